@@ -1,0 +1,272 @@
+package org.auxin.input;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.auxin.error.UserException;
+import org.auxin.input.ReadOptions.LabelUse;
+import org.auxin.input.binary.ArrayHeader;
+import org.auxin.input.binary.ArrayReader;
+import org.auxin.input.binary.Element;
+import org.auxin.input.binary.Npy;
+import org.auxin.input.io.ByteSource;
+import org.auxin.input.io.Cursor;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the binary formats. Their headers place every row, so planning seldom needs a job. */
+final class ArrayInput implements Input {
+  /** A file and its header. */
+  private static final class Array implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final InputFile file;
+    final ArrayHeader header;
+    @Nullable Array labels;
+
+    Array(InputFile file, Configuration configuration, ReadOptions options) throws IOException {
+      this.file = file;
+      ByteSource source = file.source(configuration);
+      header =
+          switch (Format.of(source, options)) {
+            case FVECS -> ArrayHeader.vecs(source, Element.FLOAT32);
+            case BVECS -> ArrayHeader.vecs(source, Element.UINT8);
+            case IVECS -> ArrayHeader.vecs(source, Element.INT32);
+            case NPY -> Npy.header(source);
+            default -> ArrayHeader.idx(source);
+          };
+    }
+
+    ArrayReader open(Configuration configuration, long first, long end) {
+      return new ArrayReader(file.source(configuration), header, first, end);
+    }
+
+    long count(Configuration configuration) throws IOException {
+      long rows = 0;
+      try (ArrayReader reader = open(configuration, 0, Long.MAX_VALUE)) {
+        while (reader.advance()) {
+          rows++;
+        }
+      }
+      return rows;
+    }
+  }
+
+  /** A range of one file's rows. */
+  private static final class Part implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final Array array;
+    final long first;
+    final long end;
+    final long rowsInEarlierFiles;
+
+    Part(Array array, long first, long end, long rowsInEarlierFiles) {
+      this.array = array;
+      this.first = first;
+      this.end = end;
+      this.rowsInEarlierFiles = rowsInEarlierFiles;
+    }
+
+    Cursor<Row> open(Configuration configuration, RowMaker maker) {
+      ArrayReader values = array.open(configuration, first, end);
+      ArrayReader labels =
+          array.labels == null ? null : array.labels.open(configuration, first, end);
+      return new Cursor<>() {
+        @Override
+        public @Nullable Row next() throws IOException {
+          if (!values.advance()) {
+            return null;
+          }
+          String label = labels != null && labels.advance() ? labels.text() : null;
+          return maker.make(rowsInEarlierFiles + values.row(), values, label);
+        }
+
+        @Override
+        public void close() throws IOException {
+          try (values) {
+            if (labels != null) {
+              labels.close();
+            }
+          }
+        }
+      };
+    }
+  }
+
+  /** Makes a result row from the reader's current row. */
+  private interface RowMaker {
+    Row make(long position, ArrayReader values, @Nullable String label);
+  }
+
+  private final Tasks tasks;
+  private final ReadOptions options;
+  private final List<Array> arrays = new ArrayList<>();
+
+  ArrayInput(Tasks tasks, List<InputFile> files, ReadOptions options) throws IOException {
+    this.tasks = tasks;
+    this.options = options;
+    // A folder holds label files beside their images; they are not more images.
+    Set<Path> labelFiles =
+        files.stream().flatMap(file -> usualLabelPaths(file).stream()).collect(Collectors.toSet());
+    for (InputFile file : files) {
+      if (!labelFiles.contains(file.path())) {
+        arrays.add(new Array(file, tasks.configuration, options));
+      }
+    }
+  }
+
+  @Override
+  public Dataset<Row> rows() throws IOException {
+    Array first = arrays.get(0);
+    options.requireNoIdColumn(first.file.name);
+    for (Array array : arrays) {
+      options.requireWidth(array.file.name, array.header.width());
+      if (array.header.width() != first.header.width()) {
+        throw UserException.of(
+            "%s has %d values a row, but %s has %d. Name only files that belong together.",
+            array.file.name, array.header.width(), first.file.name, first.header.width());
+      }
+    }
+    if (options.labelUse() != LabelUse.NONE) {
+      attachLabels();
+    }
+    boolean labelled = arrays.stream().anyMatch(array -> array.labels != null);
+    boolean bytes = arrays.stream().allMatch(array -> array.header.holdsBytes());
+    boolean numeric = options.hasNumericLabel();
+    Layout layout = new Layout(first.header.width()).withRowShape(first.header.rowShape());
+    DataType type = bytes ? DataTypes.BinaryType : Schemas.FLOATS;
+    return tasks.spark.createDataFrame(
+        tasks.read(
+            parts(),
+            (part, configuration) ->
+                part.open(
+                    configuration,
+                    (position, values, label) ->
+                        Schemas.row(
+                            position,
+                            position,
+                            bytes ? values.bytes() : values.floats(),
+                            labelled,
+                            numeric && label != null ? Double.valueOf(label) : label))),
+        Schemas.of(false, type, layout, labelled, options));
+  }
+
+  @Override
+  public Dataset<Row> neighbours() {
+    return tasks.spark.createDataFrame(
+        tasks.read(
+            parts(),
+            (part, configuration) ->
+                part.open(
+                    configuration,
+                    (position, values, label) -> RowFactory.create(position, values.longs()))),
+        Schemas.NEIGHBOURS);
+  }
+
+  private List<Part> parts() {
+    List<Part> parts = new ArrayList<>();
+    List<Long> counts = rowCounts();
+    long position = 0;
+    for (int i = 0; i < arrays.size(); i++) {
+      Array array = arrays.get(i);
+      long rows = counts.get(i);
+      if (array.labels != null && array.labels.header.rows() != rows) {
+        throw UserException.of(
+            "%s has %d rows, but %s has %d labels. Name its own label file with --set"
+                + " input.labels=FILE.",
+            array.file.name, rows, array.labels.file.name, array.labels.header.rows());
+      }
+      long step = array.file.compressed ? rows : tasks.partBytes / array.header.stride() + 1;
+      for (long first = 0; first < rows; first += step) {
+        parts.add(new Part(array, first, Math.min(rows, first + step), position));
+      }
+      position += rows;
+    }
+    if (parts.isEmpty()) {
+      throw Listing.noRows(arrays.get(0).file.name);
+    }
+    return parts;
+  }
+
+  /** Only compressed vecs files have to be counted, and a lone one not even so. */
+  private List<Long> rowCounts() {
+    if (arrays.stream().allMatch(array -> array.header.rows() != ByteSource.UNKNOWN)) {
+      return arrays.stream().map(array -> array.header.rows()).toList();
+    }
+    if (arrays.size() == 1 && arrays.get(0).labels == null) {
+      return List.of(Long.MAX_VALUE);
+    }
+    return tasks.collect(arrays, Array::count);
+  }
+
+  private void attachLabels() throws IOException {
+    Optional<String> named = options.get(InputOption.LABELS);
+    List<InputFile> chosen =
+        named.isPresent() ? Listing.of(named.get(), tasks.configuration) : List.of();
+    if (named.isPresent() && chosen.size() != arrays.size()) {
+      throw UserException.of(
+          "input.labels names %d files for %d files of features. Give one for each.",
+          chosen.size(), arrays.size());
+    }
+    for (int i = 0; i < arrays.size(); i++) {
+      Array array = arrays.get(i);
+      InputFile file = named.isPresent() ? chosen.get(i) : usualLabelFile(array.file);
+      if (file != null) {
+        array.labels = labels(file);
+      } else if (options.labelUse() == LabelUse.REQUIRED) {
+        List<Path> usual = usualLabelPaths(array.file);
+        throw UserException.of(
+            "%s holds no labels%s. Name an IDX or npy file of labels with --set input.labels=FILE.",
+            array.file.name,
+            usual.isEmpty() ? "" : ", and there is no " + usual.get(0).getName() + " beside it");
+      }
+    }
+  }
+
+  private Array labels(InputFile file) throws IOException {
+    Array labels = new Array(file, tasks.configuration, ReadOptions.defaults());
+    if (labels.header.width() != 1) {
+      throw UserException.of(
+          "%s has %d values a row, but a label file has one. Save the class of each row rather"
+              + " than a one-hot vector.",
+          file.name, labels.header.width());
+    }
+    return labels;
+  }
+
+  private @Nullable InputFile usualLabelFile(InputFile images) throws IOException {
+    FileSystem storage = images.path().getFileSystem(tasks.configuration);
+    for (Path path : usualLabelPaths(images)) {
+      if (storage.exists(path)) {
+        return new InputFile(storage.getFileStatus(path), tasks.configuration);
+      }
+    }
+    return null;
+  }
+
+  /** train-images-idx3-ubyte goes with train-labels-idx1-ubyte, whichever of them is gzipped. */
+  private static List<Path> usualLabelPaths(InputFile images) {
+    String name = images.path().getName();
+    if (!name.contains("images")) {
+      return List.of();
+    }
+    String labels =
+        name.replace("images", "labels")
+            .replaceFirst("idx\\d-\\w+", "idx1-ubyte")
+            .replaceFirst("\\.gz$", "");
+    Path folder = images.path().getParent();
+    return List.of(new Path(folder, labels), new Path(folder, labels + ".gz"));
+  }
+}

@@ -1,0 +1,66 @@
+package org.auxin.input;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.auxin.error.UserException;
+import org.auxin.input.binary.ArrayHeader;
+import org.auxin.input.binary.Npy;
+import org.auxin.input.io.ByteSource;
+
+/** The file formats, and how to tell them apart. */
+enum Format {
+  FVECS,
+  BVECS,
+  IVECS,
+  IDX,
+  NPY,
+  CSV,
+  LIBSVM,
+  PARQUET;
+
+  /** The signatures of zip (so npz and xlsx too), xls, bzip2, xz, zstd and HDF5. */
+  private static final List<String> CONTAINERS =
+      List.of("PK\3\4", "\320\317\21\340", "BZh91AY", "\3757zXZ", "(\265/\375", "\211HDF");
+
+  /** Content decides, except for the vecs formats, which have nothing but their name. */
+  static Format of(ByteSource file, ReadOptions options) throws IOException {
+    Optional<String> chosen = options.get(InputOption.FORMAT);
+    if (chosen.isPresent()) {
+      return chosen.get().equals("tsv") ? CSV : valueOf(chosen.get().toUpperCase(Locale.ROOT));
+    }
+    String name = file.name().toUpperCase(Locale.ROOT).replaceFirst("\\.GZ$", "");
+    byte[] head = file.head(8);
+    if (Npy.marks(head)) {
+      return NPY;
+    }
+    for (Format format : List.of(FVECS, BVECS, IVECS)) {
+      if (name.endsWith("." + format.name())) {
+        return format;
+      }
+    }
+    String start = new String(head, StandardCharsets.ISO_8859_1);
+    if (name.endsWith(".PARQUET") || start.startsWith("PAR1\25")) {
+      return PARQUET;
+    }
+    if (name.endsWith(".NPY")) {
+      return NPY;
+    }
+    if (ArrayHeader.marksIdx(head) || name.endsWith("-UBYTE")) {
+      return IDX;
+    }
+    if (CONTAINERS.stream().anyMatch(start::startsWith)) {
+      throw UserException.of(
+          "%s is an archive, a workbook or an HDF5 file. Unpack it, or export it as CSV, npy or"
+              + " Parquet; gzip is the only compression that is read directly.",
+          file.name());
+    }
+    return CSV; // TEXT
+  }
+
+  boolean isArray() {
+    return this != CSV && this != LIBSVM && this != PARQUET;
+  }
+}

@@ -1,0 +1,99 @@
+package org.auxin.input;
+
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.UnsupportedFileSystemException;
+import org.apache.hadoop.security.AccessControlException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.error.UserException;
+
+/**
+ * Reads a file, a folder or a glob on any Hadoop path. Rows stay on the executors and nothing is
+ * cached. A bad value that only a task can see fails the job that reads it, with a {@link
+ * UserException} as the cause.
+ */
+public final class Inputs {
+  public static final String POSITION = "position";
+  public static final String ID = "id";
+  public static final String FEATURES = "features";
+  public static final String LABEL = "label";
+  public static final String NEIGHBOURS = "neighbours";
+
+  private Inputs() {}
+
+  /**
+   * Returns these columns.
+   *
+   * <ul>
+   *   <li>{@code position}: the row's place from 0, over all files in name order. Rows that {@code
+   *       input.missing=drop} removes leave gaps.
+   *   <li>{@code id}: the position, or the id column as long or string.
+   *   <li>{@code features}: binary for unsigned bytes, a sparse Vector for LIBSVM, else an array of
+   *       floats. Its metadata holds the {@link Layout}.
+   *   <li>{@code label}: string or double, if labels are wanted and present.
+   * </ul>
+   */
+  public static Dataset<Row> read(SparkSession spark, String path, ReadOptions options) {
+    try {
+      return open(spark, path, options).rows();
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
+  }
+
+  /** Returns {@code position} and {@code neighbours}, the exact ids in each row of a file. */
+  public static Dataset<Row> neighbours(SparkSession spark, String path) {
+    try {
+      return open(spark, path, ReadOptions.defaults()).neighbours();
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
+  }
+
+  private static Input open(SparkSession spark, String path, ReadOptions options)
+      throws IOException {
+    Configuration configuration = spark.sessionState().newHadoopConf();
+    List<InputFile> files = Listing.of(path, configuration);
+    Format format = Format.of(files.get(0).source(configuration), options);
+    for (InputFile file : files.subList(1, files.size())) {
+      Format other = Format.of(file.source(configuration), options);
+      if (other != format) {
+        throw UserException.of(
+            "%s is %s, but %s is %s. Name the files of one format, with a glob if need be.",
+            file.name, other, files.get(0).name, format);
+      }
+    }
+    Tasks tasks = new Tasks(spark, configuration, files);
+    return new ArrayInput(tasks, files, options); // SWITCH
+  }
+
+  /** Spark throws checked exceptions undeclared, so this takes any. */
+  private static RuntimeException explained(String path, Exception failure) {
+    UserException mistake = UserException.behind(failure).orElse(null);
+    if (mistake != null) {
+      return mistake;
+    }
+    if (failure instanceof FileNotFoundException
+        || failure instanceof AccessDeniedException
+        || failure instanceof AccessControlException
+        || failure instanceof ChecksumException
+        || failure instanceof UnsupportedFileSystemException) {
+      return UserException.of(
+          "%s cannot be read: %s. Check the path, its permissions and any .crc file beside it.",
+          path, failure.getMessage());
+    }
+    if (failure instanceof IOException storage) {
+      return new UncheckedIOException("Reading " + path + " failed", storage);
+    }
+    return failure instanceof RuntimeException unchecked
+        ? unchecked
+        : new IllegalStateException("Reading " + path + " failed", failure);
+  }
+}

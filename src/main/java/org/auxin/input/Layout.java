@@ -1,0 +1,114 @@
+package org.auxin.input;
+
+import com.google.gson.Gson;
+import com.google.gson.JsonParseException;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.types.StructField;
+import org.auxin.error.UserException;
+import org.auxin.input.table.TableLayout;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a file became feature vectors, so that later files can be read the same way. Saved models
+ * hold this as JSON: the field names are a stored format, to which fields may only be added.
+ */
+public final class Layout implements Serializable {
+  /** The key of the JSON in the metadata of the features column. */
+  public static final String KEY = "auxin.layout";
+
+  private static final long serialVersionUID = 1L;
+  private static final int VERSION = 1;
+
+  private int version = VERSION;
+  private final int width;
+  private int @Nullable [] image;
+  private @Nullable Integer indexBase;
+  private @Nullable TableLayout table;
+  private String @Nullable [] numericClasses;
+
+  Layout(int width) {
+    this.width = width;
+  }
+
+  public static Layout fromJson(String json) {
+    Layout layout;
+    try {
+      layout = new Gson().fromJson(json, Layout.class);
+    } catch (JsonParseException damage) {
+      layout = null;
+    }
+    if (layout != null && layout.version > VERSION) {
+      throw new UserException("The model's input layout is from a newer Auxin. Upgrade Auxin.");
+    }
+    if (layout == null || layout.width < 1) {
+      throw new UserException("The model's input layout is damaged. Restore or retrain the model.");
+    }
+    return layout;
+  }
+
+  /** The layout of a features column, if {@link Inputs} made the column. */
+  public static Optional<Layout> of(StructField features) {
+    Metadata metadata = features.metadata();
+    return metadata.contains(KEY)
+        ? Optional.of(fromJson(metadata.getString(KEY)))
+        : Optional.empty();
+  }
+
+  public String toJson() {
+    return new Gson().toJson(this);
+  }
+
+  /** The length of a feature vector, after one-hot encoding. */
+  public int width() {
+    return width;
+  }
+
+  /** Height, width and channels, if the rows are images. The channel changes fastest. */
+  public Optional<int[]> image() {
+    return Optional.ofNullable(image).map(int[]::clone);
+  }
+
+  /** The columns, if the file was a table. */
+  public Optional<TableLayout> table() {
+    return Optional.ofNullable(table);
+  }
+
+  Optional<Integer> indexBase() {
+    return Optional.ofNullable(indexBase);
+  }
+
+  /** How the training file spelt its classes, if all of them were numbers. */
+  List<String> numericClasses() {
+    return numericClasses == null ? List.of() : List.of(numericClasses);
+  }
+
+  Layout withRowShape(int[] shape) {
+    if (shape.length == 2 || shape.length == 3) {
+      image = new int[] {shape[0], shape[1], shape.length == 3 ? shape[2] : 1};
+    }
+    return this;
+  }
+
+  Layout withIndexBase(int base) {
+    indexBase = base;
+    return this;
+  }
+
+  Layout withTable(TableLayout columns) {
+    table = columns;
+    return this;
+  }
+
+  Layout withNumericClasses(List<String> spellings) {
+    numericClasses = spellings.isEmpty() ? null : spellings.toArray(String[]::new);
+    return this;
+  }
+
+  Metadata toMetadata() {
+    return new MetadataBuilder().putString(KEY, toJson()).build();
+  }
+}

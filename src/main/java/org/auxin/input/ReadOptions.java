@@ -1,0 +1,131 @@
+package org.auxin.input;
+
+import java.io.Serializable;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.auxin.error.UserException;
+import org.jspecify.annotations.Nullable;
+
+/** How to read a file. Immutable: start from {@link #defaults} and chain the changes. */
+public final class ReadOptions implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** Whether the result has a label column. A table's label is never among its features. */
+  public enum LabelUse {
+    NONE,
+    /** If the file has labels. A row without one gets null. */
+    OPTIONAL,
+    REQUIRED
+  }
+
+  private final EnumMap<InputOption, String> settings = new EnumMap<>(InputOption.class);
+  private @Nullable String idColumn;
+  private LabelUse labelUse = LabelUse.NONE;
+  private @Nullable String labelColumn;
+  private boolean numericLabel;
+  private @Nullable Layout layout;
+
+  private ReadOptions() {}
+
+  /** No labels, positions as ids, and everything else found from the file. */
+  public static ReadOptions defaults() {
+    return new ReadOptions();
+  }
+
+  /** The options that {@link #with} takes. */
+  public static List<InputOption> options() {
+    return List.of(InputOption.values());
+  }
+
+  /** Takes ids from a column; null keeps the positions. */
+  public ReadOptions id(@Nullable String column) {
+    return changed(copy -> copy.idColumn = column);
+  }
+
+  public ReadOptions labels(LabelUse use) {
+    return changed(copy -> copy.labelUse = use);
+  }
+
+  /** Names the label column; null means the model's, or else the one named "label". */
+  public ReadOptions label(@Nullable String column) {
+    return changed(copy -> copy.labelColumn = column);
+  }
+
+  /** Whether the label is a double to regress on rather than the name of a class. */
+  public ReadOptions numericLabel(boolean numeric) {
+    return changed(copy -> copy.numericLabel = numeric);
+  }
+
+  /** Reads as the training file with this {@link Layout} was read. */
+  public ReadOptions like(String layoutJson) {
+    return changed(copy -> copy.layout = Layout.fromJson(layoutJson));
+  }
+
+  /** Requires this many features. A sparse file may have fewer. */
+  public ReadOptions width(int width) {
+    return changed(copy -> copy.layout = new Layout(width));
+  }
+
+  /** Sets an {@link InputOption} by its name, with or without the prefix "input.". */
+  public ReadOptions with(String name, String value) {
+    InputOption option = InputOption.named(name);
+    return changed(copy -> copy.settings.put(option, option.checked(value)));
+  }
+
+  Optional<String> idColumn() {
+    return Optional.ofNullable(idColumn);
+  }
+
+  LabelUse labelUse() {
+    return labelUse;
+  }
+
+  Optional<String> labelColumn() {
+    return Optional.ofNullable(labelColumn);
+  }
+
+  boolean hasNumericLabel() {
+    return numericLabel;
+  }
+
+  Optional<Layout> layout() {
+    return Optional.ofNullable(layout);
+  }
+
+  /** The option's value, unless the user left it to be worked out. */
+  Optional<String> get(InputOption option) {
+    return Optional.ofNullable(settings.get(option))
+        .filter(value -> !(value.equals("auto") && option.defaultValue().equals("auto")));
+  }
+
+  void requireWidth(String file, int width) {
+    if (layout != null && layout.width() != width) {
+      throw UserException.of(
+          "%s has %d features a row, but the model takes %d. Give it data like its training data.",
+          file, width, layout.width());
+    }
+  }
+
+  void requireNoIdColumn(String file) {
+    if (idColumn != null) {
+      throw UserException.of(
+          "%s has no named columns, so it has no id column '%s'. Leave out --id: a row's id is then"
+              + " its position from 0.",
+          file, idColumn);
+    }
+  }
+
+  private ReadOptions changed(Consumer<ReadOptions> change) {
+    ReadOptions copy = new ReadOptions();
+    copy.settings.putAll(settings);
+    copy.idColumn = idColumn;
+    copy.labelUse = labelUse;
+    copy.labelColumn = labelColumn;
+    copy.numericLabel = numericLabel;
+    copy.layout = layout;
+    change.accept(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,103 @@
+package org.auxin.input.binary;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.auxin.error.UserException;
+import org.auxin.input.io.ByteSource;
+
+/** Reads the header of a NumPy array file, versions 1 to 3. The first axis counts the rows. */
+public final class Npy {
+  private static final int MAX_HEADER = 1 << 16;
+  private static final Pattern TYPE = entry("descr", "['\"]([<>|=]?)([^'\"]*)['\"]");
+  private static final Pattern FORTRAN = entry("fortran_order", "(True|False)");
+  private static final Pattern SHAPE = entry("shape", "\\(([\\d\\s,L]*)\\)");
+  private static final Pattern SIZE = Pattern.compile("\\d+");
+
+  private Npy() {}
+
+  public static boolean marks(byte[] head) {
+    return new String(head, StandardCharsets.ISO_8859_1).startsWith("\u0093NUMPY");
+  }
+
+  public static ArrayHeader header(ByteSource file) throws IOException {
+    byte[] head = file.head(MAX_HEADER);
+    if (head.length < 12 || !marks(head) || head[6] < 1 || head[6] > 3) {
+      throw unreadable(file);
+    }
+    ByteBuffer fields = ByteBuffer.wrap(head).order(ByteOrder.LITTLE_ENDIAN);
+    int start = head[6] == 1 ? 10 : 12;
+    int length = head[6] == 1 ? Short.toUnsignedInt(fields.getShort(8)) : fields.getInt(8);
+    if (length < 0 || length > head.length - start) {
+      throw unreadable(file);
+    }
+    String text = new String(head, start, length, StandardCharsets.ISO_8859_1);
+    Matcher type = TYPE.matcher(text);
+    Matcher fortran = FORTRAN.matcher(text);
+    Matcher shape = SHAPE.matcher(text);
+    if (!fortran.find() || !shape.find()) {
+      throw unreadable(file);
+    }
+    Element element = element(file, type.find() ? type.group(2) : "record");
+    boolean bigEndian = type.group(1).equals(">");
+    ArrayHeader.Order order =
+        fortran.group(1).equals("True") ? ArrayHeader.Order.COLUMNS : ArrayHeader.Order.ROWS;
+    return new ArrayHeader(
+        file, element, bigEndian, order, (long) start + length, sizes(file, shape.group(1)));
+  }
+
+  private static long[] sizes(ByteSource file, String tuple) {
+    long[] sizes;
+    try {
+      sizes =
+          SIZE.matcher(tuple)
+              .results()
+              .map(MatchResult::group)
+              .mapToLong(Long::parseLong)
+              .toArray();
+    } catch (NumberFormatException tooLong) {
+      throw unreadable(file);
+    }
+    if (sizes.length == 0) {
+      throw UserException.of(
+          "%s holds a single number. Save an array of shape (rows, features).", file.name());
+    }
+    return sizes;
+  }
+
+  private static Element element(ByteSource file, String code) {
+    return switch (code) {
+      case "u1", "b1" -> Element.UINT8;
+      case "i1" -> Element.INT8;
+      case "u2" -> Element.UINT16;
+      case "i2" -> Element.INT16;
+      case "u4" -> Element.UINT32;
+      case "i4" -> Element.INT32;
+      case "u8" -> Element.UINT64;
+      case "i8" -> Element.INT64;
+      case "f2" -> Element.FLOAT16;
+      case "f4" -> Element.FLOAT32;
+      case "f8" -> Element.FLOAT64;
+      case "f16" -> Element.EXTENDED;
+      default ->
+          throw UserException.of(
+              "%s holds values of type '%.20s', which are not real numbers. Convert them, for"
+                  + " example with array.astype('float32'), and save the array again.",
+              file.name(), code);
+    };
+  }
+
+  private static Pattern entry(String key, String value) {
+    return Pattern.compile("['\"]" + key + "['\"]\\s*:\\s*" + value);
+  }
+
+  private static UserException unreadable(ByteSource file) {
+    return UserException.of(
+        "%s has no whole npy header: it is truncated or damaged. Write it again with numpy.save.",
+        file.name());
+  }
+}

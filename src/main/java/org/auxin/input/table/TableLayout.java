@@ -1,0 +1,69 @@
+package org.auxin.input.table;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A table's part of the layout that models store. The field names are a stored format. */
+public final class TableLayout implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** One column of the file: one feature if numeric, else one feature for each category. */
+  static final class Feature implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final String name;
+    final String @Nullable [] categories;
+
+    /** The mean of a numeric column in training, which stands in for an empty cell on request. */
+    final double fill;
+
+    Feature(String name, String @Nullable [] categories, double fill) {
+      this.name = name;
+      this.categories = categories;
+      this.fill = fill;
+    }
+
+    int width() {
+      return categories == null ? 1 : categories.length;
+    }
+  }
+
+  final Feature[] features;
+
+  /** Every column of the training file in its order, to make sense of a file with no header. */
+  final String[] columns;
+
+  final boolean header;
+  final @Nullable String label;
+
+  /** What training did with empty cells. */
+  final Missing missing;
+
+  TableLayout(
+      Feature[] features,
+      String[] columns,
+      boolean header,
+      @Nullable String label,
+      Missing missing) {
+    this.features = features;
+    this.columns = columns;
+    this.header = header;
+    this.label = label;
+    this.missing = missing;
+  }
+
+  public int width() {
+    return Arrays.stream(features).mapToInt(Feature::width).sum();
+  }
+
+  public List<String> featureColumns() {
+    return Arrays.stream(features).map(feature -> feature.name).toList();
+  }
+
+  public Optional<String> labelColumn() {
+    return Optional.ofNullable(label);
+  }
+}
