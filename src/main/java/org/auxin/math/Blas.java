@@ -1,0 +1,79 @@
+package org.auxin.math;
+
+import dev.ludovic.netlib.blas.BLAS;
+
+/**
+ * Products of row-major float matrices. Each writes {@code out = scale * product + keep * out}.
+ *
+ * <p>A native call pins its arrays and holds off garbage collection, so callers work in blocks of a
+ * few hundred rows.
+ */
+public final class Blas {
+  private static final BLAS BLAS = Backend.get().blas;
+
+  private Blas() {}
+
+  /** {@code out = scale * a b + keep * out}. */
+  public static void times(float scale, Matrix a, Matrix b, float keep, Matrix out) {
+    product(scale, a, false, b, false, keep, out);
+  }
+
+  /** {@code out = scale * a b' + keep * out}: the dot products of a's rows with b's rows. */
+  public static void timesTransposed(float scale, Matrix a, Matrix b, float keep, Matrix out) {
+    product(scale, a, false, b, true, keep, out);
+  }
+
+  /** {@code out = scale * a' b + keep * out}: a sum over the rows that a and b share. */
+  public static void transposedTimes(float scale, Matrix a, Matrix b, float keep, Matrix out) {
+    product(scale, a, true, b, false, keep, out);
+  }
+
+  /** {@code y += scale * x} over {@code count} values. */
+  public static void axpy(int count, float scale, float[] x, int xFrom, float[] y, int yFrom) {
+    if (count > 0) {
+      BLAS.saxpy(count, scale, x, xFrom, 1, y, yFrom, 1);
+    }
+  }
+
+  private static void product(
+      float scale, Matrix a, boolean flipA, Matrix b, boolean flipB, float keep, Matrix out) {
+    int inner = flipA ? a.rows : a.columns;
+    if (out.rows != (flipA ? a.columns : a.rows)
+        || out.columns != (flipB ? b.rows : b.columns)
+        || inner != (flipB ? b.columns : b.rows)) {
+      throw new IllegalStateException(
+          shape(a, flipA) + " times " + shape(b, flipB) + " is not " + shape(out, false));
+    }
+    if (out.size() == 0) {
+      return;
+    }
+    if (inner == 0) {
+      for (int i = out.offset; i < out.offset + out.size(); i++) {
+        out.data[i] = keep == 0 ? 0 : keep * out.data[i];
+      }
+      return;
+    }
+    // BLAS is column-major and sees every matrix transposed, so it is asked for out' = b' a'.
+    BLAS.sgemm(
+        flipB ? "T" : "N",
+        flipA ? "T" : "N",
+        out.columns,
+        out.rows,
+        inner,
+        scale,
+        b.data,
+        b.offset,
+        b.columns,
+        a.data,
+        a.offset,
+        a.columns,
+        keep,
+        out.data,
+        out.offset,
+        out.columns);
+  }
+
+  private static String shape(Matrix matrix, boolean flipped) {
+    return matrix.rows + "x" + matrix.columns + (flipped ? "'" : "");
+  }
+}

@@ -1,0 +1,86 @@
+package org.auxin.math;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+
+/** A few hundred rows packed into shared arrays, so that a row costs no object. */
+sealed interface Chunk extends Serializable {
+  void copyRow(int row, float[] out, int offset);
+
+  Row row(int row);
+
+  long bytes();
+
+  static Chunk pack(List<Row> rows, int width) {
+    if (rows.stream().allMatch(Row.Bytes.class::isInstance)) {
+      byte[] values = new byte[rows.size() * width];
+      for (int i = 0; i < rows.size(); i++) {
+        System.arraycopy(((Row.Bytes) rows.get(i)).values(), 0, values, i * width, width);
+      }
+      return new Bytes(values, width);
+    }
+    if (rows.stream().anyMatch(Row.Sparse.class::isInstance)) {
+      return new Mixed(rows.toArray(new Row[0]));
+    }
+    float[] values = new float[rows.size() * width];
+    for (int i = 0; i < rows.size(); i++) {
+      rows.get(i).copyTo(values, i * width);
+    }
+    return new Floats(values, width);
+  }
+
+  /** Rows of unsigned bytes. */
+  record Bytes(byte[] values, int width) implements Chunk {
+    @Override
+    public void copyRow(int row, float[] out, int offset) {
+      Row.Bytes.widen(values, row * width, width, out, offset);
+    }
+
+    @Override
+    public Row row(int row) {
+      return new Row.Bytes(Arrays.copyOfRange(values, row * width, (row + 1) * width));
+    }
+
+    @Override
+    public long bytes() {
+      return values.length;
+    }
+  }
+
+  /** Rows of floats. */
+  record Floats(float[] values, int width) implements Chunk {
+    @Override
+    public void copyRow(int row, float[] out, int offset) {
+      System.arraycopy(values, row * width, out, offset, width);
+    }
+
+    @Override
+    public Row row(int row) {
+      return Row.of(Arrays.copyOfRange(values, row * width, (row + 1) * width));
+    }
+
+    @Override
+    public long bytes() {
+      return 4L * values.length;
+    }
+  }
+
+  /** Rows among which some are sparse; each keeps its own form. */
+  record Mixed(Row[] rows) implements Chunk {
+    @Override
+    public void copyRow(int row, float[] out, int offset) {
+      rows[row].copyTo(out, offset);
+    }
+
+    @Override
+    public Row row(int row) {
+      return rows[row];
+    }
+
+    @Override
+    public long bytes() {
+      return Arrays.stream(rows).mapToLong(Row::bytes).sum();
+    }
+  }
+}

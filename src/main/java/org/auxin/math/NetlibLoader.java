@@ -1,0 +1,62 @@
+package org.auxin.math;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.reflect.Method;
+
+/**
+ * Loads a private copy of netlib's JNI classes.
+ *
+ * <p>netlib binds to a native library once per class loader, on first use. Any MLlib stage that ran
+ * before Auxin has therefore fixed the shared copy, often to plain Java. A private copy can still
+ * bind to the bundled OpenBLAS, and leaves the application's own binding as it was.
+ */
+final class NetlibLoader extends ClassLoader {
+  private static final String NETLIB = "dev.ludovic.netlib.";
+
+  private NetlibLoader() {
+    super(NetlibLoader.class.getClassLoader());
+  }
+
+  /**
+   * Binds {@code api}, netlib's BLAS or LAPACK interface, to the shared library at {@code path}.
+   */
+  static <T> T bind(Class<T> api, String path) throws ReflectiveOperationException {
+    String property = api.getPackageName() + ".nativeLibPath";
+    String earlier = System.setProperty(property, path);
+    try {
+      String name = api.getPackageName() + ".JNI" + api.getSimpleName();
+      Method instance = Class.forName(name, true, new NetlibLoader()).getMethod("getInstance");
+      instance.setAccessible(true);
+      return api.cast(instance.invoke(null));
+    } finally {
+      if (earlier == null) {
+        System.clearProperty(property);
+      } else {
+        System.setProperty(property, earlier);
+      }
+    }
+  }
+
+  @Override
+  protected synchronized Class<?> loadClass(String name, boolean resolve)
+      throws ClassNotFoundException {
+    // The interfaces stay shared, so that callers can use what the private classes implement.
+    if (!name.startsWith(NETLIB) || getParent().loadClass(name).isInterface()) {
+      return super.loadClass(name, resolve);
+    }
+    Class<?> loaded = findLoadedClass(name);
+    if (loaded != null) {
+      return loaded;
+    }
+    try (InputStream in = getParent().getResourceAsStream(name.replace('.', '/') + ".class")) {
+      if (in == null) {
+        throw new ClassNotFoundException(name);
+      }
+      byte[] code = in.readAllBytes();
+      return defineClass(name, code, 0, code.length);
+    } catch (IOException e) {
+      throw new ClassNotFoundException(name, e);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package org.auxin.math;
+
+import java.io.Serializable;
+import java.util.Arrays;
+
+/** One feature vector in the form it came in: unsigned bytes, floats or sparse pairs. */
+public sealed interface Row extends Serializable {
+  int width();
+
+  /** Writes all {@link #width} values, zeros included. */
+  void copyTo(float[] out, int offset);
+
+  /** The first column that holds NaN or an infinity, or -1. */
+  int firstNonFinite();
+
+  /** The memory its values take. */
+  long bytes();
+
+  /** The smallest form that holds these values exactly. The array may be kept. */
+  static Row of(float[] values) {
+    for (float value : values) {
+      if (value != ((int) value & 0xFF)) {
+        return new Floats(values);
+      }
+    }
+    byte[] bytes = new byte[values.length];
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i] = (byte) (int) values[i];
+    }
+    return new Bytes(bytes);
+  }
+
+  /** As {@link #of(float[])}, for the non-zero values at ascending columns. */
+  static Row of(int width, int[] columns, float[] values) {
+    Row sparse = new Sparse(width, columns, values);
+    if (sparse.bytes() < width) {
+      return sparse;
+    }
+    float[] all = new float[width];
+    sparse.copyTo(all, 0);
+    Row dense = of(all);
+    return dense.bytes() <= sparse.bytes() ? dense : sparse;
+  }
+
+  private static int firstNonFinite(float[] values) {
+    for (int i = 0; i < values.length; i++) {
+      if (!Float.isFinite(values[i])) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** Whole numbers from 0 to 255, such as pixels or SIFT descriptors. */
+  record Bytes(byte[] values) implements Row {
+    private static final float[] AS_FLOAT = new float[256];
+
+    static {
+      for (int i = 0; i < AS_FLOAT.length; i++) {
+        AS_FLOAT[i] = (float) i;
+      }
+    }
+
+    @Override
+    public int width() {
+      return values.length;
+    }
+
+    @Override
+    public void copyTo(float[] out, int offset) {
+      widen(values, 0, values.length, out, offset);
+    }
+
+    static void widen(byte[] bytes, int from, int count, float[] out, int offset) {
+      for (int i = 0; i < count; i++) {
+        out[offset + i] = AS_FLOAT[bytes[from + i] & 0xFF];
+      }
+    }
+
+    @Override
+    public int firstNonFinite() {
+      return -1;
+    }
+
+    @Override
+    public long bytes() {
+      return values.length;
+    }
+  }
+
+  /** Any dense values. */
+  record Floats(float[] values) implements Row {
+    @Override
+    public int width() {
+      return values.length;
+    }
+
+    @Override
+    public void copyTo(float[] out, int offset) {
+      System.arraycopy(values, 0, out, offset, values.length);
+    }
+
+    @Override
+    public int firstNonFinite() {
+      return Row.firstNonFinite(values);
+    }
+
+    @Override
+    public long bytes() {
+      return 4L * values.length;
+    }
+  }
+
+  /** The non-zero values and their columns. */
+  record Sparse(int width, int[] columns, float[] values) implements Row {
+    @Override
+    public void copyTo(float[] out, int offset) {
+      Arrays.fill(out, offset, offset + width, 0);
+      for (int i = 0; i < columns.length; i++) {
+        out[offset + columns[i]] = values[i];
+      }
+    }
+
+    @Override
+    public int firstNonFinite() {
+      int at = Row.firstNonFinite(values);
+      return at < 0 ? -1 : columns[at];
+    }
+
+    @Override
+    public long bytes() {
+      return 8L * values.length;
+    }
+  }
+}

@@ -1,0 +1,119 @@
+package org.auxin.math;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The unchanging feature rows of one partition. Bytes stay bytes and sparse rows stay sparse; they
+ * become floats one batch at a time, in the caller's buffer.
+ */
+public final class Rows implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int CHUNK_ROWS = 256;
+
+  private final Chunk[] chunks;
+  private final int count;
+  private final int width;
+
+  private Rows(Chunk[] chunks, int count, int width) {
+    this.chunks = chunks;
+    this.count = count;
+    this.width = width;
+  }
+
+  public static Rows of(Matrix matrix) {
+    Builder builder = new Builder(matrix.columns);
+    for (int row = 0; row < matrix.rows; row++) {
+      builder.add(
+          Row.of(Arrays.copyOfRange(matrix.data, matrix.start(row), matrix.start(row + 1))));
+    }
+    return builder.build();
+  }
+
+  public int count() {
+    return count;
+  }
+
+  public int width() {
+    return width;
+  }
+
+  public long bytes() {
+    return Arrays.stream(chunks).mapToLong(Chunk::bytes).sum();
+  }
+
+  public Row row(int row) {
+    return chunks[row / CHUNK_ROWS].row(row % CHUNK_ROWS);
+  }
+
+  public void copyRow(int row, float[] out, int offset) {
+    chunks[row / CHUNK_ROWS].copyRow(row % CHUNK_ROWS, out, offset);
+  }
+
+  /** Fills {@code out} with consecutive rows, beginning with row {@code from}. */
+  public void copy(int from, Matrix out) {
+    for (int i = 0; i < out.rows; i++) {
+      copyRow(from + i, out.data, out.start(i));
+    }
+  }
+
+  /** Fills {@code out} with rows {@code order[from]}, {@code order[from + 1]} and so on. */
+  public void gather(int[] order, int from, Matrix out) {
+    for (int i = 0; i < out.rows; i++) {
+      copyRow(order[from + i], out.data, out.start(i));
+    }
+  }
+
+  /** A hash of the values that does not depend on how they are stored. */
+  public long fingerprint() {
+    float[] values = new float[width];
+    long hash = width;
+    for (int row = 0; row < count; row++) {
+      copyRow(row, values, 0);
+      long sum = 0;
+      for (int i = 0; i < width; i++) {
+        long bits = Float.floatToRawIntBits(values[i] + 0f) * (0x9E3779B97F4A7C15L + 2L * i);
+        sum += Long.rotateLeft(bits, i);
+      }
+      hash = RandomStreams.mix(hash, sum);
+    }
+    return hash;
+  }
+
+  /** Collects rows of one width. */
+  public static final class Builder {
+    private final int width;
+    private final List<Chunk> chunks = new ArrayList<>();
+    private final List<Row> open = new ArrayList<>();
+    private int count;
+
+    public Builder(int width) {
+      this.width = width;
+    }
+
+    public void add(Row row) {
+      if (row.width() != width) {
+        throw new IllegalStateException("a row of " + row.width() + " among rows of " + width);
+      }
+      open.add(row);
+      count++;
+      if (open.size() == CHUNK_ROWS) {
+        closeChunk();
+      }
+    }
+
+    public Rows build() {
+      if (!open.isEmpty()) {
+        closeChunk();
+      }
+      return new Rows(chunks.toArray(new Chunk[0]), count, width);
+    }
+
+    private void closeChunk() {
+      chunks.add(Chunk.pack(open, width));
+      open.clear();
+    }
+  }
+}
