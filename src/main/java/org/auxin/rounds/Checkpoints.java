@@ -1,0 +1,25 @@
+package org.auxin.rounds;
+
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Where the training loop keeps its place, together with the runner's states. */
+public interface Checkpoints {
+  /** Keeps nothing. */
+  Checkpoints NONE =
+      new Checkpoints() {
+        @Override
+        public Optional<Bundle> resume() {
+          return Optional.empty();
+        }
+
+        @Override
+        public void offer(int round, Supplier<Bundle> driverState) {}
+      };
+
+  /** Puts the partitions back as they were and returns the driver's state, if there is one. */
+  Optional<Bundle> resume();
+
+  /** Marks the end of a round, where a checkpoint may be taken. */
+  void offer(int round, Supplier<Bundle> driverState);
+}

@@ -1,0 +1,90 @@
+package org.auxin.rounds;
+
+import java.io.Serializable;
+import java.util.List;
+
+/**
+ * Combines one bundle from each partition, in a fixed order. Beyond {@link #FAN_IN} partitions they
+ * combine in a tree, so the driver never receives more than that many. No other messages may be
+ * waiting when a collective starts.
+ */
+public final class Collectives {
+  static final int FAN_IN = 8;
+
+  private Collectives() {}
+
+  /** Works out one partition's contribution; it may also change the partition's state. */
+  @FunctionalInterface
+  public interface Contribution<D> extends Serializable {
+    Bundle of(Place place, D data, Bundle state);
+  }
+
+  /** Combines two results, and may reuse the first. */
+  @FunctionalInterface
+  public interface Merge extends Serializable {
+    Bundle of(Bundle first, Bundle second);
+  }
+
+  /** Adds up the contributions, array by array. */
+  public static <D> Bundle sum(Runner<D> runner, Contribution<D> contribution) {
+    return reduce(runner, contribution, Collectives::add);
+  }
+
+  public static <D> Bundle reduce(Runner<D> runner, Contribution<D> contribution, Merge merge) {
+    int rounds = 1;
+    for (long reach = FAN_IN; reach < runner.partitions(); reach *= FAN_IN) {
+      rounds++;
+    }
+    List<Bundle> reports = runner.run(tree(contribution, merge, rounds - 1), rounds);
+    return reports.stream().reduce(merge::of).orElseThrow();
+  }
+
+  /** In round r the partitions that are multiples of FAN_IN^r hold a partial result. */
+  private static <D> Program<D> tree(Contribution<D> contribution, Merge merge, int lastRound) {
+    return Program.of(
+        (turn, data, state) -> {
+          int stride = (int) Math.pow(FAN_IN, turn.round());
+          if (turn.partition() % stride != 0) {
+            return;
+          }
+          Bundle partial =
+              turn.round() == 0
+                  ? contribution.of(new Place(turn.partition(), turn.partitions()), data, state)
+                  : turn.inbox().stream().map(Message::body).reduce(merge::of).orElseThrow();
+          if (turn.round() == lastRound) {
+            turn.report(partial);
+          } else {
+            turn.send(turn.partition() - turn.partition() % (stride * FAN_IN), partial);
+          }
+        });
+  }
+
+  /** Adds the float, double and long arrays of {@code more} to those of {@code sum}. */
+  public static Bundle add(Bundle sum, Bundle more) {
+    more.tensors().forEach((name, tensor) -> add(sum, name, tensor));
+    return sum;
+  }
+
+  private static void add(Bundle sum, String name, Tensor more) {
+    Tensor total = sum.tensors().get(name);
+    if (total == null) {
+      sum.put(name, more);
+    } else if (total.length() != more.length()) {
+      throw new IllegalStateException("the arrays named " + name + " differ in length");
+    } else if (total instanceof Tensor.Doubles to && more instanceof Tensor.Doubles from) {
+      for (int i = 0; i < to.length(); i++) {
+        to.values()[i] += from.values()[i];
+      }
+    } else if (total instanceof Tensor.Longs to && more instanceof Tensor.Longs from) {
+      for (int i = 0; i < to.length(); i++) {
+        to.values()[i] += from.values()[i];
+      }
+    } else if (total instanceof Tensor.Floats to && more instanceof Tensor.Floats from) {
+      for (int i = 0; i < to.length(); i++) {
+        to.data()[to.offset() + i] += from.data()[from.offset() + i];
+      }
+    } else {
+      throw new IllegalStateException("the arrays named " + name + " cannot be added");
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package org.auxin.rounds;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What a training run measured.
+ *
+ * @param seconds from cached data to the finished model
+ */
+public record History(
+    double seconds, long bytesSent, List<Round> rounds, Map<String, Double> summary) {
+
+  /** One round, numbered from 1. */
+  public record Round(int number, double seconds, long bytesSent, Map<String, Double> measures) {}
+
+  Bundle toBundle() {
+    Bundle bundle = new Bundle().putNumber("seconds", seconds).putCount("bytesSent", bytesSent);
+    for (Round round : rounds) {
+      bundle.put(
+          "round" + round.number,
+          new Bundle()
+              .putNumber("seconds", round.seconds)
+              .putCount("bytesSent", round.bytesSent)
+              .putText("names", String.join("\n", round.measures.keySet()))
+              .put("values", round.measures.values().stream().mapToDouble(v -> v).toArray()));
+    }
+    return bundle;
+  }
+
+  static History of(Bundle bundle) {
+    List<Round> rounds = new ArrayList<>();
+    for (int number = 1; bundle.has("round" + number); number++) {
+      Bundle round = bundle.part("round" + number);
+      List<String> names = round.text("names").lines().toList();
+      Map<String, Double> measures = new LinkedHashMap<>();
+      for (int i = 0; i < names.size(); i++) {
+        measures.put(names.get(i), round.doubles("values")[i]);
+      }
+      rounds.add(new Round(number, round.number("seconds"), round.count("bytesSent"), measures));
+    }
+    return new History(bundle.number("seconds"), bundle.count("bytesSent"), rounds, Map.of());
+  }
+}

@@ -1,0 +1,67 @@
+package org.auxin.rounds;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** The plain loop that defines what a program means; the Spark runners must agree with it. */
+public final class MemoryRunner<D> implements Runner<D> {
+  private final List<D> data;
+  private final List<Bundle> states = new ArrayList<>();
+  private List<List<Message>> inboxes;
+  private long bytesSent;
+
+  public MemoryRunner(List<D> data) {
+    this.data = List.copyOf(data);
+    this.inboxes = listPerPartition();
+    for (int i = 0; i < data.size(); i++) {
+      states.add(new Bundle());
+    }
+  }
+
+  @Override
+  public int partitions() {
+    return data.size();
+  }
+
+  @Override
+  public List<Bundle> run(Program<D> program, int rounds) {
+    List<Worker> workers = new ArrayList<>();
+    for (int i = 0; i < partitions(); i++) {
+      workers.add(program.open(new Place(i, partitions()), data.get(i), state(i)));
+    }
+    List<List<byte[]>> reports = listPerPartition();
+    for (int round = 0; round < rounds; round++) {
+      List<List<Message>> next = listPerPartition();
+      for (int i = 0; i < partitions(); i++) {
+        Turn turn = new Turn(new Place(i, partitions()), round, inboxes.get(i));
+        workers.get(i).step(turn);
+        turn.outbox().forEach(message -> next.get(message.to).add(message));
+        reports.get(i).addAll(turn.reports());
+        bytesSent += turn.bytesSent();
+      }
+      inboxes = next;
+    }
+    for (int i = 0; i < partitions(); i++) {
+      states.set(i, workers.get(i).save().copy());
+    }
+    return reports.stream().flatMap(List::stream).map(Wire::decode).toList();
+  }
+
+  @Override
+  public long bytesSent() {
+    return bytesSent;
+  }
+
+  /** A copy of one partition's state. */
+  public Bundle state(int partition) {
+    return states.get(partition).copy();
+  }
+
+  private <T> List<List<T>> listPerPartition() {
+    List<List<T>> lists = new ArrayList<>();
+    for (int i = 0; i < data.size(); i++) {
+      lists.add(new ArrayList<>());
+    }
+    return lists;
+  }
+}

@@ -1,0 +1,32 @@
+package org.auxin.rounds;
+
+import java.io.Serializable;
+
+/**
+ * A bundle on its way from one partition to another, already packed. A plain class rather than a
+ * record, because Spark's Kryo cannot shuffle records.
+ */
+@SuppressWarnings("ClassCanBeRecord")
+public final class Message implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  public final int from;
+  public final int to;
+  public final byte[] payload;
+
+  public Message(int from, int to, byte[] payload) {
+    this.from = from;
+    this.to = to;
+    this.payload = payload;
+  }
+
+  /** Unpacks a fresh copy of what was sent. */
+  public Bundle body() {
+    return Wire.decode(payload);
+  }
+
+  /** The bytes that leave the sender: none for a message to itself. */
+  public long bytesSent() {
+    return from == to ? 0 : payload.length;
+  }
+}

@@ -1,0 +1,38 @@
+package org.auxin.rounds;
+
+import java.io.Serializable;
+
+/**
+ * What every partition does in a run of rounds. The driver's decisions, such as a penalty or a step
+ * size, are the program's fields; what the partitions remember is their state, which passes from
+ * one program to the next. A program must be deterministic, as the runner repeats lost work.
+ *
+ * @param <D> one partition's data, which never changes
+ */
+@FunctionalInterface
+public interface Program<D> extends Serializable {
+  /** Starts work on a private copy of the partition's state, which is empty at first. */
+  Worker open(Place place, D data, Bundle state);
+
+  /** A program with nothing to set up, whose step changes the state in place. */
+  static <D> Program<D> of(Step<D> step) {
+    return (place, data, state) ->
+        new Worker() {
+          @Override
+          public void step(Turn turn) {
+            step.take(turn, data, state);
+          }
+
+          @Override
+          public Bundle save() {
+            return state;
+          }
+        };
+  }
+
+  /** One round of a simple program. */
+  @FunctionalInterface
+  interface Step<D> extends Serializable {
+    void take(Turn turn, D data, Bundle state);
+  }
+}

@@ -1,0 +1,47 @@
+package org.auxin.rounds;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Consumer;
+
+/** Tells the user how training goes, a line at a time. */
+public record Progress(Consumer<String> lines) {
+  public static final Progress SILENT = new Progress(line -> {});
+
+  private static final int RECENT_ROUNDS = 5;
+  private static final int MEASURES_SHOWN = 4;
+
+  public void note(String line) {
+    lines.accept(line);
+  }
+
+  /** Describes the newest round, and estimates the time left from the last few. */
+  void round(List<History.Round> rounds, int planned) {
+    History.Round last = rounds.get(rounds.size() - 1);
+    StringBuilder line = new StringBuilder("round " + last.number() + "/" + planned);
+    last.measures().entrySet().stream()
+        .limit(MEASURES_SHOWN)
+        .forEach(
+            m -> line.append(String.format(Locale.ROOT, "  %s %.4g", m.getKey(), m.getValue())));
+    line.append("  ").append(duration(last.seconds()));
+    if (last.number() < planned) {
+      double pace =
+          rounds.stream()
+              .skip(Math.max(0, rounds.size() - RECENT_ROUNDS))
+              .mapToDouble(History.Round::seconds)
+              .average()
+              .orElseThrow();
+      line.append(", about ").append(duration(pace * (planned - last.number()))).append(" left");
+    }
+    note(line.toString());
+  }
+
+  public static String duration(double seconds) {
+    if (seconds < 100) {
+      return String.format(Locale.ROOT, "%.1f s", seconds);
+    }
+    return seconds < 6000
+        ? String.format(Locale.ROOT, "%.0f min", seconds / 60)
+        : String.format(Locale.ROOT, "%.1f h", seconds / 3600);
+  }
+}

@@ -1,0 +1,24 @@
+package org.auxin.rounds;
+
+import java.util.List;
+
+/**
+ * Executes programs over fixed partitions of data, and keeps their states between calls. Every
+ * runner gives the same bits for the same calls.
+ *
+ * @param <D> one partition's data
+ */
+public interface Runner<D> {
+  int partitions();
+
+  /**
+   * Runs rounds on every partition. Messages sent in the last round wait for the first round of the
+   * next call.
+   *
+   * @return the reports, ordered by partition and then by round
+   */
+  List<Bundle> run(Program<D> program, int rounds);
+
+  /** The bytes of all messages between partitions and all reports so far. */
+  long bytesSent();
+}

@@ -1,0 +1,39 @@
+package org.auxin.rounds;
+
+import java.util.Map;
+
+/**
+ * The driver's side of a method: it calls its {@link Runner} and decides between rounds. A round
+ * here is what users see (an epoch, or a W and Z step) and may take many rounds of messages.
+ *
+ * @param <M> the trained model
+ */
+public interface Trainer<M> {
+  /** Prepares states and the first model. Not called when {@link #restore} is. */
+  void start();
+
+  /** The most rounds that training can take. Asked after {@link #start} or {@link #restore}. */
+  int plannedRounds();
+
+  /** Whether a stopping rule has ended training before the planned rounds. */
+  boolean stopped();
+
+  /**
+   * Trains one round, numbered from 1.
+   *
+   * @return the measures for metrics.json, in order; {@code objective} must be among them
+   */
+  Map<String, Double> round(int number);
+
+  /** The driver's own state, for a checkpoint. The runner saves the partitions' states. */
+  Bundle save();
+
+  void restore(Bundle saved);
+
+  M finish();
+
+  /** Figures for metrics.json that belong to no one round. Asked after {@link #finish}. */
+  default Map<String, Double> summary() {
+    return Map.of();
+  }
+}

@@ -1,0 +1,78 @@
+package org.auxin.rounds;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/** One partition's part in one round: its inbox, and the outbox and reports that it fills. */
+public final class Turn {
+  private final Place place;
+  private final int round;
+  private final List<Message> inbox;
+  private final List<Message> outbox = new ArrayList<>();
+  private final List<byte[]> reports = new ArrayList<>();
+
+  public Turn(Place place, int round, List<Message> inbox) {
+    this.place = place;
+    this.round = round;
+    this.inbox = inbox;
+  }
+
+  public int partition() {
+    return place.partition();
+  }
+
+  public int partitions() {
+    return place.partitions();
+  }
+
+  /** Counts from 0 within one call of {@link Runner#run}. */
+  public int round() {
+    return round;
+  }
+
+  /** What the round before sent here, ordered by sender and then by time of sending. */
+  public List<Message> inbox() {
+    return inbox;
+  }
+
+  /** Sends a bundle for the next round. It is packed at once, so its arrays may be reused. */
+  public void send(int to, Bundle body) {
+    outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), Wire.encode(body)));
+  }
+
+  /** Sends the same bundle to several partitions, packing it once. */
+  public void send(int[] addressees, Bundle body) {
+    byte[] payload = Wire.encode(body);
+    for (int to : addressees) {
+      outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), payload));
+    }
+  }
+
+  /** Tells the driver something small; large sums go through {@link Collectives}. */
+  public void report(Bundle report) {
+    reports.add(Wire.encode(report));
+  }
+
+  /** For runners: the messages sent in this turn. */
+  public List<Message> outbox() {
+    return outbox;
+  }
+
+  /** For runners: the packed reports of this turn. */
+  public List<byte[]> reports() {
+    return reports;
+  }
+
+  /** For runners: the bytes of this turn's messages and reports. */
+  public long bytesSent() {
+    long bytes = 0;
+    for (Message message : outbox) {
+      bytes += message.bytesSent();
+    }
+    for (byte[] report : reports) {
+      bytes += report.length;
+    }
+    return bytes;
+  }
+}
