@@ -83,7 +83,8 @@ public final class Backend {
 
   private static String unpackOpenBlas() throws IOException {
     File folder = new File(Loader.load(openblas_nolapack.class)).getParentFile();
-    for (String name : new String[] {"libopenblas.so.0", "libopenblas.0.dylib"}) {
+    // JavaCPP unpacks the whole library, LAPACK included, under these names.
+    for (String name : new String[] {"libopenblas_nolapack.so.0", "libopenblas_nolapack.0.dylib"}) {
       File library = new File(folder, name);
       if (library.isFile()) {
         return library.getAbsolutePath();

@@ -1,0 +1,30 @@
+package org.auxin.model.format;
+
+import com.google.gson.JsonObject;
+import java.io.Serializable;
+import org.auxin.catalogue.Settings;
+import org.auxin.rounds.Bundle;
+
+/**
+ * All that a model folder holds. Each kind of model turns itself into one of these and back.
+ *
+ * @param kind {@code hash}, {@code network} or {@code graph}
+ * @param settings every flag and option that the model was trained with
+ * @param details a JSON object of the kind's own entries in model.json, such as scaling and labels
+ * @param layout the JSON layout of the files it was trained on; empty for a user's own DataFrame
+ * @param metrics the text of metrics.json
+ */
+public record StoredModel(
+    String kind,
+    long seed,
+    Settings settings,
+    String details,
+    String layout,
+    Bundle weights,
+    String metrics)
+    implements Serializable {
+
+  public JsonObject detailsObject() {
+    return Json.object(details);
+  }
+}

@@ -1,0 +1,5 @@
+/** Public. Saved models at work in any JVM, with no SparkSession. */
+@NullMarked
+package org.auxin.model;
+
+import org.jspecify.annotations.NullMarked;
