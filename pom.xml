@@ -208,13 +208,14 @@
         <version>3.8.1</version>
         <executions>
           <execution>
-            <id>spark-classpath</id>
+            <id>spark-home</id>
             <phase>process-classes</phase>
-            <goals><goal>build-classpath</goal></goals>
+            <goals><goal>copy-dependencies</goal></goals>
             <configuration>
               <includeScope>compile</includeScope>
               <excludeGroupIds>org.bytedeco,info.picocli</excludeGroupIds>
-              <outputFile>${project.build.directory}/spark.classpath</outputFile>
+              <outputDirectory>${project.build.directory}/spark-home/jars</outputDirectory>
+              <silent>true</silent>
             </configuration>
           </execution>
         </executions>

@@ -1,15 +1,50 @@
 package org.auxin;
 
 import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 
-/** The local session that tests share. Ask for it in each test class, and never stop it. */
+/**
+ * The sessions that tests share. A JVM can hold one at a time, so asking for another kind stops the
+ * current one: ask in each test, and never stop a session yourself.
+ */
 public final class TestSpark {
+  private static String currentKind = "";
+
   private TestSpark() {}
 
   public static SparkSession local() {
-    return builder("local[2]").getOrCreate();
+    return session("local[2]", Map.of());
+  }
+
+  /** Two real executor JVMs of one core each, with Kryo. Starting them takes several seconds. */
+  public static SparkSession cluster() {
+    return session(
+        "local-cluster[2,1,1024]",
+        Map.of(
+            "spark.serializer",
+            "org.apache.spark.serializer.KryoSerializer",
+            "spark.executor.extraJavaOptions",
+            "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+            "spark.scheduler.minRegisteredResourcesRatio",
+            "1",
+            "spark.cores.max",
+            "2",
+            "spark.executor.extraClassPath",
+            System.getProperty("java.class.path")));
+  }
+
+  public static synchronized SparkSession session(String master, Map<String, String> settings) {
+    String kind = master + new TreeMap<>(settings);
+    if (!kind.equals(currentKind) && SparkSession.getDefaultSession().isDefined()) {
+      SparkSession.getDefaultSession().get().stop();
+    }
+    currentKind = kind;
+    SparkSession.Builder builder = builder(master);
+    settings.forEach(builder::config);
+    return builder.getOrCreate();
   }
 
   public static JavaSparkContext context() {
@@ -21,7 +56,7 @@ public final class TestSpark {
     return Path.of(System.getProperty("auxin.build", "target")).toAbsolutePath();
   }
 
-  static SparkSession.Builder builder(String master) {
+  private static SparkSession.Builder builder(String master) {
     return SparkSession.builder()
         .master(master)
         .appName("auxin-test")

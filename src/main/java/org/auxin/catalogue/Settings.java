@@ -51,6 +51,12 @@ public final class Settings implements Serializable {
     return more;
   }
 
+  public Settings without(Collection<Option<?>> options) {
+    Settings fewer = new Settings(values);
+    options.forEach(option -> fewer.values.remove(option.key()));
+    return fewer;
+  }
+
   public SortedMap<String, String> asMap() {
     return Collections.unmodifiableSortedMap(values);
   }

@@ -1,0 +1,190 @@
+package org.auxin.spark;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.PriorityQueue;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.auxin.error.UserException;
+import org.auxin.math.Row;
+import org.auxin.rounds.RowBlock;
+import scala.Tuple2;
+
+/** Turns a DataFrame into checked blocks of rows, and deals them out to partitions. */
+public final class RowBlocks {
+  /** The readers' column of row numbers. */
+  private static final String POSITION = "position";
+
+  private static final int PIECE_ROWS = 8192;
+  private static final long PIECE_BYTES = 4L << 20;
+
+  private RowBlocks() {}
+
+  /** Chooses a row's partition. */
+  @FunctionalInterface
+  public interface Placement extends Serializable {
+    /** Even shares, whatever the order of the input. */
+    Placement DEALT = (id, label, partitions) -> RowBlock.dealt(id, partitions);
+
+    int partition(long id, double label, int partitions);
+  }
+
+  /** The width of the first row. */
+  public static int width(Dataset<?> data, FeatureColumn features) {
+    List<Integer> first =
+        internalRows(data.select(features.column()))
+            .filter(row -> !row.isNullAt(0))
+            .map(row -> features.read(row, 0).width())
+            .take(1);
+    if (first.isEmpty() || first.get(0) == 0) {
+      throw UserException.of("Column %s holds no features. Check the input.", features.name());
+    }
+    return first.get(0);
+  }
+
+  /** As the other {@code read}, with no labels. */
+  public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
+    return read(data, features, width, functions.lit(0.0));
+  }
+
+  /** Pieces of a few thousand rows, where they are. A row's id is its position. */
+  public static JavaRDD<RowBlock> read(
+      Dataset<?> data, FeatureColumn features, int width, Column label) {
+    if (!features.layout().isEmpty() && Arrays.asList(data.columns()).contains(POSITION)) {
+      return read(data, features, width, label, functions.col(POSITION));
+    }
+    return internalRows(data.select(features.column(), label.cast(DataTypes.DoubleType)))
+        .zipWithIndex()
+        .mapPartitions(rows -> new Pieces(rows, features, width));
+  }
+
+  /** Pieces of a few thousand rows, where they are, with ids from a column of whole numbers. */
+  public static JavaRDD<RowBlock> read(
+      Dataset<?> data, FeatureColumn features, int width, Column label, Column id) {
+    return internalRows(
+            data.select(
+                features.column(), label.cast(DataTypes.DoubleType), id.cast(DataTypes.LongType)))
+        .mapToPair(row -> new Tuple2<>(row, requireId(row)))
+        .mapPartitions(rows -> new Pieces(rows, features, width));
+  }
+
+  /**
+   * One block for each partition, with its rows in order of id. The result depends on the ids alone
+   * and not on how the input was split.
+   */
+  public static JavaRDD<RowBlock> deal(
+      JavaRDD<RowBlock> pieces, int width, int partitions, Placement placement, Scratch scratch) {
+    return scratch
+        .shuffle(pieces.flatMapToPair(piece -> split(piece, partitions, placement)), partitions)
+        .mapPartitions(shares -> List.of(merge(shares, width)).iterator());
+  }
+
+  static JavaRDD<InternalRow> internalRows(Dataset<?> data) {
+    return data.queryExecution().toRdd().toJavaRDD();
+  }
+
+  private static long requireId(InternalRow row) {
+    if (row.isNullAt(2)) {
+      throw new UserException("A row has no id. Give every row one.");
+    }
+    return row.getLong(2);
+  }
+
+  private static Iterator<Tuple2<Integer, Held<RowBlock>>> split(
+      RowBlock piece, int partitions, Placement placement) {
+    Integer[] order = new Integer[piece.count()];
+    Arrays.setAll(order, row -> row);
+    Arrays.sort(order, Comparator.comparingLong(row -> piece.ids()[row]));
+    RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
+    for (int row : order) {
+      int to = placement.partition(piece.ids()[row], piece.labels()[row], partitions);
+      if (shares[to] == null) {
+        shares[to] = new RowBlock.Builder(piece.rows().width());
+      }
+      shares[to].add(piece.ids()[row], piece.rows().row(row), piece.labels()[row]);
+    }
+    List<Tuple2<Integer, Held<RowBlock>>> addressed = new ArrayList<>();
+    for (int to = 0; to < partitions; to++) {
+      if (shares[to] != null) {
+        addressed.add(new Tuple2<>(to, new Held<>(shares[to].build())));
+      }
+    }
+    return addressed.iterator();
+  }
+
+  /** Merges sorted shares, letting go of each as soon as it is used up. */
+  private static RowBlock merge(Iterator<Held<RowBlock>> shares, int width) {
+    PriorityQueue<Cursor> cursors = new PriorityQueue<>(Comparator.comparingLong(Cursor::id));
+    shares.forEachRemaining(share -> cursors.add(new Cursor(share.value)));
+    RowBlock.Builder block = new RowBlock.Builder(width);
+    while (!cursors.isEmpty()) {
+      Cursor cursor = cursors.poll();
+      long limit = cursors.isEmpty() ? Long.MAX_VALUE : cursors.peek().id();
+      do {
+        block.add(
+            cursor.id(), cursor.share.rows().row(cursor.row), cursor.share.labels()[cursor.row]);
+        cursor.row++;
+      } while (cursor.row < cursor.share.count() && cursor.id() <= limit);
+      if (cursor.row < cursor.share.count()) {
+        cursors.add(cursor);
+      }
+    }
+    return block.build();
+  }
+
+  /** A place in a sorted share. */
+  private static final class Cursor {
+    final RowBlock share;
+    int row;
+
+    Cursor(RowBlock share) {
+      this.share = share;
+    }
+
+    long id() {
+      return share.ids()[row];
+    }
+  }
+
+  /** Cuts a stream of (features, label) rows and their ids into blocks. */
+  private record Pieces(Iterator<Tuple2<InternalRow, Long>> rows, FeatureColumn features, int width)
+      implements Iterator<RowBlock> {
+    @Override
+    public boolean hasNext() {
+      return rows.hasNext();
+    }
+
+    @Override
+    public RowBlock next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      RowBlock.Builder piece = new RowBlock.Builder(width);
+      long bytes = 0;
+      for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
+        Tuple2<InternalRow, Long> next = rows.next();
+        InternalRow values = next._1();
+        long id = next._2();
+        if (values.isNullAt(0) || values.isNullAt(1) || !Double.isFinite(values.getDouble(1))) {
+          throw UserException.of(
+              "Row %d has no %s. Fill in or drop such rows.",
+              id, values.isNullAt(0) ? "value in column " + features.name() : "usable label");
+        }
+        Row row = features.read(values, 0);
+        features.check(row, width, id);
+        piece.add(id, row, values.getDouble(1));
+        bytes += row.bytes();
+      }
+      return piece.build();
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package org.auxin.spark;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.math.Backend;
+import org.auxin.rounds.Block;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Turn;
+import org.auxin.rounds.Wire;
+import org.auxin.rounds.Worker;
+import scala.Tuple2;
+
+/** One ordinary stage for each round, with messages by shuffle. It runs on any cluster. */
+public final class StageTransport implements Transport {
+  private static final int MOST_ROUNDS_PER_JOB = 16;
+
+  /** Every round of a job stays cached until the job ends; this bounds a partition's share. */
+  private static final long CACHE_BYTES_PER_JOB = 64L << 20;
+
+  @Override
+  public String name() {
+    return "stages";
+  }
+
+  @Override
+  public int roundsPerJob(long stateBytes) {
+    return (int) Math.max(1, Math.min(MOST_ROUNDS_PER_JOB, CACHE_BYTES_PER_JOB / (stateBytes + 1)));
+  }
+
+  @Override
+  public <D extends Block> JavaRDD<Outcome> advance(Job<D> job) {
+    JavaRDD<Outcome> states = job.states();
+    for (int round = job.from(); round < job.to(); round++) {
+      boolean first = round == job.from();
+      if (!first) {
+        // Read twice: by the shuffle for its messages and by this round for its state.
+        states = job.scratch().cache(states);
+      }
+      JavaRDD<Delivery> deliveries =
+          deliver(states, !first || job.messagesWaiting(), job.scratch());
+      Step<D> step = new Step<>(job.program(), states.getNumPartitions(), round, first);
+      states =
+          job.data()
+              .zipPartitions(
+                  deliveries,
+                  (data, delivery) ->
+                      List.of(step.take(only(data).value, only(delivery))).iterator());
+    }
+    return states;
+  }
+
+  /** A partition's last outcome and its inbox. */
+  record Delivery(Outcome before, List<Message> inbox) {}
+
+  /** Pairs each outcome with the messages that wait for its partition. */
+  static JavaRDD<Delivery> deliver(
+      JavaRDD<Outcome> states, boolean messagesWaiting, Scratch scratch) {
+    if (!messagesWaiting) {
+      return states.map(before -> new Delivery(before, List.of()));
+    }
+    JavaRDD<Message[]> parcels =
+        scratch.shuffle(states.flatMapToPair(StageTransport::parcels), states.getNumPartitions());
+    return states.zipPartitions(
+        parcels, (before, mail) -> List.of(new Delivery(only(before), inbox(mail))).iterator());
+  }
+
+  /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
+  static <T> T only(Iterator<T> elements) {
+    T element = elements.next();
+    if (elements.hasNext()) {
+      throw new IllegalStateException("a partition holds more than one block");
+    }
+    return element;
+  }
+
+  /** One parcel for each addressee, since a shuffle need not keep records in order. */
+  private static Iterator<Tuple2<Integer, Message[]>> parcels(Outcome outcome) {
+    Map<Integer, List<Message>> byAddressee = new TreeMap<>();
+    for (Message message : outcome.waiting) {
+      byAddressee.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message);
+    }
+    return byAddressee.entrySet().stream()
+        .map(parcel -> new Tuple2<>(parcel.getKey(), parcel.getValue().toArray(new Message[0])))
+        .iterator();
+  }
+
+  private static List<Message> inbox(Iterator<Message[]> parcels) {
+    List<Message> inbox = new ArrayList<>();
+    parcels.forEachRemaining(parcel -> inbox.addAll(Arrays.asList(parcel)));
+    inbox.sort(Comparator.comparingInt(message -> message.from));
+    return inbox;
+  }
+
+  /** One round, as a task runs it. */
+  private record Step<D extends Block>(
+      Program<D> program, int partitions, int round, boolean firstInJob) implements Serializable {
+    Outcome take(Cached<D> data, Delivery delivery) {
+      Backend.get().useThreads(TaskContext.get().cpus());
+      Outcome before = delivery.before();
+      Place place = new Place(TaskContext.getPartitionId(), partitions);
+      Worker worker = program.open(place, data.blockFor(before), before.openState());
+      Turn turn = new Turn(place, round, delivery.inbox());
+      worker.step(turn);
+      List<byte[]> reports =
+          new ArrayList<>(firstInJob ? List.of() : Arrays.asList(before.reports));
+      reports.addAll(turn.reports());
+      long bytesSent = (firstInJob ? 0 : before.bytesSent) + turn.bytesSent();
+      return new Outcome(
+          before.fingerprint, Wire.encode(worker.save()), turn.outbox(), reports, bytesSent);
+    }
+  }
+}

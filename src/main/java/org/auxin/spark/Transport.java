@@ -1,0 +1,32 @@
+package org.auxin.spark;
+
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.rounds.Block;
+import org.auxin.rounds.Program;
+
+/** How rounds become Spark stages, and how messages move. {@link SparkRunner} does the rest. */
+public interface Transport {
+  /** The name that {@code --runner} takes. */
+  String name();
+
+  /** The most rounds to put in one job, given the bytes of the largest partition's state. */
+  int roundsPerJob(long stateBytes);
+
+  /** Describes, without computing them, the outcomes after the job's rounds. */
+  <D extends Block> JavaRDD<Outcome> advance(Job<D> job);
+
+  /**
+   * Rounds {@code from} to {@code to - 1} of a program.
+   *
+   * @param messagesWaiting whether any of the states holds a message for round {@code from}
+   * @param scratch released when the job ends
+   */
+  record Job<D extends Block>(
+      JavaRDD<Held<Cached<D>>> data,
+      JavaRDD<Outcome> states,
+      boolean messagesWaiting,
+      Program<D> program,
+      int from,
+      int to,
+      Scratch scratch) {}
+}

@@ -1,0 +1,5 @@
+/** Internal. Runs programs of rounds on Spark, and keeps their data, checkpoints and outputs. */
+@NullMarked
+package org.auxin.spark;
+
+import org.jspecify.annotations.NullMarked;
