@@ -1,0 +1,305 @@
+package org.auxin.ml;
+
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.ml.Estimator;
+import org.apache.spark.ml.param.BooleanParam;
+import org.apache.spark.ml.param.IntParam;
+import org.apache.spark.ml.param.LongParam;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.StringArrayParam;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.CheckpointFolder;
+import org.auxin.spark.Fit;
+import org.auxin.spark.Output;
+import org.auxin.spark.StageTransport;
+import org.auxin.spark.Transport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The params that every Auxin estimator has. Each matches the command-line flag of its name.
+ *
+ * @param <E> the concrete estimator, which setters return
+ * @param <M> its model
+ */
+public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends AuxinModel<M>>
+    extends Estimator<M> implements MLWritable {
+  static final String FEATURES_DOC = "the column of ML Vectors, arrays of numbers, or bytes";
+
+  private static final long serialVersionUID = 1L;
+  private static final int MOST_PARTITIONS = 100_000;
+  private static final List<String> RUNNERS = List.of("auto", "stages", "peers");
+
+  private final String uid;
+  private final Param<String> featuresCol;
+  private final IntParam partitions;
+  private final IntParam rounds;
+  private final LongParam seed;
+  private final StringArrayParam options;
+  private final Param<String> runner;
+  private final Param<String> checkpointDir;
+  private final BooleanParam resume;
+  private final BooleanParam discardCheckpoints;
+  private final BooleanParam verbose;
+
+  AuxinEstimator(String uid) {
+    this.uid = uid;
+    featuresCol = new Param<>(uid, "featuresCol", FEATURES_DOC);
+    partitions = new IntParam(uid, "partitions", "workers; 0 for one on each core of the cluster");
+    rounds = new IntParam(uid, "rounds", "the most rounds; -1 for the method's own number");
+    seed = new LongParam(uid, "seed", "fixes every random choice");
+    options = new StringArrayParam(this, "options", "settings of methods, as method.option=value");
+    runner = new Param<>(uid, "runner", "how rounds run: " + String.join(", ", RUNNERS));
+    checkpointDir = new Param<>(uid, "checkpointDir", "the folder for checkpoints; empty for none");
+    resume =
+        new BooleanParam(uid, "resume", "continue from the newest checkpoint, if there is one");
+    discardCheckpoints =
+        new BooleanParam(uid, "discardCheckpoints", "when not resuming, delete old checkpoints");
+    verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
+    setDefault(featuresCol, "features");
+    setDefault(partitions, 0);
+    setDefault(rounds, -1);
+    setDefault(seed, 1L);
+    setDefault(options, new String[0]);
+    setDefault(runner, RUNNERS.get(0));
+    setDefault(checkpointDir, "");
+    setDefault(resume, false);
+    setDefault(discardCheckpoints, false);
+    setDefault(verbose, false);
+  }
+
+  @Override
+  public String uid() {
+    return uid;
+  }
+
+  public Param<String> featuresCol() {
+    return featuresCol;
+  }
+
+  public String getFeaturesCol() {
+    return getOrDefault(featuresCol);
+  }
+
+  public E setFeaturesCol(String value) {
+    return with(featuresCol, value);
+  }
+
+  public IntParam partitions() {
+    return partitions;
+  }
+
+  public int getPartitions() {
+    return (Integer) getOrDefault(partitions);
+  }
+
+  public E setPartitions(int value) {
+    return with(partitions, value);
+  }
+
+  public IntParam rounds() {
+    return rounds;
+  }
+
+  public int getRounds() {
+    return (Integer) getOrDefault(rounds);
+  }
+
+  public E setRounds(int value) {
+    return with(rounds, value);
+  }
+
+  public LongParam seed() {
+    return seed;
+  }
+
+  public long getSeed() {
+    return (Long) getOrDefault(seed);
+  }
+
+  public E setSeed(long value) {
+    return with(seed, value);
+  }
+
+  public Param<String> runner() {
+    return runner;
+  }
+
+  public String getRunner() {
+    return getOrDefault(runner);
+  }
+
+  public E setRunner(String value) {
+    return with(runner, value);
+  }
+
+  public Param<String> checkpointDir() {
+    return checkpointDir;
+  }
+
+  public String getCheckpointDir() {
+    return getOrDefault(checkpointDir);
+  }
+
+  public E setCheckpointDir(String value) {
+    return with(checkpointDir, value);
+  }
+
+  public BooleanParam resume() {
+    return resume;
+  }
+
+  public boolean getResume() {
+    return (Boolean) getOrDefault(resume);
+  }
+
+  public E setResume(boolean value) {
+    return with(resume, value);
+  }
+
+  public BooleanParam discardCheckpoints() {
+    return discardCheckpoints;
+  }
+
+  public boolean getDiscardCheckpoints() {
+    return (Boolean) getOrDefault(discardCheckpoints);
+  }
+
+  public E setDiscardCheckpoints(boolean value) {
+    return with(discardCheckpoints, value);
+  }
+
+  public BooleanParam verbose() {
+    return verbose;
+  }
+
+  public boolean getVerbose() {
+    return (Boolean) getOrDefault(verbose);
+  }
+
+  public E setVerbose(boolean value) {
+    return with(verbose, value);
+  }
+
+  public StringArrayParam options() {
+    return options;
+  }
+
+  public String[] getOptions() {
+    return getOrDefault(options).clone();
+  }
+
+  /** Replaces all method settings; {@code auxin methods} lists them. */
+  public E setOptions(String... pairs) {
+    return with(options, pairs.clone());
+  }
+
+  /** Adds one method setting, such as {@code parmac.epochs}. */
+  public E setOption(String key, String value) {
+    String[] pairs = Arrays.copyOf(getOptions(), getOptions().length + 1);
+    pairs[pairs.length - 1] = key + "=" + value;
+    return with(options, pairs);
+  }
+
+  /**
+   * Checks the params against each other, as {@code fit} does first. It needs no SparkSession.
+   *
+   * @throws IllegalArgumentException naming the cause and the remedy
+   */
+  public void validate() {
+    if (getPartitions() < 0 || getPartitions() > MOST_PARTITIONS) {
+      throw UserException.of(
+          "--partitions cannot be %d: it is from 1 to %,d.", getPartitions(), MOST_PARTITIONS);
+    }
+    if (getRounds() < -1) {
+      throw UserException.of("--rounds cannot be %d: it is 0 or more.", getRounds());
+    }
+    if (!RUNNERS.contains(getRunner())) {
+      throw UserException.of(
+          "--runner cannot be '%s'. The choices are %s.", getRunner(), String.join(", ", RUNNERS));
+    }
+    if (getResume() && getCheckpointDir().isEmpty()) {
+      throw new UserException("--resume needs --checkpoint, the folder to resume from.");
+    }
+    settings();
+  }
+
+  @Override
+  public MLWriter write() {
+    return Stages.writer(
+        this, Map.of(Output.MARKER, "estimator\n".getBytes(StandardCharsets.UTF_8)));
+  }
+
+  @Override
+  public E copy(ParamMap extra) {
+    return defaultCopy(extra);
+  }
+
+  /** Checks this estimator's own params, and returns all that defines the model it will train. */
+  abstract Settings settings();
+
+  /** The user's options, checked against those of the chosen methods and filled with defaults. */
+  final Settings resolveOptions(List<Option<?>> ofMethods) {
+    List<Option<?>> known = new ArrayList<>(ofMethods);
+    known.addAll(Fit.OPTIONS);
+    return Settings.parse(getOptions()).resolve(known).with("seed", getSeed());
+  }
+
+  final int partitionsOn(SparkSession spark) {
+    return getPartitions() > 0 ? getPartitions() : spark.sparkContext().defaultParallelism();
+  }
+
+  /** The transport for methods that talk only a few times a round. */
+  final Transport transportOn(SparkSession spark) {
+    return new StageTransport();
+  }
+
+  /** A run with these settings. Making it checks the checkpoint folder. */
+  final Fit newFit(SparkSession spark, Settings settings, Transport transport) {
+    CheckpointFolder.Existing existing =
+        getDiscardCheckpoints()
+            ? CheckpointFolder.Existing.DISCARD
+            : CheckpointFolder.Existing.REFUSE;
+    CheckpointFolder checkpoints =
+        getCheckpointDir().isEmpty()
+            ? null
+            : new CheckpointFolder(
+                Stages.storage(spark),
+                getCheckpointDir(),
+                getResume() ? CheckpointFolder.Existing.RESUME : existing);
+    return new Fit(
+        settings.with("partitions", partitionsOn(spark)), transport, checkpoints, progress());
+  }
+
+  final Progress progress() {
+    if (getVerbose()) {
+      return new Progress(line -> System.err.println(line));
+    }
+    Logger log = LoggerFactory.getLogger(getClass());
+    return new Progress(
+        line -> {
+          if (line.startsWith("Warning")) {
+            log.warn(line);
+          } else {
+            log.info(line);
+          }
+        });
+  }
+
+  @SuppressWarnings("unchecked") // Each subclass names itself as E.
+  final <T> E with(Param<T> param, T value) {
+    set(param, value);
+    return (E) this;
+  }
+}

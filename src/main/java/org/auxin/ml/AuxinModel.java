@@ -1,0 +1,76 @@
+package org.auxin.ml;
+
+import java.util.Map;
+import org.apache.spark.ml.Model;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredModel;
+
+/**
+ * What every trained Auxin model offers. Saving one writes the same folder as {@code auxin train}.
+ *
+ * @param <M> the concrete model, which setters return
+ */
+public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> implements MLWritable {
+  private static final long serialVersionUID = 1L;
+
+  final StoredModel stored;
+  private final String uid;
+  private final Param<String> featuresCol;
+
+  AuxinModel(String uid, StoredModel stored) {
+    this.uid = uid;
+    this.stored = stored;
+    featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
+    setDefault(featuresCol, "features");
+  }
+
+  @Override
+  public String uid() {
+    return uid;
+  }
+
+  public Param<String> featuresCol() {
+    return featuresCol;
+  }
+
+  public String getFeaturesCol() {
+    return getOrDefault(featuresCol);
+  }
+
+  public M setFeaturesCol(String value) {
+    return with(featuresCol, value);
+  }
+
+  /** The text of metrics.json: times, bytes and the measures of each round. */
+  public String metricsJson() {
+    return stored.metrics();
+  }
+
+  /** Every setting that the model was trained with, defaults included. */
+  public Map<String, String> settings() {
+    return stored.settings().asMap();
+  }
+
+  @Override
+  public MLWriter write() {
+    return Stages.writer(this, ModelFolder.files(stored));
+  }
+
+  @Override
+  public M copy(ParamMap extra) {
+    return copyValues(blank(), extra).setParent(parent());
+  }
+
+  /** The same weights and uid, with no params set. */
+  abstract M blank();
+
+  @SuppressWarnings("unchecked") // Each subclass names itself as M.
+  final <T> M with(Param<T> param, T value) {
+    set(param, value);
+    return (M) this;
+  }
+}
