@@ -1,0 +1,75 @@
+package org.auxin.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.ReadOptions;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags of every command that reads data. */
+final class DataOptions {
+  private static final String INPUT_PREFIX = "input.";
+
+  @Option(
+      names = "--id",
+      paramLabel = "COL",
+      order = 80,
+      description = "The column that names rows. Default: a row's position from 0.")
+  @Nullable String id;
+
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      order = 81,
+      description = "An option of a method or of the readers; 'auxin methods' lists them.")
+  List<String> pairs = new ArrayList<>();
+
+  /** Read by {@link JobFile} before parsing. */
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      order = 82,
+      description = "A job file of 'name = value' lines, which flags override.")
+  List<String> jobFiles = new ArrayList<>();
+
+  /** How to read files, with no labels. */
+  ReadOptions reading() {
+    ReadOptions options = ReadOptions.defaults().id(id);
+    for (Map.Entry<String, String> setting : settings().entrySet()) {
+      if (setting.getKey().startsWith(INPUT_PREFIX)) {
+        options = options.with(setting.getKey(), setting.getValue());
+      }
+    }
+    return options;
+  }
+
+  /** How to read files for a trained model; the layout is empty if it was not trained on files. */
+  ReadOptions readingFor(String layout, int width) {
+    return layout.isEmpty() ? reading().width(width) : reading().like(layout);
+  }
+
+  /** The settings that are not the readers'. */
+  String[] methodOptions() {
+    return settings().entrySet().stream()
+        .filter(setting -> !setting.getKey().startsWith(INPUT_PREFIX))
+        .map(setting -> setting.getKey() + "=" + setting.getValue())
+        .toArray(String[]::new);
+  }
+
+  /** For commands that train nothing, where a method's option would be ignored. */
+  void checkReadingOnly() {
+    reading();
+    if (methodOptions().length > 0) {
+      throw UserException.of(
+          "--set %s has no effect on this command, which takes only input.* options. Leave it out.",
+          methodOptions()[0]);
+    }
+  }
+
+  private Map<String, String> settings() {
+    return Settings.parse(pairs.toArray(new String[0])).asMap();
+  }
+}

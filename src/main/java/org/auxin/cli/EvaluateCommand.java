@@ -1,0 +1,45 @@
+package org.auxin.cli;
+
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.util.Map;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.error.UserException;
+import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredModel;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code auxin evaluate}: the quality of any kind of model. */
+@Command(name = "evaluate", description = "Measure a model's quality on data.")
+final class EvaluateCommand extends ModelCommand {
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "PATH",
+      description = "Labelled data, or for hash codes the vectors to search.")
+  String input;
+
+  @Option(names = "--json", description = "Print one JSON object.")
+  boolean json;
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    StoredModel stored = stored(spark);
+    Map<String, Double> measures =
+        switch (stored.kind()) {
+          case "hash" -> Map.of();
+          default ->
+              throw UserException.of(
+                  "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",
+                  model, stored.kind());
+        };
+    if (json) {
+      out().print(Json.text(Json.addAll(new JsonObject(), measures)));
+    } else {
+      TextTable table = new TextTable();
+      measures.forEach((name, value) -> table.row(name, TextTable.number(value)));
+      table.print(out());
+    }
+  }
+}

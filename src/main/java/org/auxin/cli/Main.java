@@ -1,0 +1,120 @@
+package org.auxin.cli;
+
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import org.auxin.error.UserException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The job's entry point. It exits with 0, with 2 for the user's mistake, and otherwise with 1. */
+@Command(
+    name = "auxin",
+    customSynopsis = "auxin [--master URL] [spark-submit options] COMMAND [options]",
+    description = "Trains hash codes, neural networks and graph networks on Apache Spark.",
+    footer = "%nStart with 'auxin demo'. 'auxin COMMAND --help' describes a command.",
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    subcommands = {
+      Main.Train.class,
+      EvaluateCommand.class,
+      InspectCommand.class,
+      MethodsCommand.class,
+      DoctorCommand.class,
+    })
+public final class Main {
+  static final int USER_MISTAKE = 2;
+
+  private Main() {}
+
+  /** Groups the kinds of training. */
+  @Command(
+      name = "train",
+      description = "Train a model.",
+      mixinStandardHelpOptions = true,
+      subcommands = {})
+  static final class Train {}
+
+  /** The version that the jar's manifest gives. */
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"Auxin " + Optional.ofNullable(version).orElse("(not packaged)")};
+    }
+  }
+
+  public static void main(String[] arguments) {
+    int status;
+    try {
+      status =
+          run(
+              arguments,
+              new PrintWriter(System.out, true, StandardCharsets.UTF_8),
+              new PrintWriter(System.err, true, StandardCharsets.UTF_8));
+    } finally {
+      Sessions.stopOwn();
+    }
+    // YARN's cluster mode takes any System.exit for a failure.
+    if (status != 0) {
+      System.exit(status);
+    }
+  }
+
+  /** Runs a command in the current SparkSession, or in a new one, and returns the exit code. */
+  public static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+    CommandLine commands =
+        new CommandLine(new Main())
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setOverwrittenOptionsAllowed(true)
+            .setInterpolateVariables(false)
+            .setUsageHelpWidth(100)
+            .setParameterExceptionHandler((mistake, given) -> reportUsage(mistake, err))
+            .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
+    try {
+      return commands.execute(
+          JobFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments));
+    } catch (UserException | OutOfMemoryError failure) {
+      return report(failure, err);
+    } finally {
+      out.flush();
+      err.flush();
+    }
+  }
+
+  private static int reportUsage(ParameterException mistake, PrintWriter err) {
+    String hint = "";
+    if (mistake instanceof UnmatchedArgumentException unknown
+        && !unknown.getSuggestions().isEmpty()) {
+      hint = " Did you mean " + unknown.getSuggestions().get(0) + "?";
+    }
+    String command = mistake.getCommandLine().getCommandSpec().qualifiedName();
+    err.println("auxin: " + mistake.getMessage() + "." + hint + " See '" + command + " --help'.");
+    return USER_MISTAKE;
+  }
+
+  private static int report(Throwable failure, PrintWriter err) {
+    Optional<UserException> mistake = UserException.behind(failure);
+    if (mistake.isPresent()) {
+      err.println("auxin: " + mistake.get().getMessage());
+      return USER_MISTAKE;
+    }
+    failure.printStackTrace(err);
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof OutOfMemoryError) {
+        err.println(
+            "auxin: Out of memory. Raise --driver-memory or --executor-memory (before the command),"
+                + " or use more --partitions.");
+        break;
+      }
+    }
+    Optional.ofNullable(System.getenv("AUXIN_LOG"))
+        .ifPresent(log -> err.println("auxin: The job failed. Spark's log is in " + log + "."));
+    return 1;
+  }
+}

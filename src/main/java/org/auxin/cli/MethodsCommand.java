@@ -1,0 +1,117 @@
+package org.auxin.cli;
+
+import java.io.PrintWriter;
+import java.util.List;
+import org.auxin.catalogue.Choice;
+import org.auxin.catalogue.Entry;
+import org.auxin.catalogue.Option;
+import org.auxin.input.InputOption;
+import org.auxin.input.ReadOptions;
+import org.auxin.spark.Fit;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** {@code auxin methods}: the catalogue, for a terminal or as the page docs/methods.md. */
+@Command(
+    name = "methods",
+    description = "List every method with its options, defaults and paper.",
+    mixinStandardHelpOptions = true)
+final class MethodsCommand implements Runnable {
+  @Spec CommandSpec spec;
+
+  @CommandLine.Option(names = "--markdown", description = "Print Markdown tables.")
+  boolean markdown;
+
+  /** The choices of one command, and the options that hold whatever is chosen. */
+  private record Section(String title, List<Choice<?>> choices, List<Option<?>> options) {}
+
+  private static List<Section> sections() {
+    return List.of(
+        new Section("Every train command", List.of(), Fit.OPTIONS),
+        new Section(
+            "Reading files",
+            List.of(),
+            ReadOptions.options().stream().<Option<?>>map(MethodsCommand::described).toList()));
+  }
+
+  private static Option<String> described(InputOption option) {
+    return Option.text(option.key(), option.defaultValue(), option.help());
+  }
+
+  @Override
+  public void run() {
+    PrintWriter out = spec.commandLine().getOut();
+    if (markdown) {
+      out.println("# Methods and options\n");
+      out.println(
+          "The output of `auxin methods --markdown`. Set an option with `--set KEY=VALUE`.");
+      sections().forEach(section -> printMarkdown(section, out));
+    } else {
+      out.println("Set an option with --set KEY=VALUE. The first method of a flag is its default.");
+      sections().forEach(section -> printText(section, out));
+    }
+  }
+
+  private static void printText(Section section, PrintWriter out) {
+    out.println("\n" + section.title());
+    printOptions(section.options(), "  ", out);
+    for (Choice<?> choice : section.choices()) {
+      out.println("\n  --" + choice.name() + ": " + choice.question());
+      for (Entry<?> entry : choice.entries()) {
+        out.println("    " + entry.name() + ": " + entry.summary());
+        if (!entry.paper().isEmpty()) {
+          out.println("      paper: " + entry.paper());
+        }
+        printOptions(entry.options(), "      ", out);
+      }
+    }
+  }
+
+  private static void printOptions(List<Option<?>> options, String indent, PrintWriter out) {
+    TextTable table = new TextTable();
+    options.forEach(o -> table.row(indent + o.key() + "=" + o.defaultValue(), explained(o)));
+    table.print(out);
+  }
+
+  private static void printMarkdown(Section section, PrintWriter out) {
+    out.println("\n## " + section.title());
+    if (!section.options().isEmpty()) {
+      out.println("\n| Option | Default | Meaning |\n|---|---|---|");
+      section
+          .options()
+          .forEach(
+              o -> printRow(out, "`" + o.key() + "`", o.defaultValue().toString(), explained(o)));
+    }
+    for (Choice<?> choice : section.choices()) {
+      out.println("\n### `--" + choice.name() + "`: " + choice.question());
+      out.println("\n| Name | Method | Paper | Options |\n|---|---|---|---|");
+      for (Entry<?> entry : choice.entries()) {
+        List<String> options =
+            entry.options().stream()
+                .map(o -> "`" + o.key() + "=" + o.defaultValue() + "` " + explained(o))
+                .toList();
+        printRow(
+            out,
+            "`" + entry.name() + "`",
+            entry.summary(),
+            entry.paper(),
+            String.join("<br>", options));
+      }
+    }
+  }
+
+  private static void printRow(PrintWriter out, String... cells) {
+    for (String cell : cells) {
+      out.print("| " + cell.replace("|", "\\|") + " ");
+    }
+    out.println("|");
+  }
+
+  private static String explained(Option<?> option) {
+    return option.allowed().startsWith("one of")
+        ? option.help() + " (" + option.allowed() + ")"
+        : option.help();
+  }
+}

@@ -1,0 +1,34 @@
+package org.auxin.cli;
+
+import org.apache.spark.SparkConf;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** Starts the command line's SparkSession, and remembers it so that it can be stopped. */
+final class Sessions {
+  private static @Nullable Runnable stop;
+
+  private Sessions() {}
+
+  static synchronized SparkSession get(String name) {
+    if (SparkSession.getDefaultSession().exists(spark -> !spark.sparkContext().isStopped())) {
+      return SparkSession.getDefaultSession().get();
+    }
+    SparkConf conf = new SparkConf().setIfMissing("spark.master", "local[*]").setAppName(name);
+    if (conf.get("spark.master").startsWith("local")) {
+      // Nothing outside this machine takes part, so nothing should listen to it.
+      conf.setIfMissing("spark.ui.enabled", "false")
+          .setIfMissing("spark.driver.host", "127.0.0.1")
+          .setIfMissing("spark.driver.bindAddress", "127.0.0.1");
+    }
+    SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
+    stop = spark::stop;
+    return spark;
+  }
+
+  static synchronized void stopOwn() {
+    if (stop != null) {
+      stop.run();
+    }
+  }
+}

@@ -1,0 +1,62 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.spark.Storage;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/**
+ * A command that needs Spark. submit/auxin first runs it in a plain JVM with {@code
+ * -Dauxin.check=true}, so that help and mistakes in the arguments are answered at once.
+ */
+@Command(
+    sortOptions = false,
+    sortSynopsis = false,
+    abbreviateSynopsis = true,
+    requiredOptionMarker = '*')
+abstract class SparkCommand implements Callable<Integer> {
+  private static final int NEEDS_SPARK = 75;
+
+  @Spec CommandSpec spec;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      order = 100,
+      description = "Show this help.")
+  boolean help;
+
+  /** Refuses arguments that are wrong whatever the data. */
+  void check() {}
+
+  abstract void run(SparkSession spark) throws IOException;
+
+  @Override
+  public final Integer call() throws IOException {
+    check();
+    if (Boolean.getBoolean("auxin.check")) {
+      return NEEDS_SPARK;
+    }
+    run(Sessions.get(spec.qualifiedName()));
+    return 0;
+  }
+
+  /** For results. */
+  final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  /** For progress. */
+  final PrintWriter err() {
+    return spec.commandLine().getErr();
+  }
+
+  static Storage storage(SparkSession spark) {
+    return new Storage(spark.sessionState().newHadoopConf());
+  }
+}

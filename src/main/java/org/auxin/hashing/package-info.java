@@ -1,0 +1,5 @@
+/** Internal. Binary autoencoders trained by ParMAC, and search over their codes. */
+@NullMarked
+package org.auxin.hashing;
+
+import org.jspecify.annotations.NullMarked;

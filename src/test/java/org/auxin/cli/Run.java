@@ -1,0 +1,41 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.Arrays;
+import org.auxin.TestSpark;
+import org.auxin.model.format.Json;
+
+/** One run of the command line inside the test's JVM, on the shared local session. */
+public record Run(int status, String out, String err) {
+  /** The arguments may be paths and numbers as well as text. */
+  public static Run of(Object... arguments) {
+    TestSpark.local();
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    String[] words = Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new);
+    int status = Main.run(words, new PrintWriter(out), new PrintWriter(err));
+    return new Run(status, out.toString(), err.toString());
+  }
+
+  public static Run ok(Object... arguments) {
+    Run run = of(arguments);
+    assertThat(run.status).as(run.err).isZero();
+    return run;
+  }
+
+  /** The one-line message of a run that must be refused as the user's mistake. */
+  public static String refused(Object... arguments) {
+    Run run = of(arguments);
+    assertThat(run.status).as(run.err).isEqualTo(2);
+    assertThat(run.err.lines()).hasSize(1);
+    return run.err;
+  }
+
+  public JsonObject json() {
+    return Json.object(out);
+  }
+}
