@@ -23,6 +23,7 @@ import org.auxin.input.binary.Element;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
+import org.auxin.input.table.ClassNames;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the binary formats. Their headers place every row, so planning seldom needs a job. */
@@ -145,6 +146,7 @@ final class ArrayInput implements Input {
     boolean labelled = arrays.stream().anyMatch(array -> array.labels != null);
     boolean bytes = arrays.stream().allMatch(array -> array.header.holdsBytes());
     boolean numeric = options.hasNumericLabel();
+    ClassNames classes = new ClassNames(options.tableRequest().trainedClasses());
     Layout layout = new Layout(first.header.width()).withRowShape(first.header.rowShape());
     DataType type = bytes ? DataTypes.BinaryType : Schemas.FLOATS;
     return tasks.spark.createDataFrame(
@@ -159,7 +161,9 @@ final class ArrayInput implements Input {
                             position,
                             bytes ? values.bytes() : values.floats(),
                             labelled,
-                            numeric && label != null ? Double.valueOf(label) : label))),
+                            label == null
+                                ? null
+                                : numeric ? Double.valueOf(label) : classes.ofNumber(label)))),
         Schemas.of(false, type, layout, labelled, options));
   }
 

@@ -9,6 +9,8 @@ import org.auxin.error.UserException;
 import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
+import org.auxin.input.text.Libsvm;
+import org.auxin.input.text.Lines;
 
 /** The file formats, and how to tell them apart. */
 enum Format {
@@ -57,10 +59,11 @@ enum Format {
               + " Parquet; gzip is the only compression that is read directly.",
           file.name());
     }
-    return CSV; // TEXT
-  }
-
-  boolean isArray() {
-    return this != CSV && this != LIBSVM && this != PARQUET;
+    if (name.endsWith(".LIBSVM") || name.endsWith(".SVM")) {
+      return LIBSVM;
+    }
+    try (Lines lines = new Lines(file, options.encoding(file))) {
+      return !name.endsWith(".CSV") && !name.endsWith(".TSV") && Libsvm.marks(lines) ? LIBSVM : CSV;
+    }
   }
 }

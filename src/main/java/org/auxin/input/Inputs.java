@@ -71,7 +71,12 @@ public final class Inputs {
       }
     }
     Tasks tasks = new Tasks(spark, configuration, files);
-    return new ArrayInput(tasks, files, options); // SWITCH
+    return switch (format) {
+      case CSV -> new CsvInput(tasks, files, options);
+      case LIBSVM -> new LibsvmInput(tasks, files, options);
+      case PARQUET -> new ParquetInput(spark, new ParquetTable(tasks, path, files), options);
+      case FVECS, BVECS, IVECS, IDX, NPY -> new ArrayInput(tasks, files, options);
+    };
   }
 
   /** Spark throws checked exceptions undeclared, so this takes any. */

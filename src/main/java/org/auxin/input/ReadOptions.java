@@ -1,11 +1,18 @@
 package org.auxin.input;
 
+import java.io.IOException;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.auxin.error.UserException;
+import org.auxin.input.io.ByteSource;
+import org.auxin.input.table.Missing;
+import org.auxin.input.table.TableRequest;
+import org.auxin.input.text.Encoding;
 import org.jspecify.annotations.Nullable;
 
 /** How to read a file. Immutable: start from {@link #defaults} and chain the changes. */
@@ -100,6 +107,28 @@ public final class ReadOptions implements Serializable {
         .filter(value -> !(value.equals("auto") && option.defaultValue().equals("auto")));
   }
 
+  Encoding encoding(ByteSource file) throws IOException {
+    return Encoding.of(file, get(InputOption.ENCODING).orElse(null));
+  }
+
+  TableRequest tableRequest() {
+    return new TableRequest(
+        idColumn,
+        labelColumn,
+        labelUse != LabelUse.NONE,
+        labelUse == LabelUse.REQUIRED,
+        numericLabel,
+        columns(InputOption.IGNORE),
+        columns(InputOption.TEXT),
+        get(InputOption.MISSING)
+            .map(value -> Missing.valueOf(value.toUpperCase(Locale.ROOT)))
+            .orElse(null),
+        get(InputOption.UNSEEN).equals(Optional.of("refuse")),
+        layout().flatMap(Layout::table).orElse(null),
+        layout != null,
+        layout == null ? List.of() : layout.numericClasses());
+  }
+
   void requireWidth(String file, int width) {
     if (layout != null && layout.width() != width) {
       throw UserException.of(
@@ -115,6 +144,13 @@ public final class ReadOptions implements Serializable {
               + " its position from 0.",
           file, idColumn);
     }
+  }
+
+  private List<String> columns(InputOption option) {
+    return Arrays.stream(get(option).orElse("").split(","))
+        .map(String::strip)
+        .filter(name -> !name.isEmpty())
+        .toList();
   }
 
   private ReadOptions changed(Consumer<ReadOptions> change) {

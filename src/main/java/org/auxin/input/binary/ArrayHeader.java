@@ -32,7 +32,8 @@ public final class ArrayHeader implements Serializable {
 
   /** Checks a header's claims against the limits and the file before anything is allocated. */
   ArrayHeader(
-      ByteSource file, Element element, boolean bigEndian, Order order, long offset, long[] shape) {
+      ByteSource file, Element element, boolean bigEndian, Order order, long offset, long[] shape)
+      throws IOException {
     this.element = element;
     this.bigEndian = bigEndian;
     this.order = order;
@@ -127,13 +128,17 @@ public final class ArrayHeader implements Serializable {
     return order == Order.PREFIXED_ROWS ? Integer.BYTES : 0;
   }
 
-  private long checkedRows(ByteSource file, long claimed) {
+  private long checkedRows(ByteSource file, long claimed) throws IOException {
     if (claimed > Long.MAX_VALUE / 2 / stride()) {
       throw UserException.of(
           "%s: the header claims %d rows, more than any file holds. Write the file again.",
           file.name(), claimed);
     }
     if (file.length() == ByteSource.UNKNOWN) {
+      // A reader checks for the end after the last row, and here there is none.
+      if (claimed == 0 && file.head((int) offset + 1).length > offset) {
+        throw overlong(file, 0);
+      }
       return claimed;
     }
     long data = file.length() - offset;

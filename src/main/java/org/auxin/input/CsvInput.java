@@ -1,0 +1,210 @@
+package org.auxin.input;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.auxin.input.TextParts.Part;
+import org.auxin.input.io.ByteSource;
+import org.auxin.input.io.Cursor;
+import org.auxin.input.table.Cells;
+import org.auxin.input.table.ColumnChoice;
+import org.auxin.input.table.Header;
+import org.auxin.input.table.TableEncoder;
+import org.auxin.input.table.TableSurvey;
+import org.auxin.input.text.CsvDialect;
+import org.auxin.input.text.CsvSniffer;
+import org.auxin.input.text.DecimalMark;
+import org.auxin.input.text.Encoding;
+import org.auxin.input.text.Lines;
+
+/** Reads delimited text. Each file has its own dialect, and is matched to the others by name. */
+final class CsvInput implements Input {
+  /** The first column of a table of neighbours may say whose neighbours they are. */
+  private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
+
+  private record Table(InputFile file, Encoding encoding, CsvDialect dialect) {
+    Header header() {
+      return new Header(file.name, dialect.columns(), dialect.hasHeader());
+    }
+  }
+
+  /** A file's dialect, and where it keeps the chosen columns. */
+  private static final class Located implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final CsvDialect csv;
+    final int[] places;
+
+    Located(CsvDialect csv, int[] places) {
+      this.csv = csv;
+      this.places = places;
+    }
+  }
+
+  private final Tasks tasks;
+  private final List<InputFile> files;
+  private final ReadOptions options;
+
+  CsvInput(Tasks tasks, List<InputFile> files, ReadOptions options) {
+    this.tasks = tasks;
+    this.files = files;
+    this.options = options;
+  }
+
+  @Override
+  public Dataset<Row> rows() throws IOException {
+    List<Table> tables = sniff(hints());
+    String name = tables.get(0).file().name;
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), tables.get(0).header());
+    TextParts<Located> parts = new TextParts<>(tasks);
+    for (Table table : tables) {
+      Located located = new Located(table.dialect(), choice.locate(table.header()));
+      parts.add(table.file(), table.encoding(), located, table.dialect().dataOffset());
+    }
+    TableSurvey.Form form = new TableSurvey.Form(choice);
+    TableSurvey whole = form.blank();
+    parts.survey(
+        (part, lines) -> {
+          TableSurvey survey = form.blank();
+          Cursor<Cells> rows = cells(part, lines);
+          for (Cells row = rows.next(); row != null; row = rows.next()) {
+            survey.add(row);
+          }
+          return survey;
+        },
+        (survey, linesBefore) -> {
+          whole.merge(survey, linesBefore);
+          return survey.rows();
+        });
+    if (whole.rows() == 0) {
+      throw Listing.noRows(name);
+    }
+    TableEncoder encoder = new TableEncoder(choice, whole, name);
+    TableRows maker = new TableRows(encoder, choice.isLabelled());
+    Layout layout = maker.tableLayout(name, options);
+    return tasks.spark.createDataFrame(
+        parts.read(
+            (part, lines) -> {
+              long[] position = {part.firstPosition};
+              return Cursor.map(
+                  cells(part, lines), row -> maker.row(position[0]++, row, encoder.features(row)));
+            }),
+        maker.schema(Schemas.FLOATS, layout, options));
+  }
+
+  @Override
+  public Dataset<Row> neighbours() throws IOException {
+    TextParts<CsvDialect> parts = new TextParts<>(tasks);
+    for (Table table : sniff(CsvSniffer.Hints.ofIntegers())) {
+      parts.add(table.file(), table.encoding(), table.dialect(), table.dialect().dataOffset());
+    }
+    long rows =
+        parts.<Long>survey(
+            (part, lines) -> {
+              long count = 0;
+              for (Cursor<long[]> ids = ids(part, lines); ids.next() != null; ) {
+                count++;
+              }
+              return count;
+            },
+            (count, linesBefore) -> count);
+    if (rows == 0) {
+      throw Listing.noRows(files.get(0).name);
+    }
+    return tasks.spark.createDataFrame(
+        parts.read(
+            (part, lines) -> {
+              long[] position = {part.firstPosition};
+              return Cursor.map(ids(part, lines), ids -> RowFactory.create(position[0]++, ids));
+            }),
+        Schemas.NEIGHBOURS);
+  }
+
+  /** Whether a column of a table of neighbours names the query instead. */
+  static boolean namesQuery(String column) {
+    return QUERY_NAMES.contains(column.toLowerCase(Locale.ROOT));
+  }
+
+  private static Cursor<Cells> cells(Part<Located> part, Lines lines) {
+    CsvDialect csv = part.dialect.csv;
+    return Cursor.map(
+        csv.rows(lines, part.start == 0),
+        row ->
+            new Cells(
+                lines.name(),
+                "line",
+                lines.number(),
+                csv.mark(),
+                ColumnChoice.pick(row, part.dialect.places)));
+  }
+
+  private static Cursor<long[]> ids(Part<CsvDialect> part, Lines lines) {
+    CsvDialect csv = part.dialect;
+    List<String> columns = csv.columns();
+    int from = columns.size() > 1 && namesQuery(columns.get(0)) ? 1 : 0;
+    if (columns.contains("rank")) {
+      throw lines.refuse(
+          "these are search results, one neighbour to a row. Give a file with one row of"
+              + " neighbours' ids for each query.");
+    }
+    return Cursor.map(
+        csv.rows(lines, part.start == 0),
+        row -> {
+          long[] ids = new long[row.length - from];
+          for (int i = 0; i < ids.length; i++) {
+            Long id = csv.mark().integer(row[from + i]);
+            if (id == null) {
+              throw lines.refuse(
+                  "'%.40s' is not a 64-bit integer. Give a file of ids, not of distances.",
+                  row[from + i]);
+            }
+            ids[i] = id;
+          }
+          return ids;
+        });
+  }
+
+  private List<Table> sniff(CsvSniffer.Hints hints) throws IOException {
+    List<Table> tables = new ArrayList<>();
+    for (InputFile file : files) {
+      ByteSource source = file.source(tasks.configuration);
+      Encoding encoding = options.encoding(source);
+      try (Lines lines = new Lines(source, encoding)) {
+        CsvDialect dialect = CsvSniffer.sniff(lines, hints);
+        if (dialect != null) {
+          tables.add(new Table(file, encoding, dialect));
+        }
+      }
+    }
+    if (tables.isEmpty()) {
+      throw Listing.noRows(files.get(0).name);
+    }
+    return tables;
+  }
+
+  private CsvSniffer.Hints hints() {
+    List<String> known = new ArrayList<>(List.of("label"));
+    Stream.concat(options.idColumn().stream(), options.labelColumn().stream()).forEach(known::add);
+    options
+        .layout()
+        .flatMap(Layout::table)
+        .ifPresent(table -> known.addAll(table.featureColumns()));
+    return new CsvSniffer.Hints(
+        options.get(InputOption.DELIMITER).map(value -> value.charAt(0)).orElse(null),
+        options
+            .get(InputOption.DECIMAL)
+            .map(value -> DecimalMark.valueOf(value.toUpperCase(Locale.ROOT)))
+            .orElse(null),
+        options.get(InputOption.HEADER).map(Boolean::valueOf).orElse(null),
+        options.get(InputOption.SKIP).map(Integer::valueOf).orElse(null),
+        Set.copyOf(known),
+        false);
+  }
+}

@@ -1,0 +1,185 @@
+package org.auxin.input;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.auxin.error.UserException;
+import org.auxin.input.ReadOptions.LabelUse;
+import org.auxin.input.io.Cursor;
+import org.auxin.input.table.Cells;
+import org.auxin.input.table.ColumnChoice;
+import org.auxin.input.table.TableEncoder;
+import org.auxin.input.table.TableSurvey;
+import org.auxin.input.text.Libsvm;
+import org.auxin.input.text.Lines;
+
+/** Reads LIBSVM text into sparse vectors. */
+final class LibsvmInput implements Input {
+  /** The labels of some rows and the range of their indices, with the lines that set it. */
+  private static final class Survey implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final TableSurvey labels;
+    String fileOfZero = "";
+    long lineOfZero;
+    int largest = -1;
+    String fileOfLargest = "";
+    long lineOfLargest;
+
+    Survey(TableSurvey labels) {
+      this.labels = labels;
+    }
+
+    void add(int[] indices, Lines lines) {
+      if (indices.length > 0) {
+        noteZero(indices[0] == 0 ? lines.number() : 0, lines.name());
+        noteLargest(indices[indices.length - 1], lines.name(), lines.number());
+      }
+    }
+
+    long merge(Survey later, long shift) {
+      labels.merge(later.labels, shift);
+      noteZero(later.lineOfZero == 0 ? 0 : later.lineOfZero + shift, later.fileOfZero);
+      noteLargest(later.largest, later.fileOfLargest, later.lineOfLargest + shift);
+      return later.labels.rows();
+    }
+
+    private void noteZero(long lineWithZero, String file) {
+      if (lineOfZero == 0) {
+        lineOfZero = lineWithZero;
+        fileOfZero = file;
+      }
+    }
+
+    private void noteLargest(int index, String file, long line) {
+      if (index > largest) {
+        largest = index;
+        fileOfLargest = file;
+        lineOfLargest = line;
+      }
+    }
+  }
+
+  private final Tasks tasks;
+  private final List<InputFile> files;
+  private final ReadOptions options;
+
+  LibsvmInput(Tasks tasks, List<InputFile> files, ReadOptions options) {
+    this.tasks = tasks;
+    this.files = files;
+    this.options = options;
+  }
+
+  @Override
+  public Dataset<Row> rows() throws IOException {
+    String name = files.get(0).name;
+    options.requireNoIdColumn(name);
+    TextParts<Boolean> parts = new TextParts<>(tasks);
+    boolean wantsLabels = options.labelUse() != LabelUse.NONE;
+    for (InputFile file : files) {
+      parts.add(file, options.encoding(file.source(tasks.configuration)), wantsLabels, 0);
+    }
+    ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
+    TableSurvey.Form form = new TableSurvey.Form(choice);
+    Survey whole = new Survey(form.blank());
+    long rows = parts.survey((part, lines) -> survey(lines, form, part.dialect), whole::merge);
+    if (rows == 0) {
+      throw Listing.noRows(name);
+    }
+    int base = base(whole);
+    int width = width(whole, base);
+    TableRows maker =
+        new TableRows(new TableEncoder(choice, whole.labels, name), whole.labels.sawLabels());
+    Layout layout = new Layout(width).withIndexBase(base);
+    return tasks.spark.createDataFrame(
+        parts.read(
+            (part, lines) -> {
+              long[] position = {part.firstPosition};
+              return Cursor.map(
+                  Libsvm.entries(lines),
+                  entry ->
+                      maker.row(
+                          position[0]++,
+                          label(entry, lines, part.dialect),
+                          vector(entry, base, width)));
+            }),
+        maker.schema(SQLDataTypes.VectorType(), layout, options));
+  }
+
+  @Override
+  public Dataset<Row> neighbours() {
+    throw UserException.of(
+        "%s is a LIBSVM file. Give the true neighbours as ivecs, npy, CSV or Parquet.",
+        files.get(0).name);
+  }
+
+  private static Survey survey(Lines lines, TableSurvey.Form form, boolean wantsLabels)
+      throws IOException {
+    Survey survey = new Survey(form.blank());
+    Cursor<Libsvm.Entry> entries = Libsvm.entries(lines);
+    for (Libsvm.Entry entry = entries.next(); entry != null; entry = entries.next()) {
+      if (wantsLabels && entry.label().contains(",")) {
+        throw lines.refuse(
+            "'%.40s' is a list of labels. Give each row one label, with a point for decimals.",
+            entry.label());
+      }
+      survey.labels.add(label(entry, lines, wantsLabels));
+      survey.add(entry.indices(), lines);
+    }
+    return survey;
+  }
+
+  private static Cells label(Libsvm.Entry entry, Lines lines, boolean wanted) {
+    return Cells.ofLabel(lines.name(), lines.number(), wanted ? entry.label() : "");
+  }
+
+  private static Vector vector(Libsvm.Entry entry, int base, int width) {
+    int[] indices = entry.indices();
+    for (int i = 0; i < indices.length; i++) {
+      indices[i] -= base;
+    }
+    return Vectors.sparse(width, indices, entry.values());
+  }
+
+  /**
+   * A file that happens not to use feature 0 looks one-based, so the model's base outranks its
+   * looks.
+   */
+  private int base(Survey whole) {
+    boolean hasZero = whole.lineOfZero > 0;
+    Optional<Layout> layout = options.layout();
+    Optional<Integer> chosen = options.get(InputOption.BASE).map(Integer::valueOf);
+    int base = chosen.or(() -> layout.flatMap(Layout::indexBase)).orElse(hasZero ? 0 : 1);
+    if (base == 1 && hasZero) {
+      throw UserException.of(
+          "%s, line %d: there is an index 0, but %s counts features from 1. If this file counts"
+              + " them from 0, use --set input.base=0.",
+          whole.fileOfZero, whole.lineOfZero, chosen.isPresent() ? "input.base" : "the model");
+    }
+    return base;
+  }
+
+  private int width(Survey whole, int base) {
+    int used = whole.largest + 1 - base;
+    int width = options.layout().map(Layout::width).orElse(used);
+    if (used > width) {
+      throw UserException.of(
+          "%s, line %d: index %d is beyond the model's %d features, counted from %d. Remove the"
+              + " features that training did not have, or set the first index with --set"
+              + " input.base=0 or 1.",
+          whole.fileOfLargest, whole.lineOfLargest, whole.largest, width, base);
+    }
+    if (width < 1) {
+      throw UserException.of(
+          "%s has no features. Write each line as: label index:value index:value ...",
+          files.get(0).name);
+    }
+    return width;
+  }
+}

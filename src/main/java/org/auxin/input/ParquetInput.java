@@ -1,0 +1,216 @@
+package org.auxin.input;
+
+import static org.apache.spark.sql.functions.array;
+import static org.apache.spark.sql.functions.lit;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.auxin.error.UserException;
+import org.auxin.input.ParquetTable.Places;
+import org.auxin.input.io.Limits;
+import org.auxin.input.table.Cells;
+import org.auxin.input.table.ColumnChoice;
+import org.auxin.input.table.Header;
+import org.auxin.input.table.TableEncoder;
+import org.auxin.input.table.TableSurvey;
+
+/** Reads Parquet: one column of vectors if there is one, or else plain columns as a table. */
+final class ParquetInput implements Input {
+  private static final List<DataType> INTEGERS =
+      List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
+
+  private final SparkSession spark;
+  private final ParquetTable table;
+  private final ReadOptions options;
+  private final Header header;
+
+  ParquetInput(SparkSession spark, ParquetTable table, ReadOptions options) {
+    this.spark = spark;
+    this.table = table;
+    this.options = options;
+    header = new Header(table.name, table.fields.stream().map(StructField::name).toList(), true);
+  }
+
+  @Override
+  public Dataset<Row> rows() {
+    return vectorColumn().map(this::vectors).orElseGet(this::plainColumns);
+  }
+
+  @Override
+  public Dataset<Row> neighbours() {
+    List<Column> arrays = new ArrayList<>();
+    List<Column> scalars = new ArrayList<>();
+    for (int i = 0; i < table.fields.size(); i++) {
+      StructField field = table.fields.get(i);
+      if (field.dataType() instanceof ArrayType array && INTEGERS.contains(array.elementType())) {
+        arrays.add(table.column(i));
+      } else if (INTEGERS.contains(field.dataType()) && !CsvInput.namesQuery(field.name())) {
+        scalars.add(table.column(i));
+      }
+    }
+    boolean ranked = table.fields.stream().anyMatch(field -> field.name().equals("rank"));
+    if (arrays.size() > 1 || (arrays.isEmpty() && (scalars.isEmpty() || ranked))) {
+      throw UserException.of(
+          "%s does not hold one list of neighbours a row. Give it one array column of integer ids,"
+              + " or one integer column for each rank.",
+          table.name);
+    }
+    Column ids = arrays.isEmpty() ? array(scalars.toArray(Column[]::new)) : arrays.get(0);
+    ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
+    table.survey(List.of(), new TableSurvey.Form(nothing));
+    Places places = table.places;
+    return spark.createDataFrame(
+        table
+            .scan(List.of(ids.cast(DataTypes.createArrayType(DataTypes.LongType))))
+            .map(row -> RowFactory.create(places.position(row), ids(row, places))),
+        Schemas.NEIGHBOURS);
+  }
+
+  private static long[] ids(InternalRow row, Places places) {
+    int field = ParquetTable.FIRST_COLUMN;
+    ArrayData ids = row.isNullAt(field) ? null : row.getArray(field);
+    if (ids == null || IntStream.range(0, ids.numElements()).anyMatch(ids::isNullAt)) {
+      Cells place = places.cells(row, 0);
+      throw UserException.of(
+          "%s, row %d: a neighbour is null. Give every query its neighbours' ids.",
+          place.file(), place.number());
+    }
+    return ids.toLongArray();
+  }
+
+  private Optional<Integer> vectorColumn() {
+    Optional<String> named = options.get(InputOption.FEATURES);
+    if (named.isPresent()) {
+      int index = header.require(named.get(), "--set input.features=NAME");
+      if (!ParquetVectors.holdsVectors(table.fields.get(index))) {
+        throw UserException.of(
+            "%s: column '%s' holds %s. With input.features, name a column of Vectors or numeric"
+                + " arrays.",
+            table.name, named.get(), table.fields.get(index).dataType().simpleString());
+      }
+      return Optional.of(index);
+    }
+    List<String> names = table.fields.stream().map(StructField::name).toList();
+    // A model of plain columns keeps to them when, say, a column of vectors has been added.
+    if (options
+        .layout()
+        .flatMap(Layout::table)
+        .filter(t -> header.hasAll(t.featureColumns()))
+        .isPresent()) {
+      return Optional.empty();
+    }
+    List<String> ignored = options.tableRequest().ignored();
+    List<Integer> candidates =
+        IntStream.range(0, names.size())
+            .filter(i -> ParquetVectors.holdsVectors(table.fields.get(i)))
+            .filter(i -> ignored.stream().noneMatch(names.get(i)::equalsIgnoreCase))
+            .boxed()
+            .toList();
+    Optional<Integer> usual =
+        candidates.stream().filter(i -> names.get(i).equalsIgnoreCase(Inputs.FEATURES)).findFirst();
+    if (usual.isEmpty() && candidates.size() > 1) {
+      throw UserException.of(
+          "%s has several columns of vectors: %s. Choose one with --set input.features=NAME.",
+          table.name, String.join(", ", candidates.stream().map(names::get).toList()));
+    }
+    return usual.or(() -> candidates.stream().findFirst());
+  }
+
+  private Dataset<Row> plainColumns() {
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), header);
+
+    List<Column> cells = cells(choice);
+    TableEncoder encoder = encoder(choice, cells);
+    TableRows maker = new TableRows(encoder, choice.isLabelled());
+    Layout layout = maker.tableLayout(table.name, options);
+    Places places = table.places;
+    int count = cells.size();
+    JavaRDD<Row> rows =
+        table
+            .scan(cells)
+            .map(
+                row -> {
+                  Cells values = places.cells(row, count);
+                  return maker.row(places.position(row), values, encoder.features(values));
+                });
+    return spark.createDataFrame(
+        rows.filter(Objects::nonNull), maker.schema(Schemas.FLOATS, layout, options));
+  }
+
+  private Dataset<Row> vectors(int index) {
+    StructField field = table.fields.get(index);
+    boolean drops = options.get(InputOption.MISSING).equals(Optional.of("drop"));
+    ParquetVectors vectors = new ParquetVectors(field, drops);
+    Column column = vectors.prepared(table.column(index));
+    ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
+    List<Column> columns = new ArrayList<>(cells(choice));
+    TableRows maker = new TableRows(encoder(choice, columns), choice.isLabelled());
+    int width = width(vectors, column, field.name());
+    Layout layout = new Layout(width);
+    Layout.of(field)
+        .filter(saved -> saved.width() == width)
+        .flatMap(Layout::image)
+        .ifPresent(layout::withRowShape);
+    int count = columns.size();
+    columns.add(column);
+    Places places = table.places;
+    JavaRDD<Row> rows =
+        table
+            .scan(columns)
+            .map(
+                row -> {
+                  Cells values = places.cells(row, count);
+                  Object vector =
+                      vectors.read(row, ParquetTable.FIRST_COLUMN + count, width, values);
+                  return maker.row(places.position(row), values, vector);
+                });
+    return spark.createDataFrame(
+        rows.filter(Objects::nonNull), maker.schema(vectors.resultType(), layout, options));
+  }
+
+  /** The width of the first vector; every row is held to it when it is read. */
+  private int width(ParquetVectors vectors, Column column, String name) {
+    List<Integer> first =
+        table
+            .scan(List.of(column))
+            .filter(row -> !row.isNullAt(ParquetTable.FIRST_COLUMN))
+            .map(row -> vectors.width(row, ParquetTable.FIRST_COLUMN))
+            .take(1);
+    int width = first.isEmpty() ? 0 : first.get(0);
+    if (width < 1 || width > Limits.DENSE_WIDTH) {
+      throw UserException.of(
+          "%s: the vectors in column '%s' have %d values, but must have from 1 to %d. Name another"
+              + " column with --set input.features=NAME, or use LIBSVM for wide sparse data.",
+          table.name, name, width, Limits.DENSE_WIDTH);
+    }
+    options.requireWidth(table.name, width);
+    return width;
+  }
+
+  /** The chosen columns as text, so that one set of rules serves CSV and Parquet. */
+  private List<Column> cells(ColumnChoice choice) {
+    return Arrays.stream(choice.locate(header))
+        .mapToObj(place -> place < 0 ? lit("") : table.column(place).cast(DataTypes.StringType))
+        .toList();
+  }
+
+  private TableEncoder encoder(ColumnChoice choice, List<Column> cells) {
+    return new TableEncoder(choice, table.survey(cells, new TableSurvey.Form(choice)), table.name);
+  }
+}

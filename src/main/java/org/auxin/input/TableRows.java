@@ -1,0 +1,45 @@
+package org.auxin.input;
+
+import java.io.Serializable;
+import java.util.Objects;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.input.table.Cells;
+import org.auxin.input.table.TableEncoder;
+import org.auxin.input.table.TableLayout;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the result rows of the formats whose ids and labels come in cells. */
+final class TableRows implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final TableEncoder encoder;
+  private final boolean labelled;
+
+  TableRows(TableEncoder encoder, boolean labelled) {
+    this.encoder = encoder;
+    this.labelled = labelled;
+  }
+
+  /** The layout of a table whose features are its columns. */
+  Layout tableLayout(String file, ReadOptions options) {
+    TableLayout table = Objects.requireNonNull(encoder.layout());
+    options.requireWidth(file, table.width());
+    return new Layout(table.width()).withTable(table);
+  }
+
+  StructType schema(DataType features, Layout layout, ReadOptions options) {
+    Layout complete = layout.withNumericClasses(encoder.classes().numeric());
+    return Schemas.of(encoder.hasTextIds(), features, complete, labelled, options);
+  }
+
+  /** Null if the row is dropped for want of its features or its label. */
+  @Nullable Row row(long position, Cells cells, @Nullable Object features) {
+    if (features == null || encoder.lacksLabel(cells)) {
+      return null;
+    }
+    return Schemas.row(
+        position, encoder.id(cells, position), features, labelled, encoder.label(cells));
+  }
+}

@@ -1,0 +1,106 @@
+package org.auxin.input.table;
+
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.auxin.error.UserException;
+
+/** A file's column names, and the ways in which users refer to them. */
+public final class Header {
+  static final int ABSENT = -1;
+  private static final int REPEATED = -2;
+  private static final int SHOWN = 12;
+
+  final String file;
+  final List<String> names = new ArrayList<>();
+
+  /** False if the file has no header, and the names are numbers. */
+  final boolean written;
+
+  /** Whether the first column has no name, as the row index that pandas and R write has none. */
+  final boolean startsWithIndex;
+
+  private final Map<String, Integer> exact = new HashMap<>();
+  private final Map<String, Integer> loose = new HashMap<>();
+
+  public Header(String file, List<String> columns, boolean written) {
+    this.file = file;
+    this.written = written;
+    startsWithIndex = columns.get(0).matches("|Unnamed: 0|__index_level_0__");
+    for (String column : columns) {
+      String name = column.isEmpty() ? "column " + (names.size() + 1) : column;
+      exact.merge(name, names.size(), (first, second) -> REPEATED);
+      loose.merge(loosely(name), names.size(), (first, second) -> REPEATED);
+      names.add(name);
+    }
+  }
+
+  /** The column of this name, in any case if need be, or ABSENT. */
+  int find(String name) {
+    int index = exact.getOrDefault(name, ABSENT);
+    index = index == ABSENT ? loose.getOrDefault(loosely(name), ABSENT) : index;
+    if (index == REPEATED) {
+      throw UserException.of(
+          "%s has more than one column named '%s'. Give each its own name.", file, name);
+    }
+    return index;
+  }
+
+  public boolean hasAll(List<String> wanted) {
+    return wanted.stream().allMatch(name -> find(name) != ABSENT);
+  }
+
+  /**
+   * Like {@link #find}, for what a user typed, which may also be a number from 1, "first" or
+   * "last".
+   */
+  int resolve(String reference) {
+    int index = find(reference);
+    if (index != ABSENT) {
+      return index;
+    }
+    int number =
+        switch (reference) {
+          case "first" -> 1;
+          case "last" -> names.size();
+          default -> reference.matches("\\d{1,6}") ? Integer.parseInt(reference) : 0;
+        };
+    return number >= 1 && number <= names.size() ? number - 1 : ABSENT;
+  }
+
+  /** The column that the user named with {@code option}, which must exist. */
+  public int require(String reference, String option) {
+    int index = resolve(reference);
+    if (index == ABSENT) {
+      throw lacks(reference, "Name one of them with " + option + ".");
+    }
+    return index;
+  }
+
+  UserException lacks(String name, String remedy) {
+    if (!written) {
+      return UserException.of(
+          "%s has no header, so no column is named '%s'. Its columns go by the numbers 1 to %d,"
+              + " or first and last. %s If it does have a header, use --set input.header=true.",
+          file, name, names.size(), remedy);
+    }
+    List<String> shown = new ArrayList<>(names);
+    if (shown.size() > SHOWN) {
+      shown.subList(SHOWN - 2, shown.size() - 2).clear();
+      shown.add(SHOWN - 2, "...");
+    }
+    return UserException.of(
+        "%s has no column named '%s'. Its columns are %s. %s",
+        file, name, String.join(", ", shown), remedy);
+  }
+
+  private static String loosely(String name) {
+    return Normalizer.normalize(name, Normalizer.Form.NFKC)
+        .toLowerCase(Locale.ROOT)
+        .replaceAll("[\\s_]+", " ")
+        .strip();
+  }
+}
