@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.util.List;
+import java.util.Objects;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
@@ -92,7 +93,7 @@ public final class Inputs {
         || failure instanceof UnsupportedFileSystemException) {
       return UserException.of(
           "%s cannot be read: %s. Check the path, its permissions and any .crc file beside it.",
-          path, failure.getMessage());
+          path, Objects.toString(failure.getMessage(), "access failed"));
     }
     if (failure instanceof IOException storage) {
       return new UncheckedIOException("Reading " + path + " failed", storage);

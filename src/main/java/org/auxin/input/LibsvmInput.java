@@ -80,6 +80,7 @@ final class LibsvmInput implements Input {
   public Dataset<Row> rows() throws IOException {
     String name = files.get(0).name;
     options.requireNoIdColumn(name);
+    // The files share one dialect: a task need only know whether to look at the labels.
     TextParts<Boolean> parts = new TextParts<>(tasks);
     boolean wantsLabels = options.labelUse() != LabelUse.NONE;
     for (InputFile file : files) {

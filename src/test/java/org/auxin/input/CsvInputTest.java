@@ -35,6 +35,7 @@ class CsvInputTest extends ReaderFixture {
     texts.put("blank rows", "\n" + CLEAN.replace("\n", "\n\n,,\n"));
     texts.put("title", "Towns, 2024\n\n" + CLEAN);
     texts.put("padded title", "Towns;;\n;;\n" + CLEAN.replace(',', ';'));
+    texts.put("remarks", "```csv\n" + CLEAN + "# the end\n```\n");
     texts.put("capitals", "SIZE,Town,Label\n" + BODY);
     texts.put("trailing", CLEAN.replace("\n", ",\n"));
     texts.put("index", CLEAN.replaceAll("(?m)^", "7,").substring(1));
@@ -68,6 +69,8 @@ class CsvInputTest extends ReaderFixture {
     assertRefused(folder + "/a.csv", model.with("unseen", "refuse"), "line 3", "'Paris'");
     assertThat(read(write("b.csv", BODY), model)).isEqualTo(ROWS);
     assertThat(read(write("c.csv", "4,évry\n"), model)).containsExactly("0 0 [4.0, 0.0, 1.0]");
+    assertThat(read(write("none.csv", HEADER + "4,Évry,none\n"), model))
+        .containsExactly("0 0 [4.0, 0.0, 1.0] none");
     assertRefused(write("d.csv", "size,label\n1,a\n"), model, "d.csv", "no column named 'town'");
     assertRefused(write("e.csv", "size,town\nbig,Évry\n"), model, "line 2", "'big' is not");
     assertRefused(folder + "/train.csv", PLAIN.width(2), "train.csv has 3 features", "takes 2");

@@ -62,6 +62,14 @@ class TextParsingTest {
         .hasMessageContainingAll("line 1", "100000 columns");
   }
 
+  @Test
+  void aStrayWindowsByteLeavesTheRestOfItsLineAlone() throws IOException {
+    ByteSource file = Samples.source(new byte[] {(byte) 0xe9, ',', (byte) 0xc3, (byte) 0xbc});
+    try (Lines lines = new Lines(file, Encoding.of(file, null))) {
+      assertThat(lines.next()).isEqualTo("é,ü");
+    }
+  }
+
   private static void sniff(String text) throws IOException {
     ByteSource file = Samples.source(Samples.utf8(text));
     try (Lines lines = new Lines(file, Encoding.of(file, null))) {

@@ -38,7 +38,9 @@ public final class TableEncoder implements Serializable {
     requiresLabel = request.requiresLabel();
     numericLabel = request.numericLabel();
     ColumnSurvey labels = survey.columns[Cells.LABEL];
-    labelsAreNumbers = labels.texts == 0;
+    // A model with text classes may meet a file in which every label happens to be "none".
+    boolean textClasses = request.forModel() && !numericLabel && request.trainedClasses().isEmpty();
+    labelsAreNumbers = labels.texts == 0 && !(textClasses && labels.numbers == 0);
     checkLabels(request, labels);
     classes = new ClassNames(request.trainedClasses());
     classes.add(labels);
@@ -132,7 +134,7 @@ public final class TableEncoder implements Serializable {
     return found;
   }
 
-  private static void checkLabels(TableRequest request, ColumnSurvey labels) {
+  private void checkLabels(TableRequest request, ColumnSurvey labels) {
     String name = request.labelName();
     if (request.numericLabel()) {
       ColumnRules.requireNumbers(
@@ -147,7 +149,7 @@ public final class TableEncoder implements Serializable {
               + " classes. Use --task regress if the label is"
               + " a quantity, or name another column with --label.");
     }
-    Sighting gap = labels.firstMissing(labels.texts == 0);
+    Sighting gap = labels.firstMissing(labelsAreNumbers);
     if (gap != null && request.requiresLabel() && request.missing() != Missing.DROP) {
       throw gap.refuse(
           name,

@@ -92,7 +92,7 @@ public final class CsvDialect implements Serializable {
     int used = usedLength(cells);
     if (used == 0
         || isRepeatedHeader(cells, used)
-        || (cells.length < width && cells[0].startsWith("#"))) {
+        || (cells.length < width && isRemark(cells[0]))) {
       return null;
     }
     if (cells.length < width || used > width) {
@@ -102,6 +102,11 @@ public final class CsvDialect implements Serializable {
           cells.length, width);
     }
     return cells.length == width ? cells : Arrays.copyOf(cells, width);
+  }
+
+  /** A comment, or the fence of a table that was copied from Markdown. */
+  private static boolean isRemark(String firstCell) {
+    return firstCell.startsWith("#") || firstCell.equals("```");
   }
 
   /** Files that were joined end to end carry their header more than once. */

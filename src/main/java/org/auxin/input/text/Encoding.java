@@ -4,8 +4,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
 import org.auxin.input.io.ByteSource;
 import org.jspecify.annotations.Nullable;
@@ -57,10 +59,12 @@ public final class Encoding implements Serializable {
     if (charset != null && !wide) {
       return Charset.forName(charset).newDecoder().decode(bytes).toString();
     }
-    try {
-      return StandardCharsets.UTF_8.newDecoder().decode(bytes).toString();
-    } catch (CharacterCodingException notUtf8) {
-      return WINDOWS.newDecoder().decode(bytes.rewind()).toString();
+    // Byte by byte, since one line may hold both when text was pasted from another program.
+    CharsetDecoder utf8 = StandardCharsets.UTF_8.newDecoder();
+    CharBuffer text = CharBuffer.allocate(length);
+    while (utf8.decode(bytes, text, true).isError()) {
+      text.put(WINDOWS.newDecoder().decode(ByteBuffer.wrap(new byte[] {bytes.get()})));
     }
+    return text.flip().toString();
   }
 }
