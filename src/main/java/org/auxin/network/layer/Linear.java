@@ -1,0 +1,44 @@
+package org.auxin.network.layer;
+
+import java.util.List;
+import java.util.SplittableRandom;
+import org.auxin.math.Matrix;
+
+/**
+ * A layer that multiplies by a matrix of {@link #fanIn} rows and one column for each output
+ * channel, and adds a bias. The bias lies right after the matrix.
+ */
+public interface Linear extends Layer {
+  int fanIn();
+
+  /** Starting weights have the standard deviation {@code gain / sqrt(fanIn)}. */
+  double gain();
+
+  default Matrix matrix(float[] vector, int at) {
+    return new Matrix(vector, at, fanIn(), output().channels());
+  }
+
+  default Matrix bias(float[] vector, int at) {
+    return new Matrix(vector, at + fanIn() * output().channels(), 1, output().channels());
+  }
+
+  @Override
+  default int parameters() {
+    return Math.multiplyExact(fanIn() + 1, output().channels());
+  }
+
+  @Override
+  default List<Slot> slots(String prefix, int at) {
+    int units = output().channels();
+    Slot weight = new Slot(prefix + "weight", Slot.Kind.WEIGHT, at, fanIn(), units);
+    return List.of(weight, new Slot(prefix + "bias", Slot.Kind.BIAS, weight.end(), 1, units));
+  }
+
+  @Override
+  default void initialise(float[] weights, int at, SplittableRandom random) {
+    double bound = gain() * Math.sqrt(3.0 / fanIn());
+    for (int i = at, end = at + fanIn() * output().channels(); i < end; i++) {
+      weights[i] = (float) (bound * (2 * random.nextDouble() - 1));
+    }
+  }
+}

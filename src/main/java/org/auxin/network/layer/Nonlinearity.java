@@ -1,0 +1,32 @@
+package org.auxin.network.layer;
+
+import org.auxin.math.Matrix;
+import org.jspecify.annotations.Nullable;
+
+/** An {@link Activation} as a layer. */
+public record Nonlinearity(Shape input, Activation activation) implements Layer {
+  @Override
+  public Shape output() {
+    return input;
+  }
+
+  @Override
+  public Trace trace(int at) {
+    return new Trace(this, at) {
+      @Override
+      protected Matrix compute(float[] weights, Matrix rows, Pass pass) {
+        Matrix out = outputRoom();
+        activation.apply(rows.data, out.data, out.size());
+        return out;
+      }
+
+      @Override
+      protected Matrix adjoint(
+          float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
+        Matrix below = inputErrorRoom();
+        activation.timesSlope(this.output().data, error.data, below.data, below.size());
+        return below;
+      }
+    };
+  }
+}
