@@ -1,0 +1,65 @@
+package org.auxin.spark.peer;
+
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Frames on their way to a task. A frame is all that one partition sends to another in a round. */
+final class Mailbox {
+  /** Keeps a partition that needs no replies from running far ahead of its addressee. */
+  private static final int MOST_FRAMES = 4;
+
+  /** Waking a parked thread can take longer than the wait for a peer in step. */
+  private static final long SPIN_NANOS = 300_000;
+
+  private final BlockingQueue<byte[][]> frames = new ArrayBlockingQueue<>(MOST_FRAMES);
+  private volatile int waiting;
+  private volatile @Nullable String ending;
+
+  void put(byte[][] frame, Patience patience) {
+    try {
+      while (!frames.offer(frame, Patience.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+        patience.checkCancelled();
+        String reason = ending;
+        if (reason != null) {
+          throw new PeerLostException(reason);
+        }
+      }
+      waiting = frames.size();
+    } catch (InterruptedException e) {
+      throw Patience.interrupted();
+    }
+  }
+
+  byte[][] take(Patience patience) {
+    long start = System.nanoTime();
+    while (waiting == 0 && System.nanoTime() - start < SPIN_NANOS) {
+      Thread.onSpinWait();
+    }
+    try {
+      while (true) {
+        String reason = ending;
+        byte[][] frame =
+            frames.poll(reason == null ? Patience.POLL_MILLIS : 0, TimeUnit.MILLISECONDS);
+        if (frame != null) {
+          waiting = frames.size();
+          return frame;
+        }
+        if (reason != null) {
+          throw new PeerLostException(reason);
+        }
+        patience.checkCancelled();
+      }
+    } catch (InterruptedException e) {
+      throw Patience.interrupted();
+    }
+  }
+
+  /** Says why no more will come. Frames that have already come can still be taken. */
+  synchronized void end(String reason) {
+    if (ending == null) {
+      ending = reason;
+    }
+  }
+}

@@ -1,0 +1,145 @@
+package org.auxin.spark.peer;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One task's links to the partitions that it talks with. Each round it sends one frame, perhaps
+ * empty, to every partition it may send to, and waits for one from each that may send to it. So
+ * peers keep in step with their neighbours alone, and inboxes are those of any other runner.
+ */
+public final class Mesh implements AutoCloseable {
+  private static final String THIS_PROCESS = UUID.randomUUID().toString();
+
+  private final Place place;
+  private final Patience patience;
+  private final int[] addressees;
+  private final int[] senders;
+  private final SortedMap<Integer, Link> links = new TreeMap<>();
+  private @Nullable Door door;
+
+  /** Where the driver's {@link Rendezvous} listens. */
+  public record Meeting(String host, int port) implements Serializable {}
+
+  public Mesh(Program<?> program, Place place, Patience patience) {
+    this.place = place;
+    this.patience = patience;
+    int self = place.partition();
+    int all = place.partitions();
+    addressees =
+        IntStream.range(0, all).filter(p -> p == self || program.talks(self, p, all)).toArray();
+    senders =
+        IntStream.range(0, all).filter(p -> p == self || program.talks(p, self, all)).toArray();
+  }
+
+  /** Links up with tasks that all run in this JVM. It opens no port. */
+  public void linkLocally(Secret secret) {
+    for (int other : neighbours()) {
+      links.put(other, new LocalLink(secret.stage(), place.partition(), other, patience));
+    }
+  }
+
+  /** Links up with tasks anywhere, listening on {@code ownHost} alone. */
+  public void link(Secret secret, Meeting meeting, String ownHost) {
+    link(secret, meeting, ownHost, THIS_PROCESS);
+  }
+
+  void link(Secret secret, Meeting meeting, String ownHost, String process) {
+    int self = place.partition();
+    try (Socket driver = Door.call(meeting.host, meeting.port, secret, self)) {
+      Door own = new Door(ownHost, secret, place.partitions());
+      door = own;
+      List<Rendezvous.Address> table =
+          Rendezvous.meet(
+              driver,
+              new Rendezvous.Address(process, ownHost, own.port()),
+              place.partitions(),
+              patience);
+      for (int other : neighbours()) {
+        Rendezvous.Address address = table.get(other);
+        if (address.process().equals(process)) {
+          links.put(other, new LocalLink(secret.stage(), self, other, patience));
+        } else {
+          Socket socket =
+              other < self
+                  ? Door.call(address.host(), address.port(), secret, self)
+                  : patience.await(own.caller(other), "partition " + other);
+          links.put(other, new SocketLink(socket, other, patience));
+        }
+      }
+    } catch (IOException e) {
+      throw new PeerLostException("partition " + self + " could not link up: " + e.getMessage());
+    }
+  }
+
+  /** Sends one round's messages, and returns the next round's inbox. */
+  public List<Message> exchange(List<Message> outbox) {
+    patience.checkCancelled();
+    int self = place.partition();
+    Map<Integer, List<byte[]>> frames = new HashMap<>();
+    for (Message message : outbox) {
+      if (Arrays.binarySearch(addressees, message.to) < 0) {
+        throw new IllegalStateException(
+            "the program said that partition " + self + " never talks to " + message.to);
+      }
+      frames.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message.payload);
+    }
+    for (int to : addressees) {
+      if (to != self) {
+        linkTo(to).send(frame(frames, to));
+      }
+    }
+    List<Message> inbox = new ArrayList<>();
+    for (int from : senders) {
+      for (byte[] payload : from == self ? frame(frames, self) : linkTo(from).receive()) {
+        inbox.add(new Message(from, self, payload));
+      }
+    }
+    return inbox;
+  }
+
+  /** Ends the links in good order, after the last exchange. */
+  public void finish() {
+    links.values().forEach(Link::finish);
+    links.values().forEach(Link::drain);
+  }
+
+  @Override
+  public void close() {
+    links.values().forEach(Link::close);
+    if (door != null) {
+      door.close();
+    }
+  }
+
+  private Link linkTo(int partition) {
+    return Objects.requireNonNull(links.get(partition));
+  }
+
+  private static byte[][] frame(Map<Integer, List<byte[]>> frames, int to) {
+    return frames.getOrDefault(to, List.of()).toArray(new byte[0][]);
+  }
+
+  private int[] neighbours() {
+    return IntStream.concat(Arrays.stream(addressees), Arrays.stream(senders))
+        .filter(other -> other != place.partition())
+        .distinct()
+        .sorted()
+        .toArray();
+  }
+}

@@ -1,0 +1,90 @@
+package org.auxin.spark.peer;
+
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+
+/**
+ * Where the tasks of a stage swap addresses: a port on the driver. Spark's own {@code allGather}
+ * polls once a second, which is longer than many epochs take.
+ */
+public final class Rendezvous implements AutoCloseable {
+  private final Door door;
+
+  /** Where a task listens, and the process that it runs in. */
+  record Address(String process, String host, int port) {}
+
+  public Rendezvous(String bindAddress, Secret secret, int partitions) throws IOException {
+    door = new Door(bindAddress, secret, partitions);
+    Door.start("rendezvous", () -> serve(partitions));
+  }
+
+  public int port() {
+    return door.port();
+  }
+
+  @Override
+  public void close() {
+    door.close();
+  }
+
+  /** A task's side: gives its own address, and returns those of all partitions. */
+  static List<Address> meet(Socket driver, Address own, int partitions, Patience patience)
+      throws IOException {
+    write(driver, List.of(own));
+    DataInputStream in = new DataInputStream(new BufferedInputStream(driver.getInputStream()));
+    CompletableFuture<List<Address>> table = new CompletableFuture<>();
+    driver.setSoTimeout(0);
+    Door.start(
+        "addresses",
+        () -> {
+          try {
+            table.complete(read(in, partitions));
+          } catch (IOException e) {
+            table.completeExceptionally(e);
+          }
+        });
+    return patience.await(table, "the other tasks");
+  }
+
+  /** Waits without limit, since the stage may be queued behind other jobs. */
+  private void serve(int partitions) {
+    try {
+      List<Address> table = new ArrayList<>();
+      for (int i = 0; i < partitions; i++) {
+        table.addAll(read(new DataInputStream(door.caller(i).get().getInputStream()), 1));
+      }
+      for (int i = 0; i < partitions; i++) {
+        write(door.caller(i).get(), table);
+      }
+    } catch (IOException | ExecutionException | InterruptedException | RuntimeException e) {
+      // The tasks learn of it from their closed connections.
+      close();
+    }
+  }
+
+  private static void write(Socket socket, List<Address> addresses) throws IOException {
+    DataOutputStream out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream()));
+    for (Address address : addresses) {
+      out.writeUTF(address.process);
+      out.writeUTF(address.host);
+      out.writeInt(address.port);
+    }
+    out.flush();
+  }
+
+  private static List<Address> read(DataInputStream in, int count) throws IOException {
+    List<Address> addresses = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      addresses.add(new Address(in.readUTF(), in.readUTF(), in.readInt()));
+    }
+    return addresses;
+  }
+}
