@@ -14,6 +14,14 @@ public interface Program<D> extends Serializable {
   /** Starts work on a private copy of the partition's state, which is empty at first. */
   Worker open(Place place, D data, Bundle state);
 
+  /**
+   * Whether one partition may ever send to another. Peers link up with, and wait for, only those
+   * that may, so a ring should say that it is one.
+   */
+  default boolean talks(int from, int to, int partitions) {
+    return true;
+  }
+
   /** A program with nothing to set up, whose step changes the state in place. */
   static <D> Program<D> of(Step<D> step) {
     return (place, data, state) ->

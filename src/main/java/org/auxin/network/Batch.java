@@ -1,0 +1,18 @@
+package org.auxin.network;
+
+import org.auxin.math.Matrix;
+import org.auxin.network.layer.Pass;
+
+/**
+ * Some rows, scaled and ready for a network.
+ *
+ * @param targets class numbers, or scaled values to predict
+ * @param pass for a forward pass in training; it holds the rows' ids and a key that is the same on
+ *     all partitions in a step, from which a rule can derive its random numbers
+ * @param losses where a rule leaves each row's loss
+ */
+public record Batch(Matrix inputs, double[] targets, Pass pass, float[] losses) {
+  public int count() {
+    return inputs.rows;
+  }
+}

@@ -1,0 +1,53 @@
+package org.auxin.network;
+
+import java.util.List;
+import org.auxin.catalogue.Choice;
+import org.auxin.network.codec.Codec;
+import org.auxin.network.codec.Uncompressed;
+import org.auxin.network.optimizer.Adam;
+import org.auxin.network.optimizer.Optimizer;
+import org.auxin.network.optimizer.Preconditioner;
+import org.auxin.network.optimizer.Sgd;
+import org.auxin.network.optimizer.Unconditioned;
+import org.auxin.network.rule.Backprop;
+import org.auxin.network.rule.Rule;
+import org.auxin.network.sampler.Sampler;
+import org.auxin.network.sampler.Uniform;
+import org.auxin.network.strategy.LocalSgd;
+import org.auxin.network.strategy.Sync;
+
+/** Every method for networks. One line here puts a method on offer and under the contract suite. */
+public final class Catalogue {
+  public static final Choice<Rule> RULES =
+      new Choice<>("rule", "what error does each layer get?", List.of(Backprop.ENTRY));
+
+  public static final Choice<Optimizer> OPTIMIZERS =
+      new Choice<>(
+          "optimizer",
+          "how does a gradient become a step?",
+          List.of(Adam.ENTRY, Adam.DECOUPLED_ENTRY, Sgd.ENTRY));
+
+  public static final Choice<Preconditioner> PRECONDITIONERS =
+      new Choice<>(
+          "precondition",
+          "what is done to a gradient before the optimizer sees it?",
+          List.of(Unconditioned.ENTRY));
+
+  public static final Choice<Conductor> STRATEGIES =
+      new Choice<>(
+          "strategy",
+          "who holds what, and who talks to whom?",
+          List.of(Sync.ENTRY, LocalSgd.ENTRY));
+
+  public static final Choice<Codec> CODECS =
+      new Choice<>("codec", "how is a message packed?", List.of(Uncompressed.ENTRY));
+
+  public static final Choice<Sampler> SAMPLERS =
+      new Choice<>("sampler", "which rows make a batch?", List.of(Uniform.ENTRY));
+
+  /** Where methods disagree, the earlier choice has its way. */
+  public static final List<Choice<? extends Method>> CHOICES =
+      List.of(RULES, OPTIMIZERS, PRECONDITIONERS, STRATEGIES, CODECS, SAMPLERS);
+
+  private Catalogue() {}
+}

@@ -1,0 +1,21 @@
+package org.auxin.network;
+
+import org.auxin.rounds.Runner;
+
+/**
+ * A method that owns the program of rounds. Every strategy is one. A rule or an optimizer that does
+ * not work by gradient steps on batches is one too, and then takes the strategy's place.
+ */
+public interface Conductor extends Method {
+  Training conduct(Job job, Runner<Shard> runner);
+
+  /** Whether partitions exchange messages at every batch, which is slow on ordinary stages. */
+  default boolean talksEveryBatch() {
+    return false;
+  }
+
+  /** The rounds to take when the user names no number. */
+  default int defaultRounds(int epochs) {
+    return epochs;
+  }
+}

@@ -1,0 +1,81 @@
+package org.auxin.network;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Optional;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+
+/**
+ * All that the partitions need to know about a run. Steps are counted from 0 over the whole run,
+ * and divided evenly among its rounds.
+ *
+ * @param counts the training rows of each partition
+ * @param batch the rows of a step, over all partitions
+ */
+public record Job(
+    Recipe recipe,
+    Network network,
+    Scaling scaling,
+    long[] counts,
+    int batch,
+    int epochs,
+    int rounds)
+    implements Serializable {
+  private static final int USUAL_BATCH = 128;
+  private static final int LEAST_ROWS_A_PARTITION = 16;
+  private static final int USUAL_EPOCHS = 10;
+
+  /** Small data sets get more epochs, up to a limit, until they have had this many steps. */
+  private static final int LEAST_STEPS = 1500;
+
+  private static final int MOST_EPOCHS = 100;
+
+  /** Fills in the batch, epochs and rounds that the user left open. */
+  static Job plan(Recipe recipe, Network network, Scaling scaling, long[] counts) {
+    Settings settings = recipe.settings();
+    int batch =
+        given(settings, NetworkOptions.BATCH)
+            .orElse(Math.max(USUAL_BATCH, LEAST_ROWS_A_PARTITION * counts.length));
+    long steps = divideUp(Arrays.stream(counts).sum(), batch);
+    int enough = (int) Math.min(MOST_EPOCHS, Math.max(USUAL_EPOCHS, divideUp(LEAST_STEPS, steps)));
+    Optional<Integer> rounds = given(settings, NetworkOptions.ROUNDS);
+    int epochs = given(settings, NetworkOptions.EPOCHS).or(() -> rounds).orElse(enough);
+    int planned = rounds.orElse(recipe.conductor().defaultRounds(epochs));
+    return new Job(
+        recipe, network, scaling, counts, batch, epochs, (int) Math.min(planned, steps * epochs));
+  }
+
+  public long seed() {
+    return recipe.seed();
+  }
+
+  public long rows() {
+    return Arrays.stream(counts).sum();
+  }
+
+  public int stepsPerEpoch() {
+    return Math.toIntExact(divideUp(rows(), batch));
+  }
+
+  public long steps() {
+    return (long) stepsPerEpoch() * epochs;
+  }
+
+  /** The first step of a round, which is numbered from 1. */
+  public long firstStep(int round) {
+    return steps() * (round - 1) / rounds;
+  }
+
+  public int stepsIn(int round) {
+    return Math.toIntExact(firstStep(round + 1) - firstStep(round));
+  }
+
+  private static Optional<Integer> given(Settings settings, Option<Integer> option) {
+    return Optional.of(settings.get(option)).filter(value -> value > 0);
+  }
+
+  private static long divideUp(long a, long b) {
+    return (a + b - 1) / b;
+  }
+}

@@ -1,0 +1,25 @@
+package org.auxin.network;
+
+import java.io.Serializable;
+import java.util.Optional;
+import org.auxin.catalogue.Settings;
+
+/**
+ * What every entry of the {@link Catalogue} makes: an immutable description, usually a record of
+ * its options, that travels to the executors. Whatever changes in training lives in the objects
+ * that it opens there.
+ */
+public interface Method extends Serializable {
+  /**
+   * Choices and options that suit this method, such as {@code optimizer=sgd} or {@code
+   * network.activation=tanh}. They replace defaults, and never what the user has set.
+   */
+  default Settings preferences() {
+    return Settings.DEFAULTS;
+  }
+
+  /** Why this method cannot be part of a recipe, as a sentence without its full stop. */
+  default Optional<String> objection(Recipe recipe) {
+    return Optional.empty();
+  }
+}

@@ -1,0 +1,54 @@
+package org.auxin.network;
+
+import java.util.List;
+import org.auxin.catalogue.Option;
+import org.auxin.network.optimizer.Schedule;
+
+/** The settings of a network run that belong to no one method. */
+public final class NetworkOptions {
+  // Flags of their own on the command line, so their keys have no dot.
+  public static final Option<String> LAYERS = Option.text("layers", "256,128", "hidden layers");
+  public static final Option<String> TASK =
+      Option.word("task", List.of("classify", "regress"), "what the label is");
+  public static final Option<Integer> EPOCHS = count("epochs", "passes over the rows");
+  public static final Option<Integer> ROUNDS = count("rounds", "rounds that the passes make");
+  public static final Option<Integer> BATCH = count("batch", "rows in a step, over all partitions");
+
+  public static final Option<String> ACTIVATION =
+      Option.word(
+          "network.activation",
+          List.of("relu", "tanh", "sigmoid", "cutoff"),
+          "the hidden units; cutoff is the identity between 0 and 1");
+  public static final Option<String> LOSS =
+      Option.word(
+          "network.loss",
+          List.of("auto", "softmax", "squared", "hinge"),
+          "auto is softmax for classes and squared for regression");
+  public static final Option<String> SCALING =
+      Option.word(
+          "network.scaling",
+          List.of("auto", "columns", "shared", "none"),
+          "standardise each feature, or all together; auto is shared for images");
+  public static final Option<String> IMAGE =
+      Option.text(
+          "network.image",
+          "auto",
+          "rows as images, such as 32x32x3; auto takes the file's shape, or else a square");
+  public static final Option<Integer> PATIENCE =
+      Option.integer(
+          "network.patience",
+          10,
+          0,
+          Integer.MAX_VALUE,
+          "stop after this many rounds without a better validation result; 0 never stops");
+
+  public static final List<Option<?>> ALL =
+      List.of(ACTIVATION, LOSS, SCALING, IMAGE, PATIENCE, Schedule.DECAY, Schedule.WARM_UP);
+
+  private NetworkOptions() {}
+
+  /** A flag whose default, 0, leaves the number to {@link Job}. */
+  private static Option<Integer> count(String key, String help) {
+    return Option.integer(key, 0, 1, Integer.MAX_VALUE, help);
+  }
+}

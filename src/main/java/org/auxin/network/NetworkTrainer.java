@@ -1,0 +1,194 @@
+package org.auxin.network;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import org.auxin.error.UserException;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Trainer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What every network run does around its method's rounds: it learns the scaling, validates, stops
+ * early, notices divergence and keeps the best model.
+ */
+public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
+  /** A guess loses about 1 a row, so a mean loss over this comes only from runaway weights. */
+  private static final double RUNAWAY_OBJECTIVE = 1000;
+
+  private final Runner<Shard> runner;
+  private final Recipe recipe;
+  private final Problem problem;
+  private final Network network;
+  private @Nullable Started started;
+
+  private float[] kept = new float[0];
+  private int keptRound;
+  private int lastRound;
+
+  /** The kept model's validation error and, to settle ties, its loss. */
+  private double[] keptScore = {Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY};
+
+  private String divergence = "";
+
+  /**
+   * The result of a run.
+   *
+   * @param divergence why training stopped, if it diverged; otherwise empty
+   */
+  public record Outcome(TrainedNetwork model, String divergence) {}
+
+  private record Started(Survey survey, Job job, Training training) {}
+
+  public NetworkTrainer(Runner<Shard> runner, Recipe recipe, Problem problem) {
+    this.runner = runner;
+    this.recipe = recipe;
+    this.problem = problem;
+    this.network = Network.of(recipe, problem);
+  }
+
+  @Override
+  public void start() {
+    begin(Survey.take(runner, recipe, problem));
+  }
+
+  @Override
+  public int plannedRounds() {
+    return started().job.rounds();
+  }
+
+  @Override
+  public boolean stopped() {
+    int patience = recipe.settings().get(NetworkOptions.PATIENCE);
+    return !divergence.isEmpty() || (patience > 0 && lastRound - keptRound >= patience);
+  }
+
+  @Override
+  public Map<String, Double> round(int number) {
+    Training.Result result = started().training.round(number);
+    lastRound = number;
+    Map<String, Double> measures = new LinkedHashMap<>();
+    double objective = Objects.requireNonNull(result.measures().get(Training.OBJECTIVE));
+    measures.put(Training.OBJECTIVE, objective);
+    if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
+      diverge(objective);
+    } else if (started().survey.validationRows() == 0 || isBest(result.weights(), measures)) {
+      kept = result.weights();
+      keptRound = number;
+    }
+    measures.putAll(result.measures());
+    return measures;
+  }
+
+  @Override
+  public Outcome finish() {
+    return new Outcome(model(kept), divergence);
+  }
+
+  @Override
+  public Map<String, Double> summary() {
+    Map<String, Double> summary = new LinkedHashMap<>();
+    summary.put("rows", (double) started().job.rows());
+    summary.put("parameters", (double) network.parameters());
+    summary.put("epochs", (double) started().job.epochs());
+    summary.put("batch", (double) started().job.batch());
+    summary.put("savedRound", (double) keptRound);
+    if (!divergence.isEmpty()) {
+      summary.put("divergedRound", (double) lastRound);
+    }
+    return summary;
+  }
+
+  @Override
+  public Bundle save() {
+    return new Bundle()
+        .put("survey", started().survey.toBundle())
+        .put("training", started().training.save())
+        .put("kept", kept)
+        .put("keptScore", keptScore)
+        .putCount("keptRound", keptRound)
+        .putCount("lastRound", lastRound)
+        .putText("divergence", divergence);
+  }
+
+  @Override
+  public void restore(Bundle saved) {
+    begin(Survey.of(saved.part("survey")));
+    started().training.restore(saved.part("training"));
+    kept = saved.floats("kept");
+    keptScore = saved.doubles("keptScore");
+    keptRound = saved.integer("keptRound");
+    lastRound = saved.integer("lastRound");
+    divergence = saved.text("divergence");
+  }
+
+  private void begin(Survey survey) {
+    Job job = Job.plan(recipe, network, survey.scaling(), survey.counts());
+    started = new Started(survey, job, recipe.conductor().conduct(job, runner));
+  }
+
+  private Started started() {
+    return Objects.requireNonNull(started, "training has not started");
+  }
+
+  private TrainedNetwork model(float[] weights) {
+    return new TrainedNetwork(network, started().survey.scaling(), weights)
+        .calibrated(runner, recipe.seed());
+  }
+
+  /** Validates, adds the result to the measures, and remembers it if it is the best so far. */
+  private boolean isBest(float[] weights, Map<String, Double> measures) {
+    TrainedNetwork model = model(weights);
+    Bundle scores =
+        Collectives.sum(runner, (place, shard, state) -> model.score(shard.validation()));
+    double quality = model.quality(scores);
+    double loss = scores.number("loss") / scores.count("rows");
+    measures.put(recipe.isRegression() ? "validationRmse" : "validationAccuracy", quality);
+    measures.put("validationLoss", loss);
+    double[] score = {recipe.isRegression() ? quality : 1 - quality, loss};
+    if (keptRound > 0 && Arrays.compare(score, keptScore) >= 0) {
+      return false;
+    }
+    keptScore = score;
+    return true;
+  }
+
+  private void diverge(double objective) {
+    String symptom =
+        objective < RUNAWAY_OBJECTIVE
+            ? "the weights are no longer finite"
+            : String.format(Locale.ROOT, "the objective is %.3g", objective);
+    String remedy =
+        recipe.options().stream()
+            .filter(option -> option.key().endsWith(".rate"))
+            .map(rate -> "lower " + rate.key() + " from " + recipe.settings().get(rate))
+            .findFirst()
+            .orElse("try gentler settings");
+    boolean unscaled = recipe.settings().get(NetworkOptions.SCALING).equals("none");
+    divergence =
+        String.format(
+            Locale.ROOT,
+            "Training diverged in round %d: %s. The likely cause is too large a step%s: %s.",
+            lastRound,
+            symptom,
+            unscaled ? " for unscaled features" : "",
+            unscaled ? "leave out network.scaling=none, or " + remedy : remedy);
+    if (keptRound == 0) {
+      throw new UserException(divergence + " No round ended well, so there is no model.");
+    }
+    divergence += " The model is the last good one, from round " + keptRound + ".";
+  }
+
+  private static boolean allFinite(float[] values) {
+    for (float value : values) {
+      if (!Float.isFinite(value)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

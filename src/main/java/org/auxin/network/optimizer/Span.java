@@ -1,0 +1,71 @@
+package org.auxin.network.optimizer;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.auxin.math.Blas;
+import org.auxin.network.layer.Slot;
+import org.auxin.rounds.Bundle;
+
+/**
+ * The stretch of the flat vector that one worker steps.
+ *
+ * @param slots the tensors that overlap it, with their offsets in the whole vector
+ */
+public record Span(int from, int to, List<Slot> slots) {
+  private static final int CACHE_LINE = 16;
+
+  public static Span whole(List<Slot> slots) {
+    return new Span(0, slots.stream().mapToInt(Slot::size).sum(), slots);
+  }
+
+  /**
+   * Cuts the vector into nearly equal spans, some of which may be empty.
+   *
+   * @param wholeLayers cut only where a weight matrix starts
+   */
+  public static List<Span> cut(List<Slot> slots, int count, boolean wholeLayers) {
+    int total = whole(slots).to;
+    List<Span> spans = new ArrayList<>();
+    int from = 0;
+    for (int i = 1; i <= count; i++) {
+      int even = (int) ((long) total * i / count) / CACHE_LINE * CACHE_LINE;
+      int to = i == count ? total : wholeLayers ? nearestLayer(slots, even) : even;
+      spans.add(between(from, to, slots));
+      from = to;
+    }
+    return spans;
+  }
+
+  public int length() {
+    return to - from;
+  }
+
+  /** One value for each parameter: the state's array of this name, or zeros at first. */
+  public float[] perParameter(Bundle state, String name) {
+    return state.has(name) ? state.floats(name) : new float[length()];
+  }
+
+  /** Adds a multiple of the weight matrices, but of no bias, to an array that covers the span. */
+  public void addWeights(float scale, float[] weights, float[] direction) {
+    for (Slot slot : slots) {
+      if (scale != 0 && slot.kind() == Slot.Kind.WEIGHT) {
+        int start = Math.max(from, slot.offset());
+        Blas.axpy(Math.min(to, slot.end()) - start, scale, weights, start, direction, start - from);
+      }
+    }
+  }
+
+  private static Span between(int from, int to, List<Slot> slots) {
+    return new Span(
+        from, to, slots.stream().filter(s -> s.offset() < to && s.end() > from).toList());
+  }
+
+  private static int nearestLayer(List<Slot> slots, int place) {
+    return slots.stream()
+        .filter(slot -> slot.kind() == Slot.Kind.WEIGHT)
+        .map(Slot::offset)
+        .min(Comparator.comparingInt(offset -> Math.abs(offset - place)))
+        .orElse(0);
+  }
+}

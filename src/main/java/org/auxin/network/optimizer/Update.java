@@ -1,0 +1,28 @@
+package org.auxin.network.optimizer;
+
+import org.auxin.network.Method;
+import org.auxin.network.layer.Tape;
+import org.auxin.rounds.Bundle;
+
+/** One link on the way from a gradient to a change of weights. */
+public interface Update extends Method {
+  /**
+   * Starts work on a span.
+   *
+   * @param state what {@link Stepper#save} returned; empty at first
+   */
+  Stepper open(Span span, Bundle state);
+
+  /** Whether it needs each weight matrix whole and with its bias, as for a norm or a solve. */
+  default boolean needsWholeLayers() {
+    return false;
+  }
+
+  /**
+   * Sums over the last batch's rows, such as Gram matrices, for the layers in a span. They are
+   * added up over the same partitions as the gradient.
+   */
+  default Bundle statistics(Span span, Tape tape) {
+    return new Bundle();
+  }
+}

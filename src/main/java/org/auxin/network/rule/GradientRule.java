@@ -1,0 +1,14 @@
+package org.auxin.network.rule;
+
+import org.auxin.network.Network;
+import org.auxin.rounds.Bundle;
+
+/** A rule that turns a batch into a gradient, or into something that takes its place. */
+public interface GradientRule extends Rule {
+  /**
+   * Starts work on one partition.
+   *
+   * @param state what {@link Learner#save} returned; empty at first
+   */
+  Learner open(Network network, long seed, Bundle state);
+}

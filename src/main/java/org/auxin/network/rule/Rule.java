@@ -1,0 +1,33 @@
+package org.auxin.network.rule;
+
+import java.util.List;
+import java.util.SplittableRandom;
+import org.auxin.network.Method;
+import org.auxin.network.layer.Chain;
+import org.auxin.network.layer.Pass;
+import org.auxin.network.layer.Slot;
+import org.auxin.network.layer.Tape;
+
+/**
+ * How a network learns, and how it then predicts. A rule is either a {@link GradientRule}, which
+ * works under any strategy, or a {@link Conductor} with a program of its own.
+ */
+public interface Rule extends Method {
+  /**
+   * Parameters of the rule's own, such as feedback weights or local classifiers. They follow the
+   * blocks' in the flat vector, from {@code blocks.parameters()} on, and are stepped, exchanged and
+   * saved with them.
+   */
+  default List<Slot> ownSlots(Chain blocks) {
+    return List.of();
+  }
+
+  /** Fills the rule's own slots, and may change the blocks' starting weights. */
+  default void initialise(Chain blocks, float[] weights, SplittableRandom random) {}
+
+  /** How validation and the saved model compute outputs. One thread uses the result. */
+  default Inference inference(Chain blocks) {
+    Tape tape = blocks.trace(0);
+    return (weights, inputs) -> tape.forward(weights, inputs, Pass.PREDICT);
+  }
+}

@@ -1,0 +1,133 @@
+package org.auxin.network.strategy;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Batch;
+import org.auxin.network.Batches;
+import org.auxin.network.Job;
+import org.auxin.network.Network;
+import org.auxin.network.Training;
+import org.auxin.network.layer.Tape;
+import org.auxin.network.optimizer.Descent;
+import org.auxin.network.optimizer.Span;
+import org.auxin.network.rule.GradientRule;
+import org.auxin.network.rule.Inference;
+import org.auxin.network.rule.Learner;
+import org.auxin.network.sampler.Draw;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.RowBlock;
+import org.jspecify.annotations.Nullable;
+
+/** One partition's copy of a network, with the sampler and the rule that give it gradients. */
+public final class Replica {
+  public final float[] weights;
+
+  /** Summed over the rows of the last batch. */
+  public final float[] gradient;
+
+  private final Network network;
+  private final long seed;
+  private final Batches batches;
+  private final Draw draw;
+  private final Learner learner;
+  private @Nullable Inference inference;
+  private Bundle tally;
+
+  /** Starts from the job's initial weights unless the state holds some. */
+  public Replica(Job job, Network network, Place place, RowBlock rows, Bundle state) {
+    this.network = network;
+    seed = job.seed();
+    weights = state.has("weights") ? state.floats("weights") : network.initialWeights(seed);
+    gradient = new float[weights.length];
+    batches = new Batches(rows, job.scaling());
+    draw = job.recipe().sampler().open(job, place, state.part("sampler"));
+    learner = ((GradientRule) network.rule()).open(network, seed, state.part("rule"));
+    tally = state.has("tally") ? state.part("tally") : emptyTally();
+  }
+
+  /** Works out the gradient of this partition's part of a step, and returns its rows. */
+  public int learn(long step) {
+    int[] rows = draw.rows(step, this::losses);
+    if (rows.length == 0) {
+      Arrays.fill(gradient, 0);
+      return 0;
+    }
+    Batch batch = batches.of(rows, RandomStreams.mix(seed, step));
+    learner.learn(weights, batch, gradient);
+    draw.learned(rows, batch.losses());
+    double[] sum = tally.doubles("loss");
+    for (float loss : batch.losses()) {
+      sum[0] += loss;
+    }
+    tally.longs("rows")[0] += rows.length;
+    return rows.length;
+  }
+
+  /** Learns from this partition's part of a step and moves the weights, with no one else. */
+  public int stepAlone(long step, Descent descent, Span whole) {
+    int rows = learn(step);
+    if (rows > 0) {
+      descent.step(gradient, weights, step, rows, descent.statistics(whole, tape()));
+      Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
+    }
+    return rows;
+  }
+
+  public Tape tape() {
+    return learner.tape();
+  }
+
+  /**
+   * Reports one span of the weights, and the loss since the last report. If the partitions' spans
+   * tile the vector, {@link #gather} makes one model of their reports.
+   */
+  public Bundle report(Span span) {
+    Bundle report = new Bundle().put("tally", tally).putCount("from", span.from());
+    tally = emptyTally();
+    return report.put("weights", weights, span.from(), span.length());
+  }
+
+  public static Training.Result gather(Job job, List<Bundle> reports) {
+    float[] weights = new float[job.network().parameters()];
+    Bundle total = emptyTally();
+    for (Bundle report : reports) {
+      float[] part = report.floats("weights");
+      System.arraycopy(part, 0, weights, report.integer("from"), part.length);
+      Collectives.add(total, report.part("tally"));
+    }
+    Map<String, Double> measures = new LinkedHashMap<>();
+    measures.put(Training.OBJECTIVE, total.number("loss") / Math.max(1, total.count("rows")));
+    measures.put("rows", (double) total.count("rows"));
+    return new Training.Result(weights, measures);
+  }
+
+  public Bundle save() {
+    return new Bundle()
+        .put("weights", weights)
+        .put("sampler", draw.save())
+        .put("rule", learner.save())
+        .put("tally", tally);
+  }
+
+  private float[] losses(int[] rows) {
+    if (inference == null) {
+      inference = network.rule().inference(network.blocks());
+    }
+    Batch batch = batches.of(rows, 0);
+    Matrix outputs = inference.outputs(weights, batch.inputs());
+    Matrix unused = new Matrix(outputs.rows, outputs.columns);
+    network.loss().ofRows(outputs, batch.targets(), batch.losses(), unused);
+    return batch.losses();
+  }
+
+  private static Bundle emptyTally() {
+    return new Bundle().putNumber("loss", 0).putCount("rows", 0);
+  }
+}
