@@ -9,7 +9,7 @@ import dev.ludovic.netlib.blas.BLAS;
  * few hundred rows.
  */
 public final class Blas {
-  private static final BLAS BLAS = Backend.get().blas;
+  private static final BLAS LIBRARY = Backend.get().blas;
 
   private Blas() {}
 
@@ -31,7 +31,7 @@ public final class Blas {
   /** {@code y += scale * x} over {@code count} values. */
   public static void axpy(int count, float scale, float[] x, int xFrom, float[] y, int yFrom) {
     if (count > 0) {
-      BLAS.saxpy(count, scale, x, xFrom, 1, y, yFrom, 1);
+      LIBRARY.saxpy(count, scale, x, xFrom, 1, y, yFrom, 1);
     }
   }
 
@@ -54,7 +54,7 @@ public final class Blas {
       return;
     }
     // BLAS is column-major and sees every matrix transposed, so it is asked for out' = b' a'.
-    BLAS.sgemm(
+    LIBRARY.sgemm(
         flipB ? "T" : "N",
         flipA ? "T" : "N",
         out.columns,
