@@ -7,6 +7,8 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -20,6 +22,12 @@ final class EvaluateCommand extends ModelCommand {
       description = "Labelled data, or for hash codes the vectors to search.")
   String input;
 
+  @Option(
+      names = "--label",
+      paramLabel = "COL",
+      description = "A table's label column. Default: the one that the model was trained on.")
+  @Nullable String label;
+
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
@@ -29,6 +37,8 @@ final class EvaluateCommand extends ModelCommand {
     Map<String, Double> measures =
         switch (stored.kind()) {
           case "hash" -> Map.of();
+          case StoredNetwork.KIND ->
+              new NetworkResults(spark, model, stored, data).measures(input, label);
           default ->
               throw UserException.of(
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",

@@ -20,6 +20,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     versionProvider = Main.Version.class,
     subcommands = {
       Main.Train.class,
+      PredictCommand.class,
       EvaluateCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
@@ -35,7 +36,7 @@ public final class Main {
       name = "train",
       description = "Train a model.",
       mixinStandardHelpOptions = true,
-      subcommands = {})
+      subcommands = {TrainNetworkCommand.class})
   static final class Train {}
 
   /** The version that the jar's manifest gives. */

@@ -7,6 +7,8 @@ import org.auxin.catalogue.Entry;
 import org.auxin.catalogue.Option;
 import org.auxin.input.InputOption;
 import org.auxin.input.ReadOptions;
+import org.auxin.network.Catalogue;
+import org.auxin.network.NetworkOptions;
 import org.auxin.spark.Fit;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -29,6 +31,7 @@ final class MethodsCommand implements Runnable {
 
   private static List<Section> sections() {
     return List.of(
+        new Section("train network", List.copyOf(Catalogue.CHOICES), NetworkOptions.ALL),
         new Section("Every train command", List.of(), Fit.OPTIONS),
         new Section(
             "Reading files",

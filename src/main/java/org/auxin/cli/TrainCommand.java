@@ -38,7 +38,8 @@ abstract class TrainCommand extends SparkCommand {
       names = "--validation",
       paramLabel = "PATH",
       order = 50,
-      description = "Data to judge rounds by. Default: rows held out of the input.")
+      description =
+          "Data to judge rounds by. Default: rows held out of the input for hash codes, none for networks.")
   @Nullable String validation;
 
   @Option(

@@ -22,6 +22,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.spark.CheckpointFolder;
 import org.auxin.spark.Fit;
 import org.auxin.spark.Output;
+import org.auxin.spark.PeerTransport;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.Transport;
 import org.slf4j.Logger;
@@ -262,7 +263,9 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
 
   /** The transport for methods that talk only a few times a round. */
   final Transport transportOn(SparkSession spark) {
-    return new StageTransport();
+    return getRunner().equals(PeerTransport.NAME)
+        ? PeerTransport.required(spark.sparkContext(), partitionsOn(spark))
+        : new StageTransport();
   }
 
   /** A run with these settings. Making it checks the checkpoint folder. */

@@ -34,6 +34,13 @@ public final class NetworkOptions {
           "network.image",
           "auto",
           "rows as images, such as 32x32x3; auto takes the file's shape, or else a square");
+  public static final Option<Double> HOLD_OUT =
+      Option.number(
+          "network.hold-out",
+          0,
+          0,
+          0.9,
+          "the share of the input to validate on, in place of --validation");
   public static final Option<Integer> PATIENCE =
       Option.integer(
           "network.patience",
@@ -43,7 +50,8 @@ public final class NetworkOptions {
           "stop after this many rounds without a better validation result; 0 never stops");
 
   public static final List<Option<?>> ALL =
-      List.of(ACTIVATION, LOSS, SCALING, IMAGE, PATIENCE, Schedule.DECAY, Schedule.WARM_UP);
+      List.of(
+          ACTIVATION, LOSS, SCALING, IMAGE, HOLD_OUT, PATIENCE, Schedule.DECAY, Schedule.WARM_UP);
 
   private NetworkOptions() {}
 

@@ -22,7 +22,7 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
 
   private final Runner<Shard> runner;
   private final Recipe recipe;
-  private final Problem problem;
+
   private final Network network;
   private @Nullable Started started;
 
@@ -44,16 +44,16 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
 
   private record Started(Survey survey, Job job, Training training) {}
 
-  public NetworkTrainer(Runner<Shard> runner, Recipe recipe, Problem problem) {
+  public NetworkTrainer(Runner<Shard> runner, Recipe recipe, Network network) {
     this.runner = runner;
     this.recipe = recipe;
-    this.problem = problem;
-    this.network = Network.of(recipe, problem);
+
+    this.network = network;
   }
 
   @Override
   public void start() {
-    begin(Survey.take(runner, recipe, problem));
+    begin(Survey.take(runner, recipe, network.blocks().input()));
   }
 
   @Override

@@ -22,6 +22,7 @@ import org.auxin.network.optimizer.Optimizer;
 import org.auxin.network.optimizer.Preconditioner;
 import org.auxin.network.rule.Rule;
 import org.auxin.network.sampler.Sampler;
+import org.auxin.network.strategy.LocalSgd;
 
 /** One method for each choice, with all settings. It needs no data, so mistakes show at once. */
 public final class Recipe implements Serializable {
@@ -63,6 +64,29 @@ public final class Recipe implements Serializable {
           "Regression takes only the squared loss. Leave out network.loss, or use --task classify.");
     }
     return recipe;
+  }
+
+  /** The recipe of a saved model, from its {@link #complete} settings. */
+  public static Recipe restored(Settings complete) {
+    return new Recipe(complete, Catalogue.CHOICES);
+  }
+
+  /** This recipe, with a strategy that talks seldom if the user left the strategy open. */
+  public Recipe forStages() {
+    if (!conductor().talksEveryBatch() || isGiven(Catalogue.STRATEGIES)) {
+      return this;
+    }
+    Settings seldom = given.with(Catalogue.STRATEGIES.name(), LocalSgd.ENTRY.name());
+    Recipe other = new Recipe(seldom, Catalogue.CHOICES);
+    return other.objection().isEmpty() ? other : this;
+  }
+
+  /** The flags, and every option of these methods with its value. */
+  public Settings complete() {
+    Map<String, String> all = new TreeMap<>(settings.asMap());
+    all.keySet().removeIf(key -> key.contains("."));
+    options().forEach(option -> all.put(option.key(), String.valueOf(settings.get(option))));
+    return new Settings(all);
   }
 
   /** The flags and options as given, with the methods' names and preferences filled in. */

@@ -2,6 +2,7 @@ package org.auxin.network;
 
 import java.util.Arrays;
 import org.auxin.error.UserException;
+import org.auxin.network.layer.Shape;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Place;
@@ -16,8 +17,8 @@ record Survey(long[] counts, long validationRows, Scaling scaling) {
    */
   private static final double WIDEST_RANGE = 8;
 
-  static Survey take(Runner<Shard> runner, Recipe recipe, Problem problem) {
-    int width = problem.input().size();
+  static Survey take(Runner<Shard> runner, Recipe recipe, Shape input) {
+    int width = input.size();
     Bundle found =
         Collectives.reduce(
             runner, (place, shard, state) -> measure(place, shard, width), Survey::merge);
@@ -31,10 +32,8 @@ record Survey(long[] counts, long validationRows, Scaling scaling) {
     float[] factors = new float[width];
     Arrays.fill(factors, 1);
     if (!mode.equals("none")) {
-      boolean shared =
-          mode.equals("shared") || (mode.equals("auto") && problem.input().positions() > 1);
-      int groups =
-          !shared ? width : problem.input().positions() > 1 ? problem.input().channels() : 1;
+      boolean shared = mode.equals("shared") || (mode.equals("auto") && input.positions() > 1);
+      int groups = !shared ? width : input.positions() > 1 ? input.channels() : 1;
       standardise(found, rows, groups, means, factors);
     }
     double[] target = found.doubles("sum/target");

@@ -72,7 +72,7 @@ public record Fit(
     try {
       return work.get();
     } catch (Exception e) { // Spark throws its checked exception without declaring it.
-      UserException mistake = UserException.behind(e).orElse(null);
+      UserException mistake = Failures.mistake(e).orElse(null);
       if (mistake != null) {
         throw mistake;
       }

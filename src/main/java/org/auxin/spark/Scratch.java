@@ -22,6 +22,10 @@ public final class Scratch implements AutoCloseable {
     return rdd.persist(level);
   }
 
+  void onClose(Runnable release) {
+    releases.add(release);
+  }
+
   /** Moves each value to the partition that its key names. */
   public <V> JavaRDD<V> shuffle(JavaPairRDD<Integer, V> addressed, int partitions) {
     JavaPairRDD<Integer, V> moved = addressed.partitionBy(new ByNumber(partitions));

@@ -117,7 +117,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         }
         return action.apply(states);
       } catch (Exception e) { // Spark throws its checked exception without declaring it.
-        if (recoveries == MOST_RECOVERIES || !statesWereLost(e)) {
+        if (recoveries == MOST_RECOVERIES || !Failures.isLoss(e)) {
           throw e;
         }
       }
@@ -169,16 +169,6 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     if (libraries.add(summary.blas) && !summary.bundledBlas) {
       progress.note("Warning: an executor runs on " + summary.blas + ", which may be much slower.");
     }
-  }
-
-  /** Spark has no exception type for this; a barrier stage even keeps only the text. */
-  private static boolean statesWereLost(Throwable failure) {
-    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      if (String.valueOf(cause.getMessage()).contains("Checkpoint block")) {
-        return true;
-      }
-    }
-    return false;
   }
 
   @Override

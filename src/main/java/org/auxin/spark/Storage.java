@@ -21,7 +21,8 @@ public record Storage(Configuration hadoop) {
       return of(given).makeQualified(given);
     } catch (IOException | IllegalArgumentException e) {
       throw UserException.of(
-          "The path '%s' cannot be used: %s. Check its spelling.", path, String.valueOf(e.getMessage()));
+          "The path '%s' cannot be used: %s. Check its spelling.",
+          path, String.valueOf(e.getMessage()));
     }
   }
 

@@ -53,7 +53,8 @@ class SparkRunnerTest {
         Gossip.run(runner, 10);
         long lineage =
             runner.withStates(
-                states -> states.toDebugString().lines().filter(l -> l.matches(".*RDD2?\\[.*")).count());
+                states ->
+                    states.toDebugString().lines().filter(l -> l.matches(".*RDD2?\\[.*")).count());
         assertThat(lineage).isEqualTo(2);
         assertThat(context.getPersistentRDDs()).hasSize(cachedBefore.size() + 2);
       }

@@ -1,0 +1,82 @@
+package org.auxin.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkModel;
+import org.auxin.ml.NetworkRegressionModel;
+import org.auxin.model.format.StoredModel;
+import org.auxin.network.NetworkOptions;
+import org.jspecify.annotations.Nullable;
+
+/** A saved network at work on a file, for {@code predict} and {@code evaluate}. */
+final class NetworkResults {
+  private static final String PREDICTION = "prediction";
+
+  private final SparkSession spark;
+  private final NetworkModel<?> model;
+  private final ReadOptions reading;
+
+  NetworkResults(SparkSession spark, String folder, StoredModel stored, DataOptions data) {
+    boolean regresses = stored.settings().get(NetworkOptions.TASK).equals("regress");
+    this.spark = spark;
+    // A model saved from a pipeline may name other columns.
+    this.model =
+        regresses
+            ? NetworkRegressionModel.load(folder)
+                .setFeaturesCol(Inputs.FEATURES)
+                .setPredictionCol(PREDICTION)
+            : NetworkClassificationModel.load(folder)
+                .setFeaturesCol(Inputs.FEATURES)
+                .setPredictionCol(PREDICTION)
+                .setRawPredictionCol("")
+                .setProbabilityCol("probability");
+    this.reading = data.readingFor(stored.layout(), model.numFeatures()).numericLabel(regresses);
+  }
+
+  /**
+   * Ids and predictions, with the predicted class's probability.
+   *
+   * @param everyClass adds the probabilities of all classes
+   * @param asColumns puts those in a column each, and not in one array
+   */
+  Dataset<Row> predictions(String input, boolean everyClass, boolean asColumns) {
+    Dataset<Row> predicted = model.transform(Inputs.read(spark, input, reading));
+    List<Column> columns =
+        new ArrayList<>(List.of(functions.col(Inputs.ID), functions.col(PREDICTION)));
+    if (model instanceof NetworkClassificationModel classifier) {
+      Column all =
+          org.apache.spark.ml.functions.vector_to_array(functions.col("probability"), "float32");
+      columns.add(functions.array_max(all).as("confidence"));
+      if (everyClass && asColumns) {
+        String[] labels = classifier.labels();
+        for (int i = 0; i < labels.length; i++) {
+          columns.add(all.getItem(i).as("probability_" + labels[i]));
+        }
+      } else if (everyClass) {
+        columns.add(all.as("probabilities"));
+      }
+    } else if (everyClass) {
+      throw new UserException("A regression has no probabilities. Leave out --probabilities.");
+    }
+    return predicted.select(columns.toArray(new Column[0]));
+  }
+
+  Map<String, Double> measures(String input, @Nullable String label) {
+    ReadOptions labelled = reading.labels(ReadOptions.LabelUse.REQUIRED).label(label);
+    Dataset<Row> predicted = model.transform(Inputs.read(spark, input, labelled));
+    return model instanceof NetworkClassificationModel classifier
+        ? Quality.ofClasses(
+            predicted.select(Inputs.LABEL, PREDICTION), List.of(classifier.labels()))
+        : Quality.ofNumbers(predicted.select(Inputs.LABEL, PREDICTION));
+  }
+}

@@ -1,0 +1,47 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.input.Inputs;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code auxin predict}. */
+@Command(name = "predict", description = "Write a model's prediction for each row.")
+final class PredictCommand extends ModelCommand {
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "PATH",
+      description = "The rows to predict for; they need no labels.")
+  String input;
+
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "PATH",
+      description = "One file in id order if it ends in .csv, else a Parquet folder.")
+  String output;
+
+  @Option(names = "--probabilities", description = "Add the probability of every class.")
+  boolean probabilities;
+
+  @Option(names = "--overwrite", description = "Replace an earlier output.")
+  boolean overwrite;
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
+    StoredModel stored = ModelFolder.expect(StoredNetwork.KIND, stored(spark), model);
+    Dataset<Row> predictions =
+        new NetworkResults(spark, model, stored, data)
+            .predictions(input, probabilities, table.isCsv());
+    table.write(predictions, Inputs.ID);
+    out().println("Wrote " + output + ".");
+  }
+}

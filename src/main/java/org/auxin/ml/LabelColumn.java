@@ -1,0 +1,128 @@
+package org.auxin.ml;
+
+import java.math.BigDecimal;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.model.format.Labels;
+import org.auxin.spark.FeatureColumn;
+import org.jspecify.annotations.Nullable;
+
+/** A column of class labels: numbers, text or booleans. */
+record LabelColumn(String name, Labels.Type type) {
+  private static final int MOST_CLASSES = 50_000;
+
+  /** More distinct labels than this, with fractions among them, are measurements. */
+  private static final int MOST_FRACTIONAL_CLASSES = 30;
+
+  static LabelColumn of(StructType schema, String name) {
+    DataType type = FeatureColumn.field(schema, name).dataType();
+    if (type instanceof NumericType) {
+      return new LabelColumn(name, Labels.Type.NUMBER);
+    }
+    if (type instanceof StringType) {
+      return new LabelColumn(name, Labels.Type.TEXT);
+    }
+    if (type.equals(DataTypes.BooleanType)) {
+      return new LabelColumn(name, Labels.Type.BOOLEAN);
+    }
+    throw UserException.of(
+        "Column %s is of type %s, but class labels must be numbers, text or booleans. Cast it.",
+        name, type.simpleString());
+  }
+
+  static DataType predictionType(Labels.Type type) {
+    return switch (type) {
+      case NUMBER -> DataTypes.DoubleType;
+      case TEXT -> DataTypes.StringType;
+      case BOOLEAN -> DataTypes.BooleanType;
+    };
+  }
+
+  /** Finds the classes. Rows with no label are left for the reading of rows to refuse. */
+  Labels classes(Dataset<?> data) {
+    Set<String> found =
+        data.select(asText())
+            .as(Encoders.STRING())
+            .javaRDD()
+            .treeAggregate(new HashSet<String>(), LabelColumn::add, LabelColumn::addAll);
+    if (found.size() < 2) {
+      throw UserException.of(
+          "A classifier needs two classes or more, but column %s has %s. Check the label column.",
+          name, found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
+    }
+    if (found.size() > MOST_CLASSES) {
+      throw UserException.of(
+          "Column %s has over %,d different labels, the limit for classes. Name another --label,"
+              + " or use --task regress (NetworkRegressor).",
+          name, MOST_CLASSES);
+    }
+    if (found.size() > MOST_FRACTIONAL_CLASSES && areMeasurements(found)) {
+      throw UserException.of(
+          "Column %s has %d different numbers with fractions among them, which are hardly classes."
+              + " Use --task regress (NetworkRegressor).",
+          name, found.size());
+    }
+    return Labels.sorted(found, type);
+  }
+
+  /** Each row's class number, or null if it has no label. */
+  Column numbers(Labels labels) {
+    Map<String, Double> numbers = new HashMap<>();
+    labels.names().forEach(label -> numbers.put(label, (double) numbers.size()));
+    UDF1<String, Double> lookUp =
+        label -> {
+          if (label != null && !numbers.containsKey(label)) {
+            throw UserException.of(
+                "A validation row has the label '%s', which no training row has. Drop such rows, or"
+                    + " train on some.",
+                label);
+          }
+          return numbers.get(label);
+        };
+    return functions.udf(lookUp, DataTypes.DoubleType).apply(asText());
+  }
+
+  private Column asText() {
+    Column label = FeatureColumn.named(name);
+    if (type == Labels.Type.NUMBER) {
+      // Adding zero turns -0.0 into 0.0.
+      Column number = label.cast(DataTypes.DoubleType).plus(0.0);
+      label = functions.when(functions.abs(number).lt(Double.POSITIVE_INFINITY), number);
+    }
+    return label.cast(DataTypes.StringType);
+  }
+
+  private static boolean areMeasurements(Set<String> labels) {
+    List<Optional<BigDecimal>> numbers = labels.stream().map(Labels::number).toList();
+    return numbers.stream().allMatch(Optional::isPresent)
+        && numbers.stream()
+            .anyMatch(number -> number.orElseThrow().stripTrailingZeros().scale() > 0);
+  }
+
+  private static HashSet<String> add(HashSet<String> found, @Nullable String label) {
+    if (label != null && found.size() <= MOST_CLASSES) {
+      found.add(label);
+    }
+    return found;
+  }
+
+  private static HashSet<String> addAll(HashSet<String> found, HashSet<String> more) {
+    more.forEach(label -> add(found, label));
+    return found;
+  }
+}

@@ -1,0 +1,104 @@
+package org.auxin.ml;
+
+import java.util.List;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.auxin.error.UserException;
+import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+
+/** A trained {@link NetworkClassifier}. Its vectors have one entry for each of {@link #labels}. */
+public final class NetworkClassificationModel extends NetworkModel<NetworkClassificationModel> {
+  static final String RAW_DOC = "the column to add for the score of each class; empty for none";
+  static final String PROBABILITY_DOC = "the column to add for their softmax; empty for none";
+
+  private static final long serialVersionUID = 1L;
+
+  private final Param<String> rawPredictionCol;
+  private final Param<String> probabilityCol;
+
+  NetworkClassificationModel(String uid, StoredModel stored) {
+    super(uid, stored);
+    if (!network().isClassifier()) {
+      throw new UserException("This model is a regression. Load it with NetworkRegressionModel.");
+    }
+    rawPredictionCol = text("rawPredictionCol", RAW_DOC, "rawPrediction");
+    probabilityCol = text("probabilityCol", PROBABILITY_DOC, "probability");
+  }
+
+  public static MLReader<NetworkClassificationModel> read() {
+    return Stages.modelReader(StoredNetwork.KIND, NetworkClassificationModel::new);
+  }
+
+  public static NetworkClassificationModel load(String path) {
+    return read().load(path);
+  }
+
+  public Param<String> rawPredictionCol() {
+    return rawPredictionCol;
+  }
+
+  public String getRawPredictionCol() {
+    return getOrDefault(rawPredictionCol);
+  }
+
+  public NetworkClassificationModel setRawPredictionCol(String value) {
+    return with(rawPredictionCol, value);
+  }
+
+  public Param<String> probabilityCol() {
+    return probabilityCol;
+  }
+
+  public String getProbabilityCol() {
+    return getOrDefault(probabilityCol);
+  }
+
+  public NetworkClassificationModel setProbabilityCol(String value) {
+    return with(probabilityCol, value);
+  }
+
+  /** The classes as text, sorted by value if all are numbers. */
+  public String[] labels() {
+    return network().labels().names().toArray(new String[0]);
+  }
+
+  public int numClasses() {
+    return network().labels().names().size();
+  }
+
+  public Vector predictProbability(Vector features) {
+    return Vectors.dense(StoredNetwork.probabilities(outputs(features)));
+  }
+
+  @Override
+  List<Predictions.Added> added() {
+    Labels labels = network().labels();
+    List<StructField> fields =
+        fields(getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), labels.type());
+    return List.of(
+        new Predictions.Added(fields.get(0), scores -> Vectors.dense(scores)),
+        new Predictions.Added(
+            fields.get(1), scores -> Vectors.dense(StoredNetwork.probabilities(scores))),
+        new Predictions.Added(fields.get(2), scores -> labels.value(StoredNetwork.best(scores))));
+  }
+
+  @Override
+  NetworkClassificationModel blank() {
+    return new NetworkClassificationModel(uid(), stored);
+  }
+
+  static List<StructField> fields(
+      String raw, String probability, String prediction, Labels.Type type) {
+    return List.of(
+        DataTypes.createStructField(raw, SQLDataTypes.VectorType(), true),
+        DataTypes.createStructField(probability, SQLDataTypes.VectorType(), true),
+        DataTypes.createStructField(prediction, LabelColumn.predictionType(type), false));
+  }
+}

@@ -1,0 +1,91 @@
+package org.auxin.ml;
+
+import java.util.List;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredModel;
+
+/**
+ * Trains a neural network to classify. Labels may be any numbers, text or booleans, and predictions
+ * carry the same values.
+ */
+public final class NetworkClassifier
+    extends NetworkEstimator<NetworkClassifier, NetworkClassificationModel> {
+  private static final long serialVersionUID = 1L;
+
+  private final Param<String> rawPredictionCol;
+  private final Param<String> probabilityCol;
+
+  public NetworkClassifier() {
+    this(Stages.newUid("networkClassifier"));
+  }
+
+  public NetworkClassifier(String uid) {
+    super(uid, "classify");
+    rawPredictionCol =
+        text("rawPredictionCol", NetworkClassificationModel.RAW_DOC, "rawPrediction");
+    probabilityCol =
+        text("probabilityCol", NetworkClassificationModel.PROBABILITY_DOC, "probability");
+  }
+
+  public static MLReader<NetworkClassifier> read() {
+    return Stages.estimatorReader(NetworkClassifier::new);
+  }
+
+  public static NetworkClassifier load(String path) {
+    return read().load(path);
+  }
+
+  public Param<String> rawPredictionCol() {
+    return rawPredictionCol;
+  }
+
+  public String getRawPredictionCol() {
+    return getOrDefault(rawPredictionCol);
+  }
+
+  public NetworkClassifier setRawPredictionCol(String value) {
+    return with(rawPredictionCol, value);
+  }
+
+  public Param<String> probabilityCol() {
+    return probabilityCol;
+  }
+
+  public String getProbabilityCol() {
+    return getOrDefault(probabilityCol);
+  }
+
+  public NetworkClassifier setProbabilityCol(String value) {
+    return with(probabilityCol, value);
+  }
+
+  @Override
+  List<StructField> outputFields(StructType schema) {
+    return NetworkClassificationModel.fields(
+        getRawPredictionCol(),
+        getProbabilityCol(),
+        getPredictionCol(),
+        LabelColumn.of(schema, getLabelCol()).type());
+  }
+
+  @Override
+  Labels labels(Dataset<?> data) {
+    return LabelColumn.of(data.schema(), getLabelCol()).classes(data);
+  }
+
+  @Override
+  Column target(StructType schema, Labels labels) {
+    return LabelColumn.of(schema, getLabelCol()).numbers(labels);
+  }
+
+  @Override
+  NetworkClassificationModel model(StoredModel stored) {
+    return new NetworkClassificationModel(uid(), stored);
+  }
+}

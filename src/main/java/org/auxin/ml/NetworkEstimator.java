@@ -1,0 +1,330 @@
+package org.auxin.ml;
+
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.ml.param.IntParam;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.catalogue.Choice;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.Catalogue;
+import org.auxin.network.Network;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Problem;
+import org.auxin.network.Recipe;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.Fit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The params that the network classifier and regressor share. Each of the six choices of method is
+ * {@code auto} at first: its default, or else the nearest that suits the other choices.
+ *
+ * @param <E> the concrete estimator, which setters return
+ * @param <M> its model
+ */
+public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
+    extends AuxinEstimator<E, M> {
+  private static final long serialVersionUID = 1L;
+  private static final String AUTO = "auto";
+
+  private final String task;
+  private final Param<String> labelCol;
+  private final Param<String> predictionCol;
+  private final Param<String> validationIndicatorCol;
+  private final Param<String> layers;
+  private final IntParam epochs;
+  private final IntParam batch;
+  private final Param<String> rule;
+  private final Param<String> optimizer;
+  private final Param<String> precondition;
+  private final Param<String> strategy;
+  private final Param<String> codec;
+  private final Param<String> sampler;
+
+  NetworkEstimator(String uid, String task) {
+    super(uid);
+    this.task = task;
+    labelCol = text("labelCol", "the column of labels", "label");
+    predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
+    validationIndicatorCol =
+        text("validationIndicatorCol", "a boolean column that is true for validation rows", "");
+    layers = text("layers", "hidden layers, such as 256,128", NetworkOptions.LAYERS.defaultValue());
+    epochs = new IntParam(uid, "epochs", "passes over the rows; 0 for 10, or more on small data");
+    batch = new IntParam(uid, "batch", "rows in a step, over all partitions; 0 for 128 or more");
+    setDefault(epochs, 0);
+    setDefault(batch, 0);
+    rule = choice(Catalogue.RULES);
+    optimizer = choice(Catalogue.OPTIMIZERS);
+    precondition = choice(Catalogue.PRECONDITIONERS);
+    strategy = choice(Catalogue.STRATEGIES);
+    codec = choice(Catalogue.CODECS);
+    sampler = choice(Catalogue.SAMPLERS);
+  }
+
+  public Param<String> labelCol() {
+    return labelCol;
+  }
+
+  public String getLabelCol() {
+    return getOrDefault(labelCol);
+  }
+
+  public E setLabelCol(String value) {
+    return with(labelCol, value);
+  }
+
+  public Param<String> predictionCol() {
+    return predictionCol;
+  }
+
+  public String getPredictionCol() {
+    return getOrDefault(predictionCol);
+  }
+
+  public E setPredictionCol(String value) {
+    return with(predictionCol, value);
+  }
+
+  public Param<String> validationIndicatorCol() {
+    return validationIndicatorCol;
+  }
+
+  public String getValidationIndicatorCol() {
+    return getOrDefault(validationIndicatorCol);
+  }
+
+  public E setValidationIndicatorCol(String value) {
+    return with(validationIndicatorCol, value);
+  }
+
+  public Param<String> layers() {
+    return layers;
+  }
+
+  public String getLayers() {
+    return getOrDefault(layers);
+  }
+
+  public E setLayers(String value) {
+    return with(layers, value);
+  }
+
+  public IntParam epochs() {
+    return epochs;
+  }
+
+  public int getEpochs() {
+    return (Integer) getOrDefault(epochs);
+  }
+
+  public E setEpochs(int value) {
+    return with(epochs, value);
+  }
+
+  public IntParam batch() {
+    return batch;
+  }
+
+  public int getBatch() {
+    return (Integer) getOrDefault(batch);
+  }
+
+  public E setBatch(int value) {
+    return with(batch, value);
+  }
+
+  public Param<String> rule() {
+    return rule;
+  }
+
+  public String getRule() {
+    return getOrDefault(rule);
+  }
+
+  public E setRule(String value) {
+    return with(rule, value);
+  }
+
+  public Param<String> optimizer() {
+    return optimizer;
+  }
+
+  public String getOptimizer() {
+    return getOrDefault(optimizer);
+  }
+
+  public E setOptimizer(String value) {
+    return with(optimizer, value);
+  }
+
+  public Param<String> precondition() {
+    return precondition;
+  }
+
+  public String getPrecondition() {
+    return getOrDefault(precondition);
+  }
+
+  public E setPrecondition(String value) {
+    return with(precondition, value);
+  }
+
+  public Param<String> strategy() {
+    return strategy;
+  }
+
+  public String getStrategy() {
+    return getOrDefault(strategy);
+  }
+
+  public E setStrategy(String value) {
+    return with(strategy, value);
+  }
+
+  public Param<String> codec() {
+    return codec;
+  }
+
+  public String getCodec() {
+    return getOrDefault(codec);
+  }
+
+  public E setCodec(String value) {
+    return with(codec, value);
+  }
+
+  public Param<String> sampler() {
+    return sampler;
+  }
+
+  public String getSampler() {
+    return getOrDefault(sampler);
+  }
+
+  public E setSampler(String value) {
+    return with(sampler, value);
+  }
+
+  @Override
+  public M fit(Dataset<?> data) {
+    if (getValidationIndicatorCol().isEmpty()) {
+      return train(data, null);
+    }
+    transformSchema(data.schema());
+    Column held = FeatureColumn.named(getValidationIndicatorCol()).eqNullSafe(true);
+    return train(data.filter(functions.not(held)), data.filter(held));
+  }
+
+  /** Trains on the first rows, and returns the model of the round that did best on the second. */
+  public M fit(Dataset<?> data, Dataset<?> validation) {
+    if (!getValidationIndicatorCol().isEmpty()) {
+      throw new UserException("Give either validation data or validationIndicatorCol, not both.");
+    }
+    transformSchema(validation.schema());
+    return train(data, validation);
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    FeatureColumn.of(schema, getFeaturesCol());
+    String held = getValidationIndicatorCol();
+    if (!held.isEmpty()
+        && !FeatureColumn.field(schema, held).dataType().equals(DataTypes.BooleanType)) {
+      throw UserException.of(
+          "Column %s marks validation rows, so it must be boolean. Cast it.", held);
+    }
+    return NetworkModel.appended(schema, outputFields(schema));
+  }
+
+  /** Checks the label column, and lists the columns that the model will add. */
+  abstract List<StructField> outputFields(StructType schema);
+
+  abstract Labels labels(Dataset<?> data);
+
+  /** Each row's class number or target. */
+  abstract Column target(StructType schema, Labels labels);
+
+  abstract M model(StoredModel stored);
+
+  @Override
+  final Settings settings() {
+    return resolved(Recipe.of(given()));
+  }
+
+  private M train(Dataset<?> data, @Nullable Dataset<?> validation) {
+    validate();
+    transformSchema(data.schema());
+    SparkSession spark = data.sparkSession();
+    int partitions = partitionsOn(spark);
+    NetworkPlan plan =
+        NetworkPlan.of(given(), getRunner(), spark.sparkContext(), partitions, progress());
+    Recipe recipe = plan.recipe();
+    Settings settings = resolved(recipe);
+    Fit fit = newFit(spark, settings, plan.transport());
+    Labels labels = Fit.unwrapped(() -> labels(data));
+    FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
+    NetworkData rows = new NetworkData(data, validation, features, target(data.schema(), labels));
+    Problem problem = Fit.unwrapped(() -> rows.problem(recipe, labels));
+    Network network = Network.of(recipe, problem);
+    Fit.Result<NetworkTrainer.Outcome> result =
+        fit.run(
+            scratch -> rows.shards(recipe, network.inputs(), partitions, scratch),
+            runner -> new NetworkTrainer(runner, recipe, network));
+    if (!result.model().divergence().isEmpty() && !getVerbose()) {
+      progress().note("Warning: " + result.model().divergence());
+    }
+    StoredModel stored =
+        StoredNetwork.store(
+            result.model(), labels, fit.settings(), features.layout(), result.metrics());
+    return copyValues(model(stored), ParamMap.empty()).setParent(this);
+  }
+
+  /** The options and flags as the user gave them. */
+  private Settings given() {
+    Settings given =
+        Settings.parse(getOptions())
+            .with("task", task)
+            .with("layers", getLayers())
+            .with("seed", getSeed());
+    for (Param<String> choice : List.of(rule, optimizer, precondition, strategy, codec, sampler)) {
+      given =
+          getOrDefault(choice).equals(AUTO)
+              ? given
+              : given.with(choice.name(), getOrDefault(choice));
+    }
+    given = getEpochs() == 0 ? given : given.with("epochs", getEpochs());
+    given = getBatch() == 0 ? given : given.with("batch", getBatch());
+    return getRounds() == -1 ? given : given.with("rounds", getRounds());
+  }
+
+  /** Refuses options of methods that were not chosen, and fills in all defaults. */
+  private Settings resolved(Recipe recipe) {
+    Map<String, String> all = new TreeMap<>(resolveOptions(recipe.options()).asMap());
+    all.putAll(recipe.complete().asMap());
+    return new Settings(all);
+  }
+
+  final Param<String> text(String name, String doc, String value) {
+    Param<String> param = new Param<>(uid(), name, doc);
+    setDefault(param, value);
+    return param;
+  }
+
+  private Param<String> choice(Choice<?> choice) {
+    return text(choice.name(), choice.question() + " " + String.join(", ", choice.names()), AUTO);
+  }
+}

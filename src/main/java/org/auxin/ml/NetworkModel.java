@@ -1,0 +1,115 @@
+package org.auxin.ml;
+
+import com.google.gson.JsonElement;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.api.java.function.MapPartitionsFunction;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.spark.FeatureColumn;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What trained network classifiers and regressors share.
+ *
+ * @param <M> the concrete model, which setters return
+ */
+public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel<M> {
+  static final String PREDICTION_DOC = "the column to add for predictions; empty for none";
+
+  private static final long serialVersionUID = 1L;
+
+  private final Param<String> predictionCol;
+  private transient volatile @Nullable StoredNetwork network;
+
+  NetworkModel(String uid, StoredModel stored) {
+    super(uid, stored);
+    predictionCol = text("predictionCol", PREDICTION_DOC, "prediction");
+  }
+
+  public Param<String> predictionCol() {
+    return predictionCol;
+  }
+
+  public String getPredictionCol() {
+    return getOrDefault(predictionCol);
+  }
+
+  public M setPredictionCol(String value) {
+    return with(predictionCol, value);
+  }
+
+  public int numFeatures() {
+    return network().features();
+  }
+
+  /** If training diverged: the round, the likely cause, and the earlier round of this model. */
+  public Optional<String> divergence() {
+    return Optional.ofNullable(stored.detailsObject().get("divergence"))
+        .map(JsonElement::getAsString);
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    FeatureColumn.of(schema, getFeaturesCol());
+    return appended(schema, added().stream().map(Predictions.Added::field).toList());
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> data) {
+    StructType schema = transformSchema(data.schema());
+    FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
+    List<Predictions.Added> wanted =
+        added().stream().filter(a -> !a.field().name().isEmpty()).toList();
+    MapPartitionsFunction<Row, Row> predictions = new Predictions(stored, features, wanted);
+    return data.select(functions.col("*"), features.column().as(uid() + "_features"))
+        .mapPartitions(predictions, Encoders.row(schema));
+  }
+
+  /** The columns to add, those with empty names included. */
+  abstract List<Predictions.Added> added();
+
+  final StoredNetwork network() {
+    StoredNetwork built = network;
+    if (built == null) {
+      built = new StoredNetwork(stored);
+      network = built;
+    }
+    return built;
+  }
+
+  final double[] outputs(Vector vector) {
+    org.auxin.math.Row row = FeatureColumn.of(vector);
+    new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.VECTOR, "")
+        .check(row, numFeatures(), -1);
+    return network().outputs(List.of(row))[0];
+  }
+
+  final Param<String> text(String name, String doc, String value) {
+    Param<String> param = new Param<>(uid(), name, doc);
+    setDefault(param, value);
+    return param;
+  }
+
+  static StructType appended(StructType schema, List<StructField> fields) {
+    StructType longer = schema;
+    for (StructField field : fields) {
+      if (Arrays.asList(longer.fieldNames()).contains(field.name())) {
+        throw UserException.of(
+            "Column %s already exists. Drop it, or give the output another name.", field.name());
+      }
+      longer = field.name().isEmpty() ? longer : longer.add(field);
+    }
+    return longer;
+  }
+}

@@ -1,0 +1,49 @@
+package org.auxin.ml;
+
+import java.util.List;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.auxin.error.UserException;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+
+/** A trained {@link NetworkRegressor}. */
+public final class NetworkRegressionModel extends NetworkModel<NetworkRegressionModel> {
+  private static final long serialVersionUID = 1L;
+
+  NetworkRegressionModel(String uid, StoredModel stored) {
+    super(uid, stored);
+    if (network().isClassifier()) {
+      throw new UserException(
+          "This model is a classifier. Load it with NetworkClassificationModel.");
+    }
+  }
+
+  public static MLReader<NetworkRegressionModel> read() {
+    return Stages.modelReader(StoredNetwork.KIND, NetworkRegressionModel::new);
+  }
+
+  public static NetworkRegressionModel load(String path) {
+    return read().load(path);
+  }
+
+  public double predict(Vector features) {
+    return outputs(features)[0];
+  }
+
+  @Override
+  List<Predictions.Added> added() {
+    return List.of(new Predictions.Added(field(getPredictionCol()), outputs -> outputs[0]));
+  }
+
+  @Override
+  NetworkRegressionModel blank() {
+    return new NetworkRegressionModel(uid(), stored);
+  }
+
+  static StructField field(String prediction) {
+    return DataTypes.createStructField(prediction, DataTypes.DoubleType, false);
+  }
+}

@@ -1,0 +1,155 @@
+package org.auxin.model.format;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.auxin.catalogue.Settings;
+import org.auxin.math.Matrix;
+import org.auxin.math.Row;
+import org.auxin.network.Network;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Problem;
+import org.auxin.network.Recipe;
+import org.auxin.network.Scaling;
+import org.auxin.network.TrainedNetwork;
+import org.auxin.network.layer.Shape;
+import org.auxin.network.layer.Slot;
+import org.auxin.network.rule.Inference;
+import org.auxin.rounds.Bundle;
+
+/** A trained network as a model folder holds it, ready to predict on any number of threads. */
+public final class StoredNetwork {
+  public static final String KIND = "network";
+
+  /** The most rows to pass to {@link #outputs} at once. */
+  public static final int BATCH_ROWS = 128;
+
+  private final TrainedNetwork model;
+  private final Labels labels;
+
+  /** Buffers that no thread is using. */
+  private final Queue<Inference> idle = new ConcurrentLinkedQueue<>();
+
+  public StoredNetwork(StoredModel stored) {
+    JsonObject details = stored.detailsObject();
+    int[] input = Json.GSON.fromJson(details.get("inputShape"), int[].class);
+    labels = labels(details);
+    Problem problem =
+        new Problem(new Shape(input[0], input[1], input[2]), Math.max(1, labels.names().size()));
+    Network network = Network.of(Recipe.restored(stored.settings()), problem);
+    float[] weights = new float[network.parameters()];
+    for (Slot slot : network.slots()) {
+      slot.in(weights).copyFrom(stored.weights().matrix(slot.name()));
+    }
+    Scaling scaling =
+        new Scaling(
+            stored.weights().floats("scaling.mean"),
+            stored.weights().floats("scaling.factor"),
+            details.get("targetMean").getAsDouble(),
+            details.get("targetDeviation").getAsDouble());
+    model = new TrainedNetwork(network, scaling, weights);
+  }
+
+  /** The content of the model folder for a run's outcome. */
+  public static StoredModel store(
+      NetworkTrainer.Outcome outcome,
+      Labels labels,
+      Settings settings,
+      String layout,
+      String metrics) {
+    TrainedNetwork model = outcome.model();
+    Shape input = model.network().blocks().input();
+    JsonObject details = new JsonObject();
+    details.add(
+        "inputShape",
+        Json.GSON.toJsonTree(List.of(input.height(), input.width(), input.channels())));
+    details.add("labels", Json.GSON.toJsonTree(labels.names()));
+    details.addProperty("labelType", labels.type().name().toLowerCase(Locale.ROOT));
+    details.addProperty("targetMean", model.scaling().targetMean());
+    details.addProperty("targetDeviation", model.scaling().targetDeviation());
+    if (!outcome.divergence().isEmpty()) {
+      details.addProperty("divergence", outcome.divergence());
+    }
+    Bundle weights =
+        new Bundle()
+            .put("scaling.mean", model.scaling().means())
+            .put("scaling.factor", model.scaling().factors());
+    model.network().slots().forEach(slot -> weights.put(slot.name(), slot.in(model.weights())));
+    long seed = Recipe.restored(settings).seed();
+    return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
+  }
+
+  public TrainedNetwork model() {
+    return model;
+  }
+
+  public Labels labels() {
+    return labels;
+  }
+
+  public int features() {
+    return model.network().inputs();
+  }
+
+  public boolean isClassifier() {
+    return !labels.names().isEmpty();
+  }
+
+  /** For each row a score for each class, or the one predicted value in the label's units. */
+  public double[][] outputs(List<? extends Row> rows) {
+    Matrix inputs = new Matrix(rows.size(), features());
+    float[] values = new float[features()];
+    for (int i = 0; i < inputs.rows; i++) {
+      rows.get(i).copyTo(values, 0);
+      model.scaling().apply(values);
+      System.arraycopy(values, 0, inputs.data, inputs.start(i), values.length);
+    }
+    Network network = model.network();
+    Inference inference =
+        Objects.requireNonNullElseGet(
+            idle.poll(), () -> network.rule().inference(network.blocks()));
+    Matrix outputs = inference.outputs(model.weights(), inputs);
+    double[][] result = new double[outputs.rows][outputs.columns];
+    for (int i = 0; i < outputs.rows; i++) {
+      for (int j = 0; j < outputs.columns; j++) {
+        result[i][j] = model.scaling().label(outputs.get(i, j));
+      }
+    }
+    idle.add(inference);
+    return result;
+  }
+
+  /** The first class with the highest score. */
+  public static int best(double[] scores) {
+    int best = 0;
+    for (int i = 1; i < scores.length; i++) {
+      best = scores[i] > scores[best] ? i : best;
+    }
+    return best;
+  }
+
+  /** The softmax of a row's scores. */
+  public static double[] probabilities(double[] scores) {
+    double top = scores[best(scores)];
+    double[] shares = new double[scores.length];
+    double sum = 0;
+    for (int i = 0; i < shares.length; i++) {
+      shares[i] = Math.exp(scores[i] - top);
+      sum += shares[i];
+    }
+    for (int i = 0; i < shares.length; i++) {
+      shares[i] /= sum;
+    }
+    return shares;
+  }
+
+  private static Labels labels(JsonObject details) {
+    return new Labels(
+        details.getAsJsonArray("labels").asList().stream().map(JsonElement::getAsString).toList(),
+        Labels.Type.valueOf(details.get("labelType").getAsString().toUpperCase(Locale.ROOT)));
+  }
+}
