@@ -55,7 +55,7 @@ public final class Patches {
     float[] source = padded;
     float[] target = out.data;
     int stride = out.columns;
-    if (run == 3) {
+    if (kernel == 3 && channels == 1) {
       // The first layer on grey images: three values are too few to pay for a call.
       for (int x = 0; x < shape.width(); x++) {
         target[to + x * stride] = source[from + x];
