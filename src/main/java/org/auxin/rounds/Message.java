@@ -25,6 +25,11 @@ public final class Message implements Serializable {
     return Wire.decode(payload);
   }
 
+  /** As {@link #body()}, but allocates no floats that fit in {@code room}, which it overwrites. */
+  public Bundle body(float[] room) {
+    return Wire.decode(payload, room);
+  }
+
   /** The bytes that leave the sender: none for a message to itself. */
   public long bytesSent() {
     return from == to ? 0 : payload.length;

@@ -21,8 +21,7 @@ public record Progress(Consumer<String> lines) {
     StringBuilder line = new StringBuilder("round " + last.number() + "/" + planned);
     last.measures().entrySet().stream()
         .limit(MEASURES_SHOWN)
-        .forEach(
-            m -> line.append(String.format(Locale.ROOT, "  %s %.4g", m.getKey(), m.getValue())));
+        .forEach(m -> line.append("  " + m.getKey() + " " + number(m.getValue())));
     line.append("  ").append(duration(last.seconds()));
     if (last.number() < planned) {
       double pace =
@@ -34,6 +33,11 @@ public record Progress(Consumer<String> lines) {
       line.append(", about ").append(duration(pace * (planned - last.number()))).append(" left");
     }
     note(line.toString());
+  }
+
+  private static String number(double value) {
+    boolean isCount = value == Math.rint(value) && Math.abs(value) > 1 && Math.abs(value) < 1e12;
+    return String.format(Locale.ROOT, isCount ? "%.0f" : "%.4g", value);
   }
 
   public static String duration(double seconds) {

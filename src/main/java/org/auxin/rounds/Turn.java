@@ -3,16 +3,24 @@ package org.auxin.rounds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.IntFunction;
 
 /** One partition's part in one round: its inbox, and the outbox and reports that it fills. */
 public final class Turn {
   private final Place place;
   private final int round;
   private final List<Message> inbox;
+  private final IntFunction<byte[]> arrays;
   private final List<Message> outbox = new ArrayList<>();
   private final List<byte[]> reports = new ArrayList<>();
 
   public Turn(Place place, int round, List<Message> inbox) {
+    this(place, round, inbox, byte[]::new);
+  }
+
+  /** For a runner that reuses the arrays of old messages. */
+  public Turn(Place place, int round, List<Message> inbox, IntFunction<byte[]> arrays) {
+    this.arrays = arrays;
     this.place = place;
     this.round = round;
     this.inbox = inbox;
@@ -31,19 +39,23 @@ public final class Turn {
     return round;
   }
 
-  /** What the round before sent here, ordered by sender and then by time of sending. */
+  /**
+   * What the round before sent here, ordered by sender and then by time of sending. A message is
+   * good only during this turn; what {@link Message#body()} returns may be kept.
+   */
   public List<Message> inbox() {
     return inbox;
   }
 
   /** Sends a bundle for the next round. It is packed at once, so its arrays may be reused. */
   public void send(int to, Bundle body) {
-    outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), Wire.encode(body)));
+    outbox.add(
+        new Message(partition(), Objects.checkIndex(to, partitions()), Wire.encode(body, arrays)));
   }
 
   /** Sends the same bundle to several partitions, packing it once. */
   public void send(int[] addressees, Bundle body) {
-    byte[] payload = Wire.encode(body);
+    byte[] payload = Wire.encode(body, arrays);
     for (int to : addressees) {
       outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), payload));
     }

@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
+import java.util.function.IntFunction;
 import org.auxin.error.UserException;
 
 /**
@@ -18,6 +19,11 @@ public final class Wire {
   private Wire() {}
 
   public static byte[] encode(Bundle bundle) {
+    return encode(bundle, byte[]::new);
+  }
+
+  /** Encodes into an array of the right length, which need not be clean. */
+  static byte[] encode(Bundle bundle, IntFunction<byte[]> arrays) {
     long size = 0;
     for (Map.Entry<String, Tensor> entry : bundle.tensors().entrySet()) {
       size += HEADER_BYTES + utf8(entry.getKey()).length + entry.getValue().bytes();
@@ -28,7 +34,7 @@ public final class Wire {
               + " Use more partitions or a smaller model.",
           size);
     }
-    ByteBuffer out = ByteBuffer.allocate((int) size).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer out = ByteBuffer.wrap(arrays.apply((int) size)).order(ByteOrder.LITTLE_ENDIAN);
     for (Map.Entry<String, Tensor> entry : bundle.tensors().entrySet()) {
       byte[] name = utf8(entry.getKey());
       Tensor tensor = entry.getValue();
@@ -46,6 +52,12 @@ public final class Wire {
    * @throws IllegalStateException if the bytes are not a bundle
    */
   public static Bundle decode(byte[] bytes) {
+    return decode(bytes, new float[0]);
+  }
+
+  /** Lays float arrays side by side in {@code room}, as far as they fit. */
+  static Bundle decode(byte[] bytes, float[] room) {
+    int used = 0;
     ByteBuffer in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
     Bundle bundle = new Bundle();
     try {
@@ -58,8 +70,15 @@ public final class Wire {
         if (length < 0 || columns < 0 || (long) length * type.bytes > in.remaining()) {
           throw new BufferUnderflowException();
         }
-        bundle.put(
-            new String(name, StandardCharsets.UTF_8), Tensor.read(in, type, length, columns));
+        Tensor tensor;
+        if (type == Tensor.Type.F32 && length > 0 && length <= room.length - used) {
+          in.asFloatBuffer().get(room, used, length);
+          tensor = new Tensor.Floats(room, used, length, columns);
+          used += length;
+        } else {
+          tensor = Tensor.read(in, type, length, columns);
+        }
+        bundle.put(new String(name, StandardCharsets.UTF_8), tensor);
         in.position(in.position() + length * type.bytes);
       }
     } catch (BufferUnderflowException e) {

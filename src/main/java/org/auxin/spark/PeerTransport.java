@@ -152,7 +152,7 @@ public final class PeerTransport implements Transport {
       List<byte[]> reports = new ArrayList<>();
       long bytesSent = 0;
       for (int round = from; round < to; round++) {
-        Turn turn = new Turn(place, round, messages);
+        Turn turn = new Turn(place, round, messages, mesh::array);
         worker.step(turn);
         reports.addAll(turn.reports());
         bytesSent += turn.bytesSent();

@@ -7,8 +7,8 @@ import org.auxin.math.Matrix;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Batch normalisation of each channel (Ioffe and Szegedy). Training keeps no running averages, so a
- * forward pass has no side effect; {@link Calibration} measures the statistics for prediction.
+ * Batch normalisation of each channel. Training keeps no running averages, so a forward pass has no
+ * side effect; {@link Calibration} measures the statistics for prediction.
  */
 public record BatchNorm(Shape input) implements Layer {
   private static final double EPSILON = 1e-5;

@@ -15,18 +15,10 @@ public record Adam(
     implements Optimizer, Update {
 
   public static final Entry<Optimizer> ENTRY =
-      entry(
-          "adam",
-          "momentum with a step size for each parameter",
-          "Kingma and Ba, Adam: A Method for Stochastic Optimization",
-          false);
+      entry("adam", "momentum with a step size for each parameter", false);
 
   public static final Entry<Optimizer> DECOUPLED_ENTRY =
-      entry(
-          "adamw",
-          "Adam with weight decay kept out of the gradient",
-          "Loshchilov and Hutter, Decoupled Weight Decay Regularization",
-          true);
+      entry("adamw", "Adam with weight decay kept out of the gradient", true);
 
   @Override
   public Stepper open(Span span, Bundle state) {
@@ -63,8 +55,7 @@ public record Adam(
     };
   }
 
-  private static Entry<Optimizer> entry(
-      String name, String summary, String paper, boolean decoupled) {
+  private static Entry<Optimizer> entry(String name, String summary, boolean decoupled) {
     Option<Double> rate = Option.positive(name + ".rate", 0.002, "the full step size");
     Option<Double> beta1 = Option.number(name + ".beta1", 0.9, 0, 0.9999, "the mean's memory");
     Option<Double> beta2 =
@@ -80,7 +71,7 @@ public record Adam(
     return new Entry<>(
         name,
         summary,
-        paper,
+        "",
         List.of(rate, beta1, beta2, epsilon, decay),
         s ->
             new Adam(

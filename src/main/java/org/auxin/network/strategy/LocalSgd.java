@@ -36,7 +36,7 @@ public record LocalSgd(int period) implements Conductor {
       new Entry<>(
           "local-sgd",
           "partitions step alone and average their weights now and then",
-          "Stich, Local SGD Converges Fast and Communicates Little",
+          "",
           List.of(PERIOD),
           settings -> new LocalSgd(settings.get(PERIOD)));
 

@@ -74,6 +74,7 @@ public record Sync() implements Conductor {
     private final Descent descent;
     private final Coder coder;
     private final float[] change;
+    private final float[] room;
 
     /** For each span still to be passed on, the rows and statistics that go with its gradient. */
     private final Bundle sums;
@@ -88,6 +89,7 @@ public record Sync() implements Conductor {
       descent = new Descent(job, spans.get(self), state.part("descent"));
       coder = job.recipe().codec().open(state.part("codec"));
       change = new float[spans.get(self).length()];
+      room = new float[spans.stream().mapToInt(Span::length).max().orElseThrow()];
       sums = state.part("sums");
       if (!sums.isEmpty()) {
         System.arraycopy(state.floats("gradient"), 0, replica.gradient, 0, replica.gradient.length);
@@ -129,9 +131,9 @@ public record Sync() implements Conductor {
       Bundle sum = sums.part("span" + owner);
       sums.remove("span" + owner);
       if (turn.round() % roundsPerStep(partitions) > 0) {
-        Bundle arrived = turn.inbox().get(0).body();
+        Bundle arrived = turn.inbox().get(0).body(room);
         coder.addTo(arrived.part("values"), replica.gradient, span.from());
-        Collectives.add(sum, arrived.part("sums"));
+        Collectives.add(sum, arrived.part("sums").copy());
       }
       long key = RandomStreams.of(steps.job.seed(), "codec", step, self, owner).nextLong();
       if (owner != self) {
@@ -152,7 +154,7 @@ public record Sync() implements Conductor {
 
     private void receiveChange(Turn turn, boolean passOn) {
       for (Message message : turn.inbox()) {
-        Bundle arrived = message.body();
+        Bundle arrived = message.body(room);
         if (passOn) {
           turn.send(next(), arrived);
         }

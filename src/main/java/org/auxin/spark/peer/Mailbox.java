@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** Frames on their way to a task. A frame is all that one partition sends to another in a round. */
 final class Mailbox {
   /** Keeps a partition that needs no replies from running far ahead of its addressee. */
-  private static final int MOST_FRAMES = 4;
+  static final int MOST_FRAMES = 2;
 
   /** Waking a parked thread can take longer than the wait for a peer in step. */
   private static final long SPIN_NANOS = 300_000;
@@ -32,10 +32,11 @@ final class Mailbox {
     }
   }
 
+  @SuppressWarnings("ThreadPriorityCheck") // Yielding leaves the core to a peer or a compiler.
   byte[][] take(Patience patience) {
     long start = System.nanoTime();
     while (waiting == 0 && System.nanoTime() - start < SPIN_NANOS) {
-      Thread.onSpinWait();
+      Thread.yield();
     }
     try {
       while (true) {

@@ -31,6 +31,7 @@ public final class Mesh implements AutoCloseable {
   private final int[] addressees;
   private final int[] senders;
   private final SortedMap<Integer, Link> links = new TreeMap<>();
+  private final Spares spares = new Spares();
   private @Nullable Door door;
 
   /** Where the driver's {@link Rendezvous} listens. */
@@ -87,6 +88,11 @@ public final class Mesh implements AutoCloseable {
     }
   }
 
+  /** An array to pack one of this round's messages in. */
+  public byte[] array(int length) {
+    return spares.take(length);
+  }
+
   /** Sends one round's messages, and returns the next round's inbox. */
   public List<Message> exchange(List<Message> outbox) {
     patience.checkCancelled();
@@ -104,6 +110,7 @@ public final class Mesh implements AutoCloseable {
         linkTo(to).send(frame(frames, to));
       }
     }
+    spares.endRound();
     List<Message> inbox = new ArrayList<>();
     for (int from : senders) {
       for (byte[] payload : from == self ? frame(frames, self) : linkTo(from).receive()) {
