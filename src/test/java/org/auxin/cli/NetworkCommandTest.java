@@ -1,0 +1,136 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import com.google.gson.JsonObject;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.auxin.model.NetworkPredictor;
+import org.auxin.model.format.Json;
+import org.auxin.network.Toy;
+import org.auxin.rounds.RowBlock;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class NetworkCommandTest {
+  private static final List<String> NAMES = List.of("ash", "=elm", "yew");
+  private static final RowBlock ROWS = Toy.clusters(300, 1);
+
+  @TempDir Path folder;
+
+  private Path table() throws IOException {
+    List<String> lines = new ArrayList<>(List.of("a,b,c,d,e,f,g,h,tree"));
+    for (int i = 0; i < ROWS.count(); i++) {
+      StringBuilder line = new StringBuilder();
+      for (float value : row(i)) {
+        line.append(value).append(',');
+      }
+      lines.add(line + NAMES.get((int) ROWS.labels()[i]));
+    }
+    return Files.write(folder.resolve("trees.csv"), lines);
+  }
+
+  private static float[] row(int index) {
+    float[] values = new float[Toy.WIDTH];
+    ROWS.rows().copyRow(index, values, 0);
+    return values;
+  }
+
+  private Object[] train(String flags) throws IOException {
+    List<Object> words =
+        new ArrayList<>(List.of("train", "network", "--input", table(), "--model", model()));
+    words.addAll(List.of(("--label tree --layers 32 --batch 16 " + flags).split(" ", -1)));
+    return words.toArray();
+  }
+
+  private static String progressOf(Object[] arguments) {
+    PrintStream original = System.err;
+    ByteArrayOutputStream progress = new ByteArrayOutputStream();
+    System.setErr(new PrintStream(progress, true, StandardCharsets.UTF_8));
+    try {
+      Run.ok(arguments);
+    } finally {
+      System.setErr(original);
+    }
+    return progress.toString(StandardCharsets.UTF_8);
+  }
+
+  private Path model() {
+    return folder.resolve("model");
+  }
+
+  private JsonObject metrics() throws IOException {
+    return Json.object(Files.readString(model().resolve("metrics.json")));
+  }
+
+  @Test
+  void trainsEvaluatesAndPredictsAsThePlainLoaderDoes() throws IOException {
+    assertThat(
+            progressOf(
+                train("--epochs 10 --rounds 2 --set adam.rate=0.02 --validation " + table())))
+        .contains("round 2/2", "validationAccuracy");
+    assertThat(metrics().get("runner").getAsString()).isEqualTo("peers");
+    JsonObject quality =
+        Run.ok("evaluate", "--model", model(), "--input", table(), "--json").json();
+    assertThat(quality.get("accuracy").getAsDouble()).isGreaterThan(0.97);
+    assertThat(quality.get("macroF1").getAsDouble()).isBetween(0.97, 1.0001);
+    assertThat(Run.ok("inspect", "--model", model()).out())
+        .contains("layers.0.0.weight", "8 x 32", "yew");
+
+    Path output = folder.resolve("out.csv");
+    Run.ok(
+        "predict", "--model", model(), "--input", table(), "--output", output, "--probabilities");
+    List<String> lines = Files.readAllLines(output);
+    assertThat(lines)
+        .hasSize(301)
+        .first()
+        .isEqualTo("id,prediction,confidence,probability_=elm,probability_ash,probability_yew");
+    NetworkPredictor predictor = NetworkPredictor.load(model());
+    for (int i = 0; i < ROWS.count(); i++) {
+      String[] cells = lines.get(i + 1).split(",", -1);
+      assertThat(cells)
+          .startsWith(String.valueOf(i), predictor.classify(row(i)).replace("=", "'="));
+      assertThat(Double.parseDouble(cells[4]))
+          .isCloseTo(predictor.probabilities(row(i))[1], within(1e-4));
+    }
+    assertThatThrownBy(() -> predictor.classify(new float[3])).hasMessageContaining("takes 8");
+    assertThatThrownBy(() -> predictor.regress(row(0))).hasMessageContaining("is a classifier");
+  }
+
+  @Test
+  void withTooFewSlotsAutoTakesStagesAndSaysSoWherePeersRefuses() throws IOException {
+    assertThat(Run.refused(train("--partitions 3 --runner peers"))).contains("need 3 task slots");
+    assertThat(progressOf(train("--partitions 3 --epochs 1")))
+        .contains("--runner stages with --strategy local-sgd, because 3 partitions need");
+    assertThat(metrics().get("runner").getAsString()).isEqualTo("stages");
+  }
+
+  @Test
+  void divergenceSavesTheLastGoodModelAndFails() throws IOException {
+    Run run =
+        Run.of(
+            train(
+                "--epochs 50 --optimizer sgd --set sgd.rate=1 --set network.loss=squared --set schedule.warm-up=1"));
+    assertThat(run.status()).as(run.err()).isEqualTo(2);
+    assertThat(run.err())
+        .contains("diverged in round " + metrics().get("divergedRound"), "It is saved in");
+    assertThat(NetworkPredictor.load(model()).probabilities(row(0))[0]).isBetween(0.0, 1.0);
+  }
+
+  @Test
+  void refusesMistakesAndListsTheMethods() throws IOException {
+    assertThat(Run.refused(train("--set sgd.rate=0.1")))
+        .contains("sgd.rate is not an option of the chosen methods");
+    assertThat(Run.refused(train("--task regres"))).contains("classify, regress");
+    assertThat(Run.refused(train("--strategy synch"))).contains("Did you mean sync?");
+    assertThat(Run.ok("methods").out()).contains("--rule", "backprop", "local-sgd.steps=50");
+  }
+}

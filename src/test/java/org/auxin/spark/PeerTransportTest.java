@@ -1,0 +1,137 @@
+package org.auxin.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.apache.spark.SparkConf;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.storage.StorageLevel;
+import org.auxin.TestSpark;
+import org.auxin.error.UserException;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Recipe;
+import org.auxin.network.Shard;
+import org.auxin.network.Toy;
+import org.auxin.rounds.Gossip;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Progress;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(120)
+class PeerTransportTest {
+  private static SparkRunner<Gossip.Seed> peers(SparkSession spark, Progress progress) {
+    JavaRDD<Gossip.Seed> seeds =
+        JavaSparkContext.fromSparkContext(spark.sparkContext())
+            .parallelize(List.of(0, 1), 2)
+            .map(i -> new Gossip.Seed(i));
+    return new SparkRunner<>(seeds, new PeerTransport(), StorageLevel.MEMORY_AND_DISK(), progress);
+  }
+
+  private static void agreesWithThePlainLoop(SparkSession spark) {
+    MemoryRunner<Gossip.Seed> reference = new MemoryRunner<>(Gossip.seeds(2));
+    try (SparkRunner<Gossip.Seed> runner = peers(spark, Progress.SILENT)) {
+      for (int rounds : new int[] {1, 500, 1, 2}) {
+        assertThat(Gossip.run(runner, rounds)).isEqualTo(Gossip.run(reference, rounds));
+      }
+      assertThat(runner.bytesSent()).isEqualTo(reference.bytesSent());
+    }
+  }
+
+  @Test
+  void twoRunsAtOnceTakeTurnsAndBothAgreeWithThePlainLoop() throws Exception {
+    SparkSession spark = TestSpark.local();
+    ExecutorService other = Executors.newSingleThreadExecutor();
+    try {
+      Future<?> second = other.submit(() -> agreesWithThePlainLoop(spark));
+      agreesWithThePlainLoop(spark);
+      second.get();
+    } finally {
+      other.shutdown();
+    }
+  }
+
+  @Test
+  void aUsersMistakeInOneTaskComesOutAsItIsAndIsNotRetried() {
+    List<String> notes = new ArrayList<>();
+    Program<Gossip.Seed> failing =
+        Program.of(
+            (turn, data, state) -> {
+              if (turn.partition() == 1 && turn.round() == 3) {
+                throw new UserException("Mend this.");
+              }
+            });
+    try (SparkRunner<Gossip.Seed> runner = peers(TestSpark.local(), new Progress(notes::add))) {
+      assertThatThrownBy(() -> Fit.unwrapped(() -> runner.run(failing, 10)))
+          .isInstanceOf(UserException.class)
+          .hasMessage("Mend this.");
+    }
+    assertThat(notes).isEmpty();
+  }
+
+  @Test
+  void namesWhatStandsInThePeersWay() {
+    assertThatThrownBy(() -> PeerTransport.required(TestSpark.local().sparkContext(), 3))
+        .hasMessageContaining("3 partitions need 3 task slots at once, and the cluster has 2");
+    assertThat(PeerNeeds.obstacle(new SparkConf(false))).isEmpty();
+    assertThat(
+            PeerNeeds.obstacle(new SparkConf(false).set("spark.dynamicAllocation.enabled", "true"))
+                .orElseThrow())
+        .contains("dynamic allocation");
+    for (String key : List.of("spark.network.crypto.enabled", "spark.ssl.rpc.enabled")) {
+      assertThat(PeerNeeds.obstacle(new SparkConf(false).set(key, "true")).orElseThrow())
+          .contains(key);
+    }
+  }
+
+  @Test
+  void trainsAcrossExecutorsAndSurvivesTheDeathOfOne(@TempDir Path folder) throws IOException {
+    SparkSession spark = TestSpark.cluster();
+    Recipe recipe = Toy.recipe("layers=16,bn epochs=3 batch=32");
+    List<Shard> shards = Toy.dealt(Toy.clusters(600, 1), 2);
+    JavaRDD<Shard> blocks =
+        JavaSparkContext.fromSparkContext(spark.sparkContext())
+            .parallelize(shards.stream().map(Held::new).toList(), 2)
+            .map(held -> held.value);
+    Path fuse = Files.createFile(folder.resolve("fuse"));
+    List<String> notes = new ArrayList<>();
+    try (SparkRunner<Shard> runner =
+        new SparkRunner<>(
+            blocks,
+            new PeerTransport(),
+            StorageLevel.MEMORY_AND_DISK(),
+            new Progress(notes::add))) {
+      NetworkTrainer trainer = Toy.trainer(recipe, runner);
+      trainer.start();
+      trainer.round(1);
+      runner.run(dieOnce(fuse.toString()), 5);
+      trainer.round(2);
+      trainer.round(3);
+      assertThat(trainer.finish().model().weights()).isEqualTo(Toy.model(recipe, shards).weights());
+    }
+    assertThat(fuse).doesNotExist();
+    assertThat(notes).anyMatch(note -> note.contains("Repeating"));
+  }
+
+  /** The executor of partition 1 halts in mid-stage, the first time that it gets there. */
+  private static Program<Shard> dieOnce(String fuse) {
+    return Program.of(
+        (turn, data, state) -> {
+          if (turn.partition() == 1 && turn.round() == 2 && new java.io.File(fuse).delete()) {
+            Runtime.getRuntime().halt(1);
+          }
+        });
+  }
+}
