@@ -1,4 +1,4 @@
-/** Internal. Binary autoencoders trained by ParMAC, and search over their codes. */
+/** Internal. Binary autoencoders: how they scale, encode and decode vectors. */
 @NullMarked
 package org.auxin.hashing;
 

@@ -43,7 +43,15 @@ public final class Spectra {
   }
 
   public static Svd svd(double[] matrix, int rows, int columns) {
-    int rank = Math.min(rows, columns);
+    if (columns > rows) {
+      // netlib would insist on room for a square factor of the long side.
+      Svd tall = svd(transposed(matrix, rows, columns), columns, rows);
+      return new Svd(
+          transposed(tall.right(), rows, rows),
+          tall.values(),
+          transposed(tall.left(), columns, rows));
+    }
+    int rank = columns;
     double[] left = new double[rows * rank];
     double[] values = new double[rank];
     double[] right = new double[rank * columns];
@@ -93,6 +101,14 @@ public final class Spectra {
             factor,
             columns);
     return factor;
+  }
+
+  private static double[] transposed(double[] matrix, int rows, int columns) {
+    double[] flipped = new double[matrix.length];
+    for (int i = 0; i < matrix.length; i++) {
+      flipped[i % columns * rows + i / columns] = matrix[i];
+    }
+    return flipped;
   }
 
   private static void check(intW info) {

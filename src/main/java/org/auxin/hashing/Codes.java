@@ -1,0 +1,107 @@
+package org.auxin.hashing;
+
+import java.util.Arrays;
+import org.auxin.math.Matrix;
+
+/**
+ * Binary codes packed into longs. Bit i of a code is bit {@code i % 8} of its byte {@code i / 8},
+ * which is FAISS's order. In arithmetic a set bit is +1 and a clear bit is -1.
+ */
+public final class Codes {
+  public final int bits;
+
+  /** The longs that each code takes; unused bits are clear. */
+  public final int words;
+
+  public final long[] data;
+
+  public Codes(int count, int bits) {
+    this(new long[Math.multiplyExact(count, wordsFor(bits))], bits);
+  }
+
+  public Codes(long[] data, int bits) {
+    this.bits = bits;
+    this.words = wordsFor(bits);
+    this.data = data;
+  }
+
+  public static int wordsFor(int bits) {
+    return (bits + 63) / 64;
+  }
+
+  public static int bytesFor(int bits) {
+    return (bits + 7) / 8;
+  }
+
+  public int count() {
+    return data.length / words;
+  }
+
+  /** The value, from 0 to 255, of one byte of a code. */
+  public int byteAt(int row, int index) {
+    return (int) (data[row * words + index / 8] >>> (8 * index)) & 0xFF;
+  }
+
+  public byte[] toBytes(int row) {
+    byte[] bytes = new byte[bytesFor(bits)];
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i] = (byte) byteAt(row, i);
+    }
+    return bytes;
+  }
+
+  public void setBytes(int row, byte[] bytes) {
+    Arrays.fill(data, row * words, (row + 1) * words, 0);
+    for (int i = 0; i < bytes.length; i++) {
+      data[row * words + i / 8] |= (bytes[i] & 0xFFL) << (8 * i);
+    }
+  }
+
+  /** Sets the bits of a code whose values, from {@code offset} on, are not negative. */
+  public void setSigns(int row, float[] values, int offset) {
+    for (int word = 0; word < words; word++) {
+      long packed = 0;
+      for (int bit = 0, end = Math.min(64, bits - 64 * word); bit < end; bit++) {
+        // Adding zero turns -0 into +0, so the sign bit alone decides.
+        packed |=
+            (long) (~Float.floatToRawIntBits(values[offset + 64 * word + bit] + 0f) >>> 31) << bit;
+      }
+      data[row * words + word] = packed;
+    }
+  }
+
+  /** Writes {@code count} bits of a code, from bit {@code first} on, as -1 and +1. */
+  public void getSigns(int row, int first, int count, float[] out, int offset) {
+    for (int done = 0; done < count; ) {
+      int bit = first + done;
+      int run = Math.min(8 - bit % 8, count - done);
+      System.arraycopy(
+          ByteTables.SIGNS, 8 * byteAt(row, bit / 8) + bit % 8, out, offset + done, run);
+      done += run;
+    }
+  }
+
+  /** Fills {@code out} with the codes of {@code rows[from]}, {@code rows[from + 1]} and so on. */
+  public void gatherSigns(int[] rows, int from, Matrix out) {
+    for (int i = 0; i < out.rows; i++) {
+      getSigns(rows[from + i], 0, bits, out.data, out.start(i));
+    }
+  }
+
+  public Codes select(int[] rows) {
+    Codes selected = new Codes(rows.length, bits);
+    for (int i = 0; i < rows.length; i++) {
+      System.arraycopy(data, rows[i] * words, selected.data, i * words, words);
+    }
+    return selected;
+  }
+
+  /** The Hamming distance from one of these codes to one of another set. */
+  public int distance(int row, Codes other, int otherRow) {
+    int distance = 0;
+    for (int word = 0; word < words; word++) {
+      distance += Long.bitCount(data[row * words + word] ^ other.data[otherRow * words + word]);
+    }
+    return distance;
+  }
+}

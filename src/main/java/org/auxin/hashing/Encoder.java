@@ -1,0 +1,71 @@
+package org.auxin.hashing;
+
+import java.util.function.BiConsumer;
+import org.auxin.math.Matrix;
+import org.auxin.math.Row;
+import org.auxin.math.Rows;
+
+/** Gives vectors their codes. It has buffers, so it serves one thread. */
+public final class Encoder {
+  private final int bits;
+  private final Batch batch;
+  private final Matrix values;
+
+  /** From scaled rows to values whose signs are the bits. */
+  private final BiConsumer<Matrix, Matrix> method;
+
+  /** An encoder that works on {@code capacity} rows at a time. */
+  public Encoder(BinaryAutoencoder model, int capacity) {
+    bits = model.bits();
+    batch = new Batch(model.scaling(), capacity);
+    values = new Matrix(capacity, bits);
+    method = model.isOptimized() ? searching(model, capacity) : hashing(model, capacity);
+  }
+
+  public Codes encode(Rows rows) {
+    Codes codes = new Codes(rows.count(), bits);
+    for (int from = 0; from < rows.count(); from += values.rows) {
+      encode(batch.read(rows, from), codes, from);
+    }
+    return codes;
+  }
+
+  /** Encodes scaled rows into {@code codes}, from row {@code first} on. */
+  public void encode(Matrix x, Codes codes, int first) {
+    Matrix signs = signs(x);
+    for (int row = 0; row < x.rows; row++) {
+      codes.setSigns(first + row, signs.data, signs.start(row));
+    }
+  }
+
+  /** Values whose signs are the bits of scaled rows, valid until the next call. */
+  public Matrix signs(Matrix x) {
+    Matrix signs = values.top(x.rows);
+    method.accept(x, signs);
+    return signs;
+  }
+
+  /** The code of one vector, in FAISS's bit order. */
+  public byte[] encode(Row vector) {
+    Rows.Builder one = new Rows.Builder(vector.width());
+    one.add(vector);
+    return encode(one.build()).toBytes(0);
+  }
+
+  private static BiConsumer<Matrix, Matrix> hashing(BinaryAutoencoder model, int capacity) {
+    Kernel.Expander features = model.kernel().expander(capacity);
+    return (x, out) -> model.hash().carefulMargins(features.expand(x), out);
+  }
+
+  private static BiConsumer<Matrix, Matrix> searching(BinaryAutoencoder model, int capacity) {
+    double[] gram = model.decoder().gram();
+    Decoder.Projector projector = model.decoder().projector(capacity);
+    BeamSearch beam = new BeamSearch(gram, model.bits(), model.beamWidth(), capacity);
+    Sweeps sweeps = new Sweeps(gram, model.bits(), capacity);
+    return (x, out) -> {
+      Matrix targets = projector.targets(x);
+      beam.find(targets, out);
+      sweeps.improve(targets, out);
+    };
+  }
+}

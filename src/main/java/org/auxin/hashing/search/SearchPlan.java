@@ -1,0 +1,58 @@
+package org.auxin.hashing.search;
+
+import java.io.Serializable;
+import org.auxin.error.UserException;
+import org.auxin.hashing.BinaryAutoencoder;
+
+/**
+ * What a search is asked for.
+ *
+ * @param rerank how many of the nearest codes to order again by their vectors; 0 for none
+ */
+public record SearchPlan(BinaryAutoencoder model, Ranking ranking, int k, int rerank)
+    implements Serializable {
+  private static final int MOST_NEIGHBOURS = 100_000;
+
+  /** Covers the rows that float rounding could push just past the k-th place. */
+  private static final int ROUNDING_MARGIN = 32;
+
+  /** How the first pass orders rows. */
+  public enum Ranking {
+    ASYMMETRIC,
+    HAMMING,
+    VECTORS;
+
+    /** One of the two rankings of codes, by the name that users give. */
+    public static Ranking named(String name) {
+      if (!name.equalsIgnoreCase("asymmetric") && !name.equalsIgnoreCase("hamming")) {
+        throw UserException.of("--rank cannot be '%s'. The choices are asymmetric, hamming.", name);
+      }
+      return name.equalsIgnoreCase("hamming") ? HAMMING : ASYMMETRIC;
+    }
+  }
+
+  /** The true nearest neighbours; the model supplies only its scaling. */
+  public static SearchPlan exact(BinaryAutoencoder model, int k) {
+    return new SearchPlan(model, Ranking.VECTORS, k, k + ROUNDING_MARGIN);
+  }
+
+  public static void check(int k, int rerank) {
+    if (k < 1 || k > MOST_NEIGHBOURS) {
+      throw UserException.of("--k cannot be %d: it is from 1 to %,d.", k, MOST_NEIGHBOURS);
+    }
+    if (rerank != 0 && (rerank < k || rerank > MOST_NEIGHBOURS)) {
+      throw UserException.of(
+          "--rerank cannot be %d: it is from --k, which is %d, to %,d.",
+          rerank, k, MOST_NEIGHBOURS);
+    }
+  }
+
+  /** The rows that the first pass keeps for each query. */
+  public int shortlist() {
+    return Math.max(k, rerank);
+  }
+
+  public boolean needsVectors() {
+    return rerank > 0;
+  }
+}

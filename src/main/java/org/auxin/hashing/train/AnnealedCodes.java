@@ -1,0 +1,64 @@
+package org.auxin.hashing.train;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.rounds.Runner;
+
+/**
+ * Optimized codes: MAC with mu = 0, so that no encoder constrains the codes. Rounds alternate
+ * between codes and decoder, with noise on the rows that falls to zero by the last round.
+ *
+ * <p>A model in mid-annealing is not meant to be good, so only the last is compared with the start.
+ */
+final class AnnealedCodes extends HashTraining {
+  private static final int ROUNDS = 40;
+
+  AnnealedCodes(HashPlan plan, Runner<HashBlock> runner) {
+    super(plan, runner);
+  }
+
+  @Override
+  int defaultRounds() {
+    return ROUNDS;
+  }
+
+  @Override
+  HeldOut.Precision judge(HeldOut heldOut, BinaryAutoencoder model) {
+    return heldOut.ofFresh(runner, model);
+  }
+
+  @Override
+  public Map<String, Double> round(int number) {
+    Standing now = standing();
+    now.round = number;
+    double remaining = 1 - (double) number / plannedRounds();
+    double noise = plan.settings().get(HashMethods.NOISE) * remaining * now.error;
+    CodeStep.Result codes = codeStep().noisy(runner, noise, number);
+    now.working = now.working.with(now.working.hash(), codes.ofCodes().bestDecoder());
+    now.error = Math.max(0, codes.ofCodes().error(now.working.decoder(), now.meanSquare));
+
+    Map<String, Double> measures = new LinkedHashMap<>();
+    measures.put("objective", now.error);
+    measures.put("noise", noise);
+    measures.put("flippedBits", codes.perRow("flipped"));
+    return measures;
+  }
+
+  @Override
+  public boolean stopped() {
+    return false;
+  }
+
+  @Override
+  public BinaryAutoencoder finish() {
+    Standing now = standing();
+    if (now.round > 0) {
+      HeldOut.Precision precision = judge(new HeldOut(now.split), now.working);
+      if (!precision.isKnown() || precision.asymmetric() >= now.start.asymmetric()) {
+        now.keep(now.working, precision);
+      }
+    }
+    return now.best;
+  }
+}

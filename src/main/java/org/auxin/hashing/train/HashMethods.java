@@ -1,0 +1,127 @@
+package org.auxin.hashing.train;
+
+import java.util.List;
+import org.auxin.catalogue.Choice;
+import org.auxin.catalogue.Entry;
+import org.auxin.catalogue.Option;
+
+/** The catalogue of {@code train hash}. */
+public final class HashMethods {
+  private static final String PARMAC =
+      "Carreira-Perpiñán and Alizadeh, ParMAC: distributed optimisation of nested functions, with"
+          + " application to learning binary autoencoders";
+
+  static final Option<Integer> EPOCHS =
+      Option.integer("parmac.epochs", 2, 1, 1000, "passes of each SVM over all rows in a W step");
+  static final Option<Boolean> TWO_ROUND =
+      Option.flag(
+          "parmac.two-round", false, "go round the ring once and make all passes at each stop");
+  static final Option<Double> MU =
+      Option.positive("parmac.mu", 1e-5, "the first round's penalty on Z differing from h(X)");
+  static final Option<Double> MU_GROWTH =
+      Option.number("parmac.mu-growth", 1.3, 1, 100, "the penalty's factor from round to round");
+  static final Option<Integer> PATIENCE =
+      Option.integer(
+          "parmac.patience",
+          6,
+          0,
+          Integer.MAX_VALUE,
+          "stop after this many rounds without better held-out precision; 0 never to");
+  static final Option<Double> SVM_RATE =
+      Option.positive("parmac.svm-rate", 1, "the SVMs' first step size");
+  static final Option<Double> SVM_RIDGE =
+      Option.number("parmac.svm-ridge", 0.01, 0, 1, "the SVMs' regularisation");
+  static final Option<String> Z_STEP =
+      Option.word(
+          "parmac.z-step",
+          List.of("auto", "sweeps", "enumerate"),
+          "auto tries every code up to 10 bits, and sweeps over bits beyond");
+  static final Option<Double> NOISE =
+      Option.number(
+          "optimized.noise",
+          1,
+          0,
+          100,
+          "the first round's noise, as a multiple of the reconstruction error");
+  static final Option<Integer> BEAM =
+      Option.integer("optimized.beam", 32, 1, 4096, "partial codes kept when a vector is encoded");
+  static final Option<Integer> CENTRES =
+      Option.integer("rbf.centres", 512, 1, 16_384, "training rows that become kernel centres");
+  static final Option<Double> BANDWIDTH =
+      Option.positive(
+          "rbf.bandwidth",
+          0.5,
+          "the kernel's width, in units of the rows' distance from their mean");
+  static final Option<Integer> ITQ_ITERATIONS =
+      Option.integer("itq.iterations", 50, 0, 100_000, "Procrustes steps");
+  static final Option<Double> ITQ_MOMENTUM =
+      Option.number(
+          "itq.momentum",
+          0.95,
+          0,
+          1,
+          "how far each step looks ahead; 0 for the published iteration");
+
+  /** Options that hold for either kind of codes. */
+  public static final List<Option<?>> OPTIONS = List.of(Z_STEP);
+
+  public static final Choice<HashTraining.Method> CODES =
+      new Choice<>(
+          "codes",
+          "how does a vector get its code?",
+          List.of(
+              new Entry<>(
+                  "hashed",
+                  "from the encoder of a binary autoencoder; fast to encode, and fit for Hamming search",
+                  PARMAC,
+                  List.of(EPOCHS, TWO_ROUND, MU, MU_GROWTH, PATIENCE, SVM_RATE, SVM_RIDGE),
+                  settings -> ParMac::new),
+              new Entry<>(
+                  "optimized",
+                  "by a search for the best reconstruction; more precise under asymmetric ranking",
+                  "",
+                  List.of(NOISE, BEAM),
+                  settings -> AnnealedCodes::new)));
+
+  /** Each entry gives the number of kernel centres. */
+  public static final Choice<Integer> ENCODER =
+      new Choice<>(
+          "encoder",
+          "what does the hash function see?",
+          List.of(
+              new Entry<>("linear", "the vector", PARMAC, List.of(), settings -> 0),
+              new Entry<>(
+                  "rbf",
+                  "the vector and its Gaussian kernel values; more precise and slower",
+                  PARMAC,
+                  List.of(CENTRES, BANDWIDTH),
+                  settings -> settings.get(CENTRES))));
+
+  public static final Choice<Start> INIT =
+      new Choice<>(
+          "init",
+          "where does training start? With --rounds 0 this is the model.",
+          List.of(
+              new Entry<>(
+                  "itq",
+                  "principal components, rotated to lose least when cut to bits",
+                  "Gong, Lazebnik, Gordo and Perronnin, Iterative quantization",
+                  List.of(ITQ_ITERATIONS, ITQ_MOMENTUM),
+                  settings -> new Itq(settings.get(ITQ_ITERATIONS), settings.get(ITQ_MOMENTUM))),
+              new Entry<>(
+                  "pca",
+                  "the signs of the principal components",
+                  "",
+                  List.of(),
+                  settings -> Start.PCA),
+              new Entry<>(
+                  "random",
+                  "random hyperplanes through the mean",
+                  "",
+                  List.of(),
+                  settings -> Start.RANDOM)));
+
+  public static final List<Choice<?>> CHOICES = List.of(CODES, ENCODER, INIT);
+
+  private HashMethods() {}
+}

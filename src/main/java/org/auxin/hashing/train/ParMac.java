@@ -1,0 +1,117 @@
+package org.auxin.hashing.train;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.auxin.catalogue.Settings;
+import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.HashFunction;
+import org.auxin.rounds.Runner;
+
+/**
+ * The method of auxiliary coordinates for a binary autoencoder (Carreira-Perpiñán and Alizadeh,
+ * figure 1 and section 4). It lowers {@code E_Q = sum of |x - f(z)|^2 + mu |z - h(x)|^2}, equation
+ * 3, by turns over the codes Z and over the encoder h and decoder f, while mu grows.
+ *
+ * <p>The start already is a W step for Z = h(X), so a round here runs the paper's loop from there:
+ * SVMs, codes, decoder.
+ */
+final class ParMac extends HashTraining {
+  private static final int ROUNDS = 24;
+
+  ParMac(HashPlan plan, Runner<HashBlock> runner) {
+    super(plan, runner);
+  }
+
+  @Override
+  int defaultRounds() {
+    return ROUNDS;
+  }
+
+  @Override
+  HeldOut.Precision judge(HeldOut heldOut, BinaryAutoencoder model) {
+    return heldOut.ofStored(runner, model, CodeStep.HASHES);
+  }
+
+  @Override
+  public Map<String, Double> round(int number) {
+    Standing now = standing();
+    now.round = number;
+    if (number == 1) {
+      // Z must move away from h(X) before the SVMs have anything to learn.
+      now.working =
+          now.working.with(
+              now.working.hash(), codeStep().penalised(runner, penalty(0)).ofCodes().bestDecoder());
+    }
+    HashFunction hash = svmStep(number).run(runner);
+    now.working = now.working.with(hash, now.working.decoder());
+    float penalty = penalty(number);
+    CodeStep.Result codes = codeStep().penalised(runner, penalty);
+    now.working = now.working.with(hash, codes.ofCodes().bestDecoder());
+    now.error = codes.ofCodes().error(now.working.decoder(), now.meanSquare);
+    now.converged = codes.perRow("flipped") == 0 && codes.perRow("disagreeing") == 0;
+
+    // Users store h(x) and not z, so their decoder is the one fitted to h(X).
+    BinaryAutoencoder candidate = now.working.with(hash, codes.ofHashes().bestDecoder());
+    HeldOut.Precision precision = judge(new HeldOut(now.split), candidate);
+    if (isBest(precision)) {
+      now.keep(candidate, precision);
+    }
+
+    Map<String, Double> measures = new LinkedHashMap<>();
+    measures.put("objective", now.error + 4 * penalty * codes.perRow("disagreeing"));
+    measures.put(
+        "reconstructionError", codes.ofHashes().error(candidate.decoder(), now.meanSquare));
+    measures.put("hammingPrecision", precision.hamming());
+    measures.put("asymmetricPrecision", precision.asymmetric());
+    measures.put("mu", (double) penalty);
+    measures.put("flippedBits", codes.perRow("flipped"));
+    measures.put("disagreeingBits", codes.perRow("disagreeing"));
+    return measures;
+  }
+
+  @Override
+  public boolean stopped() {
+    Standing now = standing();
+    int patience = plan.settings().get(HashMethods.PATIENCE);
+    return now.converged || (patience > 0 && now.round - now.bestRound >= patience);
+  }
+
+  @Override
+  public BinaryAutoencoder finish() {
+    return standing().best;
+  }
+
+  /** The best sum of the two precisions, among models that are below the start in neither. */
+  private boolean isBest(HeldOut.Precision precision) {
+    Standing now = standing();
+    return !precision.isKnown()
+        || (precision.hamming() >= now.start.hamming()
+            && precision.asymmetric() >= now.start.asymmetric()
+            && precision.hamming() + precision.asymmetric()
+                > now.bestPrecision.hamming() + now.bestPrecision.asymmetric());
+  }
+
+  private float penalty(int round) {
+    Settings settings = plan.settings();
+    return (float)
+        Math.min(
+            1e6,
+            settings.get(HashMethods.MU) * Math.pow(settings.get(HashMethods.MU_GROWTH), round));
+  }
+
+  private SvmStep svmStep(int round) {
+    Settings settings = plan.settings();
+    int epochs = settings.get(HashMethods.EPOCHS);
+    boolean twoRound = settings.get(HashMethods.TWO_ROUND);
+    Standing now = standing();
+    return new SvmStep(
+        now.working,
+        new Whitener(now.axes),
+        now.split,
+        round,
+        twoRound ? 1 : epochs,
+        twoRound ? epochs : 1,
+        settings.get(HashMethods.SVM_RATE).floatValue(),
+        settings.get(HashMethods.SVM_RIDGE).floatValue());
+  }
+}

@@ -1,0 +1,140 @@
+package org.auxin.hashing.train;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import org.auxin.hashing.Batch;
+import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.Codes;
+import org.auxin.hashing.HashFunction;
+import org.auxin.hashing.Kernel;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.SubmodelRing;
+
+/**
+ * The encoder's half of the W step: one SVM for each bit learns to predict that bit of Z from x.
+ * Groups of SVMs travel the ring and take minibatch steps on the hinge loss wherever they are.
+ *
+ * <p>Steps are taken in whitened feature space, so one step size suits all data, and shrink to zero
+ * by the end of the journey.
+ *
+ * @param laps the times that the SVMs go round: the epochs, or 1 in the paper's two-round variant
+ * @param passes their passes over a partition in one visit: 1, or the epochs in that variant
+ * @param ridge the weight of half the squared norm of an SVM, measured in whitened space
+ */
+record SvmStep(
+    BinaryAutoencoder model,
+    Whitener whitener,
+    Split split,
+    int round,
+    int laps,
+    int passes,
+    float rate,
+    float ridge)
+    implements Serializable {
+
+  /** Smaller groups would spend their time converting rows rather than multiplying them. */
+  private static final int FEWEST_BITS_IN_GROUP = 2;
+
+  private static final int BATCH = Batch.ROWS;
+
+  HashFunction run(Runner<HashBlock> runner) {
+    SubmodelRing ring = new SubmodelRing(RandomStreams.mix(split.seed(), round), laps);
+    List<Bundle> groups = ring.travel(runner, model.bits() / FEWEST_BITS_IN_GROUP, this::visit);
+    Matrix weights = new Matrix(model.bits(), model.kernel().features());
+    float[] biases = new float[model.bits()];
+    int first = 0;
+    for (Bundle group : groups) {
+      int size = group.floats("biases").length;
+      weights.slice(first, size).copyFrom(group.matrix("weights"));
+      System.arraycopy(group.floats("biases"), 0, biases, first, size);
+      first += size;
+    }
+    return new HashFunction(weights, biases);
+  }
+
+  private Bundle visit(SubmodelRing.Visit visit, Bundle carried, HashBlock data, Bundle state) {
+    int first = visit.first(model.bits());
+    int size = visit.size(model.bits());
+    if (visit.isFirst()) {
+      carried.put("weights", model.hash().weights().slice(first, size).copy());
+      carried.put("biases", Arrays.copyOfRange(model.hash().biases(), first, first + size));
+    }
+    Descent descent =
+        new Descent(
+            this, new HashFunction(carried.matrix("weights"), carried.floats("biases")), first);
+    Codes codes = new Codes(state.longs(CodeStep.CODES), model.bits());
+    int[] order = split.training(data.vectors());
+    int partitions = visit.place().partitions();
+    Batch batch = new Batch(model.scaling(), BATCH);
+    Kernel.Expander features = model.kernel().expander(BATCH);
+    for (int pass = 0; pass < passes; pass++) {
+      RandomStreams.shuffle(
+          order,
+          RandomStreams.of(
+              split.seed(), "svm", visit.place().partition(), round, visit.lap(), pass));
+      double passesDone = ((double) visit.lap() * partitions + visit.hop()) * passes + pass;
+      for (int from = 0; from < order.length; from += BATCH) {
+        double progress =
+            (passesDone + (double) from / order.length) / ((double) laps * partitions * passes);
+        Matrix x = features.expand(batch.gather(data.vectors().rows(), order, from));
+        descent.step(x, codes, order, from, (float) (rate * (1 - progress)));
+      }
+    }
+    return carried;
+  }
+
+  /** The buffers of one visit. */
+  private static final class Descent {
+    private final SvmStep settings;
+    private final HashFunction svms;
+    private final int firstBit;
+    private final Matrix margins;
+    private final Matrix signs;
+    private final Matrix gradient;
+    private final Matrix workspace;
+    private final Matrix ones = new Matrix(1, BATCH);
+
+    Descent(SvmStep settings, HashFunction svms, int firstBit) {
+      this.settings = settings;
+      this.svms = svms;
+      this.firstBit = firstBit;
+      margins = new Matrix(BATCH, svms.bits());
+      signs = new Matrix(BATCH, svms.bits());
+      gradient = new Matrix(svms.bits(), svms.weights().columns);
+      workspace = settings.whitener.workspace(svms.bits());
+      ones.fill(1);
+    }
+
+    void step(Matrix x, Codes codes, int[] order, int from, float rate) {
+      svms.margins(x, margins.top(x.rows));
+      for (int row = 0; row < x.rows; row++) {
+        codes.getSigns(order[from + row], firstBit, signs.columns, signs.data, signs.start(row));
+      }
+      keepViolators(signs.data, margins.data);
+      Matrix pulls = signs.top(x.rows);
+      // A short last batch takes a step in proportion, so that every row counts alike.
+      float perRow = rate / BATCH;
+      Blas.transposedTimes(perRow, pulls, x, 0, gradient);
+      settings.whitener.step(
+          gradient, 1 - perRow * (float) x.rows * settings.ridge, svms.weights(), workspace);
+      Blas.times(
+          perRow,
+          new Matrix(ones.data, 0, 1, x.rows),
+          pulls,
+          1,
+          new Matrix(svms.biases(), 0, 1, svms.bits()));
+    }
+
+    /** Zeroes each label whose margin is 1 or more. Clamping, unlike a branch, vectorises. */
+    private static void keepViolators(float[] labels, float[] margins) {
+      for (int i = 0; i < labels.length; i++) {
+        labels[i] *= Math.max(0f, Math.min(1f, (1 - labels[i] * margins[i]) * 1e9f));
+      }
+    }
+  }
+}
