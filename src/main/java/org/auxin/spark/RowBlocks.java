@@ -3,11 +3,9 @@ package org.auxin.spark;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
-import java.util.PriorityQueue;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -101,11 +99,8 @@ public final class RowBlocks {
 
   private static Iterator<Tuple2<Integer, Held<RowBlock>>> split(
       RowBlock piece, int partitions, Placement placement) {
-    Integer[] order = new Integer[piece.count()];
-    Arrays.setAll(order, row -> row);
-    Arrays.sort(order, Comparator.comparingLong(row -> piece.ids()[row]));
     RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
-    for (int row : order) {
+    for (int row = 0; row < piece.count(); row++) {
       int to = placement.partition(piece.ids()[row], piece.labels()[row], partitions);
       if (shares[to] == null) {
         shares[to] = new RowBlock.Builder(piece.rows().width());
@@ -121,38 +116,11 @@ public final class RowBlocks {
     return addressed.iterator();
   }
 
-  /** Merges sorted shares, letting go of each as soon as it is used up. */
-  private static RowBlock merge(Iterator<Held<RowBlock>> shares, int width) {
-    PriorityQueue<Cursor> cursors = new PriorityQueue<>(Comparator.comparingLong(Cursor::id));
-    shares.forEachRemaining(share -> cursors.add(new Cursor(share.value)));
-    RowBlock.Builder block = new RowBlock.Builder(width);
-    while (!cursors.isEmpty()) {
-      Cursor cursor = cursors.poll();
-      long limit = cursors.isEmpty() ? Long.MAX_VALUE : cursors.peek().id();
-      do {
-        block.add(
-            cursor.id(), cursor.share.rows().row(cursor.row), cursor.share.labels()[cursor.row]);
-        cursor.row++;
-      } while (cursor.row < cursor.share.count() && cursor.id() <= limit);
-      if (cursor.row < cursor.share.count()) {
-        cursors.add(cursor);
-      }
-    }
-    return block.build();
-  }
-
-  /** A place in a sorted share. */
-  private static final class Cursor {
-    final RowBlock share;
-    int row;
-
-    Cursor(RowBlock share) {
-      this.share = share;
-    }
-
-    long id() {
-      return share.ids()[row];
-    }
+  /** One block of all the rows of some pieces, in order of id. */
+  public static RowBlock merge(Iterator<Held<RowBlock>> pieces, int width) {
+    SortedRows sorted = new SortedRows();
+    pieces.forEachRemaining(piece -> sorted.add(piece.value));
+    return sorted.drain(width);
   }
 
   /** Cuts a stream of (features, label) rows and their ids into blocks. */

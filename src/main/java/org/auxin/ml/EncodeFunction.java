@@ -1,0 +1,36 @@
+package org.auxin.ml;
+
+import org.apache.spark.sql.api.java.UDF1;
+import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.Encoder;
+import org.auxin.math.Row;
+import org.auxin.spark.FeatureColumn;
+import org.jspecify.annotations.Nullable;
+
+/** Encodes a column in Spark SQL. Every task has its own copy, and so its own encoder. */
+final class EncodeFunction implements UDF1<@Nullable Object, byte @Nullable []> {
+  private static final long serialVersionUID = 1L;
+
+  private final BinaryAutoencoder model;
+  private final FeatureColumn features;
+  private transient @Nullable Encoder encoder;
+
+  EncodeFunction(BinaryAutoencoder model, FeatureColumn features) {
+    this.model = model;
+    this.features = features;
+  }
+
+  /** Synchronised because the driver's threads share one copy when Spark evaluates local data. */
+  @Override
+  public synchronized byte @Nullable [] call(@Nullable Object value) {
+    if (value == null) {
+      return null;
+    }
+    Row row = features.convert(value);
+    features.check(row, model.width(), -1);
+    if (encoder == null) {
+      encoder = new Encoder(model, 1);
+    }
+    return encoder.encode(row);
+  }
+}

@@ -1,0 +1,90 @@
+package org.auxin.ml;
+
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.hashing.Codes;
+import org.auxin.hashing.search.Neighbours;
+import org.auxin.hashing.search.SearchPlan;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.Fit;
+import org.auxin.spark.NeighbourJoin;
+import org.auxin.spark.RowBlocks;
+
+/** One top-k join of two DataFrames, under a model's params. */
+record HashSearch(HashModel model, SearchPlan plan) {
+  private static final StructType RESULT =
+      new StructType()
+          .add("query", DataTypes.LongType, false)
+          .add("rank", DataTypes.IntegerType, false)
+          .add("id", DataTypes.LongType, false)
+          .add("distance", DataTypes.DoubleType, false);
+
+  Dataset<Row> join(Dataset<?> base, Dataset<?> queries) {
+    if (model.isSet(model.idCol())) {
+      FeatureColumn.field(base.schema(), model.getIdCol());
+    }
+    RowIds baseIds = new RowIds(base, model.getIdCol());
+    RowIds queryIds = new RowIds(queries, model.getIdCol());
+    JavaRDD<Row> rows =
+        NeighbourJoin.search(plan, stored(base, baseIds), vectors(queries, queryIds))
+            .flatMap(
+                found ->
+                    IntStream.range(0, found.ids().length).mapToObj(i -> row(found, i)).iterator());
+    return baseIds.restore(
+        queryIds.restore(base.sparkSession().createDataFrame(rows, RESULT), "query"), "id");
+  }
+
+  private static Row row(Neighbours found, int index) {
+    return RowFactory.create(
+        found.query(), index + 1, found.ids()[index], found.distances()[index]);
+  }
+
+  private JavaRDD<RowBlock> vectors(Dataset<?> data, RowIds ids) {
+    return ids.read(FeatureColumn.of(data.schema(), model.getFeaturesCol()), model.numFeatures());
+  }
+
+  private JavaRDD<RowBlock> stored(Dataset<?> base, RowIds ids) {
+    boolean hasCodes =
+        has(base, model.getOutputCol())
+            && base.schema().apply(model.getOutputCol()).dataType().equals(DataTypes.BinaryType);
+    if (!plan.needsVectors()) {
+      return hasCodes ? codes(base, ids) : NeighbourJoin.encode(plan.model(), vectors(base, ids));
+    }
+    if (hasCodes && !has(base, model.getFeaturesCol())) {
+      throw new UserException(
+          "Exact distances need the base's vectors, but it holds only codes. Give the vectors as the"
+              + " base, or search without --rerank.");
+    }
+    return vectors(base, ids);
+  }
+
+  private JavaRDD<RowBlock> codes(Dataset<?> base, RowIds ids) {
+    StructField field = base.schema().apply(model.getOutputCol());
+    FeatureColumn codes = FeatureColumn.of(base.schema(), field.name());
+    int bytes = Codes.bytesFor(model.bits());
+    Metadata metadata = field.metadata();
+    boolean ours =
+        metadata.contains(HashModel.ENCODED_BY)
+            ? metadata.getString(HashModel.ENCODED_BY).equals(model.fingerprint())
+            : Fit.unwrapped(() -> RowBlocks.width(base, codes)) == bytes;
+    if (!ours) {
+      throw new UserException(
+          "The base's codes were made by another model. Encode the base again with this one, or"
+              + " search with the model that encoded it.");
+    }
+    return ids.read(codes, bytes);
+  }
+
+  private static boolean has(Dataset<?> data, String column) {
+    return data.schema().getFieldIndex(column).isDefined();
+  }
+}
