@@ -2,14 +2,17 @@ package org.auxin.cli;
 
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin evaluate}: the quality of any kind of model. */
@@ -31,12 +34,21 @@ final class EvaluateCommand extends ModelCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
+  @Mixin HashEvaluation hashing;
+
+  @Override
+  void check() {
+    super.check();
+    hashing.check();
+  }
+
   @Override
   void run(SparkSession spark) throws IOException {
     StoredModel stored = stored(spark);
+    refuseFlagsOfOtherKinds(stored.kind());
     Map<String, Double> measures =
         switch (stored.kind()) {
-          case "hash" -> Map.of();
+          case StoredHash.KIND -> hashing.measure(HashFiles.open(spark, model, data), input);
           case StoredNetwork.KIND ->
               new NetworkResults(spark, model, stored, data).measures(input, label);
           default ->
@@ -50,6 +62,18 @@ final class EvaluateCommand extends ModelCommand {
       TextTable table = new TextTable();
       measures.forEach((name, value) -> table.row(name, TextTable.number(value)));
       table.print(out());
+    }
+  }
+
+  private void refuseFlagsOfOtherKinds(String kind) {
+    List<String> foreign =
+        kind.equals(StoredHash.KIND)
+            ? List.of("--label")
+            : List.of("--queries", "--truth", "--k", "--rank", "--rerank");
+    for (String flag : foreign) {
+      if (spec.commandLine().getParseResult().hasMatchedOption(flag)) {
+        throw UserException.of("%s does not apply to a %s model. Leave it out.", flag, kind);
+      }
     }
   }
 }

@@ -19,8 +19,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     subcommands = {
+      DemoCommand.class,
       Main.Train.class,
       PredictCommand.class,
+      EncodeCommand.class,
+      SearchCommand.class,
       EvaluateCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
@@ -36,7 +39,7 @@ public final class Main {
       name = "train",
       description = "Train a model.",
       mixinStandardHelpOptions = true,
-      subcommands = {TrainNetworkCommand.class})
+      subcommands = {TrainHashCommand.class, TrainNetworkCommand.class})
   static final class Train {}
 
   /** The version that the jar's manifest gives. */

@@ -5,6 +5,7 @@ import java.util.List;
 import org.auxin.catalogue.Choice;
 import org.auxin.catalogue.Entry;
 import org.auxin.catalogue.Option;
+import org.auxin.hashing.train.HashMethods;
 import org.auxin.input.InputOption;
 import org.auxin.input.ReadOptions;
 import org.auxin.network.Catalogue;
@@ -31,6 +32,7 @@ final class MethodsCommand implements Runnable {
 
   private static List<Section> sections() {
     return List.of(
+        new Section("train hash", HashMethods.CHOICES, HashMethods.OPTIONS),
         new Section("train network", List.copyOf(Catalogue.CHOICES), NetworkOptions.ALL),
         new Section("Every train command", List.of(), Fit.OPTIONS),
         new Section(

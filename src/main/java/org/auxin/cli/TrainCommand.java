@@ -138,12 +138,24 @@ abstract class TrainCommand extends SparkCommand {
     out()
         .printf(
             Locale.ROOT,
-            "Saved %s: %d rounds in %s, %,d bytes sent, on %s.%n",
+            "Saved %s: %d rounds in %s%s, %,d bytes sent, on %s.%n",
             model,
             metrics.getAsJsonArray("rounds").size(),
             Progress.duration(metrics.get("trainSeconds").getAsDouble()),
+            kept(metrics),
             metrics.get("bytesSent").getAsLong(),
             metrics.get("blas").getAsString());
+  }
+
+  private static String kept(JsonObject metrics) {
+    if (!metrics.has("bestRound")
+        || metrics.get("bestRound").getAsInt() == metrics.getAsJsonArray("rounds").size()) {
+      return "";
+    }
+    int round = metrics.get("bestRound").getAsInt();
+    return " ("
+        + (round == 0 ? "the start" : "round " + round)
+        + " did best on held-out rows and is kept)";
   }
 
   final void save(AuxinModel<?> trained) throws IOException {

@@ -1,0 +1,101 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
+import java.util.Locale;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF2;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.HashModel;
+import org.auxin.spark.Output;
+import org.auxin.spark.Storage;
+
+/** A hash model, and the reading of the files that it is applied to. */
+record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
+  static final String CODE = "code";
+
+  private static final String CSV_HEADER = Inputs.ID + "," + CODE;
+
+  static HashFiles open(SparkSession spark, String folder, DataOptions data) throws IOException {
+    HashModel model = HashModel.read().session(spark).load(folder);
+    // A model saved from a Pipeline has its author's column names.
+    model.setFeaturesCol(Inputs.FEATURES).setOutputCol(CODE).setIdCol(Inputs.ID).setRerank(0);
+    String layout = SparkCommand.storage(spark).readModel(folder).layout();
+    return new HashFiles(spark, model, data.readingFor(layout, model.numFeatures()));
+  }
+
+  Dataset<Row> vectors(String path) {
+    return Inputs.read(spark, path, reading);
+  }
+
+  /** Queries need not have the base's id column; their positions name them then. */
+  Dataset<Row> queries(String path) {
+    try {
+      return vectors(path);
+    } catch (UserException perhapsNoIds) {
+      return Inputs.read(spark, path, reading.id(null));
+    }
+  }
+
+  /** Vectors, or the output of {@code encode}. */
+  Dataset<Row> base(String path) throws IOException {
+    Storage storage = SparkCommand.storage(spark);
+    Path place = storage.resolve(path);
+    if (!storage.exists(place)) {
+      return vectors(path);
+    }
+    if (storage.of(place).getFileStatus(place).isFile()) {
+      return isCsvOfCodes(storage, place) ? csvOfCodes(path) : vectors(path);
+    }
+    return storage.exists(new Path(place, Output.MARKER))
+            && !storage.exists(new Path(place, "metadata"))
+        ? spark.read().parquet(path)
+        : vectors(path);
+  }
+
+  private static boolean isCsvOfCodes(Storage storage, Path file) throws IOException {
+    try (InputStream in = storage.of(file).open(file)) {
+      String start = new String(in.readNBytes(32), StandardCharsets.UTF_8);
+      String header = start.lines().findFirst().orElse("").replaceAll("[\\uFEFF\" ]", "");
+      return header.toLowerCase(Locale.ROOT).equals(CSV_HEADER);
+    }
+  }
+
+  private Dataset<Row> csvOfCodes(String path) {
+    Dataset<Row> table =
+        spark
+            .read()
+            .schema("id string, code string")
+            .option("header", true)
+            .option("escape", "\"")
+            .csv(path);
+    int digits = 2 * ((model.bits() + 7) / 8);
+    UDF2<String, String, byte[]> parse = (id, text) -> parseCode(path, id, text, digits);
+    Column id = functions.col(Inputs.ID);
+    boolean whole = table.filter(functions.not(id.rlike("^(0|-?[1-9][0-9]{0,17})$"))).isEmpty();
+    return table.select(
+        (whole ? id.cast(DataTypes.LongType) : functions.regexp_replace(id, "^'(?=\\s*[=+@-])", ""))
+            .as(Inputs.ID),
+        functions.udf(parse, DataTypes.BinaryType).apply(id, functions.col(CODE)).as(CODE));
+  }
+
+  private static byte[] parseCode(String path, String id, String text, int digits) {
+    if (text == null || text.length() != digits || !text.chars().allMatch(HexFormat::isHexDigit)) {
+      throw UserException.of(
+          "%s: the code of row %s is not %d hexadecimal digits, as this model's codes are. Encode the"
+              + " base again with this model.",
+          path, id, digits);
+    }
+    return HexFormat.of().parseHex(text);
+  }
+}

@@ -1,0 +1,69 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code auxin search}. */
+@Command(
+    name = "search",
+    description = "Find each query's nearest rows: the columns query, rank, id and distance.",
+    footer =
+        "%nRanks count from 1, and ties go to the lower id. Distances are bits or squared Euclidean.")
+final class SearchCommand extends ModelCommand {
+  @Option(
+      names = "--base",
+      required = true,
+      paramLabel = "PATH",
+      description = "The vectors to search, or the output of 'encode'.")
+  String base;
+
+  @Option(
+      names = "--queries",
+      required = true,
+      paramLabel = "PATH",
+      description = "The query vectors.")
+  String queries;
+
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "PATH",
+      description = "A .csv file, or else a Parquet folder.")
+  String output;
+
+  @Mixin RankingOptions ranking;
+
+  @Option(names = "--overwrite", description = "Replace an earlier output.")
+  boolean overwrite;
+
+  @Override
+  void check() {
+    super.check();
+    ranking.check();
+  }
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    TableOutput results = new TableOutput(storage(spark), output, overwrite, base, queries, model);
+    HashFiles files = HashFiles.open(spark, model, data);
+    if (ranking.isHamming() && "optimized".equals(files.model().settings().get("codes"))) {
+      err()
+          .println(
+              "Warning: optimized codes are made for asymmetric ranking, and do badly under Hamming.");
+    }
+    Dataset<Row> found =
+        ranking.applyTo(files.model()).search(files.base(base), files.queries(queries), ranking.k);
+    if (ranking.isHamming() && ranking.rerank == 0) {
+      found = found.withColumn("distance", functions.col("distance").cast(DataTypes.IntegerType));
+    }
+    results.write(found, "query", "rank");
+    out().println("Wrote " + output + ".");
+  }
+}
