@@ -22,16 +22,10 @@ public final class Jvm {
         Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
             .filter(entry -> entry.matches(".*(classes|bytedeco.*|netlib.*|f2j.*|gson.*)"))
             .collect(Collectors.joining(File.pathSeparator));
-    List<String> command =
-        new ArrayList<>(
-            List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString()));
-    command.addAll(options);
-    command.addAll(List.of("-XX:TieredStopAtLevel=1", "-cp", classPath, main.getName()));
-    command.addAll(List.of(arguments));
-    Process process =
-        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.DISCARD).start();
-    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-    assertThat(process.waitFor()).as(output).isZero();
-    return output;
+    return Shell.of(Path.of(System.getProperty("java.home"), "bin", "java"))
+        .with(options.toArray())
+        .with("-XX:TieredStopAtLevel=1", "-cp", classPath, main.getName())
+        .with((Object[]) arguments)
+        .ok();
   }
 }
