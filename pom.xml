@@ -30,7 +30,8 @@
     <jmh.version>1.37</jmh.version>
     <!-- Tests tagged "cluster" or "acceptance" run only in the profile of that name. -->
     <test.tags>!cluster &amp; !acceptance</test.tags>
-    <test.heap>2g</test.heap>
+    <!-- Small tests end before the optimising compiler would pay for itself. -->
+    <test.jvm>-Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
   </properties>
 
   <dependencyManagement>
@@ -225,7 +226,7 @@
         <version>3.5.4</version>
         <configuration>
           <groups>${test.tags}</groups>
-          <argLine>-Xmx${test.heap} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
+          <argLine>${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             <SPARK_HOME>${project.build.directory}/spark-home</SPARK_HOME>
@@ -370,6 +371,7 @@
       <id>acceptance</id>
       <properties>
         <test.tags>acceptance</test.tags>
+        <test.jvm>-Xmx2g</test.jvm>
       </properties>
     </profile>
     <profile>
