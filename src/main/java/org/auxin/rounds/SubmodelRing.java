@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.BiFunction;
 import org.auxin.math.RandomStreams;
 
 /**
@@ -14,9 +15,13 @@ import org.auxin.math.RandomStreams;
  * while group 1 visits 0, 1, 2: every group meets every partition once a lap, and no partition has
  * two groups at a time.
  *
+ * <p>A hop is a round, and most of a long ring would stand idle. So more than {@code longest}
+ * partitions form several rings, each with a copy of every group, and the copies are merged at the
+ * end. Between them the copies of a group still meet every partition once a lap.
+ *
  * @param seed fixes the rings; use another for each W step
  */
-public record SubmodelRing(long seed, int laps) implements Serializable {
+public record SubmodelRing(long seed, int laps, int longest) implements Serializable {
 
   /** What a group does on a partition. */
   @FunctionalInterface
@@ -29,10 +34,8 @@ public record SubmodelRing(long seed, int laps) implements Serializable {
     Bundle visit(Visit visit, Bundle carried, D data, Bundle state);
   }
 
-  /**
-   * One group's stay on one partition: hop {@code hop} of {@code partitions} in lap {@code lap}.
-   */
-  public record Visit(Place place, int group, int groups, int lap, int hop) {
+  /** One group's stay on one partition: hop {@code hop} of {@code hops} in lap {@code lap}. */
+  public record Visit(Place place, int group, int groups, int lap, int hop, int hops) {
     public boolean isFirst() {
       return lap == 0 && hop == 0;
     }
@@ -52,52 +55,103 @@ public record SubmodelRing(long seed, int laps) implements Serializable {
    * Sends groups round the ring and returns them, in order, after their last visit.
    *
    * @param mostGroups how finely the submodels can be divided; there is at most one group for each
-   *     partition
+   *     partition of a ring
+   * @param merge combines what two copies of a group carry
    */
-  public <D> List<Bundle> travel(Runner<D> runner, int mostGroups, Visitor<D> visitor) {
-    int groups = Math.min(mostGroups, runner.partitions());
+  public <D> List<Bundle> travel(
+      Runner<D> runner, int mostGroups, Visitor<D> visitor, Collectives.Merge merge) {
+    int rings = (runner.partitions() - 1) / longest + 1;
+    Route route =
+        new Route(
+            seed,
+            laps,
+            runner.partitions(),
+            rings,
+            Math.min(mostGroups, runner.partitions() / rings));
+    Program<D> program =
+        Program.of(
+            (turn, data, state) -> {
+              if (turn.round() < route.ticks()) {
+                hop(route, turn, (visit, carried) -> visitor.visit(visit, carried, data, state));
+              } else {
+                arrivals(turn).stream()
+                    .reduce(
+                        (first, second) ->
+                            first.put(
+                                "carried", merge.of(first.part("carried"), second.part("carried"))))
+                    .ifPresent(turn::report);
+              }
+            });
     List<Bundle> finished =
-        new ArrayList<>(runner.run(program(groups, visitor), laps * runner.partitions()));
+        new ArrayList<>(runner.run(program, route.ticks() + (rings > 1 ? 1 : 0)));
     finished.sort(Comparator.comparingInt(report -> report.integer("group")));
     return finished.stream().map(report -> report.part("carried")).toList();
   }
 
-  /** The partition where a group is at a tick, counted over all laps. */
-  int host(int group, int tick, int partitions) {
-    int[] ring =
-        RandomStreams.permutation(partitions, RandomStreams.of(seed, "ring", tick / partitions));
-    return ring[(group + tick) % partitions];
-  }
-
-  private <D> Program<D> program(int groups, Visitor<D> visitor) {
-    return Program.of(
-        (turn, data, state) -> {
-          int tick = turn.round();
-          int partitions = turn.partitions();
-          for (Bundle parcel : tick == 0 ? starters(turn, groups) : arrivals(turn)) {
-            int group = parcel.integer("group");
-            Place place = new Place(turn.partition(), partitions);
-            Visit visit = new Visit(place, group, groups, tick / partitions, tick % partitions);
-            parcel.put("carried", visitor.visit(visit, parcel.part("carried"), data, state));
-            if (tick + 1 == laps * partitions) {
-              turn.report(parcel);
-            } else {
-              turn.send(host(group, tick + 1, partitions), parcel);
-            }
-          }
-        });
-  }
-
-  private List<Bundle> starters(Turn turn, int groups) {
-    for (int group = 0; group < groups; group++) {
-      if (host(group, 0, turn.partitions()) == turn.partition()) {
-        return List.of(new Bundle().putCount("group", group));
+  private static void hop(Route route, Turn turn, BiFunction<Visit, Bundle, Bundle> visitor) {
+    int tick = turn.round();
+    for (Bundle parcel : tick == 0 ? route.starters(turn.partition()) : arrivals(turn)) {
+      int ring = parcel.integer("ring");
+      int group = parcel.integer("group");
+      int hop = tick % route.hops();
+      // A ring that is one partition short rests for the last tick of each lap.
+      if (hop < route.size(ring)) {
+        Place place = new Place(turn.partition(), turn.partitions());
+        Visit visit =
+            new Visit(place, group, route.groups, tick / route.hops(), hop, route.size(ring));
+        parcel.put("carried", visitor.apply(visit, parcel.part("carried")));
+      }
+      if (tick + 1 < route.ticks()) {
+        turn.send(
+            route.host(
+                route.order((tick + 1) / route.hops()), ring, group, (tick + 1) % route.hops()),
+            parcel);
+      } else if (route.rings > 1) {
+        turn.send(group, parcel);
+      } else {
+        turn.report(parcel);
       }
     }
-    return List.of();
   }
 
   private static List<Bundle> arrivals(Turn turn) {
     return turn.inbox().stream().map(Message::body).toList();
+  }
+
+  /**
+   * Who is where, and when. Ring r is every {@code rings}-th partition of a lap's order, from r on.
+   */
+  private record Route(long seed, int laps, int partitions, int rings, int groups)
+      implements Serializable {
+    int size(int ring) {
+      return (partitions - ring - 1) / rings + 1;
+    }
+
+    int hops() {
+      return size(0);
+    }
+
+    int ticks() {
+      return laps * hops();
+    }
+
+    int[] order(int lap) {
+      return RandomStreams.permutation(partitions, RandomStreams.of(seed, "ring", lap));
+    }
+
+    int host(int[] order, int ring, int group, int hop) {
+      return order[ring + rings * ((group + Math.min(hop, size(ring) - 1)) % size(ring))];
+    }
+
+    List<Bundle> starters(int partition) {
+      int[] order = order(0);
+      for (int place = 0; place < groups * rings; place++) {
+        if (order[place] == partition) {
+          return List.of(
+              new Bundle().putCount("ring", place % rings).putCount("group", place / rings));
+        }
+      }
+      return List.of();
+    }
   }
 }

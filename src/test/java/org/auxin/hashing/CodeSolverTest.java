@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -44,6 +45,10 @@ class CodeSolverTest {
       Matrix codes = new Matrix(ROWS, decoder.bits());
       codes.fill(1);
       return codes;
+    }
+
+    double totalError(Matrix codes) {
+      return IntStream.range(0, ROWS).mapToDouble(row -> error(codes, row)).sum();
     }
 
     double error(Matrix codes, int row) {
@@ -116,9 +121,7 @@ class CodeSolverTest {
     Matrix swept = problem.solved(new Sweeps(problem.decoder.gram(), 131, ROWS));
     Matrix beamed = problem.ones();
     new BeamSearch(problem.decoder.gram(), 131, 32, ROWS).find(problem.targets(), beamed);
-    for (int row = 0; row < ROWS; row++) {
-      assertThat(problem.error(beamed, row)).isLessThan(problem.error(swept, row));
-    }
+    assertThat(problem.totalError(beamed)).isLessThan(0.9 * problem.totalError(swept));
   }
 
   @Example

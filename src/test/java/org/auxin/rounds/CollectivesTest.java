@@ -53,6 +53,25 @@ class CollectivesTest {
     }
   }
 
+  @Property(seed = "4", tries = 40)
+  void theCopiesOnShortRingsShareOutEveryPartitionOnceALap(
+      @ForAll @IntRange(min = 1, max = 40) int partitions,
+      @ForAll @IntRange(min = 1, max = 7) int longest,
+      @ForAll long seed) {
+    SubmodelRing.Visitor<Gossip.Seed> tally =
+        (visit, carried, data, state) -> {
+          long[] visits = visit.isFirst() ? new long[2 * partitions] : carried.longs("visits");
+          visits[visit.lap() * partitions + visit.place().partition()]++;
+          assertThat(visit.hops()).isLessThanOrEqualTo(longest);
+          return carried.put("visits", visits);
+        };
+    assertThat(
+            new SubmodelRing(seed, 2, longest)
+                .travel(new MemoryRunner<>(Gossip.seeds(partitions)), 3, tally, Collectives::add))
+        .isNotEmpty()
+        .allSatisfy(group -> assertThat(group.longs("visits")).containsOnly(1));
+  }
+
   @Example
   void theRingIsReshuffledEachLap() {
     int[] journey = journeys(8, 1, 4, 1).get(0);
@@ -85,8 +104,13 @@ class CollectivesTest {
           route[route.length - 1] = (int) data.fingerprint();
           return carried.put("route", route);
         };
-    return new SubmodelRing(seed, laps)
-        .travel(new MemoryRunner<>(Gossip.seeds(partitions)), groups, stamp).stream()
+    return new SubmodelRing(seed, laps, partitions)
+            .travel(
+                new MemoryRunner<>(Gossip.seeds(partitions)),
+                groups,
+                stamp,
+                (first, second) -> first)
+            .stream()
             .map(group -> group.ints("route"))
             .toList();
   }

@@ -16,6 +16,13 @@ public final class HashMethods {
   static final Option<Boolean> TWO_ROUND =
       Option.flag(
           "parmac.two-round", false, "go round the ring once and make all passes at each stop");
+  static final Option<Integer> RING =
+      Option.integer(
+          "parmac.ring",
+          16,
+          1,
+          Integer.MAX_VALUE,
+          "the most partitions in a ring; more form several rings, whose SVMs are averaged");
   static final Option<Double> MU =
       Option.positive("parmac.mu", 1e-5, "the first round's penalty on Z differing from h(X)");
   static final Option<Double> MU_GROWTH =
@@ -74,7 +81,7 @@ public final class HashMethods {
                   "hashed",
                   "from the encoder of a binary autoencoder; fast to encode, and fit for Hamming search",
                   PARMAC,
-                  List.of(EPOCHS, TWO_ROUND, MU, MU_GROWTH, PATIENCE, SVM_RATE, SVM_RIDGE),
+                  List.of(EPOCHS, TWO_ROUND, RING, MU, MU_GROWTH, PATIENCE, SVM_RATE, SVM_RIDGE),
                   settings -> ParMac::new),
               new Entry<>(
                   "optimized",

@@ -42,7 +42,7 @@ final class ParMac extends HashTraining {
           now.working.with(
               now.working.hash(), codeStep().penalised(runner, penalty(0)).ofCodes().bestDecoder());
     }
-    HashFunction hash = svmStep(number).run(runner);
+    HashFunction hash = svmStep(number).run(runner, plan.settings().get(HashMethods.RING));
     now.working = now.working.with(hash, now.working.decoder());
     float penalty = penalty(number);
     CodeStep.Result codes = codeStep().penalised(runner, penalty);

@@ -42,9 +42,10 @@ record SvmStep(
 
   private static final int BATCH = Batch.ROWS;
 
-  HashFunction run(Runner<HashBlock> runner) {
-    SubmodelRing ring = new SubmodelRing(RandomStreams.mix(split.seed(), round), laps);
-    List<Bundle> groups = ring.travel(runner, model.bits() / FEWEST_BITS_IN_GROUP, this::visit);
+  HashFunction run(Runner<HashBlock> runner, int longestRing) {
+    SubmodelRing ring = new SubmodelRing(RandomStreams.mix(split.seed(), round), laps, longestRing);
+    List<Bundle> groups =
+        ring.travel(runner, model.bits() / FEWEST_BITS_IN_GROUP, this::visit, SvmStep::average);
     Matrix weights = new Matrix(model.bits(), model.kernel().features());
     float[] biases = new float[model.bits()];
     int first = 0;
@@ -63,13 +64,14 @@ record SvmStep(
     if (visit.isFirst()) {
       carried.put("weights", model.hash().weights().slice(first, size).copy());
       carried.put("biases", Arrays.copyOfRange(model.hash().biases(), first, first + size));
+      carried.putCount("rows", 0);
     }
     Descent descent =
         new Descent(
             this, new HashFunction(carried.matrix("weights"), carried.floats("biases")), first);
     Codes codes = new Codes(state.longs(CodeStep.CODES), model.bits());
     int[] order = split.training(data.vectors());
-    int partitions = visit.place().partitions();
+    carried.putCount("rows", carried.count("rows") + order.length);
     Batch batch = new Batch(model.scaling(), BATCH);
     Kernel.Expander features = model.kernel().expander(BATCH);
     for (int pass = 0; pass < passes; pass++) {
@@ -77,15 +79,29 @@ record SvmStep(
           order,
           RandomStreams.of(
               split.seed(), "svm", visit.place().partition(), round, visit.lap(), pass));
-      double passesDone = ((double) visit.lap() * partitions + visit.hop()) * passes + pass;
+      double passesDone = ((double) visit.lap() * visit.hops() + visit.hop()) * passes + pass;
       for (int from = 0; from < order.length; from += BATCH) {
         double progress =
-            (passesDone + (double) from / order.length) / ((double) laps * partitions * passes);
+            (passesDone + (double) from / order.length) / ((double) laps * visit.hops() * passes);
         Matrix x = features.expand(batch.gather(data.vectors().rows(), order, from));
         descent.step(x, codes, order, from, (float) (rate * (1 - progress)));
       }
     }
     return carried;
+  }
+
+  /** Two copies of a group, from different rings, weighted by the rows that each has seen. */
+  private static Bundle average(Bundle first, Bundle second) {
+    long rows = first.count("rows") + second.count("rows");
+    float share = (float) second.count("rows") / (float) Math.max(1, rows);
+    for (String name : List.of("weights", "biases")) {
+      float[] mean = first.floats(name);
+      float[] other = second.floats(name);
+      for (int i = 0; i < mean.length; i++) {
+        mean[i] += share * (other[i] - mean[i]);
+      }
+    }
+    return first.putCount("rows", rows);
   }
 
   /** The buffers of one visit. */

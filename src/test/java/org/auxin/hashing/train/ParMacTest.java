@@ -36,6 +36,7 @@ class ParMacTest {
     "8,  hashed,    linear, pca, 1, parmac.epochs=2",
     "16, hashed,    linear, pca, 3, parmac.two-round=true",
     "16, hashed,    linear, itq, 8, parmac.epochs=1",
+    "16, hashed,    linear, pca, 7, parmac.ring=3",
     "16, hashed,    rbf,    itq, 2, rbf.centres=60",
     "37, hashed,    linear, pca, 2, parmac.epochs=2",
     "16, optimized, linear, itq, 2, optimized.beam=8"
@@ -103,7 +104,7 @@ class ParMacTest {
     SvmStep step =
         new SvmStep(pupil.model(), new Whitener(pupil.axes()), split, 1, 10, 1, 1, 0.001f);
     assertThat(agreement(pupil.model(), teacher)).isLessThan(0.65);
-    assertThat(agreement(teacher.with(step.run(runner), teacher.decoder()), teacher))
+    assertThat(agreement(teacher.with(step.run(runner, 16), teacher.decoder()), teacher))
         .isGreaterThan(0.97);
   }
 
