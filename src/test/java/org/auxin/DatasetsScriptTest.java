@@ -31,8 +31,10 @@ class DatasetsScriptTest {
   @Test
   void aDamagedOrMissingFileLeavesNothingBehind() throws Exception {
     Path folder = Files.createDirectory(mirror.resolve("fashion-mnist"));
-    for (String name : new String[] {"train-images-idx3", "train-labels-idx1", "t10k-images-idx3"}) {
-      try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(folder.resolve(name + "-ubyte.gz")))) {
+    for (String name :
+        new String[] {"train-images-idx3", "train-labels-idx1", "t10k-images-idx3"}) {
+      try (OutputStream out =
+          new GZIPOutputStream(Files.newOutputStream(folder.resolve(name + "-ubyte.gz")))) {
         out.write(1);
       }
     }

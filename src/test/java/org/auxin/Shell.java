@@ -16,7 +16,10 @@ public final class Shell {
   private final ProcessBuilder builder = new ProcessBuilder(new ArrayList<>());
 
   private Shell() {
-    builder.environment().keySet().removeIf(name -> name.startsWith("SPARK_") && !name.equals("SPARK_LOCAL_IP"));
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.startsWith("SPARK_") && !name.equals("SPARK_LOCAL_IP"));
     builder.environment().put("AUXIN_LOG", TestSpark.buildFolder().resolve("shell.log").toString());
   }
 
@@ -59,7 +62,9 @@ public final class Shell {
     Path err = Files.createTempFile(TestSpark.buildFolder(), "shell", ".err");
     Process process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
     try {
-      assertThat(process.waitFor(MOST_MINUTES, TimeUnit.MINUTES)).as("%s ended", builder.command()).isTrue();
+      assertThat(process.waitFor(MOST_MINUTES, TimeUnit.MINUTES))
+          .as("%s ended", builder.command())
+          .isTrue();
       return new Ended(process.exitValue(), Files.readString(out), Files.readString(err));
     } finally {
       end(process);

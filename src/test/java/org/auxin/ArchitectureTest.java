@@ -1,0 +1,85 @@
+package org.auxin;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaCodeUnit;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Holds the source to the table in docs/architecture.md. */
+class ArchitectureTest {
+  private static final List<List<String>> ROWS =
+      List.of(
+          List.of("error"),
+          List.of("math", "catalogue"),
+          List.of("rounds"),
+          List.of("hashing", "network", "graph"),
+          List.of("model"),
+          List.of("spark", "input"),
+          List.of("ml"),
+          List.of("cli", "report"));
+  private static final int FIRST_ROW_WITH_SPARK = 5;
+  private static final JavaClasses SOURCE =
+      new ClassFileImporter().importPath(TestSpark.buildFolder().resolve("classes"));
+
+  @Test
+  void aPackageImportsNothingFromTheRowsBelowIt() {
+    for (int row = 1; row < ROWS.size(); row++) {
+      noClasses()
+          .that()
+          .resideInAnyPackage(packages(0, row))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(packages(row, ROWS.size()))
+          .check(SOURCE);
+    }
+    noClasses().should().resideOutsideOfPackages(packages(0, ROWS.size())).check(SOURCE);
+  }
+
+  @Test
+  void methodsAndSavedModelsNeedNoSpark() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(packages(0, FIRST_ROW_WITH_SPARK))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.spark..", "org.apache.hadoop..")
+        .check(SOURCE);
+  }
+
+  @Test
+  void thePublicSurfaceShowsNoInternalType() {
+    List<String> leaks =
+        SOURCE.stream()
+            .filter(ArchitectureTest::isPublicSurface)
+            .flatMap(type -> type.getCodeUnits().stream())
+            .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+            .filter(
+                member ->
+                    member.getAllInvolvedRawTypes().stream().anyMatch(ArchitectureTest::isInternal))
+            .map(JavaCodeUnit::getFullName)
+            .toList();
+    assertThat(leaks).isEmpty();
+  }
+
+  private static boolean isPublicSurface(JavaClass type) {
+    return List.of("org.auxin.ml", "org.auxin.model").contains(type.getPackageName())
+        && type.getModifiers().contains(JavaModifier.PUBLIC);
+  }
+
+  private static boolean isInternal(JavaClass type) {
+    return type.getPackageName().startsWith("org.auxin") && !isPublicSurface(type);
+  }
+
+  private static String[] packages(int fromRow, int toRow) {
+    return ROWS.subList(fromRow, toRow).stream()
+        .flatMap(List::stream)
+        .map(name -> "org.auxin." + name + "..")
+        .toArray(String[]::new);
+  }
+}
