@@ -31,25 +31,51 @@ public final class Collectives {
   }
 
   public static <D> Bundle reduce(Runner<D> runner, Contribution<D> contribution, Merge merge) {
-    int rounds = 1;
+    return reduceAfter(
+        runner,
+        1,
+        (turn, data, state) ->
+            contribution.of(new Place(turn.partition(), turn.partitions()), data, state),
+        merge);
+  }
+
+  /** A round of messages that leads up to a collective. */
+  @FunctionalInterface
+  public interface Lead<D> extends Serializable {
+    /** The last round must send nothing, and returns the partition's contribution. */
+    Bundle take(Turn turn, D data, Bundle state);
+  }
+
+  /** Runs rounds of messages and adds up what the last returns, at no cost of a further round. */
+  public static <D> Bundle sumAfter(Runner<D> runner, int rounds, Lead<D> lead) {
+    return reduceAfter(runner, rounds, lead, Collectives::add);
+  }
+
+  private static <D> Bundle reduceAfter(Runner<D> runner, int leading, Lead<D> lead, Merge merge) {
+    int rounds = leading;
     for (long reach = FAN_IN; reach < runner.partitions(); reach *= FAN_IN) {
       rounds++;
     }
-    List<Bundle> reports = runner.run(tree(contribution, merge, rounds - 1), rounds);
+    List<Bundle> reports = runner.run(tree(lead, merge, leading - 1, rounds - 1), rounds);
     return reports.stream().reduce(merge::of).orElseThrow();
   }
 
-  /** In round r the partitions that are multiples of FAN_IN^r hold a partial result. */
-  private static <D> Program<D> tree(Contribution<D> contribution, Merge merge, int lastRound) {
+  /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */
+  private static <D> Program<D> tree(Lead<D> lead, Merge merge, int firstRound, int lastRound) {
     return Program.of(
         (turn, data, state) -> {
-          int stride = (int) Math.pow(FAN_IN, turn.round());
+          int level = turn.round() - firstRound;
+          if (level < 0) {
+            lead.take(turn, data, state);
+            return;
+          }
+          int stride = (int) Math.pow(FAN_IN, level);
           if (turn.partition() % stride != 0) {
             return;
           }
           Bundle partial =
-              turn.round() == 0
-                  ? contribution.of(new Place(turn.partition(), turn.partitions()), data, state)
+              level == 0
+                  ? lead.take(turn, data, state)
                   : turn.inbox().stream().map(Message::body).reduce(merge::of).orElseThrow();
           if (turn.round() == lastRound) {
             turn.report(partial);
