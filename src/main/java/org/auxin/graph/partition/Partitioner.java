@@ -1,0 +1,155 @@
+package org.auxin.graph.partition;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.graph.data.Parcel;
+import org.auxin.graph.data.Shard;
+import org.auxin.math.RandomStreams;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Runner;
+
+/**
+ * Finds balanced communities on many levels. The shards cluster their nodes by label propagation
+ * and contract the clusters until the graph is small; the driver cuts that small graph; the shards
+ * then move single nodes to shorten the cut. The driver holds a few ints for each node, and never
+ * more than a bounded number of edges.
+ */
+public final class Partitioner {
+  /** The largest community holds at most this multiple of the mean, as in METIS. */
+  public static final double BALANCE = 1.03;
+
+  /** The edge ends that the driver accepts. */
+  private static final int SMALL_GRAPH = 100_000;
+
+  private static final int LEAST_EDGES_KEPT = 8;
+  private static final int CLUSTERS_PER_COMMUNITY = 64;
+  private static final int CLUSTER_SWEEPS = 3;
+  private static final int REFINING_SWEEPS = 6;
+  private static final String COARSE = "coarse";
+
+  private final Runner<Shard> runner;
+  private final long seed;
+  private int sweeps;
+
+  private Partitioner(Runner<Shard> runner, long seed) {
+    this.runner = runner;
+    this.seed = seed;
+  }
+
+  /** The community of each node. The same shards and seed give the same answer. */
+  public static int[] communities(Runner<Shard> runner, int[] degrees, int count, long seed) {
+    return count == 1 ? new int[degrees.length] : new Partitioner(runner, seed).cut(degrees, count);
+  }
+
+  private int[] cut(int[] degrees, int count) {
+    int nodes = degrees.length;
+    int[] ones = new int[nodes];
+    Arrays.fill(ones, 1);
+    int[] weights = ones;
+    int[] coarseOf = IntStream.range(0, nodes).toArray();
+    int largestCluster = Math.max(1, nodes / count / CLUSTERS_PER_COMMUNITY);
+    long size = nodes + Arrays.stream(degrees).asLongStream().sum();
+    for (int before = Integer.MAX_VALUE; size > SMALL_GRAPH && weights.length < 0.8 * before; ) {
+      before = weights.length;
+      Labelling clusters = cluster(Labelling.singletons(weights, largestCluster));
+      size = clusters.labelCount() + contract(clusters.labels(), clusters.labelCount());
+      weights = clusters.loads();
+      coarseOf = Arrays.stream(coarseOf).map(node -> clusters.labels()[node]).toArray();
+    }
+    int kept =
+        size > SMALL_GRAPH ? Math.max(LEAST_EDGES_KEPT, SMALL_GRAPH / weights.length) : nodes;
+    int capacity = (int) Math.max(Math.ceil((double) nodes / count), BALANCE * nodes / count);
+    int[] parts =
+        Bisection.parts(
+            gather(kept), weights, count, capacity, RandomStreams.of(seed, "bisection"));
+    int[] start = Arrays.stream(coarseOf).map(node -> parts[node]).toArray();
+    Labelling communities = new Labelling(start, ones, count, capacity);
+    for (int sweep = 0; sweep < REFINING_SWEEPS; sweep++) {
+      sweep(communities, 0.7);
+    }
+    return communities.labels();
+  }
+
+  private Labelling cluster(Labelling labelling) {
+    for (int sweep = 0; sweep < CLUSTER_SWEEPS; sweep++) {
+      sweep(labelling, 1);
+    }
+    List<int[]> favourites = ask((shard, partition) -> labelling.favourites(shard));
+    return labelling.clusters(favourites.stream().flatMapToInt(Arrays::stream).toArray());
+  }
+
+  private void sweep(Labelling labelling, double share) {
+    // The runner may keep the program for a replay, so it must not see the labels change.
+    Labelling before = labelling.copy();
+    long key = RandomStreams.mix(seed, sweeps++);
+    labelling.accept(
+        ask(
+            (shard, partition) ->
+                before.propose(shard, share, RandomStreams.of(key, "labels", partition))));
+  }
+
+  /** Something that each shard works out about the current level. */
+  private interface Question extends Serializable {
+    int[] answer(Shard shard, int partition);
+  }
+
+  private List<int[]> ask(Question question) {
+    Program<Shard> program =
+        Program.of(
+            (turn, data, state) ->
+                turn.report(
+                    new Bundle()
+                        .put("answer", question.answer(level(data, state), turn.partition()))));
+    return runner.run(program, 1).stream().map(report -> report.ints("answer")).toList();
+  }
+
+  /** Replaces the current level by the graph of its clusters, and counts that graph's edge ends. */
+  private long contract(int[] clusterOf, int clusters) {
+    Program<Shard> program =
+        Program.of(
+            (turn, data, state) -> {
+              int shards = turn.partitions();
+              if (turn.round() == 0) {
+                Contraction.parcels(level(data, state), clusterOf, clusters, shards)
+                    .forEach((to, parcel) -> turn.send(to, pack(parcel)));
+                state.remove(COARSE);
+                return;
+              }
+              Shard coarse =
+                  Contraction.merge(
+                      turn.inbox().stream().map(message -> unpack(message.body())).toList(),
+                      Shard.firstOf(turn.partition(), shards, clusters),
+                      Shard.firstOf(turn.partition() + 1, shards, clusters),
+                      clusters);
+              state.put(COARSE, coarse.toBundle());
+              turn.report(new Bundle().putCount("entries", coarse.entries()));
+            });
+    return runner.run(program, 2).stream().mapToLong(report -> report.count("entries")).sum();
+  }
+
+  /** Brings the current level to the driver, and takes the shards back to the finest. */
+  private Shard gather(int edgesKept) {
+    Program<Shard> program =
+        Program.of(
+            (turn, data, state) -> {
+              turn.report(Contraction.heaviest(level(data, state), edgesKept).toBundle());
+              state.remove(COARSE);
+            });
+    return Contraction.join(runner.run(program, 1).stream().map(Shard::of).toList());
+  }
+
+  private static Shard level(Shard finest, Bundle state) {
+    return state.has(COARSE) ? Shard.of(state.part(COARSE)) : finest;
+  }
+
+  private static Bundle pack(Parcel parcel) {
+    return new Shard(0, parcel.features()).toBundle().put("nodes", parcel.nodes());
+  }
+
+  private static Parcel unpack(Bundle bundle) {
+    return new Parcel(bundle.ints("nodes"), Shard.of(bundle).edges());
+  }
+}
