@@ -1,0 +1,196 @@
+package org.auxin.graph;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.auxin.error.UserException;
+import org.auxin.graph.data.Community;
+import org.auxin.graph.data.Ints;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Trainer;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a solver, and keeps the weights whose plain forward pass did best on validation nodes. */
+public final class GraphTrainer implements Trainer<Gcn> {
+  private static final int MOST_HIDDEN_LAYERS = 32;
+  public static final int WIDEST_LAYER = 8192;
+  private static final long MOST_WEIGHTS = 1L << 27;
+
+  private final Runner<Community> runner;
+  private final Solver solver;
+  private final int[] widths;
+  private final int rounds;
+  private final long seed;
+  private final Map<String, Double> facts;
+
+  /** All that a checkpoint needs besides the solver's memory. */
+  private Bundle state = new Bundle();
+
+  private Bundle memory = new Bundle();
+  private Solver.@Nullable Run run;
+
+  /**
+   * Prepares a run.
+   *
+   * @param widths from {@link #widths}
+   * @param rounds negative for the solver's own number
+   * @param facts figures about the graph, for the summary
+   */
+  public GraphTrainer(
+      Runner<Community> runner,
+      Solver solver,
+      int[] widths,
+      int rounds,
+      long seed,
+      Map<String, Double> facts) {
+    this.runner = runner;
+    this.solver = solver;
+    this.widths = widths.clone();
+    this.rounds = rounds < 0 ? solver.rounds() : rounds;
+    this.seed = seed;
+    this.facts = facts;
+  }
+
+  /** Reads {@code --layers}: widths such as {@code 128}, {@code 128,64} or {@code 2x64}. */
+  public static int[] hiddenLayers(String layers) {
+    Pattern item = Pattern.compile("(?:([1-9]\\d?)x)?([1-9]\\d{0,5})");
+    Ints widths = new Ints();
+    for (String text : layers.split(",", -1)) {
+      Matcher match = item.matcher(text.strip());
+      int repeats =
+          match.matches() && match.group(1) != null ? Integer.parseInt(match.group(1)) : 1;
+      if (!match.matches()
+          || Integer.parseInt(match.group(2)) > WIDEST_LAYER
+          || widths.size() + repeats > MOST_HIDDEN_LAYERS) {
+        throw UserException.of(
+            "--layers cannot be '%s' for a graph. List from 1 to %d hidden widths of at most %d,"
+                + " such as 128 or 128,64.",
+            layers, MOST_HIDDEN_LAYERS, WIDEST_LAYER);
+      }
+      IntStream.range(0, repeats).forEach(i -> widths.add(Integer.parseInt(match.group(2))));
+    }
+    return widths.toArray();
+  }
+
+  /** The widths of all layers, from the input to the classes. */
+  public static int[] widths(int inputs, int[] hidden, int classes) {
+    int[] widths = new int[hidden.length + 2];
+    widths[0] = inputs;
+    System.arraycopy(hidden, 0, widths, 1, hidden.length);
+    widths[hidden.length + 1] = classes;
+    long weights =
+        IntStream.range(1, widths.length).mapToLong(i -> (long) widths[i - 1] * widths[i]).sum();
+    if (weights > MOST_WEIGHTS) {
+      throw UserException.of(
+          "A network for %,d features and %,d classes would have %,d weights, over the limit of"
+              + " %,d. Use narrower --layers or fewer features.",
+          inputs, classes, weights, MOST_WEIGHTS);
+    }
+    return widths;
+  }
+
+  @Override
+  public void start() {
+    int reach = widths.length - 2;
+    double[] sums =
+        Collectives.sum(
+                runner,
+                (place, data, unused) -> {
+                  double square = Arrays.stream(data.features().squares(data.within(reach))).sum();
+                  return new Bundle()
+                      .put("sums", new double[] {data.within(0), data.within(reach), square});
+                })
+            .doubles("sums");
+    if (!(sums[2] > 0 && sums[2] < Float.MAX_VALUE)) {
+      throw new UserException(
+          "The features of the training nodes and their neighbours are all zero, or too large to"
+              + " square. Check the features, and rescale them if need be.");
+    }
+    state.putCount("trainingNodes", (long) sums[0]).putNumber("inputSquare", sums[2] / sums[1]);
+    Gcn network = Gcn.random(widths, state.number("inputSquare"), seed);
+    run().start(network);
+    pass(network, 0);
+  }
+
+  @Override
+  public int plannedRounds() {
+    return rounds;
+  }
+
+  @Override
+  public boolean stopped() {
+    return false;
+  }
+
+  @Override
+  public Map<String, Double> round(int number) {
+    Gcn network = run().updateWeights(Gcn.of(state.part("network")), state.part("sums"));
+    Bundle sums = pass(network, number);
+    Map<String, Double> measures = new LinkedHashMap<>(run().measures(network, sums));
+    if (!measures.values().stream().allMatch(Double::isFinite)) {
+      throw UserException.of(
+          "Training diverged in round %d. Go back to the solver's default options.", number);
+    }
+    for (String split : List.of("validation", "train")) {
+      double[] scores = sums.doubles("scores/" + split);
+      if (scores[0] > 0) {
+        measures.put(split + "Accuracy", scores[1] / scores[0]);
+        measures.put(split + "Loss", scores[2] / scores[0]);
+      }
+    }
+    return measures;
+  }
+
+  @Override
+  public Bundle save() {
+    return new Bundle().put("state", state).put("memory", memory);
+  }
+
+  @Override
+  public void restore(Bundle saved) {
+    state = saved.part("state");
+    memory = saved.part("memory");
+  }
+
+  @Override
+  public Gcn finish() {
+    return Gcn.of(state.part("best"));
+  }
+
+  @Override
+  public Map<String, Double> summary() {
+    Map<String, Double> summary = new LinkedHashMap<>(facts);
+    summary.put("bestRound", (double) state.count("bestRound"));
+    double[] best = state.doubles("bestScores");
+    if (best[0] > 0) {
+      summary.put("validationAccuracy", best[1] / best[0]);
+    }
+    return summary;
+  }
+
+  /** Of equally good rounds the latest is kept, and so the last if no node validates. */
+  private Bundle pass(Gcn network, int number) {
+    Bundle sums = run().pass(network);
+    state.put("network", network.toBundle()).put("sums", sums);
+    double[] scores = sums.doubles("scores/validation");
+    if (number == 0 || scores[1] >= state.doubles("bestScores")[1]) {
+      state.put("best", network.toBundle()).put("bestScores", scores).putCount("bestRound", number);
+    }
+    return sums;
+  }
+
+  private Solver.Run run() {
+    if (run == null) {
+      Solver.Survey survey =
+          new Solver.Survey(state.count("trainingNodes"), state.number("inputSquare"));
+      run = solver.open(runner, survey, memory);
+    }
+    return run;
+  }
+}

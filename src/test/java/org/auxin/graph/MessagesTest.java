@@ -1,0 +1,181 @@
+package org.auxin.graph;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.auxin.catalogue.Settings;
+import org.auxin.graph.data.Community;
+import org.auxin.graph.data.Shard;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.TrainingLoop;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What communities tell each other must add up to the formulas for the whole graph. */
+class MessagesTest {
+  private static final int PARTS = 4;
+
+  private static int[] scattered(SmallGraph graph, long seed) {
+    return new SplittableRandom(seed).ints(graph.size(), 0, PARTS).toArray();
+  }
+
+  /** One array of every community's state, with its rows in the order of the nodes. */
+  static double[][] gathered(
+      MemoryRunner<Community> runner, List<Community> communities, String name, int width) {
+    double[][] all = new double[communities.stream().mapToInt(Community::size).sum()][width];
+    for (int i = 0; i < communities.size(); i++) {
+      double[][] rows = Reference.of(runner.state(i).matrix(name));
+      for (int row = 0; row < rows.length; row++) {
+        all[communities.get(i).nodes()[row]] = rows[row];
+      }
+    }
+    return all;
+  }
+
+  @Property(tries = 6, seed = "1")
+  void backpropagationAcrossCommunitiesGivesTheExactGradient(
+      @ForAll long seed, @ForAll boolean deep) {
+    SmallGraph graph = SmallGraph.planted(60, 3, 9, 4, seed);
+    Gcn network = Gcn.random(deep ? graph.widths(6, 5) : graph.widths(6), 1, seed);
+    Bundle sums =
+        GraphAdam.gradients(
+            new MemoryRunner<>(graph.communities(scattered(graph, seed), PARTS)), network);
+    List<double[][]> weights = Reference.weights(network);
+    for (int layer = 1; layer <= network.depth(); layer++) {
+      for (int row = 0; row < network.layer(layer).rows; row++) {
+        double slope =
+            Reference.slope(
+                weights.get(layer - 1)[row],
+                row % 3,
+                () -> Reference.risk(graph, Reference.logits(graph, weights)));
+        assertThat((double) sums.matrix("gradient" + layer).get(row, row % 3))
+            .isCloseTo(slope, within(1e-4));
+      }
+    }
+  }
+
+  /** The paper's step on Z is minus the gradient over theta, so the gradient can be read off it. */
+  @Test
+  void firstAndSecondOrderMessagesGiveTheLagrangiansGradient() {
+    SmallGraph graph = SmallGraph.planted(50, 3, 9, 4, 2);
+    List<Community> communities = graph.communities(scattered(graph, 2), PARTS);
+    MemoryRunner<Community> runner = new MemoryRunner<>(communities);
+    double rho = 0.7;
+    double nu = 0.4;
+    int[] widths = graph.widths(5, 4);
+    Solver.Run run = new PaperAdmm(rho, nu).open(runner, new Solver.Survey(1, 1), new Bundle());
+    run.start(Gcn.random(widths, 1, 1));
+    run.pass(Gcn.random(widths, 1, 2));
+    List<double[][]> z = new ArrayList<>(List.<double[][]>of(Reference.features(graph)));
+    IntStream.rangeClosed(1, 3)
+        .forEach(l -> z.add(gathered(runner, communities, "z" + l, widths[l])));
+    double[][] u = gathered(runner, communities, "u", 3);
+    Gcn network = Gcn.random(widths, 1, 3);
+    run.pass(network);
+
+    double[][] adjacency = Reference.adjacency(graph);
+    Supplier<Double> lagrangian =
+        () -> {
+          double value = 0;
+          for (int l = 1; l <= 3; l++) {
+            double[][] sums =
+                Reference.times(
+                    adjacency, Reference.times(z.get(l - 1), Reference.of(network.layer(l))));
+            for (int node = 0; node < sums.length; node++) {
+              for (int i = 0; i < widths[l]; i++) {
+                double gap =
+                    z.get(l)[node][i] - (l == 3 ? sums[node][i] : Math.max(0, sums[node][i]));
+                value += l == 3 ? u[node][i] * gap + rho / 2 * gap * gap : nu / 2 * gap * gap;
+              }
+            }
+          }
+          return value;
+        };
+    for (int layer = 1; layer <= 2; layer++) {
+      double[][] after = gathered(runner, communities, "z" + layer, widths[layer]);
+      for (int i = 0; i < PARTS; i++) {
+        double theta = runner.state(i).number("theta" + layer);
+        for (int node : communities.get(i).nodes()) {
+          double[] row = z.get(layer)[node];
+          assertThat(theta * (row[node % 4] - after[node][node % 4]))
+              .isCloseTo(Reference.slope(row, node % 4, lagrangian), within(1e-4));
+        }
+      }
+    }
+  }
+
+  @Test
+  void noEdgeIsDropped() {
+    SmallGraph graph = SmallGraph.planted(200, 3, 9, 6, 3);
+    int entries = 0;
+    for (Community community : graph.communities(scattered(graph, 3), PARTS)) {
+      entries += community.inside().values().length;
+      entries += community.borders().stream().mapToInt(b -> b.across().values().length).sum();
+    }
+    assertThat(entries).isEqualTo(graph.edges().entries() + graph.size());
+  }
+
+  /** A path cut in three has one boundary node on each side of a cut, and its ends never talk. */
+  @ParameterizedTest
+  @ValueSource(strings = {"admm", "admm-paper", "adam"})
+  void messagesHoldBoundaryRowsOnly(String solver) {
+    SmallGraph planted = SmallGraph.planted(90, 3, 9, 4, 4);
+    long[] pairs =
+        IntStream.range(1, 90)
+            .boxed()
+            .flatMapToLong(i -> LongStream.of(Shard.pair(i, i - 1), Shard.pair(i - 1, i)))
+            .toArray();
+    SmallGraph path =
+        new SmallGraph(
+            Shard.of(0, 90, pairs), planted.features(), 9, planted.labels(), planted.splits());
+    MemoryRunner<Community> inner =
+        new MemoryRunner<>(path.communities(IntStream.range(0, 90).map(i -> i / 30).toArray(), 3));
+    List<Message> seen = new ArrayList<>();
+    Runner<Community> watched =
+        new Runner<>() {
+          @Override
+          public int partitions() {
+            return 3;
+          }
+
+          @Override
+          public long bytesSent() {
+            return inner.bytesSent();
+          }
+
+          @Override
+          public List<Bundle> run(Program<Community> program, int rounds) {
+            return inner.run(
+                Program.of(
+                    (turn, data, state) -> {
+                      program.open(new Place(turn.partition(), 3), data, state).step(turn);
+                      seen.addAll(turn.outbox());
+                    }),
+                rounds);
+          }
+        };
+    Solver method = Solver.CHOICE.find(solver).create(Settings.DEFAULTS);
+    TrainingLoop.run(new GraphTrainer(watched, method, path.widths(8), 2, 1, Map.of()), watched);
+    assertThat(seen).isNotEmpty();
+    for (Message message : seen) {
+      assertThat(Math.abs(message.from - message.to)).isOne();
+      assertThat(message.body().tensors().values())
+          .allMatch(rows -> rows.length() <= rows.columns());
+    }
+  }
+}

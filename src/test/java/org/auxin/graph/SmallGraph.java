@@ -1,0 +1,192 @@
+package org.auxin.graph;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.StringTokenizer;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.zip.GZIPInputStream;
+import org.auxin.catalogue.Settings;
+import org.auxin.graph.data.Assembly;
+import org.auxin.graph.data.Community;
+import org.auxin.graph.data.Roster;
+import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.Sparse;
+import org.auxin.graph.partition.Partitioner;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.TrainingLoop;
+
+/** A labelled graph in memory, for tests and benchmarks that need no Spark. */
+public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, String[] splits) {
+  /** Classes that prefer their own kind, with noisy sparse features; a third of the nodes train. */
+  public static SmallGraph planted(int nodes, int classes, int width, int degree, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    LongStream.Builder pairs = LongStream.builder();
+    Sparse.Builder features = new Sparse.Builder();
+    for (int node = 0; node < nodes; node++) {
+      for (int i = 0; i < degree / 2 && node % 37 != 36; i++) {
+        int other = random.nextInt(nodes);
+        other -= random.nextInt(10) < 8 ? Math.floorMod(other - node, classes) : 0;
+        if (other >= 0 && other % 37 != 36) {
+          pairs.add(Shard.pair(node, other)).add(Shard.pair(other, node));
+        }
+      }
+      for (int column = 0; column < width; column++) {
+        if (random.nextDouble() < (column % classes == node % classes ? 0.3 : 0.08)) {
+          features.add(column, 1);
+        }
+      }
+      features.endRow();
+    }
+    String[] splits = new String[nodes];
+    Arrays.setAll(splits, node -> List.of("train", "validation", "test").get(random.nextInt(3)));
+    int[] labels = IntStream.range(0, nodes).map(node -> node % classes).toArray();
+    return new SmallGraph(
+        Shard.of(0, nodes, pairs.build().toArray()), features.build(), width, labels, splits);
+  }
+
+  /** Reads a clean graph folder. */
+  public static SmallGraph read(Path folder) throws IOException {
+    List<String> lines;
+    try (InputStream in =
+        new GZIPInputStream(Files.newInputStream(folder.resolve("nodes.libsvm.gz")))) {
+      lines = new String(in.readAllBytes(), StandardCharsets.UTF_8).lines().toList();
+    }
+    int[] labels = new int[lines.size()];
+    Sparse.Builder rows = new Sparse.Builder();
+    for (int node = 0; node < labels.length; node++) {
+      StringTokenizer words = new StringTokenizer(lines.get(node), " :");
+      labels[node] = Integer.parseInt(words.nextToken());
+      while (words.hasMoreTokens()) {
+        rows.add(Integer.parseInt(words.nextToken()) - 1, Float.parseFloat(words.nextToken()));
+      }
+      rows.endRow();
+    }
+    LongStream.Builder pairs = LongStream.builder();
+    for (String[] cells : table(folder.resolve("edges.csv"))) {
+      int from = Integer.parseInt(cells[0]);
+      int to = Integer.parseInt(cells[1]);
+      pairs.add(Shard.pair(from, to)).add(Shard.pair(to, from));
+    }
+    String[] splits = new String[labels.length];
+    Arrays.fill(splits, "none");
+    table(folder.resolve("split.csv"))
+        .forEach(cells -> splits[Integer.parseInt(cells[0])] = cells[1]);
+    Sparse features = rows.build();
+    int width = Arrays.stream(features.columns()).max().orElseThrow() + 1;
+    return new SmallGraph(
+        Shard.of(0, labels.length, pairs.build().toArray()), features, width, labels, splits);
+  }
+
+  /** Writes a graph folder. */
+  public Path write(Path folder) throws IOException {
+    StringBuilder nodes = new StringBuilder();
+    StringBuilder links = new StringBuilder("src,dst\n");
+    StringBuilder split = new StringBuilder("id,split\n");
+    for (int node = 0; node < size(); node++) {
+      nodes.append(labels[node]);
+      for (int at = features.starts()[node]; at < features.starts()[node + 1]; at++) {
+        nodes
+            .append(' ')
+            .append(features.columns()[at] + 1)
+            .append(':')
+            .append(features.values()[at]);
+      }
+      nodes.append('\n');
+      for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {
+        if (edges.neighbour(edge) > node) {
+          links.append(node).append(',').append(edges.neighbour(edge)).append('\n');
+        }
+      }
+      split.append(node).append(',').append(splits[node]).append('\n');
+    }
+    Files.createDirectories(folder);
+    Files.writeString(folder.resolve("nodes.libsvm"), nodes);
+    Files.writeString(folder.resolve("edges.csv"), links);
+    Files.writeString(folder.resolve("split.csv"), split);
+    return folder;
+  }
+
+  public int size() {
+    return labels.length;
+  }
+
+  public int[] widths(int... hidden) {
+    return GraphTrainer.widths(width, hidden, Arrays.stream(labels).max().orElseThrow() + 1);
+  }
+
+  public List<Shard> shards(int count) {
+    List<Shard> shards = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      Sparse.Builder rows = new Sparse.Builder();
+      int first = Shard.firstOf(i, count, size());
+      IntStream.range(first, Shard.firstOf(i + 1, count, size()))
+          .forEach(node -> rows.addRow(edges.edges(), node));
+      shards.add(new Shard(first, rows.build()));
+    }
+    return shards;
+  }
+
+  public int[] partition(int count) {
+    return Partitioner.communities(new MemoryRunner<>(shards(count)), edges.degrees(), count, 1);
+  }
+
+  /** The same graph, with node {@code order[i]} as its node i. */
+  public SmallGraph reordered(int[] order) {
+    int[] numbers = new int[size()];
+    IntStream.range(0, size()).forEach(i -> numbers[order[i]] = i);
+    Sparse.Builder rows = new Sparse.Builder();
+    LongStream.Builder pairs = LongStream.builder();
+    for (int node : order) {
+      rows.addRow(features, node);
+      for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {
+        pairs.add(Shard.pair(numbers[node], numbers[edges.neighbour(edge)]));
+      }
+    }
+    return new SmallGraph(
+        Shard.of(0, size(), pairs.build().toArray()),
+        rows.build(),
+        width,
+        Arrays.stream(order).map(node -> labels[node]).toArray(),
+        Arrays.stream(order).mapToObj(node -> splits[node]).toArray(String[]::new));
+  }
+
+  public List<Community> communities(int[] parts, int count) {
+    return communities(parts, count, 4);
+  }
+
+  public List<Community> communities(int[] parts, int count, int hiddenLayers) {
+    int[] distances =
+        IntStream.range(0, size()).map(i -> splits[i].equals("train") ? 0 : Roster.FAR).toArray();
+    for (int hop = 0; hop < hiddenLayers; hop++) {
+      distances = edges.nearer(distances);
+    }
+    int[] known =
+        IntStream.range(0, size())
+            .map(i -> splits[i].equals("train") || splits[i].equals("validation") ? labels[i] : -1)
+            .toArray();
+    return Assembly.inMemory(
+        edges, features, width, new Roster(parts, edges.degrees(), distances, known), count);
+  }
+
+  public TrainingLoop.Trained<Gcn> train(
+      List<Community> communities, String solver, int rounds, int[] hidden, String... options) {
+    Runner<Community> runner = new MemoryRunner<>(communities);
+    Solver method = Solver.CHOICE.find(solver).create(Settings.parse(options));
+    return TrainingLoop.run(
+        new GraphTrainer(runner, method, widths(hidden), rounds, 1, Map.of()), runner);
+  }
+
+  private static List<String[]> table(Path file) throws IOException {
+    return Files.readAllLines(file).stream().skip(1).map(line -> line.split(",", -1)).toList();
+  }
+}
