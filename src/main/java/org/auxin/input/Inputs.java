@@ -81,7 +81,7 @@ public final class Inputs {
   }
 
   /** Spark throws checked exceptions undeclared, so this takes any. */
-  private static RuntimeException explained(String path, Exception failure) {
+  public static RuntimeException explained(String path, Exception failure) {
     UserException mistake = UserException.behind(failure).orElse(null);
     if (mistake != null) {
       return mistake;

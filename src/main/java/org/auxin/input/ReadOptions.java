@@ -2,6 +2,7 @@ package org.auxin.input;
 
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
@@ -81,7 +82,14 @@ public final class ReadOptions implements Serializable {
     return changed(copy -> copy.settings.put(option, option.checked(value)));
   }
 
-  Optional<String> idColumn() {
+  /** Keeps one more column of a table out of the features. */
+  public ReadOptions ignoring(String column) {
+    List<String> ignored = new ArrayList<>(columns(InputOption.IGNORE));
+    ignored.add(column);
+    return changed(copy -> copy.settings.put(InputOption.IGNORE, String.join(",", ignored)));
+  }
+
+  public Optional<String> idColumn() {
     return Optional.ofNullable(idColumn);
   }
 

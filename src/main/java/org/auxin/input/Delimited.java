@@ -1,0 +1,154 @@
+package org.auxin.input;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.input.io.ByteSource;
+import org.auxin.input.io.Cursor;
+import org.auxin.input.table.ColumnChoice;
+import org.auxin.input.text.CsvDialect;
+import org.auxin.input.text.CsvSniffer;
+import org.auxin.input.text.DecimalMark;
+import org.auxin.input.text.Encoding;
+import org.auxin.input.text.Lines;
+import org.jspecify.annotations.Nullable;
+
+/** The cells of delimited files as text, for tables that are not features, such as edges. */
+public final class Delimited {
+  private final TextParts<Located> parts;
+  private final List<String> columns;
+  private final boolean hasHeader;
+
+  /** Converts the chosen cells of a row, in a task. It refuses a row through {@code lines}. */
+  public interface Step<R> extends Serializable {
+    R apply(String[] cells, DecimalMark mark, Lines lines);
+  }
+
+  /** Picks a file's columns, in the order in which a {@link Step} gets their cells. */
+  public interface Chooser {
+    int[] places(String file, CsvDialect dialect);
+  }
+
+  /** Sent in closures, and in Kryo's reach; hence no record. */
+  @SuppressWarnings("ClassCanBeRecord")
+  private static final class Located implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final CsvDialect csv;
+    final int[] places;
+
+    Located(CsvDialect csv, int[] places) {
+      this.csv = csv;
+      this.places = places;
+    }
+  }
+
+  /**
+   * Finds the dialect of a file, or of each file in a folder. Of the user's options only the
+   * encoding applies, since the others describe the table of features.
+   *
+   * @param names column names that give a header away
+   * @param otherHeaders whether a first row without one of those names may be a header
+   */
+  public Delimited(
+      SparkSession spark,
+      String path,
+      ReadOptions options,
+      Set<String> names,
+      boolean otherHeaders,
+      Chooser chooser)
+      throws IOException {
+    Configuration configuration = spark.sessionState().newHadoopConf();
+    List<InputFile> files = Listing.of(path, configuration);
+    parts = new TextParts<>(new Tasks(spark, configuration, files));
+    CsvDialect first = null;
+    for (InputFile file : files) {
+      ByteSource source = file.source(configuration);
+      Encoding encoding = options.encoding(source);
+      CsvDialect dialect = sniff(source, encoding, names, names.isEmpty() ? false : null);
+      if (dialect != null
+          && dialect.hasHeader()
+          && !otherHeaders
+          && dialect.columns().stream()
+              .noneMatch(c -> names.contains(c.toLowerCase(Locale.ROOT)))) {
+        dialect = sniff(source, encoding, names, false);
+      }
+      if (dialect != null) {
+        parts.add(
+            file,
+            encoding,
+            new Located(dialect, chooser.places(file.name, dialect)),
+            dialect.dataOffset());
+        first = first == null ? dialect : first;
+      }
+    }
+    if (first == null) {
+      throw Listing.noRows(path);
+    }
+    columns = first.columns();
+    hasHeader = first.hasHeader();
+  }
+
+  /** Whether a path holds delimited text, as far as its first file shows. */
+  public static boolean isAt(SparkSession spark, String path, ReadOptions options)
+      throws IOException {
+    Configuration configuration = spark.sessionState().newHadoopConf();
+    return Format.of(Listing.of(path, configuration).get(0).source(configuration), options)
+        == Format.CSV;
+  }
+
+  /** The first file's column of this name, in any case. */
+  public Optional<String> column(String name) {
+    return columns.stream()
+        .filter(column -> hasHeader && column.equalsIgnoreCase(name))
+        .findFirst();
+  }
+
+  public int width() {
+    return columns.size();
+  }
+
+  /** Tries a test on every row, in one job, which must come before {@link #rows}. */
+  public boolean checkAll(Step<Boolean> test) {
+    boolean[] all = {true};
+    parts.<Boolean>survey(
+        (part, lines) -> {
+          boolean holds = true;
+          Cursor<Boolean> results = convert(part, lines, test);
+          for (Boolean result = results.next(); result != null; result = results.next()) {
+            holds &= result;
+          }
+          return holds;
+        },
+        (holds, linesBefore) -> {
+          all[0] &= holds;
+          return 0;
+        });
+    return all[0];
+  }
+
+  public <R> JavaRDD<R> rows(Step<R> step) {
+    return parts.read((part, lines) -> convert(part, lines, step));
+  }
+
+  private static <R> Cursor<R> convert(TextParts.Part<Located> part, Lines lines, Step<R> step) {
+    CsvDialect csv = part.dialect.csv;
+    return Cursor.map(
+        csv.rows(lines, part.start == 0),
+        cells -> step.apply(ColumnChoice.pick(cells, part.dialect.places), csv.mark(), lines));
+  }
+
+  private static @Nullable CsvDialect sniff(
+      ByteSource source, Encoding encoding, Set<String> names, @Nullable Boolean header)
+      throws IOException {
+    try (Lines lines = new Lines(source, encoding)) {
+      return CsvSniffer.sniff(lines, new CsvSniffer.Hints(null, null, header, null, names, true));
+    }
+  }
+}

@@ -1,0 +1,175 @@
+package org.auxin.input.graph;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.graph.data.Split;
+import org.auxin.input.Delimited;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+
+/**
+ * A folder with a table of nodes in any format of {@link Inputs}, their edges, and perhaps a split.
+ */
+record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String community) {
+  GraphTables read(String nodeFile, String edgeFile, Optional<String> splitFile)
+      throws IOException {
+    // Columns of a node table that describe the node are no features.
+    ReadOptions reading = options;
+    Map<String, String> inNodes = new TreeMap<>();
+    String idColumn = options.idColumn().orElse(Inputs.ID);
+    if (Delimited.isAt(spark, nodeFile, options)) {
+      Delimited table = header(nodeFile, idColumn);
+      reading = table.column(idColumn).isPresent() ? reading.id(idColumn) : reading;
+      for (Map.Entry<String, String> extra : extras().entrySet()) {
+        if (table.column(extra.getValue()).isPresent()) {
+          reading = reading.ignoring(extra.getValue());
+          inNodes.put(extra.getKey(), extra.getValue());
+        }
+      }
+      if (!inNodes.isEmpty() && reading.idColumn().isEmpty()) {
+        throw UserException.of(
+            "%s has the column %s but no ids. Add a column named id, or name one with --id.",
+            nodeFile, inNodes.values().iterator().next());
+      }
+    }
+    Dataset<Row> nodes = Inputs.read(spark, nodeFile, reading).drop(Inputs.POSITION);
+    boolean textIds = nodes.schema().apply(Inputs.ID).dataType().equals(DataTypes.StringType);
+    if (splitFile.isPresent()) {
+      nodes = withSplitFile(nodes, splitFile.get(), idColumn, textIds);
+    }
+    for (Map.Entry<String, String> extra : inNodes.entrySet()) {
+      if (!Arrays.asList(nodes.columns()).contains(extra.getKey())) {
+        nodes = with(nodes, extra.getKey(), columns(nodeFile, idColumn, extra.getValue()), textIds);
+      }
+    }
+    return new GraphTables(nodes, edges(edgeFile, textIds));
+  }
+
+  /** The further columns of the result, and their names in the files. */
+  private Map<String, String> extras() {
+    Map<String, String> extras = new TreeMap<>(Map.of(GraphTables.SPLIT, GraphTables.SPLIT));
+    if (community != null) {
+      extras.put(GraphTables.COMMUNITY, community);
+    }
+    return extras;
+  }
+
+  private Dataset<Row> withSplitFile(
+      Dataset<Row> nodes, String file, String idColumn, boolean textIds) throws IOException {
+    Delimited table = header(file, idColumn);
+    boolean hasCommunity = community != null && table.column(community).isPresent();
+    Dataset<Row> longer = nodes;
+    if (community != null && hasCommunity) {
+      longer = with(longer, GraphTables.COMMUNITY, columns(file, idColumn, community), textIds);
+    }
+    return hasCommunity && table.column(GraphTables.SPLIT).isEmpty()
+        ? longer
+        : with(longer, GraphTables.SPLIT, columns(file, idColumn, GraphTables.SPLIT), textIds);
+  }
+
+  private Dataset<Row> edges(String file, boolean textIds) throws IOException {
+    if (!file.toLowerCase(Locale.ROOT).endsWith(".parquet")) {
+      return IdTables.edges(spark, file, options, textIds);
+    }
+    Dataset<Row> edges = spark.read().parquet(file);
+    if (!Stream.of(GraphTables.SRC, GraphTables.DST)
+        .allMatch(end -> Arrays.stream(edges.columns()).anyMatch(end::equalsIgnoreCase))) {
+      throw UserException.of(
+          "%s lacks the column src or dst. Give an edge's ends these names.", file);
+    }
+    return edges.select(GraphTables.SRC, GraphTables.DST).toDF(GraphTables.SRC, GraphTables.DST);
+  }
+
+  private Delimited header(String file, String idColumn) throws IOException {
+    return new Delimited(spark, file, options, known(idColumn), false, (name, csv) -> new int[0]);
+  }
+
+  private Set<String> known(String idColumn) {
+    return Stream.concat(Stream.of(Inputs.ID, Inputs.LABEL, idColumn), extras().values().stream())
+        .map(name -> name.toLowerCase(Locale.ROOT))
+        .collect(Collectors.toSet());
+  }
+
+  /** A file's ids and one more column. Of two columns, either name may be missing. */
+  private Delimited columns(String file, String idColumn, String column) throws IOException {
+    return new Delimited(
+        spark,
+        file,
+        options,
+        known(idColumn),
+        true,
+        (name, csv) -> {
+          int id = IdTables.find(csv, List.of(idColumn, Inputs.ID));
+          int value = IdTables.find(csv, List.of(column));
+          if (csv.columns().size() == 2) {
+            id = id >= 0 ? id : value == 0 ? 1 : 0;
+            value = 1 - id;
+          }
+          if (id < 0 || value < 0) {
+            throw UserException.of(
+                "%s needs the columns %s and %s. Give it that header.", name, idColumn, column);
+          }
+          return new int[] {id, value};
+        });
+  }
+
+  /** Adds a column to the nodes by their ids. Nodes that the table does not list get null. */
+  private Dataset<Row> with(Dataset<Row> nodes, String column, Delimited table, boolean textIds) {
+    boolean isSplit = column.equals(GraphTables.SPLIT);
+    Delimited.Step<Tuple2<@Nullable Object, String>> entry =
+        (cells, mark, lines) ->
+            new Tuple2<>(
+                IdTables.id(cells[0], mark, lines, textIds),
+                isSplit
+                    ? Split.of(cells[1])
+                        .orElseThrow(() -> lines.refuse("%s", Split.complaint(cells[1])))
+                        .word()
+                    : cells[1]);
+    table.checkAll((cells, mark, lines) -> entry.apply(cells, mark, lines) != null);
+    JavaRDD<Row> rows =
+        JavaPairRDD.fromJavaRDD(table.rows(entry))
+            .filter(pair -> pair._1() != null && !pair._2().isEmpty())
+            .groupByKey()
+            .map(listed -> RowFactory.create(listed._1(), only(listed, column)));
+    // A conflict is found here, as the user's mistake, and not inside the join's own thread.
+    rows.count();
+    StructType schema =
+        new StructType()
+            .add(Inputs.ID, GraphTables.idType(textIds))
+            .add(column, DataTypes.StringType);
+    Dataset<Row> values = spark.createDataFrame(rows, schema);
+    return nodes.join(functions.broadcast(values), new String[] {Inputs.ID}, "left");
+  }
+
+  private static String only(Tuple2<?, Iterable<String>> listed, String column) {
+    Set<String> values = new TreeSet<>();
+    listed._2().forEach(values::add);
+    if (values.size() > 1) {
+      throw UserException.of(
+          "Node %.80s is listed with more than one %s: %.80s. Keep one.",
+          listed._1(), column, String.join(", ", values));
+    }
+    return values.iterator().next();
+  }
+}

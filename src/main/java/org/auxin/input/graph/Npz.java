@@ -1,0 +1,182 @@
+package org.auxin.input.graph;
+
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipException;
+import java.util.zip.ZipInputStream;
+import org.auxin.error.UserException;
+import org.auxin.graph.data.Ints;
+import org.auxin.graph.data.Sparse;
+import org.auxin.input.binary.ArrayReader;
+import org.auxin.input.binary.Npy;
+import org.auxin.input.io.ByteSource;
+
+/**
+ * Chosen arrays of a NumPy archive, in memory. Pickled entries are passed over and never decoded.
+ */
+final class Npz {
+  private static final int LARGEST_ENTRY = Integer.MAX_VALUE - 16;
+  private static final int HEAD_BYTES = 256;
+  private static final Pattern PICKLED = Pattern.compile("'descr':\\s*'\\|?O");
+  private static final Pattern TEXT =
+      Pattern.compile("'descr':\\s*'([<>|=]?)([US])(\\d{1,6})'.*'shape':\\s*\\((\\d{1,9}),\\)");
+
+  final String name;
+  private final Map<String, byte[]> entries = new HashMap<>();
+
+  /** Reads the entries whose names match. "adj_matrix.data" and "adj_data" are the same name. */
+  Npz(String name, InputStream stream, String wanted) throws IOException {
+    this.name = name;
+    try (ZipInputStream zip = new ZipInputStream(new BufferedInputStream(stream, 1 << 16))) {
+      for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
+        String key = entry.getName().replaceFirst("\\.npy$", "").replace("_matrix.", "_");
+        if (key.matches(wanted)) {
+          byte[] bytes = zip.readNBytes(LARGEST_ENTRY);
+          if (zip.read() >= 0) {
+            throw UserException.of(
+                "%s: %s is over 2 GB. Give the graph as a folder of tables.", name, key);
+          }
+          if (!PICKLED.matcher(head(bytes)).find()) {
+            entries.put(key, bytes);
+          }
+        }
+      }
+    } catch (ZipException | EOFException damage) {
+      throw damaged("the archive cannot be unpacked");
+    } catch (IllegalArgumentException badName) {
+      throw badName instanceof UserException mistake
+          ? mistake
+          : damaged("an entry has no readable name");
+    }
+  }
+
+  boolean has(String key) {
+    return entries.containsKey(key);
+  }
+
+  UserException damaged(String cause) {
+    return UserException.of("%s is truncated or damaged: %s. Copy or write it again.", name, cause);
+  }
+
+  /** Steps through an array of numbers. */
+  ArrayReader reader(String key) throws IOException {
+    ByteSource source = source(key);
+    return new ArrayReader(source, Npy.header(source), 0, Long.MAX_VALUE);
+  }
+
+  /** Whole numbers from 0 to below a limit. */
+  int[] indices(String key, long limit) throws IOException {
+    Ints values = new Ints();
+    try (ArrayReader reader = reader(key)) {
+      while (reader.advance()) {
+        long value = reader.longs()[0];
+        if (value < 0 || value >= limit) {
+          throw damaged(key + " holds " + value + ", which is out of range");
+        }
+        values.add((int) value);
+      }
+    }
+    return values.toArray();
+  }
+
+  /** The matrix that SciPy stores as {@code prefix_data}, {@code _indices} and {@code _indptr}. */
+  Sparse matrix(String prefix, int rows, int width) throws IOException {
+    int[] columns = indices(prefix + "_indices", width);
+    int[] starts = indices(prefix + "_indptr", columns.length + 1L);
+    float[] values = new float[columns.length];
+    try (ArrayReader reader = reader(prefix + "_data")) {
+      for (int i = 0; i < values.length; i++) {
+        if (!reader.advance()) {
+          throw damaged(prefix + "_data is too short");
+        }
+        values[i] = reader.floats()[0];
+      }
+    }
+    if (starts.length != rows + 1L
+        || IntStream.range(0, rows).anyMatch(i -> starts[i] > starts[i + 1])) {
+      throw damaged(prefix + "_indptr does not describe " + rows + " rows");
+    }
+    return new Sparse(starts, columns, values);
+  }
+
+  /** A list of strings, or of numbers as text. */
+  List<String> texts(String key) throws IOException {
+    byte[] bytes = bytes(key);
+    List<String> texts = new ArrayList<>();
+    Matcher type = TEXT.matcher(head(bytes));
+    if (!type.find()) {
+      if (Npy.header(source(key)).width() != 1) {
+        throw UserException.of(
+            "%s: %s has several values for a node. Save one for each.", name, key);
+      }
+      try (ArrayReader reader = reader(key)) {
+        while (reader.advance()) {
+          texts.add(reader.text());
+        }
+      }
+      return texts;
+    }
+    boolean wide = type.group(2).equals("U");
+    Charset charset =
+        wide
+            ? Charset.forName(type.group(1).equals(">") ? "UTF-32BE" : "UTF-32LE")
+            : StandardCharsets.UTF_8;
+    int size = Integer.parseInt(type.group(3)) * (wide ? 4 : 1);
+    long length = Long.parseLong(type.group(4)) * size;
+    if (length > bytes.length - type.end()) {
+      throw damaged(key + " is too short");
+    }
+    for (int at = (int) (bytes.length - length); at < bytes.length; at += size) {
+      texts.add(new String(bytes, at, size, charset).replace("\0", ""));
+    }
+    return texts;
+  }
+
+  private static String head(byte[] bytes) {
+    return new String(bytes, 0, Math.min(HEAD_BYTES, bytes.length), StandardCharsets.ISO_8859_1);
+  }
+
+  private byte[] bytes(String key) {
+    byte[] bytes = entries.get(key);
+    if (bytes == null) {
+      throw UserException.of(
+          "%s has no plain array named %s, so it is damaged or not a gnn-benchmark graph. Save the"
+              + " adj_* and attr_* arrays in it, and not as pickled objects.",
+          name, key);
+    }
+    return bytes;
+  }
+
+  private ByteSource source(String key) {
+    byte[] bytes = bytes(key);
+    return new ByteSource() {
+      @Override
+      public String name() {
+        return name + " (" + key + ")";
+      }
+
+      @Override
+      public long length() {
+        return bytes.length;
+      }
+
+      @Override
+      public InputStream open(long offset) {
+        return new ByteArrayInputStream(bytes, (int) offset, bytes.length - (int) offset);
+      }
+    };
+  }
+}

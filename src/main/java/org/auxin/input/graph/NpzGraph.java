@@ -1,0 +1,176 @@
+package org.auxin.input.graph;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.SerializableConfiguration;
+import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.Sparse;
+import org.auxin.input.Inputs;
+import org.auxin.input.binary.ArrayReader;
+import org.auxin.input.io.Limits;
+import org.auxin.math.Matrix;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The npz layout of gnn-benchmark (Shchur et al.). An archive cannot be split, so one task reads
+ * the nodes and one the edges. A node's id is its entry in {@code node_names}, or else its
+ * position.
+ */
+record NpzGraph(String path, SerializableConfiguration configuration) implements Serializable {
+  private static final String NAMES = "adj_shape|node_names";
+
+  static GraphTables read(SparkSession spark, String path) {
+    NpzGraph file =
+        new NpzGraph(path, new SerializableConfiguration(spark.sessionState().newHadoopConf()));
+    JavaRDD<Integer> task =
+        JavaSparkContext.fromSparkContext(spark.sparkContext())
+            .parallelize(new ArrayList<>(List.of(0)), 1);
+    boolean[] found = task.map(unused -> file.contents()).first();
+    Dataset<Row> nodes =
+        spark.createDataFrame(
+            task.flatMap(unused -> file.nodes()), GraphTables.nodeSchema(found[0]));
+    return new GraphTables(
+        found[1] ? nodes : nodes.drop(Inputs.LABEL),
+        spark.createDataFrame(
+            task.flatMap(unused -> file.edges()), GraphTables.edgeSchema(found[0])));
+  }
+
+  /** Whether the ids are text, and whether there are labels. */
+  private boolean[] contents() throws IOException {
+    Npz archive = open(NAMES + "|labels");
+    return new boolean[] {
+      ids(archive, count(archive)).apply(0) instanceof String, archive.has("labels")
+    };
+  }
+
+  private Iterator<Row> nodes() throws IOException {
+    Npz archive = open(NAMES + "|attr_(data|indices|indptr|shape|matrix)|labels|class_names");
+    int count = count(archive);
+    IntFunction<Vector> features = features(archive, count);
+    IntFunction<Object> ids = ids(archive, count);
+    List<String> labels = archive.has("labels") ? perNode(archive, "labels", count) : List.of();
+    List<String> classes = archive.has("class_names") ? archive.texts("class_names") : List.of();
+    return IntStream.range(0, count)
+        .mapToObj(
+            node ->
+                RowFactory.create(
+                    ids.apply(node),
+                    features.apply(node),
+                    labels.isEmpty() ? null : label(labels.get(node), classes)))
+        .iterator();
+  }
+
+  private Iterator<Row> edges() throws IOException {
+    Npz archive = open(NAMES + "|adj_(data|indices|indptr)");
+    int count = count(archive);
+    Sparse links = archive.matrix("adj", count, count);
+    IntFunction<Object> ids = ids(archive, count);
+    return IntStream.range(0, count)
+        .boxed()
+        .flatMap(
+            node ->
+                IntStream.range(links.starts()[node], links.starts()[node + 1])
+                    .filter(at -> links.values()[at] != 0)
+                    .mapToObj(
+                        at -> RowFactory.create(ids.apply(node), ids.apply(links.columns()[at]))))
+        .iterator();
+  }
+
+  private static IntFunction<Vector> features(Npz archive, int count) throws IOException {
+    if (archive.has("attr_matrix")) {
+      List<float[]> rows = new ArrayList<>();
+      try (ArrayReader reader = archive.reader("attr_matrix")) {
+        while (reader.advance()) {
+          rows.add(reader.floats());
+        }
+      }
+      if (rows.size() != count) {
+        throw archive.damaged("attr_matrix does not have a row for each node");
+      }
+      return node ->
+          Vectors.dense(new Matrix(rows.get(node), 0, 1, rows.get(node).length).toDoubles());
+    }
+    int[] shape = archive.indices("attr_shape", Integer.MAX_VALUE);
+    if (shape.length != 2 || shape[1] > Limits.SPARSE_WIDTH) {
+      throw archive.damaged("attr_shape is not the shape of a feature matrix");
+    }
+    Sparse rows = archive.matrix("attr", count, shape[1]);
+    return node -> vector(rows, node, shape[1]);
+  }
+
+  /** SciPy lets a row's columns come in any order, and adds up repeats. */
+  private static Vector vector(Sparse rows, int row, int width) {
+    long[] order =
+        IntStream.range(rows.starts()[row], rows.starts()[row + 1])
+            .mapToLong(at -> Shard.pair(rows.columns()[at], at))
+            .sorted()
+            .toArray();
+    int[] columns = new int[order.length];
+    double[] values = new double[order.length];
+    int used = 0;
+    for (long entry : order) {
+      used += used > 0 && columns[used - 1] == entry >> 32 ? 0 : 1;
+      columns[used - 1] = (int) (entry >> 32);
+      values[used - 1] += rows.values()[(int) entry];
+    }
+    return Vectors.sparse(width, Arrays.copyOf(columns, used), Arrays.copyOf(values, used));
+  }
+
+  /** A negative label marks a node that has none. */
+  private static @Nullable String label(String label, List<String> classes) {
+    if (label.matches("-\\d+")) {
+      return null;
+    }
+    boolean indexes = label.matches("\\d{1,9}") && Integer.parseInt(label) < classes.size();
+    return indexes ? classes.get(Integer.parseInt(label)) : label;
+  }
+
+  private static IntFunction<Object> ids(Npz archive, int count) throws IOException {
+    if (!archive.has("node_names")) {
+      return node -> (long) node;
+    }
+    List<String> names = perNode(archive, "node_names", count);
+    return names.stream().allMatch(name -> name.matches("0|[1-9]\\d{0,17}"))
+        ? node -> Long.valueOf(names.get(node))
+        : names::get;
+  }
+
+  private static List<String> perNode(Npz archive, String key, int count) throws IOException {
+    List<String> values = archive.texts(key);
+    if (values.size() != count) {
+      throw archive.damaged(key + " does not have an entry for each node");
+    }
+    return values;
+  }
+
+  private static int count(Npz archive) throws IOException {
+    int[] shape = archive.indices("adj_shape", Integer.MAX_VALUE);
+    if (shape.length != 2 || shape[0] != shape[1] || shape[0] == 0) {
+      throw archive.damaged("adj_shape is not that of a square matrix");
+    }
+    return shape[0];
+  }
+
+  private Npz open(String wanted) throws IOException {
+    Path file = new Path(path);
+    try (InputStream in = file.getFileSystem(configuration.value()).open(file)) {
+      return new Npz(path.replaceFirst("^file:", ""), in, wanted);
+    }
+  }
+}
