@@ -7,6 +7,7 @@ import java.util.Map;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
@@ -31,6 +32,12 @@ final class EvaluateCommand extends ModelCommand {
       description = "A table's label column. Default: the one that the model was trained on.")
   @Nullable String label;
 
+  @Option(
+      names = "--split",
+      paramLabel = "NAME",
+      description = "A graph's nodes: test, validation, train or all. Default: test, if any are.")
+  @Nullable String split;
+
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
@@ -46,11 +53,16 @@ final class EvaluateCommand extends ModelCommand {
   void run(SparkSession spark) throws IOException {
     StoredModel stored = stored(spark);
     refuseFlagsOfOtherKinds(stored.kind());
+    if (split != null && !stored.kind().equals(StoredGraph.KIND)) {
+      throw new UserException("--split chooses nodes of a graph. Leave it out for this model.");
+    }
     Map<String, Double> measures =
         switch (stored.kind()) {
           case StoredHash.KIND -> hashing.measure(HashFiles.open(spark, model, data), input);
           case StoredNetwork.KIND ->
               new NetworkResults(spark, model, stored, data).measures(input, label);
+          case StoredGraph.KIND ->
+              new GraphResults(spark, model, stored, data).measures(input, label, split, err());
           default ->
               throw UserException.of(
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",

@@ -39,7 +39,7 @@ public final class Main {
       name = "train",
       description = "Train a model.",
       mixinStandardHelpOptions = true,
-      subcommands = {TrainHashCommand.class, TrainNetworkCommand.class})
+      subcommands = {TrainHashCommand.class, TrainNetworkCommand.class, TrainGraphCommand.class})
   static final class Train {}
 
   /** The version that the jar's manifest gives. */

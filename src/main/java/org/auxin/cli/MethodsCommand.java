@@ -5,6 +5,8 @@ import java.util.List;
 import org.auxin.catalogue.Choice;
 import org.auxin.catalogue.Entry;
 import org.auxin.catalogue.Option;
+import org.auxin.graph.GraphOptions;
+import org.auxin.graph.Solver;
 import org.auxin.hashing.train.HashMethods;
 import org.auxin.input.InputOption;
 import org.auxin.input.ReadOptions;
@@ -34,6 +36,7 @@ final class MethodsCommand implements Runnable {
     return List.of(
         new Section("train hash", HashMethods.CHOICES, HashMethods.OPTIONS),
         new Section("train network", List.copyOf(Catalogue.CHOICES), NetworkOptions.ALL),
+        new Section("train graph", List.of(Solver.CHOICE), GraphOptions.ALL),
         new Section("Every train command", List.of(), Fit.OPTIONS),
         new Section(
             "Reading files",

@@ -51,22 +51,29 @@ final class NetworkResults {
    */
   Dataset<Row> predictions(String input, boolean everyClass, boolean asColumns) {
     Dataset<Row> predicted = model.transform(Inputs.read(spark, input, reading));
+    if (model instanceof NetworkClassificationModel classifier) {
+      return classes(predicted, classifier.labels(), everyClass, asColumns);
+    }
+    if (everyClass) {
+      throw new UserException("A regression has no probabilities. Leave out --probabilities.");
+    }
+    return predicted.select(Inputs.ID, PREDICTION);
+  }
+
+  /** The table of any classifier, from its columns id, prediction and probability. */
+  static Dataset<Row> classes(
+      Dataset<Row> predicted, String[] labels, boolean everyClass, boolean asColumns) {
     List<Column> columns =
         new ArrayList<>(List.of(functions.col(Inputs.ID), functions.col(PREDICTION)));
-    if (model instanceof NetworkClassificationModel classifier) {
-      Column all =
-          org.apache.spark.ml.functions.vector_to_array(functions.col("probability"), "float32");
-      columns.add(functions.array_max(all).as("confidence"));
-      if (everyClass && asColumns) {
-        String[] labels = classifier.labels();
-        for (int i = 0; i < labels.length; i++) {
-          columns.add(all.getItem(i).as("probability_" + labels[i]));
-        }
-      } else if (everyClass) {
-        columns.add(all.as("probabilities"));
+    Column all =
+        org.apache.spark.ml.functions.vector_to_array(functions.col("probability"), "float32");
+    columns.add(functions.array_max(all).as("confidence"));
+    if (everyClass && asColumns) {
+      for (int i = 0; i < labels.length; i++) {
+        columns.add(all.getItem(i).as("probability_" + labels[i]));
       }
     } else if (everyClass) {
-      throw new UserException("A regression has no probabilities. Leave out --probabilities.");
+      columns.add(all.as("probabilities"));
     }
     return predicted.select(columns.toArray(new Column[0]));
   }

@@ -6,6 +6,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import picocli.CommandLine.Command;
@@ -18,7 +19,7 @@ final class PredictCommand extends ModelCommand {
       names = "--input",
       required = true,
       paramLabel = "PATH",
-      description = "The rows to predict for; they need no labels.")
+      description = "The rows or the graph to predict for; they need no labels.")
   String input;
 
   @Option(
@@ -37,10 +38,14 @@ final class PredictCommand extends ModelCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
-    StoredModel stored = ModelFolder.expect(StoredNetwork.KIND, stored(spark), model);
+    StoredModel stored = stored(spark);
     Dataset<Row> predictions =
-        new NetworkResults(spark, model, stored, data)
-            .predictions(input, probabilities, table.isCsv());
+        stored.kind().equals(StoredGraph.KIND)
+            ? new GraphResults(spark, model, stored, data)
+                .predictions(input, probabilities, table.isCsv())
+            : new NetworkResults(
+                    spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
+                .predictions(input, probabilities, table.isCsv());
     table.write(predictions, Inputs.ID);
     out().println("Wrote " + output + ".");
   }

@@ -27,7 +27,7 @@ record LabelColumn(String name, Labels.Type type) {
   private static final int MOST_CLASSES = 50_000;
 
   /** More distinct labels than this, with fractions among them, are measurements. */
-  private static final int MOST_FRACTIONAL_CLASSES = 30;
+  static final int MOST_FRACTIONAL_CLASSES = 30;
 
   static LabelColumn of(StructType schema, String name) {
     DataType type = FeatureColumn.field(schema, name).dataType();
@@ -97,7 +97,7 @@ record LabelColumn(String name, Labels.Type type) {
     return functions.udf(lookUp, DataTypes.DoubleType).apply(asText());
   }
 
-  private Column asText() {
+  Column asText() {
     Column label = FeatureColumn.named(name);
     if (type == Labels.Type.NUMBER) {
       // Adding zero turns -0.0 into 0.0.
@@ -107,7 +107,7 @@ record LabelColumn(String name, Labels.Type type) {
     return label.cast(DataTypes.StringType);
   }
 
-  private static boolean areMeasurements(Set<String> labels) {
+  static boolean areMeasurements(Set<String> labels) {
     List<Optional<BigDecimal>> numbers = labels.stream().map(Labels::number).toList();
     return numbers.stream().allMatch(Optional::isPresent)
         && numbers.stream()

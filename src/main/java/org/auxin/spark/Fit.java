@@ -57,14 +57,17 @@ public record Fit(
    */
   public <D extends Block, M> Result<M> run(
       Function<Scratch, JavaRDD<D>> blocks, Function<Runner<D>, Trainer<M>> method) {
-    StorageLevel level =
-        StorageLevel.fromString(settings.get(CACHE_LEVEL).toUpperCase(Locale.ROOT));
+    StorageLevel level = cacheLevel(settings);
     return unwrapped(
         () -> {
           try (Scratch scratch = new Scratch(level)) {
             return train(blocks.apply(scratch), level, method);
           }
         });
+  }
+
+  public static StorageLevel cacheLevel(Settings settings) {
+    return StorageLevel.fromString(settings.get(CACHE_LEVEL).toUpperCase(Locale.ROOT));
   }
 
   /** Runs Spark jobs, and throws a user's mistake that a task found as it is. */

@@ -5,12 +5,15 @@ import java.util.List;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.storage.StorageLevel;
 
 /** Cached RDDs and shuffle files that are released together, whether or not the work succeeded. */
 public final class Scratch implements AutoCloseable {
   private final StorageLevel level;
+  private final List<JavaRDD<?>> cached = new ArrayList<>();
   private final List<Runnable> releases = new ArrayList<>();
 
   public Scratch(StorageLevel level) {
@@ -18,8 +21,25 @@ public final class Scratch implements AutoCloseable {
   }
 
   public <T> JavaRDD<T> cache(JavaRDD<T> rdd) {
-    releases.add(() -> release(rdd));
+    cached.add(rdd);
     return rdd.persist(level);
+  }
+
+  public <T> Broadcast<T> broadcast(JavaSparkContext context, T value) {
+    Broadcast<T> shared = context.broadcast(value);
+    releases.add(
+        () -> {
+          if (!context.sc().isStopped()) {
+            shared.destroy(false);
+          }
+        });
+    return shared;
+  }
+
+  /** Releases the cached RDDs alone, so that what was built on them can still be recomputed. */
+  public void uncache() {
+    cached.forEach(Scratch::release);
+    cached.clear();
   }
 
   void onClose(Runnable release) {
@@ -51,6 +71,7 @@ public final class Scratch implements AutoCloseable {
 
   @Override
   public void close() {
+    uncache();
     releases.forEach(Runnable::run);
     releases.clear();
   }

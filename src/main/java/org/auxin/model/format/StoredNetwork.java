@@ -147,7 +147,7 @@ public final class StoredNetwork {
     return shares;
   }
 
-  private static Labels labels(JsonObject details) {
+  static Labels labels(JsonObject details) {
     return new Labels(
         details.getAsJsonArray("labels").asList().stream().map(JsonElement::getAsString).toList(),
         Labels.Type.valueOf(details.get("labelType").getAsString().toUpperCase(Locale.ROOT)));

@@ -1,0 +1,44 @@
+package org.auxin.spark.graph;
+
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.FractionalType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.spark.FeatureColumn;
+
+/** Turns ids of any type into 64-bit keys. The number 7, 7.0 and the text "7" are one id. */
+public final class Keys {
+  private Keys() {}
+
+  /** The key of a column's value, or null where it has none. */
+  public static Column of(StructType schema, String name) {
+    Column text = text(schema, name);
+    return functions.when(text.isNotNull(), functions.xxhash64(text));
+  }
+
+  static Column text(StructType schema, String name) {
+    DataType type = FeatureColumn.field(schema, name).dataType();
+    Column id = FeatureColumn.named(name);
+    if (type instanceof FractionalType) {
+      return functions.regexp_replace(
+          functions
+              .when(
+                  functions.abs(id).lt(1e18).and(id.mod(1).equalTo(0)),
+                  id.cast(DataTypes.LongType).cast(DataTypes.StringType))
+              .otherwise(id.cast(DataTypes.StringType)),
+          "\\.0+$",
+          "");
+    }
+    if (!(type instanceof NumericType) && !(type instanceof StringType)) {
+      throw UserException.of(
+          "Column %s is of type %s, but must hold numbers or text. Cast it.",
+          name, type.simpleString());
+    }
+    return id.cast(DataTypes.StringType);
+  }
+}
