@@ -48,4 +48,4 @@ print(*seconds)
 
 images, labels = load("t10k")
 with torch.no_grad():
-    print((network(images).argmax(1) == labels).float().mean().item())
+    print(f"{(network(images).argmax(1) == labels).float().mean().item():.4f}")

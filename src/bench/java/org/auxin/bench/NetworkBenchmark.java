@@ -37,8 +37,8 @@ import org.bytedeco.openblas.global.openblas_nolapack;
  */
 public final class NetworkBenchmark {
   private static final double TARGET = 0.878;
-  private static final int ITERATIONS_A_LEG = 100;
-  private static final int MOST_ITERATIONS = 1000;
+  private static final int ITERATIONS_A_LEG = Integer.getInteger("auxin.leg", 100);
+  private static final int MOST_ITERATIONS = Integer.getInteger("auxin.iterations", 1000);
   private static final String DENSE = "256,128";
 
   private final Path folder = SharedData.path("fashion-mnist");
@@ -54,8 +54,10 @@ public final class NetworkBenchmark {
           arguments.length == 0 ? new String[] {"perceptron", "dense", "conv"} : arguments) {
         switch (name) {
           case "perceptron" -> benchmark.timeToAccuracy();
-          case "dense" -> benchmark.warmEpoch(name, DENSE, 10);
-          case "conv" -> benchmark.warmEpoch(name, "conv16,pool,conv32,pool,128", 4);
+          case "dense" -> benchmark.warmEpoch(name, DENSE, Integer.getInteger("auxin.epochs", 10));
+          case "conv" ->
+              benchmark.warmEpoch(
+                  name, "conv16,pool,conv32,pool,128", Integer.getInteger("auxin.epochs", 4));
           default -> throw new IllegalArgumentException("no comparison is named " + name);
         }
       }
@@ -79,10 +81,8 @@ public final class NetworkBenchmark {
   /** Trains in legs, each from the last one's weights, until the target is reached. */
   private double perceptronSeconds() {
     // MLlib's netlib binds on first use; this gives it the OpenBLAS that Auxin has.
-    File natives = new File(Loader.load(openblas_nolapack.class)).getParentFile();
-    System.setProperty(
-        "dev.ludovic.netlib.blas.nativeLibPath",
-        new File(natives, "libopenblas_nolapack.so.0").getPath());
+
+    System.setProperty("dev.ludovic.netlib.blas.nativeLibPath", openBlas().getPath());
     print(
         "MLlib's BLAS: %s", dev.ludovic.netlib.blas.BLAS.getInstance().getClass().getSimpleName());
     Dataset<Row> rows = asVectors(train).repartition(2).cache();
@@ -119,28 +119,45 @@ public final class NetworkBenchmark {
             metrics.getAsJsonArray("rounds").asList().stream()
                 .mapToDouble(r -> r.getAsJsonObject().get("seconds").getAsDouble()));
     print("Auxin, %s: %.2f s an epoch, %.4f after %d", kind, ours, accuracy(model, test), epochs);
-    Process torch =
+    // PyTorch's own threads can get in the way of the BLAS's, so it gets the better of two runs.
+    double theirs = Math.min(torchEpoch(kind, epochs, 1), torchEpoch(kind, epochs, 2));
+    print("Warm %s epoch, PyTorch over Auxin: %.2f", kind, theirs / ours);
+  }
+
+  private double torchEpoch(String kind, int epochs, int blasThreads)
+      throws IOException, InterruptedException {
+    ProcessBuilder command =
         new ProcessBuilder(
-                System.getProperty("auxin.python", "/usr/bin/python3"),
-                "src/bench/python/network_torch.py",
-                folder.toString(),
-                kind,
-                String.valueOf(epochs),
-                "2")
-            .redirectError(ProcessBuilder.Redirect.INHERIT)
-            .start();
+            System.getProperty("auxin.python", "/usr/bin/python3"),
+            "src/bench/python/network_torch.py",
+            folder.toString(),
+            kind,
+            String.valueOf(epochs),
+            "2");
+    // Debian's PyTorch takes the system's BLAS, which may be the slow reference one.
+    command.environment().put("LD_PRELOAD", openBlas().getPath());
+    command.environment().put("LD_LIBRARY_PATH", openBlas().getParent());
+    command.environment().put("OPENBLAS_NUM_THREADS", String.valueOf(blasThreads));
+    Process torch = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
     List<String> lines =
         new String(torch.getInputStream().readAllBytes(), StandardCharsets.UTF_8).lines().toList();
     if (torch.waitFor() != 0) {
       print("PyTorch did not run, and is skipped. Debian has it as python3-torch.");
-      return;
+      return Double.NaN;
     }
-    double theirs =
+    double seconds =
         warm(Arrays.stream(lines.get(0).split(" ", -1)).mapToDouble(Double::parseDouble));
     print(
-        "PyTorch, %s: %.2f s an epoch, %.4f after %d",
-        kind, theirs, Double.parseDouble(lines.get(1)), epochs);
-    print("Warm %s epoch, PyTorch over Auxin: %.2f", kind, theirs / ours);
+        "PyTorch on %d BLAS threads, %s: %.2f s an epoch, %s after %d",
+        blasThreads, kind, seconds, lines.get(1), epochs);
+    return seconds;
+  }
+
+  /** The library that Auxin bundles. */
+  private static File openBlas() {
+    return new File(
+        new File(Loader.load(openblas_nolapack.class)).getParentFile(),
+        "libopenblas_nolapack.so.0");
   }
 
   /** The median of the epochs after the first. */

@@ -114,6 +114,18 @@ class NetworkCommandTest {
   }
 
   @Test
+  void peersResumeFromACheckpointToTheSameWeights() throws IOException {
+    Path checkpoints = folder.resolve("checkpoints");
+    String flags = "--epochs 3 --set network.hold-out=0.2 --overwrite --checkpoint " + checkpoints;
+    Run.ok(train(flags));
+    byte[] weights = Files.readAllBytes(model().resolve("weights.safetensors"));
+    Files.move(checkpoints.resolve("round-000003"), folder.resolve("lost"));
+    assertThat(progressOf(train(flags + " --resume")))
+        .contains("Resuming after round 2", "round 3/3");
+    assertThat(model().resolve("weights.safetensors")).hasBinaryContent(weights);
+  }
+
+  @Test
   void divergenceSavesTheLastGoodModelAndFails() throws IOException {
     Run run =
         Run.of(
