@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.Transformer;
@@ -139,6 +140,12 @@ public final class NetworkBenchmark {
     command.environment().put("LD_LIBRARY_PATH", openBlas().getParent());
     command.environment().put("OPENBLAS_NUM_THREADS", String.valueOf(blasThreads));
     Process torch = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    if (!torch.waitFor(30L * epochs, TimeUnit.SECONDS)) {
+      // Its threads and the BLAS's can spin against each other for many minutes.
+      torch.destroyForcibly();
+      print("PyTorch on %d BLAS threads took over 30 s an epoch, and is skipped.", blasThreads);
+      return Double.POSITIVE_INFINITY;
+    }
     List<String> lines =
         new String(torch.getInputStream().readAllBytes(), StandardCharsets.UTF_8).lines().toList();
     if (torch.waitFor() != 0) {
