@@ -1,0 +1,118 @@
+package org.auxin.bench;
+
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryType;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.DoubleStream;
+import org.auxin.Shell;
+import org.auxin.TestSpark;
+import org.auxin.ml.AuxinModel;
+import org.auxin.model.format.Json;
+
+/** What the benchmarks share: running their parts and peers, timing, and printing. */
+final class Bench {
+  private Bench() {}
+
+  /** Runs the part of a given name. */
+  interface Parts {
+    void run(String name) throws IOException, InterruptedException;
+  }
+
+  static void runAll(String[] named, String[] defaults, Parts parts)
+      throws IOException, InterruptedException {
+    try {
+      for (String name : named.length == 0 ? defaults : named) {
+        parts.run(name);
+      }
+    } finally {
+      TestSpark.local().stop();
+    }
+  }
+
+  static IllegalArgumentException unknown(String part) {
+    return new IllegalArgumentException(
+        "no part is named " + part + "; docs/benchmarks.md lists them");
+  }
+
+  /** The numbers that a peer's script prints; nothing, said aloud, if the peer is not installed. */
+  static Optional<double[]> peer(String debianPackage, String script, Object... arguments)
+      throws IOException, InterruptedException {
+    Shell.Ended ended =
+        Shell.of(
+                System.getProperty("auxin.python", "/usr/bin/python3"),
+                "src/bench/python/" + script)
+            .with(arguments)
+            .run();
+    if (ended.status() != 0) {
+      print(
+          "Skipped %s, which needs Debian's %s: %s",
+          script, debianPackage, ended.err().lines().reduce("", (first, last) -> last));
+      return Optional.empty();
+    }
+    return Optional.of(
+        Arrays.stream(ended.out().strip().split("\\s+"))
+            .mapToDouble(Double::parseDouble)
+            .toArray());
+  }
+
+  static double seconds(Runnable work) {
+    long start = System.nanoTime();
+    work.run();
+    return (System.nanoTime() - start) / 1e9;
+  }
+
+  /** The median time of several runs after one to warm up. */
+  static double warmSeconds(int runs, Runnable work) {
+    return warm(DoubleStream.generate(() -> seconds(work)).limit(runs + 1));
+  }
+
+  /** The median of the values after the first. */
+  static double warm(DoubleStream values) {
+    double[] sorted = values.skip(1).sorted().toArray();
+    return sorted[sorted.length / 2];
+  }
+
+  static double warmRoundSeconds(AuxinModel<?> model) {
+    return warm(
+        Json.object(model.metricsJson()).getAsJsonArray("rounds").asList().stream()
+            .mapToDouble(round -> round.getAsJsonObject().get("seconds").getAsDouble()));
+  }
+
+  static double metric(AuxinModel<?> model, String name) {
+    return Json.object(model.metricsJson()).get(name).getAsDouble();
+  }
+
+  /** The most heap that the work holds on to. It is found by collecting, so time the work apart. */
+  static double peakLiveMegabytes(Runnable work) {
+    long before = liveBytes();
+    AtomicLong peak = new AtomicLong(before);
+    ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor();
+    sampler.scheduleWithFixedDelay(
+        () -> peak.accumulateAndGet(liveBytes(), Math::max), 0, 300, TimeUnit.MILLISECONDS);
+    try {
+      work.run();
+    } finally {
+      sampler.shutdownNow();
+    }
+    return (peak.get() - before) / 1e6;
+  }
+
+  private static long liveBytes() {
+    System.gc();
+    return ManagementFactory.getMemoryPoolMXBeans().stream()
+        .filter(pool -> pool.getType() == MemoryType.HEAP)
+        .mapToLong(pool -> pool.getCollectionUsage().getUsed())
+        .sum();
+  }
+
+  static void print(String format, Object... values) {
+    System.out.println(String.format(Locale.ROOT, format, values));
+  }
+}
