@@ -1,0 +1,239 @@
+package org.auxin.bench;
+
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryType;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.regex.Pattern;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.SharedData;
+import org.auxin.Shell;
+import org.auxin.TestSpark;
+import org.auxin.graph.SmallGraph;
+import org.auxin.graph.Solver;
+import org.auxin.graph.data.Shard;
+import org.auxin.input.ReadOptions;
+import org.auxin.input.graph.GraphTables;
+import org.auxin.input.graph.Graphs;
+import org.auxin.math.RandomStreams;
+import org.auxin.ml.GraphClassificationModel;
+import org.auxin.ml.GraphClassifier;
+import org.auxin.model.format.Json;
+
+/**
+ * Graph networks on two cores. The arguments name the parts: {@code speed} (Amazon Computers beside
+ * PyTorch; put it first, for a cold JVM), {@code solvers}, {@code cut} (beside gpmetis), and {@code
+ * scale=NODES} (a generated graph with ten edges for each node).
+ */
+public final class GraphBenchmark {
+  private static final List<String> GRAPHS = List.of("cora", "amazon-photo", "amazon-computers");
+  private static final double TARGET = 0.88;
+  private static final int CLASSES = 8;
+  private static final int FEATURES = 64;
+  private static final int VILLAGE = 1000;
+
+  private GraphBenchmark() {}
+
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    try {
+      for (String name : arguments.length == 0 ? new String[] {"speed", "cut"} : arguments) {
+        switch (name.replaceFirst("=.*", "")) {
+          case "speed" -> speed();
+          case "solvers" -> solvers();
+          case "cut" -> cut();
+          case "scale" -> scale(Integer.parseInt(name.replaceFirst(".*=", "")));
+          default -> throw new IllegalArgumentException("no comparison is named " + name);
+        }
+      }
+    } finally {
+      TestSpark.local().stop();
+    }
+  }
+
+  private static void speed() throws IOException, InterruptedException {
+    long start = System.nanoTime();
+    GraphTables graph = read("amazon-computers");
+    GraphClassificationModel model = new GraphClassifier().fit(graph.nodes(), graph.edges());
+    print(
+        "Auxin, cold, from starting Spark to the model: %.1f s", (System.nanoTime() - start) / 1e9);
+    describe("default", model, graph.nodes());
+    double ours = Double.NaN;
+    for (int rounds = 2; rounds <= 20 && Double.isNaN(ours); rounds += 2) {
+      model = new GraphClassifier().setRounds(rounds).fit(graph.nodes(), graph.edges());
+      if (describe(rounds + " rounds", model, graph.nodes()) >= TARGET) {
+        ours = metric(model, "trainSeconds");
+      }
+    }
+    String python = System.getProperty("auxin.python", "/usr/bin/python3");
+    String[] words =
+        Shell.of(
+                python,
+                "src/bench/python/graph_torch.py",
+                SharedData.path("graphs/amazon-computers"),
+                TARGET,
+                2)
+            .ok()
+            .strip()
+            .split(" ", -1);
+    double theirs = Double.parseDouble(words[1]);
+    print("PyTorch: %s after %s epochs in %.1f s", words[2], words[0], theirs);
+    print("Time to %.2f, PyTorch over Auxin: %.2f", TARGET, theirs / ours);
+  }
+
+  private static void solvers() {
+    for (String name : GRAPHS) {
+      GraphTables graph = read(name);
+      for (String solver : Solver.CHOICE.names()) {
+        describe(
+            name + ", " + solver,
+            new GraphClassifier().setSolver(solver).fit(graph.nodes(), graph.edges()),
+            graph.nodes());
+      }
+    }
+  }
+
+  private static void cut() throws IOException, InterruptedException {
+    for (String name : GRAPHS) {
+      Shard edges = SmallGraph.read(SharedData.path("graphs/" + name)).edges();
+      StringBuilder text = new StringBuilder(edges.count() + " " + edges.entries() / 2 + "\n");
+      for (int node = 0; node < edges.count(); node++) {
+        for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {
+          text.append(edges.neighbour(edge) + 1).append(' ');
+        }
+        text.append('\n');
+      }
+      Path file = Files.writeString(TestSpark.buildFolder().resolve(name + ".metis"), text);
+      GraphTables graph = read(name);
+      for (int parts : new int[] {2, 3, 8, 32}) {
+        String report = Shell.of("gpmetis", file, parts).ok();
+        double theirs =
+            Double.parseDouble(
+                Pattern.compile("Edgecut: (\\d+)")
+                    .matcher(report)
+                    .results()
+                    .findFirst()
+                    .orElseThrow()
+                    .group(1));
+        GraphClassificationModel model =
+            new GraphClassifier()
+                .setPartitions(parts)
+                .setRounds(0)
+                .fit(graph.nodes(), graph.edges());
+        double ours = metric(model, "edgeCut");
+        print(
+            "%s, %d parts: cut %.0f, METIS %.0f, ratio %.2f, balance %.3f",
+            name, parts, ours, theirs, ours / theirs, metric(model, "balance"));
+      }
+    }
+  }
+
+  /** Villages of one class each, which keep four in five of their edges to themselves. */
+  private static void scale(int count) {
+    SparkSession spark = TestSpark.local();
+    StructType schema =
+        new StructType()
+            .add("id", "long")
+            .add("features", SQLDataTypes.VectorType())
+            .add("label", "int")
+            .add("split", "string");
+    Dataset<Row> nodes =
+        spark.createDataFrame(
+            spark.range(0, count, 1, 8).javaRDD().map(GraphBenchmark::node), schema);
+    String near =
+        "id % "
+            + count
+            + " div "
+            + VILLAGE
+            + " * "
+            + VILLAGE
+            + " + pmod(xxhash64(id), "
+            + VILLAGE
+            + ")";
+    Dataset<Row> edges =
+        spark
+            .range(0, 10L * count, 1, 8)
+            .selectExpr(
+                "id % " + count + " as src",
+                "if(id < "
+                    + 8L * count
+                    + ", "
+                    + near
+                    + ", pmod(xxhash64(id), "
+                    + count
+                    + ")) as dst");
+    GraphClassificationModel model = new GraphClassifier().setPartitions(8).fit(nodes, edges);
+    long peak =
+        ManagementFactory.getMemoryPoolMXBeans().stream()
+            .filter(pool -> pool.getType() == MemoryType.HEAP)
+            .map(MemoryPoolMXBean::getPeakUsage)
+            .mapToLong(usage -> usage.getUsed())
+            .sum();
+    print(
+        "%d nodes, %.0f edges: cut %.0f, %.0f MB sent, peak heap %d MB of %d",
+        count,
+        metric(model, "edges"),
+        metric(model, "edgeCut"),
+        metric(model, "bytesSent") / 1e6,
+        peak >> 20,
+        Runtime.getRuntime().maxMemory() >> 20);
+    print(
+        "prepared in %.1f s, trained in %.1f s, validation accuracy %.3f",
+        metric(model, "prepareSeconds"),
+        metric(model, "trainSeconds"),
+        metric(model, "validationAccuracy"));
+  }
+
+  private static Row node(long id) {
+    SplittableRandom random = RandomStreams.of(1, "node", id);
+    int label = (int) (id / VILLAGE % CLASSES);
+    double[] features = new double[FEATURES];
+    Arrays.setAll(features, i -> random.nextDouble() < (i % CLASSES == label ? 0.15 : 0.1) ? 1 : 0);
+    int lot = random.nextInt(100);
+    return RowFactory.create(
+        id,
+        Vectors.dense(features).toSparse(),
+        label,
+        lot < 5 ? "train" : lot < 6 ? "validation" : "test");
+  }
+
+  /** Prints and returns the test accuracy. */
+  private static double describe(String name, GraphClassificationModel model, Dataset<Row> nodes) {
+    double accuracy =
+        model
+            .transform(nodes)
+            .where("split = 'test'")
+            .selectExpr("avg(int(label = prediction))")
+            .first()
+            .getDouble(0);
+    print(
+        "%s: %.3f, prepared in %.1f s, trained in %.1f s",
+        name, accuracy, metric(model, "prepareSeconds"), metric(model, "trainSeconds"));
+    return accuracy;
+  }
+
+  private static double metric(GraphClassificationModel model, String name) {
+    return Json.object(model.metricsJson()).get(name).getAsDouble();
+  }
+
+  private static GraphTables read(String name) {
+    ReadOptions options = ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED);
+    return Graphs.read(
+        TestSpark.local(), SharedData.path("graphs/" + name).toString(), options, null);
+  }
+
+  private static void print(String format, Object... values) {
+    System.out.println(String.format(Locale.ROOT, format, values));
+  }
+}
