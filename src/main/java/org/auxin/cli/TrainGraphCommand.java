@@ -40,7 +40,7 @@ final class TrainGraphCommand extends TrainCommand {
       names = "--community",
       paramLabel = "COL",
       order = 4,
-      description = "A column of the split file or of nodes.csv that holds your own communities.")
+      description = "A column of the split file or the node table that holds your own communities.")
   @Nullable String community;
 
   @Override

@@ -25,6 +25,7 @@ import org.auxin.graph.data.Split;
 import org.auxin.input.Delimited;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
+import org.auxin.spark.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -38,20 +39,18 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
     ReadOptions reading = options;
     Map<String, String> inNodes = new TreeMap<>();
     String idColumn = options.idColumn().orElse(Inputs.ID);
-    if (Delimited.isAt(spark, nodeFile, options)) {
-      Delimited table = header(nodeFile, idColumn);
-      reading = table.column(idColumn).isPresent() ? reading.id(idColumn) : reading;
-      for (Map.Entry<String, String> extra : extras().entrySet()) {
-        if (table.column(extra.getValue()).isPresent()) {
-          reading = reading.ignoring(extra.getValue());
-          inNodes.put(extra.getKey(), extra.getValue());
-        }
+    Set<String> named = namedColumns(nodeFile, idColumn);
+    reading = named.contains(idColumn) ? reading.id(idColumn) : reading;
+    for (Map.Entry<String, String> extra : extras().entrySet()) {
+      if (named.contains(extra.getValue())) {
+        reading = reading.ignoring(extra.getValue());
+        inNodes.put(extra.getKey(), extra.getValue());
       }
-      if (!inNodes.isEmpty() && reading.idColumn().isEmpty()) {
-        throw UserException.of(
-            "%s has the column %s but no ids. Add a column named id, or name one with --id.",
-            nodeFile, inNodes.values().iterator().next());
-      }
+    }
+    if (!inNodes.isEmpty() && reading.idColumn().isEmpty()) {
+      throw UserException.of(
+          "%s has the column %s but no ids. Add a column named id, or name one with --id.",
+          nodeFile, inNodes.values().iterator().next());
     }
     Dataset<Row> nodes = Inputs.read(spark, nodeFile, reading).drop(Inputs.POSITION);
     boolean textIds = nodes.schema().apply(Inputs.ID).dataType().equals(DataTypes.StringType);
@@ -60,10 +59,57 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
     }
     for (Map.Entry<String, String> extra : inNodes.entrySet()) {
       if (!Arrays.asList(nodes.columns()).contains(extra.getKey())) {
-        nodes = with(nodes, extra.getKey(), columns(nodeFile, idColumn, extra.getValue()), textIds);
+        nodes =
+            isParquet(nodeFile)
+                ? joined(
+                    nodes,
+                    extra.getKey(),
+                    parquetEntries(nodeFile, idColumn, extra, textIds),
+                    textIds)
+                : with(
+                    nodes, extra.getKey(), columns(nodeFile, idColumn, extra.getValue()), textIds);
       }
     }
     return new GraphTables(nodes, edges(edgeFile, textIds));
+  }
+
+  /** The columns of a node file, in any case; none for formats that name none. */
+  private Set<String> namedColumns(String file, String idColumn) throws IOException {
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    if (Delimited.isAt(spark, file, options)) {
+      Delimited table = header(file, idColumn);
+      known(idColumn).forEach(name -> table.column(name).ifPresent(names::add));
+    } else if (isParquet(file)) {
+      names.addAll(Arrays.asList(spark.read().parquet(file).columns()));
+    }
+    return names;
+  }
+
+  private JavaPairRDD<@Nullable Object, String> parquetEntries(
+      String file, String idColumn, Map.Entry<String, String> extra, boolean textIds) {
+    boolean isSplit = extra.getKey().equals(GraphTables.SPLIT);
+    return spark
+        .read()
+        .parquet(file)
+        .select(
+            FeatureColumn.named(idColumn).cast(GraphTables.idType(textIds)),
+            FeatureColumn.named(extra.getValue()).cast(DataTypes.StringType))
+        .javaRDD()
+        .filter(row -> !row.anyNull())
+        .mapToPair(
+            row -> {
+              String value = row.getString(1);
+              if (isSplit && Split.of(value).isEmpty()) {
+                throw UserException.of(
+                    "%s, node %.80s: %s", file, row.get(0), Split.complaint(value));
+              }
+              return new Tuple2<>(
+                  row.get(0), isSplit ? Split.of(value).orElseThrow().word() : value);
+            });
+  }
+
+  private static boolean isParquet(String file) {
+    return file.toLowerCase(Locale.ROOT).endsWith(".parquet");
   }
 
   /** The further columns of the result, and their names in the files. */
@@ -89,7 +135,7 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
   }
 
   private Dataset<Row> edges(String file, boolean textIds) throws IOException {
-    if (!file.toLowerCase(Locale.ROOT).endsWith(".parquet")) {
+    if (!isParquet(file)) {
       return IdTables.edges(spark, file, options, textIds);
     }
     Dataset<Row> edges = spark.read().parquet(file);
@@ -147,8 +193,16 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
                         .word()
                     : cells[1]);
     table.checkAll((cells, mark, lines) -> entry.apply(cells, mark, lines) != null);
+    return joined(nodes, column, JavaPairRDD.fromJavaRDD(table.rows(entry)), textIds);
+  }
+
+  private Dataset<Row> joined(
+      Dataset<Row> nodes,
+      String column,
+      JavaPairRDD<@Nullable Object, String> entries,
+      boolean textIds) {
     JavaRDD<Row> rows =
-        JavaPairRDD.fromJavaRDD(table.rows(entry))
+        entries
             .filter(pair -> pair._1() != null && !pair._2().isEmpty())
             .groupByKey()
             .map(listed -> RowFactory.create(listed._1(), only(listed, column)));

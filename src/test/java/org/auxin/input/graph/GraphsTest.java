@@ -88,6 +88,21 @@ class GraphsTest {
   }
 
   @Test
+  void readsParquetTablesByTheirIds() {
+    Dataset<Row> ids = TestSpark.local().range(10, 12, 1, 1).toDF();
+    ids.selectExpr("id", "array(1.0f) as features", "'a' as label", "'Val' as split")
+        .write()
+        .parquet(folder.resolve("nodes.parquet").toString());
+    ids.selectExpr("id as src", "10 as dst")
+        .write()
+        .parquet(folder.resolve("edges.parquet").toString());
+    GraphTables graph = read(folder);
+    assertThat(lines(graph.nodes().select("id", "split")))
+        .containsExactly("10 validation", "11 validation");
+    assertThat(lines(graph.edges())).containsExactly("10 10", "11 10");
+  }
+
+  @Test
   void readsLinqs() throws IOException {
     write("tiny.content", "31\t0\t1\tTheory\nx7\t1\t0\tRules\n");
     write("tiny.cites", "31\tx7\n");
