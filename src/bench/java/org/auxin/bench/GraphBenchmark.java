@@ -2,7 +2,6 @@ package org.auxin.bench;
 
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +9,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
+import java.util.Timer;
+import java.util.TimerTask;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
@@ -98,7 +100,10 @@ public final class GraphBenchmark {
       for (String solver : Solver.CHOICE.names()) {
         describe(
             name + ", " + solver,
-            new GraphClassifier().setSolver(solver).fit(graph.nodes(), graph.edges()),
+            new GraphClassifier()
+                .setSolver(solver)
+                .setPartitions(1)
+                .fit(graph.nodes(), graph.edges()),
             graph.nodes());
       }
     }
@@ -173,26 +178,40 @@ public final class GraphBenchmark {
                     + ", pmod(xxhash64(id), "
                     + count
                     + ")) as dst");
+    AtomicLong live = new AtomicLong();
+    Timer watch = new Timer(true);
+    watch.schedule(
+        new TimerTask() {
+          @Override
+          public void run() {
+            live.accumulateAndGet(heapAfterCollection(), Math::max);
+          }
+        },
+        0,
+        100);
     GraphClassificationModel model = new GraphClassifier().setPartitions(8).fit(nodes, edges);
-    long peak =
-        ManagementFactory.getMemoryPoolMXBeans().stream()
-            .filter(pool -> pool.getType() == MemoryType.HEAP)
-            .map(MemoryPoolMXBean::getPeakUsage)
-            .mapToLong(usage -> usage.getUsed())
-            .sum();
+    watch.cancel();
     print(
-        "%d nodes, %.0f edges: cut %.0f, %.0f MB sent, peak heap %d MB of %d",
+        "%d nodes, %.0f edges: cut %.0f, %.0f MB sent, %d MB after collections, %d s of CPU",
         count,
         metric(model, "edges"),
         metric(model, "edgeCut"),
         metric(model, "bytesSent") / 1e6,
-        peak >> 20,
-        Runtime.getRuntime().maxMemory() >> 20);
+        live.get() >> 20,
+        ProcessHandle.current().info().totalCpuDuration().orElseThrow().toSeconds());
     print(
         "prepared in %.1f s, trained in %.1f s, validation accuracy %.3f",
         metric(model, "prepareSeconds"),
         metric(model, "trainSeconds"),
         metric(model, "validationAccuracy"));
+  }
+
+  /** The old generation after its last collection; only a tight heap is collected often. */
+  private static long heapAfterCollection() {
+    return ManagementFactory.getMemoryPoolMXBeans().stream()
+        .filter(pool -> pool.getType() == MemoryType.HEAP && pool.getName().contains("Old"))
+        .mapToLong(pool -> pool.getCollectionUsage().getUsed())
+        .sum();
   }
 
   private static Row node(long id) {

@@ -20,7 +20,7 @@ import org.auxin.rounds.Runner;
  * exact.
  */
 record GraphAdam(double rate, double decay) implements Solver {
-  private static final Option<Double> RATE = Option.positive("adam.rate", 0.01, "the step size");
+  private static final Option<Double> RATE = Option.positive("adam.rate", 0.05, "the step size");
   private static final Option<Double> DECAY =
       Option.number("adam.decay", 5e-5, 0, Double.MAX_VALUE, "the L2 penalty on the weights");
 

@@ -51,7 +51,8 @@ final class Refinement {
   }
 
   private long cost() {
-    long excess = Math.max(0, loads[0] - capacities[0]) + Math.max(0, loads[1] - capacities[1]);
+    long excess =
+        (long) Math.max(0, loads[0] - capacities[0]) + Math.max(0, loads[1] - capacities[1]);
     return (excess << 32) + cut;
   }
 
