@@ -3,6 +3,9 @@
 Trains a two-layer graph convolutional network with Adam until its test accuracy reaches the
 target, and prints the epochs, their seconds and that accuracy. Like Auxin it smooths the features
 once beforehand. Neither that nor the judging of test nodes is timed.
+
+Debian's PyTorch uses the system's libblas.so.3. Make that OpenBLAS: on the reference BLAS it takes
+minutes, and the comparison says nothing.
 """
 import gzip
 import sys
