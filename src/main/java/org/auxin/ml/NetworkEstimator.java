@@ -271,7 +271,12 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     SparkSession spark = data.sparkSession();
     int partitions = partitionsOn(spark);
     NetworkPlan plan =
-        NetworkPlan.of(given(), getRunner(), spark.sparkContext(), partitions, progress());
+        NetworkPlan.of(
+            given().with("partitions", partitions),
+            getRunner(),
+            spark.sparkContext(),
+            partitions,
+            progress());
     Recipe recipe = plan.recipe();
     Settings settings = resolved(recipe);
     Fit fit = newFit(spark, settings, plan.transport());

@@ -4,11 +4,15 @@ import java.util.List;
 import org.auxin.catalogue.Choice;
 import org.auxin.network.codec.Codec;
 import org.auxin.network.codec.Uncompressed;
+import org.auxin.network.local.BlockLocal;
+import org.auxin.network.local.MinimizingMovement;
 import org.auxin.network.optimizer.Adam;
 import org.auxin.network.optimizer.Optimizer;
 import org.auxin.network.optimizer.Preconditioner;
 import org.auxin.network.optimizer.Sgd;
 import org.auxin.network.optimizer.Unconditioned;
+import org.auxin.network.pipeline.Delayed;
+import org.auxin.network.pipeline.Pipeline;
 import org.auxin.network.rule.Backprop;
 import org.auxin.network.rule.Rule;
 import org.auxin.network.sampler.Sampler;
@@ -19,7 +23,10 @@ import org.auxin.network.strategy.Sync;
 /** Every method for networks. One line here puts a method on offer and under the contract suite. */
 public final class Catalogue {
   public static final Choice<Rule> RULES =
-      new Choice<>("rule", "what error does each layer get?", List.of(Backprop.ENTRY));
+      new Choice<>(
+          "rule",
+          "what error does each layer get?",
+          List.of(Backprop.ENTRY, BlockLocal.ENTRY, MinimizingMovement.ENTRY));
 
   public static final Choice<Optimizer> OPTIMIZERS =
       new Choice<>(
@@ -37,7 +44,13 @@ public final class Catalogue {
       new Choice<>(
           "strategy",
           "who holds what, and who talks to whom?",
-          List.of(Sync.ENTRY, LocalSgd.ENTRY));
+          List.of(
+              Sync.ENTRY,
+              LocalSgd.ENTRY,
+              Pipeline.ENTRY,
+              Delayed.DDG,
+              Delayed.FEATURES_REPLAY,
+              Delayed.FDG));
 
   public static final Choice<Codec> CODECS =
       new Choice<>("codec", "how is a message packed?", List.of(Uncompressed.ENTRY));

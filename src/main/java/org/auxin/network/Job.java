@@ -62,6 +62,11 @@ public record Job(
     return (long) stepsPerEpoch() * epochs;
   }
 
+  /** The share of the run that comes before a step. */
+  public double progress(long step) {
+    return (double) step / (double) steps();
+  }
+
   /** The first step of a round, which is numbered from 1. */
   public long firstStep(int round) {
     return steps() * (round - 1) / rounds;

@@ -41,7 +41,7 @@ public record Architecture(List<Item> items) implements Serializable {
       return this == CONV || this == RESCONV;
     }
 
-    boolean hasUnits() {
+    public boolean hasUnits() {
       return hasKernel() || this == DENSE || this == RES;
     }
   }

@@ -13,8 +13,12 @@ public final class Descent {
   private final List<Update> updates;
   private final List<Stepper> steppers = new ArrayList<>();
   private final Schedule schedule;
+  private final Job job;
+  private final Span span;
 
   public Descent(Job job, Span span, Bundle state) {
+    this.job = job;
+    this.span = span;
     updates = updates(job.recipe());
     schedule = Schedule.of(job.recipe().settings(), job.steps());
     for (int i = 0; i < updates.size(); i++) {
@@ -47,6 +51,10 @@ public final class Descent {
       Bundle own = statistics.part("link" + i);
       steppers.get(i).step(direction, new Stepper.Step(weights, pace, rows, own));
     }
+    job.network()
+        .rule()
+        .pace(job.network().blocks(), job.progress(step))
+        .ifPresent(shares -> span.scale(shares, direction));
   }
 
   public Bundle save() {

@@ -3,6 +3,7 @@ package org.auxin.network.optimizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 import org.auxin.math.Blas;
 import org.auxin.network.layer.Slot;
 import org.auxin.rounds.Bundle;
@@ -52,6 +53,18 @@ public record Span(int from, int to, List<Slot> slots) {
       if (scale != 0 && slot.kind() == Slot.Kind.WEIGHT) {
         int start = Math.max(from, slot.offset());
         Blas.axpy(Math.min(to, slot.end()) - start, scale, weights, start, direction, start - from);
+      }
+    }
+  }
+
+  /** Multiplies each tensor's part of an array that covers the span by a factor of its own. */
+  void scale(ToDoubleFunction<Slot> factors, float[] direction) {
+    for (Slot slot : slots) {
+      float factor = (float) factors.applyAsDouble(slot);
+      for (int i = Math.max(from, slot.offset()) - from, end = Math.min(to, slot.end()) - from;
+          i < end;
+          i++) {
+        direction[i] *= factor;
       }
     }
   }

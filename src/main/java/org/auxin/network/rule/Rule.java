@@ -1,7 +1,9 @@
 package org.auxin.network.rule;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.SplittableRandom;
+import java.util.function.ToDoubleFunction;
 import org.auxin.network.Method;
 import org.auxin.network.layer.Chain;
 import org.auxin.network.layer.Pass;
@@ -24,6 +26,14 @@ public interface Rule extends Method {
 
   /** Fills the rule's own slots, and may change the blocks' starting weights. */
   default void initialise(Chain blocks, float[] weights, SplittableRandom random) {}
+
+  /**
+   * For a rule that trains parts of the network by turns: the share of the optimizer's step that
+   * each tensor takes at a point of the run, from 0 to 1.
+   */
+  default Optional<ToDoubleFunction<Slot>> pace(Chain blocks, double progress) {
+    return Optional.empty();
+  }
 
   /** How validation and the saved model compute outputs. One thread uses the result. */
   default Inference inference(Chain blocks) {

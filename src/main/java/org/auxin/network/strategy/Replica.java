@@ -33,7 +33,7 @@ public final class Replica {
   public final float[] gradient;
 
   private final Network network;
-  private final long seed;
+  private final Job job;
   private final Batches batches;
   private final Draw draw;
   private final Learner learner;
@@ -43,7 +43,8 @@ public final class Replica {
   /** Starts from the job's initial weights unless the state holds some. */
   public Replica(Job job, Network network, Place place, RowBlock rows, Bundle state) {
     this.network = network;
-    seed = job.seed();
+    this.job = job;
+    long seed = job.seed();
     weights = state.has("weights") ? state.floats("weights") : network.initialWeights(seed);
     gradient = new float[weights.length];
     batches = new Batches(rows, job.scaling());
@@ -59,7 +60,7 @@ public final class Replica {
       Arrays.fill(gradient, 0);
       return 0;
     }
-    Batch batch = batches.of(rows, RandomStreams.mix(seed, step));
+    Batch batch = batches.of(rows, RandomStreams.mix(job.seed(), step)).at(job.progress(step));
     learner.learn(weights, batch, gradient);
     draw.learned(rows, batch.losses());
     double[] sum = tally.doubles("loss");
