@@ -30,8 +30,9 @@
     <jmh.version>1.37</jmh.version>
     <!-- Tests tagged "cluster" or "acceptance" run only in the profile of that name. -->
     <test.tags>!cluster &amp; !acceptance</test.tags>
+    <test.heap>2g</test.heap>
     <!-- Small tests end before the optimising compiler would pay for itself. -->
-    <test.jvm>-Xmx2g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
+    <test.jvm>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
   </properties>
 
   <dependencyManagement>
@@ -175,10 +176,21 @@
   <build>
     <directory>${build.folder}</directory>
     <finalName>auxin</finalName>
+    <resources>
+      <resource>
+        <directory>${project.basedir}</directory>
+        <includes><include>LICENSE</include><include>NOTICE</include></includes>
+        <targetPath>META-INF</targetPath>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
         <version>3.3.1</version>
+      </plugin>
+      <plugin>
+        <artifactId>maven-install-plugin</artifactId>
+        <version>3.1.4</version>
       </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
@@ -226,7 +238,7 @@
         <version>3.5.4</version>
         <configuration>
           <groups>${test.tags}</groups>
-          <argLine>${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
+          <argLine>-Xmx${test.heap} ${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             <SPARK_HOME>${project.build.directory}/spark-home</SPARK_HOME>
@@ -302,7 +314,7 @@
         <version>3.5.1</version>
         <configuration>
           <java>
-            <includes><include>src/*/java/**/*.java</include></includes>
+            <includes><include>src/*/java/**/*.java</include><include>examples/**/*.java</include></includes>
             <googleJavaFormat><version>1.28.0</version></googleJavaFormat>
           </java>
         </configuration>
@@ -316,6 +328,7 @@
             <directory>src/main/java</directory>
             <directory>src/test/java</directory>
             <directory>src/bench/java</directory>
+            <directory>examples</directory>
           </sourceDirectories>
           <consoleOutput>true</consoleOutput>
         </configuration>
@@ -371,15 +384,50 @@
       <id>acceptance</id>
       <properties>
         <test.tags>acceptance</test.tags>
-        <test.jvm>-Xmx2g</test.jvm>
+        <test.jvm/>
       </properties>
     </profile>
     <profile>
-      <!-- The packaged jar on a standalone cluster and HDFS; package it first. -->
+      <!-- Slow tests on real clusters. They need the jar, which "submit/auxin" builds. -->
       <id>cluster</id>
       <properties>
         <test.tags>cluster</test.tags>
       </properties>
+    </profile>
+    <profile>
+      <!-- The same source for Spark 3.5; the jar is target/spark-3.5/auxin.jar. -->
+      <id>spark-3.5</id>
+      <properties>
+        <build.folder>${project.basedir}/target/spark-3.5</build.folder>
+        <spark.version>3.5.10</spark.version>
+        <scala.binary.version>2.12</scala.binary.version>
+        <scala.version>2.12.18</scala.version>
+        <hadoop.version>3.3.4</hadoop.version>
+      </properties>
+    </profile>
+    <profile>
+      <!-- mvn -Prelease -DskipTests package writes target/auxin-VERSION.tar.gz. -->
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.7.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals><goal>single</goal></goals>
+                <configuration>
+                  <descriptors><descriptor>src/assembly/release.xml</descriptor></descriptors>
+                  <finalName>auxin-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>
