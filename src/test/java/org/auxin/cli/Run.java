@@ -6,6 +6,7 @@ import com.google.gson.JsonObject;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.Arrays;
+import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
 import org.auxin.model.format.Json;
 
@@ -13,7 +14,12 @@ import org.auxin.model.format.Json;
 public record Run(int status, String out, String err) {
   /** The arguments may be paths and numbers as well as text. */
   public static Run of(Object... arguments) {
-    TestSpark.local();
+    return on(TestSpark.local(), arguments);
+  }
+
+  /** Runs on a session other than the shared local one. */
+  public static Run on(SparkSession spark, Object... arguments) {
+    SparkSession.setDefaultSession(spark);
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     String[] words = Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new);
@@ -22,9 +28,12 @@ public record Run(int status, String out, String err) {
   }
 
   public static Run ok(Object... arguments) {
-    Run run = of(arguments);
-    assertThat(run.status).as(run.err).isZero();
-    return run;
+    return of(arguments).succeeded();
+  }
+
+  public Run succeeded() {
+    assertThat(status).as(err).isZero();
+    return this;
   }
 
   /** The one-line message of a run that must be refused as the user's mistake. */

@@ -1,0 +1,132 @@
+package org.auxin.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.TestSpark;
+import org.auxin.cli.Run;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+@Tag("cluster")
+class LeakTest {
+  @TempDir Path folder;
+
+  @Test
+  void twentyFitsLeaveNothingBehind() throws Exception {
+    SparkSession spark = TestSpark.cluster();
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    Dataset<Long> callers = spark.range(100).cache();
+    callers.count();
+    List<Integer> cached = List.copyOf(context.getPersistentRDDs().keySet());
+    String settings = spark.conf().getAll().toString();
+    List<String> listening = listeningSockets();
+    Map<Kind, Path> inputs =
+        Map.of(
+            Kind.HASH,
+            Kind.HASH.input(folder),
+            Kind.NETWORK,
+            Kind.NETWORK.input(folder),
+            Kind.GRAPH,
+            Kind.GRAPH.input(folder));
+
+    List<Integer> statuses = new ArrayList<>();
+    for (int fit = 0; fit < 20; fit++) {
+      Kind kind = Kind.values()[fit % 3];
+      Object[] arguments =
+          kind.train(
+              inputs.get(kind),
+              folder.resolve("model" + fit),
+              "--rounds",
+              1,
+              "--checkpoint",
+              folder.resolve("saves" + fit));
+      if (fit < 6) {
+        statuses.add(Run.on(spark, arguments).status());
+      } else if (fit < 9) {
+        // It fails once its data is cached, as the checkpoint is of another seed.
+        Object[] other = {
+          "--rounds", 1, "--checkpoint", folder.resolve("saves" + fit % 3), "--resume", "--seed", 5
+        };
+        statuses.add(
+            Run.on(spark, kind.train(inputs.get(kind), folder.resolve("model" + fit), other))
+                .status());
+      } else {
+        statuses.add(cancelled(spark, "fit" + fit, fit - 7, arguments));
+      }
+    }
+    assertThat(statuses.subList(0, 9)).containsExactly(0, 0, 0, 0, 0, 0, 2, 2, 2);
+    assertThat(statuses.subList(9, 20)).filteredOn(status -> status == 1).hasSizeGreaterThan(6);
+
+    assertThat(context.getPersistentRDDs().keySet()).containsExactlyElementsOf(cached);
+    assertThat(callers.storageLevel().useMemory()).isTrue();
+    assertThat(callers.count()).isEqualTo(100);
+    assertThat(spark.conf().getAll()).hasToString(settings);
+    assertThat(listeningSockets()).isEqualTo(listening);
+    assertThat(openFiles()).noneMatch(target -> target.contains("auxin-journal"));
+    assertThat(Thread.getAllStackTraces().entrySet())
+        .filteredOn(thread -> !thread.getKey().equals(Thread.currentThread()))
+        .noneMatch(
+            thread ->
+                thread.getKey().getName().startsWith("auxin")
+                    || Arrays.toString(thread.getValue()).contains("org.auxin"));
+    try (Stream<Path> files = Files.walk(folder)) {
+      assertThat(files.map(file -> file.getFileName().toString()))
+          .noneMatch(name -> name.startsWith(".auxin") || name.endsWith(".partial"));
+    }
+  }
+
+  /** Cancels the fit's job group from its n-th job on. */
+  private static int cancelled(SparkSession spark, String group, int job, Object[] arguments) {
+    spark.sparkContext().setJobGroup(group, "", true);
+    try (AfterJobs canceller =
+        new AfterJobs(spark, job, () -> spark.sparkContext().cancelJobGroup(group))) {
+      int status = Run.on(spark, arguments).status();
+      assertThat(canceller.count()).isPositive();
+      return status;
+    } finally {
+      spark.sparkContext().clearJobGroup();
+    }
+  }
+
+  /** The sockets of this JVM that wait for connections; state 0A in Linux's tables. */
+  private static List<String> listeningSockets() throws IOException {
+    List<String> open = openFiles();
+    List<String> listening = new ArrayList<>();
+    for (Path table : List.of(Path.of("/proc/self/net/tcp"), Path.of("/proc/self/net/tcp6"))) {
+      for (String line : Files.exists(table) ? Files.readAllLines(table) : List.<String>of()) {
+        String[] fields = line.strip().split(" +");
+        if (fields[3].equals("0A") && open.contains("socket:[" + fields[9] + "]")) {
+          listening.add(fields[1]);
+        }
+      }
+    }
+    return listening.stream().sorted().toList();
+  }
+
+  private static List<String> openFiles() throws IOException {
+    List<String> targets = new ArrayList<>();
+    try (Stream<Path> descriptors = Files.list(Path.of("/proc/self/fd"))) {
+      for (Path descriptor : descriptors.toList()) {
+        try {
+          targets.add(Files.readSymbolicLink(descriptor).toString());
+        } catch (NoSuchFileException closedMeanwhile) {
+          continue;
+        }
+      }
+    }
+    return targets;
+  }
+}

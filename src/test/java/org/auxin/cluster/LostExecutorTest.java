@@ -1,0 +1,66 @@
+package org.auxin.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.TestSpark;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Real executor JVMs, one of which is killed without warning. */
+@Tag("cluster")
+class LostExecutorTest {
+  @TempDir Path folder;
+
+  @ParameterizedTest
+  @CsvSource({
+    "HASH, stages, false",
+    "NETWORK, peers, true",
+    "NETWORK, peers, false",
+    "GRAPH, stages, true"
+  })
+  void theFitEndsWithTheSameBits(Kind kind, String runner, boolean checkpoints) throws IOException {
+    SparkSession spark = TestSpark.cluster();
+    Path input = kind.input(folder);
+    byte[] expected;
+    int jobs;
+    try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
+      expected = kind.weights(spark, input, flags(runner, checkpoints, "calm"));
+      jobs = counter.count();
+    }
+    List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
+    try (AfterJobs killer = new AfterJobs(spark, jobs - 3, () -> killed.add(killAnExecutor()))) {
+      assertThat(kind.weights(spark, input, flags(runner, checkpoints, "rough")))
+          .isEqualTo(expected);
+      assertThat(killer.count()).as("lost work was done again").isGreaterThan(jobs);
+    }
+    assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
+  }
+
+  private Object[] flags(String runner, boolean checkpoints, String name) {
+    List<Object> flags = new ArrayList<>(List.of("--runner", runner));
+    if (checkpoints) {
+      flags.addAll(List.of("--checkpoint", folder.resolve(name)));
+    }
+    return flags.toArray();
+  }
+
+  /** The local cluster's executors are children of this JVM. */
+  private static ProcessHandle killAnExecutor() {
+    ProcessHandle executor =
+        ProcessHandle.current()
+            .children()
+            .filter(child -> child.info().command().orElse("").endsWith("java"))
+            .findFirst()
+            .orElseThrow();
+    executor.destroyForcibly();
+    return executor;
+  }
+}

@@ -1,0 +1,181 @@
+package org.auxin.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import org.auxin.Shell;
+import org.auxin.TestSpark;
+import org.auxin.cli.Run;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The packaged jar on a standalone cluster and HDFS must give the weights that local mode does. */
+@Tag("cluster")
+class StandaloneTest {
+  private static final Path JAR = TestSpark.buildFolder().resolve("auxin.jar");
+
+  @TempDir static Path folder;
+  private static Standalone cluster;
+
+  @BeforeAll
+  static void start() throws Exception {
+    assertThat(JAR).as("the jar; 'submit/auxin --version' builds it").exists();
+    cluster = new Standalone(folder);
+    cluster.startSpark();
+  }
+
+  @AfterAll
+  static void stop() {
+    cluster.close();
+  }
+
+  @Test
+  void hashingResumesAfterItsDriverIsKilled() throws Exception {
+    Path input = Kind.HASH.input(folder);
+    Object[] job =
+        Kind.HASH.train(
+            upload(input),
+            cluster.url("hash"),
+            "--rounds",
+            12,
+            "--checkpoint",
+            cluster.url("hash-saves"),
+            "--resume",
+            "--set",
+            "spark.cache=memory_and_disk_ser");
+    Object[] kryo = {"--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"};
+    Process doomed = submit(kryo).with(job).start(folder.resolve("doomed.log"));
+    try {
+      Standalone.await(
+          "a checkpoint",
+          () -> cluster.files().globStatus(hdfs("hash-saves/round-00000[2-9]")).length > 0);
+    } finally {
+      Shell.end(doomed);
+    }
+    assertThat(cluster.files().exists(hdfs("hash"))).isFalse();
+
+    Shell.Ended resumed = submit(kryo).with(job).run();
+    assertThat(resumed.err()).contains("Resuming after round").doesNotContain("round 1/12");
+    assertThat(read("hash/weights.safetensors"))
+        .isEqualTo(Kind.HASH.weights(TestSpark.local(), input, "--rounds", 12));
+    assertThat(text("hash/metrics.json")).contains("OpenBLAS");
+
+    Run.ok(
+        "encode",
+        "--model",
+        cluster.url("hash"),
+        "--input",
+        upload(input),
+        "--output",
+        cluster.url("codes"));
+    Run.ok(
+        "search",
+        "--model",
+        cluster.url("hash"),
+        "--base",
+        cluster.url("codes"),
+        "--queries",
+        upload(input),
+        "--k",
+        2,
+        "--output",
+        cluster.url("found.csv"));
+    assertThat(text("found.csv").lines()).hasSize(1 + 2 * 600);
+  }
+
+  @Test
+  void aNetworkTrainsOnPeersInClusterDeployModeFromParquet() throws Exception {
+    Path input = folder.resolve("table.parquet");
+    TestSpark.local()
+        .read()
+        .option("header", true)
+        .option("inferSchema", true)
+        .csv(Kind.NETWORK.input(folder).toString())
+        .write()
+        .parquet(input.toString());
+    Shell.of(
+            "submit/standalone.sh",
+            cluster.master(),
+            "--driver-java-options",
+            Standalone.QUICK_START)
+        .with("--conf", "spark.executor.cores=1", "--conf", "spark.ui.enabled=false")
+        .with(
+            Kind.NETWORK.train(
+                upload(input),
+                cluster.url("network"),
+                "--checkpoint",
+                cluster.url("network-saves")))
+        .env("DEPLOY_MODE", "cluster")
+        .env("AUXIN_JAR", upload(JAR))
+        .env("DRIVER_MEMORY", "768m")
+        .env("EXECUTOR_MEMORY", "768m")
+        .env("CORES", 2)
+        .ok();
+    assertThat(text("network/metrics.json")).contains("\"runner\": \"peers\"", "OpenBLAS");
+    assertThat(read("network/weights.safetensors"))
+        .isEqualTo(Kind.NETWORK.weights(TestSpark.local(), input));
+  }
+
+  @Test
+  void aGraphTrainsUnderDynamicAllocation() throws Exception {
+    Path input = Kind.GRAPH.input(folder);
+    submit(
+            "--conf",
+            "spark.dynamicAllocation.enabled=true",
+            "--conf",
+            "spark.dynamicAllocation.executorIdleTimeout=2s")
+        .with(
+            Kind.GRAPH.train(
+                upload(input), cluster.url("graph"), "--checkpoint", cluster.url("graph-saves")))
+        .ok();
+    assertThat(read("graph/weights.safetensors"))
+        .isEqualTo(Kind.GRAPH.weights(TestSpark.local(), input));
+  }
+
+  /** Plain spark-submit, in client mode. */
+  private static Shell submit(Object... options) {
+    return Standalone.spark("org.apache.spark.deploy.SparkSubmit")
+        .with(
+            "--master",
+            cluster.master(),
+            "--executor-memory",
+            "768m",
+            "--executor-cores",
+            1,
+            "--total-executor-cores",
+            2)
+        .with(
+            "--conf",
+            "spark.executor.extraJavaOptions=" + Standalone.QUICK_START,
+            "--conf",
+            "spark.log.level=WARN")
+        .with(options)
+        .with(JAR);
+  }
+
+  private static String upload(Path local) throws IOException {
+    String name = "input/" + local.getFileName();
+    cluster.files().copyFromLocalFile(new org.apache.hadoop.fs.Path(local.toUri()), hdfs(name));
+    return cluster.url(name);
+  }
+
+  private static byte[] read(String path) throws IOException {
+    try (InputStream in = cluster.files().open(hdfs(path))) {
+      return in.readAllBytes();
+    }
+  }
+
+  private static String text(String path) throws IOException {
+    return new String(read(path), StandardCharsets.UTF_8);
+  }
+
+  private static org.apache.hadoop.fs.Path hdfs(String path) {
+    return new org.apache.hadoop.fs.Path(cluster.url(path));
+  }
+}

@@ -1,0 +1,92 @@
+package org.auxin.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.commons.io.FileUtils;
+import org.auxin.TestSpark;
+import org.auxin.cli.Run;
+import org.auxin.model.format.Json;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * Models and checkpoints as released versions stored them. Never write these again: a new format
+ * version gets a new folder, which {@link #main} fills, and a line in {@link #VERSIONS}.
+ */
+class StoredFormatsTest {
+  private static final List<Path> VERSIONS =
+      List.of(Path.of("src/test/resources/formats/version-1"));
+  private static final int ROWS = 120;
+
+  @TempDir Path folder;
+
+  public static void main(String[] arguments) throws IOException {
+    for (Kind kind : Kind.values()) {
+      Path fixture = Files.createDirectories(Path.of(arguments[0], kind.command()));
+      Path input = kind.input(fixture);
+      kind.write(input, ROWS);
+      Run.ok(
+          kind.train(
+              input, fixture.resolve("model"), "--checkpoint", fixture.resolve("checkpoints")));
+      Run.ok(kind.apply(fixture.resolve("model"), input, fixture.resolve("expected.csv")));
+      FileUtils.deleteDirectory(fixture.resolve("checkpoints/round-00000" + Kind.ROUNDS).toFile());
+    }
+    TestSpark.local().stop();
+  }
+
+  @ParameterizedTest
+  @EnumSource(Kind.class)
+  void theModelOpensAndTheCheckpointResumes(Kind kind) throws IOException {
+    for (Path version : VERSIONS) {
+      Path fixture = folder.resolve(version.getFileName());
+      FileUtils.copyDirectory(version.resolve(kind.command()).toFile(), fixture.toFile());
+      Path input = kind.inputIn(fixture);
+      assertGivesTheExpected(kind, fixture, "model");
+
+      Run.ok(
+          kind.train(
+              input,
+              fixture.resolve("resumed"),
+              "--checkpoint",
+              fixture.resolve("checkpoints"),
+              "--resume"));
+      assertThat(firstRound(fixture, "resumed"))
+          .as("the stored rounds are not trained again")
+          .isEqualTo(firstRound(fixture, "model"));
+      assertGivesTheExpected(kind, fixture, "resumed");
+    }
+  }
+
+  /** Codes and labels must match; a confidence may differ by another machine's rounding. */
+  private static void assertGivesTheExpected(Kind kind, Path fixture, String model)
+      throws IOException {
+    Path output = fixture.resolve(model + ".csv");
+    Run.ok(kind.apply(fixture.resolve(model), kind.inputIn(fixture), output));
+    List<String> expected = Files.readAllLines(fixture.resolve("expected.csv"));
+    List<String> found = Files.readAllLines(output);
+    assertThat(found).hasSize(1 + ROWS).startsWith(expected.get(0));
+    for (int row = 1; row <= ROWS; row++) {
+      String[] cells = found.get(row).split(",");
+      String[] stored = expected.get(row).split(",");
+      assertThat(cells).startsWith(stored[0], stored[1]);
+      for (int i = 2; i < stored.length; i++) {
+        assertThat(Double.parseDouble(cells[i]))
+            .isCloseTo(Double.parseDouble(stored[i]), within(1e-3));
+      }
+    }
+  }
+
+  /** It includes the round's time, which no second run would repeat. */
+  private static String firstRound(Path fixture, String model) throws IOException {
+    return Json.object(Files.readString(fixture.resolve(model + "/metrics.json")))
+        .getAsJsonArray("rounds")
+        .get(0)
+        .toString();
+  }
+}
