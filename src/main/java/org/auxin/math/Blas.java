@@ -28,6 +28,17 @@ public final class Blas {
     product(scale, a, true, b, false, keep, out);
   }
 
+  /** Adds the upper triangle of {@code a' a} to out's, which is all that {@link Cholesky} reads. */
+  public static void addGram(Matrix a, Matrix out) {
+    if (out.rows != a.columns || out.columns != a.columns) {
+      throw new IllegalStateException(shape(a, false) + " has no Gram matrix " + shape(out, false));
+    }
+    if (a.size() > 0) {
+      int order = a.columns;
+      LIBRARY.ssyrk("L", "N", order, a.rows, 1, a.data, a.offset, order, 1, out.data, out.offset, order);
+    }
+  }
+
   /** {@code y += scale * x} over {@code count} values. */
   public static void axpy(int count, float scale, float[] x, int xFrom, float[] y, int yFrom) {
     if (count > 0) {

@@ -14,6 +14,11 @@ public interface Conductor extends Method {
     return false;
   }
 
+  /** The epochs to take when the user names no number; {@code usual} suits gradient steps. */
+  default int defaultEpochs(int usual, long stepsPerEpoch) {
+    return usual;
+  }
+
   /** The rounds to take when the user names no number. */
   default int defaultRounds(int epochs) {
     return epochs;
