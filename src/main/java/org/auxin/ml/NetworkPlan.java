@@ -4,6 +4,7 @@ import java.util.Optional;
 import org.apache.spark.SparkContext;
 import org.auxin.catalogue.Settings;
 import org.auxin.network.Catalogue;
+import org.auxin.network.Conductor;
 import org.auxin.network.Recipe;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.PeerNeeds;
@@ -37,7 +38,8 @@ record NetworkPlan(Recipe recipe, Transport transport) {
                     + ", because "
                     + reason
                     + "."));
-    if (suited.conductor().talksEveryBatch()) {
+    // A rule that conducts has large batches, and no other strategy to turn to.
+    if (suited.conductor().talksEveryBatch() && !(suited.rule() instanceof Conductor)) {
       progress.note(
           "Warning: "
               + strategy

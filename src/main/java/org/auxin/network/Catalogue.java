@@ -4,6 +4,9 @@ import java.util.List;
 import org.auxin.catalogue.Choice;
 import org.auxin.network.codec.Codec;
 import org.auxin.network.codec.Uncompressed;
+import org.auxin.network.coordinates.Admm;
+import org.auxin.network.coordinates.Mac;
+import org.auxin.network.coordinates.Ring;
 import org.auxin.network.local.BlockLocal;
 import org.auxin.network.local.MinimizingMovement;
 import org.auxin.network.optimizer.Adam;
@@ -26,7 +29,8 @@ public final class Catalogue {
       new Choice<>(
           "rule",
           "what error does each layer get?",
-          List.of(Backprop.ENTRY, BlockLocal.ENTRY, MinimizingMovement.ENTRY));
+          List.of(
+              Backprop.ENTRY, Admm.ENTRY, Mac.ENTRY, BlockLocal.ENTRY, MinimizingMovement.ENTRY));
 
   public static final Choice<Optimizer> OPTIMIZERS =
       new Choice<>(
@@ -47,6 +51,7 @@ public final class Catalogue {
           List.of(
               Sync.ENTRY,
               LocalSgd.ENTRY,
+              Ring.ENTRY,
               Pipeline.ENTRY,
               Delayed.DDG,
               Delayed.FEATURES_REPLAY,

@@ -40,7 +40,10 @@ public record Job(
     long steps = divideUp(Arrays.stream(counts).sum(), batch);
     int enough = (int) Math.min(MOST_EPOCHS, Math.max(USUAL_EPOCHS, divideUp(LEAST_STEPS, steps)));
     Optional<Integer> rounds = given(settings, NetworkOptions.ROUNDS);
-    int epochs = given(settings, NetworkOptions.EPOCHS).or(() -> rounds).orElse(recipe.conductor().defaultEpochs(enough, steps));
+    int epochs =
+        given(settings, NetworkOptions.EPOCHS)
+            .or(() -> rounds)
+            .orElse(recipe.conductor().defaultEpochs(enough, steps));
     int planned = rounds.orElse(recipe.conductor().defaultRounds(epochs));
     return new Job(
         recipe, network, scaling, counts, batch, epochs, (int) Math.min(planned, steps * epochs));

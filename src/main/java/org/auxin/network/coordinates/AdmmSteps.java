@@ -1,0 +1,171 @@
+package org.auxin.network.coordinates;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.math.Matrix;
+import org.auxin.network.Batches;
+import org.auxin.network.Job;
+import org.auxin.network.Shard;
+import org.auxin.network.Training;
+import org.auxin.network.optimizer.Span;
+import org.auxin.network.sampler.Draw;
+import org.auxin.network.strategy.Replica;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Turn;
+import org.auxin.rounds.Worker;
+
+/**
+ * Some batches of {@link Admm} over the partitions. Layer i belongs to partition i mod P. Its sums
+ * climb a tree to that owner, who solves for the new weights and sends them to all, so layers are
+ * solved side by side and no row's variables leave their partition.
+ */
+record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
+    implements Program<Shard> {
+  private static final int FAN_IN = 8;
+
+  Training.Result run(Runner<Shard> runner) {
+    int rounds = Math.multiplyExact(count, levels(runner.partitions()) + 1) + 1;
+    return Replica.gather(job, runner.run(this, rounds));
+  }
+
+  @Override
+  public Worker open(Place place, Shard shard, Bundle state) {
+    return new Member(place, shard, state);
+  }
+
+  private static int levels(int partitions) {
+    int levels = 0;
+    for (long reach = 1; reach < partitions; reach *= FAN_IN) {
+      levels++;
+    }
+    return levels;
+  }
+
+  private final class Member implements Worker {
+    private final Place place;
+    private final float[] weights;
+    private final Batches batches;
+    private final Draw draw;
+    private final SlackStep slacks;
+
+    /** The sums of each layer that this partition has yet to pass on or solve. */
+    private final Bundle held;
+
+    private final Bundle tally;
+
+    Member(Place place, Shard shard, Bundle state) {
+      this.place = place;
+      weights =
+          state.has("weights") ? state.floats("weights") : job.network().initialWeights(job.seed());
+      batches = new Batches(shard.training(), job.scaling());
+      draw = job.recipe().sampler().open(job, place, new Bundle());
+      slacks = new SlackStep(admm, layers);
+      held = state.part("held");
+      tally =
+          state.has("tally")
+              ? state.part("tally")
+              : new Bundle().putNumber("loss", 0).putCount("rows", 0);
+    }
+
+    @Override
+    public void step(Turn turn) {
+      int levels = levels(place.partitions());
+      int done = turn.round() / (levels + 1);
+      int level = turn.round() % (levels + 1);
+      turn.inbox().forEach(message -> receive(message.body()));
+      if (done == count) {
+        report(turn);
+        return;
+      }
+      if (level == 0) {
+        sumRows(first + done);
+      }
+      for (int layer = 0; layer <= layers.top(); layer++) {
+        if (!held.has(name(layer))) {
+          continue;
+        }
+        if (level == levels) {
+          solve(turn, layer, first + done);
+        } else {
+          passOn(turn, layer, level);
+        }
+      }
+    }
+
+    private void receive(Bundle body) {
+      int layer = body.integer("layer");
+      if (body.has("weights")) {
+        layers.matrix(weights, layer).copyFrom(body.matrix("weights"));
+      } else {
+        Collectives.add(held.part(name(layer)), body.part("sums"));
+      }
+    }
+
+    private void sumRows(long step) {
+      List<Bundle> sums = new ArrayList<>();
+      for (int layer = 0; layer <= layers.top(); layer++) {
+        sums.add(SlackStep.emptySums(layers, layer));
+        held.put(name(layer), sums.get(layer));
+      }
+      int[] rows = draw.rows(step, unscored -> new float[unscored.length]);
+      if (rows.length > 0) {
+        slacks.prepare(weights);
+      }
+      for (int from = 0; from < rows.length; from += Forward.ROWS) {
+        int[] some = Arrays.copyOfRange(rows, from, Math.min(rows.length, from + Forward.ROWS));
+        tally.doubles("loss")[0] += slacks.add(batches.of(some, 0), sums);
+      }
+      tally.longs("rows")[0] += rows.length;
+    }
+
+    /**
+     * Counted from the owner, the multiples of FAN_IN^(level + 1) keep their sums a while longer.
+     */
+    private void passOn(Turn turn, int layer, int level) {
+      int distance = Math.floorMod(place.partition() - layer, place.partitions());
+      int surplus = distance % (int) Math.pow(FAN_IN, level + 1);
+      if (surplus > 0) {
+        turn.send(
+            Math.floorMod(place.partition() - surplus, place.partitions()),
+            new Bundle().putCount("layer", layer).put("sums", held.part(name(layer))));
+        held.remove(name(layer));
+      }
+    }
+
+    private void solve(Turn turn, int layer, long step) {
+      Matrix matrix = layers.matrix(weights, layer);
+      admm.moveWeights(
+          layers,
+          layer,
+          matrix,
+          held.part(name(layer)),
+          ((double) step + 0.5) / (double) job.steps());
+      held.remove(name(layer));
+      turn.send(
+          IntStream.range(0, place.partitions()).filter(to -> to != place.partition()).toArray(),
+          new Bundle().putCount("layer", layer).put("weights", matrix));
+    }
+
+    private void report(Turn turn) {
+      Span span = Span.cut(job.network().slots(), place.partitions(), false).get(place.partition());
+      Bundle report = new Bundle().put("tally", tally).putCount("from", span.from());
+      turn.report(report.put("weights", weights, span.from(), span.length()));
+      tally.putNumber("loss", 0).putCount("rows", 0);
+    }
+
+    @Override
+    public Bundle save() {
+      return new Bundle().put("weights", weights).put("held", held).put("tally", tally);
+    }
+
+    private static String name(int layer) {
+      return "layer" + layer;
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package org.auxin.network.coordinates;
+
+import java.util.List;
+import java.util.Optional;
+import org.auxin.catalogue.Entry;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.network.Catalogue;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
+import org.auxin.network.layer.Loss;
+import org.auxin.network.optimizer.Schedule;
+import org.auxin.network.rule.Rule;
+
+/**
+ * The method of auxiliary coordinates for a dense network (Carreira-Perpiñán and Alizadeh, section
+ * 3.2). Each row has a coordinate z for each hidden unit, and rounds lower {@code E_Q = loss(z_K W)
+ * + mu / 2 sum of |z_k - f_k(z_(k-1))|^2}, equation 6, by turns over Z ({@link CoordinateStep}) and
+ * over the units' weights ({@link UnitStep}), while mu grows. The {@link Ring} strategy runs them.
+ *
+ * @param curvature that of the quadratic which stands in for the loss; 0 chooses by the loss
+ */
+public record Mac(
+    double mu, double muGrowth, double curvature, double shrinkage, double momentum, double rate)
+    implements Rule {
+  /** A step's whitening costs as much as a few hundred rows, so batches are large. */
+  private static final int BATCH = 1000;
+
+  private static final double SOFTMAX_CURVATURE = 0.25;
+  private static final double OTHER_CURVATURE = 2;
+  private static final double LARGEST_MU = 1e6;
+
+  private static final Option<Double> MU =
+      Option.positive("mac.mu", 0.03, "the first round's penalty on coordinates that stray");
+  private static final Option<Double> MU_GROWTH =
+      Option.number("mac.mu-growth", 1.05, 1, 100, "its factor from one round to the next");
+  private static final Option<Double> CURVATURE =
+      Option.number(
+          "mac.curvature",
+          0,
+          0,
+          Double.MAX_VALUE,
+          "of the quadratic that stands in for the loss; 0 is 0.25 for softmax and 2 for the others");
+  private static final Option<Double> SHRINKAGE =
+      Option.number(
+          "mac.shrinkage",
+          0.02,
+          0,
+          UnitFit.DAMPING,
+          "a ridge on hidden units that fades over the rounds, as a share of the inputs' mean square");
+  private static final Option<Double> MOMENTUM =
+      Option.number(
+          "mac.momentum", 0.85, 0, 0.99, "the share of their last change that hidden units repeat");
+  private static final Option<Double> RATE =
+      Option.positive("mac.rate", 1, "the share of a Gauss-Newton step that coordinates take");
+
+  public static final Entry<Rule> ENTRY =
+      new Entry<>(
+          "mac",
+          "each unit is fitted to coordinates stored beside the rows; dense layers",
+          Ring.PAPER,
+          List.of(MU, MU_GROWTH, CURVATURE, SHRINKAGE, MOMENTUM, RATE),
+          settings ->
+              new Mac(
+                  settings.get(MU),
+                  settings.get(MU_GROWTH),
+                  settings.get(CURVATURE),
+                  settings.get(SHRINKAGE),
+                  settings.get(MOMENTUM),
+                  settings.get(RATE)));
+
+  @Override
+  public Settings preferences() {
+    return Settings.DEFAULTS
+        .with(Catalogue.STRATEGIES.name(), Ring.NAME)
+        .with(NetworkOptions.BATCH.key(), BATCH);
+  }
+
+  @Override
+  public Optional<String> objection(Recipe recipe) {
+    return Objections.of(recipe, Ring.NAME);
+  }
+
+  /** The mu of a round, which is numbered from 1. */
+  double penalty(int round) {
+    return Math.min(LARGEST_MU, mu * Math.pow(muGrowth, round - 1));
+  }
+
+  /**
+   * Without this ridge, units fit the noise of their inputs' faint directions. It is weaker where
+   * coordinates move less.
+   */
+  double shrinkage(Loss loss, int round, int rounds) {
+    return shrinkage
+        * Math.min(1, SOFTMAX_CURVATURE / curvature(loss))
+        * new Schedule("cosine", 0, rounds).pace(round - 1L);
+  }
+
+  /**
+   * The output layer goes after the same error in the same round, so the step is a cautious one.
+   */
+  double curvature(Loss loss) {
+    return curvature > 0 ? curvature : loss == Loss.SOFTMAX ? SOFTMAX_CURVATURE : OTHER_CURVATURE;
+  }
+}

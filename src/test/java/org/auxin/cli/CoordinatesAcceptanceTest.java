@@ -1,0 +1,43 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import java.nio.file.Path;
+import org.auxin.SharedData;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The quality figures of docs/coordinates.md, with default settings. */
+@Tag("acceptance")
+class CoordinatesAcceptanceTest {
+  @TempDir Path folder;
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = ';',
+      value = {"admm; 500,600; 0.98", "mac; 256,128; 0.95"})
+  void mnist(String rule, String layers, double least) {
+    Path model = folder.resolve("model");
+    Path train = SharedData.path("mnist/train-images-idx3-ubyte.gz");
+    Path test = SharedData.path("mnist/t10k-images-idx3-ubyte.gz");
+    String trained =
+        Run.ok(
+                "train",
+                "network",
+                "--input",
+                train,
+                "--model",
+                model,
+                "--rule",
+                rule,
+                "--layers",
+                layers)
+            .out();
+    JsonObject measures = Run.ok("evaluate", "--model", model, "--input", test, "--json").json();
+    System.out.print(rule + " " + layers + ": " + measures + "\n  " + trained);
+    assertThat(measures.get("accuracy").getAsDouble()).isGreaterThanOrEqualTo(least);
+  }
+}

@@ -1,0 +1,227 @@
+package org.auxin.network.coordinates;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.math.Matrix;
+import org.auxin.network.Batch;
+import org.auxin.network.Job;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Recipe;
+import org.auxin.network.Toy;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.RowBlock;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class AdmmTest {
+  private static final RowBlock ROWS = Toy.clusters(60, 1);
+
+  /** One batch, with its variables updated. */
+  private static final class Stepped {
+    final Admm admm;
+    final Layers layers;
+    final float[] weights;
+    final Batch batch;
+    final Forward forward;
+    final SlackStep slacks;
+    final List<Bundle> sums = new ArrayList<>();
+
+    Stepped(String settings) {
+      Job job = Doubles.job("rule=admm layers=6,5 " + settings, ROWS);
+      admm = (Admm) job.recipe().rule();
+      layers = Layers.of(job);
+      weights = job.network().initialWeights(3);
+      batch = Doubles.all(job, ROWS);
+      forward = new Forward(layers);
+      forward.run(weights, batch);
+      IntStream.rangeClosed(0, 2).forEach(layer -> sums.add(SlackStep.emptySums(layers, layer)));
+      slacks = new SlackStep(admm, layers);
+      slacks.prepare(weights);
+      slacks.add(batch, sums);
+    }
+
+    /** Equation 15, for a constraint that is missed by so much. */
+    double penaltyTerm(int layer, double[] miss, double[] multiplier) {
+      return admm.penalty(layers, layer) / 2 * Doubles.dot(miss, miss)
+          + Doubles.dot(multiplier, miss);
+    }
+
+    double[] multiplier(int layer, int row) {
+      return Arrays.stream(Doubles.row(slacks.move(layer), row))
+          .map(move -> admm.penalty(layers, layer) * move)
+          .toArray();
+    }
+  }
+
+  @Test
+  void outputsMinimiseTheLossModelPlusTheirPenalty() {
+    Stepped step = new Stepped("admm.rho=0.3 admm.curvature=0.2");
+    for (int row = 0; row < ROWS.count(); row++) {
+      double[] slopes =
+          Doubles.softmaxSlopes(Doubles.row(step.forward.sum(2), row), ROWS.labels()[row]);
+      double[] best =
+          Doubles.minimum(
+              Toy.CLASSES,
+              move -> Doubles.dot(slopes, move) + (0.2 + 0.3) / 2 * Doubles.dot(move, move));
+      assertThat(Doubles.row(step.slacks.move(2), row)).containsExactly(best, within(1e-5));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"relu, 1, 1e9", "cutoff, 2, 1"})
+  void hiddenVariablesFollowTableTwo(String activation, int slacks, double upper) {
+    Stepped step = new Stepped("admm.beta=1.5 admm.rho-growth=2 network.activation=" + activation);
+    for (int layer = 0; layer < 2; layer++) {
+      int units = step.layers.units(layer);
+      for (int row = 0; row < 20; row++) {
+        double[] free = unconstrained(step, layer, row, slacks);
+        for (int unit = 0; unit < units; unit++) {
+          double x = step.forward.sum(layer).get(row, unit);
+          // The inner multipliers are beta times the moves, so the copies aim at twice the moves.
+          double aim = x + 2 * free[unit];
+          double copy;
+          if (x < 0) {
+            copy = nearestOnLine(aim, -x + 2 * free[units + unit], 0, -1e9, 0);
+          } else if (x > upper) {
+            copy = nearestOnLine(aim, upper - x + 2 * free[2 * units + unit], upper, upper, 1e9);
+          } else {
+            copy = Math.max(0, Math.min(upper, aim));
+          }
+          assertThat(x + step.slacks.move(layer).get(row, unit)).isCloseTo(copy, within(1e-3));
+        }
+      }
+    }
+  }
+
+  /** The moves of X and of each slack that minimise the inner Lagrangian, side by side. */
+  private static double[] unconstrained(Stepped step, int layer, int row, int slacks) {
+    int units = step.layers.units(layer);
+    double beta = 1.5 * step.admm.penalty(step.layers, layer);
+    return Doubles.minimum(
+        (1 + slacks) * units,
+        moves -> {
+          double[] total = new double[units];
+          IntStream.range(0, moves.length).forEach(i -> total[i % units] += moves[i]);
+          double[] missAbove =
+              Doubles.minus(
+                  Doubles.row(step.slacks.move(layer + 1), row),
+                  Doubles.times(total, step.layers.matrix(step.weights, layer + 1)));
+          return step.penaltyTerm(layer + 1, missAbove, step.multiplier(layer + 1, row))
+              + step.penaltyTerm(layer, Arrays.copyOf(moves, units), new double[units])
+              + beta / 2 * Doubles.dot(moves, moves);
+        });
+  }
+
+  /** The x between two limits for which (x, bound - x) is nearest to a point. */
+  private static double nearestOnLine(
+      double x, double slack, double bound, double least, double most) {
+    double free =
+        Doubles.minimum(1, at -> Math.pow(at[0] - x, 2) + Math.pow(bound - at[0] - slack, 2))[0];
+    return Math.max(least, Math.min(most, free));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0, 0", "0.2, 0.3"})
+  void weightsMinimiseTheirLayersLagrangian(double shrinkage, double damping) {
+    Stepped step =
+        new Stepped(
+            "admm.ridge=5 admm.rho-growth=2 admm.shrinkage="
+                + shrinkage
+                + " admm.damping="
+                + damping);
+    for (int layer = 0; layer <= 2; layer++) {
+      int at = layer;
+      Matrix inputs = step.forward.input(layer);
+      double rho = step.admm.penalty(step.layers, layer);
+      double trace = IntStream.range(0, inputs.rows).mapToDouble(inputs::squaredNorm).sum();
+      double halfFaded = shrinkage * Math.sqrt(0.005) * (layer == 0 ? 1 : 0.3);
+      double lambda = 5.0 * ROWS.count() / 3000 + rho * halfFaded * trace / inputs.columns;
+      double gamma = rho * damping * trace / ROWS.count();
+      Matrix old = step.layers.matrix(step.weights, layer);
+      Matrix moved = old.copy();
+      step.admm.moveWeights(step.layers, layer, moved, step.sums.get(layer), 0.5);
+      for (int unit = 0; unit < old.columns; unit++) {
+        int j = unit;
+        double[] best =
+            Doubles.minimum(
+                old.rows,
+                w -> {
+                  double[] change = Doubles.minus(w, column(old, j));
+                  double value =
+                      lambda / 2 * Doubles.dot(w, w) + gamma / 2 * Doubles.dot(change, change);
+                  for (int row = 0; row < inputs.rows; row++) {
+                    double x = step.forward.sum(at).get(row, j) + step.slacks.move(at).get(row, j);
+                    double[] miss = {x - Doubles.dot(Doubles.row(inputs, row), w)};
+                    value += step.penaltyTerm(at, miss, new double[] {step.multiplier(at, row)[j]});
+                  }
+                  return value;
+                });
+        assertThat(column(moved, unit)).containsExactly(best, within(5e-3));
+      }
+    }
+  }
+
+  private static double[] column(Matrix matrix, int unit) {
+    return IntStream.range(0, matrix.rows).mapToDouble(i -> matrix.get(i, unit)).toArray();
+  }
+
+  @Test
+  void aUnitThatIsOffForEveryRowStillLearnsThroughItsSlack() {
+    // Backprop gives such a unit a gradient of exactly 0.
+    Stepped step = new Stepped("admm.ridge=0 admm.shrinkage=0");
+    Matrix first = step.layers.matrix(step.weights, 0);
+    first.set(Toy.WIDTH, 0, -50);
+    step.forward.run(step.weights, step.batch);
+    assertThat(column(step.forward.output(0), 0)).containsOnly(0);
+    List<Bundle> sums =
+        IntStream.rangeClosed(0, 2)
+            .mapToObj(layer -> SlackStep.emptySums(step.layers, layer))
+            .toList();
+    step.slacks.add(step.batch, sums);
+    Matrix moved = first.copy();
+    step.admm.moveWeights(step.layers, 0, moved, sums.get(0), 0.5);
+    double[] change = Doubles.minus(column(moved, 0), column(first, 0));
+    assertThat(Doubles.dot(change, change)).isGreaterThan(1e-3);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {2, 9, 70})
+  void theSumsOfManyPartitionsGiveTheStepOfOne(int partitions) {
+    Recipe recipe = Toy.recipe("rule=admm layers=6,5 epochs=2 batch=200");
+    RowBlock rows = Toy.clusters(200, 1);
+    assertThat(Toy.model(recipe, Toy.dealt(rows, partitions)).weights())
+        .containsExactly(Toy.model(recipe, Toy.dealt(rows, 1)).weights(), within(2e-3f));
+  }
+
+  @Test
+  void trafficDoesNotGrowWithTheRows() {
+    Recipe recipe = Toy.recipe("rule=admm layers=6,5 epochs=2");
+    long[] bytes =
+        IntStream.of(100, 1000)
+            .mapToLong(
+                rows ->
+                    Toy.train(recipe, new MemoryRunner<>(Toy.dealt(Toy.clusters(rows, 1), 3)))
+                        .history()
+                        .bytesSent())
+            .toArray();
+    assertThat(bytes[1]).isEqualTo(bytes[0]);
+  }
+
+  @Test
+  void aRunawayIsReportedAsDivergence() {
+    NetworkTrainer.Outcome outcome =
+        Toy.train(
+                Toy.recipe("rule=admm layers=6,5 admm.rate=1e6"),
+                new MemoryRunner<>(Toy.dealt(ROWS, 2)))
+            .model();
+    assertThat(outcome.divergence()).contains("lower admm.rate");
+  }
+}
