@@ -28,6 +28,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       InspectCommand.class,
       MethodsCommand.class,
       DoctorCommand.class,
+      PlanCommand.class,
     })
 public final class Main {
   static final int USER_MISTAKE = 2;

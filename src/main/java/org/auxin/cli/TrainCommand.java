@@ -127,7 +127,7 @@ abstract class TrainCommand extends SparkCommand {
   }
 
   @Override
-  final void run(SparkSession spark) throws IOException {
+  void run(SparkSession spark) throws IOException {
     Output.folder(storage(spark), model, overwrite);
     if (!checkpoint.isEmpty()) {
       refuseCheckpointsInsideModel(spark);

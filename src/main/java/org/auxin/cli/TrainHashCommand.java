@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
     name = "hash",
     description = "Train binary codes for similarity search, by ParMAC.",
     footer = "%nExample: auxin train hash --input base.fvecs --model model --bits 64")
-final class TrainHashCommand extends TrainCommand {
+class TrainHashCommand extends TrainCommand {
   @Option(
       names = "--bits",
       paramLabel = "N",
@@ -67,13 +67,29 @@ final class TrainHashCommand extends TrainCommand {
 
   @Override
   HashModel train(SparkSession spark) throws IOException {
-    ReadOptions reading =
-        previous == null ? data.reading() : HashFiles.open(spark, previous, data).reading();
-    Dataset<Row> vectors = Inputs.read(spark, input, reading.label(label));
+    Dataset<Row> vectors = vectors(spark);
+    return fit(estimator(), vectors, validation(spark, vectors));
+  }
+
+  final Dataset<Row> vectors(SparkSession spark) throws IOException {
+    return Inputs.read(spark, input, reading(spark).label(label));
+  }
+
+  final Optional<Dataset<Row>> validation(SparkSession spark, Dataset<Row> vectors)
+      throws IOException {
     if (validation == null) {
-      return estimator().fit(vectors);
+      return Optional.empty();
     }
     String layout = FeatureColumn.of(vectors.schema(), Inputs.FEATURES).layout();
-    return estimator().fit(vectors, Inputs.read(spark, validation, reading.id(null).like(layout)));
+    return Optional.of(Inputs.read(spark, validation, reading(spark).id(null).like(layout)));
+  }
+
+  static HashModel fit(
+      HashEstimator estimator, Dataset<Row> vectors, Optional<Dataset<Row>> queries) {
+    return queries.isPresent() ? estimator.fit(vectors, queries.get()) : estimator.fit(vectors);
+  }
+
+  private ReadOptions reading(SparkSession spark) throws IOException {
+    return previous == null ? data.reading() : HashFiles.open(spark, previous, data).reading();
   }
 }

@@ -35,7 +35,8 @@ public final class Blas {
     }
     if (a.size() > 0) {
       int order = a.columns;
-      LIBRARY.ssyrk("L", "N", order, a.rows, 1, a.data, a.offset, order, 1, out.data, out.offset, order);
+      LIBRARY.ssyrk(
+          "L", "N", order, a.rows, 1, a.data, a.offset, order, 1, out.data, out.offset, order);
     }
   }
 

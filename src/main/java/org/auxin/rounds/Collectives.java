@@ -52,12 +52,18 @@ public final class Collectives {
   }
 
   private static <D> Bundle reduceAfter(Runner<D> runner, int leading, Lead<D> lead, Merge merge) {
-    int rounds = leading;
-    for (long reach = FAN_IN; reach < runner.partitions(); reach *= FAN_IN) {
-      rounds++;
-    }
+    int rounds = leading - 1 + levels(runner.partitions());
     List<Bundle> reports = runner.run(tree(lead, merge, leading - 1, rounds - 1), rounds);
     return reports.stream().reduce(merge::of).orElseThrow();
+  }
+
+  /** The rounds that a collective takes. */
+  static int levels(int partitions) {
+    int levels = 1;
+    for (long reach = FAN_IN; reach < partitions; reach *= FAN_IN) {
+      levels++;
+    }
+    return levels;
   }
 
   /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */

@@ -60,7 +60,7 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
    */
   public <D> List<Bundle> travel(
       Runner<D> runner, int mostGroups, Visitor<D> visitor, Collectives.Merge merge) {
-    int rings = (runner.partitions() - 1) / longest + 1;
+    int rings = rings(runner.partitions(), longest);
     Route route =
         new Route(
             seed,
@@ -86,6 +86,10 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
         new ArrayList<>(runner.run(program, route.ticks() + (rings > 1 ? 1 : 0)));
     finished.sort(Comparator.comparingInt(report -> report.integer("group")));
     return finished.stream().map(report -> report.part("carried")).toList();
+  }
+
+  static int rings(int partitions, int longest) {
+    return (partitions - 1) / longest + 1;
   }
 
   private static void hop(Route route, Turn turn, BiFunction<Visit, Bundle, Bundle> visitor) {

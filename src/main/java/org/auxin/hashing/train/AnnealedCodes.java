@@ -12,7 +12,7 @@ import org.auxin.rounds.Runner;
  * <p>A model in mid-annealing is not meant to be good, so only the last is compared with the start.
  */
 final class AnnealedCodes extends HashTraining {
-  private static final int ROUNDS = 40;
+  static final int ROUNDS = 40;
 
   AnnealedCodes(HashPlan plan, Runner<HashBlock> runner) {
     super(plan, runner);

@@ -5,6 +5,7 @@ import java.util.Map;
 import org.auxin.catalogue.Settings;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.HashFunction;
+import org.auxin.rounds.RingShape;
 import org.auxin.rounds.Runner;
 
 /**
@@ -16,7 +17,7 @@ import org.auxin.rounds.Runner;
  * SVMs, codes, decoder.
  */
 final class ParMac extends HashTraining {
-  private static final int ROUNDS = 24;
+  static final int ROUNDS = 24;
 
   ParMac(HashPlan plan, Runner<HashBlock> runner) {
     super(plan, runner);
@@ -42,7 +43,9 @@ final class ParMac extends HashTraining {
           now.working.with(
               now.working.hash(), codeStep().penalised(runner, penalty(0)).ofCodes().bestDecoder());
     }
+    long before = System.nanoTime();
     HashFunction hash = svmStep(number).run(runner, plan.settings().get(HashMethods.RING));
+    double ringSeconds = (System.nanoTime() - before) / 1e9;
     now.working = now.working.with(hash, now.working.decoder());
     float penalty = penalty(number);
     CodeStep.Result codes = codeStep().penalised(runner, penalty);
@@ -66,6 +69,7 @@ final class ParMac extends HashTraining {
     measures.put("mu", (double) penalty);
     measures.put("flippedBits", codes.perRow("flipped"));
     measures.put("disagreeingBits", codes.perRow("disagreeing"));
+    measures.put(RingShape.SECONDS, ringSeconds);
     return measures;
   }
 

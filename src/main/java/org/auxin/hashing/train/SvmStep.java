@@ -38,7 +38,7 @@ record SvmStep(
     implements Serializable {
 
   /** Smaller groups would spend their time converting rows rather than multiplying them. */
-  private static final int FEWEST_BITS_IN_GROUP = 2;
+  static final int FEWEST_BITS_IN_GROUP = 2;
 
   private static final int BATCH = Batch.ROWS;
 

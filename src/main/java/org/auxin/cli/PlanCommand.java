@@ -1,0 +1,143 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.catalogue.Settings;
+import org.auxin.hashing.train.Workload;
+import org.auxin.ml.HashEstimator;
+import org.auxin.ml.HashModel;
+import org.auxin.rounds.RingShape;
+import org.auxin.rounds.SpeedUp;
+import org.auxin.spark.Fit;
+import org.auxin.spark.PeerTransport;
+import org.auxin.spark.RoundCost;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
+
+/** {@code auxin plan}: any {@code train hash} command line, timed and not carried out. */
+@Command(
+    name = "plan",
+    description = "Predict the time of 'train hash' on 1 to 1,024 workers, from short trials.",
+    footer = "%nExample: auxin plan --input base.fvecs --bits 64",
+    modelTransformer = PlanCommand.WritesNothing.class)
+final class PlanCommand extends TrainHashCommand {
+  private static final int TRIAL_ROUNDS = 4;
+  private static final int FEWEST_ROWS = 200;
+
+  @Option(
+      names = "--trial-rows",
+      paramLabel = "N",
+      description = "The most rows in a trial, which must fit on one worker. Default: 100000.")
+  int trialRows = 100_000;
+
+  /** Accepts the flags about output, so that a training command can be pasted, but hides them. */
+  static final class WritesNothing implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      for (String name : List.of("--model", "--checkpoint", "--resume", "--overwrite")) {
+        OptionSpec flag = command.findOption(name);
+        command.remove(flag).addOption(flag.toBuilder().required(false).hidden(true).build());
+      }
+      return command;
+    }
+  }
+
+  @Override
+  void check() {
+    super.check();
+    atLeast(FEWEST_ROWS, trialRows, "--trial-rows");
+    if (rounds != null) {
+      atLeast(1, rounds, "--rounds");
+    }
+  }
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    Dataset<Row> vectors = vectors(spark);
+    Optional<Dataset<Row>> queries = validation(spark, vectors);
+    long rows = Fit.unwrapped(vectors::count);
+    Dataset<Row> sample = vectors.limit(trialRows).cache();
+    try {
+      plan(spark, rows, sample, queries).print(out());
+    } finally {
+      sample.unpersist();
+    }
+  }
+
+  private PlanReport plan(
+      SparkSession spark, long rows, Dataset<Row> sample, Optional<Dataset<Row>> queries) {
+    int count = (int) Math.min(rows, trialRows);
+    err().printf(Locale.ROOT, "Warming up on %,d rows.%n", count);
+    HashModel first = fit(brief(1), sample, queries);
+    Workload workload = Workload.of(new Settings(first.settings()), first.numFeatures());
+    RingShape ring = workload.ring();
+    int bits = ring.submodels();
+
+    Trial fewerRows =
+        trial(1, bits, sample, Math.max(count / 4, Math.min(count, FEWEST_ROWS)), queries);
+    Trial alone = trial(1, bits, sample, count, queries);
+    // A model to continue from fixes the bits.
+    Trial otherBits =
+        previous == null && ring.laps() > 0
+            ? trial(1, bits >= 24 ? 8 : 32, sample, count, queries)
+            : alone;
+    SortedMap<Integer, Double> measured = new TreeMap<>(Map.of(1, alone.seconds()));
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    int cores = Math.min(context.defaultParallelism(), PlanReport.MOST_WORKERS);
+    for (int workers = 2; workers < 2 * cores; workers *= 2) {
+      int used = Math.min(workers, cores);
+      measured.put(used, trial(used, bits, sample, count, queries).seconds());
+    }
+
+    err().println("Timing Spark's empty rounds.");
+    SpeedUp.Overhead overhead = RoundCost.measure(context, runner.equals(PeerTransport.NAME));
+    return new PlanReport(
+        new SpeedUp(rows, ring, alone.work(ring.laps(), fewerRows, otherBits), overhead),
+        rounds == null ? workload.rounds() : rounds,
+        partitions == null ? cores : partitions,
+        count,
+        measured);
+  }
+
+  private Trial trial(
+      int workers, int length, Dataset<Row> sample, int rows, Optional<Dataset<Row>> queries) {
+    err()
+        .printf(
+            Locale.ROOT,
+            "Trial: %,d rows, %d bits, %s.%n",
+            rows,
+            length,
+            PlanReport.workers(workers));
+    HashEstimator estimator = brief(workers).setBits(length);
+    if (length != estimator().getBits() && previous == null) {
+      // This trial times only the ring, and its codes may be too long to enumerate.
+      estimator.setOptions(
+          Stream.concat(Arrays.stream(estimator.getOptions()), Stream.of("parmac.z-step=sweeps"))
+              .toArray(String[]::new));
+    }
+    return Trial.of(rows, length, fit(estimator, sample.limit(rows), queries).metricsJson());
+  }
+
+  private HashEstimator brief(int workers) {
+    return estimator()
+        .setPartitions(workers)
+        .setRounds(TRIAL_ROUNDS)
+        .setCheckpointDir("")
+        .setResume(false)
+        .setVerbose(false);
+  }
+}

@@ -1,0 +1,84 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.auxin.hashing.Vectors;
+import org.auxin.rounds.SpeedUp;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class PlanCommandTest {
+  @TempDir Path folder;
+
+  @Test
+  void aTrainingCommandIsTimedAndNothingIsWritten() throws IOException {
+    Path base = Vectors.generated(0, 300, 10).writeFvecs(folder.resolve("base.fvecs"));
+    Path model = folder.resolve("model");
+    Path checkpoints = folder.resolve("checkpoints");
+    String out =
+        Run.ok(
+                "plan",
+                "--input",
+                base,
+                "--bits",
+                16,
+                "--init",
+                "pca",
+                "--model",
+                model,
+                "--checkpoint",
+                checkpoints,
+                "--partitions",
+                5,
+                "--rounds",
+                7,
+                "--trial-rows",
+                250,
+                "--set",
+                "parmac.epochs=1")
+            .out();
+    assertThat(out)
+        .contains(
+            "Prediction for 300 rows and 7 rounds", "Predicted best: ", "Measured here on 250 rows")
+        .containsPattern("(?m)^1 +\\S+ s +\\S+ s +1.00 ")
+        .containsPattern("(?m)^5 ")
+        .containsPattern("(?m)^1024 ")
+        .containsPattern("(?s)measured speed-up.*\\n2 ")
+        .doesNotContain("NaN", "Infinity");
+    assertThat(model).doesNotExist();
+    assertThat(checkpoints).doesNotExist();
+  }
+
+  @Test
+  void mistakesAreRefusedBeforeAnyTrial() {
+    assertThat(Run.refused("plan", "--input", "x", "--bits", 3)).contains("--bits");
+    assertThat(Run.refused("plan", "--input", "x", "--rounds", 0)).contains("--rounds");
+    assertThat(Run.refused("plan", "--input", "x", "--trial-rows", 5)).contains("--trial-rows");
+    assertThat(Run.of("train", "hash", "--input", "x").err()).contains("--model");
+  }
+
+  @Test
+  void threeTrialsRecoverTheTimesThatMadeThem() {
+    SpeedUp.Work work = timed(8000, 64).work(2, timed(2000, 64), timed(8000, 8));
+    assertThat(work.submodel()).isCloseTo(1e-7, withinPercentage(1e-6));
+    assertThat(work.visit()).isCloseTo(2e-6, withinPercentage(1e-6));
+    assertThat(work.coordinates()).isCloseTo(5e-6, withinPercentage(1e-6));
+    assertThat(work.fixed()).isCloseTo(0.03 + 0.05, withinPercentage(1e-6));
+  }
+
+  @Test
+  void noiseCannotMakeATimeNegative() {
+    SpeedUp.Work work =
+        timed(8000, 64).work(2, new Trial(2000, 64, 9, 9), new Trial(8000, 8, 0, 0));
+    assertThat(List.of(work.submodel(), work.visit(), work.coordinates(), work.fixed()))
+        .allMatch(time -> time >= 0);
+  }
+
+  private static Trial timed(long rows, int bits) {
+    return new Trial(rows, bits, 0.03 + 2 * rows * (2e-6 + bits * 1e-7), 0.05 + rows * 5e-6);
+  }
+}
