@@ -1,5 +1,9 @@
 package org.auxin.spark;
 
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.util.Arrays;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -16,9 +20,12 @@ import org.auxin.rounds.SpeedUp;
 /** Measures what Spark adds to a program, by timing rounds that only pass a message on. */
 public final class RoundCost {
   private static final int HOPS = 4;
-  private static final int MANY_TASKS = 16;
+  private static final int MANY_TASKS = 24;
   private static final int LARGE_MESSAGE = 1 << 20;
   private static final int REPEATS = 2;
+
+  private static final Pattern SCHEDULER =
+      Pattern.compile("dag-scheduler|dispatcher-(event-loop|CoarseGrainedScheduler)");
 
   private RoundCost() {}
 
@@ -36,15 +43,33 @@ public final class RoundCost {
       hop = Math.max(0, seconds(runner, HOPS, 0) - start) / HOPS;
       largeHop = Math.max(0, seconds(runner, HOPS, LARGE_MESSAGE) - start) / HOPS;
     }
-    double task = (stage(context, MANY_TASKS) - stage(context, pair)) / (MANY_TASKS - pair);
     return new SpeedUp.Overhead(
-        hop, Math.max(0, task), Math.max(0, largeHop - hop) / LARGE_MESSAGE, !peers);
+        hop, task(context), Math.max(0, largeHop - hop) / LARGE_MESSAGE, !peers);
   }
 
-  private static double stage(JavaSparkContext context, int tasks) {
-    try (SparkRunner<RowBlock> runner = idle(context, tasks, new StageTransport())) {
-      return seconds(runner, 1, 0) / 2;
+  /**
+   * Tasks run side by side, but the driver starts and collects them one at a time, so a task costs
+   * the processor time of the scheduler's threads. Where that cannot be read, its share of the
+   * stage's time serves as an upper bound.
+   */
+  private static double task(JavaSparkContext context) {
+    try (SparkRunner<RowBlock> runner = idle(context, MANY_TASKS, new StageTransport())) {
+      double before = schedulerSeconds();
+      double elapsed = seconds(runner, 1, 0);
+      double scheduling = (schedulerSeconds() - before) / (REPEATS + 1);
+      return (scheduling > 0 ? Math.min(scheduling, elapsed) : elapsed) / (2 * MANY_TASKS);
     }
+  }
+
+  private static double schedulerSeconds() {
+    ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+    if (!threads.isThreadCpuTimeSupported()) {
+      return 0;
+    }
+    return Arrays.stream(threads.getThreadInfo(threads.getAllThreadIds()))
+        .filter(thread -> thread != null && SCHEDULER.matcher(thread.getThreadName()).lookingAt())
+        .mapToDouble(thread -> Math.max(0, threads.getThreadCpuTime(thread.getThreadId())) / 1e9)
+        .sum();
   }
 
   private static SparkRunner<RowBlock> idle(
