@@ -25,6 +25,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       EncodeCommand.class,
       SearchCommand.class,
       EvaluateCommand.class,
+      MergeCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
       DoctorCommand.class,

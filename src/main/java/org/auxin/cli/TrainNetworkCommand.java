@@ -104,6 +104,34 @@ final class TrainNetworkCommand extends TrainCommand {
       description = "Which rows make a batch. Default: uniform.")
   String sampler = AUTO;
 
+  @Option(
+      names = "--shards",
+      paramLabel = "NAME",
+      order = 20,
+      description = "How rows are dealt to workers: iid (default), by-label or as-read.")
+  String shards = AUTO;
+
+  @Option(
+      names = "--topology",
+      paramLabel = "NAME",
+      order = 21,
+      description = "For dimat: ring (default), complete, torus, or a mixing matrix's file.")
+  String topology = AUTO;
+
+  @Option(
+      names = "--merge",
+      paramLabel = "NAME",
+      order = 22,
+      description = "For dimat: gram (default), activations, weights or average.")
+  String merge = AUTO;
+
+  @Option(
+      names = "--start",
+      paramLabel = "NAME",
+      order = 23,
+      description = "For dimat: the agents' first weights, shared (default) or independent.")
+  String start = AUTO;
+
   @Override
   NetworkEstimator<?, ?> estimator() {
     return regresses() ? withFlags(new NetworkRegressor()) : withFlags(new NetworkClassifier());
@@ -143,6 +171,10 @@ final class TrainNetworkCommand extends TrainCommand {
         .setPrecondition(precondition)
         .setStrategy(strategy)
         .setCodec(codec)
-        .setSampler(sampler);
+        .setSampler(sampler)
+        .setShards(shards)
+        .setTopology(topology)
+        .setMerge(merge)
+        .setStart(start);
   }
 }

@@ -90,8 +90,8 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   }
 
   @Override
-  NetworkClassificationModel blank() {
-    return new NetworkClassificationModel(uid(), stored);
+  NetworkClassificationModel holding(StoredModel contents) {
+    return new NetworkClassificationModel(uid(), contents);
   }
 
   static List<StructField> fields(

@@ -7,6 +7,7 @@ import org.apache.spark.sql.Dataset;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
 import org.auxin.model.format.Labels;
+import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Problem;
 import org.auxin.network.Recipe;
@@ -35,8 +36,12 @@ record NetworkData(
     return Problem.of(recipe, width, image, Math.max(1, labels.names().size()));
   }
 
-  JavaRDD<Shard> shards(Recipe recipe, int width, int partitions, Scratch scratch) {
-    JavaRDD<RowBlock> rows = dealt(training, width, partitions, scratch);
+  JavaRDD<Shard> shards(Recipe recipe, Network network, int partitions, Scratch scratch) {
+    int width = network.inputs();
+    JavaRDD<RowBlock> pieces = read(training, width);
+    RowBlocks.Placement placement =
+        Sharding.placement(recipe, pieces, network.outputs(), partitions);
+    JavaRDD<RowBlock> rows = RowBlocks.deal(pieces, width, partitions, placement, scratch);
     double share = recipe.settings().get(NetworkOptions.HOLD_OUT);
     if (validation == null) {
       long seed = recipe.seed();
@@ -45,13 +50,13 @@ record NetworkData(
     if (share > 0) {
       throw new UserException("network.hold-out and validation data exclude each other. Give one.");
     }
-    return rows.zip(dealt(validation, width, partitions, scratch))
+    JavaRDD<RowBlock> held = read(validation, width);
+    return rows.zip(RowBlocks.deal(held, width, partitions, RowBlocks.Placement.DEALT, scratch))
         .map(both -> new Shard(both._1(), both._2()));
   }
 
-  private JavaRDD<RowBlock> dealt(Dataset<?> data, int width, int partitions, Scratch scratch) {
+  private JavaRDD<RowBlock> read(Dataset<?> data, int width) {
     FeatureColumn column = FeatureColumn.of(data.schema(), features.name());
-    JavaRDD<RowBlock> pieces = RowBlocks.read(data, column, width, label);
-    return RowBlocks.deal(pieces, width, partitions, RowBlocks.Placement.DEALT, scratch);
+    return RowBlocks.read(data, column, width, label);
   }
 }

@@ -25,6 +25,8 @@ import org.auxin.network.NetworkOptions;
 import org.auxin.network.NetworkTrainer;
 import org.auxin.network.Problem;
 import org.auxin.network.Recipe;
+import org.auxin.network.merge.Dimat;
+import org.auxin.network.merge.Merge;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.Fit;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +56,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> strategy;
   private final Param<String> codec;
   private final Param<String> sampler;
+  private final Param<String> topology;
+  private final Param<String> merge;
+  private final Param<String> shards;
+  private final Param<String> start;
 
   NetworkEstimator(String uid, String task) {
     super(uid);
@@ -73,6 +79,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     strategy = choice(Catalogue.STRATEGIES);
     codec = choice(Catalogue.CODECS);
     sampler = choice(Catalogue.SAMPLERS);
+    topology = text("topology", "for dimat: ring, complete, torus or a mixing matrix's file", AUTO);
+    merge = text("merge", "for dimat: " + Merge.OPTION.allowed(), AUTO);
+    shards = text("shards", "how rows are dealt: " + Sharding.OPTION.allowed(), AUTO);
+    start = text("start", "dimat's first weights: " + Dimat.START.allowed(), AUTO);
   }
 
   public Param<String> labelCol() {
@@ -219,6 +229,54 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return with(sampler, value);
   }
 
+  public Param<String> topology() {
+    return topology;
+  }
+
+  public String getTopology() {
+    return getOrDefault(topology);
+  }
+
+  public E setTopology(String value) {
+    return with(topology, value);
+  }
+
+  public Param<String> merge() {
+    return merge;
+  }
+
+  public String getMerge() {
+    return getOrDefault(merge);
+  }
+
+  public E setMerge(String value) {
+    return with(merge, value);
+  }
+
+  public Param<String> shards() {
+    return shards;
+  }
+
+  public String getShards() {
+    return getOrDefault(shards);
+  }
+
+  public E setShards(String value) {
+    return with(shards, value);
+  }
+
+  public Param<String> start() {
+    return start;
+  }
+
+  public String getStart() {
+    return getOrDefault(start);
+  }
+
+  public E setStart(String value) {
+    return with(start, value);
+  }
+
   @Override
   public M fit(Dataset<?> data) {
     if (getValidationIndicatorCol().isEmpty()) {
@@ -262,6 +320,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final Settings settings() {
+    Sharding.check(given());
     return resolved(Recipe.of(given()));
   }
 
@@ -270,13 +329,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     transformSchema(data.schema());
     SparkSession spark = data.sparkSession();
     int partitions = partitionsOn(spark);
+    Settings given =
+        TopologyFile.resolve(given(), spark, partitions).with("partitions", partitions);
     NetworkPlan plan =
-        NetworkPlan.of(
-            given().with("partitions", partitions),
-            getRunner(),
-            spark.sparkContext(),
-            partitions,
-            progress());
+        NetworkPlan.of(given, getRunner(), spark.sparkContext(), partitions, progress());
     Recipe recipe = plan.recipe();
     Settings settings = resolved(recipe);
     Fit fit = newFit(spark, settings, plan.transport());
@@ -287,7 +343,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     Network network = Network.of(recipe, problem);
     Fit.Result<NetworkTrainer.Outcome> result =
         fit.run(
-            scratch -> rows.shards(recipe, network.inputs(), partitions, scratch),
+            scratch -> rows.shards(recipe, network, partitions, scratch),
             runner -> new NetworkTrainer(runner, recipe, network));
     if (!result.model().divergence().isEmpty() && !getVerbose()) {
       progress().note("Warning: " + result.model().divergence());
@@ -305,7 +361,18 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
             .with("task", task)
             .with("layers", getLayers())
             .with("seed", getSeed());
-    for (Param<String> choice : List.of(rule, optimizer, precondition, strategy, codec, sampler)) {
+    for (Param<String> choice :
+        List.of(
+            rule,
+            optimizer,
+            precondition,
+            strategy,
+            codec,
+            sampler,
+            topology,
+            merge,
+            shards,
+            start)) {
       given =
           getOrDefault(choice).equals(AUTO)
               ? given

@@ -76,6 +76,14 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
         .mapPartitions(predictions, Encoders.row(schema));
   }
 
+  /** A model of this kind and uid with other contents, and no params set. */
+  abstract M holding(StoredModel contents);
+
+  @Override
+  final M blank() {
+    return holding(stored);
+  }
+
   /** The columns to add, those with empty names included. */
   abstract List<Predictions.Added> added();
 

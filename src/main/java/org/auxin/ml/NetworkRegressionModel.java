@@ -39,8 +39,8 @@ public final class NetworkRegressionModel extends NetworkModel<NetworkRegression
   }
 
   @Override
-  NetworkRegressionModel blank() {
-    return new NetworkRegressionModel(uid(), stored);
+  NetworkRegressionModel holding(StoredModel contents) {
+    return new NetworkRegressionModel(uid(), contents);
   }
 
   static StructField field(String prediction) {

@@ -9,6 +9,7 @@ import org.auxin.network.coordinates.Mac;
 import org.auxin.network.coordinates.Ring;
 import org.auxin.network.local.BlockLocal;
 import org.auxin.network.local.MinimizingMovement;
+import org.auxin.network.merge.Dimat;
 import org.auxin.network.optimizer.Adam;
 import org.auxin.network.optimizer.Optimizer;
 import org.auxin.network.optimizer.Preconditioner;
@@ -16,6 +17,7 @@ import org.auxin.network.optimizer.Sgd;
 import org.auxin.network.optimizer.Unconditioned;
 import org.auxin.network.pipeline.Delayed;
 import org.auxin.network.pipeline.Pipeline;
+import org.auxin.network.resist.Resist;
 import org.auxin.network.rule.Backprop;
 import org.auxin.network.rule.Rule;
 import org.auxin.network.sampler.Sampler;
@@ -51,6 +53,8 @@ public final class Catalogue {
           List.of(
               Sync.ENTRY,
               LocalSgd.ENTRY,
+              Dimat.ENTRY,
+              Resist.ENTRY,
               Ring.ENTRY,
               Pipeline.ENTRY,
               Delayed.DDG,

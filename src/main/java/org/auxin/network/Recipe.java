@@ -18,6 +18,7 @@ import org.auxin.network.codec.Codec;
 import org.auxin.network.layer.Activation;
 import org.auxin.network.layer.Architecture;
 import org.auxin.network.layer.Loss;
+import org.auxin.network.merge.Dimat;
 import org.auxin.network.optimizer.Optimizer;
 import org.auxin.network.optimizer.Preconditioner;
 import org.auxin.network.rule.Rule;
@@ -165,7 +166,10 @@ public final class Recipe implements Serializable {
 
   /** The first method's objection, if any has one. */
   Optional<String> objection() {
-    return methods.values().stream().flatMap(method -> method.objection(this).stream()).findFirst();
+    return methods.values().stream()
+        .flatMap(method -> method.objection(this).stream())
+        .findFirst()
+        .or(() -> Dimat.strayFlag(this));
   }
 
   private <T extends Method> T method(Choice<T> choice, Class<T> type) {

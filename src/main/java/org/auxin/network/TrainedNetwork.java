@@ -48,7 +48,7 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
   }
 
   /** A copy whose batch-norm statistics are measured on training rows of all partitions. */
-  TrainedNetwork calibrated(Runner<Shard> runner, long seed) {
+  public TrainedNetwork calibrated(Runner<Shard> runner, long seed) {
     Calibration calibration = new Calibration(network.blocks());
     if (!calibration.isNeeded()) {
       return this;

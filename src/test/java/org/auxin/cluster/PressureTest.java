@@ -80,6 +80,37 @@ class PressureTest {
   }
 
   @Test
+  void twoHundredAgentsMergeOnTheExecutors() throws IOException {
+    SparkSession spark =
+        TestSpark.session(
+            "local[2]",
+            Map.of(
+                "spark.driver.maxResultSize",
+                "2m",
+                "spark.shuffle.sort.bypassMergeThreshold",
+                "8"));
+    Path model = folder.resolve("model");
+    Kind kind = Kind.NETWORK;
+    Run.on(
+            spark,
+            kind.train(
+                kind.input(folder),
+                model,
+                "--partitions",
+                200,
+                "--rounds",
+                1,
+                "--layers",
+                "2x64",
+                "--strategy",
+                "dimat"))
+        .succeeded();
+    assertThat(model.resolve("metrics.json"))
+        .content()
+        .contains("\"partitions\": 200", "\"disagreement\"");
+  }
+
+  @Test
   void aRandomSampleIsReadOnceAndKeepsItsCodes() {
     Dataset<Row> all = Vectors.generated(0, 4000, 24).frame(TestSpark.local()).repartition(3);
     Dataset<Row> restless =

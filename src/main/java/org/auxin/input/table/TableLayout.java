@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A table's part of the layout that models store. The field names are a stored format. */
@@ -61,6 +62,18 @@ public final class TableLayout implements Serializable {
 
   public List<String> featureColumns() {
     return Arrays.stream(features).map(feature -> feature.name).toList();
+  }
+
+  /** Each feature column's name and then its categories. Equal encodings give equal vectors. */
+  public List<List<String>> encoding() {
+    return Arrays.stream(features)
+        .map(
+            feature ->
+                Stream.concat(
+                        Stream.of(feature.name),
+                        Stream.ofNullable(feature.categories).flatMap(Arrays::stream))
+                    .toList())
+        .toList();
   }
 
   public Optional<String> labelColumn() {

@@ -15,7 +15,9 @@ public final class Cuts {
   public static double[] costs(Chain blocks) {
     double[] costs = new double[blocks.layers().size()];
     for (int block = 0; block < costs.length; block++) {
-      Layer layer = blocks.layers().get(block);
+      Layer held = blocks.layers().get(block);
+      // All of ResIST's sub-networks must be cut alike.
+      Layer layer = held instanceof Skipped skipped ? skipped.block() : held;
       // No error is carried back into the network's input.
       costs[block] = cost(layer, block == 0 ? 2 : 3) + PER_PARAMETER * layer.parameters();
     }

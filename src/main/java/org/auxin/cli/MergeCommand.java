@@ -1,0 +1,107 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkMerger;
+import org.auxin.ml.NetworkModel;
+import org.auxin.ml.NetworkRegressionModel;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.merge.Merge;
+import org.auxin.spark.Output;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code auxin merge}. */
+@Command(name = "merge", description = "Combine saved networks of one architecture into one.")
+final class MergeCommand extends SparkCommand {
+  @Parameters(
+      paramLabel = "MODEL",
+      arity = "1..*",
+      description = "The folders of two or more networks.")
+  List<String> models = new ArrayList<>();
+
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "PATH",
+      description = "Sample rows, which need no labels. Give it once, or once for each model.")
+  List<String> inputs = new ArrayList<>();
+
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "DIR",
+      description = "The folder to save the merged model in.")
+  String output;
+
+  @Option(
+      names = "--merge",
+      paramLabel = "NAME",
+      description = "gram (default), activations, weights or average.")
+  String merge = Merge.OPTION.defaultValue();
+
+  @Option(names = "--overwrite", description = "Replace an earlier model.")
+  boolean overwrite;
+
+  @Mixin DataOptions data;
+
+  @Override
+  void check() {
+    data.checkReadingOnly();
+    Merge.of(Settings.DEFAULTS.with(Merge.OPTION.key(), merge));
+  }
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    Output.folder(storage(spark), output, overwrite);
+    List<StoredModel> stored = new ArrayList<>();
+    for (String model : models) {
+      stored.add(ModelFolder.expect(StoredNetwork.KIND, storage(spark).readModel(model), model));
+    }
+    List<String> tasks =
+        stored.stream().map(model -> model.settings().get(NetworkOptions.TASK)).distinct().toList();
+    if (tasks.size() > 1) {
+      throw new UserException("The models mix classifiers and regressions. Merge only one kind.");
+    }
+    String layout = stored.get(0).layout();
+    NetworkModel<?> merged =
+        tasks.contains("regress")
+            ? merge(spark, layout, NetworkRegressionModel::load)
+            : merge(spark, layout, NetworkClassificationModel::load);
+    MLWriter writer = merged.write();
+    (overwrite ? writer.overwrite() : writer).save(output);
+    out().println("Saved " + output + ": " + models.size() + " models merged.");
+  }
+
+  private <M extends NetworkModel<M>> M merge(
+      SparkSession spark, String layout, Function<String, M> loader) {
+    List<M> loaded = models.stream().map(loader).toList();
+    M first = loaded.get(0);
+    ReadOptions reading = data.readingFor(layout, first.numFeatures());
+    // A model saved from a pipeline may name another column.
+    List<Dataset<Row>> samples =
+        inputs.stream()
+            .map(
+                input ->
+                    Inputs.read(spark, input, reading)
+                        .withColumnRenamed(Inputs.FEATURES, first.getFeaturesCol()))
+            .toList();
+    return NetworkMerger.merge(merge, loaded, samples);
+  }
+}

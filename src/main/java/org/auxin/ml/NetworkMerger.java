@@ -1,0 +1,156 @@
+package org.auxin.ml;
+
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.sql.Dataset;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.Layout;
+import org.auxin.input.table.TableLayout;
+import org.auxin.math.Backend;
+import org.auxin.model.format.Metrics;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.Network;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Shard;
+import org.auxin.network.merge.Dimat;
+import org.auxin.network.merge.Merge;
+import org.auxin.network.merge.SavedMerge;
+import org.auxin.rounds.History;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.Fit;
+import org.auxin.spark.Held;
+import org.auxin.spark.RowBlocks;
+
+/**
+ * Combines trained networks of one architecture into one, as {@code auxin merge} does. The work is
+ * done on the driver, with a few thousand rows drawn from each sample.
+ */
+public final class NetworkMerger {
+  private static final int SAMPLE_ROWS = 8192;
+
+  private NetworkMerger() {}
+
+  /**
+   * Merges the models in equal shares. The result has the first model's params and settings.
+   *
+   * @param method {@code gram}, {@code activations}, {@code weights} or {@code average}
+   * @param samples rows in the first model's features column, which need no labels: one DataFrame
+   *     for all models, or one for each, like the rows that it was trained on
+   * @throws IllegalArgumentException if the models differ in layers, features or classes
+   */
+  public static <M extends NetworkModel<M>> M merge(
+      String method, List<M> models, List<? extends Dataset<?>> samples) {
+    Merge merge = check(method, models.size(), samples.size());
+    M first = models.get(0);
+    for (int i = 1; i < models.size(); i++) {
+      checkAlike(first, models.get(i), i + 1);
+    }
+    List<RowBlock> drawn =
+        samples.stream().map(data -> Fit.unwrapped(() -> draw(data, first))).toList();
+    long start = System.nanoTime();
+    SavedMerge.Merged merged =
+        SavedMerge.of(
+            models.stream().map(model -> model.network().model()).toList(),
+            drawn.size() == 1 ? Collections.nCopies(models.size(), drawn.get(0)) : drawn,
+            pooled(drawn),
+            merge,
+            models.stream().anyMatch(model -> !startsLike(first.stored, model.stored)));
+    Map<String, Double> summary = new TreeMap<>();
+    summary.put("mergedModels", (double) models.size());
+    summary.put("disagreement", merged.disagreement());
+    History history = new History((System.nanoTime() - start) / 1e9, 0, List.of(), summary);
+    StoredModel stored =
+        StoredNetwork.store(
+            new NetworkTrainer.Outcome(merged.model(), ""),
+            first.network().labels(),
+            first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
+            first.stored.layout(),
+            Metrics.of(history, Backend.get().description(), "driver", 1));
+    return first.copyValues(first.holding(stored), ParamMap.empty());
+  }
+
+  private static Merge check(String method, int models, int samples) {
+    if (models < 2) {
+      throw new UserException("A merge needs two models or more. Name them all.");
+    }
+    if (samples != 1 && samples != models) {
+      throw UserException.of(
+          "There are %d samples for %d models. Give one --input for all, or one for each.",
+          samples, models);
+    }
+    return Merge.of(Settings.DEFAULTS.with(Merge.OPTION.key(), method));
+  }
+
+  private static void checkAlike(NetworkModel<?> first, NetworkModel<?> other, int number) {
+    Network mine = first.network().model().network();
+    Network theirs = other.network().model().network();
+    String difference = "";
+    if (!first.network().labels().names().equals(other.network().labels().names())) {
+      difference = "classes";
+    } else if (!mine.blocks().input().equals(theirs.blocks().input())
+        || !columns(first).equals(columns(other))) {
+      difference = "features";
+    } else if (!mine.blocks().equals(theirs.blocks())) {
+      difference = "layers or activation";
+    } else if (mine.loss() != theirs.loss() || !mine.slots().equals(theirs.slots())) {
+      difference = "loss or rule";
+    }
+    if (!difference.isEmpty()) {
+      throw UserException.of(
+          "Model %d differs from the first in its %s. Merge only models of one architecture, with the"
+              + " same features and classes.",
+          number, difference);
+    }
+  }
+
+  /** What each feature means, if the model was trained on a table. */
+  private static List<List<String>> columns(NetworkModel<?> model) {
+    String layout = model.stored.layout();
+    return layout.isEmpty()
+        ? List.of()
+        : Layout.fromJson(layout).table().map(TableLayout::encoding).orElse(List.of());
+  }
+
+  private static boolean startsLike(StoredModel first, StoredModel other) {
+    return first.seed() == other.seed() && other.settings().get(Dimat.START).equals("shared");
+  }
+
+  /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
+  private static RowBlock draw(Dataset<?> data, NetworkModel<?> model) {
+    int width = model.numFeatures();
+    JavaRDD<RowBlock> pieces =
+        RowBlocks.read(data, FeatureColumn.of(data.schema(), model.getFeaturesCol()), width);
+    long rows = pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
+    if (rows == 0) {
+      throw new UserException("A sample has no rows. Check the input.");
+    }
+    double share = (double) SAMPLE_ROWS / rows;
+    return RowBlocks.merge(
+        pieces
+            .map(
+                piece ->
+                    new Held<>(share >= 1 ? piece : Shard.holdingOut(piece, share, 0).validation()))
+            .collect()
+            .iterator(),
+        width);
+  }
+
+  private static RowBlock pooled(List<RowBlock> samples) {
+    RowBlock.Builder pooled = new RowBlock.Builder(samples.get(0).rows().width());
+    long id = 0;
+    for (RowBlock sample : samples) {
+      for (int row = 0; row < sample.count(); row++) {
+        pooled.add(id++, sample.rows().row(row), 0);
+      }
+    }
+    return pooled.build();
+  }
+}

@@ -1,0 +1,85 @@
+package org.auxin.ml;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.RowBlocks;
+
+/** The flag {@code --shards}: which training rows each partition gets. */
+final class Sharding {
+  static final Option<String> OPTION =
+      Option.word(
+          "shards", List.of("iid", "by-label", "as-read"), "how rows are dealt to partitions");
+
+  private Sharding() {}
+
+  static void check(Settings given) {
+    if (given.get(OPTION).equals("by-label") && given.get(NetworkOptions.TASK).equals("regress")) {
+      throw new UserException(
+          "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
+    }
+  }
+
+  static RowBlocks.Placement placement(
+      Recipe recipe, JavaRDD<RowBlock> pieces, int classes, int partitions) {
+    return switch (recipe.settings().get(OPTION)) {
+      case "by-label" -> byLabel(classes);
+      case "as-read" -> inRuns(runStarts(pieces, partitions));
+      default -> RowBlocks.Placement.DEALT;
+    };
+  }
+
+  /**
+   * Neighbouring classes share a partition; if classes are fewer, neighbouring partitions share
+   * one.
+   */
+  static RowBlocks.Placement byLabel(int classes) {
+    return (id, label, partitions) -> {
+      int first = (int) ((long) label * partitions / classes);
+      int next = (int) (((long) label + 1) * partitions / classes);
+      return first + RowBlock.dealt(id, Math.max(1, next - first));
+    };
+  }
+
+  private static RowBlocks.Placement inRuns(long[] starts) {
+    return (id, label, partitions) -> {
+      int found = Arrays.binarySearch(starts, id);
+      return found >= 0 ? found : Math.max(0, -found - 2);
+    };
+  }
+
+  /** The first id of each run: the input's own parts if it has as many, and else equal runs. */
+  private static long[] runStarts(JavaRDD<RowBlock> pieces, int partitions) {
+    List<long[]> parts = new ArrayList<>(pieces.mapPartitions(Sharding::idRange).collect());
+    parts.sort(Comparator.comparingLong(range -> range[0]));
+    boolean apart =
+        IntStream.range(1, parts.size()).allMatch(i -> parts.get(i - 1)[1] < parts.get(i)[0]);
+    if (parts.size() == partitions && apart) {
+      return parts.stream().mapToLong(range -> range[0]).toArray();
+    }
+    long least = parts.isEmpty() ? 0 : parts.get(0)[0];
+    long most = parts.stream().mapToLong(range -> range[1]).max().orElse(0);
+    long length = Math.max(partitions, most - least + 1);
+    return IntStream.range(0, partitions).mapToLong(i -> least + length * i / partitions).toArray();
+  }
+
+  private static Iterator<long[]> idRange(Iterator<RowBlock> pieces) {
+    LongSummaryStatistics ids = new LongSummaryStatistics();
+    pieces.forEachRemaining(piece -> Arrays.stream(piece.ids()).forEach(ids));
+    return ids.getCount() == 0
+        ? Collections.emptyIterator()
+        : List.of(new long[] {ids.getMin(), ids.getMax()}).iterator();
+  }
+}

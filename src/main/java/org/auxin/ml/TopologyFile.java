@@ -1,0 +1,52 @@
+package org.auxin.ml;
+
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.catalogue.Settings;
+import org.auxin.catalogue.Spelling;
+import org.auxin.error.UserException;
+import org.auxin.network.merge.Dimat;
+import org.auxin.network.merge.Mixing;
+import org.auxin.spark.Storage;
+
+/** Reads the mixing matrix that {@code --topology} may name, on the driver and before any data. */
+final class TopologyFile {
+  private static final long MOST_BYTES = 64 << 20;
+
+  private TopologyFile() {}
+
+  /** The settings with the checked matrix in them, if they name a file. */
+  static Settings resolve(Settings given, SparkSession spark, int agents) {
+    String name = given.get(Dimat.TOPOLOGY);
+    if (Mixing.NAMES.contains(name.toLowerCase(Locale.ROOT))) {
+      return given;
+    }
+    Storage storage = Stages.storage(spark);
+    Path file = storage.resolve(name);
+    try {
+      if (storage.of(file).getFileStatus(file).getLen() > MOST_BYTES) {
+        throw UserException.of("%s is too large for a mixing matrix. Check --topology.", name);
+      }
+      return given.with(
+          Dimat.MATRIX.key(), Mixing.parse(text(storage.read(file)), name, agents).text());
+    } catch (FileNotFoundException e) {
+      throw UserException.of(
+          "--topology cannot be '%s'.%s It is %s, or a file with a mixing matrix.",
+          name, Spelling.suggest(name, Mixing.NAMES), String.join(", ", Mixing.NAMES));
+    } catch (IOException e) {
+      throw UserException.of(
+          "%s cannot be read: %s. Check --topology.", name, String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** A matrix is ASCII, so dropping marks and zero bytes decodes every Unicode encoding. */
+  private static String text(byte[] bytes) {
+    return new String(bytes, StandardCharsets.ISO_8859_1)
+        .replace("\0", "")
+        .replaceFirst("^(\357\273\277|\377\376|\376\377)", "");
+  }
+}

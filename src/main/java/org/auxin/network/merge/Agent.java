@@ -1,0 +1,211 @@
+package org.auxin.network.merge;
+
+import java.util.List;
+import org.auxin.math.Blas;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Job;
+import org.auxin.network.Shard;
+import org.auxin.network.codec.Coder;
+import org.auxin.network.codec.Uncompressed;
+import org.auxin.network.optimizer.Descent;
+import org.auxin.network.optimizer.Span;
+import org.auxin.network.strategy.Replica;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Tensor;
+import org.auxin.rounds.Turn;
+import org.auxin.rounds.Worker;
+
+/** One of DIMAT's agents. A round takes two turns: it trains and sends, and then it merges. */
+final class Agent implements Worker {
+  private final Round round;
+  private final Dimat dimat;
+  private final Job job;
+  private final int self;
+  private final Shard shard;
+  private final Bundle state;
+  private final Span whole;
+  private final Replica replica;
+  private final Coder coder;
+  private final boolean compresses;
+  private final Sample sample;
+
+  /** The steps from {@code first} up to {@code end}, and the merge after them. */
+  record Round(Dimat dimat, Job job, Mixing mixing, long first, long end, boolean skewed)
+      implements Program<Shard> {
+    @Override
+    public Worker open(Place place, Shard shard, Bundle state) {
+      return new Agent(this, place, shard, state);
+    }
+
+    @Override
+    public boolean talks(int from, int to, int partitions) {
+      return mixing.links(from, to);
+    }
+  }
+
+  private Agent(Round round, Place place, Shard shard, Bundle state) {
+    this.round = round;
+    this.shard = shard;
+    this.state = state;
+    dimat = round.dimat;
+    job = round.job;
+    self = place.partition();
+    whole = Span.whole(job.network().slots());
+    Bundle saved = state.part("replica");
+    if (saved.isEmpty()) {
+      saved.put("weights", dimat.initialWeights(job, self));
+    }
+    replica = new Replica(job, job.network(), place, shard.training(), saved);
+    coder = job.recipe().codec().open(state.part("codec"));
+    compresses = !(job.recipe().codec() instanceof Uncompressed);
+    sample = dimat.sample(job, shard.training(), self, round.end);
+  }
+
+  /** The weights in an agent's saved state. */
+  static float[] weights(Bundle state) {
+    return state.floats("replica/weights");
+  }
+
+  @Override
+  public void step(Turn turn) {
+    if (turn.round() == 0) {
+      train();
+      send(turn);
+    } else {
+      double disagreement = merge(turn.inbox());
+      turn.report(report().putNumber("disagreement", disagreement));
+    }
+  }
+
+  private void train() {
+    float pace = round.skewed ? (float) dimat.skewed().pace() : 1;
+    Descent descent = new Descent(job, whole, state.part("descent"));
+    for (long step = round.first; step < round.end; step++) {
+      int rows = replica.learn(step);
+      if (rows > 0) {
+        descent.step(
+            replica.gradient,
+            replica.weights,
+            step,
+            rows,
+            descent.statistics(whole, replica.tape()));
+        Blas.axpy(whole.length(), pace, replica.gradient, 0, replica.weights, 0);
+      }
+    }
+    state.put("descent", descent.save());
+  }
+
+  private void send(Turn turn) {
+    Party party =
+        dimat.plan(job).party(replica.weights, List.of(), sample, shard.training().count());
+    if (state.has("memory")) {
+      party = withMemory(party);
+      System.arraycopy(party.weights(), 0, replica.weights, 0, whole.length());
+    }
+    state.put("sent", party.extras());
+    Bundle body = new Party(replica.weights, moments(), party.grams()).extras();
+    turn.send(round.mixing.neighbours(self), body.put("weights", pack()));
+  }
+
+  /**
+   * Training on a few classes forgets the others, and neighbours restore only theirs. So the last
+   * merge, whose Gram matrices stand for all agents heard of so far, is a party once more.
+   */
+  private Party withMemory(Party trained) {
+    Bundle memory = state.part("memory");
+    Merger.Plan plan = new Merger.Plan(job.network(), Merge.GRAM, false, false);
+    Merger merger = new Merger(plan, sample, trained, 1 - dimat.skewed().memory());
+    merger.add(Party.of(memory.floats("weights"), memory), dimat.skewed().memory());
+    return merger.finish();
+  }
+
+  private double merge(List<Message> inbox) {
+    double[] shares = round.mixing.shares(self);
+    List<float[]> moments = moments();
+    Party own =
+        new Party(replica.weights, moments, Party.of(replica.weights, state.part("sent")).grams());
+    state.remove("sent");
+    Merger merger = new Merger(dimat.plan(job), sample, own, shares[self]);
+    for (Message message : inbox) {
+      Bundle body = message.body();
+      merger.add(Party.of(unpack(message.from, body.part("weights")), body), shares[message.from]);
+    }
+    Party merged = merger.finish();
+    boolean hearsAll = inbox.size() == shares.length - 1;
+    if (round.skewed && !hearsAll && dimat.skewed().memory() > 0) {
+      Bundle grams = new Party(merged.weights(), List.of(), merged.grams()).extras();
+      state.put("memory", grams.put("weights", merged.weights()));
+    }
+    System.arraycopy(merged.weights(), 0, replica.weights, 0, whole.length());
+    for (int i = 0; i < moments.size(); i++) {
+      System.arraycopy(merged.moments().get(i), 0, moments.get(i), 0, whole.length());
+    }
+    sample.calibrate(job.network().blocks(), replica.weights);
+    return merger.disagreement();
+  }
+
+  /** Agent 0 adds its weights, which stand in for the model should the next round diverge. */
+  private Bundle report() {
+    Bundle report = replica.report(self == 0 ? whole : new Span(0, 0, List.of()));
+    boolean validates = shard.validation().count() > 0;
+    // Drawn apart from the merge's sample, on which a Gram-weighted merge looks too good.
+    Sample judged = dimat.sample(job, validates ? shard.validation() : shard.training(), self, 0);
+    if (validates) {
+      report.putCount("validates", 1);
+    }
+    return report.put("scores", judged.score(job.network(), replica.weights));
+  }
+
+  /** The optimizer's own arrays that have a value for each parameter, if they are to be merged. */
+  private List<float[]> moments() {
+    if (dimat.moments().equals("own") || (dimat.moments().equals("auto") && compresses)) {
+      return List.of();
+    }
+    Bundle descent = state.part("descent");
+    return descent.tensors().entrySet().stream()
+        .filter(
+            named ->
+                named.getValue() instanceof Tensor.Floats floats
+                    && floats.length() == whole.length())
+        .map(named -> descent.floats(named.getKey()))
+        .toList();
+  }
+
+  /**
+   * A lossy codec gets the change since the last message. The agent then goes on from what its
+   * neighbours will unpack, so that their copies of it never drift.
+   */
+  private Bundle pack() {
+    long key = RandomStreams.of(job.seed(), "codec", round.end, self).nextLong();
+    if (!compresses) {
+      return coder.pack(replica.weights, 0, whole.length(), "weights", key);
+    }
+    float[] change = replica.weights.clone();
+    Blas.axpy(change.length, -1, lastSent(self), 0, change, 0);
+    Bundle packed = coder.pack(change, 0, change.length, "change", key);
+    System.arraycopy(unpack(self, packed), 0, replica.weights, 0, change.length);
+    return packed;
+  }
+
+  private float[] unpack(int agent, Bundle packed) {
+    float[] weights = compresses ? lastSent(agent) : new float[whole.length()];
+    coder.addTo(packed, weights, 0);
+    return weights;
+  }
+
+  private float[] lastSent(int agent) {
+    String name = "copy" + agent;
+    if (!state.has(name)) {
+      state.put(name, dimat.initialWeights(job, agent));
+    }
+    return state.floats(name);
+  }
+
+  @Override
+  public Bundle save() {
+    return state.put("replica", replica.save()).put("codec", coder.save());
+  }
+}

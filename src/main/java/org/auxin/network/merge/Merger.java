@@ -1,0 +1,153 @@
+package org.auxin.network.merge;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.network.Network;
+import org.auxin.network.layer.Chain;
+
+/**
+ * One merge under way. It takes other networks one at a time, puts their units in the order of its
+ * own ({@code P_j}), and averages: {@code W = sum share_j P_j W_j}, with shares that sum to 1.
+ *
+ * <p>With Gram matrices, each linear layer is instead {@code (sum share_j G_j)^-1 sum share_j G_j
+ * W_j} (Jin et al., "Dataless Knowledge Fusion by Merging Weights of Language Models"). A ridge
+ * pulls it to the average, which so decides the directions that no rows take.
+ */
+final class Merger {
+  /** A share of the mean diagonal. With much less, the merge chases the noise of the samples. */
+  private static final double RIDGE = 0.1;
+
+  private final Plan plan;
+  private final Units units;
+  private final Sample sample;
+  private final Party own;
+
+  /** Sums of differences from the own weights, which keep a network merged with itself exact. */
+  private final float[] shift;
+
+  private final float[] gramShift;
+  private final List<float[]> moments;
+  private final List<float[]> grams;
+  private final Optional<Repair> repair;
+  private double distance;
+  private int others;
+
+  /**
+   * How to merge.
+   *
+   * @param unrelated whether the networks started from different weights; a Gram-weighted merge
+   *     then matches activations first
+   * @param repairs whether a {@link Repair} follows a merge by matching
+   */
+  record Plan(Network network, Merge merge, boolean unrelated, boolean repairs)
+      implements Serializable {
+    /** A network as a party, whose Gram matrices count for so many rows. */
+    Party party(float[] weights, List<float[]> moments, Sample sample, double rows) {
+      Chain blocks = network.blocks();
+      return new Party(
+          weights,
+          moments,
+          merge == Merge.GRAM
+              ? Gram.measure(blocks, new Units(blocks), weights, sample, rows)
+              : List.of());
+    }
+  }
+
+  Merger(Plan plan, Sample sample, Party own, double share) {
+    this.plan = plan;
+    this.sample = sample;
+    this.own = own;
+    units = new Units(plan.network.blocks());
+    shift = new float[own.weights().length];
+    gramShift = new float[shift.length];
+    moments = own.moments().stream().map(array -> new float[array.length]).toList();
+    grams = own.grams().stream().map(array -> new float[array.length]).toList();
+    boolean matches = plan.merge == Merge.ACTIVATIONS || plan.merge == Merge.WEIGHTS;
+    repair =
+        matches && plan.repairs && sample.isTelling()
+            ? Optional.of(new Repair(plan.network.blocks(), units, sample))
+            : Optional.empty();
+    repair.ifPresent(it -> it.add(own.weights(), share));
+    addAll((float) share, own.moments(), moments);
+    addAll((float) share, own.grams(), grams);
+  }
+
+  void add(Party arrived, double share) {
+    Party other = aligned(arrived);
+    repair.ifPresent(it -> it.add(other.weights(), share));
+    float[] difference = other.weights().clone();
+    Blas.axpy(difference.length, -1, own.weights(), 0, difference, 0);
+    Blas.axpy(difference.length, (float) share, difference, 0, shift, 0);
+    addAll((float) share, other.moments(), moments);
+    addAll((float) share, other.grams(), grams);
+    for (int i = 0; i < grams.size(); i++) {
+      Units.Affine layer = units.affines().get(i);
+      Gram.multiply(
+          layer, (float) share, other.grams().get(i), layer.in(difference), layer.in(gramShift));
+    }
+    distance += Math.sqrt(squaredNorm(difference) / squaredNorm(own.weights()));
+    others++;
+  }
+
+  /** The mean distance to the other networks, once aligned, relative to the own one's norm. */
+  double disagreement() {
+    return distance / Math.max(1, others);
+  }
+
+  /** Ends the merge. The result's batch-norm statistics are stale. */
+  Party finish() {
+    for (int i = 0; i < grams.size() && others > 0; i++) {
+      Units.Affine layer = units.affines().get(i);
+      double ridge = RIDGE * Gram.meanDiagonal(layer, grams.get(i));
+      // Otherwise no party has rows, or one has diverged, and the average stands.
+      if (ridge > 0 && Double.isFinite(ridge)) {
+        Matrix right = layer.in(gramShift);
+        Blas.axpy(right.size(), (float) ridge, shift, layer.at(), gramShift, layer.at());
+        layer.in(shift).copyFrom(Gram.solve(layer, grams.get(i), ridge, right));
+      }
+    }
+    Blas.axpy(shift.length, 1, own.weights(), 0, shift, 0);
+    repair.filter(it -> others > 0).ifPresent(it -> it.apply(shift));
+    return new Party(shift, moments, grams);
+  }
+
+  private Party aligned(Party other) {
+    Matching matching = new Matching(plan.network.blocks(), units);
+    if (plan.merge == Merge.AVERAGE || (plan.merge == Merge.GRAM && !plan.unrelated)) {
+      return other;
+    }
+    int[][] order =
+        plan.merge == Merge.WEIGHTS
+            ? matching.byWeights(own.weights(), other.weights())
+            : matching.byActivations(own.weights(), other.weights(), sample);
+    if (Arrays.deepEquals(order, units.identity())) {
+      return other;
+    }
+    Party moved = other.permuted(units, order);
+    // Which units a rule's own parameters belong to is not known here, so the own ones stand.
+    int from = plan.network.blocks().parameters();
+    System.arraycopy(own.weights(), from, moved.weights(), from, shift.length - from);
+    for (int i = 0; i < moments.size(); i++) {
+      System.arraycopy(
+          own.moments().get(i), from, moved.moments().get(i), from, shift.length - from);
+    }
+    return moved;
+  }
+
+  private double squaredNorm(float[] vector) {
+    return units.affines().stream()
+        .map(layer -> layer.in(vector))
+        .mapToDouble(matrix -> new Matrix(vector, matrix.offset, 1, matrix.size()).squaredNorm(0))
+        .sum();
+  }
+
+  private static void addAll(float share, List<float[]> arrays, List<float[]> sums) {
+    for (int i = 0; i < sums.size(); i++) {
+      Blas.axpy(sums.get(i).length, share, arrays.get(i), 0, sums.get(i), 0);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package org.auxin.network.merge;
+
+import java.util.List;
+import java.util.function.IntFunction;
+import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Network;
+import org.auxin.network.Scaling;
+import org.auxin.network.TrainedNetwork;
+import org.auxin.network.layer.Chain;
+import org.auxin.network.layer.Dense;
+import org.auxin.network.layer.Residual;
+import org.auxin.rounds.RowBlock;
+
+/** Merges finished networks of one architecture, in equal shares. */
+public final class SavedMerge {
+  private SavedMerge() {}
+
+  /**
+   * The merged network, and how far the others were from the first once aligned with it.
+   *
+   * @param disagreement relative to the first one's norm
+   */
+  public record Merged(TrainedNetwork model, double disagreement) {}
+
+  /**
+   * Merges into the first network's order of units.
+   *
+   * @param samples for each network, rows like those it was trained on
+   * @param pooled rows of all samples, for matching and for batch-norm statistics
+   * @param unrelated whether the networks started from different weights
+   */
+  public static Merged of(
+      List<TrainedNetwork> models,
+      List<RowBlock> samples,
+      RowBlock pooled,
+      Merge merge,
+      boolean unrelated) {
+    Network network = models.get(0).network();
+    Scaling scaling = common(models.stream().map(TrainedNetwork::scaling).toList());
+    Merger.Plan plan = new Merger.Plan(network, merge, unrelated, true);
+    IntFunction<Party> party =
+        i ->
+            plan.party(
+                rescaled(models.get(i), scaling), List.of(), whole(samples.get(i), scaling), 1);
+    Sample all = whole(pooled, scaling);
+    Merger merger = new Merger(plan, all, party.apply(0), 1.0 / models.size());
+    for (int i = 1; i < models.size(); i++) {
+      merger.add(party.apply(i), 1.0 / models.size());
+    }
+    float[] weights = merger.finish().weights();
+    all.calibrate(network.blocks(), weights);
+    return new Merged(new TrainedNetwork(network, scaling, weights), merger.disagreement());
+  }
+
+  /**
+   * Weights that compute the same from rows scaled in another way. That is exact if the network
+   * starts with a dense layer, and but for the padded border if with a convolution. A network that
+   * starts otherwise has no layer to take up the difference.
+   */
+  static float[] rescaled(TrainedNetwork model, Scaling to) {
+    Scaling from = model.scaling();
+    float[] weights = model.weights().clone();
+    Chain blocks = model.network().blocks();
+    Units units = new Units(blocks);
+    Units.Affine first = units.affines().get(0);
+    if (first.at() == 0 && !(blocks.layers().get(0) instanceof Residual)) {
+      Matrix layer = first.in(weights);
+      int bias = layer.rows - 1;
+      // After pooling, or in a kernel, a row stands for a channel, whose pixels are scaled alike.
+      boolean byFeature = first.layer() instanceof Dense && bias == to.means().length;
+      for (int row = 0; row < bias; row++) {
+        int i = byFeature ? row : row % blocks.input().channels();
+        float offset = (to.means()[i] - from.means()[i]) * from.factors()[i];
+        float ratio = to.factors()[i] == 0 ? 1 : from.factors()[i] / to.factors()[i];
+        for (int unit = 0; unit < layer.columns; unit++) {
+          layer.set(bias, unit, layer.get(bias, unit) + offset * layer.get(row, unit));
+          layer.set(row, unit, ratio * layer.get(row, unit));
+        }
+      }
+    }
+    if (model.network().outputs() == 1) {
+      Matrix layer = units.outputLayer().in(weights);
+      for (int row = 0; row < layer.rows; row++) {
+        double shift = row == layer.rows - 1 ? from.targetMean() - to.targetMean() : 0;
+        layer.set(
+            row,
+            0,
+            (float) ((layer.get(row, 0) * from.targetDeviation() + shift) / to.targetDeviation()));
+      }
+    }
+    return weights;
+  }
+
+  /** The mean of the means, and the gentlest factor of those that see a feature at all. */
+  private static Scaling common(List<Scaling> scalings) {
+    int width = scalings.get(0).means().length;
+    float[] means = new float[width];
+    float[] factors = new float[width];
+    for (int feature = 0; feature < width; feature++) {
+      int i = feature;
+      means[i] = (float) scalings.stream().mapToDouble(s -> s.means()[i]).average().orElseThrow();
+      factors[i] =
+          (float)
+              scalings.stream().mapToDouble(s -> s.factors()[i]).filter(f -> f > 0).min().orElse(0);
+    }
+    return new Scaling(
+        means,
+        factors,
+        scalings.stream().mapToDouble(Scaling::targetMean).average().orElseThrow(),
+        scalings.stream().mapToDouble(Scaling::targetDeviation).average().orElseThrow());
+  }
+
+  private static Sample whole(RowBlock rows, Scaling scaling) {
+    return new Sample(rows, scaling, rows.count(), RandomStreams.of(0, "merge"));
+  }
+}

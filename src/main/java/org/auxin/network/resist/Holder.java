@@ -1,0 +1,253 @@
+package org.auxin.network.resist;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.auxin.math.Blas;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Job;
+import org.auxin.network.Network;
+import org.auxin.network.Shard;
+import org.auxin.network.codec.Coder;
+import org.auxin.network.optimizer.Averages;
+import org.auxin.network.optimizer.Descent;
+import org.auxin.network.optimizer.Span;
+import org.auxin.network.strategy.Replica;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.Place;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Turn;
+import org.auxin.rounds.Worker;
+
+/**
+ * One of ResIST's workers. A stretch takes two turns: it trains and sends its changes to their
+ * owners, and then it averages the pieces that it owns and passes them to their next holders. Its
+ * vector is current only for the pieces that it owns or holds.
+ */
+final class Holder implements Worker {
+  private static final int SHARED = -1;
+
+  private final Stretches stretches;
+  private final Dealer dealer;
+  private final Job job;
+  private final Place place;
+  private final Shard shard;
+  private final Bundle state;
+  private final Coder coder;
+  private final float[] weights;
+  private final List<Span> shared;
+  private final List<Span> blocks;
+  private final List<Piece> pieces = new ArrayList<>();
+
+  /** Steps in {@code count} nearly equal stretches, each with a deal of its own. */
+  record Stretches(Dealer dealer, long first, int steps, int count) implements Program<Shard> {
+    long start(int stretch) {
+      return first + (long) steps * stretch / count;
+    }
+
+    @Override
+    public Worker open(Place place, Shard shard, Bundle state) {
+      return new Holder(this, place, shard, state);
+    }
+  }
+
+  /** What one worker averages: a residual block, or a slice of shared layers. */
+  private record Piece(String name, int from, int length, int owner, int block) {
+    boolean isIn(boolean[] hand) {
+      return block == SHARED || hand[block];
+    }
+  }
+
+  /** A part of the vector with an optimizer of its own, which waits while the part is elsewhere. */
+  private record Part(Span span, Descent descent, float[] direction) {}
+
+  private Holder(Stretches stretches, Place place, Shard shard, Bundle state) {
+    this.stretches = stretches;
+    this.place = place;
+    this.shard = shard;
+    this.state = state;
+    dealer = stretches.dealer;
+    job = dealer.job();
+    coder = job.recipe().codec().open(state.part("codec"));
+    if (!state.has("replica")) {
+      state.put("replica/weights", job.network().initialWeights(job.seed()));
+    }
+    weights = state.floats("replica/weights");
+    shared = dealer.sharedSpans();
+    blocks = dealer.blockSpans();
+    int workers = place.partitions();
+    for (Span span : shared) {
+      for (int owner = 0; owner < workers; owner++) {
+        int from = (int) ((long) span.length() * owner / workers);
+        int to = (int) (span.length() * (owner + 1L) / workers);
+        addPiece(span.from() + from, to - from, owner, SHARED);
+      }
+    }
+    for (int block = 0; block < blocks.size(); block++) {
+      addPiece(blocks.get(block).from(), blocks.get(block).length(), block % workers, block);
+    }
+  }
+
+  @Override
+  public void step(Turn turn) {
+    int stretch = turn.round() / 2;
+    if (turn.round() % 2 == 1) {
+      average(turn, stretch);
+      return;
+    }
+    turn.inbox().forEach(message -> adopt(message.body()));
+    if (stretch < stretches.count) {
+      trainAndSend(turn, stretch);
+      return;
+    }
+    Replica replica = replica(job.network());
+    for (Piece piece : owned()) {
+      turn.report(replica.report(new Span(piece.from, piece.from + piece.length, List.of())));
+    }
+    // A worker that owns nothing still has its loss to tell.
+    turn.report(replica.report(new Span(0, 0, List.of())));
+    state.put("replica", replica.save());
+  }
+
+  private void trainAndSend(Turn turn, int stretch) {
+    boolean[] hand = dealer.deal(stretches.start(stretch))[place.partition()];
+    float[] change = weights.clone();
+    long rows = train(stretch, hand);
+    Bundle[] outbox = outbox();
+    for (Piece piece : pieces) {
+      if (piece.isIn(hand)) {
+        for (int i = piece.from; i < piece.from + piece.length; i++) {
+          float before = change[i];
+          change[i] = (float) rows * (weights[i] - before);
+          weights[i] = before;
+        }
+        String stream = "change" + piece.name;
+        outbox[piece.owner].put(
+            piece.name, coder.pack(change, piece.from, piece.length, stream, key(stretch, stream)));
+      }
+    }
+    for (Bundle body : outbox) {
+      body.putCount("rows", rows);
+    }
+    send(turn, outbox);
+  }
+
+  /** Returns the rows that it learned from. */
+  private long train(int stretch, boolean[] hand) {
+    Replica replica = replica(dealer.subNetwork(place.partition(), stretches.start(stretch)));
+    List<Part> parts =
+        Stream.concat(
+                shared.stream(),
+                IntStream.range(0, hand.length).filter(i -> hand[i]).mapToObj(blocks::get))
+            .map(
+                span ->
+                    new Part(
+                        span,
+                        new Descent(job, span, state.part("descent" + span.from())),
+                        new float[span.length()]))
+            .toList();
+    long total = 0;
+    for (long step = stretches.start(stretch); step < stretches.start(stretch + 1); step++) {
+      int rows = replica.learn(step);
+      total += rows;
+      for (int i = 0; i < parts.size() && rows > 0; i++) {
+        Part part = parts.get(i);
+        int from = part.span.from();
+        System.arraycopy(replica.gradient, from, part.direction, 0, part.direction.length);
+        part.descent.step(
+            part.direction,
+            weights,
+            step,
+            rows,
+            part.descent.statistics(part.span, replica.tape()));
+        Blas.axpy(part.direction.length, 1, part.direction, 0, weights, from);
+      }
+    }
+    parts.forEach(part -> state.put("descent" + part.span.from(), part.descent.save()));
+    state.put("replica", replica.save());
+    return total;
+  }
+
+  /**
+   * A shared slice goes out as its mean change. A block's next holders lack the weights that it
+   * changed from, so a block goes out whole, and past the codec.
+   */
+  private void average(Turn turn, int stretch) {
+    List<Bundle> arrived = turn.inbox().stream().map(Message::body).toList();
+    boolean[][] next = dealer.deal(stretches.start(stretch + 1));
+    Bundle[] outbox = outbox();
+    for (Piece piece : owned()) {
+      float[] mean = new float[piece.length];
+      long rows = 0;
+      for (Bundle body : arrived) {
+        if (body.has(piece.name)) {
+          coder.addTo(body.part(piece.name), mean, 0);
+          rows += body.count("rows");
+        }
+      }
+      Averages.scale(1f / (float) Math.max(1, rows), mean, mean);
+      Bundle packed;
+      if (piece.block == SHARED) {
+        String stream = "mean" + piece.name;
+        packed = coder.pack(mean, 0, mean.length, stream, key(stretch, stream)).copy();
+      } else {
+        Blas.axpy(piece.length, 1, mean, 0, weights, piece.from);
+        packed = new Bundle().put("weights", weights, piece.from, piece.length);
+      }
+      for (int worker = 0; worker < outbox.length; worker++) {
+        if (piece.isIn(next[worker])) {
+          outbox[worker].put(piece.name, packed);
+        }
+      }
+    }
+    send(turn, outbox);
+  }
+
+  private void adopt(Bundle body) {
+    for (Piece piece : pieces) {
+      if (body.has(piece.name) && piece.block == SHARED) {
+        coder.addTo(body.part(piece.name), weights, piece.from);
+      } else if (body.has(piece.name)) {
+        System.arraycopy(
+            body.part(piece.name).floats("weights"), 0, weights, piece.from, piece.length);
+      }
+    }
+  }
+
+  private void addPiece(int from, int length, int owner, int block) {
+    if (length > 0) {
+      pieces.add(new Piece("at" + from, from, length, owner, block));
+    }
+  }
+
+  private List<Piece> owned() {
+    return pieces.stream().filter(piece -> piece.owner == place.partition()).toList();
+  }
+
+  /** It works on this worker's own vector. */
+  private Replica replica(Network network) {
+    return new Replica(job, network, place, shard.training(), state.part("replica"));
+  }
+
+  private Bundle[] outbox() {
+    return Stream.generate(Bundle::new).limit(place.partitions()).toArray(Bundle[]::new);
+  }
+
+  private static void send(Turn turn, Bundle[] outbox) {
+    for (int worker = 0; worker < outbox.length; worker++) {
+      turn.send(worker, outbox[worker]);
+    }
+  }
+
+  private long key(int stretch, String stream) {
+    return RandomStreams.of(job.seed(), stream, stretches.start(stretch), place.partition())
+        .nextLong();
+  }
+
+  @Override
+  public Bundle save() {
+    return state.put("codec", coder.save());
+  }
+}

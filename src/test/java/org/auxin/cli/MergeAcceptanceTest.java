@@ -1,0 +1,71 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.auxin.SharedData;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.model.format.Json;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The accuracy and byte figures of docs/merging.md, on Fashion-MNIST with default settings. */
+@Tag("acceptance")
+class MergeAcceptanceTest {
+  private static final String DIMAT = "--layers 256,128 --strategy dimat --partitions 5 ";
+
+  @TempDir Path folder;
+
+  private record Figures(double accuracy, long bytes) {}
+
+  @Test
+  void matchingJoinsIndependentStartsInOneMerge() {
+    String once = DIMAT + "--start independent --topology complete --rounds 1 --merge ";
+    assertThat(run(once + "activations").accuracy).isGreaterThanOrEqualTo(0.78);
+    assertThat(run(once + "average").accuracy).isLessThan(0.4);
+  }
+
+  @Test
+  void independentStartsOnARing() {
+    assertThat(run(DIMAT + "--start independent --rounds 20 --merge activations").accuracy)
+        .isGreaterThanOrEqualTo(0.87);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"complete,0.80", "ring,0.70"})
+  void twoClassesAnAgent(String topology, double least) {
+    assertThat(run(DIMAT + "--shards by-label --topology " + topology).accuracy)
+        .isGreaterThanOrEqualTo(least);
+  }
+
+  @Test
+  void resistBesideLocalSgd() {
+    Figures local = run("--layers 16xres64 --partitions 4 --strategy local-sgd");
+    Figures resist = run("--layers 16xres64 --partitions 4 --strategy resist");
+    assertThat(resist.accuracy).isGreaterThanOrEqualTo(local.accuracy - 0.01);
+    assertThat((double) resist.bytes).isLessThanOrEqualTo(0.6 * local.bytes);
+  }
+
+  private Figures run(String flags) {
+    Path model = folder.resolve("model");
+    Path train = SharedData.path("fashion-mnist/train-images-idx3-ubyte.gz");
+    Path test = SharedData.path("fashion-mnist/t10k-images-idx3-ubyte.gz");
+    List<Object> words =
+        new ArrayList<>(
+            List.of("train", "network", "--input", train, "--model", model, "--overwrite"));
+    words.addAll(List.of(flags.split(" ", -1)));
+    String trained = Run.ok(words.toArray()).out();
+    JsonObject measures = Run.ok("evaluate", "--model", model, "--input", test, "--json").json();
+    System.out.print(flags + ": " + measures + "\n  " + trained);
+    JsonObject metrics =
+        Json.object(NetworkClassificationModel.load(model.toString()).metricsJson());
+    return new Figures(
+        measures.get("accuracy").getAsDouble(), metrics.get("bytesSent").getAsLong());
+  }
+}

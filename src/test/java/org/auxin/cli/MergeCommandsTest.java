@@ -1,0 +1,117 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.auxin.model.format.Json;
+import org.auxin.network.Toy;
+import org.auxin.rounds.RowBlock;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class MergeCommandsTest {
+  @TempDir Path folder;
+
+  @Test
+  void trainsByLabelOnAUsersMatrix() throws IOException {
+    Path matrix = folder.resolve("line.csv");
+    Files.writeString(matrix, "2/3,1/3,0\r\n1/3,1/3,1/3\r\n0,1/3,2/3\r\n", StandardCharsets.UTF_16);
+    Path model =
+        train(
+            "model",
+            1,
+            "--partitions 3 --shards by-label --rounds 2 --epochs 10 --topology " + matrix);
+    JsonObject metrics = Json.object(Files.readString(model.resolve("metrics.json")));
+    assertThat(
+            metrics
+                .getAsJsonArray("rounds")
+                .get(0)
+                .getAsJsonObject()
+                .get("labelSkew")
+                .getAsDouble())
+        .isEqualTo(1);
+    assertThat(accuracy(model)).isGreaterThan(0.9);
+  }
+
+  @Test
+  void refusesMistakesBeforeTraining() throws IOException {
+    Path matrix = Files.writeString(folder.resolve("apart.txt"), "1 0\n0 1\n");
+    assertThat(Run.refused(training("m", 1, "--partitions 2 --topology " + matrix)))
+        .contains("apart.txt is not connected");
+    assertThat(Run.refused(training("m", 1, "--topology rign"))).contains("Did you mean ring?");
+    assertThat(Run.refused(training("m", 1, "--shards by-label --task regress")))
+        .contains("needs classes");
+    assertThat(Run.refused(training("m", 1, "--merge mean"))).contains("activations");
+  }
+
+  @Test
+  void mergesSavedModelsOfOneArchitectureOnly() throws IOException {
+    String flags = "--partitions 1 --rounds 1 --epochs 30 --seed ";
+    Path first = train("first", 1, flags + 1);
+    Path second = train("second", 2, flags + 2);
+    Path merged = folder.resolve("merged");
+    Run.ok("merge", first, second, "--input", table(1), "--input", table(2), "--output", merged);
+    assertThat(accuracy(merged)).isGreaterThan(0.95);
+    assertThat(Files.readAllBytes(merged.resolve("model.json")))
+        .isNotEqualTo(Files.readAllBytes(first.resolve("model.json")));
+    Run.ok(
+        "merge",
+        first,
+        second,
+        "--input",
+        table(1),
+        "--output",
+        merged,
+        "--merge",
+        "activations",
+        "--overwrite");
+    assertThat(accuracy(merged)).isGreaterThan(0.95);
+
+    Path other = train("other", 1, flags + "1 --set network.activation=tanh");
+    Path refused = folder.resolve("refused");
+    assertThat(Run.refused("merge", first, other, "--input", table(1), "--output", refused))
+        .contains("Model 2 differs");
+    assertThat(Run.refused("merge", first, "--input", table(1), "--output", refused))
+        .contains("two models");
+    assertThat(refused).doesNotExist();
+  }
+
+  private Path train(String name, int data, String flags) throws IOException {
+    Run.ok(training(name, data, flags));
+    return folder.resolve(name);
+  }
+
+  private Object[] training(String name, int data, String flags) throws IOException {
+    List<Object> words =
+        new ArrayList<>(
+            List.of("train", "network", "--input", table(data), "--model", folder.resolve(name)));
+    words.addAll(List.of(("--layers 32,16 --batch 32 " + flags).split(" ", -1)));
+    return words.toArray();
+  }
+
+  private double accuracy(Path model) throws IOException {
+    return Run.ok("evaluate", "--model", model, "--input", table(9), "--json")
+        .json()
+        .get("accuracy")
+        .getAsDouble();
+  }
+
+  private Path table(int seed) throws IOException {
+    RowBlock rows = Toy.clusters(300, seed);
+    List<String> lines = new ArrayList<>(List.of("a,b,c,d,e,f,g,h,label"));
+    float[] values = new float[Toy.WIDTH];
+    for (int row = 0; row < rows.count(); row++) {
+      rows.rows().copyRow(row, values, 0);
+      lines.add(
+          Arrays.toString(values).replaceAll("[\\[\\] ]", "") + "," + (int) rows.labels()[row]);
+    }
+    return Files.write(folder.resolve("rows" + seed + ".csv"), lines);
+  }
+}

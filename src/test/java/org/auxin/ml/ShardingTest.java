@@ -1,0 +1,44 @@
+package org.auxin.ml;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.TestSpark;
+import org.auxin.math.Matrix;
+import org.auxin.math.Rows;
+import org.auxin.network.Recipe;
+import org.auxin.network.Toy;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.RowBlocks;
+import org.junit.jupiter.api.Test;
+
+class ShardingTest {
+  @Test
+  void byLabelGivesEachPartitionItsOwnClasses() {
+    RowBlocks.Placement ten = Sharding.byLabel(10);
+    assertThat(IntStream.range(0, 10).map(label -> ten.partition(label * 7L, label, 5)))
+        .containsExactly(0, 0, 1, 1, 2, 2, 3, 3, 4, 4);
+    RowBlocks.Placement two = Sharding.byLabel(2);
+    assertThat(IntStream.range(0, 30).map(id -> two.partition(id, 0, 5))).containsOnly(0, 1);
+    assertThat(IntStream.range(0, 30).map(id -> two.partition(id, 1, 5))).containsOnly(2, 3, 4);
+  }
+
+  @Test
+  void asReadKeepsTheInputsPartsOrElseCutsEqualRuns() {
+    JavaRDD<RowBlock> pieces =
+        TestSpark.context()
+            .parallelize(List.of(new long[] {0}, new long[] {1, 2, 3, 4, 5}), 2)
+            .map(
+                ids ->
+                    new RowBlock(ids, Rows.of(new Matrix(ids.length, 1)), new double[ids.length]));
+    Recipe recipe = Toy.recipe("shards=as-read");
+    RowBlocks.Placement kept = Sharding.placement(recipe, pieces, 2, 2);
+    assertThat(IntStream.range(0, 6).map(id -> kept.partition(id, 0, 2)))
+        .containsExactly(0, 1, 1, 1, 1, 1);
+    RowBlocks.Placement cut = Sharding.placement(recipe, pieces, 2, 3);
+    assertThat(IntStream.range(0, 6).map(id -> cut.partition(id, 0, 3)))
+        .containsExactly(0, 0, 1, 1, 2, 2);
+  }
+}
