@@ -54,6 +54,7 @@ public final class RoundCost {
    */
   private static double task(JavaSparkContext context) {
     try (SparkRunner<RowBlock> runner = idle(context, MANY_TASKS, new StageTransport())) {
+      seconds(runner, 1, 0); // Processor time is a mean, so it must not include warming up.
       double before = schedulerSeconds();
       double elapsed = seconds(runner, 1, 0);
       double scheduling = (schedulerSeconds() - before) / (REPEATS + 1);
