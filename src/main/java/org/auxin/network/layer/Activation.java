@@ -20,10 +20,7 @@ public enum Activation {
   TANH {
     @Override
     public void apply(float[] in, float[] out, int count) {
-      // Math.tanh is many times slower than Math.exp on Java 17.
-      for (int i = 0; i < count; i++) {
-        out[i] = (float) (1 - 2 / (Math.exp(2.0 * in[i]) + 1));
-      }
+      tanh(1, in, out, count);
     }
 
     @Override
@@ -36,9 +33,9 @@ public enum Activation {
   SIGMOID {
     @Override
     public void apply(float[] in, float[] out, int count) {
-      // The cap keeps products of outputs clear of the denormal range.
+      tanh(0.5f, in, out, count);
       for (int i = 0; i < count; i++) {
-        out[i] = (float) (1 / (1 + Math.exp(Math.min(-in[i], 30))));
+        out[i] = 0.5f + 0.5f * out[i];
       }
     }
 
@@ -71,6 +68,32 @@ public enum Activation {
 
   /** Multiplies errors by the slope at the points that gave {@code out}. */
   public abstract void timesSlope(float[] out, float[] error, float[] result, int count);
+
+  /**
+   * {@code tanh(scale * in)} to a few units in the last place, in loops that vectorise as calls to
+   * Math do not. With {@code m = exp(2x) - 1} it is {@code m / (m + 2)}. A series gives m for a
+   * 32nd of the exponent, and {@code m (m + 2)} doubles the exponent.
+   */
+  private static void tanh(float scale, float[] in, float[] out, int count) {
+    for (int i = 0; i < count; i++) {
+      out[i] = Math.max(-9f, Math.min(9f, scale * in[i])) * (1f / 16);
+    }
+    for (int i = 0; i < count; i++) {
+      float y = out[i];
+      out[i] =
+          y + y * y * (1f / 2 + y * (1f / 6 + y * (1f / 24 + y * (1f / 120 + y * (1f / 720)))));
+    }
+    for (int i = 0; i < count; i++) {
+      float m = out[i] * (out[i] + 2);
+      m *= m + 2;
+      out[i] = m * (m + 2);
+    }
+    for (int i = 0; i < count; i++) {
+      float m = out[i] * (out[i] + 2);
+      m *= m + 2;
+      out[i] = m / (m + 2);
+    }
+  }
 
   /** 0 for 0, and 1 from 2^-100 up, without the branch that would stop a loop from vectorising. */
   static float isPositive(float nonNegative) {
