@@ -10,7 +10,6 @@ import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
-import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
@@ -56,7 +55,7 @@ public final class HashEncoder {
   public byte[][] encode(float[][] vectors) {
     Rows.Builder rows = new Rows.Builder(features());
     for (int i = 0; i < vectors.length; i++) {
-      rows.add(checked(vectors[i], i));
+      rows.add(GivenRows.checked(vectors[i], i, features()));
     }
     Encoder encoder = idle.poll();
     if (encoder == null) {
@@ -77,20 +76,5 @@ public final class HashEncoder {
           code.length, Codes.bytesFor(bits()));
     }
     return model.decode(code);
-  }
-
-  private Row checked(float[] values, int index) {
-    Row row = new Row.Floats(values);
-    if (values.length != features()) {
-      throw UserException.of(
-          "Row %d has %d features, but the model takes %d. Give it rows like its training data.",
-          index, values.length, features());
-    }
-    if (row.firstNonFinite() >= 0) {
-      throw UserException.of(
-          "Row %d has NaN or an infinity in feature %d (counting from 0). Fill it in.",
-          index, row.firstNonFinite());
-    }
-    return row;
   }
 }

@@ -81,27 +81,15 @@ public final class NetworkPredictor {
               ? "This model is a regression. Call regress."
               : "This model is a classifier. Call classify or probabilities.");
     }
-    List<Row> checked = IntStream.range(0, rows.length).mapToObj(i -> checked(rows[i], i)).toList();
+    List<Row> checked =
+        IntStream.range(0, rows.length)
+            .mapToObj(i -> GivenRows.checked(rows[i], i, features()))
+            .toList();
     List<double[]> outputs = new ArrayList<>();
     for (int from = 0; from < rows.length; from += StoredNetwork.BATCH_ROWS) {
       int to = Math.min(rows.length, from + StoredNetwork.BATCH_ROWS);
       outputs.addAll(Arrays.asList(network.outputs(checked.subList(from, to))));
     }
     return outputs.stream();
-  }
-
-  private Row checked(float[] values, int index) {
-    Row row = new Row.Floats(values);
-    if (values.length != features()) {
-      throw UserException.of(
-          "Row %d has %d features, but the model takes %d. Give it rows like its training data.",
-          index, values.length, features());
-    }
-    if (row.firstNonFinite() >= 0) {
-      throw UserException.of(
-          "Row %d has NaN or an infinity in feature %d (counting from 0). Fill it in.",
-          index, row.firstNonFinite());
-    }
-    return row;
   }
 }
