@@ -7,6 +7,13 @@ import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.coordinates.Admm;
 import org.auxin.network.coordinates.Mac;
 import org.auxin.network.coordinates.Ring;
+import org.auxin.network.energy.Equilibrium;
+import org.auxin.network.energy.Fenchel;
+import org.auxin.network.energy.Lifted;
+import org.auxin.network.feedback.ChainedFeedback;
+import org.auxin.network.feedback.DirectFeedback;
+import org.auxin.network.feedback.SvdAlignment;
+import org.auxin.network.feedback.TargetRule;
 import org.auxin.network.local.BlockLocal;
 import org.auxin.network.local.MinimizingMovement;
 import org.auxin.network.merge.Dimat;
@@ -32,7 +39,23 @@ public final class Catalogue {
           "rule",
           "what error does each layer get?",
           List.of(
-              Backprop.ENTRY, Admm.ENTRY, Mac.ENTRY, BlockLocal.ENTRY, MinimizingMovement.ENTRY));
+              Backprop.ENTRY,
+              Admm.ENTRY,
+              Mac.ENTRY,
+              Lifted.STANDARD,
+              Lifted.CONTRASTIVE,
+              Fenchel.ENTRY,
+              Equilibrium.ENTRY,
+              Equilibrium.CONTINUAL,
+              TargetRule.DTP,
+              TargetRule.DDTP,
+              TargetRule.SCALED_DTP,
+              DirectFeedback.ENTRY,
+              ChainedFeedback.FIXED,
+              ChainedFeedback.HEBBIAN,
+              SvdAlignment.ENTRY,
+              BlockLocal.ENTRY,
+              MinimizingMovement.ENTRY));
 
   public static final Choice<Optimizer> OPTIMIZERS =
       new Choice<>(

@@ -27,8 +27,8 @@ public final class NetworkOptions {
   public static final Option<String> SCALING =
       Option.word(
           "network.scaling",
-          List.of("auto", "columns", "shared", "none"),
-          "standardise each feature, or all together; auto is shared for images");
+          List.of("auto", "columns", "shared", "unit", "none"),
+          "standardise each feature, or all together; auto is shared for images; unit maps all values onto 0 to 1");
   public static final Option<String> IMAGE =
       Option.text(
           "network.image",
@@ -49,9 +49,23 @@ public final class NetworkOptions {
           Integer.MAX_VALUE,
           "stop after this many rounds without a better validation result; 0 never stops");
 
+  public static final Option<Boolean> ANGLES =
+      Option.flag(
+          "network.angles",
+          false,
+          "report each layer's angle between the rule's update and the true gradient");
+
   public static final List<Option<?>> ALL =
       List.of(
-          ACTIVATION, LOSS, SCALING, IMAGE, HOLD_OUT, PATIENCE, Schedule.DECAY, Schedule.WARM_UP);
+          ACTIVATION,
+          LOSS,
+          SCALING,
+          IMAGE,
+          HOLD_OUT,
+          PATIENCE,
+          ANGLES,
+          Schedule.DECAY,
+          Schedule.WARM_UP);
 
   private NetworkOptions() {}
 

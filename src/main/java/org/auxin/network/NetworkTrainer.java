@@ -136,7 +136,8 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
   }
 
   private TrainedNetwork model(float[] weights) {
-    return new TrainedNetwork(network, started().survey.scaling(), weights)
+    return new TrainedNetwork(
+            network, started().survey.scaling(), network.rule().finished(network.blocks(), weights))
         .calibrated(runner, recipe.seed());
   }
 

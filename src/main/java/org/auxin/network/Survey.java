@@ -31,7 +31,9 @@ record Survey(long[] counts, long validationRows, Scaling scaling) {
     float[] means = new float[width];
     float[] factors = new float[width];
     Arrays.fill(factors, 1);
-    if (!mode.equals("none")) {
+    if (mode.equals("unit")) {
+      toUnitRange(found, means, factors);
+    } else if (!mode.equals("none")) {
       boolean shared = mode.equals("shared") || (mode.equals("auto") && input.positions() > 1);
       int groups = !shared ? width : input.positions() > 1 ? input.channels() : 1;
       standardise(found, rows, groups, means, factors);
@@ -84,6 +86,17 @@ record Survey(long[] counts, long validationRows, Scaling scaling) {
         factors[i] = high > low ? (float) Math.min(1 / spread, Float.MAX_VALUE) : 0;
       }
     }
+  }
+
+  private static void toUnitRange(Bundle found, float[] means, float[] factors) {
+    float low = Float.POSITIVE_INFINITY;
+    float high = Float.NEGATIVE_INFINITY;
+    for (int i = 0; i < means.length; i++) {
+      low = Math.min(low, found.floats("least")[i]);
+      high = Math.max(high, found.floats("most")[i]);
+    }
+    Arrays.fill(means, low);
+    Arrays.fill(factors, high > low ? 1 / (high - low) : 0);
   }
 
   private static double deviation(double mean, double meanSquare) {

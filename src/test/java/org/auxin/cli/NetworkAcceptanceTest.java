@@ -8,15 +8,24 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.SparkSession;
 import org.auxin.SharedData;
+import org.auxin.TestSpark;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** The quality figures of docs/networks.md, with default settings. */
+/**
+ * The quality figures of docs/networks.md, docs/rules.md and docs/pipelines.md, with default
+ * settings.
+ */
 @Tag("acceptance")
 class NetworkAcceptanceTest {
   @TempDir Path folder;
+  private SparkSession spark = TestSpark.local();
 
   @Test
   void fashionMnistDense() {
@@ -39,6 +48,49 @@ class NetworkAcceptanceTest {
   @Test
   void mnist() {
     assertThat(onImages("mnist", "--layers 256,128")).isGreaterThanOrEqualTo(0.98);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "contrastive",
+        "fenchel",
+        "ep",
+        "continual-ep",
+        "dtp",
+        "ddtp",
+        "scaled-dtp",
+        "dfa",
+        "fixed-feedback",
+        "hebbian-feedback",
+        "svd-alignment"
+      })
+  void mnistWithoutBackprop(String rule) {
+    assertThat(onImages("mnist", "--layers 256,128 --epochs 10 --rule " + rule))
+        .isGreaterThanOrEqualTo(0.96);
+  }
+
+  @Test
+  void pipelinesStayCloseToBackprop() {
+    String network = "--layers 8xres128 --epochs 10 ";
+    double backprop = onImages("fashion-mnist", network + "--strategy sync");
+    // Every stage needs a task slot of its own.
+    spark = TestSpark.session("local[4]", Map.of());
+    for (String method :
+        List.of(
+            "ddg",
+            "features-replay",
+            "fdg",
+            "pipeline --rule block-local",
+            "pipeline --rule minimizing-movement")) {
+      for (int stages : new int[] {2, 4}) {
+        assertThat(
+                onImages(
+                    "fashion-mnist", network + "--partitions " + stages + " --strategy " + method))
+            .as("%s on %d stages", method, stages)
+            .isGreaterThanOrEqualTo(backprop - 0.015);
+      }
+    }
   }
 
   @Test
@@ -72,10 +124,12 @@ class NetworkAcceptanceTest {
   private double measure(String name, Path train, Path test, String flags) {
     Path model = folder.resolve("model");
     List<Object> words =
-        new ArrayList<>(List.of("train", "network", "--input", train, "--model", model));
+        new ArrayList<>(
+            List.of("train", "network", "--input", train, "--model", model, "--overwrite"));
     words.addAll(List.of(flags.split(" ", -1)));
-    String trained = Run.ok(words.toArray()).out();
-    JsonObject measures = Run.ok("evaluate", "--model", model, "--input", test, "--json").json();
+    String trained = Run.on(spark, words.toArray()).succeeded().out();
+    JsonObject measures =
+        Run.on(spark, "evaluate", "--model", model, "--input", test, "--json").succeeded().json();
     System.out.print(train + " " + flags + ": " + measures + "\n  " + trained);
     return measures.get(name).getAsDouble();
   }

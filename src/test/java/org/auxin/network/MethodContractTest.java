@@ -56,15 +56,20 @@ class MethodContractTest {
                     .map(name -> choice.name() + "=" + name));
   }
 
+  /** Standard lifted training is on offer to show that it stays nearly linear. */
+  static Stream<String> nonlinearMethods() {
+    return methods().filter(method -> !method.equals("rule=lifted"));
+  }
+
   @ParameterizedTest
-  @MethodSource("methods")
+  @MethodSource("nonlinearMethods")
   void learnsWhatNoLinearModelCan(String method) {
     TrainedNetwork model = Toy.model(recipe(method, "epochs=30 batch=32"), Toy.dealt(ROWS, 2));
     assertThat(Toy.accuracy(model)).isGreaterThan(0.9);
   }
 
   @ParameterizedTest
-  @MethodSource("methods")
+  @MethodSource("nonlinearMethods")
   void copesWithEmptyOneRowAndOneClassPartitions(String method) {
     // Partition 0 is empty, 1 has one row, 2 has rows of class 0 alone, and 3 has the rest.
     List<Shard> shards =

@@ -78,7 +78,10 @@ public final class StoredNetwork {
         new Bundle()
             .put("scaling.mean", model.scaling().means())
             .put("scaling.factor", model.scaling().factors());
-    model.network().slots().forEach(slot -> weights.put(slot.name(), slot.in(model.weights())));
+    for (Slot slot : model.network().slots()) {
+      int rows = model.network().rule().storedRows(slot, model.weights());
+      weights.put(slot.name(), slot.in(model.weights()).top(rows));
+    }
     long seed = Recipe.restored(settings).seed();
     return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
   }

@@ -17,4 +17,18 @@ public final class Buffer {
     }
     return room.top(count);
   }
+
+  /** {@code scale * a}, in this buffer. Like all batches, the matrices must be at offset 0. */
+  public Matrix scaled(float scale, Matrix a) {
+    return sum(scale, a, 0, a);
+  }
+
+  /** {@code first * a + second * b}, in this buffer, which a or b may be. */
+  public Matrix sum(float first, Matrix a, float second, Matrix b) {
+    Matrix out = rows(a.rows);
+    for (int i = 0, size = out.size(); i < size; i++) {
+      out.data[i] = first * a.data[i] + second * b.data[i];
+    }
+    return out;
+  }
 }

@@ -1,10 +1,20 @@
 package org.auxin.network.layer;
 
+import java.util.Optional;
 import org.auxin.math.Matrix;
 import org.jspecify.annotations.Nullable;
 
 /** An {@link Activation} as a layer. */
 public record Nonlinearity(Shape input, Activation activation) implements Layer {
+  /** The activation of a network's hidden units, if it has any. */
+  public static Optional<Activation> in(Tape tape) {
+    return tape.leaves().stream()
+        .map(Trace::layer)
+        .filter(Nonlinearity.class::isInstance)
+        .map(layer -> ((Nonlinearity) layer).activation)
+        .findFirst();
+  }
+
   @Override
   public Shape output() {
     return input;

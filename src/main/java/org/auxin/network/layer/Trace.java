@@ -52,6 +52,14 @@ public abstract class Trace {
     adjoint(weights, error, gradient, false);
   }
 
+  /**
+   * Takes an input as if a forward pass had, without the work. That is all that the adjoint and the
+   * gradient of a {@link Linear} layer need.
+   */
+  public final void assume(Matrix rows) {
+    input = atOffsetZero(rows);
+  }
+
   public final Layer layer() {
     return layer;
   }

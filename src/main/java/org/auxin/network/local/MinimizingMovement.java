@@ -28,7 +28,7 @@ public final class MinimizingMovement extends LocalRule {
   private static final Option<Double> PENALTY =
       Option.number(
           "minimizing-movement.penalty",
-          1,
+          5,
           0,
           Double.MAX_VALUE,
           "the kinetic penalty's weight, 1/tau; 0 is plain greedy training");

@@ -11,4 +11,12 @@ public interface GradientRule extends Rule {
    * @param state what {@link Learner#save} returned; empty at first
    */
   Learner open(Network network, long seed, Bundle state);
+
+  /**
+   * The rule that gives the true gradient of the loss, for a model that predicts as this one's
+   * does.
+   */
+  default GradientRule exact() {
+    return new Backprop();
+  }
 }

@@ -35,6 +35,16 @@ public interface Rule extends Method {
     return Optional.empty();
   }
 
+  /** The weights to validate and save, for a rule that drops some when training ends. */
+  default float[] finished(Chain blocks, float[] weights) {
+    return weights;
+  }
+
+  /** The leading rows of a {@link #finished} tensor that are worth storing; the rest are zeros. */
+  default int storedRows(Slot slot, float[] weights) {
+    return slot.rows();
+  }
+
   /** How validation and the saved model compute outputs. One thread uses the result. */
   default Inference inference(Chain blocks) {
     Tape tape = blocks.trace(0);

@@ -11,6 +11,7 @@ import org.auxin.network.Batch;
 import org.auxin.network.Batches;
 import org.auxin.network.Job;
 import org.auxin.network.Network;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.Training;
 import org.auxin.network.layer.Tape;
 import org.auxin.network.optimizer.Descent;
@@ -37,6 +38,7 @@ public final class Replica {
   private final Batches batches;
   private final Draw draw;
   private final Learner learner;
+  private final @Nullable Angles angles;
   private @Nullable Inference inference;
   private Bundle tally;
 
@@ -50,6 +52,7 @@ public final class Replica {
     batches = new Batches(rows, job.scaling());
     draw = job.recipe().sampler().open(job, place, state.part("sampler"));
     learner = ((GradientRule) network.rule()).open(network, seed, state.part("rule"));
+    angles = job.recipe().settings().get(NetworkOptions.ANGLES) ? new Angles(network, seed) : null;
     tally = state.has("tally") ? state.part("tally") : emptyTally();
   }
 
@@ -62,6 +65,9 @@ public final class Replica {
     }
     Batch batch = batches.of(rows, RandomStreams.mix(job.seed(), step)).at(job.progress(step));
     learner.learn(weights, batch, gradient);
+    if (angles != null) {
+      angles.sample(step, weights, batch, gradient, tally);
+    }
     draw.learned(rows, batch.losses());
     double[] sum = tally.doubles("loss");
     for (float loss : batch.losses()) {
@@ -106,6 +112,7 @@ public final class Replica {
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put(Training.OBJECTIVE, total.number("loss") / Math.max(1, total.count("rows")));
     measures.put("rows", (double) total.count("rows"));
+    measures.putAll(Angles.means(total));
     return new Training.Result(weights, measures);
   }
 

@@ -9,12 +9,12 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Batch;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Probe;
 import org.auxin.network.Problem;
 import org.auxin.network.Recipe;
 import org.auxin.network.Shard;
@@ -43,18 +43,10 @@ class LocalRuleTest {
     return Network.of(recipe, Problem.of(recipe, WIDTH, Optional.empty(), 3));
   }
 
-  private static Batch batch(Matrix inputs, double... targets) {
-    return new Batch(
-        inputs,
-        targets,
-        new Pass(Pass.Mode.TRAIN, 5, LongStream.range(0, inputs.rows).toArray()),
-        new float[inputs.rows]);
-  }
-
   private static Batch batch() {
     Matrix inputs =
         Matrix.of(RandomStreams.gaussians(ROWS * WIDTH, new SplittableRandom(1)), ROWS, WIDTH);
-    return batch(inputs, IntStream.range(0, ROWS).mapToDouble(row -> row % 3).toArray());
+    return Probe.batch(inputs, 1, IntStream.range(0, ROWS).mapToDouble(row -> row % 3).toArray());
   }
 
   private static float[] gradient(Network network, float[] weights) {
@@ -219,7 +211,7 @@ class LocalRuleTest {
     Bundle earlier = new Bundle().put("means", new Matrix(new float[] {0, 0, 7, 9}, 0, 2, 2));
     ClassTargets targets =
         new ClassTargets(identity(0, 2), new BlockLocal.Terms(1, 0, 0, 0, 1, 1, true), earlier);
-    Batch batch = batch(new Matrix(new float[] {1, 2, 3, 6}, 0, 2, 2), 0, 0);
+    Batch batch = Probe.batch(new Matrix(new float[] {1, 2, 3, 6}, 0, 2, 2), 1, 0, 0);
     Matrix handedOn = targets.learn(weights, batch.inputs(), batch, new float[12]);
     assertThat(targets.save().floats("means"))
         .as("the absent class keeps its row")
@@ -236,7 +228,7 @@ class LocalRuleTest {
     Module module = new Module(0, 1, List.of(block), new Dense(one, 1, 1).trace(2), Loss.SQUARED);
     float[] weights = {0, 0, 1, 0};
     float[] gradient = new float[4];
-    Batch batch = batch(new Matrix(new float[] {-1, 1}, 0, 2, 1), 5, 5);
+    Batch batch = Probe.batch(new Matrix(new float[] {-1, 1}, 0, 2, 1), 1, 5, 5);
     float tau = 3;
     for (int step = 0; step < 200; step++) {
       Matrix output = module.forward(weights, batch.inputs(), batch.pass());

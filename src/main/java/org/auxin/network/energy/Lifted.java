@@ -1,0 +1,82 @@
+package org.auxin.network.energy;
+
+import static org.auxin.network.layer.Architecture.Kind.DENSE;
+
+import java.util.List;
+import java.util.Optional;
+import org.auxin.catalogue.Entry;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.network.Network;
+import org.auxin.network.Recipe;
+import org.auxin.network.layer.Activation;
+import org.auxin.network.layer.Chain;
+import org.auxin.network.layer.Loss;
+import org.auxin.network.rule.GradientRule;
+import org.auxin.network.rule.Inference;
+import org.auxin.network.rule.Learner;
+import org.auxin.network.rule.Needs;
+import org.auxin.network.rule.Rule;
+import org.auxin.rounds.Bundle;
+
+/**
+ * Lifted networks (Zach and Estellers). Activities z minimise {@code E = sum of gamma^k |z_k -
+ * a_k|^2 / 2} within the activation's range, where a_k is what the layer below sends up (equation
+ * 2). The free solution is the prediction; the clamped one has its output fixed at the target.
+ *
+ * <p>Standard training lowers the clamped energy (equation 6), which it can do by keeping every
+ * unit in its linear range, so it learns little more than a linear model. Contrastive training
+ * lowers the clamped energy less the free one (equation 9).
+ */
+public record Lifted(boolean contrastive, float gamma, int sweeps) implements GradientRule {
+  public static final Entry<Rule> STANDARD =
+      entry(
+          "lifted",
+          "lowers the energy with the output clamped; the paper's baseline, which stays nearly linear",
+          false);
+
+  public static final Entry<Rule> CONTRASTIVE =
+      entry(
+          "contrastive",
+          "lowers the gap between the energies with the output clamped and free",
+          true);
+
+  @Override
+  public Learner open(Network network, long seed, Bundle state) {
+    return new LiftedLearner(this, network.blocks());
+  }
+
+  @Override
+  public Inference inference(Chain blocks) {
+    return new LiftedLearner(this, blocks)::predict;
+  }
+
+  @Override
+  public Settings preferences() {
+    return Settings.parse("network.loss=squared");
+  }
+
+  @Override
+  public Optional<String> objection(Recipe recipe) {
+    if (recipe.loss() != Loss.SQUARED
+        || !List.of(Activation.RELU, Activation.CUTOFF).contains(recipe.activation())) {
+      return Optional.of(Needs.flag(recipe) + " needs the squared loss, and relu or cutoff units");
+    }
+    return Needs.layers(recipe, DENSE).or(() -> Needs.noPreconditioner(recipe));
+  }
+
+  private static Entry<Rule> entry(String name, String summary, boolean contrastive) {
+    Option<Double> gamma =
+        Option.number(
+            name + ".gamma", 0.125, 1e-4, 1, "the weight of feedback from the layer above");
+    Option<Integer> sweeps =
+        Option.integer(name + ".sweeps", 6, 1, 10_000, "updates of every unit in each phase");
+    return new Entry<>(
+        name,
+        summary,
+        "Zach and Estellers, Contrastive Learning for Lifted Networks",
+        List.of(gamma, sweeps),
+        settings ->
+            new Lifted(contrastive, settings.get(gamma).floatValue(), settings.get(sweeps)));
+  }
+}

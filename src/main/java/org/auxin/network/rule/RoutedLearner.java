@@ -1,0 +1,37 @@
+package org.auxin.network.rule;
+
+import org.auxin.math.Matrix;
+import org.auxin.network.Batch;
+import org.auxin.network.Network;
+import org.auxin.network.layer.Buffer;
+import org.auxin.network.layer.Loss;
+import org.auxin.network.layer.Tape;
+
+/** A learner that makes an ordinary forward pass, and differs only in how the error gets back. */
+public abstract class RoutedLearner implements Learner {
+  private final Tape tape;
+  private final Loss loss;
+  private final Buffer errors;
+
+  protected RoutedLearner(Network network) {
+    tape = network.blocks().trace(0);
+    loss = network.loss();
+    errors = new Buffer(network.outputs());
+  }
+
+  /** Fills in the gradient, given the loss's derivative by the outputs of the pass on the tape. */
+  protected abstract void route(float[] weights, Batch batch, Matrix error, float[] gradient);
+
+  @Override
+  public final void learn(float[] weights, Batch batch, float[] gradient) {
+    Matrix outputs = tape.forward(weights, batch.inputs(), batch.pass());
+    Matrix error = errors.rows(batch.count());
+    loss.ofRows(outputs, batch.targets(), batch.losses(), error);
+    route(weights, batch, error, gradient);
+  }
+
+  @Override
+  public final Tape tape() {
+    return tape;
+  }
+}
