@@ -10,6 +10,8 @@
   </files>
   <fileSets>
     <fileSet>
+      <directory>${project.basedir}</directory>
+      <outputDirectory>.</outputDirectory>
       <!-- The pom lets submit/auxin fetch Spark's jars where SPARK_HOME is not set. -->
       <includes>
         <include>README.md</include>
@@ -22,6 +24,8 @@
       </includes>
     </fileSet>
     <fileSet>
+      <directory>${project.basedir}</directory>
+      <outputDirectory>.</outputDirectory>
       <includes>
         <include>submit/**</include>
         <include>datasets/get</include>

@@ -1,5 +1,8 @@
 package org.auxin.bench;
 
+import static org.auxin.bench.Bench.metric;
+import static org.auxin.bench.Bench.print;
+
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
@@ -7,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.SplittableRandom;
 import java.util.Timer;
 import java.util.TimerTask;
@@ -32,7 +34,6 @@ import org.auxin.input.graph.Graphs;
 import org.auxin.math.RandomStreams;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
-import org.auxin.model.format.Json;
 
 /**
  * Graph networks on two cores. The arguments name the parts: {@code speed} (Amazon Computers beside
@@ -49,19 +50,18 @@ public final class GraphBenchmark {
   private GraphBenchmark() {}
 
   public static void main(String[] arguments) throws IOException, InterruptedException {
-    try {
-      for (String name : arguments.length == 0 ? new String[] {"speed", "cut"} : arguments) {
-        switch (name.replaceFirst("=.*", "")) {
-          case "speed" -> speed();
-          case "solvers" -> solvers();
-          case "cut" -> cut();
-          case "scale" -> scale(Integer.parseInt(name.replaceFirst(".*=", "")));
-          default -> throw new IllegalArgumentException("no comparison is named " + name);
-        }
-      }
-    } finally {
-      TestSpark.local().stop();
-    }
+    Bench.runAll(
+        arguments,
+        new String[] {"speed", "cut"},
+        name -> {
+          switch (name.replaceFirst("=.*", "")) {
+            case "speed" -> speed();
+            case "solvers" -> solvers();
+            case "cut" -> cut();
+            case "scale" -> scale(Integer.parseInt(name.replaceFirst(".*=", "")));
+            default -> throw Bench.unknown(name);
+          }
+        });
   }
 
   private static void speed() throws IOException, InterruptedException {
@@ -78,20 +78,18 @@ public final class GraphBenchmark {
         ours = metric(model, "trainSeconds");
       }
     }
-    String python = System.getProperty("auxin.python", "/usr/bin/python3");
-    String[] words =
-        Shell.of(
-                python,
-                "src/bench/python/graph_torch.py",
-                SharedData.path("graphs/amazon-computers"),
-                TARGET,
-                2)
-            .ok()
-            .strip()
-            .split(" ", -1);
-    double theirs = Double.parseDouble(words[1]);
-    print("PyTorch: %s after %s epochs in %.1f s", words[2], words[0], theirs);
-    print("Time to %.2f, PyTorch over Auxin: %.2f", TARGET, theirs / ours);
+    double seconds = ours;
+    Bench.peer(
+            "python3-torch",
+            "graph_torch.py",
+            SharedData.path("graphs/amazon-computers"),
+            TARGET,
+            2)
+        .ifPresent(
+            theirs -> {
+              print("PyTorch: %.3f after %.0f epochs in %.1f s", theirs[2], theirs[0], theirs[1]);
+              print("Time to %.2f, PyTorch over Auxin: %.2f", TARGET, theirs[1] / seconds);
+            });
   }
 
   private static void solvers() {
@@ -242,17 +240,9 @@ public final class GraphBenchmark {
     return accuracy;
   }
 
-  private static double metric(GraphClassificationModel model, String name) {
-    return Json.object(model.metricsJson()).get(name).getAsDouble();
-  }
-
   private static GraphTables read(String name) {
     ReadOptions options = ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED);
     return Graphs.read(
         TestSpark.local(), SharedData.path("graphs/" + name).toString(), options, null);
-  }
-
-  private static void print(String format, Object... values) {
-    System.out.println(String.format(Locale.ROOT, format, values));
   }
 }

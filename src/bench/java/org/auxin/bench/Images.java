@@ -1,0 +1,31 @@
+package org.auxin.bench;
+
+import org.apache.spark.ml.Transformer;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.auxin.SharedData;
+import org.auxin.TestSpark;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+
+/** MNIST or Fashion-MNIST. */
+record Images(Dataset<Row> train, Dataset<Row> test) {
+  static Images of(String set) {
+    return new Images(read(set + "/train"), read(set + "/t10k"));
+  }
+
+  double accuracy(Transformer model) {
+    return model
+        .transform(test)
+        .selectExpr("avg(int(double(label) = double(prediction)))")
+        .first()
+        .getDouble(0);
+  }
+
+  private static Dataset<Row> read(String part) {
+    return Inputs.read(
+        TestSpark.local(),
+        SharedData.path(part + "-images-idx3-ubyte.gz").toString(),
+        ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED));
+  }
+}

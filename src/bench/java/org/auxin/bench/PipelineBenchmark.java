@@ -1,0 +1,178 @@
+package org.auxin.bench;
+
+import static org.auxin.bench.Bench.print;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.LongStream;
+import org.apache.spark.util.SizeEstimator;
+import org.auxin.math.Row;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkClassifier;
+import org.auxin.network.Network;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.network.Problem;
+import org.auxin.network.Recipe;
+import org.auxin.network.Shard;
+import org.auxin.network.Toy;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.TrainingLoop;
+import org.auxin.rounds.Turn;
+import org.auxin.rounds.Worker;
+
+/** Pipelines beside {@code sync}. The parts are speed and movement. */
+public final class PipelineBenchmark {
+  private static final String LAYERS = "8xres128";
+  private static final int EPOCHS = 4;
+
+  private PipelineBenchmark() {}
+
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    Bench.runAll(
+        arguments,
+        new String[] {"speed", "movement"},
+        name -> {
+          switch (name) {
+            case "speed" -> speed();
+            case "movement" -> movement();
+            default -> throw Bench.unknown(name);
+          }
+        });
+  }
+
+  private static void speed() {
+    Images images = Images.of("fashion-mnist");
+    double backprop = epoch(images, "backprop", "sync", 1, Double.NaN);
+    for (String strategy : List.of("sync", "ddg", "features-replay", "fdg")) {
+      epoch(images, "backprop", strategy, 2, backprop);
+    }
+    for (String rule : List.of("block-local", "minimizing-movement")) {
+      epoch(images, rule, "pipeline", 2, epoch(images, rule, "sync", 1, Double.NaN));
+    }
+  }
+
+  private static double epoch(
+      Images images, String rule, String strategy, int workers, double alone) {
+    NetworkClassificationModel model =
+        new NetworkClassifier()
+            .setLayers(LAYERS)
+            .setEpochs(EPOCHS)
+            .setRule(rule)
+            .setStrategy(strategy)
+            .setPartitions(workers)
+            .fit(images.train());
+    double seconds = Bench.warmRoundSeconds(model);
+    print(
+        "%s, %s on %d: %.2f s and %.0f MB an epoch, %.2f times one worker's speed, %.1f MB in the largest worker",
+        rule,
+        strategy,
+        workers,
+        seconds,
+        Bench.metric(model, "bytesSent") / EPOCHS / 1e6,
+        workers == 1 ? 1 : alone / seconds,
+        largestWorker(rule, strategy, workers) / 1e6);
+    return seconds;
+  }
+
+  /**
+   * A worker's objects but for its rows, at their largest. Its buffers do not grow with the rows.
+   */
+  private static long largestWorker(String rule, String strategy, int workers) {
+    RowBlock.Builder rows = new RowBlock.Builder(784);
+    for (int id = 0; id < 128 * 12; id++) {
+      byte[] pixels = new byte[784];
+      Arrays.fill(pixels, (byte) id);
+      rows.add(id, new Row.Bytes(pixels), id % 10);
+    }
+    Recipe recipe =
+        Toy.recipe("layers=" + LAYERS + " epochs=1 rule=" + rule + " strategy=" + strategy);
+    Weighing runner =
+        new Weighing(new MemoryRunner<>(Toy.dealt(rows.build(), workers)), new long[1]);
+    TrainingLoop.run(
+        new NetworkTrainer(
+            runner, recipe, Network.of(recipe, Problem.of(recipe, 784, Optional.empty(), 10))),
+        runner);
+    return runner.largest[0];
+  }
+
+  /** Weighs every worker after every round. */
+  private record Weighing(Runner<Shard> inner, long[] largest) implements Runner<Shard> {
+    @Override
+    public int partitions() {
+      return inner.partitions();
+    }
+
+    @Override
+    public long bytesSent() {
+      return inner.bytesSent();
+    }
+
+    @Override
+    public List<Bundle> run(Program<Shard> program, int rounds) {
+      return inner.run(
+          (place, shard, state) -> {
+            Worker worker = program.open(place, shard, state);
+            return new Worker() {
+              @Override
+              public void step(Turn turn) {
+                worker.step(turn);
+                largest[0] =
+                    Math.max(
+                        largest[0],
+                        SizeEstimator.estimate(List.of(worker, shard))
+                            - SizeEstimator.estimate(shard));
+              }
+
+              @Override
+              public Bundle save() {
+                return worker.save();
+              }
+            };
+          },
+          rounds);
+    }
+  }
+
+  /** The paper's experiment on few rows, with a network small enough for two cores. */
+  private static void movement() {
+    Images images = Images.of("mnist");
+    for (String setting : List.of("rule=backprop", "penalty=0", "penalty=default")) {
+      double[] accuracies =
+          LongStream.rangeClosed(1, 5)
+              .parallel()
+              .mapToDouble(
+                  seed -> {
+                    NetworkClassifier network =
+                        new NetworkClassifier()
+                            .setLayers("conv16,pool,pool,20xresconv16")
+                            .setEpochs(20)
+                            .setRounds(1)
+                            .setBatch(32)
+                            .setPartitions(1)
+                            .setSeed(seed);
+                    if (setting.startsWith("penalty")) {
+                      network.setRule("minimizing-movement");
+                    }
+                    if (setting.equals("penalty=0")) {
+                      network.setOption("minimizing-movement.penalty", "0");
+                    }
+                    return 100
+                        * images.accuracy(
+                            network.fit(images.train().where("position div 600 = " + seed)));
+                  })
+              .toArray();
+      double mean = Arrays.stream(accuracies).average().orElseThrow();
+      double deviation =
+          Math.sqrt(
+              Arrays.stream(accuracies).map(value -> Math.pow(value - mean, 2)).sum()
+                  / (accuracies.length - 1));
+      print("600 images, 20 blocks, %s: %.2f%% +- %.2f over five seeds", setting, mean, deviation);
+    }
+  }
+}
