@@ -1,5 +1,6 @@
 package org.auxin.ml;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -61,6 +62,9 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> shards;
   private final Param<String> start;
 
+  /** The params that count as given unless they are {@code auto}. */
+  private final ArrayList<Param<String>> flags = new ArrayList<>();
+
   NetworkEstimator(String uid, String task) {
     super(uid);
     this.task = task;
@@ -79,10 +83,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     strategy = choice(Catalogue.STRATEGIES);
     codec = choice(Catalogue.CODECS);
     sampler = choice(Catalogue.SAMPLERS);
-    topology = text("topology", "for dimat: ring, complete, torus or a mixing matrix's file", AUTO);
-    merge = text("merge", "for dimat: " + Merge.OPTION.allowed(), AUTO);
-    shards = text("shards", "how rows are dealt: " + Sharding.OPTION.allowed(), AUTO);
-    start = text("start", "dimat's first weights: " + Dimat.START.allowed(), AUTO);
+    topology = flag("topology", "for dimat: ring, complete, torus or a mixing matrix's file");
+    merge = flag("merge", "for dimat: " + Merge.OPTION.allowed());
+    shards = flag("shards", "how rows are dealt: " + Sharding.OPTION.allowed());
+    start = flag("start", "dimat's first weights: " + Dimat.START.allowed());
   }
 
   public Param<String> labelCol() {
@@ -361,22 +365,9 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
             .with("task", task)
             .with("layers", getLayers())
             .with("seed", getSeed());
-    for (Param<String> choice :
-        List.of(
-            rule,
-            optimizer,
-            precondition,
-            strategy,
-            codec,
-            sampler,
-            topology,
-            merge,
-            shards,
-            start)) {
-      given =
-          getOrDefault(choice).equals(AUTO)
-              ? given
-              : given.with(choice.name(), getOrDefault(choice));
+    for (Param<String> choice : flags) {
+      String value = getOrDefault(choice);
+      given = value.equals(AUTO) ? given : given.with(choice.name(), value);
     }
     given = getEpochs() == 0 ? given : given.with("epochs", getEpochs());
     given = getBatch() == 0 ? given : given.with("batch", getBatch());
@@ -397,6 +388,12 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   }
 
   private Param<String> choice(Choice<?> choice) {
-    return text(choice.name(), choice.question() + " " + String.join(", ", choice.names()), AUTO);
+    return flag(choice.name(), choice.question() + " " + String.join(", ", choice.names()));
+  }
+
+  private Param<String> flag(String name, String doc) {
+    Param<String> flag = text(name, doc, AUTO);
+    flags.add(flag);
+    return flag;
   }
 }

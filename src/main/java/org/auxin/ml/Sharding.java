@@ -47,8 +47,9 @@ final class Sharding {
    */
   static RowBlocks.Placement byLabel(int classes) {
     return (id, label, partitions) -> {
-      int first = (int) ((long) label * partitions / classes);
-      int next = (int) (((long) label + 1) * partitions / classes);
+      long number = (long) label;
+      int first = (int) (number * partitions / classes);
+      int next = (int) ((number + 1) * partitions / classes);
       return first + RowBlock.dealt(id, Math.max(1, next - first));
     };
   }

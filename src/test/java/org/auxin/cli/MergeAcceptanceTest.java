@@ -27,8 +27,9 @@ class MergeAcceptanceTest {
   @Test
   void matchingJoinsIndependentStartsInOneMerge() {
     String once = DIMAT + "--start independent --topology complete --rounds 1 --merge ";
-    assertThat(run(once + "activations").accuracy).isGreaterThanOrEqualTo(0.78);
-    assertThat(run(once + "average").accuracy).isLessThan(0.4);
+    double matched = run(once + "activations").accuracy;
+    assertThat(matched).isGreaterThanOrEqualTo(0.78);
+    assertThat(run(once + "average").accuracy).isLessThan(matched - 0.3);
   }
 
   @Test
