@@ -35,6 +35,11 @@ final class Agent implements Worker {
   /** The steps from {@code first} up to {@code end}, and the merge after them. */
   record Round(Dimat dimat, Job job, Mixing mixing, long first, long end, boolean skewed)
       implements Program<Shard> {
+    /** Whether agents work as {@link Skew} describes. */
+    boolean adapts() {
+      return skewed && dimat.solvesOutput(job.network());
+    }
+
     @Override
     public Worker open(Place place, Shard shard, Bundle state) {
       return new Agent(this, place, shard, state);
@@ -81,7 +86,7 @@ final class Agent implements Worker {
   }
 
   private void train() {
-    float pace = round.skewed ? (float) dimat.skewed().pace() : 1;
+    float pace = round.adapts() ? (float) dimat.skewed().pace() : 1;
     Descent descent = new Descent(job, whole, state.part("descent"));
     for (long step = round.first; step < round.end; step++) {
       int rows = replica.learn(step);
@@ -100,7 +105,9 @@ final class Agent implements Worker {
 
   private void send(Turn turn) {
     Party party =
-        dimat.plan(job).party(replica.weights, List.of(), sample, shard.training().count());
+        dimat
+            .plan(job, round.skewed)
+            .party(replica.weights, List.of(), sample, shard.training().count());
     if (state.has("memory")) {
       party = withMemory(party);
       System.arraycopy(party.weights(), 0, replica.weights, 0, whole.length());
@@ -128,14 +135,14 @@ final class Agent implements Worker {
     Party own =
         new Party(replica.weights, moments, Party.of(replica.weights, state.part("sent")).grams());
     state.remove("sent");
-    Merger merger = new Merger(dimat.plan(job), sample, own, shares[self]);
+    Merger merger = new Merger(dimat.plan(job, round.skewed), sample, own, shares[self]);
     for (Message message : inbox) {
       Bundle body = message.body();
       merger.add(Party.of(unpack(message.from, body.part("weights")), body), shares[message.from]);
     }
     Party merged = merger.finish();
     boolean hearsAll = inbox.size() == shares.length - 1;
-    if (round.skewed && !hearsAll && dimat.skewed().memory() > 0) {
+    if (round.adapts() && !hearsAll && dimat.skewed().memory() > 0) {
       Bundle grams = new Party(merged.weights(), List.of(), merged.grams()).extras();
       state.put("memory", grams.put("weights", merged.weights()));
     }

@@ -66,7 +66,7 @@ public record Dimat(
       Option.flag(
           "dimat.repair",
           true,
-          "after matching and averaging, restore each unit's mean and deviation");
+          "after matching and averaging, restore each unit's mean and deviation, unless labels are skewed");
   private static final Option<Boolean> SOLVE =
       Option.flag(
           "dimat.solve-output",
@@ -126,8 +126,9 @@ public record Dimat(
     return solvesOutput && merge == Merge.GRAM && new OutputLayer(network).isSolvable();
   }
 
-  Merger.Plan plan(Job job) {
-    return new Merger.Plan(job.network(), merge, independent, repairs);
+  /** A skewed shard tells little of a unit's spread, and repairs made on it blow the weights up. */
+  Merger.Plan plan(Job job, boolean skewed) {
+    return new Merger.Plan(job.network(), merge, independent, repairs && !skewed);
   }
 
   Sample sample(Job job, RowBlock rows, int agent, long step) {

@@ -21,7 +21,7 @@ import org.auxin.rounds.Turn;
  * done up a tree on the executors, so the driver receives one network however many agents there
  * are.
  */
-record FinalMerge(Dimat dimat, Job job) implements Serializable {
+record FinalMerge(Dimat dimat, Job job, boolean skewed) implements Serializable {
   private static final int FAN_IN = 8;
 
   /** Combines what an agent's children have sent, each of which stands for {@code reach} agents. */
@@ -53,7 +53,7 @@ record FinalMerge(Dimat dimat, Job job) implements Serializable {
 
   private Bundle leaf(Place place, Shard shard, Bundle state) {
     Sample sample = dimat.sample(job, shard.training(), place.partition(), -1);
-    return bundle(dimat.plan(job).party(Agent.weights(state), List.of(), sample, 1));
+    return bundle(dimat.plan(job, skewed).party(Agent.weights(state), List.of(), sample, 1));
   }
 
   private Bundle merge(Turn turn, Shard shard, long reach) {
@@ -62,7 +62,7 @@ record FinalMerge(Dimat dimat, Job job) implements Serializable {
     List<Message> inbox = turn.inbox();
     Sample sample = dimat.sample(job, shard.training(), self, -1);
     Merger merger =
-        new Merger(dimat.plan(job), sample, party(inbox.get(0)), rows(self, reach) / rows);
+        new Merger(dimat.plan(job, skewed), sample, party(inbox.get(0)), rows(self, reach) / rows);
     for (Message message : inbox.subList(1, inbox.size())) {
       merger.add(party(message), rows(message.from, reach) / rows);
     }

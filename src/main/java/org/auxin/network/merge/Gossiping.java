@@ -51,7 +51,8 @@ final class Gossiping implements Training {
     boolean wanted =
         number == job.rounds() || reports.stream().anyMatch(report -> report.has("validates"));
     return new Result(
-        wanted ? new FinalMerge(dimat, job).run(runner, measures) : gathered.weights(), measures);
+        wanted ? new FinalMerge(dimat, job, isSkewed()).run(runner, measures) : gathered.weights(),
+        measures);
   }
 
   @Override
@@ -69,7 +70,7 @@ final class Gossiping implements Training {
   }
 
   private boolean heedsSkew() {
-    return job.network().outputs() > 1 && dimat.solvesOutput(job.network());
+    return job.network().outputs() > 1;
   }
 
   /** The job as agents see it: with their loss, and a schedule that spans the pre-training too. */
@@ -77,7 +78,9 @@ final class Gossiping implements Training {
     Network network = job.network();
     return new Job(
         job.recipe(),
-        isSkewed() ? new Network(network.blocks(), Loss.SQUARED, network.rule()) : network,
+        isSkewed() && dimat.solvesOutput(network)
+            ? new Network(network.blocks(), Loss.SQUARED, network.rule())
+            : network,
         job.scaling(),
         job.counts(),
         job.batch(),
