@@ -51,9 +51,14 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
     return new LiftedLearner(this, blocks)::predict;
   }
 
+  /**
+   * Larger weights shrink the contrast whatever the error. Adam follows that faint pull until the
+   * sweeps no longer converge, and SGD does not.
+   */
   @Override
   public Settings preferences() {
-    return Settings.parse("network.loss=squared");
+    Settings squared = Settings.parse("network.loss=squared");
+    return contrastive ? squared.with("optimizer", "sgd") : squared;
   }
 
   @Override
