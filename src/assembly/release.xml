@@ -8,9 +8,10 @@
       <outputDirectory>lib</outputDirectory>
     </file>
   </files>
+  <!-- Not project.basedir: shading moves that to the folder of the reduced pom. -->
   <fileSets>
     <fileSet>
-      <directory>${project.basedir}</directory>
+      <directory>${project.build.sourceDirectory}/../../..</directory>
       <outputDirectory>.</outputDirectory>
       <!-- The pom lets submit/auxin fetch Spark's jars where SPARK_HOME is not set. -->
       <includes>
@@ -24,7 +25,7 @@
       </includes>
     </fileSet>
     <fileSet>
-      <directory>${project.basedir}</directory>
+      <directory>${project.build.sourceDirectory}/../../..</directory>
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>submit/**</include>

@@ -25,7 +25,7 @@ public final class Rings {
 
     PipelineStage[] stages = {
       new VectorAssembler().setInputCols(new String[] {"x", "y"}).setOutputCol("features"),
-      new NetworkClassifier().setLayers("32").setEpochs(20).setRounds(2),
+      new NetworkClassifier().setLayers("32").setEpochs(100).setRounds(2),
       new HashEstimator().setBits(16).setInit("pca").setRounds(2)
     };
     new Pipeline().setStages(stages).fit(points.where("id % 5 > 0")).save(arguments[0]);
