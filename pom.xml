@@ -385,6 +385,8 @@
       <properties>
         <test.tags>acceptance</test.tags>
         <test.jvm/>
+        <!-- One job seldom keeps two cores busy. -->
+        <forkCount>2</forkCount>
       </properties>
     </profile>
     <profile>

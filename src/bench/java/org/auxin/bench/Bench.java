@@ -79,10 +79,13 @@ final class Bench {
     return sorted[sorted.length / 2];
   }
 
+  static DoubleStream roundSeconds(AuxinModel<?> model) {
+    return Json.object(model.metricsJson()).getAsJsonArray("rounds").asList().stream()
+        .mapToDouble(round -> round.getAsJsonObject().get("seconds").getAsDouble());
+  }
+
   static double warmRoundSeconds(AuxinModel<?> model) {
-    return warm(
-        Json.object(model.metricsJson()).getAsJsonArray("rounds").asList().stream()
-            .mapToDouble(round -> round.getAsJsonObject().get("seconds").getAsDouble()));
+    return warm(roundSeconds(model));
   }
 
   static double metric(AuxinModel<?> model, String name) {

@@ -5,6 +5,7 @@ import static org.auxin.bench.Bench.print;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
@@ -30,7 +31,9 @@ import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.Held;
 import org.auxin.spark.RowBlocks;
 
-/** 64-bit codes on sift250k beside FAISS, on two cores. The parts are rounds, scans and peers. */
+/**
+ * 64-bit codes on sift250k beside FAISS, on two cores. The parts are rounds, flat, scans and peers.
+ */
 public final class HashBenchmark {
   private static final int ROWS = 250_000;
   private static final int WIDTH = 128;
@@ -49,10 +52,11 @@ public final class HashBenchmark {
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Bench.runAll(
         arguments,
-        new String[] {"rounds", "scans", "peers"},
+        new String[] {"rounds", "flat", "scans", "peers"},
         name -> {
           switch (name) {
             case "rounds" -> rounds();
+            case "flat" -> flat();
             case "scans" -> scans();
             case "peers" -> peers();
             default -> throw Bench.unknown(name);
@@ -74,6 +78,21 @@ public final class HashBenchmark {
     print(
         "Its products run at %.2f of the machine's %.0f GFLOP/s",
         FLOPS_A_ROW * ROWS / two / 1e9 / ceiling, ceiling);
+  }
+
+  /** With so few rows a round is nearly all Spark's own cost, which lineage would make grow. */
+  private static void flat() {
+    HashModel model =
+        new HashEstimator()
+            .setCodes("optimized")
+            .setInit("pca")
+            .setRounds(500)
+            .fit(read("query.bvecs"));
+    double[] seconds = Bench.roundSeconds(model).toArray();
+    print(
+        "With no checkpoints, rounds 51 to 100 take %.1f ms and rounds 451 to 500 take %.1f ms",
+        1e3 * Bench.warm(Arrays.stream(seconds, 49, 100)),
+        1e3 * Bench.warm(Arrays.stream(seconds, 449, 500)));
   }
 
   private static void scans() throws IOException, InterruptedException {

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.storage.BlockManager;
 import org.auxin.TestSpark;
 import org.auxin.cli.Run;
 import org.junit.jupiter.api.Tag;
@@ -71,6 +72,7 @@ class LeakTest {
     assertThat(statuses.subList(9, 20)).filteredOn(status -> status == 1).hasSizeGreaterThan(6);
 
     assertThat(context.getPersistentRDDs().keySet()).containsExactlyElementsOf(cached);
+    assertThat(broadcastClasses(spark)).isNotEmpty().noneMatch(name -> name.contains("org.auxin"));
     assertThat(callers.storageLevel().useMemory()).isTrue();
     assertThat(callers.count()).isEqualTo(100);
     assertThat(spark.conf().getAll()).hasToString(settings);
@@ -86,6 +88,25 @@ class LeakTest {
       assertThat(files.map(file -> file.getFileName().toString()))
           .noneMatch(name -> name.startsWith(".auxin") || name.endsWith(".partial"));
     }
+  }
+
+  /** The driver's live broadcasts. Spark's own, of each stage's code, are byte arrays. */
+  private static List<String> broadcastClasses(SparkSession spark) {
+    BlockManager blocks = spark.sparkContext().env().blockManager();
+    List<String> classes = new ArrayList<>();
+    blocks
+        .getMatchingBlockIds(id -> id.name().matches("broadcast_\\d+"))
+        .foreach(
+            id ->
+                blocks
+                    .getLocalValues(id)
+                    .map(
+                        found ->
+                            found
+                                .data()
+                                .toList()
+                                .map(value -> classes.add(value.getClass().getName()))));
+    return classes;
   }
 
   /** Cancels the fit's job group from its n-th job on. */
