@@ -46,6 +46,7 @@ final class Bench {
       throws IOException, InterruptedException {
     Shell.Ended ended =
         Shell.of(
+                "src/bench/python/tuned",
                 System.getProperty("auxin.python", "/usr/bin/python3"),
                 "src/bench/python/" + script)
             .with(arguments)
