@@ -2,11 +2,12 @@ package org.auxin.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.spark.SparkContext;
+import org.apache.spark.resource.ResourceProfile;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
 import org.junit.jupiter.api.Tag;
@@ -26,8 +27,9 @@ class LostExecutorTest {
     "NETWORK, peers, false",
     "GRAPH, stages, true"
   })
-  void theFitEndsWithTheSameBits(Kind kind, String runner, boolean checkpoints) throws IOException {
+  void theFitEndsWithTheSameBits(Kind kind, String runner, boolean checkpoints) throws Exception {
     SparkSession spark = TestSpark.cluster();
+    awaitBothExecutors(spark);
     Path input = kind.input(folder);
     byte[] expected;
     int jobs;
@@ -42,6 +44,16 @@ class LostExecutorTest {
       assertThat(killer.count()).as("lost work was done again").isGreaterThan(jobs);
     }
     assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
+  }
+
+  /** The case before may have ended before the executor that it killed was replaced. */
+  private static void awaitBothExecutors(SparkSession spark) throws InterruptedException {
+    SparkContext context = spark.sparkContext();
+    ResourceProfile profile = context.resourceProfileManager().defaultResourceProfile();
+    for (int i = 0; i < 1200 && context.maxNumConcurrentTasks(profile) < 2; i++) {
+      Thread.sleep(100);
+    }
+    assertThat(context.maxNumConcurrentTasks(profile)).as("task slots").isEqualTo(2);
   }
 
   private Object[] flags(String runner, boolean checkpoints, String name) {
