@@ -3,6 +3,11 @@ package org.auxin.network;
 import java.util.List;
 import org.auxin.catalogue.Choice;
 import org.auxin.network.codec.Codec;
+import org.auxin.network.codec.Dithered;
+import org.auxin.network.codec.Isgq;
+import org.auxin.network.codec.LinearCode;
+import org.auxin.network.codec.Nested;
+import org.auxin.network.codec.Qcs;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.coordinates.Admm;
 import org.auxin.network.coordinates.Mac;
@@ -27,6 +32,7 @@ import org.auxin.network.pipeline.Pipeline;
 import org.auxin.network.resist.Resist;
 import org.auxin.network.rule.Backprop;
 import org.auxin.network.rule.Rule;
+import org.auxin.network.sampler.Evolved;
 import org.auxin.network.sampler.Sampler;
 import org.auxin.network.sampler.Uniform;
 import org.auxin.network.strategy.LocalSgd;
@@ -85,10 +91,19 @@ public final class Catalogue {
               Delayed.FDG));
 
   public static final Choice<Codec> CODECS =
-      new Choice<>("codec", "how is a message packed?", List.of(Uncompressed.ENTRY));
+      new Choice<>(
+          "codec",
+          "how is a message packed?",
+          List.of(
+              Uncompressed.ENTRY,
+              Dithered.ENTRY,
+              Nested.ENTRY,
+              Isgq.ENTRY,
+              Qcs.ENTRY,
+              LinearCode.ENTRY));
 
   public static final Choice<Sampler> SAMPLERS =
-      new Choice<>("sampler", "which rows make a batch?", List.of(Uniform.ENTRY));
+      new Choice<>("sampler", "which rows make a batch?", List.of(Uniform.ENTRY, Evolved.ENTRY));
 
   /** Where methods disagree, the earlier choice has its way. */
   public static final List<Choice<? extends Method>> CHOICES =

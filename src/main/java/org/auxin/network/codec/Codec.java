@@ -1,14 +1,10 @@
 package org.auxin.network.codec;
 
 import org.auxin.network.Method;
-import org.auxin.rounds.Bundle;
 
-/** How gradients and changes of weights are packed for sending. */
+/** How gradients and changes of weights are packed for sending. A {@link Coder} puts it to work. */
 public interface Codec extends Method {
-  /**
-   * Starts work on one partition.
-   *
-   * @param state what {@link Coder#save} returned; empty at first
-   */
-  Coder open(Bundle state);
+  Packer packer();
+
+  Handling handling();
 }

@@ -1,21 +1,126 @@
 package org.auxin.network.codec;
 
+import java.util.List;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 
-/** A {@link Codec} at work on one partition. What it packs is what {@code bytesSent} counts. */
-public interface Coder {
+/**
+ * A {@link Codec} at work on one partition. What it packs is what {@code bytesSent} counts.
+ *
+ * <p>With weighted error feedback (Abdi, section 4.3) it keeps a residual {@code r} for each stream
+ * of messages: it packs {@code z = x + beta r}, and adds {@code x} less what will be unpacked to
+ * {@code r}. What has arrived and the residual so always add up to what was meant.
+ */
+public final class Coder {
+  private final Packer packer;
+  private final Handling handling;
+  private final boolean exact;
+  private final Bundle state;
+  private final Room meant = new Room();
+  private final Room unpacked = new Room();
+  private final Pool pool;
+
   /**
-   * Packs {@code count} values, which may be none. The result may refer to the array.
+   * Starts work. A lone partition sends nothing, and so loses nothing.
    *
-   * @param stream names a series of like messages, for a codec that remembers what it lost
+   * @param state what {@link #save} returned; empty at first
+   */
+  public Coder(Codec codec, int partitions, Bundle state) {
+    Codec used = partitions > 1 ? codec : new Uncompressed();
+    this.state = state;
+    packer = used.packer();
+    handling = used.handling();
+    exact = used instanceof Uncompressed;
+    pool = new Pool(packer, handling.byVariance(), state);
+  }
+
+  public boolean isExact() {
+    return exact;
+  }
+
+  /**
+   * Packs values for any partition. The result may refer to the array.
+   *
+   * @param stream names a series of like messages
    * @param key differs from message to message; the source of any random numbers
    */
-  Bundle pack(float[] values, int from, int count, String stream, long key);
+  public Bundle pack(float[] values, int from, int count, String stream, long key) {
+    if (exact) {
+      return Uncompressed.of(values, from, count);
+    }
+    Bundle packed = packer.pack(withFeedback(values, from, count, stream), count, key);
+    remember(packed, values, from, count, stream);
+    return packed;
+  }
 
-  /** Adds the packed values to {@code sums}. Every partition must unpack the same bits. */
-  void addTo(Bundle packed, float[] sums, int from);
+  /** Adds what {@link #pack} packed to {@code sums}. Every partition gets the same bits. */
+  public void addTo(Bundle packed, float[] sums, int from, int count) {
+    if (exact) {
+      Matrix values = packed.matrix(Uncompressed.VALUES);
+      Blas.axpy(count, 1, values.data, values.offset, sums, from);
+    } else {
+      packer.unpack(packed, unpacked.of(count), count);
+      Blas.axpy(count, 1, unpacked.of(count), 0, sums, from);
+    }
+  }
 
-  default Bundle save() {
-    return new Bundle();
+  /**
+   * Packs this partition's part of a sum for the sum's owner, whose own part stays exact.
+   *
+   * @param values summed over {@code rows} rows
+   */
+  public Bundle contribute(float[] values, int from, int count, long rows, Route route) {
+    Bundle packed;
+    if (rows == 0) {
+      packed = new Bundle();
+    } else if (exact || route.rank() == 0) {
+      packed = Uncompressed.of(values, from, count);
+    } else {
+      packed = packer.packPart(withFeedback(values, from, count, route.stream()), count, route);
+      remember(packed, values, from, count, route.stream());
+    }
+    return Pool.part(packed, rows, route.sender());
+  }
+
+  /**
+   * Overwrites {@code sums} with the sum of what {@link #contribute} returned on some partitions.
+   *
+   * @return the rows behind the sum
+   */
+  public long pool(List<Bundle> parts, float[] sums, String stream) {
+    return pool.sum(parts, sums, stream);
+  }
+
+  public Bundle save() {
+    return state;
+  }
+
+  private float[] withFeedback(float[] values, int from, int count, String stream) {
+    float[] room = meant.of(count);
+    System.arraycopy(values, from, room, 0, count);
+    if (handling.feedback() > 0) {
+      Blas.axpy(count, (float) handling.feedback(), residual(stream, count), 0, room, 0);
+    }
+    return room;
+  }
+
+  private void remember(Bundle packed, float[] values, int from, int count, String stream) {
+    if (handling.feedback() > 0) {
+      // Where the owner has to guess, the sender takes it that the guess is good.
+      float[] arrived = meant.of(count);
+      packer.unpack(packed, arrived, count);
+      float[] residual = residual(stream, count);
+      Blas.axpy(count, 1, values, from, residual, 0);
+      Blas.axpy(count, -1, arrived, 0, residual, 0);
+    }
+  }
+
+  private float[] residual(String stream, int count) {
+    String name = "residual/" + stream;
+    if (!state.has(name)) {
+      state.put(name, new float[count]);
+    }
+    return state.floats(name);
   }
 }

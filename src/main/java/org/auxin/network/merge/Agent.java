@@ -6,7 +6,6 @@ import org.auxin.math.RandomStreams;
 import org.auxin.network.Job;
 import org.auxin.network.Shard;
 import org.auxin.network.codec.Coder;
-import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.optimizer.Descent;
 import org.auxin.network.optimizer.Span;
 import org.auxin.network.strategy.Replica;
@@ -64,8 +63,8 @@ final class Agent implements Worker {
       saved.put("weights", dimat.initialWeights(job, self));
     }
     replica = new Replica(job, job.network(), place, shard.training(), saved);
-    coder = job.recipe().codec().open(state.part("codec"));
-    compresses = !(job.recipe().codec() instanceof Uncompressed);
+    coder = new Coder(job.recipe().codec(), place.partitions(), state.part("codec"));
+    compresses = !coder.isExact();
     sample = dimat.sample(job, shard.training(), self, round.end);
   }
 
@@ -199,7 +198,7 @@ final class Agent implements Worker {
 
   private float[] unpack(int agent, Bundle packed) {
     float[] weights = compresses ? lastSent(agent) : new float[whole.length()];
-    coder.addTo(packed, weights, 0);
+    coder.addTo(packed, weights, 0, weights.length);
     return weights;
   }
 

@@ -5,14 +5,12 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.math.Blas;
-import org.auxin.math.RandomStreams;
 import org.auxin.network.Job;
 import org.auxin.network.Network;
 import org.auxin.network.Shard;
-import org.auxin.network.codec.Coder;
-import org.auxin.network.optimizer.Averages;
 import org.auxin.network.optimizer.Descent;
 import org.auxin.network.optimizer.Span;
+import org.auxin.network.strategy.Changes;
 import org.auxin.network.strategy.Replica;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
@@ -35,7 +33,7 @@ final class Holder implements Worker {
   private final Place place;
   private final Shard shard;
   private final Bundle state;
-  private final Coder coder;
+  private final Changes changes;
   private final float[] weights;
   private final List<Span> shared;
   private final List<Span> blocks;
@@ -54,7 +52,19 @@ final class Holder implements Worker {
   }
 
   /** What one worker averages: a residual block, or a slice of shared layers. */
-  private record Piece(String name, int from, int length, int owner, int block) {
+  private record Piece(Changes.Piece where, int block) {
+    String name() {
+      return where.name();
+    }
+
+    int from() {
+      return where.from();
+    }
+
+    int length() {
+      return where.length();
+    }
+
     boolean isIn(boolean[] hand) {
       return block == SHARED || hand[block];
     }
@@ -70,7 +80,7 @@ final class Holder implements Worker {
     this.state = state;
     dealer = stretches.dealer;
     job = dealer.job();
-    coder = job.recipe().codec().open(state.part("codec"));
+    changes = new Changes(job, place, state.part("codec"));
     if (!state.has("replica")) {
       state.put("replica/weights", job.network().initialWeights(job.seed()));
     }
@@ -104,7 +114,7 @@ final class Holder implements Worker {
     }
     Replica replica = replica(job.network());
     for (Piece piece : owned()) {
-      turn.report(replica.report(new Span(piece.from, piece.from + piece.length, List.of())));
+      turn.report(replica.report(new Span(piece.from(), piece.from() + piece.length(), List.of())));
     }
     // A worker that owns nothing still has its loss to tell.
     turn.report(replica.report(new Span(0, 0, List.of())));
@@ -113,23 +123,14 @@ final class Holder implements Worker {
 
   private void trainAndSend(Turn turn, int stretch) {
     boolean[] hand = dealer.deal(stretches.start(stretch))[place.partition()];
-    float[] change = weights.clone();
+    float[] merged = weights.clone();
     long rows = train(stretch, hand);
     Bundle[] outbox = outbox();
     for (Piece piece : pieces) {
       if (piece.isIn(hand)) {
-        for (int i = piece.from; i < piece.from + piece.length; i++) {
-          float before = change[i];
-          change[i] = (float) rows * (weights[i] - before);
-          weights[i] = before;
-        }
-        String stream = "change" + piece.name;
-        outbox[piece.owner].put(
-            piece.name, coder.pack(change, piece.from, piece.length, stream, key(stretch, stream)));
+        Bundle offer = changes.offer(piece.where, weights, merged, rows, stretches.start(stretch));
+        outbox[piece.where.owner()].put(piece.name(), offer);
       }
-    }
-    for (Bundle body : outbox) {
-      body.putCount("rows", rows);
     }
     send(turn, outbox);
   }
@@ -179,26 +180,19 @@ final class Holder implements Worker {
     boolean[][] next = dealer.deal(stretches.start(stretch + 1));
     Bundle[] outbox = outbox();
     for (Piece piece : owned()) {
-      float[] mean = new float[piece.length];
-      long rows = 0;
-      for (Bundle body : arrived) {
-        if (body.has(piece.name)) {
-          coder.addTo(body.part(piece.name), mean, 0);
-          rows += body.count("rows");
-        }
-      }
-      Averages.scale(1f / (float) Math.max(1, rows), mean, mean);
+      List<Bundle> offers =
+          arrived.stream().map(body -> body.part(piece.name())).filter(b -> !b.isEmpty()).toList();
+      float[] mean = changes.mean(piece.where, offers);
       Bundle packed;
       if (piece.block == SHARED) {
-        String stream = "mean" + piece.name;
-        packed = coder.pack(mean, 0, mean.length, stream, key(stretch, stream)).copy();
+        packed = changes.announce(piece.where, mean, stretches.start(stretch));
       } else {
-        Blas.axpy(piece.length, 1, mean, 0, weights, piece.from);
-        packed = new Bundle().put("weights", weights, piece.from, piece.length);
+        Blas.axpy(piece.length(), 1, mean, 0, weights, piece.from());
+        packed = new Bundle().put("weights", weights, piece.from(), piece.length());
       }
       for (int worker = 0; worker < outbox.length; worker++) {
         if (piece.isIn(next[worker])) {
-          outbox[worker].put(piece.name, packed);
+          outbox[worker].put(piece.name(), packed);
         }
       }
     }
@@ -207,23 +201,23 @@ final class Holder implements Worker {
 
   private void adopt(Bundle body) {
     for (Piece piece : pieces) {
-      if (body.has(piece.name) && piece.block == SHARED) {
-        coder.addTo(body.part(piece.name), weights, piece.from);
-      } else if (body.has(piece.name)) {
+      if (body.has(piece.name()) && piece.block == SHARED) {
+        changes.adopt(piece.where, body.part(piece.name()), weights);
+      } else if (body.has(piece.name())) {
         System.arraycopy(
-            body.part(piece.name).floats("weights"), 0, weights, piece.from, piece.length);
+            body.part(piece.name()).floats("weights"), 0, weights, piece.from(), piece.length());
       }
     }
   }
 
   private void addPiece(int from, int length, int owner, int block) {
     if (length > 0) {
-      pieces.add(new Piece("at" + from, from, length, owner, block));
+      pieces.add(new Piece(new Changes.Piece(from, length, owner), block));
     }
   }
 
   private List<Piece> owned() {
-    return pieces.stream().filter(piece -> piece.owner == place.partition()).toList();
+    return pieces.stream().filter(piece -> piece.where.owner() == place.partition()).toList();
   }
 
   /** It works on this worker's own vector. */
@@ -241,13 +235,8 @@ final class Holder implements Worker {
     }
   }
 
-  private long key(int stretch, String stream) {
-    return RandomStreams.of(job.seed(), stream, stretches.start(stretch), place.partition())
-        .nextLong();
-  }
-
   @Override
   public Bundle save() {
-    return state.put("codec", coder.save());
+    return state.put("codec", changes.save());
   }
 }

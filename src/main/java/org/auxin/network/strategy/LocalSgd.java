@@ -4,13 +4,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.catalogue.Entry;
 import org.auxin.catalogue.Option;
-import org.auxin.math.RandomStreams;
 import org.auxin.network.Conductor;
 import org.auxin.network.Job;
 import org.auxin.network.Shard;
 import org.auxin.network.Training;
-import org.auxin.network.codec.Coder;
-import org.auxin.network.optimizer.Averages;
 import org.auxin.network.optimizer.Descent;
 import org.auxin.network.optimizer.Span;
 import org.auxin.rounds.Bundle;
@@ -69,7 +66,7 @@ public record LocalSgd(int period) implements Conductor {
     private final List<Span> spans;
     private final Replica replica;
     private final Descent descent;
-    private final Coder coder;
+    private final Changes changes;
 
     Member(Stretches stretches, Place place, Shard shard, Bundle state) {
       Job job = stretches.job;
@@ -78,7 +75,7 @@ public record LocalSgd(int period) implements Conductor {
       spans = Span.cut(whole.slots(), place.partitions(), false);
       replica = new Replica(job, job.network(), place, shard.training(), state.part("replica"));
       descent = new Descent(job, whole, state.part("descent"));
-      coder = job.recipe().codec().open(state.part("codec"));
+      changes = new Changes(job, place, state.part("codec"));
     }
 
     @Override
@@ -89,7 +86,7 @@ public record LocalSgd(int period) implements Conductor {
         return;
       }
       for (Message mean : turn.inbox()) {
-        coder.addTo(mean.body(), replica.weights, spans.get(mean.from).from());
+        changes.adopt(piece(mean.from), mean.body(), replica.weights);
       }
       if (stretch == stretches.count) {
         turn.report(replica.report(spans.get(turn.partition())));
@@ -104,36 +101,21 @@ public record LocalSgd(int period) implements Conductor {
       for (long step = stretches.start(stretch); step < stretches.start(stretch + 1); step++) {
         rows += replica.stepAlone(step, descent, whole);
       }
-      float[] change = replica.gradient;
-      for (int i = 0; i < change.length; i++) {
-        change[i] = (float) rows * (replica.weights[i] - merged[i]);
-      }
-      System.arraycopy(merged, 0, replica.weights, 0, merged.length);
       for (int owner = 0; owner < spans.size(); owner++) {
-        Span span = spans.get(owner);
-        long key = key(turn, stretch, owner);
-        Bundle packed = coder.pack(change, span.from(), span.length(), "change" + owner, key);
-        turn.send(owner, new Bundle().put("values", packed).putCount("rows", rows));
+        long step = stretches.start(stretch);
+        turn.send(owner, changes.offer(piece(owner), replica.weights, merged, rows, step));
       }
     }
 
     private void average(Turn turn, int stretch) {
-      float[] mean = new float[spans.get(turn.partition()).length()];
-      long rows = 0;
-      for (Message message : turn.inbox()) {
-        Bundle arrived = message.body();
-        coder.addTo(arrived.part("values"), mean, 0);
-        rows += arrived.count("rows");
-      }
-      Averages.scale(1f / (float) Math.max(1, rows), mean, mean);
+      Changes.Piece own = piece(turn.partition());
+      float[] mean = changes.mean(own, turn.inbox().stream().map(Message::body).toList());
       int[] everyone = IntStream.range(0, turn.partitions()).toArray();
-      turn.send(everyone, coder.pack(mean, 0, mean.length, "mean", key(turn, stretch, -1)));
+      turn.send(everyone, changes.announce(own, mean, stretches.start(stretch)));
     }
 
-    private long key(Turn turn, int stretch, int addressee) {
-      long step = stretches.start(stretch);
-      return RandomStreams.of(stretches.job.seed(), "codec", step, turn.partition(), addressee)
-          .nextLong();
+    private Changes.Piece piece(int owner) {
+      return new Changes.Piece(spans.get(owner).from(), spans.get(owner).length(), owner);
     }
 
     @Override
@@ -141,7 +123,7 @@ public record LocalSgd(int period) implements Conductor {
       return new Bundle()
           .put("replica", replica.save())
           .put("descent", descent.save())
-          .put("codec", coder.save());
+          .put("codec", changes.save());
     }
   }
 }

@@ -13,6 +13,8 @@ import org.auxin.network.Job;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Training;
+import org.auxin.network.layer.Pass;
+import org.auxin.network.layer.Slot;
 import org.auxin.network.layer.Tape;
 import org.auxin.network.optimizer.Descent;
 import org.auxin.network.optimizer.Span;
@@ -42,6 +44,11 @@ public final class Replica {
   private @Nullable Inference inference;
   private Bundle tally;
 
+  /**
+   * The mean loss of the rows that the sampler chose from, since those it chose are the hardest.
+   */
+  private double scoredLoss = Double.NaN;
+
   /** Starts from the job's initial weights unless the state holds some. */
   public Replica(Job job, Network network, Place place, RowBlock rows, Bundle state) {
     this.network = network;
@@ -58,6 +65,7 @@ public final class Replica {
 
   /** Works out the gradient of this partition's part of a step, and returns its rows. */
   public int learn(long step) {
+    scoredLoss = Double.NaN;
     int[] rows = draw.rows(step, this::losses);
     if (rows.length == 0) {
       Arrays.fill(gradient, 0);
@@ -69,10 +77,8 @@ public final class Replica {
       angles.sample(step, weights, batch, gradient, tally);
     }
     draw.learned(rows, batch.losses());
-    double[] sum = tally.doubles("loss");
-    for (float loss : batch.losses()) {
-      sum[0] += loss;
-    }
+    tally.doubles("loss")[0] +=
+        Double.isNaN(scoredLoss) ? sum(batch.losses()) : scoredLoss * rows.length;
     tally.longs("rows")[0] += rows.length;
     return rows.length;
   }
@@ -85,6 +91,18 @@ public final class Replica {
       Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
     }
     return rows;
+  }
+
+  /** Adds what the last batch of so many rows tells a span's step, beside its gradient. */
+  Bundle withStatistics(Bundle part, int rows, Descent descent, Span span) {
+    return rows == 0 ? part : part.put("statistics", descent.statistics(span, tape()));
+  }
+
+  /** The sum of what {@link #withStatistics} added on all partitions. */
+  static Bundle statistics(List<Bundle> parts) {
+    return parts.stream()
+        .map(part -> part.part("statistics"))
+        .reduce(new Bundle(), Collectives::add);
   }
 
   public Tape tape() {
@@ -126,13 +144,32 @@ public final class Replica {
 
   private float[] losses(int[] rows) {
     if (inference == null) {
-      inference = network.rule().inference(network.blocks());
+      inference = scoring();
     }
     Batch batch = batches.of(rows, 0);
     Matrix outputs = inference.outputs(weights, batch.inputs());
     Matrix unused = new Matrix(outputs.rows, outputs.columns);
     network.loss().ofRows(outputs, batch.targets(), batch.losses(), unused);
+    scoredLoss = sum(batch.losses()) / rows.length;
     return batch.losses();
+  }
+
+  /** Stored batch-norm statistics are stale during training, so scoring takes the batch's own. */
+  private Inference scoring() {
+    if (network.slots().stream().noneMatch(slot -> slot.kind() == Slot.Kind.STATISTIC)) {
+      return network.rule().inference(network.blocks());
+    }
+    Tape tape = network.blocks().trace(0);
+    Pass pass = new Pass(Pass.Mode.CALIBRATE, 0, new long[0]);
+    return (current, inputs) -> tape.forward(current, inputs, pass);
+  }
+
+  private static double sum(float[] losses) {
+    double sum = 0;
+    for (float loss : losses) {
+      sum += loss;
+    }
+    return sum;
   }
 
   private static Bundle emptyTally() {

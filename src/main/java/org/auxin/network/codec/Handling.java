@@ -1,0 +1,85 @@
+package org.auxin.network.codec;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.network.Catalogue;
+import org.auxin.network.Recipe;
+
+/**
+ * What is done around any codec.
+ *
+ * @param feedback the share {@code beta} of what earlier messages lost that the next one carries
+ * @param byVariance whether a sum's parts count by their inverse variance, and not by their rows
+ */
+public record Handling(double feedback, boolean byVariance) implements Serializable {
+  static final String THESIS = "Abdi, Distributed Learning and Inference in Deep Models";
+
+  private static final String AUTO = "auto";
+
+  static Option<String> feedbackOption(String codec) {
+    Option<Double> share = Option.number("", 0, 0, 1, "");
+    return new Option<>(
+        codec + ".feedback",
+        AUTO,
+        "auto, or " + share.allowed(),
+        "the share of what earlier messages lost that the next one carries",
+        text ->
+            text.equalsIgnoreCase(AUTO)
+                ? Optional.of(AUTO)
+                : share.parser().apply(text).map(String::valueOf));
+  }
+
+  static Option<String> averageOption(String codec) {
+    return Option.word(
+        codec + ".average",
+        List.of("rows", "inverse-variance"),
+        "what a partition's part counts for in a mean");
+  }
+
+  /** The handling that the settings ask for, where {@code usual} stands in for auto. */
+  static Handling of(String codec, Settings settings, double usual) {
+    String feedback = settings.get(feedbackOption(codec));
+    return new Handling(
+        feedback.equals(AUTO) ? usual : Double.parseDouble(feedback), byVariance(codec, settings));
+  }
+
+  static boolean byVariance(String codec, Settings settings) {
+    return !settings.get(averageOption(codec)).equals("rows");
+  }
+
+  /**
+   * Whether a codec gets a gradient at every step, rather than a change of weights now and then.
+   */
+  static boolean getsGradients(Settings settings) {
+    String usual = Catalogue.STRATEGIES.defaultName();
+    return settings.asMap().getOrDefault(Catalogue.STRATEGIES.name(), usual).equals(usual);
+  }
+
+  /**
+   * Objects to handling that would be ignored or would blow up.
+   *
+   * @param noise an unbiased codec's squared error over the squared values, {@code gamma}; else 0
+   */
+  Optional<String> objection(Recipe recipe, double noise) {
+    String codec = recipe.name(Catalogue.CODECS);
+    if (byVariance && recipe.name(Catalogue.STRATEGIES).equals("dimat")) {
+      return Optional.of(
+          "--strategy dimat weighs agents by its mixing matrix, and takes no "
+              + codec
+              + ".average");
+    }
+    // The residual's square grows by (1 - beta)^2 + gamma beta^2 a message.
+    return feedback * (1 + noise) < 2
+        ? Optional.empty()
+        : Optional.of(
+            String.format(
+                Locale.ROOT,
+                "%s.feedback must be below %.3g at this gain, or what is lost grows without bound",
+                codec,
+                2 / (1 + noise)));
+  }
+}

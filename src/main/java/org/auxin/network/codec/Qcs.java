@@ -1,0 +1,104 @@
+package org.auxin.network.codec;
+
+import java.util.List;
+import java.util.Optional;
+import org.auxin.catalogue.Entry;
+import org.auxin.catalogue.Option;
+import org.auxin.catalogue.Settings;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Recipe;
+import org.auxin.rounds.Bundle;
+
+/**
+ * Quantized compressive sampling (Abdi, algorithm 2): a random {@link Projection} of each block,
+ * whose coefficients go through a {@link Quantiser}. The unbiased estimate has a squared error of
+ * up to {@code gamma} times the squared values (theorem 7), which at a high gain is more than the
+ * signal. The MMSE estimate divides it by {@code 1 + gamma}, and feedback sends the rest later.
+ *
+ * @param fold the values behind each coefficient, {@code n / k}
+ * @param gradients whether it packs a gradient at every step
+ */
+public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Handling handling)
+    implements Codec {
+  /** The coefficients of a block, {@code k}. */
+  static final int KEPT = 64;
+
+  private static final String NAME = "qcs";
+  private static final Option<Integer> FOLD = foldOption(NAME, 4);
+  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 3);
+  private static final Option<String> ESTIMATE =
+      Option.word(
+          "qcs.estimate", List.of("mmse", "unbiased"), "mmse shrinks what arrives, to err least");
+
+  public static final Entry<Codec> ENTRY =
+      new Entry<>(
+          NAME,
+          "a few levels for each of a few random projections",
+          Handling.THESIS,
+          List.of(
+              FOLD, LEVELS, ESTIMATE, Handling.feedbackOption(NAME), Handling.averageOption(NAME)),
+          Qcs::of);
+
+  static Option<Integer> foldOption(String codec, int fold) {
+    return Option.integer(codec + ".fold", fold, 1, 1024, "the values behind each one sent");
+  }
+
+  private static Qcs of(Settings settings) {
+    int fold = settings.get(FOLD);
+    int levels = settings.get(LEVELS);
+    boolean unbiased = settings.get(ESTIMATE).equals("unbiased");
+    double best = unbiased ? 1 / (1 + noise(fold, levels)) : 1;
+    return new Qcs(
+        fold,
+        levels,
+        unbiased,
+        Handling.getsGradients(settings),
+        Handling.of(NAME, settings, best));
+  }
+
+  /** The bound {@code gamma}. */
+  static double noise(int fold, int levels) {
+    return fold - 1 + fold * Quantiser.noise(levels, KEPT);
+  }
+
+  /** Feedback takes {@code gamma} messages to deliver a value, and merges are too few for that. */
+  @Override
+  public Settings preferences() {
+    return gradients
+        ? Settings.DEFAULTS
+        : Settings.DEFAULTS.with(FOLD.key(), 1).with(LEVELS.key(), 5);
+  }
+
+  @Override
+  public Optional<String> objection(Recipe recipe) {
+    return handling.objection(recipe, unbiased ? noise(fold, levels) : 0);
+  }
+
+  @Override
+  public Packer packer() {
+    Projection projection = new Projection(KEPT, fold);
+    Quantiser quantiser = new Quantiser(levels, KEPT);
+    float shrink = unbiased ? 1 : (float) (1 / (1 + noise(fold, levels)));
+    Room room = new Room();
+    return new Packer() {
+      @Override
+      public Bundle pack(float[] values, int count, long key) {
+        int size = projection.size(count);
+        projection.apply(values, count, signs(key), room.of(size));
+        return quantiser.pack(room.of(size), size, key);
+      }
+
+      @Override
+      public void unpack(Bundle packed, float[] out, int count) {
+        int size = projection.size(count);
+        quantiser.unpack(packed, room.of(size), size);
+        projection.invert(room.of(size), shrink, signs(packed.count("key")), out, count);
+      }
+    };
+  }
+
+  /** Signs must be independent of the dither, which has the message's own key. */
+  private static long signs(long key) {
+    return RandomStreams.mix(key, 1);
+  }
+}
