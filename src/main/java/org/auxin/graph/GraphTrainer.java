@@ -4,12 +4,16 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.Ints;
+import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -172,6 +176,48 @@ public final class GraphTrainer implements Trainer<Gcn> {
       summary.put("validationAccuracy", best[1] / best[0]);
     }
     return summary;
+  }
+
+  @Override
+  public Assessment assess(Gcn network) {
+    long held = (long) state.doubles("bestScores")[0];
+    long available = held > 0 ? held : state.count("trainingNodes");
+    double share = (double) Assessment.CLASSIFIED_ROWS / (double) available;
+    long key = RandomStreams.of(seed, "inspection").nextLong();
+    Bundle pairs =
+        Mail.run(
+            runner,
+            network.depth(),
+            (hop, mail, unused) -> {
+              Matrix logits = network.forward(hop + 1, mail);
+              return hop + 1 < network.depth()
+                  ? new Bundle()
+                  : pairs(
+                      logits,
+                      mail.community,
+                      held > 0,
+                      node -> RandomStreams.uniform(key, node) < share);
+            });
+    return Assessment.confusion(held > 0, available, pairs);
+  }
+
+  /** The classes and predictions of a community's sampled validation nodes, or training nodes. */
+  private static Bundle pairs(
+      Matrix logits, Community community, boolean validation, IntPredicate sampled) {
+    int[] rows =
+        IntStream.range(0, community.size())
+            .filter(row -> community.labels()[row] >= 0)
+            .filter(row -> (community.distances()[row] > 0) == validation)
+            .filter(row -> sampled.test(community.nodes()[row]))
+            .toArray();
+    return rows.length == 0
+        ? new Bundle()
+        : Assessment.pairs(
+            community.nodes()[0],
+            Arrays.stream(rows).mapToDouble(row -> community.labels()[row]).toArray(),
+            Arrays.stream(rows)
+                .mapToDouble(row -> Risk.best(Risk.probabilities(logits, row)))
+                .toArray());
   }
 
   /** Of equally good rounds the latest is kept, and so the last if no node validates. */

@@ -22,8 +22,10 @@ import org.auxin.network.Shard;
 import org.auxin.network.merge.Dimat;
 import org.auxin.network.merge.Merge;
 import org.auxin.network.merge.SavedMerge;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.History;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.TimeSpent;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.Fit;
 import org.auxin.spark.Held;
@@ -66,14 +68,15 @@ public final class NetworkMerger {
     Map<String, Double> summary = new TreeMap<>();
     summary.put("mergedModels", (double) models.size());
     summary.put("disagreement", merged.disagreement());
-    History history = new History((System.nanoTime() - start) / 1e9, 0, List.of(), summary);
+    History history =
+        new History((System.nanoTime() - start) / 1e9, 0, TimeSpent.NONE, List.of(), summary);
     StoredModel stored =
         StoredNetwork.store(
             new NetworkTrainer.Outcome(merged.model(), ""),
             first.network().labels(),
             first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
             first.stored.layout(),
-            Metrics.of(history, Backend.get().description(), "driver", 1));
+            Metrics.of(history, Assessment.NONE, Backend.get().description(), "driver", 1));
     return first.copyValues(first.holding(stored), ParamMap.empty());
   }
 

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import org.auxin.error.UserException;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -17,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * early, notices divergence and keeps the best model.
  */
 public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
+  /** How the message of a run that diverged begins. */
+  public static final String DIVERGED = "Training diverged";
+
   /** A guess loses about 1 a row, so a mean loss over this comes only from runaway weights. */
   private static final double RUNAWAY_OBJECTIVE = 1000;
 
@@ -89,6 +93,19 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     return new Outcome(model(kept), divergence);
   }
 
+  /** With no validation rows, a sample of the training rows gives the learning curve. */
+  @Override
+  public Map<String, Double> observe() {
+    return started().survey.validationRows() > 0 || !divergence.isEmpty()
+        ? Map.of()
+        : inspection(model(kept)).observe(runner);
+  }
+
+  @Override
+  public Assessment assess(Outcome outcome) {
+    return inspection(outcome.model()).assess(runner);
+  }
+
   @Override
   public Map<String, Double> summary() {
     Map<String, Double> summary = new LinkedHashMap<>();
@@ -129,6 +146,11 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
   private void begin(Survey survey) {
     Job job = Job.plan(recipe, network, survey.scaling(), survey.counts());
     started = new Started(survey, job, recipe.conductor().conduct(job, runner));
+  }
+
+  private Inspection inspection(TrainedNetwork model) {
+    long held = started().survey.validationRows();
+    return new Inspection(model, recipe.seed(), held > 0, held > 0 ? held : started().job.rows());
   }
 
   private Started started() {
@@ -173,7 +195,8 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     divergence =
         String.format(
             Locale.ROOT,
-            "Training diverged in round %d: %s. The likely cause is too large a step%s: %s.",
+            "%s in round %d: %s. The likely cause is too large a step%s: %s.",
+            DIVERGED,
             lastRound,
             symptom,
             unscaled ? " for unscaled features" : "",

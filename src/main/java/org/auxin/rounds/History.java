@@ -9,15 +9,21 @@ import java.util.Map;
  * What a training run measured.
  *
  * @param seconds from cached data to the finished model
+ * @param time the part of those seconds that went on the runner's jobs
  */
 public record History(
-    double seconds, long bytesSent, List<Round> rounds, Map<String, Double> summary) {
+    double seconds,
+    long bytesSent,
+    TimeSpent time,
+    List<Round> rounds,
+    Map<String, Double> summary) {
 
   /** One round, numbered from 1. */
   public record Round(int number, double seconds, long bytesSent, Map<String, Double> measures) {}
 
   Bundle toBundle() {
     Bundle bundle = new Bundle().putNumber("seconds", seconds).putCount("bytesSent", bytesSent);
+    bundle.put("time", time.toArray());
     for (Round round : rounds) {
       bundle.put(
           "round" + round.number,
@@ -41,6 +47,7 @@ public record History(
       }
       rounds.add(new Round(number, round.number("seconds"), round.count("bytesSent"), measures));
     }
-    return new History(bundle.number("seconds"), bundle.count("bytesSent"), rounds, Map.of());
+    TimeSpent time = bundle.has("time") ? TimeSpent.of(bundle.doubles("time")) : TimeSpent.NONE;
+    return new History(bundle.number("seconds"), bundle.count("bytesSent"), time, rounds, Map.of());
   }
 }

@@ -14,6 +14,9 @@ public final class Message implements Serializable {
   public final int to;
   public final byte[] payload;
 
+  /** For the addressee's {@link TaskClock}. */
+  transient long unpackingNanos;
+
   public Message(int from, int to, byte[] payload) {
     this.from = from;
     this.to = to;
@@ -22,16 +25,23 @@ public final class Message implements Serializable {
 
   /** Unpacks a fresh copy of what was sent. */
   public Bundle body() {
-    return Wire.decode(payload);
+    long start = System.nanoTime();
+    return unpacked(start, Wire.decode(payload));
   }
 
   /** As {@link #body()}, but allocates no floats that fit in {@code room}, which it overwrites. */
   public Bundle body(float[] room) {
-    return Wire.decode(payload, room);
+    long start = System.nanoTime();
+    return unpacked(start, Wire.decode(payload, room));
   }
 
   /** The bytes that leave the sender: none for a message to itself. */
   public long bytesSent() {
     return from == to ? 0 : payload.length;
+  }
+
+  private Bundle unpacked(long startNanos, Bundle body) {
+    unpackingNanos += System.nanoTime() - startNanos;
+    return body;
   }
 }

@@ -21,4 +21,9 @@ public interface Runner<D> {
 
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();
+
+  /** Where the time of all calls so far went, if this runner measures it. */
+  default TimeSpent timeSpent() {
+    return TimeSpent.NONE;
+  }
 }

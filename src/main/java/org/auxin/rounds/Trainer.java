@@ -36,4 +36,17 @@ public interface Trainer<M> {
   default Map<String, Double> summary() {
     return Map.of();
   }
+
+  /**
+   * Measures of the newest round that training itself does not need. They are asked for after some
+   * rounds, count in neither time nor bytes, and must not sway training.
+   */
+  default Map<String, Double> observe() {
+    return Map.of();
+  }
+
+  /** Looks closely at the finished model. This too counts in neither time nor bytes. */
+  default Assessment assess(M model) {
+    return Assessment.NONE;
+  }
 }

@@ -1,54 +1,70 @@
 package org.auxin.rounds;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** The one training loop: it times rounds, reports progress, takes checkpoints and resumes. */
 public final class TrainingLoop {
+  /** Each observation costs a job, so a long run is observed only about this often. */
+  private static final int OBSERVATIONS = 10;
+
   private final Runner<?> runner;
+  private final boolean observes;
   private final long startNanos = System.nanoTime();
   private final List<History.Round> rounds = new ArrayList<>();
-  private History earlier = new History(0, 0, List.of(), Map.of());
 
-  private TrainingLoop(Runner<?> runner) {
+  /** What to add to this run's own counts: those before a resume, less those of observations. */
+  private Cost offset = Cost.NONE;
+
+  private TrainingLoop(Runner<?> runner, boolean observes) {
     this.runner = runner;
+    this.observes = observes;
   }
 
   /** A model and the record of its training. */
   public record Trained<M>(M model, History history) {}
 
-  /** Trains in silence and keeps no checkpoints. */
+  private record Cost(double seconds, long bytes, TimeSpent time) {
+    static final Cost NONE = new Cost(0, 0, TimeSpent.NONE);
+
+    Cost plus(Cost more) {
+      return new Cost(seconds + more.seconds, bytes + more.bytes, time.plus(more.time));
+    }
+
+    Cost minus(Cost less) {
+      return new Cost(seconds - less.seconds, bytes - less.bytes, time.minus(less.time));
+    }
+  }
+
+  /** Trains in silence, observes nothing and keeps no checkpoints. */
   public static <M> Trained<M> run(Trainer<M> trainer, Runner<?> runner) {
-    return run(trainer, runner, Checkpoints.NONE, Progress.SILENT);
+    return new TrainingLoop(runner, false).train(trainer, Checkpoints.NONE, Progress.SILENT);
   }
 
   public static <M> Trained<M> run(
       Trainer<M> trainer, Runner<?> runner, Checkpoints checkpoints, Progress progress) {
-    return new TrainingLoop(runner).train(trainer, checkpoints, progress);
+    return new TrainingLoop(runner, true).train(trainer, checkpoints, progress);
   }
 
   private <M> Trained<M> train(Trainer<M> trainer, Checkpoints checkpoints, Progress progress) {
     Optional<Bundle> saved = checkpoints.resume();
     if (saved.isPresent()) {
       trainer.restore(saved.get().part("trainer"));
-      earlier = History.of(saved.get().part("history"));
+      History earlier = History.of(saved.get().part("history"));
+      offset = new Cost(earlier.seconds(), earlier.bytesSent(), earlier.time());
       rounds.addAll(earlier.rounds());
       progress.note("Resuming after round " + rounds.size() + ".");
     } else {
       trainer.start();
     }
     while (rounds.size() < trainer.plannedRounds() && !trainer.stopped()) {
-      int number = rounds.size() + 1;
-      long bytesBefore = runner.bytesSent();
-      long before = System.nanoTime();
-      Map<String, Double> measures = trainer.round(number);
-      long bytes = runner.bytesSent() - bytesBefore;
-      rounds.add(new History.Round(number, secondsSince(before), bytes, measures));
+      rounds.add(round(trainer, rounds.size() + 1));
       progress.round(rounds, trainer.plannedRounds());
       checkpoints.offer(
-          number,
+          rounds.size(),
           () ->
               new Bundle()
                   .put("trainer", trainer.save())
@@ -58,15 +74,26 @@ public final class TrainingLoop {
     return new Trained<>(model, history(trainer.summary()));
   }
 
-  private History history(Map<String, Double> summary) {
-    return new History(
-        earlier.seconds() + secondsSince(startNanos),
-        earlier.bytesSent() + runner.bytesSent(),
-        List.copyOf(rounds),
-        summary);
+  private History.Round round(Trainer<?> trainer, int number) {
+    Cost before = spent();
+    Map<String, Double> measures = new LinkedHashMap<>(trainer.round(number));
+    Cost after = spent();
+    int planned = trainer.plannedRounds();
+    int period = (planned - 1) / OBSERVATIONS + 1;
+    if (observes && ((number - 1) % period == 0 || number == planned)) {
+      measures.putAll(trainer.observe());
+      offset = offset.minus(spent().minus(after));
+    }
+    Cost cost = after.minus(before);
+    return new History.Round(number, cost.seconds, cost.bytes, measures);
   }
 
-  private static double secondsSince(long nanos) {
-    return (System.nanoTime() - nanos) / 1e9;
+  private History history(Map<String, Double> summary) {
+    Cost cost = spent().plus(offset);
+    return new History(cost.seconds, cost.bytes, cost.time, List.copyOf(rounds), summary);
+  }
+
+  private Cost spent() {
+    return new Cost((System.nanoTime() - startNanos) / 1e9, runner.bytesSent(), runner.timeSpent());
   }
 }

@@ -13,6 +13,7 @@ public final class Turn {
   private final IntFunction<byte[]> arrays;
   private final List<Message> outbox = new ArrayList<>();
   private final List<byte[]> reports = new ArrayList<>();
+  private long packingNanos;
 
   public Turn(Place place, int round, List<Message> inbox) {
     this(place, round, inbox, byte[]::new);
@@ -49,13 +50,12 @@ public final class Turn {
 
   /** Sends a bundle for the next round. It is packed at once, so its arrays may be reused. */
   public void send(int to, Bundle body) {
-    outbox.add(
-        new Message(partition(), Objects.checkIndex(to, partitions()), Wire.encode(body, arrays)));
+    outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), pack(body, arrays)));
   }
 
   /** Sends the same bundle to several partitions, packing it once. */
   public void send(int[] addressees, Bundle body) {
-    byte[] payload = Wire.encode(body, arrays);
+    byte[] payload = pack(body, arrays);
     for (int to : addressees) {
       outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), payload));
     }
@@ -63,7 +63,7 @@ public final class Turn {
 
   /** Tells the driver something small; large sums go through {@link Collectives}. */
   public void report(Bundle report) {
-    reports.add(Wire.encode(report));
+    reports.add(pack(report, byte[]::new));
   }
 
   /** For runners: the messages sent in this turn. */
@@ -86,5 +86,21 @@ public final class Turn {
       bytes += report.length;
     }
     return bytes;
+  }
+
+  /** The time that this turn has spent packing what it sent and unpacking its inbox. */
+  long packingNanos() {
+    long nanos = packingNanos;
+    for (Message message : inbox) {
+      nanos += message.unpackingNanos;
+    }
+    return nanos;
+  }
+
+  private byte[] pack(Bundle body, IntFunction<byte[]> room) {
+    long start = System.nanoTime();
+    byte[] packed = Wire.encode(body, room);
+    packingNanos += System.nanoTime() - start;
+    return packed;
   }
 }

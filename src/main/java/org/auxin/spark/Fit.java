@@ -11,6 +11,7 @@ import org.auxin.catalogue.Option;
 import org.auxin.catalogue.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Metrics;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Checkpoints;
 import org.auxin.rounds.Progress;
@@ -96,11 +97,13 @@ public record Fit(
                   settings.without(OPTIONS),
                   settings.get(CHECKPOINT_EVERY),
                   progress);
-      TrainingLoop.Trained<M> trained =
-          TrainingLoop.run(method.apply(runner), runner, places, progress);
+      Trainer<M> trainer = method.apply(runner);
+      TrainingLoop.Trained<M> trained = TrainingLoop.run(trainer, runner, places, progress);
+      Assessment assessment = trainer.assess(trained.model());
       return new Result<>(
           trained.model(),
-          Metrics.of(trained.history(), runner.blas(), transport.name(), runner.partitions()));
+          Metrics.of(
+              trained.history(), assessment, runner.blas(), transport.name(), runner.partitions()));
     }
   }
 }

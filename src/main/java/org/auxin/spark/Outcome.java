@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
+import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.Wire;
 
 /**
@@ -21,22 +22,29 @@ final class Outcome implements Serializable {
   final byte[] state;
   final Message[] waiting;
 
-  /** The reports and bytes of the rounds so far in the current job. */
+  /** The reports, bytes and time of the rounds so far in the current job. */
   final byte[][] reports;
 
   final long bytesSent;
+  final TaskClock clock;
 
   Outcome(
-      long fingerprint, byte[] state, List<Message> waiting, List<byte[]> reports, long bytesSent) {
+      long fingerprint,
+      byte[] state,
+      List<Message> waiting,
+      List<byte[]> reports,
+      long bytesSent,
+      TaskClock clock) {
     this.fingerprint = fingerprint;
     this.state = state;
     this.waiting = waiting.toArray(new Message[0]);
     this.reports = reports.toArray(new byte[0][]);
     this.bytesSent = bytesSent;
+    this.clock = clock;
   }
 
   static Outcome initial(long fingerprint) {
-    return new Outcome(fingerprint, new byte[0], List.of(), List.of(), 0);
+    return new Outcome(fingerprint, new byte[0], List.of(), List.of(), 0, new TaskClock());
   }
 
   Bundle openState() {
@@ -62,6 +70,7 @@ final class Outcome implements Serializable {
     for (int to : bundle.ints("addressees")) {
       waiting.add(new Message(partition, to, bundle.bytes("message" + waiting.size())));
     }
-    return new Outcome(bundle.count("fingerprint"), bundle.bytes("state"), waiting, List.of(), 0);
+    return new Outcome(
+        bundle.count("fingerprint"), bundle.bytes("state"), waiting, List.of(), 0, new TaskClock());
   }
 }

@@ -14,12 +14,13 @@ import org.auxin.model.format.ModelFolder;
  * place and then renamed. Making one checks the place, so a bad path is found before the work.
  */
 public final class Output {
-  /** Marks a folder of Parquet files as Auxin's own. */
+  /** Marks a folder that holds no model as Auxin's own. */
   public static final String MARKER = "_AUXIN";
 
   private static final Pattern OUR_NAMES =
       Pattern.compile(
           "model\\.json|weights\\.safetensors|metrics\\.json|report\\.html|metadata"
+              + "|comparison\\.(csv|json)"
               + "|_AUXIN|_SUCCESS|part-.*|\\..*\\.crc|\\.DS_Store");
 
   private final Storage storage;

@@ -18,6 +18,7 @@ import org.auxin.rounds.Block;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.Place;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.Turn;
 import org.auxin.rounds.Wire;
 import org.auxin.rounds.Worker;
@@ -151,17 +152,24 @@ public final class PeerTransport implements Transport {
       List<Message> messages = delivery.inbox();
       List<byte[]> reports = new ArrayList<>();
       long bytesSent = 0;
+      TaskClock clock = delivery.clock();
       for (int round = from; round < to; round++) {
         Turn turn = new Turn(place, round, messages, mesh::array);
-        worker.step(turn);
+        clock.step(worker, turn);
         reports.addAll(turn.reports());
         bytesSent += turn.bytesSent();
         // What the last round sends waits with the state for the next job.
         messages = round + 1 < to ? mesh.exchange(turn.outbox()) : turn.outbox();
       }
       mesh.finish();
+      clock.add(mesh.clock());
       return new Outcome(
-          delivery.before().fingerprint, Wire.encode(worker.save()), messages, reports, bytesSent);
+          delivery.before().fingerprint,
+          Wire.encode(worker.save()),
+          messages,
+          reports,
+          bytesSent,
+          clock);
     }
   }
 }

@@ -17,6 +17,8 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.TaskClock;
+import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Wire;
 
 /**
@@ -42,6 +44,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private boolean messagesWaiting;
   private long largestState;
   private long bytesSent;
+  private TimeSpent timeSpent = TimeSpent.NONE;
 
   /** Caches the blocks, of which each partition must hold exactly one. */
   public SparkRunner(
@@ -77,6 +80,11 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     return bytesSent;
   }
 
+  @Override
+  public TimeSpent timeSpent() {
+    return timeSpent;
+  }
+
   /** The BLAS of the executors that have run rounds; several, if they differ. */
   public String blas() {
     return String.join("; ", libraries);
@@ -88,7 +96,11 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     for (int done = 0; done < rounds; ) {
       int count = Math.min(rounds - done, transport.roundsPerJob(largestState));
       Journal.Entry<D> entry = new Journal.Entry<>(program, done, done + count);
-      jobs.add(withStates(unused -> execute(entry)));
+      long start = System.nanoTime();
+      List<Summary> job = withStates(unused -> execute(entry));
+      List<TaskClock> clocks = job.stream().map(summary -> summary.clock).toList();
+      timeSpent = timeSpent.plus(TimeSpent.ofJob(System.nanoTime() - start, clocks));
+      jobs.add(job);
       journal.add(entry);
       done += count;
     }
@@ -184,6 +196,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
     final byte[][] reports;
     final long bytesSent;
+    final TaskClock clock;
     final long bytesHeld;
     final boolean messagesWaiting;
     final String blas = Backend.get().description();
@@ -192,6 +205,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     Summary(Outcome outcome) {
       reports = outcome.reports;
       bytesSent = outcome.bytesSent;
+      clock = outcome.clock;
       bytesHeld = outcome.bytesHeld();
       messagesWaiting = outcome.waiting.length > 0;
     }

@@ -15,6 +15,7 @@ import org.auxin.rounds.Block;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.Place;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.Turn;
 import org.auxin.rounds.Wire;
 import org.auxin.rounds.Worker;
@@ -59,19 +60,34 @@ public final class StageTransport implements Transport {
     return states;
   }
 
-  /** A partition's last outcome and its inbox. */
-  record Delivery(Outcome before, List<Message> inbox) {}
+  /** A partition's last outcome, its inbox, and the time that it took to fetch that. */
+  record Delivery(Outcome before, List<Message> inbox, long fetchNanos) {
+    static Delivery fetch(Outcome before, Iterator<Message[]> parcels) {
+      long start = System.nanoTime();
+      List<Message> inbox = new ArrayList<>();
+      parcels.forEachRemaining(parcel -> inbox.addAll(Arrays.asList(parcel)));
+      inbox.sort(Comparator.comparingInt(message -> message.from));
+      return new Delivery(before, inbox, System.nanoTime() - start);
+    }
+
+    /** A clock for the task that takes this delivery. */
+    TaskClock clock() {
+      TaskClock clock = new TaskClock();
+      clock.addMessages(fetchNanos);
+      return clock;
+    }
+  }
 
   /** Pairs each outcome with the messages that wait for its partition. */
   static JavaRDD<Delivery> deliver(
       JavaRDD<Outcome> states, boolean messagesWaiting, Scratch scratch) {
     if (!messagesWaiting) {
-      return states.map(before -> new Delivery(before, List.of()));
+      return states.map(before -> new Delivery(before, List.of(), 0));
     }
     JavaRDD<Message[]> parcels =
         scratch.shuffle(states.flatMapToPair(StageTransport::parcels), states.getNumPartitions());
     return states.zipPartitions(
-        parcels, (before, mail) -> List.of(new Delivery(only(before), inbox(mail))).iterator());
+        parcels, (before, mail) -> List.of(Delivery.fetch(only(before), mail)).iterator());
   }
 
   /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
@@ -94,13 +110,6 @@ public final class StageTransport implements Transport {
         .iterator();
   }
 
-  private static List<Message> inbox(Iterator<Message[]> parcels) {
-    List<Message> inbox = new ArrayList<>();
-    parcels.forEachRemaining(parcel -> inbox.addAll(Arrays.asList(parcel)));
-    inbox.sort(Comparator.comparingInt(message -> message.from));
-    return inbox;
-  }
-
   /** One round, as a task runs it. */
   private record Step<D extends Block>(
       Program<D> program, int partitions, int round, boolean firstInJob) implements Serializable {
@@ -110,13 +119,17 @@ public final class StageTransport implements Transport {
       Place place = new Place(TaskContext.getPartitionId(), partitions);
       Worker worker = program.open(place, data.blockFor(before), before.openState());
       Turn turn = new Turn(place, round, delivery.inbox());
-      worker.step(turn);
+      TaskClock clock = delivery.clock();
+      clock.step(worker, turn);
+      if (!firstInJob) {
+        clock.add(before.clock);
+      }
       List<byte[]> reports =
           new ArrayList<>(firstInJob ? List.of() : Arrays.asList(before.reports));
       reports.addAll(turn.reports());
       long bytesSent = (firstInJob ? 0 : before.bytesSent) + turn.bytesSent();
       return new Outcome(
-          before.fingerprint, Wire.encode(worker.save()), turn.outbox(), reports, bytesSent);
+          before.fingerprint, Wire.encode(worker.save()), turn.outbox(), reports, bytesSent, clock);
     }
   }
 }

@@ -3,6 +3,7 @@ package org.auxin.hashing.train;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Trainer;
@@ -87,5 +88,10 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
     summary.put("hammingPrecision", now.bestPrecision.hamming());
     summary.put("asymmetricPrecision", now.bestPrecision.asymmetric());
     return summary;
+  }
+
+  @Override
+  public final Assessment assess(BinaryAutoencoder model) {
+    return new HeldOut(standing().split).recall(runner, model);
   }
 }

@@ -2,6 +2,9 @@ package org.auxin.hashing.train;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
@@ -13,6 +16,7 @@ import org.auxin.hashing.search.Scan;
 import org.auxin.hashing.search.TopK;
 import org.auxin.hashing.search.VectorScan;
 import org.auxin.math.Matrix;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -27,6 +31,7 @@ record HeldOut(Split split) implements Serializable {
   private static final int NEIGHBOURS = 100;
   private static final int FEWEST_NEIGHBOURS = 20;
   private static final int MOST_ROWS_SEARCHED = 16_384;
+  private static final int[] DEPTHS = {1, 2, 5, 10, 20, 50, 100, 200, 500, 1000};
 
   /** The share of retrieved rows that are true neighbours; NaN if there is nothing to judge by. */
   record Precision(double hamming, double asymmetric) {
@@ -65,16 +70,75 @@ record HeldOut(Split split) implements Serializable {
     return precision(
         Collectives.sum(
             runner,
-            (place, data, state) -> {
-              int[] base = base(data, place.partitions());
-              Codes codes = new Codes(base.length, model.bits());
-              Encoder encoder = new Encoder(model, Batch.ROWS);
-              Batch batch = new Batch(model.scaling(), Batch.ROWS);
-              for (int from = 0; from < base.length; from += Batch.ROWS) {
-                encoder.encode(batch.gather(data.vectors().rows(), base, from), codes, from);
-              }
-              return hits(model, codes, data, state);
-            }));
+            (place, data, state) ->
+                hits(model, encode(model, data, place.partitions()), data, state)));
+  }
+
+  /** The share of true neighbours found, as more and more rows are retrieved. */
+  Assessment recall(Runner<HashBlock> runner, BinaryAutoencoder model) {
+    Bundle sums =
+        Collectives.sum(
+            runner,
+            (place, data, state) -> found(model, data, place.partitions(), state.ints(TRUTH)));
+    if (sums.isEmpty()) {
+      return Assessment.NONE;
+    }
+    double queries = sums.number("queries");
+    double neighbours = sums.number("neighbours");
+    Map<String, double[]> series = new LinkedHashMap<>();
+    series.put("searched", new double[] {Math.rint(sums.number("searched") / queries)});
+    series.put("neighbours", new double[] {Math.rint(neighbours / queries)});
+    series.put("retrieved", Arrays.stream(DEPTHS).asDoubleStream().toArray());
+    for (String ranking : List.of("hamming", "asymmetric")) {
+      series.put(ranking, Arrays.stream(sums.doubles(ranking)).map(n -> n / neighbours).toArray());
+    }
+    return new Assessment(true, (long) queries, sums.count("available"), series);
+  }
+
+  /** For one batch of queries: how many true neighbours each ranking finds at each depth. */
+  private Bundle found(BinaryAutoencoder model, HashBlock data, int partitions, int[] truth) {
+    if (truth.length == 0) {
+      return new Bundle();
+    }
+    int[] queries = split.queries(data);
+    int k = truth.length / queries.length;
+    Codes codes = encode(model, data, partitions);
+    Matrix asked =
+        new Batch(model.scaling(), Batch.ROWS).gather(split.queryBlock(data).rows(), queries, 0);
+    return new Bundle()
+        .putCount("available", queries.length)
+        .putNumber("queries", asked.rows)
+        .putNumber("neighbours", (double) asked.rows * k)
+        .putNumber("searched", (double) asked.rows * base(data, partitions).length)
+        .put("hamming", foundByDepth(new HammingScan(model, codes), asked, truth, k))
+        .put("asymmetric", foundByDepth(new AsymmetricScan(model, codes), asked, truth, k));
+  }
+
+  private static double[] foundByDepth(Scan scan, Matrix queries, int[] truth, int k) {
+    double[] found = new double[DEPTHS.length];
+    long[][] nearest = scan.nearest(queries, DEPTHS[DEPTHS.length - 1]);
+    for (int query = 0; query < nearest.length; query++) {
+      for (int rank = 0; rank < nearest[query].length; rank++) {
+        int row = TopK.rowOf(nearest[query][rank]);
+        if (Arrays.binarySearch(truth, query * k, query * k + k, row) >= 0) {
+          for (int depth = 0; depth < DEPTHS.length; depth++) {
+            found[depth] += rank < DEPTHS[depth] ? 1 : 0;
+          }
+        }
+      }
+    }
+    return found;
+  }
+
+  private Codes encode(BinaryAutoencoder model, HashBlock data, int partitions) {
+    int[] base = base(data, partitions);
+    Codes codes = new Codes(base.length, model.bits());
+    Encoder encoder = new Encoder(model, Batch.ROWS);
+    Batch batch = new Batch(model.scaling(), Batch.ROWS);
+    for (int from = 0; from < base.length; from += Batch.ROWS) {
+      encoder.encode(batch.gather(data.vectors().rows(), base, from), codes, from);
+    }
+    return codes;
   }
 
   private int[] base(HashBlock data, int partitions) {

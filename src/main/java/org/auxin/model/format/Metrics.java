@@ -2,7 +2,10 @@ package org.auxin.model.format;
 
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
+import java.util.Arrays;
+import org.auxin.rounds.Assessment;
 import org.auxin.rounds.History;
+import org.auxin.rounds.TimeSpent;
 
 /** The text of metrics.json. */
 public final class Metrics {
@@ -13,13 +16,15 @@ public final class Metrics {
    *
    * @param blas the library as the executors saw it
    */
-  public static String of(History history, String blas, String runner, int partitions) {
+  public static String of(
+      History history, Assessment assessment, String blas, String runner, int partitions) {
     JsonObject metrics = new JsonObject();
     metrics.addProperty("trainSeconds", history.seconds());
     metrics.addProperty("bytesSent", history.bytesSent());
     metrics.addProperty("blas", blas);
     metrics.addProperty("runner", runner);
     metrics.addProperty("partitions", partitions);
+    metrics.add("time", time(history));
     Json.addAll(metrics, history.summary());
     JsonArray rounds = new JsonArray();
     for (History.Round round : history.rounds()) {
@@ -30,6 +35,36 @@ public final class Metrics {
       rounds.add(Json.addAll(entry, round.measures()));
     }
     metrics.add("rounds", rounds);
+    if (assessment.rows() > 0) {
+      metrics.add("assessment", assessment(assessment));
+    }
     return Json.text(metrics);
+  }
+
+  private static JsonObject time(History history) {
+    TimeSpent spent = history.time();
+    JsonObject time = new JsonObject();
+    time.addProperty("compute", spent.compute());
+    time.addProperty("messages", spent.messages());
+    time.addProperty("waiting", spent.waiting());
+    time.addProperty("scheduling", spent.scheduling());
+    time.addProperty("driver", Math.max(0, history.seconds() - spent.total()));
+    return time;
+  }
+
+  private static JsonObject assessment(Assessment assessment) {
+    JsonObject json = new JsonObject();
+    json.addProperty("on", assessment.validation() ? "validation" : "training");
+    json.addProperty("rows", assessment.rows());
+    json.addProperty("available", assessment.available());
+    assessment
+        .series()
+        .forEach(
+            (name, values) -> {
+              JsonArray array = new JsonArray();
+              Arrays.stream(values).forEach(value -> array.add(Json.number(value)));
+              json.add(name, array);
+            });
+    return json;
   }
 }

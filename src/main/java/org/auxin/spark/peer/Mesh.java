@@ -16,6 +16,7 @@ import java.util.stream.IntStream;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.Place;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.TaskClock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,7 @@ public final class Mesh implements AutoCloseable {
   private final int[] senders;
   private final SortedMap<Integer, Link> links = new TreeMap<>();
   private final Spares spares = new Spares();
+  private final TaskClock clock = new TaskClock();
   private @Nullable Door door;
 
   /** Where the driver's {@link Rendezvous} listens. */
@@ -96,6 +98,7 @@ public final class Mesh implements AutoCloseable {
   /** Sends one round's messages, and returns the next round's inbox. */
   public List<Message> exchange(List<Message> outbox) {
     patience.checkCancelled();
+    long start = System.nanoTime();
     int self = place.partition();
     Map<Integer, List<byte[]>> frames = new HashMap<>();
     for (Message message : outbox) {
@@ -111,13 +114,21 @@ public final class Mesh implements AutoCloseable {
       }
     }
     spares.endRound();
+    long sent = System.nanoTime();
     List<Message> inbox = new ArrayList<>();
     for (int from : senders) {
       for (byte[] payload : from == self ? frame(frames, self) : linkTo(from).receive()) {
         inbox.add(new Message(from, self, payload));
       }
     }
+    clock.addMessages(sent - start);
+    clock.addWaiting(System.nanoTime() - sent);
     return inbox;
+  }
+
+  /** The time that exchanges have spent sending, and waiting for frames to arrive. */
+  public TaskClock clock() {
+    return clock;
   }
 
   /** Ends the links in good order, after the last exchange. */

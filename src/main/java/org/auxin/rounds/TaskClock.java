@@ -1,0 +1,39 @@
+package org.auxin.rounds;
+
+import java.io.Serializable;
+
+/** One partition's nanoseconds in a job, by what it did. It reads the clock a few times a round. */
+public final class TaskClock implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  long compute;
+  long messages;
+  private long waiting;
+
+  /** Takes a turn, and books its packing and unpacking apart from the rest. */
+  public void step(Worker worker, Turn turn) {
+    long start = System.nanoTime();
+    worker.step(turn);
+    long packing = turn.packingNanos();
+    compute += System.nanoTime() - start - packing;
+    messages += packing;
+  }
+
+  public void addMessages(long nanos) {
+    messages += nanos;
+  }
+
+  public void addWaiting(long nanos) {
+    waiting += nanos;
+  }
+
+  public void add(TaskClock earlier) {
+    compute += earlier.compute;
+    messages += earlier.messages;
+    waiting += earlier.waiting;
+  }
+
+  long total() {
+    return compute + messages + waiting;
+  }
+}
