@@ -28,8 +28,8 @@
     <javacpp.version>1.5.13</javacpp.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
     <jmh.version>1.37</jmh.version>
-    <!-- Tests tagged "cluster" or "acceptance" run only in the profile of that name. -->
-    <test.tags>!cluster &amp; !acceptance</test.tags>
+    <!-- Tests tagged "cluster", "browser" or "acceptance" run only in the profile of that name. -->
+    <test.tags>!cluster &amp; !browser &amp; !acceptance</test.tags>
     <test.heap>2g</test.heap>
     <!-- Small tests end before the optimising compiler would pay for itself. -->
     <test.jvm>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
@@ -163,6 +163,13 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.4.2</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <!-- It brings JMH's core, and src/bench/run uses it to generate the kernels' harness. -->
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-generator-annprocess</artifactId>
+      <version>${jmh.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -394,6 +401,13 @@
       <id>cluster</id>
       <properties>
         <test.tags>cluster</test.tags>
+      </properties>
+    </profile>
+    <profile>
+      <!-- The reports in a real browser. They need chromium and chromedriver on the PATH. -->
+      <id>browser</id>
+      <properties>
+        <test.tags>browser</test.tags>
       </properties>
     </profile>
     <profile>

@@ -20,10 +20,11 @@ class ArchitectureTest {
           List.of("rounds"),
           List.of("hashing", "network", "graph"),
           List.of("model"),
+          List.of("report"),
           List.of("spark", "input"),
           List.of("ml"),
-          List.of("cli", "report"));
-  private static final int FIRST_ROW_WITH_SPARK = 5;
+          List.of("cli"));
+  private static final int FIRST_ROW_WITH_SPARK = 6;
   private static final JavaClasses SOURCE =
       new ClassFileImporter().importPath(TestSpark.buildFolder().resolve("classes"));
 

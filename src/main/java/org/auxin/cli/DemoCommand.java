@@ -1,5 +1,7 @@
 package org.auxin.cli;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.util.Locale;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -10,10 +12,12 @@ import org.auxin.math.SyntheticVectors;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.model.format.Json;
+import org.auxin.spark.Output;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code auxin demo}: the main job from end to end, on generated vectors. It writes no files. */
+/** {@code auxin demo}: the main job from end to end, on generated vectors. */
 @Command(
     name = "demo",
     description =
@@ -31,8 +35,19 @@ final class DemoCommand extends SparkCommand {
       description = "Fixes the data and the training. Default: 1.")
   long seed = 1;
 
+  @Option(
+      names = "--model",
+      paramLabel = "DIR",
+      description = "The folder for the model and its report. Default: a new temporary one.")
+  @Nullable String model;
+
+  @Option(names = "--overwrite", description = "Replace an earlier model.")
+  boolean overwrite;
+
   @Override
-  void run(SparkSession spark) {
+  void run(SparkSession spark) throws IOException {
+    String folder = model != null ? model : "file:" + Files.createTempDirectory("auxin-demo");
+    Output.folder(storage(spark), folder, overwrite);
     Dataset<Row> base = vectors(spark, seed, 0, ROWS);
     Dataset<Row> queries = vectors(spark, seed, ROWS, ROWS + QUERIES);
     err()
@@ -43,6 +58,7 @@ final class DemoCommand extends SparkCommand {
             ROWS,
             WIDTH);
     HashModel hashed = estimator().setVerbose(true).fit(base);
+    save(hashed.write().option("input", "generated vectors"), folder, overwrite);
     err().println("Training optimized codes, and making the baselines.");
     HashModel optimized = estimator().setCodes("optimized").fit(base);
     HashModel start = estimator().setRounds(0).fit(base);
@@ -81,12 +97,14 @@ final class DemoCommand extends SparkCommand {
             "%nPrecision: the share of the %d true neighbours among the %d retrieved.%n"
                 + "Recall: how often the one nearest neighbour is among them.%n"
                 + "Each vector took %d bytes in place of %d. Executors ran on %s.%n"
+                + "Report: %s%n"
                 + "Next: auxin train hash --input YOUR_VECTORS --model model --bits 64%n",
             K,
             K,
             BITS / 8,
             WIDTH * Float.BYTES,
-            Json.object(hashed.metricsJson()).get("blas").getAsString());
+            Json.object(hashed.metricsJson()).get("blas").getAsString(),
+            reportIn(folder));
   }
 
   /** One line of the results. */

@@ -39,6 +39,7 @@ final class InspectCommand extends SparkCommand {
     if (metrics.has("rounds")) {
       metrics.addProperty("rounds", metrics.getAsJsonArray("rounds").size());
     }
+    metrics.remove("assessment");
     addAll(table, metrics);
     table.print(out());
   }

@@ -21,6 +21,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     subcommands = {
       DemoCommand.class,
       Main.Train.class,
+      CompareCommand.class,
       PredictCommand.class,
       EncodeCommand.class,
       SearchCommand.class,

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
-import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -84,8 +83,7 @@ final class MergeCommand extends SparkCommand {
         tasks.contains("regress")
             ? merge(spark, layout, NetworkRegressionModel::load)
             : merge(spark, layout, NetworkClassificationModel::load);
-    MLWriter writer = merged.write();
-    (overwrite ? writer.overwrite() : writer).save(output);
+    save(merged.write(), output, overwrite);
     out().println("Saved " + output + ": " + models.size() + " models merged.");
   }
 

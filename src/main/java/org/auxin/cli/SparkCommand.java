@@ -3,7 +3,9 @@ package org.auxin.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
+import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.report.TrainingReport;
 import org.auxin.spark.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -58,5 +60,14 @@ abstract class SparkCommand implements Callable<Integer> {
 
   static Storage storage(SparkSession spark) {
     return new Storage(spark.sessionState().newHadoopConf());
+  }
+
+  /** Where the report in a folder is, in the user's own spelling. */
+  static String reportIn(String folder) {
+    return folder + (folder.endsWith("/") ? "" : "/") + TrainingReport.FILE;
+  }
+
+  static void save(MLWriter writer, String folder, boolean overwrite) throws IOException {
+    (overwrite ? writer.overwrite() : writer).save(folder);
   }
 }

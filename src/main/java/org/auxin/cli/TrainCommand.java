@@ -4,7 +4,6 @@ import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.util.Locale;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.ml.AuxinEstimator;
@@ -12,20 +11,10 @@ import org.auxin.ml.AuxinModel;
 import org.auxin.model.format.Json;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.Output;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What all {@code train} commands share: their common flags, and saving the model. */
-abstract class TrainCommand extends SparkCommand {
-  @Option(
-      names = "--input",
-      required = true,
-      paramLabel = "PATH",
-      order = -2,
-      description = "The training data: a file, folder or glob on any Hadoop path.")
-  String input;
-
+abstract class TrainCommand extends FitCommand {
   @Option(
       names = "--model",
       required = true,
@@ -33,42 +22,6 @@ abstract class TrainCommand extends SparkCommand {
       order = -2,
       description = "The folder to save the model in.")
   String model;
-
-  @Option(
-      names = "--validation",
-      paramLabel = "PATH",
-      order = 50,
-      description =
-          "Data to judge rounds by. Default: rows held out of the input for hash codes, none for networks.")
-  @Nullable String validation;
-
-  @Option(
-      names = "--partitions",
-      paramLabel = "N",
-      order = 51,
-      description = "The number of workers. Default: one for each core of the cluster.")
-  @Nullable Integer partitions;
-
-  @Option(
-      names = "--rounds",
-      paramLabel = "N",
-      order = 52,
-      description = "The most rounds to train. Default: the method's own number.")
-  @Nullable Integer rounds;
-
-  @Option(
-      names = "--seed",
-      paramLabel = "N",
-      order = 53,
-      description = "Fixes every random choice. Default: 1.")
-  long seed = 1;
-
-  @Option(
-      names = "--runner",
-      paramLabel = "NAME",
-      order = 54,
-      description = "auto (default), stages or peers.")
-  String runner = "auto";
 
   @Option(
       names = "--checkpoint",
@@ -89,35 +42,17 @@ abstract class TrainCommand extends SparkCommand {
       description = "Replace an earlier model and its checkpoints.")
   boolean overwrite;
 
-  @Mixin DataOptions data;
-
   /** The estimator with this command's flags, the common ones set through {@link #configured}. */
   abstract AuxinEstimator<?, ?> estimator();
 
   abstract AuxinModel<?> train(SparkSession spark) throws IOException;
 
+  @Override
   final <E extends AuxinEstimator<E, ?>> E configured(E estimator) {
-    if (partitions != null) {
-      estimator.setPartitions(atLeast(1, partitions, "--partitions"));
-    }
-    if (rounds != null) {
-      estimator.setRounds(atLeast(0, rounds, "--rounds"));
-    }
-    return estimator
-        .setSeed(seed)
-        .setRunner(runner)
+    return super.configured(estimator)
         .setCheckpointDir(checkpoint)
         .setResume(resume)
-        .setDiscardCheckpoints(overwrite)
-        .setOptions(data.methodOptions())
-        .setVerbose(true);
-  }
-
-  static int atLeast(int least, int value, String flag) {
-    if (value < least) {
-      throw UserException.of("%s cannot be %d: it is %d or more.", flag, value, least);
-    }
-    return value;
+        .setDiscardCheckpoints(overwrite);
   }
 
   @Override
@@ -145,6 +80,7 @@ abstract class TrainCommand extends SparkCommand {
             kept(metrics),
             metrics.get("bytesSent").getAsLong(),
             metrics.get("blas").getAsString());
+    out().println("Report: " + reportIn(model));
   }
 
   private static String kept(JsonObject metrics) {
@@ -159,8 +95,7 @@ abstract class TrainCommand extends SparkCommand {
   }
 
   final void save(AuxinModel<?> trained) throws IOException {
-    MLWriter writer = trained.write();
-    (overwrite ? writer.overwrite() : writer).save(model);
+    save(trained.write().option("input", input), model, overwrite);
   }
 
   private void refuseCheckpointsInsideModel(SparkSession spark) {

@@ -239,7 +239,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   @Override
   public MLWriter write() {
     return Stages.writer(
-        this, Map.of(Output.MARKER, "estimator\n".getBytes(StandardCharsets.UTF_8)));
+        this, input -> Map.of(Output.MARKER, "estimator\n".getBytes(StandardCharsets.UTF_8)));
   }
 
   @Override
@@ -304,5 +304,11 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   final <T> E with(Param<T> param, T value) {
     set(param, value);
     return (E) this;
+  }
+
+  final Param<String> text(String name, String doc, String value) {
+    Param<String> param = new Param<>(uid(), name, doc);
+    setDefault(param, value);
+    return param;
   }
 }

@@ -1,5 +1,6 @@
 package org.auxin.ml;
 
+import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.param.Param;
@@ -8,6 +9,8 @@ import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
+import org.auxin.report.TrainingReport;
+import org.slf4j.LoggerFactory;
 
 /**
  * What every trained Auxin model offers. Saving one writes the same folder as {@code auxin train}.
@@ -55,14 +58,27 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     return stored.settings().asMap();
   }
 
+  /** Saves the model with its report, in which the writer's option {@code input} names the data. */
   @Override
   public MLWriter write() {
-    return Stages.writer(this, ModelFolder.files(stored));
+    return Stages.writer(this, this::files);
   }
 
   @Override
   public M copy(ParamMap extra) {
     return copyValues(blank(), extra).setParent(parent());
+  }
+
+  private Map<String, byte[]> files(String input) {
+    Map<String, byte[]> files = new LinkedHashMap<>(ModelFolder.files(stored));
+    try {
+      files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
+    } catch (RuntimeException e) {
+      // No checksum guards the metrics of a loaded model, and they must not cost the model itself.
+      LoggerFactory.getLogger(getClass())
+          .warn("Saving no report: metrics.json cannot be understood.", e);
+    }
+    return files;
   }
 
   /** The same weights and uid, with no params set. */
@@ -72,5 +88,11 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   final <T> M with(Param<T> param, T value) {
     set(param, value);
     return (M) this;
+  }
+
+  final Param<String> text(String name, String doc, String value) {
+    Param<String> param = new Param<>(uid(), name, doc);
+    setDefault(param, value);
+    return param;
   }
 }

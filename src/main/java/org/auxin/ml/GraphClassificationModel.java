@@ -298,10 +298,4 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
   public GraphClassificationModel setVerbose(boolean value) {
     return with(verbose, value);
   }
-
-  private Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
-  }
 }

@@ -267,10 +267,4 @@ public final class GraphClassifier
   public GraphClassifier setProbabilityCol(String value) {
     return with(probabilityCol, value);
   }
-
-  private Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
-  }
 }

@@ -9,7 +9,6 @@ import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
@@ -19,17 +18,12 @@ import org.auxin.catalogue.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.Catalogue;
-import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Problem;
 import org.auxin.network.Recipe;
 import org.auxin.network.merge.Dimat;
 import org.auxin.network.merge.Merge;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,7 +79,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     sampler = choice(Catalogue.SAMPLERS);
     topology = flag("topology", "for dimat: ring, complete, torus or a mixing matrix's file");
     merge = flag("merge", "for dimat: " + Merge.OPTION.allowed());
-    shards = flag("shards", "how rows are dealt: " + Sharding.OPTION.allowed());
+    shards = flag("shards", "how rows are dealt: " + NetworkOptions.SHARDS.allowed());
     start = flag("start", "dimat's first weights: " + Dimat.START.allowed());
   }
 
@@ -283,10 +277,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   public M fit(Dataset<?> data) {
+    transformSchema(data.schema());
     if (getValidationIndicatorCol().isEmpty()) {
       return train(data, null);
     }
-    transformSchema(data.schema());
     Column held = FeatureColumn.named(getValidationIndicatorCol()).eqNullSafe(true);
     return train(data.filter(functions.not(held)), data.filter(held));
   }
@@ -296,6 +290,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     if (!getValidationIndicatorCol().isEmpty()) {
       throw new UserException("Give either validation data or validationIndicatorCol, not both.");
     }
+    transformSchema(data.schema());
     transformSchema(validation.schema());
     return train(data, validation);
   }
@@ -324,42 +319,19 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final Settings settings() {
-    Sharding.check(given());
-    return resolved(Recipe.of(given()));
+    Settings given = given();
+    Sharding.check(given);
+    return resolved(Recipe.of(given));
   }
 
   private M train(Dataset<?> data, @Nullable Dataset<?> validation) {
     validate();
-    transformSchema(data.schema());
-    SparkSession spark = data.sparkSession();
-    int partitions = partitionsOn(spark);
-    Settings given =
-        TopologyFile.resolve(given(), spark, partitions).with("partitions", partitions);
-    NetworkPlan plan =
-        NetworkPlan.of(given, getRunner(), spark.sparkContext(), partitions, progress());
-    Recipe recipe = plan.recipe();
-    Settings settings = resolved(recipe);
-    Fit fit = newFit(spark, settings, plan.transport());
-    Labels labels = Fit.unwrapped(() -> labels(data));
-    FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
-    NetworkData rows = new NetworkData(data, validation, features, target(data.schema(), labels));
-    Problem problem = Fit.unwrapped(() -> rows.problem(recipe, labels));
-    Network network = Network.of(recipe, problem);
-    Fit.Result<NetworkTrainer.Outcome> result =
-        fit.run(
-            scratch -> rows.shards(recipe, network, partitions, scratch),
-            runner -> new NetworkTrainer(runner, recipe, network));
-    if (!result.model().divergence().isEmpty() && !getVerbose()) {
-      progress().note("Warning: " + result.model().divergence());
-    }
-    StoredModel stored =
-        StoredNetwork.store(
-            result.model(), labels, fit.settings(), features.layout(), result.metrics());
+    StoredModel stored = new NetworkFit(this).run(data, validation);
     return copyValues(model(stored), ParamMap.empty()).setParent(this);
   }
 
   /** The options and flags as the user gave them. */
-  private Settings given() {
+  final Settings given() {
     Settings given =
         Settings.parse(getOptions())
             .with("task", task)
@@ -375,16 +347,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   }
 
   /** Refuses options of methods that were not chosen, and fills in all defaults. */
-  private Settings resolved(Recipe recipe) {
+  final Settings resolved(Recipe recipe) {
     Map<String, String> all = new TreeMap<>(resolveOptions(recipe.options()).asMap());
     all.putAll(recipe.complete().asMap());
     return new Settings(all);
-  }
-
-  final Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
   }
 
   private Param<String> choice(Choice<?> choice) {

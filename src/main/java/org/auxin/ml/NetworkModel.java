@@ -103,12 +103,6 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return network().outputs(List.of(row))[0];
   }
 
-  final Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
-  }
-
   static StructType appended(StructType schema, List<StructField> fields) {
     StructType longer = schema;
     for (StructField field : fields) {

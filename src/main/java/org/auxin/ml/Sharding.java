@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.catalogue.Option;
 import org.auxin.catalogue.Settings;
 import org.auxin.error.UserException;
 import org.auxin.network.NetworkOptions;
@@ -19,14 +18,11 @@ import org.auxin.spark.RowBlocks;
 
 /** The flag {@code --shards}: which training rows each partition gets. */
 final class Sharding {
-  static final Option<String> OPTION =
-      Option.word(
-          "shards", List.of("iid", "by-label", "as-read"), "how rows are dealt to partitions");
-
   private Sharding() {}
 
   static void check(Settings given) {
-    if (given.get(OPTION).equals("by-label") && given.get(NetworkOptions.TASK).equals("regress")) {
+    if (given.get(NetworkOptions.SHARDS).equals("by-label")
+        && given.get(NetworkOptions.TASK).equals("regress")) {
       throw new UserException(
           "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
     }
@@ -34,7 +30,7 @@ final class Sharding {
 
   static RowBlocks.Placement placement(
       Recipe recipe, JavaRDD<RowBlock> pieces, int classes, int partitions) {
-    return switch (recipe.settings().get(OPTION)) {
+    return switch (recipe.settings().get(NetworkOptions.SHARDS)) {
       case "by-label" -> byLabel(classes);
       case "as-read" -> inRuns(runStarts(pieces, partitions));
       default -> RowBlocks.Placement.DEALT;

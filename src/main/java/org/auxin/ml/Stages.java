@@ -42,13 +42,25 @@ final class Stages {
     return new Storage(spark.sessionState().newHadoopConf());
   }
 
-  /** Writes a stage's params beside the given files, whole or not at all. */
-  static MLWriter writer(Params stage, Map<String, byte[]> files) {
+  /**
+   * Writes a stage's params beside its own files, whole or not at all.
+   *
+   * @param files given the writer's option {@code input}, which is empty unless set
+   */
+  static MLWriter writer(Params stage, Function<String, Map<String, byte[]>> files) {
     return new MLWriter() {
+      private String input = "";
+
+      @Override
+      public MLWriter option(String key, String value) {
+        input = key.equalsIgnoreCase("input") ? value : input;
+        return super.option(key, value);
+      }
+
       // Spark's own save deletes whatever is at the path before it writes.
       @Override
       public void save(String path) throws IOException {
-        Map<String, byte[]> all = new LinkedHashMap<>(files);
+        Map<String, byte[]> all = new LinkedHashMap<>(files.apply(input));
         all.put(METADATA, metadata(stage, sparkSession().version()));
         Output.folder(storage(sparkSession()), path, shouldOverwrite()).writeFiles(all);
       }

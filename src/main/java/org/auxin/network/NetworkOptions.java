@@ -13,6 +13,9 @@ public final class NetworkOptions {
   public static final Option<Integer> EPOCHS = count("epochs", "passes over the rows");
   public static final Option<Integer> ROUNDS = count("rounds", "rounds that the passes make");
   public static final Option<Integer> BATCH = count("batch", "rows in a step, over all partitions");
+  public static final Option<String> SHARDS =
+      Option.word(
+          "shards", List.of("iid", "by-label", "as-read"), "how rows are dealt to partitions");
 
   public static final Option<String> ACTIVATION =
       Option.word(

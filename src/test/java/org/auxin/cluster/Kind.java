@@ -14,7 +14,7 @@ import org.auxin.cli.Run;
 import org.auxin.hashing.Vectors;
 
 /** A small job of each kind of model, for the promises that hold for all of them. */
-enum Kind {
+public enum Kind {
   HASH("vectors.fvecs", "--bits", "16", "--init", "pca", "--set", "parmac.patience=0") {
     @Override
     void write(Path input, int rows) throws IOException {
@@ -73,7 +73,7 @@ enum Kind {
   abstract void write(Path input, int rows) throws IOException;
 
   /** Writes 600 rows into a folder, and returns what {@code --input} takes. */
-  Path input(Path folder) {
+  public Path input(Path folder) {
     try {
       write(inputIn(folder), 600);
       return inputIn(folder);
@@ -91,7 +91,7 @@ enum Kind {
   }
 
   /** The arguments of {@code auxin}; later flags override earlier ones. */
-  Object[] train(Object input, Object model, Object... more) {
+  public Object[] train(Object input, Object model, Object... more) {
     List<Object> arguments =
         new ArrayList<>(
             List.of(

@@ -1,0 +1,211 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.storage.StorageLevel;
+import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkEstimator;
+import org.auxin.ml.NetworkModel;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.NetworkTrainer;
+import org.auxin.report.Compared;
+import org.auxin.report.Subject;
+import org.auxin.spark.Fit;
+import org.auxin.spark.Output;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code auxin compare}. */
+@Command(
+    name = "compare",
+    description =
+        "Train one network by several methods, and compare their quality, time and bytes.",
+    footer =
+        "%nExample: auxin compare --input table.csv --output results --methods adam,dfa,local-sgd+sgd+sgd.rate=0.1")
+final class CompareCommand extends FitCommand {
+  private static final String DEFAULT_METHODS = "adam,sgd,local-sgd,dimat,dfa";
+  private static final double HELD_OUT = 0.2;
+  private static final double WARM_UP_ROWS = 10_000;
+
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "DIR",
+      order = -2,
+      description = "The folder for the table, as CSV and JSON, and the report.")
+  String output;
+
+  @Option(
+      names = "--methods",
+      paramLabel = "LIST",
+      order = 0,
+      description =
+          "Any names from 'auxin methods', between commas. A + joins names and KEY=VALUE settings"
+              + " into one method. The flags below hold where a method says nothing else. Default: "
+              + DEFAULT_METHODS
+              + ".")
+  String methods = DEFAULT_METHODS;
+
+  @Option(names = "--overwrite", order = 57, description = "Replace an earlier comparison.")
+  boolean overwrite;
+
+  @Mixin NetworkFlags network;
+
+  private final List<RuntimeException> failures = new ArrayList<>();
+  private List<String> labels = List.of();
+
+  /**
+   * A method that is refused alone gets a row of the table, but if all are there is nothing to do.
+   */
+  @Override
+  void check() {
+    data.reading();
+    List<Contender> lineup = lineup();
+    if (lineup.stream().noneMatch(this::isValid)) {
+      estimator(lineup.get(0)).validate();
+    }
+  }
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    Output folder = Output.folder(storage(spark), output, overwrite);
+    List<Contender> lineup = lineup();
+    LabelledRows rows = network.read(spark, this);
+    List<Dataset<Row>> cached = new ArrayList<>(List.of(rows.training()));
+    rows.validation().ifPresent(cached::add);
+    List<Compared> results = new ArrayList<>();
+    try {
+      StorageLevel level = Fit.cacheLevel(Settings.parse(data.methodOptions()));
+      List<Long> counts =
+          cached.stream().map(table -> Fit.unwrapped(table.persist(level)::count)).toList();
+      lineup.stream()
+          .filter(this::isValid)
+          .findFirst()
+          .ifPresent(first -> warmUp(first, rows, counts.get(0)));
+      for (Contender contender : lineup) {
+        err()
+            .println(
+                "Method "
+                    + (results.size() + 1)
+                    + " of "
+                    + lineup.size()
+                    + ": "
+                    + contender.name());
+        err().flush();
+        results.add(attempt(contender, rows));
+      }
+    } finally {
+      if (!spark.sparkContext().isStopped()) {
+        cached.forEach(Dataset::unpersist);
+      }
+    }
+    if (results.stream().noneMatch(Compared::hasModel)) {
+      throw nothingTrained(results);
+    }
+    Comparison comparison = new Comparison(results);
+    comparison.print(out());
+    folder.writeFiles(
+        comparison.files(
+            new Subject(input, rows.layout(), labels),
+            "layers " + network.layers + " · seed " + seed));
+    out().println("Report: " + reportIn(output));
+  }
+
+  private List<Contender> lineup() {
+    Settings shared = network.method();
+    for (var option : Settings.parse(data.methodOptions()).asMap().entrySet()) {
+      shared = shared.with(option.getKey(), option.getValue());
+    }
+    if (validation == null && !shared.has(NetworkOptions.HOLD_OUT)) {
+      shared = shared.with(NetworkOptions.HOLD_OUT.key(), HELD_OUT);
+    }
+    return Lineup.of(
+        methods,
+        shared,
+        Settings.DEFAULTS.with("layers", network.layers).with("task", network.task));
+  }
+
+  private NetworkEstimator<?, ?> estimator(Contender contender) {
+    return network.estimator(this, contender.flags()).setOptions(contender.pairs());
+  }
+
+  private boolean isValid(Contender contender) {
+    try {
+      estimator(contender).validate();
+      return true;
+    } catch (UserException refused) {
+      return false;
+    }
+  }
+
+  /** One untimed epoch on a sample, or the first method would pay for the JVM's compiling alone. */
+  private void warmUp(Contender first, LabelledRows rows, long count) {
+    Dataset<Row> sample = rows.training().sample(Math.min(1, WARM_UP_ROWS / (double) count), seed);
+    try {
+      new LabelledRows(sample, rows.validation().map(unused -> sample))
+          .fit(estimator(first).setEpochs(1).setRounds(1).setVerbose(false));
+    } catch (Exception e) { // The real run will meet the same trouble, and report it.
+      LoggerFactory.getLogger(getClass()).info("The warm-up failed.", e);
+    }
+  }
+
+  private Compared attempt(Contender contender, LabelledRows rows) {
+    Compared.Status status;
+    String reason;
+    String metrics = "{}";
+    try {
+      NetworkModel<?> model = rows.fit(estimator(contender));
+      labels =
+          model instanceof NetworkClassificationModel classifier
+              ? List.of(classifier.labels())
+              : labels;
+      metrics = model.metricsJson();
+      reason = model.divergence().orElse("");
+      status = reason.isEmpty() ? Compared.Status.OK : Compared.Status.DIVERGED;
+    } catch (Exception | OutOfMemoryError failure) { // Spark throws checked exceptions undeclared.
+      Optional<UserException> mistake = UserException.behind(failure);
+      if (mistake.isPresent()) {
+        reason = String.valueOf(mistake.get().getMessage());
+        status =
+            reason.startsWith(NetworkTrainer.DIVERGED)
+                ? Compared.Status.DIVERGED
+                : Compared.Status.REFUSED;
+      } else {
+        LoggerFactory.getLogger(getClass())
+            .error("The method " + contender.name() + " failed.", failure);
+        failures.add(new IllegalStateException("No method gave a model", failure));
+        reason = rootCause(failure);
+        status = Compared.Status.FAILED;
+      }
+    }
+    return new Compared(contender.name(), contender.asArguments(), status, reason, metrics);
+  }
+
+  private static String rootCause(Throwable failure) {
+    Throwable cause = failure.getCause();
+    return cause != null ? rootCause(cause) : failure.toString().lines().findFirst().orElse("");
+  }
+
+  /** A reason that all methods share, such as a bad label column, is given once. */
+  private RuntimeException nothingTrained(List<Compared> results) {
+    if (!failures.isEmpty()) {
+      return failures.get(0);
+    }
+    if (results.stream().map(Compared::reason).distinct().count() == 1) {
+      return new UserException(results.get(0).reason());
+    }
+    StringBuilder message = new StringBuilder("No method gave a model.");
+    results.forEach(
+        result -> message.append(' ').append(result.name()).append(": ").append(result.reason()));
+    return new UserException(message.toString());
+  }
+}

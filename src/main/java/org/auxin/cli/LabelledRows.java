@@ -1,0 +1,38 @@
+package org.auxin.cli;
+
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.input.Inputs;
+import org.auxin.input.Layout;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.NetworkEstimator;
+import org.auxin.ml.NetworkModel;
+import org.jspecify.annotations.Nullable;
+
+/** A network's training rows, and the validation rows if the user gave any. */
+record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
+  static LabelledRows read(
+      SparkSession spark, String input, @Nullable String validation, ReadOptions reading) {
+    Dataset<Row> rows = Inputs.read(spark, input, reading);
+    return new LabelledRows(
+        rows,
+        Optional.ofNullable(validation)
+            .map(path -> Inputs.read(spark, path, reading.like(layoutOf(rows)))));
+  }
+
+  NetworkModel<?> fit(NetworkEstimator<?, ?> estimator) {
+    return validation.isPresent()
+        ? estimator.fit(training, validation.get())
+        : estimator.fit(training);
+  }
+
+  String layout() {
+    return layoutOf(training);
+  }
+
+  private static String layoutOf(Dataset<Row> rows) {
+    return Layout.of(rows.schema().apply(Inputs.FEATURES)).orElseThrow().toJson();
+  }
+}

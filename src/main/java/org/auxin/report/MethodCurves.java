@@ -1,0 +1,89 @@
+package org.auxin.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The objective, and whatever else a method measures in its rounds, so a new measure needs no code.
+ */
+final class MethodCurves {
+  static final Axis OBJECTIVE = new Axis("objective", Axis.Kind.WIDE);
+
+  private static final int MOST_LINES = 16;
+  private static final Set<String> SHOWN_ELSEWHERE =
+      Set.of("round", "seconds", "bytesSent", "rows", "ringSeconds");
+
+  /** Measures whose names match share a figure. */
+  private record Family(String names, String title, Axis axis, String caption) {}
+
+  private static final List<Family> FAMILIES =
+      List.of(
+          new Family(
+              "objective|(train|validation)Loss",
+              "Objective",
+              OBJECTIVE,
+              "What the method lowers, on the training data."),
+          new Family(
+              "disagreement",
+              "Agents' disagreement",
+              new Axis("relative distance", Axis.Kind.WIDE),
+              "The mean distance between neighbours' aligned weights before they merge, over their norm."),
+          new Family(
+              "agent(Accuracy|Rmse)\\.\\d+",
+              "Each agent's quality",
+              new Axis("accuracy, or RMSE", Axis.Kind.LINEAR),
+              "After its merge, on its own validation rows, or else its own training rows."),
+          new Family(
+              ".*Residual",
+              "ADMM residuals",
+              new Axis("norm", Axis.Kind.WIDE),
+              "How far the auxiliary coordinates are from the layers that they stand for."),
+          new Family(
+              "(flipped|disagreeing)Bits",
+              "Changing bits",
+              new Axis("bits a row", Axis.Kind.FROM_ZERO),
+              "Bits that a round flipped, and bits in which codes differ from the encoder's."),
+          new Family(
+              "angle\\..*",
+              "Angle to the true gradient",
+              new Axis("degrees", Axis.Kind.FROM_ZERO),
+              "For each weight matrix. Under 90 degrees, an update goes downhill."));
+
+  private MethodCurves() {}
+
+  static List<Optional<Html>> of(Run run) {
+    List<String> left = new ArrayList<>(run.measures());
+    left.removeAll(SHOWN_ELSEWHERE);
+    Arrays.stream(Measure.values()).forEach(measure -> left.remove(measure.key()));
+    left.removeIf(name -> name.matches("agent(Accuracy|Rmse)"));
+    List<Optional<Html>> figures = new ArrayList<>();
+    for (Family family : FAMILIES) {
+      List<String> names = left.stream().filter(name -> name.matches(family.names)).toList();
+      left.removeAll(names);
+      figures.add(figure(run, family, names));
+    }
+    for (String name : left) {
+      if (Arrays.stream(run.curve(name)).filter(Double::isFinite).distinct().count() > 1) {
+        Family alone = new Family(name, name, new Axis("", Axis.Kind.WIDE), "From metrics.json.");
+        figures.add(figure(run, alone, List.of(name)));
+      }
+    }
+    return figures;
+  }
+
+  private static Optional<Html> figure(Run run, Family family, List<String> names) {
+    Plot plot = new Plot(Axis.ROUND, family.axis);
+    for (int i = 0; i < Math.min(MOST_LINES, names.size()); i++) {
+      plot.line(
+          names.size() > 1 ? names.get(i) : "", i, run.curve("round"), run.curve(names.get(i)));
+    }
+    String more =
+        names.size() > MOST_LINES
+            ? " The first " + MOST_LINES + " of " + names.size() + " are shown."
+            : "";
+    return plot.figure(family.title, family.caption + more);
+  }
+}

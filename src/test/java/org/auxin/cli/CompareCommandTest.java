@@ -1,0 +1,126 @@
+package org.auxin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.fs.FileSystem;
+import org.auxin.cluster.Kind;
+import org.auxin.model.format.Json;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CompareCommandTest {
+  @TempDir Path folder;
+
+  @Test
+  void failingMethodsLoseNoOtherAndARowCanBeTrainedAgain() throws IOException {
+    Path input = Kind.NETWORK.input(folder);
+    String printed =
+        Run.ok(
+                compare(
+                    input,
+                    "--methods admm+dimat,sgd+sgd.rate=1e+9,local-sgd+adam --set adam.rate=0.01"))
+            .out();
+    assertThat(printed)
+        .containsPattern("admm\\+dimat +- .*refused: .*nearest that works")
+        .containsPattern("1e\\+9 .*diverged: ")
+        .containsPattern("local-sgd\\+adam +0\\.\\d{4} +[\\d.]+ +2 +[\\d.]+ kB")
+        .contains("Report: " + output().resolve("report.html"));
+    assertThat(Files.readAllLines(output().resolve("comparison.csv")))
+        .hasSize(4)
+        .startsWith("method,status,validationAccuracy,trainSeconds,rounds,bytesSent,flags,reason");
+
+    JsonObject row =
+        json(output().resolve("comparison.json"))
+            .getAsJsonArray("methods")
+            .get(2)
+            .getAsJsonObject();
+    Path model = folder.resolve("model");
+    Run.ok(
+        words(
+            List.of("train", "network", "--input", input, "--model", model),
+            row.get("flags").getAsString()));
+    JsonObject alone = json(model.resolve("metrics.json"));
+    assertThat(row.get("flags").getAsString()).contains("adam.rate=0.01");
+    assertThat(row.get("bytesSent")).isEqualTo(alone.get("bytesSent"));
+    assertThat(row.getAsJsonObject("metrics").get("assessment")).isEqualTo(alone.get("assessment"));
+    JsonElement kept = alone.getAsJsonArray("rounds").get(alone.get("savedRound").getAsInt() - 1);
+    assertThat(row.get("validationAccuracy"))
+        .isEqualTo(kept.getAsJsonObject().get("validationAccuracy"));
+  }
+
+  @Test
+  void moreMethodsReadNoMoreAndAnOutputIsReplacedOnlyOnRequest() {
+    Path input = Kind.NETWORK.input(folder);
+    long one = bytesRead(compare(input, "--methods adam"));
+    assertThat(Run.refused(compare(input, "--methods adam"))).contains("--overwrite");
+    assertThat(bytesRead(compare(input, "--overwrite --topology complete")))
+        .isPositive()
+        .isEqualTo(one);
+    assertThat(output().resolve("comparison.csv"))
+        .content()
+        .doesNotContain("refused", "failed", "diverged")
+        .containsOnlyOnce("--topology complete");
+  }
+
+  @Test
+  void whenNoMethodTrainsNothingIsWritten() throws IOException {
+    Path input = Files.writeString(folder.resolve("same.csv"), "x,label\n1,a\n2,a\n3,a\n");
+    Run run = Run.of(compare(input, "--methods adam,sgd"));
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.err()).containsOnlyOnce("two classes or more");
+    assertThat(output()).doesNotExist();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "--methods adam,dimta | Did you mean dimat?",
+        "--methods adam,sgd+sgd.rat=1 | Did you mean sgd.rate?",
+        "--methods adam,sgd+sgd.rate=fast | cannot be 'fast'",
+        "--methods adam,rule=bakprop | Did you mean backprop?",
+        "--methods adam,,sgd | empty name",
+        "--methods adam,adam | twice",
+        "--methods adam+sgd | comma",
+        "--methods adam,sgd+layers=4 | share one network",
+        "--methods adam --set sgd.rate=1 | no effect",
+        "--methods admm+dimat | nearest that works",
+        "--layers wide | wide",
+      })
+  void mistakesAreRefusedBeforeTheDataIsRead(String flags, String message) {
+    assertThat(Run.refused(compare(folder.resolve("absent.csv"), flags))).contains(message);
+  }
+
+  private static long bytesRead(Object[] command) {
+    FileSystem.getGlobalStorageStatistics().reset();
+    Run.ok(command);
+    return FileSystem.getGlobalStorageStatistics().get("file").getLong("bytesRead");
+  }
+
+  private Object[] compare(Path input, String flags) {
+    return words(List.of("compare", "--input", input, "--output", output()), flags);
+  }
+
+  private static Object[] words(List<Object> command, String flags) {
+    List<Object> words = new ArrayList<>(command);
+    words.addAll(List.of(("--layers 8 --epochs 2 " + flags).split(" ", -1)));
+    return words.toArray();
+  }
+
+  private Path output() {
+    return folder.resolve("comparison");
+  }
+
+  private static JsonObject json(Path file) throws IOException {
+    return Json.object(Files.readString(file));
+  }
+}

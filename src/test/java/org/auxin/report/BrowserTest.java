@@ -1,0 +1,196 @@
+package org.auxin.report;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonElement;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.auxin.TestSpark;
+import org.auxin.cli.Run;
+import org.auxin.cluster.Kind;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Reports of real runs, in Chromium. The screenshots are left in target/screenshots. */
+@Tag("browser")
+class BrowserTest {
+  private static final String COLUMN = "</td><script>document.title='run'</script>";
+  private static final String LABEL = "<style>body{display:none}</style>";
+  private static final String FILE = "<img src=x onerror=alert(1)>&amp;\"'.csv";
+  private static final List<String> CLASSES =
+      List.of("\" onclick=\"alert(2)", "</svg><iframe src=y>", "<!--&lt;" + "w".repeat(200));
+
+  @TempDir static Path folder;
+  private static Browser browser;
+  private static Path table;
+
+  @BeforeAll
+  static void start() throws Exception {
+    browser = new Browser(folder);
+    List<String> lines = new ArrayList<>(List.of("x," + quoted(COLUMN) + "," + quoted(LABEL)));
+    SplittableRandom random = new SplittableRandom(1);
+    for (int row = 0; row < 400; row++) {
+      double x = row % 3 + random.nextGaussian() / 3;
+      lines.add(x + "," + (x * x + random.nextGaussian() / 3) + "," + quoted(CLASSES.get(row % 3)));
+    }
+    table = Files.write(folder.resolve(FILE), lines);
+  }
+
+  @AfterAll
+  static void stop() throws Exception {
+    if (browser != null) {
+      browser.close();
+    }
+  }
+
+  @Test
+  void hostileNamesStayTextInAModelsReport() throws Exception {
+    Run.ok(
+        "train",
+        "network",
+        "--input",
+        table,
+        "--model",
+        folder.resolve("dimat"),
+        "--label",
+        LABEL,
+        "--layers",
+        8,
+        "--epochs",
+        3,
+        "--strategy",
+        "dimat");
+    assertThat(titlesOf("dimat"))
+        .contains(
+            "Learning curve",
+            "Confusion matrix",
+            "Where the time went",
+            "Quality against time",
+            "Quality against bytes",
+            "Agents' disagreement");
+    assertThat(text())
+        .contains(COLUMN, LABEL, FILE, "sample of the training rows")
+        .contains(CLASSES);
+    assertThat(texts(".matrix .top span", "title")).containsExactlyInAnyOrderElementsOf(CLASSES);
+  }
+
+  @Test
+  void hostileNamesStayTextInAComparison() throws Exception {
+    String missing = "dimat+topology=<b>none";
+    Run.ok(
+        "compare",
+        "--input",
+        table,
+        "--output",
+        folder.resolve("compare"),
+        "--label",
+        LABEL,
+        "--layers",
+        8,
+        "--epochs",
+        3,
+        "--methods",
+        "adam,local-sgd," + missing);
+    assertThat(titlesOf("compare"))
+        .contains(
+            "Results", "Quality against time", "Quality against bytes", "Where the time went");
+    assertThat(text()).contains(COLUMN, LABEL, FILE).contains(CLASSES);
+    assertThat(texts(".results .key", "textContent")).containsExactly("adam", "local-sgd", missing);
+  }
+
+  @Test
+  void eachJobShowsWhatFitsIt() throws Exception {
+    Run.ok(Kind.HASH.train(Kind.HASH.input(folder), folder.resolve("hash")));
+    assertThat(titlesOf("hash")).contains("Recall", "Learning curve");
+    Run.ok(Kind.GRAPH.train(Kind.GRAPH.input(folder), folder.resolve("gcn")));
+    assertThat(titlesOf("gcn")).contains("ADMM residuals", "Confusion matrix");
+    Run.ok(
+        "train",
+        "network",
+        "--input",
+        table,
+        "--model",
+        folder.resolve("regression"),
+        "--label",
+        COLUMN,
+        "--task",
+        "regress",
+        "--layers",
+        8,
+        "--rounds",
+        1);
+    assertThat(titlesOf("regression")).contains("Predicted against true");
+    assertThat(texts(".dots circle", "tagName")).hasSize(400);
+  }
+
+  @Test
+  void aLongRunWithManyClassesFits() throws Exception {
+    Files.writeString(
+        Files.createDirectory(folder.resolve("long")).resolve("report.html"),
+        Made.report(500, 300, round -> round % 3 == 0 ? Double.NaN : 1e6 / round / round));
+    assertThat(titlesOf("long")).contains("Confusion matrix");
+  }
+
+  /** Opens a folder's report, checks what must hold for every page, and lists its figures. */
+  private static List<String> titlesOf(String name) throws Exception {
+    Path page = folder.resolve(name).resolve("report.html");
+    assertThat(browser.open(page)).containsExactly(page.toUri().toString());
+    assertThat(browser.log("browser")).as("the console, which names any blocked request").isEmpty();
+    assertThat(texts("script, img, iframe, body style, td b, p b, [onclick], [src]", "outerHTML"))
+        .isEmpty();
+    assertThat(browser.evaluate("document.title").getAsString()).startsWith("Auxin: ");
+    List<String> inks = new ArrayList<>();
+    for (int width : new int[] {1200, 340}) {
+      browser.look(width, width == 1200 ? "light" : "dark");
+      browser.screenshot(
+          TestSpark.buildFolder().resolve("screenshots/" + name + "-" + width + ".png"));
+      browser.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)");
+      assertThat(browser.evaluate("document.documentElement.scrollWidth").getAsInt())
+          .isLessThanOrEqualTo(width);
+      assertThat(
+              browser
+                  .evaluate(
+                      "[...document.querySelectorAll('svg text, polyline, circle')].filter(mark => {"
+                          + " const box = mark.getBBox(), view = mark.ownerSVGElement.viewBox.baseVal;"
+                          + " return box.x < -1 || box.y < -1 || box.x + box.width > view.width + 1"
+                          + " || box.y + box.height > view.height + 1; }).map(mark => mark.outerHTML)")
+                  .getAsJsonArray())
+          .as("marks outside their plot")
+          .isEmpty();
+      inks.add(browser.evaluate("getComputedStyle(document.body).color").getAsString());
+    }
+    assertThat(inks).doesNotHaveDuplicates();
+    return texts("h2", "textContent");
+  }
+
+  private static String text() throws IOException, InterruptedException {
+    return browser.evaluate("document.body.innerText").getAsString();
+  }
+
+  private static List<String> texts(String selector, String property)
+      throws IOException, InterruptedException {
+    return browser
+        .evaluate(
+            "[...document.querySelectorAll('"
+                + selector
+                + "')].map(found => found."
+                + property
+                + ")")
+        .getAsJsonArray()
+        .asList()
+        .stream()
+        .map(JsonElement::getAsString)
+        .toList();
+  }
+
+  private static String quoted(String cell) {
+    return '"' + cell.replace("\"", "\"\"") + '"';
+  }
+}
