@@ -47,6 +47,32 @@ public final class Blas {
     }
   }
 
+  /** {@code x *= scale} over {@code count} values. */
+  public static void scale(int count, float scale, float[] x, int from) {
+    if (count > 0) {
+      LIBRARY.sscal(count, scale, x, from, 1);
+    }
+  }
+
+  /** The dot product of {@code count} values, summed in float. */
+  public static double dot(int count, float[] x, int xFrom, float[] y, int yFrom) {
+    return count > 0 ? LIBRARY.sdot(count, x, xFrom, 1, y, yFrom, 1) : 0;
+  }
+
+  /** The Euclidean length of {@code count} values. */
+  public static double length(int count, float[] x, int from) {
+    return Math.sqrt(dot(count, x, from, x, from));
+  }
+
+  public static double dot(double[] x, double[] y) {
+    return LIBRARY.ddot(x.length, x, 1, y, 1);
+  }
+
+  /** {@code y += scale * x}. */
+  public static void axpy(double scale, double[] x, double[] y) {
+    LIBRARY.daxpy(x.length, scale, x, 1, y, 1);
+  }
+
   private static void product(
       float scale, Matrix a, boolean flipA, Matrix b, boolean flipB, float keep, Matrix out) {
     int inner = flipA ? a.rows : a.columns;

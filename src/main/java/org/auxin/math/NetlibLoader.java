@@ -10,6 +10,10 @@ import java.lang.reflect.Method;
  * <p>netlib binds to a native library once per class loader, on first use. Any MLlib stage that ran
  * before Auxin has therefore fixed the shared copy, often to plain Java. A private copy can still
  * bind to the bundled OpenBLAS, and leaves the application's own binding as it was.
+ *
+ * <p>A shared copy that is not yet bound is bound to the same library. A system OpenBLAS loaded
+ * later would be linked against the bundled one, which has the same soname and another layout, and
+ * would give MLlib and Breeze wrong sums or crash.
  */
 final class NetlibLoader extends ClassLoader {
   private static final String NETLIB = "dev.ludovic.netlib.";
@@ -28,13 +32,25 @@ final class NetlibLoader extends ClassLoader {
       String name = api.getPackageName() + ".JNI" + api.getSimpleName();
       Method instance = Class.forName(name, true, new NetlibLoader()).getMethod("getInstance");
       instance.setAccessible(true);
-      return api.cast(instance.invoke(null));
+      T bound = api.cast(instance.invoke(null));
+      if (earlier == null) {
+        bindShared(name, api.getClassLoader());
+      }
+      return bound;
     } finally {
       if (earlier == null) {
         System.clearProperty(property);
       } else {
         System.setProperty(property, earlier);
       }
+    }
+  }
+
+  private static void bindShared(String name, ClassLoader loader) throws ClassNotFoundException {
+    try {
+      Class.forName(name, true, loader);
+    } catch (LinkageError alreadyTried) {
+      // The application has looked for a native library before, found none, and uses Java's.
     }
   }
 

@@ -3,6 +3,7 @@ package org.auxin.math;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ludovic.netlib.blas.BLAS;
+import java.util.Arrays;
 import java.util.List;
 import org.auxin.Jvm;
 import org.junit.jupiter.api.Test;
@@ -19,6 +20,21 @@ class BackendTest {
       System.out.println(
           Backend.get().description() + " shared=" + shared + " product=" + product.get(0, 0));
     }
+  }
+
+  /** Uses the shared netlib after Auxin, as Breeze or a later MLlib stage would. */
+  public static final class LaterProbe {
+    public static void main(String[] arguments) {
+      double[] twos = new double[5000];
+      Arrays.fill(twos, 2);
+      double own = Blas.dot(twos, twos);
+      System.out.println(own + " " + BLAS.getInstance().ddot(twos.length, twos, 1, twos, 1));
+    }
+  }
+
+  @Test
+  void leavesTheSharedNetlibWorking() throws Exception {
+    assertThat(Jvm.withoutSpark(List.of(), LaterProbe.class)).contains("20000.0 20000.0");
   }
 
   @Test
