@@ -14,6 +14,11 @@ public interface Conductor extends Method {
     return false;
   }
 
+  /** The batch to take when the user names none; {@code usual} suits gradient steps. */
+  default int defaultBatch(int usual, long rows, Recipe recipe) {
+    return usual;
+  }
+
   /** The epochs to take when the user names no number; {@code usual} suits gradient steps. */
   default int defaultEpochs(int usual, long stepsPerEpoch) {
     return usual;

@@ -34,10 +34,12 @@ public record Job(
   /** Fills in the batch, epochs and rounds that the user left open. */
   static Job plan(Recipe recipe, Network network, Scaling scaling, long[] counts) {
     Settings settings = recipe.settings();
+    long rows = Arrays.stream(counts).sum();
+    int usual = Math.max(USUAL_BATCH, LEAST_ROWS_A_PARTITION * counts.length);
     int batch =
         given(settings, NetworkOptions.BATCH)
-            .orElse(Math.max(USUAL_BATCH, LEAST_ROWS_A_PARTITION * counts.length));
-    long steps = divideUp(Arrays.stream(counts).sum(), batch);
+            .orElse(recipe.conductor().defaultBatch(usual, rows, recipe));
+    long steps = divideUp(rows, batch);
     int enough = (int) Math.min(MOST_EPOCHS, Math.max(USUAL_EPOCHS, divideUp(LEAST_STEPS, steps)));
     Optional<Integer> rounds = given(settings, NetworkOptions.ROUNDS);
     int epochs =

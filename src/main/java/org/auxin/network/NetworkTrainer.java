@@ -114,6 +114,7 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     summary.put("epochs", (double) started().job.epochs());
     summary.put("batch", (double) started().job.batch());
     summary.put("savedRound", (double) keptRound);
+    summary.putAll(started().training.summary());
     if (!divergence.isEmpty()) {
       summary.put("divergedRound", (double) lastRound);
     }

@@ -17,6 +17,11 @@ public interface Training {
   /** Trains one round, numbered from 1. */
   Result round(int number);
 
+  /** Figures for metrics.json that belong to the whole run. */
+  default Map<String, Double> summary() {
+    return Map.of();
+  }
+
   /** The driver's own state, for a checkpoint. */
   default Bundle save() {
     return new Bundle();
