@@ -23,8 +23,12 @@ import org.auxin.network.local.BlockLocal;
 import org.auxin.network.local.MinimizingMovement;
 import org.auxin.network.merge.Dimat;
 import org.auxin.network.optimizer.Adam;
+import org.auxin.network.optimizer.Consequential;
+import org.auxin.network.optimizer.InnaProp;
+import org.auxin.network.optimizer.Lars;
 import org.auxin.network.optimizer.Optimizer;
 import org.auxin.network.optimizer.Preconditioner;
+import org.auxin.network.optimizer.Prox;
 import org.auxin.network.optimizer.Sgd;
 import org.auxin.network.optimizer.Unconditioned;
 import org.auxin.network.pipeline.Delayed;
@@ -67,13 +71,20 @@ public final class Catalogue {
       new Choice<>(
           "optimizer",
           "how does a gradient become a step?",
-          List.of(Adam.ENTRY, Adam.DECOUPLED_ENTRY, Sgd.ENTRY));
+          List.of(
+              Adam.ENTRY,
+              Adam.DECOUPLED_ENTRY,
+              Sgd.ENTRY,
+              InnaProp.ENTRY,
+              Lars.ENTRY,
+              Lars.COMPLETE_ENTRY
+));;
 
   public static final Choice<Preconditioner> PRECONDITIONERS =
       new Choice<>(
           "precondition",
           "what is done to a gradient before the optimizer sees it?",
-          List.of(Unconditioned.ENTRY));
+          List.of(Unconditioned.ENTRY, Prox.ENTRY, Consequential.ENTRY));
 
   public static final Choice<Conductor> STRATEGIES =
       new Choice<>(

@@ -21,6 +21,7 @@ public abstract class Trace {
   private Matrix input = NOTHING;
   private Matrix output = NOTHING;
   private Matrix error = NOTHING;
+  private Pass lastPass = Pass.PREDICT;
 
   protected Trace(Layer layer, int at) {
     this.layer = layer;
@@ -31,6 +32,7 @@ public abstract class Trace {
 
   public final Matrix forward(float[] weights, Matrix rows, Pass pass) {
     input = atOffsetZero(rows);
+    lastPass = pass;
     output = compute(weights, input, pass);
     return output;
   }
@@ -67,6 +69,11 @@ public abstract class Trace {
   /** Where the layer's parameters start. */
   public final int at() {
     return at;
+  }
+
+  /** The circumstances of the last forward pass. */
+  public final Pass pass() {
+    return lastPass;
   }
 
   public final Matrix input() {

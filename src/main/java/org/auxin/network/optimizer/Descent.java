@@ -34,7 +34,7 @@ public final class Descent {
   public Bundle statistics(Span span, Tape tape) {
     Bundle statistics = new Bundle();
     for (int i = 0; i < updates.size(); i++) {
-      statistics.put("link" + i, updates.get(i).statistics(span, tape));
+      statistics.put("link" + i, updates.get(i).statistics(span, tape, job.batch()));
     }
     return statistics;
   }

@@ -5,7 +5,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import org.auxin.math.Blas;
+import org.auxin.network.layer.Linear;
 import org.auxin.network.layer.Slot;
+import org.auxin.network.layer.Tape;
+import org.auxin.network.layer.Trace;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -55,6 +58,29 @@ public record Span(int from, int to, List<Slot> slots) {
         Blas.axpy(Math.min(to, slot.end()) - start, scale, weights, start, direction, start - from);
       }
     }
+  }
+
+  /** Its layers, if it holds them whole: each weight matrix with its bias, and each batch norm. */
+  List<Span> layers() {
+    List<Span> layers = new ArrayList<>();
+    for (int i = 0; i < slots.size(); i++) {
+      Slot slot = slots.get(i);
+      if (slot.kind() != Slot.Kind.STATISTIC) {
+        if (i + 1 < slots.size() && slots.get(i + 1).kind() == Slot.Kind.BIAS) {
+          i++;
+        }
+        layers.add(between(slot.offset(), slots.get(i).end(), slots));
+      }
+    }
+    return layers;
+  }
+
+  /** The traces of its linear layers that the last batch gave an error. */
+  List<Trace> linearTraces(Tape tape) {
+    return tape.leaves().stream()
+        .filter(trace -> trace.layer() instanceof Linear && trace.at() >= from && trace.at() < to)
+        .filter(trace -> trace.error().rows > 0 && trace.error().rows == trace.input().rows)
+        .toList();
   }
 
   /** Multiplies each tensor's part of an array that covers the span by a factor of its own. */

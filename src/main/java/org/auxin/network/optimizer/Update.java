@@ -18,11 +18,18 @@ public interface Update extends Method {
     return false;
   }
 
+  /** Whether its statistics need the inputs and errors behind each layer's gradient. */
+  default boolean readsTape() {
+    return false;
+  }
+
   /**
    * Sums over the last batch's rows, such as Gram matrices, for the layers in a span. They are
    * added up over the same partitions as the gradient.
+   *
+   * @param batch the rows of a step over all partitions, as planned
    */
-  default Bundle statistics(Span span, Tape tape) {
+  default Bundle statistics(Span span, Tape tape, int batch) {
     return new Bundle();
   }
 }

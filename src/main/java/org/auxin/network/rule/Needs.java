@@ -7,6 +7,7 @@ import java.util.stream.Collectors;
 import org.auxin.network.Catalogue;
 import org.auxin.network.Recipe;
 import org.auxin.network.layer.Architecture;
+import org.auxin.network.optimizer.Update;
 
 /** Objections that several rules have. */
 public final class Needs {
@@ -26,6 +27,10 @@ public final class Needs {
 
   /** For a rule whose tape does not hold the inputs and errors behind its update. */
   public static Optional<String> noPreconditioner(Recipe recipe) {
+    if (recipe.optimizer() instanceof Update update && update.readsTape()) {
+      return Optional.of(
+          flag(recipe) + " does not go with --optimizer " + recipe.name(Catalogue.OPTIMIZERS));
+    }
     return recipe.name(Catalogue.PRECONDITIONERS).equals(Catalogue.PRECONDITIONERS.defaultName())
         ? Optional.empty()
         : Optional.of(flag(recipe) + " takes no --precondition");

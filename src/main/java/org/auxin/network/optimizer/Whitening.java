@@ -1,0 +1,156 @@
+package org.auxin.network.optimizer;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.auxin.catalogue.Option;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.network.layer.Buffer;
+import org.auxin.network.layer.Slot;
+import org.auxin.network.layer.Trace;
+import org.auxin.rounds.Bundle;
+
+/**
+ * What both preconditioners do: replace a linear layer's gradient G by the V that solves {@code
+ * (A'A + lambda I) V = G}, where A holds the layer's inputs ({@link InputGram}). Layers without
+ * statistics keep their gradient.
+ */
+final class Whitening implements Stepper {
+  /** Below this share of the trace, a ridge is lost in the rounding of a float Gram matrix. */
+  private static final double LEAST_RIDGE = 1e-6;
+
+  private final Span span;
+  private final Rules rules;
+  private final List<Solver> solvers = new ArrayList<>();
+
+  /**
+   * How to solve.
+   *
+   * @param ridge the fixed part of lambda
+   * @param damping the rest, as a multiple of a row's mean squared input
+   * @param iterations of conjugate gradients; 0 solves exactly
+   * @param summed whether G is the sum over the rows, rather than their mean
+   * @param rescaled whether V is then scaled to the mean gradient's length
+   */
+  record Rules(double ridge, double damping, int iterations, boolean summed, boolean rescaled) {}
+
+  Whitening(Span span, Rules rules) {
+    this.span = span;
+    this.rules = rules;
+    span.slots().stream()
+        .filter(slot -> slot.kind() == Slot.Kind.WEIGHT)
+        .forEach(slot -> solvers.add(new Solver(slot)));
+  }
+
+  static Option<Double> damping(String method, double value) {
+    return Option.number(
+        method + ".damping",
+        value,
+        0,
+        Double.MAX_VALUE,
+        "more ridge, in mean squared lengths of a layer's input; 0 as in the paper");
+  }
+
+  static Option<Boolean> rescale(String method) {
+    return Option.flag(
+        method + ".rescale",
+        true,
+        "keep each layer's gradient's length, so that the usual rates suit; false as in the paper");
+  }
+
+  static Bundle statistics(List<Trace> traces, int batch) {
+    Bundle statistics = new Bundle();
+    traces.forEach(trace -> statistics.put(name(trace.at()), InputGram.part(trace, batch)));
+    return statistics;
+  }
+
+  @Override
+  public void step(float[] direction, Step step) {
+    for (Solver solver : solvers) {
+      Slot slot = solver.slot;
+      Bundle sum = step.statistics().part(name(slot.offset()));
+      if (!sum.isEmpty()) {
+        int from = slot.offset() - span.from();
+        solver.apply(
+            new Matrix(direction, from, slot.rows() + 1, slot.columns()), sum, step.rows());
+      }
+    }
+  }
+
+  private static String name(int offset) {
+    return "inputs" + offset;
+  }
+
+  private static double dot(Matrix a, Matrix b) {
+    return Blas.dot(a.size(), a.data, a.offset, b.data, b.offset);
+  }
+
+  private static void add(double scale, Matrix from, Matrix to) {
+    Blas.axpy(to.size(), (float) scale, from.data, from.offset, to.data, to.offset);
+  }
+
+  private static void scale(double factor, Matrix matrix) {
+    Blas.scale(matrix.size(), (float) factor, matrix.data, matrix.offset);
+  }
+
+  /** One layer's buffers. */
+  private final class Solver {
+    private final Slot slot;
+    private final InputGram gram;
+    private final Buffer room;
+
+    Solver(Slot slot) {
+      this.slot = slot;
+      gram = new InputGram(slot.rows() + 1, slot.columns());
+      room = new Buffer(slot.columns());
+    }
+
+    void apply(Matrix gradient, Bundle sum, long rows) {
+      gram.load(sum);
+      double length = Math.sqrt(dot(gradient, gradient));
+      double trace = gram.trace();
+      if (!(length > 0 && Double.isFinite(length + trace))) {
+        // Nothing to solve, or a divergence, which the trainer reports.
+        return;
+      }
+      double ridge =
+          Math.max(rules.ridge + rules.damping * trace / (double) rows, LEAST_RIDGE * trace);
+      // At unit length the squares of a small gradient do not underflow.
+      scale(1 / length, gradient);
+      if (rules.iterations == 0) {
+        gram.solve(gradient, ridge);
+      } else {
+        iterate(gradient, ridge);
+      }
+      double solved = Math.sqrt(dot(gradient, gradient));
+      double factor = rules.rescaled && solved > 0 ? 1 / solved : rules.summed ? (double) rows : 1;
+      scale(length * factor, gradient);
+    }
+
+    /** Conjugate gradients from zero, so that every iterate is a direction of descent. */
+    private void iterate(Matrix solution, double ridge) {
+      int order = solution.rows;
+      Matrix all = room.rows(3 * order);
+      Matrix residual = all.slice(0, order);
+      Matrix search = all.slice(order, order);
+      Matrix image = all.slice(2 * order, order);
+      residual.copyFrom(solution);
+      search.copyFrom(solution);
+      solution.fill(0);
+      double left = dot(residual, residual);
+      for (int i = 1; left > 1e-14; i++) {
+        gram.times(search, ridge, image);
+        double size = left / dot(search, image);
+        add(size, search, solution);
+        if (i == rules.iterations) {
+          return;
+        }
+        add(-size, image, residual);
+        double before = left;
+        left = dot(residual, residual);
+        scale(left / before, search);
+        add(1, residual, search);
+      }
+    }
+  }
+}
