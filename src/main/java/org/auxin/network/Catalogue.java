@@ -22,6 +22,9 @@ import org.auxin.network.feedback.TargetRule;
 import org.auxin.network.local.BlockLocal;
 import org.auxin.network.local.MinimizingMovement;
 import org.auxin.network.merge.Dimat;
+import org.auxin.network.newton.Lbfgs;
+import org.auxin.network.newton.NewtonCg;
+import org.auxin.network.newton.TrustRegion;
 import org.auxin.network.optimizer.Adam;
 import org.auxin.network.optimizer.Consequential;
 import org.auxin.network.optimizer.InnaProp;
@@ -77,8 +80,10 @@ public final class Catalogue {
               Sgd.ENTRY,
               InnaProp.ENTRY,
               Lars.ENTRY,
-              Lars.COMPLETE_ENTRY
-));;
+              Lars.COMPLETE_ENTRY,
+              Lbfgs.ENTRY,
+              NewtonCg.ENTRY,
+              TrustRegion.ENTRY));
 
   public static final Choice<Preconditioner> PRECONDITIONERS =
       new Choice<>(

@@ -1,0 +1,41 @@
+package org.auxin.network.newton;
+
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+
+/** Arithmetic on the driver's vectors, which hold one double for each parameter. */
+final class Vectors {
+  private Vectors() {}
+
+  static double length(double[] x) {
+    return Math.sqrt(Blas.dot(x, x));
+  }
+
+  /** {@code x + scale * y}, in a new array. */
+  static double[] plus(double[] x, double scale, double[] y) {
+    double[] sum = x.clone();
+    Blas.axpy(scale, y, sum);
+    return sum;
+  }
+
+  static double[] scaled(double scale, double[] x) {
+    double[] product = new double[x.length];
+    Blas.axpy(scale, x, product);
+    return product;
+  }
+
+  /** {@code x = y + keep * x}. */
+  static void blend(double[] x, double keep, double[] y) {
+    for (int i = 0; i < x.length; i++) {
+      x[i] = y[i] + keep * x[i];
+    }
+  }
+
+  static float[] rounded(double[] x) {
+    return Matrix.of(x, 1, x.length).data;
+  }
+
+  static double[] widened(float[] x) {
+    return new Matrix(x, 0, 1, x.length).toDoubles();
+  }
+}
