@@ -1,4 +1,4 @@
-"""PyTorch's side of GraphBenchmark: graph_torch.py GRAPH_FOLDER TARGET THREADS
+"""PyTorch's side of GraphPeers: graph_torch.py GRAPH_FOLDER TARGET THREADS
 
 Trains a two-layer graph convolutional network with Adam until its test accuracy reaches the
 target, and prints the epochs, their seconds and that accuracy. Like Auxin it smooths the features

@@ -1,7 +1,7 @@
-"""FAISS's side of HashBenchmark: hash_faiss.py scans|precision BITS BASE QUERIES
+"""FAISS's side of HashPeers: hash_faiss.py scans|precision BITS BASE QUERIES THREADS
 
 Prints two numbers, for its binary codes and its product quantiser: the median seconds of a top-100
-search on two threads, or the precision of that search.
+search, or the precision of that search. The seconds that each took to train follow.
 """
 import statistics
 import sys
@@ -12,7 +12,7 @@ import numpy
 
 K = 100
 wanted, bits = sys.argv[1], int(sys.argv[2])
-faiss.omp_set_num_threads(2)
+faiss.omp_set_num_threads(int(sys.argv[5]))
 
 
 def read(path):
@@ -32,6 +32,13 @@ def seconds(index, asked):
     return statistics.median(times[1:])
 
 
+def train(index):
+    start = time.perf_counter()
+    # A scan takes as long whatever the codes were trained on.
+    index.train(base[:10000] if wanted == "scans" else base)
+    return time.perf_counter() - start
+
+
 def precision(index, asked):
     truth = faiss.knn(queries, base, K)[1]
     found = index.search(asked, K)[1]
@@ -40,12 +47,12 @@ def precision(index, asked):
 
 base, queries = read(sys.argv[3]), read(sys.argv[4])
 itq = faiss.index_factory(base.shape[1], f"ITQ{bits},LSH")
-itq.train(base)
+itq_seconds = train(itq)
 binary = faiss.IndexBinaryFlat(bits)
 binary.add(itq.sa_encode(base))
 quantiser = faiss.IndexPQ(base.shape[1], bits // 8, 8)
-quantiser.train(base)
+quantiser_seconds = train(quantiser)
 quantiser.add(base)
 
 measure = seconds if wanted == "scans" else precision
-print(measure(binary, itq.sa_encode(queries)), measure(quantiser, queries))
+print(measure(binary, itq.sa_encode(queries)), measure(quantiser, queries), itq_seconds, quantiser_seconds)

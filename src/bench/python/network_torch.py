@@ -1,4 +1,4 @@
-"""PyTorch's side of NetworkBenchmark: network_torch.py FASHION_MNIST_FOLDER dense|conv EPOCHS THREADS
+"""PyTorch's side of NetworkPeers: network_torch.py FASHION_MNIST_FOLDER dense|conv EPOCHS THREADS ROWS
 
 Prints the seconds of each epoch on one line, and then the test accuracy.
 """
@@ -34,7 +34,7 @@ else:
               nn.Flatten(), nn.Linear(32 * 7 * 7, 128)]
 network = nn.Sequential(*hidden, nn.ReLU(), nn.Linear(128, 10))
 optimizer = torch.optim.Adam(network.parameters())
-images, labels = load("train")
+images, labels = (part[: int(sys.argv[5])] for part in load("train"))
 
 seconds = []
 for epoch in range(epochs):

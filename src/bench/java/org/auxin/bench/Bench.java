@@ -76,8 +76,15 @@ final class Bench {
 
   /** The median of the values after the first. */
   static double warm(DoubleStream values) {
-    double[] sorted = values.skip(1).sorted().toArray();
-    return sorted[sorted.length / 2];
+    return median(values.skip(1));
+  }
+
+  /** NaN if there are no values. */
+  static double median(DoubleStream values) {
+    double[] sorted = values.sorted().toArray();
+    return sorted.length == 0
+        ? Double.NaN
+        : (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
   }
 
   static DoubleStream roundSeconds(AuxinModel<?> model) {

@@ -36,13 +36,11 @@ import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 
 /**
- * Graph networks on two cores. The arguments name the parts: {@code speed} (Amazon Computers beside
- * PyTorch; put it first, for a cold JVM), {@code solvers}, {@code cut} (beside gpmetis), and {@code
- * scale=NODES} (a generated graph with ten edges for each node).
+ * Graph networks on two cores. The arguments name the parts: {@code solvers}, {@code cut} (beside
+ * gpmetis), and {@code scale=NODES} (a generated graph with ten edges for each node).
  */
 public final class GraphBenchmark {
   private static final List<String> GRAPHS = List.of("cora", "amazon-photo", "amazon-computers");
-  private static final double TARGET = 0.88;
   private static final int CLASSES = 8;
   private static final int FEATURES = 64;
   private static final int VILLAGE = 1000;
@@ -52,44 +50,15 @@ public final class GraphBenchmark {
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Bench.runAll(
         arguments,
-        new String[] {"speed", "cut"},
+        new String[] {"solvers", "cut"},
         name -> {
           switch (name.replaceFirst("=.*", "")) {
-            case "speed" -> speed();
             case "solvers" -> solvers();
             case "cut" -> cut();
             case "scale" -> scale(Integer.parseInt(name.replaceFirst(".*=", "")));
             default -> throw Bench.unknown(name);
           }
         });
-  }
-
-  private static void speed() throws IOException, InterruptedException {
-    long start = System.nanoTime();
-    GraphTables graph = read("amazon-computers");
-    GraphClassificationModel model = new GraphClassifier().fit(graph.nodes(), graph.edges());
-    print(
-        "Auxin, cold, from starting Spark to the model: %.1f s", (System.nanoTime() - start) / 1e9);
-    describe("default", model, graph.nodes());
-    double ours = Double.NaN;
-    for (int rounds = 2; rounds <= 20 && Double.isNaN(ours); rounds += 2) {
-      model = new GraphClassifier().setRounds(rounds).fit(graph.nodes(), graph.edges());
-      if (describe(rounds + " rounds", model, graph.nodes()) >= TARGET) {
-        ours = metric(model, "trainSeconds");
-      }
-    }
-    double seconds = ours;
-    Bench.peer(
-            "python3-torch",
-            "graph_torch.py",
-            SharedData.path("graphs/amazon-computers"),
-            TARGET,
-            2)
-        .ifPresent(
-            theirs -> {
-              print("PyTorch: %.3f after %.0f epochs in %.1f s", theirs[2], theirs[0], theirs[1]);
-              print("Time to %.2f, PyTorch over Auxin: %.2f", TARGET, theirs[1] / seconds);
-            });
   }
 
   private static void solvers() {
@@ -226,7 +195,7 @@ public final class GraphBenchmark {
   }
 
   /** Prints and returns the test accuracy. */
-  private static double describe(String name, GraphClassificationModel model, Dataset<Row> nodes) {
+  static double describe(String name, GraphClassificationModel model, Dataset<Row> nodes) {
     double accuracy =
         model
             .transform(nodes)
@@ -240,7 +209,7 @@ public final class GraphBenchmark {
     return accuracy;
   }
 
-  private static GraphTables read(String name) {
+  static GraphTables read(String name) {
     ReadOptions options = ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED);
     return Graphs.read(
         TestSpark.local(), SharedData.path("graphs/" + name).toString(), options, null);
