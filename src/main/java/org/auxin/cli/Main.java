@@ -55,6 +55,10 @@ public final class Main {
   }
 
   public static void main(String[] arguments) {
+    // Picocli would otherwise search all of Spark's jars for Groovy and load types that no flag
+    // has.
+    System.setProperty("picocli.disable.closures", "true");
+    System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
     int status;
     try {
       status =
