@@ -1,7 +1,6 @@
 package org.auxin.input;
 
 import java.io.IOException;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -32,19 +31,6 @@ final class CsvInput implements Input {
   private record Table(InputFile file, Encoding encoding, CsvDialect dialect) {
     Header header() {
       return new Header(file.name, dialect.columns(), dialect.hasHeader());
-    }
-  }
-
-  /** A file's dialect, and where it keeps the chosen columns. */
-  private static final class Located implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final CsvDialect csv;
-    final int[] places;
-
-    Located(CsvDialect csv, int[] places) {
-      this.csv = csv;
-      this.places = places;
     }
   }
 
@@ -133,16 +119,9 @@ final class CsvInput implements Input {
   }
 
   private static Cursor<Cells> cells(Part<Located> part, Lines lines) {
-    CsvDialect csv = part.dialect.csv;
     return Cursor.map(
-        csv.rows(lines, part.start == 0),
-        row ->
-            new Cells(
-                lines.name(),
-                "line",
-                lines.number(),
-                csv.mark(),
-                ColumnChoice.pick(row, part.dialect.places)));
+        part.dialect.rows(lines, part.start == 0),
+        row -> new Cells(lines.name(), "line", lines.number(), part.dialect.csv.mark(), row));
   }
 
   private static Cursor<long[]> ids(Part<CsvDialect> part, Lines lines) {

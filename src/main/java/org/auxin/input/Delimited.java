@@ -11,7 +11,6 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
 import org.auxin.input.text.DecimalMark;
@@ -33,20 +32,6 @@ public final class Delimited {
   /** Picks a file's columns, in the order in which a {@link Step} gets their cells. */
   public interface Chooser {
     int[] places(String file, CsvDialect dialect);
-  }
-
-  /** Sent in closures, and in Kryo's reach; hence no record. */
-  @SuppressWarnings("ClassCanBeRecord")
-  private static final class Located implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final CsvDialect csv;
-    final int[] places;
-
-    Located(CsvDialect csv, int[] places) {
-      this.csv = csv;
-      this.places = places;
-    }
   }
 
   /**
@@ -138,10 +123,9 @@ public final class Delimited {
   }
 
   private static <R> Cursor<R> convert(TextParts.Part<Located> part, Lines lines, Step<R> step) {
-    CsvDialect csv = part.dialect.csv;
     return Cursor.map(
-        csv.rows(lines, part.start == 0),
-        cells -> step.apply(ColumnChoice.pick(cells, part.dialect.places), csv.mark(), lines));
+        part.dialect.rows(lines, part.start == 0),
+        cells -> step.apply(cells, part.dialect.csv.mark(), lines));
   }
 
   private static @Nullable CsvDialect sniff(
