@@ -11,10 +11,10 @@ import org.auxin.rounds.Turn;
 import org.auxin.rounds.Worker;
 
 /** As the stage runner does, opens a new worker for every round; but in memory, and so quickly. */
-final class ForgetfulRunner<D> implements Runner<D> {
+public final class ForgetfulRunner<D> implements Runner<D> {
   private final MemoryRunner<D> runner;
 
-  ForgetfulRunner(List<D> data) {
+  public ForgetfulRunner(List<D> data) {
     runner = new MemoryRunner<>(data);
   }
 

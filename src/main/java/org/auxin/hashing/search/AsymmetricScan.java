@@ -6,48 +6,69 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.ByteTables;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Decoder;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 
 /**
  * Ranks codes by {@code |q - f(z)|^2 = |q - c|^2 - 2 t.z + z'G z}, which keeps the query exact. The
  * middle term comes from byte tables made for each query; the last is worked out once for each
  * code.
+ *
+ * <p>For many queries one matrix product is faster than the tables. Its rounding depends on the
+ * BLAS and on a row's place, so it only rules out rows that are clearly too far, and the tables
+ * decide about the rest.
  */
 public final class AsymmetricScan implements Scan {
   private static final int WORD_TABLE = 8 * 256;
 
-  /** Longer than other scans' stretches, since each one starts by filling a query's tables. */
-  private static final int LONG_STRETCH = 8 * STRETCH;
+  /** Fewer queries do not repay turning bits into floats. */
+  private static final int FEWEST_FOR_PRODUCTS = 8;
+
+  private static final int ROWS_A_PRODUCT = 256;
 
   private final BinaryAutoencoder model;
   private final Codes stored;
   private final float[] norms;
+  private final float largestNorm;
   private final Decoder.Projector projector;
-  private final float[] weights;
-  private final float[] table;
+  private final float[][] tables = new float[Batch.ROWS][];
+
+  /** For each query, {@code -2 t} and then a 1, which multiplies a code's norm. */
+  private final Matrix weights;
+
+  /** For each query, how far above its bound a product may be and still have its row looked at. */
+  private final float[] allowances = new float[Batch.ROWS];
+
+  private final Matrix signs;
+  private final float[] products = new float[Batch.ROWS * ROWS_A_PRODUCT];
 
   public AsymmetricScan(BinaryAutoencoder model, Codes stored) {
     this.model = model;
     this.stored = stored;
     norms = norms(model.decoder(), stored);
+    float largest = 0;
+    for (float norm : norms) {
+      largest = Math.max(largest, norm);
+    }
+    largestNorm = largest;
     projector = model.decoder().projector(Batch.ROWS);
-    weights = new float[stored.bits];
-    table = new float[WORD_TABLE * stored.words];
+    weights = new Matrix(Batch.ROWS, stored.bits + 1);
+    weights.fill(1);
+    signs = new Matrix(ROWS_A_PRODUCT, stored.bits + 1);
   }
 
   @Override
   public void offerAll(Matrix queries, TopK[] nearest) {
     Matrix targets = projector.targets(queries);
-    for (int from = 0; from < stored.count(); from += LONG_STRETCH) {
-      int to = Math.min(stored.count(), from + LONG_STRETCH);
-      for (int query = 0; query < queries.rows; query++) {
-        fillTable(queries, targets, query);
-        TopK heap = nearest[query];
-        for (int row = next(from, to, heap.bound());
-            row < to;
-            row = next(row + 1, to, heap.bound())) {
-          heap.offer(distance(row), row);
-        }
+    for (int query = 0; query < queries.rows; query++) {
+      prepare(queries, targets, query);
+    }
+    for (int from = 0; from < stored.count(); from += ROWS_A_PRODUCT) {
+      int rows = Math.min(stored.count() - from, ROWS_A_PRODUCT);
+      if (queries.rows >= FEWEST_FOR_PRODUCTS) {
+        offerNear(from, rows, nearest);
+      } else {
+        offerEach(from, rows, nearest);
       }
     }
   }
@@ -57,11 +78,17 @@ public final class AsymmetricScan implements Scan {
     return model.scaling().unscaled(Math.max(0, distance));
   }
 
-  private void fillTable(Matrix queries, Matrix targets, int query) {
-    for (int bit = 0; bit < weights.length; bit++) {
-      weights[bit] = -2 * targets.get(query, bit);
+  private void prepare(Matrix queries, Matrix targets, int query) {
+    float magnitude = largestNorm;
+    for (int bit = 0; bit < stored.bits; bit++) {
+      weights.set(query, bit, -2 * targets.get(query, bit));
+      magnitude += Math.abs(weights.get(query, bit));
     }
-    ByteTables.fill(weights, 0, weights.length, table);
+    if (tables[query] == null) {
+      tables[query] = new float[WORD_TABLE * stored.words];
+    }
+    float[] table = tables[query];
+    ByteTables.fill(weights.data, weights.start(query), stored.bits, table);
     float[] centre = model.decoder().centre();
     float constant = 0;
     for (int i = 0; i < centre.length; i++) {
@@ -70,31 +97,49 @@ public final class AsymmetricScan implements Scan {
     for (int value = 0; value < 256; value++) {
       table[value] += constant;
     }
+    // Either sum has a term for each bit, and each addition errs by half a unit in the last place.
+    float rounding = 2 * (stored.bits + 2) * Math.ulp(magnitude + constant);
+    allowances[query] = rounding - constant;
   }
 
-  /** The next row that beats the bound. A loop with no call in it compiles far tighter. */
-  private int next(int from, int to, float bound) {
-    if (stored.words == 1) {
-      return nextInOneWord(stored.data, norms, table, from, to, bound);
+  private void offerEach(int from, int rows, TopK[] nearest) {
+    for (int query = 0; query < nearest.length; query++) {
+      for (int row = from; row < from + rows; row++) {
+        nearest[query].offer(distance(tables[query], row), row);
+      }
     }
-    int row = from;
-    while (row < to && distance(row) >= bound) {
-      row++;
-    }
-    return row;
   }
 
-  private static int nextInOneWord(
-      long[] codes, float[] norms, float[] table, int from, int to, float bound) {
-    for (int row = from; row < to; row++) {
-      if (norms[row] + ByteTables.dot(table, 0, codes[row]) < bound) {
-        return row;
+  private void offerNear(int from, int rows, TopK[] nearest) {
+    for (int i = 0; i < rows; i++) {
+      stored.getSigns(from + i, 0, stored.bits, signs.data, signs.start(i));
+      signs.set(i, stored.bits, norms[from + i]);
+    }
+    Matrix out = new Matrix(products, 0, nearest.length, rows);
+    Blas.timesTransposed(1, weights.top(out.rows), signs.top(rows), 0, out);
+    for (int query = 0; query < out.rows; query++) {
+      TopK heap = nearest[query];
+      int start = out.start(query);
+      int end = start + rows;
+      for (int at = next(products, start, end, heap.bound() + allowances[query]);
+          at < end;
+          at = next(products, at + 1, end, heap.bound() + allowances[query])) {
+        heap.offer(distance(tables[query], from + at - start), from + at - start);
+      }
+    }
+  }
+
+  /** The next value that is not above the bound. A loop with no call in it compiles far tighter. */
+  private static int next(float[] values, int from, int to, float bound) {
+    for (int at = from; at < to; at++) {
+      if (!(values[at] > bound)) {
+        return at;
       }
     }
     return to;
   }
 
-  private float distance(int row) {
+  private float distance(float[] table, int row) {
     float sum = norms[row];
     for (int word = 0; word < stored.words; word++) {
       sum += ByteTables.dot(table, WORD_TABLE * word, stored.data[row * stored.words + word]);

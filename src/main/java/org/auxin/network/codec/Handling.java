@@ -2,10 +2,10 @@ package org.auxin.network.codec;
 
 import java.io.Serializable;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import org.auxin.catalogue.Option;
 import org.auxin.catalogue.Settings;
+import org.auxin.error.UserException;
 import org.auxin.network.Catalogue;
 import org.auxin.network.Recipe;
 
@@ -72,14 +72,14 @@ public record Handling(double feedback, boolean byVariance) implements Serializa
               + codec
               + ".average");
     }
-    // The residual's square grows by (1 - beta)^2 + gamma beta^2 a message.
-    return feedback * (1 + noise) < 2
-        ? Optional.empty()
-        : Optional.of(
-            String.format(
-                Locale.ROOT,
-                "%s.feedback must be below %.3g at this gain, or what is lost grows without bound",
-                codec,
-                2 / (1 + noise)));
+    // The residual's square grows by (1 - beta)^2 + gamma beta^2 a message. This is no objection,
+    // which would be met by a strategy that prefers a lower gain than the user had in mind.
+    if (feedback * (1 + noise) >= 2) {
+      throw UserException.of(
+          "%s.feedback must be below %.3g at this gain, or what is lost grows without bound."
+              + " Lower it, or leave it at auto.",
+          codec, 2 / (1 + noise));
+    }
+    return Optional.empty();
   }
 }

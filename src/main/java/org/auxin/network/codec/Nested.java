@@ -19,10 +19,10 @@ import org.auxin.rounds.Bundle;
  */
 public record Nested(int levels, int cell, int block, Handling handling) implements Codec {
   private static final String NAME = "nested";
-  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 7);
+  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 9);
   private static final Option<Integer> CELL =
       Option.integer(
-          "nested.cell", 3, 2, 255, "the levels in a coarse cell, which are all that is sent");
+          "nested.cell", 5, 2, 255, "the levels in a coarse cell, which are all that is sent");
   private static final Option<Integer> BLOCK = Dithered.blockOption(NAME, 1024);
 
   public static final Entry<Codec> ENTRY =

@@ -25,7 +25,7 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
 
   private static final String NAME = "qcs";
   private static final Option<Integer> FOLD = foldOption(NAME, 4);
-  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 3);
+  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 4);
   private static final Option<String> ESTIMATE =
       Option.word(
           "qcs.estimate", List.of("mmse", "unbiased"), "mmse shrinks what arrives, to err least");
@@ -61,12 +61,18 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
     return fold - 1 + fold * Quantiser.noise(levels, KEPT);
   }
 
-  /** Feedback takes {@code gamma} messages to deliver a value, and merges are too few for that. */
+  /**
+   * Feedback takes about {@code gamma} messages to deliver a value. Between steps that is momentum,
+   * and Adam's own on top of it overshoots. Merges are too few to wait so long at all.
+   */
   @Override
   public Settings preferences() {
-    return gradients
-        ? Settings.DEFAULTS
-        : Settings.DEFAULTS.with(FOLD.key(), 1).with(LEVELS.key(), 5);
+    if (!gradients) {
+      return Settings.DEFAULTS.with(FOLD.key(), 1).with(LEVELS.key(), 5);
+    }
+    return handling.feedback() > 0 && fold > 1
+        ? Settings.DEFAULTS.with("adam.beta1", 0).with("adamw.beta1", 0)
+        : Settings.DEFAULTS;
   }
 
   @Override
