@@ -2,7 +2,6 @@ package org.auxin.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -117,20 +116,10 @@ class NetworkAcceptanceTest {
   }
 
   private double onImages(String set, String flags) {
-    Path train = SharedData.path(set + "/train-images-idx3-ubyte.gz");
-    return measure("accuracy", train, SharedData.path(set + "/t10k-images-idx3-ubyte.gz"), flags);
+    return Measured.onImages(spark, folder, set, flags).accuracy();
   }
 
   private double measure(String name, Path train, Path test, String flags) {
-    Path model = folder.resolve("model");
-    List<Object> words =
-        new ArrayList<>(
-            List.of("train", "network", "--input", train, "--model", model, "--overwrite"));
-    words.addAll(List.of(flags.split(" ", -1)));
-    String trained = Run.on(spark, words.toArray()).succeeded().out();
-    JsonObject measures =
-        Run.on(spark, "evaluate", "--model", model, "--input", test, "--json").succeeded().json();
-    System.out.print(train + " " + flags + ": " + measures + "\n  " + trained);
-    return measures.get(name).getAsDouble();
+    return Measured.of(spark, folder, train, test, flags).quality().get(name).getAsDouble();
   }
 }

@@ -19,7 +19,7 @@ public record Isgq(int levels, boolean fitted, Handling handling) implements Cod
   static final int BLOCK = 128;
 
   private static final String NAME = "isgq";
-  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 5);
+  private static final Option<Integer> LEVELS = Dithered.levelsOption(NAME, 9);
   private static final Option<String> FACTORS =
       Option.word(
           "isgq.factors",

@@ -63,7 +63,7 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
 
   /**
    * Feedback takes about {@code gamma} messages to deliver a value. Between steps that is momentum,
-   * and Adam's own on top of it overshoots. Merges are too few to wait so long at all.
+   * and the optimizer's own on top of it overshoots. Merges are too few to wait so long at all.
    */
   @Override
   public Settings preferences() {
@@ -71,7 +71,7 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
       return Settings.DEFAULTS.with(FOLD.key(), 1).with(LEVELS.key(), 5);
     }
     return handling.feedback() > 0 && fold > 1
-        ? Settings.DEFAULTS.with("adam.beta1", 0).with("adamw.beta1", 0)
+        ? Settings.parse("adam.beta1=0", "adamw.beta1=0", "sgd.momentum=0", "sgd.rate=0.1")
         : Settings.DEFAULTS;
   }
 

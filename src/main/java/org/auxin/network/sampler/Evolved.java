@@ -20,7 +20,7 @@ import org.auxin.rounds.Place;
 public record Evolved(double share, double prune, double plain, double beta1, double beta2)
     implements Sampler {
   private static final Option<Double> SHARE =
-      Option.number("evolved.share", 0.35, 0.01, 1, "the share of a batch that is learned from");
+      Option.number("evolved.share", 0.44, 0.01, 1, "the share of a batch that is learned from");
   private static final Option<Double> PRUNE =
       Option.number(
           "evolved.prune",
@@ -30,7 +30,7 @@ public record Evolved(double share, double prune, double plain, double beta1, do
           "the share of the rows, mostly easy ones, that an epoch skips");
   private static final Option<Double> PLAIN =
       Option.number(
-          "evolved.plain", 0.1, 0, 0.5, "the share of the steps at each end that take every row");
+          "evolved.plain", 0.05, 0, 0.5, "the share of the steps at each end that take every row");
   private static final Option<Double> BETA1 =
       Option.number("evolved.beta1", 0.2, 0, 1, "what a row's score counts for beside its loss");
   private static final Option<Double> BETA2 =

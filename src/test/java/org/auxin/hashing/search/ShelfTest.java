@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ShelfTest {
   private static final int K = 23;
   private static final Vectors BASE = Vectors.generated(0, 4999, 13);
-  private static final Vectors QUERIES = Vectors.generated(5000, 7, 13);
+  private static final Vectors QUERIES = Vectors.generated(5000, 11, 13);
 
   @ParameterizedTest
   @ValueSource(ints = {8, 61, 64, 131, 256})
@@ -39,15 +39,17 @@ class ShelfTest {
     Neighbours[] hamming =
         new Shelf(new SearchPlan(model, SearchPlan.Ranking.HAMMING, K, 0), stored)
             .search(block(QUERIES));
-    Neighbours[] asymmetric =
-        new Shelf(new SearchPlan(model, SearchPlan.Ranking.ASYMMETRIC, K, 0), stored)
-            .search(block(QUERIES));
+    Shelf shelf = new Shelf(new SearchPlan(model, SearchPlan.Ranking.ASYMMETRIC, K, 0), stored);
+    Neighbours[] asymmetric = shelf.search(block(QUERIES));
     Neighbours[] exact = new Shelf(SearchPlan.exact(model, K), block(BASE)).search(block(QUERIES));
     for (int i = 0; i < QUERIES.rows().length; i++) {
       int query = i;
       float[] vector = QUERIES.rows()[query];
       assertNearest(hamming[query], row -> codes.distance(row, asked, query));
       assertNearest(asymmetric[query], row -> Vectors.squaredDistance(vector, decoded[row]));
+      // A lone query skips the product that rules out far rows, and must find the same.
+      Neighbours alone = shelf.search(block(Vectors.generated(5000 + query, 1, 13)))[0];
+      assertThat(alone.ids()).isEqualTo(asymmetric[query].ids());
       assertNearest(exact[query].best(K), row -> Vectors.squaredDistance(vector, BASE.rows()[row]));
     }
   }

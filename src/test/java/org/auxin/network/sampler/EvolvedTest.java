@@ -61,7 +61,7 @@ class EvolvedTest {
 
   @Test
   void anActiveEpochScoresTheKeptRowsAndLearnsFromItsShareOfThem() {
-    ScoredDraw draw = draw("evolved.share=0.25 evolved.prune=0.2", 1000, 100);
+    ScoredDraw draw = draw("evolved.plain=0.1 evolved.share=0.25 evolved.prune=0.2", 1000, 100);
     for (int step = 0; step < 10; step++) {
       int[] rows = draw.rows(step, unused -> new float[0]);
       assertThat(rows).as("the first epoch is plain").hasSize(100);
