@@ -32,7 +32,7 @@ import picocli.CommandLine.Option;
     footer =
         "%nExample: auxin compare --input table.csv --output results --methods adam,dfa,local-sgd+sgd+sgd.rate=0.1")
 final class CompareCommand extends FitCommand {
-  private static final String DEFAULT_METHODS = "adam,sgd,local-sgd,dimat,dfa";
+  private static final String DEFAULT_METHODS = "adam,sgd,local-sgd,dimat,dithered,evolved";
   private static final double HELD_OUT = 0.2;
   private static final double WARM_UP_ROWS = 10_000;
 

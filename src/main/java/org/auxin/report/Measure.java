@@ -55,7 +55,7 @@ public enum Measure {
       case ASYMMETRIC_PRECISION, HAMMING_PRECISION ->
           "The share of retrieved rows that are true neighbours, for "
               + count
-              + " queries kept out of training.";
+              + " queries kept out of training. Each searches a sample of its own partition.";
       case TRAIN_ACCURACY -> "Measured on the training " + things + ", as none validate.";
       case SAMPLE_ACCURACY, SAMPLE_RMSE ->
           "Measured on a sample of the training rows, so it flatters the model. Give --validation"

@@ -3,6 +3,7 @@ package org.auxin.report;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
@@ -22,10 +23,12 @@ final class MethodCurves {
   private static final List<Family> FAMILIES =
       List.of(
           new Family(
-              "objective|(train|validation)Loss",
-              "Objective",
-              OBJECTIVE,
-              "What the method lowers, on the training data."),
+              "objective", "Objective", OBJECTIVE, "What the method lowers, on the training data."),
+          new Family(
+              "(train|validation)Loss",
+              "Loss",
+              new Axis("loss", Axis.Kind.WIDE),
+              "The mean loss of the model after each round, on the rows of the learning curve."),
           new Family(
               "disagreement",
               "Agents' disagreement",
@@ -67,11 +70,18 @@ final class MethodCurves {
     }
     for (String name : left) {
       if (Arrays.stream(run.curve(name)).filter(Double::isFinite).distinct().count() > 1) {
-        Family alone = new Family(name, name, new Axis("", Axis.Kind.WIDE), "From metrics.json.");
+        Family alone =
+            new Family(
+                name, inWords(name), new Axis(name, Axis.Kind.WIDE), "The method's own measure.");
         figures.add(figure(run, alone, List.of(name)));
       }
     }
     return figures;
+  }
+
+  private static String inWords(String camelCase) {
+    String words = camelCase.replaceAll("([a-z])([A-Z])", "$1 $2").toLowerCase(Locale.ROOT);
+    return words.substring(0, 1).toUpperCase(Locale.ROOT) + words.substring(1);
   }
 
   private static Optional<Html> figure(Run run, Family family, List<String> names) {

@@ -96,7 +96,11 @@ public final class TrainingReport {
                 Measure.ASYMMETRIC_PRECISION,
                 Measure.HAMMING_PRECISION)
             .filter(measure -> Double.isFinite(run.kept(measure)))
-            .map(measure -> Page.tile(measure.show(run.kept(measure)), measure.title()))
+            .map(
+                measure ->
+                    Page.tile(
+                        measure.show(run.kept(measure)),
+                        measure.title() + (model.kind().equals("hash") ? ", on a sample" : "")))
             .toList();
     tiles.add(quality.isEmpty() ? findings.tile().stream().toList() : quality);
     int kept = run.keptRound();

@@ -99,11 +99,23 @@ public record Fit(
                   progress);
       Trainer<M> trainer = method.apply(runner);
       TrainingLoop.Trained<M> trained = TrainingLoop.run(trainer, runner, places, progress);
-      Assessment assessment = trainer.assess(trained.model());
+      Assessment assessment = assess(trainer, trained.model());
       return new Result<>(
           trained.model(),
           Metrics.of(
               trained.history(), assessment, runner.blas(), transport.name(), runner.partitions()));
+    }
+  }
+
+  /** A figure in the report is not worth a trained model. */
+  private <M> Assessment assess(Trainer<M> trainer, M model) {
+    try {
+      return trainer.assess(model);
+    } catch (Exception e) { // Spark throws its checked exception without declaring it.
+      progress.note(
+          "Warning: the finished model could not be measured for its report: "
+              + e.toString().lines().findFirst().orElse(""));
+      return Assessment.NONE;
     }
   }
 }

@@ -5,11 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.auxin.TestSpark;
 import org.auxin.cluster.Kind;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.Test;
@@ -52,6 +56,7 @@ class CompareCommandTest {
     assertThat(row.get("flags").getAsString()).contains("adam.rate=0.01");
     assertThat(row.get("bytesSent")).isEqualTo(alone.get("bytesSent"));
     assertThat(row.getAsJsonObject("metrics").get("assessment")).isEqualTo(alone.get("assessment"));
+    assertThat(Run.diagonalShare(alone)).isEqualTo(row.get("validationAccuracy").getAsDouble());
     JsonElement kept = alone.getAsJsonArray("rounds").get(alone.get("savedRound").getAsInt() - 1);
     assertThat(row.get("validationAccuracy"))
         .isEqualTo(kept.getAsJsonObject().get("validationAccuracy"));
@@ -62,13 +67,38 @@ class CompareCommandTest {
     Path input = Kind.NETWORK.input(folder);
     long one = bytesRead(compare(input, "--methods adam"));
     assertThat(Run.refused(compare(input, "--methods adam"))).contains("--overwrite");
-    assertThat(bytesRead(compare(input, "--overwrite --topology complete")))
+    assertThat(bytesRead(compare(input, "--overwrite --topology complete --rounds 1")))
         .isPositive()
         .isEqualTo(one);
     assertThat(output().resolve("comparison.csv"))
         .content()
         .doesNotContain("refused", "failed", "diverged")
         .containsOnlyOnce("--topology complete");
+  }
+
+  @Test
+  void aCrashLosesNoOtherMethod() {
+    Configuration hadoop = TestSpark.context().hadoopConfiguration();
+    hadoop.setClass("fs.broken.impl", Broken.class, FileSystem.class);
+    try {
+      assertThat(
+              Run.ok(
+                      compare(
+                          Kind.NETWORK.input(folder),
+                          "--methods dimat+topology=broken:/matrix,sgd"))
+                  .out())
+          .containsPattern("failed: .*out of order\nsgd +0\\.");
+    } finally {
+      hadoop.unset("fs.broken.impl");
+    }
+  }
+
+  /** Storage that fails in a way that nothing expects. */
+  static final class Broken extends RawLocalFileSystem {
+    @Override
+    public void initialize(URI uri, Configuration settings) {
+      throw new IllegalStateException("out of order");
+    }
   }
 
   @Test

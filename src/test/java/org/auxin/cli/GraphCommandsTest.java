@@ -37,6 +37,8 @@ class GraphCommandsTest {
         1);
     JsonObject metrics = Json.object(Files.readString(model.resolve("metrics.json")));
     assertThat(metrics.get("unknownEdges").getAsInt()).isOne();
+    assertThat(Run.diagonalShare(metrics))
+        .isEqualTo(metrics.get("validationAccuracy").getAsDouble());
     assertThat(metrics.getAsJsonArray("rounds").get(0).getAsJsonObject().keySet())
         .contains("objective", "outputResidual", "hiddenResidual");
 

@@ -47,4 +47,16 @@ public record Run(int status, String out, String err) {
   public JsonObject json() {
     return Json.object(out);
   }
+
+  /** The share of a model's assessed rows that lie on the diagonal of its confusion matrix. */
+  static double diagonalShare(JsonObject metrics) {
+    JsonObject cells = metrics.getAsJsonObject("assessment");
+    double right = 0;
+    for (int i = 0; i < cells.getAsJsonArray("count").size(); i++) {
+      if (cells.getAsJsonArray("actual").get(i).equals(cells.getAsJsonArray("predicted").get(i))) {
+        right += cells.getAsJsonArray("count").get(i).getAsInt();
+      }
+    }
+    return right / cells.get("rows").getAsInt();
+  }
 }
