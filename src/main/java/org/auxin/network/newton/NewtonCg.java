@@ -10,8 +10,8 @@ import org.auxin.network.optimizer.Optimizer;
 import org.auxin.rounds.Bundle;
 
 /**
- * Newton's method with a {@link ModifiedCg} solve and a line search (Yektamaram, section 4.5). The
- * solve's caution doubles when the line search has to shorten a step, and halves when the quadratic
+ * Newton's method with a {@link ModifiedCg} solve and a line search (Yektamaram, algorithm 15). The
+ * solve's caution doubles when the line search has to shorten a step, and halves when an unmodified
  * model foretold the gain well. A share of the run can go to L-BFGS with an L1 penalty first
  * (section 4.4.6).
  */
@@ -133,7 +133,7 @@ public final class NewtonCg extends Curved {
         if (value <= start.value() + SUFFICIENT * size * slope) {
           if (i > 0) {
             caution = Math.min(MOST_CAUTION, 2 * caution);
-          } else if (start.value() - value > 0.75 * promised) {
+          } else if (start.value() - value > 0.75 * promised && !solution.modified()) {
             caution = Math.max(LEAST_CAUTION, caution / 2);
           }
           lastStep = warm ? solution.step() : lastStep;

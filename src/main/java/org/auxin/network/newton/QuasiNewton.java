@@ -25,7 +25,13 @@ import scala.runtime.AbstractFunction1;
  * rows, so the rows may change from step to step.
  */
 final class QuasiNewton implements Search {
+  /** Armijo's share of the slope's promise that a step must keep. */
+  private static final double SUFFICIENT = 1e-4;
+
+  private static final int HALVINGS = 20;
+
   private final int memory;
+  private final double[] penalties;
   private final LBFGS<DenseVector<Object>> breeze;
 
   /** Oldest first. */
@@ -39,6 +45,7 @@ final class QuasiNewton implements Search {
   /** With an L1 penalty for each parameter, or with an empty array for none. */
   QuasiNewton(int memory, double[] penalties, Bundle state) {
     this.memory = memory;
+    this.penalties = penalties;
     breeze =
         penalties.length == 0
             ? new LBFGS<>(-1, memory, 0, DenseVector.space_Double())
@@ -139,12 +146,45 @@ final class QuasiNewton implements Search {
               DenseVector<Object>, Object, LBFGS.ApproximateInverseHessian<DenseVector<Object>>>
           state)
       throws FirstOrderException {
-    DenseVector<Object> direction = breeze.chooseDescentDirection(state, function);
+    DenseVector<Object> direction = direction(state);
     if (!(Blas.dot(values(direction), values(state.adjustedGradient())) < 0)) {
       return values(state.x());
     }
-    double size = breeze.determineStepSize(state, function, direction);
-    return values(breeze.takeStep(state, direction, size));
+    if (penalties.length == 0) {
+      double size = breeze.determineStepSize(state, function, direction);
+      return values(breeze.takeStep(state, direction, size));
+    }
+    // Plain backtracking within the orthant: Breeze's search for OWL-QN takes twice the rounds.
+    double size = pairs.isEmpty() ? 1 / Vectors.length(values(direction)) : 1;
+    for (int i = 0; i < HALVINGS; i++) {
+      DenseVector<Object> trial = breeze.takeStep(state, direction, Math.scalb(size, -i));
+      double[] step = Vectors.plus(values(trial), -1, values(state.x()));
+      double enough = SUFFICIENT * Blas.dot(step, values(state.adjustedGradient()));
+      double value = (Double) breeze.adjust(trial, trial, function.valueAt(trial))._1();
+      if (value < state.adjustedValue() + Math.min(0, enough)) {
+        return values(trial);
+      }
+    }
+    return values(state.x());
+  }
+
+  /**
+   * OWL-QN drops every part of the direction that disagrees with the gradient, which on a network
+   * leaves little of the curvature's advice. Only weights at the L1 penalty's kink need that.
+   */
+  private DenseVector<Object> direction(
+      FirstOrderMinimizer.State<
+              DenseVector<Object>, Object, LBFGS.ApproximateInverseHessian<DenseVector<Object>>>
+          state) {
+    double[] weights = values(state.x());
+    double[] gradient = values(state.adjustedGradient());
+    double[] direction = values(state.history().$times(state.adjustedGradient()));
+    for (int i = 0; i < penalties.length; i++) {
+      if (penalties[i] > 0 && weights[i] == 0 && direction[i] * gradient[i] >= 0) {
+        direction[i] = 0;
+      }
+    }
+    return vector(direction);
   }
 
   /** The value and the gradient with the L1 penalty's part. */
