@@ -39,7 +39,7 @@ public final class Codes {
 
   /** The value, from 0 to 255, of one byte of a code. */
   public int byteAt(int row, int index) {
-    return (int) (data[row * words + index / 8] >>> (8 * index)) & 0xFF;
+    return (int) (data[row * words + (index >> 3)] >>> (8 * index)) & 0xFF;
   }
 
   public byte[] toBytes(int row) {
@@ -72,7 +72,13 @@ public final class Codes {
 
   /** Writes {@code count} bits of a code, from bit {@code first} on, as -1 and +1. */
   public void getSigns(int row, int first, int count, float[] out, int offset) {
-    for (int done = 0; done < count; ) {
+    int done = 0;
+    // A copy of a constant length compiles to one move.
+    for (; first % 8 == 0 && done + 8 <= count; done += 8) {
+      System.arraycopy(
+          ByteTables.SIGNS, 8 * byteAt(row, (first + done) >> 3), out, offset + done, 8);
+    }
+    while (done < count) {
       int bit = first + done;
       int run = Math.min(8 - bit % 8, count - done);
       System.arraycopy(
@@ -90,10 +96,17 @@ public final class Codes {
 
   public Codes select(int[] rows) {
     Codes selected = new Codes(rows.length, bits);
-    for (int i = 0; i < rows.length; i++) {
-      System.arraycopy(data, rows[i] * words, selected.data, i * words, words);
-    }
+    gather(rows, 0, rows.length, selected);
     return selected;
+  }
+
+  /** Copies scattered codes, in a loop so short that the processor waits for many at once. */
+  public void gather(int[] rows, int from, int count, Codes out) {
+    for (int word = 0; word < words; word++) {
+      for (int i = 0; i < count; i++) {
+        out.data[i * words + word] = data[rows[from + i] * words + word];
+      }
+    }
   }
 
   /** The Hamming distance from one of these codes to one of another set. */

@@ -22,12 +22,14 @@ public final class Backend {
   final BLAS blas;
   final LAPACK lapack;
   private final String fallbackReason;
-  private int threads = 1;
+  private final boolean wide;
+  private volatile int threads = 1;
 
   private Backend(BLAS blas, LAPACK lapack, String fallbackReason) {
     this.blas = blas;
     this.lapack = lapack;
     this.fallbackReason = fallbackReason;
+    wide = fallbackReason.isEmpty() && WideKernels.areInUse();
   }
 
   public static Backend get() {
@@ -58,6 +60,11 @@ public final class Backend {
       openblas_nolapack.blas_set_num_threads(count);
       threads = count;
     }
+  }
+
+  /** Whether small products run on kernels that read their operands where they lie. */
+  boolean favoursSmallProducts() {
+    return wide && threads == 1;
   }
 
   private static Backend choose() {

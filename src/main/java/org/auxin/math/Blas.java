@@ -9,7 +9,17 @@ import dev.ludovic.netlib.blas.BLAS;
  * few hundred rows.
  */
 public final class Blas {
-  private static final BLAS LIBRARY = Backend.get().blas;
+  private static final Backend BACKEND = Backend.get();
+  private static final BLAS LIBRARY = BACKEND.blas;
+
+  /**
+   * Up to this many multiplications OpenBLAS's AVX-512 kernels skip copying their operands, which
+   * is half the time of a narrow product. So those are cut into pieces of this size.
+   */
+  private static final int SMALL_PRODUCT = 1_000_000;
+
+  /** The floats of an operand that all pieces share, and that must stay in the cache. */
+  private static final int RESIDENT = 16_384;
 
   private Blas() {}
 
@@ -91,24 +101,56 @@ public final class Blas {
       }
       return;
     }
-    // BLAS is column-major and sees every matrix transposed, so it is asked for out' = b' a'.
-    LIBRARY.sgemm(
-        flipB ? "T" : "N",
-        flipA ? "T" : "N",
-        out.columns,
-        out.rows,
-        inner,
-        scale,
-        b.data,
-        b.offset,
-        b.columns,
-        a.data,
-        a.offset,
-        a.columns,
-        keep,
-        out.data,
-        out.offset,
-        out.columns);
+    multiply(scale, a, flipA, b, flipB, keep, out, !flipB && BACKEND.favoursSmallProducts());
+  }
+
+  /** A product of matrices that fit and are not empty. Only one with an unflipped b can be cut. */
+  static void multiply(
+      float scale,
+      Matrix a,
+      boolean flipA,
+      Matrix b,
+      boolean flipB,
+      float keep,
+      Matrix out,
+      boolean cut) {
+    int inner = flipA ? a.rows : a.columns;
+    int rowStep = out.rows;
+    int innerStep = inner;
+    if (cut && (long) out.size() * inner > SMALL_PRODUCT) {
+      if (out.size() <= RESIDENT) {
+        innerStep = step(Math.min(SMALL_PRODUCT / out.size(), RESIDENT / 2 / out.columns));
+      } else if (b.size() <= RESIDENT) {
+        rowStep = step(SMALL_PRODUCT / b.size());
+      }
+    }
+    for (int from = 0; from < inner; from += innerStep) {
+      for (int row = 0; row < out.rows; row += rowStep) {
+        // BLAS is column-major and sees every matrix transposed, so it is asked for out' = b' a'.
+        LIBRARY.sgemm(
+            flipB ? "T" : "N",
+            flipA ? "T" : "N",
+            out.columns,
+            Math.min(rowStep, out.rows - row),
+            Math.min(innerStep, inner - from),
+            scale,
+            b.data,
+            b.start(from),
+            b.columns,
+            a.data,
+            flipA ? a.start(from) + row : a.start(row) + from,
+            a.columns,
+            from == 0 ? keep : 1,
+            out.data,
+            out.start(row),
+            out.columns);
+      }
+    }
+  }
+
+  /** The kernels take six rows at a time, and are no gain on pieces thinner than this floor. */
+  private static int step(int most) {
+    return most < 24 ? Integer.MAX_VALUE / 2 : most - most % 6;
   }
 
   private static String shape(Matrix matrix, boolean flipped) {

@@ -12,6 +12,11 @@ sealed interface Chunk extends Serializable {
 
   long bytes();
 
+  /** Reads the start, middle and end of a row into the cache; the result means nothing. */
+  default float touch(int row) {
+    return 0;
+  }
+
   static Chunk pack(List<Row> rows, int width) {
     if (rows.stream().allMatch(Row.Bytes.class::isInstance)) {
       byte[] values = new byte[rows.size() * width];
@@ -38,6 +43,12 @@ sealed interface Chunk extends Serializable {
     }
 
     @Override
+    public float touch(int row) {
+      int start = row * width;
+      return values[start] + values[start + width / 2] + values[start + width - 1];
+    }
+
+    @Override
     public Row row(int row) {
       return new Row.Bytes(Arrays.copyOfRange(values, row * width, (row + 1) * width));
     }
@@ -53,6 +64,12 @@ sealed interface Chunk extends Serializable {
     @Override
     public void copyRow(int row, float[] out, int offset) {
       System.arraycopy(values, row * width, out, offset, width);
+    }
+
+    @Override
+    public float touch(int row) {
+      int start = row * width;
+      return values[start] + values[start + width / 2] + values[start + width - 1];
     }
 
     @Override

@@ -70,6 +70,24 @@ public final class Matrix implements Serializable {
     return new Matrix(Arrays.copyOfRange(data, offset, offset + size()), 0, rows, columns);
   }
 
+  public Matrix transposed() {
+    Matrix flipped = new Matrix(columns, rows);
+    for (int i = 0; i < size(); i++) {
+      flipped.set(i % columns, i / columns, data[offset + i]);
+    }
+    return flipped;
+  }
+
+  /** Copies one row into every row, doubling the filled part each time. */
+  public void repeat(Matrix row) {
+    if (size() > 0) {
+      copyFrom(row);
+    }
+    for (int done = columns; done < size(); done *= 2) {
+      System.arraycopy(data, offset, data, offset + done, Math.min(done, size() - done));
+    }
+  }
+
   public void copyFrom(Matrix source) {
     Objects.checkFromIndexSize(0, source.size(), size());
     System.arraycopy(source.data, source.offset, data, offset, source.size());

@@ -61,6 +61,12 @@ public final class Rows implements Serializable {
 
   /** Fills {@code out} with rows {@code order[from]}, {@code order[from + 1]} and so on. */
   public void gather(int[] order, int from, Matrix out) {
+    // A short loop lets the processor wait for many rows' cache lines at once. The store only
+    // keeps the compiler from dropping it.
+    for (int i = 0; i < out.rows && width > 0; i++) {
+      int row = order[from + i];
+      out.data[out.start(i)] = chunks[row / CHUNK_ROWS].touch(row % CHUNK_ROWS);
+    }
     for (int i = 0; i < out.rows; i++) {
       copyRow(order[from + i], out.data, out.start(i));
     }

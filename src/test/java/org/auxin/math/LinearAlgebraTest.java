@@ -9,6 +9,8 @@ import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class LinearAlgebraTest {
   @Property(seed = "1")
@@ -35,6 +37,26 @@ class LinearAlgebraTest {
         2, view(flip(a, rows, inner), inner, rows), view(b, inner, columns), -0.5f, out[2]);
     for (Matrix product : out) {
       assertThat(product.toDoubles()).containsExactly(expected, within(1e-4));
+    }
+  }
+
+  /** Shapes that are cut along the inner side, along the rows, and too thinly to be cut at all. */
+  @ParameterizedTest
+  @CsvSource({"61, 787, 131", "1009, 67, 31", "3, 997, 401"})
+  void productsCutIntoPiecesMatchPlainDoubles(int rows, int inner, int columns) {
+    SplittableRandom random = new SplittableRandom(rows);
+    double[] a = RandomStreams.gaussians(rows * inner, random);
+    double[] b = RandomStreams.gaussians(inner * columns, random);
+    double[] start = RandomStreams.gaussians(rows * columns, random);
+    double[] expected = times(a, b, rows, inner, columns);
+    for (int i = 0; i < expected.length; i++) {
+      expected[i] = 2 * expected[i] - 0.5 * start[i];
+    }
+    for (boolean flipped : new boolean[] {false, true}) {
+      Matrix left = flipped ? view(flip(a, rows, inner), inner, rows) : view(a, rows, inner);
+      Matrix out = view(start, rows, columns);
+      Blas.multiply(2, left, flipped, view(b, inner, columns), false, -0.5f, out, true);
+      assertThat(out.toDoubles()).containsExactly(expected, within(1e-3));
     }
   }
 

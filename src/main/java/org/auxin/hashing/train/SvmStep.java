@@ -51,7 +51,7 @@ record SvmStep(
     int first = 0;
     for (Bundle group : groups) {
       int size = group.floats("biases").length;
-      weights.slice(first, size).copyFrom(group.matrix("weights"));
+      weights.slice(first, size).copyFrom(group.matrix("weights").transposed());
       System.arraycopy(group.floats("biases"), 0, biases, first, size);
       first += size;
     }
@@ -62,13 +62,11 @@ record SvmStep(
     int first = visit.first(model.bits());
     int size = visit.size(model.bits());
     if (visit.isFirst()) {
-      carried.put("weights", model.hash().weights().slice(first, size).copy());
+      carried.put("weights", model.hash().weights().slice(first, size).transposed());
       carried.put("biases", Arrays.copyOfRange(model.hash().biases(), first, first + size));
       carried.putCount("rows", 0);
     }
-    Descent descent =
-        new Descent(
-            this, new HashFunction(carried.matrix("weights"), carried.floats("biases")), first);
+    Descent descent = new Descent(this, carried, first);
     Codes codes = new Codes(state.longs(CodeStep.CODES), model.bits());
     int[] order = split.training(data.vectors());
     carried.putCount("rows", carried.count("rows") + order.length);
@@ -104,46 +102,48 @@ record SvmStep(
     return first.putCount("rows", rows);
   }
 
-  /** The buffers of one visit. */
+  /** The buffers of one visit. Each SVM is a column here, since BLAS is fastest that way round. */
   private static final class Descent {
     private final SvmStep settings;
-    private final HashFunction svms;
+    private final Matrix weights;
+    private final Matrix biases;
     private final int firstBit;
+    private final Codes labels;
     private final Matrix margins;
     private final Matrix signs;
     private final Matrix gradient;
     private final Matrix workspace;
-    private final Matrix ones = new Matrix(1, BATCH);
+    private final Matrix ones = new Matrix(BATCH, 1);
 
-    Descent(SvmStep settings, HashFunction svms, int firstBit) {
+    Descent(SvmStep settings, Bundle carried, int firstBit) {
       this.settings = settings;
-      this.svms = svms;
       this.firstBit = firstBit;
-      margins = new Matrix(BATCH, svms.bits());
-      signs = new Matrix(BATCH, svms.bits());
-      gradient = new Matrix(svms.bits(), svms.weights().columns);
-      workspace = settings.whitener.workspace(svms.bits());
+      weights = carried.matrix("weights");
+      int bits = weights.columns;
+      biases = new Matrix(carried.floats("biases"), 0, 1, bits);
+      labels = new Codes(BATCH, settings.model.bits());
+      margins = new Matrix(BATCH, bits);
+      signs = new Matrix(BATCH, bits);
+      gradient = new Matrix(weights.rows, bits);
+      workspace = settings.whitener.workspace(bits);
       ones.fill(1);
     }
 
     void step(Matrix x, Codes codes, int[] order, int from, float rate) {
-      svms.margins(x, margins.top(x.rows));
+      margins.repeat(biases);
+      Blas.times(1, x, weights, 1, margins.top(x.rows));
+      codes.gather(order, from, x.rows, labels);
       for (int row = 0; row < x.rows; row++) {
-        codes.getSigns(order[from + row], firstBit, signs.columns, signs.data, signs.start(row));
+        labels.getSigns(row, firstBit, signs.columns, signs.data, signs.start(row));
       }
       keepViolators(signs.data, margins.data);
       Matrix pulls = signs.top(x.rows);
       // A short last batch takes a step in proportion, so that every row counts alike.
       float perRow = rate / BATCH;
-      Blas.transposedTimes(perRow, pulls, x, 0, gradient);
+      Blas.transposedTimes(perRow, x, pulls, 0, gradient);
       settings.whitener.step(
-          gradient, 1 - perRow * (float) x.rows * settings.ridge, svms.weights(), workspace);
-      Blas.times(
-          perRow,
-          new Matrix(ones.data, 0, 1, x.rows),
-          pulls,
-          1,
-          new Matrix(svms.biases(), 0, 1, svms.bits()));
+          gradient, 1 - perRow * (float) x.rows * settings.ridge, weights, workspace);
+      Blas.transposedTimes(perRow, ones.top(x.rows), pulls, 1, biases);
     }
 
     /** Zeroes each label whose margin is 1 or more. Clamping, unlike a branch, vectorises. */

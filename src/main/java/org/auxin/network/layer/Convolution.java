@@ -43,7 +43,7 @@ public record Convolution(Shape input, int filters, int kernel, double gain) imp
       for (int from = 0; from < rows.rows; from += inputPatches.imagesAtOnce()) {
         int count = Math.min(inputPatches.imagesAtOnce(), rows.rows - from);
         Matrix part = byPosition(out, from, count);
-        Biases.spread(conv.bias(weights, at()), part);
+        part.repeat(conv.bias(weights, at()));
         Blas.times(
             1, inputPatches.of(rows.slice(from, count)), conv.matrix(weights, at()), 1, part);
       }

@@ -23,7 +23,7 @@ public record Dense(Shape input, int units, double gain) implements Linear {
       @Override
       protected Matrix compute(float[] weights, Matrix rows, Pass pass) {
         Matrix out = outputRoom();
-        Biases.spread(bias(weights, at), out);
+        out.repeat(bias(weights, at));
         Blas.times(1, rows, matrix(weights, at), 1, out);
         return out;
       }
