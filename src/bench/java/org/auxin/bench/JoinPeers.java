@@ -29,7 +29,7 @@ import org.auxin.ml.HashModel;
  */
 final class JoinPeers {
   private static final int ROWS =
-      Integer.getInteger("auxin.join-rows", Scores.SMALL ? 3000 : 50_000);
+      Integer.getInteger("auxin.join-rows", Scores.SMALL ? 3000 : 100_000);
   private static final int QUERIES =
       Integer.getInteger("auxin.join-queries", Scores.SMALL ? 20 : 100);
   private static final double RECALL = 0.9;

@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
     description =
         "Train one network by several methods, and compare their quality, time and bytes.",
     footer =
-        "%nExample: auxin compare --input table.csv --output results --methods adam,dfa,local-sgd+sgd+sgd.rate=0.1")
+        "%nExample: auxin compare --input t.csv --output out --methods adam,local-sgd+sgd+sgd.rate=0.1")
 final class CompareCommand extends FitCommand {
   private static final String DEFAULT_METHODS = "adam,sgd,local-sgd,dimat,dithered,evolved";
   private static final double HELD_OUT = 0.2;
