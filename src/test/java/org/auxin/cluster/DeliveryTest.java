@@ -45,7 +45,7 @@ class DeliveryTest {
             "submit",
             source)
         .ok();
-    demo = Shell.of(source.resolve("submit/auxin"), "demo").in(folder).ok();
+    demo = Shell.of(source.resolve("submit/auxin"), "demo", "--model", "demo").in(folder).ok();
   }
 
   @Test
@@ -54,7 +54,8 @@ class DeliveryTest {
     assertThat(precision("ParMAC +hamming")).isGreaterThan(random);
     assertThat(precision("ParMAC +asymmetric")).isGreaterThan(precision("ParMAC +hamming"));
     assertThat(precision("optimized +asymmetric")).isGreaterThan(precision("ParMAC +asymmetric"));
-    assertThat(demo).contains("OpenBLAS");
+    assertThat(demo).contains("OpenBLAS", "Report: demo/report.html");
+    assertThat(folder.resolve("demo/report.html")).content().contains("Recall");
   }
 
   @Test

@@ -123,23 +123,30 @@ class StandaloneTest {
   }
 
   @Test
-  void aGraphTrainsUnderDynamicAllocation() throws Exception {
+  void theReadmesGraphTrainsUnderDynamicAllocation() throws Exception {
     Path input = Kind.GRAPH.input(folder);
-    submit(
-            "--conf",
-            "spark.dynamicAllocation.enabled=true",
-            "--conf",
-            "spark.dynamicAllocation.executorIdleTimeout=2s")
-        .with(
-            Kind.GRAPH.train(
-                upload(input), cluster.url("graph"), "--checkpoint", cluster.url("graph-saves")))
+    upload(input);
+    Object[] words =
+        Readme.commands("spark-submit").get(0).stream()
+            .map(word -> word.replace("spark://master:7077", cluster.master()))
+            .map(word -> word.replace("hdfs:///", cluster.url("input/")))
+            .toArray();
+    assertThat(words).contains("spark.dynamicAllocation.enabled=true");
+    sparkSubmit("--conf", "spark.dynamicAllocation.executorIdleTimeout=2s")
+        .with(words)
+        .with("--layers", 8, "--partitions", 2, "--rounds", Kind.ROUNDS)
         .ok();
-    assertThat(read("graph/weights.safetensors"))
+    assertThat(read("input/gcn/weights.safetensors"))
         .isEqualTo(Kind.GRAPH.weights(TestSpark.local(), input));
+    assertThat(text("input/gcn/report.html")).contains("ADMM residuals");
+  }
+
+  private static Shell submit(Object... options) {
+    return sparkSubmit(options).with(JAR);
   }
 
   /** Plain spark-submit, in client mode. */
-  private static Shell submit(Object... options) {
+  private static Shell sparkSubmit(Object... options) {
     return Standalone.spark("org.apache.spark.deploy.SparkSubmit")
         .with(
             "--master",
@@ -155,8 +162,7 @@ class StandaloneTest {
             "spark.executor.extraJavaOptions=" + Standalone.QUICK_START,
             "--conf",
             "spark.log.level=WARN")
-        .with(options)
-        .with(JAR);
+        .with(options);
   }
 
   private static String upload(Path local) throws IOException {
