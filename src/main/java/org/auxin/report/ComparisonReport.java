@@ -94,7 +94,9 @@ public record ComparisonReport(
         reasons.add(tag("p", "note failed").text(method.name() + ": " + method.reason()));
       }
     }
-    String caption = rows + " Each method is judged by the round that did best on them.";
+    boolean validates = best.run().part("assessment").text("on").equals("validation");
+    String caption =
+        rows + (validates ? " Each method is judged by the round that did best on them." : "");
     return Page.figure("Results", caption, tag("div", "scroll").add(table), reasons)
         .set("class", "wide");
   }

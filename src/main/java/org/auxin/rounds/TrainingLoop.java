@@ -80,7 +80,7 @@ public final class TrainingLoop {
     Cost after = spent();
     int planned = trainer.plannedRounds();
     int period = (planned - 1) / OBSERVATIONS + 1;
-    if (observes && ((number - 1) % period == 0 || number == planned)) {
+    if (observes && ((number - 1) % period == 0 || number == planned || trainer.stopped())) {
       measures.putAll(trainer.observe());
       offset = offset.minus(spent().minus(after));
     }
