@@ -99,11 +99,13 @@ class ReadmeTest {
     try (Stream<Path> docs = Files.list(Path.of("docs"))) {
       docs.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
     }
+    List<Path> targets = new ArrayList<>();
     for (Path page : pages) {
-      assertThat(Pattern.compile("\\]\\(([\\w./-]+)[#)]").matcher(Files.readString(page)).results())
-          .allSatisfy(
-              link ->
-                  assertThat(page.resolveSibling(link.group(1))).as("a link in " + page).exists());
+      Matcher link = Pattern.compile("\\]\\(([\\w./-]+)[#)]").matcher(Files.readString(page));
+      while (link.find()) {
+        targets.add(page.resolveSibling(link.group(1)));
+      }
     }
+    assertThat(targets).isNotEmpty().filteredOn(target -> !Files.exists(target)).isEmpty();
   }
 }
