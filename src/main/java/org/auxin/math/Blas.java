@@ -38,6 +38,25 @@ public final class Blas {
     product(scale, a, true, b, false, keep, out);
   }
 
+  /** {@code out = keep * out + } the sum of a's rows, each times its weight; a is not empty. */
+  public static void sumRows(Matrix a, float[] weights, float keep, Matrix out) {
+    LIBRARY.sgemv(
+        "N",
+        a.columns,
+        a.rows,
+        1,
+        a.data,
+        a.offset,
+        a.columns,
+        weights,
+        0,
+        1,
+        keep,
+        out.data,
+        out.offset,
+        1);
+  }
+
   /** Adds the upper triangle of {@code a' a} to out's, which is all that {@link Cholesky} reads. */
   public static void addGram(Matrix a, Matrix out) {
     if (out.rows != a.columns || out.columns != a.columns) {

@@ -13,6 +13,10 @@ final class Biases {
       ones = new Matrix(rows.rows, 1);
       ones.fill(1);
     }
-    Blas.transposedTimes(1, ones.top(rows.rows), rows, keep, sum);
+    if (rows.rows > 0) {
+      Blas.sumRows(rows, ones.data, keep, sum);
+    } else if (keep == 0) {
+      sum.fill(0);
+    }
   }
 }
