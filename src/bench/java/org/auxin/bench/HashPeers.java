@@ -34,10 +34,12 @@ final class HashPeers {
 
   /**
    * A row's share of a round's products: two epochs of SVM margins, gradients and whitening, then
-   * h(x), t and the pulls, and two sets of decoder sums.
+   * h(x), t and the pulls, and two sets of decoder sums. Judging the model is not counted.
    */
   private static final double FLOPS_A_ROW =
-      2.0 * BITS * (2 * 3 * WIDTH + 2 * WIDTH + BITS + 2 * (WIDTH + BITS));
+      2.0
+          * BITS
+          * (2 * (2 * WIDTH + WIDTH * WIDTH / Batch.ROWS) + 2 * WIDTH + BITS + 2 * (WIDTH + BITS));
 
   private final Scores scores;
   private final Sift sift = Scores.SMALL ? Sift.small() : Sift.large();

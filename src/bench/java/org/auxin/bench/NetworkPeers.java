@@ -24,11 +24,12 @@ final class NetworkPeers {
   private static final double TARGET = Scores.SMALL ? 0.3 : 0.878;
   private static final int MOST_EPOCHS = 10;
 
-  /** MLlib cannot be judged while it trains, so it goes in legs; each starts L-BFGS afresh. */
-  private static final int FIRST_LEG = Scores.SMALL ? 10 : 100;
-
-  private static final int LATER_LEGS = 25;
-  private static final int MOST_ITERATIONS = 500;
+  /**
+   * MLlib cannot be judged while it trains, and going on from a model would cost its L-BFGS its
+   * memory. So it tries these many iterations, each from the start, and only the last try counts.
+   */
+  private static final int[] ITERATIONS =
+      Scores.SMALL ? new int[] {20} : new int[] {130, 170, 220, 300};
 
   private final Scores scores;
   private final Images images = Images.of("fashion-mnist");
@@ -112,20 +113,21 @@ final class NetworkPeers {
         new MultilayerPerceptronClassifier()
             .setLayers(new int[] {784, 256, 128, 10})
             .setBlockSize(128)
-            .setMaxIter(FIRST_LEG)
             .setSeed(1);
-    double seconds = 0;
-    double accuracy = 0;
-    for (int done = FIRST_LEG; done <= MOST_ITERATIONS && accuracy < TARGET; done += LATER_LEGS) {
+    double reachedIn = Scores.NONE;
+    for (int iterations : ITERATIONS) {
       long start = System.nanoTime();
-      MultilayerPerceptronClassificationModel model = perceptron.fit(rows);
-      seconds += (System.nanoTime() - start) / 1e9;
-      accuracy = new Images(rows, asVectors(images.test())).accuracy(model);
-      print("MLlib, %d iterations: %.4f in %.1f s", done, accuracy, seconds);
-      perceptron.setInitialWeights(model.weights()).setMaxIter(LATER_LEGS);
+      MultilayerPerceptronClassificationModel model = perceptron.setMaxIter(iterations).fit(rows);
+      double seconds = (System.nanoTime() - start) / 1e9;
+      double accuracy = new Images(rows, asVectors(images.test())).accuracy(model);
+      print("MLlib, %d iterations: %.4f in %.1f s", iterations, accuracy, seconds);
+      if (accuracy >= TARGET) {
+        reachedIn = seconds;
+        break;
+      }
     }
     rows.unpersist();
-    return accuracy >= TARGET ? seconds : Scores.NONE;
+    return reachedIn;
   }
 
   private static Dataset<Row> asVectors(Dataset<Row> images) {

@@ -3,6 +3,7 @@ package org.auxin.bench;
 import static org.auxin.bench.Bench.print;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -30,6 +31,7 @@ import org.auxin.rounds.Worker;
 public final class PipelineBenchmark {
   private static final String LAYERS = "8xres128";
   private static final int EPOCHS = 4;
+  private static final int TURNS = 4;
 
   private PipelineBenchmark() {}
 
@@ -46,38 +48,54 @@ public final class PipelineBenchmark {
         });
   }
 
-  private static void speed() {
-    Images images = Images.of("fashion-mnist");
-    double backprop = epoch(images, "backprop", "sync", 1, Double.NaN);
-    for (String strategy : List.of("sync", "ddg", "features-replay", "fdg")) {
-      epoch(images, "backprop", strategy, 2, backprop);
-    }
-    for (String rule : List.of("block-local", "minimizing-movement")) {
-      epoch(images, rule, "pipeline", 2, epoch(images, rule, "sync", 1, Double.NaN));
+  /** A rule and a strategy on some workers. */
+  private record Method(String rule, String strategy, int workers) {
+    NetworkClassificationModel fit(Images images) {
+      return new NetworkClassifier()
+          .setLayers(LAYERS)
+          .setEpochs(EPOCHS)
+          .setRule(rule)
+          .setStrategy(strategy)
+          .setPartitions(workers)
+          .fit(images.train());
     }
   }
 
-  private static double epoch(
-      Images images, String rule, String strategy, int workers, double alone) {
-    NetworkClassificationModel model =
-        new NetworkClassifier()
-            .setLayers(LAYERS)
-            .setEpochs(EPOCHS)
-            .setRule(rule)
-            .setStrategy(strategy)
-            .setPartitions(workers)
-            .fit(images.train());
-    double seconds = Bench.warmRoundSeconds(model);
-    print(
-        "%s, %s on %d: %.2f s and %.0f MB an epoch, %.2f times one worker's speed, %.1f MB in the largest worker",
-        rule,
-        strategy,
-        workers,
-        seconds,
-        Bench.metric(model, "bytesSent") / EPOCHS / 1e6,
-        workers == 1 ? 1 : alone / seconds,
-        largestWorker(rule, strategy, workers) / 1e6);
-    return seconds;
+  /**
+   * All methods take turns, and the first turn does not count: the compiler needs a core, which two
+   * workers lose to it and one does not.
+   */
+  private static void speed() {
+    Images images = Images.of("fashion-mnist");
+    List<Method> methods = new ArrayList<>(List.of(new Method("backprop", "sync", 1)));
+    for (String strategy : List.of("sync", "ddg", "features-replay", "fdg")) {
+      methods.add(new Method("backprop", strategy, 2));
+    }
+    for (String rule : List.of("block-local", "minimizing-movement")) {
+      methods.addAll(List.of(new Method(rule, "sync", 1), new Method(rule, "pipeline", 2)));
+    }
+    double[][] seconds = new double[methods.size()][TURNS];
+    double[] bytes = new double[methods.size()];
+    for (int turn = 0; turn < TURNS; turn++) {
+      for (int i = 0; i < methods.size(); i++) {
+        NetworkClassificationModel model = methods.get(i).fit(images);
+        seconds[i][turn] = Bench.warmRoundSeconds(model);
+        bytes[i] = Bench.metric(model, "bytesSent") / EPOCHS;
+      }
+    }
+    double alone = Double.NaN;
+    for (int i = 0; i < methods.size(); i++) {
+      Method method = methods.get(i);
+      double epoch = Bench.warm(Arrays.stream(seconds[i]));
+      alone = method.workers == 1 ? epoch : alone;
+      print(
+          "%s: %.2f s and %.0f MB an epoch, %.2f times one worker's speed, %.1f MB in the largest worker",
+          method,
+          epoch,
+          bytes[i] / 1e6,
+          alone / epoch,
+          largestWorker(method.rule, method.strategy, method.workers) / 1e6);
+    }
   }
 
   /**

@@ -1,6 +1,7 @@
 package org.auxin.hashing.train;
 
 import java.util.Arrays;
+import java.util.List;
 import org.auxin.hashing.Batch;
 import org.auxin.hashing.Decoder;
 import org.auxin.math.Blas;
@@ -19,30 +20,34 @@ final class DecoderSums {
   /** Floats count exactly this far, and sum this few batches without loss that matters. */
   private static final int BATCHES_PER_FLUSH = 32;
 
-  private final Matrix extended;
+  private final float[] ones = new float[Batch.ROWS];
+
+  // The column of ones is summed apart, since one column more than 64 slows a product by a fifth.
   private final Matrix codeProducts;
   private final Matrix rowProducts;
+  private final Matrix codeTotals;
+  private final Matrix rowTotals;
   private final double[] codeSums;
   private final double[] rowSums;
   private int unflushed;
 
   DecoderSums(int bits, int width) {
-    extended = new Matrix(Batch.ROWS, bits + 1);
-    extended.fill(1);
-    codeProducts = new Matrix(bits + 1, bits + 1);
-    rowProducts = new Matrix(bits + 1, width);
-    codeSums = new double[codeProducts.size()];
-    rowSums = new double[rowProducts.size()];
+    Arrays.fill(ones, 1);
+    codeProducts = new Matrix(bits, bits);
+    rowProducts = new Matrix(width, bits);
+    codeTotals = new Matrix(1, bits);
+    rowTotals = new Matrix(1, width);
+    codeSums = new double[(bits + 1) * (bits + 1)];
+    rowSums = new double[(bits + 1) * width];
   }
 
   /** Adds a batch of codes, as -1 and +1, and their scaled rows. */
-  void add(Matrix codes, Matrix x) {
-    Matrix z = extended.top(codes.rows);
-    for (int row = 0; row < z.rows; row++) {
-      System.arraycopy(codes.data, codes.start(row), z.data, z.start(row), codes.columns);
-    }
+  void add(Matrix z, Matrix x) {
     Blas.transposedTimes(1, z, z, 1, codeProducts);
-    Blas.transposedTimes(1, z, x, 1, rowProducts);
+    Blas.transposedTimes(1, x, z, 1, rowProducts);
+    Blas.sumRows(z, ones, 1, codeTotals);
+    Blas.sumRows(x, ones, 1, rowTotals);
+    codeSums[codeSums.length - 1] += z.rows;
     if (++unflushed == BATCHES_PER_FLUSH) {
       flush();
     }
@@ -54,10 +59,22 @@ final class DecoderSums {
   }
 
   private void flush() {
-    codeProducts.addTo(codeSums);
-    rowProducts.addTo(rowSums);
-    codeProducts.fill(0);
-    rowProducts.fill(0);
+    int bits = codeTotals.columns;
+    int width = rowTotals.columns;
+    for (int i = 0; i < bits; i++) {
+      for (int j = 0; j < bits; j++) {
+        codeSums[i * (bits + 1) + j] += codeProducts.get(i, j);
+      }
+      codeSums[i * (bits + 1) + bits] += codeTotals.data[i];
+      codeSums[bits * (bits + 1) + i] += codeTotals.data[i];
+    }
+    for (int d = 0; d < width; d++) {
+      for (int i = 0; i < bits; i++) {
+        rowSums[i * width + d] += rowProducts.get(d, i);
+      }
+      rowSums[bits * width + d] += rowTotals.data[d];
+    }
+    List.of(codeProducts, rowProducts, codeTotals, rowTotals).forEach(sums -> sums.fill(0));
     unflushed = 0;
   }
 
