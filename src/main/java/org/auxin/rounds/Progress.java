@@ -36,7 +36,7 @@ public record Progress(Consumer<String> lines) {
   }
 
   private static String number(double value) {
-    boolean isCount = value == Math.rint(value) && Math.abs(value) > 1 && Math.abs(value) < 1e12;
+    boolean isCount = value == Math.rint(value) && Math.abs(value) != 1 && Math.abs(value) < 1e12;
     return String.format(Locale.ROOT, isCount ? "%.0f" : "%.4g", value);
   }
 

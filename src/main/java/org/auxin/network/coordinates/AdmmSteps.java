@@ -2,8 +2,11 @@ package org.auxin.network.coordinates;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batches;
 import org.auxin.network.Job;
@@ -29,14 +32,29 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
     implements Program<Shard> {
   private static final int FAN_IN = 8;
 
+  /** The squared residuals of the output layer and of all hidden ones, summed over rows. */
+  private static final String RESIDUALS = "residuals";
+
   Training.Result run(Runner<Shard> runner) {
     int rounds = Math.multiplyExact(count, levels(runner.partitions()) + 1) + 1;
-    return Replica.gather(job, runner.run(this, rounds));
+    List<Bundle> reports = runner.run(this, rounds);
+    Training.Result result = Replica.gather(job, reports);
+    Bundle total =
+        reports.stream().map(r -> r.part("tally")).reduce(emptyTally(), Collectives::add);
+    double rows = (double) Math.max(1, total.count("rows"));
+    Map<String, Double> measures = new LinkedHashMap<>(result.measures());
+    measures.put("outputResidual", Math.sqrt(total.doubles(RESIDUALS)[0] / rows));
+    measures.put("hiddenResidual", Math.sqrt(total.doubles(RESIDUALS)[1] / rows));
+    return new Training.Result(result.weights(), measures);
   }
 
   @Override
   public Worker open(Place place, Shard shard, Bundle state) {
     return new Member(place, shard, state);
+  }
+
+  private static Bundle emptyTally() {
+    return new Bundle().putNumber("loss", 0).putCount("rows", 0).put(RESIDUALS, new double[2]);
   }
 
   private static int levels(int partitions) {
@@ -57,7 +75,7 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
     /** The sums of each layer that this partition has yet to pass on or solve. */
     private final Bundle held;
 
-    private final Bundle tally;
+    private Bundle tally;
 
     Member(Place place, Shard shard, Bundle state) {
       this.place = place;
@@ -67,10 +85,7 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
       draw = job.recipe().sampler().open(job, place, new Bundle());
       slacks = new SlackStep(admm, layers);
       held = state.part("held");
-      tally =
-          state.has("tally")
-              ? state.part("tally")
-              : new Bundle().putNumber("loss", 0).putCount("rows", 0);
+      tally = state.has("tally") ? state.part("tally") : emptyTally();
     }
 
     @Override
@@ -120,6 +135,11 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
       for (int from = 0; from < rows.length; from += Forward.ROWS) {
         int[] some = Arrays.copyOfRange(rows, from, Math.min(rows.length, from + Forward.ROWS));
         tally.doubles("loss")[0] += slacks.add(batches.of(some, 0), sums);
+        for (int layer = 0; layer <= layers.top(); layer++) {
+          Matrix move = slacks.move(layer);
+          tally.doubles(RESIDUALS)[layer == layers.top() ? 0 : 1] +=
+              Blas.dot(move.size(), move.data, 0, move.data, 0);
+        }
       }
       tally.longs("rows")[0] += rows.length;
     }
@@ -156,7 +176,7 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
       Span span = Span.cut(job.network().slots(), place.partitions(), false).get(place.partition());
       Bundle report = new Bundle().put("tally", tally).putCount("from", span.from());
       turn.report(report.put("weights", weights, span.from(), span.length()));
-      tally.putNumber("loss", 0).putCount("rows", 0);
+      tally = emptyTally();
     }
 
     @Override

@@ -14,6 +14,7 @@ import org.auxin.network.NetworkTrainer;
 import org.auxin.network.Recipe;
 import org.auxin.network.Toy;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
@@ -58,6 +59,21 @@ class AdmmTest {
       return Arrays.stream(Doubles.row(slacks.move(layer), row))
           .map(move -> admm.penalty(layers, layer) * move)
           .toArray();
+    }
+  }
+
+  @Test
+  void reportsResidualsThatShrinkAsItLearns() {
+    List<History.Round> rounds =
+        Toy.train(
+                Toy.recipe("rule=admm layers=32,16 epochs=10 batch=64"),
+                new MemoryRunner<>(Toy.dealt(Toy.clusters(600, 1), 2)))
+            .history()
+            .rounds();
+    for (String name : List.of("outputResidual", "hiddenResidual")) {
+      assertThat(rounds.get(9).measures().get(name))
+          .isPositive()
+          .isLessThan(rounds.get(0).measures().get(name) / 2);
     }
   }
 
