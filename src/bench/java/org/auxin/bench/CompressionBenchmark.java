@@ -2,6 +2,7 @@ package org.auxin.bench;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Locale;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.ml.NetworkClassificationModel;
@@ -55,14 +56,16 @@ public final class CompressionBenchmark {
       double lost = Bench.warmRoundSeconds(model) - seconds;
       double savedBitsALink = 8 * (bytes - sent) / 10 / 2;
       Bench.print(
-          "%s, %s: %.4f, %.1f MB (1/%.1f), %.2f s an epoch, pays below %.2f Gbit/s",
+          "%s, %s: %.4f, %.1f MB (1/%.1f), %.2f s an epoch, %s",
           strategy,
           codec,
           images.accuracy(model),
           sent / 1e6,
           bytes / sent,
           seconds + lost,
-          savedBitsALink / Math.max(0, lost) / 1e9);
+          lost < 0.05 * seconds
+              ? "no cost in time that shows"
+              : String.format(Locale.ROOT, "pays below %.2f Gbit/s", savedBitsALink / lost / 1e9));
     }
   }
 

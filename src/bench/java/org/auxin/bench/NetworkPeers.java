@@ -28,8 +28,7 @@ final class NetworkPeers {
    * MLlib cannot be judged while it trains, and going on from a model would cost its L-BFGS its
    * memory. So it tries these many iterations, each from the start, and only the last try counts.
    */
-  private static final int[] ITERATIONS =
-      Scores.SMALL ? new int[] {20} : new int[] {130, 170, 220, 300};
+  private static final int[] ITERATIONS = Scores.SMALL ? new int[] {20} : new int[] {220, 300, 400};
 
   private final Scores scores;
   private final Images images = Images.of("fashion-mnist");
