@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.feature.BucketedRandomProjectionLSH;
 import org.apache.spark.ml.feature.BucketedRandomProjectionLSHModel;
@@ -58,10 +59,9 @@ final class JoinPeers {
     Dataset<Row> theirs = join(lsh, queries, threshold).cache();
     double theirSeconds = Bench.seconds(theirs::count);
     double recall = Sift.overlap(theirs, truth);
-    double ourRecall = 0;
-    for (int rerank = Sift.K; ourRecall < recall; rerank += rerank / 2) {
-      ourRecall = Sift.overlap(model.setRerank(rerank).search(base, queries, Sift.K), truth);
-    }
+    IntToDoubleFunction recallAt =
+        rerank -> Sift.overlap(model.setRerank(rerank).search(base, queries, Sift.K), truth);
+    double ourRecall = recallAt.applyAsDouble(leastRerank(recallAt, recall));
     print("Recall: MLlib %.3f; Auxin %.3f, reranking %d", recall, ourRecall, model.getRerank());
 
     double ours = Bench.warmSeconds(5, () -> model.search(base, queries, Sift.K).collectAsList());
@@ -72,6 +72,25 @@ final class JoinPeers {
         ours + Bench.metric(model, "trainSeconds"),
         theirSeconds);
     List.of(base, queries, truth, theirs).forEach(Dataset::unpersist);
+  }
+
+  /** The shortest list, to within a twentieth, that reaches a recall. */
+  private static int leastRerank(IntToDoubleFunction recallAt, double recall) {
+    int tooFew = Sift.K - 1;
+    int enough = Sift.K;
+    while (recallAt.applyAsDouble(enough) < recall) {
+      tooFew = enough;
+      enough *= 2;
+    }
+    while (enough - tooFew > enough / 20) {
+      int middle = (tooFew + enough) / 2;
+      if (recallAt.applyAsDouble(middle) < recall) {
+        tooFew = middle;
+      } else {
+        enough = middle;
+      }
+    }
+    return enough;
   }
 
   private BucketedRandomProjectionLSHModel lsh(int tables, double length) {

@@ -151,8 +151,9 @@ public final class AsymmetricScan implements Scan {
   private static float[] norms(Decoder decoder, Codes codes) {
     int bits = codes.bits;
     float[][] gramTimesByte = gramTimesByte(Matrix.of(decoder.gram(), bits, bits));
-    float[] product = new float[bits];
-    float[] signs = new float[bits];
+    // Padded with zeros, for a sum in fours: each addition to one total waits for the last.
+    float[] product = new float[(bits + 3) / 4 * 4];
+    float[] signs = new float[product.length];
     float[] norms = new float[codes.count()];
     for (int row = 0; row < norms.length; row++) {
       Arrays.fill(product, 0);
@@ -164,8 +165,9 @@ public final class AsymmetricScan implements Scan {
       }
       codes.getSigns(row, 0, bits, signs, 0);
       float norm = 0;
-      for (int i = 0; i < bits; i++) {
-        norm += product[i] * signs[i];
+      for (int i = 0; i < product.length; i += 4) {
+        float first = product[i] * signs[i] + product[i + 1] * signs[i + 1];
+        norm += first + (product[i + 2] * signs[i + 2] + product[i + 3] * signs[i + 3]);
       }
       norms[row] = norm;
     }

@@ -73,9 +73,10 @@ class RulesTest {
     Learner learner = probe.learner(new Bundle());
     float[] weights = probe.weights();
     float[] gradient = new float[weights.length];
-    for (int step = 0; step < 400; step++) {
+    // At a constant step EP's loss ends wherever rounding takes it, so the step shrinks.
+    for (int step = 0; step < 800; step++) {
       learner.learn(weights, probe.batch(step), gradient);
-      Blas.axpy(weights.length, -0.03f, gradient, 0, weights, 0);
+      Blas.axpy(weights.length, -0.03f * (1 - step / 800f), gradient, 0, weights, 0);
     }
     assertThat(probe.loss(weights)).isLessThan(0.3 * probe.loss(probe.weights()));
     assertThat(weights[9 * 4]).as("the first convolution's bias").isNotZero();
