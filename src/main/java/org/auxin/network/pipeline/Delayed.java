@@ -93,12 +93,17 @@ public final class Delayed extends Staged {
     alone = "1".equals(settings.asMap().get("partitions"));
   }
 
-  /** Momentum is one more delay, and together they make the steps overshoot. One stage has none. */
+  /**
+   * Momentum is one more delay, and together they make the steps overshoot. One stage has none. A
+   * replay pairs an old error with a new pass, and can run away at Adam's usual rate.
+   */
   @Override
   public Settings preferences() {
-    return alone
-        ? Settings.DEFAULTS
-        : Settings.parse("adam.beta1=0", "adamw.beta1=0", "sgd.momentum=0.5");
+    if (alone) {
+      return Settings.DEFAULTS;
+    }
+    Settings calm = Settings.parse("adam.beta1=0", "adamw.beta1=0", "sgd.momentum=0.5");
+    return replays ? calm.with("adam.rate", 0.001).with("adamw.rate", 0.001) : calm;
   }
 
   @Override
