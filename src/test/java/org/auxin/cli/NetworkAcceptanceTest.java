@@ -39,6 +39,7 @@ class NetworkAcceptanceTest {
   }
 
   @Test
+  @Tag("long")
   void fashionMnistConvolutional() {
     assertThat(onImages("fashion-mnist", "--layers conv16,pool,conv32,pool,128 --epochs 10"))
         .isGreaterThanOrEqualTo(0.91);
@@ -49,28 +50,43 @@ class NetworkAcceptanceTest {
     assertThat(onImages("mnist", "--layers 256,128")).isGreaterThanOrEqualTo(0.98);
   }
 
+  /** One rule of each family: energy, targets and feedback. */
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "contrastive",
-        "fenchel",
-        "ep",
-        "continual-ep",
-        "dtp",
-        "ddtp",
-        "scaled-dtp",
-        "dfa",
-        "fixed-feedback",
-        "hebbian-feedback",
-        "svd-alignment"
-      })
+  @ValueSource(strings = {"ep", "ddtp", "dfa"})
   void mnistWithoutBackprop(String rule) {
     assertThat(onImages("mnist", "--layers 256,128 --epochs 10 --rule " + rule))
         .isGreaterThanOrEqualTo(0.96);
   }
 
+  @ParameterizedTest
+  @Tag("long")
+  @ValueSource(
+      strings = {
+        "contrastive",
+        "fenchel",
+        "continual-ep",
+        "dtp",
+        "scaled-dtp",
+        "fixed-feedback",
+        "hebbian-feedback",
+        "svd-alignment"
+      })
+  void mnistWithTheOtherRules(String rule) {
+    mnistWithoutBackprop(rule);
+  }
+
   @Test
-  void pipelinesStayCloseToBackprop() {
+  void fourStagesStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(4);
+  }
+
+  @Test
+  @Tag("long")
+  void twoStagesStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(2);
+  }
+
+  private void pipelinesStayCloseToBackprop(int stages) {
     String network = "--layers 8xres128 --epochs 10 ";
     double backprop = onImages("fashion-mnist", network + "--strategy sync");
     // Every stage needs a task slot of its own.
@@ -82,13 +98,11 @@ class NetworkAcceptanceTest {
             "fdg",
             "pipeline --rule block-local",
             "pipeline --rule minimizing-movement")) {
-      for (int stages : new int[] {2, 4}) {
-        assertThat(
-                onImages(
-                    "fashion-mnist", network + "--partitions " + stages + " --strategy " + method))
-            .as("%s on %d stages", method, stages)
-            .isGreaterThanOrEqualTo(backprop - 0.015);
-      }
+      assertThat(
+              onImages(
+                  "fashion-mnist", network + "--partitions " + stages + " --strategy " + method))
+          .as("%s on %d stages", method, stages)
+          .isGreaterThanOrEqualTo(backprop - 0.015);
     }
   }
 
