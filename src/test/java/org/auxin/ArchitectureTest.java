@@ -1,6 +1,7 @@
 package org.auxin;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -13,18 +14,20 @@ import org.junit.jupiter.api.Test;
 
 /** Holds the source to the table in docs/architecture.md. */
 class ArchitectureTest {
+  private static final List<String> MODEL_FAMILIES = List.of("hashing", "network", "graph");
   private static final List<List<String>> ROWS =
       List.of(
           List.of("error"),
-          List.of("math", "catalogue"),
+          List.of("config", "math"),
           List.of("rounds"),
-          List.of("hashing", "network", "graph"),
+          List.of("optim", "compress", "layer", "search"),
+          MODEL_FAMILIES,
           List.of("model"),
           List.of("report"),
           List.of("spark", "input"),
           List.of("ml"),
           List.of("cli"));
-  private static final int FIRST_ROW_WITH_SPARK = 6;
+  private static final int FIRST_ROW_WITH_SPARK = ROWS.indexOf(List.of("spark", "input"));
   private static final JavaClasses SOURCE =
       new ClassFileImporter().importPath(TestSpark.buildFolder().resolve("classes"));
 
@@ -40,6 +43,30 @@ class ArchitectureTest {
           .check(SOURCE);
     }
     noClasses().should().resideOutsideOfPackages(packages(0, ROWS.size())).check(SOURCE);
+  }
+
+  /** Each subpackage counts as a package of its own, so it cannot form a cycle with its parent. */
+  @Test
+  void noPackageIsInACycle() {
+    slices().matching("org.auxin.(**)").should().beFreeOfCycles().check(SOURCE);
+  }
+
+  @Test
+  void noModelFamilyImportsAnother() {
+    for (String family : MODEL_FAMILIES) {
+      String[] others =
+          MODEL_FAMILIES.stream()
+              .filter(other -> !other.equals(family))
+              .map(other -> "org.auxin." + other + "..")
+              .toArray(String[]::new);
+      noClasses()
+          .that()
+          .resideInAPackage("org.auxin." + family + "..")
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(others)
+          .check(SOURCE);
+    }
   }
 
   @Test

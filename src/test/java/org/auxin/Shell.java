@@ -11,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 
 /** A program run as a user would run it: in a process of its own, with no SPARK_HOME set. */
 public final class Shell {
-  private static final int MOST_MINUTES = 8;
+  private static final int MAX_MINUTES = 8;
 
   private final ProcessBuilder builder = new ProcessBuilder(new ArrayList<>());
 
@@ -62,7 +62,7 @@ public final class Shell {
     Path err = Files.createTempFile(TestSpark.buildFolder(), "shell", ".err");
     Process process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
     try {
-      assertThat(process.waitFor(MOST_MINUTES, TimeUnit.MINUTES))
+      assertThat(process.waitFor(MAX_MINUTES, TimeUnit.MINUTES))
           .as("%s ended", builder.command())
           .isTrue();
       return new Ended(process.exitValue(), Files.readString(out), Files.readString(err));

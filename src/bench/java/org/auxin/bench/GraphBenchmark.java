@@ -25,9 +25,9 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.SharedData;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
+import org.auxin.graph.GraphSolver;
 import org.auxin.graph.SmallGraph;
-import org.auxin.graph.Solver;
-import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
@@ -64,7 +64,7 @@ public final class GraphBenchmark {
   private static void solvers() {
     for (String name : GRAPHS) {
       GraphTables graph = read(name);
-      for (String solver : Solver.CHOICE.names()) {
+      for (String solver : GraphSolver.CHOICE.names()) {
         describe(
             name + ", " + solver,
             new GraphClassifier()
@@ -78,7 +78,7 @@ public final class GraphBenchmark {
 
   private static void cut() throws IOException, InterruptedException {
     for (String name : GRAPHS) {
-      Shard edges = SmallGraph.read(SharedData.path("graphs/" + name)).edges();
+      EdgeShard edges = SmallGraph.read(SharedData.path("graphs/" + name)).edges();
       StringBuilder text = new StringBuilder(edges.count() + " " + edges.entries() / 2 + "\n");
       for (int node = 0; node < edges.count(); node++) {
         for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {

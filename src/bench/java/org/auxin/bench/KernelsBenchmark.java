@@ -3,26 +3,26 @@ package org.auxin.bench;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
-import org.auxin.catalogue.Settings;
-import org.auxin.hashing.Batch;
+import org.auxin.config.Settings;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
+import org.auxin.hashing.CoordinateDescent;
 import org.auxin.hashing.Decoder;
 import org.auxin.hashing.Encoder;
-import org.auxin.hashing.Sweeps;
 import org.auxin.hashing.Vectors;
 import org.auxin.hashing.search.AsymmetricScan;
 import org.auxin.hashing.search.HammingScan;
-import org.auxin.hashing.search.Scan;
 import org.auxin.math.Backend;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.VectorBatch;
+import org.auxin.network.GradientTransform;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TransformState;
 import org.auxin.network.optimizer.Adam;
-import org.auxin.network.optimizer.Span;
-import org.auxin.network.optimizer.Stepper;
-import org.auxin.network.optimizer.Update;
 import org.auxin.rounds.Bundle;
+import org.auxin.search.Scan;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
@@ -70,9 +70,9 @@ public class KernelsBenchmark {
     Scan hamming;
     Scan asymmetric;
     Decoder.Projector projector;
-    Sweeps sweeps;
+    CoordinateDescent sweeps;
     Matrix hashes;
-    final Matrix codes = new Matrix(Batch.ROWS, BITS);
+    final Matrix codes = new Matrix(VectorBatch.ROWS, BITS);
 
     @Setup
     public void train() {
@@ -81,15 +81,15 @@ public class KernelsBenchmark {
           Vectors.generated(0, 5000, Sift.WIDTH)
               .train(Vectors.plan(BITS, "hashed", "linear", "itq", 2), 1)
               .model();
-      Encoder encoder = new Encoder(model, Batch.ROWS);
+      Encoder encoder = new Encoder(model, VectorBatch.ROWS);
       Codes stored = encoder.encode(Vectors.generated(0, CODES, Sift.WIDTH).stored());
       batch =
-          new Batch(model.scaling(), Batch.ROWS)
-              .read(Vectors.generated(CODES, Batch.ROWS, Sift.WIDTH).stored(), 0);
+          new VectorBatch(model.scaling(), VectorBatch.ROWS)
+              .read(Vectors.generated(CODES, VectorBatch.ROWS, Sift.WIDTH).stored(), 0);
       hamming = new HammingScan(model, stored);
       asymmetric = new AsymmetricScan(model, stored);
-      projector = model.decoder().projector(Batch.ROWS);
-      sweeps = new Sweeps(model.decoder().gram(), BITS, Batch.ROWS);
+      projector = model.decoder().projector(VectorBatch.ROWS);
+      sweeps = new CoordinateDescent(model.decoder().gram(), BITS, VectorBatch.ROWS);
       hashes = encoder.signs(batch).copy();
       for (int i = 0; i < hashes.size(); i++) {
         hashes.data[i] = hashes.data[i] < 0 ? -1 : 1;
@@ -102,11 +102,11 @@ public class KernelsBenchmark {
   public static class Step {
     final float[] gradient = gaussians(PARAMETERS, 1);
     final float[] direction = new float[PARAMETERS];
-    final Stepper.Step circumstances =
-        new Stepper.Step(gaussians(PARAMETERS, 2), 1, 128, new Bundle());
-    final Stepper adam =
-        ((Update) Adam.ENTRY.create(Settings.DEFAULTS))
-            .open(new Span(0, PARAMETERS, List.of()), new Bundle());
+    final TransformState.Step circumstances =
+        new TransformState.Step(gaussians(PARAMETERS, 2), 1, 128, new Bundle());
+    final TransformState adam =
+        ((GradientTransform) Adam.ENTRY.create(Settings.DEFAULTS))
+            .open(new ParameterSlice(0, PARAMETERS, List.of()), new Bundle());
   }
 
   /** Floating-point operations, so the score is in GFLOP/s. */
@@ -119,14 +119,14 @@ public class KernelsBenchmark {
 
   /** Pairs of a query and a code, in a search for the top 100. */
   @Benchmark
-  @OperationsPerInvocation(CODES * Batch.ROWS)
+  @OperationsPerInvocation(CODES * VectorBatch.ROWS)
   public long[][] hammingScan(Hashing state) {
     return state.hamming.nearest(state.batch, Sift.K);
   }
 
   /** As {@link #hammingScan}. */
   @Benchmark
-  @OperationsPerInvocation(CODES * Batch.ROWS)
+  @OperationsPerInvocation(CODES * VectorBatch.ROWS)
   public long[][] asymmetricScan(Hashing state) {
     return state.asymmetric.nearest(state.batch, Sift.K);
   }
@@ -134,7 +134,7 @@ public class KernelsBenchmark {
   /** Rows whose codes are improved from their hashes, with no penalty. */
   @Benchmark
   @OutputTimeUnit(TimeUnit.MICROSECONDS)
-  @OperationsPerInvocation(Batch.ROWS)
+  @OperationsPerInvocation(VectorBatch.ROWS)
   public Matrix zStep(Hashing state) {
     state.codes.copyFrom(state.hashes);
     state.sweeps.improve(state.projector.targets(state.batch), state.codes);

@@ -13,18 +13,18 @@ import org.auxin.math.Row;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Problem;
-import org.auxin.network.Recipe;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.NetworkShape;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.TrainingLoop;
-import org.auxin.rounds.Turn;
 import org.auxin.rounds.Worker;
 
 /** Pipelines beside {@code sync}. The parts are speed and movement. */
@@ -76,10 +76,10 @@ public final class PipelineBenchmark {
     }
     double[][] seconds = new double[methods.size()][TURNS];
     double[] bytes = new double[methods.size()];
-    for (int turn = 0; turn < TURNS; turn++) {
+    for (int context = 0; context < TURNS; context++) {
       for (int i = 0; i < methods.size(); i++) {
         NetworkClassificationModel model = methods.get(i).fit(images);
-        seconds[i][turn] = Bench.warmRoundSeconds(model);
+        seconds[i][context] = Bench.warmRoundSeconds(model);
         bytes[i] = Bench.metric(model, "bytesSent") / EPOCHS;
       }
     }
@@ -108,13 +108,13 @@ public final class PipelineBenchmark {
       Arrays.fill(pixels, (byte) id);
       rows.add(id, new Row.Bytes(pixels), id % 10);
     }
-    Recipe recipe =
-        Toy.recipe("layers=" + LAYERS + " epochs=1 rule=" + rule + " strategy=" + strategy);
+    TrainingConfig config =
+        ToyProblems.config("layers=" + LAYERS + " epochs=1 rule=" + rule + " strategy=" + strategy);
     Weighing runner =
-        new Weighing(new MemoryRunner<>(Toy.dealt(rows.build(), workers)), new long[1]);
+        new Weighing(new MemoryRunner<>(ToyProblems.dealt(rows.build(), workers)), new long[1]);
     TrainingLoop.run(
         new NetworkTrainer(
-            runner, recipe, Network.of(recipe, Problem.of(recipe, 784, Optional.empty(), 10))),
+            runner, config, Network.of(config, NetworkShape.of(config, 784, Optional.empty(), 10))),
         runner);
     return runner.largest[0];
   }
@@ -138,8 +138,8 @@ public final class PipelineBenchmark {
             Worker worker = program.open(place, shard, state);
             return new Worker() {
               @Override
-              public void step(Turn turn) {
-                worker.step(turn);
+              public void step(SuperstepContext context) {
+                worker.step(context);
                 largest[0] =
                     Math.max(
                         largest[0],

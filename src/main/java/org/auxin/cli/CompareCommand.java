@@ -8,17 +8,17 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkModel;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.report.Compared;
-import org.auxin.report.Subject;
-import org.auxin.spark.Fit;
+import org.auxin.network.train.NetworkTrainer;
+import org.auxin.report.ComparisonResult;
+import org.auxin.report.DataSummary;
 import org.auxin.spark.Output;
+import org.auxin.spark.SparkFit;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -69,58 +69,58 @@ final class CompareCommand extends FitCommand {
   @Override
   void check() {
     data.reading();
-    List<Contender> lineup = lineup();
-    if (lineup.stream().noneMatch(this::isValid)) {
-      estimator(lineup.get(0)).validate();
+    List<MethodSpec> comparisonPlan = comparisonPlan();
+    if (comparisonPlan.stream().noneMatch(this::isValid)) {
+      estimator(comparisonPlan.get(0)).validate();
     }
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
     Output folder = Output.folder(storage(spark), output, overwrite);
-    List<Contender> lineup = lineup();
+    List<MethodSpec> comparisonPlan = comparisonPlan();
     LabelledRows rows = network.read(spark, this);
     List<Dataset<Row>> cached = new ArrayList<>(List.of(rows.training()));
     rows.validation().ifPresent(cached::add);
-    List<Compared> results = new ArrayList<>();
+    List<ComparisonResult> results = new ArrayList<>();
     try {
-      StorageLevel level = Fit.cacheLevel(Settings.parse(data.methodOptions()));
+      StorageLevel level = SparkFit.cacheLevel(Settings.parse(data.methodOptions()));
       List<Long> counts =
-          cached.stream().map(table -> Fit.unwrapped(table.persist(level)::count)).toList();
-      lineup.stream()
+          cached.stream().map(table -> SparkFit.unwrapped(table.persist(level)::count)).toList();
+      comparisonPlan.stream()
           .filter(this::isValid)
           .findFirst()
           .ifPresent(first -> warmUp(first, rows, counts.get(0)));
-      for (Contender contender : lineup) {
+      for (MethodSpec spec : comparisonPlan) {
         err()
             .println(
                 "Method "
                     + (results.size() + 1)
                     + " of "
-                    + lineup.size()
+                    + comparisonPlan.size()
                     + ": "
-                    + contender.name());
+                    + spec.name());
         err().flush();
-        results.add(attempt(contender, rows));
+        results.add(attempt(spec, rows));
       }
     } finally {
       if (!spark.sparkContext().isStopped()) {
         cached.forEach(Dataset::unpersist);
       }
     }
-    if (results.stream().noneMatch(Compared::hasModel)) {
+    if (results.stream().noneMatch(ComparisonResult::hasModel)) {
       throw nothingTrained(results);
     }
-    Comparison comparison = new Comparison(results);
+    ComparisonTable comparison = new ComparisonTable(results);
     comparison.print(out());
     folder.writeFiles(
         comparison.files(
-            new Subject(input, rows.layout(), labels),
+            new DataSummary(input, rows.layout(), labels),
             "layers " + network.layers + " · seed " + seed));
     out().println("Report: " + reportIn(output));
   }
 
-  private List<Contender> lineup() {
+  private List<MethodSpec> comparisonPlan() {
     Settings shared = network.method();
     for (var option : Settings.parse(data.methodOptions()).asMap().entrySet()) {
       shared = shared.with(option.getKey(), option.getValue());
@@ -128,19 +128,19 @@ final class CompareCommand extends FitCommand {
     if (validation == null && !shared.has(NetworkOptions.HOLD_OUT)) {
       shared = shared.with(NetworkOptions.HOLD_OUT.key(), HELD_OUT);
     }
-    return Lineup.of(
+    return ComparisonPlan.of(
         methods,
         shared,
         Settings.DEFAULTS.with("layers", network.layers).with("task", network.task));
   }
 
-  private NetworkEstimator<?, ?> estimator(Contender contender) {
-    return network.estimator(this, contender.flags()).setOptions(contender.pairs());
+  private NetworkEstimator<?, ?> estimator(MethodSpec spec) {
+    return network.estimator(this, spec.flags()).setOptions(spec.pairs());
   }
 
-  private boolean isValid(Contender contender) {
+  private boolean isValid(MethodSpec spec) {
     try {
-      estimator(contender).validate();
+      estimator(spec).validate();
       return true;
     } catch (UserException refused) {
       return false;
@@ -148,7 +148,7 @@ final class CompareCommand extends FitCommand {
   }
 
   /** One untimed epoch on a sample, or the first method would pay for the JVM's compiling alone. */
-  private void warmUp(Contender first, LabelledRows rows, long count) {
+  private void warmUp(MethodSpec first, LabelledRows rows, long count) {
     Dataset<Row> sample = rows.training().sample(Math.min(1, WARM_UP_ROWS / (double) count), seed);
     try {
       new LabelledRows(sample, rows.validation().map(unused -> sample))
@@ -158,36 +158,36 @@ final class CompareCommand extends FitCommand {
     }
   }
 
-  private Compared attempt(Contender contender, LabelledRows rows) {
-    Compared.Status status;
+  private ComparisonResult attempt(MethodSpec spec, LabelledRows rows) {
+    ComparisonResult.Status status;
     String reason;
     String metrics = "{}";
     try {
-      NetworkModel<?> model = rows.fit(estimator(contender));
+      NetworkModel<?> model = rows.fit(estimator(spec));
       labels =
           model instanceof NetworkClassificationModel classifier
               ? List.of(classifier.labels())
               : labels;
       metrics = model.metricsJson();
       reason = model.divergence().orElse("");
-      status = reason.isEmpty() ? Compared.Status.OK : Compared.Status.DIVERGED;
+      status = reason.isEmpty() ? ComparisonResult.Status.OK : ComparisonResult.Status.DIVERGED;
     } catch (Exception | OutOfMemoryError failure) { // Spark throws checked exceptions undeclared.
       Optional<UserException> mistake = UserException.behind(failure);
       if (mistake.isPresent()) {
         reason = String.valueOf(mistake.get().getMessage());
         status =
             reason.startsWith(NetworkTrainer.DIVERGED)
-                ? Compared.Status.DIVERGED
-                : Compared.Status.REFUSED;
+                ? ComparisonResult.Status.DIVERGED
+                : ComparisonResult.Status.REFUSED;
       } else {
         LoggerFactory.getLogger(getClass())
-            .error("The method " + contender.name() + " failed.", failure);
+            .error("The method " + spec.name() + " failed.", failure);
         failures.add(new IllegalStateException("No method gave a model", failure));
         reason = rootCause(failure);
-        status = Compared.Status.FAILED;
+        status = ComparisonResult.Status.FAILED;
       }
     }
-    return new Compared(contender.name(), contender.asArguments(), status, reason, metrics);
+    return new ComparisonResult(spec.name(), spec.asArguments(), status, reason, metrics);
   }
 
   private static String rootCause(Throwable failure) {
@@ -196,11 +196,11 @@ final class CompareCommand extends FitCommand {
   }
 
   /** A reason that all methods share, such as a bad label column, is given once. */
-  private RuntimeException nothingTrained(List<Compared> results) {
+  private RuntimeException nothingTrained(List<ComparisonResult> results) {
     if (!failures.isEmpty()) {
       return failures.get(0);
     }
-    if (results.stream().map(Compared::reason).distinct().count() == 1) {
+    if (results.stream().map(ComparisonResult::reason).distinct().count() == 1) {
       return new UserException(results.get(0).reason());
     }
     StringBuilder message = new StringBuilder("No method gave a model.");

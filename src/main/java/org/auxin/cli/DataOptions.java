@@ -3,7 +3,7 @@ package org.auxin.cli;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,7 @@ final class DataOptions {
       description = "An option of a method or of the readers; 'auxin methods' lists them.")
   List<String> pairs = new ArrayList<>();
 
-  /** Read by {@link JobFile} before parsing. */
+  /** Read by {@link ConfigFile} before parsing. */
   @Option(
       names = "--config",
       paramLabel = "FILE",

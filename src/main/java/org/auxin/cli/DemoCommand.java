@@ -80,8 +80,8 @@ final class DemoCommand extends SparkCommand {
             new Line("ParMAC", hashed, "asymmetric"),
             new Line("optimized", optimized, "asymmetric")
           }) {
-        Retrieval quality =
-            Retrieval.of(line.model.setRank(line.rank).search(base, queries, K), truth);
+        RetrievalMetrics quality =
+            RetrievalMetrics.of(line.model.setRank(line.rank).search(base, queries, K), truth);
         table.row(
             line.name,
             line.rank,

@@ -9,14 +9,14 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.math.Backend;
-import org.auxin.math.ProductRate;
+import org.auxin.math.GemmThroughput;
 import picocli.CommandLine.Command;
 
 /** {@code auxin doctor}: what each executor really computes with. */
 @Command(name = "doctor", description = "Show the BLAS, threads and GFLOP/s of each executor.")
 final class DoctorCommand extends SparkCommand {
   /** Spark cannot address an executor, so tasks go out in waves until all have answered. */
-  private static final int MOST_WAVES = 20;
+  private static final int MAX_WAVES = 20;
 
   @Override
   void run(SparkSession spark) {
@@ -30,7 +30,7 @@ final class DoctorCommand extends SparkCommand {
           .map(unused -> examine())
           .collect()
           .forEach(row -> executors.putIfAbsent(row[0], row));
-    } while (executors.size() < registered(context) && ++waves < MOST_WAVES);
+    } while (executors.size() < registered(context) && ++waves < MAX_WAVES);
 
     out()
         .printf(
@@ -60,7 +60,7 @@ final class DoctorCommand extends SparkCommand {
       System.getProperty("java.version"),
       (Runtime.getRuntime().maxMemory() >> 20) + " MB",
       backend.threads() == 0 ? "unknown" : String.valueOf(backend.threads()),
-      String.format(Locale.ROOT, "%.1f", ProductRate.gigaflops()),
+      String.format(Locale.ROOT, "%.1f", GemmThroughput.gigaflops()),
       backend.description()
     };
   }

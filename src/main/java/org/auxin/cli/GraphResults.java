@@ -10,7 +10,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.Split;
+import org.auxin.graph.data.NodeSplit;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphTables;
@@ -66,11 +66,11 @@ final class GraphResults {
     String chosen =
         split != null
             ? split.toLowerCase(Locale.ROOT)
-            : graph.has(GraphTables.SPLIT) ? Split.TEST.word() : ALL;
+            : graph.has(GraphTables.SPLIT) ? NodeSplit.TEST.word() : ALL;
     Column judged = functions.col(Inputs.LABEL).isNotNull();
     if (!chosen.equals(ALL)) {
-      Split part =
-          Split.of(chosen)
+      NodeSplit part =
+          NodeSplit.of(chosen)
               .orElseThrow(
                   () ->
                       UserException.of(
@@ -92,6 +92,7 @@ final class GraphResults {
             : "Judging the " + chosen + " nodes.");
     notes.flush();
     Dataset<Row> predicted = model.transform(graph.nodes(), graph.edges()).where(judged);
-    return Quality.ofClasses(predicted.select(Inputs.LABEL, PREDICTION), List.of(model.labels()));
+    return PredictionMetrics.ofClasses(
+        predicted.select(Inputs.LABEL, PREDICTION), List.of(model.labels()));
   }
 }

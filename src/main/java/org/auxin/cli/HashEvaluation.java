@@ -67,13 +67,13 @@ final class HashEvaluation {
     try {
       neighbours.persist();
       codes.persist();
-      Retrieval hamming =
-          Retrieval.of(model.setRank("hamming").search(codes, asked, k), neighbours);
-      Retrieval asymmetric =
-          Retrieval.of(model.setRank("asymmetric").search(codes, asked, k), neighbours);
-      Retrieval chosen = ranking.isHamming() ? hamming : asymmetric;
+      RetrievalMetrics hamming =
+          RetrievalMetrics.of(model.setRank("hamming").search(codes, asked, k), neighbours);
+      RetrievalMetrics asymmetric =
+          RetrievalMetrics.of(model.setRank("asymmetric").search(codes, asked, k), neighbours);
+      RetrievalMetrics chosen = ranking.isHamming() ? hamming : asymmetric;
       if (ranking.rerank > 0) {
-        chosen = Retrieval.of(ranking.applyTo(model).search(base, asked, k), neighbours);
+        chosen = RetrievalMetrics.of(ranking.applyTo(model).search(base, asked, k), neighbours);
       }
       if (chosen.queries() == 0) {
         throw new UserException("The input has too few rows to take queries from. Add --queries.");

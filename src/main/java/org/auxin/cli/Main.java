@@ -89,7 +89,7 @@ public final class Main {
             .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
     try {
       return commands.execute(
-          JobFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments));
+          ConfigFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments));
     } catch (UserException | OutOfMemoryError failure) {
       return report(failure, err);
     } finally {

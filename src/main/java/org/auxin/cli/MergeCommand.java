@@ -7,7 +7,7 @@ import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
@@ -19,7 +19,7 @@ import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.merge.Merge;
+import org.auxin.network.merge.MergeMethod;
 import org.auxin.spark.Output;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -53,7 +53,7 @@ final class MergeCommand extends SparkCommand {
       names = "--merge",
       paramLabel = "NAME",
       description = "gram (default), activations, weights or average.")
-  String merge = Merge.OPTION.defaultValue();
+  String merge = MergeMethod.OPTION.defaultValue();
 
   @Option(names = "--overwrite", description = "Replace an earlier model.")
   boolean overwrite;
@@ -63,7 +63,7 @@ final class MergeCommand extends SparkCommand {
   @Override
   void check() {
     data.checkReadingOnly();
-    Merge.of(Settings.DEFAULTS.with(Merge.OPTION.key(), merge));
+    MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), merge));
   }
 
   @Override

@@ -2,17 +2,17 @@ package org.auxin.cli;
 
 import java.io.PrintWriter;
 import java.util.List;
-import org.auxin.catalogue.Choice;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.InputOption;
+import org.auxin.config.MethodChoice;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
 import org.auxin.graph.GraphOptions;
-import org.auxin.graph.Solver;
+import org.auxin.graph.GraphSolver;
 import org.auxin.hashing.train.HashMethods;
-import org.auxin.input.InputOption;
 import org.auxin.input.ReadOptions;
-import org.auxin.network.Catalogue;
 import org.auxin.network.NetworkOptions;
-import org.auxin.spark.Fit;
+import org.auxin.network.train.MethodRegistry;
+import org.auxin.spark.SparkFit;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -30,14 +30,14 @@ final class MethodsCommand implements Runnable {
   boolean markdown;
 
   /** The choices of one command, and the options that hold whatever is chosen. */
-  private record Section(String title, List<Choice<?>> choices, List<Option<?>> options) {}
+  private record Section(String title, List<MethodChoice<?>> choices, List<Option<?>> options) {}
 
   private static List<Section> sections() {
     return List.of(
         new Section("train hash", HashMethods.CHOICES, HashMethods.OPTIONS),
-        new Section("train network", List.copyOf(Catalogue.CHOICES), NetworkOptions.ALL),
-        new Section("train graph", List.of(Solver.CHOICE), GraphOptions.ALL),
-        new Section("Every train command", List.of(), Fit.OPTIONS),
+        new Section("train network", List.copyOf(MethodRegistry.CHOICES), NetworkOptions.ALL),
+        new Section("train graph", List.of(GraphSolver.CHOICE), GraphOptions.ALL),
+        new Section("Every train command", List.of(), SparkFit.OPTIONS),
         new Section(
             "Reading files",
             List.of(),
@@ -65,9 +65,9 @@ final class MethodsCommand implements Runnable {
   private static void printText(Section section, PrintWriter out) {
     out.println("\n" + section.title());
     printOptions(section.options(), "  ", out);
-    for (Choice<?> choice : section.choices()) {
+    for (MethodChoice<?> choice : section.choices()) {
       out.println("\n  --" + choice.name() + ": " + choice.question());
-      for (Entry<?> entry : choice.entries()) {
+      for (MethodEntry<?> entry : choice.entries()) {
         out.println("    " + entry.name() + ": " + entry.summary());
         if (!entry.paper().isEmpty()) {
           out.println("      paper: " + entry.paper());
@@ -92,10 +92,10 @@ final class MethodsCommand implements Runnable {
           .forEach(
               o -> printRow(out, "`" + o.key() + "`", o.defaultValue().toString(), explained(o)));
     }
-    for (Choice<?> choice : section.choices()) {
+    for (MethodChoice<?> choice : section.choices()) {
       out.println("\n### `--" + choice.name() + "`: " + choice.question());
       out.println("\n| Name | Method | Paper | Options |\n|---|---|---|---|");
-      for (Entry<?> entry : choice.entries()) {
+      for (MethodEntry<?> entry : choice.entries()) {
         List<String> options =
             entry.options().stream()
                 .map(o -> "`" + o.key() + "=" + o.defaultValue() + "` " + explained(o))

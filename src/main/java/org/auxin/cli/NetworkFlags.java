@@ -3,7 +3,7 @@ package org.auxin.cli;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkEstimator;

@@ -82,8 +82,8 @@ final class NetworkResults {
     ReadOptions labelled = reading.labels(ReadOptions.LabelUse.REQUIRED).label(label);
     Dataset<Row> predicted = model.transform(Inputs.read(spark, input, labelled));
     return model instanceof NetworkClassificationModel classifier
-        ? Quality.ofClasses(
+        ? PredictionMetrics.ofClasses(
             predicted.select(Inputs.LABEL, PREDICTION), List.of(classifier.labels()))
-        : Quality.ofNumbers(predicted.select(Inputs.LABEL, PREDICTION));
+        : PredictionMetrics.ofNumbers(predicted.select(Inputs.LABEL, PREDICTION));
   }
 }

@@ -13,15 +13,15 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.hashing.train.Workload;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.rounds.RingShape;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.Fit;
 import org.auxin.spark.PeerTransport;
-import org.auxin.spark.RoundCost;
+import org.auxin.spark.SparkFit;
+import org.auxin.spark.SuperstepCost;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Model.CommandSpec;
@@ -36,7 +36,7 @@ import picocli.CommandLine.Option;
     modelTransformer = PlanCommand.WritesNothing.class)
 final class PlanCommand extends TrainHashCommand {
   private static final int TRIAL_ROUNDS = 4;
-  private static final int FEWEST_ROWS = 200;
+  private static final int MIN_ROWS = 200;
 
   @Option(
       names = "--trial-rows",
@@ -59,7 +59,7 @@ final class PlanCommand extends TrainHashCommand {
   @Override
   void check() {
     super.check();
-    atLeast(FEWEST_ROWS, trialRows, "--trial-rows");
+    atLeast(MIN_ROWS, trialRows, "--trial-rows");
     if (rounds != null) {
       atLeast(1, rounds, "--rounds");
     }
@@ -69,7 +69,7 @@ final class PlanCommand extends TrainHashCommand {
   void run(SparkSession spark) throws IOException {
     Dataset<Row> vectors = vectors(spark);
     Optional<Dataset<Row>> queries = validation(spark, vectors);
-    long rows = Fit.unwrapped(vectors::count);
+    long rows = SparkFit.unwrapped(vectors::count);
     Dataset<Row> sample = vectors.limit(trialRows).cache();
     try {
       plan(spark, rows, sample, queries).print(out());
@@ -87,24 +87,24 @@ final class PlanCommand extends TrainHashCommand {
     RingShape ring = workload.ring();
     int bits = ring.submodels();
 
-    Trial fewerRows =
-        trial(1, bits, sample, Math.max(count / 4, Math.min(count, FEWEST_ROWS)), queries);
-    Trial alone = trial(1, bits, sample, count, queries);
+    RoundTiming fewerRows =
+        trial(1, bits, sample, Math.max(count / 4, Math.min(count, MIN_ROWS)), queries);
+    RoundTiming alone = trial(1, bits, sample, count, queries);
     // A model to continue from fixes the bits.
-    Trial otherBits =
+    RoundTiming otherBits =
         previous == null && ring.laps() > 0
             ? trial(1, bits >= 24 ? 8 : 32, sample, count, queries)
             : alone;
     SortedMap<Integer, Double> measured = new TreeMap<>(Map.of(1, alone.seconds()));
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
-    int cores = Math.min(context.defaultParallelism(), PlanReport.MOST_WORKERS);
+    int cores = Math.min(context.defaultParallelism(), PlanReport.MAX_WORKERS);
     for (int workers = 2; workers < 2 * cores; workers *= 2) {
       int used = Math.min(workers, cores);
       measured.put(used, trial(used, bits, sample, count, queries).seconds());
     }
 
     err().println("Timing Spark's empty rounds.");
-    SpeedUp.Overhead overhead = RoundCost.measure(context, runner.equals(PeerTransport.NAME));
+    SpeedUp.Overhead overhead = SuperstepCost.measure(context, runner.equals(PeerTransport.NAME));
     return new PlanReport(
         new SpeedUp(rows, ring, alone.work(ring.laps(), fewerRows, otherBits), overhead),
         rounds == null ? workload.rounds() : rounds,
@@ -113,7 +113,7 @@ final class PlanCommand extends TrainHashCommand {
         measured);
   }
 
-  private Trial trial(
+  private RoundTiming trial(
       int workers, int length, Dataset<Row> sample, int rows, Optional<Dataset<Row>> queries) {
     err()
         .printf(
@@ -129,7 +129,7 @@ final class PlanCommand extends TrainHashCommand {
           Stream.concat(Arrays.stream(estimator.getOptions()), Stream.of("parmac.z-step=sweeps"))
               .toArray(String[]::new));
     }
-    return Trial.of(rows, length, fit(estimator, sample.limit(rows), queries).metricsJson());
+    return RoundTiming.of(rows, length, fit(estimator, sample.limit(rows), queries).metricsJson());
   }
 
   private HashEstimator brief(int workers) {

@@ -17,7 +17,7 @@ import org.auxin.rounds.SpeedUp;
  */
 record PlanReport(
     SpeedUp model, int rounds, int asked, long trialRows, SortedMap<Integer, Double> measured) {
-  static final int MOST_WORKERS = 1024;
+  static final int MAX_WORKERS = 1024;
 
   /** A count is nearly as good as the best if it takes at most this many times as long. */
   private static final double NEARLY = 1.1;
@@ -27,7 +27,7 @@ record PlanReport(
   }
 
   void print(PrintWriter out) {
-    int best = model.best(MOST_WORKERS);
+    int best = model.best(MAX_WORKERS);
     out.println(
         format(
             "Prediction for %,d rows and %d rounds, by ParMAC's speed-up model:",
@@ -54,7 +54,7 @@ record PlanReport(
 
   private TextTable predictions(int best) {
     SortedSet<Integer> counts = new TreeSet<>(List.of(best, asked));
-    for (int count = 1; count <= MOST_WORKERS; count *= 2) {
+    for (int count = 1; count <= MAX_WORKERS; count *= 2) {
       counts.add(count);
     }
     TextTable table =

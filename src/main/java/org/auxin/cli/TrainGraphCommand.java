@@ -2,7 +2,7 @@ package org.auxin.cli;
 
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
-import org.auxin.graph.Solver;
+import org.auxin.graph.GraphSolver;
 import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
@@ -27,7 +27,7 @@ final class TrainGraphCommand extends TrainCommand {
       paramLabel = "NAME",
       order = 2,
       description = "admm (default), admm-paper or adam.")
-  String solver = Solver.CHOICE.defaultName();
+  String solver = GraphSolver.CHOICE.defaultName();
 
   @Option(
       names = "--label",

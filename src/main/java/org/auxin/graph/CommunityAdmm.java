@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
 import org.auxin.graph.data.Community;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * curvature. No step depends on where the communities' borders run.
  */
 record CommunityAdmm(double rho, double nu, double lambda, double momentum, int gramWidth)
-    implements Solver, Serializable {
+    implements GraphSolver, Serializable {
   static final String PAPER =
       "Li, Wang, Wang, Cheng and Zhao, Community-based Layerwise Distributed Training of Graph"
           + " Convolutional Networks";
@@ -48,8 +48,8 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
           16_384,
           "inputs wider than this use conjugate gradients in place of a Gram matrix");
 
-  static final Entry<Solver> ENTRY =
-      new Entry<>(
+  static final MethodEntry<GraphSolver> ENTRY =
+      new MethodEntry<>(
           "admm",
           "community ADMM on the training nodes' neighbourhoods, with ridge solves for the weights",
           PAPER,
@@ -69,14 +69,14 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
   }
 
   /** One round of messages in the update of Z and U. The forward pass rides along. */
-  private Bundle hop(int hop, Coordinates at) {
+  private Bundle hop(int hop, AdmmVariables at) {
     Gcn network = at.network();
     int last = network.depth();
     if (hop == 0) {
       shareErrors(at);
       return new Bundle();
     }
-    Matrix forward = network.forward(hop, at.mail());
+    Matrix forward = network.forward(hop, at.exchange());
     if (hop == 1) {
       updateHidden(at, forward.top(at.rows(1)));
     } else if (hop == 2) {
@@ -85,29 +85,29 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
     }
     return hop < last
         ? new Bundle()
-        : weightSums(at).put("scores", Risk.scores(forward, at.mail().community));
+        : weightSums(at).put("scores", CrossEntropy.scores(forward, at.exchange().community));
   }
 
   /** The second-order messages: how each layer wants its sums to change, over its penalty. */
-  private void shareErrors(Coordinates at) {
+  private void shareErrors(AdmmVariables at) {
     int last = at.network().depth();
     for (int layer = 2; layer <= last; layer++) {
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix errors =
           layer == last
-              ? Dense.plus(at.outputTargets(rho), -1, sums)
-              : Dense.gate(at.gap(layer, sums), sums);
-      at.mail().share("s" + layer, errors);
+              ? DenseOps.plus(at.outputTargets(rho), -1, sums)
+              : DenseOps.gate(at.gap(layer, sums), sums);
+      at.exchange().share("s" + layer, errors);
     }
   }
 
   /** Every hidden layer moves by itself, from the others' values of the round before. */
-  private void updateHidden(Coordinates at, Matrix firstSums) {
+  private void updateHidden(AdmmVariables at, Matrix firstSums) {
     Gcn network = at.network();
     for (int layer = 1; layer < network.depth(); layer++) {
       Matrix sums = layer == 1 ? firstSums : at.sums(layer, network.layer(layer));
-      List<Mail.Piece> errors = at.mail().shared("s" + (layer + 1));
-      Matrix outputs = Dense.relu(sums);
+      List<HaloExchange.Piece> errors = at.exchange().shared("s" + (layer + 1));
+      Matrix outputs = DenseOps.relu(sums);
       double pull = layer + 1 == network.depth() ? rho / nu : 1;
       Matrix z = at.z(layer);
       Matrix gap =
@@ -118,17 +118,17 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
               network.layer(layer + 1),
               pull,
               at.state().floats("bound" + layer));
-      at.setHidden(layer, Dense.add(outputs, 1, gap));
+      at.setHidden(layer, DenseOps.add(outputs, 1, gap));
       if (layer == 1) {
         // The first layer's inputs never change, so its sums need not be worked out again.
-        at.state().putNumber("firstGap", Dense.square(gap));
-        at.state().put("firstPull", at.inputsTransposedTimes(1, Dense.gate(gap, sums)));
+        at.state().putNumber("firstGap", DenseOps.square(gap));
+        at.state().put("firstPull", at.inputsTransposedTimes(1, DenseOps.gate(gap, sums)));
       }
     }
   }
 
   /** This community's share of each layer's normal equations, and of the measures. */
-  private Bundle weightSums(Coordinates at) {
+  private Bundle weightSums(AdmmVariables at) {
     int last = at.network().depth();
     Bundle out = at.outputMeasures().put("pull1", at.state().matrix("firstPull"));
     at.state().remove("firstPull");
@@ -136,13 +136,13 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
     for (int layer = 2; layer < last; layer++) {
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix gap = at.gap(layer, sums);
-      gaps += Dense.square(gap);
-      out.put("pull" + layer, at.inputsTransposedTimes(layer, Dense.gate(gap, sums)));
+      gaps += DenseOps.square(gap);
+      out.put("pull" + layer, at.inputsTransposedTimes(layer, DenseOps.gate(gap, sums)));
     }
     for (int layer = 2; layer <= last; layer++) {
-      out.put("gram" + layer, Dense.cross(at.inputs(layer), at.inputs(layer)));
+      out.put("gram" + layer, DenseOps.cross(at.inputs(layer), at.inputs(layer)));
     }
-    return out.put("targets", Dense.cross(at.inputs(last), at.outputTargets(rho)))
+    return out.put("targets", DenseOps.cross(at.inputs(last), at.outputTargets(rho)))
         .putNumber("hidden", gaps);
   }
 
@@ -163,7 +163,7 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
 
     @Override
     public void start(Gcn network) {
-      Coordinates.start(runner, network, false);
+      AdmmVariables.start(runner, network, false);
       CoordinateStep.findBounds(runner, network.depth());
     }
 
@@ -176,7 +176,8 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       }
       // (rho M'M + lambda I) W = M'(rho Z_L + U), exactly.
       Matrix old = network.layer(last);
-      Cholesky system = Ridge.factor(sums.doubles("gram" + last), old.rows, admm.lambda / admm.rho);
+      Cholesky system =
+          DistributedRidge.factor(sums.doubles("gram" + last), old.rows, admm.lambda / admm.rho);
       next.add(Matrix.of(system.solve(sums.doubles("targets")), old.rows, old.columns));
       return new Gcn(next);
     }
@@ -185,39 +186,42 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
     private Matrix stepHidden(int layer, Gcn network, Bundle sums) {
       Matrix weights = network.layer(layer);
       double ridge = ridge(layer) / admm.nu;
-      Matrix downhill = Dense.plus(sums.matrix("pull" + layer), -ridge, weights);
+      Matrix downhill = DenseOps.plus(sums.matrix("pull" + layer), -ridge, weights);
       if (firstLayer == null) {
         firstLayer =
-            Ridge.ofFeatures(runner, network.inputs(), network.depth() - 1, ridge, admm.gramWidth);
+            DistributedRidge.ofFeatures(
+                runner, network.inputs(), network.depth() - 1, ridge, admm.gramWidth);
       }
       Matrix step =
           layer == 1
               ? firstLayer.apply(downhill)
-              : Ridge.solve(
-                  Ridge.factor(sums.doubles("gram" + layer), weights.rows, ridge), downhill);
+              : DistributedRidge.solve(
+                  DistributedRidge.factor(sums.doubles("gram" + layer), weights.rows, ridge),
+                  downhill);
       if (memory.has("step" + layer)) {
-        Dense.add(step, admm.momentum, memory.matrix("step" + layer));
+        DenseOps.add(step, admm.momentum, memory.matrix("step" + layer));
       }
       memory.put("step" + layer, step);
-      return Dense.plus(weights, 1, step);
+      return DenseOps.plus(weights, 1, step);
     }
 
     @Override
     public Bundle pass(Gcn network) {
       CommunityAdmm method = admm;
-      return Mail.run(
+      return HaloExchange.run(
           runner,
           network.depth() + 1,
-          (hop, mail, state) -> method.hop(hop, new Coordinates(network, mail, state, false)));
+          (hop, exchange, state) ->
+              method.hop(hop, new AdmmVariables(network, exchange, state, false)));
     }
 
     @Override
     public Map<String, Double> measures(Gcn network, Bundle sums) {
       double ridgeTerm = 0;
       for (int layer = 1; layer <= network.depth(); layer++) {
-        ridgeTerm += ridge(layer) / 2 * Dense.square(network.layer(layer));
+        ridgeTerm += ridge(layer) / 2 * DenseOps.square(network.layer(layer));
       }
-      return Coordinates.measures(sums, admm.nu, ridgeTerm);
+      return AdmmVariables.measures(sums, admm.nu, ridgeTerm);
     }
 
     /** The first layer's ridge is as if the inputs had unit length, so their scale is no matter. */

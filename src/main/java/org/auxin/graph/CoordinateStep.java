@@ -2,9 +2,9 @@ package org.auxin.graph;
 
 import java.util.List;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
-import org.auxin.math.Spectra;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 
@@ -24,21 +24,21 @@ final class CoordinateStep {
 
   /** Stores d for each hidden layer, in three rounds of messages. */
   static void findBounds(Runner<Community> runner, int depth) {
-    Mail.run(
+    HaloExchange.run(
         runner,
         3,
-        (hop, mail, state) -> {
+        (hop, exchange, state) -> {
           for (int layer = 1; layer < depth; layer++) {
             String name = "bound" + layer;
-            int rows = mail.community.within(depth - layer);
+            int rows = exchange.community.within(depth - layer);
             if (hop == 0) {
               Matrix ones = new Matrix(rows, 1);
               ones.fill(1);
-              mail.spread(name, ones, depth - layer - 1);
+              exchange.spread(name, ones, depth - layer - 1);
             } else if (hop == 1) {
-              mail.share(name, mail.sum(name));
+              exchange.share(name, exchange.sum(name));
             } else {
-              state.put(name, Mail.pullBack(mail.shared(name), rows).data);
+              state.put(name, HaloExchange.pullBack(exchange.shared(name), rows).data);
             }
           }
           return new Bundle();
@@ -52,23 +52,29 @@ final class CoordinateStep {
    * @param errors E, the second-order messages
    */
   static Matrix gap(
-      Matrix z, Matrix outputs, List<Mail.Piece> errors, Matrix weights, double c, float[] bounds) {
+      Matrix z,
+      Matrix outputs,
+      List<HaloExchange.Piece> errors,
+      Matrix weights,
+      double c,
+      float[] bounds) {
     int width = weights.columns;
-    Matrix pulls = Mail.pullBack(errors, z.rows);
-    Matrix held = Dense.add(Dense.times(z, weights), -1, Dense.times(outputs, weights));
+    Matrix pulls = HaloExchange.pullBack(errors, z.rows);
+    Matrix held = DenseOps.add(DenseOps.times(z, weights), -1, DenseOps.times(outputs, weights));
     for (int row = 0; row < z.rows; row++) {
-      Sparse.addRow(bounds[row], held, row, pulls, row);
+      CsrMatrix.addRow(bounds[row], held, row, pulls, row);
     }
-    Spectra.Eigen eigen = Spectra.ofSymmetric(Dense.cross(weights, weights), width);
+    Decompositions.Eigen eigen =
+        Decompositions.ofSymmetric(DenseOps.cross(weights, weights), width);
     Matrix axes = Matrix.of(eigen.vectors(), width, width);
-    Matrix turned = Dense.addTimesTransposed(1, pulls, axes, new Matrix(z.rows, width));
+    Matrix turned = DenseOps.addTimesTransposed(1, pulls, axes, new Matrix(z.rows, width));
     for (int row = 0; row < z.rows; row++) {
       for (int i = 0; i < width; i++) {
         double curvature = 1 + c * bounds[row] * Math.max(0, eigen.values()[i]);
         turned.set(row, i, (float) (c * turned.get(row, i) / curvature));
       }
     }
-    Matrix back = Dense.addTimesTransposed(1, axes, weights, new Matrix(width, weights.rows));
-    return Dense.times(turned, back);
+    Matrix back = DenseOps.addTimesTransposed(1, axes, weights, new Matrix(width, weights.rows));
+    return DenseOps.times(turned, back);
   }
 }

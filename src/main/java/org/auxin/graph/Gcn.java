@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Roster;
+import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
@@ -47,14 +47,15 @@ public record Gcn(List<Matrix> weights) implements Serializable {
    *
    * @return the layer's values before the ReLU
    */
-  public Matrix forward(int layer, Mail mail) {
-    Community community = mail.community;
+  public Matrix forward(int layer, HaloExchange exchange) {
+    Community community = exchange.community;
     Matrix sums =
         layer == 1
             ? community.features().times(community.size(), layer(1))
-            : mail.sum("forward" + layer);
+            : exchange.sum("forward" + layer);
     if (layer < depth()) {
-      mail.spread("forward" + (layer + 1), Dense.reluTimes(sums, layer(layer + 1)), Roster.FAR);
+      exchange.spread(
+          "forward" + (layer + 1), DenseOps.reluTimes(sums, layer(layer + 1)), NodeTable.FAR);
     }
     return sums;
   }

@@ -3,14 +3,12 @@ package org.auxin.graph;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
 import org.auxin.graph.data.Community;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Slot;
-import org.auxin.network.optimizer.Adam;
-import org.auxin.network.optimizer.Span;
-import org.auxin.network.optimizer.Stepper;
+import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 
@@ -19,13 +17,13 @@ import org.auxin.rounds.Runner;
  * pass takes first-order messages and the backward pass second-order ones, so the gradient is
  * exact.
  */
-record GraphAdam(double rate, double decay) implements Solver {
+record GraphAdam(double rate, double decay) implements GraphSolver {
   private static final Option<Double> RATE = Option.positive("adam.rate", 0.05, "the step size");
   private static final Option<Double> DECAY =
       Option.number("adam.decay", 5e-5, 0, Double.MAX_VALUE, "the L2 penalty on the weights");
 
-  static final Entry<Solver> ENTRY =
-      new Entry<>(
+  static final MethodEntry<GraphSolver> ENTRY =
+      new MethodEntry<>(
           "adam",
           "full-batch backpropagation with Adam, on the same communities",
           "Kipf and Welling, Semi-Supervised Classification with Graph Convolutional Networks",
@@ -61,7 +59,7 @@ record GraphAdam(double rate, double decay) implements Solver {
         double objective = sums.doubles("scores/train")[2] / (double) survey.trainingNodes();
         for (int layer = 1; layer <= network.depth(); layer++) {
           double size = inputSize(layer, survey);
-          objective += decay / 2 * size * size * Dense.square(network.layer(layer));
+          objective += decay / 2 * size * size * DenseOps.square(network.layer(layer));
         }
         return Map.of("objective", objective);
       }
@@ -72,17 +70,16 @@ record GraphAdam(double rate, double decay) implements Solver {
   private Matrix step(int layer, Matrix weights, Bundle sums, Survey survey, Bundle memory) {
     double size = inputSize(layer, survey);
     Matrix change =
-        Dense.scaled(1 / (size * (double) survey.trainingNodes()), sums.matrix("gradient" + layer));
-    Slot slot = new Slot("weights", Slot.Kind.WEIGHT, 0, weights.rows, weights.columns);
-    Stepper adam =
-        new Adam(rate, 0.9, 0.999, 1e-8, decay, false)
-            .open(Span.whole(List.of(slot)), memory.part("layer" + layer));
-    adam.step(
-        change.data,
-        new Stepper.Step(
-            Dense.scaled(size, weights).data, 1, survey.trainingNodes(), new Bundle()));
+        DenseOps.scaled(
+            1 / (size * (double) survey.trainingNodes()), sums.matrix("gradient" + layer));
+    int length = weights.rows * weights.columns;
+    if ((float) decay != 0) {
+      Blas.axpy(length, (float) decay, DenseOps.scaled(size, weights).data, 0, change.data, 0);
+    }
+    AdamUpdate adam = new AdamUpdate(0.9, 0.999, 1e-8, length, memory.part("layer" + layer));
+    adam.apply(change.data, rate);
     memory.put("layer" + layer, adam.save());
-    return Dense.plus(weights, 1 / size, change);
+    return DenseOps.plus(weights, 1 / size, change);
   }
 
   private static double inputSize(int layer, Survey survey) {
@@ -92,16 +89,16 @@ record GraphAdam(double rate, double decay) implements Solver {
   /** The gradient of the summed risk. Only nodes that reach a training node have errors. */
   static Bundle gradients(Runner<Community> runner, Gcn network) {
     int last = network.depth();
-    return Mail.run(
+    return HaloExchange.run(
         runner,
         2 * last - 1,
-        (hop, mail, state) -> {
+        (hop, exchange, state) -> {
           if (hop < last) {
-            forward(hop + 1, network, mail, state);
+            forward(hop + 1, network, exchange, state);
             return new Bundle();
           }
           int layer = 2 * last - 1 - hop;
-          backward(layer, network, mail, state);
+          backward(layer, network, exchange, state);
           Bundle out = layer == 1 ? state.part("out") : new Bundle();
           if (layer == 1) {
             state.remove("out");
@@ -110,31 +107,32 @@ record GraphAdam(double rate, double decay) implements Solver {
         });
   }
 
-  private static void forward(int layer, Gcn network, Mail mail, Bundle state) {
-    Matrix sums = network.forward(layer, mail);
+  private static void forward(int layer, Gcn network, HaloExchange exchange, Bundle state) {
+    Matrix sums = network.forward(layer, exchange);
     if (layer < network.depth()) {
-      state.put("sums" + layer, sums.top(mail.community.within(network.depth() - layer)));
+      state.put("sums" + layer, sums.top(exchange.community.within(network.depth() - layer)));
     } else {
-      state.put("out/scores", Risk.scores(sums, mail.community));
-      mail.share("errors", Risk.gradient(sums, mail.community));
+      state.put("out/scores", CrossEntropy.scores(sums, exchange.community));
+      exchange.share("errors", CrossEntropy.gradient(sums, exchange.community));
     }
   }
 
-  private static void backward(int layer, Gcn network, Mail mail, Bundle state) {
+  private static void backward(int layer, Gcn network, HaloExchange exchange, Bundle state) {
     Matrix sums = state.matrix("sums" + layer);
     state.remove("sums" + layer);
     Matrix above = network.layer(layer + 1);
-    Matrix pulled = Mail.pullBack(mail.shared("errors"), sums.rows);
+    Matrix pulled = HaloExchange.pullBack(exchange.shared("errors"), sums.rows);
     state.put(
         "out/gradient" + (layer + 1),
-        Matrix.of(Dense.cross(Dense.relu(sums), pulled), above.rows, above.columns));
+        Matrix.of(DenseOps.cross(DenseOps.relu(sums), pulled), above.rows, above.columns));
     Matrix errors =
-        Dense.gate(
-            Dense.addTimesTransposed(1, pulled, above, new Matrix(sums.rows, sums.columns)), sums);
+        DenseOps.gate(
+            DenseOps.addTimesTransposed(1, pulled, above, new Matrix(sums.rows, sums.columns)),
+            sums);
     if (layer > 1) {
-      mail.share("errors", errors);
+      exchange.share("errors", errors);
     } else {
-      state.put("out/gradient1", mail.community.features().transposedTimes(errors));
+      state.put("out/gradient1", exchange.community.features().transposedTimes(errors));
     }
   }
 }

@@ -1,7 +1,7 @@
 package org.auxin.graph;
 
 import java.util.List;
-import org.auxin.catalogue.Option;
+import org.auxin.config.Option;
 
 /** The settings of a graph run that belong to no one solver. */
 public final class GraphOptions {

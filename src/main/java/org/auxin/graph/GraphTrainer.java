@@ -10,24 +10,24 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Ints;
+import org.auxin.graph.data.IntList;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a solver, and keeps the weights whose plain forward pass did best on validation nodes. */
 public final class GraphTrainer implements Trainer<Gcn> {
-  private static final int MOST_HIDDEN_LAYERS = 32;
+  private static final int MAX_HIDDEN_LAYERS = 32;
   public static final int WIDEST_LAYER = 8192;
-  private static final long MOST_WEIGHTS = 1L << 27;
+  private static final long MAX_WEIGHTS = 1L << 27;
 
   private final Runner<Community> runner;
-  private final Solver solver;
+  private final GraphSolver solver;
   private final int[] widths;
   private final int rounds;
   private final long seed;
@@ -37,7 +37,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
   private Bundle state = new Bundle();
 
   private Bundle memory = new Bundle();
-  private Solver.@Nullable Run run;
+  private GraphSolver.@Nullable Run run;
 
   /**
    * Prepares a run.
@@ -48,7 +48,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
    */
   public GraphTrainer(
       Runner<Community> runner,
-      Solver solver,
+      GraphSolver solver,
       int[] widths,
       int rounds,
       long seed,
@@ -64,18 +64,18 @@ public final class GraphTrainer implements Trainer<Gcn> {
   /** Reads {@code --layers}: widths such as {@code 128}, {@code 128,64} or {@code 2x64}. */
   public static int[] hiddenLayers(String layers) {
     Pattern item = Pattern.compile("(?:([1-9]\\d?)x)?([1-9]\\d{0,5})");
-    Ints widths = new Ints();
+    IntList widths = new IntList();
     for (String text : layers.split(",", -1)) {
       Matcher match = item.matcher(text.strip());
       int repeats =
           match.matches() && match.group(1) != null ? Integer.parseInt(match.group(1)) : 1;
       if (!match.matches()
           || Integer.parseInt(match.group(2)) > WIDEST_LAYER
-          || widths.size() + repeats > MOST_HIDDEN_LAYERS) {
+          || widths.size() + repeats > MAX_HIDDEN_LAYERS) {
         throw UserException.of(
             "--layers cannot be '%s' for a graph. List from 1 to %d hidden widths of at most %d,"
                 + " such as 128 or 128,64.",
-            layers, MOST_HIDDEN_LAYERS, WIDEST_LAYER);
+            layers, MAX_HIDDEN_LAYERS, WIDEST_LAYER);
       }
       IntStream.range(0, repeats).forEach(i -> widths.add(Integer.parseInt(match.group(2))));
     }
@@ -90,11 +90,11 @@ public final class GraphTrainer implements Trainer<Gcn> {
     widths[hidden.length + 1] = classes;
     long weights =
         IntStream.range(1, widths.length).mapToLong(i -> (long) widths[i - 1] * widths[i]).sum();
-    if (weights > MOST_WEIGHTS) {
+    if (weights > MAX_WEIGHTS) {
       throw UserException.of(
           "A network for %,d features and %,d classes would have %,d weights, over the limit of"
               + " %,d. Use narrower --layers or fewer features.",
-          inputs, classes, weights, MOST_WEIGHTS);
+          inputs, classes, weights, MAX_WEIGHTS);
     }
     return widths;
   }
@@ -179,26 +179,26 @@ public final class GraphTrainer implements Trainer<Gcn> {
   }
 
   @Override
-  public Assessment assess(Gcn network) {
+  public Evaluation assess(Gcn network) {
     long held = (long) state.doubles("bestScores")[0];
     long available = held > 0 ? held : state.count("trainingNodes");
-    double share = (double) Assessment.CLASSIFIED_ROWS / (double) available;
+    double share = (double) Evaluation.CLASSIFIED_ROWS / (double) available;
     long key = RandomStreams.of(seed, "inspection").nextLong();
     Bundle pairs =
-        Mail.run(
+        HaloExchange.run(
             runner,
             network.depth(),
-            (hop, mail, unused) -> {
-              Matrix logits = network.forward(hop + 1, mail);
+            (hop, exchange, unused) -> {
+              Matrix logits = network.forward(hop + 1, exchange);
               return hop + 1 < network.depth()
                   ? new Bundle()
                   : pairs(
                       logits,
-                      mail.community,
+                      exchange.community,
                       held > 0,
                       node -> RandomStreams.uniform(key, node) < share);
             });
-    return Assessment.confusion(held > 0, available, pairs);
+    return Evaluation.confusion(held > 0, available, pairs);
   }
 
   /** The classes and predictions of a community's sampled validation nodes, or training nodes. */
@@ -212,11 +212,11 @@ public final class GraphTrainer implements Trainer<Gcn> {
             .toArray();
     return rows.length == 0
         ? new Bundle()
-        : Assessment.pairs(
+        : Evaluation.pairs(
             community.nodes()[0],
             Arrays.stream(rows).mapToDouble(row -> community.labels()[row]).toArray(),
             Arrays.stream(rows)
-                .mapToDouble(row -> Risk.best(Risk.probabilities(logits, row)))
+                .mapToDouble(row -> CrossEntropy.best(CrossEntropy.probabilities(logits, row)))
                 .toArray());
   }
 
@@ -231,10 +231,10 @@ public final class GraphTrainer implements Trainer<Gcn> {
     return sums;
   }
 
-  private Solver.Run run() {
+  private GraphSolver.Run run() {
     if (run == null) {
-      Solver.Survey survey =
-          new Solver.Survey(state.count("trainingNodes"), state.number("inputSquare"));
+      GraphSolver.Survey survey =
+          new GraphSolver.Survey(state.count("trainingNodes"), state.number("inputSquare"));
       run = solver.open(runner, survey, memory);
     }
     return run;

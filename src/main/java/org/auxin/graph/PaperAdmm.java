@@ -7,10 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Roster;
+import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
@@ -20,21 +20,21 @@ import org.auxin.rounds.Runner;
  * gradient step on each {@code W_l} (equation 2) and on each community's hidden {@code Z_l}
  * (equations 8 to 10), solves for {@code Z_L} (equation 7) and moves U (equation 3).
  */
-record PaperAdmm(double rho, double nu) implements Solver, Serializable {
+record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
   private static final Option<Double> RHO =
       Option.positive("admm-paper.rho", 1e-3, "the penalty on the output constraint");
   private static final Option<Double> NU =
       Option.positive("admm-paper.nu", 1e-3, "the penalty that ties a hidden layer to its inputs");
 
-  static final Entry<Solver> ENTRY =
-      new Entry<>(
+  static final MethodEntry<GraphSolver> ENTRY =
+      new MethodEntry<>(
           "admm-paper",
           "community ADMM as published, with one backtracked gradient step for each block",
           CommunityAdmm.PAPER,
           List.of(RHO, NU),
           settings -> new PaperAdmm(settings.get(RHO), settings.get(NU)));
 
-  private static final int MOST_DOUBLINGS = 60;
+  private static final int MAX_DOUBLINGS = 60;
 
   /** Float rounding must not fail a step that is too short to matter. */
   private static final double SLACK = 1 + 1e-6;
@@ -49,7 +49,7 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
     return new Run() {
       @Override
       public void start(Gcn network) {
-        Coordinates.start(runner, network, true);
+        AdmmVariables.start(runner, network, true);
       }
 
       @Override
@@ -64,7 +64,7 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
 
       @Override
       public Map<String, Double> measures(Gcn network, Bundle sums) {
-        return Coordinates.measures(sums, nu, 0);
+        return AdmmVariables.measures(sums, nu, 0);
       }
     };
   }
@@ -76,19 +76,22 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
     Arrays.setAll(
         tau, i -> memory.has("tau") ? Math.max(1e-9 * nu, memory.doubles("tau")[i] / 2) : nu);
     memory.put("tau", tau);
-    for (int doublings = 0; doublings < MOST_DOUBLINGS; doublings++) {
+    for (int doublings = 0; doublings < MAX_DOUBLINGS; doublings++) {
       Gcn trial =
           new Gcn(
               IntStream.rangeClosed(1, depth)
                   .mapToObj(
-                      l -> Dense.plus(network.layer(l), 1 / tau[l - 1], sums.matrix("pull" + l)))
+                      l -> DenseOps.plus(network.layer(l), 1 / tau[l - 1], sums.matrix("pull" + l)))
                   .toList());
       double[] phi =
-          Mail.run(runner, 1, (hop, mail, state) -> weightSums(at(trial, mail, state), false))
+          HaloExchange.run(
+                  runner,
+                  1,
+                  (hop, exchange, state) -> weightSums(at(trial, exchange, state), false))
               .doubles("phi");
       boolean holds = true;
       for (int i = 0; i < depth; i++) {
-        double fall = Dense.square(sums.matrix("pull" + (i + 1))) / (2 * tau[i]);
+        double fall = DenseOps.square(sums.matrix("pull" + (i + 1))) / (2 * tau[i]);
         if (!(phi[i] <= sums.doubles("phi")[i] * SLACK - fall)) {
           tau[i] *= 2;
           holds = false;
@@ -104,35 +107,36 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
   private Bundle updateCoordinates(Runner<Community> runner, Gcn network) {
     int last = network.depth();
     int hops = Math.max(4, last);
-    return Mail.run(
+    return HaloExchange.run(
         runner,
         hops,
-        (hop, mail, state) -> {
-          Coordinates at = at(network, mail, state);
+        (hop, exchange, state) -> {
+          AdmmVariables at = at(network, exchange, state);
           for (int layer = 2; layer <= last; layer++) {
             exchange(hop, layer, at);
           }
           // The plain forward pass is timed to end in the last round.
           int layer = hop + 1 - (hops - last);
-          Matrix logits = layer >= 1 ? network.forward(layer, mail) : new Matrix(0, 0);
+          Matrix logits = layer >= 1 ? network.forward(layer, exchange) : new Matrix(0, 0);
           return layer < last
               ? new Bundle()
-              : weightSums(at, true).put("scores", Risk.scores(logits, mail.community));
+              : weightSums(at, true).put("scores", CrossEntropy.scores(logits, exchange.community));
         });
   }
 
   /** Appendix A for the messages into one layer, and the update of the layer below it. */
-  private void exchange(int hop, int layer, Coordinates at) {
-    Mail mail = at.mail();
+  private void exchange(int hop, int layer, AdmmVariables at) {
+    HaloExchange exchange = at.exchange();
     boolean isLast = layer == at.network().depth();
     if (hop == 0) {
-      mail.spread("p" + layer, Dense.times(at.z(layer - 1), at.network().layer(layer)), Roster.FAR);
+      exchange.spread(
+          "p" + layer, DenseOps.times(at.z(layer - 1), at.network().layer(layer)), NodeTable.FAR);
     } else if (hop == 1) {
-      mail.share("sums" + layer, mail.sum("p" + layer));
-      mail.share("targets" + layer, isLast ? at.outputTargets(rho) : at.z(layer));
+      exchange.share("sums" + layer, exchange.sum("p" + layer));
+      exchange.share("targets" + layer, isLast ? at.outputTargets(rho) : at.z(layer));
     } else if (hop == 2) {
-      List<Mail.Piece> sums = mail.shared("sums" + layer);
-      backtrackCoordinates(layer - 1, at, sums, mail.shared("targets" + layer));
+      List<HaloExchange.Piece> sums = exchange.shared("sums" + layer);
+      backtrackCoordinates(layer - 1, at, sums, exchange.shared("targets" + layer));
       if (isLast) {
         at.updateOutput(sums.get(0).rows(), rho);
       }
@@ -143,57 +147,68 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
 
   /** Minus the gradient of psi (equations 5 and 6) in a community's hidden coordinates. */
   Matrix downhill(
-      int layer, Coordinates at, Matrix gap, List<Mail.Piece> sums, List<Mail.Piece> targets) {
+      int layer,
+      AdmmVariables at,
+      Matrix gap,
+      List<HaloExchange.Piece> sums,
+      List<HaloExchange.Piece> targets) {
     boolean linear = layer + 1 == at.network().depth();
-    List<Mail.Piece> errors = new ArrayList<>();
+    List<HaloExchange.Piece> errors = new ArrayList<>();
     for (int i = 0; i < sums.size(); i++) {
       Matrix now = sums.get(i).rows();
       Matrix misses = misses(targets.get(i).rows(), now, linear);
-      errors.add(new Mail.Piece(sums.get(i).block(), linear ? misses : Dense.gate(misses, now)));
+      errors.add(
+          new HaloExchange.Piece(
+              sums.get(i).block(), linear ? misses : DenseOps.gate(misses, now)));
     }
-    return Dense.addTimesTransposed(
+    return DenseOps.addTimesTransposed(
         linear ? rho : nu,
-        Mail.pullBack(errors, gap.rows),
+        HaloExchange.pullBack(errors, gap.rows),
         at.network().layer(layer + 1),
-        Dense.scaled(-nu, gap));
+        DenseOps.scaled(-nu, gap));
   }
 
   /** Doubles this community's theta until equation 9 holds, with the others' coordinates fixed. */
   private void backtrackCoordinates(
-      int layer, Coordinates at, List<Mail.Piece> sums, List<Mail.Piece> targets) {
+      int layer,
+      AdmmVariables at,
+      List<HaloExchange.Piece> sums,
+      List<HaloExchange.Piece> targets) {
     boolean linear = layer + 1 == at.network().depth();
     Matrix gap = at.gap(layer, at.sums(layer, at.network().layer(layer)));
     Matrix downhill = downhill(layer, at, gap, sums, targets);
-    Matrix moved = Dense.times(downhill, at.network().layer(layer + 1));
+    Matrix moved = DenseOps.times(downhill, at.network().layer(layer + 1));
     List<Matrix> changes =
-        sums.stream().map(piece -> Mail.product(piece.block(), piece.rows().rows, moved)).toList();
+        sums.stream()
+            .map(piece -> HaloExchange.product(piece.block(), piece.rows().rows, moved))
+            .toList();
     DoubleUnaryOperator psi =
         length -> {
-          double value = nu / 2 * Dense.square(Dense.plus(gap, length, downhill));
+          double value = nu / 2 * DenseOps.square(DenseOps.plus(gap, length, downhill));
           for (int i = 0; i < changes.size(); i++) {
-            Matrix after = Dense.plus(sums.get(i).rows(), length, changes.get(i));
+            Matrix after = DenseOps.plus(sums.get(i).rows(), length, changes.get(i));
             value +=
                 (linear ? rho : nu)
                     / 2
-                    * Dense.square(misses(targets.get(i).rows(), after, linear));
+                    * DenseOps.square(misses(targets.get(i).rows(), after, linear));
           }
           return value;
         };
     String name = "theta" + layer;
     double theta = at.state().has(name) ? Math.max(nu, at.state().number(name) / 2) : nu;
     double before = psi.applyAsDouble(0) * SLACK;
-    double slope = Dense.square(downhill);
+    double slope = DenseOps.square(downhill);
     for (int i = 0;
-        i < MOST_DOUBLINGS && psi.applyAsDouble(1 / theta) > before - slope / (2 * theta);
+        i < MAX_DOUBLINGS && psi.applyAsDouble(1 / theta) > before - slope / (2 * theta);
         i++) {
       theta *= 2;
     }
     at.state().putNumber(name, theta);
-    at.setHidden(layer, Dense.plus(at.z(layer), 1 / theta, downhill));
+    at.setHidden(layer, DenseOps.plus(at.z(layer), 1 / theta, downhill));
   }
 
   /** A community's share of each layer's phi, up to a constant, and of minus its gradient. */
-  private Bundle weightSums(Coordinates at, boolean withGradients) {
+  private Bundle weightSums(AdmmVariables at, boolean withGradients) {
     int last = at.network().depth();
     Bundle out = at.outputMeasures();
     double[] phi = new double[last];
@@ -203,22 +218,23 @@ record PaperAdmm(double rho, double nu) implements Solver, Serializable {
       double penalty = linear ? rho : nu;
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix misses = misses(linear ? at.outputTargets(rho) : at.z(layer), sums, linear);
-      double square = Dense.square(misses);
+      double square = DenseOps.square(misses);
       phi[layer - 1] = penalty / 2 * square;
       hidden += linear ? 0 : square;
       if (withGradients) {
-        Matrix pull = at.inputsTransposedTimes(layer, linear ? misses : Dense.gate(misses, sums));
-        out.put("pull" + layer, Dense.scaled(penalty, pull));
+        Matrix pull =
+            at.inputsTransposedTimes(layer, linear ? misses : DenseOps.gate(misses, sums));
+        out.put("pull" + layer, DenseOps.scaled(penalty, pull));
       }
     }
     return out.put("phi", phi).putNumber("hidden", hidden);
   }
 
   private static Matrix misses(Matrix targets, Matrix sums, boolean linear) {
-    return Dense.plus(targets, -1, linear ? sums : Dense.relu(sums));
+    return DenseOps.plus(targets, -1, linear ? sums : DenseOps.relu(sums));
   }
 
-  private static Coordinates at(Gcn network, Mail mail, Bundle state) {
-    return new Coordinates(network, mail, state, true);
+  private static AdmmVariables at(Gcn network, HaloExchange exchange, Bundle state) {
+    return new AdmmVariables(network, exchange, state, true);
   }
 }

@@ -51,7 +51,7 @@ public final class BeamSearch {
       }
       diagonal[level] = (float) columns[level][bitAtLevel[level]];
       tables[level] = new float[256 * Codes.bytesFor(level)];
-      ByteTables.fill(row, 0, level, tables[level]);
+      LookupTables.fill(row, 0, level, tables[level]);
     }
     whitening = invert(columns);
     whitened = new Matrix(capacity, bits);
@@ -85,7 +85,7 @@ public final class BeamSearch {
       int bytes = table.length / 256;
       float step = diagonal[level];
       for (int i = 0; i < size; i++) {
-        float left = y[offset + level] - ByteTables.dot(table, beam, i * words, bytes);
+        float left = y[offset + level] - LookupTables.dot(table, beam, i * words, bytes);
         childCosts[2 * i] = costs[i] + (left + step) * (left + step);
         childCosts[2 * i + 1] = costs[i] + (left - step) * (left - step);
       }

@@ -3,6 +3,7 @@ package org.auxin.hashing;
 import java.io.Serializable;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -12,7 +13,7 @@ import org.auxin.rounds.Bundle;
  *     search of this width for the best reconstruction
  */
 public record BinaryAutoencoder(
-    Scaling scaling, Kernel kernel, HashFunction hash, Decoder decoder, int beamWidth)
+    VectorScaling scaling, RbfKernel kernel, HashFunction hash, Decoder decoder, int beamWidth)
     implements Serializable {
 
   public int bits() {
@@ -69,13 +70,13 @@ public record BinaryAutoencoder(
   }
 
   public static BinaryAutoencoder of(Bundle bundle) {
-    Scaling scaling =
-        new Scaling(bundle.floats("scaling.mean"), bundle.floats("scaling.factor")[0]);
-    Kernel kernel = Kernel.linear(scaling.width());
+    VectorScaling scaling =
+        new VectorScaling(bundle.floats("scaling.mean"), bundle.floats("scaling.factor")[0]);
+    RbfKernel kernel = RbfKernel.linear(scaling.width());
     if (bundle.has("kernel.centres")) {
       Matrix centres = bundle.matrix("kernel.centres");
       kernel =
-          new Kernel(
+          new RbfKernel(
               centres, bundle.floats("kernel.bandwidth")[0], bundle.floats("kernel.offsets"));
     }
     return new BinaryAutoencoder(

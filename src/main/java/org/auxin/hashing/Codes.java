@@ -76,13 +76,13 @@ public final class Codes {
     // A copy of a constant length compiles to one move.
     for (; first % 8 == 0 && done + 8 <= count; done += 8) {
       System.arraycopy(
-          ByteTables.SIGNS, 8 * byteAt(row, (first + done) >> 3), out, offset + done, 8);
+          LookupTables.SIGNS, 8 * byteAt(row, (first + done) >> 3), out, offset + done, 8);
     }
     while (done < count) {
       int bit = first + done;
       int run = Math.min(8 - bit % 8, count - done);
       System.arraycopy(
-          ByteTables.SIGNS, 8 * byteAt(row, bit / 8) + bit % 8, out, offset + done, run);
+          LookupTables.SIGNS, 8 * byteAt(row, bit / 8) + bit % 8, out, offset + done, run);
       done += run;
     }
   }

@@ -4,11 +4,12 @@ import java.util.function.BiConsumer;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
+import org.auxin.math.VectorBatch;
 
 /** Gives vectors their codes. It has buffers, so it serves one thread. */
 public final class Encoder {
   private final int bits;
-  private final Batch batch;
+  private final VectorBatch batch;
   private final Matrix values;
 
   /** From scaled rows to values whose signs are the bits. */
@@ -17,7 +18,7 @@ public final class Encoder {
   /** An encoder that works on {@code capacity} rows at a time. */
   public Encoder(BinaryAutoencoder model, int capacity) {
     bits = model.bits();
-    batch = new Batch(model.scaling(), capacity);
+    batch = new VectorBatch(model.scaling(), capacity);
     values = new Matrix(capacity, bits);
     method = model.isOptimized() ? searching(model, capacity) : hashing(model, capacity);
   }
@@ -53,7 +54,7 @@ public final class Encoder {
   }
 
   private static BiConsumer<Matrix, Matrix> hashing(BinaryAutoencoder model, int capacity) {
-    Kernel.Expander features = model.kernel().expander(capacity);
+    RbfKernel.Expander features = model.kernel().expander(capacity);
     return (x, out) -> model.hash().carefulMargins(features.expand(x), out);
   }
 
@@ -61,7 +62,7 @@ public final class Encoder {
     double[] gram = model.decoder().gram();
     Decoder.Projector projector = model.decoder().projector(capacity);
     BeamSearch beam = new BeamSearch(gram, model.bits(), model.beamWidth(), capacity);
-    Sweeps sweeps = new Sweeps(gram, model.bits(), capacity);
+    CoordinateDescent sweeps = new CoordinateDescent(gram, model.bits(), capacity);
     return (x, out) -> {
       Matrix targets = projector.targets(x);
       beam.find(targets, out);

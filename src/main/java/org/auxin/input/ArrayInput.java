@@ -15,11 +15,12 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.binary.Element;
+import org.auxin.input.binary.ElementType;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
@@ -41,9 +42,9 @@ final class ArrayInput implements Input {
       ByteSource source = file.source(configuration);
       header =
           switch (Format.of(source, options)) {
-            case FVECS -> ArrayHeader.vecs(source, Element.FLOAT32);
-            case BVECS -> ArrayHeader.vecs(source, Element.UINT8);
-            case IVECS -> ArrayHeader.vecs(source, Element.INT32);
+            case FVECS -> ArrayHeader.vecs(source, ElementType.FLOAT32);
+            case BVECS -> ArrayHeader.vecs(source, ElementType.UINT8);
+            case IVECS -> ArrayHeader.vecs(source, ElementType.INT32);
             case NPY -> Npy.header(source);
             default -> ArrayHeader.idx(source);
           };
@@ -111,16 +112,18 @@ final class ArrayInput implements Input {
     Row make(long position, ArrayReader values, @Nullable String label);
   }
 
-  private final Tasks tasks;
+  private final FileTasks tasks;
   private final ReadOptions options;
   private final List<Array> arrays = new ArrayList<>();
 
-  ArrayInput(Tasks tasks, List<InputFile> files, ReadOptions options) throws IOException {
+  ArrayInput(FileTasks tasks, List<InputFile> files, ReadOptions options) throws IOException {
     this.tasks = tasks;
     this.options = options;
     // A folder holds label files beside their images; they are not more images.
     Set<Path> labelFiles =
-        files.stream().flatMap(file -> usualLabelPaths(file).stream()).collect(Collectors.toSet());
+        files.stream()
+            .flatMap(file -> defaultLabelPaths(file).stream())
+            .collect(Collectors.toSet());
     for (InputFile file : files) {
       if (!labelFiles.contains(file.path())) {
         arrays.add(new Array(file, tasks.configuration, options));
@@ -199,7 +202,7 @@ final class ArrayInput implements Input {
       position += rows;
     }
     if (parts.isEmpty()) {
-      throw Listing.noRows(arrays.get(0).file.name);
+      throw FileListing.noRows(arrays.get(0).file.name);
     }
     return parts;
   }
@@ -218,7 +221,7 @@ final class ArrayInput implements Input {
   private void attachLabels() throws IOException {
     Optional<String> named = options.get(InputOption.LABELS);
     List<InputFile> chosen =
-        named.isPresent() ? Listing.of(named.get(), tasks.configuration) : List.of();
+        named.isPresent() ? FileListing.of(named.get(), tasks.configuration) : List.of();
     if (named.isPresent() && chosen.size() != arrays.size()) {
       throw UserException.of(
           "input.labels names %d files for %d files of features. Give one for each.",
@@ -226,11 +229,11 @@ final class ArrayInput implements Input {
     }
     for (int i = 0; i < arrays.size(); i++) {
       Array array = arrays.get(i);
-      InputFile file = named.isPresent() ? chosen.get(i) : usualLabelFile(array.file);
+      InputFile file = named.isPresent() ? chosen.get(i) : defaultLabelFile(array.file);
       if (file != null) {
         array.labels = labels(file);
       } else if (options.labelUse() == LabelUse.REQUIRED) {
-        List<Path> usual = usualLabelPaths(array.file);
+        List<Path> usual = defaultLabelPaths(array.file);
         throw UserException.of(
             "%s holds no labels%s. Name an IDX or npy file of labels with --set input.labels=FILE.",
             array.file.name,
@@ -250,9 +253,9 @@ final class ArrayInput implements Input {
     return labels;
   }
 
-  private @Nullable InputFile usualLabelFile(InputFile images) throws IOException {
+  private @Nullable InputFile defaultLabelFile(InputFile images) throws IOException {
     FileSystem storage = images.path().getFileSystem(tasks.configuration);
-    for (Path path : usualLabelPaths(images)) {
+    for (Path path : defaultLabelPaths(images)) {
       if (storage.exists(path)) {
         return new InputFile(storage.getFileStatus(path), tasks.configuration);
       }
@@ -261,7 +264,7 @@ final class ArrayInput implements Input {
   }
 
   /** train-images-idx3-ubyte goes with train-labels-idx1-ubyte, whichever of them is gzipped. */
-  private static List<Path> usualLabelPaths(InputFile images) {
+  private static List<Path> defaultLabelPaths(InputFile images) {
     String name = images.path().getName();
     if (!name.contains("images")) {
       return List.of();

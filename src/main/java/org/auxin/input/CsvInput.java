@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.auxin.config.InputOption;
 import org.auxin.input.TextParts.Part;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
@@ -16,7 +17,7 @@ import org.auxin.input.table.Cells;
 import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.table.Header;
 import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableSurvey;
+import org.auxin.input.table.TableStatistics;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
 import org.auxin.input.text.DecimalMark;
@@ -34,11 +35,11 @@ final class CsvInput implements Input {
     }
   }
 
-  private final Tasks tasks;
+  private final FileTasks tasks;
   private final List<InputFile> files;
   private final ReadOptions options;
 
-  CsvInput(Tasks tasks, List<InputFile> files, ReadOptions options) {
+  CsvInput(FileTasks tasks, List<InputFile> files, ReadOptions options) {
     this.tasks = tasks;
     this.files = files;
     this.options = options;
@@ -49,16 +50,16 @@ final class CsvInput implements Input {
     List<Table> tables = sniff(hints());
     String name = tables.get(0).file().name;
     ColumnChoice choice = ColumnChoice.of(options.tableRequest(), tables.get(0).header());
-    TextParts<Located> parts = new TextParts<>(tasks);
+    TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
-      Located located = new Located(table.dialect(), choice.locate(table.header()));
+      LocatedColumns located = new LocatedColumns(table.dialect(), choice.locate(table.header()));
       parts.add(table.file(), table.encoding(), located, table.dialect().dataOffset());
     }
-    TableSurvey.Form form = new TableSurvey.Form(choice);
-    TableSurvey whole = form.blank();
+    TableStatistics.Form form = new TableStatistics.Form(choice);
+    TableStatistics whole = form.blank();
     parts.survey(
         (part, lines) -> {
-          TableSurvey survey = form.blank();
+          TableStatistics survey = form.blank();
           Cursor<Cells> rows = cells(part, lines);
           for (Cells row = rows.next(); row != null; row = rows.next()) {
             survey.add(row);
@@ -70,7 +71,7 @@ final class CsvInput implements Input {
           return survey.rows();
         });
     if (whole.rows() == 0) {
-      throw Listing.noRows(name);
+      throw FileListing.noRows(name);
     }
     TableEncoder encoder = new TableEncoder(choice, whole, name);
     TableRows maker = new TableRows(encoder, choice.isLabelled());
@@ -102,7 +103,7 @@ final class CsvInput implements Input {
             },
             (count, linesBefore) -> count);
     if (rows == 0) {
-      throw Listing.noRows(files.get(0).name);
+      throw FileListing.noRows(files.get(0).name);
     }
     return tasks.spark.createDataFrame(
         parts.read(
@@ -118,7 +119,7 @@ final class CsvInput implements Input {
     return QUERY_NAMES.contains(column.toLowerCase(Locale.ROOT));
   }
 
-  private static Cursor<Cells> cells(Part<Located> part, Lines lines) {
+  private static Cursor<Cells> cells(Part<LocatedColumns> part, Lines lines) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
         row -> new Cells(lines.name(), "line", lines.number(), part.dialect.csv.mark(), row));
@@ -163,7 +164,7 @@ final class CsvInput implements Input {
       }
     }
     if (tables.isEmpty()) {
-      throw Listing.noRows(files.get(0).name);
+      throw FileListing.noRows(files.get(0).name);
     }
     return tables;
   }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The cells of delimited files as text, for tables that are not features, such as edges. */
 public final class Delimited {
-  private final TextParts<Located> parts;
+  private final TextParts<LocatedColumns> parts;
   private final List<String> columns;
   private final boolean hasHeader;
 
@@ -50,8 +50,8 @@ public final class Delimited {
       Chooser chooser)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    List<InputFile> files = Listing.of(path, configuration);
-    parts = new TextParts<>(new Tasks(spark, configuration, files));
+    List<InputFile> files = FileListing.of(path, configuration);
+    parts = new TextParts<>(new FileTasks(spark, configuration, files));
     CsvDialect first = null;
     for (InputFile file : files) {
       ByteSource source = file.source(configuration);
@@ -68,13 +68,13 @@ public final class Delimited {
         parts.add(
             file,
             encoding,
-            new Located(dialect, chooser.places(file.name, dialect)),
+            new LocatedColumns(dialect, chooser.places(file.name, dialect)),
             dialect.dataOffset());
         first = first == null ? dialect : first;
       }
     }
     if (first == null) {
-      throw Listing.noRows(path);
+      throw FileListing.noRows(path);
     }
     columns = first.columns();
     hasHeader = first.hasHeader();
@@ -84,7 +84,7 @@ public final class Delimited {
   public static boolean isAt(SparkSession spark, String path, ReadOptions options)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    return Format.of(Listing.of(path, configuration).get(0).source(configuration), options)
+    return Format.of(FileListing.of(path, configuration).get(0).source(configuration), options)
         == Format.CSV;
   }
 
@@ -122,7 +122,8 @@ public final class Delimited {
     return parts.read((part, lines) -> convert(part, lines, step));
   }
 
-  private static <R> Cursor<R> convert(TextParts.Part<Located> part, Lines lines, Step<R> step) {
+  private static <R> Cursor<R> convert(
+      TextParts.Part<LocatedColumns> part, Lines lines, Step<R> step) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
         cells -> step.apply(cells, part.dialect.csv.mark(), lines));

@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.Npy;

@@ -61,7 +61,7 @@ public final class Inputs {
   private static Input open(SparkSession spark, String path, ReadOptions options)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    List<InputFile> files = Listing.of(path, configuration);
+    List<InputFile> files = FileListing.of(path, configuration);
     Format format = Format.of(files.get(0).source(configuration), options);
     for (InputFile file : files.subList(1, files.size())) {
       Format other = Format.of(file.source(configuration), options);
@@ -71,7 +71,7 @@ public final class Inputs {
             file.name, other, files.get(0).name, format);
       }
     }
-    Tasks tasks = new Tasks(spark, configuration, files);
+    FileTasks tasks = new FileTasks(spark, configuration, files);
     return switch (format) {
       case CSV -> new CsvInput(tasks, files, options);
       case LIBSVM -> new LibsvmInput(tasks, files, options);

@@ -9,13 +9,14 @@ import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.table.Cells;
 import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableSurvey;
+import org.auxin.input.table.TableStatistics;
 import org.auxin.input.text.Libsvm;
 import org.auxin.input.text.Lines;
 
@@ -25,14 +26,14 @@ final class LibsvmInput implements Input {
   private static final class Survey implements Serializable {
     private static final long serialVersionUID = 1L;
 
-    final TableSurvey labels;
+    final TableStatistics labels;
     String fileOfZero = "";
     long lineOfZero;
     int largest = -1;
     String fileOfLargest = "";
     long lineOfLargest;
 
-    Survey(TableSurvey labels) {
+    Survey(TableStatistics labels) {
       this.labels = labels;
     }
 
@@ -66,11 +67,11 @@ final class LibsvmInput implements Input {
     }
   }
 
-  private final Tasks tasks;
+  private final FileTasks tasks;
   private final List<InputFile> files;
   private final ReadOptions options;
 
-  LibsvmInput(Tasks tasks, List<InputFile> files, ReadOptions options) {
+  LibsvmInput(FileTasks tasks, List<InputFile> files, ReadOptions options) {
     this.tasks = tasks;
     this.files = files;
     this.options = options;
@@ -87,11 +88,11 @@ final class LibsvmInput implements Input {
       parts.add(file, options.encoding(file.source(tasks.configuration)), wantsLabels, 0);
     }
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
-    TableSurvey.Form form = new TableSurvey.Form(choice);
+    TableStatistics.Form form = new TableStatistics.Form(choice);
     Survey whole = new Survey(form.blank());
     long rows = parts.survey((part, lines) -> survey(lines, form, part.dialect), whole::merge);
     if (rows == 0) {
-      throw Listing.noRows(name);
+      throw FileListing.noRows(name);
     }
     int base = base(whole);
     int width = width(whole, base);
@@ -120,7 +121,7 @@ final class LibsvmInput implements Input {
         files.get(0).name);
   }
 
-  private static Survey survey(Lines lines, TableSurvey.Form form, boolean wantsLabels)
+  private static Survey survey(Lines lines, TableStatistics.Form form, boolean wantsLabels)
       throws IOException {
     Survey survey = new Survey(form.blank());
     Cursor<Libsvm.Entry> entries = Libsvm.entries(lines);

@@ -21,6 +21,7 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ParquetTable.Places;
 import org.auxin.input.io.Limits;
@@ -28,7 +29,7 @@ import org.auxin.input.table.Cells;
 import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.table.Header;
 import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableSurvey;
+import org.auxin.input.table.TableStatistics;
 
 /** Reads Parquet: one column of vectors if there is one, or else plain columns as a table. */
 final class ParquetInput implements Input {
@@ -73,7 +74,7 @@ final class ParquetInput implements Input {
     }
     Column ids = arrays.isEmpty() ? array(scalars.toArray(Column[]::new)) : arrays.get(0);
     ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
-    table.survey(List.of(), new TableSurvey.Form(nothing));
+    table.survey(List.of(), new TableStatistics.Form(nothing));
     Places places = table.places;
     return spark.createDataFrame(
         table
@@ -211,6 +212,7 @@ final class ParquetInput implements Input {
   }
 
   private TableEncoder encoder(ColumnChoice choice, List<Column> cells) {
-    return new TableEncoder(choice, table.survey(cells, new TableSurvey.Form(choice)), table.name);
+    return new TableEncoder(
+        choice, table.survey(cells, new TableStatistics.Form(choice)), table.name);
   }
 }

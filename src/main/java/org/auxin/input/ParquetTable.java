@@ -25,7 +25,7 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
 import org.auxin.input.table.Cells;
-import org.auxin.input.table.TableSurvey;
+import org.auxin.input.table.TableStatistics;
 import org.auxin.input.text.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
@@ -90,9 +90,9 @@ final class ParquetTable {
 
     final int file;
     final long firstRow;
-    final TableSurvey survey;
+    final TableStatistics survey;
 
-    Run(int file, long firstRow, TableSurvey survey) {
+    Run(int file, long firstRow, TableStatistics survey) {
       this.file = file;
       this.firstRow = firstRow;
       this.survey = survey;
@@ -104,7 +104,7 @@ final class ParquetTable {
   final Places places;
   private final Dataset<Row> data;
 
-  ParquetTable(Tasks tasks, String location, List<InputFile> files) throws IOException {
+  ParquetTable(FileTasks tasks, String location, List<InputFile> files) throws IOException {
     name = files.size() == 1 ? files.get(0).name : location;
     for (InputFile file : files) {
       requireFooter(file, tasks);
@@ -135,7 +135,7 @@ final class ParquetTable {
   }
 
   /** Surveys columns that were cast to text, and counts each file's rows for {@link Places}. */
-  TableSurvey survey(List<Column> cells, TableSurvey.Form form) {
+  TableStatistics survey(List<Column> cells, TableStatistics.Form form) {
     Places where = places;
     int count = cells.size();
     List<Run> runs = new ArrayList<>();
@@ -157,7 +157,7 @@ final class ParquetTable {
                 })
             .collect());
     runs.sort(Comparator.<Run>comparingInt(run -> run.file).thenComparingLong(run -> run.firstRow));
-    TableSurvey whole = form.blank();
+    TableStatistics whole = form.blank();
     int file = -1;
     for (Run run : runs) {
       if (run.file != file) {
@@ -167,7 +167,7 @@ final class ParquetTable {
       whole.merge(run.survey, 0);
     }
     if (whole.rows() == 0) {
-      throw Listing.noRows(name);
+      throw FileListing.noRows(name);
     }
     return whole;
   }
@@ -180,7 +180,7 @@ final class ParquetTable {
     return data.select(all.toArray(Column[]::new));
   }
 
-  private static void requireFooter(InputFile file, Tasks tasks) throws IOException {
+  private static void requireFooter(InputFile file, FileTasks tasks) throws IOException {
     if (file.compressed) {
       throw UserException.of(
           "%s is a gzipped Parquet file, which cannot be read in parts. Unpack it first.",

@@ -9,9 +9,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.io.ByteSource;
-import org.auxin.input.table.Missing;
+import org.auxin.input.table.MissingValuePolicy;
 import org.auxin.input.table.TableRequest;
 import org.auxin.input.text.Encoding;
 import org.jspecify.annotations.Nullable;
@@ -129,7 +130,7 @@ public final class ReadOptions implements Serializable {
         columns(InputOption.IGNORE),
         columns(InputOption.TEXT),
         get(InputOption.MISSING)
-            .map(value -> Missing.valueOf(value.toUpperCase(Locale.ROOT)))
+            .map(value -> MissingValuePolicy.valueOf(value.toUpperCase(Locale.ROOT)))
             .orElse(null),
         get(InputOption.UNSEEN).equals(Optional.of("refuse")),
         layout().flatMap(Layout::table).orElse(null),

@@ -64,10 +64,10 @@ final class TextParts<D> {
     boolean overran;
   }
 
-  private final Tasks tasks;
+  private final FileTasks tasks;
   private final List<List<Part<D>>> files = new ArrayList<>();
 
-  TextParts(Tasks tasks) {
+  TextParts(FileTasks tasks) {
     this.tasks = tasks;
   }
 

@@ -29,7 +29,7 @@ public final class Backend {
     this.blas = blas;
     this.lapack = lapack;
     this.fallbackReason = fallbackReason;
-    wide = fallbackReason.isEmpty() && WideKernels.areInUse();
+    wide = fallbackReason.isEmpty() && Avx512Kernels.areInUse();
   }
 
   public static Backend get() {

@@ -15,14 +15,14 @@ import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.CheckpointFolder;
-import org.auxin.spark.Fit;
 import org.auxin.spark.Output;
 import org.auxin.spark.PeerTransport;
+import org.auxin.spark.SparkFit;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.Transport;
 import org.slf4j.Logger;
@@ -39,7 +39,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   static final String FEATURES_DOC = "the column of ML Vectors, arrays of numbers, or bytes";
 
   private static final long serialVersionUID = 1L;
-  private static final int MOST_PARTITIONS = 100_000;
+  private static final int MAX_PARTITIONS = 100_000;
   private static final List<String> RUNNERS = List.of("auto", "stages", "peers");
 
   private final String uid;
@@ -219,9 +219,9 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
    * @throws IllegalArgumentException naming the cause and the remedy
    */
   public void validate() {
-    if (getPartitions() < 0 || getPartitions() > MOST_PARTITIONS) {
+    if (getPartitions() < 0 || getPartitions() > MAX_PARTITIONS) {
       throw UserException.of(
-          "--partitions cannot be %d: it is from 1 to %,d.", getPartitions(), MOST_PARTITIONS);
+          "--partitions cannot be %d: it is from 1 to %,d.", getPartitions(), MAX_PARTITIONS);
     }
     if (getRounds() < -1) {
       throw UserException.of("--rounds cannot be %d: it is 0 or more.", getRounds());
@@ -238,7 +238,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
 
   @Override
   public MLWriter write() {
-    return Stages.writer(
+    return StagePersistence.writer(
         this, input -> Map.of(Output.MARKER, "estimator\n".getBytes(StandardCharsets.UTF_8)));
   }
 
@@ -253,7 +253,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   /** The user's options, checked against those of the chosen methods and filled with defaults. */
   final Settings resolveOptions(List<Option<?>> ofMethods) {
     List<Option<?>> known = new ArrayList<>(ofMethods);
-    known.addAll(Fit.OPTIONS);
+    known.addAll(SparkFit.OPTIONS);
     return Settings.parse(getOptions()).resolve(known).with("seed", getSeed());
   }
 
@@ -269,7 +269,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   }
 
   /** A run with these settings. Making it checks the checkpoint folder. */
-  final Fit newFit(SparkSession spark, Settings settings, Transport transport) {
+  final SparkFit newFit(SparkSession spark, Settings settings, Transport transport) {
     CheckpointFolder.Existing existing =
         getDiscardCheckpoints()
             ? CheckpointFolder.Existing.DISCARD
@@ -278,10 +278,10 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
         getCheckpointDir().isEmpty()
             ? null
             : new CheckpointFolder(
-                Stages.storage(spark),
+                StagePersistence.storage(spark),
                 getCheckpointDir(),
                 getResume() ? CheckpointFolder.Existing.RESUME : existing);
-    return new Fit(
+    return new SparkFit(
         settings.with("partitions", partitionsOn(spark)), transport, checkpoints, progress());
   }
 

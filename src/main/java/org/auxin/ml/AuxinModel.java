@@ -61,7 +61,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   /** Saves the model with its report, in which the writer's option {@code input} names the data. */
   @Override
   public MLWriter write() {
-    return Stages.writer(this, this::files);
+    return StagePersistence.writer(this, this::files);
   }
 
   @Override

@@ -19,15 +19,15 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
-import org.auxin.graph.Risk;
+import org.auxin.graph.CrossEntropy;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
 import org.auxin.spark.Scratch;
+import org.auxin.spark.SparkFit;
 import org.auxin.spark.graph.Keys;
 import org.auxin.spark.graph.Nodes;
 import org.auxin.spark.graph.SparkGraph;
@@ -46,9 +46,9 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
   private static final long serialVersionUID = 1L;
 
   /** A graph is cut no finer than this to use more cores, and no coarser than the next. */
-  private static final int FEWEST_NODES = 50_000;
+  private static final int MIN_NODES = 50_000;
 
-  private static final int MOST_NODES = 250_000;
+  private static final int MAX_NODES = 250_000;
 
   private final Param<String> idCol;
   private final Param<String> srcCol;
@@ -77,7 +77,7 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
   }
 
   public static MLReader<GraphClassificationModel> read() {
-    return Stages.modelReader(StoredGraph.KIND, GraphClassificationModel::new);
+    return StagePersistence.modelReader(StoredGraph.KIND, GraphClassificationModel::new);
   }
 
   public static GraphClassificationModel load(String path) {
@@ -121,7 +121,7 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
       schema = schema.add(fields.get(i));
     }
     JavaRDD<Row> rows =
-        Fit.unwrapped(() -> logits(nodes, edges)).map(node -> row(node, labels, wanted));
+        SparkFit.unwrapped(() -> logits(nodes, edges)).map(node -> row(node, labels, wanted));
     Dataset<Row> predictions = nodes.sparkSession().createDataFrame(rows, schema);
     return nodes
         .join(predictions, Keys.of(nodes.schema(), getIdCol()).equalTo(functions.col(key)))
@@ -164,7 +164,7 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
           new Nodes(table, Nodes.Columns.unlabelled(getIdCol(), features), numFeatures(), scratch);
       int cores = table.sparkSession().sparkContext().defaultParallelism();
       int fitting =
-          Math.max(Math.min(cores, nodes.count() / FEWEST_NODES), nodes.count() / MOST_NODES + 1);
+          Math.max(Math.min(cores, nodes.count() / MIN_NODES), nodes.count() / MAX_NODES + 1);
       SparkGraph graph =
           new SparkGraph(
               nodes,
@@ -192,11 +192,11 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
 
   private static Row row(Tuple2<Long, float[]> node, Labels labels, int[] wanted) {
     Matrix logits = new Matrix(node._2(), 0, 1, node._2().length);
-    double[] probabilities = Risk.probabilities(logits, 0);
+    double[] probabilities = CrossEntropy.probabilities(logits, 0);
     Object[] cells = {
       Vectors.dense(logits.toDoubles()),
       Vectors.dense(probabilities),
-      labels.value(Risk.best(probabilities))
+      labels.value(CrossEntropy.best(probabilities))
     };
     return RowFactory.create(
         Stream.concat(Stream.of(node._1()), Arrays.stream(wanted).mapToObj(i -> cells[i]))

@@ -8,12 +8,12 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.graph.GraphOptions;
+import org.auxin.graph.GraphSolver;
 import org.auxin.graph.GraphTrainer;
-import org.auxin.graph.Solver;
 import org.auxin.model.format.Labels;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.graph.Keys;
@@ -42,7 +42,7 @@ public final class GraphClassifier
   private transient @Nullable Dataset<?> edges;
 
   public GraphClassifier() {
-    this(Stages.newUid("graphClassifier"));
+    this(StagePersistence.newUid("graphClassifier"));
   }
 
   public GraphClassifier(String uid) {
@@ -58,7 +58,11 @@ public final class GraphClassifier
             "split");
     communityCol = text("communityCol", "your own communities; empty to have them found", "");
     layers = text("layers", "the hidden widths, such as 128,64", "128");
-    solver = text("solver", String.join(", ", Solver.CHOICE.names()), Solver.CHOICE.defaultName());
+    solver =
+        text(
+            "solver",
+            String.join(", ", GraphSolver.CHOICE.names()),
+            GraphSolver.CHOICE.defaultName());
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     rawPredictionCol =
         text("rawPredictionCol", NetworkClassificationModel.RAW_DOC, "rawPrediction");
@@ -67,7 +71,7 @@ public final class GraphClassifier
   }
 
   public static MLReader<GraphClassifier> read() {
-    return Stages.estimatorReader(GraphClassifier::new);
+    return StagePersistence.estimatorReader(GraphClassifier::new);
   }
 
   public static GraphClassifier load(String path) {
@@ -118,7 +122,7 @@ public final class GraphClassifier
   @Override
   Settings settings() {
     GraphTrainer.hiddenLayers(getLayers());
-    Entry<Solver> method = Solver.CHOICE.find(getSolver());
+    MethodEntry<GraphSolver> method = GraphSolver.CHOICE.find(getSolver());
     List<Option<?>> known = new ArrayList<>(method.options());
     known.addAll(GraphOptions.ALL);
     Settings options = resolveOptions(known);

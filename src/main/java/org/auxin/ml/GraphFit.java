@@ -12,28 +12,28 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.graph.Gcn;
 import org.auxin.graph.GraphOptions;
+import org.auxin.graph.GraphSolver;
 import org.auxin.graph.GraphTrainer;
-import org.auxin.graph.Solver;
-import org.auxin.graph.data.Split;
-import org.auxin.graph.partition.Groups;
+import org.auxin.graph.data.NodeSplit;
+import org.auxin.graph.partition.GivenCommunities;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
 import org.auxin.spark.Scratch;
+import org.auxin.spark.SparkFit;
 import org.auxin.spark.graph.Nodes;
 import org.auxin.spark.graph.SparkGraph;
 
 /** One run of a {@link GraphClassifier}, from DataFrames to a stored model. */
 final class GraphFit {
   /** The user's communities get a partition each up to this many, and share partitions beyond. */
-  private static final int MOST_OWN_PARTITIONS = 256;
+  private static final int MAX_OWN_PARTITIONS = 256;
 
   private final GraphClassifier params;
   private final Settings settings;
@@ -46,9 +46,9 @@ final class GraphFit {
   }
 
   StoredModel run(Dataset<?> nodes, Dataset<?> edges) {
-    return Fit.unwrapped(
+    return SparkFit.unwrapped(
         () -> {
-          try (Scratch scratch = new Scratch(Fit.cacheLevel(settings))) {
+          try (Scratch scratch = new Scratch(SparkFit.cacheLevel(settings))) {
             return train(nodes, edges, scratch);
           }
         });
@@ -73,7 +73,7 @@ final class GraphFit {
     boolean ownCommunities = !params.getCommunityCol().isEmpty();
     // A bad runner or checkpoint folder is refused before any data is read, where that can be
     // known.
-    Fit fit =
+    SparkFit fit =
         ownCommunities && params.getPartitions() == 0
             ? null
             : newFit(spark, params.partitionsOn(spark));
@@ -84,7 +84,7 @@ final class GraphFit {
     Column split =
         hasSplit
             ? FeatureColumn.named(params.getSplitCol()).cast(DataTypes.StringType)
-            : functions.lit(Split.TRAIN.word());
+            : functions.lit(NodeSplit.TRAIN.word());
     Nodes nodes =
         new Nodes(
             table,
@@ -102,7 +102,7 @@ final class GraphFit {
     long[] groups = ownCommunities ? nodes.groups() : new long[0];
     int count =
         fit == null
-            ? (int) Arrays.stream(groups).distinct().limit(MOST_OWN_PARTITIONS).count()
+            ? (int) Arrays.stream(groups).distinct().limit(MAX_OWN_PARTITIONS).count()
             : params.partitionsOn(spark);
     fit = fit == null ? newFit(spark, count) : fit;
     SparkGraph graph =
@@ -110,12 +110,12 @@ final class GraphFit {
     checkEdges(graph, progress::note);
     int[] communities =
         ownCommunities
-            ? Groups.pack(groups, count)
-            : graph.partition(params.getSeed(), Fit.cacheLevel(settings), progress);
+            ? GivenCommunities.pack(groups, count)
+            : graph.partition(params.getSeed(), SparkFit.cacheLevel(settings), progress);
     Map<String, Double> facts = describe(graph, targets, communities, count);
 
-    Solver solver = Solver.CHOICE.find(params.getSolver()).create(settings);
-    Fit.Result<Gcn> result =
+    GraphSolver solver = GraphSolver.CHOICE.find(params.getSolver()).create(settings);
+    SparkFit.Result<Gcn> result =
         fit.run(
             unused -> graph.forTraining(communities, targets, hidden.length),
             runner -> {
@@ -128,7 +128,7 @@ final class GraphFit {
         .store(params.getSeed(), fit.settings(), features.layout(), result.metrics());
   }
 
-  private Fit newFit(SparkSession spark, int partitions) {
+  private SparkFit newFit(SparkSession spark, int partitions) {
     GraphClassifier sized = params.copy(ParamMap.empty()).setPartitions(partitions);
     return sized.newFit(spark, settings, sized.transportOn(spark));
   }
@@ -141,7 +141,7 @@ final class GraphFit {
           found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
     }
     if (found.size() > GraphTrainer.WIDEST_LAYER
-        || (found.size() > LabelColumn.MOST_FRACTIONAL_CLASSES
+        || (found.size() > LabelColumn.MAX_FRACTIONAL_CLASSES
             && LabelColumn.areMeasurements(found))) {
       throw UserException.of(
           "Column %s has %,d different values, which are hardly classes. A graph network"

@@ -8,18 +8,18 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.train.HashBlock;
+import org.auxin.hashing.train.HashConfig;
 import org.auxin.hashing.train.HashMethods;
-import org.auxin.hashing.train.HashPlan;
 import org.auxin.model.format.StoredHash;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.Scratch;
+import org.auxin.spark.SparkFit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,7 +37,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
   private final Param<String> initialModel;
 
   public HashEstimator() {
-    this(Stages.newUid(StoredHash.KIND));
+    this(StagePersistence.newUid(StoredHash.KIND));
   }
 
   public HashEstimator(String uid) {
@@ -58,7 +58,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
   }
 
   public static MLReader<HashEstimator> read() {
-    return Stages.estimatorReader(HashEstimator::new);
+    return StagePersistence.estimatorReader(HashEstimator::new);
   }
 
   public static HashEstimator load(String path) {
@@ -161,7 +161,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getInitialModel().isEmpty() ? settings(plan(null)) : Settings.parse(getOptions());
   }
 
-  private Settings settings(HashPlan plan) {
+  private Settings settings(HashConfig plan) {
     plan.check();
     return resolveOptions(plan.options())
         .with("bits", plan.bits())
@@ -179,8 +179,8 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
         getInitialModel().isEmpty()
             ? null
             : HashModel.read().session(spark).load(getInitialModel());
-    HashPlan plan = plan(previous);
-    Fit fit =
+    HashConfig plan = plan(previous);
+    SparkFit fit =
         newFit(
             spark,
             previous == null
@@ -190,15 +190,15 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
     int width =
         previous == null
-            ? Fit.unwrapped(() -> RowBlocks.width(data, features))
+            ? SparkFit.unwrapped(() -> RowBlocks.width(data, features))
             : previous.numFeatures();
-    if (width > HashPlan.MOST_FEATURES) {
+    if (width > HashConfig.MAX_FEATURES) {
       throw UserException.of(
           "The rows have %,d features, and hash codes take at most %,d. Reduce them first, by feature"
               + " hashing or selection.",
-          width, HashPlan.MOST_FEATURES);
+          width, HashConfig.MAX_FEATURES);
     }
-    Fit.Result<BinaryAutoencoder> result =
+    SparkFit.Result<BinaryAutoencoder> result =
         fit.run(scratch -> blocks(data, validation, width, scratch), plan::trainer);
     HashModel model =
         new HashModel(
@@ -225,8 +225,8 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
         pieces, width, partitionsOn(data.sparkSession()), RowBlocks.Placement.DEALT, scratch);
   }
 
-  private HashPlan plan(@Nullable HashModel previous) {
-    return new HashPlan(
+  private HashConfig plan(@Nullable HashModel previous) {
+    return new HashConfig(
         previous == null ? getBits() : Integer.parseInt(inherited(bits, previous)),
         HashMethods.CODES.find(previous == null ? getCodes() : inherited(codes, previous)).name(),
         HashMethods.ENCODER

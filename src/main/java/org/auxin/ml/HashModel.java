@@ -18,7 +18,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.spark.FeatureColumn;
 
 /**
@@ -56,7 +56,7 @@ public final class HashModel extends AuxinModel<HashModel> {
   }
 
   public static MLReader<HashModel> read() {
-    return Stages.modelReader(StoredHash.KIND, HashModel::new);
+    return StagePersistence.modelReader(StoredHash.KIND, HashModel::new);
   }
 
   public static HashModel load(String path) {
@@ -166,7 +166,7 @@ public final class HashModel extends AuxinModel<HashModel> {
   }
 
   String fingerprint() {
-    return HexFormat.of().toHexDigits(Arrays.hashCode(Wire.encode(autoencoder.toBundle())));
+    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(autoencoder.toBundle())));
   }
 
   private Metadata codeMetadata() {

@@ -11,13 +11,13 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.search.Neighbours;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.Neighbours;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
 import org.auxin.spark.NeighbourJoin;
 import org.auxin.spark.RowBlocks;
+import org.auxin.spark.SparkFit;
 
 /** One top-k join of two DataFrames, under a model's params. */
 record HashSearch(HashModel model, SearchPlan plan) {
@@ -75,7 +75,7 @@ record HashSearch(HashModel model, SearchPlan plan) {
     boolean ours =
         metadata.contains(HashModel.ENCODED_BY)
             ? metadata.getString(HashModel.ENCODED_BY).equals(model.fingerprint())
-            : Fit.unwrapped(() -> RowBlocks.width(base, codes)) == bytes;
+            : SparkFit.unwrapped(() -> RowBlocks.width(base, codes)) == bytes;
     if (!ours) {
       throw new UserException(
           "The base's codes were made by another model. Encode the base again with this one, or"

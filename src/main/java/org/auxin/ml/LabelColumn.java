@@ -24,10 +24,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A column of class labels: numbers, text or booleans. */
 record LabelColumn(String name, Labels.Type type) {
-  private static final int MOST_CLASSES = 50_000;
+  private static final int MAX_CLASSES = 50_000;
 
   /** More distinct labels than this, with fractions among them, are measurements. */
-  static final int MOST_FRACTIONAL_CLASSES = 30;
+  static final int MAX_FRACTIONAL_CLASSES = 30;
 
   static LabelColumn of(StructType schema, String name) {
     DataType type = FeatureColumn.field(schema, name).dataType();
@@ -65,13 +65,13 @@ record LabelColumn(String name, Labels.Type type) {
           "A classifier needs two classes or more, but column %s has %s. Check the label column.",
           name, found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
     }
-    if (found.size() > MOST_CLASSES) {
+    if (found.size() > MAX_CLASSES) {
       throw UserException.of(
           "Column %s has over %,d different labels, the limit for classes. Name another --label,"
               + " or use --task regress (NetworkRegressor).",
-          name, MOST_CLASSES);
+          name, MAX_CLASSES);
     }
-    if (found.size() > MOST_FRACTIONAL_CLASSES && areMeasurements(found)) {
+    if (found.size() > MAX_FRACTIONAL_CLASSES && areMeasurements(found)) {
       throw UserException.of(
           "Column %s has %d different numbers with fractions among them, which are hardly classes."
               + " Use --task regress (NetworkRegressor).",
@@ -115,7 +115,7 @@ record LabelColumn(String name, Labels.Type type) {
   }
 
   private static HashSet<String> add(HashSet<String> found, @Nullable String label) {
-    if (label != null && found.size() <= MOST_CLASSES) {
+    if (label != null && found.size() <= MAX_CLASSES) {
       found.add(label);
     }
     return found;

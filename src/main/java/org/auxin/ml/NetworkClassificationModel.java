@@ -33,7 +33,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   }
 
   public static MLReader<NetworkClassificationModel> read() {
-    return Stages.modelReader(StoredNetwork.KIND, NetworkClassificationModel::new);
+    return StagePersistence.modelReader(StoredNetwork.KIND, NetworkClassificationModel::new);
   }
 
   public static NetworkClassificationModel load(String path) {

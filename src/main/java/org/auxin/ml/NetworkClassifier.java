@@ -22,7 +22,7 @@ public final class NetworkClassifier
   private final Param<String> probabilityCol;
 
   public NetworkClassifier() {
-    this(Stages.newUid("networkClassifier"));
+    this(StagePersistence.newUid("networkClassifier"));
   }
 
   public NetworkClassifier(String uid) {
@@ -34,7 +34,7 @@ public final class NetworkClassifier
   }
 
   public static MLReader<NetworkClassifier> read() {
-    return Stages.estimatorReader(NetworkClassifier::new);
+    return StagePersistence.estimatorReader(NetworkClassifier::new);
   }
 
   public static NetworkClassifier load(String path) {

@@ -6,14 +6,14 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
+import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Problem;
-import org.auxin.network.Recipe;
-import org.auxin.network.Shard;
-import org.auxin.network.layer.Shape;
+import org.auxin.network.NetworkShape;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.Scratch;
@@ -27,24 +27,24 @@ import org.jspecify.annotations.Nullable;
 record NetworkData(
     Dataset<?> training, @Nullable Dataset<?> validation, FeatureColumn features, Column label) {
 
-  Problem problem(Recipe recipe, Labels labels) {
+  NetworkShape problem(TrainingConfig config, Labels labels) {
     Optional<Shape> image =
         Layout.of(training.schema().apply(features.name()))
             .flatMap(Layout::image)
             .map(shape -> new Shape(shape[0], shape[1], shape[2]));
     int width = RowBlocks.width(training, features);
-    return Problem.of(recipe, width, image, Math.max(1, labels.names().size()));
+    return NetworkShape.of(config, width, image, Math.max(1, labels.names().size()));
   }
 
-  JavaRDD<Shard> shards(Recipe recipe, Network network, int partitions, Scratch scratch) {
+  JavaRDD<Shard> shards(TrainingConfig config, Network network, int partitions, Scratch scratch) {
     int width = network.inputs();
     JavaRDD<RowBlock> pieces = read(training, width);
     RowBlocks.Placement placement =
-        Sharding.placement(recipe, pieces, network.outputs(), partitions);
+        Sharding.placement(config, pieces, network.outputs(), partitions);
     JavaRDD<RowBlock> rows = RowBlocks.deal(pieces, width, partitions, placement, scratch);
-    double share = recipe.settings().get(NetworkOptions.HOLD_OUT);
+    double share = config.settings().get(NetworkOptions.HOLD_OUT);
     if (validation == null) {
-      long seed = recipe.seed();
+      long seed = config.seed();
       return rows.map(block -> Shard.holdingOut(block, share, seed));
     }
     if (share > 0) {

@@ -13,16 +13,17 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.catalogue.Choice;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.MethodChoice;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.network.Catalogue;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
-import org.auxin.network.merge.Dimat;
-import org.auxin.network.merge.Merge;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.merge.MergeMethod;
+import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.train.MethodRegistry;
 import org.auxin.spark.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
@@ -71,14 +72,14 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     batch = new IntParam(uid, "batch", "rows in a step, over all partitions; 0 for 128 or more");
     setDefault(epochs, 0);
     setDefault(batch, 0);
-    rule = choice(Catalogue.RULES);
-    optimizer = choice(Catalogue.OPTIMIZERS);
-    precondition = choice(Catalogue.PRECONDITIONERS);
-    strategy = choice(Catalogue.STRATEGIES);
-    codec = choice(Catalogue.CODECS);
-    sampler = choice(Catalogue.SAMPLERS);
+    rule = choice(MethodRegistry.RULES);
+    optimizer = choice(MethodRegistry.OPTIMIZERS);
+    precondition = choice(MethodRegistry.PRECONDITIONERS);
+    strategy = choice(MethodRegistry.STRATEGIES);
+    codec = choice(MethodRegistry.CODECS);
+    sampler = choice(MethodRegistry.SAMPLERS);
     topology = flag("topology", "for dimat: ring, complete, torus or a mixing matrix's file");
-    merge = flag("merge", "for dimat: " + Merge.OPTION.allowed());
+    merge = flag("merge", "for dimat: " + MergeMethod.OPTION.allowed());
     shards = flag("shards", "how rows are dealt: " + NetworkOptions.SHARDS.allowed());
     start = flag("start", "dimat's first weights: " + Dimat.START.allowed());
   }
@@ -321,7 +322,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   final Settings settings() {
     Settings given = given();
     Sharding.check(given);
-    return resolved(Recipe.of(given));
+    return resolved(ConfigResolver.resolve(given));
   }
 
   private M train(Dataset<?> data, @Nullable Dataset<?> validation) {
@@ -347,13 +348,13 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   }
 
   /** Refuses options of methods that were not chosen, and fills in all defaults. */
-  final Settings resolved(Recipe recipe) {
-    Map<String, String> all = new TreeMap<>(resolveOptions(recipe.options()).asMap());
-    all.putAll(recipe.complete().asMap());
+  final Settings resolved(TrainingConfig config) {
+    Map<String, String> all = new TreeMap<>(resolveOptions(config.options()).asMap());
+    all.putAll(config.complete().asMap());
     return new Settings(all);
   }
 
-  private Param<String> choice(Choice<?> choice) {
+  private Param<String> choice(MethodChoice<?> choice) {
     return flag(choice.name(), choice.question() + " " + String.join(", ", choice.names()));
   }
 

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
 import org.auxin.input.table.TableLayout;
@@ -17,19 +17,19 @@ import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Shard;
-import org.auxin.network.merge.Dimat;
-import org.auxin.network.merge.Merge;
+import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.SavedMerge;
-import org.auxin.rounds.Assessment;
+import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.train.NetworkTrainer;
+import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Fit;
-import org.auxin.spark.Held;
+import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.RowBlocks;
+import org.auxin.spark.SparkFit;
 
 /**
  * Combines trained networks of one architecture into one, as {@code auxin merge} does. The work is
@@ -50,13 +50,13 @@ public final class NetworkMerger {
    */
   public static <M extends NetworkModel<M>> M merge(
       String method, List<M> models, List<? extends Dataset<?>> samples) {
-    Merge merge = check(method, models.size(), samples.size());
+    MergeMethod merge = check(method, models.size(), samples.size());
     M first = models.get(0);
     for (int i = 1; i < models.size(); i++) {
       checkAlike(first, models.get(i), i + 1);
     }
     List<RowBlock> drawn =
-        samples.stream().map(data -> Fit.unwrapped(() -> draw(data, first))).toList();
+        samples.stream().map(data -> SparkFit.unwrapped(() -> draw(data, first))).toList();
     long start = System.nanoTime();
     SavedMerge.Merged merged =
         SavedMerge.of(
@@ -76,11 +76,11 @@ public final class NetworkMerger {
             first.network().labels(),
             first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
             first.stored.layout(),
-            Metrics.of(history, Assessment.NONE, Backend.get().description(), "driver", 1));
+            Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1));
     return first.copyValues(first.holding(stored), ParamMap.empty());
   }
 
-  private static Merge check(String method, int models, int samples) {
+  private static MergeMethod check(String method, int models, int samples) {
     if (models < 2) {
       throw new UserException("A merge needs two models or more. Name them all.");
     }
@@ -89,7 +89,7 @@ public final class NetworkMerger {
           "There are %d samples for %d models. Give one --input for all, or one for each.",
           samples, models);
     }
-    return Merge.of(Settings.DEFAULTS.with(Merge.OPTION.key(), method));
+    return MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), method));
   }
 
   private static void checkAlike(NetworkModel<?> first, NetworkModel<?> other, int number) {
@@ -103,7 +103,8 @@ public final class NetworkMerger {
       difference = "features";
     } else if (!mine.blocks().equals(theirs.blocks())) {
       difference = "layers or activation";
-    } else if (mine.loss() != theirs.loss() || !mine.slots().equals(theirs.slots())) {
+    } else if (mine.loss() != theirs.loss()
+        || !mine.parameterSpecs().equals(theirs.parameterSpecs())) {
       difference = "loss or rule";
     }
     if (!difference.isEmpty()) {
@@ -140,7 +141,8 @@ public final class NetworkMerger {
         pieces
             .map(
                 piece ->
-                    new Held<>(share >= 1 ? piece : Shard.holdingOut(piece, share, 0).validation()))
+                    new JavaSerialized<>(
+                        share >= 1 ? piece : Shard.holdingOut(piece, share, 0).validation()))
             .collect()
             .iterator(),
         width);

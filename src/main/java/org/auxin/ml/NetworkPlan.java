@@ -2,44 +2,45 @@ package org.auxin.ml;
 
 import java.util.Optional;
 import org.apache.spark.SparkContext;
-import org.auxin.catalogue.Settings;
-import org.auxin.network.Catalogue;
-import org.auxin.network.Conductor;
-import org.auxin.network.Recipe;
+import org.auxin.config.Settings;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingStrategy;
+import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.PeerNeeds;
+import org.auxin.spark.PeerRequirements;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.Transport;
 
 /** The runner for a network run on this cluster, and a strategy that suits it. */
-record NetworkPlan(Recipe recipe, Transport transport) {
+record NetworkPlan(TrainingConfig config, Transport transport) {
   static NetworkPlan of(
       Settings given, String runner, SparkContext context, int partitions, Progress progress) {
-    Recipe recipe = Recipe.of(given);
+    TrainingConfig config = ConfigResolver.resolve(given);
     if (runner.equals(PeerTransport.NAME)) {
-      return new NetworkPlan(recipe, PeerTransport.required(context, partitions));
+      return new NetworkPlan(config, PeerTransport.required(context, partitions));
     }
     boolean auto = runner.equals("auto");
     // A lone partition has no peers to reach, so nothing can stand in its way.
     Optional<String> obstacle =
-        auto && partitions > 1 ? PeerNeeds.obstacle(context, partitions) : Optional.empty();
+        auto && partitions > 1 ? PeerRequirements.obstacle(context, partitions) : Optional.empty();
     if (auto && obstacle.isEmpty()) {
-      return new NetworkPlan(recipe, new PeerTransport());
+      return new NetworkPlan(config, new PeerTransport());
     }
-    Recipe suited = auto ? recipe.forStages() : recipe;
-    String strategy = "--strategy " + suited.name(Catalogue.STRATEGIES);
+    TrainingConfig suited = auto ? ConfigResolver.forStages(config) : config;
+    String strategy = "--strategy " + suited.name(MethodAxis.STRATEGY);
     obstacle.ifPresent(
         reason ->
             progress.note(
-                (suited.conductor().equals(recipe.conductor()) ? "" : "Warning: ")
+                (suited.strategy().equals(config.strategy()) ? "" : "Warning: ")
                     + "Using --runner stages with "
                     + strategy
                     + ", because "
                     + reason
                     + "."));
     // A rule that conducts has large batches, and no other strategy to turn to.
-    if (suited.conductor().talksEveryBatch() && !(suited.rule() instanceof Conductor)) {
+    if (suited.strategy().talksEveryBatch() && !(suited.rule() instanceof TrainingStrategy)) {
       progress.note(
           "Warning: "
               + strategy

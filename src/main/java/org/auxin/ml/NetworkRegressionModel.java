@@ -22,7 +22,7 @@ public final class NetworkRegressionModel extends NetworkModel<NetworkRegression
   }
 
   public static MLReader<NetworkRegressionModel> read() {
-    return Stages.modelReader(StoredNetwork.KIND, NetworkRegressionModel::new);
+    return StagePersistence.modelReader(StoredNetwork.KIND, NetworkRegressionModel::new);
   }
 
   public static NetworkRegressionModel load(String path) {

@@ -19,7 +19,7 @@ public final class NetworkRegressor
   private static final long serialVersionUID = 1L;
 
   public NetworkRegressor() {
-    this(Stages.newUid("networkRegressor"));
+    this(StagePersistence.newUid("networkRegressor"));
   }
 
   public NetworkRegressor(String uid) {
@@ -27,7 +27,7 @@ public final class NetworkRegressor
   }
 
   public static MLReader<NetworkRegressor> read() {
-    return Stages.estimatorReader(NetworkRegressor::new);
+    return StagePersistence.estimatorReader(NetworkRegressor::new);
   }
 
   public static NetworkRegressor load(String path) {

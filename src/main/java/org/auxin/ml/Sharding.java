@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.RowBlocks;
 
@@ -29,8 +29,8 @@ final class Sharding {
   }
 
   static RowBlocks.Placement placement(
-      Recipe recipe, JavaRDD<RowBlock> pieces, int classes, int partitions) {
-    return switch (recipe.settings().get(NetworkOptions.SHARDS)) {
+      TrainingConfig config, JavaRDD<RowBlock> pieces, int classes, int partitions) {
+    return switch (config.settings().get(NetworkOptions.SHARDS)) {
       case "by-label" -> byLabel(classes);
       case "as-read" -> inRuns(runStarts(pieces, partitions));
       default -> RowBlocks.Placement.DEALT;

@@ -6,37 +6,37 @@ import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.catalogue.Settings;
-import org.auxin.catalogue.Spelling;
+import org.auxin.config.Settings;
+import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
-import org.auxin.network.merge.Dimat;
-import org.auxin.network.merge.Mixing;
+import org.auxin.network.merge.MixingMatrix;
+import org.auxin.network.strategy.dimat.Dimat;
 import org.auxin.spark.Storage;
 
 /** Reads the mixing matrix that {@code --topology} may name, on the driver and before any data. */
 final class TopologyFile {
-  private static final long MOST_BYTES = 64 << 20;
+  private static final long MAX_BYTES = 64 << 20;
 
   private TopologyFile() {}
 
   /** The settings with the checked matrix in them, if they name a file. */
   static Settings resolve(Settings given, SparkSession spark, int agents) {
     String name = given.get(Dimat.TOPOLOGY);
-    if (Mixing.NAMES.contains(name.toLowerCase(Locale.ROOT))) {
+    if (MixingMatrix.NAMES.contains(name.toLowerCase(Locale.ROOT))) {
       return given;
     }
-    Storage storage = Stages.storage(spark);
+    Storage storage = StagePersistence.storage(spark);
     Path file = storage.resolve(name);
     try {
-      if (storage.of(file).getFileStatus(file).getLen() > MOST_BYTES) {
+      if (storage.of(file).getFileStatus(file).getLen() > MAX_BYTES) {
         throw UserException.of("%s is too large for a mixing matrix. Check --topology.", name);
       }
       return given.with(
-          Dimat.MATRIX.key(), Mixing.parse(text(storage.read(file)), name, agents).text());
+          Dimat.MATRIX.key(), MixingMatrix.parse(text(storage.read(file)), name, agents).text());
     } catch (FileNotFoundException e) {
       throw UserException.of(
           "--topology cannot be '%s'.%s It is %s, or a file with a mixing matrix.",
-          name, Spelling.suggest(name, Mixing.NAMES), String.join(", ", Mixing.NAMES));
+          name, Spelling.suggest(name, MixingMatrix.NAMES), String.join(", ", MixingMatrix.NAMES));
     } catch (IOException e) {
       throw UserException.of(
           "%s cannot be read: %s. Check --topology.", name, String.valueOf(e.getMessage()));

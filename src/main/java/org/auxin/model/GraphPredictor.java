@@ -6,13 +6,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.Mail;
-import org.auxin.graph.Risk;
-import org.auxin.graph.data.Assembly;
+import org.auxin.graph.CrossEntropy;
+import org.auxin.graph.HaloExchange;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Roster;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CommunityBuilder;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredGraph;
@@ -77,34 +77,34 @@ public final class GraphPredictor {
 
   /** Each node's probability of each class, from its non-zero features. */
   public double[][] probabilities(int[][] columns, float[][] values, int[] src, int[] dst) {
-    Sparse rows = rows(columns, values);
-    Shard graph = edges(rows.rows(), src, dst);
-    Roster roster = Roster.unlabelled(new int[graph.count()], graph.degrees());
-    Community whole = Assembly.inMemory(graph, rows, features(), roster, 1).get(0);
-    Mail mail = new Mail(whole, new Bundle(), List.of());
-    Matrix logits = model.network().forward(1, mail);
+    CsrMatrix rows = rows(columns, values);
+    EdgeShard graph = edges(rows.rows(), src, dst);
+    NodeTable roster = NodeTable.unlabelled(new int[graph.count()], graph.degrees());
+    Community whole = CommunityBuilder.inMemory(graph, rows, features(), roster, 1).get(0);
+    HaloExchange exchange = new HaloExchange(whole, new Bundle(), List.of());
+    Matrix logits = model.network().forward(1, exchange);
     for (int layer = 2; layer <= model.network().depth(); layer++) {
-      logits = model.network().forward(layer, mail);
+      logits = model.network().forward(layer, exchange);
     }
     double[][] probabilities = new double[whole.size()][];
     for (int row = 0; row < whole.size(); row++) {
-      probabilities[whole.nodes()[row]] = Risk.probabilities(logits, row);
+      probabilities[whole.nodes()[row]] = CrossEntropy.probabilities(logits, row);
     }
     return probabilities;
   }
 
   private String[] best(double[][] probabilities) {
     return Arrays.stream(probabilities)
-        .map(row -> labels().get(Risk.best(row)))
+        .map(row -> labels().get(CrossEntropy.best(row)))
         .toArray(String[]::new);
   }
 
-  private Sparse rows(int[][] columns, float[][] values) {
+  private CsrMatrix rows(int[][] columns, float[][] values) {
     if (columns.length != values.length
         || IntStream.range(0, values.length).anyMatch(i -> columns[i].length != values[i].length)) {
       throw new UserException("Columns and values differ in length. Give each value a column.");
     }
-    Sparse.Builder rows = new Sparse.Builder();
+    CsrMatrix.Builder rows = new CsrMatrix.Builder();
     for (int node = 0; node < values.length; node++) {
       for (int i = 0; i < values[node].length; i++) {
         if (columns[node][i] < 0
@@ -123,7 +123,7 @@ public final class GraphPredictor {
     return rows.build();
   }
 
-  private static Shard edges(int nodes, int[] src, int[] dst) {
+  private static EdgeShard edges(int nodes, int[] src, int[] dst) {
     if (src.length != dst.length) {
       throw new UserException("src and dst differ in length. Give each edge both of its ends.");
     }
@@ -134,9 +134,9 @@ public final class GraphPredictor {
             "Edge %d joins %d and %d, but there are %d nodes. Number them from 0.",
             i, src[i], dst[i], nodes);
       }
-      pairs[2 * i] = Shard.pair(src[i], dst[i]);
-      pairs[2 * i + 1] = Shard.pair(dst[i], src[i]);
+      pairs[2 * i] = EdgeShard.pair(src[i], dst[i]);
+      pairs[2 * i + 1] = EdgeShard.pair(dst[i], src[i]);
     }
-    return Shard.of(0, nodes, pairs);
+    return EdgeShard.of(0, nodes, pairs);
   }
 }

@@ -6,11 +6,11 @@ import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.auxin.error.UserException;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
 import org.auxin.math.Rows;
+import org.auxin.math.VectorBatch;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 
@@ -55,11 +55,11 @@ public final class HashEncoder {
   public byte[][] encode(float[][] vectors) {
     Rows.Builder rows = new Rows.Builder(features());
     for (int i = 0; i < vectors.length; i++) {
-      rows.add(GivenRows.checked(vectors[i], i, features()));
+      rows.add(RowChecks.checked(vectors[i], i, features()));
     }
     Encoder encoder = idle.poll();
     if (encoder == null) {
-      encoder = new Encoder(model, Batch.ROWS);
+      encoder = new Encoder(model, VectorBatch.ROWS);
     }
     Codes codes = encoder.encode(rows.build());
     idle.add(encoder);

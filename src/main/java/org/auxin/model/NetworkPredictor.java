@@ -83,7 +83,7 @@ public final class NetworkPredictor {
     }
     List<Row> checked =
         IntStream.range(0, rows.length)
-            .mapToObj(i -> GivenRows.checked(rows[i], i, features()))
+            .mapToObj(i -> RowChecks.checked(rows[i], i, features()))
             .toList();
     List<double[]> outputs = new ArrayList<>();
     for (int from = 0; from < rows.length; from += StoredNetwork.BATCH_ROWS) {

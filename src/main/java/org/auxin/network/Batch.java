@@ -1,7 +1,7 @@
 package org.auxin.network;
 
+import org.auxin.layer.Pass;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Pass;
 
 /**
  * Some rows, scaled and ready for a network.

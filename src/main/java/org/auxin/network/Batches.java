@@ -3,9 +3,9 @@ package org.auxin.network;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.auxin.layer.Pass;
+import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Pass;
 import org.auxin.rounds.RowBlock;
 
 /** Makes batches from a partition's rows. A batch's inputs last until the next one is made. */
@@ -15,14 +15,14 @@ public final class Batches {
 
   private final RowBlock block;
   private final Scaling scaling;
-  private final Buffer inputs;
+  private final RowBuffer inputs;
   private final float[] row;
 
   public Batches(RowBlock block, Scaling scaling) {
     this.block = block;
     this.scaling = scaling;
     this.row = new float[scaling.means().length];
-    this.inputs = new Buffer(row.length);
+    this.inputs = new RowBuffer(row.length);
   }
 
   /** The rows at these places in the block. */

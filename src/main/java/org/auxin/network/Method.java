@@ -2,11 +2,12 @@ package org.auxin.network;
 
 import java.io.Serializable;
 import java.util.Optional;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
+import org.auxin.network.train.MethodRegistry;
 
 /**
- * What every entry of the {@link Catalogue} makes: an immutable description, usually a record of
- * its options, that travels to the executors. Whatever changes in training lives in the objects
+ * What every entry of the {@link MethodRegistry} makes: an immutable description, usually a record
+ * of its options, that travels to the executors. Whatever changes in training lives in the objects
  * that it opens there.
  */
 public interface Method extends Serializable {
@@ -19,7 +20,7 @@ public interface Method extends Serializable {
   }
 
   /** Why this method cannot be part of a recipe, as a sentence without its full stop. */
-  default Optional<String> objection(Recipe recipe) {
+  default Optional<String> incompatibility(TrainingConfig config) {
     return Optional.empty();
   }
 }

@@ -3,11 +3,10 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import org.auxin.layer.Loss;
+import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Sequential;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.layer.Chain;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.layer.Slot;
-import org.auxin.network.rule.Rule;
 
 /**
  * A network without its weights. Those are one flat vector: the parameters of the blocks, and then
@@ -15,11 +14,11 @@ import org.auxin.network.rule.Rule;
  *
  * @param blocks as {@link Architecture#build} describes them
  */
-public record Network(Chain blocks, Loss loss, Rule rule) implements Serializable {
-  public static Network of(Recipe recipe, Problem problem) {
-    Chain blocks =
-        recipe.architecture().build(problem.input(), problem.outputs(), recipe.activation());
-    return new Network(blocks, recipe.loss(), recipe.rule());
+public record Network(Sequential blocks, Loss loss, Rule rule) implements Serializable {
+  public static Network of(TrainingConfig config, NetworkShape problem) {
+    Sequential blocks =
+        config.architecture().build(problem.input(), problem.outputs(), config.activation());
+    return new Network(blocks, config.loss(), config.rule());
   }
 
   public int inputs() {
@@ -30,14 +29,14 @@ public record Network(Chain blocks, Loss loss, Rule rule) implements Serializabl
     return blocks.output().size();
   }
 
-  public List<Slot> slots() {
-    List<Slot> slots = new ArrayList<>(blocks.slots("layers.", 0));
-    slots.addAll(rule.ownSlots(blocks));
-    return slots;
+  public List<ParameterSpec> parameterSpecs() {
+    List<ParameterSpec> parameterSpecs = new ArrayList<>(blocks.parameterSpecs("layers.", 0));
+    parameterSpecs.addAll(rule.ownParameterSpecs(blocks));
+    return parameterSpecs;
   }
 
   public int parameters() {
-    return slots().stream().mapToInt(Slot::size).sum();
+    return parameterSpecs().stream().mapToInt(ParameterSpec::size).sum();
   }
 
   /** The same on every partition, so no starting model needs to be sent. */

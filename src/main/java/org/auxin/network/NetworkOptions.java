@@ -1,8 +1,8 @@
 package org.auxin.network;
 
 import java.util.List;
-import org.auxin.catalogue.Option;
-import org.auxin.network.optimizer.Schedule;
+import org.auxin.config.Option;
+import org.auxin.optim.LearningRateSchedule;
 
 /** The settings of a network run that belong to no one method. */
 public final class NetworkOptions {
@@ -67,12 +67,12 @@ public final class NetworkOptions {
           HOLD_OUT,
           PATIENCE,
           ANGLES,
-          Schedule.DECAY,
-          Schedule.WARM_UP);
+          LearningRateSchedule.DECAY,
+          LearningRateSchedule.WARM_UP);
 
   private NetworkOptions() {}
 
-  /** A flag whose default, 0, leaves the number to {@link Job}. */
+  /** A flag whose default, 0, leaves the number to {@link TrainingPlan}. */
   private static Option<Integer> count(String key, String help) {
     return Option.integer(key, 0, 1, Integer.MAX_VALUE, help);
   }

@@ -2,17 +2,17 @@ package org.auxin.network;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import org.auxin.layer.BatchNormCalibration;
+import org.auxin.layer.Loss;
+import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Calibration;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.rule.Inference;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /** A network with its weights and the scaling of its training data. */
 public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
@@ -21,7 +21,7 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
   /** Scores a block, in sums that add up over partitions. */
   public Bundle score(RowBlock block) {
     Inference inference = network.rule().inference(network.blocks());
-    Buffer errors = new Buffer(network.outputs());
+    RowBuffer errors = new RowBuffer(network.outputs());
     double[] sums = new double[2];
     new Batches(block, scaling)
         .sweep(
@@ -49,7 +49,7 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
 
   /** A copy whose batch-norm statistics are measured on training rows of all partitions. */
   public TrainedNetwork calibrated(Runner<Shard> runner, long seed) {
-    Calibration calibration = new Calibration(network.blocks());
+    BatchNormCalibration calibration = new BatchNormCalibration(network.blocks());
     if (!calibration.isNeeded()) {
       return this;
     }
@@ -60,12 +60,12 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     return new TrainedNetwork(network, scaling, measured);
   }
 
-  private Bundle moments(Place place, RowBlock block, long seed) {
+  private Bundle moments(PartitionInfo place, RowBlock block, long seed) {
     int enough = Math.max(512, 8192 / place.partitions());
     int[] order =
         RandomStreams.permutation(
             block.count(), RandomStreams.of(seed, "calibration", place.partition()));
-    Calibration calibration = new Calibration(network.blocks());
+    BatchNormCalibration calibration = new BatchNormCalibration(network.blocks());
     Bundle moments = new Bundle();
     new Batches(block, scaling)
         .sweep(

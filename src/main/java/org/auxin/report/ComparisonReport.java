@@ -17,10 +17,10 @@ import java.util.function.Function;
  * @param flags those that all methods share
  */
 public record ComparisonReport(
-    Subject subject, String flags, Measure measure, List<Compared> methods) {
+    DataSummary subject, String flags, Measure measure, List<ComparisonResult> methods) {
   public byte[] page() {
-    List<Compared> trained = methods.stream().filter(Compared::hasModel).toList();
-    Compared best =
+    List<ComparisonResult> trained = methods.stream().filter(ComparisonResult::hasModel).toList();
+    ComparisonResult best =
         trained.stream()
             .min(
                 Comparator.comparingDouble(
@@ -41,7 +41,7 @@ public record ComparisonReport(
         plot(Axis.ROUND, run -> run.curve("round"), MethodCurves.OBJECTIVE, "objective")
             .figure("Objective", "On the training rows. Rules differ in what they lower."));
     figures.add(
-        new Findings(best.run().part("assessment"), subject.labels(), "rows")
+        new EvaluationCharts(best.run().part("assessment"), subject.labels(), "rows")
             .figure(": " + best.name()));
     figures.add(
         plot(
@@ -66,19 +66,19 @@ public record ComparisonReport(
             Page.details("Flags for auxin train network", commands)));
   }
 
-  private Html table(Compared best, String rows) {
+  private Html table(ComparisonResult best, String rows) {
     Html head = tag("tr").add(tag("th").text("method"));
     List.of(measure.title(), "time", "rounds", "sent")
         .forEach(title -> head.add(tag("th", "number").text(title)));
     Html table = tag("table", "results").add(head);
     Html reasons = tag("div");
     for (int i = 0; i < methods.size(); i++) {
-      Compared method = methods.get(i);
+      ComparisonResult method = methods.get(i);
       Html line =
           tag("tr", method.equals(best) ? "best" : "")
               .add(tag("td", "key " + Plot.style(i)).text(method.name()));
       if (method.hasModel()) {
-        Run run = method.run();
+        RunMetrics run = method.run();
         List.of(
                 measure.show(run.kept(measure)),
                 Numbers.seconds(method.seconds()),
@@ -101,14 +101,14 @@ public record ComparisonReport(
         .set("class", "wide");
   }
 
-  private Plot quality(Axis across, Function<Run, double[]> x) {
+  private Plot quality(Axis across, Function<RunMetrics, double[]> x) {
     return plot(across, x, measure.axis(), measure.key());
   }
 
-  private Plot plot(Axis across, Function<Run, double[]> x, Axis up, String key) {
+  private Plot plot(Axis across, Function<RunMetrics, double[]> x, Axis up, String key) {
     Plot plot = new Plot(across, up);
     for (int i = 0; i < methods.size(); i++) {
-      Run run = methods.get(i).run();
+      RunMetrics run = methods.get(i).run();
       plot.line(methods.get(i).name(), i, x.apply(run), run.curve(key));
     }
     return plot;

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 
 /** A confusion matrix. Of many classes it shows those in the most mistakes, and pools the rest. */
 final class Confusion {
-  private static final int MOST_CLASSES = 20;
+  private static final int MAX_CLASSES = 20;
   private static final int WIDEST_IN_A_COLUMN = 10;
   private static final int LONGEST_NAME = 16;
   private static final int LONGEST_UPRIGHT_NAME = 4;
@@ -21,7 +21,7 @@ final class Confusion {
   private final double[] predicted;
   private final double[] counts;
 
-  Confusion(Run assessment, List<String> labels) {
+  Confusion(RunMetrics assessment, List<String> labels) {
     this.labels = labels;
     actual = assessment.numbers("actual");
     predicted = assessment.numbers("predicted");
@@ -82,7 +82,7 @@ final class Confusion {
     return IntStream.range(0, labels.size())
         .boxed()
         .sorted(Comparator.comparingDouble(label -> -mistakes[label]))
-        .limit(MOST_CLASSES)
+        .limit(MAX_CLASSES)
         .sorted()
         .toList();
   }

@@ -47,7 +47,7 @@ public enum Measure {
   }
 
   /** The sentence that says which rows it was measured on; {@code things} is rows or nodes. */
-  String caption(Run run, String things) {
+  String caption(RunMetrics run, String things) {
     String count = Numbers.count(run.part("assessment").number("available"));
     return switch (this) {
       case VALIDATION_ACCURACY, VALIDATION_RMSE ->

@@ -13,7 +13,7 @@ import java.util.Set;
 final class MethodCurves {
   static final Axis OBJECTIVE = new Axis("objective", Axis.Kind.WIDE);
 
-  private static final int MOST_LINES = 16;
+  private static final int MAX_LINES = 16;
   private static final Set<String> SHOWN_ELSEWHERE =
       Set.of("round", "seconds", "bytesSent", "rows", "ringSeconds");
 
@@ -57,7 +57,7 @@ final class MethodCurves {
 
   private MethodCurves() {}
 
-  static List<Optional<Html>> of(Run run) {
+  static List<Optional<Html>> of(RunMetrics run) {
     List<String> left = new ArrayList<>(run.measures());
     left.removeAll(SHOWN_ELSEWHERE);
     Arrays.stream(Measure.values()).forEach(measure -> left.remove(measure.key()));
@@ -84,15 +84,15 @@ final class MethodCurves {
     return words.substring(0, 1).toUpperCase(Locale.ROOT) + words.substring(1);
   }
 
-  private static Optional<Html> figure(Run run, Family family, List<String> names) {
+  private static Optional<Html> figure(RunMetrics run, Family family, List<String> names) {
     Plot plot = new Plot(Axis.ROUND, family.axis);
-    for (int i = 0; i < Math.min(MOST_LINES, names.size()); i++) {
+    for (int i = 0; i < Math.min(MAX_LINES, names.size()); i++) {
       plot.line(
           names.size() > 1 ? names.get(i) : "", i, run.curve("round"), run.curve(names.get(i)));
     }
     String more =
-        names.size() > MOST_LINES
-            ? " The first " + MOST_LINES + " of " + names.size() + " are shown."
+        names.size() > MAX_LINES
+            ? " The first " + MAX_LINES + " of " + names.size() + " are shown."
             : "";
     return plot.figure(family.title, family.caption + more);
   }

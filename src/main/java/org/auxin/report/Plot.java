@@ -18,7 +18,7 @@ final class Plot {
   private static final int BOTTOM = HEIGHT - 38;
   private static final int RIGHT = WIDTH - 24;
   private static final double LETTER_WIDTH = 7;
-  private static final int MOST_MARKED_POINTS = 30;
+  private static final int MAX_MARKED_POINTS = 30;
   private static final int COLOURS = 8;
 
   /** Beyond this an axis's own arithmetic would overflow. */
@@ -147,7 +147,7 @@ final class Plot {
     Html group = tag("g", series.style + (series.mark == Mark.DOTS ? " dots" : ""));
     boolean marked =
         series.mark == Mark.DOTS
-            || (series.mark == Mark.LINE && series.x.length <= MOST_MARKED_POINTS);
+            || (series.mark == Mark.LINE && series.x.length <= MAX_MARKED_POINTS);
     StringBuilder points = new StringBuilder();
     for (int i = 0; i < series.x.length; i++) {
       double x = frame.x(series.x[i]);

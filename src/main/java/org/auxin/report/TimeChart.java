@@ -22,7 +22,7 @@ final class TimeChart {
 
   private TimeChart() {}
 
-  static Optional<Html> of(Run run) {
+  static Optional<Html> of(RunMetrics run) {
     double total = run.number("trainSeconds");
     if (!(run.part("time").number("compute") > 0)) {
       return Optional.empty();
@@ -41,10 +41,10 @@ final class TimeChart {
     return Optional.of(Page.figure(TITLE, caption, bar(run, total), table));
   }
 
-  static Html of(List<Compared> methods) {
-    double longest = methods.stream().mapToDouble(Compared::seconds).max().orElse(0);
+  static Html of(List<ComparisonResult> methods) {
+    double longest = methods.stream().mapToDouble(ComparisonResult::seconds).max().orElse(0);
     Html bars = tag("div", "note");
-    for (Compared method : methods) {
+    for (ComparisonResult method : methods) {
       bars.text(method.name() + ", " + Numbers.seconds(method.seconds()))
           .add(bar(method.run(), longest));
     }
@@ -54,7 +54,7 @@ final class TimeChart {
         TITLE, "For the average worker. Scheduling is Spark's own time.", bars, legend);
   }
 
-  private static Html bar(Run run, double fullWidth) {
+  private static Html bar(RunMetrics run, double fullWidth) {
     Html bar = tag("div", "bar");
     for (Part part : PARTS) {
       double seconds = run.part("time").number(part.key);

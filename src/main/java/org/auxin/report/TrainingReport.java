@@ -21,10 +21,10 @@ public final class TrainingReport {
       List.of("bits", "codes", "encoder", "layers", "solver", "rule", "optimizer", "strategy");
 
   private final StoredModel model;
-  private final Run run;
-  private final Subject subject;
+  private final RunMetrics run;
+  private final DataSummary subject;
   private final String things;
-  private final Findings findings;
+  private final EvaluationCharts findings;
 
   private TrainingReport(StoredModel model, String input) {
     JsonObject details = model.detailsObject();
@@ -35,10 +35,10 @@ public final class TrainingReport {
                 .toList()
             : List.of();
     this.model = model;
-    run = Run.of(model.metrics());
-    subject = new Subject(input, model.layout(), labels);
+    run = RunMetrics.of(model.metrics());
+    subject = new DataSummary(input, model.layout(), labels);
     things = model.kind().equals("graph") ? "nodes" : "rows";
-    findings = new Findings(run.part("assessment"), labels, things);
+    findings = new EvaluationCharts(run.part("assessment"), labels, things);
   }
 
   /** The page of a model, which names its input unless that is empty. */

@@ -139,7 +139,7 @@ public final class Bundle implements Serializable {
 
   /** A copy that shares no array with this bundle. */
   public Bundle copy() {
-    return Wire.decode(Wire.encode(this));
+    return BundleFormat.decode(BundleFormat.encode(this));
   }
 
   private SortedMap<String, Tensor> nested(String name) {
@@ -156,13 +156,13 @@ public final class Bundle implements Serializable {
   }
 
   private Object writeReplace() {
-    return new Packed(Wire.encode(this));
+    return new Packed(BundleFormat.encode(this));
   }
 
   /** How a bundle travels inside a program. */
   private record Packed(byte[] bytes) implements Serializable {
     private Object readResolve() {
-      return Wire.decode(bytes);
+      return BundleFormat.decode(bytes);
     }
   }
 }

@@ -16,7 +16,7 @@ public final class Collectives {
   /** Works out one partition's contribution; it may also change the partition's state. */
   @FunctionalInterface
   public interface Contribution<D> extends Serializable {
-    Bundle of(Place place, D data, Bundle state);
+    Bundle of(PartitionInfo place, D data, Bundle state);
   }
 
   /** Combines two results, and may reuse the first. */
@@ -34,8 +34,9 @@ public final class Collectives {
     return reduceAfter(
         runner,
         1,
-        (turn, data, state) ->
-            contribution.of(new Place(turn.partition(), turn.partitions()), data, state),
+        (context, data, state) ->
+            contribution.of(
+                new PartitionInfo(context.partition(), context.partitions()), data, state),
         merge);
   }
 
@@ -43,17 +44,17 @@ public final class Collectives {
   @FunctionalInterface
   public interface Lead<D> extends Serializable {
     /** The last round must send nothing, and returns the partition's contribution. */
-    Bundle take(Turn turn, D data, Bundle state);
+    Bundle take(SuperstepContext context, D data, Bundle state);
   }
 
   /** Runs rounds of messages and adds up what the last returns, at no cost of a further round. */
-  public static <D> Bundle sumAfter(Runner<D> runner, int rounds, Lead<D> lead) {
-    return reduceAfter(runner, rounds, lead, Collectives::add);
+  public static <D> Bundle sumAfter(Runner<D> runner, int supersteps, Lead<D> lead) {
+    return reduceAfter(runner, supersteps, lead, Collectives::add);
   }
 
   private static <D> Bundle reduceAfter(Runner<D> runner, int leading, Lead<D> lead, Merge merge) {
-    int rounds = leading - 1 + levels(runner.partitions());
-    List<Bundle> reports = runner.run(tree(lead, merge, leading - 1, rounds - 1), rounds);
+    int supersteps = leading - 1 + levels(runner.partitions());
+    List<Bundle> reports = runner.run(tree(lead, merge, leading - 1, supersteps - 1), supersteps);
     return reports.stream().reduce(merge::of).orElseThrow();
   }
 
@@ -67,26 +68,27 @@ public final class Collectives {
   }
 
   /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */
-  private static <D> Program<D> tree(Lead<D> lead, Merge merge, int firstRound, int lastRound) {
+  private static <D> Program<D> tree(
+      Lead<D> lead, Merge merge, int firstSuperstep, int lastSuperstep) {
     return Program.of(
-        (turn, data, state) -> {
-          int level = turn.round() - firstRound;
+        (context, data, state) -> {
+          int level = context.superstep() - firstSuperstep;
           if (level < 0) {
-            lead.take(turn, data, state);
+            lead.take(context, data, state);
             return;
           }
           int stride = (int) Math.pow(FAN_IN, level);
-          if (turn.partition() % stride != 0) {
+          if (context.partition() % stride != 0) {
             return;
           }
           Bundle partial =
               level == 0
-                  ? lead.take(turn, data, state)
-                  : turn.inbox().stream().map(Message::body).reduce(merge::of).orElseThrow();
-          if (turn.round() == lastRound) {
-            turn.report(partial);
+                  ? lead.take(context, data, state)
+                  : context.inbox().stream().map(Message::body).reduce(merge::of).orElseThrow();
+          if (context.superstep() == lastSuperstep) {
+            context.report(partial);
           } else {
-            turn.send(turn.partition() - turn.partition() % (stride * FAN_IN), partial);
+            context.send(context.partition() - context.partition() % (stride * FAN_IN), partial);
           }
         });
   }

@@ -24,27 +24,28 @@ public final class MemoryRunner<D> implements Runner<D> {
   }
 
   @Override
-  public List<Bundle> run(Program<D> program, int rounds) {
+  public List<Bundle> run(Program<D> program, int supersteps) {
     List<Worker> workers = new ArrayList<>();
     for (int i = 0; i < partitions(); i++) {
-      workers.add(program.open(new Place(i, partitions()), data.get(i), state(i)));
+      workers.add(program.open(new PartitionInfo(i, partitions()), data.get(i), state(i)));
     }
     List<List<byte[]>> reports = listPerPartition();
-    for (int round = 0; round < rounds; round++) {
+    for (int superstep = 0; superstep < supersteps; superstep++) {
       List<List<Message>> next = listPerPartition();
       for (int i = 0; i < partitions(); i++) {
-        Turn turn = new Turn(new Place(i, partitions()), round, inboxes.get(i));
-        workers.get(i).step(turn);
-        turn.outbox().forEach(message -> next.get(message.to).add(message));
-        reports.get(i).addAll(turn.reports());
-        bytesSent += turn.bytesSent();
+        SuperstepContext context =
+            new SuperstepContext(new PartitionInfo(i, partitions()), superstep, inboxes.get(i));
+        workers.get(i).step(context);
+        context.outbox().forEach(message -> next.get(message.to).add(message));
+        reports.get(i).addAll(context.reports());
+        bytesSent += context.bytesSent();
       }
       inboxes = next;
     }
     for (int i = 0; i < partitions(); i++) {
       states.set(i, workers.get(i).save().copy());
     }
-    return reports.stream().flatMap(List::stream).map(Wire::decode).toList();
+    return reports.stream().flatMap(List::stream).map(BundleFormat::decode).toList();
   }
 
   @Override

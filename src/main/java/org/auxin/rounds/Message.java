@@ -26,13 +26,13 @@ public final class Message implements Serializable {
   /** Unpacks a fresh copy of what was sent. */
   public Bundle body() {
     long start = System.nanoTime();
-    return unpacked(start, Wire.decode(payload));
+    return unpacked(start, BundleFormat.decode(payload));
   }
 
   /** As {@link #body()}, but allocates no floats that fit in {@code room}, which it overwrites. */
   public Bundle body(float[] room) {
     long start = System.nanoTime();
-    return unpacked(start, Wire.decode(payload, room));
+    return unpacked(start, BundleFormat.decode(payload, room));
   }
 
   /** The bytes that leave the sender: none for a message to itself. */

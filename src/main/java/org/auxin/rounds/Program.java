@@ -12,7 +12,7 @@ import java.io.Serializable;
 @FunctionalInterface
 public interface Program<D> extends Serializable {
   /** Starts work on a private copy of the partition's state, which is empty at first. */
-  Worker open(Place place, D data, Bundle state);
+  Worker open(PartitionInfo place, D data, Bundle state);
 
   /**
    * Whether one partition may ever send to another. Peers link up with, and wait for, only those
@@ -27,8 +27,8 @@ public interface Program<D> extends Serializable {
     return (place, data, state) ->
         new Worker() {
           @Override
-          public void step(Turn turn) {
-            step.take(turn, data, state);
+          public void step(SuperstepContext context) {
+            step.take(context, data, state);
           }
 
           @Override
@@ -41,6 +41,6 @@ public interface Program<D> extends Serializable {
   /** One round of a simple program. */
   @FunctionalInterface
   interface Step<D> extends Serializable {
-    void take(Turn turn, D data, Bundle state);
+    void take(SuperstepContext context, D data, Bundle state);
   }
 }

@@ -4,11 +4,11 @@ package org.auxin.rounds;
  * What a method sends round a {@link SubmodelRing} in one W step.
  *
  * @param submodels the paper's M
- * @param mostGroups how finely they can be divided
+ * @param maxGroups how finely they can be divided
  * @param laps the paper's e; 0 for a method that uses no ring
  * @param longest the most partitions in one ring
  */
-public record RingShape(int submodels, int mostGroups, int laps, int longest, long submodelBytes) {
+public record RingShape(int submodels, int maxGroups, int laps, int longest, long submodelBytes) {
   /** The measure that gives the part of a round's time that was spent on the ring. */
   public static final String SECONDS = "ringSeconds";
 
@@ -23,6 +23,6 @@ public record RingShape(int submodels, int mostGroups, int laps, int longest, lo
 
   /** The submodels in the largest group: the paper's M / P, rounded up. */
   public int largestGroup(int partitions) {
-    return (submodels - 1) / Math.min(mostGroups, partitions / rings(partitions)) + 1;
+    return (submodels - 1) / Math.min(maxGroups, partitions / rings(partitions)) + 1;
   }
 }

@@ -17,7 +17,7 @@ public interface Runner<D> {
    *
    * @return the reports, ordered by partition and then by round
    */
-  List<Bundle> run(Program<D> program, int rounds);
+  List<Bundle> run(Program<D> program, int supersteps);
 
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();

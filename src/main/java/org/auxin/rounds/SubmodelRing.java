@@ -35,7 +35,7 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
   }
 
   /** One group's stay on one partition: hop {@code hop} of {@code hops} in lap {@code lap}. */
-  public record Visit(Place place, int group, int groups, int lap, int hop, int hops) {
+  public record Visit(PartitionInfo place, int group, int groups, int lap, int hop, int hops) {
     public boolean isFirst() {
       return lap == 0 && hop == 0;
     }
@@ -54,12 +54,12 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
   /**
    * Sends groups round the ring and returns them, in order, after their last visit.
    *
-   * @param mostGroups how finely the submodels can be divided; there is at most one group for each
+   * @param maxGroups how finely the submodels can be divided; there is at most one group for each
    *     partition of a ring
    * @param merge combines what two copies of a group carry
    */
   public <D> List<Bundle> travel(
-      Runner<D> runner, int mostGroups, Visitor<D> visitor, Collectives.Merge merge) {
+      Runner<D> runner, int maxGroups, Visitor<D> visitor, Collectives.Merge merge) {
     int rings = rings(runner.partitions(), longest);
     Route route =
         new Route(
@@ -67,19 +67,19 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
             laps,
             runner.partitions(),
             rings,
-            Math.min(mostGroups, runner.partitions() / rings));
+            Math.min(maxGroups, runner.partitions() / rings));
     Program<D> program =
         Program.of(
-            (turn, data, state) -> {
-              if (turn.round() < route.ticks()) {
-                hop(route, turn, (visit, carried) -> visitor.visit(visit, carried, data, state));
+            (context, data, state) -> {
+              if (context.superstep() < route.ticks()) {
+                hop(route, context, (visit, carried) -> visitor.visit(visit, carried, data, state));
               } else {
-                arrivals(turn).stream()
+                arrivals(context).stream()
                     .reduce(
                         (first, second) ->
                             first.put(
                                 "carried", merge.of(first.part("carried"), second.part("carried"))))
-                    .ifPresent(turn::report);
+                    .ifPresent(context::report);
               }
             });
     List<Bundle> finished =
@@ -92,34 +92,35 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
     return (partitions - 1) / longest + 1;
   }
 
-  private static void hop(Route route, Turn turn, BiFunction<Visit, Bundle, Bundle> visitor) {
-    int tick = turn.round();
-    for (Bundle parcel : tick == 0 ? route.starters(turn.partition()) : arrivals(turn)) {
+  private static void hop(
+      Route route, SuperstepContext context, BiFunction<Visit, Bundle, Bundle> visitor) {
+    int tick = context.superstep();
+    for (Bundle parcel : tick == 0 ? route.starters(context.partition()) : arrivals(context)) {
       int ring = parcel.integer("ring");
       int group = parcel.integer("group");
       int hop = tick % route.hops();
       // A ring that is one partition short rests for the last tick of each lap.
       if (hop < route.size(ring)) {
-        Place place = new Place(turn.partition(), turn.partitions());
+        PartitionInfo place = new PartitionInfo(context.partition(), context.partitions());
         Visit visit =
             new Visit(place, group, route.groups, tick / route.hops(), hop, route.size(ring));
         parcel.put("carried", visitor.apply(visit, parcel.part("carried")));
       }
       if (tick + 1 < route.ticks()) {
-        turn.send(
+        context.send(
             route.host(
                 route.order((tick + 1) / route.hops()), ring, group, (tick + 1) % route.hops()),
             parcel);
       } else if (route.rings > 1) {
-        turn.send(group, parcel);
+        context.send(group, parcel);
       } else {
-        turn.report(parcel);
+        context.report(parcel);
       }
     }
   }
 
-  private static List<Bundle> arrivals(Turn turn) {
-    return turn.inbox().stream().map(Message::body).toList();
+  private static List<Bundle> arrivals(SuperstepContext context) {
+    return context.inbox().stream().map(Message::body).toList();
   }
 
   /**

@@ -11,10 +11,10 @@ public final class TaskClock implements Serializable {
   private long waiting;
 
   /** Takes a turn, and books its packing and unpacking apart from the rest. */
-  public void step(Worker worker, Turn turn) {
+  public void step(Worker worker, SuperstepContext context) {
     long start = System.nanoTime();
-    worker.step(turn);
-    long packing = turn.packingNanos();
+    worker.step(context);
+    long packing = context.packingNanos();
     compute += System.nanoTime() - start - packing;
     messages += packing;
   }

@@ -46,7 +46,7 @@ public interface Trainer<M> {
   }
 
   /** Looks closely at the finished model. This too counts in neither time nor bytes. */
-  default Assessment assess(M model) {
-    return Assessment.NONE;
+  default Evaluation assess(M model) {
+    return Evaluation.NONE;
   }
 }

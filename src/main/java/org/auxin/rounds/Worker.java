@@ -5,7 +5,7 @@ package org.auxin.rounds;
  * open a new one after every round; the results must be the same.
  */
 public interface Worker {
-  void step(Turn turn);
+  void step(SuperstepContext context);
 
   /** Everything that a worker opened later needs in order to carry on. */
   Bundle save();

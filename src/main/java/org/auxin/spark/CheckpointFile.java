@@ -11,7 +11,7 @@ import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.Path;
 import org.auxin.model.format.FormatVersion;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.BundleFormat;
 
 /**
  * One file of a checkpoint: the text {@code AUXINCKP}, the format version, a bundle, and the
@@ -25,7 +25,7 @@ final class CheckpointFile {
   private CheckpointFile() {}
 
   static void write(Storage storage, Path file, Bundle content) throws IOException {
-    byte[] body = Wire.encode(content);
+    byte[] body = BundleFormat.encode(content);
     ByteBuffer out = ByteBuffer.allocate(HEADER + body.length + Integer.BYTES);
     out.put(MAGIC).putInt(VERSION.current()).put(body).putInt(checksum(out.array()));
     storage.write(file, out.array());
@@ -45,7 +45,7 @@ final class CheckpointFile {
       return Optional.empty();
     }
     VERSION.check(in.getInt(MAGIC.length), file.getParent().toString());
-    return Optional.of(Wire.decode(Arrays.copyOfRange(bytes, HEADER, end)));
+    return Optional.of(BundleFormat.decode(Arrays.copyOfRange(bytes, HEADER, end)));
   }
 
   private static int checksum(byte[] file) {

@@ -16,7 +16,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
-import org.auxin.catalogue.Spelling;
+import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 

@@ -11,15 +11,15 @@ import java.util.stream.IntStream;
 import java.util.stream.StreamSupport;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
-import org.auxin.hashing.search.Neighbours;
+import org.auxin.hashing.search.FlatIndex;
 import org.auxin.hashing.search.SearchPlan;
-import org.auxin.hashing.search.Shelf;
 import org.auxin.math.Backend;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.Neighbours;
 import scala.Tuple2;
 
 /**
@@ -39,8 +39,8 @@ public final class NeighbourJoin {
         .mapPartitions(
             pieces -> {
               Backend.get().useThreads(TaskContext.get().cpus());
-              Encoder encoder = new Encoder(model, Batch.ROWS);
-              return lazily(pieces, piece -> Shelf.encode(encoder, piece));
+              Encoder encoder = new Encoder(model, VectorBatch.ROWS);
+              return lazily(pieces, piece -> FlatIndex.encode(encoder, piece));
             });
   }
 
@@ -51,20 +51,21 @@ public final class NeighbourJoin {
    */
   public static JavaRDD<Neighbours> search(
       SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries) {
-    JavaRDD<Held<RowBlock>> shelves = spread(base).map(Held::new);
+    JavaRDD<JavaSerialized<RowBlock>> shelves = spread(base).map(JavaSerialized::new);
     int partitions = shelves.getNumPartitions();
-    JavaRDD<Held<Asked>> copies =
+    JavaRDD<JavaSerialized<Asked>> copies =
         queries
             .flatMap(NeighbourJoin::batches)
             .zipWithUniqueId()
             .flatMapToPair(
                 batch -> {
-                  Held<Asked> asked = new Held<>(new Asked(batch._2(), batch._1()));
+                  JavaSerialized<Asked> asked =
+                      new JavaSerialized<>(new Asked(batch._2(), batch._1()));
                   return IntStream.range(0, partitions)
                       .mapToObj(to -> new Tuple2<>(to, asked))
                       .iterator();
                 })
-            .partitionBy(new ByNumber(partitions))
+            .partitionBy(new IdentityPartitioner(partitions))
             .values();
     return shelves
         .zipPartitions(copies, (pieces, batches) -> answers(plan, pieces, batches))
@@ -80,14 +81,14 @@ public final class NeighbourJoin {
     int cores = pieces.context().defaultParallelism();
     return pieces.getNumPartitions() >= cores
         ? pieces
-        : pieces.map(Held::new).repartition(cores).map(held -> held.value);
+        : pieces.map(JavaSerialized::new).repartition(cores).map(held -> held.value);
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {
     List<RowBlock> batches = new ArrayList<>();
-    for (int from = 0; from < piece.count(); from += Batch.ROWS) {
+    for (int from = 0; from < piece.count(); from += VectorBatch.ROWS) {
       RowBlock.Builder batch = new RowBlock.Builder(piece.rows().width());
-      for (int row = from; row < Math.min(piece.count(), from + Batch.ROWS); row++) {
+      for (int row = from; row < Math.min(piece.count(), from + VectorBatch.ROWS); row++) {
         batch.add(piece.ids()[row], piece.rows().row(row), 0);
       }
       batches.add(batch.build());
@@ -95,23 +96,27 @@ public final class NeighbourJoin {
     return batches.iterator();
   }
 
-  private static Iterator<Tuple2<Long, Held<Neighbours[]>>> answers(
-      SearchPlan plan, Iterator<Held<RowBlock>> pieces, Iterator<Held<Asked>> batches) {
+  private static Iterator<Tuple2<Long, JavaSerialized<Neighbours[]>>> answers(
+      SearchPlan plan,
+      Iterator<JavaSerialized<RowBlock>> pieces,
+      Iterator<JavaSerialized<Asked>> batches) {
     Backend.get().useThreads(TaskContext.get().cpus());
     int width = plan.needsVectors() ? plan.model().width() : Codes.bytesFor(plan.model().bits());
-    Shelf shelf = new Shelf(plan, RowBlocks.merge(pieces, width));
+    FlatIndex index = new FlatIndex(plan, RowBlocks.merge(pieces, width));
     return lazily(
         batches,
         asked ->
-            new Tuple2<>(asked.value.number(), new Held<>(shelf.search(asked.value.queries()))));
+            new Tuple2<>(
+                asked.value.number(), new JavaSerialized<>(index.search(asked.value.queries()))));
   }
 
-  private static Held<Neighbours[]> merge(Neighbours[] first, Neighbours[] second, int limit) {
+  private static JavaSerialized<Neighbours[]> merge(
+      Neighbours[] first, Neighbours[] second, int limit) {
     Neighbours[] merged = new Neighbours[first.length];
     for (int query = 0; query < merged.length; query++) {
       merged[query] = first[query].merge(second[query], limit);
     }
-    return new Held<>(merged);
+    return new JavaSerialized<>(merged);
   }
 
   private static <T, R> Iterator<R> lazily(Iterator<T> items, Function<T, R> function) {

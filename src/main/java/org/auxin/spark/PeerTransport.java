@@ -13,18 +13,17 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
 import org.auxin.math.Backend;
-import org.auxin.network.Job;
 import org.auxin.rounds.Block;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.TaskClock;
-import org.auxin.rounds.Turn;
-import org.auxin.rounds.Wire;
 import org.auxin.rounds.Worker;
 import org.auxin.spark.peer.Mesh;
-import org.auxin.spark.peer.Patience;
 import org.auxin.spark.peer.PeerLostException;
+import org.auxin.spark.peer.PeerTimeouts;
 import org.auxin.spark.peer.Rendezvous;
 import org.auxin.spark.peer.Secret;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +45,7 @@ public final class PeerTransport implements Transport {
 
   /** For a user who has asked for peers: refuses at once if they cannot run. */
   public static PeerTransport required(SparkContext context, int partitions) {
-    Optional<String> obstacle = PeerNeeds.obstacle(context, partitions);
+    Optional<String> obstacle = PeerRequirements.obstacle(context, partitions);
     if (obstacle.isPresent()) {
       throw UserException.of(
           "--runner peers cannot be used, because %s. Change that, or use --runner auto.",
@@ -61,16 +60,16 @@ public final class PeerTransport implements Transport {
   }
 
   @Override
-  public int roundsPerJob(long stateBytes) {
+  public int superstepsPerJob(long stateBytes) {
     return Integer.MAX_VALUE;
   }
 
   @Override
-  public <D extends Block> JavaRDD<Outcome> advance(Job<D> job) {
+  public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
     SparkContext context = job.data().context();
     int partitions = job.states().getNumPartitions();
     // Spark keeps treating the states of a barrier stage as one, so even a lone round needs this.
-    PeerNeeds.awaitSlots(context, partitions);
+    PeerRequirements.awaitSlots(context, partitions);
     if (job.to() - job.from() == 1) {
       return stages.advance(job);
     }
@@ -79,8 +78,8 @@ public final class PeerTransport implements Transport {
         context.isLocal() || partitions == 1
             ? null
             : host(context, secret, partitions, job.scratch());
-    Rounds<D> rounds =
-        new Rounds<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
+    Supersteps<D> supersteps =
+        new Supersteps<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
     JavaRDD<StageTransport.Delivery> deliveries =
         StageTransport.deliver(job.states(), job.messagesWaiting(), job.scratch());
     // States come first, so that tasks prefer the places where they last ran together.
@@ -88,7 +87,9 @@ public final class PeerTransport implements Transport {
         .zipPartitions(
             job.data(),
             (delivery, data) ->
-                List.of(rounds.take(StageTransport.only(data).value, StageTransport.only(delivery)))
+                List.of(
+                        supersteps.take(
+                            StageTransport.only(data).value, StageTransport.only(delivery)))
                     .iterator());
   }
 
@@ -121,7 +122,7 @@ public final class PeerTransport implements Transport {
   }
 
   /** A job's rounds, as a task runs them. With no meeting, all tasks are in one JVM. */
-  private record Rounds<D extends Block>(
+  private record Supersteps<D extends Block>(
       Program<D> program,
       int partitions,
       int from,
@@ -130,11 +131,12 @@ public final class PeerTransport implements Transport {
       Mesh.@Nullable Meeting meeting)
       implements Serializable {
 
-    Outcome take(Cached<D> data, StageTransport.Delivery delivery) throws InterruptedException {
+    PartitionState take(CachedBlock<D> data, StageTransport.Delivery delivery)
+        throws InterruptedException {
       TaskContext task = TaskContext.get();
       Backend.get().useThreads(task.cpus());
-      Place place = new Place(task.partitionId(), partitions);
-      try (Mesh mesh = new Mesh(program, place, new Patience(SILENCE, task::isInterrupted))) {
+      PartitionInfo place = new PartitionInfo(task.partitionId(), partitions);
+      try (Mesh mesh = new Mesh(program, place, new PeerTimeouts(SILENCE, task::isInterrupted))) {
         if (meeting == null) {
           mesh.linkLocally(secret);
         } else {
@@ -147,25 +149,26 @@ public final class PeerTransport implements Transport {
       }
     }
 
-    private Outcome work(Place place, D block, StageTransport.Delivery delivery, Mesh mesh) {
+    private PartitionState work(
+        PartitionInfo place, D block, StageTransport.Delivery delivery, Mesh mesh) {
       Worker worker = program.open(place, block, delivery.before().openState());
       List<Message> messages = delivery.inbox();
       List<byte[]> reports = new ArrayList<>();
       long bytesSent = 0;
       TaskClock clock = delivery.clock();
-      for (int round = from; round < to; round++) {
-        Turn turn = new Turn(place, round, messages, mesh::array);
-        clock.step(worker, turn);
-        reports.addAll(turn.reports());
-        bytesSent += turn.bytesSent();
+      for (int superstep = from; superstep < to; superstep++) {
+        SuperstepContext context = new SuperstepContext(place, superstep, messages, mesh::array);
+        clock.step(worker, context);
+        reports.addAll(context.reports());
+        bytesSent += context.bytesSent();
         // What the last round sends waits with the state for the next job.
-        messages = round + 1 < to ? mesh.exchange(turn.outbox()) : turn.outbox();
+        messages = superstep + 1 < to ? mesh.exchange(context.outbox()) : context.outbox();
       }
       mesh.finish();
       clock.add(mesh.clock());
-      return new Outcome(
+      return new PartitionState(
           delivery.before().fingerprint,
-          Wire.encode(worker.save()),
+          BundleFormat.encode(worker.save()),
           messages,
           reports,
           bytesSent,

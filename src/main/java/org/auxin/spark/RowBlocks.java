@@ -97,7 +97,7 @@ public final class RowBlocks {
     return row.getLong(2);
   }
 
-  private static Iterator<Tuple2<Integer, Held<RowBlock>>> split(
+  private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(
       RowBlock piece, int partitions, Placement placement) {
     RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
     for (int row = 0; row < piece.count(); row++) {
@@ -107,17 +107,17 @@ public final class RowBlocks {
       }
       shares[to].add(piece.ids()[row], piece.rows().row(row), piece.labels()[row]);
     }
-    List<Tuple2<Integer, Held<RowBlock>>> addressed = new ArrayList<>();
+    List<Tuple2<Integer, JavaSerialized<RowBlock>>> addressed = new ArrayList<>();
     for (int to = 0; to < partitions; to++) {
       if (shares[to] != null) {
-        addressed.add(new Tuple2<>(to, new Held<>(shares[to].build())));
+        addressed.add(new Tuple2<>(to, new JavaSerialized<>(shares[to].build())));
       }
     }
     return addressed.iterator();
   }
 
   /** One block of all the rows of some pieces, in order of id. */
-  public static RowBlock merge(Iterator<Held<RowBlock>> pieces, int width) {
+  public static RowBlock merge(Iterator<JavaSerialized<RowBlock>> pieces, int width) {
     SortedRows sorted = new SortedRows();
     pieces.forEachRemaining(piece -> sorted.add(piece.value));
     return sorted.drain(width);

@@ -48,7 +48,7 @@ public final class Scratch implements AutoCloseable {
 
   /** Moves each value to the partition that its key names. */
   public <V> JavaRDD<V> shuffle(JavaPairRDD<Integer, V> addressed, int partitions) {
-    JavaPairRDD<Integer, V> moved = addressed.partitionBy(new ByNumber(partitions));
+    JavaPairRDD<Integer, V> moved = addressed.partitionBy(new IdentityPartitioner(partitions));
     RDD<?> rdd = moved.rdd();
     int id = ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId();
     releases.add(

@@ -14,12 +14,12 @@ import org.apache.spark.storage.StorageLevel;
 import org.auxin.math.Backend;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.TimeSpent;
-import org.auxin.rounds.Wire;
 
 /**
  * Runs programs on Spark. The data is one cached RDD and the states are another, with one element
@@ -27,9 +27,9 @@ import org.auxin.rounds.Wire;
  * the first did; if an executor then takes states with it, the {@link Journal} rebuilds them.
  */
 public final class SparkRunner<D extends Block> implements Runner<D>, AutoCloseable {
-  private static final int MOST_RECOVERIES = 4;
+  private static final int MAX_RECOVERIES = 4;
 
-  private final JavaRDD<Held<Cached<D>>> data;
+  private final JavaRDD<JavaSerialized<CachedBlock<D>>> data;
   private final Transport transport;
   private final StorageLevel level;
   private final Progress progress;
@@ -38,9 +38,9 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private final Journal<D> journal;
 
   /** States that Spark can always recompute: the empty ones, or those of a checkpoint. */
-  private Supplier<JavaRDD<Outcome>> durable;
+  private Supplier<JavaRDD<PartitionState>> durable;
 
-  private JavaRDD<Outcome> states;
+  private JavaRDD<PartitionState> states;
   private boolean messagesWaiting;
   private long largestState;
   private long bytesSent;
@@ -52,7 +52,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.transport = transport;
     this.level = level;
     this.progress = progress;
-    data = blocks.map(block -> new Held<>(new Cached<>(block, block.fingerprint()))).persist(level);
+    data =
+        blocks
+            .map(block -> new JavaSerialized<>(new CachedBlock<>(block, block.fingerprint())))
+            .persist(level);
     boolean cached = false;
     try {
       fingerprints =
@@ -64,7 +67,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         Scratch.release(data);
       }
     }
-    List<Outcome> empty = Arrays.stream(fingerprints).mapToObj(Outcome::initial).toList();
+    List<PartitionState> empty =
+        Arrays.stream(fingerprints).mapToObj(PartitionState::initial).toList();
     JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
     durable = () -> context.parallelize(empty, empty.size());
     states = durable.get();
@@ -91,10 +95,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   @Override
-  public List<Bundle> run(Program<D> program, int rounds) {
+  public List<Bundle> run(Program<D> program, int supersteps) {
     List<List<Summary>> jobs = new ArrayList<>();
-    for (int done = 0; done < rounds; ) {
-      int count = Math.min(rounds - done, transport.roundsPerJob(largestState));
+    for (int done = 0; done < supersteps; ) {
+      int count = Math.min(supersteps - done, transport.superstepsPerJob(largestState));
       Journal.Entry<D> entry = new Journal.Entry<>(program, done, done + count);
       long start = System.nanoTime();
       List<Summary> job = withStates(unused -> execute(entry));
@@ -108,7 +112,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     for (int partition = 0; partition < partitions(); partition++) {
       for (List<Summary> job : jobs) {
         bytesSent += job.get(partition).bytesSent;
-        Arrays.stream(job.get(partition).reports).map(Wire::decode).forEach(reports::add);
+        Arrays.stream(job.get(partition).reports).map(BundleFormat::decode).forEach(reports::add);
       }
     }
     return reports;
@@ -119,7 +123,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   /** Runs an action on the current states, rebuilding them first if they turn out to be lost. */
-  <T> T withStates(Function<JavaRDD<Outcome>, T> action) {
+  <T> T withStates(Function<JavaRDD<PartitionState>, T> action) {
     for (int recoveries = 0; ; recoveries++) {
       try {
         if (recoveries > 0) {
@@ -129,7 +133,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         }
         return action.apply(states);
       } catch (Exception e) { // Spark throws its checked exception without declaring it.
-        if (recoveries == MOST_RECOVERIES || !Failures.isLoss(e)) {
+        if (recoveries == MAX_RECOVERIES || !Failures.isLoss(e)) {
           throw e;
         }
       }
@@ -137,7 +141,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   /** Notes that the current states can now be read back from storage. */
-  void savedAs(Supplier<JavaRDD<Outcome>> checkpoint) {
+  void savedAs(Supplier<JavaRDD<PartitionState>> checkpoint) {
     durable = checkpoint;
     journal.clear();
   }
@@ -151,7 +155,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private List<Summary> execute(Journal.Entry<D> entry) {
     try (Scratch scratch = new Scratch(level)) {
-      JavaRDD<Outcome> next =
+      JavaRDD<PartitionState> next =
           transport.advance(
               new Transport.Job<>(
                   data,
@@ -161,7 +165,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
                   entry.from(),
                   entry.to(),
                   scratch));
-      JavaRDD<Outcome> unneeded = next;
+      JavaRDD<PartitionState> unneeded = next;
       try {
         next.persist(level).rdd().localCheckpoint();
         List<Summary> summaries = next.map(Summary::new).collect();
@@ -202,7 +206,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     final String blas = Backend.get().description();
     final boolean bundledBlas = Backend.get().isBundled();
 
-    Summary(Outcome outcome) {
+    Summary(PartitionState outcome) {
       reports = outcome.reports;
       bytesSent = outcome.bytesSent;
       clock = outcome.clock;

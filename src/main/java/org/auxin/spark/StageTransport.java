@@ -12,18 +12,18 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.math.Backend;
 import org.auxin.rounds.Block;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.TaskClock;
-import org.auxin.rounds.Turn;
-import org.auxin.rounds.Wire;
 import org.auxin.rounds.Worker;
 import scala.Tuple2;
 
 /** One ordinary stage for each round, with messages by shuffle. It runs on any cluster. */
 public final class StageTransport implements Transport {
-  private static final int MOST_ROUNDS_PER_JOB = 16;
+  private static final int MAX_SUPERSTEPS_PER_JOB = 16;
 
   /** Every round of a job stays cached until the job ends; this bounds a partition's share. */
   private static final long CACHE_BYTES_PER_JOB = 64L << 20;
@@ -34,22 +34,23 @@ public final class StageTransport implements Transport {
   }
 
   @Override
-  public int roundsPerJob(long stateBytes) {
-    return (int) Math.max(1, Math.min(MOST_ROUNDS_PER_JOB, CACHE_BYTES_PER_JOB / (stateBytes + 1)));
+  public int superstepsPerJob(long stateBytes) {
+    return (int)
+        Math.max(1, Math.min(MAX_SUPERSTEPS_PER_JOB, CACHE_BYTES_PER_JOB / (stateBytes + 1)));
   }
 
   @Override
-  public <D extends Block> JavaRDD<Outcome> advance(Job<D> job) {
-    JavaRDD<Outcome> states = job.states();
-    for (int round = job.from(); round < job.to(); round++) {
-      boolean first = round == job.from();
+  public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
+    JavaRDD<PartitionState> states = job.states();
+    for (int superstep = job.from(); superstep < job.to(); superstep++) {
+      boolean first = superstep == job.from();
       if (!first) {
         // Read twice: by the shuffle for its messages and by this round for its state.
         states = job.scratch().cache(states);
       }
       JavaRDD<Delivery> deliveries =
           deliver(states, !first || job.messagesWaiting(), job.scratch());
-      Step<D> step = new Step<>(job.program(), states.getNumPartitions(), round, first);
+      Step<D> step = new Step<>(job.program(), states.getNumPartitions(), superstep, first);
       states =
           job.data()
               .zipPartitions(
@@ -61,8 +62,8 @@ public final class StageTransport implements Transport {
   }
 
   /** A partition's last outcome, its inbox, and the time that it took to fetch that. */
-  record Delivery(Outcome before, List<Message> inbox, long fetchNanos) {
-    static Delivery fetch(Outcome before, Iterator<Message[]> parcels) {
+  record Delivery(PartitionState before, List<Message> inbox, long fetchNanos) {
+    static Delivery fetch(PartitionState before, Iterator<Message[]> parcels) {
       long start = System.nanoTime();
       List<Message> inbox = new ArrayList<>();
       parcels.forEachRemaining(parcel -> inbox.addAll(Arrays.asList(parcel)));
@@ -80,14 +81,14 @@ public final class StageTransport implements Transport {
 
   /** Pairs each outcome with the messages that wait for its partition. */
   static JavaRDD<Delivery> deliver(
-      JavaRDD<Outcome> states, boolean messagesWaiting, Scratch scratch) {
+      JavaRDD<PartitionState> states, boolean messagesWaiting, Scratch scratch) {
     if (!messagesWaiting) {
       return states.map(before -> new Delivery(before, List.of(), 0));
     }
     JavaRDD<Message[]> parcels =
         scratch.shuffle(states.flatMapToPair(StageTransport::parcels), states.getNumPartitions());
     return states.zipPartitions(
-        parcels, (before, mail) -> List.of(Delivery.fetch(only(before), mail)).iterator());
+        parcels, (before, exchange) -> List.of(Delivery.fetch(only(before), exchange)).iterator());
   }
 
   /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
@@ -100,7 +101,7 @@ public final class StageTransport implements Transport {
   }
 
   /** One parcel for each addressee, since a shuffle need not keep records in order. */
-  private static Iterator<Tuple2<Integer, Message[]>> parcels(Outcome outcome) {
+  private static Iterator<Tuple2<Integer, Message[]>> parcels(PartitionState outcome) {
     Map<Integer, List<Message>> byAddressee = new TreeMap<>();
     for (Message message : outcome.waiting) {
       byAddressee.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message);
@@ -112,24 +113,30 @@ public final class StageTransport implements Transport {
 
   /** One round, as a task runs it. */
   private record Step<D extends Block>(
-      Program<D> program, int partitions, int round, boolean firstInJob) implements Serializable {
-    Outcome take(Cached<D> data, Delivery delivery) {
+      Program<D> program, int partitions, int superstep, boolean firstInJob)
+      implements Serializable {
+    PartitionState take(CachedBlock<D> data, Delivery delivery) {
       Backend.get().useThreads(TaskContext.get().cpus());
-      Outcome before = delivery.before();
-      Place place = new Place(TaskContext.getPartitionId(), partitions);
+      PartitionState before = delivery.before();
+      PartitionInfo place = new PartitionInfo(TaskContext.getPartitionId(), partitions);
       Worker worker = program.open(place, data.blockFor(before), before.openState());
-      Turn turn = new Turn(place, round, delivery.inbox());
+      SuperstepContext context = new SuperstepContext(place, superstep, delivery.inbox());
       TaskClock clock = delivery.clock();
-      clock.step(worker, turn);
+      clock.step(worker, context);
       if (!firstInJob) {
         clock.add(before.clock);
       }
       List<byte[]> reports =
           new ArrayList<>(firstInJob ? List.of() : Arrays.asList(before.reports));
-      reports.addAll(turn.reports());
-      long bytesSent = (firstInJob ? 0 : before.bytesSent) + turn.bytesSent();
-      return new Outcome(
-          before.fingerprint, Wire.encode(worker.save()), turn.outbox(), reports, bytesSent, clock);
+      reports.addAll(context.reports());
+      long bytesSent = (firstInJob ? 0 : before.bytesSent) + context.bytesSent();
+      return new PartitionState(
+          before.fingerprint,
+          BundleFormat.encode(worker.save()),
+          context.outbox(),
+          reports,
+          bytesSent,
+          clock);
     }
   }
 }

@@ -15,7 +15,7 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.util.SerializableConfiguration;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Checkpoints;
@@ -111,7 +111,7 @@ record StoredCheckpoints(
     }
   }
 
-  private Supplier<JavaRDD<Outcome>> states(Path checkpoint) {
+  private Supplier<JavaRDD<PartitionState>> states(Path checkpoint) {
     Parts parts = parts(checkpoint);
     return () -> partitions().map(parts::read);
   }
@@ -128,7 +128,7 @@ record StoredCheckpoints(
   /** The partitions' files, as tasks see them. */
   private record Parts(Path checkpoint, SerializableConfiguration hadoop) implements Serializable {
     /** Two attempts at one task may run at once, so each writes a file of its own first. */
-    boolean write(Outcome outcome) throws IOException {
+    boolean write(PartitionState outcome) throws IOException {
       Storage storage = new Storage(hadoop.value());
       Path file = file(TaskContext.getPartitionId());
       Path attempt = file.suffix(".attempt-" + TaskContext.get().taskAttemptId());
@@ -145,7 +145,7 @@ record StoredCheckpoints(
       return CheckpointFile.read(new Storage(hadoop.value()), file(partition)).isPresent();
     }
 
-    Outcome read(int partition) throws IOException {
+    PartitionState read(int partition) throws IOException {
       Bundle saved =
           CheckpointFile.read(new Storage(hadoop.value()), file(partition))
               .orElseThrow(
@@ -154,7 +154,7 @@ record StoredCheckpoints(
                           "%s is missing or corrupt. Keep checkpoints on storage that every executor"
                               + " can reach, and run again with --resume.",
                           file(partition)));
-      return Outcome.of(saved, partition);
+      return PartitionState.of(saved, partition);
     }
 
     private Path file(int partition) {

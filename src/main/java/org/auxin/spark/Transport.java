@@ -10,10 +10,10 @@ public interface Transport {
   String name();
 
   /** The most rounds to put in one job, given the bytes of the largest partition's state. */
-  int roundsPerJob(long stateBytes);
+  int superstepsPerJob(long stateBytes);
 
   /** Describes, without computing them, the outcomes after the job's rounds. */
-  <D extends Block> JavaRDD<Outcome> advance(Job<D> job);
+  <D extends Block> JavaRDD<PartitionState> advance(Job<D> job);
 
   /**
    * Rounds {@code from} to {@code to - 1} of a program.
@@ -22,8 +22,8 @@ public interface Transport {
    * @param scratch released when the job ends
    */
   record Job<D extends Block>(
-      JavaRDD<Held<Cached<D>>> data,
-      JavaRDD<Outcome> states,
+      JavaRDD<JavaSerialized<CachedBlock<D>>> data,
+      JavaRDD<PartitionState> states,
       boolean messagesWaiting,
       Program<D> program,
       int from,

@@ -14,7 +14,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.auxin.TestSpark;
-import org.auxin.cluster.Kind;
+import org.auxin.cluster.ModelKind;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -26,9 +26,9 @@ class CompareCommandTest {
 
   @Test
   void failingMethodsLoseNoOtherAndARowCanBeTrainedAgain() throws IOException {
-    Path input = Kind.NETWORK.input(folder);
+    Path input = ModelKind.NETWORK.input(folder);
     String printed =
-        Run.ok(
+        CommandRun.ok(
                 compare(
                     input,
                     "--methods admm+dimat,sgd+sgd.rate=1e+9,local-sgd+adam --set adam.rate=0.01"))
@@ -48,7 +48,7 @@ class CompareCommandTest {
             .get(2)
             .getAsJsonObject();
     Path model = folder.resolve("model");
-    Run.ok(
+    CommandRun.ok(
         words(
             List.of("train", "network", "--input", input, "--model", model),
             row.get("flags").getAsString()));
@@ -56,7 +56,8 @@ class CompareCommandTest {
     assertThat(row.get("flags").getAsString()).contains("adam.rate=0.01");
     assertThat(row.get("bytesSent")).isEqualTo(alone.get("bytesSent"));
     assertThat(row.getAsJsonObject("metrics").get("assessment")).isEqualTo(alone.get("assessment"));
-    assertThat(Run.diagonalShare(alone)).isEqualTo(row.get("validationAccuracy").getAsDouble());
+    assertThat(CommandRun.diagonalShare(alone))
+        .isEqualTo(row.get("validationAccuracy").getAsDouble());
     JsonElement kept = alone.getAsJsonArray("rounds").get(alone.get("savedRound").getAsInt() - 1);
     assertThat(row.get("validationAccuracy"))
         .isEqualTo(kept.getAsJsonObject().get("validationAccuracy"));
@@ -64,9 +65,9 @@ class CompareCommandTest {
 
   @Test
   void moreMethodsReadNoMoreAndAnOutputIsReplacedOnlyOnRequest() {
-    Path input = Kind.NETWORK.input(folder);
+    Path input = ModelKind.NETWORK.input(folder);
     long one = bytesRead(compare(input, "--methods adam"));
-    assertThat(Run.refused(compare(input, "--methods adam"))).contains("--overwrite");
+    assertThat(CommandRun.refused(compare(input, "--methods adam"))).contains("--overwrite");
     assertThat(bytesRead(compare(input, "--overwrite --topology complete --rounds 1")))
         .isPositive()
         .isEqualTo(one);
@@ -82,9 +83,9 @@ class CompareCommandTest {
     hadoop.setClass("fs.broken.impl", Broken.class, FileSystem.class);
     try {
       assertThat(
-              Run.ok(
+              CommandRun.ok(
                       compare(
-                          Kind.NETWORK.input(folder),
+                          ModelKind.NETWORK.input(folder),
                           "--methods dimat+topology=broken:/matrix,sgd"))
                   .out())
           .containsPattern("failed: .*out of order\nsgd +0\\.");
@@ -104,7 +105,7 @@ class CompareCommandTest {
   @Test
   void whenNoMethodTrainsNothingIsWritten() throws IOException {
     Path input = Files.writeString(folder.resolve("same.csv"), "x,label\n1,a\n2,a\n3,a\n");
-    Run run = Run.of(compare(input, "--methods adam,sgd"));
+    CommandRun run = CommandRun.of(compare(input, "--methods adam,sgd"));
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).containsOnlyOnce("two classes or more");
     assertThat(output()).doesNotExist();
@@ -127,12 +128,12 @@ class CompareCommandTest {
         "--layers wide | wide",
       })
   void mistakesAreRefusedBeforeTheDataIsRead(String flags, String message) {
-    assertThat(Run.refused(compare(folder.resolve("absent.csv"), flags))).contains(message);
+    assertThat(CommandRun.refused(compare(folder.resolve("absent.csv"), flags))).contains(message);
   }
 
   private static long bytesRead(Object[] command) {
     FileSystem.getGlobalStorageStatistics().reset();
-    Run.ok(command);
+    CommandRun.ok(command);
     return FileSystem.getGlobalStorageStatistics().get("file").getLong("bytesRead");
   }
 

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 @Tag("acceptance")
 class CompressionAcceptanceTest {
   @TempDir static Path folder;
-  private static Measured plain;
+  private static TrainedMetrics plain;
 
   @BeforeAll
   static void trainPlainly() {
@@ -25,20 +25,20 @@ class CompressionAcceptanceTest {
   @ParameterizedTest
   @CsvSource({"dithered, 8, 0.005", "qcs, 50, 0.01"})
   void aCodecSavesBytesAndLosesLittle(String codec, double gain, double loss) {
-    Measured packed = train("--codec " + codec);
+    TrainedMetrics packed = train("--codec " + codec);
     assertThat(packed.bytes()).isLessThanOrEqualTo(plain.bytes() / gain);
     assertThat(packed.accuracy()).isGreaterThanOrEqualTo(plain.accuracy() - loss);
   }
 
   @Test
   void evolvedSamplingLearnsFromHalfTheRows() {
-    Measured sampled = train("--sampler evolved");
+    TrainedMetrics sampled = train("--sampler evolved");
     assertThat(sampled.rows()).isLessThanOrEqualTo(plain.rows() / 2);
     assertThat(sampled.accuracy()).isGreaterThanOrEqualTo(plain.accuracy() - 0.005);
   }
 
-  private static Measured train(String flags) {
-    return Measured.onImages(
+  private static TrainedMetrics train(String flags) {
+    return TrainedMetrics.onImages(
         TestSpark.local(), folder, "fashion-mnist", "--layers 256,128 --epochs 10 " + flags);
   }
 }

@@ -24,7 +24,7 @@ class CoordinatesAcceptanceTest {
     Path train = SharedData.path("mnist/train-images-idx3-ubyte.gz");
     Path test = SharedData.path("mnist/t10k-images-idx3-ubyte.gz");
     String trained =
-        Run.ok(
+        CommandRun.ok(
                 "train",
                 "network",
                 "--input",
@@ -36,7 +36,8 @@ class CoordinatesAcceptanceTest {
                 "--layers",
                 layers)
             .out();
-    JsonObject measures = Run.ok("evaluate", "--model", model, "--input", test, "--json").json();
+    JsonObject measures =
+        CommandRun.ok("evaluate", "--model", model, "--input", test, "--json").json();
     System.out.print(rule + " " + layers + ": " + measures + "\n  " + trained);
     assertThat(measures.get("accuracy").getAsDouble()).isGreaterThanOrEqualTo(least);
   }

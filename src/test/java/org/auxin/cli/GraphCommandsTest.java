@@ -22,7 +22,7 @@ class GraphCommandsTest {
     Files.writeString(
         graph.resolve("edges.csv"), Files.readString(graph.resolve("edges.csv")) + "1,999\n");
     Path model = folder.resolve("model");
-    Run.ok(
+    CommandRun.ok(
         "train",
         "graph",
         "--input",
@@ -37,18 +37,19 @@ class GraphCommandsTest {
         1);
     JsonObject metrics = Json.object(Files.readString(model.resolve("metrics.json")));
     assertThat(metrics.get("unknownEdges").getAsInt()).isOne();
-    assertThat(Run.diagonalShare(metrics))
+    assertThat(CommandRun.diagonalShare(metrics))
         .isEqualTo(metrics.get("validationAccuracy").getAsDouble());
     assertThat(metrics.getAsJsonArray("rounds").get(0).getAsJsonObject().keySet())
         .contains("objective", "outputResidual", "hiddenResidual");
 
-    JsonObject judged = Run.ok("evaluate", "--model", model, "--input", graph, "--json").json();
+    JsonObject judged =
+        CommandRun.ok("evaluate", "--model", model, "--input", graph, "--json").json();
     assertThat(judged.get("rows").getAsInt()).isBetween(70, 130);
     assertThat(judged.get("accuracy").getAsDouble()).isGreaterThan(0.8);
 
     Path other = SmallGraph.planted(150, 3, 18, 8, 2).write(folder.resolve("other"));
     Path output = folder.resolve("out.csv");
-    Run.ok("predict", "--model", model, "--input", other, "--output", output);
+    CommandRun.ok("predict", "--model", model, "--input", other, "--output", output);
     List<String> lines = Files.readAllLines(output);
     assertThat(lines).hasSize(151).startsWith("id,prediction,confidence");
     assertThat(
@@ -62,14 +63,16 @@ class GraphCommandsTest {
   void refusesMistakesInOneLine() {
     Path model = folder.resolve("model");
     assertThat(
-            Run.refused("train", "graph", "--input", folder, "--model", model, "--solver", "adm"))
+            CommandRun.refused(
+                "train", "graph", "--input", folder, "--model", model, "--solver", "adm"))
         .contains("admm-paper");
     assertThat(
-            Run.refused("train", "graph", "--input", folder, "--model", model, "--validation", "v"))
+            CommandRun.refused(
+                "train", "graph", "--input", folder, "--model", model, "--validation", "v"))
         .contains("split.csv");
-    assertThat(Run.refused("train", "graph", "--input", folder, "--model", model))
+    assertThat(CommandRun.refused("train", "graph", "--input", folder, "--model", model))
         .contains("no whole graph");
     assertThat(model).doesNotExist();
-    assertThat(Run.ok("methods").out()).contains("--solver", "admm-paper.rho");
+    assertThat(CommandRun.ok("methods").out()).contains("--solver", "admm-paper.rho");
   }
 }

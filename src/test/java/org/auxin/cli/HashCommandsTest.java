@@ -30,7 +30,7 @@ class HashCommandsTest {
         Files.writeString(
             folder.resolve("job.conf"),
             "\uFEFF# A job\r\nbits = 32\r\ninit = pca\r\nparmac.epochs = 1\r\n");
-    Run.ok(
+    CommandRun.ok(
         "train",
         "hash",
         "--bits",
@@ -55,7 +55,7 @@ class HashCommandsTest {
     assertThat(metrics.get("bytesSent").getAsLong()).isPositive();
     assertThat(metrics.getAsJsonArray("rounds").get(1).getAsJsonObject().keySet())
         .contains("seconds", "objective");
-    assertThat(Run.ok("inspect", "--model", model).out())
+    assertThat(CommandRun.ok("inspect", "--model", model).out())
         .containsPattern("bits +16")
         .containsPattern("parmac.epochs +1")
         .containsPattern("encoder.weight +16 x 10");
@@ -68,12 +68,12 @@ class HashCommandsTest {
     assertThat(expected.get(1)).startsWith("0,1,");
     assertThat(expected.get(60)).startsWith("11,5,");
     for (String name : List.of("codes", "codes.csv")) {
-      Run.ok("encode", "--model", model, "--input", base, "--output", folder.resolve(name));
+      CommandRun.ok("encode", "--model", model, "--input", base, "--output", folder.resolve(name));
       assertThat(search(folder.resolve(name))).isEqualTo(expected);
     }
     assertThat(Files.readAllLines(folder.resolve("codes.csv")).get(600)).matches("599,[0-9a-f]{4}");
     assertThat(
-            Run.refused(
+            CommandRun.refused(
                 "search",
                 "--model",
                 model,
@@ -105,7 +105,7 @@ class HashCommandsTest {
     }
     Path truthFile = Files.writeString(folder.resolve("truth.csv"), truth);
     JsonObject computed =
-        Run.ok(
+        CommandRun.ok(
                 "evaluate",
                 "--model",
                 model,
@@ -119,7 +119,7 @@ class HashCommandsTest {
             .json();
     assertThat(computed.get("precision").getAsDouble()).isEqualTo(hits / 60.0).isBetween(0.1, 0.99);
     assertThat(
-            Run.ok(
+            CommandRun.ok(
                     "evaluate",
                     "--model",
                     model,
@@ -135,7 +135,7 @@ class HashCommandsTest {
                 .json())
         .isEqualTo(computed);
     assertThat(
-            Run.refused(
+            CommandRun.refused(
                 "evaluate",
                 "--model",
                 model,
@@ -167,7 +167,7 @@ class HashCommandsTest {
   @Test
   void trainingContinuesFromASavedModel() throws IOException {
     Path next = folder.resolve("next");
-    Run.ok(
+    CommandRun.ok(
         "train",
         "hash",
         "--input",
@@ -183,7 +183,7 @@ class HashCommandsTest {
     assertThat(Json.object(Files.readString(next.resolve("model.json"))).get("bits").getAsInt())
         .isEqualTo(16);
     assertThat(
-            Run.refused(
+            CommandRun.refused(
                 "train",
                 "hash",
                 "--input",
@@ -200,31 +200,34 @@ class HashCommandsTest {
   @Test
   void mistakesGetOneLine() throws IOException {
     Path out = folder.resolve("unused");
-    assertThat(Run.refused("train", "hash", "--input", base, "--model", out, "--bits", 7))
+    assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", out, "--bits", 7))
         .contains("from 8 to 256");
-    assertThat(Run.refused("train", "hash", "--input", base, "--model", out, "--bit", 8))
+    assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", out, "--bit", 8))
         .contains("Did you mean --bits?");
     assertThat(
-            Run.refused("train", "hash", "--input", base, "--model", out, "--set", "rbf.centres=5"))
+            CommandRun.refused(
+                "train", "hash", "--input", base, "--model", out, "--set", "rbf.centres=5"))
         .contains("not an option of the chosen");
     assertThat(
-            Run.refused("train", "hash", "--input", base, "--model", out, "--codes", "optimised"))
+            CommandRun.refused(
+                "train", "hash", "--input", base, "--model", out, "--codes", "optimised"))
         .contains("Did you mean optimized?");
     assertThat(
-            Run.refused("train", "hash", "--input", folder.resolve("none.fvecs"), "--model", out))
+            CommandRun.refused(
+                "train", "hash", "--input", folder.resolve("none.fvecs"), "--model", out))
         .contains("none.fvecs");
-    assertThat(Run.refused("train", "hash", "--input", base, "--model", model))
+    assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", model))
         .contains("--overwrite");
-    assertThat(Run.refused("inspect", "--model", folder)).contains("not a model folder");
+    assertThat(CommandRun.refused("inspect", "--model", folder)).contains("not a model folder");
     Path narrow = Vectors.generated(0, 3, 9).writeFvecs(folder.resolve("narrow.fvecs"));
-    assertThat(Run.refused("encode", "--model", model, "--input", narrow, "--output", out))
+    assertThat(CommandRun.refused("encode", "--model", model, "--input", narrow, "--output", out))
         .contains("narrow.fvecs has 9 features");
     assertThat(out).doesNotExist();
   }
 
   @Test
   void doctorNamesTheLibrary() {
-    assertThat(Run.ok("doctor").out()).containsPattern("driver .* 1 +\\d+\\.\\d +OpenBLAS");
+    assertThat(CommandRun.ok("doctor").out()).containsPattern("driver .* 1 +\\d+\\.\\d +OpenBLAS");
   }
 
   private static List<String> search(Path stored, Object... more) throws IOException {
@@ -245,7 +248,7 @@ class HashCommandsTest {
                 output,
                 "--overwrite"));
     arguments.addAll(List.of(more));
-    Run.ok(arguments.toArray());
+    CommandRun.ok(arguments.toArray());
     return Files.readAllLines(output);
   }
 }

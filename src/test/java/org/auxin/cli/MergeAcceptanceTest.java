@@ -61,8 +61,9 @@ class MergeAcceptanceTest {
         new ArrayList<>(
             List.of("train", "network", "--input", train, "--model", model, "--overwrite"));
     words.addAll(List.of(flags.split(" ", -1)));
-    String trained = Run.ok(words.toArray()).out();
-    JsonObject measures = Run.ok("evaluate", "--model", model, "--input", test, "--json").json();
+    String trained = CommandRun.ok(words.toArray()).out();
+    JsonObject measures =
+        CommandRun.ok("evaluate", "--model", model, "--input", test, "--json").json();
     System.out.print(flags + ": " + measures + "\n  " + trained);
     JsonObject metrics =
         Json.object(NetworkClassificationModel.load(model.toString()).metricsJson());

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.model.format.Json;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,12 +43,13 @@ class MergeCommandsTest {
   @Test
   void refusesMistakesBeforeTraining() throws IOException {
     Path matrix = Files.writeString(folder.resolve("apart.txt"), "1 0\n0 1\n");
-    assertThat(Run.refused(training("m", 1, "--partitions 2 --topology " + matrix)))
+    assertThat(CommandRun.refused(training("m", 1, "--partitions 2 --topology " + matrix)))
         .contains("apart.txt is not connected");
-    assertThat(Run.refused(training("m", 1, "--topology rign"))).contains("Did you mean ring?");
-    assertThat(Run.refused(training("m", 1, "--shards by-label --task regress")))
+    assertThat(CommandRun.refused(training("m", 1, "--topology rign")))
+        .contains("Did you mean ring?");
+    assertThat(CommandRun.refused(training("m", 1, "--shards by-label --task regress")))
         .contains("needs classes");
-    assertThat(Run.refused(training("m", 1, "--merge mean"))).contains("activations");
+    assertThat(CommandRun.refused(training("m", 1, "--merge mean"))).contains("activations");
   }
 
   @Test
@@ -57,11 +58,12 @@ class MergeCommandsTest {
     Path first = train("first", 1, flags + 1);
     Path second = train("second", 2, flags + 2);
     Path merged = folder.resolve("merged");
-    Run.ok("merge", first, second, "--input", table(1), "--input", table(2), "--output", merged);
+    CommandRun.ok(
+        "merge", first, second, "--input", table(1), "--input", table(2), "--output", merged);
     assertThat(accuracy(merged)).isGreaterThan(0.95);
     assertThat(Files.readAllBytes(merged.resolve("model.json")))
         .isNotEqualTo(Files.readAllBytes(first.resolve("model.json")));
-    Run.ok(
+    CommandRun.ok(
         "merge",
         first,
         second,
@@ -76,15 +78,15 @@ class MergeCommandsTest {
 
     Path other = train("other", 1, flags + "1 --set network.activation=tanh");
     Path refused = folder.resolve("refused");
-    assertThat(Run.refused("merge", first, other, "--input", table(1), "--output", refused))
+    assertThat(CommandRun.refused("merge", first, other, "--input", table(1), "--output", refused))
         .contains("Model 2 differs");
-    assertThat(Run.refused("merge", first, "--input", table(1), "--output", refused))
+    assertThat(CommandRun.refused("merge", first, "--input", table(1), "--output", refused))
         .contains("two models");
     assertThat(refused).doesNotExist();
   }
 
   private Path train(String name, int data, String flags) throws IOException {
-    Run.ok(training(name, data, flags));
+    CommandRun.ok(training(name, data, flags));
     return folder.resolve(name);
   }
 
@@ -97,16 +99,16 @@ class MergeCommandsTest {
   }
 
   private double accuracy(Path model) throws IOException {
-    return Run.ok("evaluate", "--model", model, "--input", table(9), "--json")
+    return CommandRun.ok("evaluate", "--model", model, "--input", table(9), "--json")
         .json()
         .get("accuracy")
         .getAsDouble();
   }
 
   private Path table(int seed) throws IOException {
-    RowBlock rows = Toy.clusters(300, seed);
+    RowBlock rows = ToyProblems.clusters(300, seed);
     List<String> lines = new ArrayList<>(List.of("a,b,c,d,e,f,g,h,label"));
-    float[] values = new float[Toy.WIDTH];
+    float[] values = new float[ToyProblems.WIDTH];
     for (int row = 0; row < rows.count(); row++) {
       rows.rows().copyRow(row, values, 0);
       lines.add(

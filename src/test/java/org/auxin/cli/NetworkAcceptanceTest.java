@@ -130,10 +130,10 @@ class NetworkAcceptanceTest {
   }
 
   private double onImages(String set, String flags) {
-    return Measured.onImages(spark, folder, set, flags).accuracy();
+    return TrainedMetrics.onImages(spark, folder, set, flags).accuracy();
   }
 
   private double measure(String name, Path train, Path test, String flags) {
-    return Measured.of(spark, folder, train, test, flags).quality().get(name).getAsDouble();
+    return TrainedMetrics.of(spark, folder, train, test, flags).quality().get(name).getAsDouble();
   }
 }

@@ -15,14 +15,14 @@ import java.util.ArrayList;
 import java.util.List;
 import org.auxin.model.NetworkPredictor;
 import org.auxin.model.format.Json;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class NetworkCommandTest {
   private static final List<String> NAMES = List.of("ash", "=elm", "yew");
-  private static final RowBlock ROWS = Toy.clusters(300, 1);
+  private static final RowBlock ROWS = ToyProblems.clusters(300, 1);
 
   @TempDir Path folder;
 
@@ -39,7 +39,7 @@ class NetworkCommandTest {
   }
 
   private static float[] row(int index) {
-    float[] values = new float[Toy.WIDTH];
+    float[] values = new float[ToyProblems.WIDTH];
     ROWS.rows().copyRow(index, values, 0);
     return values;
   }
@@ -56,7 +56,7 @@ class NetworkCommandTest {
     ByteArrayOutputStream progress = new ByteArrayOutputStream();
     System.setErr(new PrintStream(progress, true, StandardCharsets.UTF_8));
     try {
-      Run.ok(arguments);
+      CommandRun.ok(arguments);
     } finally {
       System.setErr(original);
     }
@@ -79,14 +79,14 @@ class NetworkCommandTest {
         .contains("round 2/2", "validationAccuracy");
     assertThat(metrics().get("runner").getAsString()).isEqualTo("peers");
     JsonObject quality =
-        Run.ok("evaluate", "--model", model(), "--input", table(), "--json").json();
+        CommandRun.ok("evaluate", "--model", model(), "--input", table(), "--json").json();
     assertThat(quality.get("accuracy").getAsDouble()).isGreaterThan(0.97);
     assertThat(quality.get("macroF1").getAsDouble()).isBetween(0.97, 1.0001);
-    assertThat(Run.ok("inspect", "--model", model()).out())
+    assertThat(CommandRun.ok("inspect", "--model", model()).out())
         .contains("layers.0.0.weight", "8 x 32", "yew");
 
     Path output = folder.resolve("out.csv");
-    Run.ok(
+    CommandRun.ok(
         "predict", "--model", model(), "--input", table(), "--output", output, "--probabilities");
     List<String> lines = Files.readAllLines(output);
     assertThat(lines)
@@ -107,7 +107,8 @@ class NetworkCommandTest {
 
   @Test
   void withTooFewSlotsAutoTakesStagesAndSaysSoWherePeersRefuses() throws IOException {
-    assertThat(Run.refused(train("--partitions 3 --runner peers"))).contains("need 3 task slots");
+    assertThat(CommandRun.refused(train("--partitions 3 --runner peers")))
+        .contains("need 3 task slots");
     assertThat(progressOf(train("--partitions 3 --epochs 1")))
         .contains("--runner stages with --strategy local-sgd, because 3 partitions need");
     assertThat(metrics().get("runner").getAsString()).isEqualTo("stages");
@@ -117,7 +118,7 @@ class NetworkCommandTest {
   void peersResumeFromACheckpointToTheSameWeights() throws IOException {
     Path checkpoints = folder.resolve("checkpoints");
     String flags = "--epochs 3 --set network.hold-out=0.2 --overwrite --checkpoint " + checkpoints;
-    Run.ok(train(flags));
+    CommandRun.ok(train(flags));
     byte[] weights = Files.readAllBytes(model().resolve("weights.safetensors"));
     Files.move(checkpoints.resolve("round-000003"), folder.resolve("lost"));
     assertThat(progressOf(train(flags + " --resume")))
@@ -127,8 +128,8 @@ class NetworkCommandTest {
 
   @Test
   void divergenceSavesTheLastGoodModelAndFails() throws IOException {
-    Run run =
-        Run.of(
+    CommandRun run =
+        CommandRun.of(
             train(
                 "--epochs 50 --optimizer sgd --set sgd.rate=1 --set network.loss=squared --set schedule.warm-up=1"));
     assertThat(run.status()).as(run.err()).isEqualTo(2);
@@ -139,10 +140,10 @@ class NetworkCommandTest {
 
   @Test
   void refusesMistakesAndListsTheMethods() throws IOException {
-    assertThat(Run.refused(train("--set sgd.rate=0.1")))
+    assertThat(CommandRun.refused(train("--set sgd.rate=0.1")))
         .contains("sgd.rate is not an option of the chosen methods");
-    assertThat(Run.refused(train("--task regres"))).contains("classify, regress");
-    assertThat(Run.refused(train("--strategy synch"))).contains("Did you mean sync?");
-    assertThat(Run.ok("methods").out()).contains("--rule", "backprop", "local-sgd.steps=50");
+    assertThat(CommandRun.refused(train("--task regres"))).contains("classify, regress");
+    assertThat(CommandRun.refused(train("--strategy synch"))).contains("Did you mean sync?");
+    assertThat(CommandRun.ok("methods").out()).contains("--rule", "backprop", "local-sgd.steps=50");
   }
 }

@@ -20,7 +20,7 @@ class PlanCommandTest {
     Path model = folder.resolve("model");
     Path checkpoints = folder.resolve("checkpoints");
     String out =
-        Run.ok(
+        CommandRun.ok(
                 "plan",
                 "--input",
                 base,
@@ -55,10 +55,11 @@ class PlanCommandTest {
 
   @Test
   void mistakesAreRefusedBeforeAnyTrial() {
-    assertThat(Run.refused("plan", "--input", "x", "--bits", 3)).contains("--bits");
-    assertThat(Run.refused("plan", "--input", "x", "--rounds", 0)).contains("--rounds");
-    assertThat(Run.refused("plan", "--input", "x", "--trial-rows", 5)).contains("--trial-rows");
-    assertThat(Run.of("train", "hash", "--input", "x").err()).contains("--model");
+    assertThat(CommandRun.refused("plan", "--input", "x", "--bits", 3)).contains("--bits");
+    assertThat(CommandRun.refused("plan", "--input", "x", "--rounds", 0)).contains("--rounds");
+    assertThat(CommandRun.refused("plan", "--input", "x", "--trial-rows", 5))
+        .contains("--trial-rows");
+    assertThat(CommandRun.of("train", "hash", "--input", "x").err()).contains("--model");
   }
 
   @Test
@@ -73,12 +74,12 @@ class PlanCommandTest {
   @Test
   void noiseCannotMakeATimeNegative() {
     SpeedUp.Work work =
-        timed(8000, 64).work(2, new Trial(2000, 64, 9, 9), new Trial(8000, 8, 0, 0));
+        timed(8000, 64).work(2, new RoundTiming(2000, 64, 9, 9), new RoundTiming(8000, 8, 0, 0));
     assertThat(List.of(work.submodel(), work.visit(), work.coordinates(), work.fixed()))
         .allMatch(time -> time >= 0);
   }
 
-  private static Trial timed(long rows, int bits) {
-    return new Trial(rows, bits, 0.03 + 2 * rows * (2e-6 + bits * 1e-7), 0.05 + rows * 5e-6);
+  private static RoundTiming timed(long rows, int bits) {
+    return new RoundTiming(rows, bits, 0.03 + 2 * rows * (2e-6 + bits * 1e-7), 0.05 + rows * 5e-6);
   }
 }

@@ -12,8 +12,8 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
+import org.auxin.cli.CommandRun;
 import org.auxin.cli.Main;
-import org.auxin.cli.Run;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -76,16 +76,16 @@ class DeliveryTest {
   void theReleaseArchiveAndTheInstalledArtifactWork() throws Exception {
     maven(source, "-Prelease", "-Dmaven.test.skip", "install");
     Shell.of("tar", "-xzf", source.resolve("target/auxin-0.1.0.tar.gz")).in(folder).ok();
-    Path input = Kind.HASH.input(folder);
+    Path input = ModelKind.HASH.input(folder);
     Shell.of(
             folder.resolve("auxin-0.1.0/submit/auxin"),
             "--driver-java-options",
             Standalone.QUICK_START)
-        .with(Kind.HASH.train(input.getFileName(), "from archive"))
+        .with(ModelKind.HASH.train(input.getFileName(), "from archive"))
         .in(folder)
         .ok();
-    assertThat(Kind.weightsIn(folder.resolve("from archive")))
-        .isEqualTo(Kind.HASH.weights(TestSpark.local(), input));
+    assertThat(ModelKind.weightsIn(folder.resolve("from archive")))
+        .isEqualTo(ModelKind.HASH.weights(TestSpark.local(), input));
 
     Path example = source.resolve("examples/pipeline");
     maven(example, "compile", "dependency:build-classpath", "-Dmdep.outputFile=classpath");
@@ -107,9 +107,9 @@ class DeliveryTest {
     Path build = source.resolve("target/spark-3.5");
     Path work = Files.createDirectory(folder.resolve("exchange"));
     List<String> commands = new ArrayList<>();
-    for (Kind kind : Kind.values()) {
+    for (ModelKind kind : ModelKind.values()) {
       Path input = kind.input(work);
-      Run.ok(kind.train(input, work.resolve(kind + "-4")));
+      CommandRun.ok(kind.train(input, work.resolve(kind + "-4")));
       commands.add(line(kind.train(input, work.resolve(kind + "-3"))));
       commands.add(
           line(kind.apply(work.resolve(kind + "-4"), input, work.resolve(kind + "-4-on-3.csv"))));
@@ -126,8 +126,8 @@ class DeliveryTest {
                 .in(work)
                 .ok())
         .contains("Spark 3.5");
-    for (Kind kind : Kind.values()) {
-      Run.ok(
+    for (ModelKind kind : ModelKind.values()) {
+      CommandRun.ok(
           kind.apply(
               work.resolve(kind + "-3"), kind.input(work), work.resolve(kind + "-3-on-4.csv")));
       assertThat(work.resolve(kind + "-3-on-4.csv"))

@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -19,11 +19,11 @@ class JobFilesTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @EnumSource(Kind.class)
-  void theExampleJobTrainsWithItsOptions(Kind kind) throws IOException {
+  @EnumSource(ModelKind.class)
+  void theExampleJobTrainsWithItsOptions(ModelKind kind) throws IOException {
     Path job = Path.of("conf", kind.command() + ".conf");
     Path model = folder.resolve("model");
-    Run.ok(
+    CommandRun.ok(
         "train",
         kind.command(),
         "--config",
@@ -52,6 +52,6 @@ class JobFilesTest {
   void thePageOfMethodsIsCurrent() {
     assertThat(Path.of("docs/methods.md"))
         .as("rewrite it with: submit/auxin methods --markdown")
-        .hasContent(Run.ok("methods", "--markdown").out());
+        .hasContent(CommandRun.ok("methods", "--markdown").out());
   }
 }

@@ -16,7 +16,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.BlockManager;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -34,18 +34,18 @@ class LeakTest {
     List<Integer> cached = List.copyOf(context.getPersistentRDDs().keySet());
     String settings = spark.conf().getAll().toString();
     List<String> listening = listeningSockets();
-    Map<Kind, Path> inputs =
+    Map<ModelKind, Path> inputs =
         Map.of(
-            Kind.HASH,
-            Kind.HASH.input(folder),
-            Kind.NETWORK,
-            Kind.NETWORK.input(folder),
-            Kind.GRAPH,
-            Kind.GRAPH.input(folder));
+            ModelKind.HASH,
+            ModelKind.HASH.input(folder),
+            ModelKind.NETWORK,
+            ModelKind.NETWORK.input(folder),
+            ModelKind.GRAPH,
+            ModelKind.GRAPH.input(folder));
 
     List<Integer> statuses = new ArrayList<>();
     for (int fit = 0; fit < 20; fit++) {
-      Kind kind = Kind.values()[fit % 3];
+      ModelKind kind = ModelKind.values()[fit % 3];
       Object[] arguments =
           kind.train(
               inputs.get(kind),
@@ -55,14 +55,14 @@ class LeakTest {
               "--checkpoint",
               folder.resolve("saves" + fit));
       if (fit < 6) {
-        statuses.add(Run.on(spark, arguments).status());
+        statuses.add(CommandRun.on(spark, arguments).status());
       } else if (fit < 9) {
         // It fails once its data is cached, as the checkpoint is of another seed.
         Object[] other = {
           "--rounds", 1, "--checkpoint", folder.resolve("saves" + fit % 3), "--resume", "--seed", 5
         };
         statuses.add(
-            Run.on(spark, kind.train(inputs.get(kind), folder.resolve("model" + fit), other))
+            CommandRun.on(spark, kind.train(inputs.get(kind), folder.resolve("model" + fit), other))
                 .status());
       } else {
         statuses.add(cancelled(spark, "fit" + fit, fit - 7, arguments));
@@ -114,7 +114,7 @@ class LeakTest {
     spark.sparkContext().setJobGroup(group, "", true);
     try (AfterJobs canceller =
         new AfterJobs(spark, job, () -> spark.sparkContext().cancelJobGroup(group))) {
-      int status = Run.on(spark, arguments).status();
+      int status = CommandRun.on(spark, arguments).status();
       assertThat(canceller.count()).isPositive();
       return status;
     } finally {

@@ -27,7 +27,8 @@ class LostExecutorTest {
     "NETWORK, peers, false",
     "GRAPH, stages, true"
   })
-  void theFitEndsWithTheSameBits(Kind kind, String runner, boolean checkpoints) throws Exception {
+  void theFitEndsWithTheSameBits(ModelKind kind, String runner, boolean checkpoints)
+      throws Exception {
     SparkSession spark = TestSpark.cluster();
     awaitBothExecutors(spark);
     Path input = kind.input(folder);

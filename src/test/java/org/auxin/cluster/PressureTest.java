@@ -14,7 +14,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.auxin.hashing.Vectors;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
@@ -32,8 +32,8 @@ class PressureTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @EnumSource(Kind.class)
-  void dataThatDoesNotFitTheCacheSpillsAndGivesTheSameModel(Kind kind) throws IOException {
+  @EnumSource(ModelKind.class)
+  void dataThatDoesNotFitTheCacheSpillsAndGivesTheSameModel(ModelKind kind) throws IOException {
     Path input = kind.input(folder);
     byte[] expected = kind.weights(TestSpark.local(), input);
     // Caching a block first asks for this much room, so no block fits.
@@ -60,7 +60,8 @@ class PressureTest {
    */
   @ParameterizedTest
   @CsvSource({"HASH, --bits, 64", "NETWORK, --layers, 1024", "GRAPH, --layers, 64"})
-  void twoHundredPartitionsSpareTheDriver(Kind kind, String flag, int size) throws IOException {
+  void twoHundredPartitionsSpareTheDriver(ModelKind kind, String flag, int size)
+      throws IOException {
     SparkSession spark =
         TestSpark.session(
             "local[2]",
@@ -70,7 +71,7 @@ class PressureTest {
                 "spark.shuffle.sort.bypassMergeThreshold",
                 "8"));
     Path model = folder.resolve("model");
-    Run.on(
+    CommandRun.on(
             spark,
             kind.train(kind.input(folder), model, "--partitions", 200, "--rounds", 1, flag, size))
         .succeeded();
@@ -90,8 +91,8 @@ class PressureTest {
                 "spark.shuffle.sort.bypassMergeThreshold",
                 "8"));
     Path model = folder.resolve("model");
-    Kind kind = Kind.NETWORK;
-    Run.on(
+    ModelKind kind = ModelKind.NETWORK;
+    CommandRun.on(
             spark,
             kind.train(
                 kind.input(folder),

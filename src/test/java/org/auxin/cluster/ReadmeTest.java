@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -32,10 +32,10 @@ class ReadmeTest {
 
   @Test
   void theCommandsRunInTheirOrder() throws IOException {
-    Kind.HASH.write(folder.resolve("base.fvecs"), 200);
-    Kind.HASH.write(folder.resolve("query.fvecs"), 3);
+    ModelKind.HASH.write(folder.resolve("base.fvecs"), 200);
+    ModelKind.HASH.write(folder.resolve("query.fvecs"), 3);
     Path table = folder.resolve("table.csv");
-    Kind.NETWORK.write(table, 100);
+    ModelKind.NETWORK.write(table, 100);
     Files.writeString(table, Files.readString(table).replace("label", "churn"));
     Files.writeString(folder.resolve("new.csv"), "a,b,c\n1,2,3\n");
 
@@ -47,9 +47,9 @@ class ReadmeTest {
       }
       if (Set.of("train", "compare").contains(command.get(0))) {
         words.addAll(List.of("--rounds", 2));
-        assertThat(Run.ok(words.toArray()).out()).contains("report.html");
+        assertThat(CommandRun.ok(words.toArray()).out()).contains("report.html");
       } else if (!command.get(0).equals("demo")) {
-        Run.ok(words.toArray());
+        CommandRun.ok(words.toArray());
       }
     }
     assertThat(Files.readAllLines(folder.resolve("found.csv"))).hasSizeGreaterThan(3);

@@ -8,7 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.zip.CRC32C;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,8 +18,8 @@ class ResumeTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @EnumSource(Kind.class)
-  void aDamagedCheckpointGivesWayToTheOneBefore(Kind kind) throws IOException {
+  @EnumSource(ModelKind.class)
+  void aDamagedCheckpointGivesWayToTheOneBefore(ModelKind kind) throws IOException {
     Path input = kind.input(folder);
     Path checkpoints = folder.resolve("checkpoints");
     Object[] resuming = {"--checkpoint", checkpoints, "--resume"};
@@ -40,41 +40,44 @@ class ResumeTest {
 
     Path model = folder.resolve("refused");
     assertThat(
-            Run.refused(
+            CommandRun.refused(
                 kind.train(input, model, "--checkpoint", checkpoints, "--resume", "--seed", 2)))
         .contains("seed was 1 and is now 2");
     kind.write(input, 603);
-    assertThat(Run.refused(kind.train(input, model, resuming)))
+    assertThat(CommandRun.refused(kind.train(input, model, resuming)))
         .contains("the input data has changed");
     assertThat(model).doesNotExist();
   }
 
   @Test
   void eachWayToBeUnusableHasItsOwnMessage() throws IOException {
-    Path input = Kind.HASH.input(folder);
+    Path input = ModelKind.HASH.input(folder);
     Path checkpoints = Files.createDirectory(folder.resolve("checkpoints"));
     Path notes = Files.writeString(checkpoints.resolve("notes.txt"), "mine");
     Path model = folder.resolve("model");
-    Kind.HASH.weights(TestSpark.local(), input, "--checkpoint", checkpoints, "--rounds", 1);
+    ModelKind.HASH.weights(TestSpark.local(), input, "--checkpoint", checkpoints, "--rounds", 1);
     Object[] resuming =
-        Kind.HASH.train(input, model, "--checkpoint", checkpoints, "--rounds", 1, "--resume");
+        ModelKind.HASH.train(input, model, "--checkpoint", checkpoints, "--rounds", 1, "--resume");
     Path manifest = checkpoints.resolve("round-000001/manifest");
 
-    assertThat(Run.refused(Kind.HASH.train(input, model, "--checkpoint", checkpoints)))
+    assertThat(CommandRun.refused(ModelKind.HASH.train(input, model, "--checkpoint", checkpoints)))
         .contains("--resume", "--overwrite");
-    assertThat(Run.refused(Kind.HASH.train(input, model, "--checkpoint", model.resolve("inner"))))
+    assertThat(
+            CommandRun.refused(
+                ModelKind.HASH.train(input, model, "--checkpoint", model.resolve("inner"))))
         .contains("inside --model");
-    assertThat(Run.refused(Kind.HASH.train(input, model, "--checkpoint", notes)))
+    assertThat(CommandRun.refused(ModelKind.HASH.train(input, model, "--checkpoint", notes)))
         .contains("Cannot write checkpoints");
     setVersion(manifest, 99);
-    assertThat(Run.refused(resuming)).contains("too new");
+    assertThat(CommandRun.refused(resuming)).contains("too new");
     setVersion(manifest, 0);
-    assertThat(Run.refused(resuming)).contains("too old");
+    assertThat(CommandRun.refused(resuming)).contains("too old");
     flipAByte(manifest);
-    assertThat(Run.refused(resuming)).contains("corrupt");
+    assertThat(CommandRun.refused(resuming)).contains("corrupt");
 
-    Run.ok(
-        Kind.HASH.train(input, model, "--checkpoint", checkpoints, "--rounds", 0, "--overwrite"));
+    CommandRun.ok(
+        ModelKind.HASH.train(
+            input, model, "--checkpoint", checkpoints, "--rounds", 0, "--overwrite"));
     assertThat(checkpoints.toFile().list()).containsExactly("notes.txt");
   }
 

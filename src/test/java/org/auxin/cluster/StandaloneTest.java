@@ -8,7 +8,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -37,9 +37,9 @@ class StandaloneTest {
 
   @Test
   void hashingResumesAfterItsDriverIsKilled() throws Exception {
-    Path input = Kind.HASH.input(folder);
+    Path input = ModelKind.HASH.input(folder);
     Object[] job =
-        Kind.HASH.train(
+        ModelKind.HASH.train(
             upload(input),
             cluster.url("hash"),
             "--rounds",
@@ -63,10 +63,10 @@ class StandaloneTest {
     Shell.Ended resumed = submit(kryo).with(job).run();
     assertThat(resumed.err()).contains("Resuming after round").doesNotContain("round 1/12");
     assertThat(read("hash/weights.safetensors"))
-        .isEqualTo(Kind.HASH.weights(TestSpark.local(), input, "--rounds", 12));
+        .isEqualTo(ModelKind.HASH.weights(TestSpark.local(), input, "--rounds", 12));
     assertThat(text("hash/metrics.json")).contains("OpenBLAS");
 
-    Run.ok(
+    CommandRun.ok(
         "encode",
         "--model",
         cluster.url("hash"),
@@ -74,7 +74,7 @@ class StandaloneTest {
         upload(input),
         "--output",
         cluster.url("codes"));
-    Run.ok(
+    CommandRun.ok(
         "search",
         "--model",
         cluster.url("hash"),
@@ -96,7 +96,7 @@ class StandaloneTest {
         .read()
         .option("header", true)
         .option("inferSchema", true)
-        .csv(Kind.NETWORK.input(folder).toString())
+        .csv(ModelKind.NETWORK.input(folder).toString())
         .write()
         .parquet(input.toString());
     Shell.of(
@@ -106,7 +106,7 @@ class StandaloneTest {
             Standalone.QUICK_START)
         .with("--conf", "spark.executor.cores=1", "--conf", "spark.ui.enabled=false")
         .with(
-            Kind.NETWORK.train(
+            ModelKind.NETWORK.train(
                 upload(input),
                 cluster.url("network"),
                 "--checkpoint",
@@ -119,12 +119,12 @@ class StandaloneTest {
         .ok();
     assertThat(text("network/metrics.json")).contains("\"runner\": \"peers\"", "OpenBLAS");
     assertThat(read("network/weights.safetensors"))
-        .isEqualTo(Kind.NETWORK.weights(TestSpark.local(), input));
+        .isEqualTo(ModelKind.NETWORK.weights(TestSpark.local(), input));
   }
 
   @Test
   void theReadmesGraphTrainsUnderDynamicAllocation() throws Exception {
-    Path input = Kind.GRAPH.input(folder);
+    Path input = ModelKind.GRAPH.input(folder);
     upload(input);
     Object[] words =
         Readme.commands("spark-submit").get(0).stream()
@@ -134,10 +134,10 @@ class StandaloneTest {
     assertThat(words).contains("spark.dynamicAllocation.enabled=true");
     sparkSubmit("--conf", "spark.dynamicAllocation.executorIdleTimeout=2s")
         .with(words)
-        .with("--layers", 8, "--partitions", 2, "--rounds", Kind.ROUNDS)
+        .with("--layers", 8, "--partitions", 2, "--rounds", ModelKind.ROUNDS)
         .ok();
     assertThat(read("input/gcn/weights.safetensors"))
-        .isEqualTo(Kind.GRAPH.weights(TestSpark.local(), input));
+        .isEqualTo(ModelKind.GRAPH.weights(TestSpark.local(), input));
     assertThat(text("input/gcn/report.html")).contains("ADMM residuals");
   }
 

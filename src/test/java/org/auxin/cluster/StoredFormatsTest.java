@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.apache.commons.io.FileUtils;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,29 +27,30 @@ class StoredFormatsTest {
   @TempDir Path folder;
 
   public static void main(String[] arguments) throws IOException {
-    for (Kind kind : Kind.values()) {
+    for (ModelKind kind : ModelKind.values()) {
       Path fixture = Files.createDirectories(Path.of(arguments[0], kind.command()));
       Path input = kind.input(fixture);
       kind.write(input, ROWS);
-      Run.ok(
+      CommandRun.ok(
           kind.train(
               input, fixture.resolve("model"), "--checkpoint", fixture.resolve("checkpoints")));
-      Run.ok(kind.apply(fixture.resolve("model"), input, fixture.resolve("expected.csv")));
-      FileUtils.deleteDirectory(fixture.resolve("checkpoints/round-00000" + Kind.ROUNDS).toFile());
+      CommandRun.ok(kind.apply(fixture.resolve("model"), input, fixture.resolve("expected.csv")));
+      FileUtils.deleteDirectory(
+          fixture.resolve("checkpoints/round-00000" + ModelKind.ROUNDS).toFile());
     }
     TestSpark.local().stop();
   }
 
   @ParameterizedTest
-  @EnumSource(Kind.class)
-  void theModelOpensAndTheCheckpointResumes(Kind kind) throws IOException {
+  @EnumSource(ModelKind.class)
+  void theModelOpensAndTheCheckpointResumes(ModelKind kind) throws IOException {
     for (Path version : VERSIONS) {
       Path fixture = folder.resolve(version.getFileName());
       FileUtils.copyDirectory(version.resolve(kind.command()).toFile(), fixture.toFile());
       Path input = kind.inputIn(fixture);
       assertGivesTheExpected(kind, fixture, "model");
 
-      Run.ok(
+      CommandRun.ok(
           kind.train(
               input,
               fixture.resolve("resumed"),
@@ -64,10 +65,10 @@ class StoredFormatsTest {
   }
 
   /** Codes and labels must match; a confidence may differ by another machine's rounding. */
-  private static void assertGivesTheExpected(Kind kind, Path fixture, String model)
+  private static void assertGivesTheExpected(ModelKind kind, Path fixture, String model)
       throws IOException {
     Path output = fixture.resolve(model + ".csv");
-    Run.ok(kind.apply(fixture.resolve(model), kind.inputIn(fixture), output));
+    CommandRun.ok(kind.apply(fixture.resolve(model), kind.inputIn(fixture), output));
     List<String> expected = Files.readAllLines(fixture.resolve("expected.csv"));
     List<String> found = Files.readAllLines(output);
     assertThat(found).hasSize(1 + ROWS).startsWith(expected.get(0));

@@ -12,13 +12,13 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.EdgeShard;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.TrainingLoop;
@@ -78,7 +78,8 @@ class MessagesTest {
     double rho = 0.7;
     double nu = 0.4;
     int[] widths = graph.widths(5, 4);
-    Solver.Run run = new PaperAdmm(rho, nu).open(runner, new Solver.Survey(1, 1), new Bundle());
+    GraphSolver.Run run =
+        new PaperAdmm(rho, nu).open(runner, new GraphSolver.Survey(1, 1), new Bundle());
     run.start(Gcn.random(widths, 1, 1));
     run.pass(Gcn.random(widths, 1, 2));
     List<double[][]> z = new ArrayList<>(List.<double[][]>of(Reference.features(graph)));
@@ -138,11 +139,11 @@ class MessagesTest {
     long[] pairs =
         IntStream.range(1, 90)
             .boxed()
-            .flatMapToLong(i -> LongStream.of(Shard.pair(i, i - 1), Shard.pair(i - 1, i)))
+            .flatMapToLong(i -> LongStream.of(EdgeShard.pair(i, i - 1), EdgeShard.pair(i - 1, i)))
             .toArray();
     SmallGraph path =
         new SmallGraph(
-            Shard.of(0, 90, pairs), planted.features(), 9, planted.labels(), planted.splits());
+            EdgeShard.of(0, 90, pairs), planted.features(), 9, planted.labels(), planted.splits());
     MemoryRunner<Community> inner =
         new MemoryRunner<>(path.communities(IntStream.range(0, 90).map(i -> i / 30).toArray(), 3));
     List<Message> seen = new ArrayList<>();
@@ -162,14 +163,16 @@ class MessagesTest {
           public List<Bundle> run(Program<Community> program, int rounds) {
             return inner.run(
                 Program.of(
-                    (turn, data, state) -> {
-                      program.open(new Place(turn.partition(), 3), data, state).step(turn);
-                      seen.addAll(turn.outbox());
+                    (context, data, state) -> {
+                      program
+                          .open(new PartitionInfo(context.partition(), 3), data, state)
+                          .step(context);
+                      seen.addAll(context.outbox());
                     }),
                 rounds);
           }
         };
-    Solver method = Solver.CHOICE.find(solver).create(Settings.DEFAULTS);
+    GraphSolver method = GraphSolver.CHOICE.find(solver).create(Settings.DEFAULTS);
     TrainingLoop.run(new GraphTrainer(watched, method, path.widths(8), 2, 1, Map.of()), watched);
     assertThat(seen).isNotEmpty();
     for (Message message : seen) {

@@ -89,7 +89,7 @@ public final class Reference {
     double[][] probabilities = probabilities(graph, network);
     return IntStream.range(0, graph.size())
         .filter(node -> graph.splits()[node].equals(split))
-        .map(node -> Risk.best(probabilities[node]) == graph.labels()[node] ? 1 : 0)
+        .map(node -> CrossEntropy.best(probabilities[node]) == graph.labels()[node] ? 1 : 0)
         .average()
         .orElseThrow();
   }

@@ -14,30 +14,31 @@ import java.util.StringTokenizer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.zip.GZIPInputStream;
-import org.auxin.catalogue.Settings;
-import org.auxin.graph.data.Assembly;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Roster;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CommunityBuilder;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.NodeTable;
 import org.auxin.graph.partition.Partitioner;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.TrainingLoop;
 
 /** A labelled graph in memory, for tests and benchmarks that need no Spark. */
-public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, String[] splits) {
+public record SmallGraph(
+    EdgeShard edges, CsrMatrix features, int width, int[] labels, String[] splits) {
   /** Classes that prefer their own kind, with noisy sparse features; a third of the nodes train. */
   public static SmallGraph planted(int nodes, int classes, int width, int degree, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     LongStream.Builder pairs = LongStream.builder();
-    Sparse.Builder features = new Sparse.Builder();
+    CsrMatrix.Builder features = new CsrMatrix.Builder();
     for (int node = 0; node < nodes; node++) {
       for (int i = 0; i < degree / 2 && node % 37 != 36; i++) {
         int other = random.nextInt(nodes);
         other -= random.nextInt(10) < 8 ? Math.floorMod(other - node, classes) : 0;
         if (other >= 0 && other % 37 != 36) {
-          pairs.add(Shard.pair(node, other)).add(Shard.pair(other, node));
+          pairs.add(EdgeShard.pair(node, other)).add(EdgeShard.pair(other, node));
         }
       }
       for (int column = 0; column < width; column++) {
@@ -51,7 +52,7 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
     Arrays.setAll(splits, node -> List.of("train", "validation", "test").get(random.nextInt(3)));
     int[] labels = IntStream.range(0, nodes).map(node -> node % classes).toArray();
     return new SmallGraph(
-        Shard.of(0, nodes, pairs.build().toArray()), features.build(), width, labels, splits);
+        EdgeShard.of(0, nodes, pairs.build().toArray()), features.build(), width, labels, splits);
   }
 
   /** Reads a clean graph folder. */
@@ -62,7 +63,7 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
       lines = new String(in.readAllBytes(), StandardCharsets.UTF_8).lines().toList();
     }
     int[] labels = new int[lines.size()];
-    Sparse.Builder rows = new Sparse.Builder();
+    CsrMatrix.Builder rows = new CsrMatrix.Builder();
     for (int node = 0; node < labels.length; node++) {
       StringTokenizer words = new StringTokenizer(lines.get(node), " :");
       labels[node] = Integer.parseInt(words.nextToken());
@@ -75,16 +76,16 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
     for (String[] cells : table(folder.resolve("edges.csv"))) {
       int from = Integer.parseInt(cells[0]);
       int to = Integer.parseInt(cells[1]);
-      pairs.add(Shard.pair(from, to)).add(Shard.pair(to, from));
+      pairs.add(EdgeShard.pair(from, to)).add(EdgeShard.pair(to, from));
     }
     String[] splits = new String[labels.length];
     Arrays.fill(splits, "none");
     table(folder.resolve("split.csv"))
         .forEach(cells -> splits[Integer.parseInt(cells[0])] = cells[1]);
-    Sparse features = rows.build();
+    CsrMatrix features = rows.build();
     int width = Arrays.stream(features.columns()).max().orElseThrow() + 1;
     return new SmallGraph(
-        Shard.of(0, labels.length, pairs.build().toArray()), features, width, labels, splits);
+        EdgeShard.of(0, labels.length, pairs.build().toArray()), features, width, labels, splits);
   }
 
   /** Writes a graph folder. */
@@ -124,14 +125,14 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
     return GraphTrainer.widths(width, hidden, Arrays.stream(labels).max().orElseThrow() + 1);
   }
 
-  public List<Shard> shards(int count) {
-    List<Shard> shards = new ArrayList<>();
+  public List<EdgeShard> shards(int count) {
+    List<EdgeShard> shards = new ArrayList<>();
     for (int i = 0; i < count; i++) {
-      Sparse.Builder rows = new Sparse.Builder();
-      int first = Shard.firstOf(i, count, size());
-      IntStream.range(first, Shard.firstOf(i + 1, count, size()))
+      CsrMatrix.Builder rows = new CsrMatrix.Builder();
+      int first = EdgeShard.firstOf(i, count, size());
+      IntStream.range(first, EdgeShard.firstOf(i + 1, count, size()))
           .forEach(node -> rows.addRow(edges.edges(), node));
-      shards.add(new Shard(first, rows.build()));
+      shards.add(new EdgeShard(first, rows.build()));
     }
     return shards;
   }
@@ -144,16 +145,16 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
   public SmallGraph reordered(int[] order) {
     int[] numbers = new int[size()];
     IntStream.range(0, size()).forEach(i -> numbers[order[i]] = i);
-    Sparse.Builder rows = new Sparse.Builder();
+    CsrMatrix.Builder rows = new CsrMatrix.Builder();
     LongStream.Builder pairs = LongStream.builder();
     for (int node : order) {
       rows.addRow(features, node);
       for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {
-        pairs.add(Shard.pair(numbers[node], numbers[edges.neighbour(edge)]));
+        pairs.add(EdgeShard.pair(numbers[node], numbers[edges.neighbour(edge)]));
       }
     }
     return new SmallGraph(
-        Shard.of(0, size(), pairs.build().toArray()),
+        EdgeShard.of(0, size(), pairs.build().toArray()),
         rows.build(),
         width,
         Arrays.stream(order).map(node -> labels[node]).toArray(),
@@ -166,7 +167,9 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
 
   public List<Community> communities(int[] parts, int count, int hiddenLayers) {
     int[] distances =
-        IntStream.range(0, size()).map(i -> splits[i].equals("train") ? 0 : Roster.FAR).toArray();
+        IntStream.range(0, size())
+            .map(i -> splits[i].equals("train") ? 0 : NodeTable.FAR)
+            .toArray();
     for (int hop = 0; hop < hiddenLayers; hop++) {
       distances = edges.nearer(distances);
     }
@@ -174,14 +177,14 @@ public record SmallGraph(Shard edges, Sparse features, int width, int[] labels, 
         IntStream.range(0, size())
             .map(i -> splits[i].equals("train") || splits[i].equals("validation") ? labels[i] : -1)
             .toArray();
-    return Assembly.inMemory(
-        edges, features, width, new Roster(parts, edges.degrees(), distances, known), count);
+    return CommunityBuilder.inMemory(
+        edges, features, width, new NodeTable(parts, edges.degrees(), distances, known), count);
   }
 
   public TrainingLoop.Trained<Gcn> train(
       List<Community> communities, String solver, int rounds, int[] hidden, String... options) {
     Runner<Community> runner = new MemoryRunner<>(communities);
-    Solver method = Solver.CHOICE.find(solver).create(Settings.parse(options));
+    GraphSolver method = GraphSolver.CHOICE.find(solver).create(Settings.parse(options));
     return TrainingLoop.run(
         new GraphTrainer(runner, method, widths(hidden), rounds, 1, Map.of()), runner);
   }

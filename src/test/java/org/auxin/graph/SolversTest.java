@@ -10,16 +10,16 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.TrainingLoop;
-import org.auxin.rounds.Wire;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -95,9 +95,9 @@ class SolversTest {
     double rho = 0.2;
     double lambda = 0.3;
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
-    Solver.Run run =
+    GraphSolver.Run run =
         new CommunityAdmm(rho, 0.5, lambda, 0, 2048)
-            .open(runner, new Solver.Survey(1, 1), new Bundle());
+            .open(runner, new GraphSolver.Survey(1, 1), new Bundle());
     Gcn network = Gcn.random(GRAPH.widths(16), 1, 1);
     run.start(network);
     Bundle sums = run.pass(network);
@@ -139,7 +139,7 @@ class SolversTest {
     List<Community> whole = GRAPH.communities(new int[GRAPH.size()], 1);
     MemoryRunner<Community> runner = new MemoryRunner<>(whole);
     CoordinateStep.findBounds(runner, 2);
-    Sparse adjacency = whole.get(0).inside();
+    CsrMatrix adjacency = whole.get(0).inside();
     int labelled = whole.get(0).within(0);
     int rows = whole.get(0).within(1);
     SplittableRandom random = new SplittableRandom(seed);
@@ -150,13 +150,15 @@ class SolversTest {
     double before = Double.MAX_VALUE;
     for (int step = 0; step < 5; step++) {
       Matrix errors =
-          Dense.plus(targets, -1, Mail.product(adjacency, labelled, Dense.times(z, weights)));
-      double objective = Dense.square(Dense.plus(z, -1, outputs)) + 5 * Dense.square(errors);
+          DenseOps.plus(
+              targets, -1, HaloExchange.product(adjacency, labelled, DenseOps.times(z, weights)));
+      double objective =
+          DenseOps.square(DenseOps.plus(z, -1, outputs)) + 5 * DenseOps.square(errors);
       assertThat(objective).isLessThan(before);
       before = objective;
-      List<Mail.Piece> pieces = List.of(new Mail.Piece(adjacency, errors));
+      List<HaloExchange.Piece> pieces = List.of(new HaloExchange.Piece(adjacency, errors));
       z =
-          Dense.plus(
+          DenseOps.plus(
               outputs,
               1,
               CoordinateStep.gap(z, outputs, pieces, weights, 5, runner.state(0).floats("bound1")));
@@ -173,13 +175,13 @@ class SolversTest {
   @ParameterizedTest
   @ValueSource(strings = {"admm", "adam"})
   void theScaleOfTheFeaturesIsNoMatter(String solver) {
-    Sparse rows = GRAPH.features();
+    CsrMatrix rows = GRAPH.features();
     float[] larger = new float[rows.values().length];
     Arrays.fill(larger, 1024);
     SmallGraph scaled =
         new SmallGraph(
             GRAPH.edges(),
-            new Sparse(rows.starts(), rows.columns(), larger),
+            new CsrMatrix(rows.starts(), rows.columns(), larger),
             24,
             GRAPH.labels(),
             GRAPH.splits());
@@ -193,7 +195,7 @@ class SolversTest {
 
   @Test
   void wideSparseFeaturesGiveTheSameProducts() {
-    Sparse.Builder rows = new Sparse.Builder();
+    CsrMatrix.Builder rows = new CsrMatrix.Builder();
     for (int node = 0; node < GRAPH.size(); node++) {
       rows.add(GRAPH.labels()[node] + 4 * (node % 149), 2);
       rows.endRow();
@@ -210,7 +212,7 @@ class SolversTest {
   @ParameterizedTest
   @ValueSource(strings = {"admm", "admm-paper", "adam"})
   void aRestoredTrainerCarriesOnBitForBit(String name) {
-    Solver solver = Solver.CHOICE.find(name).create(Settings.DEFAULTS);
+    GraphSolver solver = GraphSolver.CHOICE.find(name).create(Settings.DEFAULTS);
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
     GraphTrainer first = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 1, Map.of());
     first.start();
@@ -221,7 +223,7 @@ class SolversTest {
     second.round(3);
     TrainingLoop.Trained<Gcn> unbroken = GRAPH.train(THREE, name, 4, HIDDEN);
     assertThat(second.round(4)).isEqualTo(unbroken.history().rounds().get(3).measures());
-    assertThat(Wire.encode(second.finish().toBundle()))
-        .isEqualTo(Wire.encode(unbroken.model().toBundle()));
+    assertThat(BundleFormat.encode(second.finish().toBundle()))
+        .isEqualTo(BundleFormat.encode(unbroken.model().toBundle()));
   }
 }

@@ -68,7 +68,7 @@ class CodeSolverTest {
   void enumerationAndAFullBeamFindTheBestCode(
       @ForAll @IntRange(min = 8, max = 10) int bits, @ForAll long seed) {
     Problem problem = Problem.random(bits, 13, seed);
-    Matrix found = problem.solved(new Enumeration(problem.decoder.gram(), bits));
+    Matrix found = problem.solved(new ExhaustiveSearch(problem.decoder.gram(), bits));
     Matrix beamed = problem.ones();
     new BeamSearch(problem.decoder.gram(), bits, 1 << bits, ROWS).find(problem.targets(), beamed);
     Matrix tried = problem.ones();
@@ -88,8 +88,8 @@ class CodeSolverTest {
   @Property(seed = "2", tries = 10)
   void sweepsAgreeWithEnumerationOnMostRowsAndNeverBeatIt(@ForAll long seed) {
     Problem problem = Problem.random(9, 128, seed);
-    Matrix exact = problem.solved(new Enumeration(problem.decoder.gram(), 9));
-    Matrix swept = problem.solved(new Sweeps(problem.decoder.gram(), 9, ROWS));
+    Matrix exact = problem.solved(new ExhaustiveSearch(problem.decoder.gram(), 9));
+    Matrix swept = problem.solved(new CoordinateDescent(problem.decoder.gram(), 9, ROWS));
     int agreeing = 0;
     for (int row = 0; row < ROWS; row++) {
       assertThat(problem.error(swept, row))
@@ -103,7 +103,7 @@ class CodeSolverTest {
   void sweepsEndWhereNoSingleFlipHelps(
       @ForAll @IntRange(min = 8, max = 71) int bits, @ForAll long seed) {
     Problem problem = Problem.random(bits, 97, seed);
-    Matrix codes = problem.solved(new Sweeps(problem.decoder.gram(), bits, ROWS));
+    Matrix codes = problem.solved(new CoordinateDescent(problem.decoder.gram(), bits, ROWS));
     for (int row = 0; row < ROWS; row += 7) {
       double reached = problem.error(codes, row);
       assertThat(reached).isLessThanOrEqualTo(problem.error(problem.ones(), row));
@@ -118,7 +118,7 @@ class CodeSolverTest {
   @Example
   void theBeamBeatsSweepsOnLongCodes() {
     Problem problem = Problem.random(131, 151, 4);
-    Matrix swept = problem.solved(new Sweeps(problem.decoder.gram(), 131, ROWS));
+    Matrix swept = problem.solved(new CoordinateDescent(problem.decoder.gram(), 131, ROWS));
     Matrix beamed = problem.ones();
     new BeamSearch(problem.decoder.gram(), 131, 32, ROWS).find(problem.targets(), beamed);
     assertThat(problem.totalError(beamed)).isLessThan(problem.totalError(swept));
@@ -139,7 +139,7 @@ class CodeSolverTest {
   void kernelValuesAreGaussians() {
     Problem problem = Problem.random(8, 5, 5);
     Matrix centres = problem.decoder.basis();
-    Matrix features = new Kernel(centres, 3, new float[8]).expander(ROWS).expand(problem.x);
+    Matrix features = new RbfKernel(centres, 3, new float[8]).expander(ROWS).expand(problem.x);
     for (int row = 0; row < ROWS; row++) {
       for (int centre = 0; centre < 8; centre++) {
         double distance =

@@ -8,7 +8,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.auxin.SharedData;
-import org.auxin.cli.Run;
+import org.auxin.cli.CommandRun;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -71,9 +71,9 @@ class HashAcceptanceTest {
         new ArrayList<>(
             List.of("train", "hash", "--input", base, "--model", folder, "--overwrite"));
     train.addAll(List.of(flags));
-    String saved = Run.ok(train.toArray()).out();
+    String saved = CommandRun.ok(train.toArray()).out();
     JsonObject measures =
-        Run.ok(
+        CommandRun.ok(
                 "evaluate",
                 "--model",
                 folder,

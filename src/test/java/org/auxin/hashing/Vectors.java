@@ -15,12 +15,13 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.hashing.train.HashBlock;
-import org.auxin.hashing.train.HashPlan;
+import org.auxin.hashing.train.HashConfig;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.math.SyntheticVectors;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.TrainingLoop;
@@ -33,12 +34,12 @@ public record Vectors(float[][] rows) {
         IntStream.range(from, from + count).mapToObj(generator::row).toArray(float[][]::new));
   }
 
-  public static HashPlan plan(
+  public static HashConfig plan(
       int bits, String codes, String encoder, String init, int rounds, String... options) {
-    return new HashPlan(bits, codes, encoder, init, rounds, 1, Settings.parse(options), null);
+    return new HashConfig(bits, codes, encoder, init, rounds, 1, Settings.parse(options), null);
   }
 
-  public TrainingLoop.Trained<BinaryAutoencoder> train(HashPlan plan, int partitions) {
+  public TrainingLoop.Trained<BinaryAutoencoder> train(HashConfig plan, int partitions) {
     MemoryRunner<HashBlock> runner = runner(partitions);
     return TrainingLoop.run(plan.trainer(runner), runner);
   }
@@ -95,7 +96,7 @@ public record Vectors(float[][] rows) {
 
   /** The mean squared distance from each row to its decoded code. */
   public double reconstructionError(BinaryAutoencoder model) {
-    Codes codes = new Encoder(model, Batch.ROWS).encode(stored());
+    Codes codes = new Encoder(model, VectorBatch.ROWS).encode(stored());
     return IntStream.range(0, rows.length)
         .mapToDouble(i -> squaredDistance(rows[i], model.decode(codes.toBytes(i))))
         .average()

@@ -16,7 +16,7 @@ import net.jqwik.api.constraints.IntRange;
 import org.auxin.error.UserException;
 import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.binary.Element;
+import org.auxin.input.binary.ElementType;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
 import org.junit.jupiter.api.Test;
@@ -56,9 +56,9 @@ class BinaryParsingTest {
       ByteSource file = Samples.source(stored);
       ArrayHeader header =
           switch (this) {
-            case FVECS -> ArrayHeader.vecs(file, Element.FLOAT32);
-            case BVECS -> ArrayHeader.vecs(file, Element.UINT8);
-            case IVECS -> ArrayHeader.vecs(file, Element.INT32);
+            case FVECS -> ArrayHeader.vecs(file, ElementType.FLOAT32);
+            case BVECS -> ArrayHeader.vecs(file, ElementType.UINT8);
+            case IVECS -> ArrayHeader.vecs(file, ElementType.INT32);
             case IDX -> ArrayHeader.idx(file);
             case NPY, NPY_FORTRAN -> Npy.header(file);
           };

@@ -85,7 +85,7 @@ class LinearAlgebraTest {
   void eigenvectorsComeLargestFirst(
       @ForAll @IntRange(min = 1, max = 23) int order, @ForAll long seed) {
     double[] matrix = gram(order, new SplittableRandom(seed));
-    Spectra.Eigen eigen = Spectra.ofSymmetric(matrix, order);
+    Decompositions.Eigen eigen = Decompositions.ofSymmetric(matrix, order);
     double[] mapped = times(eigen.vectors(), matrix, order, order, order);
     for (int i = 0; i < mapped.length; i++) {
       assertThat(mapped[i]).isCloseTo(eigen.values()[i / order] * eigen.vectors()[i], within(1e-9));
@@ -100,9 +100,9 @@ class LinearAlgebraTest {
       @ForAll @IntRange(min = 1, max = 29) int columns,
       @ForAll long seed) {
     double[] matrix = RandomStreams.gaussians(rows * columns, new SplittableRandom(seed));
-    Spectra.Svd svd = Spectra.svd(matrix, rows, columns);
+    Decompositions.Svd svd = Decompositions.svd(matrix, rows, columns);
     int rank = Math.min(rows, columns);
-    assertThat(Spectra.orthogonalFactor(matrix, rows, columns))
+    assertThat(Decompositions.orthogonalFactor(matrix, rows, columns))
         .containsExactly(times(svd.left(), svd.right(), rows, rank, columns), within(1e-9));
     double[] identity = times(svd.right(), flip(svd.right(), rank, columns), rank, columns, rank);
     for (int i = 0; i < identity.length; i++) {

@@ -27,14 +27,14 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
+import org.auxin.graph.CrossEntropy;
 import org.auxin.graph.Reference;
-import org.auxin.graph.Risk;
 import org.auxin.graph.SmallGraph;
 import org.auxin.math.Matrix;
 import org.auxin.model.GraphPredictor;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredGraph;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.spark.graph.Keys;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
@@ -98,7 +98,7 @@ class GraphClassifierTest {
   }
 
   private static byte[] bits(GraphClassificationModel model) {
-    return Wire.encode(model.stored.weights());
+    return BundleFormat.encode(model.stored.weights());
   }
 
   /** Trains in memory on the nodes numbered as Spark numbers them, by the hashes of their ids. */
@@ -115,7 +115,7 @@ class GraphClassifierTest {
             .mapToInt(i -> i)
             .toArray();
     SmallGraph graph = GRAPH.reordered(order);
-    return Wire.encode(
+    return BundleFormat.encode(
         graph
             .train(graph.communities(graph.partition(2), 2, 1), solver, 3, new int[] {8})
             .model()
@@ -130,7 +130,7 @@ class GraphClassifierTest {
     for (Row row : rows) {
       double[] probabilities = expected[Integer.parseInt(row.getString(0).substring(1))];
       assertThat(row.<Vector>getAs(1).toArray()).containsExactly(probabilities, within(1e-5));
-      assertThat(row.getString(2)).isEqualTo("c" + Risk.best(probabilities));
+      assertThat(row.getString(2)).isEqualTo("c" + CrossEntropy.best(probabilities));
     }
   }
 

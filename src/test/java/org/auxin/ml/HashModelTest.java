@@ -20,7 +20,7 @@ import org.auxin.Jvm;
 import org.auxin.TestSpark;
 import org.auxin.hashing.Vectors;
 import org.auxin.model.HashEncoder;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.BundleFormat;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,9 +46,9 @@ class HashModelTest {
 
   @Test
   void sparkGivesTheBitsOfThePlainLoop() {
-    assertThat(Wire.encode(model.autoencoder.toBundle()))
+    assertThat(BundleFormat.encode(model.autoencoder.toBundle()))
         .isEqualTo(
-            Wire.encode(
+            BundleFormat.encode(
                 BASE.train(Vectors.plan(12, "hashed", "linear", "pca", 2), 3).model().toBundle()));
   }
 

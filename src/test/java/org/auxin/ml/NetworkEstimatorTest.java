@@ -30,7 +30,7 @@ import org.auxin.TestSpark;
 import org.auxin.error.UserException;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.Json;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -40,10 +40,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class NetworkEstimatorTest {
   /** The toy rows sorted by class, with the label that an SQL expression makes of column class. */
   private static Dataset<Row> data(String label) {
-    RowBlock block = Toy.clusters(300, 1);
+    RowBlock block = ToyProblems.clusters(300, 1);
     List<Row> rows = new ArrayList<>();
     for (int i = 0; i < block.count(); i++) {
-      Matrix values = new Matrix(1, Toy.WIDTH);
+      Matrix values = new Matrix(1, ToyProblems.WIDTH);
       block.rows().copy(i, values);
       Vector dense = Vectors.dense(values.toDoubles());
       rows.add(

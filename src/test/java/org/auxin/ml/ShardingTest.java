@@ -8,8 +8,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.auxin.TestSpark;
 import org.auxin.math.Matrix;
 import org.auxin.math.Rows;
-import org.auxin.network.Recipe;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.RowBlocks;
 import org.junit.jupiter.api.Test;
@@ -33,11 +33,11 @@ class ShardingTest {
             .map(
                 ids ->
                     new RowBlock(ids, Rows.of(new Matrix(ids.length, 1)), new double[ids.length]));
-    Recipe recipe = Toy.recipe("shards=as-read");
-    RowBlocks.Placement kept = Sharding.placement(recipe, pieces, 2, 2);
+    TrainingConfig config = ToyProblems.config("shards=as-read");
+    RowBlocks.Placement kept = Sharding.placement(config, pieces, 2, 2);
     assertThat(IntStream.range(0, 6).map(id -> kept.partition(id, 0, 2)))
         .containsExactly(0, 1, 1, 1, 1, 1);
-    RowBlocks.Placement cut = Sharding.placement(recipe, pieces, 2, 3);
+    RowBlocks.Placement cut = Sharding.placement(config, pieces, 2, 3);
     assertThat(IntStream.range(0, 6).map(id -> cut.partition(id, 0, 3)))
         .containsExactly(0, 0, 1, 1, 2, 2);
   }

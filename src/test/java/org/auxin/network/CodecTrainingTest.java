@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import org.auxin.error.UserException;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -14,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Codecs under every strategy that takes them. */
 class CodecTrainingTest {
-  private static final List<Shard> SHARDS = Toy.dealt(Toy.clusters(300, 1), 3);
+  private static final List<Shard> SHARDS = ToyProblems.dealt(ToyProblems.clusters(300, 1), 3);
   private static final String NETWORK = " layers=4xres48 epochs=8 batch=32";
   private static final String DIMAT = "strategy=dimat merge=weights dimat.moments=own";
   private static final String RESIST = "strategy=resist resist.min-depth=2 resist.steps=5";
@@ -40,14 +42,14 @@ class CodecTrainingTest {
     RESIST + ", codec=qcs, 0.7"
   })
   void learnsFromFewerBytesAndKeepsItsMemoryInItsState(String strategy, String codec, double most) {
-    Recipe lossy = Toy.recipe(strategy + " " + codec + NETWORK);
+    TrainingConfig lossy = ToyProblems.config(strategy + " " + codec + NETWORK);
     TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
-        Toy.train(lossy, new ForgetfulRunner<>(SHARDS));
+        ToyProblems.train(lossy, new ReopeningRunner<>(SHARDS));
     TrainingLoop.Trained<NetworkTrainer.Outcome> exact =
-        Toy.train(Toy.recipe(strategy + NETWORK), new MemoryRunner<>(SHARDS));
-    assertThat(Toy.accuracy(trained.model().model())).isGreaterThan(0.95);
+        ToyProblems.train(ToyProblems.config(strategy + NETWORK), new MemoryRunner<>(SHARDS));
+    assertThat(ToyProblems.accuracy(trained.model().model())).isGreaterThan(0.95);
     assertThat(trained.model().model().weights())
-        .isEqualTo(Toy.model(lossy, SHARDS).weights())
+        .isEqualTo(ToyProblems.model(lossy, SHARDS).weights())
         .isNotEqualTo(exact.model().model().weights());
     assertThat((double) trained.history().bytesSent() / exact.history().bytesSent())
         .isLessThan(most);
@@ -57,8 +59,9 @@ class CodecTrainingTest {
   @ValueSource(strings = {"codec=linear linear.fold=1", "codec=isgq isgq.levels=256"})
   void aCodecThatLosesNearlyNothingTakesTheStepsOfTheRing(String codec) {
     String plain = "layers=32,bn,16 epochs=1 batch=32 optimizer=sgd";
-    assertThat(Toy.model(Toy.recipe(plain + " " + codec), SHARDS).weights())
-        .containsExactly(Toy.model(Toy.recipe(plain), SHARDS).weights(), within(0.02f));
+    assertThat(ToyProblems.model(ToyProblems.config(plain + " " + codec), SHARDS).weights())
+        .containsExactly(
+            ToyProblems.model(ToyProblems.config(plain), SHARDS).weights(), within(0.02f));
   }
 
   @ParameterizedTest
@@ -74,7 +77,7 @@ class CodecTrainingTest {
     "codec=qcs strategy=ddg, takes no --codec"
   })
   void refusesWhatCannotWork(String settings, String reason) {
-    assertThatThrownBy(() -> Toy.recipe(settings))
+    assertThatThrownBy(() -> ToyProblems.config(settings))
         .isInstanceOf(UserException.class)
         .hasMessageContaining(reason);
   }

@@ -20,13 +20,16 @@ import org.auxin.model.format.Labels;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
-import org.auxin.spark.Held;
+import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.SparkRunner;
 import org.auxin.spark.StageTransport;
@@ -36,23 +39,23 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * What every method must do. A method comes under it by being in the {@link Catalogue}; it runs
- * with its own defaults, beside the nearest methods and the first layers that it accepts.
+ * What every method must do. A method comes under it by being in the {@link MethodRegistry}; it
+ * runs with its own defaults, beside the nearest methods and the first layers that it accepts.
  */
 class MethodContractTest {
   private static final List<String> LAYERS = List.of("32,16", "4xres16", "32");
-  private static final RowBlock ROWS = Toy.clusters(600, 1);
+  private static final RowBlock ROWS = ToyProblems.clusters(600, 1);
 
   /** Two rounds of two steps, since a step takes several Spark stages. */
   private static final String BRIEF = "epochs=2 rounds=2 batch=300";
 
   /** Each method as {@code choice=name}. The defaults all make one recipe, which is run once. */
   static Stream<String> methods() {
-    return Catalogue.CHOICES.stream()
+    return MethodRegistry.CHOICES.stream()
         .flatMap(
             choice ->
                 choice.names().stream()
-                    .skip(choice.equals(Catalogue.RULES) ? 0 : 1)
+                    .skip(choice.equals(MethodRegistry.RULES) ? 0 : 1)
                     .map(name -> choice.name() + "=" + name));
   }
 
@@ -64,8 +67,9 @@ class MethodContractTest {
   @ParameterizedTest
   @MethodSource("nonlinearMethods")
   void learnsWhatNoLinearModelCan(String method) {
-    TrainedNetwork model = Toy.model(recipe(method, "epochs=30 batch=32"), Toy.dealt(ROWS, 2));
-    assertThat(Toy.accuracy(model)).isGreaterThan(0.9);
+    TrainedNetwork model =
+        ToyProblems.model(config(method, "epochs=30 batch=32"), ToyProblems.dealt(ROWS, 2));
+    assertThat(ToyProblems.accuracy(model)).isGreaterThan(0.9);
   }
 
   @ParameterizedTest
@@ -73,52 +77,55 @@ class MethodContractTest {
   void copesWithEmptyOneRowAndOneClassPartitions(String method) {
     // Partition 0 is empty, 1 has one row, 2 has rows of class 0 alone, and 3 has the rest.
     List<Shard> shards =
-        Toy.placed(ROWS, 4, row -> row == 1 ? 1 : row % Toy.CLASSES == 0 && row < 90 ? 2 : 3);
-    TrainedNetwork model = Toy.model(recipe(method, "epochs=30 batch=32"), shards);
-    assertThat(Toy.accuracy(model)).isGreaterThan(0.75);
+        ToyProblems.placed(
+            ROWS, 4, row -> row == 1 ? 1 : row % ToyProblems.CLASSES == 0 && row < 90 ? 2 : 3);
+    TrainedNetwork model = ToyProblems.model(config(method, "epochs=30 batch=32"), shards);
+    assertThat(ToyProblems.accuracy(model)).isGreaterThan(0.75);
   }
 
   @ParameterizedTest
   @MethodSource("methods")
   void repeatsBitForBitUnderOneSeedAndNotUnderAnother(String method) {
-    List<Shard> shards = Toy.dealt(ROWS, 3);
-    float[] first = Toy.model(recipe(method, BRIEF), shards).weights();
-    assertThat(Toy.model(recipe(method, BRIEF), shards).weights()).isEqualTo(first);
-    assertThat(Toy.model(recipe(method, BRIEF + " seed=2"), shards).weights()).isNotEqualTo(first);
+    List<Shard> shards = ToyProblems.dealt(ROWS, 3);
+    float[] first = ToyProblems.model(config(method, BRIEF), shards).weights();
+    assertThat(ToyProblems.model(config(method, BRIEF), shards).weights()).isEqualTo(first);
+    assertThat(ToyProblems.model(config(method, BRIEF + " seed=2"), shards).weights())
+        .isNotEqualTo(first);
   }
 
   @ParameterizedTest
   @MethodSource("methods")
   void keepsAllItsStateInBundles(String method) {
-    Recipe recipe = recipe(method, "epochs=3 rounds=3 batch=64");
-    List<Shard> shards = Toy.dealt(ROWS, 3);
-    Runner<Shard> runner = new ForgetfulRunner<>(shards);
-    NetworkTrainer trainer = Toy.trainer(recipe, runner);
+    TrainingConfig config = config(method, "epochs=3 rounds=3 batch=64");
+    List<Shard> shards = ToyProblems.dealt(ROWS, 3);
+    Runner<Shard> runner = new ReopeningRunner<>(shards);
+    NetworkTrainer trainer = ToyProblems.trainer(config, runner);
     trainer.start();
     for (int round = 1; round <= trainer.plannedRounds() && !trainer.stopped(); round++) {
       trainer.round(round);
       Bundle saved = trainer.save().copy();
-      trainer = Toy.trainer(recipe, runner);
+      trainer = ToyProblems.trainer(config, runner);
       trainer.restore(saved);
     }
-    assertThat(trainer.finish().model().weights()).isEqualTo(Toy.model(recipe, shards).weights());
+    assertThat(trainer.finish().model().weights())
+        .isEqualTo(ToyProblems.model(config, shards).weights());
   }
 
   @ParameterizedTest
   @MethodSource("methods")
   void agreesAcrossRunners(String method) {
-    Recipe recipe = recipe(method, BRIEF);
-    List<Shard> shards = Toy.dealt(ROWS, 2);
+    TrainingConfig config = config(method, BRIEF);
+    List<Shard> shards = ToyProblems.dealt(ROWS, 2);
     TrainingLoop.Trained<NetworkTrainer.Outcome> expected =
-        Toy.train(recipe, new MemoryRunner<>(shards));
+        ToyProblems.train(config, new MemoryRunner<>(shards));
     for (Transport transport : List.of(new StageTransport(), new PeerTransport())) {
       JavaRDD<Shard> blocks =
           TestSpark.context()
-              .parallelize(shards.stream().map(Held::new).toList(), 2)
+              .parallelize(shards.stream().map(JavaSerialized::new).toList(), 2)
               .map(held -> held.value);
       try (SparkRunner<Shard> runner =
           new SparkRunner<>(blocks, transport, StorageLevel.MEMORY_ONLY(), Progress.SILENT)) {
-        TrainingLoop.Trained<NetworkTrainer.Outcome> trained = Toy.train(recipe, runner);
+        TrainingLoop.Trained<NetworkTrainer.Outcome> trained = ToyProblems.train(config, runner);
         assertThat(trained.model().model().weights())
             .as(transport.name())
             .isEqualTo(expected.model().model().weights());
@@ -130,11 +137,11 @@ class MethodContractTest {
   @ParameterizedTest
   @MethodSource("methods")
   void survivesSaveAndLoad(String method, @TempDir Path folder) throws IOException {
-    Recipe recipe = recipe(method, "epochs=3 batch=32");
+    TrainingConfig config = config(method, "epochs=3 batch=32");
     NetworkTrainer.Outcome outcome =
-        Toy.train(recipe, new MemoryRunner<>(Toy.dealt(ROWS, 2))).model();
+        ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2))).model();
     Labels labels = new Labels(List.of("0", "1", "2"), Labels.Type.TEXT);
-    StoredModel stored = StoredNetwork.store(outcome, labels, recipe.complete(), "", "{}");
+    StoredModel stored = StoredNetwork.store(outcome, labels, config.complete(), "", "{}");
     for (Map.Entry<String, byte[]> file : ModelFolder.files(stored).entrySet()) {
       Files.write(folder.resolve(file.getKey()), file.getValue());
     }
@@ -143,7 +150,7 @@ class MethodContractTest {
     assertThat(loaded.weights()).isEqualTo(outcome.model().weights());
     assertThat(loaded.score(ROWS).number("loss")).isEqualTo(scores.number("loss"));
 
-    float[][] rows = new float[ROWS.count()][Toy.WIDTH];
+    float[][] rows = new float[ROWS.count()][ToyProblems.WIDTH];
     IntStream.range(0, rows.length).forEach(row -> ROWS.rows().copyRow(row, rows[row], 0));
     String[] predicted = NetworkPredictor.load(folder).classify(rows);
     long correct =
@@ -153,11 +160,11 @@ class MethodContractTest {
     assertThat((double) correct).isCloseTo(scores.number("correct"), within(1.0));
   }
 
-  private static Recipe recipe(String method, String more) {
+  private static TrainingConfig config(String method, String more) {
     List<String> refusals = new ArrayList<>();
     for (String layers : LAYERS) {
       try {
-        return Toy.recipe(method + " layers=" + layers + " " + more);
+        return ToyProblems.config(method + " layers=" + layers + " " + more);
       } catch (UserException refusal) {
         refusals.add(layers + ": " + refusal.getMessage());
       }

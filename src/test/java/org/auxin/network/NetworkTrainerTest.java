@@ -8,19 +8,22 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import org.auxin.error.UserException;
+import org.auxin.layer.Shape;
 import org.auxin.math.Row;
-import org.auxin.network.layer.Shape;
+import org.auxin.network.train.FeatureStatistics;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class NetworkTrainerTest {
-  private static final RowBlock ROWS = Toy.clusters(600, 1);
+  private static final RowBlock ROWS = ToyProblems.clusters(600, 1);
 
   @ParameterizedTest
   @ValueSource(
@@ -33,13 +36,16 @@ class NetworkTrainerTest {
         "layers=32 network.activation=cutoff network.loss=squared"
       })
   void learnsWith(String settings) {
-    Recipe recipe = Toy.recipe(settings + " epochs=20 batch=32");
-    assertThat(Toy.accuracy(Toy.model(recipe, Toy.dealt(ROWS, 2)))).isGreaterThan(0.95);
+    TrainingConfig config = ToyProblems.config(settings + " epochs=20 batch=32");
+    assertThat(ToyProblems.accuracy(ToyProblems.model(config, ToyProblems.dealt(ROWS, 2))))
+        .isGreaterThan(0.95);
   }
 
   @Test
   void theToyProblemNeedsHiddenUnits() {
-    assertThat(Toy.accuracy(Toy.model(Toy.recipe("layers=none"), Toy.dealt(ROWS, 1))))
+    assertThat(
+            ToyProblems.accuracy(
+                ToyProblems.model(ToyProblems.config("layers=none"), ToyProblems.dealt(ROWS, 1))))
         .isLessThan(0.7);
   }
 
@@ -48,7 +54,8 @@ class NetworkTrainerTest {
     double[] targets = Arrays.stream(ROWS.labels()).map(label -> 5e6 + 1e4 * label).toArray();
     RowBlock rows = new RowBlock(ROWS.ids(), ROWS.rows(), targets);
     TrainedNetwork model =
-        Toy.model(Toy.recipe("task=regress layers=32,16 batch=32"), Toy.dealt(rows, 2));
+        ToyProblems.model(
+            ToyProblems.config("task=regress layers=32,16 batch=32"), ToyProblems.dealt(rows, 2));
     assertThat(model.scaling().targetMean()).isCloseTo(5.01e6, within(1.0));
     assertThat(model.quality(model.score(rows))).isBetween(1.0, 2000.0);
   }
@@ -59,8 +66,9 @@ class NetworkTrainerTest {
     for (int id = 0; id < 1000; id++) {
       rows.add(id, Row.of(new float[] {id % 2 * 6, id == 0 ? 80 : 0, 5}), 0);
     }
-    Runner<Shard> runner = new MemoryRunner<>(Toy.dealt(rows.build(), 11));
-    Scaling scaling = Survey.take(runner, Toy.recipe("seed=1"), Shape.flat(3)).scaling();
+    Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(rows.build(), 11));
+    Scaling scaling =
+        FeatureStatistics.take(runner, ToyProblems.config("seed=1"), Shape.flat(3)).scaling();
     assertThat(scaling.means()).containsExactly(3, 0.08f, 5);
     assertThat(scaling.factors()).containsExactly(1 / 3f, 0.1f, 0);
   }
@@ -68,11 +76,12 @@ class NetworkTrainerTest {
   @Test
   void stopsEarlyAndKeepsTheRoundThatValidatedBest() {
     // The validation labels are all wrong, so validation gets worse as training succeeds.
-    double[] wrong = Arrays.stream(ROWS.labels()).map(label -> (label + 1) % Toy.CLASSES).toArray();
+    double[] wrong =
+        Arrays.stream(ROWS.labels()).map(label -> (label + 1) % ToyProblems.CLASSES).toArray();
     RowBlock validation = new RowBlock(ROWS.ids(), ROWS.rows(), wrong);
     TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
-        Toy.train(
-            Toy.recipe("layers=16,bn epochs=50 network.patience=3"),
+        ToyProblems.train(
+            ToyProblems.config("layers=16,bn epochs=50 network.patience=3"),
             new MemoryRunner<>(List.of(new Shard(ROWS, validation))));
     List<Double> accuracies =
         trained.history().rounds().stream()
@@ -91,7 +100,7 @@ class NetworkTrainerTest {
     long[] held = Shard.holdingOut(ROWS, 0.25, 1).validation().ids();
     assertThat(held.length).isBetween(120, 180);
     assertThat(
-            Toy.dealt(ROWS, 3).stream()
+            ToyProblems.dealt(ROWS, 3).stream()
                 .flatMapToLong(
                     s -> Arrays.stream(Shard.holdingOut(s.training(), 0.25, 1).validation().ids()))
                 .sorted()
@@ -101,11 +110,11 @@ class NetworkTrainerTest {
 
   @Test
   void divergenceKeepsTheLastGoodModel() {
-    Recipe recipe =
-        Toy.recipe(
+    TrainingConfig config =
+        ToyProblems.config(
             "layers=16 optimizer=sgd sgd.rate=5 network.loss=squared schedule.warm-up=1 epochs=100");
     TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
-        Toy.train(recipe, new MemoryRunner<>(Toy.dealt(ROWS, 2)));
+        ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)));
     int last = trained.history().rounds().size();
     assertThat(trained.model().divergence())
         .contains(
@@ -115,8 +124,8 @@ class NetworkTrainerTest {
 
   @Test
   void divergenceInTheFirstRoundLeavesNoModel() {
-    Recipe recipe = Toy.recipe("layers=16 optimizer=sgd sgd.rate=1e6 batch=16");
-    assertThatThrownBy(() -> Toy.model(recipe, Toy.dealt(ROWS, 2)))
+    TrainingConfig config = ToyProblems.config("layers=16 optimizer=sgd sgd.rate=1e6 batch=16");
+    assertThatThrownBy(() -> ToyProblems.model(config, ToyProblems.dealt(ROWS, 2)))
         .isInstanceOf(UserException.class)
         .hasMessageContainingAll("diverged in round 1", "no model");
   }
@@ -124,9 +133,9 @@ class NetworkTrainerTest {
   @Test
   void roundsDivideTheEpochsAndEveryRowIsSeenOnceInEach() {
     History history =
-        Toy.train(
-                Toy.recipe("layers=4 epochs=2 rounds=5 batch=7"),
-                new MemoryRunner<>(Toy.dealt(ROWS, 9)))
+        ToyProblems.train(
+                ToyProblems.config("layers=4 epochs=2 rounds=5 batch=7"),
+                new MemoryRunner<>(ToyProblems.dealt(ROWS, 9)))
             .history();
     assertThat(history.rounds()).hasSize(5);
     assertThat(history.rounds().stream().mapToDouble(round -> round.measures().get("rows")).sum())

@@ -10,8 +10,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.auxin.TestSpark;
-import org.auxin.cli.Run;
-import org.auxin.cluster.Kind;
+import org.auxin.cli.CommandRun;
+import org.auxin.cluster.ModelKind;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -52,7 +52,7 @@ class BrowserTest {
 
   @Test
   void hostileNamesStayTextInAModelsReport() throws Exception {
-    Run.ok(
+    CommandRun.ok(
         "train",
         "network",
         "--input",
@@ -84,7 +84,7 @@ class BrowserTest {
   @Test
   void hostileNamesStayTextInAComparison() throws Exception {
     String missing = "dimat+topology=<b>none";
-    Run.ok(
+    CommandRun.ok(
         "compare",
         "--input",
         table,
@@ -107,11 +107,11 @@ class BrowserTest {
 
   @Test
   void eachJobShowsWhatFitsIt() throws Exception {
-    Run.ok(Kind.HASH.train(Kind.HASH.input(folder), folder.resolve("hash")));
+    CommandRun.ok(ModelKind.HASH.train(ModelKind.HASH.input(folder), folder.resolve("hash")));
     assertThat(titlesOf("hash")).contains("Recall", "Learning curve");
-    Run.ok(Kind.GRAPH.train(Kind.GRAPH.input(folder), folder.resolve("gcn")));
+    CommandRun.ok(ModelKind.GRAPH.train(ModelKind.GRAPH.input(folder), folder.resolve("gcn")));
     assertThat(titlesOf("gcn")).contains("ADMM residuals", "Confusion matrix");
-    Run.ok(
+    CommandRun.ok(
         "train",
         "network",
         "--input",
@@ -134,7 +134,8 @@ class BrowserTest {
   void aLongRunWithManyClassesFits() throws Exception {
     Files.writeString(
         Files.createDirectory(folder.resolve("long")).resolve("report.html"),
-        Made.report(500, 300, round -> round % 3 == 0 ? Double.NaN : 1e6 / round / round));
+        SyntheticReports.report(
+            500, 300, round -> round % 3 == 0 ? Double.NaN : 1e6 / round / round));
     assertThat(titlesOf("long")).contains("Confusion matrix");
   }
 

@@ -28,7 +28,7 @@ class ReportTest {
   @Test
   void aLongRunWithGapsAndManyClassesStaysSmall() {
     String page =
-        Made.report(
+        SyntheticReports.report(
             500, 300, round -> round % 3 == 0 ? Double.POSITIVE_INFINITY : Math.pow(0.9, round));
     assertThat(page)
         .doesNotContain("NaN", "Infinity")
@@ -41,18 +41,19 @@ class ReportTest {
   @Test
   void theMatrixCountsEachPairOfClasses() {
     String row =
-        Made.report(1, 3, round -> 1).replaceAll("(?s).*>class 2</span></th>(<td.*?)</tr>.*", "$1");
+        SyntheticReports.report(1, 3, round -> 1)
+            .replaceAll("(?s).*>class 2</span></th>(<td.*?)</tr>.*", "$1");
     assertThat(row.replaceAll("<td[^>]*>", "").split("</td>")).containsExactly("2", "", "8");
   }
 
   @Test
   void whatWasNotMeasuredIsLeftOut() {
-    assertThat(Made.report(1, 2, round -> Double.NaN))
+    assertThat(SyntheticReports.report(1, 2, round -> Double.NaN))
         .contains("Learning curve")
         .doesNotContain("<h2>Objective", "NaN");
-    assertThat(Made.report(0, 2, round -> 1))
+    assertThat(SyntheticReports.report(0, 2, round -> 1))
         .contains("Confusion matrix")
         .doesNotContain("<svg", "NaN");
-    assertThat(Made.report(2, "{}")).doesNotContain("<figure", "NaN");
+    assertThat(SyntheticReports.report(2, "{}")).doesNotContain("<figure", "NaN");
   }
 }

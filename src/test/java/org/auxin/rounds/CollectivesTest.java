@@ -21,7 +21,7 @@ class CollectivesTest {
     MemoryRunner<Gossip.Seed> memory = new MemoryRunner<>(Gossip.seeds(partitions));
     List<Integer> reportCounts = new ArrayList<>();
     Runner<Gossip.Seed> counting =
-        new Watched<>(memory, reports -> reportCounts.add(reports.size()));
+        new RecordingRunner<>(memory, reports -> reportCounts.add(reports.size()));
     Bundle joined =
         Collectives.reduce(
             counting,

@@ -22,21 +22,21 @@ public final class Gossip {
 
   public static Program<Seed> program() {
     return Program.of(
-        (turn, data, state) -> {
+        (context, data, state) -> {
           if (state.isEmpty()) {
             state.putCount("hash", data.fingerprint());
           }
           long[] hash = state.longs("hash");
-          hash[0] = RandomStreams.mix(hash[0], turn.round());
-          for (Message message : turn.inbox()) {
+          hash[0] = RandomStreams.mix(hash[0], context.superstep());
+          for (Message message : context.inbox()) {
             hash[0] = RandomStreams.mix(hash[0] + message.from, message.body().count("hash"));
           }
           SplittableRandom random = new SplittableRandom(hash[0]);
           for (int i = random.nextInt(4); i > 0; i--) {
-            turn.send(
-                random.nextInt(turn.partitions()), new Bundle().putCount("hash", hash[0] + i));
+            context.send(
+                random.nextInt(context.partitions()), new Bundle().putCount("hash", hash[0] + i));
           }
-          turn.report(state);
+          context.report(state);
         });
   }
 

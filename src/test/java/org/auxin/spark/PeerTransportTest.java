@@ -18,14 +18,14 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Recipe;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Gossip;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
+import org.auxin.rounds.Shard;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -68,13 +68,13 @@ class PeerTransportTest {
     List<String> notes = new ArrayList<>();
     Program<Gossip.Seed> failing =
         Program.of(
-            (turn, data, state) -> {
-              if (turn.partition() == 1 && turn.round() == 3) {
+            (context, data, state) -> {
+              if (context.partition() == 1 && context.superstep() == 3) {
                 throw new UserException("Mend this.");
               }
             });
     try (SparkRunner<Gossip.Seed> runner = peers(TestSpark.local(), new Progress(notes::add))) {
-      assertThatThrownBy(() -> Fit.unwrapped(() -> runner.run(failing, 10)))
+      assertThatThrownBy(() -> SparkFit.unwrapped(() -> runner.run(failing, 10)))
           .isInstanceOf(UserException.class)
           .hasMessage("Mend this.");
     }
@@ -85,13 +85,14 @@ class PeerTransportTest {
   void namesWhatStandsInThePeersWay() {
     assertThatThrownBy(() -> PeerTransport.required(TestSpark.local().sparkContext(), 3))
         .hasMessageContaining("3 partitions need 3 task slots at once, and the cluster has 2");
-    assertThat(PeerNeeds.obstacle(new SparkConf(false))).isEmpty();
+    assertThat(PeerRequirements.obstacle(new SparkConf(false))).isEmpty();
     assertThat(
-            PeerNeeds.obstacle(new SparkConf(false).set("spark.dynamicAllocation.enabled", "true"))
+            PeerRequirements.obstacle(
+                    new SparkConf(false).set("spark.dynamicAllocation.enabled", "true"))
                 .orElseThrow())
         .contains("dynamic allocation");
     for (String key : List.of("spark.network.crypto.enabled", "spark.ssl.rpc.enabled")) {
-      assertThat(PeerNeeds.obstacle(new SparkConf(false).set(key, "true")).orElseThrow())
+      assertThat(PeerRequirements.obstacle(new SparkConf(false).set(key, "true")).orElseThrow())
           .contains(key);
     }
   }
@@ -99,11 +100,11 @@ class PeerTransportTest {
   @Test
   void trainsAcrossExecutorsAndSurvivesTheDeathOfOne(@TempDir Path folder) throws IOException {
     SparkSession spark = TestSpark.cluster();
-    Recipe recipe = Toy.recipe("layers=16,bn epochs=3 batch=32");
-    List<Shard> shards = Toy.dealt(Toy.clusters(600, 1), 2);
+    TrainingConfig config = ToyProblems.config("layers=16,bn epochs=3 batch=32");
+    List<Shard> shards = ToyProblems.dealt(ToyProblems.clusters(600, 1), 2);
     JavaRDD<Shard> blocks =
         JavaSparkContext.fromSparkContext(spark.sparkContext())
-            .parallelize(shards.stream().map(Held::new).toList(), 2)
+            .parallelize(shards.stream().map(JavaSerialized::new).toList(), 2)
             .map(held -> held.value);
     Path fuse = Files.createFile(folder.resolve("fuse"));
     List<String> notes = new ArrayList<>();
@@ -113,13 +114,14 @@ class PeerTransportTest {
             new PeerTransport(),
             StorageLevel.MEMORY_AND_DISK(),
             new Progress(notes::add))) {
-      NetworkTrainer trainer = Toy.trainer(recipe, runner);
+      NetworkTrainer trainer = ToyProblems.trainer(config, runner);
       trainer.start();
       trainer.round(1);
       runner.run(dieOnce(fuse.toString()), 5);
       trainer.round(2);
       trainer.round(3);
-      assertThat(trainer.finish().model().weights()).isEqualTo(Toy.model(recipe, shards).weights());
+      assertThat(trainer.finish().model().weights())
+          .isEqualTo(ToyProblems.model(config, shards).weights());
     }
     assertThat(fuse).doesNotExist();
     assertThat(notes).anyMatch(note -> note.contains("Repeating"));
@@ -128,8 +130,10 @@ class PeerTransportTest {
   /** The executor of partition 1 halts in mid-stage, the first time that it gets there. */
   private static Program<Shard> dieOnce(String fuse) {
     return Program.of(
-        (turn, data, state) -> {
-          if (turn.partition() == 1 && turn.round() == 2 && new java.io.File(fuse).delete()) {
+        (context, data, state) -> {
+          if (context.partition() == 1
+              && context.superstep() == 2
+              && new java.io.File(fuse).delete()) {
             Runtime.getRuntime().halt(1);
           }
         });

@@ -25,7 +25,8 @@ class SparkRunnerTest {
       JavaSparkContext context, int partitions, Progress progress) {
     JavaRDD<Gossip.Seed> seeds =
         context
-            .parallelize(Gossip.seeds(partitions).stream().map(Held::new).toList(), partitions)
+            .parallelize(
+                Gossip.seeds(partitions).stream().map(JavaSerialized::new).toList(), partitions)
             .map(held -> held.value);
     return new SparkRunner<>(seeds, new StageTransport(), StorageLevel.MEMORY_AND_DISK(), progress);
   }
@@ -89,7 +90,7 @@ class SparkRunnerTest {
             restless, new StageTransport(), StorageLevel.MEMORY_AND_DISK(), Progress.SILENT)) {
       Gossip.run(runner, 1);
       context.sc().env().blockManager().master().removeRdd(restless.id() + 1, true);
-      assertThatThrownBy(() -> Fit.unwrapped(() -> Gossip.run(runner, 1)))
+      assertThatThrownBy(() -> SparkFit.unwrapped(() -> Gossip.run(runner, 1)))
           .isInstanceOf(IllegalArgumentException.class)
           .hasMessageContaining("got other rows than before");
     }
@@ -102,7 +103,7 @@ class SparkRunnerTest {
       assertThat(Gossip.run(runner, 2)).isEqualTo(Gossip.run(reference, 2));
       Program<Gossip.Seed> vandal =
           Program.of(
-              (turn, data, state) -> {
+              (context, data, state) -> {
                 state.longs("hash")[0]++;
                 throw new IllegalStateException("half done");
               });

@@ -57,14 +57,14 @@ class TimeSpentTest {
 
   private static Program<RowBlock> lopsided() {
     return Program.of(
-        (turn, data, state) -> {
-          turn.inbox().forEach(Message::body);
+        (context, data, state) -> {
+          context.inbox().forEach(Message::body);
           try {
-            Thread.sleep(turn.partition() * PAUSE_MILLIS);
+            Thread.sleep(context.partition() * PAUSE_MILLIS);
           } catch (InterruptedException e) {
             throw new IllegalStateException(e);
           }
-          turn.send(1 - turn.partition(), new Bundle().put("values", new float[1000]));
+          context.send(1 - context.partition(), new Bundle().put("values", new float[1000]));
         });
   }
 
@@ -101,7 +101,8 @@ class TimeSpentTest {
     @Override
     public Map<String, Double> observe() {
       runner.run(
-          Program.of((turn, data, state) -> turn.report(new Bundle().putCount("rows", 1))), 1);
+          Program.of((context, data, state) -> context.report(new Bundle().putCount("rows", 1))),
+          1);
       return Map.of("seen", 1.0);
     }
 

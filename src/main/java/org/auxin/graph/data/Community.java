@@ -17,8 +17,8 @@ public record Community(
     int[] nodes,
     int[] distances,
     int[] labels,
-    Smoothed features,
-    Sparse inside,
+    PropagatedFeatures features,
+    CsrMatrix inside,
     List<Border> borders)
     implements Block {
 
@@ -29,7 +29,7 @@ public record Community(
    * @param theirDistances the distances of its nodes that have a neighbour here, in its order
    * @param across the block of {@code Ã} with those nodes as rows and our rows as columns
    */
-  public record Border(int peer, int[] ours, int[] theirDistances, Sparse across)
+  public record Border(int peer, int[] ours, int[] theirDistances, CsrMatrix across)
       implements Serializable {
     /** How many of the peer's boundary nodes lie within a distance of the training nodes. */
     public int theirsWithin(int distance) {
@@ -57,7 +57,8 @@ public record Community(
 
   @Override
   public long fingerprint() {
-    long hash = Ints.hash(Ints.hash(Ints.hash(features.fingerprint(), nodes), distances), labels);
+    long hash =
+        IntList.hash(IntList.hash(IntList.hash(features.fingerprint(), nodes), distances), labels);
     for (Border border : borders) {
       hash = border.across.fingerprint(hash);
     }

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
 
 /**
  * Cuts a small weighted graph into parts by halving it again and again, each time on many levels.
@@ -31,13 +31,14 @@ final class Bisection {
   }
 
   /** Each node's part; no part weighs more than the capacity, if the nodes' weights allow. */
-  static int[] parts(Shard graph, int[] weights, int count, int capacity, SplittableRandom random) {
+  static int[] parts(
+      EdgeShard graph, int[] weights, int count, int capacity, SplittableRandom random) {
     Bisection bisection = new Bisection(graph.count(), capacity, random);
     bisection.split(graph, weights, IntStream.range(0, graph.count()).toArray(), 0, count);
     return bisection.parts;
   }
 
-  private void split(Shard graph, int[] weights, int[] nodes, int firstPart, int count) {
+  private void split(EdgeShard graph, int[] weights, int[] nodes, int firstPart, int count) {
     if (count == 1 || nodes.length == 0) {
       Arrays.stream(nodes).forEach(node -> parts[node] = firstPart);
       return;
@@ -64,19 +65,19 @@ final class Bisection {
   }
 
   /** Sides that are still to be refined on this level. */
-  private int[] halve(Shard graph, int[] weights, int[] capacities) {
+  private int[] halve(EdgeShard graph, int[] weights, int[] capacities) {
     if (graph.count() > COARSEST) {
       int total = Arrays.stream(weights).sum();
       int most = (int) Math.min(total / CLUSTER_SHARE, 8L * total / graph.count());
-      Labelling labelling = Labelling.singletons(weights, most);
+      LabelPropagation labelling = LabelPropagation.singletons(weights, most);
       for (int sweep = 0; sweep < SWEEPS; sweep++) {
         labelling.accept(List.of(labelling.propose(graph, 1, random)));
       }
-      Labelling clusters = labelling.clusters(labelling.favourites(graph));
+      LabelPropagation clusters = labelling.clusters(labelling.favourites(graph));
       if (clusters.labelCount() < 0.9 * graph.count()) {
-        Shard coarse = Contraction.whole(graph, clusters);
+        EdgeShard coarse = Contraction.whole(graph, clusters);
         int[] sides = halve(coarse, clusters.loads(), capacities);
-        new Refinement(coarse, clusters.loads(), capacities, sides).run();
+        new FmRefinement(coarse, clusters.loads(), capacities, sides).run();
         return Arrays.stream(clusters.labels()).map(cluster -> sides[cluster]).toArray();
       }
     }
@@ -94,12 +95,12 @@ final class Bisection {
   }
 
   private static int[] best(
-      Shard graph, int[] weights, int[] capacities, int attempts, Supplier<int[]> start) {
+      EdgeShard graph, int[] weights, int[] capacities, int attempts, Supplier<int[]> start) {
     int[] best = new int[0];
     long lowest = Long.MAX_VALUE;
     for (int attempt = 0; attempt < attempts; attempt++) {
       int[] sides = start.get();
-      long cost = new Refinement(graph, weights, capacities, sides).run();
+      long cost = new FmRefinement(graph, weights, capacities, sides).run();
       if (cost < lowest) {
         lowest = cost;
         best = sides;
@@ -108,13 +109,13 @@ final class Bisection {
     return best;
   }
 
-  private static Shard subgraph(Shard graph, int[] rows) {
+  private static EdgeShard subgraph(EdgeShard graph, int[] rows) {
     int[] numbers = new int[graph.count()];
     Arrays.fill(numbers, -1);
     for (int i = 0; i < rows.length; i++) {
       numbers[rows[i]] = i;
     }
-    Sparse.Builder edges = new Sparse.Builder();
+    CsrMatrix.Builder edges = new CsrMatrix.Builder();
     for (int row : rows) {
       for (int edge = graph.start(row); edge < graph.start(row + 1); edge++) {
         if (numbers[graph.neighbour(edge)] >= 0) {
@@ -123,6 +124,6 @@ final class Bisection {
       }
       edges.endRow();
     }
-    return new Shard(0, edges.build());
+    return new EdgeShard(0, edges.build());
   }
 }

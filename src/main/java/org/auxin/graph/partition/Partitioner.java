@@ -4,8 +4,8 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.auxin.graph.data.Parcel;
-import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.FeatureBatch;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Program;
@@ -24,23 +24,23 @@ public final class Partitioner {
   /** The edge ends that the driver accepts. */
   private static final int SMALL_GRAPH = 100_000;
 
-  private static final int LEAST_EDGES_KEPT = 8;
+  private static final int MIN_EDGES_KEPT = 8;
   private static final int CLUSTERS_PER_COMMUNITY = 64;
   private static final int CLUSTER_SWEEPS = 3;
   private static final int REFINING_SWEEPS = 6;
   private static final String COARSE = "coarse";
 
-  private final Runner<Shard> runner;
+  private final Runner<EdgeShard> runner;
   private final long seed;
   private int sweeps;
 
-  private Partitioner(Runner<Shard> runner, long seed) {
+  private Partitioner(Runner<EdgeShard> runner, long seed) {
     this.runner = runner;
     this.seed = seed;
   }
 
   /** The community of each node. The same shards and seed give the same answer. */
-  public static int[] communities(Runner<Shard> runner, int[] degrees, int count, long seed) {
+  public static int[] communities(Runner<EdgeShard> runner, int[] degrees, int count, long seed) {
     return count == 1 ? new int[degrees.length] : new Partitioner(runner, seed).cut(degrees, count);
   }
 
@@ -54,26 +54,25 @@ public final class Partitioner {
     long size = nodes + Arrays.stream(degrees).asLongStream().sum();
     for (int before = Integer.MAX_VALUE; size > SMALL_GRAPH && weights.length < 0.8 * before; ) {
       before = weights.length;
-      Labelling clusters = cluster(Labelling.singletons(weights, largestCluster));
+      LabelPropagation clusters = cluster(LabelPropagation.singletons(weights, largestCluster));
       size = clusters.labelCount() + contract(clusters.labels(), clusters.labelCount());
       weights = clusters.loads();
       coarseOf = Arrays.stream(coarseOf).map(node -> clusters.labels()[node]).toArray();
     }
-    int kept =
-        size > SMALL_GRAPH ? Math.max(LEAST_EDGES_KEPT, SMALL_GRAPH / weights.length) : nodes;
+    int kept = size > SMALL_GRAPH ? Math.max(MIN_EDGES_KEPT, SMALL_GRAPH / weights.length) : nodes;
     int capacity = (int) Math.max(Math.ceil((double) nodes / count), BALANCE * nodes / count);
     int[] parts =
         Bisection.parts(
             gather(kept), weights, count, capacity, RandomStreams.of(seed, "bisection"));
     int[] start = Arrays.stream(coarseOf).map(node -> parts[node]).toArray();
-    Labelling communities = new Labelling(start, ones, count, capacity);
+    LabelPropagation communities = new LabelPropagation(start, ones, count, capacity);
     for (int sweep = 0; sweep < REFINING_SWEEPS; sweep++) {
       sweep(communities, 0.7);
     }
     return communities.labels();
   }
 
-  private Labelling cluster(Labelling labelling) {
+  private LabelPropagation cluster(LabelPropagation labelling) {
     for (int sweep = 0; sweep < CLUSTER_SWEEPS; sweep++) {
       sweep(labelling, 1);
     }
@@ -81,9 +80,9 @@ public final class Partitioner {
     return labelling.clusters(favourites.stream().flatMapToInt(Arrays::stream).toArray());
   }
 
-  private void sweep(Labelling labelling, double share) {
+  private void sweep(LabelPropagation labelling, double share) {
     // The runner may keep the program for a replay, so it must not see the labels change.
-    Labelling before = labelling.copy();
+    LabelPropagation before = labelling.copy();
     long key = RandomStreams.mix(seed, sweeps++);
     labelling.accept(
         ask(
@@ -93,63 +92,63 @@ public final class Partitioner {
 
   /** Something that each shard works out about the current level. */
   private interface Question extends Serializable {
-    int[] answer(Shard shard, int partition);
+    int[] answer(EdgeShard shard, int partition);
   }
 
   private List<int[]> ask(Question question) {
-    Program<Shard> program =
+    Program<EdgeShard> program =
         Program.of(
-            (turn, data, state) ->
-                turn.report(
+            (context, data, state) ->
+                context.report(
                     new Bundle()
-                        .put("answer", question.answer(level(data, state), turn.partition()))));
+                        .put("answer", question.answer(level(data, state), context.partition()))));
     return runner.run(program, 1).stream().map(report -> report.ints("answer")).toList();
   }
 
   /** Replaces the current level by the graph of its clusters, and counts that graph's edge ends. */
   private long contract(int[] clusterOf, int clusters) {
-    Program<Shard> program =
+    Program<EdgeShard> program =
         Program.of(
-            (turn, data, state) -> {
-              int shards = turn.partitions();
-              if (turn.round() == 0) {
+            (context, data, state) -> {
+              int shards = context.partitions();
+              if (context.superstep() == 0) {
                 Contraction.parcels(level(data, state), clusterOf, clusters, shards)
-                    .forEach((to, parcel) -> turn.send(to, pack(parcel)));
+                    .forEach((to, parcel) -> context.send(to, pack(parcel)));
                 state.remove(COARSE);
                 return;
               }
-              Shard coarse =
+              EdgeShard coarse =
                   Contraction.merge(
-                      turn.inbox().stream().map(message -> unpack(message.body())).toList(),
-                      Shard.firstOf(turn.partition(), shards, clusters),
-                      Shard.firstOf(turn.partition() + 1, shards, clusters),
+                      context.inbox().stream().map(message -> unpack(message.body())).toList(),
+                      EdgeShard.firstOf(context.partition(), shards, clusters),
+                      EdgeShard.firstOf(context.partition() + 1, shards, clusters),
                       clusters);
               state.put(COARSE, coarse.toBundle());
-              turn.report(new Bundle().putCount("entries", coarse.entries()));
+              context.report(new Bundle().putCount("entries", coarse.entries()));
             });
     return runner.run(program, 2).stream().mapToLong(report -> report.count("entries")).sum();
   }
 
   /** Brings the current level to the driver, and takes the shards back to the finest. */
-  private Shard gather(int edgesKept) {
-    Program<Shard> program =
+  private EdgeShard gather(int edgesKept) {
+    Program<EdgeShard> program =
         Program.of(
-            (turn, data, state) -> {
-              turn.report(Contraction.heaviest(level(data, state), edgesKept).toBundle());
+            (context, data, state) -> {
+              context.report(Contraction.heaviest(level(data, state), edgesKept).toBundle());
               state.remove(COARSE);
             });
-    return Contraction.join(runner.run(program, 1).stream().map(Shard::of).toList());
+    return Contraction.join(runner.run(program, 1).stream().map(EdgeShard::of).toList());
   }
 
-  private static Shard level(Shard finest, Bundle state) {
-    return state.has(COARSE) ? Shard.of(state.part(COARSE)) : finest;
+  private static EdgeShard level(EdgeShard finest, Bundle state) {
+    return state.has(COARSE) ? EdgeShard.of(state.part(COARSE)) : finest;
   }
 
-  private static Bundle pack(Parcel parcel) {
-    return new Shard(0, parcel.features()).toBundle().put("nodes", parcel.nodes());
+  private static Bundle pack(FeatureBatch parcel) {
+    return new EdgeShard(0, parcel.features()).toBundle().put("nodes", parcel.nodes());
   }
 
-  private static Parcel unpack(Bundle bundle) {
-    return new Parcel(bundle.ints("nodes"), Shard.of(bundle).edges());
+  private static FeatureBatch unpack(Bundle bundle) {
+    return new FeatureBatch(bundle.ints("nodes"), EdgeShard.of(bundle).edges());
   }
 }

@@ -1,13 +1,15 @@
 package org.auxin.hashing.search;
 
 import java.util.Arrays;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
-import org.auxin.hashing.ByteTables;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Decoder;
+import org.auxin.hashing.LookupTables;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.VectorBatch;
+import org.auxin.search.Scan;
+import org.auxin.search.TopK;
 
 /**
  * Ranks codes by {@code |q - f(z)|^2 = |q - c|^2 - 2 t.z + z'G z}, which keeps the query exact. The
@@ -22,7 +24,7 @@ public final class AsymmetricScan implements Scan {
   private static final int WORD_TABLE = 8 * 256;
 
   /** Fewer queries do not repay turning bits into floats. */
-  private static final int FEWEST_FOR_PRODUCTS = 8;
+  private static final int MIN_FOR_PRODUCTS = 8;
 
   private static final int ROWS_A_PRODUCT = 256;
 
@@ -31,16 +33,16 @@ public final class AsymmetricScan implements Scan {
   private final float[] norms;
   private final float largestNorm;
   private final Decoder.Projector projector;
-  private final float[][] tables = new float[Batch.ROWS][];
+  private final float[][] tables = new float[VectorBatch.ROWS][];
 
   /** For each query, {@code -2 t} and then a 1, which multiplies a code's norm. */
   private final Matrix weights;
 
   /** For each query, how far above its bound a product may be and still have its row looked at. */
-  private final float[] allowances = new float[Batch.ROWS];
+  private final float[] allowances = new float[VectorBatch.ROWS];
 
   private final Matrix signs;
-  private final float[] products = new float[Batch.ROWS * ROWS_A_PRODUCT];
+  private final float[] products = new float[VectorBatch.ROWS * ROWS_A_PRODUCT];
 
   public AsymmetricScan(BinaryAutoencoder model, Codes stored) {
     this.model = model;
@@ -51,8 +53,8 @@ public final class AsymmetricScan implements Scan {
       largest = Math.max(largest, norm);
     }
     largestNorm = largest;
-    projector = model.decoder().projector(Batch.ROWS);
-    weights = new Matrix(Batch.ROWS, stored.bits + 1);
+    projector = model.decoder().projector(VectorBatch.ROWS);
+    weights = new Matrix(VectorBatch.ROWS, stored.bits + 1);
     weights.fill(1);
     signs = new Matrix(ROWS_A_PRODUCT, stored.bits + 1);
   }
@@ -65,7 +67,7 @@ public final class AsymmetricScan implements Scan {
     }
     for (int from = 0; from < stored.count(); from += ROWS_A_PRODUCT) {
       int rows = Math.min(stored.count() - from, ROWS_A_PRODUCT);
-      if (queries.rows >= FEWEST_FOR_PRODUCTS) {
+      if (queries.rows >= MIN_FOR_PRODUCTS) {
         offerNear(from, rows, nearest);
       } else {
         offerEach(from, rows, nearest);
@@ -88,7 +90,7 @@ public final class AsymmetricScan implements Scan {
       tables[query] = new float[WORD_TABLE * stored.words];
     }
     float[] table = tables[query];
-    ByteTables.fill(weights.data, weights.start(query), stored.bits, table);
+    LookupTables.fill(weights.data, weights.start(query), stored.bits, table);
     float[] centre = model.decoder().centre();
     float constant = 0;
     for (int i = 0; i < centre.length; i++) {
@@ -142,7 +144,7 @@ public final class AsymmetricScan implements Scan {
   private float distance(float[] table, int row) {
     float sum = norms[row];
     for (int word = 0; word < stored.words; word++) {
-      sum += ByteTables.dot(table, WORD_TABLE * word, stored.data[row * stored.words + word]);
+      sum += LookupTables.dot(table, WORD_TABLE * word, stored.data[row * stored.words + word]);
     }
     return sum;
   }
@@ -178,7 +180,7 @@ public final class AsymmetricScan implements Scan {
     float[] table = new float[256 * Codes.bytesFor(gram.rows)];
     float[][] products = new float[table.length][gram.rows];
     for (int i = 0; i < gram.rows; i++) {
-      ByteTables.fill(gram.data, gram.start(i), gram.columns, table);
+      LookupTables.fill(gram.data, gram.start(i), gram.columns, table);
       for (int entry = 0; entry < table.length; entry++) {
         products[entry][i] = table[entry];
       }

@@ -1,10 +1,12 @@
 package org.auxin.hashing.search;
 
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
 import org.auxin.math.Matrix;
+import org.auxin.math.VectorBatch;
+import org.auxin.search.Scan;
+import org.auxin.search.TopK;
 
 /** Ranks codes by the number of bits in which they differ from the query's code. */
 public final class HammingScan implements Scan {
@@ -14,8 +16,8 @@ public final class HammingScan implements Scan {
 
   public HammingScan(BinaryAutoencoder model, Codes stored) {
     this.stored = stored;
-    encoder = new Encoder(model, Batch.ROWS);
-    asked = new Codes(Batch.ROWS, model.bits());
+    encoder = new Encoder(model, VectorBatch.ROWS);
+    asked = new Codes(VectorBatch.ROWS, model.bits());
   }
 
   @Override

@@ -11,7 +11,7 @@ import org.auxin.hashing.BinaryAutoencoder;
  */
 public record SearchPlan(BinaryAutoencoder model, Ranking ranking, int k, int rerank)
     implements Serializable {
-  private static final int MOST_NEIGHBOURS = 100_000;
+  private static final int MAX_NEIGHBOURS = 100_000;
 
   /** Covers the rows that float rounding could push just past the k-th place. */
   private static final int ROUNDING_MARGIN = 32;
@@ -37,13 +37,12 @@ public record SearchPlan(BinaryAutoencoder model, Ranking ranking, int k, int re
   }
 
   public static void check(int k, int rerank) {
-    if (k < 1 || k > MOST_NEIGHBOURS) {
-      throw UserException.of("--k cannot be %d: it is from 1 to %,d.", k, MOST_NEIGHBOURS);
+    if (k < 1 || k > MAX_NEIGHBOURS) {
+      throw UserException.of("--k cannot be %d: it is from 1 to %,d.", k, MAX_NEIGHBOURS);
     }
-    if (rerank != 0 && (rerank < k || rerank > MOST_NEIGHBOURS)) {
+    if (rerank != 0 && (rerank < k || rerank > MAX_NEIGHBOURS)) {
       throw UserException.of(
-          "--rerank cannot be %d: it is from --k, which is %d, to %,d.",
-          rerank, k, MOST_NEIGHBOURS);
+          "--rerank cannot be %d: it is from --k, which is %d, to %,d.", rerank, k, MAX_NEIGHBOURS);
     }
   }
 

@@ -14,7 +14,7 @@ import org.auxin.rounds.Runner;
 final class AnnealedCodes extends HashTraining {
   static final int ROUNDS = 40;
 
-  AnnealedCodes(HashPlan plan, Runner<HashBlock> runner) {
+  AnnealedCodes(HashConfig plan, Runner<HashBlock> runner) {
     super(plan, runner);
   }
 
@@ -24,13 +24,13 @@ final class AnnealedCodes extends HashTraining {
   }
 
   @Override
-  HeldOut.Precision judge(HeldOut heldOut, BinaryAutoencoder model) {
+  ValidationPrecision.Precision judge(ValidationPrecision heldOut, BinaryAutoencoder model) {
     return heldOut.ofFresh(runner, model);
   }
 
   @Override
   public Map<String, Double> round(int number) {
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     now.round = number;
     double remaining = 1 - (double) number / plannedRounds();
     double noise = plan.settings().get(HashMethods.NOISE) * remaining * now.error;
@@ -52,9 +52,10 @@ final class AnnealedCodes extends HashTraining {
 
   @Override
   public BinaryAutoencoder finish() {
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     if (now.round > 0) {
-      HeldOut.Precision precision = judge(new HeldOut(now.split), now.working);
+      ValidationPrecision.Precision precision =
+          judge(new ValidationPrecision(now.split), now.working);
       if (!precision.isKnown() || precision.asymmetric() >= now.start.asymmetric()) {
         now.keep(now.working, precision);
       }

@@ -2,21 +2,21 @@ package org.auxin.hashing.train;
 
 import java.io.Serializable;
 import java.util.SplittableRandom;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.CodeSolver;
 import org.auxin.hashing.Codes;
+import org.auxin.hashing.CoordinateDescent;
 import org.auxin.hashing.Decoder;
 import org.auxin.hashing.Encoder;
-import org.auxin.hashing.Enumeration;
-import org.auxin.hashing.Kernel;
-import org.auxin.hashing.Sweeps;
+import org.auxin.hashing.ExhaustiveSearch;
+import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Runner;
 
 /**
@@ -25,7 +25,8 @@ import org.auxin.rounds.Runner;
  *
  * @param enumerate whether to try every code rather than sweep over bits
  */
-record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) implements Serializable {
+record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
+    implements Serializable {
   /** The state's auxiliary coordinates Z, one code for each row. */
   static final String CODES = "codes";
 
@@ -59,9 +60,9 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
         (place, data, state) -> {
           Pass pass = new Pass(this, data);
           DecoderSums sums = pass.newSums();
-          Encoder encoder = new Encoder(model, Batch.ROWS);
+          Encoder encoder = new Encoder(model, VectorBatch.ROWS);
           double squares = 0;
-          for (int from = 0; from < pass.rows.length; from += Batch.ROWS) {
+          for (int from = 0; from < pass.rows.length; from += VectorBatch.ROWS) {
             Matrix x = pass.read(from);
             sums.add(pass.record(encoder.signs(x), from), x);
             for (int row = 0; row < x.rows; row++) {
@@ -84,7 +85,7 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
           Pass pass = new Pass(this, data);
           Update update = new Update(this, pass, state);
           DecoderSums sums = pass.newSums();
-          for (int from = 0; from < pass.rows.length; from += Batch.ROWS) {
+          for (int from = 0; from < pass.rows.length; from += VectorBatch.ROWS) {
             Matrix x = pass.read(from);
             Matrix hashes = pass.hash(x, from);
             Matrix targets = update.projector.targets(x);
@@ -108,16 +109,16 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
     return run(runner, (place, data, state) -> noisy(place, data, state, noise, round));
   }
 
-  private Bundle noisy(Place place, HashBlock data, Bundle state, double noise, int round) {
+  private Bundle noisy(PartitionInfo place, HashBlock data, Bundle state, double noise, int round) {
     Pass pass = new Pass(this, data);
     Update update = new Update(this, pass, state);
     SplittableRandom random = RandomStreams.of(split.seed(), "noise", place.partition(), round);
     // Each batch takes a random stretch of one table, as fresh Gaussians would cost the most.
-    Matrix shaken = new Matrix(Batch.ROWS, model.width());
+    Matrix shaken = new Matrix(VectorBatch.ROWS, model.width());
     int length = NOISE_VALUES + shaken.size();
     float[] table = Matrix.of(RandomStreams.gaussians(length, random), 1, length).data;
     float deviation = (float) Math.sqrt(noise / model.width());
-    for (int from = 0; from < pass.rows.length; from += Batch.ROWS) {
+    for (int from = 0; from < pass.rows.length; from += VectorBatch.ROWS) {
       Matrix x = pass.read(from);
       shaken.copyFrom(x);
       Blas.axpy(x.size(), deviation, table, random.nextInt(NOISE_VALUES), shaken.data, 0);
@@ -136,8 +137,8 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
     final Codes hashes;
     private final BinaryAutoencoder model;
     private final HashBlock data;
-    private final Batch batch;
-    private final Kernel.Expander features;
+    private final VectorBatch batch;
+    private final RbfKernel.Expander features;
     private final Matrix signs;
 
     Pass(CodeStep step, HashBlock data) {
@@ -145,9 +146,9 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
       this.data = data;
       rows = step.split.training(data.vectors());
       hashes = new Codes(data.vectors().count(), model.bits());
-      batch = new Batch(model.scaling(), Batch.ROWS);
-      features = model.kernel().expander(Batch.ROWS);
-      signs = new Matrix(Batch.ROWS, model.bits());
+      batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
+      features = model.kernel().expander(VectorBatch.ROWS);
+      signs = new Matrix(VectorBatch.ROWS, model.bits());
     }
 
     Matrix read(int from) {
@@ -188,12 +189,15 @@ record CodeStep(BinaryAutoencoder model, Split split, boolean enumerate) impleme
     Update(CodeStep step, Pass pass, Bundle state) {
       int bits = step.model.bits();
       double[] gram = step.model.decoder().gram();
-      projector = step.model.decoder().projector(Batch.ROWS);
+      projector = step.model.decoder().projector(VectorBatch.ROWS);
       rows = pass.rows;
       codes = new Codes(state.longs(CODES), bits);
       before = new Codes(codes.data.clone(), bits);
-      solver = step.enumerate ? new Enumeration(gram, bits) : new Sweeps(gram, bits, Batch.ROWS);
-      signs = new Matrix(Batch.ROWS, bits);
+      solver =
+          step.enumerate
+              ? new ExhaustiveSearch(gram, bits)
+              : new CoordinateDescent(gram, bits, VectorBatch.ROWS);
+      signs = new Matrix(VectorBatch.ROWS, bits);
       sums = pass.newSums();
     }
 

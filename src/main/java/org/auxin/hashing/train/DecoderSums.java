@@ -2,11 +2,11 @@ package org.auxin.hashing.train;
 
 import java.util.Arrays;
 import java.util.List;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.Decoder;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -20,7 +20,7 @@ final class DecoderSums {
   /** Floats count exactly this far, and sum this few batches without loss that matters. */
   private static final int BATCHES_PER_FLUSH = 32;
 
-  private final float[] ones = new float[Batch.ROWS];
+  private final float[] ones = new float[VectorBatch.ROWS];
 
   // The column of ones is summed apart, since one column more than 64 slows a product by a fifth.
   private final Matrix codeProducts;

@@ -1,9 +1,9 @@
 package org.auxin.hashing.train;
 
 import java.util.List;
-import org.auxin.catalogue.Choice;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.MethodChoice;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
 
 /** The catalogue of {@code train hash}. */
 public final class HashMethods {
@@ -72,18 +72,18 @@ public final class HashMethods {
   /** Options that hold for either kind of codes. */
   public static final List<Option<?>> OPTIONS = List.of(Z_STEP);
 
-  public static final Choice<HashTraining.Method> CODES =
-      new Choice<>(
+  public static final MethodChoice<HashTraining.Method> CODES =
+      new MethodChoice<>(
           "codes",
           "how does a vector get its code?",
           List.of(
-              new Entry<>(
+              new MethodEntry<>(
                   "hashed",
                   "from the encoder of a binary autoencoder; fast to encode, and fit for Hamming search",
                   PARMAC,
                   List.of(EPOCHS, TWO_ROUND, RING, MU, MU_GROWTH, PATIENCE, SVM_RATE, SVM_RIDGE),
                   settings -> ParMac::new),
-              new Entry<>(
+              new MethodEntry<>(
                   "optimized",
                   "by a search for the best reconstruction; more precise under asymmetric ranking",
                   "",
@@ -91,44 +91,44 @@ public final class HashMethods {
                   settings -> AnnealedCodes::new)));
 
   /** Each entry gives the number of kernel centres. */
-  public static final Choice<Integer> ENCODER =
-      new Choice<>(
+  public static final MethodChoice<Integer> ENCODER =
+      new MethodChoice<>(
           "encoder",
           "what does the hash function see?",
           List.of(
-              new Entry<>("linear", "the vector", PARMAC, List.of(), settings -> 0),
-              new Entry<>(
+              new MethodEntry<>("linear", "the vector", PARMAC, List.of(), settings -> 0),
+              new MethodEntry<>(
                   "rbf",
                   "the vector and its Gaussian kernel values; more precise and slower",
                   PARMAC,
                   List.of(CENTRES, BANDWIDTH),
                   settings -> settings.get(CENTRES))));
 
-  public static final Choice<Start> INIT =
-      new Choice<>(
+  public static final MethodChoice<Initializer> INIT =
+      new MethodChoice<>(
           "init",
           "where does training start? With --rounds 0 this is the model.",
           List.of(
-              new Entry<>(
+              new MethodEntry<>(
                   "itq",
                   "principal components, rotated to lose least when cut to bits",
                   "Gong, Lazebnik, Gordo and Perronnin, Iterative quantization",
                   List.of(ITQ_ITERATIONS, ITQ_MOMENTUM),
                   settings -> new Itq(settings.get(ITQ_ITERATIONS), settings.get(ITQ_MOMENTUM))),
-              new Entry<>(
+              new MethodEntry<>(
                   "pca",
                   "the signs of the principal components",
                   "",
                   List.of(),
-                  settings -> Start.PCA),
-              new Entry<>(
+                  settings -> Initializer.PCA),
+              new MethodEntry<>(
                   "random",
                   "random hyperplanes through the mean",
                   "",
                   List.of(),
-                  settings -> Start.RANDOM)));
+                  settings -> Initializer.RANDOM)));
 
-  public static final List<Choice<?>> CHOICES = List.of(CODES, ENCODER, INIT);
+  public static final List<MethodChoice<?>> CHOICES = List.of(CODES, ENCODER, INIT);
 
   private HashMethods() {}
 }

@@ -3,8 +3,8 @@ package org.auxin.hashing.train;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.auxin.hashing.BinaryAutoencoder;
-import org.auxin.rounds.Assessment;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
@@ -13,17 +13,17 @@ import org.jspecify.annotations.Nullable;
  * What both kinds of codes share: the start, and keeping the model that is best on held-out rows.
  */
 public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
-  final HashPlan plan;
+  final HashConfig plan;
   final Runner<HashBlock> runner;
-  private @Nullable Standing standing;
+  private @Nullable HashTrainingState trainingState;
 
   /** Makes the trainer of one kind of codes. */
   @FunctionalInterface
   public interface Method {
-    HashTraining trainer(HashPlan plan, Runner<HashBlock> runner);
+    HashTraining trainer(HashConfig plan, Runner<HashBlock> runner);
   }
 
-  HashTraining(HashPlan plan, Runner<HashBlock> runner) {
+  HashTraining(HashConfig plan, Runner<HashBlock> runner) {
     this.plan = plan;
     this.runner = runner;
   }
@@ -31,35 +31,37 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
   abstract int defaultRounds();
 
   /** The held-out precision of a model whose codes the states hold as h(X), if it hashes. */
-  abstract HeldOut.Precision judge(HeldOut heldOut, BinaryAutoencoder model);
+  abstract ValidationPrecision.Precision judge(
+      ValidationPrecision heldOut, BinaryAutoencoder model);
 
-  final Standing standing() {
-    if (standing == null) {
+  final HashTrainingState trainingState() {
+    if (trainingState == null) {
       throw new IllegalStateException("training has not started");
     }
-    return standing;
+    return trainingState;
   }
 
   final CodeStep codeStep() {
-    return new CodeStep(standing().working, standing().split, plan.enumerates());
+    return new CodeStep(trainingState().working, trainingState().split, plan.enumerates());
   }
 
   @Override
   public final void start() {
-    Split split = Survey.split(runner, plan.seed());
-    Beginning beginning = Beginning.of(plan, runner, split);
+    HashSplit split = DataStatistics.split(runner, plan.seed());
+    InitialModel beginning = InitialModel.of(plan, runner, split);
     CodeStep.Result first = new CodeStep(beginning.model(), split, false).begin(runner);
     BinaryAutoencoder model =
         beginning
             .model()
             .with(beginning.model().hash(), first.ofCodes().bestDecoder())
             .withBeamWidth(plan.isOptimized() ? plan.settings().get(HashMethods.BEAM) : 0);
-    HeldOut heldOut = new HeldOut(split);
+    ValidationPrecision heldOut = new ValidationPrecision(split);
     heldOut.prepare(runner, model.scaling());
-    standing =
-        new Standing(
+    trainingState =
+        new HashTrainingState(
             split, beginning.axes(), first.perRow("squares"), model, judge(heldOut, model));
-    standing.error = Math.max(0, first.ofCodes().error(model.decoder(), standing.meanSquare));
+    trainingState.error =
+        Math.max(0, first.ofCodes().error(model.decoder(), trainingState.meanSquare));
   }
 
   @Override
@@ -69,17 +71,17 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
 
   @Override
   public final Bundle save() {
-    return standing().toBundle();
+    return trainingState().toBundle();
   }
 
   @Override
   public final void restore(Bundle saved) {
-    standing = Standing.of(saved);
+    trainingState = HashTrainingState.of(saved);
   }
 
   @Override
   public final Map<String, Double> summary() {
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     Map<String, Double> summary = new LinkedHashMap<>();
     summary.put("rows", (double) now.split.rows());
     summary.put("bestRound", (double) now.bestRound);
@@ -91,7 +93,7 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
   }
 
   @Override
-  public final Assessment assess(BinaryAutoencoder model) {
-    return new HeldOut(standing().split).recall(runner, model);
+  public final Evaluation assess(BinaryAutoencoder model) {
+    return new ValidationPrecision(trainingState().split).recall(runner, model);
   }
 }

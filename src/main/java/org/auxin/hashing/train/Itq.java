@@ -1,10 +1,10 @@
 package org.auxin.hashing.train;
 
-import org.auxin.hashing.Batch;
 import org.auxin.math.Blas;
+import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.Spectra;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -17,7 +17,7 @@ import org.auxin.rounds.Runner;
  * <p>The plain iteration creeps, and each step is a round on the cluster. Taking the signs a little
  * ahead of R, in the direction of its last move, reaches the same optima in a quarter of the steps.
  */
-final class Itq extends Start {
+final class Itq extends Initializer {
   private final int iterations;
   private final double momentum;
 
@@ -27,11 +27,11 @@ final class Itq extends Start {
   }
 
   @Override
-  Matrix hyperplanes(Runner<HashBlock> runner, Sample sample, PrincipalAxes axes, int bits) {
+  Matrix hyperplanes(Runner<HashBlock> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
     Matrix leading = axes.axes().top(Math.min(bits, axes.axes().rows)).copy();
     int rank = leading.rows;
     double[] rotation =
-        Spectra.orthogonalFactor(
+        Decompositions.orthogonalFactor(
             RandomStreams.gaussians(
                 bits * rank, RandomStreams.of(sample.split().seed(), "rotation")),
             bits,
@@ -41,7 +41,7 @@ final class Itq extends Start {
       Matrix agreement = new Matrix(bits, rank);
       Blas.timesTransposed(
           1, signsTimesRows(runner, sample, planes(ahead, leading)), leading, 0, agreement);
-      double[] next = Spectra.orthogonalFactor(agreement.toDoubles(), bits, rank);
+      double[] next = Decompositions.orthogonalFactor(agreement.toDoubles(), bits, rank);
       ahead = new double[next.length];
       for (int i = 0; i < next.length; i++) {
         ahead[i] = next[i] + momentum * (next[i] - rotation[i]);
@@ -59,11 +59,12 @@ final class Itq extends Start {
   }
 
   /** Z'X, from which Z'V follows on the driver; so no partition has to keep V. */
-  private static Matrix signsTimesRows(Runner<HashBlock> runner, Sample sample, Matrix planes) {
+  private static Matrix signsTimesRows(
+      Runner<HashBlock> runner, FeatureSample sample, Matrix planes) {
     return Collectives.sum(
             runner,
             (place, data, state) -> {
-              Matrix signs = new Matrix(Batch.ROWS, planes.rows);
+              Matrix signs = new Matrix(VectorBatch.ROWS, planes.rows);
               Matrix sum = new Matrix(planes.rows, planes.columns);
               sample.forEachBatch(
                   data,

@@ -2,7 +2,7 @@ package org.auxin.hashing.train;
 
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.HashFunction;
 import org.auxin.rounds.RingShape;
@@ -19,7 +19,7 @@ import org.auxin.rounds.Runner;
 final class ParMac extends HashTraining {
   static final int ROUNDS = 24;
 
-  ParMac(HashPlan plan, Runner<HashBlock> runner) {
+  ParMac(HashConfig plan, Runner<HashBlock> runner) {
     super(plan, runner);
   }
 
@@ -29,13 +29,13 @@ final class ParMac extends HashTraining {
   }
 
   @Override
-  HeldOut.Precision judge(HeldOut heldOut, BinaryAutoencoder model) {
+  ValidationPrecision.Precision judge(ValidationPrecision heldOut, BinaryAutoencoder model) {
     return heldOut.ofStored(runner, model, CodeStep.HASHES);
   }
 
   @Override
   public Map<String, Double> round(int number) {
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     now.round = number;
     if (number == 1) {
       // Z must move away from h(X) before the SVMs have anything to learn.
@@ -55,7 +55,7 @@ final class ParMac extends HashTraining {
 
     // Users store h(x) and not z, so their decoder is the one fitted to h(X).
     BinaryAutoencoder candidate = now.working.with(hash, codes.ofHashes().bestDecoder());
-    HeldOut.Precision precision = judge(new HeldOut(now.split), candidate);
+    ValidationPrecision.Precision precision = judge(new ValidationPrecision(now.split), candidate);
     if (isBest(precision)) {
       now.keep(candidate, precision);
     }
@@ -75,19 +75,19 @@ final class ParMac extends HashTraining {
 
   @Override
   public boolean stopped() {
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     int patience = plan.settings().get(HashMethods.PATIENCE);
     return now.converged || (patience > 0 && now.round - now.bestRound >= patience);
   }
 
   @Override
   public BinaryAutoencoder finish() {
-    return standing().best;
+    return trainingState().best;
   }
 
   /** The best sum of the two precisions, among models that are below the start in neither. */
-  private boolean isBest(HeldOut.Precision precision) {
-    Standing now = standing();
+  private boolean isBest(ValidationPrecision.Precision precision) {
+    HashTrainingState now = trainingState();
     return !precision.isKnown()
         || (precision.hamming() >= now.start.hamming()
             && precision.asymmetric() >= now.start.asymmetric()
@@ -107,7 +107,7 @@ final class ParMac extends HashTraining {
     Settings settings = plan.settings();
     int epochs = settings.get(HashMethods.EPOCHS);
     boolean twoRound = settings.get(HashMethods.TWO_ROUND);
-    Standing now = standing();
+    HashTrainingState now = trainingState();
     return new SvmStep(
         now.working,
         new Whitener(now.axes),

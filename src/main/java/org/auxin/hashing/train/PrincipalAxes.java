@@ -1,11 +1,11 @@
 package org.auxin.hashing.train;
 
 import java.io.Serializable;
-import org.auxin.hashing.Batch;
 import org.auxin.math.Blas;
+import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.Spectra;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -20,7 +20,7 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
 
   private static final int PASSES = 6;
 
-  static PrincipalAxes of(Runner<HashBlock> runner, Sample sample, int wanted) {
+  static PrincipalAxes of(Runner<HashBlock> runner, FeatureSample sample, int wanted) {
     int width = sample.kernel().features();
     int size = Math.min(width, Math.max(WIDEST_EXACT, wanted + wanted / 2));
     double[] next =
@@ -28,13 +28,13 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
     Matrix basis;
     int passes = size == width ? 1 : PASSES;
     do {
-      basis = Matrix.of(Spectra.orthogonalFactor(next, size, width), size, width);
+      basis = Matrix.of(Decompositions.orthogonalFactor(next, size, width), size, width);
       next = timesCovariance(runner, sample, basis);
     } while (--passes > 0);
 
     Matrix reduced = new Matrix(size, size);
     Blas.timesTransposed(1, Matrix.of(next, size, width), basis, 0, reduced);
-    Spectra.Eigen eigen = Spectra.ofSymmetric(reduced.toDoubles(), size);
+    Decompositions.Eigen eigen = Decompositions.ofSymmetric(reduced.toDoubles(), size);
     Matrix axes = new Matrix(size, width);
     Blas.times(1, Matrix.of(eigen.vectors(), size, size), basis, 0, axes);
     fixSigns(axes);
@@ -54,12 +54,13 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
     }
   }
 
-  private static double[] timesCovariance(Runner<HashBlock> runner, Sample sample, Matrix basis) {
+  private static double[] timesCovariance(
+      Runner<HashBlock> runner, FeatureSample sample, Matrix basis) {
     Bundle sums =
         Collectives.sum(
             runner,
             (place, data, state) -> {
-              Matrix projections = new Matrix(Batch.ROWS, basis.rows);
+              Matrix projections = new Matrix(VectorBatch.ROWS, basis.rows);
               Matrix product = new Matrix(basis.rows, basis.columns);
               int rows =
                   sample.forEachBatch(

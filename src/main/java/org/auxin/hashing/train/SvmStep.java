@@ -3,14 +3,14 @@ package org.auxin.hashing.train;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import org.auxin.hashing.Batch;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.HashFunction;
-import org.auxin.hashing.Kernel;
+import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.SubmodelRing;
@@ -29,7 +29,7 @@ import org.auxin.rounds.SubmodelRing;
 record SvmStep(
     BinaryAutoencoder model,
     Whitener whitener,
-    Split split,
+    HashSplit split,
     int round,
     int laps,
     int passes,
@@ -38,14 +38,14 @@ record SvmStep(
     implements Serializable {
 
   /** Smaller groups would spend their time converting rows rather than multiplying them. */
-  static final int FEWEST_BITS_IN_GROUP = 2;
+  static final int MIN_BITS_IN_GROUP = 2;
 
-  private static final int BATCH = Batch.ROWS;
+  private static final int BATCH = VectorBatch.ROWS;
 
   HashFunction run(Runner<HashBlock> runner, int longestRing) {
     SubmodelRing ring = new SubmodelRing(RandomStreams.mix(split.seed(), round), laps, longestRing);
     List<Bundle> groups =
-        ring.travel(runner, model.bits() / FEWEST_BITS_IN_GROUP, this::visit, SvmStep::average);
+        ring.travel(runner, model.bits() / MIN_BITS_IN_GROUP, this::visit, SvmStep::average);
     Matrix weights = new Matrix(model.bits(), model.kernel().features());
     float[] biases = new float[model.bits()];
     int first = 0;
@@ -70,8 +70,8 @@ record SvmStep(
     Codes codes = new Codes(state.longs(CodeStep.CODES), model.bits());
     int[] order = split.training(data.vectors());
     carried.putCount("rows", carried.count("rows") + order.length);
-    Batch batch = new Batch(model.scaling(), BATCH);
-    Kernel.Expander features = model.kernel().expander(BATCH);
+    VectorBatch batch = new VectorBatch(model.scaling(), BATCH);
+    RbfKernel.Expander features = model.kernel().expander(BATCH);
     for (int pass = 0; pass < passes; pass++) {
       RandomStreams.shuffle(
           order,

@@ -1,6 +1,6 @@
 package org.auxin.hashing.train;
 
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.rounds.RingShape;
 
 /**
@@ -20,7 +20,7 @@ public record Workload(RingShape ring, int rounds) {
     return new Workload(
         new RingShape(
             bits,
-            bits / SvmStep.FEWEST_BITS_IN_GROUP,
+            bits / SvmStep.MIN_BITS_IN_GROUP,
             settings.get(HashMethods.TWO_ROUND) ? 1 : settings.get(HashMethods.EPOCHS),
             settings.get(HashMethods.RING),
             weights * Float.BYTES),

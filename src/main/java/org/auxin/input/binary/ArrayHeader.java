@@ -22,7 +22,7 @@ public final class ArrayHeader implements Serializable {
     COLUMNS
   }
 
-  final Element element;
+  final ElementType element;
   final boolean bigEndian;
   final Order order;
   final long offset;
@@ -32,7 +32,12 @@ public final class ArrayHeader implements Serializable {
 
   /** Checks a header's claims against the limits and the file before anything is allocated. */
   ArrayHeader(
-      ByteSource file, Element element, boolean bigEndian, Order order, long offset, long[] shape)
+      ByteSource file,
+      ElementType element,
+      boolean bigEndian,
+      Order order,
+      long offset,
+      long[] shape)
       throws IOException {
     this.element = element;
     this.bigEndian = bigEndian;
@@ -54,7 +59,7 @@ public final class ArrayHeader implements Serializable {
   }
 
   /** The header of an fvecs (FLOAT32), bvecs (UINT8) or ivecs (INT32) file. */
-  public static ArrayHeader vecs(ByteSource file, Element element) throws IOException {
+  public static ArrayHeader vecs(ByteSource file, ElementType element) throws IOException {
     ByteBuffer head = ByteBuffer.wrap(file.head(4)).order(ByteOrder.LITTLE_ENDIAN);
     if (head.limit() < 4) {
       throw truncated(file, 0);
@@ -82,14 +87,14 @@ public final class ArrayHeader implements Serializable {
               + " input.format=NAME.",
           file.name());
     }
-    Element element =
+    ElementType element =
         switch (head[2]) {
-          case 8 -> Element.UINT8;
-          case 9 -> Element.INT8;
-          case 11 -> Element.INT16;
-          case 12 -> Element.INT32;
-          case 13 -> Element.FLOAT32;
-          default -> Element.FLOAT64;
+          case 8 -> ElementType.UINT8;
+          case 9 -> ElementType.INT8;
+          case 11 -> ElementType.INT16;
+          case 12 -> ElementType.INT32;
+          case 13 -> ElementType.FLOAT32;
+          default -> ElementType.FLOAT64;
         };
     long[] shape = new long[head[3]];
     int offset = 4 + 4 * shape.length;
@@ -116,7 +121,7 @@ public final class ArrayHeader implements Serializable {
   }
 
   public boolean holdsBytes() {
-    return element == Element.UINT8;
+    return element == ElementType.UINT8;
   }
 
   /** The bytes that one row takes in the file. */

@@ -79,9 +79,9 @@ public final class ArrayReader implements Closeable {
   /** The current row, refused unless every value is a finite float. */
   public float[] floats() {
     float[] values = new float[header.width()];
-    Element element = header.element;
+    ElementType element = header.element;
     for (int i = 0; i < values.length; i++) {
-      values[i] = element == Element.FLOAT32 ? block.getFloat(at + 4 * i) : (float) real(i);
+      values[i] = element == ElementType.FLOAT32 ? block.getFloat(at + 4 * i) : (float) real(i);
       if (!Float.isFinite(values[i])) {
         throw refused(i, "is not a finite 32-bit number. Replace it or remove the row");
       }
@@ -92,12 +92,12 @@ public final class ArrayReader implements Closeable {
   /** The current row exactly, refused unless every value is a whole number. */
   public long[] longs() {
     long[] values = new long[header.width()];
-    Element element = header.element;
+    ElementType element = header.element;
     for (int i = 0; i < values.length; i++) {
       values[i] = element.integer(block, at + i * element.bytes);
       boolean exact =
           element.isInteger()
-              ? element != Element.UINT64 || values[i] >= 0
+              ? element != ElementType.UINT64 || values[i] >= 0
               : (double) values[i] == real(i) && Math.abs(real(i)) <= 0x1p53;
       if (!exact) {
         throw refused(i, "is not a 64-bit integer. Give a file of ids, not of distances");
@@ -115,7 +115,7 @@ public final class ArrayReader implements Closeable {
     if (header.element.isInteger() || (value == Math.rint(value) && Math.abs(value) < 0x1p53)) {
       return Long.toString(header.element.integer(block, at));
     }
-    return header.element == Element.FLOAT32
+    return header.element == ElementType.FLOAT32
         ? Float.toString((float) value)
         : Double.toString(value);
   }

@@ -42,7 +42,7 @@ public final class Npy {
     if (!fortran.find() || !shape.find()) {
       throw unreadable(file);
     }
-    Element element = element(file, type.find() ? type.group(2) : "record");
+    ElementType element = element(file, type.find() ? type.group(2) : "record");
     boolean bigEndian = type.group(1).equals(">");
     ArrayHeader.Order order =
         fortran.group(1).equals("True") ? ArrayHeader.Order.COLUMNS : ArrayHeader.Order.ROWS;
@@ -69,20 +69,20 @@ public final class Npy {
     return sizes;
   }
 
-  private static Element element(ByteSource file, String code) {
+  private static ElementType element(ByteSource file, String code) {
     return switch (code) {
-      case "u1", "b1" -> Element.UINT8;
-      case "i1" -> Element.INT8;
-      case "u2" -> Element.UINT16;
-      case "i2" -> Element.INT16;
-      case "u4" -> Element.UINT32;
-      case "i4" -> Element.INT32;
-      case "u8" -> Element.UINT64;
-      case "i8" -> Element.INT64;
-      case "f2" -> Element.FLOAT16;
-      case "f4" -> Element.FLOAT32;
-      case "f8" -> Element.FLOAT64;
-      case "f16" -> Element.EXTENDED;
+      case "u1", "b1" -> ElementType.UINT8;
+      case "i1" -> ElementType.INT8;
+      case "u2" -> ElementType.UINT16;
+      case "i2" -> ElementType.INT16;
+      case "u4" -> ElementType.UINT32;
+      case "i4" -> ElementType.INT32;
+      case "u8" -> ElementType.UINT64;
+      case "i8" -> ElementType.INT64;
+      case "f2" -> ElementType.FLOAT16;
+      case "f4" -> ElementType.FLOAT32;
+      case "f8" -> ElementType.FLOAT64;
+      case "f16" -> ElementType.EXTENDED;
       default ->
           throw UserException.of(
               "%s holds values of type '%.20s', which are not real numbers. Convert them, for"

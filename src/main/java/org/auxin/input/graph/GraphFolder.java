@@ -21,7 +21,7 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.Split;
+import org.auxin.graph.data.NodeSplit;
 import org.auxin.input.Delimited;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
@@ -99,12 +99,12 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
         .mapToPair(
             row -> {
               String value = row.getString(1);
-              if (isSplit && Split.of(value).isEmpty()) {
+              if (isSplit && NodeSplit.of(value).isEmpty()) {
                 throw UserException.of(
-                    "%s, node %.80s: %s", file, row.get(0), Split.complaint(value));
+                    "%s, node %.80s: %s", file, row.get(0), NodeSplit.complaint(value));
               }
               return new Tuple2<>(
-                  row.get(0), isSplit ? Split.of(value).orElseThrow().word() : value);
+                  row.get(0), isSplit ? NodeSplit.of(value).orElseThrow().word() : value);
             });
   }
 
@@ -188,8 +188,8 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
             new Tuple2<>(
                 IdTables.id(cells[0], mark, lines, textIds),
                 isSplit
-                    ? Split.of(cells[1])
-                        .orElseThrow(() -> lines.refuse("%s", Split.complaint(cells[1])))
+                    ? NodeSplit.of(cells[1])
+                        .orElseThrow(() -> lines.refuse("%s", NodeSplit.complaint(cells[1])))
                         .word()
                     : cells[1]);
     table.checkAll((cells, mark, lines) -> entry.apply(cells, mark, lines) != null);

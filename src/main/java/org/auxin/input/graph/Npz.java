@@ -18,8 +18,8 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipException;
 import java.util.zip.ZipInputStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.Ints;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.IntList;
 import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
@@ -79,7 +79,7 @@ final class Npz {
 
   /** Whole numbers from 0 to below a limit. */
   int[] indices(String key, long limit) throws IOException {
-    Ints values = new Ints();
+    IntList values = new IntList();
     try (ArrayReader reader = reader(key)) {
       while (reader.advance()) {
         long value = reader.longs()[0];
@@ -93,7 +93,7 @@ final class Npz {
   }
 
   /** The matrix that SciPy stores as {@code prefix_data}, {@code _indices} and {@code _indptr}. */
-  Sparse matrix(String prefix, int rows, int width) throws IOException {
+  CsrMatrix matrix(String prefix, int rows, int width) throws IOException {
     int[] columns = indices(prefix + "_indices", width);
     int[] starts = indices(prefix + "_indptr", columns.length + 1L);
     float[] values = new float[columns.length];
@@ -109,7 +109,7 @@ final class Npz {
         || IntStream.range(0, rows).anyMatch(i -> starts[i] > starts[i + 1])) {
       throw damaged(prefix + "_indptr does not describe " + rows + " rows");
     }
-    return new Sparse(starts, columns, values);
+    return new CsrMatrix(starts, columns, values);
   }
 
   /** A list of strings, or of numbers as text. */

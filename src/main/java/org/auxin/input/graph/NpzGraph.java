@@ -19,8 +19,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.SerializableConfiguration;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.Inputs;
 import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.io.Limits;
@@ -79,7 +79,7 @@ record NpzGraph(String path, SerializableConfiguration configuration) implements
   private Iterator<Row> edges() throws IOException {
     Npz archive = open(NAMES + "|adj_(data|indices|indptr)");
     int count = count(archive);
-    Sparse links = archive.matrix("adj", count, count);
+    CsrMatrix links = archive.matrix("adj", count, count);
     IntFunction<Object> ids = ids(archive, count);
     return IntStream.range(0, count)
         .boxed()
@@ -110,15 +110,15 @@ record NpzGraph(String path, SerializableConfiguration configuration) implements
     if (shape.length != 2 || shape[1] > Limits.SPARSE_WIDTH) {
       throw archive.damaged("attr_shape is not the shape of a feature matrix");
     }
-    Sparse rows = archive.matrix("attr", count, shape[1]);
+    CsrMatrix rows = archive.matrix("attr", count, shape[1]);
     return node -> vector(rows, node, shape[1]);
   }
 
   /** SciPy lets a row's columns come in any order, and adds up repeats. */
-  private static Vector vector(Sparse rows, int row, int width) {
+  private static Vector vector(CsrMatrix rows, int row, int width) {
     long[] order =
         IntStream.range(rows.starts()[row], rows.starts()[row + 1])
-            .mapToLong(at -> Shard.pair(rows.columns()[at], at))
+            .mapToLong(at -> EdgeShard.pair(rows.columns()[at], at))
             .sorted()
             .toArray();
     int[] columns = new int[order.length];

@@ -24,7 +24,7 @@ public final class ClassNames implements Serializable {
   }
 
   /** Adds the classes of a column. Among text, 1 and 1.0 are different words and stay so. */
-  void add(ColumnSurvey column) {
+  void add(ColumnStatistics column) {
     if (column.texts > 0 && byNumber.isEmpty()) {
       return;
     }

@@ -19,22 +19,22 @@ final class ColumnRules {
   private ColumnRules() {}
 
   /** The layout of the model if there is one, checked against the rows; else a new one. */
-  static TableLayout layout(ColumnChoice choice, TableSurvey survey, String file) {
+  static TableLayout layout(ColumnChoice choice, TableStatistics survey, String file) {
     TableLayout trained = choice.request.trained();
-    Missing missing = choice.request.missing();
+    MissingValuePolicy missing = choice.request.missing();
     Feature[] features = new Feature[choice.features.size()];
     long width = 0;
     for (int i = 0; i < features.length; i++) {
       String name = choice.features.get(i);
-      ColumnSurvey column = survey.columns[Cells.FIRST_FEATURE + i];
+      ColumnStatistics column = survey.columns[Cells.FIRST_FEATURE + i];
       features[i] =
           trained == null ? feature(name, column, choice.text.contains(name)) : trained.features[i];
       boolean numeric = features[i].categories == null;
       if (numeric) {
         requireNumbers(name, column, "The model takes numbers here: mend the cell.");
       }
-      Sighting gap = column.firstMissing(numeric);
-      if (gap != null && missing == Missing.REFUSE) {
+      CellLocation gap = column.firstMissing(numeric);
+      if (gap != null && missing == MissingValuePolicy.REFUSE) {
         throw gap.refuse(
             name,
             describeGap(gap) + ". Fill it in, or choose --set input.missing=mean, zero or drop.");
@@ -53,12 +53,12 @@ final class ColumnRules {
             features, choice.columns.toArray(String[]::new), choice.header, choice.label, missing);
   }
 
-  static String describeGap(Sighting gap) {
+  static String describeGap(CellLocation gap) {
     return gap.text.isEmpty() ? "the cell is empty" : "'" + gap.text + "' is a missing value";
   }
 
-  static void requireNumbers(String name, ColumnSurvey column, String remedy) {
-    Sighting text = column.firstText;
+  static void requireNumbers(String name, ColumnStatistics column, String remedy) {
+    CellLocation text = column.firstText;
     if (text != null) {
       throw text.refuse(
           name,
@@ -69,7 +69,7 @@ final class ColumnRules {
                   + " way, and name it with --set input.decimal=point or comma."
               : "'" + text.text + "' is not a number. " + remedy);
     }
-    Sighting infinite = column.firstInfinite;
+    CellLocation infinite = column.firstInfinite;
     if (infinite != null) {
       throw infinite.refuse(
           name,
@@ -77,17 +77,17 @@ final class ColumnRules {
     }
   }
 
-  private static Feature feature(String name, ColumnSurvey column, boolean declaredText) {
+  private static Feature feature(String name, ColumnStatistics column, boolean declaredText) {
     String ways =
         "use --set input.text=NAME if the column holds categories, or --set input.ignore=NAME to"
             + " leave it out.";
-    Sighting text = column.firstText;
+    CellLocation text = column.firstText;
     if (declaredText ? column.values.isEmpty() : text == null) {
       float mean = (float) (column.sum / (double) Math.max(1, column.numbers));
       return new Feature(name, null, mean);
     }
     if (!declaredText && text != null) {
-      Sighting number = column.firstNumber;
+      CellLocation number = column.firstNumber;
       if (number != null && column.numbers < column.texts && !looksNumeric(text.text)) {
         throw number.refuse(
             name, "'" + number.text + "' is a number among text. Mend the cell, " + ways);
@@ -106,7 +106,7 @@ final class ColumnRules {
                 + ways);
       }
     }
-    Sighting any = text != null ? text : column.firstNumber;
+    CellLocation any = text != null ? text : column.firstNumber;
     if (column.overflows() && any != null) {
       throw any.refuse(
           name,

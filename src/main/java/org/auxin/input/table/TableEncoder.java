@@ -13,7 +13,7 @@ public final class TableEncoder implements Serializable {
 
   private final @Nullable TableLayout layout;
   private final int width;
-  private final Missing missing;
+  private final MissingValuePolicy missing;
   private final boolean refusesUnseen;
   private final boolean hasIds;
   private final boolean textIds;
@@ -22,14 +22,14 @@ public final class TableEncoder implements Serializable {
   private final boolean labelsAreNumbers;
   private final ClassNames classes;
 
-  public TableEncoder(ColumnChoice choice, TableSurvey survey, String file) {
+  public TableEncoder(ColumnChoice choice, TableStatistics survey, String file) {
     TableRequest request = choice.request;
     missing = request.missing();
     refusesUnseen = request.refusesUnseen();
     String id = request.id();
     hasIds = id != null;
     textIds = survey.textIds;
-    Sighting noId = survey.columns[Cells.ID].firstEmpty;
+    CellLocation noId = survey.columns[Cells.ID].firstEmpty;
     if (id != null && noId != null) {
       throw noId.refuse(id, "the id is empty. Give every row one, or leave out --id.");
     }
@@ -37,7 +37,7 @@ public final class TableEncoder implements Serializable {
     width = layout == null ? 0 : layout.width();
     requiresLabel = request.requiresLabel();
     numericLabel = request.numericLabel();
-    ColumnSurvey labels = survey.columns[Cells.LABEL];
+    ColumnStatistics labels = survey.columns[Cells.LABEL];
     // A model with text classes may meet a file in which every label happens to be "none".
     boolean textClasses = request.forModel() && !numericLabel && request.trainedClasses().isEmpty();
     labelsAreNumbers = labels.texts == 0 && !(textClasses && labels.numbers == 0);
@@ -92,10 +92,10 @@ public final class TableEncoder implements Serializable {
       String[] categories = feature.categories;
       double value = categories == null ? row.mark().parse(cell) : 0;
       if (cell.isEmpty() || Double.isNaN(value)) {
-        if (missing == Missing.DROP) {
+        if (missing == MissingValuePolicy.DROP) {
           return null;
         }
-        vector[at] = missing == Missing.MEAN ? (float) feature.fill : 0;
+        vector[at] = missing == MissingValuePolicy.MEAN ? (float) feature.fill : 0;
       } else if (categories == null) {
         vector[at] = (float) value;
       } else {
@@ -103,7 +103,7 @@ public final class TableEncoder implements Serializable {
         if (category >= 0) {
           vector[at + category] = 1;
         } else if (refusesUnseen) {
-          throw new Sighting(row, cell)
+          throw new CellLocation(row, cell)
               .refuse(
                   feature.name,
                   "the model has not seen '"
@@ -134,13 +134,13 @@ public final class TableEncoder implements Serializable {
     return found;
   }
 
-  private void checkLabels(TableRequest request, ColumnSurvey labels) {
+  private void checkLabels(TableRequest request, ColumnStatistics labels) {
     String name = request.labelName();
     if (request.numericLabel()) {
       ColumnRules.requireNumbers(
           name, labels, "Regression needs numbers: mend the cell, or use --task classify.");
     }
-    Sighting any = labels.firstNumber != null ? labels.firstNumber : labels.firstText;
+    CellLocation any = labels.firstNumber != null ? labels.firstNumber : labels.firstText;
     if (!request.numericLabel() && labels.overflows() && any != null) {
       throw any.refuse(
           name,
@@ -149,8 +149,8 @@ public final class TableEncoder implements Serializable {
               + " classes. Use --task regress if the label is"
               + " a quantity, or name another column with --label.");
     }
-    Sighting gap = labels.firstMissing(labelsAreNumbers);
-    if (gap != null && request.requiresLabel() && request.missing() != Missing.DROP) {
+    CellLocation gap = labels.firstMissing(labelsAreNumbers);
+    if (gap != null && request.requiresLabel() && request.missing() != MissingValuePolicy.DROP) {
       throw gap.refuse(
           name,
           ColumnRules.describeGap(gap)

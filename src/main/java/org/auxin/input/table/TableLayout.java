@@ -41,14 +41,14 @@ public final class TableLayout implements Serializable {
   final @Nullable String label;
 
   /** What training did with empty cells. */
-  final Missing missing;
+  final MissingValuePolicy missing;
 
   TableLayout(
       Feature[] features,
       String[] columns,
       boolean header,
       @Nullable String label,
-      Missing missing) {
+      MissingValuePolicy missing) {
     this.features = features;
     this.columns = columns;
     this.header = header;

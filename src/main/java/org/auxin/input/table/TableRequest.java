@@ -18,18 +18,20 @@ public record TableRequest(
     boolean numericLabel,
     List<String> ignored,
     List<String> text,
-    @Nullable Missing chosenMissing,
+    @Nullable MissingValuePolicy chosenMissing,
     boolean refusesUnseen,
     @Nullable TableLayout trained,
     boolean forModel,
     List<String> trainedClasses) {
 
   /** A model goes on filling as its training did, but never drops rows unless asked again. */
-  Missing missing() {
+  MissingValuePolicy missing() {
     if (chosenMissing != null) {
       return chosenMissing;
     }
-    return trained == null || trained.missing == Missing.DROP ? Missing.REFUSE : trained.missing;
+    return trained == null || trained.missing == MissingValuePolicy.DROP
+        ? MissingValuePolicy.REFUSE
+        : trained.missing;
   }
 
   String labelName() {

@@ -3,7 +3,7 @@ package org.auxin.model.format;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import java.util.Arrays;
-import org.auxin.rounds.Assessment;
+import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.TimeSpent;
 
@@ -17,7 +17,7 @@ public final class Metrics {
    * @param blas the library as the executors saw it
    */
   public static String of(
-      History history, Assessment assessment, String blas, String runner, int partitions) {
+      History history, Evaluation assessment, String blas, String runner, int partitions) {
     JsonObject metrics = new JsonObject();
     metrics.addProperty("trainSeconds", history.seconds());
     metrics.addProperty("bytesSent", history.bytesSent());
@@ -52,7 +52,7 @@ public final class Metrics {
     return time;
   }
 
-  private static JsonObject assessment(Assessment assessment) {
+  private static JsonObject assessment(Evaluation assessment) {
     JsonObject json = new JsonObject();
     json.addProperty("on", assessment.validation() ? "validation" : "training");
     json.addProperty("rows", assessment.rows());

@@ -18,7 +18,7 @@ import org.auxin.rounds.Tensor;
  * the header, and the little-endian values.
  */
 final class Safetensors {
-  private static final long MOST_BYTES = 2_000_000_000L;
+  private static final long MAX_BYTES = 2_000_000_000L;
 
   private Safetensors() {}
 
@@ -38,7 +38,7 @@ final class Safetensors {
       header.add(entry.getKey(), place);
       end += tensor.bytes();
     }
-    if (end > MOST_BYTES) {
+    if (end > MAX_BYTES) {
       throw UserException.of(
           "The weights take %,d bytes, over the limit of 2 GB. Choose a smaller model.", end);
     }

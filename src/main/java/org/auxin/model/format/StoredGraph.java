@@ -2,7 +2,7 @@ package org.auxin.model.format;
 
 import com.google.gson.JsonObject;
 import java.util.Locale;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.graph.Gcn;
 
 /** A graph network as a model folder holds it. */

@@ -1,7 +1,7 @@
 package org.auxin.model.format;
 
 import com.google.gson.JsonObject;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.rounds.Bundle;
 

@@ -2,7 +2,7 @@ package org.auxin.model.format;
 
 import com.google.gson.JsonObject;
 import java.io.Serializable;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.rounds.Bundle;
 
 /**

@@ -7,18 +7,18 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
+import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
+import org.auxin.network.Inference;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Problem;
-import org.auxin.network.Recipe;
+import org.auxin.network.NetworkShape;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
-import org.auxin.network.layer.Shape;
-import org.auxin.network.layer.Slot;
-import org.auxin.network.rule.Inference;
+import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 
 /** A trained network as a model folder holds it, ready to predict on any number of threads. */
@@ -38,11 +38,12 @@ public final class StoredNetwork {
     JsonObject details = stored.detailsObject();
     int[] input = Json.GSON.fromJson(details.get("inputShape"), int[].class);
     labels = labels(details);
-    Problem problem =
-        new Problem(new Shape(input[0], input[1], input[2]), Math.max(1, labels.names().size()));
-    Network network = Network.of(Recipe.restored(stored.settings()), problem);
+    NetworkShape problem =
+        new NetworkShape(
+            new Shape(input[0], input[1], input[2]), Math.max(1, labels.names().size()));
+    Network network = Network.of(ConfigResolver.restore(stored.settings()), problem);
     float[] weights = new float[network.parameters()];
-    for (Slot slot : network.slots()) {
+    for (ParameterSpec slot : network.parameterSpecs()) {
       slot.in(weights).copyFrom(stored.weights().matrix(slot.name()));
     }
     Scaling scaling =
@@ -78,11 +79,11 @@ public final class StoredNetwork {
         new Bundle()
             .put("scaling.mean", model.scaling().means())
             .put("scaling.factor", model.scaling().factors());
-    for (Slot slot : model.network().slots()) {
+    for (ParameterSpec slot : model.network().parameterSpecs()) {
       int rows = model.network().rule().storedRows(slot, model.weights());
       weights.put(slot.name(), slot.in(model.weights()).top(rows));
     }
-    long seed = Recipe.restored(settings).seed();
+    long seed = ConfigResolver.restore(settings).seed();
     return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
   }
 

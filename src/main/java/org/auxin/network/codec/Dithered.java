@@ -2,23 +2,31 @@ package org.auxin.network.codec;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.Recipe;
+import org.auxin.compress.Compressor;
+import org.auxin.compress.Quantiser;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.Codec;
+import org.auxin.network.ErrorFeedbackConfig;
+import org.auxin.network.TrainingConfig;
 
 /** Every value as one of a few levels, through a {@link Quantiser}. It is unbiased. */
-public record Dithered(int levels, int block, Handling handling) implements Codec {
+public record Dithered(int levels, int block, ErrorFeedbackConfig errorFeedback) implements Codec {
   private static final String NAME = "dithered";
   private static final Option<Integer> LEVELS = levelsOption(NAME, 9);
   private static final Option<Integer> BLOCK = blockOption(NAME, 128);
 
-  public static final Entry<Codec> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Codec> ENTRY =
+      new MethodEntry<>(
           NAME,
           "a few levels a value, with shared noise that makes the rounding unbiased",
-          Handling.THESIS,
-          List.of(LEVELS, BLOCK, Handling.feedbackOption(NAME), Handling.averageOption(NAME)),
-          s -> new Dithered(s.get(LEVELS), s.get(BLOCK), Handling.of(NAME, s, 0)));
+          ErrorFeedbackConfig.THESIS,
+          List.of(
+              LEVELS,
+              BLOCK,
+              ErrorFeedbackConfig.feedbackOption(NAME),
+              ErrorFeedbackConfig.averageOption(NAME)),
+          s -> new Dithered(s.get(LEVELS), s.get(BLOCK), ErrorFeedbackConfig.of(NAME, s, 0)));
 
   static Option<Integer> levelsOption(String codec, int levels) {
     return Option.integer(codec + ".levels", levels, 2, 256, "what a value may become; 2 is a bit");
@@ -29,12 +37,12 @@ public record Dithered(int levels, int block, Handling handling) implements Code
   }
 
   @Override
-  public Packer packer() {
+  public Compressor compressor() {
     return new Quantiser(levels, block);
   }
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    return handling.objection(recipe, Quantiser.noise(levels, block));
+  public Optional<String> incompatibility(TrainingConfig config) {
+    return errorFeedback.incompatibility(config, Quantiser.noise(levels, block));
   }
 }

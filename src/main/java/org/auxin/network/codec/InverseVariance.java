@@ -23,14 +23,14 @@ final class InverseVariance {
   private InverseVariance() {}
 
   /** Replaces the parts' plain sum by their weighted mean times their rows. */
-  static void weigh(List<Pool.Part> parts, float[] sums, Bundle state, String prefix) {
+  static void weigh(List<PartialSum.Part> parts, float[] sums, Bundle state, String prefix) {
     if (parts.size() < 2) {
       return;
     }
-    long rows = parts.stream().mapToLong(Pool.Part::rows).sum();
+    long rows = parts.stream().mapToLong(PartialSum.Part::rows).sum();
     double[] precisions = new double[parts.size()];
     for (int p = 0; p < precisions.length; p++) {
-      Pool.Part part = parts.get(p);
+      PartialSum.Part part = parts.get(p);
       String name = prefix + part.sender();
       if (!state.has(name)) {
         state.put(name, new double[3]);
@@ -44,14 +44,14 @@ final class InverseVariance {
     if (Double.isFinite(total)) {
       Arrays.fill(sums, 0);
       for (int p = 0; p < precisions.length; p++) {
-        Pool.Part part = parts.get(p);
+        PartialSum.Part part = parts.get(p);
         float weight = (float) (precisions[p] / total * rows / part.rows());
         Blas.axpy(sums.length, weight, part.values(), 0, sums, 0);
       }
     }
   }
 
-  private static void observe(Pool.Part part, float[] sums, long rows, double[] seen) {
+  private static void observe(PartialSum.Part part, float[] sums, long rows, double[] seen) {
     float[] values = part.values();
     double square = 0;
     double withAll = 0;

@@ -2,20 +2,25 @@ package org.auxin.network.codec;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.Catalogue;
-import org.auxin.network.Recipe;
-import org.auxin.network.rule.Backprop;
-import org.auxin.network.rule.Needs;
+import org.auxin.compress.Compressor;
+import org.auxin.compress.FittedLevels;
+import org.auxin.compress.Quantiser;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.Codec;
+import org.auxin.network.Compatibility;
+import org.auxin.network.ErrorFeedbackConfig;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.TrainingConfig;
 
 /**
  * Indirect stochastic gradient quantisation (Abdi, chapter 3): a dense layer's gradient {@code X'
- * D} travels as its quantised factors, the batch's inputs and errors. {@link Factors} packs them.
+ * D} travels as its quantised factors, the batch's inputs and errors. {@link FactorCompressor}
+ * packs them.
  *
  * @param fitted whether factors take one bit and {@link FittedLevels}, in place of dither
  */
-public record Isgq(int levels, boolean fitted, Handling handling) implements Codec {
+public record Isgq(int levels, boolean fitted, ErrorFeedbackConfig errorFeedback) implements Codec {
   static final int BLOCK = 128;
 
   private static final String NAME = "isgq";
@@ -26,34 +31,35 @@ public record Isgq(int levels, boolean fitted, Handling handling) implements Cod
           List.of("dithered", "fitted"),
           "fitted sends a bit a value, with two levels fitted to the gradient; it is biased");
 
-  public static final Entry<Codec> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Codec> ENTRY =
+      new MethodEntry<>(
           NAME,
           "a dense layer's quantised inputs and errors, in place of its gradient",
-          Handling.THESIS,
-          List.of(LEVELS, FACTORS, Handling.averageOption(NAME)),
+          ErrorFeedbackConfig.THESIS,
+          List.of(LEVELS, FACTORS, ErrorFeedbackConfig.averageOption(NAME)),
           s ->
               new Isgq(
                   s.get(LEVELS),
                   s.get(FACTORS).equals("fitted"),
                   // What a message loses has no small factors, so it cannot be fed back.
-                  new Handling(0, Handling.byVariance(NAME, s))));
+                  new ErrorFeedbackConfig(0, ErrorFeedbackConfig.byVariance(NAME, s))));
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    if (!Handling.getsGradients(recipe.settings())) {
+  public Optional<String> incompatibility(TrainingConfig config) {
+    if (!ErrorFeedbackConfig.getsGradients(config.settings())) {
       return Optional.of(
           "--codec isgq packs the factors of one batch's gradient, which --strategy "
-              + recipe.name(Catalogue.STRATEGIES)
+              + config.name(MethodAxis.STRATEGY)
               + " never sends");
     }
-    return recipe.rule() instanceof Backprop
+    return config.isDefault(MethodAxis.RULE)
         ? Optional.empty()
-        : Optional.of("--codec isgq packs the factors of backprop, not of " + Needs.flag(recipe));
+        : Optional.of(
+            "--codec isgq packs the factors of backprop, not of " + Compatibility.flag(config));
   }
 
   @Override
-  public Packer packer() {
+  public Compressor compressor() {
     return new Quantiser(levels, BLOCK);
   }
 }

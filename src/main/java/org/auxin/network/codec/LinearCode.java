@@ -3,24 +3,31 @@ package org.auxin.network.codec;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.compress.Compressor;
+import org.auxin.compress.HadamardProjection;
+import org.auxin.compress.Route;
+import org.auxin.compress.ScratchArray;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.math.Blas;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Recipe;
-import org.auxin.network.optimizer.Averages;
+import org.auxin.network.Codec;
+import org.auxin.network.ErrorFeedbackConfig;
+import org.auxin.network.TrainingConfig;
+import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 
 /**
- * Random linear coding (Abdi, chapter 5) on wires. All partitions apply the same {@link Projection}
- * to their parts of a sum, so the codes add up to the code of the sum, which is unpacked once. A
- * partition takes part with a chance {@code pi} and then sends {@code 1 / pi} times its code. The
- * estimate is unbiased.
+ * Random linear coding (Abdi, chapter 5) on wires. All partitions apply the same {@link
+ * HadamardProjection} to their parts of a sum, so the codes add up to the code of the sum, which is
+ * unpacked once. A partition takes part with a chance {@code pi} and then sends {@code 1 / pi}
+ * times its code. The estimate is unbiased.
  *
  * @param gradients whether it packs a gradient at every step
  */
-public record LinearCode(int fold, double participation, boolean gradients, Handling handling)
+public record LinearCode(
+    int fold, double participation, boolean gradients, ErrorFeedbackConfig errorFeedback)
     implements Codec {
   private static final String NAME = "linear";
   private static final String CODE = "code";
@@ -33,18 +40,22 @@ public record LinearCode(int fold, double participation, boolean gradients, Hand
           1,
           "the chance that a partition sends its part of a sum");
 
-  public static final Entry<Codec> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Codec> ENTRY =
+      new MethodEntry<>(
           NAME,
           "a random projection that all partitions share, so that codes can be added",
-          Handling.THESIS,
-          List.of(FOLD, PARTICIPATION, Handling.feedbackOption(NAME), Handling.averageOption(NAME)),
+          ErrorFeedbackConfig.THESIS,
+          List.of(
+              FOLD,
+              PARTICIPATION,
+              ErrorFeedbackConfig.feedbackOption(NAME),
+              ErrorFeedbackConfig.averageOption(NAME)),
           s ->
               new LinearCode(
                   s.get(FOLD),
                   s.get(PARTICIPATION),
-                  Handling.getsGradients(s),
-                  Handling.of(NAME, s, s.get(PARTICIPATION) / s.get(FOLD))));
+                  ErrorFeedbackConfig.getsGradients(s),
+                  ErrorFeedbackConfig.of(NAME, s, s.get(PARTICIPATION) / s.get(FOLD))));
 
   /** Merges are too few to make up for much noise. */
   @Override
@@ -53,16 +64,17 @@ public record LinearCode(int fold, double participation, boolean gradients, Hand
   }
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    return handling.objection(recipe, fold / participation - 1);
+  public Optional<String> incompatibility(TrainingConfig config) {
+    return errorFeedback.incompatibility(config, fold / participation - 1);
   }
 
   @Override
-  public Packer packer() {
-    return new Adder(new Projection(Qcs.KEPT, fold), participation, new Room());
+  public Compressor compressor() {
+    return new Adder(new HadamardProjection(Qcs.KEPT, fold), participation, new ScratchArray());
   }
 
-  private record Adder(Projection projection, double participation, Room room) implements Packer {
+  private record Adder(HadamardProjection projection, double participation, ScratchArray scratch)
+      implements Compressor {
     @Override
     public Bundle pack(float[] values, int count, long key) {
       float[] code = new float[projection.size(count)];
@@ -74,7 +86,7 @@ public record LinearCode(int fold, double participation, boolean gradients, Hand
     public Bundle packPart(float[] values, int count, Route route) {
       boolean takesPart = RandomStreams.uniform(route.key(), route.sender()) < participation;
       Bundle packed = pack(values, takesPart ? count : 0, route.key());
-      Averages.scale((float) (1 / participation), packed.floats(CODE), packed.floats(CODE));
+      MovingAverages.scale((float) (1 / participation), packed.floats(CODE), packed.floats(CODE));
       return packed;
     }
 
@@ -95,7 +107,7 @@ public record LinearCode(int fold, double participation, boolean gradients, Hand
     @Override
     public void unpack(Bundle packed, float[] out, int count) {
       float[] code = packed.floats(CODE);
-      float[] copy = room.of(projection.size(count));
+      float[] copy = scratch.of(projection.size(count));
       System.arraycopy(code, 0, copy, 0, code.length);
       Arrays.fill(copy, code.length, copy.length, 0);
       projection.invert(copy, 1, packed.count("key"), out, count);

@@ -2,23 +2,31 @@ package org.auxin.network.codec;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.compress.Compressor;
+import org.auxin.compress.HadamardProjection;
+import org.auxin.compress.Quantiser;
+import org.auxin.compress.ScratchArray;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Recipe;
+import org.auxin.network.Codec;
+import org.auxin.network.ErrorFeedbackConfig;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.Bundle;
 
 /**
- * Quantized compressive sampling (Abdi, algorithm 2): a random {@link Projection} of each block,
- * whose coefficients go through a {@link Quantiser}. The unbiased estimate has a squared error of
- * up to {@code gamma} times the squared values (theorem 7), which at a high gain is more than the
- * signal. The MMSE estimate divides it by {@code 1 + gamma}, and feedback sends the rest later.
+ * Quantized compressive sampling (Abdi, algorithm 2): a random {@link HadamardProjection} of each
+ * block, whose coefficients go through a {@link Quantiser}. The unbiased estimate has a squared
+ * error of up to {@code gamma} times the squared values (theorem 7), which at a high gain is more
+ * than the signal. The MMSE estimate divides it by {@code 1 + gamma}, and feedback sends the rest
+ * later.
  *
  * @param fold the values behind each coefficient, {@code n / k}
  * @param gradients whether it packs a gradient at every step
  */
-public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Handling handling)
+public record Qcs(
+    int fold, int levels, boolean unbiased, boolean gradients, ErrorFeedbackConfig errorFeedback)
     implements Codec {
   /** The coefficients of a block, {@code k}. */
   static final int KEPT = 64;
@@ -30,13 +38,17 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
       Option.word(
           "qcs.estimate", List.of("mmse", "unbiased"), "mmse shrinks what arrives, to err least");
 
-  public static final Entry<Codec> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Codec> ENTRY =
+      new MethodEntry<>(
           NAME,
           "a few levels for each of a few random projections",
-          Handling.THESIS,
+          ErrorFeedbackConfig.THESIS,
           List.of(
-              FOLD, LEVELS, ESTIMATE, Handling.feedbackOption(NAME), Handling.averageOption(NAME)),
+              FOLD,
+              LEVELS,
+              ESTIMATE,
+              ErrorFeedbackConfig.feedbackOption(NAME),
+              ErrorFeedbackConfig.averageOption(NAME)),
           Qcs::of);
 
   static Option<Integer> foldOption(String codec, int fold) {
@@ -52,8 +64,8 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
         fold,
         levels,
         unbiased,
-        Handling.getsGradients(settings),
-        Handling.of(NAME, settings, best));
+        ErrorFeedbackConfig.getsGradients(settings),
+        ErrorFeedbackConfig.of(NAME, settings, best));
   }
 
   /** The bound {@code gamma}. */
@@ -70,35 +82,35 @@ public record Qcs(int fold, int levels, boolean unbiased, boolean gradients, Han
     if (!gradients) {
       return Settings.DEFAULTS.with(FOLD.key(), 1).with(LEVELS.key(), 5);
     }
-    return handling.feedback() > 0 && fold > 1
+    return errorFeedback.feedback() > 0 && fold > 1
         ? Settings.parse("adam.beta1=0", "adamw.beta1=0", "sgd.momentum=0", "sgd.rate=0.1")
         : Settings.DEFAULTS;
   }
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    return handling.objection(recipe, unbiased ? noise(fold, levels) : 0);
+  public Optional<String> incompatibility(TrainingConfig config) {
+    return errorFeedback.incompatibility(config, unbiased ? noise(fold, levels) : 0);
   }
 
   @Override
-  public Packer packer() {
-    Projection projection = new Projection(KEPT, fold);
+  public Compressor compressor() {
+    HadamardProjection projection = new HadamardProjection(KEPT, fold);
     Quantiser quantiser = new Quantiser(levels, KEPT);
     float shrink = unbiased ? 1 : (float) (1 / (1 + noise(fold, levels)));
-    Room room = new Room();
-    return new Packer() {
+    ScratchArray scratch = new ScratchArray();
+    return new Compressor() {
       @Override
       public Bundle pack(float[] values, int count, long key) {
         int size = projection.size(count);
-        projection.apply(values, count, signs(key), room.of(size));
-        return quantiser.pack(room.of(size), size, key);
+        projection.apply(values, count, signs(key), scratch.of(size));
+        return quantiser.pack(scratch.of(size), size, key);
       }
 
       @Override
       public void unpack(Bundle packed, float[] out, int count) {
         int size = projection.size(count);
-        quantiser.unpack(packed, room.of(size), size);
-        projection.invert(room.of(size), shrink, signs(packed.count("key")), out, count);
+        quantiser.unpack(packed, scratch.of(size), size);
+        projection.invert(scratch.of(size), shrink, signs(packed.count("key")), out, count);
       }
     };
   }

@@ -1,25 +1,28 @@
 package org.auxin.network.codec;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
+import org.auxin.compress.Compressor;
+import org.auxin.config.MethodEntry;
 import org.auxin.math.Matrix;
+import org.auxin.network.Codec;
+import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.rounds.Bundle;
 
 /** Sends every value as it is. */
-public record Uncompressed() implements Codec, Packer {
-  public static final Entry<Codec> ENTRY =
-      new Entry<>("none", "32 bits a value", "", List.of(), settings -> new Uncompressed());
+public record Uncompressed() implements Codec, Compressor {
+  public static final MethodEntry<Codec> ENTRY =
+      new MethodEntry<>("none", "32 bits a value", "", List.of(), settings -> new Uncompressed());
 
   static final String VALUES = "floats";
 
   @Override
-  public Packer packer() {
+  public Compressor compressor() {
     return this;
   }
 
   @Override
-  public Handling handling() {
-    return new Handling(0, false);
+  public ErrorFeedbackConfig errorFeedback() {
+    return new ErrorFeedbackConfig(0, false);
   }
 
   @Override

@@ -2,23 +2,23 @@ package org.auxin.network.coordinates;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.layer.Activation;
+import org.auxin.layer.Loss;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.network.Conductor;
-import org.auxin.network.Job;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
-import org.auxin.network.Shard;
-import org.auxin.network.Training;
-import org.auxin.network.layer.Activation;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.rule.Rule;
+import org.auxin.network.Rule;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.TrainingStrategy;
 import org.auxin.network.strategy.Sync;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * ADMM over the factor graph of a dense network (Zhang and Kleijn, table I). Layer i has variables
@@ -46,8 +46,8 @@ public record Admm(
     double ridge,
     double shrinkage,
     double damping,
-    double rate)
-    implements Rule, Conductor {
+    double learningRate)
+    implements Rule, TrainingStrategy {
   private static final int BATCH = 1500;
 
   /** The paper's batch, to which its ridge refers. */
@@ -66,8 +66,8 @@ public record Admm(
 
   private static final double SOFTMAX_CURVATURE = 0.05;
   private static final double OTHER_CURVATURE = 4;
-  private static final int USUAL_EPOCHS = 10;
-  private static final int LEAST_STEPS = 200;
+  private static final int DEFAULT_EPOCHS = 10;
+  private static final int MIN_STEPS = 200;
 
   private static final Option<Double> RHO =
       Option.positive("admm.rho", 0.05, "the penalty on the output layer's constraint");
@@ -99,16 +99,16 @@ public record Admm(
           0,
           Double.MAX_VALUE,
           "the pull towards the last weights, in squared lengths of a layer's input");
-  private static final Option<Double> RATE =
+  private static final Option<Double> LEARNING_RATE =
       Option.positive(
           "admm.rate", 1, "the share of the way to the solved weights that a step goes");
 
-  public static final Entry<Rule> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Rule> ENTRY =
+      new MethodEntry<>(
           "admm",
           "slack variables for each layer, and weights by ridge solves; dense layers",
           "Zhang and Kleijn, Training Deep Neural Networks via Optimization Over Graphs",
-          List.of(RHO, RHO_GROWTH, BETA, CURVATURE, RIDGE, SHRINKAGE, DAMPING, RATE),
+          List.of(RHO, RHO_GROWTH, BETA, CURVATURE, RIDGE, SHRINKAGE, DAMPING, LEARNING_RATE),
           settings ->
               new Admm(
                   settings.get(RHO),
@@ -118,7 +118,7 @@ public record Admm(
                   settings.get(RIDGE),
                   settings.get(SHRINKAGE),
                   settings.get(DAMPING),
-                  settings.get(RATE)));
+                  settings.get(LEARNING_RATE)));
 
   @Override
   public Settings preferences() {
@@ -126,11 +126,11 @@ public record Admm(
   }
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    if (recipe.activation() != Activation.RELU && recipe.activation() != Activation.CUTOFF) {
+  public Optional<String> incompatibility(TrainingConfig config) {
+    if (config.activation() != Activation.RELU && config.activation() != Activation.CUTOFF) {
       return Optional.of("--rule admm needs network.activation=relu or cutoff");
     }
-    return Objections.of(recipe, Sync.ENTRY.name());
+    return CoordinateCompatibility.of(config, Sync.ENTRY.name());
   }
 
   @Override
@@ -140,18 +140,18 @@ public record Admm(
 
   @Override
   public int defaultEpochs(int usual, long stepsPerEpoch) {
-    return (int) Math.max(USUAL_EPOCHS, LEAST_STEPS / stepsPerEpoch);
+    return (int) Math.max(DEFAULT_EPOCHS, MIN_STEPS / stepsPerEpoch);
   }
 
   @Override
-  public Training conduct(Job job, Runner<Shard> runner) {
-    Layers layers = Layers.of(job);
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+    DenseLayers layers = DenseLayers.of(plan);
     return number ->
-        new AdmmSteps(this, job, layers, job.firstStep(number), job.stepsIn(number)).run(runner);
+        new AdmmSteps(this, plan, layers, plan.firstStep(number), plan.stepsIn(number)).run(runner);
   }
 
   /** A layer's rho. */
-  double penalty(Layers layers, int layer) {
+  double penalty(DenseLayers layers, int layer) {
     return rho * Math.pow(rhoGrowth, layers.top() - layer);
   }
 
@@ -161,7 +161,7 @@ public record Admm(
    * overshoot with it, and so do deeper networks, since each layer sets out to correct the whole
    * error.
    */
-  double stiffness(Layers layers) {
+  double stiffness(DenseLayers layers) {
     if (curvature > 0) {
       return curvature + rho;
     }
@@ -180,7 +180,7 @@ public record Admm(
    * @param sums what {@link SlackStep} gathered for this layer, over all partitions
    * @param done the share of the run's steps behind this one's middle
    */
-  void moveWeights(Layers layers, int layer, Matrix weights, Bundle sums, double done) {
+  void moveWeights(DenseLayers layers, int layer, Matrix weights, Bundle sums, double done) {
     long rows = sums.count(SlackStep.ROWS);
     if (rows == 0) {
       return;
@@ -193,10 +193,17 @@ public record Admm(
     fading *= (SOFTMAX_CURVATURE + rho) / stiffness(layers);
     double decay =
         ridge * (double) rows / RIDGE_ROWS / penalty(layers, layer)
-            + fading * Ridge.trace(gram) / gram.rows;
-    double pace = Math.min(1, Math.min(done / RISE, (1 - done) / FALL));
+            + fading * RidgeSolver.trace(gram) / gram.rows;
+    double rateFactor = Math.min(1, Math.min(done / RISE, (1 - done) / FALL));
     Blas.axpy(weights.size(), (float) -decay, weights.data, weights.offset, right.data, 0);
-    Matrix change = Ridge.solve(gram, decay + damping * Ridge.trace(gram) / (double) rows, right);
-    Blas.axpy(weights.size(), (float) (rate * pace), change.data, 0, weights.data, weights.offset);
+    Matrix change =
+        RidgeSolver.solve(gram, decay + damping * RidgeSolver.trace(gram) / (double) rows, right);
+    Blas.axpy(
+        weights.size(),
+        (float) (learningRate * rateFactor),
+        change.data,
+        0,
+        weights.data,
+        weights.offset);
   }
 }

@@ -8,19 +8,19 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.network.BatchSampler;
 import org.auxin.network.Batches;
-import org.auxin.network.Job;
-import org.auxin.network.Shard;
-import org.auxin.network.Training;
-import org.auxin.network.optimizer.Span;
-import org.auxin.network.sampler.Draw;
-import org.auxin.network.strategy.Replica;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
-import org.auxin.rounds.Turn;
+import org.auxin.rounds.Shard;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
@@ -28,28 +28,28 @@ import org.auxin.rounds.Worker;
  * climb a tree to that owner, who solves for the new weights and sends them to all, so layers are
  * solved side by side and no row's variables leave their partition.
  */
-record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
+record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, int count)
     implements Program<Shard> {
   private static final int FAN_IN = 8;
 
   /** The squared residuals of the output layer and of all hidden ones, summed over rows. */
   private static final String RESIDUALS = "residuals";
 
-  Training.Result run(Runner<Shard> runner) {
+  StrategyDriver.Result run(Runner<Shard> runner) {
     int rounds = Math.multiplyExact(count, levels(runner.partitions()) + 1) + 1;
     List<Bundle> reports = runner.run(this, rounds);
-    Training.Result result = Replica.gather(job, reports);
+    StrategyDriver.Result result = Replica.gather(plan, reports);
     Bundle total =
         reports.stream().map(r -> r.part("tally")).reduce(emptyTally(), Collectives::add);
     double rows = (double) Math.max(1, total.count("rows"));
     Map<String, Double> measures = new LinkedHashMap<>(result.measures());
     measures.put("outputResidual", Math.sqrt(total.doubles(RESIDUALS)[0] / rows));
     measures.put("hiddenResidual", Math.sqrt(total.doubles(RESIDUALS)[1] / rows));
-    return new Training.Result(result.weights(), measures);
+    return new StrategyDriver.Result(result.weights(), measures);
   }
 
   @Override
-  public Worker open(Place place, Shard shard, Bundle state) {
+  public Worker open(PartitionInfo place, Shard shard, Bundle state) {
     return new Member(place, shard, state);
   }
 
@@ -66,10 +66,10 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
   }
 
   private final class Member implements Worker {
-    private final Place place;
+    private final PartitionInfo place;
     private final float[] weights;
     private final Batches batches;
-    private final Draw draw;
+    private final BatchSampler sampler;
     private final SlackStep slacks;
 
     /** The sums of each layer that this partition has yet to pass on or solve. */
@@ -77,25 +77,27 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
 
     private Bundle tally;
 
-    Member(Place place, Shard shard, Bundle state) {
+    Member(PartitionInfo place, Shard shard, Bundle state) {
       this.place = place;
       weights =
-          state.has("weights") ? state.floats("weights") : job.network().initialWeights(job.seed());
-      batches = new Batches(shard.training(), job.scaling());
-      draw = job.recipe().sampler().open(job, place, new Bundle());
+          state.has("weights")
+              ? state.floats("weights")
+              : plan.network().initialWeights(plan.seed());
+      batches = new Batches(shard.training(), plan.scaling());
+      sampler = plan.config().sampler().open(plan, place, new Bundle());
       slacks = new SlackStep(admm, layers);
       held = state.part("held");
       tally = state.has("tally") ? state.part("tally") : emptyTally();
     }
 
     @Override
-    public void step(Turn turn) {
+    public void step(SuperstepContext context) {
       int levels = levels(place.partitions());
-      int done = turn.round() / (levels + 1);
-      int level = turn.round() % (levels + 1);
-      turn.inbox().forEach(message -> receive(message.body()));
+      int done = context.superstep() / (levels + 1);
+      int level = context.superstep() % (levels + 1);
+      context.inbox().forEach(message -> receive(message.body()));
       if (done == count) {
-        report(turn);
+        report(context);
         return;
       }
       if (level == 0) {
@@ -106,9 +108,9 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
           continue;
         }
         if (level == levels) {
-          solve(turn, layer, first + done);
+          solve(context, layer, first + done);
         } else {
-          passOn(turn, layer, level);
+          passOn(context, layer, level);
         }
       }
     }
@@ -128,12 +130,12 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
         sums.add(SlackStep.emptySums(layers, layer));
         held.put(name(layer), sums.get(layer));
       }
-      int[] rows = draw.rows(step, unscored -> new float[unscored.length]);
+      int[] rows = sampler.rows(step, unscored -> new float[unscored.length]);
       if (rows.length > 0) {
         slacks.prepare(weights);
       }
-      for (int from = 0; from < rows.length; from += Forward.ROWS) {
-        int[] some = Arrays.copyOfRange(rows, from, Math.min(rows.length, from + Forward.ROWS));
+      for (int from = 0; from < rows.length; from += ForwardPass.ROWS) {
+        int[] some = Arrays.copyOfRange(rows, from, Math.min(rows.length, from + ForwardPass.ROWS));
         tally.doubles("loss")[0] += slacks.add(batches.of(some, 0), sums);
         for (int layer = 0; layer <= layers.top(); layer++) {
           Matrix move = slacks.move(layer);
@@ -147,35 +149,37 @@ record AdmmSteps(Admm admm, Job job, Layers layers, long first, int count)
     /**
      * Counted from the owner, the multiples of FAN_IN^(level + 1) keep their sums a while longer.
      */
-    private void passOn(Turn turn, int layer, int level) {
+    private void passOn(SuperstepContext context, int layer, int level) {
       int distance = Math.floorMod(place.partition() - layer, place.partitions());
       int surplus = distance % (int) Math.pow(FAN_IN, level + 1);
       if (surplus > 0) {
-        turn.send(
+        context.send(
             Math.floorMod(place.partition() - surplus, place.partitions()),
             new Bundle().putCount("layer", layer).put("sums", held.part(name(layer))));
         held.remove(name(layer));
       }
     }
 
-    private void solve(Turn turn, int layer, long step) {
+    private void solve(SuperstepContext context, int layer, long step) {
       Matrix matrix = layers.matrix(weights, layer);
       admm.moveWeights(
           layers,
           layer,
           matrix,
           held.part(name(layer)),
-          ((double) step + 0.5) / (double) job.steps());
+          ((double) step + 0.5) / (double) plan.steps());
       held.remove(name(layer));
-      turn.send(
+      context.send(
           IntStream.range(0, place.partitions()).filter(to -> to != place.partition()).toArray(),
           new Bundle().putCount("layer", layer).put("weights", matrix));
     }
 
-    private void report(Turn turn) {
-      Span span = Span.cut(job.network().slots(), place.partitions(), false).get(place.partition());
-      Bundle report = new Bundle().put("tally", tally).putCount("from", span.from());
-      turn.report(report.put("weights", weights, span.from(), span.length()));
+    private void report(SuperstepContext context) {
+      ParameterSlice slice =
+          ParameterSlice.cut(plan.network().parameterSpecs(), place.partitions(), false)
+              .get(place.partition());
+      Bundle report = new Bundle().put("tally", tally).putCount("from", slice.from());
+      context.report(report.put("weights", weights, slice.from(), slice.length()));
       tally = emptyTally();
     }
 

@@ -3,16 +3,16 @@ package org.auxin.network.coordinates;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.auxin.layer.Activation;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batches;
-import org.auxin.network.Job;
-import org.auxin.network.Shard;
-import org.auxin.network.layer.Activation;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * MAC's Z step, in which no partition talks to another. Coordinates start from the forward pass and
@@ -22,10 +22,11 @@ import org.auxin.rounds.Runner;
  * <p>A ReLU or cut-off unit on a flat part keeps its coordinate. Its weights could not follow a
  * move, and the layer above would learn to rely on it.
  *
- * @param inverses for each hidden layer, {@link Ridge#inverse} of the layer above
+ * @param inverses for each hidden layer, {@link RidgeSolver#inverse} of the layer above
  * @param scales the factor of each hidden layer's step
  */
-record CoordinateStep(Job job, Layers layers, float[] weights, Matrix[] inverses, float[] scales)
+record CoordinateStep(
+    TrainingPlan plan, DenseLayers layers, float[] weights, Matrix[] inverses, float[] scales)
     implements Serializable {
   /** The part of a partition's state that lasts from a Z step to the end of its W step. */
   static final String STORED = "coordinates";
@@ -33,7 +34,8 @@ record CoordinateStep(Job job, Layers layers, float[] weights, Matrix[] inverses
   /** The last hidden layer's forward activations, which the output layer is fitted to. */
   static final String FEATURES = STORED + "/features";
 
-  static CoordinateStep of(Mac mac, Job job, Layers layers, float[] weights, int round) {
+  static CoordinateStep of(
+      Mac mac, TrainingPlan plan, DenseLayers layers, float[] weights, int round) {
     Matrix[] inverses = new Matrix[layers.top()];
     float[] scales = new float[layers.top()];
     for (int layer = 0; layer < layers.top(); layer++) {
@@ -41,10 +43,10 @@ record CoordinateStep(Job job, Layers layers, float[] weights, Matrix[] inverses
       boolean last = layer == layers.top() - 1;
       double curvature = last ? mac.curvature(layers.loss()) : steepest(layers.activation());
       double penalty = last ? mac.penalty(round) : 1;
-      inverses[layer] = Ridge.inverse(layers.matrix(weights, layer + 1), penalty / curvature);
-      scales[layer] = (float) ((last ? -mac.rate() : 1) / curvature);
+      inverses[layer] = RidgeSolver.inverse(layers.matrix(weights, layer + 1), penalty / curvature);
+      scales[layer] = (float) ((last ? -mac.learningRate() : 1) / curvature);
     }
-    return new CoordinateStep(job, layers, weights, inverses, scales);
+    return new CoordinateStep(plan, layers, weights, inverses, scales);
   }
 
   /** The square of an activation's largest slope. */
@@ -57,7 +59,7 @@ record CoordinateStep(Job job, Layers layers, float[] weights, Matrix[] inverses
     return STORED + "/layer" + layer;
   }
 
-  static long storedPerRow(Layers layers) {
+  static long storedPerRow(DenseLayers layers) {
     long hidden = IntStream.range(0, layers.top()).mapToLong(layers::units).sum();
     return hidden == 0 ? 0 : hidden + layers.units(layers.top() - 1);
   }
@@ -76,20 +78,21 @@ record CoordinateStep(Job job, Layers layers, float[] weights, Matrix[] inverses
       state.put(FEATURES, new Matrix(rows.count(), layers.units(layers.top() - 1)));
     }
     Matrix[] moves = new Matrix[layers.top()];
-    Arrays.setAll(moves, layer -> new Matrix(Forward.ROWS, layers.units(layer)));
-    Batches batches = new Batches(rows, job.scaling());
-    Forward forward = new Forward(layers);
+    Arrays.setAll(moves, layer -> new Matrix(ForwardPass.ROWS, layers.units(layer)));
+    Batches batches = new Batches(rows, plan.scaling());
+    ForwardPass forward = new ForwardPass(layers);
     double loss = 0;
     double shift = 0;
-    for (int from = 0; from < rows.count(); from += Forward.ROWS) {
-      int[] places = IntStream.range(from, Math.min(rows.count(), from + Forward.ROWS)).toArray();
+    for (int from = 0; from < rows.count(); from += ForwardPass.ROWS) {
+      int[] places =
+          IntStream.range(from, Math.min(rows.count(), from + ForwardPass.ROWS)).toArray();
       loss += forward.run(weights, batches.of(places, 0));
       shift += move(forward, moves, state, from);
     }
     return new Bundle().putNumber("loss", loss).putNumber("shift", shift);
   }
 
-  private double move(Forward forward, Matrix[] moves, Bundle state, int from) {
+  private double move(ForwardPass forward, Matrix[] moves, Bundle state, int from) {
     double shift = 0;
     Matrix pull = forward.lossSlopes();
     for (int layer = layers.top() - 1; layer >= 0; layer--) {

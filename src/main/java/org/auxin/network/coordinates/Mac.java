@@ -2,26 +2,32 @@ package org.auxin.network.coordinates;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
-import org.auxin.network.Catalogue;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.layer.Loss;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.optimizer.Schedule;
-import org.auxin.network.rule.Rule;
+import org.auxin.network.Rule;
+import org.auxin.network.TrainingConfig;
+import org.auxin.optim.LearningRateSchedule;
 
 /**
  * The method of auxiliary coordinates for a dense network (Carreira-Perpiñán and Alizadeh, section
  * 3.2). Each row has a coordinate z for each hidden unit, and rounds lower {@code E_Q = loss(z_K W)
  * + mu / 2 sum of |z_k - f_k(z_(k-1))|^2}, equation 6, by turns over Z ({@link CoordinateStep}) and
- * over the units' weights ({@link UnitStep}), while mu grows. The {@link Ring} strategy runs them.
+ * over the units' weights ({@link UnitStep}), while mu grows. The {@link ParMacRing} strategy runs
+ * them.
  *
  * @param curvature that of the quadratic which stands in for the loss; 0 chooses by the loss
  */
 public record Mac(
-    double mu, double muGrowth, double curvature, double shrinkage, double momentum, double rate)
+    double mu,
+    double muGrowth,
+    double curvature,
+    double shrinkage,
+    double momentum,
+    double learningRate)
     implements Rule {
   /** A step's whitening costs as much as a few hundred rows, so batches are large. */
   private static final int BATCH = 1000;
@@ -51,15 +57,15 @@ public record Mac(
   private static final Option<Double> MOMENTUM =
       Option.number(
           "mac.momentum", 0.85, 0, 0.99, "the share of their last change that hidden units repeat");
-  private static final Option<Double> RATE =
+  private static final Option<Double> LEARNING_RATE =
       Option.positive("mac.rate", 1, "the share of a Gauss-Newton step that coordinates take");
 
-  public static final Entry<Rule> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Rule> ENTRY =
+      new MethodEntry<>(
           "mac",
           "each unit is fitted to coordinates stored beside the rows; dense layers",
-          Ring.PAPER,
-          List.of(MU, MU_GROWTH, CURVATURE, SHRINKAGE, MOMENTUM, RATE),
+          ParMacRing.PAPER,
+          List.of(MU, MU_GROWTH, CURVATURE, SHRINKAGE, MOMENTUM, LEARNING_RATE),
           settings ->
               new Mac(
                   settings.get(MU),
@@ -67,18 +73,18 @@ public record Mac(
                   settings.get(CURVATURE),
                   settings.get(SHRINKAGE),
                   settings.get(MOMENTUM),
-                  settings.get(RATE)));
+                  settings.get(LEARNING_RATE)));
 
   @Override
   public Settings preferences() {
     return Settings.DEFAULTS
-        .with(Catalogue.STRATEGIES.name(), Ring.NAME)
+        .with(MethodAxis.STRATEGY.key(), ParMacRing.NAME)
         .with(NetworkOptions.BATCH.key(), BATCH);
   }
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    return Objections.of(recipe, Ring.NAME);
+  public Optional<String> incompatibility(TrainingConfig config) {
+    return CoordinateCompatibility.of(config, ParMacRing.NAME);
   }
 
   /** The mu of a round, which is numbered from 1. */
@@ -93,7 +99,7 @@ public record Mac(
   double shrinkage(Loss loss, int round, int rounds) {
     return shrinkage
         * Math.min(1, SOFTMAX_CURVATURE / curvature(loss))
-        * new Schedule("cosine", 0, rounds).pace(round - 1L);
+        * new LearningRateSchedule("cosine", 0, rounds).rateFactor(round - 1L);
   }
 
   /**

@@ -2,10 +2,10 @@ package org.auxin.network.coordinates;
 
 import java.util.Arrays;
 import java.util.List;
+import org.auxin.layer.Activation;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
-import org.auxin.network.layer.Activation;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -27,19 +27,19 @@ final class SlackStep {
   private static final float NO_BOUND = 1e30f;
 
   private final Admm admm;
-  private final Layers layers;
-  private final Forward forward;
+  private final DenseLayers layers;
+  private final ForwardPass forward;
   private final Matrix[] moves;
   private final Matrix[] inverses;
   private float[] weights = new float[0];
 
-  SlackStep(Admm admm, Layers layers) {
+  SlackStep(Admm admm, DenseLayers layers) {
     this.admm = admm;
     this.layers = layers;
-    forward = new Forward(layers);
+    forward = new ForwardPass(layers);
     moves = new Matrix[layers.top() + 1];
     inverses = new Matrix[layers.top()];
-    Arrays.setAll(moves, layer -> new Matrix(Forward.ROWS, layers.units(layer)));
+    Arrays.setAll(moves, layer -> new Matrix(ForwardPass.ROWS, layers.units(layer)));
   }
 
   /** Takes the weights of the next batch. By the paper's remark 2 they hold for all its layers. */
@@ -48,13 +48,13 @@ final class SlackStep {
     Arrays.setAll(
         inverses,
         layer ->
-            Ridge.inverse(
+            RidgeSolver.inverse(
                 layers.matrix(current, layer + 1),
                 1 / (give(layer) * admm.penalty(layers, layer + 1))));
   }
 
   /** Room for a layer's sums over rows: their count, {@code V'V} and {@code 2 V'D}. */
-  static Bundle emptySums(Layers layers, int layer) {
+  static Bundle emptySums(DenseLayers layers, int layer) {
     return new Bundle()
         .putCount(ROWS, 0)
         .put(GRAM, new Matrix(layers.inputs(layer), layers.inputs(layer)))

@@ -1,12 +1,12 @@
 package org.auxin.network.coordinates;
 
 import java.util.Arrays;
+import org.auxin.layer.Loss;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batches;
-import org.auxin.network.Job;
 import org.auxin.network.Scaling;
-import org.auxin.network.layer.Loss;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 
@@ -29,7 +29,7 @@ final class UnitFit {
 
   private static final double SOFTMAX_CURVATURE = 0.125;
 
-  private final Layers layers;
+  private final DenseLayers layers;
   private final int layer;
   private final double shrinkage;
   private final int batch;
@@ -37,18 +37,24 @@ final class UnitFit {
   private final Scaling scaling;
   private final Batches batches;
   private final Bundle state;
-  private final Matrix room;
+  private final Matrix scratch;
 
-  UnitFit(Job job, Layers layers, int layer, double shrinkage, RowBlock rows, Bundle state) {
+  UnitFit(
+      TrainingPlan plan,
+      DenseLayers layers,
+      int layer,
+      double shrinkage,
+      RowBlock rows,
+      Bundle state) {
     this.layers = layers;
     this.layer = layer;
     this.shrinkage = shrinkage;
     this.rows = rows;
     this.state = state;
-    batch = job.batch();
-    scaling = job.scaling();
+    batch = plan.batch();
+    scaling = plan.scaling();
     batches = new Batches(rows, scaling);
-    room = layers.inputRoom(layer, Math.min(Forward.ROWS, rows.count()));
+    scratch = layers.inputBuffer(layer, Math.min(ForwardPass.ROWS, rows.count()));
   }
 
   /**
@@ -60,12 +66,12 @@ final class UnitFit {
   void pass(Matrix units, int first, int[] order, long seen) {
     Bundle whitening = whitening(order);
     Matrix gradient = new Matrix(units.rows, units.columns);
-    Matrix outputs = new Matrix(room.rows, units.columns);
-    Matrix errors = new Matrix(room.rows, units.columns);
+    Matrix outputs = new Matrix(scratch.rows, units.columns);
+    Matrix errors = new Matrix(scratch.rows, units.columns);
     for (int from = 0, to; from < order.length; from = to) {
       to = from + Math.min(batch, order.length - from);
-      for (int at = from; at < to; at += room.rows) {
-        int[] places = Arrays.copyOfRange(order, at, Math.min(to, at + room.rows));
+      for (int at = from; at < to; at += scratch.rows) {
+        int[] places = Arrays.copyOfRange(order, at, Math.min(to, at + scratch.rows));
         Matrix inputs = inputs(places);
         Blas.times(1, inputs, units, 0, outputs.top(places.length));
         findErrors(places, first, outputs, errors);
@@ -112,11 +118,11 @@ final class UnitFit {
 
   private Matrix inputs(int[] places) {
     if (layer == 0) {
-      return Layers.withOnes(batches.of(places, 0).inputs(), room);
+      return DenseLayers.withOnes(batches.of(places, 0).inputs(), scratch);
     }
     String below = layer == layers.top() ? CoordinateStep.FEATURES : CoordinateStep.name(layer - 1);
-    gather(state.matrix(below), places, 0, layers.units(layer - 1), room);
-    return room.top(places.length);
+    gather(state.matrix(below), places, 0, layers.units(layer - 1), scratch);
+    return scratch.top(places.length);
   }
 
   private static void gather(Matrix from, int[] places, int first, int count, Matrix to) {
@@ -136,22 +142,22 @@ final class UnitFit {
 
   /** The damped inverse of the inputs' second moments, and how many dimensions it lets through. */
   private Bundle whiten(int[] sample) {
-    int width = room.columns;
+    int width = scratch.columns;
     Matrix gram = new Matrix(width, width);
-    for (int at = 0; at < sample.length; at += room.rows) {
+    for (int at = 0; at < sample.length; at += scratch.rows) {
       Blas.addGram(
-          inputs(Arrays.copyOfRange(sample, at, Math.min(sample.length, at + room.rows))), gram);
+          inputs(Arrays.copyOfRange(sample, at, Math.min(sample.length, at + scratch.rows))), gram);
     }
     Matrix count = new Matrix(width, width);
     for (int i = 0; i < width; i++) {
       count.set(i, i, (float) sample.length);
     }
-    double ridge = DAMPING * Ridge.trace(gram) / width;
-    Matrix inverse = Ridge.solve(gram, ridge, count);
-    double dimensions = width - ridge * Ridge.trace(inverse) / sample.length;
+    double ridge = DAMPING * RidgeSolver.trace(gram) / width;
+    Matrix inverse = RidgeSolver.solve(gram, ridge, count);
+    double dimensions = width - ridge * RidgeSolver.trace(inverse) / sample.length;
     return new Bundle()
         .put("inverse", inverse)
         .putNumber("dimensions", dimensions)
-        .putNumber("meanSquare", Ridge.trace(gram) / width / sample.length);
+        .putNumber("meanSquare", RidgeSolver.trace(gram) / width / sample.length);
   }
 }

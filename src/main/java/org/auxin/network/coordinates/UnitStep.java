@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Job;
-import org.auxin.network.Shard;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.SubmodelRing;
 
 /**
@@ -22,10 +22,11 @@ import org.auxin.rounds.SubmodelRing;
  * @param laps the passes that each submodel makes over all rows
  * @param shrinkage the hidden units' ridge, as a share of their inputs' mean square
  */
-record UnitStep(Job job, Layers layers, float[] weights, int round, int laps, double shrinkage)
+record UnitStep(
+    TrainingPlan plan, DenseLayers layers, float[] weights, int round, int laps, double shrinkage)
     implements Serializable {
   /** Smaller groups would spend their time gathering rows rather than multiplying them. */
-  private static final int FEWEST_UNITS_IN_GROUP = 8;
+  private static final int MIN_UNITS_IN_GROUP = 8;
 
   private static final String VISITS = CoordinateStep.STORED + "/visits";
 
@@ -33,12 +34,9 @@ record UnitStep(Job job, Layers layers, float[] weights, int round, int laps, do
   float[] run(Runner<Shard> runner, int longestRing) {
     int widest = IntStream.range(0, layers.top()).map(layers::units).max().orElse(0);
     List<Bundle> groups =
-        new SubmodelRing(RandomStreams.mix(job.seed(), round), laps, longestRing)
+        new SubmodelRing(RandomStreams.mix(plan.seed(), round), laps, longestRing)
             .travel(
-                runner,
-                Math.max(1, widest / FEWEST_UNITS_IN_GROUP),
-                this::visit,
-                UnitStep::average);
+                runner, Math.max(1, widest / MIN_UNITS_IN_GROUP), this::visit, UnitStep::average);
     float[] fitted = new float[weights.length];
     for (int layer = 0; layer <= layers.top(); layer++) {
       int first = 0;
@@ -61,7 +59,7 @@ record UnitStep(Job job, Layers layers, float[] weights, int round, int laps, do
     int[] order =
         RandomStreams.permutation(
             rows.count(),
-            RandomStreams.of(job.seed(), "units", visit.place().partition(), round, visit.lap()));
+            RandomStreams.of(plan.seed(), "units", visit.place().partition(), round, visit.lap()));
     for (int layer = 0; layer <= layers.top(); layer++) {
       boolean hidden = layer < layers.top();
       int first = hidden ? visit.first(layers.units(layer)) : 0;
@@ -73,7 +71,7 @@ record UnitStep(Job job, Layers layers, float[] weights, int round, int laps, do
         carried.put(name(layer), units);
       }
       if (size > 0 && order.length > 0) {
-        new UnitFit(job, layers, layer, hidden ? shrinkage : 0, rows, state)
+        new UnitFit(plan, layers, layer, hidden ? shrinkage : 0, rows, state)
             .pass(carried.matrix(name(layer)), first, order, carried.count("rows"));
       }
     }

@@ -3,13 +3,13 @@ package org.auxin.network.merge;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.layer.Convolution;
+import org.auxin.layer.Im2Col;
+import org.auxin.layer.Sequential;
+import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Chain;
-import org.auxin.network.layer.Convolution;
-import org.auxin.network.layer.Patches;
-import org.auxin.network.layer.Tape;
 
 /**
  * The Gram matrix {@code G = X'X} of a linear layer's inputs, with a last column of ones for the
@@ -22,7 +22,7 @@ final class Gram {
   /** Every position of an image is a row of X, so a few images of each batch are plenty. */
   private static final int IMAGES_A_BATCH = 16;
 
-  private final Units.Affine affine;
+  private final PermutationGroups.Affine affine;
   private final int inputs;
   private final Matrix products;
 
@@ -31,7 +31,7 @@ final class Gram {
 
   private long count;
 
-  private Gram(Units.Affine affine) {
+  private Gram(PermutationGroups.Affine affine) {
     this.affine = affine;
     inputs = affine.layer().fanIn();
     products = new Matrix(isDiagonal(affine) ? 0 : inputs, inputs);
@@ -40,21 +40,26 @@ final class Gram {
 
   /** Each linear layer's matrix, as a mean over the sample times {@code rows}. */
   static List<float[]> measure(
-      Chain blocks, Units units, float[] weights, Sample sample, double rows) {
+      Sequential blocks,
+      PermutationGroups units,
+      float[] weights,
+      ActivationSample sample,
+      double rows) {
     List<Gram> grams = units.affines().stream().map(Gram::new).toList();
     Tape tape = blocks.trace(0);
     sample.sweep(
         batch -> {
-          tape.forward(weights, batch.inputs(), Sample.WATCH);
+          tape.forward(weights, batch.inputs(), ActivationSample.WATCH);
           grams.forEach(gram -> gram.watch(gram.affine.on(tape).input()));
         });
     return grams.stream().map(gram -> gram.packed(rows / Math.max(1, gram.count))).toList();
   }
 
   /** The matrix of the same layer after its inputs have been reordered. */
-  static float[] permute(Units.Affine affine, float[] gram, int[][] order) {
+  static float[] permute(PermutationGroups.Affine affine, float[] gram, int[][] order) {
     int inputs = affine.layer().fanIn();
-    int[] from = Arrays.copyOf(Units.sources(inputs, affine.inputGroup(), order), inputs + 1);
+    int[] from =
+        Arrays.copyOf(PermutationGroups.sources(inputs, affine.inputGroup(), order), inputs + 1);
     from[inputs] = inputs;
     float[] moved = new float[gram.length];
     for (int i = 0; i <= inputs; i++) {
@@ -70,7 +75,8 @@ final class Gram {
   }
 
   /** {@code out += scale G right}. */
-  static void multiply(Units.Affine affine, float scale, float[] gram, Matrix right, Matrix out) {
+  static void multiply(
+      PermutationGroups.Affine affine, float scale, float[] gram, Matrix right, Matrix out) {
     if (isDiagonal(affine)) {
       for (int i = 0; i < right.rows; i++) {
         Blas.axpy(
@@ -81,7 +87,7 @@ final class Gram {
     }
   }
 
-  static double meanDiagonal(Units.Affine affine, float[] gram) {
+  static double meanDiagonal(PermutationGroups.Affine affine, float[] gram) {
     return IntStream.rangeClosed(0, affine.layer().fanIn())
         .mapToDouble(i -> gram[isDiagonal(affine) ? i : place(i, i)])
         .average()
@@ -89,7 +95,7 @@ final class Gram {
   }
 
   /** {@code (G + ridge I)^-1 right}. */
-  static Matrix solve(Units.Affine affine, float[] gram, double ridge, Matrix right) {
+  static Matrix solve(PermutationGroups.Affine affine, float[] gram, double ridge, Matrix right) {
     double[] solution = right.toDoubles();
     if (isDiagonal(affine)) {
       for (int i = 0; i < solution.length; i++) {
@@ -104,7 +110,7 @@ final class Gram {
 
   private void watch(Matrix input) {
     if (affine.layer() instanceof Convolution convolution) {
-      Patches patches = new Patches(convolution.input(), convolution.kernel());
+      Im2Col patches = new Im2Col(convolution.input(), convolution.kernel());
       for (int image = 0; image < Math.min(input.rows, IMAGES_A_BATCH); image++) {
         add(patches.of(input.slice(image, 1)));
       }
@@ -150,7 +156,7 @@ final class Gram {
     return square;
   }
 
-  private static boolean isDiagonal(Units.Affine affine) {
+  private static boolean isDiagonal(PermutationGroups.Affine affine) {
     return affine.layer().fanIn() > WIDEST;
   }
 

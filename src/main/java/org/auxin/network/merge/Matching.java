@@ -3,24 +3,25 @@ package org.auxin.network.merge;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Sequential;
+import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
+import org.auxin.math.LinearAssignment;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Chain;
-import org.auxin.network.layer.Slot;
-import org.auxin.network.layer.Tape;
 
 /**
  * Finds the order of another network's units that best fits one's own (Ainsworth, Hayase and
  * Srinivasa, "Git Re-Basin", sections 3.1 and 3.2).
  */
-record Matching(Chain blocks, Units units) {
-  private static final int MOST_SWEEPS = 20;
+record Matching(Sequential blocks, PermutationGroups units) {
+  private static final int MAX_SWEEPS = 20;
 
   /** What the weights count beside a correlation: enough to place units that never fire. */
   private static final float TIE_BREAK = 1e-3f;
 
   /** For each group, the assignment with the largest sum of correlations between activations. */
-  int[][] byActivations(float[] own, float[] other, Sample sample) {
+  int[][] byActivations(float[] own, float[] other, ActivationSample sample) {
     if (!sample.isTelling()) {
       return byWeights(own, other);
     }
@@ -30,10 +31,10 @@ record Matching(Chain blocks, Units units) {
     Tape theirs = blocks.trace(0);
     sample.sweep(
         batch -> {
-          mine.forward(own, batch.inputs(), Sample.WATCH);
-          theirs.forward(other, batch.inputs(), Sample.WATCH);
-          for (Units.Affine reader : units.affines()) {
-            if (reader.inputGroup() != Units.FIXED) {
+          mine.forward(own, batch.inputs(), ActivationSample.WATCH);
+          theirs.forward(other, batch.inputs(), ActivationSample.WATCH);
+          for (PermutationGroups.Affine reader : units.affines()) {
+            if (reader.inputGroup() != PermutationGroups.FIXED) {
               correlations
                   .get(reader.inputGroup())
                   .add(reader.on(mine).input(), reader.on(theirs).input());
@@ -49,7 +50,7 @@ record Matching(Chain blocks, Units units) {
         largest = Math.max(largest, Math.abs(value));
       }
       Blas.axpy(scores.size(), TIE_BREAK / largest, likeness.data, 0, scores.data, 0);
-      order[group] = Assignment.best(scores);
+      order[group] = LinearAssignment.best(scores);
     }
     return order;
   }
@@ -58,12 +59,12 @@ record Matching(Chain blocks, Units units) {
   int[][] byWeights(float[] own, float[] other) {
     int[][] order = units.identity();
     boolean changed = true;
-    for (int sweep = 0; sweep < MOST_SWEEPS && changed; sweep++) {
+    for (int sweep = 0; sweep < MAX_SWEEPS && changed; sweep++) {
       changed = sweep == 0;
       for (int group = 0; group < order.length; group++) {
         // In the first sweep the later groups are in no order yet, and would only add noise.
         int settled = sweep == 0 ? group : order.length;
-        int[] best = Assignment.best(likeness(own, other, order, group, settled));
+        int[] best = LinearAssignment.best(likeness(own, other, order, group, settled));
         changed |= !Arrays.equals(best, order[group]);
         order[group] = best;
       }
@@ -75,17 +76,22 @@ record Matching(Chain blocks, Units units) {
   private Matrix likeness(float[] own, float[] other, int[][] order, int group, int settled) {
     int size = units.size(group);
     Matrix sums = new Matrix(size, size);
-    for (Units.Axes axes : units.tensors()) {
-      if (axes.slot().kind() == Slot.Kind.STATISTIC) {
+    for (PermutationGroups.Axes axes : units.tensors()) {
+      if (axes.spec().kind() == ParameterSpec.Kind.STATISTIC) {
         continue;
       }
-      Matrix mine = axes.slot().in(own);
-      Matrix theirs = axes.slot().in(other);
+      Matrix mine = axes.spec().in(own);
+      Matrix theirs = axes.spec().in(other);
       if (axes.columnGroup() == group && axes.rowGroup() < settled) {
         Blas.transposedTimes(
-            1, mine, Units.permute(theirs, axes.rowGroup(), Units.FIXED, order), 1, sums);
+            1,
+            mine,
+            PermutationGroups.permute(theirs, axes.rowGroup(), PermutationGroups.FIXED, order),
+            1,
+            sums);
       } else if (axes.rowGroup() == group && axes.columnGroup() < settled) {
-        Matrix ordered = Units.permute(theirs, Units.FIXED, axes.columnGroup(), order);
+        Matrix ordered =
+            PermutationGroups.permute(theirs, PermutationGroups.FIXED, axes.columnGroup(), order);
         for (int from = 0; from < mine.rows; from += size) {
           Blas.timesTransposed(1, mine.slice(from, size), ordered.slice(from, size), 1, sums);
         }

@@ -4,10 +4,10 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.auxin.layer.Sequential;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Network;
-import org.auxin.network.layer.Chain;
 
 /**
  * One merge under way. It takes other networks one at a time, puts their units in the order of its
@@ -17,14 +17,14 @@ import org.auxin.network.layer.Chain;
  * W_j} (Jin et al., "Dataless Knowledge Fusion by Merging Weights of Language Models"). A ridge
  * pulls it to the average, which so decides the directions that no rows take.
  */
-final class Merger {
+public final class Merger {
   /** A share of the mean diagonal. With much less, the merge chases the noise of the samples. */
   private static final double RIDGE = 0.1;
 
   private final Plan plan;
-  private final Units units;
-  private final Sample sample;
-  private final Party own;
+  private final PermutationGroups units;
+  private final ActivationSample sample;
+  private final MergeInput own;
 
   /** Sums of differences from the own weights, which keep a network merged with itself exact. */
   private final float[] shift;
@@ -43,30 +43,31 @@ final class Merger {
    *     then matches activations first
    * @param repairs whether a {@link Repair} follows a merge by matching
    */
-  record Plan(Network network, Merge merge, boolean unrelated, boolean repairs)
+  public record Plan(Network network, MergeMethod merge, boolean unrelated, boolean repairs)
       implements Serializable {
     /** A network as a party, whose Gram matrices count for so many rows. */
-    Party party(float[] weights, List<float[]> moments, Sample sample, double rows) {
-      Chain blocks = network.blocks();
-      return new Party(
+    public MergeInput party(
+        float[] weights, List<float[]> moments, ActivationSample sample, double rows) {
+      Sequential blocks = network.blocks();
+      return new MergeInput(
           weights,
           moments,
-          merge == Merge.GRAM
-              ? Gram.measure(blocks, new Units(blocks), weights, sample, rows)
+          merge == MergeMethod.GRAM
+              ? Gram.measure(blocks, new PermutationGroups(blocks), weights, sample, rows)
               : List.of());
     }
   }
 
-  Merger(Plan plan, Sample sample, Party own, double share) {
+  public Merger(Plan plan, ActivationSample sample, MergeInput own, double share) {
     this.plan = plan;
     this.sample = sample;
     this.own = own;
-    units = new Units(plan.network.blocks());
+    units = new PermutationGroups(plan.network.blocks());
     shift = new float[own.weights().length];
     gramShift = new float[shift.length];
     moments = own.moments().stream().map(array -> new float[array.length]).toList();
     grams = own.grams().stream().map(array -> new float[array.length]).toList();
-    boolean matches = plan.merge == Merge.ACTIVATIONS || plan.merge == Merge.WEIGHTS;
+    boolean matches = plan.merge == MergeMethod.ACTIVATIONS || plan.merge == MergeMethod.WEIGHTS;
     repair =
         matches && plan.repairs && sample.isTelling()
             ? Optional.of(new Repair(plan.network.blocks(), units, sample))
@@ -76,8 +77,8 @@ final class Merger {
     addAll((float) share, own.grams(), grams);
   }
 
-  void add(Party arrived, double share) {
-    Party other = aligned(arrived);
+  public void add(MergeInput arrived, double share) {
+    MergeInput other = aligned(arrived);
     repair.ifPresent(it -> it.add(other.weights(), share));
     float[] difference = other.weights().clone();
     Blas.axpy(difference.length, -1, own.weights(), 0, difference, 0);
@@ -85,7 +86,7 @@ final class Merger {
     addAll((float) share, other.moments(), moments);
     addAll((float) share, other.grams(), grams);
     for (int i = 0; i < grams.size(); i++) {
-      Units.Affine layer = units.affines().get(i);
+      PermutationGroups.Affine layer = units.affines().get(i);
       Gram.multiply(
           layer, (float) share, other.grams().get(i), layer.in(difference), layer.in(gramShift));
     }
@@ -94,14 +95,14 @@ final class Merger {
   }
 
   /** The mean distance to the other networks, once aligned, relative to the own one's norm. */
-  double disagreement() {
+  public double disagreement() {
     return distance / Math.max(1, others);
   }
 
   /** Ends the merge. The result's batch-norm statistics are stale. */
-  Party finish() {
+  public MergeInput finish() {
     for (int i = 0; i < grams.size() && others > 0; i++) {
-      Units.Affine layer = units.affines().get(i);
+      PermutationGroups.Affine layer = units.affines().get(i);
       double ridge = RIDGE * Gram.meanDiagonal(layer, grams.get(i));
       // Otherwise no party has rows, or one has diverged, and the average stands.
       if (ridge > 0 && Double.isFinite(ridge)) {
@@ -112,22 +113,22 @@ final class Merger {
     }
     Blas.axpy(shift.length, 1, own.weights(), 0, shift, 0);
     repair.filter(it -> others > 0).ifPresent(it -> it.apply(shift));
-    return new Party(shift, moments, grams);
+    return new MergeInput(shift, moments, grams);
   }
 
-  private Party aligned(Party other) {
+  private MergeInput aligned(MergeInput other) {
     Matching matching = new Matching(plan.network.blocks(), units);
-    if (plan.merge == Merge.AVERAGE || (plan.merge == Merge.GRAM && !plan.unrelated)) {
+    if (plan.merge == MergeMethod.AVERAGE || (plan.merge == MergeMethod.GRAM && !plan.unrelated)) {
       return other;
     }
     int[][] order =
-        plan.merge == Merge.WEIGHTS
+        plan.merge == MergeMethod.WEIGHTS
             ? matching.byWeights(own.weights(), other.weights())
             : matching.byActivations(own.weights(), other.weights(), sample);
     if (Arrays.deepEquals(order, units.identity())) {
       return other;
     }
-    Party moved = other.permuted(units, order);
+    MergeInput moved = other.permuted(units, order);
     // Which units a rule's own parameters belong to is not known here, so the own ones stand.
     int from = plan.network.blocks().parameters();
     System.arraycopy(own.weights(), from, moved.weights(), from, shift.length - from);

@@ -3,16 +3,16 @@ package org.auxin.network.merge;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.auxin.layer.Loss;
+import org.auxin.layer.Pass;
+import org.auxin.layer.RowBuffer;
+import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batches;
 import org.auxin.network.Network;
 import org.auxin.network.TrainedNetwork;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.layer.Pass;
-import org.auxin.network.layer.Tape;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 
@@ -22,39 +22,39 @@ import org.auxin.rounds.RowBlock;
  * however the classes are spread. For the softmax it is Fisher's linear discriminant, whose scores
  * are log-odds; for other losses it is least squares.
  */
-final class OutputLayer {
+public final class OutputLayer {
   private static final double RIDGE = 1e-4;
 
   private final Network network;
-  private final Units.Affine layer;
+  private final PermutationGroups.Affine layer;
   private final int inputs;
   private final int outputs;
 
-  OutputLayer(Network network) {
+  public OutputLayer(Network network) {
     this.network = network;
-    layer = new Units(network.blocks()).outputLayer();
+    layer = new PermutationGroups(network.blocks()).outputLayer();
     inputs = layer.layer().fanIn();
     outputs = network.outputs();
   }
 
-  boolean isSolvable() {
+  public boolean isSolvable() {
     return inputs <= Gram.WIDEST;
   }
 
   /** One shard's sums. {@code H} has a last column of ones. */
-  Bundle sums(TrainedNetwork model, RowBlock rows) {
+  public Bundle sums(TrainedNetwork model, RowBlock rows) {
     int order = inputs + 1;
     double[] gram = new double[order * order];
     double[] cross = new double[order * outputs];
     Matrix products = new Matrix(order, order);
-    Buffer room = new Buffer(order);
+    RowBuffer scratch = new RowBuffer(order);
     Tape tape = network.blocks().trace(0);
     new Batches(rows, model.scaling())
         .sweep(
             batch -> {
               tape.forward(model.weights(), batch.inputs(), Pass.PREDICT);
               Matrix hidden = layer.on(tape).input();
-              Matrix padded = room.rows(hidden.rows);
+              Matrix padded = scratch.rows(hidden.rows);
               for (int row = 0; row < hidden.rows; row++) {
                 System.arraycopy(
                     hidden.data, hidden.start(row), padded.data, padded.start(row), inputs);
@@ -72,7 +72,7 @@ final class OutputLayer {
   }
 
   /** A copy of the weights with the solved layer, unless the network has diverged. */
-  Optional<float[]> solve(Bundle sums, float[] weights) {
+  public Optional<float[]> solve(Bundle sums, float[] weights) {
     double[] gram = sums.doubles("gram");
     double[] cross = sums.doubles("cross");
     double ridge =
@@ -129,7 +129,7 @@ final class OutputLayer {
    * Whether summed scores, as {@link TrainedNetwork#score} gives them, beat others in loss or in
    * accuracy.
    */
-  boolean beats(Bundle scores, Bundle others) {
+  public boolean beats(Bundle scores, Bundle others) {
     return scores.number("loss") < others.number("loss")
         || (outputs > 1 && scores.number("correct") > others.number("correct"));
   }

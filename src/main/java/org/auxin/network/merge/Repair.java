@@ -1,9 +1,9 @@
 package org.auxin.network.merge;
 
 import java.util.List;
+import org.auxin.layer.Sequential;
+import org.auxin.layer.Tape;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Chain;
-import org.auxin.network.layer.Tape;
 
 /**
  * Averaging units that match only in part shrinks their variance, and more with every layer. This
@@ -14,23 +14,23 @@ final class Repair {
   private static final int ROWS = 512;
 
   /** A unit that barely varies on the sample is not blown up to fit. */
-  private static final double MOST_GAIN = 4;
+  private static final double MAX_GAIN = 4;
 
-  private final Chain blocks;
-  private final List<Units.Affine> affines;
-  private final Sample sample;
+  private final Sequential blocks;
+  private final List<PermutationGroups.Affine> affines;
+  private final ActivationSample sample;
   private final List<Spread> goals;
 
   /** Of each unit's output before the activation. */
   private record Spread(double[] means, double[] deviations) {
-    Spread(Units.Affine layer) {
+    Spread(PermutationGroups.Affine layer) {
       this(
           new double[layer.layer().output().channels()],
           new double[layer.layer().output().channels()]);
     }
   }
 
-  Repair(Chain blocks, Units units, Sample sample) {
+  Repair(Sequential blocks, PermutationGroups units, ActivationSample sample) {
     this.blocks = blocks;
     this.sample = sample.first(ROWS);
     affines = units.affines();
@@ -58,7 +58,7 @@ final class Repair {
       int bias = layer.rows - 1;
       for (int unit = 0; unit < layer.columns; unit++) {
         double deviation = found.deviations[unit];
-        double gain = deviation > 0 ? Math.min(MOST_GAIN, goal.deviations[unit] / deviation) : 1;
+        double gain = deviation > 0 ? Math.min(MAX_GAIN, goal.deviations[unit] / deviation) : 1;
         for (int row = 0; row < bias; row++) {
           layer.set(row, unit, (float) (gain * layer.get(row, unit)));
         }
@@ -70,13 +70,13 @@ final class Repair {
     }
   }
 
-  private List<Spread> measure(float[] weights, List<Units.Affine> layers) {
+  private List<Spread> measure(float[] weights, List<PermutationGroups.Affine> layers) {
     List<Moments> moments =
         layers.stream().map(layer -> new Moments(layer.layer().output().channels())).toList();
     Tape tape = blocks.trace(0);
     sample.sweep(
         batch -> {
-          tape.forward(weights, batch.inputs(), Sample.WATCH);
+          tape.forward(weights, batch.inputs(), ActivationSample.WATCH);
           for (int i = 0; i < layers.size(); i++) {
             moments.get(i).add(layers.get(i).on(tape).output());
           }

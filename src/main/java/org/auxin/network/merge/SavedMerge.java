@@ -2,14 +2,14 @@ package org.auxin.network.merge;
 
 import java.util.List;
 import java.util.function.IntFunction;
+import org.auxin.layer.Dense;
+import org.auxin.layer.Residual;
+import org.auxin.layer.Sequential;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
-import org.auxin.network.layer.Chain;
-import org.auxin.network.layer.Dense;
-import org.auxin.network.layer.Residual;
 import org.auxin.rounds.RowBlock;
 
 /** Merges finished networks of one architecture, in equal shares. */
@@ -34,16 +34,16 @@ public final class SavedMerge {
       List<TrainedNetwork> models,
       List<RowBlock> samples,
       RowBlock pooled,
-      Merge merge,
+      MergeMethod merge,
       boolean unrelated) {
     Network network = models.get(0).network();
     Scaling scaling = common(models.stream().map(TrainedNetwork::scaling).toList());
     Merger.Plan plan = new Merger.Plan(network, merge, unrelated, true);
-    IntFunction<Party> party =
+    IntFunction<MergeInput> party =
         i ->
             plan.party(
                 rescaled(models.get(i), scaling), List.of(), whole(samples.get(i), scaling), 1);
-    Sample all = whole(pooled, scaling);
+    ActivationSample all = whole(pooled, scaling);
     Merger merger = new Merger(plan, all, party.apply(0), 1.0 / models.size());
     for (int i = 1; i < models.size(); i++) {
       merger.add(party.apply(i), 1.0 / models.size());
@@ -61,9 +61,9 @@ public final class SavedMerge {
   static float[] rescaled(TrainedNetwork model, Scaling to) {
     Scaling from = model.scaling();
     float[] weights = model.weights().clone();
-    Chain blocks = model.network().blocks();
-    Units units = new Units(blocks);
-    Units.Affine first = units.affines().get(0);
+    Sequential blocks = model.network().blocks();
+    PermutationGroups units = new PermutationGroups(blocks);
+    PermutationGroups.Affine first = units.affines().get(0);
     if (first.at() == 0 && !(blocks.layers().get(0) instanceof Residual)) {
       Matrix layer = first.in(weights);
       int bias = layer.rows - 1;
@@ -111,7 +111,7 @@ public final class SavedMerge {
         scalings.stream().mapToDouble(Scaling::targetDeviation).average().orElseThrow());
   }
 
-  private static Sample whole(RowBlock rows, Scaling scaling) {
-    return new Sample(rows, scaling, rows.count(), RandomStreams.of(0, "merge"));
+  private static ActivationSample whole(RowBlock rows, Scaling scaling) {
+    return new ActivationSample(rows, scaling, rows.count(), RandomStreams.of(0, "merge"));
   }
 }

@@ -1,8 +1,13 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.GradientTransform;
+import org.auxin.network.Optimizer;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TransformState;
+import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -11,52 +16,47 @@ import org.auxin.rounds.Bundle;
  * where Adam adds the decay to the gradient.
  */
 public record Adam(
-    double rate, double beta1, double beta2, double epsilon, double decay, boolean decoupled)
-    implements Optimizer, Update {
+    double learningRate,
+    double beta1,
+    double beta2,
+    double epsilon,
+    double decay,
+    boolean decoupled)
+    implements Optimizer, GradientTransform {
 
-  public static final Entry<Optimizer> ENTRY =
+  public static final MethodEntry<Optimizer> ENTRY =
       entry("adam", "momentum with a step size for each parameter", false);
 
-  public static final Entry<Optimizer> DECOUPLED_ENTRY =
+  public static final MethodEntry<Optimizer> DECOUPLED_ENTRY =
       entry("adamw", "Adam with weight decay kept out of the gradient", true);
 
   @Override
-  public Stepper open(Span span, Bundle state) {
-    float[] mean = span.perParameter(state, "mean");
-    float[] meanSquare = span.perParameter(state, "meanSquare");
-    return new Stepper() {
-      private long steps = state.has("steps") ? state.count("steps") : 0;
+  public TransformState open(ParameterSlice slice, Bundle state) {
+    AdamUpdate adam = new AdamUpdate(beta1, beta2, epsilon, slice.length(), state);
+    return new TransformState() {
 
       @Override
       public void step(float[] direction, Step step) {
-        steps++;
-        double size = rate * step.pace();
+
+        double size = learningRate * step.rateFactor();
         if (!decoupled) {
-          span.addWeights((float) decay, step.weights(), direction);
+          slice.addWeights((float) decay, step.weights(), direction);
         }
-        Averages.blend(mean, (float) beta1, direction, (float) (1 - beta1));
-        Averages.blendSquares(meanSquare, (float) beta2, direction, (float) (1 - beta2));
-        // Both corrections are folded into the two constants of the loop.
-        double root = Math.sqrt(1 - Math.pow(beta2, (double) steps));
-        double scale = -size * root / (1 - Math.pow(beta1, (double) steps));
-        Averages.normalise((float) scale, mean, meanSquare, (float) (epsilon * root), direction);
+        adam.apply(direction, size);
         if (decoupled) {
-          span.addWeights((float) (-size * decay), step.weights(), direction);
+          slice.addWeights((float) (-size * decay), step.weights(), direction);
         }
       }
 
       @Override
       public Bundle save() {
-        return new Bundle()
-            .put("mean", mean)
-            .put("meanSquare", meanSquare)
-            .putCount("steps", steps);
+        return adam.save();
       }
     };
   }
 
-  private static Entry<Optimizer> entry(String name, String summary, boolean decoupled) {
-    Option<Double> rate = Option.positive(name + ".rate", 0.002, "the full step size");
+  private static MethodEntry<Optimizer> entry(String name, String summary, boolean decoupled) {
+    Option<Double> learningRate = Option.positive(name + ".rate", 0.002, "the full step size");
     Option<Double> beta1 = Option.number(name + ".beta1", 0.9, 0, 0.9999, "the mean's memory");
     Option<Double> beta2 =
         Option.number(name + ".beta2", 0.999, 0, 0.999999, "the mean square's memory");
@@ -68,13 +68,18 @@ public record Adam(
             0,
             Double.MAX_VALUE,
             decoupled ? "the decay of weight matrices" : "the L2 penalty on weight matrices");
-    return new Entry<>(
+    return new MethodEntry<>(
         name,
         summary,
         "",
-        List.of(rate, beta1, beta2, epsilon, decay),
+        List.of(learningRate, beta1, beta2, epsilon, decay),
         s ->
             new Adam(
-                s.get(rate), s.get(beta1), s.get(beta2), s.get(epsilon), s.get(decay), decoupled));
+                s.get(learningRate),
+                s.get(beta1),
+                s.get(beta2),
+                s.get(epsilon),
+                s.get(decay),
+                decoupled));
   }
 }

@@ -1,9 +1,12 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.layer.Tape;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.layer.Tape;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.Preconditioner;
+import org.auxin.network.TransformState;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -19,8 +22,8 @@ public record Consequential(double ridge, double damping, boolean rescaled)
   private static final Option<Double> DAMPING = Whitening.damping("consequential", 5);
   private static final Option<Boolean> RESCALE = Whitening.rescale("consequential");
 
-  public static final Entry<Preconditioner> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Preconditioner> ENTRY =
+      new MethodEntry<>(
           "consequential",
           "in every layer, each row's output moves along its own error",
           "Paeedeh and Ghiasi-Shirazi, Improving the Backpropagation Algorithm with"
@@ -39,12 +42,12 @@ public record Consequential(double ridge, double damping, boolean rescaled)
   }
 
   @Override
-  public Bundle statistics(Span span, Tape tape, int batch) {
-    return Whitening.statistics(span.linearTraces(tape), batch);
+  public Bundle statistics(ParameterSlice slice, Tape tape, int batch) {
+    return Whitening.statistics(LinearTraces.of(slice, tape), batch);
   }
 
   @Override
-  public Stepper open(Span span, Bundle state) {
-    return new Whitening(span, new Whitening.Rules(ridge, damping, 0, true, rescaled));
+  public TransformState open(ParameterSlice slice, Bundle state) {
+    return new Whitening(slice, new Whitening.Rules(ridge, damping, 0, true, rescaled));
   }
 }

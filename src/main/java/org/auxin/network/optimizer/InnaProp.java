@@ -2,9 +2,14 @@ package org.auxin.network.optimizer;
 
 import java.util.List;
 import java.util.Optional;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.Recipe;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.GradientTransform;
+import org.auxin.network.Optimizer;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TransformState;
+import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -22,9 +27,9 @@ import org.auxin.rounds.Bundle;
  * </pre>
  */
 public record InnaProp(
-    double rate, double alpha, double beta, double sigma, double epsilon, double decay)
-    implements Optimizer, Update {
-  private static final Option<Double> RATE =
+    double learningRate, double alpha, double beta, double sigma, double epsilon, double decay)
+    implements Optimizer, GradientTransform {
+  private static final Option<Double> LEARNING_RATE =
       Option.positive("innaprop.rate", 0.001, "the full step size");
   private static final Option<Double> ALPHA =
       Option.positive("innaprop.alpha", 0.1, "the friction");
@@ -37,16 +42,16 @@ public record InnaProp(
   private static final Option<Double> DECAY =
       Option.number("innaprop.decay", 0.01, 0, Double.MAX_VALUE, "the decay of weight matrices");
 
-  public static final Entry<Optimizer> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Optimizer> ENTRY =
+      new MethodEntry<>(
           "innaprop",
           "inertia, damped by the change of the RMSprop direction; Adam's cost",
           "Boustany, On deep network training: complexity, robustness of nonsmooth"
               + " backpropagation, and inertial algorithms, chapter 4",
-          List.of(RATE, ALPHA, BETA, SIGMA, EPSILON, DECAY),
+          List.of(LEARNING_RATE, ALPHA, BETA, SIGMA, EPSILON, DECAY),
           s ->
               new InnaProp(
-                  s.get(RATE),
+                  s.get(LEARNING_RATE),
                   s.get(ALPHA),
                   s.get(BETA),
                   s.get(SIGMA),
@@ -54,32 +59,33 @@ public record InnaProp(
                   s.get(DECAY)));
 
   @Override
-  public Optional<String> objection(Recipe recipe) {
-    return alpha * rate < 1
+  public Optional<String> incompatibility(TrainingConfig config) {
+    return alpha * learningRate < 1
         ? Optional.empty()
         : Optional.of("innaprop.rate times innaprop.alpha must be below 1, so lower one of them");
   }
 
   @Override
-  public Stepper open(Span span, Bundle state) {
-    float[] drift = span.perParameter(state, "drift");
-    float[] meanSquare = span.perParameter(state, "meanSquare");
-    float[] scaled = new float[span.length()];
-    return new Stepper() {
+  public TransformState open(ParameterSlice slice, Bundle state) {
+    float[] drift = slice.perParameter(state, "drift");
+    float[] meanSquare = slice.perParameter(state, "meanSquare");
+    float[] scaled = new float[slice.length()];
+    return new TransformState() {
       private long steps = state.has("steps") ? state.count("steps") : 0;
 
       @Override
       public void step(float[] direction, Step step) {
         steps++;
-        double size = rate * step.pace();
-        Averages.blendSquares(meanSquare, (float) sigma, direction, (float) (1 - sigma));
+        double size = learningRate * step.rateFactor();
+        MovingAverages.blendSquares(meanSquare, (float) sigma, direction, (float) (1 - sigma));
         double root = Math.sqrt(1 - Math.pow(sigma, (double) steps));
-        Averages.normalise((float) root, direction, meanSquare, (float) (epsilon * root), scaled);
-        span.addWeights((float) ((1 / beta - alpha) * decay * size), step.weights(), drift);
-        Averages.scale((float) (-size * beta), scaled, direction);
-        Averages.blend(direction, 1, drift, (float) -size);
-        span.addWeights((float) (-size * decay), step.weights(), direction);
-        Averages.blend(
+        MovingAverages.normalise(
+            (float) root, direction, meanSquare, (float) (epsilon * root), scaled);
+        slice.addWeights((float) ((1 / beta - alpha) * decay * size), step.weights(), drift);
+        MovingAverages.scale((float) (-size * beta), scaled, direction);
+        MovingAverages.blend(direction, 1, drift, (float) -size);
+        slice.addWeights((float) (-size * decay), step.weights(), direction);
+        MovingAverages.blend(
             drift, (float) (1 - alpha * size), scaled, (float) (size * (1 - alpha * beta)));
       }
 

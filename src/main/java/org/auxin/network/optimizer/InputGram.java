@@ -3,14 +3,14 @@ package org.auxin.network.optimizer;
 import java.util.ArrayList;
 import java.util.List;
 import org.auxin.error.UserException;
+import org.auxin.layer.Convolution;
+import org.auxin.layer.Im2Col;
+import org.auxin.layer.Linear;
+import org.auxin.layer.RowBuffer;
+import org.auxin.layer.Trace;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Convolution;
-import org.auxin.network.layer.Linear;
-import org.auxin.network.layer.Patches;
-import org.auxin.network.layer.Trace;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -28,18 +28,18 @@ final class InputGram {
   private static final String SQUARE = "square";
 
   private final int order;
-  private final Buffer stacked;
-  private final Buffer projected;
-  private final Buffer small;
+  private final RowBuffer stacked;
+  private final RowBuffer projected;
+  private final RowBuffer small;
   private Matrix held = new Matrix(0, 0);
   private boolean isSquare;
 
   /** For a layer of so many inputs, the bias included, and outputs. */
   InputGram(int order, int outputs) {
     this.order = order;
-    stacked = new Buffer(order);
-    projected = new Buffer(outputs);
-    small = new Buffer(1);
+    stacked = new RowBuffer(order);
+    projected = new RowBuffer(outputs);
+    small = new RowBuffer(1);
   }
 
   /** One partition's part, for a step of about {@code batch} rows in all. */
@@ -58,20 +58,20 @@ final class InputGram {
     if (rows < order && ids.length > 0) {
       Matrix flat =
           layer instanceof Convolution conv
-              ? new Patches(conv.input(), conv.kernel()).of(inputs)
+              ? new Im2Col(conv.input(), conv.kernel()).of(inputs)
               : inputs;
-      return new Bundle().put("rows" + ids[0], withOnes(flat, new Buffer(order)));
+      return new Bundle().put("rows" + ids[0], withOnes(flat, new RowBuffer(order)));
     }
     Matrix square = new Matrix(order, order);
-    Buffer room = new Buffer(order);
+    RowBuffer scratch = new RowBuffer(order);
     if (layer instanceof Convolution conv) {
-      Patches patches = new Patches(conv.input(), conv.kernel());
+      Im2Col patches = new Im2Col(conv.input(), conv.kernel());
       for (int from = 0; from < inputs.rows; from += patches.imagesAtOnce()) {
         int count = Math.min(patches.imagesAtOnce(), inputs.rows - from);
-        Blas.addGram(withOnes(patches.of(inputs.slice(from, count)), room), square);
+        Blas.addGram(withOnes(patches.of(inputs.slice(from, count)), scratch), square);
       }
     } else {
-      Blas.addGram(withOnes(inputs, room), square);
+      Blas.addGram(withOnes(inputs, scratch), square);
     }
     return new Bundle().put(SQUARE, square);
   }
@@ -151,8 +151,8 @@ final class InputGram {
     return Matrix.of(solution, right.rows, right.columns);
   }
 
-  private static Matrix withOnes(Matrix rows, Buffer room) {
-    Matrix out = room.rows(rows.rows);
+  private static Matrix withOnes(Matrix rows, RowBuffer scratch) {
+    Matrix out = scratch.rows(rows.rows);
     for (int row = 0; row < rows.rows; row++) {
       System.arraycopy(rows.data, rows.start(row), out.data, out.start(row), rows.columns);
       out.set(row, rows.columns, 1);

@@ -1,12 +1,18 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.layer.Tape;
+import org.auxin.layer.Trace;
 import org.auxin.math.Blas;
-import org.auxin.network.layer.Tape;
-import org.auxin.network.layer.Trace;
+import org.auxin.network.GradientTransform;
+import org.auxin.network.Optimizer;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TransformState;
+import org.auxin.optim.LearningRateSchedule;
+import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -15,25 +21,28 @@ import org.auxin.rounds.Bundle;
  * layer's mean gradient. Under CLARS it is the mean length of the rows' own gradients, so a layer
  * slows down while its rows disagree, and needs no warm-up.
  *
- * @param rate the scale for a batch of {@link #BASE_BATCH} rows; it grows as the batch's root
+ * @param learningRate the scale for a batch of {@link #BASE_BATCH} rows; it grows as the batch's
+ *     root
  * @param complete whether this is CLARS
  */
-public record Lars(double rate, double momentum, double decay, boolean complete)
-    implements Optimizer, Update {
+public record Lars(double learningRate, double momentum, double decay, boolean complete)
+    implements Optimizer, GradientTransform {
   static final int BASE_BATCH = 128;
 
   /** Stands in for the length of a layer that is all but zero, which would otherwise never move. */
-  private static final double LEAST_LENGTH = 1e-2;
+  private static final double MIN_LENGTH = 1e-2;
 
-  public static final Entry<Optimizer> ENTRY =
+  public static final MethodEntry<Optimizer> ENTRY =
       entry("lars", "each layer's step is a share of its weights' length", 0.002, false);
 
-  public static final Entry<Optimizer> COMPLETE_ENTRY =
+  public static final MethodEntry<Optimizer> COMPLETE_ENTRY =
       entry("clars", "lars that slows a layer while its rows disagree; large batches", 0.02, true);
 
   @Override
   public Settings preferences() {
-    return complete ? Settings.DEFAULTS.with(Schedule.WARM_UP.key(), 0) : Settings.DEFAULTS;
+    return complete
+        ? Settings.DEFAULTS.with(LearningRateSchedule.WARM_UP.key(), 0)
+        : Settings.DEFAULTS;
   }
 
   @Override
@@ -47,10 +56,10 @@ public record Lars(double rate, double momentum, double decay, boolean complete)
   }
 
   @Override
-  public Bundle statistics(Span span, Tape tape, int batch) {
+  public Bundle statistics(ParameterSlice slice, Tape tape, int batch) {
     Bundle lengths = new Bundle();
     if (complete) {
-      for (Trace trace : span.linearTraces(tape)) {
+      for (Trace trace : LinearTraces.of(slice, tape)) {
         lengths.putNumber("lengths" + trace.at(), RowGradients.summedLengths(trace));
       }
     }
@@ -58,25 +67,26 @@ public record Lars(double rate, double momentum, double decay, boolean complete)
   }
 
   @Override
-  public Stepper open(Span span, Bundle state) {
-    float[] velocity = span.perParameter(state, "velocity");
-    List<Span> layers = span.layers();
-    return new Stepper() {
+  public TransformState open(ParameterSlice slice, Bundle state) {
+    float[] velocity = slice.perParameter(state, "velocity");
+    List<ParameterSlice> layers = slice.layers();
+    return new TransformState() {
       @Override
       public void step(float[] direction, Step step) {
-        double scale = rate * step.pace() * Math.sqrt((double) step.rows() / BASE_BATCH);
-        for (Span layer : layers) {
-          int from = layer.from() - span.from();
+        double scale =
+            learningRate * step.rateFactor() * Math.sqrt((double) step.rows() / BASE_BATCH);
+        for (ParameterSlice layer : layers) {
+          int from = layer.from() - slice.from();
           double weights = Blas.length(layer.length(), step.weights(), layer.from());
           double gradient = Blas.length(layer.length(), direction, from);
           double divisor = divisor(layer, gradient, step);
           // The decay is a share of the rate, so that the loss's scale does not matter to it.
-          double size = divisor > 0 ? scale * Math.max(weights, LEAST_LENGTH) / divisor : 0;
+          double size = divisor > 0 ? scale * Math.max(weights, MIN_LENGTH) / divisor : 0;
           Blas.scale(layer.length(), (float) -size, direction, from);
         }
-        span.addWeights((float) (-scale * decay), step.weights(), direction);
-        Averages.blend(velocity, (float) momentum, direction, 1);
-        Averages.blend(direction, 1, velocity, (float) momentum);
+        slice.addWeights((float) (-scale * decay), step.weights(), direction);
+        MovingAverages.blend(velocity, (float) momentum, direction, 1);
+        MovingAverages.blend(direction, 1, velocity, (float) momentum);
       }
 
       @Override
@@ -90,7 +100,7 @@ public record Lars(double rate, double momentum, double decay, boolean complete)
    * N_k. Rows have no gradients of their own in batch norm or in a rule's own tensors; there they
    * are taken to be orthogonal.
    */
-  private double divisor(Span layer, double gradient, Stepper.Step step) {
+  private double divisor(ParameterSlice layer, double gradient, TransformState.Step step) {
     if (!complete) {
       return gradient;
     }
@@ -100,24 +110,24 @@ public record Lars(double rate, double momentum, double decay, boolean complete)
         : gradient * Math.sqrt((double) step.rows());
   }
 
-  private static Entry<Optimizer> entry(
-      String name, String summary, double usualRate, boolean complete) {
-    Option<Double> rate =
+  private static MethodEntry<Optimizer> entry(
+      String name, String summary, double defaultRate, boolean complete) {
+    Option<Double> learningRate =
         Option.positive(
             name + ".rate",
-            usualRate,
+            defaultRate,
             "the longest step over the weights' length, at 128 rows; it grows as the batch's root");
     Option<Double> momentum =
         Option.number(name + ".momentum", 0.9, 0, 0.9999, "the share of the velocity that is kept");
     Option<Double> decay =
         Option.number(
             name + ".decay", 0, 0, 1, "the decay of weight matrices, as a share of the rate");
-    return new Entry<>(
+    return new MethodEntry<>(
         name,
         summary,
         "Huo, Distributed Machine Learning Framework: New Algorithms and Theoretical Foundation,"
             + " chapter 4",
-        List.of(rate, momentum, decay),
-        s -> new Lars(s.get(rate), s.get(momentum), s.get(decay), complete));
+        List.of(learningRate, momentum, decay),
+        s -> new Lars(s.get(learningRate), s.get(momentum), s.get(decay), complete));
   }
 }

@@ -1,10 +1,13 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.layer.Tape;
-import org.auxin.network.layer.Trace;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.layer.Tape;
+import org.auxin.layer.Trace;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.Preconditioner;
+import org.auxin.network.TransformState;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -26,8 +29,8 @@ public record Prox(double tau, double damping, int iterations, boolean rescaled)
       Option.integer("prox.iterations", 3, 1, 1000, "of conjugate gradients");
   private static final Option<Boolean> RESCALE = Whitening.rescale("prox");
 
-  public static final Entry<Preconditioner> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Preconditioner> ENTRY =
+      new MethodEntry<>(
           "prox",
           "an implicit step for each hidden layer: a damped fit to backprop's targets",
           "Frerix, Moellenhoff, Moeller and Cremers, Proximal Backpropagation",
@@ -50,15 +53,15 @@ public record Prox(double tau, double damping, int iterations, boolean rescaled)
   }
 
   @Override
-  public Bundle statistics(Span span, Tape tape, int batch) {
+  public Bundle statistics(ParameterSlice slice, Tape tape, int batch) {
     List<Trace> leaves = tape.leaves();
     int last = leaves.get(leaves.size() - 1).at();
     return Whitening.statistics(
-        span.linearTraces(tape).stream().filter(trace -> trace.at() != last).toList(), batch);
+        LinearTraces.of(slice, tape).stream().filter(trace -> trace.at() != last).toList(), batch);
   }
 
   @Override
-  public Stepper open(Span span, Bundle state) {
-    return new Whitening(span, new Whitening.Rules(1 / tau, damping, iterations, false, rescaled));
+  public TransformState open(ParameterSlice slice, Bundle state) {
+    return new Whitening(slice, new Whitening.Rules(1 / tau, damping, iterations, false, rescaled));
   }
 }

@@ -1,9 +1,9 @@
 package org.auxin.network.optimizer;
 
+import org.auxin.layer.Convolution;
+import org.auxin.layer.Trace;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Convolution;
-import org.auxin.network.layer.Trace;
 
 /** The lengths of the gradients that single rows give a linear layer, with its bias. */
 final class RowGradients {

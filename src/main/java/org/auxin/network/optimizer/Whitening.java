@@ -2,12 +2,14 @@ package org.auxin.network.optimizer;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.auxin.catalogue.Option;
+import org.auxin.config.Option;
+import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.RowBuffer;
+import org.auxin.layer.Trace;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Slot;
-import org.auxin.network.layer.Trace;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TransformState;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -15,11 +17,11 @@ import org.auxin.rounds.Bundle;
  * (A'A + lambda I) V = G}, where A holds the layer's inputs ({@link InputGram}). Layers without
  * statistics keep their gradient.
  */
-final class Whitening implements Stepper {
+final class Whitening implements TransformState {
   /** Below this share of the trace, a ridge is lost in the rounding of a float Gram matrix. */
-  private static final double LEAST_RIDGE = 1e-6;
+  private static final double MIN_RIDGE = 1e-6;
 
-  private final Span span;
+  private final ParameterSlice slice;
   private final Rules rules;
   private final List<Solver> solvers = new ArrayList<>();
 
@@ -34,12 +36,12 @@ final class Whitening implements Stepper {
    */
   record Rules(double ridge, double damping, int iterations, boolean summed, boolean rescaled) {}
 
-  Whitening(Span span, Rules rules) {
-    this.span = span;
+  Whitening(ParameterSlice slice, Rules rules) {
+    this.slice = slice;
     this.rules = rules;
-    span.slots().stream()
-        .filter(slot -> slot.kind() == Slot.Kind.WEIGHT)
-        .forEach(slot -> solvers.add(new Solver(slot)));
+    slice.parameterSpecs().stream()
+        .filter(spec -> spec.kind() == ParameterSpec.Kind.WEIGHT)
+        .forEach(spec -> solvers.add(new Solver(spec)));
   }
 
   static Option<Double> damping(String method, double value) {
@@ -67,12 +69,12 @@ final class Whitening implements Stepper {
   @Override
   public void step(float[] direction, Step step) {
     for (Solver solver : solvers) {
-      Slot slot = solver.slot;
-      Bundle sum = step.statistics().part(name(slot.offset()));
+      ParameterSpec spec = solver.spec;
+      Bundle sum = step.statistics().part(name(spec.offset()));
       if (!sum.isEmpty()) {
-        int from = slot.offset() - span.from();
+        int from = spec.offset() - slice.from();
         solver.apply(
-            new Matrix(direction, from, slot.rows() + 1, slot.columns()), sum, step.rows());
+            new Matrix(direction, from, spec.rows() + 1, spec.columns()), sum, step.rows());
       }
     }
   }
@@ -95,14 +97,14 @@ final class Whitening implements Stepper {
 
   /** One layer's buffers. */
   private final class Solver {
-    private final Slot slot;
+    private final ParameterSpec spec;
     private final InputGram gram;
-    private final Buffer room;
+    private final RowBuffer scratch;
 
-    Solver(Slot slot) {
-      this.slot = slot;
-      gram = new InputGram(slot.rows() + 1, slot.columns());
-      room = new Buffer(slot.columns());
+    Solver(ParameterSpec spec) {
+      this.spec = spec;
+      gram = new InputGram(spec.rows() + 1, spec.columns());
+      scratch = new RowBuffer(spec.columns());
     }
 
     void apply(Matrix gradient, Bundle sum, long rows) {
@@ -114,7 +116,7 @@ final class Whitening implements Stepper {
         return;
       }
       double ridge =
-          Math.max(rules.ridge + rules.damping * trace / (double) rows, LEAST_RIDGE * trace);
+          Math.max(rules.ridge + rules.damping * trace / (double) rows, MIN_RIDGE * trace);
       // At unit length the squares of a small gradient do not underflow.
       scale(1 / length, gradient);
       if (rules.iterations == 0) {
@@ -130,7 +132,7 @@ final class Whitening implements Stepper {
     /** Conjugate gradients from zero, so that every iterate is a direction of descent. */
     private void iterate(Matrix solution, double ridge) {
       int order = solution.rows;
-      Matrix all = room.rows(3 * order);
+      Matrix all = scratch.rows(3 * order);
       Matrix residual = all.slice(0, order);
       Matrix search = all.slice(order, order);
       Matrix image = all.slice(2 * order, order);

@@ -1,16 +1,19 @@
 package org.auxin.network.rule;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
+import org.auxin.config.MethodEntry;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
+import org.auxin.network.GradientRule;
+import org.auxin.network.Learner;
 import org.auxin.network.Network;
+import org.auxin.network.Rule;
 import org.auxin.rounds.Bundle;
 
 /** Backpropagation: each layer's error is the derivative of the loss by its output. */
 public record Backprop() implements GradientRule {
-  public static final Entry<Rule> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Rule> ENTRY =
+      new MethodEntry<>(
           "backprop", "the exact gradient of the loss", "", List.of(), settings -> new Backprop());
 
   @Override

@@ -1,22 +1,23 @@
 package org.auxin.network.rule;
 
+import org.auxin.layer.Loss;
+import org.auxin.layer.RowBuffer;
+import org.auxin.layer.Tape;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
+import org.auxin.network.Learner;
 import org.auxin.network.Network;
-import org.auxin.network.layer.Buffer;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.layer.Tape;
 
 /** A learner that makes an ordinary forward pass, and differs only in how the error gets back. */
 public abstract class RoutedLearner implements Learner {
   private final Tape tape;
   private final Loss loss;
-  private final Buffer errors;
+  private final RowBuffer errors;
 
   protected RoutedLearner(Network network) {
     tape = network.blocks().trace(0);
     loss = network.loss();
-    errors = new Buffer(network.outputs());
+    errors = new RowBuffer(network.outputs());
   }
 
   /** Fills in the gradient, given the loss's derivative by the outputs of the pass on the tape. */

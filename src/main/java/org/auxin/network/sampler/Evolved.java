@@ -1,11 +1,13 @@
 package org.auxin.network.sampler;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.Job;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.BatchSampler;
+import org.auxin.network.Sampler;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 
 /**
  * Evolved sampling. A forward pass gives each row of a batch its loss l. The row's weight is {@code
@@ -36,8 +38,8 @@ public record Evolved(double share, double prune, double plain, double beta1, do
   private static final Option<Double> BETA2 =
       Option.number("evolved.beta2", 0.9, 0, 1, "the score's memory");
 
-  public static final Entry<Sampler> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<Sampler> ENTRY =
+      new MethodEntry<>(
           "evolved",
           "learn from part of each batch, drawn by each row's loss and its history",
           "Data-Efficient Training by Evolved Sampling",
@@ -45,7 +47,7 @@ public record Evolved(double share, double prune, double plain, double beta1, do
           s -> new Evolved(s.get(SHARE), s.get(PRUNE), s.get(PLAIN), s.get(BETA1), s.get(BETA2)));
 
   @Override
-  public Draw open(Job job, Place place, Bundle state) {
-    return new ScoredDraw(this, job, place, state);
+  public BatchSampler open(TrainingPlan plan, PartitionInfo place, Bundle state) {
+    return new EvolvedBatchSampler(this, plan, place, state);
   }
 }

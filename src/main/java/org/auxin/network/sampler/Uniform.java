@@ -4,22 +4,25 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Function;
-import org.auxin.catalogue.Entry;
+import org.auxin.config.MethodEntry;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Job;
+import org.auxin.network.BatchSampler;
+import org.auxin.network.Sampler;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 
 /** Every row once an epoch, in a new random order each time. */
 public record Uniform() implements Sampler {
-  public static final Entry<Sampler> ENTRY =
-      new Entry<>("uniform", "every row once an epoch", "", List.of(), settings -> new Uniform());
+  public static final MethodEntry<Sampler> ENTRY =
+      new MethodEntry<>(
+          "uniform", "every row once an epoch", "", List.of(), settings -> new Uniform());
 
   @Override
-  public Draw open(Job job, Place place, Bundle state) {
-    int count = (int) job.counts()[place.partition()];
-    int steps = job.stepsPerEpoch();
-    return new Draw() {
+  public BatchSampler open(TrainingPlan plan, PartitionInfo place, Bundle state) {
+    int count = (int) plan.counts()[place.partition()];
+    int steps = plan.stepsPerEpoch();
+    return new BatchSampler() {
       private long shuffledFor = -1;
       private int[] order = new int[0];
 
@@ -27,7 +30,8 @@ public record Uniform() implements Sampler {
       public int[] rows(long step, Function<int[], float[]> losses) {
         long epoch = step / steps;
         if (epoch != shuffledFor) {
-          SplittableRandom random = RandomStreams.of(job.seed(), "order", place.partition(), epoch);
+          SplittableRandom random =
+              RandomStreams.of(plan.seed(), "order", place.partition(), epoch);
           order = RandomStreams.permutation(count, random);
           shuffledFor = epoch;
         }
@@ -40,7 +44,7 @@ public record Uniform() implements Sampler {
    * One of an epoch's nearly equal shares of the rows. Partitions round at different steps, so that
    * the global batch keeps its size even when each has less than a row to give.
    */
-  static int[] share(int[] order, int step, int steps, Place place) {
+  static int[] share(int[] order, int step, int steps, PartitionInfo place) {
     long phase = (long) steps * place.partition() / place.partitions();
     long from = ((long) order.length * step + phase) / steps;
     long to = (order.length * (step + 1L) + phase) / steps;

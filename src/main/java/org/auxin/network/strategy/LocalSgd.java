@@ -2,20 +2,22 @@ package org.auxin.network.strategy;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import org.auxin.catalogue.Entry;
-import org.auxin.catalogue.Option;
-import org.auxin.network.Conductor;
-import org.auxin.network.Job;
-import org.auxin.network.Shard;
-import org.auxin.network.Training;
-import org.auxin.network.optimizer.Descent;
-import org.auxin.network.optimizer.Span;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.TrainingStrategy;
+import org.auxin.network.worker.DeltaAverager;
+import org.auxin.network.worker.Replica;
+import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
-import org.auxin.rounds.Turn;
+import org.auxin.rounds.Shard;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
@@ -25,12 +27,12 @@ import org.auxin.rounds.Worker;
  *
  * @param period the most steps between two merges; a round always ends with one
  */
-public record LocalSgd(int period) implements Conductor {
+public record LocalSgd(int period) implements TrainingStrategy {
   private static final Option<Integer> PERIOD =
       Option.integer("local-sgd.steps", 50, 1, Integer.MAX_VALUE, "the most steps between merges");
 
-  public static final Entry<Conductor> ENTRY =
-      new Entry<>(
+  public static final MethodEntry<TrainingStrategy> ENTRY =
+      new MethodEntry<>(
           "local-sgd",
           "partitions step alone and average their weights now and then",
           "",
@@ -38,23 +40,24 @@ public record LocalSgd(int period) implements Conductor {
           settings -> new LocalSgd(settings.get(PERIOD)));
 
   @Override
-  public Training conduct(Job job, Runner<Shard> runner) {
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     return number -> {
-      int steps = job.stepsIn(number);
+      int steps = plan.stepsIn(number);
       int merges = (steps - 1) / period + 1;
-      Stretches stretches = new Stretches(job, job.firstStep(number), steps, merges);
-      return Replica.gather(job, runner.run(stretches, 2 * merges + 1));
+      Stretches stretches = new Stretches(plan, plan.firstStep(number), steps, merges);
+      return Replica.gather(plan, runner.run(stretches, 2 * merges + 1));
     };
   }
 
   /** Steps in {@code count} nearly equal stretches, each followed by a merge. */
-  private record Stretches(Job job, long first, int steps, int count) implements Program<Shard> {
+  private record Stretches(TrainingPlan plan, long first, int steps, int count)
+      implements Program<Shard> {
     long start(int stretch) {
       return first + (long) steps * stretch / count;
     }
 
     @Override
-    public Worker open(Place place, Shard shard, Bundle state) {
+    public Worker open(PartitionInfo place, Shard shard, Bundle state) {
       return new Member(this, place, shard, state);
     }
   }
@@ -62,67 +65,67 @@ public record LocalSgd(int period) implements Conductor {
   /** Between rounds the replica holds the weights of the last merge. */
   private static final class Member implements Worker {
     private final Stretches stretches;
-    private final Span whole;
-    private final List<Span> spans;
+    private final ParameterSlice whole;
+    private final List<ParameterSlice> slices;
     private final Replica replica;
-    private final Descent descent;
-    private final Changes changes;
+    private final ScheduledOptimizer optimizer;
+    private final DeltaAverager changes;
 
-    Member(Stretches stretches, Place place, Shard shard, Bundle state) {
-      Job job = stretches.job;
+    Member(Stretches stretches, PartitionInfo place, Shard shard, Bundle state) {
+      TrainingPlan plan = stretches.plan;
       this.stretches = stretches;
-      whole = Span.whole(job.network().slots());
-      spans = Span.cut(whole.slots(), place.partitions(), false);
-      replica = new Replica(job, job.network(), place, shard.training(), state.part("replica"));
-      descent = new Descent(job, whole, state.part("descent"));
-      changes = new Changes(job, place, state.part("codec"));
+      whole = ParameterSlice.whole(plan.network().parameterSpecs());
+      slices = ParameterSlice.cut(whole.parameterSpecs(), place.partitions(), false);
+      replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
+      optimizer = new ScheduledOptimizer(plan, whole, state.part("descent"));
+      changes = new DeltaAverager(plan, place, state.part("codec"));
     }
 
     @Override
-    public void step(Turn turn) {
-      int stretch = turn.round() / 2;
-      if (turn.round() % 2 == 1) {
-        average(turn, stretch);
+    public void step(SuperstepContext context) {
+      int stretch = context.superstep() / 2;
+      if (context.superstep() % 2 == 1) {
+        average(context, stretch);
         return;
       }
-      for (Message mean : turn.inbox()) {
+      for (Message mean : context.inbox()) {
         changes.adopt(piece(mean.from), mean.body(), replica.weights);
       }
       if (stretch == stretches.count) {
-        turn.report(replica.report(spans.get(turn.partition())));
+        context.report(replica.report(slices.get(context.partition())));
       } else {
-        train(turn, stretch);
+        train(context, stretch);
       }
     }
 
-    private void train(Turn turn, int stretch) {
+    private void train(SuperstepContext context, int stretch) {
       float[] merged = replica.weights.clone();
       long rows = 0;
       for (long step = stretches.start(stretch); step < stretches.start(stretch + 1); step++) {
-        rows += replica.stepAlone(step, descent, whole);
+        rows += replica.stepAlone(step, optimizer, whole);
       }
-      for (int owner = 0; owner < spans.size(); owner++) {
+      for (int owner = 0; owner < slices.size(); owner++) {
         long step = stretches.start(stretch);
-        turn.send(owner, changes.offer(piece(owner), replica.weights, merged, rows, step));
+        context.send(owner, changes.offer(piece(owner), replica.weights, merged, rows, step));
       }
     }
 
-    private void average(Turn turn, int stretch) {
-      Changes.Piece own = piece(turn.partition());
-      float[] mean = changes.mean(own, turn.inbox().stream().map(Message::body).toList());
-      int[] everyone = IntStream.range(0, turn.partitions()).toArray();
-      turn.send(everyone, changes.announce(own, mean, stretches.start(stretch)));
+    private void average(SuperstepContext context, int stretch) {
+      DeltaAverager.Piece own = piece(context.partition());
+      float[] mean = changes.mean(own, context.inbox().stream().map(Message::body).toList());
+      int[] everyone = IntStream.range(0, context.partitions()).toArray();
+      context.send(everyone, changes.announce(own, mean, stretches.start(stretch)));
     }
 
-    private Changes.Piece piece(int owner) {
-      return new Changes.Piece(spans.get(owner).from(), spans.get(owner).length(), owner);
+    private DeltaAverager.Piece piece(int owner) {
+      return new DeltaAverager.Piece(slices.get(owner).from(), slices.get(owner).length(), owner);
     }
 
     @Override
     public Bundle save() {
       return new Bundle()
           .put("replica", replica.save())
-          .put("descent", descent.save())
+          .put("descent", optimizer.save())
           .put("codec", changes.save());
     }
   }

@@ -1,23 +1,23 @@
 package org.auxin.network.strategy;
 
 import java.util.List;
-import org.auxin.catalogue.Entry;
-import org.auxin.network.Conductor;
-import org.auxin.network.Job;
-import org.auxin.network.Shard;
-import org.auxin.network.Training;
-import org.auxin.network.codec.Codec;
+import org.auxin.config.MethodEntry;
+import org.auxin.network.Codec;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.TrainingStrategy;
 import org.auxin.network.codec.Isgq;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * Synchronous data parallelism: every step is taken on the gradient of all partitions, and all
  * copies of the weights stay equal to the bit. How the gradient is summed depends on the codec.
  */
-public record Sync() implements Conductor {
-  public static final Entry<Conductor> ENTRY =
-      new Entry<>(
+public record Sync() implements TrainingStrategy {
+  public static final MethodEntry<TrainingStrategy> ENTRY =
+      new MethodEntry<>(
           "sync",
           "one step on the gradient of all partitions, summed round a ring",
           "",
@@ -30,17 +30,18 @@ public record Sync() implements Conductor {
   }
 
   @Override
-  public Training conduct(Job job, Runner<Shard> runner) {
-    Codec codec = job.recipe().codec();
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+    Codec codec = plan.config().codec();
     int partitions = runner.partitions();
     return number -> {
-      Steps steps = new Steps(job, job.firstStep(number), job.stepsIn(number));
+      SyncProgram steps = new SyncProgram(plan, plan.firstStep(number), plan.stepsIn(number));
       if (codec instanceof Uncompressed || partitions == 1) {
-        return steps.run(runner, RingMember.program(steps), RingMember.roundsPerStep(partitions));
+        return steps.run(
+            runner, AllReduceWorker.program(steps), AllReduceWorker.superstepsPerStep(partitions));
       }
       return codec instanceof Isgq factors
-          ? steps.run(runner, FactorSharer.program(steps, factors), 1)
-          : steps.run(runner, SpanOwner.program(steps), 2);
+          ? steps.run(runner, FactorSyncWorker.program(steps, factors), 1)
+          : steps.run(runner, CompressedSyncWorker.program(steps), 2);
     };
   }
 }

@@ -9,19 +9,19 @@ import java.util.Map;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.Directory;
-import org.auxin.graph.data.Ints;
-import org.auxin.graph.data.Parcel;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
-import org.auxin.graph.data.Split;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.FeatureBatch;
+import org.auxin.graph.data.IntList;
+import org.auxin.graph.data.NodeIndex;
+import org.auxin.graph.data.NodeSplit;
 import org.auxin.math.Row;
 import org.auxin.spark.FeatureColumn;
 
 /** A few thousand nodes as they were read, before they have numbers. */
-record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable {
-  private static final int MOST_NODES = 16_384;
-  private static final int MOST_ENTRIES = 1 << 20;
+record NodePiece(NodePiece.Facts facts, CsrMatrix features) implements Serializable {
+  private static final int MAX_NODES = 16_384;
+  private static final int MAX_ENTRIES = 1 << 20;
   private static final int KEY = 0;
   private static final int ID = 1;
   private static final int FEATURES = 2;
@@ -44,11 +44,11 @@ record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable
     LongStream.Builder keys = LongStream.builder();
     LongStream.Builder groups = LongStream.builder();
     Map<String, Integer> names = new LinkedHashMap<>();
-    Ints labels = new Ints();
+    IntList labels = new IntList();
     BitSet validates = new BitSet();
-    Sparse.Builder features = new Sparse.Builder();
+    CsrMatrix.Builder features = new CsrMatrix.Builder();
     int width = expectedWidth;
-    while (rows.hasNext() && labels.size() < MOST_NODES && features.entries() < MOST_ENTRIES) {
+    while (rows.hasNext() && labels.size() < MAX_NODES && features.entries() < MAX_ENTRIES) {
       InternalRow row = rows.next();
       if (row.isNullAt(KEY)) {
         throw new UserException("A node has no id. Give every node one.");
@@ -57,9 +57,10 @@ record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable
       Row values = features(row, column, width);
       width = values.width();
       features.addRow(values);
-      Split split = row.isNullAt(SPLIT) ? Split.NONE : split(row);
-      validates.set(labels.size(), split == Split.VALIDATION);
-      boolean known = !row.isNullAt(LABEL) && (split == Split.TRAIN || split == Split.VALIDATION);
+      NodeSplit split = row.isNullAt(SPLIT) ? NodeSplit.NONE : split(row);
+      validates.set(labels.size(), split == NodeSplit.VALIDATION);
+      boolean known =
+          !row.isNullAt(LABEL) && (split == NodeSplit.TRAIN || split == NodeSplit.VALIDATION);
       labels.add(known ? names.computeIfAbsent(row.getString(LABEL), name -> names.size()) : -1);
       if (row.numFields() > GROUP) {
         if (row.isNullAt(GROUP)) {
@@ -80,8 +81,8 @@ record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable
   }
 
   /** The rows for each shard. */
-  Map<Integer, Parcel> parcels(Directory directory, int shards) {
-    Parcel.Post post = new Parcel.Post();
+  Map<Integer, FeatureBatch> parcels(NodeIndex directory, int shards) {
+    FeatureBatch.Post post = new FeatureBatch.Post();
     for (int row = 0; row < facts.keys.length; row++) {
       int node = directory.find(facts.keys[row]);
       if (node < 0) {
@@ -89,7 +90,7 @@ record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable
             "Spark had to recompute the nodes and got other ids than before. Sampling can cause"
                 + " this. Write the nodes to a file or checkpoint them, and use that.");
       }
-      post.to(Shard.owner(node, shards, directory.size()), node).addRow(features, row);
+      post.to(EdgeShard.owner(node, shards, directory.size()), node).addRow(features, row);
     }
     return post.parcels();
   }
@@ -107,9 +108,9 @@ record NodePiece(NodePiece.Facts facts, Sparse features) implements Serializable
     return values;
   }
 
-  private static Split split(InternalRow row) {
+  private static NodeSplit split(InternalRow row) {
     String word = row.getString(SPLIT);
-    return Split.of(word).orElseThrow(() -> refuse(row, Split.complaint(word)));
+    return NodeSplit.of(word).orElseThrow(() -> refuse(row, NodeSplit.complaint(word)));
   }
 
   private static UserException refuse(InternalRow row, String cause) {

@@ -16,16 +16,16 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.Directory;
+import org.auxin.graph.data.NodeIndex;
 import org.auxin.math.RandomStreams;
 import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Held;
+import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.Scratch;
 
 /** A graph's nodes: their features cached on the executors, and their numbers on the driver. */
 public final class Nodes {
-  final JavaRDD<Held<NodePiece>> pieces;
-  final Directory directory;
+  final JavaRDD<JavaSerialized<NodePiece>> pieces;
+  final NodeIndex directory;
   private final List<NodePiece.Facts> facts;
 
   /**
@@ -62,7 +62,7 @@ public final class Nodes {
         scratch.cache(
             Rdds.inBatches(
                 nodes.select(chosen.toArray(new Column[0])),
-                rows -> new Held<>(NodePiece.read(rows, features, width))));
+                rows -> new JavaSerialized<>(NodePiece.read(rows, features, width))));
     facts = Rdds.collect(pieces, NodePiece::facts);
     if (facts.isEmpty() || width() == 0) {
       throw new UserException("The graph has no nodes, or they have no features. Check the input.");
@@ -72,7 +72,7 @@ public final class Nodes {
           "The rows of column %s differ in length. Give every node the same features.",
           features.name());
     }
-    directory = new Directory(facts.stream().flatMapToLong(f -> Arrays.stream(f.keys())).toArray());
+    directory = new NodeIndex(facts.stream().flatMapToLong(f -> Arrays.stream(f.keys())).toArray());
     Optional<Long> repeated = directory.repeatedKey();
     if (repeated.isPresent()) {
       Dataset<?> twins = nodes.where(Keys.of(schema, columns.id).equalTo(repeated.get()));

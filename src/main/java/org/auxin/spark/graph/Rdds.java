@@ -8,10 +8,10 @@ import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.auxin.spark.Held;
+import org.auxin.spark.JavaSerialized;
 import scala.Tuple2;
 
-/** Steps on RDDs of {@link Held} blocks. */
+/** Steps on RDDs of {@link JavaSerialized} blocks. */
 final class Rdds {
   private Rdds() {}
 
@@ -42,27 +42,27 @@ final class Rdds {
   }
 
   static <T extends Serializable, R extends Serializable> List<R> collect(
-      JavaRDD<Held<T>> blocks, Work<T, R> work) {
-    return blocks.map(held -> new Held<>(work.of(held.value))).collect().stream()
+      JavaRDD<JavaSerialized<T>> blocks, Work<T, R> work) {
+    return blocks.map(held -> new JavaSerialized<>(work.of(held.value))).collect().stream()
         .map(held -> held.value)
         .toList();
   }
 
-  static <T extends Serializable> Iterator<Tuple2<Integer, Held<T>>> addressed(
+  static <T extends Serializable> Iterator<Tuple2<Integer, JavaSerialized<T>>> addressed(
       Map<Integer, T> parcels) {
     return parcels.entrySet().stream()
-        .map(parcel -> new Tuple2<>(parcel.getKey(), new Held<>(parcel.getValue())))
+        .map(parcel -> new Tuple2<>(parcel.getKey(), new JavaSerialized<>(parcel.getValue())))
         .iterator();
   }
 
   /** Reads to the end, which is also what makes Spark unlock a cached block. */
-  static <T extends Serializable> List<T> all(Iterator<Held<T>> blocks) {
+  static <T extends Serializable> List<T> all(Iterator<JavaSerialized<T>> blocks) {
     List<T> values = new ArrayList<>();
     blocks.forEachRemaining(held -> values.add(held.value));
     return values;
   }
 
-  static <T extends Serializable> Iterator<Held<T>> one(T block) {
-    return List.of(new Held<>(block)).iterator();
+  static <T extends Serializable> Iterator<JavaSerialized<T>> one(T block) {
+    return List.of(new JavaSerialized<>(block)).iterator();
   }
 }

@@ -17,22 +17,22 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.graph.Gcn;
-import org.auxin.graph.Mail;
-import org.auxin.graph.data.Assembly;
+import org.auxin.graph.HaloExchange;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.Directory;
-import org.auxin.graph.data.Parcel;
-import org.auxin.graph.data.Roster;
-import org.auxin.graph.data.Shard;
+import org.auxin.graph.data.CommunityBuilder;
+import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.FeatureBatch;
+import org.auxin.graph.data.NodeIndex;
+import org.auxin.graph.data.NodeTable;
 import org.auxin.graph.partition.Partitioner;
 import org.auxin.math.Backend;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Progress;
-import org.auxin.rounds.Turn;
-import org.auxin.spark.Held;
+import org.auxin.rounds.SuperstepContext;
+import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkRunner;
 import org.auxin.spark.StageTransport;
@@ -49,15 +49,15 @@ public final class SparkGraph {
   private final int partitions;
   private final Scratch scratch;
   private final JavaSparkContext context;
-  private final Broadcast<Held<Directory>> directory;
-  private final JavaRDD<Held<Shard>> shards;
+  private final Broadcast<JavaSerialized<NodeIndex>> directory;
+  private final JavaRDD<JavaSerialized<EdgeShard>> shards;
   private final int[] degrees;
   private final long strayEdges;
 
   /** Edge ends for one shard. The first shard's batches also count the edges to unknown nodes. */
   private record EdgeBatch(long[] pairs, long strays) implements Serializable {}
 
-  private record Linked(Shard shard, long strays) implements Serializable {}
+  private record Linked(EdgeShard shard, long strays) implements Serializable {}
 
   /** Reads the edges, which have no direction. Repeats, self edges and strays are dropped. */
   public SparkGraph(
@@ -66,22 +66,23 @@ public final class SparkGraph {
     this.partitions = partitions;
     this.scratch = scratch;
     context = JavaSparkContext.fromSparkContext(edges.sparkSession().sparkContext());
-    Broadcast<Held<Directory>> numbers = scratch.broadcast(context, new Held<>(nodes.directory));
+    Broadcast<JavaSerialized<NodeIndex>> numbers =
+        scratch.broadcast(context, new JavaSerialized<>(nodes.directory));
     directory = numbers;
     int count = nodes.count();
     Dataset<?> ends = edges.select(Keys.of(edges.schema(), src), Keys.of(edges.schema(), dst));
-    JavaPairRDD<Integer, Held<EdgeBatch>> batches =
+    JavaPairRDD<Integer, JavaSerialized<EdgeBatch>> batches =
         Rdds.inBatches(ends, rows -> batch(rows, numbers.value().value, partitions))
             .flatMapToPair(Rdds::addressed);
-    JavaRDD<Held<Linked>> linked =
+    JavaRDD<JavaSerialized<Linked>> linked =
         scratch.cache(
             scratch
                 .shuffle(batches, partitions)
                 .mapPartitionsWithIndex(
                     (shard, arrived) -> Rdds.one(link(Rdds.all(arrived), shard, partitions, count)),
                     true));
-    shards = linked.map(held -> new Held<>(held.value.shard()));
-    degrees = joined(Rdds.collect(shards, Shard::degrees));
+    shards = linked.map(held -> new JavaSerialized<>(held.value.shard()));
+    degrees = joined(Rdds.collect(shards, EdgeShard::degrees));
     strayEdges = linked.map(held -> held.value.strays()).first();
   }
 
@@ -99,7 +100,7 @@ public final class SparkGraph {
     if (partitions == 1) {
       return new int[degrees.length];
     }
-    try (SparkRunner<Shard> runner =
+    try (SparkRunner<EdgeShard> runner =
         new SparkRunner<>(shards.map(held -> held.value), new StageTransport(), level, progress)) {
       return Partitioner.communities(runner, degrees, partitions, seed);
     }
@@ -115,12 +116,12 @@ public final class SparkGraph {
   public JavaRDD<Community> forTraining(
       int[] communities, Nodes.Targets targets, int hiddenLayers) {
     int[] distances = new int[degrees.length];
-    Arrays.setAll(distances, node -> targets.trains().get(node) ? 0 : Roster.FAR);
+    Arrays.setAll(distances, node -> targets.trains().get(node) ? 0 : NodeTable.FAR);
     for (int hop = 0; hop < hiddenLayers; hop++) {
       Broadcast<int[]> before = scratch.broadcast(context, distances);
       distances = joined(Rdds.collect(shards, shard -> shard.nearer(before.value())));
     }
-    return assemble(new Roster(communities, degrees, distances, targets.classes()))
+    return assemble(new NodeTable(communities, degrees, distances, targets.classes()))
         .map(held -> held.value);
   }
 
@@ -132,15 +133,17 @@ public final class SparkGraph {
    * files, so the scratch's cache can be released.
    */
   public JavaRDD<Tuple2<Long, float[]>> predict(int[] parts, Gcn network) {
-    JavaRDD<Held<Community>> communities =
-        scratch.cache(assemble(Roster.unlabelled(parts, degrees)));
-    Broadcast<Held<Gcn>> weights = scratch.broadcast(context, new Held<>(network));
+    JavaRDD<JavaSerialized<Community>> communities =
+        scratch.cache(assemble(NodeTable.unlabelled(parts, degrees)));
+    Broadcast<JavaSerialized<Gcn>> weights =
+        scratch.broadcast(context, new JavaSerialized<>(network));
     int count = partitions;
-    JavaRDD<Held<Passed>> passed =
-        communities.map(unused -> new Held<>(new Passed(new Bundle(), List.of())));
+    JavaRDD<JavaSerialized<Passed>> passed =
+        communities.map(unused -> new JavaSerialized<>(new Passed(new Bundle(), List.of())));
     for (int next = 1; next <= network.depth(); next++) {
       int layer = next;
-      JavaRDD<Held<Passed>> delivered = layer == 1 ? passed : deliver(scratch.cache(passed));
+      JavaRDD<JavaSerialized<Passed>> delivered =
+          layer == 1 ? passed : deliver(scratch.cache(passed));
       passed =
           communities.zipPartitions(
               delivered,
@@ -153,45 +156,50 @@ public final class SparkGraph {
                           Rdds.all(before).get(0),
                           count)));
     }
-    JavaRDD<Held<Bundle>> results =
+    JavaRDD<JavaSerialized<Bundle>> results =
         scratch.shuffle(
             passed.mapToPair(
-                held -> new Tuple2<>(TaskContext.getPartitionId(), new Held<>(held.value.state()))),
+                held ->
+                    new Tuple2<>(
+                        TaskContext.getPartitionId(), new JavaSerialized<>(held.value.state()))),
             count);
     results.count();
-    Broadcast<Held<Directory>> numbers = directory;
+    Broadcast<JavaSerialized<NodeIndex>> numbers = directory;
     return results.flatMap(held -> rows(held.value, numbers.value().value));
   }
 
   /** Replaces each outbox by the partition's inbox. */
-  private JavaRDD<Held<Passed>> deliver(JavaRDD<Held<Passed>> passed) {
-    JavaPairRDD<Integer, Held<Message>> messages =
+  private JavaRDD<JavaSerialized<Passed>> deliver(JavaRDD<JavaSerialized<Passed>> passed) {
+    JavaPairRDD<Integer, JavaSerialized<Message>> messages =
         passed.flatMapToPair(
             held ->
                 held.value.outbox().stream()
-                    .map(m -> new Tuple2<>(m.to, new Held<>(m)))
+                    .map(m -> new Tuple2<>(m.to, new JavaSerialized<>(m)))
                     .iterator());
     return passed.zipPartitions(
         scratch.shuffle(messages, partitions),
-        (own, mail) -> Rdds.one(new Passed(Rdds.all(own).get(0).state(), Rdds.all(mail))));
+        (own, exchange) -> Rdds.one(new Passed(Rdds.all(own).get(0).state(), Rdds.all(exchange))));
   }
 
   private static Passed step(
       Gcn network, int layer, Community community, Passed before, int partitions) {
     Backend.get().useThreads(TaskContext.get().cpus());
     Bundle state = before.state().copy();
-    Turn turn =
-        new Turn(new Place(TaskContext.getPartitionId(), partitions), layer - 1, before.outbox());
-    Mail mail = new Mail(community, state, turn.inbox());
-    Matrix sums = network.forward(layer, mail);
-    mail.post(turn);
+    SuperstepContext context =
+        new SuperstepContext(
+            new PartitionInfo(TaskContext.getPartitionId(), partitions),
+            layer - 1,
+            before.outbox());
+    HaloExchange exchange = new HaloExchange(community, state, context.inbox());
+    Matrix sums = network.forward(layer, exchange);
+    exchange.post(context);
     if (layer == network.depth()) {
       state.put("logits", sums).put("nodes", community.nodes());
     }
-    return new Passed(state, turn.outbox());
+    return new Passed(state, context.outbox());
   }
 
-  private static Iterator<Tuple2<Long, float[]>> rows(Bundle result, Directory directory) {
+  private static Iterator<Tuple2<Long, float[]>> rows(Bundle result, NodeIndex directory) {
     int[] nodes = result.ints("nodes");
     Matrix logits = result.matrix("logits");
     return IntStream.range(0, nodes.length)
@@ -200,37 +208,38 @@ public final class SparkGraph {
   }
 
   /** Features go to the shards, which know the neighbours, and from there to the communities. */
-  private JavaRDD<Held<Community>> assemble(Roster known) {
-    Broadcast<Held<Roster>> roster = scratch.broadcast(context, new Held<>(known));
-    Broadcast<Held<Directory>> numbers = directory;
+  private JavaRDD<JavaSerialized<Community>> assemble(NodeTable known) {
+    Broadcast<JavaSerialized<NodeTable>> roster =
+        scratch.broadcast(context, new JavaSerialized<>(known));
+    Broadcast<JavaSerialized<NodeIndex>> numbers = directory;
     int count = partitions;
     int width = nodes.width();
-    JavaRDD<Held<Parcel>> byShard =
+    JavaRDD<JavaSerialized<FeatureBatch>> byShard =
         scratch.shuffle(
             nodes.pieces.flatMapToPair(
                 held -> Rdds.addressed(held.value.parcels(numbers.value().value, count))),
             count);
-    JavaRDD<Map<Integer, Parcel>> forwarded =
+    JavaRDD<Map<Integer, FeatureBatch>> forwarded =
         shards.zipPartitions(
             byShard,
             (own, parcels) -> {
-              Shard shard = Rdds.all(own).get(0);
+              EdgeShard shard = Rdds.all(own).get(0);
               return Rdds.all(parcels).stream()
                   .map(parcel -> parcel.forward(shard, roster.value().value, count))
                   .iterator();
             });
-    JavaRDD<Held<Parcel>> features =
+    JavaRDD<JavaSerialized<FeatureBatch>> features =
         scratch.shuffle(forwarded.flatMapToPair(Rdds::addressed), count);
-    JavaRDD<Held<Parcel>> edges =
+    JavaRDD<JavaSerialized<FeatureBatch>> edges =
         scratch.shuffle(
             shards.flatMapToPair(
-                held -> Rdds.addressed(Parcel.ofEdges(held.value, roster.value().value))),
+                held -> Rdds.addressed(FeatureBatch.ofEdges(held.value, roster.value().value))),
             count);
     return edges.zipPartitions(
         features,
         (links, rows) ->
             Rdds.one(
-                Assembly.of(
+                CommunityBuilder.of(
                     TaskContext.getPartitionId(),
                     roster.value().value,
                     Rdds.all(links),
@@ -239,7 +248,7 @@ public final class SparkGraph {
   }
 
   private static Map<Integer, EdgeBatch> batch(
-      Iterator<InternalRow> rows, Directory directory, int shards) {
+      Iterator<InternalRow> rows, NodeIndex directory, int shards) {
     LongStream.Builder[] pairs = new LongStream.Builder[shards];
     Arrays.setAll(pairs, shard -> LongStream.builder());
     long strays = 0;
@@ -250,8 +259,8 @@ public final class SparkGraph {
       if (from < 0 || to < 0) {
         strays++;
       } else {
-        pairs[Shard.owner(from, shards, directory.size())].add(Shard.pair(from, to));
-        pairs[Shard.owner(to, shards, directory.size())].add(Shard.pair(to, from));
+        pairs[EdgeShard.owner(from, shards, directory.size())].add(EdgeShard.pair(from, to));
+        pairs[EdgeShard.owner(to, shards, directory.size())].add(EdgeShard.pair(to, from));
       }
     }
     Map<Integer, EdgeBatch> batches = new TreeMap<>();
@@ -271,8 +280,10 @@ public final class SparkGraph {
       at += batch.pairs().length;
     }
     return new Linked(
-        Shard.of(
-            Shard.firstOf(shard, shards, nodes), Shard.firstOf(shard + 1, shards, nodes), pairs),
+        EdgeShard.of(
+            EdgeShard.firstOf(shard, shards, nodes),
+            EdgeShard.firstOf(shard + 1, shards, nodes),
+            pairs),
         batches.stream().mapToLong(EdgeBatch::strays).sum());
   }
 

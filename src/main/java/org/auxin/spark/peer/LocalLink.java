@@ -13,12 +13,12 @@ final class LocalLink implements Link {
   private final int self;
   private final Mailbox in;
   private final Mailbox out;
-  private final Patience patience;
+  private final PeerTimeouts timeouts;
 
-  LocalLink(String stage, int self, int other, Patience patience) {
+  LocalLink(String stage, int self, int other, PeerTimeouts timeouts) {
     this.key = stage + "/" + Math.min(self, other) + "/" + Math.max(self, other);
     this.self = self;
-    this.patience = patience;
+    this.timeouts = timeouts;
     List<Mailbox> pair;
     synchronized (HALF_OPEN) {
       pair = HALF_OPEN.remove(key);
@@ -33,12 +33,12 @@ final class LocalLink implements Link {
 
   @Override
   public void send(byte[][] frame) {
-    out.put(frame, patience);
+    out.put(frame, timeouts);
   }
 
   @Override
   public byte[][] receive() {
-    return in.take(patience);
+    return in.take(timeouts);
   }
 
   /** A task that only sends may be done before the other end has come for its frames. */
@@ -46,11 +46,11 @@ final class LocalLink implements Link {
   public void drain() {
     try {
       while (isHalfOpen()) {
-        patience.checkCancelled();
+        timeouts.checkCancelled();
         Thread.sleep(1);
       }
     } catch (InterruptedException e) {
-      throw Patience.interrupted();
+      throw PeerTimeouts.interrupted();
     }
   }
 

@@ -8,19 +8,19 @@ import org.jspecify.annotations.Nullable;
 /** Frames on their way to a task. A frame is all that one partition sends to another in a round. */
 final class Mailbox {
   /** Keeps a partition that needs no replies from running far ahead of its addressee. */
-  static final int MOST_FRAMES = 2;
+  static final int MAX_FRAMES = 2;
 
   /** Waking a parked thread can take longer than the wait for a peer in step. */
   private static final long SPIN_NANOS = 300_000;
 
-  private final BlockingQueue<byte[][]> frames = new ArrayBlockingQueue<>(MOST_FRAMES);
+  private final BlockingQueue<byte[][]> frames = new ArrayBlockingQueue<>(MAX_FRAMES);
   private volatile int waiting;
   private volatile @Nullable String ending;
 
-  void put(byte[][] frame, Patience patience) {
+  void put(byte[][] frame, PeerTimeouts timeouts) {
     try {
-      while (!frames.offer(frame, Patience.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
-        patience.checkCancelled();
+      while (!frames.offer(frame, PeerTimeouts.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+        timeouts.checkCancelled();
         String reason = ending;
         if (reason != null) {
           throw new PeerLostException(reason);
@@ -28,12 +28,12 @@ final class Mailbox {
       }
       waiting = frames.size();
     } catch (InterruptedException e) {
-      throw Patience.interrupted();
+      throw PeerTimeouts.interrupted();
     }
   }
 
   @SuppressWarnings("ThreadPriorityCheck") // Yielding leaves the core to a peer or a compiler.
-  byte[][] take(Patience patience) {
+  byte[][] take(PeerTimeouts timeouts) {
     long start = System.nanoTime();
     while (waiting == 0 && System.nanoTime() - start < SPIN_NANOS) {
       Thread.yield();
@@ -42,7 +42,7 @@ final class Mailbox {
       while (true) {
         String reason = ending;
         byte[][] frame =
-            frames.poll(reason == null ? Patience.POLL_MILLIS : 0, TimeUnit.MILLISECONDS);
+            frames.poll(reason == null ? PeerTimeouts.POLL_MILLIS : 0, TimeUnit.MILLISECONDS);
         if (frame != null) {
           waiting = frames.size();
           return frame;
@@ -50,10 +50,10 @@ final class Mailbox {
         if (reason != null) {
           throw new PeerLostException(reason);
         }
-        patience.checkCancelled();
+        timeouts.checkCancelled();
       }
     } catch (InterruptedException e) {
-      throw Patience.interrupted();
+      throw PeerTimeouts.interrupted();
     }
   }
 

@@ -14,7 +14,7 @@ import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.TaskClock;
 import org.jspecify.annotations.Nullable;
@@ -27,21 +27,21 @@ import org.jspecify.annotations.Nullable;
 public final class Mesh implements AutoCloseable {
   private static final String THIS_PROCESS = UUID.randomUUID().toString();
 
-  private final Place place;
-  private final Patience patience;
+  private final PartitionInfo place;
+  private final PeerTimeouts timeouts;
   private final int[] addressees;
   private final int[] senders;
   private final SortedMap<Integer, Link> links = new TreeMap<>();
-  private final Spares spares = new Spares();
+  private final BufferPool bufferPool = new BufferPool();
   private final TaskClock clock = new TaskClock();
-  private @Nullable Door door;
+  private @Nullable PeerListener listener;
 
   /** Where the driver's {@link Rendezvous} listens. */
   public record Meeting(String host, int port) implements Serializable {}
 
-  public Mesh(Program<?> program, Place place, Patience patience) {
+  public Mesh(Program<?> program, PartitionInfo place, PeerTimeouts timeouts) {
     this.place = place;
-    this.patience = patience;
+    this.timeouts = timeouts;
     int self = place.partition();
     int all = place.partitions();
     addressees =
@@ -53,7 +53,7 @@ public final class Mesh implements AutoCloseable {
   /** Links up with tasks that all run in this JVM. It opens no port. */
   public void linkLocally(Secret secret) {
     for (int other : neighbours()) {
-      links.put(other, new LocalLink(secret.stage(), place.partition(), other, patience));
+      links.put(other, new LocalLink(secret.stage(), place.partition(), other, timeouts));
     }
   }
 
@@ -64,25 +64,25 @@ public final class Mesh implements AutoCloseable {
 
   void link(Secret secret, Meeting meeting, String ownHost, String process) {
     int self = place.partition();
-    try (Socket driver = Door.call(meeting.host, meeting.port, secret, self)) {
-      Door own = new Door(ownHost, secret, place.partitions());
-      door = own;
+    try (Socket driver = PeerListener.call(meeting.host, meeting.port, secret, self)) {
+      PeerListener own = new PeerListener(ownHost, secret, place.partitions());
+      listener = own;
       List<Rendezvous.Address> table =
           Rendezvous.meet(
               driver,
               new Rendezvous.Address(process, ownHost, own.port()),
               place.partitions(),
-              patience);
+              timeouts);
       for (int other : neighbours()) {
         Rendezvous.Address address = table.get(other);
         if (address.process().equals(process)) {
-          links.put(other, new LocalLink(secret.stage(), self, other, patience));
+          links.put(other, new LocalLink(secret.stage(), self, other, timeouts));
         } else {
           Socket socket =
               other < self
-                  ? Door.call(address.host(), address.port(), secret, self)
-                  : patience.await(own.caller(other), "partition " + other);
-          links.put(other, new SocketLink(socket, other, patience));
+                  ? PeerListener.call(address.host(), address.port(), secret, self)
+                  : timeouts.await(own.caller(other), "partition " + other);
+          links.put(other, new SocketLink(socket, other, timeouts));
         }
       }
     } catch (IOException e) {
@@ -92,12 +92,12 @@ public final class Mesh implements AutoCloseable {
 
   /** An array to pack one of this round's messages in. */
   public byte[] array(int length) {
-    return spares.take(length);
+    return bufferPool.take(length);
   }
 
   /** Sends one round's messages, and returns the next round's inbox. */
   public List<Message> exchange(List<Message> outbox) {
-    patience.checkCancelled();
+    timeouts.checkCancelled();
     long start = System.nanoTime();
     int self = place.partition();
     Map<Integer, List<byte[]>> frames = new HashMap<>();
@@ -113,7 +113,7 @@ public final class Mesh implements AutoCloseable {
         linkTo(to).send(frame(frames, to));
       }
     }
-    spares.endRound();
+    bufferPool.endSuperstep();
     long sent = System.nanoTime();
     List<Message> inbox = new ArrayList<>();
     for (int from : senders) {
@@ -140,8 +140,8 @@ public final class Mesh implements AutoCloseable {
   @Override
   public void close() {
     links.values().forEach(Link::close);
-    if (door != null) {
-      door.close();
+    if (listener != null) {
+      listener.close();
     }
   }
 

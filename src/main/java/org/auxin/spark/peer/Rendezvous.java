@@ -16,33 +16,33 @@ import java.util.concurrent.ExecutionException;
  * polls once a second, which is longer than many epochs take.
  */
 public final class Rendezvous implements AutoCloseable {
-  private final Door door;
+  private final PeerListener listener;
 
   /** Where a task listens, and the process that it runs in. */
   record Address(String process, String host, int port) {}
 
   public Rendezvous(String bindAddress, Secret secret, int partitions) throws IOException {
-    door = new Door(bindAddress, secret, partitions);
-    Door.start("rendezvous", () -> serve(partitions));
+    listener = new PeerListener(bindAddress, secret, partitions);
+    PeerListener.start("rendezvous", () -> serve(partitions));
   }
 
   public int port() {
-    return door.port();
+    return listener.port();
   }
 
   @Override
   public void close() {
-    door.close();
+    listener.close();
   }
 
   /** A task's side: gives its own address, and returns those of all partitions. */
-  static List<Address> meet(Socket driver, Address own, int partitions, Patience patience)
+  static List<Address> meet(Socket driver, Address own, int partitions, PeerTimeouts timeouts)
       throws IOException {
     write(driver, List.of(own));
     DataInputStream in = new DataInputStream(new BufferedInputStream(driver.getInputStream()));
     CompletableFuture<List<Address>> table = new CompletableFuture<>();
     driver.setSoTimeout(0);
-    Door.start(
+    PeerListener.start(
         "addresses",
         () -> {
           try {
@@ -51,7 +51,7 @@ public final class Rendezvous implements AutoCloseable {
             table.completeExceptionally(e);
           }
         });
-    return patience.await(table, "the other tasks");
+    return timeouts.await(table, "the other tasks");
   }
 
   /** Waits without limit, since the stage may be queued behind other jobs. */
@@ -59,10 +59,10 @@ public final class Rendezvous implements AutoCloseable {
     try {
       List<Address> table = new ArrayList<>();
       for (int i = 0; i < partitions; i++) {
-        table.addAll(read(new DataInputStream(door.caller(i).get().getInputStream()), 1));
+        table.addAll(read(new DataInputStream(listener.caller(i).get().getInputStream()), 1));
       }
       for (int i = 0; i < partitions; i++) {
-        write(door.caller(i).get(), table);
+        write(listener.caller(i).get(), table);
       }
     } catch (IOException | ExecutionException | InterruptedException | RuntimeException e) {
       // The tasks learn of it from their closed connections.

@@ -20,34 +20,34 @@ import org.auxin.error.UserException;
  * to each other at once cannot block each other.
  */
 final class SocketLink implements Link {
-  static final int MOST_FRAME_BYTES = 1 << 30;
-  private static final int MOST_MESSAGES = 1 << 16;
+  static final int MAX_FRAME_BYTES = 1 << 30;
+  private static final int MAX_MESSAGES = 1 << 16;
   private static final int HEARTBEAT = -1;
   private static final int BUFFER_BYTES = 1 << 14;
 
   private final Socket socket;
   private final String other;
-  private final Patience patience;
+  private final PeerTimeouts timeouts;
   private final DataOutputStream out;
   private final Mailbox mailbox = new Mailbox();
   private final CountDownLatch sendingOver = new CountDownLatch(1);
   private final CountDownLatch readingOver = new CountDownLatch(1);
 
-  SocketLink(Socket socket, int partition, Patience patience) throws IOException {
+  SocketLink(Socket socket, int partition, PeerTimeouts timeouts) throws IOException {
     this.socket = socket;
     this.other = "partition " + partition;
-    this.patience = patience;
-    socket.setSoTimeout((int) patience.silence().toMillis());
+    this.timeouts = timeouts;
+    socket.setSoTimeout((int) timeouts.silence().toMillis());
     out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), BUFFER_BYTES));
     InputStream in = new BufferedInputStream(socket.getInputStream(), BUFFER_BYTES);
-    Door.start("reader", () -> readAll(new DataInputStream(in)));
-    Door.start("heartbeat", this::beat);
+    PeerListener.start("reader", () -> readAll(new DataInputStream(in)));
+    PeerListener.start("heartbeat", this::beat);
   }
 
   @Override
   public synchronized void send(byte[][] frame) {
     long bytes = Arrays.stream(frame).mapToLong(message -> message.length).sum();
-    if (bytes > MOST_FRAME_BYTES || frame.length > MOST_MESSAGES) {
+    if (bytes > MAX_FRAME_BYTES || frame.length > MAX_MESSAGES) {
       throw UserException.of(
           "One round's messages to a peer take %,d bytes, over the limit of 1 GB. Use more"
               + " partitions, a smaller model or --runner stages.",
@@ -67,7 +67,7 @@ final class SocketLink implements Link {
 
   @Override
   public byte[][] receive() {
-    return mailbox.take(patience);
+    return mailbox.take(timeouts);
   }
 
   @Override
@@ -83,11 +83,11 @@ final class SocketLink implements Link {
   @Override
   public void drain() {
     try {
-      while (!readingOver.await(Patience.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
-        patience.checkCancelled();
+      while (!readingOver.await(PeerTimeouts.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+        timeouts.checkCancelled();
       }
     } catch (InterruptedException e) {
-      throw Patience.interrupted();
+      throw PeerTimeouts.interrupted();
     }
   }
 
@@ -95,7 +95,7 @@ final class SocketLink implements Link {
   public void close() {
     sendingOver.countDown();
     mailbox.end("the link to " + other + " is closed");
-    Door.shut(socket);
+    PeerListener.shut(socket);
   }
 
   private void readAll(DataInputStream in) {
@@ -103,14 +103,14 @@ final class SocketLink implements Link {
       while (true) {
         int count = in.readInt();
         if (count != HEARTBEAT) {
-          mailbox.put(readFrame(in, count), patience);
+          mailbox.put(readFrame(in, count), timeouts);
         }
       }
     } catch (EOFException e) {
       // The other end may only have finished sending, and still be reading.
       mailbox.end(other + " has left");
     } catch (SocketTimeoutException e) {
-      fail(other + " was silent for " + patience.silence().toMillis() / 1000.0 + " s");
+      fail(other + " was silent for " + timeouts.silence().toMillis() / 1000.0 + " s");
     } catch (IOException | PeerLostException e) {
       fail("the link to " + other + " broke: " + e.getMessage());
     } finally {
@@ -126,15 +126,15 @@ final class SocketLink implements Link {
   }
 
   private static byte[][] readFrame(DataInputStream in, int count) throws IOException {
-    if (count < 0 || count > MOST_MESSAGES) {
+    if (count < 0 || count > MAX_MESSAGES) {
       throw new IOException("a frame claims " + count + " messages");
     }
     byte[][] frame = new byte[count][];
-    int room = MOST_FRAME_BYTES;
+    int room = MAX_FRAME_BYTES;
     for (int i = 0; i < count; i++) {
       int length = in.readInt();
       if (length < 0 || length > room) {
-        throw new IOException("a frame is over the limit of " + MOST_FRAME_BYTES + " bytes");
+        throw new IOException("a frame is over the limit of " + MAX_FRAME_BYTES + " bytes");
       }
       room -= length;
       frame[i] = new byte[length];
@@ -145,7 +145,7 @@ final class SocketLink implements Link {
 
   private void beat() {
     try {
-      while (!sendingOver.await(patience.silence().toMillis() / 10, TimeUnit.MILLISECONDS)) {
+      while (!sendingOver.await(timeouts.silence().toMillis() / 10, TimeUnit.MILLISECONDS)) {
         synchronized (this) {
           if (sendingOver.getCount() > 0) {
             out.writeInt(HEARTBEAT);

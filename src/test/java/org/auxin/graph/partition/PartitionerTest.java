@@ -9,15 +9,19 @@ import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.graph.SmallGraph;
-import org.auxin.graph.data.Shard;
-import org.auxin.graph.data.Sparse;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.EdgeShard;
 import org.junit.jupiter.api.Test;
 
 class PartitionerTest {
   private static SmallGraph ofEdges(int nodes, LongStream oneWay) {
     long[] pairs = oneWay.flatMap(pair -> LongStream.of(pair, Long.rotateLeft(pair, 32))).toArray();
     return new SmallGraph(
-        Shard.of(0, nodes, pairs), new Sparse.Builder().build(), 0, new int[nodes], new String[0]);
+        EdgeShard.of(0, nodes, pairs),
+        new CsrMatrix.Builder().build(),
+        0,
+        new int[nodes],
+        new String[0]);
   }
 
   private static int largest(int[] parts, int count) {
@@ -37,8 +41,8 @@ class PartitionerTest {
                 .flatMapToLong(
                     i ->
                         LongStream.of(
-                            Shard.pair(i, i % side == 0 ? i : i - 1),
-                            Shard.pair(i, i < side ? i : i - side))));
+                            EdgeShard.pair(i, i % side == 0 ? i : i - 1),
+                            EdgeShard.pair(i, i < side ? i : i - side))));
     int[] parts = grid.partition(4);
     assertThat(grid.edges().cut(parts) / 2).isLessThan(3 * side);
     assertThat(largest(parts, 4)).isLessThanOrEqualTo(10_300);
@@ -54,7 +58,8 @@ class PartitionerTest {
 
   @Test
   void balancesAStarAndIsolatedNodes() {
-    SmallGraph star = ofEdges(120_000, IntStream.range(1, 60_000).mapToLong(i -> Shard.pair(0, i)));
+    SmallGraph star =
+        ofEdges(120_000, IntStream.range(1, 60_000).mapToLong(i -> EdgeShard.pair(0, i)));
     assertThat(largest(star.partition(5), 5)).isLessThanOrEqualTo(24_720);
   }
 
@@ -70,6 +75,7 @@ class PartitionerTest {
 
   @Test
   void usersGroupsStayWhole() {
-    assertThat(Groups.pack(new long[] {7, 7, 7, 5, 5, 9}, 2)).containsExactly(0, 0, 0, 1, 1, 1);
+    assertThat(GivenCommunities.pack(new long[] {7, 7, 7, 5, 5, 9}, 2))
+        .containsExactly(0, 0, 0, 1, 1, 1);
   }
 }

@@ -8,20 +8,20 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import org.auxin.catalogue.Settings;
-import org.auxin.hashing.Batch;
+import org.auxin.config.Settings;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Decoder;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.Vectors;
 import org.auxin.math.Matrix;
+import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.RecordingRunner;
 import org.auxin.rounds.TrainingLoop;
-import org.auxin.rounds.Watched;
-import org.auxin.rounds.Wire;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -45,7 +45,7 @@ class ParMacTest {
       int bits, String codes, String encoder, String init, int partitions, String option) {
     BinaryAutoencoder start =
         DATA.train(plan(bits, codes, encoder, init, 0, option), partitions).model();
-    HashPlan plan = plan(bits, codes, encoder, init, 8, option);
+    HashConfig plan = plan(bits, codes, encoder, init, 8, option);
     TrainingLoop.Trained<BinaryAutoencoder> trained = DATA.train(plan, partitions);
     assertThat(UNSEEN.reconstructionError(trained.model()))
         .isLessThan(0.97 * UNSEEN.reconstructionError(start));
@@ -67,7 +67,7 @@ class ParMacTest {
     double first = objective;
     for (int step = 0; step < 4; step++) {
       CodeStep.Result result =
-          new CodeStep(model, new Split(1, 99, 0), enumerate).penalised(runner, penalty);
+          new CodeStep(model, new HashSplit(1, 99, 0), enumerate).penalised(runner, penalty);
       double afterCodes = objective(few, model, runner, penalty);
       assertThat(afterCodes).isLessThanOrEqualTo(objective + 1e-7);
       Decoder decoder = result.ofCodes().bestDecoder();
@@ -84,7 +84,7 @@ class ParMacTest {
   private static double objective(
       Vectors data, BinaryAutoencoder model, MemoryRunner<HashBlock> runner, float penalty) {
     Codes codes = new Codes(runner.state(0).longs(CodeStep.CODES), model.bits());
-    Codes hashes = new Encoder(model, Batch.ROWS).encode(data.stored());
+    Codes hashes = new Encoder(model, VectorBatch.ROWS).encode(data.stored());
     double sum = 0;
     for (int row = 0; row < codes.count(); row++) {
       double error = Vectors.squaredDistance(data.rows()[row], model.decode(codes.toBytes(row)));
@@ -96,10 +96,10 @@ class ParMacTest {
   @Test
   void theSvmsLearnCodesThatAnotherEncoderLeftInTheStates() {
     MemoryRunner<HashBlock> runner = DATA.runner(3);
-    Split split = new Split(1, 3000, 0);
-    Beginning pupil = Beginning.of(plan(8, "hashed", "linear", "pca", 0), runner, split);
+    HashSplit split = new HashSplit(1, 3000, 0);
+    InitialModel pupil = InitialModel.of(plan(8, "hashed", "linear", "pca", 0), runner, split);
     BinaryAutoencoder teacher =
-        Beginning.of(plan(8, "hashed", "linear", "random", 0), runner, split).model();
+        InitialModel.of(plan(8, "hashed", "linear", "random", 0), runner, split).model();
     new CodeStep(teacher, split, false).begin(runner);
     SvmStep step =
         new SvmStep(pupil.model(), new Whitener(pupil.axes()), split, 1, 10, 1, 1, 0.001f);
@@ -109,8 +109,8 @@ class ParMacTest {
   }
 
   private static double agreement(BinaryAutoencoder first, BinaryAutoencoder second) {
-    Codes a = new Encoder(first, Batch.ROWS).encode(UNSEEN.stored());
-    Codes b = new Encoder(second, Batch.ROWS).encode(UNSEEN.stored());
+    Codes a = new Encoder(first, VectorBatch.ROWS).encode(UNSEEN.stored());
+    Codes b = new Encoder(second, VectorBatch.ROWS).encode(UNSEEN.stored());
     double differing = 0;
     for (int row = 0; row < a.count(); row++) {
       differing += a.distance(row, b, row);
@@ -127,8 +127,9 @@ class ParMacTest {
 
   private static List<Integer> messageSizes(Vectors data) {
     List<Integer> sizes = new ArrayList<>();
-    Watched<HashBlock> runner =
-        new Watched<>(data.runner(3), sent -> sizes.add(Wire.encode(sent).length), reports -> {});
+    RecordingRunner<HashBlock> runner =
+        new RecordingRunner<>(
+            data.runner(3), sent -> sizes.add(BundleFormat.encode(sent).length), reports -> {});
     TrainingLoop.run(
         plan(16, "hashed", "linear", "itq", 2, "itq.iterations=2").trainer(runner), runner);
     return sizes;
@@ -185,7 +186,7 @@ class ParMacTest {
         moved[row][i] = DATA.rows()[row][i] * factor + shift;
       }
     }
-    HashPlan plan = plan(16, "hashed", "linear", "pca", 4);
+    HashConfig plan = plan(16, "hashed", "linear", "pca", 4);
     assertThat(new Vectors(moved).train(plan, 2).history().summary().get("asymmetricPrecision"))
         .isCloseTo(
             DATA.train(plan, 2).history().summary().get("asymmetricPrecision"), within(0.02));
@@ -208,11 +209,11 @@ class ParMacTest {
     Vectors later = Vectors.generated(4000, 4000, 24);
     BinaryAutoencoder unchanged =
         later
-            .train(new HashPlan(16, "hashed", "linear", "itq", 0, 1, Settings.DEFAULTS, first), 5)
+            .train(new HashConfig(16, "hashed", "linear", "itq", 0, 1, Settings.DEFAULTS, first), 5)
             .model();
     BinaryAutoencoder further =
         later
-            .train(new HashPlan(16, "hashed", "linear", "itq", 8, 1, Settings.DEFAULTS, first), 5)
+            .train(new HashConfig(16, "hashed", "linear", "itq", 8, 1, Settings.DEFAULTS, first), 5)
             .model();
     assertThat(agreement(unchanged, first)).isEqualTo(1);
     assertThat(agreement(further, first)).isBetween(0.7, 0.999);
@@ -236,7 +237,7 @@ class ParMacTest {
   private static double[][] margins(Vectors data, String init) {
     BinaryAutoencoder model = data.train(plan(8, "hashed", "linear", init, 0), 2).model();
     Matrix margins = new Matrix(99, 8);
-    model.hash().margins(new Batch(model.scaling(), 99).read(data.stored(), 0), margins);
+    model.hash().margins(new VectorBatch(model.scaling(), 99).read(data.stored(), 0), margins);
     double[][] byBit = new double[8][99];
     for (int i = 0; i < margins.size(); i++) {
       byBit[i % 8][i / 8] = margins.data[i] / Math.sqrt(model.hash().weights().squaredNorm(i % 8));
@@ -262,6 +263,6 @@ class ParMacTest {
 
   private static byte[] bytes(BinaryAutoencoder model) {
     Bundle weights = model.toBundle();
-    return Wire.encode(weights);
+    return BundleFormat.encode(weights);
   }
 }

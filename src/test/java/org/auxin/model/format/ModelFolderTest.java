@@ -14,11 +14,11 @@ import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.BundleFormat;
 
 class ModelFolderTest {
   private final StoredModel model =
@@ -39,7 +39,7 @@ class ModelFolderTest {
     edit("\n", "\r\n");
     StoredModel read = read();
     assertThat(read).usingRecursiveComparison().ignoringFields("weights").isEqualTo(model);
-    assertThat(Wire.encode(read.weights())).isEqualTo(Wire.encode(model.weights()));
+    assertThat(BundleFormat.encode(read.weights())).isEqualTo(BundleFormat.encode(model.weights()));
   }
 
   @Example

@@ -9,6 +9,10 @@ import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.auxin.compress.Compressor;
+import org.auxin.compress.DigitPacker;
+import org.auxin.compress.Quantiser;
+import org.auxin.compress.Route;
 import org.auxin.rounds.Bundle;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,7 +23,7 @@ class QuantiserTest {
   @Property(seed = "1", tries = 300)
   void digitsComeBack(
       @ForAll @IntRange(min = 2, max = 256) int base, @ForAll @IntRange(max = 97) int count) {
-    Digits words = new Digits(base);
+    DigitPacker words = new DigitPacker(base);
     int[] digits = new SplittableRandom(count).ints(words.padded(count), 0, base).toArray();
     Arrays.fill(digits, 0, count / 2, base - 1);
     int[] back = new int[digits.length];
@@ -32,8 +36,8 @@ class QuantiserTest {
       @ForAll @IntRange(min = 2, max = 256) int levels,
       @ForAll @IntRange(min = 1, max = 40) int block,
       @ForAll @IntRange(max = 131) int count) {
-    float[] values = Values.gaussians(count, levels);
-    float[] back = Values.sent(new Quantiser(levels, block), values, count);
+    float[] values = TestVectors.gaussians(count, levels);
+    float[] back = TestVectors.sent(new Quantiser(levels, block), values, count);
     for (int i = 0; i < count; i++) {
       float largest = 0;
       for (int j = i - i % block; j < Math.min(count, i - i % block + block); j++) {
@@ -51,46 +55,47 @@ class QuantiserTest {
     float[] values = new float[100_000];
     Arrays.fill(values, value);
     values[0] = 1;
-    float[] back = Values.sent(new Quantiser(levels, values.length), values, 5);
+    float[] back = TestVectors.sent(new Quantiser(levels, values.length), values, 5);
     double step = 2.0 / (levels - 1);
     double mean = 0;
     for (int i = 0; i < values.length; i++) {
       mean += (double) (back[i] - values[i]) / values.length;
     }
     assertThat(mean).isCloseTo(0, within(0.004 * step));
-    assertThat(Values.distance(back, values) / values.length)
+    assertThat(TestVectors.distance(back, values) / values.length)
         .isCloseTo(step * step / 12, withinPercentage(1.5));
   }
 
   @Test
   void sendersHaveIndependentDither() {
-    float[] values = Values.gaussians(4000, 1);
-    Packer packer = new Quantiser(3, 128);
-    Values.Errors errors =
-        Values.Errors.of(
+    float[] values = TestVectors.gaussians(4000, 1);
+    Compressor compressor = new Quantiser(3, 128);
+    TestVectors.Errors errors =
+        TestVectors.Errors.of(
             values,
             50,
-            sender -> part(packer, values, new Route("", 1, (int) sender, 0, 99), null));
+            sender -> part(compressor, values, new Route("", 1, (int) sender, 0, 99), null));
     assertThat(errors.biasOverChance()).isBetween(0.9, 1.1);
   }
 
   @Test
   void zerosStayZerosAndTinyValuesStayFinite() {
-    assertThat(Values.square(Values.sent(new Quantiser(9, 4), new float[9], 1))).isZero();
-    assertThat(Values.square(Values.sent(new Quantiser(9, 4), new float[] {1e-44f}, 1))).isZero();
+    assertThat(TestVectors.square(TestVectors.sent(new Quantiser(9, 4), new float[9], 1))).isZero();
+    assertThat(TestVectors.square(TestVectors.sent(new Quantiser(9, 4), new float[] {1e-44f}, 1)))
+        .isZero();
   }
 
   @ParameterizedTest
   @ValueSource(floats = {Float.NaN, Float.POSITIVE_INFINITY, Float.NEGATIVE_INFINITY})
   void divergenceIsNotHidden(float bad) {
-    float[] back = Values.sent(new Quantiser(9, 4), new float[] {1, bad, 2}, 1);
+    float[] back = TestVectors.sent(new Quantiser(9, 4), new float[] {1, bad, 2}, 1);
     assertThat(Float.isFinite(back[1])).isFalse();
   }
 
   @Test
   void nineLevelsTakeAThirdOfAByteAndAScaleTwo() {
-    Bundle packed = new Quantiser(9, 128).pack(Values.gaussians(12_800, 1), 12_800, 1);
-    assertThat(Values.bytes(packed)).isEqualTo(12_800 / 10 * 4 + 100 * 2 + 8);
+    Bundle packed = new Quantiser(9, 128).pack(TestVectors.gaussians(12_800, 1), 12_800, 1);
+    assertThat(TestVectors.bytes(packed)).isEqualTo(12_800 / 10 * 4 + 100 * 2 + 8);
   }
 
   /** The thesis's figure 2.2, shifted by 9 levels: x + u rounds to -4, the guess is y + u. */
@@ -103,11 +108,12 @@ class QuantiserTest {
 
   @Test
   void aNestedPartIsTheDitheredOneFromFewerBytesIfTheGuessIsNear() {
-    float[] values = Values.gaussians(1000, 3);
+    float[] values = TestVectors.gaussians(1000, 3);
     values[0] = 6;
     Route route = new Route("", 4, 1, 0, 2);
-    Packer nested = Values.codec("codec=nested nested.levels=7 nested.cell=3").packer();
-    Packer whole = new Quantiser(7, 1000);
+    Compressor nested =
+        TestVectors.codec("codec=nested nested.levels=7 nested.cell=3").compressor();
+    Compressor whole = new Quantiser(7, 1000);
     float[] expected = part(whole, values, route, null);
     float[] near = values.clone();
     float[] far = values.clone();
@@ -122,13 +128,13 @@ class QuantiserTest {
     for (int i = 0; i < values.length; i++) {
       assertThat(Math.IEEEremainder(wrong[i] - expected[i], 6)).isCloseTo(0, within(1e-5));
     }
-    assertThat(Values.bytes(nested.packPart(values, 1000, route)))
-        .isLessThan(Values.bytes(whole.packPart(values, 1000, route)) * 6 / 10);
+    assertThat(TestVectors.bytes(nested.packPart(values, 1000, route)))
+        .isLessThan(TestVectors.bytes(whole.packPart(values, 1000, route)) * 6 / 10);
   }
 
-  private static float[] part(Packer packer, float[] values, Route route, float[] guess) {
+  private static float[] part(Compressor compressor, float[] values, Route route, float[] guess) {
     float[] out = guess == null ? new float[values.length] : guess.clone();
-    packer.unpack(packer.packPart(values, values.length, route).copy(), out, out.length);
+    compressor.unpack(compressor.packPart(values, values.length, route).copy(), out, out.length);
     return out;
   }
 }

@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
-import org.auxin.network.Job;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Recipe;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
@@ -23,25 +23,25 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AdmmTest {
-  private static final RowBlock ROWS = Toy.clusters(60, 1);
+  private static final RowBlock ROWS = ToyProblems.clusters(60, 1);
 
   /** One batch, with its variables updated. */
   private static final class Stepped {
     final Admm admm;
-    final Layers layers;
+    final DenseLayers layers;
     final float[] weights;
     final Batch batch;
-    final Forward forward;
+    final ForwardPass forward;
     final SlackStep slacks;
     final List<Bundle> sums = new ArrayList<>();
 
     Stepped(String settings) {
-      Job job = Doubles.job("rule=admm layers=6,5 " + settings, ROWS);
-      admm = (Admm) job.recipe().rule();
-      layers = Layers.of(job);
-      weights = job.network().initialWeights(3);
-      batch = Doubles.all(job, ROWS);
-      forward = new Forward(layers);
+      TrainingPlan plan = DoubleReference.plan("rule=admm layers=6,5 " + settings, ROWS);
+      admm = (Admm) plan.config().rule();
+      layers = DenseLayers.of(plan);
+      weights = plan.network().initialWeights(3);
+      batch = DoubleReference.all(plan, ROWS);
+      forward = new ForwardPass(layers);
       forward.run(weights, batch);
       IntStream.rangeClosed(0, 2).forEach(layer -> sums.add(SlackStep.emptySums(layers, layer)));
       slacks = new SlackStep(admm, layers);
@@ -51,12 +51,12 @@ class AdmmTest {
 
     /** Equation 15, for a constraint that is missed by so much. */
     double penaltyTerm(int layer, double[] miss, double[] multiplier) {
-      return admm.penalty(layers, layer) / 2 * Doubles.dot(miss, miss)
-          + Doubles.dot(multiplier, miss);
+      return admm.penalty(layers, layer) / 2 * DoubleReference.dot(miss, miss)
+          + DoubleReference.dot(multiplier, miss);
     }
 
     double[] multiplier(int layer, int row) {
-      return Arrays.stream(Doubles.row(slacks.move(layer), row))
+      return Arrays.stream(DoubleReference.row(slacks.move(layer), row))
           .map(move -> admm.penalty(layers, layer) * move)
           .toArray();
     }
@@ -65,9 +65,9 @@ class AdmmTest {
   @Test
   void reportsResidualsThatShrinkAsItLearns() {
     List<History.Round> rounds =
-        Toy.train(
-                Toy.recipe("rule=admm layers=32,16 epochs=10 batch=64"),
-                new MemoryRunner<>(Toy.dealt(Toy.clusters(600, 1), 2)))
+        ToyProblems.train(
+                ToyProblems.config("rule=admm layers=32,16 epochs=10 batch=64"),
+                new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(600, 1), 2)))
             .history()
             .rounds();
     for (String name : List.of("outputResidual", "hiddenResidual")) {
@@ -82,12 +82,15 @@ class AdmmTest {
     Stepped step = new Stepped("admm.rho=0.3 admm.curvature=0.2");
     for (int row = 0; row < ROWS.count(); row++) {
       double[] slopes =
-          Doubles.softmaxSlopes(Doubles.row(step.forward.sum(2), row), ROWS.labels()[row]);
+          DoubleReference.softmaxSlopes(
+              DoubleReference.row(step.forward.sum(2), row), ROWS.labels()[row]);
       double[] best =
-          Doubles.minimum(
-              Toy.CLASSES,
-              move -> Doubles.dot(slopes, move) + (0.2 + 0.3) / 2 * Doubles.dot(move, move));
-      assertThat(Doubles.row(step.slacks.move(2), row)).containsExactly(best, within(1e-5));
+          DoubleReference.minimum(
+              ToyProblems.CLASSES,
+              move ->
+                  DoubleReference.dot(slopes, move)
+                      + (0.2 + 0.3) / 2 * DoubleReference.dot(move, move));
+      assertThat(DoubleReference.row(step.slacks.move(2), row)).containsExactly(best, within(1e-5));
     }
   }
 
@@ -121,18 +124,18 @@ class AdmmTest {
   private static double[] unconstrained(Stepped step, int layer, int row, int slacks) {
     int units = step.layers.units(layer);
     double beta = 1.5 * step.admm.penalty(step.layers, layer);
-    return Doubles.minimum(
+    return DoubleReference.minimum(
         (1 + slacks) * units,
         moves -> {
           double[] total = new double[units];
           IntStream.range(0, moves.length).forEach(i -> total[i % units] += moves[i]);
           double[] missAbove =
-              Doubles.minus(
-                  Doubles.row(step.slacks.move(layer + 1), row),
-                  Doubles.times(total, step.layers.matrix(step.weights, layer + 1)));
+              DoubleReference.minus(
+                  DoubleReference.row(step.slacks.move(layer + 1), row),
+                  DoubleReference.times(total, step.layers.matrix(step.weights, layer + 1)));
           return step.penaltyTerm(layer + 1, missAbove, step.multiplier(layer + 1, row))
               + step.penaltyTerm(layer, Arrays.copyOf(moves, units), new double[units])
-              + beta / 2 * Doubles.dot(moves, moves);
+              + beta / 2 * DoubleReference.dot(moves, moves);
         });
   }
 
@@ -140,7 +143,8 @@ class AdmmTest {
   private static double nearestOnLine(
       double x, double slack, double bound, double least, double most) {
     double free =
-        Doubles.minimum(1, at -> Math.pow(at[0] - x, 2) + Math.pow(bound - at[0] - slack, 2))[0];
+        DoubleReference.minimum(
+            1, at -> Math.pow(at[0] - x, 2) + Math.pow(bound - at[0] - slack, 2))[0];
     return Math.max(least, Math.min(most, free));
   }
 
@@ -167,15 +171,16 @@ class AdmmTest {
       for (int unit = 0; unit < old.columns; unit++) {
         int j = unit;
         double[] best =
-            Doubles.minimum(
+            DoubleReference.minimum(
                 old.rows,
                 w -> {
-                  double[] change = Doubles.minus(w, column(old, j));
+                  double[] change = DoubleReference.minus(w, column(old, j));
                   double value =
-                      lambda / 2 * Doubles.dot(w, w) + gamma / 2 * Doubles.dot(change, change);
+                      lambda / 2 * DoubleReference.dot(w, w)
+                          + gamma / 2 * DoubleReference.dot(change, change);
                   for (int row = 0; row < inputs.rows; row++) {
                     double x = step.forward.sum(at).get(row, j) + step.slacks.move(at).get(row, j);
-                    double[] miss = {x - Doubles.dot(Doubles.row(inputs, row), w)};
+                    double[] miss = {x - DoubleReference.dot(DoubleReference.row(inputs, row), w)};
                     value += step.penaltyTerm(at, miss, new double[] {step.multiplier(at, row)[j]});
                   }
                   return value;
@@ -194,7 +199,7 @@ class AdmmTest {
     // Backprop gives such a unit a gradient of exactly 0.
     Stepped step = new Stepped("admm.ridge=0 admm.shrinkage=0");
     Matrix first = step.layers.matrix(step.weights, 0);
-    first.set(Toy.WIDTH, 0, -50);
+    first.set(ToyProblems.WIDTH, 0, -50);
     step.forward.run(step.weights, step.batch);
     assertThat(column(step.forward.output(0), 0)).containsOnly(0);
     List<Bundle> sums =
@@ -204,27 +209,30 @@ class AdmmTest {
     step.slacks.add(step.batch, sums);
     Matrix moved = first.copy();
     step.admm.moveWeights(step.layers, 0, moved, sums.get(0), 0.5);
-    double[] change = Doubles.minus(column(moved, 0), column(first, 0));
-    assertThat(Doubles.dot(change, change)).isGreaterThan(1e-3);
+    double[] change = DoubleReference.minus(column(moved, 0), column(first, 0));
+    assertThat(DoubleReference.dot(change, change)).isGreaterThan(1e-3);
   }
 
   @ParameterizedTest
   @ValueSource(ints = {2, 9, 70})
   void theSumsOfManyPartitionsGiveTheStepOfOne(int partitions) {
-    Recipe recipe = Toy.recipe("rule=admm layers=6,5 epochs=2 batch=200");
-    RowBlock rows = Toy.clusters(200, 1);
-    assertThat(Toy.model(recipe, Toy.dealt(rows, partitions)).weights())
-        .containsExactly(Toy.model(recipe, Toy.dealt(rows, 1)).weights(), within(2e-3f));
+    TrainingConfig config = ToyProblems.config("rule=admm layers=6,5 epochs=2 batch=200");
+    RowBlock rows = ToyProblems.clusters(200, 1);
+    assertThat(ToyProblems.model(config, ToyProblems.dealt(rows, partitions)).weights())
+        .containsExactly(
+            ToyProblems.model(config, ToyProblems.dealt(rows, 1)).weights(), within(2e-3f));
   }
 
   @Test
   void trafficDoesNotGrowWithTheRows() {
-    Recipe recipe = Toy.recipe("rule=admm layers=6,5 epochs=2");
+    TrainingConfig config = ToyProblems.config("rule=admm layers=6,5 epochs=2");
     long[] bytes =
         IntStream.of(100, 1000)
             .mapToLong(
                 rows ->
-                    Toy.train(recipe, new MemoryRunner<>(Toy.dealt(Toy.clusters(rows, 1), 3)))
+                    ToyProblems.train(
+                            config,
+                            new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(rows, 1), 3)))
                         .history()
                         .bytesSent())
             .toArray();
@@ -234,9 +242,9 @@ class AdmmTest {
   @Test
   void aRunawayIsReportedAsDivergence() {
     NetworkTrainer.Outcome outcome =
-        Toy.train(
-                Toy.recipe("rule=admm layers=6,5 admm.rate=1e6"),
-                new MemoryRunner<>(Toy.dealt(ROWS, 2)))
+        ToyProblems.train(
+                ToyProblems.config("rule=admm layers=6,5 admm.rate=1e6"),
+                new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)))
             .model();
     assertThat(outcome.divergence()).contains("lower admm.rate");
   }

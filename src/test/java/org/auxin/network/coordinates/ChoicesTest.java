@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.network.Catalogue;
-import org.auxin.network.Toy;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
@@ -18,8 +18,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ChoicesTest {
   @Test
   void macAndTheRingChooseEachOther() {
-    assertThat(Toy.recipe("rule=mac").name(Catalogue.STRATEGIES)).isEqualTo("ring");
-    assertThat(Toy.recipe("strategy=ring").name(Catalogue.RULES)).isEqualTo("mac");
+    assertThat(ToyProblems.config("rule=mac").name(MethodAxis.STRATEGY)).isEqualTo("ring");
+    assertThat(ToyProblems.config("strategy=ring").name(MethodAxis.RULE)).isEqualTo("mac");
   }
 
   @ParameterizedTest
@@ -35,7 +35,7 @@ class ChoicesTest {
     "rule=admm layers=5000, up to 4096 units"
   })
   void whatARuleWouldIgnoreIsRefused(String settings, String reason) {
-    assertThatThrownBy(() -> Toy.recipe(settings))
+    assertThatThrownBy(() -> ToyProblems.config(settings))
         .isInstanceOf(UserException.class)
         .hasMessageContaining(reason);
   }
@@ -52,20 +52,24 @@ class ChoicesTest {
       })
   void otherUnitsAndLossesLearnWithTheirDefaults(String settings) {
     TrainedNetwork model =
-        Toy.model(Toy.recipe(settings + " layers=32,16"), Toy.dealt(Toy.clusters(300, 1), 2));
-    assertThat(Toy.accuracy(model)).isGreaterThan(0.9);
+        ToyProblems.model(
+            ToyProblems.config(settings + " layers=32,16"),
+            ToyProblems.dealt(ToyProblems.clusters(300, 1), 2));
+    assertThat(ToyProblems.accuracy(model)).isGreaterThan(0.9);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"admm", "mac"})
   void bothRegress(String rule) {
-    RowBlock points = Toy.clusters(300, 1);
-    RowBlock.Builder rows = new RowBlock.Builder(Toy.WIDTH);
+    RowBlock points = ToyProblems.clusters(300, 1);
+    RowBlock.Builder rows = new RowBlock.Builder(ToyProblems.WIDTH);
     IntStream.range(0, points.count())
         .forEach(row -> rows.add(row, points.rows().row(row), 100 * points.labels()[row]));
     RowBlock block = rows.build();
     TrainedNetwork model =
-        Toy.model(Toy.recipe("task=regress layers=32,16 rule=" + rule), Toy.dealt(block, 2));
+        ToyProblems.model(
+            ToyProblems.config("task=regress layers=32,16 rule=" + rule),
+            ToyProblems.dealt(block, 2));
     // The labels' own deviation is 82.
     assertThat(model.quality(model.score(block))).isLessThan(30);
   }

@@ -11,6 +11,12 @@ import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.auxin.layer.Activation;
+import org.auxin.layer.Architecture;
+import org.auxin.layer.Loss;
+import org.auxin.layer.Pass;
+import org.auxin.layer.Shape;
+import org.auxin.math.LinearAssignment;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.Row;
@@ -19,11 +25,6 @@ import org.auxin.network.Batches;
 import org.auxin.network.Network;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
-import org.auxin.network.layer.Activation;
-import org.auxin.network.layer.Architecture;
-import org.auxin.network.layer.Loss;
-import org.auxin.network.layer.Pass;
-import org.auxin.network.layer.Shape;
 import org.auxin.network.rule.Backprop;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
@@ -41,7 +42,7 @@ class MergerTest {
           "resconv2,bn,5");
   private static final RowBlock ROWS = rows(200, 0, 32);
   private static final Scaling PLAIN = scaling(0, 1);
-  private static final Sample SAMPLE = sample(ROWS);
+  private static final ActivationSample SAMPLE = sample(ROWS);
 
   static Stream<String> layers() {
     return LAYERS.stream();
@@ -55,7 +56,7 @@ class MergerTest {
             new SplittableRandom(seed).ints(size * size, -3, 4).asDoubleStream().toArray(),
             size,
             size);
-    int[] best = Assignment.best(scores);
+    int[] best = LinearAssignment.best(scores);
     assertThat(best).doesNotHaveDuplicates();
     assertThat(IntStream.range(0, size).mapToDouble(i -> scores.get(i, best[i])).sum())
         .isEqualTo(bestSum(scores, 0, 0), within(0.0));
@@ -65,7 +66,7 @@ class MergerTest {
   @MethodSource("layers")
   void permutingUnitsLeavesOutputsUnchanged(String layers) {
     Network network = network(layers, 3);
-    Units units = new Units(network.blocks());
+    PermutationGroups units = new PermutationGroups(network.blocks());
     float[] weights = weights(network, 1);
     float[] moved = units.permute(weights, shuffled(units));
     assertThat(moved).isNotEqualTo(weights);
@@ -77,20 +78,20 @@ class MergerTest {
   @MethodSource("layers")
   void aNetworkMergedWithAPermutedCopyIsItselfAndSoIsItsOptimizerState(String layers) {
     Network network = network(layers, 3);
-    Units units = new Units(network.blocks());
+    PermutationGroups units = new PermutationGroups(network.blocks());
     int[][] order = shuffled(units);
     float[] weights = weights(network, 1);
     float[] moment = weights(network, 2);
-    for (Merge merge : Merge.values()) {
+    for (MergeMethod merge : MergeMethod.values()) {
       Merger.Plan plan = new Merger.Plan(network, merge, true, true);
-      Party own = plan.party(weights, List.of(moment), SAMPLE, 1);
+      MergeInput own = plan.party(weights, List.of(moment), SAMPLE, 1);
       Merger merger = new Merger(plan, SAMPLE, own, 0.5);
       merger.add(
           plan.party(
               units.permute(weights, order), List.of(units.permute(moment, order)), SAMPLE, 1),
           0.5);
-      Party merged = merger.finish();
-      if (merge == Merge.AVERAGE) {
+      MergeInput merged = merger.finish();
+      if (merge == MergeMethod.AVERAGE) {
         assertThat(merger.disagreement()).isGreaterThan(0.3);
         continue;
       }
@@ -106,11 +107,11 @@ class MergerTest {
   void gramWeightingKeepsWhatEachNetworkDoesOnItsOwnRows() {
     // One's rows use only the first half of the features, and the other's the second.
     Network network = network("none", 3);
-    Sample left = sample(rows(2000, 0, 16));
-    Sample right = sample(rows(2000, 16, 32));
+    ActivationSample left = sample(rows(2000, 0, 16));
+    ActivationSample right = sample(rows(2000, 16, 32));
     float[] first = network.initialWeights(1);
     float[] second = network.initialWeights(2);
-    Merger.Plan plan = new Merger.Plan(network, Merge.GRAM, false, false);
+    Merger.Plan plan = new Merger.Plan(network, MergeMethod.GRAM, false, false);
     Merger merger = new Merger(plan, left, plan.party(first, List.of(), left, 1), 0.5);
     merger.add(plan.party(second, List.of(), right, 1), 0.5);
     float[] expected = second.clone();
@@ -134,11 +135,11 @@ class MergerTest {
     Arrays.fill(ones, 1);
     Merger merger =
         new Merger(
-            new Merger.Plan(network, Merge.GRAM, false, false),
+            new Merger.Plan(network, MergeMethod.GRAM, false, false),
             SAMPLE,
-            new Party(ones, List.of(), List.of(heavy)),
+            new MergeInput(ones, List.of(), List.of(heavy)),
             0.5);
-    merger.add(new Party(new float[width + 1], List.of(), List.of(light)), 0.5);
+    merger.add(new MergeInput(new float[width + 1], List.of(), List.of(light)), 0.5);
     assertThat(Arrays.copyOf(merger.finish().weights(), 2))
         .containsExactly(new float[] {0.75f, 0.5f}, within(1e-3f));
   }
@@ -150,11 +151,11 @@ class MergerTest {
     float[][] weights = {network.initialWeights(1), network.initialWeights(2), {}};
     Merger merger =
         new Merger(
-            new Merger.Plan(network, Merge.WEIGHTS, true, true),
+            new Merger.Plan(network, MergeMethod.WEIGHTS, true, true),
             SAMPLE,
-            new Party(weights[0], List.of(), List.of()),
+            new MergeInput(weights[0], List.of(), List.of()),
             0.5);
-    merger.add(new Party(weights[1], List.of(), List.of()), 0.5);
+    merger.add(new MergeInput(weights[1], List.of(), List.of()), 0.5);
     weights[2] = merger.finish().weights();
     for (int i = 0; i < 3; i++) {
       Moments moments = new Moments(1);
@@ -204,7 +205,7 @@ class MergerTest {
     return weights;
   }
 
-  private static int[][] shuffled(Units units) {
+  private static int[][] shuffled(PermutationGroups units) {
     int[][] order = units.identity();
     SplittableRandom random = new SplittableRandom(3);
     Arrays.stream(order).forEach(group -> RandomStreams.shuffle(group, random));
@@ -229,8 +230,8 @@ class MergerTest {
     return block.build();
   }
 
-  private static Sample sample(RowBlock rows) {
-    return new Sample(rows, PLAIN, rows.count(), new SplittableRandom(1));
+  private static ActivationSample sample(RowBlock rows) {
+    return new ActivationSample(rows, PLAIN, rows.count(), new SplittableRandom(1));
   }
 
   private static Scaling scaling(float mean, float factor) {

@@ -8,9 +8,12 @@ import java.util.List;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.auxin.layer.ParameterSpec;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Toy;
-import org.auxin.network.layer.Slot;
+import org.auxin.network.GradientTransform;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TransformState;
 import org.auxin.rounds.Bundle;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,23 +21,24 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** INNAprop's increment form against the thesis's printed update and its identities. */
 class InnaPropTest {
-  private static final Span ONE = Span.whole(List.of(new Slot("w", Slot.Kind.WEIGHT, 0, 1, 1)));
+  private static final ParameterSlice ONE =
+      ParameterSlice.whole(List.of(new ParameterSpec("w", ParameterSpec.Kind.WEIGHT, 0, 1, 1)));
 
   /** One weight, whose stepper is reopened from its saved state at every step. */
   private static final class Walk {
-    private final Update update;
+    private final GradientTransform update;
     private final float[] weight = {1};
     private Bundle state = new Bundle();
 
-    Walk(Update update) {
+    Walk(GradientTransform update) {
       this.update = update;
     }
 
-    double step(double gradient, double pace) {
+    double step(double gradient, double rateFactor) {
       float[] direction = {(float) gradient};
-      Stepper stepper = update.open(ONE, state);
-      stepper.step(direction, new Stepper.Step(weight, pace, 1, new Bundle()));
-      state = stepper.save().copy();
+      TransformState transformState = update.open(ONE, state);
+      transformState.step(direction, new TransformState.Step(weight, rateFactor, 1, new Bundle()));
+      state = transformState.save().copy();
       weight[0] += direction[0];
       return weight[0];
     }
@@ -50,18 +54,18 @@ class InnaPropTest {
     double psi = 1 - alpha * beta;
     double v = 0;
     for (int k = 1; k <= 200; k++) {
-      double pace = random.nextDouble();
-      double rate = 0.02 * pace;
+      double rateFactor = random.nextDouble();
+      double learningRate = 0.02 * rateFactor;
       double g = random.nextGaussian();
-      theta *= 1 - 0.1 * rate;
+      theta *= 1 - 0.1 * learningRate;
       v = 0.99 * v + 0.01 * g * g;
       double u = g / (Math.sqrt(v / (1 - Math.pow(0.99, k))) + 1e-3);
-      psi = (1 - rate / beta) * psi + rate * (1 / beta - alpha) * theta;
+      psi = (1 - learningRate / beta) * psi + learningRate * (1 / beta - alpha) * theta;
       theta =
-          (1 + rate * (1 - alpha * beta) / (beta - rate)) * theta
-              - rate / (beta - rate) * psi
-              - rate * beta * u;
-      assertThat(walk.step(g, pace)).isCloseTo(theta, within(1e-5));
+          (1 + learningRate * (1 - alpha * beta) / (beta - learningRate)) * theta
+              - learningRate / (beta - learningRate) * psi
+              - learningRate * beta * u;
+      assertThat(walk.step(g, rateFactor)).isCloseTo(theta, within(1e-5));
     }
   }
 
@@ -102,7 +106,8 @@ class InnaPropTest {
 
   @Test
   void refusesFrictionThatOvershoots() {
-    assertThatThrownBy(() -> Toy.recipe("optimizer=innaprop innaprop.rate=0.6 innaprop.alpha=2"))
+    assertThatThrownBy(
+            () -> ToyProblems.config("optimizer=innaprop innaprop.rate=0.6 innaprop.alpha=2"))
         .hasMessageContaining("must be below 1");
   }
 }

@@ -10,19 +10,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import org.auxin.SharedData;
+import org.auxin.layer.Shape;
 import org.auxin.math.Row;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Problem;
-import org.auxin.network.Recipe;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.NetworkShape;
+import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
-import org.auxin.network.layer.Shape;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -70,10 +70,10 @@ class OptimizerAcceptanceTest {
     }
 
     TrainingLoop.Trained<NetworkTrainer.Outcome> train(String settings) {
-      Recipe recipe = Toy.recipe("layers=256,128 " + settings);
-      Runner<Shard> runner = new MemoryRunner<>(Toy.dealt(training, 2));
-      Network network = Network.of(recipe, new Problem(new Shape(SIDE, SIDE, 1), 10));
-      return TrainingLoop.run(new NetworkTrainer(runner, recipe, network), runner);
+      TrainingConfig config = ToyProblems.config("layers=256,128 " + settings);
+      Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(training, 2));
+      Network network = Network.of(config, new NetworkShape(new Shape(SIDE, SIDE, 1), 10));
+      return TrainingLoop.run(new NetworkTrainer(runner, config, network), runner);
     }
 
     double accuracy(String settings) {

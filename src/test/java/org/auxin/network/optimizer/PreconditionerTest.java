@@ -6,11 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.network.Probe;
-import org.auxin.network.Recipe;
-import org.auxin.network.Toy;
-import org.auxin.network.layer.Pass;
-import org.auxin.network.layer.Trace;
+import org.auxin.layer.Pass;
+import org.auxin.layer.Trace;
+import org.auxin.network.TinyNetwork;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
+import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.RowBlock;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,16 +28,16 @@ class PreconditionerTest {
       delimiter = ';',
       value = {"9,res9; 6", "9,res9; 40", "conv3,conv2k5,pool,5; 1", "conv3,conv2k5,pool,5; 40"})
   void proxSolvesItsSystemInAllLayersButTheLast(String layers, int rows) {
-    Learned learned = Learned.of("layers=" + layers, rows);
+    BackpropSample learned = BackpropSample.of("layers=" + layers, rows);
     List<Trace> all = learned.layers();
     for (int iterations : new int[] {0, 300}) {
       float[] solved = learned.after(new Prox(TAU, 0, iterations, false));
       for (Trace layer : all) {
-        float[] gradient = Learned.part(learned.gradient(), layer);
+        float[] gradient = BackpropSample.part(learned.gradient(), layer);
         if (layer.equals(all.get(all.size() - 1))) {
-          assertThat(Learned.part(solved, layer)).isEqualTo(gradient);
+          assertThat(BackpropSample.part(solved, layer)).isEqualTo(gradient);
         } else {
-          assertThat(Probe.gap(system(solved, layer), gradient)).isLessThan(1e-3);
+          assertThat(TinyNetwork.gap(system(solved, layer), gradient)).isLessThan(1e-3);
         }
       }
     }
@@ -44,16 +45,19 @@ class PreconditionerTest {
 
   @Test
   void conjugateGradientsStartAlongTheGradientAndAlwaysDescend() {
-    Learned learned = Learned.of("layers=9", 6);
+    BackpropSample learned = BackpropSample.of("layers=9", 6);
     Trace layer = learned.layers().get(0);
-    float[] gradient = Learned.part(learned.gradient(), layer);
+    float[] gradient = BackpropSample.part(learned.gradient(), layer);
     float[] expected = new float[gradient.length];
     double size = dot(gradient, gradient) / dot(gradient, system(learned.gradient(), layer));
-    Averages.scale((float) size, gradient, expected);
-    assertThat(Probe.gap(Learned.part(learned.after(new Prox(TAU, 0, 1, false)), layer), expected))
+    MovingAverages.scale((float) size, gradient, expected);
+    assertThat(
+            TinyNetwork.gap(
+                BackpropSample.part(learned.after(new Prox(TAU, 0, 1, false)), layer), expected))
         .isLessThan(1e-5);
     for (int iterations = 1; iterations < 12; iterations++) {
-      float[] direction = Learned.part(learned.after(new Prox(TAU, 0, iterations, false)), layer);
+      float[] direction =
+          BackpropSample.part(learned.after(new Prox(TAU, 0, iterations, false)), layer);
       assertThat(dot(direction, gradient)).isPositive();
     }
   }
@@ -61,54 +65,58 @@ class PreconditionerTest {
   @ParameterizedTest
   @ValueSource(doubles = {0.01, 1, 1000})
   void theImplicitStepNeverMovesOutputsAwayFromTheirTargets(double tau) {
-    Learned learned = Learned.of("layers=9", 40);
+    BackpropSample learned = BackpropSample.of("layers=9", 40);
     Trace layer = learned.layers().get(0);
-    float[] moves = Learned.moves(learned.after(new Prox(tau, 0, 0, false)), layer).data;
+    float[] moves = BackpropSample.moves(learned.after(new Prox(tau, 0, 0, false)), layer).data;
     float[] wanted = layer.error().copy().data;
-    Averages.scale(1f / 40, wanted, wanted);
-    assertThat(Probe.gap(moves, wanted)).isLessThan(1);
+    MovingAverages.scale(1f / 40, wanted, wanted);
+    assertThat(TinyNetwork.gap(moves, wanted)).isLessThan(1);
   }
 
   @Test
   void consequentialMovesEachRowAlongItsOwnError() {
-    Learned learned = Learned.of("layers=20,20", 6);
+    BackpropSample learned = BackpropSample.of("layers=20,20", 6);
     float[] direction = learned.after(new Consequential(1e-3, 0, false));
     for (Trace layer : learned.layers()) {
       float[] errors = layer.error().copy().data;
-      assertThat(Probe.gap(Learned.moves(direction, layer).data, errors)).isLessThan(0.02);
-      assertThat(Probe.gap(Learned.moves(learned.gradient(), layer).data, errors))
+      assertThat(TinyNetwork.gap(BackpropSample.moves(direction, layer).data, errors))
+          .isLessThan(0.02);
+      assertThat(TinyNetwork.gap(BackpropSample.moves(learned.gradient(), layer).data, errors))
           .isGreaterThan(0.2);
     }
   }
 
   @Test
   void oneConsequentialStepSolvesLeastSquares() {
-    Probe probe = new Probe(Probe.of("layers=none network.loss=squared").network(), 40);
-    Learned learned = Learned.of(probe, probe.batch());
+    TinyNetwork probe =
+        new TinyNetwork(TinyNetwork.of("layers=none network.loss=squared").network(), 40);
+    BackpropSample learned = BackpropSample.of(probe, probe.batch());
     float[] weights = learned.weights().clone();
-    Averages.blend(weights, 1, learned.after(new Consequential(1e-9, 0, false)), -1);
+    MovingAverages.blend(weights, 1, learned.after(new Consequential(1e-9, 0, false)), -1);
     float[] left = probe.gradient(weights, probe.batch());
     assertThat(dot(left, left)).isLessThan(1e-7 * dot(probe.gradient(), probe.gradient()));
   }
 
   @Test
   void aLargeRidgeGivesBackTheSummedGradient() {
-    Learned learned = Learned.of("layers=9", 6);
+    BackpropSample learned = BackpropSample.of("layers=9", 6);
     float[] direction = learned.after(new Consequential(1e6, 0, false));
-    Averages.scale(1e6f / 6, direction, direction);
-    assertThat(Probe.gap(direction, learned.gradient())).isLessThan(1e-3);
+    MovingAverages.scale(1e6f / 6, direction, direction);
+    assertThat(TinyNetwork.gap(direction, learned.gradient())).isLessThan(1e-3);
   }
 
   @Test
   void dampingAndRescalingAddARidgeAndKeepTheLength() {
-    Learned learned = Learned.of("layers=none", 6);
+    BackpropSample learned = BackpropSample.of("layers=none", 6);
     Trace layer = learned.layers().get(0);
     float[] inputs = layer.input().copy().data;
     float[] expected =
         learned.after(new Consequential(1 + 2 * (dot(inputs, inputs) / 6 + 1), 0, false));
-    double ratio = Learned.length(learned.gradient(), layer) / Learned.length(expected, layer);
-    Averages.scale((float) ratio, expected, expected);
-    assertThat(Probe.gap(learned.after(new Consequential(1, 2, true)), expected)).isLessThan(1e-5);
+    double ratio =
+        BackpropSample.length(learned.gradient(), layer) / BackpropSample.length(expected, layer);
+    MovingAverages.scale((float) ratio, expected, expected);
+    assertThat(TinyNetwork.gap(learned.after(new Consequential(1, 2, true)), expected))
+        .isLessThan(1e-5);
   }
 
   /** With one batch of all rows, any number of partitions sees the same rows at each step. */
@@ -122,17 +130,22 @@ class PreconditionerTest {
         "optimizer=clars layers=64,16"
       })
   void statisticsAreSummedOverPartitionsBeforeTheSolve(String method) {
-    RowBlock rows = Toy.clusters(48, 1);
-    Recipe recipe = Toy.recipe(method + " batch=48 epochs=8");
-    float[] whole = Toy.model(recipe, Toy.dealt(rows, 1)).weights();
+    RowBlock rows = ToyProblems.clusters(48, 1);
+    TrainingConfig config = ToyProblems.config(method + " batch=48 epochs=8");
+    float[] whole = ToyProblems.model(config, ToyProblems.dealt(rows, 1)).weights();
     for (int partitions : new int[] {2, 4}) {
-      assertThat(Probe.gap(Toy.model(recipe, Toy.dealt(rows, partitions)).weights(), whole))
+      assertThat(
+              TinyNetwork.gap(
+                  ToyProblems.model(config, ToyProblems.dealt(rows, partitions)).weights(), whole))
           .isLessThan(1e-5);
     }
     String plain = method.replaceFirst("precondition=\\w+|optimizer=clars", "seed=1");
     assertThat(
-            Probe.gap(
-                Toy.model(Toy.recipe(plain + " batch=48 epochs=8"), Toy.dealt(rows, 1)).weights(),
+            TinyNetwork.gap(
+                ToyProblems.model(
+                        ToyProblems.config(plain + " batch=48 epochs=8"),
+                        ToyProblems.dealt(rows, 1))
+                    .weights(),
                 whole))
         .isGreaterThan(1e-3);
   }
@@ -153,18 +166,20 @@ class PreconditionerTest {
       })
   void bothGoWithOtherMethods(String other) {
     for (String name : List.of("prox", "consequential")) {
-      Recipe recipe =
-          Toy.recipe("layers=32,16 epochs=15 batch=32 precondition=" + name + " " + other);
-      assertThat(Toy.accuracy(Toy.model(recipe, Toy.dealt(Toy.clusters(300, 1), 2))))
+      TrainingConfig config =
+          ToyProblems.config("layers=32,16 epochs=15 batch=32 precondition=" + name + " " + other);
+      assertThat(
+              ToyProblems.accuracy(
+                  ToyProblems.model(config, ToyProblems.dealt(ToyProblems.clusters(300, 1), 2))))
           .isGreaterThan(0.9);
     }
   }
 
   @Test
   void refusesASystemThatIsTooLarge() {
-    Learned learned = Learned.of("layers=9000", 1);
+    BackpropSample learned = BackpropSample.of("layers=9000", 1);
     assertThatThrownBy(
-            () -> new Consequential(1, 0, true).statistics(learned.span(), learned.tape(), 9000))
+            () -> new Consequential(1, 0, true).statistics(learned.slice(), learned.tape(), 9000))
         .isInstanceOf(UserException.class)
         .hasMessageContaining("too large to precondition");
   }
@@ -174,8 +189,8 @@ class PreconditionerTest {
     Trace own = layer.layer().trace(layer.at());
     float[] result = new float[direction.length];
     own.gradient(direction, own.forward(direction, layer.input(), Pass.PREDICT), result);
-    Averages.blend(result, 1, direction, (float) (1 / TAU));
-    return Learned.part(result, layer);
+    MovingAverages.blend(result, 1, direction, (float) (1 / TAU));
+    return BackpropSample.part(result, layer);
   }
 
   private static double dot(float[] a, float[] b) {

@@ -5,15 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.auxin.catalogue.Settings;
+import org.auxin.config.Settings;
 import org.auxin.math.Blas;
-import org.auxin.network.Catalogue;
-import org.auxin.network.Probe;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.GradientRule;
+import org.auxin.network.Learner;
+import org.auxin.network.TinyNetwork;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.train.MethodRegistry;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Shard;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -21,11 +23,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the rules that stand in for backprop have in common. */
 class RulesTest {
-  private static final List<Shard> SHARDS = Toy.dealt(Toy.clusters(600, 1), 2);
+  private static final List<Shard> SHARDS = ToyProblems.dealt(ToyProblems.clusters(600, 1), 2);
 
   static Stream<String> rulesAndVariants() {
     Stream<String> rules =
-        Catalogue.RULES.entries().stream()
+        MethodRegistry.RULES.entries().stream()
             .filter(
                 entry ->
                     entry.create(Settings.DEFAULTS) instanceof GradientRule
@@ -49,7 +51,7 @@ class RulesTest {
   void learnsUnderStrategiesThatMergeWeights(String rule) {
     for (String strategy : List.of("local-sgd", "dimat")) {
       String settings = "layers=32,16 epochs=30 batch=32 strategy=" + strategy + " rule=" + rule;
-      assertThat(Toy.accuracy(Toy.model(Toy.recipe(settings), SHARDS)))
+      assertThat(ToyProblems.accuracy(ToyProblems.model(ToyProblems.config(settings), SHARDS)))
           .as(strategy)
           .isGreaterThan(0.9);
     }
@@ -69,7 +71,7 @@ class RulesTest {
         "fenchel"
       })
   void itsUpdatesOfAConvolutionLowerTheLoss(String rule) {
-    Probe probe = Probe.of("layers=conv4,conv4,pool,8 rule=" + rule);
+    TinyNetwork probe = TinyNetwork.of("layers=conv4,conv4,pool,8 rule=" + rule);
     Learner learner = probe.learner(new Bundle());
     float[] weights = probe.weights();
     float[] gradient = new float[weights.length];
@@ -95,8 +97,8 @@ class RulesTest {
 
   private static Map<String, Double> angles(String rule) {
     History history =
-        Toy.train(
-                Toy.recipe(
+        ToyProblems.train(
+                ToyProblems.config(
                     "layers=32,16 epochs=30 rounds=2 batch=32 network.angles=true rule=" + rule),
                 new MemoryRunner<>(SHARDS))
             .history();

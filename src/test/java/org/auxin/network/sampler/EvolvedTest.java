@@ -10,16 +10,16 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Function;
-import org.auxin.network.ForgetfulRunner;
-import org.auxin.network.Job;
 import org.auxin.network.Network;
-import org.auxin.network.Problem;
-import org.auxin.network.Recipe;
+import org.auxin.network.NetworkShape;
+import org.auxin.network.ReopeningRunner;
 import org.auxin.network.Scaling;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
+import org.auxin.rounds.Shard;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -37,12 +37,12 @@ class EvolvedTest {
 
   @Test
   void weightAndScoreBothComeFromTheOldScore() {
-    ScoredDraw draw = draw("evolved.beta1=0.2 evolved.beta2=0.9", 4, 4);
+    EvolvedBatchSampler sampler = sampler("evolved.beta1=0.2 evolved.beta2=0.9", 4, 4);
     int[] row = {2};
-    assertThat(draw.evolve(row, new float[] {2})[0]).isCloseTo(1.65f, within(1e-6f));
-    assertThat(draw.save().floats("scores")[2]).isCloseTo(0.425f, within(1e-6f));
-    assertThat(draw.evolve(row, new float[] {1})[0]).isCloseTo(0.885f, within(1e-6f));
-    assertThat(draw.save().floats("scores"))
+    assertThat(sampler.evolve(row, new float[] {2})[0]).isCloseTo(1.65f, within(1e-6f));
+    assertThat(sampler.save().floats("scores")[2]).isCloseTo(0.425f, within(1e-6f));
+    assertThat(sampler.evolve(row, new float[] {1})[0]).isCloseTo(0.885f, within(1e-6f));
+    assertThat(sampler.save().floats("scores"))
         .containsExactly(new float[] {0.25f, 0.25f, 0.4825f, 0.25f}, within(1e-6f));
   }
 
@@ -51,7 +51,7 @@ class EvolvedTest {
     SplittableRandom random = new SplittableRandom(1);
     double[] included = new double[3];
     for (int trial = 0; trial < 40_000; trial++) {
-      int[] drawn = ScoredDraw.draw(new float[] {1, 2, 3}, 2, random);
+      int[] drawn = EvolvedBatchSampler.sampler(new float[] {1, 2, 3}, 2, random);
       included[drawn[0]] += 1 / 40_000.0;
       included[drawn[1]] += drawn[0] == drawn[1] ? 0 : 1 / 40_000.0;
     }
@@ -61,17 +61,18 @@ class EvolvedTest {
 
   @Test
   void anActiveEpochScoresTheKeptRowsAndLearnsFromItsShareOfThem() {
-    ScoredDraw draw = draw("evolved.plain=0.1 evolved.share=0.25 evolved.prune=0.2", 1000, 100);
+    EvolvedBatchSampler sampler =
+        sampler("evolved.plain=0.1 evolved.share=0.25 evolved.prune=0.2", 1000, 100);
     for (int step = 0; step < 10; step++) {
-      int[] rows = draw.rows(step, unused -> new float[0]);
+      int[] rows = sampler.rows(step, unused -> new float[0]);
       assertThat(rows).as("the first epoch is plain").hasSize(100);
-      draw.learned(rows, LOSSES.apply(rows));
+      sampler.learned(rows, LOSSES.apply(rows));
     }
     Set<Integer> scored = new HashSet<>();
     Set<Integer> learned = new HashSet<>();
     for (int step = 10; step < 20; step++) {
       int[] rows =
-          draw.rows(
+          sampler.rows(
               step,
               batch -> {
                 Arrays.stream(batch).forEach(scored::add);
@@ -83,15 +84,18 @@ class EvolvedTest {
     assertThat(scored.stream().filter(row -> row % 2 == 1).count()).isGreaterThan(495);
     assertThat(learned).hasSize(200);
     assertThat(learned.stream().filter(row -> row % 2 == 1).count()).isGreaterThan(190);
-    assertThat(draw.rows(90, LOSSES)).as("the last epoch is plain").hasSize(100);
+    assertThat(sampler.rows(90, LOSSES)).as("the last epoch is plain").hasSize(100);
   }
 
   @Test
   void theWholeBatchIsPlainTraining() {
-    List<Shard> shards = Toy.dealt(Toy.clusters(300, 1), 2);
+    List<Shard> shards = ToyProblems.dealt(ToyProblems.clusters(300, 1), 2);
     String plain = "layers=16 epochs=3 batch=32";
-    assertThat(Toy.model(Toy.recipe(plain + " sampler=evolved evolved.share=1"), shards).weights())
-        .isEqualTo(Toy.model(Toy.recipe(plain), shards).weights());
+    assertThat(
+            ToyProblems.model(
+                    ToyProblems.config(plain + " sampler=evolved evolved.share=1"), shards)
+                .weights())
+        .isEqualTo(ToyProblems.model(ToyProblems.config(plain), shards).weights());
   }
 
   @ParameterizedTest
@@ -103,19 +107,20 @@ class EvolvedTest {
         "layers=4xres16 strategy=resist resist.min-depth=2 resist.steps=3"
       })
   void prunedTrainingLearnsAndKeepsItsScoresInItsState(String settings) {
-    List<Shard> shards = Toy.dealt(Toy.clusters(600, 1), 2);
-    Recipe recipe = Toy.recipe(settings + " epochs=12 batch=32 sampler=evolved evolved.prune=0.2");
-    assertThat(Toy.train(recipe, new ForgetfulRunner<>(shards)).model().model())
-        .satisfies(model -> assertThat(Toy.accuracy(model)).isGreaterThan(0.9))
+    List<Shard> shards = ToyProblems.dealt(ToyProblems.clusters(600, 1), 2);
+    TrainingConfig config =
+        ToyProblems.config(settings + " epochs=12 batch=32 sampler=evolved evolved.prune=0.2");
+    assertThat(ToyProblems.train(config, new ReopeningRunner<>(shards)).model().model())
+        .satisfies(model -> assertThat(ToyProblems.accuracy(model)).isGreaterThan(0.9))
         .extracting(model -> model.weights())
-        .isEqualTo(Toy.model(recipe, shards).weights());
+        .isEqualTo(ToyProblems.model(config, shards).weights());
   }
 
-  private static ScoredDraw draw(String options, int rows, int batch) {
-    Recipe recipe = Toy.recipe("sampler=evolved " + options);
-    Network network = Network.of(recipe, Problem.of(recipe, 2, Optional.empty(), 2));
+  private static EvolvedBatchSampler sampler(String options, int rows, int batch) {
+    TrainingConfig config = ToyProblems.config("sampler=evolved " + options);
+    Network network = Network.of(config, NetworkShape.of(config, 2, Optional.empty(), 2));
     Scaling unused = new Scaling(new float[2], new float[2], 0, 1);
-    Job job = new Job(recipe, network, unused, new long[] {rows}, batch, 10, 10);
-    return (ScoredDraw) recipe.sampler().open(job, new Place(0, 1), new Bundle());
+    TrainingPlan plan = new TrainingPlan(config, network, unused, new long[] {rows}, batch, 10, 10);
+    return (EvolvedBatchSampler) config.sampler().open(plan, new PartitionInfo(0, 1), new Bundle());
   }
 }

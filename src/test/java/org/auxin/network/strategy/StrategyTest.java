@@ -4,26 +4,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.stream.IntStream;
-import org.auxin.network.NetworkTrainer;
-import org.auxin.network.Shard;
-import org.auxin.network.Toy;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StrategyTest {
-  private static final RowBlock ROWS = Toy.clusters(101, 1);
+  private static final RowBlock ROWS = ToyProblems.clusters(101, 1);
   private static final String FULL_BATCH = "layers=16,dropout0.3,res16 batch=101 epochs=4 ";
   private static final String PLAIN = "optimizer=sgd sgd.momentum=0 sgd.rate=0.3 ";
 
   /** The shards are of unequal size, so that a mean of means would show. */
   private static float[] weights(String settings, int partitions) {
-    return Toy.model(
-            Toy.recipe(settings), Toy.placed(ROWS, partitions, row -> row * row % 11 % partitions))
+    return ToyProblems.model(
+            ToyProblems.config(settings),
+            ToyProblems.placed(ROWS, partitions, row -> row * row % 11 % partitions))
         .weights();
   }
 
@@ -56,9 +57,9 @@ class StrategyTest {
 
   @Test
   void syncSendsTwoModelsAHopAndEachPartitionHoldsOnlyItsShareOfTheOptimizer() {
-    MemoryRunner<Shard> runner = new MemoryRunner<>(Toy.dealt(ROWS, 4));
+    MemoryRunner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(ROWS, 4));
     TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
-        Toy.train(Toy.recipe("layers=128,128 epochs=1 batch=11"), runner);
+        ToyProblems.train(ToyProblems.config("layers=128,128 epochs=1 batch=11"), runner);
     int parameters = trained.model().model().weights().length;
     double least = 4.0 * parameters * (10 * 2 * 3 + 1);
     assertThat((double) trained.history().bytesSent()).isBetween(least, 1.02 * least);

@@ -16,13 +16,13 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Gossip;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Message;
-import org.auxin.rounds.Place;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
-import org.auxin.rounds.Turn;
-import org.auxin.rounds.Wire;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -31,28 +31,29 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(30)
 class MeshTest {
   private static final String HOST = "127.0.0.1";
-  private static final Patience BRIEF = new Patience(Duration.ofMillis(600), () -> false);
-  private static final Patience AMPLE = new Patience(Duration.ofSeconds(10), () -> false);
+  private static final PeerTimeouts BRIEF = new PeerTimeouts(Duration.ofMillis(600), () -> false);
+  private static final PeerTimeouts AMPLE = new PeerTimeouts(Duration.ofSeconds(10), () -> false);
 
   private final Secret secret = Secret.fresh();
 
   /** What a task does once it is linked up. */
   private interface Task<T> {
-    T run(Mesh mesh, Place place) throws Exception;
+    T run(Mesh mesh, PartitionInfo place) throws Exception;
   }
 
   /** Tasks 0 and 1 share a process if there are more than two, so both kinds of link are used. */
-  private <T> List<T> together(int partitions, Patience patience, Task<T> task) throws Exception {
+  private <T> List<T> together(int partitions, PeerTimeouts timeouts, Task<T> task)
+      throws Exception {
     ExecutorService threads = Executors.newCachedThreadPool();
     try (Rendezvous rendezvous = new Rendezvous(HOST, secret, partitions)) {
       List<Future<T>> futures = new ArrayList<>();
       for (int i = 0; i < partitions; i++) {
-        Place place = new Place(i, partitions);
+        PartitionInfo place = new PartitionInfo(i, partitions);
         String process = "process" + (partitions > 2 ? Math.max(1, i) : i);
         futures.add(
             threads.submit(
                 () -> {
-                  try (Mesh mesh = new Mesh(Gossip.program(), place, patience)) {
+                  try (Mesh mesh = new Mesh(Gossip.program(), place, timeouts)) {
                     mesh.link(secret, new Mesh.Meeting(HOST, rendezvous.port()), HOST, process);
                     return task.run(mesh, place);
                   }
@@ -80,10 +81,10 @@ class MeshTest {
               List<Long> reported = new ArrayList<>();
               List<Message> inbox = List.of();
               for (int round = 0; round < 100; round++) {
-                Turn turn = new Turn(place, round, inbox, mesh::array);
-                worker.step(turn);
-                reported.add(Wire.decode(turn.reports().get(0)).count("hash"));
-                inbox = mesh.exchange(turn.outbox());
+                SuperstepContext context = new SuperstepContext(place, round, inbox, mesh::array);
+                worker.step(context);
+                reported.add(BundleFormat.decode(context.reports().get(0)).count("hash"));
+                inbox = mesh.exchange(context.outbox());
               }
               mesh.finish();
               return reported;
@@ -118,7 +119,7 @@ class MeshTest {
     Program<Gossip.Seed> oneWay =
         new Program<>() {
           @Override
-          public Worker open(Place place, Gossip.Seed data, Bundle state) {
+          public Worker open(PartitionInfo place, Gossip.Seed data, Bundle state) {
             throw new UnsupportedOperationException();
           }
 
@@ -128,8 +129,8 @@ class MeshTest {
           }
         };
     Set<byte[]> arrays = Collections.newSetFromMap(new java.util.IdentityHashMap<>());
-    try (Mesh sender = new Mesh(oneWay, new Place(0, 2), AMPLE);
-        Mesh reader = new Mesh(oneWay, new Place(1, 2), AMPLE)) {
+    try (Mesh sender = new Mesh(oneWay, new PartitionInfo(0, 2), AMPLE);
+        Mesh reader = new Mesh(oneWay, new PartitionInfo(1, 2), AMPLE)) {
       sender.linkLocally(secret);
       reader.linkLocally(secret);
       CompletableFuture<Void> sending =
@@ -170,20 +171,20 @@ class MeshTest {
 
   @Test
   void overlongFramesAreRefusedUnread() throws Exception {
-    assertThat(failureAfter(new int[] {1, SocketLink.MOST_FRAME_BYTES + 1}))
+    assertThat(failureAfter(new int[] {1, SocketLink.MAX_FRAME_BYTES + 1}))
         .contains("over the limit");
     assertThat(failureAfter(new int[] {Integer.MAX_VALUE})).contains("claims 2147483647 messages");
   }
 
   @Test
   void onlyThoseWhoKnowTheSecretGetIn() throws Exception {
-    try (Door door = new Door(HOST, secret, 2);
-        Socket idler = new Socket(HOST, door.port())) {
-      assertThatThrownBy(() -> Door.call(HOST, door.port(), Secret.fresh(), 1))
+    try (PeerListener listener = new PeerListener(HOST, secret, 2);
+        Socket idler = new Socket(HOST, listener.port())) {
+      assertThatThrownBy(() -> PeerListener.call(HOST, listener.port(), Secret.fresh(), 1))
           .isInstanceOf(IOException.class);
-      assertThat(door.caller(1)).isNotDone();
-      try (Socket peer = Door.call(HOST, door.port(), secret, 1)) {
-        assertThat(door.caller(1).get().getPort())
+      assertThat(listener.caller(1)).isNotDone();
+      try (Socket peer = PeerListener.call(HOST, listener.port(), secret, 1)) {
+        assertThat(listener.caller(1).get().getPort())
             .isEqualTo(peer.getLocalPort())
             .isNotEqualTo(idler.getLocalPort());
       }
@@ -192,16 +193,17 @@ class MeshTest {
 
   @Test
   void aWaitingTaskNoticesThatItIsCancelled() {
-    try (Link link = new LocalLink("lonely", 0, 1, new Patience(Duration.ofHours(1), () -> true))) {
+    try (Link link =
+        new LocalLink("lonely", 0, 1, new PeerTimeouts(Duration.ofHours(1), () -> true))) {
       assertThatThrownBy(link::receive).hasMessageContaining("cancelled");
     }
   }
 
   /** How a link fails whose other end sends these numbers and then nothing. */
   private String failureAfter(int[] numbers) throws Exception {
-    try (Door door = new Door(HOST, secret, 2);
-        Socket other = Door.call(HOST, door.port(), secret, 1);
-        Link link = new SocketLink(door.caller(1).get(), 1, BRIEF)) {
+    try (PeerListener listener = new PeerListener(HOST, secret, 2);
+        Socket other = PeerListener.call(HOST, listener.port(), secret, 1);
+        Link link = new SocketLink(listener.caller(1).get(), 1, BRIEF)) {
       for (int number : numbers) {
         new DataOutputStream(other.getOutputStream()).writeInt(number);
       }

@@ -1,8 +1,0 @@
-/**
- * Internal. Names, options and defaults of methods; the command line, the params and the docs
- * derive from them.
- */
-@NullMarked
-package org.auxin.catalogue;
-
-import org.jspecify.annotations.NullMarked;

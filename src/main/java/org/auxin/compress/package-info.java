@@ -1,0 +1,5 @@
+/** Internal. Quantisers and projections that compress arrays of floats. */
+@NullMarked
+package org.auxin.compress;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,106 @@
+package org.auxin.config;
+
+import java.nio.charset.Charset;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import org.auxin.error.UserException;
+
+/** The options that settle what a file leaves open. Users write {@code --set input.NAME=VALUE}. */
+public enum InputOption {
+  FORMAT("auto", "the file format", "auto fvecs bvecs ivecs idx npy csv tsv libsvm parquet"),
+  DELIMITER("auto", "between cells: comma, semicolon, tab, space or any one character", ""),
+  DECIMAL("auto", "the decimal mark", "auto point comma"),
+  ENCODING("auto", "the character set of a text file, such as UTF-8 or Shift_JIS", ""),
+  HEADER("auto", "whether a table's first row names its columns", "auto true false"),
+  SKIP("auto", "the number of lines above a table", ""),
+  MISSING("refuse", "what to do with a table's empty cells", "refuse zero mean drop"),
+  IGNORE("", "columns to leave out of the features, separated by commas", ""),
+  TEXT("", "columns to one-hot encode whatever they hold, separated by commas", ""),
+  UNSEEN("zero", "what to do with a category that training did not see", "zero refuse"),
+  FEATURES("auto", "the Parquet column that holds the vectors", ""),
+  LABELS("auto", "an IDX or npy file with the labels of a binary file", ""),
+  BASE("auto", "the first feature index of a LIBSVM file", "auto 0 1");
+
+  private final String defaultValue;
+  private final String help;
+  private final String choices;
+
+  InputOption(String defaultValue, String help, String choices) {
+    this.defaultValue = defaultValue;
+    this.help = help;
+    this.choices = choices;
+  }
+
+  /** The NAME in {@code input.NAME}. */
+  public String key() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  public String defaultValue() {
+    return defaultValue;
+  }
+
+  /** One line for {@code --help}. */
+  public String help() {
+    return choices.isEmpty() ? help : help + ": " + choices.replace(" ", ", ");
+  }
+
+  public static InputOption named(String name) {
+    for (InputOption option : values()) {
+      if (name.equalsIgnoreCase(option.key()) || name.equalsIgnoreCase("input." + option.key())) {
+        return option;
+      }
+    }
+    throw UserException.of(
+        "There is no input option '%s'. Choose from %s.",
+        name,
+        Arrays.stream(values()).map(o -> "input." + o.key()).collect(Collectors.joining(", ")));
+  }
+
+  /** The one spelling of a valid value. */
+  public String checked(String value) {
+    String word = value.strip().toLowerCase(Locale.ROOT);
+    if (word.equals(defaultValue) && this != IGNORE && this != TEXT) {
+      return word;
+    }
+    return switch (this) {
+      case IGNORE, TEXT, FEATURES, LABELS -> value;
+      case DELIMITER -> delimiter(value, word);
+      case ENCODING -> encoding(value);
+      case SKIP -> valid(word.matches("\\d{1,6}"), word);
+      case DECIMAL -> choice(word.equals(".") ? "point" : word.equals(",") ? "comma" : word);
+      default -> choice(word);
+    };
+  }
+
+  private String choice(String word) {
+    return valid(List.of(choices.split(" ")).contains(word), word);
+  }
+
+  private String delimiter(String value, String word) {
+    return switch (word) {
+      case "comma" -> ",";
+      case "semicolon" -> ";";
+      case "tab", "\\t" -> "\t";
+      case "space" -> " ";
+      default -> valid(value.matches("[^\"\r\n]") && value.length() == 1, value);
+    };
+  }
+
+  private String encoding(String value) {
+    try {
+      return Charset.forName(value.strip()).name();
+    } catch (IllegalArgumentException unknown) {
+      return valid(false, value);
+    }
+  }
+
+  private String valid(boolean valid, String value) {
+    if (!valid) {
+      throw UserException.of("input.%s cannot be '%s'. It is %s.", key(), value, help());
+    }
+    return value;
+  }
+}

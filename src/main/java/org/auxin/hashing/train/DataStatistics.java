@@ -1,0 +1,73 @@
+package org.auxin.hashing.train;
+
+import java.util.Arrays;
+import org.auxin.error.UserException;
+import org.auxin.math.Rows;
+import org.auxin.math.VectorScaling;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Runner;
+
+/** The first look at the data: how many rows there are, and where they lie. */
+final class DataStatistics {
+  private DataStatistics() {}
+
+  static HashSplit split(Runner<HashBlock> runner, long seed) {
+    long[] counts =
+        Collectives.sum(
+                runner,
+                (place, data, state) ->
+                    new Bundle()
+                        .put(
+                            "counts",
+                            new long[] {data.vectors().count(), data.validation().count()}))
+            .longs("counts");
+    if (counts[0] < 2) {
+      throw UserException.of("Hash codes need at least 2 rows, but the input has %d.", counts[0]);
+    }
+    return new HashSplit(seed, counts[0], counts[1]);
+  }
+
+  /** Two passes in double precision, so that data far from the origin keeps its spread. */
+  static VectorScaling scaling(Runner<HashBlock> runner, HashSplit split) {
+    Bundle plain = moments(runner, split, new double[0]);
+    double[] mean =
+        Arrays.stream(plain.doubles("sums"))
+            .map(sum -> sum / (double) plain.count("rows"))
+            .toArray();
+    double spread =
+        Math.sqrt(moments(runner, split, mean).number("squares") / (double) plain.count("rows"));
+    float[] rounded = new float[mean.length];
+    for (int i = 0; i < mean.length; i++) {
+      rounded[i] = (float) mean[i];
+    }
+    float factor = (float) (1 / spread);
+    return new VectorScaling(rounded, Float.isFinite(factor) ? factor : 1);
+  }
+
+  /** Sums over the sample, about a point that is the origin if it is empty. */
+  private static Bundle moments(Runner<HashBlock> runner, HashSplit split, double[] point) {
+    return Collectives.sum(
+        runner,
+        (place, data, state) -> {
+          Rows rows = data.vectors().rows();
+          double[] about = Arrays.copyOf(point, rows.width());
+          float[] values = new float[rows.width()];
+          double[] sums = new double[rows.width()];
+          double squares = 0;
+          int[] sample = split.sample(data.vectors());
+          for (int row : sample) {
+            rows.copyRow(row, values, 0);
+            for (int i = 0; i < values.length; i++) {
+              double difference = values[i] - about[i];
+              sums[i] += difference;
+              squares += difference * difference;
+            }
+          }
+          return new Bundle()
+              .put("sums", sums)
+              .putNumber("squares", squares)
+              .putCount("rows", sample.length);
+        });
+  }
+}

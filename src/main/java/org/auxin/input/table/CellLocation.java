@@ -1,0 +1,40 @@
+package org.auxin.input.table;
+
+import java.io.Serializable;
+import org.auxin.error.UserException;
+import org.jspecify.annotations.Nullable;
+
+/** A cell that an error may have to point at, once the whole table is known. */
+final class CellLocation implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int SHOWN = 60;
+
+  final String text;
+  private final String file;
+  private final String unit;
+  private final long number;
+
+  CellLocation(Cells row, String text) {
+    this(row.file(), row.unit(), row.number(), text);
+  }
+
+  private CellLocation(String file, String unit, long number, String text) {
+    this.file = file;
+    this.unit = unit;
+    this.number = number;
+    this.text = text.length() > SHOWN ? text.substring(0, SHOWN - 3) + "..." : text;
+  }
+
+  /** The earlier of two. A task numbers lines from its own start, so the later one is shifted. */
+  static @Nullable CellLocation first(
+      @Nullable CellLocation earlier, @Nullable CellLocation later, long shift) {
+    return earlier != null || later == null
+        ? earlier
+        : new CellLocation(later.file, later.unit, later.number + shift, later.text);
+  }
+
+  UserException refuse(String column, String causeAndRemedy) {
+    return UserException.of(
+        "%s, %s %d, column '%s': %s", file, unit, number, column, causeAndRemedy);
+  }
+}

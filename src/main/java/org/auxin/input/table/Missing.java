@@ -1,9 +1,0 @@
-package org.auxin.input.table;
-
-/** What to do with an empty cell. The names are stored in models. */
-public enum Missing {
-  REFUSE,
-  ZERO,
-  MEAN,
-  DROP
-}

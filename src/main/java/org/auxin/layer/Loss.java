@@ -1,0 +1,79 @@
+package org.auxin.layer;
+
+import org.auxin.math.Matrix;
+
+/**
+ * The loss of one row. With several outputs the target is a class number; with one output it is the
+ * value to predict.
+ */
+public enum Loss {
+  /** Cross-entropy of the softmax of the outputs. */
+  SOFTMAX {
+    @Override
+    public double of(Matrix outputs, int row, double target, Matrix errors) {
+      float top = outputs.get(row, largest(outputs, row));
+      double sum = 0;
+      for (int j = 0; j < outputs.columns; j++) {
+        // Smaller shares would change no weight, but their products would be denormal, and slow.
+        float gap = outputs.get(row, j) - top;
+        float share = gap < -25 ? 0 : (float) Math.exp(gap);
+        errors.set(row, j, share);
+        sum += share;
+      }
+      for (int j = 0; j < outputs.columns; j++) {
+        errors.set(row, j, (float) (errors.get(row, j) / sum - (j == (int) target ? 1 : 0)));
+      }
+      return Math.log(sum) + (top - outputs.get(row, (int) target));
+    }
+  },
+  /** Half the squared distance to the target, or to the one-hot vector of its class. */
+  SQUARED {
+    @Override
+    public double of(Matrix outputs, int row, double target, Matrix errors) {
+      double sum = 0;
+      for (int j = 0; j < outputs.columns; j++) {
+        double wanted = outputs.columns == 1 ? target : j == (int) target ? 1 : 0;
+        double miss = outputs.get(row, j) - wanted;
+        errors.set(row, j, (float) miss);
+        sum += miss * miss;
+      }
+      return sum / 2;
+    }
+  },
+  /** The true class should score above 1 and the others, which share one unit weight, below -1. */
+  HINGE {
+    @Override
+    public double of(Matrix outputs, int row, double target, Matrix errors) {
+      double sum = 0;
+      for (int j = 0; j < outputs.columns; j++) {
+        float sign = j == (int) target ? -1 : 1;
+        float weight = j == (int) target ? 1 : 1f / (outputs.columns - 1);
+        float shortfall = Math.max(0, 1 + sign * outputs.get(row, j));
+        errors.set(row, j, shortfall > 0 ? sign * weight : 0);
+        sum += weight * shortfall;
+      }
+      return sum;
+    }
+  };
+
+  /** Returns a row's loss and writes its derivative by the outputs to that row of errors. */
+  public abstract double of(Matrix outputs, int row, double target, Matrix errors);
+
+  /** Fills in every row's loss and error. */
+  public void ofRows(Matrix outputs, double[] targets, float[] losses, Matrix errors) {
+    for (int row = 0; row < outputs.rows; row++) {
+      losses[row] = (float) of(outputs, row, targets[row], errors);
+    }
+  }
+
+  /** The first column that holds a row's largest output. */
+  public static int largest(Matrix outputs, int row) {
+    int best = 0;
+    for (int j = 1; j < outputs.columns; j++) {
+      if (outputs.get(row, j) > outputs.get(row, best)) {
+        best = j;
+      }
+    }
+    return best;
+  }
+}

@@ -1,0 +1,20 @@
+package org.auxin.layer;
+
+/**
+ * The circumstances of a forward pass. The same key and row ids give the same dropout masks, on any
+ * partition and however often the pass is repeated.
+ */
+public record Pass(Mode mode, long key, long[] ids) {
+  public static final Pass PREDICT = new Pass(Mode.PREDICT, 0, new long[0]);
+  static final Pass CALIBRATE = new Pass(Mode.CALIBRATE, 0, new long[0]);
+
+  /** What batch norm and dropout do. */
+  public enum Mode {
+    /** The batch's own statistics, with dropout. */
+    TRAIN,
+    /** The batch's own statistics, without dropout. */
+    CALIBRATE,
+    /** Stored statistics, without dropout. */
+    PREDICT
+  }
+}

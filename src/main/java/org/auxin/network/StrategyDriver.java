@@ -1,0 +1,40 @@
+package org.auxin.network;
+
+import java.util.Map;
+import org.auxin.network.train.NetworkTrainer;
+import org.auxin.rounds.Bundle;
+
+/**
+ * The driver's side of a {@link TrainingStrategy}. Scaling, validation, early stopping, batch-norm
+ * statistics and divergence are the {@link NetworkTrainer}'s business.
+ *
+ * <p>Partitions start with empty states. No message may be waiting when a round ends, since the
+ * trainer runs collectives in between; keep whatever is in flight in the states.
+ */
+public interface StrategyDriver {
+  /** The measure that every round gives: the mean loss of a row, or the method's own objective. */
+  String OBJECTIVE = "objective";
+
+  /** Trains one round, numbered from 1. */
+  Result round(int number);
+
+  /** Figures for metrics.json that belong to the whole run. */
+  default Map<String, Double> summary() {
+    return Map.of();
+  }
+
+  /** The driver's own state, for a checkpoint. */
+  default Bundle save() {
+    return new Bundle();
+  }
+
+  default void restore(Bundle saved) {}
+
+  /**
+   * The end of a round.
+   *
+   * @param weights the model as it would be saved now; the trainer keeps the array
+   * @param measures for metrics.json, in order
+   */
+  record Result(float[] weights, Map<String, Double> measures) {}
+}

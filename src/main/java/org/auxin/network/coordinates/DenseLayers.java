@@ -1,0 +1,83 @@
+package org.auxin.network.coordinates;
+
+import java.io.Serializable;
+import java.util.stream.IntStream;
+import org.auxin.error.UserException;
+import org.auxin.layer.Activation;
+import org.auxin.layer.Loss;
+import org.auxin.math.Matrix;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.Network;
+import org.auxin.network.TrainingPlan;
+
+/**
+ * A plain dense network, seen as one matrix for each layer. The bias is the matrix's last row, so
+ * every layer's input carries a last column of ones.
+ *
+ * @param widths the features, the units of each hidden layer, and the outputs
+ */
+record DenseLayers(int[] widths, Activation activation, Loss loss) implements Serializable {
+  /** Both rules factor a square matrix as wide as a layer, at a cost that grows as its cube. */
+  static final int WIDEST = 4096;
+
+  static DenseLayers of(TrainingPlan plan) {
+    Network network = plan.network();
+    if (network.inputs() > WIDEST || network.outputs() > WIDEST) {
+      throw UserException.of(
+          "--rule %s takes at most %,d features or classes, and the data has %,d. Reduce them, or"
+              + " use --rule backprop.",
+          plan.config().name(MethodAxis.RULE),
+          WIDEST,
+          Math.max(network.inputs(), network.outputs()));
+    }
+    IntStream units = network.blocks().layers().stream().mapToInt(block -> block.output().size());
+    return new DenseLayers(
+        IntStream.concat(IntStream.of(network.inputs()), units).toArray(),
+        plan.config().activation(),
+        network.loss());
+  }
+
+  /** The number of the output layer, which is also the count of hidden layers. */
+  int top() {
+    return widths.length - 2;
+  }
+
+  /** The columns of a layer's input, the ones included. */
+  int inputs(int layer) {
+    return widths[layer] + 1;
+  }
+
+  int units(int layer) {
+    return widths[layer + 1];
+  }
+
+  /** Where a layer starts in the flat vector. */
+  int offset(int layer) {
+    return IntStream.range(0, layer).map(below -> inputs(below) * units(below)).sum();
+  }
+
+  /** A view of a layer's weights and bias. */
+  Matrix matrix(float[] weights, int layer) {
+    return new Matrix(weights, offset(layer), inputs(layer), units(layer));
+  }
+
+  /** Whether hidden units are linear between bounds, and flat outside. */
+  boolean isPiecewiseLinear() {
+    return activation == Activation.RELU || activation == Activation.CUTOFF;
+  }
+
+  /** Room for the inputs of a layer, with the ones in place. */
+  Matrix inputBuffer(int layer, int rows) {
+    Matrix scratch = new Matrix(rows, inputs(layer));
+    scratch.fill(1);
+    return scratch;
+  }
+
+  /** Copies rows to a layer's input room, and returns the part that they fill. */
+  static Matrix withOnes(Matrix rows, Matrix scratch) {
+    for (int row = 0; row < rows.rows; row++) {
+      System.arraycopy(rows.data, rows.start(row), scratch.data, scratch.start(row), rows.columns);
+    }
+    return scratch.top(rows.rows);
+  }
+}

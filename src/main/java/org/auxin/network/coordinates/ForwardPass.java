@@ -1,0 +1,68 @@
+package org.auxin.network.coordinates;
+
+import java.util.Arrays;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.network.Batch;
+
+/** The forward pass of a few rows, from which both rules start their variables. */
+final class ForwardPass {
+  /** The most rows in a pass. */
+  static final int ROWS = 256;
+
+  private final DenseLayers layers;
+  private final Matrix[] inputs;
+  private final Matrix[] sums;
+  private final Matrix[] outputs;
+  private final Matrix slopes;
+  private int rows;
+
+  ForwardPass(DenseLayers layers) {
+    this.layers = layers;
+    inputs = new Matrix[layers.top() + 1];
+    sums = new Matrix[layers.top() + 1];
+    outputs = new Matrix[layers.top()];
+    Arrays.setAll(inputs, layer -> layers.inputBuffer(layer, ROWS));
+    Arrays.setAll(sums, layer -> new Matrix(ROWS, layers.units(layer)));
+    Arrays.setAll(outputs, layer -> new Matrix(ROWS, layers.units(layer)));
+    slopes = new Matrix(ROWS, layers.units(layers.top()));
+  }
+
+  /** Runs a batch through the network, and returns the sum of its losses. */
+  double run(float[] weights, Batch batch) {
+    rows = batch.count();
+    for (int layer = 0; layer <= layers.top(); layer++) {
+      Matrix input =
+          DenseLayers.withOnes(layer == 0 ? batch.inputs() : output(layer - 1), inputs[layer]);
+      Blas.times(1, input, layers.matrix(weights, layer), 0, sum(layer));
+      if (layer < layers.top()) {
+        layers.activation().apply(sums[layer].data, outputs[layer].data, sum(layer).size());
+      }
+    }
+    double loss = 0;
+    for (int row = 0; row < rows; row++) {
+      loss += layers.loss().of(sums[layers.top()], row, batch.targets()[row], slopes);
+    }
+    return loss;
+  }
+
+  /** What a layer read, with its column of ones. */
+  Matrix input(int layer) {
+    return inputs[layer].top(rows);
+  }
+
+  /** A layer's weighted sums, before any activation. */
+  Matrix sum(int layer) {
+    return sums[layer].top(rows);
+  }
+
+  /** A hidden layer's activations. */
+  Matrix output(int layer) {
+    return outputs[layer].top(rows);
+  }
+
+  /** The derivative of each row's loss by the network's outputs. */
+  Matrix lossSlopes() {
+    return slopes.top(rows);
+  }
+}

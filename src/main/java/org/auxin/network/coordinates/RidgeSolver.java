@@ -1,0 +1,55 @@
+package org.auxin.network.coordinates;
+
+import org.auxin.math.Blas;
+import org.auxin.math.Cholesky;
+import org.auxin.math.Matrix;
+
+/** The regularised least-squares solves that both rules are made of, in double precision. */
+final class RidgeSolver {
+  /** Below this share of its trace, a float Gram matrix's eigenvalues are rounding noise. */
+  private static final double NOISE = 1e-6;
+
+  private RidgeSolver() {}
+
+  /**
+   * {@code (gram + ridge I)^-1 right}, from the upper triangle of {@code gram}. Weights that have
+   * run away give NaN, which the trainer reports as divergence.
+   */
+  static Matrix solve(Matrix gram, double ridge, Matrix right) {
+    try {
+      Cholesky system =
+          new Cholesky(gram.toDoubles(), gram.rows, Math.max(ridge, NOISE * trace(gram)));
+      return Matrix.of(system.solve(right.toDoubles()), right.rows, right.columns);
+    } catch (ArithmeticException notFinite) {
+      Matrix unknown = new Matrix(right.rows, right.columns);
+      unknown.fill(Float.NaN);
+      return unknown;
+    }
+  }
+
+  /**
+   * The matrix {@code F = (W'W + ridge I)^-1 W'} of a layer's weights W, without their bias. For a
+   * wanted change r of the layer's sums, {@code d = r F} minimises {@code |r - d W|^2 + ridge
+   * |d|^2}. One F serves all rows.
+   */
+  static Matrix inverse(Matrix layer, double ridge) {
+    Matrix weights = layer.top(layer.rows - 1);
+    Matrix gram = new Matrix(weights.columns, weights.columns);
+    Blas.addGram(weights, gram);
+    Matrix transposed = new Matrix(weights.columns, weights.rows);
+    for (int input = 0; input < weights.rows; input++) {
+      for (int unit = 0; unit < weights.columns; unit++) {
+        transposed.set(unit, input, weights.get(input, unit));
+      }
+    }
+    return solve(gram, ridge, transposed);
+  }
+
+  static double trace(Matrix square) {
+    double trace = 0;
+    for (int i = 0; i < square.rows; i++) {
+      trace += square.get(i, i);
+    }
+    return trace;
+  }
+}

@@ -1,7 +1,0 @@
-/**
- * Internal. Rules that carry errors or targets down through weights other than the forward ones.
- */
-@NullMarked
-package org.auxin.network.feedback;
-
-import org.jspecify.annotations.NullMarked;

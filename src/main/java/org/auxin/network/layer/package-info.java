@@ -1,5 +1,0 @@
-/** Internal. Layers, their forward and backward passes, and losses. */
-@NullMarked
-package org.auxin.network.layer;
-
-import org.jspecify.annotations.NullMarked;

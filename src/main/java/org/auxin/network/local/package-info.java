@@ -1,5 +1,0 @@
-/** Internal. Rules that train each module of a network on a loss of its own. */
-@NullMarked
-package org.auxin.network.local;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Internal. Second-order optimizers: few, heavy steps that the driver works out. */
-@NullMarked
-package org.auxin.network.newton;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Internal: ResIST, which deals a network's residual blocks out to the partitions. */
-@NullMarked
-package org.auxin.network.resist;
-
-import org.jspecify.annotations.NullMarked;

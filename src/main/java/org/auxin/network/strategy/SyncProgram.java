@@ -1,0 +1,24 @@
+package org.auxin.network.strategy;
+
+import java.io.Serializable;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.Replica;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+
+/** The steps that {@link Sync} takes in one round of training. */
+record SyncProgram(TrainingPlan plan, long first, int count) implements Serializable {
+  /** One more round than the steps need delivers their last messages and reports the weights. */
+  StrategyDriver.Result run(Runner<Shard> runner, Program<Shard> program, int superstepsPerStep) {
+    return Replica.gather(
+        plan, runner.run(program, Math.multiplyExact(count, superstepsPerStep) + 1));
+  }
+
+  /** The key of a step's messages about one partition's span or part. */
+  long key(String purpose, long step, int partition) {
+    return RandomStreams.of(plan.seed(), purpose, step, partition).nextLong();
+  }
+}

@@ -1,0 +1,111 @@
+package org.auxin.network.strategy.dimat;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.auxin.layer.Loss;
+import org.auxin.network.Network;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainedNetwork;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.merge.MixingMatrix;
+import org.auxin.network.worker.Replica;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+
+/** The driver's side of {@link Dimat}. It sees small reports, and one network a round. */
+final class DimatDriver implements StrategyDriver {
+
+  private final Dimat dimat;
+  private final TrainingPlan plan;
+  private final Runner<Shard> runner;
+  private final MixingMatrix mixing;
+  private double skew;
+
+  DimatDriver(Dimat dimat, TrainingPlan plan, Runner<Shard> runner, MixingMatrix mixing) {
+    this.dimat = dimat;
+    this.plan = plan;
+    this.runner = runner;
+    this.mixing = mixing;
+  }
+
+  @Override
+  public Result round(int number) {
+    if (number == 1 && heedsSkew()) {
+      skew = LabelSkew.measure(runner, plan.network().outputs());
+    }
+    // Pre-training lengthens the first round.
+    long head = (long) dimat.pretraining() * plan.stepsPerEpoch();
+    long first = number == 1 ? 0 : head + plan.firstStep(number);
+    Agent.Round round =
+        new Agent.Round(
+            dimat, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed());
+    List<Bundle> reports = runner.run(round, 2);
+    Result gathered = Replica.gather(plan, reports);
+    Map<String, Double> measures = new LinkedHashMap<>(gathered.measures());
+    describeAgents(reports, measures);
+    if (number == 1 && heedsSkew()) {
+      measures.put("labelSkew", skew);
+    }
+    // The final merge is no part of the gossip, so it is made only when a model is wanted.
+    boolean wanted =
+        number == plan.rounds() || reports.stream().anyMatch(report -> report.has("validates"));
+    return new Result(
+        wanted ? new FinalMerge(dimat, plan, isSkewed()).run(runner, measures) : gathered.weights(),
+        measures);
+  }
+
+  @Override
+  public Bundle save() {
+    return new Bundle().putNumber("skew", skew);
+  }
+
+  @Override
+  public void restore(Bundle saved) {
+    skew = saved.number("skew");
+  }
+
+  private boolean isSkewed() {
+    return skew > dimat.skewed().threshold();
+  }
+
+  private boolean heedsSkew() {
+    return plan.network().outputs() > 1;
+  }
+
+  /** The job as agents see it: with their loss, and a schedule that spans the pre-training too. */
+  private TrainingPlan agentsPlan() {
+    Network network = plan.network();
+    return new TrainingPlan(
+        plan.config(),
+        isSkewed() && dimat.solvesOutput(network)
+            ? new Network(network.blocks(), Loss.SQUARED, network.rule())
+            : network,
+        plan.scaling(),
+        plan.counts(),
+        plan.batch(),
+        plan.epochs() + dimat.pretraining(),
+        plan.rounds());
+  }
+
+  private void describeAgents(List<Bundle> reports, Map<String, Double> measures) {
+    TrainedNetwork judge = new TrainedNetwork(plan.network(), plan.scaling(), new float[0]);
+    String name = plan.config().isRegression() ? "agentRmse" : "agentAccuracy";
+    Map<String, Double> each = new LinkedHashMap<>();
+    for (int agent = 0; agent < reports.size(); agent++) {
+      Bundle scores = reports.get(agent).part("scores");
+      if (scores.count("rows") > 0) {
+        each.put(name + "." + agent, judge.quality(scores));
+      }
+    }
+    measures.put(name, each.values().stream().mapToDouble(v -> v).average().orElseThrow());
+    measures.put(
+        "disagreement",
+        reports.stream()
+            .mapToDouble(report -> report.number("disagreement"))
+            .average()
+            .orElseThrow());
+    measures.putAll(each);
+  }
+}

@@ -1,0 +1,70 @@
+package org.auxin.network.strategy.pipeline;
+
+import org.auxin.layer.Tape;
+import org.auxin.math.Blas;
+import org.auxin.network.Batch;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.ScheduledOptimizer;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.SuperstepContext;
+import org.jspecify.annotations.Nullable;
+
+/** One worker's section of the network, with its weights and their optimizer state. */
+abstract class Stage {
+  /** The names of the two kinds of message between stages. */
+  static final String UP = "up";
+
+  static final String DOWN = "down";
+
+  final TrainingPlan plan;
+  final float[] weights;
+  final float[] gradient;
+  private final ParameterSlice slice;
+  private final ScheduledOptimizer optimizer;
+  private double loss;
+  private long rows;
+
+  Stage(TrainingPlan plan, StageLayers section, Bundle state) {
+    this.plan = plan;
+    weights = state.has("weights") ? state.floats("weights") : section.initialWeights(plan.seed());
+    gradient = new float[weights.length];
+    slice = ParameterSlice.whole(section.parameterSpecs());
+    optimizer = new ScheduledOptimizer(plan, slice, state.part("descent"));
+    loss = state.has("loss") ? state.number("loss") : 0;
+    rows = state.has("rows") ? state.count("rows") : 0;
+  }
+
+  /** Works on what has arrived: a batch from below, an error from above, both or neither. */
+  abstract void tick(@Nullable Microbatch batch, @Nullable Bundle error, SuperstepContext context);
+
+  /** Moves the weights by the gradient of so many rows. */
+  final void descend(long step, int batchRows, Tape tape) {
+    optimizer.step(gradient, weights, step, batchRows, optimizer.statistics(slice, tape));
+    Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
+  }
+
+  final void tally(Batch batch) {
+    for (float rowLoss : batch.losses()) {
+      loss += rowLoss;
+    }
+    rows += batch.count();
+  }
+
+  /** The weights, and the loss since the last report. */
+  final Bundle report() {
+    Bundle report =
+        new Bundle().put("weights", weights).putNumber("loss", loss).putCount("rows", rows);
+    loss = 0;
+    rows = 0;
+    return report;
+  }
+
+  Bundle save() {
+    return new Bundle()
+        .put("weights", weights)
+        .put("descent", optimizer.save())
+        .putNumber("loss", loss)
+        .putCount("rows", rows);
+  }
+}

@@ -1,0 +1,115 @@
+package org.auxin.network.strategy.resist;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.layer.IdentityBlock;
+import org.auxin.layer.Layer;
+import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Residual;
+import org.auxin.layer.Sequential;
+import org.auxin.math.RandomStreams;
+import org.auxin.network.Network;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.TrainingPlan;
+
+/** Who holds which residual blocks when. Every partition works out the same deals from the seed. */
+record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements Serializable {
+  /** The places of the residual blocks among all the network's blocks. */
+  int[] residuals() {
+    List<Layer> blocks = blocks().layers();
+    return IntStream.range(0, blocks.size())
+        .filter(i -> blocks.get(i) instanceof Residual)
+        .toArray();
+  }
+
+  int depth() {
+    int count = residuals().length;
+    return Math.min(count, Math.max(resist.minDepth(), (count + workers - 1) / workers));
+  }
+
+  float scale() {
+    return resist.byWorkers() ? 1f / workers : (float) depth() / residuals().length;
+  }
+
+  /** For each worker, whether it holds each residual block in the stretch that starts at a step. */
+  boolean[][] deal(long step) {
+    int count = residuals().length;
+    int depth = isWarmUp(step) ? count : depth();
+    int[] deck = RandomStreams.permutation(count, RandomStreams.of(plan.seed(), "deal", step));
+    boolean[][] held = new boolean[workers][count];
+    // A hand is a run of the deck, which goes round again when it is used up.
+    for (int card = 0; card < workers * depth; card++) {
+      held[card / depth][deck[card % count]] = true;
+    }
+    return held;
+  }
+
+  /** The network that a worker trains. Its vector has the whole network's layout. */
+  Network subNetwork(int worker, long step) {
+    List<Layer> layers = new ArrayList<>(blocks().layers());
+    boolean[] held = deal(step)[worker];
+    int[] residuals = residuals();
+    for (int i = 0; i < residuals.length; i++) {
+      Residual block = (Residual) layers.get(residuals[i]);
+      if (!held[i]) {
+        layers.set(residuals[i], new IdentityBlock(block));
+      } else if (isWarmUp(step)) {
+        List<Layer> branch = new ArrayList<>(block.branch().layers());
+        branch.add(new ScaleLayer(block.output(), scale()));
+        layers.set(residuals[i], new Residual(new Sequential(branch)));
+      }
+    }
+    return new Network(new Sequential(layers), plan.network().loss(), plan.network().rule());
+  }
+
+  /** Folds the scale into each branch's last layer, which makes an ordinary network to save. */
+  void scaleBranches(float[] weights) {
+    float scale = scale();
+    for (int index : residuals()) {
+      Sequential branch = ((Residual) blocks().layers().get(index)).branch();
+      int from = blocks().offset(index) + branch.offset(branch.layers().size() - 1);
+      for (int i = from, end = blocks().offset(index + 1); i < end; i++) {
+        weights[i] *= scale;
+      }
+    }
+  }
+
+  /** Each residual block's part of the vector. */
+  List<ParameterSlice> blockSlices() {
+    List<ParameterSpec> parameterSpecs = plan.network().parameterSpecs();
+    return Arrays.stream(residuals())
+        .mapToObj(i -> slice(parameterSpecs, blocks().offset(i), blocks().offset(i + 1)))
+        .toList();
+  }
+
+  /** The parts of the vector around the residual blocks, which all workers hold. */
+  List<ParameterSlice> sharedSlices() {
+    List<ParameterSpec> parameterSpecs = plan.network().parameterSpecs();
+    List<ParameterSlice> slices = new ArrayList<>();
+    int from = 0;
+    for (int index : residuals()) {
+      slices.add(slice(parameterSpecs, from, blocks().offset(index)));
+      from = blocks().offset(index + 1);
+    }
+    slices.add(slice(parameterSpecs, from, ParameterSlice.whole(parameterSpecs).to()));
+    return slices.stream().filter(slice -> slice.length() > 0).toList();
+  }
+
+  private boolean isWarmUp(long step) {
+    return step < (long) resist.warmUp() * plan.stepsPerEpoch();
+  }
+
+  private Sequential blocks() {
+    return plan.network().blocks();
+  }
+
+  private static ParameterSlice slice(List<ParameterSpec> parameterSpecs, int from, int to) {
+    return new ParameterSlice(
+        from,
+        to,
+        parameterSpecs.stream().filter(s -> s.offset() >= from && s.end() <= to).toList());
+  }
+}

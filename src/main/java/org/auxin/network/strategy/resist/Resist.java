@@ -1,0 +1,81 @@
+package org.auxin.network.strategy.resist;
+
+import java.util.List;
+import java.util.Optional;
+import org.auxin.config.MethodEntry;
+import org.auxin.config.Option;
+import org.auxin.error.UserException;
+import org.auxin.layer.Architecture;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.TrainingStrategy;
+import org.auxin.network.worker.Replica;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+
+/**
+ * ResIST (Dun et al., algorithm 1). The P residual blocks are dealt at random to the S workers,
+ * {@code d = max(minimum depth, P / S)} each. A worker trains the shallow network of its blocks and
+ * the shared layers for some steps; then every part is averaged over those who held it, and the
+ * blocks are dealt again. The whole network scales each branch by the share of workers that hold
+ * it, as dropout scales what it keeps.
+ *
+ * @param period the most steps between two deals; a round always ends with a merge
+ * @param warmUp epochs of local SGD on the whole, scaled network
+ * @param byWorkers scale by {@code 1 / S} even where blocks have several holders
+ */
+public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
+    implements TrainingStrategy {
+  private static final Option<Integer> PERIOD =
+      Option.integer("resist.steps", 50, 1, Integer.MAX_VALUE, "the most steps between deals");
+  private static final Option<Integer> DEPTH =
+      Option.integer(
+          "resist.min-depth", 5, 1, Integer.MAX_VALUE, "the fewest blocks that a worker holds");
+  private static final Option<Integer> WARM_UP =
+      Option.integer(
+          "resist.warm-up", 0, 0, Integer.MAX_VALUE, "first epochs in which all hold every block");
+  private static final Option<String> SCALE =
+      Option.word(
+          "resist.scale",
+          List.of("held", "workers"),
+          "scale branches by the share of blocks held, or by 1 / workers");
+
+  public static final MethodEntry<TrainingStrategy> ENTRY =
+      new MethodEntry<>(
+          "resist",
+          "residual blocks are dealt out at random, and partitions train shallow networks",
+          "Dun et al., ResIST: Layer-Wise Decomposition of ResNets for Distributed Training",
+          List.of(PERIOD, DEPTH, WARM_UP, SCALE),
+          s ->
+              new Resist(
+                  s.get(PERIOD), s.get(DEPTH), s.get(WARM_UP), s.get(SCALE).equals("workers")));
+
+  @Override
+  public Optional<String> incompatibility(TrainingConfig config) {
+    Architecture layers = config.architecture();
+    return layers.has(Architecture.Kind.RES) || layers.has(Architecture.Kind.RESCONV)
+        ? Optional.empty()
+        : Optional.of(
+            "--strategy resist deals out residual blocks, so it needs --layers such as 16xres64");
+  }
+
+  @Override
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+    if (warmUp >= plan.epochs()) {
+      throw UserException.of(
+          "resist.warm-up=%d takes all %d epochs. Lower it, or raise --epochs.",
+          warmUp, plan.epochs());
+    }
+    BlockAssignment assignment = new BlockAssignment(this, plan, runner.partitions());
+    return number -> {
+      int steps = plan.stepsIn(number);
+      int deals = (steps - 1) / period + 1;
+      ResistWorker.Stretches stretches =
+          new ResistWorker.Stretches(assignment, plan.firstStep(number), steps, deals);
+      StrategyDriver.Result result = Replica.gather(plan, runner.run(stretches, 2 * deals + 1));
+      assignment.scaleBranches(result.weights());
+      return result;
+    };
+  }
+}

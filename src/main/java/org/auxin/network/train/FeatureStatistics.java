@@ -1,0 +1,156 @@
+package org.auxin.network.train;
+
+import java.util.Arrays;
+import org.auxin.error.UserException;
+import org.auxin.layer.Shape;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.Scaling;
+import org.auxin.network.TrainingConfig;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.PartitionInfo;
+import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+
+/** What one pass over the data finds: the rows of each partition, and the scaling. */
+public record FeatureStatistics(long[] counts, long validationRows, Scaling scaling) {
+  /**
+   * No feature's range spans more than this many units after scaling. A feature that is rarely set
+   * has a tiny deviation, and dividing by that alone would make its few values huge.
+   */
+  private static final double WIDEST_RANGE = 8;
+
+  public static FeatureStatistics take(Runner<Shard> runner, TrainingConfig config, Shape input) {
+    int width = input.size();
+    Bundle found =
+        Collectives.reduce(
+            runner,
+            (place, shard, state) -> measure(place, shard, width),
+            FeatureStatistics::merge);
+    long[] counts = found.longs("sum/counts");
+    long rows = Arrays.stream(counts).sum();
+    if (rows == 0) {
+      throw new UserException("The input has no rows to train on. Check the file and any filter.");
+    }
+    String mode = config.settings().get(NetworkOptions.SCALING);
+    float[] means = new float[width];
+    float[] factors = new float[width];
+    Arrays.fill(factors, 1);
+    if (mode.equals("unit")) {
+      toUnitRange(found, means, factors);
+    } else if (!mode.equals("none")) {
+      boolean shared = mode.equals("shared") || (mode.equals("auto") && input.positions() > 1);
+      int groups = !shared ? width : input.positions() > 1 ? input.channels() : 1;
+      standardise(found, rows, groups, means, factors);
+    }
+    double[] target = found.doubles("sum/target");
+    double mean = target[0] / rows;
+    double deviation = deviation(mean, target[1] / rows);
+    Scaling scaling =
+        config.isRegression()
+            ? new Scaling(means, factors, mean, deviation > 0 ? deviation : 1)
+            : new Scaling(means, factors, 0, 1);
+    return new FeatureStatistics(counts, found.count("sum/validationRows"), scaling);
+  }
+
+  Bundle toBundle() {
+    return new Bundle()
+        .put("counts", counts)
+        .putCount("validationRows", validationRows)
+        .put("scaling", scaling.toBundle());
+  }
+
+  static FeatureStatistics of(Bundle saved) {
+    return new FeatureStatistics(
+        saved.longs("counts"), saved.count("validationRows"), Scaling.of(saved.part("scaling")));
+  }
+
+  /** Features whose numbers agree modulo {@code groups} share a mean and a factor. */
+  private static void standardise(
+      Bundle found, long rows, int groups, float[] means, float[] factors) {
+    double[] sums = found.doubles("sum/values");
+    double[] squares = found.doubles("sum/squares");
+    float[] least = found.floats("least");
+    float[] most = found.floats("most");
+    double values = (double) rows * means.length / groups;
+    for (int group = 0; group < groups; group++) {
+      double mean = 0;
+      double meanSquare = 0;
+      double low = least[group];
+      double high = most[group];
+      for (int i = group; i < means.length; i += groups) {
+        mean += sums[i] / values;
+        meanSquare += squares[i] / values;
+        low = Math.min(low, least[i]);
+        high = Math.max(high, most[i]);
+      }
+      double spread = Math.max(deviation(mean, meanSquare), (high - low) / WIDEST_RANGE);
+      for (int i = group; i < means.length; i += groups) {
+        means[i] = (float) mean;
+        // A constant feature teaches the network nothing, so it must not sway predictions either.
+        factors[i] = high > low ? (float) Math.min(1 / spread, Float.MAX_VALUE) : 0;
+      }
+    }
+  }
+
+  private static void toUnitRange(Bundle found, float[] means, float[] factors) {
+    float low = Float.POSITIVE_INFINITY;
+    float high = Float.NEGATIVE_INFINITY;
+    for (int i = 0; i < means.length; i++) {
+      low = Math.min(low, found.floats("least")[i]);
+      high = Math.max(high, found.floats("most")[i]);
+    }
+    Arrays.fill(means, low);
+    Arrays.fill(factors, high > low ? 1 / (high - low) : 0);
+  }
+
+  private static double deviation(double mean, double meanSquare) {
+    return Math.sqrt(Math.max(0, meanSquare - mean * mean));
+  }
+
+  private static Bundle measure(PartitionInfo place, Shard shard, int width) {
+    RowBlock block = shard.training();
+    double[] sums = new double[width];
+    double[] squares = new double[width];
+    double[] target = new double[2];
+    float[] least = new float[width];
+    float[] most = new float[width];
+    Arrays.fill(least, Float.POSITIVE_INFINITY);
+    Arrays.fill(most, Float.NEGATIVE_INFINITY);
+    float[] values = new float[width];
+    for (int row = 0; row < block.count(); row++) {
+      block.rows().copyRow(row, values, 0);
+      add(values, sums, squares);
+      widen(least, most, values, values);
+      target[0] += block.labels()[row];
+      target[1] += block.labels()[row] * block.labels()[row];
+    }
+    long[] counts = new long[place.partitions()];
+    counts[place.partition()] = block.count();
+    Bundle sum = new Bundle().put("values", sums).put("squares", squares).put("target", target);
+    sum.put("counts", counts).putCount("validationRows", shard.validation().count());
+    return new Bundle().put("sum", sum).put("least", least).put("most", most);
+  }
+
+  private static Bundle merge(Bundle first, Bundle second) {
+    widen(
+        first.floats("least"), first.floats("most"), second.floats("least"), second.floats("most"));
+    return first.put("sum", Collectives.add(first.part("sum"), second.part("sum")));
+  }
+
+  private static void add(float[] values, double[] sums, double[] squares) {
+    for (int i = 0; i < values.length; i++) {
+      double value = values[i];
+      sums[i] += value;
+      squares[i] += value * value;
+    }
+  }
+
+  private static void widen(float[] least, float[] most, float[] low, float[] high) {
+    for (int i = 0; i < least.length; i++) {
+      least[i] = Math.min(least[i], low[i]);
+      most[i] = Math.max(most[i], high[i]);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package org.auxin.network.train;
+
+import java.util.List;
+import org.auxin.config.MethodChoice;
+import org.auxin.network.Codec;
+import org.auxin.network.Method;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.Optimizer;
+import org.auxin.network.Preconditioner;
+import org.auxin.network.Rule;
+import org.auxin.network.Sampler;
+import org.auxin.network.TrainingStrategy;
+import org.auxin.network.codec.Dithered;
+import org.auxin.network.codec.Isgq;
+import org.auxin.network.codec.LinearCode;
+import org.auxin.network.codec.NestedDithered;
+import org.auxin.network.codec.Qcs;
+import org.auxin.network.codec.Uncompressed;
+import org.auxin.network.coordinates.Admm;
+import org.auxin.network.coordinates.Mac;
+import org.auxin.network.coordinates.ParMacRing;
+import org.auxin.network.optimizer.Adam;
+import org.auxin.network.optimizer.Consequential;
+import org.auxin.network.optimizer.InnaProp;
+import org.auxin.network.optimizer.Lars;
+import org.auxin.network.optimizer.NoPreconditioner;
+import org.auxin.network.optimizer.Prox;
+import org.auxin.network.optimizer.Sgd;
+import org.auxin.network.rule.Backprop;
+import org.auxin.network.rule.energy.Equilibrium;
+import org.auxin.network.rule.energy.Fenchel;
+import org.auxin.network.rule.energy.Lifted;
+import org.auxin.network.rule.feedback.ChainedFeedback;
+import org.auxin.network.rule.feedback.DirectFeedback;
+import org.auxin.network.rule.feedback.SvdAlignment;
+import org.auxin.network.rule.feedback.TargetRule;
+import org.auxin.network.rule.local.BlockLocal;
+import org.auxin.network.rule.local.MinimizingMovement;
+import org.auxin.network.sampler.Evolved;
+import org.auxin.network.sampler.Uniform;
+import org.auxin.network.secondorder.Lbfgs;
+import org.auxin.network.secondorder.NewtonCg;
+import org.auxin.network.secondorder.TrustRegion;
+import org.auxin.network.strategy.LocalSgd;
+import org.auxin.network.strategy.Sync;
+import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.pipeline.DelayedGradients;
+import org.auxin.network.strategy.pipeline.LocalPipeline;
+import org.auxin.network.strategy.resist.Resist;
+
+/** Every method for networks. One line here puts a method on offer and under the contract suite. */
+public final class MethodRegistry {
+  public static final MethodChoice<Rule> RULES =
+      new MethodChoice<>(
+          MethodAxis.RULE.key(),
+          "what error does each layer get?",
+          List.of(
+              Backprop.ENTRY,
+              Admm.ENTRY,
+              Mac.ENTRY,
+              Lifted.STANDARD,
+              Lifted.CONTRASTIVE,
+              Fenchel.ENTRY,
+              Equilibrium.ENTRY,
+              Equilibrium.CONTINUAL,
+              TargetRule.DTP,
+              TargetRule.DDTP,
+              TargetRule.SCALED_DTP,
+              DirectFeedback.ENTRY,
+              ChainedFeedback.FIXED,
+              ChainedFeedback.HEBBIAN,
+              SvdAlignment.ENTRY,
+              BlockLocal.ENTRY,
+              MinimizingMovement.ENTRY));
+
+  public static final MethodChoice<Optimizer> OPTIMIZERS =
+      new MethodChoice<>(
+          MethodAxis.OPTIMIZER.key(),
+          "how does a gradient become a step?",
+          List.of(
+              Adam.ENTRY,
+              Adam.DECOUPLED_ENTRY,
+              Sgd.ENTRY,
+              InnaProp.ENTRY,
+              Lars.ENTRY,
+              Lars.COMPLETE_ENTRY,
+              Lbfgs.ENTRY,
+              NewtonCg.ENTRY,
+              TrustRegion.ENTRY));
+
+  public static final MethodChoice<Preconditioner> PRECONDITIONERS =
+      new MethodChoice<>(
+          MethodAxis.PRECONDITIONER.key(),
+          "what is done to a gradient before the optimizer sees it?",
+          List.of(NoPreconditioner.ENTRY, Prox.ENTRY, Consequential.ENTRY));
+
+  public static final MethodChoice<TrainingStrategy> STRATEGIES =
+      new MethodChoice<>(
+          MethodAxis.STRATEGY.key(),
+          "who holds what, and who talks to whom?",
+          List.of(
+              Sync.ENTRY,
+              LocalSgd.ENTRY,
+              Dimat.ENTRY,
+              Resist.ENTRY,
+              ParMacRing.ENTRY,
+              LocalPipeline.ENTRY,
+              DelayedGradients.DDG,
+              DelayedGradients.FEATURES_REPLAY,
+              DelayedGradients.FDG));
+
+  public static final MethodChoice<Codec> CODECS =
+      new MethodChoice<>(
+          MethodAxis.CODEC.key(),
+          "how is a message packed?",
+          List.of(
+              Uncompressed.ENTRY,
+              Dithered.ENTRY,
+              NestedDithered.ENTRY,
+              Isgq.ENTRY,
+              Qcs.ENTRY,
+              LinearCode.ENTRY));
+
+  public static final MethodChoice<Sampler> SAMPLERS =
+      new MethodChoice<>(
+          MethodAxis.SAMPLER.key(),
+          "which rows make a batch?",
+          List.of(Uniform.ENTRY, Evolved.ENTRY));
+
+  /** Where methods disagree, the earlier choice has its way. */
+  public static final List<MethodChoice<? extends Method>> CHOICES =
+      List.of(RULES, OPTIMIZERS, PRECONDITIONERS, STRATEGIES, CODECS, SAMPLERS);
+
+  private MethodRegistry() {}
+}

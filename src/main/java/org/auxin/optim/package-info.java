@@ -1,0 +1,5 @@
+/** Internal. Optimisation arithmetic that belongs to no one model family. */
+@NullMarked
+package org.auxin.optim;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,82 @@
+package org.auxin.report;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/**
+ * The closer look at a finished model: recall curves, a confusion matrix, or predicted against true
+ * values.
+ *
+ * @param things rows or nodes
+ */
+record EvaluationCharts(RunMetrics assessment, List<String> labels, String things) {
+  /** The figure, with a note for its title such as a method's name. */
+  Optional<Html> figure(String note) {
+    if (has("retrieved")) {
+      return recall();
+    }
+    return has("count")
+        ? Optional.of(new Confusion(assessment, labels).figure("Confusion matrix" + note, rows()))
+        : scatter("Predicted against true" + note);
+  }
+
+  /** The accuracy or the error on these rows. */
+  Optional<Html> tile() {
+    if (has("count")) {
+      double accuracy = new Confusion(assessment, labels).accuracy();
+      return Optional.of(Page.tile(Numbers.percent(accuracy), "accuracy on " + rows()));
+    }
+    double[] actual = assessment.numbers("actual");
+    double[] predicted = assessment.numbers("predicted");
+    return IntStream.range(0, actual.length)
+        .mapToDouble(i -> Math.pow(predicted[i] - actual[i], 2))
+        .average()
+        .stream()
+        .mapToObj(mean -> Page.tile(Numbers.significant(Math.sqrt(mean), 4), "RMSE on " + rows()))
+        .findFirst();
+  }
+
+  private boolean has(String series) {
+    return assessment.numbers(series).length > 0;
+  }
+
+  private String rows() {
+    double rows = assessment.number("rows");
+    double available = assessment.number("available");
+    return (rows < available ? Numbers.count(rows) + " of the " : "the ")
+        + String.join(" ", Numbers.count(available), assessment.text("on"), things);
+  }
+
+  private Optional<Html> recall() {
+    double[] retrieved = assessment.numbers("retrieved");
+    return new Plot(
+            new Axis("rows retrieved", Axis.Kind.WIDE), new Axis("recall", Axis.Kind.PERCENT))
+        .line("asymmetric", 0, retrieved, assessment.numbers("asymmetric"))
+        .line("Hamming", 1, retrieved, assessment.numbers("hamming"))
+        .figure(
+            "Recall",
+            "The share of the "
+                + Numbers.count(assessment.numbers("neighbours")[0])
+                + " true neighbours that is found, for "
+                + Numbers.count(assessment.number("rows"))
+                + " queries kept out of training. Each searches about "
+                + Numbers.count(assessment.numbers("searched")[0])
+                + " rows of its own partition.");
+  }
+
+  private Optional<Html> scatter(String title) {
+    double[] actual = assessment.numbers("actual");
+    double[] predicted = assessment.numbers("predicted");
+    double[] ends =
+        DoubleStream.concat(
+                Arrays.stream(actual).min().stream(), Arrays.stream(actual).max().stream())
+            .toArray();
+    return new Plot(new Axis("true", Axis.Kind.LINEAR), new Axis("predicted", Axis.Kind.LINEAR))
+        .guide("", ends, ends)
+        .dots(actual, predicted)
+        .figure(title, "For " + rows() + ". A perfect prediction lies on the line.");
+  }
+}

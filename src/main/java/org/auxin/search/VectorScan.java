@@ -1,0 +1,63 @@
+package org.auxin.search;
+
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+import org.auxin.math.Rows;
+import org.auxin.math.VectorBatch;
+import org.auxin.math.VectorScaling;
+
+/** Ranks the vectors themselves by squared Euclidean distance, to float precision. */
+public final class VectorScan implements Scan {
+  private final VectorScaling scaling;
+  private final Rows rows;
+  private final int[] chosen;
+  private final VectorBatch batch;
+  private final float[] norms;
+  private final float[] dots = new float[VectorBatch.ROWS * VectorBatch.ROWS];
+
+  /** Scans the chosen rows, and numbers each by its place among them. */
+  public VectorScan(VectorScaling scaling, Rows rows, int[] chosen) {
+    this.scaling = scaling;
+    this.rows = rows;
+    this.chosen = chosen;
+    batch = new VectorBatch(scaling, VectorBatch.ROWS);
+    norms = new float[chosen.length];
+    for (int from = 0; from < chosen.length; from += VectorBatch.ROWS) {
+      Matrix x = batch.gather(rows, chosen, from);
+      for (int row = 0; row < x.rows; row++) {
+        norms[from + row] = (float) x.squaredNorm(row);
+      }
+    }
+  }
+
+  @Override
+  public void offerAll(Matrix queries, TopK[] nearest) {
+    float[] queryNorms = new float[queries.rows];
+    for (int query = 0; query < queries.rows; query++) {
+      queryNorms[query] = (float) queries.squaredNorm(query);
+    }
+    for (int from = 0; from < chosen.length; from += VectorBatch.ROWS) {
+      Matrix x = batch.gather(rows, chosen, from);
+      Blas.timesTransposed(-2, queries, x, 0, new Matrix(dots, 0, queries.rows, x.rows));
+      for (int query = 0; query < queries.rows; query++) {
+        offer(query * x.rows, queryNorms[query], from, x.rows, nearest[query]);
+      }
+    }
+  }
+
+  private void offer(int offset, float queryNorm, int from, int count, TopK heap) {
+    float bound = heap.bound();
+    for (int i = 0; i < count; i++) {
+      float distance = queryNorm + norms[from + i] + dots[offset + i];
+      if (distance < bound) {
+        heap.offer(distance, from + i);
+        bound = heap.bound();
+      }
+    }
+  }
+
+  @Override
+  public double reported(float distance) {
+    return scaling.unscaled(Math.max(0, distance));
+  }
+}
