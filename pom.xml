@@ -166,6 +166,17 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.24.2</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- Only its XML reports need these, and Spark has versions of its own. -->
+        <exclusion><groupId>jakarta.xml.bind</groupId><artifactId>*</artifactId></exclusion>
+        <exclusion><groupId>org.glassfish.jaxb</groupId><artifactId>*</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <!-- It brings JMH's core, and src/bench/run uses it to generate the kernels' harness. -->
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-generator-annprocess</artifactId>
