@@ -13,7 +13,6 @@ import org.auxin.math.Row;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.train.NetworkTrainer;
@@ -114,7 +113,7 @@ public final class PipelineBenchmark {
         new Weighing(new MemoryRunner<>(ToyProblems.dealt(rows.build(), workers)), new long[1]);
     TrainingLoop.run(
         new NetworkTrainer(
-            runner, config, Network.of(config, NetworkShape.of(config, 784, Optional.empty(), 10))),
+            runner, config, Network.of(config, config.inputShape(784, Optional.empty()), 10)),
         runner);
     return runner.largest[0];
   }

@@ -8,13 +8,14 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
+import org.auxin.error.DivergenceException;
 import org.auxin.error.UserException;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkModel;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.report.ComparisonResult;
 import org.auxin.report.DataSummary;
 import org.auxin.spark.Output;
@@ -58,7 +59,7 @@ final class CompareCommand extends FitCommand {
   @Option(names = "--overwrite", order = 57, description = "Replace an earlier comparison.")
   boolean overwrite;
 
-  @Mixin NetworkFlags network;
+  @Mixin NetworkArguments network;
 
   private final List<RuntimeException> failures = new ArrayList<>();
   private List<String> labels = List.of();
@@ -69,16 +70,16 @@ final class CompareCommand extends FitCommand {
   @Override
   void check() {
     data.reading();
-    List<MethodSpec> comparisonPlan = comparisonPlan();
-    if (comparisonPlan.stream().noneMatch(this::isValid)) {
-      estimator(comparisonPlan.get(0)).validate();
+    List<MethodSpec> specs = specs();
+    if (specs.stream().noneMatch(this::isValid)) {
+      estimator(specs.get(0)).validate();
     }
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
     Output folder = Output.folder(storage(spark), output, overwrite);
-    List<MethodSpec> comparisonPlan = comparisonPlan();
+    List<MethodSpec> specs = specs();
     LabelledRows rows = network.read(spark, this);
     List<Dataset<Row>> cached = new ArrayList<>(List.of(rows.training()));
     rows.validation().ifPresent(cached::add);
@@ -87,19 +88,13 @@ final class CompareCommand extends FitCommand {
       StorageLevel level = SparkFit.cacheLevel(Settings.parse(data.methodOptions()));
       List<Long> counts =
           cached.stream().map(table -> SparkFit.unwrapped(table.persist(level)::count)).toList();
-      comparisonPlan.stream()
+      specs.stream()
           .filter(this::isValid)
           .findFirst()
           .ifPresent(first -> warmUp(first, rows, counts.get(0)));
-      for (MethodSpec spec : comparisonPlan) {
+      for (MethodSpec spec : specs) {
         err()
-            .println(
-                "Method "
-                    + (results.size() + 1)
-                    + " of "
-                    + comparisonPlan.size()
-                    + ": "
-                    + spec.name());
+            .println("Method " + (results.size() + 1) + " of " + specs.size() + ": " + spec.name());
         err().flush();
         results.add(attempt(spec, rows));
       }
@@ -116,11 +111,11 @@ final class CompareCommand extends FitCommand {
     folder.writeFiles(
         comparison.files(
             new DataSummary(input, rows.layout(), labels),
-            "layers " + network.layers + " · seed " + seed));
+            "layers " + network.layers() + " · seed " + value(CommonFlags.SEED)));
     out().println("Report: " + reportIn(output));
   }
 
-  private List<MethodSpec> comparisonPlan() {
+  private List<MethodSpec> specs() {
     Settings shared = network.method();
     for (var option : Settings.parse(data.methodOptions()).asMap().entrySet()) {
       shared = shared.with(option.getKey(), option.getValue());
@@ -131,7 +126,7 @@ final class CompareCommand extends FitCommand {
     return ComparisonPlan.of(
         methods,
         shared,
-        Settings.DEFAULTS.with("layers", network.layers).with("task", network.task));
+        Settings.DEFAULTS.with("layers", network.layers()).with("task", network.task));
   }
 
   private NetworkEstimator<?, ?> estimator(MethodSpec spec) {
@@ -149,7 +144,8 @@ final class CompareCommand extends FitCommand {
 
   /** One untimed epoch on a sample, or the first method would pay for the JVM's compiling alone. */
   private void warmUp(MethodSpec first, LabelledRows rows, long count) {
-    Dataset<Row> sample = rows.training().sample(Math.min(1, WARM_UP_ROWS / (double) count), seed);
+    Dataset<Row> sample =
+        rows.training().sample(Math.min(1, WARM_UP_ROWS / (double) count), value(CommonFlags.SEED));
     try {
       new LabelledRows(sample, rows.validation().map(unused -> sample))
           .fit(estimator(first).setEpochs(1).setRounds(1).setVerbose(false));
@@ -176,7 +172,7 @@ final class CompareCommand extends FitCommand {
       if (mistake.isPresent()) {
         reason = String.valueOf(mistake.get().getMessage());
         status =
-            reason.startsWith(NetworkTrainer.DIVERGED)
+            mistake.get() instanceof DivergenceException
                 ? ComparisonResult.Status.DIVERGED
                 : ComparisonResult.Status.REFUSED;
       } else {

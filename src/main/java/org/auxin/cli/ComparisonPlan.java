@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
@@ -27,18 +28,18 @@ final class ComparisonPlan {
     SparkFit.OPTIONS.forEach(shared::get);
     Set<String> unused = new HashSet<>(shared.without(SparkFit.OPTIONS).asMap().keySet());
     shared.without(SparkFit.OPTIONS).asMap().forEach(MethodSpec::check);
-    List<MethodSpec> comparisonPlan = new ArrayList<>();
+    List<MethodSpec> specs = new ArrayList<>();
     for (MethodSpec own : MethodSpec.parseAll(methods)) {
       Settings suited = suited(own, shared, network);
       unused.removeAll(suited.asMap().keySet());
-      comparisonPlan.add(own.over(suited));
+      specs.add(own.over(suited));
     }
     if (!unused.isEmpty()) {
       throw UserException.of(
           "%s has no effect on any of the methods %s. Leave it out, or add its method to --methods.",
           unused.stream().sorted().findFirst().orElseThrow(), methods);
     }
-    return comparisonPlan;
+    return specs;
   }
 
   private static Settings suited(MethodSpec own, Settings shared, Settings network) {
@@ -48,12 +49,21 @@ final class ComparisonPlan {
             ? shared
             : shared.without(MethodSpec.DIMAT_FLAGS);
     List<Option<?>> taken = new ArrayList<>(SparkFit.OPTIONS);
+    List<Option<?>> rateFlag = List.of(LearningRate.FLAG.option());
     try {
-      taken.addAll(ConfigResolver.resolve(own.over(offered).over(network).settings()).options());
+      taken.addAll(
+          ConfigResolver.resolve(own.over(offered.without(rateFlag)).over(network).settings())
+              .options());
     } catch (UserException refused) {
       return offered; // Its own row of the table will say why.
     }
-    Map<String, String> suited = new TreeMap<>(offered.asMap());
+    // The shared learning rate is for methods that have one and were not given their own.
+    boolean takesRate =
+        LearningRate.among(taken)
+            .filter(rate -> !own.over(offered).settings().has(rate))
+            .isPresent();
+    Map<String, String> suited =
+        new TreeMap<>((takesRate ? offered : offered.without(rateFlag)).asMap());
     suited
         .keySet()
         .removeIf(

@@ -72,7 +72,7 @@ final class HashEvaluation {
       RetrievalMetrics asymmetric =
           RetrievalMetrics.of(model.setRank("asymmetric").search(codes, asked, k), neighbours);
       RetrievalMetrics chosen = ranking.isHamming() ? hamming : asymmetric;
-      if (ranking.rerank > 0) {
+      if (ranking.rerank() > 0) {
         chosen = RetrievalMetrics.of(ranking.applyTo(model).search(base, asked, k), neighbours);
       }
       if (chosen.queries() == 0) {

@@ -3,6 +3,7 @@ package org.auxin.cli;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
+import org.auxin.config.Caller;
 import org.auxin.error.UserException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -18,6 +19,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     footer = "%nStart with 'auxin demo'. 'auxin COMMAND --help' describes a command.",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
+    modelTransformer = FlagValues.Installer.class,
     subcommands = {
       DemoCommand.class,
       Main.Train.class,
@@ -88,8 +90,9 @@ public final class Main {
             .setParameterExceptionHandler((mistake, given) -> reportUsage(mistake, err))
             .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
     try {
-      return commands.execute(
-          ConfigFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments));
+      String[] expanded =
+          ConfigFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments);
+      return Caller.asCommandLine(() -> commands.execute(expanded));
     } catch (UserException | OutOfMemoryError failure) {
       return report(failure, err);
     } finally {

@@ -7,7 +7,7 @@ import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.config.Settings;
+import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
@@ -29,6 +29,8 @@ import picocli.CommandLine.Parameters;
 /** {@code auxin merge}. */
 @Command(name = "merge", description = "Combine saved networks of one architecture into one.")
 final class MergeCommand extends SparkCommand {
+  private static final Flag<String> MERGE = Flag.of(MergeMethod.OPTION);
+
   @Parameters(
       paramLabel = "MODEL",
       arity = "1..*",
@@ -49,21 +51,19 @@ final class MergeCommand extends SparkCommand {
       description = "The folder to save the merged model in.")
   String output;
 
-  @Option(
-      names = "--merge",
-      paramLabel = "NAME",
-      description = "gram (default), activations, weights or average.")
-  String merge = MergeMethod.OPTION.defaultValue();
-
   @Option(names = "--overwrite", description = "Replace an earlier model.")
   boolean overwrite;
 
   @Mixin DataOptions data;
 
   @Override
+  public List<Flag<?>> flags() {
+    return List.of(MERGE);
+  }
+
+  @Override
   void check() {
     data.checkReadingOnly();
-    MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), merge));
   }
 
   @Override
@@ -100,6 +100,6 @@ final class MergeCommand extends SparkCommand {
                     Inputs.read(spark, input, reading)
                         .withColumnRenamed(Inputs.FEATURES, first.getFeaturesCol()))
             .toList();
-    return NetworkMerger.merge(merge, loaded, samples);
+    return NetworkMerger.merge(value(MERGE), loaded, samples);
   }
 }

@@ -17,6 +17,7 @@ import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.strategy.dimat.Dimat;
 import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.train.NetworkFlags;
 
 /**
  * One item of {@code --methods}: names and {@code key=value} pairs joined by plus signs, such as
@@ -44,12 +45,6 @@ record MethodSpec(String name, Settings settings) {
 
   /** Refuses a flag or an option that no method has, or a value that it cannot take. */
   static void check(String key, String value) {
-    for (MethodChoice<?> choice : MethodRegistry.CHOICES) {
-      if (choice.name().equals(key)) {
-        choice.find(value);
-        return;
-      }
-    }
     List<Option<?>> known = options();
     Option<?> option =
         known.stream()
@@ -142,13 +137,8 @@ record MethodSpec(String name, Settings settings) {
 
   private static List<Option<?>> options() {
     List<Option<?>> all = new ArrayList<>(NetworkOptions.ALL);
-    all.addAll(
-        List.of(
-            NetworkOptions.EPOCHS,
-            NetworkOptions.ROUNDS,
-            NetworkOptions.BATCH,
-            NetworkOptions.SHARDS));
-    all.addAll(DIMAT_FLAGS);
+    all.add(NetworkOptions.ROUNDS);
+    NetworkFlags.METHOD.forEach(flag -> all.add(flag.option()));
     MethodRegistry.CHOICES.forEach(
         choice -> choice.entries().forEach(entry -> all.addAll(entry.options())));
     return all;

@@ -2,23 +2,32 @@ package org.auxin.cli;
 
 import java.io.PrintWriter;
 import java.util.List;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
 import org.auxin.config.InputOption;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphSolver;
+import org.auxin.hashing.search.RankingFlags;
+import org.auxin.hashing.train.HashFlags;
 import org.auxin.hashing.train.HashMethods;
 import org.auxin.input.ReadOptions;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.SparkFit;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
-/** {@code auxin methods}: the catalogue, for a terminal or as the page docs/methods.md. */
+/**
+ * {@code auxin methods}: all flags, methods and options, for a terminal or as the page
+ * docs/methods.md.
+ */
 @Command(
     name = "methods",
     description = "List every method with its options, defaults and paper.",
@@ -29,17 +38,24 @@ final class MethodsCommand implements Runnable {
   @CommandLine.Option(names = "--markdown", description = "Print Markdown tables.")
   boolean markdown;
 
-  /** The choices of one command, and the options that hold whatever is chosen. */
-  private record Section(String title, List<MethodChoice<?>> choices, List<Option<?>> options) {}
+  /** The flags and methods of one command, and the options that hold whatever is chosen. */
+  private record Section(
+      String title, List<Flag<?>> flags, List<MethodChoice<?>> choices, List<Option<?>> options) {}
 
   private static List<Section> sections() {
     return List.of(
-        new Section("train hash", HashMethods.CHOICES, HashMethods.OPTIONS),
-        new Section("train network", List.copyOf(MethodRegistry.CHOICES), NetworkOptions.ALL),
-        new Section("train graph", List.of(GraphSolver.CHOICE), GraphOptions.ALL),
-        new Section("Every train command", List.of(), SparkFit.OPTIONS),
+        new Section("train hash", HashFlags.ALL, HashMethods.CHOICES, HashMethods.OPTIONS),
+        new Section("search and evaluate, for hash codes", RankingFlags.ALL, List.of(), List.of()),
+        new Section(
+            "train network",
+            NetworkFlags.ALL,
+            List.copyOf(MethodRegistry.CHOICES),
+            NetworkOptions.ALL),
+        new Section("train graph", GraphFlags.ALL, List.of(GraphSolver.CHOICE), GraphOptions.ALL),
+        new Section("Every train command", CommonFlags.ALL, List.of(), SparkFit.OPTIONS),
         new Section(
             "Reading files",
+            List.of(),
             List.of(),
             ReadOptions.options().stream().<Option<?>>map(MethodsCommand::described).toList()));
   }
@@ -85,6 +101,14 @@ final class MethodsCommand implements Runnable {
 
   private static void printMarkdown(Section section, PrintWriter out) {
     out.println("\n## " + section.title());
+    if (!section.flags().isEmpty()) {
+      out.println("\n| Flag | Spark param | Default | Meaning |\n|---|---|---|---|");
+      for (Flag<?> flag : section.flags()) {
+        String usage = (flag.name() + " " + flag.label()).strip();
+        printRow(
+            out, "`" + usage + "`", "`" + flag.param() + "`", flag.defaultText(), flag.meaning());
+      }
+    }
     if (!section.options().isEmpty()) {
       out.println("\n| Option | Default | Meaning |\n|---|---|---|");
       section
@@ -118,7 +142,7 @@ final class MethodsCommand implements Runnable {
   }
 
   private static String explained(Option<?> option) {
-    return option.allowed().startsWith("one of")
+    return !option.words().isEmpty()
         ? option.help() + " (" + option.allowed() + ")"
         : option.help();
   }

@@ -13,7 +13,9 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
+import org.auxin.hashing.train.HashFlags;
 import org.auxin.hashing.train.Workload;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
@@ -60,9 +62,7 @@ final class PlanCommand extends TrainHashCommand {
   void check() {
     super.check();
     atLeast(MIN_ROWS, trialRows, "--trial-rows");
-    if (rounds != null) {
-      atLeast(1, rounds, "--rounds");
-    }
+    FlagValues.given(spec, CommonFlags.ROUNDS).ifPresent(rounds -> atLeast(1, rounds, "--rounds"));
   }
 
   @Override
@@ -92,7 +92,7 @@ final class PlanCommand extends TrainHashCommand {
     RoundTiming alone = trial(1, bits, sample, count, queries);
     // A model to continue from fixes the bits.
     RoundTiming otherBits =
-        previous == null && ring.laps() > 0
+        value(HashFlags.CONTINUE_FROM).isEmpty() && ring.laps() > 0
             ? trial(1, bits >= 24 ? 8 : 32, sample, count, queries)
             : alone;
     SortedMap<Integer, Double> measured = new TreeMap<>(Map.of(1, alone.seconds()));
@@ -104,11 +104,12 @@ final class PlanCommand extends TrainHashCommand {
     }
 
     err().println("Timing Spark's empty rounds.");
-    SpeedUp.Overhead overhead = SuperstepCost.measure(context, runner.equals(PeerTransport.NAME));
+    SpeedUp.Overhead overhead =
+        SuperstepCost.measure(context, value(CommonFlags.RUNNER).equals(PeerTransport.NAME));
     return new PlanReport(
         new SpeedUp(rows, ring, alone.work(ring.laps(), fewerRows, otherBits), overhead),
-        rounds == null ? workload.rounds() : rounds,
-        partitions == null ? cores : partitions,
+        FlagValues.given(spec, CommonFlags.ROUNDS).orElse(workload.rounds()),
+        FlagValues.given(spec, CommonFlags.PARTITIONS).orElse(cores),
         count,
         measured);
   }
@@ -123,7 +124,7 @@ final class PlanCommand extends TrainHashCommand {
             length,
             PlanReport.workers(workers));
     HashEstimator estimator = brief(workers).setBits(length);
-    if (length != estimator().getBits() && previous == null) {
+    if (length != estimator().getBits() && value(HashFlags.CONTINUE_FROM).isEmpty()) {
       // This trial times only the ring, and its codes may be too long to enumerate.
       estimator.setOptions(
           Stream.concat(Arrays.stream(estimator.getOptions()), Stream.of("parmac.z-step=sweeps"))

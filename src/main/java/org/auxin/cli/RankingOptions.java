@@ -1,37 +1,45 @@
 package org.auxin.cli;
 
+import java.util.List;
+import org.auxin.config.Flag;
+import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.ml.HashModel;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The flags that say how hash codes are searched. */
-final class RankingOptions {
+final class RankingOptions implements FlagValues.Source {
+  @Spec(Spec.Target.MIXEE)
+  CommandSpec spec;
+
   @Option(names = "--k", paramLabel = "N", description = "Neighbours for each query. Default: 100.")
   int k = 100;
 
-  @Option(
-      names = "--rank",
-      paramLabel = "BY",
-      description =
-          "asymmetric (default): the distance from the query to each decoded code. hamming: the bits in which codes differ.")
-  String rank = "asymmetric";
+  @Override
+  public List<Flag<?>> flags() {
+    return RankingFlags.ALL;
+  }
 
-  @Option(
-      names = "--rerank",
-      paramLabel = "N",
-      description = "Order the N nearest codes again by their vectors' exact distances.")
-  int rerank;
+  String rank() {
+    return FlagValues.value(spec, RankingFlags.RANK);
+  }
+
+  int rerank() {
+    return FlagValues.value(spec, RankingFlags.RERANK);
+  }
 
   void check() {
-    SearchPlan.check(k, rerank);
-    SearchPlan.Ranking.named(rank);
+    SearchPlan.check(k, rerank());
+    SearchPlan.Ranking.named(rank());
   }
 
   boolean isHamming() {
-    return SearchPlan.Ranking.named(rank) == SearchPlan.Ranking.HAMMING;
+    return SearchPlan.Ranking.named(rank()) == SearchPlan.Ranking.HAMMING;
   }
 
   HashModel applyTo(HashModel model) {
-    return model.setRank(rank).setRerank(rerank);
+    return model.setRank(rank()).setRerank(rerank());
   }
 }

@@ -60,7 +60,7 @@ final class SearchCommand extends ModelCommand {
     }
     Dataset<Row> found =
         ranking.applyTo(files.model()).search(files.base(base), files.queries(queries), ranking.k);
-    if (ranking.isHamming() && ranking.rerank == 0) {
+    if (ranking.isHamming() && ranking.rerank() == 0) {
       found = found.withColumn("distance", functions.col("distance").cast(DataTypes.IntegerType));
     }
     results.write(found, "query", "rank");

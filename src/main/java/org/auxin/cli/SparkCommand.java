@@ -2,9 +2,12 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.concurrent.Callable;
+import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Flag;
 import org.auxin.report.TrainingReport;
 import org.auxin.spark.Storage;
 import picocli.CommandLine.Command;
@@ -21,7 +24,7 @@ import picocli.CommandLine.Spec;
     sortSynopsis = false,
     abbreviateSynopsis = true,
     requiredOptionMarker = '*')
-abstract class SparkCommand implements Callable<Integer> {
+abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
   private static final int NEEDS_SPARK = 75;
 
   @Spec CommandSpec spec;
@@ -33,6 +36,21 @@ abstract class SparkCommand implements Callable<Integer> {
       description = "Show this help.")
   boolean help;
 
+  @Override
+  public List<Flag<?>> flags() {
+    return List.of();
+  }
+
+  /** The checked value of a declared flag, or else its param's default. */
+  final <T> T value(Flag<T> flag) {
+    return FlagValues.value(spec, flag);
+  }
+
+  /** Sets the stage's params from those of this command's declared flags that the user gave. */
+  final <P extends Params> P withFlags(P stage) {
+    return FlagValues.apply(spec, flags(), stage);
+  }
+
   /** Refuses arguments that are wrong whatever the data. */
   void check() {}
 
@@ -40,6 +58,7 @@ abstract class SparkCommand implements Callable<Integer> {
 
   @Override
   public final Integer call() throws IOException {
+    flags().forEach(this::value);
     check();
     if (Boolean.getBoolean("auxin.check")) {
       return NEEDS_SPARK;

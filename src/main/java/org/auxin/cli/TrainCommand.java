@@ -2,9 +2,13 @@ package org.auxin.cli;
 
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.ml.AuxinEstimator;
 import org.auxin.ml.AuxinModel;
@@ -24,35 +28,24 @@ abstract class TrainCommand extends FitCommand {
   String model;
 
   @Option(
-      names = "--checkpoint",
-      paramLabel = "DIR",
-      order = 55,
-      description = "A folder for checkpoints, on storage that all executors share.")
-  String checkpoint = "";
-
-  @Option(
-      names = "--resume",
-      order = 56,
-      description = "Continue from the newest checkpoint, if there is one.")
-  boolean resume;
-
-  @Option(
       names = "--overwrite",
       order = 57,
       description = "Replace an earlier model and its checkpoints.")
   boolean overwrite;
 
-  /** The estimator with this command's flags, the common ones set through {@link #configured}. */
+  @Override
+  public List<Flag<?>> flags() {
+    return CommonFlags.ALL;
+  }
+
+  /** The estimator, with this command's flags set through {@link #configured}. */
   abstract AuxinEstimator<?, ?> estimator();
 
   abstract AuxinModel<?> train(SparkSession spark) throws IOException;
 
   @Override
   final <E extends AuxinEstimator<E, ?>> E configured(E estimator) {
-    return super.configured(estimator)
-        .setCheckpointDir(checkpoint)
-        .setResume(resume)
-        .setDiscardCheckpoints(overwrite);
+    return super.configured(estimator).setDiscardCheckpoints(overwrite);
   }
 
   @Override
@@ -64,11 +57,17 @@ abstract class TrainCommand extends FitCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     Output.folder(storage(spark), model, overwrite);
+    String checkpoint = value(CommonFlags.CHECKPOINT);
     if (!checkpoint.isEmpty()) {
-      refuseCheckpointsInsideModel(spark);
+      refuseCheckpointsInsideModel(spark, checkpoint);
     }
     AuxinModel<?> trained = train(spark);
-    save(trained);
+    save(trained.write().option("input", input), model, overwrite);
+    Optional<String> divergence = trained.divergence();
+    if (divergence.isPresent()) {
+      throw UserException.of(
+          "%s It is saved in %s, with the report %s.", divergence.get(), model, reportIn(model));
+    }
     JsonObject metrics = Json.object(trained.metricsJson());
     out()
         .printf(
@@ -94,11 +93,7 @@ abstract class TrainCommand extends FitCommand {
         + " did best on held-out rows and is kept)";
   }
 
-  final void save(AuxinModel<?> trained) throws IOException {
-    save(trained.write().option("input", input), model, overwrite);
-  }
-
-  private void refuseCheckpointsInsideModel(SparkSession spark) {
+  private void refuseCheckpointsInsideModel(SparkSession spark, String checkpoint) {
     Path folder = storage(spark).resolve(model);
     for (Path path = storage(spark).resolve(checkpoint); path != null; path = path.getParent()) {
       if (path.equals(folder)) {

@@ -1,8 +1,11 @@
 package org.auxin.cli;
 
+import java.util.List;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
 import org.auxin.error.UserException;
-import org.auxin.graph.GraphSolver;
+import org.auxin.graph.GraphFlags;
 import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
@@ -15,19 +18,6 @@ import picocli.CommandLine.Option;
 /** {@code auxin train graph}. */
 @Command(name = "graph", description = "Train a graph convolutional network to classify nodes.")
 final class TrainGraphCommand extends TrainCommand {
-  @Option(
-      names = "--layers",
-      paramLabel = "LIST",
-      order = 1,
-      description = "Hidden widths, such as 128,64. Default: 128.")
-  @Nullable String layers;
-
-  @Option(
-      names = "--solver",
-      paramLabel = "NAME",
-      order = 2,
-      description = "admm (default), admm-paper or adam.")
-  String solver = GraphSolver.CHOICE.defaultName();
 
   @Option(
       names = "--label",
@@ -44,16 +34,18 @@ final class TrainGraphCommand extends TrainCommand {
   @Nullable String community;
 
   @Override
+  public List<Flag<?>> flags() {
+    return CommonFlags.join(GraphFlags.ALL, super.flags());
+  }
+
+  @Override
   GraphClassifier estimator() {
     if (validation != null) {
       throw new UserException(
           "A graph validates on its own nodes. Leave out --validation, and mark them in split.csv.");
     }
-    GraphClassifier estimator =
-        configured(new GraphClassifier())
-            .setSolver(solver)
-            .setCommunityCol(community == null ? "" : GraphTables.COMMUNITY);
-    return layers == null ? estimator : estimator.setLayers(layers);
+    return configured(new GraphClassifier())
+        .setCommunityCol(community == null ? "" : GraphTables.COMMUNITY);
   }
 
   @Override

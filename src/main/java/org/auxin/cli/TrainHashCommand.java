@@ -1,10 +1,14 @@
 package org.auxin.cli;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.hashing.train.HashFlags;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.HashEstimator;
@@ -20,33 +24,6 @@ import picocli.CommandLine.Option;
     description = "Train binary codes for similarity search, by ParMAC.",
     footer = "%nExample: auxin train hash --input base.fvecs --model model --bits 64")
 class TrainHashCommand extends TrainCommand {
-  @Option(
-      names = "--bits",
-      paramLabel = "N",
-      description = "The length of a code, 8 to 256. Default: 64.")
-  @Nullable Integer bits;
-
-  @Option(
-      names = "--codes",
-      paramLabel = "KIND",
-      description =
-          "hashed (default): fast to encode and fit for Hamming search. optimized: more precise, slower to encode, for asymmetric search.")
-  @Nullable String codes;
-
-  @Option(names = "--encoder", paramLabel = "KIND", description = "linear (default) or rbf.")
-  @Nullable String encoder;
-
-  @Option(
-      names = "--init",
-      paramLabel = "START",
-      description = "itq (default), pca or random. With --rounds 0 the model is this baseline.")
-  @Nullable String init;
-
-  @Option(
-      names = "--continue-from",
-      paramLabel = "DIR",
-      description = "A model to train on from, on any data of its width and any partition count.")
-  @Nullable String previous;
 
   @Option(
       names = "--label",
@@ -55,14 +32,13 @@ class TrainHashCommand extends TrainCommand {
   @Nullable String label;
 
   @Override
+  public List<Flag<?>> flags() {
+    return CommonFlags.join(HashFlags.ALL, super.flags());
+  }
+
+  @Override
   HashEstimator estimator() {
-    HashEstimator estimator = configured(new HashEstimator());
-    Optional.ofNullable(bits).ifPresent(estimator::setBits);
-    Optional.ofNullable(codes).ifPresent(estimator::setCodes);
-    Optional.ofNullable(encoder).ifPresent(estimator::setEncoder);
-    Optional.ofNullable(init).ifPresent(estimator::setInit);
-    Optional.ofNullable(previous).ifPresent(estimator::setInitialModel);
-    return estimator;
+    return configured(new HashEstimator());
   }
 
   @Override
@@ -90,6 +66,7 @@ class TrainHashCommand extends TrainCommand {
   }
 
   private ReadOptions reading(SparkSession spark) throws IOException {
-    return previous == null ? data.reading() : HashFiles.open(spark, previous, data).reading();
+    String previous = value(HashFlags.CONTINUE_FROM);
+    return previous.isEmpty() ? data.reading() : HashFiles.open(spark, previous, data).reading();
   }
 }

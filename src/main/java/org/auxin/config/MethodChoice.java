@@ -1,7 +1,6 @@
 package org.auxin.config;
 
 import java.util.List;
-import org.auxin.error.UserException;
 
 /**
  * One decision that a user makes, such as the rule or the optimizer, and the methods on offer.
@@ -18,14 +17,12 @@ public record MethodChoice<T>(String name, String question, List<MethodEntry<T>>
     return entries.get(0).name();
   }
 
+  /** This choice as a setting whose values are the methods' names. */
+  public Option<String> option() {
+    return Option.word(name, names(), question);
+  }
+
   public MethodEntry<T> find(String method) {
-    for (MethodEntry<T> entry : entries) {
-      if (entry.name().equalsIgnoreCase(method)) {
-        return entry;
-      }
-    }
-    throw UserException.of(
-        "--%s cannot be '%s'.%s The choices are %s.",
-        name, method, Spelling.suggest(method, names()), String.join(", ", names()));
+    return entries.get(names().indexOf(option().parse(method)));
   }
 }

@@ -7,40 +7,59 @@ import java.util.function.Function;
 import org.auxin.error.UserException;
 
 /**
- * One setting of a method, which users give as {@code --set key=value}.
+ * One setting, with its default and the values that it takes. Users give it as {@code --set
+ * key=value}, unless a {@link Flag} gives it a flag and a param of its own.
  *
- * @param key {@code method.option}
+ * @param key {@code method.option}, or a flag without its dashes
  * @param allowed the values it takes, in words
  * @param parser empty for a value that is not allowed
+ * @param words its values, if it is one of a few words; otherwise empty
  */
 public record Option<T>(
-    String key, T defaultValue, String allowed, String help, Function<String, Optional<T>> parser) {
+    String key,
+    T defaultValue,
+    String allowed,
+    String help,
+    Function<String, Optional<T>> parser,
+    List<String> words) {
+  public Option(
+      String key,
+      T defaultValue,
+      String allowed,
+      String help,
+      Function<String, Optional<T>> parser) {
+    this(key, defaultValue, allowed, help, parser, List.of());
+  }
 
-  public static Option<Integer> integer(String key, int value, int least, int most, String help) {
+  public static Option<Long> anyLong(String key, long value, String help) {
+    return new Option<>(key, value, "a whole number", help, text -> parsed(text, Long::valueOf));
+  }
+
+  public static Option<Integer> integer(String key, int value, int min, int max, String help) {
     String allowed =
-        most == Integer.MAX_VALUE
-            ? "a whole number of at least " + least
-            : "a whole number from " + least + " to " + most;
+        max == Integer.MAX_VALUE
+            ? "a whole number of at least " + min
+            : "a whole number from " + min + " to " + max;
     return new Option<>(
         key,
         value,
         allowed,
         help,
-        text -> parsed(text, Integer::valueOf).filter(n -> n >= least && n <= most));
+        text -> parsed(text, Integer::valueOf).filter(n -> n >= min && n <= max));
   }
 
   public static Option<Double> number(
-      String key, double value, double least, double most, String help) {
+      String key, double value, double min, double max, String help) {
     String allowed =
-        most == Double.MAX_VALUE
-            ? "a number of at least " + least
-            : "a number from " + least + " to " + most;
+        max == Double.MAX_VALUE
+            ? "a number of at least " + min
+            : "a number from " + min + " to " + max;
     return new Option<>(
         key,
         value,
         allowed,
         help,
-        text -> parsed(text, Double::valueOf).filter(n -> n >= least && n <= most));
+        text -> parsed(text, Double::valueOf).filter(n -> n >= min && n <= max));
   }
 
   public static Option<Double> positive(String key, double value, String help) {
@@ -65,17 +84,34 @@ public record Option<T>(
         words.get(0),
         "one of " + String.join(", ", words),
         help,
-        text -> Optional.of(text.toLowerCase(Locale.ROOT)).filter(words::contains));
+        text -> Optional.of(text.toLowerCase(Locale.ROOT)).filter(words::contains),
+        words);
   }
 
   public static Option<String> text(String key, String value, String help) {
     return new Option<>(key, value, "text", help, Optional::of);
   }
 
+  /** The key as a message spells it: an option as it is, and a flag with its dashes. */
+  public String spelling() {
+    return key.contains(".") ? key : "--" + key;
+  }
+
   T parse(String text) {
-    return parser
-        .apply(text)
-        .orElseThrow(() -> UserException.of("%s cannot be '%s': it is %s.", key, text, allowed));
+    return parser.apply(text).orElseThrow(() -> refusal(text));
+  }
+
+  private UserException refusal(String text) {
+    if (key.contains(".")) {
+      return UserException.of("%s cannot be '%s': it is %s.", key, text, allowed);
+    }
+    if (!words.isEmpty()) {
+      return UserException.of(
+          "%s cannot be '%s'.%s The choices are %s.",
+          spelling(), text, Spelling.suggest(text, words), String.join(", ", words));
+    }
+    String shown = parsed(text, Double::valueOf).isPresent() ? text : "'" + text + "'";
+    return UserException.of("%s cannot be %s: it is %s.", spelling(), shown, allowed);
   }
 
   private static <N> Optional<N> parsed(String text, Function<String, N> parser) {

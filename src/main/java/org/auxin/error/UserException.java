@@ -20,6 +20,11 @@ public class UserException extends IllegalArgumentException {
     return new UserException(String.format(Locale.ROOT, format, arguments));
   }
 
+  /** The same kind of mistake, in other words. */
+  public UserException reworded(String message) {
+    return new UserException(message);
+  }
+
   /** The user's mistake behind a failure, however deeply Spark has wrapped it. */
   public static Optional<UserException> behind(Throwable failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -16,6 +17,7 @@ import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
+import org.auxin.rounds.ModelSelection;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +39,20 @@ public final class GraphTrainer implements Trainer<Gcn> {
   private Bundle state = new Bundle();
 
   private Bundle memory = new Bundle();
+  private @Nullable ModelSelection<Candidate> selection;
   private GraphSolver.@Nullable Run run;
+
+  /**
+   * A network with its validation results.
+   *
+   * @param scores the count, the right answers and the summed loss of the validation nodes
+   */
+  private record Candidate(Gcn network, double[] scores) {
+    /** Of equally good rounds the latest is kept, and so the last if no node validates. */
+    double[] score(int round) {
+      return new double[] {-scores[1], -round};
+    }
+  }
 
   /**
    * Prepares a run.
@@ -119,7 +134,8 @@ public final class GraphTrainer implements Trainer<Gcn> {
     state.putCount("trainingNodes", (long) sums[0]).putNumber("inputSquare", sums[2] / sums[1]);
     Gcn network = Gcn.random(widths, state.number("inputSquare"), seed);
     run().start(network);
-    pass(network, 0);
+    Candidate first = new Candidate(network, pass(network).doubles("scores/validation"));
+    selection = new ModelSelection<>(first, first.score(0));
   }
 
   @Override
@@ -135,12 +151,14 @@ public final class GraphTrainer implements Trainer<Gcn> {
   @Override
   public Map<String, Double> round(int number) {
     Gcn network = run().updateWeights(Gcn.of(state.part("network")), state.part("sums"));
-    Bundle sums = pass(network, number);
+    Bundle sums = pass(network);
     Map<String, Double> measures = new LinkedHashMap<>(run().measures(network, sums));
     if (!measures.values().stream().allMatch(Double::isFinite)) {
       throw UserException.of(
           "Training diverged in round %d. Go back to the solver's default options.", number);
     }
+    Candidate candidate = new Candidate(network, sums.doubles("scores/validation"));
+    selection().offer(number, candidate, candidate.score(number));
     for (String split : List.of("validation", "train")) {
       double[] scores = sums.doubles("scores/" + split);
       if (scores[0] > 0) {
@@ -153,6 +171,11 @@ public final class GraphTrainer implements Trainer<Gcn> {
 
   @Override
   public Bundle save() {
+    Candidate best = selection().best();
+    state
+        .put("best", best.network.toBundle())
+        .put("bestScores", best.scores)
+        .putCount("bestRound", selection().bestRound());
     return new Bundle().put("state", state).put("memory", memory);
   }
 
@@ -160,18 +183,21 @@ public final class GraphTrainer implements Trainer<Gcn> {
   public void restore(Bundle saved) {
     state = saved.part("state");
     memory = saved.part("memory");
+    Candidate best = new Candidate(Gcn.of(state.part("best")), state.doubles("bestScores"));
+    int bestRound = state.integer("bestRound");
+    selection = new ModelSelection<>(best, best.score(bestRound), bestRound, bestRound, "");
   }
 
   @Override
   public Gcn finish() {
-    return Gcn.of(state.part("best"));
+    return selection().best().network;
   }
 
   @Override
   public Map<String, Double> summary() {
     Map<String, Double> summary = new LinkedHashMap<>(facts);
-    summary.put("bestRound", (double) state.count("bestRound"));
-    double[] best = state.doubles("bestScores");
+    summary.putAll(selection().summary("bestRound"));
+    double[] best = selection().best().scores;
     if (best[0] > 0) {
       summary.put("validationAccuracy", best[1] / best[0]);
     }
@@ -180,7 +206,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
 
   @Override
   public Evaluation assess(Gcn network) {
-    long held = (long) state.doubles("bestScores")[0];
+    long held = (long) selection().best().scores[0];
     long available = held > 0 ? held : state.count("trainingNodes");
     double share = (double) Evaluation.CLASSIFIED_ROWS / (double) available;
     long key = RandomStreams.of(seed, "inspection").nextLong();
@@ -220,15 +246,14 @@ public final class GraphTrainer implements Trainer<Gcn> {
                 .toArray());
   }
 
-  /** Of equally good rounds the latest is kept, and so the last if no node validates. */
-  private Bundle pass(Gcn network, int number) {
+  private Bundle pass(Gcn network) {
     Bundle sums = run().pass(network);
     state.put("network", network.toBundle()).put("sums", sums);
-    double[] scores = sums.doubles("scores/validation");
-    if (number == 0 || scores[1] >= state.doubles("bestScores")[1]) {
-      state.put("best", network.toBundle()).put("bestScores", scores).putCount("bestRound", number);
-    }
     return sums;
+  }
+
+  private ModelSelection<Candidate> selection() {
+    return Objects.requireNonNull(selection, "training has not started");
   }
 
   private GraphSolver.Run run() {

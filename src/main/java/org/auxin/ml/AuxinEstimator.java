@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.IntParam;
@@ -15,9 +16,13 @@ import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Caller;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.CheckpointFolder;
 import org.auxin.spark.Output;
@@ -25,8 +30,6 @@ import org.auxin.spark.PeerTransport;
 import org.auxin.spark.SparkFit;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.Transport;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The params that every Auxin estimator has. Each matches the command-line flag of its name.
@@ -39,8 +42,6 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   static final String FEATURES_DOC = "the column of ML Vectors, arrays of numbers, or bytes";
 
   private static final long serialVersionUID = 1L;
-  private static final int MAX_PARTITIONS = 100_000;
-  private static final List<String> RUNNERS = List.of("auto", "stages", "peers");
 
   private final String uid;
   private final Param<String> featuresCol;
@@ -57,25 +58,18 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   AuxinEstimator(String uid) {
     this.uid = uid;
     featuresCol = new Param<>(uid, "featuresCol", FEATURES_DOC);
-    partitions = new IntParam(uid, "partitions", "workers; 0 for one on each core of the cluster");
-    rounds = new IntParam(uid, "rounds", "the most rounds; -1 for the method's own number");
-    seed = new LongParam(uid, "seed", "fixes every random choice");
+    partitions = FlagParams.integer(this, CommonFlags.PARTITIONS);
+    rounds = FlagParams.integer(this, CommonFlags.ROUNDS);
+    seed = FlagParams.longInteger(this, CommonFlags.SEED);
     options = new StringArrayParam(this, "options", "settings of methods, as method.option=value");
-    runner = new Param<>(uid, "runner", "how rounds run: " + String.join(", ", RUNNERS));
-    checkpointDir = new Param<>(uid, "checkpointDir", "the folder for checkpoints; empty for none");
-    resume =
-        new BooleanParam(uid, "resume", "continue from the newest checkpoint, if there is one");
+    runner = FlagParams.text(this, CommonFlags.RUNNER);
+    checkpointDir = FlagParams.text(this, CommonFlags.CHECKPOINT);
+    resume = FlagParams.bool(this, CommonFlags.RESUME);
     discardCheckpoints =
         new BooleanParam(uid, "discardCheckpoints", "when not resuming, delete old checkpoints");
     verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
     setDefault(featuresCol, "features");
-    setDefault(partitions, 0);
-    setDefault(rounds, -1);
-    setDefault(seed, 1L);
     setDefault(options, new String[0]);
-    setDefault(runner, RUNNERS.get(0));
-    setDefault(checkpointDir, "");
-    setDefault(resume, false);
     setDefault(discardCheckpoints, false);
     setDefault(verbose, false);
   }
@@ -219,21 +213,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
    * @throws IllegalArgumentException naming the cause and the remedy
    */
   public void validate() {
-    if (getPartitions() < 0 || getPartitions() > MAX_PARTITIONS) {
-      throw UserException.of(
-          "--partitions cannot be %d: it is from 1 to %,d.", getPartitions(), MAX_PARTITIONS);
-    }
-    if (getRounds() < -1) {
-      throw UserException.of("--rounds cannot be %d: it is 0 or more.", getRounds());
-    }
-    if (!RUNNERS.contains(getRunner())) {
-      throw UserException.of(
-          "--runner cannot be '%s'. The choices are %s.", getRunner(), String.join(", ", RUNNERS));
-    }
-    if (getResume() && getCheckpointDir().isEmpty()) {
-      throw new UserException("--resume needs --checkpoint, the folder to resume from.");
-    }
-    settings();
+    messages().run(this::check);
   }
 
   @Override
@@ -247,29 +227,71 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return defaultCopy(extra);
   }
 
+  /** The flags from which this estimator made params, apart from the common ones. */
+  abstract List<Flag<?>> ownFlags();
+
   /** Checks this estimator's own params, and returns all that defines the model it will train. */
   abstract Settings settings();
 
+  /** A model with these contents and no params set. */
+  abstract M model(StoredModel stored);
+
+  /** What every {@code fit} does around its family's work, which reads the data and trains. */
+  final M train(Supplier<StoredModel> work) {
+    M model =
+        messages()
+            .call(
+                () -> {
+                  check();
+                  return model(work.get());
+                });
+    if (!Caller.isCommandLine()) { // The command line saves the model, and then fails with this.
+      model.divergence().ifPresent(progress()::warn);
+    }
+    return copyValues(model, ParamMap.empty()).setParent(this);
+  }
+
+  private void check() {
+    allFlags().forEach(flag -> FlagParams.value(this, flag));
+    if (getResume() && getCheckpointDir().isEmpty()) {
+      throw new UserException("--resume needs --checkpoint, the folder to resume from.");
+    }
+    settings();
+  }
+
+  private List<Flag<?>> allFlags() {
+    return CommonFlags.join(ownFlags(), CommonFlags.ALL);
+  }
+
+  private CallerMessages messages() {
+    return new CallerMessages(allFlags()).naming("--overwrite", "setDiscardCheckpoints(true)");
+  }
+
   /** The user's options, checked against those of the chosen methods and filled with defaults. */
   final Settings resolveOptions(List<Option<?>> ofMethods) {
+    return resolveOptions(Settings.parse(getOptions()), ofMethods);
+  }
+
+  final Settings resolveOptions(Settings given, List<Option<?>> ofMethods) {
     List<Option<?>> known = new ArrayList<>(ofMethods);
     known.addAll(SparkFit.OPTIONS);
-    return Settings.parse(getOptions()).resolve(known).with("seed", getSeed());
+    return given.resolve(known).with("seed", getSeed());
   }
 
   final int partitionsOn(SparkSession spark) {
     return getPartitions() > 0 ? getPartitions() : spark.sparkContext().defaultParallelism();
   }
 
-  /** The transport for methods that talk only a few times a round. */
-  final Transport transportOn(SparkSession spark) {
-    return getRunner().equals(PeerTransport.NAME)
-        ? PeerTransport.required(spark.sparkContext(), partitionsOn(spark))
+  /** The transport for methods that take only a few supersteps a round. */
+  final Transport transportOn(SparkSession spark, int partitions) {
+    return FlagParams.value(this, CommonFlags.RUNNER).equals(PeerTransport.NAME)
+        ? PeerTransport.required(spark.sparkContext(), partitions)
         : new StageTransport();
   }
 
   /** A run with these settings. Making it checks the checkpoint folder. */
-  final SparkFit newFit(SparkSession spark, Settings settings, Transport transport) {
+  final SparkFit newFit(
+      SparkSession spark, Settings settings, int partitions, Transport transport) {
     CheckpointFolder.Existing existing =
         getDiscardCheckpoints()
             ? CheckpointFolder.Existing.DISCARD
@@ -282,22 +304,11 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
                 getCheckpointDir(),
                 getResume() ? CheckpointFolder.Existing.RESUME : existing);
     return new SparkFit(
-        settings.with("partitions", partitionsOn(spark)), transport, checkpoints, progress());
+        settings.with("partitions", partitions), transport, checkpoints, progress());
   }
 
   final Progress progress() {
-    if (getVerbose()) {
-      return new Progress(line -> System.err.println(line));
-    }
-    Logger log = LoggerFactory.getLogger(getClass());
-    return new Progress(
-        line -> {
-          if (line.startsWith("Warning")) {
-            log.warn(line);
-          } else {
-            log.info(line);
-          }
-        });
+    return messages().progress(getClass(), getVerbose());
   }
 
   @SuppressWarnings("unchecked") // Each subclass names itself as E.

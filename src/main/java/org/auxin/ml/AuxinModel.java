@@ -1,12 +1,16 @@
 package org.auxin.ml;
 
+import com.google.gson.JsonElement;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.auxin.config.LearningRate;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TrainingReport;
@@ -51,6 +55,13 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   /** The text of metrics.json: times, bytes and the measures of each round. */
   public String metricsJson() {
     return stored.metrics();
+  }
+
+  /** If training diverged: the round, the likely cause, and the earlier round of this model. */
+  public Optional<String> divergence() {
+    return Optional.ofNullable(stored.detailsObject().get(StoredModel.DIVERGENCE))
+        .map(JsonElement::getAsString)
+        .map(new CallerMessages(List.of(LearningRate.FLAG))::spell);
   }
 
   /** Every setting that the model was trained with, defaults included. */

@@ -18,6 +18,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.storage.StorageLevel;
+import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
 import org.auxin.graph.CrossEntropy;
 import org.auxin.math.Matrix;
@@ -32,7 +33,6 @@ import org.auxin.spark.graph.Keys;
 import org.auxin.spark.graph.Nodes;
 import org.auxin.spark.graph.SparkGraph;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 import scala.Tuple2;
 
 /**
@@ -152,11 +152,7 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
 
   private JavaRDD<Tuple2<Long, float[]>> logits(Dataset<?> table, Dataset<?> edges) {
     StorageLevel level = StorageLevel.MEMORY_AND_DISK();
-    Progress warnings =
-        new Progress(
-            getVerbose()
-                ? line -> System.err.println(line)
-                : LoggerFactory.getLogger(getClass())::warn);
+    Progress warnings = new CallerMessages(CommonFlags.ALL).progress(getClass(), getVerbose());
     Scratch scratch = new Scratch(level);
     try {
       FeatureColumn features = FeatureColumn.of(table.schema(), getFeaturesCol());
@@ -173,7 +169,7 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
               getDstCol(),
               getPartitions() > 0 ? getPartitions() : fitting,
               scratch);
-      GraphFit.checkEdges(graph, warnings::note);
+      GraphFit.checkEdges(graph, warnings);
       return graph.predict(
           graph.partition(stored.seed(), level, warnings), StoredGraph.of(stored).network());
     } finally {

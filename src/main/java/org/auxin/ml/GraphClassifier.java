@@ -3,18 +3,23 @@ package org.auxin.ml;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Flag;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphSolver;
 import org.auxin.graph.GraphTrainer;
 import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredModel;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.graph.Keys;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +41,7 @@ public final class GraphClassifier
   private final Param<String> communityCol;
   private final Param<String> layers;
   private final Param<String> solver;
+  private final DoubleParam learningRate;
   private final Param<String> predictionCol;
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
@@ -57,12 +63,9 @@ public final class GraphClassifier
             "train, validation or test for each node, if there is such a column; empty for none",
             "split");
     communityCol = text("communityCol", "your own communities; empty to have them found", "");
-    layers = text("layers", "the hidden widths, such as 128,64", "128");
-    solver =
-        text(
-            "solver",
-            String.join(", ", GraphSolver.CHOICE.names()),
-            GraphSolver.CHOICE.defaultName());
+    layers = FlagParams.text(this, GraphFlags.LAYERS);
+    solver = FlagParams.text(this, GraphFlags.SOLVER);
+    learningRate = FlagParams.number(this, LearningRate.FLAG);
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     rawPredictionCol =
         text("rawPredictionCol", NetworkClassificationModel.RAW_DOC, "rawPrediction");
@@ -95,9 +98,7 @@ public final class GraphClassifier
     transformSchema(nodes.schema());
     FeatureColumn.field(edges.schema(), getSrcCol());
     FeatureColumn.field(edges.schema(), getDstCol());
-    GraphClassificationModel model =
-        new GraphClassificationModel(uid(), new GraphFit(this).run(nodes, edges));
-    return copyValues(model, ParamMap.empty()).setParent(this).setEdges(edges);
+    return train(() -> new GraphFit(this).run(nodes, edges)).setEdges(edges);
   }
 
   @Override
@@ -120,12 +121,28 @@ public final class GraphClassifier
   }
 
   @Override
+  List<Flag<?>> ownFlags() {
+    return GraphFlags.ALL;
+  }
+
+  @Override
+  GraphClassificationModel model(StoredModel stored) {
+    return new GraphClassificationModel(uid(), stored);
+  }
+
+  /** The options and the learning rate as the user gave them. */
+  Settings given() {
+    return FlagParams.addGiven(Settings.parse(getOptions()), this, List.of(LearningRate.FLAG));
+  }
+
+  @Override
   Settings settings() {
     GraphTrainer.hiddenLayers(getLayers());
     MethodEntry<GraphSolver> method = GraphSolver.CHOICE.find(getSolver());
     List<Option<?>> known = new ArrayList<>(method.options());
     known.addAll(GraphOptions.ALL);
-    Settings options = resolveOptions(known);
+    Settings given = LearningRate.applied(given(), known, "--solver " + method.name());
+    Settings options = resolveOptions(given.without(List.of(LearningRate.FLAG.option())), known);
     return options
         .with("solver", method.name())
         .with("layers", getLayers())
@@ -234,6 +251,19 @@ public final class GraphClassifier
 
   public GraphClassifier setSolver(String value) {
     return with(solver, value);
+  }
+
+  public DoubleParam learningRate() {
+    return learningRate;
+  }
+
+  public double getLearningRate() {
+    return (Double) getOrDefault(learningRate);
+  }
+
+  /** Sets the learning rate of the solver {@code adam}; the ADMM solvers have none. */
+  public GraphClassifier setLearningRate(double value) {
+    return with(learningRate, value);
   }
 
   public Param<String> predictionCol() {

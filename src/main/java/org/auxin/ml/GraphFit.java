@@ -5,8 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Consumer;
-import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
@@ -46,24 +44,21 @@ final class GraphFit {
   }
 
   StoredModel run(Dataset<?> nodes, Dataset<?> edges) {
-    return SparkFit.unwrapped(
-        () -> {
-          try (Scratch scratch = new Scratch(SparkFit.cacheLevel(settings))) {
-            return train(nodes, edges, scratch);
-          }
-        });
+
+    try (Scratch scratch = new Scratch(SparkFit.cacheLevel(settings))) {
+      return train(nodes, edges, scratch);
+    }
   }
 
   /** Warns of edges to unknown nodes, and refuses a graph that has no others. */
-  static void checkEdges(SparkGraph graph, Consumer<String> warn) {
+  static void checkEdges(SparkGraph graph, Progress progress) {
     if (graph.strayEdges() > 0 && graph.edges() == 0) {
       throw UserException.of(
           "None of the %,d edges joins two known nodes. Check that edges and nodes use the same ids.",
           graph.strayEdges());
     }
     if (graph.strayEdges() > 0) {
-      warn.accept(
-          format("Warning: left out %,d edges that lead to unknown nodes.", graph.strayEdges()));
+      progress.warn(format(" left out %,d edges that lead to unknown nodes.", graph.strayEdges()));
     }
   }
 
@@ -107,7 +102,7 @@ final class GraphFit {
     fit = fit == null ? newFit(spark, count) : fit;
     SparkGraph graph =
         new SparkGraph(nodes, edges, params.getSrcCol(), params.getDstCol(), count, scratch);
-    checkEdges(graph, progress::note);
+    checkEdges(graph, progress);
     int[] communities =
         ownCommunities
             ? GivenCommunities.pack(groups, count)
@@ -129,8 +124,7 @@ final class GraphFit {
   }
 
   private SparkFit newFit(SparkSession spark, int partitions) {
-    GraphClassifier sized = params.copy(ParamMap.empty()).setPartitions(partitions);
-    return sized.newFit(spark, settings, sized.transportOn(spark));
+    return params.newFit(spark, settings, partitions, params.transportOn(spark, partitions));
   }
 
   private static Labels labels(Set<String> found, LabelColumn column) {
@@ -158,9 +152,9 @@ final class GraphFit {
     double balance = (double) Arrays.stream(sizes).max().orElseThrow() * count / communities.length;
     long cut = count == 1 ? 0 : graph.cut(communities);
     if (targets.strangers() > 0) {
-      progress.note(
+      progress.warn(
           format(
-              "Warning: left out %,d validation nodes whose label no training node has.",
+              "left out %,d validation nodes whose label no training node has.",
               targets.strangers()));
     }
     progress.note(

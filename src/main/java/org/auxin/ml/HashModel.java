@@ -15,6 +15,7 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
@@ -46,13 +47,10 @@ public final class HashModel extends AuxinModel<HashModel> {
     idCol =
         new Param<>(
             uid, "idCol", "the column that names rows in a search; positions if it is absent");
-    rank = new Param<>(uid, "rank", "how a search orders codes: asymmetric or hamming");
-    rerank =
-        new IntParam(uid, "rerank", "nearest codes to order again by their vectors; 0 for none");
+    rank = FlagParams.text(this, RankingFlags.RANK);
+    rerank = FlagParams.integer(this, RankingFlags.RERANK);
     setDefault(outputCol, "code");
     setDefault(idCol, "id");
-    setDefault(rank, "asymmetric");
-    setDefault(rerank, 0);
   }
 
   public static MLReader<HashModel> read() {
@@ -143,16 +141,24 @@ public final class HashModel extends AuxinModel<HashModel> {
    * @param base vectors, or the codes that {@link #transform} made of them
    */
   public Dataset<Row> search(Dataset<?> base, Dataset<?> queries, int k) {
-    SearchPlan.check(k, getRerank());
-    SearchPlan plan =
-        new SearchPlan(autoencoder, SearchPlan.Ranking.named(getRank()), k, getRerank());
-    return new HashSearch(this, plan).join(base, queries);
+    return new CallerMessages(RankingFlags.ALL)
+        .call(
+            () -> {
+              SearchPlan.check(k, getRerank());
+              SearchPlan plan =
+                  new SearchPlan(autoencoder, SearchPlan.Ranking.named(getRank()), k, getRerank());
+              return new HashSearch(this, plan).join(base, queries);
+            });
   }
 
   /** As {@link #search}, but the true neighbours, found by comparing every pair of vectors. */
   public Dataset<Row> searchExactly(Dataset<?> base, Dataset<?> queries, int k) {
-    SearchPlan.check(k, 0);
-    return new HashSearch(this, SearchPlan.exact(autoencoder, k)).join(base, queries);
+    return new CallerMessages(RankingFlags.ALL)
+        .call(
+            () -> {
+              SearchPlan.check(k, 0);
+              return new HashSearch(this, SearchPlan.exact(autoencoder, k)).join(base, queries);
+            });
   }
 
   static StructType withCodes(

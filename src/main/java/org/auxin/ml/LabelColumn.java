@@ -68,13 +68,13 @@ record LabelColumn(String name, Labels.Type type) {
     if (found.size() > MAX_CLASSES) {
       throw UserException.of(
           "Column %s has over %,d different labels, the limit for classes. Name another --label,"
-              + " or use --task regress (NetworkRegressor).",
+              + " or use --task regress.",
           name, MAX_CLASSES);
     }
     if (found.size() > MAX_FRACTIONAL_CLASSES && areMeasurements(found)) {
       throw UserException.of(
           "Column %s has %d different numbers with fractions among them, which are hardly classes."
-              + " Use --task regress (NetworkRegressor).",
+              + " Use --task regress.",
           name, found.size());
     }
     return Labels.sorted(found, type);

@@ -1,31 +1,28 @@
 package org.auxin.ml;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
-import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.config.MethodChoice;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
-import org.auxin.network.merge.MergeMethod;
-import org.auxin.network.strategy.dimat.Dimat;
 import org.auxin.network.train.ConfigResolver;
-import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.FeatureColumn;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The params that the network classifier and regressor share. Each of the six choices of method is
@@ -37,7 +34,6 @@ import org.jspecify.annotations.Nullable;
 public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
     extends AuxinEstimator<E, M> {
   private static final long serialVersionUID = 1L;
-  private static final String AUTO = "auto";
 
   private final String task;
   private final Param<String> labelCol;
@@ -46,6 +42,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> layers;
   private final IntParam epochs;
   private final IntParam batch;
+  private final DoubleParam learningRate;
   private final Param<String> rule;
   private final Param<String> optimizer;
   private final Param<String> precondition;
@@ -57,9 +54,6 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> shards;
   private final Param<String> start;
 
-  /** The params that count as given unless they are {@code auto}. */
-  private final ArrayList<Param<String>> flags = new ArrayList<>();
-
   NetworkEstimator(String uid, String task) {
     super(uid);
     this.task = task;
@@ -67,21 +61,20 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     validationIndicatorCol =
         text("validationIndicatorCol", "a boolean column that is true for validation rows", "");
-    layers = text("layers", "hidden layers, such as 256,128", NetworkOptions.LAYERS.defaultValue());
-    epochs = new IntParam(uid, "epochs", "passes over the rows; 0 for 10, or more on small data");
-    batch = new IntParam(uid, "batch", "rows in a step, over all partitions; 0 for 128 or more");
-    setDefault(epochs, 0);
-    setDefault(batch, 0);
-    rule = choice(MethodRegistry.RULES);
-    optimizer = choice(MethodRegistry.OPTIMIZERS);
-    precondition = choice(MethodRegistry.PRECONDITIONERS);
-    strategy = choice(MethodRegistry.STRATEGIES);
-    codec = choice(MethodRegistry.CODECS);
-    sampler = choice(MethodRegistry.SAMPLERS);
-    topology = flag("topology", "for dimat: ring, complete, torus or a mixing matrix's file");
-    merge = flag("merge", "for dimat: " + MergeMethod.OPTION.allowed());
-    shards = flag("shards", "how rows are dealt: " + NetworkOptions.SHARDS.allowed());
-    start = flag("start", "dimat's first weights: " + Dimat.START.allowed());
+    layers = FlagParams.text(this, NetworkFlags.LAYERS);
+    epochs = FlagParams.integer(this, NetworkFlags.EPOCHS);
+    batch = FlagParams.integer(this, NetworkFlags.BATCH);
+    learningRate = FlagParams.number(this, LearningRate.FLAG);
+    rule = FlagParams.text(this, NetworkFlags.RULE);
+    optimizer = FlagParams.text(this, NetworkFlags.OPTIMIZER);
+    precondition = FlagParams.text(this, NetworkFlags.PRECONDITION);
+    strategy = FlagParams.text(this, NetworkFlags.STRATEGY);
+    codec = FlagParams.text(this, NetworkFlags.CODEC);
+    sampler = FlagParams.text(this, NetworkFlags.SAMPLER);
+    topology = FlagParams.text(this, NetworkFlags.TOPOLOGY);
+    merge = FlagParams.text(this, NetworkFlags.MERGE);
+    shards = FlagParams.text(this, NetworkFlags.SHARDS);
+    start = FlagParams.text(this, NetworkFlags.START);
   }
 
   public Param<String> labelCol() {
@@ -154,6 +147,19 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   public E setBatch(int value) {
     return with(batch, value);
+  }
+
+  public DoubleParam learningRate() {
+    return learningRate;
+  }
+
+  public double getLearningRate() {
+    return (Double) getOrDefault(learningRate);
+  }
+
+  /** Sets the chosen method's learning rate, such as {@code adam.rate}; 0 leaves its default. */
+  public E setLearningRate(double value) {
+    return with(learningRate, value);
   }
 
   public Param<String> rule() {
@@ -280,10 +286,11 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   public M fit(Dataset<?> data) {
     transformSchema(data.schema());
     if (getValidationIndicatorCol().isEmpty()) {
-      return train(data, null);
+      return train(() -> new NetworkFit(this).run(data, null));
     }
     Column held = FeatureColumn.named(getValidationIndicatorCol()).eqNullSafe(true);
-    return train(data.filter(functions.not(held)), data.filter(held));
+    return train(
+        () -> new NetworkFit(this).run(data.filter(functions.not(held)), data.filter(held)));
   }
 
   /** Trains on the first rows, and returns the model of the round that did best on the second. */
@@ -293,7 +300,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     }
     transformSchema(data.schema());
     transformSchema(validation.schema());
-    return train(data, validation);
+    return train(() -> new NetworkFit(this).run(data, validation));
   }
 
   @Override
@@ -316,19 +323,17 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   /** Each row's class number or target. */
   abstract Column target(StructType schema, Labels labels);
 
+  @Override
   abstract M model(StoredModel stored);
 
   @Override
-  final Settings settings() {
-    Settings given = given();
-    Sharding.check(given);
-    return resolved(ConfigResolver.resolve(given));
+  final List<Flag<?>> ownFlags() {
+    return NetworkFlags.ALL;
   }
 
-  private M train(Dataset<?> data, @Nullable Dataset<?> validation) {
-    validate();
-    StoredModel stored = new NetworkFit(this).run(data, validation);
-    return copyValues(model(stored), ParamMap.empty()).setParent(this);
+  @Override
+  final Settings settings() {
+    return resolved(ConfigResolver.resolve(given()));
   }
 
   /** The options and flags as the user gave them. */
@@ -338,13 +343,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
             .with("task", task)
             .with("layers", getLayers())
             .with("seed", getSeed());
-    for (Param<String> choice : flags) {
-      String value = getOrDefault(choice);
-      given = value.equals(AUTO) ? given : given.with(choice.name(), value);
-    }
-    given = getEpochs() == 0 ? given : given.with("epochs", getEpochs());
-    given = getBatch() == 0 ? given : given.with("batch", getBatch());
-    return getRounds() == -1 ? given : given.with("rounds", getRounds());
+    return FlagParams.addGiven(
+        given, this, CommonFlags.join(NetworkFlags.METHOD, List.of(CommonFlags.ROUNDS)));
   }
 
   /** Refuses options of methods that were not chosen, and fills in all defaults. */
@@ -352,15 +352,5 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     Map<String, String> all = new TreeMap<>(resolveOptions(config.options()).asMap());
     all.putAll(config.complete().asMap());
     return new Settings(all);
-  }
-
-  private Param<String> choice(MethodChoice<?> choice) {
-    return flag(choice.name(), choice.question() + " " + String.join(", ", choice.names()));
-  }
-
-  private Param<String> flag(String name, String doc) {
-    Param<String> flag = text(name, doc, AUTO);
-    flags.add(flag);
-    return flag;
   }
 }

@@ -20,11 +20,11 @@ import org.auxin.network.Network;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.SavedMerge;
 import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
+import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
-import org.auxin.rounds.Shard;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
@@ -50,7 +50,10 @@ public final class NetworkMerger {
    */
   public static <M extends NetworkModel<M>> M merge(
       String method, List<M> models, List<? extends Dataset<?>> samples) {
-    MergeMethod merge = check(method, models.size(), samples.size());
+    MergeMethod merge =
+        new CallerMessages(List.of())
+            .naming("--merge", "method")
+            .call(() -> check(method, models.size(), samples.size()));
     M first = models.get(0);
     for (int i = 1; i < models.size(); i++) {
       checkAlike(first, models.get(i), i + 1);
@@ -72,7 +75,7 @@ public final class NetworkMerger {
         new History((System.nanoTime() - start) / 1e9, 0, TimeSpent.NONE, List.of(), summary);
     StoredModel stored =
         StoredNetwork.store(
-            new NetworkTrainer.Outcome(merged.model(), ""),
+            new Selected<>(merged.model(), ""),
             first.network().labels(),
             first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
             first.stored.layout(),
@@ -86,7 +89,7 @@ public final class NetworkMerger {
     }
     if (samples != 1 && samples != models) {
       throw UserException.of(
-          "There are %d samples for %d models. Give one --input for all, or one for each.",
+          "There are %d samples for %d models. Give one for all, or one for each.",
           samples, models);
     }
     return MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), method));
@@ -142,7 +145,7 @@ public final class NetworkMerger {
             .map(
                 piece ->
                     new JavaSerialized<>(
-                        share >= 1 ? piece : Shard.holdingOut(piece, share, 0).validation()))
+                        share >= 1 ? piece : HoldOut.of(share, 0).validation(piece)))
             .collect()
             .iterator(),
         width);

@@ -1,9 +1,7 @@
 package org.auxin.ml;
 
-import com.google.gson.JsonElement;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.param.Param;
@@ -51,12 +49,6 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   public int numFeatures() {
     return network().features();
-  }
-
-  /** If training diverged: the round, the likely cause, and the earlier round of this model. */
-  public Optional<String> divergence() {
-    return Optional.ofNullable(stored.detailsObject().get("divergence"))
-        .map(JsonElement::getAsString);
   }
 
   @Override

@@ -9,23 +9,42 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
+import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 import org.auxin.spark.RowBlocks;
+import org.auxin.spark.Scratch;
+import org.jspecify.annotations.Nullable;
 
 /** The flag {@code --shards}: which training rows each partition gets. */
 final class Sharding {
   private Sharding() {}
 
-  static void check(Settings given) {
-    if (given.get(NetworkOptions.SHARDS).equals("by-label")
-        && given.get(NetworkOptions.TASK).equals("regress")) {
-      throw new UserException(
-          "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
+  /** Deals the training rows as the flag says, and pairs them with validation rows. */
+  static JavaRDD<Shard> shards(
+      TrainingConfig config,
+      Network network,
+      JavaRDD<RowBlock> training,
+      @Nullable JavaRDD<RowBlock> validation,
+      int partitions,
+      Scratch scratch) {
+    int width = network.inputs();
+    RowBlocks.Placement placement = placement(config, training, network.outputs(), partitions);
+    JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, placement, scratch);
+    HoldOut holdOut = HoldOut.of(config.settings().get(NetworkOptions.HOLD_OUT), config.seed());
+    if (validation == null) {
+      return rows.map(holdOut::split);
     }
+    if (holdOut.share() > 0) {
+      throw new UserException("network.hold-out and validation data exclude each other. Give one.");
+    }
+    return rows.zip(
+            RowBlocks.deal(validation, width, partitions, RowBlocks.Placement.DEALT, scratch))
+        .map(both -> new Shard(both._1(), both._2()));
   }
 
   static RowBlocks.Placement placement(

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -62,7 +63,11 @@ final class StagePersistence {
       public void save(String path) throws IOException {
         Map<String, byte[]> all = new LinkedHashMap<>(files.apply(input));
         all.put(METADATA, metadata(stage, sparkSession().version()));
-        Output.folder(storage(sparkSession()), path, shouldOverwrite()).writeFiles(all);
+        try {
+          Output.folder(storage(sparkSession()), path, shouldOverwrite()).writeFiles(all);
+        } catch (UserException mistake) {
+          throw new CallerMessages(List.of()).reworded(mistake);
+        }
       }
 
       @Override

@@ -6,6 +6,7 @@ import java.util.List;
 import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Sequential;
+import org.auxin.layer.Shape;
 import org.auxin.math.RandomStreams;
 
 /**
@@ -15,9 +16,11 @@ import org.auxin.math.RandomStreams;
  * @param blocks as {@link Architecture#build} describes them
  */
 public record Network(Sequential blocks, Loss loss, Rule rule) implements Serializable {
-  public static Network of(TrainingConfig config, NetworkShape problem) {
-    Sequential blocks =
-        config.architecture().build(problem.input(), problem.outputs(), config.activation());
+  /**
+   * The network for rows of this shape; {@code outputs} is the number of classes, or 1 to regress.
+   */
+  public static Network of(TrainingConfig config, Shape input, int outputs) {
+    Sequential blocks = config.architecture().build(input, outputs, config.activation());
     return new Network(blocks, config.loss(), config.rule());
   }
 

@@ -3,11 +3,16 @@ package org.auxin.network;
 import java.util.List;
 import org.auxin.config.Option;
 import org.auxin.optim.LearningRateSchedule;
+import org.auxin.rounds.ModelSelection;
 
 /** The settings of a network run that belong to no one method. */
 public final class NetworkOptions {
   // Flags of their own on the command line, so their keys have no dot.
-  public static final Option<String> LAYERS = Option.text("layers", "256,128", "hidden layers");
+  public static final Option<String> LAYERS =
+      Option.text(
+          "layers",
+          "256,128",
+          "hidden layers: 256, conv16, pool, avgpool, bn, dropout0.2, res64, resconv16, 8xres64");
   public static final Option<String> TASK =
       Option.word("task", List.of("classify", "regress"), "what the label is");
   public static final Option<Integer> EPOCHS = count("epochs", "passes over the rows");
@@ -43,14 +48,9 @@ public final class NetworkOptions {
           0,
           0,
           0.9,
-          "the share of the input to validate on, in place of --validation");
+          "the share of the input to validate on, in place of separate validation data");
   public static final Option<Integer> PATIENCE =
-      Option.integer(
-          "network.patience",
-          10,
-          0,
-          Integer.MAX_VALUE,
-          "stop after this many rounds without a better validation result; 0 never stops");
+      ModelSelection.patienceOption("network.patience", 10);
 
   public static final Option<Boolean> ANGLES =
       Option.flag(

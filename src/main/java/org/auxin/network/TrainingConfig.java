@@ -9,11 +9,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.layer.Activation;
 import org.auxin.layer.Architecture;
 import org.auxin.layer.Loss;
+import org.auxin.layer.Shape;
 
 /**
  * How to train a network: one method for each {@link MethodAxis}, and all settings. It is a plain
@@ -21,6 +26,8 @@ import org.auxin.layer.Loss;
  */
 public final class TrainingConfig implements Serializable {
   private static final long serialVersionUID = 1L;
+  private static final Pattern IMAGE =
+      Pattern.compile("([1-9]\\d{0,4})x([1-9]\\d{0,4})(?:x([1-9]\\d{0,4}))?");
 
   private final Settings given;
   private final Settings settings;
@@ -53,6 +60,7 @@ public final class TrainingConfig implements Serializable {
   public Settings complete() {
     Map<String, String> all = new TreeMap<>(settings.asMap());
     all.keySet().removeIf(key -> key.contains("."));
+    all.remove(LearningRate.FLAG.option().key()); // The method's own rate option records it.
     options().forEach(option -> all.put(option.key(), String.valueOf(settings.get(option))));
     return new Settings(all);
   }
@@ -94,6 +102,39 @@ public final class TrainingConfig implements Serializable {
 
   public Architecture architecture() {
     return architecture;
+  }
+
+  /** Decides whether rows are images: by the settings, else the file, else the layers' need. */
+  public Shape inputShape(int width, Optional<Shape> fileImage) {
+    Optional<Shape> image = statedImage().or(() -> fileImage);
+    if (image.isEmpty() && !architecture.needsImages()) {
+      return Shape.flat(width);
+    }
+    int side = (int) Math.round(Math.sqrt(width));
+    Shape shape = image.orElse(new Shape(side, side, 1));
+    if ((long) shape.height() * shape.width() * shape.channels() != width) {
+      throw UserException.of(
+          "Rows of %d features are not %s images. Give their shape with"
+              + " --set network.image=HEIGHTxWIDTHxCHANNELS.",
+          width, image.isPresent() ? shape : "square");
+    }
+    return shape;
+  }
+
+  /** The shape that {@code network.image} gives, unless it is auto. */
+  public Optional<Shape> statedImage() {
+    String text = settings.get(NetworkOptions.IMAGE).toLowerCase(Locale.ROOT);
+    if (text.equals("auto")) {
+      return Optional.empty();
+    }
+    Matcher match = IMAGE.matcher(text);
+    if (!match.matches()) {
+      throw UserException.of(
+          "network.image cannot be '%s': it is auto, or a shape such as 28x28 or 32x32x3.", text);
+    }
+    int channels = match.group(3) == null ? 1 : Integer.parseInt(match.group(3));
+    return Optional.of(
+        new Shape(Integer.parseInt(match.group(1)), Integer.parseInt(match.group(2)), channels));
   }
 
   public long seed() {

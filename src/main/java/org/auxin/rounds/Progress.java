@@ -5,14 +5,24 @@ import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Tells the user how training goes, a line at a time. */
-public record Progress(Consumer<String> lines) {
+public record Progress(Consumer<String> notes, Consumer<String> warnings) {
   public static final Progress SILENT = new Progress(line -> {});
 
   private static final int RECENT_ROUNDS = 5;
   private static final int MEASURES_SHOWN = 4;
 
+  /** Sends everything to one place, and marks the warnings as such. */
+  public Progress(Consumer<String> lines) {
+    this(lines, line -> lines.accept("Warning: " + line));
+  }
+
   public void note(String line) {
-    lines.accept(line);
+    notes.accept(line);
+  }
+
+  /** Reports something that the user should act on. The line has no prefix of its own. */
+  public void warn(String line) {
+    warnings.accept(line);
   }
 
   /** Describes the newest round, and estimates the time left from the last few. */
@@ -24,13 +34,15 @@ public record Progress(Consumer<String> lines) {
         .forEach(m -> line.append("  " + m.getKey() + " " + number(m.getValue())));
     line.append("  ").append(duration(last.seconds()));
     if (last.number() < planned) {
-      double pace =
+      double secondsPerRound =
           rounds.stream()
               .skip(Math.max(0, rounds.size() - RECENT_ROUNDS))
               .mapToDouble(History.Round::seconds)
               .average()
               .orElseThrow();
-      line.append(", about ").append(duration(pace * (planned - last.number()))).append(" left");
+      line.append(", about ")
+          .append(duration(secondsPerRound * (planned - last.number())))
+          .append(" left");
     }
     note(line.toString());
   }

@@ -112,8 +112,8 @@ public record SparkFit(
     try {
       return trainer.assess(model);
     } catch (Exception e) { // Spark throws its checked exception without declaring it.
-      progress.note(
-          "Warning: the finished model could not be measured for its report: "
+      progress.warn(
+          "the finished model could not be measured for its report: "
               + e.toString().lines().findFirst().orElse(""));
       return Evaluation.NONE;
     }

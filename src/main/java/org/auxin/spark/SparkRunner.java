@@ -183,7 +183,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private void noteLibrary(Summary summary) {
     if (libraries.add(summary.blas) && !summary.bundledBlas) {
-      progress.note("Warning: an executor runs on " + summary.blas + ", which may be much slower.");
+      progress.warn("an executor runs on " + summary.blas + ", which may be much slower.");
     }
   }
 

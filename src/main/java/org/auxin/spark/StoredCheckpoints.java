@@ -76,7 +76,7 @@ record StoredCheckpoints(
           runner.rewind();
           return Optional.of(manifest.get().part("driver"));
         }
-        progress.note("Warning: the checkpoint " + checkpoint + " is damaged and is passed over.");
+        progress.warn("the checkpoint " + checkpoint + " is damaged and is passed over.");
       }
       if (!checkpoints.isEmpty()) {
         throw UserException.of(

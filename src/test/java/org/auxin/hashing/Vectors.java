@@ -16,7 +16,6 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Settings;
-import org.auxin.hashing.train.HashBlock;
 import org.auxin.hashing.train.HashConfig;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
@@ -24,6 +23,7 @@ import org.auxin.math.SyntheticVectors;
 import org.auxin.math.VectorBatch;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 
 /** Test vectors in each of the forms that hashing takes. */
@@ -40,11 +40,11 @@ public record Vectors(float[][] rows) {
   }
 
   public TrainingLoop.Trained<BinaryAutoencoder> train(HashConfig plan, int partitions) {
-    MemoryRunner<HashBlock> runner = runner(partitions);
+    MemoryRunner<Shard> runner = runner(partitions);
     return TrainingLoop.run(plan.trainer(runner), runner);
   }
 
-  public MemoryRunner<HashBlock> runner(int partitions) {
+  public MemoryRunner<Shard> runner(int partitions) {
     List<RowBlock.Builder> blocks = new ArrayList<>();
     for (int i = 0; i < partitions; i++) {
       blocks.add(new RowBlock.Builder(rows[0].length));
@@ -52,7 +52,7 @@ public record Vectors(float[][] rows) {
     for (int id = 0; id < rows.length; id++) {
       blocks.get(RowBlock.dealt(id, partitions)).add(id, Row.of(rows[id]), 0);
     }
-    return new MemoryRunner<>(blocks.stream().map(block -> new HashBlock(block.build())).toList());
+    return new MemoryRunner<>(blocks.stream().map(block -> new Shard(block.build())).toList());
   }
 
   public Rows stored() {

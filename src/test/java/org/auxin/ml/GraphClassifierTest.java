@@ -239,7 +239,7 @@ class GraphClassifierTest {
     Dataset<Row> edges = edges(spark, false);
     assertThatThrownBy(() -> classifier().fit(nodes)).hasMessageContaining("setEdges");
     assertThatThrownBy(() -> classifier().setLayers("conv16").validate())
-        .hasMessageContaining("--layers");
+        .hasMessageContaining("layers cannot be");
     assertThatThrownBy(() -> classifier().setOption("adam.rate", "1").validate())
         .hasMessageContaining("adam.rate");
     assertThatThrownBy(() -> classifier().fit(nodes.union(nodes.where("id = 'n7'")), edges))

@@ -21,6 +21,9 @@ import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.tuning.CrossValidator;
 import org.apache.spark.ml.tuning.CrossValidatorModel;
+import org.apache.spark.ml.tuning.ParamGridBuilder;
+import org.apache.spark.ml.tuning.TrainValidationSplit;
+import org.apache.spark.ml.tuning.TrainValidationSplitModel;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -129,6 +132,53 @@ class NetworkEstimatorTest {
   }
 
   @Test
+  void aGridTunesTheLearningRate() {
+    NetworkClassifier classifier =
+        new NetworkClassifier().setLayers("32").setEpochs(10).setRounds(1).setBatch(16);
+    TrainValidationSplitModel chosen =
+        new TrainValidationSplit()
+            .setEstimator(classifier)
+            .setEstimatorParamMaps(
+                new ParamGridBuilder()
+                    .addGrid(classifier.learningRate(), new double[] {1e-7, 0.02})
+                    .build())
+            .setEvaluator(new MulticlassClassificationEvaluator().setMetricName("accuracy"))
+            .setSeed(1)
+            .fit(data("double(class)"));
+    assertThat(chosen.validationMetrics()[0]).isLessThan(0.7);
+    assertThat(chosen.validationMetrics()[1]).isGreaterThan(0.95);
+    assertThat(((NetworkClassificationModel) chosen.bestModel()).settings())
+        .containsEntry("adam.rate", "0.02");
+  }
+
+  @Test
+  void theLearningRateIsTheChosenMethodsOwnOption() {
+    assertThat(new NetworkClassifier().setOptimizer("sgd").setLearningRate(0.5).settings().asMap())
+        .isEqualTo(
+            new NetworkClassifier()
+                .setOptimizer("sgd")
+                .setOption("sgd.rate", "0.5")
+                .settings()
+                .asMap());
+    assertThat(new NetworkClassifier().setRule("admm").setLearningRate(0.5).settings().asMap())
+        .containsEntry("admm.rate", "0.5");
+    assertThat(new GraphClassifier().setSolver("adam").setLearningRate(0.5).settings().asMap())
+        .isEqualTo(
+            new GraphClassifier()
+                .setSolver("adam")
+                .setOption("adam.rate", "0.5")
+                .settings()
+                .asMap());
+    assertThatThrownBy(() -> classifier().setLearningRate(0.5).validate())
+        .hasMessageStartingWith("learningRate is 0.5, but adam.rate is 0.02.");
+    assertThatThrownBy(
+            () -> new NetworkClassifier().setOptimizer("lbfgs").setLearningRate(0.5).validate())
+        .hasMessageContaining("has no learning rate");
+    assertThatThrownBy(() -> new GraphClassifier().setLearningRate(0.5).validate())
+        .hasMessageContaining("has no learning rate");
+  }
+
+  @Test
   void regressesOnArraysWithValidationRows() {
     Dataset<Row> data =
         data("1000 + 50.0d * class")
@@ -157,7 +207,7 @@ class NetworkEstimatorTest {
   void refusesLabelsThatMakeNoClassifier() {
     assertThatThrownBy(() -> classifier().fit(data("'a'"))).hasMessageContaining("only 'a'");
     assertThatThrownBy(() -> classifier().fit(data("n / 7")))
-        .hasMessageContaining("--task regress");
+        .hasMessageContaining("Use NetworkRegressor.");
     assertThatThrownBy(() -> classifier().fit(data("if(n = 0, null, class)")))
         .isInstanceOf(UserException.class)
         .hasMessageContaining("Row 0 has no usable label");

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import org.auxin.error.UserException;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,9 +43,9 @@ class CodecTrainingTest {
   })
   void learnsFromFewerBytesAndKeepsItsMemoryInItsState(String strategy, String codec, double most) {
     TrainingConfig lossy = ToyProblems.config(strategy + " " + codec + NETWORK);
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained =
         ToyProblems.train(lossy, new ReopeningRunner<>(SHARDS));
-    TrainingLoop.Trained<NetworkTrainer.Outcome> exact =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> exact =
         ToyProblems.train(ToyProblems.config(strategy + NETWORK), new MemoryRunner<>(SHARDS));
     assertThat(ToyProblems.accuracy(trained.model().model())).isGreaterThan(0.95);
     assertThat(trained.model().model().weights())

@@ -27,6 +27,7 @@ import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.auxin.spark.JavaSerialized;
@@ -116,7 +117,7 @@ class MethodContractTest {
   void agreesAcrossRunners(String method) {
     TrainingConfig config = config(method, BRIEF);
     List<Shard> shards = ToyProblems.dealt(ROWS, 2);
-    TrainingLoop.Trained<NetworkTrainer.Outcome> expected =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> expected =
         ToyProblems.train(config, new MemoryRunner<>(shards));
     for (Transport transport : List.of(new StageTransport(), new PeerTransport())) {
       JavaRDD<Shard> blocks =
@@ -125,7 +126,7 @@ class MethodContractTest {
               .map(held -> held.value);
       try (SparkRunner<Shard> runner =
           new SparkRunner<>(blocks, transport, StorageLevel.MEMORY_ONLY(), Progress.SILENT)) {
-        TrainingLoop.Trained<NetworkTrainer.Outcome> trained = ToyProblems.train(config, runner);
+        TrainingLoop.Trained<Selected<TrainedNetwork>> trained = ToyProblems.train(config, runner);
         assertThat(trained.model().model().weights())
             .as(transport.name())
             .isEqualTo(expected.model().model().weights());
@@ -138,7 +139,7 @@ class MethodContractTest {
   @MethodSource("methods")
   void survivesSaveAndLoad(String method, @TempDir Path folder) throws IOException {
     TrainingConfig config = config(method, "epochs=3 batch=32");
-    NetworkTrainer.Outcome outcome =
+    Selected<TrainedNetwork> outcome =
         ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2))).model();
     Labels labels = new Labels(List.of("0", "1", "2"), Labels.Type.TEXT);
     StoredModel stored = StoredNetwork.store(outcome, labels, config.complete(), "", "{}");

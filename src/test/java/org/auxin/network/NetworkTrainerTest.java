@@ -11,11 +11,12 @@ import org.auxin.error.UserException;
 import org.auxin.layer.Shape;
 import org.auxin.math.Row;
 import org.auxin.network.train.FeatureStatistics;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.History;
+import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
@@ -79,7 +80,7 @@ class NetworkTrainerTest {
     double[] wrong =
         Arrays.stream(ROWS.labels()).map(label -> (label + 1) % ToyProblems.CLASSES).toArray();
     RowBlock validation = new RowBlock(ROWS.ids(), ROWS.rows(), wrong);
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained =
         ToyProblems.train(
             ToyProblems.config("layers=16,bn epochs=50 network.patience=3"),
             new MemoryRunner<>(List.of(new Shard(ROWS, validation))));
@@ -97,12 +98,12 @@ class NetworkTrainerTest {
 
   @Test
   void holdsOutTheSameRowsHoweverTheyArePartitioned() {
-    long[] held = Shard.holdingOut(ROWS, 0.25, 1).validation().ids();
+    long[] held = HoldOut.of(0.25, 1).validation(ROWS).ids();
     assertThat(held.length).isBetween(120, 180);
     assertThat(
             ToyProblems.dealt(ROWS, 3).stream()
                 .flatMapToLong(
-                    s -> Arrays.stream(Shard.holdingOut(s.training(), 0.25, 1).validation().ids()))
+                    s -> Arrays.stream(HoldOut.of(0.25, 1).validation(s.training()).ids()))
                 .sorted()
                 .toArray())
         .isEqualTo(held);
@@ -113,7 +114,7 @@ class NetworkTrainerTest {
     TrainingConfig config =
         ToyProblems.config(
             "layers=16 optimizer=sgd sgd.rate=5 network.loss=squared schedule.warm-up=1 epochs=100");
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained =
         ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)));
     int last = trained.history().rounds().size();
     assertThat(trained.model().divergence())

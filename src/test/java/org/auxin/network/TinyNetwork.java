@@ -22,8 +22,8 @@ public record TinyNetwork(Network network, int rows) {
     return new TinyNetwork(
         Network.of(
             config,
-            NetworkShape.of(
-                config, WIDTH, Optional.empty(), config.isRegression() ? 1 : ToyProblems.CLASSES)),
+            config.inputShape(WIDTH, Optional.empty()),
+            config.isRegression() ? 1 : ToyProblems.CLASSES),
         6);
   }
 

@@ -12,6 +12,7 @@ import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 
@@ -54,7 +55,7 @@ public final class ToyProblems {
           block.add(rows.ids()[row], rows.rows().row(row), rows.labels()[row]);
         }
       }
-      shards.add(Shard.holdingOut(block.build(), 0, 0));
+      shards.add(new Shard(block.build()));
     }
     return shards;
   }
@@ -65,12 +66,17 @@ public final class ToyProblems {
   }
 
   public static NetworkTrainer trainer(TrainingConfig config, Runner<Shard> runner) {
-    NetworkShape problem =
-        NetworkShape.of(config, WIDTH, Optional.empty(), config.isRegression() ? 1 : CLASSES);
-    return new NetworkTrainer(runner, config, Network.of(config, problem));
+
+    return new NetworkTrainer(
+        runner,
+        config,
+        Network.of(
+            config,
+            config.inputShape(WIDTH, Optional.empty()),
+            config.isRegression() ? 1 : CLASSES));
   }
 
-  public static TrainingLoop.Trained<NetworkTrainer.Outcome> train(
+  public static TrainingLoop.Trained<Selected<TrainedNetwork>> train(
       TrainingConfig config, Runner<Shard> runner) {
     return TrainingLoop.run(trainer(config, runner), runner);
   }

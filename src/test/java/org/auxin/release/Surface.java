@@ -14,8 +14,8 @@ import java.util.regex.Pattern;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.Params;
 import org.auxin.TestSpark;
+import org.auxin.cli.CommandRun;
 import org.auxin.cli.Main;
-import org.auxin.cli.Run;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 import org.auxin.ml.HashEstimator;
@@ -100,7 +100,7 @@ final class Surface {
   static Set<String> options() {
     Set<String> lines = new TreeSet<>();
     String flag = "";
-    for (String line : Run.ok("methods", "--markdown").out().lines().toList()) {
+    for (String line : CommandRun.ok("methods", "--markdown").out().lines().toList()) {
       Matcher heading = FLAG.matcher(line);
       Matcher row = ROW.matcher(line);
       if (line.startsWith("#")) {
@@ -190,7 +190,7 @@ final class Surface {
           case "graph" -> List.of("--input", fixture("graph/graph"), "--layers", 4);
           default -> List.of("--input", table(scratch), "--label", "y", "--layers", 4);
         });
-    Run.ok(words.toArray());
+    CommandRun.ok(words.toArray());
     return model;
   }
 

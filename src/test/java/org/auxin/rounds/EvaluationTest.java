@@ -7,7 +7,6 @@ import java.util.Arrays;
 import java.util.Map;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Vectors;
-import org.auxin.hashing.train.HashBlock;
 import org.junit.jupiter.api.Test;
 
 class EvaluationTest {
@@ -27,7 +26,7 @@ class EvaluationTest {
   /** Training counts its precision by other code, and on eight partitions retrieves 20 rows. */
   @Test
   void recallAtAsManyRowsAsNeighboursIsThePrecision() {
-    Runner<HashBlock> runner = Vectors.generated(0, 2000, 24).runner(8);
+    Runner<Shard> runner = Vectors.generated(0, 2000, 24).runner(8);
     Trainer<BinaryAutoencoder> trainer =
         Vectors.plan(16, "hashed", "linear", "pca", 0).trainer(runner);
     TrainingLoop.Trained<BinaryAutoencoder> trained = TrainingLoop.run(trainer, runner);

@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * Optimized codes: MAC with mu = 0, so that no encoder constrains the codes. Rounds alternate
@@ -14,7 +15,7 @@ import org.auxin.rounds.Runner;
 final class AnnealedCodes extends HashTraining {
   static final int ROUNDS = 40;
 
-  AnnealedCodes(HashConfig plan, Runner<HashBlock> runner) {
+  AnnealedCodes(HashConfig plan, Runner<Shard> runner) {
     super(plan, runner);
   }
 
@@ -31,7 +32,7 @@ final class AnnealedCodes extends HashTraining {
   @Override
   public Map<String, Double> round(int number) {
     HashTrainingState now = trainingState();
-    now.round = number;
+    now.selection.skip(number); // Only the last round, which has no noise, is validated.
     double remaining = 1 - (double) number / plannedRounds();
     double noise = plan.settings().get(HashMethods.NOISE) * remaining * now.error;
     CodeStep.Result codes = codeStep().noisy(runner, noise, number);
@@ -53,13 +54,14 @@ final class AnnealedCodes extends HashTraining {
   @Override
   public BinaryAutoencoder finish() {
     HashTrainingState now = trainingState();
-    if (now.round > 0) {
+    if (now.selection.lastRound() > 0) {
       ValidationPrecision.Precision precision =
           judge(new ValidationPrecision(now.split), now.working);
       if (!precision.isKnown() || precision.asymmetric() >= now.start.asymmetric()) {
-        now.keep(now.working, precision);
+        now.selection.keep(
+            now.selection.lastRound(), new HashTrainingState.Candidate(now.working, precision));
       }
     }
-    return now.best;
+    return now.selection.best().model();
   }
 }

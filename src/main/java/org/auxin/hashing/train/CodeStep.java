@@ -18,6 +18,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * The Z step, in its three forms. Each partition updates its own codes, sends none of them, and
@@ -54,7 +55,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
   }
 
   /** Sets Z to the model's own codes, as the paper does for rows that join training. */
-  Result begin(Runner<HashBlock> runner) {
+  Result begin(Runner<Shard> runner) {
     return run(
         runner,
         (place, data, state) -> {
@@ -78,7 +79,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
    * Minimises {@code |x - f(z)|^2 + penalty |z - h(x)|^2}, equation 3. For bits of -1 and +1 the
    * second term only adds {@code penalty h(x)} to t.
    */
-  Result penalised(Runner<HashBlock> runner, float penalty) {
+  Result penalised(Runner<Shard> runner, float penalty) {
     return run(
         runner,
         (place, data, state) -> {
@@ -105,11 +106,11 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
    * Minimises {@code |x + e - f(z)|^2}, with no encoder. The noise e, of expected squared norm
    * {@code noise}, shakes codes out of poor minima; the decoder is still fitted to the clean rows.
    */
-  Result noisy(Runner<HashBlock> runner, double noise, int round) {
+  Result noisy(Runner<Shard> runner, double noise, int round) {
     return run(runner, (place, data, state) -> noisy(place, data, state, noise, round));
   }
 
-  private Bundle noisy(PartitionInfo place, HashBlock data, Bundle state, double noise, int round) {
+  private Bundle noisy(PartitionInfo place, Shard data, Bundle state, double noise, int round) {
     Pass pass = new Pass(this, data);
     Update update = new Update(this, pass, state);
     SplittableRandom random = RandomStreams.of(split.seed(), "noise", place.partition(), round);
@@ -127,7 +128,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
     return update.report();
   }
 
-  private Result run(Runner<HashBlock> runner, Collectives.Contribution<HashBlock> step) {
+  private Result run(Runner<Shard> runner, Collectives.Contribution<Shard> step) {
     return new Result(Collectives.sum(runner, step), model.bits());
   }
 
@@ -136,23 +137,23 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
     final int[] rows;
     final Codes hashes;
     private final BinaryAutoencoder model;
-    private final HashBlock data;
+    private final Shard data;
     private final VectorBatch batch;
     private final RbfKernel.Expander features;
     private final Matrix signs;
 
-    Pass(CodeStep step, HashBlock data) {
+    Pass(CodeStep step, Shard data) {
       this.model = step.model;
       this.data = data;
-      rows = step.split.training(data.vectors());
-      hashes = new Codes(data.vectors().count(), model.bits());
+      rows = step.split.training(data.training());
+      hashes = new Codes(data.training().count(), model.bits());
       batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
       features = model.kernel().expander(VectorBatch.ROWS);
       signs = new Matrix(VectorBatch.ROWS, model.bits());
     }
 
     Matrix read(int from) {
-      return batch.gather(data.vectors().rows(), rows, from);
+      return batch.gather(data.training().rows(), rows, from);
     }
 
     /** Records h(x) of a batch, and returns it as -1 and +1. */

@@ -7,12 +7,13 @@ import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /** The first look at the data: how many rows there are, and where they lie. */
 final class DataStatistics {
   private DataStatistics() {}
 
-  static HashSplit split(Runner<HashBlock> runner, long seed) {
+  static HashSplit split(Runner<Shard> runner, long seed) {
     long[] counts =
         Collectives.sum(
                 runner,
@@ -20,7 +21,7 @@ final class DataStatistics {
                     new Bundle()
                         .put(
                             "counts",
-                            new long[] {data.vectors().count(), data.validation().count()}))
+                            new long[] {data.training().count(), data.validation().count()}))
             .longs("counts");
     if (counts[0] < 2) {
       throw UserException.of("Hash codes need at least 2 rows, but the input has %d.", counts[0]);
@@ -29,7 +30,7 @@ final class DataStatistics {
   }
 
   /** Two passes in double precision, so that data far from the origin keeps its spread. */
-  static VectorScaling scaling(Runner<HashBlock> runner, HashSplit split) {
+  static VectorScaling scaling(Runner<Shard> runner, HashSplit split) {
     Bundle plain = moments(runner, split, new double[0]);
     double[] mean =
         Arrays.stream(plain.doubles("sums"))
@@ -46,16 +47,16 @@ final class DataStatistics {
   }
 
   /** Sums over the sample, about a point that is the origin if it is empty. */
-  private static Bundle moments(Runner<HashBlock> runner, HashSplit split, double[] point) {
+  private static Bundle moments(Runner<Shard> runner, HashSplit split, double[] point) {
     return Collectives.sum(
         runner,
         (place, data, state) -> {
-          Rows rows = data.vectors().rows();
+          Rows rows = data.training().rows();
           double[] about = Arrays.copyOf(point, rows.width());
           float[] values = new float[rows.width()];
           double[] sums = new double[rows.width()];
           double squares = 0;
-          int[] sample = split.sample(data.vectors());
+          int[] sample = split.sample(data.training());
           for (int row : sample) {
             rows.copyRow(row, values, 0);
             for (int i = 0; i < values.length; i++) {

@@ -8,6 +8,7 @@ import org.auxin.error.UserException;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.ExhaustiveSearch;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,15 +31,10 @@ public record HashConfig(
   /** The decoder's sums, which every round sends, grow with the width. */
   public static final int MAX_FEATURES = 65_536;
 
-  private static final int MIN_BITS = 8;
-  private static final int MAX_BITS = 256;
   private static final int MAX_BITS_ENUMERATED_BY_DEFAULT = 10;
 
   /** Refuses choices that do not exist or do not go together. */
   public void check() {
-    if (bits < MIN_BITS || bits > MAX_BITS) {
-      throw UserException.of("--bits cannot be %d: it is from %d to %d.", bits, MIN_BITS, MAX_BITS);
-    }
     if (isOptimized() && HashMethods.ENCODER.find(encoder).create(settings) > 0) {
       throw new UserException(
           "--codes optimized searches for each code and has no encoder. Leave out --encoder rbf, or"
@@ -63,7 +59,7 @@ public record HashConfig(
     return options;
   }
 
-  public Trainer<BinaryAutoencoder> trainer(Runner<HashBlock> runner) {
+  public Trainer<BinaryAutoencoder> trainer(Runner<Shard> runner) {
     return HashMethods.CODES.find(codes).create(settings).trainer(this, runner);
   }
 

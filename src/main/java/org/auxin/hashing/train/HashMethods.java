@@ -4,6 +4,7 @@ import java.util.List;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.rounds.ModelSelection;
 
 /** The catalogue of {@code train hash}. */
 public final class HashMethods {
@@ -27,13 +28,7 @@ public final class HashMethods {
       Option.positive("parmac.mu", 1e-5, "the first round's penalty on Z differing from h(X)");
   static final Option<Double> MU_GROWTH =
       Option.number("parmac.mu-growth", 1.3, 1, 100, "the penalty's factor from round to round");
-  static final Option<Integer> PATIENCE =
-      Option.integer(
-          "parmac.patience",
-          6,
-          0,
-          Integer.MAX_VALUE,
-          "stop after this many rounds without better held-out precision; 0 never to");
+  static final Option<Integer> PATIENCE = ModelSelection.patienceOption("parmac.patience", 6);
   static final Option<Double> SVM_RATE =
       Option.positive("parmac.svm-rate", 1, "the SVMs' first step size");
   static final Option<Double> SVM_RIDGE =

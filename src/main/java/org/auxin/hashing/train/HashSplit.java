@@ -1,13 +1,13 @@
 package org.auxin.hashing.train;
 
 import java.io.Serializable;
-import java.util.Arrays;
 import org.auxin.math.RandomStreams;
+import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
 
 /**
- * Which rows are held out, and which make up the sample that the start is computed on. A hash of
- * its id gives each row a number in [0, 1), so the choice is the same for any partition count.
+ * Which rows are held out, and which make up the sample that the start is computed on.
  *
  * @param rows the rows of all partitions
  * @param validationRows the user's validation queries; if there are any, no row is held out
@@ -21,7 +21,7 @@ record HashSplit(long seed, long rows, long validationRows) implements Serializa
   private static final int MIN_TO_SPLIT = 100;
 
   int[] training(RowBlock block) {
-    return between(block, heldOutShare(), 1);
+    return holdOut().trainingRows(block, 1);
   }
 
   /** Training rows: all of a small data set, and a bounded number of a large one. */
@@ -31,17 +31,17 @@ record HashSplit(long seed, long rows, long validationRows) implements Serializa
 
   /** The block's share of about {@code count} training rows. */
   int[] training(RowBlock block, double count) {
-    return between(block, heldOutShare(), heldOutShare() + count / (double) rows);
+    return holdOut().trainingRows(block, count / (double) rows);
   }
 
-  RowBlock queryBlock(HashBlock block) {
-    return validationRows > 0 ? block.validation() : block.vectors();
+  RowBlock queryBlock(Shard block) {
+    return validationRows > 0 ? block.validation() : block.training();
   }
 
   /** Rows of {@link #queryBlock}. */
-  int[] queries(HashBlock block) {
+  int[] queries(Shard block) {
     double share = validationRows > 0 ? MAX_HELD_OUT / (double) validationRows : heldOutShare();
-    return between(queryBlock(block), 0, share);
+    return new HoldOut(share, seed).validationRows(queryBlock(block));
   }
 
   double numberOf(long id) {
@@ -54,15 +54,7 @@ record HashSplit(long seed, long rows, long validationRows) implements Serializa
         : Math.min(LARGEST_HELD_OUT_SHARE, MAX_HELD_OUT / (double) rows);
   }
 
-  private int[] between(RowBlock block, double low, double high) {
-    int[] chosen = new int[block.count()];
-    int count = 0;
-    for (int row = 0; row < chosen.length; row++) {
-      double number = numberOf(block.ids()[row]);
-      if (number >= low && number < high) {
-        chosen[count++] = row;
-      }
-    }
-    return Arrays.copyOf(chosen, count);
+  private HoldOut holdOut() {
+    return new HoldOut(heldOutShare(), seed);
   }
 }

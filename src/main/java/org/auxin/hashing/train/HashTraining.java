@@ -6,6 +6,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
@@ -14,16 +15,16 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
   final HashConfig plan;
-  final Runner<HashBlock> runner;
+  final Runner<Shard> runner;
   private @Nullable HashTrainingState trainingState;
 
   /** Makes the trainer of one kind of codes. */
   @FunctionalInterface
   public interface Method {
-    HashTraining trainer(HashConfig plan, Runner<HashBlock> runner);
+    HashTraining trainer(HashConfig plan, Runner<Shard> runner);
   }
 
-  HashTraining(HashConfig plan, Runner<HashBlock> runner) {
+  HashTraining(HashConfig plan, Runner<Shard> runner) {
     this.plan = plan;
     this.runner = runner;
   }
@@ -84,11 +85,11 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
     HashTrainingState now = trainingState();
     Map<String, Double> summary = new LinkedHashMap<>();
     summary.put("rows", (double) now.split.rows());
-    summary.put("bestRound", (double) now.bestRound);
+    summary.putAll(now.selection.summary("bestRound"));
     summary.put("startHammingPrecision", now.start.hamming());
     summary.put("startAsymmetricPrecision", now.start.asymmetric());
-    summary.put("hammingPrecision", now.bestPrecision.hamming());
-    summary.put("asymmetricPrecision", now.bestPrecision.asymmetric());
+    summary.put("hammingPrecision", now.selection.best().precision().hamming());
+    summary.put("asymmetricPrecision", now.selection.best().precision().asymmetric());
     return summary;
   }
 

@@ -2,6 +2,7 @@ package org.auxin.hashing.train;
 
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.ModelSelection;
 
 /** What the driver remembers between rounds of hash training. */
 final class HashTrainingState {
@@ -19,11 +20,16 @@ final class HashTrainingState {
   /** The mean of {@code |x - f(z)|^2} after the last round. */
   double error;
 
-  int round;
   boolean converged;
-  BinaryAutoencoder best;
-  ValidationPrecision.Precision bestPrecision;
-  int bestRound;
+  ModelSelection<Candidate> selection;
+
+  /** A model with its validation precision. */
+  record Candidate(BinaryAutoencoder model, ValidationPrecision.Precision precision) {
+    /** The two precisions count equally, and a lower score is better. */
+    double score() {
+      return -(precision.hamming() + precision.asymmetric());
+    }
+  }
 
   HashTrainingState(
       HashSplit split,
@@ -36,17 +42,12 @@ final class HashTrainingState {
     this.meanSquare = meanSquare;
     this.start = start;
     working = model;
-    best = model;
-    bestPrecision = start;
-  }
-
-  void keep(BinaryAutoencoder model, ValidationPrecision.Precision precision) {
-    best = model;
-    bestPrecision = precision;
-    bestRound = round;
+    Candidate first = new Candidate(model, start);
+    selection = new ModelSelection<>(first, first.score());
   }
 
   Bundle toBundle() {
+    Candidate best = selection.best();
     return new Bundle()
         .put("split", new long[] {split.seed(), split.rows(), split.validationRows()})
         .put("axes", axes.toBundle())
@@ -54,11 +55,11 @@ final class HashTrainingState {
         .put("start", new double[] {start.hamming(), start.asymmetric()})
         .put("working", working.toBundle())
         .putNumber("error", error)
-        .putCount("round", round)
+        .putCount("round", selection.lastRound())
         .putCount("converged", converged ? 1 : 0)
-        .put("best", best.toBundle())
-        .put("bestPrecision", new double[] {bestPrecision.hamming(), bestPrecision.asymmetric()})
-        .putCount("bestRound", bestRound);
+        .put("best", best.model.toBundle())
+        .put("bestPrecision", new double[] {best.precision.hamming(), best.precision.asymmetric()})
+        .putCount("bestRound", selection.bestRound());
   }
 
   static HashTrainingState of(Bundle saved) {
@@ -71,11 +72,18 @@ final class HashTrainingState {
             BinaryAutoencoder.of(saved.part("working")),
             precision(saved.doubles("start")));
     trainingState.error = saved.number("error");
-    trainingState.round = saved.integer("round");
+
     trainingState.converged = saved.count("converged") == 1;
-    trainingState.best = BinaryAutoencoder.of(saved.part("best"));
-    trainingState.bestPrecision = precision(saved.doubles("bestPrecision"));
-    trainingState.bestRound = saved.integer("bestRound");
+    Candidate best =
+        new Candidate(
+            BinaryAutoencoder.of(saved.part("best")), precision(saved.doubles("bestPrecision")));
+    trainingState.selection =
+        new ModelSelection<>(
+            best,
+            new double[] {best.score()},
+            saved.integer("bestRound"),
+            saved.integer("round"),
+            "");
     return trainingState;
   }
 

@@ -8,6 +8,7 @@ import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * The model that training starts from, before its decoder is fitted.
@@ -18,7 +19,7 @@ record InitialModel(BinaryAutoencoder model, PrincipalAxes axes) {
   /** The SVMs start with margins of this deviation, near where their regularisation holds them. */
   private static final double MARGIN = 3;
 
-  static InitialModel of(HashConfig plan, Runner<HashBlock> runner, HashSplit split) {
+  static InitialModel of(HashConfig plan, Runner<Shard> runner, HashSplit split) {
     BinaryAutoencoder previous = plan.previous();
     if (previous != null) {
       FeatureSample sample = new FeatureSample(split, previous.scaling(), previous.kernel());

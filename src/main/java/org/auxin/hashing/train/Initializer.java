@@ -3,6 +3,7 @@ package org.auxin.hashing.train;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /** Chooses the hyperplanes that training starts from. With no rounds they are the model. */
 public abstract class Initializer {
@@ -11,7 +12,7 @@ public abstract class Initializer {
       new Initializer() {
         @Override
         Matrix hyperplanes(
-            Runner<HashBlock> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
+            Runner<Shard> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
           Matrix planes = RANDOM.hyperplanes(runner, sample, axes, bits);
           planes.copyFrom(axes.axes().top(Math.min(bits, axes.axes().rows)));
           return planes;
@@ -23,7 +24,7 @@ public abstract class Initializer {
       new Initializer() {
         @Override
         Matrix hyperplanes(
-            Runner<HashBlock> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
+            Runner<Shard> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
           int width = sample.scaling().width();
           return Matrix.of(
               RandomStreams.gaussians(
@@ -37,5 +38,5 @@ public abstract class Initializer {
 
   /** One hyperplane of scaled space in each row. */
   abstract Matrix hyperplanes(
-      Runner<HashBlock> runner, FeatureSample sample, PrincipalAxes axes, int bits);
+      Runner<Shard> runner, FeatureSample sample, PrincipalAxes axes, int bits);
 }

@@ -8,6 +8,7 @@ import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * Iterative quantisation (Gong et al.): rotates the leading principal components V towards the
@@ -27,7 +28,7 @@ final class Itq extends Initializer {
   }
 
   @Override
-  Matrix hyperplanes(Runner<HashBlock> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
+  Matrix hyperplanes(Runner<Shard> runner, FeatureSample sample, PrincipalAxes axes, int bits) {
     Matrix leading = axes.axes().top(Math.min(bits, axes.axes().rows)).copy();
     int rank = leading.rows;
     double[] rotation =
@@ -59,8 +60,7 @@ final class Itq extends Initializer {
   }
 
   /** Z'X, from which Z'V follows on the driver; so no partition has to keep V. */
-  private static Matrix signsTimesRows(
-      Runner<HashBlock> runner, FeatureSample sample, Matrix planes) {
+  private static Matrix signsTimesRows(Runner<Shard> runner, FeatureSample sample, Matrix planes) {
     return Collectives.sum(
             runner,
             (place, data, state) -> {

@@ -10,17 +10,14 @@ import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /** Makes the RBF encoder's kernel. Its centres are random training rows, as in the paper. */
 final class KernelCentres {
   private KernelCentres() {}
 
   static RbfKernel kernel(
-      Runner<HashBlock> runner,
-      HashSplit split,
-      VectorScaling scaling,
-      int count,
-      float bandwidth) {
+      Runner<Shard> runner, HashSplit split, VectorScaling scaling, int count, float bandwidth) {
     Matrix centres = draw(runner, split, scaling, count);
     FeatureSample uncentred =
         new FeatureSample(
@@ -50,20 +47,20 @@ final class KernelCentres {
 
   /** The training rows with the lowest random numbers; a few more are fetched than are needed. */
   private static Matrix draw(
-      Runner<HashBlock> runner, HashSplit split, VectorScaling scaling, int count) {
+      Runner<Shard> runner, HashSplit split, VectorScaling scaling, int count) {
     Bundle drawn =
         Collectives.reduce(
             runner,
             (place, data, state) -> {
-              int[] rows = split.training(data.vectors(), count + 6 * Math.sqrt(count) + 20);
+              int[] rows = split.training(data.training(), count + 6 * Math.sqrt(count) + 20);
               return new Bundle()
                   .put(
                       "rows",
-                      new VectorBatch(scaling, rows.length).gather(data.vectors().rows(), rows, 0))
+                      new VectorBatch(scaling, rows.length).gather(data.training().rows(), rows, 0))
                   .put(
                       "numbers",
                       Arrays.stream(rows)
-                          .mapToDouble(row -> split.numberOf(data.vectors().ids()[row]))
+                          .mapToDouble(row -> split.numberOf(data.training().ids()[row]))
                           .toArray());
             },
             KernelCentres::concatenate);

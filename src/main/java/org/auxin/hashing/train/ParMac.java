@@ -7,6 +7,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.HashFunction;
 import org.auxin.rounds.RingShape;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * The method of auxiliary coordinates for a binary autoencoder (Carreira-Perpiñán and Alizadeh,
@@ -19,7 +20,7 @@ import org.auxin.rounds.Runner;
 final class ParMac extends HashTraining {
   static final int ROUNDS = 24;
 
-  ParMac(HashConfig plan, Runner<HashBlock> runner) {
+  ParMac(HashConfig plan, Runner<Shard> runner) {
     super(plan, runner);
   }
 
@@ -36,7 +37,7 @@ final class ParMac extends HashTraining {
   @Override
   public Map<String, Double> round(int number) {
     HashTrainingState now = trainingState();
-    now.round = number;
+
     if (number == 1) {
       // Z must move away from h(X) before the SVMs have anything to learn.
       now.working =
@@ -56,9 +57,7 @@ final class ParMac extends HashTraining {
     // Users store h(x) and not z, so their decoder is the one fitted to h(X).
     BinaryAutoencoder candidate = now.working.with(hash, codes.ofHashes().bestDecoder());
     ValidationPrecision.Precision precision = judge(new ValidationPrecision(now.split), candidate);
-    if (isBest(precision)) {
-      now.keep(candidate, precision);
-    }
+    select(number, new HashTrainingState.Candidate(candidate, precision));
 
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put("objective", now.error + 4 * penalty * codes.perRow("disagreeing"));
@@ -76,23 +75,26 @@ final class ParMac extends HashTraining {
   @Override
   public boolean stopped() {
     HashTrainingState now = trainingState();
-    int patience = plan.settings().get(HashMethods.PATIENCE);
-    return now.converged || (patience > 0 && now.round - now.bestRound >= patience);
+    return now.converged || now.selection.stopped(plan.settings().get(HashMethods.PATIENCE));
   }
 
   @Override
   public BinaryAutoencoder finish() {
-    return trainingState().best;
+    return trainingState().selection.best().model();
   }
 
-  /** The best sum of the two precisions, among models that are below the start in neither. */
-  private boolean isBest(ValidationPrecision.Precision precision) {
+  /** A model may replace the start only if it is no worse under either ranking. */
+  private void select(int round, HashTrainingState.Candidate candidate) {
     HashTrainingState now = trainingState();
-    return !precision.isKnown()
-        || (precision.hamming() >= now.start.hamming()
-            && precision.asymmetric() >= now.start.asymmetric()
-            && precision.hamming() + precision.asymmetric()
-                > now.bestPrecision.hamming() + now.bestPrecision.asymmetric());
+    ValidationPrecision.Precision precision = candidate.precision();
+    if (!precision.isKnown()) {
+      now.selection.keep(round, candidate);
+    } else if (precision.hamming() >= now.start.hamming()
+        && precision.asymmetric() >= now.start.asymmetric()) {
+      now.selection.offer(round, candidate, candidate.score());
+    } else {
+      now.selection.skip(round);
+    }
   }
 
   private float penalty(int round) {

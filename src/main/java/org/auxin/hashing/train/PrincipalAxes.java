@@ -9,6 +9,7 @@ import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * The leading eigenvectors of the features' covariance, as rows, and their eigenvalues. They come
@@ -20,7 +21,7 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
 
   private static final int PASSES = 6;
 
-  static PrincipalAxes of(Runner<HashBlock> runner, FeatureSample sample, int wanted) {
+  static PrincipalAxes of(Runner<Shard> runner, FeatureSample sample, int wanted) {
     int width = sample.kernel().features();
     int size = Math.min(width, Math.max(WIDEST_EXACT, wanted + wanted / 2));
     double[] next =
@@ -55,7 +56,7 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
   }
 
   private static double[] timesCovariance(
-      Runner<HashBlock> runner, FeatureSample sample, Matrix basis) {
+      Runner<Shard> runner, FeatureSample sample, Matrix basis) {
     Bundle sums =
         Collectives.sum(
             runner,

@@ -13,6 +13,7 @@ import org.auxin.math.RandomStreams;
 import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.SubmodelRing;
 
 /**
@@ -42,7 +43,7 @@ record SvmStep(
 
   private static final int BATCH = VectorBatch.ROWS;
 
-  HashFunction run(Runner<HashBlock> runner, int longestRing) {
+  HashFunction run(Runner<Shard> runner, int longestRing) {
     SubmodelRing ring = new SubmodelRing(RandomStreams.mix(split.seed(), round), laps, longestRing);
     List<Bundle> groups =
         ring.travel(runner, model.bits() / MIN_BITS_IN_GROUP, this::visit, SvmStep::average);
@@ -58,7 +59,7 @@ record SvmStep(
     return new HashFunction(weights, biases);
   }
 
-  private Bundle visit(SubmodelRing.Visit visit, Bundle carried, HashBlock data, Bundle state) {
+  private Bundle visit(SubmodelRing.Visit visit, Bundle carried, Shard data, Bundle state) {
     int first = visit.first(model.bits());
     int size = visit.size(model.bits());
     if (visit.isFirst()) {
@@ -68,7 +69,7 @@ record SvmStep(
     }
     Descent descent = new Descent(this, carried, first);
     Codes codes = new Codes(state.longs(CodeStep.CODES), model.bits());
-    int[] order = split.training(data.vectors());
+    int[] order = split.training(data.training());
     carried.putCount("rows", carried.count("rows") + order.length);
     VectorBatch batch = new VectorBatch(model.scaling(), BATCH);
     RbfKernel.Expander features = model.kernel().expander(BATCH);
@@ -81,7 +82,7 @@ record SvmStep(
       for (int from = 0; from < order.length; from += BATCH) {
         double progress =
             (passesDone + (double) from / order.length) / ((double) laps * visit.hops() * passes);
-        Matrix x = features.expand(batch.gather(data.vectors().rows(), order, from));
+        Matrix x = features.expand(batch.gather(data.training().rows(), order, from));
         descent.step(x, codes, order, from, (float) (rate * (1 - progress)));
       }
     }

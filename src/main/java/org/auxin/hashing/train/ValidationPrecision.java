@@ -17,6 +17,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
 import org.auxin.search.VectorScan;
@@ -41,7 +42,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** Finds the true neighbours, once, and leaves them in the states. */
-  void prepare(Runner<HashBlock> runner, VectorScaling scaling) {
+  void prepare(Runner<Shard> runner, VectorScaling scaling) {
     Collectives.sum(
         runner,
         (place, data, state) -> {
@@ -49,13 +50,13 @@ record ValidationPrecision(HashSplit split) implements Serializable {
           int k = neighbours(base);
           state.put(
               TRUTH,
-              search(new VectorScan(scaling, data.vectors().rows(), base), scaling, data, k));
+              search(new VectorScan(scaling, data.training().rows(), base), scaling, data, k));
           return new Bundle();
         });
   }
 
   /** Of the codes that the states hold under a name. */
-  Precision ofStored(Runner<HashBlock> runner, BinaryAutoencoder model, String name) {
+  Precision ofStored(Runner<Shard> runner, BinaryAutoencoder model, String name) {
     return precision(
         Collectives.sum(
             runner,
@@ -66,7 +67,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** Of codes that the model finds from nothing, as it will for users. */
-  Precision ofFresh(Runner<HashBlock> runner, BinaryAutoencoder model) {
+  Precision ofFresh(Runner<Shard> runner, BinaryAutoencoder model) {
     return precision(
         Collectives.sum(
             runner,
@@ -75,7 +76,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** The share of true neighbours found, as more and more rows are retrieved. */
-  Evaluation recall(Runner<HashBlock> runner, BinaryAutoencoder model) {
+  Evaluation recall(Runner<Shard> runner, BinaryAutoencoder model) {
     Bundle sums =
         Collectives.sum(
             runner,
@@ -96,7 +97,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** For one batch of queries: how many true neighbours each ranking finds at each depth. */
-  private Bundle found(BinaryAutoencoder model, HashBlock data, int partitions, int[] truth) {
+  private Bundle found(BinaryAutoencoder model, Shard data, int partitions, int[] truth) {
     if (truth.length == 0) {
       return new Bundle();
     }
@@ -131,19 +132,19 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     return found;
   }
 
-  private Codes encode(BinaryAutoencoder model, HashBlock data, int partitions) {
+  private Codes encode(BinaryAutoencoder model, Shard data, int partitions) {
     int[] base = base(data, partitions);
     Codes codes = new Codes(base.length, model.bits());
     Encoder encoder = new Encoder(model, VectorBatch.ROWS);
     VectorBatch batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
     for (int from = 0; from < base.length; from += VectorBatch.ROWS) {
-      encoder.encode(batch.gather(data.vectors().rows(), base, from), codes, from);
+      encoder.encode(batch.gather(data.training().rows(), base, from), codes, from);
     }
     return codes;
   }
 
-  private int[] base(HashBlock data, int partitions) {
-    return split.training(data.vectors(), (double) MAX_ROWS_SEARCHED * partitions);
+  private int[] base(Shard data, int partitions) {
+    return split.training(data.training(), (double) MAX_ROWS_SEARCHED * partitions);
   }
 
   private int neighbours(int[] base) {
@@ -151,7 +152,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     return (int) Math.min(base.length / 4, Math.max(MIN_NEIGHBOURS, share));
   }
 
-  private Bundle hits(BinaryAutoencoder model, Codes codes, HashBlock data, Bundle state) {
+  private Bundle hits(BinaryAutoencoder model, Codes codes, Shard data, Bundle state) {
     int[] truth = state.ints(TRUTH);
     long[] counts = {truth.length, 0, 0};
     if (truth.length > 0) {
@@ -164,7 +165,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** The k rows found for each query in turn, each query's in ascending order. */
-  private int[] search(Scan scan, VectorScaling scaling, HashBlock data, int k) {
+  private int[] search(Scan scan, VectorScaling scaling, Shard data, int k) {
     int[] queries = split.queries(data);
     int[] found = new int[queries.length * k];
     VectorBatch batch = new VectorBatch(scaling, VectorBatch.ROWS);

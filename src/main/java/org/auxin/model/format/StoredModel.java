@@ -23,6 +23,8 @@ public record StoredModel(
     Bundle weights,
     String metrics)
     implements Serializable {
+  /** The key in the details that says why training stopped, if it diverged. */
+  public static final String DIVERGENCE = "divergence";
 
   public JsonObject detailsObject() {
     return Json.object(details);

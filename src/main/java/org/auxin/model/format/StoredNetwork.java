@@ -14,12 +14,11 @@ import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.network.Inference;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.train.ConfigResolver;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Selected;
 
 /** A trained network as a model folder holds it, ready to predict on any number of threads. */
 public final class StoredNetwork {
@@ -38,10 +37,11 @@ public final class StoredNetwork {
     JsonObject details = stored.detailsObject();
     int[] input = Json.GSON.fromJson(details.get("inputShape"), int[].class);
     labels = labels(details);
-    NetworkShape problem =
-        new NetworkShape(
-            new Shape(input[0], input[1], input[2]), Math.max(1, labels.names().size()));
-    Network network = Network.of(ConfigResolver.restore(stored.settings()), problem);
+    Network network =
+        Network.of(
+            ConfigResolver.restore(stored.settings()),
+            new Shape(input[0], input[1], input[2]),
+            Math.max(1, labels.names().size()));
     float[] weights = new float[network.parameters()];
     for (ParameterSpec slot : network.parameterSpecs()) {
       slot.in(weights).copyFrom(stored.weights().matrix(slot.name()));
@@ -57,7 +57,7 @@ public final class StoredNetwork {
 
   /** The content of the model folder for a run's outcome. */
   public static StoredModel store(
-      NetworkTrainer.Outcome outcome,
+      Selected<TrainedNetwork> outcome,
       Labels labels,
       Settings settings,
       String layout,
@@ -73,7 +73,7 @@ public final class StoredNetwork {
     details.addProperty("targetMean", model.scaling().targetMean());
     details.addProperty("targetDeviation", model.scaling().targetDeviation());
     if (!outcome.divergence().isEmpty()) {
-      details.addProperty("divergence", outcome.divergence());
+      details.addProperty(StoredModel.DIVERGENCE, outcome.divergence());
     }
     Bundle weights =
         new Bundle()

@@ -21,7 +21,7 @@ public enum MergeMethod {
       Option.word(
           "merge",
           Arrays.stream(values()).map(merge -> merge.name().toLowerCase(Locale.ROOT)).toList(),
-          "how networks become one");
+          "how networks are merged, by dimat or by auxin merge");
 
   public static MergeMethod of(Settings settings) {
     return valueOf(settings.get(OPTION).toUpperCase(Locale.ROOT));

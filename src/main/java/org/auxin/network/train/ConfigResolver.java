@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
@@ -16,7 +17,6 @@ import org.auxin.layer.Loss;
 import org.auxin.network.Method;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.network.strategy.dimat.Dimat;
@@ -38,12 +38,20 @@ public final class ConfigResolver {
    * @throws UserException if the methods do not go together, naming the nearest that do
    */
   public static TrainingConfig resolve(Settings given) {
-    TrainingConfig config = complete(given, MethodRegistry.CHOICES);
+    TrainingConfig chosen = complete(given, MethodRegistry.CHOICES);
+    Settings withRate =
+        LearningRate.applied(
+            given, chosen.options(), "--optimizer " + chosen.name(MethodAxis.OPTIMIZER));
+    TrainingConfig config = complete(withRate, MethodRegistry.CHOICES);
     List.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS, NetworkOptions.BATCH).forEach(given::get);
-    NetworkShape.statedImage(given);
+    config.statedImage();
     if (config.isRegression() && config.loss() != Loss.SQUARED) {
       throw new UserException(
           "Regression takes only the squared loss. Leave out network.loss, or use --task classify.");
+    }
+    if (config.isRegression() && given.get(NetworkOptions.SHARDS).equals("by-label")) {
+      throw new UserException(
+          "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
     }
     return config;
   }

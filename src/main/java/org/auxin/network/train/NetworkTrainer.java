@@ -1,11 +1,10 @@
 package org.auxin.network.train;
 
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import org.auxin.error.UserException;
+import org.auxin.config.LearningRate;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.StrategyDriver;
@@ -15,7 +14,9 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
+import org.auxin.rounds.ModelSelection;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
@@ -24,9 +25,7 @@ import org.jspecify.annotations.Nullable;
  * What every network run does around its method's rounds: it learns the scaling, validates, stops
  * early, notices divergence and keeps the best model.
  */
-public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
-  /** How the message of a run that diverged begins. */
-  public static final String DIVERGED = "Training diverged";
+public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   /** A guess loses about 1 a row, so a mean loss over this comes only from runaway weights. */
   private static final double RUNAWAY_OBJECTIVE = 1000;
@@ -37,21 +36,9 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
   private final Network network;
   private @Nullable Started started;
 
-  private float[] kept = new float[0];
-  private int keptRound;
-  private int lastRound;
-
-  /** The kept model's validation error and, to settle ties, its loss. */
-  private double[] keptScore = {Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY};
-
-  private String divergence = "";
-
-  /**
-   * The result of a run.
-   *
-   * @param divergence why training stopped, if it diverged; otherwise empty
-   */
-  public record Outcome(TrainedNetwork model, String divergence) {}
+  /** Scores are the validation error and, to settle ties, the loss. */
+  private ModelSelection<float[]> selection =
+      new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
 
   private record Started(FeatureStatistics survey, TrainingPlan plan, StrategyDriver training) {}
 
@@ -74,42 +61,46 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
 
   @Override
   public boolean stopped() {
-    int patience = config.settings().get(NetworkOptions.PATIENCE);
-    return !divergence.isEmpty() || (patience > 0 && lastRound - keptRound >= patience);
+    return selection.stopped(config.settings().get(NetworkOptions.PATIENCE));
   }
 
   @Override
   public Map<String, Double> round(int number) {
     StrategyDriver.Result result = started().training.round(number);
-    lastRound = number;
+
     Map<String, Double> measures = new LinkedHashMap<>();
     double objective = Objects.requireNonNull(result.measures().get(StrategyDriver.OBJECTIVE));
     measures.put(StrategyDriver.OBJECTIVE, objective);
     if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
-      diverge(objective);
-    } else if (started().survey.validationRows() == 0 || isBest(result.weights(), measures)) {
-      kept = result.weights();
-      keptRound = number;
+      selection.diverge(number, explainDivergence(objective));
+    } else if (started().survey.validationRows() == 0) {
+      selection.keep(number, result.weights());
+    } else {
+      double[] score = validate(result.weights(), measures);
+      selection.offer(number, result.weights(), score);
+      if (selection.bestRound() == 0) { // Even a score that is not a number beats having no model.
+        selection.keep(number, result.weights());
+      }
     }
     measures.putAll(result.measures());
     return measures;
   }
 
   @Override
-  public Outcome finish() {
-    return new Outcome(model(kept), divergence);
+  public Selected<TrainedNetwork> finish() {
+    return new Selected<>(model(selection.best()), selection.divergence());
   }
 
   /** With no validation rows, a sample of the training rows gives the learning curve. */
   @Override
   public Map<String, Double> observe() {
-    return started().survey.validationRows() > 0 || !divergence.isEmpty()
+    return started().survey.validationRows() > 0 || selection.diverged()
         ? Map.of()
-        : inspection(model(kept)).observe(runner);
+        : inspection(model(selection.best())).observe(runner);
   }
 
   @Override
-  public Evaluation assess(Outcome outcome) {
+  public Evaluation assess(Selected<TrainedNetwork> outcome) {
     return inspection(outcome.model()).assess(runner);
   }
 
@@ -120,11 +111,9 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     summary.put("parameters", (double) network.parameters());
     summary.put("epochs", (double) started().plan.epochs());
     summary.put("batch", (double) started().plan.batch());
-    summary.put("savedRound", (double) keptRound);
+    summary.putAll(selection.summary("savedRound"));
     summary.putAll(started().training.summary());
-    if (!divergence.isEmpty()) {
-      summary.put("divergedRound", (double) lastRound);
-    }
+
     return summary;
   }
 
@@ -133,22 +122,24 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     return new Bundle()
         .put("survey", started().survey.toBundle())
         .put("training", started().training.save())
-        .put("kept", kept)
-        .put("keptScore", keptScore)
-        .putCount("keptRound", keptRound)
-        .putCount("lastRound", lastRound)
-        .putText("divergence", divergence);
+        .put("kept", selection.best())
+        .put("keptScore", selection.bestScore())
+        .putCount("keptRound", selection.bestRound())
+        .putCount("lastRound", selection.lastRound())
+        .putText("divergence", selection.divergence());
   }
 
   @Override
   public void restore(Bundle saved) {
     begin(FeatureStatistics.of(saved.part("survey")));
     started().training.restore(saved.part("training"));
-    kept = saved.floats("kept");
-    keptScore = saved.doubles("keptScore");
-    keptRound = saved.integer("keptRound");
-    lastRound = saved.integer("lastRound");
-    divergence = saved.text("divergence");
+    selection =
+        new ModelSelection<>(
+            saved.floats("kept"),
+            saved.doubles("keptScore"),
+            saved.integer("keptRound"),
+            saved.integer("lastRound"),
+            saved.text("divergence"));
   }
 
   private void begin(FeatureStatistics survey) {
@@ -172,8 +163,8 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
         .calibrated(runner, config.seed());
   }
 
-  /** Validates, adds the result to the measures, and remembers it if it is the best so far. */
-  private boolean isBest(float[] weights, Map<String, Double> measures) {
+  /** Validates, adds the result to the measures, and returns the score. */
+  private double[] validate(float[] weights, Map<String, Double> measures) {
     TrainedNetwork model = model(weights);
     Bundle scores =
         Collectives.sum(runner, (place, shard, state) -> model.score(shard.validation()));
@@ -181,41 +172,23 @@ public final class NetworkTrainer implements Trainer<NetworkTrainer.Outcome> {
     double loss = scores.number("loss") / scores.count("rows");
     measures.put(config.isRegression() ? "validationRmse" : "validationAccuracy", quality);
     measures.put("validationLoss", loss);
-    double[] score = {config.isRegression() ? quality : 1 - quality, loss};
-    if (keptRound > 0 && Arrays.compare(score, keptScore) >= 0) {
-      return false;
-    }
-    keptScore = score;
-    return true;
+    return new double[] {config.isRegression() ? quality : 1 - quality, loss};
   }
 
-  private void diverge(double objective) {
+  private String explainDivergence(double objective) {
     String symptom =
         objective < RUNAWAY_OBJECTIVE
             ? "the weights are no longer finite"
             : String.format(Locale.ROOT, "the objective is %.3g", objective);
     String remedy =
-        config.options().stream()
-            .filter(option -> option.key().endsWith(".rate"))
-            .map(
-                learningRate ->
-                    "lower " + learningRate.key() + " from " + config.settings().get(learningRate))
-            .findFirst()
+        LearningRate.adviceToLower(config.given(), config.settings(), config.options())
             .orElse("try gentler settings");
     boolean unscaled = config.settings().get(NetworkOptions.SCALING).equals("none");
-    divergence =
-        String.format(
-            Locale.ROOT,
-            "%s in round %d: %s. The likely cause is too large a step%s: %s.",
-            DIVERGED,
-            lastRound,
-            symptom,
-            unscaled ? " for unscaled features" : "",
-            unscaled ? "leave out network.scaling=none, or " + remedy : remedy);
-    if (keptRound == 0) {
-      throw new UserException(divergence + " No round ended well, so there is no model.");
-    }
-    divergence += " The model is the last good one, from round " + keptRound + ".";
+    return symptom
+        + ". The likely cause is too large a step"
+        + (unscaled ? " for unscaled features: leave out network.scaling=none, or " : ": ")
+        + remedy
+        + ".";
   }
 
   private static boolean allFinite(float[] values) {

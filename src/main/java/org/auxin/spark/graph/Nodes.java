@@ -18,6 +18,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.NodeIndex;
 import org.auxin.math.RandomStreams;
+import org.auxin.rounds.HoldOut;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.Scratch;
@@ -130,12 +131,7 @@ public final class Nodes {
         });
     int[] order = trains.stream().toArray();
     RandomStreams.shuffle(order, RandomStreams.of(seed, "validation nodes"));
-    int[] seen = new int[names.size()];
-    for (int node : order) {
-      // Rounding down leaves every class its first node to train on.
-      int before = seen[classes[node]]++;
-      trains.set(node, (int) ((before + 1) * heldOut) == (int) (before * heldOut));
-    }
+    trains.andNot(HoldOut.stratified(heldOut, order, classes, names.size()));
     return new Targets(classes, trains, strangers[0]);
   }
 

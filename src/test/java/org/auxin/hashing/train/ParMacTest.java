@@ -21,6 +21,7 @@ import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RecordingRunner;
+import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,7 +60,7 @@ class ParMacTest {
   @ValueSource(booleans = {false, true})
   void theZStepAndTheDecoderNeverRaiseThePenalisedObjective(boolean enumerate) {
     Vectors few = Vectors.generated(0, 99, 24);
-    MemoryRunner<HashBlock> runner = few.runner(1);
+    MemoryRunner<Shard> runner = few.runner(1);
     BinaryAutoencoder model =
         TrainingLoop.run(plan(10, "hashed", "linear", "pca", 0).trainer(runner), runner).model();
     float penalty = 0.002f;
@@ -82,7 +83,7 @@ class ParMacTest {
 
   /** E_Q of equation 3, for each row, in plain doubles. */
   private static double objective(
-      Vectors data, BinaryAutoencoder model, MemoryRunner<HashBlock> runner, float penalty) {
+      Vectors data, BinaryAutoencoder model, MemoryRunner<Shard> runner, float penalty) {
     Codes codes = new Codes(runner.state(0).longs(CodeStep.CODES), model.bits());
     Codes hashes = new Encoder(model, VectorBatch.ROWS).encode(data.stored());
     double sum = 0;
@@ -95,7 +96,7 @@ class ParMacTest {
 
   @Test
   void theSvmsLearnCodesThatAnotherEncoderLeftInTheStates() {
-    MemoryRunner<HashBlock> runner = DATA.runner(3);
+    MemoryRunner<Shard> runner = DATA.runner(3);
     HashSplit split = new HashSplit(1, 3000, 0);
     InitialModel pupil = InitialModel.of(plan(8, "hashed", "linear", "pca", 0), runner, split);
     BinaryAutoencoder teacher =
@@ -127,7 +128,7 @@ class ParMacTest {
 
   private static List<Integer> messageSizes(Vectors data) {
     List<Integer> sizes = new ArrayList<>();
-    RecordingRunner<HashBlock> runner =
+    RecordingRunner<Shard> runner =
         new RecordingRunner<>(
             data.runner(3), sent -> sizes.add(BundleFormat.encode(sent).length), reports -> {});
     TrainingLoop.run(

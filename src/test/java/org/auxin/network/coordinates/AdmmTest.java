@@ -10,13 +10,14 @@ import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
 import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
-import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Selected;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -241,7 +242,7 @@ class AdmmTest {
 
   @Test
   void aRunawayIsReportedAsDivergence() {
-    NetworkTrainer.Outcome outcome =
+    Selected<TrainedNetwork> outcome =
         ToyProblems.train(
                 ToyProblems.config("rule=admm layers=6,5 admm.rate=1e6"),
                 new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)))

@@ -10,7 +10,6 @@ import org.auxin.network.Batch;
 import org.auxin.network.Batches;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.Scaling;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
@@ -26,8 +25,7 @@ final class DoubleReference {
     TrainingConfig config = ToyProblems.config(settings);
     Network network =
         Network.of(
-            config,
-            NetworkShape.of(config, ToyProblems.WIDTH, Optional.empty(), ToyProblems.CLASSES));
+            config, config.inputShape(ToyProblems.WIDTH, Optional.empty()), ToyProblems.CLASSES);
     float[] means = new float[ToyProblems.WIDTH];
     float[] factors = new float[ToyProblems.WIDTH];
     Arrays.fill(means, 10);

@@ -13,7 +13,6 @@ import org.auxin.SharedData;
 import org.auxin.layer.Shape;
 import org.auxin.math.Row;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
@@ -22,6 +21,7 @@ import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Tag;
@@ -55,7 +55,7 @@ class OptimizerAcceptanceTest {
   @ValueSource(strings = {"newton-cg", "trust-region"})
   void secondOrderMethodsLearnMnistInUnderAThousandRounds(String name) throws IOException {
     Images mnist = Images.of("mnist");
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained = mnist.train("optimizer=" + name);
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained = mnist.train("optimizer=" + name);
     assertThat(mnist.accuracy(name, trained)).isGreaterThanOrEqualTo(0.97);
     Map<String, Double> summary = trained.history().summary();
     assertThat(summary.get("products")).isPositive().isLessThan(summary.get("communicationRounds"));
@@ -69,10 +69,10 @@ class OptimizerAcceptanceTest {
       return new Images(read(set + "/train"), read(set + "/t10k"));
     }
 
-    TrainingLoop.Trained<NetworkTrainer.Outcome> train(String settings) {
+    TrainingLoop.Trained<Selected<TrainedNetwork>> train(String settings) {
       TrainingConfig config = ToyProblems.config("layers=256,128 " + settings);
       Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(training, 2));
-      Network network = Network.of(config, new NetworkShape(new Shape(SIDE, SIDE, 1), 10));
+      Network network = Network.of(config, new Shape(SIDE, SIDE, 1), 10);
       return TrainingLoop.run(new NetworkTrainer(runner, config, network), runner);
     }
 
@@ -80,7 +80,7 @@ class OptimizerAcceptanceTest {
       return accuracy(settings, train(settings));
     }
 
-    double accuracy(String title, TrainingLoop.Trained<NetworkTrainer.Outcome> trained) {
+    double accuracy(String title, TrainingLoop.Trained<Selected<TrainedNetwork>> trained) {
       TrainedNetwork model = trained.model().model();
       double accuracy = model.quality(model.score(test));
       History history = trained.history();

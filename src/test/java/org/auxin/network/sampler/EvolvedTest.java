@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.ReopeningRunner;
 import org.auxin.network.Scaling;
 import org.auxin.network.ToyProblems;
@@ -118,7 +117,7 @@ class EvolvedTest {
 
   private static EvolvedBatchSampler sampler(String options, int rows, int batch) {
     TrainingConfig config = ToyProblems.config("sampler=evolved " + options);
-    Network network = Network.of(config, NetworkShape.of(config, 2, Optional.empty(), 2));
+    Network network = Network.of(config, config.inputShape(2, Optional.empty()), 2);
     Scaling unused = new Scaling(new float[2], new float[2], 0, 1);
     TrainingPlan plan = new TrainingPlan(config, network, unused, new long[] {rows}, batch, 10, 10);
     return (EvolvedBatchSampler) config.sampler().open(plan, new PartitionInfo(0, 1), new Bundle());

@@ -23,6 +23,7 @@ import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
@@ -77,7 +78,7 @@ class SecondOrderTest {
   @Test
   void lbfgsTakesLittleMoreThanARoundAStepAndItsL1ZeroesWeights() {
     String run = "optimizer=lbfgs layers=12 epochs=40";
-    TrainingLoop.Trained<NetworkTrainer.Outcome> plain = train(run);
+    TrainingLoop.Trained<Selected<TrainedNetwork>> plain = train(run);
     assertThat(plain.history().summary().get("communicationRounds")).isLessThan(60);
     assertThat(zeros(plain)).isZero();
     assertThat(zeros(train(run + " lbfgs.l1=2"))).isGreaterThan(30);
@@ -119,7 +120,7 @@ class SecondOrderTest {
       trainer = ToyProblems.trainer(config, runner);
       trainer.restore(saved);
     }
-    TrainingLoop.Trained<NetworkTrainer.Outcome> straight =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> straight =
         ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)));
     assertThat(trainer.finish().model().weights()).isEqualTo(straight.model().model().weights());
     assertThat(trainer.summary()).isEqualTo(straight.history().summary());
@@ -182,7 +183,7 @@ class SecondOrderTest {
         .hasMessageContaining(reason);
   }
 
-  private static TrainingLoop.Trained<NetworkTrainer.Outcome> train(String settings) {
+  private static TrainingLoop.Trained<Selected<TrainedNetwork>> train(String settings) {
     return ToyProblems.train(
         ToyProblems.config(settings), new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)));
   }
@@ -191,7 +192,7 @@ class SecondOrderTest {
     return train(settings).history().rounds().stream().map(r -> r.measures().get(name)).toList();
   }
 
-  private static long zeros(TrainingLoop.Trained<NetworkTrainer.Outcome> trained) {
+  private static long zeros(TrainingLoop.Trained<Selected<TrainedNetwork>> trained) {
     return Arrays.stream(DoubleVectors.widened(trained.model().model().weights()))
         .filter(w -> w == 0)
         .count();

@@ -5,10 +5,11 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.stream.IntStream;
 import org.auxin.network.ToyProblems;
-import org.auxin.network.train.NetworkTrainer;
+import org.auxin.network.TrainedNetwork;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
@@ -58,7 +59,7 @@ class StrategyTest {
   @Test
   void syncSendsTwoModelsAHopAndEachPartitionHoldsOnlyItsShareOfTheOptimizer() {
     MemoryRunner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(ROWS, 4));
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained =
         ToyProblems.train(ToyProblems.config("layers=128,128 epochs=1 batch=11"), runner);
     int parameters = trained.model().model().weights().length;
     double least = 4.0 * parameters * (10 * 2 * 3 + 1);

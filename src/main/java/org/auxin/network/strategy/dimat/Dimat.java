@@ -42,7 +42,8 @@ public record Dimat(
     LabelSkew skewed)
     implements TrainingStrategy {
   public static final Option<String> TOPOLOGY =
-      Option.text("topology", "ring", "who are neighbours");
+      Option.text(
+          "topology", "ring", "for dimat: ring, complete, torus, or a mixing matrix's file");
 
   /**
    * Whoever reads the topology's file puts its text here, so that executors and checkpoints have
@@ -51,7 +52,8 @@ public record Dimat(
   public static final Option<String> MATRIX = Option.text("mixing", "", "a user's mixing matrix");
 
   public static final Option<String> START =
-      Option.word("start", List.of("shared", "independent"), "the agents' first weights");
+      Option.word(
+          "start", List.of("shared", "independent"), "for dimat: the agents' first weights");
 
   private static final Option<Integer> PRETRAINING =
       Option.integer(

@@ -22,7 +22,6 @@ import org.auxin.math.RandomStreams;
 import org.auxin.network.Batch;
 import org.auxin.network.GradientRule;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.TinyNetwork;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
@@ -40,7 +39,7 @@ class LocalRuleTest {
 
   private static Network network(String settings) {
     TrainingConfig config = ToyProblems.config(settings + " network.activation=tanh");
-    return Network.of(config, NetworkShape.of(config, WIDTH, Optional.empty(), 3));
+    return Network.of(config, config.inputShape(WIDTH, Optional.empty()), 3);
   }
 
   private static Batch batch() {

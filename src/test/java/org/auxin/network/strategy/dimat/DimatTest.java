@@ -18,6 +18,7 @@ import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
@@ -51,7 +52,7 @@ class DimatTest {
     RowBlock far = shards.get(2).training();
     List<Shard> changed = new ArrayList<>(shards);
     double[] labels = Arrays.stream(far.labels()).map(label -> (label + 1) % 3).toArray();
-    changed.set(2, Shard.holdingOut(new RowBlock(far.ids(), far.rows(), labels), 0, 0));
+    changed.set(2, new Shard(new RowBlock(far.ids(), far.rows(), labels)));
     MemoryRunner<Shard> first = new MemoryRunner<>(shards);
     MemoryRunner<Shard> second = new MemoryRunner<>(changed);
     ToyProblems.train(ToyProblems.config(DIMAT + "rounds=1"), first);
@@ -76,7 +77,7 @@ class DimatTest {
 
   @Test
   void agentsWithOneClassEachMakeAConfidentModelOfAll() {
-    TrainingLoop.Trained<NetworkTrainer.Outcome> trained =
+    TrainingLoop.Trained<Selected<TrainedNetwork>> trained =
         ToyProblems.train(
             ToyProblems.config(DIMAT + "rounds=5"),
             new MemoryRunner<>(ToyProblems.placed(ROWS, 3, row -> row % 3)));

@@ -17,7 +17,6 @@ import org.auxin.network.Batch;
 import org.auxin.network.BatchSampler;
 import org.auxin.network.Batches;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.Scaling;
 import org.auxin.network.StrategyDriver;
@@ -46,8 +45,7 @@ class PipelineTest {
     TrainingConfig config = ToyProblems.config(settings + " partitions=" + partitions + LAYERS);
     Network network =
         Network.of(
-            config,
-            NetworkShape.of(config, ToyProblems.WIDTH, Optional.empty(), ToyProblems.CLASSES));
+            config, config.inputShape(ToyProblems.WIDTH, Optional.empty()), ToyProblems.CLASSES);
     float[] means = new float[ToyProblems.WIDTH];
     float[] ones = new float[ToyProblems.WIDTH];
     Arrays.fill(means, 10);

@@ -16,7 +16,6 @@ import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
-import org.auxin.network.NetworkShape;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.Scaling;
 import org.auxin.network.ToyProblems;
@@ -186,8 +185,7 @@ class ResistTest {
 
   private static BlockAssignment assignment(String settings, int workers) {
     TrainingConfig config = ToyProblems.config(settings.strip());
-    Network network =
-        Network.of(config, new NetworkShape(Shape.flat(ToyProblems.WIDTH), ToyProblems.CLASSES));
+    Network network = Network.of(config, Shape.flat(ToyProblems.WIDTH), ToyProblems.CLASSES);
     Scaling unused = new Scaling(new float[0], new float[0], 0, 1);
     return new BlockAssignment(
         (Resist) config.strategy(),

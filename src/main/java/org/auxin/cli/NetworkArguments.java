@@ -1,0 +1,87 @@
+package org.auxin.cli;
+
+import java.util.List;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.config.Settings;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.NetworkClassifier;
+import org.auxin.ml.NetworkEstimator;
+import org.auxin.ml.NetworkRegressor;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.train.NetworkFlags;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/**
+ * The flags that describe a network and its method, for {@code train network} and {@code compare}.
+ */
+final class NetworkArguments implements FlagValues.Source {
+  @Spec(Spec.Target.MIXEE)
+  CommandSpec spec;
+
+  @Option(
+      names = "--label",
+      paramLabel = "COL",
+      order = 2,
+      description = "A table's label column. Default: the one named label.")
+  @Nullable String label;
+
+  @Option(
+      names = "--task",
+      paramLabel = "NAME",
+      order = 3,
+      description = "classify (default) or regress.")
+  String task = NetworkOptions.TASK.defaultValue();
+
+  @Override
+  public List<Flag<?>> flags() {
+    return NetworkFlags.ALL;
+  }
+
+  String layers() {
+    return FlagValues.value(spec, NetworkFlags.LAYERS);
+  }
+
+  /** The flags about the method that the user gave, by their names without the dashes. */
+  Settings method() {
+    Settings given = Settings.DEFAULTS;
+    for (Flag<?> flag : NetworkFlags.METHOD) {
+      Object value = FlagValues.value(spec, flag);
+      given = value.equals(flag.unset()) ? given : given.with(flag.option().key(), value);
+    }
+    return given;
+  }
+
+  /** An estimator of this network, with the command's common flags and those of a method. */
+  NetworkEstimator<?, ?> estimator(FitCommand command, Settings method) {
+    NetworkEstimator<?, ?> estimator =
+        regresses()
+            ? command.<NetworkRegressor>configured(new NetworkRegressor())
+            : command.<NetworkClassifier>configured(new NetworkClassifier());
+    for (Flag<?> flag : CommonFlags.join(NetworkFlags.METHOD, List.of(CommonFlags.ROUNDS))) {
+      if (method.has(flag.option())) {
+        estimator.set(estimator.getParam(flag.param()), method.get(flag.option()));
+      }
+    }
+    return estimator.setLayers(layers());
+  }
+
+  LabelledRows read(SparkSession spark, FitCommand command) {
+    ReadOptions reading =
+        command
+            .data
+            .reading()
+            .labels(ReadOptions.LabelUse.REQUIRED)
+            .label(label)
+            .numericLabel(regresses());
+    return LabelledRows.read(spark, command.input, command.validation, reading);
+  }
+
+  boolean regresses() {
+    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
+  }
+}

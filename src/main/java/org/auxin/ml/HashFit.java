@@ -1,0 +1,111 @@
+package org.auxin.ml;
+
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Flag;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.train.HashConfig;
+import org.auxin.hashing.train.HashFlags;
+import org.auxin.model.format.StoredHash;
+import org.auxin.model.format.StoredModel;
+import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Shard;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.RowBlocks;
+import org.auxin.spark.Scratch;
+import org.auxin.spark.SparkFit;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a {@link HashEstimator}, from DataFrames to a stored model. */
+record HashFit(HashEstimator params) {
+  StoredModel run(Dataset<?> data, @Nullable Dataset<?> validation) {
+    params.transformSchema(data.schema());
+    SparkSession spark = data.sparkSession();
+    HashModel previous =
+        params.getInitialModel().isEmpty()
+            ? null
+            : HashModel.read().session(spark).load(params.getInitialModel());
+    HashConfig config = config(previous);
+    int partitions = params.partitionsOn(spark);
+    SparkFit fit =
+        params.newFit(spark, settings(previous), partitions, params.transportOn(spark, partitions));
+    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    int width = previous == null ? RowBlocks.width(data, features) : previous.numFeatures();
+    if (width > HashConfig.MAX_FEATURES) {
+      throw UserException.of(
+          "The rows have %,d features, and hash codes take at most %,d. Reduce them first, by feature"
+              + " hashing or selection.",
+          width, HashConfig.MAX_FEATURES);
+    }
+    SparkFit.Result<BinaryAutoencoder> result =
+        fit.run(scratch -> shards(data, validation, width, scratch), config::trainer);
+    return StoredHash.store(
+        result.model(), params.getSeed(), fit.settings(), features.layout(), result.metrics());
+  }
+
+  /** All that defines the model, checked. */
+  Settings settings(@Nullable HashModel previous) {
+    HashConfig config = config(previous);
+    config.check();
+    Settings settings =
+        params
+            .resolveOptions(config.options())
+            .with("bits", config.bits())
+            .with("codes", config.codes())
+            .with("encoder", config.encoder())
+            .with("init", previous == null ? config.init() : "continued")
+            .with("rounds", params.getRounds() < 0 ? "auto" : params.getRounds());
+    return previous == null ? settings : settings.with("initial-model", previous.fingerprint());
+  }
+
+  private JavaRDD<Shard> shards(
+      Dataset<?> data, @Nullable Dataset<?> validation, int width, Scratch scratch) {
+    JavaRDD<RowBlock> vectors = dealt(data, width, scratch);
+    return validation == null
+        ? vectors.map(Shard::new)
+        : vectors
+            .zip(dealt(validation, width, scratch))
+            .map(pair -> new Shard(pair._1(), pair._2()));
+  }
+
+  private JavaRDD<RowBlock> dealt(Dataset<?> data, int width, Scratch scratch) {
+    JavaRDD<RowBlock> pieces =
+        RowBlocks.read(data, FeatureColumn.of(data.schema(), params.getFeaturesCol()), width);
+    return RowBlocks.deal(
+        pieces,
+        width,
+        params.partitionsOn(data.sparkSession()),
+        RowBlocks.Placement.DEALT,
+        scratch);
+  }
+
+  private HashConfig config(@Nullable HashModel previous) {
+    return new HashConfig(
+        value(HashFlags.BITS, previous),
+        value(HashFlags.CODES, previous),
+        value(HashFlags.ENCODER, previous),
+        FlagParams.value(params, HashFlags.INIT),
+        params.getRounds(),
+        params.getSeed(),
+        Settings.parse(params.getOptions()),
+        previous == null ? null : previous.autoencoder);
+  }
+
+  /** The value of a setting that a model to continue from fixes. */
+  private <T> T value(Flag<T> flag, @Nullable HashModel previous) {
+    T own = FlagParams.value(params, flag);
+    if (previous == null) {
+      return own;
+    }
+    T inherited = previous.stored.settings().get(flag.option());
+    if (params.isSet(params.getParam(flag.param())) && !own.equals(inherited)) {
+      throw UserException.of(
+          "%s is %s, but the model to continue from has %s. Leave it out, or train afresh.",
+          flag.name(), own, inherited);
+    }
+    return inherited;
+  }
+}

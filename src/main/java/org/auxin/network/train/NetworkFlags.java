@@ -1,0 +1,57 @@
+package org.auxin.network.train;
+
+import java.util.List;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.config.LearningRate;
+import org.auxin.config.Option;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.merge.MergeMethod;
+import org.auxin.network.strategy.dimat.Dimat;
+
+/** The flags and params of network training. */
+public final class NetworkFlags {
+  public static final Flag<String> LAYERS = Flag.of(NetworkOptions.LAYERS).withLabel("LIST");
+  public static final Flag<Integer> EPOCHS =
+      Flag.of(NetworkOptions.EPOCHS).withDefault(0, "10, and up to 100 on small data");
+  public static final Flag<Integer> BATCH =
+      Flag.of(NetworkOptions.BATCH).withDefault(0, "128, or 16 a worker if that is more");
+  public static final Flag<String> RULE = auto(MethodRegistry.RULES.option());
+  public static final Flag<String> OPTIMIZER = auto(MethodRegistry.OPTIMIZERS.option());
+  public static final Flag<String> PRECONDITION = auto(MethodRegistry.PRECONDITIONERS.option());
+  public static final Flag<String> STRATEGY =
+      Flag.of(MethodRegistry.STRATEGIES)
+          .withDefault(Flag.AUTO, "sync, or local-sgd where peers cannot run");
+  public static final Flag<String> CODEC = auto(MethodRegistry.CODECS.option());
+  public static final Flag<String> SAMPLER = auto(MethodRegistry.SAMPLERS.option());
+  public static final Flag<String> SHARDS = auto(NetworkOptions.SHARDS);
+  public static final Flag<String> TOPOLOGY = auto(Dimat.TOPOLOGY);
+  public static final Flag<String> MERGE = auto(MergeMethod.OPTION);
+  public static final Flag<String> START = auto(Dimat.START);
+
+  /** Those that say how to train, and so may differ between the methods of a comparison. */
+  public static final List<Flag<?>> METHOD =
+      List.of(
+          EPOCHS,
+          BATCH,
+          LearningRate.FLAG,
+          RULE,
+          OPTIMIZER,
+          PRECONDITION,
+          STRATEGY,
+          CODEC,
+          SAMPLER,
+          SHARDS,
+          TOPOLOGY,
+          MERGE,
+          START);
+
+  public static final List<Flag<?>> ALL = CommonFlags.join(List.of(LAYERS), METHOD);
+
+  private NetworkFlags() {}
+
+  /** A setting that the chosen methods may change for as long as the user leaves it open. */
+  private static Flag<String> auto(Option<String> option) {
+    return Flag.of(option).withDefault(Flag.AUTO, option.defaultValue());
+  }
+}
