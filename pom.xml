@@ -137,6 +137,15 @@
       <version>4.7.7</version>
     </dependency>
     <dependency>
+      <groupId>io.jhdf</groupId>
+      <artifactId>jhdf</artifactId>
+      <version>0.13.0</version>
+      <exclusions>
+        <!-- It reads only under Spark, which brings SLF4J, Commons Lang, LZF and LZ4. -->
+        <exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
@@ -244,7 +253,7 @@
             <goals><goal>copy-dependencies</goal></goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>org.bytedeco,info.picocli</excludeGroupIds>
+              <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf</excludeGroupIds>
               <outputDirectory>${project.build.directory}/spark-home/jars</outputDirectory>
               <silent>true</silent>
             </configuration>
@@ -297,6 +306,7 @@
                   <include>net.sourceforge.f2j:*</include>
                   <include>com.google.code.gson:gson</include>
                   <include>info.picocli:picocli</include>
+                  <include>io.jhdf:jhdf</include>
                 </includes>
               </artifactSet>
               <!-- JavaCPP and netlib cannot move: their native code finds them by name. -->
@@ -308,6 +318,10 @@
                 <relocation>
                   <pattern>picocli</pattern>
                   <shadedPattern>org.auxin.shaded.picocli</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>io.jhdf</pattern>
+                  <shadedPattern>org.auxin.shaded.jhdf</shadedPattern>
                 </relocation>
               </relocations>
               <filters>

@@ -27,7 +27,7 @@ final class EncodeCommand extends ModelCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     TableOutput codes = new TableOutput(storage(spark), output, overwrite, input, model);
-    HashFiles files = HashFiles.open(spark, model, data);
+    HashFiles files = HashFiles.open(spark, model, data).showingIds();
     codes.write(
         files.model().transform(files.vectors(input)).select(Inputs.ID, HashFiles.CODE), Inputs.ID);
     out().println("Wrote " + output + ".");

@@ -34,6 +34,11 @@ record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
     return new HashFiles(spark, model, data.readingFor(layout, model.numFeatures()));
   }
 
+  /** For a command that writes the ids of rows. */
+  HashFiles showingIds() {
+    return new HashFiles(spark, model, reading.showingIds());
+  }
+
   Dataset<Row> vectors(String path) {
     return Inputs.read(spark, path, reading);
   }
@@ -41,9 +46,9 @@ record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
   /** Queries need not have the base's id column; their positions name them then. */
   Dataset<Row> queries(String path) {
     try {
-      return vectors(path);
+      return Inputs.read(spark, path, reading.queries());
     } catch (UserException perhapsNoIds) {
-      return Inputs.read(spark, path, reading.id(null));
+      return Inputs.read(spark, path, reading.queries().id(null));
     }
   }
 

@@ -19,7 +19,7 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
     return new LabelledRows(
         rows,
         Optional.ofNullable(validation)
-            .map(path -> Inputs.read(spark, path, reading.like(layoutOf(rows)))));
+            .map(path -> Inputs.read(spark, path, reading.queries().like(layoutOf(rows)))));
   }
 
   NetworkModel<?> fit(NetworkEstimator<?, ?> estimator) {

@@ -52,7 +52,7 @@ final class SearchCommand extends ModelCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     TableOutput results = new TableOutput(storage(spark), output, overwrite, base, queries, model);
-    HashFiles files = HashFiles.open(spark, model, data);
+    HashFiles files = HashFiles.open(spark, model, data).showingIds();
     if (ranking.isHamming() && "optimized".equals(files.model().settings().get("codes"))) {
       err()
           .println(

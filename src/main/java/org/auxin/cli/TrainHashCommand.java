@@ -57,7 +57,8 @@ class TrainHashCommand extends TrainCommand {
       return Optional.empty();
     }
     String layout = FeatureColumn.of(vectors.schema(), Inputs.FEATURES).layout();
-    return Optional.of(Inputs.read(spark, validation, reading(spark).id(null).like(layout)));
+    return Optional.of(
+        Inputs.read(spark, validation, reading(spark).queries().id(null).like(layout)));
   }
 
   static HashModel fit(

@@ -9,7 +9,10 @@ import org.auxin.error.UserException;
 
 /** The options that settle what a file leaves open. Users write {@code --set input.NAME=VALUE}. */
 public enum InputOption {
-  FORMAT("auto", "the file format", "auto fvecs bvecs ivecs idx npy csv tsv libsvm parquet"),
+  FORMAT(
+      "auto",
+      "the file format",
+      "auto fvecs bvecs ivecs fbin u8bin i8bin ibin idx npy npz hdf5 csv tsv libsvm parquet"),
   DELIMITER("auto", "between cells: comma, semicolon, tab, space or any one character", ""),
   DECIMAL("auto", "the decimal mark", "auto point comma"),
   ENCODING("auto", "the character set of a text file, such as UTF-8 or Shift_JIS", ""),
@@ -19,7 +22,8 @@ public enum InputOption {
   IGNORE("", "columns to leave out of the features, separated by commas", ""),
   TEXT("", "columns to one-hot encode whatever they hold, separated by commas", ""),
   UNSEEN("zero", "what to do with a category that training did not see", "zero refuse"),
-  FEATURES("auto", "the Parquet column that holds the vectors", ""),
+  FEATURES("auto", "the column that holds a whole vector in each cell", ""),
+  BINARY("auto", "the numbers in a binary Parquet cell", "auto uint8 int8 float16 float32 float64"),
   LABELS("auto", "an IDX or npy file with the labels of a binary file", ""),
   BASE("auto", "the first feature index of a LIBSVM file", "auto 0 1");
 

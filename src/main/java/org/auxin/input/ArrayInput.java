@@ -18,10 +18,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
-import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.binary.ElementType;
-import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.table.ClassNames;
@@ -29,52 +26,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the binary formats. Their headers place every row, so planning seldom needs a job. */
 final class ArrayInput implements Input {
-  /** A file and its header. */
-  private static final class Array implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final InputFile file;
-    final ArrayHeader header;
-    @Nullable Array labels;
-
-    Array(InputFile file, Configuration configuration, ReadOptions options) throws IOException {
-      this.file = file;
-      ByteSource source = file.source(configuration);
-      header =
-          switch (Format.of(source, options)) {
-            case FVECS -> ArrayHeader.vecs(source, ElementType.FLOAT32);
-            case BVECS -> ArrayHeader.vecs(source, ElementType.UINT8);
-            case IVECS -> ArrayHeader.vecs(source, ElementType.INT32);
-            case NPY -> Npy.header(source);
-            default -> ArrayHeader.idx(source);
-          };
-    }
-
-    ArrayReader open(Configuration configuration, long first, long end) {
-      return new ArrayReader(file.source(configuration), header, first, end);
-    }
-
-    long count(Configuration configuration) throws IOException {
-      long rows = 0;
-      try (ArrayReader reader = open(configuration, 0, Long.MAX_VALUE)) {
-        while (reader.advance()) {
-          rows++;
-        }
-      }
-      return rows;
-    }
-  }
 
   /** A range of one file's rows. */
   private static final class Part implements Serializable {
     private static final long serialVersionUID = 1L;
 
-    final Array array;
+    final ArrayFile array;
     final long first;
     final long end;
     final long rowsInEarlierFiles;
 
-    Part(Array array, long first, long end, long rowsInEarlierFiles) {
+    Part(ArrayFile array, long first, long end, long rowsInEarlierFiles) {
       this.array = array;
       this.first = first;
       this.end = end;
@@ -114,7 +76,7 @@ final class ArrayInput implements Input {
 
   private final FileTasks tasks;
   private final ReadOptions options;
-  private final List<Array> arrays = new ArrayList<>();
+  private final List<ArrayFile> arrays = new ArrayList<>();
 
   ArrayInput(FileTasks tasks, List<InputFile> files, ReadOptions options) throws IOException {
     this.tasks = tasks;
@@ -126,21 +88,24 @@ final class ArrayInput implements Input {
             .collect(Collectors.toSet());
     for (InputFile file : files) {
       if (!labelFiles.contains(file.path())) {
-        arrays.add(new Array(file, tasks.configuration, options));
+        arrays.add(new ArrayFile(file, tasks.configuration, options));
       }
+    }
+    if (!arrays.get(0).note.isEmpty()) {
+      Notes.say(arrays.get(0).note);
     }
   }
 
   @Override
   public Dataset<Row> rows() throws IOException {
-    Array first = arrays.get(0);
-    options.requireNoIdColumn(first.file.name);
-    for (Array array : arrays) {
-      options.requireWidth(array.file.name, array.header.width());
+    ArrayFile first = arrays.get(0);
+    options.requireNoIdColumn(first.name);
+    for (ArrayFile array : arrays) {
+      options.requireWidth(array.name, array.header.width());
       if (array.header.width() != first.header.width()) {
         throw UserException.of(
             "%s has %d values a row, but %s has %d. Name only files that belong together.",
-            array.file.name, array.header.width(), first.file.name, first.header.width());
+            array.name, array.header.width(), first.name, first.header.width());
       }
     }
     if (options.labelUse() != LabelUse.NONE) {
@@ -187,22 +152,22 @@ final class ArrayInput implements Input {
     List<Long> counts = rowCounts();
     long position = 0;
     for (int i = 0; i < arrays.size(); i++) {
-      Array array = arrays.get(i);
+      ArrayFile array = arrays.get(i);
       long rows = counts.get(i);
       if (array.labels != null && array.labels.header.rows() != rows) {
         throw UserException.of(
             "%s has %d rows, but %s has %d labels. Name its own label file with --set"
                 + " input.labels=FILE.",
-            array.file.name, rows, array.labels.file.name, array.labels.header.rows());
+            array.name, rows, array.labels.name, array.labels.header.rows());
       }
-      long step = array.file.compressed ? rows : tasks.partBytes / array.header.stride() + 1;
+      long step = array.isSplittable() ? tasks.partBytes / array.header.stride() + 1 : rows;
       for (long first = 0; first < rows; first += step) {
         parts.add(new Part(array, first, Math.min(rows, first + step), position));
       }
       position += rows;
     }
     if (parts.isEmpty()) {
-      throw FileListing.noRows(arrays.get(0).file.name);
+      throw FileListing.noRows(arrays.get(0).name);
     }
     return parts;
   }
@@ -215,7 +180,7 @@ final class ArrayInput implements Input {
     if (arrays.size() == 1 && arrays.get(0).labels == null) {
       return List.of(Long.MAX_VALUE);
     }
-    return tasks.collect(arrays, Array::count);
+    return tasks.collect(arrays, ArrayFile::count);
   }
 
   private void attachLabels() throws IOException {
@@ -228,7 +193,7 @@ final class ArrayInput implements Input {
           chosen.size(), arrays.size());
     }
     for (int i = 0; i < arrays.size(); i++) {
-      Array array = arrays.get(i);
+      ArrayFile array = arrays.get(i);
       InputFile file = named.isPresent() ? chosen.get(i) : defaultLabelFile(array.file);
       if (file != null) {
         array.labels = labels(file);
@@ -236,14 +201,14 @@ final class ArrayInput implements Input {
         List<Path> usual = defaultLabelPaths(array.file);
         throw UserException.of(
             "%s holds no labels%s. Name an IDX or npy file of labels with --set input.labels=FILE.",
-            array.file.name,
+            array.name,
             usual.isEmpty() ? "" : ", and there is no " + usual.get(0).getName() + " beside it");
       }
     }
   }
 
-  private Array labels(InputFile file) throws IOException {
-    Array labels = new Array(file, tasks.configuration, ReadOptions.defaults());
+  private ArrayFile labels(InputFile file) throws IOException {
+    ArrayFile labels = new ArrayFile(file, tasks.configuration, ReadOptions.defaults());
     if (labels.header.width() != 1) {
       throw UserException.of(
           "%s has %d values a row, but a label file has one. Save the class of each row rather"
@@ -257,7 +222,7 @@ final class ArrayInput implements Input {
     FileSystem storage = images.path().getFileSystem(tasks.configuration);
     for (Path path : defaultLabelPaths(images)) {
       if (storage.exists(path)) {
-        return new InputFile(storage.getFileStatus(path), tasks.configuration);
+        return new InputFile(storage.getFileStatus(path), tasks.configuration, null);
       }
     }
     return null;

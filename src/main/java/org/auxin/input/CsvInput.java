@@ -2,8 +2,10 @@ package org.auxin.input;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -29,6 +31,9 @@ final class CsvInput implements Input {
   /** The first column of a table of neighbours may say whose neighbours they are. */
   private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
 
+  /** Where a vector in text comes among the chosen cells: after the id and the label. */
+  private static final int VECTOR_CELL = 2;
+
   private record Table(InputFile file, Encoding encoding, CsvDialect dialect) {
     Header header() {
       return new Header(file.name, dialect.columns(), dialect.hasHeader());
@@ -49,10 +54,30 @@ final class CsvInput implements Input {
   public Dataset<Row> rows() throws IOException {
     List<Table> tables = sniff(hints());
     String name = tables.get(0).file().name;
-    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), tables.get(0).header());
+    Table first = tables.get(0);
+    options.warnOfUnusedIds(name, first.dialect().columns());
+    List<String[]> firstRows = firstRows(first);
+    Optional<Integer> vectors =
+        options
+            .get(InputOption.FEATURES)
+            .map(named -> first.header().require(named, "--set input.features=NAME"))
+            .or(() -> TextVectorColumn.find(name, first.dialect().columns(), firstRows, options));
+    VectorCells checks = vectors.map(column -> checks(first, column, firstRows)).orElse(null);
+    ColumnChoice choice =
+        checks == null
+            ? ColumnChoice.of(options.tableRequest(), first.header())
+            : ColumnChoice.besideVectors(options.tableRequest());
     TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
-      LocatedColumns located = new LocatedColumns(table.dialect(), choice.locate(table.header()));
+      int[] places = choice.locate(table.header());
+      if (checks != null) {
+        places = Arrays.copyOf(places, VECTOR_CELL + 1);
+        places[VECTOR_CELL] =
+            table.dialect().hasHeader()
+                ? table.header().require(checks.column(), "--set input.features=NAME")
+                : vectors.orElseThrow();
+      }
+      LocatedColumns located = new LocatedColumns(table.dialect(), places);
       parts.add(table.file(), table.encoding(), located, table.dialect().dataOffset());
     }
     TableStatistics.Form form = new TableStatistics.Form(choice);
@@ -75,13 +100,20 @@ final class CsvInput implements Input {
     }
     TableEncoder encoder = new TableEncoder(choice, whole, name);
     TableRows maker = new TableRows(encoder, choice.isLabelled());
-    Layout layout = maker.tableLayout(name, options);
+    Layout layout = checks == null ? maker.tableLayout(name, options) : new Layout(checks.width());
     return tasks.spark.createDataFrame(
         parts.read(
             (part, lines) -> {
               long[] position = {part.firstPosition};
               return Cursor.map(
-                  cells(part, lines), row -> maker.row(position[0]++, row, encoder.features(row)));
+                  cells(part, lines),
+                  row ->
+                      maker.row(
+                          position[0]++,
+                          row,
+                          checks == null
+                              ? encoder.features(row)
+                              : checks.ofText(row.values()[VECTOR_CELL], row)));
             }),
         maker.schema(Schemas.FLOATS, layout, options));
   }
@@ -112,6 +144,33 @@ final class CsvInput implements Input {
               return Cursor.map(ids(part, lines), ids -> RowFactory.create(position[0]++, ids));
             }),
         Schemas.NEIGHBOURS);
+  }
+
+  private List<String[]> firstRows(Table table) throws IOException {
+    List<String[]> rows = new ArrayList<>();
+    try (Lines lines = new Lines(table.file().source(tasks.configuration), table.encoding())) {
+      Cursor<String[]> cursor = table.dialect().rows(lines, true);
+      for (String[] row = cursor.next(); row != null; row = cursor.next()) {
+        rows.add(row.clone());
+        if (rows.size() == TextVectorColumn.ROWS_SEEN) {
+          break;
+        }
+      }
+    }
+    return rows;
+  }
+
+  /** The first vector gives the width. */
+  private VectorCells checks(Table table, int column, List<String[]> rows) {
+    String file = table.file().name;
+    String name = table.dialect().columns().get(column);
+    int width = 0;
+    for (int i = 0; i < rows.size() && width == 0; i++) {
+      String text = rows.get(i)[column];
+      Cells place = new Cells(file, "row", i + 1L, DecimalMark.PLAIN, rows.get(i));
+      width = VectorCells.isAbsent(text) ? 0 : VectorCells.parse(text, name, place).length;
+    }
+    return VectorCells.of(file, name, width, options);
   }
 
   /** Whether a column of a table of neighbours names the query instead. */

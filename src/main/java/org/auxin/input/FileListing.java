@@ -5,18 +5,31 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the files that a file name, a folder or a glob stands for. */
 final class FileListing {
+  private static final Pattern NAMED_ARRAY = Pattern.compile("(?i)(.*\\.(?:npz|hdf5|hdf|h5))#(.+)");
+
   private FileListing() {}
 
   /** The files in name order. Hidden and empty ones, as Spark jobs leave them, are passed over. */
   static List<InputFile> of(String location, Configuration configuration) throws IOException {
+    Matcher named = NAMED_ARRAY.matcher(location);
+    return named.matches()
+        ? of(named.group(1), named.group(2), configuration)
+        : of(location, null, configuration);
+  }
+
+  private static List<InputFile> of(
+      String location, @Nullable String array, Configuration configuration) throws IOException {
     Path path;
     try {
       path = new Path(location);
@@ -42,7 +55,7 @@ final class FileListing {
     found.sort(Comparator.comparing(status -> status.getPath().toString()));
     List<InputFile> files = new ArrayList<>();
     for (FileStatus status : found) {
-      InputFile file = new InputFile(status, configuration);
+      InputFile file = new InputFile(status, configuration, array);
       if (file.source(configuration).head(1).length > 0) {
         files.add(file);
       }

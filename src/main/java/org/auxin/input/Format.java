@@ -18,28 +18,37 @@ enum Format {
   FVECS,
   BVECS,
   IVECS,
+  FBIN,
+  U8BIN,
+  I8BIN,
+  IBIN,
   IDX,
   NPY,
+  NPZ,
+  HDF5,
   CSV,
   LIBSVM,
   PARQUET;
 
-  /** The signatures of zip (so npz and xlsx too), xls, bzip2, xz, zstd and HDF5. */
+  /** The signatures of zip (so xlsx too), xls, bzip2, xz and zstd. */
   private static final List<String> CONTAINERS =
-      List.of("PK\3\4", "\320\317\21\340", "BZh91AY", "\3757zXZ", "(\265/\375", "\211HDF");
+      List.of("PK\3\4", "\320\317\21\340", "BZh91AY", "\3757zXZ", "(\265/\375");
 
-  /** Content decides, except for the vecs formats, which have nothing but their name. */
+  /**
+   * Content decides, except for the vecs and big-ann formats, which have nothing but their name.
+   */
   static Format of(ByteSource file, ReadOptions options) throws IOException {
     Optional<String> chosen = options.get(InputOption.FORMAT);
     if (chosen.isPresent()) {
       return chosen.get().equals("tsv") ? CSV : valueOf(chosen.get().toUpperCase(Locale.ROOT));
     }
-    String name = file.name().toUpperCase(Locale.ROOT).replaceFirst("\\.GZ$", "");
+    String name =
+        file.name().toUpperCase(Locale.ROOT).replaceFirst("(\\.CROP_NB_\\d+)?(\\.GZ)?$", "");
     byte[] head = file.head(8);
     if (Npy.marks(head)) {
       return NPY;
     }
-    for (Format format : List.of(FVECS, BVECS, IVECS)) {
+    for (Format format : List.of(FVECS, BVECS, IVECS, FBIN, U8BIN, I8BIN, IBIN, NPZ)) {
       if (name.endsWith("." + format.name())) {
         return format;
       }
@@ -47,6 +56,9 @@ enum Format {
     String start = new String(head, StandardCharsets.ISO_8859_1);
     if (name.endsWith(".PARQUET") || start.startsWith("PAR1\25")) {
       return PARQUET;
+    }
+    if (start.startsWith("\211HDF") || name.endsWith(".HDF5") || name.endsWith(".H5")) {
+      return HDF5;
     }
     if (name.endsWith(".NPY")) {
       return NPY;
@@ -56,7 +68,7 @@ enum Format {
     }
     if (CONTAINERS.stream().anyMatch(start::startsWith)) {
       throw UserException.of(
-          "%s is an archive, a workbook or an HDF5 file. Unpack it, or export it as CSV, npy or"
+          "%s is an archive or a workbook. Unpack it, or export it as CSV, npy or"
               + " Parquet; gzip is the only compression that is read directly.",
           file.name());
     }

@@ -10,6 +10,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Gunzip;
+import org.jspecify.annotations.Nullable;
 
 /** One file on Hadoop storage, small enough to send to a task. */
 final class InputFile implements Serializable {
@@ -18,9 +19,15 @@ final class InputFile implements Serializable {
   final String name;
   final long storedBytes;
   final boolean compressed;
+
+  /** The array that the user named after a #; null if none. */
+  final @Nullable String array;
+
   private final String uri;
 
-  InputFile(FileStatus status, Configuration configuration) throws IOException {
+  InputFile(FileStatus status, Configuration configuration, @Nullable String array)
+      throws IOException {
+    this.array = array;
     Path path = status.getPath();
     uri = path.toUri().toString();
     name = "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();

@@ -52,7 +52,7 @@ public final class Inputs {
   /** Returns {@code position} and {@code neighbours}, the exact ids in each row of a file. */
   public static Dataset<Row> neighbours(SparkSession spark, String path) {
     try {
-      return open(spark, path, ReadOptions.defaults()).neighbours();
+      return open(spark, path, ReadOptions.defaults().role(ArrayRole.TRUTH)).neighbours();
     } catch (Exception failure) {
       throw explained(path, failure);
     }
@@ -75,8 +75,12 @@ public final class Inputs {
     return switch (format) {
       case CSV -> new CsvInput(tasks, files, options);
       case LIBSVM -> new LibsvmInput(tasks, files, options);
-      case PARQUET -> new ParquetInput(spark, new ParquetTable(tasks, path, files), options);
-      case FVECS, BVECS, IVECS, IDX, NPY -> new ArrayInput(tasks, files, options);
+      case PARQUET ->
+          HalfFloatInput.isNeededFor(files.get(0), tasks)
+              ? new HalfFloatInput(tasks, files, options)
+              : new ParquetInput(spark, new ParquetTable(tasks, path, files), options);
+      case FVECS, BVECS, IVECS, FBIN, U8BIN, I8BIN, IBIN, IDX, NPY, NPZ, HDF5 ->
+          new ArrayInput(tasks, files, options);
     };
   }
 

@@ -29,6 +29,7 @@ public final class Layout implements Serializable {
   private @Nullable Integer indexBase;
   private @Nullable TableLayout table;
   private String @Nullable [] numericClasses;
+  private @Nullable String binary;
 
   Layout(int width) {
     this.width = width;
@@ -84,6 +85,16 @@ public final class Layout implements Serializable {
   /** How the training file spelt its classes, if all of them were numbers. */
   List<String> numericClasses() {
     return numericClasses == null ? List.of() : List.of(numericClasses);
+  }
+
+  /** The type of the numbers in the training file's binary cells, if the user named it. */
+  Optional<String> binary() {
+    return Optional.ofNullable(binary);
+  }
+
+  Layout withBinary(String type) {
+    binary = type;
+    return this;
   }
 
   Layout withRowShape(int[] shape) {

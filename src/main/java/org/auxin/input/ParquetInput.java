@@ -6,6 +6,7 @@ import static org.apache.spark.sql.functions.lit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -24,7 +25,7 @@ import org.apache.spark.sql.types.StructField;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ParquetTable.Places;
-import org.auxin.input.io.Limits;
+import org.auxin.input.binary.ElementType;
 import org.auxin.input.table.Cells;
 import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.table.Header;
@@ -50,6 +51,7 @@ final class ParquetInput implements Input {
 
   @Override
   public Dataset<Row> rows() {
+    options.warnOfUnusedIds(table.name, table.fields.stream().map(StructField::name).toList());
     return vectorColumn().map(this::vectors).orElseGet(this::plainColumns);
   }
 
@@ -99,7 +101,7 @@ final class ParquetInput implements Input {
     Optional<String> named = options.get(InputOption.FEATURES);
     if (named.isPresent()) {
       int index = header.require(named.get(), "--set input.features=NAME");
-      if (!ParquetVectors.holdsVectors(table.fields.get(index))) {
+      if (!ParquetVectors.holdsVectors(table.fields.get(index)) && !isText(index)) {
         throw UserException.of(
             "%s: column '%s' holds %s. With input.features, name a column of Vectors or numeric"
                 + " arrays.",
@@ -130,7 +132,29 @@ final class ParquetInput implements Input {
           "%s has several columns of vectors: %s. Choose one with --set input.features=NAME.",
           table.name, String.join(", ", candidates.stream().map(names::get).toList()));
     }
-    return usual.or(() -> candidates.stream().findFirst());
+    return usual.or(() -> candidates.stream().findFirst()).or(() -> textVectorColumn(names));
+  }
+
+  private boolean isText(int index) {
+    return table.fields.get(index).dataType().equals(DataTypes.StringType);
+  }
+
+  private Optional<Integer> textVectorColumn(List<String> names) {
+    if (IntStream.range(0, names.size()).noneMatch(this::isText)) {
+      return Optional.empty();
+    }
+    List<Column> texts =
+        IntStream.range(0, names.size())
+            .mapToObj(i -> isText(i) ? table.column(i) : lit(""))
+            .toList();
+    Places places = table.places;
+    int count = texts.size();
+    List<String[]> first =
+        table
+            .scan(texts)
+            .map(row -> places.cells(row, count).values())
+            .take(TextVectorColumn.ROWS_SEEN);
+    return TextVectorColumn.find(table.name, names, first, options);
   }
 
   private Dataset<Row> plainColumns() {
@@ -156,14 +180,28 @@ final class ParquetInput implements Input {
 
   private Dataset<Row> vectors(int index) {
     StructField field = table.fields.get(index);
-    boolean drops = options.get(InputOption.MISSING).equals(Optional.of("drop"));
-    ParquetVectors vectors = new ParquetVectors(field, drops);
+    Optional<String> packing =
+        options.get(InputOption.BINARY).or(() -> options.layout().flatMap(Layout::binary));
+    ParquetVectors vectors =
+        new ParquetVectors(
+            field, ElementType.valueOf(packing.orElse("uint8").toUpperCase(Locale.ROOT)));
     Column column = vectors.prepared(table.column(index));
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     List<Column> columns = new ArrayList<>(cells(choice));
     TableRows maker = new TableRows(encoder(choice, columns), choice.isLabelled());
-    int width = width(vectors, column, field.name());
+    int width = width(vectors, column);
+    if (packing.isEmpty() && field.dataType().equals(DataTypes.BinaryType)) {
+      Notes.say(
+          String.format(
+              Locale.ROOT,
+              "Reading column '%s' of %s as %d numbers from 0 to 255, one for each byte. If it holds floats, use --set input.binary=float32, float16 or float64.",
+              field.name(),
+              table.name,
+              width));
+    }
+    VectorCells checks = VectorCells.of(table.name, field.name(), width, options);
     Layout layout = new Layout(width);
+    packing.ifPresent(layout::withBinary);
     Layout.of(field)
         .filter(saved -> saved.width() == width)
         .flatMap(Layout::image)
@@ -178,7 +216,7 @@ final class ParquetInput implements Input {
                 row -> {
                   Cells values = places.cells(row, count);
                   Object vector =
-                      vectors.read(row, ParquetTable.FIRST_COLUMN + count, width, values);
+                      vectors.read(row, ParquetTable.FIRST_COLUMN + count, checks, values);
                   return maker.row(places.position(row), values, vector);
                 });
     return spark.createDataFrame(
@@ -186,22 +224,16 @@ final class ParquetInput implements Input {
   }
 
   /** The width of the first vector; every row is held to it when it is read. */
-  private int width(ParquetVectors vectors, Column column, String name) {
+  private int width(ParquetVectors vectors, Column column) {
+    Places places = table.places;
     List<Integer> first =
         table
             .scan(List.of(column))
             .filter(row -> !row.isNullAt(ParquetTable.FIRST_COLUMN))
-            .map(row -> vectors.width(row, ParquetTable.FIRST_COLUMN))
+            .map(row -> vectors.width(row, ParquetTable.FIRST_COLUMN, places.cells(row, 0)))
+            .filter(width -> width > 0)
             .take(1);
-    int width = first.isEmpty() ? 0 : first.get(0);
-    if (width < 1 || width > Limits.DENSE_WIDTH) {
-      throw UserException.of(
-          "%s: the vectors in column '%s' have %d values, but must have from 1 to %d. Name another"
-              + " column with --set input.features=NAME, or use LIBSVM for wide sparse data.",
-          table.name, name, width, Limits.DENSE_WIDTH);
-    }
-    options.requireWidth(table.name, width);
-    return width;
+    return first.isEmpty() ? 0 : first.get(0);
   }
 
   /** The chosen columns as text, so that one set of rules serves CSV and Parquet. */

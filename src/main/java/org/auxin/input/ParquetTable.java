@@ -180,7 +180,7 @@ final class ParquetTable {
     return data.select(all.toArray(Column[]::new));
   }
 
-  private static void requireFooter(InputFile file, FileTasks tasks) throws IOException {
+  static void requireFooter(InputFile file, FileTasks tasks) throws IOException {
     if (file.compressed) {
       throw UserException.of(
           "%s is a gzipped Parquet file, which cannot be read in parts. Unpack it first.",

@@ -11,13 +11,18 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
-import org.auxin.error.UserException;
+import org.auxin.input.binary.ElementType;
 import org.auxin.input.table.Cells;
+import org.auxin.math.Matrix;
 import org.jspecify.annotations.Nullable;
 
-/** Takes vectors out of a Parquet column of ML Vectors, numeric arrays or bytes, without boxing. */
+/**
+ * Takes vectors out of a Parquet column of ML Vectors, numeric arrays, bytes or text, without
+ * boxing.
+ */
 final class ParquetVectors implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -25,17 +30,18 @@ final class ParquetVectors implements Serializable {
   private static final int VECTOR_FIELDS = 4;
 
   private final String name;
-  private final boolean bytes;
-  private final boolean mlVector;
-  private final boolean dropsMissing;
+  private final DataType type;
 
-  ParquetVectors(StructField field, boolean dropsMissing) {
+  /** What the bytes of a binary cell are. */
+  private final ElementType packed;
+
+  ParquetVectors(StructField field, ElementType packed) {
     name = field.name();
-    bytes = field.dataType().equals(DataTypes.BinaryType);
-    mlVector = field.dataType().equals(SQLDataTypes.VectorType());
-    this.dropsMissing = dropsMissing;
+    type = field.dataType();
+    this.packed = packed;
   }
 
+  /** Whether the type alone shows that a column holds vectors. */
   static boolean holdsVectors(StructField field) {
     DataType type = field.dataType();
     return List.of(DataTypes.BinaryType, SQLDataTypes.VectorType()).contains(type)
@@ -44,64 +50,71 @@ final class ParquetVectors implements Serializable {
 
   /** The column as {@link #read} expects it. */
   Column prepared(Column column) {
-    return bytes || mlVector ? column : column.cast(DataTypes.createArrayType(DataTypes.FloatType));
+    return type instanceof ArrayType
+        ? column.cast(DataTypes.createArrayType(DataTypes.FloatType))
+        : column;
   }
 
   DataType resultType() {
-    return bytes ? DataTypes.BinaryType : Schemas.FLOATS;
+    return keepsBytes() ? DataTypes.BinaryType : Schemas.FLOATS;
   }
 
   /** The length of a vector that is not null. */
-  int width(InternalRow row, int field) {
-    if (bytes) {
-      return row.getBinary(field).length;
-    }
-    return mlVector ? vector(row, field).size() : row.getArray(field).numElements();
+  int width(InternalRow row, int field, Cells place) {
+    return type instanceof UserDefinedType<?>
+        ? vector(row, field).size()
+        : floats(row, field, place).length;
   }
 
   /** A byte[] or a float[], or null if the row is dropped. */
-  @Nullable Object read(InternalRow row, int field, int width, Cells place) {
+  @Nullable Object read(InternalRow row, int field, VectorCells checks, Cells place) {
     if (row.isNullAt(field)) {
-      return missing(place, "the vector is null");
+      return checks.checked(null, place);
     }
-    Vector vector = mlVector ? vector(row, field) : null;
-    int found = vector == null ? width(row, field) : vector.size();
-    if (found != width) {
-      throw UserException.of(
-          "%s, row %d, column '%s': the vector has %d values, but others have %d. Give all rows"
-              + " one width.",
-          place.file(), place.number(), name, found, width);
+    if (keepsBytes()) {
+      byte[] bytes = row.getBinary(field);
+      checks.requireWidth(bytes.length, place);
+      return bytes;
     }
-    if (bytes) {
-      return row.getBinary(field);
+    if (type instanceof StringType) {
+      return checks.ofText(row.getUTF8String(field).toString(), place);
     }
-    float[] values = new float[width];
-    if (vector == null) {
-      ArrayData array = row.getArray(field);
-      for (int i = 0; i < width; i++) {
-        values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
-      }
-    } else {
-      double[] dense = vector.toArray();
-      for (int i = 0; i < width; i++) {
-        values[i] = (float) dense[i];
-      }
+    if (type instanceof UserDefinedType<?>) {
+      Vector vector = vector(row, field);
+      checks.requireWidth(vector.size(), place);
+      return checks.checked(Matrix.of(vector.toArray(), 1, vector.size()).data, place);
     }
-    for (int i = 0; i < width; i++) {
-      if (!Float.isFinite(values[i])) {
-        return missing(place, "value " + (i + 1) + " is null, NaN or beyond 32-bit range");
-      }
-    }
-    return values;
+    return checks.checked(floats(row, field, place), place);
   }
 
-  private @Nullable Object missing(Cells place, String cause) {
-    if (dropsMissing) {
-      return null;
+  private boolean keepsBytes() {
+    return type.equals(DataTypes.BinaryType) && packed == ElementType.UINT8;
+  }
+
+  private float[] floats(InternalRow row, int field, Cells place) {
+    if (type instanceof StringType) {
+      String text = row.getUTF8String(field).toString();
+      return VectorCells.isAbsent(text) ? new float[0] : VectorCells.parse(text, name, place);
     }
-    throw UserException.of(
-        "%s, row %d, column '%s': %s. Replace it, or use --set input.missing=drop.",
-        place.file(), place.number(), name, cause);
+    if (type instanceof ArrayType) {
+      ArrayData array = row.getArray(field);
+      float[] values = new float[array.numElements()];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
+      }
+      return values;
+    }
+    byte[] bytes = row.getBinary(field);
+    if (bytes.length % packed.size() != 0) {
+      throw VectorCells.refused(
+          place,
+          name,
+          bytes.length
+              + " bytes are no whole number of values of "
+              + packed.size()
+              + " bytes. Name their type with --set input.binary=TYPE");
+    }
+    return packed.littleEndianFloats(bytes);
   }
 
   private static Vector vector(InternalRow row, int field) {

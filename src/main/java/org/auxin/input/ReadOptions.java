@@ -35,6 +35,8 @@ public final class ReadOptions implements Serializable {
   private @Nullable String labelColumn;
   private boolean numericLabel;
   private @Nullable Layout layout;
+  private ArrayRole role = ArrayRole.BASE;
+  private boolean showsIds;
 
   private ReadOptions() {}
 
@@ -51,6 +53,19 @@ public final class ReadOptions implements Serializable {
   /** Takes ids from a column; null keeps the positions. */
   public ReadOptions id(@Nullable String column) {
     return changed(copy -> copy.idColumn = column);
+  }
+
+  /**
+   * Reads queries or validation rows: the test array of a file that has several, and an array of
+   * one axis as a single vector.
+   */
+  public ReadOptions queries() {
+    return role(ArrayRole.QUERIES);
+  }
+
+  /** For a command that writes ids: it is then worth a warning if a column "id" goes unused. */
+  public ReadOptions showingIds() {
+    return changed(copy -> copy.showsIds = true);
   }
 
   public ReadOptions labels(LabelUse use) {
@@ -92,6 +107,25 @@ public final class ReadOptions implements Serializable {
 
   public Optional<String> idColumn() {
     return Optional.ofNullable(idColumn);
+  }
+
+  ReadOptions role(ArrayRole newRole) {
+    return changed(copy -> copy.role = newRole);
+  }
+
+  ArrayRole role() {
+    return role;
+  }
+
+  void warnOfUnusedIds(String file, List<String> columns) {
+    for (String column : columns) {
+      if (showsIds && idColumn == null && column.equalsIgnoreCase(Inputs.ID)) {
+        Notes.say(
+            String.format(
+                "Warning: %s has a column '%s', but its rows are named by their positions from 0. Pass --id %s to use the column.",
+                file, column, column));
+      }
+    }
   }
 
   LabelUse labelUse() {
@@ -170,6 +204,8 @@ public final class ReadOptions implements Serializable {
     copy.labelColumn = labelColumn;
     copy.numericLabel = numericLabel;
     copy.layout = layout;
+    copy.role = role;
+    copy.showsIds = showsIds;
     change.accept(copy);
     return copy;
   }

@@ -12,6 +12,7 @@ import org.auxin.input.io.Limits;
 /** Where the rows of a binary file are: all of these formats give every row the same size. */
 public final class ArrayHeader implements Serializable {
   private static final long serialVersionUID = 1L;
+  private static final int BIG_ANN_HEADER = 8;
 
   /** How the numbers follow one another. */
   enum Order {
@@ -66,6 +67,38 @@ public final class ArrayHeader implements Serializable {
     }
     long[] shape = {ByteSource.UNKNOWN, Integer.toUnsignedLong(head.getInt())};
     return new ArrayHeader(file, element, false, Order.PREFIXED_ROWS, 0, shape);
+  }
+
+  /** The header of the big-ann formats: the number of rows and their width, as 32-bit integers. */
+  public static ArrayHeader bigAnn(ByteSource file, ElementType element) throws IOException {
+    return new ArrayHeader(file, element, false, Order.ROWS, BIG_ANN_HEADER, bigAnnShape(file));
+  }
+
+  /**
+   * Where the ids of an ibin file end, if a distance for each follows them, as in big-ann's ground
+   * truth; otherwise {@link ByteSource#UNKNOWN}.
+   */
+  public static long bigAnnIdBytes(ByteSource file) throws IOException {
+    long[] shape = bigAnnShape(file);
+    long ids = Integer.BYTES * shape[0] * shape[1];
+    boolean hasDistances =
+        file.length() == ByteSource.UNKNOWN || file.length() == BIG_ANN_HEADER + 2 * ids;
+    return hasDistances ? BIG_ANN_HEADER + ids : ByteSource.UNKNOWN;
+  }
+
+  private static long[] bigAnnShape(ByteSource file) throws IOException {
+    ByteBuffer head = ByteBuffer.wrap(file.head(BIG_ANN_HEADER)).order(ByteOrder.LITTLE_ENDIAN);
+    if (head.limit() < BIG_ANN_HEADER) {
+      throw truncated(file, 0);
+    }
+    return new long[] {
+      Integer.toUnsignedLong(head.getInt()), Integer.toUnsignedLong(head.getInt())
+    };
+  }
+
+  /** An array of one axis, taken as a single row. */
+  public ArrayHeader asOneRow(ByteSource file) throws IOException {
+    return new ArrayHeader(file, element, bigEndian, Order.ROWS, offset, new long[] {1, rows});
   }
 
   public static boolean marksIdx(byte[] head) {

@@ -1,6 +1,7 @@
 package org.auxin.input.binary;
 
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /** How one number is stored. The byte order is the buffer's. */
 public enum ElementType {
@@ -22,6 +23,21 @@ public enum ElementType {
 
   ElementType(int bytes) {
     this.bytes = bytes;
+  }
+
+  /** The bytes of one number. */
+  public int size() {
+    return bytes;
+  }
+
+  /** The numbers that lie one after another in an array. */
+  public float[] littleEndianFloats(byte[] packed) {
+    ByteBuffer data = ByteBuffer.wrap(packed).order(ByteOrder.LITTLE_ENDIAN);
+    float[] values = new float[packed.length / bytes];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = (float) real(data, i * bytes);
+    }
+    return values;
   }
 
   boolean isInteger() {

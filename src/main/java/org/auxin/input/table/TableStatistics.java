@@ -61,7 +61,7 @@ public final class TableStatistics implements Serializable {
       columns[Cells.ID].add(row, id);
       textIds = textIds || !isPlainInteger(id);
     }
-    for (int i = Cells.LABEL; i < values.length; i++) {
+    for (int i = Cells.LABEL; i < Math.min(values.length, columns.length); i++) {
       columns[i].add(row, values[i]);
     }
   }

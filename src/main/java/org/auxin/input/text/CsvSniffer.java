@@ -115,6 +115,9 @@ public final class CsvSniffer {
 
   private boolean isHeader(Row first, List<Row> below) {
     String[] cells = first.cells();
+    if (Arrays.stream(cells).anyMatch(VectorText::marks)) {
+      return false;
+    }
     boolean anyNumber = Arrays.stream(cells).anyMatch(DecimalMark::isNumber);
     for (String cell : cells) {
       if (isText(cell) && hints.knownNames().stream().anyMatch(cell::equalsIgnoreCase)) {

@@ -1,0 +1,10 @@
+package org.auxin.input;
+
+/** Tells the user what a reader assumed or left out. Only commands read files, so it prints. */
+final class Notes {
+  private Notes() {}
+
+  static void say(String line) {
+    System.err.println(line);
+  }
+}

@@ -1,0 +1,96 @@
+package org.auxin.input;
+
+import java.io.Serializable;
+import java.util.Optional;
+import org.auxin.config.InputOption;
+import org.auxin.error.UserException;
+import org.auxin.input.io.Limits;
+import org.auxin.input.table.Cells;
+import org.auxin.input.text.DecimalMark;
+import org.auxin.input.text.VectorText;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The checks on a column that holds a whole vector in each cell, whatever the file's format.
+ *
+ * @param width the length of the first vector, to which all others are held
+ */
+record VectorCells(String column, int width, boolean dropsMissing) implements Serializable {
+  static VectorCells of(String file, String column, int width, ReadOptions options) {
+    if (width < 1 || width > Limits.DENSE_WIDTH) {
+      throw UserException.of(
+          "%s: the vectors in column '%s' have %d values, but must have from 1 to %d. Name another"
+              + " column with --set input.features=NAME, or use LIBSVM for wide sparse data.",
+          file, column, width, Limits.DENSE_WIDTH);
+    }
+    options.requireWidth(file, width);
+    return new VectorCells(
+        column, width, options.get(InputOption.MISSING).equals(Optional.of("drop")));
+  }
+
+  /** The numbers of a vector that is written as text. */
+  static float[] parse(String text, String column, Cells place) {
+    float[] values = VectorText.parse(text);
+    if (values == null) {
+      throw refused(
+          place,
+          column,
+          text.contains("...")
+              ? "the vector was shortened with '...' when it was printed. Write it again in full,"
+                  + " for example with array.tolist()"
+              : String.format(
+                  "'%.40s' is not a list of numbers in brackets. Mend the cell",
+                  text.replaceAll("\\s+", " ")));
+    }
+    return values;
+  }
+
+  static boolean isAbsent(String text) {
+    return text.isEmpty() || DecimalMark.meansNoValue(text);
+  }
+
+  /** The vector in a cell of text, or null if the row is dropped. */
+  float @Nullable [] ofText(String text, Cells place) {
+    return checked(isAbsent(text) ? null : parse(text, column, place), place);
+  }
+
+  /** The vector if it is sound, or null if the row is dropped. */
+  float @Nullable [] checked(float @Nullable [] values, Cells place) {
+    if (values == null) {
+      return missing(place, "the vector is null");
+    }
+    requireWidth(values.length, place);
+    for (int i = 0; i < width; i++) {
+      if (!Float.isFinite(values[i])) {
+        return missing(place, "value " + (i + 1) + " is null, NaN or beyond 32-bit range");
+      }
+    }
+    return values;
+  }
+
+  void requireWidth(int found, Cells place) {
+    if (found != width) {
+      throw refused(
+          place,
+          column,
+          "the vector has "
+              + found
+              + " values, but others have "
+              + width
+              + ". Give all rows one width");
+    }
+  }
+
+  private float @Nullable [] missing(Cells place, String cause) {
+    if (dropsMissing) {
+      return null;
+    }
+    throw refused(place, column, cause + ". Replace it, or use --set input.missing=drop");
+  }
+
+  static UserException refused(Cells place, String column, String causeAndRemedy) {
+    return UserException.of(
+        "%s, %s %d, column '%s': %s.",
+        place.file(), place.unit(), place.number(), column, causeAndRemedy);
+  }
+}
