@@ -16,12 +16,12 @@ import org.auxin.hashing.search.HammingScan;
 import org.auxin.input.Inputs;
 import org.auxin.math.GemmThroughput;
 import org.auxin.math.Rows;
-import org.auxin.math.VectorBatch;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 import org.auxin.search.Scan;
+import org.auxin.search.VectorBatch;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.RowBlocks;
@@ -78,7 +78,7 @@ final class HashBaselines {
     Dataset<Row> queries = sift.queries().cache();
     Path folder = Files.createTempDirectory(TestSpark.buildFolder(), "model");
     model.save(folder.toString());
-    BinaryAutoencoder plain = StoredHash.open(ModelFolder.read(folder));
+    BinaryAutoencoder plain = (BinaryAutoencoder) StoredHash.open(ModelFolder.read(folder));
     Codes all = new Encoder(plain, VectorBatch.ROWS).encode(collect(sift.base()));
     List<Codes> halves =
         List.of(

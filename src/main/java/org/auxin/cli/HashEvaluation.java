@@ -58,6 +58,7 @@ final class HashEvaluation {
 
   private Map<String, Double> measure(HashFiles files, Dataset<Row> base, Dataset<Row> asked) {
     HashModel model = files.model();
+    boolean ranksByBits = files.codeModel().whyNotHamming().isEmpty();
     int k = ranking.k;
     Dataset<Row> neighbours =
         truth == null
@@ -67,11 +68,14 @@ final class HashEvaluation {
     try {
       neighbours.persist();
       codes.persist();
+      // A search refuses a ranking that the model cannot give, and says why.
       RetrievalMetrics hamming =
-          RetrievalMetrics.of(model.setRank("hamming").search(codes, asked, k), neighbours);
+          ranksByBits || ranking.isHamming()
+              ? RetrievalMetrics.of(model.setRank("hamming").search(codes, asked, k), neighbours)
+              : null;
       RetrievalMetrics asymmetric =
           RetrievalMetrics.of(model.setRank("asymmetric").search(codes, asked, k), neighbours);
-      RetrievalMetrics chosen = ranking.isHamming() ? hamming : asymmetric;
+      RetrievalMetrics chosen = hamming != null && ranking.isHamming() ? hamming : asymmetric;
       if (ranking.rerank() > 0) {
         chosen = RetrievalMetrics.of(ranking.applyTo(model).search(base, asked, k), neighbours);
       }
@@ -83,7 +87,9 @@ final class HashEvaluation {
       measures.put("recall", chosen.recall());
       measures.put("recallAt1", chosen.recallAt1());
       measures.put("recallAt10", chosen.recallAt10());
-      measures.put("hammingPrecision", hamming.precision());
+      if (hamming != null) {
+        measures.put("hammingPrecision", hamming.precision());
+      }
       measures.put("asymmetricPrecision", asymmetric.precision());
       measures.put("k", (double) k);
       measures.put("queries", (double) chosen.queries());

@@ -4,8 +4,13 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Locale;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.util.HadoopInputFile;
+import org.apache.parquet.schema.Type;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -14,14 +19,18 @@ import org.apache.spark.sql.api.java.UDF2;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
+import org.auxin.hashing.CodeModel;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.HashModel;
+import org.auxin.model.format.StoredHash;
+import org.auxin.model.format.StoredModel;
+import org.auxin.spark.FolderManifest;
 import org.auxin.spark.Output;
 import org.auxin.spark.Storage;
 
 /** A hash model, and the reading of the files that it is applied to. */
-record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
+record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadOptions reading) {
   static final String CODE = "code";
 
   private static final String CSV_HEADER = Inputs.ID + "," + CODE;
@@ -30,13 +39,17 @@ record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
     HashModel model = HashModel.read().session(spark).load(folder);
     // A model saved from a Pipeline has its author's column names.
     model.setFeaturesCol(Inputs.FEATURES).setOutputCol(CODE).setIdCol(Inputs.ID).setRerank(0);
-    String layout = SparkCommand.storage(spark).readModel(folder).layout();
-    return new HashFiles(spark, model, data.readingFor(layout, model.numFeatures()));
+    StoredModel stored = SparkCommand.storage(spark).readModel(folder);
+    return new HashFiles(
+        spark,
+        model,
+        StoredHash.open(stored),
+        data.readingFor(stored.layout(), model.numFeatures()));
   }
 
   /** For a command that writes the ids of rows. */
   HashFiles showingIds() {
-    return new HashFiles(spark, model, reading.showingIds());
+    return new HashFiles(spark, model, codeModel, reading.showingIds());
   }
 
   Dataset<Row> vectors(String path) {
@@ -62,10 +75,37 @@ record HashFiles(SparkSession spark, HashModel model, ReadOptions reading) {
     if (storage.of(place).getFileStatus(place).isFile()) {
       return isCsvOfCodes(storage, place) ? csvOfCodes(path) : vectors(path);
     }
-    return storage.exists(new Path(place, Output.MARKER))
-            && !storage.exists(new Path(place, "metadata"))
-        ? spark.read().parquet(path)
-        : vectors(path);
+    if (!storage.exists(new Path(place, Output.MARKER))) {
+      if (holdsOnlyCodes(storage, place)) {
+        throw UserException.of(
+            "%s is not whole: it holds codes, but not the %s file that 'encode' writes with them. The job that wrote it may have been killed. Encode the base again, into a new folder.",
+            path, Output.MARKER);
+      }
+      return vectors(path);
+    }
+    if (storage.exists(new Path(place, "metadata"))) {
+      return vectors(path);
+    }
+    FolderManifest.check(storage, place, path);
+    return spark.read().parquet(path);
+  }
+
+  private boolean holdsOnlyCodes(Storage storage, Path folder) throws IOException {
+    FileStatus[] parts =
+        storage.of(folder).listStatus(folder, file -> file.getName().matches("part-.*\\.parquet"));
+    if (parts.length == 0) {
+      return false;
+    }
+    try (ParquetFileReader file =
+        ParquetFileReader.open(
+            HadoopInputFile.fromStatus(parts[0], spark.sessionState().newHadoopConf()))) {
+      return file.getFileMetaData().getSchema().getFields().stream()
+          .map(Type::getName)
+          .toList()
+          .equals(List.of(Inputs.ID, CODE));
+    } catch (RuntimeException notParquet) {
+      return false; // The reader of vectors says what is wrong with the file.
+    }
   }
 
   private static boolean isCsvOfCodes(Storage storage, Path file) throws IOException {

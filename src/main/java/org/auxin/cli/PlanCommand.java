@@ -107,7 +107,11 @@ final class PlanCommand extends TrainHashCommand {
     SpeedUp.Overhead overhead =
         SuperstepCost.measure(context, value(CommonFlags.RUNNER).equals(PeerTransport.NAME));
     return new PlanReport(
-        new SpeedUp(rows, ring, alone.work(ring.laps(), fewerRows, otherBits), overhead),
+        new SpeedUp(
+            Math.min(rows, workload.maxRows()),
+            ring,
+            alone.work(ring.laps(), fewerRows, otherBits),
+            overhead),
         FlagValues.given(spec, CommonFlags.ROUNDS).orElse(workload.rounds()),
         FlagValues.given(spec, CommonFlags.PARTITIONS).orElse(cores),
         count,

@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
     name = "search",
     description = "Find each query's nearest rows: the columns query, rank, id and distance.",
     footer =
-        "%nRanks count from 1, and ties go to the lower id. Distances are bits or squared Euclidean.")
+        "%nRanks count from 1, and ties go to the lower id. Distances are bits, or in the model's metric.")
 final class SearchCommand extends ModelCommand {
   @Option(
       names = "--base",
@@ -53,7 +53,9 @@ final class SearchCommand extends ModelCommand {
   void run(SparkSession spark) throws IOException {
     TableOutput results = new TableOutput(storage(spark), output, overwrite, base, queries, model);
     HashFiles files = HashFiles.open(spark, model, data).showingIds();
-    if (ranking.isHamming() && "optimized".equals(files.model().settings().get("codes"))) {
+    if (ranking.isHamming()
+        && files.codeModel().whyNotHamming().isEmpty()
+        && "optimized".equals(files.model().settings().get("codes"))) {
       err()
           .println(
               "Warning: optimized codes are made for asymmetric ranking, and do badly under Hamming.");

@@ -16,6 +16,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.FolderManifest;
 import org.auxin.spark.Output;
 import org.auxin.spark.Storage;
 
@@ -52,7 +53,7 @@ final class TableOutput {
       output.write(
           folder -> {
             table.write().parquet(folder.toString());
-            storage.write(new Path(folder, Output.MARKER), new byte[0]);
+            FolderManifest.write(storage, folder);
           });
     }
   }

@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 /** {@code auxin train hash}. */
 @Command(
     name = "hash",
-    description = "Train binary codes for similarity search, by ParMAC.",
+    description = "Train binary or additive codes for similarity search.",
     footer = "%nExample: auxin train hash --input base.fvecs --model model --bits 64")
 class TrainHashCommand extends TrainCommand {
 

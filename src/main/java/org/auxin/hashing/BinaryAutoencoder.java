@@ -1,27 +1,37 @@
 package org.auxin.hashing;
 
-import java.io.Serializable;
+import java.util.Optional;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
+import org.auxin.search.Metric;
+import org.auxin.search.VectorScaling;
 
 /**
- * A trained model of codes.
+ * A trained model of binary codes.
  *
  * @param beamWidth 0 if a vector's code is its hash; otherwise codes are optimized, found by a
  *     search of this width for the best reconstruction
  */
 public record BinaryAutoencoder(
     VectorScaling scaling, RbfKernel kernel, HashFunction hash, Decoder decoder, int beamWidth)
-    implements Serializable {
+    implements CodeModel {
 
+  @Override
   public int bits() {
     return decoder.bits();
   }
 
-  public int width() {
-    return scaling.width();
+  @Override
+  public Optional<String> whyNotHamming() {
+    return scaling.metric() == Metric.DOT
+        ? Optional.of("a count of bits cannot stand for the inner product of --metric dot")
+        : Optional.empty();
+  }
+
+  @Override
+  public Encoder encoder(int capacity) {
+    return new Encoder(this, capacity);
   }
 
   public boolean isOptimized() {
@@ -36,7 +46,7 @@ public record BinaryAutoencoder(
     return new BinaryAutoencoder(scaling, kernel, hash, decoder, width);
   }
 
-  /** The vector that a code stands for, in the user's units. */
+  @Override
   public float[] decode(byte[] code) {
     Codes codes = new Codes(1, bits());
     codes.setBytes(0, code);
@@ -50,12 +60,11 @@ public record BinaryAutoencoder(
     return vector;
   }
 
-  /** The names are those of weights.safetensors, a stored format. */
+  @Override
   public Bundle toBundle() {
     Bundle bundle =
-        new Bundle()
-            .put("scaling.mean", scaling.mean())
-            .put("scaling.factor", new float[] {scaling.factor()})
+        scaling
+            .toBundle()
             .put("encoder.weight", hash.weights())
             .put("encoder.bias", hash.biases())
             .put("decoder.weight", decoder.basis())
@@ -70,8 +79,7 @@ public record BinaryAutoencoder(
   }
 
   public static BinaryAutoencoder of(Bundle bundle) {
-    VectorScaling scaling =
-        new VectorScaling(bundle.floats("scaling.mean"), bundle.floats("scaling.factor")[0]);
+    VectorScaling scaling = VectorScaling.of(bundle);
     RbfKernel kernel = RbfKernel.linear(scaling.width());
     if (bundle.has("kernel.centres")) {
       Matrix centres = bundle.matrix("kernel.centres");

@@ -2,14 +2,10 @@ package org.auxin.hashing;
 
 import java.util.function.BiConsumer;
 import org.auxin.math.Matrix;
-import org.auxin.math.Row;
-import org.auxin.math.Rows;
-import org.auxin.math.VectorBatch;
 
-/** Gives vectors their codes. It has buffers, so it serves one thread. */
-public final class Encoder {
-  private final int bits;
-  private final VectorBatch batch;
+/** The encoder of a binary autoencoder, which hashes or searches. */
+public final class Encoder extends BatchEncoder {
+
   private final Matrix values;
 
   /** From scaled rows to values whose signs are the bits. */
@@ -17,21 +13,12 @@ public final class Encoder {
 
   /** An encoder that works on {@code capacity} rows at a time. */
   public Encoder(BinaryAutoencoder model, int capacity) {
-    bits = model.bits();
-    batch = new VectorBatch(model.scaling(), capacity);
-    values = new Matrix(capacity, bits);
+    super(model, capacity);
+    values = new Matrix(capacity, model.bits());
     method = model.isOptimized() ? searching(model, capacity) : hashing(model, capacity);
   }
 
-  public Codes encode(Rows rows) {
-    Codes codes = new Codes(rows.count(), bits);
-    for (int from = 0; from < rows.count(); from += values.rows) {
-      encode(batch.read(rows, from), codes, from);
-    }
-    return codes;
-  }
-
-  /** Encodes scaled rows into {@code codes}, from row {@code first} on. */
+  @Override
   public void encode(Matrix x, Codes codes, int first) {
     Matrix signs = signs(x);
     for (int row = 0; row < x.rows; row++) {
@@ -44,13 +31,6 @@ public final class Encoder {
     Matrix signs = values.top(x.rows);
     method.accept(x, signs);
     return signs;
-  }
-
-  /** The code of one vector, in FAISS's bit order. */
-  public byte[] encode(Row vector) {
-    Rows.Builder one = new Rows.Builder(vector.width());
-    one.add(vector);
-    return encode(one.build()).toBytes(0);
   }
 
   private static BiConsumer<Matrix, Matrix> hashing(BinaryAutoencoder model, int capacity) {

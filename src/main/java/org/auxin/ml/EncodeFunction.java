@@ -1,8 +1,8 @@
 package org.auxin.ml;
 
 import org.apache.spark.sql.api.java.UDF1;
-import org.auxin.hashing.BinaryAutoencoder;
-import org.auxin.hashing.Encoder;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.math.Row;
 import org.auxin.spark.FeatureColumn;
 import org.jspecify.annotations.Nullable;
@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 final class EncodeFunction implements UDF1<@Nullable Object, byte @Nullable []> {
   private static final long serialVersionUID = 1L;
 
-  private final BinaryAutoencoder model;
+  private final CodeModel model;
   private final FeatureColumn features;
-  private transient @Nullable Encoder encoder;
+  private transient @Nullable BatchEncoder encoder;
 
-  EncodeFunction(BinaryAutoencoder model, FeatureColumn features) {
+  EncodeFunction(CodeModel model, FeatureColumn features) {
     this.model = model;
     this.features = features;
   }
@@ -29,7 +29,7 @@ final class EncodeFunction implements UDF1<@Nullable Object, byte @Nullable []> 
     Row row = features.convert(value);
     features.check(row, model.width(), -1);
     if (encoder == null) {
-      encoder = new Encoder(model, 1);
+      encoder = model.encoder(1);
     }
     return encoder.encode(row);
   }

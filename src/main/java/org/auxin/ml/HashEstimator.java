@@ -15,8 +15,8 @@ import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 
 /**
- * Learns binary codes for similarity search, by ParMAC (Carreira-Perpiñán and Alizadeh). The params
- * match the flags of {@code auxin train hash}.
+ * Learns codes for similarity search: binary ones by ParMAC (Carreira-Perpiñán and Alizadeh), or
+ * additive ones. The params match the flags of {@code auxin train hash}.
  */
 public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel> {
   private static final long serialVersionUID = 1L;
@@ -24,6 +24,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
   private final Param<String> outputCol;
   private final IntParam bits;
   private final Param<String> codes;
+  private final Param<String> metric;
   private final Param<String> encoder;
   private final Param<String> init;
   private final Param<String> initialModel;
@@ -38,6 +39,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     setDefault(outputCol, "code");
     bits = FlagParams.integer(this, HashFlags.BITS);
     codes = FlagParams.text(this, HashFlags.CODES);
+    metric = FlagParams.text(this, HashFlags.METRIC);
     encoder = FlagParams.text(this, HashFlags.ENCODER);
     init = FlagParams.text(this, HashFlags.INIT);
     initialModel = FlagParams.text(this, HashFlags.CONTINUE_FROM);
@@ -85,6 +87,18 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
 
   public HashEstimator setCodes(String value) {
     return with(codes, value);
+  }
+
+  public Param<String> metric() {
+    return metric;
+  }
+
+  public String getMetric() {
+    return getOrDefault(metric);
+  }
+
+  public HashEstimator setMetric(String value) {
+    return with(metric, value);
   }
 
   public Param<String> encoder() {

@@ -1,20 +1,25 @@
 package org.auxin.ml;
 
+import com.google.gson.JsonElement;
+import java.util.Locale;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.train.HashConfig;
 import org.auxin.hashing.train.HashFlags;
+import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
+import org.auxin.search.Metric;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.RowBlocks;
+import org.auxin.spark.RowSample;
 import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkFit;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +34,10 @@ record HashFit(HashEstimator params) {
             ? null
             : HashModel.read().session(spark).load(params.getInitialModel());
     HashConfig config = config(previous);
-    int partitions = params.partitionsOn(spark);
+    int partitions =
+        params.getPartitions() > 0
+            ? params.getPartitions()
+            : config.defaultPartitions(params.partitionsOn(spark));
     SparkFit fit =
         params.newFit(spark, settings(previous), partitions, params.transportOn(spark, partitions));
     FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
@@ -40,8 +48,22 @@ record HashFit(HashEstimator params) {
               + " hashing or selection.",
           width, HashConfig.MAX_FEATURES);
     }
-    SparkFit.Result<BinaryAutoencoder> result =
-        fit.run(scratch -> shards(data, validation, width, scratch), config::trainer);
+    SparkFit.Result<CodeModel> result =
+        fit.run(
+            scratch ->
+                shards(
+                    data, validation, new ShardReader(params, config, width, partitions, scratch)),
+            config::trainer);
+    JsonElement outliers = Json.object(result.metrics()).get(HashConfig.OUTLIERS);
+    if (outliers != null) {
+      params
+          .progress()
+          .warn(
+              String.format(
+                  Locale.ROOT,
+                  "Training left out %,d of the rows, which lie over eight times as far from the mean as nine in ten do. They still get codes, though imprecise ones.",
+                  outliers.getAsLong()));
+    }
     return StoredHash.store(
         result.model(), params.getSeed(), fit.settings(), features.layout(), result.metrics());
   }
@@ -55,43 +77,60 @@ record HashFit(HashEstimator params) {
             .resolveOptions(config.options())
             .with("bits", config.bits())
             .with("codes", config.codes())
+            .with("metric", config.metric())
             .with("encoder", config.encoder())
             .with("init", previous == null ? config.init() : "continued")
             .with("rounds", params.getRounds() < 0 ? "auto" : params.getRounds());
     return previous == null ? settings : settings.with("initial-model", previous.fingerprint());
   }
 
-  private JavaRDD<Shard> shards(
-      Dataset<?> data, @Nullable Dataset<?> validation, int width, Scratch scratch) {
-    JavaRDD<RowBlock> vectors = dealt(data, width, scratch);
+  private static JavaRDD<Shard> shards(
+      Dataset<?> data, @Nullable Dataset<?> validation, ShardReader reader) {
+    JavaRDD<RowBlock> vectors = reader.deal(data, "Training");
     return validation == null
         ? vectors.map(Shard::new)
         : vectors
-            .zip(dealt(validation, width, scratch))
+            .zip(reader.deal(validation, "Validating"))
             .map(pair -> new Shard(pair._1(), pair._2()));
   }
 
-  private JavaRDD<RowBlock> dealt(Dataset<?> data, int width, Scratch scratch) {
-    JavaRDD<RowBlock> pieces =
-        RowBlocks.read(data, FeatureColumn.of(data.schema(), params.getFeaturesCol()), width);
-    return RowBlocks.deal(
-        pieces,
-        width,
-        params.partitionsOn(data.sparkSession()),
-        RowBlocks.Placement.DEALT,
-        scratch);
+  /** Deals a bounded sample of a DataFrame's rows to the partitions. */
+  private record ShardReader(
+      HashEstimator params, HashConfig config, int width, int partitions, Scratch scratch) {
+    JavaRDD<RowBlock> deal(Dataset<?> data, String purpose) {
+      JavaRDD<RowBlock> pieces =
+          HashSearch.usable(
+              RowBlocks.read(data, FeatureColumn.of(data.schema(), params.getFeaturesCol()), width),
+              config.metric());
+      RowSample sample =
+          RowSample.of(pieces, config.maxRows(), config.maxBytes(partitions), config.seed());
+      if (sample.share() < 1) {
+        params
+            .progress()
+            .note(
+                String.format(
+                    Locale.ROOT,
+                    "%s on a random sample of about %,.0f of the %,d rows; hash.rows sets its size.",
+                    purpose,
+                    sample.share() * (double) sample.rows(),
+                    sample.rows()));
+      }
+      return RowBlocks.deal(
+          sample.from(pieces), width, partitions, RowBlocks.Placement.DEALT, scratch);
+    }
   }
 
   private HashConfig config(@Nullable HashModel previous) {
     return new HashConfig(
         value(HashFlags.BITS, previous),
         value(HashFlags.CODES, previous),
+        Metric.of(value(HashFlags.METRIC, previous)),
         value(HashFlags.ENCODER, previous),
         FlagParams.value(params, HashFlags.INIT),
         params.getRounds(),
         params.getSeed(),
         Settings.parse(params.getOptions()),
-        previous == null ? null : previous.autoencoder);
+        previous == null ? null : previous.codeModel);
   }
 
   /** The value of a setting that a model to continue from fixes. */

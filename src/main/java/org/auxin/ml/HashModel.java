@@ -14,7 +14,8 @@ import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.CodeModel;
+import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.model.format.StoredHash;
@@ -34,7 +35,7 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   private static final long serialVersionUID = 1L;
 
-  final BinaryAutoencoder autoencoder;
+  final CodeModel codeModel;
   private final Param<String> outputCol;
   private final Param<String> idCol;
   private final Param<String> rank;
@@ -42,7 +43,7 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   HashModel(String uid, StoredModel stored) {
     super(uid, stored);
-    autoencoder = StoredHash.open(stored);
+    codeModel = StoredHash.open(stored);
     outputCol = new Param<>(uid, "outputCol", OUTPUT_DOC);
     idCol =
         new Param<>(
@@ -62,11 +63,11 @@ public final class HashModel extends AuxinModel<HashModel> {
   }
 
   public int bits() {
-    return autoencoder.bits();
+    return codeModel.bits();
   }
 
   public int numFeatures() {
-    return autoencoder.width();
+    return codeModel.width();
   }
 
   public Param<String> outputCol() {
@@ -123,7 +124,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
     Column code =
         functions
-            .udf(new EncodeFunction(autoencoder, features), DataTypes.BinaryType)
+            .udf(new EncodeFunction(codeModel, features), DataTypes.BinaryType)
             .apply(features.column());
     return data.select(functions.col("*"), code.as(getOutputCol(), codeMetadata()));
   }
@@ -136,7 +137,8 @@ public final class HashModel extends AuxinModel<HashModel> {
   /**
    * The k nearest rows of the base for each query, as the columns {@code query}, {@code rank} (from
    * 1), {@code id} and {@code distance}. Ties go to the lower id. The distance is a count of bits
-   * under Hamming ranking, and otherwise squared Euclidean: an estimate, or exact after reranking.
+   * under Hamming ranking, and otherwise the metric's that the model was trained for: an estimate,
+   * or exact after reranking.
    *
    * @param base vectors, or the codes that {@link #transform} made of them
    */
@@ -146,7 +148,7 @@ public final class HashModel extends AuxinModel<HashModel> {
             () -> {
               SearchPlan.check(k, getRerank());
               SearchPlan plan =
-                  new SearchPlan(autoencoder, SearchPlan.Ranking.named(getRank()), k, getRerank());
+                  new SearchPlan(codeModel, SearchPlan.Ranking.named(getRank()), k, getRerank());
               return new HashSearch(this, plan).join(base, queries);
             });
   }
@@ -157,7 +159,7 @@ public final class HashModel extends AuxinModel<HashModel> {
         .call(
             () -> {
               SearchPlan.check(k, 0);
-              return new HashSearch(this, SearchPlan.exact(autoencoder, k)).join(base, queries);
+              return new HashSearch(this, SearchPlan.exact(codeModel, k)).join(base, queries);
             });
   }
 
@@ -171,8 +173,13 @@ public final class HashModel extends AuxinModel<HashModel> {
     return schema.add(output, DataTypes.BinaryType, true, metadata);
   }
 
+  /** The quantizer of a model with additive codes. */
+  AdditiveQuantizer quantizer() {
+    return (AdditiveQuantizer) codeModel;
+  }
+
   String fingerprint() {
-    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(autoencoder.toBundle())));
+    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(codeModel.toBundle())));
   }
 
   private Metadata codeMetadata() {

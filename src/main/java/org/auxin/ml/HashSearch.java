@@ -12,8 +12,11 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.search.SearchPlan;
+import org.auxin.math.Matrix;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.Metric;
 import org.auxin.search.Neighbours;
+import org.auxin.search.VectorScaling;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.NeighbourJoin;
 import org.auxin.spark.RowBlocks;
@@ -49,7 +52,27 @@ record HashSearch(HashModel model, SearchPlan plan) {
   }
 
   private JavaRDD<RowBlock> vectors(Dataset<?> data, RowIds ids) {
-    return ids.read(FeatureColumn.of(data.schema(), model.getFeaturesCol()), model.numFeatures());
+    return usable(
+        ids.read(FeatureColumn.of(data.schema(), model.getFeaturesCol()), model.numFeatures()),
+        plan.model().scaling().metric());
+  }
+
+  /** The same rows, but under cosine a vector of zeros is refused by its number. */
+  static JavaRDD<RowBlock> usable(JavaRDD<RowBlock> pieces, Metric metric) {
+    if (metric != Metric.COSINE) {
+      return pieces;
+    }
+    return pieces.map(
+        piece -> {
+          Matrix vector = new Matrix(1, piece.rows().width());
+          for (int row = 0; row < piece.count(); row++) {
+            piece.rows().copy(row, vector);
+            if (vector.squaredNorm(0) == 0) {
+              throw VectorScaling.zeroVector("Row " + piece.ids()[row]);
+            }
+          }
+          return piece;
+        });
   }
 
   private JavaRDD<RowBlock> stored(Dataset<?> base, RowIds ids) {

@@ -6,13 +6,13 @@ import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.auxin.error.UserException;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.Encoder;
 import org.auxin.math.Rows;
-import org.auxin.math.VectorBatch;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
+import org.auxin.search.VectorBatch;
 
 /**
  * A saved hash model that encodes with no SparkSession and no Spark on the class path. It is safe
@@ -20,10 +20,10 @@ import org.auxin.model.format.StoredHash;
  * FAISS.
  */
 public final class HashEncoder {
-  private final BinaryAutoencoder model;
-  private final Queue<Encoder> idle = new ConcurrentLinkedQueue<>();
+  private final CodeModel model;
+  private final Queue<BatchEncoder> idle = new ConcurrentLinkedQueue<>();
 
-  private HashEncoder(BinaryAutoencoder model) {
+  private HashEncoder(CodeModel model) {
     this.model = model;
   }
 
@@ -57,9 +57,9 @@ public final class HashEncoder {
     for (int i = 0; i < vectors.length; i++) {
       rows.add(RowChecks.checked(vectors[i], i, features()));
     }
-    Encoder encoder = idle.poll();
+    BatchEncoder encoder = idle.poll();
     if (encoder == null) {
-      encoder = new Encoder(model, VectorBatch.ROWS);
+      encoder = model.encoder(VectorBatch.ROWS);
     }
     Codes codes = encoder.encode(rows.build());
     idle.add(encoder);
@@ -68,7 +68,10 @@ public final class HashEncoder {
     return bytes;
   }
 
-  /** The vector that a code stands for. Asymmetric ranking measures the distance to this. */
+  /**
+   * The vector that a code stands for. Asymmetric ranking measures the distance to this. Under
+   * cosine it approximates the unit vector.
+   */
   public float[] decode(byte[] code) {
     if (code.length != Codes.bytesFor(bits())) {
       throw UserException.of(

@@ -52,10 +52,12 @@ record EvaluationCharts(RunMetrics assessment, List<String> labels, String thing
 
   private Optional<Html> recall() {
     double[] retrieved = assessment.numbers("retrieved");
-    return new Plot(
-            new Axis("rows retrieved", Axis.Kind.WIDE), new Axis("recall", Axis.Kind.PERCENT))
-        .line("asymmetric", 0, retrieved, assessment.numbers("asymmetric"))
-        .line("Hamming", 1, retrieved, assessment.numbers("hamming"))
+    Plot plot =
+        new Plot(new Axis("rows retrieved", Axis.Kind.WIDE), new Axis("recall", Axis.Kind.PERCENT))
+            .line("asymmetric", 0, retrieved, assessment.numbers("asymmetric"));
+    return (has("hamming")
+            ? plot.line("Hamming", 1, retrieved, assessment.numbers("hamming"))
+            : plot)
         .figure(
             "Recall",
             "The share of the "

@@ -18,7 +18,16 @@ public final class TrainingReport {
   public static final String FILE = "report.html";
 
   private static final List<String> HEADLINE_FLAGS =
-      List.of("bits", "codes", "encoder", "layers", "solver", "rule", "optimizer", "strategy");
+      List.of(
+          "bits",
+          "codes",
+          "metric",
+          "encoder",
+          "layers",
+          "solver",
+          "rule",
+          "optimizer",
+          "strategy");
 
   private final StoredModel model;
   private final RunMetrics run;

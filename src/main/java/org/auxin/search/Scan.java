@@ -1,7 +1,6 @@
 package org.auxin.search;
 
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
 
 /**
  * One pass over stored rows for a batch of queries. A scan has buffers, so it serves one thread.

@@ -3,10 +3,8 @@ package org.auxin.search;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.Rows;
-import org.auxin.math.VectorBatch;
-import org.auxin.math.VectorScaling;
 
-/** Ranks the vectors themselves by squared Euclidean distance, to float precision. */
+/** Ranks the vectors themselves by the scaling's metric, to float precision. */
 public final class VectorScan implements Scan {
   private final VectorScaling scaling;
   private final Rows rows;
@@ -22,7 +20,7 @@ public final class VectorScan implements Scan {
     this.chosen = chosen;
     batch = new VectorBatch(scaling, VectorBatch.ROWS);
     norms = new float[chosen.length];
-    for (int from = 0; from < chosen.length; from += VectorBatch.ROWS) {
+    for (int from = 0; scaling.countsNorms() && from < chosen.length; from += VectorBatch.ROWS) {
       Matrix x = batch.gather(rows, chosen, from);
       for (int row = 0; row < x.rows; row++) {
         norms[from + row] = (float) x.squaredNorm(row);
@@ -33,7 +31,7 @@ public final class VectorScan implements Scan {
   @Override
   public void offerAll(Matrix queries, TopK[] nearest) {
     float[] queryNorms = new float[queries.rows];
-    for (int query = 0; query < queries.rows; query++) {
+    for (int query = 0; scaling.countsNorms() && query < queries.rows; query++) {
       queryNorms[query] = (float) queries.squaredNorm(query);
     }
     for (int from = 0; from < chosen.length; from += VectorBatch.ROWS) {
@@ -58,6 +56,6 @@ public final class VectorScan implements Scan {
 
   @Override
   public double reported(float distance) {
-    return scaling.unscaled(Math.max(0, distance));
+    return scaling.unscaled(distance);
   }
 }

@@ -11,15 +11,15 @@ import java.util.stream.IntStream;
 import java.util.stream.StreamSupport;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.Encoder;
 import org.auxin.hashing.search.FlatIndex;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.math.Backend;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Neighbours;
+import org.auxin.search.VectorBatch;
 import scala.Tuple2;
 
 /**
@@ -34,12 +34,12 @@ public final class NeighbourJoin {
   private record Asked(long number, RowBlock queries) implements Serializable {}
 
   /** Replaces each vector by the bytes of its code. */
-  public static JavaRDD<RowBlock> encode(BinaryAutoencoder model, JavaRDD<RowBlock> vectors) {
+  public static JavaRDD<RowBlock> encode(CodeModel model, JavaRDD<RowBlock> vectors) {
     return spread(vectors)
         .mapPartitions(
             pieces -> {
               Backend.get().useThreads(TaskContext.get().cpus());
-              Encoder encoder = new Encoder(model, VectorBatch.ROWS);
+              BatchEncoder encoder = model.encoder(VectorBatch.ROWS);
               return lazily(pieces, piece -> FlatIndex.encode(encoder, piece));
             });
   }

@@ -200,7 +200,7 @@ class HashCommandsTest {
   @Test
   void mistakesGetOneLine() throws IOException {
     Path out = folder.resolve("unused");
-    assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", out, "--bits", 7))
+    assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", out, "--bits", 264))
         .contains("from 8 to 256");
     assertThat(CommandRun.refused("train", "hash", "--input", base, "--model", out, "--bit", 8))
         .contains("Did you mean --bits?");

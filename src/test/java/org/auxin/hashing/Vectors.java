@@ -20,11 +20,12 @@ import org.auxin.hashing.train.HashConfig;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.math.SyntheticVectors;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
+import org.auxin.search.Metric;
+import org.auxin.search.VectorBatch;
 
 /** Test vectors in each of the forms that hashing takes. */
 public record Vectors(float[][] rows) {
@@ -36,12 +37,14 @@ public record Vectors(float[][] rows) {
 
   public static HashConfig plan(
       int bits, String codes, String encoder, String init, int rounds, String... options) {
-    return new HashConfig(bits, codes, encoder, init, rounds, 1, Settings.parse(options), null);
+    return new HashConfig(
+        bits, codes, Metric.L2, encoder, init, rounds, 1, Settings.parse(options), null);
   }
 
   public TrainingLoop.Trained<BinaryAutoencoder> train(HashConfig plan, int partitions) {
     MemoryRunner<Shard> runner = runner(partitions);
-    return TrainingLoop.run(plan.trainer(runner), runner);
+    TrainingLoop.Trained<CodeModel> trained = TrainingLoop.run(plan.trainer(runner), runner);
+    return new TrainingLoop.Trained<>((BinaryAutoencoder) trained.model(), trained.history());
   }
 
   public MemoryRunner<Shard> runner(int partitions) {
@@ -95,8 +98,8 @@ public record Vectors(float[][] rows) {
   }
 
   /** The mean squared distance from each row to its decoded code. */
-  public double reconstructionError(BinaryAutoencoder model) {
-    Codes codes = new Encoder(model, VectorBatch.ROWS).encode(stored());
+  public double reconstructionError(CodeModel model) {
+    Codes codes = model.encoder(VectorBatch.ROWS).encode(stored());
     return IntStream.range(0, rows.length)
         .mapToDouble(i -> squaredDistance(rows[i], model.decode(codes.toBytes(i))))
         .average()

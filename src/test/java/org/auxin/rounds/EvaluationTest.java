@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
 import java.util.Map;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Vectors;
 import org.junit.jupiter.api.Test;
 
@@ -27,9 +27,8 @@ class EvaluationTest {
   @Test
   void recallAtAsManyRowsAsNeighboursIsThePrecision() {
     Runner<Shard> runner = Vectors.generated(0, 2000, 24).runner(8);
-    Trainer<BinaryAutoencoder> trainer =
-        Vectors.plan(16, "hashed", "linear", "pca", 0).trainer(runner);
-    TrainingLoop.Trained<BinaryAutoencoder> trained = TrainingLoop.run(trainer, runner);
+    Trainer<CodeModel> trainer = Vectors.plan(16, "hashed", "linear", "pca", 0).trainer(runner);
+    TrainingLoop.Trained<CodeModel> trained = TrainingLoop.run(trainer, runner);
     Map<String, double[]> curves = trainer.assess(trained.model()).series();
     assertThat(curves.get("neighbours")).containsExactly(20);
     int depth = Arrays.binarySearch(curves.get("retrieved"), 20);

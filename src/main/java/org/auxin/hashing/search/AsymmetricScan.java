@@ -7,9 +7,9 @@ import org.auxin.hashing.Decoder;
 import org.auxin.hashing.LookupTables;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
+import org.auxin.search.VectorBatch;
 
 /**
  * Ranks codes by {@code |q - f(z)|^2 = |q - c|^2 - 2 t.z + z'G z}, which keeps the query exact. The
@@ -47,13 +47,16 @@ public final class AsymmetricScan implements Scan {
   public AsymmetricScan(BinaryAutoencoder model, Codes stored) {
     this.model = model;
     this.stored = stored;
-    norms = norms(model.decoder(), stored);
+    boolean countsNorms = model.scaling().countsNorms();
+    norms = countsNorms ? norms(model.decoder(), stored) : new float[stored.count()];
     float largest = 0;
     for (float norm : norms) {
       largest = Math.max(largest, norm);
     }
     largestNorm = largest;
-    projector = model.decoder().projector(VectorBatch.ROWS);
+    // An inner product is linear in the query, so the centre is not taken from it.
+    Decoder linear = new Decoder(model.decoder().basis(), new float[model.width()]);
+    projector = (countsNorms ? model.decoder() : linear).projector(VectorBatch.ROWS);
     weights = new Matrix(VectorBatch.ROWS, stored.bits + 1);
     weights.fill(1);
     signs = new Matrix(ROWS_A_PRODUCT, stored.bits + 1);
@@ -77,7 +80,7 @@ public final class AsymmetricScan implements Scan {
 
   @Override
   public double reported(float distance) {
-    return model.scaling().unscaled(Math.max(0, distance));
+    return model.scaling().unscaled(distance);
   }
 
   private void prepare(Matrix queries, Matrix targets, int query) {
@@ -93,14 +96,16 @@ public final class AsymmetricScan implements Scan {
     LookupTables.fill(weights.data, weights.start(query), stored.bits, table);
     float[] centre = model.decoder().centre();
     float constant = 0;
+    boolean countsNorms = model.scaling().countsNorms();
     for (int i = 0; i < centre.length; i++) {
-      constant += (queries.get(query, i) - centre[i]) * (queries.get(query, i) - centre[i]);
+      float value = queries.get(query, i);
+      constant += countsNorms ? (value - centre[i]) * (value - centre[i]) : -2 * value * centre[i];
     }
     for (int value = 0; value < 256; value++) {
       table[value] += constant;
     }
     // Either sum has a term for each bit, and each addition errs by half a unit in the last place.
-    float rounding = 2 * (stored.bits + 2) * Math.ulp(magnitude + constant);
+    float rounding = 2 * (stored.bits + 2) * Math.ulp(magnitude + Math.abs(constant));
     allowances[query] = rounding - constant;
   }
 

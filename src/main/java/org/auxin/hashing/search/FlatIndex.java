@@ -1,16 +1,16 @@
 package org.auxin.hashing.search;
 
 import java.util.stream.IntStream;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.Encoder;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Neighbours;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
+import org.auxin.search.VectorBatch;
 import org.auxin.search.VectorScan;
 
 /** One partition of the base, ready to answer queries. It serves one thread. */
@@ -28,11 +28,11 @@ public final class FlatIndex {
   public FlatIndex(SearchPlan plan, RowBlock stored) {
     this.plan = plan;
     this.stored = stored;
-    BinaryAutoencoder model = plan.model();
-    batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
+    CodeModel model = plan.model();
+    batch = new VectorBatch(model.scaling().ofQueries(), VectorBatch.ROWS);
     scan =
         switch (plan.ranking()) {
-          case ASYMMETRIC -> new AsymmetricScan(model, codes(plan, stored.rows()));
+          case ASYMMETRIC -> CodeScans.asymmetric(model, codes(plan, stored.rows()));
           case HAMMING -> new HammingScan(model, codes(plan, stored.rows()));
           case VECTORS ->
               new VectorScan(
@@ -41,7 +41,7 @@ public final class FlatIndex {
   }
 
   /** The same rows with each vector replaced by the bytes of its code. */
-  public static RowBlock encode(Encoder encoder, RowBlock vectors) {
+  public static RowBlock encode(BatchEncoder encoder, RowBlock vectors) {
     Codes codes = encoder.encode(vectors.rows());
     Rows.Builder bytes = new Rows.Builder(Codes.bytesFor(codes.bits));
     for (int row = 0; row < codes.count(); row++) {
@@ -55,42 +55,37 @@ public final class FlatIndex {
     long[][] entries =
         scan.nearest(batch.read(queries.rows(), 0), Math.min(plan.shortlist(), stored.count()));
     Neighbours[] found = new Neighbours[queries.count()];
+    float[] asked = new float[queries.rows().width()];
     for (int query = 0; query < found.length; query++) {
+      queries.rows().copyRow(query, asked, 0);
+      double offset = plan.model().scaling().offset(asked);
       int size = entries[query].length;
       long[] ids = new long[size];
       double[] distances = new double[size];
       for (int i = 0; i < size; i++) {
         ids[i] = stored.ids()[TopK.rowOf(entries[query][i])];
-        distances[i] = scan.reported(TopK.distanceOf(entries[query][i]));
+        distances[i] = offset + scan.reported(TopK.distanceOf(entries[query][i]));
       }
-      double[] exact =
-          plan.needsVectors() ? exact(queries.rows(), query, entries[query]) : new double[0];
+      double[] exact = plan.needsVectors() ? exact(asked, entries[query]) : new double[0];
       found[query] = new Neighbours(queries.ids()[query], ids, distances, exact);
     }
     return found;
   }
 
   /** In double precision and the user's own units, so that equal distances come out equal. */
-  private double[] exact(Rows queries, int query, long[] entries) {
-    float[] asked = new float[queries.width()];
-    float[] vector = new float[queries.width()];
-    queries.copyRow(query, asked, 0);
+  private double[] exact(float[] asked, long[] entries) {
+    float[] vector = new float[asked.length];
     double[] distances = new double[entries.length];
     for (int i = 0; i < entries.length; i++) {
       stored.rows().copyRow(TopK.rowOf(entries[i]), vector, 0);
-      double sum = 0;
-      for (int d = 0; d < vector.length; d++) {
-        double difference = (double) asked[d] - vector[d];
-        sum += difference * difference;
-      }
-      distances[i] = sum;
+      distances[i] = plan.model().scaling().distance(asked, vector);
     }
     return distances;
   }
 
   private static Codes codes(SearchPlan plan, Rows rows) {
     if (plan.needsVectors()) {
-      return new Encoder(plan.model(), VectorBatch.ROWS).encode(rows);
+      return plan.model().encoder(VectorBatch.ROWS).encode(rows);
     }
     Codes codes = new Codes(rows.count(), plan.model().bits());
     for (int row = 0; row < rows.count(); row++) {

@@ -1,22 +1,22 @@
 package org.auxin.hashing.search;
 
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.Encoder;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
+import org.auxin.search.VectorBatch;
 
 /** Ranks codes by the number of bits in which they differ from the query's code. */
 public final class HammingScan implements Scan {
   private final Codes stored;
-  private final Encoder encoder;
+  private final BatchEncoder encoder;
   private final Codes asked;
 
-  public HammingScan(BinaryAutoencoder model, Codes stored) {
+  public HammingScan(CodeModel model, Codes stored) {
     this.stored = stored;
-    encoder = new Encoder(model, VectorBatch.ROWS);
+    encoder = model.encoder(VectorBatch.ROWS);
     asked = new Codes(VectorBatch.ROWS, model.bits());
   }
 

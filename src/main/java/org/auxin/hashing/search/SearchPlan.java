@@ -2,19 +2,28 @@ package org.auxin.hashing.search;
 
 import java.io.Serializable;
 import org.auxin.error.UserException;
-import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.CodeModel;
 
 /**
  * What a search is asked for.
  *
  * @param rerank how many of the nearest codes to order again by their vectors; 0 for none
  */
-public record SearchPlan(BinaryAutoencoder model, Ranking ranking, int k, int rerank)
+public record SearchPlan(CodeModel model, Ranking ranking, int k, int rerank)
     implements Serializable {
   private static final int MAX_NEIGHBOURS = 100_000;
 
   /** Covers the rows that float rounding could push just past the k-th place. */
   private static final int ROUNDING_MARGIN = 32;
+
+  /** Refuses a ranking that the model's codes cannot give. */
+  public SearchPlan {
+    if (ranking == Ranking.HAMMING && model.whyNotHamming().isPresent()) {
+      throw UserException.of(
+          "--rank hamming does not suit this model: %s. Use --rank asymmetric.",
+          model.whyNotHamming().get());
+    }
+  }
 
   /** How the first pass orders rows. */
   public enum Ranking {
@@ -32,7 +41,7 @@ public record SearchPlan(BinaryAutoencoder model, Ranking ranking, int k, int re
   }
 
   /** The true nearest neighbours; the model supplies only its scaling. */
-  public static SearchPlan exact(BinaryAutoencoder model, int k) {
+  public static SearchPlan exact(CodeModel model, int k) {
     return new SearchPlan(model, Ranking.VECTORS, k, k + ROUNDING_MARGIN);
   }
 

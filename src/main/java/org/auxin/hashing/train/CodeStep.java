@@ -13,12 +13,12 @@ import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorBatch;
 
 /**
  * The Z step, in its three forms. Each partition updates its own codes, sends none of them, and

@@ -6,8 +6,8 @@ import org.auxin.hashing.Decoder;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
+import org.auxin.search.VectorBatch;
 
 /**
  * Z'Z and Z'X, with a column of ones added to Z. They give the least-squares decoder exactly, where

@@ -4,9 +4,9 @@ import java.io.Serializable;
 import java.util.function.Consumer;
 import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
-import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorBatch;
+import org.auxin.search.VectorScaling;
 
 /** The features of the rows that a start is computed on. The rows stay in their partitions. */
 record FeatureSample(HashSplit split, VectorScaling scaling, RbfKernel kernel)

@@ -4,7 +4,12 @@ import java.util.List;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.hashing.CodeModel;
+import org.auxin.hashing.additive.Piece;
 import org.auxin.rounds.ModelSelection;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+import org.auxin.rounds.Trainer;
 
 /** The catalogue of {@code train hash}. */
 public final class HashMethods {
@@ -64,10 +69,48 @@ public final class HashMethods {
           1,
           "how far each step looks ahead; 0 for the published iteration");
 
-  /** Options that hold for either kind of codes. */
-  public static final List<Option<?>> OPTIONS = List.of(Z_STEP);
+  static final Option<Double> ADDITIVE_NOISE =
+      Option.number(
+          "additive.noise",
+          0.7,
+          0,
+          100,
+          "the first noise on the codebooks, as a multiple of the reconstruction error");
+  static final Option<Integer> TRAINING_TRIES =
+      Option.integer(
+          "additive.training-tries",
+          2,
+          0,
+          10_000,
+          "restarts of each row's local search in a round");
+  static final Option<Integer> TRIES =
+      Option.integer(
+          "additive.tries", 16, 0, 10_000, "restarts of the local search when a vector is encoded");
+  static final Option<Integer> PIECE =
+      Option.integer(
+          "additive.piece",
+          0,
+          0,
+          Piece.MAX_CODEBOOKS,
+          "the most bytes that share a piece of the vector; 0 for 8 up to 128 bits, and 4 beyond");
+  static final Option<Integer> ROWS =
+      Option.integer(
+          "hash.rows",
+          0,
+          0,
+          Integer.MAX_VALUE,
+          "train on a sample of about this many rows; 0 for 100,000 with additive codes and otherwise 4 million, within 256 MB a partition");
 
-  public static final MethodChoice<HashTraining.Method> CODES =
+  /** Options that no one method owns. The Z step is that of either kind of binary codes. */
+  public static final List<Option<?>> OPTIONS = List.of(ROWS, Z_STEP);
+
+  /** Makes the trainer of one kind of codes. */
+  @FunctionalInterface
+  public interface Method {
+    Trainer<CodeModel> trainer(HashConfig config, Runner<Shard> runner);
+  }
+
+  public static final MethodChoice<Method> CODES =
       new MethodChoice<>(
           "codes",
           "how does a vector get its code?",
@@ -83,7 +126,13 @@ public final class HashMethods {
                   "by a search for the best reconstruction; more precise under asymmetric ranking",
                   "",
                   List.of(NOISE, BEAM),
-                  settings -> AnnealedCodes::new)));
+                  settings -> AnnealedCodes::new),
+              new MethodEntry<>(
+                  "additive",
+                  "by a search for the codewords, one for each byte, with the nearest sum; the most precise, and not for Hamming search",
+                  "Martinez, Zakhmi, Hoos and Little, LSQ++: lower running time and higher recall in multi-codebook quantization",
+                  List.of(ADDITIVE_NOISE, TRAINING_TRIES, TRIES, PIECE),
+                  settings -> AdditiveTraining::new)));
 
   /** Each entry gives the number of kernel centres. */
   public static final MethodChoice<Integer> ENCODER =

@@ -1,8 +1,8 @@
 package org.auxin.hashing.train;
 
-import java.util.LinkedHashMap;
 import java.util.Map;
 import org.auxin.hashing.BinaryAutoencoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
@@ -11,18 +11,13 @@ import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What both kinds of codes share: the start, and keeping the model that is best on held-out rows.
+ * What both kinds of binary codes share: the start, and keeping the model that is best on held-out
+ * rows.
  */
-public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
+abstract class HashTraining implements Trainer<CodeModel> {
   final HashConfig plan;
   final Runner<Shard> runner;
   private @Nullable HashTrainingState trainingState;
-
-  /** Makes the trainer of one kind of codes. */
-  @FunctionalInterface
-  public interface Method {
-    HashTraining trainer(HashConfig plan, Runner<Shard> runner);
-  }
 
   HashTraining(HashConfig plan, Runner<Shard> runner) {
     this.plan = plan;
@@ -48,7 +43,7 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
 
   @Override
   public final void start() {
-    HashSplit split = DataStatistics.split(runner, plan.seed());
+    HashSplit split = DataStatistics.split(runner, plan.seed(), plan.metric());
     InitialModel beginning = InitialModel.of(plan, runner, split);
     CodeStep.Result first = new CodeStep(beginning.model(), split, false).begin(runner);
     BinaryAutoencoder model =
@@ -83,8 +78,7 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
   @Override
   public final Map<String, Double> summary() {
     HashTrainingState now = trainingState();
-    Map<String, Double> summary = new LinkedHashMap<>();
-    summary.put("rows", (double) now.split.rows());
+    Map<String, Double> summary = now.split.summary();
     summary.putAll(now.selection.summary("bestRound"));
     summary.put("startHammingPrecision", now.start.hamming());
     summary.put("startAsymmetricPrecision", now.start.asymmetric());
@@ -94,7 +88,7 @@ public abstract class HashTraining implements Trainer<BinaryAutoencoder> {
   }
 
   @Override
-  public final Evaluation assess(BinaryAutoencoder model) {
+  public final Evaluation assess(CodeModel model) {
     return new ValidationPrecision(trainingState().split).recall(runner, model);
   }
 }

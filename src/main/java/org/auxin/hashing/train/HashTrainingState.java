@@ -48,8 +48,8 @@ final class HashTrainingState {
 
   Bundle toBundle() {
     Candidate best = selection.best();
-    return new Bundle()
-        .put("split", new long[] {split.seed(), split.rows(), split.validationRows()})
+    return split
+        .toBundle()
         .put("axes", axes.toBundle())
         .putNumber("meanSquare", meanSquare)
         .put("start", new double[] {start.hamming(), start.asymmetric()})
@@ -63,10 +63,10 @@ final class HashTrainingState {
   }
 
   static HashTrainingState of(Bundle saved) {
-    long[] split = saved.longs("split");
+
     HashTrainingState trainingState =
         new HashTrainingState(
-            new HashSplit(split[0], split[1], split[2]),
+            HashSplit.of(saved),
             PrincipalAxes.of(saved.part("axes")),
             saved.number("meanSquare"),
             BinaryAutoencoder.of(saved.part("working")),

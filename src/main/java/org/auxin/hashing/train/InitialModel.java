@@ -6,9 +6,9 @@ import org.auxin.hashing.HashFunction;
 import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorScaling;
 
 /**
  * The model that training starts from, before its decoder is fitted.
@@ -20,12 +20,11 @@ record InitialModel(BinaryAutoencoder model, PrincipalAxes axes) {
   private static final double MARGIN = 3;
 
   static InitialModel of(HashConfig plan, Runner<Shard> runner, HashSplit split) {
-    BinaryAutoencoder previous = plan.previous();
-    if (previous != null) {
+    if (plan.previous() instanceof BinaryAutoencoder previous) {
       FeatureSample sample = new FeatureSample(split, previous.scaling(), previous.kernel());
       return new InitialModel(previous, PrincipalAxes.of(runner, sample, plan.bits()));
     }
-    VectorScaling scaling = DataStatistics.scaling(runner, split);
+    VectorScaling scaling = DataStatistics.scaling(runner, split, plan.metric());
     RbfKernel kernel = RbfKernel.linear(scaling.width());
     FeatureSample sample = new FeatureSample(split, scaling, kernel);
     PrincipalAxes axes = PrincipalAxes.of(runner, sample, plan.bits());

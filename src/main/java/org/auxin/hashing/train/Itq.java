@@ -4,11 +4,11 @@ import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorBatch;
 
 /**
  * Iterative quantisation (Gong et al.): rotates the leading principal components V towards the

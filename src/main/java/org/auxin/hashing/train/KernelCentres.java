@@ -5,12 +5,12 @@ import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
-import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorBatch;
+import org.auxin.search.VectorScaling;
 
 /** Makes the RBF encoder's kernel. Its centres are random training rows, as in the paper. */
 final class KernelCentres {

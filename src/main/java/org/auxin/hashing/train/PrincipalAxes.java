@@ -5,11 +5,11 @@ import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.search.VectorBatch;
 
 /**
  * The leading eigenvectors of the features' covariance, as rows, and their eigenvalues. They come
@@ -22,8 +22,13 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
   private static final int PASSES = 6;
 
   static PrincipalAxes of(Runner<Shard> runner, FeatureSample sample, int wanted) {
+    return leading(runner, sample, wanted + wanted / 2);
+  }
+
+  /** The whole of a subspace of about this size, whose last axes are the least accurate. */
+  static PrincipalAxes leading(Runner<Shard> runner, FeatureSample sample, int subspace) {
     int width = sample.kernel().features();
-    int size = Math.min(width, Math.max(WIDEST_EXACT, wanted + wanted / 2));
+    int size = Math.min(width, Math.max(WIDEST_EXACT, subspace));
     double[] next =
         RandomStreams.gaussians(size * width, RandomStreams.of(sample.split().seed(), "subspace"));
     Matrix basis;

@@ -10,11 +10,11 @@ import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SubmodelRing;
+import org.auxin.search.VectorBatch;
 
 /**
  * The encoder's half of the W step: one SVM for each bit learns to predict that bit of Z from x.

@@ -3,16 +3,14 @@ package org.auxin.hashing.train;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import org.auxin.hashing.BinaryAutoencoder;
+import java.util.stream.Stream;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
-import org.auxin.hashing.Encoder;
-import org.auxin.hashing.search.AsymmetricScan;
+import org.auxin.hashing.search.CodeScans;
 import org.auxin.hashing.search.HammingScan;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
-import org.auxin.math.VectorScaling;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
@@ -20,25 +18,36 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
+import org.auxin.search.VectorBatch;
+import org.auxin.search.VectorScaling;
 import org.auxin.search.VectorScan;
 
 /**
  * Retrieval precision on rows that training never sees. Each partition searches a sample of its own
  * rows with its own queries, so only counts are sent. It retrieves the share of that sample that
  * 100 rows are of the whole data, but at least 20.
+ *
+ * @param rowsSearched the size of that sample
  */
-record ValidationPrecision(HashSplit split) implements Serializable {
+record ValidationPrecision(HashSplit split, int rowsSearched) implements Serializable {
   private static final String TRUTH = "truth";
   private static final int NEIGHBOURS = 100;
   private static final int MIN_NEIGHBOURS = 20;
-  private static final int MAX_ROWS_SEARCHED = 16_384;
+  private static final int DEFAULT_ROWS_SEARCHED = 16_384;
   private static final int[] DEPTHS = {1, 2, 5, 10, 20, 50, 100, 200, 500, 1000};
 
-  /** The share of retrieved rows that are true neighbours; NaN if there is nothing to judge by. */
+  /**
+   * The share of retrieved rows that are true neighbours; NaN if there is nothing to judge by, or
+   * no such ranking.
+   */
   record Precision(double hamming, double asymmetric) {
     boolean isKnown() {
       return !Double.isNaN(asymmetric);
     }
+  }
+
+  ValidationPrecision(HashSplit split) {
+    this(split, DEFAULT_ROWS_SEARCHED);
   }
 
   /** Finds the true neighbours, once, and leaves them in the states. */
@@ -56,7 +65,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** Of the codes that the states hold under a name. */
-  Precision ofStored(Runner<Shard> runner, BinaryAutoencoder model, String name) {
+  Precision ofStored(Runner<Shard> runner, CodeModel model, String name) {
     return precision(
         Collectives.sum(
             runner,
@@ -67,7 +76,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** Of codes that the model finds from nothing, as it will for users. */
-  Precision ofFresh(Runner<Shard> runner, BinaryAutoencoder model) {
+  Precision ofFresh(Runner<Shard> runner, CodeModel model) {
     return precision(
         Collectives.sum(
             runner,
@@ -76,7 +85,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   /** The share of true neighbours found, as more and more rows are retrieved. */
-  Evaluation recall(Runner<Shard> runner, BinaryAutoencoder model) {
+  Evaluation recall(Runner<Shard> runner, CodeModel model) {
     Bundle sums =
         Collectives.sum(
             runner,
@@ -90,14 +99,14 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     series.put("searched", new double[] {Math.rint(sums.number("searched") / queries)});
     series.put("neighbours", new double[] {Math.rint(neighbours / queries)});
     series.put("retrieved", Arrays.stream(DEPTHS).asDoubleStream().toArray());
-    for (String ranking : List.of("hamming", "asymmetric")) {
+    for (String ranking : Stream.of("hamming", "asymmetric").filter(sums::has).toList()) {
       series.put(ranking, Arrays.stream(sums.doubles(ranking)).map(n -> n / neighbours).toArray());
     }
     return new Evaluation(true, (long) queries, sums.count("available"), series);
   }
 
   /** For one batch of queries: how many true neighbours each ranking finds at each depth. */
-  private Bundle found(BinaryAutoencoder model, Shard data, int partitions, int[] truth) {
+  private Bundle found(CodeModel model, Shard data, int partitions, int[] truth) {
     if (truth.length == 0) {
       return new Bundle();
     }
@@ -105,15 +114,18 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     int k = truth.length / queries.length;
     Codes codes = encode(model, data, partitions);
     Matrix asked =
-        new VectorBatch(model.scaling(), VectorBatch.ROWS)
+        new VectorBatch(model.scaling().ofQueries(), VectorBatch.ROWS)
             .gather(split.queryBlock(data).rows(), queries, 0);
-    return new Bundle()
+    Bundle found = new Bundle();
+    if (model.whyNotHamming().isEmpty()) {
+      found.put("hamming", foundByDepth(new HammingScan(model, codes), asked, truth, k));
+    }
+    return found
         .putCount("available", queries.length)
         .putNumber("queries", asked.rows)
         .putNumber("neighbours", (double) asked.rows * k)
         .putNumber("searched", (double) asked.rows * base(data, partitions).length)
-        .put("hamming", foundByDepth(new HammingScan(model, codes), asked, truth, k))
-        .put("asymmetric", foundByDepth(new AsymmetricScan(model, codes), asked, truth, k));
+        .put("asymmetric", foundByDepth(CodeScans.asymmetric(model, codes), asked, truth, k));
   }
 
   private static double[] foundByDepth(Scan scan, Matrix queries, int[] truth, int k) {
@@ -132,10 +144,10 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     return found;
   }
 
-  private Codes encode(BinaryAutoencoder model, Shard data, int partitions) {
+  private Codes encode(CodeModel model, Shard data, int partitions) {
     int[] base = base(data, partitions);
     Codes codes = new Codes(base.length, model.bits());
-    Encoder encoder = new Encoder(model, VectorBatch.ROWS);
+    BatchEncoder encoder = model.encoder(VectorBatch.ROWS);
     VectorBatch batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
     for (int from = 0; from < base.length; from += VectorBatch.ROWS) {
       encoder.encode(batch.gather(data.training().rows(), base, from), codes, from);
@@ -144,7 +156,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   private int[] base(Shard data, int partitions) {
-    return split.training(data.training(), (double) MAX_ROWS_SEARCHED * partitions);
+    return split.training(data.training(), (double) rowsSearched * partitions);
   }
 
   private int neighbours(int[] base) {
@@ -152,14 +164,18 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     return (int) Math.min(base.length / 4, Math.max(MIN_NEIGHBOURS, share));
   }
 
-  private Bundle hits(BinaryAutoencoder model, Codes codes, Shard data, Bundle state) {
+  private Bundle hits(CodeModel model, Codes codes, Shard data, Bundle state) {
     int[] truth = state.ints(TRUTH);
-    long[] counts = {truth.length, 0, 0};
+    boolean hamming = model.whyNotHamming().isEmpty();
+    double[] counts = {truth.length, hamming ? 0 : Double.NaN, 0};
     if (truth.length > 0) {
       int k = truth.length / split.queries(data).length;
-      counts[1] = shared(truth, search(new HammingScan(model, codes), model.scaling(), data, k), k);
+      if (hamming) {
+        counts[1] =
+            shared(truth, search(new HammingScan(model, codes), model.scaling(), data, k), k);
+      }
       counts[2] =
-          shared(truth, search(new AsymmetricScan(model, codes), model.scaling(), data, k), k);
+          shared(truth, search(CodeScans.asymmetric(model, codes), model.scaling(), data, k), k);
     }
     return new Bundle().put("counts", counts);
   }
@@ -168,7 +184,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   private int[] search(Scan scan, VectorScaling scaling, Shard data, int k) {
     int[] queries = split.queries(data);
     int[] found = new int[queries.length * k];
-    VectorBatch batch = new VectorBatch(scaling, VectorBatch.ROWS);
+    VectorBatch batch = new VectorBatch(scaling.ofQueries(), VectorBatch.ROWS);
     int filled = 0;
     for (int from = 0; from < queries.length; from += VectorBatch.ROWS) {
       Matrix x = batch.gather(split.queryBlock(data).rows(), queries, from);
@@ -183,8 +199,8 @@ record ValidationPrecision(HashSplit split) implements Serializable {
     return found;
   }
 
-  private static long shared(int[] truth, int[] found, int k) {
-    long count = 0;
+  private static int shared(int[] truth, int[] found, int k) {
+    int count = 0;
     for (int i = 0; i < found.length; i++) {
       count += Arrays.binarySearch(truth, i - i % k, i - i % k + k, found[i]) >= 0 ? 1 : 0;
     }
@@ -192,8 +208,7 @@ record ValidationPrecision(HashSplit split) implements Serializable {
   }
 
   private static Precision precision(Bundle sums) {
-    long[] counts = sums.longs("counts");
-    return new Precision(
-        (double) counts[1] / (double) counts[0], (double) counts[2] / (double) counts[0]);
+    double[] counts = sums.doubles("counts");
+    return new Precision(counts[1] / counts[0], counts[2] / counts[0]);
   }
 }

@@ -3,7 +3,7 @@ package org.auxin.model.format;
 import org.auxin.error.UserException;
 
 /**
- * The versions of a stored format that this release reads. It writes the current one.
+ * The versions of a stored format that this release reads. It writes none beyond the current one.
  *
  * @param what {@code model} or {@code checkpoint}
  */

@@ -12,9 +12,9 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.Vectors;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Neighbours;
+import org.auxin.search.VectorBatch;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 

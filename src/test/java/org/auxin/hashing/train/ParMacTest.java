@@ -15,7 +15,6 @@ import org.auxin.hashing.Decoder;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.Vectors;
 import org.auxin.math.Matrix;
-import org.auxin.math.VectorBatch;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
@@ -23,6 +22,8 @@ import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RecordingRunner;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
+import org.auxin.search.Metric;
+import org.auxin.search.VectorBatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -62,13 +63,16 @@ class ParMacTest {
     Vectors few = Vectors.generated(0, 99, 24);
     MemoryRunner<Shard> runner = few.runner(1);
     BinaryAutoencoder model =
-        TrainingLoop.run(plan(10, "hashed", "linear", "pca", 0).trainer(runner), runner).model();
+        (BinaryAutoencoder)
+            TrainingLoop.run(plan(10, "hashed", "linear", "pca", 0).trainer(runner), runner)
+                .model();
     float penalty = 0.002f;
     double objective = objective(few, model, runner, penalty);
     double first = objective;
     for (int step = 0; step < 4; step++) {
       CodeStep.Result result =
-          new CodeStep(model, new HashSplit(1, 99, 0), enumerate).penalised(runner, penalty);
+          new CodeStep(model, new HashSplit(1, 99, 0, null, 0), enumerate)
+              .penalised(runner, penalty);
       double afterCodes = objective(few, model, runner, penalty);
       assertThat(afterCodes).isLessThanOrEqualTo(objective + 1e-7);
       Decoder decoder = result.ofCodes().bestDecoder();
@@ -97,7 +101,7 @@ class ParMacTest {
   @Test
   void theSvmsLearnCodesThatAnotherEncoderLeftInTheStates() {
     MemoryRunner<Shard> runner = DATA.runner(3);
-    HashSplit split = new HashSplit(1, 3000, 0);
+    HashSplit split = new HashSplit(1, 3000, 0, null, 0);
     InitialModel pupil = InitialModel.of(plan(8, "hashed", "linear", "pca", 0), runner, split);
     BinaryAutoencoder teacher =
         InitialModel.of(plan(8, "hashed", "linear", "random", 0), runner, split).model();
@@ -210,11 +214,17 @@ class ParMacTest {
     Vectors later = Vectors.generated(4000, 4000, 24);
     BinaryAutoencoder unchanged =
         later
-            .train(new HashConfig(16, "hashed", "linear", "itq", 0, 1, Settings.DEFAULTS, first), 5)
+            .train(
+                new HashConfig(
+                    16, "hashed", Metric.L2, "linear", "itq", 0, 1, Settings.DEFAULTS, first),
+                5)
             .model();
     BinaryAutoencoder further =
         later
-            .train(new HashConfig(16, "hashed", "linear", "itq", 8, 1, Settings.DEFAULTS, first), 5)
+            .train(
+                new HashConfig(
+                    16, "hashed", Metric.L2, "linear", "itq", 8, 1, Settings.DEFAULTS, first),
+                5)
             .model();
     assertThat(agreement(unchanged, first)).isEqualTo(1);
     assertThat(agreement(further, first)).isBetween(0.7, 0.999);

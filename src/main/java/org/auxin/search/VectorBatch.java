@@ -1,4 +1,7 @@
-package org.auxin.math;
+package org.auxin.search;
+
+import org.auxin.math.Matrix;
+import org.auxin.math.Rows;
 
 /** A reusable buffer that turns stored rows into scaled floats, a batch at a time. */
 public final class VectorBatch {
@@ -8,10 +11,12 @@ public final class VectorBatch {
   private final Matrix values;
   private final float[] means;
   private final float factor;
+  private final Metric metric;
 
   public VectorBatch(VectorScaling scaling, int capacity) {
     values = new Matrix(capacity, scaling.width());
     factor = scaling.factor();
+    metric = scaling.metric();
     // The mean is repeated for every row because Java vectorises only loops with a single index.
     means = new float[values.size()];
     for (int row = 0; row < capacity; row++) {
@@ -33,7 +38,15 @@ public final class VectorBatch {
     return scaled(batch);
   }
 
+  /** The rows of a matrix from {@code from} on, as many as fit or remain. */
+  public Matrix read(Matrix rows, int from) {
+    Matrix batch = values.top(Math.min(values.rows, rows.rows - from));
+    batch.copyFrom(rows.slice(from, batch.rows));
+    return scaled(batch);
+  }
+
   private Matrix scaled(Matrix batch) {
+    VectorScaling.normalise(metric, batch);
     float[] data = batch.data;
     for (int i = 0, end = batch.size(); i < end; i++) {
       data[i] = (data[i] - means[i]) * factor;
