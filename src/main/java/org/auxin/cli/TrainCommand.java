@@ -13,6 +13,7 @@ import org.auxin.error.UserException;
 import org.auxin.ml.AuxinEstimator;
 import org.auxin.ml.AuxinModel;
 import org.auxin.model.format.Json;
+import org.auxin.report.RunMetrics;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.Output;
 import picocli.CommandLine.Option;
@@ -76,18 +77,18 @@ abstract class TrainCommand extends FitCommand {
             model,
             metrics.getAsJsonArray("rounds").size(),
             Progress.duration(metrics.get("trainSeconds").getAsDouble()),
-            kept(metrics),
+            kept(trained.metricsJson()),
             metrics.get("bytesSent").getAsLong(),
             metrics.get("blas").getAsString());
     out().println("Report: " + reportIn(model));
   }
 
-  private static String kept(JsonObject metrics) {
-    if (!metrics.has("bestRound")
-        || metrics.get("bestRound").getAsInt() == metrics.getAsJsonArray("rounds").size()) {
+  private static String kept(String metrics) {
+    RunMetrics run = RunMetrics.of(metrics);
+    int round = run.keptRound();
+    if (round == run.rounds()) {
       return "";
     }
-    int round = metrics.get("bestRound").getAsInt();
     return " ("
         + (round == 0 ? "the start" : "round " + round)
         + " did best on held-out rows and is kept)";

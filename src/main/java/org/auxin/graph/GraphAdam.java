@@ -36,6 +36,11 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   }
 
   @Override
+  public String divergenceRemedy() {
+    return "Lower the learning rate, adam.rate, from " + rate + ".";
+  }
+
+  @Override
   public Run open(Runner<Community> runner, Survey survey, Bundle memory) {
     return new Run() {
       @Override

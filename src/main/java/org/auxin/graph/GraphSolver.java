@@ -21,6 +21,11 @@ public interface GraphSolver {
   /** The rounds that it takes unless the user says otherwise. */
   int rounds();
 
+  /** What to do if a run diverges, as a sentence. */
+  default String divergenceRemedy() {
+    return "Go back to the solver's default options.";
+  }
+
   /**
    * Begins or resumes a run.
    *

@@ -19,11 +19,12 @@ import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.ModelSelection;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a solver, and keeps the weights whose plain forward pass did best on validation nodes. */
-public final class GraphTrainer implements Trainer<Gcn> {
+public final class GraphTrainer implements Trainer<Selected<Gcn>> {
   private static final int MAX_HIDDEN_LAYERS = 32;
   public static final int WIDEST_LAYER = 8192;
   private static final long MAX_WEIGHTS = 1L << 27;
@@ -32,6 +33,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
   private final GraphSolver solver;
   private final int[] widths;
   private final int rounds;
+  private final int patience;
   private final long seed;
   private final Map<String, Double> facts;
 
@@ -48,9 +50,8 @@ public final class GraphTrainer implements Trainer<Gcn> {
    * @param scores the count, the right answers and the summed loss of the validation nodes
    */
   private record Candidate(Gcn network, double[] scores) {
-    /** Of equally good rounds the latest is kept, and so the last if no node validates. */
-    double[] score(int round) {
-      return new double[] {-scores[1], -round};
+    double score() {
+      return -scores[1];
     }
   }
 
@@ -59,6 +60,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
    *
    * @param widths from {@link #widths}
    * @param rounds negative for the solver's own number
+   * @param patience the value of {@link GraphOptions#PATIENCE}
    * @param facts figures about the graph, for the summary
    */
   public GraphTrainer(
@@ -66,12 +68,14 @@ public final class GraphTrainer implements Trainer<Gcn> {
       GraphSolver solver,
       int[] widths,
       int rounds,
+      int patience,
       long seed,
       Map<String, Double> facts) {
     this.runner = runner;
     this.solver = solver;
     this.widths = widths.clone();
     this.rounds = rounds < 0 ? solver.rounds() : rounds;
+    this.patience = patience;
     this.seed = seed;
     this.facts = facts;
   }
@@ -135,7 +139,7 @@ public final class GraphTrainer implements Trainer<Gcn> {
     Gcn network = Gcn.random(widths, state.number("inputSquare"), seed);
     run().start(network);
     Candidate first = new Candidate(network, pass(network).doubles("scores/validation"));
-    selection = new ModelSelection<>(first, first.score(0));
+    selection = new ModelSelection<>(first, first.score());
   }
 
   @Override
@@ -145,20 +149,31 @@ public final class GraphTrainer implements Trainer<Gcn> {
 
   @Override
   public boolean stopped() {
-    return false;
+    return selection().stopped(patience);
   }
 
   @Override
   public Map<String, Double> round(int number) {
-    Gcn network = run().updateWeights(Gcn.of(state.part("network")), state.part("sums"));
+    Gcn network;
+    try {
+      network = run().updateWeights(Gcn.of(state.part("network")), state.part("sums"));
+    } catch (ArithmeticException overflow) {
+      selection().diverge(number, "the weights cannot be solved for. " + solver.divergenceRemedy());
+      return Map.of("objective", Double.NaN);
+    }
     Bundle sums = pass(network);
     Map<String, Double> measures = new LinkedHashMap<>(run().measures(network, sums));
     if (!measures.values().stream().allMatch(Double::isFinite)) {
-      throw UserException.of(
-          "Training diverged in round %d. Go back to the solver's default options.", number);
+      selection()
+          .diverge(number, "the objective is no longer finite. " + solver.divergenceRemedy());
+      return measures;
     }
     Candidate candidate = new Candidate(network, sums.doubles("scores/validation"));
-    selection().offer(number, candidate, candidate.score(number));
+    if (candidate.scores[0] == 0) {
+      selection().keep(number, candidate);
+    } else {
+      selection().offerPreferringLater(number, candidate, candidate.score());
+    }
     for (String split : List.of("validation", "train")) {
       double[] scores = sums.doubles("scores/" + split);
       if (scores[0] > 0) {
@@ -175,7 +190,10 @@ public final class GraphTrainer implements Trainer<Gcn> {
     state
         .put("best", best.network.toBundle())
         .put("bestScores", best.scores)
-        .putCount("bestRound", selection().bestRound());
+        .putCount("bestRound", selection().bestRound())
+        .putCount("improvedRound", selection().improvedRound())
+        .putCount("lastRound", selection().lastRound())
+        .putText("divergence", selection().divergence());
     return new Bundle().put("state", state).put("memory", memory);
   }
 
@@ -185,12 +203,21 @@ public final class GraphTrainer implements Trainer<Gcn> {
     memory = saved.part("memory");
     Candidate best = new Candidate(Gcn.of(state.part("best")), state.doubles("bestScores"));
     int bestRound = state.integer("bestRound");
-    selection = new ModelSelection<>(best, best.score(bestRound), bestRound, bestRound, "");
+    // Checkpoints from before graphs stopped early hold only the best round.
+    boolean stops = state.has("lastRound");
+    selection =
+        new ModelSelection<>(
+            best,
+            new double[] {best.score()},
+            bestRound,
+            stops ? state.integer("lastRound") : bestRound,
+            stops ? state.text("divergence") : "");
+    selection.restoreImprovedRound(stops ? state.integer("improvedRound") : bestRound);
   }
 
   @Override
-  public Gcn finish() {
-    return selection().best().network;
+  public Selected<Gcn> finish() {
+    return new Selected<>(selection().best().network, selection().divergence());
   }
 
   @Override
@@ -205,7 +232,8 @@ public final class GraphTrainer implements Trainer<Gcn> {
   }
 
   @Override
-  public Evaluation assess(Gcn network) {
+  public Evaluation assess(Selected<Gcn> selected) {
+    Gcn network = selected.model();
     long held = (long) selection().best().scores[0];
     long available = held > 0 ? held : state.count("trainingNodes");
     double share = (double) Evaluation.CLASSIFIED_ROWS / (double) available;

@@ -22,6 +22,7 @@ import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
+import org.auxin.rounds.Selected;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkFit;
@@ -110,17 +111,28 @@ final class GraphFit {
     Map<String, Double> facts = describe(graph, targets, communities, count);
 
     GraphSolver solver = GraphSolver.CHOICE.find(params.getSolver()).create(settings);
-    SparkFit.Result<Gcn> result =
+    SparkFit.Result<Selected<Gcn>> result =
         fit.run(
             unused -> graph.forTraining(communities, targets, hidden.length),
             runner -> {
               scratch.uncache();
               facts.put("prepareSeconds", (System.nanoTime() - began) / 1e9);
               return new GraphTrainer(
-                  runner, solver, widths, params.getRounds(), params.getSeed(), facts);
+                  runner,
+                  solver,
+                  widths,
+                  params.getRounds(),
+                  settings.get(GraphOptions.PATIENCE),
+                  params.getSeed(),
+                  facts);
             });
-    return new StoredGraph(result.model(), labels)
-        .store(params.getSeed(), fit.settings(), features.layout(), result.metrics());
+    return new StoredGraph(result.model().model(), labels)
+        .store(
+            params.getSeed(),
+            fit.settings(),
+            features.layout(),
+            result.metrics(),
+            result.model().divergence());
   }
 
   private SparkFit newFit(SparkSession spark, int partitions) {

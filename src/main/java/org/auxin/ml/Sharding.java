@@ -37,7 +37,15 @@ final class Sharding {
     JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, placement, scratch);
     HoldOut holdOut = HoldOut.of(config.settings().get(NetworkOptions.HOLD_OUT), config.seed());
     if (validation == null) {
-      return rows.map(holdOut::split);
+      JavaRDD<Shard> shards = rows.map(holdOut::split);
+      if (holdOut.share() == 0 || placement.equals(RowBlocks.Placement.DEALT)) {
+        return shards;
+      }
+      // Otherwise a partition would be judged only on rows like its own, such as its own classes.
+      JavaRDD<RowBlock> held =
+          RowBlocks.deal(
+              rows.map(holdOut::validation), width, partitions, RowBlocks.Placement.DEALT, scratch);
+      return shards.zip(held).map(both -> both._1().withValidation(both._2()));
     }
     if (holdOut.share() > 0) {
       throw new UserException("network.hold-out and validation data exclude each other. Give one.");

@@ -57,7 +57,7 @@ public final class TrainingReport {
 
   private byte[] page() {
     List<Html> parts = new ArrayList<>();
-    JsonElement divergence = model.detailsObject().get("divergence");
+    JsonElement divergence = model.detailsObject().get(StoredModel.DIVERGENCE);
     if (divergence != null) {
       parts.add(tag("p", "alert").text(divergence.getAsString()));
     }

@@ -20,6 +20,7 @@ public final class ModelSelection<M> {
   private M best;
   private double[] bestScore;
   private int bestRound;
+  private int improvedRound;
   private int lastRound;
   private String divergence;
 
@@ -34,6 +35,7 @@ public final class ModelSelection<M> {
     this.best = best;
     this.bestScore = bestScore.clone();
     this.bestRound = bestRound;
+    this.improvedRound = bestRound;
     this.lastRound = lastRound;
     this.divergence = divergence;
   }
@@ -58,10 +60,23 @@ public final class ModelSelection<M> {
     }
   }
 
+  /**
+   * As {@link #offer}, but a model that only equals the best score replaces the best model, for a
+   * score as coarse as a count of right answers. That is no improvement, so the patience runs on.
+   */
+  public void offerPreferringLater(int round, M model, double... score) {
+    if (Arrays.equals(score, bestScore)) {
+      best = model;
+      bestRound = round;
+    }
+    offer(round, model, score);
+  }
+
   /** Ends a round, and keeps its model without a score, as when there are no validation rows. */
   public void keep(int round, M model) {
     best = model;
     bestRound = round;
+    improvedRound = round;
     lastRound = round;
   }
 
@@ -87,7 +102,7 @@ public final class ModelSelection<M> {
 
   /** Whether training has diverged, or has not improved for {@code patience} rounds, if above 0. */
   public boolean stopped(int patience) {
-    return diverged() || (patience > 0 && lastRound - bestRound >= patience);
+    return diverged() || (patience > 0 && lastRound - improvedRound >= patience);
   }
 
   public boolean diverged() {
@@ -104,6 +119,16 @@ public final class ModelSelection<M> {
 
   public int bestRound() {
     return bestRound;
+  }
+
+  /** The last round that improved the score. It is {@link #bestRound} unless a later one tied. */
+  public int improvedRound() {
+    return improvedRound;
+  }
+
+  /** Resumes a run that used {@link #offerPreferringLater}. */
+  public void restoreImprovedRound(int round) {
+    improvedRound = round;
   }
 
   public int lastRound() {

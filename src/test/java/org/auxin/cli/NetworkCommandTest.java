@@ -139,6 +139,40 @@ class NetworkCommandTest {
   }
 
   @Test
+  void saysWhenAnEarlierRoundIsKept() throws IOException {
+    // Against shifted labels, learning makes the validation result worse.
+    List<String> shifted =
+        Files.readAllLines(table()).stream()
+            .map(
+                line ->
+                    line.replace("ash", "?")
+                        .replace("yew", "ash")
+                        .replace("=elm", "yew")
+                        .replace("?", "=elm"))
+            .toList();
+    Path validation = Files.write(folder.resolve("shifted.csv"), shifted);
+    String printed =
+        CommandRun.ok(train("--epochs 3 --learning-rate 0.005 --validation " + validation)).out();
+    int kept = metrics().get("savedRound").getAsInt();
+    assertThat(kept).isLessThan(3);
+    assertThat(printed).contains("(round " + kept + " did best on held-out rows and is kept)");
+  }
+
+  @Test
+  void agentsAreJudgedOnHeldOutRowsOfAllClasses() throws IOException {
+    // Agent 1 trains on one class. With a learning rate this large, what it learns alone outweighs
+    // the little that it takes from agent 0, so it can be right on about a third of all rows.
+    Path topology = Files.writeString(folder.resolve("topology.csv"), "0.99,0.01\n0.01,0.99\n");
+    CommandRun.ok(
+        train(
+            "--strategy dimat --merge average --shards by-label --partitions 2 --epochs 5 --rounds 1"
+                + " --learning-rate 0.05 --set network.hold-out=0.3 --topology "
+                + topology));
+    JsonObject round = metrics().getAsJsonArray("rounds").get(0).getAsJsonObject();
+    assertThat(round.get("agentAccuracy.1").getAsDouble()).isBetween(0.15, 0.55);
+  }
+
+  @Test
   void refusesMistakesAndListsTheMethods() throws IOException {
     assertThat(CommandRun.refused(train("--set sgd.rate=0.1")))
         .contains("sgd.rate is not an option of the chosen methods");

@@ -173,7 +173,7 @@ class MessagesTest {
           }
         };
     GraphSolver method = GraphSolver.CHOICE.find(solver).create(Settings.DEFAULTS);
-    TrainingLoop.run(new GraphTrainer(watched, method, path.widths(8), 2, 1, Map.of()), watched);
+    TrainingLoop.run(new GraphTrainer(watched, method, path.widths(8), 2, 0, 1, Map.of()), watched);
     assertThat(seen).isNotEmpty();
     for (Message message : seen) {
       assertThat(Math.abs(message.from - message.to)).isOne();

@@ -23,6 +23,7 @@ import org.auxin.graph.data.NodeTable;
 import org.auxin.graph.partition.Partitioner;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.TrainingLoop;
 
 /** A labelled graph in memory, for tests and benchmarks that need no Spark. */
@@ -183,10 +184,24 @@ public record SmallGraph(
 
   public TrainingLoop.Trained<Gcn> train(
       List<Community> communities, String solver, int rounds, int[] hidden, String... options) {
+    Settings settings = Settings.parse(options);
+    return train(
+        communities, GraphSolver.CHOICE.find(solver).create(settings), rounds, hidden, settings);
+  }
+
+  public TrainingLoop.Trained<Gcn> train(
+      List<Community> communities,
+      GraphSolver solver,
+      int rounds,
+      int[] hidden,
+      Settings settings) {
     Runner<Community> runner = new MemoryRunner<>(communities);
-    GraphSolver method = GraphSolver.CHOICE.find(solver).create(Settings.parse(options));
-    return TrainingLoop.run(
-        new GraphTrainer(runner, method, widths(hidden), rounds, 1, Map.of()), runner);
+    int patience = settings.get(GraphOptions.PATIENCE);
+    TrainingLoop.Trained<Selected<Gcn>> trained =
+        TrainingLoop.run(
+            new GraphTrainer(runner, solver, widths(hidden), rounds, patience, 1, Map.of()),
+            runner);
+    return new TrainingLoop.Trained<>(trained.model().model(), trained.history());
   }
 
   private static List<String[]> table(Path file) throws IOException {

@@ -214,16 +214,16 @@ class SolversTest {
   void aRestoredTrainerCarriesOnBitForBit(String name) {
     GraphSolver solver = GraphSolver.CHOICE.find(name).create(Settings.DEFAULTS);
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
-    GraphTrainer first = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 1, Map.of());
+    GraphTrainer first = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 0, 1, Map.of());
     first.start();
     first.round(1);
     first.round(2);
-    GraphTrainer second = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 1, Map.of());
+    GraphTrainer second = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 0, 1, Map.of());
     second.restore(first.save().copy());
     second.round(3);
     TrainingLoop.Trained<Gcn> unbroken = GRAPH.train(THREE, name, 4, HIDDEN);
     assertThat(second.round(4)).isEqualTo(unbroken.history().rounds().get(3).measures());
-    assertThat(BundleFormat.encode(second.finish().toBundle()))
+    assertThat(BundleFormat.encode(second.finish().model().toBundle()))
         .isEqualTo(BundleFormat.encode(unbroken.model().toBundle()));
   }
 }

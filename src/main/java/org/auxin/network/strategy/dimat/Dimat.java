@@ -84,7 +84,7 @@ public record Dimat(
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
           "dimat",
-          "agents train alone and merge with their neighbours; see --topology, --merge and --start",
+          "agents train alone and merge with their neighbours: by Gram weighting (Jin et al.), or with --merge activations by the paper's unit matching (Ainsworth et al.)",
           "Saadati et al., DIMAT: Decentralized Iterative Merging-And-Training for Deep Learning Models",
           List.of(
               PRETRAINING,

@@ -23,6 +23,7 @@ import org.auxin.network.StrategyDriver;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
@@ -233,6 +234,22 @@ class PipelineTest {
     assertThat(held).isEqualTo(plan.network().parameters());
     assertThat(runner.state(0).has("stage/stash2")).isTrue();
     assertThat(runner.state(0).has("stage/stash2/weights")).isEqualTo(oldWeights);
+  }
+
+  /** The limit that docs/pipelines.md states. If this fails, the limit may have been lifted. */
+  @Test
+  void theDriverCollectsTheWholeModelAfterEveryRound() {
+    TrainingConfig config = ToyProblems.config("layers=16,16,16 strategy=fdg epochs=1");
+    Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(60, 1), 3));
+    NetworkTrainer trainer = ToyProblems.trainer(config, runner);
+    trainer.start();
+    trainer.round(1);
+    assertThat(trainer.save().floats("kept"))
+        .hasSize(trainer.finish().model().network().parameters());
+    assertThatThrownBy(
+            () -> ToyProblems.trainer(ToyProblems.config("layers=4x8000 strategy=fdg"), runner))
+        .as("the limit on parameters is for the whole network, and not for a stage")
+        .hasMessageContaining("parameters");
   }
 
   @Test
