@@ -106,7 +106,7 @@ public class KernelsBenchmark {
         new TransformState.Step(gaussians(PARAMETERS, 2), 1, 128, new Bundle());
     final TransformState adam =
         ((GradientTransform) Adam.ENTRY.create(Settings.DEFAULTS))
-            .open(new ParameterSlice(0, PARAMETERS, List.of()), new Bundle());
+            .init(new ParameterSlice(0, PARAMETERS, List.of()), new Bundle());
   }
 
   /** Floating-point operations, so the score is in GFLOP/s. */
@@ -146,7 +146,7 @@ public class KernelsBenchmark {
   @OperationsPerInvocation(PARAMETERS)
   public float[] adamStep(Step state) {
     System.arraycopy(state.gradient, 0, state.direction, 0, PARAMETERS);
-    state.adam.step(state.direction, state.circumstances);
+    state.adam.update(state.direction, state.circumstances);
     return state.direction;
   }
 

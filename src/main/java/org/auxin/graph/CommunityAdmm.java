@@ -195,9 +195,8 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       Matrix step =
           layer == 1
               ? firstLayer.apply(downhill)
-              : DistributedRidge.solve(
-                  DistributedRidge.factor(sums.doubles("gram" + layer), weights.rows, ridge),
-                  downhill);
+              : DistributedRidge.factor(sums.doubles("gram" + layer), weights.rows, ridge)
+                  .solve(downhill);
       if (memory.has("step" + layer)) {
         DenseOps.add(step, admm.momentum, memory.matrix("step" + layer));
       }

@@ -2,36 +2,21 @@ package org.auxin.graph;
 
 import org.auxin.graph.data.Community;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 import org.auxin.rounds.Bundle;
 
 /** The cross-entropy R of the output layer, summed over nodes. */
-public final class CrossEntropy {
+final class CrossEntropy {
   private static final int MAX_STEPS = 200;
   private static final double TOLERANCE = 1e-5;
 
   private CrossEntropy() {}
 
-  /** The class probabilities of a row of logits. */
-  public static double[] probabilities(Matrix logits, int row) {
-    double[] values = logits.slice(row, 1).toDoubles();
-    softmax(values, values);
-    return values;
-  }
-
-  /** The first of the largest values. */
-  public static int best(double[] values) {
-    int best = 0;
-    for (int i = 1; i < values.length; i++) {
-      best = values[i] > values[best] ? i : best;
-    }
-    return best;
-  }
-
   /** The risk of the training nodes, which are a community's first rows. */
   static double of(Matrix logits, Community community) {
     double sum = 0;
     for (int row = community.within(0) - 1; row >= 0; row--) {
-      sum += loss(probabilities(logits, row), community.labels()[row]);
+      sum += loss(Softmax.of(logits, row), community.labels()[row]);
     }
     return sum;
   }
@@ -40,7 +25,7 @@ public final class CrossEntropy {
   static Matrix gradient(Matrix logits, Community community) {
     Matrix gradient = new Matrix(community.within(0), logits.columns);
     for (int row = 0; row < gradient.rows; row++) {
-      double[] errors = probabilities(logits, row);
+      double[] errors = Softmax.of(logits, row);
       errors[community.labels()[row]] -= 1;
       gradient.slice(row, 1).copyFrom(Matrix.of(errors, 1, errors.length));
     }
@@ -54,10 +39,10 @@ public final class CrossEntropy {
     for (int row = 0; row < logits.rows; row++) {
       int label = community.labels()[row];
       if (label >= 0) {
-        double[] probabilities = probabilities(logits, row);
+        double[] probabilities = Softmax.of(logits, row);
         double[] sums = community.distances()[row] == 0 ? train : validation;
         sums[0]++;
-        sums[1] += best(probabilities) == label ? 1 : 0;
+        sums[1] += Softmax.argmax(probabilities) == label ? 1 : 0;
         sums[2] += loss(probabilities, label);
       }
     }
@@ -84,7 +69,7 @@ public final class CrossEntropy {
       }
       double largest = 1;
       for (int step = 0; step < MAX_STEPS && largest > TOLERANCE; step++) {
-        softmax(ahead, slope);
+        Softmax.into(ahead, slope);
         slope[community.labels()[row]] -= 1;
         largest = 0;
         for (int i = 0; i < classes; i++) {
@@ -104,17 +89,5 @@ public final class CrossEntropy {
 
   private static double loss(double[] probabilities, int label) {
     return -Math.log(Math.max(probabilities[label], Double.MIN_NORMAL));
-  }
-
-  private static void softmax(double[] logits, double[] out) {
-    double largest = logits[best(logits)];
-    double sum = 0;
-    for (int i = 0; i < out.length; i++) {
-      out[i] = Math.exp(logits[i] - largest);
-      sum += out[i];
-    }
-    for (int i = 0; i < out.length; i++) {
-      out[i] /= sum;
-    }
   }
 }

@@ -7,14 +7,14 @@ import org.auxin.graph.data.Community;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
+import org.auxin.math.RidgeFloor;
+import org.auxin.optim.ConjugateGradients;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 
 /** Solves {@code (M'M + ridge I) X = B} for inputs M that are spread over the communities. */
 final class DistributedRidge {
-  /** Gram matrices come from float products; this share of the trace covers their rounding. */
-  private static final double ROUNDING = 2e-7;
 
   private static final int CONJUGATE_STEPS = 8;
 
@@ -22,11 +22,7 @@ final class DistributedRidge {
 
   static Cholesky factor(double[] gram, int order, double ridge) {
     double trace = IntStream.range(0, order).mapToDouble(i -> gram[i * order + i]).sum();
-    return new Cholesky(gram, order, Math.max(ridge, ROUNDING * trace));
-  }
-
-  static Matrix solve(Cholesky system, Matrix right) {
-    return Matrix.of(system.solve(right.toDoubles()), right.rows, right.columns);
+    return new Cholesky(gram, order, RidgeFloor.DOUBLE_SUMS.raise(ridge, trace));
   }
 
   /** The solver for the rows of {@code Ã X} within a distance of the training nodes. */
@@ -40,8 +36,7 @@ final class DistributedRidge {
                       new Bundle().put("squares", data.features().squares(data.within(distance))))
               .doubles("squares");
       Arrays.setAll(diagonal, i -> diagonal[i] + ridge);
-      return right ->
-          conjugateGradients(x -> gramTimes(runner, distance, ridge, x), diagonal, right);
+      return new FeatureSystem(runner, distance, ridge, diagonal)::solve;
     }
     float[] triangle =
         Collectives.sum(
@@ -51,44 +46,58 @@ final class DistributedRidge {
                         .put("gram", pack(data.features().gram(data.within(distance)), width)))
             .floats("gram");
     Cholesky system = factor(unpack(triangle, width), width, ridge);
-    return right -> solve(system, right);
+    return system::solve;
   }
 
-  private static Matrix gramTimes(Runner<Community> runner, int distance, double ridge, Matrix x) {
-    Bundle sums =
-        Collectives.sum(
-            runner,
-            (place, data, state) -> {
-              Matrix image = data.features().times(data.within(distance), x);
-              return new Bundle().put("product", data.features().transposedTimes(image));
-            });
-    return DenseOps.plus(sums.matrix("product"), ridge, x);
-  }
+  /**
+   * The system for wide features: each product is a pass over the data, and no Gram matrix is
+   * stored.
+   */
+  private record FeatureSystem(
+      Runner<Community> runner, int distance, double ridge, double[] diagonal)
+      implements ConjugateGradients.LinearSystem {
+    Matrix solve(Matrix right) {
+      Matrix solution = new Matrix(right.rows, right.columns);
+      ConjugateGradients.solve(this, right.copy(), solution, solution.copy(), CONJUGATE_STEPS, 0);
+      return solution;
+    }
 
-  /** A few steps on all columns as one system, preconditioned by the diagonal. */
-  private static Matrix conjugateGradients(
-      UnaryOperator<Matrix> system, double[] diagonal, Matrix right) {
-    Matrix solution = new Matrix(right.rows, right.columns);
-    Matrix residual = right.copy();
-    Matrix direction = solution.copy();
-    double before = 1;
-    for (int step = 0; step < CONJUGATE_STEPS; step++) {
-      Matrix scaled = new Matrix(right.rows, right.columns);
+    @Override
+    public Matrix times(Matrix x) {
+      int within = distance; // The program is serialised, and must not capture the runner.
+      Bundle sums =
+          Collectives.sum(
+              runner,
+              (place, data, state) -> {
+                Matrix image = data.features().times(data.within(within), x);
+                return new Bundle().put("product", data.features().transposedTimes(image));
+              });
+      return DenseOps.plus(sums.matrix("product"), ridge, x);
+    }
+
+    @Override
+    public Matrix precondition(Matrix residual) {
+      Matrix scaled = new Matrix(residual.rows, residual.columns);
       for (int row = 0; row < scaled.rows; row++) {
         CsrMatrix.addRow((float) (1 / diagonal[row]), residual, row, scaled, row);
       }
-      double size = DenseOps.dot(residual, scaled);
-      direction = DenseOps.add(scaled, size / before, direction);
-      Matrix image = system.apply(direction);
-      double curvature = DenseOps.dot(direction, image);
-      if (!(curvature > 0)) {
-        break;
-      }
-      DenseOps.add(solution, size / curvature, direction);
-      DenseOps.add(residual, -size / curvature, image);
-      before = size;
+      return scaled;
     }
-    return solution;
+
+    @Override
+    public double dot(Matrix first, Matrix second) {
+      return DenseOps.dot(first, second);
+    }
+
+    @Override
+    public void add(Matrix to, double scale, Matrix more) {
+      DenseOps.add(to, scale, more);
+    }
+
+    @Override
+    public Matrix nextDirection(Matrix preconditioned, double scale, Matrix direction) {
+      return DenseOps.add(preconditioned, scale, direction);
+    }
   }
 
   /** The lower triangle as floats: a quarter of the bytes. */

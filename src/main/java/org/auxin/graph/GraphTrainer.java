@@ -6,14 +6,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.IntPredicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.IntList;
+import org.auxin.layer.Architecture;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.Softmax;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
@@ -80,25 +79,23 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
     this.facts = facts;
   }
 
-  /** Reads {@code --layers}: widths such as {@code 128}, {@code 128,64} or {@code 2x64}. */
+  /**
+   * Reads {@code --layers}, which for a graph lists only widths: {@code 128,64} or {@code 2x64}.
+   */
   public static int[] hiddenLayers(String layers) {
-    Pattern item = Pattern.compile("(?:([1-9]\\d?)x)?([1-9]\\d{0,5})");
-    IntList widths = new IntList();
-    for (String text : layers.split(",", -1)) {
-      Matcher match = item.matcher(text.strip());
-      int repeats =
-          match.matches() && match.group(1) != null ? Integer.parseInt(match.group(1)) : 1;
-      if (!match.matches()
-          || Integer.parseInt(match.group(2)) > WIDEST_LAYER
-          || widths.size() + repeats > MAX_HIDDEN_LAYERS) {
-        throw UserException.of(
-            "--layers cannot be '%s' for a graph. List from 1 to %d hidden widths of at most %d,"
-                + " such as 128 or 128,64.",
-            layers, MAX_HIDDEN_LAYERS, WIDEST_LAYER);
-      }
-      IntStream.range(0, repeats).forEach(i -> widths.add(Integer.parseInt(match.group(2))));
+    List<Architecture.Item> items =
+        Architecture.tryParse(layers).map(Architecture::items).orElse(List.of());
+    if (items.isEmpty()
+        || items.size() > MAX_HIDDEN_LAYERS
+        || items.stream()
+            .anyMatch(
+                item -> item.kind() != Architecture.Kind.DENSE || item.size() > WIDEST_LAYER)) {
+      throw UserException.of(
+          "--layers cannot be '%s' for a graph. List from 1 to %d hidden widths of at most %d,"
+              + " such as 128 or 128,64.",
+          layers, MAX_HIDDEN_LAYERS, WIDEST_LAYER);
     }
-    return widths.toArray();
+    return items.stream().mapToInt(item -> (int) item.size()).toArray();
   }
 
   /** The widths of all layers, from the input to the classes. */
@@ -270,7 +267,7 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
             community.nodes()[0],
             Arrays.stream(rows).mapToDouble(row -> community.labels()[row]).toArray(),
             Arrays.stream(rows)
-                .mapToDouble(row -> CrossEntropy.best(CrossEntropy.probabilities(logits, row)))
+                .mapToDouble(row -> Softmax.argmax(Softmax.of(logits, row)))
                 .toArray());
   }
 

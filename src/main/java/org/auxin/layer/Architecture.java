@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.auxin.error.UserException;
@@ -71,6 +72,15 @@ public record Architecture(List<Item> items) implements Serializable {
       }
     }
     return new Architecture(List.copyOf(items));
+  }
+
+  /** As {@link #parse}, for a caller that takes only some lists and words its own refusal. */
+  public static Optional<Architecture> tryParse(String text) {
+    try {
+      return Optional.of(parse(text));
+    } catch (UserException malformed) {
+      return Optional.empty();
+    }
   }
 
   public boolean has(Kind kind) {

@@ -1,6 +1,7 @@
 package org.auxin.layer;
 
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 
 /**
  * The loss of one row. With several outputs the target is a class number; with one output it is the
@@ -11,19 +12,7 @@ public enum Loss {
   SOFTMAX {
     @Override
     public double of(Matrix outputs, int row, double target, Matrix errors) {
-      float top = outputs.get(row, largest(outputs, row));
-      double sum = 0;
-      for (int j = 0; j < outputs.columns; j++) {
-        // Smaller shares would change no weight, but their products would be denormal, and slow.
-        float gap = outputs.get(row, j) - top;
-        float share = gap < -25 ? 0 : (float) Math.exp(gap);
-        errors.set(row, j, share);
-        sum += share;
-      }
-      for (int j = 0; j < outputs.columns; j++) {
-        errors.set(row, j, (float) (errors.get(row, j) / sum - (j == (int) target ? 1 : 0)));
-      }
-      return Math.log(sum) + (top - outputs.get(row, (int) target));
+      return Softmax.crossEntropy(outputs, row, (int) target, errors);
     }
   },
   /** Half the squared distance to the target, or to the one-hot vector of its class. */
@@ -64,16 +53,5 @@ public enum Loss {
     for (int row = 0; row < outputs.rows; row++) {
       losses[row] = (float) of(outputs, row, targets[row], errors);
     }
-  }
-
-  /** The first column that holds a row's largest output. */
-  public static int largest(Matrix outputs, int row) {
-    int best = 0;
-    for (int j = 1; j < outputs.columns; j++) {
-      if (outputs.get(row, j) > outputs.get(row, best)) {
-        best = j;
-      }
-    }
-    return best;
   }
 }

@@ -39,6 +39,11 @@ public final class Cholesky {
     return solution;
   }
 
+  /** As the other {@code solve}, with the result rounded to floats. */
+  public Matrix solve(Matrix right) {
+    return Matrix.of(solve(right.toDoubles()), right.rows, right.columns);
+  }
+
   public double[] inverse() {
     double[] identity = new double[order * order];
     for (int i = 0; i < order; i++) {

@@ -20,8 +20,8 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
-import org.auxin.graph.CrossEntropy;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
@@ -188,11 +188,11 @@ public final class GraphClassificationModel extends AuxinModel<GraphClassificati
 
   private static Row row(Tuple2<Long, float[]> node, Labels labels, int[] wanted) {
     Matrix logits = new Matrix(node._2(), 0, 1, node._2().length);
-    double[] probabilities = CrossEntropy.probabilities(logits, 0);
+    double[] probabilities = Softmax.of(logits, 0);
     Object[] cells = {
       Vectors.dense(logits.toDoubles()),
       Vectors.dense(probabilities),
-      labels.value(CrossEntropy.best(probabilities))
+      labels.value(Softmax.argmax(probabilities))
     };
     return RowFactory.create(
         Stream.concat(Stream.of(node._1()), Arrays.stream(wanted).mapToObj(i -> cells[i]))

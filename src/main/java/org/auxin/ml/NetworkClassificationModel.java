@@ -9,6 +9,7 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.math.Softmax;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
@@ -74,7 +75,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   }
 
   public Vector predictProbability(Vector features) {
-    return Vectors.dense(StoredNetwork.probabilities(outputs(features)));
+    return Vectors.dense(Softmax.of(outputs(features)));
   }
 
   @Override
@@ -84,9 +85,8 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
         fields(getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), labels.type());
     return List.of(
         new Predictions.Added(fields.get(0), scores -> Vectors.dense(scores)),
-        new Predictions.Added(
-            fields.get(1), scores -> Vectors.dense(StoredNetwork.probabilities(scores))),
-        new Predictions.Added(fields.get(2), scores -> labels.value(StoredNetwork.best(scores))));
+        new Predictions.Added(fields.get(1), scores -> Vectors.dense(Softmax.of(scores))),
+        new Predictions.Added(fields.get(2), scores -> labels.value(Softmax.argmax(scores))));
   }
 
   @Override

@@ -6,7 +6,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.CrossEntropy;
 import org.auxin.graph.HaloExchange;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.CommunityBuilder;
@@ -14,6 +13,7 @@ import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.rounds.Bundle;
@@ -88,14 +88,14 @@ public final class GraphPredictor {
     }
     double[][] probabilities = new double[whole.size()][];
     for (int row = 0; row < whole.size(); row++) {
-      probabilities[whole.nodes()[row]] = CrossEntropy.probabilities(logits, row);
+      probabilities[whole.nodes()[row]] = Softmax.of(logits, row);
     }
     return probabilities;
   }
 
   private String[] best(double[][] probabilities) {
     return Arrays.stream(probabilities)
-        .map(row -> labels().get(CrossEntropy.best(row)))
+        .map(row -> labels().get(Softmax.argmax(row)))
         .toArray(String[]::new);
   }
 

@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
+import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredNetwork;
 
@@ -52,7 +53,7 @@ public final class NetworkPredictor {
 
   public String[] classify(float[][] rows) {
     return outputs(rows, true)
-        .map(scores -> labels().get(StoredNetwork.best(scores)))
+        .map(scores -> labels().get(Softmax.argmax(scores)))
         .toArray(String[]::new);
   }
 
@@ -62,7 +63,7 @@ public final class NetworkPredictor {
   }
 
   public double[][] probabilities(float[][] rows) {
-    return outputs(rows, true).map(StoredNetwork::probabilities).toArray(double[][]::new);
+    return outputs(rows, true).map(Softmax::of).toArray(double[][]::new);
   }
 
   /** A regression's value for one row. */

@@ -10,7 +10,7 @@ public interface GradientTransform extends Method {
    *
    * @param state what {@link TransformState#save} returned; empty at first
    */
-  TransformState open(ParameterSlice slice, Bundle state);
+  TransformState init(ParameterSlice slice, Bundle state);
 
   /** Whether it needs each weight matrix whole and with its bias, as for a norm or a solve. */
   default boolean needsWholeLayers() {

@@ -3,10 +3,10 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.auxin.layer.BatchNormCalibration;
-import org.auxin.layer.Loss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.Softmax;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
@@ -31,7 +31,7 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
               for (int row = 0; row < outputs.rows; row++) {
                 double target = batch.targets()[row];
                 sums[0] += network.loss().of(outputs, row, target, unused);
-                sums[1] += Loss.largest(outputs, row) == (int) target ? 1 : 0;
+                sums[1] += Softmax.argmax(outputs, row) == (int) target ? 1 : 0;
               }
             });
     return new Bundle()

@@ -11,7 +11,7 @@ public interface TransformState {
    *
    * @param direction covers the span alone, from index 0, so that loops over it vectorise
    */
-  void step(float[] direction, Step step);
+  void update(float[] direction, Step step);
 
   /** An array with one value for each parameter should be stored as plain floats. */
   default Bundle save() {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 
 /** The whole-graph formulas, on plain arrays of doubles. */
 public final class Reference {
@@ -89,7 +90,7 @@ public final class Reference {
     double[][] probabilities = probabilities(graph, network);
     return IntStream.range(0, graph.size())
         .filter(node -> graph.splits()[node].equals(split))
-        .map(node -> CrossEntropy.best(probabilities[node]) == graph.labels()[node] ? 1 : 0)
+        .map(node -> Softmax.argmax(probabilities[node]) == graph.labels()[node] ? 1 : 0)
         .average()
         .orElseThrow();
   }

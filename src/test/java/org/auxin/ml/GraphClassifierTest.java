@@ -27,10 +27,10 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
-import org.auxin.graph.CrossEntropy;
 import org.auxin.graph.Reference;
 import org.auxin.graph.SmallGraph;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 import org.auxin.model.GraphPredictor;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredGraph;
@@ -130,7 +130,7 @@ class GraphClassifierTest {
     for (Row row : rows) {
       double[] probabilities = expected[Integer.parseInt(row.getString(0).substring(1))];
       assertThat(row.<Vector>getAs(1).toArray()).containsExactly(probabilities, within(1e-5));
-      assertThat(row.getString(2)).isEqualTo("c" + CrossEntropy.best(probabilities));
+      assertThat(row.getString(2)).isEqualTo("c" + Softmax.argmax(probabilities));
     }
   }
 

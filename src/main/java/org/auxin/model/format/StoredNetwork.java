@@ -127,30 +127,6 @@ public final class StoredNetwork {
     return result;
   }
 
-  /** The first class with the highest score. */
-  public static int best(double[] scores) {
-    int best = 0;
-    for (int i = 1; i < scores.length; i++) {
-      best = scores[i] > scores[best] ? i : best;
-    }
-    return best;
-  }
-
-  /** The softmax of a row's scores. */
-  public static double[] probabilities(double[] scores) {
-    double top = scores[best(scores)];
-    double[] shares = new double[scores.length];
-    double sum = 0;
-    for (int i = 0; i < shares.length; i++) {
-      shares[i] = Math.exp(scores[i] - top);
-      sum += shares[i];
-    }
-    for (int i = 0; i < shares.length; i++) {
-      shares[i] /= sum;
-    }
-    return shares;
-  }
-
   static Labels labels(JsonObject details) {
     return new Labels(
         details.getAsJsonArray("labels").asList().stream().map(JsonElement::getAsString).toList(),

@@ -3,11 +3,10 @@ package org.auxin.network.coordinates;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
+import org.auxin.math.RidgeFloor;
 
 /** The regularised least-squares solves that both rules are made of, in double precision. */
 final class RidgeSolver {
-  /** Below this share of its trace, a float Gram matrix's eigenvalues are rounding noise. */
-  private static final double NOISE = 1e-6;
 
   private RidgeSolver() {}
 
@@ -18,8 +17,9 @@ final class RidgeSolver {
   static Matrix solve(Matrix gram, double ridge, Matrix right) {
     try {
       Cholesky system =
-          new Cholesky(gram.toDoubles(), gram.rows, Math.max(ridge, NOISE * trace(gram)));
-      return Matrix.of(system.solve(right.toDoubles()), right.rows, right.columns);
+          new Cholesky(
+              gram.toDoubles(), gram.rows, RidgeFloor.FLOAT_SUMS.raise(ridge, trace(gram)));
+      return system.solve(right);
     } catch (ArithmeticException notFinite) {
       Matrix unknown = new Matrix(right.rows, right.columns);
       unknown.fill(Float.NaN);

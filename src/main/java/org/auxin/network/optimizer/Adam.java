@@ -31,12 +31,12 @@ public record Adam(
       entry("adamw", "Adam with weight decay kept out of the gradient", true);
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     AdamUpdate adam = new AdamUpdate(beta1, beta2, epsilon, slice.length(), state);
     return new TransformState() {
 
       @Override
-      public void step(float[] direction, Step step) {
+      public void update(float[] direction, Step step) {
 
         double size = learningRate * step.rateFactor();
         if (!decoupled) {

@@ -47,7 +47,7 @@ public record Consequential(double ridge, double damping, boolean rescaled)
   }
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     return new Whitening(slice, new Whitening.Rules(ridge, damping, 0, true, rescaled));
   }
 }

@@ -66,7 +66,7 @@ public record InnaProp(
   }
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     float[] drift = slice.perParameter(state, "drift");
     float[] meanSquare = slice.perParameter(state, "meanSquare");
     float[] scaled = new float[slice.length()];
@@ -74,7 +74,7 @@ public record InnaProp(
       private long steps = state.has("steps") ? state.count("steps") : 0;
 
       @Override
-      public void step(float[] direction, Step step) {
+      public void update(float[] direction, Step step) {
         steps++;
         double size = learningRate * step.rateFactor();
         MovingAverages.blendSquares(meanSquare, (float) sigma, direction, (float) (1 - sigma));

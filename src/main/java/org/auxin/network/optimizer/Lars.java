@@ -67,12 +67,12 @@ public record Lars(double learningRate, double momentum, double decay, boolean c
   }
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     float[] velocity = slice.perParameter(state, "velocity");
     List<ParameterSlice> layers = slice.layers();
     return new TransformState() {
       @Override
-      public void step(float[] direction, Step step) {
+      public void update(float[] direction, Step step) {
         double scale =
             learningRate * step.rateFactor() * Math.sqrt((double) step.rows() / BASE_BATCH);
         for (ParameterSlice layer : layers) {

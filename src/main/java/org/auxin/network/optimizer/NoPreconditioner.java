@@ -14,7 +14,7 @@ public record NoPreconditioner() implements Preconditioner {
           "none", "the gradient as it is", "", List.of(), settings -> new NoPreconditioner());
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     return (direction, step) -> {};
   }
 }

@@ -61,7 +61,7 @@ public record Prox(double tau, double damping, int iterations, boolean rescaled)
   }
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     return new Whitening(slice, new Whitening.Rules(1 / tau, damping, iterations, false, rescaled));
   }
 }

@@ -34,11 +34,11 @@ public record Sgd(double learningRate, double momentum, boolean nesterov, double
           s -> new Sgd(s.get(LEARNING_RATE), s.get(MOMENTUM), s.get(NESTEROV), s.get(DECAY)));
 
   @Override
-  public TransformState open(ParameterSlice slice, Bundle state) {
+  public TransformState init(ParameterSlice slice, Bundle state) {
     float[] velocity = slice.perParameter(state, "velocity");
     return new TransformState() {
       @Override
-      public void step(float[] direction, Step step) {
+      public void update(float[] direction, Step step) {
         float size = (float) (-learningRate * step.rateFactor());
         slice.addWeights((float) decay, step.weights(), direction);
         MovingAverages.blend(velocity, (float) momentum, direction, 1);

@@ -8,8 +8,10 @@ import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Trace;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.RidgeFloor;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TransformState;
+import org.auxin.optim.ConjugateGradients;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -18,8 +20,8 @@ import org.auxin.rounds.Bundle;
  * statistics keep their gradient.
  */
 final class Whitening implements TransformState {
-  /** Below this share of the trace, a ridge is lost in the rounding of a float Gram matrix. */
-  private static final double MIN_RIDGE = 1e-6;
+  /** Conjugate gradients stop at this squared residual, for a gradient of unit length. */
+  private static final double TOLERANCE = 1e-14;
 
   private final ParameterSlice slice;
   private final Rules rules;
@@ -67,7 +69,7 @@ final class Whitening implements TransformState {
   }
 
   @Override
-  public void step(float[] direction, Step step) {
+  public void update(float[] direction, Step step) {
     for (Solver solver : solvers) {
       ParameterSpec spec = solver.spec;
       Bundle sum = step.statistics().part(name(spec.offset()));
@@ -85,10 +87,6 @@ final class Whitening implements TransformState {
 
   private static double dot(Matrix a, Matrix b) {
     return Blas.dot(a.size(), a.data, a.offset, b.data, b.offset);
-  }
-
-  private static void add(double scale, Matrix from, Matrix to) {
-    Blas.axpy(to.size(), (float) scale, from.data, from.offset, to.data, to.offset);
   }
 
   private static void scale(double factor, Matrix matrix) {
@@ -116,7 +114,7 @@ final class Whitening implements TransformState {
         return;
       }
       double ridge =
-          Math.max(rules.ridge + rules.damping * trace / (double) rows, MIN_RIDGE * trace);
+          RidgeFloor.FLOAT_SUMS.raise(rules.ridge + rules.damping * trace / (double) rows, trace);
       // At unit length the squares of a small gradient do not underflow.
       scale(1 / length, gradient);
       if (rules.iterations == 0) {
@@ -129,30 +127,45 @@ final class Whitening implements TransformState {
       scale(length * factor, gradient);
     }
 
-    /** Conjugate gradients from zero, so that every iterate is a direction of descent. */
     private void iterate(Matrix solution, double ridge) {
       int order = solution.rows;
       Matrix all = scratch.rows(3 * order);
       Matrix residual = all.slice(0, order);
-      Matrix search = all.slice(order, order);
-      Matrix image = all.slice(2 * order, order);
       residual.copyFrom(solution);
-      search.copyFrom(solution);
-      solution.fill(0);
-      double left = dot(residual, residual);
-      for (int i = 1; left > 1e-14; i++) {
-        gram.times(search, ridge, image);
-        double size = left / dot(search, image);
-        add(size, search, solution);
-        if (i == rules.iterations) {
-          return;
-        }
-        add(-size, image, residual);
-        double before = left;
-        left = dot(residual, residual);
-        scale(left / before, search);
-        add(1, residual, search);
-      }
+      ConjugateGradients.solve(
+          new GramSystem(gram, ridge, all.slice(2 * order, order)),
+          residual,
+          solution,
+          all.slice(order, order),
+          rules.iterations,
+          TOLERANCE);
+    }
+  }
+
+  /** {@code A'A + ridge I}, in float arithmetic and with one buffer for all products. */
+  private record GramSystem(InputGram gram, double ridge, Matrix image)
+      implements ConjugateGradients.LinearSystem {
+    @Override
+    public Matrix times(Matrix x) {
+      gram.times(x, ridge, image);
+      return image;
+    }
+
+    @Override
+    public double dot(Matrix first, Matrix second) {
+      return Whitening.dot(first, second);
+    }
+
+    @Override
+    public void add(Matrix to, double scale, Matrix more) {
+      Blas.axpy(to.size(), (float) scale, more.data, more.offset, to.data, to.offset);
+    }
+
+    @Override
+    public Matrix nextDirection(Matrix preconditioned, double scale, Matrix direction) {
+      scale(scale, direction);
+      add(direction, 1, preconditioned);
+      return direction;
     }
   }
 }

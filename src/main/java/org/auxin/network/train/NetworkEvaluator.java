@@ -3,9 +3,9 @@ package org.auxin.network.train;
 import java.io.Serializable;
 import java.util.Map;
 import java.util.stream.DoubleStream;
-import org.auxin.layer.Loss;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.Softmax;
 import org.auxin.network.Batches;
 import org.auxin.network.Inference;
 import org.auxin.network.TrainedNetwork;
@@ -57,7 +57,7 @@ record NetworkEvaluator(TrainedNetwork model, long seed, boolean validation, lon
               for (int row = 0; row < outputs.rows; row++) {
                 predicted.add(
                     classifies()
-                        ? Loss.largest(outputs, row)
+                        ? Softmax.argmax(outputs, row)
                         : model.scaling().label(outputs.get(row, 0)));
               }
             });

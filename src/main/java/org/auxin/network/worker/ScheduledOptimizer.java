@@ -1,6 +1,5 @@
 package org.auxin.network.worker;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.layer.Tape;
@@ -8,56 +7,49 @@ import org.auxin.network.GradientTransform;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.TransformChain;
 import org.auxin.network.TransformState;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 
-/** A job's preconditioner, optimizer and schedule together, at work on one span. */
+/**
+ * Applies a run's preconditioner, optimizer and learning-rate schedule to one slice of the
+ * parameters.
+ */
 public final class ScheduledOptimizer {
-  private final List<GradientTransform> updates;
-  private final List<TransformState> transformStates = new ArrayList<>();
+  private final GradientTransform transform;
+  private final TransformState state;
   private final LearningRateSchedule schedule;
   private final TrainingPlan plan;
   private final ParameterSlice slice;
 
-  public ScheduledOptimizer(TrainingPlan plan, ParameterSlice slice, Bundle state) {
+  public ScheduledOptimizer(TrainingPlan plan, ParameterSlice slice, Bundle saved) {
     this.plan = plan;
     this.slice = slice;
-    updates = updates(plan.config());
+    transform = transform(plan.config());
     schedule = LearningRateSchedule.of(plan.config().settings(), plan.steps());
-    for (int i = 0; i < updates.size(); i++) {
-      transformStates.add(updates.get(i).open(slice, state.part("link" + i)));
-    }
+    state = transform.init(slice, saved);
   }
 
   public static boolean needsWholeLayers(TrainingConfig config) {
-    return updates(config).stream().anyMatch(GradientTransform::needsWholeLayers);
+    return transform(config).needsWholeLayers();
   }
 
-  /** What the last batch contributes to the step of any span, beside its gradient. */
+  /** What the last batch contributes to the step of any slice, beside its gradient. */
   public Bundle statistics(ParameterSlice slice, Tape tape) {
-    Bundle statistics = new Bundle();
-    for (int i = 0; i < updates.size(); i++) {
-      statistics.put("link" + i, updates.get(i).statistics(slice, tape, plan.batch()));
-    }
-    return statistics;
+    return transform.statistics(slice, tape, plan.batch());
   }
 
-  /** Turns the span's gradient, summed over {@code rows} rows, into the change of its weights. */
+  /** Turns the slice's gradient, summed over {@code rows} rows, into the change of its weights. */
   public void step(float[] direction, float[] weights, long step, long rows, Bundle statistics) {
     if (rows == 0) {
       Arrays.fill(direction, 0);
       return;
     }
     MovingAverages.scale(1f / (float) rows, direction, direction);
-    double rateFactor = schedule.rateFactor(step);
-    for (int i = 0; i < transformStates.size(); i++) {
-      Bundle own = statistics.part("link" + i);
-      transformStates
-          .get(i)
-          .step(direction, new TransformState.Step(weights, rateFactor, rows, own));
-    }
+    state.update(
+        direction, new TransformState.Step(weights, schedule.rateFactor(step), rows, statistics));
     plan.network()
         .rule()
         .rateFactor(plan.network().blocks(), plan.progress(step))
@@ -65,14 +57,11 @@ public final class ScheduledOptimizer {
   }
 
   public Bundle save() {
-    Bundle state = new Bundle();
-    for (int i = 0; i < transformStates.size(); i++) {
-      state.put("link" + i, transformStates.get(i).save());
-    }
-    return state;
+    return state.save();
   }
 
-  private static List<GradientTransform> updates(TrainingConfig config) {
-    return List.of(config.preconditioner(), (GradientTransform) config.optimizer());
+  private static GradientTransform transform(TrainingConfig config) {
+    return new TransformChain(
+        List.of(config.preconditioner(), (GradientTransform) config.optimizer()));
   }
 }

@@ -42,7 +42,7 @@ record BackpropSample(
     float[] direction = gradient.clone();
     TransformState.Step step =
         new TransformState.Step(weights, 1, rows, update.statistics(slice, tape, rows));
-    update.open(slice, new Bundle()).step(direction, step);
+    update.init(slice, new Bundle()).update(direction, step);
     return direction;
   }
 

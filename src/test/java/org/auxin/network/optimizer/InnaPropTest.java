@@ -36,8 +36,9 @@ class InnaPropTest {
 
     double step(double gradient, double rateFactor) {
       float[] direction = {(float) gradient};
-      TransformState transformState = update.open(ONE, state);
-      transformState.step(direction, new TransformState.Step(weight, rateFactor, 1, new Bundle()));
+      TransformState transformState = update.init(ONE, state);
+      transformState.update(
+          direction, new TransformState.Step(weight, rateFactor, 1, new Bundle()));
       state = transformState.save().copy();
       weight[0] += direction[0];
       return weight[0];

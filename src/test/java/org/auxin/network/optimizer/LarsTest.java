@@ -85,7 +85,7 @@ class LarsTest {
   void followsNesterovsTwoSequences() {
     ParameterSlice slice =
         ParameterSlice.whole(List.of(new ParameterSpec("w", ParameterSpec.Kind.WEIGHT, 0, 1, 1)));
-    TransformState transformState = new Lars(0.05, 0.8, 0.1, false).open(slice, new Bundle());
+    TransformState transformState = new Lars(0.05, 0.8, 0.1, false).init(slice, new Bundle());
     float[] weight = {2};
     double w = 2;
     double v = w;
@@ -94,7 +94,7 @@ class LarsTest {
       w = next + 0.8 * (next - v);
       v = next;
       float[] direction = {(float) g};
-      transformState.step(
+      transformState.update(
           direction, new TransformState.Step(weight, 1, Lars.BASE_BATCH, new Bundle()));
       weight[0] += direction[0];
       assertThat((double) weight[0]).isCloseTo(w, within(1e-5));

@@ -122,8 +122,9 @@ class OptimizerTest {
       double rateFactor = random.nextDouble();
       double[] gradient = RandomStreams.gaussians(slice.length(), random);
       float[] direction = Matrix.of(gradient, 1, gradient.length).data;
-      TransformState transformState = update.open(slice, state);
-      transformState.step(direction, new TransformState.Step(weights, rateFactor, 1, new Bundle()));
+      TransformState transformState = update.init(slice, state);
+      transformState.update(
+          direction, new TransformState.Step(weights, rateFactor, 1, new Bundle()));
       state = transformState.save().copy();
       for (int i = slice.from(); i < slice.to(); i++) {
         double decay = i < 42 ? DECAY : 0;

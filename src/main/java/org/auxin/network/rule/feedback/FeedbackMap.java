@@ -44,7 +44,7 @@ final class FeedbackMap {
     shifted = map.trace(0);
     differences = new RowBuffer(map.output().size());
     transformState =
-        optimizer.open(ParameterSlice.whole(map.parameterSpecs("", 0)), state.part("optimizer"));
+        optimizer.init(ParameterSlice.whole(map.parameterSpecs("", 0)), state.part("optimizer"));
   }
 
   Matrix apply(Matrix rows) {
@@ -70,7 +70,7 @@ final class FeedbackMap {
   /** Moves the weights by the summed gradient times a scale, and clears it. */
   void step(float scale) {
     MovingAverages.scale(scale, gradient, gradient);
-    transformState.step(gradient, new TransformState.Step(weights, 1, 1, new Bundle()));
+    transformState.update(gradient, new TransformState.Step(weights, 1, 1, new Bundle()));
     Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
     Arrays.fill(gradient, 0);
   }
