@@ -19,7 +19,7 @@ import org.auxin.ml.GraphClassificationModel;
 import org.auxin.model.format.StoredModel;
 import org.jspecify.annotations.Nullable;
 
-/** A saved graph network at work on a graph, for {@code predict} and {@code evaluate}. */
+/** Applies a saved graph network to a graph, for {@code predict} and {@code evaluate}. */
 final class GraphResults {
   private static final String PREDICTION = "prediction";
   private static final String ALL = "all";

@@ -18,7 +18,7 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.network.NetworkOptions;
 import org.jspecify.annotations.Nullable;
 
-/** A saved network at work on a file, for {@code predict} and {@code evaluate}. */
+/** Applies a saved network to a file, for {@code predict} and {@code evaluate}. */
 final class NetworkResults {
   private static final String PREDICTION = "prediction";
 

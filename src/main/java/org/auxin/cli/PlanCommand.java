@@ -103,7 +103,7 @@ final class PlanCommand extends TrainHashCommand {
       measured.put(used, trial(used, bits, sample, count, queries).seconds());
     }
 
-    err().println("Timing Spark's empty rounds.");
+    err().println("Timing Spark's empty supersteps.");
     SpeedUp.Overhead overhead =
         SuperstepCost.measure(context, value(CommonFlags.RUNNER).equals(PeerTransport.NAME));
     return new PlanReport(

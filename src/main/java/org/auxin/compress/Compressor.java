@@ -3,8 +3,8 @@ package org.auxin.compress;
 import org.auxin.rounds.Bundle;
 
 /**
- * A codec's arithmetic, with its buffers. It remembers nothing from message to message. Values
- * start at index 0 of arrays that may be longer than needed.
+ * Compresses arrays of floats, and owns the buffers for that. It remembers nothing from message to
+ * message. Values start at index 0 of arrays that may be longer than needed.
  */
 public interface Compressor extends Decompressor {
   /**

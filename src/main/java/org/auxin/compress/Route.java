@@ -3,7 +3,7 @@ package org.auxin.compress;
 import org.auxin.math.RandomStreams;
 
 /**
- * The way of one partition's part of a sum to the partition that owns the sum.
+ * Identifies a message that takes one partition's part of a sum to the partition that owns the sum.
  *
  * @param stream names the series of like sums, for a coder that remembers what it lost
  * @param key the same for all senders, and different for every sum

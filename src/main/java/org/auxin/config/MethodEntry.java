@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * One method in the catalogue.
+ * One registered method: its name, its description, its options and how to make it.
  *
  * @param paper its authors and title; empty for textbook methods
  * @param factory makes the method from the user's settings

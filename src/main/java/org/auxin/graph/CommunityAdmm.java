@@ -64,11 +64,11 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
   }
 
   @Override
-  public Run open(Runner<Community> runner, Survey survey, Bundle memory) {
-    return new Driver(this, runner, survey, memory);
+  public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
+    return new Driver(this, runner, statistics, memory);
   }
 
-  /** One round of messages in the update of Z and U. The forward pass rides along. */
+  /** One superstep of the update of Z and U. The forward pass rides along. */
   private Bundle hop(int hop, AdmmVariables at) {
     Gcn network = at.network();
     int last = network.depth();
@@ -150,14 +150,14 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
   private static final class Driver implements Run {
     private final CommunityAdmm admm;
     private final Runner<Community> runner;
-    private final Survey survey;
+    private final Statistics statistics;
     private final Bundle memory;
     private @Nullable UnaryOperator<Matrix> firstLayer;
 
-    Driver(CommunityAdmm admm, Runner<Community> runner, Survey survey, Bundle memory) {
+    Driver(CommunityAdmm admm, Runner<Community> runner, Statistics statistics, Bundle memory) {
       this.admm = admm;
       this.runner = runner;
-      this.survey = survey;
+      this.statistics = statistics;
       this.memory = memory;
     }
 
@@ -225,7 +225,7 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
 
     /** The first layer's ridge is as if the inputs had unit length, so their scale is no matter. */
     private double ridge(int layer) {
-      return admm.lambda * (layer == 1 ? survey.inputSquare() : 1);
+      return admm.lambda * (layer == 1 ? statistics.inputSquare() : 1);
     }
   }
 }

@@ -22,7 +22,7 @@ import org.auxin.rounds.Runner;
 final class CoordinateStep {
   private CoordinateStep() {}
 
-  /** Stores d for each hidden layer, in three rounds of messages. */
+  /** Stores d for each hidden layer, in three supersteps. */
   static void findBounds(Runner<Community> runner, int depth) {
     HaloExchange.run(
         runner,

@@ -42,8 +42,8 @@ public record Gcn(List<Matrix> weights) implements Serializable {
   }
 
   /**
-   * One layer of the plain forward pass, for all of a community's nodes. Each layer takes one round
-   * of first-order messages, and must be called in the round after the one before it.
+   * One layer of the plain forward pass, for all of a community's nodes. Each layer takes one
+   * superstep of first-order messages, and must be called in the superstep after the one before it.
    *
    * @return the layer's values before the ReLU
    */

@@ -18,7 +18,8 @@ import org.auxin.rounds.Runner;
  * exact.
  */
 record GraphAdam(double rate, double decay) implements GraphSolver {
-  private static final Option<Double> RATE = Option.positive("adam.rate", 0.05, "the step size");
+  private static final Option<Double> RATE =
+      Option.positive("adam.rate", 0.05, "the learning rate");
   private static final Option<Double> DECAY =
       Option.number("adam.decay", 5e-5, 0, Double.MAX_VALUE, "the L2 penalty on the weights");
 
@@ -41,7 +42,7 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   }
 
   @Override
-  public Run open(Runner<Community> runner, Survey survey, Bundle memory) {
+  public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Run() {
       @Override
       public void start(Gcn network) {}
@@ -50,7 +51,7 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
       public Gcn updateWeights(Gcn network, Bundle sums) {
         return new Gcn(
             IntStream.rangeClosed(1, network.depth())
-                .mapToObj(layer -> step(layer, network.layer(layer), sums, survey, memory))
+                .mapToObj(layer -> step(layer, network.layer(layer), sums, statistics, memory))
                 .toList());
       }
 
@@ -61,9 +62,9 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
 
       @Override
       public Map<String, Double> measures(Gcn network, Bundle sums) {
-        double objective = sums.doubles("scores/train")[2] / (double) survey.trainingNodes();
+        double objective = sums.doubles("scores/train")[2] / (double) statistics.trainingNodes();
         for (int layer = 1; layer <= network.depth(); layer++) {
-          double size = inputSize(layer, survey);
+          double size = inputSize(layer, statistics);
           objective += decay / 2 * size * size * DenseOps.square(network.layer(layer));
         }
         return Map.of("objective", objective);
@@ -72,11 +73,12 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   }
 
   /** Steps the weights that inputs of unit length would have, so their scale is no matter. */
-  private Matrix step(int layer, Matrix weights, Bundle sums, Survey survey, Bundle memory) {
-    double size = inputSize(layer, survey);
+  private Matrix step(
+      int layer, Matrix weights, Bundle sums, Statistics statistics, Bundle memory) {
+    double size = inputSize(layer, statistics);
     Matrix change =
         DenseOps.scaled(
-            1 / (size * (double) survey.trainingNodes()), sums.matrix("gradient" + layer));
+            1 / (size * (double) statistics.trainingNodes()), sums.matrix("gradient" + layer));
     int length = weights.rows * weights.columns;
     if ((float) decay != 0) {
       Blas.axpy(length, (float) decay, DenseOps.scaled(size, weights).data, 0, change.data, 0);
@@ -87,8 +89,8 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
     return DenseOps.plus(weights, 1 / size, change);
   }
 
-  private static double inputSize(int layer, Survey survey) {
-    return layer == 1 ? Math.sqrt(survey.inputSquare()) : 1;
+  private static double inputSize(int layer, Statistics statistics) {
+    return layer == 1 ? Math.sqrt(statistics.inputSquare()) : 1;
   }
 
   /** The gradient of the summed risk. Only nodes that reach a training node have errors. */

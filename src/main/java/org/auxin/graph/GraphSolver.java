@@ -31,14 +31,14 @@ public interface GraphSolver {
    *
    * @param memory the solver's own state on the driver, which it keeps current; empty at first
    */
-  Run open(Runner<Community> runner, Survey survey, Bundle memory);
+  Run open(Runner<Community> runner, Statistics statistics, Bundle memory);
 
   /**
    * What one pass over the data tells before training.
    *
    * @param inputSquare the mean squared length of a row of {@code Ã X}
    */
-  record Survey(long trainingNodes, double inputSquare) implements Serializable {}
+  record Statistics(long trainingNodes, double inputSquare) implements Serializable {}
 
   /** The steps of one run. */
   interface Run {

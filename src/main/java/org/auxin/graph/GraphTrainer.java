@@ -283,9 +283,9 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
 
   private GraphSolver.Run run() {
     if (run == null) {
-      GraphSolver.Survey survey =
-          new GraphSolver.Survey(state.count("trainingNodes"), state.number("inputSquare"));
-      run = solver.open(runner, survey, memory);
+      GraphSolver.Statistics statistics =
+          new GraphSolver.Statistics(state.count("trainingNodes"), state.number("inputSquare"));
+      run = solver.open(runner, statistics, memory);
     }
     return run;
   }

@@ -16,8 +16,8 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.SuperstepContext;
 
 /**
- * One community's messages in one round. They go to neighbouring communities only, and hold rows of
- * boundary nodes only. What a community would send to itself waits in its state.
+ * One community's messages in one superstep. They go to neighbouring communities only, and hold
+ * rows of boundary nodes only. What a community would send to itself waits in its state.
  *
  * <p>The first-order message from r to m is {@code Ã(m,r) Z(r) W}: r's part of the sums at m's
  * nodes. The second-order message goes the other way. It tells r what became of those sums, and so
@@ -41,13 +41,13 @@ public final class HaloExchange {
     inbox.forEach(message -> received.put(message.from, message.body()));
   }
 
-  /** What a community does in each round of a pass. */
+  /** What a community does in each superstep of a pass. */
   interface Hop extends Serializable {
-    /** Takes a round, counted from 0, and after the last returns its share of the sums. */
+    /** Takes a superstep, counted from 0, and after the last returns its share of the sums. */
     Bundle take(int hop, HaloExchange exchange, Bundle state);
   }
 
-  /** Runs a pass, and adds up what its last round returns. That round may send nothing. */
+  /** Runs a pass, and adds up what its last superstep returns. That superstep may send nothing. */
   static Bundle run(Runner<Community> runner, int hops, Hop hop) {
     return Collectives.sumAfter(
         runner,
@@ -72,7 +72,7 @@ public final class HaloExchange {
     }
   }
 
-  /** Our rows of the whole product that the round before spread. */
+  /** Our rows of the whole product that the superstep before spread. */
   Matrix sum(String name) {
     Matrix sums = takeKept(name);
     for (Community.Border border : community.borders()) {
@@ -96,7 +96,7 @@ public final class HaloExchange {
     }
   }
 
-  /** The rows that the round before shared: ours first, then each neighbour's. */
+  /** The rows that the superstep before shared: ours first, then each neighbour's. */
   List<Piece> shared(String name) {
     List<Piece> pieces = new ArrayList<>(List.of(new Piece(community.inside(), takeKept(name))));
     for (Community.Border border : community.borders()) {

@@ -45,7 +45,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
   }
 
   @Override
-  public Run open(Runner<Community> runner, Survey survey, Bundle memory) {
+  public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Run() {
       @Override
       public void start(Gcn network) {
@@ -115,7 +115,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
           for (int layer = 2; layer <= last; layer++) {
             exchange(hop, layer, at);
           }
-          // The plain forward pass is timed to end in the last round.
+          // The plain forward pass is timed to end in the last superstep.
           int layer = hop + 1 - (hops - last);
           Matrix logits = layer >= 1 ? network.forward(layer, exchange) : new Matrix(0, 0);
           return layer < last

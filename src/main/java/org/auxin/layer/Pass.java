@@ -1,8 +1,9 @@
 package org.auxin.layer;
 
 /**
- * The circumstances of a forward pass. The same key and row ids give the same dropout masks, on any
- * partition and however often the pass is repeated.
+ * What a forward pass needs besides its inputs: the mode, the random key and the row ids. The same
+ * key and row ids give the same dropout masks, on any partition and however often the pass is
+ * repeated.
  */
 public record Pass(Mode mode, long key, long[] ids) {
   public static final Pass PREDICT = new Pass(Mode.PREDICT, 0, new long[0]);

@@ -2,7 +2,7 @@ package org.auxin.layer;
 
 import org.auxin.math.Matrix;
 
-/** Room for a batch of rows, which grows to the largest batch and is then reused. */
+/** A buffer for a batch of rows, which grows to the largest batch and is then reused. */
 public final class RowBuffer {
   private Matrix scratch;
 

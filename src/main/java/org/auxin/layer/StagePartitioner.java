@@ -2,7 +2,7 @@ package org.auxin.layer;
 
 import java.util.Arrays;
 
-/** Cuts a network into consecutive stretches that cost about the same to train. */
+/** Cuts a network into consecutive stages that cost about the same to train. */
 public final class StagePartitioner {
   /** What else is spent, in the time of one multiply-add inside a matrix product. */
   private static final double PER_UNIT = 15;
@@ -25,10 +25,10 @@ public final class StagePartitioner {
   }
 
   /**
-   * The cuts that make the dearest stretch cheapest. Stretch i runs from {@code cuts[i]} to just
+   * The cuts that make the costliest stage cheapest. Stage i runs from {@code cuts[i]} to just
    * before {@code cuts[i + 1]}, and none is empty, so there may be fewer than were asked for.
    *
-   * @param lastFactor what the last stretch pays for a block, if the others pay 1
+   * @param lastFactor what the last stage pays for a block, if the others pay 1
    */
   public static int[] balanced(double[] costs, int stretches, double lastFactor) {
     int count = Math.min(stretches, costs.length);
@@ -36,17 +36,17 @@ public final class StagePartitioner {
     for (int i = 0; i < costs.length; i++) {
       before[i + 1] = before[i] + costs[i];
     }
-    // dearest[s][end] is the best that s stretches can do on the first blocks, up to end.
-    double[][] dearest = new double[count + 1][costs.length + 1];
+    // costliest[s][end] is the best that s stages can do on the first blocks, up to end.
+    double[][] costliest = new double[count + 1][costs.length + 1];
     int[][] lastStart = new int[count + 1][costs.length + 1];
-    Arrays.stream(dearest).forEach(row -> Arrays.fill(row, Double.POSITIVE_INFINITY));
-    dearest[0][0] = 0;
+    Arrays.stream(costliest).forEach(row -> Arrays.fill(row, Double.POSITIVE_INFINITY));
+    costliest[0][0] = 0;
     for (int s = 1; s <= count; s++) {
       for (int end = s; end <= costs.length; end++) {
         for (int start = s - 1; start < end; start++) {
           double own = (before[end] - before[start]) * (s == count ? lastFactor : 1);
-          if (Math.max(own, dearest[s - 1][start]) <= dearest[s][end]) {
-            dearest[s][end] = Math.max(own, dearest[s - 1][start]);
+          if (Math.max(own, costliest[s - 1][start]) <= costliest[s][end]) {
+            costliest[s][end] = Math.max(own, costliest[s - 1][start]);
             lastStart[s][end] = start;
           }
         }

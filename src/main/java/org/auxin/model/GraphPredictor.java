@@ -79,8 +79,8 @@ public final class GraphPredictor {
   public double[][] probabilities(int[][] columns, float[][] values, int[] src, int[] dst) {
     CsrMatrix rows = rows(columns, values);
     EdgeShard graph = edges(rows.rows(), src, dst);
-    NodeTable roster = NodeTable.unlabelled(new int[graph.count()], graph.degrees());
-    Community whole = CommunityBuilder.inMemory(graph, rows, features(), roster, 1).get(0);
+    NodeTable nodeTable = NodeTable.unlabelled(new int[graph.count()], graph.degrees());
+    Community whole = CommunityBuilder.inMemory(graph, rows, features(), nodeTable, 1).get(0);
     HaloExchange exchange = new HaloExchange(whole, new Bundle(), List.of());
     Matrix logits = model.network().forward(1, exchange);
     for (int layer = 2; layer <= model.network().depth(); layer++) {

@@ -1,4 +1,4 @@
-/** Public. Saved models at work in any JVM, with no SparkSession. */
+/** Public. Loads saved models and predicts in any JVM, with no SparkSession. */
 @NullMarked
 package org.auxin.model;
 

@@ -3,7 +3,10 @@ package org.auxin.network;
 import java.util.function.Function;
 import org.auxin.rounds.Bundle;
 
-/** A {@link Sampler} at work on one partition. A row is known by its place in the partition. */
+/**
+ * Draws one partition's batches for a {@link Sampler}. A row is known by its place in the
+ * partition.
+ */
 @FunctionalInterface
 public interface BatchSampler {
   /**

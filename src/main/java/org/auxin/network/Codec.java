@@ -4,8 +4,8 @@ import org.auxin.compress.Compressor;
 import org.auxin.network.codec.ErrorFeedbackCoder;
 
 /**
- * How gradients and changes of weights are packed for sending. A {@link ErrorFeedbackCoder} puts it
- * to work.
+ * How gradients and changes of weights are packed for sending. A {@link ErrorFeedbackCoder} applies
+ * it.
  */
 public interface Codec extends Method {
   Compressor compressor();

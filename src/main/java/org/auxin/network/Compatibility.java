@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import org.auxin.layer.Architecture;
 
-/** Objections that several rules have. */
+/** Compatibility checks that several rules share. Each returns the reason for a refusal, if any. */
 public final class Compatibility {
   private Compatibility() {}
 

@@ -8,7 +8,7 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 
 /**
- * What is done around any codec.
+ * Error-feedback and averaging settings shared by all codecs.
  *
  * @param feedback the share {@code beta} of what earlier messages lost that the next one carries
  * @param byVariance whether a sum's parts count by their inverse variance, and not by their rows
@@ -38,11 +38,12 @@ public record ErrorFeedbackConfig(double feedback, boolean byVariance) implement
         "what a partition's part counts for in a mean");
   }
 
-  /** The handling that the settings ask for, where {@code usual} stands in for auto. */
-  public static ErrorFeedbackConfig of(String codec, Settings settings, double usual) {
+  /** The configuration that the settings ask for, where {@code usual} stands in for auto. */
+  public static ErrorFeedbackConfig of(String codec, Settings settings, double fallback) {
     String feedback = settings.get(feedbackOption(codec));
     return new ErrorFeedbackConfig(
-        feedback.equals(AUTO) ? usual : Double.parseDouble(feedback), byVariance(codec, settings));
+        feedback.equals(AUTO) ? fallback : Double.parseDouble(feedback),
+        byVariance(codec, settings));
   }
 
   public static boolean byVariance(String codec, Settings settings) {
@@ -53,12 +54,12 @@ public record ErrorFeedbackConfig(double feedback, boolean byVariance) implement
    * Whether a codec gets a gradient at every step, rather than a change of weights now and then.
    */
   public static boolean getsGradients(Settings settings) {
-    String usual = MethodAxis.STRATEGY.defaultName();
-    return settings.asMap().getOrDefault(MethodAxis.STRATEGY.key(), usual).equals(usual);
+    String fallback = MethodAxis.STRATEGY.defaultName();
+    return settings.asMap().getOrDefault(MethodAxis.STRATEGY.key(), fallback).equals(fallback);
   }
 
   /**
-   * Objects to handling that would be ignored or would blow up.
+   * Finds settings that would be ignored or would blow up.
    *
    * @param noise an unbiased codec's squared error over the squared values, {@code gamma}; else 0
    */
@@ -70,8 +71,8 @@ public record ErrorFeedbackConfig(double feedback, boolean byVariance) implement
               + codec
               + ".average");
     }
-    // The residual's square grows by (1 - beta)^2 + gamma beta^2 a message. This is no objection,
-    // which would be met by a strategy that prefers a lower gain than the user had in mind.
+    // The residual's square grows by (1 - beta)^2 + gamma beta^2 a message. This throws, since a
+    // mere incompatibility would be resolved by a strategy with a lower gain than the user meant.
     if (feedback * (1 + noise) >= 2) {
       throw UserException.of(
           "%s.feedback must be below %.3g at this gain, or what is lost grows without bound."

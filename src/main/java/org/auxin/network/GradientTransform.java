@@ -3,10 +3,13 @@ package org.auxin.network;
 import org.auxin.layer.Tape;
 import org.auxin.rounds.Bundle;
 
-/** One link on the way from a gradient to a change of weights. */
+/**
+ * Transforms a gradient on its way to becoming a change of weights, as an optimizer or a
+ * preconditioner does. {@link #init} makes the state whose {@code update} is called at each step.
+ */
 public interface GradientTransform extends Method {
   /**
-   * Starts work on a span.
+   * Makes the state for one slice of the parameters.
    *
    * @param state what {@link TransformState#save} returned; empty at first
    */
@@ -23,7 +26,7 @@ public interface GradientTransform extends Method {
   }
 
   /**
-   * Sums over the last batch's rows, such as Gram matrices, for the layers in a span. They are
+   * Sums over the last batch's rows, such as Gram matrices, for the layers in a slice. They are
    * added up over the same partitions as the gradient.
    *
    * @param batch the rows of a step over all partitions, as planned

@@ -3,7 +3,9 @@ package org.auxin.network;
 import org.auxin.layer.Tape;
 import org.auxin.rounds.Bundle;
 
-/** A {@link GradientRule} at work on one partition, with its buffers. */
+/**
+ * Computes the gradients of a {@link GradientRule} on one partition, and owns the buffers for that.
+ */
 public interface Learner {
   /**
    * Overwrites all of {@code gradient} with the direction of ascent, summed over the batch's rows,
@@ -14,7 +16,9 @@ public interface Learner {
   /** The last batch's pass, whose traces show each layer's input and error to a preconditioner. */
   Tape tape();
 
-  /** State that stays on this partition. What all partitions share belongs in the rule's slots. */
+  /**
+   * State that stays on this partition. What all partitions share belongs in the rule's parameters.
+   */
   default Bundle save() {
     return new Bundle();
   }

@@ -7,8 +7,8 @@ import org.auxin.network.train.MethodRegistry;
 
 /**
  * What every entry of the {@link MethodRegistry} makes: an immutable description, usually a record
- * of its options, that travels to the executors. Whatever changes in training lives in the objects
- * that it opens there.
+ * of its options, that travels to the executors. State that changes during training lives in the
+ * objects that it creates there.
  */
 public interface Method extends Serializable {
   /**
@@ -19,7 +19,7 @@ public interface Method extends Serializable {
     return Settings.DEFAULTS;
   }
 
-  /** Why this method cannot be part of a recipe, as a sentence without its full stop. */
+  /** Why this method cannot be part of a configuration, as a sentence without its full stop. */
   default Optional<String> incompatibility(TrainingConfig config) {
     return Optional.empty();
   }

@@ -9,7 +9,7 @@ import org.auxin.math.Blas;
 import org.auxin.rounds.Bundle;
 
 /**
- * The stretch of the flat vector that one worker steps.
+ * The range of the flat parameter vector that one worker updates.
  *
  * @param parameterSpecs the tensors that overlap it, with their offsets in the whole vector
  */
@@ -22,7 +22,7 @@ public record ParameterSlice(int from, int to, List<ParameterSpec> parameterSpec
   }
 
   /**
-   * Cuts the vector into nearly equal spans, some of which may be empty.
+   * Cuts the vector into nearly equal slices, some of which may be empty.
    *
    * @param wholeLayers cut only where a weight matrix starts
    */
@@ -49,7 +49,7 @@ public record ParameterSlice(int from, int to, List<ParameterSpec> parameterSpec
     return state.has(name) ? state.floats(name) : new float[length()];
   }
 
-  /** Adds a multiple of the weight matrices, but of no bias, to an array that covers the span. */
+  /** Adds a multiple of the weight matrices, but of no bias, to an array that covers the slice. */
   public void addWeights(float scale, float[] weights, float[] direction) {
     for (ParameterSpec spec : parameterSpecs) {
       if (scale != 0 && spec.kind() == ParameterSpec.Kind.WEIGHT) {
@@ -75,7 +75,7 @@ public record ParameterSlice(int from, int to, List<ParameterSpec> parameterSpec
     return layers;
   }
 
-  /** Multiplies each tensor's part of an array that covers the span by a factor of its own. */
+  /** Multiplies each tensor's part of an array that covers the slice by a factor of its own. */
   public void scale(ToDoubleFunction<ParameterSpec> factors, float[] direction) {
     for (ParameterSpec spec : parameterSpecs) {
       float factor = (float) factors.applyAsDouble(spec);

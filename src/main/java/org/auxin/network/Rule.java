@@ -11,7 +11,7 @@ import org.auxin.layer.Tape;
 
 /**
  * How a network learns, and how it then predicts. A rule is either a {@link GradientRule}, which
- * works under any strategy, or a {@link Conductor} with a program of its own.
+ * works under any strategy, or a {@link TrainingStrategy} with a program of its own.
  */
 public interface Rule extends Method {
   /**
@@ -23,7 +23,7 @@ public interface Rule extends Method {
     return List.of();
   }
 
-  /** Fills the rule's own slots, and may change the blocks' starting weights. */
+  /** Fills the rule's own parameters, and may change the blocks' starting weights. */
   default void initialise(Sequential blocks, float[] weights, SplittableRandom random) {}
 
   /**

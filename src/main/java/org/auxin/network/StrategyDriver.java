@@ -6,7 +6,7 @@ import org.auxin.rounds.Bundle;
 
 /**
  * The driver's side of a {@link TrainingStrategy}. Scaling, validation, early stopping, batch-norm
- * statistics and divergence are the {@link NetworkTrainer}'s business.
+ * statistics and divergence are the {@link NetworkTrainer}'s job.
  *
  * <p>Partitions start with empty states. No message may be waiting when a round ends, since the
  * trainer runs collectives in between; keep whatever is in flight in the states.

@@ -177,7 +177,9 @@ public final class TrainingConfig implements Serializable {
     return method(MethodAxis.SAMPLER, Sampler.class);
   }
 
-  /** The first of the rule, the optimizer and the strategy that owns a program of rounds. */
+  /**
+   * The first of the rule, the optimizer and the strategy that has a distributed loop of its own.
+   */
   public TrainingStrategy strategy() {
     return methods.values().stream()
         .filter(TrainingStrategy.class::isInstance)

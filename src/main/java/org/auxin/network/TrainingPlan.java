@@ -36,10 +36,10 @@ public record TrainingPlan(
       TrainingConfig config, Network network, Scaling scaling, long[] counts) {
     Settings settings = config.settings();
     long rows = Arrays.stream(counts).sum();
-    int usual = Math.max(DEFAULT_BATCH, MIN_ROWS_PER_PARTITION * counts.length);
+    int fallback = Math.max(DEFAULT_BATCH, MIN_ROWS_PER_PARTITION * counts.length);
     int batch =
         given(settings, NetworkOptions.BATCH)
-            .orElse(config.strategy().defaultBatch(usual, rows, config));
+            .orElse(config.strategy().defaultBatch(fallback, rows, config));
     long steps = divideUp(rows, batch);
     int enough = (int) Math.min(MAX_EPOCHS, Math.max(DEFAULT_EPOCHS, divideUp(MIN_STEPS, steps)));
     Optional<Integer> rounds = given(settings, NetworkOptions.ROUNDS);

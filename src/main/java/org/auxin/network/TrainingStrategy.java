@@ -4,8 +4,9 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
 /**
- * A method that owns the program of rounds. Every strategy is one. A rule or an optimizer that does
- * not work by gradient steps on batches is one too, and then takes the strategy's place.
+ * Decides how the partitions work together, by supplying the distributed training loop. A rule or
+ * optimizer with its own distributed loop, such as ADMM, implements this too and replaces the
+ * strategy.
  */
 public interface TrainingStrategy extends Method {
   StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner);
@@ -16,13 +17,13 @@ public interface TrainingStrategy extends Method {
   }
 
   /** The batch to take when the user names none; {@code usual} suits gradient steps. */
-  default int defaultBatch(int usual, long rows, TrainingConfig config) {
-    return usual;
+  default int defaultBatch(int fallback, long rows, TrainingConfig config) {
+    return fallback;
   }
 
   /** The epochs to take when the user names no number; {@code usual} suits gradient steps. */
-  default int defaultEpochs(int usual, long stepsPerEpoch) {
-    return usual;
+  default int defaultEpochs(int fallback, long stepsPerEpoch) {
+    return fallback;
   }
 
   /** The rounds to take when the user names no number. */

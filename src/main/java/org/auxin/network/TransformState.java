@@ -2,14 +2,14 @@ package org.auxin.network;
 
 import org.auxin.rounds.Bundle;
 
-/** An {@link GradientTransform} at work on one span. */
+/** Optimizer state and update rule for one slice of the parameters. */
 @FunctionalInterface
 public interface TransformState {
   /**
    * Rewrites a direction in place. A preconditioner turns the batch's mean gradient into a better
    * one; an optimizer turns that into the change to add to the weights.
    *
-   * @param direction covers the span alone, from index 0, so that loops over it vectorise
+   * @param direction covers the slice alone, from index 0, so that loops over it vectorise
    */
   void update(float[] direction, Step step);
 
@@ -19,10 +19,10 @@ public interface TransformState {
   }
 
   /**
-   * The circumstances of a step.
+   * What an update needs besides the gradient.
    *
    * @param weights the whole vector, to be read only
-   * @param rateFactor the schedule's share of the full rate
+   * @param rateFactor the schedule's factor on the learning rate
    * @param rows those behind the gradient and the statistics
    */
   record Step(float[] weights, double rateFactor, long rows, Bundle statistics) {}

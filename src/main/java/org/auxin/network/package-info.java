@@ -1,4 +1,4 @@
-/** Internal. Neural networks: the catalogue of methods, a run's recipe, and the trainer. */
+/** Internal. The contracts of neural-network training, which the subpackages implement. */
 @NullMarked
 package org.auxin.network;
 

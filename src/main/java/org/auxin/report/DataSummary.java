@@ -9,7 +9,7 @@ import java.util.stream.Collectors;
 import org.auxin.model.format.Json;
 
 /**
- * What a report says of the data.
+ * The facts about the training data that a report shows.
  *
  * @param input the path as the user gave it; empty for a DataFrame
  * @param layout the JSON layout of the files; empty for a DataFrame

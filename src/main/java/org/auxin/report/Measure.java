@@ -58,7 +58,7 @@ public enum Measure {
               + " queries kept out of training. Each searches a sample of its own partition.";
       case TRAIN_ACCURACY -> "Measured on the training " + things + ", as none validate.";
       case SAMPLE_ACCURACY, SAMPLE_RMSE ->
-          "Measured on a sample of the training rows, so it flatters the model. Give --validation"
+          "Measured on a sample of the training rows, so it flatters the model. Give validation data"
               + " to measure on other rows.";
     };
   }

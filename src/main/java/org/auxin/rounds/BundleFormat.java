@@ -55,8 +55,8 @@ public final class BundleFormat {
     return decode(bytes, new float[0]);
   }
 
-  /** Lays float arrays side by side in {@code room}, as far as they fit. */
-  static Bundle decode(byte[] bytes, float[] room) {
+  /** Lays float arrays side by side in {@code buffer}, as far as they fit. */
+  static Bundle decode(byte[] bytes, float[] buffer) {
     int used = 0;
     ByteBuffer in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
     Bundle bundle = new Bundle();
@@ -71,9 +71,9 @@ public final class BundleFormat {
           throw new BufferUnderflowException();
         }
         Tensor tensor;
-        if (type == Tensor.Type.F32 && length > 0 && length <= room.length - used) {
-          in.asFloatBuffer().get(room, used, length);
-          tensor = new Tensor.Floats(room, used, length, columns);
+        if (type == Tensor.Type.F32 && length > 0 && length <= buffer.length - used) {
+          in.asFloatBuffer().get(buffer, used, length);
+          tensor = new Tensor.Floats(buffer, used, length, columns);
           used += length;
         } else {
           tensor = Tensor.read(in, type, length, columns);

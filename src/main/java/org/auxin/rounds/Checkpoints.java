@@ -3,7 +3,7 @@ package org.auxin.rounds;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** Where the training loop keeps its place, together with the runner's states. */
+/** Saves and restores the training loop's state, together with the runner's states. */
 public interface Checkpoints {
   /** Keeps nothing. */
   Checkpoints NONE =

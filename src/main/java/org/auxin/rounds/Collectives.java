@@ -40,25 +40,27 @@ public final class Collectives {
         merge);
   }
 
-  /** A round of messages that leads up to a collective. */
+  /** A superstep that leads up to a collective. */
   @FunctionalInterface
-  public interface Lead<D> extends Serializable {
-    /** The last round must send nothing, and returns the partition's contribution. */
+  public interface Prelude<D> extends Serializable {
+    /** The last superstep must send nothing, and returns the partition's contribution. */
     Bundle take(SuperstepContext context, D data, Bundle state);
   }
 
-  /** Runs rounds of messages and adds up what the last returns, at no cost of a further round. */
-  public static <D> Bundle sumAfter(Runner<D> runner, int supersteps, Lead<D> lead) {
-    return reduceAfter(runner, supersteps, lead, Collectives::add);
+  /** Runs supersteps and adds up what the last returns, at no cost of a further superstep. */
+  public static <D> Bundle sumAfter(Runner<D> runner, int supersteps, Prelude<D> prelude) {
+    return reduceAfter(runner, supersteps, prelude, Collectives::add);
   }
 
-  private static <D> Bundle reduceAfter(Runner<D> runner, int leading, Lead<D> lead, Merge merge) {
+  private static <D> Bundle reduceAfter(
+      Runner<D> runner, int leading, Prelude<D> prelude, Merge merge) {
     int supersteps = leading - 1 + levels(runner.partitions());
-    List<Bundle> reports = runner.run(tree(lead, merge, leading - 1, supersteps - 1), supersteps);
+    List<Bundle> reports =
+        runner.run(tree(prelude, merge, leading - 1, supersteps - 1), supersteps);
     return reports.stream().reduce(merge::of).orElseThrow();
   }
 
-  /** The rounds that a collective takes. */
+  /** The supersteps that a collective takes. */
   static int levels(int partitions) {
     int levels = 1;
     for (long reach = FAN_IN; reach < partitions; reach *= FAN_IN) {
@@ -69,12 +71,12 @@ public final class Collectives {
 
   /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */
   private static <D> Program<D> tree(
-      Lead<D> lead, Merge merge, int firstSuperstep, int lastSuperstep) {
+      Prelude<D> prelude, Merge merge, int firstSuperstep, int lastSuperstep) {
     return Program.of(
         (context, data, state) -> {
           int level = context.superstep() - firstSuperstep;
           if (level < 0) {
-            lead.take(context, data, state);
+            prelude.take(context, data, state);
             return;
           }
           int stride = (int) Math.pow(FAN_IN, level);
@@ -83,7 +85,7 @@ public final class Collectives {
           }
           Bundle partial =
               level == 0
-                  ? lead.take(context, data, state)
+                  ? prelude.take(context, data, state)
                   : context.inbox().stream().map(Message::body).reduce(merge::of).orElseThrow();
           if (context.superstep() == lastSuperstep) {
             context.report(partial);

@@ -29,10 +29,12 @@ public final class Message implements Serializable {
     return unpacked(start, BundleFormat.decode(payload));
   }
 
-  /** As {@link #body()}, but allocates no floats that fit in {@code room}, which it overwrites. */
-  public Bundle body(float[] room) {
+  /**
+   * As {@link #body()}, but allocates no floats that fit in {@code buffer}, which it overwrites.
+   */
+  public Bundle body(float[] buffer) {
     long start = System.nanoTime();
-    return unpacked(start, BundleFormat.decode(payload, room));
+    return unpacked(start, BundleFormat.decode(payload, buffer));
   }
 
   /** The bytes that leave the sender: none for a message to itself. */

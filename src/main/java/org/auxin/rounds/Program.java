@@ -3,9 +3,9 @@ package org.auxin.rounds;
 import java.io.Serializable;
 
 /**
- * What every partition does in a run of rounds. The driver's decisions, such as a penalty or a step
- * size, are the program's fields; what the partitions remember is their state, which passes from
- * one program to the next. A program must be deterministic, as the runner repeats lost work.
+ * What every partition does in a run of supersteps. The driver's decisions, such as a penalty or a
+ * step size, are the program's fields; what the partitions remember is their state, which passes
+ * from one program to the next. A program must be deterministic, as the runner repeats lost work.
  *
  * @param <D> one partition's data, which never changes
  */
@@ -38,7 +38,7 @@ public interface Program<D> extends Serializable {
         };
   }
 
-  /** One round of a simple program. */
+  /** One superstep of a simple program. */
   @FunctionalInterface
   interface Step<D> extends Serializable {
     void take(SuperstepContext context, D data, Bundle state);

@@ -12,10 +12,10 @@ public interface Runner<D> {
   int partitions();
 
   /**
-   * Runs rounds on every partition. Messages sent in the last round wait for the first round of the
-   * next call.
+   * Runs supersteps on every partition. Messages sent in the last superstep wait for the first
+   * superstep of the next call.
    *
-   * @return the reports, ordered by partition and then by round
+   * @return the reports, ordered by partition and then by superstep
    */
   List<Bundle> run(Program<D> program, int supersteps);
 

@@ -25,7 +25,7 @@ public record SpeedUp(long rows, RingShape ring, Work work, Overhead overhead) {
   /**
    * The runner's times, in seconds.
    *
-   * @param hop one more round of messages
+   * @param hop one more superstep
    * @param task one more task in a stage
    * @param perByte one more byte in a message; t_c^W is this for a submodel's bytes
    * @param stagePerHop whether each hop starts new tasks

@@ -15,7 +15,7 @@ import org.auxin.math.RandomStreams;
  * while group 1 visits 0, 1, 2: every group meets every partition once a lap, and no partition has
  * two groups at a time.
  *
- * <p>A hop is a round, and most of a long ring would stand idle. So more than {@code longest}
+ * <p>A hop is a superstep, and most of a long ring would stand idle. So more than {@code longest}
  * partitions form several rings, each with a copy of every group, and the copies are merged at the
  * end. Between them the copies of a group still meet every partition once a lap.
  *

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.IntFunction;
 
-/** One partition's part in one round: its inbox, and the outbox and reports that it fills. */
+/** One partition's part in one superstep: its inbox, and the outbox and reports that it fills. */
 public final class SuperstepContext {
   private final PartitionInfo place;
   private final int superstep;
@@ -42,14 +42,14 @@ public final class SuperstepContext {
   }
 
   /**
-   * What the round before sent here, ordered by sender and then by time of sending. A message is
-   * good only during this turn; what {@link Message#body()} returns may be kept.
+   * What the superstep before sent here, ordered by sender and then by time of sending. A message
+   * is good only during this superstep; what {@link Message#body()} returns may be kept.
    */
   public List<Message> inbox() {
     return inbox;
   }
 
-  /** Sends a bundle for the next round. It is packed at once, so its arrays may be reused. */
+  /** Sends a bundle for the next superstep. It is packed at once, so its arrays may be reused. */
   public void send(int to, Bundle body) {
     outbox.add(new Message(partition(), Objects.checkIndex(to, partitions()), pack(body, arrays)));
   }
@@ -67,17 +67,17 @@ public final class SuperstepContext {
     reports.add(pack(report, byte[]::new));
   }
 
-  /** For runners: the messages sent in this turn. */
+  /** For runners: the messages sent in this superstep. */
   public List<Message> outbox() {
     return outbox;
   }
 
-  /** For runners: the packed reports of this turn. */
+  /** For runners: the packed reports of this superstep. */
   public List<byte[]> reports() {
     return reports;
   }
 
-  /** For runners: the bytes of this turn's messages and reports. */
+  /** For runners: the bytes of this superstep's messages and reports. */
   public long bytesSent() {
     long bytes = 0;
     for (Message message : outbox) {
@@ -89,7 +89,7 @@ public final class SuperstepContext {
     return bytes;
   }
 
-  /** The time that this turn has spent packing what it sent and unpacking its inbox. */
+  /** The time that this superstep has spent packing what it sent and unpacking its inbox. */
   long packingNanos() {
     long nanos = packingNanos;
     for (Message message : inbox) {
@@ -98,9 +98,9 @@ public final class SuperstepContext {
     return nanos;
   }
 
-  private byte[] pack(Bundle body, IntFunction<byte[]> room) {
+  private byte[] pack(Bundle body, IntFunction<byte[]> buffer) {
     long start = System.nanoTime();
-    byte[] packed = BundleFormat.encode(body, room);
+    byte[] packed = BundleFormat.encode(body, buffer);
     packingNanos += System.nanoTime() - start;
     return packed;
   }

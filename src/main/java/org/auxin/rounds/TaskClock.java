@@ -2,7 +2,9 @@ package org.auxin.rounds;
 
 import java.io.Serializable;
 
-/** One partition's nanoseconds in a job, by what it did. It reads the clock a few times a round. */
+/**
+ * One partition's nanoseconds in a job, by what it did. It reads the clock a few times a superstep.
+ */
 public final class TaskClock implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -10,7 +12,7 @@ public final class TaskClock implements Serializable {
   long messages;
   private long waiting;
 
-  /** Takes a turn, and books its packing and unpacking apart from the rest. */
+  /** Takes a superstep, and books its packing and unpacking apart from the rest. */
   public void step(Worker worker, SuperstepContext context) {
     long start = System.nanoTime();
     worker.step(context);

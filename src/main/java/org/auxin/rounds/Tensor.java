@@ -78,7 +78,7 @@ public sealed interface Tensor {
     return (long) length() * type().bytes;
   }
 
-  /** A stretch of a float array. */
+  /** A range of a float array. */
   record Floats(float[] data, int offset, int length, int columns) implements Tensor {
     @Override
     public Type type() {

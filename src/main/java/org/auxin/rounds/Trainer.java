@@ -4,7 +4,7 @@ import java.util.Map;
 
 /**
  * The driver's side of a method: it calls its {@link Runner} and decides between rounds. A round
- * here is what users see (an epoch, or a W and Z step) and may take many rounds of messages.
+ * here is what users see (an epoch, or a W and Z step) and may take many supersteps.
  *
  * @param <M> the trained model
  */

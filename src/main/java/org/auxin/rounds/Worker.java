@@ -1,8 +1,8 @@
 package org.auxin.rounds;
 
 /**
- * A program at work on one partition. A runner may keep a worker for many rounds, or save it and
- * open a new one after every round; the results must be the same.
+ * Runs a program's supersteps on one partition. A runner may keep a worker for many supersteps, or
+ * save it and open a new one after every superstep; the results must be the same.
  */
 public interface Worker {
   void step(SuperstepContext context);

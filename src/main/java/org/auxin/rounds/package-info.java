@@ -1,5 +1,5 @@
 /**
- * Internal. Methods as programs of rounds: messages, collectives, the training loop and the
+ * Internal. Methods as programs of supersteps: messages, collectives, the training loop and the
  * in-memory runner.
  */
 @NullMarked

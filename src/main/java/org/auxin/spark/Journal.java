@@ -24,7 +24,7 @@ final class Journal<D> implements AutoCloseable {
   private final FileChannel file;
   private int length;
 
-  /** Rounds {@code from} to {@code to - 1} of a program. */
+  /** Supersteps {@code from} to {@code to - 1} of a program. */
   record Entry<D>(Program<D> program, int from, int to) implements Serializable {}
 
   Journal() {

@@ -10,8 +10,8 @@ import org.auxin.rounds.Message;
 import org.auxin.rounds.TaskClock;
 
 /**
- * One partition after a round: its state and the messages that it has sent but nobody has read. The
- * state is kept packed, so opening it gives each task attempt a private copy.
+ * One partition after a superstep: its state and the messages that it has sent but nobody has read.
+ * The state is kept packed, so opening it gives each task attempt a private copy.
  */
 final class PartitionState implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -22,7 +22,7 @@ final class PartitionState implements Serializable {
   final byte[] state;
   final Message[] waiting;
 
-  /** The reports, bytes and time of the rounds so far in the current job. */
+  /** The reports, bytes and time of the supersteps so far in the current job. */
   final byte[][] reports;
 
   final long bytesSent;

@@ -30,8 +30,8 @@ import org.jspecify.annotations.Nullable;
 import scala.runtime.AbstractFunction1;
 
 /**
- * One barrier stage for many rounds: its tasks swap addresses once and then talk directly. It needs
- * a task slot for every partition at the same time.
+ * One barrier stage for many supersteps: its tasks swap addresses once and then talk directly. It
+ * needs a task slot for every partition at the same time.
  */
 public final class PeerTransport implements Transport {
   public static final String NAME = "peers";
@@ -68,7 +68,8 @@ public final class PeerTransport implements Transport {
   public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
     SparkContext context = job.data().context();
     int partitions = job.states().getNumPartitions();
-    // Spark keeps treating the states of a barrier stage as one, so even a lone round needs this.
+    // Spark keeps treating the states of a barrier stage as one, so even a lone superstep needs
+    // this.
     PeerRequirements.awaitSlots(context, partitions);
     if (job.to() - job.from() == 1) {
       return stages.advance(job);
@@ -121,7 +122,7 @@ public final class PeerTransport implements Transport {
     }
   }
 
-  /** A job's rounds, as a task runs them. With no meeting, all tasks are in one JVM. */
+  /** A job's supersteps, as a task runs them. With no meeting, all tasks are in one JVM. */
   private record Supersteps<D extends Block>(
       Program<D> program,
       int partitions,
@@ -161,7 +162,7 @@ public final class PeerTransport implements Transport {
         clock.step(worker, context);
         reports.addAll(context.reports());
         bytesSent += context.bytesSent();
-        // What the last round sends waits with the state for the next job.
+        // What the last superstep sends waits with the state for the next job.
         messages = superstep + 1 < to ? mesh.exchange(context.outbox()) : context.outbox();
       }
       mesh.finish();

@@ -23,8 +23,8 @@ import org.auxin.rounds.TimeSpent;
 
 /**
  * Runs programs on Spark. The data is one cached RDD and the states are another, with one element
- * in each partition. After every job the states' lineage is cut, so the thousandth round costs what
- * the first did; if an executor then takes states with it, the {@link Journal} rebuilds them.
+ * in each partition. After every job the states' lineage is cut, so the thousandth superstep costs
+ * what the first did; if an executor then takes states with it, the {@link Journal} rebuilds them.
  */
 public final class SparkRunner<D extends Block> implements Runner<D>, AutoCloseable {
   private static final int MAX_RECOVERIES = 4;
@@ -89,7 +89,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     return timeSpent;
   }
 
-  /** The BLAS of the executors that have run rounds; several, if they differ. */
+  /** The BLAS of the executors that have run supersteps; several, if they differ. */
   public String blas() {
     return String.join("; ", libraries);
   }

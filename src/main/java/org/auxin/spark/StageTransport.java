@@ -21,11 +21,11 @@ import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.Worker;
 import scala.Tuple2;
 
-/** One ordinary stage for each round, with messages by shuffle. It runs on any cluster. */
+/** One ordinary stage for each superstep, with messages by shuffle. It runs on any cluster. */
 public final class StageTransport implements Transport {
   private static final int MAX_SUPERSTEPS_PER_JOB = 16;
 
-  /** Every round of a job stays cached until the job ends; this bounds a partition's share. */
+  /** Every superstep of a job stays cached until the job ends; this bounds a partition's share. */
   private static final long CACHE_BYTES_PER_JOB = 64L << 20;
 
   @Override
@@ -45,7 +45,7 @@ public final class StageTransport implements Transport {
     for (int superstep = job.from(); superstep < job.to(); superstep++) {
       boolean first = superstep == job.from();
       if (!first) {
-        // Read twice: by the shuffle for its messages and by this round for its state.
+        // Read twice: by the shuffle for its messages and by this superstep for its state.
         states = job.scratch().cache(states);
       }
       JavaRDD<Delivery> deliveries =
@@ -63,10 +63,10 @@ public final class StageTransport implements Transport {
 
   /** A partition's last outcome, its inbox, and the time that it took to fetch that. */
   record Delivery(PartitionState before, List<Message> inbox, long fetchNanos) {
-    static Delivery fetch(PartitionState before, Iterator<Message[]> parcels) {
+    static Delivery fetch(PartitionState before, Iterator<Message[]> batches) {
       long start = System.nanoTime();
       List<Message> inbox = new ArrayList<>();
-      parcels.forEachRemaining(parcel -> inbox.addAll(Arrays.asList(parcel)));
+      batches.forEachRemaining(batch -> inbox.addAll(Arrays.asList(batch)));
       inbox.sort(Comparator.comparingInt(message -> message.from));
       return new Delivery(before, inbox, System.nanoTime() - start);
     }
@@ -85,10 +85,10 @@ public final class StageTransport implements Transport {
     if (!messagesWaiting) {
       return states.map(before -> new Delivery(before, List.of(), 0));
     }
-    JavaRDD<Message[]> parcels =
-        scratch.shuffle(states.flatMapToPair(StageTransport::parcels), states.getNumPartitions());
+    JavaRDD<Message[]> batches =
+        scratch.shuffle(states.flatMapToPair(StageTransport::batches), states.getNumPartitions());
     return states.zipPartitions(
-        parcels, (before, exchange) -> List.of(Delivery.fetch(only(before), exchange)).iterator());
+        batches, (before, exchange) -> List.of(Delivery.fetch(only(before), exchange)).iterator());
   }
 
   /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
@@ -100,18 +100,18 @@ public final class StageTransport implements Transport {
     return element;
   }
 
-  /** One parcel for each addressee, since a shuffle need not keep records in order. */
-  private static Iterator<Tuple2<Integer, Message[]>> parcels(PartitionState outcome) {
+  /** One record for each addressee, since a shuffle need not keep records in order. */
+  private static Iterator<Tuple2<Integer, Message[]>> batches(PartitionState outcome) {
     Map<Integer, List<Message>> byAddressee = new TreeMap<>();
     for (Message message : outcome.waiting) {
       byAddressee.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message);
     }
     return byAddressee.entrySet().stream()
-        .map(parcel -> new Tuple2<>(parcel.getKey(), parcel.getValue().toArray(new Message[0])))
+        .map(batch -> new Tuple2<>(batch.getKey(), batch.getValue().toArray(new Message[0])))
         .iterator();
   }
 
-  /** One round, as a task runs it. */
+  /** One superstep, as a task runs it. */
   private record Step<D extends Block>(
       Program<D> program, int partitions, int superstep, boolean firstInJob)
       implements Serializable {

@@ -17,7 +17,7 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.SpeedUp;
 
-/** Measures what Spark adds to a program, by timing rounds that only pass a message on. */
+/** Measures what Spark adds to a program, by timing supersteps that only pass a message on. */
 public final class SuperstepCost {
   private static final int HOPS = 4;
   private static final int MANY_TASKS = 24;

@@ -4,21 +4,21 @@ import org.apache.spark.api.java.JavaRDD;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Program;
 
-/** How rounds become Spark stages, and how messages move. {@link SparkRunner} does the rest. */
+/** How supersteps become Spark stages, and how messages move. {@link SparkRunner} does the rest. */
 public interface Transport {
   /** The name that {@code --runner} takes. */
   String name();
 
-  /** The most rounds to put in one job, given the bytes of the largest partition's state. */
+  /** The most supersteps to put in one job, given the bytes of the largest partition's state. */
   int superstepsPerJob(long stateBytes);
 
-  /** Describes, without computing them, the outcomes after the job's rounds. */
+  /** Describes, without computing them, the outcomes after the job's supersteps. */
   <D extends Block> JavaRDD<PartitionState> advance(Job<D> job);
 
   /**
-   * Rounds {@code from} to {@code to - 1} of a program.
+   * Supersteps {@code from} to {@code to - 1} of a program.
    *
-   * @param messagesWaiting whether any of the states holds a message for round {@code from}
+   * @param messagesWaiting whether any of the states holds a message for superstep {@code from}
    * @param scratch released when the job ends
    */
   record Job<D extends Block>(

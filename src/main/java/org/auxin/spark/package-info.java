@@ -1,4 +1,6 @@
-/** Internal. Runs programs of rounds on Spark, and keeps their data, checkpoints and outputs. */
+/**
+ * Internal. Runs programs of supersteps on Spark, and keeps their data, checkpoints and outputs.
+ */
 @NullMarked
 package org.auxin.spark;
 

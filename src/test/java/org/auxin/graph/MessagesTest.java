@@ -79,7 +79,7 @@ class MessagesTest {
     double nu = 0.4;
     int[] widths = graph.widths(5, 4);
     GraphSolver.Run run =
-        new PaperAdmm(rho, nu).open(runner, new GraphSolver.Survey(1, 1), new Bundle());
+        new PaperAdmm(rho, nu).open(runner, new GraphSolver.Statistics(1, 1), new Bundle());
     run.start(Gcn.random(widths, 1, 1));
     run.pass(Gcn.random(widths, 1, 2));
     List<double[][]> z = new ArrayList<>(List.<double[][]>of(Reference.features(graph)));

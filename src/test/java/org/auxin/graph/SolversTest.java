@@ -97,7 +97,7 @@ class SolversTest {
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
     GraphSolver.Run run =
         new CommunityAdmm(rho, 0.5, lambda, 0, 2048)
-            .open(runner, new GraphSolver.Survey(1, 1), new Bundle());
+            .open(runner, new GraphSolver.Statistics(1, 1), new Bundle());
     Gcn network = Gcn.random(GRAPH.widths(16), 1, 1);
     run.start(network);
     Bundle sums = run.pass(network);

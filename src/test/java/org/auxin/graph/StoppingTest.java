@@ -33,8 +33,8 @@ class StoppingTest {
     }
 
     @Override
-    public Run open(Runner<Community> runner, Survey survey, Bundle memory) {
-      Run adam = ADAM.open(runner, survey, memory);
+    public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
+      Run adam = ADAM.open(runner, statistics, memory);
       return new Run() {
         private int done;
 

@@ -50,7 +50,9 @@ class MethodContractTest {
   /** Two rounds of two steps, since a step takes several Spark stages. */
   private static final String BRIEF = "epochs=2 rounds=2 batch=300";
 
-  /** Each method as {@code choice=name}. The defaults all make one recipe, which is run once. */
+  /**
+   * Each method as {@code choice=name}. The defaults all make one configuration, which is run once.
+   */
   static Stream<String> methods() {
     return MethodRegistry.CHOICES.stream()
         .flatMap(

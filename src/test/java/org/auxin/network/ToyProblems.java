@@ -60,7 +60,7 @@ public final class ToyProblems {
     return shards;
   }
 
-  /** A recipe from {@code key=value} pairs separated by spaces. */
+  /** A configuration from {@code key=value} pairs separated by spaces. */
   public static TrainingConfig config(String pairs) {
     return ConfigResolver.resolve(Settings.parse(pairs.split(" ", -1)));
   }

@@ -10,9 +10,11 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** Builds a community from the parcels that the shards sent it, in whatever order they came. */
+/**
+ * Builds a community from the feature batches that the shards sent it, in whatever order they came.
+ */
 public final class CommunityBuilder {
-  private final NodeTable roster;
+  private final NodeTable nodeTable;
   private final int community;
   private final int[] nodes;
   private final Lookup edges;
@@ -20,18 +22,18 @@ public final class CommunityBuilder {
   /** The row of each of our nodes, by its number. */
   private final int[] rowOf;
 
-  private CommunityBuilder(int community, NodeTable roster, List<FeatureBatch> edges) {
-    this.roster = roster;
+  private CommunityBuilder(int community, NodeTable nodeTable, List<FeatureBatch> edges) {
+    this.nodeTable = nodeTable;
     this.community = community;
-    this.edges = new Lookup(edges, roster.degrees().length);
+    this.edges = new Lookup(edges, nodeTable.degrees().length);
     nodes =
         edges.stream()
-            .flatMapToInt(parcel -> Arrays.stream(parcel.nodes()))
-            .mapToLong(roster::rank)
+            .flatMapToInt(featureBatch -> Arrays.stream(featureBatch.nodes()))
+            .mapToLong(nodeTable::rank)
             .sorted()
             .mapToInt(rank -> (int) rank)
             .toArray();
-    rowOf = new int[roster.degrees().length];
+    rowOf = new int[nodeTable.degrees().length];
     for (int row = 0; row < nodes.length; row++) {
       rowOf[nodes[row]] = row;
     }
@@ -45,33 +47,33 @@ public final class CommunityBuilder {
    */
   public static Community of(
       int community,
-      NodeTable roster,
+      NodeTable nodeTable,
       List<FeatureBatch> edges,
       List<FeatureBatch> features,
       int width) {
-    CommunityBuilder assembly = new CommunityBuilder(community, roster, edges);
+    CommunityBuilder assembly = new CommunityBuilder(community, nodeTable, edges);
     int[] nodes = assembly.nodes;
     return new Community(
         nodes,
-        Arrays.stream(nodes).map(node -> roster.distances()[node]).toArray(),
-        Arrays.stream(nodes).map(node -> roster.labels()[node]).toArray(),
-        assembly.smooth(new Lookup(features, roster.degrees().length), width),
+        Arrays.stream(nodes).map(node -> nodeTable.distances()[node]).toArray(),
+        Arrays.stream(nodes).map(node -> nodeTable.labels()[node]).toArray(),
+        assembly.smooth(new Lookup(features, nodeTable.degrees().length), width),
         assembly.inside(),
         assembly.borders());
   }
 
   /** All the communities of a graph that is held in one place. */
   public static List<Community> inMemory(
-      EdgeShard graph, CsrMatrix features, int width, NodeTable roster, int communities) {
+      EdgeShard graph, CsrMatrix features, int width, NodeTable nodeTable, int communities) {
     FeatureBatch all = new FeatureBatch(IntStream.range(0, graph.count()).toArray(), features);
-    Map<Integer, FeatureBatch> rows = all.forward(graph, roster, communities);
-    Map<Integer, FeatureBatch> edges = FeatureBatch.ofEdges(graph, roster);
+    Map<Integer, FeatureBatch> rows = all.forward(graph, nodeTable, communities);
+    Map<Integer, FeatureBatch> edges = FeatureBatch.ofEdges(graph, nodeTable);
     return IntStream.range(0, communities)
         .mapToObj(
             i ->
                 of(
                     i,
-                    roster,
+                    nodeTable,
                     Stream.ofNullable(edges.get(i)).toList(),
                     Stream.ofNullable(rows.get(i)).toList(),
                     width))
@@ -100,7 +102,7 @@ public final class CommunityBuilder {
         int[] others = neighbourhood(nodes[row]);
         long entries = 0;
         for (int other : others) {
-          entries += features.addTo(other, roster.weight(nodes[row], other), sums);
+          entries += features.addTo(other, nodeTable.weight(nodes[row], other), sums);
         }
         // Noting the columns in use pays only where most are not.
         if (entries * 4 > width) {
@@ -124,8 +126,8 @@ public final class CommunityBuilder {
     CsrMatrix.Builder inside = new CsrMatrix.Builder();
     for (int node : nodes) {
       for (int other : neighbourhood(node)) {
-        if (roster.communities()[other] == community) {
-          inside.add(rowOf[other], roster.weight(node, other));
+        if (nodeTable.communities()[other] == community) {
+          inside.add(rowOf[other], nodeTable.weight(node, other));
         }
       }
       inside.endRow();
@@ -137,7 +139,7 @@ public final class CommunityBuilder {
     Map<Integer, LongStream.Builder> crossings = new TreeMap<>();
     for (int row = 0; row < nodes.length; row++) {
       for (int other : neighbourhood(nodes[row])) {
-        int peer = roster.communities()[other];
+        int peer = nodeTable.communities()[other];
         if (peer != community) {
           crossings
               .computeIfAbsent(peer, unused -> LongStream.builder())
@@ -158,8 +160,8 @@ public final class CommunityBuilder {
     for (int at = 0; at < pairs.length; at++) {
       ours.set((int) pairs[at]);
       if (at == 0 || pairs[at] >> 32 != pairs[at - 1] >> 32) {
-        // Runs ascend as their nodes do, so this sorts as Roster.rank.
-        runs.add(EdgeShard.pair(roster.distances()[(int) (pairs[at] >> 32)], at));
+        // Runs ascend as their nodes do, so this sorts as NodeTable.rank.
+        runs.add(EdgeShard.pair(nodeTable.distances()[(int) (pairs[at] >> 32)], at));
       }
     }
     long[] theirs = runs.build().sorted().toArray();
@@ -167,7 +169,7 @@ public final class CommunityBuilder {
     for (long run : theirs) {
       int other = (int) (pairs[(int) run] >> 32);
       for (int at = (int) run; at < pairs.length && pairs[at] >> 32 == other; at++) {
-        across.add((int) pairs[at], roster.weight(other, nodes[(int) pairs[at]]));
+        across.add((int) pairs[at], nodeTable.weight(other, nodes[(int) pairs[at]]));
       }
       across.endRow();
     }
@@ -175,16 +177,16 @@ public final class CommunityBuilder {
     return new Community.Border(peer, ours.stream().toArray(), distances, across.build());
   }
 
-  /** Finds a node's row among parcels. */
+  /** Finds a node's row among feature batches. */
   private static final class Lookup {
-    private final List<FeatureBatch> parcels;
+    private final List<FeatureBatch> featureBatches;
     private final long[] places;
 
-    Lookup(List<FeatureBatch> parcels, int nodes) {
-      this.parcels = parcels;
+    Lookup(List<FeatureBatch> featureBatches, int nodes) {
+      this.featureBatches = featureBatches;
       places = new long[nodes];
-      for (int i = 0; i < parcels.size(); i++) {
-        int[] listed = parcels.get(i).nodes();
+      for (int i = 0; i < featureBatches.size(); i++) {
+        int[] listed = featureBatches.get(i).nodes();
         for (int row = 0; row < listed.length; row++) {
           places[listed[row]] = EdgeShard.pair(i, row);
         }
@@ -192,7 +194,7 @@ public final class CommunityBuilder {
     }
 
     CsrMatrix matrix(int node) {
-      return parcels.get((int) (places[node] >> 32)).features();
+      return featureBatches.get((int) (places[node] >> 32)).features();
     }
 
     int row(int node) {

@@ -3,7 +3,7 @@ package org.auxin.graph.data;
 import java.util.Locale;
 import java.util.Optional;
 
-/** What a labelled node is for. */
+/** Whether a labelled node trains, validates or tests. */
 public enum NodeSplit {
   TRAIN,
   VALIDATION,

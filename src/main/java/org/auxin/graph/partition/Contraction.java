@@ -12,34 +12,34 @@ import org.auxin.graph.data.FeatureBatch;
 final class Contraction {
   private Contraction() {}
 
-  /** A shard's share of the coarse edges, as parcels for the shards that own the clusters. */
-  static Map<Integer, FeatureBatch> parcels(
+  /** A shard's share of the coarse edges, as batches for the shards that own the clusters. */
+  static Map<Integer, FeatureBatch> featureBatches(
       EdgeShard shard, int[] clusterOf, int clusters, int shards) {
     long[] members = new long[shard.count()];
     Arrays.setAll(members, row -> EdgeShard.pair(clusterOf[shard.first() + row], row));
     Arrays.sort(members);
-    FeatureBatch.Post post = new FeatureBatch.Post();
+    FeatureBatch.Router router = new FeatureBatch.Router();
     LabelWeights tally = new LabelWeights(clusters);
     for (int at = 0; at < members.length; at++) {
       int cluster = (int) (members[at] >> 32);
       tally.addEdges(shard, (int) members[at], clusterOf);
       if (at + 1 == members.length || members[at + 1] >> 32 != cluster) {
-        drain(tally, cluster, post.to(EdgeShard.owner(cluster, shards, clusters), cluster));
+        drain(tally, cluster, router.to(EdgeShard.owner(cluster, shards, clusters), cluster));
       }
     }
-    return post.parcels();
+    return router.featureBatches();
   }
 
-  /** The coarse shard of a range of clusters, from parcels whose clusters ascend. */
-  static EdgeShard merge(List<FeatureBatch> parcels, int first, int end, int clusters) {
-    int[] next = new int[parcels.size()];
+  /** The coarse shard of a range of clusters, from batches whose clusters ascend. */
+  static EdgeShard merge(List<FeatureBatch> featureBatches, int first, int end, int clusters) {
+    int[] next = new int[featureBatches.size()];
     LabelWeights tally = new LabelWeights(clusters);
     CsrMatrix.Builder edges = new CsrMatrix.Builder();
     for (int cluster = first; cluster < end; cluster++) {
       for (int i = 0; i < next.length; i++) {
-        FeatureBatch parcel = parcels.get(i);
-        if (next[i] < parcel.nodes().length && parcel.nodes()[next[i]] == cluster) {
-          CsrMatrix rows = parcel.features();
+        FeatureBatch featureBatch = featureBatches.get(i);
+        if (next[i] < featureBatch.nodes().length && featureBatch.nodes()[next[i]] == cluster) {
+          CsrMatrix rows = featureBatch.features();
           for (int at = rows.starts()[next[i]]; at < rows.starts()[next[i] + 1]; at++) {
             tally.add(rows.columns()[at], rows.values()[at]);
           }
@@ -55,7 +55,7 @@ final class Contraction {
   static EdgeShard whole(EdgeShard graph, LabelPropagation clusters) {
     int count = clusters.labelCount();
     return merge(
-        List.copyOf(parcels(graph, clusters.labels(), count, 1).values()), 0, count, count);
+        List.copyOf(featureBatches(graph, clusters.labels(), count, 1).values()), 0, count, count);
   }
 
   /** Keeps the heaviest edges of each node. */

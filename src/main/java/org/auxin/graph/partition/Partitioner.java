@@ -91,11 +91,11 @@ public final class Partitioner {
   }
 
   /** Something that each shard works out about the current level. */
-  private interface Question extends Serializable {
+  private interface Query extends Serializable {
     int[] answer(EdgeShard shard, int partition);
   }
 
-  private List<int[]> ask(Question question) {
+  private List<int[]> ask(Query question) {
     Program<EdgeShard> program =
         Program.of(
             (context, data, state) ->
@@ -112,8 +112,8 @@ public final class Partitioner {
             (context, data, state) -> {
               int shards = context.partitions();
               if (context.superstep() == 0) {
-                Contraction.parcels(level(data, state), clusterOf, clusters, shards)
-                    .forEach((to, parcel) -> context.send(to, pack(parcel)));
+                Contraction.featureBatches(level(data, state), clusterOf, clusters, shards)
+                    .forEach((to, featureBatch) -> context.send(to, pack(featureBatch)));
                 state.remove(COARSE);
                 return;
               }
@@ -144,8 +144,8 @@ public final class Partitioner {
     return state.has(COARSE) ? EdgeShard.of(state.part(COARSE)) : finest;
   }
 
-  private static Bundle pack(FeatureBatch parcel) {
-    return new EdgeShard(0, parcel.features()).toBundle().put("nodes", parcel.nodes());
+  private static Bundle pack(FeatureBatch featureBatch) {
+    return new EdgeShard(0, featureBatch.features()).toBundle().put("nodes", featureBatch.nodes());
   }
 
   private static FeatureBatch unpack(Bundle bundle) {

@@ -43,8 +43,8 @@ public final class StoredNetwork {
             new Shape(input[0], input[1], input[2]),
             Math.max(1, labels.names().size()));
     float[] weights = new float[network.parameters()];
-    for (ParameterSpec slot : network.parameterSpecs()) {
-      slot.in(weights).copyFrom(stored.weights().matrix(slot.name()));
+    for (ParameterSpec spec : network.parameterSpecs()) {
+      spec.in(weights).copyFrom(stored.weights().matrix(spec.name()));
     }
     Scaling scaling =
         new Scaling(
@@ -79,9 +79,9 @@ public final class StoredNetwork {
         new Bundle()
             .put("scaling.mean", model.scaling().means())
             .put("scaling.factor", model.scaling().factors());
-    for (ParameterSpec slot : model.network().parameterSpecs()) {
-      int rows = model.network().rule().storedRows(slot, model.weights());
-      weights.put(slot.name(), slot.in(model.weights()).top(rows));
+    for (ParameterSpec spec : model.network().parameterSpecs()) {
+      int rows = model.network().rule().storedRows(spec, model.weights());
+      weights.put(spec.name(), spec.in(model.weights()).top(rows));
     }
     long seed = ConfigResolver.restore(settings).seed();
     return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);

@@ -11,7 +11,8 @@ import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.rounds.Bundle;
 
 /**
- * A {@link Codec} at work on one partition. What it packs is what {@code bytesSent} counts.
+ * Compresses one partition's messages with a {@link Codec}, and applies error feedback. What it
+ * packs is what {@code bytesSent} counts.
  *
  * <p>With weighted error feedback (Abdi, section 4.3) it keeps a residual {@code r} for each stream
  * of messages: it packs {@code z = x + beta r}, and adds {@code x} less what will be unpacked to

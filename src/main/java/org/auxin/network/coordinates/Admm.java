@@ -59,7 +59,7 @@ public record Admm(
   /** Activations hold less noise than features, and take this share of their shrinkage. */
   private static final double HIDDEN_SHRINKAGE = 0.3;
 
-  /** The shares of a run in which the pace rises from 0, and falls to 0. */
+  /** The shares of a run in which the step size rises from 0, and falls to 0. */
   private static final double RISE = 0.03;
 
   private static final double FALL = 0.3;
@@ -139,7 +139,7 @@ public record Admm(
   }
 
   @Override
-  public int defaultEpochs(int usual, long stepsPerEpoch) {
+  public int defaultEpochs(int fallback, long stepsPerEpoch) {
     return (int) Math.max(DEFAULT_EPOCHS, MIN_STEPS / stepsPerEpoch);
   }
 

@@ -9,12 +9,12 @@ import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
 import org.auxin.optim.LearningRateSchedule;
 
-/** What neither rule can work with. */
+/** Compatibility checks that ADMM and MAC share. */
 final class CoordinateCompatibility {
   private CoordinateCompatibility() {}
 
   /**
-   * Objects to layers that are not dense, and to choices and options that the rule would ignore.
+   * Rules out layers that are not dense, and choices and options that the rule would ignore.
    *
    * @param strategy the one strategy that the rule runs under
    */

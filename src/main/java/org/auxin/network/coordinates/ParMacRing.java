@@ -57,7 +57,7 @@ public record ParMacRing(int longest) implements TrainingStrategy {
   }
 
   @Override
-  public int defaultEpochs(int usual, long stepsPerEpoch) {
+  public int defaultEpochs(int fallback, long stepsPerEpoch) {
     return ROUNDS;
   }
 

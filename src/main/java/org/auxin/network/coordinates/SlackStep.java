@@ -53,7 +53,7 @@ final class SlackStep {
                 1 / (give(layer) * admm.penalty(layers, layer + 1))));
   }
 
-  /** Room for a layer's sums over rows: their count, {@code V'V} and {@code 2 V'D}. */
+  /** Buffers for a layer's sums over rows: their count, {@code V'V} and {@code 2 V'D}. */
   static Bundle emptySums(DenseLayers layers, int layer) {
     return new Bundle()
         .putCount(ROWS, 0)

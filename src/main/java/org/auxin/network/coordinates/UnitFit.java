@@ -13,7 +13,8 @@ import org.auxin.rounds.RowBlock;
 /**
  * Minibatch steps for some units of one layer, on one partition. Steps are whitened by the layer's
  * inputs there, and shrink as one over the rows seen so far. That is recursive least squares with a
- * fixed covariance: one lap comes close to the fit on all rows, and there is no rate to tune.
+ * fixed covariance: one lap comes close to the fit on all rows, and there is no learning rate to
+ * tune.
  *
  * <p>The output layer reads forward activations. Coordinates have already moved to explain the
  * labels, and would leave it nothing to learn.

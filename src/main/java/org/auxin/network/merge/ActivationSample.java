@@ -16,7 +16,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
 
-/** Some of one shard's rows, on which networks are watched. They never leave the shard. */
+/** Some of one shard's rows, on which activations are measured. They never leave the shard. */
 public final class ActivationSample {
   /** Batch norm uses each batch's own statistics, so those of a foreign network do not matter. */
   static final Pass WATCH = new Pass(Pass.Mode.CALIBRATE, 0, new long[0]);

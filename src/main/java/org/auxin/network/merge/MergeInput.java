@@ -5,7 +5,7 @@ import java.util.stream.IntStream;
 import org.auxin.rounds.Bundle;
 
 /**
- * What one network brings to a merge.
+ * One network's input to a merge.
  *
  * @param moments the optimizer's arrays with a value for each parameter; may be none
  * @param grams one for each linear layer, if the merge is Gram-weighted; otherwise none

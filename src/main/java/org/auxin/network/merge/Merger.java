@@ -10,8 +10,9 @@ import org.auxin.math.Matrix;
 import org.auxin.network.Network;
 
 /**
- * One merge under way. It takes other networks one at a time, puts their units in the order of its
- * own ({@code P_j}), and averages: {@code W = sum share_j P_j W_j}, with shares that sum to 1.
+ * Accumulates the networks of one merge. It takes other networks one at a time, puts their units in
+ * the order of its own ({@code P_j}), and averages: {@code W = sum share_j P_j W_j}, with shares
+ * that sum to 1.
  *
  * <p>With Gram matrices, each linear layer is instead {@code (sum share_j G_j)^-1 sum share_j G_j
  * W_j} (Jin et al., "Dataless Knowledge Fusion by Merging Weights of Language Models"). A ridge

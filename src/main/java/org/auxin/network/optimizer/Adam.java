@@ -25,7 +25,7 @@ public record Adam(
     implements Optimizer, GradientTransform {
 
   public static final MethodEntry<Optimizer> ENTRY =
-      entry("adam", "momentum with a step size for each parameter", false);
+      entry("adam", "momentum with a learning rate for each parameter", false);
 
   public static final MethodEntry<Optimizer> DECOUPLED_ENTRY =
       entry("adamw", "Adam with weight decay kept out of the gradient", true);
@@ -56,7 +56,7 @@ public record Adam(
   }
 
   private static MethodEntry<Optimizer> entry(String name, String summary, boolean decoupled) {
-    Option<Double> learningRate = Option.positive(name + ".rate", 0.002, "the full step size");
+    Option<Double> learningRate = Option.positive(name + ".rate", 0.002, "the peak learning rate");
     Option<Double> beta1 = Option.number(name + ".beta1", 0.9, 0, 0.9999, "the mean's memory");
     Option<Double> beta2 =
         Option.number(name + ".beta2", 0.999, 0, 0.999999, "the mean square's memory");

@@ -30,7 +30,7 @@ public record InnaProp(
     double learningRate, double alpha, double beta, double sigma, double epsilon, double decay)
     implements Optimizer, GradientTransform {
   private static final Option<Double> LEARNING_RATE =
-      Option.positive("innaprop.rate", 0.001, "the full step size");
+      Option.positive("innaprop.rate", 0.001, "the peak learning rate");
   private static final Option<Double> ALPHA =
       Option.positive("innaprop.alpha", 0.1, "the friction");
   private static final Option<Double> BETA =

@@ -121,7 +121,11 @@ public record Lars(double learningRate, double momentum, double decay, boolean c
         Option.number(name + ".momentum", 0.9, 0, 0.9999, "the share of the velocity that is kept");
     Option<Double> decay =
         Option.number(
-            name + ".decay", 0, 0, 1, "the decay of weight matrices, as a share of the rate");
+            name + ".decay",
+            0,
+            0,
+            1,
+            "the decay of weight matrices, as a share of the learning rate");
     return new MethodEntry<>(
         name,
         summary,

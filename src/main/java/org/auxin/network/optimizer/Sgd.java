@@ -17,7 +17,7 @@ import org.auxin.rounds.Bundle;
 public record Sgd(double learningRate, double momentum, boolean nesterov, double decay)
     implements Optimizer, GradientTransform {
   private static final Option<Double> LEARNING_RATE =
-      Option.positive("sgd.rate", 0.03, "the full step size");
+      Option.positive("sgd.rate", 0.03, "the peak learning rate");
   private static final Option<Double> MOMENTUM =
       Option.number("sgd.momentum", 0.9, 0, 0.9999, "the share of the velocity that is kept");
   private static final Option<Boolean> NESTEROV =

@@ -59,7 +59,7 @@ final class Whitening implements TransformState {
     return Option.flag(
         method + ".rescale",
         true,
-        "keep each layer's gradient's length, so that the usual rates suit; false as in the paper");
+        "keep each layer's gradient's length, so that the usual learning rates suit; false as in the paper");
   }
 
   static Bundle statistics(List<Trace> traces, int batch) {

@@ -9,7 +9,7 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.PartitionInfo;
 
-/** {@link Evolved} at work on one partition, with a score for each of its rows. */
+/** Draws one partition's batches for {@link Evolved}, and keeps a score for each of its rows. */
 final class EvolvedBatchSampler implements BatchSampler {
   /** A row with no loss left can still be drawn when too few others have any. */
   private static final float MIN_WEIGHT = 1e-12f;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The mean loss of a step's rows, summed over the partitions, plus {@code ridge / (2 rows)} times
- * the squares of the weight matrices. It counts the rounds and products that it is asked for.
+ * the squares of the weight matrices. It counts the supersteps and products that it is asked for.
  */
 final class BatchObjective implements Objective {
   private final TrainingPlan plan;

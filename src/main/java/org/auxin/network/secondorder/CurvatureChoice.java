@@ -5,8 +5,9 @@ import java.util.TreeMap;
 import org.auxin.rounds.Bundle;
 
 /**
- * Which curvature a step uses. The hybrid takes the Gauss-Newton matrix until it stalls, and then
- * the Hessian, which can see the way out of a saddle (Yektamaram, section 4.4.3).
+ * Chooses between the Hessian and the Gauss-Newton matrix for each step. The hybrid takes the
+ * Gauss-Newton matrix until it stalls, and then the Hessian, which can see the way out of a saddle
+ * (Yektamaram, section 4.4.3).
  */
 final class CurvatureChoice {
   static final String HYBRID = "hybrid";

@@ -3,7 +3,7 @@ package org.auxin.network.secondorder;
 import java.util.Map;
 import org.auxin.rounds.Bundle;
 
-/** A second-order optimizer at work on the driver. */
+/** The state and the step of a second-order optimizer, which run on the driver. */
 interface DriverOptimizer {
   /**
    * The end of a step.

@@ -33,7 +33,7 @@ interface DualLayer {
    *
    * @param unbiased the weights with zeros for biases, which a change of the input does not meet
    * @param product each layer overwrites its part
-   * @param spare room for the second term of the product
+   * @param spare a buffer for the second term of the product
    */
   record Frame(
       float[] weights, float[] unbiased, float[] direction, float[] product, float[] spare) {}

@@ -2,7 +2,10 @@ package org.auxin.network.secondorder;
 
 import java.util.function.UnaryOperator;
 
-/** What a step minimises. Each value, gradient and product costs a round of communication. */
+/**
+ * The function that a second-order step minimises. Each value, gradient and product costs a
+ * superstep.
+ */
 interface Objective {
   /** Weights, with the objective's value and gradient there. */
   record Point(double[] weights, double value, double[] gradient) {}

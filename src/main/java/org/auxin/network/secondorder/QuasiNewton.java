@@ -155,7 +155,7 @@ final class QuasiNewton implements DriverOptimizer {
       double size = breeze.determineStepSize(state, function, direction);
       return values(breeze.takeStep(state, direction, size));
     }
-    // Plain backtracking within the orthant: Breeze's search for OWL-QN takes twice the rounds.
+    // Plain backtracking within the orthant: Breeze's search for OWL-QN takes twice the supersteps.
     double size = pairs.isEmpty() ? 1 / DoubleVectors.length(values(direction)) : 1;
     for (int i = 0; i < HALVINGS; i++) {
       DenseVector<Object> trial = breeze.takeStep(state, direction, Math.scalb(size, -i));

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The rows of one step, or a subsample of them. An epoch deals each row to a step by a hash of its
- * id, so the choice does not depend on the partitions, and any round can make it again.
+ * id, so the choice does not depend on the partitions, and any superstep can make it again.
  *
  * @param share of the step's rows; a smaller share picks a subset of a larger one
  */
@@ -89,7 +89,7 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
                 })
             .toArray();
     Batches batches = new Batches(block, plan.scaling());
-    // Every round of a step must see the same dropout masks.
+    // Every superstep of a step must see the same dropout masks.
     long masks = RandomStreams.mix(plan.seed(), step);
     for (int start = 0, size = rowsAtOnce(); start < places.length; start += size) {
       int end = Math.min(places.length, start + size);

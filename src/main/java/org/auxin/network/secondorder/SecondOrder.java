@@ -65,7 +65,7 @@ abstract class SecondOrder implements Optimizer, TrainingStrategy {
   }
 
   @Override
-  public final int defaultBatch(int usual, long rows, TrainingConfig config) {
+  public final int defaultBatch(int fallback, long rows, TrainingConfig config) {
     Settings settings = config.settings();
     int epochs = settings.get(NetworkOptions.EPOCHS);
     if (epochs == 0) {
@@ -79,7 +79,7 @@ abstract class SecondOrder implements Optimizer, TrainingStrategy {
   }
 
   @Override
-  public final int defaultEpochs(int usual, long stepsPerEpoch) {
+  public final int defaultEpochs(int fallback, long stepsPerEpoch) {
     return (int) ((DEFAULT_STEPS + stepsPerEpoch - 1) / stepsPerEpoch);
   }
 
@@ -89,7 +89,7 @@ abstract class SecondOrder implements Optimizer, TrainingStrategy {
     for (MethodAxis axis : MethodAxis.values()) {
       if (axis != MethodAxis.OPTIMIZER && !config.isDefault(axis)) {
         return Optional.of(
-            self + " has rounds of its own on the exact gradient, and takes no --" + axis.key());
+            self + " has a loop of its own on the exact gradient, and takes no --" + axis.key());
       }
     }
     if (config.architecture().has(Architecture.Kind.BN)) {

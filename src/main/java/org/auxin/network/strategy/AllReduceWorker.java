@@ -17,8 +17,8 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
- * {@link Sync} by ring all-reduce. The parameters are cut into one span for each of the P
- * partitions. In P - 1 hops a span's gradient goes round the ring, gaining each partition's part,
+ * {@link Sync} by ring all-reduce. The parameters are cut into one slice for each of the P
+ * partitions. In P - 1 hops a slice's gradient goes round the ring, gaining each partition's part,
  * and ends at its owner, who alone holds its optimizer state and works out its change. In P - 1
  * more hops that change goes round.
  */
@@ -32,7 +32,7 @@ final class AllReduceWorker implements Worker {
   private final float[] change;
   private final float[] scratch;
 
-  /** For each span still to be passed on, the rows and statistics that go with its gradient. */
+  /** For each slice still to be passed on, the rows and statistics that go with its gradient. */
   private final Bundle sums;
 
   private AllReduceWorker(SyncProgram steps, PartitionInfo place, Shard shard, Bundle state) {
@@ -59,7 +59,7 @@ final class AllReduceWorker implements Worker {
     return new Ring(steps);
   }
 
-  /** The last hop of one step arrives in the first round of the next. */
+  /** The last hop of one step arrives in the first superstep of the next. */
   static int superstepsPerStep(int partitions) {
     return Math.max(1, 2 * (partitions - 1));
   }
@@ -105,7 +105,7 @@ final class AllReduceWorker implements Worker {
     }
   }
 
-  /** Adds this partition's part to a span's sums, and passes them on or takes the step. */
+  /** Adds this partition's part to a slice's sums, and passes them on or takes the step. */
   private void reduce(SuperstepContext context, long step, int owner) {
     ParameterSlice slice = slices.get(owner);
     Bundle sum = sums.part("span" + owner);

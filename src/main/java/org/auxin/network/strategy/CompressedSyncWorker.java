@@ -17,8 +17,8 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
- * {@link Sync} with a lossy codec. Each partition sends its part of a span's gradient straight to
- * the span's owner, who takes the step and sends the packed change to all. That is as many values
+ * {@link Sync} with a lossy codec. Each partition sends its part of a slice's gradient straight to
+ * the slice's owner, who takes the step and sends the packed change to all. That is as many values
  * as a ring sends, but a ring would pack a sum anew at each hop and pile up the errors.
  */
 final class CompressedSyncWorker implements Worker {

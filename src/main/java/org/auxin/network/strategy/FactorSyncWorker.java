@@ -19,7 +19,7 @@ import org.auxin.rounds.Worker;
 
 /**
  * {@link Sync} with {@link Isgq}. Each partition sends its gradient's factors to all. All multiply
- * them out and take the same whole step, so no weights travel and a step is one round.
+ * them out and take the same whole step, so no weights travel and a step is one superstep.
  */
 final class FactorSyncWorker implements Worker {
   private final SyncProgram steps;

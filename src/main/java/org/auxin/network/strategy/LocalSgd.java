@@ -22,8 +22,8 @@ import org.auxin.rounds.Worker;
 
 /**
  * Local SGD: every partition takes some steps alone, and then all adopt the mean of their changes,
- * weighted by the rows behind each. Each partition averages one span of the parameters for all, so
- * a merge takes two rounds however many partitions there are. Optimizer state stays local.
+ * weighted by the rows behind each. Each partition averages one slice of the parameters for all, so
+ * a merge takes two supersteps however many partitions there are. Optimizer state stays local.
  *
  * @param period the most steps between two merges; a round always ends with one
  */
@@ -44,13 +44,13 @@ public record LocalSgd(int period) implements TrainingStrategy {
     return number -> {
       int steps = plan.stepsIn(number);
       int merges = (steps - 1) / period + 1;
-      Stretches stretches = new Stretches(plan, plan.firstStep(number), steps, merges);
-      return Replica.gather(plan, runner.run(stretches, 2 * merges + 1));
+      Periods periods = new Periods(plan, plan.firstStep(number), steps, merges);
+      return Replica.gather(plan, runner.run(periods, 2 * merges + 1));
     };
   }
 
-  /** Steps in {@code count} nearly equal stretches, each followed by a merge. */
-  private record Stretches(TrainingPlan plan, long first, int steps, int count)
+  /** Steps in {@code count} nearly equal periods, each followed by a merge. */
+  private record Periods(TrainingPlan plan, long first, int steps, int count)
       implements Program<Shard> {
     long start(int stretch) {
       return first + (long) steps * stretch / count;
@@ -64,16 +64,16 @@ public record LocalSgd(int period) implements TrainingStrategy {
 
   /** Between rounds the replica holds the weights of the last merge. */
   private static final class Member implements Worker {
-    private final Stretches stretches;
+    private final Periods periods;
     private final ParameterSlice whole;
     private final List<ParameterSlice> slices;
     private final Replica replica;
     private final ScheduledOptimizer optimizer;
     private final DeltaAverager changes;
 
-    Member(Stretches stretches, PartitionInfo place, Shard shard, Bundle state) {
-      TrainingPlan plan = stretches.plan;
-      this.stretches = stretches;
+    Member(Periods periods, PartitionInfo place, Shard shard, Bundle state) {
+      TrainingPlan plan = periods.plan;
+      this.periods = periods;
       whole = ParameterSlice.whole(plan.network().parameterSpecs());
       slices = ParameterSlice.cut(whole.parameterSpecs(), place.partitions(), false);
       replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
@@ -91,7 +91,7 @@ public record LocalSgd(int period) implements TrainingStrategy {
       for (Message mean : context.inbox()) {
         changes.adopt(piece(mean.from), mean.body(), replica.weights);
       }
-      if (stretch == stretches.count) {
+      if (stretch == periods.count) {
         context.report(replica.report(slices.get(context.partition())));
       } else {
         train(context, stretch);
@@ -101,11 +101,11 @@ public record LocalSgd(int period) implements TrainingStrategy {
     private void train(SuperstepContext context, int stretch) {
       float[] merged = replica.weights.clone();
       long rows = 0;
-      for (long step = stretches.start(stretch); step < stretches.start(stretch + 1); step++) {
+      for (long step = periods.start(stretch); step < periods.start(stretch + 1); step++) {
         rows += replica.stepAlone(step, optimizer, whole);
       }
       for (int owner = 0; owner < slices.size(); owner++) {
-        long step = stretches.start(stretch);
+        long step = periods.start(stretch);
         context.send(owner, changes.offer(piece(owner), replica.weights, merged, rows, step));
       }
     }
@@ -114,7 +114,7 @@ public record LocalSgd(int period) implements TrainingStrategy {
       DeltaAverager.Piece own = piece(context.partition());
       float[] mean = changes.mean(own, context.inbox().stream().map(Message::body).toList());
       int[] everyone = IntStream.range(0, context.partitions()).toArray();
-      context.send(everyone, changes.announce(own, mean, stretches.start(stretch)));
+      context.send(everyone, changes.announce(own, mean, periods.start(stretch)));
     }
 
     private DeltaAverager.Piece piece(int owner) {

@@ -11,13 +11,15 @@ import org.auxin.rounds.Shard;
 
 /** The steps that {@link Sync} takes in one round of training. */
 record SyncProgram(TrainingPlan plan, long first, int count) implements Serializable {
-  /** One more round than the steps need delivers their last messages and reports the weights. */
+  /**
+   * One more superstep than the steps need delivers their last messages and reports the weights.
+   */
   StrategyDriver.Result run(Runner<Shard> runner, Program<Shard> program, int superstepsPerStep) {
     return Replica.gather(
         plan, runner.run(program, Math.multiplyExact(count, superstepsPerStep) + 1));
   }
 
-  /** The key of a step's messages about one partition's span or part. */
+  /** The key of a step's messages about one partition's slice or part. */
   long key(String purpose, long step, int partition) {
     return RandomStreams.of(plan.seed(), purpose, step, partition).nextLong();
   }

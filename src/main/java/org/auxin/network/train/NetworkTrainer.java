@@ -40,7 +40,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private ModelSelection<float[]> selection =
       new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
 
-  private record Started(FeatureStatistics survey, TrainingPlan plan, StrategyDriver training) {}
+  private record Started(
+      FeatureStatistics featureStatistics, TrainingPlan plan, StrategyDriver training) {}
 
   public NetworkTrainer(Runner<Shard> runner, TrainingConfig config, Network network) {
     this.runner = runner;
@@ -73,7 +74,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     measures.put(StrategyDriver.OBJECTIVE, objective);
     if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
       selection.diverge(number, explainDivergence(objective));
-    } else if (started().survey.validationRows() == 0) {
+    } else if (started().featureStatistics.validationRows() == 0) {
       selection.keep(number, result.weights());
     } else {
       double[] score = validate(result.weights(), measures);
@@ -94,7 +95,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   /** With no validation rows, a sample of the training rows gives the learning curve. */
   @Override
   public Map<String, Double> observe() {
-    return started().survey.validationRows() > 0 || selection.diverged()
+    return started().featureStatistics.validationRows() > 0 || selection.diverged()
         ? Map.of()
         : inspection(model(selection.best())).observe(runner);
   }
@@ -120,7 +121,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   @Override
   public Bundle save() {
     return new Bundle()
-        .put("survey", started().survey.toBundle())
+        .put("survey", started().featureStatistics.toBundle())
         .put("training", started().training.save())
         .put("kept", selection.best())
         .put("keptScore", selection.bestScore())
@@ -142,13 +143,14 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
             saved.text("divergence"));
   }
 
-  private void begin(FeatureStatistics survey) {
-    TrainingPlan plan = TrainingPlan.plan(config, network, survey.scaling(), survey.counts());
-    started = new Started(survey, plan, config.strategy().driver(plan, runner));
+  private void begin(FeatureStatistics featureStatistics) {
+    TrainingPlan plan =
+        TrainingPlan.plan(config, network, featureStatistics.scaling(), featureStatistics.counts());
+    started = new Started(featureStatistics, plan, config.strategy().driver(plan, runner));
   }
 
   private NetworkEvaluator inspection(TrainedNetwork model) {
-    long held = started().survey.validationRows();
+    long held = started().featureStatistics.validationRows();
     return new NetworkEvaluator(
         model, config.seed(), held > 0, held > 0 ? held : started().plan.rows());
   }
@@ -159,7 +161,9 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   private TrainedNetwork model(float[] weights) {
     return new TrainedNetwork(
-            network, started().survey.scaling(), network.rule().finished(network.blocks(), weights))
+            network,
+            started().featureStatistics.scaling(),
+            network.rule().finished(network.blocks(), weights))
         .calibrated(runner, config.seed());
   }
 

@@ -18,7 +18,7 @@ public final class DeltaAverager {
   private final PartitionInfo place;
   private final ErrorFeedbackCoder coder;
 
-  /** A stretch of the vector, and the partition that averages it. */
+  /** A range of the vector, and the partition that averages it. */
   public record Piece(int from, int length, int owner) {
     public String name() {
       return "at" + from + "by" + owner;

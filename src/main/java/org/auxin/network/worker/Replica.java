@@ -48,7 +48,7 @@ public final class Replica {
    */
   private double scoredLoss = Double.NaN;
 
-  /** Starts from the job's initial weights unless the state holds some. */
+  /** Starts from the network's initial weights unless the state holds some. */
   public Replica(
       TrainingPlan plan, Network network, PartitionInfo place, RowBlock rows, Bundle state) {
     this.network = network;
@@ -96,7 +96,7 @@ public final class Replica {
     return rows;
   }
 
-  /** Adds what the last batch of so many rows tells a span's step, beside its gradient. */
+  /** Adds what the last batch of so many rows tells a slice's step, beside its gradient. */
   public Bundle withStatistics(
       Bundle part, int rows, ScheduledOptimizer optimizer, ParameterSlice slice) {
     return rows == 0 ? part : part.put("statistics", optimizer.statistics(slice, tape()));
@@ -114,7 +114,7 @@ public final class Replica {
   }
 
   /**
-   * Reports one span of the weights, and the loss since the last report. If the partitions' spans
+   * Reports one slice of the weights, and the loss since the last report. If the partitions' slices
    * tile the vector, {@link #gather} makes one model of their reports.
    */
   public Bundle report(ParameterSlice slice) {

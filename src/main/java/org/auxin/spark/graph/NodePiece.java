@@ -81,8 +81,8 @@ record NodePiece(NodePiece.Facts facts, CsrMatrix features) implements Serializa
   }
 
   /** The rows for each shard. */
-  Map<Integer, FeatureBatch> parcels(NodeIndex directory, int shards) {
-    FeatureBatch.Post post = new FeatureBatch.Post();
+  Map<Integer, FeatureBatch> featureBatches(NodeIndex directory, int shards) {
+    FeatureBatch.Router post = new FeatureBatch.Router();
     for (int row = 0; row < facts.keys.length; row++) {
       int node = directory.find(facts.keys[row]);
       if (node < 0) {
@@ -92,7 +92,7 @@ record NodePiece(NodePiece.Facts facts, CsrMatrix features) implements Serializa
       }
       post.to(EdgeShard.owner(node, shards, directory.size()), node).addRow(features, row);
     }
-    return post.parcels();
+    return post.featureBatches();
   }
 
   private static Row features(InternalRow row, FeatureColumn column, int width) {

@@ -49,9 +49,11 @@ final class Rdds {
   }
 
   static <T extends Serializable> Iterator<Tuple2<Integer, JavaSerialized<T>>> addressed(
-      Map<Integer, T> parcels) {
-    return parcels.entrySet().stream()
-        .map(parcel -> new Tuple2<>(parcel.getKey(), new JavaSerialized<>(parcel.getValue())))
+      Map<Integer, T> featureBatches) {
+    return featureBatches.entrySet().stream()
+        .map(
+            featureBatch ->
+                new Tuple2<>(featureBatch.getKey(), new JavaSerialized<>(featureBatch.getValue())))
         .iterator();
   }
 

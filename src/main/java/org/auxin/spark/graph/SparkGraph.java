@@ -209,7 +209,7 @@ public final class SparkGraph {
 
   /** Features go to the shards, which know the neighbours, and from there to the communities. */
   private JavaRDD<JavaSerialized<Community>> assemble(NodeTable known) {
-    Broadcast<JavaSerialized<NodeTable>> roster =
+    Broadcast<JavaSerialized<NodeTable>> nodeTable =
         scratch.broadcast(context, new JavaSerialized<>(known));
     Broadcast<JavaSerialized<NodeIndex>> numbers = directory;
     int count = partitions;
@@ -217,15 +217,15 @@ public final class SparkGraph {
     JavaRDD<JavaSerialized<FeatureBatch>> byShard =
         scratch.shuffle(
             nodes.pieces.flatMapToPair(
-                held -> Rdds.addressed(held.value.parcels(numbers.value().value, count))),
+                held -> Rdds.addressed(held.value.featureBatches(numbers.value().value, count))),
             count);
     JavaRDD<Map<Integer, FeatureBatch>> forwarded =
         shards.zipPartitions(
             byShard,
-            (own, parcels) -> {
+            (own, featureBatches) -> {
               EdgeShard shard = Rdds.all(own).get(0);
-              return Rdds.all(parcels).stream()
-                  .map(parcel -> parcel.forward(shard, roster.value().value, count))
+              return Rdds.all(featureBatches).stream()
+                  .map(featureBatch -> featureBatch.forward(shard, nodeTable.value().value, count))
                   .iterator();
             });
     JavaRDD<JavaSerialized<FeatureBatch>> features =
@@ -233,7 +233,7 @@ public final class SparkGraph {
     JavaRDD<JavaSerialized<FeatureBatch>> edges =
         scratch.shuffle(
             shards.flatMapToPair(
-                held -> Rdds.addressed(FeatureBatch.ofEdges(held.value, roster.value().value))),
+                held -> Rdds.addressed(FeatureBatch.ofEdges(held.value, nodeTable.value().value))),
             count);
     return edges.zipPartitions(
         features,
@@ -241,7 +241,7 @@ public final class SparkGraph {
             Rdds.one(
                 CommunityBuilder.of(
                     TaskContext.getPartitionId(),
-                    roster.value().value,
+                    nodeTable.value().value,
                     Rdds.all(links),
                     Rdds.all(rows),
                     width)));

@@ -8,9 +8,9 @@ import java.util.List;
 /**
  * Reuses the arrays of a task's old messages; a dense epoch would otherwise allocate gigabytes.
  *
- * <p>An array from round r is read in the addressee's round r + 1, which is over once it takes the
- * frame of round r + 1 from its mailbox. That has happened when the mailbox has accepted {@link
- * Mailbox#MAX_FRAMES} frames more.
+ * <p>An array from superstep r is read in the addressee's superstep r + 1, which is over once it
+ * takes the frame of superstep r + 1 from its mailbox. That has happened when the mailbox has
+ * accepted {@link Mailbox#MAX_FRAMES} frames more.
  */
 final class BufferPool {
   private static final int SUPERSTEPS_IN_USE = Mailbox.MAX_FRAMES + 1;
@@ -36,7 +36,7 @@ final class BufferPool {
     return array;
   }
 
-  /** Called once the round's frames are all sent. */
+  /** Called once the superstep's frames are all sent. */
   void endSuperstep() {
     inUse.add(thisSuperstep);
     thisSuperstep = new ArrayList<>();

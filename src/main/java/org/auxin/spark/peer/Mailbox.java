@@ -5,7 +5,9 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Frames on their way to a task. A frame is all that one partition sends to another in a round. */
+/**
+ * Frames on their way to a task. A frame is all that one partition sends to another in a superstep.
+ */
 final class Mailbox {
   /** Keeps a partition that needs no replies from running far ahead of its addressee. */
   static final int MAX_FRAMES = 2;

@@ -20,7 +20,7 @@ import org.auxin.rounds.TaskClock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One task's links to the partitions that it talks with. Each round it sends one frame, perhaps
+ * One task's links to the partitions that it talks with. Each superstep it sends one frame, perhaps
  * empty, to every partition it may send to, and waits for one from each that may send to it. So
  * peers keep in step with their neighbours alone, and inboxes are those of any other runner.
  */
@@ -90,12 +90,12 @@ public final class Mesh implements AutoCloseable {
     }
   }
 
-  /** An array to pack one of this round's messages in. */
+  /** An array to pack one of this superstep's messages in. */
   public byte[] array(int length) {
     return bufferPool.take(length);
   }
 
-  /** Sends one round's messages, and returns the next round's inbox. */
+  /** Sends one superstep's messages, and returns the next superstep's inbox. */
   public List<Message> exchange(List<Message> outbox) {
     timeouts.checkCancelled();
     long start = System.nanoTime();

@@ -28,7 +28,7 @@ final class PeerListener implements AutoCloseable {
     start("door", this::listen);
   }
 
-  /** Calls at another door. */
+  /** Connects to another task's listener. */
   static Socket call(String host, int port, Secret secret, int caller) throws IOException {
     Socket socket = new Socket();
     try {
@@ -62,7 +62,7 @@ final class PeerListener implements AutoCloseable {
     return server.getLocalPort();
   }
 
-  /** A partition's connection, once it has called. It is cancelled when the door closes. */
+  /** A partition's connection, once it has called. It is cancelled when the listener closes. */
   CompletableFuture<Socket> caller(int partition) {
     return callers.get(partition);
   }

@@ -12,8 +12,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 
 /**
- * Where the tasks of a stage swap addresses: a port on the driver. Spark's own {@code allGather}
- * polls once a second, which is longer than many epochs take.
+ * A port on the driver at which the tasks of a stage exchange their addresses. Spark's own {@code
+ * allGather} polls once a second, which is longer than many epochs take.
  */
 public final class Rendezvous implements AutoCloseable {
   private final PeerListener listener;

@@ -49,7 +49,7 @@ final class SocketLink implements Link {
     long bytes = Arrays.stream(frame).mapToLong(message -> message.length).sum();
     if (bytes > MAX_FRAME_BYTES || frame.length > MAX_MESSAGES) {
       throw UserException.of(
-          "One round's messages to a peer take %,d bytes, over the limit of 1 GB. Use more"
+          "One superstep's messages to a peer take %,d bytes, over the limit of 1 GB. Use more"
               + " partitions, a smaller model or --runner stages.",
           bytes);
     }

@@ -17,8 +17,7 @@ import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 
 /**
- * One backprop pass of a tiny network, for looking at what an {@link GradientTransform} makes of
- * it.
+ * One backprop pass of a tiny network, for looking at what a {@link GradientTransform} makes of it.
  */
 record BackpropSample(
     ParameterSlice slice, float[] weights, float[] gradient, Tape tape, int rows) {

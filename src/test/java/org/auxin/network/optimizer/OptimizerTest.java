@@ -110,7 +110,7 @@ class OptimizerTest {
     assertThat(end).isEqualTo(ParameterSlice.whole(parameterSpecs).to());
   }
 
-  /** Steps a span that starts inside the matrix, reopening it from its saved state every time. */
+  /** Steps a slice that starts inside the matrix, reopening it from its saved state every time. */
   private static void follows(GradientTransform update, long seed, Formula formula) {
     SplittableRandom random = new SplittableRandom(seed);
     ParameterSlice slice = ParameterSlice.cut(SLOTS, 2, false).get(1);

@@ -15,8 +15,8 @@ import org.auxin.network.Learner;
  * copy of the weights moves by {@code rate / beta} times that step's change in H, the batch's mean
  * product of the states at a weight's ends, and the next step runs on the moved weights.
  *
- * <p>The total change, divided by the rate, is returned as the gradient. Plain SGD at the same rate
- * adopts exactly that change; any other optimizer is the paper's rescaled form.
+ * <p>The total change, divided by the rate, is returned as the gradient. Plain SGD at the same
+ * learning rate adopts exactly that change; any other optimizer is the paper's rescaled form.
  */
 final class ContinualLearner implements Learner {
   private final Equilibrium rule;

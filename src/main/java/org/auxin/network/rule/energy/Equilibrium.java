@@ -74,7 +74,7 @@ public record Equilibrium(
       Option.number("ep.decay", 1e-4, 0, 1, "the decay that aligns untied weights");
   private static final Option<Double> INNER_RATE =
       Option.positive(
-          "continual-ep.inner-rate", 0.002, "the weights' step size within the nudged phase");
+          "continual-ep.inner-rate", 0.002, "the weights' learning rate within the nudged phase");
 
   public static final MethodEntry<Rule> ENTRY =
       entry(
@@ -168,7 +168,9 @@ public record Equilibrium(
             name + ".nudge", List.of("inside", "outside"), "where the nudge meets the activation");
     Option<Double> ratio =
         Option.positive(
-            name + ".layer-ratio", 1, "a layer's rate as a share of the one below, under sgd");
+            name + ".layer-ratio",
+            1,
+            "a layer's learning rate as a share of the one below, under sgd");
     List<Option<?>> options = new ArrayList<>(List.of(nudging, beta, free, nudged, place, ratio));
     options.addAll(own);
     return new MethodEntry<>(

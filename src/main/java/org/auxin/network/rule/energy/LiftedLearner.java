@@ -16,9 +16,9 @@ import org.auxin.network.Learner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * {@link Lifted} at work. The paper moves one unit at a time; here a whole layer takes a projected
- * gradient step of size {@code 1 / (1 + gamma |W|^2)}, which is a matrix product and cannot raise
- * E.
+ * Computes the updates of {@link Lifted} on one partition. The paper moves one unit at a time; here
+ * a whole layer takes a projected gradient step of size {@code 1 / (1 + gamma |W|^2)}, which is a
+ * matrix product and cannot raise E.
  */
 final class LiftedLearner implements Learner, Relaxation.Dynamics {
   private static final int POWER_STEPS = 5;

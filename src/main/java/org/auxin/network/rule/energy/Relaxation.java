@@ -96,7 +96,7 @@ final class Relaxation {
     }
   }
 
-  /** Room to remember all the states. */
+  /** Buffers for a copy of all the states. */
   Snapshot snapshot() {
     return new Snapshot();
   }

@@ -15,7 +15,8 @@ import org.auxin.network.Network;
 import org.auxin.network.rule.RoutedLearner;
 
 /**
- * {@link SvdAlignment} at work. It multiplies the factors out, and takes W's gradient back to them.
+ * Computes the updates of {@link SvdAlignment} on one partition. It multiplies the factors out, and
+ * takes W's gradient back to them.
  */
 final class FactorLearner implements Learner {
   private final SvdAlignment rule;

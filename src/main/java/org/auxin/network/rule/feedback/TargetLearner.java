@@ -22,7 +22,10 @@ import org.auxin.network.optimizer.Adam;
 import org.auxin.network.rule.RoutedLearner;
 import org.auxin.rounds.Bundle;
 
-/** A {@link TargetRule} at work: targets, then the feedback's steps, for each batch. */
+/**
+ * Applies a {@link TargetRule}: for each batch it computes the targets and then trains the feedback
+ * maps.
+ */
 final class TargetLearner extends RoutedLearner {
   /** Map i gives block i its target. */
   final List<FeedbackMap> maps = new ArrayList<>();
@@ -32,7 +35,7 @@ final class TargetLearner extends RoutedLearner {
   private final boolean direct;
   private final List<Trace> blocks;
   private final List<Trace> noisyBlocks;
-  private final List<Room> buffers = new ArrayList<>();
+  private final List<Buffers> buffers = new ArrayList<>();
 
   /** The fixed layer between the outputs and direct maps, for clean and for shifted outputs. */
   private final List<Trace> lifts;
@@ -40,8 +43,8 @@ final class TargetLearner extends RoutedLearner {
   private final float[] liftWeights;
 
   /** Buffers as wide as one block's output. */
-  private record Room(RowBuffer target, RowBuffer noise, RowBuffer noisy, RowBuffer error) {
-    Room(int width) {
+  private record Buffers(RowBuffer target, RowBuffer noise, RowBuffer noisy, RowBuffer error) {
+    Buffers(int width) {
       this(new RowBuffer(width), new RowBuffer(width), new RowBuffer(width), new RowBuffer(width));
     }
   }
@@ -62,7 +65,7 @@ final class TargetLearner extends RoutedLearner {
     lifts = lift.layers().isEmpty() ? List.of() : List.of(lift.trace(0), lift.trace(0));
     Adam adam = new Adam(rule.learningRate(), 0.9, 0.999, 1e-8, rule.decay(), false);
     for (int i = 0; i <= top; i++) {
-      buffers.add(new Room(blocks.get(i).layer().output().size()));
+      buffers.add(new Buffers(blocks.get(i).layer().output().size()));
       if (i < top) {
         maps.add(
             new FeedbackMap(
@@ -100,7 +103,7 @@ final class TargetLearner extends RoutedLearner {
   /** Adds map i's gradient for one draw of noise, around the pass that is on the tape. */
   void addFeedbackGradient(int i, float[] weights, Consumer<Matrix> drawNoise) {
     FeedbackMap map = maps.get(i);
-    Room scratch = buffers.get(i);
+    Buffers scratch = buffers.get(i);
     Matrix noise = scratch.noise.rows(activity(i).rows);
     drawNoise.accept(noise);
     Matrix noisy = scratch.noisy.sum(1, activity(i), 1, noise);
@@ -120,7 +123,7 @@ final class TargetLearner extends RoutedLearner {
         // The loss is -e . (g(f(h + e)) - g(f(h))) + |g(f(h) + n) - g(f(h))|^2 / 2.
         shift(i, above);
         map.addForDifference(scratch.error.scaled(-1, noise));
-        Room upper = buffers.get(i + 1);
+        Buffers upper = buffers.get(i + 1);
         Matrix upperNoise = upper.noise.rows(noise.rows);
         drawNoise.accept(upperNoise);
         map.addForDifference(shift(i, upper.noisy.sum(1, activity(i + 1), 1, upperNoise)));

@@ -147,7 +147,8 @@ public record TargetRule(
         Option.positive(
             name + ".noise", 0.1, "the deviation of the noise that feedback learns from");
     Option<Double> learningRate =
-        Option.positive(name + ".feedback-rate", defaultRate, "Adam's step size for the feedback");
+        Option.positive(
+            name + ".feedback-rate", defaultRate, "Adam's learning rate for the feedback");
     Option<Double> decay =
         Option.number(
             name + ".feedback-decay", 0, 0, Double.MAX_VALUE, "the L2 penalty on the feedback");

@@ -4,7 +4,7 @@ import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
 import org.auxin.rounds.Bundle;
 
-/** What a {@link LocalRule} does in one module. */
+/** The loss that a {@link LocalRule} applies to one module. */
 interface LocalLoss {
   /**
    * Overwrites the gradient of the module and its head, and the batch's losses.

@@ -12,7 +12,9 @@ import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
 import org.auxin.optim.MovingAverages;
 
-/** One module and its head at work. No error ever leaves it. */
+/**
+ * The forward and backward passes of one module and its auxiliary head. No error ever leaves it.
+ */
 final class Module {
   final int index;
   final int count;

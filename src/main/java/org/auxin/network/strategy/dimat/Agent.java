@@ -22,7 +22,7 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Tensor;
 import org.auxin.rounds.Worker;
 
-/** One of DIMAT's agents. A round takes two turns: it trains and sends, and then it merges. */
+/** One of DIMAT's agents. A round takes two supersteps: it trains and sends, and then it merges. */
 final class Agent implements Worker {
   private final Round round;
   private final Dimat dimat;

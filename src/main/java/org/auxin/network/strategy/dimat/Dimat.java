@@ -93,7 +93,7 @@ public record Dimat(
               REPAIR,
               SOLVE,
               LabelSkew.THRESHOLD,
-              LabelSkew.PACE,
+              LabelSkew.RATE_FACTOR,
               LabelSkew.MEMORY),
           s ->
               new Dimat(
@@ -110,7 +110,7 @@ public record Dimat(
 
   private static final List<Option<String>> FLAGS = List.of(TOPOLOGY, MergeMethod.OPTION, START);
 
-  /** Objects to this strategy's flags in a recipe that would ignore them. */
+  /** Rules out this strategy's flags in a configuration that would ignore them. */
   public static Optional<String> strayFlag(TrainingConfig config) {
     return FLAGS.stream()
         .filter(flag -> config.settings().has(flag) && !(config.strategy() instanceof Dimat))

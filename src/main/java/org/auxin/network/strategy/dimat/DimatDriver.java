@@ -74,7 +74,7 @@ final class DimatDriver implements StrategyDriver {
     return plan.network().outputs() > 1;
   }
 
-  /** The job as agents see it: with their loss, and a schedule that spans the pre-training too. */
+  /** The plan as agents see it: with their loss, and a schedule that spans the pre-training too. */
   private TrainingPlan agentsPlan() {
     Network network = plan.network();
     return new TrainingPlan(

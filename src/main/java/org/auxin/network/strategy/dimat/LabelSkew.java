@@ -10,10 +10,10 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
 /**
- * What Gram-weighted agents do when their shards differ in their classes. Under the softmax each
- * would raise its own classes' scores without bound, and the merged weights would grow round by
- * round. So they train on the squared loss, whose goal is finite, and the solved output layer turns
- * the scores back into log-odds. They also take shorter steps, and remember far agents.
+ * Adjusts Gram-weighted agents to shards that hold different classes. Under the softmax each would
+ * raise its own classes' scores without bound, and the merged weights would grow round by round. So
+ * they train on the squared loss, whose goal is finite, and the solved output layer turns the
+ * scores back into log-odds. They also take shorter steps, and remember far agents.
  */
 record LabelSkew(double threshold, double rateFactor, double memory) implements Serializable {
   static final Option<Double> THRESHOLD =
@@ -23,7 +23,7 @@ record LabelSkew(double threshold, double rateFactor, double memory) implements 
           0,
           1,
           "the label skew above which Gram-weighted agents take the squared loss; 1 for never");
-  static final Option<Double> PACE =
+  static final Option<Double> RATE_FACTOR =
       Option.positive("dimat.skew-pace", 0.1, "the share of each step that they then take");
   static final Option<Double> MEMORY =
       Option.number(
@@ -34,7 +34,7 @@ record LabelSkew(double threshold, double rateFactor, double memory) implements 
           "the share that the last merge then has in what they send");
 
   static LabelSkew of(Settings settings) {
-    return new LabelSkew(settings.get(THRESHOLD), settings.get(PACE), settings.get(MEMORY));
+    return new LabelSkew(settings.get(THRESHOLD), settings.get(RATE_FACTOR), settings.get(MEMORY));
   }
 
   /**

@@ -25,7 +25,7 @@ import org.auxin.rounds.Bundle;
  * </ul>
  *
  * <p>All follow from one clock, on which a stage acts on whatever arrives. FDG feeds a batch at
- * every tick. An error cannot get back in time for DDG's shorter delay at that pace, so beyond two
+ * every tick. An error cannot get back in time for DDG's shorter delay at that speed, so beyond two
  * stages DDG feeds at every other tick, and a stage goes forward on one tick and backward on the
  * next.
  */
@@ -95,7 +95,7 @@ public final class DelayedGradients extends PipelineStrategy {
 
   /**
    * Momentum is one more delay, and together they make the steps overshoot. One stage has none. A
-   * replay pairs an old error with a new pass, and can run away at Adam's usual rate.
+   * replay pairs an old error with a new pass, and can run away at Adam's default learning rate.
    */
   @Override
   public Settings preferences() {

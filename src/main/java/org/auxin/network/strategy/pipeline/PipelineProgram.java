@@ -13,8 +13,9 @@ import org.auxin.rounds.Worker;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A pipeline's clock, from tick {@code first} of the run. One more round after the last tick puts
- * the messages in flight into the states, where checkpoints cover them, and reports the weights.
+ * Runs a pipeline from tick {@code first} of the run, with one superstep for each tick. One more
+ * superstep after the last tick puts the messages in flight into the states, where checkpoints
+ * cover them, and reports the weights.
  */
 record PipelineProgram(
     PipelineStrategy strategy, TrainingPlan plan, int stages, long first, int count)

@@ -1,4 +1,4 @@
-/** Internal. Strategies in which each worker owns a stretch of the layers. */
+/** Internal. Strategies in which each worker owns some consecutive layers. */
 @NullMarked
 package org.auxin.network.strategy.pipeline;
 

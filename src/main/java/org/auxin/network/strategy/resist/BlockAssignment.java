@@ -15,7 +15,10 @@ import org.auxin.network.Network;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
 
-/** Who holds which residual blocks when. Every partition works out the same deals from the seed. */
+/**
+ * Assigns residual blocks to workers, anew for each period of local steps. Every partition works
+ * out the same deals from the seed.
+ */
 record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements Serializable {
   /** The places of the residual blocks among all the network's blocks. */
   int[] residuals() {
@@ -34,7 +37,7 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
     return resist.byWorkers() ? 1f / workers : (float) depth() / residuals().length;
   }
 
-  /** For each worker, whether it holds each residual block in the stretch that starts at a step. */
+  /** For each worker, whether it holds each residual block in the period that starts at a step. */
   boolean[][] deal(long step) {
     int count = residuals().length;
     int depth = isWarmUp(step) ? count : depth();

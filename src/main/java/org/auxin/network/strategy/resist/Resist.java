@@ -21,7 +21,7 @@ import org.auxin.rounds.Shard;
  * blocks are dealt again. The whole network scales each branch by the share of workers that hold
  * it, as dropout scales what it keeps.
  *
- * @param period the most steps between two deals; a round always ends with a merge
+ * @param period the most steps between two assignments; a round always ends with a merge
  * @param warmUp epochs of local SGD on the whole, scaled network
  * @param byWorkers scale by {@code 1 / S} even where blocks have several holders
  */
@@ -71,9 +71,9 @@ public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
     return number -> {
       int steps = plan.stepsIn(number);
       int deals = (steps - 1) / period + 1;
-      ResistWorker.Stretches stretches =
-          new ResistWorker.Stretches(assignment, plan.firstStep(number), steps, deals);
-      StrategyDriver.Result result = Replica.gather(plan, runner.run(stretches, 2 * deals + 1));
+      ResistWorker.Periods periods =
+          new ResistWorker.Periods(assignment, plan.firstStep(number), steps, deals);
+      StrategyDriver.Result result = Replica.gather(plan, runner.run(periods, 2 * deals + 1));
       assignment.scaleBranches(result.weights());
       return result;
     };

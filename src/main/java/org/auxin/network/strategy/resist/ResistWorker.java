@@ -20,14 +20,14 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
- * One of ResIST's workers. A stretch takes two turns: it trains and sends its changes to their
- * owners, and then it averages the pieces that it owns and passes them to their next holders. Its
- * vector is current only for the pieces that it owns or holds.
+ * One of ResIST's workers. A period of local steps takes two supersteps: it trains and sends its
+ * changes to their owners, and then it averages the pieces that it owns and passes them to their
+ * next holders. Its vector is current only for the pieces that it owns or holds.
  */
 final class ResistWorker implements Worker {
   private static final int SHARED = -1;
 
-  private final Stretches stretches;
+  private final Periods periods;
   private final BlockAssignment assignment;
   private final TrainingPlan plan;
   private final PartitionInfo place;
@@ -39,8 +39,8 @@ final class ResistWorker implements Worker {
   private final List<ParameterSlice> blocks;
   private final List<Piece> pieces = new ArrayList<>();
 
-  /** Steps in {@code count} nearly equal stretches, each with a deal of its own. */
-  record Stretches(BlockAssignment assignment, long first, int steps, int count)
+  /** Steps in {@code count} nearly equal periods, each with an assignment of its own. */
+  record Periods(BlockAssignment assignment, long first, int steps, int count)
       implements Program<Shard> {
     long start(int stretch) {
       return first + (long) steps * stretch / count;
@@ -74,12 +74,12 @@ final class ResistWorker implements Worker {
   /** A part of the vector with an optimizer of its own, which waits while the part is elsewhere. */
   private record Part(ParameterSlice slice, ScheduledOptimizer optimizer, float[] direction) {}
 
-  private ResistWorker(Stretches stretches, PartitionInfo place, Shard shard, Bundle state) {
-    this.stretches = stretches;
+  private ResistWorker(Periods periods, PartitionInfo place, Shard shard, Bundle state) {
+    this.periods = periods;
     this.place = place;
     this.shard = shard;
     this.state = state;
-    assignment = stretches.assignment;
+    assignment = periods.assignment;
     plan = assignment.plan();
     changes = new DeltaAverager(plan, place, state.part("codec"));
     if (!state.has("replica")) {
@@ -109,7 +109,7 @@ final class ResistWorker implements Worker {
       return;
     }
     context.inbox().forEach(message -> adopt(message.body()));
-    if (stretch < stretches.count) {
+    if (stretch < periods.count) {
       trainAndSend(context, stretch);
       return;
     }
@@ -125,13 +125,13 @@ final class ResistWorker implements Worker {
   }
 
   private void trainAndSend(SuperstepContext context, int stretch) {
-    boolean[] hand = assignment.deal(stretches.start(stretch))[place.partition()];
+    boolean[] hand = assignment.deal(periods.start(stretch))[place.partition()];
     float[] merged = weights.clone();
     long rows = train(stretch, hand);
     Bundle[] outbox = outbox();
     for (Piece piece : pieces) {
       if (piece.isIn(hand)) {
-        Bundle offer = changes.offer(piece.where, weights, merged, rows, stretches.start(stretch));
+        Bundle offer = changes.offer(piece.where, weights, merged, rows, periods.start(stretch));
         outbox[piece.where.owner()].put(piece.name(), offer);
       }
     }
@@ -140,7 +140,7 @@ final class ResistWorker implements Worker {
 
   /** Returns the rows that it learned from. */
   private long train(int stretch, boolean[] hand) {
-    Replica replica = replica(assignment.subNetwork(place.partition(), stretches.start(stretch)));
+    Replica replica = replica(assignment.subNetwork(place.partition(), periods.start(stretch)));
     List<Part> parts =
         Stream.concat(
                 shared.stream(),
@@ -153,7 +153,7 @@ final class ResistWorker implements Worker {
                         new float[slice.length()]))
             .toList();
     long total = 0;
-    for (long step = stretches.start(stretch); step < stretches.start(stretch + 1); step++) {
+    for (long step = periods.start(stretch); step < periods.start(stretch + 1); step++) {
       int rows = replica.learn(step);
       total += rows;
       for (int i = 0; i < parts.size() && rows > 0; i++) {
@@ -180,7 +180,7 @@ final class ResistWorker implements Worker {
    */
   private void average(SuperstepContext context, int stretch) {
     List<Bundle> arrived = context.inbox().stream().map(Message::body).toList();
-    boolean[][] next = assignment.deal(stretches.start(stretch + 1));
+    boolean[][] next = assignment.deal(periods.start(stretch + 1));
     Bundle[] outbox = outbox();
     for (Piece piece : owned()) {
       List<Bundle> offers =
@@ -188,7 +188,7 @@ final class ResistWorker implements Worker {
       float[] mean = changes.mean(piece.where, offers);
       Bundle packed;
       if (piece.block == SHARED) {
-        packed = changes.announce(piece.where, mean, stretches.start(stretch));
+        packed = changes.announce(piece.where, mean, periods.start(stretch));
       } else {
         Blas.axpy(piece.length(), 1, mean, 0, weights, piece.from());
         packed = new Bundle().put("weights", weights, piece.from(), piece.length());
