@@ -64,6 +64,11 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
   }
 
   @Override
+  public String divergenceRemedy() {
+    return "Go back to the default admm options.";
+  }
+
+  @Override
   public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Driver(this, runner, statistics, memory);
   }

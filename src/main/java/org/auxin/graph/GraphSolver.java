@@ -22,9 +22,7 @@ public interface GraphSolver {
   int rounds();
 
   /** What to do if a run diverges, as a sentence. */
-  default String divergenceRemedy() {
-    return "Go back to the solver's default options.";
-  }
+  String divergenceRemedy();
 
   /**
    * Begins or resumes a run.

@@ -45,6 +45,11 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
   }
 
   @Override
+  public String divergenceRemedy() {
+    return "Go back to the default admm-paper options.";
+  }
+
+  @Override
   public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Run() {
       @Override

@@ -3,6 +3,7 @@ package org.auxin.graph;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -10,11 +11,17 @@ import java.util.Map;
 import org.auxin.config.Settings;
 import org.auxin.error.DivergenceException;
 import org.auxin.graph.data.Community;
+import org.auxin.model.format.Labels;
+import org.auxin.model.format.Metrics;
+import org.auxin.model.format.StoredGraph;
+import org.auxin.model.format.StoredModel;
+import org.auxin.report.TrainingReport;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
+import org.auxin.rounds.Selected;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 
@@ -30,6 +37,11 @@ class StoppingTest {
     @Override
     public int rounds() {
       return ADAM.rounds();
+    }
+
+    @Override
+    public String divergenceRemedy() {
+      return ADAM.divergenceRemedy();
     }
 
     @Override
@@ -76,6 +88,22 @@ class StoppingTest {
     assertThat(diverged.history().rounds()).hasSize(9);
     assertThat(diverged.history().summary()).containsEntry("divergedRound", 9.0);
     assertThat(bits(diverged)).isEqualTo(bits(GRAPH.train(WHOLE, "adam", 8, HIDDEN)));
+  }
+
+  @Test
+  void theSavedModelAndItsReportSayThatItDiverged() {
+    MemoryRunner<Community> runner = new MemoryRunner<>(WHOLE);
+    GraphTrainer trainer =
+        new GraphTrainer(runner, new DivergesIn(3), GRAPH.widths(HIDDEN), 20, 0, 1, Map.of());
+    TrainingLoop.Trained<Selected<Gcn>> trained = TrainingLoop.run(trainer, runner);
+    String metrics =
+        Metrics.of(trained.history(), trainer.assess(trained.model()), "any", "stages", 1);
+    StoredModel stored =
+        new StoredGraph(
+                trained.model().model(), new Labels(List.of("a", "b", "c"), Labels.Type.TEXT))
+            .store(1, Settings.DEFAULTS, "", metrics, trained.model().divergence());
+    assertThat(new String(TrainingReport.of(stored, ""), StandardCharsets.UTF_8))
+        .contains("Training diverged in round 3", "from round 2.");
   }
 
   @Test
