@@ -15,6 +15,8 @@ enum ArrayRole {
   private static final int MAX_LISTED = 12;
 
   private final String what;
+
+  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
   private final List<String> usualNames;
 
   ArrayRole(String what, String usualNames) {
