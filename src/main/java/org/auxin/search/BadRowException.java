@@ -1,0 +1,34 @@
+package org.auxin.search;
+
+import java.util.function.LongFunction;
+import org.auxin.error.UserException;
+
+/** A row that a search cannot take. It keeps the row's number, so that the row can be named. */
+public final class BadRowException extends UserException {
+  private static final long serialVersionUID = 1L;
+
+  private final long id;
+  private final String side;
+  private final String fault;
+
+  /**
+   * Makes a message such as "Row 7 of the base is all zeros. Drop it."
+   *
+   * @param fault the rest of the sentence, and the remedy
+   */
+  public BadRowException(long id, String side, String fault) {
+    super("Row " + id + " of " + side + " " + fault);
+    this.id = id;
+    this.side = side;
+    this.fault = fault;
+  }
+
+  public String side() {
+    return side;
+  }
+
+  /** The same error, about the id that the user knows the row by. */
+  public UserException named(LongFunction<String> names) {
+    return new UserException("Row " + names.apply(id) + " of " + side + " " + fault);
+  }
+}

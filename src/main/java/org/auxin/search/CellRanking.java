@@ -1,0 +1,149 @@
+package org.auxin.search;
+
+import java.util.Arrays;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
+
+/** The order and the {@link Probing} costs of the cells for one query. It serves one thread. */
+final class CellRanking {
+  /** Under {@code dot}, a cell's best row is taken to lie so many deviations along the query. */
+  private static final double OPTIMISM = 2;
+
+  private final CellDirectory directory;
+  private final CentroidDistances centroids;
+  private final float[] distances;
+  private final Matrix products;
+  private final Matrix tile;
+  private final long[] candidates;
+  private final int[] capacities;
+  private final int[] histogram;
+  private float least;
+  private float unit;
+
+  CellRanking(CellDirectory directory, CentroidDistances centroids) {
+    this.directory = directory;
+    this.centroids = centroids;
+    distances = centroids.distances;
+    int rows = directory.metric() == Metric.DOT ? CentroidDistances.TILE : 0;
+    products = new Matrix(rows, directory.cells());
+    tile = new Matrix(rows, directory.width());
+    candidates = new long[directory.cells()];
+    capacities = new int[directory.cells()];
+    histogram = new int[directory.cells() + 1];
+  }
+
+  /** Turns to a query, as {@link CentroidDistances#row} does. */
+  void rank(VectorBlock queries, int query, boolean padded) {
+    if (directory.metric() == Metric.DOT) {
+      rankByProduct(queries, query);
+      return;
+    }
+    centroids.row(queries, query, padded);
+    least = distances[centroids.nearest];
+    // The second distance gives a unit also to a query that sits on a centroid.
+    unit = Math.max(Float.MIN_NORMAL, least / 2 + Math.min(centroids.second, Float.MAX_VALUE) / 2);
+  }
+
+  /** How many cells come before this one. */
+  int rankOf(int cell) {
+    int rank = 0;
+    for (int other = 0; other < distances.length; other++) {
+      if (distances[other] < distances[cell]
+          || (distances[other] == distances[cell] && other < cell)) {
+        rank++;
+      }
+    }
+    return rank;
+  }
+
+  /** The least budget that probes the cell of this rank. */
+  float cost(int cell, int rank) {
+    return (distances[cell] - least) / unit * (float) Math.sqrt(rank);
+  }
+
+  /** Finds the cells to probe, and returns their number; {@link #cell} then gives each. */
+  int select(Probing probing) {
+    int count = withinBudget(probing.budget());
+    if (count >= probing.minCells() && rows(count) >= probing.minRows()) {
+      return count;
+    }
+    for (int cell = 0; cell < distances.length; cell++) {
+      candidates[cell] = entry(cell);
+    }
+    Arrays.sort(candidates);
+    count = Math.min(distances.length, Math.max(count, probing.minCells()));
+    for (long rows = rows(count); count < distances.length && rows < probing.minRows(); count++) {
+      rows += directory.statistics().rows()[cell(count)];
+    }
+    return count;
+  }
+
+  int cell(int rank) {
+    return (int) candidates[rank];
+  }
+
+  /**
+   * A cell is affordable up to the rank {@code (budget / gap)^2}, its capacity. The last rank that
+   * enough cells can afford comes from counting capacities, so only the chosen cells are sorted.
+   */
+  private int withinBudget(float budget) {
+    float reach = budget * unit;
+    float limit = least + reach;
+    int last = distances.length - 1;
+    int count = 0;
+    for (int cell = 0; cell <= last; cell++) {
+      capacities[count] = cell;
+      count += distances[cell] <= limit ? 1 : 0;
+    }
+    Arrays.fill(histogram, 0, count + 1, 0);
+    for (int i = 0; i < count; i++) {
+      int cell = capacities[i];
+      float gap = distances[cell] - least;
+      float ratio = reach / gap;
+      candidates[i] = entry(cell);
+      capacities[i] = gap == 0 ? count - 1 : Math.min(count - 1, (int) (ratio * ratio));
+      histogram[capacities[i]]++;
+    }
+    int rank = count - 1;
+    for (int affording = histogram[rank]; affording <= rank; affording += histogram[rank]) {
+      rank--;
+    }
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+      candidates[kept] = candidates[i];
+      kept += capacities[i] >= rank ? 1 : 0;
+    }
+    Arrays.sort(candidates, 0, kept);
+    return rank + 1;
+  }
+
+  /** Gaps are not negative, so their bits order as they do. */
+  private long entry(int cell) {
+    return (long) Float.floatToRawIntBits(distances[cell] - least) << 32 | cell;
+  }
+
+  private long rows(int count) {
+    long rows = 0;
+    for (int rank = 0; rank < count; rank++) {
+      rows += directory.statistics().rows()[cell(rank)];
+    }
+    return rows;
+  }
+
+  private void rankByProduct(VectorBlock queries, int query) {
+    int slot = query % tile.rows;
+    if (slot == 0) {
+      tile.copyFrom(queries.matrix().slice(query, Math.min(tile.rows, queries.count() - query)));
+      Blas.timesTransposed(-1, tile, directory.centroids(), 0, products);
+    }
+    double length = Math.sqrt(queries.squaredLengths()[query]);
+    float bonus = (float) (length * Math.min(1, OPTIMISM / Math.sqrt(queries.width)));
+    float[] radii = directory.statistics().radii();
+    for (int cell = 0; cell < distances.length; cell++) {
+      distances[cell] = products.data[slot * distances.length + cell] - bonus * radii[cell];
+    }
+    centroids.findNearest();
+    least = distances[centroids.nearest];
+    unit = Math.max(Float.MIN_NORMAL, (float) length);
+  }
+}

@@ -1,0 +1,20 @@
+package org.auxin.search;
+
+import java.io.Serializable;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A run of cells that one partition owns. */
+public interface IndexShard extends Serializable {
+  int firstCell();
+
+  /** The number after the last cell's. */
+  int endCell();
+
+  /** A cell's vectors, always in the same order. This may read storage and decode. */
+  VectorBlock cell(int number);
+
+  default Stream<VectorBlock> cellStream() {
+    return IntStream.range(firstCell(), endCell()).mapToObj(this::cell);
+  }
+}

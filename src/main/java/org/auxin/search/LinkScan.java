@@ -1,0 +1,80 @@
+package org.auxin.search;
+
+/**
+ * Links the rows of a self-join that lie within a distance of each other. It keeps connected sets
+ * and not pairs, so a crowd of near copies takes no more room than its rows.
+ */
+public final class LinkScan extends CellScan<Integer> {
+  private final double within;
+  private final UnionFind sets = new UnionFind();
+  private boolean cellIsOneSet;
+
+  public LinkScan(Metric metric, int width, IndexShard shard, double within) {
+    super(metric, width, shard, true);
+    this.within = within;
+  }
+
+  /** Gives the links of a forest that joins all that was found, a vector's copies included. */
+  public void links(UnionFind.Links links) {
+    sets.links(links);
+    for (Tracked<Integer> tracked : cells()) {
+      VectorBlock cell = tracked.vectors();
+      for (int vector = 0; vector < cell.count(); vector++) {
+        for (int at = cell.idStarts[vector] + 1; at < cell.idStarts[vector + 1]; at++) {
+          links.add(cell.ids[at], cell.firstId(vector));
+        }
+      }
+    }
+  }
+
+  /** Returns the node of the block's first vector; the others follow it. */
+  @Override
+  Integer open(VectorBlock vectors, boolean searchedFor) {
+    int first = sets.size();
+    for (int vector = 0; vector < vectors.count(); vector++) {
+      sets.add(vectors.firstId(vector));
+    }
+    return first;
+  }
+
+  @Override
+  void enter(Tracked<Integer> cell) {
+    int first = cell.found();
+    int vector = 1;
+    while (vector < cell.vectors().count() && sets.root(first + vector) == sets.root(first)) {
+      vector++;
+    }
+    cellIsOneSet = vector == cell.vectors().count();
+  }
+
+  @Override
+  boolean skips(Tracked<Integer> queries, int query, Tracked<Integer> cell) {
+    return cellIsOneSet && sets.root(queries.found() + query) == sets.root(cell.found());
+  }
+
+  @Override
+  void scanRow(
+      Tracked<Integer> queries,
+      int query,
+      int slot,
+      Tracked<Integer> cell,
+      int firstColumn,
+      int columns,
+      boolean mutual) {
+    int start = slot * columns;
+    int end = start + columns;
+    int node = queries.found() + query;
+    int firstNode = cell.found();
+    float limit = DistanceTile.roundUp(within - tile.offsets[slot]);
+    for (int at = NeighbourScan.next(tile.scores, start, end, limit);
+        at < end;
+        at = NeighbourScan.next(tile.scores, at + 1, end, limit)) {
+      int vector = firstColumn + at - start;
+      if (sets.root(node) != sets.root(firstNode + vector)
+          && Distances.between(metric, queries.vectors(), query, cell.vectors(), vector)
+              <= within) {
+        sets.union(node, firstNode + vector);
+      }
+    }
+  }
+}

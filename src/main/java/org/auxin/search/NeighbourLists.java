@@ -1,0 +1,77 @@
+package org.auxin.search;
+
+import java.util.Arrays;
+
+/**
+ * The k nearest rows found so far for each of some queries: nearest first, ties to the lower id.
+ */
+public final class NeighbourLists {
+  final int k;
+  double[] distances;
+  long[] ids;
+  int[] sizes;
+
+  /** For each query, no row farther than this can enter its list. */
+  float[] bounds;
+
+  public NeighbourLists(int queries, int k) {
+    this.k = k;
+    distances = new double[Math.multiplyExact(queries, k)];
+    ids = new long[distances.length];
+    sizes = new int[queries];
+    bounds = new float[queries];
+    Arrays.fill(bounds, Float.POSITIVE_INFINITY);
+  }
+
+  /** Makes room for the query of this number. */
+  void include(int query) {
+    int old = sizes.length;
+    if (query >= old) {
+      int queries = query + 1 + query / 2;
+      distances = Arrays.copyOf(distances, Math.multiplyExact(queries, k));
+      ids = Arrays.copyOf(ids, distances.length);
+      sizes = Arrays.copyOf(sizes, queries);
+      bounds = Arrays.copyOf(bounds, queries);
+      Arrays.fill(bounds, old, queries, Float.POSITIVE_INFINITY);
+    }
+  }
+
+  /** Offers the rows that hold a vector. Of many copies only the lowest ids can get in. */
+  void offer(int query, double distance, VectorBlock block, int vector) {
+    int at = block.idStarts[vector];
+    int end = block.idStarts[vector + 1];
+    while (at < end && offer(query, distance, block.ids[at])) {
+      at++;
+    }
+  }
+
+  /** Whether the row is in the list afterwards. One that is there already is not added again. */
+  boolean offer(int query, double distance, long id) {
+    int start = query * k;
+    int size = sizes[query];
+    int at = start + size;
+    while (at > start
+        && (distances[at - 1] > distance || (distances[at - 1] == distance && ids[at - 1] > id))) {
+      at--;
+    }
+    if (at > start && ids[at - 1] == id && distances[at - 1] == distance) {
+      return true;
+    }
+    if (at == start + k) {
+      return false;
+    }
+    for (int i = start + Math.min(size, k - 1); i > at; i--) {
+      distances[i] = distances[i - 1];
+      ids[i] = ids[i - 1];
+    }
+    distances[at] = distance;
+    ids[at] = id;
+    if (size < k) {
+      sizes[query] = ++size;
+    }
+    if (size == k) {
+      bounds[query] = DistanceTile.roundUp(distances[start + k - 1]);
+    }
+    return true;
+  }
+}

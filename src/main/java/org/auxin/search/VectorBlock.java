@@ -1,0 +1,169 @@
+package org.auxin.search;
+
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.stream.IntStream;
+import org.auxin.math.Matrix;
+import org.auxin.math.Row;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
+import org.auxin.rounds.RowBlock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Vectors that lie one after another, ready for BLAS. Rows that hold the same vector may share one
+ * place, which then has all their ids in ascending order, so that copies cost no distances.
+ */
+public final class VectorBlock implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int MAX_VALUES = 1 << 20;
+  private static final int MAX_VECTORS = 8192;
+
+  /** Beyond this a squared distance would overflow a float. */
+  private static final double MAX_LENGTH = 1e18;
+
+  private static final String ZERO =
+      "is all zeros, so it has no direction and no cosine. Drop such rows, or use another --metric.";
+  private static final String TOO_LONG =
+      "is longer than 1e18, so its distances would overflow. Scale the vectors down, or drop it.";
+
+  final int width;
+  final float[] values;
+  final long[] ids;
+
+  /** Where each vector's ids start, and at the end their number. */
+  final int[] idStarts;
+
+  private transient volatile double @Nullable [] squaredLengths;
+
+  VectorBlock(int width, float[] values, long[] ids, int[] idStarts) {
+    this.width = width;
+    this.values = values;
+    this.ids = ids;
+    this.idStarts = idStarts;
+  }
+
+  /** Vectors with one id each. The arrays are kept. */
+  public static VectorBlock of(int width, float[] values, long[] ids) {
+    return new VectorBlock(width, values, ids, IntStream.rangeClosed(0, ids.length).toArray());
+  }
+
+  /**
+   * Converts rows for a metric: under the cosine they are scaled to unit length.
+   *
+   * @param side names the rows in an error, such as "the queries"
+   */
+  public static VectorBlock of(RowBlock rows, int[] chosen, Metric metric, String side) {
+    int width = rows.rows().width();
+    Matrix vectors = new Matrix(chosen.length, width);
+    long[] ids = new long[chosen.length];
+    double[] squares = new double[chosen.length];
+    for (int i = 0; i < chosen.length; i++) {
+      ids[i] = rows.ids()[chosen[i]];
+      int from = i * width;
+      rows.rows().copyRow(chosen[i], vectors.data, from);
+      if (metric == Metric.COSINE) {
+        Distances.normalise(vectors.data, from, width);
+      }
+      squares[i] = Distances.dot(vectors.data, from, vectors.data, from, width);
+      if (metric == Metric.COSINE ? squares[i] == 0 : squares[i] > MAX_LENGTH * MAX_LENGTH) {
+        throw new BadRowException(ids[i], side, squares[i] == 0 ? ZERO : TOO_LONG);
+      }
+    }
+    VectorBlock block = of(width, vectors.data, ids);
+    block.squaredLengths = squares;
+    return block;
+  }
+
+  /** Converts rows a few megabytes at a time, with copies of a vector in one place. */
+  public static Iterator<VectorBlock> cut(RowBlock rows, Metric metric, String side) {
+    int step = Math.max(1, Math.min(MAX_VECTORS, MAX_VALUES / rows.rows().width()));
+    return IntStream.iterate(0, from -> from < rows.count(), from -> from + step)
+        .mapToObj(from -> IntStream.range(from, Math.min(rows.count(), from + step)).toArray())
+        .map(chosen -> VectorSelection.distinct(of(rows, chosen, metric, side)))
+        .iterator();
+  }
+
+  public int width() {
+    return width;
+  }
+
+  /** The number of vectors, in which copies count once. */
+  public int count() {
+    return idStarts.length - 1;
+  }
+
+  /** The ids of all rows, vector after vector. The array must not be changed. */
+  public long[] ids() {
+    return ids;
+  }
+
+  public long firstId(int vector) {
+    return ids[idStarts[vector]];
+  }
+
+  public Matrix matrix() {
+    return new Matrix(values, 0, count(), width);
+  }
+
+  /** The vectors from {@code from} up to {@code to}. */
+  public VectorBlock slice(int from, int to) {
+    VectorSelection selection = new VectorSelection(width);
+    for (int vector = from; vector < to; vector++) {
+      selection.add(this, vector);
+    }
+    return selection.build();
+  }
+
+  double[] squaredLengths() {
+    double[] known = squaredLengths;
+    if (known == null) {
+      known = new double[count()];
+      for (int i = 0; i < known.length; i++) {
+        known[i] = Distances.dot(values, i * width, values, i * width, width);
+      }
+      squaredLengths = known;
+    }
+    return known;
+  }
+
+  /** Whole numbers from 0 to 255, such as SIFT descriptors, take a byte each. */
+  public Bundle toBundle() {
+    Bundle bundle = idBundle();
+    return Row.of(values) instanceof Row.Bytes bytes
+        ? bundle.put("bytes", bytes.values())
+        : bundle.put("values", values);
+  }
+
+  Bundle idBundle() {
+    Bundle bundle = new Bundle().putCount("width", width).put("ids", ids);
+    return ids.length == count() ? bundle : bundle.put("idStarts", idStarts);
+  }
+
+  public static VectorBlock of(Bundle bundle) {
+    if (bundle.has("values")) {
+      return of(bundle, bundle.floats("values"));
+    }
+    float[] values = new float[bundle.bytes("bytes").length];
+    new Row.Bytes(bundle.bytes("bytes")).copyTo(values, 0);
+    return of(bundle, values);
+  }
+
+  /** These values, under the ids in a bundle. */
+  static VectorBlock of(Bundle ids, float[] values) {
+    return ids.has("idStarts")
+        ? new VectorBlock(ids.integer("width"), values, ids.longs("ids"), ids.ints("idStarts"))
+        : of(ids.integer("width"), values, ids.longs("ids"));
+  }
+
+  /** Java's own serialisation converts floats one by one, where a bundle copies them. */
+  private Object writeReplace() {
+    return new Packed(BundleFormat.encode(toBundle()));
+  }
+
+  private record Packed(byte[] bundle) implements Serializable {
+    private Object readResolve() {
+      return of(BundleFormat.decode(bundle));
+    }
+  }
+}

@@ -1,0 +1,76 @@
+package org.auxin.search;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.math.SyntheticVectors;
+
+/** Neighbours and groups from every pair in double precision, for the searches to be held to. */
+public final class BruteForce {
+  private BruteForce() {}
+
+  /** One neighbour of a query. */
+  public record Hit(long id, double distance) {}
+
+  public static double distance(Metric metric, float[] a, float[] b) {
+    double squared = 0;
+    double dot = 0;
+    double aa = 0;
+    double bb = 0;
+    for (int i = 0; i < a.length; i++) {
+      squared += ((double) a[i] - b[i]) * ((double) a[i] - b[i]);
+      dot += (double) a[i] * b[i];
+      aa += (double) a[i] * a[i];
+      bb += (double) b[i] * b[i];
+    }
+    return metric == Metric.L2
+        ? squared
+        : metric == Metric.DOT ? 0.0 - dot : 1 - dot / Math.sqrt(aa * bb);
+  }
+
+  /** The k nearest rows but for one, which may be -1 for none. A row's id is its position. */
+  public static List<Hit> nearest(Metric metric, float[] query, float[][] base, int k, int except) {
+    double[] distances = new double[base.length];
+    Arrays.setAll(
+        distances,
+        row -> row == except ? Double.POSITIVE_INFINITY : distance(metric, query, base[row]));
+    double[] sorted = distances.clone();
+    Arrays.sort(sorted);
+    double limit = sorted[Math.min(k, base.length) - 1];
+    return IntStream.range(0, base.length)
+        .filter(row -> row != except && distances[row] <= limit)
+        .mapToObj(row -> new Hit(row, distances[row]))
+        .sorted(Comparator.comparingDouble(Hit::distance))
+        .limit(k)
+        .toList();
+  }
+
+  /** For each row, the least row that a chain of steps within the distance leads to. */
+  public static int[] groups(Metric metric, float[][] rows, double within) {
+    int[] groups = new int[rows.length];
+    Arrays.fill(groups, -1);
+    for (int first = 0; first < rows.length; first++) {
+      Deque<Integer> open = new ArrayDeque<>(groups[first] < 0 ? List.of(first) : List.of());
+      groups[first] = groups[first] < 0 ? first : groups[first];
+      while (!open.isEmpty()) {
+        int row = open.remove();
+        for (int other = first; other < rows.length; other++) {
+          if (groups[other] < 0 && distance(metric, rows[row], rows[other]) <= within) {
+            groups[other] = first;
+            open.add(other);
+          }
+        }
+      }
+    }
+    return groups;
+  }
+
+  /** Rows that behave like embeddings, numbered from {@code first} in the generator's stream. */
+  public static float[][] rows(int first, int count, int width) {
+    SyntheticVectors generator = new SyntheticVectors(7, width);
+    return IntStream.range(first, first + count).mapToObj(generator::row).toArray(float[][]::new);
+  }
+}
