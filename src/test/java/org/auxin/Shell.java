@@ -58,11 +58,15 @@ public final class Shell {
   }
 
   public Ended run() throws IOException, InterruptedException {
+    return run(MAX_MINUTES);
+  }
+
+  public Ended run(int minutes) throws IOException, InterruptedException {
     Path out = Files.createTempFile(TestSpark.buildFolder(), "shell", ".out");
     Path err = Files.createTempFile(TestSpark.buildFolder(), "shell", ".err");
     Process process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
     try {
-      assertThat(process.waitFor(MAX_MINUTES, TimeUnit.MINUTES))
+      assertThat(process.waitFor(minutes, TimeUnit.MINUTES))
           .as("%s ended", builder.command())
           .isTrue();
       return new Ended(process.exitValue(), Files.readString(out), Files.readString(err));

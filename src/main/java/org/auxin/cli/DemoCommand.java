@@ -2,16 +2,20 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.HashSet;
 import java.util.Locale;
+import java.util.Set;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.math.Backend;
 import org.auxin.math.SyntheticVectors;
-import org.auxin.ml.HashEstimator;
-import org.auxin.ml.HashModel;
-import org.auxin.model.format.Json;
+import org.auxin.ml.KnnJoin;
+import org.auxin.ml.SearchResult;
+import org.auxin.report.TrainingReport;
 import org.auxin.spark.Output;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -21,24 +25,25 @@ import picocli.CommandLine.Option;
 @Command(
     name = "demo",
     description =
-        "Train codes on generated vectors, search them and compare with random hyperplanes.")
+        "Find the nearest neighbours of generated vectors, and check them against the exact ones.")
 final class DemoCommand extends SparkCommand {
-  private static final int ROWS = 20_000;
-  private static final int QUERIES = 200;
-  private static final int WIDTH = 96;
-  private static final int BITS = 32;
-  private static final int K = 100;
+  static final int WIDTH = 96;
+
+  private static final int ROWS = 100_000;
+  private static final int CHECKED = 1000;
+
+  private static final int K = 10;
 
   @Option(
       names = "--seed",
       paramLabel = "N",
-      description = "Fixes the data and the training. Default: 1.")
+      description = "Fixes the data and the search. Default: 1.")
   long seed = 1;
 
   @Option(
       names = "--model",
       paramLabel = "DIR",
-      description = "The folder for the model and its report. Default: a new temporary one.")
+      description = "Also train hash codes, and save them with their report in this folder.")
   @Nullable String model;
 
   @Option(names = "--overwrite", description = "Replace an earlier model.")
@@ -46,78 +51,62 @@ final class DemoCommand extends SparkCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    String folder = model != null ? model : "file:" + Files.createTempDirectory("auxin-demo");
-    Output.folder(storage(spark), folder, overwrite);
-    Dataset<Row> base = vectors(spark, seed, 0, ROWS);
-    Dataset<Row> queries = vectors(spark, seed, ROWS, ROWS + QUERIES);
+    if (model != null) {
+      Output.folder(storage(spark), model, overwrite);
+    }
     err()
         .printf(
             Locale.ROOT,
-            "Training %d-bit codes on %,d generated vectors of %d floats.%n",
-            BITS,
+            "Finding the %d nearest neighbours of each of %,d generated vectors of %d floats.%n",
+            K,
             ROWS,
             WIDTH);
-    HashModel hashed = estimator().setVerbose(true).fit(base);
-    save(hashed.write().option("input", "generated vectors"), folder, overwrite);
-    err().println("Training optimized codes, and making the baselines.");
-    HashModel optimized = estimator().setCodes("optimized").fit(base);
-    HashModel start = estimator().setRounds(0).fit(base);
-    HashModel random = estimator().setInit("random").setRounds(0).fit(base);
-    err()
-        .printf(
-            Locale.ROOT,
-            "Searching for the %d nearest neighbours of %d new vectors.%n%n",
-            K,
-            QUERIES);
-    Dataset<Row> truth = hashed.searchExactly(base, queries, K).persist();
-    try {
-      TextTable table = new TextTable().row("codes", "ranking", "precision", "recall");
-      for (Line line :
-          new Line[] {
-            new Line("random hyperplanes", random, "hamming"),
-            new Line("ITQ (the start)", start, "hamming"),
-            new Line("ParMAC", hashed, "hamming"),
-            new Line("ParMAC", hashed, "asymmetric"),
-            new Line("optimized", optimized, "asymmetric")
-          }) {
-        RetrievalMetrics quality =
-            RetrievalMetrics.of(line.model.setRank(line.rank).search(base, queries, K), truth);
+    Dataset<Row> base = vectors(spark, seed, 0, ROWS);
+    try (SearchResult found = new KnnJoin().setK(K).setSeed(seed).setVerbose(true).selfJoin(base);
+        SearchResult exact =
+            new KnnJoin().setK(K + 1).setRecall(1).join(base, vectors(spark, seed, 0, CHECKED))) {
+      TextTable table = new TextTable().row("query", "rank", "id", "distance");
+      for (Row row :
+          found.rows().where("query < 2 and rank <= 3").sort("query", "rank").collectAsList()) {
         table.row(
-            line.name,
-            line.rank,
-            TextTable.number(quality.precision()),
-            TextTable.number(quality.recall()));
+            row.get(0).toString(),
+            row.get(1).toString(),
+            row.get(2).toString(),
+            TextTable.number(row.getDouble(3)));
       }
       table.print(out());
-    } finally {
-      truth.unpersist();
+      Set<Row> truth =
+          new HashSet<>(exact.rows().where("query != id").select("query", "id").collectAsList());
+      long hits =
+          found.rows().where("query < " + CHECKED).select("query", "id").collectAsList().stream()
+              .filter(truth::contains)
+              .count();
+      java.nio.file.Path report =
+          Files.createTempDirectory("auxin-demo").resolve(TrainingReport.FILE);
+      Files.writeString(report, found.reportHtml());
+      out()
+          .printf(
+              Locale.ROOT,
+              "%n%s%nAn exact search for the first %,d rows confirms it: %.3f of their true neighbours were found.%nMatrix products ran on %s.%nReport: %s%n",
+              found.summary(),
+              CHECKED,
+              (double) hits / truth.size(),
+              Backend.get().description(),
+              report.toUri());
     }
-    out()
-        .printf(
-            "%nPrecision: the share of the %d true neighbours among the %d retrieved.%n"
-                + "Recall: how often the one nearest neighbour is among them.%n"
-                + "Each vector took %d bytes in place of %d. Executors ran on %s.%n"
-                + "Report: %s%n"
-                + "Next: auxin train hash --input YOUR_VECTORS --model model --bits 64%n",
-            K,
-            K,
-            BITS / 8,
-            WIDTH * Float.BYTES,
-            Json.object(hashed.metricsJson()).get("blas").getAsString(),
-            reportIn(folder));
+    out().println("Next: auxin knn --base YOUR_VECTORS --output neighbours.csv");
+    if (model != null) {
+      out().println();
+      new HashDemo(seed, out(), err()).run(spark, model, overwrite);
+    }
   }
 
-  /** One line of the results. */
-  private record Line(String name, HashModel model, String rank) {}
-
-  private HashEstimator estimator() {
-    return new HashEstimator().setBits(BITS).setSeed(seed);
-  }
-
-  private static Dataset<Row> vectors(SparkSession spark, long seed, long from, long to) {
+  static Dataset<Row> vectors(SparkSession spark, long seed, long from, long to) {
     SyntheticVectors generator = new SyntheticVectors(seed, WIDTH);
     return spark.createDataFrame(
         spark.range(from, to).javaRDD().map(id -> RowFactory.create(id, generator.row(id))),
-        StructType.fromDDL("id long, features array<float>"));
+        new StructType()
+            .add("id", DataTypes.LongType, false)
+            .add("features", DataTypes.createArrayType(DataTypes.FloatType, false), false));
   }
 }

@@ -15,13 +15,17 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "auxin",
     customSynopsis = "auxin [--master URL] [spark-submit options] COMMAND [options]",
-    description = "Trains hash codes, neural networks and graph networks on Apache Spark.",
+    description =
+        "Finds nearest neighbours, and trains hash codes, networks and graph networks, on Apache Spark.",
     footer = "%nStart with 'auxin demo'. 'auxin COMMAND --help' describes a command.",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     modelTransformer = FlagValues.Installer.class,
     subcommands = {
       DemoCommand.class,
+      KnnCommand.class,
+      IndexCommand.class,
+      DedupCommand.class,
       Main.Train.class,
       CompareCommand.class,
       PredictCommand.class,

@@ -18,6 +18,7 @@ import org.auxin.input.ReadOptions;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.MethodRegistry;
 import org.auxin.network.train.NetworkFlags;
+import org.auxin.search.SearchFlags;
 import org.auxin.spark.SparkFit;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -44,6 +45,9 @@ final class MethodsCommand implements Runnable {
 
   private static List<Section> sections() {
     return List.of(
+        new Section("knn", SearchFlags.KNN, List.of(), List.of()),
+        new Section("index", SearchFlags.INDEX, List.of(), List.of()),
+        new Section("dedup", SearchFlags.DEDUP, List.of(), List.of()),
         new Section("train hash", HashFlags.ALL, HashMethods.CHOICES, HashMethods.OPTIONS),
         new Section("search and evaluate, for hash codes", RankingFlags.ALL, List.of(), List.of()),
         new Section(

@@ -51,6 +51,11 @@ final class CsvInput implements Input {
   }
 
   @Override
+  public List<String> columnNames() throws IOException {
+    return sniff(hints()).get(0).dialect().columns();
+  }
+
+  @Override
   public Dataset<Row> rows() throws IOException {
     List<Table> tables = sniff(hints());
     String name = tables.get(0).file().name;

@@ -76,6 +76,13 @@ final class HalfFloatInput implements Input {
   }
 
   @Override
+  public List<String> columnNames() throws IOException {
+    try (ParquetFileReader reader = HalfFloatRows.open(files.get(0), tasks.configuration)) {
+      return reader.getFileMetaData().getSchema().getFields().stream().map(Type::getName).toList();
+    }
+  }
+
+  @Override
   public Dataset<Row> rows() throws IOException {
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     List<Part> parts = parts(choice);

@@ -6,6 +6,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
@@ -44,6 +45,25 @@ public final class Inputs {
   public static Dataset<Row> read(SparkSession spark, String path, ReadOptions options) {
     try {
       return open(spark, path, options).rows();
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
+  }
+
+  /**
+   * As {@link #read}, but a column named "id" names the rows unless the options name another. If
+   * there is neither, the result has no column {@code id}.
+   */
+  public static Dataset<Row> readNamed(SparkSession spark, String path, ReadOptions options) {
+    try {
+      Input input = open(spark, path, options);
+      if (options.idColumn().isPresent()) {
+        return input.rows();
+      }
+      Optional<String> id = input.columnNames().stream().filter(ID::equalsIgnoreCase).findFirst();
+      return id.isPresent()
+          ? open(spark, path, options.id(id.get())).rows()
+          : input.rows().drop(ID);
     } catch (Exception failure) {
       throw explained(path, failure);
     }

@@ -50,8 +50,13 @@ final class ParquetInput implements Input {
   }
 
   @Override
+  public List<String> columnNames() {
+    return table.fields.stream().map(StructField::name).toList();
+  }
+
+  @Override
   public Dataset<Row> rows() {
-    options.warnOfUnusedIds(table.name, table.fields.stream().map(StructField::name).toList());
+    options.warnOfUnusedIds(table.name, columnNames());
     return vectorColumn().map(this::vectors).orElseGet(this::plainColumns);
   }
 

@@ -37,6 +37,7 @@ public final class ReadOptions implements Serializable {
   private @Nullable Layout layout;
   private ArrayRole role = ArrayRole.BASE;
   private boolean showsIds;
+  private @Nullable String counterpart;
 
   private ReadOptions() {}
 
@@ -66,6 +67,11 @@ public final class ReadOptions implements Serializable {
   /** For a command that writes ids: it is then worth a warning if a column "id" goes unused. */
   public ReadOptions showingIds() {
     return changed(copy -> copy.showsIds = true);
+  }
+
+  /** Says that the layout is that of other vectors, such as "the base", and not a model's. */
+  public ReadOptions matching(String vectors) {
+    return changed(copy -> copy.counterpart = vectors);
   }
 
   public ReadOptions labels(LabelUse use) {
@@ -173,6 +179,11 @@ public final class ReadOptions implements Serializable {
   }
 
   void requireWidth(String file, int width) {
+    if (layout != null && layout.width() != width && counterpart != null) {
+      throw UserException.of(
+          "%s has %d features a row, but %s has %d. Give vectors of the same kind.",
+          file, width, counterpart, layout.width());
+    }
     if (layout != null && layout.width() != width) {
       throw UserException.of(
           "%s has %d features a row, but the model takes %d. Give it data like its training data.",
@@ -206,6 +217,7 @@ public final class ReadOptions implements Serializable {
     copy.layout = layout;
     copy.role = role;
     copy.showsIds = showsIds;
+    copy.counterpart = counterpart;
     change.accept(copy);
     return copy;
   }

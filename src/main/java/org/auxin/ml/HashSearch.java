@@ -8,7 +8,6 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.search.SearchPlan;
@@ -24,13 +23,6 @@ import org.auxin.spark.SparkFit;
 
 /** One top-k join of two DataFrames, under a model's params. */
 record HashSearch(HashModel model, SearchPlan plan) {
-  private static final StructType RESULT =
-      new StructType()
-          .add("query", DataTypes.LongType, false)
-          .add("rank", DataTypes.IntegerType, false)
-          .add("id", DataTypes.LongType, false)
-          .add("distance", DataTypes.DoubleType, false);
-
   Dataset<Row> join(Dataset<?> base, Dataset<?> queries) {
     if (model.isSet(model.idCol())) {
       FeatureColumn.field(base.schema(), model.getIdCol());
@@ -43,7 +35,9 @@ record HashSearch(HashModel model, SearchPlan plan) {
                 found ->
                     IntStream.range(0, found.ids().length).mapToObj(i -> row(found, i)).iterator());
     return baseIds.restore(
-        queryIds.restore(base.sparkSession().createDataFrame(rows, RESULT), "query"), "id");
+        queryIds.restore(
+            base.sparkSession().createDataFrame(rows, ResultFrames.NEIGHBOURS), "query"),
+        "id");
   }
 
   private static Row row(Neighbours found, int index) {

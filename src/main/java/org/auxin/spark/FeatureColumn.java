@@ -95,8 +95,7 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
     String where = (id < 0 ? "A row" : "Row " + id) + " of column " + name;
     if (row.width() != width) {
       throw UserException.of(
-          "%s has %d features where %d are expected. Give every row the same features as the"
-              + " training data.",
+          "%s has %d features where %d are expected. Give every row the same features.",
           where, row.width(), width);
     }
     throw UserException.of(

@@ -11,6 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.StreamSupport;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.DeterministicLevel;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
@@ -54,7 +55,7 @@ public final class NeighbourJoin {
     JavaRDD<JavaSerialized<RowBlock>> shelves = spread(base).map(JavaSerialized::new);
     int partitions = shelves.getNumPartitions();
     JavaRDD<JavaSerialized<Asked>> copies =
-        queries
+        inOrderOfId(queries, plan)
             .flatMap(NeighbourJoin::batches)
             .zipWithUniqueId()
             .flatMapToPair(
@@ -76,12 +77,26 @@ public final class NeighbourJoin {
             answer -> lazily(List.of(answer._2().value).iterator(), found -> found.best(plan.k())));
   }
 
-  /** A small or gzipped file comes as one partition, which would leave the other cores idle. */
+  /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
   private static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
-    int cores = pieces.context().defaultParallelism();
-    return pieces.getNumPartitions() >= cores
+    return pieces.getNumPartitions() >= pieces.context().defaultParallelism()
         ? pieces
-        : pieces.map(JavaSerialized::new).repartition(cores).map(held -> held.value);
+        : RowBlocks.spread(pieces);
+  }
+
+  /**
+   * Lists meet under the number of their batch, so a batch must hold the same queries whenever it
+   * is computed. Rows that come from a shuffle can come in another order the next time.
+   */
+  private static JavaRDD<RowBlock> inOrderOfId(JavaRDD<RowBlock> queries, SearchPlan plan) {
+    if (queries.rdd().outputDeterministicLevel().equals(DeterministicLevel.DETERMINATE())) {
+      return queries;
+    }
+    int width = plan.model().width();
+    return RowBlocks.spread(queries)
+        .mapPartitions(
+            pieces ->
+                List.of(RowBlocks.merge(lazily(pieces, JavaSerialized::new), width)).iterator());
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {

@@ -36,17 +36,23 @@ public final class RowBlocks {
     int partition(long id, double label, int partitions);
   }
 
-  /** The width of the first row. */
+  /** The width of the first row, which must exist. */
   public static int width(Dataset<?> data, FeatureColumn features) {
+    int width = firstWidth(data, features);
+    if (width == 0) {
+      throw UserException.of("Column %s holds no features. Check the input.", features.name());
+    }
+    return width;
+  }
+
+  /** The width of the first row, or 0 if there is none. */
+  public static int firstWidth(Dataset<?> data, FeatureColumn features) {
     List<Integer> first =
         internalRows(data.select(features.column()))
             .filter(row -> !row.isNullAt(0))
             .map(row -> features.read(row, 0).width())
             .take(1);
-    if (first.isEmpty() || first.get(0) == 0) {
-      throw UserException.of("Column %s holds no features. Check the input.", features.name());
-    }
-    return first.get(0);
+    return first.isEmpty() ? 0 : first.get(0);
   }
 
   /** As the other {@code read}, with no labels. */
@@ -84,6 +90,18 @@ public final class RowBlocks {
     return scratch
         .shuffle(pieces.flatMapToPair(piece -> split(piece, partitions, placement)), partitions)
         .mapPartitions(shares -> List.of(merge(shares, width)).iterator());
+  }
+
+  /**
+   * The same rows in at least one partition for each core. A row's id fixes its partition, so a
+   * part that is computed again gets the same rows.
+   */
+  public static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
+    int partitions = Math.max(pieces.getNumPartitions(), pieces.context().defaultParallelism());
+    return pieces
+        .flatMapToPair(piece -> split(piece, partitions, Placement.DEALT))
+        .partitionBy(new IdentityPartitioner(partitions))
+        .map(share -> share._2().value);
   }
 
   static JavaRDD<InternalRow> internalRows(Dataset<?> data) {

@@ -63,7 +63,7 @@ public final class Scratch implements AutoCloseable {
   }
 
   /** As {@code unpersist}, without the warning that it logs for an RDD whose lineage was cut. */
-  static void release(JavaRDD<?> rdd) {
+  public static void release(JavaRDD<?> rdd) {
     if (!rdd.context().isStopped()) {
       rdd.context().unpersistRDD(rdd.id(), false);
     }

@@ -52,7 +52,7 @@ record StoredCheckpoints(
     try {
       try {
         runner.withStates(states -> states.map(written::write).collect());
-        CheckpointFile.write(folder.storage, new Path(partial, MANIFEST), manifest);
+        BundleFile.CHECKPOINT.write(folder.storage, new Path(partial, MANIFEST), manifest);
         runner.savedAs(states(folder.commit(round)));
       } finally {
         folder.storage.delete(partial);
@@ -68,7 +68,7 @@ record StoredCheckpoints(
       List<Path> checkpoints = folder.newestFirst();
       for (Path checkpoint : checkpoints) {
         Optional<Bundle> manifest =
-            CheckpointFile.read(folder.storage, new Path(checkpoint, MANIFEST));
+            BundleFile.CHECKPOINT.read(folder.storage, new Path(checkpoint, MANIFEST));
         manifest.ifPresent(this::checkSameRun);
         if (manifest.isPresent()
             && !partitions().map(parts(checkpoint)::isWhole).collect().contains(false)) {
@@ -132,7 +132,7 @@ record StoredCheckpoints(
       Storage storage = new Storage(hadoop.value());
       Path file = file(TaskContext.getPartitionId());
       Path attempt = file.suffix(".attempt-" + TaskContext.get().taskAttemptId());
-      CheckpointFile.write(storage, attempt, outcome.toBundle());
+      BundleFile.CHECKPOINT.write(storage, attempt, outcome.toBundle());
       boolean first = storage.of(file).rename(attempt, file);
       if (!first && !storage.exists(file)) {
         throw new IOException("could not rename " + attempt);
@@ -142,12 +142,13 @@ record StoredCheckpoints(
     }
 
     boolean isWhole(int partition) throws IOException {
-      return CheckpointFile.read(new Storage(hadoop.value()), file(partition)).isPresent();
+      return BundleFile.CHECKPOINT.read(new Storage(hadoop.value()), file(partition)).isPresent();
     }
 
     PartitionState read(int partition) throws IOException {
       Bundle saved =
-          CheckpointFile.read(new Storage(hadoop.value()), file(partition))
+          BundleFile.CHECKPOINT
+              .read(new Storage(hadoop.value()), file(partition))
               .orElseThrow(
                   () ->
                       UserException.of(

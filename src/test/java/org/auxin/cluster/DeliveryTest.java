@@ -49,6 +49,12 @@ class DeliveryTest {
   }
 
   @Test
+  void theDemoFindsTheNeighboursThatAnExactSearchDoes() {
+    assertThat(Double.parseDouble(demo.replaceAll("(?s).*confirms it: ([\\d.]+) .*", "$1")))
+        .isGreaterThan(0.93);
+  }
+
+  @Test
   void theDemoBeatsRandomHyperplanes() {
     double random = precision("random hyperplanes +hamming");
     assertThat(precision("ParMAC +hamming")).isGreaterThan(random);

@@ -5,12 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.spark.SparkContext;
 import org.apache.spark.resource.ResourceProfile;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.auxin.TestSpark;
+import org.auxin.ml.Frames;
+import org.auxin.ml.KnnJoin;
+import org.auxin.search.BruteForce;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -45,6 +53,32 @@ class LostExecutorTest {
       assertThat(killer.count()).as("lost work was done again").isGreaterThan(jobs);
     }
     assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
+  }
+
+  /** The input comes from a shuffle, so what is computed again comes in another order. */
+  @Test
+  void aNeighbourJoinEndsWithTheSameNeighbours() throws Exception {
+    SparkSession spark = TestSpark.cluster();
+    awaitBothExecutors(spark);
+    Dataset<Row> rows =
+        Frames.of(spark, BruteForce.rows(0, 16_000, 12), 3).repartition(4, functions.col("id"));
+    KnnJoin join = new KnnJoin().setK(3).setRecall(0.9);
+    Map<Long, List<BruteForce.Hit>> expected;
+    int jobs;
+    try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
+      expected = Frames.lists(join.selfJoin(rows));
+      jobs = counter.count();
+    }
+    List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
+    try (AfterJobs killer = new AfterJobs(spark, jobs - 1, () -> killed.add(killAnExecutor()))) {
+      assertThat(Frames.lists(join.selfJoin(rows))).isEqualTo(expected);
+      assertThat(killer.count()).isGreaterThanOrEqualTo(jobs - 1);
+    }
+    assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
+    assertThat(
+            Frames.lists(
+                join.selfJoin(Frames.of(TestSpark.local(), BruteForce.rows(0, 16_000, 12), 1))))
+        .isEqualTo(expected);
   }
 
   /** The case before may have ended before the executor that it killed was replaced. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
@@ -87,6 +88,28 @@ class StandaloneTest {
         "--output",
         cluster.url("found.csv"));
     assertThat(text("found.csv").lines()).hasSize(1 + 2 * 600);
+  }
+
+  @Test
+  void anIndexOnHdfsIsAppendedToAndSearchedByTheCluster() throws Exception {
+    String vectors = upload(ModelKind.HASH.input(Files.createDirectories(folder.resolve("knn"))));
+    String index = cluster.url("index");
+    CommandRun.ok("index", "--input", vectors, "--output", index);
+    submit().with("index", "--input", vectors, "--output", index, "--append").ok();
+    submit("--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer")
+        .with(
+            "knn",
+            "--base",
+            index,
+            "--queries",
+            vectors,
+            "--k",
+            2,
+            "--output",
+            cluster.url("knn.csv"))
+        .ok();
+    assertThat(text("knn.csv").lines()).hasSize(1 + 2 * 600).contains("7,1,7,0.0", "7,2,607,0.0");
+    assertThat(text("knn.report.html")).contains("Sizes of the cells");
   }
 
   @Test

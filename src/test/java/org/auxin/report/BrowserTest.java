@@ -9,9 +9,16 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.cluster.ModelKind;
+import org.auxin.ml.Deduplicator;
+import org.auxin.ml.Frames;
+import org.auxin.ml.KnnJoin;
+import org.auxin.ml.SearchResult;
+import org.auxin.search.BruteForce;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -128,6 +135,22 @@ class BrowserTest {
         1);
     assertThat(titlesOf("regression")).contains("Predicted against true");
     assertThat(texts(".dots circle", "tagName")).hasSize(400);
+  }
+
+  @Test
+  void searchesShowTheirRecallCellsAndGroups() throws Exception {
+    Dataset<Row> rows = Frames.of(TestSpark.local(), BruteForce.rows(0, 16_000, 8), 2);
+    try (SearchResult neighbours = new KnnJoin().selfJoin(rows);
+        SearchResult groups = new Deduplicator().setWithin(0.1).groups(rows)) {
+      Files.writeString(
+          Files.createDirectory(folder.resolve("knn")).resolve("report.html"),
+          neighbours.reportHtml());
+      Files.writeString(
+          Files.createDirectory(folder.resolve("dedup")).resolve("report.html"),
+          groups.reportHtml());
+    }
+    assertThat(titlesOf("knn")).contains("Recall against time", "Sizes of the cells");
+    assertThat(titlesOf("dedup")).contains("Sizes of the groups");
   }
 
   @Test

@@ -1,0 +1,91 @@
+package org.auxin.cli;
+
+import java.io.IOException;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Flag;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.KnnJoin;
+import org.auxin.ml.SearchResult;
+import org.auxin.ml.VectorIndex;
+import org.auxin.search.SearchFlags;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.search.IndexManifest;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code auxin knn}. */
+@Command(
+    name = "knn",
+    description = "Find each row's nearest neighbours: the columns query, rank, id and distance.",
+    footer = "%nExample: auxin knn --base vectors.parquet --output neighbours.csv --metric cosine")
+final class KnnCommand extends VectorCommand {
+  @Option(
+      names = "--base",
+      required = true,
+      paramLabel = "PATH",
+      order = 1,
+      description = "The vectors to search, or the folder that 'index' wrote.")
+  String base;
+
+  @Option(
+      names = "--queries",
+      paramLabel = "PATH",
+      order = 2,
+      description =
+          "The query vectors. Default: the base's rows, none of which is its own neighbour.")
+  @Nullable String queries;
+
+  @Option(
+      names = "--output",
+      required = true,
+      paramLabel = "PATH",
+      order = 3,
+      description = "A .csv file, or else a Parquet folder.")
+  String output;
+
+  @Override
+  public List<Flag<?>> flags() {
+    return SearchFlags.KNN;
+  }
+
+  @Override
+  void run(SparkSession spark) throws IOException {
+    TableOutput table =
+        new TableOutput(storage(spark), output, overwrite, base, queries == null ? base : queries);
+    KnnJoin join = configured(new KnnJoin());
+    if (IndexManifest.isIndex(storage(spark), base)) {
+      try (VectorIndex index = VectorIndex.load(spark, base);
+          SearchResult result =
+              queries == null
+                  ? join.selfJoin(index)
+                  : join.join(index, queries(spark, queries, likeIndex(spark, base)))) {
+        finish(spark, result, table, output, "query", "rank");
+      }
+      return;
+    }
+    Dataset<Row> rows = vectors(spark, base, data.reading());
+    String layout = FeatureColumn.of(rows.schema(), Inputs.FEATURES).layout();
+    try (SearchResult result =
+        queries == null
+            ? join.selfJoin(rows)
+            : join.join(
+                rows, queries(spark, queries, data.reading().like(layout).matching("the base")))) {
+      finish(spark, result, table, output, "query", "rank");
+    }
+  }
+
+  /** Queries need not have the base's id column. */
+  private Dataset<Row> queries(SparkSession spark, String path, ReadOptions options) {
+    try {
+      return vectors(spark, path, options.queries());
+    } catch (UserException perhapsNoIds) {
+      return vectors(spark, path, options.queries().id(null));
+    }
+  }
+}

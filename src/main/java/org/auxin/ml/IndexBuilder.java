@@ -1,0 +1,200 @@
+package org.auxin.ml;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.ml.param.BooleanParam;
+import org.apache.spark.ml.param.IntParam;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Flag;
+import org.auxin.error.UserException;
+import org.auxin.hashing.additive.AdditiveQuantizer;
+import org.auxin.math.Matrix;
+import org.auxin.report.SearchReport;
+import org.auxin.report.TrainingReport;
+import org.auxin.search.SearchFlags;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.Output;
+import org.auxin.spark.Storage;
+import org.auxin.spark.search.IndexWriter;
+import org.auxin.spark.search.Vectors;
+
+/**
+ * Writes an index of vectors to Hadoop storage, or adds rows to one, as {@code auxin index} does.
+ */
+public final class IndexBuilder extends VectorSearch<IndexBuilder> {
+  private static final long serialVersionUID = 1L;
+
+  private final IntParam bytes;
+  private final BooleanParam overwrite;
+
+  public IndexBuilder() {
+    this(StagePersistence.newUid("index"));
+  }
+
+  public IndexBuilder(String uid) {
+    super(uid, SearchFlags.METRIC);
+    bytes = FlagParams.integer(this, SearchFlags.BYTES);
+    overwrite = new BooleanParam(uid, "overwrite", "replace an earlier index");
+    setDefault(overwrite, false);
+  }
+
+  public IntParam bytes() {
+    return bytes;
+  }
+
+  public int getBytes() {
+    return (Integer) getOrDefault(bytes);
+  }
+
+  public IndexBuilder setBytes(int value) {
+    return with(bytes, value);
+  }
+
+  public BooleanParam overwrite() {
+    return overwrite;
+  }
+
+  public boolean getOverwrite() {
+    return (Boolean) getOrDefault(overwrite);
+  }
+
+  public IndexBuilder setOverwrite(boolean value) {
+    return with(overwrite, value);
+  }
+
+  /** Writes a new index with its {@code report.html}. The folder appears whole or not at all. */
+  public VectorIndex build(Dataset<?> rows, String path) {
+    SparkSession spark = rows.sparkSession();
+    Storage storage = StagePersistence.storage(spark);
+    return write(
+        spark,
+        path,
+        session -> {
+          Output output = Output.folder(storage, path, getOverwrite());
+          Vectors input = session.read(rows, SearchSession.INPUT, chosenMetric());
+          IdNames ids = session.names(SearchSession.INPUT);
+          output.write(
+              folder -> {
+                new IndexWriter(storage, session.job)
+                    .create(
+                        input,
+                        folder,
+                        getBytes() == 0 ? null : residuals -> quantizer(spark, residuals),
+                        greatest ->
+                            StoredIds.NONE
+                                .plus(ids, greatest, folder)
+                                .toBundle(
+                                    FeatureColumn.of(rows.schema(), getFeaturesCol()).layout()));
+                storage.write(
+                    new Path(folder, Output.MARKER), "index\n".getBytes(StandardCharsets.UTF_8));
+                writeReport(storage, folder, session);
+              });
+        });
+  }
+
+  /**
+   * Adds rows to an index without training again. Rows without ids go on from its last position. If
+   * the job fails or is killed, the index is as it was.
+   */
+  public VectorIndex append(Dataset<?> rows, String path) {
+    SparkSession spark = rows.sparkSession();
+    Storage storage = StagePersistence.storage(spark);
+    return write(
+        spark,
+        path,
+        session -> {
+          try (VectorIndex old = VectorIndex.load(spark, path)) {
+            if (isSet(bytes) && getBytes() != old.bytes()) {
+              throw UserException.of(
+                  "The index holds %s, which an append cannot change. Leave out --bytes, or build it again.",
+                  old.bytes() == 0 ? "whole vectors" : "codes of " + old.bytes() + " bytes");
+            }
+            session.job.metrics().facts.put("bytes", String.valueOf(old.bytes()));
+            Vectors input =
+                session.read(
+                    rows, SearchSession.INPUT, metricOf(old), old.numFeatures(), old.ids.next());
+            IdNames ids = session.names(SearchSession.INPUT);
+            old.ids.requireFits(ids, old.names());
+            new IndexWriter(storage, session.job)
+                .append(
+                    input,
+                    old.folder,
+                    old.stored,
+                    greatest ->
+                        old.ids
+                            .plus(ids, greatest, old.folder)
+                            .toBundle(old.stored.manifest().layout()),
+                    ids.type() != null && ids.numbers() == null);
+            writeReport(storage, old.folder, session);
+          }
+        });
+  }
+
+  @Override
+  List<Flag<?>> flags() {
+    return SearchFlags.INDEX;
+  }
+
+  private interface Writing {
+    void run(SearchSession session) throws IOException;
+  }
+
+  private VectorIndex write(SparkSession spark, String path, Writing writing) {
+    return SearchSession.run(
+        this,
+        spark,
+        session -> {
+          try {
+            writing.run(session);
+          } catch (IOException e) {
+            throw new UncheckedIOException("Writing " + path + " failed", e);
+          }
+          session.job.close();
+          return VectorIndex.load(spark, path);
+        });
+  }
+
+  private static void writeReport(Storage storage, Path folder, SearchSession session)
+      throws IOException {
+    storage.write(
+        new Path(folder, TrainingReport.FILE), SearchReport.of("Index", session.job.metrics()));
+  }
+
+  private AdditiveQuantizer quantizer(SparkSession spark, Matrix residuals) {
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    Broadcast<JavaSerialized<Matrix>> shared = context.broadcast(new JavaSerialized<>(residuals));
+    try {
+      Dataset<Row> rows =
+          spark.createDataFrame(
+              spark
+                  .range(residuals.rows)
+                  .javaRDD()
+                  .map(
+                      row ->
+                          RowFactory.create(
+                              (Object) shared.value().value.slice(row.intValue(), 1).copy().data)),
+              new StructType()
+                  .add("features", DataTypes.createArrayType(DataTypes.FloatType, false)));
+      return new HashEstimator()
+          .setCodes("additive")
+          .setBits(8 * getBytes())
+          .setSeed(getSeed())
+          .setVerbose(getVerbose())
+          .fit(rows)
+          .quantizer();
+    } finally {
+      shared.destroy();
+    }
+  }
+}

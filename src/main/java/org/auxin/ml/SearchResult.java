@@ -1,0 +1,73 @@
+package org.auxin.ml;
+
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.auxin.report.SearchReport;
+import org.auxin.rounds.Progress;
+import org.auxin.search.SearchFlags;
+import org.auxin.search.SearchMetrics;
+import org.auxin.spark.search.SearchJob;
+
+/**
+ * A finished search. Its rows are computed and held by the executors until it is closed, or until
+ * neither it nor its DataFrame is in use.
+ */
+public final class SearchResult implements AutoCloseable {
+  private final String title;
+  private final Dataset<Row> rows;
+  private final SearchJob job;
+
+  SearchResult(String title, Dataset<Row> rows, SearchJob job) {
+    this.title = title;
+    this.rows = rows;
+    this.job = job;
+  }
+
+  /** The neighbours or the groups, in no particular order. */
+  public Dataset<Row> rows() {
+    return rows;
+  }
+
+  /** The share of the true neighbours that was found for sample queries; 1 for an exact search. */
+  public double recall() {
+    return job.metrics().recall();
+  }
+
+  /** What was found, the recall and how it is known, in a few sentences. */
+  public String summary() {
+    SearchMetrics metrics = job.metrics();
+    String found =
+        metrics.facts.containsKey(SearchFlags.WITHIN.option().key())
+            ? String.format(
+                Locale.ROOT,
+                "Found %,d duplicates in %,d groups among %,d rows",
+                metrics.duplicates(),
+                metrics.groups(),
+                metrics.queries)
+            : String.format(
+                Locale.ROOT,
+                "Found the neighbours of %,d row%s",
+                metrics.queries,
+                metrics.queries == 1 ? "" : "s");
+    return found
+        + " in "
+        + Progress.duration(metrics.totalSeconds())
+        + ". "
+        + metrics.recallSentence();
+  }
+
+  /**
+   * A web page that needs no other file: recall against time, and the sizes of cells and groups.
+   */
+  public String reportHtml() {
+    return new String(SearchReport.of(title, job.metrics()), StandardCharsets.UTF_8);
+  }
+
+  /** Frees the executors' memory and disks. The rows cannot be read afterwards. */
+  @Override
+  public void close() {
+    job.close();
+  }
+}

@@ -1,0 +1,101 @@
+package org.auxin.ml;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Flag;
+import org.auxin.error.UserException;
+import org.auxin.input.Layout;
+import org.auxin.search.BadRowException;
+import org.auxin.search.Metric;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.RowBlocks;
+import org.auxin.spark.SparkFit;
+import org.auxin.spark.search.SearchJob;
+import org.auxin.spark.search.Vectors;
+
+/** One call of a public search method: it reads the sides, and cleans up however the call ends. */
+final class SearchSession {
+  static final String BASE = "the base";
+  static final String QUERIES = "the queries";
+  static final String INPUT = "the input";
+
+  private static final int MAX_WIDTH = 65_536;
+
+  final SearchJob job;
+  private final VectorSearch<?> params;
+  private final Map<String, IdNames> names = new HashMap<>();
+
+  private SearchSession(VectorSearch<?> params, SparkSession spark) {
+    this.params = params;
+    job =
+        SearchJob.start(
+            spark,
+            params.getSeed(),
+            params.messages().progress(params.getClass(), params.getVerbose()));
+    for (Flag<?> flag : params.flags()) {
+      job.metrics().facts.put(flag.option().key(), String.valueOf(FlagParams.value(params, flag)));
+    }
+  }
+
+  /** Runs the work. If it succeeds, its result owns the job and must close it. */
+  static <T> T run(VectorSearch<?> params, SparkSession spark, Function<SearchSession, T> work) {
+    return params
+        .messages()
+        .call(
+            () -> {
+              params.validate();
+              SearchSession session = new SearchSession(params, spark);
+              try {
+                T result = SparkFit.unwrapped(() -> work.apply(session));
+                session.job.scratch().uncache();
+                return result;
+              } catch (
+                  Exception failure) { // Spark throws its checked exception without declaring it.
+                session.job.close();
+                if (failure instanceof BadRowException bad) {
+                  throw bad.named(session.names(bad.side())::name);
+                }
+                throw failure;
+              }
+            });
+  }
+
+  /** Reads a side whose first row gives the width. */
+  Vectors read(Dataset<?> data, String side, Metric metric) {
+    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    int width =
+        features.layout().isEmpty()
+            ? job.phase("read", () -> RowBlocks.firstWidth(data, features))
+            : Layout.fromJson(features.layout()).width();
+    if (width == 0) {
+      throw Vectors.noRows(side);
+    }
+    if (width > MAX_WIDTH) {
+      throw UserException.of(
+          "The rows of %s have %,d features, and a search takes at most %,d. Reduce them first.",
+          side, width, MAX_WIDTH);
+    }
+    return read(data, side, metric, width, 0);
+  }
+
+  /** Reads a side that must have the base's width. */
+  Vectors read(Dataset<?> data, String side, Metric metric, int width, long firstNumber) {
+    if (!side.equals(QUERIES) && params.isSet(params.idCol())) {
+      FeatureColumn.field(data.schema(), params.getIdCol());
+    }
+    job.metrics().facts.put("metric", metric.toString());
+    job.metrics().facts.put("features", String.valueOf(width));
+    RowIds ids = new RowIds(data, params.getIdCol(), firstNumber);
+    names.put(side, ids.names);
+    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    return new Vectors(ids.read(features, width), width, metric, side);
+  }
+
+  IdNames names(String side) {
+    return Objects.requireNonNull(names.get(side));
+  }
+}

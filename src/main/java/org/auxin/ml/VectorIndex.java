@@ -1,0 +1,87 @@
+package org.auxin.ml;
+
+import java.io.IOException;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.input.Inputs;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.SparkFit;
+import org.auxin.spark.Storage;
+import org.auxin.spark.search.IndexManifest;
+import org.auxin.spark.search.SearchJob;
+import org.auxin.spark.search.StoredIndex;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An index that {@link IndexBuilder} or {@code auxin index} wrote, for {@link KnnJoin} to search.
+ * It is the index as it was when it was loaded: later appends do not show.
+ */
+public final class VectorIndex implements AutoCloseable {
+  final SparkSession spark;
+  final Path folder;
+  final StoredIds ids;
+  StoredIndex stored;
+
+  private final SearchJob job;
+  private @Nullable IdNames names;
+  private boolean cached;
+
+  private VectorIndex(SparkSession spark, String path) throws IOException {
+    this.spark = spark;
+    Storage storage = StagePersistence.storage(spark);
+    folder = storage.resolve(path);
+    IndexManifest manifest = IndexManifest.read(storage, path);
+    ids = StoredIds.of(manifest.input());
+    job = SearchJob.start(spark, 0, Progress.SILENT);
+    stored = StoredIndex.open(storage, folder, manifest, job);
+  }
+
+  /** Reads the index's description. A search then reads the cells that it needs. */
+  public static VectorIndex load(SparkSession spark, String path) {
+    try {
+      return new VectorIndex(spark, path);
+    } catch (IOException e) {
+      throw Inputs.explained(path, e);
+    }
+  }
+
+  /** Reads all cells into the executors' memory, for many searches, until {@link #close}. */
+  public VectorIndex cache() {
+    if (!cached) {
+      stored = SparkFit.unwrapped(() -> stored.cached(job.scratch()));
+      cached = true;
+    }
+    return this;
+  }
+
+  public long count() {
+    return stored.manifest().statistics().totalRows();
+  }
+
+  public int numFeatures() {
+    return stored.manifest().width();
+  }
+
+  /** {@code l2}, {@code cosine} or {@code dot}. */
+  public String metric() {
+    return stored.manifest().metric().toString();
+  }
+
+  /** The length of each row's code, or 0 if the index holds the vectors. */
+  public int bytes() {
+    return stored.manifest().codeBytes();
+  }
+
+  /** Frees the executors' memory. The index on storage stays. */
+  @Override
+  public void close() {
+    job.close();
+  }
+
+  IdNames names() {
+    if (names == null) {
+      names = ids.names(spark, folder);
+    }
+    return names;
+  }
+}

@@ -1,0 +1,147 @@
+package org.auxin.ml;
+
+import java.util.List;
+import org.apache.spark.ml.param.BooleanParam;
+import org.apache.spark.ml.param.JavaParams;
+import org.apache.spark.ml.param.LongParam;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.ParamMap;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.error.UserException;
+import org.auxin.search.Metric;
+
+/**
+ * The params that {@link KnnJoin}, {@link IndexBuilder} and {@link Deduplicator} share.
+ *
+ * @param <S> the concrete class, which setters return
+ */
+public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams {
+  private static final long serialVersionUID = 1L;
+
+  private final String uid;
+  private final Param<String> featuresCol;
+  private final Param<String> idCol;
+  private final Param<String> metric;
+  private final LongParam seed;
+  private final BooleanParam verbose;
+
+  VectorSearch(String uid, Flag<String> metrics) {
+    this.uid = uid;
+    featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
+    idCol =
+        new Param<>(
+            uid, "idCol", "the column, of any type, that names rows; positions if it is absent");
+    metric = FlagParams.text(this, metrics);
+    seed = FlagParams.longInteger(this, CommonFlags.SEED);
+    verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
+    setDefault(featuresCol, "features");
+    setDefault(idCol, "id");
+    setDefault(verbose, false);
+  }
+
+  @Override
+  public String uid() {
+    return uid;
+  }
+
+  public Param<String> featuresCol() {
+    return featuresCol;
+  }
+
+  public String getFeaturesCol() {
+    return getOrDefault(featuresCol);
+  }
+
+  public S setFeaturesCol(String value) {
+    return with(featuresCol, value);
+  }
+
+  public Param<String> idCol() {
+    return idCol;
+  }
+
+  public String getIdCol() {
+    return getOrDefault(idCol);
+  }
+
+  public S setIdCol(String value) {
+    return with(idCol, value);
+  }
+
+  public Param<String> metric() {
+    return metric;
+  }
+
+  public String getMetric() {
+    return getOrDefault(metric);
+  }
+
+  public S setMetric(String value) {
+    return with(metric, value);
+  }
+
+  public LongParam seed() {
+    return seed;
+  }
+
+  public long getSeed() {
+    return (Long) getOrDefault(seed);
+  }
+
+  public S setSeed(long value) {
+    return with(seed, value);
+  }
+
+  public BooleanParam verbose() {
+    return verbose;
+  }
+
+  public boolean getVerbose() {
+    return (Boolean) getOrDefault(verbose);
+  }
+
+  public S setVerbose(boolean value) {
+    return with(verbose, value);
+  }
+
+  /**
+   * Checks the params, as every search does first. It needs no SparkSession.
+   *
+   * @throws IllegalArgumentException naming the cause and the remedy
+   */
+  public void validate() {
+    messages().run(() -> flags().forEach(flag -> FlagParams.value(this, flag)));
+  }
+
+  @Override
+  public S copy(ParamMap extra) {
+    return defaultCopy(extra);
+  }
+
+  abstract List<Flag<?>> flags();
+
+  final CallerMessages messages() {
+    return new CallerMessages(flags()).naming("--overwrite", "setOverwrite(true)");
+  }
+
+  final Metric chosenMetric() {
+    return Metric.of(getMetric());
+  }
+
+  /** An index was built for one metric, which is the default and the only choice. */
+  final Metric metricOf(VectorIndex index) {
+    if (isSet(metric) && !chosenMetric().toString().equals(index.metric())) {
+      throw UserException.of(
+          "The index was built for --metric %s, and cannot serve --metric %s. Leave the metric out, or build another index.",
+          index.metric(), chosenMetric());
+    }
+    return Metric.of(index.metric());
+  }
+
+  @SuppressWarnings("unchecked") // Each subclass names itself as S.
+  final <T> S with(Param<T> param, T value) {
+    set(param, value);
+    return (S) this;
+  }
+}

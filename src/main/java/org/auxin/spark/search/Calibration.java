@@ -1,0 +1,118 @@
+package org.auxin.spark.search;
+
+import java.util.OptionalDouble;
+import org.apache.spark.broadcast.Broadcast;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.Probing;
+import org.auxin.search.RecallTuner;
+import org.auxin.search.RoutedVectors;
+import org.auxin.search.Router;
+import org.auxin.search.SearchMetrics;
+import org.auxin.search.TrueNeighbours;
+import org.auxin.search.VectorBlock;
+import org.auxin.spark.JavaSerialized;
+
+/** Chooses how far queries probe, by searching a sample of them more widely than the rest. */
+final class Calibration {
+  private final CellIndex index;
+  private final Router router;
+  private final int k;
+  private final double recall;
+  private final SearchJob job;
+
+  Calibration(CellIndex index, int k, double recall, SearchJob job) {
+    this.index = index;
+    this.k = k;
+    this.recall = recall;
+    this.job = job;
+    router = new Router(index.directory());
+  }
+
+  /** Tunes on the exact neighbours of some queries. */
+  Probing againstAllCells(VectorBlock sample) {
+    return choose(tuner(sample, Probing.ALL, false), k, false, SearchMetrics.Basis.MEASURED);
+  }
+
+  /**
+   * Tunes a self-join, in which either row of a pair can find it.
+   *
+   * @param within only pairs up to this distance count
+   */
+  Probing ofSelfJoin(OptionalDouble within) {
+    int size = RecallTuner.sampleSize(recall, within.isPresent() ? 1 : k);
+    RecallTuner tuner = tuner(index.sample(job.key("recall"), size), Probing.ALL, true);
+    within.ifPresent(tuner::keepWithin);
+    return choose(tuner, within.isPresent() ? 1 : k + 1, true, SearchMetrics.Basis.MEASURED);
+  }
+
+  /**
+   * Tunes without reading the whole index: the sample probes ever more cells, until the farthest of
+   * them add next to nothing.
+   *
+   * @param isAllQueries whether there are no other queries, so that the wide search is the answer
+   */
+  Probing againstNearCells(VectorBlock sample, boolean isAllQueries) {
+    int all = index.directory().cells();
+    int cells = (int) Math.max(8, Math.sqrt(all) * (recall > 0.97 ? 6 : recall > 0.87 ? 3 : 2));
+    for (; 2 * cells < all; cells *= 2) {
+      Probing wide = new Probing(0, cells, k);
+      RecallTuner tuner = tuner(sample, wide, false);
+      double unseen = tuner.extrapolate(cells);
+      if (unseen > (1 - recall) / 4) {
+        continue;
+      }
+      if (!isAllQueries) {
+        return choose(tuner, k, false, SearchMetrics.Basis.ESTIMATED);
+      }
+      return adopt(
+          new RecallTuner.Point(wide, 1 - unseen, (double) cells / all, cells),
+          SearchMetrics.Basis.ESTIMATED);
+    }
+    return isAllQueries ? Probing.ALL : againstAllCells(sample);
+  }
+
+  /** The true neighbours of some queries, as far as the probed cells hold them. */
+  TrueNeighbours search(VectorBlock sample, Probing probing, boolean selfJoin) {
+    int none = RoutedVectors.NO_HOME;
+    Broadcast<JavaSerialized<RoutedVectors>> asked =
+        job.share(new RoutedVectors(none, sample, router.probes(sample, probing, none)));
+    int[] homes = selfJoin ? router.homes(sample) : new int[0];
+    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
+    int count = k;
+    return SearchJob.reduce(
+        index
+            .shards()
+            .map(
+                shard -> {
+                  SearchJob.useOwnCores();
+                  return TrueNeighbours.in(
+                      shard.value, directory.value().value, asked.value().value, homes, count);
+                }),
+        TrueNeighbours::merge);
+  }
+
+  private RecallTuner tuner(VectorBlock sample, Probing probing, boolean selfJoin) {
+    return new RecallTuner(index.directory(), router, sample, search(sample, probing, selfJoin));
+  }
+
+  private Probing choose(
+      RecallTuner tuner, int minRows, boolean selfJoin, SearchMetrics.Basis basis) {
+    RecallTuner.Point point = tuner.tune(recall, minRows);
+    // An exact self-join compares each pair once, and so takes half of the base for each row.
+    if (point.share() > (selfJoin ? 0.4 : 0.8)) {
+      job.note("This recall needs most of the cells, so the exact search is as quick.");
+      return Probing.ALL;
+    }
+    job.metrics().curve = () -> tuner.curve(minRows);
+    return adopt(point, basis);
+  }
+
+  private Probing adopt(RecallTuner.Point point, SearchMetrics.Basis basis) {
+    job.metrics().chosen = point;
+    job.metrics().basis = basis;
+    job.note(
+        "A query probes %.1f cells on average, which hold %.2g%% of the base.",
+        point.cells(), 100 * point.share());
+    return point.probing();
+  }
+}

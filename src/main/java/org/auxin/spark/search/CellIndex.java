@@ -1,0 +1,155 @@
+package org.auxin.spark.search;
+
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.auxin.error.UserException;
+import org.auxin.math.Matrix;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.CellStatistics;
+import org.auxin.search.IndexShard;
+import org.auxin.search.KMeans;
+import org.auxin.search.MemoryShard;
+import org.auxin.search.Metric;
+import org.auxin.search.RoutedVectors;
+import org.auxin.search.Router;
+import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSample;
+import org.auxin.spark.JavaSerialized;
+import scala.Tuple2;
+
+/**
+ * A base cut into cells, with one shard in each partition.
+ *
+ * @param shared the directory, as tasks get it
+ */
+public record CellIndex(
+    CellDirectory directory,
+    Broadcast<JavaSerialized<CellDirectory>> shared,
+    JavaRDD<JavaSerialized<IndexShard>> shards) {
+
+  private static final int SAMPLE_ROWS_PER_CELL = 40;
+  private static final int MIN_SAMPLE_ROWS_PER_CELL = 8;
+  private static final long SAMPLE_BYTES = 64L << 20;
+  private static final long MAX_SAMPLE_BYTES = 256L << 20;
+  private static final long CELL_BYTES = 16L << 20;
+  private static final long MAX_CELL_BYTES = 512L << 20;
+  private static final int MIN_ROWS_PER_CELL = 64;
+
+  /**
+   * Clusters a sample of the base, and moves every row to the owner of its cell.
+   *
+   * @param k the neighbours that are kept beside each row; 0 if the rows are not queries too
+   */
+  static CellIndex build(Vectors base, long rows, double wantedCells, int k, SearchJob job) {
+    long vectorBytes = 4L * base.width();
+    double bytes = rows * (vectorBytes + 16.0 * k);
+    double needed =
+        Math.max(bytes / CELL_BYTES, Math.min(wantedCells, (double) rows / MIN_ROWS_PER_CELL));
+    long affordable = MAX_SAMPLE_BYTES / vectorBytes / MIN_SAMPLE_ROWS_PER_CELL;
+    int cells = (int) Math.max(1, Math.min(needed, (double) affordable));
+    if (bytes / cells > MAX_CELL_BYTES) {
+      throw UserException.of(
+          "%,d rows of %,d features are too many for one index. Split them into parts of at most %,d rows, and search each.",
+          rows, base.width(), (long) (rows * (double) MAX_CELL_BYTES * cells / bytes));
+    }
+    long size =
+        Math.min(
+            (long) SAMPLE_ROWS_PER_CELL * cells,
+            Math.max(SAMPLE_BYTES / vectorBytes, (long) MIN_SAMPLE_ROWS_PER_CELL * cells));
+    KMeans.Clustering clustering =
+        job.phase("cluster", () -> KMeans.cluster(sample(base, (int) size, rows, job), cells));
+    return fill(base, clustering, bytes, job);
+  }
+
+  /** Moves rows to cells that exist already. */
+  static CellIndex assign(Vectors base, long rows, Matrix centroids, SearchJob job) {
+    int size =
+        (int)
+            Math.min(
+                (long) MIN_SAMPLE_ROWS_PER_CELL * centroids.rows, SAMPLE_BYTES / 4 / base.width());
+    VectorBlock sample = job.phase("cluster", () -> sample(base, size, rows, job));
+    return fill(base, KMeans.Clustering.of(centroids, sample), 4.0 * rows * base.width(), job);
+  }
+
+  /** A sample of the rows, in which each copy of a vector counts. */
+  VectorBlock sample(long key, int size) {
+    VectorSample empty = VectorSample.empty(key, size, directory.width());
+    double share = (size + 4 * Math.sqrt(size) + 4) / (double) directory.statistics().totalRows();
+    return SearchJob.reduce(
+            shards.map(
+                shard ->
+                    empty.merge(
+                        shard.value.cellStream().map(cell -> empty.of(cell, share)).toList())),
+            (first, second) -> first.merge(List.of(second)))
+        .vectors();
+  }
+
+  /** The ids of all rows, a cell at a time. */
+  JavaRDD<long[]> ids() {
+    return shards.flatMap(shard -> shard.value.cellStream().map(VectorBlock::ids).iterator());
+  }
+
+  static Iterator<Tuple2<Integer, byte[]>> packed(Map<Integer, RoutedVectors> messages) {
+    return Iterators.map(
+        messages.entrySet().iterator(),
+        entry -> new Tuple2<>(entry.getKey(), entry.getValue().pack()));
+  }
+
+  private static VectorBlock sample(Vectors base, int size, long rows, SearchJob job) {
+    return base.sample(job.key("cells"), size, rows);
+  }
+
+  private static CellIndex fill(
+      Vectors base, KMeans.Clustering clustering, double bytes, SearchJob job) {
+    Matrix centroids = clustering.centroids();
+    Metric metric = base.metric();
+    CellDirectory planned =
+        new CellDirectory(
+            metric,
+            centroids,
+            CellStatistics.empty(centroids.rows),
+            CellDirectory.shardStarts(clustering.sizes(), job.partitionsFor(bytes)));
+    Broadcast<JavaSerialized<CellDirectory>> shared = job.share(planned);
+    JavaPairRDD<Integer, byte[]> addressed =
+        base.blocks()
+            .mapPartitionsToPair(
+                blocks -> {
+                  SearchJob.useOwnCores();
+                  Router router = new Router(shared.value().value);
+                  return Iterators.flatMap(blocks, block -> packed(router.assign(block)));
+                });
+    JavaRDD<JavaSerialized<IndexShard>> shards =
+        job.scratch()
+            .cache(
+                job.scratch()
+                    .shuffle(addressed, planned.shards())
+                    .mapPartitionsWithIndex(
+                        (shard, messages) ->
+                            List.of(
+                                    new JavaSerialized<IndexShard>(
+                                        MemoryShard.of(
+                                            shared.value().value,
+                                            shard,
+                                            Iterators.map(messages, RoutedVectors::unpack))))
+                                .iterator(),
+                        false));
+    CellStatistics statistics =
+        job.phase(
+            "assign",
+            () ->
+                SearchJob.reduce(
+                    shards.map(
+                        shard ->
+                            CellStatistics.of(
+                                shard.value, shared.value().value.centroids(), metric)),
+                    CellStatistics::plus));
+    CellDirectory directory = planned.with(statistics);
+    job.metrics().cellSizes = statistics.rows();
+    job.note("Put %,d rows into %,d cells.", statistics.totalRows(), directory.cells());
+    return new CellIndex(directory, job.share(directory), shards);
+  }
+}

@@ -1,0 +1,151 @@
+package org.auxin.spark.search;
+
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.CellScan;
+import org.auxin.search.IndexShard;
+import org.auxin.search.MemoryShard;
+import org.auxin.search.Metric;
+import org.auxin.search.NeighbourLists;
+import org.auxin.search.NeighbourScan;
+import org.auxin.search.NeighbourTable;
+import org.auxin.search.Probing;
+import org.auxin.search.RoutedVectors;
+import org.auxin.search.Router;
+import org.auxin.search.VectorBlock;
+import org.auxin.spark.JavaSerialized;
+import scala.Tuple2;
+
+/**
+ * The stages of a join on an index: queries go to the owners of the cells that they probe, and each
+ * owner's lists go to the partition that gathers the query's.
+ */
+final class CellJoin {
+  /** A shard takes its queries in batches of about this size, and each cell once a batch. */
+  private static final long BATCH_BYTES = 48L << 20;
+
+  private CellJoin() {}
+
+  /** The lists that each shard has for some queries, addressed to so many partitions. */
+  static JavaPairRDD<Integer, byte[]> ofQueries(
+      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchJob job) {
+    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
+    JavaPairRDD<Integer, byte[]> routed =
+        queries
+            .blocks()
+            .mapPartitionsToPair(
+                blocks -> {
+                  SearchJob.useOwnCores();
+                  Router router = new Router(directory.value().value);
+                  return Iterators.flatMap(
+                      limited(blocks, k),
+                      block ->
+                          CellIndex.packed(router.route(block, probing, RoutedVectors.NO_HOME)));
+                });
+    return scan(
+        index, job.scratch().shuffle(routed, index.directory().shards()), false, k, partitions);
+  }
+
+  /** As {@link #ofQueries}, for a base so small that every task gets it and no query moves. */
+  static JavaPairRDD<Integer, byte[]> inPlace(
+      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchJob job) {
+    Broadcast<JavaSerialized<CellDirectory>> directory = job.share(index.directory().inOneShard());
+    Broadcast<JavaSerialized<MemoryShard>> whole =
+        job.share(
+            MemoryShard.join(index.shards().collect().stream().map(shard -> shard.value).toList()));
+    return queries
+        .blocks()
+        .mapPartitionsToPair(
+            blocks -> {
+              SearchJob.useOwnCores();
+              CellDirectory cells = directory.value().value;
+              Router router = new Router(cells);
+              NeighbourScan scan =
+                  new NeighbourScan(cells.metric(), cells.width(), whole.value().value, false, k);
+              Iterator<RoutedVectors> routed =
+                  Iterators.flatMap(
+                      limited(blocks, k),
+                      block ->
+                          router.route(block, probing, RoutedVectors.NO_HOME).values().iterator());
+              return Iterators.flatMap(
+                  batches(routed, k), batch -> addressed(scan.scan(batch), partitions));
+            });
+  }
+
+  /** As {@link #ofQueries}, with the index's own rows as the queries. Each finds itself too. */
+  static JavaPairRDD<Integer, byte[]> ofItself(
+      CellIndex index, Probing probing, int k, int partitions, SearchJob job) {
+    return scan(index, routeOwnRows(index, probing, job), true, k, partitions);
+  }
+
+  /** For each shard, the messages of the index's own rows that probe it. */
+  static JavaRDD<byte[]> routeOwnRows(CellIndex index, Probing probing, SearchJob job) {
+    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
+    JavaPairRDD<Integer, byte[]> routed =
+        index
+            .shards()
+            .flatMapToPair(
+                shard -> {
+                  SearchJob.useOwnCores();
+                  Router router = new Router(directory.value().value);
+                  return Iterators.flatMap(
+                      IntStream.range(shard.value.firstCell(), shard.value.endCell()).iterator(),
+                      cell ->
+                          CellIndex.packed(router.route(shard.value.cell(cell), probing, cell)));
+                });
+    return job.scratch().shuffle(routed, index.directory().shards());
+  }
+
+  static Iterator<List<RoutedVectors>> batches(Iterator<RoutedVectors> messages, int k) {
+    return Iterators.batches(messages, message -> message.bytes(k), BATCH_BYTES);
+  }
+
+  static Iterator<Tuple2<Integer, byte[]>> addressed(
+      List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
+    return Iterators.map(
+        NeighbourTable.address(blocks, partitions),
+        sent -> new Tuple2<>(sent.partition(), sent.table().pack()));
+  }
+
+  private static JavaPairRDD<Integer, byte[]> scan(
+      CellIndex index, JavaRDD<byte[]> inboxes, boolean selfJoin, int k, int partitions) {
+    Metric metric = index.directory().metric();
+    int width = index.directory().width();
+    return JavaPairRDD.fromJavaRDD(
+        index
+            .shards()
+            .zipPartitions(
+                inboxes,
+                (owned, messages) -> {
+                  SearchJob.useOwnCores();
+                  IndexShard shard = owned.next().value;
+                  NeighbourScan scan = new NeighbourScan(metric, width, shard, selfJoin, k);
+                  if (selfJoin) {
+                    scan.scanHomes();
+                  }
+                  return Iterators.then(
+                      Iterators.flatMap(
+                          batches(Iterators.map(messages, RoutedVectors::unpack), k),
+                          batch -> addressed(scan.scan(batch), partitions)),
+                      () -> addressed(selfJoin ? scan.cells() : List.of(), partitions));
+                }));
+  }
+
+  /** Cuts blocks so that the lists of one fit into a batch, however large k is. */
+  private static Iterator<VectorBlock> limited(Iterator<VectorBlock> blocks, int k) {
+    int step = (int) Math.max(1, BATCH_BYTES / 16 / k);
+    return Iterators.flatMap(
+        blocks,
+        block ->
+            block.count() <= step
+                ? List.of(block).iterator()
+                : IntStream.iterate(0, from -> from < block.count(), from -> from + step)
+                    .mapToObj(from -> block.slice(from, Math.min(block.count(), from + step)))
+                    .iterator());
+  }
+}

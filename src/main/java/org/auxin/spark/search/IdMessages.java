@@ -1,0 +1,67 @@
+package org.auxin.spark.search;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.auxin.search.LongIndex;
+import scala.Tuple2;
+
+/** Collects numbers for the partitions that gather what belongs to each id. */
+final class IdMessages {
+  private static final int MAX_LENGTH = 1 << 20;
+
+  private final LongStream.Builder[] open;
+  private final int[] lengths;
+  private final List<Tuple2<Integer, long[]>> messages = new ArrayList<>();
+
+  IdMessages(int partitions) {
+    open = new LongStream.Builder[partitions];
+    lengths = new int[partitions];
+    Arrays.setAll(open, to -> LongStream.builder());
+  }
+
+  static Iterator<Tuple2<Integer, long[]>> byId(long[] ids, int partitions) {
+    IdMessages messages = new IdMessages(partitions);
+    for (long id : ids) {
+      int to = LongIndex.partitionOf(id, partitions);
+      messages.open[to].add(id);
+      messages.lengths[to]++;
+    }
+    return messages.finish();
+  }
+
+  /** Sends a link to the partitions of both its ends. */
+  void addLink(long id, long lower) {
+    int first = LongIndex.partitionOf(id, open.length);
+    int second = LongIndex.partitionOf(lower, open.length);
+    addPair(first, id, lower);
+    if (second != first) {
+      addPair(second, id, lower);
+    }
+  }
+
+  Iterator<Tuple2<Integer, long[]>> finish() {
+    for (int to = 0; to < open.length; to++) {
+      close(to);
+    }
+    return messages.iterator();
+  }
+
+  private void addPair(int to, long first, long second) {
+    open[to].add(first).add(second);
+    lengths[to] += 2;
+    if (lengths[to] >= MAX_LENGTH) {
+      close(to);
+    }
+  }
+
+  private void close(int to) {
+    if (lengths[to] > 0) {
+      messages.add(new Tuple2<>(to, open[to].build().toArray()));
+      open[to] = LongStream.builder();
+      lengths[to] = 0;
+    }
+  }
+}

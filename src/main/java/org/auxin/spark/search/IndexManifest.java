@@ -1,0 +1,134 @@
+package org.auxin.spark.search;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.auxin.error.UserException;
+import org.auxin.hashing.additive.AdditiveQuantizer;
+import org.auxin.math.Matrix;
+import org.auxin.model.format.FormatVersion;
+import org.auxin.rounds.Bundle;
+import org.auxin.search.CellFormat;
+import org.auxin.search.CellStatistics;
+import org.auxin.search.Metric;
+import org.auxin.spark.BundleFile;
+import org.auxin.spark.Storage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The description of a stored index. An append writes its cells and then a manifest of the next
+ * number, and changes no file that exists, so the newest manifest always describes a whole index.
+ *
+ * @param codeRecalls for k from 1, the share of the k nearest rows that the codes find
+ * @param input how the rows were read and named, in terms that belong to the caller
+ */
+public record IndexManifest(
+    Metric metric,
+    Matrix centroids,
+    CellStatistics statistics,
+    @Nullable AdditiveQuantizer quantizer,
+    double[] codeRecalls,
+    List<Segment> segments,
+    Bundle input)
+    implements Serializable {
+
+  static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 1));
+
+  private static final String PREFIX = "manifest-";
+
+  public static boolean isIndex(Storage storage, String folder) throws IOException {
+    return newest(storage, storage.resolve(folder)).isPresent();
+  }
+
+  public static IndexManifest read(Storage storage, String folder) throws IOException {
+    Path file =
+        newest(storage, storage.resolve(folder))
+            .orElseThrow(
+                () ->
+                    UserException.of(
+                        "%s is not an index. Check the path, or build an index there first.",
+                        folder));
+    Bundle bundle = FILE.read(storage, file).orElseThrow(() -> damaged(folder, file.getName()));
+    return new IndexManifest(
+        Metric.of(bundle.text("metric")),
+        bundle.matrix("centroids"),
+        CellStatistics.of(bundle.part("statistics")),
+        bundle.part("quantizer").isEmpty() ? null : AdditiveQuantizer.of(bundle.part("quantizer")),
+        bundle.doubles("codeRecalls"),
+        IntStream.range(0, bundle.integer("segments"))
+            .mapToObj(i -> Segment.of(bundle.part("segment" + i)))
+            .toList(),
+        bundle.part("input"));
+  }
+
+  static UserException damaged(String folder, String file) {
+    return UserException.of(
+        "The index in %s is damaged: %s is missing or fails its checksum. Restore it, or build the index again.",
+        folder, file);
+  }
+
+  /** How the first input file became vectors, or nothing if the rows came from no file. */
+  public String layout() {
+    return input.text("layout");
+  }
+
+  public int width() {
+    return centroids.columns;
+  }
+
+  /** The length of a code, or 0 if the index holds vectors. */
+  public int codeBytes() {
+    return quantizer == null ? 0 : quantizer.bytes();
+  }
+
+  CellFormat format() {
+    return new CellFormat(metric, centroids, quantizer);
+  }
+
+  /** Makes this the folder's newest manifest, unless another writer has got there first. */
+  void commit(Storage storage, Path folder) throws IOException {
+    Bundle bundle =
+        new Bundle()
+            .putText("metric", metric.toString())
+            .put("centroids", centroids)
+            .put("statistics", statistics.toBundle())
+            .put("quantizer", quantizer == null ? new Bundle() : quantizer.toBundle())
+            .put("codeRecalls", codeRecalls)
+            .putCount("segments", segments.size())
+            .put("input", input);
+    for (int i = 0; i < segments.size(); i++) {
+      bundle.put("segment" + i, segments.get(i).toBundle());
+    }
+    Path file = new Path(folder, String.format(Locale.ROOT, "%s%06d", PREFIX, segments.size()));
+    Path temporary = new Path(folder, "part-manifest-" + UUID.randomUUID());
+    try {
+      FILE.write(storage, temporary, bundle);
+      if (storage.exists(file)) {
+        throw UserException.of(
+            "Another job appended to %s meanwhile, so these rows were not added. Append them again.",
+            folder);
+      }
+      storage.rename(temporary, file);
+    } finally {
+      storage.delete(temporary);
+    }
+  }
+
+  private static Optional<Path> newest(Storage storage, Path folder) throws IOException {
+    if (!storage.exists(folder) || !storage.of(folder).getFileStatus(folder).isDirectory()) {
+      return Optional.empty();
+    }
+    return Arrays.stream(storage.of(folder).listStatus(folder))
+        .map(FileStatus::getPath)
+        .filter(file -> file.getName().matches(PREFIX + "\\d{6}"))
+        .max(Comparator.comparing(Path::getName));
+  }
+}

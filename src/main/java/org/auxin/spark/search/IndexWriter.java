@@ -1,0 +1,205 @@
+package org.auxin.spark.search;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.util.SerializableConfiguration;
+import org.auxin.hashing.additive.AdditiveQuantizer;
+import org.auxin.math.Matrix;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.RowBlock;
+import org.auxin.search.BadRowException;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.CellFormat;
+import org.auxin.search.IndexShard;
+import org.auxin.search.Probing;
+import org.auxin.search.Router;
+import org.auxin.search.TrueNeighbours;
+import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSelection;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.Storage;
+import org.jspecify.annotations.Nullable;
+
+/** Builds an index on Hadoop storage, or adds a segment to one. */
+public record IndexWriter(Storage storage, SearchJob job) {
+  private static final long CODE_SAMPLE_BYTES = 128L << 20;
+  private static final int CODE_SAMPLE_ROWS = 100_000;
+  private static final int CHECKED_QUERIES = 500;
+  private static final int CHECKED_NEIGHBOURS = 100;
+
+  /**
+   * Writes a new index into an empty folder.
+   *
+   * @param training makes the codes from residuals; null to keep the vectors
+   * @param ids stores the rows' names, given their greatest number, and describes them
+   */
+  public IndexManifest create(
+      Vectors input,
+      Path folder,
+      @Nullable Function<Matrix, AdditiveQuantizer> training,
+      LongFunction<Bundle> ids)
+      throws IOException {
+    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
+    Vectors base = counted.vectors();
+    long rows = counted.rows();
+    CellIndex index = CellIndex.build(base, rows, 2 * Math.sqrt((double) rows), 0, job);
+    CellDirectory directory = index.directory();
+    AdditiveQuantizer quantizer =
+        training == null
+            ? null
+            : job.phase("train codes", () -> training.apply(residuals(base, rows, directory)));
+    base.release();
+    CellFormat format = new CellFormat(directory.metric(), directory.centroids(), quantizer);
+    Segment segment = write(index, format, folder, newPrefix());
+    Bundle names = ids.apply(greatestId(index));
+    Function<double[], IndexManifest> described =
+        recalls ->
+            new IndexManifest(
+                directory.metric(),
+                directory.centroids(),
+                directory.statistics(),
+                quantizer,
+                recalls,
+                List.of(segment),
+                names);
+    IndexManifest manifest = described.apply(new double[0]);
+    if (quantizer != null) {
+      CellIndex coded = StoredIndex.open(storage, folder, manifest, job).cells();
+      manifest = described.apply(job.phase("check codes", () -> codeRecalls(index, coded)));
+    }
+    manifest.commit(storage, folder);
+    return manifest;
+  }
+
+  /** Adds rows to the cells and codes that an index has. If it fails, the index is as it was. */
+  public IndexManifest append(
+      Vectors input, Path folder, StoredIndex old, LongFunction<Bundle> ids, boolean mayRepeatIds)
+      throws IOException {
+    IndexManifest before = old.manifest();
+    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
+    Vectors added = counted.vectors();
+    long rows = counted.rows();
+    if (mayRepeatIds) {
+      JavaRDD<long[]> all = old.cells().ids().union(added.pieces().map(RowBlock::ids));
+      OptionalLong repeated =
+          job.phase(
+              "read",
+              () -> VectorSurvey.repeatedId(all, rows + before.statistics().totalRows(), job));
+      if (repeated.isPresent()) {
+        throw new BadRowException(repeated.getAsLong(), added.side(), StoredIndex.REPEATED_ID);
+      }
+    }
+    CellIndex index = CellIndex.assign(added, rows, before.centroids(), job);
+    added.release();
+    List<Segment> segments = new ArrayList<>(before.segments());
+    String prefix = newPrefix();
+    IndexManifest after;
+    try {
+      segments.add(write(index, before.format(), folder, prefix));
+      after =
+          new IndexManifest(
+              before.metric(),
+              before.centroids(),
+              before.statistics().plus(index.directory().statistics()),
+              before.quantizer(),
+              before.codeRecalls(),
+              segments,
+              ids.apply(greatestId(index)));
+    } catch (Exception e) { // Spark throws its checked exception without declaring it.
+      for (FileStatus file :
+          storage.of(folder).listStatus(folder, path -> path.getName().startsWith(prefix))) {
+        storage.delete(file.getPath());
+      }
+      throw e;
+    }
+    after.commit(storage, folder);
+    job.metrics().cellSizes = after.statistics().rows();
+    return after;
+  }
+
+  private static String newPrefix() {
+    return "part-" + UUID.randomUUID().toString().substring(0, 13) + "-";
+  }
+
+  private static long greatestId(CellIndex index) {
+    return index
+        .ids()
+        .map(ids -> Arrays.stream(ids).max().orElse(Long.MIN_VALUE))
+        .reduce(Math::max);
+  }
+
+  private Matrix residuals(Vectors base, long rows, CellDirectory directory) {
+    int size = (int) Math.min(CODE_SAMPLE_ROWS, CODE_SAMPLE_BYTES / 4 / base.width());
+    VectorBlock sample = VectorSelection.distinct(base.sample(job.key("codes"), size, rows));
+    return new CellFormat(directory.metric(), directory.centroids(), null)
+        .residuals(sample, new Router(directory).homes(sample));
+  }
+
+  /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */
+  private Segment write(CellIndex index, CellFormat format, Path folder, String prefix) {
+    Broadcast<JavaSerialized<CellFormat>> shared = job.share(format);
+    Broadcast<JavaSerialized<SerializableConfiguration>> hadoop =
+        job.share(new SerializableConfiguration(storage.hadoop()));
+    String place = folder.toString();
+    JavaRDD<JavaSerialized<Segment>> runs =
+        index
+            .shards()
+            .map(
+                shard -> {
+                  SearchJob.useOwnCores();
+                  Path file = new Path(place, prefix + TaskContext.get().taskAttemptId());
+                  return new JavaSerialized<>(
+                      write(
+                          shard.value,
+                          shared.value().value,
+                          new Storage(hadoop.value().value.value()),
+                          file));
+                });
+    return job.phase(
+        "write", () -> Segment.concatenate(runs.collect().stream().map(run -> run.value).toList()));
+  }
+
+  private static Segment write(IndexShard shard, CellFormat format, Storage storage, Path file)
+      throws IOException {
+    int cells = shard.endCell() - shard.firstCell();
+    long[] offsets = new long[cells];
+    int[] lengths = new int[cells];
+    try (FSDataOutputStream out = storage.of(file).create(file, false)) {
+      for (int i = 0; i < cells; i++) {
+        VectorBlock cell = shard.cell(shard.firstCell() + i);
+        if (cell.count() > 0) {
+          byte[] record = IndexManifest.FILE.encode(format.encode(shard.firstCell() + i, cell));
+          offsets[i] = out.getPos();
+          lengths[i] = record.length;
+          out.write(record);
+        }
+      }
+    }
+    return new Segment(List.of(file.getName()), new int[cells], offsets, lengths);
+  }
+
+  /** Searches the vectors and their codes for the same rows, while both are at hand. */
+  private double[] codeRecalls(CellIndex vectors, CellIndex codes) {
+    VectorBlock sample = vectors.sample(job.key("recall"), CHECKED_QUERIES);
+    TrueNeighbours truth =
+        new Calibration(vectors, CHECKED_NEIGHBOURS, 1, job).search(sample, Probing.ALL, true);
+    TrueNeighbours found =
+        new Calibration(codes, CHECKED_NEIGHBOURS, 1, job).search(sample, Probing.ALL, true);
+    return IntStream.rangeClosed(1, CHECKED_NEIGHBOURS)
+        .mapToDouble(top -> truth.overlap(found, top))
+        .toArray();
+  }
+}

@@ -1,0 +1,228 @@
+package org.auxin.spark.search;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalDouble;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.auxin.search.CellStatistics;
+import org.auxin.search.Metric;
+import org.auxin.search.NeighbourScan;
+import org.auxin.search.NeighbourTable;
+import org.auxin.search.Probing;
+import org.auxin.search.RecallTuner;
+import org.auxin.search.SearchMetrics;
+import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSelection;
+import org.auxin.spark.JavaSerialized;
+
+/**
+ * Plans and runs a top-k join. Each method returns packed {@link NeighbourTable}s that are computed
+ * and cached. The plan follows from the data alone, so the cluster does not change the result.
+ */
+public record NeighbourSearch(int k, double recall, SearchJob job) {
+  /** Building and tuning an index costs about as much as searching exactly for so many queries. */
+  private static final int FEW_QUERIES = 2500;
+
+  /** So many pairs are compared in less time than an index's extra stages take. */
+  private static final double FEW_PAIRS = 2e8;
+
+  private static final long BROADCAST_BYTES = 64L << 20;
+  private static final long SMALL_BASE_BYTES = 16L << 20;
+
+  /** Each row's neighbours among the other rows. */
+  public JavaRDD<byte[]> selfJoin(Vectors input) {
+    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
+    Vectors base = counted.vectors();
+    long rows = counted.rows();
+    boolean exact = isExact(recall, rows, rows);
+    CellIndex index =
+        CellIndex.build(
+            base, rows, cells(exact, rows, rows, job), (int) Math.min(k + 1, rows), job);
+    base.release();
+    return selfJoin(index, exact);
+  }
+
+  public JavaRDD<byte[]> selfJoin(StoredIndex stored) {
+    long rows = stored.cells().directory().statistics().totalRows();
+    double wanted = cellRecall(stored);
+    return new NeighbourSearch(k, wanted, job)
+        .selfJoin(stored.cells(), isExact(wanted, rows, rows));
+  }
+
+  /** Each query's neighbours in a base that has no index. */
+  public JavaRDD<byte[]> join(Vectors input, Vectors asked) {
+    Vectors queries = asked.cached(job);
+    int few =
+        (int) Math.max(1, Math.min(FEW_QUERIES, BROADCAST_BYTES / (4L * asked.width() + 16L * k)));
+    int sampleSize = RecallTuner.sampleSize(recall, k);
+    VectorSurvey survey = survey(queries, Math.max(few, sampleSize));
+    VectorBlock sample = survey.sample().vectors();
+    if (survey.rows() <= few) {
+      job.note(
+          "Searching exactly: %,d %s not pay for an index.",
+          survey.rows(), survey.rows() == 1 ? "query does" : "queries do");
+      return gather(scanAll(input, sample), 1, false);
+    }
+    VectorSurvey.Counted counted = VectorSurvey.count(input, false, job);
+    Vectors base = counted.vectors();
+    long rows = counted.rows();
+    boolean exact = isExact(recall, rows, survey.rows());
+    CellIndex index = CellIndex.build(base, rows, cells(exact, rows, survey.rows(), job), 0, job);
+    base.release();
+    Probing probing =
+        exact
+            ? Probing.ALL
+            : job.phase(
+                "tune",
+                () ->
+                    calibration(index, recall)
+                        .againstAllCells(sample.slice(0, Math.min(sampleSize, sample.count()))));
+    return join(index, survey.spread(queries), survey.rows(), probing);
+  }
+
+  /** Each query's neighbours in an index, of which it reads only the cells that it probes. */
+  public JavaRDD<byte[]> join(StoredIndex stored, Vectors asked) {
+    Vectors queries = asked.cached(job);
+    double wanted = cellRecall(stored);
+    VectorSurvey survey = survey(queries, RecallTuner.sampleSize(wanted, k));
+    VectorBlock all = survey.sample().vectors();
+    VectorBlock sample =
+        all.slice(
+            0, (int) Math.min(all.count(), Math.max(RecallTuner.MIN_QUERIES, survey.rows() / 4)));
+    Probing probing =
+        wanted == 1 || survey.rows() == 0
+            ? Probing.ALL
+            : job.phase(
+                "tune",
+                () ->
+                    calibration(stored.cells(), wanted)
+                        .againstNearCells(sample, sample.count() == survey.rows()));
+    return join(stored.cells(), survey.spread(queries), survey.rows(), probing);
+  }
+
+  static boolean isExact(double recall, long rows, long queries) {
+    return recall == 1 || (double) rows * (double) queries <= FEW_PAIRS;
+  }
+
+  /**
+   * More cells make a probe cheaper, and every row's routing dearer. An exact join needs just
+   * enough to share out its work.
+   */
+  static double cells(boolean exact, long rows, long queries, SearchJob job) {
+    return exact
+        ? Math.min(rows / 512.0, Math.max(128, 4 * job.context().defaultParallelism()))
+        : 2 * Math.sqrt((double) rows * (double) queries / (double) (rows + queries));
+  }
+
+  private JavaRDD<byte[]> selfJoin(CellIndex index, boolean exact) {
+    long rows = index.directory().statistics().totalRows();
+    job.metrics().queries = rows;
+    Probing probing =
+        exact
+            ? Probing.ALL
+            : job.phase(
+                "tune", () -> calibration(index, recall).ofSelfJoin(OptionalDouble.empty()));
+    int listed = (int) Math.min(k + 1, rows);
+    int partitions = job.partitionsFor(32.0 * listed * (double) rows);
+    return gather(CellJoin.ofItself(index, probing, listed, partitions, job), partitions, true);
+  }
+
+  private JavaRDD<byte[]> join(CellIndex index, Vectors queries, long count, Probing probing) {
+    CellStatistics statistics = index.directory().statistics();
+    int listed = (int) Math.min(k, statistics.totalRows());
+    int partitions = job.partitionsFor(32.0 * listed * (double) count);
+    boolean small =
+        statistics.totalRows() < count
+            && statistics.totalRows() * 4 * queries.width() <= SMALL_BASE_BYTES;
+    return gather(
+        small
+            ? CellJoin.inPlace(index, queries, probing, listed, partitions, job)
+            : CellJoin.ofQueries(index, queries, probing, listed, partitions, job),
+        partitions,
+        false);
+  }
+
+  private Calibration calibration(CellIndex index, double wanted) {
+    return new Calibration(
+        index, (int) Math.min(k, index.directory().statistics().totalRows()), wanted, job);
+  }
+
+  private VectorSurvey survey(Vectors queries, int sampleSize) {
+    return job.phase(
+        "read",
+        () -> {
+          VectorSurvey survey = VectorSurvey.of(queries, job.key("recall"), sampleSize);
+          survey.requireDistinctIds(queries, job);
+          job.metrics().queries = survey.rows();
+          if (survey.rows() == 0) {
+            job.warn("There are no queries, so the result is empty.");
+          }
+          return survey;
+        });
+  }
+
+  /** The recall that the cells must give, so that the recall holds after the codes' own losses. */
+  private double cellRecall(StoredIndex stored) {
+    job.metrics().cellSizes = stored.cells().directory().statistics().rows();
+    double ceiling = stored.codeRecall(k);
+    job.metrics().codeRecall = ceiling;
+    if (ceiling >= recall) {
+      return Math.min(recall / ceiling, Math.max(recall, 0.99));
+    }
+    job.warn(
+        "The index's codes of %d bytes cannot reach a recall of %s: they find about %.2f of the %d nearest rows. Build it with more --bytes, or with none to keep the vectors.",
+        stored.codeBytes(), recall, ceiling, k);
+    return recall;
+  }
+
+  /** Passes the base by the queries once, where it lies. */
+  private JavaPairRDD<Integer, byte[]> scanAll(Vectors base, VectorBlock queries) {
+    Broadcast<JavaSerialized<VectorBlock>> shared = job.share(VectorSelection.distinct(queries));
+    Metric metric = base.metric();
+    int count = k;
+    return base.spreadFrom(base.pieces().getNumPartitions())
+        .blocks()
+        .mapPartitionsToPair(
+            blocks -> {
+              SearchJob.useOwnCores();
+              return CellJoin.addressed(
+                  List.of(NeighbourScan.exact(metric, shared.value().value, count, blocks)), 1);
+            });
+  }
+
+  private JavaRDD<byte[]> gather(
+      JavaPairRDD<Integer, byte[]> lists, int partitions, boolean selfJoin) {
+    long[] sizes = job.metrics().cellSizes;
+    int count = sizes.length == 0 ? k : (int) Math.min(k, Arrays.stream(sizes).sum());
+    JavaRDD<byte[]> tables =
+        job.keep(
+            job.scratch()
+                .shuffle(lists, partitions)
+                .mapPartitions(
+                    packed ->
+                        Iterators.map(
+                            NeighbourTable.merge(
+                                    Iterators.map(packed, NeighbourTable::unpack), count, selfJoin)
+                                .iterator(),
+                            NeighbourTable::pack)));
+    long neighbours =
+        job.phase(
+            SearchMetrics.SEARCH,
+            () ->
+                tables
+                    .map(table -> (long) NeighbourTable.unpack(table).ids().length)
+                    .fold(0L, Long::sum));
+    long queries = job.metrics().queries;
+    if (neighbours == 0 && queries > 0 && !selfJoin) {
+      throw Vectors.noRows("the base");
+    }
+    if (neighbours < queries * k) {
+      job.warn(
+          "--k is %d, but there are only %d %s, so each query gets them all.",
+          k, neighbours / queries, selfJoin ? "other rows" : "rows in the base");
+    }
+    return tables;
+  }
+}

@@ -1,0 +1,67 @@
+package org.auxin.spark.search;
+
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.util.SerializableConfiguration;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.CellStatistics;
+import org.auxin.search.IndexShard;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.Scratch;
+import org.auxin.spark.Storage;
+
+/** An index on Hadoop storage, opened for searching. */
+public record StoredIndex(IndexManifest manifest, CellIndex cells) {
+  /** What is wrong with an appended row that the index has already. */
+  public static final String REPEATED_ID =
+      "has an id that is in the index already. Leave out such rows, or build the index again.";
+
+  /** A cell's rows are budgeted so many neighbours each, for a self-join. */
+  private static final int EXPECTED_K = 10;
+
+  /** Reads no cell yet. What it shares with the executors is released with the job's scratch. */
+  public static StoredIndex open(
+      Storage storage, Path folder, IndexManifest manifest, SearchJob job) {
+    CellStatistics statistics = manifest.statistics();
+    double bytes = statistics.totalVectors() * (4.0 * manifest.width() + 16 * EXPECTED_K);
+    int[] starts = CellDirectory.shardStarts(statistics.vectors(), job.partitionsFor(bytes));
+    CellDirectory directory =
+        new CellDirectory(manifest.metric(), manifest.centroids(), statistics, starts);
+    Broadcast<JavaSerialized<StoredShard.Source>> source =
+        job.share(
+            new StoredShard.Source(
+                folder.toString(), new SerializableConfiguration(storage.hadoop()), manifest));
+    JavaRDD<JavaSerialized<IndexShard>> shards =
+        job.context()
+            .parallelize(
+                IntStream.range(0, directory.shards()).boxed().collect(Collectors.toList()),
+                directory.shards())
+            .map(
+                shard ->
+                    new JavaSerialized<>(
+                        new StoredShard(source, starts[shard], starts[shard + 1])));
+    return new StoredIndex(manifest, new CellIndex(directory, job.share(directory), shards));
+  }
+
+  /** Reads every cell into the executors' memory, where it stays until the scratch is released. */
+  public StoredIndex cached(Scratch scratch) {
+    JavaRDD<JavaSerialized<IndexShard>> loaded =
+        scratch.cache(
+            cells.shards().map(shard -> new JavaSerialized<>(((StoredShard) shard.value).load())));
+    loaded.count();
+    return new StoredIndex(manifest, new CellIndex(cells.directory(), cells.shared(), loaded));
+  }
+
+  int codeBytes() {
+    return manifest.codeBytes();
+  }
+
+  /** The share of the k nearest rows that a search of all the codes would find. */
+  double codeRecall(int k) {
+    double[] recalls = manifest.codeRecalls();
+    return recalls.length == 0 ? 1 : recalls[Math.min(k, recalls.length) - 1];
+  }
+}

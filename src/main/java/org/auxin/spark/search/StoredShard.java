@@ -1,0 +1,135 @@
+package org.auxin.spark.search;
+
+import java.io.EOFException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.spark.TaskContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.util.SerializableConfiguration;
+import org.apache.spark.util.TaskCompletionListener;
+import org.auxin.rounds.Bundle;
+import org.auxin.search.IndexShard;
+import org.auxin.search.MemoryShard;
+import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSelection;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.Storage;
+import org.jspecify.annotations.Nullable;
+
+/** A run of a stored index's cells. A cell is read and checked when it is asked for. */
+final class StoredShard implements IndexShard {
+  private static final long serialVersionUID = 1L;
+
+  /** What all shards of an index share. */
+  record Source(String folder, SerializableConfiguration hadoop, IndexManifest manifest)
+      implements Serializable {}
+
+  private final Broadcast<JavaSerialized<Source>> source;
+  private final int firstCell;
+  private final int endCell;
+
+  /** For each cell its records, if the shard was loaded into memory. */
+  private final Bundle @Nullable [][] loaded;
+
+  private transient @Nullable Map<String, FSDataInputStream> streams;
+
+  StoredShard(Broadcast<JavaSerialized<Source>> source, int firstCell, int endCell) {
+    this(source, firstCell, endCell, null);
+  }
+
+  private StoredShard(
+      Broadcast<JavaSerialized<Source>> source,
+      int firstCell,
+      int endCell,
+      Bundle @Nullable [][] loaded) {
+    this.source = source;
+    this.firstCell = firstCell;
+    this.endCell = endCell;
+    this.loaded = loaded;
+  }
+
+  /** The same cells in memory. Codes stay codes until a cell is probed. */
+  IndexShard load() {
+    return source.value().value.manifest.codeBytes() == 0
+        ? MemoryShard.join(List.of(this))
+        : new StoredShard(
+            source,
+            firstCell,
+            endCell,
+            IntStream.range(firstCell, endCell).mapToObj(this::read).toArray(Bundle[][]::new));
+  }
+
+  @Override
+  public int firstCell() {
+    return firstCell;
+  }
+
+  @Override
+  public int endCell() {
+    return endCell;
+  }
+
+  @Override
+  public VectorBlock cell(int number) {
+    IndexManifest manifest = source.value().value.manifest;
+    Bundle[] records = loaded == null ? read(number) : loaded[number - firstCell];
+    if (records.length == 1) {
+      return manifest.format().decode(number, records[0]);
+    }
+    VectorSelection all = new VectorSelection(manifest.width());
+    for (Bundle record : records) {
+      all.addAll(manifest.format().decode(number, record));
+    }
+    return all.buildDistinct();
+  }
+
+  private Bundle[] read(int cell) {
+    return source.value().value.manifest.segments().stream()
+        .filter(segment -> segment.lengths()[cell] > 0)
+        .map(segment -> read(segment, cell))
+        .toArray(Bundle[]::new);
+  }
+
+  private Bundle read(Segment segment, int cell) {
+    String folder = source.value().value.folder;
+    String file = segment.files().get(segment.fileOfCell()[cell]);
+    byte[] bytes = new byte[segment.lengths()[cell]];
+    try {
+      open(file).readFully(segment.offsets()[cell], bytes);
+    } catch (FileNotFoundException | EOFException | ChecksumException e) {
+      throw IndexManifest.damaged(folder, file);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return IndexManifest.FILE
+        .decode(bytes, folder)
+        .orElseThrow(() -> IndexManifest.damaged(folder, file));
+  }
+
+  /** A file stays open until the task ends. */
+  private FSDataInputStream open(String file) throws IOException {
+    if (streams == null) {
+      streams = new HashMap<>();
+    }
+    FSDataInputStream known = streams.get(file);
+    if (known != null) {
+      return known;
+    }
+    Path path = new Path(source.value().value.folder, file);
+    FSDataInputStream in = new Storage(source.value().value.hadoop.value()).of(path).open(path);
+    TaskContext.get()
+        .addTaskCompletionListener((TaskCompletionListener) task -> IOUtils.closeStream(in));
+    streams.put(file, in);
+    return in;
+  }
+}

@@ -1,0 +1,143 @@
+package org.auxin.spark.search;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.rounds.RowBlock;
+import org.auxin.search.BadRowException;
+import org.auxin.search.Metric;
+import org.auxin.search.VectorSample;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one pass over a side of a join finds.
+ *
+ * @param idRuns the first and the last id of each ascending run, or null if there are many runs
+ */
+record VectorSurvey(long rows, int busyPartitions, VectorSample sample, long @Nullable [] idRuns)
+    implements Serializable {
+  private static final int MIN_SPREAD_ROWS = 30_000;
+  private static final int MAX_RUNS = 10_000;
+  private static final int IDS_PER_PARTITION = 4_000_000;
+
+  static VectorSurvey of(Vectors vectors, long key, int sampleSize) {
+    VectorSurvey none =
+        new VectorSurvey(0, 0, VectorSample.empty(key, sampleSize, vectors.width()), new long[0]);
+    Metric metric = vectors.metric();
+    String side = vectors.side();
+    JavaRDD<VectorSurvey> parts =
+        vectors
+            .pieces()
+            .mapPartitions(
+                pieces -> {
+                  VectorSurvey survey = none;
+                  while (pieces.hasNext()) {
+                    RowBlock piece = pieces.next();
+                    VectorSample sample =
+                        none.sample.of(piece, survey.sample.share(), metric, side);
+                    survey =
+                        survey.plus(
+                            new VectorSurvey(
+                                piece.count(),
+                                survey.rows == 0 ? 1 : 0,
+                                sample,
+                                runs(piece.ids())));
+                  }
+                  return List.of(survey).iterator();
+                });
+    return parts.getNumPartitions() == 0 ? none : SearchJob.reduce(parts, VectorSurvey::plus);
+  }
+
+  /** Rows that are cached and counted. */
+  record Counted(Vectors vectors, long rows) {}
+
+  /** Caches and counts a base, which must have rows. */
+  static Counted count(Vectors input, boolean distinctIds, SearchJob job) {
+    return job.phase(
+        "read",
+        () -> {
+          Vectors cached = input.cached(job);
+          VectorSurvey survey = of(cached, 0, 1);
+          if (survey.rows == 0) {
+            throw Vectors.noRows(input.side());
+          }
+          if (distinctIds) {
+            survey.requireDistinctIds(cached, job);
+          }
+          return new Counted(survey.spread(cached), survey.rows);
+        });
+  }
+
+  /** The surveyed rows on every core, unless they are too few to pay for the move. */
+  Vectors spread(Vectors vectors) {
+    return rows < MIN_SPREAD_ROWS ? vectors : vectors.spreadFrom(busyPartitions);
+  }
+
+  /** Refuses an id that names two rows. Ids in a few ascending runs need no job to tell. */
+  void requireDistinctIds(Vectors vectors, SearchJob job) {
+    if (idRuns != null) {
+      long[] firsts =
+          IntStream.range(0, idRuns.length / 2).mapToLong(i -> idRuns[2 * i]).sorted().toArray();
+      long[] lasts =
+          IntStream.range(0, firsts.length).mapToLong(i -> idRuns[2 * i + 1]).sorted().toArray();
+      if (IntStream.range(1, firsts.length).allMatch(i -> firsts[i] > lasts[i - 1])) {
+        return;
+      }
+    }
+    OptionalLong repeated = repeatedId(vectors.pieces().map(RowBlock::ids), rows, job);
+    if (repeated.isPresent()) {
+      throw new BadRowException(
+          repeated.getAsLong(),
+          vectors.side(),
+          "shares its id with another row. Give each row an id of its own.");
+    }
+  }
+
+  /** The least of the ids that occur twice. */
+  static OptionalLong repeatedId(JavaRDD<long[]> ids, long rows, SearchJob job) {
+    int partitions = (int) (rows / IDS_PER_PARTITION + 1);
+    return job
+        .scratch()
+        .shuffle(ids.flatMapToPair(some -> IdMessages.byId(some, partitions)), partitions)
+        .mapPartitions(
+            messages -> {
+              LongStream.Builder all = LongStream.builder();
+              messages.forEachRemaining(message -> Arrays.stream(message).forEach(all));
+              long[] sorted = all.build().sorted().toArray();
+              return IntStream.range(1, sorted.length)
+                  .filter(i -> sorted[i] == sorted[i - 1])
+                  .limit(1)
+                  .mapToObj(i -> sorted[i])
+                  .iterator();
+            })
+        .collect()
+        .stream()
+        .mapToLong(Long::longValue)
+        .min();
+  }
+
+  private VectorSurvey plus(VectorSurvey other) {
+    long[] runs =
+        idRuns == null || other.idRuns == null || idRuns.length + other.idRuns.length > 2 * MAX_RUNS
+            ? null
+            : LongStream.concat(Arrays.stream(idRuns), Arrays.stream(other.idRuns)).toArray();
+    return new VectorSurvey(
+        rows + other.rows,
+        busyPartitions + other.busyPartitions,
+        sample.merge(List.of(other.sample)),
+        runs);
+  }
+
+  private static long @Nullable [] runs(long[] ids) {
+    for (int i = 1; i < ids.length; i++) {
+      if (ids[i] <= ids[i - 1]) {
+        return null;
+      }
+    }
+    return ids.length == 0 ? ids : new long[] {ids[0], ids[ids.length - 1]};
+  }
+}

@@ -1,0 +1,70 @@
+package org.auxin.spark.search;
+
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.error.UserException;
+import org.auxin.rounds.RowBlock;
+import org.auxin.search.Metric;
+import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSample;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.RowBlocks;
+import org.auxin.spark.Scratch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One side of a join, as it was read.
+ *
+ * @param side names it in messages, such as "the base"
+ */
+public record Vectors(
+    JavaRDD<RowBlock> pieces, int width, Metric metric, String side, @Nullable JavaRDD<?> cache) {
+  public Vectors(JavaRDD<RowBlock> pieces, int width, Metric metric, String side) {
+    this(pieces, width, metric, side, null);
+  }
+
+  /** The same rows, on every core if so few partitions hold them now. */
+  Vectors spreadFrom(int busyPartitions) {
+    return busyPartitions >= pieces.context().defaultParallelism()
+        ? this
+        : new Vectors(RowBlocks.spread(pieces), width, metric, side, cache);
+  }
+
+  Vectors cached(SearchJob job) {
+    JavaRDD<JavaSerialized<RowBlock>> kept = job.scratch().cache(pieces.map(JavaSerialized::new));
+    return new Vectors(kept.map(piece -> piece.value), width, metric, side, kept);
+  }
+
+  public static UserException noRows(String side) {
+    return UserException.of("There are no vectors in %s. Check the input and any filter.", side);
+  }
+
+  /** Frees the cache before the job ends. */
+  void release() {
+    if (cache != null) {
+      Scratch.release(cache);
+    }
+  }
+
+  JavaRDD<VectorBlock> blocks() {
+    Metric measure = metric;
+    String name = side;
+    return pieces.flatMap(piece -> VectorBlock.cut(piece, measure, name));
+  }
+
+  /** So many of the rows, of which there are {@code rows}, in random order. */
+  VectorBlock sample(long key, int size, long rows) {
+    VectorSample empty = VectorSample.empty(key, size, width);
+    double share = (size + 4 * Math.sqrt(size) + 16) / (double) rows;
+    Metric measure = metric;
+    String name = side;
+    return empty
+        .merge(
+            pieces
+                .map(piece -> new JavaSerialized<>(empty.of(piece, share, measure, name)))
+                .collect()
+                .stream()
+                .map(part -> part.value)
+                .toList())
+        .vectors();
+  }
+}

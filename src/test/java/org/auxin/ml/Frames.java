@@ -1,0 +1,90 @@
+package org.auxin.ml;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.TestSpark;
+import org.auxin.search.BruteForce;
+import org.auxin.search.Metric;
+
+/** Vectors as DataFrames, and search results as maps. */
+public final class Frames {
+  private Frames() {}
+
+  /** Columns {@code id}, from 0, and {@code features}. */
+  public static Dataset<Row> of(SparkSession spark, float[][] rows, int partitions) {
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    Broadcast<float[][]> shared = context.broadcast(rows);
+    return spark.createDataFrame(
+        spark
+            .range(0, rows.length, 1, partitions)
+            .javaRDD()
+            .map(id -> RowFactory.create(id, shared.value()[id.intValue()])),
+        new StructType()
+            .add("id", DataTypes.LongType)
+            .add("features", DataTypes.createArrayType(DataTypes.FloatType, false)));
+  }
+
+  static Dataset<Row> of(float[][] rows) {
+    return of(TestSpark.local(), rows, 2);
+  }
+
+  /** Each query's neighbours in order of rank. It closes the result. */
+  public static Map<Long, List<BruteForce.Hit>> lists(SearchResult result) {
+    try (result) {
+      List<Row> rows = new ArrayList<>(result.rows().collectAsList());
+      rows.sort(Comparator.comparingInt(row -> row.getInt(1)));
+      Map<Long, List<BruteForce.Hit>> lists = new TreeMap<>();
+      for (Row row : rows) {
+        List<BruteForce.Hit> list =
+            lists.computeIfAbsent(row.getLong(0), query -> new ArrayList<>());
+        list.add(new BruteForce.Hit(row.getLong(2), row.getDouble(3)));
+        assertThat(row.getInt(1)).isEqualTo(list.size());
+      }
+      return lists;
+    }
+  }
+
+  /** The recall of the first few hundred queries, which are the base's own rows if they are it. */
+  static double recall(
+      Map<Long, List<BruteForce.Hit>> found,
+      Metric metric,
+      float[][] queries,
+      float[][] base,
+      int k) {
+    int count = Math.min(queries.length, 600);
+    return IntStream.range(0, count)
+            .parallel()
+            .mapToDouble(
+                query -> {
+                  List<Long> ids = ids(found.get((long) query));
+                  assertThat(ids).hasSize(k).doesNotHaveDuplicates();
+                  return ids(
+                          BruteForce.nearest(
+                              metric, queries[query], base, k, queries == base ? query : -1))
+                      .stream()
+                      .filter(ids::contains)
+                      .count();
+                })
+            .sum()
+        / count
+        / k;
+  }
+
+  static List<Long> ids(List<BruteForce.Hit> hits) {
+    return hits.stream().map(BruteForce.Hit::id).toList();
+  }
+}

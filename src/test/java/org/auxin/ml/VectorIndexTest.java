@@ -1,0 +1,161 @@
+package org.auxin.ml;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.GlobalStorageStatistics;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.auxin.TestSpark;
+import org.auxin.search.BruteForce;
+import org.auxin.search.Metric;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class VectorIndexTest {
+  private static final int WIDTH = 16;
+  private static final float[][] BASE = BruteForce.rows(0, 20_000, WIDTH);
+  private static final float[][] QUERIES = BruteForce.rows(50_000, 3000, WIDTH);
+
+  @TempDir Path folder;
+
+  private String path() {
+    return folder.resolve("index").toString();
+  }
+
+  @ParameterizedTest
+  @EnumSource(Metric.class)
+  void aStoredIndexMeetsTheRecallAndGivesTheSameWhenCached(Metric metric) {
+    try (VectorIndex index =
+        new IndexBuilder().setMetric(metric.toString()).build(Frames.of(BASE), path())) {
+      KnnJoin join = new KnnJoin().setRecall(0.9);
+      Map<Long, List<BruteForce.Hit>> found = Frames.lists(join.join(index, Frames.of(QUERIES)));
+      assertThat(Frames.recall(found, metric, QUERIES, BASE, 10)).isBetween(0.88, 0.95);
+      assertThat(Frames.lists(join.join(index.cache(), Frames.of(QUERIES)))).isEqualTo(found);
+      assertThat(Frames.recall(Frames.lists(join.selfJoin(index)), metric, BASE, BASE, 10))
+          .isGreaterThan(0.88);
+    }
+  }
+
+  @Test
+  void oneQueryReadsFewCellsAndDamageIsNamed() throws IOException {
+    try (VectorIndex index = new IndexBuilder().build(Frames.of(BASE), path())) {
+      Dataset<Row> one = Frames.of(new float[][] {BASE[5]});
+      long before = bytesRead();
+      assertThat(Frames.lists(new KnnJoin().join(index, one)).get(0L))
+          .isEqualTo(BruteForce.nearest(Metric.L2, BASE[5], BASE, 10, -1));
+      assertThat(bytesRead() - before).isBetween(1L, 4L * BASE.length * WIDTH * 3 / 4);
+
+      Path part =
+          files().stream()
+              .filter(file -> file.getFileName().toString().startsWith("part-"))
+              .findFirst()
+              .orElseThrow();
+      byte[] bytes = Files.readAllBytes(part);
+      bytes[bytes.length / 2] ^= 1;
+      Files.write(part, bytes);
+      assertThatThrownBy(() -> new KnnJoin().setRecall(1).join(index, one))
+          .hasMessageContainingAll("is damaged", part.getFileName().toString());
+      assertThatThrownBy(() -> new KnnJoin().setMetric("dot").join(index, one))
+          .hasMessageContaining("built for setMetric(\"l2\")");
+    }
+  }
+
+  @Test
+  void anAppendContinuesThePositionsAndChangesNoFile() throws IOException {
+    float[][] all = Arrays.copyOf(BASE, 3000);
+    new IndexBuilder().build(Frames.of(all).where("id < 2000").drop("id"), path()).close();
+    Map<Path, byte[]> before = new HashMap<>();
+    for (Path file : files()) {
+      before.put(file, Files.readAllBytes(file));
+    }
+    before.remove(folder.resolve("index/report.html"));
+    try (VectorIndex index =
+        new IndexBuilder().append(Frames.of(all).where("id >= 2000").drop("id"), path())) {
+      assertThat(index.count()).isEqualTo(3000);
+      assertThat(
+              Frames.recall(
+                  Frames.lists(new KnnJoin().setRecall(1).selfJoin(index)),
+                  Metric.L2,
+                  all,
+                  all,
+                  10))
+          .isEqualTo(1);
+    }
+    before.forEach((file, bytes) -> assertThat(file).hasBinaryContent(bytes));
+
+    // This is what a kill leaves at the last moment: every new file but the manifest.
+    Files.delete(folder.resolve("index/manifest-000002"));
+    try (VectorIndex old = VectorIndex.load(TestSpark.local(), path())) {
+      assertThat(Frames.lists(new KnnJoin().selfJoin(old))).hasSize(2000);
+    }
+    try (VectorIndex again =
+        new IndexBuilder().append(Frames.of(all).where("id >= 2500"), path())) {
+      assertThat(again.count()).isEqualTo(2500);
+    }
+    new IndexBuilder().setOverwrite(true).build(Frames.of(all), path()).close();
+  }
+
+  @Test
+  void textIdsAreStoredAndABadAppendAddsNothing() throws IOException {
+    Dataset<Row> named =
+        Frames.of(Arrays.copyOf(BASE, 300)).selectExpr("concat('r', id) as id", "features");
+    new IndexBuilder().build(named.where("id < 'r2'"), path()).close();
+    List<Path> before = files();
+    assertThatThrownBy(() -> new IndexBuilder().append(named.where("id = 'r17'"), path()))
+        .hasMessageContaining("Row 'r17' of the input has an id that is in the index");
+    assertThatThrownBy(() -> new IndexBuilder().append(named.drop("id"), path()))
+        .hasMessageContaining("named by position");
+    assertThatThrownBy(() -> new IndexBuilder().build(named, path()))
+        .hasMessageContaining("setOverwrite(true)");
+    assertThat(files()).isEqualTo(before);
+    try (VectorIndex index = new IndexBuilder().append(named.where("id >= 'r2'"), path());
+        SearchResult result = new KnnJoin().setK(1).join(index, named)) {
+      assertThat(result.rows().where("query = id").count()).isEqualTo(300);
+    }
+  }
+
+  @Test
+  void codesAreSmallAndSayWhatRecallTheyAllow() throws IOException {
+    float[][] base = Arrays.copyOf(BASE, 4000);
+    new IndexBuilder().setBytes(4).build(Frames.of(base).where("id < 3500"), path()).close();
+    assertThatThrownBy(() -> new IndexBuilder().append(Frames.of(base).where("id >= 3499"), path()))
+        .hasMessageContaining("Row 3499 ");
+    try (VectorIndex index =
+        new IndexBuilder().append(Frames.of(base).where("id >= 3500"), path())) {
+      assertThat(
+              files().stream()
+                  .filter(file -> file.getFileName().toString().startsWith("part-"))
+                  .mapToLong(file -> file.toFile().length())
+                  .sum())
+          .isLessThan(4L * base.length * WIDTH / 3);
+      SearchResult result = new KnnJoin().setRecall(0.99).join(index.cache(), Frames.of(QUERIES));
+      assertThat(result.reportHtml()).contains("cannot reach a recall of 0.99");
+      double stated = result.recall();
+      assertThat(Frames.recall(Frames.lists(result), Metric.L2, QUERIES, base, 10))
+          .isGreaterThan(0.6)
+          .isCloseTo(stated, within(0.05));
+    }
+  }
+
+  private List<Path> files() throws IOException {
+    try (Stream<Path> files = Files.list(Path.of(path()))) {
+      return files.sorted().toList();
+    }
+  }
+
+  private static long bytesRead() {
+    return GlobalStorageStatistics.INSTANCE.get("file").getLong("bytesRead");
+  }
+}
