@@ -16,8 +16,10 @@ import org.auxin.TestSpark;
 import org.auxin.ml.AuxinModel;
 import org.auxin.model.format.Json;
 
-/** What the benchmarks share: running their parts and peers, timing, and printing. */
+/** What the benchmarks share: running their parts and baselines, timing, and printing. */
 final class Bench {
+  private static final int BASELINE_MINUTES = 90;
+
   private Bench() {}
 
   /** Runs the part of a given name. */
@@ -41,26 +43,29 @@ final class Bench {
         "no part is named " + part + "; docs/benchmarks.md lists them");
   }
 
-  /** The numbers that a peer's script prints; nothing, said aloud, if the peer is not installed. */
-  static Optional<double[]> peer(String debianPackage, String script, Object... arguments)
+  /**
+   * The numbers that a baseline's script prints. A baseline that fails is skipped with a message.
+   */
+  static Optional<double[]> baseline(String script, Object... arguments)
       throws IOException, InterruptedException {
-    Shell.Ended ended =
-        Shell.of(
-                "src/bench/python/tuned",
-                System.getProperty("auxin.python", "/usr/bin/python3"),
-                "src/bench/python/" + script)
-            .with(arguments)
-            .run();
+    Shell.Ended ended = python(script, arguments);
     if (ended.status() != 0) {
-      print(
-          "Skipped %s, which needs Debian's %s: %s",
-          script, debianPackage, ended.err().lines().reduce("", (first, last) -> last));
+      print("Skipped %s: %s", script, ended.err().lines().reduce("", (first, last) -> last));
       return Optional.empty();
     }
     return Optional.of(
         Arrays.stream(ended.out().strip().split("\\s+"))
             .mapToDouble(Double::parseDouble)
             .toArray());
+  }
+
+  /** Runs a script in the virtual environment that src/bench/run makes. */
+  static Shell.Ended python(String script, Object... arguments)
+      throws IOException, InterruptedException {
+    return Shell.of(
+            "src/bench/python/tuned", "target/bench-venv/bin/python", "src/bench/python/" + script)
+        .with(arguments)
+        .run(BASELINE_MINUTES);
   }
 
   static double seconds(Runnable work) {

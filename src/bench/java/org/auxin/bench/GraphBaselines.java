@@ -31,12 +31,8 @@ final class GraphBaselines {
       GraphClassificationModel model = fit(graph, rounds);
       double ours = rounds > MAX_ROUNDS ? Scores.NONE : metric(model, "trainSeconds");
       double theirs =
-          Bench.peer(
-                  "python3-torch",
-                  "graph_torch.py",
-                  SharedData.path("graphs/" + GRAPH),
-                  TARGET,
-                  Scores.THREADS)
+          Bench.baseline(
+                  "graph_torch.py", SharedData.path("graphs/" + GRAPH), TARGET, Scores.THREADS)
               .filter(numbers -> numbers[2] >= TARGET)
               .map(numbers -> numbers[1])
               .orElse(Scores.NONE);

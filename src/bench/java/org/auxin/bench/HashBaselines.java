@@ -150,14 +150,8 @@ final class HashBaselines {
   }
 
   private double[] faiss(String wanted) throws IOException, InterruptedException {
-    return Bench.peer(
-            "python3-faiss",
-            "hash_faiss.py",
-            wanted,
-            BITS,
-            sift.baseFile(),
-            sift.queryFile(),
-            Scores.THREADS)
+    return Bench.baseline(
+            "hash_faiss.py", wanted, BITS, sift.baseFile(), sift.queryFile(), Scores.THREADS)
         .orElse(new double[] {Scores.NONE, Scores.NONE, Scores.NONE, Scores.NONE});
   }
 

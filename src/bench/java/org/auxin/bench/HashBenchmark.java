@@ -65,14 +65,8 @@ public final class HashBenchmark {
           Sift.overlap(
               model.setRank("hamming").search(sift.base(), sift.queries(), Sift.K), truth));
     }
-    Bench.peer(
-            "python3-faiss",
-            "hash_faiss.py",
-            "precision",
-            bits,
-            sift.baseFile(),
-            sift.queryFile(),
-            Scores.THREADS)
+    Bench.baseline(
+            "hash_faiss.py", "precision", bits, sift.baseFile(), sift.queryFile(), Scores.THREADS)
         .ifPresent(
             theirs ->
                 print(

@@ -70,8 +70,7 @@ final class NetworkBaselines {
         },
         () -> {
           Optional<double[]> numbers =
-              Bench.peer(
-                  "python3-torch",
+              Bench.baseline(
                   "network_torch.py",
                   SharedData.path("fashion-mnist"),
                   kind,

@@ -10,14 +10,14 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** The table of Auxin beside its peers. A row gathers repeats, and shows their medians. */
+/** The table of Auxin beside its baselines. A row gathers repeats, and shows their medians. */
 final class Scores {
   /** Small inputs and no repeats, to see that the benchmarks run. Its figures mean nothing. */
   static final boolean SMALL = Boolean.getBoolean("auxin.small");
 
   static final int REPEATS = Integer.getInteger("auxin.repeats", SMALL ? 1 : 3);
 
-  /** For the Python peers, which are judged on as many cores as Auxin. */
+  /** For the Python baselines, which are judged on as many cores as Auxin. */
   static final int THREADS = SMALL ? 1 : 2;
 
   static final double NONE = Double.NaN;
@@ -46,13 +46,13 @@ final class Scores {
   /**
    * One line of the table.
    *
-   * @param peer empty if Auxin is measured alone
+   * @param baseline empty if Auxin is measured alone
    * @param ratio the least ratio to reach, or {@link #NONE}
    * @param figure what Auxin's own figure should reach, or {@link #NONE}
    */
-  record Row(String work, String peer, Unit unit, double ratio, double figure) {
-    static Row timed(String work, String peer, double ratio) {
-      return new Row(work, peer, Unit.SECONDS, ratio, NONE);
+  record Row(String work, String baseline, Unit unit, double ratio, double figure) {
+    static Row timed(String work, String baseline, double ratio) {
+      return new Row(work, baseline, Unit.SECONDS, ratio, NONE);
     }
   }
 
@@ -70,7 +70,7 @@ final class Scores {
 
   /** Either figure may be {@link #NONE}. */
   void add(Row row, double ours, double theirs) {
-    print("%s: Auxin %s, peer %s", row.work, row.unit.show(ours), row.unit.show(theirs));
+    print("%s: Auxin %s, baseline %s", row.work, row.unit.show(ours), row.unit.show(theirs));
     rows.computeIfAbsent(row, unused -> new ArrayList<>()).add(new double[] {ours, theirs});
   }
 
@@ -79,7 +79,7 @@ final class Scores {
         "%nMedians%s. A ratio above 1 is in Auxin's favour.%n",
         SMALL ? " on small inputs, which mean nothing" : "");
     print(
-        "| Work | Auxin | Peer | Its figure | Ratio | Target | Met |%n|---|---|---|---|---|---|---|");
+        "| Work | Auxin | Baseline | Its figure | Ratio | Target | Met |%n|---|---|---|---|---|---|---|");
     rows.forEach(
         (row, repeats) -> {
           double ours = median(repeats, pair -> pair[0]);
@@ -92,8 +92,10 @@ final class Scores {
               "| %s | %s | %s | %s | %s | %s | %s |",
               row.work,
               row.unit.show(ours),
-              row.peer,
-              Double.isNaN(theirs) && !row.peer.isEmpty() ? "not measured" : row.unit.show(theirs),
+              row.baseline,
+              Double.isNaN(theirs) && !row.baseline.isEmpty()
+                  ? "not measured"
+                  : row.unit.show(theirs),
               times(ratio),
               absolute ? row.unit.show(row.figure) : times(row.ratio),
               Double.isNaN(margin) ? "-" : margin >= 0 ? "yes" : "no");
