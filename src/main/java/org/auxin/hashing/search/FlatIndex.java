@@ -21,7 +21,7 @@ public final class FlatIndex {
   private final VectorBatch batch;
 
   /**
-   * Makes a shelf of rows in order of id, so that the lower row of a tie is the lower id.
+   * Makes an index of rows in order of id, so that the lower row of a tie is the lower id.
    *
    * @param stored vectors if the plan needs them, and otherwise the bytes of codes
    */
@@ -50,7 +50,7 @@ public final class FlatIndex {
     return new RowBlock(vectors.ids(), bytes.build(), vectors.labels());
   }
 
-  /** The shortlist on this shelf of each of at most {@link VectorBatch#ROWS} queries. */
+  /** The shortlist in this index of each of at most {@link VectorBatch#ROWS} queries. */
   public Neighbours[] search(RowBlock queries) {
     long[][] entries =
         scan.nearest(batch.read(queries.rows(), 0), Math.min(plan.shortlist(), stored.count()));

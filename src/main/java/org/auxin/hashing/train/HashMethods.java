@@ -11,7 +11,7 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.Trainer;
 
-/** The catalogue of {@code train hash}. */
+/** The methods and options of {@code train hash}. */
 public final class HashMethods {
   private static final String PARMAC =
       "Carreira-Perpiñán and Alizadeh, ParMAC: distributed optimisation of nested functions, with"
