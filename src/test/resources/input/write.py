@@ -18,7 +18,8 @@ for name, options in {"earliest.hdf5": dict(userblock_size=512), "v110.hdf5": di
         file["more/half"] = rows.astype("f2")
         file["more/big"] = rows.astype(">i2")
         file.create_dataset("more/gzip", data=rows.astype("f8"), chunks=(3, 2), compression="gzip", shuffle=True)
-        file.create_dataset("more/lzf", data=rows.astype("f4"), chunks=(4, 3), compression="lzf", maxshape=(None, 3))
+        file.create_dataset("more/lzf", data=rows.astype("f4"), chunks=(4, 3), compression="lzf", maxshape=(None, 3), fillvalue=-1)
+        file.create_dataset("holes", shape=(7, 3), dtype="f4", chunks=(4, 2), fillvalue=np.nan)[:4] = 1
         file.create_dataset("unwritten", shape=(7, 3), dtype="f4")
         file["names"] = [b"a", b"b"]
 

@@ -70,6 +70,7 @@ class VectorFilesTest extends ReaderFixture {
     assertThat(notesOf(() -> layout(fixture(name), PLAIN))).contains("--metric cosine");
     assertRefused(fixture(name) + "#names", PLAIN, "#names does not hold real numbers");
     assertRefused(fixture(name) + "#unwritten", PLAIN, "values are not in the file");
+    assertRefused(fixture(name) + "#holes", PLAIN, "row 5", "never written");
   }
 
   @Test

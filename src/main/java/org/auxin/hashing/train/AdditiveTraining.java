@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A model in mid-annealing is not meant to be good, so only the last is compared with the start.
  */
 final class AdditiveTraining implements Trainer<CodeModel> {
-  static final int ROUNDS = 12;
+  static final int ROUNDS = 10;
 
   /** A product quantizer has few parameters, and needs fewer rows than the rounds do. */
   private static final int START_ROWS = 32_768;

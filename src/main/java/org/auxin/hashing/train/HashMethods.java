@@ -72,7 +72,7 @@ public final class HashMethods {
   static final Option<Double> ADDITIVE_NOISE =
       Option.number(
           "additive.noise",
-          0.7,
+          0.15,
           0,
           100,
           "the first noise on the codebooks, as a multiple of the reconstruction error");

@@ -1,8 +1,10 @@
 package org.auxin.input.binary;
 
 import io.jhdf.HdfFile;
+import io.jhdf.api.dataset.ChunkedDataset;
 import io.jhdf.dataset.CompactDataset;
 import io.jhdf.dataset.DatasetBase;
+import io.jhdf.exceptions.HdfException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -167,7 +169,32 @@ final class Hdf5Array implements StoredArray {
       start[0] = position / source.rowBytes;
       int[] sizes = Arrays.stream(array.shape).mapToInt(size -> (int) size).toArray();
       sizes[0] = (int) Math.min(rows - start[0] % rows, array.shape[0] - start[0]);
+      if (data instanceof ChunkedDataset chunked
+          && data.getFillValue() instanceof Number fill
+          && fill.doubleValue() != 0) {
+        requireChunks(chunked, new int[sizes.length], 0, (int) start[0], (int) start[0] + sizes[0]);
+      }
       return data.getSliceDataBuffer(start, sizes).position((int) (position % source.rowBytes));
+    }
+
+    /**
+     * The library reads a chunk that was never written as zeros, whatever the array's fill value.
+     */
+    private void requireChunks(ChunkedDataset chunked, int[] corner, int axis, int from, int to) {
+      int step = chunked.getChunkDimensions()[axis];
+      for (corner[axis] = from - from % step; corner[axis] < to; corner[axis] += step) {
+        if (axis + 1 < corner.length) {
+          requireChunks(chunked, corner, axis + 1, 0, (int) source.array.shape[axis + 1]);
+        } else {
+          try {
+            chunked.getRawChunkBuffer(corner);
+          } catch (HdfException absent) {
+            throw UserException.of(
+                "%s, row %d: some of the values from here on were never written. Write the file again.",
+                source.name(), corner[0] + 1);
+          }
+        }
+      }
     }
 
     @Override
