@@ -64,15 +64,16 @@ final class HalfFloatInput implements Input {
     try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
       return reader.getFileMetaData().getSchema().getColumns().stream()
           .anyMatch(HalfFloatInput::holdsHalves);
+    } catch (NullPointerException unknownType) {
+      // This is how Spark 3.5's Parquet library fails on a type that is newer than itself.
+      throw UserException.of(
+          "%s has a column of a type that this Spark's Parquet library does not know, such as 16-bit floats. Use Spark 4, or write 32-bit floats.",
+          file.name);
     }
   }
 
-  /** Spark 3.5's Parquet library does not know the type, and shows it as plain pairs of bytes. */
   private static boolean holdsHalves(ColumnDescriptor column) {
-    Object annotation = column.getPrimitiveType().getLogicalTypeAnnotation();
-    return annotation == null
-        ? column.getPrimitiveType().getTypeLength() == 2 && column.getMaxRepetitionLevel() == 1
-        : annotation.toString().equals("FLOAT16");
+    return String.valueOf(column.getPrimitiveType().getLogicalTypeAnnotation()).equals("FLOAT16");
   }
 
   @Override
