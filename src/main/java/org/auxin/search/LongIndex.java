@@ -50,12 +50,12 @@ public final class LongIndex {
 
   /** The partition that gathers what belongs to an id. */
   public static int partitionOf(long id, int partitions) {
-    return (int) ((RandomStreams.mix(0, id) >>> 32) * partitions >>> 32);
+    return (int) (((RandomStreams.mix(0, id) >>> 32) * partitions) >>> 32);
   }
 
   private int slotOf(long key) {
     int mask = slots.length - 1;
-    int slot = (int) (key * 0x9E3779B97F4A7C15L >>> Long.numberOfLeadingZeros(mask));
+    int slot = (int) ((key * 0x9E3779B97F4A7C15L) >>> Long.numberOfLeadingZeros(mask));
     while (slots[slot] > 0 && keys[slots[slot] - 1] != key) {
       slot = (slot + 1) & mask;
     }

@@ -140,8 +140,9 @@ public final class VectorSelection {
     long hash = Float.floatToRawIntBits(values[from + width - 1]);
     for (int i = from; i < from + width - 1; i += 2) {
       long pair =
-          (long) Float.floatToRawIntBits(values[i]) << 32 ^ Float.floatToRawIntBits(values[i + 1]);
-      hash = Long.rotateLeft(hash, 23) + (pair ^ pair >>> 29) * 0x9E3779B97F4A7C15L;
+          ((long) Float.floatToRawIntBits(values[i]) << 32)
+              ^ Float.floatToRawIntBits(values[i + 1]);
+      hash = Long.rotateLeft(hash, 23) + (pair ^ (pair >>> 29)) * 0x9E3779B97F4A7C15L;
     }
     return hash;
   }
