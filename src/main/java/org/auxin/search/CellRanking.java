@@ -9,6 +9,9 @@ final class CellRanking {
   /** Under {@code dot}, a cell's best row is taken to lie so many deviations along the query. */
   private static final double OPTIMISM = 2;
 
+  private static final int LOOK_BACK = 16;
+  private static final int STRIDE = 16;
+
   private final CellDirectory directory;
   private final CentroidDistances centroids;
   private final float[] distances;
@@ -46,12 +49,13 @@ final class CellRanking {
 
   /** How many cells come before this one. */
   int rankOf(int cell) {
+    float own = distances[cell];
     int rank = 0;
-    for (int other = 0; other < distances.length; other++) {
-      if (distances[other] < distances[cell]
-          || (distances[other] == distances[cell] && other < cell)) {
-        rank++;
-      }
+    for (int other = 0; other < cell; other++) {
+      rank += distances[other] <= own ? 1 : 0;
+    }
+    for (int other = cell + 1; other < distances.length; other++) {
+      rank += distances[other] < own ? 1 : 0;
     }
     return rank;
   }
@@ -64,16 +68,16 @@ final class CellRanking {
   /** Finds the cells to probe, and returns their number; {@link #cell} then gives each. */
   int select(Probing probing) {
     int count = withinBudget(probing.budget());
-    if (count >= probing.minCells() && rows(count) >= probing.minRows()) {
-      return count;
+    if (count < probing.minCells()) {
+      count = nearest(Math.min(distances.length, probing.minCells()));
     }
-    for (int cell = 0; cell < distances.length; cell++) {
-      candidates[cell] = entry(cell);
-    }
-    Arrays.sort(candidates);
-    count = Math.min(distances.length, Math.max(count, probing.minCells()));
-    for (long rows = rows(count); count < distances.length && rows < probing.minRows(); count++) {
-      rows += directory.statistics().rows()[cell(count)];
+    long rows = rows(count);
+    if (rows < probing.minRows()) {
+      for (nearest(distances.length);
+          count < distances.length && rows < probing.minRows();
+          count++) {
+        rows += directory.statistics().rows()[cell(count)];
+      }
     }
     return count;
   }
@@ -84,37 +88,68 @@ final class CellRanking {
 
   /**
    * A cell is affordable up to the rank {@code (budget / gap)^2}, its capacity. The last rank that
-   * enough cells can afford comes from counting capacities, so only the chosen cells are sorted.
+   * enough cells can afford is found by counting capacities, as an h-index is. It only rises, so
+   * most cells fail one comparison, and only the chosen ones are sorted.
    */
   private int withinBudget(float budget) {
+    int cells = distances.length;
     float reach = budget * unit;
     float limit = least + reach;
-    int last = distances.length - 1;
+    int rank = 0;
+    int aboveRank = 0;
     int count = 0;
-    for (int cell = 0; cell <= last; cell++) {
-      capacities[count] = cell;
-      count += distances[cell] <= limit ? 1 : 0;
-    }
-    Arrays.fill(histogram, 0, count + 1, 0);
-    for (int i = 0; i < count; i++) {
-      int cell = capacities[i];
-      float gap = distances[cell] - least;
-      float ratio = reach / gap;
-      candidates[i] = entry(cell);
-      capacities[i] = gap == 0 ? count - 1 : Math.min(count - 1, (int) (ratio * ratio));
-      histogram[capacities[i]]++;
-    }
-    int rank = count - 1;
-    for (int affording = histogram[rank]; affording <= rank; affording += histogram[rank]) {
-      rank--;
+    // Near cells are near in the list too, so starting among them lowers the limit soonest.
+    int middle = Math.max(0, centroids.nearest - LOOK_BACK);
+    for (int part = 0; part < 2; part++) {
+      int end = part == 0 ? cells : middle;
+      for (int cell = NeighbourScan.next(distances, part == 0 ? middle : 0, end, limit);
+          cell < end;
+          cell = NeighbourScan.next(distances, cell + 1, end, limit)) {
+        float gap = distances[cell] - least;
+        float ratio = reach / gap;
+        int capacity = gap == 0 ? cells : Math.min(cells, (int) (ratio * ratio));
+        candidates[count] = entry(cell);
+        capacities[count++] = capacity;
+        histogram[capacity]++;
+        if (capacity > rank && ++aboveRank > rank + 1) {
+          aboveRank -= histogram[++rank];
+          limit = Math.nextUp(least + reach / (float) Math.sqrt(rank - 0.01));
+        }
+      }
     }
     int kept = 0;
     for (int i = 0; i < count; i++) {
+      histogram[capacities[i]] = 0;
       candidates[kept] = candidates[i];
       kept += capacities[i] >= rank ? 1 : 0;
     }
     Arrays.sort(candidates, 0, kept);
     return rank + 1;
+  }
+
+  /**
+   * Ranks so many of the nearest cells. Every few cells are sorted first, to guess how far to look.
+   */
+  private int nearest(int count) {
+    int samples = 0;
+    for (int cell = 0; cell < distances.length; cell += STRIDE) {
+      candidates[samples++] = entry(cell);
+    }
+    Arrays.sort(candidates, 0, samples);
+    int guess = count / STRIDE + 2;
+    int kept = gather(guess < samples ? distances[cell(guess)] : Float.POSITIVE_INFINITY);
+    Arrays.sort(candidates, 0, kept < count ? gather(Float.POSITIVE_INFINITY) : kept);
+    return count;
+  }
+
+  private int gather(float limit) {
+    int kept = 0;
+    for (int cell = 0; cell < distances.length; cell++) {
+      if (distances[cell] <= limit) {
+        candidates[kept++] = entry(cell);
+      }
+    }
+    return kept;
   }
 
   /** Gaps are not negative, so their bits order as they do. */

@@ -90,10 +90,9 @@ public abstract class CellScan<S> {
         scanAll(due, cell(number), selfJoin);
       }
     } else {
-      if (!selfJoin) {
-        scanProbes(messages, blocks, 0, 1);
-      }
-      scanProbes(messages, blocks, selfJoin ? 0 : 1, Integer.MAX_VALUE);
+      // Each query's nearest cell goes first, so that its bound is tight for the others.
+      scanProbes(messages, blocks, 0, 1);
+      scanProbes(messages, blocks, 1, Integer.MAX_VALUE);
     }
     return visitors;
   }

@@ -41,7 +41,7 @@ final class DistanceTile {
   DistanceTile(Metric metric, int width) {
     dot = metric == Metric.DOT;
     this.width = width;
-    rounding = (width + 8) * 0x1p-23;
+    rounding = (width + 48) * 0x1p-23;
     queries = new Matrix(MAX_QUERIES, width);
   }
 

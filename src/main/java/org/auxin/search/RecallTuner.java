@@ -102,11 +102,11 @@ public final class RecallTuner {
             .toArray();
   }
 
-  /** The cheapest setting that reaches the recall, with one standard error to spare. */
+  /** The cheapest setting that reaches the recall, with half a standard error to spare. */
   public Point tune(double recall, int minRows) {
     int[] tuning = part(true);
     double error = standardError(tuning, budget(tuning, recall));
-    return point(budget(tuning, recall + Math.min(error, (1 - recall) / 2)), minRows);
+    return point(budget(tuning, recall + Math.min(error / 2, (1 - recall) / 2)), minRows);
   }
 
   /** Settings for a range of recalls. */

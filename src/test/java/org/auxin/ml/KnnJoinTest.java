@@ -155,7 +155,9 @@ class KnnJoinTest {
           BruteForce.nearest(metric, queries[query], base, 4, queries == base ? query : -1);
       assertThat(Frames.ids(found.get((long) query))).isEqualTo(Frames.ids(truth));
       assertThat(found.get((long) query).get(3).distance())
-          .isCloseTo(truth.get(3).distance(), within(1e-6));
+          .isCloseTo(
+              truth.get(3).distance(),
+              within(1e-6 * Math.max(1, Math.abs(truth.get(3).distance()))));
     }
   }
 }

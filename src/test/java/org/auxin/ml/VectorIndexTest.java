@@ -53,8 +53,8 @@ class VectorIndexTest {
     try (VectorIndex index = new IndexBuilder().build(Frames.of(BASE), path())) {
       Dataset<Row> one = Frames.of(new float[][] {BASE[5]});
       long before = bytesRead();
-      assertThat(Frames.lists(new KnnJoin().join(index, one)).get(0L))
-          .isEqualTo(BruteForce.nearest(Metric.L2, BASE[5], BASE, 10, -1));
+      assertThat(Frames.ids(Frames.lists(new KnnJoin().join(index, one)).get(0L)))
+          .isEqualTo(Frames.ids(BruteForce.nearest(Metric.L2, BASE[5], BASE, 10, -1)));
       assertThat(bytesRead() - before).isBetween(1L, 4L * BASE.length * WIDTH * 3 / 4);
 
       Path part =

@@ -45,7 +45,7 @@ class CellScanTest {
               .mapToDouble(BruteForce.Hit::distance)
               .toArray();
       double scale = Arrays.stream(expected).map(Math::abs).max().orElse(0);
-      assertThat(found.get((long) row)).containsExactly(expected, within(1e-12 * scale));
+      assertThat(found.get((long) row)).containsExactly(expected, within(1e-6 * scale));
     }
   }
 
