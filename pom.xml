@@ -18,7 +18,6 @@
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <maven.compiler.release>17</maven.compiler.release>
     <build.folder>${project.basedir}/target</build.folder>
     <spark.version>4.3.0</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
@@ -223,11 +222,37 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
         <configuration>
+          <release>17</release>
           <proc>none</proc>
           <compilerArgs>
             <arg>-Xlint:rawtypes,unchecked</arg>
           </compilerArgs>
         </configuration>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <excludes><exclude>**/VectorScanKernels.java</exclude></excludes>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- The Vector API's module always draws a warning, and a release's stubs lack its internals. -->
+            <id>vector-api</id>
+            <phase>compile</phase>
+            <goals><goal>compile</goal></goals>
+            <configuration>
+              <includes><include>**/VectorScanKernels.java</include></includes>
+              <useIncrementalCompilation>false</useIncrementalCompilation>
+              <release combine.self="override"/>
+              <source>17</source>
+              <target>17</target>
+              <failOnWarning>false</failOnWarning>
+              <compilerArgs combine.children="append">
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <!-- Benchmarks compile with the tests, so they cannot rot, and stay out of the jar. -->

@@ -1,5 +1,7 @@
 package org.auxin.search;
 
+import static org.auxin.search.ScanKernels.Chosen.KERNELS;
+
 import java.util.Arrays;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
@@ -102,9 +104,9 @@ final class CellRanking {
     int middle = Math.max(0, centroids.nearest - LOOK_BACK);
     for (int part = 0; part < 2; part++) {
       int end = part == 0 ? cells : middle;
-      for (int cell = NeighbourScan.next(distances, part == 0 ? middle : 0, end, limit);
+      for (int cell = KERNELS.next(distances, part == 0 ? middle : 0, end, limit);
           cell < end;
-          cell = NeighbourScan.next(distances, cell + 1, end, limit)) {
+          cell = KERNELS.next(distances, cell + 1, end, limit)) {
         float gap = distances[cell] - least;
         float ratio = reach / gap;
         int capacity = gap == 0 ? cells : Math.min(cells, (int) (ratio * ratio));
@@ -130,7 +132,7 @@ final class CellRanking {
   /**
    * Ranks so many of the nearest cells. Every few cells are sorted first, to guess how far to look.
    */
-  private int nearest(int count) {
+  int nearest(int count) {
     int samples = 0;
     for (int cell = 0; cell < distances.length; cell += STRIDE) {
       candidates[samples++] = entry(cell);

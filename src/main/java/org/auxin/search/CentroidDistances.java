@@ -1,5 +1,7 @@
 package org.auxin.search;
 
+import static org.auxin.search.ScanKernels.Chosen.KERNELS;
+
 import java.util.Arrays;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
@@ -17,11 +19,13 @@ final class CentroidDistances {
   /** Distances are worked out around this point, so that they keep their digits far from zero. */
   private final float[] origin;
 
+  private final float[] scratch;
   private final Matrix centred;
   private final Matrix squaredLengths;
   private final Matrix tile;
   private final float[] tileSquares = new float[TILE];
   private final Matrix scores;
+  private final float[] minima = new float[ScanKernels.GROUPS];
 
   /** What {@link #row} found for the last vector: a distance for each centroid. */
   final float[] distances;
@@ -34,6 +38,7 @@ final class CentroidDistances {
   CentroidDistances(Matrix centroids) {
     this.centroids = centroids;
     origin = median(centroids);
+    scratch = new float[origin.length];
     centred = new Matrix(centroids.rows, centroids.columns);
     squaredLengths = new Matrix(1, centroids.rows);
     for (int i = 0; i < centroids.rows; i++) {
@@ -97,16 +102,26 @@ final class CentroidDistances {
     float least = Float.POSITIVE_INFINITY;
     float next = Float.POSITIVE_INFINITY;
     int best = 0;
-    for (int i = 0; i < distances.length; i++) {
+    int end = distances.length;
+    if (end >= 2 * ScanKernels.GROUPS) {
+      // Two of the groups' minima bound the second distance, so few distances are looked at twice.
+      KERNELS.minima(distances, 0, end / ScanKernels.GROUPS, minima);
+      for (float minimum : minima) {
+        next = Math.min(next, Math.max(least, minimum));
+        least = Math.min(least, minimum);
+      }
+      least = Float.POSITIVE_INFINITY;
+    }
+    for (int i = KERNELS.next(distances, 0, end, next);
+        i < end;
+        i = KERNELS.next(distances, i + 1, end, next)) {
       float distance = distances[i];
-      if (distance < next) {
-        if (distance < least) {
-          next = least;
-          least = distance;
-          best = i;
-        } else {
-          next = distance;
-        }
+      if (distance < least) {
+        next = Math.min(next, least);
+        least = distance;
+        best = i;
+      } else {
+        next = distance;
       }
     }
     nearest = best;
@@ -122,9 +137,13 @@ final class CentroidDistances {
   /** Writes a vector less the origin into a row, and returns the row's squared length. */
   private float centre(float[] values, int from, Matrix to, int row) {
     int start = to.start(row);
-    System.arraycopy(values, from, to.data, start, origin.length);
-    Blas.axpy(origin.length, -1, origin, 0, to.data, start);
-    return (float) Distances.dot(to.data, start, to.data, start, origin.length);
+    // Java vectorises the subtraction only where all arrays have the same index.
+    System.arraycopy(values, from, scratch, 0, scratch.length);
+    for (int i = 0; i < scratch.length; i++) {
+      scratch[i] -= origin[i];
+    }
+    System.arraycopy(scratch, 0, to.data, start, scratch.length);
+    return (float) Distances.squared(values, from, origin, 0, origin.length);
   }
 
   /** The median of each column over a few rows, which an outlying centroid does not move. */

@@ -41,7 +41,7 @@ final class DistanceTile {
   DistanceTile(Metric metric, int width) {
     dot = metric == Metric.DOT;
     this.width = width;
-    rounding = (width + 48) * 0x1p-23;
+    rounding = (1.25 * width + 16) * 0x1p-23;
     queries = new Matrix(MAX_QUERIES, width);
   }
 

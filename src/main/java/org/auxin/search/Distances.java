@@ -5,8 +5,6 @@ package org.auxin.search;
  * and whichever of the two is the query.
  */
 final class Distances {
-  /** So many squares are summed as floats before they join the total. */
-  private static final int RUN = 128;
 
   /** A smaller sum may have lost squares that were too small for a float. */
   private static final double MIN_FLOAT_SUM = 1e-25;
@@ -25,25 +23,8 @@ final class Distances {
    * Differences lose no digits to the vectors' lengths, so floats give the sum to 7 digits or so.
    */
   static double squared(float[] a, int fromA, float[] b, int fromB, int width) {
-    double total = 0;
-    int i = 0;
-    while (i < width - 3) {
-      float sum0 = 0;
-      float sum1 = 0;
-      float sum2 = 0;
-      float sum3 = 0;
-      for (int end = Math.min(width - 3, i + RUN); i < end; i += 4) {
-        float d0 = a[fromA + i] - b[fromB + i];
-        float d1 = a[fromA + i + 1] - b[fromB + i + 1];
-        float d2 = a[fromA + i + 2] - b[fromB + i + 2];
-        float d3 = a[fromA + i + 3] - b[fromB + i + 3];
-        sum0 += d0 * d0;
-        sum1 += d1 * d1;
-        sum2 += d2 * d2;
-        sum3 += d3 * d3;
-      }
-      total += ((double) sum0 + sum1) + ((double) sum2 + sum3);
-    }
+    int i = width & -8;
+    double total = ScanKernels.Chosen.KERNELS.squared(a, fromA, b, fromB, i);
     if (total < MIN_FLOAT_SUM) {
       total = 0;
       i = 0;

@@ -1,5 +1,7 @@
 package org.auxin.search;
 
+import static org.auxin.search.ScanKernels.Chosen.KERNELS;
+
 /**
  * Links the rows of a self-join that lie within a distance of each other. It keeps connected sets
  * and not pairs, so a crowd of near copies takes no more room than its rows.
@@ -66,9 +68,9 @@ public final class LinkScan extends CellScan<Integer> {
     int node = queries.found() + query;
     int firstNode = cell.found();
     float limit = DistanceTile.roundUp(within - tile.offsets[slot]);
-    for (int at = NeighbourScan.next(tile.scores, start, end, limit);
+    for (int at = KERNELS.next(tile.scores, start, end, limit);
         at < end;
-        at = NeighbourScan.next(tile.scores, at + 1, end, limit)) {
+        at = KERNELS.next(tile.scores, at + 1, end, limit)) {
       int vector = firstColumn + at - start;
       if (sets.root(node) != sets.root(firstNode + vector)
           && Distances.between(metric, queries.vectors(), query, cell.vectors(), vector)

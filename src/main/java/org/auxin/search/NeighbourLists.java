@@ -6,6 +6,8 @@ import java.util.Arrays;
  * The k nearest rows found so far for each of some queries: nearest first, ties to the lower id.
  */
 public final class NeighbourLists {
+  private static final int MAX_COUNTED = 32;
+
   final int k;
   double[] distances;
   long[] ids;
@@ -49,10 +51,25 @@ public final class NeighbourLists {
   boolean offer(int query, double distance, long id) {
     int start = query * k;
     int size = sizes[query];
-    int at = start + size;
-    while (at > start
-        && (distances[at - 1] > distance || (distances[at - 1] == distance && ids[at - 1] > id))) {
-      at--;
+    int end = start + size;
+    // Counting has no branch to mispredict, and a short list is one or two cache lines.
+    int at = start;
+    if (size <= MAX_COUNTED) {
+      for (int i = start; i < end; i++) {
+        at += distances[i] < distance ? 1 : 0;
+      }
+    } else {
+      for (int high = end; at < high; ) {
+        int middle = (at + high) >>> 1;
+        if (distances[middle] < distance) {
+          at = middle + 1;
+        } else {
+          high = middle;
+        }
+      }
+    }
+    while (at < end && distances[at] == distance && ids[at] <= id) {
+      at++;
     }
     if (at > start && ids[at - 1] == id && distances[at - 1] == distance) {
       return true;
@@ -60,10 +77,9 @@ public final class NeighbourLists {
     if (at == start + k) {
       return false;
     }
-    for (int i = start + Math.min(size, k - 1); i > at; i--) {
-      distances[i] = distances[i - 1];
-      ids[i] = ids[i - 1];
-    }
+    int moved = start + Math.min(size, k - 1) - at;
+    System.arraycopy(distances, at, distances, at + 1, moved);
+    System.arraycopy(ids, at, ids, at + 1, moved);
     distances[at] = distance;
     ids[at] = id;
     if (size < k) {

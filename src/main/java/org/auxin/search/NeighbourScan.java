@@ -1,5 +1,8 @@
 package org.auxin.search;
 
+import static org.auxin.search.ScanKernels.Chosen.KERNELS;
+
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 
@@ -8,15 +11,14 @@ import java.util.List;
  * true distance, so the result is exact for the cells probed, in whatever order they come.
  */
 public final class NeighbourScan extends CellScan<NeighbourLists> {
+  private static final int MAX_GROUPED_K = 24;
+
   private final int k;
-  private final float[] seedScores;
-  private final int[] seedColumns;
+  private final float[] sorted = new float[DistanceTile.MAX_COLUMNS];
 
   public NeighbourScan(Metric metric, int width, IndexShard shard, boolean selfJoin, int k) {
     super(metric, width, shard, selfJoin);
     this.k = k;
-    seedScores = new float[Math.min(k, DistanceTile.MAX_COLUMNS)];
-    seedColumns = new int[seedScores.length];
   }
 
   /** Compares a few queries with blocks that belong to no index. */
@@ -50,9 +52,12 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
     NeighbourLists lists = queries.found();
     if (lists.sizes[query] < k && columns > k) {
       // The likeliest rows go first, or most of the row would pass the bound while it is loose.
-      for (int i = 0, seeds = findSeeds(start, end); i < seeds; i++) {
-        measure(queries, query, cell, seedColumns[i] + shift, mutual);
-        scores[seedColumns[i]] = Float.NaN;
+      float likely = seedLimit(start, columns);
+      for (int at = KERNELS.next(scores, start, end, likely);
+          at < end;
+          at = KERNELS.next(scores, at + 1, end, likely)) {
+        measure(queries, query, cell, at + shift, mutual);
+        scores[at] = Float.NaN;
       }
     }
     double offset = tile.offsets[slot];
@@ -61,39 +66,13 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
       float limit = DistanceTile.roundUp(lists.bounds[query] - offset);
       at =
           mutual
-              ? nextMutual(scores, at, end, limit, cell.found().bounds, shift, reverseLimit)
-              : next(scores, at, end, limit);
+              ? KERNELS.nextMutual(scores, at, end, limit, cell.found().bounds, shift, reverseLimit)
+              : KERNELS.next(scores, at, end, limit);
       if (at == end) {
         return;
       }
       measure(queries, query, cell, at + shift, mutual);
     }
-  }
-
-  static int next(float[] scores, int from, int end, float limit) {
-    for (int at = from; at < end; at++) {
-      if (scores[at] <= limit) {
-        return at;
-      }
-    }
-    return end;
-  }
-
-  private static int nextMutual(
-      float[] scores,
-      int from,
-      int end,
-      float limit,
-      float[] bounds,
-      int shift,
-      float reverseLimit) {
-    for (int at = from; at < end; at++) {
-      float score = scores[at];
-      if (score <= limit || score - bounds[at + shift] <= reverseLimit) {
-        return at;
-      }
-    }
-    return end;
   }
 
   private void measure(
@@ -111,24 +90,16 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
     }
   }
 
-  /** Finds the places of the k least scores, and returns how many there are. */
-  private int findSeeds(int start, int end) {
-    float[] scores = tile.scores;
-    int size = 0;
-    float worst = Float.POSITIVE_INFINITY;
-    for (int at = start; at < end; at++) {
-      float score = scores[at];
-      if (score < worst) {
-        int place = size < k ? size++ : k - 1;
-        for (; place > 0 && seedScores[place - 1] > score; place--) {
-          seedScores[place] = seedScores[place - 1];
-          seedColumns[place] = seedColumns[place - 1];
-        }
-        seedScores[place] = score;
-        seedColumns[place] = at;
-        worst = size == k ? seedScores[k - 1] : worst;
-      }
+  /** A score that k or a few more of a row's scores reach. The k least of its groups' minima do. */
+  private float seedLimit(int start, int columns) {
+    int count = columns;
+    if (k <= MAX_GROUPED_K && columns >= 2 * ScanKernels.GROUPS) {
+      count = ScanKernels.GROUPS;
+      KERNELS.minima(tile.scores, start, columns / count, sorted);
+    } else {
+      System.arraycopy(tile.scores, start, sorted, 0, count);
     }
-    return size;
+    Arrays.sort(sorted, 0, count);
+    return sorted[k - 1];
   }
 }

@@ -75,10 +75,14 @@ public final class RecallTuner {
     double last = Arrays.stream(places).filter(at -> 2 * ranks[at] >= cellsSearched).count();
     double before =
         Arrays.stream(places).filter(at -> 4 * ranks[at] >= cellsSearched).count() - last;
+    boolean complete =
+        places.length >= Math.min(truth.k(), directory.statistics().totalRows()) * sample.count();
     unseen =
-        last == 0
-            ? 0
-            : last >= before ? 1 : Math.min(1, last * last / (before - last) / places.length);
+        !complete
+            ? 1
+            : last == 0
+                ? 0
+                : last >= before ? 1 : Math.min(1, last * last / (before - last) / places.length);
     return unseen;
   }
 

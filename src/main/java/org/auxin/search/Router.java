@@ -73,6 +73,19 @@ public final class Router {
     return probes.build();
   }
 
+  /** For each query, its cells from one rank up to another. */
+  public Probes ranks(VectorBlock queries, int from, int to) {
+    Probes.Builder probes = new Probes.Builder();
+    for (int query = 0; query < queries.count(); query++) {
+      ranking.rank(queries, query, true);
+      for (int rank = from, end = ranking.nearest(to); rank < end; rank++) {
+        probes.add(ranking.cell(rank));
+      }
+      probes.endVector();
+    }
+    return probes.build();
+  }
+
   /** Splits vectors and their probes among the shards, but for the owner of their home. */
   private Map<Integer, RoutedVectors> address(VectorBlock block, Probes probes, int home) {
     int skipped = home == RoutedVectors.NO_HOME ? -1 : owners[home];

@@ -3,6 +3,7 @@ package org.auxin.spark.search;
 import java.util.OptionalDouble;
 import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.CellDirectory;
+import org.auxin.search.Probes;
 import org.auxin.search.Probing;
 import org.auxin.search.RecallTuner;
 import org.auxin.search.RoutedVectors;
@@ -30,7 +31,7 @@ final class Calibration {
 
   /** Tunes on the exact neighbours of some queries. */
   Probing againstAllCells(VectorBlock sample) {
-    return choose(tuner(sample, Probing.ALL, false), k, false, SearchMetrics.Basis.MEASURED);
+    return choose(tuner(sample, false), k, false, SearchMetrics.Basis.MEASURED);
   }
 
   /**
@@ -40,7 +41,7 @@ final class Calibration {
    */
   Probing ofSelfJoin(OptionalDouble within) {
     int size = RecallTuner.sampleSize(recall, within.isPresent() ? 1 : k);
-    RecallTuner tuner = tuner(index.sample(job.key("recall"), size), Probing.ALL, true);
+    RecallTuner tuner = tuner(index.sample(job.key("recall"), size), true);
     within.ifPresent(tuner::keepWithin);
     return choose(tuner, within.isPresent() ? 1 : k + 1, true, SearchMetrics.Basis.MEASURED);
   }
@@ -54,28 +55,37 @@ final class Calibration {
   Probing againstNearCells(VectorBlock sample, boolean isAllQueries) {
     int all = index.directory().cells();
     int cells = (int) Math.max(8, Math.sqrt(all) * (recall > 0.97 ? 6 : recall > 0.87 ? 3 : 2));
-    for (; 2 * cells < all; cells *= 2) {
-      Probing wide = new Probing(0, cells, k);
-      RecallTuner tuner = tuner(sample, wide, false);
-      double unseen = tuner.extrapolate(cells);
-      if (unseen > (1 - recall) / 4) {
+    TrueNeighbours found = null;
+    for (int searched = 0; searched < all; searched = cells, cells *= 2) {
+      cells = 4 * cells < 3 * all ? cells : all;
+      TrueNeighbours more = search(sample, router.ranks(sample, searched, cells), false);
+      found = found == null ? more : found.merge(more);
+      RecallTuner tuner = new RecallTuner(index.directory(), router, sample, found);
+      double unseen = cells == all ? 0 : tuner.extrapolate(cells);
+      if (unseen > (1 - recall) / 3) {
         continue;
       }
       if (!isAllQueries) {
-        return choose(tuner, k, false, SearchMetrics.Basis.ESTIMATED);
+        return choose(
+            tuner,
+            k,
+            false,
+            cells == all ? SearchMetrics.Basis.MEASURED : SearchMetrics.Basis.ESTIMATED);
       }
-      return adopt(
-          new RecallTuner.Point(wide, 1 - unseen, (double) cells / all, cells),
-          SearchMetrics.Basis.ESTIMATED);
+      if (cells < all) {
+        return adopt(
+            new RecallTuner.Point(
+                new Probing(0, cells, k), 1 - unseen, (double) cells / all, cells),
+            SearchMetrics.Basis.ESTIMATED);
+      }
     }
-    return isAllQueries ? Probing.ALL : againstAllCells(sample);
+    return Probing.ALL;
   }
 
   /** The true neighbours of some queries, as far as the probed cells hold them. */
-  TrueNeighbours search(VectorBlock sample, Probing probing, boolean selfJoin) {
-    int none = RoutedVectors.NO_HOME;
+  TrueNeighbours search(VectorBlock sample, Probes probes, boolean selfJoin) {
     Broadcast<JavaSerialized<RoutedVectors>> asked =
-        job.share(new RoutedVectors(none, sample, router.probes(sample, probing, none)));
+        job.share(new RoutedVectors(RoutedVectors.NO_HOME, sample, probes));
     int[] homes = selfJoin ? router.homes(sample) : new int[0];
     Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
     int count = k;
@@ -91,8 +101,8 @@ final class Calibration {
         TrueNeighbours::merge);
   }
 
-  private RecallTuner tuner(VectorBlock sample, Probing probing, boolean selfJoin) {
-    return new RecallTuner(index.directory(), router, sample, search(sample, probing, selfJoin));
+  private RecallTuner tuner(VectorBlock sample, boolean selfJoin) {
+    return new RecallTuner(index.directory(), router, sample, search(sample, Probes.ALL, selfJoin));
   }
 
   private Probing choose(

@@ -24,7 +24,7 @@ import org.auxin.search.BadRowException;
 import org.auxin.search.CellDirectory;
 import org.auxin.search.CellFormat;
 import org.auxin.search.IndexShard;
-import org.auxin.search.Probing;
+import org.auxin.search.Probes;
 import org.auxin.search.Router;
 import org.auxin.search.TrueNeighbours;
 import org.auxin.search.VectorBlock;
@@ -195,9 +195,9 @@ public record IndexWriter(Storage storage, SearchJob job) {
   private double[] codeRecalls(CellIndex vectors, CellIndex codes) {
     VectorBlock sample = vectors.sample(job.key("recall"), CHECKED_QUERIES);
     TrueNeighbours truth =
-        new Calibration(vectors, CHECKED_NEIGHBOURS, 1, job).search(sample, Probing.ALL, true);
+        new Calibration(vectors, CHECKED_NEIGHBOURS, 1, job).search(sample, Probes.ALL, true);
     TrueNeighbours found =
-        new Calibration(codes, CHECKED_NEIGHBOURS, 1, job).search(sample, Probing.ALL, true);
+        new Calibration(codes, CHECKED_NEIGHBOURS, 1, job).search(sample, Probes.ALL, true);
     return IntStream.rangeClosed(1, CHECKED_NEIGHBOURS)
         .mapToDouble(top -> truth.overlap(found, top))
         .toArray();

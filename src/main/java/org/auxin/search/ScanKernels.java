@@ -1,0 +1,118 @@
+package org.auxin.search;
+
+import com.sun.management.HotSpotDiagnosticMXBean;
+import java.lang.management.ManagementFactory;
+
+/**
+ * The loops that a search runs beside its matrix products. This class is the scalar form, and
+ * {@link VectorScanKernels} gives the same bits sooner.
+ */
+class ScanKernels {
+  /** The number of minima that {@link #minima} finds. */
+  static final int GROUPS = 32;
+
+  private static final String MODULE = "jdk.incubator.vector";
+
+  /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
+  static final class Chosen {
+    static final ScanKernels KERNELS = choose();
+
+    private Chosen() {}
+  }
+
+  /** The first place from {@code from} on whose score is at most the limit, or else {@code end}. */
+  int next(float[] scores, int from, int end, float limit) {
+    for (int at = from; at < end; at++) {
+      if (scores[at] <= limit) {
+        return at;
+      }
+    }
+    return end;
+  }
+
+  /** As {@link #next}, but a score also passes if it is near enough to its own column's bound. */
+  int nextMutual(
+      float[] scores,
+      int from,
+      int end,
+      float limit,
+      float[] bounds,
+      int shift,
+      float reverseLimit) {
+    for (int at = from; at < end; at++) {
+      float score = scores[at];
+      if (score <= limit || score - bounds[at + shift] <= reverseLimit) {
+        return at;
+      }
+    }
+    return end;
+  }
+
+  /**
+   * For each remainder by {@link #GROUPS}, the least of the scores at such places in some whole
+   * runs.
+   */
+  void minima(float[] scores, int from, int runs, float[] least) {
+    System.arraycopy(scores, from, least, 0, GROUPS);
+    for (int run = 1; run < runs; run++) {
+      for (int i = 0; i < GROUPS; i++) {
+        float score = scores[from + run * GROUPS + i];
+        least[i] = score < least[i] ? score : least[i];
+      }
+    }
+  }
+
+  /** The squared distance over a multiple of eight values, summed in eight lanes. */
+  float squared(float[] a, int fromA, float[] b, int fromB, int count) {
+    float sum0 = 0;
+    float sum1 = 0;
+    float sum2 = 0;
+    float sum3 = 0;
+    float sum4 = 0;
+    float sum5 = 0;
+    float sum6 = 0;
+    float sum7 = 0;
+    for (int i = 0; i < count; i += 8) {
+      sum0 += square(a[fromA + i] - b[fromB + i]);
+      sum1 += square(a[fromA + i + 1] - b[fromB + i + 1]);
+      sum2 += square(a[fromA + i + 2] - b[fromB + i + 2]);
+      sum3 += square(a[fromA + i + 3] - b[fromB + i + 3]);
+      sum4 += square(a[fromA + i + 4] - b[fromB + i + 4]);
+      sum5 += square(a[fromA + i + 5] - b[fromB + i + 5]);
+      sum6 += square(a[fromA + i + 6] - b[fromB + i + 6]);
+      sum7 += square(a[fromA + i + 7] - b[fromB + i + 7]);
+    }
+    return ((sum0 + sum4) + (sum2 + sum6)) + ((sum1 + sum5) + (sum3 + sum7));
+  }
+
+  /** The vector form. It is compiled apart, since its module is not there by default. */
+  static ScanKernels vectorised() throws ReflectiveOperationException {
+    return Class.forName(ScanKernels.class.getPackageName() + ".VectorScanKernels")
+        .asSubclass(ScanKernels.class)
+        .getDeclaredConstructor()
+        .newInstance();
+  }
+
+  private static float square(float value) {
+    return value * value;
+  }
+
+  private static ScanKernels choose() {
+    String reason = "Java was started without --add-modules=" + MODULE;
+    try {
+      if (ModuleLayer.boot().findModule(MODULE).isPresent()) {
+        HotSpotDiagnosticMXBean options =
+            ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+        if (options.getVMOption("TieredStopAtLevel").getValue().equals("4")) {
+          return vectorised();
+        }
+        reason = "the optimising compiler is off, and vectors are slow without it";
+      }
+    } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
+      reason = String.valueOf(e.getCause() == null ? e : e.getCause());
+    }
+    System.getLogger(ScanKernels.class.getName())
+        .log(System.Logger.Level.DEBUG, "Searches use scalar loops: " + reason + ".");
+    return new ScanKernels();
+  }
+}
