@@ -40,17 +40,13 @@ public final class SearchResult implements AutoCloseable {
     SearchMetrics metrics = job.metrics();
     String found =
         metrics.facts.containsKey(SearchFlags.WITHIN.option().key())
-            ? String.format(
-                Locale.ROOT,
-                "Found %,d duplicates in %,d groups among %,d rows",
-                metrics.duplicates(),
-                metrics.groups(),
-                metrics.queries)
-            : String.format(
-                Locale.ROOT,
-                "Found the neighbours of %,d row%s",
-                metrics.queries,
-                metrics.queries == 1 ? "" : "s");
+            ? "Found "
+                + counted(metrics.duplicates(), "duplicate")
+                + " in "
+                + counted(metrics.groups(), "group")
+                + " among "
+                + counted(metrics.queries, "row")
+            : "Found the neighbours of " + counted(metrics.queries, "row");
     return found
         + " in "
         + Progress.duration(metrics.totalSeconds())
@@ -69,5 +65,9 @@ public final class SearchResult implements AutoCloseable {
   @Override
   public void close() {
     job.close();
+  }
+
+  private static String counted(long count, String noun) {
+    return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
   }
 }

@@ -65,7 +65,7 @@ class DeduplicatorTest {
               RowFactory.create("a", "a", true),
               RowFactory.create("b", "b", true),
               RowFactory.create("c", "a", false));
-      assertThat(result.summary()).startsWith("Found 1 duplicates in 1 groups among 3 rows");
+      assertThat(result.summary()).startsWith("Found 1 duplicate in 1 group among 3 rows");
       assertThat(result.reportHtml()).contains("Sizes of the groups");
     }
     assertThatThrownBy(() -> new Deduplicator().groups(named))

@@ -61,7 +61,9 @@ public record CellIndex(
             (long) SAMPLE_ROWS_PER_CELL * cells,
             Math.max(SAMPLE_BYTES / vectorBytes, (long) MIN_SAMPLE_ROWS_PER_CELL * cells));
     KMeans.Clustering clustering =
-        job.phase("cluster", () -> KMeans.cluster(sample(base, (int) size, rows, job), cells));
+        job.phase(
+            "cluster",
+            () -> KMeans.cluster(base.sample(job.key("cells"), (int) size, rows), cells));
     return fill(base, clustering, bytes, job);
   }
 
@@ -71,7 +73,7 @@ public record CellIndex(
         (int)
             Math.min(
                 (long) MIN_SAMPLE_ROWS_PER_CELL * centroids.rows, SAMPLE_BYTES / 4 / base.width());
-    VectorBlock sample = job.phase("cluster", () -> sample(base, size, rows, job));
+    VectorBlock sample = job.phase("cluster", () -> base.sample(job.key("cells"), size, rows));
     return fill(base, KMeans.Clustering.of(centroids, sample), 4.0 * rows * base.width(), job);
   }
 
@@ -97,10 +99,6 @@ public record CellIndex(
     return Iterators.map(
         messages.entrySet().iterator(),
         entry -> new Tuple2<>(entry.getKey(), entry.getValue().pack()));
-  }
-
-  private static VectorBlock sample(Vectors base, int size, long rows, SearchJob job) {
-    return base.sample(job.key("cells"), size, rows);
   }
 
   private static CellIndex fill(

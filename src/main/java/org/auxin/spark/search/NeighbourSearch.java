@@ -54,15 +54,15 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
   /** Each query's neighbours in a base that has no index. */
   public JavaRDD<byte[]> join(Vectors input, Vectors asked) {
     Vectors queries = asked.cached(job);
-    int few =
-        (int) Math.max(1, Math.min(FEW_QUERIES, BROADCAST_BYTES / (4L * asked.width() + 16L * k)));
+    long fitting = BROADCAST_BYTES / (4L * asked.width() + 16L * k);
+    int few = (int) Math.max(1, recall == 1 ? fitting : Math.min(FEW_QUERIES, fitting));
     int sampleSize = RecallTuner.sampleSize(recall, k);
     VectorSurvey survey = survey(queries, Math.max(few, sampleSize));
     VectorBlock sample = survey.sample().vectors();
     if (survey.rows() <= few) {
-      job.note(
-          "Searching exactly: %,d %s not pay for an index.",
-          survey.rows(), survey.rows() == 1 ? "query does" : "queries do");
+      if (recall < 1) {
+        job.note("Searching exactly, since so few queries do not pay for an index.");
+      }
       return gather(scanAll(input, sample), 1, false);
     }
     VectorSurvey.Counted counted = VectorSurvey.count(input, false, job);
