@@ -5,6 +5,7 @@ search, or the precision of that search. The seconds that each took to train fol
 """
 
 import sys
+from collections.abc import Callable
 
 import faiss
 
@@ -29,7 +30,10 @@ def main() -> None:
     quantiser.add(base)
 
     codes = itq.sa_encode(queries)
-    searches = [lambda: binary.search(codes, K)[1], lambda: quantiser.search(queries, K)[1]]
+    searches: list[Callable[[], vectors.Ids]] = [
+        lambda: binary.search(codes, K)[1],
+        lambda: quantiser.search(queries, K)[1],
+    ]
     if scans:
         figures = [vectors.warm_seconds(search) for search in searches]
     else:
