@@ -87,18 +87,13 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     Vectors queries = asked.cached(job);
     double wanted = cellRecall(stored);
     VectorSurvey survey = survey(queries, RecallTuner.sampleSize(wanted, k));
-    VectorBlock all = survey.sample().vectors();
-    VectorBlock sample =
-        all.slice(
-            0, (int) Math.min(all.count(), Math.max(RecallTuner.MIN_QUERIES, survey.rows() / 4)));
+    VectorBlock sample = survey.sample().vectors();
+    boolean few = survey.rows() <= Math.min(sample.count(), RecallTuner.MIN_QUERIES);
     Probing probing =
         wanted == 1 || survey.rows() == 0
             ? Probing.ALL
             : job.phase(
-                "tune",
-                () ->
-                    calibration(stored.cells(), wanted)
-                        .againstNearCells(sample, sample.count() == survey.rows()));
+                "tune", () -> calibration(stored.cells(), wanted).againstNearCells(sample, few));
     return join(stored.cells(), survey.spread(queries), survey.rows(), probing);
   }
 
