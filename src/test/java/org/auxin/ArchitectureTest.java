@@ -20,7 +20,7 @@ class ArchitectureTest {
           List.of("error"),
           List.of("config", "math"),
           List.of("rounds"),
-          List.of("optim", "compress", "layer", "search"),
+          List.of("optim", "compress", "layer", "search", "table"),
           MODEL_FAMILIES,
           List.of("model"),
           List.of("report"),

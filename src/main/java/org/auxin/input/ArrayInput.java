@@ -21,7 +21,7 @@ import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.ClassNames;
+import org.auxin.table.ClassNames;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the binary formats. Their headers place every row, so planning seldom needs a job. */

@@ -15,16 +15,16 @@ import org.auxin.config.InputOption;
 import org.auxin.input.TextParts.Part;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.ColumnChoice;
-import org.auxin.input.table.Header;
-import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableStatistics;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
-import org.auxin.input.text.DecimalMark;
 import org.auxin.input.text.Encoding;
 import org.auxin.input.text.Lines;
+import org.auxin.table.Cells;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.DecimalMark;
+import org.auxin.table.Header;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableStatistics;
 
 /** Reads delimited text. Each file has its own dialect, and is matched to the others by name. */
 final class CsvInput implements Input {

@@ -13,9 +13,9 @@ import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
-import org.auxin.input.text.DecimalMark;
 import org.auxin.input.text.Encoding;
 import org.auxin.input.text.Lines;
+import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** The cells of delimited files as text, for tables that are not features, such as edges. */

@@ -16,11 +16,11 @@ import org.apache.spark.sql.Row;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.ColumnChoice;
-import org.auxin.input.table.Header;
-import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableStatistics;
+import org.auxin.table.Cells;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.Header;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableStatistics;
 
 /**
  * Reads Parquet files whose vectors are lists of 16-bit floats. Spark refuses any file with that

@@ -17,8 +17,8 @@ import org.apache.parquet.schema.Type;
 import org.auxin.error.UserException;
 import org.auxin.input.binary.ElementType;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.Cells;
-import org.auxin.input.text.DecimalMark;
+import org.auxin.table.Cells;
+import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** Steps through one Parquet row group: its ids and labels as text, and its half-float vectors. */

@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
-import org.auxin.input.table.TableLayout;
+import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -13,12 +13,12 @@ import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.ColumnChoice;
-import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableStatistics;
 import org.auxin.input.text.Libsvm;
 import org.auxin.input.text.Lines;
+import org.auxin.table.Cells;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableStatistics;
 
 /** Reads LIBSVM text into sparse vectors. */
 final class LibsvmInput implements Input {

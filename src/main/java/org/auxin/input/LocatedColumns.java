@@ -2,9 +2,9 @@ package org.auxin.input;
 
 import java.io.Serializable;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.table.ColumnChoice;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.Lines;
+import org.auxin.table.ColumnChoice;
 
 /** A file's dialect, and where it keeps the chosen columns. It is in Kryo's reach, so no record. */
 @SuppressWarnings("ClassCanBeRecord")

@@ -26,11 +26,11 @@ import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ParquetTable.Places;
 import org.auxin.input.binary.ElementType;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.ColumnChoice;
-import org.auxin.input.table.Header;
-import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableStatistics;
+import org.auxin.table.Cells;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.Header;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableStatistics;
 
 /** Reads Parquet: one column of vectors if there is one, or else plain columns as a table. */
 final class ParquetInput implements Input {

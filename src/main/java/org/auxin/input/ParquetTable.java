@@ -24,9 +24,9 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.TableStatistics;
-import org.auxin.input.text.DecimalMark;
+import org.auxin.table.Cells;
+import org.auxin.table.DecimalMark;
+import org.auxin.table.TableStatistics;
 import org.jspecify.annotations.Nullable;
 
 /**

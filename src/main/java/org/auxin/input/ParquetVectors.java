@@ -15,8 +15,8 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.input.binary.ElementType;
-import org.auxin.input.table.Cells;
 import org.auxin.math.Matrix;
+import org.auxin.table.Cells;
 import org.jspecify.annotations.Nullable;
 
 /**

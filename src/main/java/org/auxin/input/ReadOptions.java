@@ -12,9 +12,9 @@ import java.util.function.Consumer;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.io.ByteSource;
-import org.auxin.input.table.MissingValuePolicy;
-import org.auxin.input.table.TableRequest;
 import org.auxin.input.text.Encoding;
+import org.auxin.table.MissingValuePolicy;
+import org.auxin.table.TableRequest;
 import org.jspecify.annotations.Nullable;
 
 /** How to read a file. Immutable: start from {@link #defaults} and chain the changes. */

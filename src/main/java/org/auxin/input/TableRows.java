@@ -5,9 +5,9 @@ import java.util.Objects;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.input.table.Cells;
-import org.auxin.input.table.TableEncoder;
-import org.auxin.input.table.TableLayout;
+import org.auxin.table.Cells;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the result rows of the formats whose ids and labels come in cells. */

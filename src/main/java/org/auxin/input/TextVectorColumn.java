@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.input.table.TableRequest;
-import org.auxin.input.text.VectorText;
+import org.auxin.table.TableRequest;
+import org.auxin.table.VectorText;
 
 /** Finds the column of a table in which each cell is a vector, such as "[0.1, 0.2]". */
 final class TextVectorColumn {

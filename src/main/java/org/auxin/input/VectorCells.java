@@ -5,9 +5,9 @@ import java.util.Optional;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.io.Limits;
-import org.auxin.input.table.Cells;
-import org.auxin.input.text.DecimalMark;
-import org.auxin.input.text.VectorText;
+import org.auxin.table.Cells;
+import org.auxin.table.DecimalMark;
+import org.auxin.table.VectorText;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -11,7 +11,6 @@ import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
-import org.auxin.input.table.TableLayout;
 import org.auxin.math.Backend;
 import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredModel;
@@ -30,6 +29,7 @@ import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.SparkFit;
+import org.auxin.table.TableLayout;
 
 /**
  * Combines trained networks of one architecture into one, as {@code auxin merge} does. The work is

@@ -15,9 +15,9 @@ import net.jqwik.api.constraints.StringLength;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Limits;
 import org.auxin.input.text.CsvSniffer;
-import org.auxin.input.text.DecimalMark;
 import org.auxin.input.text.Encoding;
 import org.auxin.input.text.Lines;
+import org.auxin.table.DecimalMark;
 import org.junit.jupiter.api.Test;
 
 class TextParsingTest {

@@ -14,8 +14,8 @@ import org.auxin.error.UserException;
 import org.auxin.input.Delimited;
 import org.auxin.input.ReadOptions;
 import org.auxin.input.text.CsvDialect;
-import org.auxin.input.text.DecimalMark;
 import org.auxin.input.text.Lines;
+import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** Delimited files whose cells name nodes: lists of edges, and tables of further node columns. */

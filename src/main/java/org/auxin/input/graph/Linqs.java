@@ -10,8 +10,8 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Delimited;
 import org.auxin.input.ReadOptions;
-import org.auxin.input.text.DecimalMark;
 import org.auxin.input.text.Lines;
+import org.auxin.table.DecimalMark;
 
 /**
  * LINQS files: a line of id, features and label for each node, and a line of two ids for each edge.

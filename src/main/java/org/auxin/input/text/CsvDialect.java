@@ -8,6 +8,7 @@ import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.io.Limits;
+import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** How one delimited file is written, as {@link CsvSniffer} found it, and the reader for it. */

@@ -7,6 +7,8 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.input.text.CsvSample.Row;
+import org.auxin.table.DecimalMark;
+import org.auxin.table.VectorText;
 import org.jspecify.annotations.Nullable;
 
 /** Works out a delimited file's dialect from its first rows, or says which option settles it. */

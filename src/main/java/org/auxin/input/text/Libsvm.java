@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.io.Limits;
+import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** Parses LIBSVM lines: {@code label index:value ... # comment}. */

@@ -1,10 +1,8 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.io.Serializable;
 import java.util.Arrays;
-import org.auxin.input.io.Limits;
-import org.auxin.input.table.TableLayout.Feature;
-import org.auxin.input.text.DecimalMark;
+import org.auxin.table.TableLayout.Feature;
 import org.jspecify.annotations.Nullable;
 
 /** Turns rows into ids, labels and vectors. Making one checks the whole table, by its survey. */
@@ -145,7 +143,7 @@ public final class TableEncoder implements Serializable {
       throw any.refuse(
           name,
           "there are more than "
-              + Limits.CLASSES
+              + TableLimits.CLASSES
               + " classes. Use --task regress if the label is"
               + " a quantity, or name another column with --label.");
     }

@@ -1,4 +1,4 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.util.ArrayList;
 import java.util.HashSet;

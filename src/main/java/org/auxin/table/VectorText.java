@@ -1,4 +1,4 @@
-package org.auxin.input.text;
+package org.auxin.table;
 
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,10 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.auxin.input.text.DecimalMark;
 
 /** Gives 1, 1.0 and +1 one spelling: the model's, or else the first one in the data. */
 public final class ClassNames implements Serializable {

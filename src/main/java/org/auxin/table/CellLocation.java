@@ -1,4 +1,4 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.io.Serializable;
 import org.auxin.error.UserException;

@@ -1,4 +1,4 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.text.Normalizer;
 import java.util.ArrayList;

@@ -1,10 +1,9 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.io.Serializable;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.regex.Pattern;
-import org.auxin.input.io.Limits;
 
 /** A first pass over a table. Each task fills one in for its rows, and the driver merges them. */
 public final class TableStatistics implements Serializable {
@@ -39,10 +38,10 @@ public final class TableStatistics implements Serializable {
       categorical = new boolean[Cells.FIRST_FEATURE + choice.features.size()];
       maxValues = new int[categorical.length];
       categorical[Cells.LABEL] = !request.numericLabel();
-      maxValues[Cells.LABEL] = request.numericLabel() ? 0 : Limits.CLASSES;
+      maxValues[Cells.LABEL] = request.numericLabel() ? 0 : TableLimits.CLASSES;
       for (int i = 0; i < choice.features.size(); i++) {
         categorical[Cells.FIRST_FEATURE + i] = choice.text.contains(choice.features.get(i));
-        maxValues[Cells.FIRST_FEATURE + i] = request.trained() == null ? Limits.CATEGORIES : 0;
+        maxValues[Cells.FIRST_FEATURE + i] = request.trained() == null ? TableLimits.CATEGORIES : 0;
       }
     }
 

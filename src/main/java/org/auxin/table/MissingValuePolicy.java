@@ -1,4 +1,4 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 /** What to do with an empty cell. The names are stored in models. */
 public enum MissingValuePolicy {

@@ -1,7 +1,11 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
+import com.google.gson.Gson;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonParser;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -54,6 +58,22 @@ public final class TableLayout implements Serializable {
     this.header = header;
     this.label = label;
     this.missing = missing;
+  }
+
+  /** The table in the JSON of a model's input layout, if the model was trained on one. */
+  public static Optional<TableLayout> in(String layoutJson) {
+    JsonElement table =
+        layoutJson.isEmpty()
+            ? null
+            : JsonParser.parseString(layoutJson).getAsJsonObject().get("table");
+    return Optional.ofNullable(new Gson().fromJson(table, TableLayout.class));
+  }
+
+  /** For each feature of the vector, the name of the column that it comes from. */
+  public List<String> featureSources() {
+    return Arrays.stream(features)
+        .flatMap(feature -> Collections.nCopies(feature.width(), feature.name).stream())
+        .toList();
   }
 
   public int width() {

@@ -1,9 +1,8 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.auxin.input.text.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** What one column holds, over any number of rows, in bounded memory. */

@@ -1,6 +1,4 @@
-package org.auxin.input.table;
-
-import org.auxin.input.text.DecimalMark;
+package org.auxin.table;
 
 /**
  * One row, with its cells in the order of a {@link ColumnChoice}: id, label, features. A column

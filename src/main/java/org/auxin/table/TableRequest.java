@@ -1,4 +1,4 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package org.auxin.input.text;
+package org.auxin.table;
 
 import java.math.BigDecimal;
 import java.util.Locale;
@@ -55,7 +55,7 @@ public enum DecimalMark {
   }
 
   /** The same for a part of a line. Short plain numbers, the usual case, allocate nothing. */
-  double parse(String text, int from, int to) {
+  public double parse(String text, int from, int to) {
     boolean negative = from < to && text.charAt(from) == '-';
     long digits = 0;
     int count = 0;

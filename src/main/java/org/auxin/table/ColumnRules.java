@@ -1,10 +1,8 @@
-package org.auxin.input.table;
+package org.auxin.table;
 
 import java.util.regex.Pattern;
 import org.auxin.error.UserException;
-import org.auxin.input.io.Limits;
-import org.auxin.input.table.TableLayout.Feature;
-import org.auxin.input.text.DecimalMark;
+import org.auxin.table.TableLayout.Feature;
 
 /** Decides from a survey what each feature column is, and refuses what it would have to guess. */
 final class ColumnRules {
@@ -41,11 +39,11 @@ final class ColumnRules {
       }
       width += features[i].width();
     }
-    if (width > Limits.DENSE_WIDTH) {
+    if (width > TableLimits.DENSE_WIDTH) {
       throw UserException.of(
           "%s has %d features after one-hot encoding; the limit is %d. Leave text columns out"
               + " with --set input.ignore=NAME.",
-          file, width, Limits.DENSE_WIDTH);
+          file, width, TableLimits.DENSE_WIDTH);
     }
     return trained != null
         ? trained
@@ -111,7 +109,7 @@ final class ColumnRules {
       throw any.refuse(
           name,
           "there are more than "
-              + Limits.CATEGORIES
+              + TableLimits.CATEGORIES
               + " categories. Group them, or leave the"
               + " column out with --id or --set input.ignore=NAME.");
     }
