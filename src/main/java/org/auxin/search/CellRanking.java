@@ -11,7 +11,6 @@ final class CellRanking {
   /** Under {@code dot}, a cell's best row is taken to lie so many deviations along the query. */
   private static final double OPTIMISM = 2;
 
-  private static final int LOOK_BACK = 16;
   private static final int STRIDE = 16;
 
   private final CellDirectory directory;
@@ -19,7 +18,9 @@ final class CellRanking {
   private final float[] distances;
   private final Matrix products;
   private final Matrix tile;
-  private final long[] candidates;
+  private final Candidates near;
+  private final float[] minima = new float[ScanKernels.GROUPS];
+  private final long[] ranked;
   private final int[] capacities;
   private final int[] histogram;
   private float least;
@@ -32,7 +33,8 @@ final class CellRanking {
     int rows = directory.metric() == Metric.DOT ? CentroidDistances.TILE : 0;
     products = new Matrix(rows, directory.cells());
     tile = new Matrix(rows, directory.width());
-    candidates = new long[directory.cells()];
+    near = new Candidates(directory.cells());
+    ranked = new long[directory.cells()];
     capacities = new int[directory.cells()];
     histogram = new int[directory.cells() + 1];
   }
@@ -85,78 +87,90 @@ final class CellRanking {
   }
 
   int cell(int rank) {
-    return (int) candidates[rank];
+    return (int) ranked[rank];
   }
 
   /**
    * A cell is affordable up to the rank {@code (budget / gap)^2}, its capacity. The last rank that
-   * enough cells can afford is found by counting capacities, as an h-index is. It only rises, so
-   * most cells fail one comparison, and only the chosen ones are sorted.
+   * enough cells can afford is found by counting capacities, as an h-index is. The groups' minima
+   * show a rank that is surely reached, which rules out most cells.
    */
   private int withinBudget(float budget) {
     int cells = distances.length;
     float reach = budget * unit;
-    float limit = least + reach;
-    int rank = 0;
-    int aboveRank = 0;
-    int count = 0;
-    // Near cells are near in the list too, so starting among them lowers the limit soonest.
-    int middle = Math.max(0, centroids.nearest - LOOK_BACK);
-    for (int part = 0; part < 2; part++) {
-      int end = part == 0 ? cells : middle;
-      for (int cell = KERNELS.next(distances, part == 0 ? middle : 0, end, limit);
-          cell < end;
-          cell = KERNELS.next(distances, cell + 1, end, limit)) {
-        float gap = distances[cell] - least;
-        float ratio = reach / gap;
-        int capacity = gap == 0 ? cells : Math.min(cells, (int) (ratio * ratio));
-        candidates[count] = entry(cell);
-        capacities[count++] = capacity;
-        histogram[capacity]++;
-        if (capacity > rank && ++aboveRank > rank + 1) {
-          aboveRank -= histogram[++rank];
-          limit = Math.nextUp(least + reach / (float) Math.sqrt(rank - 0.01));
-        }
+    int sure = 0;
+    if (cells >= ScanKernels.GROUPS) {
+      KERNELS.minima(distances, 0, cells, minima);
+      for (int group = 0; group < minima.length; group++) {
+        capacities[group] = capacity(minima[group], reach);
       }
+      sure = lastRank(minima.length);
     }
+    gather(Math.nextUp(least + reach / (float) Math.sqrt(Math.max(1, sure) - 0.01)));
+    for (int i = 0; i < near.count; i++) {
+      capacities[i] = capacity(distances[near.places[i]], reach);
+    }
+    int rank = lastRank(near.count);
     int kept = 0;
-    for (int i = 0; i < count; i++) {
-      histogram[capacities[i]] = 0;
-      candidates[kept] = candidates[i];
-      kept += capacities[i] >= rank ? 1 : 0;
+    for (int i = 0; i < near.count; i++) {
+      near.places[kept] = near.places[i];
+      kept += (rank - 1 - capacities[i]) >>> 31;
     }
-    Arrays.sort(candidates, 0, kept);
+    near.count = kept;
+    sortGathered();
     return rank + 1;
+  }
+
+  private int capacity(float distance, float reach) {
+    float ratio = reach / (distance - least);
+    return distance == least ? distances.length : Math.min(distances.length, (int) (ratio * ratio));
+  }
+
+  /**
+   * The greatest rank that more cells than that can afford, of those whose capacities are known.
+   */
+  private int lastRank(int count) {
+    Arrays.fill(histogram, 0, count + 1, 0);
+    for (int i = 0; i < count; i++) {
+      histogram[Math.min(count, capacities[i])]++;
+    }
+    int rank = count;
+    for (int able = histogram[count]; rank > 0 && able <= rank; ) {
+      able += histogram[--rank];
+    }
+    return rank;
   }
 
   /**
    * Ranks so many of the nearest cells. Every few cells are sorted first, to guess how far to look.
    */
   int nearest(int count) {
-    int samples = 0;
+    near.count = 0;
     for (int cell = 0; cell < distances.length; cell += STRIDE) {
-      candidates[samples++] = entry(cell);
+      near.places[near.count++] = cell;
     }
-    Arrays.sort(candidates, 0, samples);
+    sortGathered();
     int guess = count / STRIDE + 2;
-    int kept = gather(guess < samples ? distances[cell(guess)] : Float.POSITIVE_INFINITY);
-    Arrays.sort(candidates, 0, kept < count ? gather(Float.POSITIVE_INFINITY) : kept);
+    gather(guess < near.count ? distances[cell(guess)] : Float.POSITIVE_INFINITY);
+    if (near.count < count) {
+      gather(Float.POSITIVE_INFINITY);
+    }
+    sortGathered();
     return count;
   }
 
-  private int gather(float limit) {
-    int kept = 0;
-    for (int cell = 0; cell < distances.length; cell++) {
-      if (distances[cell] <= limit) {
-        candidates[kept++] = entry(cell);
-      }
-    }
-    return kept;
+  private void gather(float limit) {
+    near.count = 0;
+    KERNELS.select(distances, 0, distances.length, limit, 0, near);
   }
 
   /** Gaps are not negative, so their bits order as they do. */
-  private long entry(int cell) {
-    return (long) Float.floatToRawIntBits(distances[cell] - least) << 32 | cell;
+  private void sortGathered() {
+    for (int i = 0; i < near.count; i++) {
+      int cell = near.places[i];
+      ranked[i] = (long) Float.floatToRawIntBits(distances[cell] - least) << 32 | cell;
+    }
+    Arrays.sort(ranked, 0, near.count);
   }
 
   private long rows(int count) {

@@ -19,8 +19,11 @@ public abstract class CellScan<S> {
   private final IndexShard shard;
   private final boolean selfJoin;
   private final List<@Nullable Tracked<S>> cells;
-  private final List<Tracked<S>> slotBlocks = new ArrayList<>();
-  private final int[] slotVectors = new int[DistanceTile.MAX_QUERIES];
+
+  /** The block and the vector of the query in each of the tile's slots. */
+  final List<Tracked<S>> slotBlocks = new ArrayList<>();
+
+  final int[] slotVectors = new int[DistanceTile.MAX_QUERIES];
 
   /** Vectors, and what has been found for them. */
   public record Tracked<S>(VectorBlock vectors, S found) {}
@@ -37,18 +40,11 @@ public abstract class CellScan<S> {
   abstract S open(VectorBlock vectors, boolean searchedFor);
 
   /**
-   * Looks at one query's row of the tile.
+   * Looks at the scores of the queries in the slots against some of a cell's vectors.
    *
-   * @param mutual whether the cell's vectors also take the query as a candidate
+   * @param mutual whether the cell's vectors also take the queries as candidates
    */
-  abstract void scanRow(
-      Tracked<S> queries,
-      int query,
-      int slot,
-      Tracked<S> cell,
-      int firstColumn,
-      int columns,
-      boolean mutual);
+  abstract void scanTile(Tracked<S> cell, int firstColumn, int columns, boolean mutual);
 
   /** Whether a query could learn nothing from a cell, so that the product can be left out. */
   boolean skips(Tracked<S> queries, int query, Tracked<S> cell) {
@@ -184,7 +180,7 @@ public abstract class CellScan<S> {
     if (skips(block, query, cell)) {
       return;
     }
-    tile.setQuery(slotBlocks.size(), block.vectors, query);
+
     slotVectors[slotBlocks.size()] = query;
     slotBlocks.add(block);
     if (slotBlocks.size() == DistanceTile.MAX_QUERIES) {
@@ -193,15 +189,19 @@ public abstract class CellScan<S> {
   }
 
   private void flush(Tracked<S> cell, boolean mutual) {
+    for (int slot = 0; slot < slotBlocks.size(); slot++) {
+      tile.prefetch(slot, slotBlocks.get(slot).vectors, slotVectors[slot]);
+    }
+    for (int slot = 0; slot < slotBlocks.size(); slot++) {
+      tile.setQuery(slot, slotBlocks.get(slot).vectors, slotVectors[slot]);
+    }
     int count = cell.vectors.count();
     int strips = (count + DistanceTile.MAX_COLUMNS - 1) / DistanceTile.MAX_COLUMNS;
     int step = strips == 0 ? 1 : ((count - 1) / strips / 16 + 1) * 16;
     for (int from = 0; from < count && !slotBlocks.isEmpty(); from += step) {
       int columns = Math.min(step, count - from);
       tile.multiply(slotBlocks.size(), from, columns);
-      for (int slot = 0; slot < slotBlocks.size(); slot++) {
-        scanRow(slotBlocks.get(slot), slotVectors[slot], slot, cell, from, columns, mutual);
-      }
+      scanTile(cell, from, columns, mutual);
     }
     slotBlocks.clear();
   }

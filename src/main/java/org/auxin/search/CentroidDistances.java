@@ -27,6 +27,8 @@ final class CentroidDistances {
   private final Matrix scores;
   private final float[] minima = new float[ScanKernels.GROUPS];
 
+  private final Candidates near;
+
   /** What {@link #row} found for the last vector: a distance for each centroid. */
   final float[] distances;
 
@@ -47,6 +49,7 @@ final class CentroidDistances {
     tile = new Matrix(TILE, centroids.columns);
     scores = new Matrix(TILE, centroids.rows);
     distances = new float[centroids.rows];
+    near = new Candidates(centroids.rows);
   }
 
   /** The number of each vector's nearest centroid. */
@@ -99,29 +102,24 @@ final class CentroidDistances {
 
   /** Sets {@link #nearest} and {@link #second} from {@link #distances}. */
   void findNearest() {
+    float limit = Float.POSITIVE_INFINITY;
+    if (distances.length >= ScanKernels.GROUPS) {
+      // Two of the groups' minima bound the second distance, so few distances are looked at twice.
+      KERNELS.minima(distances, 0, distances.length, minima);
+      limit = KERNELS.kthLeast(minima, 2);
+    }
+    near.count = 0;
+    KERNELS.select(distances, 0, distances.length, limit, 0, near);
     float least = Float.POSITIVE_INFINITY;
     float next = Float.POSITIVE_INFINITY;
     int best = 0;
-    int end = distances.length;
-    if (end >= 2 * ScanKernels.GROUPS) {
-      // Two of the groups' minima bound the second distance, so few distances are looked at twice.
-      KERNELS.minima(distances, 0, end / ScanKernels.GROUPS, minima);
-      for (float minimum : minima) {
-        next = Math.min(next, Math.max(least, minimum));
-        least = Math.min(least, minimum);
-      }
-      least = Float.POSITIVE_INFINITY;
-    }
-    for (int i = KERNELS.next(distances, 0, end, next);
-        i < end;
-        i = KERNELS.next(distances, i + 1, end, next)) {
-      float distance = distances[i];
-      if (distance < least) {
-        next = Math.min(next, least);
+    for (int i = 0; i < near.count; i++) {
+      int cell = near.places[i];
+      float distance = distances[cell];
+      next = Math.min(next, Math.max(least, distance));
+      if (distance < least || (distance == least && cell < best)) {
         least = distance;
-        best = i;
-      } else {
-        next = distance;
+        best = cell;
       }
     }
     nearest = best;

@@ -17,6 +17,7 @@ final class DistanceTile {
   private static final double MAX_BLUR = 0.003;
 
   private static final int SPREAD_SAMPLES = 5;
+  private static final int CACHE_LINE_FLOATS = 16;
 
   final float[] scores = new float[MAX_QUERIES * MAX_COLUMNS];
   final double[] offsets = new double[MAX_QUERIES];
@@ -67,6 +68,20 @@ final class DistanceTile {
           pivot < 0 ? squares[row] : centre(original, row * width, centred, row * width);
       cellTerms[row] = (float) ((1 - rounding) * square);
     }
+  }
+
+  /**
+   * Reads a value from each cache line of a query. A loop of these waits for many queries at once,
+   * where copying waits for each in turn. The store only keeps the compiler from dropping the
+   * reads.
+   */
+  void prefetch(int slot, VectorBlock block, int vector) {
+    float[] values = block.values;
+    int bits = 0;
+    for (int at = vector * width, end = at + width; at < end; at += CACHE_LINE_FLOATS) {
+      bits |= Float.floatToRawIntBits(values[at]);
+    }
+    offsets[slot] = bits + block.squaredLengths()[vector];
   }
 
   void setQuery(int slot, VectorBlock block, int vector) {

@@ -9,6 +9,7 @@ import static org.auxin.search.ScanKernels.Chosen.KERNELS;
 public final class LinkScan extends CellScan<Integer> {
   private final double within;
   private final UnionFind sets = new UnionFind();
+  private final Candidates candidates = new Candidates(DistanceTile.MAX_COLUMNS);
   private boolean cellIsOneSet;
 
   public LinkScan(Metric metric, int width, IndexShard shard, double within) {
@@ -55,27 +56,21 @@ public final class LinkScan extends CellScan<Integer> {
   }
 
   @Override
-  void scanRow(
-      Tracked<Integer> queries,
-      int query,
-      int slot,
-      Tracked<Integer> cell,
-      int firstColumn,
-      int columns,
-      boolean mutual) {
-    int start = slot * columns;
-    int end = start + columns;
-    int node = queries.found() + query;
-    int firstNode = cell.found();
-    float limit = DistanceTile.roundUp(within - tile.offsets[slot]);
-    for (int at = KERNELS.next(tile.scores, start, end, limit);
-        at < end;
-        at = KERNELS.next(tile.scores, at + 1, end, limit)) {
-      int vector = firstColumn + at - start;
-      if (sets.root(node) != sets.root(firstNode + vector)
-          && Distances.between(metric, queries.vectors(), query, cell.vectors(), vector)
-              <= within) {
-        sets.union(node, firstNode + vector);
+  void scanTile(Tracked<Integer> cell, int firstColumn, int columns, boolean mutual) {
+    for (int slot = 0; slot < slotBlocks.size(); slot++) {
+      Tracked<Integer> queries = slotBlocks.get(slot);
+      int query = slotVectors[slot];
+      int node = queries.found() + query;
+      float limit = DistanceTile.roundUp(within - tile.offsets[slot]);
+      candidates.count = 0;
+      KERNELS.select(tile.scores, slot * columns, columns, limit, firstColumn, candidates);
+      for (int i = 0; i < candidates.count; i++) {
+        int vector = candidates.places[i];
+        if (sets.root(node) != sets.root(cell.found() + vector)
+            && Distances.between(metric, queries.vectors(), query, cell.vectors(), vector)
+                <= within) {
+          sets.union(node, cell.found() + vector);
+        }
       }
     }
   }

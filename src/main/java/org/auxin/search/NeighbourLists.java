@@ -16,6 +16,9 @@ public final class NeighbourLists {
   /** For each query, no row farther than this can enter its list. */
   float[] bounds;
 
+  @SuppressWarnings("UnusedVariable") // Storing what was read keeps the compiler from dropping it.
+  private long prefetched;
+
   public NeighbourLists(int queries, int k) {
     this.k = k;
     distances = new double[Math.multiplyExact(queries, k)];
@@ -38,6 +41,17 @@ public final class NeighbourLists {
     }
   }
 
+  /** Starts to fetch a list from memory, ahead of an offer. */
+  void prefetch(int query) {
+    int first = query * k;
+    int last = first + k - 1;
+    prefetched =
+        ids[first]
+            + ids[last]
+            + sizes[query]
+            + Double.doubleToRawLongBits(distances[first] + distances[last]);
+  }
+
   /** Offers the rows that hold a vector. Of many copies only the lowest ids can get in. */
   void offer(int query, double distance, VectorBlock block, int vector) {
     int at = block.idStarts[vector];
@@ -56,7 +70,7 @@ public final class NeighbourLists {
     int at = start;
     if (size <= MAX_COUNTED) {
       for (int i = start; i < end; i++) {
-        at += distances[i] < distance ? 1 : 0;
+        at += (int) (Double.doubleToRawLongBits(distances[i] - distance) >>> 63);
       }
     } else {
       for (int high = end; at < high; ) {
@@ -77,9 +91,16 @@ public final class NeighbourLists {
     if (at == start + k) {
       return false;
     }
-    int moved = start + Math.min(size, k - 1) - at;
-    System.arraycopy(distances, at, distances, at + 1, moved);
-    System.arraycopy(ids, at, ids, at + 1, moved);
+    int last = start + Math.min(size, k - 1);
+    if (size <= MAX_COUNTED) {
+      for (int i = last; i > at; i--) {
+        distances[i] = distances[i - 1];
+        ids[i] = ids[i - 1];
+      }
+    } else {
+      System.arraycopy(distances, at, distances, at + 1, last - at);
+      System.arraycopy(ids, at, ids, at + 1, last - at);
+    }
     distances[at] = distance;
     ids[at] = id;
     if (size < k) {

@@ -2,6 +2,7 @@ package org.auxin.search;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
+import java.util.Arrays;
 
 /**
  * The loops that a search runs beside its matrix products. This class is the scalar form, and
@@ -20,46 +21,56 @@ class ScanKernels {
     private Chosen() {}
   }
 
-  /** The first place from {@code from} on whose score is at most the limit, or else {@code end}. */
-  int next(float[] scores, int from, int end, float limit) {
-    for (int at = from; at < end; at++) {
-      if (scores[at] <= limit) {
-        return at;
+  /**
+   * Adds the scores that are at most a limit to the candidates, in any order.
+   *
+   * @param first the place that the score at {@code from} gets; the others follow it
+   */
+  void select(float[] scores, int from, int count, float limit, int first, Candidates out) {
+    for (int i = 0; i < count; i++) {
+      if (scores[from + i] <= limit) {
+        out.places[out.count++] = first + i;
       }
     }
-    return end;
   }
 
-  /** As {@link #next}, but a score also passes if it is near enough to its own column's bound. */
-  int nextMutual(
+  /** As {@link #select}, but a score also passes if it is near enough to its own column's bound. */
+  void selectMutual(
       float[] scores,
       int from,
-      int end,
+      int count,
       float limit,
       float[] bounds,
-      int shift,
-      float reverseLimit) {
-    for (int at = from; at < end; at++) {
-      float score = scores[at];
-      if (score <= limit || score - bounds[at + shift] <= reverseLimit) {
-        return at;
+      int firstBound,
+      float reverseLimit,
+      int first,
+      Candidates out) {
+    for (int i = 0; i < count; i++) {
+      float score = scores[from + i];
+      if (score <= limit || score - bounds[firstBound + i] <= reverseLimit) {
+        out.places[out.count++] = first + i;
       }
     }
-    return end;
   }
 
   /**
-   * For each remainder by {@link #GROUPS}, the least of the scores at such places in some whole
-   * runs.
+   * For each remainder by {@link #GROUPS}, the least of the scores at such places. A last run that
+   * is not whole is left out.
    */
-  void minima(float[] scores, int from, int runs, float[] least) {
+  void minima(float[] scores, int from, int count, float[] least) {
     System.arraycopy(scores, from, least, 0, GROUPS);
-    for (int run = 1; run < runs; run++) {
+    for (int run = GROUPS; run <= count - GROUPS; run += GROUPS) {
       for (int i = 0; i < GROUPS; i++) {
-        float score = scores[from + run * GROUPS + i];
+        float score = scores[from + run + i];
         least[i] = score < least[i] ? score : least[i];
       }
     }
+  }
+
+  /** The k-th least of the first {@link #GROUPS} values, counting from 1. It may reorder them. */
+  float kthLeast(float[] values, int k) {
+    Arrays.sort(values, 0, GROUPS);
+    return values[k - 1];
   }
 
   /** The squared distance over a multiple of eight values, summed in eight lanes. */

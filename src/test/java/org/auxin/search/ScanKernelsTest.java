@@ -3,7 +3,9 @@ package org.auxin.search;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.reflect.InvocationTargetException;
+import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.Matrix;
@@ -21,24 +23,34 @@ class ScanKernelsTest {
       return;
     }
     SplittableRandom random = new SplittableRandom(seed);
-    float[] a = Matrix.of(RandomStreams.gaussians(300, random), 1, 300).data;
-    float[] b = Matrix.of(RandomStreams.gaussians(300, random), 1, 300).data;
+    float[] a = Matrix.of(RandomStreams.gaussians(1300, random), 1, 1300).data;
+    float[] b = Matrix.of(RandomStreams.gaussians(1300, random), 1, 1300).data;
     int from = random.nextInt(40);
-    int count = random.nextInt(250);
+    int count = random.nextInt(random.nextBoolean() ? 70 : 1200);
     assertThat(vector.squared(a, from, b, 3, count & -8))
         .isEqualTo(scalar.squared(a, from, b, 3, count & -8));
 
     float[] least = new float[ScanKernels.GROUPS];
     float[] expected = least.clone();
-    vector.minima(a, from, 1 + count / 40, least);
-    scalar.minima(a, from, 1 + count / 40, expected);
+    vector.minima(a, from, ScanKernels.GROUPS + count, least);
+    scalar.minima(a, from, ScanKernels.GROUPS + count, expected);
     assertThat(least).isEqualTo(expected);
+    least[3] = least[20];
+    int k = random.nextInt(1, ScanKernels.GROUPS + 1);
+    assertThat(vector.kthLeast(least.clone(), k)).isEqualTo(scalar.kthLeast(least.clone(), k));
 
-    a[random.nextInt(300)] = Float.NaN;
-    float limit = (float) random.nextDouble(-3, -1);
-    assertThat(vector.next(a, from, from + count, limit))
-        .isEqualTo(scalar.next(a, from, from + count, limit));
-    assertThat(vector.nextMutual(a, from, from + count, limit, b, 2, -3))
-        .isEqualTo(scalar.nextMutual(a, from, from + count, limit, b, 2, -3));
+    b[random.nextInt(1300)] = Float.POSITIVE_INFINITY;
+    for (float limit : new float[] {-2, a[from + count / 2], Float.POSITIVE_INFINITY}) {
+      assertThat(places(out -> vector.select(a, from, count, limit, 7, out)))
+          .isEqualTo(places(out -> scalar.select(a, from, count, limit, 7, out)));
+      assertThat(places(out -> vector.selectMutual(a, from, count, limit, b, 2, -3, 7, out)))
+          .isEqualTo(places(out -> scalar.selectMutual(a, from, count, limit, b, 2, -3, 7, out)));
+    }
+  }
+
+  private static int[] places(Consumer<Candidates> filter) {
+    Candidates found = new Candidates(1300);
+    filter.accept(found);
+    return Arrays.stream(found.places, 0, found.count).sorted().toArray();
   }
 }
