@@ -160,7 +160,11 @@ final class ArrayInput implements Input {
                 + " input.labels=FILE.",
             array.name, rows, array.labels.name, array.labels.header.rows());
       }
-      long step = array.isSplittable() ? tasks.partBytes / array.header.stride() + 1 : rows;
+      long step = rows;
+      if (array.isSplittable() && rows > 0) {
+        long count = (rows - 1) / (tasks.partBytes / array.header.stride() + 1) + 1;
+        step = (rows - 1) / count + 1;
+      }
       for (long first = 0; first < rows; first += step) {
         parts.add(new Part(array, first, Math.min(rows, first + step), position));
       }
