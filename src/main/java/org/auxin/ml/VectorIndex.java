@@ -45,10 +45,15 @@ public final class VectorIndex implements AutoCloseable {
     }
   }
 
-  /** Reads all cells into the executors' memory, for many searches, until {@link #close}. */
+  /**
+   * Reads all cells into the executors' memory, for many searches, until {@link #close}. Every
+   * executor gets all of a small index, unless {@code spark.sql.autoBroadcastJoinThreshold} is -1.
+   */
   public VectorIndex cache() {
     if (!cached) {
-      stored = SparkFit.unwrapped(() -> stored.cached(job.scratch()));
+      boolean broadcasts =
+          !spark.conf().get("spark.sql.autoBroadcastJoinThreshold").startsWith("-");
+      stored = SparkFit.unwrapped(() -> stored.cached(job, broadcasts));
       cached = true;
     }
     return this;

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 
@@ -34,14 +35,22 @@ public final class KMeans {
       }
       return new Clustering(centroids, sizes);
     }
+
+    /** For unit vectors. A loose cluster's mean is short, and would draw the rows of the others. */
+    public Clustering onUnitSphere() {
+      Matrix unit = centroids.copy();
+      for (int cell = 0; cell < unit.rows; cell++) {
+        Distances.normalise(unit.data, unit.start(cell), unit.columns);
+      }
+      return new Clustering(unit, sizes);
+    }
   }
 
   private record Cluster(float[] centroid, int size) {}
 
   /** At most so many clusters of a sample, which must be in random order. */
   public static Clustering cluster(VectorBlock sample, int cells) {
-    List<Cluster> found = new ArrayList<>();
-    split(VectorSelection.distinct(sample), cells, found);
+    List<Cluster> found = new ArrayList<>(split(VectorSelection.distinct(sample), cells));
     order(found);
     Matrix centroids = new Matrix(found.size(), sample.width);
     for (int i = 0; i < centroids.rows; i++) {
@@ -51,33 +60,53 @@ public final class KMeans {
         centroids, found.stream().mapToLong(cluster -> cluster.size + 1L).toArray());
   }
 
-  private static void split(VectorBlock rows, int wanted, List<Cluster> found) {
+  /** The mean of each of a shard's cells. An empty cell keeps its centroid. */
+  public static Matrix means(IndexShard shard, Matrix centroids) {
+    Matrix means = centroids.slice(shard.firstCell(), shard.endCell() - shard.firstCell()).copy();
+    for (int cell = 0; cell < means.rows; cell++) {
+      VectorBlock rows = shard.cell(shard.firstCell() + cell);
+      double[] sums = new double[rows.width];
+      for (int row = 0; row < rows.count(); row++) {
+        add(rows.values, row * rows.width, sums);
+      }
+      for (int i = 0; rows.count() > 0 && i < sums.length; i++) {
+        means.set(cell, i, (float) (sums[i] / rows.count()));
+      }
+    }
+    return means;
+  }
+
+  private static List<Cluster> split(VectorBlock rows, int wanted) {
     int cells = Math.min(wanted, rows.count());
     int branches = cells <= MAX_BRANCHES ? cells : Math.min(MAX_BRANCHES, (int) Math.sqrt(cells));
     int[] sizes = new int[branches];
     Matrix centroids = lloyd(rows, sizes);
     if (branches == cells) {
-      for (int i = 0; i < cells; i++) {
-        found.add(new Cluster(centroids.slice(i, 1).copy().data, sizes[i]));
-      }
-      return;
+      return IntStream.range(0, cells)
+          .mapToObj(i -> new Cluster(centroids.slice(i, 1).copy().data, sizes[i]))
+          .toList();
     }
     int[] assigned = new CentroidDistances(centroids).assign(rows);
+    VectorSelection[] groups = new VectorSelection[branches];
+    Arrays.setAll(groups, branch -> new VectorSelection(rows.width));
+    for (int row = 0; row < assigned.length; row++) {
+      groups[assigned[row]].add(rows, row);
+    }
+    int[] shares = new int[branches];
     long before = 0;
     for (int branch = 0; branch < branches; branch++) {
-      VectorSelection group = new VectorSelection(rows.width);
-      for (int row = 0; row < assigned.length; row++) {
-        if (assigned[row] == branch) {
-          group.add(rows, row);
-        }
-      }
-      if (group.count() > 0) {
-        long share =
-            (before + group.count()) * cells / rows.count() - before * cells / rows.count();
-        split(group.build(), (int) Math.max(1, Math.min(share, cells - branches)), found);
-      }
-      before += group.count();
+      long after = before + groups[branch].count();
+      long share = after * cells / rows.count() - before * cells / rows.count();
+      shares[branch] = (int) Math.max(1, Math.min(share, cells - branches));
+      before = after;
     }
+    // This runs on the driver, while the executors wait.
+    return IntStream.range(0, branches)
+        .parallel()
+        .filter(branch -> groups[branch].count() > 0)
+        .mapToObj(branch -> split(groups[branch].build(), shares[branch]))
+        .flatMap(List::stream)
+        .toList();
   }
 
   /** Lloyd's iterations from the first rows. A centroid that loses all its rows stays put. */

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class VectorIndexTest {
   private static final int WIDTH = 16;
+  private static final String BROADCAST_THRESHOLD = "spark.sql.autoBroadcastJoinThreshold";
   private static final float[][] BASE = BruteForce.rows(0, 20_000, WIDTH);
   private static final float[][] QUERIES = BruteForce.rows(50_000, 3000, WIDTH);
 
@@ -45,6 +46,25 @@ class VectorIndexTest {
       assertThat(Frames.lists(join.join(index.cache(), Frames.of(QUERIES)))).isEqualTo(found);
       assertThat(Frames.recall(Frames.lists(join.selfJoin(index)), metric, BASE, BASE, 10))
           .isGreaterThan(0.88);
+    }
+  }
+
+  @Test
+  void aRefinedIndexIsTheSameHoweverItIsSplitOrCached() {
+    float[][] base = BruteForce.rows(0, 30_000, 8);
+    float[][] queries = BruteForce.rows(50_000, 3000, 8);
+    IndexBuilder builder = new IndexBuilder().setMetric("cosine").setOverwrite(true);
+    Map<Long, List<BruteForce.Hit>> found;
+    try (VectorIndex index = builder.build(Frames.of(base), path()).cache()) {
+      found = Frames.lists(new KnnJoin().join(index, Frames.of(queries).coalesce(1)));
+    }
+    assertThat(Frames.recall(found, Metric.COSINE, queries, base, 10)).isBetween(0.93, 0.98);
+
+    TestSpark.local().conf().set(BROADCAST_THRESHOLD, "-1");
+    try (VectorIndex index = builder.build(Frames.of(base).repartition(3), path()).cache()) {
+      assertThat(Frames.lists(new KnnJoin().join(index, Frames.of(queries)))).isEqualTo(found);
+    } finally {
+      TestSpark.local().conf().unset(BROADCAST_THRESHOLD);
     }
   }
 

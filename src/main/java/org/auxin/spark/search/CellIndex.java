@@ -19,17 +19,20 @@ import org.auxin.search.Router;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
 import org.auxin.spark.JavaSerialized;
+import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
 /**
  * A base cut into cells, with one shard in each partition.
  *
  * @param shared the directory, as tasks get it
+ * @param replica all the cells, if every executor has them
  */
 public record CellIndex(
     CellDirectory directory,
     Broadcast<JavaSerialized<CellDirectory>> shared,
-    JavaRDD<JavaSerialized<IndexShard>> shards) {
+    JavaRDD<JavaSerialized<IndexShard>> shards,
+    @Nullable Broadcast<JavaSerialized<Replica>> replica) {
 
   private static final int SAMPLE_ROWS_PER_CELL = 40;
   private static final int MIN_SAMPLE_ROWS_PER_CELL = 8;
@@ -45,8 +48,15 @@ public record CellIndex(
    * @param k the neighbours that are kept beside each row; 0 if the rows are not queries too
    */
   static CellIndex build(Vectors base, long rows, double wantedCells, int k, SearchJob job) {
+    double bytes = (double) rows * (4.0 * base.width() + 16.0 * k);
+    boolean spherical = base.metric() == Metric.COSINE;
+    return fill(base, cluster(base, rows, bytes, wantedCells, spherical, job), bytes, job);
+  }
+
+  /** Clusters a sample on the driver. The rows will take so many bytes in their cells. */
+  static KMeans.Clustering cluster(
+      Vectors base, long rows, double bytes, double wantedCells, boolean spherical, SearchJob job) {
     long vectorBytes = 4L * base.width();
-    double bytes = rows * (vectorBytes + 16.0 * k);
     double needed =
         Math.max(bytes / CELL_BYTES, Math.min(wantedCells, (double) rows / MIN_ROWS_PER_CELL));
     long affordable = MAX_SAMPLE_BYTES / vectorBytes / MIN_SAMPLE_ROWS_PER_CELL;
@@ -64,7 +74,7 @@ public record CellIndex(
         job.phase(
             "cluster",
             () -> KMeans.cluster(base.sample(job.key("cells"), (int) size, rows), cells));
-    return fill(base, clustering, bytes, job);
+    return spherical ? clustering.onUnitSphere() : clustering;
   }
 
   /** Moves rows to cells that exist already. */
@@ -75,6 +85,12 @@ public record CellIndex(
                 (long) MIN_SAMPLE_ROWS_PER_CELL * centroids.rows, SAMPLE_BYTES / 4 / base.width());
     VectorBlock sample = job.phase("cluster", () -> base.sample(job.key("cells"), size, rows));
     return fill(base, KMeans.Clustering.of(centroids, sample), 4.0 * rows * base.width(), job);
+  }
+
+  /** The same index with a copy for every executor, which passes through the driver. */
+  CellIndex replicated(SearchJob job) {
+    IndexShard all = MemoryShard.join(shards.collect().stream().map(shard -> shard.value).toList());
+    return new CellIndex(directory, shared, shards, job.share(new Replica(directory, all)));
   }
 
   /** A sample of the rows, in which each copy of a vector counts. */
@@ -101,40 +117,47 @@ public record CellIndex(
         entry -> new Tuple2<>(entry.getKey(), entry.getValue().pack()));
   }
 
-  private static CellIndex fill(
-      Vectors base, KMeans.Clustering clustering, double bytes, SearchJob job) {
-    Matrix centroids = clustering.centroids();
-    Metric metric = base.metric();
-    CellDirectory planned =
-        new CellDirectory(
-            metric,
-            centroids,
-            CellStatistics.empty(centroids.rows),
-            CellDirectory.shardStarts(clustering.sizes(), job.partitionsFor(bytes)));
-    Broadcast<JavaSerialized<CellDirectory>> shared = job.share(planned);
+  /** Gives the cells to shards, before their sizes are known. */
+  static CellDirectory plan(
+      Metric metric, KMeans.Clustering clustering, double bytes, SearchJob job) {
+    return new CellDirectory(
+        metric,
+        clustering.centroids(),
+        CellStatistics.empty(clustering.sizes().length),
+        CellDirectory.shardStarts(clustering.sizes(), job.partitionsFor(bytes)));
+  }
+
+  /** The shards that these rows make up. */
+  static JavaRDD<JavaSerialized<IndexShard>> gather(
+      JavaRDD<VectorBlock> rows, Broadcast<JavaSerialized<CellDirectory>> planned, SearchJob job) {
     JavaPairRDD<Integer, byte[]> addressed =
-        base.blocks()
-            .mapPartitionsToPair(
-                blocks -> {
-                  SearchJob.useOwnCores();
-                  Router router = new Router(shared.value().value);
-                  return Iterators.flatMap(blocks, block -> packed(router.assign(block)));
-                });
+        rows.mapPartitionsToPair(
+            blocks -> {
+              SearchJob.useOwnCores();
+              Router router = new Router(planned.value().value);
+              return Iterators.flatMap(blocks, block -> packed(router.assign(block)));
+            });
+    return job.scratch()
+        .shuffle(addressed, planned.value().value.shards())
+        .mapPartitionsWithIndex(
+            (shard, messages) ->
+                List.of(
+                        new JavaSerialized<IndexShard>(
+                            MemoryShard.of(
+                                planned.value().value,
+                                shard,
+                                Iterators.map(messages, RoutedVectors::unpack))))
+                    .iterator(),
+            false);
+  }
+
+  /** Moves every row to the owner of its cell, and keeps it there. */
+  static CellIndex fill(Vectors base, KMeans.Clustering clustering, double bytes, SearchJob job) {
+    Metric metric = base.metric();
+    CellDirectory planned = plan(metric, clustering, bytes, job);
+    Broadcast<JavaSerialized<CellDirectory>> shared = job.share(planned);
     JavaRDD<JavaSerialized<IndexShard>> shards =
-        job.scratch()
-            .cache(
-                job.scratch()
-                    .shuffle(addressed, planned.shards())
-                    .mapPartitionsWithIndex(
-                        (shard, messages) ->
-                            List.of(
-                                    new JavaSerialized<IndexShard>(
-                                        MemoryShard.of(
-                                            shared.value().value,
-                                            shard,
-                                            Iterators.map(messages, RoutedVectors::unpack))))
-                                .iterator(),
-                        false));
+        job.scratch().cache(gather(base.blocks(), shared, job));
     CellStatistics statistics =
         job.phase(
             "assign",
@@ -148,6 +171,6 @@ public record CellIndex(
     CellDirectory directory = planned.with(statistics);
     job.metrics().cellSizes = statistics.rows();
     job.note("Put %,d rows into %,d cells.", statistics.totalRows(), directory.cells());
-    return new CellIndex(directory, job.share(directory), shards);
+    return new CellIndex(directory, job.share(directory), shards, null);
   }
 }

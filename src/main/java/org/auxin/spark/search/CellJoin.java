@@ -9,7 +9,6 @@ import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.CellDirectory;
 import org.auxin.search.CellScan;
 import org.auxin.search.IndexShard;
-import org.auxin.search.MemoryShard;
 import org.auxin.search.Metric;
 import org.auxin.search.NeighbourLists;
 import org.auxin.search.NeighbourScan;
@@ -51,29 +50,27 @@ final class CellJoin {
         index, job.scratch().shuffle(routed, index.directory().shards()), false, k, partitions);
   }
 
-  /** As {@link #ofQueries}, for a base so small that every task gets it and no query moves. */
-  static JavaPairRDD<Integer, byte[]> inPlace(
-      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchJob job) {
-    Broadcast<JavaSerialized<CellDirectory>> directory = job.share(index.directory().inOneShard());
-    Broadcast<JavaSerialized<MemoryShard>> whole =
-        job.share(
-            MemoryShard.join(index.shards().collect().stream().map(shard -> shard.value).toList()));
+  /** The whole lists of some queries, found where they lie. */
+  static JavaRDD<byte[]> inPlace(
+      Broadcast<JavaSerialized<Replica>> replica, Vectors queries, Probing probing, int k) {
     return queries
         .blocks()
-        .mapPartitionsToPair(
+        .mapPartitions(
             blocks -> {
               SearchJob.useOwnCores();
-              CellDirectory cells = directory.value().value;
+              CellDirectory cells = replica.value().value.directory;
               Router router = new Router(cells);
               NeighbourScan scan =
-                  new NeighbourScan(cells.metric(), cells.width(), whole.value().value, false, k);
+                  new NeighbourScan(
+                      cells.metric(), cells.width(), replica.value().value.cells(), false, k);
               Iterator<RoutedVectors> routed =
                   Iterators.flatMap(
                       limited(blocks, k),
                       block ->
                           router.route(block, probing, RoutedVectors.NO_HOME).values().iterator());
               return Iterators.flatMap(
-                  batches(routed, k), batch -> addressed(scan.scan(batch), partitions));
+                  batches(routed, k),
+                  batch -> Iterators.map(addressed(scan.scan(batch), 1), Tuple2::_2));
             });
   }
 

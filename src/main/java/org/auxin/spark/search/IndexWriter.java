@@ -55,7 +55,7 @@ public record IndexWriter(Storage storage, SearchJob job) {
     VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
     Vectors base = counted.vectors();
     long rows = counted.rows();
-    CellIndex index = CellIndex.build(base, rows, 2 * Math.sqrt((double) rows), 0, job);
+    CellIndex index = IndexCells.build(base, rows, training != null, job);
     CellDirectory directory = index.directory();
     AdditiveQuantizer quantizer =
         training == null

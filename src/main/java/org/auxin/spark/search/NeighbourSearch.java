@@ -6,7 +6,6 @@ import java.util.OptionalDouble;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
-import org.auxin.search.CellStatistics;
 import org.auxin.search.Metric;
 import org.auxin.search.NeighbourScan;
 import org.auxin.search.NeighbourTable;
@@ -79,7 +78,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
                 () ->
                     calibration(index, recall)
                         .againstAllCells(sample.slice(0, Math.min(sampleSize, sample.count()))));
-    return join(index, survey.spread(queries), survey.rows(), probing);
+    return join(index, queries, survey, probing);
   }
 
   /** Each query's neighbours in an index, of which it reads only the cells that it probes. */
@@ -94,7 +93,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
             ? Probing.ALL
             : job.phase(
                 "tune", () -> calibration(stored.cells(), wanted).againstNearCells(sample, few));
-    return join(stored.cells(), survey.spread(queries), survey.rows(), probing);
+    return join(stored.cells(), queries, survey, probing);
   }
 
   static boolean isExact(double recall, long rows, long queries) {
@@ -124,17 +123,22 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     return gather(CellJoin.ofItself(index, probing, listed, partitions, job), partitions, true);
   }
 
-  private JavaRDD<byte[]> join(CellIndex index, Vectors queries, long count, Probing probing) {
-    CellStatistics statistics = index.directory().statistics();
-    int listed = (int) Math.min(k, statistics.totalRows());
-    int partitions = job.partitionsFor(32.0 * listed * (double) count);
+  private JavaRDD<byte[]> join(
+      CellIndex index, Vectors queries, VectorSurvey survey, Probing probing) {
+    long rows = index.directory().statistics().totalRows();
+    int listed = (int) Math.min(k, rows);
     boolean small =
-        statistics.totalRows() < count
-            && statistics.totalRows() * 4 * queries.width() <= SMALL_BASE_BYTES;
+        Math.max(rows, FEW_QUERIES) < survey.rows()
+            && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
+    Broadcast<JavaSerialized<Replica>> replica =
+        (small && index.replica() == null ? index.replicated(job) : index).replica();
+    // A few queries share out their work better by cell than by query.
+    if (replica != null && survey.rows() > FEW_QUERIES) {
+      return finish(CellJoin.inPlace(replica, survey.balanced(queries), probing, listed), false);
+    }
+    int partitions = job.partitionsFor(32.0 * listed * (double) survey.rows());
     return gather(
-        small
-            ? CellJoin.inPlace(index, queries, probing, listed, partitions, job)
-            : CellJoin.ofQueries(index, queries, probing, listed, partitions, job),
+        CellJoin.ofQueries(index, survey.spread(queries), probing, listed, partitions, job),
         partitions,
         false);
   }
@@ -177,7 +181,8 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     Broadcast<JavaSerialized<VectorBlock>> shared = job.share(VectorSelection.distinct(queries));
     Metric metric = base.metric();
     int count = k;
-    return base.spreadFrom(base.pieces().getNumPartitions())
+    boolean idleCores = base.pieces().getNumPartitions() < job.context().defaultParallelism();
+    return (idleCores ? base.spread() : base)
         .blocks()
         .mapPartitionsToPair(
             blocks -> {
@@ -191,17 +196,22 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
       JavaPairRDD<Integer, byte[]> lists, int partitions, boolean selfJoin) {
     long[] sizes = job.metrics().cellSizes;
     int count = sizes.length == 0 ? k : (int) Math.min(k, Arrays.stream(sizes).sum());
-    JavaRDD<byte[]> tables =
-        job.keep(
-            job.scratch()
-                .shuffle(lists, partitions)
-                .mapPartitions(
-                    packed ->
-                        Iterators.map(
-                            NeighbourTable.merge(
-                                    Iterators.map(packed, NeighbourTable::unpack), count, selfJoin)
-                                .iterator(),
-                            NeighbourTable::pack)));
+    return finish(
+        job.scratch()
+            .shuffle(lists, partitions)
+            .mapPartitions(
+                packed ->
+                    Iterators.map(
+                        NeighbourTable.merge(
+                                Iterators.map(packed, NeighbourTable::unpack), count, selfJoin)
+                            .iterator(),
+                        NeighbourTable::pack)),
+        selfJoin);
+  }
+
+  /** Computes and caches the result. */
+  private JavaRDD<byte[]> finish(JavaRDD<byte[]> found, boolean selfJoin) {
+    JavaRDD<byte[]> tables = job.keep(found);
     long neighbours =
         job.phase(
             SearchMetrics.SEARCH,

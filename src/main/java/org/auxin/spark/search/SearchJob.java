@@ -33,11 +33,20 @@ public record SearchJob(
   public static SearchJob start(SparkSession spark, long seed, Progress progress) {
     return new SearchJob(
         JavaSparkContext.fromSparkContext(spark.sparkContext()),
-        new Scratch(StorageLevel.MEMORY_AND_DISK()),
-        new Scratch(StorageLevel.MEMORY_AND_DISK()),
+        newScratch(),
+        newScratch(),
         seed,
         progress,
         new SearchMetrics());
+  }
+
+  /** A part of this job whose caches and shuffles are released as soon as it is closed. */
+  SearchJob child() {
+    return new SearchJob(context, newScratch(), newScratch(), seed, progress, metrics);
+  }
+
+  private static Scratch newScratch() {
+    return new Scratch(StorageLevel.MEMORY_AND_DISK());
   }
 
   /** Times a phase, and reports how its tasks go if it takes long. */

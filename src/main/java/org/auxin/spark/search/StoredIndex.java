@@ -10,17 +10,23 @@ import org.auxin.search.CellDirectory;
 import org.auxin.search.CellStatistics;
 import org.auxin.search.IndexShard;
 import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Scratch;
 import org.auxin.spark.Storage;
 
-/** An index on Hadoop storage, opened for searching. */
-public record StoredIndex(IndexManifest manifest, CellIndex cells) {
+/**
+ * An index on Hadoop storage, opened for searching.
+ *
+ * @param whole all its cells, unread
+ */
+public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard whole) {
   /** What is wrong with an appended row that the index has already. */
   public static final String REPEATED_ID =
       "has an id that is in the index already. Leave out such rows, or build the index again.";
 
   /** A cell's rows are budgeted so many neighbours each, for a self-join. */
   private static final int EXPECTED_K = 10;
+
+  private static final long MAX_REPLICA_BYTES = 256L << 20;
+  private static final int HEAP_PER_REPLICA = 8;
 
   /** Reads no cell yet. What it shares with the executors is released with the job's scratch. */
   public static StoredIndex open(
@@ -35,24 +41,58 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells) {
             new StoredShard.Source(
                 folder.toString(), new SerializableConfiguration(storage.hadoop()), manifest));
     JavaRDD<JavaSerialized<IndexShard>> shards =
-        job.context()
-            .parallelize(
-                IntStream.range(0, directory.shards()).boxed().collect(Collectors.toList()),
-                directory.shards())
+        numbers(directory.shards(), job)
             .map(
                 shard ->
                     new JavaSerialized<>(
                         new StoredShard(source, starts[shard], starts[shard + 1])));
-    return new StoredIndex(manifest, new CellIndex(directory, job.share(directory), shards));
+    return new StoredIndex(
+        manifest,
+        new CellIndex(directory, job.share(directory), shards, null),
+        new StoredShard(source, 0, directory.cells()));
   }
 
-  /** Reads every cell into the executors' memory, where it stays until the scratch is released. */
-  public StoredIndex cached(Scratch scratch) {
+  /**
+   * Reads every cell into the executors' memory, where it stays until the job ends. Each executor
+   * reads all of a small index if it may, and otherwise a share.
+   */
+  public StoredIndex cached(SearchJob job, boolean mayReplicate) {
+    CellDirectory directory = cells.directory();
+    Broadcast<JavaSerialized<Replica>> replica =
+        mayReplicate && isSmall(job) ? job.share(new Replica(directory, whole)) : null;
+    int[] starts = directory.shardStarts();
     JavaRDD<JavaSerialized<IndexShard>> loaded =
-        scratch.cache(
-            cells.shards().map(shard -> new JavaSerialized<>(((StoredShard) shard.value).load())));
+        replica == null
+            ? job.scratch()
+                .cache(
+                    cells
+                        .shards()
+                        .map(shard -> new JavaSerialized<>(((StoredShard) shard.value).load())))
+            : numbers(directory.shards(), job)
+                .map(
+                    shard ->
+                        new JavaSerialized<>(
+                            replica.value().value.shard(starts[shard], starts[shard + 1])));
     loaded.count();
-    return new StoredIndex(manifest, new CellIndex(cells.directory(), cells.shared(), loaded));
+    return new StoredIndex(
+        manifest, new CellIndex(directory, cells.shared(), loaded, replica), whole);
+  }
+
+  /** Spark does not count a replica's memory, so it may take only a small part of any heap. */
+  private boolean isSmall(SearchJob job) {
+    long bytes =
+        manifest.statistics().totalVectors() * 4 * manifest.width()
+            + manifest.statistics().totalRows() * 12;
+    return bytes <= MAX_REPLICA_BYTES
+        && HEAP_PER_REPLICA * bytes
+            <= numbers(job.context().defaultParallelism(), job)
+                .map(task -> Runtime.getRuntime().maxMemory())
+                .reduce(Math::min);
+  }
+
+  private static JavaRDD<Integer> numbers(int count, SearchJob job) {
+    return job.context()
+        .parallelize(IntStream.range(0, count).boxed().collect(Collectors.toList()), count);
   }
 
   int codeBytes() {

@@ -16,11 +16,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one pass over a side of a join finds.
  *
+ * @param largestPartition the most rows in one partition
  * @param idRuns the first and the last id of each ascending run, or null if there are many runs
  */
-record VectorSurvey(long rows, int busyPartitions, VectorSample sample, long @Nullable [] idRuns)
+record VectorSurvey(long rows, long largestPartition, VectorSample sample, long @Nullable [] idRuns)
     implements Serializable {
   private static final int MIN_SPREAD_ROWS = 30_000;
+  private static final double MAX_IMBALANCE = 1.3;
   private static final int MAX_RUNS = 10_000;
   private static final int IDS_PER_PARTITION = 4_000_000;
 
@@ -43,7 +45,7 @@ record VectorSurvey(long rows, int busyPartitions, VectorSample sample, long @Nu
                         survey.plus(
                             new VectorSurvey(
                                 piece.count(),
-                                survey.rows == 0 ? 1 : 0,
+                                survey.rows + piece.count(),
                                 sample,
                                 runs(piece.ids())));
                   }
@@ -74,7 +76,13 @@ record VectorSurvey(long rows, int busyPartitions, VectorSample sample, long @Nu
 
   /** The surveyed rows on every core, unless they are too few to pay for the move. */
   Vectors spread(Vectors vectors) {
-    return rows < MIN_SPREAD_ROWS ? vectors : vectors.spreadFrom(busyPartitions);
+    return rows < MIN_SPREAD_ROWS ? vectors : balanced(vectors);
+  }
+
+  /** The surveyed rows, moved if one partition has well over a core's share of them. */
+  Vectors balanced(Vectors vectors) {
+    double share = (double) rows / vectors.pieces().context().defaultParallelism();
+    return (double) largestPartition > MAX_IMBALANCE * share ? vectors.spread() : vectors;
   }
 
   /** Refuses an id that names two rows. Ids in a few ascending runs need no job to tell. */
@@ -127,7 +135,7 @@ record VectorSurvey(long rows, int busyPartitions, VectorSample sample, long @Nu
             : LongStream.concat(Arrays.stream(idRuns), Arrays.stream(other.idRuns)).toArray();
     return new VectorSurvey(
         rows + other.rows,
-        busyPartitions + other.busyPartitions,
+        Math.max(largestPartition, other.largestPartition),
         sample.merge(List.of(other.sample)),
         runs);
   }

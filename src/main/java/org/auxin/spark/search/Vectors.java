@@ -22,11 +22,9 @@ public record Vectors(
     this(pieces, width, metric, side, null);
   }
 
-  /** The same rows, on every core if so few partitions hold them now. */
-  Vectors spreadFrom(int busyPartitions) {
-    return busyPartitions >= pieces.context().defaultParallelism()
-        ? this
-        : new Vectors(RowBlocks.spread(pieces), width, metric, side, cache);
+  /** The same rows, dealt evenly to all cores. */
+  Vectors spread() {
+    return new Vectors(RowBlocks.spread(pieces), width, metric, side, cache);
   }
 
   Vectors cached(SearchJob job) {
@@ -49,6 +47,12 @@ public record Vectors(
     Metric measure = metric;
     String name = side;
     return pieces.flatMap(piece -> VectorBlock.cut(piece, measure, name));
+  }
+
+  /** About a share of the rows, chosen by their ids. */
+  JavaRDD<VectorBlock> blocks(long key, double share) {
+    VectorSample all = VectorSample.empty(key, Integer.MAX_VALUE, width);
+    return share >= 1 ? blocks() : blocks().map(block -> all.of(block, share).vectors());
   }
 
   /** So many of the rows, of which there are {@code rows}, in random order. */

@@ -1,0 +1,45 @@
+package org.auxin.spark.search;
+
+import java.io.Serializable;
+import org.auxin.search.CellDirectory;
+import org.auxin.search.IndexShard;
+import org.auxin.search.VectorBlock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole index that is small enough for every executor to hold, so that no query has to move. It
+ * is broadcast, and each executor reads a stored one for itself, once.
+ */
+final class Replica implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** The cells, with one owner for all. */
+  final CellDirectory directory;
+
+  private final IndexShard source;
+  private transient @Nullable IndexShard loaded;
+
+  Replica(CellDirectory directory, IndexShard source) {
+    this.directory = directory.inOneShard();
+    this.source = source;
+  }
+
+  synchronized IndexShard cells() {
+    if (loaded == null) {
+      loaded = source instanceof StoredShard stored ? stored.load() : source;
+    }
+    return loaded;
+  }
+
+  /** A run of the cells, for work that is shared out by cell. */
+  IndexShard shard(int firstCell, int endCell) {
+    return new Run(cells(), firstCell, endCell);
+  }
+
+  private record Run(IndexShard all, int firstCell, int endCell) implements IndexShard {
+    @Override
+    public VectorBlock cell(int number) {
+      return all.cell(number);
+    }
+  }
+}
