@@ -57,6 +57,25 @@ public final class Blas {
         1);
   }
 
+  /** The dot product of each of a's rows with one row. Unlike a product, it makes no copy of a. */
+  public static void dotRows(Matrix a, Matrix row, Matrix out) {
+    LIBRARY.sgemv(
+        "T",
+        a.columns,
+        a.rows,
+        1,
+        a.data,
+        a.offset,
+        a.columns,
+        row.data,
+        row.offset,
+        1,
+        0,
+        out.data,
+        out.offset,
+        1);
+  }
+
   /** Adds the upper triangle of {@code a' a} to out's, which is all that {@link Cholesky} reads. */
   public static void addGram(Matrix a, Matrix out) {
     if (out.rows != a.columns || out.columns != a.columns) {

@@ -5,18 +5,18 @@ import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 
 /**
- * The loops that a search runs beside its matrix products. This class is the scalar form, and
- * {@link VectorScanKernels} gives the same bits sooner.
+ * The loops that searches for neighbours and for codes run beside their matrix products. This class
+ * is the scalar form, and {@link VectorScanKernels} gives the same bits sooner.
  */
-class ScanKernels {
+public class ScanKernels {
   /** The number of minima that {@link #minima} finds. */
   static final int GROUPS = 32;
 
   private static final String MODULE = "jdk.incubator.vector";
 
   /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
-  static final class Chosen {
-    static final ScanKernels KERNELS = choose();
+  public static final class Chosen {
+    public static final ScanKernels KERNELS = choose();
 
     private Chosen() {}
   }
@@ -71,6 +71,30 @@ class ScanKernels {
   float kthLeast(float[] values, int k) {
     Arrays.sort(values, 0, GROUPS);
     return values[k - 1];
+  }
+
+  /**
+   * The first place of the least of some whole runs of {@link #GROUPS} values, or -1 if it is not
+   * below a bound.
+   */
+  public int leastBelow(int[] values, int from, int end, int bound) {
+    int least = -1;
+    for (int at = below(values, from, end, bound);
+        at < end;
+        at = below(values, at + 1, end, values[at])) {
+      least = at;
+    }
+    return least;
+  }
+
+  /** Java 17 vectorises no integer minimum, and a branch that is seldom taken is the next best. */
+  private static int below(int[] values, int from, int end, int bound) {
+    for (int at = from; at < end; at++) {
+      if (values[at] < bound) {
+        return at;
+      }
+    }
+    return end;
   }
 
   /** The squared distance over a multiple of eight values, summed in eight lanes. */

@@ -132,6 +132,26 @@ final class VectorScanKernels extends ScanKernels {
     return greatest;
   }
 
+  @Override
+  public int leastBelow(int[] values, int from, int end, int bound) {
+    IntVector lowest = IntVector.fromArray(INTS, values, from);
+    for (int at = from + LANES; at < end; at += LANES) {
+      lowest = lowest.min(IntVector.fromArray(INTS, values, at));
+    }
+    int least = lowest.reduceLanes(VectorOperators.MIN);
+    if (least >= bound) {
+      return -1;
+    }
+    int at = from;
+    while (!IntVector.fromArray(INTS, values, at).eq(IntVector.broadcast(INTS, least)).anyTrue()) {
+      at += LANES;
+    }
+    while (values[at] != least) {
+      at++;
+    }
+    return at;
+  }
+
   private static IntVector shiftIn(IntVector signs, IntVector more) {
     return signs.add(signs).or(more.lanewise(VectorOperators.LSHR, 31));
   }

@@ -39,6 +39,11 @@ class ScanKernelsTest {
     int k = random.nextInt(1, ScanKernels.GROUPS + 1);
     assertThat(vector.kthLeast(least.clone(), k)).isEqualTo(scalar.kthLeast(least.clone(), k));
 
+    int[] costs = random.ints(300, -50, 50).toArray();
+    int bound = random.nextInt(-52, -45);
+    assertThat(vector.leastBelow(costs, from, from + 256, bound))
+        .isEqualTo(scalar.leastBelow(costs, from, from + 256, bound));
+
     b[random.nextInt(1300)] = Float.POSITIVE_INFINITY;
     for (float limit : new float[] {-2, a[from + count / 2], Float.POSITIVE_INFINITY}) {
       assertThat(places(out -> vector.select(a, from, count, limit, 7, out)))

@@ -2,6 +2,7 @@ package org.auxin.hashing.additive;
 
 import static org.auxin.hashing.additive.Piece.MAX_CODEBOOKS;
 import static org.auxin.hashing.additive.Piece.WORDS;
+import static org.auxin.search.ScanKernels.Chosen.KERNELS;
 
 import java.util.Arrays;
 import org.auxin.math.Blas;
@@ -88,7 +89,12 @@ final class LocalSearch {
       for (int row = 0; row < block.rows; row++) {
         lengths[row] = ExactProducts.round(block, row);
       }
-      Blas.timesTransposed(1, block, costs.piece.codewords(), 0, dots.top(block.rows));
+      // The products are exact, so both routines give the same bits.
+      if (block.rows == 1 && block.columns > 0) {
+        Blas.dotRows(costs.piece.codewords(), block, dots);
+      } else {
+        Blas.timesTransposed(1, block, costs.piece.codewords(), 0, dots.top(block.rows));
+      }
       for (int row = 0; row < block.rows; row++) {
         int at = offset + (from + row) * stride;
         begin(row);
@@ -173,23 +179,8 @@ final class LocalSearch {
     int shift = WORDS * m < costs.half ? 0 : costs.half;
     int[] values = shift == 0 ? now.low : now.high;
     int end = WORDS * (m + 1) - shift;
-    int least = incumbent - shift;
-    for (int at = below(values, end - WORDS, end, values[least]);
-        at < end;
-        at = below(values, at + 1, end, values[least])) {
-      least = at;
-    }
-    return least + shift;
-  }
-
-  /** Java 17 vectorises no integer minimum, and a branch that is seldom taken is the next best. */
-  private static int below(int[] values, int from, int to, int bound) {
-    for (int at = from; at < to; at++) {
-      if (values[at] < bound) {
-        return at;
-      }
-    }
-    return to;
+    int least = KERNELS.leastBelow(values, end - WORDS, end, values[incumbent - shift]);
+    return least < 0 ? incumbent : least + shift;
   }
 
   private void place(int m, int word) {
