@@ -10,6 +10,7 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.math.Backend;
 import org.auxin.math.GemmThroughput;
+import org.auxin.search.ScanKernels;
 import picocli.CommandLine.Command;
 
 /** {@code auxin doctor}: what each executor really computes with. */
@@ -37,7 +38,8 @@ final class DoctorCommand extends SparkCommand {
             "Spark %s on %s, %d cores.%n",
             spark.version(), context.master(), context.defaultParallelism());
     TextTable table =
-        new TextTable().row("executor", "host", "Java", "heap", "threads", "GFLOP/s", "BLAS");
+        new TextTable()
+            .row("executor", "host", "Java", "heap", "threads", "GFLOP/s", "BLAS", "search loops");
     executors.values().forEach(table::row);
     table.print(out());
     out().println("Threads and GFLOP/s are for one task.");
@@ -61,7 +63,8 @@ final class DoctorCommand extends SparkCommand {
       (Runtime.getRuntime().maxMemory() >> 20) + " MB",
       backend.threads() == 0 ? "unknown" : String.valueOf(backend.threads()),
       String.format(Locale.ROOT, "%.1f", GemmThroughput.gigaflops()),
-      backend.description()
+      backend.description(),
+      ScanKernels.Chosen.KERNELS.description()
     };
   }
 }

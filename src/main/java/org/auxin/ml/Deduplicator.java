@@ -79,8 +79,8 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
               ResultFrames.groups(
                   spark, new DuplicateSearch(getWithin(), getRecall(), session.job).groups(input));
           IdNames ids = session.names(SearchSession.INPUT);
-          return new SearchResult(
-              "Duplicates", ids.restore(ids.restore(groups, "id"), "group"), session.job);
+          return SearchResult.ofGroups(
+              ids.restore(ids.restore(groups, "id"), "group"), session.job);
         });
   }
 

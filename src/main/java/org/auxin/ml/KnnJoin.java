@@ -144,7 +144,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
       IdNames queries,
       IdNames base) {
     Dataset<Row> rows = ResultFrames.neighbours(spark, tables, metric);
-    return new SearchResult(
-        "Nearest neighbours", base.restore(queries.restore(rows, "query"), "id"), session.job);
+    return SearchResult.ofNeighbours(
+        base.restore(queries.restore(rows, "query"), "id"), session.job);
   }
 }

@@ -6,7 +6,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.report.SearchReport;
 import org.auxin.rounds.Progress;
-import org.auxin.search.SearchFlags;
 import org.auxin.search.SearchMetrics;
 import org.auxin.spark.search.SearchJob;
 
@@ -16,13 +15,35 @@ import org.auxin.spark.search.SearchJob;
  */
 public final class SearchResult implements AutoCloseable {
   private final String title;
+  private final String found;
   private final Dataset<Row> rows;
   private final SearchJob job;
 
-  SearchResult(String title, Dataset<Row> rows, SearchJob job) {
+  private SearchResult(String title, String found, Dataset<Row> rows, SearchJob job) {
     this.title = title;
+    this.found = found;
     this.rows = rows;
     this.job = job;
+  }
+
+  static SearchResult ofNeighbours(Dataset<Row> rows, SearchJob job) {
+    return new SearchResult(
+        "Nearest neighbours",
+        "Found the neighbours of " + counted(job.metrics().queries, "row"),
+        rows,
+        job);
+  }
+
+  static SearchResult ofGroups(Dataset<Row> rows, SearchJob job) {
+    SearchMetrics metrics = job.metrics();
+    String found =
+        String.format(
+            Locale.ROOT,
+            "Found %s in %s among %s",
+            counted(metrics.duplicates(), "duplicate"),
+            counted(metrics.groups(), "group"),
+            counted(metrics.queries, "row"));
+    return new SearchResult("Duplicates", found, rows, job);
   }
 
   /** The neighbours or the groups, in no particular order. */
@@ -38,15 +59,6 @@ public final class SearchResult implements AutoCloseable {
   /** What was found, the recall and how it is known, in a few sentences. */
   public String summary() {
     SearchMetrics metrics = job.metrics();
-    String found =
-        metrics.facts.containsKey(SearchFlags.WITHIN.option().key())
-            ? "Found "
-                + counted(metrics.duplicates(), "duplicate")
-                + " in "
-                + counted(metrics.groups(), "group")
-                + " among "
-                + counted(metrics.queries, "row")
-            : "Found the neighbours of " + counted(metrics.queries, "row");
     return found
         + " in "
         + Progress.duration(metrics.totalSeconds())

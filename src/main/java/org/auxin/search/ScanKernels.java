@@ -14,11 +14,22 @@ public class ScanKernels {
 
   private static final String MODULE = "jdk.incubator.vector";
 
+  private final String description;
+
   /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
   public static final class Chosen {
     public static final ScanKernels KERNELS = choose();
 
     private Chosen() {}
+  }
+
+  ScanKernels(String description) {
+    this.description = description;
+  }
+
+  /** Which form this is and, for the scalar one, why. */
+  public String description() {
+    return description;
   }
 
   /**
@@ -146,8 +157,6 @@ public class ScanKernels {
     } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
       reason = String.valueOf(e.getCause() == null ? e : e.getCause());
     }
-    System.getLogger(ScanKernels.class.getName())
-        .log(System.Logger.Level.DEBUG, "Searches use scalar loops: " + reason + ".");
-    return new ScanKernels();
+    return new ScanKernels("scalar (" + reason + ")");
   }
 }

@@ -25,6 +25,7 @@ final class VectorScanKernels extends ScanKernels {
   private static final VectorShuffle<Float> BY_ONE = VectorShuffle.fromOp(EIGHT, lane -> lane ^ 1);
 
   VectorScanKernels() {
+    super(WIDE.vectorBitSize() + "-bit vectors");
     if (WIDE.length() < EIGHT.length() || WIDE.length() > GROUPS) {
       throw new UnsupportedOperationException(
           "the processor's vectors have " + WIDE.length() + " floats");

@@ -4,11 +4,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Spliterator;
-import java.util.Spliterators;
-import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.StreamSupport;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.DeterministicLevel;
@@ -36,12 +32,12 @@ public final class NeighbourJoin {
 
   /** Replaces each vector by the bytes of its code. */
   public static JavaRDD<RowBlock> encode(CodeModel model, JavaRDD<RowBlock> vectors) {
-    return spread(vectors)
+    return RowBlocks.onEveryCore(vectors)
         .mapPartitions(
             pieces -> {
               Backend.get().useThreads(TaskContext.get().cpus());
               BatchEncoder encoder = model.encoder(VectorBatch.ROWS);
-              return lazily(pieces, piece -> FlatIndex.encode(encoder, piece));
+              return Iterators.map(pieces, piece -> FlatIndex.encode(encoder, piece));
             });
   }
 
@@ -52,7 +48,8 @@ public final class NeighbourJoin {
    */
   public static JavaRDD<Neighbours> search(
       SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries) {
-    JavaRDD<JavaSerialized<RowBlock>> shelves = spread(base).map(JavaSerialized::new);
+    JavaRDD<JavaSerialized<RowBlock>> shelves =
+        RowBlocks.onEveryCore(base).map(JavaSerialized::new);
     int partitions = shelves.getNumPartitions();
     JavaRDD<JavaSerialized<Asked>> copies =
         inOrderOfId(queries, plan)
@@ -74,14 +71,9 @@ public final class NeighbourJoin {
         .reduceByKey(
             (first, second) -> merge(first.value, second.value, plan.shortlist()), partitions)
         .flatMap(
-            answer -> lazily(List.of(answer._2().value).iterator(), found -> found.best(plan.k())));
-  }
-
-  /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
-  private static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
-    return pieces.getNumPartitions() >= pieces.context().defaultParallelism()
-        ? pieces
-        : RowBlocks.spread(pieces);
+            answer ->
+                Iterators.map(
+                    List.of(answer._2().value).iterator(), found -> found.best(plan.k())));
   }
 
   /**
@@ -96,7 +88,8 @@ public final class NeighbourJoin {
     return RowBlocks.spread(queries)
         .mapPartitions(
             pieces ->
-                List.of(RowBlocks.merge(lazily(pieces, JavaSerialized::new), width)).iterator());
+                List.of(RowBlocks.merge(Iterators.map(pieces, JavaSerialized::new), width))
+                    .iterator());
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {
@@ -118,7 +111,7 @@ public final class NeighbourJoin {
     Backend.get().useThreads(TaskContext.get().cpus());
     int width = plan.needsVectors() ? plan.model().width() : Codes.bytesFor(plan.model().bits());
     FlatIndex index = new FlatIndex(plan, RowBlocks.merge(pieces, width));
-    return lazily(
+    return Iterators.map(
         batches,
         asked ->
             new Tuple2<>(
@@ -132,12 +125,5 @@ public final class NeighbourJoin {
       merged[query] = first[query].merge(second[query], limit);
     }
     return new JavaSerialized<>(merged);
-  }
-
-  private static <T, R> Iterator<R> lazily(Iterator<T> items, Function<T, R> function) {
-    return StreamSupport.stream(
-            Spliterators.spliteratorUnknownSize(items, Spliterator.ORDERED), false)
-        .map(function)
-        .iterator();
   }
 }

@@ -104,6 +104,13 @@ public final class RowBlocks {
         .map(share -> share._2().value);
   }
 
+  /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
+  public static JavaRDD<RowBlock> onEveryCore(JavaRDD<RowBlock> pieces) {
+    return pieces.getNumPartitions() >= pieces.context().defaultParallelism()
+        ? pieces
+        : spread(pieces);
+  }
+
   static JavaRDD<InternalRow> internalRows(Dataset<?> data) {
     return data.queryExecution().toRdd().toJavaRDD();
   }

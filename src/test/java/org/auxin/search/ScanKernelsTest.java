@@ -14,7 +14,7 @@ import org.auxin.math.RandomStreams;
 class ScanKernelsTest {
   @Property(tries = 200, seed = "1")
   void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    ScanKernels scalar = new ScanKernels();
+    ScanKernels scalar = new ScanKernels("scalar");
     ScanKernels vector;
     try {
       vector = ScanKernels.vectorised();

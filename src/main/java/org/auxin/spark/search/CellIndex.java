@@ -18,6 +18,7 @@ import org.auxin.search.RoutedVectors;
 import org.auxin.search.Router;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
+import org.auxin.spark.Iterators;
 import org.auxin.spark.JavaSerialized;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;

@@ -17,6 +17,7 @@ import org.auxin.search.Probing;
 import org.auxin.search.RoutedVectors;
 import org.auxin.search.Router;
 import org.auxin.search.VectorBlock;
+import org.auxin.spark.Iterators;
 import org.auxin.spark.JavaSerialized;
 import scala.Tuple2;
 

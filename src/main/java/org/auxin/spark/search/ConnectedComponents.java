@@ -10,6 +10,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.auxin.search.LongIndex;
 import org.auxin.search.SearchMetrics;
 import org.auxin.search.UnionFind;
+import org.auxin.spark.Iterators;
 import scala.Tuple2;
 
 /**

@@ -7,6 +7,7 @@ import org.auxin.search.LinkScan;
 import org.auxin.search.Metric;
 import org.auxin.search.Probing;
 import org.auxin.search.RoutedVectors;
+import org.auxin.spark.Iterators;
 
 /**
  * Links the rows that lie within a distance of each other, and finds the connected groups.

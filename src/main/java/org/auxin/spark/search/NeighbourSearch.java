@@ -14,7 +14,9 @@ import org.auxin.search.RecallTuner;
 import org.auxin.search.SearchMetrics;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
+import org.auxin.spark.Iterators;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.RowBlocks;
 
 /**
  * Plans and runs a top-k join. Each method returns packed {@link NeighbourTable}s that are computed
@@ -181,8 +183,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     Broadcast<JavaSerialized<VectorBlock>> shared = job.share(VectorSelection.distinct(queries));
     Metric metric = base.metric();
     int count = k;
-    boolean idleCores = base.pieces().getNumPartitions() < job.context().defaultParallelism();
-    return (idleCores ? base.spread() : base)
+    return base.moved(RowBlocks::onEveryCore)
         .blocks()
         .mapPartitionsToPair(
             blocks -> {

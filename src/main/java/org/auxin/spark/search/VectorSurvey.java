@@ -11,6 +11,7 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorSample;
+import org.auxin.spark.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,7 +83,9 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
   /** The surveyed rows, moved if one partition has well over a core's share of them. */
   Vectors balanced(Vectors vectors) {
     double share = (double) rows / vectors.pieces().context().defaultParallelism();
-    return (double) largestPartition > MAX_IMBALANCE * share ? vectors.spread() : vectors;
+    return (double) largestPartition > MAX_IMBALANCE * share
+        ? vectors.moved(RowBlocks::spread)
+        : vectors;
   }
 
   /** Refuses an id that names two rows. Ids in a few ascending runs need no job to tell. */

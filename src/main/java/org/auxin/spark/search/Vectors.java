@@ -1,5 +1,6 @@
 package org.auxin.spark.search;
 
+import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
 import org.auxin.rounds.RowBlock;
@@ -7,7 +8,6 @@ import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
 import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
 import org.auxin.spark.Scratch;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +22,9 @@ public record Vectors(
     this(pieces, width, metric, side, null);
   }
 
-  /** The same rows, dealt evenly to all cores. */
-  Vectors spread() {
-    return new Vectors(RowBlocks.spread(pieces), width, metric, side, cache);
+  /** The same rows in other partitions. */
+  Vectors moved(UnaryOperator<JavaRDD<RowBlock>> move) {
+    return new Vectors(move.apply(pieces), width, metric, side, cache);
   }
 
   Vectors cached(SearchJob job) {

@@ -1,4 +1,4 @@
-package org.auxin.spark.search;
+package org.auxin.spark;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -10,10 +10,10 @@ import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 
 /** Lazy iterators, so that a task holds one batch of its input and output at a time. */
-final class Iterators {
+public final class Iterators {
   private Iterators() {}
 
-  static <T, R> Iterator<R> flatMap(Iterator<T> items, Function<T, Iterator<R>> expand) {
+  public static <T, R> Iterator<R> flatMap(Iterator<T> items, Function<T, Iterator<R>> expand) {
     return new Iterator<>() {
       private Iterator<R> current = Collections.emptyIterator();
 
@@ -35,7 +35,7 @@ final class Iterators {
     };
   }
 
-  static <T, R> Iterator<R> map(Iterator<T> items, Function<T, R> function) {
+  public static <T, R> Iterator<R> map(Iterator<T> items, Function<T, R> function) {
     return new Iterator<>() {
       @Override
       public boolean hasNext() {
@@ -50,12 +50,13 @@ final class Iterators {
   }
 
   /** The first items, and then those that can be made only once the first are used up. */
-  static <T> Iterator<T> then(Iterator<T> first, Supplier<Iterator<T>> rest) {
+  public static <T> Iterator<T> then(Iterator<T> first, Supplier<Iterator<T>> rest) {
     return flatMap(List.<Supplier<Iterator<T>>>of(() -> first, rest).iterator(), Supplier::get);
   }
 
   /** Runs of items whose sizes add up to about a limit. */
-  static <T> Iterator<List<T>> batches(Iterator<T> items, ToLongFunction<T> size, long limit) {
+  public static <T> Iterator<List<T>> batches(
+      Iterator<T> items, ToLongFunction<T> size, long limit) {
     return new Iterator<>() {
       @Override
       public boolean hasNext() {
