@@ -123,6 +123,9 @@ final class CompareCommand extends FitCommand {
     if (validation == null && !shared.has(NetworkOptions.HOLD_OUT)) {
       shared = shared.with(NetworkOptions.HOLD_OUT.key(), HELD_OUT);
     }
+    if (!shared.has(NetworkOptions.MEMBERS)) { // Only some methods can train an ensemble.
+      shared = shared.with(NetworkOptions.MEMBERS.key(), 1);
+    }
     return ComparisonPlan.of(
         methods,
         shared,
@@ -130,7 +133,10 @@ final class CompareCommand extends FitCommand {
   }
 
   private NetworkEstimator<?, ?> estimator(MethodSpec spec) {
-    return network.estimator(this, spec.flags()).setOptions(spec.pairs());
+    return network
+        .estimator(this, spec.flags())
+        .setLayers(network.layers())
+        .setOptions(spec.pairs());
   }
 
   private boolean isValid(MethodSpec spec) {

@@ -1,9 +1,7 @@
 package org.auxin.cli;
 
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
@@ -56,9 +54,10 @@ final class EvaluateCommand extends ModelCommand {
     if (split != null && !stored.kind().equals(StoredGraph.KIND)) {
       throw new UserException("--split chooses nodes of a graph. Leave it out for this model.");
     }
-    Map<String, Double> measures =
+    Measures measures =
         switch (stored.kind()) {
-          case StoredHash.KIND -> hashing.measure(HashFiles.open(spark, model, data), input);
+          case StoredHash.KIND ->
+              new Measures(hashing.measure(HashFiles.open(spark, model, data), input));
           case StoredNetwork.KIND ->
               new NetworkResults(spark, model, stored, data).measures(input, label);
           case StoredGraph.KIND ->
@@ -69,11 +68,9 @@ final class EvaluateCommand extends ModelCommand {
                   model, stored.kind());
         };
     if (json) {
-      out().print(Json.text(Json.addAll(new JsonObject(), measures)));
+      out().print(Json.text(measures.toJson()));
     } else {
-      TextTable table = new TextTable();
-      measures.forEach((name, value) -> table.row(name, TextTable.number(value)));
-      table.print(out());
+      measures.print(out());
     }
   }
 

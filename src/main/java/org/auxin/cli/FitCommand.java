@@ -24,7 +24,7 @@ abstract class FitCommand extends SparkCommand {
       paramLabel = "PATH",
       order = -1,
       description =
-          "Data to judge rounds by. Default: rows held out of the input; none for train network.")
+          "Data to judge rounds by. Default: rows held out of the input; for train network, only of tables.")
   @Nullable String validation;
 
   @Mixin DataOptions data;

@@ -3,7 +3,6 @@ package org.auxin.cli;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -59,7 +58,7 @@ final class GraphResults {
   }
 
   /** The whole graph feeds the forward pass; the split says whose predictions are judged. */
-  Map<String, Double> measures(
+  Measures measures(
       String input, @Nullable String label, @Nullable String split, PrintWriter notes) {
     ReadOptions labelled = reading.labels(ReadOptions.LabelUse.REQUIRED).label(label);
     GraphTables graph = labelled(Graphs.read(spark, input, labelled, null), input);
@@ -93,6 +92,6 @@ final class GraphResults {
     notes.flush();
     Dataset<Row> predicted = model.transform(graph.nodes(), graph.edges()).where(judged);
     return PredictionMetrics.ofClasses(
-        predicted.select(Inputs.LABEL, PREDICTION), List.of(model.labels()));
+        predicted.select(Inputs.LABEL, "probability"), List.of(model.labels()));
   }
 }

@@ -67,7 +67,10 @@ final class NetworkArguments implements FlagValues.Source {
         estimator.set(estimator.getParam(flag.param()), method.get(flag.option()));
       }
     }
-    return estimator.setLayers(layers());
+    return FlagValues.apply(
+        spec,
+        List.of(NetworkFlags.LAYERS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT),
+        estimator);
   }
 
   LabelledRows read(SparkSession spark, FitCommand command) {

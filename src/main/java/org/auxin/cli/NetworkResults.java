@@ -2,7 +2,6 @@ package org.auxin.cli;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -78,12 +77,12 @@ final class NetworkResults {
     return predicted.select(columns.toArray(new Column[0]));
   }
 
-  Map<String, Double> measures(String input, @Nullable String label) {
+  Measures measures(String input, @Nullable String label) {
     ReadOptions labelled = reading.labels(ReadOptions.LabelUse.REQUIRED).label(label);
     Dataset<Row> predicted = model.transform(Inputs.read(spark, input, labelled));
     return model instanceof NetworkClassificationModel classifier
         ? PredictionMetrics.ofClasses(
-            predicted.select(Inputs.LABEL, PREDICTION), List.of(classifier.labels()))
+            predicted.select(Inputs.LABEL, "probability"), List.of(classifier.labels()))
         : PredictionMetrics.ofNumbers(predicted.select(Inputs.LABEL, PREDICTION));
   }
 }

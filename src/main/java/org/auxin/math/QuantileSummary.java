@@ -2,6 +2,7 @@ package org.auxin.math;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.DoubleStream;
 
 /**
  * The quantiles of a stream of numbers, in bounded memory. The summary depends only on which values
@@ -18,6 +19,7 @@ public final class QuantileSummary implements Serializable {
 
   private static final long serialVersionUID = 1L;
   private static final int MIN_CAPACITY = 2;
+  private static final int CAPPING_PASSES = 8;
 
   private final int capacity;
   private int ignoredBits;
@@ -94,6 +96,39 @@ public final class QuantileSummary implements Serializable {
       left -= buckets[i + 2];
     }
     return Double.NaN;
+  }
+
+  /**
+   * The ascending edges of at most so many bins, from the least value to the greatest. The bins
+   * hold about equal counts, but a value that would fill more than one counts as filling one, so
+   * that a column that is mostly zero keeps its bins for the other values.
+   */
+  public double[] edges(int bins) {
+    int distinct = distinct();
+    double cap = (double) count;
+    double total = cap;
+    for (int pass = 0; pass < CAPPING_PASSES; pass++) {
+      cap = Math.max(1, total / bins);
+      total = 0;
+      for (int i = 2; i < buckets.length; i += 3) {
+        total += Math.min(cap, buckets[i]);
+      }
+    }
+    DoubleStream.Builder edges = DoubleStream.builder();
+    double below = 0;
+    for (int i = 0, next = 1; i < distinct; i++) {
+      below += Math.min(cap, buckets[3 * i + 2]);
+      if (i == 0) {
+        edges.add(buckets[0]);
+      }
+      if (distinct <= bins + 1
+          || i == distinct - 1
+          || (next < bins && below > total * next / bins)) {
+        edges.add(buckets[3 * i + 1]);
+        next++;
+      }
+    }
+    return edges.build().distinct().toArray();
   }
 
   /** All of the summary as numbers, for {@link #of}. */

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The unchanging feature rows of one partition. Bytes stay bytes and sparse rows stay sparse; they
@@ -17,7 +18,11 @@ public final class Rows implements Serializable {
   private final int count;
   private final int width;
 
-  private Rows(Chunk[] chunks, int count, int width) {
+  /** For a view of some rows, where each is in the chunks; null for all rows in order. */
+  private final int @Nullable [] places;
+
+  private Rows(Chunk[] chunks, int count, int width, int @Nullable [] places) {
+    this.places = places;
     this.chunks = chunks;
     this.count = count;
     this.width = width;
@@ -44,12 +49,24 @@ public final class Rows implements Serializable {
     return Arrays.stream(chunks).mapToLong(Chunk::bytes).sum();
   }
 
+  /** A view of the rows at these places, which shares their values. */
+  public Rows select(int[] chosen) {
+    return new Rows(
+        chunks, chosen.length, width, Arrays.stream(chosen).map(this::stored).toArray());
+  }
+
+  private int stored(int row) {
+    return places == null ? row : places[row];
+  }
+
   public Row row(int row) {
-    return chunks[row / CHUNK_ROWS].row(row % CHUNK_ROWS);
+    int at = stored(row);
+    return chunks[at / CHUNK_ROWS].row(at % CHUNK_ROWS);
   }
 
   public void copyRow(int row, float[] out, int offset) {
-    chunks[row / CHUNK_ROWS].copyRow(row % CHUNK_ROWS, out, offset);
+    int at = stored(row);
+    chunks[at / CHUNK_ROWS].copyRow(at % CHUNK_ROWS, out, offset);
   }
 
   /** Fills {@code out} with consecutive rows, beginning with row {@code from}. */
@@ -64,7 +81,7 @@ public final class Rows implements Serializable {
     // A short loop lets the processor wait for many rows' cache lines at once. The store only
     // keeps the compiler from dropping it.
     for (int i = 0; i < out.rows && width > 0; i++) {
-      int row = order[from + i];
+      int row = stored(order[from + i]);
       out.data[out.start(i)] = chunks[row / CHUNK_ROWS].touch(row % CHUNK_ROWS);
     }
     for (int i = 0; i < out.rows; i++) {
@@ -114,7 +131,7 @@ public final class Rows implements Serializable {
       if (!open.isEmpty()) {
         closeChunk();
       }
-      return new Rows(chunks.toArray(new Chunk[0]), count, width);
+      return new Rows(chunks.toArray(new Chunk[0]), count, width, null);
     }
 
     private void closeChunk() {

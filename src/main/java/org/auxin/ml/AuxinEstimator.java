@@ -307,6 +307,16 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
         settings.with("partitions", partitions), transport, checkpoints, progress());
   }
 
+  /** Whether this fit resumes a run that was begun before an option existed. */
+  final boolean resumesRunWithout(SparkSession spark, Option<?> option) {
+    return getResume()
+        && new CheckpointFolder(
+                StagePersistence.storage(spark),
+                getCheckpointDir(),
+                CheckpointFolder.Existing.RESUME)
+            .predates(option.key());
+  }
+
   final Progress progress() {
     return messages().progress(getClass(), getVerbose());
   }

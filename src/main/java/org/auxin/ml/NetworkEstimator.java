@@ -10,6 +10,7 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.CommonFlags;
@@ -19,6 +20,7 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.NetworkFlags;
@@ -39,6 +41,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> labelCol;
   private final Param<String> predictionCol;
   private final Param<String> validationIndicatorCol;
+  private final Param<String> weightCol;
+  private final Param<String> classWeight;
   private final Param<String> layers;
   private final IntParam epochs;
   private final IntParam batch;
@@ -61,6 +65,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     validationIndicatorCol =
         text("validationIndicatorCol", "a boolean column that is true for validation rows", "");
+    weightCol = FlagParams.text(this, NetworkFlags.WEIGHT);
+    classWeight = FlagParams.text(this, NetworkFlags.CLASS_WEIGHT);
     layers = FlagParams.text(this, NetworkFlags.LAYERS);
     epochs = FlagParams.integer(this, NetworkFlags.EPOCHS);
     batch = FlagParams.integer(this, NetworkFlags.BATCH);
@@ -111,6 +117,32 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   public E setValidationIndicatorCol(String value) {
     return with(validationIndicatorCol, value);
+  }
+
+  public Param<String> weightCol() {
+    return weightCol;
+  }
+
+  public String getWeightCol() {
+    return getOrDefault(weightCol);
+  }
+
+  /** Names a numeric column of each row's weight in the loss. Only the ratios of weights matter. */
+  public E setWeightCol(String value) {
+    return with(weightCol, value);
+  }
+
+  public Param<String> classWeight() {
+    return classWeight;
+  }
+
+  public String getClassWeight() {
+    return getOrDefault(classWeight);
+  }
+
+  /** With {@code balanced}, every class gets the same total weight in the loss. */
+  public E setClassWeight(String value) {
+    return with(classWeight, value);
   }
 
   public Param<String> layers() {
@@ -285,6 +317,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   @Override
   public M fit(Dataset<?> data) {
     transformSchema(data.schema());
+    checkWeights(data.schema());
     if (getValidationIndicatorCol().isEmpty()) {
       return train(() -> new NetworkFit(this).run(data, null));
     }
@@ -300,6 +333,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     }
     transformSchema(data.schema());
     transformSchema(validation.schema());
+    checkWeights(data.schema());
     return train(() -> new NetworkFit(this).run(data, validation));
   }
 
@@ -313,6 +347,14 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
           "Column %s marks validation rows, so it must be boolean. Cast it.", held);
     }
     return NetworkModel.appended(schema, outputFields(schema));
+  }
+
+  private void checkWeights(StructType schema) {
+    if (!getWeightCol().isEmpty()
+        && !(FeatureColumn.field(schema, getWeightCol()).dataType() instanceof NumericType)) {
+      throw UserException.of(
+          "Column %s holds weights, so it must be numeric. Cast it.", getWeightCol());
+    }
   }
 
   /** Checks the label column, and lists the columns that the model will add. */
@@ -333,18 +375,26 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final Settings settings() {
-    return resolved(ConfigResolver.resolve(given()));
+    Settings given = given();
+    // Only the data can tell whether the optimizer is that for tables, so its options pass for now.
+    boolean forTables =
+        given.asMap().keySet().stream().anyMatch(key -> key.startsWith("adamw."))
+            && !given.has(NetworkOptions.RECIPE);
+    return resolved(
+        ConfigResolver.resolve(
+            forTables ? given.with(NetworkOptions.RECIPE.key(), NetworkOptions.TABLE) : given));
   }
 
   /** The options and flags as the user gave them. */
   final Settings given() {
-    Settings given =
-        Settings.parse(getOptions())
-            .with("task", task)
-            .with("layers", getLayers())
-            .with("seed", getSeed());
+    Settings given = Settings.parse(getOptions()).with("task", task).with("seed", getSeed());
+
     return FlagParams.addGiven(
-        given, this, CommonFlags.join(NetworkFlags.METHOD, List.of(CommonFlags.ROUNDS)));
+        isSet(layers) ? given.with("layers", getLayers()) : given,
+        this,
+        CommonFlags.join(
+            NetworkFlags.METHOD,
+            List.of(CommonFlags.ROUNDS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT)));
   }
 
   /** Refuses options of methods that were not chosen, and fills in all defaults. */

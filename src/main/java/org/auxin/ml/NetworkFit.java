@@ -1,12 +1,16 @@
 package org.auxin.ml;
 
+import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
+import org.auxin.config.Settings;
 import org.auxin.input.Layout;
 import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
@@ -18,7 +22,10 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.train.FeatureGroups;
+import org.auxin.network.train.NetworkFlags;
 import org.auxin.network.train.NetworkTrainer;
+import org.auxin.network.train.TableRecipe;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
@@ -35,10 +42,15 @@ import org.jspecify.annotations.Nullable;
 record NetworkFit(NetworkEstimator<?, ?> params) {
   StoredModel run(Dataset<?> data, @Nullable Dataset<?> validation) {
     SparkSession spark = data.sparkSession();
-    int partitions = params.partitionsOn(spark);
-    TrainingConfig asked =
-        ConfigResolver.resolve(
-            TopologyFile.resolve(params.given(), spark, partitions).with("partitions", partitions));
+    int available = params.partitionsOn(spark);
+    Settings given =
+        TopologyFile.resolve(params.given(), spark, available).with("partitions", available);
+    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    Shape input = inputShape(ConfigResolver.resolve(given), data, features);
+    RecipeChoice recipe = new RecipeChoice(params, data, features);
+    Settings settings = recipe.applied(given, input);
+    int partitions = recipe.partitions(ConfigResolver.resolve(settings), available);
+    TrainingConfig asked = ConfigResolver.resolve(settings.with("partitions", partitions));
     boolean auto = FlagParams.value(params, CommonFlags.RUNNER).equals(Flag.AUTO);
     // A lone partition has no peers to reach, so nothing can stand in its way.
     Optional<String> obstacle =
@@ -54,28 +66,46 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
     SparkFit fit = params.newFit(spark, params.resolved(config), partitions, transport);
 
     Labels labels = params.labels(data);
-    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
-    Network network =
-        Network.of(config, inputShape(config, data, features), Math.max(1, labels.names().size()));
+    Network network = Network.of(config, input, Math.max(1, labels.names().size()));
     Column target = params.target(data.schema(), labels);
+    JavaRDD<RowBlock> training = read(data, network, target);
+    UnaryOperator<JavaRDD<RowBlock>> weighted = weighting(training, network.outputs());
+    FeatureGroups columns =
+        TableRecipe.isChosen(settings) ? recipe.columns(input.size()) : FeatureGroups.NONE;
     SparkFit.Result<Selected<TrainedNetwork>> result =
         fit.run(
             scratch ->
                 Sharding.shards(
                     config,
                     network,
-                    read(data, network, target),
-                    validation == null ? null : read(validation, network, target),
+                    weighted.apply(training),
+                    validation == null ? null : weighted.apply(read(validation, network, target)),
                     partitions,
                     scratch),
-            runner -> new NetworkTrainer(runner, config, network));
+            runner -> new NetworkTrainer(runner, config, network, columns));
     return StoredNetwork.store(
         result.model(), labels, fit.settings(), features.layout(), result.metrics());
   }
 
+  /** Validation rows need not have weights. */
   private JavaRDD<RowBlock> read(Dataset<?> data, Network network, Column target) {
-    return RowBlocks.read(
-        data, FeatureColumn.of(data.schema(), params.getFeaturesCol()), network.inputs(), target);
+    String weight = params.getWeightCol();
+    boolean weighted = !weight.isEmpty() && Arrays.asList(data.columns()).contains(weight);
+    return RowBlocks.readWeighted(
+        data,
+        FeatureColumn.of(data.schema(), params.getFeaturesCol()),
+        network.inputs(),
+        target,
+        weighted ? FeatureColumn.named(weight) : functions.lit(1.0));
+  }
+
+  private UnaryOperator<JavaRDD<RowBlock>> weighting(JavaRDD<RowBlock> training, int classes) {
+    boolean balanced = FlagParams.value(params, NetworkFlags.CLASS_WEIGHT).equals("balanced");
+    if (!balanced && params.getWeightCol().isEmpty()) {
+      return UnaryOperator.identity();
+    }
+    RowWeights weights = RowWeights.of(training, balanced ? classes : 1);
+    return pieces -> pieces.map(weights::apply);
   }
 
   private static Shape inputShape(TrainingConfig config, Dataset<?> data, FeatureColumn features) {

@@ -11,14 +11,18 @@ import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
+import org.auxin.layer.Shape;
 import org.auxin.math.Backend;
 import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.Network;
+import org.auxin.network.TrainedNetwork;
+import org.auxin.network.merge.CommonEncoding;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.SavedMerge;
 import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.HoldOut;
@@ -61,13 +65,14 @@ public final class NetworkMerger {
     List<RowBlock> drawn =
         samples.stream().map(data -> SparkFit.unwrapped(() -> draw(data, first))).toList();
     long start = System.nanoTime();
+    List<TrainedNetwork> networks = models.stream().map(model -> model.network().model()).toList();
     SavedMerge.Merged merged =
         SavedMerge.of(
-            models.stream().map(model -> model.network().model()).toList(),
+            CommonEncoding.of(networks, inputs -> network(first, Shape.flat(inputs))),
             drawn.size() == 1 ? Collections.nCopies(models.size(), drawn.get(0)) : drawn,
             pooled(drawn),
             merge,
-            models.stream().anyMatch(model -> !startsLike(first.stored, model.stored)));
+            models.stream().anyMatch(model -> !startsLike(first, model)));
     Map<String, Double> summary = new TreeMap<>();
     summary.put("mergedModels", (double) models.size());
     summary.put("disagreement", merged.disagreement());
@@ -96,8 +101,10 @@ public final class NetworkMerger {
   }
 
   private static void checkAlike(NetworkModel<?> first, NetworkModel<?> other, int number) {
-    Network mine = first.network().model().network();
-    Network theirs = other.network().model().network();
+    Network mine = unencoded(first);
+    Network theirs = unencoded(other);
+    TrainedNetwork own = first.network().model();
+    TrainedNetwork foreign = other.network().model();
     String difference = "";
     if (!first.network().labels().names().equals(other.network().labels().names())) {
       difference = "classes";
@@ -109,6 +116,9 @@ public final class NetworkMerger {
     } else if (mine.loss() != theirs.loss()
         || !mine.parameterSpecs().equals(theirs.parameterSpecs())) {
       difference = "loss or rule";
+    } else if ((own.scaling().encoding() == null) != (foreign.scaling().encoding() == null)
+        || own.members().size() != foreign.members().size()) {
+      difference = "encoding or number of members";
     }
     if (!difference.isEmpty()) {
       throw UserException.of(
@@ -116,6 +126,21 @@ public final class NetworkMerger {
               + " same features and classes.",
           number, difference);
     }
+  }
+
+  /** The model's network as it would be for raw features, whatever its bins. */
+  private static Network unencoded(NetworkModel<?> model) {
+    TrainedNetwork trained = model.network().model();
+    return trained.scaling().encoding() == null
+        ? trained.network()
+        : network(model, Shape.flat(model.numFeatures()));
+  }
+
+  private static Network network(NetworkModel<?> model, Shape input) {
+    return Network.of(
+        ConfigResolver.restore(model.stored.settings()),
+        input,
+        model.network().model().network().outputs());
   }
 
   /** What each feature means, if the model was trained on a table. */
@@ -126,8 +151,11 @@ public final class NetworkMerger {
         : Layout.fromJson(layout).table().map(TableLayout::encoding).orElse(List.of());
   }
 
-  private static boolean startsLike(StoredModel first, StoredModel other) {
-    return first.seed() == other.seed() && other.settings().get(Dimat.START).equals("shared");
+  /** Networks with different numbers of inputs draw different weights from one seed. */
+  private static boolean startsLike(NetworkModel<?> first, NetworkModel<?> other) {
+    return first.stored.seed() == other.stored.seed()
+        && other.stored.settings().get(Dimat.START).equals("shared")
+        && first.network().model().network().inputs() == other.network().model().network().inputs();
   }
 
   /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */

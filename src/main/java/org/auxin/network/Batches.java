@@ -17,12 +17,14 @@ public final class Batches {
   private final Scaling scaling;
   private final RowBuffer inputs;
   private final float[] row;
+  private final float[] scaled;
 
   public Batches(RowBlock block, Scaling scaling) {
     this.block = block;
     this.scaling = scaling;
-    this.row = new float[scaling.means().length];
-    this.inputs = new RowBuffer(row.length);
+    this.row = new float[scaling.features()];
+    this.scaled = new float[scaling.inputs()];
+    this.inputs = new RowBuffer(scaled.length);
   }
 
   /** The rows at these places in the block. */
@@ -32,12 +34,17 @@ public final class Batches {
     long[] ids = new long[places.length];
     for (int i = 0; i < places.length; i++) {
       block.rows().copyRow(places[i], row, 0);
-      scaling.apply(row);
-      System.arraycopy(row, 0, rows.data, rows.start(i), row.length);
+      scaling.apply(row, scaled);
+      System.arraycopy(scaled, 0, rows.data, rows.start(i), scaled.length);
       targets[i] = scaling.target(block.labels()[places[i]]);
       ids[i] = block.ids()[places[i]];
     }
-    return new Batch(rows, targets, new Pass(Pass.Mode.TRAIN, key, ids), new float[places.length]);
+    float[] weights = new float[block.weights().length == 0 ? 0 : places.length];
+    for (int i = 0; i < weights.length; i++) {
+      weights[i] = (float) block.weights()[places[i]];
+    }
+    Pass pass = new Pass(Pass.Mode.TRAIN, key, ids);
+    return new Batch(rows, targets, pass, new float[places.length], 0, weights);
   }
 
   /** Visits every row in order. */

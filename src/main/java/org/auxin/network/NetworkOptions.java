@@ -58,8 +58,69 @@ public final class NetworkOptions {
           false,
           "report each layer's angle between the rule's update and the true gradient");
 
+  /** The value of {@link #RECIPE} for tables. */
+  public static final String TABLE = "table";
+
+  /** The value of {@link #RECIPE} for all other rows. */
+  public static final String PLAIN = "plain";
+
+  /** The value of {@link #ENCODING} that asks for a {@link PiecewiseEncoding}. */
+  public static final String PIECEWISE = "piecewise";
+
+  public static final Option<String> RECIPE =
+      Option.word(
+          "network.recipe",
+          List.of("auto", TABLE, PLAIN),
+          "which defaults apply; auto takes those for tables unless the rows are images, embeddings or words");
+  public static final Option<String> ENCODING =
+      Option.word(
+          "network.encoding",
+          List.of("none", PIECEWISE),
+          "piecewise, the default for tables, gives each quantile bin of a feature an input");
+  public static final Option<Integer> BINS =
+      Option.integer(
+          "network.bins",
+          0,
+          0,
+          1000,
+          "the most bins of a feature in the piecewise encoding; 0 goes by the rows");
+  public static final Option<Double> AVERAGE =
+      Option.number(
+          "network.average",
+          0,
+          0,
+          0.99999,
+          "the memory, at each step, of the moving average of the weights that is saved; 0.99 for tables");
+  public static final Option<Integer> MEMBERS =
+      Option.integer(
+          "network.members",
+          0,
+          0,
+          32,
+          "networks whose outputs are averaged; 0 is 3 for tables of up to 100,000 rows, and else 1");
+  public static final Option<Double> MEMBER_HOLD_OUT =
+      Option.number(
+          "network.member-hold-out",
+          0,
+          0,
+          0.5,
+          "without validation rows, the share that each member holds out, a different one for each; 0.1 for tables");
+  public static final Option<String> WEIGHT =
+      Option.text("weight", "", "the column of each row's weight in the loss");
+  public static final Option<String> CLASS_WEIGHT =
+      Option.word(
+          "class-weight",
+          List.of("none", "balanced"),
+          "balanced gives every class the same total weight in the loss");
+
   public static final List<Option<?>> ALL =
       List.of(
+          RECIPE,
+          ENCODING,
+          BINS,
+          AVERAGE,
+          MEMBERS,
+          MEMBER_HOLD_OUT,
           ACTIVATION,
           LOSS,
           SCALING,

@@ -34,6 +34,14 @@ public interface Rule extends Method {
     return Optional.empty();
   }
 
+  /**
+   * Whether all its updates are in proportion to the derivative of each row's loss. Such a rule
+   * honours row weights, and trains by the schedule for tables.
+   */
+  default boolean descendsRowLosses() {
+    return false;
+  }
+
   /** The weights to validate and save, for a rule that drops some when training ends. */
   default float[] finished(Sequential blocks, float[] weights) {
     return weights;

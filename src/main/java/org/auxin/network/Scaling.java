@@ -1,18 +1,60 @@
 package org.auxin.network;
 
 import java.io.Serializable;
+import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
+import org.jspecify.annotations.Nullable;
 
-/** Standardises features as {@code (x - mean) * factor}, and a regression's target likewise. */
-public record Scaling(float[] means, float[] factors, double targetMean, double targetDeviation)
+/**
+ * Turns a row of raw features into a network's inputs. The row is encoded, if there is an encoding,
+ * and each input is then standardised as {@code (x - mean) * factor}. A regression's target is
+ * standardised likewise.
+ */
+public record Scaling(
+    @Nullable PiecewiseEncoding encoding,
+    float[] means,
+    float[] factors,
+    double targetMean,
+    double targetDeviation)
     implements Serializable {
 
-  /** Scales one row in place. */
-  public void apply(float[] row) {
+  /** A scaling of the features as they are. */
+  public Scaling(float[] means, float[] factors, double targetMean, double targetDeviation) {
+    this(null, means, factors, targetMean, targetDeviation);
+  }
+
+  /** The length of a raw row. */
+  public int features() {
+    return encoding == null ? means.length : encoding.features();
+  }
+
+  /** The number of the network's inputs. */
+  public int inputs() {
+    return means.length;
+  }
+
+  /** Writes the inputs of a raw row to an array of {@link #inputs} values. */
+  public void apply(float[] row, float[] out) {
+    float[] source = row;
+    if (encoding != null) {
+      encoding.encode(row, out);
+      source = out;
+    }
     float[] mean = means;
     float[] factor = factors;
-    for (int i = 0; i < row.length; i++) {
-      row[i] = (row[i] - mean[i]) * factor[i];
+    for (int i = 0; i < out.length; i++) {
+      out[i] = (source[i] - mean[i]) * factor[i];
+    }
+  }
+
+  /** Fills {@code out} with the inputs of raw rows. */
+  public void apply(Matrix rows, Matrix out) {
+    float[] row = new float[features()];
+    float[] scaled = new float[inputs()];
+    for (int i = 0; i < rows.rows; i++) {
+      System.arraycopy(rows.data, rows.start(i), row, 0, row.length);
+      apply(row, scaled);
+      System.arraycopy(scaled, 0, out.data, out.start(i), scaled.length);
     }
   }
 
@@ -28,6 +70,7 @@ public record Scaling(float[] means, float[] factors, double targetMean, double 
 
   public Bundle toBundle() {
     return new Bundle()
+        .put("encoding", encoding == null ? new Bundle() : encoding.toBundle())
         .put("means", means)
         .put("factors", factors)
         .putNumber("targetMean", targetMean)
@@ -36,6 +79,7 @@ public record Scaling(float[] means, float[] factors, double targetMean, double 
 
   public static Scaling of(Bundle bundle) {
     return new Scaling(
+        bundle.has("encoding") ? PiecewiseEncoding.of(bundle.part("encoding")) : null,
         bundle.floats("means"),
         bundle.floats("factors"),
         bundle.number("targetMean"),

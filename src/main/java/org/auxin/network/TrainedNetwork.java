@@ -2,6 +2,9 @@ package org.auxin.network;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.auxin.layer.BatchNormCalibration;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
@@ -14,37 +17,94 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
-/** A network with its weights and the scaling of its training data. */
+/**
+ * A network with its weights and the scaling of its training data.
+ *
+ * @param weights for an ensemble, those of all its members, one after another
+ */
 public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     implements Serializable {
 
-  /** Scores a block, in sums that add up over partitions. */
-  public Bundle score(RowBlock block) {
+  /** An ensemble of members that share their network and scaling. */
+  public static TrainedNetwork of(List<TrainedNetwork> members) {
+    TrainedNetwork first = members.get(0);
+    if (members.size() == 1) {
+      return first;
+    }
+    int size = first.weights.length;
+    float[] all = new float[Math.multiplyExact(size, members.size())];
+    for (int i = 0; i < members.size(); i++) {
+      System.arraycopy(members.get(i).weights, 0, all, i * size, size);
+    }
+    return new TrainedNetwork(first.network, first.scaling, all);
+  }
+
+  public List<TrainedNetwork> members() {
+    return IntStream.range(0, weights.length / network.parameters())
+        .mapToObj(this::member)
+        .toList();
+  }
+
+  public TrainedNetwork member(int index) {
+    int size = network.parameters();
+    return weights.length == size
+        ? this
+        : new TrainedNetwork(
+            network, scaling, Arrays.copyOfRange(weights, index * size, (index + 1) * size));
+  }
+
+  /**
+   * Gives the mean of the members' outputs for scaled rows, which lasts until the next call. One
+   * thread uses it.
+   */
+  public UnaryOperator<Matrix> predictor() {
     Inference inference = network.rule().inference(network.blocks());
+    List<TrainedNetwork> members = members();
+    if (members.size() == 1) {
+      return inputs -> inference.outputs(weights, inputs);
+    }
+    RowBuffer means = new RowBuffer(network.outputs());
+    return inputs -> {
+      Matrix mean = means.rows(inputs.rows);
+      mean.fill(0);
+      for (TrainedNetwork member : members) {
+        means.sum(1, mean, 1f / members.size(), inference.outputs(member.weights, inputs));
+      }
+      return mean;
+    };
+  }
+
+  /** Scores a block, in sums that add up over partitions. Each row counts by its weight. */
+  public Bundle score(RowBlock block) {
+    UnaryOperator<Matrix> predictor = predictor();
     RowBuffer errors = new RowBuffer(network.outputs());
-    double[] sums = new double[2];
+    double[] sums = new double[3];
     new Batches(block, scaling)
         .sweep(
             batch -> {
-              Matrix outputs = inference.outputs(weights, batch.inputs());
+              Matrix outputs = predictor.apply(batch.inputs());
               Matrix unused = errors.rows(outputs.rows);
               for (int row = 0; row < outputs.rows; row++) {
                 double target = batch.targets()[row];
-                sums[0] += network.loss().of(outputs, row, target, unused);
-                sums[1] += Softmax.argmax(outputs, row) == (int) target ? 1 : 0;
+                float weight = batch.weight(row);
+                sums[2] += weight;
+                sums[0] += weight * network.loss().of(outputs, row, target, unused);
+                sums[1] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
               }
             });
     return new Bundle()
         .putNumber("loss", sums[0])
         .putNumber("correct", sums[1])
+        .putNumber("weight", sums[2])
         .putCount("rows", block.count());
   }
 
   /** The accuracy or, for a regression, the root mean squared error, from summed scores. */
   public double quality(Bundle scores) {
     return network.outputs() > 1
-        ? scores.number("correct") / scores.count("rows")
-        : Math.sqrt(2 * scores.number("loss") / scores.count("rows")) * scaling.targetDeviation();
+        ? scores.number("correct") / scores.number("weight")
+        : Math.sqrt(2 * scores.number("loss") / scores.number("weight"))
+            * scaling.targetDeviation();
   }
 
   /** A copy whose batch-norm statistics are measured on training rows of all partitions. */

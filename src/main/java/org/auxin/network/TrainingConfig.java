@@ -56,10 +56,20 @@ public final class TrainingConfig implements Serializable {
     this.options = new EnumMap<>(options);
   }
 
+  /** The same methods, with a number that the data has decided. */
+  public TrainingConfig with(Option<Integer> option, long value) {
+    return new TrainingConfig(given, settings.with(option.key(), value), methods, options);
+  }
+
+  TrainingConfig withSeed(long seed) {
+    return new TrainingConfig(given, settings.with("seed", seed), methods, options);
+  }
+
   /** The flags, and every option of these methods with its value. */
   public Settings complete() {
     Map<String, String> all = new TreeMap<>(settings.asMap());
     all.keySet().removeIf(key -> key.contains("."));
+    all.put(NetworkOptions.LAYERS.key(), settings.get(NetworkOptions.LAYERS));
     all.remove(LearningRate.FLAG.option().key()); // The method's own rate option records it.
     options().forEach(option -> all.put(option.key(), String.valueOf(settings.get(option))));
     return new Settings(all);

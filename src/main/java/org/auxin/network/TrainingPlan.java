@@ -20,7 +20,8 @@ public record TrainingPlan(
     long[] counts,
     int batch,
     int epochs,
-    int rounds)
+    int rounds,
+    int stepsPerEpoch)
     implements Serializable {
   private static final int DEFAULT_BATCH = 128;
   private static final int MIN_ROWS_PER_PARTITION = 16;
@@ -30,6 +31,26 @@ public record TrainingPlan(
   private static final int MIN_STEPS = 1500;
 
   private static final int MAX_EPOCHS = 100;
+
+  /** A plan whose epoch takes as many steps as its rows make batches. */
+  public TrainingPlan(
+      TrainingConfig config,
+      Network network,
+      Scaling scaling,
+      long[] counts,
+      int batch,
+      int epochs,
+      int rounds) {
+    this(
+        config,
+        network,
+        scaling,
+        counts,
+        batch,
+        epochs,
+        rounds,
+        Math.toIntExact(divideUp(Arrays.stream(counts).sum(), batch)));
+  }
 
   /** Fills in the batch, epochs and rounds that the user left open. */
   public static TrainingPlan plan(
@@ -60,8 +81,10 @@ public record TrainingPlan(
     return Arrays.stream(counts).sum();
   }
 
-  public int stepsPerEpoch() {
-    return Math.toIntExact(divideUp(rows(), batch));
+  /** The same steps for a member of an ensemble, which has a seed and rows of its own. */
+  public TrainingPlan forMember(long seed, long[] ownCounts) {
+    return new TrainingPlan(
+        config.withSeed(seed), network, scaling, ownCounts, batch, epochs, rounds, stepsPerEpoch);
   }
 
   public long steps() {

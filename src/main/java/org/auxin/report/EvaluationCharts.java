@@ -39,6 +39,50 @@ record EvaluationCharts(RunMetrics assessment, List<String> labels, String thing
         .findFirst();
   }
 
+  Optional<Html> roc() {
+    if (!has("auc")) {
+      return Optional.empty();
+    }
+    double[] ends = {0, 1};
+    return new Plot(
+            new Axis("false positive rate", Axis.Kind.PERCENT),
+            new Axis("true positive rate", Axis.Kind.PERCENT))
+        .guide("", ends, ends)
+        .line(
+            "", 0, assessment.numbers("falsePositiveRate"), assessment.numbers("truePositiveRate"))
+        .figure(
+            "ROC curve",
+            "The area under it is "
+                + Numbers.significant(assessment.numbers("auc")[0], 3)
+                + ", for "
+                + scored()
+                + " on "
+                + rows()
+                + ". Guessing gives the diagonal.");
+  }
+
+  Optional<Html> calibration() {
+    if (!has("meanProbability")) {
+      return Optional.empty();
+    }
+    double[] expected = assessment.numbers("meanProbability");
+    double[] ends = {0, Arrays.stream(expected).max().orElse(1)};
+    return new Plot(
+            new Axis("predicted probability", Axis.Kind.PERCENT),
+            new Axis("observed share", Axis.Kind.PERCENT))
+        .guide("", ends, ends)
+        .line("", 0, expected, assessment.numbers("observedShare"))
+        .figure(
+            "Calibration",
+            "For "
+                + scored()
+                + ", in groups of about equal size. Probabilities that can be taken at their word lie on the diagonal.");
+  }
+
+  private String scored() {
+    return labels.size() == 2 ? "the class " + labels.get(1) : "all classes pooled";
+  }
+
   private boolean has(String series) {
     return assessment.numbers(series).length > 0;
   }

@@ -50,6 +50,7 @@ final class Page {
        vertical-align:middle;border-top:4px solid var(--c)}
       .legend .dashed::before,.key.dashed::before{border-top-style:dotted}
       .bar{display:flex;height:22px;margin:2px 0 8px} .bar i{background:var(--c)}
+      .ranking td{width:42%;padding:1px 8px;vertical-align:middle} .ranking .bar{height:12px;margin:0}
       .scroll{overflow-x:auto}
       table{width:100%;border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums}
       th,td{padding:5px 8px;border-top:1px solid var(--rule);text-align:left;vertical-align:top}

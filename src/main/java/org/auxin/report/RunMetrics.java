@@ -61,6 +61,13 @@ public final class RunMetrics {
     return list(key).stream().mapToDouble(RunMetrics::numberOf).toArray();
   }
 
+  List<String> texts(String key) {
+    return list(key).stream()
+        .filter(JsonElement::isJsonPrimitive)
+        .map(JsonElement::getAsString)
+        .toList();
+  }
+
   /** A measure in each round. */
   double[] curve(String measure) {
     return list("rounds").stream().mapToDouble(round -> partOf(round).number(measure)).toArray();

@@ -64,6 +64,9 @@ public final class TrainingReport {
     List<Optional<Html>> figures = new ArrayList<>();
     figures.add(learningCurve());
     figures.add(findings.figure(""));
+    figures.add(ImportanceChart.of(run.part("assessment")));
+    figures.add(findings.roc());
+    figures.add(findings.calibration());
     figures.add(TimeChart.of(run));
     figures.add(against(Axis.SECONDS, "time", run.cumulative("seconds")));
     figures.add(against(Axis.BYTES, "bytes", run.cumulative("bytesSent")));

@@ -2,6 +2,7 @@ package org.auxin.rounds;
 
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -12,9 +13,14 @@ import java.util.TreeMap;
  * @param rows how many were looked at
  * @param available how many of that kind there are
  * @param series named columns of numbers; docs/model-format.md lists them
+ * @param columns the names that go with the series {@code importance}, if there is one
  */
 public record Evaluation(
-    boolean validation, long rows, long available, Map<String, double[]> series) {
+    boolean validation,
+    long rows,
+    long available,
+    Map<String, double[]> series,
+    List<String> columns) {
   public static final Evaluation NONE = new Evaluation(false, 0, 0, Map.of());
 
   /** About this many rows make a confusion matrix. */
@@ -22,6 +28,17 @@ public record Evaluation(
 
   /** About this many rows make a scatter plot. */
   public static final int PLOTTED_ROWS = 500;
+
+  public Evaluation(boolean validation, long rows, long available, Map<String, double[]> series) {
+    this(validation, rows, available, series, List.of());
+  }
+
+  /** The same with more series, and the columns that they speak of. */
+  public Evaluation with(Map<String, double[]> more, List<String> names) {
+    Map<String, double[]> all = new LinkedHashMap<>(series);
+    all.putAll(more);
+    return new Evaluation(validation, rows, available, all, names);
+  }
 
   /**
    * A partition's true and predicted values. They go under a number that is its alone, so that a

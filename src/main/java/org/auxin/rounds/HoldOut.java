@@ -72,7 +72,7 @@ public record HoldOut(double share, long key) implements Serializable {
   private static RowBlock copy(RowBlock block, int[] places) {
     RowBlock.Builder part = new RowBlock.Builder(block.rows().width());
     for (int row : places) {
-      part.add(block.ids()[row], block.rows().row(row), block.labels()[row]);
+      part.add(block, row);
     }
     return part.build();
   }

@@ -12,8 +12,28 @@ import org.auxin.math.Rows;
  *
  * @param ids each row's position in the input: distinct over all partitions, but with gaps
  * @param labels each row's class number or target; 0 where there are no labels
+ * @param weights each row's weight in the loss; empty if all are 1
  */
-public record RowBlock(long[] ids, Rows rows, double[] labels) implements Block {
+public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights) implements Block {
+  public RowBlock(long[] ids, Rows rows, double[] labels) {
+    this(ids, rows, labels, new double[0]);
+  }
+
+  public double weight(int row) {
+    return weights.length == 0 ? 1 : weights[row];
+  }
+
+  /** A view of the rows at these places, which shares their features. */
+  public RowBlock select(int[] places) {
+    return new RowBlock(
+        Arrays.stream(places).mapToLong(row -> ids[row]).toArray(),
+        rows.select(places),
+        Arrays.stream(places).mapToDouble(row -> labels[row]).toArray(),
+        weights.length == 0
+            ? weights
+            : Arrays.stream(places).mapToDouble(row -> weights[row]).toArray());
+  }
+
   public int count() {
     return ids.length;
   }
@@ -30,27 +50,45 @@ public record RowBlock(long[] ids, Rows rows, double[] labels) implements Block 
   @Override
   public long fingerprint() {
     long hash = RandomStreams.mix(rows.fingerprint(), Arrays.hashCode(ids));
-    return RandomStreams.mix(hash, Arrays.hashCode(labels));
+    hash = RandomStreams.mix(hash, Arrays.hashCode(labels));
+    return weights.length == 0 ? hash : RandomStreams.mix(hash, Arrays.hashCode(weights));
   }
 
   /** Collects rows of one width. */
   public static final class Builder {
     private final LongStream.Builder ids = LongStream.builder();
     private final DoubleStream.Builder labels = DoubleStream.builder();
+    private final DoubleStream.Builder weights = DoubleStream.builder();
     private final Rows.Builder rows;
+    private boolean weighted;
 
     public Builder(int width) {
       rows = new Rows.Builder(width);
     }
 
+    /** Adds a row of another block, with its id, label and weight. */
+    public void add(RowBlock block, int row) {
+      add(block.ids[row], block.rows.row(row), block.labels[row], block.weight(row));
+    }
+
     public void add(long id, Row row, double label) {
+      add(id, row, label, 1);
+    }
+
+    public void add(long id, Row row, double label, double weight) {
+      weights.add(weight);
+      weighted |= weight != 1;
       ids.add(id);
       rows.add(row);
       labels.add(label);
     }
 
     public RowBlock build() {
-      return new RowBlock(ids.build().toArray(), rows.build(), labels.build().toArray());
+      return new RowBlock(
+          ids.build().toArray(),
+          rows.build(),
+          labels.build().toArray(),
+          weighted ? weights.build().toArray() : new double[0]);
     }
   }
 }

@@ -9,7 +9,7 @@ import java.util.function.IntFunction;
 public final class SuperstepContext {
   private final PartitionInfo place;
   private final int superstep;
-  private final List<Message> inbox;
+  private List<Message> inbox;
   private final IntFunction<byte[]> arrays;
   private final List<Message> outbox = new ArrayList<>();
   private final List<byte[]> reports = new ArrayList<>();
@@ -65,6 +65,26 @@ public final class SuperstepContext {
   /** Tells the driver something small; large sums go through {@link Collectives}. */
   public void report(Bundle report) {
     reports.add(pack(report, byte[]::new));
+  }
+
+  /**
+   * Lets several workers take this superstep, one after another. Each must send as many messages to
+   * each addressee as the others do, and then gets just those that its counterparts sent.
+   */
+  public void share(List<Worker> workers) {
+    List<Message> all = inbox;
+    for (int worker = 0; worker < workers.size(); worker++) {
+      inbox = new ArrayList<>();
+      for (int start = 0, end = 0; start < all.size(); start = end) {
+        while (end < all.size() && all.get(end).from == all.get(start).from) {
+          end++;
+        }
+        int each = (end - start) / workers.size();
+        inbox.addAll(all.subList(start + worker * each, start + (worker + 1) * each));
+      }
+      workers.get(worker).step(this);
+    }
+    inbox = all;
   }
 
   /** For runners: the messages sent in this superstep. */

@@ -1,14 +1,17 @@
 package org.auxin.spark;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
+import org.auxin.rounds.Bundle;
 
 /**
  * The folder that {@code --checkpoint} names. It holds the two newest checkpoints as {@code
@@ -50,6 +53,22 @@ public final class CheckpointFolder {
       throw UserException.of(
           "Cannot write checkpoints to %s: %s. Choose a folder that you may write to.",
           given, String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+    }
+  }
+
+  /** Whether the newest sound checkpoint comes from a release that did not know this setting. */
+  public boolean predates(String key) {
+    try {
+      for (Path checkpoint : newestFirst()) {
+        Optional<Bundle> manifest =
+            BundleFile.CHECKPOINT.read(storage, new Path(checkpoint, StoredCheckpoints.MANIFEST));
+        if (manifest.isPresent()) {
+          return !manifest.get().has("settings/" + key);
+        }
+      }
+      return false;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 

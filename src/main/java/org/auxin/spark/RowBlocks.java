@@ -14,6 +14,7 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
+import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
 import scala.Tuple2;
 
@@ -55,6 +56,20 @@ public final class RowBlocks {
     return first.isEmpty() ? 0 : first.get(0);
   }
 
+  /** Up to so many of the first rows, without any that {@link #read} will refuse. */
+  public static Rows firstRows(Dataset<?> data, FeatureColumn features, int width, int count) {
+    Rows.Builder rows = new Rows.Builder(width);
+    internalRows(data.select(features.column()))
+        .filter(row -> !row.isNullAt(0))
+        .map(row -> new JavaSerialized<>(features.read(row, 0)))
+        .take(count)
+        .stream()
+        .map(row -> row.value)
+        .filter(row -> row.width() == width && row.firstNonFinite() < 0)
+        .forEach(rows::add);
+    return rows.build();
+  }
+
   /** As the other {@code read}, with no labels. */
   public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
     return read(data, features, width, functions.lit(0.0));
@@ -63,10 +78,20 @@ public final class RowBlocks {
   /** Pieces of a few thousand rows, where they are. A row's id is its position. */
   public static JavaRDD<RowBlock> read(
       Dataset<?> data, FeatureColumn features, int width, Column label) {
+    return readWeighted(data, features, width, label, functions.lit(1.0));
+  }
+
+  /** As {@link #read}, with a weight for each row. Rows whose weight is 0 are left out. */
+  public static JavaRDD<RowBlock> readWeighted(
+      Dataset<?> data, FeatureColumn features, int width, Column label, Column weight) {
     if (!features.layout().isEmpty() && Arrays.asList(data.columns()).contains(POSITION)) {
-      return read(data, features, width, label, functions.col(POSITION));
+      return read(data, features, width, label, weight, functions.col(POSITION));
     }
-    return internalRows(data.select(features.column(), label.cast(DataTypes.DoubleType)))
+    return internalRows(
+            data.select(
+                features.column(),
+                label.cast(DataTypes.DoubleType),
+                weight.cast(DataTypes.DoubleType)))
         .zipWithIndex()
         .mapPartitions(rows -> new Pieces(rows, features, width));
   }
@@ -74,9 +99,17 @@ public final class RowBlocks {
   /** Pieces of a few thousand rows, where they are, with ids from a column of whole numbers. */
   public static JavaRDD<RowBlock> read(
       Dataset<?> data, FeatureColumn features, int width, Column label, Column id) {
+    return read(data, features, width, label, functions.lit(1.0), id);
+  }
+
+  private static JavaRDD<RowBlock> read(
+      Dataset<?> data, FeatureColumn features, int width, Column label, Column weight, Column id) {
     return internalRows(
             data.select(
-                features.column(), label.cast(DataTypes.DoubleType), id.cast(DataTypes.LongType)))
+                features.column(),
+                label.cast(DataTypes.DoubleType),
+                weight.cast(DataTypes.DoubleType),
+                id.cast(DataTypes.LongType)))
         .mapToPair(row -> new Tuple2<>(row, requireId(row)))
         .mapPartitions(rows -> new Pieces(rows, features, width));
   }
@@ -116,10 +149,19 @@ public final class RowBlocks {
   }
 
   private static long requireId(InternalRow row) {
-    if (row.isNullAt(2)) {
+    if (row.isNullAt(3)) {
       throw new UserException("A row has no id. Give every row one.");
     }
-    return row.getLong(2);
+    return row.getLong(3);
+  }
+
+  private static double requireWeight(InternalRow row, long id) {
+    if (row.isNullAt(2) || !Double.isFinite(row.getDouble(2)) || row.getDouble(2) < 0) {
+      throw UserException.of(
+          "Row %d has %s, but a weight is a number of 0 or more. Mend or drop such rows.",
+          id, row.isNullAt(2) ? "no weight" : "the weight " + row.getDouble(2));
+    }
+    return row.getDouble(2);
   }
 
   private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(
@@ -130,7 +172,7 @@ public final class RowBlocks {
       if (shares[to] == null) {
         shares[to] = new RowBlock.Builder(piece.rows().width());
       }
-      shares[to].add(piece.ids()[row], piece.rows().row(row), piece.labels()[row]);
+      shares[to].add(piece, row);
     }
     List<Tuple2<Integer, JavaSerialized<RowBlock>>> addressed = new ArrayList<>();
     for (int to = 0; to < partitions; to++) {
@@ -148,7 +190,7 @@ public final class RowBlocks {
     return sorted.drain(width);
   }
 
-  /** Cuts a stream of (features, label) rows and their ids into blocks. */
+  /** Cuts a stream of (features, label, weight) rows and their ids into blocks. */
   private record Pieces(Iterator<Tuple2<InternalRow, Long>> rows, FeatureColumn features, int width)
       implements Iterator<RowBlock> {
     @Override
@@ -174,7 +216,10 @@ public final class RowBlocks {
         }
         Row row = features.read(values, 0);
         features.check(row, width, id);
-        piece.add(id, row, values.getDouble(1));
+        double weight = requireWeight(values, id);
+        if (weight > 0) {
+          piece.add(id, row, values.getDouble(1), weight);
+        }
         bytes += row.bytes();
       }
       return piece.build();

@@ -27,7 +27,7 @@ final class SortedRows {
       Run run = runs.poll();
       long limit = runs.isEmpty() ? Long.MAX_VALUE : runs.peek().id();
       do {
-        block.add(run.id(), run.piece.rows().row(run.row), run.piece.labels()[run.row]);
+        block.add(run.piece, run.row);
         run.row++;
       } while (run.row < run.end && run.id() <= limit);
       if (run.row < run.end) {

@@ -37,7 +37,7 @@ record StoredCheckpoints(
     Progress progress)
     implements Checkpoints {
 
-  private static final String MANIFEST = "manifest";
+  static final String MANIFEST = "manifest";
 
   @Override
   public void offer(int round, Supplier<Bundle> driverState) {

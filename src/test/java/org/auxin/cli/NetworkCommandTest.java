@@ -83,7 +83,7 @@ class NetworkCommandTest {
     assertThat(quality.get("accuracy").getAsDouble()).isGreaterThan(0.97);
     assertThat(quality.get("macroF1").getAsDouble()).isBetween(0.97, 1.0001);
     assertThat(CommandRun.ok("inspect", "--model", model()).out())
-        .contains("layers.0.0.weight", "8 x 32", "yew");
+        .contains("layers.0.0.weight", " x 32", "encoding.edges", "yew");
 
     Path output = folder.resolve("out.csv");
     CommandRun.ok(

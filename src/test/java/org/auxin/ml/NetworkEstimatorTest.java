@@ -148,7 +148,7 @@ class NetworkEstimatorTest {
     assertThat(chosen.validationMetrics()[0]).isLessThan(0.7);
     assertThat(chosen.validationMetrics()[1]).isGreaterThan(0.95);
     assertThat(((NetworkClassificationModel) chosen.bestModel()).settings())
-        .containsEntry("adam.rate", "0.02");
+        .containsEntry("adamw.rate", "0.02");
   }
 
   @Test

@@ -68,8 +68,9 @@ class NetworkTrainerTest {
       rows.add(id, Row.of(new float[] {id % 2 * 6, id == 0 ? 80 : 0, 5}), 0);
     }
     Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(rows.build(), 11));
+    TrainingConfig config = ToyProblems.config("seed=1");
     Scaling scaling =
-        FeatureStatistics.take(runner, ToyProblems.config("seed=1"), Shape.flat(3)).scaling();
+        FeatureStatistics.take(runner, config, Network.of(config, Shape.flat(3), 2)).scaling();
     assertThat(scaling.means()).containsExactly(3, 0.08f, 5);
     assertThat(scaling.factors()).containsExactly(1 / 3f, 0.1f, 0);
   }

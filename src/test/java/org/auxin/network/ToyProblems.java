@@ -52,7 +52,7 @@ public final class ToyProblems {
       RowBlock.Builder block = new RowBlock.Builder(rows.rows().width());
       for (int row = 0; row < rows.count(); row++) {
         if (home.applyAsInt(row) == partition) {
-          block.add(rows.ids()[row], rows.rows().row(row), rows.labels()[row]);
+          block.add(rows, row);
         }
       }
       shards.add(new Shard(block.build()));

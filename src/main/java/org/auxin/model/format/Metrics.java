@@ -65,6 +65,9 @@ public final class Metrics {
               Arrays.stream(values).forEach(value -> array.add(Json.number(value)));
               json.add(name, array);
             });
+    if (!assessment.columns().isEmpty()) {
+      json.add("columns", Json.GSON.toJsonTree(assessment.columns()));
+    }
     return json;
   }
 }

@@ -2,18 +2,20 @@ package org.auxin.model.format;
 
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.UnaryOperator;
 import org.auxin.config.Settings;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
-import org.auxin.network.Inference;
 import org.auxin.network.Network;
+import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.train.ConfigResolver;
@@ -27,11 +29,15 @@ public final class StoredNetwork {
   /** The most rows to pass to {@link #outputs} at once. */
   public static final int BATCH_ROWS = 128;
 
+  private static final String BINS = "bins";
+  private static final String EDGES = "encoding.edges";
+  private static final String MEMBERS = "members";
+
   private final TrainedNetwork model;
   private final Labels labels;
 
   /** Buffers that no thread is using. */
-  private final Queue<Inference> idle = new ConcurrentLinkedQueue<>();
+  private final Queue<UnaryOperator<Matrix>> idle = new ConcurrentLinkedQueue<>();
 
   public StoredNetwork(StoredModel stored) {
     JsonObject details = stored.detailsObject();
@@ -42,17 +48,37 @@ public final class StoredNetwork {
             ConfigResolver.restore(stored.settings()),
             new Shape(input[0], input[1], input[2]),
             Math.max(1, labels.names().size()));
-    float[] weights = new float[network.parameters()];
-    for (ParameterSpec spec : network.parameterSpecs()) {
-      spec.in(weights).copyFrom(stored.weights().matrix(spec.name()));
-    }
+    Bundle tensors = stored.weights();
     Scaling scaling =
         new Scaling(
-            stored.weights().floats("scaling.mean"),
-            stored.weights().floats("scaling.factor"),
+            details.has(BINS)
+                ? new PiecewiseEncoding(
+                    tensors.floats(EDGES), Json.GSON.fromJson(details.get(BINS), int[].class))
+                : null,
+            tensors.floats("scaling.mean"),
+            tensors.floats("scaling.factor"),
             details.get("targetMean").getAsDouble(),
             details.get("targetDeviation").getAsDouble());
-    model = new TrainedNetwork(network, scaling, weights);
+    List<TrainedNetwork> members = new ArrayList<>();
+    int count = details.has(MEMBERS) ? details.get(MEMBERS).getAsInt() : 1;
+    for (int member = 0; member < count; member++) {
+      float[] weights = new float[network.parameters()];
+      for (ParameterSpec spec : network.parameterSpecs()) {
+        spec.in(weights).copyFrom(tensors.matrix(tensorName(member, spec)));
+      }
+      members.add(new TrainedNetwork(network, scaling, weights));
+    }
+    model = TrainedNetwork.of(members);
+  }
+
+  /** Whether the model is a network with an encoding or with several members. */
+  static boolean needsVersion3(StoredModel model) {
+    JsonObject details = model.detailsObject();
+    return model.kind().equals(KIND) && (details.has(BINS) || details.has(MEMBERS));
+  }
+
+  private static String tensorName(int member, ParameterSpec spec) {
+    return member == 0 ? spec.name() : MEMBERS + "." + member + "." + spec.name();
   }
 
   /** The content of the model folder for a run's outcome. */
@@ -79,9 +105,22 @@ public final class StoredNetwork {
         new Bundle()
             .put("scaling.mean", model.scaling().means())
             .put("scaling.factor", model.scaling().factors());
-    for (ParameterSpec spec : model.network().parameterSpecs()) {
-      int rows = model.network().rule().storedRows(spec, model.weights());
-      weights.put(spec.name(), spec.in(model.weights()).top(rows));
+    PiecewiseEncoding encoding = model.scaling().encoding();
+    if (encoding != null) {
+      details.add(BINS, Json.GSON.toJsonTree(encoding.bins()));
+      weights.put(EDGES, encoding.edges());
+    }
+    List<TrainedNetwork> members = model.members();
+    if (members.size() > 1) {
+      details.addProperty(MEMBERS, members.size());
+    }
+    for (int member = 0; member < members.size(); member++) {
+      float[] own = members.get(member).weights();
+      for (ParameterSpec spec : model.network().parameterSpecs()) {
+        weights.put(
+            tensorName(member, spec),
+            spec.in(own).top(model.network().rule().storedRows(spec, own)));
+      }
     }
     long seed = ConfigResolver.restore(settings).seed();
     return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
@@ -96,7 +135,7 @@ public final class StoredNetwork {
   }
 
   public int features() {
-    return model.network().inputs();
+    return model.scaling().features();
   }
 
   public boolean isClassifier() {
@@ -105,25 +144,23 @@ public final class StoredNetwork {
 
   /** For each row a score for each class, or the one predicted value in the label's units. */
   public double[][] outputs(List<? extends Row> rows) {
-    Matrix inputs = new Matrix(rows.size(), features());
+    Matrix inputs = new Matrix(rows.size(), model.scaling().inputs());
     float[] values = new float[features()];
+    float[] scaled = new float[inputs.columns];
     for (int i = 0; i < inputs.rows; i++) {
       rows.get(i).copyTo(values, 0);
-      model.scaling().apply(values);
-      System.arraycopy(values, 0, inputs.data, inputs.start(i), values.length);
+      model.scaling().apply(values, scaled);
+      System.arraycopy(scaled, 0, inputs.data, inputs.start(i), scaled.length);
     }
-    Network network = model.network();
-    Inference inference =
-        Objects.requireNonNullElseGet(
-            idle.poll(), () -> network.rule().inference(network.blocks()));
-    Matrix outputs = inference.outputs(model.weights(), inputs);
+    UnaryOperator<Matrix> predictor = Objects.requireNonNullElseGet(idle.poll(), model::predictor);
+    Matrix outputs = predictor.apply(inputs);
     double[][] result = new double[outputs.rows][outputs.columns];
     for (int i = 0; i < outputs.rows; i++) {
       for (int j = 0; j < outputs.columns; j++) {
         result[i][j] = model.scaling().label(outputs.get(i, j));
       }
     }
-    idle.add(inference);
+    idle.add(predictor);
     return result;
   }
 

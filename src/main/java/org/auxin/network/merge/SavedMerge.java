@@ -2,6 +2,7 @@ package org.auxin.network.merge;
 
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
@@ -24,13 +25,35 @@ public final class SavedMerge {
   public record Merged(TrainedNetwork model, double disagreement) {}
 
   /**
-   * Merges into the first network's order of units.
+   * Merges into the first network's order of units. Ensembles are merged member by member.
    *
    * @param samples for each network, rows like those it was trained on
    * @param pooled rows of all samples, for matching and for batch-norm statistics
    * @param unrelated whether the networks started from different weights
    */
   public static Merged of(
+      List<TrainedNetwork> models,
+      List<RowBlock> samples,
+      RowBlock pooled,
+      MergeMethod merge,
+      boolean unrelated) {
+    List<Merged> members =
+        IntStream.range(0, models.get(0).members().size())
+            .mapToObj(
+                i ->
+                    ofOneMember(
+                        models.stream().map(model -> model.member(i)).toList(),
+                        samples,
+                        pooled,
+                        merge,
+                        unrelated))
+            .toList();
+    return new Merged(
+        TrainedNetwork.of(members.stream().map(Merged::model).toList()),
+        members.stream().mapToDouble(Merged::disagreement).average().orElseThrow());
+  }
+
+  private static Merged ofOneMember(
       List<TrainedNetwork> models,
       List<RowBlock> samples,
       RowBlock pooled,
@@ -105,6 +128,7 @@ public final class SavedMerge {
               scalings.stream().mapToDouble(s -> s.factors()[i]).filter(f -> f > 0).min().orElse(0);
     }
     return new Scaling(
+        scalings.get(0).encoding(),
         means,
         factors,
         scalings.stream().mapToDouble(Scaling::targetMean).average().orElseThrow(),

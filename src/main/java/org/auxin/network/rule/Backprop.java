@@ -17,6 +17,11 @@ public record Backprop() implements GradientRule {
           "backprop", "the exact gradient of the loss", "", List.of(), settings -> new Backprop());
 
   @Override
+  public boolean descendsRowLosses() {
+    return true;
+  }
+
+  @Override
   public Learner open(Network network, long seed, Bundle state) {
     return new RoutedLearner(network) {
       @Override

@@ -28,6 +28,7 @@ public abstract class RoutedLearner implements Learner {
     Matrix outputs = tape.forward(weights, batch.inputs(), batch.pass());
     Matrix error = errors.rows(batch.count());
     loss.ofRows(outputs, batch.targets(), batch.losses(), error);
+    batch.weigh(error);
     route(weights, batch, error, gradient);
   }
 

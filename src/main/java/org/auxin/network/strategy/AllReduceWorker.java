@@ -84,6 +84,9 @@ final class AllReduceWorker implements Worker {
     if (hop == 0 || hop >= partitions) {
       receiveChange(context, hop > 0);
     }
+    if (hop == 0 && done > 0) {
+      replica.average(slices.get(self), step - 1, step);
+    }
     if (done == steps.count()) {
       context.report(replica.report(slices.get(self)));
     } else if (hop < partitions) {

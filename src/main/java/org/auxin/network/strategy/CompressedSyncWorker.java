@@ -64,6 +64,9 @@ final class CompressedSyncWorker implements Worker {
       ParameterSlice slice = slices.get(message.from);
       coder.addTo(message.body(), replica.weights, slice.from(), slice.length());
     }
+    if (done > 0) {
+      replica.average(slices.get(self), steps.first() + done - 1, steps.first() + done);
+    }
     if (done == steps.count()) {
       context.report(replica.report(slices.get(self)));
     } else {

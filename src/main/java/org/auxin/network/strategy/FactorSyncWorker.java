@@ -25,6 +25,7 @@ final class FactorSyncWorker implements Worker {
   private final SyncProgram steps;
   private final int self;
   private final ParameterSlice whole;
+  private final ParameterSlice reported;
   private final Replica replica;
   private final ScheduledOptimizer optimizer;
   private final Bundle memory;
@@ -36,6 +37,7 @@ final class FactorSyncWorker implements Worker {
     this.steps = steps;
     self = place.partition();
     whole = ParameterSlice.whole(plan.network().parameterSpecs());
+    reported = ParameterSlice.cut(whole.parameterSpecs(), place.partitions(), false).get(self);
     replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
     optimizer = new ScheduledOptimizer(plan, whole, state.part("descent"));
     memory = state.part("codec");
@@ -55,11 +57,10 @@ final class FactorSyncWorker implements Worker {
       long rows = factors.pool(parts, change);
       optimizer.step(change, replica.weights, step - 1, rows, Replica.statistics(parts));
       Blas.axpy(change.length, 1, change, 0, replica.weights, 0);
+      replica.average(reported, step - 1, step);
     }
     if (context.superstep() == steps.count()) {
-      context.report(
-          replica.report(
-              ParameterSlice.cut(whole.parameterSpecs(), context.partitions(), false).get(self)));
+      context.report(replica.report(reported));
       return;
     }
     int rows = replica.learn(step);

@@ -5,6 +5,7 @@ import java.util.stream.IntStream;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
@@ -15,7 +16,6 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
-import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
@@ -27,7 +27,7 @@ import org.auxin.rounds.Worker;
  *
  * @param period the most steps between two merges; a round always ends with one
  */
-public record LocalSgd(int period) implements TrainingStrategy {
+public record LocalSgd(int period) implements SingleProgramStrategy {
   private static final Option<Integer> PERIOD =
       Option.integer("local-sgd.steps", 50, 1, Integer.MAX_VALUE, "the most steps between merges");
 
@@ -40,13 +40,15 @@ public record LocalSgd(int period) implements TrainingStrategy {
           settings -> new LocalSgd(settings.get(PERIOD)));
 
   @Override
-  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
-    return number -> {
-      int steps = plan.stepsIn(number);
-      int merges = (steps - 1) / period + 1;
-      Periods periods = new Periods(plan, plan.firstStep(number), steps, merges);
-      return Replica.gather(plan, runner.run(periods, 2 * merges + 1));
-    };
+  public Round round(TrainingPlan plan, int number) {
+    int steps = plan.stepsIn(number);
+    int merges = (steps - 1) / period + 1;
+    return new Round(new Periods(plan, plan.firstStep(number), steps, merges), 2 * merges + 1);
+  }
+
+  @Override
+  public StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
+    return Replica.gather(plan, reports);
   }
 
   /** Steps in {@code count} nearly equal periods, each followed by a merge. */
@@ -90,6 +92,10 @@ public record LocalSgd(int period) implements TrainingStrategy {
       }
       for (Message mean : context.inbox()) {
         changes.adopt(piece(mean.from), mean.body(), replica.weights);
+      }
+      if (stretch > 0) {
+        replica.average(
+            slices.get(context.partition()), periods.start(stretch - 1), periods.start(stretch));
       }
       if (stretch == periods.count) {
         context.report(replica.report(slices.get(context.partition())));

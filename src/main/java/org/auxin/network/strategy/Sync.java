@@ -3,19 +3,20 @@ package org.auxin.network.strategy;
 import java.util.List;
 import org.auxin.config.MethodEntry;
 import org.auxin.network.Codec;
+import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.codec.Isgq;
 import org.auxin.network.codec.Uncompressed;
-import org.auxin.rounds.Runner;
-import org.auxin.rounds.Shard;
+import org.auxin.network.worker.Replica;
+import org.auxin.rounds.Bundle;
 
 /**
  * Synchronous data parallelism: every step is taken on the gradient of all partitions, and all
  * copies of the weights stay equal to the bit. How the gradient is summed depends on the codec.
  */
-public record Sync() implements TrainingStrategy {
+public record Sync() implements SingleProgramStrategy {
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
           "sync",
@@ -30,18 +31,21 @@ public record Sync() implements TrainingStrategy {
   }
 
   @Override
-  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+  public Round round(TrainingPlan plan, int number) {
     Codec codec = plan.config().codec();
-    int partitions = runner.partitions();
-    return number -> {
-      SyncProgram steps = new SyncProgram(plan, plan.firstStep(number), plan.stepsIn(number));
-      if (codec instanceof Uncompressed || partitions == 1) {
-        return steps.run(
-            runner, AllReduceWorker.program(steps), AllReduceWorker.superstepsPerStep(partitions));
-      }
-      return codec instanceof Isgq factors
-          ? steps.run(runner, FactorSyncWorker.program(steps, factors), 1)
-          : steps.run(runner, CompressedSyncWorker.program(steps), 2);
-    };
+    int partitions = plan.counts().length;
+    SyncProgram steps = new SyncProgram(plan, plan.firstStep(number), plan.stepsIn(number));
+    if (codec instanceof Uncompressed || partitions == 1) {
+      return steps.round(
+          AllReduceWorker.program(steps), AllReduceWorker.superstepsPerStep(partitions));
+    }
+    return codec instanceof Isgq factors
+        ? steps.round(FactorSyncWorker.program(steps, factors), 1)
+        : steps.round(CompressedSyncWorker.program(steps), 2);
+  }
+
+  @Override
+  public StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
+    return Replica.gather(plan, reports);
   }
 }

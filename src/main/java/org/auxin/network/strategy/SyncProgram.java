@@ -2,11 +2,9 @@ package org.auxin.network.strategy;
 
 import java.io.Serializable;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.StrategyDriver;
+import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.TrainingPlan;
-import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Program;
-import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
 /** The steps that {@link Sync} takes in one round of training. */
@@ -14,9 +12,9 @@ record SyncProgram(TrainingPlan plan, long first, int count) implements Serializ
   /**
    * One more superstep than the steps need delivers their last messages and reports the weights.
    */
-  StrategyDriver.Result run(Runner<Shard> runner, Program<Shard> program, int superstepsPerStep) {
-    return Replica.gather(
-        plan, runner.run(program, Math.multiplyExact(count, superstepsPerStep) + 1));
+  SingleProgramStrategy.Round round(Program<Shard> program, int superstepsPerStep) {
+    return new SingleProgramStrategy.Round(
+        program, Math.multiplyExact(count, superstepsPerStep) + 1);
   }
 
   /** The key of a step's messages about one partition's slice or part. */

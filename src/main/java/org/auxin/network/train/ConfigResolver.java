@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.auxin.config.LearningRate;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
@@ -14,10 +15,13 @@ import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Loss;
+import org.auxin.network.Compatibility;
 import org.auxin.network.Method;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingStrategy;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.network.strategy.dimat.Dimat;
 
@@ -38,10 +42,12 @@ public final class ConfigResolver {
    * @throws UserException if the methods do not go together, naming the nearest that do
    */
   public static TrainingConfig resolve(Settings given) {
-    TrainingConfig chosen = complete(given, MethodRegistry.CHOICES);
+    TrainingConfig chosen = withRecipe(complete(given, MethodRegistry.CHOICES));
     Settings withRate =
         LearningRate.applied(
-            given, chosen.options(), "--optimizer " + chosen.name(MethodAxis.OPTIMIZER));
+            TableRecipe.isChosen(given) ? chosen.given() : given,
+            chosen.options(),
+            "--optimizer " + chosen.name(MethodAxis.OPTIMIZER));
     TrainingConfig config = complete(withRate, MethodRegistry.CHOICES);
     List.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS, NetworkOptions.BATCH).forEach(given::get);
     config.statedImage();
@@ -53,7 +59,68 @@ public final class ConfigResolver {
       throw new UserException(
           "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
     }
+    checkEnsemble(config);
+    checkWeights(config);
     return config;
+  }
+
+  private static TrainingConfig withRecipe(TrainingConfig chosen) {
+    if (!TableRecipe.isChosen(chosen.settings())) {
+      return chosen;
+    }
+    return Stream.of(true, false)
+        .map(dropout -> create(TableRecipe.defaults(chosen, dropout), MethodRegistry.CHOICES))
+        .filter(config -> incompatibility(config).isEmpty())
+        .findFirst()
+        .orElse(chosen);
+  }
+
+  private static void checkEnsemble(TrainingConfig config) {
+    Settings settings = config.settings();
+    for (Option<? extends Number> option :
+        List.of(NetworkOptions.MEMBERS, NetworkOptions.MEMBER_HOLD_OUT, NetworkOptions.AVERAGE)) {
+      double idle = option.equals(NetworkOptions.MEMBERS) ? 1 : 0;
+      if (settings.get(option).doubleValue() > idle
+          && !(config.strategy() instanceof SingleProgramStrategy)) {
+        throw UserException.of(
+            "%s needs --strategy sync or local-sgd, and %s has a loop of its own. Leave out one of them.",
+            option.key(), loopOwner(config));
+      }
+    }
+    if (settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
+        && config.architecture().needsImages()) {
+      throw new UserException(
+          "Convolutions and pooling need the pixels as they are. Leave out network.encoding and network.recipe.");
+    }
+  }
+
+  private static void checkWeights(TrainingConfig config) {
+    boolean balanced = !config.settings().get(NetworkOptions.CLASS_WEIGHT).equals("none");
+    if (balanced && config.isRegression()) {
+      throw new UserException(
+          "--class-weight needs classes, and a regression has none. Leave it out.");
+    }
+    if (!balanced && config.settings().get(NetworkOptions.WEIGHT).isEmpty()) {
+      return;
+    }
+    boolean byRule = !config.rule().descendsRowLosses();
+    if (byRule || !(config.strategy() instanceof SingleProgramStrategy)) {
+      throw UserException.of(
+          "%s cannot honour the weights of rows. Choose another method, or leave out %s.",
+          byRule ? Compatibility.flag(config) : loopOwner(config),
+          balanced ? "--class-weight" : "--weight");
+    }
+  }
+
+  /** The flag that chose the method whose distributed loop is run. */
+  private static String loopOwner(TrainingConfig config) {
+    MethodAxis axis =
+        config.rule() instanceof TrainingStrategy
+            ? MethodAxis.RULE
+            : config.optimizer() instanceof TrainingStrategy
+                ? MethodAxis.OPTIMIZER
+                : MethodAxis.STRATEGY;
+    return "--" + axis.key() + " " + config.name(axis);
   }
 
   /** The configuration of a saved model, from its {@link TrainingConfig#complete} settings. */

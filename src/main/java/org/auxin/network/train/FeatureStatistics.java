@@ -1,9 +1,12 @@
 package org.auxin.network.train;
 
 import java.util.Arrays;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Shape;
+import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.Bundle;
@@ -12,6 +15,7 @@ import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.jspecify.annotations.Nullable;
 
 /** What one pass over the data finds: the rows of each partition, and the scaling. */
 public record FeatureStatistics(long[] counts, long validationRows, Scaling scaling) {
@@ -21,23 +25,38 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
    */
   private static final double WIDEST_RANGE = 8;
 
-  public static FeatureStatistics take(Runner<Shard> runner, TrainingConfig config, Shape input) {
-    int width = input.size();
+  public static FeatureStatistics take(
+      Runner<Shard> runner, TrainingConfig config, Network network) {
+    Shape input = network.blocks().input();
+    Settings settings = config.settings();
+    FeatureBins bins =
+        settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
+            ? FeatureBins.find(
+                runner, input.size(), network.outputs(), settings.get(NetworkOptions.BINS))
+            : null;
+    PiecewiseEncoding encoding = bins == null ? null : bins.encoding();
+    int width = encoding == null ? input.size() : encoding.width();
     Bundle found =
         Collectives.reduce(
             runner,
-            (place, shard, state) -> measure(place, shard, width),
+            (place, shard, state) -> measure(place, shard, width, encoding),
             FeatureStatistics::merge);
     long[] counts = found.longs("sum/counts");
     long rows = Arrays.stream(counts).sum();
-    if (rows == 0) {
-      throw new UserException("The input has no rows to train on. Check the file and any filter.");
-    }
+    requireRows(rows);
     String mode = config.settings().get(NetworkOptions.SCALING);
     float[] means = new float[width];
     float[] factors = new float[width];
     Arrays.fill(factors, 1);
-    if (mode.equals("unit")) {
+    if (bins != null && mode.equals("auto")) {
+      // Encoded inputs lie between 0 and 1, so they are only centred, and no rare category is
+      // stretched.
+      double[] sums = found.doubles("sum/values");
+      for (int i = 0; i < width; i++) {
+        means[i] = (float) (sums[i] / (double) rows);
+        factors[i] = bins.factors()[i];
+      }
+    } else if (mode.equals("unit")) {
       toUnitRange(found, means, factors);
     } else if (!mode.equals("none")) {
       boolean shared = mode.equals("shared") || (mode.equals("auto") && input.positions() > 1);
@@ -49,9 +68,15 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     double deviation = deviation(mean, target[1] / rows);
     Scaling scaling =
         config.isRegression()
-            ? new Scaling(means, factors, mean, deviation > 0 ? deviation : 1)
-            : new Scaling(means, factors, 0, 1);
+            ? new Scaling(encoding, means, factors, mean, deviation > 0 ? deviation : 1)
+            : new Scaling(encoding, means, factors, 0, 1);
     return new FeatureStatistics(counts, found.count("sum/validationRows"), scaling);
+  }
+
+  static void requireRows(long rows) {
+    if (rows == 0) {
+      throw new UserException("The input has no rows to train on. Check the file and any filter.");
+    }
   }
 
   Bundle toBundle() {
@@ -109,7 +134,8 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     return Math.sqrt(Math.max(0, meanSquare - mean * mean));
   }
 
-  private static Bundle measure(PartitionInfo place, Shard shard, int width) {
+  private static Bundle measure(
+      PartitionInfo place, Shard shard, int width, @Nullable PiecewiseEncoding encoding) {
     RowBlock block = shard.training();
     double[] sums = new double[width];
     double[] squares = new double[width];
@@ -119,8 +145,12 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     Arrays.fill(least, Float.POSITIVE_INFINITY);
     Arrays.fill(most, Float.NEGATIVE_INFINITY);
     float[] values = new float[width];
+    float[] raw = encoding == null ? values : new float[encoding.features()];
     for (int row = 0; row < block.count(); row++) {
-      block.rows().copyRow(row, values, 0);
+      block.rows().copyRow(row, raw, 0);
+      if (encoding != null) {
+        encoding.encode(raw, values);
+      }
       add(values, sums, squares);
       widen(least, most, values, values);
       target[0] += block.labels()[row];

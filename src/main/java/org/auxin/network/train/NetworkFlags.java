@@ -11,13 +11,23 @@ import org.auxin.network.strategy.dimat.Dimat;
 
 /** The flags and params of network training. */
 public final class NetworkFlags {
-  public static final Flag<String> LAYERS = Flag.of(NetworkOptions.LAYERS).withLabel("LIST");
+  public static final Flag<String> LAYERS =
+      Flag.of(NetworkOptions.LAYERS)
+          .withLabel("LIST")
+          .withDefault(NetworkOptions.LAYERS.defaultValue(), "256,128, with dropout for tables");
+  public static final Flag<String> WEIGHT =
+      Flag.of(NetworkOptions.WEIGHT).withParam("weightCol").withLabel("COL");
+  public static final Flag<String> CLASS_WEIGHT = Flag.of(NetworkOptions.CLASS_WEIGHT);
   public static final Flag<Integer> EPOCHS =
-      Flag.of(NetworkOptions.EPOCHS).withDefault(0, "10, and up to 100 on small data");
+      Flag.of(NetworkOptions.EPOCHS)
+          .withDefault(0, "10, and up to 100 on small data; tables stop early");
   public static final Flag<Integer> BATCH =
-      Flag.of(NetworkOptions.BATCH).withDefault(0, "128, or 16 a worker if that is more");
+      Flag.of(NetworkOptions.BATCH)
+          .withDefault(0, "128, or 16 a worker if that is more; for tables it goes by the rows");
   public static final Flag<String> RULE = auto(MethodRegistry.RULES.option());
-  public static final Flag<String> OPTIMIZER = auto(MethodRegistry.OPTIMIZERS.option());
+  public static final Flag<String> OPTIMIZER =
+      Flag.of(MethodRegistry.OPTIMIZERS.option())
+          .withDefault(Flag.AUTO, "adam, or adamw for tables");
   public static final Flag<String> PRECONDITION = auto(MethodRegistry.PRECONDITIONERS.option());
   public static final Flag<String> STRATEGY =
       Flag.of(MethodRegistry.STRATEGIES)
@@ -46,7 +56,8 @@ public final class NetworkFlags {
           MERGE,
           START);
 
-  public static final List<Flag<?>> ALL = CommonFlags.join(List.of(LAYERS), METHOD);
+  public static final List<Flag<?>> ALL =
+      CommonFlags.join(List.of(LAYERS, WEIGHT, CLASS_WEIGHT), METHOD);
 
   private NetworkFlags() {}
 

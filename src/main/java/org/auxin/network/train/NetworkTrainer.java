@@ -1,12 +1,15 @@
 package org.auxin.network.train;
 
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import org.auxin.config.LearningRate;
+import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Scaling;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
@@ -34,16 +37,33 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private final TrainingConfig config;
 
   private final Network network;
+  private final FeatureGroups columns;
   private @Nullable Started started;
 
-  /** Scores are the validation error and, to settle ties, the loss. */
+  /** Scores are the validation error and, to settle ties, the loss; for tables, the reverse. */
   private ModelSelection<float[]> selection =
       new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
 
   private record Started(
-      FeatureStatistics featureStatistics, TrainingPlan plan, StrategyDriver training) {}
+      FeatureStatistics featureStatistics,
+      TrainingPlan plan,
+      StrategyDriver training,
+      Members members,
+      long validationRows) {}
 
   public NetworkTrainer(Runner<Shard> runner, TrainingConfig config, Network network) {
+    this(runner, config, network, FeatureGroups.NONE);
+  }
+
+  /**
+   * Prepares a run.
+   *
+   * @param network as it would be for the raw features; an encoding widens its first layer
+   * @param columns those whose importance the report is to show
+   */
+  public NetworkTrainer(
+      Runner<Shard> runner, TrainingConfig config, Network network, FeatureGroups columns) {
+    this.columns = columns;
     this.runner = runner;
     this.config = config;
 
@@ -52,7 +72,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   @Override
   public void start() {
-    begin(FeatureStatistics.take(runner, config, network.blocks().input()));
+    begin(FeatureStatistics.take(runner, config, network));
   }
 
   @Override
@@ -74,7 +94,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     measures.put(StrategyDriver.OBJECTIVE, objective);
     if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
       selection.diverge(number, explainDivergence(objective));
-    } else if (started().featureStatistics.validationRows() == 0) {
+    } else if (started().validationRows == 0) {
       selection.keep(number, result.weights());
     } else {
       double[] score = validate(result.weights(), measures);
@@ -95,21 +115,22 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   /** With no validation rows, a sample of the training rows gives the learning curve. */
   @Override
   public Map<String, Double> observe() {
-    return started().featureStatistics.validationRows() > 0 || selection.diverged()
+    return started().validationRows > 0 || selection.diverged()
         ? Map.of()
         : inspection(model(selection.best())).observe(runner);
   }
 
   @Override
   public Evaluation assess(Selected<TrainedNetwork> outcome) {
-    return inspection(outcome.model()).assess(runner);
+    return inspection(outcome.model()).assess(runner, columns);
   }
 
   @Override
   public Map<String, Double> summary() {
     Map<String, Double> summary = new LinkedHashMap<>();
     summary.put("rows", (double) started().plan.rows());
-    summary.put("parameters", (double) network.parameters());
+    summary.put("parameters", (double) started().plan.network().parameters());
+    summary.put("members", (double) started().members.count());
     summary.put("epochs", (double) started().plan.epochs());
     summary.put("batch", (double) started().plan.batch());
     summary.putAll(selection.summary("savedRound"));
@@ -143,16 +164,32 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
             saved.text("divergence"));
   }
 
-  private void begin(FeatureStatistics featureStatistics) {
+  private void begin(FeatureStatistics statistics) {
+    Scaling scaling = statistics.scaling();
+    long rows = Arrays.stream(statistics.counts()).sum();
     TrainingPlan plan =
-        TrainingPlan.plan(config, network, featureStatistics.scaling(), featureStatistics.counts());
-    started = new Started(featureStatistics, plan, config.strategy().driver(plan, runner));
+        TrainingPlan.plan(
+            TableRecipe.sized(config, rows, runner.partitions()),
+            scaling.encoding() == null
+                ? network
+                : Network.of(config, Shape.flat(scaling.inputs()), network.outputs()),
+            scaling,
+            statistics.counts());
+    long held = statistics.validationRows();
+    Members members = TableRecipe.members(config, rows, held > 0);
+    if (members.isPlain()) {
+      started =
+          new Started(statistics, plan, config.strategy().driver(plan, runner), members, held);
+    } else {
+      EnsembleDriver driver = EnsembleDriver.of(plan, members, runner);
+      started = new Started(statistics, plan, driver, members, held + driver.heldOutRows(rows));
+    }
   }
 
   private NetworkEvaluator inspection(TrainedNetwork model) {
-    long held = started().featureStatistics.validationRows();
+    long held = started().validationRows;
     return new NetworkEvaluator(
-        model, config.seed(), held > 0, held > 0 ? held : started().plan.rows());
+        model, started().members, held > 0, held > 0 ? held : started().plan.rows());
   }
 
   private Started started() {
@@ -160,23 +197,37 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   }
 
   private TrainedNetwork model(float[] weights) {
-    return new TrainedNetwork(
-            network,
-            started().featureStatistics.scaling(),
-            network.rule().finished(network.blocks(), weights))
-        .calibrated(runner, config.seed());
+    Network trained = started().plan.network();
+    Scaling scaling = started().plan.scaling();
+    return TrainedNetwork.of(
+        new TrainedNetwork(trained, scaling, weights)
+            .members().stream()
+                .map(member -> trained.rule().finished(trained.blocks(), member.weights()))
+                .map(
+                    own ->
+                        new TrainedNetwork(trained, scaling, own).calibrated(runner, config.seed()))
+                .toList());
   }
 
   /** Validates, adds the result to the measures, and returns the score. */
   private double[] validate(float[] weights, Map<String, Double> measures) {
     TrainedNetwork model = model(weights);
+    Members members = started().members;
     Bundle scores =
-        Collectives.sum(runner, (place, shard, state) -> model.score(shard.validation()));
+        Collectives.sum(
+            runner,
+            (place, shard, state) ->
+                members.validation(model, shard).stream()
+                    .map(part -> part.model().score(part.rows()))
+                    .reduce(new Bundle(), Collectives::add));
     double quality = model.quality(scores);
-    double loss = scores.number("loss") / scores.count("rows");
+    double loss = scores.number("loss") / scores.number("weight");
     measures.put(config.isRegression() ? "validationRmse" : "validationAccuracy", quality);
     measures.put("validationLoss", loss);
-    return new double[] {config.isRegression() ? quality : 1 - quality, loss};
+    double error = config.isRegression() ? quality : 1 - quality;
+    return TableRecipe.setsTraining(config)
+        ? new double[] {loss, error}
+        : new double[] {error, loss};
   }
 
   private String explainDivergence(double objective) {

@@ -46,7 +46,8 @@ final class GradientAngles {
             batch.targets(),
             batch.pass(),
             new float[batch.count()],
-            batch.progress()),
+            batch.progress(),
+            batch.weights()),
         truth);
     for (ParameterSpec spec : matrices) {
       double product = 0;

@@ -39,6 +39,7 @@ public final class Replica {
   private final Batches batches;
   private final BatchSampler sampler;
   private final Learner learner;
+  private final WeightAverage average;
   private final @Nullable GradientAngles angles;
   private @Nullable Inference inference;
   private Bundle tally;
@@ -57,6 +58,7 @@ public final class Replica {
     weights = state.has("weights") ? state.floats("weights") : network.initialWeights(seed);
     gradient = new float[weights.length];
     batches = new Batches(rows, plan.scaling());
+    average = new WeightAverage(plan.config().settings().get(NetworkOptions.AVERAGE), state);
     sampler = plan.config().sampler().open(plan, place, state.part("sampler"));
     learner = ((GradientRule) network.rule()).open(network, seed, state.part("rule"));
     angles =
@@ -109,6 +111,13 @@ public final class Replica {
         .reduce(new Bundle(), Collectives::add);
   }
 
+  /**
+   * Moves the average of the slice to report, once the steps before {@code end} are all applied.
+   */
+  public void average(ParameterSlice slice, long first, long end) {
+    average.update(weights, slice, first, end);
+  }
+
   public Tape tape() {
     return learner.tape();
   }
@@ -120,7 +129,7 @@ public final class Replica {
   public Bundle report(ParameterSlice slice) {
     Bundle report = new Bundle().put("tally", tally).putCount("from", slice.from());
     tally = emptyTally();
-    return report.put("weights", weights, slice.from(), slice.length());
+    return average.report(report, weights, slice);
   }
 
   public static StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
@@ -139,7 +148,8 @@ public final class Replica {
   }
 
   public Bundle save() {
-    return new Bundle()
+    return average
+        .save(new Bundle())
         .put("weights", weights)
         .put("sampler", sampler.save())
         .put("rule", learner.save())
@@ -154,6 +164,7 @@ public final class Replica {
     Matrix outputs = inference.outputs(weights, batch.inputs());
     Matrix unused = new Matrix(outputs.rows, outputs.columns);
     network.loss().ofRows(outputs, batch.targets(), batch.losses(), unused);
+    batch.weigh(unused);
     scoredLoss = sum(batch.losses()) / rows.length;
     return batch.losses();
   }

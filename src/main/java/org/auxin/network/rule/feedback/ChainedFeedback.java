@@ -49,6 +49,11 @@ public record ChainedFeedback(float coupling) implements GradientRule {
           settings -> new ChainedFeedback(settings.get(COUPLING).floatValue()));
 
   @Override
+  public boolean descendsRowLosses() {
+    return true;
+  }
+
+  @Override
   public Learner open(Network network, long seed, Bundle state) {
     // No error is wanted below the first matrix, so its feedback is never updated.
     List<ParameterSpec> parameterSpecs =

@@ -39,6 +39,11 @@ public record DirectFeedback() implements GradientRule {
           settings -> new DirectFeedback());
 
   @Override
+  public boolean descendsRowLosses() {
+    return true;
+  }
+
+  @Override
   public Learner open(Network network, long seed, Bundle state) {
     List<FeedbackMap> maps = maps(network, seed);
     return new RoutedLearner(network) {

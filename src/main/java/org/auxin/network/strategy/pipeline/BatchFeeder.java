@@ -17,15 +17,15 @@ final class BatchFeeder {
   private final TrainingPlan plan;
   private final RowBlock rows;
   private final BatchSampler sampler;
-  private final float[] row;
+  private final RowBuffer features;
   private final RowBuffer inputs;
 
   BatchFeeder(TrainingPlan plan, PartitionInfo place, RowBlock rows) {
     this.plan = plan;
     this.rows = rows;
     sampler = plan.config().sampler().open(plan, place, new Bundle());
-    row = new float[plan.network().inputs()];
-    inputs = new RowBuffer(row.length);
+    features = new RowBuffer(plan.scaling().features());
+    inputs = new RowBuffer(plan.network().inputs());
   }
 
   /** This partition's share of a step's batch. */
@@ -48,7 +48,7 @@ final class BatchFeeder {
   /** Joins all partitions' shares into a scaled batch, which lasts until the next is made. */
   Microbatch join(List<Bundle> shares) {
     int count = shares.stream().mapToInt(share -> share.longs("ids").length).sum();
-    Matrix batch = inputs.rows(count);
+    Matrix raw = features.rows(count);
     long[] ids = new long[count];
     double[] targets = new double[count];
     int filled = 0;
@@ -59,27 +59,27 @@ final class BatchFeeder {
           share.has("bytes")
               ? new Row.Bytes(share.bytes("bytes"))
               : new Row.Floats(share.floats("floats"));
-      all.copyTo(batch.data, batch.start(filled));
+      all.copyTo(raw.data, raw.start(filled));
       for (int i = 0; i < shareIds.length; i++, filled++) {
-        System.arraycopy(batch.data, batch.start(filled), row, 0, row.length);
-        plan.scaling().apply(row);
-        System.arraycopy(row, 0, batch.data, batch.start(filled), row.length);
         ids[filled] = shareIds[i];
         targets[filled] = plan.scaling().target(labels[i]);
       }
     }
+    Matrix batch = inputs.rows(count);
+    plan.scaling().apply(raw, batch);
     return new Microbatch(shares.get(0).count(Microbatch.STEP), batch, targets, ids);
   }
 
   private Bundle values(int[] places) {
-    byte[] bytes = new byte[places.length * row.length];
+    int width = plan.scaling().features();
+    byte[] bytes = new byte[places.length * width];
     for (int i = 0; i < places.length; i++) {
       if (!(rows.rows().row(places[i]) instanceof Row.Bytes small)) {
-        Matrix floats = new Matrix(places.length, row.length);
+        Matrix floats = new Matrix(places.length, width);
         rows.rows().gather(places, 0, floats);
         return new Bundle().put("floats", floats.data);
       }
-      System.arraycopy(small.values(), 0, bytes, i * row.length, row.length);
+      System.arraycopy(small.values(), 0, bytes, i * width, width);
     }
     return new Bundle().put("bytes", bytes);
   }

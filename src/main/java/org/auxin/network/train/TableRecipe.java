@@ -1,0 +1,136 @@
+package org.auxin.network.train;
+
+import java.util.Map;
+import java.util.TreeMap;
+import org.auxin.config.Flag;
+import org.auxin.config.Settings;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.optimizer.Adam;
+
+/**
+ * The defaults for tables: a piecewise-linear encoding, dropout, AdamW, a moving average of the
+ * weights, and several members that stop when their held-out loss no longer falls. They fill in
+ * only what neither the user nor a chosen method has set.
+ */
+public final class TableRecipe {
+  private static final String LAYERS = "128,dropout0.15,64,dropout0.15";
+  private static final Settings TRAINING =
+      Settings.parse("network.average=0.99", "network.patience=4", "schedule.warm-up=0.005");
+  private static final double HELD_OUT = 0.1;
+
+  /** With fewer rows, a held-out loss is too noisy to stop by. */
+  private static final int MIN_ROWS_TO_HOLD_OUT = 100;
+
+  private static final int MAX_HELD_OUT_ROWS = 50_000;
+  private static final int MEMBERS = 3;
+
+  /** With more rows, further members gain too little for their cost. */
+  private static final int MAX_ROWS_FOR_MEMBERS = 100_000;
+
+  /** The epochs are as many as visit this many rows, within the two limits that follow. */
+  private static final int ROW_VISITS = 1_000_000;
+
+  private static final int MIN_EPOCHS = 10;
+  private static final int MAX_EPOCHS = 100;
+  private static final int MIN_STEPS_PER_ROUND = 50;
+  private static final int MIN_BATCH = 32;
+  private static final int DEFAULT_BATCH = 256;
+
+  /** A worker with fewer rows would spend its time on messages. */
+  public static final int MIN_ROWS_PER_PARTITION = 8_000;
+
+  private TableRecipe() {}
+
+  public static boolean isChosen(Settings settings) {
+    return settings.get(NetworkOptions.RECIPE).equals(NetworkOptions.TABLE);
+  }
+
+  /** Whether the user's settings leave it to the data to say if the recipe is used. */
+  public static boolean isOpen(TrainingConfig config) {
+    return config.settings().get(NetworkOptions.RECIPE).equals(Flag.AUTO)
+        && config.statedImage().isEmpty()
+        && !config.architecture().needsImages()
+        && !config.architecture().items().isEmpty();
+  }
+
+  /** The user's settings, with the recipe's defaults for the methods that they led to. */
+  static Settings defaults(TrainingConfig chosen, boolean withDropout) {
+    Settings settings = chosen.settings();
+    Map<String, String> defaults = new TreeMap<>();
+    if (settings.get(NetworkOptions.SCALING).equals(Flag.AUTO)) {
+      defaults.put(NetworkOptions.ENCODING.key(), NetworkOptions.PIECEWISE);
+    }
+    if (setsTraining(chosen)) {
+      defaults.putAll(TRAINING.asMap());
+      if (!settings.has(NetworkOptions.HOLD_OUT)) {
+        int members = Math.max(1, settings.get(NetworkOptions.MEMBERS));
+        defaults.put(
+            NetworkOptions.MEMBER_HOLD_OUT.key(),
+            String.valueOf(Math.min(HELD_OUT, 1.0 / members)));
+      }
+      if (settings.has(NetworkOptions.EPOCHS) || settings.has(NetworkOptions.ROUNDS)) {
+        defaults.remove(NetworkOptions.PATIENCE.key());
+        if (!settings.has(NetworkOptions.HOLD_OUT)) {
+          defaults.put(NetworkOptions.PATIENCE.key(), "0");
+        }
+      }
+    }
+    defaults.keySet().removeAll(settings.asMap().keySet());
+    if (setsTraining(chosen) && withDropout) {
+      defaults.put(NetworkOptions.LAYERS.key(), LAYERS);
+    }
+    if (setsTraining(chosen)
+        && chosen.isDefault(MethodAxis.OPTIMIZER)
+        && chosen.given().asMap().keySet().stream().noneMatch(key -> key.startsWith("adam."))) {
+      defaults.put(MethodAxis.OPTIMIZER.key(), Adam.DECOUPLED_ENTRY.name());
+    }
+    defaults.putAll(chosen.given().asMap());
+    return new Settings(defaults);
+  }
+
+  /**
+   * Whether the recipe sets more than the encoding. Rules with objectives of their own, and methods
+   * with their own distributed loops, keep their own schedules.
+   */
+  public static boolean setsTraining(TrainingConfig config) {
+    return isChosen(config.settings())
+        && config.rule().descendsRowLosses()
+        && config.strategy() instanceof SingleProgramStrategy;
+  }
+
+  /** The configuration with the batch, epochs and rounds that suit so many rows. */
+  static TrainingConfig sized(TrainingConfig config, long rows, int partitions) {
+    if (!setsTraining(config)) {
+      return config;
+    }
+    Settings settings = config.settings();
+    TrainingConfig sized = config;
+    long batch = settings.get(NetworkOptions.BATCH);
+    if (batch == 0) {
+      long small = Math.max(MIN_BATCH, Math.min(DEFAULT_BATCH, Long.highestOneBit(rows / 32)));
+      batch = Math.max(small, Math.min(rows / 500, Math.max(1024, 16L * partitions)));
+      sized = sized.with(NetworkOptions.BATCH, batch);
+    }
+    if (settings.get(NetworkOptions.EPOCHS) == 0 && settings.get(NetworkOptions.ROUNDS) == 0) {
+      long epochs = Math.max(MIN_EPOCHS, Math.min(MAX_EPOCHS, ROW_VISITS / rows));
+      long steps = epochs * ((rows + batch - 1) / batch);
+      long rounds = Math.max(1, Math.min(epochs, steps / MIN_STEPS_PER_ROUND));
+      sized = sized.with(NetworkOptions.EPOCHS, epochs).with(NetworkOptions.ROUNDS, rounds);
+    }
+    return sized;
+  }
+
+  /** The ensemble for so many training rows, with or without validation rows beside them. */
+  static Members members(TrainingConfig config, long rows, boolean validated) {
+    int count = config.settings().get(NetworkOptions.MEMBERS);
+    if (count == 0) {
+      count = setsTraining(config) && rows <= MAX_ROWS_FOR_MEMBERS ? MEMBERS : 1;
+    }
+    double share = config.settings().get(NetworkOptions.MEMBER_HOLD_OUT);
+    share = Math.min(share, Math.min(1.0 / count, (double) MAX_HELD_OUT_ROWS / (double) rows));
+    return new Members(count, validated || rows < MIN_ROWS_TO_HOLD_OUT ? 0 : share, config.seed());
+  }
+}
