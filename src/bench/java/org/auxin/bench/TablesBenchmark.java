@@ -1,0 +1,156 @@
+package org.auxin.bench;
+
+import static org.auxin.bench.Bench.print;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.apache.commons.io.FileUtils;
+import org.apache.spark.ml.Estimator;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.auxin.TestSpark;
+import org.auxin.cli.PublicTable;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.NetworkClassifier;
+
+/**
+ * Tables, with default settings on every side. The parts are quality, beside XGBoost and LightGBM;
+ * time, beside XGBoost4J-Spark; scale, the time for ten times the rows; and memory, the driver's.
+ */
+public final class TablesBenchmark {
+  private static final String XGBOOST = "ml.dmlc.xgboost4j.scala.spark.XGBoostClassifier";
+  private static final int COPIES = 10;
+
+  private TablesBenchmark() {}
+
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    Path folder = Files.createTempDirectory(TestSpark.buildFolder(), "tables");
+    try {
+      Bench.runAll(
+          arguments,
+          new String[] {"quality", "time", "scale", "memory"},
+          name -> {
+            switch (name) {
+              case "quality" -> quality(folder);
+              case "time" -> time(folder);
+              case "scale" -> scale(folder);
+              case "memory" -> memory(folder);
+              default -> throw Bench.unknown(name);
+            }
+          });
+    } finally {
+      FileUtils.deleteDirectory(folder.toFile());
+    }
+  }
+
+  private static void quality(Path folder) throws IOException, InterruptedException {
+    List<String> lines = new ArrayList<>();
+    for (PublicTable table : PublicTable.values()) {
+      String name = table.name().toLowerCase(Locale.ROOT);
+      double ours = table.trainAndTest(folder, "");
+      double[] trees =
+          Bench.baseline("tables_trees.py", name, folder, Scores.THREADS)
+              .orElse(new double[] {Scores.NONE, Scores.NONE});
+      lines.add(
+          String.format(
+              Locale.ROOT,
+              "| %s | %s | %.5g | %.5g | %.5g |",
+              name,
+              table.measure(),
+              ours,
+              trees[0],
+              trees[1]));
+    }
+    print("%n| Table | Measure | Auxin | XGBoost | LightGBM |%n|---|---|---|---|---|");
+    lines.forEach(line -> print("%s", line));
+  }
+
+  /** Both sides fit the same cached vectors, and take turns after one fit each to warm up. */
+  private static void time(Path folder) throws IOException, InterruptedException {
+    PublicTable.ADULT.split(folder);
+    Dataset<Row> rows =
+        read(TestSpark.local(), folder.resolve("train.csv"))
+            .select(
+                org.apache
+                    .spark
+                    .ml
+                    .functions
+                    .array_to_vector(functions.col(Inputs.FEATURES))
+                    .as(Inputs.FEATURES),
+                functions.col(Inputs.LABEL).startsWith(">").cast("double").as(Inputs.LABEL))
+            .cache();
+    rows.count();
+    Runnable ours = () -> new NetworkClassifier().fit(rows);
+    Runnable theirs = () -> xgboost(1).fit(rows);
+    Runnable theirsOnBoth = () -> xgboost(2).fit(rows);
+    print(
+        "First fits: XGBoost4J-Spark %.1f s, Auxin %.1f s",
+        Bench.seconds(theirs), Bench.seconds(ours));
+    Scores scores = new Scores();
+    scores.interleave(
+        Scores.Row.timed("`adult`, a warm fit", "XGBoost4J-Spark, default", 1.0 / 3),
+        () -> Bench.seconds(ours),
+        () -> Bench.seconds(theirs));
+    scores.interleave(
+        Scores.Row.timed("`adult`, a warm fit", "XGBoost4J-Spark, two workers", Scores.NONE),
+        () -> Bench.seconds(ours),
+        () -> Bench.seconds(theirsOnBoth));
+    scores.printTable();
+    rows.unpersist();
+  }
+
+  /** It is loaded by name, because only src/bench/run fetches its jar. */
+  private static Estimator<?> xgboost(int workers) {
+    try {
+      Estimator<?> trees = (Estimator<?>) Class.forName(XGBOOST).getConstructor().newInstance();
+      trees.set(trees.getParam("rabitTrackerHostIp"), "127.0.0.1");
+      trees.set(trees.getParam("numWorkers"), workers);
+      return trees;
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("XGBoost4J-Spark is not on the class path", e);
+    }
+  }
+
+  private static void scale(Path folder) throws IOException {
+    List<Runnable> fits = fits(TestSpark.local(), folder);
+    double once = Bench.warmSeconds(1, fits.get(0));
+    double tenfold = Bench.seconds(fits.get(1));
+    print(
+        "From the file to the model: %.1f s; ten copies: %.1f s, or %.1f times",
+        once, tenfold, tenfold / once);
+  }
+
+  /** The executors are JVMs of their own, so that this heap is the driver's alone. */
+  private static void memory(Path folder) throws IOException {
+    List<Runnable> fits = fits(TestSpark.cluster(), folder);
+    fits.get(0).run();
+    print(
+        "The driver's peak above its idle heap: %.0f MB; ten copies: %.0f MB",
+        Bench.peakLiveMegabytes(fits.get(0)), Bench.peakLiveMegabytes(fits.get(1)));
+  }
+
+  /** Fits of adult's training rows, and of ten copies of them. */
+  private static List<Runnable> fits(SparkSession spark, Path folder) throws IOException {
+    PublicTable.ADULT.split(folder);
+    Path once = folder.resolve("train.csv");
+    Path copies =
+        Files.writeString(folder.resolve("copies.csv"), Files.readString(once).repeat(COPIES));
+    return List.of(
+        () -> new NetworkClassifier().fit(read(spark, once)),
+        () -> new NetworkClassifier().fit(read(spark, copies)));
+  }
+
+  private static Dataset<Row> read(SparkSession spark, Path file) {
+    return Inputs.read(
+        spark,
+        file.toString(),
+        ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED).label("last"));
+  }
+}
