@@ -40,7 +40,8 @@ final class GraphResults {
             .setRawPredictionCol("")
             .setProbabilityCol("probability")
             .setVerbose(true);
-    reading = data.readingFor(stored.layout(), model.numFeatures());
+    reading =
+        data.readingFor(stored.layout(), model.numFeatures()).classes(List.of(model.labels()));
   }
 
   static GraphTables labelled(GraphTables graph, String input) {

@@ -3,29 +3,95 @@ package org.auxin.cli;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.NetworkOptions;
 import org.auxin.rounds.Tensor;
+import org.auxin.spark.Storage;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
-/** {@code auxin inspect}: verifies a model folder of any kind and says what is in it. */
+/** {@code auxin inspect}: says what is in a model folder of any kind, or in a data file. */
 @Command(
     name = "inspect",
-    description = "Verify a saved model and show its settings, weights and metrics.")
+    description =
+        "Verify a saved model and show what is in it, or show how a data file is understood.")
 final class InspectCommand extends SparkCommand {
   private static final int LONGEST_VALUE = 100;
 
+  @Option(names = "--model", paramLabel = "DIR", description = "The model's folder.")
+  @Nullable String model;
+
+  @Option(names = "--input", paramLabel = "PATH", description = "A data file, folder or glob.")
+  @Nullable String input;
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "PATH",
+      description = "A model or data, whichever it is.")
+  @Nullable String path;
+
   @Option(
-      names = "--model",
-      required = true,
-      paramLabel = "DIR",
-      description = "The model's folder.")
-  String model;
+      names = "--label",
+      paramLabel = "COL",
+      description = "A table's label column. Default: the one named label, if any.")
+  @Nullable String label;
+
+  @Option(names = "--task", paramLabel = "NAME", description = "classify (default) or regress.")
+  String task = NetworkOptions.TASK.defaultValue();
+
+  @Mixin DataOptions data;
+
+  @Override
+  void check() {
+    data.checkReadingOnly();
+    regresses();
+    if (Stream.of(model, input, path).filter(Objects::nonNull).count() != 1) {
+      throw new UserException("Name one thing to inspect, with --model DIR or --input PATH.");
+    }
+  }
 
   @Override
   void run(SparkSession spark) throws IOException {
+    if (model != null) {
+      showModel(spark, model);
+    } else if (path != null && isModel(storage(spark), path)) {
+      showModel(spark, path);
+    } else {
+      showData(spark, Objects.requireNonNull(path == null ? input : path));
+    }
+  }
+
+  private static boolean isModel(Storage storage, String path) throws IOException {
+    Path folder = storage.resolve(path);
+    return storage.exists(folder)
+        && storage.of(folder).getFileStatus(folder).isDirectory()
+        && storage.exists(new Path(folder, ModelFolder.MODEL));
+  }
+
+  private boolean regresses() {
+    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
+  }
+
+  private void showData(SparkSession spark, String file) {
+    ReadOptions reading =
+        data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
+    DescriptionTable.print(file, Inputs.read(spark, file, reading), true, out());
+  }
+
+  private void showModel(SparkSession spark, String model) throws IOException {
     StoredModel stored = storage(spark).readModel(model);
     TextTable table =
         new TextTable().row(model + ": a " + stored.kind() + " model; its checksums match");

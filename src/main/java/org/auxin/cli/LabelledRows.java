@@ -1,5 +1,6 @@
 package org.auxin.cli;
 
+import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -9,6 +10,7 @@ import org.auxin.input.Layout;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkModel;
+import org.auxin.table.DataDescription;
 import org.jspecify.annotations.Nullable;
 
 /** A network's training rows, and the validation rows if the user gave any. */
@@ -16,10 +18,16 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
   static LabelledRows read(
       SparkSession spark, String input, @Nullable String validation, ReadOptions reading) {
     Dataset<Row> rows = Inputs.read(spark, input, reading);
+    DescriptionTable.beforeTraining(input, rows);
+    List<String> classes =
+        DataDescription.in(layoutOf(rows)).map(DataDescription::classes).orElse(List.of());
     return new LabelledRows(
         rows,
         Optional.ofNullable(validation)
-            .map(path -> Inputs.read(spark, path, reading.queries().like(layoutOf(rows)))));
+            .map(
+                path ->
+                    Inputs.read(
+                        spark, path, reading.queries().like(layoutOf(rows)).classes(classes))));
   }
 
   NetworkModel<?> fit(NetworkEstimator<?, ?> estimator) {

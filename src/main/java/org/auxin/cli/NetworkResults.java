@@ -39,7 +39,14 @@ final class NetworkResults {
                 .setPredictionCol(PREDICTION)
                 .setRawPredictionCol("")
                 .setProbabilityCol("probability");
-    this.reading = data.readingFor(stored.layout(), model.numFeatures()).numericLabel(regresses);
+    List<String> classes =
+        model instanceof NetworkClassificationModel classifier
+            ? List.of(classifier.labels())
+            : List.of();
+    this.reading =
+        data.readingFor(stored.layout(), model.numFeatures())
+            .numericLabel(regresses)
+            .classes(classes);
   }
 
   /**

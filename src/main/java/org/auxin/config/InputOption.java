@@ -12,14 +12,16 @@ public enum InputOption {
   FORMAT(
       "auto",
       "the file format",
-      "auto fvecs bvecs ivecs fbin u8bin i8bin ibin idx npy npz hdf5 csv tsv libsvm parquet"),
+      "auto fvecs bvecs ivecs fbin u8bin i8bin ibin idx npy npz hdf5 csv tsv jsonl libsvm parquet orc"),
   DELIMITER("auto", "between cells: comma, semicolon, tab, space or any one character", ""),
   DECIMAL("auto", "the decimal mark", "auto point comma"),
   ENCODING("auto", "the character set of a text file, such as UTF-8 or Shift_JIS", ""),
   HEADER("auto", "whether a table's first row names its columns", "auto true false"),
   SKIP("auto", "the number of lines above a table", ""),
-  MISSING("refuse", "what to do with a table's empty cells", "refuse zero mean drop"),
+  DATES("auto", "the order of day, month and year in a date like 01/02/03", "auto dmy mdy ymd"),
+  MISSING("auto", "what to do with a table's empty cells", "auto fill refuse zero mean drop"),
   IGNORE("", "columns to leave out of the features, separated by commas", ""),
+  KEEP("", "columns to use even if they look like keys or names, separated by commas", ""),
   TEXT("", "columns to one-hot encode whatever they hold, separated by commas", ""),
   UNSEEN("zero", "what to do with a category that training did not see", "zero refuse"),
   FEATURES("auto", "the column that holds a whole vector in each cell", ""),
@@ -66,11 +68,11 @@ public enum InputOption {
   /** The one spelling of a valid value. */
   public String checked(String value) {
     String word = value.strip().toLowerCase(Locale.ROOT);
-    if (word.equals(defaultValue) && this != IGNORE && this != TEXT) {
+    if (word.equals(defaultValue) && !word.isEmpty()) {
       return word;
     }
     return switch (this) {
-      case IGNORE, TEXT, FEATURES, LABELS -> value;
+      case IGNORE, KEEP, TEXT, FEATURES, LABELS -> value;
       case DELIMITER -> delimiter(value, word);
       case ENCODING -> encoding(value);
       case SKIP -> valid(word.matches("\\d{1,6}"), word);

@@ -45,7 +45,7 @@ final class ArrayFile implements Serializable {
     if (format == Format.HDF5 || format == Format.NPZ) {
       if (file.compressed) {
         throw UserException.of(
-            "%s is gzipped, so its arrays cannot be read in parts. Unpack it first.", file.name);
+            "%s is compressed, so its arrays cannot be read in parts. Unpack it first.", file.name);
       }
       Hdf5File hdf = format == Format.HDF5 ? Hdf5File.of(whole) : null;
       List<StoredArray> arrays = hdf == null ? NpzArchive.arrays(whole) : hdf.arrays();

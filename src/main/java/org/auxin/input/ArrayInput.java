@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -20,8 +21,14 @@ import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.io.ByteSource;
+import org.auxin.input.io.Compression;
 import org.auxin.input.io.Cursor;
+import org.auxin.table.Cells;
 import org.auxin.table.ClassNames;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.DataDescription;
+import org.auxin.table.TableRequest;
+import org.auxin.table.TableStatistics;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the binary formats. Their headers place every row, so planning seldom needs a job. */
@@ -116,10 +123,18 @@ final class ArrayInput implements Input {
     boolean numeric = options.hasNumericLabel();
     ClassNames classes = new ClassNames(options.tableRequest().trainedClasses());
     Layout layout = new Layout(first.header.width()).withRowShape(first.header.rowShape());
+    List<Part> parts = parts();
+    if (options.tableRequest().learns()) {
+      DataDescription description =
+          new DataDescription(parts.stream().mapToLong(part -> part.end - part.first).sum());
+      description.addVectors(Inputs.FEATURES, layout.width());
+      describeLabels(description);
+      layout.withDescription(description);
+    }
     DataType type = bytes ? DataTypes.BinaryType : Schemas.FLOATS;
     return tasks.spark.createDataFrame(
         tasks.read(
-            parts(),
+            parts,
             (part, configuration) ->
                 part.open(
                     configuration,
@@ -145,6 +160,32 @@ final class ArrayInput implements Input {
                     configuration,
                     (position, values, label) -> RowFactory.create(position, values.longs()))),
         Schemas.NEIGHBOURS);
+  }
+
+  /** Reads the label files alone, which are small beside the features. */
+  private void describeLabels(DataDescription description) {
+    List<ArrayFile> files =
+        arrays.stream().flatMap(array -> Stream.ofNullable(array.labels)).toList();
+    if (files.isEmpty()) {
+      return;
+    }
+    TableRequest request = options.tableRequest();
+    TableStatistics.Form form = new TableStatistics.Form(ColumnChoice.besideVectors(request));
+    TableStatistics whole = form.blank();
+    List<TableStatistics> surveys =
+        tasks.collect(
+            files,
+            (labels, configuration) -> {
+              TableStatistics survey = form.blank();
+              try (ArrayReader values = labels.open(configuration, 0, labels.header.rows())) {
+                while (values.advance()) {
+                  survey.add(Cells.ofLabel(labels.name, values.row() + 1, values.text()));
+                }
+              }
+              return survey;
+            });
+    surveys.forEach(survey -> whole.merge(survey, 0));
+    whole.describeLabel(files.get(0).file.path().getName(), request.numericLabel(), description);
   }
 
   private List<Part> parts() {
@@ -181,7 +222,7 @@ final class ArrayInput implements Input {
     if (arrays.stream().allMatch(array -> array.header.rows() != ByteSource.UNKNOWN)) {
       return arrays.stream().map(array -> array.header.rows()).toList();
     }
-    if (arrays.size() == 1 && arrays.get(0).labels == null) {
+    if (arrays.size() == 1 && options.labelUse() == LabelUse.NONE) {
       return List.of(Long.MAX_VALUE);
     }
     return tasks.collect(arrays, ArrayFile::count);
@@ -232,7 +273,7 @@ final class ArrayInput implements Input {
     return null;
   }
 
-  /** train-images-idx3-ubyte goes with train-labels-idx1-ubyte, whichever of them is gzipped. */
+  /** train-images-idx3-ubyte goes with train-labels-idx1-ubyte, whichever of them is compressed. */
   private static List<Path> defaultLabelPaths(InputFile images) {
     String name = images.path().getName();
     if (!name.contains("images")) {
@@ -241,8 +282,10 @@ final class ArrayInput implements Input {
     String labels =
         name.replace("images", "labels")
             .replaceFirst("idx\\d-\\w+", "idx1-ubyte")
-            .replaceFirst("\\.gz$", "");
+            .replaceFirst(Compression.SUFFIX + "$", "");
     Path folder = images.path().getParent();
-    return List.of(new Path(folder, labels), new Path(folder, labels + ".gz"));
+    return Stream.of("", ".gz", ".bz2", ".zst")
+        .map(suffix -> new Path(folder, labels + suffix))
+        .toList();
   }
 }

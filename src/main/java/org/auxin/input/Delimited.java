@@ -126,7 +126,7 @@ public final class Delimited {
       TextParts.Part<LocatedColumns> part, Lines lines, Step<R> step) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
-        cells -> step.apply(cells, part.dialect.csv.mark(), lines));
+        cells -> step.apply(cells, part.dialect.format.mark(), lines));
   }
 
   private static @Nullable CsvDialect sniff(

@@ -52,8 +52,13 @@ final class FileTasks {
 
   /** Runs one job, and returns a small result for each part. */
   <P, R> List<R> collect(List<P> parts, Work<P, R> work) {
+    return map(parts, work).collect();
+  }
+
+  /** A result for each part, made when a job asks for it. */
+  <P, R> JavaRDD<R> map(List<P> parts, Work<P, R> work) {
     SerializableConfiguration shipped = new SerializableConfiguration(configuration);
-    return spread(parts).map(part -> work.apply(part, shipped.value())).collect();
+    return spread(parts).map(part -> work.apply(part, shipped.value()));
   }
 
   /** The items of all parts, read when a job asks for them. */

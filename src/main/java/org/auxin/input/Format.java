@@ -10,6 +10,8 @@ import org.auxin.error.UserException;
 import org.auxin.input.binary.ArrayHeader;
 import org.auxin.input.binary.Npy;
 import org.auxin.input.io.ByteSource;
+import org.auxin.input.io.Compression;
+import org.auxin.input.text.JsonLines;
 import org.auxin.input.text.Libsvm;
 import org.auxin.input.text.Lines;
 
@@ -27,12 +29,13 @@ enum Format {
   NPZ,
   HDF5,
   CSV,
+  JSONL,
   LIBSVM,
-  PARQUET;
+  PARQUET,
+  ORC;
 
-  /** The signatures of zip (so xlsx too), xls, bzip2, xz and zstd. */
-  private static final List<String> CONTAINERS =
-      List.of("PK\3\4", "\320\317\21\340", "BZh91AY", "\3757zXZ", "(\265/\375");
+  /** The signatures of zip (so xlsx too), xls and xz. */
+  private static final List<String> CONTAINERS = List.of("PK\3\4", "\320\317\21\340", "\3757zXZ");
 
   /**
    * Content decides, except for the vecs and big-ann formats, which have nothing but their name.
@@ -43,7 +46,9 @@ enum Format {
       return chosen.get().equals("tsv") ? CSV : valueOf(chosen.get().toUpperCase(Locale.ROOT));
     }
     String name =
-        file.name().toUpperCase(Locale.ROOT).replaceFirst("(\\.CROP_NB_\\d+)?(\\.GZ)?$", "");
+        file.name()
+            .toUpperCase(Locale.ROOT)
+            .replaceFirst("(\\.CROP_NB_\\d+)?" + Compression.SUFFIX + "?$", "");
     byte[] head = file.head(8);
     if (Npy.marks(head)) {
       return NPY;
@@ -57,6 +62,10 @@ enum Format {
     if (name.endsWith(".PARQUET") || start.startsWith("PAR1\25")) {
       return PARQUET;
     }
+    // A table's first column may be called ORC, but no text goes on with a control character.
+    if (name.endsWith(".ORC") || start.matches("(?s)ORC.*[\\x00-\\x08\\x0e-\\x1f].*")) {
+      return ORC;
+    }
     if (start.startsWith("\211HDF") || name.endsWith(".HDF5") || name.endsWith(".H5")) {
       return HDF5;
     }
@@ -69,11 +78,16 @@ enum Format {
     if (CONTAINERS.stream().anyMatch(start::startsWith)) {
       throw UserException.of(
           "%s is an archive or a workbook. Unpack it, or export it as CSV, npy or"
-              + " Parquet; gzip is the only compression that is read directly.",
+              + " Parquet; gzip, bzip2 and zstd are read directly.",
           file.name());
     }
     if (name.endsWith(".LIBSVM") || name.endsWith(".SVM")) {
       return LIBSVM;
+    }
+    try (Lines lines = new Lines(file, options.encoding(file))) {
+      if (name.matches(".*\\.(JSON|JSONL|NDJSON)") || JsonLines.marks(lines)) {
+        return JSONL;
+      }
     }
     try (Lines lines = new Lines(file, options.encoding(file))) {
       return !name.endsWith(".CSV") && !name.endsWith(".TSV") && Libsvm.marks(lines) ? LIBSVM : CSV;

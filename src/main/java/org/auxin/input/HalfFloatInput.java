@@ -60,7 +60,7 @@ final class HalfFloatInput implements Input {
 
   /** Whether a file has a column of 16-bit floats. */
   static boolean isNeededFor(InputFile file, FileTasks tasks) throws IOException {
-    ParquetTable.requireFooter(file, tasks);
+    ColumnarParts.requireFooter(file, tasks);
     try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
       return reader.getFileMetaData().getSchema().getColumns().stream()
           .anyMatch(HalfFloatInput::holdsHalves);
@@ -110,7 +110,7 @@ final class HalfFloatInput implements Input {
                       maker.row(
                           cells.number() + shift, cells, checks.checked(rows.nextVector(), cells)));
             }),
-        maker.schema(Schemas.FLOATS, new Layout(width), options));
+        maker.schema(Schemas.FLOATS, maker.vectorLayout(checks.column(), width), options));
   }
 
   @Override
@@ -150,7 +150,7 @@ final class HalfFloatInput implements Input {
     List<Part> parts = new ArrayList<>();
     long position = 0;
     for (InputFile file : files) {
-      ParquetTable.requireFooter(file, tasks);
+      ColumnarParts.requireFooter(file, tasks);
       try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
         String[] columns = columns(file, reader.getFileMetaData().getSchema(), choice);
         long row = 0;
@@ -195,6 +195,7 @@ final class HalfFloatInput implements Input {
               + " as its vectors. Choose it with --set input.features=NAME, or write 32-bit floats.",
           file.name);
     }
+    choice.takeOnly(header, names.indexOf(vectors.get()));
     int[] places = choice.locate(header);
     String[] columns = {"", "", vectors.get()};
     for (int i = 0; i < places.length; i++) {

@@ -9,7 +9,7 @@ import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.input.io.ByteSource;
-import org.auxin.input.io.Gunzip;
+import org.auxin.input.io.Compression;
 import org.jspecify.annotations.Nullable;
 
 /** One file on Hadoop storage, small enough to send to a task. */
@@ -24,6 +24,7 @@ final class InputFile implements Serializable {
   final @Nullable String array;
 
   private final String uri;
+  private final @Nullable Compression compression;
 
   InputFile(FileStatus status, Configuration configuration, @Nullable String array)
       throws IOException {
@@ -33,8 +34,9 @@ final class InputFile implements Serializable {
     name = "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();
     storedBytes = status.getLen();
     try (InputStream in = path.getFileSystem(configuration).open(path)) {
-      compressed = Gunzip.marks(in.readNBytes(3));
+      compression = Compression.of(in.readNBytes(Compression.HEAD_BYTES)).orElse(null);
     }
+    compressed = compression != null;
   }
 
   Path path() {
@@ -56,8 +58,8 @@ final class InputFile implements Serializable {
       @Override
       public InputStream open(long offset) throws IOException {
         FSDataInputStream in = path().getFileSystem(configuration).open(path());
-        if (compressed) {
-          return Gunzip.open(in, name, offset);
+        if (compression != null) {
+          return compression.open(in, name, offset);
         }
         try {
           in.seek(offset);

@@ -93,12 +93,15 @@ public final class Inputs {
     }
     FileTasks tasks = new FileTasks(spark, configuration, files);
     return switch (format) {
-      case CSV -> new CsvInput(tasks, files, options);
+      case CSV, JSONL -> new TextTableInput(tasks, files, format, options);
+      case ORC ->
+          new ColumnarInput(spark, new ColumnarTable(tasks, path, files, format, options), options);
       case LIBSVM -> new LibsvmInput(tasks, files, options);
       case PARQUET ->
           HalfFloatInput.isNeededFor(files.get(0), tasks)
               ? new HalfFloatInput(tasks, files, options)
-              : new ParquetInput(spark, new ParquetTable(tasks, path, files), options);
+              : new ColumnarInput(
+                  spark, new ColumnarTable(tasks, path, files, format, options), options);
       case FVECS, BVECS, IVECS, FBIN, U8BIN, I8BIN, IBIN, IDX, NPY, NPZ, HDF5 ->
           new ArrayInput(tasks, files, options);
     };

@@ -9,6 +9,7 @@ import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.table.DataDescription;
 import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
 
@@ -21,15 +22,20 @@ public final class Layout implements Serializable {
   public static final String KEY = "auxin.layout";
 
   private static final long serialVersionUID = 1L;
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
 
-  private int version = VERSION;
+  /**
+   * The oldest that can hold the layout, so that earlier releases refuse only what they misread.
+   */
+  private int version = 1;
+
   private final int width;
   private int @Nullable [] image;
   private @Nullable Integer indexBase;
   private @Nullable TableLayout table;
   private String @Nullable [] numericClasses;
   private @Nullable String binary;
+  private @Nullable DataDescription description;
 
   Layout(int width) {
     this.width = width;
@@ -78,6 +84,16 @@ public final class Layout implements Serializable {
     return Optional.ofNullable(table);
   }
 
+  /** What was understood of the file, if it was read to learn its labels. */
+  public Optional<DataDescription> description() {
+    return Optional.ofNullable(description);
+  }
+
+  Layout withDescription(DataDescription understood) {
+    description = understood;
+    return this;
+  }
+
   Optional<Integer> indexBase() {
     return Optional.ofNullable(indexBase);
   }
@@ -111,6 +127,7 @@ public final class Layout implements Serializable {
 
   Layout withTable(TableLayout columns) {
     table = columns;
+    version = columns.isPlain() ? 1 : VERSION;
     return this;
   }
 

@@ -2,7 +2,9 @@ package org.auxin.input;
 
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
@@ -33,11 +35,22 @@ final class LibsvmInput implements Input {
     String fileOfLargest = "";
     long lineOfLargest;
 
-    Survey(TableStatistics labels) {
+    /** The width of the model, and how many values have that index or a higher one. */
+    private final int modelWidth;
+
+    long atWidth;
+    long aboveWidth;
+
+    Survey(TableStatistics labels, int modelWidth) {
       this.labels = labels;
+      this.modelWidth = modelWidth;
     }
 
     void add(int[] indices, Lines lines) {
+      for (int i = indices.length - 1; i >= 0 && indices[i] >= modelWidth; i--) {
+        atWidth += indices[i] == modelWidth ? 1 : 0;
+        aboveWidth += indices[i] > modelWidth ? 1 : 0;
+      }
       if (indices.length > 0) {
         noteZero(indices[0] == 0 ? lines.number() : 0, lines.name());
         noteLargest(indices[indices.length - 1], lines.name(), lines.number());
@@ -46,6 +59,8 @@ final class LibsvmInput implements Input {
 
     long merge(Survey later, long shift) {
       labels.merge(later.labels, shift);
+      atWidth += later.atWidth;
+      aboveWidth += later.aboveWidth;
       noteZero(later.lineOfZero == 0 ? 0 : later.lineOfZero + shift, later.fileOfZero);
       noteLargest(later.largest, later.fileOfLargest, later.lineOfLargest + shift);
       return later.labels.rows();
@@ -89,8 +104,12 @@ final class LibsvmInput implements Input {
     }
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     TableStatistics.Form form = new TableStatistics.Form(choice);
-    Survey whole = new Survey(form.blank());
-    long rows = parts.survey((part, lines) -> survey(lines, form, part.dialect), whole::merge);
+    int modelWidth = options.layout().map(Layout::width).orElse(Integer.MAX_VALUE);
+    Survey whole = new Survey(form.blank(), modelWidth);
+    long rows =
+        parts.survey(
+            (part, lines) -> survey(lines, new Survey(form.blank(), modelWidth), part.dialect),
+            whole::merge);
     if (rows == 0) {
       throw FileListing.noRows(name);
     }
@@ -98,7 +117,7 @@ final class LibsvmInput implements Input {
     int width = width(whole, base);
     TableRows maker =
         new TableRows(new TableEncoder(choice, whole.labels, name), whole.labels.sawLabels());
-    Layout layout = new Layout(width).withIndexBase(base);
+    Layout layout = maker.vectorLayout(Inputs.FEATURES, width).withIndexBase(base);
     return tasks.spark.createDataFrame(
         parts.read(
             (part, lines) -> {
@@ -121,9 +140,7 @@ final class LibsvmInput implements Input {
         files.get(0).name);
   }
 
-  private static Survey survey(Lines lines, TableStatistics.Form form, boolean wantsLabels)
-      throws IOException {
-    Survey survey = new Survey(form.blank());
+  private static Survey survey(Lines lines, Survey survey, boolean wantsLabels) throws IOException {
     Cursor<Libsvm.Entry> entries = Libsvm.entries(lines);
     for (Libsvm.Entry entry = entries.next(); entry != null; entry = entries.next()) {
       if (wantsLabels && entry.label().contains(",")) {
@@ -143,10 +160,14 @@ final class LibsvmInput implements Input {
 
   private static Vector vector(Libsvm.Entry entry, int base, int width) {
     int[] indices = entry.indices();
-    for (int i = 0; i < indices.length; i++) {
-      indices[i] -= base;
+    int known = 0;
+    while (known < indices.length && indices[known] - base < width) {
+      indices[known++] -= base;
     }
-    return Vectors.sparse(width, indices, entry.values());
+    return known == indices.length
+        ? Vectors.sparse(width, indices, entry.values())
+        : Vectors.sparse(
+            width, Arrays.copyOf(indices, known), Arrays.copyOf(entry.values(), known));
   }
 
   /**
@@ -170,7 +191,17 @@ final class LibsvmInput implements Input {
   private int width(Survey whole, int base) {
     int used = whole.largest + 1 - base;
     int width = options.layout().map(Layout::width).orElse(used);
-    if (used > width) {
+    if (used > width && options.isForModel()) {
+      Notes.say(
+          String.format(
+              Locale.ROOT,
+              "Warning: %,d values are ignored, because their indices are beyond the model's %d features. The largest is %d, in %s, line %d.",
+              whole.aboveWidth + (base == 0 ? whole.atWidth : 0),
+              width,
+              whole.largest,
+              whole.fileOfLargest,
+              whole.lineOfLargest));
+    } else if (used > width) {
       throw UserException.of(
           "%s, line %d: index %d is beyond the model's %d features, counted from %d. Remove the"
               + " features that training did not have, or set the first index with --set"

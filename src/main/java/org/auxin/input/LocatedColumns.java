@@ -2,8 +2,8 @@ package org.auxin.input;
 
 import java.io.Serializable;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.Lines;
+import org.auxin.input.text.RowFormat;
 import org.auxin.table.ColumnChoice;
 
 /** A file's dialect, and where it keeps the chosen columns. It is in Kryo's reach, so no record. */
@@ -11,16 +11,16 @@ import org.auxin.table.ColumnChoice;
 final class LocatedColumns implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  final CsvDialect csv;
+  final RowFormat format;
   private final int[] places;
 
-  LocatedColumns(CsvDialect csv, int[] places) {
-    this.csv = csv;
+  LocatedColumns(RowFormat format, int[] places) {
+    this.format = format;
     this.places = places;
   }
 
   /** The chosen cells of each row. */
   Cursor<String[]> rows(Lines lines, boolean fromStart) {
-    return Cursor.map(csv.rows(lines, fromStart), cells -> ColumnChoice.pick(cells, places));
+    return Cursor.map(format.rows(lines, fromStart), cells -> ColumnChoice.pick(cells, places));
   }
 }

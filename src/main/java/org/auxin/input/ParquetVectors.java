@@ -97,12 +97,7 @@ final class ParquetVectors implements Serializable {
       return VectorCells.isAbsent(text) ? new float[0] : VectorCells.parse(text, name, place);
     }
     if (type instanceof ArrayType) {
-      ArrayData array = row.getArray(field);
-      float[] values = new float[array.numElements()];
-      for (int i = 0; i < values.length; i++) {
-        values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
-      }
-      return values;
+      return floats(row.getArray(field));
     }
     byte[] bytes = row.getBinary(field);
     if (bytes.length % packed.size() != 0) {
@@ -115,6 +110,15 @@ final class ParquetVectors implements Serializable {
               + " bytes. Name their type with --set input.binary=TYPE");
     }
     return packed.littleEndianFloats(bytes);
+  }
+
+  /** The values of an array of floats, with NaN for a null. */
+  static float[] floats(ArrayData array) {
+    float[] values = new float[array.numElements()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
+    }
+    return values;
   }
 
   private static Vector vector(InternalRow row, int field) {

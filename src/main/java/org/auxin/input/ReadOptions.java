@@ -9,10 +9,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
+import org.auxin.input.binary.ElementType;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.text.Encoding;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.DateOrder;
+import org.auxin.table.DecimalMark;
+import org.auxin.table.Header;
 import org.auxin.table.MissingValuePolicy;
 import org.auxin.table.TableRequest;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +44,8 @@ public final class ReadOptions implements Serializable {
   private ArrayRole role = ArrayRole.BASE;
   private boolean showsIds;
   private @Nullable String counterpart;
+  private String[] classes = {};
+  private String[] kept = {};
 
   private ReadOptions() {}
 
@@ -111,6 +119,45 @@ public final class ReadOptions implements Serializable {
     return changed(copy -> copy.settings.put(InputOption.IGNORE, String.join(",", ignored)));
   }
 
+  /** Makes features of these columns even if they look like keys or names. */
+  public ReadOptions keeping(List<String> columns) {
+    return changed(copy -> copy.kept = columns.toArray(String[]::new));
+  }
+
+  /** Takes a label for one of these classes if it differs only by case, spaces or a full stop. */
+  public ReadOptions classes(List<String> names) {
+    return changed(copy -> copy.classes = names.toArray(String[]::new));
+  }
+
+  public boolean dropsRows() {
+    return get(InputOption.MISSING).equals(Optional.of("drop"));
+  }
+
+  /** Whether a model is to learn from several columns, any vectors among them. */
+  boolean mixesColumns(List<Header> files) {
+    TableRequest request = tableRequest();
+    return request.learns() && ColumnChoice.of(request, files).features().size() > 1;
+  }
+
+  /** Whether the rows are for a model, and not to be compared with other vectors. */
+  boolean isForModel() {
+    return layout != null && counterpart == null;
+  }
+
+  Optional<DecimalMark> decimalMark() {
+    return get(InputOption.DECIMAL)
+        .map(value -> DecimalMark.valueOf(value.toUpperCase(Locale.ROOT)));
+  }
+
+  /** The type of the numbers in binary cells, if the user or the model names it. */
+  Optional<String> binary() {
+    return get(InputOption.BINARY).or(() -> layout().flatMap(Layout::binary));
+  }
+
+  ElementType binaryType() {
+    return ElementType.valueOf(binary().orElse("uint8").toUpperCase(Locale.ROOT));
+  }
+
   public Optional<String> idColumn() {
     return Optional.ofNullable(idColumn);
   }
@@ -169,13 +216,18 @@ public final class ReadOptions implements Serializable {
         numericLabel,
         columns(InputOption.IGNORE),
         columns(InputOption.TEXT),
+        Stream.concat(columns(InputOption.KEEP).stream(), Arrays.stream(kept)).toList(),
+        get(InputOption.DATES)
+            .map(value -> DateOrder.valueOf(value.toUpperCase(Locale.ROOT)))
+            .orElse(null),
         get(InputOption.MISSING)
             .map(value -> MissingValuePolicy.valueOf(value.toUpperCase(Locale.ROOT)))
             .orElse(null),
         get(InputOption.UNSEEN).equals(Optional.of("refuse")),
         layout().flatMap(Layout::table).orElse(null),
         layout != null,
-        layout == null ? List.of() : layout.numericClasses());
+        layout == null ? List.of() : layout.numericClasses(),
+        List.of(classes));
   }
 
   void requireWidth(String file, int width) {
@@ -218,6 +270,8 @@ public final class ReadOptions implements Serializable {
     copy.role = role;
     copy.showsIds = showsIds;
     copy.counterpart = counterpart;
+    copy.classes = classes;
+    copy.kept = kept;
     change.accept(copy);
     return copy;
   }

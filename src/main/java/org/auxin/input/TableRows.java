@@ -26,10 +26,23 @@ final class TableRows implements Serializable {
   Layout tableLayout(String file, ReadOptions options) {
     TableLayout table = Objects.requireNonNull(encoder.layout());
     options.requireWidth(file, table.width());
-    return new Layout(table.width()).withTable(table);
+    Layout layout = new Layout(table.width()).withTable(table);
+    return options.binary().map(layout::withBinary).orElse(layout);
   }
 
+  /** The layout of a file whose features are one vector in each row. */
+  Layout vectorLayout(String column, int width) {
+    encoder.description().addVectors(column, width);
+    return new Layout(width);
+  }
+
+  /** Training keeps what was understood in the layout; for any other use, the warnings are said. */
   StructType schema(DataType features, Layout layout, ReadOptions options) {
+    if (options.tableRequest().learns()) {
+      layout.withDescription(encoder.description());
+    } else {
+      encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));
+    }
     Layout complete = layout.withNumericClasses(encoder.classes().numeric());
     return Schemas.of(encoder.hasTextIds(), features, complete, labelled, options);
   }

@@ -3,6 +3,7 @@ package org.auxin.input;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
@@ -30,6 +31,7 @@ final class TextParts<D> {
     private final Encoding encoding;
     long linesBefore;
     long firstPosition;
+    private int index;
 
     private Part(InputFile file, Encoding encoding, D dialect, long start, long end) {
       this.file = file;
@@ -60,6 +62,7 @@ final class TextParts<D> {
 
     @Nullable S survey;
     @Nullable String mistake;
+    int part;
     long lines;
     boolean overran;
   }
@@ -89,18 +92,20 @@ final class TextParts<D> {
 
   /** Surveys every range, numbers the ranges, and returns the number of rows. */
   <S> long survey(Reader<D, S> surveyor, Merger<S> merger) {
-    List<Scan<S>> all = scan(parts(), surveyor);
+    return survey(surveyor, (from, to) -> {}, merger);
+  }
+
+  /** The same for surveys that are large, whose bulk is pooled on the executors. */
+  <S> long survey(Reader<D, S> surveyor, Surveys.Pool<S> pool, Merger<S> merger) {
+    List<Scan<S>> all = scan(parts(), surveyor, pool);
+    if (joinSplitRecords(all)) {
+      all = scan(parts(), surveyor, pool);
+    }
     long position = 0;
     int next = 0;
     for (List<Part<D>> parts : files) {
       List<Scan<S>> scans = all.subList(next, next + parts.size());
       next += parts.size();
-      if (splitsARecord(scans)) {
-        Part<D> first = parts.get(0);
-        parts.clear();
-        parts.add(new Part<>(first.file, first.encoding, first.dialect, 0, Long.MAX_VALUE));
-        scans = scan(parts, surveyor);
-      }
       long lines = 0;
       for (int i = 0; i < parts.size(); i++) {
         Part<D> part = parts.get(i);
@@ -109,7 +114,7 @@ final class TextParts<D> {
         S survey = scans.get(i).survey;
         if (survey == null) {
           // Now that the range knows where it starts, its message has the file's line number.
-          Scan<S> failed = lines == 0 ? scans.get(i) : scan(List.of(part), surveyor).get(0);
+          Scan<S> failed = lines == 0 ? scans.get(i) : scan(List.of(part), surveyor, pool).get(0);
           throw new UserException(
               failed.mistake != null
                   ? failed.mistake
@@ -132,6 +137,22 @@ final class TextParts<D> {
     return files.stream().flatMap(List::stream).toList();
   }
 
+  /** Makes one range of each file whose ranges split a record, and says whether any did. */
+  private <S> boolean joinSplitRecords(List<Scan<S>> scans) {
+    boolean any = false;
+    int next = 0;
+    for (List<Part<D>> parts : files) {
+      next += parts.size();
+      if (splitsARecord(scans.subList(next - parts.size(), next))) {
+        Part<D> first = parts.get(0);
+        parts.clear();
+        parts.add(new Part<>(first.file, first.encoding, first.dialect, 0, Long.MAX_VALUE));
+        any = true;
+      }
+    }
+    return any;
+  }
+
   /** A quoted line break at the edge of a range makes nonsense of the ranges after it. */
   private static <S> boolean splitsARecord(List<Scan<S>> scans) {
     for (Scan<S> scan : scans) {
@@ -142,19 +163,33 @@ final class TextParts<D> {
     return false;
   }
 
-  private <S> List<Scan<S>> scan(List<Part<D>> parts, Reader<D, S> surveyor) {
-    return tasks.collect(
-        parts,
-        (part, configuration) -> {
-          Scan<S> scan = new Scan<>();
-          try (Lines lines = part.lines(configuration)) {
-            scan.survey = surveyor.read(part, lines);
-            scan.lines = lines.number() - part.linesBefore;
-            scan.overran = lines.overran();
-          } catch (UserException mistake) {
-            scan.mistake = mistake.getMessage();
+  private <S> List<Scan<S>> scan(List<Part<D>> parts, Reader<D, S> surveyor, Surveys.Pool<S> pool) {
+    for (int i = 0; i < parts.size(); i++) {
+      parts.get(i).index = i;
+    }
+    JavaRDD<Scan<S>> scans =
+        tasks.map(
+            parts,
+            (part, configuration) -> {
+              Scan<S> scan = new Scan<>();
+              scan.part = part.index;
+              try (Lines lines = part.lines(configuration)) {
+                scan.survey = surveyor.read(part, lines);
+                scan.lines = lines.number() - part.linesBefore;
+                scan.overran = lines.overran();
+              } catch (UserException mistake) {
+                scan.mistake = mistake.getMessage();
+              }
+              return scan;
+            });
+    Surveys.Pool<Scan<S>> ofScans =
+        (from, to) -> {
+          if (from.survey != null && to.survey != null) {
+            pool.move(from.survey, to.survey);
           }
-          return scan;
-        });
+        };
+    return Surveys.pooled(scans, ofScans).stream()
+        .sorted(Comparator.comparingInt(scan -> scan.part))
+        .toList();
   }
 }

@@ -1,8 +1,6 @@
 package org.auxin.input;
 
 import java.io.Serializable;
-import java.util.Optional;
-import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.io.Limits;
 import org.auxin.table.Cells;
@@ -24,8 +22,7 @@ record VectorCells(String column, int width, boolean dropsMissing) implements Se
           file, column, width, Limits.DENSE_WIDTH);
     }
     options.requireWidth(file, width);
-    return new VectorCells(
-        column, width, options.get(InputOption.MISSING).equals(Optional.of("drop")));
+    return new VectorCells(column, width, options.dropsRows());
   }
 
   /** The numbers of a vector that is written as text. */

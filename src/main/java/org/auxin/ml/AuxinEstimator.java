@@ -269,7 +269,12 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
 
   /** The user's options, checked against those of the chosen methods and filled with defaults. */
   final Settings resolveOptions(List<Option<?>> ofMethods) {
-    return resolveOptions(Settings.parse(getOptions()), ofMethods);
+    return resolveOptions(Settings.parse(methodOptions()), ofMethods);
+  }
+
+  /** The options that belong to the methods. */
+  String[] methodOptions() {
+    return getOptions();
   }
 
   final Settings resolveOptions(Settings given, List<Option<?>> ofMethods) {

@@ -6,6 +6,7 @@ import java.util.TreeMap;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
@@ -38,6 +39,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private static final long serialVersionUID = 1L;
 
   private final String task;
+  private final StringArrayParam inputCols;
   private final Param<String> labelCol;
   private final Param<String> predictionCol;
   private final Param<String> validationIndicatorCol;
@@ -61,6 +63,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   NetworkEstimator(String uid, String task) {
     super(uid);
     this.task = task;
+    inputCols =
+        new StringArrayParam(
+            this, "inputCols", "the plain columns to learn from, in place of featuresCol");
+    setDefault(inputCols, new String[0]);
     labelCol = text("labelCol", "the column of labels", "label");
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     validationIndicatorCol =
@@ -81,6 +87,22 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     merge = FlagParams.text(this, NetworkFlags.MERGE);
     shards = FlagParams.text(this, NetworkFlags.SHARDS);
     start = FlagParams.text(this, NetworkFlags.START);
+  }
+
+  public StringArrayParam inputCols() {
+    return inputCols;
+  }
+
+  public String[] getInputCols() {
+    return getOrDefault(inputCols).clone();
+  }
+
+  /**
+   * Names the plain columns to learn from: numbers, text, dates and vectors, with gaps. By default,
+   * data without a features column is learnt from all its columns but keys and names.
+   */
+  public E setInputCols(String... names) {
+    return with(inputCols, names.clone());
   }
 
   public Param<String> labelCol() {
@@ -319,11 +341,11 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     transformSchema(data.schema());
     checkWeights(data.schema());
     if (getValidationIndicatorCol().isEmpty()) {
-      return train(() -> new NetworkFit(this).run(data, null));
+      return train(() -> new PlainColumns(this).fit(data, null));
     }
     Column held = FeatureColumn.named(getValidationIndicatorCol()).eqNullSafe(true);
     return train(
-        () -> new NetworkFit(this).run(data.filter(functions.not(held)), data.filter(held)));
+        () -> new PlainColumns(this).fit(data.filter(functions.not(held)), data.filter(held)));
   }
 
   /** Trains on the first rows, and returns the model of the round that did best on the second. */
@@ -334,12 +356,12 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     transformSchema(data.schema());
     transformSchema(validation.schema());
     checkWeights(data.schema());
-    return train(() -> new NetworkFit(this).run(data, validation));
+    return train(() -> new PlainColumns(this).fit(data, validation));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    FeatureColumn.of(schema, getFeaturesCol());
+    new PlainColumns(this).check(schema);
     String held = getValidationIndicatorCol();
     if (!held.isEmpty()
         && !FeatureColumn.field(schema, held).dataType().equals(DataTypes.BooleanType)) {
@@ -385,9 +407,14 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
             forTables ? given.with(NetworkOptions.RECIPE.key(), NetworkOptions.TABLE) : given));
   }
 
+  @Override
+  final String[] methodOptions() {
+    return PlainColumns.methodOptions(getOptions());
+  }
+
   /** The options and flags as the user gave them. */
   final Settings given() {
-    Settings given = Settings.parse(getOptions()).with("task", task).with("seed", getSeed());
+    Settings given = Settings.parse(methodOptions()).with("task", task).with("seed", getSeed());
 
     return FlagParams.addGiven(
         isSet(layers) ? given.with("layers", getLayers()) : given,

@@ -159,7 +159,11 @@ public final class NetworkMerger {
   }
 
   /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
-  private static RowBlock draw(Dataset<?> data, NetworkModel<?> model) {
+  private static RowBlock draw(Dataset<?> sample, NetworkModel<?> model) {
+    Dataset<?> data =
+        PlainColumns.featuresFor(model, sample.schema())
+            .<Dataset<?>>map(features -> sample.select(features))
+            .orElse(sample);
     int width = model.numFeatures();
     JavaRDD<RowBlock> pieces =
         RowBlocks.read(data, FeatureColumn.of(data.schema(), model.getFeaturesCol()), width);

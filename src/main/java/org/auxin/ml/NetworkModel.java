@@ -2,9 +2,11 @@ package org.auxin.ml;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.param.Param;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
@@ -53,18 +55,25 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   @Override
   public StructType transformSchema(StructType schema) {
-    FeatureColumn.of(schema, getFeaturesCol());
+    if (PlainColumns.featuresFor(this, schema).isEmpty()) {
+      FeatureColumn.of(schema, getFeaturesCol());
+    }
     return appended(schema, added().stream().map(Predictions.Added::field).toList());
   }
 
   @Override
   public Dataset<Row> transform(Dataset<?> data) {
     StructType schema = transformSchema(data.schema());
-    FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
+    Optional<Column> encoded = PlainColumns.featuresFor(this, data.schema());
+    FeatureColumn features =
+        encoded.isPresent()
+            ? new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.ARRAY, "")
+            : FeatureColumn.of(data.schema(), getFeaturesCol());
     List<Predictions.Added> wanted =
         added().stream().filter(a -> !a.field().name().isEmpty()).toList();
     MapPartitionsFunction<Row, Row> predictions = new Predictions(stored, features, wanted);
-    return data.select(functions.col("*"), features.column().as(uid() + "_features"))
+    return data.select(
+            functions.col("*"), encoded.orElseGet(features::column).as(uid() + "_features"))
         .mapPartitions(predictions, Encoders.row(schema));
   }
 

@@ -5,24 +5,36 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.table.FeatureEncoder;
+import org.auxin.table.TableLayout;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A saved network that predicts with no SparkSession and no Spark on the class path. It is safe for
- * any number of threads. Features are given unscaled, as they were in training; many rows in one
- * call are much faster than one row in each of many.
+ * any number of threads. A row is a {@link TableRow} if the model was trained on a table, or its
+ * unscaled features; many rows in one call are much faster than one row in each of many.
  */
 public final class NetworkPredictor {
   private final StoredNetwork network;
 
-  private NetworkPredictor(StoredNetwork network) {
-    this.network = network;
+  private final List<String> columns;
+  private final @Nullable FeatureEncoder encoder;
+
+  private NetworkPredictor(StoredModel stored) {
+    network = new StoredNetwork(stored);
+    Optional<TableLayout> table = TableLayout.in(stored.layout());
+    columns = table.map(TableLayout::featureColumns).orElse(List.of());
+    encoder = table.map(TableLayout::encoder).orElse(null);
   }
 
   /**
@@ -32,8 +44,7 @@ public final class NetworkPredictor {
    */
   public static NetworkPredictor load(Path folder) throws IOException {
     return new NetworkPredictor(
-        new StoredNetwork(
-            ModelFolder.expect(StoredNetwork.KIND, ModelFolder.read(folder), folder.toString())));
+        ModelFolder.expect(StoredNetwork.KIND, ModelFolder.read(folder), folder.toString()));
   }
 
   /** The length of a row. */
@@ -73,6 +84,58 @@ public final class NetworkPredictor {
 
   public double[] regress(float[][] rows) {
     return outputs(rows, false).mapToDouble(values -> values[0]).toArray();
+  }
+
+  /** The columns that a {@link TableRow} must have; empty if the model was trained on vectors. */
+  public List<String> columns() {
+    return columns;
+  }
+
+  /**
+   * The features of a row of a table, as training would have made them.
+   *
+   * @throws IllegalArgumentException if a column is not set, or holds something of another kind
+   */
+  public float[] encode(TableRow row) {
+    return encode(row, "The row");
+  }
+
+  public String classify(TableRow row) {
+    return classify(encode(row));
+  }
+
+  public String[] classify(List<TableRow> rows) {
+    return classify(encoded(rows));
+  }
+
+  public double[] probabilities(TableRow row) {
+    return probabilities(encode(row));
+  }
+
+  public double[][] probabilities(List<TableRow> rows) {
+    return probabilities(encoded(rows));
+  }
+
+  public double regress(TableRow row) {
+    return regress(encode(row));
+  }
+
+  public double[] regress(List<TableRow> rows) {
+    return regress(encoded(rows));
+  }
+
+  private float[][] encoded(List<TableRow> rows) {
+    List<float[]> features = new ArrayList<>();
+    rows.forEach(row -> features.add(encode(row, "Row " + features.size())));
+    return features.toArray(float[][]::new);
+  }
+
+  private float[] encode(TableRow row, String place) {
+    if (encoder == null) {
+      throw new UserException(
+          "This model was trained on vectors, so it knows no columns. Give it a float[].");
+    }
+    return Objects.requireNonNull(encoder.encode(row.cells(columns, place)));
   }
 
   private Stream<double[]> outputs(float[][] rows, boolean asClasses) {

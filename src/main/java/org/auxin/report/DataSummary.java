@@ -5,8 +5,10 @@ import com.google.gson.JsonObject;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.auxin.model.format.Json;
+import org.auxin.table.DataDescription;
 
 /**
  * The facts about the training data that a report shows.
@@ -47,6 +49,33 @@ public record DataSummary(String input, String layout, List<String> labels) {
       facts.put("classes", listed(labels));
     }
     return facts;
+  }
+
+  /** What the readers understood of the data, as they said it before training. */
+  Optional<Html> understood() {
+    return DataDescription.in(layout).map(DataSummary::section);
+  }
+
+  private static Html section(DataDescription description) {
+    Html section = Html.tag("details").add(Html.tag("summary").text("How the data was understood"));
+    description.warnings().forEach(warning -> section.add(Html.tag("p", "alert").text(warning)));
+    Html table = Html.tag("table", "pairs");
+    description.facts().forEach((name, value) -> table.add(row(name, value)));
+    List<DataDescription.Column> columns = description.columns();
+    for (int i = 0; i < columns.size(); i++) {
+      DataDescription.Column column = columns.get(i);
+      if (i < MAX_NAMES || column.kind.equals(DataDescription.LEFT_OUT)) {
+        table.add(row(column.name, column.kind + ": " + column.detail));
+      } else if (i == MAX_NAMES) {
+        table.add(row("...", "model.json describes the other columns"));
+      }
+    }
+    section.add(table);
+    return description.warnings().isEmpty() ? section : section.set("open", "");
+  }
+
+  private static Html row(String name, String value) {
+    return Html.tag("tr").add(Html.tag("th").text(name), Html.tag("td").text(value));
   }
 
   private static String listed(List<String> names) {

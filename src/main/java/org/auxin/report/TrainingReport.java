@@ -73,6 +73,7 @@ public final class TrainingReport {
     figures.addAll(MethodCurves.of(run));
     parts.add(tiles());
     parts.add(Page.figures(figures));
+    subject.understood().ifPresent(parts::add);
     Map<String, String> facts = subject.facts();
     facts.put(
         "training " + things,

@@ -12,6 +12,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
@@ -84,7 +85,8 @@ public final class RowBlocks {
   /** As {@link #read}, with a weight for each row. Rows whose weight is 0 are left out. */
   public static JavaRDD<RowBlock> readWeighted(
       Dataset<?> data, FeatureColumn features, int width, Column label, Column weight) {
-    if (!features.layout().isEmpty() && Arrays.asList(data.columns()).contains(POSITION)) {
+    if (!features.layout().isEmpty()
+        && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)) {
       return read(data, features, width, label, weight, functions.col(POSITION));
     }
     return internalRows(
@@ -146,6 +148,11 @@ public final class RowBlocks {
 
   static JavaRDD<InternalRow> internalRows(Dataset<?> data) {
     return data.queryExecution().toRdd().toJavaRDD();
+  }
+
+  /** A user's own column may have the name, but hardly the type as well. */
+  private static boolean isPosition(StructField field) {
+    return field.name().equals(POSITION) && field.dataType().equals(DataTypes.LongType);
   }
 
   private static long requireId(InternalRow row) {

@@ -33,8 +33,13 @@ final class CellLocation implements Serializable {
         : new CellLocation(later.file, later.unit, later.number + shift, later.text);
   }
 
+  /** Why the cell counts as a gap. */
+  String asGap() {
+    return text.isEmpty() ? "the cell is empty" : "'" + text + "' is a missing value";
+  }
+
   UserException refuse(String column, String causeAndRemedy) {
-    return UserException.of(
-        "%s, %s %d, column '%s': %s", file, unit, number, column, causeAndRemedy);
+    String place = unit.isEmpty() ? file : file + ", " + unit + " " + number;
+    return UserException.of("%s, column '%s': %s", place, column, causeAndRemedy);
   }
 }

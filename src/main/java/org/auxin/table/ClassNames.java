@@ -1,14 +1,24 @@
 package org.auxin.table;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
-/** Gives 1, 1.0 and +1 one spelling: the model's, or else the first one in the data. */
+/**
+ * Gives each class one spelling. 1, 1.0 and +1 take the model's, or else the first in the data. A
+ * label that differs from a model's class only by case, spaces or a final full stop is that class.
+ */
 public final class ClassNames implements Serializable {
   private static final long serialVersionUID = 1L;
+  private static final Pattern IGNORED = Pattern.compile("(?U)\\s+|\\.\\s*$");
 
   private final Map<String, String> byNumber = new LinkedHashMap<>();
   private final Map<String, String> byCell = new HashMap<>();
@@ -27,12 +37,44 @@ public final class ClassNames implements Serializable {
     if (column.texts > 0 && byNumber.isEmpty()) {
       return;
     }
-    column.values.forEach(
-        (cell, number) -> {
-          if (!number.isEmpty()) {
-            byCell.put(cell, byNumber.computeIfAbsent(number, unseen -> cell));
-          }
-        });
+    for (String cell : column.values.keySet()) {
+      String number = column.canonical.get(cell);
+      if (number != null) {
+        byCell.put(cell, byNumber.computeIfAbsent(number, unseen -> cell));
+      }
+    }
+  }
+
+  /** Matches labels to a model's classes, and warns if any was spelt otherwise. */
+  void match(Set<String> labels, List<String> known, String file, DataDescription description) {
+    Set<String> exact = new HashSet<>(known);
+    Map<String, List<String>> loose =
+        known.stream().collect(Collectors.groupingBy(ClassNames::loosely));
+    List<String> matched = new ArrayList<>();
+
+    for (String cell : labels) {
+      List<String> alike = loose.getOrDefault(loosely(cell), List.of());
+      if (!exact.contains(ofCell(cell))
+          && alike.size() == 1
+          && byCell.put(cell, alike.get(0)) == null
+          && !DecimalMark.isNumber(cell)) {
+        matched.add(cell);
+      }
+    }
+    if (!matched.isEmpty()) {
+      description.warn(
+          String.format(
+              "In %s, the label %s is taken for the model's %s.",
+              file,
+              Wording.quoted(matched),
+              Wording.quoted(matched.stream().map(this::ofCell).toList())));
+    }
+  }
+
+  /** What is left of a label without its case, its spaces and a final full stop. */
+  static String loosely(String label) {
+    String number = DecimalMark.PLAIN.canonical(label.strip());
+    return number != null ? number : IGNORED.matcher(label).replaceAll("").toLowerCase(Locale.ROOT);
   }
 
   String ofCell(String cell) {

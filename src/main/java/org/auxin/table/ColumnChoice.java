@@ -1,8 +1,13 @@
 package org.auxin.table;
 
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.auxin.error.UserException;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +16,20 @@ import org.jspecify.annotations.Nullable;
 public final class ColumnChoice {
   final TableRequest request;
   final List<String> features = new ArrayList<>();
+
+  /** The features whose every value is a category. */
   final Set<String> text = new HashSet<>();
+
+  /** The features that are never left out. */
+  final Set<String> kept = new HashSet<>();
+
+  /** The columns that are no features whatever they hold, each with the reason. */
+  final Map<String, String> leftOut = new LinkedHashMap<>();
+
+  /** The features that some files may lack, each with the first file that does. */
+  final Map<String, String> partial = new LinkedHashMap<>();
+
+  private List<Header> files = List.of();
 
   /** The columns of the file that set the standard: the model's, or else the first one read. */
   final List<String> columns;
@@ -31,23 +49,58 @@ public final class ColumnChoice {
     return new ColumnChoice(request, List.of(), true);
   }
 
-  /** The model's features, or else every column of the first file that has no other use. */
-  public static ColumnChoice of(TableRequest request, Header first) {
+  /** The model's features, or else every column of the files that has no other use. */
+  public static ColumnChoice of(TableRequest request, List<Header> files) {
     TableLayout trained = request.trained();
+    ColumnChoice choice;
     if (trained != null) {
-      ColumnChoice choice = new ColumnChoice(request, List.of(trained.columns), trained.header);
+      choice = new ColumnChoice(request, List.of(trained.columns), trained.header);
       choice.label = trained.label;
-      for (TableLayout.Feature feature : trained.features) {
+      for (ColumnEncoding feature : trained.features) {
         choice.features.add(feature.name);
-        if (feature.categories != null) {
+        if (feature.kind() == ColumnKind.CATEGORY) {
           choice.text.add(feature.name);
         }
       }
-      return choice;
+    } else {
+      Header all = request.learns() ? files.get(0).joinedWith(files) : files.get(0);
+      choice = new ColumnChoice(request, all.names, all.written);
+      choice.chooseFeatures(all);
     }
-    ColumnChoice choice = new ColumnChoice(request, first.names, first.written);
-    choice.chooseFeatures(first);
+    choice.files = files;
     return choice;
+  }
+
+  /** The columns that may become features, in the order of their cells. */
+  public List<String> features() {
+    return Collections.unmodifiableList(features);
+  }
+
+  public boolean isCategorical(String feature) {
+    return text.contains(feature);
+  }
+
+  /** Leaves out a column that the reader cannot offer, unless a model takes it. */
+  public void withdraw(String column, String reason) {
+    if (request.trained() == null && features.remove(column)) {
+      leaveOut(column, reason);
+    }
+  }
+
+  private void leaveOut(String column, String reason) {
+    leftOut.put(column, reason);
+  }
+
+  /** Records that of a file's columns only one, of vectors, is read as features. */
+  public void takeOnly(Header file, int vectors) {
+    int[] places = locate(file);
+    for (int i = 0; i < file.names.size(); i++) {
+      if (i != vectors && i != places[Cells.ID] && i != places[Cells.LABEL]) {
+        leaveOut(
+            file.names.get(i),
+            "the features are the vectors in '" + file.names.get(vectors) + "' alone");
+      }
+    }
   }
 
   /** Whether labels are wanted and any file that was located has them. */
@@ -63,9 +116,14 @@ public final class ColumnChoice {
     places[Cells.ID] = id == null ? Header.ABSENT : named.require(id, "--id");
     places[Cells.LABEL] = request.wantsLabel() ? labelPlace(named) : Header.ABSENT;
     labelFound |= places[Cells.LABEL] != Header.ABSENT;
+    if (label == null && features.isEmpty() && labelFound) {
+      label = places[Cells.LABEL] == Header.ABSENT ? null : named.names.get(places[Cells.LABEL]);
+    }
     for (int i = 0; i < features.size(); i++) {
       int place = named.find(features.get(i));
-      if (place == Header.ABSENT) {
+      if (place == Header.ABSENT && mayBeAbsent(features.get(i))) {
+        partial.putIfAbsent(features.get(i), file.file);
+      } else if (place == Header.ABSENT) {
         throw named.lacks(
             features.get(i),
             request.trained() == null
@@ -86,27 +144,40 @@ public final class ColumnChoice {
     return picked;
   }
 
+  /** A column that only some files have is a gap in the others, if gaps are allowed. */
+  private boolean mayBeAbsent(String feature) {
+    return request.missing() != MissingValuePolicy.REFUSE
+        && files.stream().anyMatch(file -> file.find(feature) != Header.ABSENT);
+  }
+
   private void chooseFeatures(Header file) {
-    Set<Integer> taken = new HashSet<>();
     int labelPlace = labelPlace(file);
     label = labelPlace == Header.ABSENT ? null : file.names.get(labelPlace);
-    taken.add(labelPlace);
+    Map<Integer, String> reasons = new HashMap<>();
+    for (String name : request.ignored()) {
+      reasons.put(
+          request.forModel() ? file.resolve(name) : file.require(name, "--set input.ignore=NAME"),
+          "input.ignore names it");
+    }
     String id = request.id();
     if (id != null) {
-      taken.add(file.require(id, "--id"));
-    }
-    for (String name : request.ignored()) {
-      taken.add(
-          request.forModel() ? file.resolve(name) : file.require(name, "--set input.ignore=NAME"));
+      reasons.put(file.require(id, "--id"), "--id names it");
     }
     for (String name : request.text()) {
       text.add(file.names.get(file.require(name, "--set input.text=NAME")));
     }
+    for (String name : request.kept()) {
+      kept.add(file.names.get(file.require(name, "--set input.keep=NAME")));
+    }
+    kept.addAll(text);
     for (int i = 0; i < file.names.size(); i++) {
       String name = file.names.get(i);
-      boolean rowName = name.equalsIgnoreCase("id") || (i == 0 && file.startsWithIndex);
-      if (!taken.contains(i) && (!rowName || text.contains(name))) {
-        features.add(name);
+      if (!kept.contains(name) && (file.isIndex(i) || name.equalsIgnoreCase("id"))) {
+        reasons.putIfAbsent(i, file.isIndex(i) ? "a row index" : "a key, by its name");
+      }
+      if (i != labelPlace) {
+        Optional.ofNullable(reasons.get(i))
+            .ifPresentOrElse(reason -> leaveOut(name, reason), () -> features.add(name));
       }
     }
     if (features.isEmpty()) {

@@ -1,122 +1,228 @@
 package org.auxin.table;
 
-import java.util.regex.Pattern;
-import org.auxin.error.UserException;
-import org.auxin.table.TableLayout.Feature;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.auxin.math.QuantileSummary;
+import org.jspecify.annotations.Nullable;
 
-/** Decides from a survey what each feature column is, and refuses what it would have to guess. */
+/** Decides from a survey what one column is, and refuses what it would have to guess. */
 final class ColumnRules {
-  /** With fewer rows, a real category may well occur only once. */
-  private static final int ROWS_TO_SUSPECT_IDS = 20;
+  static final String WAYS =
+      "use --set input.text=NAME if the column holds categories, or --set input.ignore=NAME to leave it out.";
 
-  /** $1,200, 12 % and (3.5): quantities that one-hot encoding would silently ruin. */
-  private static final Pattern DRESSED_NUMBER =
-      Pattern.compile(
-          "[-+(]?\\p{Sc} ?-?[\\d.,]+\\)?|[-+]?[\\d., ]+[%\\p{Sc}]|\\([\\d.,]+\\)|'-?[\\d.,]+|=\"[\\d.,]+\"");
+  /** Fewer words than this among numbers or times are mistakes. */
+  private static final int MIN_WORDS = 3;
 
-  private ColumnRules() {}
+  /** Up to this many different words, such as "unknown", can stand for gaps. */
+  private static final int MAX_GAP_WORDS = 3;
 
-  /** The layout of the model if there is one, checked against the rows; else a new one. */
-  static TableLayout layout(ColumnChoice choice, TableStatistics survey, String file) {
-    TableLayout trained = choice.request.trained();
-    MissingValuePolicy missing = choice.request.missing();
-    Feature[] features = new Feature[choice.features.size()];
-    long width = 0;
-    for (int i = 0; i < features.length; i++) {
-      String name = choice.features.get(i);
-      ColumnStatistics column = survey.columns[Cells.FIRST_FEATURE + i];
-      features[i] =
-          trained == null ? feature(name, column, choice.text.contains(name)) : trained.features[i];
-      boolean numeric = features[i].categories == null;
-      if (numeric) {
-        requireNumbers(name, column, "The model takes numbers here: mend the cell.");
-      }
-      CellLocation gap = column.firstMissing(numeric);
-      if (gap != null && missing == MissingValuePolicy.REFUSE) {
-        throw gap.refuse(
-            name,
-            describeGap(gap) + ". Fill it in, or choose --set input.missing=mean, zero or drop.");
-      }
-      width += features[i].width();
-    }
-    if (width > TableLimits.DENSE_WIDTH) {
-      throw UserException.of(
-          "%s has %d features after one-hot encoding; the limit is %d. Leave text columns out"
-              + " with --set input.ignore=NAME.",
-          file, width, TableLimits.DENSE_WIDTH);
-    }
-    return trained != null
-        ? trained
-        : new TableLayout(
-            features, choice.columns.toArray(String[]::new), choice.header, choice.label, missing);
+  /** A column with no more values than this, such as 0, 1, 2 and 3+, is a set of categories. */
+  private static final int FEW_VALUES = 20;
+
+  private final String name;
+  private final ColumnStatistics column;
+  private final TableRequest request;
+  private final boolean kept;
+  private final boolean fills;
+
+  /**
+   * Judges a column.
+   *
+   * @param kept whether the column is a feature even if it looks like a key
+   */
+  ColumnRules(String name, ColumnStatistics column, TableRequest request, boolean kept) {
+    this.name = name;
+    this.column = column;
+    this.request = request;
+    this.kept = kept;
+    fills = request.missing() == MissingValuePolicy.FILL;
   }
 
-  static String describeGap(CellLocation gap) {
-    return gap.text.isEmpty() ? "the cell is empty" : "'" + gap.text + "' is a missing value";
+  /** The verdict, unless the column holds categories, which {@link CategoryRules} then judges. */
+  Optional<ColumnVerdict> verdict() {
+    if (column.filled() == 0 && fills && !kept && request.learns() && column.values.size() < 2) {
+      return Optional.of(ColumnVerdict.leftOut("it has no values"));
+    }
+    if (column.categorical ? column.values.isEmpty() : column.texts == 0) {
+      return Optional.of(numbers(List.of()));
+    }
+    if (column.categorical) {
+      return Optional.empty();
+    }
+    if (column.hasClearVector && 2 * column.vectors >= column.filled()) {
+      return Optional.of(vectors());
+    }
+    TimeStatistics times = column.times;
+    if (times != null
+        && 2 * times.count > column.filled()
+        && column.numbers + column.vectors == 0
+        && (times.dated == 0 || times.dated == times.count)) {
+      return timesAmongWords(times);
+    }
+    return numbersAmongText();
   }
 
-  static void requireNumbers(String name, ColumnStatistics column, String remedy) {
-    CellLocation text = column.firstText;
-    if (text != null) {
-      throw text.refuse(
+  private Optional<ColumnVerdict> timesAmongWords(TimeStatistics times) {
+    CellLocation word = column.firstWord;
+    if (word == null || wordsAreGaps()) {
+      return Optional.of(times(times, column.distinctWords()));
+    }
+    if (column.words < MIN_WORDS || column.words < column.filled() / 20) {
+      throw word.refuse(
           name,
-          DecimalMark.isNumber(text.text)
-              ? "'"
-                  + text.text
-                  + "' has another decimal mark than expected. Write all numbers one"
-                  + " way, and name it with --set input.decimal=point or comma."
-              : "'" + text.text + "' is not a number. " + remedy);
+          "'" + word.text + "' is not a date or a time, as the others are. Mend the cell, " + WAYS);
     }
-    CellLocation infinite = column.firstInfinite;
-    if (infinite != null) {
-      throw infinite.refuse(
-          name,
-          "'" + infinite.text + "' is not a finite 32-bit number. Replace it or remove the row.");
-    }
+    return Optional.empty();
   }
 
-  private static Feature feature(String name, ColumnStatistics column, boolean declaredText) {
-    String ways =
-        "use --set input.text=NAME if the column holds categories, or --set input.ignore=NAME to"
-            + " leave it out.";
-    CellLocation text = column.firstText;
-    if (declaredText ? column.values.isEmpty() : text == null) {
-      float mean = (float) (column.sum / (double) Math.max(1, column.numbers));
-      return new Feature(name, null, mean);
+  private Optional<ColumnVerdict> numbersAmongText() {
+    CellLocation text = Objects.requireNonNull(column.firstText);
+    boolean mostlyNumbers = column.numbers >= column.texts;
+    boolean otherMark =
+        column.distinctWords().stream().allMatch(NumberEncoding::hasOtherMark)
+            && column.words == column.texts;
+    if (otherMark || (mostlyNumbers && (column.texts < MIN_WORDS || !request.learns()))) {
+      throw NumberEncoding.notANumber(text, name, "Write it as a plain number, " + WAYS);
     }
-    if (!declaredText && text != null) {
-      CellLocation number = column.firstNumber;
-      if (number != null && column.numbers < column.texts && !looksNumeric(text.text)) {
-        throw number.refuse(
-            name, "'" + number.text + "' is a number among text. Mend the cell, " + ways);
-      }
-      if (number != null || looksNumeric(text.text)) {
-        requireNumbers(name, column, "Write it as a plain number, " + ways);
-      }
-      if (column.texts >= ROWS_TO_SUSPECT_IDS
-          && column.values.size() > 0.9 * (double) column.texts) {
-        throw text.refuse(
-            name,
-            "nearly every row has its own text, like '"
-                + text.text
-                + "', from which nothing can"
-                + " be learnt. Use --id if it names the rows, "
-                + ways);
-      }
-    }
-    CellLocation any = text != null ? text : column.firstNumber;
-    if (column.overflows() && any != null) {
-      throw any.refuse(
-          name,
-          "there are more than "
-              + TableLimits.CATEGORIES
-              + " categories. Group them, or leave the"
-              + " column out with --id or --set input.ignore=NAME.");
-    }
-    return new Feature(name, column.values.keySet().stream().sorted().toArray(String[]::new), 0);
+    boolean measures =
+        column.distinct.estimate() > FEW_VALUES && column.numbers >= KeyRules.MIN_ROWS;
+    return measures && column.words == column.texts && wordsAreGaps()
+        ? Optional.of(numbers(column.distinctWords()))
+        : Optional.empty();
   }
 
-  private static boolean looksNumeric(String text) {
-    return DecimalMark.isNumber(text) || DRESSED_NUMBER.matcher(text).matches();
+  private boolean wordsAreGaps() {
+    List<String> words = column.distinctWords();
+    return request.learns()
+        && !column.overflows()
+        && words.size() <= MAX_GAP_WORDS
+        && column.words >= (long) MIN_WORDS * words.size();
+  }
+
+  private ColumnVerdict numbers(List<String> gapWords) {
+    NumberEncoding.requireFinite(name, column);
+    QuantileSummary values = column.quantiles;
+    if (request.learns() && column.digitDates == column.numbers && column.distinct.size() > 1) {
+      return digitDates(gapWords);
+    }
+    Optional<String> key =
+        kept || !request.learns() ? Optional.empty() : KeyRules.reason(name, column);
+    if (key.isPresent()) {
+      return ColumnVerdict.leftOut(key.get());
+    }
+    long gaps = column.empties + column.noValues + column.words;
+    float fill =
+        (float)
+            (fills && column.numbers > 0
+                ? values.median()
+                : column.sum / (double) Math.max(1, column.numbers));
+    String detail =
+        column.numbers == 0
+            ? "no values"
+            : Wording.number(values.quantile(0)) + " to " + Wording.number(values.quantile(1));
+    if (!column.units.isEmpty()) {
+      detail += ", written with " + String.join(" ", column.units);
+    }
+    String warning =
+        column.units.size() > 1
+            ? "Column '"
+                + name
+                + "' mixes "
+                + String.join(" and ", column.units)
+                + ". The numbers are taken as they stand."
+            : gapWarning(gapWords);
+    return new ColumnVerdict(
+        new NumberEncoding(name, fill, fills && gaps > 0, gapWords),
+        detail + gaps(gaps, "the median, " + Wording.number(fill)),
+        warning);
+  }
+
+  /** Numbers like 20240131 sort as their dates do, so their quantiles are those of the dates. */
+  private ColumnVerdict digitDates(List<String> gapWords) {
+    double[] range = new double[3];
+    for (int i = 0; i < range.length; i++) {
+      int digits = (int) column.quantiles.quantile(i / 2.0);
+      // An estimated median may fall between two months.
+      LocalDate month =
+          LocalDate.of(digits / 10_000, Math.max(1, Math.min(12, digits / 100 % 100)), 1);
+      range[i] =
+          (double) month.plusDays(Math.min(31, digits % 100) - 1L).toEpochDay()
+              * TimeText.DAY_SECONDS;
+    }
+    return times(range, new TimeStatistics(), null, gapWords);
+  }
+
+  private ColumnVerdict times(TimeStatistics times, List<String> gapWords) {
+    DateOrder order = times.order(name, request.dateOrder(), null);
+    QuantileSummary seconds = times.seconds(order);
+    return times(
+        new double[] {seconds.quantile(0), seconds.quantile(0.5), seconds.quantile(1)},
+        times,
+        order,
+        gapWords);
+  }
+
+  private ColumnVerdict times(
+      double[] range, TimeStatistics times, @Nullable DateOrder order, List<String> gapWords) {
+    long gaps = column.empties + column.noValues + column.words;
+    TimeEncoding encoding = TimeEncoding.of(name, range, times, order, fills && gaps > 0, gapWords);
+    String span =
+        encoding.parts[0] == TimeEncoding.Part.TREND
+            ? TimeEncoding.dateOf(range[0]) + " to " + TimeEncoding.dateOf(range[2])
+            : "times of day";
+    String parts =
+        Arrays.stream(encoding.parts)
+            .map(TimeEncoding.Part::words)
+            .collect(Collectors.joining(", "));
+    return new ColumnVerdict(
+        encoding,
+        span
+            + (order != null && times.needsOrder ? ", " + order.words : "")
+            + ", as "
+            + parts
+            + gaps(gaps, "the median"),
+        gapWarning(gapWords));
+  }
+
+  private ColumnVerdict vectors() {
+    if (column.firstNumber != null) {
+      throw column.firstNumber.refuse(
+          name,
+          "'"
+              + column.firstNumber.text
+              + "' is a number among vectors. Mend the cell, or use --set input.ignore=NAME.");
+    }
+    long gaps = column.empties + column.noValues + column.partialVectors;
+    ColumnEncoding encoding =
+        new VectorEncoding(name, column.vectorWidth, fills && gaps > 0).checked(column, request);
+    return new ColumnVerdict(
+        encoding, Wording.count(column.vectorWidth, "value") + gaps(gaps, "zeros"), "");
+  }
+
+  private String gapWarning(List<String> gapWords) {
+    return gapWords.isEmpty()
+        ? ""
+        : "In column '"
+            + name
+            + "', "
+            + Wording.quoted(gapWords)
+            + " is taken for a gap ("
+            + Wording.count(column.words, "row")
+            + "). If the column holds categories, use --set input.text=NAME.";
+  }
+
+  private String gaps(long gaps, String filling) {
+    String fate =
+        switch (request.missing()) {
+          case FILL -> "flagged and filled with " + filling;
+          case DROP -> "whose rows are dropped";
+          case ZERO -> "filled with 0";
+          case MEAN, REFUSE -> "filled";
+        };
+    return gaps == 0 ? "" : "; " + Wording.count(gaps, "gap") + ", " + fate;
   }
 }

@@ -22,7 +22,13 @@ public enum DecimalMark {
   private static final int LONGEST = 400;
   private static final Pattern INFINITY = Pattern.compile("(?i)[+-]?(inf|infinity|\u221e)");
   private static final Set<String> NO_VALUE =
-      Set.of("na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "?", "-", "\\n");
+      Set.of(
+          "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "?", "-", "\\n", "nat", "--",
+          "\u2013", "\u2014", ".", "n.a.");
+
+  /** What spreadsheets show for a formula that failed, such as #DIV/0! and #WERT!. */
+  private static final Pattern ERROR =
+      Pattern.compile("#[\u00a1\u00bf]?[\\p{Lu}/0 ._]+[!?]|#N[/.]?[ABDV]|#{2,}|Err:5\\d\\d");
 
   private final char mark;
   private final Pattern simple;
@@ -41,7 +47,13 @@ public enum DecimalMark {
 
   /** Whether this is one of the words that programs write where a number is missing. */
   public static boolean meansNoValue(String cell) {
-    return cell.length() <= 4 && NO_VALUE.contains(cell.toLowerCase(Locale.ROOT));
+    return (cell.length() <= 4 && NO_VALUE.contains(cell.toLowerCase(Locale.ROOT)))
+        || ((cell.startsWith("#") || cell.startsWith("Err:")) && ERROR.matcher(cell).matches());
+  }
+
+  /** A number that a program wrote with a point, as it would be written with this mark. */
+  public String written(String number) {
+    return number.replace('.', mark);
   }
 
   /** Whether any of the marks makes this a number. */
@@ -94,6 +106,10 @@ public enum DecimalMark {
   }
 
   private double parseAnyForm(String cell) {
+    char first = cell.charAt(0);
+    if (Character.isLetter(first) && first != 'i' && first != 'I') {
+      return Double.NaN;
+    }
     String plain = plain(cell);
     if (plain != null) {
       return Double.parseDouble(plain);

@@ -2,10 +2,13 @@ package org.auxin.table;
 
 import java.text.Normalizer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import org.auxin.error.UserException;
 
 /** A file's column names, and the ways in which users refer to them. */
@@ -20,8 +23,7 @@ public final class Header {
   /** False if the file has no header, and the names are numbers. */
   final boolean written;
 
-  /** Whether the first column has no name, as the row index that pandas and R write has none. */
-  final boolean startsWithIndex;
+  private final boolean startsUnnamed;
 
   private final Map<String, Integer> exact = new HashMap<>();
   private final Map<String, Integer> loose = new HashMap<>();
@@ -29,13 +31,41 @@ public final class Header {
   public Header(String file, List<String> columns, boolean written) {
     this.file = file;
     this.written = written;
-    startsWithIndex = columns.get(0).matches("|Unnamed: 0|__index_level_0__");
+    startsUnnamed = columns.get(0).matches("|Unnamed: 0");
     for (String column : columns) {
       String name = column.isEmpty() ? "column " + (names.size() + 1) : column;
       exact.merge(name, names.size(), (first, second) -> REPEATED);
       loose.merge(loosely(name), names.size(), (first, second) -> REPEATED);
       names.add(name);
     }
+  }
+
+  /** Whether two names are the same but for their case, and spaces against underscores. */
+  public static boolean alike(String one, String other) {
+    return loosely(one).equals(loosely(other));
+  }
+
+  /** Whether a column is the row index that pandas and R write, which has no name of its own. */
+  boolean isIndex(int column) {
+    return (column == 0 && startsUnnamed) || names.get(column).startsWith("__index_level_");
+  }
+
+  /** This header, and then the columns that only the others have. */
+  Header joinedWith(List<Header> others) {
+    Set<String> more = new TreeSet<>(Comparator.comparing(Header::loosely));
+    List<String> all = new ArrayList<>(names);
+    if (startsUnnamed) {
+      all.set(0, names.get(0).equals("column 1") ? "" : names.get(0));
+    }
+    for (Header other : others) {
+      for (int i = 0; i < other.names.size() && written && other.written; i++) {
+        String name = other.names.get(i);
+        if (!loose.containsKey(loosely(name)) && !other.isIndex(i) && more.add(name)) {
+          all.add(name);
+        }
+      }
+    }
+    return new Header(file, all, written);
   }
 
   /** The column of this name, in any case if need be, or ABSENT. */

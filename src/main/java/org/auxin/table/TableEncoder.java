@@ -1,8 +1,11 @@
 package org.auxin.table;
 
 import java.io.Serializable;
-import java.util.Arrays;
-import org.auxin.table.TableLayout.Feature;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Turns rows into ids, labels and vectors. Making one checks the whole table, by its survey. */
@@ -10,9 +13,8 @@ public final class TableEncoder implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final @Nullable TableLayout layout;
-  private final int width;
-  private final MissingValuePolicy missing;
-  private final boolean refusesUnseen;
+  private final @Nullable FeatureEncoder features;
+  private final DataDescription description;
   private final boolean hasIds;
   private final boolean textIds;
   private final boolean requiresLabel;
@@ -20,10 +22,14 @@ public final class TableEncoder implements Serializable {
   private final boolean labelsAreNumbers;
   private final ClassNames classes;
 
+  /** For a file whose features are in one vector. */
   public TableEncoder(ColumnChoice choice, TableStatistics survey, String file) {
+    this(choice, survey, file, (cells, limit) -> List.of());
+  }
+
+  public TableEncoder(ColumnChoice choice, TableStatistics survey, String file, Recount recount) {
     TableRequest request = choice.request;
-    missing = request.missing();
-    refusesUnseen = request.refusesUnseen();
+    description = new DataDescription(survey.rows);
     String id = request.id();
     hasIds = id != null;
     textIds = survey.textIds;
@@ -31,8 +37,14 @@ public final class TableEncoder implements Serializable {
     if (id != null && noId != null) {
       throw noId.refuse(id, "the id is empty. Give every row one, or leave out --id.");
     }
-    layout = choice.features.isEmpty() ? null : ColumnRules.layout(choice, survey, file);
-    width = layout == null ? 0 : layout.width();
+    TableRules rules = new TableRules(choice, survey, description);
+    layout = choice.features.isEmpty() ? null : rules.layout(file, recount);
+    features = layout == null ? null : rules.encoder();
+    choice.leftOut.forEach(description::leaveOut);
+    choice.partial.forEach(
+        (column, lacking) ->
+            description.warn(
+                lacking + " has no column '" + column + "', so its rows have gaps there."));
     requiresLabel = request.requiresLabel();
     numericLabel = request.numericLabel();
     ColumnStatistics labels = survey.columns[Cells.LABEL];
@@ -42,6 +54,14 @@ public final class TableEncoder implements Serializable {
     checkLabels(request, labels);
     classes = new ClassNames(request.trainedClasses());
     classes.add(labels);
+    if (!labels.values.isEmpty() || labels.numbers > 0) {
+      describeLabels(request, Objects.toString(choice.label, "the first field"), labels, file);
+    }
+  }
+
+  /** What was understood of the rows, with warnings that the user should see. */
+  public DataDescription description() {
+    return description;
   }
 
   /** The feature columns, or null if the features come in a vector. */
@@ -72,7 +92,7 @@ public final class TableEncoder implements Serializable {
     if (cell.isEmpty() || (labelsAreNumbers && DecimalMark.meansNoValue(cell))) {
       return null;
     }
-    return numericLabel ? Double.valueOf(row.mark().parse(cell)) : classes.ofCell(cell);
+    return numericLabel ? Double.valueOf(row.numberAt(Cells.LABEL)) : classes.ofCell(cell);
   }
 
   /** Whether the row lacks a label that it must have; unless rows are dropped, none does. */
@@ -82,60 +102,32 @@ public final class TableEncoder implements Serializable {
 
   /** The row's vector, or null if the row is to be dropped. */
   public float @Nullable [] features(Cells row) {
-    float[] vector = new float[width];
-    int at = 0;
-    int index = Cells.FIRST_FEATURE;
-    for (Feature feature : layout == null ? new Feature[0] : layout.features) {
-      String cell = row.values()[index++];
-      String[] categories = feature.categories;
-      double value = categories == null ? row.mark().parse(cell) : 0;
-      if (cell.isEmpty() || Double.isNaN(value)) {
-        if (missing == MissingValuePolicy.DROP) {
-          return null;
-        }
-        vector[at] = missing == MissingValuePolicy.MEAN ? (float) feature.fill : 0;
-      } else if (categories == null) {
-        vector[at] = (float) value;
-      } else {
-        int category = category(categories, cell);
-        if (category >= 0) {
-          vector[at + category] = 1;
-        } else if (refusesUnseen) {
-          throw new CellLocation(row, cell)
-              .refuse(
-                  feature.name,
-                  "the model has not seen '"
-                      + cell
-                      + "'. Mend the cell, or use --set"
-                      + " input.unseen=zero.");
-        }
-      }
-      at += feature.width();
-    }
-    return vector;
+    return Objects.requireNonNull(features).encode(row);
   }
 
-  /** The category spelt this way, or else the only one that differs from it in case alone. */
-  private static int category(String[] categories, String cell) {
-    int found = Arrays.binarySearch(categories, cell);
-    if (found >= 0) {
-      return found;
-    }
-    for (int i = 0; i < categories.length; i++) {
-      if (categories[i].equalsIgnoreCase(cell)) {
-        if (found >= 0) {
-          return -1;
-        }
-        found = i;
+  private void describeLabels(
+      TableRequest request, String name, ColumnStatistics labels, String file) {
+    if (numericLabel) {
+      if (labels.numbers > 0) {
+        description.regress(name, labels.quantiles.quantile(0), labels.quantiles.quantile(1));
       }
+      return;
     }
-    return found;
+    Map<String, Long> counts = new LinkedHashMap<>(labels.values);
+    counts.keySet().removeIf(cell -> labelsAreNumbers && DecimalMark.meansNoValue(cell));
+    if (request.learns()) {
+      Map<String, Long> ofClasses = new HashMap<>();
+      counts.forEach((cell, count) -> ofClasses.merge(classes.ofCell(cell), count, Long::sum));
+      description.classify(name, ofClasses);
+    } else if (!request.knownClasses().isEmpty()) {
+      classes.match(counts.keySet(), request.knownClasses(), file, description);
+    }
   }
 
   private void checkLabels(TableRequest request, ColumnStatistics labels) {
     String name = request.labelName();
     if (request.numericLabel()) {
-      ColumnRules.requireNumbers(
+      NumberEncoding.requireNumbers(
           name, labels, "Regression needs numbers: mend the cell, or use --task classify.");
     }
     CellLocation any = labels.firstNumber != null ? labels.firstNumber : labels.firstText;
@@ -151,8 +143,7 @@ public final class TableEncoder implements Serializable {
     if (gap != null && request.requiresLabel() && request.missing() != MissingValuePolicy.DROP) {
       throw gap.refuse(
           name,
-          ColumnRules.describeGap(gap)
-              + ", so the row has no label. Give it one, or use --set input.missing=drop.");
+          gap.asGap() + ", so the row has no label. Give it one, or use --set input.missing=drop.");
     }
   }
 }

@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -15,28 +16,8 @@ import org.jspecify.annotations.Nullable;
 public final class TableLayout implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /** One column of the file: one feature if numeric, else one feature for each category. */
-  static final class Feature implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final String name;
-    final String @Nullable [] categories;
-
-    /** The mean of a numeric column in training, which stands in for an empty cell on request. */
-    final double fill;
-
-    Feature(String name, String @Nullable [] categories, double fill) {
-      this.name = name;
-      this.categories = categories;
-      this.fill = fill;
-    }
-
-    int width() {
-      return categories == null ? 1 : categories.length;
-    }
-  }
-
-  final Feature[] features;
+  @com.google.gson.annotations.JsonAdapter(ColumnKind.Adapter.class)
+  final ColumnEncoding[] features;
 
   /** Every column of the training file in its order, to make sense of a file with no header. */
   final String[] columns;
@@ -48,7 +29,7 @@ public final class TableLayout implements Serializable {
   final MissingValuePolicy missing;
 
   TableLayout(
-      Feature[] features,
+      ColumnEncoding[] features,
       String[] columns,
       boolean header,
       @Nullable String label,
@@ -77,23 +58,62 @@ public final class TableLayout implements Serializable {
   }
 
   public int width() {
-    return Arrays.stream(features).mapToInt(Feature::width).sum();
+    return Arrays.stream(features).mapToInt(ColumnEncoding::width).sum();
   }
 
   public List<String> featureColumns() {
     return Arrays.stream(features).map(feature -> feature.name).toList();
   }
 
-  /** Each feature column's name and then its categories. Equal encodings give equal vectors. */
+  /** The feature columns that had gaps in training, and flag them. */
+  public List<String> columnsWithGaps() {
+    return Arrays.stream(features)
+        .filter(feature -> feature.flagsGaps)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
+  /** Whether this feature column holds a vector in each cell. */
+  public boolean takesVectors(String column) {
+    return Arrays.stream(features)
+        .anyMatch(feature -> feature.name.equals(column) && feature.kind() == ColumnKind.VECTOR);
+  }
+
+  /** What each column's features mean. Models with equal encodings can be merged. */
   public List<List<String>> encoding() {
     return Arrays.stream(features)
         .map(
             feature ->
                 Stream.concat(
-                        Stream.of(feature.name),
-                        Stream.ofNullable(feature.categories).flatMap(Arrays::stream))
+                        Stream.of(feature.name, feature.kind().word(), "" + feature.flagsGaps),
+                        feature.meaning().stream())
                     .toList())
         .toList();
+  }
+
+  /** An encoder of rows whose cells are those of a {@link ColumnChoice} for this model. */
+  public FeatureEncoder encoder(TableRequest request) {
+    int[] cells = IntStream.range(0, features.length).map(i -> Cells.FIRST_FEATURE + i).toArray();
+    return new FeatureEncoder(features, cells, request.missing(), request.refusesUnseen());
+  }
+
+  /** An encoder of rows whose cells are the {@link #featureColumns}, as training left it. */
+  public FeatureEncoder encoder() {
+    return new FeatureEncoder(
+        features, IntStream.range(0, features.length).toArray(), missing.afterTraining(), false);
+  }
+
+  /**
+   * Whether releases that knew only plain numbers and categories would read tables the same way.
+   */
+  public boolean isPlain() {
+    return missing != MissingValuePolicy.FILL
+        && Arrays.stream(features)
+            .allMatch(
+                feature ->
+                    feature.gapWords == null
+                        && (feature.kind() == ColumnKind.NUMBER
+                            || feature.kind() == ColumnKind.CATEGORY));
   }
 
   public Optional<String> labelColumn() {

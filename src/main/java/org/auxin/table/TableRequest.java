@@ -6,9 +6,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a job wants from a table. Columns are named as the user typed them.
  *
+ * @param kept columns that are features even if they look like keys or names
  * @param trained the columns of the model that the rows are for, if it was trained on a table
  * @param forModel whether a model exists, so that columns named for training may be absent now
  * @param trainedClasses how that model spells its classes, if they are numbers
+ * @param knownClasses the classes to match labels to; empty to take labels as they come
  */
 public record TableRequest(
     @Nullable String id,
@@ -18,20 +20,36 @@ public record TableRequest(
     boolean numericLabel,
     List<String> ignored,
     List<String> text,
+    List<String> kept,
+    @Nullable DateOrder dateOrder,
     @Nullable MissingValuePolicy chosenMissing,
     boolean refusesUnseen,
     @Nullable TableLayout trained,
     boolean forModel,
-    List<String> trainedClasses) {
+    List<String> trainedClasses,
+    List<String> knownClasses) {
 
-  /** A model goes on filling as its training did, but never drops rows unless asked again. */
+  /**
+   * Whether a model is to learn the label from these rows. Only then are gaps filled and columns
+   * left out unasked: between vectors that are searched, either would change the distances.
+   */
+  public boolean learns() {
+    return wantsLabel && !forModel;
+  }
+
+  /** Whether padding is taken off typed text, as it always is in CSV. Early models kept it. */
+  public boolean cleansText() {
+    return (trained == null ? missing() : trained.missing) == MissingValuePolicy.FILL;
+  }
+
   MissingValuePolicy missing() {
     if (chosenMissing != null) {
       return chosenMissing;
     }
-    return trained == null || trained.missing == MissingValuePolicy.DROP
-        ? MissingValuePolicy.REFUSE
-        : trained.missing;
+    if (trained != null) {
+      return trained.missing.afterTraining();
+    }
+    return learns() ? MissingValuePolicy.FILL : MissingValuePolicy.REFUSE;
   }
 
   String labelName() {

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.regex.Pattern;
+import org.auxin.math.QuantileSummary;
 
 /** A first pass over a table. Each task fills one in for its rows, and the driver merges them. */
 public final class TableStatistics implements Serializable {
@@ -28,26 +29,42 @@ public final class TableStatistics implements Serializable {
   public static final class Form implements Serializable {
     private static final long serialVersionUID = 1L;
 
+    /**
+     * The values that the summaries of all columns share, so that a wide table has coarser ones.
+     */
+    private static final int ALL_CAPACITY = 1 << 18;
+
+    private static final int MIN_CAPACITY = 64;
+
     private final boolean hasIds;
     private final boolean[] categorical;
     private final int[] maxValues;
+    private final int[] capacities;
 
     public Form(ColumnChoice choice) {
       TableRequest request = choice.request;
       hasIds = request.id() != null;
       categorical = new boolean[Cells.FIRST_FEATURE + choice.features.size()];
       maxValues = new int[categorical.length];
+      capacities = new int[categorical.length];
+      int capacity =
+          Math.max(
+              MIN_CAPACITY,
+              Math.min(QuantileSummary.DEFAULT_CAPACITY, ALL_CAPACITY / categorical.length));
+      capacities[Cells.LABEL] = request.numericLabel() ? MIN_CAPACITY : 0;
       categorical[Cells.LABEL] = !request.numericLabel();
       maxValues[Cells.LABEL] = request.numericLabel() ? 0 : TableLimits.CLASSES;
       for (int i = 0; i < choice.features.size(); i++) {
         categorical[Cells.FIRST_FEATURE + i] = choice.text.contains(choice.features.get(i));
-        maxValues[Cells.FIRST_FEATURE + i] = request.trained() == null ? TableLimits.CATEGORIES : 0;
+        maxValues[Cells.FIRST_FEATURE + i] = TableLimits.CATEGORIES;
+        capacities[Cells.FIRST_FEATURE + i] = request.trained() == null ? capacity : 0;
       }
     }
 
     public TableStatistics blank() {
       ColumnStatistics[] columns = new ColumnStatistics[categorical.length];
-      Arrays.setAll(columns, i -> new ColumnStatistics(categorical[i], maxValues[i]));
+      Arrays.setAll(
+          columns, i -> new ColumnStatistics(categorical[i], maxValues[i], capacities[i]));
       return new TableStatistics(columns, hasIds);
     }
   }
@@ -57,11 +74,13 @@ public final class TableStatistics implements Serializable {
     String[] values = row.values();
     if (hasIds) {
       String id = values[Cells.ID];
-      columns[Cells.ID].add(row, id);
+      if (id.isEmpty()) {
+        columns[Cells.ID].add(row, Cells.ID);
+      }
       textIds = textIds || !isPlainInteger(id);
     }
     for (int i = Cells.LABEL; i < Math.min(values.length, columns.length); i++) {
-      columns[i].add(row, values[i]);
+      columns[i].add(row, i);
     }
   }
 
@@ -74,8 +93,25 @@ public final class TableStatistics implements Serializable {
     }
   }
 
+  /** Takes over the large part of another survey, which need not be of the rows next to these. */
+  public void takeBulk(TableStatistics other) {
+    for (int i = Cells.FIRST_FEATURE; i < columns.length; i++) {
+      columns[i].takeBulk(other.columns[i]);
+    }
+  }
+
   public long rows() {
     return rows;
+  }
+
+  /** Describes labels that are all plain numbers, as those of a binary file are. */
+  public void describeLabel(String name, boolean numeric, DataDescription description) {
+    ColumnStatistics labels = columns[Cells.LABEL];
+    if (numeric) {
+      description.regress(name, labels.quantiles.quantile(0), labels.quantiles.quantile(1));
+    } else {
+      description.classify(name, labels.values);
+    }
   }
 
   /** Whether any row has a label. */

@@ -80,7 +80,7 @@ class ArrayInputTest extends ReaderFixture {
     assertThatThrownBy(() -> PLAIN.with("delimeter", ";")).hasMessageContaining("input.delimiter");
     assertThatThrownBy(() -> PLAIN.with("missing", "median")).hasMessageContaining("zero, mean");
     assertThatThrownBy(() -> PLAIN.with("encoding", "utf-9")).hasMessageContaining("utf-9");
-    assertThatThrownBy(() -> PLAIN.like("{\"version\":2}")).hasMessageContaining("newer");
+    assertThatThrownBy(() -> PLAIN.like("{\"version\":3}")).hasMessageContaining("newer");
     assertThatThrownBy(() -> PLAIN.like("[")).hasMessageContaining("damaged");
   }
 

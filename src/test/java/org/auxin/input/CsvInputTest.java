@@ -84,7 +84,18 @@ class CsvInputTest extends ReaderFixture {
         {"name":"c","categories":["a","b"],"fill":0.0}],"columns":["x","c","label"],\
         "header":true,"label":"label","missing":"MEAN"},"numericClasses":["+1","2"]}""";
     String train = write("a.csv", "x,c,label\n1,b,+1\n3,a,2\n");
-    assertThat(layout(train, LABELLED.with("missing", "mean")).toJson()).isEqualTo(stored);
+    assertThat(layout(train, LABELLED.with("missing", "mean")).toJson())
+        .startsWith("{\"version\":1,\"width\":3,\"table\":{\"features\":[{\"name\":\"x\",")
+        .contains(
+            "\"fill\":2.0",
+            "\"categories\":[\"a\",\"b\"]",
+            stored.substring(stored.indexOf("\"columns"), stored.length() - 1));
+    assertThat(layout(train, LABELLED).toJson())
+        .as("earlier releases would not fill gaps")
+        .startsWith("{\"version\":2");
+    ReadOptions early = PLAIN.like(stored.replace("MEAN", "REFUSE"));
+    assertRefused(write("c.csv", "x,c\n,a\n"), early, "line 2", "empty");
+    assertThat(read(write("d.csv", "x,c\n1,NA\n"), early)).containsExactly("0 0 [1.0, 0.0, 0.0]");
     assertThat(
             read(
                 write("b.csv", "x,c,label\n,a,1.0\n9,b,\n"),
@@ -125,7 +136,7 @@ class CsvInputTest extends ReaderFixture {
     assertRefused(years, PLAIN, "line 1", "input.header");
     assertThat(read(years, PLAIN.with("header", "true"))).containsExactly("0 0 [1.0, 2.0]");
     assertRefused(write("c.csv", "x,y\n1,2\n3,4\n5,six\n"), PLAIN, "line 4", "'six'", "input.text");
-    assertRefused(write("d.csv", "x,y\n1,$2\n3,$4\n"), PLAIN, "line 2", "'$2'");
+    assertRefused(write("d.csv", "x;y\n1;2,345 €\n"), PLAIN, "line 2", "input.decimal");
     assertRefused(write("e.csv", "x,y\n" + lines(30, "%d,n%<d")), PLAIN, "'y'", "--id");
     assertRefused(write("f.csv", "x,y\n1,2,3\n4,5,6\n"), PLAIN, "line 1", "input.skip");
   }

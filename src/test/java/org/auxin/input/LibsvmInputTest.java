@@ -27,7 +27,14 @@ class LibsvmInputTest extends ReaderFixture {
     assertThat(read(folder + "/b", PLAIN.width(2))).containsExactly("0 0 (2,[0],[7.0])");
     ReadOptions oneBased = like(write("d", CLEAN), LABELLED);
     assertRefused(write("e", "1 1:1\n1 0:1\n"), oneBased, "e, line 2", "input.base=0");
-    assertRefused(write("f", "1 1:1\n1 4:1\n"), oneBased, "f, line 2", "model's 3 features");
+    String wider = write("f", "1 1:1 9:1\n1 3:2 4:1\n");
+    assertThat(
+            notesOf(
+                () ->
+                    assertThat(read(wider, oneBased))
+                        .containsExactly("0 0 (3,[0],[1.0]) +1", "1 1 (3,[2],[2.0]) +1")))
+        .contains("2 values are ignored", "f, line 1");
+    assertRefused(wider, oneBased.matching("the base"), "f, line 1", "3 features");
   }
 
   @Test

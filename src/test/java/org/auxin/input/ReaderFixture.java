@@ -3,7 +3,10 @@ package org.auxin.input;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -60,6 +63,18 @@ abstract class ReaderFixture {
     assertThat(failure).isNotNull();
     assertThat(UserException.behind(failure).orElseThrow(() -> new AssertionError(failure)))
         .hasMessageContainingAll(words);
+  }
+
+  static String notesOf(Runnable reading) {
+    PrintStream original = System.err;
+    ByteArrayOutputStream notes = new ByteArrayOutputStream();
+    System.setErr(new PrintStream(notes, true, StandardCharsets.UTF_8));
+    try {
+      reading.run();
+    } finally {
+      System.setErr(original);
+    }
+    return notes.toString(StandardCharsets.UTF_8);
   }
 
   static List<String> shown(Dataset<Row> rows) {

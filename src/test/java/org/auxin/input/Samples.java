@@ -9,7 +9,7 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.zip.GZIPOutputStream;
 import org.auxin.input.io.ByteSource;
-import org.auxin.input.io.Gunzip;
+import org.auxin.input.io.Compression;
 
 /** Small files, written here by the formats' specifications and not by the code under test. */
 final class Samples {
@@ -78,7 +78,7 @@ final class Samples {
   }
 
   static ByteSource source(byte[] stored) {
-    boolean compressed = Gunzip.marks(stored);
+    boolean compressed = Compression.of(stored).isPresent();
     return new ByteSource() {
       @Override
       public String name() {
@@ -93,7 +93,7 @@ final class Samples {
       @Override
       public InputStream open(long offset) throws IOException {
         return compressed
-            ? Gunzip.open(new ByteArrayInputStream(stored), name(), offset)
+            ? Compression.GZIP.open(new ByteArrayInputStream(stored), name(), offset)
             : new ByteArrayInputStream(stored, (int) offset, stored.length);
       }
     };

@@ -2,10 +2,7 @@ package org.auxin.input;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -33,18 +30,6 @@ class VectorFilesTest extends ReaderFixture {
 
   private List<String> neighbours(String path) {
     return shown(Inputs.neighbours(spark, path));
-  }
-
-  private static String notesOf(Runnable reading) {
-    PrintStream original = System.err;
-    ByteArrayOutputStream notes = new ByteArrayOutputStream();
-    System.setErr(new PrintStream(notes, true, StandardCharsets.UTF_8));
-    try {
-      reading.run();
-    } finally {
-      System.setErr(original);
-    }
-    return notes.toString(StandardCharsets.UTF_8);
   }
 
   @ParameterizedTest

@@ -13,6 +13,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
+import org.auxin.input.io.Compression;
 import org.auxin.spark.Storage;
 import org.jspecify.annotations.Nullable;
 
@@ -105,6 +106,6 @@ public final class Graphs {
   }
 
   private static String name(Path file) {
-    return file.getName().toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", "");
+    return file.getName().toLowerCase(Locale.ROOT).replaceFirst(Compression.SUFFIX + "$", "");
   }
 }

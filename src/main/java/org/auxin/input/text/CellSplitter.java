@@ -4,9 +4,9 @@ import com.univocity.parsers.common.TextParsingException;
 import com.univocity.parsers.csv.CsvParser;
 import com.univocity.parsers.csv.CsvParserSettings;
 import com.univocity.parsers.csv.UnescapedQuoteHandling;
-import java.text.Normalizer;
 import java.util.Arrays;
 import org.auxin.input.io.Limits;
+import org.auxin.table.CellText;
 import org.jspecify.annotations.Nullable;
 
 /** Splits records into trimmed cells. A space as delimiter stands for any run of blanks. */
@@ -39,7 +39,7 @@ final class CellSplitter {
     if (cells == null) {
       return new String[0];
     }
-    Arrays.setAll(cells, i -> clean(cells[i]));
+    Arrays.setAll(cells, i -> CellText.clean(cells[i]));
     return cells.length > Limits.COLUMNS ? null : cells;
   }
 
@@ -63,26 +63,8 @@ final class CellSplitter {
     return quoted;
   }
 
-  /** Removes what looks like nothing, and gives accented letters one spelling. */
-  private static String clean(String cell) {
-    int from = 0;
-    int to = cell.length();
-    while (from < to && isBlank(cell.charAt(from))) {
-      from++;
-    }
-    while (from < to && isBlank(cell.charAt(to - 1))) {
-      to--;
-    }
-    for (int i = from; i < to; i++) {
-      if (cell.charAt(i) > 0x7f) {
-        return Normalizer.normalize(
-            cell.substring(from, to).replace('\u00a0', ' '), Normalizer.Form.NFC);
-      }
-    }
-    return cell.substring(from, to);
-  }
-
-  private static boolean isBlank(char c) {
-    return c <= ' ' || (c > 0x7f && (Character.isSpaceChar(c) || c == '\u200b' || c == '\ufeff'));
+  /** The line with its quotes escaped as the standard has it. */
+  String standard(String line, boolean startsQuoted) {
+    return BackslashQuotes.standard(line, delimiter, startsQuoted);
   }
 }

@@ -1,7 +1,6 @@
 package org.auxin.input.text;
 
 import java.io.IOException;
-import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -12,7 +11,7 @@ import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** How one delimited file is written, as {@link CsvSniffer} found it, and the reader for it. */
-public final class CsvDialect implements Serializable {
+public final class CsvDialect implements RowFormat {
   private static final long serialVersionUID = 1L;
 
   private final char delimiter;
@@ -37,27 +36,29 @@ public final class CsvDialect implements Serializable {
     this.dataOffset = dataOffset;
   }
 
+  @Override
   public DecimalMark mark() {
     return mark;
   }
 
+  @Override
   public boolean hasHeader() {
     return header != null;
   }
 
-  /** The header's names, or "1", "2" and so on if there is none. */
+  @Override
   public List<String> columns() {
     return header != null
         ? List.of(header)
         : IntStream.rangeClosed(1, width).mapToObj(Integer::toString).toList();
   }
 
-  /** The byte at which the rows begin. A range that starts at 0 must reach at least this far. */
+  @Override
   public long dataOffset() {
     return dataOffset;
   }
 
-  /** The rows of a range, each with one cell for each column. Blank rows are not rows. */
+  @Override
   public Cursor<String[]> rows(Lines lines, boolean fromStart) {
     CellSplitter splitter = new CellSplitter(delimiter);
     return Cursor.map(
@@ -66,7 +67,7 @@ public final class CsvDialect implements Serializable {
           if (fromStart && lines.number() <= linesAboveData) {
             return null;
           }
-          String[] cells = splitter.split(record(line, lines, splitter));
+          String[] cells = splitter.split(record(splitter.standard(line, false), lines, splitter));
           if (cells == null) {
             throw tooManyColumns(lines);
           }
@@ -133,6 +134,7 @@ public final class CsvDialect implements Serializable {
                 + " it is truncated.",
             lines.name(), opened);
       }
+      line = splitter.standard(line, true);
       record.append('\n').append(line);
       if (!splitter.endsQuoted(line, true)) {
         return record.toString();

@@ -46,10 +46,10 @@ final class CsvSample {
     int next = 0;
     while (next < lines.size()) {
       Line first = lines.get(next++);
-      StringBuilder record = new StringBuilder(first.text());
-      boolean quoted = splitter.endsQuoted(first.text(), false);
+      StringBuilder record = new StringBuilder(splitter.standard(first.text(), false));
+      boolean quoted = splitter.endsQuoted(record.toString(), false);
       while (quoted && next < lines.size()) {
-        String more = lines.get(next++).text();
+        String more = splitter.standard(lines.get(next++).text(), true);
         record.append('\n').append(more);
         quoted = splitter.endsQuoted(more, true);
       }

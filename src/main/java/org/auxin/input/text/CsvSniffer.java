@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.input.text.CsvSample.Row;
+import org.auxin.table.Amount;
 import org.auxin.table.DecimalMark;
 import org.auxin.table.VectorText;
 import org.jspecify.annotations.Nullable;
@@ -185,11 +186,19 @@ public final class CsvSniffer {
         if (!hasComma && cell.indexOf('.') < 0) {
           continue;
         }
-        boolean point = !Double.isNaN(DecimalMark.POINT.parse(cell));
-        boolean comma = !Double.isNaN(DecimalMark.COMMA.parse(cell));
+        Amount amount = DecimalMark.isNumber(cell) ? null : Amount.of(cell);
+        String digits = amount == null ? cell : amount.digits();
+        boolean point = !Double.isNaN(DecimalMark.POINT.parse(digits));
+        boolean comma =
+            !Double.isNaN(DecimalMark.COMMA.parse(digits))
+                && !(point && amount != null && amount.impliesPoint());
         points += point && !comma ? 1 : 0;
         commas += comma && !point ? 1 : 0;
-        if (point && comma && doubt == null && (hasComma || sample.delimiter == ';')) {
+        if (point
+            && comma
+            && doubt == null
+            && !digits.matches("\\d*")
+            && (hasComma || sample.delimiter == ';')) {
           doubt =
               UserException.of(
                   "%s, line %d: '%s' could have a decimal mark or a thousands separator. Say which"

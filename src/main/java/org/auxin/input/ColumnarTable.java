@@ -3,37 +3,32 @@ package org.auxin.input;
 import static org.apache.spark.sql.functions.col;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.Serializable;
 import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import org.apache.hadoop.fs.Path;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
-import org.apache.spark.sql.DataFrameReader;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.types.UTF8String;
-import org.auxin.error.UserException;
 import org.auxin.table.Cells;
 import org.auxin.table.DecimalMark;
 import org.auxin.table.TableStatistics;
 import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
 
 /**
- * Parquet files as Spark reads them, but with every row tied to its file and its place in that
- * file, since Spark packs files into partitions by size rather than by name.
+ * Parquet or ORC files as Spark reads them, but with every row tied to its file and its place in
+ * that file, since Spark packs files into partitions by size rather than by name.
  */
-final class ParquetTable {
+final class ColumnarTable {
   /** The field at which the columns given to {@link #scan} begin. */
   static final int FIRST_COLUMN = 2;
 
@@ -70,6 +65,11 @@ final class ParquetTable {
       return new Cells(names[file(row)], "row", row.getLong(1) + 1, DecimalMark.PLAIN, values);
     }
 
+    /** The cells of a scan of {@link TypedCells#columns}. */
+    Cells cells(InternalRow row, TypedCells typed) {
+      return typed.read(row, FIRST_COLUMN, names[file(row)], row.getLong(1) + 1);
+    }
+
     private int file(InternalRow row) {
       UTF8String path = row.getUTF8String(0);
       if (!path.equals(lastPath)) {
@@ -102,60 +102,97 @@ final class ParquetTable {
   final String name;
   final List<StructField> fields;
   final Places places;
-  private final Dataset<Row> data;
+  final ColumnarParts parts;
 
-  ParquetTable(FileTasks tasks, String location, List<InputFile> files) throws IOException {
+  /** For ORC, whose rows do not know their index: the rows of its file before each split. */
+  private final @Nullable Map<String, Long> rowsBefore;
+
+  ColumnarTable(
+      FileTasks tasks, String location, List<InputFile> files, Format format, ReadOptions options)
+      throws IOException {
     name = files.size() == 1 ? files.get(0).name : location;
-    for (InputFile file : files) {
-      requireFooter(file, tasks);
-    }
-    DataFrameReader reader = tasks.spark.read();
-    Path root = new Path(location);
-    if (root.getFileSystem(tasks.configuration).exists(root)
-        && !files.get(0).path().getName().equals(root.getName())) {
-      reader = reader.option("basePath", location); // Folders like label=3 are then columns.
-    }
-    // Spark would read the names as globs again.
-    String[] paths =
-        files.stream()
-            .map(file -> file.path().toString().replaceAll("[\\\\*?\\[\\]{}]", "\\\\$0"))
-            .toArray(String[]::new);
-    data = reader.parquet(paths);
-    fields = Arrays.asList(data.schema().fields());
+    parts = new ColumnarParts(tasks, location, files, format, options);
+    fields = parts.columns.stream().map(TypedColumn::field).toList();
     places = new Places(files);
+    rowsBefore = format == Format.ORC ? countSplits() : null;
   }
 
   Column column(int index) {
-    return col("`" + fields.get(index).name().replace("`", "``") + "`");
+    return parts.columns.get(index).column();
   }
 
   /** Rows in Spark's own form, whose arrays are not boxed. A row is valid until the next. */
   JavaRDD<InternalRow> scan(List<Column> columns) {
-    return select(columns).queryExecution().toRdd().toJavaRDD();
+    Map<String, Long> before = rowsBefore;
+    return before == null
+        ? select(columns)
+        : select(columns).mapPartitions(rows -> numbered(rows, before));
   }
 
-  /** Surveys columns that were cast to text, and counts each file's rows for {@link Places}. */
-  TableStatistics survey(List<Column> cells, TableStatistics.Form form) {
+  private Map<String, Long> countSplits() {
+    Map<Tuple2<String, Long>, Long> counts =
+        select(List.of()).map(row -> new Tuple2<>(row.getString(0), row.getLong(1))).countByValue();
+    Map<String, Long> before = new HashMap<>();
+    Map<String, Long> sums = new HashMap<>();
+    counts.entrySet().stream()
+        .sorted(Comparator.comparingLong(split -> split.getKey()._2()))
+        .forEachOrdered(
+            split ->
+                before.put(
+                    split.getKey()._1() + "@" + split.getKey()._2(),
+                    sums.merge(split.getKey()._1(), split.getValue(), Long::sum)
+                        - split.getValue()));
+    return before;
+  }
+
+  /** Puts each row's index in its file in place of the start of its split. */
+  private static Iterator<InternalRow> numbered(
+      Iterator<InternalRow> rows, Map<String, Long> before) {
+    return new Iterator<>() {
+      private @Nullable UTF8String file;
+      private long split;
+      private long index;
+
+      @Override
+      public boolean hasNext() {
+        return rows.hasNext();
+      }
+
+      @Override
+      public InternalRow next() {
+        InternalRow row = rows.next();
+        if (row.getLong(1) != split || !row.getUTF8String(0).equals(file)) {
+          file = row.getUTF8String(0).clone();
+          split = row.getLong(1);
+          index = before.getOrDefault(file + "@" + split, 0L);
+        }
+        row.setLong(1, index++);
+        return row;
+      }
+    };
+  }
+
+  /** Surveys the chosen cells, and counts each file's rows for {@link Places}. */
+  TableStatistics survey(TypedCells cells, TableStatistics.Form form) {
     Places where = places;
-    int count = cells.size();
-    List<Run> runs = new ArrayList<>();
-    runs.addAll(
-        scan(cells)
+    JavaRDD<Run> found =
+        scan(cells.columns())
             .mapPartitions(
                 rows -> {
-                  List<Run> found = new ArrayList<>();
+                  List<Run> own = new ArrayList<>();
                   Run run = null;
                   while (rows.hasNext()) {
                     InternalRow row = rows.next();
                     if (run == null || run.file != where.file(row)) {
+
                       run = new Run(where.file(row), row.getLong(1), form.blank());
-                      found.add(run);
+                      own.add(run);
                     }
-                    run.survey.add(where.cells(row, count));
+                    run.survey.add(where.cells(row, cells));
                   }
-                  return found.iterator();
-                })
-            .collect());
+                  return own.iterator();
+                });
+    List<Run> runs = Surveys.pooled(found, (from, to) -> to.survey.takeBulk(from.survey));
     runs.sort(Comparator.<Run>comparingInt(run -> run.file).thenComparingLong(run -> run.firstRow));
     TableStatistics whole = form.blank();
     int file = -1;
@@ -172,28 +209,10 @@ final class ParquetTable {
     return whole;
   }
 
-  private Dataset<Row> select(List<Column> columns) {
-    List<Column> all = new ArrayList<>();
-    all.add(col("_metadata.file_path"));
-    all.add(col("_metadata.row_index"));
-    all.addAll(columns);
-    return data.select(all.toArray(Column[]::new));
-  }
-
-  static void requireFooter(InputFile file, FileTasks tasks) throws IOException {
-    if (file.compressed) {
-      throw UserException.of(
-          "%s is a gzipped Parquet file, which cannot be read in parts. Unpack it first.",
-          file.name);
-    }
-    try (InputStream in =
-        file.source(tasks.configuration).open(Math.max(0, file.storedBytes - 4))) {
-      if (!new String(in.readNBytes(4), StandardCharsets.ISO_8859_1).matches("PAR[1E]")) {
-        throw UserException.of(
-            "%s does not end as a Parquet file does: it is truncated or in another format. Copy"
-                + " or write it again.",
-            file.name);
-      }
-    }
+  private JavaRDD<InternalRow> select(List<Column> columns) {
+    Column[] all =
+        Stream.concat(Stream.of(col("file"), col("index")), columns.stream())
+            .toArray(Column[]::new);
+    return parts.data.select(all).queryExecution().toRdd().toJavaRDD();
   }
 }

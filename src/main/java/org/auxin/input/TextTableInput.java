@@ -3,22 +3,27 @@ package org.auxin.input;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.auxin.config.InputOption;
+import org.auxin.error.UserException;
 import org.auxin.input.TextParts.Part;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
 import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
 import org.auxin.input.text.Encoding;
+import org.auxin.input.text.JsonLines;
 import org.auxin.input.text.Lines;
+import org.auxin.input.text.RowFormat;
 import org.auxin.table.Cells;
 import org.auxin.table.ColumnChoice;
 import org.auxin.table.DecimalMark;
@@ -26,15 +31,18 @@ import org.auxin.table.Header;
 import org.auxin.table.TableEncoder;
 import org.auxin.table.TableStatistics;
 
-/** Reads delimited text. Each file has its own dialect, and is matched to the others by name. */
-final class CsvInput implements Input {
+/**
+ * Reads delimited text and JSON Lines. Each file has its own dialect, and is matched to the others
+ * by name.
+ */
+final class TextTableInput implements Input {
   /** The first column of a table of neighbours may say whose neighbours they are. */
   private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
 
   /** Where a vector in text comes among the chosen cells: after the id and the label. */
   private static final int VECTOR_CELL = 2;
 
-  private record Table(InputFile file, Encoding encoding, CsvDialect dialect) {
+  private record Table(InputFile file, Encoding encoding, RowFormat dialect) {
     Header header() {
       return new Header(file.name, dialect.columns(), dialect.hasHeader());
     }
@@ -43,8 +51,10 @@ final class CsvInput implements Input {
   private final FileTasks tasks;
   private final List<InputFile> files;
   private final ReadOptions options;
+  private final Format format;
 
-  CsvInput(FileTasks tasks, List<InputFile> files, ReadOptions options) {
+  TextTableInput(FileTasks tasks, List<InputFile> files, Format format, ReadOptions options) {
+    this.format = format;
     this.tasks = tasks;
     this.files = files;
     this.options = options;
@@ -62,16 +72,23 @@ final class CsvInput implements Input {
     Table first = tables.get(0);
     options.warnOfUnusedIds(name, first.dialect().columns());
     List<String[]> firstRows = firstRows(first);
+    List<Header> headers = tables.stream().map(Table::header).toList();
     Optional<Integer> vectors =
         options
             .get(InputOption.FEATURES)
             .map(named -> first.header().require(named, "--set input.features=NAME"))
-            .or(() -> TextVectorColumn.find(name, first.dialect().columns(), firstRows, options));
+            .or(
+                () ->
+                    options.mixesColumns(headers)
+                        ? Optional.empty()
+                        : TextVectorColumn.find(
+                            name, first.dialect().columns(), firstRows, options));
     VectorCells checks = vectors.map(column -> checks(first, column, firstRows)).orElse(null);
     ColumnChoice choice =
         checks == null
-            ? ColumnChoice.of(options.tableRequest(), first.header())
+            ? ColumnChoice.of(options.tableRequest(), headers)
             : ColumnChoice.besideVectors(options.tableRequest());
+    vectors.ifPresent(column -> choice.takeOnly(first.header(), column));
     TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
       int[] places = choice.locate(table.header());
@@ -96,6 +113,7 @@ final class CsvInput implements Input {
           }
           return survey;
         },
+        (from, to) -> to.takeBulk(from),
         (survey, linesBefore) -> {
           whole.merge(survey, linesBefore);
           return survey.rows();
@@ -103,9 +121,14 @@ final class CsvInput implements Input {
     if (whole.rows() == 0) {
       throw FileListing.noRows(name);
     }
-    TableEncoder encoder = new TableEncoder(choice, whole, name);
+    TableEncoder encoder =
+        new TableEncoder(
+            choice, whole, name, Surveys.recount(() -> parts.read(TextTableInput::cells)));
     TableRows maker = new TableRows(encoder, choice.isLabelled());
-    Layout layout = checks == null ? maker.tableLayout(name, options) : new Layout(checks.width());
+    Layout layout =
+        checks == null
+            ? maker.tableLayout(name, options)
+            : maker.vectorLayout(checks.column(), checks.width());
     return tasks.spark.createDataFrame(
         parts.read(
             (part, lines) -> {
@@ -125,7 +148,12 @@ final class CsvInput implements Input {
 
   @Override
   public Dataset<Row> neighbours() throws IOException {
-    TextParts<CsvDialect> parts = new TextParts<>(tasks);
+    if (format == Format.JSONL) {
+      throw UserException.of(
+          "%s is JSON Lines. Give the true neighbours as ivecs, npy, CSV or Parquet.",
+          files.get(0).name);
+    }
+    TextParts<RowFormat> parts = new TextParts<>(tasks);
     for (Table table : sniff(CsvSniffer.Hints.ofIntegers())) {
       parts.add(table.file(), table.encoding(), table.dialect(), table.dialect().dataOffset());
     }
@@ -186,11 +214,11 @@ final class CsvInput implements Input {
   private static Cursor<Cells> cells(Part<LocatedColumns> part, Lines lines) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
-        row -> new Cells(lines.name(), "line", lines.number(), part.dialect.csv.mark(), row));
+        row -> new Cells(lines.name(), "line", lines.number(), part.dialect.format.mark(), row));
   }
 
-  private static Cursor<long[]> ids(Part<CsvDialect> part, Lines lines) {
-    CsvDialect csv = part.dialect;
+  private static Cursor<long[]> ids(Part<RowFormat> part, Lines lines) {
+    RowFormat csv = part.dialect;
     List<String> columns = csv.columns();
     int from = columns.size() > 1 && namesQuery(columns.get(0)) ? 1 : 0;
     if (columns.contains("rank")) {
@@ -215,7 +243,40 @@ final class CsvInput implements Input {
         });
   }
 
+  /** A line need not have every key, so finding the columns takes a pass of its own. */
+  private List<Table> jsonTables() throws IOException {
+    TextParts<Boolean> parts = new TextParts<>(tasks);
+    List<Encoding> encodings = new ArrayList<>();
+    for (InputFile file : files) {
+      encodings.add(options.encoding(file.source(tasks.configuration)));
+      parts.add(file, encodings.get(encodings.size() - 1), true, 0);
+    }
+    Set<String> keys = new LinkedHashSet<>();
+    parts.<Set<String>>survey(
+        (part, lines) -> JsonLines.keys(lines),
+        (found, linesBefore) -> {
+          keys.addAll(found);
+          return 0;
+        });
+    if (keys.isEmpty()) {
+      throw FileListing.noRows(files.get(0).name);
+    }
+    // Writers leave out a key whose value is null, so a few rows may lack one that training had.
+    Header found = new Header(files.get(0).name, List.copyOf(keys), true);
+    options.layout().flatMap(Layout::table).stream()
+        .flatMap(table -> table.columnsWithGaps().stream())
+        .filter(name -> !found.hasAll(List.of(name)))
+        .forEach(keys::add);
+    RowFormat lines = new JsonLines(keys, options.decimalMark().orElse(DecimalMark.POINT));
+    return IntStream.range(0, files.size())
+        .mapToObj(i -> new Table(files.get(i), encodings.get(i), lines))
+        .toList();
+  }
+
   private List<Table> sniff(CsvSniffer.Hints hints) throws IOException {
+    if (format == Format.JSONL) {
+      return jsonTables();
+    }
     List<Table> tables = new ArrayList<>();
     for (InputFile file : files) {
       ByteSource source = file.source(tasks.configuration);
@@ -242,10 +303,7 @@ final class CsvInput implements Input {
         .ifPresent(table -> known.addAll(table.featureColumns()));
     return new CsvSniffer.Hints(
         options.get(InputOption.DELIMITER).map(value -> value.charAt(0)).orElse(null),
-        options
-            .get(InputOption.DECIMAL)
-            .map(value -> DecimalMark.valueOf(value.toUpperCase(Locale.ROOT)))
-            .orElse(null),
+        options.decimalMark().orElse(null),
         options.get(InputOption.HEADER).map(Boolean::valueOf).orElse(null),
         options.get(InputOption.SKIP).map(Integer::valueOf).orElse(null),
         Set.copyOf(known),

@@ -4,7 +4,6 @@ import static org.apache.spark.sql.functions.array;
 import static org.apache.spark.sql.functions.lit;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -24,25 +23,24 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
-import org.auxin.input.ParquetTable.Places;
-import org.auxin.input.binary.ElementType;
+import org.auxin.input.ColumnarTable.Places;
 import org.auxin.table.Cells;
 import org.auxin.table.ColumnChoice;
 import org.auxin.table.Header;
 import org.auxin.table.TableEncoder;
 import org.auxin.table.TableStatistics;
 
-/** Reads Parquet: one column of vectors if there is one, or else plain columns as a table. */
-final class ParquetInput implements Input {
+/** Reads Parquet and ORC: one column of vectors, or else the columns as a table. */
+final class ColumnarInput implements Input {
   private static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
 
   private final SparkSession spark;
-  private final ParquetTable table;
+  private final ColumnarTable table;
   private final ReadOptions options;
   private final Header header;
 
-  ParquetInput(SparkSession spark, ParquetTable table, ReadOptions options) {
+  ColumnarInput(SparkSession spark, ColumnarTable table, ReadOptions options) {
     this.spark = spark;
     this.table = table;
     this.options = options;
@@ -68,7 +66,7 @@ final class ParquetInput implements Input {
       StructField field = table.fields.get(i);
       if (field.dataType() instanceof ArrayType array && INTEGERS.contains(array.elementType())) {
         arrays.add(table.column(i));
-      } else if (INTEGERS.contains(field.dataType()) && !CsvInput.namesQuery(field.name())) {
+      } else if (INTEGERS.contains(field.dataType()) && !TextTableInput.namesQuery(field.name())) {
         scalars.add(table.column(i));
       }
     }
@@ -81,7 +79,9 @@ final class ParquetInput implements Input {
     }
     Column ids = arrays.isEmpty() ? array(scalars.toArray(Column[]::new)) : arrays.get(0);
     ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
-    table.survey(List.of(), new TableStatistics.Form(nothing));
+    table.survey(
+        new TypedCells(List.of(), new int[] {-1, -1}, nothing, options, column -> 0),
+        new TableStatistics.Form(nothing));
     Places places = table.places;
     return spark.createDataFrame(
         table
@@ -91,7 +91,7 @@ final class ParquetInput implements Input {
   }
 
   private static long[] ids(InternalRow row, Places places) {
-    int field = ParquetTable.FIRST_COLUMN;
+    int field = ColumnarTable.FIRST_COLUMN;
     ArrayData ids = row.isNullAt(field) ? null : row.getArray(field);
     if (ids == null || IntStream.range(0, ids.numElements()).anyMatch(ids::isNullAt)) {
       Cells place = places.cells(row, 0);
@@ -132,6 +132,15 @@ final class ParquetInput implements Input {
             .toList();
     Optional<Integer> usual =
         candidates.stream().filter(i -> names.get(i).equalsIgnoreCase(Inputs.FEATURES)).findFirst();
+    // Spark pipelines keep the columns that they assembled beside the result, which then stands
+    // alone.
+    boolean assembled =
+        usual.filter(i -> !(table.fields.get(i).dataType() instanceof ArrayType)).isPresent()
+            || candidates.stream().anyMatch(i -> Layout.of(table.fields.get(i)).isPresent());
+    if ((!assembled || !options.tableRequest().kept().isEmpty())
+        && options.mixesColumns(table.parts.headers)) {
+      return Optional.empty();
+    }
     if (usual.isEmpty() && candidates.size() > 1) {
       throw UserException.of(
           "%s has several columns of vectors: %s. Choose one with --set input.features=NAME.",
@@ -145,7 +154,8 @@ final class ParquetInput implements Input {
   }
 
   private Optional<Integer> textVectorColumn(List<String> names) {
-    if (IntStream.range(0, names.size()).noneMatch(this::isText)) {
+    if (IntStream.range(0, names.size()).noneMatch(this::isText)
+        || options.layout().flatMap(Layout::table).isPresent()) {
       return Optional.empty();
     }
     List<Column> texts =
@@ -163,20 +173,19 @@ final class ParquetInput implements Input {
   }
 
   private Dataset<Row> plainColumns() {
-    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), header);
-
-    List<Column> cells = cells(choice);
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), table.parts.headers);
+    table.parts.headers.forEach(choice::locate);
+    TypedCells cells = cells(choice);
     TableEncoder encoder = encoder(choice, cells);
     TableRows maker = new TableRows(encoder, choice.isLabelled());
     Layout layout = maker.tableLayout(table.name, options);
     Places places = table.places;
-    int count = cells.size();
     JavaRDD<Row> rows =
         table
-            .scan(cells)
+            .scan(cells.columns())
             .map(
                 row -> {
-                  Cells values = places.cells(row, count);
+                  Cells values = places.cells(row, cells);
                   return maker.row(places.position(row), values, encoder.features(values));
                 });
     return spark.createDataFrame(
@@ -185,15 +194,14 @@ final class ParquetInput implements Input {
 
   private Dataset<Row> vectors(int index) {
     StructField field = table.fields.get(index);
-    Optional<String> packing =
-        options.get(InputOption.BINARY).or(() -> options.layout().flatMap(Layout::binary));
-    ParquetVectors vectors =
-        new ParquetVectors(
-            field, ElementType.valueOf(packing.orElse("uint8").toUpperCase(Locale.ROOT)));
+    Optional<String> packing = options.binary();
+    ParquetVectors vectors = new ParquetVectors(field, options.binaryType());
     Column column = vectors.prepared(table.column(index));
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
-    List<Column> columns = new ArrayList<>(cells(choice));
-    TableRows maker = new TableRows(encoder(choice, columns), choice.isLabelled());
+    choice.takeOnly(header, index);
+    TypedCells cells = cells(choice);
+    List<Column> columns = new ArrayList<>(cells.columns());
+    TableRows maker = new TableRows(encoder(choice, cells), choice.isLabelled());
     int width = width(vectors, column);
     if (packing.isEmpty() && field.dataType().equals(DataTypes.BinaryType)) {
       Notes.say(
@@ -205,7 +213,7 @@ final class ParquetInput implements Input {
               width));
     }
     VectorCells checks = VectorCells.of(table.name, field.name(), width, options);
-    Layout layout = new Layout(width);
+    Layout layout = maker.vectorLayout(field.name(), width);
     packing.ifPresent(layout::withBinary);
     Layout.of(field)
         .filter(saved -> saved.width() == width)
@@ -219,9 +227,9 @@ final class ParquetInput implements Input {
             .scan(columns)
             .map(
                 row -> {
-                  Cells values = places.cells(row, count);
+                  Cells values = places.cells(row, cells);
                   Object vector =
-                      vectors.read(row, ParquetTable.FIRST_COLUMN + count, checks, values);
+                      vectors.read(row, ColumnarTable.FIRST_COLUMN + count, checks, values);
                   return maker.row(places.position(row), values, vector);
                 });
     return spark.createDataFrame(
@@ -234,22 +242,30 @@ final class ParquetInput implements Input {
     List<Integer> first =
         table
             .scan(List.of(column))
-            .filter(row -> !row.isNullAt(ParquetTable.FIRST_COLUMN))
-            .map(row -> vectors.width(row, ParquetTable.FIRST_COLUMN, places.cells(row, 0)))
+            .filter(row -> !row.isNullAt(ColumnarTable.FIRST_COLUMN))
+            .map(row -> vectors.width(row, ColumnarTable.FIRST_COLUMN, places.cells(row, 0)))
             .filter(width -> width > 0)
             .take(1);
     return first.isEmpty() ? 0 : first.get(0);
   }
 
-  /** The chosen columns as text, so that one set of rules serves CSV and Parquet. */
-  private List<Column> cells(ColumnChoice choice) {
-    return Arrays.stream(choice.locate(header))
-        .mapToObj(place -> place < 0 ? lit("") : table.column(place).cast(DataTypes.StringType))
-        .toList();
+  private TypedCells cells(ColumnChoice choice) {
+    table.parts.unreadable.forEach(
+        (column, type) -> choice.withdraw(column, "Spark cannot read its type, " + type));
+    return new TypedCells(
+        table.parts.columns,
+        choice.locate(header),
+        choice,
+        options,
+        binary -> FrameTable.firstLength(table.parts.data, binary));
   }
 
-  private TableEncoder encoder(ColumnChoice choice, List<Column> cells) {
+  private TableEncoder encoder(ColumnChoice choice, TypedCells cells) {
+    Places places = table.places;
     return new TableEncoder(
-        choice, table.survey(cells, new TableStatistics.Form(choice)), table.name);
+        choice,
+        table.survey(cells, new TableStatistics.Form(choice)),
+        table.name,
+        Surveys.recount(() -> table.scan(cells.columns()).map(row -> places.cells(row, cells))));
   }
 }

@@ -1,0 +1,112 @@
+package org.auxin.input;
+
+import java.io.Serializable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.table.ColumnChoice;
+import org.auxin.table.FeatureEncoder;
+import org.auxin.table.Header;
+import org.auxin.table.TableEncoder;
+import org.auxin.table.TableStatistics;
+import org.jspecify.annotations.Nullable;
+
+/** Makes feature vectors of a DataFrame's plain columns, by the same rules as for a file. */
+public final class FrameTable {
+  private static final String NAME = "The DataFrame";
+
+  /** The survey of one partition. */
+  private record Part(int index, TableStatistics survey) implements Serializable {}
+
+  private FrameTable() {}
+
+  /** Surveys the rows, in one job, and returns the layout that a model of them should have. */
+  public static Layout learn(Dataset<?> data, ReadOptions options) {
+    List<TypedColumn> columns = TypedColumn.allOf(data.schema(), options);
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), List.of(header(columns)));
+    TypedCells cells =
+        new TypedCells(
+            columns,
+            choice.locate(header(columns)),
+            choice,
+            options,
+            column -> firstLength(data, column));
+    JavaRDD<InternalRow> rows =
+        data.select(cells.columns().toArray(Column[]::new)).queryExecution().toRdd().toJavaRDD();
+    TableStatistics.Form form = new TableStatistics.Form(choice);
+    JavaRDD<Part> surveys =
+        rows.mapPartitionsWithIndex(
+            (index, partition) -> {
+              TableStatistics survey = form.blank();
+              partition.forEachRemaining(
+                  row -> survey.add(cells.read(row, 0, NAME, survey.rows() + 1)));
+              return List.of(new Part(index, survey)).iterator();
+            },
+            false);
+    TableStatistics whole = form.blank();
+    Surveys.pooled(surveys, (from, to) -> to.survey().takeBulk(from.survey())).stream()
+        .sorted(Comparator.comparingInt(Part::index))
+        .forEachOrdered(part -> whole.merge(part.survey(), whole.rows()));
+    if (whole.rows() == 0) {
+      throw new UserException("The DataFrame has no rows. Check the input.");
+    }
+    TableEncoder encoder =
+        new TableEncoder(
+            choice,
+            whole,
+            NAME,
+            Surveys.recount(() -> rows.map(row -> cells.read(row, 0, NAME, 0))));
+    return new TableRows(encoder, false)
+        .tableLayout(NAME, options)
+        .withDescription(encoder.description());
+  }
+
+  /** Whether a schema has all the columns that this table's features come from. */
+  public static boolean fits(StructType schema, Layout layout) {
+    ReadOptions options = ReadOptions.defaults().like(layout.toJson());
+    return schema.fields().length > 0
+        && header(TypedColumn.allOf(schema, options))
+            .hasAll(layout.table().orElseThrow().featureColumns());
+  }
+
+  /**
+   * The feature vectors of rows with this schema, as arrays of floats, with the layout as their
+   * metadata. A row that is to be dropped gets null.
+   */
+  public static Column features(
+      StructType schema, Layout layout, ReadOptions reading, String name) {
+    ReadOptions options = reading.labels(ReadOptions.LabelUse.NONE).like(layout.toJson());
+    List<TypedColumn> columns = TypedColumn.allOf(schema, options);
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), List.of(header(columns)));
+    TypedCells cells =
+        new TypedCells(columns, choice.locate(header(columns)), choice, options, column -> 0);
+    FeatureEncoder encoder = layout.table().orElseThrow().encoder(options.tableRequest());
+    UDF1<Row, float @Nullable []> encode = struct -> encoder.encode(cells.read(struct, NAME));
+    List<Column> fields = cells.columns();
+    Column struct =
+        functions.struct(
+            IntStream.range(0, fields.size())
+                .mapToObj(i -> fields.get(i).as("c" + i))
+                .toArray(Column[]::new));
+    return functions.udf(encode, Schemas.FLOATS).apply(struct).as(name, layout.toMetadata());
+  }
+
+  static int firstLength(Dataset<?> data, Column binary) {
+    List<Row> first =
+        data.select(functions.length(binary).as("bytes")).where("bytes is not null").takeAsList(1);
+    return first.isEmpty() ? 0 : first.get(0).getInt(0);
+  }
+
+  private static Header header(List<TypedColumn> columns) {
+    return new Header(NAME, columns.stream().map(TypedColumn::name).toList(), true);
+  }
+}

@@ -1,0 +1,92 @@
+package org.auxin.table;
+
+import java.util.List;
+import org.auxin.error.UserException;
+
+/** A number, an amount or a percentage is one feature: its value. */
+final class NumberEncoding extends ColumnEncoding {
+  private static final long serialVersionUID = 1L;
+  private static final String REMEDY = "The model takes numbers here: mend the cell.";
+
+  /** The column's median in training, or its mean unless gaps were filled by default. */
+  private final double fill;
+
+  NumberEncoding(String name, double fill, boolean flagsGaps, List<String> gapWords) {
+    super(name, flagsGaps, gapWords);
+    this.fill = fill;
+  }
+
+  @Override
+  ColumnKind kind() {
+    return ColumnKind.NUMBER;
+  }
+
+  @Override
+  int values() {
+    return 1;
+  }
+
+  @Override
+  boolean encode(Cells row, int cell, float[] features, int at) {
+    float value = (float) row.numberAt(cell);
+    if (Float.isFinite(value)) {
+      features[at] = value;
+      return true;
+    }
+    if (isGap(row.values()[cell]) && row.vectorAt(cell) == null) {
+      return false;
+    }
+    throw Float.isNaN(value)
+        ? notANumber(row.locate(cell), name, REMEDY)
+        : infinite(row.locate(cell), name);
+  }
+
+  @Override
+  void fill(float[] features, int at) {
+    features[at] = (float) fill;
+  }
+
+  @Override
+  ColumnEncoding checked(ColumnStatistics column, TableRequest request) {
+    if (column.firstText != null && isGap(column.firstText.text)) {
+      requireFinite(name, column);
+    } else {
+      requireNumbers(name, column, REMEDY);
+    }
+    return this;
+  }
+
+  static void requireNumbers(String name, ColumnStatistics column, String remedy) {
+    if (column.firstText != null) {
+      throw notANumber(column.firstText, name, remedy);
+    }
+    requireFinite(name, column);
+  }
+
+  static void requireFinite(String name, ColumnStatistics column) {
+    if (column.firstInfinite != null) {
+      throw infinite(column.firstInfinite, name);
+    }
+  }
+
+  /** Whether a cell that was no number would be one with another decimal mark. */
+  static boolean hasOtherMark(String text) {
+    Amount amount = Amount.of(text);
+    return DecimalMark.isNumber(amount == null ? text : amount.digits());
+  }
+
+  static UserException notANumber(CellLocation cell, String name, String remedy) {
+    return cell.refuse(
+        name,
+        hasOtherMark(cell.text)
+            ? "'"
+                + cell.text
+                + "' has another decimal mark than expected. Write all numbers one way, and name it with --set input.decimal=point or comma."
+            : "'" + cell.text + "' is not a number. " + remedy);
+  }
+
+  private static UserException infinite(CellLocation cell, String name) {
+    return cell.refuse(
+        name, "'" + cell.text + "' is not a finite 32-bit number. Replace it or remove the row.");
+  }
+}

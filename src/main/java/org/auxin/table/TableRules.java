@@ -1,0 +1,159 @@
+package org.auxin.table;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.auxin.error.UserException;
+
+/**
+ * Makes the encoding of a table from its survey: a model's, checked against the rows, or a new one.
+ */
+final class TableRules {
+  private final ColumnChoice choice;
+  private final TableStatistics survey;
+  private final TableRequest request;
+  private final DataDescription description;
+  private final List<ColumnEncoding> encodings = new ArrayList<>();
+  private final List<Integer> cells = new ArrayList<>();
+
+  /** What is found goes into the description. */
+  TableRules(ColumnChoice choice, TableStatistics survey, DataDescription description) {
+    this.choice = choice;
+    this.survey = survey;
+    this.description = description;
+    request = choice.request;
+  }
+
+  TableLayout layout(String file, Recount recount) {
+    TableLayout trained = request.trained();
+    if (trained != null) {
+      for (int i = 0; i < trained.features.length; i++) {
+        use(i, trained.features[i].checked(column(i), request));
+        warnOfChange(trained.features[i], column(i), file);
+      }
+      return trained;
+    }
+    ColumnVerdict[] verdicts = verdicts(recount, false);
+    if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
+      verdicts = lastResort(file, verdicts, recount);
+    }
+    for (int i = 0; i < verdicts.length; i++) {
+      ColumnEncoding encoding = verdicts[i].encoding();
+      if (encoding == null) {
+        description.leaveOut(choice.features.get(i), verdicts[i].detail());
+      } else {
+        use(i, encoding);
+        description.addColumn(encoding.name, encoding.kind().word(), verdicts[i].detail());
+      }
+      description.warn(verdicts[i].warning());
+    }
+    long width = encodings.stream().mapToLong(ColumnEncoding::width).sum();
+    if (width > TableLimits.DENSE_WIDTH) {
+      throw UserException.of(
+          "%s has %d features after one-hot encoding; the limit is %d. Leave text columns out with --set input.ignore=NAME.",
+          file, width, TableLimits.DENSE_WIDTH);
+    }
+    return new TableLayout(
+        encodings.toArray(ColumnEncoding[]::new),
+        choice.columns.toArray(String[]::new),
+        choice.header,
+        choice.label,
+        request.missing());
+  }
+
+  /** The encoder of the surveyed rows, after {@link #layout}. */
+  FeatureEncoder encoder() {
+    return new FeatureEncoder(
+        encodings.toArray(ColumnEncoding[]::new),
+        cells.stream().mapToInt(cell -> cell).toArray(),
+        request.missing(),
+        request.refusesUnseen() && request.trained() != null);
+  }
+
+  private ColumnVerdict[] verdicts(Recount recount, boolean keepsNumbers) {
+    ColumnVerdict[] verdicts = new ColumnVerdict[choice.features.size()];
+    Map<Integer, CategoryRules> uncounted = new LinkedHashMap<>();
+    for (int i = 0; i < verdicts.length; i++) {
+      String name = choice.features.get(i);
+      boolean kept = choice.kept.contains(name);
+      Optional<ColumnVerdict> verdict =
+          new ColumnRules(name, column(i), request, kept || (keepsNumbers && column(i).numbers > 0))
+              .verdict();
+      CategoryRules categories = new CategoryRules(name, column(i), request, kept);
+      if (verdict.isPresent()) {
+        verdicts[i] = verdict.get();
+      } else if (categories.needsRecount()) {
+        uncounted.put(i, categories);
+      } else {
+        verdicts[i] = categories.verdict(column(i).values);
+      }
+    }
+    if (!uncounted.isEmpty()) {
+      int[] places = uncounted.keySet().stream().mapToInt(i -> Cells.FIRST_FEATURE + i).toArray();
+      Iterator<Map<String, Long>> counts =
+          recount.commonest(places, TableLimits.CATEGORIES + 1).iterator();
+      for (Map.Entry<Integer, CategoryRules> column : uncounted.entrySet()) {
+        verdicts[column.getKey()] = column.getValue().verdict(counts.next());
+      }
+    }
+    return verdicts;
+  }
+
+  /** Numbers that look like keys are features after all if the table has nothing else. */
+  private ColumnVerdict[] lastResort(String file, ColumnVerdict[] first, Recount recount) {
+    ColumnVerdict[] verdicts = verdicts(recount, true);
+    if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
+      throw UserException.of(
+          "%s has no column to learn from. Column '%s' is left out (%s)%s. Add columns, or keep one with --set input.keep=NAME.",
+          file,
+          choice.features.get(0),
+          first[0].detail(),
+          first.length > 1 ? ", and so are the others" : "");
+    }
+    description.warn(
+        "The only features look like row numbers or keys. The model may learn nothing that holds for other rows.");
+    return verdicts;
+  }
+
+  private void use(int feature, ColumnEncoding encoding) {
+    CellLocation gap = encoding.firstGap(column(feature));
+    if (gap != null && request.missing() == MissingValuePolicy.REFUSE) {
+      throw FeatureEncoder.refuseGap(gap, encoding.name);
+    }
+    encodings.add(encoding);
+    cells.add(Cells.FIRST_FEATURE + feature);
+  }
+
+  /** Says where later rows are unlike those of training in a way that the model cannot notice. */
+  private void warnOfChange(ColumnEncoding encoding, ColumnStatistics column, String file) {
+    boolean categories = encoding.kind() == ColumnKind.CATEGORY;
+    long gaps = column.empties + (categories ? 0 : column.noValues);
+    if (gaps > 0 && !encoding.flagsGaps && request.missing() == MissingValuePolicy.FILL) {
+      description.warn(
+          String.format(
+              "%s has %s in column '%s', which had none in training. They are filled in.",
+              file, Wording.count(gaps, "gap"), encoding.name));
+    }
+    if (encoding instanceof CategoryEncoding known && !request.refusesUnseen()) {
+      List<String> unseen = column.values.keySet().stream().filter(known::isUnseen).toList();
+      long rows = unseen.stream().mapToLong(value -> column.values.getOrDefault(value, 0L)).sum();
+      if (rows * 10 > survey.rows) {
+        description.warn(
+            String.format(
+                "In %s of %s, column '%s' has a category that the model does not know, such as %s.",
+                Wording.count(rows, "row"),
+                file,
+                encoding.name,
+                Wording.quoted(unseen.subList(0, 1))));
+      }
+    }
+  }
+
+  private ColumnStatistics column(int feature) {
+    return survey.columns[Cells.FIRST_FEATURE + feature];
+  }
+}
