@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.math.ScoreHistogram;
 import org.auxin.math.Softmax;
+import org.auxin.table.ClassNames;
 
 /**
  * Counts what a classifier made of labelled rows. Tallies of parts of the rows add up, and their
@@ -123,7 +124,11 @@ final class ClassTally implements Serializable {
     if (known > 0) {
       overall.put("logLoss", loss / (double) known);
     }
-    return new Measures(overall, classes);
+    String warning =
+        unknown.isEmpty()
+            ? ""
+            : ClassNames.unknownLabels(rows() - known, List.copyOf(unknown.keySet()), names);
+    return new Measures(overall, classes, warning);
   }
 
   private void addUnknown(String label, long rows) {

@@ -67,6 +67,9 @@ final class EvaluateCommand extends ModelCommand {
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",
                   model, stored.kind());
         };
+    if (!measures.warning().isEmpty()) {
+      new TextTable().row("Warning: " + measures.warning()).print(err());
+    }
     if (json) {
       out().print(Json.text(measures.toJson()));
     } else {

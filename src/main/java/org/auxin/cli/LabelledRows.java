@@ -5,6 +5,8 @@ import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
 import org.auxin.input.Inputs;
 import org.auxin.input.Layout;
 import org.auxin.input.ReadOptions;
@@ -21,8 +23,12 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
     DescriptionTable.beforeTraining(input, rows);
     List<String> classes =
         DataDescription.in(layoutOf(rows)).map(DataDescription::classes).orElse(List.of());
+    Metadata found =
+        new MetadataBuilder()
+            .putStringArray(Inputs.CLASSES, classes.toArray(String[]::new))
+            .build();
     return new LabelledRows(
-        rows,
+        classes.isEmpty() || reading.dropsRows() ? rows : rows.withMetadata(Inputs.LABEL, found),
         Optional.ofNullable(validation)
             .map(
                 path ->

@@ -9,13 +9,15 @@ import org.auxin.model.format.Json;
  * What {@code evaluate} prints.
  *
  * @param classes for a classifier, the measures of each class
+ * @param warning what the user must know in order to read them rightly; empty if nothing
  */
-record Measures(Map<String, Double> overall, Map<String, Map<String, Double>> classes) {
+record Measures(
+    Map<String, Double> overall, Map<String, Map<String, Double>> classes, String warning) {
   /** The table leaves the rest of a long list of classes to the JSON. */
   private static final int MAX_CLASSES_SHOWN = 100;
 
   Measures(Map<String, Double> overall) {
-    this(overall, Map.of());
+    this(overall, Map.of(), "");
   }
 
   JsonObject toJson() {

@@ -28,6 +28,9 @@ public final class Inputs {
   public static final String LABEL = "label";
   public static final String NEIGHBOURS = "neighbours";
 
+  /** The key, in a label column's metadata, of all its classes, which spares training a pass. */
+  public static final String CLASSES = "auxin.classes";
+
   private Inputs() {}
 
   /**

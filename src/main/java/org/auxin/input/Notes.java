@@ -5,6 +5,7 @@ final class Notes {
   private Notes() {}
 
   static void say(String line) {
-    System.err.println(line);
+    // A user's text must not steer the terminal.
+    System.err.println(line.replaceAll("\\p{Cntrl}", "?"));
   }
 }

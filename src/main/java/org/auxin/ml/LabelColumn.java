@@ -14,10 +14,12 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
 import org.auxin.model.format.Labels;
 import org.auxin.spark.FeatureColumn;
 import org.jspecify.annotations.Nullable;
@@ -55,11 +57,14 @@ record LabelColumn(String name, Labels.Type type) {
 
   /** Finds the classes. Rows with no label are left for the reading of rows to refuse. */
   Labels classes(Dataset<?> data) {
+    Metadata known = data.schema().apply(name).metadata();
     Set<String> found =
-        data.select(asText())
-            .as(Encoders.STRING())
-            .javaRDD()
-            .treeAggregate(new HashSet<String>(), LabelColumn::add, LabelColumn::addAll);
+        known.contains(Inputs.CLASSES)
+            ? Set.of(known.getStringArray(Inputs.CLASSES))
+            : data.select(asText())
+                .as(Encoders.STRING())
+                .javaRDD()
+                .treeAggregate(new HashSet<String>(), LabelColumn::add, LabelColumn::addAll);
     if (found.size() < 2) {
       throw UserException.of(
           "A classifier needs two classes or more, but column %s has %s. Check the label column.",

@@ -15,6 +15,7 @@ import org.auxin.network.train.TableDetector;
 import org.auxin.network.train.TableRecipe;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.RowBlocks;
+import org.auxin.table.DataDescription;
 import org.auxin.table.TableLayout;
 
 /** Settles {@code network.recipe=auto} by a look at the data, and says what it chose. */
@@ -53,8 +54,9 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
     if (!config.settings().get(NetworkOptions.SHARDS).equals("iid")) {
       return available;
     }
-    return (int)
-        Math.max(1, Math.min(available, data.count() / TableRecipe.MIN_ROWS_PER_PARTITION));
+    long rows =
+        DataDescription.in(features.layout()).map(DataDescription::rows).orElseGet(data::count);
+    return (int) Math.max(1, Math.min(available, rows / TableRecipe.MIN_ROWS_PER_PARTITION));
   }
 
   /**

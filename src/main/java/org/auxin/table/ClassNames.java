@@ -64,11 +64,18 @@ public final class ClassNames implements Serializable {
     if (!matched.isEmpty()) {
       description.warn(
           String.format(
-              "In %s, the label %s is taken for the model's %s.",
+              "The labels of %s are spelt otherwise than the model's. Taking %s for %s.",
               file,
               Wording.quoted(matched),
               Wording.quoted(matched.stream().map(this::ofCell).toList())));
     }
+  }
+
+  /** The warning for rows whose labels are none of the model's classes. */
+  public static String unknownLabels(long rows, List<String> unknown, List<String> known) {
+    return String.format(
+        "The model does not know the label of %s: %s. Each counts as a miss. Its classes are %s.",
+        Wording.count(rows, "row"), Wording.quoted(unknown), Wording.quoted(known));
   }
 
   /** What is left of a label without its case, its spaces and a final full stop. */

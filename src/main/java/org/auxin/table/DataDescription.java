@@ -139,6 +139,10 @@ public final class DataDescription implements Serializable {
     target = Wording.number(least) + " to " + Wording.number(greatest);
   }
 
+  public long rows() {
+    return rows;
+  }
+
   /** The rows, the label, the task and the classes, each under its name. */
   public Map<String, String> facts() {
     Map<String, String> facts = new LinkedHashMap<>();
