@@ -3,6 +3,8 @@ package org.auxin.input;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.time.LocalTime;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -26,6 +28,7 @@ import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
@@ -188,8 +191,25 @@ final class ColumnarParts {
             .orElse(name);
   }
 
-  /** Spark reads a timestamp in nanoseconds, as pandas writes it, only as a whole number. */
+  private static boolean isTimeOfDay(Type field) {
+    return field.getLogicalTypeAnnotation()
+            instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time
+        && time.getUnit() == LogicalTypeAnnotation.TimeUnit.MICROS;
+  }
+
+  /** Spark reads a time of day, and pandas' timestamps in nanoseconds, only as whole numbers. */
   private static TypedColumn withTimes(TypedColumn column, Group group) {
+    FileMetaData footer = group.footer();
+    if (footer != null
+        && footer.getSchema().containsField(column.name())
+        && isTimeOfDay(footer.getSchema().getType(column.name()))) {
+      UDF1<@Nullable Long, @Nullable String> clock =
+          micros ->
+              micros == null ? null : LocalTime.MIDNIGHT.plus(micros, ChronoUnit.MICROS).toString();
+      return new TypedColumn(
+          DataTypes.createStructField(column.name(), DataTypes.StringType, true),
+          functions.udf(clock, DataTypes.StringType).apply(column.column()));
+    }
     if (!column.type().equals(DataTypes.LongType)
         || nanosecondColumns(group).noneMatch(column.name()::equals)) {
       return column;
@@ -256,7 +276,15 @@ final class ColumnarParts {
     List<StructField> fields = new ArrayList<>();
     for (Type field : footer.getSchema().getFields()) {
       try {
-        fields.add(converter.convert(new MessageType("one", field)).fields()[0]);
+        StructField converted = converter.convert(new MessageType("one", field)).fields()[0];
+        if (!(field.getLogicalTypeAnnotation()
+            instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation)) {
+          fields.add(converted);
+        } else if (isTimeOfDay(field)) {
+          fields.add(DataTypes.createStructField(field.getName(), DataTypes.LongType, true));
+        } else {
+          unreadable.put(field.getName(), "a time of day");
+        }
       } catch (Exception unknown) { // Spark throws its AnalysisException undeclared.
         unreadable.put(
             field.getName(), Objects.toString(field.getLogicalTypeAnnotation(), "nested"));

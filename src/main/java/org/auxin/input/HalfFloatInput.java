@@ -3,8 +3,12 @@ package org.auxin.input;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -23,8 +27,8 @@ import org.auxin.table.TableEncoder;
 import org.auxin.table.TableStatistics;
 
 /**
- * Reads Parquet files whose vectors are lists of 16-bit floats. Spark refuses any file with that
- * type, so these are read by the Parquet library, a row group to a part.
+ * Reads Parquet files that hold 16-bit floats. Spark refuses any file with that type, so these are
+ * read by the Parquet library, a row group to a part.
  */
 final class HalfFloatInput implements Input {
   /** A row group of a file, which also knows its place over all files. */
@@ -36,15 +40,29 @@ final class HalfFloatInput implements Input {
     final long firstRow;
     final long firstPosition;
 
-    /** The names of the id, the label and the vectors; empty for one that is not read. */
+    /** The names of the id, the label and the features; empty for one that is not read. */
     final String[] columns;
 
-    Part(InputFile file, int group, long firstRow, long firstPosition, String[] columns) {
+    /** Whether the features are the columns of a table, and not one vector. */
+    final boolean mixed;
+
+    Part(
+        InputFile file,
+        int group,
+        long firstRow,
+        long firstPosition,
+        String[] columns,
+        boolean mixed) {
+      this.mixed = mixed;
       this.file = file;
       this.group = group;
       this.firstRow = firstRow;
       this.firstPosition = firstPosition;
       this.columns = columns;
+    }
+
+    long position(Cells row) {
+      return firstPosition + row.number() - firstRow - 1;
     }
   }
 
@@ -78,15 +96,68 @@ final class HalfFloatInput implements Input {
 
   @Override
   public List<String> columnNames() throws IOException {
-    try (ParquetFileReader reader = HalfFloatRows.open(files.get(0), tasks.configuration)) {
-      return reader.getFileMetaData().getSchema().getFields().stream().map(Type::getName).toList();
-    }
+    return schema(files.get(0)).getFields().stream().map(Type::getName).toList();
   }
 
   @Override
   public Dataset<Row> rows() throws IOException {
+    List<MessageType> schemas = new ArrayList<>();
+    for (InputFile file : files) {
+      schemas.add(schema(file));
+    }
+    List<Header> headers =
+        IntStream.range(0, files.size())
+            .mapToObj(i -> header(files.get(i), schemas.get(i)))
+            .toList();
+    boolean mixed =
+        options.get(InputOption.FEATURES).isEmpty()
+            && (options.layout().flatMap(Layout::table).isPresent()
+                || halfLists(schemas.get(0)).isEmpty()
+                || options.mixesColumns(headers));
+    if (!mixed) {
+      return vectors();
+    }
+    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), headers);
+    for (MessageType schema : schemas) {
+      schema.getFields().stream()
+          .filter(
+              field ->
+                  !HalfFloatRows.isPlain(field) && !halfLists(schema).contains(field.getName()))
+          .forEach(
+              field ->
+                  choice.withdraw(field.getName(), "its type is not read beside 16-bit floats"));
+    }
+    return table(choice);
+  }
+
+  private Dataset<Row> table(ColumnChoice choice) throws IOException {
+    List<Part> parts = parts(choice, true);
+    String name = files.get(0).name;
+    TableStatistics.Form form = new TableStatistics.Form(choice);
+    TableStatistics whole = form.blank();
+    Surveys.pooled(
+            tasks.map(parts, (part, configuration) -> Summary.of(part, configuration, form)),
+            (from, to) -> to.cells.takeBulk(from.cells))
+        .stream()
+        .sorted(Comparator.comparingLong(summary -> summary.firstPosition))
+        .forEachOrdered(summary -> whole.merge(summary.cells, 0));
+    TableEncoder encoder =
+        new TableEncoder(
+            choice, whole, name, Surveys.recount(() -> tasks.read(parts, HalfFloatRows::new)));
+    TableRows maker = new TableRows(encoder, choice.isLabelled());
+    return tasks.spark.createDataFrame(
+        tasks.read(
+            parts,
+            (part, configuration) ->
+                Cursor.map(
+                    new HalfFloatRows(part, configuration),
+                    cells -> maker.row(part.position(cells), cells, encoder.features(cells)))),
+        maker.schema(Schemas.FLOATS, maker.tableLayout(name, options), options));
+  }
+
+  private Dataset<Row> vectors() throws IOException {
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
-    List<Part> parts = parts(choice);
+    List<Part> parts = parts(choice, false);
     String name = files.get(0).name;
     TableStatistics.Form form = new TableStatistics.Form(choice);
     TableStatistics whole = form.blank();
@@ -103,12 +174,12 @@ final class HalfFloatInput implements Input {
             parts,
             (part, configuration) -> {
               HalfFloatRows rows = new HalfFloatRows(part, configuration);
-              long shift = part.firstPosition - part.firstRow - 1;
+
               return Cursor.map(
                   rows,
                   cells ->
                       maker.row(
-                          cells.number() + shift, cells, checks.checked(rows.nextVector(), cells)));
+                          part.position(cells), cells, checks.checked(rows.nextVector(), cells)));
             }),
         maker.schema(Schemas.FLOATS, maker.vectorLayout(checks.column(), width), options));
   }
@@ -119,14 +190,16 @@ final class HalfFloatInput implements Input {
         "%s holds 16-bit floats. Give a file of ids, not of distances.", files.get(0).name);
   }
 
-  /** The ids and labels of a part, and the length of its first vector; 0 if it has none. */
+  /** The survey of a part, and the length of its first vector; 0 if it has none. */
   private static final class Summary implements Serializable {
     private static final long serialVersionUID = 1L;
 
     final TableStatistics cells;
     final int width;
+    final long firstPosition;
 
-    Summary(TableStatistics cells, int width) {
+    Summary(TableStatistics cells, int width, long firstPosition) {
+      this.firstPosition = firstPosition;
       this.cells = cells;
       this.width = width;
     }
@@ -138,26 +211,28 @@ final class HalfFloatInput implements Input {
       try (HalfFloatRows rows = new HalfFloatRows(part, configuration)) {
         for (Cells row = rows.next(); row != null; row = rows.next()) {
           cells.add(row);
-          float[] vector = width == 0 ? rows.nextVector() : null;
+          float[] vector = width == 0 && !part.mixed ? rows.nextVector() : null;
           width = vector == null ? width : vector.length;
         }
       }
-      return new Summary(cells, width);
+      return new Summary(cells, width, part.firstPosition);
     }
   }
 
-  private List<Part> parts(ColumnChoice choice) throws IOException {
+  private List<Part> parts(ColumnChoice choice, boolean mixed) throws IOException {
     List<Part> parts = new ArrayList<>();
     long position = 0;
     for (InputFile file : files) {
       ColumnarParts.requireFooter(file, tasks);
       try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
-        String[] columns = columns(file, reader.getFileMetaData().getSchema(), choice);
+        MessageType schema = reader.getFileMetaData().getSchema();
+        String[] columns =
+            mixed ? chosen(file, schema, choice) : besideVectors(file, schema, choice);
         long row = 0;
         int group = 0;
         for (BlockMetaData block : reader.getRowGroups()) {
           if (block.getRowCount() > 0) {
-            parts.add(new Part(file, group, row, position + row, columns));
+            parts.add(new Part(file, group, row, position + row, columns, mixed));
           }
           group++;
           row += block.getRowCount();
@@ -171,17 +246,44 @@ final class HalfFloatInput implements Input {
     return parts;
   }
 
-  private String[] columns(InputFile file, MessageType schema, ColumnChoice choice) {
+  private MessageType schema(InputFile file) throws IOException {
+    ColumnarParts.requireFooter(file, tasks);
+    try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
+      return reader.getFileMetaData().getSchema();
+    }
+  }
+
+  private static Header header(InputFile file, MessageType schema) {
+    return new Header(file.name, schema.getFields().stream().map(Type::getName).toList(), true);
+  }
+
+  private static List<String> halfLists(MessageType schema) {
+    return schema.getColumns().stream()
+        .filter(column -> holdsHalves(column) && column.getMaxRepetitionLevel() == 1)
+        .map(column -> column.getPath()[0])
+        .toList();
+  }
+
+  /** The names of the chosen columns in this file. */
+  private static String[] chosen(InputFile file, MessageType schema, ColumnChoice choice) {
+    int[] places = choice.locate(header(file, schema));
+    String[] columns = new String[places.length];
+    for (int i = 0; i < places.length; i++) {
+      columns[i] = places[i] < 0 ? "" : schema.getFieldName(places[i]);
+      if (places[i] >= 0 && (i < Cells.FIRST_FEATURE || !halfLists(schema).contains(columns[i]))) {
+        HalfFloatRows.requirePlain(file.name, schema.getType(places[i]));
+      }
+    }
+    return columns;
+  }
+
+  private String[] besideVectors(InputFile file, MessageType schema, ColumnChoice choice) {
     List<String> names = schema.getFields().stream().map(Type::getName).toList();
     Header header = new Header(file.name, names, true);
     if (file == files.get(0)) {
       options.warnOfUnusedIds(file.name, names);
     }
-    List<String> lists =
-        schema.getColumns().stream()
-            .filter(column -> holdsHalves(column) && column.getMaxRepetitionLevel() == 1)
-            .map(column -> column.getPath()[0])
-            .toList();
+    List<String> lists = halfLists(schema);
     Optional<String> vectors =
         options
             .get(InputOption.FEATURES)
@@ -196,14 +298,7 @@ final class HalfFloatInput implements Input {
           file.name);
     }
     choice.takeOnly(header, names.indexOf(vectors.get()));
-    int[] places = choice.locate(header);
-    String[] columns = {"", "", vectors.get()};
-    for (int i = 0; i < places.length; i++) {
-      if (places[i] >= 0) {
-        columns[i] = names.get(places[i]);
-        HalfFloatRows.requirePlain(file.name, schema.getType(places[i]));
-      }
-    }
-    return columns;
+    return Stream.concat(Arrays.stream(chosen(file, schema, choice)), vectors.stream())
+        .toArray(String[]::new);
   }
 }

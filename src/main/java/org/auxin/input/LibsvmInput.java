@@ -195,7 +195,7 @@ final class LibsvmInput implements Input {
       Notes.say(
           String.format(
               Locale.ROOT,
-              "Warning: %,d values are ignored, because their indices are beyond the model's %d features. The largest is %d, in %s, line %d.",
+              "Warning: Ignoring the values whose indices are beyond the model's %2$d features: %1$,d in all. The largest index is %3$d, in %4$s, line %5$d.",
               whole.aboveWidth + (base == 0 ? whole.atWidth : 0),
               width,
               whole.largest,

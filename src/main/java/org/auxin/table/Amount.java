@@ -1,5 +1,6 @@
 package org.auxin.table;
 
+import java.text.Normalizer;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -34,8 +35,11 @@ public record Amount(String digits, String unit, boolean negative) {
     if (cell.isEmpty() || cell.length() > LONGEST || !couldBeOne(cell)) {
       return null;
     }
-    Matcher guarded = PROTECTED.matcher(cell);
-    Matcher parts = DRESSED.matcher(guarded.matches() ? guarded.replaceFirst("$1$2") : cell);
+    // East Asian keyboards type digits and signs in forms of full width.
+    String text =
+        cell.charAt(0) >= '\uff00' ? Normalizer.normalize(cell, Normalizer.Form.NFKC) : cell;
+    Matcher guarded = PROTECTED.matcher(text);
+    Matcher parts = DRESSED.matcher(guarded.matches() ? guarded.replaceFirst("$1$2") : text);
     if (!parts.matches()) {
       return null;
     }

@@ -1,6 +1,5 @@
 package org.auxin.table;
 
-import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -106,8 +105,8 @@ final class ColumnRules {
   private ColumnVerdict numbers(List<String> gapWords) {
     NumberEncoding.requireFinite(name, column);
     QuantileSummary values = column.quantiles;
-    if (request.learns() && column.digitDates == column.numbers && column.distinct.size() > 1) {
-      return digitDates(gapWords);
+    if (request.learns() && NumericTime.fills(name, column)) {
+      return times(NumericTime.range(values), null, gapWords);
     }
     Optional<String> key =
         kept || !request.learns() ? Optional.empty() : KeyRules.reason(name, column);
@@ -141,35 +140,19 @@ final class ColumnRules {
         warning);
   }
 
-  /** Numbers like 20240131 sort as their dates do, so their quantiles are those of the dates. */
-  private ColumnVerdict digitDates(List<String> gapWords) {
-    double[] range = new double[3];
-    for (int i = 0; i < range.length; i++) {
-      int digits = (int) column.quantiles.quantile(i / 2.0);
-      // An estimated median may fall between two months.
-      LocalDate month =
-          LocalDate.of(digits / 10_000, Math.max(1, Math.min(12, digits / 100 % 100)), 1);
-      range[i] =
-          (double) month.plusDays(Math.min(31, digits % 100) - 1L).toEpochDay()
-              * TimeText.DAY_SECONDS;
-    }
-    return times(range, new TimeStatistics(), null, gapWords);
-  }
-
   private ColumnVerdict times(TimeStatistics times, List<String> gapWords) {
     DateOrder order = times.order(name, request.dateOrder(), null);
     QuantileSummary seconds = times.seconds(order);
     return times(
         new double[] {seconds.quantile(0), seconds.quantile(0.5), seconds.quantile(1)},
-        times,
         order,
         gapWords);
   }
 
-  private ColumnVerdict times(
-      double[] range, TimeStatistics times, @Nullable DateOrder order, List<String> gapWords) {
+  private ColumnVerdict times(double[] range, @Nullable DateOrder order, List<String> gapWords) {
     long gaps = column.empties + column.noValues + column.words;
-    TimeEncoding encoding = TimeEncoding.of(name, range, times, order, fills && gaps > 0, gapWords);
+    TimeEncoding encoding =
+        TimeEncoding.of(name, range, column, order, fills && gaps > 0, gapWords);
     String span =
         encoding.parts[0] == TimeEncoding.Part.TREND
             ? TimeEncoding.dateOf(range[0]) + " to " + TimeEncoding.dateOf(range[2])
@@ -181,7 +164,9 @@ final class ColumnRules {
     return new ColumnVerdict(
         encoding,
         span
-            + (order != null && times.needsOrder ? ", " + order.words : "")
+            + (order != null && column.times != null && column.times.needsOrder
+                ? ", " + order.words
+                : "")
             + ", as "
             + parts
             + gaps(gaps, "the median"),
@@ -189,6 +174,9 @@ final class ColumnRules {
   }
 
   private ColumnVerdict vectors() {
+    if (request.learns() && !kept && (column.isRagged() || column.vectorWidth == 0)) {
+      return ColumnVerdict.leftOut("lists of no fixed length");
+    }
     if (column.firstNumber != null) {
       throw column.firstNumber.refuse(
           name,

@@ -2,10 +2,12 @@ package org.auxin.table;
 
 import java.io.Serializable;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
 import org.auxin.math.QuantileSummary;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +20,7 @@ final class ColumnStatistics implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int MAX_UNITS = 4;
   private static final int MAX_SAMPLE = 1024;
+  private static final int RAGGED_LENGTHS = 3;
 
   /** Whether every cell is counted among the values, because it names a class or a category. */
   final boolean categorical;
@@ -36,6 +39,8 @@ final class ColumnStatistics implements Serializable {
   /** The currencies and per cent signs of the numbers. */
   final TreeSet<String> units = new TreeSet<>();
 
+  private final Set<Integer> lengths = new HashSet<>();
+
   QuantileSummary quantiles;
   DistinctSample distinct;
   @Nullable TimeStatistics times;
@@ -48,8 +53,10 @@ final class ColumnStatistics implements Serializable {
   long numbers;
   long wholeNumbers;
 
-  /** Numbers like 20240131. */
-  long digitDates;
+  /** Numbers that could be times, and those of them that would not be at midnight. */
+  long timeNumbers;
+
+  long clockNumbers;
 
   /** Cells that are neither numbers nor gaps: times, vectors and words. */
   long texts;
@@ -124,7 +131,11 @@ final class ColumnStatistics implements Serializable {
     if (capacity > 0) {
       quantiles.add(value);
       wholeNumbers += value == Math.rint(value) ? 1 : 0;
-      digitDates += TimeText.ofDigits(value, 0) == null ? 0 : 1;
+      double seconds = NumericTime.seconds(value);
+      if (!Double.isNaN(seconds)) {
+        timeNumbers++;
+        clockNumbers += seconds % TimeText.DAY_SECONDS == 0 ? 0 : 1;
+      }
       if (Math.abs(value) < KeyRules.HUGE) {
         distinct.add(value);
       } else {
@@ -162,13 +173,29 @@ final class ColumnStatistics implements Serializable {
   }
 
   private void addVector(float[] vector, Cells row, int cell) {
-    if (vectors++ == 0) {
+    vectors++;
+    partialVectors += VectorEncoding.isWhole(vector) ? 0 : 1;
+    if (vector.length == 0) {
+      return;
+    }
+    addLength(vector.length);
+    if (firstVector == null) {
       vectorWidth = vector.length;
       firstVector = row.locate(cell);
     } else if (vector.length != vectorWidth) {
       firstOtherWidth = orElse(firstOtherWidth, row, cell);
     }
-    partialVectors += VectorEncoding.isWhole(vector) ? 0 : 1;
+  }
+
+  private void addLength(int length) {
+    if (lengths.size() < RAGGED_LENGTHS) {
+      lengths.add(length);
+    }
+  }
+
+  /** Whether the cells are lists of any length, and not vectors of which one is broken. */
+  boolean isRagged() {
+    return lengths.size() == RAGGED_LENGTHS;
   }
 
   private void addUnit(String unit) {
@@ -184,13 +211,16 @@ final class ColumnStatistics implements Serializable {
 
   void merge(ColumnStatistics later, long lineShift) {
     CellLocation otherWidth =
-        vectors > 0 && later.vectorWidth != vectorWidth ? later.firstVector : later.firstOtherWidth;
-    vectorWidth = vectors > 0 ? vectorWidth : later.vectorWidth;
+        vectorWidth > 0 && later.vectorWidth != vectorWidth
+            ? later.firstVector
+            : later.firstOtherWidth;
+    vectorWidth = vectorWidth > 0 ? vectorWidth : later.vectorWidth;
     empties += later.empties;
     noValues += later.noValues;
     numbers += later.numbers;
     wholeNumbers += later.wholeNumbers;
-    digitDates += later.digitDates;
+    timeNumbers += later.timeNumbers;
+    clockNumbers += later.clockNumbers;
     texts += later.texts;
     words += later.words;
     spaces += later.spaces;
@@ -207,6 +237,7 @@ final class ColumnStatistics implements Serializable {
     firstVector = CellLocation.first(firstVector, later.firstVector, lineShift);
     firstOtherWidth = CellLocation.first(firstOtherWidth, otherWidth, lineShift);
     later.units.forEach(this::addUnit);
+    later.lengths.forEach(this::addLength);
     takeBulk(later);
     if (times != null && later.times != null) {
       times.merge(later.times, lineShift);
@@ -242,10 +273,6 @@ final class ColumnStatistics implements Serializable {
   /** The cells that hold something. */
   long filled() {
     return numbers + texts;
-  }
-
-  long timeCount() {
-    return times == null ? 0 : times.count;
   }
 
   /** A cell without a value, if there is one. A word like NA is a category among text. */

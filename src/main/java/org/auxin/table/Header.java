@@ -45,6 +45,13 @@ public final class Header {
     return loosely(one).equals(loosely(other));
   }
 
+  /** The words of a name such as customerID or created_at, in lower case between spaces. */
+  static String words(String name) {
+    return name.replaceAll("(?<=\\p{Ll})(?=\\p{Lu})|[^\\p{L}#]+", " ")
+        .strip()
+        .toLowerCase(Locale.ROOT);
+  }
+
   /** Whether a column is the row index that pandas and R write, which has no name of its own. */
   boolean isIndex(int column) {
     return (column == 0 && startsUnnamed) || names.get(column).startsWith("__index_level_");

@@ -1,6 +1,5 @@
 package org.auxin.table;
 
-import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -15,7 +14,6 @@ final class KeyRules {
   /** If chance would repeat this many values and none repeats, they were issued, not measured. */
   private static final double EXPECTED_REPEATS = 5;
 
-  private static final Pattern WORD_EDGE = Pattern.compile("(?<=\\p{Ll})(?=\\p{Lu})|[^\\p{L}#]+");
   private static final Pattern KEY = Pattern.compile("id( .*)?|(.* )?(id|key|uuid|guid|uid|pk)");
   private static final Pattern PERHAPS_KEY =
       Pattern.compile(
@@ -33,7 +31,7 @@ final class KeyRules {
         || !column.units.isEmpty()) {
       return Optional.empty();
     }
-    String words = WORD_EDGE.matcher(name).replaceAll(" ").strip().toLowerCase(Locale.ROOT);
+    String words = Header.words(name);
     double rows = (double) column.numbers;
     double share = column.distinct.estimate() / rows;
     if (KEY.matcher(words).matches()

@@ -135,7 +135,7 @@ final class TableRules {
     if (gaps > 0 && !encoding.flagsGaps && request.missing() == MissingValuePolicy.FILL) {
       description.warn(
           String.format(
-              "%s has %s in column '%s', which had none in training. They are filled in.",
+              "%s has %s in column '%s', which had none in training. Gaps are filled in.",
               file, Wording.count(gaps, "gap"), encoding.name));
     }
     if (encoding instanceof CategoryEncoding known && !request.refusesUnseen()) {

@@ -64,17 +64,17 @@ final class TimeEncoding extends ColumnEncoding {
   static TimeEncoding of(
       String name,
       double[] range,
-      TimeStatistics times,
+      ColumnStatistics column,
       @Nullable DateOrder order,
       boolean flagsGaps,
       List<String> gapWords) {
-    boolean dated = times.count == 0 || times.dated > 0;
+    TimeStatistics times = column.times;
+    boolean dated = times == null || times.dated > 0;
+    boolean hasClock = times == null ? column.clockNumbers > 0 : times.hasClock;
     double days = (range[2] - range[0]) / TimeText.DAY_SECONDS;
     Part[] parts =
         Arrays.stream(Part.values())
-            .filter(
-                part ->
-                    part == Part.HOUR ? times.hasClock || !dated : dated && days >= part.minDays)
+            .filter(part -> part == Part.HOUR ? hasClock || !dated : dated && days >= part.minDays)
             .toArray(Part[]::new);
     return new TimeEncoding(name, flagsGaps, gapWords, parts, order, range[1]);
   }
@@ -100,8 +100,9 @@ final class TimeEncoding extends ColumnEncoding {
       return false;
     }
     TimeText time = TimeText.of(text);
-    time = time == null ? TimeText.ofDigits(row.numberAt(cell), 0) : time;
-    double seconds = time == null ? Double.NaN : seconds(time, row, cell);
+
+    double seconds =
+        time == null ? NumericTime.seconds(row.numberAt(cell)) : seconds(time, row, cell);
     if (Double.isNaN(seconds)) {
       CellLocation place = row.locate(cell);
       throw place.refuse(

@@ -114,17 +114,6 @@ record TimeText(
         : time;
   }
 
-  /** The date that a number such as 20240131 stands for, or null. */
-  static @Nullable TimeText ofDigits(double number, double clock) {
-    int digits = (int) number;
-    if (digits != number || digits < 19_000_000 || digits >= 21_000_000) {
-      return null;
-    }
-    TimeText time =
-        new TimeText(digits / 10_000, digits / 100 % 100, digits % 100, DateOrder.YMD, clock, true);
-    return Double.isNaN(time.seconds(DateOrder.YMD)) ? null : time;
-  }
-
   /** Seconds from 1970, with the given order unless the text shows its own; NaN for no such day. */
   double seconds(DateOrder assumed) {
     return switch (order == null ? assumed : order) {
@@ -227,9 +216,12 @@ record TimeText(
     }
     int first = Integer.parseInt(numbers.get(0));
     if (month == 0) {
-      return afterWeekday > 0
-          ? onDate(date.substring(afterWeekday).strip(), clock)
-          : numbers.size() == 1 ? ofDigits(first, clock) : null;
+      if (afterWeekday > 0) {
+        return onDate(date.substring(afterWeekday).strip(), clock);
+      }
+      return numbers.size() == 1 && NumericTime.isDigitDate(first)
+          ? new TimeText(first / 10_000, first / 100 % 100, first % 100, DateOrder.YMD, clock, true)
+          : null;
     }
     boolean yearFirst = numbers.get(0).length() == 4;
     if (numbers.size() == 1) {

@@ -3,7 +3,10 @@ package org.auxin.table;
 import java.util.List;
 import org.auxin.error.UserException;
 
-/** A vector is its own values. One that is absent, or that lacks a value, is a gap: all zeros. */
+/**
+ * A vector is its own values. One that is absent or empty, or that lacks a value, is a gap: all
+ * zeros.
+ */
 final class VectorEncoding extends ColumnEncoding {
   private static final long serialVersionUID = 1L;
   private static final String NOT_A_VECTOR =
@@ -22,7 +25,7 @@ final class VectorEncoding extends ColumnEncoding {
         return false;
       }
     }
-    return true;
+    return vector.length > 0;
   }
 
   @Override
@@ -46,7 +49,7 @@ final class VectorEncoding extends ColumnEncoding {
       CellLocation place = row.locate(cell);
       throw place.refuse(name, "'" + place.text + "' " + NOT_A_VECTOR);
     }
-    if (vector.length != length) {
+    if (vector.length != length && vector.length > 0) {
       throw otherLength(row.locate(cell));
     }
     boolean whole = isWhole(vector);

@@ -33,7 +33,7 @@ class LibsvmInputTest extends ReaderFixture {
                 () ->
                     assertThat(read(wider, oneBased))
                         .containsExactly("0 0 (3,[0],[1.0]) +1", "1 1 (3,[2],[2.0]) +1")))
-        .contains("2 values are ignored", "f, line 1");
+        .contains("2 in all", "f, line 1");
     assertRefused(wider, oneBased.matching("the base"), "f, line 1", "3 features");
   }
 

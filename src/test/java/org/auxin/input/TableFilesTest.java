@@ -121,11 +121,19 @@ class TableFilesTest extends ReaderFixture {
     String file = folder.resolve("p").toString();
     spark
         .sql(
-            "select unhex(md5(string(id))) digest, id % 2 a, if(id = 1, null, array(id, 0.5d)) v, id % 3 label, id __index_level_0__ from range(0, 30, 1, 2)")
+            "select unhex(md5(string(id))) digest, id % 2 a, if(id = 1, null, array(id, 0.5d)) v, sequence(0, id) visits, id % 3 label, id __index_level_0__ from range(0, 30, 1, 2)")
         .write()
         .parquet(file);
     assertThat(read(file, LABELLED))
         .contains("1 1 [1.0, 0.0, 0.0, 1.0] 1", "3 3 [1.0, 3.0, 0.5, 0.0] 0");
+  }
+
+  @Test
+  void halfFloatsMixWithColumnsToo() {
+    assertThat(read("src/test/resources/input/half.parquet", LABELLED.with("keep", "id")))
+        .contains(
+            "1 1 [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 10.0, 11.0, 12.0, 0.0] 1",
+            "2 2 [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0] 0");
   }
 
   @Test

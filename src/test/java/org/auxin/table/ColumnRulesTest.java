@@ -234,6 +234,21 @@ class ColumnRulesTest {
   }
 
   @Test
+  void numbersAreTimesUnderTheNameOfOne() {
+    float[] expected = table("2024-03-15 06:00", "2024-04-01").features(0);
+    for (List<String> cells :
+        List.of(
+            List.of("45366.25", "45383"),
+            List.of("1710482400", "1711929600"),
+            List.of("1710482400000", "1711929600000"))) {
+      assertThat(new Table(request(List.of(), null, null), "orderDate", 1, cells).features(0))
+          .isEqualTo(expected);
+      assertThat(new Table(request(List.of(), null, null), "income", 1, cells).kind("income"))
+          .isEqualTo("number");
+    }
+  }
+
+  @Test
   void dayAgainstMonthIsSettledByTheColumnOrRefused() {
     assertThatThrownBy(() -> table("01/01/2024", "02/03/2024"))
         .hasMessageContainingAll("line 3", "'02/03/2024'", "input.dates");
