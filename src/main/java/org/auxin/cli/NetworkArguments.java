@@ -1,10 +1,13 @@
 package org.auxin.cli;
 
+import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkEstimator;
@@ -67,10 +70,9 @@ final class NetworkArguments implements FlagValues.Source {
         estimator.set(estimator.getParam(flag.param()), method.get(flag.option()));
       }
     }
+    estimator.setWeightCol(weight() == null ? "" : Inputs.WEIGHT);
     return FlagValues.apply(
-        spec,
-        List.of(NetworkFlags.LAYERS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT),
-        estimator);
+        spec, List.of(NetworkFlags.LAYERS, NetworkFlags.CLASS_WEIGHT), estimator);
   }
 
   LabelledRows read(SparkSession spark, FitCommand command) {
@@ -80,8 +82,19 @@ final class NetworkArguments implements FlagValues.Source {
             .reading()
             .labels(ReadOptions.LabelUse.REQUIRED)
             .label(label)
+            .weight(weight())
             .numericLabel(regresses());
-    return LabelledRows.read(spark, command.input, command.validation, reading);
+    LabelledRows rows = LabelledRows.read(spark, command.input, command.validation, reading);
+    if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Inputs.WEIGHT)) {
+      throw UserException.of(
+          "%s has no named columns, so it has no column '%s'. Give a table, or leave out --weight.",
+          command.input, weight());
+    }
+    return rows;
+  }
+
+  private @Nullable String weight() {
+    return FlagValues.given(spec, NetworkFlags.WEIGHT).filter(name -> !name.isEmpty()).orElse(null);
   }
 
   boolean regresses() {

@@ -80,7 +80,7 @@ final class ColumnarInput implements Input {
     Column ids = arrays.isEmpty() ? array(scalars.toArray(Column[]::new)) : arrays.get(0);
     ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
     table.survey(
-        new TypedCells(List.of(), new int[] {-1, -1}, nothing, options, column -> 0),
+        new TypedCells(List.of(), new int[] {-1, -1, -1}, nothing, options, column -> 0),
         new TableStatistics.Form(nothing));
     Places places = table.places;
     return spark.createDataFrame(

@@ -40,7 +40,7 @@ final class HalfFloatInput implements Input {
     final long firstRow;
     final long firstPosition;
 
-    /** The names of the id, the label and the features; empty for one that is not read. */
+    /** The names of the id, the label, the weight and the features; empty for any not read. */
     final String[] columns;
 
     /** Whether the features are the columns of a table, and not one vector. */
@@ -167,7 +167,8 @@ final class HalfFloatInput implements Input {
       whole.merge(summary.cells, 0);
       width = width == 0 ? summary.width : width;
     }
-    VectorCells checks = VectorCells.of(name, parts.get(0).columns[2], width, options);
+    VectorCells checks =
+        VectorCells.of(name, parts.get(0).columns[Cells.FIRST_FEATURE], width, options);
     TableRows maker = new TableRows(new TableEncoder(choice, whole, name), choice.isLabelled());
     return tasks.spark.createDataFrame(
         tasks.read(

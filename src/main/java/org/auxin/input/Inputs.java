@@ -26,6 +26,10 @@ public final class Inputs {
   public static final String ID = "id";
   public static final String FEATURES = "features";
   public static final String LABEL = "label";
+
+  /** The last column, if the options name a column of weights and the file is a table with it. */
+  public static final String WEIGHT = "weight";
+
   public static final String NEIGHBOURS = "neighbours";
 
   /** The key, in a label column's metadata, of all its classes, which spares training a pass. */

@@ -39,6 +39,7 @@ public final class ReadOptions implements Serializable {
   private @Nullable String idColumn;
   private LabelUse labelUse = LabelUse.NONE;
   private @Nullable String labelColumn;
+  private @Nullable String weightColumn;
   private boolean numericLabel;
   private @Nullable Layout layout;
   private ArrayRole role = ArrayRole.BASE;
@@ -89,6 +90,11 @@ public final class ReadOptions implements Serializable {
   /** Names the label column; null means the model's, or else the one named "label". */
   public ReadOptions label(@Nullable String column) {
     return changed(copy -> copy.labelColumn = column);
+  }
+
+  /** Takes a table's column out of the features, into {@link Inputs#WEIGHT}; null takes none. */
+  public ReadOptions weight(@Nullable String column) {
+    return changed(copy -> copy.weightColumn = column);
   }
 
   /** Whether the label is a double to regress on rather than the name of a class. */
@@ -211,6 +217,7 @@ public final class ReadOptions implements Serializable {
     return new TableRequest(
         idColumn,
         labelColumn,
+        weightColumn,
         labelUse != LabelUse.NONE,
         labelUse == LabelUse.REQUIRED,
         numericLabel,
@@ -265,6 +272,7 @@ public final class ReadOptions implements Serializable {
     copy.idColumn = idColumn;
     copy.labelUse = labelUse;
     copy.labelColumn = labelColumn;
+    copy.weightColumn = weightColumn;
     copy.numericLabel = numericLabel;
     copy.layout = layout;
     copy.role = role;

@@ -3,7 +3,9 @@ package org.auxin.input;
 import java.io.Serializable;
 import java.util.Objects;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.table.Cells;
 import org.auxin.table.TableEncoder;
@@ -44,7 +46,8 @@ final class TableRows implements Serializable {
       encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));
     }
     Layout complete = layout.withNumericClasses(encoder.classes().numeric());
-    return Schemas.of(encoder.hasTextIds(), features, complete, labelled, options);
+    StructType schema = Schemas.of(encoder.hasTextIds(), features, complete, labelled, options);
+    return encoder.hasWeights() ? schema.add(Inputs.WEIGHT, DataTypes.DoubleType, false) : schema;
   }
 
   /** Null if the row is dropped for want of its features or its label. */
@@ -52,7 +55,10 @@ final class TableRows implements Serializable {
     if (features == null || encoder.lacksLabel(cells)) {
       return null;
     }
-    return Schemas.row(
-        position, encoder.id(cells, position), features, labelled, encoder.label(cells));
+    Object id = encoder.id(cells, position);
+    // Only training reads weights, and its rows are labelled.
+    return encoder.hasWeights()
+        ? RowFactory.create(position, id, features, encoder.label(cells), encoder.weight(cells))
+        : Schemas.row(position, id, features, labelled, encoder.label(cells));
   }
 }

@@ -40,7 +40,7 @@ final class TextTableInput implements Input {
   private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
 
   /** Where a vector in text comes among the chosen cells: after the id and the label. */
-  private static final int VECTOR_CELL = 2;
+  private static final int VECTOR_CELL = Cells.FIRST_FEATURE;
 
   private record Table(InputFile file, Encoding encoding, RowFormat dialect) {
     Header header() {

@@ -3,8 +3,8 @@ package org.auxin.table;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One row, with its cells in the order of a {@link ColumnChoice}: id, label, features. A column
- * that is not there is empty.
+ * One row, with its cells in the order of a {@link ColumnChoice}: id, label, weight, features. A
+ * column that is not there is empty.
  *
  * @param unit what the file's rows are counted in for messages: "line", "row", or empty if unknown
  * @param vectors for each cell its vector, if the source holds that as numbers; it may be shorter
@@ -17,9 +17,10 @@ public record Cells(
     DecimalMark mark,
     String[] values,
     float[] @Nullable [] vectors) {
-  public static final int FIRST_FEATURE = 2;
+  public static final int FIRST_FEATURE = 3;
   static final int ID = 0;
   static final int LABEL = 1;
+  static final int WEIGHT = 2;
 
   private static final float[][] NO_VECTORS = new float[0][];
 
@@ -30,7 +31,7 @@ public record Cells(
 
   /** A row that has no cells but its label. */
   public static Cells ofLabel(String file, long line, String label) {
-    return new Cells(file, "line", line, DecimalMark.PLAIN, new String[] {"", label});
+    return new Cells(file, "line", line, DecimalMark.PLAIN, new String[] {"", label, ""});
   }
 
   /** The value of a number, an amount or a percentage; NaN for anything else. */

@@ -38,6 +38,9 @@ public final class ColumnChoice {
   @Nullable String label;
   private boolean labelFound;
 
+  /** Whether a file that was located has the column of weights. */
+  boolean weighted;
+
   private ColumnChoice(TableRequest request, List<String> columns, boolean header) {
     this.request = request;
     this.columns = columns;
@@ -95,7 +98,10 @@ public final class ColumnChoice {
   public void takeOnly(Header file, int vectors) {
     int[] places = locate(file);
     for (int i = 0; i < file.names.size(); i++) {
-      if (i != vectors && i != places[Cells.ID] && i != places[Cells.LABEL]) {
+      if (i != vectors
+          && i != places[Cells.ID]
+          && i != places[Cells.LABEL]
+          && i != places[Cells.WEIGHT]) {
         leaveOut(
             file.names.get(i),
             "the features are the vectors in '" + file.names.get(vectors) + "' alone");
@@ -115,6 +121,8 @@ public final class ColumnChoice {
     String id = request.id();
     places[Cells.ID] = id == null ? Header.ABSENT : named.require(id, "--id");
     places[Cells.LABEL] = request.wantsLabel() ? labelPlace(named) : Header.ABSENT;
+    places[Cells.WEIGHT] = weightPlace(named);
+    weighted |= places[Cells.WEIGHT] != Header.ABSENT;
     labelFound |= places[Cells.LABEL] != Header.ABSENT;
     if (label == null && features.isEmpty() && labelFound) {
       label = places[Cells.LABEL] == Header.ABSENT ? null : named.names.get(places[Cells.LABEL]);
@@ -163,6 +171,9 @@ public final class ColumnChoice {
     if (id != null) {
       reasons.put(file.require(id, "--id"), "--id names it");
     }
+    if (request.weight() != null) {
+      reasons.put(weightPlace(file), "--weight names it");
+    }
     for (String name : request.text()) {
       text.add(file.names.get(file.require(name, "--set input.text=NAME")));
     }
@@ -186,6 +197,19 @@ public final class ColumnChoice {
               + " input.delimiter=CHARACTER.",
           file.file);
     }
+  }
+
+  /** Validation rows need not have weights. */
+  private int weightPlace(Header file) {
+    String weight = request.weight();
+    if (weight == null) {
+      return Header.ABSENT;
+    }
+    int place = request.forModel() ? file.resolve(weight) : file.require(weight, "--weight");
+    if (place != Header.ABSENT && place == labelPlace(file)) {
+      throw UserException.of("--weight names the label, %s. Name a column of weights.", weight);
+    }
+    return place;
   }
 
   private int labelPlace(Header file) {

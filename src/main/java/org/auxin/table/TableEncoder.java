@@ -15,6 +15,7 @@ public final class TableEncoder implements Serializable {
   private final @Nullable TableLayout layout;
   private final @Nullable FeatureEncoder features;
   private final DataDescription description;
+  private final @Nullable String weightColumn;
   private final boolean hasIds;
   private final boolean textIds;
   private final boolean requiresLabel;
@@ -31,6 +32,7 @@ public final class TableEncoder implements Serializable {
     TableRequest request = choice.request;
     description = new DataDescription(survey.rows);
     String id = request.id();
+    weightColumn = choice.weighted ? request.weight() : null;
     hasIds = id != null;
     textIds = survey.textIds;
     CellLocation noId = survey.columns[Cells.ID].firstEmpty;
@@ -93,6 +95,22 @@ public final class TableEncoder implements Serializable {
       return null;
     }
     return numericLabel ? Double.valueOf(row.numberAt(Cells.LABEL)) : classes.ofCell(cell);
+  }
+
+  public boolean hasWeights() {
+    return weightColumn != null;
+  }
+
+  /** The row's weight, which must be a number of 0 or more. */
+  public double weight(Cells row) {
+    double weight = row.numberAt(Cells.WEIGHT);
+    if (!(weight >= 0 && Double.isFinite(weight))) {
+      throw row.locate(Cells.WEIGHT)
+          .refuse(
+              Objects.requireNonNull(weightColumn),
+              "a weight must be a number of 0 or more. Mend the cell, or leave out --weight.");
+    }
+    return weight;
   }
 
   /** Whether the row lacks a label that it must have; unless rows are dropped, none does. */

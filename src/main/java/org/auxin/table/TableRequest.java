@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public record TableRequest(
     @Nullable String id,
     @Nullable String label,
+    @Nullable String weight,
     boolean wantsLabel,
     boolean requiresLabel,
     boolean numericLabel,

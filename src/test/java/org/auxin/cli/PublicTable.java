@@ -34,7 +34,9 @@ public enum PublicTable {
     return regresses ? "rmse" : "auc";
   }
 
-  /** Writes every fifth row to test.csv in the folder, and the others to train.csv. */
+  /**
+   * Writes every fifth row, from the first, to test.csv in the folder, and the rest to train.csv.
+   */
   public void split(Path folder) throws IOException {
     List<String> lines =
         Files.readAllLines(SharedData.path("tables/" + file)).stream()
@@ -44,7 +46,7 @@ public enum PublicTable {
     List<String> train = new ArrayList<>(lines.subList(0, first));
     List<String> test = new ArrayList<>(train);
     for (int row = first; row < lines.size(); row++) {
-      ((row - first) % 5 == 4 ? test : train).add(lines.get(row));
+      ((row - first) % 5 == 0 ? test : train).add(lines.get(row));
     }
     Files.write(folder.resolve("train.csv"), train);
     Files.write(folder.resolve("test.csv"), test);

@@ -17,7 +17,7 @@ class ScoreHistogramTest {
         ScoreHistogram.withBins(1 << 16), ScoreHistogram.withBins(1 << 16)
       };
       for (int i = 0; i < scores.length; i++) {
-        scores[i] = spread * (Math.rint(10 * random.nextGaussian()) / 20 + (i < 100 ? 1 : 0));
+        scores[i] = spread * (Math.round(10 * random.nextGaussian()) + (i < 100 ? 20 : 0)) / 20;
         halves[i % 2].add(Softmax.of(new double[] {0, scores[i]}), 1, i < 100);
       }
       double auc = 0;

@@ -93,6 +93,7 @@ class ColumnRulesTest {
     return new TableRequest(
         null,
         null,
+        null,
         true,
         true,
         false,
