@@ -24,24 +24,29 @@ final class Surveys {
     void move(S from, S to);
   }
 
-  /** Each part's result, in no particular order, after their bulk was pooled in a tree. */
-  static <S extends Serializable> List<S> pooled(JavaRDD<S> results, Pool<S> pool) {
-    return results
-        .map(result -> new JavaSerialized<>(new ArrayList<>(List.of(result))))
-        .treeAggregate(
-            new JavaSerialized<>(new ArrayList<S>()),
-            (all, more) -> joined(all, more, pool),
-            (all, more) -> joined(all, more, pool))
-        .value;
+  /** The results of some parts, the first of which holds the bulk of all. */
+  private static final class Pooled<S> implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final List<S> results = new ArrayList<>();
+
+    Pooled<S> with(List<S> more, Pool<S> pool) {
+      if (!results.isEmpty() && !more.isEmpty()) {
+        pool.move(more.get(0), results.get(0));
+      }
+      results.addAll(more);
+      return this;
+    }
   }
 
-  private static <S extends Serializable> JavaSerialized<ArrayList<S>> joined(
-      JavaSerialized<ArrayList<S>> all, JavaSerialized<ArrayList<S>> more, Pool<S> pool) {
-    if (!all.value.isEmpty() && !more.value.isEmpty()) {
-      pool.move(more.value.get(0), all.value.get(0));
-    }
-    all.value.addAll(more.value);
-    return all;
+  /** Each part's result, in no particular order, after their bulk was pooled in a tree. */
+  static <S extends Serializable> List<S> pooled(JavaRDD<S> results, Pool<S> pool) {
+    return results.treeAggregate(
+            new JavaSerialized<>(new Pooled<S>()),
+            (all, result) -> new JavaSerialized<>(all.value.with(List.of(result), pool)),
+            (all, more) -> new JavaSerialized<>(all.value.with(more.value.results, pool)))
+        .value
+        .results;
   }
 
   /** Counts categories exactly, in one shuffle for all columns. */

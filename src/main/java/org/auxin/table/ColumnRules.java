@@ -70,7 +70,7 @@ final class ColumnRules {
     if (word == null || wordsAreGaps()) {
       return Optional.of(times(times, column.distinctWords()));
     }
-    if (column.words < MIN_WORDS || column.words < column.filled() / 20) {
+    if (column.words < MIN_WORDS || (times.dated > 0 && column.words < column.filled() / 20)) {
       throw word.refuse(
           name,
           "'" + word.text + "' is not a date or a time, as the others are. Mend the cell, " + WAYS);

@@ -30,6 +30,9 @@ final class ColumnStatistics implements Serializable {
   /** The size of the summaries of a column whose kind is to be found; 0 for any other. */
   private final int capacity;
 
+  /** Whether numbers are summarised too. Searching has no use for that, and many numbers. */
+  private final boolean summarisesNumbers;
+
   /** How often each word came, in order of appearance. It stops growing once it overflows. */
   Map<String, Long> values = new LinkedHashMap<>();
 
@@ -78,7 +81,8 @@ final class ColumnStatistics implements Serializable {
   @Nullable CellLocation firstVector;
   @Nullable CellLocation firstOtherWidth;
 
-  ColumnStatistics(boolean categorical, int maxValues, int capacity) {
+  ColumnStatistics(boolean categorical, int maxValues, int capacity, boolean summarisesNumbers) {
+    this.summarisesNumbers = summarisesNumbers && capacity > 0;
     this.categorical = categorical;
     this.maxValues = maxValues;
     this.capacity = capacity;
@@ -128,7 +132,7 @@ final class ColumnStatistics implements Serializable {
     if (amount != null && !amount.unit().isEmpty()) {
       addUnit(amount.unit());
     }
-    if (capacity > 0) {
+    if (summarisesNumbers) {
       quantiles.add(value);
       wholeNumbers += value == Math.rint(value) ? 1 : 0;
       double seconds = NumericTime.seconds(value);

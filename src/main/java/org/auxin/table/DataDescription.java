@@ -119,6 +119,13 @@ public final class DataDescription implements Serializable {
               counts.size(),
               rows));
     }
+    List<String> gaps = commonest.stream().filter(CategoryEncoding::meansGap).toList();
+    if (!gaps.isEmpty()) {
+      warn(
+          "The label "
+              + Wording.quoted(gaps)
+              + " is a class of its own. If it means that a row has no label, remove those rows.");
+    }
     Map<String, String> alike = new HashMap<>();
     for (String name : commonest) {
       String other = alike.putIfAbsent(ClassNames.loosely(name), name);

@@ -17,7 +17,7 @@ final class KeyRules {
   private static final Pattern KEY = Pattern.compile("id( .*)?|(.* )?(id|key|uuid|guid|uid|pk)");
   private static final Pattern PERHAPS_KEY =
       Pattern.compile(
-          ".*(?<!pa|b|gr|val|ac|liqu|sol|hum|lip|flu)id|.*#|(.* )?(no|nr|num|number|index|idx|code|serial|row|ssn|phone|account)");
+          ".*(?<!pa|b|gr|val|ac|liqu|sol|hum|lip|flu)id|.*#|(.* )?(no|nr|nbr|num|number|index|idx|code|serial|row|ssn|phone|account)");
   private static final Pattern QUANTITY =
       Pattern.compile(
           "(.* )?(year|yr|month|week|day|hour|minute|second|age|time|timestamp|ts|date|epoch)s?( .*)?|.* at");

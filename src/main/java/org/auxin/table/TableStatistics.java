@@ -40,12 +40,14 @@ public final class TableStatistics implements Serializable {
     private final boolean[] categorical;
     private final int[] maxValues;
     private final int[] capacities;
+    private final boolean summarisesNumbers;
 
     public Form(ColumnChoice choice) {
       TableRequest request = choice.request;
       hasIds = request.id() != null;
       categorical = new boolean[Cells.FIRST_FEATURE + choice.features.size()];
       maxValues = new int[categorical.length];
+      summarisesNumbers = request.wantsLabel() || request.missing() == MissingValuePolicy.FILL;
       capacities = new int[categorical.length];
       int capacity =
           Math.max(
@@ -64,7 +66,9 @@ public final class TableStatistics implements Serializable {
     public TableStatistics blank() {
       ColumnStatistics[] columns = new ColumnStatistics[categorical.length];
       Arrays.setAll(
-          columns, i -> new ColumnStatistics(categorical[i], maxValues[i], capacities[i]));
+          columns,
+          i ->
+              new ColumnStatistics(categorical[i], maxValues[i], capacities[i], summarisesNumbers));
       return new TableStatistics(columns, hasIds);
     }
   }

@@ -20,6 +20,9 @@ final class Wording {
   }
 
   static String number(double value) {
+    if (!Double.isFinite(value)) {
+      return "?";
+    }
     BigDecimal rounded =
         BigDecimal.valueOf(value)
             .round(new MathContext(Math.abs(value) < 1e5 ? 5 : 9))
