@@ -14,6 +14,7 @@ import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.NetworkFlags;
+import org.auxin.spark.CheckpointFolder;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -84,7 +85,12 @@ final class NetworkArguments implements FlagValues.Source {
             .label(label)
             .weight(weight())
             .numericLabel(regresses());
-    LabelledRows rows = LabelledRows.read(spark, command.input, command.validation, reading);
+    LabelledRows rows =
+        LabelledRows.read(
+            spark,
+            command.input,
+            command.validation,
+            resumesEarlierRelease(spark, command) ? reading.asEarlierReleases() : reading);
     if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Inputs.WEIGHT)) {
       throw UserException.of(
           "%s has no named columns, so it has no column '%s'. Give a table, or leave out --weight.",
@@ -95,6 +101,17 @@ final class NetworkArguments implements FlagValues.Source {
 
   private @Nullable String weight() {
     return FlagValues.given(spec, NetworkFlags.WEIGHT).filter(name -> !name.isEmpty()).orElse(null);
+  }
+
+  /** A run can go on only with the features that it began with. */
+  private static boolean resumesEarlierRelease(SparkSession spark, FitCommand command) {
+    return command.flags().contains(CommonFlags.RESUME)
+        && command.value(CommonFlags.RESUME)
+        && new CheckpointFolder(
+                SparkCommand.storage(spark),
+                command.value(CommonFlags.CHECKPOINT),
+                CheckpointFolder.Existing.RESUME)
+            .predates(NetworkOptions.RECIPE.key());
   }
 
   boolean regresses() {

@@ -44,6 +44,7 @@ public final class ReadOptions implements Serializable {
   private @Nullable Layout layout;
   private ArrayRole role = ArrayRole.BASE;
   private boolean showsIds;
+  private boolean modelBegun;
   private @Nullable String counterpart;
   private String[] classes = {};
   private String[] kept = {};
@@ -133,6 +134,11 @@ public final class ReadOptions implements Serializable {
   /** Takes a label for one of these classes if it differs only by case, spaces or a full stop. */
   public ReadOptions classes(List<String> names) {
     return changed(copy -> copy.classes = names.toArray(String[]::new));
+  }
+
+  /** Fills and leaves out nothing unasked, for a model that was begun before readers did so. */
+  public ReadOptions asEarlierReleases() {
+    return changed(copy -> copy.modelBegun = true);
   }
 
   public boolean dropsRows() {
@@ -232,7 +238,7 @@ public final class ReadOptions implements Serializable {
             .orElse(null),
         get(InputOption.UNSEEN).equals(Optional.of("refuse")),
         layout().flatMap(Layout::table).orElse(null),
-        layout != null,
+        layout != null || modelBegun,
         layout == null ? List.of() : layout.numericClasses(),
         List.of(classes));
   }
@@ -277,6 +283,7 @@ public final class ReadOptions implements Serializable {
     copy.layout = layout;
     copy.role = role;
     copy.showsIds = showsIds;
+    copy.modelBegun = modelBegun;
     copy.counterpart = counterpart;
     copy.classes = classes;
     copy.kept = kept;

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -52,8 +53,8 @@ public final class JsonLines implements RowFormat {
   }
 
   /** The keys of a range, in order of appearance. */
-  public static LinkedHashSet<String> keys(Lines lines) throws IOException {
-    LinkedHashSet<String> keys = new LinkedHashSet<>();
+  public static Set<String> keys(Lines lines) throws IOException {
+    Set<String> keys = new LinkedHashSet<>();
     for (String line = lines.next(); line != null; line = lines.next()) {
       if (!line.isBlank()) {
         flatten("", object(line, lines), (key, value) -> keys.add(key));
