@@ -1,8 +1,6 @@
 package org.auxin.ml;
 
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
@@ -11,19 +9,14 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.network.NetworkOptions;
-import org.auxin.network.TrainingConfig;
-import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.FeatureColumn;
 
@@ -339,7 +332,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   @Override
   public M fit(Dataset<?> data) {
     transformSchema(data.schema());
-    checkWeights(data.schema());
+    RowWeights.check(data.schema(), getWeightCol());
     if (getValidationIndicatorCol().isEmpty()) {
       return train(() -> new PlainColumns(this).fit(data, null));
     }
@@ -355,7 +348,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     }
     transformSchema(data.schema());
     transformSchema(validation.schema());
-    checkWeights(data.schema());
+    RowWeights.check(data.schema(), getWeightCol());
     return train(() -> new PlainColumns(this).fit(data, validation));
   }
 
@@ -369,14 +362,6 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
           "Column %s marks validation rows, so it must be boolean. Cast it.", held);
     }
     return NetworkModel.appended(schema, outputFields(schema));
-  }
-
-  private void checkWeights(StructType schema) {
-    if (!getWeightCol().isEmpty()
-        && !(FeatureColumn.field(schema, getWeightCol()).dataType() instanceof NumericType)) {
-      throw UserException.of(
-          "Column %s holds weights, so it must be numeric. Cast it.", getWeightCol());
-    }
   }
 
   /** Checks the label column, and lists the columns that the model will add. */
@@ -397,14 +382,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final Settings settings() {
-    Settings given = given();
-    // Only the data can tell whether the optimizer is that for tables, so its options pass for now.
-    boolean forTables =
-        given.asMap().keySet().stream().anyMatch(key -> key.startsWith("adamw."))
-            && !given.has(NetworkOptions.RECIPE);
-    return resolved(
-        ConfigResolver.resolve(
-            forTables ? given.with(NetworkOptions.RECIPE.key(), NetworkOptions.TABLE) : given));
+    return new NetworkSettings(this).beforeData();
   }
 
   @Override
@@ -412,22 +390,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return PlainColumns.methodOptions(getOptions());
   }
 
-  /** The options and flags as the user gave them. */
-  final Settings given() {
-    Settings given = Settings.parse(methodOptions()).with("task", task).with("seed", getSeed());
-
-    return FlagParams.addGiven(
-        isSet(layers) ? given.with("layers", getLayers()) : given,
-        this,
-        CommonFlags.join(
-            NetworkFlags.METHOD,
-            List.of(CommonFlags.ROUNDS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT)));
-  }
-
-  /** Refuses options of methods that were not chosen, and fills in all defaults. */
-  final Settings resolved(TrainingConfig config) {
-    Map<String, String> all = new TreeMap<>(resolveOptions(config.options()).asMap());
-    all.putAll(config.complete().asMap());
-    return new Settings(all);
+  final String task() {
+    return task;
   }
 }

@@ -44,7 +44,8 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
     SparkSession spark = data.sparkSession();
     int available = params.partitionsOn(spark);
     Settings given =
-        TopologyFile.resolve(params.given(), spark, available).with("partitions", available);
+        TopologyFile.resolve(new NetworkSettings(params).given(), spark, available)
+            .with("partitions", available);
     FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
     Shape input = inputShape(ConfigResolver.resolve(given), data, features);
     RecipeChoice recipe = new RecipeChoice(params, data, features);
@@ -63,7 +64,8 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
     if (transport instanceof StageTransport) {
       explainStages(asked, config, obstacle);
     }
-    SparkFit fit = params.newFit(spark, params.resolved(config), partitions, transport);
+    SparkFit fit =
+        params.newFit(spark, new NetworkSettings(params).resolved(config), partitions, transport);
 
     Labels labels = params.labels(data);
     Network network = Network.of(config, input, Math.max(1, labels.names().size()));

@@ -61,9 +61,10 @@ final class PlainColumns {
     }
     for (String name : params.getInputCols()) {
       FeatureColumn.field(schema, name);
-      if (name.equals(params.getLabelCol())) {
+      if (otherColumns().contains(name)) {
         throw UserException.of(
-            "Column %s is the label, so it cannot be among the inputCols. Take it out.", name);
+            "Column %s is the label, the weight or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
+            name);
       }
     }
   }

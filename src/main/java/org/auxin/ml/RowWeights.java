@@ -3,8 +3,11 @@ package org.auxin.ml;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.rounds.RowBlock;
+import org.auxin.spark.FeatureColumn;
 
 /**
  * The factors that turn the user's weights into those of the loss. These have a mean of 1 over the
@@ -62,5 +65,13 @@ record RowWeights(double[] factors) implements Serializable {
   private static double[] merge(double[] sums, double[] more) {
     Arrays.setAll(sums, i -> sums[i] + more[i]);
     return sums;
+  }
+
+  /** Refuses a column of weights that is not numeric; an empty name stands for none. */
+  static void check(StructType schema, String column) {
+    if (!column.isEmpty()
+        && !(FeatureColumn.field(schema, column).dataType() instanceof NumericType)) {
+      throw UserException.of("Column %s holds weights, so it must be numeric. Cast it.", column);
+    }
   }
 }
