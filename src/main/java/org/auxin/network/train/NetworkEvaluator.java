@@ -40,13 +40,17 @@ record NetworkEvaluator(TrainedNetwork model, Members members, boolean validatio
 
   /** One point of a learning curve. */
   Map<String, Double> observe(Runner<Shard> runner) {
-    Bundle scores =
-        Collectives.sum(
-            runner,
-            (place, shard, state) ->
-                sample(shard, OBSERVED_ROWS).stream()
-                    .map(part -> part.model().score(part.rows()))
-                    .reduce(new Bundle(), Collectives::add));
+    return point(Collectives.sum(runner, (place, shard, state) -> score(shard)));
+  }
+
+  /** One partition's part of a point. */
+  Bundle score(Shard shard) {
+    return sample(shard, OBSERVED_ROWS).stream()
+        .map(part -> part.model().score(part.rows()))
+        .reduce(new Bundle(), Collectives::add);
+  }
+
+  Map<String, Double> point(Bundle scores) {
     return Map.of(classifies() ? "sampleAccuracy" : "sampleRmse", model.quality(scores));
   }
 

@@ -213,17 +213,24 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private double[] validate(float[] weights, Map<String, Double> measures) {
     TrainedNetwork model = model(weights);
     Members members = started().members;
+    // A run that was given no validation rows also reports on training rows, here in the same job.
+    boolean samples = members.share() > 0;
+    NetworkEvaluator training = new NetworkEvaluator(model, members, false, started().plan.rows());
     Bundle scores =
         Collectives.sum(
             runner,
             (place, shard, state) ->
                 members.validation(model, shard).stream()
                     .map(part -> part.model().score(part.rows()))
-                    .reduce(new Bundle(), Collectives::add));
+                    .reduce(new Bundle(), Collectives::add)
+                    .put("sample", samples ? training.score(shard) : new Bundle()));
     double quality = model.quality(scores);
     double loss = scores.number("loss") / scores.number("weight");
     measures.put(config.isRegression() ? "validationRmse" : "validationAccuracy", quality);
     measures.put("validationLoss", loss);
+    if (samples) {
+      measures.putAll(training.point(scores.part("sample")));
+    }
     double error = config.isRegression() ? quality : 1 - quality;
     return TableRecipe.setsTraining(config)
         ? new double[] {loss, error}
