@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.math.Matrix;
 
 /**
  * The neighbours of a sample of queries, each with the cell that holds it. They tell what recall
@@ -63,22 +64,28 @@ public record TrueNeighbours(
     int[] cellOf = new int[wanted.size()];
     int[] vectorOf = new int[wanted.size()];
     probed.forEach(cell -> locate(scan.cell(cell).vectors(), cell, wanted, cellOf, vectorOf));
-    VectorSelection neighbours = new VectorSelection(directory.width());
-    int[] places = found.places().toArray();
-    for (int place : places) {
-      int number = wanted.find(found.ids[place]);
-      found.cells[place] = cellOf[number];
-      neighbours.add(scan.cell(cellOf[number]).vectors(), vectorOf[number]);
-    }
     Arrays.fill(found.reverseCosts, Float.POSITIVE_INFINITY);
-    if (selfJoin) {
-      CellRanking ranking = new Router(directory).ranking;
-      VectorBlock block = neighbours.build();
-      for (int i = 0; i < places.length; i++) {
-        int home = homes[places[i] / k];
+    int[] places = found.places().toArray();
+    CellRanking ranking = selfJoin ? new Router(directory).ranking : null;
+    for (int from = 0; from < places.length; from += CentroidDistances.TILE) {
+      // The vectors go without their ids, of which a crowd of copies has millions.
+      Matrix neighbours =
+          new Matrix(Math.min(CentroidDistances.TILE, places.length - from), directory.width());
+      for (int i = 0; i < neighbours.rows; i++) {
+        int number = wanted.find(found.ids[places[from + i]]);
+        found.cells[places[from + i]] = cellOf[number];
+        neighbours
+            .slice(i, 1)
+            .copyFrom(scan.cell(cellOf[number]).vectors().matrix().slice(vectorOf[number], 1));
+      }
+      VectorBlock block =
+          VectorBlock.of(neighbours.columns, neighbours.data, new long[neighbours.rows]);
+      for (int i = 0; ranking != null && i < neighbours.rows; i++) {
+        int place = places[from + i];
+        int home = homes[place / k];
         ranking.rank(block, i, true);
-        found.reverseCosts[places[i]] =
-            home == found.cells[places[i]] ? 0 : ranking.cost(home, ranking.rankOf(home));
+        found.reverseCosts[place] =
+            home == found.cells[place] ? 0 : ranking.cost(home, ranking.rankOf(home));
       }
     }
     return found;

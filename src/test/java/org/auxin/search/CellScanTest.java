@@ -29,6 +29,28 @@ class CellScanTest {
     GRID
   }
 
+  @Test
+  void tuningOnACrowdOfCopiesDoesNotCopyItsIds() {
+    int rows = 1_000_000;
+    VectorBlock crowd =
+        new VectorBlock(
+            1, new float[] {1}, LongStream.range(0, rows).toArray(), new int[] {0, rows});
+    CellDirectory directory =
+        new CellDirectory(Metric.L2, crowd.matrix(), CellStatistics.empty(1), new int[] {0, 1});
+    VectorBlock sample = VectorBlock.of(1, new float[450], LongStream.range(100, 550).toArray());
+
+    TrueNeighbours found =
+        TrueNeighbours.in(
+            new MemoryShard(0, new VectorBlock[] {crowd}),
+            directory,
+            new RoutedVectors(RoutedVectors.NO_HOME, sample, Probes.ALL),
+            new int[450],
+            10);
+
+    assertThat(found.ids()).endsWith(0, 1, 2, 3, 4, 5, 6, 7, 8, 9);
+    assertThat(found.reverseCosts()).containsOnly(0);
+  }
+
   @Property(tries = 60, seed = "1")
   void theExactSelfJoinIsExactHoweverTheRowsLie(
       @ForAll Shape shape, @ForAll boolean dot, @ForAll long seed) {
