@@ -33,7 +33,7 @@ public record CellIndex(
     CellDirectory directory,
     Broadcast<JavaSerialized<CellDirectory>> shared,
     JavaRDD<JavaSerialized<IndexShard>> shards,
-    @Nullable Broadcast<JavaSerialized<Replica>> replica) {
+    @Nullable Broadcast<JavaSerialized<IndexReplica>> replica) {
 
   private static final int SAMPLE_ROWS_PER_CELL = 40;
   private static final int MIN_SAMPLE_ROWS_PER_CELL = 8;
@@ -91,7 +91,7 @@ public record CellIndex(
   /** The same index with a copy for every executor, which passes through the driver. */
   CellIndex replicated(SearchJob job) {
     IndexShard all = MemoryShard.join(shards.collect().stream().map(shard -> shard.value).toList());
-    return new CellIndex(directory, shared, shards, job.share(new Replica(directory, all)));
+    return new CellIndex(directory, shared, shards, job.share(new IndexReplica(directory, all)));
   }
 
   /** A sample of the rows, in which each copy of a vector counts. */

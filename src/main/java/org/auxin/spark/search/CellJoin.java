@@ -53,7 +53,7 @@ final class CellJoin {
 
   /** The whole lists of some queries, found where they lie. */
   static JavaRDD<byte[]> inPlace(
-      Broadcast<JavaSerialized<Replica>> replica, Vectors queries, Probing probing, int k) {
+      Broadcast<JavaSerialized<IndexReplica>> replica, Vectors queries, Probing probing, int k) {
     return queries
         .blocks()
         .mapPartitions(

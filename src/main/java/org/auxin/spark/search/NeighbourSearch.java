@@ -132,7 +132,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     boolean small =
         Math.max(rows, FEW_QUERIES) < survey.rows()
             && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
-    Broadcast<JavaSerialized<Replica>> replica =
+    Broadcast<JavaSerialized<IndexReplica>> replica =
         (small && index.replica() == null ? index.replicated(job) : index).replica();
     // A few queries share out their work better by cell than by query.
     if (replica != null && survey.rows() > FEW_QUERIES) {

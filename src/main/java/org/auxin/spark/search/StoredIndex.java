@@ -58,8 +58,8 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
    */
   public StoredIndex cached(SearchJob job, boolean mayReplicate) {
     CellDirectory directory = cells.directory();
-    Broadcast<JavaSerialized<Replica>> replica =
-        mayReplicate && isSmall(job) ? job.share(new Replica(directory, whole)) : null;
+    Broadcast<JavaSerialized<IndexReplica>> replica =
+        mayReplicate && isSmall(job) ? job.share(new IndexReplica(directory, whole)) : null;
     int[] starts = directory.shardStarts();
     JavaRDD<JavaSerialized<IndexShard>> loaded =
         replica == null

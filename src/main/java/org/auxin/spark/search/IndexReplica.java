@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * A whole index that is small enough for every executor to hold, so that no query has to move. It
  * is broadcast, and each executor reads a stored one for itself, once.
  */
-final class Replica implements Serializable {
+final class IndexReplica implements Serializable {
   private static final long serialVersionUID = 1L;
 
   /** The cells, with one owner for all. */
@@ -19,7 +19,7 @@ final class Replica implements Serializable {
   private final IndexShard source;
   private transient @Nullable IndexShard loaded;
 
-  Replica(CellDirectory directory, IndexShard source) {
+  IndexReplica(CellDirectory directory, IndexShard source) {
     this.directory = directory.inOneShard();
     this.source = source;
   }
