@@ -232,7 +232,7 @@
           <execution>
             <id>default-compile</id>
             <configuration>
-              <excludes><exclude>**/VectorScanKernels.java</exclude></excludes>
+              <excludes><exclude>**/Vector*Kernels.java</exclude></excludes>
             </configuration>
           </execution>
           <execution>
@@ -241,7 +241,7 @@
             <phase>compile</phase>
             <goals><goal>compile</goal></goals>
             <configuration>
-              <includes><include>**/VectorScanKernels.java</include></includes>
+              <includes><include>**/Vector*Kernels.java</include></includes>
               <useIncrementalCompilation>false</useIncrementalCompilation>
               <release combine.self="override"/>
               <source>17</source>

@@ -12,6 +12,14 @@ sealed interface Chunk extends Serializable {
 
   long bytes();
 
+  default boolean isDense() {
+    return this instanceof Bytes || this instanceof Floats;
+  }
+
+  default void addTo(int row, SparseMatrix out) {
+    row(row).addTo(out);
+  }
+
   /** Reads the start, middle and end of a row into the cache; the result means nothing. */
   default float touch(int row) {
     return 0;
@@ -24,6 +32,9 @@ sealed interface Chunk extends Serializable {
         System.arraycopy(((Row.Bytes) rows.get(i)).values(), 0, values, i * width, width);
       }
       return new Bytes(values, width);
+    }
+    if (rows.stream().allMatch(Row.Sparse.class::isInstance)) {
+      return Sparse.pack(rows, width);
     }
     if (rows.stream().anyMatch(Row.Sparse.class::isInstance)) {
       return new Mixed(rows.toArray(new Row[0]));
@@ -80,6 +91,66 @@ sealed interface Chunk extends Serializable {
     @Override
     public long bytes() {
       return 4L * values.length;
+    }
+  }
+
+  /**
+   * Sparse rows. Where each row has one value throughout, as clicks and ids do, just that is kept.
+   *
+   * @param values one for each row if {@code uniform}, and otherwise one for each non-zero
+   */
+  record Sparse(int width, int[] starts, int[] columns, float[] values, boolean uniform)
+      implements Chunk {
+    static Sparse pack(List<Row> rows, int width) {
+      SparseMatrix all = new SparseMatrix();
+      float[] firsts = new float[rows.size()];
+      boolean uniform = true;
+      for (int row = 0; row < firsts.length; row++) {
+        rows.get(row).addTo(all);
+        all.endRow();
+        for (int at = all.start(row); uniform && at < all.start(row + 1); at++) {
+          firsts[row] = all.value(all.start(row));
+          uniform = Float.compare(all.value(at), firsts[row]) == 0;
+        }
+      }
+      return new Sparse(
+          width,
+          all.copyOfStarts(),
+          all.copyOfColumns(),
+          uniform ? firsts : all.copyOfValues(),
+          uniform);
+    }
+
+    @Override
+    public void copyRow(int row, float[] out, int offset) {
+      Arrays.fill(out, offset, offset + width, 0);
+      for (int at = starts[row]; at < starts[row + 1]; at++) {
+        out[offset + columns[at]] = values[uniform ? row : at];
+      }
+    }
+
+    @Override
+    public void addTo(int row, SparseMatrix out) {
+      int count = starts[row + 1] - starts[row];
+      if (uniform) {
+        out.addAll(columns, values[row], starts[row], count);
+      } else {
+        out.addAll(columns, values, starts[row], count);
+      }
+    }
+
+    @Override
+    public Row row(int row) {
+      float[] own = new float[starts[row + 1] - starts[row]];
+      for (int i = 0; i < own.length; i++) {
+        own[i] = values[uniform ? row : starts[row] + i];
+      }
+      return new Row.Sparse(width, Arrays.copyOfRange(columns, starts[row], starts[row + 1]), own);
+    }
+
+    @Override
+    public long bytes() {
+      return 8L * columns.length;
     }
   }
 

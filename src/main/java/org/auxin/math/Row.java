@@ -10,6 +10,21 @@ public sealed interface Row extends Serializable {
   /** Writes all {@link #width} values, zeros included. */
   void copyTo(float[] out, int offset);
 
+  /** Its non-zeros. */
+  default Sparse sparse() {
+    float[] values = new float[width()];
+    copyTo(values, 0);
+    SparseMatrix found = new SparseMatrix();
+    found.addDense(values, 0, values.length);
+    return new Sparse(values.length, found.copyOfColumns(), found.copyOfValues());
+  }
+
+  /** Adds its non-zeros to the row that a matrix is making. */
+  default void addTo(SparseMatrix out) {
+    Sparse sparse = sparse();
+    out.addAll(sparse.columns, sparse.values, 0, sparse.columns.length);
+  }
+
   /** The first column that holds NaN or an infinity, or -1. */
   int firstNonFinite();
 
@@ -113,6 +128,33 @@ public sealed interface Row extends Serializable {
 
   /** The non-zero values and their columns. */
   record Sparse(int width, int[] columns, float[] values) implements Row {
+    /** A column and its value, packed so that entries sort by column. */
+    public static long entry(int column, float value) {
+      return (long) column << 32 | Integer.toUnsignedLong(Float.floatToRawIntBits(value));
+    }
+
+    /** The row of the first entries, which it sorts. Those of one column add up. */
+    public static Sparse ofEntries(int width, long[] entries, int count) {
+      Arrays.sort(entries, 0, count);
+      int[] columns = new int[count];
+      float[] values = new float[count];
+      int size = 0;
+      for (int i = 0; i < count; i++) {
+        if (size == 0 || columns[size - 1] != (int) (entries[i] >> 32)) {
+          columns[size++] = (int) (entries[i] >> 32);
+        }
+        values[size - 1] += Float.intBitsToFloat((int) entries[i]);
+      }
+      return size == count
+          ? new Sparse(width, columns, values)
+          : new Sparse(width, Arrays.copyOf(columns, size), Arrays.copyOf(values, size));
+    }
+
+    @Override
+    public Sparse sparse() {
+      return this;
+    }
+
     @Override
     public void copyTo(float[] out, int offset) {
       Arrays.fill(out, offset, offset + width, 0);

@@ -69,6 +69,12 @@ public final class Rows implements Serializable {
     chunks[at / CHUNK_ROWS].copyRow(at % CHUNK_ROWS, out, offset);
   }
 
+  /** Adds a row's non-zeros to the row that a matrix is making. */
+  public void addTo(int row, SparseMatrix out) {
+    int at = stored(row);
+    chunks[at / CHUNK_ROWS].addTo(at % CHUNK_ROWS, out);
+  }
+
   /** Fills {@code out} with consecutive rows, beginning with row {@code from}. */
   public void copy(int from, Matrix out) {
     for (int i = 0; i < out.rows; i++) {
@@ -91,18 +97,34 @@ public final class Rows implements Serializable {
 
   /** A hash of the values that does not depend on how they are stored. */
   public long fingerprint() {
-    float[] values = new float[width];
+    float[] dense = new float[0];
+    SparseMatrix sparse = new SparseMatrix();
     long hash = width;
     for (int row = 0; row < count; row++) {
-      copyRow(row, values, 0);
       long sum = 0;
-      for (int i = 0; i < width; i++) {
-        long bits = Float.floatToRawIntBits(values[i] + 0f) * (0x9E3779B97F4A7C15L + 2L * i);
-        sum += Long.rotateLeft(bits, i);
+      if (chunks[stored(row) / CHUNK_ROWS].isDense()) {
+        dense = dense.length == width ? dense : new float[width];
+        copyRow(row, dense, 0);
+        for (int i = 0; i < width; i++) {
+          sum += term(i, dense[i]);
+        }
+      } else {
+        sparse.clear();
+        addTo(row, sparse);
+        sparse.endRow();
+        for (int at = 0; at < sparse.start(1); at++) {
+          sum += term(sparse.column(at), sparse.value(at));
+        }
       }
       hash = RandomStreams.mix(hash, sum);
     }
     return hash;
+  }
+
+  /** A zero adds nothing. */
+  private static long term(int column, float value) {
+    return Long.rotateLeft(
+        Float.floatToRawIntBits(value + 0f) * (0x9E3779B97F4A7C15L + 2L * column), column);
   }
 
   /** Collects rows of one width. */

@@ -1,8 +1,7 @@
 package org.auxin.search;
 
-import com.sun.management.HotSpotDiagnosticMXBean;
-import java.lang.management.ManagementFactory;
 import java.util.Arrays;
+import org.auxin.math.VectorApi;
 
 /**
  * The loops that searches for neighbours and for codes run beside their matrix products. This class
@@ -12,13 +11,12 @@ public class ScanKernels {
   /** The number of minima that {@link #minima} finds. */
   static final int GROUPS = 32;
 
-  private static final String MODULE = "jdk.incubator.vector";
-
   private final String description;
 
   /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
   public static final class Chosen {
-    public static final ScanKernels KERNELS = choose();
+    public static final ScanKernels KERNELS =
+        VectorApi.choose(ScanKernels.class, reason -> new ScanKernels("scalar (" + reason + ")"));
 
     private Chosen() {}
   }
@@ -131,32 +129,7 @@ public class ScanKernels {
     return ((sum0 + sum4) + (sum2 + sum6)) + ((sum1 + sum5) + (sum3 + sum7));
   }
 
-  /** The vector form. It is compiled apart, since its module is not there by default. */
-  static ScanKernels vectorised() throws ReflectiveOperationException {
-    return Class.forName(ScanKernels.class.getPackageName() + ".VectorScanKernels")
-        .asSubclass(ScanKernels.class)
-        .getDeclaredConstructor()
-        .newInstance();
-  }
-
   private static float square(float value) {
     return value * value;
-  }
-
-  private static ScanKernels choose() {
-    String reason = "Java was started without --add-modules=" + MODULE;
-    try {
-      if (ModuleLayer.boot().findModule(MODULE).isPresent()) {
-        HotSpotDiagnosticMXBean options =
-            ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
-        if (options.getVMOption("TieredStopAtLevel").getValue().equals("4")) {
-          return vectorised();
-        }
-        reason = "the optimising compiler is off, and vectors are slow without it";
-      }
-    } catch (ReflectiveOperationException | RuntimeException | LinkageError e) {
-      reason = String.valueOf(e.getCause() == null ? e : e.getCause());
-    }
-    return new ScanKernels("scalar (" + reason + ")");
   }
 }

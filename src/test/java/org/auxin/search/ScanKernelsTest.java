@@ -10,6 +10,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.VectorApi;
 
 class ScanKernelsTest {
   @Property(tries = 200, seed = "1")
@@ -17,7 +18,7 @@ class ScanKernelsTest {
     ScanKernels scalar = new ScanKernels("scalar");
     ScanKernels vector;
     try {
-      vector = ScanKernels.vectorised();
+      vector = VectorApi.vectorised(ScanKernels.class);
     } catch (InvocationTargetException narrowProcessor) {
       assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
       return;

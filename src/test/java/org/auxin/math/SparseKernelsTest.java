@@ -1,0 +1,44 @@
+package org.auxin.math;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.reflect.InvocationTargetException;
+import java.util.SplittableRandom;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
+class SparseKernelsTest {
+  @Property(tries = 100, seed = "1")
+  void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
+    try {
+      assertThat(work(VectorApi.vectorised(SparseKernels.class), seed))
+          .isEqualTo(work(new SparseKernels(), seed));
+    } catch (InvocationTargetException narrowProcessor) {
+      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
+    }
+  }
+
+  private static float[][] work(SparseKernels kernels, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    int units = random.nextInt(1, 70);
+    float[] weights = Matrix.of(RandomStreams.gaussians(9 * units, random), 9, units).data;
+    float[] values = Matrix.of(RandomStreams.gaussians(20, random), 1, 20).data;
+    float[] out = new float[units + 4];
+    float[] moments = new float[2 * weights.length];
+    kernels.product(
+        random.ints(20, 0, 9).toArray(), values, 2, random.nextInt(2, 21), weights, units, out, 2);
+    kernels.addScaled(0.3f, out, 2, weights, 3 * units, units);
+    for (int step = 0; step < 2; step++) {
+      kernels.adam(
+          new SparseKernels.AdamStep(0.9f, 0.99f, -0.01f, 1e-8f, 0.1f, 0.99f),
+          out,
+          2,
+          weights,
+          moments,
+          5,
+          units,
+          0);
+    }
+    return new float[][] {out, weights, moments};
+  }
+}
