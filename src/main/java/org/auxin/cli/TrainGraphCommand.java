@@ -50,7 +50,7 @@ final class TrainGraphCommand extends TrainCommand {
 
   @Override
   AuxinModel<?> train(SparkSession spark) {
-    ReadOptions reading = data.reading().labels(ReadOptions.LabelUse.REQUIRED).label(label);
+    ReadOptions reading = data.reading().dense().labels(ReadOptions.LabelUse.REQUIRED).label(label);
     GraphTables graph = GraphResults.labelled(Graphs.read(spark, input, reading, community), input);
     DescriptionTable.beforeTraining(input, graph.nodes());
     return estimator().fit(graph.nodes(), graph.edges());

@@ -24,6 +24,7 @@ import org.apache.spark.sql.types.StructField;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ColumnarTable.Places;
+import org.auxin.input.io.Limits;
 import org.auxin.table.Cells;
 import org.auxin.table.ColumnChoice;
 import org.auxin.table.Header;
@@ -186,10 +187,12 @@ final class ColumnarInput implements Input {
             .map(
                 row -> {
                   Cells values = places.cells(row, cells);
-                  return maker.row(places.position(row), values, encoder.features(values));
+                  return maker.row(
+                      places.position(row), values, TableRows.features(encoder.features(), values));
                 });
     return spark.createDataFrame(
-        rows.filter(Objects::nonNull), maker.schema(Schemas.FLOATS, layout, options));
+        rows.filter(Objects::nonNull),
+        maker.schema(TableRows.featureType(layout), layout, options));
   }
 
   private Dataset<Row> vectors(int index) {
@@ -212,7 +215,13 @@ final class ColumnarInput implements Input {
               table.name,
               width));
     }
-    VectorCells checks = VectorCells.of(table.name, field.name(), width, options);
+    VectorCells checks =
+        VectorCells.of(
+            table.name,
+            field.name(),
+            width,
+            vectors.holdsMlVectors() ? Integer.MAX_VALUE : Limits.DENSE_WIDTH,
+            options);
     Layout layout = maker.vectorLayout(field.name(), width);
     packing.ifPresent(layout::withBinary);
     Layout.of(field)

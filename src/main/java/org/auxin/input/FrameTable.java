@@ -79,8 +79,8 @@ public final class FrameTable {
   }
 
   /**
-   * The feature vectors of rows with this schema, as arrays of floats, with the layout as their
-   * metadata. A row that is to be dropped gets null.
+   * The feature vectors of rows with this schema, as arrays of floats or sparse Vectors, with the
+   * layout as their metadata. A row that is to be dropped gets null.
    */
   public static Column features(
       StructType schema, Layout layout, ReadOptions reading, String name) {
@@ -90,14 +90,18 @@ public final class FrameTable {
     TypedCells cells =
         new TypedCells(columns, choice.locate(header(columns)), choice, options, column -> 0);
     FeatureEncoder encoder = layout.table().orElseThrow().encoder(options.tableRequest());
-    UDF1<Row, float @Nullable []> encode = struct -> encoder.encode(cells.read(struct, NAME));
+    UDF1<Row, @Nullable Object> encode =
+        struct -> TableRows.features(encoder, cells.read(struct, NAME));
     List<Column> fields = cells.columns();
     Column struct =
         functions.struct(
             IntStream.range(0, fields.size())
                 .mapToObj(i -> fields.get(i).as("c" + i))
                 .toArray(Column[]::new));
-    return functions.udf(encode, Schemas.FLOATS).apply(struct).as(name, layout.toMetadata());
+    return functions
+        .udf(encode, TableRows.featureType(layout))
+        .apply(struct)
+        .as(name, layout.toMetadata());
   }
 
   static int firstLength(Dataset<?> data, Column binary) {

@@ -151,8 +151,15 @@ final class HalfFloatInput implements Input {
             (part, configuration) ->
                 Cursor.map(
                     new HalfFloatRows(part, configuration),
-                    cells -> maker.row(part.position(cells), cells, encoder.features(cells)))),
-        maker.schema(Schemas.FLOATS, maker.tableLayout(name, options), options));
+                    cells ->
+                        maker.row(
+                            part.position(cells),
+                            cells,
+                            TableRows.features(encoder.features(), cells)))),
+        maker.schema(
+            TableRows.featureType(maker.tableLayout(name, options)),
+            maker.tableLayout(name, options),
+            options));
   }
 
   private Dataset<Row> vectors() throws IOException {

@@ -15,7 +15,6 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.input.binary.ElementType;
-import org.auxin.math.Matrix;
 import org.auxin.table.Cells;
 import org.jspecify.annotations.Nullable;
 
@@ -56,7 +55,7 @@ final class ParquetVectors implements Serializable {
   }
 
   DataType resultType() {
-    return keepsBytes() ? DataTypes.BinaryType : Schemas.FLOATS;
+    return keepsBytes() || holdsMlVectors() ? type : Schemas.FLOATS;
   }
 
   /** The length of a vector that is not null. */
@@ -66,10 +65,14 @@ final class ParquetVectors implements Serializable {
         : floats(row, field, place).length;
   }
 
-  /** A byte[] or a float[], or null if the row is dropped. */
+  boolean holdsMlVectors() {
+    return type instanceof UserDefinedType<?>;
+  }
+
+  /** A byte[], a float[] or a Vector, or null if the row is dropped. */
   @Nullable Object read(InternalRow row, int field, VectorCells checks, Cells place) {
     if (row.isNullAt(field)) {
-      return checks.checked(null, place);
+      return checks.checked((float[]) null, place);
     }
     if (keepsBytes()) {
       byte[] bytes = row.getBinary(field);
@@ -81,8 +84,7 @@ final class ParquetVectors implements Serializable {
     }
     if (type instanceof UserDefinedType<?>) {
       Vector vector = vector(row, field);
-      checks.requireWidth(vector.size(), place);
-      return checks.checked(Matrix.of(vector.toArray(), 1, vector.size()).data, place);
+      return checks.checked(vector, place);
     }
     return checks.checked(floats(row, field, place), place);
   }

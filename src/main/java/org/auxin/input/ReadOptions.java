@@ -45,6 +45,7 @@ public final class ReadOptions implements Serializable {
   private ArrayRole role = ArrayRole.BASE;
   private boolean showsIds;
   private boolean modelBegun;
+  private boolean dense;
   private @Nullable String counterpart;
   private String[] classes = {};
   private String[] kept = {};
@@ -82,6 +83,11 @@ public final class ReadOptions implements Serializable {
   /** Says that the layout is that of other vectors, such as "the base", and not a model's. */
   public ReadOptions matching(String vectors) {
     return changed(copy -> copy.counterpart = vectors);
+  }
+
+  /** For a model that cannot take the sparse rows which hashed columns make. */
+  public ReadOptions dense() {
+    return changed(copy -> copy.dense = true);
   }
 
   public ReadOptions labels(LabelUse use) {
@@ -240,7 +246,8 @@ public final class ReadOptions implements Serializable {
         layout().flatMap(Layout::table).orElse(null),
         layout != null || modelBegun,
         layout == null ? List.of() : layout.numericClasses(),
-        List.of(classes));
+        List.of(classes),
+        !dense);
   }
 
   void requireWidth(String file, int width) {

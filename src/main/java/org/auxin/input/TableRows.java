@@ -2,12 +2,16 @@ package org.auxin.input;
 
 import java.io.Serializable;
 import java.util.Objects;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.math.Matrix;
 import org.auxin.table.Cells;
+import org.auxin.table.FeatureEncoder;
 import org.auxin.table.TableEncoder;
 import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +26,27 @@ final class TableRows implements Serializable {
   TableRows(TableEncoder encoder, boolean labelled) {
     this.encoder = encoder;
     this.labelled = labelled;
+  }
+
+  /** The type of the features of a table, or of vectors in cells. */
+  static DataType featureType(Layout layout) {
+    return layout.table().map(table -> table.hashedColumns().isEmpty()).orElse(true)
+        ? Schemas.FLOATS
+        : SQLDataTypes.VectorType();
+  }
+
+  /** A row's features in that type, or null if it is dropped. */
+  static @Nullable Object features(FeatureEncoder encoder, Cells cells) {
+    if (!encoder.isSparse()) {
+      return encoder.encode(cells);
+    }
+    org.auxin.math.Row.Sparse row = encoder.encodeSparse(cells);
+    return row == null
+        ? null
+        : Vectors.sparse(
+            row.width(),
+            row.columns(),
+            new Matrix(row.values(), 0, 1, row.values().length).toDoubles());
   }
 
   /** The layout of a table whose features are its columns. */

@@ -140,10 +140,10 @@ final class TextTableInput implements Input {
                           position[0]++,
                           row,
                           checks == null
-                              ? encoder.features(row)
+                              ? TableRows.features(encoder.features(), row)
                               : checks.ofText(row.values()[VECTOR_CELL], row)));
             }),
-        maker.schema(Schemas.FLOATS, layout, options));
+        maker.schema(TableRows.featureType(layout), layout, options));
   }
 
   @Override

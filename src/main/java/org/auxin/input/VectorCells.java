@@ -1,6 +1,8 @@
 package org.auxin.input;
 
 import java.io.Serializable;
+import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.ml.linalg.Vector;
 import org.auxin.error.UserException;
 import org.auxin.input.io.Limits;
 import org.auxin.table.Cells;
@@ -15,11 +17,15 @@ import org.jspecify.annotations.Nullable;
  */
 record VectorCells(String column, int width, boolean dropsMissing) implements Serializable {
   static VectorCells of(String file, String column, int width, ReadOptions options) {
-    if (width < 1 || width > Limits.DENSE_WIDTH) {
+    return of(file, column, width, Limits.DENSE_WIDTH, options);
+  }
+
+  static VectorCells of(String file, String column, int width, int limit, ReadOptions options) {
+    if (width < 1 || width > limit) {
       throw UserException.of(
           "%s: the vectors in column '%s' have %d values, but must have from 1 to %d. Name another"
-              + " column with --set input.features=NAME, or use LIBSVM for wide sparse data.",
-          file, column, width, Limits.DENSE_WIDTH);
+              + " column with --set input.features=NAME, or use sparse Vectors or LIBSVM for wide data.",
+          file, column, width, limit);
     }
     options.requireWidth(file, width);
     return new VectorCells(column, width, options.dropsRows());
@@ -54,15 +60,31 @@ record VectorCells(String column, int width, boolean dropsMissing) implements Se
   /** The vector if it is sound, or null if the row is dropped. */
   float @Nullable [] checked(float @Nullable [] values, Cells place) {
     if (values == null) {
-      return missing(place, "the vector is null");
+      refuseUnlessDropped(place, "the vector is null");
+      return null;
     }
     requireWidth(values.length, place);
     for (int i = 0; i < width; i++) {
       if (!Float.isFinite(values[i])) {
-        return missing(place, "value " + (i + 1) + " is null, NaN or beyond 32-bit range");
+        refuseUnlessDropped(place, notFinite(i));
+        return null;
       }
     }
     return values;
+  }
+
+  /** As for floats, without expanding a sparse Vector. */
+  @Nullable Vector checked(Vector vector, Cells place) {
+    requireWidth(vector.size(), place);
+    double[] values = vector instanceof SparseVector sparse ? sparse.values() : vector.toArray();
+    for (int i = 0; i < values.length; i++) {
+      if (!Float.isFinite((float) values[i])) {
+        refuseUnlessDropped(
+            place, notFinite(vector instanceof SparseVector sparse ? sparse.indices()[i] : i));
+        return null;
+      }
+    }
+    return vector;
   }
 
   void requireWidth(int found, Cells place) {
@@ -78,11 +100,14 @@ record VectorCells(String column, int width, boolean dropsMissing) implements Se
     }
   }
 
-  private float @Nullable [] missing(Cells place, String cause) {
-    if (dropsMissing) {
-      return null;
+  private static String notFinite(int index) {
+    return "value " + (index + 1) + " is null, NaN or beyond 32-bit range";
+  }
+
+  private void refuseUnlessDropped(Cells place, String cause) {
+    if (!dropsMissing) {
+      throw refused(place, column, cause + ". Replace it, or use --set input.missing=drop");
     }
-    throw refused(place, column, cause + ". Replace it, or use --set input.missing=drop");
   }
 
   static UserException refused(Cells place, String column, String causeAndRemedy) {

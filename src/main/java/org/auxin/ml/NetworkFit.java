@@ -1,16 +1,22 @@
 package org.auxin.ml;
 
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
+import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.input.Layout;
 import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
@@ -21,21 +27,29 @@ import org.auxin.network.Network;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingStrategy;
+import org.auxin.network.Vocabulary;
+import org.auxin.network.shared.Async;
+import org.auxin.network.shared.Svrg;
+import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.FeatureGroups;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.network.train.NetworkTrainer;
+import org.auxin.network.train.SparseRecipe;
 import org.auxin.network.train.TableRecipe;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.PeerRequirements;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.RowBlocks;
+import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkFit;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.Transport;
+import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link NetworkEstimator}, from DataFrames to a stored model. */
@@ -50,7 +64,104 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
     Shape input = inputShape(ConfigResolver.resolve(given), data, features);
     RecipeChoice recipe = new RecipeChoice(params, data, features);
     Settings settings = recipe.applied(given, input);
-    int partitions = recipe.partitions(ConfigResolver.resolve(settings), available);
+    if (SparseRecipe.isChosen(settings)) {
+      return runSparse(data, validation, settings, recipe, input.size());
+    }
+    Setup setup =
+        setUp(
+            spark,
+            settings,
+            recipe.partitions(ConfigResolver.resolve(settings), available, recipe::rows));
+    Labels labels = params.labels(data);
+    Network network = Network.of(setup.config, input, outputs(labels));
+    Sides sides = read(data, validation, input.size(), labels);
+    FeatureGroups columns =
+        TableRecipe.isChosen(settings) ? recipe.columns(input.size()) : FeatureGroups.NONE;
+    SparkFit.Result<Selected<TrainedNetwork>> result = setup.train(network, sides, columns);
+    return StoredNetwork.store(
+        result.model(), labels, setup.fit.settings(), features.layout(), result.metrics());
+  }
+
+  /** The rows are counted and encoded once, so the vocabulary never travels with the rounds. */
+  private StoredModel runSparse(
+      Dataset<?> data,
+      @Nullable Dataset<?> validation,
+      Settings given,
+      RecipeChoice recipe,
+      int width) {
+    SparkSession spark = data.sparkSession();
+    Labels labels = params.labels(data);
+    Sides raw = read(data, validation, width, labels);
+    try (Scratch scratch = new Scratch(StorageLevel.DISK_ONLY())) {
+      JavaRDD<RowBlock> training =
+          scratch.cache(raw.training.map(JavaSerialized::new)).map(piece -> piece.value);
+      Optional<TableLayout> table = recipe.hashedTable();
+      FeatureCounts counts =
+          SparkFit.unwrapped(() -> count(training, table.map(TableLayout::denseWidth).orElse(0)));
+      Settings settings = SparseRecipe.sized(given, counts, outputs(labels), validation != null);
+      Setup setup =
+          setUp(
+              spark,
+              settings,
+              recipe.partitions(
+                  ConfigResolver.resolve(settings), params.partitionsOn(spark), counts::rows));
+      Vocabulary vocabulary =
+          SparseRecipe.vocabulary(
+              setup.config, counts, width, table, outputs(labels), params.progress());
+      Broadcast<JavaSerialized<Vocabulary>> shared =
+          scratch.broadcast(
+              JavaSparkContext.fromSparkContext(spark.sparkContext()),
+              new JavaSerialized<>(vocabulary));
+      Sides encoded =
+          new Sides(training, raw.validation)
+              .map(pieces -> pieces.map(piece -> shared.value().value.encode(piece)));
+      Network network = Network.of(setup.config, Shape.flat(vocabulary.inputs()), outputs(labels));
+      SparkFit.Result<Selected<TrainedNetwork>> result =
+          setup.train(network, encoded, FeatureGroups.NONE);
+      TrainedNetwork model = result.model().model();
+      return StoredNetwork.store(
+          new Selected<>(
+              new TrainedNetwork(network, model.scaling().with(vocabulary), model.weights()),
+              result.model().divergence()),
+          labels,
+          setup.fit.settings(),
+          recipe.features().layout(),
+          result.metrics());
+    }
+  }
+
+  private static FeatureCounts count(JavaRDD<RowBlock> pieces, int denseWidth) {
+    JavaRDD<RowBlock> few = pieces.coalesce(pieces.context().defaultParallelism());
+    return few.getNumPartitions() == 0
+        ? FeatureCounts.of(Collections.emptyIterator(), denseWidth)
+        : few.mapPartitions(
+                blocks ->
+                    List.of(new JavaSerialized<>(FeatureCounts.of(blocks, denseWidth))).iterator())
+            .treeReduce((first, second) -> new JavaSerialized<>(first.value.plus(second.value)), 3)
+            .value;
+  }
+
+  /** A run that is ready for its data. */
+  private record Setup(TrainingConfig config, SparkFit fit, int partitions) {
+    SparkFit.Result<Selected<TrainedNetwork>> train(
+        Network network, Sides sides, FeatureGroups columns) {
+      return fit.run(
+          scratch ->
+              Sharding.shards(
+                  config, network, sides.training, sides.validation, partitions, scratch),
+          runner -> new NetworkTrainer(runner, config, network, columns));
+    }
+  }
+
+  private record Sides(JavaRDD<RowBlock> training, @Nullable JavaRDD<RowBlock> validation) {
+    Sides map(UnaryOperator<JavaRDD<RowBlock>> change) {
+      return new Sides(
+          change.apply(training), validation == null ? null : change.apply(validation));
+    }
+  }
+
+  /** Chooses the runner, and the strategy that suits it. */
+  private Setup setUp(SparkSession spark, Settings settings, int partitions) {
     TrainingConfig asked = ConfigResolver.resolve(settings.with("partitions", partitions));
     boolean auto = FlagParams.value(params, CommonFlags.RUNNER).equals(Flag.AUTO);
     // A lone partition has no peers to reach, so nothing can stand in its way.
@@ -62,41 +173,38 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
         auto && obstacle.isEmpty() ? new PeerTransport() : params.transportOn(spark, partitions);
     TrainingConfig config = obstacle.isPresent() ? ConfigResolver.forStages(asked) : asked;
     if (transport instanceof StageTransport) {
+      if (Async.isLive(config) && partitions > 1) {
+        throw UserException.of(
+            "--strategy async needs peers, but %s. Change that, or leave out --strategy.",
+            obstacle.orElse("--runner is stages"));
+      }
       explainStages(asked, config, obstacle);
     }
-    SparkFit fit =
-        params.newFit(spark, new NetworkSettings(params).resolved(config), partitions, transport);
+    return new Setup(
+        config,
+        params.newFit(spark, new NetworkSettings(params).resolved(config), partitions, transport),
+        partitions);
+  }
 
-    Labels labels = params.labels(data);
-    Network network = Network.of(config, input, Math.max(1, labels.names().size()));
+  private static int outputs(Labels labels) {
+    return Math.max(1, labels.names().size());
+  }
+
+  private Sides read(Dataset<?> data, @Nullable Dataset<?> validation, int width, Labels labels) {
     Column target = params.target(data.schema(), labels);
-    JavaRDD<RowBlock> training = read(data, network, target);
-    UnaryOperator<JavaRDD<RowBlock>> weighted = weighting(training, network.outputs());
-    FeatureGroups columns =
-        TableRecipe.isChosen(settings) ? recipe.columns(input.size()) : FeatureGroups.NONE;
-    SparkFit.Result<Selected<TrainedNetwork>> result =
-        fit.run(
-            scratch ->
-                Sharding.shards(
-                    config,
-                    network,
-                    weighted.apply(training),
-                    validation == null ? null : weighted.apply(read(validation, network, target)),
-                    partitions,
-                    scratch),
-            runner -> new NetworkTrainer(runner, config, network, columns));
-    return StoredNetwork.store(
-        result.model(), labels, fit.settings(), features.layout(), result.metrics());
+    JavaRDD<RowBlock> training = read(data, width, target);
+    return new Sides(training, validation == null ? null : read(validation, width, target))
+        .map(weighting(training, outputs(labels)));
   }
 
   /** Validation rows need not have weights. */
-  private JavaRDD<RowBlock> read(Dataset<?> data, Network network, Column target) {
+  private JavaRDD<RowBlock> read(Dataset<?> data, int width, Column target) {
     String weight = params.getWeightCol();
     boolean weighted = !weight.isEmpty() && Arrays.asList(data.columns()).contains(weight);
     return RowBlocks.readWeighted(
         data,
         FeatureColumn.of(data.schema(), params.getFeaturesCol()),
-        network.inputs(),
+        width,
         target,
         weighted ? FeatureColumn.named(weight) : functions.lit(1.0));
   }
@@ -130,7 +238,11 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
     if (config.strategy().talksEveryBatch() && !(config.rule() instanceof TrainingStrategy)) {
       progress.warn(
           strategy
-              + " talks at every batch, which is very slow on stages. --strategy local-sgd suits them.");
+              + " talks at every batch, which is very slow on stages. "
+              + (config.optimizer() instanceof Svrg
+                  ? "A larger svrg.steps"
+                  : "--strategy local-sgd")
+              + " suits them.");
     }
   }
 }

@@ -105,6 +105,10 @@ public final class NetworkMerger {
     Network theirs = unencoded(other);
     TrainedNetwork own = first.network().model();
     TrainedNetwork foreign = other.network().model();
+    if (own.scaling().sparse() != null || foreign.scaling().sparse() != null) {
+      throw new UserException(
+          "Models of sparse rows each have their own vocabulary, and cannot be merged. Train one model on all the rows, or each with network.recipe=plain.");
+    }
     String difference = "";
     if (!first.network().labels().names().equals(other.network().labels().names())) {
       difference = "classes";

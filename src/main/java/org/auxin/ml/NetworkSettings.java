@@ -8,6 +8,7 @@ import org.auxin.config.Settings;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.train.LinearSolver;
 import org.auxin.network.train.NetworkFlags;
 
 /** Turns the params of a {@link NetworkEstimator} into settings. */
@@ -33,9 +34,12 @@ record NetworkSettings(NetworkEstimator<?, ?> params) {
     boolean forTables =
         given.asMap().keySet().stream().anyMatch(key -> key.startsWith("adamw."))
             && !given.has(NetworkOptions.RECIPE);
+    boolean forSdca = given.asMap().keySet().stream().anyMatch(key -> key.startsWith("sdca."));
     return resolved(
         ConfigResolver.resolve(
-            forTables ? given.with(NetworkOptions.RECIPE.key(), NetworkOptions.TABLE) : given));
+            forTables
+                ? given.with(NetworkOptions.RECIPE.key(), NetworkOptions.TABLE)
+                : forSdca ? LinearSolver.chosen(given, 1) : given));
   }
 
   /** Refuses options of methods that were not chosen, and fills in all defaults. */

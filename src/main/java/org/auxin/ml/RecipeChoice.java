@@ -2,15 +2,23 @@ package org.auxin.ml;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.LongSupplier;
 import org.apache.spark.ml.attribute.AttributeGroup;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.layer.Shape;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.shared.Sdca;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.FeatureGroups;
+import org.auxin.network.train.LinearSolver;
+import org.auxin.network.train.SparseRecipe;
 import org.auxin.network.train.TableDetector;
 import org.auxin.network.train.TableRecipe;
 import org.auxin.spark.FeatureColumn;
@@ -21,42 +29,94 @@ import org.auxin.table.TableLayout;
 /** Settles {@code network.recipe=auto} by a look at the data, and says what it chose. */
 record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColumn features) {
   private static final int SAMPLE_ROWS = 1000;
+  private static final int SPARSITY_ROWS = 100;
 
   /** The report shows the importance of at most so many columns. */
   private static final int MAX_COLUMNS = 300;
 
-  /** The user's settings, with the recipe named. */
+  /** The user's settings, with the recipe named, and the solver if the model is linear. */
   Settings applied(Settings given, Shape input) {
-    if (!given.get(NetworkOptions.RECIPE).equals(Flag.AUTO)) {
-      return given;
+    if (hashedTable().isPresent()) {
+      String recipe = given.get(NetworkOptions.RECIPE);
+      Optional<String> obstacle =
+          List.of(Flag.AUTO, NetworkOptions.SPARSE).contains(recipe)
+              ? SparseRecipe.obstacle(ConfigResolver.resolve(given))
+              : Optional.of("network.recipe=" + recipe + " needs dense rows");
+      if (obstacle.isPresent()) {
+        throw UserException.of(
+            "%s, but some columns hold sentences or very many categories. Change that, or leave them out with --set input.ignore=%s.",
+            obstacle.get(), String.join(",", hashedTable().orElseThrow().hashedColumns()));
+      }
+      return LinearSolver.chosen(
+          given.with(NetworkOptions.RECIPE.key(), NetworkOptions.SPARSE), input.size());
     }
-    boolean table =
-        input.positions() == 1
-            && TableRecipe.isOpen(ConfigResolver.resolve(given))
-            && !params.resumesRunWithout(data.sparkSession(), NetworkOptions.RECIPE)
-            && isTable(input.size());
-    if (table) {
+    if (params.resumesRunWithout(data.sparkSession(), NetworkOptions.RECIPE)) {
+      return given.has(NetworkOptions.RECIPE)
+          ? given
+          : given.with(NetworkOptions.RECIPE.key(), NetworkOptions.PLAIN);
+    }
+    if (!given.get(NetworkOptions.RECIPE).equals(Flag.AUTO)) {
+      return LinearSolver.chosen(given, input.size());
+    }
+    TrainingConfig config = ConfigResolver.resolve(given);
+    String recipe = input.positions() > 1 ? NetworkOptions.PLAIN : recipe(config, input.size());
+    return LinearSolver.chosen(given.with(NetworkOptions.RECIPE.key(), recipe), input.size());
+  }
+
+  private String recipe(TrainingConfig config, int width) {
+    if (TableRecipe.isOpen(config) && isTable(width)) {
       params
           .progress()
           .note(
               "Training with the defaults for tables; --set network.recipe=plain turns them off.");
+      return NetworkOptions.TABLE;
     }
-    return given.with(
-        NetworkOptions.RECIPE.key(), table ? NetworkOptions.TABLE : NetworkOptions.PLAIN);
+    if (width < SparseRecipe.MIN_WIDTH
+        || !SparseRecipe.suits(RowBlocks.firstRows(data, features, width, SPARSITY_ROWS))) {
+      return NetworkOptions.PLAIN;
+    }
+    Optional<String> obstacle = SparseRecipe.obstacle(config);
+    obstacle.ifPresent(
+        reason ->
+            params
+                .progress()
+                .warn(
+                    String.format(
+                        Locale.ROOT,
+                        "The rows are sparse, but %s, so each is expanded to all its %,d features, which is slow.",
+                        reason,
+                        width)));
+    return obstacle.isPresent() ? NetworkOptions.PLAIN : NetworkOptions.SPARSE;
   }
 
-  /** The partitions for a table: those asked for, or else no more than its rows can keep busy. */
-  int partitions(TrainingConfig config, int available) {
-    if (params.getPartitions() > 0 || available == 1 || !TableRecipe.setsTraining(config)) {
+  /** The table, if some of its columns are hashed. */
+  Optional<TableLayout> hashedTable() {
+    return TableLayout.in(features.layout()).filter(table -> !table.hashedColumns().isEmpty());
+  }
+
+  long rows() {
+    return DataDescription.in(features.layout()).map(DataDescription::rows).orElseGet(data::count);
+  }
+
+  /** The partitions asked for, or else no more than the rows can keep busy. */
+  int partitions(TrainingConfig config, int available, LongSupplier rows) {
+    // Other shards place rows by the partitions, whose number is then part of what was asked for.
+    if (params.getPartitions() > 0
+        || available == 1
+        || !config.settings().get(NetworkOptions.SHARDS).equals("iid")) {
       return available;
     }
-    // These place rows by the partitions, whose number is then part of what the user asked for.
-    if (!config.settings().get(NetworkOptions.SHARDS).equals("iid")) {
-      return available;
-    }
-    long rows =
-        DataDescription.in(features.layout()).map(DataDescription::rows).orElseGet(data::count);
-    return (int) Math.max(1, Math.min(available, rows / TableRecipe.MIN_ROWS_PER_PARTITION));
+    int least =
+        config.optimizer() instanceof Sdca && !config.isGiven(MethodAxis.STRATEGY)
+            ? LinearSolver.MIN_ROWS_PER_PARTITION
+            : TableRecipe.setsTraining(config)
+                ? TableRecipe.MIN_ROWS_PER_PARTITION
+                : SparseRecipe.isChosen(config.settings())
+                    ? SparseRecipe.MIN_ROWS_PER_PARTITION
+                    : 0;
+    return least == 0
+        ? available
+        : (int) Math.max(1, Math.min(available, rows.getAsLong() / least));
   }
 
   /**

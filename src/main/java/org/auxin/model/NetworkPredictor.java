@@ -15,6 +15,7 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.table.Cells;
 import org.auxin.table.FeatureEncoder;
 import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
@@ -63,9 +64,7 @@ public final class NetworkPredictor {
   }
 
   public String[] classify(float[][] rows) {
-    return outputs(rows, true)
-        .map(scores -> labels().get(Softmax.argmax(scores)))
-        .toArray(String[]::new);
+    return classes(checked(rows));
   }
 
   /** A classifier's probability of each class for one row. */
@@ -74,7 +73,7 @@ public final class NetworkPredictor {
   }
 
   public double[][] probabilities(float[][] rows) {
-    return outputs(rows, true).map(Softmax::of).toArray(double[][]::new);
+    return shares(checked(rows));
   }
 
   /** A regression's value for one row. */
@@ -83,7 +82,20 @@ public final class NetworkPredictor {
   }
 
   public double[] regress(float[][] rows) {
-    return outputs(rows, false).mapToDouble(values -> values[0]).toArray();
+    return values(checked(rows));
+  }
+
+  /** A classifier's label for a sparse row, whose indices count from 0 and come in any order. */
+  public String classify(int[] indices, float[] values) {
+    return classes(List.of(RowChecks.checked(indices, values, features())))[0];
+  }
+
+  public double[] probabilities(int[] indices, float[] values) {
+    return shares(List.of(RowChecks.checked(indices, values, features())))[0];
+  }
+
+  public double regress(int[] indices, float[] values) {
+    return values(List.of(RowChecks.checked(indices, values, features())))[0];
   }
 
   /** The columns that a {@link TableRow} must have; empty if the model was trained on vectors. */
@@ -97,62 +109,84 @@ public final class NetworkPredictor {
    * @throws IllegalArgumentException if a column is not set, or holds something of another kind
    */
   public float[] encode(TableRow row) {
-    return encode(row, "The row");
+    float[] features = new float[features()];
+    encode(row, "The row").copyTo(features, 0);
+    return features;
   }
 
   public String classify(TableRow row) {
-    return classify(encode(row));
+    return classes(List.of(encode(row, "The row")))[0];
   }
 
   public String[] classify(List<TableRow> rows) {
-    return classify(encoded(rows));
+    return classes(encoded(rows));
   }
 
   public double[] probabilities(TableRow row) {
-    return probabilities(encode(row));
+    return shares(List.of(encode(row, "The row")))[0];
   }
 
   public double[][] probabilities(List<TableRow> rows) {
-    return probabilities(encoded(rows));
+    return shares(encoded(rows));
   }
 
   public double regress(TableRow row) {
-    return regress(encode(row));
+    return values(List.of(encode(row, "The row")))[0];
   }
 
   public double[] regress(List<TableRow> rows) {
-    return regress(encoded(rows));
+    return values(encoded(rows));
   }
 
-  private float[][] encoded(List<TableRow> rows) {
-    List<float[]> features = new ArrayList<>();
+  private List<Row> encoded(List<TableRow> rows) {
+    List<Row> features = new ArrayList<>();
     rows.forEach(row -> features.add(encode(row, "Row " + features.size())));
-    return features.toArray(float[][]::new);
+    return features;
   }
 
-  private float[] encode(TableRow row, String place) {
+  private Row encode(TableRow row, String place) {
     if (encoder == null) {
       throw new UserException(
           "This model was trained on vectors, so it knows no columns. Give it a float[].");
     }
-    return Objects.requireNonNull(encoder.encode(row.cells(columns, place)));
+    Cells cells = row.cells(columns, place);
+    return encoder.isSparse()
+        ? Objects.requireNonNull(encoder.encodeSparse(cells))
+        : new Row.Floats(Objects.requireNonNull(encoder.encode(cells)));
   }
 
-  private Stream<double[]> outputs(float[][] rows, boolean asClasses) {
+  private List<Row> checked(float[][] rows) {
+    return IntStream.range(0, rows.length)
+        .mapToObj(i -> RowChecks.checked(rows[i], i, features()))
+        .toList();
+  }
+
+  private String[] classes(List<Row> rows) {
+    return outputs(rows, true)
+        .map(scores -> labels().get(Softmax.argmax(scores)))
+        .toArray(String[]::new);
+  }
+
+  private double[][] shares(List<Row> rows) {
+    return outputs(rows, true).map(Softmax::of).toArray(double[][]::new);
+  }
+
+  private double[] values(List<Row> rows) {
+    return outputs(rows, false).mapToDouble(values -> values[0]).toArray();
+  }
+
+  private Stream<double[]> outputs(List<Row> rows, boolean asClasses) {
     if (asClasses != network.isClassifier()) {
       throw new UserException(
           asClasses
               ? "This model is a regression. Call regress."
               : "This model is a classifier. Call classify or probabilities.");
     }
-    List<Row> checked =
-        IntStream.range(0, rows.length)
-            .mapToObj(i -> RowChecks.checked(rows[i], i, features()))
-            .toList();
+
     List<double[]> outputs = new ArrayList<>();
-    for (int from = 0; from < rows.length; from += StoredNetwork.BATCH_ROWS) {
-      int to = Math.min(rows.length, from + StoredNetwork.BATCH_ROWS);
-      outputs.addAll(Arrays.asList(network.outputs(checked.subList(from, to))));
+    for (int from = 0; from < rows.size(); from += StoredNetwork.BATCH_ROWS) {
+      int to = Math.min(rows.size(), from + StoredNetwork.BATCH_ROWS);
+      outputs.addAll(Arrays.asList(network.outputs(rows.subList(from, to))));
     }
     return outputs.stream();
   }

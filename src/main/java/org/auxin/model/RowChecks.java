@@ -7,6 +7,28 @@ import org.auxin.math.Row;
 final class RowChecks {
   private RowChecks() {}
 
+  static Row checked(int[] indices, float[] values, int features) {
+    if (indices.length != values.length) {
+      throw UserException.of(
+          "There are %d indices but %d values. Give one value for each index.",
+          indices.length, values.length);
+    }
+    long[] entries = new long[indices.length];
+    for (int i = 0; i < entries.length; i++) {
+      if (indices[i] < 0 || indices[i] >= features || !Float.isFinite(values[i])) {
+        throw UserException.of(
+            "The row has %s at index %d, but the model takes finite values at 0 to %d. Leave that pair out.",
+            values[i], indices[i], features - 1);
+      }
+      entries[i] = Row.Sparse.entry(indices[i], values[i]);
+    }
+    Row.Sparse row = Row.Sparse.ofEntries(features, entries, entries.length);
+    if (row.columns().length < indices.length) {
+      throw new UserException("The row has an index twice. Keep one of its values.");
+    }
+    return row;
+  }
+
   static Row checked(float[] values, int index, int features) {
     Row row = new Row.Floats(values);
     if (values.length != features) {

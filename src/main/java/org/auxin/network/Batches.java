@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 import org.auxin.layer.Pass;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.RowBlock;
 
 /** Makes batches from a partition's rows. A batch's inputs last until the next one is made. */
@@ -16,26 +17,52 @@ public final class Batches {
   private final RowBlock block;
   private final Scaling scaling;
   private final RowBuffer inputs;
+  private final SparseMatrix nonZeros = new SparseMatrix();
   private final float[] row;
   private final float[] scaled;
 
   public Batches(RowBlock block, Scaling scaling) {
     this.block = block;
     this.scaling = scaling;
-    this.row = new float[scaling.features()];
-    this.scaled = new float[scaling.inputs()];
+    boolean dense = scaling.sparse() == null;
+    this.row = new float[dense ? scaling.features() : 0];
+    this.scaled = new float[dense ? scaling.inputs() : 0];
     this.inputs = new RowBuffer(scaled.length);
   }
 
-  /** The rows at these places in the block. */
+  /**
+   * The rows at these places in the block. Sparse ones have no inputs here: see {@link #nonZeros}.
+   */
   public Batch of(int[] places, long key) {
     Matrix rows = inputs.rows(places.length);
+    for (int i = 0; scaling.sparse() == null && i < places.length; i++) {
+      scale(places[i]);
+      System.arraycopy(scaled, 0, rows.data, rows.start(i), scaled.length);
+    }
+    return of(places, rows, key);
+  }
+
+  /** The inputs of the rows at these places, until the next call. */
+  public SparseMatrix nonZeros(int[] places) {
+    nonZeros.clear();
+    SparseEncoding sparse = scaling.sparse();
+    for (int place : places) {
+      if (sparse != null) {
+        sparse.addTo(block.rows(), place, nonZeros);
+      } else {
+        scale(place);
+        nonZeros.addDense(scaled, 0, scaled.length);
+      }
+      nonZeros.endRow();
+    }
+    return nonZeros;
+  }
+
+  /** The rows at these places, with inputs that the caller has worked out. */
+  public Batch of(int[] places, Matrix rows, long key) {
     double[] targets = new double[places.length];
     long[] ids = new long[places.length];
     for (int i = 0; i < places.length; i++) {
-      block.rows().copyRow(places[i], row, 0);
-      scaling.apply(row, scaled);
-      System.arraycopy(scaled, 0, rows.data, rows.start(i), scaled.length);
       targets[i] = scaling.target(block.labels()[places[i]]);
       ids[i] = block.ids()[places[i]];
     }
@@ -54,11 +81,20 @@ public final class Batches {
 
   /** Visits the given rows, in batches of nearly equal size. */
   public void sweep(int[] places, Consumer<Batch> visitor) {
+    cut(places, some -> visitor.accept(of(some, 0)));
+  }
+
+  private void scale(int place) {
+    block.rows().copyRow(place, row, 0);
+    scaling.apply(row, scaled);
+  }
+
+  static void cut(int[] places, Consumer<int[]> visitor) {
     long count = places.length;
     long batches = (count + SWEEP_ROWS - 1) / SWEEP_ROWS;
     for (int i = 0; i < batches; i++) {
       int from = (int) (count * i / batches);
-      visitor.accept(of(Arrays.copyOfRange(places, from, (int) (count * (i + 1) / batches)), 0));
+      visitor.accept(Arrays.copyOfRange(places, from, (int) (count * (i + 1) / batches)));
     }
   }
 }

@@ -4,7 +4,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.auxin.config.Option;
 import org.auxin.layer.Architecture;
+import org.auxin.optim.LearningRateSchedule;
 
 /** Compatibility checks that several rules share. Each returns the reason for a refusal, if any. */
 public final class Compatibility {
@@ -31,6 +34,28 @@ public final class Compatibility {
     return config.isDefault(MethodAxis.PRECONDITIONER)
         ? Optional.empty()
         : Optional.of(flag(config) + " takes no --precondition");
+  }
+
+  /** For an optimizer with a distributed loop of its own, which leaves only some choices free. */
+  public static Optional<String> ownLoop(TrainingConfig config, MethodAxis... free) {
+    String self = "--optimizer " + config.name(MethodAxis.OPTIMIZER);
+    for (MethodAxis axis : MethodAxis.values()) {
+      if (axis != MethodAxis.OPTIMIZER
+          && !List.of(free).contains(axis)
+          && !config.isDefault(axis)) {
+        return Optional.of(
+            self + " has a loop of its own on the exact gradient, and takes no --" + axis.key());
+      }
+    }
+    if (config.architecture().has(Architecture.Kind.BN)) {
+      return Optional.of(
+          self + " needs a loss that is a sum over rows, so --layers cannot hold bn");
+    }
+    return Stream.<Option<?>>of(
+            LearningRateSchedule.DECAY, LearningRateSchedule.WARM_UP, NetworkOptions.ANGLES)
+        .filter(option -> !config.settings().get(option).equals(option.defaultValue()))
+        .map(option -> self + " has steps of its own, and no use for " + option.key())
+        .findFirst();
   }
 
   public static String flag(TrainingConfig config) {

@@ -61,6 +61,9 @@ public final class NetworkOptions {
   /** The value of {@link #RECIPE} for tables. */
   public static final String TABLE = "table";
 
+  /** The value of {@link #RECIPE} for rows that stay sparse. */
+  public static final String SPARSE = "sparse";
+
   /** The value of {@link #RECIPE} for all other rows. */
   public static final String PLAIN = "plain";
 
@@ -70,8 +73,8 @@ public final class NetworkOptions {
   public static final Option<String> RECIPE =
       Option.word(
           "network.recipe",
-          List.of("auto", TABLE, PLAIN),
-          "which defaults apply; auto takes those for tables unless the rows are images, embeddings or words");
+          List.of("auto", TABLE, SPARSE, PLAIN),
+          "which defaults apply; auto takes table for tables, sparse for wide rows of few non-zeros, and else plain");
   public static final Option<String> ENCODING =
       Option.word(
           "network.encoding",
@@ -105,6 +108,14 @@ public final class NetworkOptions {
           0,
           0.5,
           "without validation rows, the share that each member holds out, a different one for each; 0.1 for tables");
+  public static final Option<Integer> SPARSE_WEIGHTS =
+      Option.integer(
+          "network.sparse-weights",
+          1 << 25,
+          1000,
+          99_000_000,
+          "for sparse rows, the most weights in the first layer; beyond that, rare features share hashed inputs");
+
   public static final Option<String> WEIGHT =
       Option.text("weight", "", "the column of each row's weight in the loss");
   public static final Option<String> CLASS_WEIGHT =
@@ -121,6 +132,7 @@ public final class NetworkOptions {
           AVERAGE,
           MEMBERS,
           MEMBER_HOLD_OUT,
+          SPARSE_WEIGHTS,
           ACTIVATION,
           LOSS,
           SCALING,

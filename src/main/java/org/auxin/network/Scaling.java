@@ -9,14 +9,30 @@ import org.jspecify.annotations.Nullable;
  * Turns a row of raw features into a network's inputs. The row is encoded, if there is an encoding,
  * and each input is then standardised as {@code (x - mean) * factor}. A regression's target is
  * standardised likewise.
+ *
+ * @param sparse for sparse rows, what takes the place of the encoding, the means and the factors
  */
 public record Scaling(
     @Nullable PiecewiseEncoding encoding,
     float[] means,
     float[] factors,
     double targetMean,
-    double targetDeviation)
+    double targetDeviation,
+    @Nullable SparseEncoding sparse)
     implements Serializable {
+  public Scaling(
+      @Nullable PiecewiseEncoding encoding,
+      float[] means,
+      float[] factors,
+      double targetMean,
+      double targetDeviation) {
+    this(encoding, means, factors, targetMean, targetDeviation, null);
+  }
+
+  /** The same for targets, with sparse rows. */
+  public Scaling with(SparseEncoding rows) {
+    return new Scaling(null, new float[0], new float[0], targetMean, targetDeviation, rows);
+  }
 
   /** A scaling of the features as they are. */
   public Scaling(float[] means, float[] factors, double targetMean, double targetDeviation) {
@@ -25,12 +41,14 @@ public record Scaling(
 
   /** The length of a raw row. */
   public int features() {
-    return encoding == null ? means.length : encoding.features();
+    return sparse != null
+        ? sparse.features()
+        : encoding == null ? means.length : encoding.features();
   }
 
   /** The number of the network's inputs. */
   public int inputs() {
-    return means.length;
+    return sparse != null ? sparse.inputs() : means.length;
   }
 
   /** Writes the inputs of a raw row to an array of {@link #inputs} values. */

@@ -21,6 +21,11 @@ public interface SingleProgramStrategy extends TrainingStrategy {
   StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports);
 
   @Override
+  default boolean honoursRowWeights() {
+    return true;
+  }
+
+  @Override
   default StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     return number -> {
       Round round = round(plan, number);

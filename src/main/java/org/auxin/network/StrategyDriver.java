@@ -3,6 +3,7 @@ package org.auxin.network;
 import java.util.Map;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Progress;
 
 /**
  * The driver's side of a {@link TrainingStrategy}. Scaling, validation, early stopping, batch-norm
@@ -17,6 +18,14 @@ public interface StrategyDriver {
 
   /** Trains one round, numbered from 1. */
   Result round(int number);
+
+  /** Whether the method's own stopping rule has been met. */
+  default boolean isFinished() {
+    return false;
+  }
+
+  /** Tells the user how the run ended, if the method has something to say. */
+  default void explain(Progress progress) {}
 
   /** Figures for metrics.json that belong to the whole run. */
   default Map<String, Double> summary() {
@@ -33,7 +42,8 @@ public interface StrategyDriver {
   /**
    * The end of a round.
    *
-   * @param weights the model as it would be saved now; the trainer keeps the array
+   * @param weights the model as it would be saved now; the trainer keeps the array. It may be empty
+   *     in any round but the last, if the method has no model to offer yet
    * @param measures for metrics.json, in order
    */
   record Result(float[] weights, Map<String, Double> measures) {}

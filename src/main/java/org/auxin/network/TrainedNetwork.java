@@ -3,6 +3,8 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.layer.BatchNormCalibration;
@@ -10,6 +12,7 @@ import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.Softmax;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
@@ -74,24 +77,37 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     };
   }
 
+  /** Visits a block's rows in batches, with their outputs. */
+  public void predict(RowBlock block, BiConsumer<Batch, Matrix> visitor) {
+    Batches batches = new Batches(block, scaling);
+    if (scaling.sparse() == null) {
+      UnaryOperator<Matrix> predictor = predictor();
+      batches.sweep(batch -> visitor.accept(batch, predictor.apply(batch.inputs())));
+    } else {
+      Function<SparseMatrix, Matrix> predictor = SparseNetwork.of(network).predictor(weights);
+      Batches.cut(
+          IntStream.range(0, block.count()).toArray(),
+          places ->
+              visitor.accept(batches.of(places, 0), predictor.apply(batches.nonZeros(places))));
+    }
+  }
+
   /** Scores a block, in sums that add up over partitions. Each row counts by its weight. */
   public Bundle score(RowBlock block) {
-    UnaryOperator<Matrix> predictor = predictor();
     RowBuffer errors = new RowBuffer(network.outputs());
     double[] sums = new double[3];
-    new Batches(block, scaling)
-        .sweep(
-            batch -> {
-              Matrix outputs = predictor.apply(batch.inputs());
-              Matrix unused = errors.rows(outputs.rows);
-              for (int row = 0; row < outputs.rows; row++) {
-                double target = batch.targets()[row];
-                float weight = batch.weight(row);
-                sums[2] += weight;
-                sums[0] += weight * network.loss().of(outputs, row, target, unused);
-                sums[1] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
-              }
-            });
+    predict(
+        block,
+        (batch, outputs) -> {
+          Matrix unused = errors.rows(outputs.rows);
+          for (int row = 0; row < outputs.rows; row++) {
+            double target = batch.targets()[row];
+            float weight = batch.weight(row);
+            sums[2] += weight;
+            sums[0] += weight * network.loss().of(outputs, row, target, unused);
+            sums[1] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
+          }
+        });
     return new Bundle()
         .putNumber("loss", sums[0])
         .putNumber("correct", sums[1])

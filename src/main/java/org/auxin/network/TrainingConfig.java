@@ -198,6 +198,11 @@ public final class TrainingConfig implements Serializable {
         .orElseThrow();
   }
 
+  /** What {@code --strategy} names, even if another method's loop is run. */
+  public TrainingStrategy namedStrategy() {
+    return method(MethodAxis.STRATEGY, TrainingStrategy.class);
+  }
+
   /** Why the chosen methods do not go together, according to the first that finds a reason. */
   public Optional<String> incompatibility() {
     return methods.values().stream()

@@ -16,6 +16,10 @@ public interface TrainingStrategy extends Method {
     return false;
   }
 
+  default boolean honoursRowWeights() {
+    return false;
+  }
+
   /** The batch to take when the user names none; {@code usual} suits gradient steps. */
   default int defaultBatch(int fallback, long rows, TrainingConfig config) {
     return fallback;

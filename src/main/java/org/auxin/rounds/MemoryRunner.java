@@ -30,7 +30,7 @@ public final class MemoryRunner<D> implements Runner<D> {
       workers.add(program.open(new PartitionInfo(i, partitions()), data.get(i), state(i)));
     }
     List<List<byte[]>> reports = listPerPartition();
-    for (int superstep = 0; superstep < supersteps; superstep++) {
+    for (int superstep = 0; superstep < supersteps && !workers.get(0).isDone(); superstep++) {
       List<List<Message>> next = listPerPartition();
       for (int i = 0; i < partitions(); i++) {
         SuperstepContext context =

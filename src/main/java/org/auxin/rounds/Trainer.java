@@ -32,6 +32,9 @@ public interface Trainer<M> {
 
   M finish();
 
+  /** Tells the user what there is to say about how training ended. */
+  default void explain(Progress progress) {}
+
   /** Figures for metrics.json that belong to no one round. Asked after {@link #finish}. */
   default Map<String, Double> summary() {
     return Map.of();

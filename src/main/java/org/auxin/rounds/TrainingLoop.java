@@ -71,6 +71,7 @@ public final class TrainingLoop {
                   .put("history", history(Map.of()).toBundle()));
     }
     M model = trainer.finish();
+    trainer.explain(progress);
     return new Trained<>(model, history(trainer.summary()));
   }
 

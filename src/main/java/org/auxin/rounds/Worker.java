@@ -7,6 +7,14 @@ package org.auxin.rounds;
 public interface Worker {
   void step(SuperstepContext context);
 
+  /**
+   * Ends a run before its last superstep. All workers must say so after the same one, in which they
+   * send nothing. Stages do not ask, so a program that relies on this needs peers.
+   */
+  default boolean isDone() {
+    return false;
+  }
+
   /** Everything that a worker opened later needs in order to carry on. */
   Bundle save();
 }

@@ -157,7 +157,7 @@ public final class PeerTransport implements Transport {
       List<byte[]> reports = new ArrayList<>();
       long bytesSent = 0;
       TaskClock clock = delivery.clock();
-      for (int superstep = from; superstep < to; superstep++) {
+      for (int superstep = from; superstep < to && !worker.isDone(); superstep++) {
         SuperstepContext context = new SuperstepContext(place, superstep, messages, mesh::array);
         clock.step(worker, context);
         reports.addAll(context.reports());

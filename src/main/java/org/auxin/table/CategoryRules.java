@@ -1,6 +1,7 @@
 package org.auxin.table;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
@@ -16,6 +17,7 @@ final class CategoryRules {
 
   private static final double NEARLY_ALL = 0.9;
   private static final int SENTENCE_SPACES = 5;
+  private static final double MIN_REPEATS = 2;
 
   private final String name;
   private final ColumnStatistics column;
@@ -89,6 +91,24 @@ final class CategoryRules {
                 .sum();
     long filled = column.filled() + column.noValues + column.empties - gaps;
     long covered = chosen.stream().mapToLong(Map.Entry::getValue).sum();
+    boolean repeats = column.distinct.estimate() <= (double) filled / MIN_REPEATS;
+    if (!all
+        && hashes()
+        && repeats
+        && !areSentences()
+        && column.distinct.estimate() > MAX_LEARNT
+        && (double) covered < NEARLY_ALL * (double) filled) {
+      return new ColumnVerdict(
+          new EmbeddingEncoding(name, gaps > 0),
+          String.format(
+              Locale.ROOT,
+              "about %,.0f values, each with weights of its own",
+              column.distinct.estimate()),
+          "");
+    }
+    if (!all && hashes() && areSentences() && (double) covered < NEARLY_ALL * (double) filled) {
+      return unrepeated(any);
+    }
     if (!all && (double) covered < MIN_COVERAGE * (double) filled) {
       return kept ? verdict(counts, true) : unrepeated(any);
     }
@@ -120,6 +140,14 @@ final class CategoryRules {
             + "' among its numbers, so all of it is read as categories.";
   }
 
+  private boolean hashes() {
+    return fills && request.takesSparse();
+  }
+
+  private boolean areSentences() {
+    return column.spaces >= SENTENCE_SPACES * column.filled();
+  }
+
   private boolean isUnique() {
     return !kept
         && column.filled() >= KeyRules.MIN_ROWS
@@ -140,13 +168,19 @@ final class CategoryRules {
       throw NumberEncoding.notANumber(
           column.firstText, name, "Write it as a plain number, " + ColumnRules.WAYS);
     }
+    long gaps = column.empties + column.noValues;
+    if (areSentences() && hashes()) {
+      return new ColumnVerdict(
+          new WordsEncoding(name, gaps > 0),
+          "sentences of about " + Wording.count(column.spaces / column.filled() + 1, "word"),
+          "");
+    }
     String reason =
-        column.spaces >= SENTENCE_SPACES * column.filled()
+        areSentences()
             ? "sentences, whose words are not read"
             : column.distinct.estimate() > 0.5 * (double) column.filled()
                 ? "names or keys: few rows share a value"
                 : "too many categories: the commonest cover under a quarter of the rows";
-    long gaps = column.empties + column.noValues;
     return fills && gaps >= Math.max(MIN_COUNT, column.filled() / 100)
         ? new ColumnVerdict(
             new PresenceEncoding(name),

@@ -3,6 +3,8 @@ package org.auxin.table;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongConsumer;
+import org.auxin.math.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +40,17 @@ abstract class ColumnEncoding implements Serializable {
    * @throws UserException if the cell is not of the column's kind
    */
   abstract boolean encode(Cells row, int cell, float[] features, int at);
+
+  /** The hashed features of a column that has them. They follow the dense ones of all columns. */
+  int slots() {
+    return 0;
+  }
+
+  /**
+   * Gives the hashed features of a cell, numbered from {@code first}, as {@link Row.Sparse#entry}
+   * packs them.
+   */
+  void addEntries(String text, int first, LongConsumer entries) {}
 
   /** Writes what stands in for a gap, if that is not zeros. */
   void fill(float[] features, int at) {}

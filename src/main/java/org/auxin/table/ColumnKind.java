@@ -17,7 +17,9 @@ enum ColumnKind {
   CATEGORY(CategoryEncoding.class),
   TIME(TimeEncoding.class),
   VECTOR(VectorEncoding.class),
-  PRESENCE(PresenceEncoding.class);
+  PRESENCE(PresenceEncoding.class),
+  WORDS(WordsEncoding.class),
+  EMBEDDING(EmbeddingEncoding.class);
 
   private static final String KEY = "kind";
 

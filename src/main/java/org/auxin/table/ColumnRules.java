@@ -46,6 +46,9 @@ final class ColumnRules {
     if (column.filled() == 0 && fills && !kept && request.learns() && column.values.size() < 2) {
       return Optional.of(ColumnVerdict.leftOut("it has no values"));
     }
+    if (fills && request.learns() && !kept && KeyRules.namesThings(name, column)) {
+      return Optional.empty();
+    }
     if (column.categorical ? column.values.isEmpty() : column.texts == 0) {
       return Optional.of(numbers(List.of()));
     }

@@ -169,9 +169,7 @@ final class ColumnStatistics implements Serializable {
     } else {
       words++;
       firstWord = orElse(firstWord, row, cell);
-      for (int at = text.indexOf(' '); at >= 0; at = text.indexOf(' ', at + 1)) {
-        spaces++;
-      }
+      spaces += Words.breaks(text);
       count(text);
     }
   }

@@ -2,7 +2,9 @@ package org.auxin.table;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.LongStream;
 import org.auxin.error.UserException;
+import org.auxin.math.Row;
 import org.jspecify.annotations.Nullable;
 
 /** Turns rows of cells into feature vectors: for files, DataFrames and the predictor alike. */
@@ -17,6 +19,7 @@ public final class FeatureEncoder implements Serializable {
   private final MissingValuePolicy missing;
   private final boolean refusesUnseen;
   private final int width;
+  private final int slots;
 
   FeatureEncoder(
       ColumnEncoding[] columns, int[] cells, MissingValuePolicy missing, boolean refusesUnseen) {
@@ -25,9 +28,34 @@ public final class FeatureEncoder implements Serializable {
     this.missing = missing;
     this.refusesUnseen = refusesUnseen;
     width = Arrays.stream(columns).mapToInt(ColumnEncoding::width).sum();
+    slots = Arrays.stream(columns).mapToInt(ColumnEncoding::slots).sum();
   }
 
-  /** The row's vector, or null if the row is to be dropped. */
+  /** Whether some columns are hashed, so that rows must come from {@link #encodeSparse}. */
+  public boolean isSparse() {
+    return slots > 0;
+  }
+
+  /** All the row's features, or null if the row is to be dropped. */
+  public Row.@Nullable Sparse encodeSparse(Cells row) {
+    float[] dense = encode(row);
+    if (dense == null) {
+      return null;
+    }
+    LongStream.Builder entries = LongStream.builder();
+    for (int i = 0; i < dense.length; i++) {
+      if (dense[i] != 0) {
+        entries.add(Row.Sparse.entry(i, dense[i]));
+      }
+    }
+    for (int i = 0, first = width; i < columns.length; first += columns[i++].slots()) {
+      columns[i].addEntries(row.values()[cells[i]], first, entries);
+    }
+    long[] all = entries.build().toArray();
+    return Row.Sparse.ofEntries(width + slots, all, all.length);
+  }
+
+  /** The row's dense features, or null if the row is to be dropped. */
   public float @Nullable [] encode(Cells row) {
     float[] features = new float[width];
     int at = 0;

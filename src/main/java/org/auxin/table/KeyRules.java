@@ -24,6 +24,18 @@ final class KeyRules {
 
   private KeyRules() {}
 
+  /** Whether a column of numbers holds the ids of users, items or the like, which repeat. */
+  static boolean namesThings(String name, ColumnStatistics column) {
+    double distinct = column.distinct.estimate();
+    return column.texts == 0
+        && column.numbers >= MIN_ROWS
+        && column.wholeNumbers == column.numbers
+        && column.units.isEmpty()
+        && distinct > 2
+        && distinct <= 0.5 * (double) column.numbers
+        && KEY.matcher(Header.words(name)).matches();
+  }
+
   /** Why a column of numbers is left out, if it is a row number or a key. */
   static Optional<String> reason(String name, ColumnStatistics column) {
     if (column.numbers < MIN_ROWS

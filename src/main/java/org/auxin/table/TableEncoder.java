@@ -118,9 +118,9 @@ public final class TableEncoder implements Serializable {
     return requiresLabel && label(row) == null;
   }
 
-  /** The row's vector, or null if the row is to be dropped. */
-  public float @Nullable [] features(Cells row) {
-    return Objects.requireNonNull(features).encode(row);
+  /** The encoder of a table whose features are its columns. */
+  public FeatureEncoder features() {
+    return Objects.requireNonNull(features);
   }
 
   private void describeLabels(

@@ -50,7 +50,7 @@ public final class TableLayout implements Serializable {
     return Optional.ofNullable(new Gson().fromJson(table, TableLayout.class));
   }
 
-  /** For each feature of the vector, the name of the column that it comes from. */
+  /** For each dense feature, the name of the column that it comes from. */
   public List<String> featureSources() {
     return Arrays.stream(features)
         .flatMap(feature -> Collections.nCopies(feature.width(), feature.name).stream())
@@ -58,7 +58,31 @@ public final class TableLayout implements Serializable {
   }
 
   public int width() {
+    return denseWidth() + Arrays.stream(features).mapToInt(ColumnEncoding::slots).sum();
+  }
+
+  /** The features that come before the hashed ones. */
+  public int denseWidth() {
     return Arrays.stream(features).mapToInt(ColumnEncoding::width).sum();
+  }
+
+  /** The columns of words or of very many categories, which make the rows sparse. */
+  public List<String> hashedColumns() {
+    return Arrays.stream(features)
+        .filter(feature -> feature.slots() > 0)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
+  /** Whether a feature stands for a word of a sentence. */
+  public boolean isWord(int feature) {
+    for (int i = 0, end = denseWidth(); i < features.length && feature >= end; i++) {
+      end += features[i].slots();
+      if (feature < end) {
+        return features[i].kind() == ColumnKind.WORDS;
+      }
+    }
+    return false;
   }
 
   public List<String> featureColumns() {

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param forModel whether a model exists, so that columns named for training may be absent now
  * @param trainedClasses how that model spells its classes, if they are numbers
  * @param knownClasses the classes to match labels to; empty to take labels as they come
+ * @param takesSparse whether the model can learn from hashed words and categories
  */
 public record TableRequest(
     @Nullable String id,
@@ -28,7 +29,8 @@ public record TableRequest(
     @Nullable TableLayout trained,
     boolean forModel,
     List<String> trainedClasses,
-    List<String> knownClasses) {
+    List<String> knownClasses,
+    boolean takesSparse) {
 
   /**
    * Whether a model is to learn the label from these rows. Only then are gaps filled and columns

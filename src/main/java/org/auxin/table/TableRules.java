@@ -57,6 +57,11 @@ final class TableRules {
           "%s has %d features after one-hot encoding; the limit is %d. Leave text columns out with --set input.ignore=NAME.",
           file, width, TableLimits.DENSE_WIDTH);
     }
+    if (encodings.stream().mapToLong(ColumnEncoding::slots).sum() > TableLimits.HASHED_WIDTH) {
+      throw UserException.of(
+          "%s has too many columns of sentences or of very many categories; the limit is about 120. Leave some out with --set input.ignore=NAME.",
+          file);
+    }
     return new TableLayout(
         encodings.toArray(ColumnEncoding[]::new),
         choice.columns.toArray(String[]::new),

@@ -4,10 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.google.gson.JsonObject;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -75,18 +72,6 @@ class CodeKindsTest {
 
   private JsonObject stored(String file) throws IOException {
     return Json.object(Files.readString(model.resolve(file)));
-  }
-
-  private static String progressOf(Object[] arguments) {
-    PrintStream original = System.err;
-    ByteArrayOutputStream progress = new ByteArrayOutputStream();
-    System.setErr(new PrintStream(progress, true, StandardCharsets.UTF_8));
-    try {
-      CommandRun.ok(arguments);
-    } finally {
-      System.setErr(original);
-    }
-    return progress.toString(StandardCharsets.UTF_8);
   }
 
   private static double dot(float[] a, float[] b) {
@@ -176,7 +161,7 @@ class CodeKindsTest {
     CommandRun.ok(train(few, flags));
     byte[] weights = Files.readAllBytes(model.resolve("weights.safetensors"));
     Files.move(saves.resolve("round-000003"), folder.resolve("lost"));
-    assertThat(progressOf(train(few, flags + " --resume --runner peers")))
+    assertThat(CommandRun.progressOf(train(few, flags + " --resume --runner peers")))
         .contains("Resuming after round 2");
     assertThat(stored("metrics.json").get("bestRound").getAsInt()).isEqualTo(3);
     assertThat(model.resolve("weights.safetensors")).hasBinaryContent(weights);
@@ -191,7 +176,7 @@ class CodeKindsTest {
   @ValueSource(strings = {"hashed", "optimized", "additive"})
   void aFewHugeRowsDoNotRuinTheCodes(String codes) throws IOException {
     Object[] evaluate = words("evaluate --json --k 20", "--input", base, "--queries", queries);
-    assertThat(progressOf(train(base, "--codes " + codes))).doesNotContain("left out");
+    assertThat(CommandRun.progressOf(train(base, "--codes " + codes))).doesNotContain("left out");
     double clean = CommandRun.ok(evaluate).json().get("precision").getAsDouble();
     float[][] rows = BASE.rows().clone();
     for (int i = 1; i <= 3; i++) {
@@ -199,7 +184,8 @@ class CodeKindsTest {
       Blas.scale(12, (float) Math.pow(1000, i), rows[100 * i], 0);
     }
     new Vectors(rows).writeFvecs(base);
-    assertThat(progressOf(train(base, "--codes " + codes))).contains("left out 3 of the rows");
+    assertThat(CommandRun.progressOf(train(base, "--codes " + codes)))
+        .contains("left out 3 of the rows");
     assertThat(CommandRun.ok(evaluate).json().get("precision").getAsDouble())
         .isGreaterThan(0.9 * clean);
   }
@@ -208,13 +194,13 @@ class CodeKindsTest {
   void rowsThatDifferFromAnIdenticalMajorityAreNoOutliers() throws IOException {
     float[][] rows = BASE.rows().clone();
     Arrays.fill(rows, 30, rows.length, rows[30]);
-    assertThat(progressOf(train(new Vectors(rows).writeFvecs(base), "")))
+    assertThat(CommandRun.progressOf(train(new Vectors(rows).writeFvecs(base), "")))
         .doesNotContain("left out");
   }
 
   @Test
   void aLargeInputIsSampledAloud() throws IOException {
-    assertThat(progressOf(train(base, "--set hash.rows=300")))
+    assertThat(CommandRun.progressOf(train(base, "--set hash.rows=300")))
         .contains("random sample of about 300 of the 1,000 rows");
     assertThat(stored("metrics.json").get("rows").getAsInt()).isBetween(250, 350);
     assertThat(stored("model.json").get("formatVersion").getAsInt()).isOne();

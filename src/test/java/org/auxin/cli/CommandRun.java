@@ -3,8 +3,11 @@ package org.auxin.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonObject;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
@@ -29,6 +32,19 @@ public record CommandRun(int status, String out, String err) {
 
   public static CommandRun ok(Object... arguments) {
     return of(arguments).succeeded();
+  }
+
+  /** What a run that must succeed writes to the terminal as it goes. */
+  public static String progressOf(Object... arguments) {
+    ByteArrayOutputStream progress = new ByteArrayOutputStream();
+    PrintStream original = System.err;
+    System.setErr(new PrintStream(progress, true, StandardCharsets.UTF_8));
+    try {
+      ok(arguments);
+    } finally {
+      System.setErr(original);
+    }
+    return progress.toString(StandardCharsets.UTF_8);
   }
 
   public CommandRun succeeded() {

@@ -5,10 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import com.google.gson.JsonObject;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -51,18 +48,6 @@ class NetworkCommandTest {
     return words.toArray();
   }
 
-  private static String progressOf(Object[] arguments) {
-    PrintStream original = System.err;
-    ByteArrayOutputStream progress = new ByteArrayOutputStream();
-    System.setErr(new PrintStream(progress, true, StandardCharsets.UTF_8));
-    try {
-      CommandRun.ok(arguments);
-    } finally {
-      System.setErr(original);
-    }
-    return progress.toString(StandardCharsets.UTF_8);
-  }
-
   private Path model() {
     return folder.resolve("model");
   }
@@ -74,7 +59,7 @@ class NetworkCommandTest {
   @Test
   void trainsEvaluatesAndPredictsAsThePlainLoaderDoes() throws IOException {
     assertThat(
-            progressOf(
+            CommandRun.progressOf(
                 train("--epochs 10 --rounds 2 --set adam.rate=0.02 --validation " + table())))
         .contains("round 2/2", "validationAccuracy");
     assertThat(metrics().get("runner").getAsString()).isEqualTo("peers");
@@ -109,7 +94,7 @@ class NetworkCommandTest {
   void withTooFewSlotsAutoTakesStagesAndSaysSoWherePeersRefuses() throws IOException {
     assertThat(CommandRun.refused(train("--partitions 3 --runner peers")))
         .contains("need 3 task slots");
-    assertThat(progressOf(train("--partitions 3 --epochs 1")))
+    assertThat(CommandRun.progressOf(train("--partitions 3 --epochs 1")))
         .contains("--runner stages with --strategy local-sgd, because 3 partitions need");
     assertThat(metrics().get("runner").getAsString()).isEqualTo("stages");
   }
@@ -121,7 +106,7 @@ class NetworkCommandTest {
     CommandRun.ok(train(flags));
     byte[] weights = Files.readAllBytes(model().resolve("weights.safetensors"));
     Files.move(checkpoints.resolve("round-000003"), folder.resolve("lost"));
-    assertThat(progressOf(train(flags + " --resume")))
+    assertThat(CommandRun.progressOf(train(flags + " --resume")))
         .contains("Resuming after round 2", "round 3/3");
     assertThat(model().resolve("weights.safetensors")).hasBinaryContent(weights);
   }

@@ -44,7 +44,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * runs with its own defaults, beside the nearest methods and the first layers that it accepts.
  */
 class MethodContractTest {
-  private static final List<String> LAYERS = List.of("32,16", "4xres16", "32");
+  private static final List<String> LAYERS = List.of("32,16", "4xres16", "32", "none");
   private static final RowBlock ROWS = ToyProblems.clusters(600, 1);
 
   /** Two rounds of two steps, since a step takes several Spark stages. */
@@ -62,9 +62,11 @@ class MethodContractTest {
                     .map(name -> choice.name() + "=" + name));
   }
 
-  /** Standard lifted training is on offer to show that it stays nearly linear. */
+  /**
+   * Standard lifted training is on offer to show that it stays nearly linear, and SDCA is linear.
+   */
   static Stream<String> nonlinearMethods() {
-    return methods().filter(method -> !method.equals("rule=lifted"));
+    return methods().filter(method -> !List.of("rule=lifted", "optimizer=sdca").contains(method));
   }
 
   @ParameterizedTest
@@ -163,7 +165,9 @@ class MethodContractTest {
     assertThat((double) correct).isCloseTo(scores.number("correct"), within(1.0));
   }
 
-  private static TrainingConfig config(String method, String more) {
+  /** Live asynchronous runs do not repeat, so the suite scripts their delays. */
+  private static TrainingConfig config(String method, String options) {
+    String more = options + (method.equals("strategy=async") ? " async.delays=0,1,3" : "");
     List<String> refusals = new ArrayList<>();
     for (String layers : LAYERS) {
       try {

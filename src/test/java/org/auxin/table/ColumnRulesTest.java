@@ -69,7 +69,7 @@ class ColumnRulesTest {
     /** The features of the first column alone. */
     float[] features(int row) {
       return Arrays.copyOf(
-          Objects.requireNonNull(encoder.features(rows.get(row))), layout().width() - 1);
+          Objects.requireNonNull(encoder.features().encode(rows.get(row))), layout().width() - 1);
     }
 
     String kind(String name) {
@@ -106,7 +106,8 @@ class ColumnRulesTest {
         trained,
         trained != null,
         List.of(),
-        List.of());
+        List.of(),
+        false);
   }
 
   private static Table table(String... cells) {
@@ -197,9 +198,10 @@ class ColumnRulesTest {
                 kind("year", 60, i -> 1960 + i),
                 kind("amount_paid", 200, i -> random.nextInt(1_000_000)),
                 kind("c", 5000, i -> random.nextInt(100_000)),
-                kind("store_id", 200, i -> i % 9),
+                kind("stores", 200, i -> i % 9),
                 kind("c", 200, i -> i + 0.5)))
         .containsOnly("number");
+    assertThat(kind("store_id", 200, i -> i % 9)).isEqualTo("category");
     assertThat(kind("cabin", 200, i -> i % 2 == 0 ? "" : "C" + i)).isEqualTo("presence");
     for (String prefix : List.of("", "name")) {
       Table kept =

@@ -3,6 +3,7 @@ package org.auxin.model.format;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -18,8 +19,10 @@ import org.auxin.network.Network;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
+import org.auxin.network.Vocabulary;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 
 /** A trained network as a model folder holds it, ready to predict on any number of threads. */
@@ -58,7 +61,8 @@ public final class StoredNetwork {
             tensors.floats("scaling.mean"),
             tensors.floats("scaling.factor"),
             details.get("targetMean").getAsDouble(),
-            details.get("targetDeviation").getAsDouble());
+            details.get("targetDeviation").getAsDouble(),
+            Vocabulary.in(tensors).orElse(null));
     List<TrainedNetwork> members = new ArrayList<>();
     int count = details.has(MEMBERS) ? details.get(MEMBERS).getAsInt() : 1;
     for (int member = 0; member < count; member++) {
@@ -71,10 +75,13 @@ public final class StoredNetwork {
     model = TrainedNetwork.of(members);
   }
 
-  /** Whether the model is a network with an encoding or with several members. */
+  /** Whether the model is a network with an encoding, a vocabulary or several members. */
   static boolean needsVersion3(StoredModel model) {
     JsonObject details = model.detailsObject();
-    return model.kind().equals(KIND) && (details.has(BINS) || details.has(MEMBERS));
+    return model.kind().equals(KIND)
+        && (details.has(BINS)
+            || details.has(MEMBERS)
+            || Vocabulary.in(model.weights()).isPresent());
   }
 
   private static String tensorName(int member, ParameterSpec spec) {
@@ -110,6 +117,9 @@ public final class StoredNetwork {
       details.add(BINS, Json.GSON.toJsonTree(encoding.bins()));
       weights.put(EDGES, encoding.edges());
     }
+    if (model.scaling().sparse() instanceof Vocabulary vocabulary) {
+      vocabulary.toBundle().tensors().forEach(weights::put);
+    }
     List<TrainedNetwork> members = model.members();
     if (members.size() > 1) {
       details.addProperty(MEMBERS, members.size());
@@ -144,6 +154,19 @@ public final class StoredNetwork {
 
   /** For each row a score for each class, or the one predicted value in the label's units. */
   public double[][] outputs(List<? extends Row> rows) {
+    return model.scaling().sparse() == null ? denseOutputs(rows) : sparseOutputs(rows);
+  }
+
+  private double[][] sparseOutputs(List<? extends Row> rows) {
+    RowBlock.Builder block = new RowBlock.Builder(features());
+    rows.forEach(row -> block.add(0, row, 0));
+    List<double[]> result = new ArrayList<>();
+    model.predict(
+        block.build(), (batch, outputs) -> Collections.addAll(result, inLabelUnits(outputs)));
+    return result.toArray(new double[0][]);
+  }
+
+  private double[][] denseOutputs(List<? extends Row> rows) {
     Matrix inputs = new Matrix(rows.size(), model.scaling().inputs());
     float[] values = new float[features()];
     float[] scaled = new float[inputs.columns];
@@ -153,14 +176,18 @@ public final class StoredNetwork {
       System.arraycopy(scaled, 0, inputs.data, inputs.start(i), scaled.length);
     }
     UnaryOperator<Matrix> predictor = Objects.requireNonNullElseGet(idle.poll(), model::predictor);
-    Matrix outputs = predictor.apply(inputs);
+    double[][] result = inLabelUnits(predictor.apply(inputs));
+    idle.add(predictor);
+    return result;
+  }
+
+  private double[][] inLabelUnits(Matrix outputs) {
     double[][] result = new double[outputs.rows][outputs.columns];
     for (int i = 0; i < outputs.rows; i++) {
       for (int j = 0; j < outputs.columns; j++) {
         result[i][j] = model.scaling().label(outputs.get(i, j));
       }
     }
-    idle.add(predictor);
     return result;
   }
 

@@ -1,9 +1,12 @@
 package org.auxin.network.optimizer;
 
+import static org.auxin.math.SparseKernels.Chosen.KERNELS;
+
 import java.util.List;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
-import org.auxin.network.GradientTransform;
+import org.auxin.math.SparseKernels;
+import org.auxin.network.LazyTransform;
 import org.auxin.network.Optimizer;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TransformState;
@@ -22,7 +25,7 @@ public record Adam(
     double epsilon,
     double decay,
     boolean decoupled)
-    implements Optimizer, GradientTransform {
+    implements Optimizer, LazyTransform {
 
   public static final MethodEntry<Optimizer> ENTRY =
       entry("adam", "momentum with a learning rate for each parameter", false);
@@ -53,6 +56,28 @@ public record Adam(
         return adam.save();
       }
     };
+  }
+
+  @Override
+  public int moments() {
+    return 2;
+  }
+
+  /** The bias correction goes by the run's steps and not the row's, as in PyTorch's SparseAdam. */
+  @Override
+  public RowUpdate lazily(long step, double rateFactor, int units) {
+    double root = Math.sqrt(1 - Math.pow(beta2, step + 1.0));
+    float scale = (float) (-learningRate * rateFactor * root / (1 - Math.pow(beta1, step + 1.0)));
+    SparseKernels.AdamStep constants =
+        new SparseKernels.AdamStep(
+            (float) beta1,
+            (float) beta2,
+            scale,
+            (float) (epsilon * root),
+            decoupled ? 0 : (float) decay,
+            decoupled ? (float) (1 - learningRate * rateFactor * decay) : 1);
+    return (gradient, from, row, weights, moments) ->
+        KERNELS.adam(constants, gradient, from, weights, moments, row, units, 0);
   }
 
   private static MethodEntry<Optimizer> entry(String name, String summary, boolean decoupled) {

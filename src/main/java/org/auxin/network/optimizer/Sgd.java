@@ -3,7 +3,7 @@ package org.auxin.network.optimizer;
 import java.util.List;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
-import org.auxin.network.GradientTransform;
+import org.auxin.network.LazyTransform;
 import org.auxin.network.Optimizer;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TransformState;
@@ -15,7 +15,7 @@ import org.auxin.rounds.Bundle;
  * or, in Nesterov's form, along {@code g + momentum v}.
  */
 public record Sgd(double learningRate, double momentum, boolean nesterov, double decay)
-    implements Optimizer, GradientTransform {
+    implements Optimizer, LazyTransform {
   private static final Option<Double> LEARNING_RATE =
       Option.positive("sgd.rate", 0.03, "the peak learning rate");
   private static final Option<Double> MOMENTUM =
@@ -32,6 +32,24 @@ public record Sgd(double learningRate, double momentum, boolean nesterov, double
           "",
           List.of(LEARNING_RATE, MOMENTUM, NESTEROV, DECAY),
           s -> new Sgd(s.get(LEARNING_RATE), s.get(MOMENTUM), s.get(NESTEROV), s.get(DECAY)));
+
+  @Override
+  public int moments() {
+    return 1;
+  }
+
+  @Override
+  public RowUpdate lazily(long step, double rateFactor, int units) {
+    float size = (float) (-learningRate * rateFactor);
+    float keep = (float) momentum;
+    return (gradient, from, row, weights, velocity) -> {
+      for (int j = 0, at = row * units; j < units; j++, at++) {
+        float slope = gradient[from + j] + (float) decay * weights[at];
+        velocity[at] = keep * velocity[at] + slope;
+        weights[at] += size * (nesterov ? slope + keep * velocity[at] : velocity[at]);
+      }
+    };
+  }
 
   @Override
   public TransformState init(ParameterSlice slice, Bundle state) {

@@ -1,11 +1,10 @@
 package org.auxin.network.secondorder;
 
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.layer.Architecture;
+import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Optimizer;
@@ -13,7 +12,6 @@ import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
-import org.auxin.optim.LearningRateSchedule;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
@@ -85,22 +83,7 @@ abstract class SecondOrder implements Optimizer, TrainingStrategy {
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    String self = "--optimizer " + config.name(MethodAxis.OPTIMIZER);
-    for (MethodAxis axis : MethodAxis.values()) {
-      if (axis != MethodAxis.OPTIMIZER && !config.isDefault(axis)) {
-        return Optional.of(
-            self + " has a loop of its own on the exact gradient, and takes no --" + axis.key());
-      }
-    }
-    if (config.architecture().has(Architecture.Kind.BN)) {
-      return Optional.of(
-          self + " needs a loss that is a sum over rows, so --layers cannot hold bn");
-    }
-    return Stream.<Option<?>>of(
-            LearningRateSchedule.DECAY, LearningRateSchedule.WARM_UP, NetworkOptions.ANGLES)
-        .filter(option -> !config.settings().get(option).equals(option.defaultValue()))
-        .map(option -> self + " has steps of its own, and no use for " + option.key())
-        .findFirst();
+    return Compatibility.ownLoop(config);
   }
 
   @Override

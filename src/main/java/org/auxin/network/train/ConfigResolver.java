@@ -60,6 +60,7 @@ public final class ConfigResolver {
           "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
     }
     checkEnsemble(config);
+    SparseRecipe.check(config);
     checkWeights(config);
     return config;
   }
@@ -104,7 +105,7 @@ public final class ConfigResolver {
       return;
     }
     boolean byRule = !config.rule().descendsRowLosses();
-    if (byRule || !(config.strategy() instanceof SingleProgramStrategy)) {
+    if (byRule || !config.strategy().honoursRowWeights()) {
       throw UserException.of(
           "%s cannot honour the weights of rows. Choose another method, or leave out %s.",
           byRule ? Compatibility.flag(config) : loopOwner(config),

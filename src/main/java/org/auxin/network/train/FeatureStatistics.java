@@ -35,7 +35,9 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
                 runner, input.size(), network.outputs(), settings.get(NetworkOptions.BINS))
             : null;
     PiecewiseEncoding encoding = bins == null ? null : bins.encoding();
-    int width = encoding == null ? input.size() : encoding.width();
+    // Sparse rows come encoded and scaled, so only their labels are measured.
+    int width =
+        SparseRecipe.isChosen(settings) ? 0 : encoding == null ? input.size() : encoding.width();
     Bundle found =
         Collectives.reduce(
             runner,
@@ -147,7 +149,9 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     float[] values = new float[width];
     float[] raw = encoding == null ? values : new float[encoding.features()];
     for (int row = 0; row < block.count(); row++) {
-      block.rows().copyRow(row, raw, 0);
+      if (raw.length > 0) {
+        block.rows().copyRow(row, raw, 0);
+      }
       if (encoding != null) {
         encoding.encode(raw, values);
       }

@@ -41,6 +41,9 @@ import org.auxin.network.sampler.Uniform;
 import org.auxin.network.secondorder.Lbfgs;
 import org.auxin.network.secondorder.NewtonCg;
 import org.auxin.network.secondorder.TrustRegion;
+import org.auxin.network.shared.Async;
+import org.auxin.network.shared.Sdca;
+import org.auxin.network.shared.Svrg;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.network.strategy.Sync;
 import org.auxin.network.strategy.dimat.Dimat;
@@ -86,7 +89,9 @@ public final class MethodRegistry {
               Lars.COMPLETE_ENTRY,
               Lbfgs.ENTRY,
               NewtonCg.ENTRY,
-              TrustRegion.ENTRY));
+              TrustRegion.ENTRY,
+              Sdca.ENTRY,
+              Svrg.ENTRY));
 
   public static final MethodChoice<Preconditioner> PRECONDITIONERS =
       new MethodChoice<>(
@@ -107,7 +112,8 @@ public final class MethodRegistry {
               LocalPipeline.ENTRY,
               DelayedGradients.DDG,
               DelayedGradients.FEATURES_REPLAY,
-              DelayedGradients.FDG));
+              DelayedGradients.FDG,
+              Async.ENTRY));
 
   public static final MethodChoice<Codec> CODECS =
       new MethodChoice<>(

@@ -6,14 +6,11 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.ScoreHistogram;
 import org.auxin.math.Softmax;
-import org.auxin.network.Batches;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
@@ -97,12 +94,12 @@ record NetworkEvaluator(TrainedNetwork model, Members members, boolean validatio
     ScoreHistogram scores = ScoreHistogram.withBins(SCORE_BINS);
     int rows = classifies() ? Evaluation.CLASSIFIED_ROWS : Evaluation.PLOTTED_ROWS;
     for (Members.HeldOut part : sample(shard, rows)) {
-      UnaryOperator<Matrix> predictor = part.model().predictor();
+
       Arrays.stream(part.rows().labels()).forEach(actual);
-      new Batches(part.rows(), model.scaling())
-          .sweep(
-              batch -> {
-                Matrix outputs = predictor.apply(batch.inputs());
+      part.model()
+          .predict(
+              part.rows(),
+              (batch, outputs) -> {
                 for (int row = 0; row < outputs.rows; row++) {
                   if (classifies()) {
                     predicted.add(Softmax.argmax(outputs, row));

@@ -7,17 +7,21 @@ import java.util.Map;
 import java.util.Objects;
 import org.auxin.config.LearningRate;
 import org.auxin.layer.Shape;
+import org.auxin.network.LazyTransform;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Scaling;
+import org.auxin.network.SparseEncoding;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.sparse.SparseDriver;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.ModelSelection;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
@@ -40,7 +44,10 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private final FeatureGroups columns;
   private @Nullable Started started;
 
-  /** Scores are the validation error and, to settle ties, the loss; for tables, the reverse. */
+  /**
+   * Scores are the validation error and, to settle ties, the loss; for tables and sparse rows, the
+   * reverse.
+   */
   private ModelSelection<float[]> selection =
       new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
 
@@ -82,7 +89,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   @Override
   public boolean stopped() {
-    return selection.stopped(config.settings().get(NetworkOptions.PATIENCE));
+    return selection.stopped(config.settings().get(NetworkOptions.PATIENCE))
+        || started().training.isFinished();
   }
 
   @Override
@@ -94,14 +102,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     measures.put(StrategyDriver.OBJECTIVE, objective);
     if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
       selection.diverge(number, explainDivergence(objective));
-    } else if (started().validationRows == 0) {
-      selection.keep(number, result.weights());
-    } else {
-      double[] score = validate(result.weights(), measures);
-      selection.offer(number, result.weights(), score);
-      if (selection.bestRound() == 0) { // Even a score that is not a number beats having no model.
-        selection.keep(number, result.weights());
-      }
+    } else if (result.weights().length > 0) {
+      offer(number, result.weights(), measures);
     }
     measures.putAll(result.measures());
     return measures;
@@ -115,7 +117,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   /** With no validation rows, a sample of the training rows gives the learning curve. */
   @Override
   public Map<String, Double> observe() {
-    return started().validationRows > 0 || selection.diverged()
+    return started().validationRows > 0 || selection.diverged() || selection.bestRound() == 0
         ? Map.of()
         : inspection(model(selection.best())).observe(runner);
   }
@@ -164,8 +166,26 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
             saved.text("divergence"));
   }
 
+  @Override
+  public void explain(Progress progress) {
+    started().training.explain(progress);
+  }
+
+  private void offer(int number, float[] weights, Map<String, Double> measures) {
+    if (started().validationRows > 0) {
+      selection.offer(number, weights, validate(weights, measures));
+    }
+    // Even a score that is not a number beats having no model.
+    if (started().validationRows == 0 || selection.bestRound() == 0) {
+      selection.keep(number, weights);
+    }
+  }
+
   private void begin(FeatureStatistics statistics) {
-    Scaling scaling = statistics.scaling();
+    Scaling scaling =
+        SparseRecipe.isChosen(config.settings())
+            ? statistics.scaling().with(new SparseEncoding.Encoded(network.inputs()))
+            : statistics.scaling();
     long rows = Arrays.stream(statistics.counts()).sum();
     TrainingPlan plan =
         TrainingPlan.plan(
@@ -178,8 +198,10 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     long held = statistics.validationRows();
     Members members = TableRecipe.members(config, rows, held > 0);
     if (members.isPlain()) {
-      started =
-          new Started(statistics, plan, config.strategy().driver(plan, runner), members, held);
+      boolean lazy = scaling.sparse() != null && config.optimizer() instanceof LazyTransform;
+      StrategyDriver driver =
+          lazy ? new SparseDriver(plan, runner) : config.strategy().driver(plan, runner);
+      started = new Started(statistics, plan, driver, members, held);
     } else {
       EnsembleDriver driver = EnsembleDriver.of(plan, members, runner);
       started = new Started(statistics, plan, driver, members, held + driver.heldOutRows(rows));
@@ -232,7 +254,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
       measures.putAll(training.point(scores.part("sample")));
     }
     double error = config.isRegression() ? quality : 1 - quality;
-    return TableRecipe.setsTraining(config)
+    return TableRecipe.setsTraining(config) || SparseRecipe.isChosen(config.settings())
         ? new double[] {loss, error}
         : new double[] {error, loss};
   }

@@ -1,0 +1,43 @@
+package org.auxin.network.sparse;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.auxin.network.StrategyDriver;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.shared.SharedWeights;
+import org.auxin.network.strategy.LocalSgd;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+
+/** The rounds of {@code sync} or {@code local-sgd} on sparse rows. */
+public record SparseDriver(TrainingPlan plan, Runner<Shard> runner) implements StrategyDriver {
+  @Override
+  public Result round(int number) {
+    int steps = plan.stepsIn(number);
+    if (plan.config().strategy() instanceof LocalSgd local) {
+      int merges = (steps - 1) / local.period() + 1;
+      SharedWeights.Outcome outcome =
+          new SharedWeights(
+                  plan, new LocalSteps(plan, plan.firstStep(number), steps, merges), merges, true)
+              .run(runner);
+      return result(outcome.weights(), outcome.sums());
+    }
+    ShardedWorker.Steps program = new ShardedWorker.Steps(plan, plan.firstStep(number), steps);
+    List<Bundle> reports = runner.run(program, program.supersteps());
+    return result(
+        ShardedWorker.gather(plan, reports),
+        reports.stream()
+            .map(report -> report.part("tally"))
+            .reduce(new Bundle(), Collectives::add));
+  }
+
+  private static Result result(float[] weights, Bundle tally) {
+    Map<String, Double> measures = new LinkedHashMap<>();
+    measures.put(OBJECTIVE, tally.number("loss") / (double) Math.max(1, tally.count("rows")));
+    measures.put("rows", (double) tally.count("rows"));
+    return new Result(weights, measures);
+  }
+}

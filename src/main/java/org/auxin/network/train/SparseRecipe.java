@@ -1,0 +1,211 @@
+package org.auxin.network.train;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.auxin.config.LearningRate;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.layer.Architecture;
+import org.auxin.math.Rows;
+import org.auxin.math.SparseMatrix;
+import org.auxin.network.LazyTransform;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.Vocabulary;
+import org.auxin.network.optimizer.Adam;
+import org.auxin.network.shared.Async;
+import org.auxin.network.shared.Sdca;
+import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.network.strategy.LocalSgd;
+import org.auxin.rounds.Progress;
+import org.auxin.table.TableLayout;
+
+/** When rows stay sparse, and the defaults that then fill in what the user has not set. */
+public final class SparseRecipe {
+  /** Narrower rows are quicker as matrix products, however few their non-zeros. */
+  public static final int MIN_WIDTH = 1000;
+
+  public static final int MIN_ROWS_PER_PARTITION = 2000;
+
+  private static final double MAX_DENSITY = 0.05;
+  private static final String LAYERS = "64,dropout0.5";
+
+  /** Heavy dropout blurs numbers, whether they are inputs or the label. */
+  private static final String NUMERIC_LAYERS = "64,dropout0.15";
+
+  private static final double LEARNING_RATE = 0.01;
+  private static final double HELD_OUT = 0.05;
+  private static final double MAX_HELD_OUT_ROWS = 100_000;
+  private static final int MIN_ROWS_TO_HOLD_OUT = 400;
+  private static final int PATIENCE = 2;
+  private static final int MIN_BATCH = 128;
+  private static final int MAX_BATCH = 2048;
+
+  /** A rare feature's row learns its few examples by heart in a second pass, so epochs are few. */
+  private static final int STEPS = 640;
+
+  private static final int MAX_EPOCHS = 50;
+  private static final int MAX_ROUNDS = 7;
+
+  /** The numbers of a table take longer to learn, and validation must say when to stop. */
+  private static final int TABLE_STEPS = 2000;
+
+  private static final int MAX_TABLE_ROUNDS = 20;
+
+  private SparseRecipe() {}
+
+  public static boolean isChosen(Settings settings) {
+    return settings.get(NetworkOptions.RECIPE).equals(NetworkOptions.SPARSE);
+  }
+
+  /** Whether a sample of rows has few enough non-zeros. */
+  public static boolean suits(Rows sample) {
+    SparseMatrix all = new SparseMatrix();
+    for (int row = 0; row < sample.count(); row++) {
+      sample.addTo(row, all);
+    }
+    all.endRow();
+    return all.start(1) < MAX_DENSITY * sample.width() * sample.count();
+  }
+
+  /** Which of the user's choices needs dense rows, as a clause. */
+  public static Optional<String> obstacle(TrainingConfig config) {
+    for (MethodAxis axis : MethodAxis.values()) {
+      boolean capable =
+          switch (axis) {
+            case OPTIMIZER ->
+                config.optimizer() instanceof Sdca || config.optimizer() instanceof LazyTransform;
+            case STRATEGY ->
+                config.namedStrategy() instanceof LocalSgd
+                    || config.namedStrategy() instanceof Async;
+            default -> false;
+          };
+      if (!capable && !config.isDefault(axis)) {
+        return Optional.of("--" + axis.key() + " " + config.name(axis) + " needs dense rows");
+      }
+    }
+    List<Architecture.Item> items = config.architecture().items();
+    if (config.architecture().has(Architecture.Kind.BN)
+        || config.architecture().needsImages()
+        || (!items.isEmpty() && items.get(0).kind() != Architecture.Kind.DENSE)) {
+      return Optional.of(
+          "--layers needs dense rows if it has bn or does not begin with a plain layer");
+    }
+    Settings settings = config.settings();
+    return Stream.<Option<?>>of(
+            NetworkOptions.SCALING,
+            NetworkOptions.ENCODING,
+            NetworkOptions.AVERAGE,
+            NetworkOptions.MEMBERS,
+            NetworkOptions.MEMBER_HOLD_OUT,
+            NetworkOptions.ANGLES,
+            NetworkOptions.IMAGE)
+        .filter(
+            option ->
+                !settings.get(option).equals(option.defaultValue())
+                    && !settings.get(option).equals("none"))
+        .map(option -> option.key() + "=" + settings.get(option) + " needs dense rows")
+        .findFirst();
+  }
+
+  static void check(TrainingConfig config) {
+    Optional<String> obstacle = isChosen(config.settings()) ? obstacle(config) : Optional.empty();
+    if (obstacle.isPresent()) {
+      throw UserException.of(
+          "%s. Change that, or leave out network.recipe=sparse.", obstacle.get());
+    }
+  }
+
+  /** The user's settings, with the defaults that suit these rows. */
+  public static Settings sized(
+      Settings given, FeatureCounts counts, int outputs, boolean validated) {
+    boolean table = counts.hasDenseFeatures();
+    FeatureStatistics.requireRows(counts.rows());
+    TrainingConfig config = ConfigResolver.resolve(given);
+    long rows = counts.rows();
+    Map<String, String> all = new TreeMap<>();
+    if (config.optimizer() instanceof Sdca) {
+      // So many features separate the classes, and then the margin is what counts.
+      if (outputs > 2 && counts.distinct() > rows) {
+        all.put(NetworkOptions.LOSS.key(), "hinge");
+      }
+    } else {
+      long batch = Math.max(MIN_BATCH, Math.min(MAX_BATCH, Long.highestOneBit(rows / STEPS)));
+      all.put(
+          NetworkOptions.LAYERS.key(), table || config.isRegression() ? NUMERIC_LAYERS : LAYERS);
+      all.put(NetworkOptions.BATCH.key(), String.valueOf(batch));
+      if (config.optimizer() instanceof Adam && !given.has(LearningRate.FLAG.option())) {
+        all.put(config.name(MethodAxis.OPTIMIZER) + ".rate", String.valueOf(LEARNING_RATE));
+      }
+      if (!given.has(NetworkOptions.EPOCHS) && !given.has(NetworkOptions.ROUNDS)) {
+        long epochs =
+            Math.max(1, Math.min(MAX_EPOCHS, (table ? TABLE_STEPS : STEPS) * batch / rows));
+        all.put(NetworkOptions.EPOCHS.key(), String.valueOf(epochs));
+        all.put(
+            NetworkOptions.ROUNDS.key(),
+            String.valueOf(Math.min(epochs, table ? MAX_TABLE_ROUNDS : MAX_ROUNDS)));
+        all.put(NetworkOptions.PATIENCE.key(), String.valueOf(PATIENCE));
+        if (!validated && epochs > 1 && rows >= MIN_ROWS_TO_HOLD_OUT) {
+          all.put(
+              NetworkOptions.HOLD_OUT.key(),
+              String.valueOf(Math.min(HELD_OUT, MAX_HELD_OUT_ROWS / (double) rows)));
+        }
+      }
+    }
+    all.putAll(given.asMap());
+    return new Settings(all);
+  }
+
+  /** Makes the vocabulary that the first layer has room for, and says what is in it. */
+  public static Vocabulary vocabulary(
+      TrainingConfig config,
+      FeatureCounts counts,
+      int width,
+      Optional<TableLayout> table,
+      int outputs,
+      Progress progress) {
+    if (counts.distinct() == 0 && table.isEmpty()) {
+      throw new UserException(
+          "Every feature of every row is zero, so there is nothing to learn from. Check the input.");
+    }
+    List<Architecture.Item> items = config.architecture().items();
+    int units = items.isEmpty() ? outputs : (int) items.get(0).size();
+    Settings settings = config.settings();
+    int room = Math.max(2, settings.get(NetworkOptions.SPARSE_WEIGHTS) / units);
+    Vocabulary vocabulary =
+        table.isPresent()
+            ? counts.vocabulary(width, room, table.get()::isWord)
+            : counts.vocabulary(width, room, !settings.get(NetworkOptions.SCALING).equals("none"));
+    if (vocabulary.inputs() == 0) {
+      throw new UserException(
+          "No word or category occurs twice, so there is nothing to learn from. Give more rows or columns.");
+    }
+    String found =
+        table.isPresent()
+            ? String.format(Locale.ROOT, "%,d words and categories occur", counts.distinct())
+            : String.format(Locale.ROOT, "%,d of %,d features occur", counts.distinct(), width);
+    String others =
+        vocabulary.buckets() > 0
+            ? String.format(
+                Locale.ROOT,
+                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes room for more.",
+                vocabulary.buckets())
+            : table.isPresent()
+                ? "Those that occur once, and any others, are ignored."
+                : "Any others will be ignored.";
+    progress.note(
+        String.format(
+            Locale.ROOT,
+            "The rows stay sparse: %s, %.0f in a row. %s",
+            found,
+            (double) counts.nonZeros() / (double) counts.rows(),
+            others));
+    return vocabulary;
+  }
+}

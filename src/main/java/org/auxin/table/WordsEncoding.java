@@ -1,0 +1,56 @@
+package org.auxin.table;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+import java.util.stream.LongStream;
+import org.auxin.math.Row;
+
+/**
+ * A sentence is its hashed {@link Words}. One that occurs n times has the value {@code 1 + ln n},
+ * and the cell's values are then scaled to a length of 1.
+ */
+final class WordsEncoding extends ColumnEncoding {
+  private static final long serialVersionUID = 1L;
+  private static final int SLOTS = 1 << 24;
+
+  WordsEncoding(String name, boolean flagsGaps) {
+    super(name, flagsGaps, List.of());
+  }
+
+  @Override
+  ColumnKind kind() {
+    return ColumnKind.WORDS;
+  }
+
+  @Override
+  int values() {
+    return 0;
+  }
+
+  @Override
+  int slots() {
+    return SLOTS;
+  }
+
+  @Override
+  boolean encode(Cells row, int cell, float[] features, int at) {
+    return !isGap(row.values()[cell]);
+  }
+
+  @Override
+  void addEntries(String text, int first, LongConsumer entries) {
+    LongStream.Builder words = LongStream.builder();
+    Words.hashes(
+        isGap(text) ? "" : text,
+        hash -> words.add(Row.Sparse.entry(Math.floorMod(hash, SLOTS), 1)));
+    long[] all = words.build().toArray();
+    Row.Sparse counts = Row.Sparse.ofEntries(SLOTS, all, all.length);
+    double[] weights = new double[counts.values().length];
+    Arrays.setAll(weights, i -> 1 + Math.log(counts.values()[i]));
+    double length = Math.sqrt(Arrays.stream(weights).map(weight -> weight * weight).sum());
+    for (int i = 0; i < weights.length; i++) {
+      entries.accept(Row.Sparse.entry(first + counts.columns()[i], (float) (weights[i] / length)));
+    }
+  }
+}

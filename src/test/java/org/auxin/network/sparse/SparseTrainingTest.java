@@ -1,0 +1,157 @@
+package org.auxin.network.sparse;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.auxin.layer.Shape;
+import org.auxin.math.Matrix;
+import org.auxin.math.Row;
+import org.auxin.math.Rows;
+import org.auxin.network.Network;
+import org.auxin.network.ParameterSlice;
+import org.auxin.network.ReopeningRunner;
+import org.auxin.network.Scaling;
+import org.auxin.network.ToyProblems;
+import org.auxin.network.TrainedNetwork;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.Vocabulary;
+import org.auxin.network.train.NetworkTrainer;
+import org.auxin.network.worker.Replica;
+import org.auxin.network.worker.ScheduledOptimizer;
+import org.auxin.rounds.Bundle;
+import org.auxin.rounds.BundleFormat;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.PartitionInfo;
+import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
+import org.auxin.rounds.TrainingLoop;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SparseTrainingTest {
+  private static final int WIDTH = 3000;
+  private static final RowBlock ROWS = rows(600, WIDTH);
+
+  /** The class is the sum of two marks, which no linear model can learn. One row is empty. */
+  private static RowBlock rows(int count, int width) {
+    SplittableRandom random = new SplittableRandom(1);
+    RowBlock.Builder rows = new RowBlock.Builder(width);
+    for (int id = 0; id < count; id++) {
+      int[] columns = {
+        random.nextInt(2), 2 + random.nextInt(2), 4 + random.nextInt(50), 100 + random.nextInt(2000)
+      };
+      float[] values = {1, 1, 0.5f, 0.1f};
+      rows.add(
+          id,
+          id == 7
+              ? new Row.Sparse(width, new int[0], new float[0])
+              : new Row.Sparse(width, columns, values),
+          (columns[0] + columns[1]) % 2);
+    }
+    return rows.build();
+  }
+
+  private static TrainedNetwork train(String settings, Runner<Shard> runner, int width) {
+    TrainingConfig config = ToyProblems.config("network.recipe=sparse " + settings);
+    return TrainingLoop.run(
+            new NetworkTrainer(runner, config, Network.of(config, Shape.flat(width), 2)), runner)
+        .model()
+        .model();
+  }
+
+  private static TrainedNetwork train(String settings, int partitions) {
+    return train(settings, new MemoryRunner<>(ToyProblems.dealt(ROWS, partitions)), WIDTH);
+  }
+
+  /** With one batch of all rows, every row that is ever touched is touched at every step. */
+  @ParameterizedTest
+  @ValueSource(strings = {"optimizer=adam", "optimizer=sgd"})
+  void shardedLazyStepsAreTheDenseOnes(String optimizer) {
+    String settings = optimizer + " layers=20,8 batch=600 epochs=4 schedule.decay=constant";
+    TrainedNetwork sparse = train(settings, 3);
+
+    TrainingConfig config = ToyProblems.config(settings);
+    float[] ones = new float[WIDTH];
+    Arrays.fill(ones, 1);
+    TrainingPlan plan =
+        TrainingPlan.plan(
+            config, sparse.network(), new Scaling(new float[WIDTH], ones, 0, 1), new long[] {600});
+    Bundle start = new Bundle().put("weights", new LocalSteps(plan, 0, 1, 1).initialWeights());
+    Replica dense = new Replica(plan, plan.network(), new PartitionInfo(0, 1), ROWS, start);
+    ParameterSlice whole = ParameterSlice.whole(plan.network().parameterSpecs());
+    ScheduledOptimizer steps = new ScheduledOptimizer(plan, whole, new Bundle());
+    for (int step = 0; step < 4; step++) {
+      dense.stepAlone(step, steps, whole);
+    }
+
+    assertThat(sparse.weights()).containsExactly(dense.weights, within(1e-4f));
+    assertThat(sparse.score(ROWS).number("loss"))
+        .isCloseTo(
+            new TrainedNetwork(plan.network(), plan.scaling(), dense.weights)
+                .score(ROWS)
+                .number("loss"),
+            within(0.01));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"sync", "local-sgd local-sgd.steps=5"})
+  void learnsWithAnEmptyPartitionAndKeepsItsStateInBundles(String strategy) {
+    String settings = "layers=16 batch=32 epochs=8 adam.rate=0.03 strategy=" + strategy;
+    List<Shard> shards = ToyProblems.placed(ROWS, 3, row -> 1 + row % 2);
+    TrainedNetwork model = train(settings, new MemoryRunner<>(shards), WIDTH);
+
+    assertThat(
+            model.quality(
+                model.score(rows(900, WIDTH).select(IntStream.range(600, 900).toArray()))))
+        .isGreaterThan(0.95);
+    assertThat(train(settings, new ReopeningRunner<>(shards), WIDTH).weights())
+        .isEqualTo(model.weights());
+  }
+
+  @Test
+  void aStepsMessagesDoNotGrowWithTheWidth() {
+    assertThat(bytesOfSteps(30 * WIDTH)).isEqualTo(bytesOfSteps(WIDTH)).isPositive();
+  }
+
+  private static long bytesOfSteps(int width) {
+    long[] bytes = new long[2];
+    for (int more = 0; more < 2; more++) {
+      Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(rows(600, width), 2));
+      train("layers=4 rounds=1 epochs=" + (1 + more), runner, width);
+      bytes[more] = runner.bytesSent();
+    }
+    return bytes[1] - bytes[0];
+  }
+
+  @Test
+  void theVocabularyKeepsTheCommonestFeaturesHoweverTheRowsAreSplit() {
+    List<RowBlock> parts = ToyProblems.dealt(ROWS, 2).stream().map(Shard::training).toList();
+    FeatureCounts whole = FeatureCounts.of(List.of(ROWS).iterator(), 0);
+    FeatureCounts merged =
+        FeatureCounts.of(parts.subList(0, 1).iterator(), 0)
+            .plus(FeatureCounts.of(parts.subList(1, 2).iterator(), 0));
+
+    Vocabulary capped = merged.vocabulary(WIDTH, 72, true);
+
+    assertThat(BundleFormat.encode(capped.toBundle()))
+        .isEqualTo(BundleFormat.encode(whole.vocabulary(WIDTH, 72, true).toBundle()));
+    assertThat(capped.toBundle().ints("vocabulary.columns"))
+        .isEqualTo(IntStream.range(0, 54).toArray());
+    assertThat(capped.encode(ROWS).rows().row(0).sparse().columns()[3]).isBetween(54, 71);
+  }
+
+  @Test
+  void theFingerprintIsThatOfTheDenseRows() {
+    Matrix dense = new Matrix(ROWS.count(), WIDTH);
+    ROWS.rows().copy(0, dense);
+
+    assertThat(ROWS.rows().fingerprint()).isEqualTo(Rows.of(dense).fingerprint());
+  }
+}
