@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -49,13 +50,19 @@ record Straggler(Runner<Shard> runner) implements Runner<Shard> {
   private static final int WORKERS = 4;
   private static final int PIXELS = 784;
 
-  /** The time to the objective that sync has after half of the rounds. */
   static void compare(Scores scores) {
+    compare(scores, "train", "optimizer=svrg layers=100 svrg.steps=8", 4, 1);
+    compare(
+        scores, "t10k", "optimizer=sdca layers=none sdca.ridge=200 sdca.gap=1e-9 batch=1250", 3, 3);
+  }
+
+  /** The time to the objective that sync has after some rounds, each of so many epochs. */
+  private static void compare(Scores scores, String part, String method, int rounds, int epochs) {
     SparkSession spark = TestSpark.session("local[" + WORKERS + "]", Map.of());
     Dataset<Row> images =
         Inputs.read(
             spark,
-            SharedData.path("fashion-mnist/t10k-images-idx3-ubyte.gz").toString(),
+            SharedData.path("fashion-mnist/" + part + "-images-idx3-ubyte.gz").toString(),
             ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED));
     JavaRDD<RowBlock> rows =
         RowBlocks.read(
@@ -63,19 +70,16 @@ record Straggler(Runner<Shard> runner) implements Runner<Shard> {
             FeatureColumn.of(images.schema(), Inputs.FEATURES),
             PIXELS,
             images.col(Inputs.LABEL));
-    for (String method :
-        List.of(
-            "optimizer=svrg layers=100 svrg.steps=8 epochs=8",
-            "optimizer=sdca layers=none sdca.ridge=200 sdca.gap=1e-9 batch=1250 epochs=24 rounds=8")) {
-      train(rows, method + " strategy=async epochs=2 rounds=2");
-      List<History.Round> sync = train(rows, method);
-      List<History.Round> async = train(rows, method + " strategy=async");
-      double objective = sync.get(sync.size() / 2).measures().get(StrategyDriver.OBJECTIVE);
-      scores.add(
-          Scores.Row.timed("`async`, " + method.split(" ", 2)[0], "`sync`", 1.5),
-          secondsTo(objective, async),
-          secondsTo(objective, sync));
-    }
+    IntFunction<String> lasting =
+        count -> method + " rounds=" + count + " epochs=" + count * epochs;
+    train(rows, lasting.apply(1) + " strategy=async");
+    List<History.Round> sync = train(rows, lasting.apply(rounds));
+    List<History.Round> async = train(rows, lasting.apply(3 * rounds) + " strategy=async");
+    double objective = sync.get(rounds - 1).measures().get(StrategyDriver.OBJECTIVE);
+    scores.add(
+        Scores.Row.timed("`async`, " + method.split(" ", 2)[0], "`sync`", 1.5),
+        secondsTo(objective, async),
+        secondsTo(objective, sync));
   }
 
   private static List<History.Round> train(JavaRDD<RowBlock> rows, String settings) {
