@@ -111,7 +111,7 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
             ? LinearSolver.MIN_ROWS_PER_PARTITION
             : TableRecipe.setsTraining(config)
                 ? TableRecipe.MIN_ROWS_PER_PARTITION
-                : SparseRecipe.isChosen(config.settings())
+                : SparseRecipe.isChosen(config.settings()) && !config.isGiven(MethodAxis.STRATEGY)
                     ? SparseRecipe.MIN_ROWS_PER_PARTITION
                     : 0;
     return least == 0

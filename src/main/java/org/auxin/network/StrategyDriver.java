@@ -45,6 +45,12 @@ public interface StrategyDriver {
    * @param weights the model as it would be saved now; the trainer keeps the array. It may be empty
    *     in any round but the last, if the method has no model to offer yet
    * @param measures for metrics.json, in order
+   * @param scores of the validation rows, as {@link TrainedNetwork#score} sums them, if the method
+   *     has worked them out itself; otherwise empty
    */
-  record Result(float[] weights, Map<String, Double> measures) {}
+  record Result(float[] weights, Map<String, Double> measures, Bundle scores) {
+    public Result(float[] weights, Map<String, Double> measures) {
+      this(weights, measures, new Bundle());
+    }
+  }
 }

@@ -8,6 +8,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.layer.BatchNormCalibration;
+import org.auxin.layer.Loss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
@@ -94,25 +95,36 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
 
   /** Scores a block, in sums that add up over partitions. Each row counts by its weight. */
   public Bundle score(RowBlock block) {
-    RowBuffer errors = new RowBuffer(network.outputs());
-    double[] sums = new double[3];
-    predict(
-        block,
-        (batch, outputs) -> {
-          Matrix unused = errors.rows(outputs.rows);
-          for (int row = 0; row < outputs.rows; row++) {
-            double target = batch.targets()[row];
-            float weight = batch.weight(row);
-            sums[2] += weight;
-            sums[0] += weight * network.loss().of(outputs, row, target, unused);
-            sums[1] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
-          }
-        });
-    return new Bundle()
-        .putNumber("loss", sums[0])
-        .putNumber("correct", sums[1])
-        .putNumber("weight", sums[2])
-        .putCount("rows", block.count());
+    Bundle sums =
+        new Bundle()
+            .putNumber("loss", 0)
+            .putNumber("correct", 0)
+            .putNumber("weight", 0)
+            .putCount("rows", 0);
+    predict(block, (batch, outputs) -> addScores(network.loss(), batch, outputs, sums));
+    return sums;
+  }
+
+  /** Adds a batch's scores to some sums, which may be empty at first. */
+  public static void addScores(Loss loss, Batch batch, Matrix outputs, Bundle sums) {
+    Collectives.add(
+        sums,
+        new Bundle()
+            .putNumber("loss", 0)
+            .putNumber("correct", 0)
+            .putNumber("weight", 0)
+            .putCount("rows", outputs.rows));
+    double[] losses = sums.doubles("loss");
+    double[] correct = sums.doubles("correct");
+    double[] weights = sums.doubles("weight");
+    Matrix unused = new Matrix(outputs.rows, outputs.columns);
+    for (int row = 0; row < outputs.rows; row++) {
+      double target = batch.targets()[row];
+      float weight = batch.weight(row);
+      weights[0] += weight;
+      losses[0] += weight * loss.of(outputs, row, target, unused);
+      correct[0] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
+    }
   }
 
   /** The accuracy or, for a regression, the root mean squared error, from summed scores. */

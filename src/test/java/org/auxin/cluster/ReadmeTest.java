@@ -90,7 +90,7 @@ class ReadmeTest {
     }
     assertThat(folder.resolve("items-model/report.html"))
         .content()
-        .contains("Confusion matrix", "the 100 training rows");
+        .contains("Confusion matrix", "validation rows");
   }
 
   @Test

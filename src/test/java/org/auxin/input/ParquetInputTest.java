@@ -38,7 +38,7 @@ class ParquetInputTest extends ReaderFixture {
             RowFactory.create(Vectors.sparse(2, new int[] {1}, new double[] {3})));
     String file = save("a", spark.createDataFrame(rows, schema));
     assertThat(read(file, PLAIN.with("missing", "drop")))
-        .containsExactly("0 0 [1.0, 2.0]", "2 2 [0.0, 3.0]");
+        .containsExactly("0 0 [1.0,2.0]", "2 2 (2,[1],[3.0])");
     assertRefused(file, PLAIN, "a, row 2", "NaN");
     assertRefused(write("cut.parquet", "PAR1\25 and no more"), PLAIN, "truncated");
   }

@@ -2,12 +2,15 @@ package org.auxin.network.sparse;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.SparseMatrix;
+import org.auxin.network.Batches;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.SparseNetwork;
+import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
@@ -37,14 +40,22 @@ final class ShardedWorker implements Worker {
   private final ScheduledOptimizer optimizer;
   private final SparseMatrix[] parts;
   private final RowBuffer products;
+  private final Batches validation;
+  private final int validationRows;
 
   /** By sender, the non-zeros whose errors have yet to come. */
   private Bundle pending;
 
-  /** The steps of a round. */
-  record Steps(TrainingPlan plan, long first, int count) implements Program<Shard> {
+  private Bundle scores;
+
+  /**
+   * The steps of a round. The validation rows follow in so many {@code scoredBatches} and take the
+   * same way, so the model need not be sent to them.
+   */
+  record Steps(TrainingPlan plan, long first, int count, int scoredBatches)
+      implements Program<Shard> {
     int supersteps() {
-      return Math.addExact(Math.multiplyExact(2, count), 3);
+      return Math.addExact(Math.multiplyExact(2, count + scoredBatches), 3);
     }
 
     @Override
@@ -75,6 +86,9 @@ final class ShardedWorker implements Worker {
     Arrays.setAll(parts, owner -> new SparseMatrix());
     products = new RowBuffer(units);
     pending = state.part("pending");
+    scores = state.part("scores");
+    validation = new Batches(shard.validation(), plan.scaling());
+    validationRows = shard.validation().count();
   }
 
   /** One model of all partitions' reports. */
@@ -101,36 +115,34 @@ final class ShardedWorker implements Worker {
   @Override
   public void step(SuperstepContext context) {
     int begun = context.superstep() / 2;
+    int batches = steps.count + steps.scoredBatches;
     List<Bundle> inbox = context.inbox().stream().map(Message::body).toList();
     Bundle[] outbox = new Bundle[place.partitions()];
     Arrays.setAll(outbox, to -> new Bundle());
     if (context.superstep() % 2 == 1) {
-      if (begun > 0) {
+      if (begun > 0 && begun <= steps.count) {
         descend(inbox, steps.first + begun - 1, outbox);
       }
-      if (begun < steps.count) {
+      if (begun < batches) {
         multiply(inbox, outbox);
       }
     } else {
-      for (int owner = 0; begun > 1 && owner < inbox.size(); owner++) {
-        float[] change = inbox.get(owner).floats("change");
-        Blas.axpy(change.length, 1, change, 0, rest, slices.get(owner).from());
-      }
-      if (begun > steps.count) {
-        ParameterSlice own = slices.get(place.partition());
-        context.report(
-            new Bundle()
-                .put("rows", ownRows)
-                .put("slice", rest, own.from(), own.length())
-                .putCount("from", own.from())
-                .put("tally", replica.report()));
+      adoptChanges(inbox);
+      if (begun > batches) {
+        report(context);
         return;
       }
-      if (begun > 0) {
+      if (begun > steps.count) {
+        score(inbox, scored(begun - 1));
+      } else if (begun > 0) {
         learn(inbox, steps.first + begun - 1, outbox);
       }
-      if (begun < steps.count) {
-        scatter(steps.first + begun, outbox);
+      if (begun < batches) {
+        scatter(
+            begun < steps.count
+                ? replica.inputs(replica.draw(steps.first + begun))
+                : validation.nonZeros(scored(begun)),
+            outbox);
       }
     }
     for (int to = 0; to < outbox.length; to++) {
@@ -138,9 +150,56 @@ final class ShardedWorker implements Worker {
     }
   }
 
+  private void adoptChanges(List<Bundle> inbox) {
+    for (int owner = 0; owner < inbox.size() && inbox.get(owner).has("change"); owner++) {
+      float[] change = inbox.get(owner).floats("change");
+      Blas.axpy(change.length, 1, change, 0, rest, slices.get(owner).from());
+    }
+  }
+
+  private void report(SuperstepContext context) {
+    ParameterSlice own = slices.get(place.partition());
+    context.report(
+        new Bundle()
+            .put("rows", ownRows)
+            .put("slice", rest, own.from(), own.length())
+            .putCount("from", own.from())
+            .put("sums", new Bundle().put("tally", replica.report()).put("scores", scores)));
+    scores = new Bundle();
+    pending = new Bundle();
+  }
+
+  /** The places of the validation rows in a batch, which is numbered after the round's steps. */
+  private int[] scored(int batch) {
+    long part = batch - steps.count;
+    return IntStream.range(
+            (int) (validationRows * part / steps.scoredBatches),
+            (int) (validationRows * (part + 1) / steps.scoredBatches))
+        .toArray();
+  }
+
+  private void score(List<Bundle> inbox, int[] places) {
+    if (places.length > 0) {
+      Matrix sum = sum(inbox, places.length);
+      TrainedNetwork.addScores(
+          steps.plan.network().loss(),
+          validation.of(places, sum, 0),
+          replica.predict(sum, rest),
+          scores);
+    }
+  }
+
+  private Matrix sum(List<Bundle> inbox, int rows) {
+    Matrix sum = products.rows(rows);
+    sum.fill(0);
+    for (Bundle message : inbox) {
+      Blas.axpy(sum.size(), 1, message.floats("products"), 0, sum.data, 0);
+    }
+    return sum;
+  }
+
   /** Sends each non-zero of a step's rows to the owner of its row of the matrix. */
-  private void scatter(long step, Bundle[] outbox) {
-    SparseMatrix inputs = replica.inputs(replica.draw(step));
+  private void scatter(SparseMatrix inputs, Bundle[] outbox) {
     Arrays.stream(parts).forEach(SparseMatrix::clear);
     for (int row = 0; row < inputs.rows(); row++) {
       for (int at = inputs.start(row); at < inputs.start(row + 1); at++) {
@@ -174,12 +233,7 @@ final class ShardedWorker implements Worker {
 
   private void learn(List<Bundle> inbox, long step, Bundle[] outbox) {
     int[] places = replica.draw(step);
-    Matrix sum = products.rows(places.length);
-    sum.fill(0);
-    for (Bundle message : inbox) {
-      Blas.axpy(sum.size(), 1, message.floats("products"), 0, sum.data, 0);
-    }
-    Matrix errors = replica.learn(step, places, sum, rest);
+    Matrix errors = replica.learn(step, places, sum(inbox, places.length), rest);
     for (int owner = 0; owner < outbox.length; owner++) {
       ParameterSlice slice = slices.get(owner);
       outbox[owner]
@@ -216,6 +270,7 @@ final class ShardedWorker implements Worker {
         .put("rest", rest)
         .put("descent", optimizer.save())
         .put("pending", pending)
+        .put("scores", scores)
         .put("tally", replica.save());
   }
 }

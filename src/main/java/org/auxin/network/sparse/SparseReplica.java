@@ -1,6 +1,7 @@
 package org.auxin.network.sparse;
 
 import java.util.Arrays;
+import org.auxin.layer.Pass;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Tape;
@@ -87,6 +88,11 @@ final class SparseReplica {
     }
     rows += places.length;
     return tape.backward(weights, error, gradient);
+  }
+
+  /** The outputs for some rows, given their products with the first matrix. */
+  Matrix predict(Matrix products, float[] weights) {
+    return tape.forward(weights, products, Pass.PREDICT);
   }
 
   /** The loss since the last report. */

@@ -103,7 +103,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
       selection.diverge(number, explainDivergence(objective));
     } else if (result.weights().length > 0) {
-      offer(number, result.weights(), measures);
+      offer(number, result, measures);
     }
     measures.putAll(result.measures());
     return measures;
@@ -171,9 +171,10 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     started().training.explain(progress);
   }
 
-  private void offer(int number, float[] weights, Map<String, Double> measures) {
+  private void offer(int number, StrategyDriver.Result result, Map<String, Double> measures) {
+    float[] weights = result.weights();
     if (started().validationRows > 0) {
-      selection.offer(number, weights, validate(weights, measures));
+      selection.offer(number, weights, validate(result, measures));
     }
     // Even a score that is not a number beats having no model.
     if (started().validationRows == 0 || selection.bestRound() == 0) {
@@ -200,7 +201,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     if (members.isPlain()) {
       boolean lazy = scaling.sparse() != null && config.optimizer() instanceof LazyTransform;
       StrategyDriver driver =
-          lazy ? new SparseDriver(plan, runner) : config.strategy().driver(plan, runner);
+          lazy ? new SparseDriver(plan, runner, held) : config.strategy().driver(plan, runner);
       started = new Started(statistics, plan, driver, members, held);
     } else {
       EnsembleDriver driver = EnsembleDriver.of(plan, members, runner);
@@ -232,20 +233,22 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   }
 
   /** Validates, adds the result to the measures, and returns the score. */
-  private double[] validate(float[] weights, Map<String, Double> measures) {
-    TrainedNetwork model = model(weights);
+  private double[] validate(StrategyDriver.Result result, Map<String, Double> measures) {
+    TrainedNetwork model = model(result.weights());
     Members members = started().members;
     // A run that was given no validation rows also reports on training rows, here in the same job.
     boolean samples = members.share() > 0;
     NetworkEvaluator training = new NetworkEvaluator(model, members, false, started().plan.rows());
     Bundle scores =
-        Collectives.sum(
-            runner,
-            (place, shard, state) ->
-                members.validation(model, shard).stream()
-                    .map(part -> part.model().score(part.rows()))
-                    .reduce(new Bundle(), Collectives::add)
-                    .put("sample", samples ? training.score(shard) : new Bundle()));
+        !result.scores().isEmpty()
+            ? result.scores()
+            : Collectives.sum(
+                runner,
+                (place, shard, state) ->
+                    members.validation(model, shard).stream()
+                        .map(part -> part.model().score(part.rows()))
+                        .reduce(new Bundle(), Collectives::add)
+                        .put("sample", samples ? training.score(shard) : new Bundle()));
     double quality = model.quality(scores);
     double loss = scores.number("loss") / scores.number("weight");
     measures.put(config.isRegression() ? "validationRmse" : "validationAccuracy", quality);

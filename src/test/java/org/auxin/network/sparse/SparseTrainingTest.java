@@ -25,6 +25,7 @@ import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
+import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.RowBlock;
@@ -113,6 +114,26 @@ class SparseTrainingTest {
         .isGreaterThan(0.95);
     assertThat(train(settings, new ReopeningRunner<>(shards), WIDTH).weights())
         .isEqualTo(model.weights());
+  }
+
+  @Test
+  void validationOnTheShardsScoresTheGatheredModel() {
+    HoldOut holdOut = HoldOut.of(0.2, 1);
+    Runner<Shard> runner =
+        new ReopeningRunner<>(
+            ToyProblems.dealt(ROWS, 3).stream()
+                .map(shard -> holdOut.split(shard.training()))
+                .toList());
+    TrainingConfig config =
+        ToyProblems.config("network.recipe=sparse layers=8,dropout0.5 batch=32 epochs=2");
+    NetworkTrainer trainer =
+        new NetworkTrainer(runner, config, Network.of(config, Shape.flat(WIDTH), 2));
+    trainer.start();
+    double loss =
+        Math.min(trainer.round(1).get("validationLoss"), trainer.round(2).get("validationLoss"));
+
+    Bundle scores = trainer.finish().model().score(holdOut.validation(ROWS));
+    assertThat(loss).isCloseTo(scores.number("loss") / scores.number("weight"), within(1e-6));
   }
 
   @Test
