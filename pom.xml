@@ -30,8 +30,6 @@
     <!-- Tests tagged "cluster", "browser" or "acceptance" run only in the profile of that name. -->
     <test.tags>!cluster &amp; !browser &amp; !acceptance</test.tags>
     <test.heap>2g</test.heap>
-    <!-- Most unit tests keep one core busy. The other suites need the machine to themselves. -->
-    <test.forks>2</test.forks>
     <!-- Small tests end before the optimising compiler would pay for itself. -->
     <test.jvm>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
   </properties>
@@ -292,7 +290,6 @@
         <version>3.5.4</version>
         <configuration>
           <groups>${test.tags}</groups>
-          <forkCount>${test.forks}</forkCount>
           <argLine>-Xmx${test.heap} ${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
@@ -444,7 +441,6 @@
       <id>acceptance</id>
       <properties>
         <test.tags>acceptance</test.tags>
-        <test.forks>1</test.forks>
         <test.jvm/>
         <!-- One job seldom keeps two cores busy. -->
         <forkCount>2</forkCount>
@@ -455,7 +451,6 @@
       <id>cluster</id>
       <properties>
         <test.tags>cluster</test.tags>
-        <test.forks>1</test.forks>
       </properties>
     </profile>
     <profile>
@@ -463,7 +458,6 @@
       <id>browser</id>
       <properties>
         <test.tags>browser</test.tags>
-        <test.forks>1</test.forks>
       </properties>
     </profile>
     <profile>
