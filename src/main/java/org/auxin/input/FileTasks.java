@@ -63,11 +63,9 @@ final class FileTasks {
 
   /** The items of all parts, read when a job asks for them. */
   <P, R> JavaRDD<R> read(List<P> parts, Work<P, Cursor<R>> open) {
-    // In the closure it would add ten milliseconds to each task of each job on these rows.
-    Broadcast<JavaSerialized<SerializableConfiguration>> shipped =
-        context.broadcast(new JavaSerialized<>(new SerializableConfiguration(configuration)));
+    SerializableConfiguration shipped = new SerializableConfiguration(configuration);
     return spread(parts)
-        .flatMap(part -> new Items<>(open.apply(part, shipped.value().value.value())));
+        .flatMap(part -> new Items<>(open.apply(part, shipped.value())));
   }
 
   private <P> JavaRDD<P> spread(List<P> parts) {

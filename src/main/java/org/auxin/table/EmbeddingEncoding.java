@@ -8,12 +8,12 @@ import org.auxin.math.Row;
  * One of very many categories, such as a user's id, is a 1 at its hash. The row of a network's
  * first layer that this picks out is the category's embedding.
  */
-final class EmbeddingEncoding extends ColumnEncoding {
+final class EmbeddingEncoding extends HashedEncoding {
   private static final long serialVersionUID = 1L;
-  private static final int SLOTS = 1 << 24;
+  
 
   EmbeddingEncoding(String name, boolean flagsGaps) {
-    super(name, flagsGaps, List.of());
+    super(name, flagsGaps);
   }
 
   @Override
@@ -21,20 +21,7 @@ final class EmbeddingEncoding extends ColumnEncoding {
     return ColumnKind.EMBEDDING;
   }
 
-  @Override
-  int values() {
-    return 0;
-  }
-
-  @Override
-  int slots() {
-    return SLOTS;
-  }
-
-  @Override
-  boolean encode(Cells row, int cell, float[] features, int at) {
-    return !isGap(row.values()[cell]);
-  }
+  
 
   /** Tools write the id 12 as 12.0 once its column has a gap. */
   @Override

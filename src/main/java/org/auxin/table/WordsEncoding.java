@@ -10,12 +10,12 @@ import org.auxin.math.Row;
  * A sentence is its hashed {@link Words}. One that occurs n times has the value {@code 1 + ln n},
  * and the cell's values are then scaled to a length of 1.
  */
-final class WordsEncoding extends ColumnEncoding {
+final class WordsEncoding extends HashedEncoding {
   private static final long serialVersionUID = 1L;
-  private static final int SLOTS = 1 << 24;
+  
 
   WordsEncoding(String name, boolean flagsGaps) {
-    super(name, flagsGaps, List.of());
+    super(name, flagsGaps);
   }
 
   @Override
@@ -23,20 +23,7 @@ final class WordsEncoding extends ColumnEncoding {
     return ColumnKind.WORDS;
   }
 
-  @Override
-  int values() {
-    return 0;
-  }
-
-  @Override
-  int slots() {
-    return SLOTS;
-  }
-
-  @Override
-  boolean encode(Cells row, int cell, float[] features, int at) {
-    return !isGap(row.values()[cell]);
-  }
+  
 
   @Override
   void addEntries(String text, int first, LongConsumer entries) {

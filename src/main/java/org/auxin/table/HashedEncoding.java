@@ -1,0 +1,27 @@
+package org.auxin.table;
+
+/** A column whose values are hashed to sparse features. Only its flag for a gap is dense. */
+abstract class HashedEncoding extends ColumnEncoding {
+  static final int SLOTS = 1 << 24;
+
+  private static final long serialVersionUID = 1L;
+
+  HashedEncoding(String name, boolean flagsGaps) {
+    super(name, flagsGaps, List.of());
+  }
+
+  @Override
+  final int values() {
+    return 0;
+  }
+
+  @Override
+  final int slots() {
+    return SLOTS;
+  }
+
+  @Override
+  final boolean encode(Cells row, int cell, float[] features, int at) {
+    return !isGap(row.values()[cell]);
+  }
+}
