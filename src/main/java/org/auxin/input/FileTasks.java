@@ -11,13 +11,11 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.network.util.JavaUtils;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
 import org.auxin.input.io.Cursor;
-import org.auxin.spark.JavaSerialized;
 import org.jspecify.annotations.Nullable;
 
 /** Spreads the parts of a set of files over Spark's tasks, in order. */
@@ -64,8 +62,7 @@ final class FileTasks {
   /** The items of all parts, read when a job asks for them. */
   <P, R> JavaRDD<R> read(List<P> parts, Work<P, Cursor<R>> open) {
     SerializableConfiguration shipped = new SerializableConfiguration(configuration);
-    return spread(parts)
-        .flatMap(part -> new Items<>(open.apply(part, shipped.value())));
+    return spread(parts).flatMap(part -> new Items<>(open.apply(part, shipped.value())));
   }
 
   private <P> JavaRDD<P> spread(List<P> parts) {

@@ -1,6 +1,5 @@
 package org.auxin.table;
 
-import java.util.List;
 import java.util.function.LongConsumer;
 import org.auxin.math.Row;
 
@@ -10,7 +9,6 @@ import org.auxin.math.Row;
  */
 final class EmbeddingEncoding extends HashedEncoding {
   private static final long serialVersionUID = 1L;
-  
 
   EmbeddingEncoding(String name, boolean flagsGaps) {
     super(name, flagsGaps);
@@ -20,8 +18,6 @@ final class EmbeddingEncoding extends HashedEncoding {
   ColumnKind kind() {
     return ColumnKind.EMBEDDING;
   }
-
-  
 
   /** Tools write the id 12 as 12.0 once its column has a gap. */
   @Override

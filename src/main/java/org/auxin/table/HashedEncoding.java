@@ -1,5 +1,7 @@
 package org.auxin.table;
 
+import java.util.List;
+
 /** A column whose values are hashed to sparse features. Only its flag for a gap is dense. */
 abstract class HashedEncoding extends ColumnEncoding {
   static final int SLOTS = 1 << 24;

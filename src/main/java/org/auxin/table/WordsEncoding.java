@@ -1,7 +1,6 @@
 package org.auxin.table;
 
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
 import org.auxin.math.Row;
@@ -12,7 +11,6 @@ import org.auxin.math.Row;
  */
 final class WordsEncoding extends HashedEncoding {
   private static final long serialVersionUID = 1L;
-  
 
   WordsEncoding(String name, boolean flagsGaps) {
     super(name, flagsGaps);
@@ -22,8 +20,6 @@ final class WordsEncoding extends HashedEncoding {
   ColumnKind kind() {
     return ColumnKind.WORDS;
   }
-
-  
 
   @Override
   void addEntries(String text, int first, LongConsumer entries) {

@@ -128,7 +128,11 @@ class BrowserTest {
         "--label",
         COLUMN,
         "--task",
-        "regress", "--set", "network.recipe=plain", "--layers", 8,
+        "regress",
+        "--set",
+        "network.recipe=plain",
+        "--layers",
+        8,
         "--rounds",
         1);
     assertThat(titlesOf("regression")).contains("Predicted against true");
