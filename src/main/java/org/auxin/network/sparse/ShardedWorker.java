@@ -171,7 +171,7 @@ final class ShardedWorker implements Worker {
 
   /** The places of the validation rows in a batch, which is numbered after the round's steps. */
   private int[] scored(int batch) {
-    long part = batch - steps.count;
+    long part = (long) batch - steps.count;
     return IntStream.range(
             (int) (validationRows * part / steps.scoredBatches),
             (int) (validationRows * (part + 1) / steps.scoredBatches))
