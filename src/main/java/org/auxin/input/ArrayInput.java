@@ -93,11 +93,10 @@ final class ArrayInput implements Input {
         files.stream()
             .flatMap(file -> defaultLabelPaths(file).stream())
             .collect(Collectors.toSet());
-    for (InputFile file : files) {
-      if (!labelFiles.contains(file.path())) {
-        arrays.add(new ArrayFile(file, tasks.configuration, options));
-      }
-    }
+    arrays.addAll(
+        InParallel.map(
+            files.stream().filter(file -> !labelFiles.contains(file.path())).toList(),
+            file -> new ArrayFile(file, tasks.configuration, options)));
     if (!arrays.get(0).note.isEmpty()) {
       Notes.say(arrays.get(0).note);
     }
@@ -231,7 +230,9 @@ final class ArrayInput implements Input {
   private void attachLabels() throws IOException {
     Optional<String> named = options.get(InputOption.LABELS);
     List<InputFile> chosen =
-        named.isPresent() ? FileListing.of(named.get(), tasks.configuration) : List.of();
+        named.isPresent()
+            ? FileListing.of(tasks.spark, named.get(), tasks.configuration)
+            : List.of();
     if (named.isPresent() && chosen.size() != arrays.size()) {
       throw UserException.of(
           "input.labels names %d files for %d files of features. Give one for each.",

@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
@@ -116,6 +117,19 @@ final class ColumnarParts {
             .mapToObj(i -> aligned(parts.get(i), found.get(i), format))
             .reduce(Dataset::union)
             .orElseThrow();
+  }
+
+  /** A table from one of Spark's sources, as if it were one ORC file whose splits are its tasks. */
+  ColumnarParts(String name, Dataset<Row> table, ReadOptions options) {
+    List<Column> selected = new ArrayList<>();
+    selected.add(functions.lit(ColumnarTable.ONLY_FILE).as("file"));
+    selected.add(functions.spark_partition_id().cast(DataTypes.LongType).as("index"));
+    for (TypedColumn column : TypedColumn.allOf(table.schema(), options)) {
+      selected.add(column.column().as("c" + columns.size()));
+      columns.add(new TypedColumn(column.field(), functions.col("c" + columns.size())));
+    }
+    headers.add(new Header(name, columns.stream().map(TypedColumn::name).toList(), true));
+    data = table.select(selected.toArray(Column[]::new));
   }
 
   private Dataset<Row> aligned(Dataset<Row> part, Map<String, TypedColumn> own, Format format) {
@@ -259,11 +273,7 @@ final class ColumnarParts {
   }
 
   private Dataset<Row> read(DataFrameReader reader, Group group, SparkSession spark) {
-    // Spark would read the names as globs again.
-    String[] paths =
-        group.files().stream()
-            .map(file -> file.path().toString().replaceAll("[\\\\*?\\[\\]{}]", "\\\\$0"))
-            .toArray(String[]::new);
+    String[] paths = group.files().stream().map(InputFile::glob).toArray(String[]::new);
     FileMetaData footer = group.footer();
     if (footer == null) {
       return reader.orc(paths);
@@ -295,14 +305,31 @@ final class ColumnarParts {
 
   private static Collection<Group> groups(FileTasks tasks, List<InputFile> files, Format format)
       throws IOException {
+    Map<String, FileMetaData> footers = new ConcurrentHashMap<>();
+    List<String> schemas =
+        InParallel.map(
+            files,
+            file -> {
+              if (format == Format.ORC) {
+                return orcSchema(file, tasks);
+              }
+              FileMetaData footer = footer(file, tasks);
+              String schema = footer.getSchema().toString();
+              // Spark's own description serves only if every file of the schema has one.
+              footers.merge(
+                  schema,
+                  footer,
+                  (one, other) ->
+                      one.getKeyValueMetaData().containsKey(SPARK_SCHEMA) ? other : one);
+              return schema.intern();
+            });
     Map<String, Group> groups = new LinkedHashMap<>();
-    for (InputFile file : files) {
-      FileMetaData footer = format == Format.ORC ? null : footer(file, tasks);
-      String schema = footer == null ? orcSchema(file, tasks) : footer.getSchema().toString();
+    for (int i = 0; i < files.size(); i++) {
       groups
-          .computeIfAbsent(schema, unseen -> new Group(new ArrayList<>(), footer))
+          .computeIfAbsent(
+              schemas.get(i), schema -> new Group(new ArrayList<>(), footers.get(schema)))
           .files()
-          .add(file);
+          .add(files.get(i));
     }
     return groups.values();
   }

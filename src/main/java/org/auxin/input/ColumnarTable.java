@@ -15,6 +15,8 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -32,6 +34,9 @@ final class ColumnarTable {
   /** The field at which the columns given to {@link #scan} begin. */
   static final int FIRST_COLUMN = 2;
 
+  /** What stands for the file in the rows of a table that has none of its own. */
+  static final String ONLY_FILE = "table";
+
   /** Tells a task which file a row is from and what its position is. */
   static final class Places implements Serializable {
     private static final long serialVersionUID = 1L;
@@ -48,6 +53,12 @@ final class ColumnarTable {
       for (int i = 0; i < files.size(); i++) {
         indexOfPath.put(key(files.get(i).path().toUri()), i);
       }
+    }
+
+    private Places(String table) {
+      names = new String[] {table};
+      firstPositions = new long[1];
+      indexOfPath.put(key(URI.create(ONLY_FILE)), 0);
     }
 
     /** Valid after {@link #survey}. */
@@ -115,6 +126,15 @@ final class ColumnarTable {
     fields = parts.columns.stream().map(TypedColumn::field).toList();
     places = new Places(files);
     rowsBefore = format == Format.ORC ? countSplits() : null;
+  }
+
+  /** A table from one of Spark's sources, whose rows are numbered in the order of its scan. */
+  ColumnarTable(String name, Dataset<Row> table, ReadOptions options) {
+    this.name = name;
+    parts = new ColumnarParts(name, table, options);
+    fields = parts.columns.stream().map(TypedColumn::field).toList();
+    places = new Places(name);
+    rowsBefore = countSplits();
   }
 
   Column column(int index) {

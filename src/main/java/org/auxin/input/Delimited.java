@@ -50,7 +50,7 @@ public final class Delimited {
       Chooser chooser)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    List<InputFile> files = FileListing.of(path, configuration);
+    List<InputFile> files = FileListing.of(spark, path, configuration);
     parts = new TextParts<>(new FileTasks(spark, configuration, files));
     CsvDialect first = null;
     for (InputFile file : files) {
@@ -84,7 +84,8 @@ public final class Delimited {
   public static boolean isAt(SparkSession spark, String path, ReadOptions options)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    return Format.of(FileListing.of(path, configuration).get(0).source(configuration), options)
+    return Format.of(
+            FileListing.of(spark, path, configuration).get(0).source(configuration), options)
         == Format.CSV;
   }
 

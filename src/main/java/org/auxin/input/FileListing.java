@@ -1,84 +1,127 @@
 package org.auxin.input;
 
 import java.io.IOException;
+import java.net.URI;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
-import org.jspecify.annotations.Nullable;
 
 /** Finds the files that a file name, a folder or a glob stands for. */
 final class FileListing {
   private static final Pattern NAMED_ARRAY = Pattern.compile("(?i)(.*\\.(?:npz|hdf5|hdf|h5))#(.+)");
 
+  /** What {@code hdfs dfs -put} adds to the name of a file until it is whole. */
+  private static final String BEING_COPIED = "._COPYING_";
+
   private FileListing() {}
 
   /** The files in name order. Hidden and empty ones, as Spark jobs leave them, are passed over. */
-  static List<InputFile> of(String location, Configuration configuration) throws IOException {
+  static List<InputFile> of(SparkSession spark, String location, Configuration configuration)
+      throws IOException {
     Matcher named = NAMED_ARRAY.matcher(location);
-    return named.matches()
-        ? of(named.group(1), named.group(2), configuration)
-        : of(location, null, configuration);
-  }
-
-  private static List<InputFile> of(
-      String location, @Nullable String array, Configuration configuration) throws IOException {
-    Path path;
-    try {
-      path = new Path(location);
-    } catch (IllegalArgumentException malformed) {
-      throw UserException.of("'%s' is not a path. Name a file, a folder or a glob.", location);
-    }
-    FileSystem storage = path.getFileSystem(configuration);
-    List<FileStatus> found = new ArrayList<>();
-    // A file may really be called "data[1].csv", so the literal name comes before the pattern.
-    if (storage.exists(path)) {
-      collect(storage, storage.getFileStatus(path), found);
-    } else {
-      FileStatus[] matches = storage.globStatus(path, FileListing::isVisible);
-      if (matches == null || matches.length == 0) {
-        throw UserException.of(
-            "There is no file at %s. Check the path; a local file on a cluster needs file://.",
-            location);
-      }
-      for (FileStatus match : matches) {
-        collect(storage, match, found);
-      }
-    }
+    String array = named.matches() ? named.group(2) : null;
+    String place = array == null ? location : named.group(1);
+    List<FileStatus> found = new ArrayList<>(find(spark, place, configuration));
     found.sort(Comparator.comparing(status -> status.getPath().toString()));
     List<InputFile> files = new ArrayList<>();
-    for (FileStatus status : found) {
-      InputFile file = new InputFile(status, configuration, array);
-      if (file.source(configuration).head(1).length > 0) {
+    for (InputFile file :
+        InParallel.map(found, status -> new InputFile(status, configuration, array))) {
+      if (file.name.endsWith(BEING_COPIED)) {
+        Notes.say("Leaving out " + file.name + ", which is still being copied.");
+      } else if (!file.isEmpty()) {
         files.add(file);
       }
     }
     if (files.isEmpty()) {
-      throw noRows(location);
+      throw noRows(place);
     }
     return files;
+  }
+
+  static Path pathOf(String location) {
+    try {
+      return new Path(location);
+    } catch (IllegalArgumentException malformed) {
+      throw UserException.of("'%s' is not a path. Name a file, a folder or a glob.", location);
+    }
   }
 
   static UserException noRows(String location) {
     return UserException.of("%s is empty: it has no rows. Give a file that holds data.", location);
   }
 
-  private static void collect(FileSystem storage, FileStatus status, List<FileStatus> found)
+  private static List<FileStatus> find(
+      SparkSession spark, String location, Configuration configuration) throws IOException {
+    Path path = pathOf(location);
+    FileSystem storage = path.getFileSystem(configuration);
+    FileStatus[] matches;
+    // A file may really be called "data[1].csv", so the literal name comes before the pattern.
+    if (storage.exists(path)) {
+      FileStatus status = storage.getFileStatus(path);
+      if (!status.isDirectory()) {
+        return List.of(status);
+      }
+      if (TableLog.in(storage, path).equals(Optional.of(TableLog.STREAM))) {
+        return committed(spark, storage, status.getPath());
+      }
+      matches = new FileStatus[] {status};
+    } else {
+      matches = storage.globStatus(path, FileListing::isVisible);
+      if (matches == null || matches.length == 0) {
+        throw UserException.of(
+            "There is no file at %s. Check the path; a local file on a cluster needs file://.",
+            location);
+      }
+    }
+    Set<Path> cleared = new HashSet<>();
+    for (FileStatus match : matches) {
+      TableLog.refuseAround(storage, match.getPath().getParent(), location, cleared);
+    }
+    return below(storage, Arrays.asList(matches), location);
+  }
+
+  /** The files that a streaming query has committed, as Spark reads them from its log. */
+  private static List<FileStatus> committed(SparkSession spark, FileSystem storage, Path sink)
       throws IOException {
-    if (!status.isDirectory()) {
-      found.add(status);
-      return;
+    String[] files = spark.read().format(TableLog.STREAM.source).load(sink.toString()).inputFiles();
+    return InParallel.map(
+        Arrays.asList(files), file -> storage.getFileStatus(new Path(URI.create(file))));
+  }
+
+  /** Goes down a level at a time, and lists the folders of a level together. */
+  private static List<FileStatus> below(FileSystem storage, List<FileStatus> start, String location)
+      throws IOException {
+    List<FileStatus> files = new ArrayList<>();
+    for (List<FileStatus> level = start; !level.isEmpty(); ) {
+      level.stream().filter(entry -> !entry.isDirectory()).forEach(files::add);
+      List<FileStatus[]> listings =
+          InParallel.map(
+              level.stream().filter(FileStatus::isDirectory).toList(),
+              folder -> {
+                FileStatus[] entries = storage.listStatus(folder.getPath());
+                TableLog.refuseAmong(storage, entries, location);
+                return entries;
+              });
+      level =
+          listings.stream()
+              .flatMap(Arrays::stream)
+              .filter(entry -> isVisible(entry.getPath()))
+              .toList();
     }
-    for (FileStatus child : storage.listStatus(status.getPath(), FileListing::isVisible)) {
-      collect(storage, child, found);
-    }
+    return files;
   }
 
   private static boolean isVisible(Path path) {

@@ -32,7 +32,8 @@ enum Format {
   JSONL,
   LIBSVM,
   PARQUET,
-  ORC;
+  ORC,
+  AVRO;
 
   /** The signatures of zip (so xlsx too), xls and xz. */
   private static final List<String> CONTAINERS = List.of("PK\3\4", "\320\317\21\340", "\3757zXZ");
@@ -61,6 +62,9 @@ enum Format {
     String start = new String(head, StandardCharsets.ISO_8859_1);
     if (name.endsWith(".PARQUET") || start.startsWith("PAR1\25")) {
       return PARQUET;
+    }
+    if (name.endsWith(".AVRO") || start.startsWith("Obj\1")) {
+      return AVRO;
     }
     // A table's first column may be called ORC, but no text goes on with a control character.
     if (name.endsWith(".ORC") || start.matches("(?s)ORC.*[\\x00-\\x08\\x0e-\\x1f].*")) {

@@ -101,10 +101,7 @@ final class HalfFloatInput implements Input {
 
   @Override
   public Dataset<Row> rows() throws IOException {
-    List<MessageType> schemas = new ArrayList<>();
-    for (InputFile file : files) {
-      schemas.add(schema(file));
-    }
+    List<MessageType> schemas = InParallel.map(files, this::schema);
     List<Header> headers =
         IntStream.range(0, files.size())
             .mapToObj(i -> header(files.get(i), schemas.get(i)))

@@ -1,9 +1,11 @@
 package org.auxin.input;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
 import java.net.URI;
+import java.util.Arrays;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
@@ -23,6 +25,9 @@ final class InputFile implements Serializable {
   /** The array that the user named after a #; null if none. */
   final @Nullable String array;
 
+  /** The first bytes of the content, which spare the driver from opening the file again. */
+  private final byte[] start;
+
   private final String uri;
   private final @Nullable Compression compression;
 
@@ -34,9 +39,28 @@ final class InputFile implements Serializable {
     name = "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();
     storedBytes = status.getLen();
     try (InputStream in = path.getFileSystem(configuration).open(path)) {
-      compression = Compression.of(in.readNBytes(Compression.HEAD_BYTES)).orElse(null);
+      byte[] head = in.readNBytes(Compression.HEAD_BYTES);
+      compression = Compression.of(head).orElse(null);
+      start = compression == null ? head : decompressed(compression, head, in, name);
     }
     compressed = compression != null;
+  }
+
+  private static byte[] decompressed(Compression kind, byte[] head, InputStream rest, String name)
+      throws IOException {
+    InputStream whole = new java.io.SequenceInputStream(new ByteArrayInputStream(head), rest);
+    try (InputStream in = kind.open(whole, name, 0)) {
+      return in.readNBytes(Compression.HEAD_BYTES);
+    }
+  }
+
+  boolean isEmpty() {
+    return start.length == 0;
+  }
+
+  /** The path for Spark's readers, which would take it for a glob. */
+  String glob() {
+    return path().toString().replaceAll("[\\\\*?\\[\\]{}]", "\\\\$0");
   }
 
   Path path() {
@@ -53,6 +77,13 @@ final class InputFile implements Serializable {
       @Override
       public long length() {
         return compressed ? UNKNOWN : storedBytes;
+      }
+
+      @Override
+      public byte[] head(int count) throws IOException {
+        return count <= Compression.HEAD_BYTES
+            ? Arrays.copyOf(start, Math.min(count, start.length))
+            : ByteSource.super.head(count);
       }
 
       @Override

@@ -17,9 +17,9 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 
 /**
- * Reads a file, a folder or a glob on any Hadoop path. Rows stay on the executors and nothing is
- * cached. A bad value that only a task can see fails the job that reads it, with a {@link
- * UserException} as the cause.
+ * Reads a file, a folder or a glob on any Hadoop path, or a table by its name. Rows stay on the
+ * executors and nothing is cached. A bad value that only a task can see fails the job that reads
+ * it, with a {@link UserException} as the cause.
  */
 public final class Inputs {
   public static final String POSITION = "position";
@@ -88,14 +88,20 @@ public final class Inputs {
   private static Input open(SparkSession spark, String path, ReadOptions options)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();
-    List<InputFile> files = FileListing.of(path, configuration);
-    Format format = Format.of(files.get(0).source(configuration), options);
-    for (InputFile file : files.subList(1, files.size())) {
-      Format other = Format.of(file.source(configuration), options);
+    Optional<Dataset<Row>> table = TableSources.find(spark, path, configuration);
+    if (table.isPresent()) {
+      return new ColumnarInput(spark, new ColumnarTable(path, table.get(), options), options);
+    }
+    List<InputFile> files = FileListing.of(spark, path, configuration);
+    List<Format> formats =
+        InParallel.map(files, file -> Format.of(file.source(configuration), options));
+    Format format = formats.get(0);
+    for (int i = 1; i < files.size(); i++) {
+      Format other = formats.get(i);
       if (other != format) {
         throw UserException.of(
             "%s is %s, but %s is %s. Name the files of one format, with a glob if need be.",
-            file.name, other, files.get(0).name, format);
+            files.get(i).name, other, files.get(0).name, format);
       }
     }
     FileTasks tasks = new FileTasks(spark, configuration, files);
@@ -103,6 +109,11 @@ public final class Inputs {
       case CSV, JSONL -> new TextTableInput(tasks, files, format, options);
       case ORC ->
           new ColumnarInput(spark, new ColumnarTable(tasks, path, files, format, options), options);
+      case AVRO ->
+          new ColumnarInput(
+              spark,
+              new ColumnarTable(path, TableSources.avro(spark, path, files), options),
+              options);
       case LIBSVM -> new LibsvmInput(tasks, files, options);
       case PARQUET ->
           HalfFloatInput.isNeededFor(files.get(0), tasks)

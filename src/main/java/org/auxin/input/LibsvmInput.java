@@ -15,6 +15,7 @@ import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ReadOptions.LabelUse;
 import org.auxin.input.io.Cursor;
+import org.auxin.input.text.Encoding;
 import org.auxin.input.text.Libsvm;
 import org.auxin.input.text.Lines;
 import org.auxin.table.Cells;
@@ -99,8 +100,10 @@ final class LibsvmInput implements Input {
     // The files share one dialect: a task need only know whether to look at the labels.
     TextParts<Boolean> parts = new TextParts<>(tasks);
     boolean wantsLabels = options.labelUse() != LabelUse.NONE;
-    for (InputFile file : files) {
-      parts.add(file, options.encoding(file.source(tasks.configuration)), wantsLabels, 0);
+    List<Encoding> encodings =
+        InParallel.map(files, file -> options.encoding(file.source(tasks.configuration)));
+    for (int i = 0; i < files.size(); i++) {
+      parts.add(files.get(i), encodings.get(i), wantsLabels, 0);
     }
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     TableStatistics.Form form = new TableStatistics.Form(choice);

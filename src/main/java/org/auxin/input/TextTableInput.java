@@ -18,7 +18,6 @@ import org.auxin.error.UserException;
 import org.auxin.input.TextParts.Part;
 import org.auxin.input.io.ByteSource;
 import org.auxin.input.io.Cursor;
-import org.auxin.input.text.CsvDialect;
 import org.auxin.input.text.CsvSniffer;
 import org.auxin.input.text.Encoding;
 import org.auxin.input.text.JsonLines;
@@ -246,10 +245,10 @@ final class TextTableInput implements Input {
   /** A line need not have every key, so finding the columns takes a pass of its own. */
   private List<Table> jsonTables() throws IOException {
     TextParts<Boolean> parts = new TextParts<>(tasks);
-    List<Encoding> encodings = new ArrayList<>();
-    for (InputFile file : files) {
-      encodings.add(options.encoding(file.source(tasks.configuration)));
-      parts.add(file, encodings.get(encodings.size() - 1), true, 0);
+    List<Encoding> encodings =
+        InParallel.map(files, file -> options.encoding(file.source(tasks.configuration)));
+    for (int i = 0; i < files.size(); i++) {
+      parts.add(files.get(i), encodings.get(i), true, 0);
     }
     Set<String> keys = new LinkedHashSet<>();
     parts.<Set<String>>survey(
@@ -277,21 +276,23 @@ final class TextTableInput implements Input {
     if (format == Format.JSONL) {
       return jsonTables();
     }
-    List<Table> tables = new ArrayList<>();
-    for (InputFile file : files) {
-      ByteSource source = file.source(tasks.configuration);
-      Encoding encoding = options.encoding(source);
-      try (Lines lines = new Lines(source, encoding)) {
-        CsvDialect dialect = CsvSniffer.sniff(lines, hints);
-        if (dialect != null) {
-          tables.add(new Table(file, encoding, dialect));
-        }
-      }
-    }
+    List<Table> tables =
+        InParallel.map(files, file -> sniffed(file, hints)).stream()
+            .flatMap(Optional::stream)
+            .toList();
     if (tables.isEmpty()) {
       throw FileListing.noRows(files.get(0).name);
     }
     return tables;
+  }
+
+  private Optional<Table> sniffed(InputFile file, CsvSniffer.Hints hints) throws IOException {
+    ByteSource source = file.source(tasks.configuration);
+    Encoding encoding = options.encoding(source);
+    try (Lines lines = new Lines(source, encoding)) {
+      return Optional.ofNullable(CsvSniffer.sniff(lines, hints))
+          .map(dialect -> new Table(file, encoding, dialect));
+    }
   }
 
   private CsvSniffer.Hints hints() {

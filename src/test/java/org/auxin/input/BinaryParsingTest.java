@@ -159,7 +159,9 @@ class BinaryParsingTest {
     ">f2, 0001, 5.9604645e-8",
     ">f4, bfc00000, -1.5",
     "<f8, 000000000000f8bf, -1.5",
-    "<f16, 00000000000000c0ffbf000000000000, -1.5"
+    "<f16, 00000000000000c0ffbf000000000000, -1.5",
+    "<f16, 0000000000000000000000000080ffbf, -1.5",
+    "<f16, 00000000000000a0999999999999fb3f, 0.1"
   })
   void npyOfEveryNumericType(String type, String hex, float expected) throws IOException {
     byte[] file = Samples.npy(type, false, "1, 1", HexFormat.of().parseHex(hex));

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import org.apache.hadoop.fs.Seekable;
 import org.auxin.error.UserException;
 import org.auxin.input.io.ByteSource;
 import org.jspecify.annotations.Nullable;
@@ -156,7 +157,13 @@ public final class ArrayReader implements Closeable {
     byte[] run = new byte[wanted * size];
     try (InputStream columns = file.open(header.offset + first * size)) {
       for (int column = 0; column < header.width(); column++) {
-        columns.skipNBytes(column == 0 ? 0 : (header.rows() - wanted) * size);
+        long gap = column == 0 ? 0 : (header.rows() - wanted) * size;
+        // An object store's stream skips by reading, so that each block would fetch the whole file.
+        if (gap > 0 && columns instanceof Seekable seekable) {
+          seekable.seek(seekable.getPos() + gap);
+        } else {
+          columns.skipNBytes(gap);
+        }
         if (columns.readNBytes(run, 0, run.length) < run.length) {
           throw ArrayHeader.truncated(file, first);
         }

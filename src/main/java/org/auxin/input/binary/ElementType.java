@@ -17,7 +17,9 @@ public enum ElementType {
   FLOAT32(4),
   FLOAT64(8),
   /** NumPy's longdouble on x86-64: 80 bits padded to 16 bytes. */
-  EXTENDED(16);
+  EXTENDED(16),
+  /** NumPy's longdouble on ARM64: IEEE 754's quadruple precision. */
+  QUADRUPLE(16);
 
   final int bytes;
 
@@ -41,7 +43,7 @@ public enum ElementType {
   }
 
   boolean isInteger() {
-    return this != FLOAT16 && this != FLOAT32 && this != FLOAT64 && this != EXTENDED;
+    return this != FLOAT16 && this != FLOAT32 && this != FLOAT64 && bytes != EXTENDED.bytes;
   }
 
   long integer(ByteBuffer data, int at) {
@@ -63,6 +65,7 @@ public enum ElementType {
       case FLOAT32 -> data.getFloat(at);
       case FLOAT64 -> data.getDouble(at);
       case EXTENDED -> extended(data.getLong(at), data.getShort(at + 8));
+      case QUADRUPLE -> quadruple(data.getLong(at + 8), data.getLong(at));
       case UINT64 -> unsigned(data.getLong(at));
       default -> (double) integer(data, at);
     };
@@ -84,6 +87,16 @@ public enum ElementType {
       size = Math.scalb((double) (fraction + 0x400), exponent - 25);
     }
     return bits < 0 ? -size : size;
+  }
+
+  private static double quadruple(long high, long low) {
+    int exponent = (int) (high >>> 48) & 0x7fff;
+    if (exponent == 0x7fff) {
+      return Double.NaN;
+    }
+    long significand = 1L << 52 | (high & 0xffff_ffff_ffffL) << 4 | low >>> 60;
+    double size = Math.scalb((double) significand, exponent - 16383 - 52);
+    return high < 0 ? -size : size;
   }
 
   private static double extended(long significand, short signAndExponent) {

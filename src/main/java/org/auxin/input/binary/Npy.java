@@ -1,6 +1,7 @@
 package org.auxin.input.binary;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
@@ -17,6 +18,8 @@ public final class Npy {
   private static final Pattern FORTRAN = entry("fortran_order", "(True|False)");
   private static final Pattern SHAPE = entry("shape", "\\(([\\d\\s,L]*)\\)");
   private static final Pattern SIZE = Pattern.compile("\\d+");
+
+  private static final int DECISIVE_LEAD = 32;
 
   private Npy() {}
 
@@ -43,11 +46,36 @@ public final class Npy {
       throw unreadable(file);
     }
     ElementType element = element(file, type.find() ? type.group(2) : "record");
+    if (element == ElementType.EXTENDED) {
+      element = longDouble(file, (long) start + length);
+    }
     boolean bigEndian = type.group(1).equals(">");
     ArrayHeader.Order order =
         fortran.group(1).equals("True") ? ArrayHeader.Order.COLUMNS : ArrayHeader.Order.ROWS;
     return new ArrayHeader(
         file, element, bigEndian, order, (long) start + length, sizes(file, shape.group(1)));
+  }
+
+  /**
+   * A header says only "16 bytes", and not which machine wrote them. So the first values that are
+   * not zero vote: in the wrong layout, nearly all of them are invalid or beyond any float.
+   */
+  private static ElementType longDouble(ByteSource file, long offset) throws IOException {
+    int lead = 0;
+    try (InputStream in = new java.io.BufferedInputStream(file.open(offset))) {
+      ByteBuffer value =
+          ByteBuffer.allocate(ElementType.EXTENDED.bytes).order(ByteOrder.LITTLE_ENDIAN);
+      while (Math.abs(lead) < DECISIVE_LEAD
+          && in.readNBytes(value.array(), 0, value.capacity()) == value.capacity()) {
+        lead += vote(ElementType.QUADRUPLE, value) - vote(ElementType.EXTENDED, value);
+      }
+    }
+    return lead > 0 ? ElementType.QUADRUPLE : ElementType.EXTENDED;
+  }
+
+  private static int vote(ElementType layout, ByteBuffer value) {
+    float number = (float) layout.real(value, 0);
+    return Float.isFinite(number) && number != 0 ? 1 : 0;
   }
 
   private static long[] sizes(ByteSource file, String tuple) {

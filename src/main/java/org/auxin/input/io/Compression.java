@@ -101,6 +101,15 @@ public enum Compression {
       super(in);
     }
 
+    /**
+     * Java's gzip looks for a further member only if this is positive, and some object stores
+     * always say 0. At the true end the look finds nothing, which does no harm.
+     */
+    @Override
+    public int available() {
+      return 1;
+    }
+
     @Override
     public int read() {
       try {
