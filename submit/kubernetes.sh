@@ -8,6 +8,8 @@
 set -euo pipefail
 root=$(dirname "$0")/..
 : "${SPARK_HOME:?Set SPARK_HOME to a Spark distribution with Kubernetes support.}"
+# shellcheck source=submit/settings.sh
+source "$root/submit/settings.sh"
 
 AUXIN_JAR=local:///opt/auxin/auxin.jar exec "$root/submit/auxin" \
   --master "${1:?Give the k8s:// URL of the cluster, and then the command.}" \
@@ -17,6 +19,5 @@ AUXIN_JAR=local:///opt/auxin/auxin.jar exec "$root/submit/auxin" \
   --conf spark.executor.instances="${EXECUTORS:-4}" \
   --conf spark.executor.cores="${EXECUTOR_CORES:-4}" \
   --conf spark.executor.memory="${EXECUTOR_MEMORY:-8g}" \
-  --conf spark.executor.memoryOverhead=1g \
-  --conf spark.scheduler.minRegisteredResourcesRatio=1 \
+  "${settings[@]}" \
   "${@:2}"

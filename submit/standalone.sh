@@ -7,14 +7,27 @@
 # set DEPLOY_MODE=cluster.
 set -euo pipefail
 root=$(dirname "$0")/..
+# shellcheck source=submit/settings.sh
+source "$root/submit/settings.sh"
 
-exec "$root/submit/auxin" \
-  --master "${1:?Give the URL of the master, and then the command.}" \
-  --deploy-mode "${DEPLOY_MODE:-client}" \
-  --properties-file "$root/conf/spark-defaults.conf" \
-  --driver-memory "${DRIVER_MEMORY:-2g}" \
-  --executor-memory "${EXECUTOR_MEMORY:-4g}" \
-  --conf spark.standalone.submit.waitAppCompletion=true \
-  --conf spark.scheduler.minRegisteredResourcesRatio=1 \
-  --total-executor-cores "${CORES:-8}" \
-  "${@:2}"
+job=("$root/submit/auxin"
+  --master "${1:?Give the URL of the master, and then the command.}"
+  --deploy-mode "${DEPLOY_MODE:-client}"
+  --driver-memory "${DRIVER_MEMORY:-2g}"
+  --executor-memory "${EXECUTOR_MEMORY:-4g}"
+  --total-executor-cores "${CORES:-8}"
+  "${settings[@]}")
+[[ ${DEPLOY_MODE:-client} == cluster ]] || exec "${job[@]}" "${@:2}"
+
+# spark-submit exits with 0 however the driver ended (SPARK-56539), and says how only in its log.
+# Its REST client does not even wait.
+export AUXIN_LOG=${AUXIN_LOG:-$(mktemp "${TMPDIR:-/tmp}/auxin-XXXXXX")}
+touch "$AUXIN_LOG"
+earlier=$(wc -l <"$AUXIN_LOG")
+"${job[@]}" --conf spark.standalone.submit.waitAppCompletion=true \
+  --conf spark.master.rest.enabled=false "${@:2}"
+ending=$(tail -n "+$((earlier + 1))" "$AUXIN_LOG" | grep -Eo 'driver-[0-9-]+ is [A-Z]+' | tail -n 1) || true
+if [[ -n $ending && $ending != *FINISHED ]]; then
+  echo "auxin: The job failed: $ending. Its messages are in that driver's log on its worker." >&2
+  exit 1
+fi

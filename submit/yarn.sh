@@ -7,6 +7,8 @@
 set -euo pipefail
 root=$(dirname "$0")/..
 : "${SPARK_HOME:?Set SPARK_HOME to a Spark distribution with YARN support.}"
+# shellcheck source=submit/settings.sh
+source "$root/submit/settings.sh"
 
 exec "$root/submit/auxin" \
   --master yarn \
@@ -14,7 +16,6 @@ exec "$root/submit/auxin" \
   --num-executors "${EXECUTORS:-4}" \
   --executor-cores "${EXECUTOR_CORES:-4}" \
   --executor-memory "${EXECUTOR_MEMORY:-8g}" \
-  --conf spark.executor.memoryOverhead=1g \
   --conf spark.dynamicAllocation.enabled=false \
-  --conf spark.scheduler.minRegisteredResourcesRatio=1 \
+  "${settings[@]}" \
   "$@"
