@@ -15,6 +15,11 @@ final class Sessions {
       return SparkSession.getDefaultSession().get();
     }
     SparkConf conf = new SparkConf().setIfMissing("spark.master", "local[*]").setAppName(name);
+    // What reaches the driver is bounded by the model, which may be larger than Spark's 1 GB.
+    conf.setIfMissing("spark.driver.maxResultSize", "0");
+    if (hasResource("hive-site.xml") && hasResource("org/apache/spark/sql/hive/HiveUtils.class")) {
+      conf.setIfMissing("spark.sql.catalogImplementation", "hive");
+    }
     if (conf.get("spark.master").startsWith("local")) {
       // Nothing outside this machine takes part, so nothing should listen to it.
       conf.setIfMissing("spark.ui.enabled", "false")
@@ -24,6 +29,10 @@ final class Sessions {
     SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
     stop = spark::stop;
     return spark;
+  }
+
+  private static boolean hasResource(String name) {
+    return Sessions.class.getClassLoader().getResource(name) != null;
   }
 
   static synchronized void stopOwn() {

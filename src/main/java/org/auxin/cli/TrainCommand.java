@@ -73,12 +73,13 @@ abstract class TrainCommand extends FitCommand {
     out()
         .printf(
             Locale.ROOT,
-            "Saved %s: %d rounds in %s%s, %,d bytes sent, on %s.%n",
+            "Saved %s: %d rounds in %s%s, %,d bytes sent and %,d broadcast, on %s.%n",
             model,
             metrics.getAsJsonArray("rounds").size(),
             Progress.duration(metrics.get("trainSeconds").getAsDouble()),
             kept(trained.metricsJson()),
             metrics.get("bytesSent").getAsLong(),
+            metrics.has("bytesBroadcast") ? metrics.get("bytesBroadcast").getAsLong() : 0,
             metrics.get("blas").getAsString());
     out().println("Report: " + reportIn(model));
   }

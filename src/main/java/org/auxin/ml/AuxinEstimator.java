@@ -29,6 +29,7 @@ import org.auxin.spark.Output;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.SparkFit;
 import org.auxin.spark.StageTransport;
+import org.auxin.spark.TaskSlots;
 import org.auxin.spark.Transport;
 
 /**
@@ -54,6 +55,9 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   private final BooleanParam resume;
   private final BooleanParam discardCheckpoints;
   private final BooleanParam verbose;
+
+  /** The default partition count of the fit in progress, or 0 until it is first asked for. */
+  private transient int defaultPartitions;
 
   AuxinEstimator(String uid) {
     this.uid = uid;
@@ -238,6 +242,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
 
   /** What every {@code fit} does around its family's work, which reads the data and trains. */
   final M train(Supplier<StoredModel> work) {
+    defaultPartitions = 0;
     M model =
         messages()
             .call(
@@ -283,8 +288,19 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return given.resolve(known).with("seed", getSeed());
   }
 
+  /** One answer for the whole fit, and for a resumed run that of its first part. */
   final int partitionsOn(SparkSession spark) {
-    return getPartitions() > 0 ? getPartitions() : spark.sparkContext().defaultParallelism();
+    if (getPartitions() > 0) {
+      return getPartitions();
+    }
+    if (defaultPartitions == 0) {
+      defaultPartitions =
+          new FitCheckpoints(this, spark)
+              .resumed()
+              .flatMap(CheckpointFolder::partitions)
+              .orElseGet(() -> TaskSlots.defaultPartitions(spark.sparkContext(), progress()));
+    }
+    return defaultPartitions;
   }
 
   /** The transport for methods that take only a few supersteps a round. */
@@ -297,29 +313,18 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   /** A run with these settings. Making it checks the checkpoint folder. */
   final SparkFit newFit(
       SparkSession spark, Settings settings, int partitions, Transport transport) {
-    CheckpointFolder.Existing existing =
-        getDiscardCheckpoints()
-            ? CheckpointFolder.Existing.DISCARD
-            : CheckpointFolder.Existing.REFUSE;
-    CheckpointFolder checkpoints =
-        getCheckpointDir().isEmpty()
-            ? null
-            : new CheckpointFolder(
-                StagePersistence.storage(spark),
-                getCheckpointDir(),
-                getResume() ? CheckpointFolder.Existing.RESUME : existing);
+    CheckpointFolder checkpoints = new FitCheckpoints(this, spark).open().orElse(null);
+    TaskSlots.sharedBlas(spark.sparkContext().getConf()).ifPresent(progress()::warn);
     return new SparkFit(
         settings.with("partitions", partitions), transport, checkpoints, progress());
   }
 
   /** Whether this fit resumes a run that was begun before an option existed. */
   final boolean resumesRunWithout(SparkSession spark, Option<?> option) {
-    return getResume()
-        && new CheckpointFolder(
-                StagePersistence.storage(spark),
-                getCheckpointDir(),
-                CheckpointFolder.Existing.RESUME)
-            .predates(option.key());
+    return new FitCheckpoints(this, spark)
+        .resumed()
+        .filter(folder -> folder.predates(option.key()))
+        .isPresent();
   }
 
   final Progress progress() {

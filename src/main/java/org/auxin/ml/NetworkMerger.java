@@ -29,6 +29,7 @@ import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
+import org.auxin.rounds.Traffic;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.RowBlocks;
@@ -77,7 +78,8 @@ public final class NetworkMerger {
     summary.put("mergedModels", (double) models.size());
     summary.put("disagreement", merged.disagreement());
     History history =
-        new History((System.nanoTime() - start) / 1e9, 0, TimeSpent.NONE, List.of(), summary);
+        new History(
+            (System.nanoTime() - start) / 1e9, 0, Traffic.NONE, TimeSpent.NONE, List.of(), summary);
     StoredModel stored =
         StoredNetwork.store(
             new Selected<>(merged.model(), ""),

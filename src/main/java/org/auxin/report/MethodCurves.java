@@ -15,7 +15,8 @@ final class MethodCurves {
 
   private static final int MAX_LINES = 16;
   private static final Set<String> SHOWN_ELSEWHERE =
-      Set.of("round", "seconds", "bytesSent", "rows", "ringSeconds");
+      Set.of(
+          "round", "seconds", "bytesSent", "bytesBroadcast", "supersteps", "rows", "ringSeconds");
 
   /** Measures whose names match share a figure. */
   private record Family(String names, String title, Axis axis, String caption) {}

@@ -2,6 +2,7 @@ package org.auxin.rounds;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Combines one bundle from each partition, in a fixed order. Beyond {@link #FAN_IN} partitions they
@@ -56,7 +57,8 @@ public final class Collectives {
       Runner<D> runner, int leading, Prelude<D> prelude, Merge merge) {
     int supersteps = leading - 1 + levels(runner.partitions());
     List<Bundle> reports =
-        runner.run(tree(prelude, merge, leading - 1, supersteps - 1), supersteps);
+        runner.run(
+            new Tree<>(tree(prelude, merge, leading - 1, supersteps - 1), leading - 1), supersteps);
     return reports.stream().reduce(merge::of).orElseThrow();
   }
 
@@ -67,6 +69,29 @@ public final class Collectives {
       levels++;
     }
     return levels;
+  }
+
+  /** Tells peers that after the prelude a partition sends only to its parent in the tree. */
+  private record Tree<D>(Program<D> steps, int firstSuperstep) implements Program<D> {
+    @Override
+    public Worker open(PartitionInfo place, D data, Bundle state) {
+      return steps.open(place, data, state);
+    }
+
+    @Override
+    public boolean talks(int from, int to, int partitions) {
+      return IntStream.range(0, firstSuperstep + levels(partitions) - 1)
+          .anyMatch(superstep -> talksIn(superstep, from, to, partitions));
+    }
+
+    @Override
+    public boolean talksIn(int superstep, int from, int to, int partitions) {
+      if (superstep < firstSuperstep) {
+        return true;
+      }
+      long stride = (long) Math.pow(FAN_IN, superstep - firstSuperstep);
+      return from % stride == 0 && to == from - from % (stride * FAN_IN);
+    }
   }
 
   /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */

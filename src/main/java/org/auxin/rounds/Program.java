@@ -22,6 +22,14 @@ public interface Program<D> extends Serializable {
     return true;
   }
 
+  /**
+   * Whether one partition may send to another in this superstep, which implies that it {@link
+   * #talks}. A peer then need not wait for a distant neighbour in a superstep that is not its turn.
+   */
+  default boolean talksIn(int superstep, int from, int to, int partitions) {
+    return talks(from, to, partitions);
+  }
+
   /** A program with nothing to set up, whose step changes the state in place. */
   static <D> Program<D> of(Step<D> step) {
     return (place, data, state) ->

@@ -9,6 +9,9 @@ import java.util.List;
  * @param <D> one partition's data
  */
 public interface Runner<D> {
+  /** The supersteps of a program that ends only by {@link Worker#isDone}, and cannot be paused. */
+  int UNTIL_DONE = Integer.MAX_VALUE;
+
   int partitions();
 
   /**
@@ -21,6 +24,11 @@ public interface Runner<D> {
 
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();
+
+  /** What else all calls so far have cost, if this runner measures it. */
+  default Traffic traffic() {
+    return Traffic.NONE;
+  }
 
   /** Where the time of all calls so far went, if this runner measures it. */
   default TimeSpent timeSpent() {

@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.BiFunction;
 import org.auxin.math.RandomStreams;
+import org.jspecify.annotations.Nullable;
 
 /**
  * ParMAC's W step (Carreira-Perpiñán and Alizadeh, section 4.1): groups of independent submodels
@@ -83,9 +84,42 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
               }
             });
     List<Bundle> finished =
-        new ArrayList<>(runner.run(program, route.ticks() + (rings > 1 ? 1 : 0)));
+        new ArrayList<>(
+            runner.run(new Travel<>(route, program), route.ticks() + (rings > 1 ? 1 : 0)));
     finished.sort(Comparator.comparingInt(report -> report.integer("group")));
     return finished.stream().map(report -> report.part("carried")).toList();
+  }
+
+  /** Tells peers that within a lap a partition sends only to its successor in its ring. */
+  private static final class Travel<D> implements Program<D> {
+    private static final long serialVersionUID = 1L;
+
+    private final Route route;
+    private final Program<D> hops;
+    private transient int lap;
+    private transient int @Nullable [] successors;
+
+    Travel(Route route, Program<D> hops) {
+      this.route = route;
+      this.hops = hops;
+    }
+
+    @Override
+    public Worker open(PartitionInfo place, D data, Bundle state) {
+      return hops.open(place, data, state);
+    }
+
+    @Override
+    public synchronized boolean talksIn(int superstep, int from, int to, int partitions) {
+      if ((superstep + 1) % route.hops() == 0) {
+        return true;
+      }
+      if (successors == null || lap != superstep / route.hops()) {
+        lap = superstep / route.hops();
+        successors = route.successors(lap);
+      }
+      return successors[from] == to;
+    }
   }
 
   static int rings(int partitions, int longest) {
@@ -146,6 +180,16 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
 
     int host(int[] order, int ring, int group, int hop) {
       return order[ring + rings * ((group + Math.min(hop, size(ring) - 1)) % size(ring))];
+    }
+
+    int[] successors(int lap) {
+      int[] order = order(lap);
+      int[] successors = new int[partitions];
+      for (int place = 0; place < partitions; place++) {
+        successors[order[place]] =
+            order[place + rings < partitions ? place + rings : place % rings];
+      }
+      return successors;
     }
 
     List<Bundle> starters(int partition) {

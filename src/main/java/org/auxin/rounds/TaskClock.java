@@ -11,6 +11,7 @@ public final class TaskClock implements Serializable {
   long compute;
   long messages;
   private long waiting;
+  private long supersteps;
 
   /** Takes a superstep, and books its packing and unpacking apart from the rest. */
   public void step(Worker worker, SuperstepContext context) {
@@ -19,6 +20,7 @@ public final class TaskClock implements Serializable {
     long packing = context.packingNanos();
     compute += System.nanoTime() - start - packing;
     messages += packing;
+    supersteps++;
   }
 
   public void addMessages(long nanos) {
@@ -33,6 +35,16 @@ public final class TaskClock implements Serializable {
     compute += earlier.compute;
     messages += earlier.messages;
     waiting += earlier.waiting;
+    supersteps += earlier.supersteps;
+  }
+
+  public long supersteps() {
+    return supersteps;
+  }
+
+  /** The time spent moving messages and waiting for them. */
+  public double idleSeconds() {
+    return (double) (messages + waiting) / 1e9;
   }
 
   long total() {

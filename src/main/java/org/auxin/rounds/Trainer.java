@@ -1,6 +1,7 @@
 package org.auxin.rounds;
 
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * The driver's side of a method: it calls its {@link Runner} and decides between rounds. A round
@@ -31,6 +32,11 @@ public interface Trainer<M> {
   void restore(Bundle saved);
 
   M finish();
+
+  /** The flags that would make this run faster on slow links, if there are any. */
+  default Optional<String> adviceForSlowLinks() {
+    return Optional.empty();
+  }
 
   /** Tells the user what there is to say about how training ended. */
   default void explain(Progress progress) {}

@@ -3,6 +3,7 @@ package org.auxin.rounds;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
@@ -10,6 +11,9 @@ import java.util.Optional;
 public final class TrainingLoop {
   /** Each observation costs a job, so a long run is observed only about this often. */
   private static final int OBSERVATIONS = 10;
+
+  /** A shorter round says too little about the network, and costs too little to speak of. */
+  private static final double MIN_SECONDS_FOR_ADVICE = 2;
 
   private final Runner<?> runner;
   private final boolean observes;
@@ -27,15 +31,23 @@ public final class TrainingLoop {
   /** A model and the record of its training. */
   public record Trained<M>(M model, History history) {}
 
-  private record Cost(double seconds, long bytes, TimeSpent time) {
-    static final Cost NONE = new Cost(0, 0, TimeSpent.NONE);
+  private record Cost(double seconds, long bytes, Traffic traffic, TimeSpent time) {
+    static final Cost NONE = new Cost(0, 0, Traffic.NONE, TimeSpent.NONE);
 
     Cost plus(Cost more) {
-      return new Cost(seconds + more.seconds, bytes + more.bytes, time.plus(more.time));
+      return new Cost(
+          seconds + more.seconds,
+          bytes + more.bytes,
+          traffic.plus(more.traffic),
+          time.plus(more.time));
     }
 
     Cost minus(Cost less) {
-      return new Cost(seconds - less.seconds, bytes - less.bytes, time.minus(less.time));
+      return new Cost(
+          seconds - less.seconds,
+          bytes - less.bytes,
+          traffic.minus(less.traffic),
+          time.minus(less.time));
     }
   }
 
@@ -54,15 +66,19 @@ public final class TrainingLoop {
     if (saved.isPresent()) {
       trainer.restore(saved.get().part("trainer"));
       History earlier = History.of(saved.get().part("history"));
-      offset = new Cost(earlier.seconds(), earlier.bytesSent(), earlier.time());
+      offset = new Cost(earlier.seconds(), earlier.bytesSent(), earlier.traffic(), earlier.time());
       rounds.addAll(earlier.rounds());
       progress.note("Resuming after round " + rounds.size() + ".");
+      checkpoints.begin();
     } else {
+      checkpoints.begin();
       trainer.start();
     }
+    boolean advised = false;
     while (rounds.size() < trainer.plannedRounds() && !trainer.stopped()) {
       rounds.add(round(trainer, rounds.size() + 1));
       progress.round(rounds, trainer.plannedRounds());
+      advised = advised || advise(trainer, rounds.get(rounds.size() - 1), progress);
       checkpoints.offer(
           rounds.size(),
           () ->
@@ -70,9 +86,29 @@ public final class TrainingLoop {
                   .put("trainer", trainer.save())
                   .put("history", history(Map.of()).toBundle()));
     }
+    checkpoints.end();
     M model = trainer.finish();
     trainer.explain(progress);
     return new Trained<>(model, history(trainer.summary()));
+  }
+
+  /** Speaks up if a round went mostly on the network, and returns whether it did. */
+  private static boolean advise(Trainer<?> trainer, History.Round round, Progress progress) {
+    double share = round.traffic().networkSeconds() / round.seconds();
+    if (round.seconds() < MIN_SECONDS_FOR_ADVICE || share <= 0.5) {
+      return false;
+    }
+    progress.warn(
+        String.format(
+            Locale.ROOT,
+            "round %d spent %.0f%% of its time waiting for the network. %s",
+            round.number(),
+            100 * Math.min(1, share),
+            trainer
+                .adviceForSlowLinks()
+                .map(flags -> "It would be faster with " + flags + ".")
+                .orElse("A smaller --partitions would send less.")));
+    return true;
   }
 
   private History.Round round(Trainer<?> trainer, int number) {
@@ -86,15 +122,20 @@ public final class TrainingLoop {
       offset = offset.minus(spent().minus(after));
     }
     Cost cost = after.minus(before);
-    return new History.Round(number, cost.seconds, cost.bytes, measures);
+    return new History.Round(number, cost.seconds, cost.bytes, cost.traffic, measures);
   }
 
   private History history(Map<String, Double> summary) {
     Cost cost = spent().plus(offset);
-    return new History(cost.seconds, cost.bytes, cost.time, List.copyOf(rounds), summary);
+    return new History(
+        cost.seconds, cost.bytes, cost.traffic, cost.time, List.copyOf(rounds), summary);
   }
 
   private Cost spent() {
-    return new Cost((System.nanoTime() - startNanos) / 1e9, runner.bytesSent(), runner.timeSpent());
+    return new Cost(
+        (System.nanoTime() - startNanos) / 1e9,
+        runner.bytesSent(),
+        runner.traffic(),
+        runner.timeSpent());
   }
 }

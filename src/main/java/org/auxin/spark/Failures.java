@@ -14,7 +14,18 @@ final class Failures {
   private static final Pattern MISTAKE =
       Pattern.compile(Pattern.quote(UserException.class.getName()) + ": (.*)");
 
+  private static final Pattern LOST_PEER = Pattern.compile("PeerLostException: (.*)");
+  private static final Pattern TOO_LARGE =
+      Pattern.compile("is bigger than spark.driver.maxResultSize \\(([^)]*)\\)");
+
   private Failures() {}
+
+  /** The error for a run that gives up after so many losses in a row. */
+  static UserException repeatedLoss(Throwable last, int losses) {
+    return UserException.of(
+        "Executors were lost %d times in a row; the last time, %s. Check the executors' logs, and that they can reach each other. --runner stages needs no links between them, and --checkpoint and --resume keep the work done.",
+        losses, find(LOST_PEER, last).map(match -> match.group(1)).orElse("one died"));
+  }
 
   /** Whether states or peers were lost, so that repeating the work can succeed. */
   static boolean isLoss(Throwable failure) {
@@ -23,7 +34,15 @@ final class Failures {
 
   static Optional<UserException> mistake(Throwable failure) {
     return UserException.behind(failure)
-        .or(() -> find(MISTAKE, failure).map(match -> new UserException(match.group(1))));
+        .or(() -> find(MISTAKE, failure).map(match -> new UserException(match.group(1))))
+        .or(
+            () ->
+                find(TOO_LARGE, failure)
+                    .map(
+                        match ->
+                            UserException.of(
+                                "The partitions' results are larger than spark.driver.maxResultSize, which is %s. Raise it, or set it to 0: the driver gets at most eight times the model.",
+                                match.group(1))));
   }
 
   private static Optional<Matcher> find(Pattern pattern, Throwable failure) {

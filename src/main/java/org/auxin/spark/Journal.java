@@ -40,14 +40,17 @@ final class Journal<D> implements AutoCloseable {
     }
   }
 
-  void add(Entry<D> entry) {
+  /** Returns the bytes of the entry, which are nearly all its program's. */
+  long add(Entry<D> entry) {
     try {
-      file.position(file.size());
+      long start = file.size();
+      file.position(start);
       ObjectOutputStream out =
           new ObjectOutputStream(new BufferedOutputStream(Channels.newOutputStream(file)));
       out.writeObject(entry);
       out.flush();
       length++;
+      return file.size() - start;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

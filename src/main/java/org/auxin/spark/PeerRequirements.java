@@ -18,8 +18,6 @@ public final class PeerRequirements {
   /** An application this young may still be getting its executors. */
   private static final long START_UP_MILLIS = 15_000;
 
-  private static final long REPLACEMENT_MILLIS = 120_000;
-
   private PeerRequirements() {}
 
   /** Why peers cannot run, if they cannot. */
@@ -41,33 +39,42 @@ public final class PeerRequirements {
   }
 
   static Optional<String> obstacle(SparkConf conf) {
-    if (conf.getBoolean("spark.dynamicAllocation.enabled", false)) {
-      return Optional.of("Spark runs no barrier stage under dynamic allocation");
-    }
-    return ENCRYPTION.stream()
-        .filter(key -> conf.getBoolean(key, false))
-        .findFirst()
-        .map(key -> key + " asks for encryption, and links between peers have none");
+    return TaskSlots.isDynamic(conf)
+        ? Optional.of("Spark runs no barrier stage under dynamic allocation")
+        : Optional.empty();
+  }
+
+  /** Whether Spark encrypts its own connections, so that peers must too. */
+  static boolean needsEncryption(SparkConf conf) {
+    return ENCRYPTION.stream().anyMatch(key -> conf.getBoolean(key, false));
+  }
+
+  /**
+   * How long to wait for a lost executor's replacement: as long as Spark waits for a silent one.
+   */
+  static long replacementMillis(SparkContext context) {
+    return 1000 * context.getConf().getTimeAsSeconds("spark.network.timeout", "120s");
   }
 
   /** Waits for lost executors to be replaced. Left to itself, Spark would wait ten minutes. */
   static void awaitSlots(SparkContext context, int partitions) {
-    if (partitions > 1) {
-      int slots = slots(context, partitions, System.currentTimeMillis() + REPLACEMENT_MILLIS);
-      if (slots < partitions) {
-        throw UserException.of(
-            "The cluster has shrunk to %d task slots, and %d peers need one each. Run again when"
-                + " it has recovered or with --runner stages; --checkpoint and --resume keep the"
-                + " work done.",
-            slots, partitions);
-      }
+    if (slots(context, partitions, System.currentTimeMillis() + replacementMillis(context))
+        < partitions) {
+      throw shrunk(context, partitions);
     }
+  }
+
+  static UserException shrunk(SparkContext context, int partitions) {
+    return UserException.of(
+        "The cluster has shrunk to %d task slots, and %d peers need one each. Run again when"
+            + " it has recovered or with --runner stages; --checkpoint and --resume keep the"
+            + " work done.",
+        TaskSlots.registered(context), partitions);
   }
 
   private static int slots(SparkContext context, int wanted, long deadline) {
     while (true) {
-      int slots =
-          context.maxNumConcurrentTasks(context.resourceProfileManager().defaultResourceProfile());
+      int slots = TaskSlots.registered(context);
       if (slots >= wanted || context.isLocal() || System.currentTimeMillis() > deadline) {
         return slots;
       }

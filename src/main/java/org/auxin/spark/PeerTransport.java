@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
@@ -26,6 +27,7 @@ import org.auxin.spark.peer.PeerLostException;
 import org.auxin.spark.peer.PeerTimeouts;
 import org.auxin.spark.peer.Rendezvous;
 import org.auxin.spark.peer.Secret;
+import org.auxin.spark.peer.TlsIdentity;
 import org.jspecify.annotations.Nullable;
 import scala.runtime.AbstractFunction1;
 
@@ -42,6 +44,7 @@ public final class PeerTransport implements Transport {
   private static final long COURTESY_MILLIS = 500;
 
   private final StageTransport stages = new StageTransport();
+  private @Nullable TlsIdentity tls;
 
   /** For a user who has asked for peers: refuses at once if they cannot run. */
   public static PeerTransport required(SparkContext context, int partitions) {
@@ -60,6 +63,22 @@ public final class PeerTransport implements Transport {
   }
 
   @Override
+  public int stages(int supersteps) {
+    return 1;
+  }
+
+  @Override
+  public <T> JavaRDD<T> place(JavaRDD<T> blocks) {
+    return NeighboursTogether.of(blocks);
+  }
+
+  /** Spark keeps treating the states of a barrier stage as one, so every job needs all slots. */
+  @Override
+  public <T> T watch(SparkContext context, int partitions, Supplier<T> jobs) {
+    return SlotWatch.around(context, partitions, jobs);
+  }
+
+  @Override
   public int superstepsPerJob(long stateBytes) {
     return Integer.MAX_VALUE;
   }
@@ -68,13 +87,13 @@ public final class PeerTransport implements Transport {
   public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
     SparkContext context = job.data().context();
     int partitions = job.states().getNumPartitions();
-    // Spark keeps treating the states of a barrier stage as one, so even a lone superstep needs
-    // this.
-    PeerRequirements.awaitSlots(context, partitions);
     if (job.to() - job.from() == 1) {
       return stages.advance(job);
     }
-    Secret secret = Secret.fresh();
+    if (tls == null && !context.isLocal() && PeerRequirements.needsEncryption(context.getConf())) {
+      tls = TlsIdentity.fresh();
+    }
+    Secret secret = Secret.fresh(tls);
     Mesh.Meeting meeting =
         context.isLocal() || partitions == 1
             ? null
@@ -163,7 +182,8 @@ public final class PeerTransport implements Transport {
         reports.addAll(context.reports());
         bytesSent += context.bytesSent();
         // What the last superstep sends waits with the state for the next job.
-        messages = superstep + 1 < to ? mesh.exchange(context.outbox()) : context.outbox();
+        messages =
+            superstep + 1 < to ? mesh.exchange(superstep, context.outbox()) : context.outbox();
       }
       mesh.finish();
       clock.add(mesh.clock());

@@ -45,8 +45,17 @@ public record SparkFit(
           Integer.MAX_VALUE,
           "rounds from one checkpoint to the next");
 
+  public static final Option<Integer> CHECKPOINT_SECONDS =
+      Option.integer(
+          "spark.checkpoint-seconds",
+          600,
+          0,
+          Integer.MAX_VALUE,
+          "seconds after which a checkpoint is taken even within a round");
+
   /** The options of every run. They change how it runs and never the model. */
-  public static final List<Option<?>> OPTIONS = List.of(CACHE_LEVEL, CHECKPOINT_EVERY);
+  public static final List<Option<?>> OPTIONS =
+      List.of(CACHE_LEVEL, CHECKPOINT_EVERY, CHECKPOINT_SECONDS);
 
   /** A trained model and the text of its metrics.json. */
   public record Result<M>(M model, String metrics) {}
@@ -91,12 +100,14 @@ public record SparkFit(
           checkpoints == null
               ? Checkpoints.NONE
               : new StoredCheckpoints(
-                  JavaSparkContext.fromSparkContext(blocks.context()),
-                  runner,
-                  checkpoints,
-                  settings.without(OPTIONS),
+                  new CheckpointFiles(
+                      JavaSparkContext.fromSparkContext(blocks.context()),
+                      runner,
+                      checkpoints,
+                      settings.without(OPTIONS),
+                      progress),
                   settings.get(CHECKPOINT_EVERY),
-                  progress);
+                  settings.get(CHECKPOINT_SECONDS));
       Trainer<M> trainer = method.apply(runner);
       TrainingLoop.Trained<M> trained = TrainingLoop.run(trainer, runner, places, progress);
       Evaluation assessment = assess(trainer, trained.model());

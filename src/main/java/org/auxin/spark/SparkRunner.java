@@ -8,6 +8,7 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.storage.StorageLevel;
@@ -20,6 +21,8 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.TimeSpent;
+import org.auxin.rounds.Traffic;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs programs on Spark. The data is one cached RDD and the states are another, with one element
@@ -41,6 +44,15 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private Supplier<JavaRDD<PartitionState>> durable;
 
   private JavaRDD<PartitionState> states;
+
+  /** Whether the states are the durable ones, which no job has touched. */
+  private boolean rewound;
+
+  /** Whether jobs were passed over, so that the states are older than the journal. */
+  private boolean behind;
+
+  private @Nullable MidRoundCheckpoints midRound;
+  private Traffic traffic = Traffic.NONE;
   private boolean messagesWaiting;
   private long largestState;
   private long bytesSent;
@@ -53,7 +65,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.level = level;
     this.progress = progress;
     data =
-        blocks
+        transport
+            .place(blocks)
             .map(block -> new JavaSerialized<>(new CachedBlock<>(block, block.fingerprint())))
             .persist(level);
     boolean cached = false;
@@ -89,6 +102,11 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     return timeSpent;
   }
 
+  @Override
+  public Traffic traffic() {
+    return traffic;
+  }
+
   /** The BLAS of the executors that have run supersteps; several, if they differ. */
   public String blas() {
     return String.join("; ", libraries);
@@ -96,26 +114,72 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   @Override
   public List<Bundle> run(Program<D> program, int supersteps) {
-    List<List<Summary>> jobs = new ArrayList<>();
+    List<JobResult> jobs = new ArrayList<>();
     for (int done = 0; done < supersteps; ) {
-      int count = Math.min(supersteps - done, transport.superstepsPerJob(largestState));
-      Journal.Entry<D> entry = new Journal.Entry<>(program, done, done + count);
-      long start = System.nanoTime();
-      List<Summary> job = withStates(unused -> execute(entry));
-      List<TaskClock> clocks = job.stream().map(summary -> summary.clock).toList();
-      timeSpent = timeSpent.plus(TimeSpent.ofJob(System.nanoTime() - start, clocks));
+      JobResult job = nextJob(program, done, supersteps);
       jobs.add(job);
-      journal.add(entry);
-      done += count;
+      bytesSent += job.bytesSent();
+      traffic = traffic.plus(job.traffic());
+      done += job.supersteps();
     }
     List<Bundle> reports = new ArrayList<>();
     for (int partition = 0; partition < partitions(); partition++) {
-      for (List<Summary> job : jobs) {
-        bytesSent += job.get(partition).bytesSent;
-        Arrays.stream(job.get(partition).reports).map(BundleFormat::decode).forEach(reports::add);
+      for (JobResult job : jobs) {
+        job.reports().get(partition).stream().map(BundleFormat::decode).forEach(reports::add);
       }
     }
     return reports;
+  }
+
+  /** Runs the next supersteps of a call, or takes their result from a checkpoint. */
+  private JobResult nextJob(Program<D> program, int from, int supersteps) {
+    String name = JobResult.nameOf(program);
+    String call = name + " from " + from + " of " + supersteps;
+    int count = Math.min(supersteps - from, transport.superstepsPerJob(largestState));
+    MidRoundCheckpoints checkpoints = midRound;
+    if (checkpoints == null) {
+      return runJob(call, new Journal.Entry<>(program, from, from + count));
+    }
+    JobResult job = checkpoints.recall(call).orElse(null);
+    if (job != null) {
+      journal.add(new Journal.Entry<>(program, from, from + job.supersteps()));
+      behind = true;
+      checkpoints.recalled(job);
+      return job;
+    }
+    if (supersteps != Runner.UNTIL_DONE) {
+      count = Math.min(count, checkpoints.superstepsPerJob(name));
+    }
+    long start = System.nanoTime();
+    job = runJob(call, new Journal.Entry<>(program, from, from + count));
+    checkpoints.ran(name, job, (System.nanoTime() - start) / 1e9);
+    return job;
+  }
+
+  private JobResult runJob(String call, Journal.Entry<D> entry) {
+    long start = System.nanoTime();
+    List<Summary> job = withStates(unused -> execute(entry));
+    List<TaskClock> clocks = job.stream().map(summary -> summary.clock).toList();
+    timeSpent = timeSpent.plus(TimeSpent.ofJob(System.nanoTime() - start, clocks));
+    long programBytes = journal.add(entry);
+    long executors = job.stream().map(summary -> summary.executor).distinct().count();
+    int count = entry.to() - entry.from();
+    return new JobResult(
+        call,
+        count,
+        job.stream().map(summary -> Arrays.asList(summary.reports)).toList(),
+        job.stream().mapToLong(summary -> summary.bytesSent).sum(),
+        new Traffic(
+            clocks.get(0).supersteps(),
+            programBytes * executors * transport.stages(count),
+            executors > 1
+                ? clocks.stream().mapToDouble(TaskClock::idleSeconds).min().orElse(0)
+                : 0));
+  }
+
+  /** From now on, ends jobs in time for these checkpoints; null stops that. */
+  void pauseFor(@Nullable MidRoundCheckpoints checkpoints) {
+    midRound = checkpoints;
   }
 
   long[] fingerprints() {
@@ -128,22 +192,35 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
       try {
         if (recoveries > 0) {
           progress.note("An executor was lost. Repeating the rounds since the last checkpoint.");
-          rewind();
-          journal.replay(this::execute);
+          behind = true;
         }
-        return action.apply(states);
+        return transport.watch(data.context(), partitions(), () -> action.apply(currentStates()));
       } catch (Exception e) { // Spark throws its checked exception without declaring it.
-        if (recoveries == MAX_RECOVERIES || !Failures.isLoss(e)) {
+        if (!Failures.isLoss(e)) {
           throw e;
+        }
+        if (recoveries == MAX_RECOVERIES) {
+          throw Failures.repeatedLoss(e, recoveries + 1);
         }
       }
     }
+  }
+
+  private JavaRDD<PartitionState> currentStates() {
+    if (behind) {
+      rewind();
+      journal.replay(this::execute);
+    }
+    return states;
   }
 
   /** Notes that the current states can now be read back from storage. */
   void savedAs(Supplier<JavaRDD<PartitionState>> checkpoint) {
     durable = checkpoint;
     journal.clear();
+    if (rewound) {
+      rewind(); // The files that the states came from may be gone.
+    }
   }
 
   /** Goes back to the durable states. */
@@ -151,6 +228,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     Scratch.release(states);
     states = durable.get();
     messagesWaiting = true;
+    rewound = true;
+    behind = false;
   }
 
   private List<Summary> execute(Journal.Entry<D> entry) {
@@ -171,6 +250,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         List<Summary> summaries = next.map(Summary::new).collect();
         unneeded = states;
         states = next;
+        rewound = false;
         messagesWaiting = summaries.stream().anyMatch(summary -> summary.messagesWaiting);
         largestState = summaries.stream().mapToLong(summary -> summary.bytesHeld).max().orElse(0);
         summaries.forEach(this::noteLibrary);
@@ -203,6 +283,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     final TaskClock clock;
     final long bytesHeld;
     final boolean messagesWaiting;
+    final String executor = SparkEnv.get().executorId();
     final String blas = Backend.get().description();
     final boolean bundledBlas = Backend.get().isBundled();
 

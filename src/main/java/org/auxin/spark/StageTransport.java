@@ -34,6 +34,11 @@ public final class StageTransport implements Transport {
   }
 
   @Override
+  public int stages(int supersteps) {
+    return supersteps;
+  }
+
+  @Override
   public int superstepsPerJob(long stateBytes) {
     return (int)
         Math.max(1, Math.min(MAX_SUPERSTEPS_PER_JOB, CACHE_BYTES_PER_JOB / (stateBytes + 1)));

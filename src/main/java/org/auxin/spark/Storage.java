@@ -14,6 +14,34 @@ import org.auxin.model.format.StoredModel;
 
 /** Whole small files on any Hadoop file system. */
 public record Storage(Configuration hadoop) {
+  private static final int ATTEMPTS = 4;
+  private static final long FIRST_PAUSE_MILLIS = 200;
+
+  /** Work on storage that may be done again if it fails. */
+  interface Repeatable {
+    void run() throws IOException;
+  }
+
+  /** Tries a few times, with ever longer pauses, since storage has passing faults. */
+  static void persistently(Repeatable work) throws IOException {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        work.run();
+        return;
+      } catch (IOException fault) {
+        if (attempt == ATTEMPTS) {
+          throw fault;
+        }
+        try {
+          Thread.sleep(FIRST_PAUSE_MILLIS << (2 * (attempt - 1)));
+        } catch (InterruptedException e) {
+          Thread.currentThread().interrupt();
+          throw fault;
+        }
+      }
+    }
+  }
+
   /** The absolute form of a path that the user gave. */
   public Path resolve(String path) {
     try {
@@ -50,6 +78,21 @@ public record Storage(Configuration hadoop) {
   public void rename(Path from, Path to) throws IOException {
     if (!of(from).rename(from, to)) {
       throw new IOException("could not rename " + from + " to " + to);
+    }
+  }
+
+  /**
+   * Gives a task's file its final name, unless another attempt at the task has been there first.
+   * HDFS then refuses the rename by returning false, and S3A by throwing.
+   */
+  void publish(Path attempt, Path file) throws IOException {
+    try {
+      rename(attempt, file);
+    } catch (IOException refused) {
+      if (!exists(file)) {
+        throw refused;
+      }
+      delete(attempt);
     }
   }
 

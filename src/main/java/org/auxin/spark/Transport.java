@@ -1,5 +1,7 @@
 package org.auxin.spark;
 
+import java.util.function.Supplier;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Program;
@@ -11,6 +13,19 @@ public interface Transport {
 
   /** The most supersteps to put in one job, given the bytes of the largest partition's state. */
   int superstepsPerJob(long stateBytes);
+
+  /** The Spark stages that so many supersteps of one job take. */
+  int stages(int supersteps);
+
+  /** The blocks, to be computed and cached where they suit this transport best. */
+  default <T> JavaRDD<T> place(JavaRDD<T> blocks) {
+    return blocks;
+  }
+
+  /** Runs jobs on the states, and ends them if the cluster can no longer carry them out. */
+  default <T> T watch(SparkContext context, int partitions, Supplier<T> jobs) {
+    return jobs.get();
+  }
 
   /** Describes, without computing them, the outcomes after the job's supersteps. */
   <D extends Block> JavaRDD<PartitionState> advance(Job<D> job);

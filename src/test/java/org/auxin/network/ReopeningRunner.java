@@ -43,7 +43,11 @@ public final class ReopeningRunner<D> implements Runner<D> {
                 assertThat(context.outbox())
                     .as("messages to partitions that the program says it talks to")
                     .allMatch(
-                        m -> m.to == m.from || program.talks(m.from, m.to, place.partitions()));
+                        m ->
+                            m.to == m.from
+                                || (program.talks(m.from, m.to, place.partitions())
+                                    && program.talksIn(
+                                        context.superstep(), m.from, m.to, place.partitions())));
               }
 
               @Override

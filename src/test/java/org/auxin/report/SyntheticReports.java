@@ -16,6 +16,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.TimeSpent;
+import org.auxin.rounds.Traffic;
 
 /** Reports of runs that are made up, to reach the extremes without training. */
 final class SyntheticReports {
@@ -28,7 +29,7 @@ final class SyntheticReports {
       Map<String, Double> measures = new LinkedHashMap<>();
       measures.put("objective", objective.applyAsDouble(round));
       measures.put("validationAccuracy", round % 7 == 0 ? Double.NaN : 1 - 0.5 / round);
-      all.add(new History.Round(round, 0.1, 0, measures));
+      all.add(new History.Round(round, 0.1, 0, Traffic.NONE, measures));
     }
     double[] actual = IntStream.range(0, 10 * classes).mapToDouble(row -> row / 10).toArray();
     double[] predicted =
@@ -37,7 +38,8 @@ final class SyntheticReports {
             .toArray();
     String metrics =
         Metrics.of(
-            new History(rounds + 1, 0, new TimeSpent(0.5, 0, 0.1, 0.2), all, Map.of()),
+            new History(
+                rounds + 1, 0, Traffic.NONE, new TimeSpent(0.5, 0, 0.1, 0.2), all, Map.of()),
             Evaluation.confusion(true, actual.length, Evaluation.pairs(0, actual, predicted)),
             "OpenBLAS",
             "stages",

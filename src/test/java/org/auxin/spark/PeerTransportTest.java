@@ -92,9 +92,11 @@ class PeerTransportTest {
                 .orElseThrow())
         .contains("dynamic allocation");
     for (String key : List.of("spark.network.crypto.enabled", "spark.ssl.rpc.enabled")) {
-      assertThat(PeerRequirements.obstacle(new SparkConf(false).set(key, "true")).orElseThrow())
-          .contains(key);
+      SparkConf secured = new SparkConf(false).set(key, "true");
+      assertThat(PeerRequirements.obstacle(secured)).isEmpty();
+      assertThat(PeerRequirements.needsEncryption(secured)).isTrue();
     }
+    assertThat(PeerRequirements.needsEncryption(new SparkConf(false))).isFalse();
   }
 
   @Test

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.TimeSpent;
+import org.auxin.rounds.Traffic;
 
 /** The text of metrics.json. */
 public final class Metrics {
@@ -21,6 +22,7 @@ public final class Metrics {
     JsonObject metrics = new JsonObject();
     metrics.addProperty("trainSeconds", history.seconds());
     metrics.addProperty("bytesSent", history.bytesSent());
+    add(metrics, history.traffic());
     metrics.addProperty("blas", blas);
     metrics.addProperty("runner", runner);
     metrics.addProperty("partitions", partitions);
@@ -32,6 +34,7 @@ public final class Metrics {
       entry.addProperty("round", round.number());
       entry.addProperty("seconds", round.seconds());
       entry.addProperty("bytesSent", round.bytesSent());
+      add(entry, round.traffic());
       rounds.add(Json.addAll(entry, round.measures()));
     }
     metrics.add("rounds", rounds);
@@ -39,6 +42,14 @@ public final class Metrics {
       metrics.add("assessment", assessment(assessment));
     }
     return Json.text(metrics);
+  }
+
+  /** Rounds from the checkpoint of an earlier release were not counted, and get no figures. */
+  private static void add(JsonObject json, Traffic traffic) {
+    if (traffic.supersteps() > 0) {
+      json.addProperty("bytesBroadcast", traffic.bytesBroadcast());
+      json.addProperty("supersteps", traffic.supersteps());
+    }
   }
 
   private static JsonObject time(History history) {

@@ -1,6 +1,10 @@
 package org.auxin.network.strategy;
 
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.ParameterSlice;
@@ -8,6 +12,7 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Butterfly;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
@@ -17,54 +22,71 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
- * {@link Sync} by ring all-reduce. The parameters are cut into one slice for each of the P
- * partitions. In P - 1 hops a slice's gradient goes round the ring, gaining each partition's part,
- * and ends at its owner, who alone holds its optimizer state and works out its change. In P - 1
- * more hops that change goes round.
+ * {@link Sync} by a {@link Butterfly} all-reduce. The parameters are cut into one slice for each of
+ * the P partitions. In log2 P hops a slice's gradient gains every partition's part and ends at its
+ * owner, who alone holds its optimizer state and works out its change. In as many more hops that
+ * change reaches all.
  */
 final class AllReduceWorker implements Worker {
   private final SyncProgram steps;
   private final int self;
-  private final int partitions;
+  private final int levels;
   private final List<ParameterSlice> slices;
+  private final String[] names;
+  private final List<List<Butterfly.Transfer>> outgoing = new ArrayList<>();
+  private final List<List<Butterfly.Transfer>> incoming = new ArrayList<>();
+
+  /** Its gradient holds a slice's sum on the way to the owner, and its change on the way back. */
   private final Replica replica;
+
   private final ScheduledOptimizer optimizer;
   private final float[] change;
   private final float[] scratch;
 
-  /** For each slice still to be passed on, the rows and statistics that go with its gradient. */
-  private final Bundle sums;
+  /** For each slice, the rows and the optimizer's statistics that go with its sum so far. */
+  private final long[] rows;
+
+  private final Bundle statistics;
+  private boolean withinStep;
 
   private AllReduceWorker(SyncProgram steps, PartitionInfo place, Shard shard, Bundle state) {
     TrainingPlan plan = steps.plan();
     this.steps = steps;
     self = place.partition();
-    partitions = place.partitions();
+    Butterfly butterfly = new Butterfly(place.partitions());
+    levels = butterfly.levels();
+    for (int level = 0; level < levels; level++) {
+      outgoing.add(butterfly.outgoing(level, self));
+      incoming.add(butterfly.incoming(level, self));
+    }
     slices =
         ParameterSlice.cut(
             plan.network().parameterSpecs(),
-            partitions,
+            place.partitions(),
             ScheduledOptimizer.needsWholeLayers(plan.config()));
+    names = IntStream.range(0, slices.size()).mapToObj(Integer::toString).toArray(String[]::new);
     replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
     optimizer = new ScheduledOptimizer(plan, slices.get(self), state.part("descent"));
     change = new float[slices.get(self).length()];
-    scratch = new float[slices.stream().mapToInt(ParameterSlice::length).max().orElseThrow()];
-    sums = state.part("sums");
-    if (!sums.isEmpty()) {
+    scratch = new float[largestMessage()];
+    withinStep = state.has("gradient");
+    rows = withinStep ? state.longs("rows") : new long[slices.size()];
+    statistics = state.part("statistics");
+    if (withinStep) {
       System.arraycopy(state.floats("gradient"), 0, replica.gradient, 0, replica.gradient.length);
     }
   }
 
   static Program<Shard> program(SyncProgram steps) {
-    return new Ring(steps);
+    return new AllReduce(steps);
   }
 
   /** The last hop of one step arrives in the first superstep of the next. */
   static int superstepsPerStep(int partitions) {
-    return Math.max(1, 2 * (partitions - 1));
+    return Math.max(1, 2 * new Butterfly(partitions).levels());
   }
 
-  private record Ring(SyncProgram steps) implements Program<Shard> {
+  private record AllReduce(SyncProgram steps) implements Program<Shard> {
     @Override
     public Worker open(PartitionInfo place, Shard shard, Bundle state) {
       return new AllReduceWorker(steps, place, shard, state);
@@ -72,91 +94,144 @@ final class AllReduceWorker implements Worker {
 
     @Override
     public boolean talks(int from, int to, int partitions) {
-      return to == (from + 1) % partitions;
+      Butterfly butterfly = new Butterfly(partitions);
+      return butterfly.sends(from, to) || butterfly.sends(/* from= */ to, /* to= */ from);
+    }
+
+    @Override
+    public boolean talksIn(int superstep, int from, int to, int partitions) {
+      Butterfly butterfly = new Butterfly(partitions);
+      int hops = superstepsPerStep(partitions);
+      int hop = superstep % hops;
+      int level = Butterfly.levelOf(from, to);
+      return hop == level
+          ? butterfly.sends(from, to)
+          : hop == hops - 1 - level && butterfly.sends(/* from= */ to, /* to= */ from);
     }
   }
 
   @Override
   public void step(SuperstepContext context) {
-    int done = context.superstep() / superstepsPerStep(partitions);
-    int hop = context.superstep() % superstepsPerStep(partitions);
+    int hops = superstepsPerStep(slices.size());
+    int done = context.superstep() / hops;
+    int hop = context.superstep() % hops;
     long step = steps.first() + done;
-    if (hop == 0 || hop >= partitions) {
-      receiveChange(context, hop > 0);
-    }
-    if (hop == 0 && done > 0) {
-      replica.average(slices.get(self), step - 1, step);
-    }
-    if (done == steps.count()) {
-      context.report(replica.report(slices.get(self)));
-    } else if (hop < partitions) {
-      if (hop == 0) {
-        learn(step);
+    for (Message message : context.inbox()) {
+      if (hop > 0 && hop <= levels) {
+        addSums(message.body(scratch), slicesOf(incoming.get(hop - 1), message.from));
+      } else {
+        int level = (hops - hop) % hops;
+        applyChanges(message.body(scratch), slicesOf(outgoing.get(level), message.from), level > 0);
       }
-      reduce(context, step, Math.floorMod(self - 1 - hop, partitions));
+    }
+    withinStep = done < steps.count() && hop < hops - 1;
+    if (hop == 0) {
+      if (done > 0) {
+        replica.average(slices.get(self), step - 1, step);
+      }
+      if (done == steps.count()) {
+        context.report(replica.report(slices.get(self)));
+        return;
+      }
+      learn(step);
+    }
+    if (hop == levels) {
+      descend(step);
+    }
+    if (hop < levels) {
+      outgoing.get(hop).forEach(transfer -> context.send(transfer.peer(), sums(transfer.slices())));
+    } else if (levels > 0) {
+      for (Butterfly.Transfer transfer : incoming.get(hops - 1 - hop)) {
+        context.send(transfer.peer(), values(transfer.slices()));
+      }
     }
   }
 
   private void learn(long step) {
-    int rows = replica.learn(step);
-    for (int owner = 0; owner < partitions; owner++) {
-      Bundle sum = new Bundle().putCount("rows", rows);
-      if (rows > 0) {
-        sum.put("statistics", optimizer.statistics(slices.get(owner), replica.tape()));
-      }
-      sums.put("span" + owner, sum);
+    int count = replica.learn(step);
+    Arrays.fill(rows, count);
+    for (int slice = 0; count > 0 && slice < names.length; slice++) {
+      statistics.put(names[slice], optimizer.statistics(slices.get(slice), replica.tape()));
     }
   }
 
-  /** Adds this partition's part to a slice's sums, and passes them on or takes the step. */
-  private void reduce(SuperstepContext context, long step, int owner) {
-    ParameterSlice slice = slices.get(owner);
-    Bundle sum = sums.part("span" + owner);
-    sums.remove("span" + owner);
-    if (context.superstep() % superstepsPerStep(partitions) > 0) {
-      Bundle arrived = context.inbox().get(0).body(scratch);
-      add(arrived, replica.gradient, slice);
-      Collectives.add(sum, arrived.part("sums").copy());
+  /** Takes the step for this partition's own slice, whose sum is complete. */
+  private void descend(long step) {
+    int from = slices.get(self).from();
+    System.arraycopy(replica.gradient, from, change, 0, change.length);
+    optimizer.step(change, replica.weights, step, rows[self], statistics.part(names[self]));
+    statistics.remove(names[self]);
+    Blas.axpy(change.length, 1, change, 0, replica.weights, from);
+    if (levels > 0) {
+      System.arraycopy(change, 0, replica.gradient, from, change.length);
     }
-    if (owner != self) {
-      context.send(next(), values(replica.gradient, slice.from(), slice).put("sums", sum));
-      return;
-    }
-    System.arraycopy(replica.gradient, slice.from(), change, 0, change.length);
-    optimizer.step(change, replica.weights, step, sum.count("rows"), sum.part("statistics"));
-    if (partitions > 1) {
-      context.send(next(), values(change, 0, slice).putCount("owner", self));
-    }
-    Blas.axpy(change.length, 1, change, 0, replica.weights, slice.from());
   }
 
-  private void receiveChange(SuperstepContext context, boolean passOn) {
-    for (Message message : context.inbox()) {
-      Bundle arrived = message.body(scratch);
+  /** All slices that a partition holds are sums over the same block, and so over the same rows. */
+  private Bundle sums(int[] handedOver) {
+    Bundle message = values(handedOver).putCount("rows", rows[handedOver[0]]);
+    for (int i = 0; i < handedOver.length && !statistics.isEmpty(); i++) {
+      String name = names[handedOver[i]];
+      message.put("statistics/" + name, statistics.part(name));
+      statistics.remove(name);
+    }
+    return message;
+  }
+
+  private Bundle values(int[] sent) {
+    Bundle message = new Bundle();
+    for (int index : sent) {
+      ParameterSlice slice = slices.get(index);
+      message.put(names[index], new Matrix(replica.gradient, slice.from(), slice.length(), 1));
+    }
+    return message;
+  }
+
+  private void addSums(Bundle message, int[] arrived) {
+    for (int index : arrived) {
+      add(message.matrix(names[index]), replica.gradient, index);
+      rows[index] += message.count("rows");
+    }
+    Collectives.add(statistics, message.part("statistics").copy());
+  }
+
+  private void applyChanges(Bundle message, int[] arrived, boolean passOn) {
+    for (int index : arrived) {
+      Matrix values = message.matrix(names[index]);
+      add(values, replica.weights, index);
       if (passOn) {
-        context.send(next(), arrived);
+        System.arraycopy(
+            values.data, values.offset, replica.gradient, slices.get(index).from(), values.size());
       }
-      add(arrived, replica.weights, slices.get(arrived.integer("owner")));
     }
   }
 
-  private static Bundle values(float[] values, int from, ParameterSlice slice) {
-    return new Bundle().put("values", new Matrix(values, from, slice.length(), 1));
+  private void add(Matrix values, float[] vector, int slice) {
+    Blas.axpy(values.size(), 1, values.data, values.offset, vector, slices.get(slice).from());
   }
 
-  private static void add(Bundle arrived, float[] vector, ParameterSlice slice) {
-    Matrix values = arrived.matrix("values");
-    Blas.axpy(slice.length(), 1, values.data, values.offset, vector, slice.from());
+  private static int[] slicesOf(List<Butterfly.Transfer> transfers, int peer) {
+    for (Butterfly.Transfer transfer : transfers) {
+      if (transfer.peer() == peer) {
+        return transfer.slices();
+      }
+    }
+    throw new IllegalStateException("no message was due from partition " + peer);
   }
 
-  private int next() {
-    return (self + 1) % partitions;
+  private int largestMessage() {
+    return Stream.concat(outgoing.stream(), incoming.stream())
+        .flatMap(List::stream)
+        .mapToInt(sent -> Arrays.stream(sent.slices()).map(i -> slices.get(i).length()).sum())
+        .max()
+        .orElse(0);
   }
 
   @Override
   public Bundle save() {
     Bundle state = new Bundle().put("replica", replica.save()).put("descent", optimizer.save());
-    state.put("sums", sums);
-    return sums.isEmpty() ? state : state.put("gradient", replica.gradient);
+    return withinStep
+        ? state.put("gradient", replica.gradient).put("rows", rows).put("statistics", statistics)
+        : state;
   }
 }

@@ -20,7 +20,7 @@ public record Sync() implements SingleProgramStrategy {
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
           "sync",
-          "one step on the gradient of all partitions, summed round a ring",
+          "one step on the gradient of all partitions, summed by all-reduce",
           "",
           List.of(),
           settings -> new Sync());

@@ -139,6 +139,13 @@ public final class ConfigResolver {
     return incompatibility(other).isEmpty() ? other : config;
   }
 
+  /** Whether the user's other choices go with {@code --strategy local-sgd}. */
+  static boolean allowsLocalSgd(TrainingConfig config) {
+    Settings seldom = config.given().with(MethodAxis.STRATEGY.key(), LocalSgd.ENTRY.name());
+    TrainingConfig other = create(seldom, MethodRegistry.CHOICES);
+    return other.strategy() instanceof LocalSgd && incompatibility(other).isEmpty();
+  }
+
   /** Takes each method from {@code given}, or else from an earlier method's preferences. */
   private static TrainingConfig create(
       Settings given, List<MethodChoice<? extends Method>> choices) {

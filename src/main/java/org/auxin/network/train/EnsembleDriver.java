@@ -100,5 +100,10 @@ record EnsembleDriver(
     public boolean talks(int from, int to, int partitions) {
       return programs.get(0).talks(from, to, partitions);
     }
+
+    @Override
+    public boolean talksIn(int superstep, int from, int to, int partitions) {
+      return programs.get(0).talksIn(superstep, from, to, partitions);
+    }
   }
 }

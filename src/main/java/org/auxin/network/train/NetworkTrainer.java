@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.auxin.config.LearningRate;
 import org.auxin.layer.Shape;
 import org.auxin.network.LazyTransform;
@@ -164,6 +165,11 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
             saved.integer("keptRound"),
             saved.integer("lastRound"),
             saved.text("divergence"));
+  }
+
+  @Override
+  public Optional<String> adviceForSlowLinks() {
+    return SlowLinks.advice(started().plan);
   }
 
   @Override

@@ -6,6 +6,9 @@ import java.util.Map;
 
 /** A link between two tasks of one JVM, which hand each other their arrays. */
 final class LocalLink implements Link {
+  /** Keeps a partition that needs no replies from running far ahead of its addressee. */
+  private static final int MAX_FRAMES = 2;
+
   /** The two mailboxes of each link, from the arrival of its first end to that of its second. */
   private static final Map<String, List<Mailbox>> HALF_OPEN = new HashMap<>();
 
@@ -23,7 +26,7 @@ final class LocalLink implements Link {
     synchronized (HALF_OPEN) {
       pair = HALF_OPEN.remove(key);
       if (pair == null) {
-        pair = List.of(new Mailbox(), new Mailbox());
+        pair = List.of(new Mailbox(MAX_FRAMES), new Mailbox(MAX_FRAMES));
         HALF_OPEN.put(key, pair);
       }
     }
@@ -32,12 +35,12 @@ final class LocalLink implements Link {
   }
 
   @Override
-  public void send(byte[][] frame) {
+  public void send(Frame frame) {
     out.put(frame, timeouts);
   }
 
   @Override
-  public byte[][] receive() {
+  public Frame receive() {
     return in.take(timeouts);
   }
 

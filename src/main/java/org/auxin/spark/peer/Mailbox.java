@@ -5,21 +5,27 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Frames on their way to a task. A frame is all that one partition sends to another in a superstep.
- */
+/** Frames on their way to a task. */
 final class Mailbox {
-  /** Keeps a partition that needs no replies from running far ahead of its addressee. */
-  static final int MAX_FRAMES = 2;
-
   /** Waking a parked thread can take longer than the wait for a peer in step. */
   private static final long SPIN_NANOS = 300_000;
 
-  private final BlockingQueue<byte[][]> frames = new ArrayBlockingQueue<>(MAX_FRAMES);
+  private final BlockingQueue<Frame> frames;
   private volatile int waiting;
   private volatile @Nullable String ending;
 
-  void put(byte[][] frame, PeerTimeouts timeouts) {
+  Mailbox(int capacity) {
+    frames = new ArrayBlockingQueue<>(capacity);
+  }
+
+  /** Adds a frame, unless the mailbox is full. */
+  boolean offer(Frame frame) {
+    boolean accepted = frames.offer(frame);
+    waiting = frames.size();
+    return accepted;
+  }
+
+  void put(Frame frame, PeerTimeouts timeouts) {
     try {
       while (!frames.offer(frame, PeerTimeouts.POLL_MILLIS, TimeUnit.MILLISECONDS)) {
         timeouts.checkCancelled();
@@ -35,7 +41,7 @@ final class Mailbox {
   }
 
   @SuppressWarnings("ThreadPriorityCheck") // Yielding leaves the core to a peer or a compiler.
-  byte[][] take(PeerTimeouts timeouts) {
+  Frame take(PeerTimeouts timeouts) {
     long start = System.nanoTime();
     while (waiting == 0 && System.nanoTime() - start < SPIN_NANOS) {
       Thread.yield();
@@ -43,7 +49,7 @@ final class Mailbox {
     try {
       while (true) {
         String reason = ending;
-        byte[][] frame =
+        Frame frame =
             frames.poll(reason == null ? PeerTimeouts.POLL_MILLIS : 0, TimeUnit.MILLISECONDS);
         if (frame != null) {
           waiting = frames.size();

@@ -2,14 +2,12 @@ package org.auxin.spark.peer;
 
 import java.io.IOException;
 import java.io.Serializable;
-import java.net.Socket;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.IntStream;
@@ -21,39 +19,50 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One task's links to the partitions that it talks with. Each superstep it sends one frame, perhaps
- * empty, to every partition it may send to, and waits for one from each that may send to it. So
- * peers keep in step with their neighbours alone, and inboxes are those of any other runner.
+ * empty, to every partition it may then send to, and waits for one from each that may then send to
+ * it. So peers keep in step with their neighbours alone, and inboxes are those of any other runner.
  */
 public final class Mesh implements AutoCloseable {
   private static final String THIS_PROCESS = UUID.randomUUID().toString();
 
-  private final PartitionInfo place;
+  private final Program<?> program;
+  private final int self;
+  private final int partitions;
   private final PeerTimeouts timeouts;
-  private final int[] addressees;
-  private final int[] senders;
-  private final SortedMap<Integer, Link> links = new TreeMap<>();
+
+  /** This partition, and those that it ever sends to or hears from, in order. */
+  private final int[] neighbours;
+
+  private final Map<Integer, Link> links = new TreeMap<>();
   private final BufferPool bufferPool = new BufferPool();
   private final TaskClock clock = new TaskClock();
-  private @Nullable PeerListener listener;
+  private final List<Frame> beingRead = new ArrayList<>();
+  private @Nullable Switchboard switchboard;
 
   /** Where the driver's {@link Rendezvous} listens. */
   public record Meeting(String host, int port) implements Serializable {}
 
   public Mesh(Program<?> program, PartitionInfo place, PeerTimeouts timeouts) {
-    this.place = place;
+    this.program = program;
     this.timeouts = timeouts;
-    int self = place.partition();
-    int all = place.partitions();
-    addressees =
-        IntStream.range(0, all).filter(p -> p == self || program.talks(self, p, all)).toArray();
-    senders =
-        IntStream.range(0, all).filter(p -> p == self || program.talks(p, self, all)).toArray();
+    self = place.partition();
+    partitions = place.partitions();
+    neighbours =
+        IntStream.range(0, partitions)
+            .filter(
+                other ->
+                    other == self
+                        || program.talks(self, other, partitions)
+                        || program.talks(other, self, partitions))
+            .toArray();
   }
 
   /** Links up with tasks that all run in this JVM. It opens no port. */
   public void linkLocally(Secret secret) {
-    for (int other : neighbours()) {
-      links.put(other, new LocalLink(secret.stage(), place.partition(), other, timeouts));
+    for (int other : neighbours) {
+      if (other != self) {
+        links.put(other, new LocalLink(secret.stage(), self, other, timeouts));
+      }
     }
   }
 
@@ -63,26 +72,20 @@ public final class Mesh implements AutoCloseable {
   }
 
   void link(Secret secret, Meeting meeting, String ownHost, String process) {
-    int self = place.partition();
-    try (Socket driver = PeerListener.call(meeting.host, meeting.port, secret, self)) {
-      PeerListener own = new PeerListener(ownHost, secret, place.partitions());
-      listener = own;
-      List<Rendezvous.Address> table =
-          Rendezvous.meet(
-              driver,
-              new Rendezvous.Address(process, ownHost, own.port()),
-              place.partitions(),
-              timeouts);
-      for (int other : neighbours()) {
+    try (Wire driver = PeerListener.call(meeting.host, meeting.port, secret, self)) {
+      Switchboard board =
+          Switchboard.join(secret, process, ownHost, partitions, timeouts.silence());
+      switchboard = board;
+      Rendezvous.Address own = new Rendezvous.Address(process, ownHost, board.port());
+      List<Rendezvous.Address> table = Rendezvous.meet(driver.socket(), own, partitions, timeouts);
+      for (int other : neighbours) {
         Rendezvous.Address address = table.get(other);
-        if (address.process().equals(process)) {
+        if (!address.process().equals(process)) {
+          Connection connection =
+              board.connect(table.indexOf(own), table.indexOf(address), address, timeouts);
+          links.put(other, connection.link(self, other, timeouts));
+        } else if (other != self) {
           links.put(other, new LocalLink(secret.stage(), self, other, timeouts));
-        } else {
-          Socket socket =
-              other < self
-                  ? PeerListener.call(address.host(), address.port(), secret, self)
-                  : timeouts.await(own.caller(other), "partition " + other);
-          links.put(other, new SocketLink(socket, other, timeouts));
         }
       }
     } catch (IOException e) {
@@ -96,31 +99,43 @@ public final class Mesh implements AutoCloseable {
   }
 
   /** Sends one superstep's messages, and returns the next superstep's inbox. */
-  public List<Message> exchange(List<Message> outbox) {
+  public List<Message> exchange(int superstep, List<Message> outbox) {
     timeouts.checkCancelled();
     long start = System.nanoTime();
-    int self = place.partition();
-    Map<Integer, List<byte[]>> frames = new HashMap<>();
+    beingRead.forEach(frame -> frame.spent = true);
+    beingRead.clear();
+    Map<Integer, List<byte[]>> unsent = new HashMap<>();
     for (Message message : outbox) {
-      if (Arrays.binarySearch(addressees, message.to) < 0) {
-        throw new IllegalStateException(
-            "the program said that partition " + self + " never talks to " + message.to);
-      }
-      frames.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message.payload);
+      unsent.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message.payload);
     }
-    for (int to : addressees) {
-      if (to != self) {
-        linkTo(to).send(frame(frames, to));
+    Frame own = frame(unsent, self);
+    List<Frame> frames = new ArrayList<>(List.of(own));
+    // Each starts with its successor, so that not all write to partition 0 at the same moment.
+    int place = Arrays.binarySearch(neighbours, self);
+    for (int i = 1; i < neighbours.length; i++) {
+      int to = neighbours[(place + i) % neighbours.length];
+      if (program.talksIn(superstep, self, to, partitions)) {
+        Frame frame = frame(unsent, to);
+        frames.add(frame);
+        linkTo(to).send(frame);
       }
     }
-    bufferPool.endSuperstep();
+    if (!unsent.isEmpty()) {
+      throw new IllegalStateException(
+          "the program said that partition " + self + " would not talk to " + unsent.keySet());
+    }
     long sent = System.nanoTime();
     List<Message> inbox = new ArrayList<>();
-    for (int from : senders) {
-      for (byte[] payload : from == self ? frame(frames, self) : linkTo(from).receive()) {
-        inbox.add(new Message(from, self, payload));
+    for (int from : neighbours) {
+      if (from == self || program.talksIn(superstep, from, self, partitions)) {
+        Frame frame = from == self ? own : linkTo(from).receive();
+        beingRead.add(frame);
+        for (byte[] payload : frame.messages) {
+          inbox.add(new Message(from, self, payload));
+        }
       }
     }
+    bufferPool.endSuperstep(frames);
     clock.addMessages(sent - start);
     clock.addWaiting(System.nanoTime() - sent);
     return inbox;
@@ -133,15 +148,19 @@ public final class Mesh implements AutoCloseable {
 
   /** Ends the links in good order, after the last exchange. */
   public void finish() {
-    links.values().forEach(Link::finish);
     links.values().forEach(Link::drain);
+    if (switchboard != null) {
+      switchboard.finish(timeouts);
+      switchboard = null;
+    }
   }
 
+  /** A task that leaves without having finished takes its executor's connections with it. */
   @Override
   public void close() {
     links.values().forEach(Link::close);
-    if (listener != null) {
-      listener.close();
+    if (switchboard != null) {
+      switchboard.close();
     }
   }
 
@@ -149,15 +168,8 @@ public final class Mesh implements AutoCloseable {
     return Objects.requireNonNull(links.get(partition));
   }
 
-  private static byte[][] frame(Map<Integer, List<byte[]>> frames, int to) {
-    return frames.getOrDefault(to, List.of()).toArray(new byte[0][]);
-  }
-
-  private int[] neighbours() {
-    return IntStream.concat(Arrays.stream(addressees), Arrays.stream(senders))
-        .filter(other -> other != place.partition())
-        .distinct()
-        .sorted()
-        .toArray();
+  private static Frame frame(Map<Integer, List<byte[]>> unsent, int to) {
+    List<byte[]> messages = unsent.remove(to);
+    return new Frame(messages == null ? new byte[0][] : messages.toArray(new byte[0][]));
   }
 }

@@ -18,25 +18,26 @@ final class PeerListener implements AutoCloseable {
 
   private final ServerSocket server;
   private final Secret secret;
-  private final List<CompletableFuture<Socket>> callers;
+  private final List<CompletableFuture<Wire>> callers;
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
 
   PeerListener(String host, Secret secret, int partitions) throws IOException {
     this.server = new ServerSocket(0, Math.max(50, partitions), InetAddress.getByName(host));
     this.secret = secret;
-    this.callers = Stream.generate(CompletableFuture<Socket>::new).limit(partitions).toList();
+    this.callers = Stream.generate(CompletableFuture<Wire>::new).limit(partitions).toList();
     start("door", this::listen);
   }
 
   /** Connects to another task's listener. */
-  static Socket call(String host, int port, Secret secret, int caller) throws IOException {
+  static Wire call(String host, int port, Secret secret, int caller) throws IOException {
     Socket socket = new Socket();
     try {
       socket.connect(new InetSocketAddress(host, port), HANDSHAKE_MILLIS);
       socket.setTcpNoDelay(true);
       socket.setSoTimeout(HANDSHAKE_MILLIS);
-      secret.introduce(socket, caller);
-      return socket;
+      Wire wire = secret.secure(socket, true);
+      secret.introduce(wire.socket(), caller);
+      return wire;
     } catch (IOException e) {
       shut(socket);
       throw new IOException("no link to " + host + ":" + port + ": " + e.getMessage(), e);
@@ -63,7 +64,7 @@ final class PeerListener implements AutoCloseable {
   }
 
   /** A partition's connection, once it has called. It is cancelled when the listener closes. */
-  CompletableFuture<Socket> caller(int partition) {
+  CompletableFuture<Wire> caller(int partition) {
     return callers.get(partition);
   }
 
@@ -93,8 +94,9 @@ final class PeerListener implements AutoCloseable {
     try {
       socket.setTcpNoDelay(true);
       socket.setSoTimeout(HANDSHAKE_MILLIS);
-      int partition = secret.admit(socket);
-      admitted = partition >= 0 && partition < callers.size() && caller(partition).complete(socket);
+      Wire wire = secret.secure(socket, false);
+      int partition = secret.admit(wire.socket());
+      admitted = partition >= 0 && partition < callers.size() && caller(partition).complete(wire);
     } catch (IOException stranger) {
       admitted = false;
     }

@@ -59,10 +59,11 @@ public final class Rendezvous implements AutoCloseable {
     try {
       List<Address> table = new ArrayList<>();
       for (int i = 0; i < partitions; i++) {
-        table.addAll(read(new DataInputStream(listener.caller(i).get().getInputStream()), 1));
+        table.addAll(
+            read(new DataInputStream(listener.caller(i).get().socket().getInputStream()), 1));
       }
       for (int i = 0; i < partitions; i++) {
-        write(listener.caller(i).get(), table);
+        write(listener.caller(i).get().socket(), table);
       }
     } catch (IOException | ExecutionException | InterruptedException | RuntimeException e) {
       // The tasks learn of it from their closed connections.

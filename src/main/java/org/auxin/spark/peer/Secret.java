@@ -11,21 +11,29 @@ import java.security.SecureRandom;
 import java.util.UUID;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A random key for one stage, which reaches the tasks inside their closure. Both ends of a
  * connection prove that they know it by signing the other's challenge, so it is never sent and a
  * recorded proof is worthless.
+ *
+ * @param tls what to encrypt connections with; null to leave them plain
  */
-public record Secret(String stage, byte[] key) implements Serializable {
+public record Secret(String stage, byte[] key, @Nullable TlsIdentity tls) implements Serializable {
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final String ALGORITHM = "HmacSHA256";
   private static final int BYTES = 32;
   private static final byte CALLER = 'c';
   private static final byte HOST = 'h';
 
-  public static Secret fresh() {
-    return new Secret(UUID.randomUUID().toString(), randomBytes());
+  public static Secret fresh(@Nullable TlsIdentity tls) {
+    return new Secret(UUID.randomUUID().toString(), randomBytes(), tls);
+  }
+
+  /** Starts TLS on a new connection, if the stage uses it. */
+  Wire secure(Socket plain, boolean calling) throws IOException {
+    return new Wire(plain, tls == null ? plain : tls.secure(plain, calling));
   }
 
   /** The calling side of the handshake. */

@@ -3,9 +3,12 @@ package org.auxin.network.strategy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.network.ReopeningRunner;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
@@ -14,6 +17,7 @@ import org.auxin.rounds.Shard;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StrategyTest {
@@ -33,9 +37,24 @@ class StrategyTest {
   @ValueSource(strings = {"optimizer=sgd sgd.decay=0.1", "optimizer=adamw adamw.epsilon=1e-4"})
   void syncTakesTheSameStepsOnAnyNumberOfPartitions(String optimizer) {
     float[] alone = weights(FULL_BATCH + optimizer, 1);
-    for (int partitions : new int[] {2, 3, 4}) {
+    for (int partitions : new int[] {2, 3, 4, 5, 7, 11}) {
       assertThat(weights(FULL_BATCH + optimizer, partitions)).containsExactly(alone, within(2e-6f));
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"6, 6", "64, 12", "200, 16"})
+  void aStepOfSyncTakesALogarithmicNumberOfHops(int partitions, int hops) {
+    assertThat(AllReduceWorker.superstepsPerStep(partitions)).isEqualTo(hops);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"64, optimizer=sgd", "6, optimizer=clars"})
+  void syncKeepsToItsLinksAndMayBePausedAtAnyHop(int partitions, String optimizer) {
+    TrainingConfig config = ToyProblems.config("layers=16 batch=101 epochs=1 " + optimizer);
+    List<Shard> shards = ToyProblems.dealt(ROWS, partitions);
+    assertThat(ToyProblems.train(config, new ReopeningRunner<>(shards)).model().model().weights())
+        .isEqualTo(ToyProblems.model(config, shards).weights());
   }
 
   @Test

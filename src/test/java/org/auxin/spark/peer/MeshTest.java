@@ -15,6 +15,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntUnaryOperator;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Gossip;
@@ -26,6 +28,8 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Links over real loopback sockets, with a thread for each task. */
 @Timeout(30)
@@ -34,7 +38,7 @@ class MeshTest {
   private static final PeerTimeouts BRIEF = new PeerTimeouts(Duration.ofMillis(600), () -> false);
   private static final PeerTimeouts AMPLE = new PeerTimeouts(Duration.ofSeconds(10), () -> false);
 
-  private final Secret secret = Secret.fresh();
+  private Secret secret = Secret.fresh(null);
 
   /** What a task does once it is linked up. */
   private interface Task<T> {
@@ -44,16 +48,27 @@ class MeshTest {
   /** Tasks 0 and 1 share a process if there are more than two, so both kinds of link are used. */
   private <T> List<T> together(int partitions, PeerTimeouts timeouts, Task<T> task)
       throws Exception {
+    return together(
+        Gossip.program(), partitions, i -> partitions > 2 ? Math.max(1, i) : i, timeouts, task);
+  }
+
+  private <T> List<T> together(
+      Program<?> program,
+      int partitions,
+      IntUnaryOperator executor,
+      PeerTimeouts timeouts,
+      Task<T> task)
+      throws Exception {
     ExecutorService threads = Executors.newCachedThreadPool();
     try (Rendezvous rendezvous = new Rendezvous(HOST, secret, partitions)) {
       List<Future<T>> futures = new ArrayList<>();
       for (int i = 0; i < partitions; i++) {
         PartitionInfo place = new PartitionInfo(i, partitions);
-        String process = "process" + (partitions > 2 ? Math.max(1, i) : i);
+        String process = "process" + executor.applyAsInt(i);
         futures.add(
             threads.submit(
                 () -> {
-                  try (Mesh mesh = new Mesh(Gossip.program(), place, timeouts)) {
+                  try (Mesh mesh = new Mesh(program, place, timeouts)) {
                     mesh.link(secret, new Mesh.Meeting(HOST, rendezvous.port()), HOST, process);
                     return task.run(mesh, place);
                   }
@@ -69,8 +84,10 @@ class MeshTest {
     }
   }
 
-  @Test
-  void deliversWhatThePlainLoopDoesAndLeavesNoThread() throws Exception {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void deliversWhatThePlainLoopDoesAndLeavesNoThread(boolean encrypted) throws Exception {
+    secret = Secret.fresh(encrypted ? TlsIdentity.fresh() : null);
     List<List<Long>> hashes =
         together(
             4,
@@ -84,15 +101,114 @@ class MeshTest {
                 SuperstepContext context = new SuperstepContext(place, round, inbox, mesh::array);
                 worker.step(context);
                 reported.add(BundleFormat.decode(context.reports().get(0)).count("hash"));
-                inbox = mesh.exchange(context.outbox());
+                inbox = mesh.exchange(round, context.outbox());
               }
               mesh.finish();
               return reported;
             });
     assertThat(hashes.stream().flatMap(List::stream).toList())
         .isEqualTo(Gossip.run(new MemoryRunner<>(Gossip.seeds(4)), 100));
-    while (Thread.getAllStackTraces().keySet().stream()
-        .anyMatch(t -> t.getName().startsWith("auxin-peer"))) {
+    awaitNoPeerThreads();
+  }
+
+  /** Sixteen tasks that all talk to each other have 120 links, and four executors six sockets. */
+  @Test
+  void threadsAndSocketsGoByExecutorsThatTalk() throws Exception {
+    assertThat(readers(Gossip.program(), 16, partition -> partition / 4)).isEqualTo(2 * 6);
+    assertThat(readers(talking((from, to) -> to == from + 1), 16, partition -> partition / 4))
+        .isEqualTo(2 * 3);
+  }
+
+  @Test
+  void aSenderWaitsForCreditAndGetsIt() throws Exception {
+    AtomicInteger sent = new AtomicInteger();
+    List<Integer> leads =
+        together(
+            talking((from, to) -> from < to),
+            2,
+            partition -> partition,
+            AMPLE,
+            (mesh, place) -> {
+              int lead = 0;
+              Thread.sleep(200L * place.partition());
+              for (int superstep = 0; superstep < 200; superstep++) {
+                mesh.exchange(superstep, List.of());
+                if (place.partition() == 0) {
+                  sent.incrementAndGet();
+                }
+                lead = Math.max(lead, sent.get() - superstep);
+              }
+              mesh.finish();
+              return lead;
+            });
+    assertThat(leads.get(1)).isLessThan(40);
+  }
+
+  @Test
+  void anEncryptedPortLetsInOnlyTheRunsOwnCertificate() throws Exception {
+    Secret own = Secret.fresh(TlsIdentity.fresh());
+    try (PeerListener listener = new PeerListener(HOST, own, 2)) {
+      assertThatThrownBy(
+              () ->
+                  PeerListener.call(
+                      HOST,
+                      listener.port(),
+                      new Secret(own.stage(), own.key(), TlsIdentity.fresh()),
+                      1))
+          .isInstanceOf(IOException.class);
+      assertThat(listener.caller(1)).isNotDone();
+      try (Wire wire = PeerListener.call(HOST, listener.port(), own, 1)) {
+        assertThat(((javax.net.ssl.SSLSocket) wire.socket()).getSession().getProtocol())
+            .isEqualTo("TLSv1.3");
+      }
+    }
+  }
+
+  /** The threads that read sockets, once all tasks are linked up: one at each end of each. */
+  private long readers(Program<?> program, int partitions, IntUnaryOperator executor)
+      throws Exception {
+    awaitNoPeerThreads();
+    secret = Secret.fresh(null);
+    java.util.concurrent.CyclicBarrier all = new java.util.concurrent.CyclicBarrier(partitions);
+    return together(
+            program,
+            partitions,
+            executor,
+            AMPLE,
+            (mesh, place) -> {
+              all.await();
+              long readers = threadsNamed("auxin-peer-reader");
+              all.await();
+              mesh.exchange(0, List.of());
+              mesh.finish();
+              return readers;
+            })
+        .get(0);
+  }
+
+  private static Program<Gossip.Seed> talking(
+      java.util.function.BiPredicate<Integer, Integer> pairs) {
+    return new Program<>() {
+      @Override
+      public Worker open(PartitionInfo place, Gossip.Seed data, Bundle state) {
+        throw new UnsupportedOperationException();
+      }
+
+      @Override
+      public boolean talks(int from, int to, int partitions) {
+        return pairs.test(from, to);
+      }
+    };
+  }
+
+  private static long threadsNamed(String prefix) {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().startsWith(prefix))
+        .count();
+  }
+
+  private static void awaitNoPeerThreads() throws InterruptedException {
+    while (threadsNamed("auxin-peer") > 0) {
       Thread.sleep(20);
     }
   }
@@ -107,7 +223,8 @@ class MeshTest {
               int self = place.partition();
               Thread.sleep(self * 1000L);
               List<Message> inbox =
-                  mesh.exchange(List.of(new Message(self, 1 - self, new byte[(16 << 20) + self])));
+                  mesh.exchange(
+                      0, List.of(new Message(self, 1 - self, new byte[(16 << 20) + self])));
               mesh.finish();
               return inbox.get(0).payload.length - (16 << 20);
             });
@@ -116,18 +233,7 @@ class MeshTest {
 
   @Test
   void aSenderThatRunsAheadNeverReusesAnArrayThatIsStillBeingRead() throws Exception {
-    Program<Gossip.Seed> oneWay =
-        new Program<>() {
-          @Override
-          public Worker open(PartitionInfo place, Gossip.Seed data, Bundle state) {
-            throw new UnsupportedOperationException();
-          }
-
-          @Override
-          public boolean talks(int from, int to, int partitions) {
-            return from < to;
-          }
-        };
+    Program<Gossip.Seed> oneWay = talking((from, to) -> from < to);
     Set<byte[]> arrays = Collections.newSetFromMap(new java.util.IdentityHashMap<>());
     try (Mesh sender = new Mesh(oneWay, new PartitionInfo(0, 2), AMPLE);
         Mesh reader = new Mesh(oneWay, new PartitionInfo(1, 2), AMPLE)) {
@@ -139,11 +245,11 @@ class MeshTest {
                 for (int round = 0; round < 30; round++) {
                   byte[] array = sender.array(1);
                   array[0] = (byte) round;
-                  sender.exchange(List.of(new Message(0, 1, array)));
+                  sender.exchange(0, List.of(new Message(0, 1, array)));
                 }
               });
       for (int round = 0; round < 30; round++) {
-        byte[] array = reader.exchange(List.of()).get(0).payload;
+        byte[] array = reader.exchange(0, List.of()).get(0).payload;
         Thread.sleep(3);
         assertThat(array).containsExactly(round);
         arrays.add(array);
@@ -160,7 +266,8 @@ class MeshTest {
                 together(
                     3,
                     AMPLE,
-                    (mesh, place) -> place.partition() == 2 ? List.of() : mesh.exchange(List.of())))
+                    (mesh, place) ->
+                        place.partition() == 2 ? List.of() : mesh.exchange(0, List.of())))
         .hasCauseInstanceOf(PeerLostException.class);
   }
 
@@ -171,7 +278,7 @@ class MeshTest {
 
   @Test
   void overlongFramesAreRefusedUnread() throws Exception {
-    assertThat(failureAfter(new int[] {1, SocketLink.MAX_FRAME_BYTES + 1}))
+    assertThat(failureAfter(new int[] {1, Connection.MAX_FRAME_BYTES + 1}))
         .contains("over the limit");
     assertThat(failureAfter(new int[] {Integer.MAX_VALUE})).contains("claims 2147483647 messages");
   }
@@ -180,12 +287,12 @@ class MeshTest {
   void onlyThoseWhoKnowTheSecretGetIn() throws Exception {
     try (PeerListener listener = new PeerListener(HOST, secret, 2);
         Socket idler = new Socket(HOST, listener.port())) {
-      assertThatThrownBy(() -> PeerListener.call(HOST, listener.port(), Secret.fresh(), 1))
+      assertThatThrownBy(() -> PeerListener.call(HOST, listener.port(), Secret.fresh(null), 1))
           .isInstanceOf(IOException.class);
       assertThat(listener.caller(1)).isNotDone();
-      try (Socket peer = PeerListener.call(HOST, listener.port(), secret, 1)) {
-        assertThat(listener.caller(1).get().getPort())
-            .isEqualTo(peer.getLocalPort())
+      try (Wire peer = PeerListener.call(HOST, listener.port(), secret, 1)) {
+        assertThat(listener.caller(1).get().socket().getPort())
+            .isEqualTo(peer.socket().getLocalPort())
             .isNotEqualTo(idler.getLocalPort());
       }
     }
@@ -199,13 +306,19 @@ class MeshTest {
     }
   }
 
-  /** How a link fails whose other end sends these numbers and then nothing. */
+  /** How a link fails whose other end begins a frame with these numbers and then sends nothing. */
   private String failureAfter(int[] numbers) throws Exception {
     try (PeerListener listener = new PeerListener(HOST, secret, 2);
-        Socket other = PeerListener.call(HOST, listener.port(), secret, 1);
-        Link link = new SocketLink(listener.caller(1).get(), 1, BRIEF)) {
+        Wire other = PeerListener.call(HOST, listener.port(), secret, 1);
+        Connection connection =
+            new Connection(listener.caller(1).get(), "partition 1", BRIEF.silence())) {
+      Link link = connection.link(0, 1, BRIEF);
+      DataOutputStream out = new DataOutputStream(other.socket().getOutputStream());
+      out.write(Connection.FRAME);
+      out.writeInt(1);
+      out.writeInt(0);
       for (int number : numbers) {
-        new DataOutputStream(other.getOutputStream()).writeInt(number);
+        out.writeInt(number);
       }
       return org.junit.jupiter.api.Assertions.assertThrows(PeerLostException.class, link::receive)
           .getMessage();

@@ -1,0 +1,27 @@
+package org.auxin.network.train;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Optional;
+import org.auxin.network.ToyProblems;
+import org.auxin.rounds.MemoryRunner;
+import org.junit.jupiter.api.Test;
+
+class SlowLinksTest {
+  @Test
+  void aRunThatWaitsForTheNetworkNamesAFasterSetting() {
+    assertThat(advice("batch=20")).contains("--strategy local-sgd");
+    assertThat(advice("batch=2 strategy=local-sgd")).contains("--set local-sgd.steps=200");
+    assertThat(advice("batch=20 strategy=local-sgd")).contains("--codec dithered");
+    assertThat(advice("optimizer=lbfgs")).isEmpty();
+  }
+
+  private static Optional<String> advice(String settings) {
+    NetworkTrainer trainer =
+        ToyProblems.trainer(
+            ToyProblems.config("layers=8 " + settings),
+            new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(200, 1), 2)));
+    trainer.start();
+    return trainer.adviceForSlowLinks();
+  }
+}
