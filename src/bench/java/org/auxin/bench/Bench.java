@@ -120,7 +120,7 @@ final class Bench {
     return (peak.get() - before) / 1e6;
   }
 
-  private static long liveBytes() {
+  static long liveBytes() {
     System.gc();
     return ManagementFactory.getMemoryPoolMXBeans().stream()
         .filter(pool -> pool.getType() == MemoryType.HEAP)

@@ -4,24 +4,13 @@ import static org.auxin.bench.Bench.metric;
 import static org.auxin.bench.Bench.print;
 
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
-import java.lang.management.MemoryType;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
-import java.util.SplittableRandom;
-import java.util.Timer;
-import java.util.TimerTask;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.Optional;
 import java.util.regex.Pattern;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.StructType;
 import org.auxin.SharedData;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
@@ -29,21 +18,20 @@ import org.auxin.graph.GraphSolver;
 import org.auxin.graph.SmallGraph;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.ReadOptions;
+import org.auxin.input.graph.GraphReading;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
-import org.auxin.math.RandomStreams;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 
 /**
  * Graph networks on two cores. The arguments name the parts: {@code solvers}, {@code cut} (beside
- * gpmetis), and {@code scale=NODES} (a generated graph with ten edges for each node).
+ * gpmetis), {@code paper}, {@code race} or {@code race=GRAPH}, and {@code scale} and {@code
+ * memory}, which take {@code =NODES} for the smaller graph.
  */
 public final class GraphBenchmark {
   private static final List<String> GRAPHS = List.of("cora", "amazon-photo", "amazon-computers");
-  private static final int CLASSES = 8;
-  private static final int FEATURES = 64;
-  private static final int VILLAGE = 1000;
+  private static final int SMALLER_GRAPH = 200_000;
 
   private GraphBenchmark() {}
 
@@ -52,10 +40,16 @@ public final class GraphBenchmark {
         arguments,
         new String[] {"solvers", "cut"},
         name -> {
+          Optional<String> value =
+              Optional.of(name.replaceFirst("[^=]*=?", "")).filter(text -> !text.isEmpty());
           switch (name.replaceFirst("=.*", "")) {
             case "solvers" -> solvers();
             case "cut" -> cut();
-            case "scale" -> scale(Integer.parseInt(name.replaceFirst(".*=", "")));
+            case "paper" -> paper();
+            case "race" ->
+                GraphRace.run(value.map(List::of).orElse(List.of("amazon-computers", "wordnet")));
+            case "scale" -> GraphScale.time(value.map(Integer::valueOf).orElse(SMALLER_GRAPH));
+            case "memory" -> GraphScale.memory(value.map(Integer::valueOf).orElse(SMALLER_GRAPH));
             default -> throw Bench.unknown(name);
           }
         });
@@ -111,98 +105,41 @@ public final class GraphBenchmark {
     }
   }
 
-  /** Villages of one class each, which keep four in five of their edges to themselves. */
-  private static void scale(int count) {
-    SparkSession spark = TestSpark.local();
-    StructType schema =
-        new StructType()
-            .add("id", "long")
-            .add("features", SQLDataTypes.VectorType())
-            .add("label", "int")
-            .add("split", "string");
-    Dataset<Row> nodes =
-        spark.createDataFrame(
-            spark.range(0, count, 1, 8).javaRDD().map(GraphBenchmark::node), schema);
-    String near =
-        "id % "
-            + count
-            + " div "
-            + VILLAGE
-            + " * "
-            + VILLAGE
-            + " + pmod(xxhash64(id), "
-            + VILLAGE
-            + ")";
-    Dataset<Row> edges =
-        spark
-            .range(0, 10L * count, 1, 8)
-            .selectExpr(
-                "id % " + count + " as src",
-                "if(id < "
-                    + 8L * count
-                    + ", "
-                    + near
-                    + ", pmod(xxhash64(id), "
-                    + count
-                    + ")) as dst");
-    AtomicLong live = new AtomicLong();
-    Timer watch = new Timer(true);
-    watch.schedule(
-        new TimerTask() {
-          @Override
-          public void run() {
-            live.accumulateAndGet(heapAfterCollection(), Math::max);
-          }
-        },
-        0,
-        100);
-    GraphClassificationModel model = new GraphClassifier().setPartitions(8).fit(nodes, edges);
-    watch.cancel();
-    print(
-        "%d nodes, %.0f edges: cut %.0f, %.0f MB sent, %d MB after collections, %d s of CPU",
-        count,
-        metric(model, "edges"),
-        metric(model, "edgeCut"),
-        metric(model, "bytesSent") / 1e6,
-        live.get() >> 20,
-        ProcessHandle.current().info().totalCpuDuration().orElseThrow().toSeconds());
-    print(
-        "prepared in %.1f s, trained in %.1f s, validation accuracy %.3f",
-        metric(model, "prepareSeconds"),
-        metric(model, "trainSeconds"),
-        metric(model, "validationAccuracy"));
+  /**
+   * The paper's width, communities and penalties, for a risk that is a sum and one that is a mean.
+   */
+  private static void paper() {
+    for (String name : List.of("amazon-photo", "amazon-computers")) {
+      GraphTables graph = read(name);
+      boolean photo = name.endsWith("photo");
+      double published = photo ? 1e-4 : 1e-3;
+      for (double penalty : new double[] {published, published * (photo ? 800 : 1000)}) {
+        GraphClassifier classifier =
+            new GraphClassifier()
+                .setSolver("admm-paper")
+                .setLayers("1000")
+                .setPartitions(3)
+                .setOptions("admm-paper.rho=" + penalty, "admm-paper.nu=" + penalty);
+        describe(
+            name + ", penalties " + penalty,
+            classifier.fit(graph.nodes(), graph.edges()),
+            graph.nodes());
+      }
+    }
   }
 
-  /** The old generation after its last collection; only a tight heap is collected often. */
-  private static long heapAfterCollection() {
-    return ManagementFactory.getMemoryPoolMXBeans().stream()
-        .filter(pool -> pool.getType() == MemoryType.HEAP && pool.getName().contains("Old"))
-        .mapToLong(pool -> pool.getCollectionUsage().getUsed())
-        .sum();
-  }
-
-  private static Row node(long id) {
-    SplittableRandom random = RandomStreams.of(1, "node", id);
-    int label = (int) (id / VILLAGE % CLASSES);
-    double[] features = new double[FEATURES];
-    Arrays.setAll(features, i -> random.nextDouble() < (i % CLASSES == label ? 0.15 : 0.1) ? 1 : 0);
-    int lot = random.nextInt(100);
-    return RowFactory.create(
-        id,
-        Vectors.dense(features).toSparse(),
-        label,
-        lot < 5 ? "train" : lot < 6 ? "validation" : "test");
+  static double accuracy(GraphClassificationModel model, Dataset<Row> nodes) {
+    return model
+        .transform(nodes)
+        .where("split = 'test'")
+        .selectExpr("avg(int(label = prediction))")
+        .first()
+        .getDouble(0);
   }
 
   /** Prints and returns the test accuracy. */
   static double describe(String name, GraphClassificationModel model, Dataset<Row> nodes) {
-    double accuracy =
-        model
-            .transform(nodes)
-            .where("split = 'test'")
-            .selectExpr("avg(int(label = prediction))")
-            .first()
-            .getDouble(0);
+    double accuracy = accuracy(model, nodes);
     print(
         "%s: %.3f, prepared in %.1f s, trained in %.1f s",
         name, accuracy, metric(model, "prepareSeconds"), metric(model, "trainSeconds"));
@@ -212,6 +149,8 @@ public final class GraphBenchmark {
   static GraphTables read(String name) {
     ReadOptions options = ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED);
     return Graphs.read(
-        TestSpark.local(), SharedData.path("graphs/" + name).toString(), options, null);
+        TestSpark.local(),
+        SharedData.path("graphs/" + name).toString(),
+        GraphReading.of(options, null));
   }
 }

@@ -3,15 +3,22 @@ package org.auxin.cli;
 import java.io.IOException;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
+import org.auxin.model.format.StoredGraph;
+import org.auxin.model.format.StoredModel;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin encode}. */
 @Command(
     name = "encode",
-    description = "Turn vectors into codes: the columns id and code, in FAISS's bit order.")
+    description = "Turn vectors into codes, in FAISS's bit order, or a graph's nodes into vectors.")
 final class EncodeCommand extends ModelCommand {
-  @Option(names = "--input", required = true, paramLabel = "PATH", description = "The vectors.")
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "PATH",
+      description = "The vectors, or the graph.")
   String input;
 
   @Option(
@@ -24,12 +31,24 @@ final class EncodeCommand extends ModelCommand {
   @Option(names = "--overwrite", description = "Replace an earlier output.")
   boolean overwrite;
 
+  @Mixin EdgeOptions edges;
+
   @Override
   void run(SparkSession spark) throws IOException {
     TableOutput codes = new TableOutput(storage(spark), output, overwrite, input, model);
-    HashFiles files = HashFiles.open(spark, model, data).showingIds();
-    codes.write(
-        files.model().transform(files.vectors(input)).select(Inputs.ID, HashFiles.CODE), Inputs.ID);
+    StoredModel stored = stored(spark);
+    edges.check(stored);
+    if (stored.kind().equals(StoredGraph.KIND)) {
+      codes.write(
+          new GraphResults(spark, model, stored, data)
+              .embeddings(input, edges.weight, codes.isCsv()),
+          Inputs.ID);
+    } else {
+      HashFiles files = HashFiles.open(spark, model, data).showingIds();
+      codes.write(
+          files.model().transform(files.vectors(input)).select(Inputs.ID, HashFiles.CODE),
+          Inputs.ID);
+    }
     out().println("Wrote " + output + ".");
   }
 }

@@ -40,6 +40,7 @@ final class EvaluateCommand extends ModelCommand {
   boolean json;
 
   @Mixin HashEvaluation hashing;
+  @Mixin EdgeOptions edges;
 
   @Override
   void check() {
@@ -50,6 +51,7 @@ final class EvaluateCommand extends ModelCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     StoredModel stored = stored(spark);
+    edges.check(stored);
     refuseFlagsOfOtherKinds(stored.kind());
     if (split != null && !stored.kind().equals(StoredGraph.KIND)) {
       throw new UserException("--split chooses nodes of a graph. Leave it out for this model.");
@@ -61,7 +63,8 @@ final class EvaluateCommand extends ModelCommand {
           case StoredNetwork.KIND ->
               new NetworkResults(spark, model, stored, data).measures(input, label);
           case StoredGraph.KIND ->
-              new GraphResults(spark, model, stored, data).measures(input, label, split, err());
+              new GraphResults(spark, model, stored, data)
+                  .measures(input, edges.weight, label, split, err());
           default ->
               throw UserException.of(
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",

@@ -10,6 +10,7 @@ import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin predict}. */
@@ -35,14 +36,17 @@ final class PredictCommand extends ModelCommand {
   @Option(names = "--overwrite", description = "Replace an earlier output.")
   boolean overwrite;
 
+  @Mixin EdgeOptions edges;
+
   @Override
   void run(SparkSession spark) throws IOException {
     TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
     StoredModel stored = stored(spark);
+    edges.check(stored);
     Dataset<Row> predictions =
         stored.kind().equals(StoredGraph.KIND)
             ? new GraphResults(spark, model, stored, data)
-                .predictions(input, probabilities, table.isCsv())
+                .predictions(input, edges.weight, probabilities, table.isCsv())
             : new NetworkResults(
                     spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
                 .predictions(input, probabilities, table.isCsv());

@@ -4,19 +4,29 @@ import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.graph.GraphFlags;
+import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
+import org.auxin.input.graph.GraphReading;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.GraphClassifier;
+import org.auxin.ml.GraphEstimator;
+import org.auxin.ml.GraphRegressor;
+import org.auxin.network.NetworkOptions;
+import org.auxin.spark.CheckpointFolder;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin train graph}. */
-@Command(name = "graph", description = "Train a graph convolutional network to classify nodes.")
+@Command(
+    name = "graph",
+    description = "Train a graph network to classify nodes, or to regress on them.")
 final class TrainGraphCommand extends TrainCommand {
 
   @Option(
@@ -33,26 +43,60 @@ final class TrainGraphCommand extends TrainCommand {
       description = "A column of the split file or the node table that holds your own communities.")
   @Nullable String community;
 
+  @Option(
+      names = "--task",
+      paramLabel = "NAME",
+      order = 3,
+      description = "classify (default) or regress.")
+  String task = NetworkOptions.TASK.defaultValue();
+
+  @Mixin EdgeOptions edges;
+
   @Override
   public List<Flag<?>> flags() {
     return CommonFlags.join(GraphFlags.ALL, super.flags());
   }
 
   @Override
-  GraphClassifier estimator() {
+  GraphEstimator<?, ?> estimator() {
     if (validation != null) {
       throw new UserException(
           "A graph validates on its own nodes. Leave out --validation, and mark them in split.csv.");
     }
-    return configured(new GraphClassifier())
-        .setCommunityCol(community == null ? "" : GraphTables.COMMUNITY);
+    if (regresses() && FlagValues.given(spec, GraphFlags.CLASS_WEIGHT).isPresent()) {
+      throw new UserException("A regression has no classes. Leave out --class-weight.");
+    }
+    GraphEstimator<?, ?> estimator =
+        regresses()
+            ? this.<GraphRegressor>configured(new GraphRegressor())
+            : this.<GraphClassifier>configured(new GraphClassifier());
+    return estimator.setCommunityCol(community == null ? "" : GraphTables.COMMUNITY);
   }
 
   @Override
   AuxinModel<?> train(SparkSession spark) {
-    ReadOptions reading = data.reading().dense().labels(ReadOptions.LabelUse.REQUIRED).label(label);
-    GraphTables graph = GraphResults.labelled(Graphs.read(spark, input, reading, community), input);
-    DescriptionTable.beforeTraining(input, graph.nodes());
+    ReadOptions nodes =
+        data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
+    GraphReading reading =
+        resumesEarlierRelease(spark)
+            ? new GraphReading(nodes.dense(), community, GraphReading.NO_WEIGHTS, "", true)
+            : new GraphReading(nodes, community, edges.weight, "", true);
+    GraphTables graph = GraphResults.labelled(Graphs.read(spark, input, reading), input);
+    if (graph.has(Inputs.FEATURES)) {
+      DescriptionTable.beforeTraining(input, graph.nodes());
+    }
     return estimator().fit(graph.nodes(), graph.edges());
+  }
+
+  /** A run can go on only with the features that it began with. */
+  private boolean resumesEarlierRelease(SparkSession spark) {
+    return value(CommonFlags.RESUME)
+        && new CheckpointFolder(
+                storage(spark), value(CommonFlags.CHECKPOINT), CheckpointFolder.Existing.RESUME)
+            .predates(GraphFlags.CONV.option().key());
+  }
+
+  private boolean regresses() {
+    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
   }
 }

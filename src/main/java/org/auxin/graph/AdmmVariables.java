@@ -3,7 +3,6 @@ package org.auxin.graph;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
@@ -47,7 +46,7 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   }
 
   int rows(int layer) {
-    return exchange.community.within(reach(layer));
+    return exchange.community().within(reach(layer));
   }
 
   Matrix z(int layer) {
@@ -66,15 +65,15 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   /** {@code M_l W}. */
   Matrix sums(int layer, Matrix weights) {
     return layer == 1
-        ? exchange.community.features().times(rows(1), weights)
+        ? network.firstLayer(exchange.community()).times(rows(1), weights)
         : DenseOps.times(inputs(layer), weights);
   }
 
   /** {@code M_l' E}. */
   Matrix inputsTransposedTimes(int layer, Matrix errors) {
     return layer == 1
-        ? exchange.community.features().transposedTimes(errors)
-        : Matrix.of(DenseOps.cross(inputs(layer), errors), inputs(layer).columns, errors.columns);
+        ? network.firstLayer(exchange.community()).transposedTimes(errors)
+        : DenseOps.transposedTimes(inputs(layer), errors);
   }
 
   /** Stores a hidden layer, and sends the messages from which the next one's inputs are summed. */
@@ -88,7 +87,7 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   }
 
   void receiveInputs(int layer) {
-    state.put("m" + layer, exchange.sum("m" + layer));
+    state.put("m" + layer, network.inputs(exchange.sum("m" + layer), z(layer - 1)));
   }
 
   /** {@code Z_L + U / rho}: where the augmented Lagrangian pulls {@code M_L W_L}. */
@@ -99,7 +98,12 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   /** Solves for {@code Z_L} (equation 7), then moves U by the residual (equation 3). */
   void updateOutput(Matrix sums, double rho) {
     Matrix z =
-        CrossEntropy.nearest(DenseOps.plus(sums, -1 / rho, multipliers()), rho, exchange.community);
+        Risk.nearest(
+            DenseOps.plus(sums, -1 / rho, multipliers()),
+            sums,
+            rho,
+            !everyNode,
+            exchange.community());
     setOutput(z);
     DenseOps.add(multipliers(), rho, DenseOps.plus(z, -1, sums));
   }
@@ -113,12 +117,12 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   Bundle outputMeasures() {
     int last = network.depth();
     return new Bundle()
-        .putNumber("risk", CrossEntropy.of(z(last), exchange.community))
+        .putNumber("risk", Risk.of(z(last), exchange.community()))
         .putNumber(
             "output", DenseOps.square(DenseOps.plus(z(last), -1, sums(last, network.layer(last)))));
   }
 
   private int reach(int layer) {
-    return everyNode ? NodeTable.FAR : network.depth() - layer;
+    return everyNode ? Community.FAR : network.depth() - layer;
   }
 }

@@ -6,8 +6,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.auxin.config.Flag;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
@@ -24,43 +26,101 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>with {@code M_l = Ã Z_(l-1)}. Unlike {@link PaperAdmm} it constrains training nodes only, has
  * a ridge, and takes for each block the step that minimises a quadratic bound with the block's own
- * curvature. No step depends on where the communities' borders run.
+ * curvature. No step depends on where the communities' borders run. A node's class weight
+ * multiplies its rho too, or the multipliers of a rare class would need many rounds to grow.
+ *
+ * @param anchored whether the communities take an {@link AnchoredPass}, which suits many labels
  */
-record CommunityAdmm(double rho, double nu, double lambda, double momentum, int gramWidth)
+record CommunityAdmm(
+    double rho, double nu, double lambda, double momentum, int gramWidth, boolean anchored)
     implements GraphSolver, Serializable {
   static final String PAPER =
       "Li, Wang, Wang, Cheng and Zhao, Community-based Layerwise Distributed Training of Graph"
           + " Convolutional Networks";
 
+  private static final String ANCHORED = "anchored";
+
+  /** From this many training nodes on, free coordinates hold back the weights. */
+  private static final int MANY_LABELS = 2000;
+
+  private static final double ANCHORED_LAMBDA = 0.5;
+  private static final double ANCHORED_MOMENTUM = 0.3;
+
+  /** The squared error curves about ten times as much as the cross-entropy. */
+  private static final double REGRESSION_RHO = 0.3;
+
+  /** Anchored layers all answer the same errors, so the last takes only this share of its step. */
+  private static final double OUTPUT_STEP = 0.3;
+
+  /** Half of the units are off, so the hidden layers' Gram matrices overstate their curvature. */
+  private static final double HIDDEN_STEP = 3;
+
+  /** Below this density, a Gram matrix costs more than all the rounds that it would save. */
+  private static final double SPARSE = 0.05;
+
+  private static final Option<String> COORDINATES =
+      Option.word(
+          "admm.coordinates",
+          List.of(Flag.AUTO, "free", ANCHORED),
+          "anchored coordinates restart from the layers' outputs in every round; auto anchors them from 2,000 training nodes on");
   private static final Option<Double> RHO =
-      Option.positive("admm.rho", 0.03, "the penalty on the output constraint");
+      Option.positive(
+          "admm.rho", 0.03, "the penalty on the output constraint; 0.3 in an anchored regression");
   private static final Option<Double> NU =
       Option.positive("admm.nu", 1, "the penalty that ties a hidden layer to its inputs");
   private static final Option<Double> LAMBDA =
-      Option.positive("admm.lambda", 0.2, "the ridge on the weights");
+      Option.positive("admm.lambda", 0.2, "the ridge on the weights; 0.5 if anchored");
   private static final Option<Double> MOMENTUM =
-      Option.number("admm.momentum", 0.7, 0, 0.99, "the part of a hidden layer's step that recurs");
+      Option.number(
+          "admm.momentum",
+          0.7,
+          0,
+          0.99,
+          "the part of a hidden layer's step that recurs; 0.3 if anchored");
   private static final Option<Integer> GRAM_WIDTH =
       Option.integer(
           "admm.gram-width",
           2048,
           0,
           16_384,
-          "inputs wider than this use conjugate gradients in place of a Gram matrix");
+          "inputs wider than this use a low-rank sketch in place of a Gram matrix");
 
   static final MethodEntry<GraphSolver> ENTRY =
       new MethodEntry<>(
           "admm",
           "community ADMM on the training nodes' neighbourhoods, with ridge solves for the weights",
           PAPER,
-          List.of(RHO, NU, LAMBDA, MOMENTUM, GRAM_WIDTH),
+          List.of(RHO, NU, LAMBDA, MOMENTUM, GRAM_WIDTH, COORDINATES),
           s ->
               new CommunityAdmm(
-                  s.get(RHO), s.get(NU), s.get(LAMBDA), s.get(MOMENTUM), s.get(GRAM_WIDTH)));
+                  s.get(RHO),
+                  s.get(NU),
+                  s.get(LAMBDA),
+                  s.get(MOMENTUM),
+                  s.get(GRAM_WIDTH),
+                  s.get(COORDINATES).equals(ANCHORED)));
 
   @Override
   public int rounds() {
     return 20;
+  }
+
+  @Override
+  public Settings fitted(Settings given, long trainingNodes, boolean regresses) {
+    String chosen = given.get(COORDINATES);
+    if (!(chosen.equals(Flag.AUTO) ? trainingNodes >= MANY_LABELS : chosen.equals(ANCHORED))) {
+      return given.with(COORDINATES.key(), "free");
+    }
+    return given
+        .with(COORDINATES.key(), ANCHORED)
+        .with(RHO.key(), regresses && !given.has(RHO) ? REGRESSION_RHO : given.get(RHO))
+        .with(LAMBDA.key(), given.has(LAMBDA) ? given.get(LAMBDA) : ANCHORED_LAMBDA)
+        .with(MOMENTUM.key(), given.has(MOMENTUM) ? given.get(MOMENTUM) : ANCHORED_MOMENTUM);
+  }
+
+  @Override
+  public boolean isAsPublished() {
+    return false;
   }
 
   @Override
@@ -90,7 +150,7 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
     }
     return hop < last
         ? new Bundle()
-        : weightSums(at).put("scores", CrossEntropy.scores(forward, at.exchange().community));
+        : weightSums(at).put("scores", Risk.scores(forward, at.exchange().community()));
   }
 
   /** The second-order messages: how each layer wants its sums to change, over its penalty. */
@@ -100,7 +160,8 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix errors =
           layer == last
-              ? DenseOps.plus(at.outputTargets(rho), -1, sums)
+              ? Risk.weighted(
+                  DenseOps.plus(at.outputTargets(rho), -1, sums), 1, at.exchange().community())
               : DenseOps.gate(at.gap(layer, sums), sums);
       at.exchange().share("s" + layer, errors);
     }
@@ -114,15 +175,12 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       List<HaloExchange.Piece> errors = at.exchange().shared("s" + (layer + 1));
       Matrix outputs = DenseOps.relu(sums);
       double pull = layer + 1 == network.depth() ? rho / nu : 1;
-      Matrix z = at.z(layer);
       Matrix gap =
-          CoordinateStep.gap(
-              z,
-              outputs,
-              errors,
-              network.layer(layer + 1),
-              pull,
-              at.state().floats("bound" + layer));
+          new CoordinateStep(network, layer, pull, 1)
+              .gap(
+                  DenseOps.plus(at.z(layer), -1, outputs),
+                  errors,
+                  at.state().floats("bound" + layer));
       at.setHidden(layer, DenseOps.add(outputs, 1, gap));
       if (layer == 1) {
         // The first layer's inputs never change, so its sums need not be worked out again.
@@ -142,17 +200,24 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix gap = at.gap(layer, sums);
       gaps += DenseOps.square(gap);
+      out.put("gram" + layer, DenseOps.gram(at.inputs(layer)));
       out.put("pull" + layer, at.inputsTransposedTimes(layer, DenseOps.gate(gap, sums)));
     }
-    for (int layer = 2; layer <= last; layer++) {
-      out.put("gram" + layer, DenseOps.cross(at.inputs(layer), at.inputs(layer)));
-    }
-    return out.put("targets", DenseOps.cross(at.inputs(last), at.outputTargets(rho)))
+    Community community = at.exchange().community();
+    out.put("gram" + last, DenseOps.gram(Risk.weighted(at.inputs(last), 0.5, community)));
+    return out.put(
+            "targets",
+            DenseOps.cross(at.inputs(last), Risk.weighted(at.outputTargets(rho), 1, community)))
         .putNumber("hidden", gaps);
   }
 
   /** The weights' side. Only sums over communities reach it, never coordinates. */
   private static final class Driver implements Run {
+    private static final String GAIN = "gain";
+    private static final double GAIN_CUT = 0.5;
+    private static final double GAIN_GROWTH = 1.1;
+    private static final double MIN_GAIN = 0.05;
+
     private final CommunityAdmm admm;
     private final Runner<Community> runner;
     private final Statistics statistics;
@@ -167,14 +232,21 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
     }
 
     @Override
-    public void start(Gcn network) {
-      AdmmVariables.start(runner, network, false);
-      CoordinateStep.findBounds(runner, network.depth());
+    public Gcn start(Gcn random) {
+      CoordinateStep.prepare(runner, random);
+      if (admm.anchored) {
+        return AnchoredPass.mirrored(random);
+      }
+      AdmmVariables.start(runner, random, false);
+      return random;
     }
 
     @Override
     public Gcn updateWeights(Gcn network, Bundle sums) {
       int last = network.depth();
+      if (admm.anchored) {
+        adaptGain(sums.doubles("scores/train")[2]);
+      }
       List<Matrix> next = new ArrayList<>();
       for (int layer = 1; layer < last; layer++) {
         next.add(stepHidden(layer, network, sums));
@@ -183,8 +255,23 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       Matrix old = network.layer(last);
       Cholesky system =
           DistributedRidge.factor(sums.doubles("gram" + last), old.rows, admm.lambda / admm.rho);
-      next.add(Matrix.of(system.solve(sums.doubles("targets")), old.rows, old.columns));
-      return new Gcn(next);
+      Matrix solved = Matrix.of(system.solve(sums.doubles("targets")), old.rows, old.columns);
+      next.add(
+          admm.anchored
+              ? DenseOps.add(DenseOps.scaled(1 - OUTPUT_STEP, old), OUTPUT_STEP, solved)
+              : solved);
+      return network.with(next);
+    }
+
+    /** Anchored steps go beyond their bound, so they are shortened whenever the loss has risen. */
+    private void adaptGain(double loss) {
+      double gain = 1;
+      if (memory.has(GAIN)) {
+        boolean rose = loss > memory.number("loss");
+        gain =
+            Math.max(MIN_GAIN, Math.min(1, memory.number(GAIN) * (rose ? GAIN_CUT : GAIN_GROWTH)));
+      }
+      memory.putNumber(GAIN, gain).putNumber("loss", loss);
     }
 
     /** A step of {@code (nu M'M + lambda I)^-1} times the gradient, plus momentum. */
@@ -193,15 +280,16 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       double ridge = ridge(layer) / admm.nu;
       Matrix downhill = DenseOps.plus(sums.matrix("pull" + layer), -ridge, weights);
       if (firstLayer == null) {
-        firstLayer =
-            DistributedRidge.ofFeatures(
-                runner, network.inputs(), network.depth() - 1, ridge, admm.gramWidth);
+        firstLayer = firstLayer(network, ridge);
       }
       Matrix step =
           layer == 1
               ? firstLayer.apply(downhill)
               : DistributedRidge.factor(sums.doubles("gram" + layer), weights.rows, ridge)
                   .solve(downhill);
+      if (admm.anchored) {
+        step = DenseOps.scaled(memory.number(GAIN) * HIDDEN_STEP / (network.depth() - 1), step);
+      }
       if (memory.has("step" + layer)) {
         DenseOps.add(step, admm.momentum, memory.matrix("step" + layer));
       }
@@ -209,8 +297,25 @@ record CommunityAdmm(double rho, double nu, double lambda, double momentum, int 
       return DenseOps.plus(weights, 1, step);
     }
 
+    private UnaryOperator<Matrix> firstLayer(Gcn network, double ridge) {
+      int reach = network.depth() - 1;
+      if (network.layer(1).rows <= admm.gramWidth
+          && !(admm.anchored && statistics.density() < SPARSE)) {
+        return DistributedRidge.exact(runner, network, reach, ridge);
+      }
+      GraphSolver.Statistics known =
+          statistics.squares().length > 0
+              ? statistics
+              : GraphSurvey.of(runner, reach, false, false).statistics(false, network.inputs());
+      return DistributedRidge.sketched(runner, network, reach, ridge, known.squares());
+    }
+
     @Override
     public Bundle pass(Gcn network) {
+      if (admm.anchored) {
+        AnchoredPass pass = new AnchoredPass(network, admm.rho, admm.nu);
+        return HaloExchange.run(runner, pass.hops(), pass);
+      }
       CommunityAdmm method = admm;
       return HaloExchange.run(
           runner,

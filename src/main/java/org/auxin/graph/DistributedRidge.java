@@ -1,22 +1,21 @@
 package org.auxin.graph;
 
-import java.util.Arrays;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.math.Cholesky;
+import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
 import org.auxin.math.RidgeFloor;
-import org.auxin.optim.ConjugateGradients;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 
 /** Solves {@code (M'M + ridge I) X = B} for inputs M that are spread over the communities. */
 final class DistributedRidge {
-
-  private static final int CONJUGATE_STEPS = 8;
+  private static final int SKETCH_RANK = 64;
 
   private DistributedRidge() {}
 
@@ -25,100 +24,88 @@ final class DistributedRidge {
     return new Cholesky(gram, order, RidgeFloor.DOUBLE_SUMS.raise(ridge, trace));
   }
 
-  /** The solver for the rows of {@code Ã X} within a distance of the training nodes. */
-  static UnaryOperator<Matrix> ofFeatures(
-      Runner<Community> runner, int width, int distance, double ridge, int gramWidth) {
-    if (width > gramWidth) {
-      double[] diagonal =
-          Collectives.sum(
-                  runner,
-                  (place, data, state) ->
-                      new Bundle().put("squares", data.features().squares(data.within(distance))))
-              .doubles("squares");
-      Arrays.setAll(diagonal, i -> diagonal[i] + ridge);
-      return new FeatureSystem(runner, distance, ridge, diagonal)::solve;
-    }
+  /** The exact solver for the rows of {@code M_1} within a distance of the training nodes. */
+  static UnaryOperator<Matrix> exact(
+      Runner<Community> runner, Gcn network, int distance, double ridge) {
+    boolean sage = network.sage();
+    int width = network.layer(1).rows;
     float[] triangle =
         Collectives.sum(
                 runner,
                 (place, data, state) ->
                     new Bundle()
-                        .put("gram", pack(data.features().gram(data.within(distance)), width)))
+                        .put("gram", new FirstLayer(data, sage).gram(data.within(distance))))
             .floats("gram");
-    Cholesky system = factor(unpack(triangle, width), width, ridge);
-    return system::solve;
+    double[] gram = new double[width * width];
+    for (int row = 0, at = 0; row < width; row++) {
+      for (int column = row; column < width; column++, at++) {
+        gram[row * width + column] = triangle[at];
+      }
+    }
+    return factor(gram, width, ridge)::solve;
   }
 
   /**
-   * The system for wide features: each product is a pass over the data, and no Gram matrix is
-   * stored.
+   * An approximate solver for wide inputs, which needs no Gram matrix. The system is scaled to a
+   * unit diagonal, and two passes over the data find its leading eigenvectors (a Nyström sketch).
+   * Those directions are solved exactly. All others get the least eigenvalue found, which is about
+   * the greatest of theirs, so a step along them is short but safe.
    */
-  private record FeatureSystem(
-      Runner<Community> runner, int distance, double ridge, double[] diagonal)
-      implements ConjugateGradients.LinearSystem {
-    Matrix solve(Matrix right) {
-      Matrix solution = new Matrix(right.rows, right.columns);
-      ConjugateGradients.solve(this, right.copy(), solution, solution.copy(), CONJUGATE_STEPS, 0);
-      return solution;
+  static UnaryOperator<Matrix> sketched(
+      Runner<Community> runner, Gcn network, int distance, double ridge, double[] squares) {
+    int width = squares.length;
+    int rank = Math.min(SKETCH_RANK, width);
+    float[] scales = new float[width];
+    for (int i = 0; i < width; i++) {
+      scales[i] = (float) (1 / Math.sqrt(squares[i] + ridge));
     }
-
-    @Override
-    public Matrix times(Matrix x) {
-      int within = distance; // The program is serialised, and must not capture the runner.
-      Bundle sums =
-          Collectives.sum(
-              runner,
-              (place, data, state) -> {
-                Matrix image = data.features().times(data.within(within), x);
-                return new Bundle().put("product", data.features().transposedTimes(image));
-              });
-      return DenseOps.plus(sums.matrix("product"), ridge, x);
+    boolean sage = network.sage();
+    UnaryOperator<Matrix> system =
+        x -> {
+          Matrix scaled = scaledRows(x, scales);
+          Bundle sums =
+              Collectives.sum(
+                  runner,
+                  (place, data, state) -> {
+                    FirstLayer inputs = new FirstLayer(data, sage);
+                    Matrix image = inputs.times(data.within(distance), scaled);
+                    return new Bundle().put("product", inputs.transposedTimes(image));
+                  });
+          return scaledRows(DenseOps.add(sums.matrix("product"), ridge, scaled), scales);
+        };
+    double[] noise = RandomStreams.gaussians(width * rank, RandomStreams.of(0, "ridge sketch"));
+    Matrix basis = Matrix.of(svd(system.apply(Matrix.of(noise, width, rank))).left(), width, rank);
+    Matrix image = system.apply(basis);
+    Decompositions.Eigen core = Decompositions.ofSymmetric(DenseOps.cross(basis, image), rank);
+    float[] roots = new float[rank];
+    for (int i = 0; i < rank; i++) {
+      roots[i] = (float) (1 / Math.sqrt(Math.max(core.values()[i], 1e-6 * core.values()[0])));
     }
-
-    @Override
-    public Matrix precondition(Matrix residual) {
-      Matrix scaled = new Matrix(residual.rows, residual.columns);
-      for (int row = 0; row < scaled.rows; row++) {
-        CsrMatrix.addRow((float) (1 / diagonal[row]), residual, row, scaled, row);
-      }
-      return scaled;
+    Matrix whitening = scaledRows(Matrix.of(core.vectors(), rank, rank), roots);
+    Decompositions.Svd sketch =
+        svd(DenseOps.addTimesTransposed(1, image, whitening, new Matrix(width, rank)));
+    Matrix axes = Matrix.of(sketch.left(), width, rank);
+    double floor = Math.max(Math.pow(sketch.values()[rank - 1], 2), rank < width ? 1 : 1e-6);
+    float[] corrections = new float[rank];
+    for (int i = 0; i < rank; i++) {
+      corrections[i] = (float) (1 / Math.max(floor, Math.pow(sketch.values()[i], 2)) - 1 / floor);
     }
-
-    @Override
-    public double dot(Matrix first, Matrix second) {
-      return DenseOps.dot(first, second);
-    }
-
-    @Override
-    public void add(Matrix to, double scale, Matrix more) {
-      DenseOps.add(to, scale, more);
-    }
-
-    @Override
-    public Matrix nextDirection(Matrix preconditioned, double scale, Matrix direction) {
-      return DenseOps.add(preconditioned, scale, direction);
-    }
+    return right -> {
+      Matrix scaled = scaledRows(right, scales);
+      Matrix along = scaledRows(DenseOps.transposedTimes(axes, scaled), corrections);
+      return scaledRows(DenseOps.add(DenseOps.times(axes, along), 1 / floor, scaled), scales);
+    };
   }
 
-  /** The lower triangle as floats: a quarter of the bytes. */
-  private static float[] pack(double[] gram, int order) {
-    float[] triangle = new float[order * (order + 1) / 2];
-    for (int row = 0, at = 0; row < order; row++) {
-      for (int column = 0; column <= row; column++) {
-        triangle[at++] = (float) gram[row * order + column];
-      }
-    }
-    return triangle;
+  private static Decompositions.Svd svd(Matrix matrix) {
+    return Decompositions.svd(matrix.toDoubles(), matrix.rows, matrix.columns);
   }
 
-  private static double[] unpack(float[] triangle, int order) {
-    double[] gram = new double[order * order];
-    for (int row = 0, at = 0; row < order; row++) {
-      for (int column = 0; column <= row; column++, at++) {
-        gram[row * order + column] = triangle[at];
-        gram[column * order + row] = triangle[at];
-      }
+  private static Matrix scaledRows(Matrix matrix, float[] scales) {
+    Matrix scaled = new Matrix(matrix.rows, matrix.columns);
+    for (int row = 0; row < scaled.rows; row++) {
+      CsrMatrix.addRow(scales[row], matrix, row, scaled, row);
     }
-    return gram;
+    return scaled;
   }
 }

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
@@ -19,7 +20,8 @@ import org.auxin.rounds.Runner;
  */
 record GraphAdam(double rate, double decay) implements GraphSolver {
   private static final Option<Double> RATE =
-      Option.positive("adam.rate", 0.05, "the learning rate");
+      Option.positive("adam.rate", 0.05, "the learning rate; 0.01 in a regression");
+  private static final double REGRESSION_RATE = 0.01;
   private static final Option<Double> DECAY =
       Option.number("adam.decay", 5e-5, 0, Double.MAX_VALUE, "the L2 penalty on the weights");
 
@@ -37,6 +39,16 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   }
 
   @Override
+  public boolean isAsPublished() {
+    return false;
+  }
+
+  @Override
+  public Settings fitted(Settings given, long trainingNodes, boolean regresses) {
+    return regresses && !given.has(RATE) ? given.with(RATE.key(), REGRESSION_RATE) : given;
+  }
+
+  @Override
   public String divergenceRemedy() {
     return "Lower the learning rate, adam.rate, from " + rate + ".";
   }
@@ -45,11 +57,13 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Run() {
       @Override
-      public void start(Gcn network) {}
+      public Gcn start(Gcn network) {
+        return network;
+      }
 
       @Override
       public Gcn updateWeights(Gcn network, Bundle sums) {
-        return new Gcn(
+        return network.with(
             IntStream.rangeClosed(1, network.depth())
                 .mapToObj(layer -> step(layer, network.layer(layer), sums, statistics, memory))
                 .toList());
@@ -117,29 +131,37 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
   private static void forward(int layer, Gcn network, HaloExchange exchange, Bundle state) {
     Matrix sums = network.forward(layer, exchange);
     if (layer < network.depth()) {
-      state.put("sums" + layer, sums.top(exchange.community.within(network.depth() - layer)));
+      state.put("sums" + layer, sums.top(exchange.community().within(network.depth() - layer)));
     } else {
-      state.put("out/scores", CrossEntropy.scores(sums, exchange.community));
-      exchange.share("errors", CrossEntropy.gradient(sums, exchange.community));
+      state.put("out/scores", Risk.scores(sums, exchange.community()));
+      exchange.share("errors", Risk.gradient(sums, exchange.community()));
     }
   }
 
   private static void backward(int layer, Gcn network, HaloExchange exchange, Bundle state) {
     Matrix sums = state.matrix("sums" + layer);
     state.remove("sums" + layer);
-    Matrix above = network.layer(layer + 1);
-    Matrix pulled = HaloExchange.pullBack(exchange.shared("errors"), sums.rows);
-    state.put(
-        "out/gradient" + (layer + 1),
-        Matrix.of(DenseOps.cross(DenseOps.relu(sums), pulled), above.rows, above.columns));
-    Matrix errors =
-        DenseOps.gate(
-            DenseOps.addTimesTransposed(1, pulled, above, new Matrix(sums.rows, sums.columns)),
-            sums);
+    List<HaloExchange.Piece> shared = exchange.shared("errors");
+    Matrix pulled = HaloExchange.pullBack(shared, sums.rows);
+    Matrix outputs = DenseOps.relu(sums);
+    Matrix gradient = new Matrix(network.layer(layer + 1).rows, pulled.columns);
+    gradient.copyFrom(DenseOps.transposedTimes(outputs, pulled));
+    Matrix errors = new Matrix(sums.rows, sums.columns);
+    DenseOps.addTimesTransposed(1, pulled, network.neighbours(layer + 1), errors);
+    if (network.sage()) {
+      Matrix own = shared.get(0).rows();
+      gradient
+          .slice(sums.columns, sums.columns)
+          .copyFrom(DenseOps.transposedTimes(outputs.top(own.rows), own));
+      gradient.slice(2 * sums.columns, 1).copyFrom(DenseOps.columnSums(own));
+      DenseOps.addTimesTransposed(1, own, network.own(layer + 1), errors.top(own.rows));
+    }
+    state.put("out/gradient" + (layer + 1), gradient);
+    DenseOps.gate(errors, sums);
     if (layer > 1) {
       exchange.share("errors", errors);
     } else {
-      state.put("out/gradient1", exchange.community.features().transposedTimes(errors));
+      state.put("out/gradient1", network.firstLayer(exchange.community()).transposedTimes(errors));
     }
   }
 }

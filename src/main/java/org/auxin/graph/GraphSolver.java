@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import org.auxin.config.MethodChoice;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
@@ -12,6 +13,7 @@ import org.auxin.rounds.Runner;
  * A way to train a graph network. Each round changes the weights and then passes over the graph.
  */
 public interface GraphSolver {
+  // A default method here would make a solver load this list before its own entry exists.
   MethodChoice<GraphSolver> CHOICE =
       new MethodChoice<>(
           "solver",
@@ -20,6 +22,12 @@ public interface GraphSolver {
 
   /** The rounds that it takes unless the user says otherwise. */
   int rounds();
+
+  /** Whether it is held to its paper: no {@code sage}, and every edge in both ends' communities. */
+  boolean isAsPublished();
+
+  /** The user's options, and for those left open the defaults that go by the labels. */
+  Settings fitted(Settings given, long trainingNodes, boolean regresses);
 
   /** What to do if a run diverges, as a sentence. */
   String divergenceRemedy();
@@ -34,21 +42,41 @@ public interface GraphSolver {
   /**
    * What one pass over the data tells before training.
    *
-   * @param inputSquare the mean squared length of a row of {@code Ã X}
+   * @param inputSquare the mean squared length of a row of the first layer's inputs
+   * @param squares each input's sum of squares
+   * @param density the share of the inputs that are stored, and so cost work
    */
-  record Statistics(long trainingNodes, double inputSquare) implements Serializable {}
+  record Statistics(long trainingNodes, double inputSquare, double[] squares, double density)
+      implements Serializable {
+    Bundle addTo(Bundle state) {
+      return state
+          .putCount("trainingNodes", trainingNodes)
+          .putNumber("inputSquare", inputSquare)
+          .put("squares", squares)
+          .putNumber("density", density);
+    }
+
+    /** Checkpoints of earlier releases hold only the first two. */
+    static Statistics of(Bundle state) {
+      boolean whole = state.has("squares");
+      return new Statistics(
+          state.count("trainingNodes"),
+          state.number("inputSquare"),
+          whole ? state.doubles("squares") : new double[0],
+          whole ? state.number("density") : 1);
+    }
+  }
 
   /** The steps of one run. */
   interface Run {
-    /** Gives the communities their first state. */
-    void start(Gcn network);
+    /** Gives the communities their first state, and returns the weights to start from. */
+    Gcn start(Gcn random);
 
     /** The next weights, from the sums of the last pass. */
     Gcn updateWeights(Gcn network, Bundle sums);
 
     /**
-     * Updates what the communities hold. The sums include {@link CrossEntropy#scores} for these
-     * weights.
+     * Updates what the communities hold. The sums include {@link Risk#scores} for these weights.
      */
     Bundle pass(Gcn network);
 

@@ -9,8 +9,8 @@ import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.NodeTable;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
@@ -45,6 +45,16 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
   }
 
   @Override
+  public boolean isAsPublished() {
+    return true;
+  }
+
+  @Override
+  public Settings fitted(Settings given, long trainingNodes, boolean regresses) {
+    return given;
+  }
+
+  @Override
   public String divergenceRemedy() {
     return "Go back to the default admm-paper options.";
   }
@@ -53,8 +63,9 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
   public Run open(Runner<Community> runner, Statistics statistics, Bundle memory) {
     return new Run() {
       @Override
-      public void start(Gcn network) {
+      public Gcn start(Gcn network) {
         AdmmVariables.start(runner, network, true);
+        return network;
       }
 
       @Override
@@ -83,7 +94,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
     memory.put("tau", tau);
     for (int doublings = 0; doublings < MAX_DOUBLINGS; doublings++) {
       Gcn trial =
-          new Gcn(
+          network.with(
               IntStream.rangeClosed(1, depth)
                   .mapToObj(
                       l -> DenseOps.plus(network.layer(l), 1 / tau[l - 1], sums.matrix("pull" + l)))
@@ -125,7 +136,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
           Matrix logits = layer >= 1 ? network.forward(layer, exchange) : new Matrix(0, 0);
           return layer < last
               ? new Bundle()
-              : weightSums(at, true).put("scores", CrossEntropy.scores(logits, exchange.community));
+              : weightSums(at, true).put("scores", Risk.scores(logits, exchange.community()));
         });
   }
 
@@ -135,7 +146,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
     boolean isLast = layer == at.network().depth();
     if (hop == 0) {
       exchange.spread(
-          "p" + layer, DenseOps.times(at.z(layer - 1), at.network().layer(layer)), NodeTable.FAR);
+          "p" + layer, DenseOps.times(at.z(layer - 1), at.network().layer(layer)), Community.FAR);
     } else if (hop == 1) {
       exchange.share("sums" + layer, exchange.sum("p" + layer));
       exchange.share("targets" + layer, isLast ? at.outputTargets(rho) : at.z(layer));

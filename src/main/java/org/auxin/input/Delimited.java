@@ -96,6 +96,11 @@ public final class Delimited {
         .findFirst();
   }
 
+  /** The first file's names of its columns; empty if it has none. */
+  public List<String> header() {
+    return hasHeader ? columns : List.of();
+  }
+
   public int width() {
     return columns.size();
   }

@@ -76,6 +76,12 @@ public final class Inputs {
     }
   }
 
+  /** The names of a table's columns; none for formats that name none. */
+  public static List<String> columnNames(SparkSession spark, String path, ReadOptions options)
+      throws IOException {
+    return open(spark, path, options).columnNames();
+  }
+
   /** Returns {@code position} and {@code neighbours}, the exact ids in each row of a file. */
   public static Dataset<Row> neighbours(SparkSession spark, String path) {
     try {

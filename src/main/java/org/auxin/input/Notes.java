@@ -1,10 +1,10 @@
 package org.auxin.input;
 
 /** Tells the user what a reader assumed or left out. Only commands read files, so it prints. */
-final class Notes {
+public final class Notes {
   private Notes() {}
 
-  static void say(String line) {
+  public static void say(String line) {
     // A user's text must not steer the terminal.
     System.err.println(line.replaceAll("\\p{Cntrl}", "?"));
   }

@@ -199,11 +199,18 @@ public final class ReadOptions implements Serializable {
     }
   }
 
-  LabelUse labelUse() {
+  public LabelUse labelUse() {
     return labelUse;
   }
 
-  Optional<String> labelColumn() {
+  /** Whether the user has named this column as the label, or in an option about features. */
+  public boolean hasOtherUseFor(String column) {
+    return column.equalsIgnoreCase(labelColumn)
+        || Stream.of(InputOption.IGNORE, InputOption.KEEP, InputOption.TEXT)
+            .anyMatch(option -> columns(option).stream().anyMatch(column::equalsIgnoreCase));
+  }
+
+  public Optional<String> labelColumn() {
     return Optional.ofNullable(labelColumn);
   }
 

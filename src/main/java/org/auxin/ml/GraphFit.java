@@ -1,198 +1,285 @@
 package org.auxin.ml;
 
-import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
 import org.auxin.graph.Gcn;
+import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
+import org.auxin.graph.GraphPlan;
 import org.auxin.graph.GraphSolver;
 import org.auxin.graph.GraphTrainer;
+import org.auxin.graph.data.IntList;
+import org.auxin.graph.data.NodeEncoding;
+import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.NodeSplit;
+import org.auxin.graph.data.Parts;
 import org.auxin.graph.partition.GivenCommunities;
-import org.auxin.model.format.Labels;
+import org.auxin.graph.prepare.Assembly;
+import org.auxin.graph.prepare.EncodingChoice;
+import org.auxin.graph.prepare.LinkedGraph;
+import org.auxin.graph.prepare.NodeShards;
+import org.auxin.graph.prepare.NodeTargets;
+import org.auxin.graph.prepare.StructureFeatures;
+import org.auxin.graph.prepare.Unlabelled;
+import org.auxin.input.FrameTable;
+import org.auxin.input.Layout;
+import org.auxin.input.ReadOptions;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.Selected;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.PeerTransport;
 import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkFit;
+import org.auxin.spark.graph.Edges;
+import org.auxin.spark.graph.NodeCensus;
 import org.auxin.spark.graph.Nodes;
-import org.auxin.spark.graph.SparkGraph;
+import org.auxin.spark.graph.SparkParts;
+import org.auxin.table.NoFeaturesException;
+import org.jspecify.annotations.Nullable;
 
-/** One run of a {@link GraphClassifier}, from DataFrames to a stored model. */
+/** One run of a {@link GraphEstimator}, from DataFrames to a stored model. */
 final class GraphFit {
   /** The user's communities get a partition each up to this many, and share partitions beyond. */
   private static final int MAX_OWN_PARTITIONS = 256;
 
-  private final GraphClassifier params;
-  private final Settings settings;
+  private final GraphEstimator<?, ?> params;
+  private final SparkSession spark;
   private final Progress progress;
+  private final long began = System.nanoTime();
 
-  GraphFit(GraphClassifier params) {
+  /**
+   * Whether this resumes a run from before {@code --conv}. That can only go on as it began: with
+   * unscaled features, no weights, and the validation nodes and communities that the driver chose.
+   */
+  private final boolean earlier;
+
+  GraphFit(GraphEstimator<?, ?> params, SparkSession spark) {
     this.params = params;
-    settings = params.settings();
+    this.spark = spark;
     progress = params.progress();
+    earlier = params.resumesRunWithout(spark, GraphFlags.CONV.option());
   }
 
-  StoredModel run(Dataset<?> nodes, Dataset<?> edges) {
-
-    try (Scratch scratch = new Scratch(SparkFit.cacheLevel(settings))) {
-      return train(nodes, edges, scratch);
+  StoredModel run(Dataset<?> nodes, Edges edges) {
+    // A bad runner or checkpoint folder is refused before any data is read.
+    boolean counted = params.getCommunityCol().isEmpty() || params.getPartitions() > 0;
+    newFit(params.settings(), counted ? params.partitionsOn(spark) : 1);
+    Dataset<?> table = withFeatures(nodes);
+    Edges used = earlier ? new Edges(edges.table(), edges.src(), edges.dst(), "") : edges;
+    try (Scratch scratch = new Scratch(SparkFit.cacheLevel(params.settings()))) {
+      return SparkFit.unwrapped(() -> train(table, used, scratch));
     }
   }
 
-  /** Warns of edges to unknown nodes, and refuses a graph that has no others. */
-  static void checkEdges(SparkGraph graph, Progress progress) {
-    if (graph.strayEdges() > 0 && graph.edges() == 0) {
-      throw UserException.of(
-          "None of the %,d edges joins two known nodes. Check that edges and nodes use the same ids.",
-          graph.strayEdges());
+  /** Nodes without a column of vectors get one from their plain columns, if they have any. */
+  private Dataset<?> withFeatures(Dataset<?> nodes) {
+    List<String> plain = params.plainColumns(nodes.schema());
+    if (plain.isEmpty()) {
+      return nodes;
     }
-    if (graph.strayEdges() > 0) {
-      progress.warn(format(" left out %,d edges that lead to unknown nodes.", graph.strayEdges()));
+    ReadOptions reading =
+        ReadOptions.defaults()
+            .labels(ReadOptions.LabelUse.OPTIONAL)
+            .label(params.getLabelCol())
+            .numericLabel(params instanceof GraphRegressor);
+    Stream<String> names = Stream.concat(plain.stream(), Stream.of(params.getLabelCol()));
+    try {
+      Layout layout =
+          FrameTable.learn(
+              nodes.select(names.map(FeatureColumn::named).toArray(Column[]::new)), reading);
+      layout.description().ifPresent(understood -> PlainColumns.tell(understood, progress, ""));
+      String name = params.getFeaturesCol();
+      return nodes.select(
+          functions.col("*"), FrameTable.features(nodes.schema(), layout, reading, name));
+    } catch (NoFeaturesException none) {
+      return nodes;
     }
   }
 
-  private StoredModel train(Dataset<?> table, Dataset<?> edges, Scratch scratch) {
-    long began = System.nanoTime();
-    SparkSession spark = table.sparkSession();
-    boolean ownCommunities = !params.getCommunityCol().isEmpty();
-    // A bad runner or checkpoint folder is refused before any data is read, where that can be
-    // known.
-    SparkFit fit =
-        ownCommunities && params.getPartitions() == 0
-            ? null
-            : newFit(spark, params.partitionsOn(spark));
-
-    FeatureColumn features = FeatureColumn.of(table.schema(), params.getFeaturesCol());
+  private StoredModel train(Dataset<?> table, Edges edges, Scratch scratch) {
+    FeatureColumn features =
+        List.of(table.columns()).contains(params.getFeaturesCol())
+            ? FeatureColumn.of(table.schema(), params.getFeaturesCol())
+            : null;
     LabelColumn label = LabelColumn.of(table.schema(), params.getLabelCol());
     boolean hasSplit = params.usesSplit(table.schema());
-    Column split =
-        hasSplit
-            ? FeatureColumn.named(params.getSplitCol()).cast(DataTypes.StringType)
-            : functions.lit(NodeSplit.TRAIN.word());
-    Nodes nodes =
-        new Nodes(
-            table,
-            new Nodes.Columns(
-                params.getIdCol(), features, label.asText(), split, params.getCommunityCol()),
-            -1,
-            scratch);
-    Labels labels = labels(nodes.trainingLabels(), label);
-    Nodes.Targets targets =
-        nodes.targets(
-            labels.names(), hasSplit ? 0 : settings.get(GraphOptions.VALIDATION), params.getSeed());
-    int[] hidden = GraphTrainer.hiddenLayers(params.getLayers());
-    int[] widths = GraphTrainer.widths(nodes.width(), hidden, labels.names().size());
-
-    long[] groups = ownCommunities ? nodes.groups() : new long[0];
-    int count =
-        fit == null
-            ? (int) Arrays.stream(groups).distinct().limit(MAX_OWN_PARTITIONS).count()
-            : params.partitionsOn(spark);
-    fit = fit == null ? newFit(spark, count) : fit;
-    SparkGraph graph =
-        new SparkGraph(nodes, edges, params.getSrcCol(), params.getDstCol(), count, scratch);
-    checkEdges(graph, progress);
-    int[] communities =
-        ownCommunities
-            ? GivenCommunities.pack(groups, count)
-            : graph.partition(params.getSeed(), SparkFit.cacheLevel(settings), progress);
-    Map<String, Double> facts = describe(graph, targets, communities, count);
-
+    Nodes nodes = new Nodes(table, columns(features, label, hasSplit), -1, scratch);
+    NodeCensus census = nodes.census();
+    double heldOut = hasSplit ? 0 : params.settings().get(GraphOptions.VALIDATION);
+    GraphLabels labels = params.labels(census, heldOut, label);
+    Settings settings = params.settings(earlier ? 0 : labels.training());
     GraphSolver solver = GraphSolver.CHOICE.find(params.getSolver()).create(settings);
+
+    int count = partitions(census);
+    NodeShards shards = nodes.shards(count);
+    NodeEncoding encoding = encoding(shards, census, labels);
+    GraphPlan plan = plan(encoding, labels, solver, settings);
+    SparkFit fit =
+        newFit(settings.with("rounds", plan.totalRounds(solver, labels.validating() > 0)), count);
+    int hubDegree =
+        earlier || solver.isAsPublished()
+            ? LinkedGraph.NO_HUBS
+            : LinkedGraph.hubDegree(shards.ranges());
+    LinkedGraph graph = edges.link(shards, hubDegree, scratch, progress);
+    Assembly assembly =
+        new Assembly(
+            graph,
+            homes(graph, census),
+            targets(shards, labels.task(), heldOut),
+            plan.widths().length - 2);
+    Map<String, Double> facts = describe(graph, labels, assembly.quality(), edges.weight());
+    boolean keepsOwn = !plan.conv().equals(GraphFlags.GCN);
     SparkFit.Result<Selected<Gcn>> result =
         fit.run(
-            unused -> graph.forTraining(communities, targets, hidden.length),
+            unused ->
+                SparkParts.toRdd(
+                    assembly.communities(encoding, keepsOwn, labels.task().classWeights())),
             runner -> {
               scratch.uncache();
               facts.put("prepareSeconds", (System.nanoTime() - began) / 1e9);
-              return new GraphTrainer(
-                  runner,
-                  solver,
-                  widths,
-                  params.getRounds(),
-                  settings.get(GraphOptions.PATIENCE),
-                  params.getSeed(),
-                  facts);
+              return new GraphTrainer(runner, solver, plan, labels.task().mean(), facts);
             });
-    return new StoredGraph(result.model().model(), labels)
+    return new StoredGraph(
+            result.model().model(),
+            labels.labels(),
+            encoding,
+            !edges.weight().isEmpty(),
+            labels.task().mean(),
+            labels.task().deviation())
         .store(
             params.getSeed(),
             fit.settings(),
-            features.layout(),
+            features == null ? "" : features.layout(),
             result.metrics(),
             result.model().divergence());
   }
 
-  private SparkFit newFit(SparkSession spark, int partitions) {
-    return params.newFit(spark, settings, partitions, params.transportOn(spark, partitions));
+  private Nodes.Columns columns(
+      @Nullable FeatureColumn features, LabelColumn label, boolean hasSplit) {
+    return new Nodes.Columns(
+        params.getIdCol(),
+        features,
+        label.asText(),
+        hasSplit
+            ? FeatureColumn.named(params.getSplitCol()).cast(DataTypes.StringType)
+            : functions.lit(NodeSplit.TRAIN.word()),
+        params.getCommunityCol(),
+        new Unlabelled(params.getUnlabelled()),
+        params instanceof GraphRegressor);
   }
 
-  private static Labels labels(Set<String> found, LabelColumn column) {
-    if (found.size() < 2) {
-      throw UserException.of(
-          "A classifier needs two classes or more, but the training nodes have %s. Check the"
-              + " labels, and that the split marks nodes as train by their ids.",
-          found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
+  /** One a core, or more if communities would be too large; or one for each of the user's. */
+  private int partitions(NodeCensus census) {
+    if (params.getPartitions() == 0 && !params.getCommunityCol().isEmpty()) {
+      return Math.min(MAX_OWN_PARTITIONS, census.groups().size());
     }
-    if (found.size() > GraphTrainer.WIDEST_LAYER
-        || (found.size() > LabelColumn.MAX_FRACTIONAL_CLASSES
-            && LabelColumn.areMeasurements(found))) {
-      throw UserException.of(
-          "Column %s has %,d different values, which are hardly classes. A graph network"
-              + " classifies, into at most %,d classes: name another label.",
-          column.name(), found.size(), GraphTrainer.WIDEST_LAYER);
+    boolean fixed =
+        params.getPartitions() > 0
+            || earlier
+            || FlagParams.value(params, CommonFlags.RUNNER).equals(PeerTransport.NAME);
+    return Math.max(params.partitionsOn(spark), fixed ? 1 : GraphModel.leastPartitions(census));
+  }
+
+  private NodeEncoding encoding(NodeShards shards, NodeCensus census, GraphLabels labels) {
+    int width = census.width();
+    if (width == 0) {
+      progress.note("The nodes have no features, so they get some from the graph's structure.");
     }
-    return Labels.sorted(found, column.type());
+    if (width == 0 || earlier) {
+      return NodeEncoding.identity(width);
+    }
+    NodeEncoding encoding =
+        EncodingChoice.of(
+            shards.sample(EncodingChoice.sampleShare(census.nodes(), census.entries())),
+            width,
+            labels.training());
+    if (!encoding.isIdentity()) {
+      progress.note(
+          String.format(
+              Locale.ROOT,
+              "Scaled features: %,d of %,d, since constant and rare ones are left out. Inputs: %,d.",
+              IntList.distinct(encoding.sources()).length,
+              width,
+              encoding.inputs()));
+    }
+    return encoding;
+  }
+
+  private GraphPlan plan(
+      NodeEncoding encoding, GraphLabels labels, GraphSolver solver, Settings settings) {
+    return new GraphPlan(
+        GraphPlan.widths(
+            encoding.isStructural() ? StructureFeatures.WIDTH : encoding.inputs(),
+            GraphPlan.hiddenLayers(params.getLayers()),
+            labels.outputs()),
+        earlier || solver.isAsPublished() ? GraphFlags.GCN : settings.get(GraphFlags.CONV.option()),
+        params.getRounds(),
+        settings.get(GraphOptions.PATIENCE),
+        params.getSeed(),
+        params instanceof GraphRegressor ? labels.task().deviation() : 0);
+  }
+
+  private Parts<int[]> homes(LinkedGraph graph, NodeCensus census) {
+    if (params.getCommunityCol().isEmpty()) {
+      return graph.partition(params.getSeed(), earlier);
+    }
+    GivenCommunities given = GivenCommunities.pack(census.groups(), graph.shards().count());
+    return graph.nodes().rows().map((shard, own) -> given.of(own.groups()));
+  }
+
+  private Parts<NodeTargets> targets(NodeShards shards, NodeTargets.Task task, double heldOut) {
+    Parts<NodeTargets> all = shards.rows().map((shard, own) -> NodeTargets.of(own, task));
+    if (heldOut == 0) {
+      return all;
+    }
+    return earlier
+        ? NodeTargets.holdOutOnDriver(all, shards.ranges(), task, heldOut, params.getSeed())
+        : NodeTargets.holdOut(all, task, heldOut, params.getSeed());
+  }
+
+  private SparkFit newFit(Settings settings, int partitions) {
+    // Later checkpoints of an earlier run must still show that it is one.
+    Settings recorded = earlier ? settings.without(List.of(GraphFlags.CONV.option())) : settings;
+    return params.newFit(spark, recorded, partitions, params.transportOn(spark, partitions));
   }
 
   private Map<String, Double> describe(
-      SparkGraph graph, Nodes.Targets targets, int[] communities, int count) {
-    int[] sizes = new int[count];
-    Arrays.stream(communities).forEach(community -> sizes[community]++);
-    double balance = (double) Arrays.stream(sizes).max().orElseThrow() * count / communities.length;
-    long cut = count == 1 ? 0 : graph.cut(communities);
-    if (targets.strangers() > 0) {
-      progress.warn(
-          format(
-              "left out %,d validation nodes whose label no training node has.",
-              targets.strangers()));
-    }
+      LinkedGraph graph, GraphLabels labels, Assembly.Quality quality, String weight) {
+    NodeRanges ranges = graph.nodes().ranges();
     progress.note(
-        format(
-            "%,d nodes (%,d train, %,d validate) and %,d edges. Communities: %d, cutting %,d edges,"
+        String.format(
+            Locale.ROOT,
+            "%,d nodes (%,d train, %,d validate) and %,d %sedges. Communities: %d, cutting %,d edges,"
                 + " the largest %.2f times the mean.",
-            communities.length,
-            targets.trains().cardinality(),
-            targets.validating(),
+            ranges.nodes(),
+            labels.training(),
+            labels.validating(),
             graph.edges(),
-            count,
-            cut,
-            balance));
+            weight.isEmpty() ? "" : "weighted ",
+            ranges.shards(),
+            quality.cut(),
+            quality.balance()));
     Map<String, Double> facts = new LinkedHashMap<>();
-    facts.put("nodes", (double) communities.length);
-    facts.put("trainingNodes", (double) targets.trains().cardinality());
-    facts.put("validationNodes", (double) targets.validating());
+    facts.put("nodes", (double) ranges.nodes());
+    facts.put("trainingNodes", (double) labels.training());
+    facts.put("validationNodes", (double) labels.validating());
     facts.put("edges", (double) graph.edges());
-    facts.put("unknownEdges", (double) graph.strayEdges());
-    facts.put("edgeCut", (double) cut);
-    facts.put("balance", balance);
+    facts.put("unknownEdges", (double) graph.strays());
+    facts.put("edgeCut", (double) quality.cut());
+    facts.put("balance", quality.balance());
+    facts.put("hubs", (double) graph.hubs().length);
     return facts;
-  }
-
-  @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
-  private static String format(String text, Object... values) {
-    return String.format(Locale.ROOT, text, values);
   }
 }

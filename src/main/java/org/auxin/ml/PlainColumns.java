@@ -92,13 +92,15 @@ final class PlainColumns {
                 data,
                 Stream.concat(features, Stream.of(params.getLabelCol())).map(FeatureColumn::named)),
             learning);
-    layout.description().ifPresent(this::tell);
+    layout
+        .description()
+        .ifPresent(found -> tell(found, params.progress(), " Name it in setInputCols to keep it."));
     return new NetworkFit(params)
         .run(encoded(data, layout), validation == null ? null : encoded(validation, layout));
   }
 
   /** The features of rows for a model, if they are to be made of the schema's plain columns. */
-  static Optional<Column> featuresFor(NetworkModel<?> model, StructType schema) {
+  static Optional<Column> featuresFor(AuxinModel<?> model, StructType schema) {
     String name = model.getFeaturesCol();
     Optional<Layout> layout =
         Optional.of(model.stored.layout())
@@ -153,17 +155,12 @@ final class PlainColumns {
     return data.select(columns.toArray(Column[]::new));
   }
 
-  private void tell(DataDescription description) {
-    Progress progress = params.progress();
+  /** Says what was understood, with some advice on each column that is left out. */
+  static void tell(DataDescription description, Progress progress, String advice) {
     description.facts().forEach((name, value) -> progress.note(name + ": " + value));
     for (DataDescription.Column column : description.columns()) {
       if (column.kind.equals(DataDescription.LEFT_OUT)) {
-        progress.warn(
-            "Column '"
-                + column.name
-                + "' is left out ("
-                + column.detail
-                + "). Name it in setInputCols to keep it.");
+        progress.warn("Column '" + column.name + "' is left out (" + column.detail + ")." + advice);
       } else {
         progress.note(column.name + ": " + column.kind + ", " + column.detail);
       }

@@ -169,7 +169,7 @@ public final class ColumnChoice {
     }
     String id = request.id();
     if (id != null) {
-      reasons.put(file.require(id, "--id"), "--id names it");
+      reasons.put(file.require(id, "--id"), DataDescription.NAMES_ROWS);
     }
     if (request.weight() != null) {
       reasons.put(weightPlace(file), "--weight names it");
@@ -192,10 +192,11 @@ public final class ColumnChoice {
       }
     }
     if (features.isEmpty()) {
-      throw UserException.of(
-          "%s has no feature columns. Check the file, or name its delimiter with --set"
-              + " input.delimiter=CHARACTER.",
-          file.file);
+      throw new NoFeaturesException(
+          UserException.of(
+              "%s has no feature columns. Check the file, or name its delimiter with --set"
+                  + " input.delimiter=CHARACTER.",
+              file.file));
     }
   }
 

@@ -24,6 +24,9 @@ public final class DataDescription implements Serializable {
   /** The kind of a column that is no feature. */
   public static final String LEFT_OUT = "left out";
 
+  /** Why the column of ids is left out. */
+  static final String NAMES_ROWS = "--id names it";
+
   private static final long serialVersionUID = 1L;
   private static final int MAX_CLASSES = 1000;
   private static final int CLASSES_SHOWN = 10;
@@ -171,6 +174,14 @@ public final class DataDescription implements Serializable {
   /** The classes, the commonest first; empty if there are none, or very many. */
   public List<String> classes() {
     return List.copyOf(classes);
+  }
+
+  /** The column that named the rows, if one did. */
+  public Optional<String> idColumn() {
+    return columns.stream()
+        .filter(column -> column.detail.equals(NAMES_ROWS))
+        .map(column -> column.name)
+        .findFirst();
   }
 
   public List<String> warnings() {

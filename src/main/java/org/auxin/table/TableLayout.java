@@ -140,6 +140,11 @@ public final class TableLayout implements Serializable {
                             || feature.kind() == ColumnKind.CATEGORY));
   }
 
+  /** Whether the training file had this column, whatever became of it. */
+  public boolean hadColumn(String name) {
+    return Arrays.asList(columns).contains(name);
+  }
+
   public Optional<String> labelColumn() {
     return Optional.ofNullable(label);
   }

@@ -112,12 +112,13 @@ final class TableRules {
   private ColumnVerdict[] lastResort(String file, ColumnVerdict[] first, Recount recount) {
     ColumnVerdict[] verdicts = verdicts(recount, true);
     if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
-      throw UserException.of(
-          "%s has no column to learn from. Column '%s' is left out (%s)%s. Add columns, or keep one with --set input.keep=NAME.",
-          file,
-          choice.features.get(0),
-          first[0].detail(),
-          first.length > 1 ? ", and so are the others" : "");
+      throw new NoFeaturesException(
+          UserException.of(
+              "%s has no column to learn from. Column '%s' is left out (%s)%s. Add columns, or keep one with --set input.keep=NAME.",
+              file,
+              choice.features.get(0),
+              first[0].detail(),
+              first.length > 1 ? ", and so are the others" : ""));
     }
     description.warn(
         "The only features look like row numbers or keys. The model may learn nothing that holds for other rows.");

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -15,6 +16,8 @@ import net.jqwik.api.Property;
 import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.NodeEncoding;
+import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Message;
@@ -47,14 +50,88 @@ class MessagesTest {
     return all;
   }
 
-  @Property(tries = 6, seed = "1")
+  /** A graph with weights, in which nodes 0 and 1 are next to most others. */
+  private static SmallGraph withHubs(int nodes, long seed) {
+    SmallGraph planted = SmallGraph.planted(nodes, 3, 9, 4, seed);
+    LongStream.Builder pairs = LongStream.builder();
+    for (int node = 0; node < nodes; node++) {
+      for (int edge = planted.edges().start(node); edge < planted.edges().start(node + 1); edge++) {
+        pairs.add(EdgeShard.pair(node, planted.edges().neighbour(edge)));
+      }
+      for (int hub = 0; hub < 2 && node % 5 != 4; hub++) {
+        pairs.add(EdgeShard.pair(hub, node)).add(EdgeShard.pair(node, hub));
+      }
+    }
+    EdgeShard edges = EdgeShard.of(0, nodes, pairs.build().toArray());
+    for (int node = 0; node < nodes; node++) {
+      for (int edge = edges.start(node); edge < edges.start(node + 1); edge++) {
+        edges.edges().values()[edge] = 1 + (node + edges.neighbour(edge)) % 7;
+      }
+    }
+    return new SmallGraph(edges, planted.features(), 9, planted.labels(), planted.splits());
+  }
+
+  private static List<Community> communities(SmallGraph graph, int hubDegree, long seed) {
+    return SmallGraph.communities(
+        graph.linked(PARTS, hubDegree),
+        scattered(graph, seed),
+        2,
+        graph.task(),
+        NodeEncoding.identity(9));
+  }
+
+  @Test
+  void aHubsCommunityHoldsNoMoreEdgesThanTheOthers() {
+    SmallGraph graph = withHubs(4000, 1);
+    LinkedGraph linked = graph.linked(PARTS, 100);
+    assertThat(linked.hubs()).containsExactly(0, 1);
+    assertThat(linked.edges()).isEqualTo(graph.edges().entries() / 2);
+    List<Integer> loads =
+        new ArrayList<>(linked.shards().collect((i, own) -> own.edges().entries()));
+    for (Community community : communities(graph, 100, 1)) {
+      loads.add(
+          community.inside().values().length
+              + community.borders().stream().mapToInt(b -> b.across().values().length).sum()
+              - community.size());
+    }
+    assertThat((double) Collections.max(loads)).isLessThan(1.4 * Collections.min(loads));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"free", "anchored"})
+  void keepingAHubsEdgesWithItsNeighboursChangesOnlyTheRounding(String coordinates) {
+    SmallGraph graph = withHubs(200, 2);
+    double[] objectives =
+        IntStream.of(100, LinkedGraph.NO_HUBS)
+            .mapToDouble(
+                degree ->
+                    graph
+                        .train(
+                            communities(graph, degree, 2),
+                            "admm",
+                            3,
+                            new int[] {8, 8},
+                            "conv=sage",
+                            "admm.coordinates=" + coordinates)
+                        .history()
+                        .rounds()
+                        .get(2)
+                        .measures()
+                        .get("objective"))
+            .toArray();
+    assertThat(objectives[0]).isCloseTo(objectives[1], within(1e-3 * objectives[1]));
+  }
+
+  @Property(tries = 12, seed = "1")
   void backpropagationAcrossCommunitiesGivesTheExactGradient(
-      @ForAll long seed, @ForAll boolean deep) {
-    SmallGraph graph = SmallGraph.planted(60, 3, 9, 4, seed);
-    Gcn network = Gcn.random(deep ? graph.widths(6, 5) : graph.widths(6), 1, seed);
-    Bundle sums =
-        GraphAdam.gradients(
-            new MemoryRunner<>(graph.communities(scattered(graph, seed), PARTS)), network);
+      @ForAll long seed, @ForAll boolean deep, @ForAll boolean sage) {
+    SmallGraph graph = withHubs(60, seed);
+    Gcn network = Gcn.random(deep ? graph.widths(6, 5) : graph.widths(6), sage, 1, seed);
+    // With biases of 0, a node whose inputs are all off would sit on the ReLU's kink.
+    for (int layer = 1; sage && layer <= network.depth(); layer++) {
+      network.bias(layer).fill(0.05f);
+    }
+    Bundle sums = GraphAdam.gradients(new MemoryRunner<>(communities(graph, 40, seed)), network);
     List<double[][]> weights = Reference.weights(network);
     for (int layer = 1; layer <= network.depth(); layer++) {
       for (int row = 0; row < network.layer(layer).rows; row++) {
@@ -79,14 +156,15 @@ class MessagesTest {
     double nu = 0.4;
     int[] widths = graph.widths(5, 4);
     GraphSolver.Run run =
-        new PaperAdmm(rho, nu).open(runner, new GraphSolver.Statistics(1, 1), new Bundle());
-    run.start(Gcn.random(widths, 1, 1));
-    run.pass(Gcn.random(widths, 1, 2));
+        new PaperAdmm(rho, nu)
+            .open(runner, new GraphSolver.Statistics(1, 1, new double[0], 1), new Bundle());
+    run.start(Gcn.random(widths, false, 1, 1));
+    run.pass(Gcn.random(widths, false, 1, 2));
     List<double[][]> z = new ArrayList<>(List.<double[][]>of(Reference.features(graph)));
     IntStream.rangeClosed(1, 3)
         .forEach(l -> z.add(gathered(runner, communities, "z" + l, widths[l])));
     double[][] u = gathered(runner, communities, "u", 3);
-    Gcn network = Gcn.random(widths, 1, 3);
+    Gcn network = Gcn.random(widths, false, 1, 3);
     run.pass(network);
 
     double[][] adjacency = Reference.adjacency(graph);
@@ -173,7 +251,8 @@ class MessagesTest {
           }
         };
     GraphSolver method = GraphSolver.CHOICE.find(solver).create(Settings.DEFAULTS);
-    TrainingLoop.run(new GraphTrainer(watched, method, path.widths(8), 2, 0, 1, Map.of()), watched);
+    TrainingLoop.run(
+        new GraphTrainer(watched, method, path.plan("gcn", 2, 0, 8), 0, Map.of()), watched);
     assertThat(seen).isNotEmpty();
     for (Message message : seen) {
       assertThat(Math.abs(message.from - message.to)).isOne();

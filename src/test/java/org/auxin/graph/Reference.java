@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.math.Matrix;
 import org.auxin.math.Softmax;
 
@@ -11,18 +12,36 @@ import org.auxin.math.Softmax;
 public final class Reference {
   private Reference() {}
 
-  /** {@code (D+I)^-1/2 (A+I) (D+I)^-1/2}. */
+  /** {@code S^-1/2 (A+L) S^-1/2}, which without weights is {@code (D+I)^-1/2 (A+I) (D+I)^-1/2}. */
   static double[][] adjacency(SmallGraph graph) {
-    int[] degrees = graph.edges().degrees();
     double[][] matrix = new double[graph.size()][graph.size()];
     for (int node = 0; node < graph.size(); node++) {
-      matrix[node][node] = 1.0 / (degrees[node] + 1);
       for (int edge = graph.edges().start(node); edge < graph.edges().start(node + 1); edge++) {
-        int other = graph.edges().neighbour(edge);
-        matrix[node][other] = 1 / Math.sqrt((degrees[node] + 1.0) * (degrees[other] + 1));
+        matrix[node][graph.edges().neighbour(edge)] = graph.edges().weight(edge);
+      }
+      double sum = Arrays.stream(matrix[node]).sum();
+      matrix[node][node] = sum == 0 ? 1 : Arrays.stream(matrix[node]).map(w -> w * w).sum() / sum;
+    }
+    double[] sums = Arrays.stream(matrix).mapToDouble(row -> Arrays.stream(row).sum()).toArray();
+    for (int i = 0; i < sums.length; i++) {
+      for (int j = 0; j < sums.length; j++) {
+        matrix[i][j] /= Math.sqrt(sums[i] * sums[j]);
       }
     }
     return matrix;
+  }
+
+  /** {@code Ã Z}, or {@code [Ã Z, Z, 1]} if the weights have more rows than that has columns. */
+  static double[][] inputs(double[][] adjacency, double[][] z, int weightRows) {
+    double[][] near = times(adjacency, z);
+    return IntStream.range(0, z.length)
+        .mapToObj(
+            i ->
+                Stream.of(near[i], z[i], new double[] {1})
+                    .flatMapToDouble(Arrays::stream)
+                    .limit(weightRows)
+                    .toArray())
+        .toArray(double[][]::new);
   }
 
   public static double[][] features(SmallGraph graph) {
@@ -63,7 +82,10 @@ public final class Reference {
     double[][] adjacency = adjacency(graph);
     double[][] values = features(graph);
     for (int i = 0; i < weights.size(); i++) {
-      values = times(adjacency, times(i == 0 ? values : relu(values), weights.get(i)));
+      values =
+          times(
+              inputs(adjacency, i == 0 ? values : relu(values), weights.get(i).length),
+              weights.get(i));
     }
     return values;
   }

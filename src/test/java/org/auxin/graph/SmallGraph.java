@@ -5,7 +5,6 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -16,11 +15,16 @@ import java.util.stream.LongStream;
 import java.util.zip.GZIPInputStream;
 import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CommunityBuilder;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.NodeTable;
+import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.partition.Partitioner;
+import org.auxin.graph.prepare.Assembly;
+import org.auxin.graph.prepare.LinkedGraph;
+import org.auxin.graph.prepare.NodeIds;
+import org.auxin.graph.prepare.NodeRows;
+import org.auxin.graph.prepare.NodeShards;
+import org.auxin.graph.prepare.NodeTargets;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
@@ -123,23 +127,38 @@ public record SmallGraph(
   }
 
   public int[] widths(int... hidden) {
-    return GraphTrainer.widths(width, hidden, Arrays.stream(labels).max().orElseThrow() + 1);
-  }
-
-  public List<EdgeShard> shards(int count) {
-    List<EdgeShard> shards = new ArrayList<>();
-    for (int i = 0; i < count; i++) {
-      CsrMatrix.Builder rows = new CsrMatrix.Builder();
-      int first = EdgeShard.firstOf(i, count, size());
-      IntStream.range(first, EdgeShard.firstOf(i + 1, count, size()))
-          .forEach(node -> rows.addRow(edges.edges(), node));
-      shards.add(new EdgeShard(first, rows.build()));
-    }
-    return shards;
+    return GraphPlan.widths(width, hidden, Arrays.stream(labels).max().orElseThrow() + 1);
   }
 
   public int[] partition(int count) {
-    return Partitioner.communities(new MemoryRunner<>(shards(count)), edges.degrees(), count, 1);
+    return Partitioner.communities(edges, count, 1);
+  }
+
+  /** The graph in shards, with the weights of its edges. */
+  public LinkedGraph linked(int shards, int hubDegree) {
+    NodeRows.Builder rows = new NodeRows.Builder();
+    int[] src = new int[edges.entries()];
+    for (int node = 0; node < size(); node++) {
+      boolean validates = splits[node].equals("validation");
+      String label = validates || splits[node].equals("train") ? "" + labels[node] : null;
+      rows.add(NodeIds.keyOfPosition(node, size()), "" + node, label, validates, 0)
+          .addRow(features, node);
+      Arrays.fill(src, edges.start(node), edges.start(node + 1), node);
+    }
+    return LinkedGraph.inMemory(
+        rows.build(), src, edges.edges().columns(), edges.edges().values(), shards, hubDegree);
+  }
+
+  /** Classes of equal weight. */
+  public NodeTargets.Task task() {
+    float[] weights = new float[Arrays.stream(labels).max().orElseThrow() + 1];
+    Arrays.fill(weights, 1);
+    return new NodeTargets.Task(
+        IntStream.range(0, weights.length).mapToObj(Integer::toString).toList(), weights, 0, 1);
+  }
+
+  public GraphPlan plan(String conv, int rounds, int patience, int... hidden) {
+    return new GraphPlan(widths(hidden), conv, rounds, patience, 1, 0);
   }
 
   /** The same graph, with node {@code order[i]} as its node i. */
@@ -167,21 +186,31 @@ public record SmallGraph(
   }
 
   public List<Community> communities(int[] parts, int count, int hiddenLayers) {
-    int[] distances =
-        IntStream.range(0, size())
-            .map(i -> splits[i].equals("train") ? 0 : NodeTable.FAR)
-            .toArray();
-    for (int hop = 0; hop < hiddenLayers; hop++) {
-      distances = edges.nearer(distances);
-    }
-    int[] known =
-        IntStream.range(0, size())
-            .map(i -> splits[i].equals("train") || splits[i].equals("validation") ? labels[i] : -1)
-            .toArray();
-    return CommunityBuilder.inMemory(
-        edges, features, width, new NodeTable(parts, edges.degrees(), distances, known), count);
+    return communities(
+        linked(count, LinkedGraph.NO_HUBS),
+        parts,
+        hiddenLayers,
+        task(),
+        NodeEncoding.identity(width));
   }
 
+  public static List<Community> communities(
+      LinkedGraph graph,
+      int[] parts,
+      int hiddenLayers,
+      NodeTargets.Task task,
+      NodeEncoding encoding) {
+    NodeShards nodes = graph.nodes();
+    return new Assembly(
+            graph,
+            nodes.rows().map((shard, own) -> nodes.ranges().slice(parts, shard)),
+            nodes.rows().map((shard, own) -> NodeTargets.of(own, task)),
+            hiddenLayers)
+        .communities(encoding, true, task.classWeights())
+        .collect((community, own) -> own);
+  }
+
+  /** Among the options, {@code conv} chooses the network, which is otherwise {@code gcn}. */
   public TrainingLoop.Trained<Gcn> train(
       List<Community> communities, String solver, int rounds, int[] hidden, String... options) {
     Settings settings = Settings.parse(options);
@@ -196,11 +225,14 @@ public record SmallGraph(
       int[] hidden,
       Settings settings) {
     Runner<Community> runner = new MemoryRunner<>(communities);
-    int patience = settings.get(GraphOptions.PATIENCE);
+    GraphPlan plan =
+        plan(
+            settings.asMap().getOrDefault("conv", GraphFlags.GCN),
+            rounds,
+            settings.get(GraphOptions.PATIENCE),
+            hidden);
     TrainingLoop.Trained<Selected<Gcn>> trained =
-        TrainingLoop.run(
-            new GraphTrainer(runner, solver, widths(hidden), rounds, patience, 1, Map.of()),
-            runner);
+        TrainingLoop.run(new GraphTrainer(runner, solver, plan, 0, Map.of()), runner);
     return new TrainingLoop.Trained<>(trained.model().model(), trained.history());
   }
 

@@ -4,17 +4,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.NodeEncoding;
+import org.auxin.graph.prepare.LinkedGraph;
+import org.auxin.graph.prepare.NodeTargets;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.Softmax;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
@@ -47,10 +53,166 @@ class SolversTest {
   })
   void learnsAndIsJudgedByThePlainForwardPass(String solver, String layers) {
     TrainingLoop.Trained<Gcn> trained =
-        GRAPH.train(THREE, solver, -1, GraphTrainer.hiddenLayers(layers));
+        GRAPH.train(THREE, solver, -1, GraphPlan.hiddenLayers(layers));
     assertThat(Reference.accuracy(GRAPH, trained.model(), "test")).isGreaterThan(0.8);
     assertThat(trained.history().summary().get("validationAccuracy"))
         .isEqualTo(Reference.accuracy(GRAPH, trained.model(), "validation"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"admm, free, 16", "admm, anchored, 16", "admm, anchored, 2x16", "adam, free, 2x16"})
+  void sageLearnsFromANodesOwnRowWhereEdgesSayNothing(
+      String solver, String coordinates, String layers) {
+    SmallGraph rows = SmallGraph.planted(400, 4, 64, 0, 1);
+    SmallGraph graph =
+        new SmallGraph(
+            SmallGraph.planted(400, 1, 0, 24, 2).edges(),
+            rows.features(),
+            64,
+            rows.labels(),
+            rows.splits());
+    List<Community> communities = graph.communities(graph.partition(3), 3);
+    Map<String, Gcn> trained = new HashMap<>();
+    for (String conv : List.of("gcn", "sage", "auto")) {
+      trained.put(
+          conv,
+          graph
+              .train(
+                  communities,
+                  solver,
+                  -1,
+                  GraphPlan.hiddenLayers(layers),
+                  "conv=" + conv,
+                  "admm.coordinates=" + coordinates)
+              .model());
+    }
+    assertThat(Reference.accuracy(graph, trained.get("sage"), "test"))
+        .isGreaterThan(Reference.accuracy(graph, trained.get("gcn"), "test") + 0.1);
+    assertThat(trained.get("auto").sage()).isTrue();
+  }
+
+  @Test
+  void balancedClassesRaiseTheRecallOfARareOneAndTwoClassesGetAnAuc() {
+    int[] rare = IntStream.range(0, GRAPH.size()).map(i -> i % 8 == 0 ? 1 : 0).toArray();
+    SmallGraph graph = new SmallGraph(GRAPH.edges(), GRAPH.features(), 24, rare, GRAPH.splits());
+    double[] recalls = new double[2];
+    for (int i = 0; i < 2; i++) {
+      float[] weights = i == 0 ? new float[] {1, 1} : new float[] {4 / 7f, 4};
+      List<Community> communities =
+          SmallGraph.communities(
+              graph.linked(1, LinkedGraph.NO_HUBS),
+              new int[rare.length],
+              1,
+              new NodeTargets.Task(List.of("0", "1"), weights, 0, 1),
+              NodeEncoding.identity(24));
+      TrainingLoop.Trained<Gcn> trained =
+          graph.train(communities, "admm", 20, HIDDEN, "admm.lambda=1");
+      double[][] shares = Reference.probabilities(graph, trained.model());
+      recalls[i] =
+          IntStream.range(0, rare.length)
+                  .filter(node -> rare[node] == 1 && shares[node][1] > 0.5)
+                  .count()
+              / 50.0;
+      assertThat(trained.history().summary().get("validationAuc")).isGreaterThan(0.75);
+    }
+    assertThat(recalls[1]).isGreaterThan(recalls[0] + 0.2);
+  }
+
+  @Test
+  void autoTrainsBothKindsAndKeepsTheBetter() {
+    History both = GRAPH.train(THREE, "admm", -1, HIDDEN, "conv=auto").history();
+    double best =
+        Stream.of("gcn", "sage")
+            .mapToDouble(
+                conv ->
+                    GRAPH
+                        .train(THREE, "admm", -1, HIDDEN, "conv=" + conv)
+                        .history()
+                        .summary()
+                        .get("validationAccuracy"))
+            .max()
+            .orElseThrow();
+    assertThat(both.rounds()).hasSize(40);
+    assertThat(both.summary())
+        .containsEntry("validationAccuracy", best)
+        .containsEntry("secondNetworkRound", 21.0);
+    assertThat(GRAPH.train(THREE, "admm", 5, HIDDEN, "conv=auto").model().sage()).isFalse();
+  }
+
+  @Test
+  void aRunOfBothKindsResumesAtAnyRound() {
+    GraphSolver solver =
+        GraphSolver.CHOICE.find("admm").create(Settings.parse("admm.coordinates=anchored"));
+    GraphPlan plan = GRAPH.plan("auto", 24, 0, 16);
+    MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
+    GraphTrainer trainer = new GraphTrainer(runner, solver, plan, 0, Map.of());
+    trainer.start();
+    for (History.Round round :
+        GRAPH
+            .train(THREE, "admm", 24, HIDDEN, "conv=auto", "admm.coordinates=anchored")
+            .history()
+            .rounds()) {
+      assertThat(trainer.round(round.number())).isEqualTo(round.measures());
+      Bundle saved = trainer.save().copy();
+      trainer = new GraphTrainer(runner, solver, plan, 0, Map.of());
+      trainer.restore(saved);
+    }
+  }
+
+  /** Backpropagation under this name would have no multipliers, and no residual to close. */
+  @Test
+  void anchoredAdmmClosesItsConstraintWithTheRisksGradientAsItsMultipliers() {
+    MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
+    GraphSolver.Run run =
+        new CommunityAdmm(0.2, 1, 1, 0.3, 2048, true)
+            .open(runner, new GraphSolver.Statistics(1, 1, new double[0], 1), new Bundle());
+    Gcn network = run.start(Gcn.random(GRAPH.widths(16), true, 1, 1));
+    Bundle sums = run.pass(network);
+    double early = run.measures(network, sums).get("outputResidual");
+    for (int round = 0; round < 100; round++) {
+      network = run.updateWeights(network, sums);
+      sums = run.pass(network);
+    }
+    assertThat(run.measures(network, sums).get("outputResidual")).isLessThan(early / 20);
+    double[][] u = MessagesTest.gathered(runner, THREE, "u", 4);
+    double[][] shares = Reference.probabilities(GRAPH, network);
+    for (int node = 0; node < u.length; node++) {
+      if (GRAPH.splits()[node].equals("train")) {
+        int label = GRAPH.labels()[node];
+        assertThat(u[node][label]).isCloseTo(1 - shares[node][label], within(0.03));
+      }
+    }
+  }
+
+  @Property(tries = 50, seed = "1")
+  void theOutputStepIsTheMinimumOfTheWeightedRisk(@ForAll long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    Community plain = THREE.get(0);
+    float[] weights = {0.1f, 1, 5, 50};
+    Community weighted =
+        new Community(
+            plain.nodes(),
+            plain.distances(),
+            new Community.Targets(plain.labels(), new float[0], weights),
+            plain.features(),
+            plain.own(),
+            plain.inside(),
+            plain.hubs(),
+            plain.borders());
+    int rows = plain.within(0);
+    double rho = Math.pow(10, random.nextDouble(-4, 1));
+    Matrix centres =
+        DenseOps.scaled(
+            random.nextDouble(30), Matrix.of(RandomStreams.gaussians(4 * rows, random), rows, 4));
+    Matrix z = Risk.nearest(centres, new Matrix(rows, 4), rho, false, weighted);
+    for (int row = 0; row < rows; row++) {
+      int label = plain.labels()[row];
+      for (int c = 0; c < 4; c++) {
+        double slope = Softmax.of(z, row)[c] - (c == label ? 1 : 0);
+        assertThat(slope + rho / weights[label] * (z.get(row, c) - centres.get(row, c)))
+            .isCloseTo(0, within(1e-3));
+      }
+    }
   }
 
   @ParameterizedTest
@@ -96,9 +258,9 @@ class SolversTest {
     double lambda = 0.3;
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
     GraphSolver.Run run =
-        new CommunityAdmm(rho, 0.5, lambda, 0, 2048)
-            .open(runner, new GraphSolver.Statistics(1, 1), new Bundle());
-    Gcn network = Gcn.random(GRAPH.widths(16), 1, 1);
+        new CommunityAdmm(rho, 0.5, lambda, 0, 2048, false)
+            .open(runner, new GraphSolver.Statistics(1, 1, new double[0], 1), new Bundle());
+    Gcn network = Gcn.random(GRAPH.widths(16), false, 1, 1);
     run.start(network);
     Bundle sums = run.pass(network);
     double early = run.measures(network, sums).get("outputResidual");
@@ -138,7 +300,7 @@ class SolversTest {
   void theCoordinateStepNeverRaisesItsObjective(@ForAll long seed) {
     List<Community> whole = GRAPH.communities(new int[GRAPH.size()], 1);
     MemoryRunner<Community> runner = new MemoryRunner<>(whole);
-    CoordinateStep.findBounds(runner, 2);
+    CoordinateStep.prepare(runner, Gcn.random(GRAPH.widths(6), false, 1, 1));
     CsrMatrix adjacency = whole.get(0).inside();
     int labelled = whole.get(0).within(0);
     int rows = whole.get(0).within(1);
@@ -161,12 +323,13 @@ class SolversTest {
           DenseOps.plus(
               outputs,
               1,
-              CoordinateStep.gap(z, outputs, pieces, weights, 5, runner.state(0).floats("bound1")));
+              new CoordinateStep(new Gcn(List.of(new Matrix(1, 6), weights), false), 1, 5, 1)
+                  .gap(DenseOps.plus(z, -1, outputs), pieces, runner.state(0).floats("bound1")));
     }
   }
 
   @Test
-  void conjugateGradientsStandInForTheGramMatrix() {
+  void aSketchStandsInForTheGramMatrix() {
     double exact = last(GRAPH.train(THREE, "admm", 8, HIDDEN), "objective");
     assertThat(last(GRAPH.train(THREE, "admm", 8, HIDDEN, "admm.gram-width=0"), "objective"))
         .isCloseTo(exact, within(0.01 * exact));
@@ -214,11 +377,12 @@ class SolversTest {
   void aRestoredTrainerCarriesOnBitForBit(String name) {
     GraphSolver solver = GraphSolver.CHOICE.find(name).create(Settings.DEFAULTS);
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
-    GraphTrainer first = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 0, 1, Map.of());
+    GraphTrainer first = new GraphTrainer(runner, solver, GRAPH.plan("gcn", 4, 0, 16), 0, Map.of());
     first.start();
     first.round(1);
     first.round(2);
-    GraphTrainer second = new GraphTrainer(runner, solver, GRAPH.widths(16), 4, 0, 1, Map.of());
+    GraphTrainer second =
+        new GraphTrainer(runner, solver, GRAPH.plan("gcn", 4, 0, 16), 0, Map.of());
     second.restore(first.save().copy());
     second.round(3);
     TrainingLoop.Trained<Gcn> unbroken = GRAPH.train(THREE, name, 4, HIDDEN);

@@ -11,6 +11,7 @@ import java.util.Map;
 import org.auxin.config.Settings;
 import org.auxin.error.DivergenceException;
 import org.auxin.graph.data.Community;
+import org.auxin.graph.data.NodeEncoding;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredGraph;
@@ -40,6 +41,16 @@ class StoppingTest {
     }
 
     @Override
+    public boolean isAsPublished() {
+      return false;
+    }
+
+    @Override
+    public Settings fitted(Settings given, long trainingNodes, boolean regresses) {
+      return given;
+    }
+
+    @Override
     public String divergenceRemedy() {
       return ADAM.divergenceRemedy();
     }
@@ -51,8 +62,8 @@ class StoppingTest {
         private int done;
 
         @Override
-        public void start(Gcn network) {
-          adam.start(network);
+        public Gcn start(Gcn network) {
+          return adam.start(network);
         }
 
         @Override
@@ -94,13 +105,18 @@ class StoppingTest {
   void theSavedModelAndItsReportSayThatItDiverged() {
     MemoryRunner<Community> runner = new MemoryRunner<>(WHOLE);
     GraphTrainer trainer =
-        new GraphTrainer(runner, new DivergesIn(3), GRAPH.widths(HIDDEN), 20, 0, 1, Map.of());
+        new GraphTrainer(runner, new DivergesIn(3), GRAPH.plan("gcn", 20, 0, HIDDEN), 0, Map.of());
     TrainingLoop.Trained<Selected<Gcn>> trained = TrainingLoop.run(trainer, runner);
     String metrics =
         Metrics.of(trained.history(), trainer.assess(trained.model()), "any", "stages", 1);
     StoredModel stored =
         new StoredGraph(
-                trained.model().model(), new Labels(List.of("a", "b", "c"), Labels.Type.TEXT))
+                trained.model().model(),
+                new Labels(List.of("a", "b", "c"), Labels.Type.TEXT),
+                NodeEncoding.identity(18),
+                false,
+                0,
+                1)
             .store(1, Settings.DEFAULTS, "", metrics, trained.model().divergence());
     assertThat(new String(TrainingReport.of(stored, ""), StandardCharsets.UTF_8))
         .contains("Training diverged in round 3", "from round 2.");
@@ -130,13 +146,13 @@ class StoppingTest {
         GRAPH.train(WHOLE, "adam", 100, HIDDEN, "graph.patience=10").history().rounds().size();
     MemoryRunner<Community> runner = new MemoryRunner<>(WHOLE);
     GraphTrainer trainer =
-        new GraphTrainer(runner, ADAM, GRAPH.widths(HIDDEN), 100, 10, 1, Map.of());
+        new GraphTrainer(runner, ADAM, GRAPH.plan("gcn", 100, 10, HIDDEN), 0, Map.of());
     trainer.start();
     int rounds = 0;
     while (rounds < 100 && !trainer.stopped()) {
       trainer.round(++rounds);
       Bundle saved = trainer.save().copy();
-      trainer = new GraphTrainer(runner, ADAM, GRAPH.widths(HIDDEN), 100, 10, 1, Map.of());
+      trainer = new GraphTrainer(runner, ADAM, GRAPH.plan("gcn", 100, 10, HIDDEN), 0, Map.of());
       trainer.restore(saved);
     }
     assertThat(rounds).isEqualTo(unbroken).isLessThan(100);

@@ -35,7 +35,6 @@ import org.auxin.model.GraphPredictor;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.rounds.BundleFormat;
-import org.auxin.spark.graph.Keys;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
@@ -105,7 +104,7 @@ class GraphClassifierTest {
   private static byte[] bitsInMemory(String solver) {
     Dataset<Row> nodes = nodes(TestSpark.local());
     long[] keys =
-        nodes.select(Keys.of(nodes.schema(), "id")).collectAsList().stream()
+        nodes.selectExpr("xxhash64(id)").collectAsList().stream()
             .mapToLong(row -> row.getLong(0))
             .toArray();
     int[] order =
@@ -117,7 +116,12 @@ class GraphClassifierTest {
     SmallGraph graph = GRAPH.reordered(order);
     return BundleFormat.encode(
         graph
-            .train(graph.communities(graph.partition(2), 2, 1), solver, 3, new int[] {8})
+            .train(
+                graph.communities(graph.partition(2), 2, 1),
+                solver,
+                3,
+                new int[] {8},
+                solver.equals("admm-paper") ? "conv=gcn" : "conv=auto")
             .model()
             .toBundle());
   }

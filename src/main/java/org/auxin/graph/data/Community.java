@@ -1,6 +1,7 @@
 package org.auxin.graph.data;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 import org.auxin.rounds.Block;
 
@@ -8,37 +9,66 @@ import org.auxin.rounds.Block;
  * One partition's part of the graph. Rows are ordered by their distance from the training nodes, so
  * the rows that a layer needs are always the first ones.
  *
+ * <p>A hub is a node with too many neighbours for one task. Its edges are kept in its neighbours'
+ * communities, so its own sends and receives one row for each of those, whatever its degree.
+ *
  * @param nodes each row's number in the whole graph
- * @param labels classes; rows at distance 0 train, other labelled rows validate
+ * @param features the rows of {@code Ã X}, which never change, so the first layer needs no messages
+ * @param own the rows of X; empty unless the network has weights for a node's own row
  * @param inside the block of {@code Ã} within this community
+ * @param hubs the rows that are hubs, ascending
  * @param borders one for each neighbouring community, in their order
  */
 public record Community(
     int[] nodes,
     int[] distances,
-    int[] labels,
-    PropagatedFeatures features,
+    Targets targets,
+    FeatureRows features,
+    FeatureRows own,
     CsrMatrix inside,
+    int[] hubs,
     List<Border> borders)
     implements Block {
+  /** Further from the training nodes than any network reaches. */
+  public static final int FAR = 64;
+
+  /**
+   * What the rows are to predict. Rows at distance 0 train, and other labelled rows validate.
+   *
+   * @param labels classes, or 0 in a regression; -1 for a row that neither trains nor validates
+   * @param values a regression's standardised labels; empty for classes
+   * @param classWeights each class's factor in the loss; empty in a regression
+   */
+  public record Targets(int[] labels, float[] values, float[] classWeights)
+      implements Serializable {
+    public boolean areNumbers() {
+      return classWeights.length == 0;
+    }
+
+    public double weight(int row) {
+      return areNumbers() ? 1 : classWeights[labels[row]];
+    }
+  }
 
   /**
    * The edges to one other community.
    *
-   * @param ours our rows that have a neighbour there, ascending
-   * @param theirDistances the distances of its nodes that have a neighbour here, in its order
+   * @param ours our hubs and our rows that have a neighbour there other than a hub, ascending
+   * @param theirDistances the distances of the nodes that are its {@code ours}, in its order
    * @param across the block of {@code Ã} with those nodes as rows and our rows as columns
+   * @param toHubs the block with its hubs as rows, and as columns our rows that are no hubs
    */
-  public record Border(int peer, int[] ours, int[] theirDistances, CsrMatrix across)
+  public record Border(
+      int peer, int[] ours, int[] theirDistances, CsrMatrix across, CsrMatrix toHubs)
       implements Serializable {
     /** How many of the peer's boundary nodes lie within a distance of the training nodes. */
     public int theirsWithin(int distance) {
-      return countUpTo(theirDistances, distance);
+      return IntList.countUpTo(theirDistances, distance);
     }
 
     /** How many of our boundary nodes are among our first rows. */
     public int oursAmong(int rows) {
-      return countUpTo(ours, rows - 1);
+      return IntList.countUpTo(ours, rows - 1);
     }
   }
 
@@ -46,36 +76,37 @@ public record Community(
     return nodes.length;
   }
 
+  public int[] labels() {
+    return targets.labels;
+  }
+
   /** How many rows lie within a distance of the training nodes. */
   public int within(int distance) {
-    return countUpTo(distances, distance);
+    return IntList.countUpTo(distances, distance);
   }
 
-  public Border border(int peer) {
-    return borders.stream().filter(border -> border.peer == peer).findFirst().orElseThrow();
+  /** A row's entry on the diagonal of {@code Ã}. */
+  public float selfWeight(int row) {
+    int at = inside.starts()[row + 1] - 1;
+    while (inside.columns()[at] != row) {
+      at--;
+    }
+    return inside.values()[at];
   }
 
+  public Community withFeatures(FeatureRows propagated, FeatureRows plain) {
+    return new Community(nodes, distances, targets, propagated, plain, inside, hubs, borders);
+  }
+
+  /** Checkpoints hold this value, so it must stay as it is for the graphs of earlier releases. */
   @Override
   public long fingerprint() {
     long hash =
-        IntList.hash(IntList.hash(IntList.hash(features.fingerprint(), nodes), distances), labels);
+        IntList.hash(
+            IntList.hash(IntList.hash(features.fingerprint(), nodes), distances), labels());
     for (Border border : borders) {
       hash = border.across.fingerprint(hash);
     }
-    return inside.fingerprint(hash);
-  }
-
-  private static int countUpTo(int[] ascending, int most) {
-    int low = 0;
-    int high = ascending.length;
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      if (ascending[middle] <= most) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
+    return inside.fingerprint(hash) + (targets.areNumbers() ? Arrays.hashCode(targets.values) : 0);
   }
 }

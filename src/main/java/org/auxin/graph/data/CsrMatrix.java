@@ -5,6 +5,7 @@ import java.util.Arrays;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
+import org.auxin.math.SparseKernels;
 
 /**
  * A matrix in compressed rows: row i holds the entries from {@code starts[i]} to the next start.
@@ -17,20 +18,27 @@ public record CsrMatrix(int[] starts, int[] columns, float[] values) implements 
     return starts.length - 1;
   }
 
-  /** {@code out += A in}, for as many of the first rows as {@code out} has. */
+  /** {@code out += A in}, for the rows that {@code out} has and the columns that {@code in} has. */
   public void addTimes(Matrix in, Matrix out) {
     for (int row = 0; row < out.rows; row++) {
       for (int at = starts[row]; at < starts[row + 1]; at++) {
-        addRow(values[at], in, columns[at], out, row);
+        if (columns[at] < in.rows) {
+          addRow(values[at], in, columns[at], out, row);
+        }
       }
     }
   }
 
-  /** {@code out += A' in}, for as many of the first rows as {@code in} has. */
+  /**
+   * {@code out += A' in}, for the rows that {@code in} has and the columns that {@code out} has.
+   */
   public void addTransposedTimes(Matrix in, Matrix out) {
     for (int row = 0; row < in.rows; row++) {
       for (int at = starts[row]; at < starts[row + 1]; at++) {
-        addRow(values[at], in, row, out, columns[at]);
+        if (columns[at] < out.rows) {
+          SparseKernels.Chosen.KERNELS.addScaled(
+              values[at], in.data, in.start(row), out.data, out.start(columns[at]), in.columns);
+        }
       }
     }
   }
@@ -117,7 +125,7 @@ public record CsrMatrix(int[] starts, int[] columns, float[] values) implements 
           starts.toArray(), columns.toArray(), Arrays.copyOf(values, columns.size()));
     }
 
-    void addUnlessZero(int column, float value) {
+    public void addUnlessZero(int column, float value) {
       if (value != 0) {
         add(column, value);
       }

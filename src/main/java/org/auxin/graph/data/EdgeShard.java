@@ -1,9 +1,10 @@
 package org.auxin.graph.data;
 
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
-import org.auxin.rounds.Block;
-import org.auxin.rounds.Bundle;
 
 /**
  * The edges of a range of nodes, before there are communities. Nodes are numbered from 0 over the
@@ -12,7 +13,7 @@ import org.auxin.rounds.Bundle;
  * @param first the number of the node in row 0
  * @param edges a row for each node, with its neighbours as ascending columns and weights as values
  */
-public record EdgeShard(int first, CsrMatrix edges) implements Block {
+public record EdgeShard(int first, CsrMatrix edges) implements Serializable {
   /** The first node of a shard, when the nodes are cut into equal ranges. */
   public static int firstOf(int shard, int shards, int nodes) {
     return (int) (((long) shard * nodes + shards - 1) / shards);
@@ -68,15 +69,17 @@ public record EdgeShard(int first, CsrMatrix edges) implements Block {
     return IntStream.range(0, count()).map(row -> start(row + 1) - start(row)).toArray();
   }
 
-  /** For each node, the least of its own distance and its neighbours' distances plus one. */
-  public int[] nearer(int[] distances) {
-    int[] nearer = Arrays.copyOfRange(distances, first, first + count());
-    for (int row = 0; row < nearer.length; row++) {
-      for (int edge = start(row); edge < start(row + 1); edge++) {
-        nearer[row] = Math.min(nearer[row], distances[neighbour(edge)] + 1);
-      }
+  /** Cuts a whole graph into shards of equal ranges. */
+  public List<EdgeShard> split(int shards) {
+    List<EdgeShard> pieces = new ArrayList<>();
+    for (int shard = 0; shard < shards; shard++) {
+      int from = firstOf(shard, shards, count());
+      CsrMatrix.Builder rows = new CsrMatrix.Builder();
+      IntStream.range(from, firstOf(shard + 1, shards, count()))
+          .forEach(row -> rows.addRow(edges, row));
+      pieces.add(new EdgeShard(from, rows.build()));
     }
-    return nearer;
+    return pieces;
   }
 
   /** How many of the listed edges join different parts. */
@@ -88,24 +91,5 @@ public record EdgeShard(int first, CsrMatrix edges) implements Block {
       }
     }
     return cut;
-  }
-
-  public Bundle toBundle() {
-    return new Bundle()
-        .putCount("first", first)
-        .put("starts", edges.starts())
-        .put("neighbours", edges.columns())
-        .put("weights", edges.values());
-  }
-
-  public static EdgeShard of(Bundle bundle) {
-    return new EdgeShard(
-        bundle.integer("first"),
-        new CsrMatrix(bundle.ints("starts"), bundle.ints("neighbours"), bundle.floats("weights")));
-  }
-
-  @Override
-  public long fingerprint() {
-    return edges.fingerprint(first);
   }
 }

@@ -1,6 +1,7 @@
 package org.auxin.graph.data;
 
 import java.util.Arrays;
+import java.util.Collection;
 import org.auxin.math.RandomStreams;
 
 /** A growing list of ints without boxes. */
@@ -29,6 +30,44 @@ public final class IntList {
 
   public int[] toArray() {
     return Arrays.copyOf(values, size);
+  }
+
+  /** The arrays, one after another. */
+  public static int[] joined(Collection<int[]> arrays) {
+    int[] all = new int[arrays.stream().mapToInt(array -> array.length).reduce(0, Math::addExact)];
+    int at = 0;
+    for (int[] array : arrays) {
+      System.arraycopy(array, 0, all, at, array.length);
+      at += array.length;
+    }
+    return all;
+  }
+
+  /** The distinct values, ascending. */
+  public static int[] distinct(int[] values) {
+    int[] sorted = values.clone();
+    Arrays.sort(sorted);
+    int count = 0;
+    for (int value : sorted) {
+      count += count > 0 && sorted[count - 1] == value ? 0 : 1;
+      sorted[count - 1] = value;
+    }
+    return Arrays.copyOf(sorted, count);
+  }
+
+  /** How many of some ascending values are at most this one. */
+  public static int countUpTo(int[] ascending, int most) {
+    int low = 0;
+    int high = ascending.length;
+    while (low < high) {
+      int middle = (low + high) >>> 1;
+      if (ascending[middle] <= most) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
   }
 
   /** Folds an array into a fingerprint. */

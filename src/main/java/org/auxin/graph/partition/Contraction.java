@@ -4,6 +4,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
@@ -13,7 +15,7 @@ final class Contraction {
   private Contraction() {}
 
   /** A shard's share of the coarse edges, as batches for the shards that own the clusters. */
-  static Map<Integer, FeatureBatch> featureBatches(
+  private static Map<Integer, FeatureBatch> featureBatches(
       EdgeShard shard, int[] clusterOf, int clusters, int shards) {
     long[] members = new long[shard.count()];
     Arrays.setAll(members, row -> EdgeShard.pair(clusterOf[shard.first() + row], row));
@@ -31,7 +33,8 @@ final class Contraction {
   }
 
   /** The coarse shard of a range of clusters, from batches whose clusters ascend. */
-  static EdgeShard merge(List<FeatureBatch> featureBatches, int first, int end, int clusters) {
+  private static EdgeShard merge(
+      List<FeatureBatch> featureBatches, int first, int end, int clusters) {
     int[] next = new int[featureBatches.size()];
     LabelWeights tally = new LabelWeights(clusters);
     CsrMatrix.Builder edges = new CsrMatrix.Builder();
@@ -51,11 +54,26 @@ final class Contraction {
     return new EdgeShard(first, edges.build());
   }
 
-  /** Contracts a graph that is held in one place. */
   static EdgeShard whole(EdgeShard graph, LabelPropagation clusters) {
+    return sharded(List.of(graph), clusters).get(0);
+  }
+
+  /** The graph of the clusters, in as many shards. */
+  static List<EdgeShard> sharded(List<EdgeShard> shards, LabelPropagation clusters) {
     int count = clusters.labelCount();
-    return merge(
-        List.copyOf(featureBatches(graph, clusters.labels(), count, 1).values()), 0, count, count);
+    List<Map<Integer, FeatureBatch>> sent =
+        shards.stream()
+            .map(shard -> featureBatches(shard, clusters.labels(), count, shards.size()))
+            .toList();
+    return IntStream.range(0, shards.size())
+        .mapToObj(
+            to ->
+                merge(
+                    sent.stream().flatMap(batches -> Stream.ofNullable(batches.get(to))).toList(),
+                    EdgeShard.firstOf(to, shards.size(), count),
+                    EdgeShard.firstOf(to + 1, shards.size(), count),
+                    count))
+        .toList();
   }
 
   /** Keeps the heaviest edges of each node. */

@@ -1,6 +1,5 @@
 package org.auxin.graph.partition;
 
-import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -16,17 +15,12 @@ import org.auxin.math.RandomStreams;
  *
  * <p>Shards propose moves at the same time, each on a copy, and one place accepts those that fit.
  */
-record LabelPropagation(int[] labels, int[] nodeWeights, int labelCount, int capacity)
-    implements Serializable {
+record LabelPropagation(int[] labels, int[] nodeWeights, int labelCount, int capacity) {
 
   /** Every node in a cluster of its own. */
   static LabelPropagation singletons(int[] nodeWeights, int capacity) {
     int count = nodeWeights.length;
     return new LabelPropagation(IntStream.range(0, count).toArray(), nodeWeights, count, capacity);
-  }
-
-  LabelPropagation copy() {
-    return new LabelPropagation(labels.clone(), nodeWeights, labelCount, capacity);
   }
 
   int[] loads() {

@@ -20,7 +20,7 @@ final class LabelWeights {
   }
 
   void add(int label, float weight) {
-    if (sums[label] == 0) {
+    if (sums[label] == 0 && weight > 0) {
       labels.add(label);
     }
     sums[label] += weight;

@@ -17,7 +17,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
@@ -26,23 +25,25 @@ import org.auxin.input.Delimited;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.table.NoFeaturesException;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
 /**
  * A folder with a table of nodes in any format of {@link Inputs}, their edges, and perhaps a split.
  */
-record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String community) {
+record GraphFolder(SparkSession spark, GraphReading request) {
   GraphTables read(String nodeFile, String edgeFile, Optional<String> splitFile)
       throws IOException {
     // Columns of a node table that describe the node are no features.
-    ReadOptions reading = options;
     Map<String, String> inNodes = new TreeMap<>();
-    String idColumn = options.idColumn().orElse(Inputs.ID);
-    Set<String> named = namedColumns(nodeFile, idColumn);
-    reading = named.contains(idColumn) ? reading.id(idColumn) : reading;
+    List<String> columns = namedColumns(nodeFile);
+    Optional<String> id = IdColumn.find(nodeFile, columns, request);
+    String idColumn = id.orElse(Inputs.ID);
+    ReadOptions reading = request.nodes().id(id.orElse(null));
+    boolean rereadable = isParquet(nodeFile) || Delimited.isAt(spark, nodeFile, reading);
     for (Map.Entry<String, String> extra : extras().entrySet()) {
-      if (named.contains(extra.getValue())) {
+      if (rereadable && IdTables.find(columns, List.of(extra.getValue())) >= 0) {
         reading = reading.ignoring(extra.getValue());
         inNodes.put(extra.getKey(), extra.getValue());
       }
@@ -52,8 +53,12 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
           "%s has the column %s but no ids. Add a column named id, or name one with --id.",
           nodeFile, inNodes.values().iterator().next());
     }
-    Dataset<Row> nodes = Inputs.read(spark, nodeFile, reading).drop(Inputs.POSITION);
+    Dataset<Row> nodes = nodes(nodeFile, reading, columns);
     boolean textIds = nodes.schema().apply(Inputs.ID).dataType().equals(DataTypes.StringType);
+    Dataset<Row> edges = new EdgeFile(spark, edgeFile, request).read(textIds);
+    if (!Arrays.asList(nodes.columns()).contains(Inputs.FEATURES)) {
+      nodes = BareNodes.completed(nodes, edges);
+    }
     if (splitFile.isPresent()) {
       nodes = withSplitFile(nodes, splitFile.get(), idColumn, textIds);
     }
@@ -70,19 +75,37 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
                     nodes, extra.getKey(), columns(nodeFile, idColumn, extra.getValue()), textIds);
       }
     }
-    return new GraphTables(nodes, edges(edgeFile, textIds));
+    return new GraphTables(nodes, edges);
   }
 
-  /** The columns of a node file, in any case; none for formats that name none. */
-  private Set<String> namedColumns(String file, String idColumn) throws IOException {
-    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
-    if (Delimited.isAt(spark, file, options)) {
-      Delimited table = header(file, idColumn);
-      known(idColumn).forEach(name -> table.column(name).ifPresent(names::add));
-    } else if (isParquet(file)) {
-      names.addAll(Arrays.asList(spark.read().parquet(file).columns()));
+  private Dataset<Row> nodes(String file, ReadOptions reading, List<String> columns)
+      throws IOException {
+    if (!request.wantsFeatures()) {
+      return BareNodes.read(spark, file, reading, columns);
     }
-    return names;
+    try {
+      return Inputs.read(spark, file, reading).drop(Inputs.POSITION);
+    } catch (NoFeaturesException none) {
+      if (reading.idColumn().isEmpty()) {
+        throw none;
+      }
+      return BareNodes.read(spark, file, reading, columns);
+    }
+  }
+
+  /** The columns of a node file; none for formats that name none. */
+  private List<String> namedColumns(String file) throws IOException {
+    if (Delimited.isAt(spark, file, request.nodes())) {
+      String id = request.nodes().idColumn().orElse(Inputs.ID);
+      return new Delimited(spark, file, request.nodes(), known(id), true, (name, csv) -> new int[0])
+          .header();
+    }
+    if (isParquet(file)) {
+      return List.of(spark.read().parquet(file).columns());
+    }
+    return file.matches("(?i).*\\.(jsonl?|ndjson|orc|avro)(\\.\\w+)?")
+        ? Inputs.columnNames(spark, file, request.nodes())
+        : List.of();
   }
 
   private JavaPairRDD<@Nullable Object, String> parquetEntries(
@@ -108,13 +131,14 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
             });
   }
 
-  private static boolean isParquet(String file) {
+  static boolean isParquet(String file) {
     return file.toLowerCase(Locale.ROOT).endsWith(".parquet");
   }
 
   /** The further columns of the result, and their names in the files. */
   private Map<String, String> extras() {
     Map<String, String> extras = new TreeMap<>(Map.of(GraphTables.SPLIT, GraphTables.SPLIT));
+    String community = request.community();
     if (community != null) {
       extras.put(GraphTables.COMMUNITY, community);
     }
@@ -124,6 +148,7 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
   private Dataset<Row> withSplitFile(
       Dataset<Row> nodes, String file, String idColumn, boolean textIds) throws IOException {
     Delimited table = header(file, idColumn);
+    String community = request.community();
     boolean hasCommunity = community != null && table.column(community).isPresent();
     Dataset<Row> longer = nodes;
     if (community != null && hasCommunity) {
@@ -134,25 +159,14 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
         : with(longer, GraphTables.SPLIT, columns(file, idColumn, GraphTables.SPLIT), textIds);
   }
 
-  private Dataset<Row> edges(String file, boolean textIds) throws IOException {
-    if (!isParquet(file)) {
-      return IdTables.edges(spark, file, options, textIds);
-    }
-    Dataset<Row> edges = spark.read().parquet(file);
-    if (!Stream.of(GraphTables.SRC, GraphTables.DST)
-        .allMatch(end -> Arrays.stream(edges.columns()).anyMatch(end::equalsIgnoreCase))) {
-      throw UserException.of(
-          "%s lacks the column src or dst. Give an edge's ends these names.", file);
-    }
-    return edges.select(GraphTables.SRC, GraphTables.DST).toDF(GraphTables.SRC, GraphTables.DST);
-  }
-
   private Delimited header(String file, String idColumn) throws IOException {
-    return new Delimited(spark, file, options, known(idColumn), false, (name, csv) -> new int[0]);
+    return new Delimited(
+        spark, file, request.nodes(), known(idColumn), false, (name, csv) -> new int[0]);
   }
 
   private Set<String> known(String idColumn) {
-    return Stream.concat(Stream.of(Inputs.ID, Inputs.LABEL, idColumn), extras().values().stream())
+    return Stream.concat(
+            Stream.of(Inputs.ID, "node_id", Inputs.LABEL, idColumn), extras().values().stream())
         .map(name -> name.toLowerCase(Locale.ROOT))
         .collect(Collectors.toSet());
   }
@@ -162,7 +176,7 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
     return new Delimited(
         spark,
         file,
-        options,
+        request.nodes(),
         known(idColumn),
         true,
         (name, csv) -> {
@@ -196,7 +210,8 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
     return joined(nodes, column, JavaPairRDD.fromJavaRDD(table.rows(entry)), textIds);
   }
 
-  private Dataset<Row> joined(
+  /** Adds a column from pairs of id and value. */
+  static Dataset<Row> joined(
       Dataset<Row> nodes,
       String column,
       JavaPairRDD<@Nullable Object, String> entries,
@@ -212,8 +227,12 @@ record GraphFolder(SparkSession spark, ReadOptions options, @Nullable String com
         new StructType()
             .add(Inputs.ID, GraphTables.idType(textIds))
             .add(column, DataTypes.StringType);
-    Dataset<Row> values = spark.createDataFrame(rows, schema);
-    return nodes.join(functions.broadcast(values), new String[] {Inputs.ID}, "left");
+    return leftJoin(nodes, nodes.sparkSession().createDataFrame(rows, schema));
+  }
+
+  /** Both sides have a row for each node, so neither may be broadcast. */
+  static Dataset<Row> leftJoin(Dataset<Row> nodes, Dataset<Row> more) {
+    return nodes.join(more.hint("merge"), new String[] {Inputs.ID}, "left");
   }
 
   private static String only(Tuple2<?, Iterable<String>> listed, String column) {

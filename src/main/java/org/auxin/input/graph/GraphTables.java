@@ -12,13 +12,14 @@ import org.auxin.input.Inputs;
 /**
  * A graph as it was read.
  *
- * @param nodes {@code id} and {@code features}, and where the files have them {@code label}, {@code
+ * @param nodes {@code id}, and where the files have them {@code features}, {@code label}, {@code
  *     split} and {@code community}
- * @param edges {@code src} and {@code dst}
+ * @param edges {@code src}, {@code dst} and perhaps {@code weight}
  */
 public record GraphTables(Dataset<Row> nodes, Dataset<Row> edges) {
   public static final String SPLIT = "split";
   public static final String COMMUNITY = "community";
+  public static final String WEIGHT = "weight";
   public static final String SRC = "src";
   public static final String DST = "dst";
 

@@ -2,8 +2,10 @@ package org.auxin.input.graph;
 
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -11,29 +13,26 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
+import org.auxin.graph.data.NodeSplit;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.Notes;
 import org.auxin.input.io.Compression;
 import org.auxin.spark.Storage;
-import org.jspecify.annotations.Nullable;
 
-/** Reads a graph from a folder of tables, a pair of LINQS files or an npz archive. */
+/**
+ * Reads a graph from a folder of tables, an OGB data set, a pair of LINQS files or an npz archive.
+ */
 public final class Graphs {
   private static final String FORMS =
-      "Give a folder with edges.csv and nodes.libsvm or nodes.csv, a LINQS .content file beside its .cites, or an .npz file.";
+      "Give a folder with edges.csv and nodes.libsvm or nodes.csv, an OGB data set's folder, a LINQS .content file beside its .cites, or an .npz file.";
 
   private Graphs() {}
 
-  /**
-   * Reads a graph on any Hadoop path. Nothing is cached.
-   *
-   * @param options how to read the nodes
-   * @param community the column that holds the user's communities, if there is one
-   */
-  public static GraphTables read(
-      SparkSession spark, String path, ReadOptions options, @Nullable String community) {
+  /** Reads a graph on any Hadoop path. Nothing is cached. */
+  public static GraphTables read(SparkSession spark, String path, GraphReading reading) {
+    String community = reading.community();
     try {
-      GraphTables graph = open(spark, path, options, community);
+      GraphTables graph = open(spark, path, reading);
       if (community != null && !graph.has(GraphTables.COMMUNITY)) {
         throw UserException.of(
             "%s has no column named %s. Put it in the split file or in nodes.csv of a graph folder.",
@@ -45,8 +44,7 @@ public final class Graphs {
     }
   }
 
-  private static GraphTables open(
-      SparkSession spark, String location, ReadOptions options, @Nullable String community)
+  private static GraphTables open(SparkSession spark, String location, GraphReading reading)
       throws IOException {
     Storage storage = new Storage(spark.sessionState().newHadoopConf());
     Path path = storage.resolve(location);
@@ -56,18 +54,18 @@ public final class Graphs {
           location);
     }
     FileStatus status = storage.of(path).getFileStatus(path);
-    List<Path> beside =
-        Arrays.stream(storage.of(path).listStatus(status.isDirectory() ? path : path.getParent()))
-            .map(FileStatus::getPath)
-            .filter(file -> !name(file).startsWith("."))
-            .sorted()
-            .toList();
+    List<Path> beside = list(storage, status.isDirectory() ? path : path.getParent());
     if (status.isDirectory()) {
       Optional<String> nodes = find(beside, "nodes(\\..*)?");
       Optional<String> edges = find(beside, "edges(\\..*)?");
       if (nodes.isPresent() && edges.isPresent()) {
-        return new GraphFolder(spark, options, community)
+        return new GraphFolder(spark, reading)
             .read(nodes.get(), edges.get(), find(beside, "splits?(\\..*)?"));
+      }
+      Path raw = find(beside, "raw").map(Path::new).orElse(path);
+      Optional<OgbFolder> benchmark = ogb(spark, storage, raw, reading);
+      if (benchmark.isPresent()) {
+        return benchmark.get().read();
       }
       Optional<String> single =
           nodes.or(() -> edges).isPresent() ? Optional.empty() : find(beside, ".*\\.(npz|content)");
@@ -76,11 +74,11 @@ public final class Graphs {
               single.orElseThrow(
                   () -> UserException.of("%s holds no whole graph. %s", location, FORMS)));
     }
-    if (options.idColumn().isPresent()) {
+    if (reading.nodes().idColumn().isPresent()) {
       throw UserException.of("%s has no named columns. Leave out --id.", location);
     }
     if (name(path).endsWith(".npz")) {
-      return NpzGraph.read(spark, path.toString());
+      return NpzGraph.read(spark, path.toString(), reading);
     }
     if (!name(path).matches(".*\\.(content|cites)")) {
       throw UserException.of("%s is not a graph. %s", location, FORMS);
@@ -92,7 +90,53 @@ public final class Graphs {
         spark,
         find(beside, stem + "\\.content").orElseThrow(lone),
         find(beside, stem + "\\.cites").orElseThrow(lone),
-        options);
+        reading);
+  }
+
+  /** The data set of the Open Graph Benchmark whose raw folder this is, if it is one. */
+  private static Optional<OgbFolder> ogb(
+      SparkSession spark, Storage storage, Path raw, GraphReading reading) throws IOException {
+    List<Path> files = list(storage, raw);
+    Optional<String> edges = find(files, "edge\\.csv");
+    if (edges.isEmpty()) {
+      return Optional.empty();
+    }
+    String labels =
+        find(files, "node-label\\.csv")
+            .orElseThrow(
+                () ->
+                    UserException.of(
+                        "%s has no node-label.csv. Give an OGB data set for node properties, with one kind of node.",
+                        raw));
+    if (reading.nodes().idColumn().isPresent()) {
+      throw UserException.of("%s has no named columns. Leave out --id.", raw);
+    }
+    if (find(files, "edge-feat\\.csv").isPresent()) {
+      Notes.say("Warning: the edges' features in " + raw + " are not used.");
+    }
+    Map<NodeSplit, String> splits = new EnumMap<>(NodeSplit.class);
+    Path schemes = new Path(raw.getParent(), "split");
+    for (Path scheme : storage.exists(schemes) ? list(storage, schemes) : List.<Path>of()) {
+      if (splits.isEmpty()) {
+        for (Path file : list(storage, scheme)) {
+          NodeSplit.of(name(file).replaceFirst("\\.csv$", ""))
+              .ifPresent(split -> splits.put(split, file.toString()));
+        }
+        if (!splits.isEmpty()) {
+          Notes.say("Using the split in " + scheme + ".");
+        }
+      }
+    }
+    return Optional.of(
+        new OgbFolder(spark, reading, edges.get(), find(files, "node-feat\\.csv"), labels, splits));
+  }
+
+  private static List<Path> list(Storage storage, Path folder) throws IOException {
+    return Arrays.stream(storage.of(folder).listStatus(folder))
+        .map(FileStatus::getPath)
+        .filter(file -> !name(file).startsWith("."))
+        .sorted()
+        .toList();
   }
 
   private static Optional<String> find(List<Path> files, String pattern) {

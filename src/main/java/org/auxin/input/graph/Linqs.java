@@ -3,13 +3,13 @@ package org.auxin.input.graph;
 import java.io.IOException;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Delimited;
-import org.auxin.input.ReadOptions;
 import org.auxin.input.text.Lines;
 import org.auxin.table.DecimalMark;
 
@@ -19,13 +19,13 @@ import org.auxin.table.DecimalMark;
 final class Linqs {
   private Linqs() {}
 
-  static GraphTables read(SparkSession spark, String content, String cites, ReadOptions options)
+  static GraphTables read(SparkSession spark, String content, String cites, GraphReading reading)
       throws IOException {
     Delimited table =
         new Delimited(
             spark,
             content,
-            options,
+            reading.nodes(),
             Set.of(),
             false,
             (file, csv) -> IntStream.range(0, csv.columns().size()).toArray());
@@ -36,28 +36,33 @@ final class Linqs {
     boolean textIds =
         !table.checkAll(
             (cells, mark, lines) ->
-                node(cells, mark, lines, true) != null && cells[0].matches("0|-?[1-9]\\d{0,17}"));
+                node(cells, mark, lines, true) != null && IdTables.isWhole(cells[0]));
     return new GraphTables(
         spark.createDataFrame(
             table.rows((cells, mark, lines) -> node(cells, mark, lines, textIds)),
             GraphTables.nodeSchema(textIds)),
-        IdTables.edges(spark, cites, options, textIds));
+        new EdgeFile(spark, cites, reading).read(textIds));
   }
 
   private static Row node(String[] cells, DecimalMark mark, Lines lines, boolean textIds) {
-    double[] values = new double[cells.length - 2];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = mark.parse(cells[i + 1]);
-      if (!Float.isFinite((float) values[i])) {
-        throw lines.refuse(
-            "feature %d is '%.40s', which is not a finite number. Replace it.",
-            i + 1, cells[i + 1]);
-      }
-    }
     String label = cells[cells.length - 1];
     return RowFactory.create(
         IdTables.id(cells[0], mark, lines, textIds),
-        Vectors.dense(values).toSparse(),
+        features(cells, 1, cells.length - 2, mark, lines).toSparse(),
         label.isEmpty() ? null : label);
+  }
+
+  /** So many cells, from one on, as finite numbers. */
+  static Vector features(String[] cells, int first, int count, DecimalMark mark, Lines lines) {
+    double[] values = new double[count];
+    for (int i = 0; i < count; i++) {
+      values[i] = mark.parse(cells[first + i]);
+      if (!Float.isFinite((float) values[i])) {
+        throw lines.refuse(
+            "feature %d is '%.40s', which is not a finite number. Replace it.",
+            i + 1, cells[first + i]);
+      }
+    }
+    return Vectors.dense(values);
   }
 }

@@ -77,6 +77,17 @@ final class Npz {
     return new ArrayReader(source, Npy.header(source), 0, Long.MAX_VALUE);
   }
 
+  /** The rows of a dense array. */
+  List<float[]> rows(String key) throws IOException {
+    List<float[]> rows = new ArrayList<>();
+    try (ArrayReader reader = reader(key)) {
+      while (reader.advance()) {
+        rows.add(reader.floats());
+      }
+    }
+    return rows;
+  }
+
   /** Whole numbers from 0 to below a limit. */
   int[] indices(String key, long limit) throws IOException {
     IntList values = new IntList();
@@ -154,7 +165,7 @@ final class Npz {
     if (bytes == null) {
       throw UserException.of(
           "%s has no plain array named %s, so it is damaged or not a gnn-benchmark graph. Save the"
-              + " adj_* and attr_* arrays in it, and not as pickled objects.",
+              + " adj_* and attr_* arrays in it, or edges and node_features, and not as pickled objects.",
           name, key);
     }
     return bytes;

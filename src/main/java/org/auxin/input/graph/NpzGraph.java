@@ -18,13 +18,17 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.Inputs;
+import org.auxin.input.Notes;
 import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.io.Limits;
 import org.auxin.math.Matrix;
+import org.auxin.spark.JavaSerialized;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,28 +39,63 @@ import org.jspecify.annotations.Nullable;
 record NpzGraph(String path, SerializableConfiguration configuration) implements Serializable {
   private static final String NAMES = "adj_shape|node_names";
 
-  static GraphTables read(SparkSession spark, String path) {
+  static GraphTables read(SparkSession spark, String path, GraphReading reading) {
     NpzGraph file =
         new NpzGraph(path, new SerializableConfiguration(spark.sessionState().newHadoopConf()));
     JavaRDD<Integer> task =
         JavaSparkContext.fromSparkContext(spark.sparkContext())
             .parallelize(new ArrayList<>(List.of(0)), 1);
-    boolean[] found = task.map(unused -> file.contents()).first();
-    Dataset<Row> nodes =
-        spark.createDataFrame(
-            task.flatMap(unused -> file.nodes()), GraphTables.nodeSchema(found[0]));
+    Contents found = task.map(unused -> new JavaSerialized<>(file.contents())).first().value;
+    StructType nodeSchema = GraphTables.nodeSchema(found.textIds);
+    StructType edgeSchema = GraphTables.edgeSchema(found.textIds);
+    Dataset<Row> nodes;
+    Dataset<Row> edges;
+    if (found.plainArrays) {
+      nodes =
+          spark.createDataFrame(
+              task.flatMap(unused -> NpzArrays.nodes(file.open(NpzArrays.NODES))),
+              nodeSchema.add(GraphTables.SPLIT, DataTypes.StringType));
+      edges =
+          spark.createDataFrame(
+              task.flatMap(unused -> NpzArrays.edges(file.open(NpzArrays.EDGES))), edgeSchema);
+    } else {
+      nodes = spark.createDataFrame(task.flatMap(unused -> file.nodes()), nodeSchema);
+      edges =
+          spark.createDataFrame(
+              task.flatMap(unused -> file.edges()),
+              edgeSchema.add(GraphTables.WEIGHT, DataTypes.FloatType));
+    }
+    if (found.split) {
+      Notes.say("Using the first split of " + path + ".");
+    }
+    nodes = found.split ? nodes : nodes.drop(GraphTables.SPLIT);
     return new GraphTables(
-        found[1] ? nodes : nodes.drop(Inputs.LABEL),
-        spark.createDataFrame(
-            task.flatMap(unused -> file.edges()), GraphTables.edgeSchema(found[0])));
+        found.labels ? nodes : nodes.drop(Inputs.LABEL),
+        found.weights && !reading.ignoresWeights() ? edges : edges.drop(GraphTables.WEIGHT));
   }
 
-  /** Whether the ids are text, and whether there are labels. */
-  private boolean[] contents() throws IOException {
-    Npz archive = open(NAMES + "|labels");
-    return new boolean[] {
-      ids(archive, count(archive)).apply(0) instanceof String, archive.has("labels")
-    };
+  /**
+   * What an archive holds; {@code plainArrays} says that its layout is that of {@link NpzArrays}.
+   */
+  private record Contents(
+      boolean plainArrays, boolean textIds, boolean labels, boolean split, boolean weights)
+      implements Serializable {}
+
+  private Contents contents() throws IOException {
+    Npz archive = open(NAMES + "|labels|adj_data|edges|node_labels|train_masks?");
+    if (archive.has(NpzArrays.EDGES) && !archive.has("adj_shape")) {
+      return new Contents(
+          true, false, archive.has("node_labels"), NpzArrays.hasSplit(archive), false);
+    }
+    boolean textIds = ids(archive, count(archive)).apply(0) instanceof String;
+    boolean weights = false;
+    try (ArrayReader reader = archive.reader("adj_data")) {
+      while (!weights && reader.advance()) {
+        float weight = reader.floats()[0];
+        weights = weight != 0 && weight != 1;
+      }
+    }
+    return new Contents(false, textIds, archive.has("labels"), false, weights);
   }
 
   private Iterator<Row> nodes() throws IOException {
@@ -88,23 +127,21 @@ record NpzGraph(String path, SerializableConfiguration configuration) implements
                 IntStream.range(links.starts()[node], links.starts()[node + 1])
                     .filter(at -> links.values()[at] != 0)
                     .mapToObj(
-                        at -> RowFactory.create(ids.apply(node), ids.apply(links.columns()[at]))))
+                        at ->
+                            RowFactory.create(
+                                ids.apply(node),
+                                ids.apply(links.columns()[at]),
+                                links.values()[at])))
         .iterator();
   }
 
   private static IntFunction<Vector> features(Npz archive, int count) throws IOException {
     if (archive.has("attr_matrix")) {
-      List<float[]> rows = new ArrayList<>();
-      try (ArrayReader reader = archive.reader("attr_matrix")) {
-        while (reader.advance()) {
-          rows.add(reader.floats());
-        }
-      }
+      List<float[]> rows = archive.rows("attr_matrix");
       if (rows.size() != count) {
         throw archive.damaged("attr_matrix does not have a row for each node");
       }
-      return node ->
-          Vectors.dense(new Matrix(rows.get(node), 0, 1, rows.get(node).length).toDoubles());
+      return node -> vector(rows.get(node));
     }
     int[] shape = archive.indices("attr_shape", Integer.MAX_VALUE);
     if (shape.length != 2 || shape[1] > Limits.SPARSE_WIDTH) {
@@ -112,6 +149,10 @@ record NpzGraph(String path, SerializableConfiguration configuration) implements
     }
     CsrMatrix rows = archive.matrix("attr", count, shape[1]);
     return node -> vector(rows, node, shape[1]);
+  }
+
+  static Vector vector(float[] row) {
+    return Vectors.dense(new Matrix(row, 0, 1, row.length).toDoubles());
   }
 
   /** SciPy lets a row's columns come in any order, and adds up repeats. */
@@ -151,7 +192,7 @@ record NpzGraph(String path, SerializableConfiguration configuration) implements
         : names::get;
   }
 
-  private static List<String> perNode(Npz archive, String key, int count) throws IOException {
+  static List<String> perNode(Npz archive, String key, int count) throws IOException {
     List<String> values = archive.texts(key);
     if (values.size() != count) {
       throw archive.damaged(key + " does not have an entry for each node");

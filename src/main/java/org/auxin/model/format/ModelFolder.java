@@ -23,7 +23,7 @@ public final class ModelFolder {
   public static final String METRICS = "metrics.json";
 
   private static final String FORMAT = "auxin";
-  private static final FormatVersion VERSION = new FormatVersion("model", 1, 3);
+  private static final FormatVersion VERSION = new FormatVersion("model", 1, 4);
   private static final List<String> COMMON_ENTRIES =
       List.of("format", "formatVersion", "kind", "seed", "settings", "input", "checksums");
 
@@ -43,7 +43,9 @@ public final class ModelFolder {
     // A model gets the oldest version that can hold it, so that earlier releases can open it too.
     json.addProperty(
         "formatVersion",
-        StoredNetwork.needsVersion3(model) ? 3 : StoredHash.needsVersion2(model) ? 2 : 1);
+        StoredGraph.needsVersion4(model)
+            ? 4
+            : StoredNetwork.needsVersion3(model) ? 3 : StoredHash.needsVersion2(model) ? 2 : 1);
     json.addProperty("kind", model.kind());
     json.addProperty("seed", model.seed());
     json.add("settings", Json.GSON.toJsonTree(model.settings().asMap()));

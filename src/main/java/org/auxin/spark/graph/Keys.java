@@ -1,6 +1,7 @@
 package org.auxin.spark.graph;
 
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.catalyst.expressions.XXH64;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -8,20 +9,23 @@ import org.apache.spark.sql.types.FractionalType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
 import org.auxin.spark.FeatureColumn;
 
-/** Turns ids of any type into 64-bit keys. The number 7, 7.0 and the text "7" are one id. */
+/** Turns ids of any type into text and keys. The number 7, 7.0 and the text "7" are one id. */
 public final class Keys {
+  /** That of Spark's own xxhash64. The keys order the nodes, and checkpoints depend on that. */
+  private static final long SEED = 42;
+
   private Keys() {}
 
-  /** The key of a column's value, or null where it has none. */
-  public static Column of(StructType schema, String name) {
-    Column text = text(schema, name);
-    return functions.when(text.isNotNull(), functions.xxhash64(text));
+  public static long of(UTF8String id) {
+    return XXH64.hashUTF8String(id, SEED);
   }
 
-  static Column text(StructType schema, String name) {
+  /** A column's values as text. */
+  public static Column text(StructType schema, String name) {
     DataType type = FeatureColumn.field(schema, name).dataType();
     Column id = FeatureColumn.named(name);
     if (type instanceof FractionalType) {

@@ -1,163 +1,191 @@
 package org.auxin.spark.graph;
 
+import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.BitSet;
-import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.NodeIndex;
-import org.auxin.math.RandomStreams;
-import org.auxin.rounds.HoldOut;
+import org.auxin.graph.data.CsrMatrix;
+import org.auxin.graph.data.NodeSplit;
+import org.auxin.graph.prepare.NodeRows;
+import org.auxin.graph.prepare.NodeShards;
+import org.auxin.graph.prepare.Unlabelled;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.Scratch;
+import org.jspecify.annotations.Nullable;
 
-/** A graph's nodes: their features cached on the executors, and their numbers on the driver. */
+/** A graph's nodes, checked and cached on the executors as they were read. */
 public final class Nodes {
-  final JavaRDD<JavaSerialized<NodePiece>> pieces;
-  final NodeIndex directory;
-  private final List<NodePiece.Facts> facts;
+  private static final int MAX_NODES = 16_384;
+  private static final int MAX_ENTRIES = 1 << 20;
+
+  private static final int ID = 0;
+  private static final int FEATURES = 1;
+  private static final int LABEL = 2;
+  private static final int SPLIT = 3;
+  private static final int GROUP = 4;
+
+  private final JavaRDD<JavaSerialized<Piece>> pieces;
+  private final NodeCensus census;
+  private final Scratch scratch;
 
   /**
    * The columns of a node table.
    *
+   * @param features null if the nodes have none
    * @param label text, or null for no label
-   * @param split text that {@link Split} reads
+   * @param split text that {@link NodeSplit} reads
    * @param community empty for none
+   * @param numbers whether the labels are numbers to regress on
    */
   public record Columns(
-      String id, FeatureColumn features, Column label, Column split, String community) {
-    public static Columns unlabelled(String id, FeatureColumn features) {
+      String id,
+      @Nullable FeatureColumn features,
+      Column label,
+      Column split,
+      String community,
+      Unlabelled unlabelled,
+      boolean numbers) {
+    public static Columns unlabelled(String id, @Nullable FeatureColumn features) {
       Column none = functions.lit(null).cast(DataTypes.StringType);
-      return new Columns(id, features, none, none, "");
+      return new Columns(id, features, none, none, "", new Unlabelled(""), false);
     }
   }
 
+  private record Piece(NodeRows rows, int width) implements Serializable {}
+
   /** Reads and checks the nodes; a negative width accepts any that all nodes share. */
   public Nodes(Dataset<?> nodes, Columns columns, int width, Scratch scratch) {
+    this.scratch = scratch;
     StructType schema = nodes.schema();
     FeatureColumn features = columns.features;
     List<Column> chosen =
         new ArrayList<>(
             List.of(
-                Keys.of(schema, columns.id),
                 Keys.text(schema, columns.id),
-                features.column(),
+                features == null ? functions.lit(0) : features.column(),
                 columns.label,
                 columns.split));
     if (!columns.community.isEmpty()) {
-      chosen.add(Keys.of(schema, columns.community));
+      chosen.add(Keys.text(schema, columns.community));
     }
+    boolean numbers = columns.numbers;
     pieces =
         scratch.cache(
-            Rdds.inBatches(
-                nodes.select(chosen.toArray(new Column[0])),
-                rows -> new JavaSerialized<>(NodePiece.read(rows, features, width))));
-    facts = Rdds.collect(pieces, NodePiece::facts);
-    if (facts.isEmpty() || width() == 0) {
-      throw new UserException("The graph has no nodes, or they have no features. Check the input.");
+            Batches.of(nodes, chosen, new Reader(features, width, columns.unlabelled, numbers)));
+    census =
+        pieces
+            .map(
+                held ->
+                    new JavaSerialized<>(
+                        new NodeCensus(held.value.rows, held.value.width, numbers)))
+            .fold(
+                new JavaSerialized<>(new NodeCensus()),
+                (sum, more) -> new JavaSerialized<>(sum.value.merge(more.value)))
+            .value;
+    if (census.nodes() == 0 || census.nodes() >= Integer.MAX_VALUE) {
+      throw UserException.of(
+          "The graph has %,d nodes, but must have from 1 to 2^31 - 2. Check the input.",
+          census.nodes());
     }
-    if (facts.stream().anyMatch(piece -> piece.width() != width())) {
+    if (features != null && census.leastWidth != census.width) {
       throw UserException.of(
           "The rows of column %s differ in length. Give every node the same features.",
           features.name());
     }
-    directory = new NodeIndex(facts.stream().flatMapToLong(f -> Arrays.stream(f.keys())).toArray());
-    Optional<Long> repeated = directory.repeatedKey();
-    if (repeated.isPresent()) {
-      Dataset<?> twins = nodes.where(Keys.of(schema, columns.id).equalTo(repeated.get()));
-      throw UserException.of(
-          "More than one node has the id %.80s. Give each node an id of its own.",
-          twins.select(Keys.text(schema, columns.id)).first().getString(0));
-    }
   }
 
-  public int count() {
-    return directory.size();
+  public NodeCensus census() {
+    return census;
   }
 
-  public int width() {
-    return facts.get(0).width();
+  /** Deals the nodes to shards by the keys of their ids, and numbers them. */
+  public NodeShards shards(int count) {
+    NodeShards shards =
+        NodeShards.of(
+            SparkParts.dealt(pieces.map(held -> held.value.rows.byShard(count)), count, scratch));
+    pieces.unpersist(false);
+    return shards;
   }
 
-  /** The labels that training nodes have. */
-  public Set<String> trainingLabels() {
-    Set<String> found = new TreeSet<>();
-    visitLabelled(
-        (node, label, validates) -> {
-          if (!validates) {
-            found.add(label);
-          }
-        });
-    return found;
-  }
-
-  /**
-   * Each node's class and use.
-   *
-   * @param classes -1 for a node that neither trains nor validates
-   * @param strangers validation nodes left out because no training node has their label
-   */
-  public record Targets(int[] classes, BitSet trains, int strangers) {
-    public long validating() {
-      return Arrays.stream(classes).filter(label -> label >= 0).count() - trains.cardinality();
-    }
-  }
-
-  /** Numbers the labels, and moves a seeded share of each class's training nodes to validation. */
-  public Targets targets(List<String> names, double heldOut, long seed) {
-    Map<String, Integer> numbers = new HashMap<>();
-    names.forEach(name -> numbers.put(name, numbers.size()));
-    int[] classes = new int[count()];
-    Arrays.fill(classes, -1);
-    BitSet trains = new BitSet();
-    int[] strangers = {0};
-    visitLabelled(
-        (node, label, validates) -> {
-          classes[node] = numbers.getOrDefault(label, -1);
-          strangers[0] += classes[node] < 0 ? 1 : 0;
-          trains.set(node, !validates);
-        });
-    int[] order = trains.stream().toArray();
-    RandomStreams.shuffle(order, RandomStreams.of(seed, "validation nodes"));
-    trains.andNot(HoldOut.stratified(heldOut, order, classes, names.size()));
-    return new Targets(classes, trains, strangers[0]);
-  }
-
-  /** The key of each node's value in the community column. */
-  public long[] groups() {
-    long[] groups = new long[count()];
-    for (NodePiece.Facts piece : facts) {
-      for (int row = 0; row < piece.groups().length; row++) {
-        groups[directory.find(piece.keys()[row])] = piece.groups()[row];
-      }
-    }
-    return groups;
-  }
-
-  private interface Visitor {
-    void visit(int node, String label, boolean validates);
-  }
-
-  private void visitLabelled(Visitor visitor) {
-    for (NodePiece.Facts piece : facts) {
-      for (int row = 0; row < piece.keys().length; row++) {
-        if (piece.labels()[row] >= 0) {
-          String label = piece.names().get(piece.labels()[row]);
-          visitor.visit(directory.find(piece.keys()[row]), label, piece.validates().get(row));
+  /** Reads a few thousand rows. A test node's label goes no further. */
+  private record Reader(
+      @Nullable FeatureColumn column, int expectedWidth, Unlabelled unlabelled, boolean numbers)
+      implements Batches.Reader<JavaSerialized<Piece>> {
+    @Override
+    public JavaSerialized<Piece> read(Iterator<InternalRow> rows) {
+      NodeRows.Builder nodes = new NodeRows.Builder();
+      int width = column == null ? 0 : expectedWidth;
+      while (rows.hasNext() && nodes.size() < MAX_NODES && nodes.entries() < MAX_ENTRIES) {
+        InternalRow row = rows.next();
+        if (row.isNullAt(ID)) {
+          throw new UserException("A node has no id. Give every node one.");
+        }
+        UTF8String id = row.getUTF8String(ID);
+        NodeSplit split = row.isNullAt(SPLIT) ? NodeSplit.NONE : split(row);
+        boolean validates = split == NodeSplit.VALIDATION;
+        String label = validates || split == NodeSplit.TRAIN ? label(row) : null;
+        CsrMatrix.Builder features =
+            nodes.add(Keys.of(id), id.toString(), label, validates, group(row));
+        if (column == null) {
+          features.endRow();
+        } else {
+          org.auxin.math.Row values = features(row, column, width);
+          width = values.width();
+          features.addRow(values);
         }
       }
+      return new JavaSerialized<>(new Piece(nodes.build(), width));
     }
+
+    private @Nullable String label(InternalRow row) {
+      String label = row.isNullAt(LABEL) ? null : row.getString(LABEL);
+      if (label == null || unlabelled.matches(label)) {
+        return null;
+      }
+      if (numbers && !Float.isFinite((float) Unlabelled.valueOf(label))) {
+        throw refuse(
+            row, "its label is not a finite number. Mend it, or name it with --unlabelled.");
+      }
+      return label;
+    }
+  }
+
+  private static long group(InternalRow row) {
+    if (row.numFields() > GROUP && row.isNullAt(GROUP)) {
+      throw refuse(row, "it has no community. Give every node one, or let Auxin find them.");
+    }
+    return row.numFields() > GROUP ? Keys.of(row.getUTF8String(GROUP)) : 0;
+  }
+
+  private static org.auxin.math.Row features(InternalRow row, FeatureColumn column, int width) {
+    if (row.isNullAt(FEATURES)) {
+      throw refuse(row, "it has no features. Fill them in, with zeros if none are known.");
+    }
+    org.auxin.math.Row values = column.read(row, FEATURES);
+    try {
+      column.check(values, width < 0 ? values.width() : width, -1);
+    } catch (UserException mistake) {
+      throw refuse(row, String.valueOf(mistake.getMessage()).replaceFirst("^A row", "its row"));
+    }
+    return values;
+  }
+
+  private static NodeSplit split(InternalRow row) {
+    String word = row.getString(SPLIT);
+    return NodeSplit.of(word).orElseThrow(() -> refuse(row, NodeSplit.complaint(word)));
+  }
+
+  private static UserException refuse(InternalRow row, String cause) {
+    return UserException.of("Node %.80s: %s", row.getString(ID), cause);
   }
 }

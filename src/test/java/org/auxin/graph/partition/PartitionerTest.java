@@ -3,6 +3,8 @@ package org.auxin.graph.partition;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -11,6 +13,13 @@ import net.jqwik.api.Property;
 import org.auxin.graph.SmallGraph;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
+import org.auxin.graph.data.HaloShard;
+import org.auxin.graph.data.IntList;
+import org.auxin.graph.data.Lookup;
+import org.auxin.graph.data.MemoryParts;
+import org.auxin.graph.data.NodeRanges;
+import org.auxin.graph.data.Parts;
+import org.auxin.math.RandomStreams;
 import org.junit.jupiter.api.Test;
 
 class PartitionerTest {
@@ -56,6 +65,39 @@ class PartitionerTest {
         .isLessThan(1.25 * (double) graph.edges().cut(graph.labels()));
   }
 
+  private static int[] sharded(EdgeShard graph, int count) {
+    List<EdgeShard> pieces = graph.split(count);
+    NodeRanges ranges = NodeRanges.ofSizes(pieces.stream().map(EdgeShard::count).toList());
+    Parts<HaloShard> shards = new MemoryParts<>(pieces).map((i, own) -> HaloShard.of(own));
+    Lookup halo = new Lookup(shards.map((i, own) -> own.halo()), ranges);
+    return IntList.joined(
+        ShardedPartitioner.communities(shards, ranges, halo, 1).collect((i, own) -> own));
+  }
+
+  @Test
+  void shardsCutNearlyAsWellAsOnePlaceDoes() {
+    int nodes = 60_000;
+    SplittableRandom random = new SplittableRandom(1);
+    int[] numbers = RandomStreams.permutation(nodes, random);
+    // Villages of 200 keep four edges in five, and the last nodes have no edges.
+    SmallGraph graph =
+        ofEdges(
+            nodes,
+            IntStream.range(0, 5 * 55_000)
+                .mapToLong(
+                    i -> {
+                      int other =
+                          i % 5 == 0
+                              ? random.nextInt(55_000)
+                              : i / 1000 * 200 + random.nextInt(200);
+                      return EdgeShard.pair(numbers[i / 5], numbers[other]);
+                    }));
+    int[] parts = sharded(graph.edges(), 6);
+    assertThat((double) graph.edges().cut(parts))
+        .isLessThan(1.25 * (double) graph.edges().cut(graph.partition(6)));
+    assertThat(largest(parts, 6)).isLessThanOrEqualTo(10_300);
+  }
+
   @Test
   void balancesAStarAndIsolatedNodes() {
     SmallGraph star =
@@ -75,7 +117,9 @@ class PartitionerTest {
 
   @Test
   void usersGroupsStayWhole() {
-    assertThat(GivenCommunities.pack(new long[] {7, 7, 7, 5, 5, 9}, 2))
+    assertThat(
+            GivenCommunities.pack(Map.of(7L, 3L, 5L, 2L, 9L, 1L), 2)
+                .of(new long[] {7, 7, 7, 5, 5, 9}))
         .containsExactly(0, 0, 0, 1, 1, 1);
   }
 }

@@ -42,8 +42,7 @@ class GraphsTest {
     return Graphs.read(
         TestSpark.local(),
         path.toString(),
-        ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED),
-        null);
+        GraphReading.of(ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED), null));
   }
 
   private static List<String> lines(Dataset<Row> table) {
@@ -64,7 +63,9 @@ class GraphsTest {
           folder.resolve("edges.csv"),
           text,
           text.startsWith("\ufeff") ? StandardCharsets.UTF_16LE : StandardCharsets.UTF_8);
-      assertThat(lines(read(folder).edges())).as(text).containsExactly("0 1", "1 2");
+      assertThat(lines(read(folder).edges().select("src", "dst")))
+          .as(text)
+          .containsExactly("0 1", "1 2");
     }
   }
 
@@ -76,8 +77,7 @@ class GraphsTest {
         Graphs.read(
             TestSpark.local(),
             folder.toString(),
-            ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED),
-            "town");
+            GraphReading.of(ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED), "town"));
     assertThat(
             lines(
                 graph
@@ -100,6 +100,47 @@ class GraphsTest {
     assertThat(lines(graph.nodes().select("id", "split")))
         .containsExactly("10 validation", "11 validation");
     assertThat(lines(graph.edges())).containsExactly("10 10", "11 10");
+  }
+
+  @Test
+  void edgeWeightsAreFoundCheckedOrLeftOut() throws IOException {
+    write("nodes.libsvm", LIBSVM);
+    write("edges.csv", "0 1 2.5\n");
+    assertThat(lines(read(folder).edges())).containsExactly("0 1 2.5");
+    write("edges.csv", "0 1 -2\n");
+    assertThat(lines(read(folder).edges())).containsExactly("0 1");
+    write("edges.csv", "src,dst,Weight\n0,1,-2\n");
+    assertThatThrownBy(() -> read(folder))
+        .hasMessageContaining("edges.csv, line 2: the weight '-2'");
+  }
+
+  @Test
+  void readsAnOgbFolder() throws IOException {
+    Files.createDirectories(folder.resolve("raw"));
+    Files.createDirectories(folder.resolve("split/time"));
+    write("raw/edge.csv", "0,1\n2,1\n");
+    write("raw/node-feat.csv", "0.5,1\n1.5,2\n2.5,3\n");
+    write("raw/node-label.csv", "4\nnan\n7.0\n");
+    write("split/time/train.csv", "0\n");
+    write("split/time/valid.csv", "2\n");
+    GraphTables graph = read(folder);
+    assertThat(lines(graph.nodes()))
+        .containsExactly(
+            "0 [0.5,1.0] 4 train", "1 [1.5,2.0] null null", "2 [2.5,3.0] 7 validation");
+    assertThat(lines(graph.edges())).containsExactly("0 1", "2 1");
+  }
+
+  @Test
+  void readsAnNpzOfPlainArraysWithItsFirstSplit() throws IOException {
+    Map<String, byte[]> arrays = new TreeMap<>();
+    arrays.put("node_features", npy("|u1", "2, 1", new byte[] {3, 4}));
+    arrays.put("node_labels", numbers(1, 0));
+    arrays.put("edges", npy("|u1", "1, 2", new byte[] {1, 0}));
+    arrays.put("train_masks", npy("|b1", "2, 2", new byte[] {1, 0, 0, 1}));
+    arrays.put("test_masks", npy("|b1", "2, 2", new byte[] {0, 1, 1, 0}));
+    GraphTables graph = read(Files.write(folder.resolve("tiny.npz"), zip(arrays)));
+    assertThat(lines(graph.nodes())).containsExactly("0 [3.0] 1 train", "1 [4.0] 0 test");
+    assertThat(lines(graph.edges())).containsExactly("1 0");
   }
 
   @Test
@@ -128,9 +169,9 @@ class GraphsTest {
         .hasMessageContaining("more than one split");
   }
 
-  private static byte[] npy(String type, int count, byte[] data) {
+  private static byte[] npy(String type, Object shape, byte[] data) {
     byte[] header =
-        ("{'descr': '" + type + "', 'fortran_order': False, 'shape': (" + count + ",), }\n")
+        ("{'descr': '" + type + "', 'fortran_order': False, 'shape': (" + shape + ",), }\n")
             .getBytes(StandardCharsets.UTF_8);
     ByteBuffer out =
         ByteBuffer.allocate(10 + header.length + data.length).order(ByteOrder.LITTLE_ENDIAN);
