@@ -7,7 +7,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
@@ -67,15 +66,10 @@ public final class PeerTransport implements Transport {
     return 1;
   }
 
+  /** Spark keeps treating the states of a barrier stage as one, so even a lone superstep does. */
   @Override
-  public <T> JavaRDD<T> place(JavaRDD<T> blocks) {
-    return NeighboursTogether.of(blocks);
-  }
-
-  /** Spark keeps treating the states of a barrier stage as one, so every job needs all slots. */
-  @Override
-  public <T> T watch(SparkContext context, int partitions, Supplier<T> jobs) {
-    return SlotWatch.around(context, partitions, jobs);
+  public boolean needsAllSlots() {
+    return true;
   }
 
   @Override
@@ -102,7 +96,6 @@ public final class PeerTransport implements Transport {
         new Supersteps<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
     JavaRDD<StageTransport.Delivery> deliveries =
         StageTransport.deliver(job.states(), job.messagesWaiting(), job.scratch());
-    // States come first, so that tasks prefer the places where they last ran together.
     return (partitions == 1 ? deliveries : asBarrier(deliveries))
         .zipPartitions(
             job.data(),

@@ -34,6 +34,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private final JavaRDD<JavaSerialized<CachedBlock<D>>> data;
   private final Transport transport;
+  private final Placement placement;
   private final StorageLevel level;
   private final Progress progress;
   private final long[] fingerprints;
@@ -64,9 +65,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.transport = transport;
     this.level = level;
     this.progress = progress;
+    placement = new Placement(blocks.context(), blocks.getNumPartitions());
     data =
-        transport
-            .place(blocks)
+        placement
+            .apply(blocks)
             .map(block -> new JavaSerialized<>(new CachedBlock<>(block, block.fingerprint())))
             .persist(level);
     boolean cached = false;
@@ -194,7 +196,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
           progress.note("An executor was lost. Repeating the rounds since the last checkpoint.");
           behind = true;
         }
-        return transport.watch(data.context(), partitions(), () -> action.apply(currentStates()));
+        Supplier<T> jobs = () -> action.apply(currentStates());
+        return transport.needsAllSlots()
+            ? SlotWatch.around(data.context(), partitions(), jobs)
+            : jobs.get();
       } catch (Exception e) { // Spark throws its checked exception without declaring it.
         if (!Failures.isLoss(e)) {
           throw e;
@@ -237,7 +242,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
       JavaRDD<PartitionState> next =
           transport.advance(
               new Transport.Job<>(
-                  data,
+                  // Tasks that must start together must not prefer the same slot.
+                  transport.needsAllSlots() ? placement.apply(data) : data,
                   states,
                   messagesWaiting,
                   entry.program(),

@@ -1,7 +1,5 @@
 package org.auxin.spark;
 
-import java.util.function.Supplier;
-import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Program;
@@ -17,14 +15,9 @@ public interface Transport {
   /** The Spark stages that so many supersteps of one job take. */
   int stages(int supersteps);
 
-  /** The blocks, to be computed and cached where they suit this transport best. */
-  default <T> JavaRDD<T> place(JavaRDD<T> blocks) {
-    return blocks;
-  }
-
-  /** Runs jobs on the states, and ends them if the cluster can no longer carry them out. */
-  default <T> T watch(SparkContext context, int partitions, Supplier<T> jobs) {
-    return jobs.get();
+  /** Whether every job on the states needs a task slot for each partition at the same time. */
+  default boolean needsAllSlots() {
+    return false;
   }
 
   /** Describes, without computing them, the outcomes after the job's supersteps. */
