@@ -1,14 +1,11 @@
 package org.auxin.input;
 
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.nio.file.AccessDeniedException;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.security.AccessControlException;
 import org.auxin.error.UserException;
 
 /**
@@ -69,8 +66,9 @@ enum TableLog {
       Optional<TableLog> log;
       try {
         log = in(storage, folder);
-      } catch (AccessDeniedException | AccessControlException | FileNotFoundException hidden) {
-        return; // A user may be allowed to see no more than the data.
+      } catch (IOException hidden) {
+        return; // A user may be allowed to see only the data, and each store says so in its own
+                // way.
       }
       if (log.isPresent()) {
         throw log.get().bypassed(location, folder);

@@ -39,7 +39,7 @@ final class TableSources {
     Path path = FileListing.pathOf(location);
     FileSystem storage = path.getFileSystem(configuration);
     if (!storage.exists(path)) {
-      if (!isInCatalogue(spark, location)) {
+      if (!isInCatalogue(spark, location, configuration)) {
         return Optional.empty();
       }
       Notes.say("Reading the catalogue's table " + location + ", since no file has that name.");
@@ -55,8 +55,28 @@ final class TableSources {
         spark, location, "avro", files.stream().map(InputFile::glob).toArray(String[]::new));
   }
 
-  private static boolean isInCatalogue(SparkSession spark, String name) {
+  /**
+   * Spark's own catalogue lives in memory, and merely asking it leaves an empty warehouse behind.
+   */
+  private static boolean mayHaveTables(SparkSession spark, Configuration configuration)
+      throws IOException {
+    if (!spark.conf().get("spark.sql.catalogImplementation").equals("in-memory")
+        || spark.conf().getAll().keys().mkString(" ").contains("spark.sql.catalog.")) {
+      return true;
+    }
+    Path warehouse = new Path(spark.conf().get("spark.sql.warehouse.dir"));
+    return warehouse.getFileSystem(configuration).exists(warehouse);
+  }
+
+  private static boolean isInCatalogue(SparkSession spark, String name, Configuration configuration)
+      throws IOException {
     if (!NAME.matcher(name).matches()) {
+      return false;
+    }
+    if (spark.sessionState().catalog().getRawTempView(name).isDefined()) {
+      return true;
+    }
+    if (!mayHaveTables(spark, configuration)) {
       return false;
     }
     try {
