@@ -2,6 +2,7 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Option;
     name = "knn",
     description = "Find each row's nearest neighbours: the columns query, rank, id and distance.",
     footer = "%nExample: auxin knn --base vectors.parquet --output neighbours.csv --metric cosine")
-final class KnnCommand extends VectorCommand {
+class KnnCommand extends VectorCommand {
   @Option(
       names = "--base",
       required = true,
@@ -70,14 +71,18 @@ final class KnnCommand extends VectorCommand {
       return;
     }
     Dataset<Row> rows = vectors(spark, base, data.reading());
-    String layout = FeatureColumn.of(rows.schema(), Inputs.FEATURES).layout();
+    Optional<Dataset<Row>> asked = queriesFor(spark, rows);
     try (SearchResult result =
-        queries == null
-            ? join.selfJoin(rows)
-            : join.join(
-                rows, queries(spark, queries, data.reading().like(layout).matching("the base")))) {
+        asked.isEmpty() ? join.selfJoin(rows) : join.join(rows, asked.get())) {
       finish(spark, result, table, output, "query", "rank");
     }
+  }
+
+  /** The queries, read as the base was, unless the base is to be joined to itself. */
+  final Optional<Dataset<Row>> queriesFor(SparkSession spark, Dataset<Row> rows) {
+    String layout = FeatureColumn.of(rows.schema(), Inputs.FEATURES).layout();
+    return Optional.ofNullable(queries)
+        .map(path -> queries(spark, path, data.reading().like(layout).matching("the base")));
   }
 
   /** Queries need not have the base's id column. */

@@ -15,8 +15,10 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.hashing.train.HashFlags;
 import org.auxin.hashing.train.Workload;
+import org.auxin.ml.AuxinEstimator;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.rounds.RingShape;
@@ -33,12 +35,13 @@ import picocli.CommandLine.Option;
 /** {@code auxin plan}: any {@code train hash} command line, timed and not carried out. */
 @Command(
     name = "plan",
-    description = "Predict the time of 'train hash' on 1 to 1,024 workers, from short trials.",
+    description = "Predict the time of 'train hash', or of another job, on 1 to 1,024 workers.",
+    subcommands = {PlanNetworkCommand.class, PlanGraphCommand.class, PlanKnnCommand.class},
     footer = "%nExample: auxin plan --input base.fvecs --bits 64",
     modelTransformer = PlanCommand.WritesNothing.class)
 final class PlanCommand extends TrainHashCommand {
   private static final int TRIAL_ROUNDS = 4;
-  private static final int MIN_ROWS = 200;
+  static final int MIN_ROWS = 200;
 
   @Option(
       names = "--trial-rows",
@@ -50,9 +53,17 @@ final class PlanCommand extends TrainHashCommand {
   static final class WritesNothing implements IModelTransformer {
     @Override
     public CommandSpec transform(CommandSpec command) {
-      for (String name : List.of("--model", "--checkpoint", "--resume", "--overwrite")) {
+      for (String name :
+          List.of("--model", "--output", "--checkpoint", "--resume", "--overwrite")) {
         OptionSpec flag = command.findOption(name);
-        command.remove(flag).addOption(flag.toBuilder().required(false).hidden(true).build());
+        if (flag != null) {
+          command.remove(flag).addOption(flag.toBuilder().required(false).hidden(true).build());
+        }
+      }
+      if (!command.subcommands().isEmpty()) {
+        // Picocli would ask for it even before a subcommand, which has its own.
+        OptionSpec input = command.findOption("--input");
+        command.remove(input).addOption(input.toBuilder().required(false).build());
       }
       return command;
     }
@@ -60,6 +71,10 @@ final class PlanCommand extends TrainHashCommand {
 
   @Override
   void check() {
+    if (!spec.commandLine().getParseResult().hasMatchedOption("--input")) {
+      throw new UserException(
+          "Give --input to plan 'train hash', or name another job: 'plan network', 'plan graph' or 'plan knn'.");
+    }
     super.check();
     atLeast(MIN_ROWS, trialRows, "--trial-rows");
     FlagValues.given(spec, CommonFlags.ROUNDS).ifPresent(rounds -> atLeast(1, rounds, "--rounds"));
@@ -138,9 +153,16 @@ final class PlanCommand extends TrainHashCommand {
   }
 
   private HashEstimator brief(int workers) {
-    return estimator()
+    HashEstimator estimator = estimator();
+    brief(estimator, workers, TRIAL_ROUNDS);
+    return estimator;
+  }
+
+  /** Makes an estimator run a few rounds in silence, and write nothing. */
+  static void brief(AuxinEstimator<?, ?> estimator, int workers, int rounds) {
+    estimator
         .setPartitions(workers)
-        .setRounds(TRIAL_ROUNDS)
+        .setRounds(rounds)
         .setCheckpointDir("")
         .setResume(false)
         .setVerbose(false);

@@ -27,7 +27,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "graph",
     description = "Train a graph network to classify nodes, or to regress on them.")
-final class TrainGraphCommand extends TrainCommand {
+class TrainGraphCommand extends TrainCommand {
 
   @Option(
       names = "--label",

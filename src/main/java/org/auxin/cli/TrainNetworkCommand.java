@@ -9,7 +9,7 @@ import picocli.CommandLine.Mixin;
 
 /** {@code auxin train network}. */
 @Command(name = "network", description = "Train a neural network to classify or regress.")
-final class TrainNetworkCommand extends TrainCommand {
+class TrainNetworkCommand extends TrainCommand {
   @Mixin NetworkArguments network;
 
   @Override

@@ -24,7 +24,10 @@ public record TrainingPlan(
     int stepsPerEpoch)
     implements Serializable {
   private static final int DEFAULT_BATCH = 128;
-  private static final int MIN_ROWS_PER_PARTITION = 16;
+
+  /** The default batch grows so that no partition gets fewer rows of it. */
+  public static final int MIN_ROWS_PER_PARTITION = 16;
+
   private static final int DEFAULT_EPOCHS = 10;
 
   /** Small data sets get more epochs, up to a limit, until they have had this many steps. */

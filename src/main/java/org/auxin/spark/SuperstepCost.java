@@ -20,6 +20,10 @@ import org.auxin.rounds.SpeedUp;
 /** Measures what Spark adds to a program, by timing supersteps that only pass a message on. */
 public final class SuperstepCost {
   private static final int HOPS = 4;
+
+  /** A hop between peers is so short that a few would be lost in the noise of a job's time. */
+  private static final int PEER_HOPS = 200;
+
   private static final int MANY_TASKS = 24;
   private static final int LARGE_MESSAGE = 1 << 20;
   private static final int REPEATS = 2;
@@ -40,7 +44,8 @@ public final class SuperstepCost {
             pair,
             peers ? PeerTransport.required(context.sc(), pair) : new StageTransport())) {
       double start = seconds(runner, 0, 0);
-      hop = Math.max(0, seconds(runner, HOPS, 0) - start) / HOPS;
+      int hops = peers ? PEER_HOPS : HOPS;
+      hop = Math.max(0, seconds(runner, hops, 0) - start) / hops;
       largeHop = Math.max(0, seconds(runner, HOPS, LARGE_MESSAGE) - start) / HOPS;
     }
     return new SpeedUp.Overhead(
