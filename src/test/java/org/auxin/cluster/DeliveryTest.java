@@ -88,6 +88,7 @@ class DeliveryTest {
             "--driver-java-options",
             Standalone.QUICK_START)
         .with(ModelKind.HASH.train(input.getFileName(), "from archive"))
+        .env("AUXIN_ARCHIVE", false)
         .in(folder)
         .ok();
     assertThat(ModelKind.weightsIn(folder.resolve("from archive")))
