@@ -451,7 +451,65 @@
       <id>cluster</id>
       <properties>
         <test.tags>cluster</test.tags>
+        <cluster.jars>${project.build.directory}/cluster-jars</cluster.jars>
       </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <!-- YARN, S3A and an S3 server, 800 MB in all, for processes that the tests start. -->
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>cluster-jars</id>
+                <phase>process-test-classes</phase>
+                <goals><goal>copy</goal></goals>
+                <configuration>
+                  <silent>true</silent>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.apache.spark</groupId><artifactId>spark-yarn_2.13</artifactId><version>${spark.version}</version>
+                      <outputDirectory>${cluster.jars}/yarn</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bouncycastle</groupId><artifactId>bcpkix-jdk18on</artifactId><version>1.84</version>
+                      <outputDirectory>${cluster.jars}/yarn</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bouncycastle</groupId><artifactId>bcprov-jdk18on</artifactId><version>1.84</version>
+                      <outputDirectory>${cluster.jars}/yarn</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bouncycastle</groupId><artifactId>bcutil-jdk18on</artifactId><version>1.84</version>
+                      <outputDirectory>${cluster.jars}/yarn</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.apache.hadoop</groupId><artifactId>hadoop-aws</artifactId><version>${hadoop.version}</version>
+                      <outputDirectory>${cluster.jars}/s3a</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>software.amazon.awssdk</groupId><artifactId>bundle</artifactId><version>2.35.4</version>
+                      <outputDirectory>${cluster.jars}/s3a</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>software.amazon.s3.analyticsaccelerator</groupId><artifactId>analyticsaccelerator-s3</artifactId><version>1.3.1</version>
+                      <outputDirectory>${cluster.jars}/s3a</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.apache.spark</groupId><artifactId>spark-avro_2.13</artifactId><version>${spark.version}</version>
+                      <outputDirectory>${cluster.jars}/s3a</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.gaul</groupId><artifactId>s3proxy</artifactId><version>4.1.0</version>
+                      <classifier>jar-with-dependencies</classifier>
+                      <outputDirectory>${cluster.jars}/s3proxy</outputDirectory>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <profile>
       <!-- The reports in a real browser. They need chromium and chromedriver on the PATH. -->

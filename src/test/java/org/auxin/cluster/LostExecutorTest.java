@@ -7,8 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.apache.spark.SparkContext;
-import org.apache.spark.resource.ResourceProfile;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -37,8 +35,7 @@ class LostExecutorTest {
   })
   void theFitEndsWithTheSameBits(ModelKind kind, String runner, boolean checkpoints)
       throws Exception {
-    SparkSession spark = TestSpark.cluster();
-    awaitBothExecutors(spark);
+    SparkSession spark = Kills.cluster();
     Path input = kind.input(folder);
     byte[] expected;
     int jobs;
@@ -47,7 +44,8 @@ class LostExecutorTest {
       jobs = counter.count();
     }
     List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
-    try (AfterJobs killer = new AfterJobs(spark, jobs - 3, () -> killed.add(killAnExecutor()))) {
+    try (AfterJobs killer =
+        new AfterJobs(spark, jobs - 3, () -> killed.add(Kills.killAnExecutor()))) {
       assertThat(kind.weights(spark, input, flags(runner, checkpoints, "rough")))
           .isEqualTo(expected);
       assertThat(killer.count()).as("lost work was done again").isGreaterThan(jobs);
@@ -58,8 +56,7 @@ class LostExecutorTest {
   /** The input comes from a shuffle, so what is computed again comes in another order. */
   @Test
   void aNeighbourJoinEndsWithTheSameNeighbours() throws Exception {
-    SparkSession spark = TestSpark.cluster();
-    awaitBothExecutors(spark);
+    SparkSession spark = Kills.cluster();
     Dataset<Row> rows =
         Frames.of(spark, BruteForce.rows(0, 16_000, 12), 3).repartition(4, functions.col("id"));
     KnnJoin join = new KnnJoin().setK(3).setRecall(0.9);
@@ -70,7 +67,8 @@ class LostExecutorTest {
       jobs = counter.count();
     }
     List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
-    try (AfterJobs killer = new AfterJobs(spark, jobs - 1, () -> killed.add(killAnExecutor()))) {
+    try (AfterJobs killer =
+        new AfterJobs(spark, jobs - 1, () -> killed.add(Kills.killAnExecutor()))) {
       assertThat(Frames.lists(join.selfJoin(rows))).isEqualTo(expected);
       assertThat(killer.count()).isGreaterThanOrEqualTo(jobs - 1);
     }
@@ -81,14 +79,13 @@ class LostExecutorTest {
         .isEqualTo(expected);
   }
 
-  /** The case before may have ended before the executor that it killed was replaced. */
-  private static void awaitBothExecutors(SparkSession spark) throws InterruptedException {
-    SparkContext context = spark.sparkContext();
-    ResourceProfile profile = context.resourceProfileManager().defaultResourceProfile();
-    for (int i = 0; i < 1200 && context.maxNumConcurrentTasks(profile) < 2; i++) {
-      Thread.sleep(100);
-    }
-    assertThat(context.maxNumConcurrentTasks(profile)).as("task slots").isEqualTo(2);
+  /** A few of the kills of {@code src/bench/run kills}. */
+  @Test
+  void seededKillsEndWithTheSameBits() throws Exception {
+    Kills kills = new Kills(folder);
+    assertThat(kills.survives(Kills.Work.NETWORK, Kills.Victim.DRIVER, 6)).isTrue();
+    assertThat(kills.survives(Kills.Work.NETWORK, Kills.Victim.EXECUTOR, 2)).isTrue();
+    assertThat(kills.survives(Kills.Work.HASH, Kills.Victim.EXECUTOR, 0)).isTrue();
   }
 
   private Object[] flags(String runner, boolean checkpoints, String name) {
@@ -97,17 +94,5 @@ class LostExecutorTest {
       flags.addAll(List.of("--checkpoint", folder.resolve(name)));
     }
     return flags.toArray();
-  }
-
-  /** The local cluster's executors are children of this JVM. */
-  private static ProcessHandle killAnExecutor() {
-    ProcessHandle executor =
-        ProcessHandle.current()
-            .children()
-            .filter(child -> child.info().command().orElse("").endsWith("java"))
-            .findFirst()
-            .orElseThrow();
-    executor.destroyForcibly();
-    return executor;
   }
 }

@@ -2,6 +2,7 @@ package org.auxin.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -81,6 +82,13 @@ final class Standalone implements AutoCloseable {
         .with("-cp", classPath)
         .with(arguments)
         .env("SPARK_LOCAL_IP", LOOPBACK);
+  }
+
+  /** This JVM's class path, and a set of the jars that the profile "cluster" has fetched. */
+  static String classPathWith(String jars) {
+    Path more = TestSpark.buildFolder().resolve("cluster-jars").resolve(jars);
+    assertThat(more).as("the jars that 'mvn -Pcluster test' fetches").isDirectory();
+    return System.getProperty("java.class.path") + File.pathSeparator + more + "/*";
   }
 
   /** A class of Spark's, run as Spark's own scripts run it. */

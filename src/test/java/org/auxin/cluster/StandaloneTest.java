@@ -122,27 +122,28 @@ class StandaloneTest {
         .csv(ModelKind.NETWORK.input(folder).toString())
         .write()
         .parquet(input.toString());
-    Shell.of(
-            "submit/standalone.sh",
-            cluster.master(),
-            "--driver-java-options",
-            Standalone.QUICK_START)
-        .with("--conf", "spark.executor.cores=1", "--conf", "spark.ui.enabled=false")
+    inClusterMode()
         .with(
             ModelKind.NETWORK.train(
                 upload(input),
                 cluster.url("network"),
                 "--checkpoint",
                 cluster.url("network-saves")))
-        .env("DEPLOY_MODE", "cluster")
-        .env("AUXIN_JAR", upload(JAR))
-        .env("DRIVER_MEMORY", "768m")
-        .env("EXECUTOR_MEMORY", "768m")
-        .env("CORES", 2)
         .ok();
+
     assertThat(text("network/metrics.json")).contains("\"runner\": \"peers\"", "OpenBLAS");
     assertThat(read("network/weights.safetensors"))
         .isEqualTo(ModelKind.NETWORK.weights(TestSpark.local(), input));
+  }
+
+  @Test
+  void aDriverThatFailsOnTheClusterFailsTheScript() throws Exception {
+    Shell.Ended ended =
+        inClusterMode()
+            .with(ModelKind.HASH.train(cluster.url("nothing"), cluster.url("never")))
+            .run();
+    assertThat(ended.status()).as(ended.err()).isEqualTo(1);
+    assertThat(ended.err()).contains("is FAILED");
   }
 
   @Test
@@ -162,6 +163,20 @@ class StandaloneTest {
     assertThat(read("input/gcn/weights.safetensors"))
         .isEqualTo(ModelKind.GRAPH.weights(TestSpark.local(), input));
     assertThat(text("input/gcn/report.html")).contains("ADMM residuals");
+  }
+
+  private static Shell inClusterMode() throws IOException {
+    return Shell.of(
+            "submit/standalone.sh",
+            cluster.master(),
+            "--driver-java-options",
+            Standalone.QUICK_START)
+        .with("--conf", "spark.executor.cores=1", "--conf", "spark.ui.enabled=false")
+        .env("DEPLOY_MODE", "cluster")
+        .env("AUXIN_JAR", upload(JAR))
+        .env("DRIVER_MEMORY", "768m")
+        .env("EXECUTOR_MEMORY", "768m")
+        .env("CORES", 2);
   }
 
   private static Shell submit(Object... options) {
