@@ -139,11 +139,12 @@ public final class ConfigResolver {
     return incompatibility(other).isEmpty() ? other : config;
   }
 
-  /** Whether the user's other choices go with {@code --strategy local-sgd}. */
-  static boolean allowsLocalSgd(TrainingConfig config) {
-    Settings seldom = config.given().with(MethodAxis.STRATEGY.key(), LocalSgd.ENTRY.name());
-    TrainingConfig other = create(seldom, MethodRegistry.CHOICES);
-    return other.strategy() instanceof LocalSgd && incompatibility(other).isEmpty();
+  /** Whether one choice could be changed, and the loop's owner and the other choices kept. */
+  static boolean allows(TrainingConfig config, MethodAxis axis, String name) {
+    TrainingConfig other = create(config.given().with(axis.key(), name), MethodRegistry.CHOICES);
+    return !(config.rule() instanceof TrainingStrategy)
+        && !(config.optimizer() instanceof TrainingStrategy)
+        && incompatibility(other).isEmpty();
   }
 
   /** Takes each method from {@code given}, or else from an earlier method's preferences. */

@@ -1,38 +1,56 @@
 package org.auxin.network.train;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.codec.Dithered;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.strategy.LocalSgd;
 
 /** Names the setting that would make a network's run faster where links are slow. */
 final class SlowLinks {
-  /** A worker's share of a batch at which its products are efficient and its steps are few. */
-  private static final int ROWS_PER_WORKER = 64;
+  private static final int BATCH_FACTOR = 8;
+
+  /** A little under the root of the batch's factor, which is the usual rule for Adam. */
+  private static final double RATE_FACTOR = 2.5;
+
+  /** With fewer steps in an epoch, a larger batch costs more epochs than it saves exchanges. */
+  private static final int MIN_STEPS = 40;
 
   private SlowLinks() {}
 
-  /** The flags to try, if another strategy or codec goes with the run's other choices. */
+  /** The flags to try, if any that send less go with the run's other choices. */
   static Optional<String> advice(TrainingPlan plan) {
     TrainingConfig config = plan.config();
+    List<String> flags = new ArrayList<>();
+    if (config.codec() instanceof Uncompressed
+        && plan.scaling().sparse() == null
+        && ConfigResolver.allows(config, MethodAxis.CODEC, Dithered.ENTRY.name())) {
+      flags.add("--codec " + Dithered.ENTRY.name());
+    }
     if (config.strategy() instanceof LocalSgd local) {
-      String fewer = "--set local-sgd.steps=" + 4L * local.period();
-      if (local.period() < plan.stepsIn(1)) {
-        return Optional.of(fewer);
+      if (flags.isEmpty() && local.period() < plan.stepsIn(1)) {
+        flags.add("--set local-sgd.steps=" + 4L * local.period());
       }
-      return config.codec() instanceof Uncompressed && plan.scaling().sparse() == null
-          ? Optional.of("--codec dithered")
-          : Optional.empty();
+    } else if (config.strategy().talksEveryBatch()) {
+      if (plan.stepsPerEpoch() >= BATCH_FACTOR * MIN_STEPS) {
+        flags.add("--batch " + (long) BATCH_FACTOR * plan.batch());
+        largerRate(config).ifPresent(flags::add);
+      } else if (flags.isEmpty()
+          && ConfigResolver.allows(config, MethodAxis.STRATEGY, LocalSgd.ENTRY.name())) {
+        flags.add("--strategy " + LocalSgd.ENTRY.name());
+      }
     }
-    if (!config.strategy().talksEveryBatch()) {
-      return Optional.empty();
-    }
-    int batch = Math.max(plan.batch(), ROWS_PER_WORKER * plan.counts().length);
-    if (!ConfigResolver.allowsLocalSgd(config)) {
-      return Optional.of("--batch " + 4L * plan.batch());
-    }
-    boolean larger = batch > plan.batch() && plan.rows() >= 100L * batch;
-    return Optional.of("--strategy local-sgd" + (larger ? " --batch " + batch : ""));
+    return flags.isEmpty() ? Optional.empty() : Optional.of(String.join(" ", flags));
+  }
+
+  private static Optional<String> largerRate(TrainingConfig config) {
+    String optimizer = config.name(MethodAxis.OPTIMIZER);
+    return Optional.ofNullable(config.complete().asMap().get(optimizer + ".rate"))
+        .filter(rate -> optimizer.startsWith("adam"))
+        .map(rate -> "--learning-rate " + (float) (RATE_FACTOR * Double.parseDouble(rate)));
   }
 }

@@ -10,9 +10,11 @@ import org.junit.jupiter.api.Test;
 class SlowLinksTest {
   @Test
   void aRunThatWaitsForTheNetworkNamesAFasterSetting() {
-    assertThat(advice("batch=20")).contains("--strategy local-sgd");
-    assertThat(advice("batch=2 strategy=local-sgd")).contains("--set local-sgd.steps=200");
-    assertThat(advice("batch=20 strategy=local-sgd")).contains("--codec dithered");
+    assertThat(advice("batch=1")).contains("--codec dithered --batch 8 --learning-rate 0.005");
+    assertThat(advice("batch=20")).contains("--codec dithered");
+    assertThat(advice("batch=20 codec=qcs")).contains("--strategy local-sgd");
+    assertThat(advice("batch=2 strategy=local-sgd codec=qcs"))
+        .contains("--set local-sgd.steps=200");
     assertThat(advice("optimizer=lbfgs")).isEmpty();
   }
 
@@ -20,7 +22,7 @@ class SlowLinksTest {
     NetworkTrainer trainer =
         ToyProblems.trainer(
             ToyProblems.config("layers=8 " + settings),
-            new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(200, 1), 2)));
+            new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(400, 1), 2)));
     trainer.start();
     return trainer.adviceForSlowLinks();
   }
