@@ -68,7 +68,7 @@ enum TableLog {
         log = in(storage, folder);
       } catch (IOException hidden) {
         return; // A user may be allowed to see only the data, and each store says so in its own
-                // way.
+        // way.
       }
       if (log.isPresent()) {
         throw log.get().bypassed(location, folder);
