@@ -16,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.graph.SmallGraph;
+import org.auxin.graph.prepare.EncodingChoice;
 import org.auxin.model.Graph;
 import org.auxin.model.GraphPredictor;
 import org.auxin.model.TableRow;
@@ -26,6 +27,9 @@ import org.junit.jupiter.api.io.TempDir;
 class GraphTablesTest {
   private static final int NODES = 300;
   private static final SmallGraph GRAPH = SmallGraph.planted(NODES, 3, 0, 12, 1);
+
+  private static final List<String> WORDS =
+      List.of("likes", "long", "walks", "and", "good", "food");
 
   @TempDir Path folder;
 
@@ -80,12 +84,15 @@ class GraphTablesTest {
       double share = 1e-3 * ((i % 3 == 1 ? 2 : 0) + random.nextGaussian());
       double income = 50_000 + 9000 * random.nextGaussian();
       String town = "town" + random.nextInt(3);
+      String about =
+          random.ints(6, 0, WORDS.size()).mapToObj(WORDS::get).collect(Collectors.joining(" "));
       rows.add(
           new TableRow()
               .set("year", year)
               .set("share", share)
               .set("income", income)
-              .set("town", town));
+              .set("town", town)
+              .set("about", about));
       lines.add(
           i
               + ","
@@ -96,6 +103,8 @@ class GraphTablesTest {
               + income
               + ","
               + town
+              + ","
+              + about
               + ","
               + (i % 2 == 0 ? i % 3 : -1));
     }
@@ -112,10 +121,11 @@ class GraphTablesTest {
       weights[i] = i < strong ? 500 : 0.5f;
       edges.append(src[i]).append(',').append(dst[i]).append(',').append(weights[i]).append('\n');
     }
-    Path graph = write("node_id,year,share,income,town,label", lines::get, edges.toString());
+    Path graph = write("node_id,year,share,income,town,about,label", lines::get, edges.toString());
     GraphPredictor model = train(graph, "--unlabelled", -1);
+    assertThat(model.features()).as("hashed words").isGreaterThan(EncodingChoice.MAX_INPUTS);
     assertThat(model.labels()).containsExactly("0", "1", "2");
-    assertThat(model.columns()).containsExactly("year", "share", "income", "town");
+    assertThat(model.columns()).containsExactly("year", "share", "income", "town", "about");
     Graph weighted = Graph.ofRows(rows).withEdges(src, dst, weights);
     assertThat(accuracy(model.classify(weighted))).isGreaterThan(0.93);
     assertThat(accuracy(model.classify(weighted.withEdges(src, dst)))).isLessThan(0.8);

@@ -237,6 +237,24 @@ class GraphClassifierTest {
   }
 
   @Test
+  void aRegressorLearnsFromPlainColumns() {
+    SparkSession spark = TestSpark.local();
+    Dataset<Row> nodes =
+        nodes(spark).selectExpr("id", "concat('r', region) as town", "region * 100.0d as label");
+    GraphRegressionModel model =
+        new GraphRegressor()
+            .setLayers("8")
+            .setConv("sage")
+            .setRounds(6)
+            .setPartitions(1)
+            .fit(nodes, edges(spark, false));
+    Row sums =
+        model.transform(nodes).selectExpr("count(*)", "avg(abs(label - prediction))").first();
+    assertThat(sums.getLong(0)).isEqualTo(GRAPH.size());
+    assertThat(sums.getDouble(1)).isLessThan(15);
+  }
+
+  @Test
   void refusesWhatItCannotTrainOn() {
     SparkSession spark = TestSpark.local();
     Dataset<Row> nodes = nodes(spark);

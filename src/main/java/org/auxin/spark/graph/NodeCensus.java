@@ -3,6 +3,7 @@ package org.auxin.spark.graph;
 import java.io.Serializable;
 import java.util.Collections;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.auxin.graph.GraphPlan;
 import org.auxin.graph.prepare.NodeRows;
@@ -124,7 +125,7 @@ public final class NodeCensus implements Serializable {
   }
 
   /** Keeps the least keys, so that the order of merging makes no difference. */
-  private static <K> void add(TreeMap<K, Long> counts, Map<K, Long> more, int most) {
+  private static <K> void add(NavigableMap<K, Long> counts, Map<K, Long> more, int most) {
     more.forEach((key, count) -> counts.merge(key, count, Long::sum));
     while (counts.size() > most) {
       counts.pollLastEntry();
