@@ -108,13 +108,19 @@ public final class NetworkOptions {
           0,
           0.5,
           "without validation rows, the share that each member holds out, a different one for each; 0.1 for tables");
+  public static final Option<Boolean> SPARSE_SCHEDULE =
+      Option.flag(
+          "network.sparse-schedule",
+          true,
+          "for sparse rows, whether the first layer follows the schedule; if not, only Adam's own averages slow each row down");
+
   public static final Option<Integer> SPARSE_WEIGHTS =
       Option.integer(
           "network.sparse-weights",
           1 << 25,
           1000,
           99_000_000,
-          "for sparse rows, the most weights in the first layer; beyond that, rare features share hashed inputs");
+          "for sparse rows, the most weights in the first layer; beyond that, rare features are ignored, or in a table share hashed inputs");
 
   public static final Option<String> WEIGHT =
       Option.text("weight", "", "the column of each row's weight in the loss");
@@ -133,6 +139,7 @@ public final class NetworkOptions {
           MEMBERS,
           MEMBER_HOLD_OUT,
           SPARSE_WEIGHTS,
+          SPARSE_SCHEDULE,
           ACTIVATION,
           LOSS,
           SCALING,

@@ -51,6 +51,14 @@ public final class Vocabulary implements SparseEncoding {
     return columns.length + buckets + (dense == null ? 0 : dense.inputs());
   }
 
+  public int[] columns() {
+    return columns;
+  }
+
+  public float[] factors() {
+    return factors;
+  }
+
   public int buckets() {
     return buckets;
   }

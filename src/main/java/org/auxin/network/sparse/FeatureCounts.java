@@ -128,25 +128,30 @@ public final class FeatureCounts implements Serializable {
     return columns.length;
   }
 
+  /** The features that occur more than once. */
+  public int repeated() {
+    return (int) Arrays.stream(counts).filter(count -> count > 1).count();
+  }
+
   public long nonZeros() {
     return Arrays.stream(counts).sum();
   }
 
   /**
-   * The vocabulary of rows of this width.
+   * The vocabulary of rows of this width. Features past the limit are left out: rare ones that
+   * shared hashed inputs would bring each other more noise than they have to tell.
    *
    * @param scaled whether rows are brought to a length of about 1
    */
   public Vocabulary vocabulary(int width, int maxInputs, boolean scaled) {
-    int buckets = columns.length > maxInputs ? Math.max(1, maxInputs / HASHED_PART) : 0;
-    int[] kept = mostFrequent(Math.min(columns.length, maxInputs - buckets));
+    int[] kept = mostFrequent(Math.min(columns.length, maxInputs));
     float[] factors = new float[kept.length + 1];
     Arrays.fill(factors, 1);
     if (scaled && columns.length > 0) {
       scale(kept, factors);
     }
     return new Vocabulary(
-        width, Arrays.stream(kept).map(at -> columns[at]).toArray(), factors, buckets, null);
+        width, Arrays.stream(kept).map(at -> columns[at]).toArray(), factors, 0, null);
   }
 
   /**
@@ -154,7 +159,7 @@ public final class FeatureCounts implements Serializable {
    * average word in a text. A word or a category that occurs once could only be learnt by heart.
    */
   public Vocabulary vocabulary(int width, int maxInputs, IntPredicate isWord) {
-    int repeated = (int) Arrays.stream(counts).filter(count -> count > 1).count();
+    int repeated = repeated();
     int buckets = repeated > maxInputs ? Math.max(1, maxInputs / HASHED_PART) : 0;
     int[] kept = mostFrequent(Math.min(repeated, maxInputs - buckets));
     int[] words = Arrays.stream(kept).filter(at -> isWord.test(columns[at])).toArray();

@@ -7,6 +7,7 @@ import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.SparseMatrix;
 import org.auxin.network.LazyTransform;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingPlan;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.rounds.Bundle;
@@ -15,9 +16,13 @@ import org.auxin.rounds.Bundle;
 final class LazyRows {
   private static final double START_RANGE = 0.01;
 
+  /** A step at which Adam no longer corrects for starting at zero. */
+  private static final long LONG_AFTER_THE_START = Integer.MAX_VALUE;
+
   private final int units;
   private final LazyTransform optimizer;
   private final LearningRateSchedule schedule;
+  private final boolean scheduled;
   private final float[] moments;
 
   /** For each row, its number among the touched ones plus one, or else 0. */
@@ -36,6 +41,7 @@ final class LazyRows {
             ? state.floats("moments")
             : new float[rows * units * optimizer.moments()];
     slots = new int[rows];
+    scheduled = plan.config().settings().get(NetworkOptions.SPARSE_SCHEDULE);
   }
 
   /**
@@ -61,7 +67,11 @@ final class LazyRows {
   }
 
   void step(float[] weights, long step) {
-    LazyTransform.RowUpdate update = optimizer.lazily(step, schedule.rateFactor(step), units);
+    // In one pass a rare feature's few examples must count alike, however early or late they come.
+    LazyTransform.RowUpdate update =
+        scheduled
+            ? optimizer.lazily(step, schedule.rateFactor(step), units)
+            : optimizer.lazily(LONG_AFTER_THE_START, 1, units);
     for (int slot = 0; slot < count; slot++) {
       update.apply(gradient, slot * units, touched[slot], weights, moments);
       slots[touched[slot]] = 0;

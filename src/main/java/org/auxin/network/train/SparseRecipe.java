@@ -53,6 +53,14 @@ public final class SparseRecipe {
   private static final int MAX_EPOCHS = 50;
   private static final int MAX_ROUNDS = 7;
 
+  /** With more inputs, packing and gathering the first layer costs about as much as an epoch. */
+  private static final int MANY_INPUTS = 16_384;
+
+  private static final int MAX_ROUNDS_OF_MANY = 3;
+
+  /** For one pass, in which the first layer's rows have no warm-up and no decay. */
+  private static final double ONE_PASS_RATE = 0.003;
+
   /** The numbers of a table take longer to learn, and validation must say when to stop. */
   private static final int TABLE_STEPS = 2000;
 
@@ -140,16 +148,24 @@ public final class SparseRecipe {
       all.put(
           NetworkOptions.LAYERS.key(), table || config.isRegression() ? NUMERIC_LAYERS : LAYERS);
       all.put(NetworkOptions.BATCH.key(), String.valueOf(batch));
+      long epochs = Math.max(1, Math.min(MAX_EPOCHS, (table ? TABLE_STEPS : STEPS) * batch / rows));
+      boolean onePass =
+          !table
+              && epochs == 1
+              && Stream.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS).noneMatch(given::has);
       if (config.optimizer() instanceof Adam && !given.has(LearningRate.FLAG.option())) {
-        all.put(config.name(MethodAxis.OPTIMIZER) + ".rate", String.valueOf(LEARNING_RATE));
+        all.put(
+            config.name(MethodAxis.OPTIMIZER) + ".rate",
+            String.valueOf(onePass ? ONE_PASS_RATE : LEARNING_RATE));
+        all.put(NetworkOptions.SPARSE_SCHEDULE.key(), String.valueOf(!onePass));
       }
       if (!given.has(NetworkOptions.EPOCHS) && !given.has(NetworkOptions.ROUNDS)) {
-        long epochs =
-            Math.max(1, Math.min(MAX_EPOCHS, (table ? TABLE_STEPS : STEPS) * batch / rows));
+        int rounds =
+            table
+                ? MAX_TABLE_ROUNDS
+                : counts.repeated() > MANY_INPUTS ? MAX_ROUNDS_OF_MANY : MAX_ROUNDS;
         all.put(NetworkOptions.EPOCHS.key(), String.valueOf(epochs));
-        all.put(
-            NetworkOptions.ROUNDS.key(),
-            String.valueOf(Math.min(epochs, table ? MAX_TABLE_ROUNDS : MAX_ROUNDS)));
+        all.put(NetworkOptions.ROUNDS.key(), String.valueOf(Math.min(epochs, rounds)));
         all.put(NetworkOptions.PATIENCE.key(), String.valueOf(PATIENCE));
         if (!validated && epochs > 1 && rows >= MIN_ROWS_TO_HOLD_OUT) {
           all.put(
@@ -178,6 +194,10 @@ public final class SparseRecipe {
     int units = items.isEmpty() ? outputs : (int) items.get(0).size();
     Settings settings = config.settings();
     int room = Math.max(2, settings.get(NetworkOptions.SPARSE_WEIGHTS) / units);
+    if (table.isEmpty() && !items.isEmpty() && counts.repeated() > MANY_INPUTS) {
+      // Half of a large vocabulary occurs once, and could only be learnt by heart.
+      room = Math.min(room, counts.repeated());
+    }
     Vocabulary vocabulary =
         table.isPresent()
             ? counts.vocabulary(width, room, table.get()::isWord)
@@ -198,7 +218,12 @@ public final class SparseRecipe {
                 vocabulary.buckets())
             : table.isPresent()
                 ? "Those that occur once, and any others, are ignored."
-                : "Any others will be ignored.";
+                : vocabulary.inputs() < counts.distinct()
+                    ? String.format(
+                        Locale.ROOT,
+                        "The commonest %,d get an input, and any others are ignored.",
+                        vocabulary.inputs())
+                    : "Any others will be ignored.";
     progress.note(
         String.format(
             Locale.ROOT,

@@ -116,6 +116,22 @@ class SparseTrainingTest {
         .isEqualTo(model.weights());
   }
 
+  /** Uncorrected, Adam's first step is the rate times 0.1 over the root of 0.001. */
+  @Test
+  void withoutTheScheduleTheFirstLayerTakesUncorrectedSteps() {
+    String oneStep =
+        "layers=4 batch=600 epochs=1 adam.epsilon=1e-14 network.sparse-schedule=false adam.rate=";
+    float[] once = train(oneStep + 0.01, 2).weights();
+    float[] twice = train(oneStep + 0.02, 2).weights();
+
+    assertThat(
+            IntStream.range(0, 16)
+                .mapToDouble(i -> Math.abs(twice[i] - once[i]))
+                .max()
+                .orElseThrow())
+        .isCloseTo(0.01 * 0.1 / Math.sqrt(0.001), within(1e-4));
+  }
+
   @Test
   void validationOnTheShardsScoresTheGatheredModel() {
     HoldOut holdOut = HoldOut.of(0.2, 1);
@@ -163,9 +179,10 @@ class SparseTrainingTest {
 
     assertThat(BundleFormat.encode(capped.toBundle()))
         .isEqualTo(BundleFormat.encode(whole.vocabulary(WIDTH, 72, true).toBundle()));
-    assertThat(capped.toBundle().ints("vocabulary.columns"))
-        .isEqualTo(IntStream.range(0, 54).toArray());
-    assertThat(capped.encode(ROWS).rows().row(0).sparse().columns()[3]).isBetween(54, 71);
+    assertThat(capped.columns()).hasSize(72).startsWith(IntStream.range(0, 54).toArray());
+    Vocabulary ofTable = merged.vocabulary(WIDTH, 72, feature -> false);
+    assertThat(ofTable.columns()).isEqualTo(IntStream.range(0, 54).toArray());
+    assertThat(ofTable.encode(ROWS).rows().row(0).sparse().columns()[3]).isBetween(54, 71);
   }
 
   @Test
