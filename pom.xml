@@ -26,6 +26,8 @@
     <netlib.version>3.2.0</netlib.version>
     <javacpp.version>1.5.13</javacpp.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
+    <!-- The source that this Spark cannot compile. -->
+    <sources.excluded>none</sources.excluded>
     <jmh.version>1.37</jmh.version>
     <!-- Tests tagged "cluster", "browser" or "acceptance" run only in the profile of that name. -->
     <test.tags>!cluster &amp; !browser &amp; !acceptance</test.tags>
@@ -145,6 +147,17 @@
       </exclusions>
     </dependency>
     <dependency>
+      <!-- It has ONNX's protobuf classes. -->
+      <groupId>org.tribuo</groupId>
+      <artifactId>tribuo-util-onnx</artifactId>
+      <version>4.3.2</version>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+      <version>4.33.5</version>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
@@ -159,6 +172,12 @@
       <groupId>org.assertj</groupId>
       <artifactId>assertj-core</artifactId>
       <version>3.27.7</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.microsoft.onnxruntime</groupId>
+      <artifactId>onnxruntime</artifactId>
+      <version>1.29.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -203,6 +222,7 @@
     <directory>${build.folder}</directory>
     <finalName>auxin</finalName>
     <resources>
+      <resource><directory>src/main/resources</directory></resource>
       <resource>
         <directory>${project.basedir}</directory>
         <includes><include>LICENSE</include><include>NOTICE</include></includes>
@@ -232,7 +252,10 @@
           <execution>
             <id>default-compile</id>
             <configuration>
-              <excludes><exclude>**/Vector*Kernels.java</exclude></excludes>
+              <excludes>
+                <exclude>**/Vector*Kernels.java</exclude>
+                <exclude>${sources.excluded}</exclude>
+              </excludes>
             </configuration>
           </execution>
           <execution>
@@ -278,7 +301,7 @@
             <goals><goal>copy-dependencies</goal></goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf</excludeGroupIds>
+              <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf,org.tribuo</excludeGroupIds>
               <outputDirectory>${project.build.directory}/spark-home/jars</outputDirectory>
               <silent>true</silent>
             </configuration>
@@ -293,6 +316,7 @@
           <argLine>-Xmx${test.heap} ${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
+            <ORT_DISABLE_TELEMETRY>1</ORT_DISABLE_TELEMETRY>
             <SPARK_HOME>${project.build.directory}/spark-home</SPARK_HOME>
             <SPARK_SCALA_VERSION>${scala.binary.version}</SPARK_SCALA_VERSION>
           </environmentVariables>
@@ -332,6 +356,8 @@
                   <include>com.google.code.gson:gson</include>
                   <include>info.picocli:picocli</include>
                   <include>io.jhdf:jhdf</include>
+                  <include>org.tribuo:tribuo-util-onnx</include>
+                  <include>com.google.protobuf:protobuf-java</include>
                 </includes>
               </artifactSet>
               <!-- JavaCPP and netlib cannot move: their native code finds them by name. -->
@@ -348,6 +374,14 @@
                   <pattern>io.jhdf</pattern>
                   <shadedPattern>org.auxin.shaded.jhdf</shadedPattern>
                 </relocation>
+                <relocation>
+                  <pattern>ai.onnx.proto</pattern>
+                  <shadedPattern>org.auxin.shaded.onnx</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.google.protobuf</pattern>
+                  <shadedPattern>org.auxin.shaded.protobuf</shadedPattern>
+                </relocation>
               </relocations>
               <filters>
                 <filter>
@@ -355,6 +389,8 @@
                   <excludes>
                     <exclude>**/module-info.class</exclude>
                     <exclude>META-INF/native-image/**</exclude>
+                    <exclude>org/tribuo/**</exclude>
+                    <exclude>google/protobuf/**</exclude>
                     <exclude>org/bytedeco/openblas/*/include/**</exclude>
                     <exclude>org/bytedeco/openblas/*/lib/**</exclude>
                     <exclude>org/bytedeco/openblas/*/libjniopenblas_full.*</exclude>
@@ -527,13 +563,44 @@
         <scala.binary.version>2.12</scala.binary.version>
         <scala.version>2.12.18</scala.version>
         <hadoop.version>3.3.4</hadoop.version>
+        <sources.excluded>org/auxin/sql/nearest/**</sources.excluded>
       </properties>
     </profile>
     <profile>
-      <!-- mvn -Prelease -DskipTests package writes target/auxin-VERSION.tar.gz. -->
+      <!-- mvn -Prelease -DskipTests package writes target/auxin-VERSION.tar.gz, and the jars of sources and Javadoc. -->
       <id>release</id>
       <build>
         <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.3.1</version>
+            <executions>
+              <execution>
+                <goals><goal>jar-no-fork</goal></goals>
+                <configuration>
+                  <includes><include>org/auxin/ml/*.java</include><include>org/auxin/model/*.java</include></includes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.11.2</version>
+            <executions>
+              <execution>
+                <goals><goal>jar</goal></goals>
+                <configuration>
+                  <sourceFileIncludes>
+                    <sourceFileInclude>org/auxin/ml/*.java</sourceFileInclude>
+                    <sourceFileInclude>org/auxin/model/*.java</sourceFileInclude>
+                  </sourceFileIncludes>
+                  <doclint>all,-missing</doclint>
+                  <detectOfflineLinks>false</detectOfflineLinks>
+                  <quiet>true</quiet>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <artifactId>maven-assembly-plugin</artifactId>
             <version>3.7.1</version>

@@ -33,6 +33,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       SearchCommand.class,
       EvaluateCommand.class,
       MergeCommand.class,
+      ExportCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
       DoctorCommand.class,

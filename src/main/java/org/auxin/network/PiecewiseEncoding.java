@@ -91,6 +91,21 @@ public final class PiecewiseEncoding implements Serializable {
     return bins;
   }
 
+  /** For each input, its feature. */
+  public int[] sources() {
+    return sources;
+  }
+
+  /** For each input, the lower edge of its bin. */
+  public float[] lows() {
+    return lows;
+  }
+
+  /** For each input, 1 over the width of its bin. */
+  public float[] slopes() {
+    return slopes;
+  }
+
   public int features() {
     return bins.length;
   }

@@ -52,6 +52,11 @@ public interface Rule extends Method {
     return spec.rows();
   }
 
+  /** The weights with which one pass through the blocks gives the {@link #inference}, if any do. */
+  default Optional<float[]> feedforwardWeights(Sequential blocks, float[] weights) {
+    return Optional.of(weights);
+  }
+
   /** How validation and the saved model compute outputs. One thread uses the result. */
   default Inference inference(Sequential blocks) {
     Tape tape = blocks.trace(0);

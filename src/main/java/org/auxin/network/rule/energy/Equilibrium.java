@@ -101,6 +101,11 @@ public record Equilibrium(
   }
 
   @Override
+  public Optional<float[]> feedforwardWeights(Sequential blocks, float[] weights) {
+    return Optional.empty();
+  }
+
+  @Override
   public Inference inference(Sequential blocks) {
     return new EquilibriumDynamics(physics, blocks)::free;
   }

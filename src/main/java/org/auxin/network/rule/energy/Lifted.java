@@ -47,6 +47,11 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
   }
 
   @Override
+  public Optional<float[]> feedforwardWeights(Sequential blocks, float[] weights) {
+    return Optional.empty();
+  }
+
+  @Override
   public Inference inference(Sequential blocks) {
     return new LiftedLearner(this, blocks)::predict;
   }

@@ -140,24 +140,30 @@ public record SvdAlignment(
   }
 
   @Override
+  public Optional<float[]> feedforwardWeights(Sequential blocks, float[] weights) {
+    float[] composed = Arrays.copyOf(weights, blocks.parameters());
+    for (SvdFactors factors : SvdFactors.of(blocks)) {
+      factors.compose(
+          weights,
+          factors.components(weights),
+          SvdFactors.scratch(factors.left()),
+          SvdFactors.scratch(factors.right()),
+          composed);
+    }
+    return Optional.of(composed);
+  }
+
+  @Override
   public Inference inference(Sequential blocks) {
     Tape tape = blocks.trace(0);
-    float[] composed = new float[blocks.parameters()];
+    float[][] composed = {new float[0]};
     float[][] composedFrom = {new float[0]};
     return (weights, inputs) -> {
       if (!Arrays.equals(weights, composedFrom[0])) {
         composedFrom[0] = weights.clone();
-        System.arraycopy(weights, 0, composed, 0, composed.length);
-        for (SvdFactors factors : SvdFactors.of(blocks)) {
-          factors.compose(
-              weights,
-              factors.components(weights),
-              SvdFactors.scratch(factors.left()),
-              SvdFactors.scratch(factors.right()),
-              composed);
-        }
+        composed[0] = feedforwardWeights(blocks, weights).orElseThrow();
       }
-      return tape.forward(composed, inputs, Pass.PREDICT);
+      return tape.forward(composed[0], inputs, Pass.PREDICT);
     };
   }
 

@@ -1,0 +1,42 @@
+package org.auxin.export;
+
+import org.auxin.error.UserException;
+import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredHash;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.table.TableLayout;
+
+/** Turns a saved model into an ONNX file that takes what its Spark-free predictor takes. */
+public final class OnnxExport {
+  private OnnxExport() {}
+
+  /**
+   * The bytes of the file.
+   *
+   * @throws UserException naming the part of the model that ONNX cannot express
+   */
+  public static byte[] of(StoredModel stored) {
+    OnnxGraph graph = new OnnxGraph();
+    TableLayout.in(stored.layout()).ifPresent(table -> describe(graph, table, stored.layout()));
+    switch (stored.kind()) {
+      case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored);
+      case StoredHash.KIND -> HashExport.addTo(graph, stored);
+      default ->
+          throw UserException.of(
+              "A %s model cannot be exported. Use it through Auxin.", stored.kind());
+    }
+    return graph.toBytes();
+  }
+
+  /** Whoever runs the file must make a table's features, so it says how. */
+  private static void describe(OnnxGraph graph, TableLayout table, String layout) {
+    if (!table.hashedColumns().isEmpty()) {
+      throw UserException.of(
+          "A model with columns of words or ids cannot be exported, since ONNX cannot hash them: %s. Use the Java predictor, or leave them out with --set input.ignore.",
+          String.join(", ", table.hashedColumns()));
+    }
+    graph.describe("columns", Json.GSON.toJsonTree(table.featureSources()).toString());
+    graph.describe("input", layout);
+  }
+}

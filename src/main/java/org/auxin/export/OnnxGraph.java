@@ -1,0 +1,181 @@
+package org.auxin.export;
+
+import ai.onnx.proto.OnnxMl;
+import ai.onnx.proto.OnnxMl.AttributeProto;
+import ai.onnx.proto.OnnxMl.TensorProto;
+import com.google.protobuf.ByteString;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.List;
+import org.auxin.math.Matrix;
+import org.auxin.model.format.Json;
+
+/**
+ * Builds an ONNX graph. A tensor is known by its name, which each method that makes one returns.
+ */
+final class OnnxGraph {
+  /** The first with a sum in {@code ScatterElements} is 16; runtimes from 2022 on have 17. */
+  private static final int OPSET = 17;
+
+  private static final int IR_VERSION = 8;
+
+  private final OnnxMl.GraphProto.Builder graph = OnnxMl.GraphProto.newBuilder().setName("auxin");
+  private final OnnxMl.ModelProto.Builder model = OnnxMl.ModelProto.newBuilder();
+  private int names;
+
+  /** Declares an input, with any number of rows and then these dimensions. */
+  String input(String name, TensorProto.DataType type, String rows, int... rest) {
+    graph.addInput(info(name, type, rows, rest));
+    return name;
+  }
+
+  void output(String name, String value, TensorProto.DataType type, String rows, int... rest) {
+    graph.addNode(
+        OnnxMl.NodeProto.newBuilder().setOpType("Identity").addInput(value).addOutput(name));
+    graph.addOutput(info(name, type, rows, rest));
+  }
+
+  void describe(String key, String value) {
+    model.addMetadataProps(OnnxMl.StringStringEntryProto.newBuilder().setKey(key).setValue(value));
+  }
+
+  String op(String type, String... inputs) {
+    return op(type, List.of(), inputs);
+  }
+
+  String op(String type, List<AttributeProto> attributes, String... inputs) {
+    String output = type + "_" + names++;
+    graph.addNode(
+        OnnxMl.NodeProto.newBuilder()
+            .setOpType(type)
+            .addAllInput(List.of(inputs))
+            .addOutput(output)
+            .addAllAttribute(attributes));
+    return output;
+  }
+
+  /** An operator that works along one axis. */
+  String along(int axis, String type, String... inputs) {
+    return op(type, List.of(integer("axis", axis)), inputs);
+  }
+
+  String cast(String value, TensorProto.DataType type) {
+    return op("Cast", List.of(integer("to", type.getNumber())), value);
+  }
+
+  /** A dimension of 0 stays as it is. */
+  String reshape(String value, long... shape) {
+    return op("Reshape", value, longs(shape));
+  }
+
+  String scalar(double value) {
+    return floats(new float[] {(float) value}, 1);
+  }
+
+  String vector(float[] values) {
+    return floats(values, values.length);
+  }
+
+  String matrix(Matrix matrix) {
+    return floats(
+        Arrays.copyOfRange(matrix.data, matrix.offset, matrix.offset + matrix.size()),
+        matrix.rows,
+        matrix.columns);
+  }
+
+  String floats(float[] values, long... shape) {
+    ByteBuffer bytes =
+        ByteBuffer.allocate(Float.BYTES * values.length).order(ByteOrder.LITTLE_ENDIAN);
+    bytes.asFloatBuffer().put(values);
+    return constant(
+        TensorProto.newBuilder().setRawData(ByteString.copyFrom(bytes)),
+        TensorProto.DataType.FLOAT,
+        shape);
+  }
+
+  String longs(long... values) {
+    return constant(
+        TensorProto.newBuilder().addAllInt64Data(Arrays.stream(values).boxed().toList()),
+        TensorProto.DataType.INT64,
+        values.length);
+  }
+
+  /** A whole number with no dimension. */
+  String index(long value) {
+    return constant(TensorProto.newBuilder().addInt64Data(value), TensorProto.DataType.INT64);
+  }
+
+  /** A classifier's outputs, given a row of scores for each row. */
+  void classes(String scores, List<String> labels, String rows) {
+    output(
+        "probabilities",
+        along(1, "Softmax", scores),
+        TensorProto.DataType.FLOAT,
+        rows,
+        labels.size());
+    String texts =
+        constant(
+            TensorProto.newBuilder()
+                .addAllStringData(labels.stream().map(ByteString::copyFromUtf8).toList()),
+            TensorProto.DataType.STRING,
+            labels.size());
+    String best = op("ArgMax", List.of(integer("axis", 1), integer("keepdims", 0)), scores);
+    output("label", op("Gather", texts, best), TensorProto.DataType.STRING, rows);
+    describe("labels", Json.GSON.toJsonTree(labels).toString());
+  }
+
+  byte[] toBytes() {
+    return model
+        .setIrVersion(IR_VERSION)
+        .setProducerName("Auxin")
+        .addOpsetImport(OnnxMl.OperatorSetIdProto.newBuilder().setDomain("").setVersion(OPSET))
+        .setGraph(graph)
+        .build()
+        .toByteArray();
+  }
+
+  static AttributeProto integer(String name, long value) {
+    return AttributeProto.newBuilder()
+        .setName(name)
+        .setType(AttributeProto.AttributeType.INT)
+        .setI(value)
+        .build();
+  }
+
+  static AttributeProto integers(String name, long... values) {
+    return AttributeProto.newBuilder()
+        .setName(name)
+        .setType(AttributeProto.AttributeType.INTS)
+        .addAllInts(Arrays.stream(values).boxed().toList())
+        .build();
+  }
+
+  static AttributeProto text(String name, String value) {
+    return AttributeProto.newBuilder()
+        .setName(name)
+        .setType(AttributeProto.AttributeType.STRING)
+        .setS(ByteString.copyFromUtf8(value))
+        .build();
+  }
+
+  private String constant(TensorProto.Builder tensor, TensorProto.DataType type, long... shape) {
+    String name = "constant_" + names++;
+    graph.addInitializer(
+        tensor
+            .setName(name)
+            .setDataType(type.getNumber())
+            .addAllDims(Arrays.stream(shape).boxed().toList()));
+    return name;
+  }
+
+  private static OnnxMl.ValueInfoProto info(
+      String name, TensorProto.DataType type, String rows, int... rest) {
+    OnnxMl.TensorShapeProto.Builder shape = OnnxMl.TensorShapeProto.newBuilder();
+    shape.addDimBuilder().setDimParam(rows);
+    Arrays.stream(rest).forEach(size -> shape.addDimBuilder().setDimValue(size));
+    OnnxMl.ValueInfoProto.Builder info = OnnxMl.ValueInfoProto.newBuilder().setName(name);
+    info.getTypeBuilder().getTensorTypeBuilder().setElemType(type.getNumber()).setShape(shape);
+    return info.build();
+  }
+}
