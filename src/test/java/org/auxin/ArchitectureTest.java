@@ -23,10 +23,10 @@ class ArchitectureTest {
           List.of("optim", "compress", "layer", "search", "table"),
           MODEL_FAMILIES,
           List.of("model"),
-          List.of("report"),
+          List.of("report", "export"),
           List.of("spark", "input"),
           List.of("ml"),
-          List.of("cli"));
+          List.of("sql", "python", "cli"));
   private static final int FIRST_ROW_WITH_SPARK = ROWS.indexOf(List.of("spark", "input"));
   private static final JavaClasses SOURCE =
       new ClassFileImporter().importPath(TestSpark.buildFolder().resolve("classes"));

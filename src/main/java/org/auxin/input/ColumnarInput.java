@@ -25,6 +25,7 @@ import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.ColumnarTable.Places;
 import org.auxin.input.io.Limits;
+import org.auxin.spark.FeatureColumn;
 import org.auxin.table.Cells;
 import org.auxin.table.ColumnChoice;
 import org.auxin.table.Header;
@@ -107,7 +108,7 @@ final class ColumnarInput implements Input {
     Optional<String> named = options.get(InputOption.FEATURES);
     if (named.isPresent()) {
       int index = header.require(named.get(), "--set input.features=NAME");
-      if (!ParquetVectors.holdsVectors(table.fields.get(index)) && !isText(index)) {
+      if (!FeatureColumn.holdsVectors(table.fields.get(index)) && !isText(index)) {
         throw UserException.of(
             "%s: column '%s' holds %s. With input.features, name a column of Vectors or numeric"
                 + " arrays.",
@@ -127,7 +128,7 @@ final class ColumnarInput implements Input {
     List<String> ignored = options.tableRequest().ignored();
     List<Integer> candidates =
         IntStream.range(0, names.size())
-            .filter(i -> ParquetVectors.holdsVectors(table.fields.get(i)))
+            .filter(i -> FeatureColumn.holdsVectors(table.fields.get(i)))
             .filter(i -> ignored.stream().noneMatch(names.get(i)::equalsIgnoreCase))
             .boxed()
             .toList();

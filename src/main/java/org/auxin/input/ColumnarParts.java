@@ -40,6 +40,7 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.error.UserException;
 import org.auxin.input.binary.ElementType;
+import org.auxin.spark.FeatureColumn;
 import org.auxin.table.Header;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
@@ -189,7 +190,7 @@ final class ColumnarParts {
   }
 
   private static boolean isList(StructField field) {
-    return ParquetVectors.holdsVectors(field) && !field.dataType().equals(DataTypes.BinaryType);
+    return FeatureColumn.holdsVectors(field) && !field.dataType().equals(DataTypes.BinaryType);
   }
 
   /** An earlier part's spelling of a name, unless this part tells columns apart by their case. */

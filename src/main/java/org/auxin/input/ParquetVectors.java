@@ -1,7 +1,6 @@
 package org.auxin.input;
 
 import java.io.Serializable;
-import java.util.List;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
@@ -10,7 +9,6 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
@@ -38,13 +36,6 @@ final class ParquetVectors implements Serializable {
     name = field.name();
     type = field.dataType();
     this.packed = packed;
-  }
-
-  /** Whether the type alone shows that a column holds vectors. */
-  static boolean holdsVectors(StructField field) {
-    DataType type = field.dataType();
-    return List.of(DataTypes.BinaryType, SQLDataTypes.VectorType()).contains(type)
-        || (type instanceof ArrayType array && array.elementType() instanceof NumericType);
   }
 
   /** The column as {@link #read} expects it. */

@@ -13,6 +13,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.auxin.spark.FeatureColumn;
 import org.auxin.table.CellText;
 import org.auxin.table.Cells;
 import org.auxin.table.ColumnChoice;
@@ -64,7 +65,7 @@ final class TypedCells implements Serializable {
       isVector[i] =
           feature != null
               && !asWritten
-              && ParquetVectors.holdsVectors(column.field())
+              && FeatureColumn.holdsVectors(column.field())
               && (!column.isBinary()
                   || trained
                       .map(table -> table.takesVectors(feature))

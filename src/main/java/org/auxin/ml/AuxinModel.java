@@ -69,6 +69,14 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     return stored.settings().asMap();
   }
 
+  /**
+   * The files of the model's folder by their names, for those who store or show them by other
+   * means.
+   */
+  public Map<String, byte[]> toFiles() {
+    return files("");
+  }
+
   /** Saves the model with its report, in which the writer's option {@code input} names the data. */
   @Override
   public MLWriter write() {

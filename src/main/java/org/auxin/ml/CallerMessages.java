@@ -4,6 +4,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -81,6 +83,10 @@ final class CallerMessages {
 
   /** Notes and warnings go to standard error if {@code verbose}, and else to the stage's log. */
   Progress progress(Class<?> stage, boolean verbose) {
+    Optional<Consumer<String>> taken = Caller.progress();
+    if (taken.isPresent()) {
+      return new Progress(line -> taken.get().accept(spell(line)));
+    }
     Logger log = LoggerFactory.getLogger(stage);
     return verbose
         ? new Progress(line -> System.err.println(spell(line)))

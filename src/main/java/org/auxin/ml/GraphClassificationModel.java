@@ -21,9 +21,16 @@ public final class GraphClassificationModel extends GraphModel<GraphClassificati
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
 
+  /**
+   * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
+   */
+  public GraphClassificationModel() {
+    this(StagePersistence.newUid("graph"), StoredModel.NONE);
+  }
+
   GraphClassificationModel(String uid, StoredModel stored) {
     super(uid, stored);
-    if (!contents().isClassifier()) {
+    if (!stored.isEmpty() && !contents().isClassifier()) {
       throw new UserException("This model is a regression. Load it with GraphRegressionModel.");
     }
     rawPredictionCol =

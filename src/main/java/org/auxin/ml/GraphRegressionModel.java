@@ -6,7 +6,6 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
-import org.auxin.hashing.Decoder;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 
@@ -14,9 +13,16 @@ import org.auxin.model.format.StoredModel;
 public final class GraphRegressionModel extends GraphModel<GraphRegressionModel> {
   private static final long serialVersionUID = 1L;
 
+  /**
+   * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
+   */
+  public GraphRegressionModel() {
+    this(StagePersistence.newUid("graph"), StoredModel.NONE);
+  }
+
   GraphRegressionModel(String uid, StoredModel stored) {
     super(uid, stored);
-    if (contents().isClassifier()) {
+    if (!stored.isEmpty() && contents().isClassifier()) {
       throw new UserException("This model is a classifier. Load it with GraphClassificationModel.");
     }
   }

@@ -130,7 +130,7 @@ record HashFit(HashEstimator params) {
         params.getRounds(),
         params.getSeed(),
         Settings.parse(params.getOptions()),
-        previous == null ? null : previous.codeModel);
+        previous == null ? null : previous.codeModel());
   }
 
   /** The value of a setting that a model to continue from fixes. */

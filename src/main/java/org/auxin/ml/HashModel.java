@@ -22,6 +22,7 @@ import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.spark.FeatureColumn;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Trained hash codes. {@link #transform} adds a binary column of codes in FAISS's bit order, and
@@ -35,15 +36,21 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   private static final long serialVersionUID = 1L;
 
-  final CodeModel codeModel;
+  private transient @Nullable CodeModel opened;
   private final Param<String> outputCol;
   private final Param<String> idCol;
   private final Param<String> rank;
   private final IntParam rerank;
 
+  /**
+   * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
+   */
+  public HashModel() {
+    this(StagePersistence.newUid("hash"), StoredModel.NONE);
+  }
+
   HashModel(String uid, StoredModel stored) {
     super(uid, stored);
-    codeModel = StoredHash.open(stored);
     outputCol = new Param<>(uid, "outputCol", OUTPUT_DOC);
     idCol =
         new Param<>(
@@ -63,11 +70,11 @@ public final class HashModel extends AuxinModel<HashModel> {
   }
 
   public int bits() {
-    return codeModel.bits();
+    return codeModel().bits();
   }
 
   public int numFeatures() {
-    return codeModel.width();
+    return codeModel().width();
   }
 
   public Param<String> outputCol() {
@@ -124,7 +131,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
     Column code =
         functions
-            .udf(new EncodeFunction(codeModel, features), DataTypes.BinaryType)
+            .udf(new EncodeFunction(codeModel(), features), DataTypes.BinaryType)
             .apply(features.column());
     return data.select(functions.col("*"), code.as(getOutputCol(), codeMetadata()));
   }
@@ -148,7 +155,7 @@ public final class HashModel extends AuxinModel<HashModel> {
             () -> {
               SearchPlan.check(k, getRerank());
               SearchPlan plan =
-                  new SearchPlan(codeModel, SearchPlan.Ranking.named(getRank()), k, getRerank());
+                  new SearchPlan(codeModel(), SearchPlan.Ranking.named(getRank()), k, getRerank());
               return new HashSearch(this, plan).join(base, queries);
             });
   }
@@ -159,7 +166,7 @@ public final class HashModel extends AuxinModel<HashModel> {
         .call(
             () -> {
               SearchPlan.check(k, 0);
-              return new HashSearch(this, SearchPlan.exact(codeModel, k)).join(base, queries);
+              return new HashSearch(this, SearchPlan.exact(codeModel(), k)).join(base, queries);
             });
   }
 
@@ -173,13 +180,20 @@ public final class HashModel extends AuxinModel<HashModel> {
     return schema.add(output, DataTypes.BinaryType, true, metadata);
   }
 
+  synchronized CodeModel codeModel() {
+    if (opened == null) {
+      opened = StoredHash.open(stored);
+    }
+    return opened;
+  }
+
   /** The quantizer of a model with additive codes. */
   AdditiveQuantizer quantizer() {
-    return (AdditiveQuantizer) codeModel;
+    return (AdditiveQuantizer) codeModel();
   }
 
   String fingerprint() {
-    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(codeModel.toBundle())));
+    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(codeModel().toBundle())));
   }
 
   private Metadata codeMetadata() {

@@ -47,14 +47,6 @@ record LabelColumn(String name, Labels.Type type) {
         name, type.simpleString());
   }
 
-  static DataType predictionType(Labels.Type type) {
-    return switch (type) {
-      case NUMBER -> DataTypes.DoubleType;
-      case TEXT -> DataTypes.StringType;
-      case BOOLEAN -> DataTypes.BooleanType;
-    };
-  }
-
   /** Finds the classes. Rows with no label are left for the reading of rows to refuse. */
   Labels classes(Dataset<?> data) {
     Metadata known = data.schema().apply(name).metadata();

@@ -13,6 +13,7 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.spark.PredictionType;
 
 /** A trained {@link NetworkClassifier}. Its vectors have one entry for each of {@link #labels}. */
 public final class NetworkClassificationModel extends NetworkModel<NetworkClassificationModel> {
@@ -24,9 +25,16 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
 
+  /**
+   * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
+   */
+  public NetworkClassificationModel() {
+    this(StagePersistence.newUid("network"), StoredModel.NONE);
+  }
+
   NetworkClassificationModel(String uid, StoredModel stored) {
     super(uid, stored);
-    if (!network().isClassifier()) {
+    if (!stored.isEmpty() && !network().isClassifier()) {
       throw new UserException("This model is a regression. Load it with NetworkRegressionModel.");
     }
     rawPredictionCol = text("rawPredictionCol", RAW_DOC, "rawPrediction");
@@ -99,6 +107,6 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return List.of(
         DataTypes.createStructField(raw, SQLDataTypes.VectorType(), true),
         DataTypes.createStructField(probability, SQLDataTypes.VectorType(), true),
-        DataTypes.createStructField(prediction, LabelColumn.predictionType(type), false));
+        DataTypes.createStructField(prediction, PredictionType.of(type), false));
   }
 }

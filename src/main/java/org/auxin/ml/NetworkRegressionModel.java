@@ -13,9 +13,16 @@ import org.auxin.model.format.StoredNetwork;
 public final class NetworkRegressionModel extends NetworkModel<NetworkRegressionModel> {
   private static final long serialVersionUID = 1L;
 
+  /**
+   * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
+   */
+  public NetworkRegressionModel() {
+    this(StagePersistence.newUid("network"), StoredModel.NONE);
+  }
+
   NetworkRegressionModel(String uid, StoredModel stored) {
     super(uid, stored);
-    if (network().isClassifier()) {
+    if (!stored.isEmpty() && network().isClassifier()) {
       throw new UserException(
           "This model is a classifier. Load it with NetworkClassificationModel.");
     }

@@ -70,6 +70,12 @@ final class StagePersistence {
         }
       }
 
+      // Spark Connect keeps its models on the server's disk by this. Spark 3.5 has no such method.
+      @SuppressWarnings({"MissingOverride", "UnusedMethod"})
+      public void saveToLocal(String path) throws IOException {
+        save("file:" + path);
+      }
+
       @Override
       public void saveImpl(String path) {
         throw new UnsupportedOperationException("save does the writing");
@@ -106,6 +112,12 @@ final class StagePersistence {
 
   private static <T> MLReader<T> reader(Loader<T> loader) {
     return new MLReader<>() {
+      // The counterpart of saveToLocal.
+      @SuppressWarnings({"MissingOverride", "UnusedMethod"})
+      public T loadFromLocal(String path) {
+        return load("file:" + path);
+      }
+
       @Override
       public T load(String path) {
         try {

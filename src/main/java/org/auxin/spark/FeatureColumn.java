@@ -2,6 +2,7 @@ package org.auxin.spark;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Optional;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
@@ -127,20 +128,28 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
     return floats;
   }
 
-  private static Form formOf(StructField field) {
-    DataType type = field.dataType();
+  /** Whether a column has one of the types that {@link #of} takes. */
+  public static boolean holdsVectors(StructField field) {
+    return form(field.dataType()).isPresent();
+  }
+
+  private static Optional<Form> form(DataType type) {
     if (type.equals(SQLDataTypes.VectorType())) {
-      return Form.VECTOR;
+      return Optional.of(Form.VECTOR);
     }
     if (type instanceof ArrayType array && array.elementType() instanceof NumericType) {
-      return Form.ARRAY;
+      return Optional.of(Form.ARRAY);
     }
-    if (type.equals(DataTypes.BinaryType)) {
-      return Form.BYTES;
-    }
-    throw UserException.of(
-        "Column %s is of type %s, but features must be ML Vectors, arrays of numbers or bytes."
-            + " VectorAssembler makes such a column.",
-        field.name(), type.simpleString());
+    return type.equals(DataTypes.BinaryType) ? Optional.of(Form.BYTES) : Optional.empty();
+  }
+
+  private static Form formOf(StructField field) {
+    return form(field.dataType())
+        .orElseThrow(
+            () ->
+                UserException.of(
+                    "Column %s is of type %s, but features must be ML Vectors, arrays of numbers or bytes."
+                        + " VectorAssembler makes such a column.",
+                    field.name(), field.dataType().simpleString()));
   }
 }

@@ -3,6 +3,8 @@ package org.auxin.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
+import java.io.InputStream;
+import java.net.URI;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -82,6 +84,17 @@ class DeliveryTest {
   void theReleaseArchiveAndTheInstalledArtifactWork() throws Exception {
     maven(source, "-Prelease", "-Dmaven.test.skip", "install");
     Shell.of("tar", "-xzf", source.resolve("target/auxin-0.1.0.tar.gz")).in(folder).ok();
+    for (String entry :
+        List.of(
+            "sources.jar!/org/auxin/ml/KnnJoin.java",
+            "javadoc.jar!/org/auxin/model/HashEncoder.html")) {
+      try (InputStream page =
+          URI.create("jar:" + source.resolve("target").toUri() + "auxin-" + entry)
+              .toURL()
+              .openStream()) {
+        assertThat(page).isNotEmpty();
+      }
+    }
     Path input = ModelKind.HASH.input(folder);
     Shell.of(
             folder.resolve("auxin-0.1.0/submit/auxin"),

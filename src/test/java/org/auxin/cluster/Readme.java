@@ -29,9 +29,9 @@ final class Readme {
   }
 
   static String java() throws IOException {
-    String[] pieces = text().split("```(java)?\n", -1);
-    assertThat(pieces).as("the README around its one block of Java").hasSize(3);
-    return pieces[1];
+    String[] pieces = text().split("```java\n", -1);
+    assertThat(pieces).as("the README around its one block of Java").hasSize(2);
+    return pieces[1].substring(0, pieces[1].indexOf("```"));
   }
 
   private static String text() throws IOException {

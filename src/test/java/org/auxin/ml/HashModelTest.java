@@ -46,7 +46,7 @@ class HashModelTest {
 
   @Test
   void sparkGivesTheBitsOfThePlainLoop() {
-    assertThat(BundleFormat.encode(model.codeModel.toBundle()))
+    assertThat(BundleFormat.encode(model.codeModel().toBundle()))
         .isEqualTo(
             BundleFormat.encode(
                 BASE.train(Vectors.plan(12, "hashed", "linear", "pca", 2), 3).model().toBundle()));

@@ -3,6 +3,7 @@ package org.auxin.model.format;
 import com.google.gson.JsonObject;
 import java.io.Serializable;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -26,7 +27,18 @@ public record StoredModel(
   /** The key in the details that says why training stopped, if it diverged. */
   public static final String DIVERGENCE = "divergence";
 
+  /** What a model holds that was neither trained nor loaded. */
+  public static final StoredModel NONE =
+      new StoredModel("", 0, Settings.parse(), "{}", "", new Bundle(), "{}");
+
+  public boolean isEmpty() {
+    return kind.isEmpty();
+  }
+
   public JsonObject detailsObject() {
+    if (isEmpty()) {
+      throw new UserException("This model is empty. Get one from fit or load.");
+    }
     return Json.object(details);
   }
 }

@@ -1,0 +1,135 @@
+package org.auxin.sql;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.SparkSessionExtensions;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.FunctionIdentifier;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.auxin.error.UserException;
+import org.auxin.math.Softmax;
+import org.auxin.model.format.StoredHash;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PredictionType;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple3;
+
+/** The SQL functions that apply a saved model. Each takes the model's folder, and then a row. */
+enum ModelFunction {
+  PREDICT(StoredNetwork.KIND, "a network's label or value for a row"),
+  PROBABILITY(StoredNetwork.KIND, "a map from each of a classifier's labels to its probability"),
+  ENCODE(StoredHash.KIND, "the code of a vector under a hash model");
+
+  private final String kind;
+  private final String result;
+
+  ModelFunction(String kind, String result) {
+    this.kind = kind;
+    this.result = result;
+  }
+
+  String sqlName() {
+    return "auxin_" + name().toLowerCase(Locale.ROOT);
+  }
+
+  void inject(SparkSessionExtensions extensions) {
+    String usage = "_FUNC_(folder, vector or columns...) - Returns " + result + ".";
+    extensions.injectFunction(
+        new Tuple3<>(
+            new FunctionIdentifier(sqlName()),
+            new ExpressionInfo(
+                AuxinExtensions.class.getName(),
+                null,
+                sqlName(),
+                usage,
+                "",
+                "",
+                "",
+                "",
+                "",
+                "",
+                "java_udf"),
+            arguments -> call(ScalaLists.toJava(arguments))));
+  }
+
+  private Expression call(List<Expression> arguments) {
+    Expression folder = arguments.size() < 2 ? null : arguments.get(0);
+    Object path =
+        folder != null && folder.foldable() && folder.dataType() instanceof StringType
+            ? folder.eval(null)
+            : null;
+    if (path == null) {
+      throw UserException.of(
+          "%s takes a model's folder in quotes and then a vector or columns, as in %s('hdfs:///model', features).",
+          sqlName(), sqlName());
+    }
+    SparkSession spark = SparkSession.active();
+    Broadcast<JavaSerialized<SharedModel>> shared = SharedModel.of(spark, path.toString(), kind);
+    RowArguments row = new RowArguments(arguments.subList(1, arguments.size()));
+    FeatureSource source = FeatureSource.of(row.schema(), shared.value().value.layout(), sqlName());
+    Applied applied = new Applied(this, shared, source.form());
+    Column column =
+        functions
+            .udf(applied, type(shared.value().value, path))
+            .withName(sqlName())
+            .apply(source.column());
+    return row.bind(spark, column);
+  }
+
+  private DataType type(SharedModel model, Object path) {
+    if (this == ENCODE) {
+      return DataTypes.BinaryType;
+    }
+    StoredNetwork network = model.network();
+    if (this == PREDICT) {
+      return PredictionType.of(network.labels().type());
+    }
+    if (!network.isClassifier()) {
+      throw UserException.of(
+          "%s is a regression, so it has no probabilities. Use auxin_predict.", path);
+    }
+    return DataTypes.createMapType(DataTypes.StringType, DataTypes.DoubleType, false);
+  }
+
+  /** A function on a row's features, as tasks get it. No features give no result. */
+  private record Applied(
+      ModelFunction function, Broadcast<JavaSerialized<SharedModel>> shared, FeatureColumn features)
+      implements UDF1<@Nullable Object, @Nullable Object> {
+    @Override
+    public @Nullable Object call(@Nullable Object value) {
+      if (value == null) {
+        return null;
+      }
+      SharedModel model = shared.value().value;
+      org.auxin.math.Row row = features.convert(value);
+      if (function == ENCODE) {
+        features.check(row, model.codes().width(), -1);
+        return model.encode(row);
+      }
+      StoredNetwork network = model.network();
+      features.check(row, network.features(), -1);
+      double[] outputs = network.outputs(List.of(row))[0];
+      if (function == PREDICT) {
+        return network.isClassifier()
+            ? network.labels().value(Softmax.argmax(outputs))
+            : outputs[0];
+      }
+      double[] shares = Softmax.of(outputs);
+      Map<String, Double> byLabel = new LinkedHashMap<>();
+      network.labels().names().forEach(label -> byLabel.put(label, shares[byLabel.size()]));
+      return byLabel;
+    }
+  }
+}

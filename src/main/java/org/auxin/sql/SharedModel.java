@@ -1,0 +1,102 @@
+package org.auxin.sql;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.hashing.BatchEncoder;
+import org.auxin.hashing.CodeModel;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredHash;
+import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.Storage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A saved model as SQL functions use it. It travels as a broadcast, so an executor fetches and
+ * builds it once for all its tasks and queries.
+ */
+final class SharedModel implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** Spark's cleaner frees a broadcast once it has left this cache and no query holds it. */
+  private static final int MAX_CACHED = 8;
+
+  private static final Map<Key, Broadcast<JavaSerialized<SharedModel>>> RECENT =
+      new LinkedHashMap<>(MAX_CACHED, 1, true);
+
+  /**
+   * The description has the checksum of the weights, so a model that was replaced is read again.
+   */
+  private record Key(String application, String description) {}
+
+  private final StoredModel stored;
+  private final Queue<BatchEncoder> idle = new ConcurrentLinkedQueue<>();
+  private transient @Nullable StoredNetwork network;
+  private transient @Nullable CodeModel codes;
+
+  private SharedModel(StoredModel stored) {
+    this.stored = stored;
+  }
+
+  static synchronized Broadcast<JavaSerialized<SharedModel>> of(
+      SparkSession spark, String path, String kind) {
+    Storage storage = new Storage(spark.sessionState().newHadoopConf());
+    try {
+      Path description = new Path(storage.resolve(path), ModelFolder.MODEL);
+      String text =
+          storage.exists(description)
+              ? new String(storage.read(description), StandardCharsets.UTF_8)
+              : "";
+      Key key = new Key(spark.sparkContext().applicationId(), text);
+      Broadcast<JavaSerialized<SharedModel>> shared = RECENT.get(key);
+      if (shared == null) {
+        shared =
+            JavaSparkContext.fromSparkContext(spark.sparkContext())
+                .broadcast(new JavaSerialized<>(new SharedModel(storage.readModel(path))));
+        RECENT.put(key, shared);
+        RECENT.keySet().removeIf(other -> RECENT.size() > MAX_CACHED);
+      }
+      ModelFolder.expect(kind, shared.value().value.stored, path);
+      return shared;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  String layout() {
+    return stored.layout();
+  }
+
+  synchronized StoredNetwork network() {
+    if (network == null) {
+      network = new StoredNetwork(stored);
+    }
+    return network;
+  }
+
+  synchronized CodeModel codes() {
+    if (codes == null) {
+      codes = StoredHash.open(stored);
+    }
+    return codes;
+  }
+
+  byte[] encode(org.auxin.math.Row vector) {
+    BatchEncoder encoder = Objects.requireNonNullElseGet(idle.poll(), () -> codes().encoder(1));
+    byte[] code = encoder.encode(vector);
+    idle.add(encoder);
+    return code;
+  }
+}

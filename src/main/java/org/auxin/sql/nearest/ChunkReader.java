@@ -1,0 +1,107 @@
+package org.auxin.sql.nearest;
+
+import java.io.ByteArrayOutputStream;
+import java.util.Iterator;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.auxin.math.Row;
+import org.auxin.rounds.RowBlock;
+import org.auxin.search.Metric;
+
+/** Cuts a partition's rows into chunks. */
+final class ChunkReader implements Iterator<RowChunk> {
+  private static final long MAX_BYTES = 4L << 20;
+
+  /** No vector of up to 65,536 such values is too long for a search. */
+  private static final float MAX_VALUE = 1e15f;
+
+  private final Iterator<InternalRow> rows;
+  private final int partition;
+  private final UnsafeProjection kept;
+  private final int ordinal;
+  private final Metric metric;
+  private final int maxRows;
+  private int number;
+
+  ChunkReader(
+      Iterator<InternalRow> rows,
+      int partition,
+      UnsafeProjection kept,
+      int ordinal,
+      Metric metric,
+      int maxRows) {
+    this.rows = rows;
+    this.partition = partition;
+    this.kept = kept;
+    this.ordinal = ordinal;
+    this.metric = metric;
+    this.maxRows = maxRows;
+  }
+
+  @Override
+  public boolean hasNext() {
+    return rows.hasNext();
+  }
+
+  @Override
+  public RowChunk next() {
+    long key = RowChunk.key(partition, number++);
+    ByteArrayOutputStream columns = new ByteArrayOutputStream();
+    IntStream.Builder starts = IntStream.builder().add(0);
+    RowBlock.Builder vectors = null;
+    int minWidth = Integer.MAX_VALUE;
+    int maxWidth = -1;
+    boolean finite = true;
+    long ranked = 0;
+    int count = 0;
+    do {
+      InternalRow row = rows.next();
+      columns.writeBytes(kept.apply(row).getBytes());
+      starts.add(columns.size());
+      if (!row.isNullAt(ordinal)) {
+        ArrayData array = row.getArray(ordinal);
+        minWidth = Math.min(minWidth, array.numElements());
+        maxWidth = Math.max(maxWidth, array.numElements());
+        if (minWidth == maxWidth && minWidth > 0 && !hasNull(array)) {
+          float[] values = array.toFloatArray();
+          float largest = largest(values);
+          finite &= largest <= MAX_VALUE;
+          // Spark gives a vector of zeros no cosine.
+          if (finite && (largest > 0 || metric != Metric.COSINE)) {
+            vectors = vectors == null ? new RowBlock.Builder(minWidth) : vectors;
+            vectors.add(RowChunk.id(key, count), Row.of(values), 0);
+            ranked++;
+          }
+        }
+      }
+    } while (++count < maxRows
+        && columns.size() + 4 * ranked * maxWidth < MAX_BYTES
+        && rows.hasNext());
+    return new RowChunk(
+        key,
+        columns.toByteArray(),
+        starts.build().toArray(),
+        (vectors == null ? new RowBlock.Builder(1) : vectors).build(),
+        new VectorKinds(ranked, minWidth, maxWidth, finite));
+  }
+
+  private static boolean hasNull(ArrayData array) {
+    for (int i = 0, count = array.numElements(); i < count; i++) {
+      if (array.isNullAt(i)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The largest magnitude, or NaN if any value is. The bits of magnitudes have their order. */
+  private static float largest(float[] values) {
+    int bits = 0;
+    for (float value : values) {
+      bits = Math.max(bits, Float.floatToRawIntBits(value) & Integer.MAX_VALUE);
+    }
+    return Float.intBitsToFloat(bits);
+  }
+}

@@ -1,0 +1,122 @@
+package org.auxin.sql.nearest;
+
+import static org.auxin.sql.ScalaLists.toJava;
+import static org.auxin.sql.ScalaLists.toScala;
+
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.SubExprUtils;
+import org.apache.spark.sql.catalyst.expressions.VectorCosineSimilarity;
+import org.apache.spark.sql.catalyst.expressions.VectorInnerProduct;
+import org.apache.spark.sql.catalyst.expressions.VectorL2Distance;
+import org.apache.spark.sql.catalyst.plans.LeftOuter$;
+import org.apache.spark.sql.catalyst.plans.NearestByDistance$;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.NearestByJoin;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.rules.Rule;
+import org.auxin.error.UserException;
+import org.auxin.search.Metric;
+import org.auxin.search.SearchFlags;
+import scala.runtime.AbstractPartialFunction;
+
+/** Replaces each {@code NEAREST BY} join that a vector search can answer, and leaves the others. */
+final class NearestRewrite extends Rule<LogicalPlan> {
+  private static final String RECALL = "spark.auxin.recall";
+  private static final String ENABLED = "spark.auxin.nearest.enabled";
+
+  @Override
+  public LogicalPlan apply(LogicalPlan plan) {
+    if (conf().getConfString(ENABLED, "true").strip().equalsIgnoreCase("false")) {
+      return plan;
+    }
+    return plan.transformUpWithSubqueries(
+        new AbstractPartialFunction<LogicalPlan, LogicalPlan>() {
+          @Override
+          public boolean isDefinedAt(LogicalPlan node) {
+            return node instanceof NearestByJoin;
+          }
+
+          @Override
+          public LogicalPlan apply(LogicalPlan node) {
+            return rewritten((NearestByJoin) node).orElse(node);
+          }
+        });
+  }
+
+  private Optional<LogicalPlan> rewritten(NearestByJoin join) {
+    Optional<Metric> metric = metric(join);
+    if (metric.isEmpty()
+        || join.numResults() > RowChunk.MAX_NEIGHBOURS
+        || join.isStreaming()
+        || !join.rankingExpression().deterministic()
+        || join.exists(SubExprUtils::hasOuterReferences)) {
+      return Optional.empty();
+    }
+    List<Expression> vectors = toJava(join.rankingExpression().children());
+    for (int query = 0; query < 2; query++) {
+      if (vectors.get(query).references().subsetOf(join.left().outputSet())
+          && vectors.get(1 - query).references().subsetOf(join.right().outputSet())) {
+        Alias queries = named(vectors.get(query), "query");
+        Alias base = named(vectors.get(1 - query), "vector");
+        NearestSpec spec =
+            new NearestSpec(
+                join.numResults(),
+                metric.get(),
+                join.approx() ? recall() : 1,
+                join.joinType().equals(LeftOuter$.MODULE$));
+        return Optional.of(
+            new Project(
+                toScala(toJava(join.output())),
+                new AuxinNearestJoin(
+                    adding(join.left(), queries),
+                    adding(join.right(), base),
+                    queries.toAttribute(),
+                    base.toAttribute(),
+                    spec)));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** A function under the other direction asks for the farthest rows, which is no search. */
+  private static Optional<Metric> metric(NearestByJoin join) {
+    Expression ranking = join.rankingExpression();
+    if (join.direction().equals(NearestByDistance$.MODULE$)) {
+      return ranking instanceof VectorL2Distance ? Optional.of(Metric.L2) : Optional.empty();
+    }
+    if (ranking instanceof VectorCosineSimilarity) {
+      return Optional.of(Metric.COSINE);
+    }
+    return ranking instanceof VectorInnerProduct ? Optional.of(Metric.DOT) : Optional.empty();
+  }
+
+  private double recall() {
+    String given = conf().getConfString(RECALL, String.valueOf(SearchFlags.RECALL.unset()));
+    try {
+      return SearchFlags.RECALL.parse(given.strip());
+    } catch (UserException e) {
+      throw e.reworded(String.valueOf(e.getMessage()).replace(SearchFlags.RECALL.name(), RECALL));
+    }
+  }
+
+  private static Alias named(Expression vector, String name) {
+    return new Alias(
+        vector,
+        name,
+        NamedExpression.newExprId(),
+        toScala(List.of()),
+        scala.Option.empty(),
+        toScala(List.of()));
+  }
+
+  /** Spark works out the vectors, with its own generated code. */
+  private static LogicalPlan adding(LogicalPlan side, Alias vector) {
+    List<NamedExpression> columns = toJava(side.output());
+    columns.add(vector);
+    return new Project(toScala(columns), side);
+  }
+}

@@ -1,0 +1,73 @@
+package org.auxin.sql.nearest;
+
+import static org.auxin.sql.ScalaLists.toScala;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.VectorCosineSimilarity;
+import org.apache.spark.sql.catalyst.expressions.VectorInnerProduct;
+import org.apache.spark.sql.catalyst.expressions.VectorL2Distance;
+import org.apache.spark.sql.catalyst.optimizer.RewriteNearestByJoin;
+import org.apache.spark.sql.catalyst.plans.Inner$;
+import org.apache.spark.sql.catalyst.plans.LeftOuter$;
+import org.apache.spark.sql.catalyst.plans.NearestByDistance$;
+import org.apache.spark.sql.catalyst.plans.NearestBySimilarity$;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.NearestByJoin;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.classic.SparkSession;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.auxin.search.Metric;
+
+/** Spark's own plan, for vectors that no search can rank as Spark does, or that Spark refuses. */
+final class SparkNearestJoin {
+  private SparkNearestJoin() {}
+
+  static JavaRDD<InternalRow> run(
+      SparkSession spark, NearestSpec spec, JoinSide left, JoinSide right) {
+    LogicalPlan queries = scan(spark, left);
+    LogicalPlan base = scan(spark, right);
+    Attribute query = queries.output().apply(left.vector());
+    Attribute vector = base.output().apply(right.vector());
+    Expression ranking =
+        switch (spec.metric()) {
+          case L2 -> new VectorL2Distance(query, vector);
+          case COSINE -> new VectorCosineSimilarity(query, vector);
+          case DOT -> new VectorInnerProduct(query, vector);
+        };
+    LogicalPlan join =
+        RewriteNearestByJoin.apply(
+            new NearestByJoin(
+                queries,
+                base,
+                spec.outer() ? LeftOuter$.MODULE$ : Inner$.MODULE$,
+                false,
+                spec.k(),
+                ranking,
+                spec.metric() == Metric.L2
+                    ? NearestByDistance$.MODULE$
+                    : NearestBySimilarity$.MODULE$));
+    List<NamedExpression> kept = new ArrayList<>();
+    Arrays.stream(left.kept()).forEach(place -> kept.add(join.output().apply(place)));
+    Arrays.stream(right.kept())
+        .forEach(place -> kept.add(join.output().apply(left.schema().size() + place)));
+    return spark
+        .sessionState()
+        .executePlan(new Project(toScala(kept), join), CommandExecutionMode.ALL())
+        .toRdd()
+        .toJavaRDD();
+  }
+
+  private static LogicalPlan scan(SparkSession spark, JoinSide side) {
+    return spark
+        .internalCreateDataFrame(side.rows().rdd(), side.schema(), false)
+        .queryExecution()
+        .analyzed();
+  }
+}

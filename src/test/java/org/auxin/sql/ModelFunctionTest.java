@@ -1,0 +1,88 @@
+package org.auxin.sql;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.ml.AuxinModel;
+import org.auxin.ml.HashEstimator;
+import org.auxin.ml.HashModel;
+import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkClassifier;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ModelFunctionTest {
+  @TempDir Path folder;
+
+  private final SparkSession spark = SqlSessions.withExtension();
+
+  private final Dataset<Row> rows =
+      spark.sql(
+          "SELECT id % 9 AS calls, if(id % 5 = 0, null, elt(int(id % 3) + 1, 'a', 'b', 'c')) AS plan, timestamp_seconds(id * 99999) AS seen,"
+              + " transform(sequence(1, 10), i -> sin(i * id)) AS vector, if(id % 9 > 4, 'yes', 'no') AS label FROM range(90)");
+
+  @Test
+  void aTablesModelGivesWhatItsTransformDoesForAStarAStructOrColumns() throws IOException {
+    NetworkClassificationModel model =
+        new NetworkClassifier().setLayers("4").setRounds(1).fit(rows);
+    String path = "'" + save(model) + "'";
+    model.transform(rows).createOrReplaceTempView("scored");
+
+    List<Row> results =
+        spark
+            .sql(
+                "SELECT prediction, probability, auxin_probability(%1$s, *), auxin_predict(%1$s, struct(*)), auxin_predict(%1$s, seen, vector, plan, calls) FROM scored"
+                    .formatted(path))
+            .collectAsList();
+
+    assertThat(results)
+        .hasSize(90)
+        .allSatisfy(
+            row -> {
+              assertThat(row.<String, Double>getJavaMap(2).get("yes"))
+                  .isCloseTo(row.<Vector>getAs(1).apply(1), within(1e-5));
+              assertThat(List.of(row.get(3), row.get(4))).containsOnly(row.get(0));
+            });
+    assertThatThrownBy(() -> rows.selectExpr("auxin_predict(" + path + ", calls, seen, vector)"))
+        .hasMessageContaining("plan");
+    assertThatThrownBy(() -> rows.selectExpr("auxin_encode(" + path + ", vector)"))
+        .hasMessageContaining("needs a hash model");
+    assertThatThrownBy(() -> rows.selectExpr("auxin_predict(plan, vector)"))
+        .hasMessageContaining("folder in quotes");
+  }
+
+  @Test
+  void aModelIsSharedUntilItIsReplaced() throws IOException {
+    HashEstimator estimator = new HashEstimator().setFeaturesCol("vector").setRounds(1);
+    List<SharedModel> seen = new ArrayList<>();
+    for (int bits = 8; bits <= 9; bits++) {
+      HashModel model = estimator.setBits(bits).fit(rows);
+      String path = save(model);
+      assertThat(model.transform(rows).where("code = auxin_encode('" + path + "', vector)").count())
+          .isEqualTo(90);
+      assertThat(
+              spark
+                  .sql("SELECT auxin_encode('" + path + "', cast(null AS array<float>))")
+                  .first()
+                  .isNullAt(0))
+          .isTrue();
+      assertThat(SharedModel.of(spark, path, "hash")).isSameAs(SharedModel.of(spark, path, "hash"));
+      seen.add(SharedModel.of(spark, path, "hash").value().value);
+    }
+    assertThat(seen).doesNotHaveDuplicates();
+  }
+
+  private String save(AuxinModel<?> model) throws IOException {
+    model.write().overwrite().save(folder.resolve("model").toString());
+    return folder.resolve("model").toString();
+  }
+}
