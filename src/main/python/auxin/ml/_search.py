@@ -1,0 +1,138 @@
+"""Nearest neighbours, stored indexes and duplicates."""
+
+import os
+from typing import Any
+
+from pyspark.sql import DataFrame, SparkSession
+
+from auxin import _params
+from auxin._calls import needs_classic, plain_mistakes, run
+from auxin._jar import java_class
+from auxin.ml._stage import JavaBacked, framed
+
+_INSTEAD = "Use DataFrame.nearestByJoin for neighbours, or the auxin command."
+
+
+class SearchResult:
+    """A finished search. The executors hold its rows until it is closed or out of use."""
+
+    def __init__(self, java_result: Any) -> None:
+        self._java = java_result
+        self._spark = SparkSession.active()
+
+    def rows(self) -> DataFrame:
+        """The neighbours or the groups, in no particular order."""
+        return DataFrame(self._java.rows(), self._spark)
+
+    def recall(self) -> float:
+        """The share of the true neighbours that sample queries got; 1 for an exact search."""
+        return float(self._java.recall())
+
+    def summary(self) -> str:
+        """What was found, and how its recall is known."""
+        return str(self._java.summary())
+
+    def reportHtml(self) -> str:
+        """A web page about the search, which a notebook shows by itself."""
+        return str(self._java.reportHtml())
+
+    def close(self) -> None:
+        """Frees the executors' memory and disks. The rows cannot be read afterwards."""
+        self._java.close()
+
+    def __enter__(self) -> "SearchResult":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+    def _repr_html_(self) -> str:
+        return framed(self.reportHtml())
+
+
+class VectorIndex:
+    """An index on storage, as :class:`IndexBuilder` or ``auxin index`` wrote it."""
+
+    def __init__(self, java_index: Any) -> None:
+        self._java = java_index
+
+    @staticmethod
+    def load(spark: SparkSession, path: str | os.PathLike[str]) -> "VectorIndex":
+        """Reads the index's description. A search then reads the cells that it needs."""
+        needs_classic("VectorIndex", _INSTEAD)
+        with plain_mistakes():
+            kind = java_class("org.auxin.ml.VectorIndex")
+            return VectorIndex(kind.load(spark._jsparkSession, os.fspath(path)))
+
+    def cache(self) -> "VectorIndex":
+        """Reads all cells into the executors' memory, for many searches, until :meth:`close`."""
+        self._java = run(self._java, "cache", verbose=True)
+        return self
+
+    def count(self) -> int:
+        """The number of rows."""
+        return int(self._java.count())
+
+    def numFeatures(self) -> int:
+        """The length of a vector."""
+        return int(self._java.numFeatures())
+
+    def metric(self) -> str:
+        """``l2``, ``cosine`` or ``dot``."""
+        return str(self._java.metric())
+
+    def bytes(self) -> int:
+        """The length of each row's code, or 0 if the index holds the vectors."""
+        return int(self._java.bytes())
+
+    def close(self) -> None:
+        """Frees the executors' memory. The index on storage stays."""
+        self._java.close()
+
+    def __enter__(self) -> "VectorIndex":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+
+class VectorSearch(JavaBacked):
+    """What :class:`KnnJoin`, :class:`IndexBuilder` and :class:`Deduplicator` share."""
+
+    def _run(self, method: str, *arguments: Any) -> Any:
+        needs_classic(type(self).__name__, _INSTEAD)
+        return super()._run(
+            method, *[a._java if isinstance(a, VectorIndex) else a for a in arguments]
+        )
+
+
+class KnnJoin(_params.KnnJoinParams, VectorSearch):
+    """Finds nearest neighbours at a chosen recall, as ``query, rank, id, distance``."""
+
+    def selfJoin(self, rows: DataFrame | VectorIndex) -> SearchResult:
+        """Each row's neighbours among the other rows."""
+        return SearchResult(self._run("selfJoin", rows))
+
+    def join(self, base: DataFrame | VectorIndex, queries: DataFrame) -> SearchResult:
+        """Each query's neighbours in the base."""
+        return SearchResult(self._run("join", base, queries))
+
+
+class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
+    """Writes an index, so that later searches need not read or cluster the whole base."""
+
+    def build(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+        """Writes a new index. Its folder appears whole or not at all."""
+        return VectorIndex(self._run("build", rows, os.fspath(path)))
+
+    def append(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+        """Adds rows to an index, without training again."""
+        return VectorIndex(self._run("append", rows, os.fspath(path)))
+
+
+class Deduplicator(_params.DeduplicatorParams, VectorSearch):
+    """Groups the rows that lie within a distance of each other, as ``id, group, keep``."""
+
+    def groups(self, rows: DataFrame) -> SearchResult:
+        """Every row with its group. A row with no duplicate is a group of its own."""
+        return SearchResult(self._run("groups", rows))

@@ -1,0 +1,72 @@
+"""Searches against NumPy, and FAISS indexes against searches."""
+
+from pathlib import Path
+
+import faiss
+import numpy as np
+import pytest
+from pyspark.sql import DataFrame, SparkSession
+
+import auxin
+from auxin.ml import HashEstimator, IndexBuilder, KnnJoin, VectorIndex
+
+
+def table(found: DataFrame, column: str, k: int) -> np.ndarray:
+    return np.array([row[column] for row in found.orderBy("query", "rank").collect()]).reshape(
+        -1, k
+    )
+
+
+def test_knn_gives_numpys_neighbours(
+    spark: SparkSession, items: DataFrame, points: np.ndarray, tmp_path: Path
+) -> None:
+    distances = np.square(points[:, None].astype(float) - points[None]).sum(axis=2)
+    nearest = 10 * distances.argsort(axis=1)
+    renamed = items.withColumnRenamed("features", "embedding")
+    assert (table(auxin.knn(renamed, k=3), "id", 3) == nearest[:, 1:4]).all()
+
+    IndexBuilder().build(items, tmp_path / "index")
+    with VectorIndex.load(spark, tmp_path / "index").cache() as index:
+        assert (index.count(), index.metric()) == (1200, "l2")
+        with KnnJoin(k=3, recall=1).join(index, items.where("id < 50")) as found:
+            assert (table(found.rows(), "id", 3) == nearest[:5, :3]).all()
+
+
+def test_dedup_drops_the_copies(items: DataFrame) -> None:
+    copies = items.where("id < 50").withColumn("id", items.id + 1)
+    dropped = auxin.dedup(items.union(copies), within=0).where("NOT keep").collect()
+    assert sorted((row.id, row.group) for row in dropped) == [(i + 1, i) for i in range(0, 50, 10)]
+
+
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"bits": 12},
+        {"bits": 32, "codes": "additive", "metric": "cosine"},
+        {"bits": 72, "codes": "additive", "metric": "dot"},
+    ],
+)
+def test_a_faiss_index_returns_the_models_neighbours(
+    items: DataFrame, points: np.ndarray, params: dict[str, object]
+) -> None:
+    model = HashEstimator(rounds=1, **params).fit(items)
+    codes = model.transform(items).select("id", "code").cache()
+    queries = items.where("id < 200")
+    found = model.search(codes, queries, 5).cache()
+
+    index = faiss.deserialize_index(faiss.serialize_index(model.to_faiss(codes)))
+    distances, ids = index.search(points[:20], 5)
+
+    scale = {"cosine": 0.5, "dot": -1}.get(params.get("metric"), 1)
+    assert scale * distances == pytest.approx(table(found, "distance", 5), rel=1e-3, abs=1e-4)
+    if "codes" in params:
+        assert (ids == table(found, "id", 5)).all()
+        with pytest.raises(ValueError, match="asymmetric"):
+            model.to_faiss(codes, rank="hamming")
+        return
+    model.setRank("hamming")
+    asked = [list(row.code) for row in model.transform(queries).orderBy("id").collect()]
+    bits, ids = model.to_faiss(items).search(np.array(asked, np.uint8), 5)
+    found = model.search(codes, queries, 5).cache()
+    assert (bits == table(found, "distance", 5)).all()
+    assert (ids == table(found, "id", 5)).all()
