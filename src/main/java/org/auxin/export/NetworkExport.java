@@ -35,7 +35,9 @@ final class NetworkExport {
               .orElseThrow(
                   () ->
                       UserException.of(
-                          "A network trained with --rule %s cannot be exported: it predicts by settling, and not in one pass. Use the Java predictor, or train with another rule.",
+                          "A network trained with --rule %s cannot be exported: it predicts by"
+                              + " settling, and not in one pass. Use the Java predictor, or train"
+                              + " with another rule.",
                           stored.settings().asMap().get(MethodAxis.RULE.key())));
       members.add(new OnnxLayers(graph, weights).outputs(network.blocks(), inputs));
     }
@@ -44,29 +46,19 @@ final class NetworkExport {
     if (saved.isClassifier()) {
       graph.classes(outputs, saved.labels().names(), ROWS);
     } else {
-      String value =
-          graph.op(
-              "Add",
-              graph.op("Mul", outputs, graph.scalar(scaling.targetDeviation())),
-              graph.scalar(scaling.targetMean()));
-      graph.output("prediction", value, DataType.FLOAT, ROWS, 1);
+      graph.prediction(outputs, scaling.targetMean(), scaling.targetDeviation(), ROWS);
     }
   }
 
   /** A network's inputs for a tensor of features. */
-  static String scaled(OnnxGraph graph, Scaling scaling, String features) {
+  private static String scaled(OnnxGraph graph, Scaling scaling, String features) {
     if (scaling.sparse() instanceof Vocabulary vocabulary) {
       return known(graph, vocabulary, features);
     }
     PiecewiseEncoding encoding = scaling.encoding();
     String values = features;
     if (encoding != null) {
-      String repeated =
-          graph.along(
-              1,
-              "Gather",
-              features,
-              graph.longs(Arrays.stream(encoding.sources()).asLongStream().toArray()));
+      String repeated = graph.columns(features, encoding.sources());
       String shares =
           graph.op(
               "Mul",
@@ -74,10 +66,7 @@ final class NetworkExport {
               graph.vector(encoding.slopes()));
       values = graph.op("Min", graph.op("Relu", shares), graph.scalar(1));
     }
-    return graph.op(
-        "Mul",
-        graph.op("Sub", values, graph.vector(scaling.means())),
-        graph.vector(scaling.factors()));
+    return graph.standardised(values, scaling.means(), scaling.factors());
   }
 
   /** Sparse rows come as dense ones, of which the features that training saw are picked. */
@@ -85,11 +74,10 @@ final class NetworkExport {
     int[] columns = vocabulary.columns();
     if (columns.length < vocabulary.inputs()) {
       throw new UserException(
-          "A network whose rare features share hashed inputs cannot be exported. Use the Java predictor, or train it again.");
+          "A network whose rare features share hashed inputs cannot be exported. Use the Java"
+              + " predictor, or train it again.");
     }
-    String picked =
-        graph.along(
-            1, "Gather", features, graph.longs(Arrays.stream(columns).asLongStream().toArray()));
+    String picked = graph.columns(features, columns);
     return graph.op(
         "Mul", picked, graph.vector(Arrays.copyOf(vocabulary.factors(), columns.length)));
   }

@@ -2,6 +2,7 @@ package org.auxin.export;
 
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
@@ -22,6 +23,7 @@ public final class OnnxExport {
     switch (stored.kind()) {
       case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored);
       case StoredHash.KIND -> HashExport.addTo(graph, stored);
+      case StoredGraph.KIND -> GraphExport.addTo(graph, stored);
       default ->
           throw UserException.of(
               "A %s model cannot be exported. Use it through Auxin.", stored.kind());
@@ -33,7 +35,8 @@ public final class OnnxExport {
   private static void describe(OnnxGraph graph, TableLayout table, String layout) {
     if (!table.hashedColumns().isEmpty()) {
       throw UserException.of(
-          "A model with columns of words or ids cannot be exported, since ONNX cannot hash them: %s. Use the Java predictor, or leave them out with --set input.ignore.",
+          "A model with columns of words or ids cannot be exported, since ONNX cannot hash them:"
+              + " %s. Use the Java predictor, or leave them out with --set input.ignore.",
           String.join(", ", table.hashedColumns()));
     }
     graph.describe("columns", Json.GSON.toJsonTree(table.featureSources()).toString());

@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.Json;
 
@@ -45,14 +46,33 @@ final class OnnxGraph {
   }
 
   String op(String type, List<AttributeProto> attributes, String... inputs) {
-    String output = type + "_" + names++;
+    return results(1, type, attributes, inputs).get(0);
+  }
+
+  /** The first so many outputs of an operator that has several. */
+  List<String> results(int count, String type, String... inputs) {
+    return results(count, type, List.of(), inputs);
+  }
+
+  private List<String> results(
+      int count, String type, List<AttributeProto> attributes, String... inputs) {
+    List<String> outputs = Stream.generate(() -> type + "_" + names++).limit(count).toList();
     graph.addNode(
         OnnxMl.NodeProto.newBuilder()
             .setOpType(type)
             .addAllInput(List.of(inputs))
-            .addOutput(output)
+            .addAllOutput(outputs)
             .addAllAttribute(attributes));
-    return output;
+    return outputs;
+  }
+
+  /** These columns of a tensor of rows, in this order. */
+  String columns(String rows, int[] columns) {
+    return along(1, "Gather", rows, longs(Arrays.stream(columns).asLongStream().toArray()));
+  }
+
+  String standardised(String rows, float[] means, float[] factors) {
+    return op("Mul", op("Sub", rows, vector(means)), vector(factors));
   }
 
   /** An operator that works along one axis. */
@@ -123,6 +143,12 @@ final class OnnxGraph {
     String best = op("ArgMax", List.of(integer("axis", 1), integer("keepdims", 0)), scores);
     output("label", op("Gather", texts, best), TensorProto.DataType.STRING, rows);
     describe("labels", Json.GSON.toJsonTree(labels).toString());
+  }
+
+  /** A regression's output in the label's units. */
+  void prediction(String outputs, double mean, double deviation, String rows) {
+    String value = op("Add", op("Mul", outputs, scalar(deviation)), scalar(mean));
+    output("prediction", value, TensorProto.DataType.FLOAT, rows, 1);
   }
 
   byte[] toBytes() {

@@ -9,9 +9,13 @@ import ai.onnxruntime.OrtEnvironment;
 import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtSession;
 import java.io.IOException;
+import java.nio.FloatBuffer;
+import java.nio.LongBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -19,13 +23,18 @@ import java.util.stream.IntStream;
 import org.auxin.cli.CommandRun;
 import org.auxin.cluster.ModelKind;
 import org.auxin.config.Settings;
+import org.auxin.graph.Gcn;
+import org.auxin.graph.data.NodeEncoding;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.model.Graph;
+import org.auxin.model.GraphPredictor;
 import org.auxin.model.HashEncoder;
 import org.auxin.model.NetworkPredictor;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.Network;
@@ -134,6 +143,58 @@ class OnnxExportTest {
     }
   }
 
+  /** The edges have repeats in both directions, self edges, a weight of 0 and a lonely node. */
+  @ParameterizedTest
+  @CsvSource({"false, false, true", "true, true, true", "true, false, false"})
+  void aGraphNetwork(boolean sage, boolean weighted, boolean classifies) throws Exception {
+    int[] widths = {5, 6, 4, classifies ? 3 : 1};
+    SplittableRandom random = new SplittableRandom(4);
+    List<Matrix> layers = new ArrayList<>();
+    for (int i = 1; i < widths.length; i++) {
+      int inputs = sage ? 2 * widths[i - 1] + 1 : widths[i - 1];
+      double[] weights = random.doubles(inputs * widths[i], -0.6, 0.6).toArray();
+      layers.add(Matrix.of(weights, inputs, widths[i]));
+    }
+    NodeEncoding encoding =
+        sage
+            ? new NodeEncoding(
+                4,
+                new int[] {0, 0, 1, 3, 3},
+                new float[] {-1, 0, Float.NEGATIVE_INFINITY, -2, 0},
+                new float[] {0, 1, Float.POSITIVE_INFINITY, 0, 2},
+                rows(5)[0],
+                new float[] {0.2f, 0.3f, 0.1f, 0.4f, 0.2f})
+            : NodeEncoding.identity(5);
+    Labels labels = classifies ? new Labels(List.of("a", "b", "c"), Labels.Type.TEXT) : Labels.NONE;
+    write(
+        new StoredGraph(new Gcn(layers, sage), labels, encoding, weighted, 3, 0.5)
+            .store(1, Settings.parse(), "", "{}", ""));
+    GraphPredictor predictor = GraphPredictor.load(folder);
+    float[][] nodes = rows(predictor.features());
+    for (int edges : new int[] {150, 0}) {
+      int[] src = random.ints(edges, 1, nodes.length).toArray();
+      int[] dst = random.ints(edges, 1, nodes.length).toArray();
+      float[] weights =
+          Matrix.of(random.ints(edges, 0, 9).asDoubleStream().toArray(), 1, edges).data;
+      Map<String, OnnxTensor> inputs =
+          new HashMap<>(Map.of("features", tensor(nodes), "src", tensor(src), "dst", tensor(dst)));
+      if (weighted) {
+        inputs.put(
+            "weight",
+            OnnxTensor.createTensor(
+                OrtEnvironment.getEnvironment(), FloatBuffer.wrap(weights), new long[] {edges}));
+      }
+      Graph graph = Graph.of(nodes).withEdges(src, dst, weights);
+      try (OrtSession session = open(folder);
+          OrtSession.Result result = session.run(inputs)) {
+        assertClose(
+            result, classifies ? predictor.probabilities(graph) : column(predictor.regress(graph)));
+        float[][] hidden = (float[][]) result.get("embedding").orElseThrow().getValue();
+        assertThat(hidden[1]).containsExactly(predictor.embed(graph)[1], within((float) TOLERANCE));
+      }
+    }
+  }
+
   @Test
   void whatCannotBeExportedIsRefusedByName() throws IOException {
     Path settling = randomNetwork("layers=4 rule=lifted", Shape.flat(3));
@@ -177,6 +238,10 @@ class OnnxExportTest {
             config.settings(),
             "",
             "{}");
+    return write(stored);
+  }
+
+  private Path write(StoredModel stored) throws IOException {
     for (Map.Entry<String, byte[]> file : ModelFolder.files(stored).entrySet()) {
       Files.write(folder.resolve(file.getKey()), file.getValue());
     }
@@ -188,11 +253,7 @@ class OnnxExportTest {
     try (OrtSession session = open(model);
         OrtSession.Result result = session.run(Map.of("features", tensor(rows)))) {
       if (predictor.labels().isEmpty()) {
-        assertClose(
-            result,
-            Arrays.stream(predictor.regress(rows))
-                .mapToObj(value -> new double[] {value})
-                .toArray(double[][]::new));
+        assertClose(result, column(predictor.regress(rows)));
       } else {
         assertThat(session.getOutputNames()).containsExactly("probabilities", "label");
         assertClose(result, predictor.probabilities(rows));
@@ -217,6 +278,17 @@ class OnnxExportTest {
   private static OrtSession open(Path model) throws IOException, OrtException {
     OrtEnvironment.getEnvironment().setTelemetry(false);
     return OrtEnvironment.getEnvironment().createSession(OnnxExport.of(ModelFolder.read(model)));
+  }
+
+  private static double[][] column(double[] values) {
+    return Arrays.stream(values).mapToObj(value -> new double[] {value}).toArray(double[][]::new);
+  }
+
+  private static OnnxTensor tensor(int[] nodes) throws OrtException {
+    return OnnxTensor.createTensor(
+        OrtEnvironment.getEnvironment(),
+        LongBuffer.wrap(Arrays.stream(nodes).asLongStream().toArray()),
+        new long[] {nodes.length});
   }
 
   private static OnnxTensor tensor(Object array) throws OrtException {
