@@ -24,8 +24,8 @@ import picocli.CommandLine.Option;
 /** {@code auxin demo}: the main job from end to end, on generated vectors. */
 @Command(
     name = "demo",
-    description =
-        "Find the nearest neighbours of generated vectors, and check them against the exact ones.")
+    description = "Find the nearest neighbours of generated vectors, and check them.",
+    footer = "%nExample: auxin demo")
 final class DemoCommand extends SparkCommand {
   static final int WIDTH = 96;
 
@@ -87,7 +87,8 @@ final class DemoCommand extends SparkCommand {
       out()
           .printf(
               Locale.ROOT,
-              "%n%s%nAn exact search for the first %,d rows confirms it: %.3f of their true neighbours were found.%nMatrix products ran on %s.%nReport: %s%n",
+              "%n%s%nAn exact search for the first %,d rows confirms it: %.3f of their true"
+                  + " neighbours were found.%nMatrix products ran on %s.%nReport: %s%n",
               found.summary(),
               CHECKED,
               (double) hits / truth.size(),

@@ -14,7 +14,10 @@ import org.auxin.search.ScanKernels;
 import picocli.CommandLine.Command;
 
 /** {@code auxin doctor}: what each executor really computes with. */
-@Command(name = "doctor", description = "Show the BLAS, threads and GFLOP/s of each executor.")
+@Command(
+    name = "doctor",
+    description = "Show the BLAS, threads and GFLOP/s of each executor.",
+    footer = "%nExample: auxin --master yarn doctor")
 final class DoctorCommand extends SparkCommand {
   /** Spark cannot address an executor, so tasks go out in waves until all have answered. */
   private static final int MAX_WAVES = 20;

@@ -12,7 +12,8 @@ import picocli.CommandLine.Option;
 /** {@code auxin encode}. */
 @Command(
     name = "encode",
-    description = "Turn vectors into codes, in FAISS's bit order, or a graph's nodes into vectors.")
+    description = "Turn vectors into codes, in FAISS's bit order, or a graph's nodes into vectors.",
+    footer = "%nExample: auxin encode --model hash --input base.fvecs --output codes")
 final class EncodeCommand extends ModelCommand {
   @Option(
       names = "--input",

@@ -15,7 +15,10 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin evaluate}: the quality of any kind of model. */
-@Command(name = "evaluate", description = "Measure a model's quality on data.")
+@Command(
+    name = "evaluate",
+    description = "Measure a model's quality on data.",
+    footer = "%nExample: auxin evaluate --model churn --input later.csv")
 final class EvaluateCommand extends ModelCommand {
   @Option(
       names = "--input",

@@ -13,7 +13,8 @@ import picocli.CommandLine.Option;
 /** {@code auxin export}. */
 @Command(
     name = "export",
-    description = "Write a network, a graph network or a hash encoder as an ONNX file.")
+    description = "Write a network, a graph network or a hash encoder as an ONNX file.",
+    footer = "%nExample: auxin export --model churn --output churn.onnx")
 final class ExportCommand extends SparkCommand {
   @Option(
       names = "--model",
@@ -42,7 +43,8 @@ final class ExportCommand extends SparkCommand {
     }
     if (!output.toLowerCase(Locale.ROOT).endsWith(".onnx") && overwrite) {
       throw UserException.of(
-          "--overwrite replaces only a file whose name ends in .onnx, and not %s. Choose another --output.",
+          "--overwrite replaces only a file whose name ends in .onnx, and not %s. Choose another"
+              + " --output.",
           output);
     }
   }

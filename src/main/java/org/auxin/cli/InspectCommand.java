@@ -26,8 +26,8 @@ import picocli.CommandLine.Parameters;
 /** {@code auxin inspect}: says what is in a model folder of any kind, or in a data file. */
 @Command(
     name = "inspect",
-    description =
-        "Verify a saved model and show what is in it, or show how a data file is understood.")
+    description = "Show how a data file is understood, or verify a model and show what is in it.",
+    footer = "%nExample: auxin inspect --input table.csv --label churn")
 final class InspectCommand extends SparkCommand {
   private static final int LONGEST_VALUE = 100;
 

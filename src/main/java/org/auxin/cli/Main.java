@@ -7,7 +7,7 @@ import org.auxin.config.Caller;
 import org.auxin.error.UserException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -16,10 +16,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
     name = "auxin",
     customSynopsis = "auxin [--master URL] [spark-submit options] COMMAND [options]",
     description =
-        "Finds nearest neighbours, and trains hash codes, networks and graph networks, on Apache Spark.",
+        "Finds nearest neighbours, and learns from tables, text and graphs, on Apache Spark.",
     footer = "%nStart with 'auxin demo'. 'auxin COMMAND --help' describes a command.",
-    mixinStandardHelpOptions = true,
-    versionProvider = Main.Version.class,
     modelTransformer = FlagValues.Installer.class,
     subcommands = {
       DemoCommand.class,
@@ -42,23 +40,18 @@ import picocli.CommandLine.UnmatchedArgumentException;
 public final class Main {
   static final int USER_MISTAKE = 2;
 
+  @Mixin HelpFlags help;
+
   private Main() {}
 
   /** Groups the kinds of training. */
   @Command(
       name = "train",
       description = "Train a model.",
-      mixinStandardHelpOptions = true,
-      subcommands = {TrainHashCommand.class, TrainNetworkCommand.class, TrainGraphCommand.class})
-  static final class Train {}
-
-  /** The version that the jar's manifest gives. */
-  static final class Version implements IVersionProvider {
-    @Override
-    public String[] getVersion() {
-      String version = Main.class.getPackage().getImplementationVersion();
-      return new String[] {"Auxin " + Optional.ofNullable(version).orElse("(not packaged)")};
-    }
+      footer = "%nExample: auxin train network --input table.csv --label churn --model churn",
+      subcommands = {TrainNetworkCommand.class, TrainGraphCommand.class, TrainHashCommand.class})
+  static final class Train {
+    @Mixin HelpFlags help;
   }
 
   public static void main(String[] arguments) {
@@ -94,6 +87,7 @@ public final class Main {
             .setUsageHelpWidth(100)
             .setParameterExceptionHandler((mistake, given) -> reportUsage(mistake, err))
             .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err));
+    HelpPages.arrange(commands);
     try {
       String[] expanded =
           ConfigFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments);

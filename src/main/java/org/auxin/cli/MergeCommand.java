@@ -27,7 +27,10 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code auxin merge}. */
-@Command(name = "merge", description = "Combine saved networks of one architecture into one.")
+@Command(
+    name = "merge",
+    description = "Combine saved networks of one architecture into one.",
+    footer = "%nExample: auxin merge north south --input sample.csv --output both")
 final class MergeCommand extends SparkCommand {
   private static final Flag<String> MERGE = Flag.of(MergeMethod.OPTION);
 

@@ -32,9 +32,10 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "methods",
     description = "List every method with its options, defaults and paper.",
-    mixinStandardHelpOptions = true)
+    footer = "%nExample: auxin methods --markdown")
 final class MethodsCommand implements Runnable {
   @Spec CommandSpec spec;
+  @CommandLine.Mixin HelpFlags help;
 
   @CommandLine.Option(names = "--markdown", description = "Print Markdown tables.")
   boolean markdown;

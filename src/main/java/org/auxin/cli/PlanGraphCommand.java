@@ -12,6 +12,7 @@ import picocli.CommandLine.Command;
 @Command(
     name = "graph",
     description = "Predict the time of a round of 'train graph', from a few on the whole graph.",
+    footer = "%nExample: auxin plan graph --input graphs/cora",
     modelTransformer = PlanCommand.WritesNothing.class)
 final class PlanGraphCommand extends TrainGraphCommand {
   private static final int TRIAL_ROUNDS = 3;

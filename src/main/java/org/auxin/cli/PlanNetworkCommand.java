@@ -33,6 +33,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "network",
     description = "Predict the time of an epoch of 'train network' under sync or local-sgd.",
+    footer = "%nExample: auxin plan network --input table.csv --label churn --strategy local-sgd",
     modelTransformer = PlanCommand.WritesNothing.class)
 final class PlanNetworkCommand extends TrainNetworkCommand {
   private static final int TRIAL_EPOCHS = 2;

@@ -14,7 +14,10 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin predict}. */
-@Command(name = "predict", description = "Write a model's prediction for each row.")
+@Command(
+    name = "predict",
+    description = "Write a model's prediction for each row.",
+    footer = "%nExample: auxin predict --model churn --input new.csv --output predictions.csv")
 final class PredictCommand extends ModelCommand {
   @Option(
       names = "--input",

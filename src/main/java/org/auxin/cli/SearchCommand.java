@@ -13,9 +13,12 @@ import picocli.CommandLine.Option;
 /** {@code auxin search}. */
 @Command(
     name = "search",
-    description = "Find each query's nearest rows: the columns query, rank, id and distance.",
-    footer =
-        "%nRanks count from 1, and ties go to the lower id. Distances are bits, or in the model's metric.")
+    description = "Search by a hash model's codes: the columns query, rank, id and distance.",
+    footer = {
+      "%nRanks count from 1, and ties go to the lower id. Distances are bits, or in the model's"
+          + " metric.",
+      "%nExample: auxin search --model hash --base codes --queries query.fvecs --output found.csv"
+    })
 final class SearchCommand extends ModelCommand {
   @Option(
       names = "--base",
@@ -58,7 +61,8 @@ final class SearchCommand extends ModelCommand {
         && "optimized".equals(files.model().settings().get("codes"))) {
       err()
           .println(
-              "Warning: optimized codes are made for asymmetric ranking, and do badly under Hamming.");
+              "Warning: optimized codes are made for asymmetric ranking, and do badly under"
+                  + " Hamming.");
     }
     Dataset<Row> found =
         ranking.applyTo(files.model()).search(files.base(base), files.queries(queries), ranking.k);

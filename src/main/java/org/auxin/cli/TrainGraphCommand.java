@@ -26,7 +26,8 @@ import picocli.CommandLine.Option;
 /** {@code auxin train graph}. */
 @Command(
     name = "graph",
-    description = "Train a graph network to classify nodes, or to regress on them.")
+    description = "Train a graph network to classify nodes, or to regress on them.",
+    footer = "%nExample: auxin train graph --input graphs/cora --model cora")
 class TrainGraphCommand extends TrainCommand {
 
   @Option(
@@ -61,7 +62,8 @@ class TrainGraphCommand extends TrainCommand {
   GraphEstimator<?, ?> estimator() {
     if (validation != null) {
       throw new UserException(
-          "A graph validates on its own nodes. Leave out --validation, and mark them in split.csv.");
+          "A graph validates on its own nodes. Leave out --validation, and mark them in"
+              + " split.csv.");
     }
     if (regresses() && FlagValues.given(spec, GraphFlags.CLASS_WEIGHT).isPresent()) {
       throw new UserException("A regression has no classes. Leave out --class-weight.");

@@ -8,7 +8,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** {@code auxin train network}. */
-@Command(name = "network", description = "Train a neural network to classify or regress.")
+@Command(
+    name = "network",
+    description = "Train a model of a table, text or images, to classify or regress.",
+    footer = "%nExample: auxin train network --input table.csv --label churn --model churn")
 class TrainNetworkCommand extends TrainCommand {
   @Mixin NetworkArguments network;
 

@@ -47,6 +47,56 @@ class HelpTest {
             "org.apache.spark.SparkEnv$");
   }
 
+  @Test
+  void theFirstPageListsEveryCommandUnderItsTask() {
+    String page = CommandRun.ok("--help").out();
+    assertThat(page)
+        .containsSubsequence(
+            "Nearest neighbours", "  knn ", "  train network ", "  doctor ", "--version");
+    for (String line : helpLines()) {
+      if (!line.matches("(train |plan \\w+ |)--help")) {
+        assertThat(page).containsOnlyOnce("\n  " + line.replace("--help", ""));
+      }
+    }
+  }
+
+  @Test
+  void everyCommandHasOneExampleThatParses() {
+    for (String line : helpLines().subList(1, helpLines().size())) {
+      String page = CommandRun.ok((Object[]) line.split(" ", -1)).out();
+      assertThat(page).containsOnlyOnce("Example: auxin ").doesNotContain("${");
+      String example =
+          page.replaceFirst("(?s).*Example: auxin (--master \\S+ )?(.*?)\n(\n.*)?$", "$2");
+      assertThat(example).startsWith(line.replace("--help", "").strip());
+      assertThat(new CommandLine(Main.class).parseArgs(example.split("\\s+", -1)).unmatched())
+          .isEmpty();
+    }
+  }
+
+  @Test
+  void commonFlagsComeBeforeThoseForResearch() {
+    assertThat(CommandRun.ok("train", "network", "--help").out())
+        .containsSubsequence(
+            "--input=",
+            "--overwrite",
+            "--id=",
+            "On a cluster",
+            "--checkpoint=",
+            "Other methods",
+            "--rule=");
+  }
+
+  @Test
+  void theVersionIsPrinted() {
+    assertThat(CommandRun.ok("-V").out()).startsWith("Auxin ");
+  }
+
+  private static List<String> helpLines() {
+    List<String> lines = new ArrayList<>();
+    Asker.addHelp("", new CommandLine(Main.class), lines);
+    return lines;
+  }
+
   /** Asks every command for help, and makes the mistakes. */
   static final class Asker {
     public static void main(String[] unused) {
