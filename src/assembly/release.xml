@@ -21,6 +21,7 @@
         <include>pom.xml</include>
         <include>conf/**</include>
         <include>docs/**</include>
+        <include>examples/*.py</include>
         <include>datasets/README.md</include>
       </includes>
     </fileSet>

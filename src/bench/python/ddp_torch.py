@@ -13,8 +13,9 @@ import time
 from pathlib import Path
 
 import torch
-from network_torch import load, network_of
 from torch import distributed, nn
+
+from network_torch import load, network_of
 
 BATCH = 128
 LEARNING_RATE = 0.002

@@ -41,7 +41,7 @@ def table(spark: Any, name: str, source: str, rows: int, folder: str) -> Any:
 
 def sql(spark: SparkSession, base: Any, queries: Any) -> None:
     times = [seconds(lambda: spark.sql(JOIN).collect()) for _ in range(12)]
-    pairs = numpy.array(spark.sql(JOIN).collect())
+    pairs: Any = numpy.array(spark.sql(JOIN).collect())
     distances = (base * base).sum(axis=1) - 2 * queries @ base.T
     tenth = numpy.partition(distances, 9, axis=1)[:, 9]
     recall = (distances[pairs[:, 0], pairs[:, 1]] <= tenth[pairs[:, 0]]).sum() / tenth.size / 10
