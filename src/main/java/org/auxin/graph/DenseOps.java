@@ -2,7 +2,7 @@ package org.auxin.graph;
 
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.math.SparseKernels;
+import org.auxin.math.RowKernels;
 
 /** Operations on tall matrices, a block of rows at a time so that native calls stay short. */
 final class DenseOps {
@@ -77,7 +77,7 @@ final class DenseOps {
   /** Adds one row to every row, in place. */
   static void addToRows(Matrix tall, Matrix row) {
     for (int i = 0; i < tall.rows; i++) {
-      SparseKernels.Chosen.KERNELS.addScaled(
+      RowKernels.Chosen.KERNELS.addScaled(
           1, row.data, row.offset, tall.data, tall.start(i), tall.columns);
     }
   }

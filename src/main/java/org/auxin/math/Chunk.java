@@ -50,7 +50,7 @@ sealed interface Chunk extends Serializable {
   record Bytes(byte[] values, int width) implements Chunk {
     @Override
     public void copyRow(int row, float[] out, int offset) {
-      Row.Bytes.widen(values, row * width, width, out, offset);
+      RowKernels.Chosen.KERNELS.widen(values, row * width, width, out, offset);
     }
 
     @Override

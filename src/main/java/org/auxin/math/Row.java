@@ -68,14 +68,6 @@ public sealed interface Row extends Serializable {
 
   /** Whole numbers from 0 to 255, such as pixels or SIFT descriptors. */
   record Bytes(byte[] values) implements Row {
-    private static final float[] AS_FLOAT = new float[256];
-
-    static {
-      for (int i = 0; i < AS_FLOAT.length; i++) {
-        AS_FLOAT[i] = (float) i;
-      }
-    }
-
     @Override
     public int width() {
       return values.length;
@@ -83,13 +75,7 @@ public sealed interface Row extends Serializable {
 
     @Override
     public void copyTo(float[] out, int offset) {
-      widen(values, 0, values.length, out, offset);
-    }
-
-    static void widen(byte[] bytes, int from, int count, float[] out, int offset) {
-      for (int i = 0; i < count; i++) {
-        out[offset + i] = AS_FLOAT[bytes[from + i] & 0xFF];
-      }
+      RowKernels.Chosen.KERNELS.widen(values, 0, values.length, out, offset);
     }
 
     @Override

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
-import org.auxin.math.SparseKernels;
+import org.auxin.math.RowKernels;
 
 /**
  * A matrix in compressed rows: row i holds the entries from {@code starts[i]} to the next start.
@@ -36,7 +36,7 @@ public record CsrMatrix(int[] starts, int[] columns, float[] values) implements 
     for (int row = 0; row < in.rows; row++) {
       for (int at = starts[row]; at < starts[row + 1]; at++) {
         if (columns[at] < out.rows) {
-          SparseKernels.Chosen.KERNELS.addScaled(
+          RowKernels.Chosen.KERNELS.addScaled(
               values[at], in.data, in.start(row), out.data, out.start(columns[at]), in.columns);
         }
       }

@@ -1,11 +1,11 @@
 package org.auxin.network.optimizer;
 
-import static org.auxin.math.SparseKernels.Chosen.KERNELS;
+import static org.auxin.math.RowKernels.Chosen.KERNELS;
 
 import java.util.List;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
-import org.auxin.math.SparseKernels;
+import org.auxin.math.RowKernels;
 import org.auxin.network.LazyTransform;
 import org.auxin.network.Optimizer;
 import org.auxin.network.ParameterSlice;
@@ -68,8 +68,8 @@ public record Adam(
   public RowUpdate lazily(long step, double rateFactor, int units) {
     double root = Math.sqrt(1 - Math.pow(beta2, step + 1.0));
     float scale = (float) (-learningRate * rateFactor * root / (1 - Math.pow(beta1, step + 1.0)));
-    SparseKernels.AdamStep constants =
-        new SparseKernels.AdamStep(
+    RowKernels.AdamStep constants =
+        new RowKernels.AdamStep(
             (float) beta1,
             (float) beta2,
             scale,

@@ -1,6 +1,6 @@
 package org.auxin.network.shared;
 
-import static org.auxin.math.SparseKernels.Chosen.KERNELS;
+import static org.auxin.math.RowKernels.Chosen.KERNELS;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;

@@ -1,18 +1,36 @@
 package org.auxin.math;
 
+import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
-/** {@link SparseKernels} on the Vector API, for processors with vectors of 256 bits or more. */
-final class VectorSparseKernels extends SparseKernels {
+/** {@link RowKernels} on the Vector API, for processors with vectors of 256 bits or more. */
+final class VectorRowKernels extends RowKernels {
   private static final VectorSpecies<Float> WIDE = FloatVector.SPECIES_PREFERRED;
   private static final int LANES = WIDE.length();
+  private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
+  private static final VectorSpecies<Byte> BYTES =
+      LANES > 8 ? ByteVector.SPECIES_128 : ByteVector.SPECIES_64;
 
-  VectorSparseKernels() {
+  VectorRowKernels() {
     if (LANES < 8) {
       throw new UnsupportedOperationException("the processor's vectors have " + LANES + " floats");
     }
+  }
+
+  @Override
+  void widen(byte[] bytes, int from, int count, float[] out, int to) {
+    int i = 0;
+    for (; i <= count - LANES && LANES == BYTES.length(); i += LANES) {
+      IntVector signed =
+          (IntVector)
+              ByteVector.fromArray(BYTES, bytes, from + i)
+                  .convertShape(VectorOperators.B2I, INTS, 0);
+      ((FloatVector) signed.and(0xFF).convert(VectorOperators.I2F, 0)).intoArray(out, to + i);
+    }
+    super.widen(bytes, from + i, count - i, out, to + i);
   }
 
   /** Two vectors of units go together. The last of them ends with the row, and may overlap. */

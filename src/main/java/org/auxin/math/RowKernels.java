@@ -1,16 +1,17 @@
 package org.auxin.math;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
- * The inner loops of sparse rows, which work on runs too short to be worth a call to BLAS. This
- * class is the scalar form, and {@link VectorSparseKernels} gives the same bits sooner.
+ * The inner loops over single rows, whose runs are too short to be worth a call to BLAS. This class
+ * is the scalar form, and {@link VectorRowKernels} gives the same bits sooner.
  */
-public class SparseKernels {
+public class RowKernels {
   /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
   public static final class Chosen {
-    public static final SparseKernels KERNELS =
-        VectorApi.choose(SparseKernels.class, reason -> new SparseKernels());
+    public static final RowKernels KERNELS =
+        VectorApi.choose(RowKernels.class, reason -> new RowKernels());
 
     private Chosen() {}
   }
@@ -28,7 +29,17 @@ public class SparseKernels {
   /** Adding and subtracting this keeps the moments of a dead unit from becoming denormal. */
   static final float FLUSH = 1e-20f;
 
-  SparseKernels() {}
+  private static final float[] AS_FLOAT =
+      Matrix.of(IntStream.range(0, 256).asDoubleStream().toArray(), 1, 256).data;
+
+  /** Turns unsigned bytes into floats. */
+  void widen(byte[] bytes, int from, int count, float[] out, int to) {
+    for (int i = 0; i < count; i++) {
+      out[to + i] = AS_FLOAT[bytes[from + i] & 0xFF];
+    }
+  }
+
+  RowKernels() {}
 
   /** Writes the product of some non-zeros with a matrix. */
   void product(

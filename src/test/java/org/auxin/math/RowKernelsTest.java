@@ -7,18 +7,18 @@ import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
-class SparseKernelsTest {
+class RowKernelsTest {
   @Property(tries = 100, seed = "1")
   void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
     try {
-      assertThat(work(VectorApi.vectorised(SparseKernels.class), seed))
-          .isEqualTo(work(new SparseKernels(), seed));
+      assertThat(work(VectorApi.vectorised(RowKernels.class), seed))
+          .isEqualTo(work(new RowKernels(), seed));
     } catch (InvocationTargetException narrowProcessor) {
       assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
     }
   }
 
-  private static float[][] work(SparseKernels kernels, long seed) {
+  private static float[][] work(RowKernels kernels, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     int units = random.nextInt(1, 70);
     float[] weights = Matrix.of(RandomStreams.gaussians(9 * units, random), 9, units).data;
@@ -30,7 +30,7 @@ class SparseKernelsTest {
     kernels.addScaled(0.3f, out, 2, weights, 3 * units, units);
     for (int step = 0; step < 2; step++) {
       kernels.adam(
-          new SparseKernels.AdamStep(0.9f, 0.99f, -0.01f, 1e-8f, 0.1f, 0.99f),
+          new RowKernels.AdamStep(0.9f, 0.99f, -0.01f, 1e-8f, 0.1f, 0.99f),
           out,
           2,
           weights,
@@ -39,6 +39,11 @@ class SparseKernelsTest {
           units,
           0);
     }
-    return new float[][] {out, weights, moments};
+    byte[] bytes = new byte[units + 3];
+    random.nextBytes(bytes);
+    float[] widened = new float[units + 2];
+    kernels.widen(bytes, 3, units, widened, 1);
+    assertThat(widened[1]).isEqualTo(Byte.toUnsignedInt(bytes[3]));
+    return new float[][] {out, weights, moments, widened};
   }
 }
