@@ -1,4 +1,4 @@
-"""PyTorch's side of GraphBaselines: graph_torch.py GRAPH_FOLDER TARGET THREADS
+"""Plain PyTorch's side of GraphRace: graph_torch.py GRAPH_FOLDER TARGET THREADS
 
 Trains a two-layer graph convolutional network with Adam until its test accuracy reaches the
 target, and prints the epochs, their seconds and that accuracy.

@@ -10,7 +10,7 @@ import org.bytedeco.openblas.global.openblas_nolapack;
 /** Auxin beside MLlib, FAISS, PyTorch and the machine's ceiling, on two cores, in one table. */
 public final class BaselinesBenchmark {
   private static final String[] PARTS = {
-    "help", "perceptron", "dense", "conv", "round", "scans", "join", "precision", "graph"
+    "help", "perceptron", "dense", "conv", "round", "scans", "join", "precision"
   };
 
   private BaselinesBenchmark() {}
@@ -38,14 +38,14 @@ public final class BaselinesBenchmark {
     switch (part) {
       case "help" -> help(scores);
       case "perceptron" -> new NetworkBaselines(scores).timeToAccuracy();
-      case "dense" -> new NetworkBaselines(scores).warmEpoch(part, NetworkBaselines.DENSE, 6, 1.3);
+      case "dense" -> new NetworkBaselines(scores).warmEpoch(part, NetworkBaselines.DENSE, 6, 1.5);
       case "conv" ->
-          new NetworkBaselines(scores).warmEpoch(part, "conv16,pool,conv32,pool,128", 2, 1);
+          new NetworkBaselines(scores).warmEpoch(part, "conv16,pool,conv32,pool,128", 2, 1.2);
       case "round" -> new HashBaselines(scores).round();
       case "scans" -> new HashBaselines(scores).scans();
       case "join" -> new JoinBaselines().run(scores);
       case "precision" -> new HashBaselines(scores).precision();
-      case "graph" -> GraphBaselines.run(scores);
+
       default -> throw Bench.unknown(part);
     }
   }

@@ -12,7 +12,7 @@ import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 import org.auxin.model.format.Json;
 
-/** The time to 88% on the test nodes, beside PyTorch Geometric. */
+/** The time to 88% on the test nodes, beside PyTorch Geometric and a network written in PyTorch. */
 final class GraphRace {
   private static final double TARGET = 0.88;
   private static final int MAX_ROUNDS = 20;
@@ -25,8 +25,10 @@ final class GraphRace {
     for (String name : graphs) {
       rows.add(row(name));
     }
-    Bench.print("| To 88%% | Auxin | Its reading and partitioning | PyTorch Geometric | Ratio |");
-    Bench.print("|---|---|---|---|---|");
+    Bench.print(
+        "| To 88%% | Auxin | Its reading and partitioning | PyTorch Geometric | Ratio | Plain"
+            + " PyTorch | Ratio |");
+    Bench.print("|---|---|---|---|---|---|---|");
     rows.forEach(System.out::println);
   }
 
@@ -46,7 +48,7 @@ final class GraphRace {
       rounds++;
     }
     if (rounds > MAX_ROUNDS) {
-      return "| " + name + " | not reached | | | |";
+      return "| " + name + " | not reached | | | | | |";
     }
     int needed = rounds;
     List<GraphClassificationModel> runs =
@@ -54,26 +56,29 @@ final class GraphRace {
     double ours = Bench.median(runs.stream().mapToDouble(run -> Bench.metric(run, "trainSeconds")));
     double preparing =
         Bench.median(runs.stream().mapToDouble(run -> Bench.metric(run, "prepareSeconds")));
-    String theirs =
-        Bench.baseline("graph_pyg.py", SharedData.path("graphs/" + name), TARGET, Scores.THREADS)
-            .filter(found -> found[2] >= TARGET)
-            .map(
-                found ->
-                    String.format(
-                        Locale.ROOT,
-                        "%.2f s, %.0f epochs | %.1f",
-                        found[1],
-                        found[0],
-                        found[1] / ours))
-            .orElse("not reached |");
+    // The hand-written network has dense features, which WordNet's are too wide for.
+    String plain = name.equals("wordnet") ? "|" : baseline("graph_torch.py", name, ours);
     return String.format(
         Locale.ROOT,
-        "| %s | %.2f s, %d rounds | %.1f s | %s |",
+        "| %s | %.2f s, %d rounds | %.1f s | %s | %s |",
         name,
         ours,
         rounds,
         preparing,
-        theirs);
+        baseline("graph_pyg.py", name, ours),
+        plain);
+  }
+
+  /** The two cells of a baseline's time and ratio. */
+  private static String baseline(String script, String name, double ours)
+      throws IOException, InterruptedException {
+    return Bench.baseline(script, SharedData.path("graphs/" + name), TARGET, Scores.THREADS)
+        .filter(found -> found[2] >= TARGET)
+        .map(
+            found ->
+                String.format(
+                    Locale.ROOT, "%.2f s, %.0f epochs | %.1f", found[1], found[0], found[1] / ours))
+        .orElse("not reached |");
   }
 
   private static GraphClassificationModel fit(GraphTables graph, int rounds) {

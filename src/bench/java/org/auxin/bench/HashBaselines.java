@@ -61,7 +61,7 @@ final class HashBaselines {
               "a ParMAC round's products",
               "`sgemm` on both cores",
               Scores.Unit.GIGAFLOPS,
-              1.0 / 3,
+              0.4,
               Scores.NONE),
           FLOPS_A_ROW * Bench.metric(model, "rows") / two / 1e9,
           2 * GemmThroughput.gigaflops());
@@ -95,7 +95,7 @@ final class HashBaselines {
               asked),
           theirs[0]);
       scores.add(
-          Scores.Row.timed("the same as a whole Spark job", "FAISS `IndexBinaryFlat`", Scores.NONE),
+          Scores.Row.timed("the same as a whole Spark job", "FAISS `IndexBinaryFlat`", 1),
           Bench.warmSeconds(5, () -> model.setRank("hamming").search(codes, queries, K).count()),
           theirs[0]);
       scores.add(
@@ -143,7 +143,7 @@ final class HashBaselines {
         Sift.overlap(hashed.search(sift.base(), sift.queries(), K), truth),
         theirs[0]);
     scores.add(
-        Scores.Row.timed("their training", "FAISS ITQ", Scores.NONE),
+        Scores.Row.timed("their training", "FAISS ITQ", 0.5),
         Bench.metric(hashed, "trainSeconds"),
         theirs[2]);
     truth.unpersist();

@@ -131,9 +131,13 @@ public final class TablesBenchmark {
   private static void memory(Path folder) throws IOException {
     List<Runnable> fits = fits(TestSpark.cluster(), folder);
     fits.get(0).run();
-    print(
-        "The driver's peak above its idle heap: %.0f MB; ten copies: %.0f MB",
-        Bench.peakLiveMegabytes(fits.get(0)), Bench.peakLiveMegabytes(fits.get(1)));
+    // A fit frees what the one before left, so its peak above its own start would read 0.
+    for (Runnable fit : fits) {
+      print(
+          "The driver's peak live heap, for %s: %.0f MB",
+          fit == fits.get(0) ? "one copy" : "ten copies",
+          Bench.liveBytes() / 1e6 + Bench.peakLiveMegabytes(fit));
+    }
   }
 
   /** Fits of adult's training rows, and of ten copies of them. */
