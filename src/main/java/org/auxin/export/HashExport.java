@@ -8,6 +8,7 @@ import org.auxin.error.UserException;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.RbfKernel;
+import org.auxin.hashing.train.HashFlags;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
@@ -23,8 +24,9 @@ final class HashExport {
   static void addTo(OnnxGraph graph, StoredModel stored) {
     if (!(StoredHash.open(stored) instanceof BinaryAutoencoder model) || model.isOptimized()) {
       throw UserException.of(
-          "A model with --codes %s cannot be exported: a vector's code is found by a search, and not by a formula. Use HashEncoder in Java, or to_faiss in Python.",
-          stored.settings().asMap().get("codes"));
+          "A model with --codes %s cannot be exported: a vector's code is found by a search, and"
+              + " not by a formula. Use HashEncoder in Java, or to_faiss in Python.",
+          stored.settings().get(HashFlags.CODES.option()));
     }
     VectorScaling scaling = model.scaling();
     String vectors = graph.input("features", DataType.FLOAT, ROWS, model.width());

@@ -38,7 +38,7 @@ final class NetworkExport {
                           "A network trained with --rule %s cannot be exported: it predicts by"
                               + " settling, and not in one pass. Use the Java predictor, or train"
                               + " with another rule.",
-                          stored.settings().asMap().get(MethodAxis.RULE.key())));
+                          String.valueOf(stored.settings().asMap().get(MethodAxis.RULE.key()))));
       members.add(new OnnxLayers(graph, weights).outputs(network.blocks(), inputs));
     }
     String outputs =

@@ -14,12 +14,12 @@ public final class NodeIds {
       hash = (hash + letter) * 0x9E3779B97F4A7C15L;
       hash ^= hash >>> 29;
     }
-    return (int) (hash * 0xBF58476D1CE4E5B9L >>> 32);
+    return (int) ((hash * 0xBF58476D1CE4E5B9L) >>> 32);
   }
 
   /** The shard of a key. Shards take equal ranges of keys, in ascending order. */
   static int shard(long key, int shards) {
-    return (int) (((key ^ Long.MIN_VALUE) >>> 32) * shards >>> 32);
+    return (int) ((((key ^ Long.MIN_VALUE) >>> 32) * shards) >>> 32);
   }
 
   /** Keys that keep nodes in the order of their positions, and spread them evenly. */

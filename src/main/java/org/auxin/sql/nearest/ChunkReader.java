@@ -15,7 +15,7 @@ final class ChunkReader implements Iterator<RowChunk> {
   private static final long MAX_BYTES = 4L << 20;
 
   /** No vector of up to 65,536 such values is too long for a search. */
-  private static final float MAX_VALUE = 1e15f;
+  private static final double MAX_VALUE = 1e15;
 
   private final Iterator<InternalRow> rows;
   private final int partition;
