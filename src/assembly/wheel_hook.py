@@ -22,6 +22,7 @@ class JarHook(BuildHookInterface):
         target = root / "target"
         # The launcher builds the jar if it is missing or stale.
         environment = {k: v for k, v in os.environ.items() if k != "SPARK_HOME"}
+        environment["AUXIN_ARCHIVE"] = "false"
         subprocess.run(["bash", root / "submit/auxin", "--version"], check=True, env=environment)
         java = Path(os.environ["JAVA_HOME"], "bin/java") if os.environ.get("JAVA_HOME") else "java"
         class_path = f"{target / 'auxin.jar'}{os.pathsep}{target / 'spark-home/jars/*'}"

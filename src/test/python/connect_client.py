@@ -1,5 +1,6 @@
 """The checks under Spark Connect, which need a process without a classic session."""
 
+import atexit
 import faulthandler
 import sys
 
@@ -13,6 +14,7 @@ from auxin import ml
 faulthandler.dump_traceback_later(400, exit=True)
 address, folder = sys.argv[1:]
 spark = SparkSession.builder.remote(address).getOrCreate()
+atexit.register(spark.stop)  # Otherwise PySpark hangs at the exit while a model is alive.
 items = spark.sql("""SELECT id, id % 2 AS label,
     transform(sequence(1, 9), i -> float(id % 2 * (i % 2) + sin(i * id) / 9)) AS features
     FROM range(300)""").cache()
@@ -41,5 +43,4 @@ with pytest.raises(ValueError, match=r"^The data has no column named lable\.[^\n
 for impossible in (lambda: auxin.knn(items), lambda: auxin.dedup(items, 0), lambda: model.labels):
     with pytest.raises(NotImplementedError, match=r"^[^\n]*under Spark Connect[^\n]*$"):
         impossible()
-spark.stop()
 print("All held.")

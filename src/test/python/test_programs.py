@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[3]
 def run(folder: Path, *command: object) -> str:
     # Importing auxin here has changed this variable, and each program must manage alone.
     environment = {k: v for k, v in os.environ.items() if k != "SPARK_DIST_CLASSPATH"}
+    environment["XDG_CACHE_HOME"] = str(folder / "cache")
     done = subprocess.run(
         list(map(str, command)),
         cwd=folder,

@@ -138,6 +138,11 @@ class AuxinModel(JavaModel, _Stored):
         """The files of the model's folder, by their names."""
         return {name: bytes(content) for name, content in self._ask("toFiles").items()}
 
+    def hasParam(self, paramName: str) -> bool:
+        """Whether there is such a param. PySpark's own test would evaluate a property."""
+        is_property = isinstance(getattr(type(self), paramName, None), property)
+        return not is_property and super().hasParam(paramName)
+
     def _repr_html_(self) -> str | None:
         report = None if is_remote() else self._ask("toFiles").get("report.html")
         return None if report is None else framed(bytes(report).decode())
