@@ -3,6 +3,7 @@ package org.auxin.bench;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -17,10 +18,12 @@ import org.auxin.ml.NetworkClassifier;
 /**
  * Strategies that merge, on Fashion-MNIST. The parts are {@code resist} (its time, bytes and
  * accuracy beside local SGD's, with four workers on two cores), {@code resist-peers} (the same with
- * a task slot for each worker) and {@code merges} (DIMAT's four merges on equal and unequal
- * shards).
+ * a task slot for each worker), {@code merges} (DIMAT's four merges on equal and unequal shards),
+ * {@code skew} (gradient tracking beside its baselines, on MNIST too) and {@code skew-variants}.
  */
 public final class MergeBenchmark {
+  private static final String FASHION = "fashion-mnist";
+
   private MergeBenchmark() {}
 
   public static void main(String[] arguments) throws IOException, InterruptedException {
@@ -32,13 +35,15 @@ public final class MergeBenchmark {
             case "resist" -> resist(name, TestSpark.local());
             case "resist-peers" -> resist(name, TestSpark.session("local[4]", Map.of()));
             case "merges" -> merges(TestSpark.local());
+            case "skew" -> skew(TestSpark.session("local[5]", Map.of()));
+            case "skew-variants" -> skewVariants(TestSpark.session("local[5]", Map.of()));
             default -> throw Bench.unknown(name);
           }
         });
   }
 
   private static void resist(String part, SparkSession spark) {
-    Dataset<Row> train = read(spark, "train");
+    Dataset<Row> train = read(spark, FASHION, "train");
     List<String> strategies = List.of("local-sgd", "resist");
     Function<String, NetworkClassifier> classifier =
         strategy ->
@@ -48,7 +53,7 @@ public final class MergeBenchmark {
     List<NetworkClassificationModel> models =
         strategies.stream().map(s -> classifier.apply(s).fit(train)).toList();
     for (int i = 0; i < models.size(); i++) {
-      describe(part + ", " + strategies.get(i), models.get(i), spark);
+      describe(part + ", " + strategies.get(i), models.get(i), FASHION, spark);
     }
     Bench.print(
         "%s, ResIST over local SGD: %.2f of the time, %.2f of the bytes",
@@ -61,16 +66,69 @@ public final class MergeBenchmark {
     for (String shards : List.of("iid", "by-label")) {
       for (String merge : List.of("gram", "activations", "weights", "average")) {
         NetworkClassifier classifier =
-            new NetworkClassifier().setPartitions(5).setShards(shards).setMerge(merge);
-        describe(shards + ", " + merge, classifier.fit(read(spark, "train")), spark);
+            new NetworkClassifier()
+                .setPartitions(5)
+                .setShards(shards)
+                .setMerge(merge)
+                .setOption("dimat.track", "never");
+        describe(
+            shards + ", " + merge, classifier.fit(read(spark, FASHION, "train")), FASHION, spark);
       }
     }
   }
 
-  private static void describe(String name, NetworkClassificationModel model, SparkSession spark) {
+  /** Peers give the same bits and bytes as stages, and are faster at many exchanges. */
+  private static void skew(SparkSession spark) {
+    for (String set : List.of(FASHION, "mnist")) {
+      Dataset<Row> train = read(spark, set, "train");
+      for (String shards : List.of("by-label", "dirichlet")) {
+        BiConsumer<String, NetworkClassifier> run =
+            (name, classifier) ->
+                describe(
+                    set + ", " + shards + ", " + name,
+                    classifier.setShards(shards).fit(train),
+                    set,
+                    spark);
+        run.accept("tracking", agents());
+        run.accept(
+            "linear", agents().setLayers("none").setRounds(1).setOption("dimat.track", "never"));
+        run.accept("averaging", agents().setMerge("average"));
+        run.accept(
+            "averaging at equal bytes",
+            agents()
+                .setMerge("average")
+                .setEpochs(10)
+                .setRounds(273)
+                .setOption("dimat.moments", "own"));
+        run.accept("gram", agents().setOption("dimat.track", "never"));
+      }
+    }
+  }
+
+  private static void skewVariants(SparkSession spark) {
+    Dataset<Row> train = read(spark, FASHION, "train");
+    BiConsumer<String, NetworkClassifier> run =
+        (name, classifier) -> describe(name, classifier.fit(train), FASHION, spark);
+    run.accept("sync", agents().setStrategy("sync"));
+    run.accept("no whitening", agents().setOption("dimat.track-whiten", "0"));
+    run.accept("a quarter of the bytes", agents().setOption("dimat.track-budget", "0.02"));
+    run.accept("dithered", agents().setCodec("dithered").setOption("dimat.track", "always"));
+    run.accept("amsgrad", agents().setOption("adam.amsgrad", "true"));
+    run.accept("iid", agents().setShards("iid").setMerge("activations"));
+    run.accept(
+        "iid, amsgrad",
+        agents().setShards("iid").setMerge("activations").setOption("adam.amsgrad", "true"));
+  }
+
+  private static NetworkClassifier agents() {
+    return new NetworkClassifier().setStrategy("dimat").setPartitions(5).setShards("by-label");
+  }
+
+  private static void describe(
+      String name, NetworkClassificationModel model, String set, SparkSession spark) {
     double accuracy =
         model
-            .transform(read(spark, "t10k"))
+            .transform(read(spark, set, "t10k"))
             .selectExpr("avg(int(double(label) = double(prediction)))")
             .first()
             .getDouble(0);
@@ -82,10 +140,10 @@ public final class MergeBenchmark {
         Bench.metric(model, "bytesSent") / 1e6);
   }
 
-  private static Dataset<Row> read(SparkSession spark, String part) {
+  private static Dataset<Row> read(SparkSession spark, String set, String part) {
     return Inputs.read(
         spark,
-        SharedData.path("fashion-mnist/" + part + "-images-idx3-ubyte.gz").toString(),
+        SharedData.path(set + "/" + part + "-images-idx3-ubyte.gz").toString(),
         ReadOptions.defaults().labels(ReadOptions.LabelUse.REQUIRED));
   }
 }

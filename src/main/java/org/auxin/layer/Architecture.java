@@ -96,7 +96,12 @@ public record Architecture(List<Item> items) implements Serializable {
    * Residual}, or a {@link Sequential} of one linear layer and what follows it up to the next.
    */
   public Sequential build(Shape input, int outputs, Activation activation) {
-    return new BlockBuilder(input, activation, items).finish(outputs);
+    return build(input, outputs, activation, false);
+  }
+
+  /** The same, with a choice of what {@link Pooling} does where maxima tie. */
+  public Sequential build(Shape input, int outputs, Activation activation, boolean splitsTies) {
+    return new BlockBuilder(input, activation, items, splitsTies).finish(outputs);
   }
 
   private static @Nullable Item item(Matcher match) {

@@ -16,13 +16,15 @@ final class BlockBuilder {
 
   private final Activation activation;
   private final List<Item> items;
+  private final boolean splitsTies;
   private final List<Layer> blocks = new ArrayList<>();
   private final List<Layer> open = new ArrayList<>();
   private Shape shape;
   private boolean activationDue;
   private double parameters;
 
-  BlockBuilder(Shape input, Activation activation, List<Item> items) {
+  BlockBuilder(Shape input, Activation activation, List<Item> items, boolean splitsTies) {
+    this.splitsTies = splitsTies;
     this.shape = input;
     this.activation = activation;
     this.items = items;
@@ -50,7 +52,7 @@ final class BlockBuilder {
       case DENSE, CONV -> startBlock(item);
       case RES, RESCONV -> addResidual(item);
       case BN -> append(new BatchNorm(shape));
-      case POOL -> append(new Pooling(shape, false));
+      case POOL -> append(new Pooling(shape, false, splitsTies));
       case AVGPOOL -> {
         activate();
         append(new Pooling(shape, true));

@@ -7,9 +7,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The maximum or mean of 2x2 windows at stride 2; an odd last row or column is dropped. Where
  * maxima tie, the whole error goes to the first of them in reading order.
+ *
+ * @param splitsTies whether tied maxima get equal shares of the error instead, which is the
+ *     subgradient of least norm (Boustany, definition 10)
  */
-public record Pooling(Shape input, boolean average) implements Layer {
+public record Pooling(Shape input, boolean average, boolean splitsTies) implements Layer {
   private static final int CORNERS = 4;
+
+  public Pooling(Shape input, boolean average) {
+    this(input, average, false);
+  }
 
   @Override
   public Shape output() {
@@ -24,6 +31,7 @@ public record Pooling(Shape input, boolean average) implements Layer {
   /** Each corner of the windows is copied to an array of its own, so that the loops vectorise. */
   private static final class Pooled extends Trace {
     private final boolean average;
+    private final boolean splitsTies;
     private final int channels;
     private final int[] cornerOffsets;
 
@@ -39,6 +47,7 @@ public record Pooling(Shape input, boolean average) implements Layer {
       super(pooling, at);
       Shape out = pooling.output();
       average = pooling.average;
+      splitsTies = pooling.splitsTies;
       channels = out.channels();
       int row = pooling.input.width() * channels;
       cornerOffsets = new int[] {0, channels, row, row + channels};
@@ -81,6 +90,8 @@ public record Pooling(Shape input, boolean average) implements Layer {
         Arrays.fill(below.data, below.start(image), below.start(image + 1), 0);
         if (average) {
           share(error.data, error.start(image), below.data, below.start(image));
+        } else if (splitsTies) {
+          split(error.data, error.start(image), below.data, below.start(image));
         } else {
           route(error.data, error.start(image), below.data, below.start(image));
         }
@@ -94,12 +105,21 @@ public record Pooling(Shape input, boolean average) implements Layer {
       }
     }
 
-    /** The winner's number is the count of corners before it, all of which fall short. */
+    /**
+     * The winner's number is the count of corners before it, all of which fall short. If ties are
+     * split, it has a bit for each corner that reaches the maximum.
+     */
     private void maximum() {
       larger(corners[0], corners[1], pooled);
       larger(corners[2], corners[3], winner);
       larger(pooled, winner, pooled);
       Arrays.fill(winner, 0);
+      if (splitsTies) {
+        for (int corner = CORNERS - 1; corner >= 0; corner--) {
+          appendBit(corners[corner], pooled, winner);
+        }
+        return;
+      }
       for (int corner = CORNERS - 2; corner >= 0; corner--) {
         countIfShort(corners[corner], pooled, winner);
       }
@@ -109,6 +129,17 @@ public record Pooling(Shape input, boolean average) implements Layer {
       float[] chosen = winners.rows(0).data;
       for (int i = 0; i < windows.length; i++) {
         below[to + windows[i] + cornerOffsets[(int) chosen[from + i]]] = error[from + i];
+      }
+    }
+
+    private void split(float[] error, int from, float[] below, int to) {
+      float[] chosen = winners.rows(0).data;
+      for (int i = 0; i < windows.length; i++) {
+        int tied = (int) chosen[from + i];
+        float part = error[from + i] / (float) Integer.bitCount(tied);
+        for (; tied != 0; tied &= tied - 1) {
+          below[to + windows[i] + cornerOffsets[Integer.numberOfTrailingZeros(tied)]] = part;
+        }
       }
     }
 
@@ -129,6 +160,12 @@ public record Pooling(Shape input, boolean average) implements Layer {
     private static void countIfShort(float[] corner, float[] maximum, float[] count) {
       for (int i = 0; i < count.length; i++) {
         count[i] = Activation.isPositive(maximum[i] - corner[i]) * (count[i] + 1);
+      }
+    }
+
+    private static void appendBit(float[] corner, float[] maximum, float[] bits) {
+      for (int i = 0; i < bits.length; i++) {
+        bits[i] = 2 * bits[i] + 1 - Activation.isPositive(maximum[i] - corner[i]);
       }
     }
 

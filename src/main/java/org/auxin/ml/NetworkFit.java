@@ -31,6 +31,7 @@ import org.auxin.network.Vocabulary;
 import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Svrg;
 import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.network.strategy.dimat.Tracking;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.FeatureGroups;
 import org.auxin.network.train.NetworkFlags;
@@ -162,7 +163,8 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
 
   /** Chooses the runner, and the strategy that suits it. */
   private Setup setUp(SparkSession spark, Settings settings, int partitions) {
-    TrainingConfig asked = ConfigResolver.resolve(settings.with("partitions", partitions));
+    TrainingConfig asked =
+        ConfigResolver.resolve(withEarlierTracking(spark, settings).with("partitions", partitions));
     boolean auto = FlagParams.value(params, CommonFlags.RUNNER).equals(Flag.AUTO);
     // A lone partition has no peers to reach, so nothing can stand in its way.
     Optional<String> obstacle =
@@ -184,6 +186,17 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
         config,
         params.newFit(spark, new NetworkSettings(params).resolved(config), partitions, transport),
         partitions);
+  }
+
+  /** A run that began before DIMAT's agents could track gradients goes on without. */
+  private Settings withEarlierTracking(SparkSession spark, Settings settings) {
+    String key = Tracking.MODE.key();
+    return new FitCheckpoints(params, spark)
+        .resumed()
+        .flatMap(folder -> folder.setting(key, Tracking.NEVER))
+        .filter(mode -> mode.equals(Tracking.NEVER) && !settings.has(Tracking.MODE))
+        .map(mode -> settings.with(key, mode))
+        .orElse(settings);
   }
 
   private static int outputs(Labels labels) {

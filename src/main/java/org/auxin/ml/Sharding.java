@@ -8,8 +8,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.distribution.GammaDistribution;
+import org.apache.commons.math3.random.Well19937c;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
+import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
@@ -59,6 +62,12 @@ final class Sharding {
       TrainingConfig config, JavaRDD<RowBlock> pieces, int classes, int partitions) {
     return switch (config.settings().get(NetworkOptions.SHARDS)) {
       case "by-label" -> byLabel(classes);
+      case "dirichlet" ->
+          dirichlet(
+              classes,
+              partitions,
+              config.settings().get(NetworkOptions.CONCENTRATION),
+              config.seed());
       case "as-read" -> inRuns(runStarts(pieces, partitions));
       default -> RowBlocks.Placement.DEALT;
     };
@@ -74,6 +83,28 @@ final class Sharding {
       int first = (int) (number * partitions / classes);
       int next = (int) ((number + 1) * partitions / classes);
       return first + RowBlock.dealt(id, Math.max(1, next - first));
+    };
+  }
+
+  /**
+   * Each class is divided among the partitions in shares drawn from a symmetric Dirichlet
+   * distribution.
+   */
+  static RowBlocks.Placement dirichlet(
+      int classes, int partitions, double concentration, long seed) {
+    long key = RandomStreams.of(seed, "dirichlet").nextLong();
+    GammaDistribution gamma = new GammaDistribution(new Well19937c(key), concentration, 1);
+    double[][] ends = new double[classes][];
+    for (int label = 0; label < classes; label++) {
+      ends[label] = gamma.sample(partitions);
+      for (int i = 1; i < partitions; i++) {
+        ends[label][i] += ends[label][i - 1];
+      }
+    }
+    return (id, label, count) -> {
+      double[] own = ends[(int) label];
+      int found = Arrays.binarySearch(own, RandomStreams.uniform(key, id) * own[count - 1]);
+      return found >= 0 ? found : -found - 1;
     };
   }
 

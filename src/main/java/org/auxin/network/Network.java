@@ -20,7 +20,9 @@ public record Network(Sequential blocks, Loss loss, Rule rule) implements Serial
    * The network for rows of this shape; {@code outputs} is the number of classes, or 1 to regress.
    */
   public static Network of(TrainingConfig config, Shape input, int outputs) {
-    Sequential blocks = config.architecture().build(input, outputs, config.activation());
+    boolean splitsTies = config.settings().get(NetworkOptions.POOL_TIES).equals("even");
+    Sequential blocks =
+        config.architecture().build(input, outputs, config.activation(), splitsTies);
     return new Network(blocks, config.loss(), config.rule());
   }
 

@@ -20,13 +20,28 @@ public final class NetworkOptions {
   public static final Option<Integer> BATCH = count("batch", "rows in a step, over all partitions");
   public static final Option<String> SHARDS =
       Option.word(
-          "shards", List.of("iid", "by-label", "as-read"), "how rows are dealt to partitions");
+          "shards",
+          List.of("iid", "by-label", "as-read", "dirichlet"),
+          "how rows are dealt to partitions");
+
+  public static final Option<Double> CONCENTRATION =
+      Option.number(
+          "network.concentration",
+          0.1,
+          0.01,
+          1000,
+          "for --shards dirichlet; the lower, the more of each class goes to few partitions");
 
   public static final Option<String> ACTIVATION =
       Option.word(
           "network.activation",
           List.of("relu", "tanh", "sigmoid", "cutoff"),
           "the hidden units; cutoff is the identity between 0 and 1");
+  public static final Option<String> POOL_TIES =
+      Option.word(
+          "network.pool-ties",
+          List.of("first", "even"),
+          "where a pool's maxima tie, the first gets the whole error, or all get even shares");
   public static final Option<String> LOSS =
       Option.word(
           "network.loss",
@@ -36,7 +51,8 @@ public final class NetworkOptions {
       Option.word(
           "network.scaling",
           List.of("auto", "columns", "shared", "unit", "none"),
-          "standardise each feature, or all together; auto is shared for images; unit maps all values onto 0 to 1");
+          "standardise each feature, or all together; auto is shared for images; unit maps all"
+              + " values onto 0 to 1");
   public static final Option<String> IMAGE =
       Option.text(
           "network.image",
@@ -74,7 +90,8 @@ public final class NetworkOptions {
       Option.word(
           "network.recipe",
           List.of("auto", TABLE, SPARSE, PLAIN),
-          "which defaults apply; auto takes table for tables, sparse for wide rows of few non-zeros, and else plain");
+          "which defaults apply; auto takes table for tables, sparse for wide rows of few"
+              + " non-zeros, and else plain");
   public static final Option<String> ENCODING =
       Option.word(
           "network.encoding",
@@ -93,26 +110,30 @@ public final class NetworkOptions {
           0,
           0,
           0.99999,
-          "the memory, at each step, of the moving average of the weights that is saved; 0.99 for tables");
+          "the memory, at each step, of the moving average of the weights that is saved; 0.99 for"
+              + " tables");
   public static final Option<Integer> MEMBERS =
       Option.integer(
           "network.members",
           0,
           0,
           32,
-          "networks whose outputs are averaged; 0 is 3 for tables of up to 100,000 rows, and else 1");
+          "networks whose outputs are averaged; 0 is 3 for tables of up to 100,000 rows, and else"
+              + " 1");
   public static final Option<Double> MEMBER_HOLD_OUT =
       Option.number(
           "network.member-hold-out",
           0,
           0,
           0.5,
-          "without validation rows, the share that each member holds out, a different one for each; 0.1 for tables");
+          "without validation rows, the share that each member holds out, a different one for each;"
+              + " 0.1 for tables");
   public static final Option<Boolean> SPARSE_SCHEDULE =
       Option.flag(
           "network.sparse-schedule",
           true,
-          "for sparse rows, whether the first layer follows the schedule; if not, only Adam's own averages slow each row down");
+          "for sparse rows, whether the first layer follows the schedule; if not, only Adam's own"
+              + " averages slow each row down");
 
   public static final Option<Integer> SPARSE_WEIGHTS =
       Option.integer(
@@ -120,7 +141,8 @@ public final class NetworkOptions {
           1 << 25,
           1000,
           99_000_000,
-          "for sparse rows, the most weights in the first layer; beyond that, rare features are ignored, or in a table share hashed inputs");
+          "for sparse rows, the most weights in the first layer; beyond that, rare features are"
+              + " ignored, or in a table share hashed inputs");
 
   public static final Option<String> WEIGHT =
       Option.text("weight", "", "the column of each row's weight in the loss");
@@ -141,9 +163,11 @@ public final class NetworkOptions {
           SPARSE_WEIGHTS,
           SPARSE_SCHEDULE,
           ACTIVATION,
+          POOL_TIES,
           LOSS,
           SCALING,
           IMAGE,
+          CONCENTRATION,
           HOLD_OUT,
           PATIENCE,
           ANGLES,

@@ -72,6 +72,16 @@ public final class CheckpointFolder {
     return newestManifest().filter(manifest -> !manifest.has("settings/" + key)).isPresent();
   }
 
+  /**
+   * A setting of the newest sound checkpoint, with a stand-in if its release did not know the
+   * setting.
+   */
+  public Optional<String> setting(String key, String ifPredated) {
+    return newestManifest()
+        .map(manifest -> manifest.part("settings"))
+        .map(saved -> saved.has(key) ? saved.text(key) : ifPredated);
+  }
+
   /** The partitions of the run that wrote the newest sound checkpoint. */
   public Optional<Integer> partitions() {
     return newestManifest().map(manifest -> manifest.longs("fingerprints").length);

@@ -2,6 +2,7 @@ package org.auxin.network.merge;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.auxin.layer.Convolution;
 import org.auxin.layer.Im2Col;
@@ -50,7 +51,7 @@ final class Gram {
     sample.sweep(
         batch -> {
           tape.forward(weights, batch.inputs(), ActivationSample.WATCH);
-          grams.forEach(gram -> gram.watch(gram.affine.on(tape).input()));
+          grams.forEach(gram -> visitRows(gram.affine, gram.affine.on(tape).input(), gram::add));
         });
     return grams.stream().map(gram -> gram.packed(rows / Math.max(1, gram.count))).toList();
   }
@@ -108,14 +109,15 @@ final class Gram {
     return Matrix.of(solution, right.rows, right.columns);
   }
 
-  private void watch(Matrix input) {
+  /** Shows a visitor the rows of X that a batch of a layer's inputs makes. */
+  static void visitRows(PermutationGroups.Affine affine, Matrix input, Consumer<Matrix> visitor) {
     if (affine.layer() instanceof Convolution convolution) {
       Im2Col patches = new Im2Col(convolution.input(), convolution.kernel());
       for (int image = 0; image < Math.min(input.rows, IMAGES_A_BATCH); image++) {
-        add(patches.of(input.slice(image, 1)));
+        visitor.accept(patches.of(input.slice(image, 1)));
       }
     } else {
-      add(input);
+      visitor.accept(input);
     }
   }
 

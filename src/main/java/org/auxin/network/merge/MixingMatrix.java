@@ -6,9 +6,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
+import org.auxin.math.Blas;
+import org.auxin.math.RandomStreams;
 
 /** A mixing matrix: symmetric, doubly stochastic and connected. Its non-zeros are the links. */
 public final class MixingMatrix implements Serializable {
@@ -18,6 +21,8 @@ public final class MixingMatrix implements Serializable {
 
   /** Lets a third be written as 0.333. */
   private static final double TOLERANCE = 2.5e-3;
+
+  private static final int POWER_ITERATIONS = 2000;
 
   private final String name;
   private final int agents;
@@ -114,6 +119,41 @@ public final class MixingMatrix implements Serializable {
     return shares;
   }
 
+  /**
+   * The least share of the agents' differences that one exchange removes: 1 less the second largest
+   * modulus of an eigenvalue. It is found by power iteration, which is exact enough above a
+   * thousandth.
+   */
+  public double spectralGap() {
+    if (name.equals("complete")) {
+      return 1;
+    }
+    int[][] neighbours =
+        IntStream.range(0, agents).mapToObj(this::neighbours).toArray(int[][]::new);
+    double[][] linked = new double[agents][];
+    for (int agent = 0; agent < agents; agent++) {
+      double[] shares = shares(agent);
+      linked[agent] =
+          Arrays.stream(neighbours[agent]).mapToDouble(other -> shares[other]).toArray();
+    }
+    double[] values = RandomStreams.gaussians(agents, new SplittableRandom(1));
+    double kept = 1;
+    for (int pass = 0; pass < POWER_ITERATIONS && kept > 1e-9; pass++) {
+      double mean = Arrays.stream(values).sum() / agents;
+      double[] mixed = new double[agents];
+      for (int agent = 0; agent < agents; agent++) {
+        double sum = values[agent] - mean;
+        for (int i = 0; i < neighbours[agent].length; i++) {
+          sum += linked[agent][i] * (values[neighbours[agent][i]] - values[agent]);
+        }
+        mixed[agent] = sum / kept;
+      }
+      values = mixed;
+      kept = Math.sqrt(Blas.dot(values, values));
+    }
+    return 1 - kept;
+  }
+
   private static double entry(String cell, String source, int row) {
     String[] parts = cell.split("/", 2);
     try {
@@ -126,7 +166,8 @@ public final class MixingMatrix implements Serializable {
       // Refused below, like a number out of range.
     }
     throw UserException.of(
-        "%s, row %d: '%.40s' is not a share. Write numbers from 0 to 1, such as 0.25 or 1/3, with no header.",
+        "%s, row %d: '%.40s' is not a share. Write numbers from 0 to 1, such as 0.25 or 1/3, with"
+            + " no header.",
         source, row, cell);
   }
 
@@ -153,7 +194,8 @@ public final class MixingMatrix implements Serializable {
       for (int j = 0; j < i; j++) {
         if (Math.abs(given[i][j] - given[j][i]) > 1e-6) {
           throw UserException.of(
-              "%s is not symmetric: row %d, column %d is %s, but row %3$d, column %2$d is %5$s. Make them equal.",
+              "%s is not symmetric: row %d, column %d is %s, but row %3$d, column %2$d is %5$s."
+                  + " Make them equal.",
               source, i + 1, j + 1, given[i][j], given[j][i]);
         }
       }

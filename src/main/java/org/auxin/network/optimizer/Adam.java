@@ -24,7 +24,8 @@ public record Adam(
     double beta2,
     double epsilon,
     double decay,
-    boolean decoupled)
+    boolean decoupled,
+    AdamUpdate.Variant variant)
     implements Optimizer, LazyTransform {
 
   public static final MethodEntry<Optimizer> ENTRY =
@@ -33,9 +34,19 @@ public record Adam(
   public static final MethodEntry<Optimizer> DECOUPLED_ENTRY =
       entry("adamw", "Adam with weight decay kept out of the gradient", true);
 
+  public Adam(
+      double learningRate,
+      double beta1,
+      double beta2,
+      double epsilon,
+      double decay,
+      boolean decoupled) {
+    this(learningRate, beta1, beta2, epsilon, decay, decoupled, AdamUpdate.Variant.PLAIN);
+  }
+
   @Override
   public TransformState init(ParameterSlice slice, Bundle state) {
-    AdamUpdate adam = new AdamUpdate(beta1, beta2, epsilon, slice.length(), state);
+    AdamUpdate adam = new AdamUpdate(beta1, beta2, epsilon, variant, slice.length(), state);
     return new TransformState() {
 
       @Override
@@ -56,6 +67,11 @@ public record Adam(
         return adam.save();
       }
     };
+  }
+
+  @Override
+  public boolean isLazy() {
+    return variant.equals(AdamUpdate.Variant.PLAIN);
   }
 
   @Override
@@ -93,11 +109,24 @@ public record Adam(
             0,
             Double.MAX_VALUE,
             decoupled ? "the decay of weight matrices" : "the L2 penalty on weight matrices");
+    Option<Double> damping =
+        Option.number(
+            name + ".damping",
+            0,
+            0,
+            1,
+            "above 0 it is DINAdam: the newest gradient's share in the step, beside the mean");
+    Option<Boolean> amsgrad =
+        Option.flag(
+            name + ".amsgrad",
+            false,
+            "divide by the largest mean square so far; dimat's agents then mix only an estimate of"
+                + " that");
     return new MethodEntry<>(
         name,
         summary,
         "",
-        List.of(learningRate, beta1, beta2, epsilon, decay),
+        List.of(learningRate, beta1, beta2, epsilon, decay, damping, amsgrad),
         s ->
             new Adam(
                 s.get(learningRate),
@@ -105,6 +134,7 @@ public record Adam(
                 s.get(beta2),
                 s.get(epsilon),
                 s.get(decay),
-                decoupled));
+                decoupled,
+                new AdamUpdate.Variant(s.get(damping), s.get(amsgrad))));
   }
 }

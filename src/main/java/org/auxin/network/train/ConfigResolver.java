@@ -53,11 +53,13 @@ public final class ConfigResolver {
     config.statedImage();
     if (config.isRegression() && config.loss() != Loss.SQUARED) {
       throw new UserException(
-          "Regression takes only the squared loss. Leave out network.loss, or use --task classify.");
+          "Regression takes only the squared loss. Leave out network.loss, or use --task"
+              + " classify.");
     }
-    if (config.isRegression() && given.get(NetworkOptions.SHARDS).equals("by-label")) {
-      throw new UserException(
-          "--shards by-label needs classes, and a regression has none. Use iid or as-read.");
+    String shards = given.get(NetworkOptions.SHARDS);
+    if (config.isRegression() && List.of("by-label", "dirichlet").contains(shards)) {
+      throw UserException.of(
+          "--shards %s needs classes, and a regression has none. Use iid or as-read.", shards);
     }
     checkEnsemble(config);
     SparseRecipe.check(config);
@@ -84,14 +86,16 @@ public final class ConfigResolver {
       if (settings.get(option).doubleValue() > idle
           && !(config.strategy() instanceof SingleProgramStrategy)) {
         throw UserException.of(
-            "%s needs --strategy sync or local-sgd, and %s has a loop of its own. Leave out one of them.",
+            "%s needs --strategy sync or local-sgd, and %s has a loop of its own. Leave out one of"
+                + " them.",
             option.key(), loopOwner(config));
       }
     }
     if (settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
         && config.architecture().needsImages()) {
       throw new UserException(
-          "Convolutions and pooling need the pixels as they are. Leave out network.encoding and network.recipe.");
+          "Convolutions and pooling need the pixels as they are. Leave out network.encoding and"
+              + " network.recipe.");
     }
   }
 

@@ -88,7 +88,8 @@ public final class SparseRecipe {
       boolean capable =
           switch (axis) {
             case OPTIMIZER ->
-                config.optimizer() instanceof Sdca || config.optimizer() instanceof LazyTransform;
+                config.optimizer() instanceof Sdca
+                    || (config.optimizer() instanceof LazyTransform lazy && lazy.isLazy());
             case STRATEGY ->
                 config.namedStrategy() instanceof LocalSgd
                     || config.namedStrategy() instanceof Async;
@@ -188,7 +189,8 @@ public final class SparseRecipe {
       Progress progress) {
     if (counts.distinct() == 0 && table.isEmpty()) {
       throw new UserException(
-          "Every feature of every row is zero, so there is nothing to learn from. Check the input.");
+          "Every feature of every row is zero, so there is nothing to learn from. Check the"
+              + " input.");
     }
     List<Architecture.Item> items = config.architecture().items();
     int units = items.isEmpty() ? outputs : (int) items.get(0).size();
@@ -204,7 +206,8 @@ public final class SparseRecipe {
             : counts.vocabulary(width, room, !settings.get(NetworkOptions.SCALING).equals("none"));
     if (vocabulary.inputs() == 0) {
       throw new UserException(
-          "No word or category occurs twice, so there is nothing to learn from. Give more rows or columns.");
+          "No word or category occurs twice, so there is nothing to learn from. Give more rows or"
+              + " columns.");
     }
     String found =
         table.isPresent()
@@ -214,7 +217,8 @@ public final class SparseRecipe {
         vocabulary.buckets() > 0
             ? String.format(
                 Locale.ROOT,
-                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes room for more.",
+                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes"
+                    + " room for more.",
                 vocabulary.buckets())
             : table.isPresent()
                 ? "Those that occur once, and any others, are ignored."

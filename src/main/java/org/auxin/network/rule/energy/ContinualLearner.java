@@ -4,16 +4,21 @@ import java.util.Arrays;
 import java.util.List;
 import org.auxin.layer.Loss;
 import org.auxin.layer.RowBuffer;
+import org.auxin.layer.Synapses;
 import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
 import org.auxin.network.Learner;
+import org.auxin.network.Network;
 
 /**
  * Continual {@link Equilibrium} (Ernoult et al., equation 6). After every nudged step a private
  * copy of the weights moves by {@code rate / beta} times that step's change in H, the batch's mean
  * product of the states at a weight's ends, and the next step runs on the moved weights.
+ *
+ * <p>With untied weights it is the vector-field form (appendix E.4): a weight, forward or backward,
+ * moves by the change of the state that it feeds, times the state that it reads.
  *
  * <p>The total change, divided by the rate, is returned as the gradient. Plain SGD at the same
  * learning rate adopts exactly that change; any other optimizer is the paper's rescaled form.
@@ -28,26 +33,31 @@ final class ContinualLearner implements Learner {
   private final RowBuffer firstDrive;
   private final float[] moving;
   private final float[] products;
-  private final float[] freeProducts;
+
+  /** The free phase's products, or with untied weights one step's change. */
+  private final float[] term;
+
+  private final Relaxation.Snapshot before;
   private final int upperAt;
   private float[] overlaps = new float[0];
 
-  ContinualLearner(Equilibrium rule, EquilibriumDynamics dynamics, Loss loss) {
+  ContinualLearner(Equilibrium rule, EquilibriumDynamics dynamics, Network network) {
     this.rule = rule;
     this.dynamics = dynamics;
-    this.loss = loss;
+    loss = network.loss();
     net = dynamics.net;
     scaled = net.buffers();
     firstFree = net.buffers().get(0);
     firstDrive = net.buffers().get(0);
-    moving = new float[dynamics.tape.layer().parameters()];
+    moving = new float[network.parameters()];
     products = new float[moving.length];
-    freeProducts = new float[moving.length];
+    term = new float[moving.length];
+    before = net.snapshot();
     upperAt = net.synapses.get(0).linear().parameters();
   }
 
   /**
-   * The changes telescope: the weights of any moment are the first ones plus a multiple of H -
+   * Tied changes telescope: the weights of any moment are the first ones plus a multiple of H -
    * H(free).
    */
   @Override
@@ -60,13 +70,25 @@ final class ContinualLearner implements Learner {
     Matrix free = firstFree.scaled(1, net.states[0]);
     Matrix freeDrive = firstDrive.scaled(1, net.drives[0]);
     Matrix overlap = overlaps(batch.inputs());
-    correlateUpper(freeProducts);
+    boolean untied = dynamics.physics.untied();
+    if (untied) {
+      Arrays.fill(products, 0);
+    } else {
+      correlateUpper(term);
+    }
     System.arraycopy(weights, upperAt, moving, upperAt, upper);
 
     for (int step = 0; step < rule.nudgedSteps(); step++) {
-      dynamics.nudge(moving, batch, loss, beta);
-      correlateUpper(products);
-      Blas.axpy(upper, -1, freeProducts, upperAt, products, upperAt);
+      if (untied) {
+        before.take();
+        dynamics.nudge(moving, batch, loss, beta);
+        followField(term);
+        Blas.axpy(upper, 1, term, upperAt, products, upperAt);
+      } else {
+        dynamics.nudge(moving, batch, loss, beta);
+        correlateUpper(products);
+        Blas.axpy(upper, -1, term, upperAt, products, upperAt);
+      }
       System.arraycopy(weights, upperAt, moving, upperAt, upper);
       Blas.axpy(upper, learningRate, products, upperAt, moving, upperAt);
       net.refreshUpper(moving);
@@ -99,6 +121,28 @@ final class ContinualLearner implements Learner {
     overlap.fill(1);
     Blas.timesTransposed(1, inputs, inputs, 1, overlap);
     return overlap;
+  }
+
+  /** The last step's change of the upper weights in both directions, before the rate. */
+  private void followField(float[] out) {
+    int shift = out.length - dynamics.tape.layer().parameters();
+    for (int k = 1; k <= net.top(); k++) {
+      Synapses synapses = net.synapses.get(k);
+      float share = (float) Math.pow(rule.ratio(), k);
+      synapses.correlate(before.of(k - 1), change(k, share), out);
+      int at = synapses.at();
+      if (k == net.top() && !dynamics.physics.outputSettles()) {
+        // A readout has no free state to learn from, so its way down follows its way up.
+        System.arraycopy(out, at, out, at + shift, synapses.linear().parameters());
+      } else {
+        synapses.correlateBackward(change(k - 1, share), before.of(k), out);
+      }
+      synapses.linear().bias(out, at + shift).fill(0);
+    }
+  }
+
+  private Matrix change(int k, float share) {
+    return scaled.get(k).sum(share, net.states[k], -share, before.of(k));
   }
 
   private void correlateUpper(float[] out) {

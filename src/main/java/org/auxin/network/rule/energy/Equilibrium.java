@@ -36,6 +36,7 @@ import org.auxin.rounds.Bundle;
  *     every nudged step, which is the continual form
  * @param ratio each layer's rate, as a share of the one below
  * @param decay pulls untied forward and backward weights together, by pulling both towards zero
+ * @param angle in degrees, between the continual form's untied weights at the start
  */
 public record Equilibrium(
     Physics physics,
@@ -44,7 +45,8 @@ public record Equilibrium(
     int nudgedSteps,
     float innerRate,
     float ratio,
-    float decay)
+    float decay,
+    float angle)
     implements GradientRule {
   private static final float EXACT_BETA = 0.02f;
 
@@ -76,11 +78,26 @@ public record Equilibrium(
       Option.positive(
           "continual-ep.inner-rate", 0.002, "the weights' learning rate within the nudged phase");
 
+  private static final Option<Boolean> VECTOR_FIELD =
+      Option.flag(
+          "continual-ep.vector-field",
+          false,
+          "separate backward weights, each learning from the change of the state that it feeds");
+  private static final Option<Double> ANGLE =
+      Option.number(
+          "continual-ep.angle",
+          0,
+          0,
+          180,
+          "for vector-field, the degrees between the forward and backward weights at the start");
+
   public static final MethodEntry<Rule> ENTRY =
       entry(
           "ep",
-          "a recurrent network settles, is nudged towards the target, and learns from the difference",
-          "Laborieux et al., Scaling Equilibrium Propagation to Deep ConvNets by Drastically Reducing its Gradient Estimator Bias",
+          "a recurrent network settles, is nudged towards the target, and learns from the"
+              + " difference",
+          "Laborieux et al., Scaling Equilibrium Propagation to Deep ConvNets by Drastically"
+              + " Reducing its Gradient Estimator Bias",
           List.of("symmetric", "one-sided", "random-sign"),
           List.of(UNTIED, DECAY));
 
@@ -90,13 +107,13 @@ public record Equilibrium(
           "as ep, with the weights changing at every step of the nudge",
           "Ernoult et al., Equilibrium Propagation with Continual Weight Updates",
           List.of("random-sign", "one-sided"),
-          List.of(INNER_RATE));
+          List.of(INNER_RATE, VECTOR_FIELD, ANGLE));
 
   @Override
   public Learner open(Network network, long seed, Bundle state) {
     EquilibriumDynamics net = new EquilibriumDynamics(physics, network.blocks());
     return innerRate > 0
-        ? new ContinualLearner(this, net, network.loss())
+        ? new ContinualLearner(this, net, network)
         : new NudgedLearner(this, net, network.loss());
   }
 
@@ -115,7 +132,7 @@ public record Equilibrium(
   public Optional<GradientRule> exact() {
     Physics inside = new Physics(physics.freeSteps, physics.outputSettles, physics.untied, true);
     return Optional.of(
-        new Equilibrium(inside, Nudging.SYMMETRIC, EXACT_BETA, physics.freeSteps, 0, 1, 0));
+        new Equilibrium(inside, Nudging.SYMMETRIC, EXACT_BETA, physics.freeSteps, 0, 1, 0, 0));
   }
 
   @Override
@@ -127,7 +144,15 @@ public record Equilibrium(
 
   @Override
   public void initialise(Sequential blocks, float[] weights, SplittableRandom random) {
-    if (physics.untied) {
+    if (physics.untied && innerRate > 0) {
+      // Flipping a share p of the signs leaves a cosine of 1 - 2p.
+      double flipped = (1 - Math.cos(Math.toRadians(angle))) / 2;
+      for (int from = blocks.offset(1), to = blocks.parameters();
+          from < blocks.parameters();
+          from++, to++) {
+        weights[to] = random.nextDouble() < flipped ? -weights[from] : weights[from];
+      }
+    } else if (physics.untied) {
       backward(blocks).initialise(weights, blocks.parameters(), random);
     }
   }
@@ -142,6 +167,9 @@ public record Equilibrium(
     if (!List.of(Activation.CUTOFF, Activation.SIGMOID).contains(config.activation())) {
       return Optional.of(
           Compatibility.flag(config) + " needs bounded states: cutoff or sigmoid units");
+    }
+    if (angle > 0 && !physics.untied) {
+      return Optional.of(ANGLE.key() + " needs " + VECTOR_FIELD.key() + "=true");
     }
     return (innerRate > 0
             ? Compatibility.layers(config, DENSE)
@@ -191,14 +219,15 @@ public record Equilibrium(
               new Physics(
                   s.get(free),
                   outputSettles,
-                  own.contains(UNTIED) && s.get(UNTIED),
+                  s.get(own.contains(UNTIED) ? UNTIED : VECTOR_FIELD),
                   s.get(place).equals("inside")),
               Nudging.valueOf(s.get(nudging).replace('-', '_').toUpperCase(Locale.ROOT)),
               s.get(beta).floatValue(),
               s.get(nudged),
               own.contains(INNER_RATE) ? s.get(INNER_RATE).floatValue() : 0,
               s.get(ratio).floatValue(),
-              s.get(DECAY).floatValue());
+              s.get(DECAY).floatValue(),
+              own.contains(ANGLE) ? s.get(ANGLE).floatValue() : 0);
         });
   }
 }

@@ -1,8 +1,8 @@
 package org.auxin.network.strategy.dimat;
 
 import java.util.List;
+import java.util.Optional;
 import org.auxin.math.Blas;
-import org.auxin.math.RandomStreams;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.codec.ErrorFeedbackCoder;
@@ -13,6 +13,7 @@ import org.auxin.network.merge.Merger;
 import org.auxin.network.merge.MixingMatrix;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
+import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
@@ -33,7 +34,7 @@ final class Agent implements Worker {
   private final ParameterSlice whole;
   private final Replica replica;
   private final ErrorFeedbackCoder coder;
-  private final boolean compresses;
+  private final WeightMessages messages;
   private final ActivationSample sample;
 
   /** The steps from {@code first} up to {@code end}, and the merge after them. */
@@ -70,13 +71,21 @@ final class Agent implements Worker {
     }
     replica = new Replica(plan, plan.network(), place, shard.training(), saved);
     coder = new ErrorFeedbackCoder(plan.config().codec(), place.partitions(), state.part("codec"));
-    compresses = !coder.isExact();
+    messages = new WeightMessages(dimat, plan, self, coder, state);
     sample = dimat.sample(plan, shard.training(), self, round.end);
   }
 
   /** The weights in an agent's saved state. */
   static float[] weights(Bundle state) {
     return state.floats("replica/weights");
+  }
+
+  /** AMSGrad's estimate in an agent's state, if it has one. */
+  static Optional<float[]> estimate(Bundle state) {
+    return state.tensors().keySet().stream()
+        .filter(name -> name.startsWith("descent/") && name.endsWith("/" + AdamUpdate.ESTIMATE))
+        .findFirst()
+        .map(state::floats);
   }
 
   @Override
@@ -86,7 +95,8 @@ final class Agent implements Worker {
       send(context);
     } else {
       double disagreement = merge(context.inbox());
-      context.report(report().putNumber("disagreement", disagreement));
+      context.report(
+          report(dimat, plan, self, shard, replica).putNumber("disagreement", disagreement));
     }
   }
 
@@ -119,7 +129,9 @@ final class Agent implements Worker {
     }
     state.put("sent", party.extras());
     Bundle body = new MergeInput(replica.weights, moments(), party.grams()).extras();
-    context.send(round.mixing.neighbours(self), body.put("weights", pack()));
+    context.send(
+        round.mixing.neighbours(self),
+        body.put("weights", messages.pack(replica.weights, round.end)));
   }
 
   /**
@@ -145,7 +157,8 @@ final class Agent implements Worker {
     for (Message message : inbox) {
       Bundle body = message.body();
       merger.add(
-          MergeInput.of(unpack(message.from, body.part("weights")), body), shares[message.from]);
+          MergeInput.of(messages.unpack(message.from, body.part("weights")), body),
+          shares[message.from]);
     }
     MergeInput merged = merger.finish();
     boolean hearsAll = inbox.size() == shares.length - 1;
@@ -162,7 +175,8 @@ final class Agent implements Worker {
   }
 
   /** Agent 0 adds its weights, which stand in for the model should the next round diverge. */
-  private Bundle report() {
+  static Bundle report(Dimat dimat, TrainingPlan plan, int self, Shard shard, Replica replica) {
+    ParameterSlice whole = ParameterSlice.whole(plan.network().parameterSpecs());
     Bundle report = replica.report(self == 0 ? whole : new ParameterSlice(0, 0, List.of()));
     boolean validates = shard.validation().count() > 0;
     // Drawn apart from the merge's sample, on which a Gram-weighted merge looks too good.
@@ -176,7 +190,10 @@ final class Agent implements Worker {
 
   /** The optimizer's own arrays that have a value for each parameter, if they are to be merged. */
   private List<float[]> moments() {
-    if (dimat.moments().equals("own") || (dimat.moments().equals("auto") && compresses)) {
+    if (dimat.mixesEstimate(plan.config())) {
+      return estimate(state).stream().toList();
+    }
+    if (dimat.moments().equals("own") || (dimat.moments().equals("auto") && !coder.isExact())) {
       return List.of();
     }
     Bundle optimizer = state.part("descent");
@@ -187,36 +204,6 @@ final class Agent implements Worker {
                     && floats.length() == whole.length())
         .map(named -> optimizer.floats(named.getKey()))
         .toList();
-  }
-
-  /**
-   * A lossy codec gets the change since the last message. The agent then goes on from what its
-   * neighbours will unpack, so that their copies of it never drift.
-   */
-  private Bundle pack() {
-    long key = RandomStreams.of(plan.seed(), "codec", round.end, self).nextLong();
-    if (!compresses) {
-      return coder.pack(replica.weights, 0, whole.length(), "weights", key);
-    }
-    float[] change = replica.weights.clone();
-    Blas.axpy(change.length, -1, lastSent(self), 0, change, 0);
-    Bundle packed = coder.pack(change, 0, change.length, "change", key);
-    System.arraycopy(unpack(self, packed), 0, replica.weights, 0, change.length);
-    return packed;
-  }
-
-  private float[] unpack(int agent, Bundle packed) {
-    float[] weights = compresses ? lastSent(agent) : new float[whole.length()];
-    coder.addTo(packed, weights, 0, weights.length);
-    return weights;
-  }
-
-  private float[] lastSent(int agent) {
-    String name = "copy" + agent;
-    if (!state.has(name)) {
-      state.put(name, dimat.initialWeights(plan, agent));
-    }
-    return state.floats(name);
   }
 
   @Override

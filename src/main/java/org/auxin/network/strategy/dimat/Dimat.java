@@ -6,6 +6,7 @@ import java.util.Optional;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.StrategyDriver;
@@ -17,6 +18,7 @@ import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.Merger;
 import org.auxin.network.merge.MixingMatrix;
 import org.auxin.network.merge.OutputLayer;
+import org.auxin.network.optimizer.Adam;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
@@ -39,7 +41,8 @@ public record Dimat(
     String moments,
     boolean repairs,
     boolean solvesOutput,
-    LabelSkew skewed)
+    LabelSkew skewed,
+    Tracking tracking)
     implements TrainingStrategy {
   public static final Option<String> TOPOLOGY =
       Option.text(
@@ -74,7 +77,8 @@ public record Dimat(
       Option.flag(
           "dimat.repair",
           true,
-          "after matching and averaging, restore each unit's mean and deviation, unless labels are skewed");
+          "after matching and averaging, restore each unit's mean and deviation, unless labels are"
+              + " skewed");
   private static final Option<Boolean> SOLVE =
       Option.flag(
           "dimat.solve-output",
@@ -84,8 +88,10 @@ public record Dimat(
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
           "dimat",
-          "agents train alone and merge with their neighbours: by Gram weighting (Jin et al.), or with --merge activations by the paper's unit matching (Ainsworth et al.)",
-          "Saadati et al., DIMAT: Decentralized Iterative Merging-And-Training for Deep Learning Models",
+          "agents train alone and merge with their neighbours: by Gram weighting (Jin et al.), or"
+              + " with --merge activations by the paper's unit matching (Ainsworth et al.)",
+          "Saadati et al., DIMAT: Decentralized Iterative Merging-And-Training for Deep Learning"
+              + " Models",
           List.of(
               PRETRAINING,
               SAMPLE,
@@ -94,7 +100,11 @@ public record Dimat(
               SOLVE,
               LabelSkew.THRESHOLD,
               LabelSkew.RATE_FACTOR,
-              LabelSkew.MEMORY),
+              LabelSkew.MEMORY,
+              Tracking.MODE,
+              Tracking.BUDGET,
+              Tracking.STEPS,
+              Tracking.DIRECTIONS),
           s ->
               new Dimat(
                   s.get(TOPOLOGY),
@@ -106,7 +116,8 @@ public record Dimat(
                   s.get(MOMENTS),
                   s.get(REPAIR),
                   s.get(SOLVE),
-                  LabelSkew.of(s)));
+                  LabelSkew.of(s),
+                  Tracking.of(s)));
 
   private static final List<Option<String>> FLAGS = List.of(TOPOLOGY, MergeMethod.OPTION, START);
 
@@ -128,6 +139,17 @@ public record Dimat(
   }
 
   @Override
+  public Optional<String> incompatibility(TrainingConfig config) {
+    boolean matches = merge == MergeMethod.ACTIVATIONS || merge == MergeMethod.WEIGHTS;
+    if (tracking.isForced() && (independent || matches || pretraining > 0)) {
+      throw new UserException(
+          "dimat.track=always averages weights from a shared start. Leave it out, or leave out"
+              + " --start, --merge and dimat.pretrain.");
+    }
+    return Optional.empty();
+  }
+
+  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     int agents = runner.partitions();
     MixingMatrix mixing =
@@ -135,6 +157,31 @@ public record Dimat(
             ? MixingMatrix.named(topology.toLowerCase(Locale.ROOT), agents)
             : MixingMatrix.parse(matrix, topology, agents);
     return new DimatDriver(this, plan, runner, mixing);
+  }
+
+  /**
+   * Whether agents mix AMSGrad's estimate and no other state of the optimizer, as in algorithm 3.
+   */
+  boolean mixesEstimate(TrainingConfig config) {
+    return config.optimizer() instanceof Adam adam
+        && adam.variant().amsgrad()
+        && !moments.equals("own");
+  }
+
+  /** The same, with plain averaging as its merge. */
+  Dimat averaging() {
+    return new Dimat(
+        topology,
+        matrix,
+        MergeMethod.AVERAGE,
+        independent,
+        pretraining,
+        sampleRows,
+        moments,
+        repairs,
+        solvesOutput,
+        skewed,
+        tracking);
   }
 
   boolean solvesOutput(Network network) {

@@ -2,15 +2,18 @@ package org.auxin.network.strategy.dimat;
 
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import org.auxin.layer.Loss;
 import org.auxin.network.Network;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.merge.InputWhitening;
 import org.auxin.network.merge.MixingMatrix;
 import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
@@ -22,6 +25,9 @@ final class DimatDriver implements StrategyDriver {
   private final Runner<Shard> runner;
   private final MixingMatrix mixing;
   private double skew;
+
+  /** Holds the basis of the {@link InputWhitening} if agents track, and is otherwise empty. */
+  private Bundle whitening = new Bundle();
 
   DimatDriver(Dimat dimat, TrainingPlan plan, Runner<Shard> runner, MixingMatrix mixing) {
     this.dimat = dimat;
@@ -35,35 +41,88 @@ final class DimatDriver implements StrategyDriver {
     if (number == 1 && heedsSkew()) {
       skew = LabelSkew.measure(runner, plan.network().outputs());
     }
-    // Pre-training lengthens the first round.
-    long head = (long) dimat.pretraining() * plan.stepsPerEpoch();
-    long first = number == 1 ? 0 : head + plan.firstStep(number);
-    Agent.Round round =
-        new Agent.Round(
-            dimat, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed());
-    List<Bundle> reports = runner.run(round, 2);
+    Tracking tracking = dimat.tracking();
+    if (number == 1
+        && (tracking.isForced()
+            || (isSkewed() && tracking.obstacle(dimat, plan, mixing).isEmpty()))) {
+      whitening.put(
+          "basis", InputWhitening.measure(plan, runner, tracking.directions(), dimat.sampleRows()));
+    }
+    List<Bundle> reports = tracks() ? track(number) : trainAndMerge(number);
     Result gathered = Replica.gather(plan, reports);
     Map<String, Double> measures = new LinkedHashMap<>(gathered.measures());
     describeAgents(reports, measures);
     if (number == 1 && heedsSkew()) {
       measures.put("labelSkew", skew);
     }
+    if (tracks()) {
+      measures.put("exchanges", (double) exchanges());
+    }
     // The final merge is no part of the gossip, so it is made only when a model is wanted.
     boolean wanted =
         number == plan.rounds() || reports.stream().anyMatch(report -> report.has("validates"));
-    return new Result(
-        wanted ? new FinalMerge(dimat, plan, isSkewed()).run(runner, measures) : gathered.weights(),
-        measures);
+    FinalMerge merge = new FinalMerge(tracks() ? dimat.averaging() : dimat, plan, isSkewed());
+    return new Result(wanted ? merge.run(runner, measures) : gathered.weights(), measures);
+  }
+
+  private List<Bundle> trainAndMerge(int number) {
+    // Pre-training lengthens the first round.
+    long head = (long) dimat.pretraining() * plan.stepsPerEpoch();
+    long first = number == 1 ? 0 : head + plan.firstStep(number);
+    return runner.run(
+        new Agent.Round(
+            dimat, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed()),
+        2);
+  }
+
+  private List<Bundle> track(int number) {
+    int exchanges = exchanges();
+    TrainingPlan coarser = dimat.tracking().coarser(plan, exchanges);
+    return runner.run(
+        new TrackingAgent.Round(dimat, coarser, mixing, whitening, number, exchanges),
+        exchanges + 1);
+  }
+
+  @Override
+  public void explain(Progress progress) {
+    Tracking tracking = dimat.tracking();
+    if (tracks()) {
+      progress.note(
+          String.format(
+              Locale.ROOT,
+              "The agents tracked the mean gradient, with batches of %,d rows and %,d exchanges a"
+                  + " round.",
+              tracking.coarser(plan, exchanges()).batch(),
+              exchanges()));
+    } else if (isSkewed()) {
+      tracking
+          .obstacle(dimat, plan, mixing)
+          .ifPresent(
+              reason ->
+                  progress.note(
+                      "The labels are skewed, but the agents did not track the mean gradient: "
+                          + reason
+                          + "."));
+    }
   }
 
   @Override
   public Bundle save() {
-    return new Bundle().putNumber("skew", skew);
+    return new Bundle().putNumber("skew", skew).put("whitening", whitening);
   }
 
   @Override
   public void restore(Bundle saved) {
     skew = saved.number("skew");
+    whitening = saved.part("whitening");
+  }
+
+  private boolean tracks() {
+    return !whitening.isEmpty();
+  }
+
+  private int exchanges() {
+    return dimat.tracking().exchanges(dimat, plan, mixing);
   }
 
   private boolean isSkewed() {

@@ -1,0 +1,126 @@
+package org.auxin.network.strategy.dimat;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.layer.Architecture;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
+import org.auxin.network.merge.MergeMethod;
+import org.auxin.network.merge.MixingMatrix;
+import org.auxin.network.optimizer.Adam;
+
+/**
+ * Says when agents are {@link TrackingAgent}s, and how often they then exchange.
+ *
+ * @param budget the share of the bytes of {@code sync} that the exchanges may take
+ * @param steps the most steps between two exchanges
+ * @param directions those that {@link InputWhitening} damps
+ */
+public record Tracking(String mode, double budget, int steps, int directions)
+    implements Serializable {
+  public static final String NEVER = "never";
+  public static final Option<String> MODE =
+      Option.word(
+          "dimat.track",
+          List.of("auto", "always", NEVER),
+          "average several times an epoch and track the mean gradient; auto does where labels are"
+              + " skewed and the run is long enough");
+  static final Option<Double> BUDGET =
+      Option.number(
+          "dimat.track-budget",
+          0.08,
+          0.0001,
+          1,
+          "what those exchanges may send, as a share of what sync would");
+  static final Option<Integer> STEPS =
+      Option.integer(
+          "dimat.track-steps",
+          4,
+          1,
+          1_000_000,
+          "the most steps between two of them; the batch grows to suit");
+  static final Option<Integer> DIRECTIONS =
+      Option.integer(
+          "dimat.track-whiten",
+          64,
+          0,
+          1024,
+          "the strongest directions of the inputs, which those steps damp");
+
+  /**
+   * Gossip must have had the time to even out a difference this often, or one Gram-weighted merge a
+   * round does as well.
+   */
+  private static final double MIN_MIXINGS = 8;
+
+  static Tracking of(Settings settings) {
+    return new Tracking(
+        settings.get(MODE), settings.get(BUDGET), settings.get(STEPS), settings.get(DIRECTIONS));
+  }
+
+  boolean isForced() {
+    return mode.equals("always");
+  }
+
+  /** Why agents on skewed shards do not track, as a clause; empty if they do. */
+  Optional<String> obstacle(Dimat dimat, TrainingPlan plan, MixingMatrix mixing) {
+    TrainingConfig config = plan.config();
+    if (mode.equals(NEVER)
+        || dimat.merge() != MergeMethod.GRAM
+        || dimat.independent()
+        || dimat.pretraining() > 0
+        || plan.rounds() < plan.epochs()) {
+      return Optional.of("the settings ask for another way to merge");
+    }
+    if (!(config.optimizer() instanceof Adam)
+        || !config.isDefault(MethodAxis.RULE)
+        || !config.isDefault(MethodAxis.CODEC)
+        || config.architecture().has(Architecture.Kind.BN)) {
+      return Optional.of(
+          "tracking is the default only for backprop and Adam, with no codec or batch norm");
+    }
+    return (double) exchanges(dimat, plan, mixing) * plan.rounds() * mixing.spectralGap()
+            < MIN_MIXINGS
+        ? Optional.of(
+            "the run has too few exchanges for this topology; more --epochs or a larger "
+                + BUDGET.key()
+                + " would give it enough")
+        : Optional.empty();
+  }
+
+  /** The exchanges of each round: as many as the budget allows, but at least one. */
+  int exchanges(Dimat dimat, TrainingPlan plan, MixingMatrix mixing) {
+    int agents = plan.counts().length;
+    long links = IntStream.range(0, agents).mapToLong(i -> mixing.neighbours(i).length).sum();
+    int vectors = dimat.mixesEstimate(plan.config()) ? 3 : 2;
+    long stepsPerRound = plan.steps() / plan.rounds();
+    // An all-reduce sends the vector twice for each partition but one.
+    double allowed =
+        budget * (double) stepsPerRound * 2 * (agents - 1) / (double) Math.max(1, links * vectors);
+    return (int) Math.max(1, Math.min((double) stepsPerRound, allowed));
+  }
+
+  /**
+   * The same epochs in fewer and larger batches, since further steps between two exchanges add only
+   * drift.
+   */
+  TrainingPlan coarser(TrainingPlan plan, int exchanges) {
+    double wanted = Math.ceil((double) steps * exchanges * plan.rounds() / plan.epochs());
+    int stepsPerEpoch = (int) Math.min(plan.stepsPerEpoch(), wanted);
+    int batch = Math.toIntExact((plan.rows() + stepsPerEpoch - 1) / stepsPerEpoch);
+    return new TrainingPlan(
+        plan.config(),
+        plan.network(),
+        plan.scaling(),
+        plan.counts(),
+        batch,
+        plan.epochs(),
+        plan.rounds(),
+        stepsPerEpoch);
+  }
+}
