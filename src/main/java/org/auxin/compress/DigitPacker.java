@@ -27,6 +27,10 @@ public final class DigitPacker {
     return words(count) * perWord;
   }
 
+  int bytes(int count) {
+    return Integer.BYTES * words(count);
+  }
+
   /** Packs {@code count} digits, and overwrites the padding after them. */
   public int[] pack(int[] digits, int count) {
     Arrays.fill(digits, count, padded(count), 0);

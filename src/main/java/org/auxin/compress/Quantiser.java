@@ -1,5 +1,6 @@
 package org.auxin.compress;
 
+import java.util.Optional;
 import java.util.SplittableRandom;
 import org.auxin.rounds.Bundle;
 
@@ -18,11 +19,16 @@ public final class Quantiser implements Compressor {
   /** Below this a block counts as zeros, since the inverse of its step might overflow. */
   private static final int NEGLIGIBLE = Float.floatToIntBits(1e-30f);
 
+  private static final String DIGITS = "digits";
+  private static final String CODED = "coded";
+
   private final int levels;
   private final int modulus;
   private final int block;
   private final float middle;
   private final DigitPacker words;
+  private final HuffmanDigits huffman;
+  private final boolean entropyCoded;
   private final ScratchArray noise = new ScratchArray();
   private int[] digits = new int[0];
 
@@ -31,11 +37,25 @@ public final class Quantiser implements Compressor {
   }
 
   public Quantiser(int levels, int modulus, int block) {
+    this(levels, modulus, block, false);
+  }
+
+  private Quantiser(int levels, int modulus, int block, boolean entropyCoded) {
+    this.entropyCoded = entropyCoded;
     this.levels = levels;
     this.modulus = modulus;
     this.block = block;
     middle = (levels - 1) / 2f;
     words = new DigitPacker(modulus);
+    huffman = new HuffmanDigits(modulus);
+  }
+
+  /**
+   * One that entropy codes the levels wherever that is shorter. The values that arrive are the
+   * same.
+   */
+  public static Quantiser entropyCoded(int levels, int block) {
+    return new Quantiser(levels, levels, block, true);
   }
 
   /** The thesis's bound on the squared error over the squared values, if those are Gaussian. */
@@ -63,17 +83,22 @@ public final class Quantiser implements Compressor {
     for (int i = 0; modulus < levels && i < count; i++) {
       level[i] %= modulus;
     }
-    return new Bundle()
-        .put("digits", words.pack(level, count))
-        .put("reach", reaches)
-        .putCount("key", key);
+    Bundle packed = new Bundle().put("reach", reaches).putCount("key", key);
+    if (entropyCoded) {
+      mirror(level, dither, count);
+      Optional<byte[]> coded = huffman.encode(level, count, words.bytes(count));
+      if (coded.isPresent()) {
+        return packed.put(CODED, coded.get());
+      }
+      mirror(level, dither, count);
+    }
+    return withLevels(packed, level, count);
   }
 
   @Override
   public void unpack(Bundle packed, float[] out, int count) {
     float[] dither = dither(packed.count("key"), count);
-    int[] level = digits(count);
-    words.unpack(packed.ints("digits"), level);
+    int[] level = levels(packed, dither, count);
     byte[] reaches = packed.bytes("reach");
     for (int from = 0, b = 0; from < count; from += block, b += 2) {
       int to = Math.min(count, from + block);
@@ -84,6 +109,64 @@ public final class Quantiser implements Compressor {
       for (int i = from; i < to; i++) {
         out[i] = step * ((float) level[i] - middle - dither[i]);
       }
+    }
+  }
+
+  /** A message's levels, in the buffer of {@link #digits}. */
+  int[] levels(Bundle packed, int count) {
+    return levels(packed, dither(packed.count("key"), count), count);
+  }
+
+  private int[] levels(Bundle packed, float[] dither, int count) {
+    int[] level = digits(count);
+    if (packed.has(CODED)) {
+      huffman.decode(packed.bytes(CODED), level, count);
+      mirror(level, dither, count);
+    } else {
+      words.unpack(packed.ints(DIGITS), level);
+    }
+    return level;
+  }
+
+  /** Adds levels, which are in the buffer of {@link #digits}, to a message that has none. */
+  Bundle withLevels(Bundle packed, int[] level, int count) {
+    return packed.put(DIGITS, words.pack(level, count));
+  }
+
+  static Bundle withoutLevels(Bundle packed) {
+    Bundle rest = new Bundle();
+    packed.tensors().forEach(rest::put);
+    rest.remove(DIGITS);
+    rest.remove(CODED);
+    return rest;
+  }
+
+  static long levelBytes(Bundle packed) {
+    return packed.has(CODED)
+        ? packed.bytes(CODED).length
+        : (long) Integer.BYTES * packed.ints(DIGITS).length;
+  }
+
+  /** Divides values by the steps of a message's blocks. */
+  void inSteps(Bundle packed, float[] values, float[] out, int count) {
+    byte[] reaches = packed.bytes("reach");
+    for (int from = 0, b = 0; from < count; from += block, b += 2) {
+      float reach = reach(reaches, b);
+      float inverse = reach > 0 ? middle / reach : 0;
+      for (int i = from, to = Math.min(count, from + block); i < to; i++) {
+        out[i] = values[i] * inverse;
+      }
+    }
+  }
+
+  /**
+   * Turns the levels upside down where the dither is negative. Small values then round up more
+   * often than down, which lowers the entropy.
+   */
+  private void mirror(int[] level, float[] dither, int count) {
+    for (int i = 0; i < count; i++) {
+      int negative = Float.floatToRawIntBits(dither[i]) >> 31;
+      level[i] = (level[i] ^ negative) + (levels & negative);
     }
   }
 
@@ -113,7 +196,7 @@ public final class Quantiser implements Compressor {
   }
 
   /** Uniform between -1/2 and 1/2, on a grid of 16 bits with a mean of exactly 0. */
-  private float[] dither(long key, int count) {
+  float[] dither(long key, int count) {
     float[] dither = noise.of(count + 3);
     SplittableRandom random = new SplittableRandom(key);
     for (int i = 0; i < count; i += 4) {
@@ -129,9 +212,10 @@ public final class Quantiser implements Compressor {
     return dither;
   }
 
-  private int[] digits(int count) {
-    if (digits.length < words.padded(count)) {
-      digits = new int[words.padded(count)];
+  /** A buffer for levels, with room to fill the last word or byte. */
+  int[] digits(int count) {
+    if (digits.length < count + Integer.SIZE) {
+      digits = new int[count + Integer.SIZE];
     }
     return digits;
   }

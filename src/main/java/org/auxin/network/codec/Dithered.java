@@ -11,10 +11,16 @@ import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.network.TrainingConfig;
 
 /** Every value as one of a few levels, through a {@link Quantiser}. It is unbiased. */
-public record Dithered(int levels, int block, ErrorFeedbackConfig errorFeedback) implements Codec {
+public record Dithered(int levels, int block, boolean entropy, ErrorFeedbackConfig errorFeedback)
+    implements Codec {
   private static final String NAME = "dithered";
   private static final Option<Integer> LEVELS = levelsOption(NAME, 9);
   private static final Option<Integer> BLOCK = blockOption(NAME, 128);
+  private static final Option<Boolean> ENTROPY =
+      Option.flag(
+          "dithered.entropy",
+          false,
+          "entropy code the levels: the same weights from fewer bytes, for more arithmetic");
 
   public static final MethodEntry<Codec> ENTRY =
       new MethodEntry<>(
@@ -24,9 +30,12 @@ public record Dithered(int levels, int block, ErrorFeedbackConfig errorFeedback)
           List.of(
               LEVELS,
               BLOCK,
+              ENTROPY,
               ErrorFeedbackConfig.feedbackOption(NAME),
               ErrorFeedbackConfig.averageOption(NAME)),
-          s -> new Dithered(s.get(LEVELS), s.get(BLOCK), ErrorFeedbackConfig.of(NAME, s, 0)));
+          s ->
+              new Dithered(
+                  s.get(LEVELS), s.get(BLOCK), s.get(ENTROPY), ErrorFeedbackConfig.of(NAME, s, 0)));
 
   static Option<Integer> levelsOption(String codec, int levels) {
     return Option.integer(codec + ".levels", levels, 2, 256, "what a value may become; 2 is a bit");
@@ -38,7 +47,7 @@ public record Dithered(int levels, int block, ErrorFeedbackConfig errorFeedback)
 
   @Override
   public Compressor compressor() {
-    return new Quantiser(levels, block);
+    return entropy ? Quantiser.entropyCoded(levels, block) : new Quantiser(levels, block);
   }
 
   @Override

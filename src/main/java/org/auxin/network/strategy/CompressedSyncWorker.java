@@ -3,9 +3,12 @@ package org.auxin.network.strategy;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.compress.Route;
+import org.auxin.network.Codec;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.codec.ErrorFeedbackCoder;
+import org.auxin.network.codec.Syndrome;
+import org.auxin.network.codec.SyndromeExchange;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
@@ -15,6 +18,7 @@ import org.auxin.rounds.Program;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
+import org.jspecify.annotations.Nullable;
 
 /**
  * {@link Sync} with a lossy codec. Each partition sends its part of a slice's gradient straight to
@@ -28,6 +32,7 @@ final class CompressedSyncWorker implements Worker {
   private final Replica replica;
   private final ScheduledOptimizer optimizer;
   private final ErrorFeedbackCoder coder;
+  private final @Nullable SyndromeExchange syndromes;
   private final float[] change;
   private final int[] everyone;
 
@@ -45,7 +50,16 @@ final class CompressedSyncWorker implements Worker {
     optimizer = new ScheduledOptimizer(plan, slices.get(self), state.part("descent"));
     coder = new ErrorFeedbackCoder(plan.config().codec(), partitions, state.part("codec"));
     change = new float[slices.get(self).length()];
+    syndromes =
+        plan.config().codec() instanceof Syndrome codec
+            ? new SyndromeExchange(codec, place, change.length, state.part("syndromes"))
+            : null;
     everyone = IntStream.range(0, partitions).toArray();
+  }
+
+  /** Syndromes need two more, for the owner's reply and for what must be sent again. */
+  static int superstepsPerStep(Codec codec) {
+    return codec instanceof Syndrome ? 4 : 2;
   }
 
   static Program<Shard> program(SyncProgram steps) {
@@ -54,11 +68,23 @@ final class CompressedSyncWorker implements Worker {
 
   @Override
   public void step(SuperstepContext context) {
-    int done = context.superstep() / 2;
-    if (context.superstep() % 2 == 1) {
-      descend(context, steps.first() + done);
-      return;
+    int phases = superstepsPerStep(steps.plan().config().codec());
+    int done = context.superstep() / phases;
+    int phase = context.superstep() % phases;
+    if (phase == 0) {
+      applyAndLearn(context, done);
+    } else if (syndromes == null) {
+      descend(context, context.inbox().stream().map(Message::body).toList(), steps.first() + done);
+    } else if (phase == 1) {
+      syndromes.decode(context);
+    } else if (phase == 2) {
+      syndromes.resend(context);
+    } else {
+      descend(context, syndromes.parts(context), steps.first() + done);
     }
+  }
+
+  private void applyAndLearn(SuperstepContext context, int done) {
     // The owner too applies the packed change, not its own exact one.
     for (Message message : context.inbox()) {
       ParameterSlice slice = slices.get(message.from);
@@ -68,7 +94,8 @@ final class CompressedSyncWorker implements Worker {
       replica.average(slices.get(self), steps.first() + done - 1, steps.first() + done);
     }
     if (done == steps.count()) {
-      context.report(replica.report(slices.get(self)));
+      Bundle report = replica.report(slices.get(self));
+      context.report(syndromes == null ? report : syndromes.report(report));
     } else {
       learn(context, steps.first() + done);
     }
@@ -81,12 +108,13 @@ final class CompressedSyncWorker implements Worker {
       Route route =
           new Route("sum" + owner, steps.key("sum", step, owner), self, owner, everyone.length);
       Bundle part = coder.contribute(replica.gradient, slice.from(), slice.length(), rows, route);
-      context.send(owner, replica.withStatistics(part, rows, optimizer, slice));
+      Bundle whole = replica.withStatistics(part, rows, optimizer, slice);
+      context.send(
+          owner, syndromes == null ? whole : syndromes.offer(owner, whole, slice.length()));
     }
   }
 
-  private void descend(SuperstepContext context, long step) {
-    List<Bundle> parts = context.inbox().stream().map(Message::body).toList();
+  private void descend(SuperstepContext context, List<Bundle> parts, long step) {
     long rows = coder.pool(parts, change, "sum");
     optimizer.step(change, replica.weights, step, rows, Replica.statistics(parts));
     context.send(
@@ -98,6 +126,7 @@ final class CompressedSyncWorker implements Worker {
     return new Bundle()
         .put("replica", replica.save())
         .put("descent", optimizer.save())
-        .put("codec", coder.save());
+        .put("codec", coder.save())
+        .put("syndromes", syndromes == null ? new Bundle() : syndromes.save());
   }
 }

@@ -1,6 +1,8 @@
 package org.auxin.network.strategy;
 
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.auxin.config.MethodEntry;
 import org.auxin.network.Codec;
 import org.auxin.network.SingleProgramStrategy;
@@ -8,6 +10,7 @@ import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.codec.Isgq;
+import org.auxin.network.codec.SyndromeExchange;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Bundle;
@@ -41,11 +44,15 @@ public record Sync() implements SingleProgramStrategy {
     }
     return codec instanceof Isgq factors
         ? steps.round(FactorSyncWorker.program(steps, factors), 1)
-        : steps.round(CompressedSyncWorker.program(steps), 2);
+        : steps.round(
+            CompressedSyncWorker.program(steps), CompressedSyncWorker.superstepsPerStep(codec));
   }
 
   @Override
   public StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
-    return Replica.gather(plan, reports);
+    StrategyDriver.Result gathered = Replica.gather(plan, reports);
+    Map<String, Double> measures = new LinkedHashMap<>(gathered.measures());
+    measures.putAll(SyndromeExchange.measures(reports));
+    return new StrategyDriver.Result(gathered.weights(), measures);
   }
 }

@@ -15,6 +15,7 @@ import org.auxin.network.codec.Isgq;
 import org.auxin.network.codec.LinearCode;
 import org.auxin.network.codec.NestedDithered;
 import org.auxin.network.codec.Qcs;
+import org.auxin.network.codec.Syndrome;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.coordinates.Admm;
 import org.auxin.network.coordinates.Mac;
@@ -123,6 +124,7 @@ public final class MethodRegistry {
               Uncompressed.ENTRY,
               Dithered.ENTRY,
               NestedDithered.ENTRY,
+              Syndrome.ENTRY,
               Isgq.ENTRY,
               Qcs.ENTRY,
               LinearCode.ENTRY));
