@@ -5,11 +5,6 @@ package org.auxin.network;
  * their weights and moments, and are not decayed.
  */
 public interface LazyTransform extends GradientTransform {
-  /** Whether it can step sparse rows with the options that it was given. */
-  default boolean isLazy() {
-    return true;
-  }
-
   /** The values that it keeps for each weight. */
   int moments();
 

@@ -14,8 +14,10 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.constraints.IntRange;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.network.TinyNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -160,6 +162,53 @@ class GradientTest {
     expected[winner] = 5;
     assertThat(pool.backward(new float[0], new Matrix(new float[] {5}, 0, 1, 1), null).data)
         .isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1,1,1,1", "0,2,2,2", "-3,-2,-1,-1", "7,0,0,7", "0,0,0,1e-20"})
+  void anEvenSplitGivesEachTiedMaximumItsShare(float a, float b, float c, float d) {
+    float[] window = {a, b, c, d};
+    Trace pool = new Pooling(new Shape(2, 2, 1), false, true).trace(0);
+    float most = pool.forward(new float[0], new Matrix(window, 0, 1, 4), TRAIN).get(0, 0);
+    long tied = IntStream.range(0, 4).filter(i -> window[i] == most).count();
+    assertThat(pool.backward(new float[0], new Matrix(new float[] {12}, 0, 1, 1), null).toDoubles())
+        .containsExactly(
+            IntStream.range(0, 4).mapToDouble(i -> window[i] == most ? 12.0 / tied : 0).toArray());
+  }
+
+  /** Both pools compute the same function of t, yet their derivatives at 0 differ by 1.5. */
+  @ParameterizedTest
+  @CsvSource({"0, -1.5", "1, 0", "-2, 0"})
+  void theTwoRulesForTiesDisagreeOnlyAtATie(float t, double difference) {
+    double slope = 0;
+    for (boolean even : new boolean[] {false, true}) {
+      Trace pool = new Pooling(new Shape(2, 2, 1), false, even).trace(0);
+      pool.forward(new float[0], new Matrix(new float[] {t, 2 * t, 3 * t, 4 * t}, 0, 1, 4), TRAIN);
+      Matrix error = new Matrix(new float[] {even ? -1 : 1}, 0, 1, 1);
+      slope +=
+          Blas.dot(pool.backward(new float[0], error, null).toDoubles(), new double[] {1, 2, 3, 4});
+    }
+    assertThat(slope).isEqualTo(difference);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"first, 1, 0", "even, 0.5, 0.5"})
+  void theOptionForTiesReachesAKernelsGradient(String ties, float left, float right) {
+    Trace block =
+        TinyNetwork.of("layers=conv1,pool network.pool-ties=" + ties)
+            .network()
+            .blocks()
+            .layers()
+            .get(0)
+            .trace(0);
+    float[] kernel = {1, 1, 1, 1, 1, 1, 1, 1, 1, 0};
+    // The two lower outputs of the first window tie, since both see the one lit pixel.
+    Matrix image = new Matrix(1, 16);
+    image.set(0, 8, 1);
+    block.forward(kernel, image, TRAIN);
+    float[] gradient = new float[kernel.length];
+    block.gradient(kernel, new Matrix(new float[] {1, 0, 0, 0}, 0, 1, 4), gradient);
+    assertThat(gradient).containsExactly(0, 0, 0, 0, 0, 0, right, left, 0, 1);
   }
 
   @Test

@@ -1,7 +1,10 @@
 package org.auxin.ml;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -40,5 +43,25 @@ class ShardingTest {
     RowBlocks.Placement cut = Sharding.placement(config, pieces, 2, 3);
     assertThat(IntStream.range(0, 6).map(id -> cut.partition(id, 0, 3)))
         .containsExactly(0, 0, 1, 1, 2, 2);
+  }
+
+  @Test
+  void dirichletSharesHaveTheVarianceOfTheirConcentration() {
+    for (double concentration : new double[] {0.1, 5}) {
+      RowBlocks.Placement placement = Sharding.dirichlet(1000, 4, concentration, 1);
+      double[] shares =
+          IntStream.range(0, 1000)
+              .mapToDouble(
+                  label ->
+                      IntStream.range(0, 500)
+                              .filter(row -> placement.partition(500L * label + row, label, 4) == 3)
+                              .count()
+                          / 500.0)
+              .toArray();
+      assertThat(Arrays.stream(shares).average().orElseThrow()).isCloseTo(0.25, within(0.04));
+      assertThat(
+              Arrays.stream(shares).map(share -> Math.pow(share - 0.25, 2)).average().orElseThrow())
+          .isCloseTo(0.25 * 0.75 / (4 * concentration + 1), withinPercentage(20));
+    }
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
 import org.auxin.error.UserException;
+import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
@@ -56,6 +57,31 @@ class CodecTrainingTest {
   }
 
   @ParameterizedTest
+  @CsvSource({
+    "strategy=sync, codec=syndrome",
+    "strategy=sync, codec=dithered dithered.entropy=true",
+    LOCAL + ", codec=dithered dithered.entropy=true"
+  })
+  void losslessStagesTrainTheWeightsOfDitheredFromFewerBytes(String strategy, String codec) {
+    String run = strategy + " layers=96,96 epochs=12 rounds=2 batch=100 ";
+    TrainingLoop.Trained<Selected<TrainedNetwork>> plain =
+        ToyProblems.train(ToyProblems.config(run + "codec=dithered"), new MemoryRunner<>(SHARDS));
+    TrainingLoop.Trained<Selected<TrainedNetwork>> coded =
+        ToyProblems.train(ToyProblems.config(run + codec), new ReopeningRunner<>(SHARDS));
+    assertThat(coded.model().model().weights()).isEqualTo(plain.model().model().weights());
+    assertThat((double) coded.history().bytesSent()).isLessThan(0.95 * plain.history().bytesSent());
+    if (codec.equals("codec=syndrome")) {
+      assertThat(total(coded.history(), "resentParts"))
+          .as("some parts are decoded, and some are sent again")
+          .isStrictlyBetween(0.0, total(coded.history(), "syndromeParts"));
+    }
+  }
+
+  private static double total(History history, String measure) {
+    return history.rounds().stream().mapToDouble(round -> round.measures().get(measure)).sum();
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"codec=linear linear.fold=1", "codec=isgq isgq.levels=256"})
   void aCodecThatLosesNearlyNothingTakesTheStepsOfTheRing(String codec) {
     String plain = "layers=32,bn,16 epochs=1 batch=32 optimizer=sgd";
@@ -69,6 +95,7 @@ class CodecTrainingTest {
     "codec=isgq strategy=local-sgd, never sends",
     "codec=isgq rule=dfa, factors of backprop",
     "codec=nested strategy=dimat, to infer",
+    "codec=syndrome strategy=local-sgd, dithered.entropy=true",
     "codec=nested nested.cell=7 nested.levels=7, less than nested.levels",
     "codec=linear linear.fold=4 linear.feedback=1, must be below 0.500",
     "codec=qcs qcs.estimate=unbiased qcs.feedback=0.5, grows without bound",

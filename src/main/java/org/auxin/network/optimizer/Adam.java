@@ -70,11 +70,6 @@ public record Adam(
   }
 
   @Override
-  public boolean isLazy() {
-    return variant.equals(AdamUpdate.Variant.PLAIN);
-  }
-
-  @Override
   public int moments() {
     return 2;
   }

@@ -23,6 +23,7 @@ import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Sdca;
 import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.strategy.LocalSgd;
+import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Progress;
 import org.auxin.table.TableLayout;
 
@@ -88,8 +89,7 @@ public final class SparseRecipe {
       boolean capable =
           switch (axis) {
             case OPTIMIZER ->
-                config.optimizer() instanceof Sdca
-                    || (config.optimizer() instanceof LazyTransform lazy && lazy.isLazy());
+                config.optimizer() instanceof Sdca || config.optimizer() instanceof LazyTransform;
             case STRATEGY ->
                 config.namedStrategy() instanceof LocalSgd
                     || config.namedStrategy() instanceof Async;
@@ -98,6 +98,10 @@ public final class SparseRecipe {
       if (!capable && !config.isDefault(axis)) {
         return Optional.of("--" + axis.key() + " " + config.name(axis) + " needs dense rows");
       }
+    }
+    if (config.optimizer() instanceof Adam adam
+        && !adam.variant().equals(AdamUpdate.Variant.PLAIN)) {
+      return Optional.of("Adam's damping and amsgrad need dense rows");
     }
     List<Architecture.Item> items = config.architecture().items();
     if (config.architecture().has(Architecture.Kind.BN)

@@ -1,6 +1,7 @@
 package org.auxin.network.optimizer;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
@@ -17,11 +18,14 @@ import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.GradientTransform;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.ToyProblems;
 import org.auxin.network.TransformState;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.optim.MovingAverages;
 import org.auxin.rounds.Bundle;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Optimizers against their textbook formulas in double precision. */
 class OptimizerTest {
@@ -32,7 +36,7 @@ class OptimizerTest {
   private static final double LEARNING_RATE = 0.05;
   private static final double DECAY = 0.1;
 
-  /** One parameter's next value. Its two cells of memory start at zero. */
+  /** One parameter's next value. Its three cells of memory start at zero. */
   private interface Formula {
     double next(
         double weight,
@@ -68,6 +72,55 @@ class OptimizerTest {
           double root = Math.sqrt(memory[1] / (1 - Math.pow(0.99, step)));
           return weight - learningRate * (mean / (root + 1e-3) + (decoupled ? decay * weight : 0));
         });
+  }
+
+  /**
+   * Its numerator follows equation 4.28 of the thesis, and is then corrected for starting at zero.
+   */
+  @Property(seed = "1", tries = 10)
+  void dinAdam(@ForAll long seed, @ForAll @IntRange(max = 4) int quarters) {
+    double c = quarters / 4.0;
+    follows(
+        (GradientTransform)
+            ToyProblems.config("adam.rate=0.05 adam.beta2=0.99 adam.epsilon=1e-3 adam.damping=" + c)
+                .optimizer(),
+        seed,
+        (weight, g, decay, learningRate, step, memory) -> {
+          memory[0] = 0.9 * memory[0] + 0.1 * g + c * 0.9 * (g - memory[2]);
+          memory[1] = 0.99 * memory[1] + 0.01 * g * g;
+          memory[2] = g;
+          double numerator = (memory[0] - c * g) / (1 - Math.pow(0.9, step)) + c * g;
+          return weight
+              - learningRate
+                  * numerator
+                  / (Math.sqrt(memory[1] / (1 - Math.pow(0.99, step))) + 1e-3);
+        });
+  }
+
+  @Property(seed = "1", tries = 10)
+  void amsGrad(@ForAll long seed) {
+    follows(
+        (GradientTransform)
+            ToyProblems.config("adam.rate=0.05 adam.beta2=0.5 adam.epsilon=1e-3 adam.amsgrad=true")
+                .optimizer(),
+        seed,
+        (weight, g, decay, learningRate, step, memory) -> {
+          memory[0] = 0.9 * memory[0] + 0.1 * g;
+          memory[1] = 0.5 * memory[1] + 0.5 * g * g;
+          memory[2] = Math.max(memory[2], memory[1]);
+          return weight
+              - learningRate
+                  * memory[0]
+                  / (1 - Math.pow(0.9, step))
+                  / (Math.sqrt(memory[2] / (1 - Math.pow(0.5, step))) + 1e-3);
+        });
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"adam.amsgrad=true", "adam.damping=0.5"})
+  void adamsVariantsAreNotIgnoredOnSparseRows(String variant) {
+    assertThatThrownBy(() -> ToyProblems.config("network.recipe=sparse " + variant))
+        .hasMessageContaining("dense rows");
   }
 
   @Test
@@ -116,7 +169,7 @@ class OptimizerTest {
     ParameterSlice slice = ParameterSlice.cut(SLOTS, 2, false).get(1);
     double[] expected = RandomStreams.gaussians(49, random);
     float[] weights = Matrix.of(expected, 1, 49).data;
-    double[][] memory = new double[49][2];
+    double[][] memory = new double[49][3];
     Bundle state = new Bundle();
     for (int step = 1; step <= 20; step++) {
       double rateFactor = random.nextDouble();

@@ -40,6 +40,7 @@ class RulesTest {
         rules,
         Stream.of(
             "ep ep.untied=true",
+            "continual-ep continual-ep.vector-field=true",
             "ep ep.nudging=random-sign",
             "ep network.loss=squared",
             "dtp dtp.loss=drl",

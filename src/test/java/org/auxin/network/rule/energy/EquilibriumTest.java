@@ -12,13 +12,16 @@ import org.auxin.network.Batch;
 import org.auxin.network.TinyNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class EquilibriumTest {
   private static final String SETTLED =
       "rule=ep network.activation=sigmoid ep.free-steps=100 ep.nudged-steps=100 ";
   private static final String CONTINUAL =
-      "rule=continual-ep network.activation=sigmoid network.loss=squared layers=7,5 continual-ep.nudging=one-sided continual-ep.free-steps=60 continual-ep.nudged-steps=5 ";
+      "rule=continual-ep network.activation=sigmoid network.loss=squared layers=7,5"
+          + " continual-ep.nudging=one-sided continual-ep.free-steps=60 continual-ep.nudged-steps=5"
+          + " ";
 
   @ParameterizedTest
   @ValueSource(
@@ -81,11 +84,27 @@ class EquilibriumTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {1, 2, 3, 4})
-  void eachNudgedStepAddsOneStepOfBackpropagationThroughTime(int steps) {
+  @CsvSource({
+    "1, false",
+    "2, false",
+    "3, false",
+    "4, false",
+    "1, true",
+    "2, true",
+    "3, true",
+    "4, true"
+  })
+  void eachNudgedStepAddsOneStepOfBackpropagationThroughTime(int steps, boolean continual) {
     TinyNetwork probe =
         TinyNetwork.of(
-            SETTLED + "layers=7,5 network.loss=squared ep.beta=0.02 ep.nudged-steps=" + steps);
+            continual
+                ? CONTINUAL
+                    + "continual-ep.inner-rate=1e-6 continual-ep.beta=0.005"
+                    + " continual-ep.nudged-steps="
+                    + steps
+                : SETTLED
+                    + "layers=7,5 network.loss=squared ep.beta=0.02 ep.nudged-steps="
+                    + steps);
     EquilibriumDynamics dynamics =
         new EquilibriumDynamics(
             ((Equilibrium) probe.network().rule()).physics(), probe.network().blocks());

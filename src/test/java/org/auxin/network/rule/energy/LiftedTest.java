@@ -151,6 +151,30 @@ class LiftedTest {
     }
   }
 
+  @Test
+  void clampingTheOutputNeverLowersTheLeastEnergy() {
+    TinyNetwork probe =
+        new TinyNetwork(
+            TinyNetwork.of(
+                    "rule=contrastive contrastive.sweeps=300 contrastive.gamma=0.5 task=regress"
+                        + NET)
+                .network(),
+            1);
+    LiftedLearner learner = (LiftedLearner) probe.learner(new Bundle());
+    float[] weights = probe.weights();
+    double output = learner.predict(weights, probe.batch().inputs()).get(0, 0);
+    double free = energy(learner, 0.5);
+    assertThat(free).as("units that are off leave residuals").isPositive();
+    for (double miss : new double[] {-2, -0.2, 0, 0.2, 2}) {
+      learner.learn(
+          weights,
+          TinyNetwork.batch(probe.batch().inputs(), 1, output + miss),
+          new float[weights.length]);
+      assertThat(energy(learner, 0.5) - free)
+          .isBetween(miss == 0 ? -1e-5 : 1e-4, 1e-5 + 0.25 * miss * miss / 2);
+    }
+  }
+
   /** The contract suite's tests of learning, on a problem that a linear model can solve. */
   @Test
   void standardTrainingLearnsALinearProblemOnAnyPartitions() {

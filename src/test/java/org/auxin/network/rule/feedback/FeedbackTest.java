@@ -179,7 +179,8 @@ class FeedbackTest {
   void aLayersFactorGradientIsThatOfItsLocalLoss() {
     TinyNetwork probe =
         TinyNetwork.of(
-            "rule=svd-alignment layers=7 svd-alignment.energy=1 svd-alignment.cosine=0.3 svd-alignment.align=0.2 svd-alignment.ortho=0.1 svd-alignment.hoyer=0.4");
+            "rule=svd-alignment layers=7 svd-alignment.energy=1 svd-alignment.cosine=0.3"
+                + " svd-alignment.align=0.2 svd-alignment.ortho=0.1 svd-alignment.hoyer=0.4");
     SvdFactors factors = SvdFactors.of(probe.network().blocks()).get(0);
     float[] weights = probe.weights();
     Blas.axpy(weights.length, 0.2f, probe.network().initialWeights(2), 0, weights, 0);
@@ -200,6 +201,30 @@ class FeedbackTest {
               spec.end());
       assertThat(ratio).as(spec.name()).isCloseTo(1, within(0.01));
     }
+  }
+
+  @Test
+  void atTheStartOnlyHoyersTermPullsAndItKeepsTheValuesLength() {
+    String rule =
+        "rule=svd-alignment layers=7 svd-alignment.energy=1 svd-alignment.align=0"
+            + " svd-alignment.ortho=0 svd-alignment.hoyer=0";
+    float[] plain = earlyGradient(rule);
+    assertThat(
+            TinyNetwork.gap(
+                earlyGradient(rule + " svd-alignment.align=1 svd-alignment.ortho=1"), plain))
+        .isLessThan(1e-4);
+    float[] pull = earlyGradient(rule + " svd-alignment.hoyer=1");
+    Blas.axpy(pull.length, -1, plain, 0, pull, 0);
+    TinyNetwork probe = TinyNetwork.of(rule);
+    ParameterSpec spec = SvdFactors.of(probe.network().blocks()).get(0).values();
+    double[] onValues = spec.in(pull).toDoubles();
+    assertThat(Blas.dot(onValues, onValues)).isGreaterThan(0.01);
+    assertThat(Blas.dot(onValues, spec.in(probe.weights()).toDoubles())).isCloseTo(0, within(1e-3));
+  }
+
+  private static float[] earlyGradient(String settings) {
+    TinyNetwork probe = TinyNetwork.of(settings);
+    return probe.gradient(probe.weights(), probe.batch().at(0.095));
   }
 
   private static double localLoss(

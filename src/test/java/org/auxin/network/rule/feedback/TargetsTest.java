@@ -120,6 +120,48 @@ class TargetsTest {
         .isZero();
   }
 
+  /**
+   * The map is fitted to invert the block above at one row. What is left of the Gauss-Newton step
+   * is of second order.
+   */
+  @Test
+  void withAnExactInverseTheTargetIsTheGaussNewtonStepToSecondOrder() {
+    assertThat(missOfGaussNewton(0.2) / missOfGaussNewton(0.1)).isCloseTo(4, within(0.4));
+  }
+
+  private static double missOfGaussNewton(double step) {
+    TinyNetwork probe = new TinyNetwork(TinyNetwork.of("rule=dtp layers=3,3").network(), 1);
+    TargetLearner learner = (TargetLearner) probe.learner(new Bundle());
+    float[] weights = probe.weights();
+    // Small weights below keep the activities well inside the range of the map's tanh.
+    Blas.scale(probe.network().blocks().offset(1), 0.3f, weights, 0);
+    learner.tape().forward(weights, probe.batch().inputs(), Pass.PREDICT);
+    Matrix below = learner.tape().traces().get(0).output();
+    Matrix above = learner.tape().traces().get(1).output();
+    Matrix jacobian = matrix(probe, 1).copy();
+    for (int i = 0; i < 9; i++) {
+      jacobian.data[i] *= 1 - above.get(0, i % 3) * above.get(0, i % 3);
+    }
+    Matrix inverse = Matrix.of(inverse(jacobian, 0), 3, 3);
+    Matrix map = new Matrix(learner.maps.get(0).weights, 0, 4, 3);
+    for (int unit = 0; unit < 3; unit++) {
+      float activity = below.get(0, unit);
+      float bias = (float) (Math.log((1 + activity) / (1 - activity)) / 2);
+      for (int i = 0; i < 3; i++) {
+        map.set(i, unit, inverse.get(i, unit) / (1 - activity * activity));
+        bias -= above.get(0, i) * map.get(i, unit);
+      }
+      map.set(3, unit, bias);
+    }
+    Matrix push =
+        times(Matrix.of(new double[] {0.1 * step, -0.05 * step, 0.08 * step}, 1, 3), jacobian);
+    Matrix wanted = above.copy();
+    Blas.axpy(3, 1, push.data, 0, wanted.data, 0);
+    double[] miss = learner.shift(0, wanted).toDoubles();
+    Blas.axpy(-1, times(push, inverse).toDoubles(), miss);
+    return length(miss);
+  }
+
   @Test
   void directLinearFeedbackConvergesToTheDampedPseudoInverse() {
     TinyNetwork probe = linear("rule=ddtp");

@@ -32,6 +32,7 @@ import org.auxin.rounds.Shard;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LocalRuleTest {
   private static final int ROWS = 12;
@@ -75,7 +76,8 @@ class LocalRuleTest {
   void theKineticGradientIsThatOfItsLoss() {
     Network network =
         network(
-            "rule=minimizing-movement layers=4xres36 minimizing-movement.blocks=2 minimizing-movement.penalty=30");
+            "rule=minimizing-movement layers=4xres36 minimizing-movement.blocks=2"
+                + " minimizing-movement.penalty=30");
     assertFirstModulesGradient(
         network,
         weights -> {
@@ -97,7 +99,8 @@ class LocalRuleTest {
   void theBlockLocalGradientIsThatOfItsLosses(String layers, int channels) {
     Network network =
         network(
-            "rule=block-local block-local.mean-step=1 block-local.target=9 block-local.prediction=0.3 block-local.correlation=2 layers="
+            "rule=block-local block-local.mean-step=1 block-local.target=9"
+                + " block-local.prediction=0.3 block-local.correlation=2 layers="
                 + layers);
     assertFirstModulesGradient(
         network,
@@ -222,31 +225,107 @@ class LocalRuleTest {
         .containsExactly(1.5f, 3, 3, 6);
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2})
+  void eachBoundaryHandsOnThePosteriorForOneMoreGroup(int boundary) {
+    ClassTargets targets =
+        new ClassTargets(
+            identity(boundary, 4), new BlockLocal.Terms(1, 0, 0, 0, 1, 1, true), new Bundle());
+    // The rows alternate about a mean of zero, so a posterior is half its row.
+    Batch batch =
+        TinyNetwork.batch(
+            new Matrix(new float[] {2, 0, -2, 0, 2, 0, -2, 0}, 0, 4, 2), 1, 0, 0, 0, 0);
+    Matrix handedOn =
+        targets.learn(
+            Arrays.copyOf(new float[] {1, 0, 0, 1}, 12), batch.inputs(), batch, new float[12]);
+    for (int row = 0; row < 4; row++) {
+      assertThat(Math.abs(handedOn.get(row, 0))).isEqualTo(row <= boundary ? 1 : 2);
+    }
+  }
+
   @Test
-  void aTrainedBlockTakesOneProximalStep() {
+  void aBootstrappedNetworkPredictsWithoutLabels() {
+    Network network = network("rule=block-local layers=4xres36 block-local.bootstrap=true");
+    float[] weights = network.initialWeights(1);
+    assertThat(
+            network
+                .rule()
+                .inference(network.blocks())
+                .outputs(weights, batch().inputs())
+                .toDoubles())
+        .isEqualTo(
+            network.blocks().trace(0).forward(weights, batch().inputs(), Pass.PREDICT).toDoubles());
+  }
+
+  @Test
+  void withNoPenaltyItIsGreedyTraining() {
+    Network network =
+        network("rule=minimizing-movement layers=4xres36 minimizing-movement.penalty=0");
+    Trace first = network.blocks().layers().get(0).trace(0);
+    assertFirstModulesGradient(
+        network,
+        weights ->
+            headLoss(network, weights, first.forward(weights, batch().inputs(), Pass.PREDICT)));
+  }
+
+  @Test
+  void branchesThatUndoEachOtherStillPayForTheirMovement() {
+    Shape one = Shape.flat(1);
+    Residual block = new Residual(Sequential.of(new Dense(one, 1, 1)));
+    Module module =
+        new Module(
+            0,
+            1,
+            List.of(block.trace(0), block.trace(2)),
+            new Dense(one, 1, 1).trace(4),
+            Loss.SQUARED);
+    float[] weights = {0, 3, 0, -3, 1, 0};
+    float[] gradient = new float[6];
+    assertThat(module.forward(weights, new Matrix(1, 1), Pass.PREDICT).get(0, 0)).isZero();
+    module.backward(weights, new Matrix(1, 1), 1, gradient);
+    assertThat(new float[] {gradient[1], gradient[3]}).containsExactly(3, -3);
+  }
+
+  @Test
+  void eachTrainedBlockTakesOneProximalStep() {
+    float tau = 3;
+    float[] rows = {-1, 1};
+    for (int blocks = 1; blocks <= 3; blocks++) {
+      rows = throughATrainedBlock(rows, tau);
+      float left = (float) Math.pow(1 + tau, -blocks);
+      assertThat(rows).containsExactly(new float[] {5 - 6 * left, 5 - 4 * left}, within(1e-3f));
+    }
+  }
+
+  /** The block sees its rows less their mean, which only speeds up its descent. */
+  private static float[] throughATrainedBlock(float[] rows, float tau) {
+    float mean = (rows[0] + rows[1]) / 2;
     Shape one = Shape.flat(1);
     Trace block = new Residual(Sequential.of(new Dense(one, 1, 1))).trace(0);
     Module module = new Module(0, 1, List.of(block), new Dense(one, 1, 1).trace(2), Loss.SQUARED);
     float[] weights = {0, 0, 1, 0};
     float[] gradient = new float[4];
-    Batch batch = TinyNetwork.batch(new Matrix(new float[] {-1, 1}, 0, 2, 1), 1, 5, 5);
-    float tau = 3;
-    for (int step = 0; step < 200; step++) {
+    Batch batch =
+        TinyNetwork.batch(
+            new Matrix(new float[] {rows[0] - mean, rows[1] - mean}, 0, 2, 1),
+            1,
+            5 - mean,
+            5 - mean);
+    for (int step = 0; step < 8000; step++) {
       Matrix output = module.forward(weights, batch.inputs(), batch.pass());
       module.backward(
           weights, module.judge(weights, output, batch, 1, gradient), 1 / tau, gradient);
       weights[0] -= 0.1f * gradient[0];
       weights[1] -= 0.1f * gradient[1];
     }
-    assertThat(block.output().copy().data)
-        .containsExactly(
-            new float[] {(-1 + tau * 5) / (1 + tau), (1 + tau * 5) / (1 + tau)}, within(1e-4f));
+    return new float[] {block.output().get(0, 0) + mean, block.output().get(1, 0) + mean};
   }
 
   @Test
   void oneLapIsTheSequentialScheduleInWhichOnlyOneModuleMoves() {
     String rule =
-        "rule=minimizing-movement layers=3xres8 optimizer=adamw epochs=6 rounds=3 batch=20 minimizing-movement.schedule=";
+        "rule=minimizing-movement layers=3xres8 optimizer=adamw epochs=6 rounds=3 batch=20"
+            + " minimizing-movement.schedule=";
     List<Shard> shards = ToyProblems.dealt(ToyProblems.clusters(200, 1), 2);
     NetworkTrainer trainer =
         ToyProblems.trainer(ToyProblems.config(rule + "sequential"), new MemoryRunner<>(shards));
