@@ -12,7 +12,8 @@ import org.auxin.model.format.Json;
 /**
  * Codecs and the evolved sampler on Fashion-MNIST, on two workers. The parts are {@code sync},
  * {@code local-sgd}, {@code dimat} and {@code resist} (the codecs under that strategy), {@code
- * evolved} and {@code noise} (the sampler when 40% of the training labels are wrong).
+ * lossless} (entropy coding and syndromes), {@code evolved} and {@code noise} (the sampler when 40%
+ * of the training labels are wrong).
  */
 public final class CompressionBenchmark {
   private CompressionBenchmark() {}
@@ -25,6 +26,7 @@ public final class CompressionBenchmark {
         name -> {
           switch (name) {
             case "sync" -> codecs(images, name, "dithered", "nested", "isgq", "qcs", "linear");
+            case "lossless" -> lossless(images);
             case "local-sgd" -> codecs(images, name, "dithered", "nested", "qcs", "linear");
             case "dimat", "resist" -> codecs(images, name, "dithered", "qcs", "linear");
             case "evolved" -> samplers(images, images.train());
@@ -69,6 +71,24 @@ public final class CompressionBenchmark {
     }
   }
 
+  /** One epoch, since decoding syndromes is slow. */
+  private static void lossless(Images images) {
+    for (NetworkClassifier classifier :
+        List.of(
+            new NetworkClassifier().setCodec("dithered"),
+            new NetworkClassifier().setCodec("dithered").setOption("dithered.entropy", "true"),
+            new NetworkClassifier().setCodec("syndrome"))) {
+      NetworkClassificationModel model =
+          classifier.setPartitions(2).setEpochs(1).fit(images.train());
+      Bench.print(
+          "%s: %.4f, %.1f MB, %s",
+          model.settings().get("codec"),
+          images.accuracy(model),
+          Bench.metric(model, "bytesSent") / 1e6,
+          Json.object(model.metricsJson()).get("rounds"));
+    }
+  }
+
   private static void samplers(Images images, Dataset<Row> train) {
     for (NetworkClassifier classifier :
         List.of(
@@ -95,6 +115,7 @@ public final class CompressionBenchmark {
     return train.selectExpr(
         "id",
         "features",
-        "(int(label) + if(pmod(xxhash64(id), 5) < 2, 1 + pmod(xxhash64(id, 1), 9), 0)) % 10 as label");
+        "(int(label) + if(pmod(xxhash64(id), 5) < 2, 1 + pmod(xxhash64(id, 1), 9), 0)) % 10 as"
+            + " label");
   }
 }

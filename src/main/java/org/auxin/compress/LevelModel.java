@@ -1,13 +1,17 @@
 package org.auxin.compress;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.auxin.math.Blas;
 import org.auxin.rounds.Bundle;
 
 /**
  * What a receiver knows of one sender's levels: how often each came with each context, which is the
- * receiver's guess at the value and the value's dither. It gives the odds of each bit, and chooses
- * for each plane of bits the shortest syndrome that is likely to do.
+ * receiver's guess at the value and the value's dither. It gives the odds of each bit of a message.
+ *
+ * <p>A plane's entropy changes from batch to batch, mostly with the histogram of the levels, which
+ * the sender knows and sends. So the receiver only says how many bits a bit to send beyond the
+ * histogram's entropy: an offset, which is negative where its guesses help.
  */
 final class LevelModel {
   private static final int DITHER_BINS = 8;
@@ -19,39 +23,69 @@ final class LevelModel {
   private static final float PRIOR = 0.02f;
   private static final float MAX_ODDS = 15;
 
-  /**
-   * Bits a bit beyond the entropy. A failure raises the margin by what a hundred messages take off,
-   * so about one in a hundred fails.
-   */
-  private static final float FIRST_MARGIN = 0.08f;
+  /** How far the codes are from the entropy H, as measured: about {@code 0.02 + 0.08 H}. */
+  private static final float LEAST_GAP = 0.02f;
 
+  private static final float RELATIVE_GAP = 0.08f;
+
+  private static final float DEVIATIONS = 2.5f;
+  private static final int TRIALS = 5;
+
+  /**
+   * A failure raises a plane's margin by what a hundred messages take off, so about one in a
+   * hundred fails.
+   */
   private static final float RAISE = 0.02f;
+
   private static final float LOWER = RAISE / 100;
 
   private final int levels;
   private final int bins;
   private final Bundle state;
   private final float[] counts;
-  private final float[] entropies;
+
+  /**
+   * For each plane, the moving mean and variance of the bits that were needed beyond the
+   * histogram's entropy.
+   */
+  private final float[] excess;
+
+  private final float[] scatter;
+
+  private final int[] histogram;
+  private final double[] weights;
   private final float[] margins;
 
-  /** Works on the state's own arrays. */
-  LevelModel(int levels, Bundle state) {
-    this.levels = levels;
+  /**
+   * The model for a message with so many values at each level. It works on the state's own arrays.
+   */
+  LevelModel(int[] histogram, Bundle state) {
+    this.histogram = histogram;
+    levels = histogram.length;
     this.state = state;
     bins = SMALL_BINS + levels;
     if (state.isEmpty()) {
-      float[] first = new float[planes(levels)];
-      Arrays.fill(first, FIRST_MARGIN);
+
       state
           .put("counts", new float[2 * bins * DITHER_BINS * levels])
-          .put("entropies", new float[first.length])
-          .put("margins", first)
+          .put("excess", new float[planes(levels)])
+          .put("margins", new float[planes(levels)])
+          .put("scatter", new float[planes(levels)])
           .putCount("messages", 0);
     }
     counts = state.floats("counts");
-    entropies = state.floats("entropies");
+
+    scatter = state.floats("scatter");
+    excess = state.floats("excess");
     margins = state.floats("margins");
+    double[] usual = new double[levels];
+    for (int i = 0; i < counts.length; i++) {
+      usual[i % levels] += counts[i] + PRIOR;
+    }
+    weights =
+        IntStream.range(0, levels)
+            .mapToDouble(level -> (histogram[level] + PRIOR) / usual[level])
+            .toArray();
   }
 
   static int planes(int levels) {
@@ -85,14 +119,18 @@ final class LevelModel {
   /** Measures how well it foresaw a message's levels, and then adds them to its counts. */
   void learn(int[] contexts, int[] found, int count) {
     float[] seen = new float[counts.length];
+
     for (int i = 0; i < count; i++) {
       seen[contexts[i] + found[i]]++;
     }
     long messages = state.count("messages");
-    for (int plane = 0; plane < entropies.length; plane++) {
+    for (int plane = 0; plane < excess.length; plane++) {
       float keep = messages > 1 ? MEMORY : 0;
-      entropies[plane] = keep * entropies[plane] + (1 - keep) * (float) (bits(plane, seen) / count);
-      margins[plane] = Math.max(0, margins[plane] - LOWER);
+      double needed = LEAST_GAP + (1 + RELATIVE_GAP) * bits(plane, seen) / count;
+      float surprise = (float) (needed - entropy(histogram, plane)) - excess[plane];
+      excess[plane] += (1 - keep) * surprise;
+      scatter[plane] = keep * (scatter[plane] + (1 - keep) * surprise * surprise);
+      margins[plane] = Math.max(-LEAST_GAP, margins[plane] - LOWER);
     }
     Blas.scale(counts.length, MEMORY, counts, 0);
     Blas.axpy(counts.length, 1, seen, 0, counts, 0);
@@ -103,15 +141,45 @@ final class LevelModel {
     margins[plane] += RAISE;
   }
 
-  /** The rows of checks for each plane of the next message. */
-  byte[] rates() {
-    byte[] rates = new byte[entropies.length];
-    for (int plane = 0; plane < rates.length; plane++) {
-      int rows = (int) Math.ceil((entropies[plane] + margins[plane]) * ParityChecks.COLUMNS);
-      boolean whole = rows > ParityChecks.MAX_ROWS || state.count("messages") < 2;
-      rates[plane] = (byte) (whole ? ParityChecks.COLUMNS : Math.max(ParityChecks.MIN_ROWS, rows));
+  /**
+   * The offset for each plane of the sender's next message. Until it has been tried on a few
+   * messages, the model asks for whole planes.
+   */
+  static float[] offsets(Bundle state) {
+    float[] offsets = state.floats("excess").clone();
+    for (int plane = 0; plane < offsets.length; plane++) {
+      float margin =
+          state.floats("margins")[plane]
+              + DEVIATIONS * (float) Math.sqrt(state.floats("scatter")[plane]);
+      offsets[plane] = state.count("messages") < TRIALS ? 1 : offsets[plane] + margin;
     }
-    return rates;
+    return offsets;
+  }
+
+  /** The sender's choice of code for a plane: its rows of checks. */
+  static int rows(int[] histogram, int plane, float offset) {
+    int rows = (int) Math.ceil((entropy(histogram, plane) + offset) * ParityChecks.COLUMNS);
+    return rows > ParityChecks.MAX_ROWS
+        ? ParityChecks.COLUMNS
+        : Math.max(ParityChecks.MIN_ROWS, rows);
+  }
+
+  /** The entropy of a bit of one plane, given the planes below and nothing else. */
+  private static double entropy(int[] histogram, int plane) {
+    return entropyOfLowBits(histogram, plane + 1) - entropyOfLowBits(histogram, plane);
+  }
+
+  private static double entropyOfLowBits(int[] histogram, int bits) {
+    double total = Arrays.stream(histogram).sum();
+    double[] shares = new double[1 << bits];
+    for (int level = 0; level < histogram.length; level++) {
+      shares[level % shares.length] += histogram[level] / total;
+    }
+    return Arrays.stream(shares)
+            .filter(share -> share > 0)
+            .map(share -> -share * Math.log(share))
+            .sum()
+        / Math.log(2);
   }
 
   /** The cross-entropy of one plane of some levels, given the planes below. */
@@ -131,7 +199,7 @@ final class LevelModel {
   private double mass(int start, int first, int stride) {
     double sum = 0;
     for (int level = first; level < levels; level += stride) {
-      sum += counts[start + level] + PRIOR;
+      sum += (counts[start + level] + PRIOR) * weights[level];
     }
     return sum;
   }

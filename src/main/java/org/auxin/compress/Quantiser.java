@@ -141,12 +141,6 @@ public final class Quantiser implements Compressor {
     return rest;
   }
 
-  static long levelBytes(Bundle packed) {
-    return packed.has(CODED)
-        ? packed.bytes(CODED).length
-        : (long) Integer.BYTES * packed.ints(DIGITS).length;
-  }
-
   /** Divides values by the steps of a message's blocks. */
   void inSteps(Bundle packed, float[] values, float[] out, int count) {
     byte[] reaches = packed.bytes("reach");

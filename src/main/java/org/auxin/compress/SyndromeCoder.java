@@ -18,6 +18,9 @@ import org.auxin.rounds.Bundle;
 public final class SyndromeCoder {
   private static final String SYNDROME = "syndrome";
 
+  /** About what the checksum and the names of the arrays take. */
+  private static final int HEADER_BYTES = 160;
+
   private final int levels;
   private final Quantiser quantiser;
   private final BeliefPropagation decoder = new BeliefPropagation();
@@ -36,20 +39,27 @@ public final class SyndromeCoder {
   }
 
   /**
-   * The packed values with syndromes in place of their levels, at the receiver's {@link #rates},
-   * unless that would be no shorter.
+   * The packed values with syndromes in place of their levels, unless those would be longer than
+   * plain digits. Their lengths follow from the receiver's {@link #offsets}.
    */
-  public Optional<Bundle> encode(Bundle packed, int count, byte[] rates) {
+  public Optional<Bundle> encode(Bundle packed, int count, float[] offsets) {
+    int[] found = quantiser.levels(packed, count);
+    int[] histogram = histogram(found, count);
+    byte[] rates = new byte[offsets.length];
     long bits = 0;
-    for (byte rows : rates) {
-      bits += (long) rows * ParityChecks.withRows(rows).lift(count);
+    for (int plane = 0; plane < rates.length; plane++) {
+      rates[plane] = (byte) LevelModel.rows(histogram, plane, offsets[plane]);
+      bits += (long) rates[plane] * ParityChecks.withRows(rates[plane]).lift(count);
     }
-    if (bits / Byte.SIZE + Long.BYTES >= Quantiser.levelBytes(packed)) {
+    if (bits / Byte.SIZE + (long) Integer.BYTES * levels + HEADER_BYTES
+        >= new DigitPacker(levels).bytes(count)) {
       return Optional.empty();
     }
-    int[] found = quantiser.levels(packed, count);
     Bundle syndromes =
-        new Bundle().put("rates", rates).putCount("checksum", checksum(found, count));
+        new Bundle()
+            .put("rates", rates)
+            .put("histogram", histogram)
+            .putCount("checksum", checksum(found, count));
     for (int plane = 0; plane < rates.length; plane++) {
       syndromes.put(
           String.valueOf(plane),
@@ -60,9 +70,9 @@ public final class SyndromeCoder {
 
   /** What the sender packed, or nothing if the levels were not found and must be sent again. */
   public Optional<Bundle> decode(Bundle message, float[] guess, int count, Bundle memory) {
-    LevelModel model = new LevelModel(levels, memory);
-    findContexts(model, message, guess, count);
     Bundle syndromes = message.part(SYNDROME);
+    LevelModel model = new LevelModel(syndromes.ints("histogram"), memory);
+    findContexts(model, message, guess, count);
     byte[] rates = syndromes.bytes("rates");
     int[] found = quantiser.digits(count);
     Arrays.fill(found, 0);
@@ -91,14 +101,23 @@ public final class SyndromeCoder {
 
   /** Learns from values that came with their levels. */
   public void learn(Bundle packed, float[] guess, int count, Bundle memory) {
-    LevelModel model = new LevelModel(levels, memory);
+    int[] found = quantiser.levels(packed, count);
+    LevelModel model = new LevelModel(histogram(found, count), memory);
     findContexts(model, packed, guess, count);
-    model.learn(contexts, quantiser.levels(packed, count), count);
+    model.learn(contexts, found, count);
   }
 
-  /** The codes that the receiver asks the sender to use next. */
-  public byte[] rates(Bundle memory) {
-    return new LevelModel(levels, memory).rates();
+  /** What the receiver tells a sender that it has heard from, for the next message. */
+  public static float[] offsets(Bundle memory) {
+    return LevelModel.offsets(memory);
+  }
+
+  private int[] histogram(int[] found, int count) {
+    int[] histogram = new int[levels];
+    for (int i = 0; i < count; i++) {
+      histogram[found[i]]++;
+    }
+    return histogram;
   }
 
   private void findContexts(LevelModel model, Bundle message, float[] guess, int count) {

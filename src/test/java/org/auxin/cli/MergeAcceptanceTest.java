@@ -38,11 +38,23 @@ class MergeAcceptanceTest {
         .isGreaterThanOrEqualTo(0.87);
   }
 
+  /** Five partitions of sync send each parameter 8 times in each of 4,690 steps. */
+  @Test
+  void twoClassesAnAgentOnARing() {
+    Figures tracked = run(DIMAT + "--shards by-label");
+    assertThat(tracked.accuracy).isGreaterThanOrEqualTo(0.86);
+    assertThat(tracked.bytes).isLessThanOrEqualTo(4_690L * 8 * 235_146 * Float.BYTES / 10);
+  }
+
   @ParameterizedTest
-  @CsvSource({"complete,0.80", "ring,0.70"})
-  void twoClassesAnAgent(String topology, double least) {
-    assertThat(run(DIMAT + "--shards by-label --topology " + topology).accuracy)
-        .isGreaterThanOrEqualTo(least);
+  @Tag("long")
+  @CsvSource({
+    "by-label --topology complete,0.86",
+    "dirichlet,0.86",
+    "by-label --set dimat.track=never,0.80"
+  })
+  void otherSkewedShards(String flags, double least) {
+    assertThat(run(DIMAT + "--shards " + flags).accuracy).isGreaterThanOrEqualTo(least);
   }
 
   @Test

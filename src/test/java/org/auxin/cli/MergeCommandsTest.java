@@ -1,6 +1,7 @@
 package org.auxin.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import com.google.gson.JsonObject;
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.io.FileUtils;
 import org.auxin.model.format.Json;
 import org.auxin.network.ToyProblems;
 import org.auxin.rounds.RowBlock;
@@ -18,6 +20,43 @@ import org.junit.jupiter.api.io.TempDir;
 
 class MergeCommandsTest {
   @TempDir Path folder;
+
+  /** The checkpoint is from before agents could track gradients, as they would in this run. */
+  @Test
+  void aRunThatBeganWithoutTrackingGoesOnWithout() throws IOException {
+    Path formats = Path.of("src/test/resources/formats");
+    FileUtils.copyDirectory(formats.resolve("untracked-dimat").toFile(), folder.toFile());
+    String flags =
+        "--strategy dimat --shards by-label --partitions 2 --layers 4 --batch 1 --epochs 4 --set"
+            + " network.recipe=plain --set dimat.track-budget=0.2 --resume";
+    // The second run resumes from what the first wrote, and the third finds nothing to resume.
+    List<String> checkpoints = List.of("checkpoints", "checkpoints", "none");
+    for (int run = 0; run < 3; run++) {
+      Path model = folder.resolve("model" + run);
+      List<Object> words =
+          new ArrayList<>(
+              List.of(
+                  "train",
+                  "network",
+                  "--input",
+                  formats.resolve("version-1/network/table.csv"),
+                  "--model",
+                  model,
+                  "--checkpoint",
+                  folder.resolve(checkpoints.get(run))));
+      words.addAll(List.of(flags.split(" ", -1)));
+      CommandRun.ok(words.toArray());
+      JsonObject last =
+          Json.object(Files.readString(model.resolve("metrics.json")))
+              .getAsJsonArray("rounds")
+              .get(3)
+              .getAsJsonObject();
+      assertThat(last.has("exchanges")).isEqualTo(run == 2);
+      if (run < 2) {
+        assertThat(last.get("objective").getAsDouble()).isCloseTo(0.68196, within(1e-4));
+      }
+    }
+  }
 
   @Test
   void trainsByLabelOnAUsersMatrix() throws IOException {

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
@@ -73,6 +74,14 @@ class NetworkAcceptanceTest {
       })
   void mnistWithTheOtherRules(String rule) {
     mnistWithoutBackprop(rule);
+  }
+
+  @ParameterizedTest
+  @Tag("long")
+  @CsvSource({"continual-ep --set continual-ep.vector-field=true, 0.97", "lifted, 0.84"})
+  void mnistWithVariantsOfTheEnergyRules(String rule, double least) {
+    assertThat(onImages("mnist", "--layers 256,128 --epochs 10 --rule " + rule))
+        .isGreaterThanOrEqualTo(least);
   }
 
   @Test

@@ -30,7 +30,7 @@ class SyndromeCoderTest {
     Bundle shorter = coded.pack(values, count, seed).copy();
     Bundle packed = plain.pack(values, count, seed);
     assertThat(unpacked(coded, shorter, count)).isEqualTo(unpacked(plain, packed, count));
-    assertThat(Quantiser.levelBytes(shorter)).isLessThanOrEqualTo(Quantiser.levelBytes(packed));
+    assertThat(bytes(shorter)).isLessThanOrEqualTo(bytes(packed));
   }
 
   @Test
@@ -45,7 +45,7 @@ class SyndromeCoderTest {
             .filter(n -> n > 0)
             .mapToDouble(n -> -n * Math.log((double) n / COUNT) / Math.log(2))
             .sum();
-    assertThat(8.0 * Quantiser.levelBytes(packed)).isBetween(0.9 * bits, 1.03 * bits);
+    assertThat(8.0 * bytes(packed)).isBetween(0.9 * bits, 1.03 * bits);
   }
 
   @Property(seed = "1", tries = 20)
@@ -63,10 +63,23 @@ class SyndromeCoderTest {
         .isNotEqualTo(new BitSet());
   }
 
+  /**
+   * The decoder is also given the sums of the three checks, without which passing messages round so
+   * small a code's loops goes astray.
+   */
   @Test
   void threeHammingBitsRecoverEveryWordWithinOneFlipOfTheGuess() {
     ParityChecks hamming =
         new ParityChecks(7, new int[][] {{0, 2, 4, 6}, {1, 2, 5, 6}, {3, 4, 5, 6}}, new int[3][4]);
+    int[][] sums =
+        IntStream.rangeClosed(1, 7)
+            .mapToObj(
+                rows ->
+                    IntStream.range(0, 7)
+                        .filter(bit -> Integer.bitCount(rows & (bit + 1)) % 2 == 1)
+                        .toArray())
+            .toArray(int[][]::new);
+    ParityChecks all = new ParityChecks(7, sums, new int[7][4]);
     for (int bits = 0; bits < 128; bits++) {
       for (int flipped = -1; flipped < 7; flipped++) {
         int[] word = new int[7];
@@ -75,11 +88,13 @@ class SyndromeCoderTest {
           word[i] = (bits >> i) & 1;
           odds[i] = (word[i] == 0) == (i != flipped) ? 2 : -2;
         }
+        BitSet sent = hamming.syndrome(word, 7, 0);
+        int three = sent.stream().map(row -> 1 << row).sum();
+        BitSet syndrome = new BitSet();
+        IntStream.range(0, 7)
+            .forEach(row -> syndrome.set(row, Integer.bitCount((row + 1) & three) % 2 == 1));
         int[] found = new int[7];
-        assertThat(
-                new BeliefPropagation()
-                    .decode(hamming, hamming.syndrome(word, 7, 0), odds, found, 7, 0))
-            .isTrue();
+        assertThat(new BeliefPropagation().decode(all, syndrome, odds, found, 7, 0)).isTrue();
         assertThat(found).as("flipped %d", flipped).isEqualTo(word);
       }
     }
@@ -96,8 +111,8 @@ class SyndromeCoderTest {
     }
     float[] values = gaussians(COUNT, 99);
     Bundle packed = quantiser.pack(values, COUNT, 99);
-    byte[] rates = coder.rates(memory);
-    Bundle message = coder.encode(packed, COUNT, rates).orElseThrow().copy();
+    float[] offsets = SyndromeCoder.offsets(memory);
+    Bundle message = coder.encode(packed, COUNT, offsets).orElseThrow().copy();
     assertThat(bytes(message)).isLessThan(0.75 * bytes(packed));
     assertThat(
             unpacked(
@@ -105,7 +120,9 @@ class SyndromeCoderTest {
         .isEqualTo(unpacked(quantiser, packed, COUNT));
 
     assertThat(coder.decode(message, gaussians(COUNT, 5), COUNT, memory)).isEmpty();
-    assertThat(coder.rates(memory)[0]).as("a failure buys more checks").isGreaterThan(rates[0]);
+    assertThat(SyndromeCoder.offsets(memory)[0])
+        .as("a failure buys more checks")
+        .isGreaterThan(offsets[0]);
     message.longs("syndrome/checksum")[0]++;
     assertThat(coder.decode(message, near(values), COUNT, memory)).isEmpty();
   }

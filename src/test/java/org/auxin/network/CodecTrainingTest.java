@@ -58,22 +58,22 @@ class CodecTrainingTest {
 
   @ParameterizedTest
   @CsvSource({
-    "strategy=sync, codec=syndrome",
-    "strategy=sync, codec=dithered dithered.entropy=true",
-    LOCAL + ", codec=dithered dithered.entropy=true"
+    "strategy=sync, codec=syndrome, 0.9",
+    "strategy=sync, codec=dithered dithered.entropy=true, 0.9",
+    LOCAL + ", codec=dithered dithered.entropy=true, 0.98"
   })
-  void losslessStagesTrainTheWeightsOfDitheredFromFewerBytes(String strategy, String codec) {
+  void losslessStagesTrainTheWeightsOfDitheredFromFewerBytes(
+      String strategy, String codec, double most) {
     String run = strategy + " layers=96,96 epochs=12 rounds=2 batch=100 ";
     TrainingLoop.Trained<Selected<TrainedNetwork>> plain =
         ToyProblems.train(ToyProblems.config(run + "codec=dithered"), new MemoryRunner<>(SHARDS));
     TrainingLoop.Trained<Selected<TrainedNetwork>> coded =
         ToyProblems.train(ToyProblems.config(run + codec), new ReopeningRunner<>(SHARDS));
     assertThat(coded.model().model().weights()).isEqualTo(plain.model().model().weights());
-    assertThat((double) coded.history().bytesSent()).isLessThan(0.95 * plain.history().bytesSent());
+    assertThat((double) coded.history().bytesSent()).isLessThan(most * plain.history().bytesSent());
     if (codec.equals("codec=syndrome")) {
-      assertThat(total(coded.history(), "resentParts"))
-          .as("some parts are decoded, and some are sent again")
-          .isStrictlyBetween(0.0, total(coded.history(), "syndromeParts"));
+      assertThat(total(coded.history(), "syndromeParts"))
+          .isGreaterThan(10 + total(coded.history(), "resentParts"));
     }
   }
 

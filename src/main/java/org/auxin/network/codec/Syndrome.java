@@ -11,8 +11,8 @@ import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.network.TrainingConfig;
 
 /**
- * {@link Dithered} with entropy coding, where every second partition sends syndromes if those are
- * shorter. It loses nothing more, so it trains the same weights. {@link SyndromeExchange} has the
+ * {@link Dithered} with a lossless stage after it, so that it trains the same weights: every second
+ * partition sends syndromes, and all else is entropy coded. {@link SyndromeExchange} has the
  * protocol.
  */
 public record Syndrome(int levels, int block, ErrorFeedbackConfig errorFeedback) implements Codec {

@@ -17,8 +17,8 @@ import org.auxin.rounds.SuperstepContext;
 /**
  * Takes the parts of a sum to its owner under {@link Syndrome}, in four supersteps: {@link #offer},
  * {@link #decode}, {@link #resend} and {@link #parts}. Senders at an odd distance from the owner
- * may send syndromes. The owner guesses their values from the other parts, its own among them, and
- * replies with the next rates and with whether it needs the part again.
+ * send syndromes. The owner guesses their values from the other parts, its own among them, and
+ * replies with how long the next syndromes should be and with whether it needs the part again.
  */
 public final class SyndromeExchange {
   private static final String RESEND = "resend";
@@ -51,10 +51,10 @@ public final class SyndromeExchange {
 
   /** What to send an owner in place of a packed part of so many values. */
   public Bundle offer(int owner, Bundle part, int count) {
-    if (!state.has("rates" + owner) || PartialSum.rows(part) == 0) {
+    if (!state.has("offsets" + owner) || PartialSum.rows(part) == 0) {
       return part;
     }
-    Optional<Bundle> syndromes = coder.encode(part, count, state.bytes("rates" + owner));
+    Optional<Bundle> syndromes = coder.encode(part, count, state.floats("offsets" + owner));
     if (syndromes.isPresent()) {
       state.put("kept" + owner, part);
       state.longs("tally")[0]++;
@@ -92,7 +92,7 @@ public final class SyndromeExchange {
           reply.putCount(RESEND, 1);
           state.put("guess" + sender, guess.clone());
         }
-        context.send(sender, reply.put("rates", coder.rates(memory)));
+        context.send(sender, reply.put("offsets", SyndromeCoder.offsets(memory)));
         state.put("model" + sender, memory);
       }
       state.put("held" + sender, part);
@@ -103,7 +103,7 @@ public final class SyndromeExchange {
   public void resend(SuperstepContext context) {
     for (Message message : context.inbox()) {
       Bundle reply = message.body();
-      state.put("rates" + message.from, reply.bytes("rates"));
+      state.put("offsets" + message.from, reply.floats("offsets"));
       if (reply.has(RESEND)) {
         context.send(message.from, state.part("kept" + message.from));
         state.longs("tally")[1]++;

@@ -58,6 +58,8 @@ public record Tracking(String mode, double budget, int steps, int directions)
    */
   private static final double MIN_MIXINGS = 8;
 
+  private static final int MIN_EXCHANGES = 20;
+
   static Tracking of(Settings settings) {
     return new Tracking(
         settings.get(MODE), settings.get(BUDGET), settings.get(STEPS), settings.get(DIRECTIONS));
@@ -84,8 +86,8 @@ public record Tracking(String mode, double budget, int steps, int directions)
       return Optional.of(
           "tracking is the default only for backprop and Adam, with no codec or batch norm");
     }
-    return (double) exchanges(dimat, plan, mixing) * plan.rounds() * mixing.spectralGap()
-            < MIN_MIXINGS
+    double total = (double) exchanges(dimat, plan, mixing) * plan.rounds();
+    return total < MIN_EXCHANGES || total * mixing.spectralGap() < MIN_MIXINGS
         ? Optional.of(
             "the run has too few exchanges for this topology; more --epochs or a larger "
                 + BUDGET.key()
@@ -101,7 +103,9 @@ public record Tracking(String mode, double budget, int steps, int directions)
     long stepsPerRound = plan.steps() / plan.rounds();
     // An all-reduce sends the vector twice for each partition but one.
     double allowed =
-        budget * (double) stepsPerRound * 2 * (agents - 1) / (double) Math.max(1, links * vectors);
+        links == 0
+            ? Double.POSITIVE_INFINITY
+            : budget * (double) stepsPerRound * 2 * (agents - 1) / (double) (links * vectors);
     return (int) Math.max(1, Math.min((double) stepsPerRound, allowed));
   }
 
