@@ -110,6 +110,7 @@ public final class MergeBenchmark {
     BiConsumer<String, NetworkClassifier> run =
         (name, classifier) -> describe(name, classifier.fit(train), FASHION, spark);
     run.accept("sync", agents().setStrategy("sync"));
+    run.accept("complete", agents().setTopology("complete"));
     run.accept("no whitening", agents().setOption("dimat.track-whiten", "0"));
     run.accept("a quarter of the bytes", agents().setOption("dimat.track-budget", "0.02"));
     run.accept("dithered", agents().setCodec("dithered").setOption("dimat.track", "always"));
