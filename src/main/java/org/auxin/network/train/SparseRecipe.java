@@ -23,6 +23,7 @@ import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Sdca;
 import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.strategy.LocalSgd;
+import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Progress;
 import org.auxin.table.TableLayout;
 
@@ -97,6 +98,10 @@ public final class SparseRecipe {
       if (!capable && !config.isDefault(axis)) {
         return Optional.of("--" + axis.key() + " " + config.name(axis) + " needs dense rows");
       }
+    }
+    if (config.optimizer() instanceof Adam adam
+        && !adam.variant().equals(AdamUpdate.Variant.PLAIN)) {
+      return Optional.of("Adam's damping and amsgrad need dense rows");
     }
     List<Architecture.Item> items = config.architecture().items();
     if (config.architecture().has(Architecture.Kind.BN)
@@ -188,7 +193,8 @@ public final class SparseRecipe {
       Progress progress) {
     if (counts.distinct() == 0 && table.isEmpty()) {
       throw new UserException(
-          "Every feature of every row is zero, so there is nothing to learn from. Check the input.");
+          "Every feature of every row is zero, so there is nothing to learn from. Check the"
+              + " input.");
     }
     List<Architecture.Item> items = config.architecture().items();
     int units = items.isEmpty() ? outputs : (int) items.get(0).size();
@@ -204,7 +210,8 @@ public final class SparseRecipe {
             : counts.vocabulary(width, room, !settings.get(NetworkOptions.SCALING).equals("none"));
     if (vocabulary.inputs() == 0) {
       throw new UserException(
-          "No word or category occurs twice, so there is nothing to learn from. Give more rows or columns.");
+          "No word or category occurs twice, so there is nothing to learn from. Give more rows or"
+              + " columns.");
     }
     String found =
         table.isPresent()
@@ -214,7 +221,8 @@ public final class SparseRecipe {
         vocabulary.buckets() > 0
             ? String.format(
                 Locale.ROOT,
-                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes room for more.",
+                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes"
+                    + " room for more.",
                 vocabulary.buckets())
             : table.isPresent()
                 ? "Those that occur once, and any others, are ignored."
