@@ -4,6 +4,7 @@ Estimators and models work in ``Pipeline`` and ``CrossValidator``. All work stay
 what is saved in one language loads in the other.
 """
 
+from auxin.ml._covariance import CovarianceEstimator, CovarianceModel
 from auxin.ml._graph import (
     GraphClassificationModel,
     GraphClassifier,
@@ -35,6 +36,8 @@ from auxin.ml._stage import AuxinEstimator, AuxinModel
 __all__ = [
     "AuxinEstimator",
     "AuxinModel",
+    "CovarianceEstimator",
+    "CovarianceModel",
     "Deduplicator",
     "GraphClassificationModel",
     "GraphClassifier",

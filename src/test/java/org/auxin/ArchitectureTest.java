@@ -14,7 +14,8 @@ import org.junit.jupiter.api.Test;
 
 /** Holds the source to the table in docs/architecture.md. */
 class ArchitectureTest {
-  private static final List<String> MODEL_FAMILIES = List.of("hashing", "network", "graph");
+  private static final List<String> MODEL_FAMILIES =
+      List.of("hashing", "network", "graph", "covariance");
   private static final List<List<String>> ROWS =
       List.of(
           List.of("error"),

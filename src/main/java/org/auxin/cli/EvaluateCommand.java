@@ -5,6 +5,7 @@ import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
@@ -65,6 +66,10 @@ final class EvaluateCommand extends ModelCommand {
           case StoredGraph.KIND ->
               new GraphResults(spark, model, stored, data)
                   .measures(input, edges.weight, label, split, err());
+          case StoredCovariance.KIND ->
+              throw new UserException(
+                  "A covariance model has no labels to be measured by. Use 'auxin predict' for each"
+                      + " row's distance, or train with --validation for those rows' loss.");
           default ->
               throw UserException.of(
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",

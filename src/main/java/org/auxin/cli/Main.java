@@ -16,7 +16,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
     name = "auxin",
     customSynopsis = "auxin [--master URL] [spark-submit options] COMMAND [options]",
     description =
-        "Finds nearest neighbours, and trains hash codes, networks and graph networks, on Apache Spark.",
+        "Finds nearest neighbours, and trains hash codes, networks and graph networks, on Apache"
+            + " Spark.",
     footer = "%nStart with 'auxin demo'. 'auxin COMMAND --help' describes a command.",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
@@ -49,7 +50,12 @@ public final class Main {
       name = "train",
       description = "Train a model.",
       mixinStandardHelpOptions = true,
-      subcommands = {TrainHashCommand.class, TrainNetworkCommand.class, TrainGraphCommand.class})
+      subcommands = {
+        TrainHashCommand.class,
+        TrainNetworkCommand.class,
+        TrainGraphCommand.class,
+        TrainCovarianceCommand.class
+      })
   static final class Train {}
 
   /** The version that the jar's manifest gives. */

@@ -8,6 +8,7 @@ import org.auxin.config.InputOption;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
+import org.auxin.covariance.CovarianceFlags;
 import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphSolver;
@@ -56,6 +57,11 @@ final class MethodsCommand implements Runnable {
             List.copyOf(MethodRegistry.CHOICES),
             NetworkOptions.ALL),
         new Section("train graph", GraphFlags.ALL, List.of(GraphSolver.CHOICE), GraphOptions.ALL),
+        new Section(
+            "train covariance",
+            CovarianceFlags.ALL,
+            CovarianceFlags.CHOICES,
+            CovarianceFlags.OPTIONS),
         new Section("Every train command", CommonFlags.ALL, List.of(), SparkFit.OPTIONS),
         new Section(
             "Reading files",

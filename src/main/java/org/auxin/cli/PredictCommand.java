@@ -4,8 +4,12 @@ import java.io.IOException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.CovarianceModel;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
@@ -44,13 +48,28 @@ final class PredictCommand extends ModelCommand {
     StoredModel stored = stored(spark);
     edges.check(stored);
     Dataset<Row> predictions =
-        stored.kind().equals(StoredGraph.KIND)
-            ? new GraphResults(spark, model, stored, data)
-                .predictions(input, edges.weight, probabilities, table.isCsv())
-            : new NetworkResults(
-                    spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
-                .predictions(input, probabilities, table.isCsv());
+        switch (stored.kind()) {
+          case StoredGraph.KIND ->
+              new GraphResults(spark, model, stored, data)
+                  .predictions(input, edges.weight, probabilities, table.isCsv());
+          case StoredCovariance.KIND -> distances(spark, stored);
+          default ->
+              new NetworkResults(
+                      spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
+                  .predictions(input, probabilities, table.isCsv());
+        };
     table.write(predictions, Inputs.ID);
     out().println("Wrote " + output + ".");
+  }
+
+  private Dataset<Row> distances(SparkSession spark, StoredModel stored) {
+    if (probabilities) {
+      throw new UserException(
+          "A covariance model has no probabilities. Leave out --probabilities.");
+    }
+    CovarianceModel loaded =
+        CovarianceModel.load(model).setFeaturesCol(Inputs.FEATURES).setOutputCol("distance");
+    ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures()).showingIds();
+    return loaded.transform(Inputs.read(spark, input, reading)).select(Inputs.ID, "distance");
   }
 }

@@ -81,7 +81,13 @@ abstract class TrainCommand extends FitCommand {
             metrics.get("bytesSent").getAsLong(),
             metrics.has("bytesBroadcast") ? metrics.get("bytesBroadcast").getAsLong() : 0,
             metrics.get("blas").getAsString());
+    findings(metrics).ifPresent(out()::println);
     out().println("Report: " + reportIn(model));
+  }
+
+  /** A line on what training found, for a kind of model that is itself the answer. */
+  Optional<String> findings(JsonObject metrics) {
+    return Optional.empty();
   }
 
   private static String kept(String metrics) {

@@ -88,6 +88,11 @@ public final class Blas {
     }
   }
 
+  /** The same in double precision, for the first {@code rows} rows of {@code order} values. */
+  public static void addGram(double[] a, int rows, int order, double[] out) {
+    LIBRARY.dsyrk("L", "N", order, rows, 1, a, order, 1, out, order);
+  }
+
   /** {@code y += scale * x} over {@code count} values. */
   public static void axpy(int count, float scale, float[] x, int xFrom, float[] y, int yFrom) {
     if (count > 0) {

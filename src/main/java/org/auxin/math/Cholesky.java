@@ -44,6 +44,14 @@ public final class Cholesky {
     return Matrix.of(solve(right.toDoubles()), right.rows, right.columns);
   }
 
+  public double logDeterminant() {
+    double sum = 0;
+    for (int i = 0; i < order; i++) {
+      sum += 2 * Math.log(factor[i * order + i]);
+    }
+    return sum;
+  }
+
   public double[] inverse() {
     double[] identity = new double[order * order];
     for (int i = 0; i < order; i++) {

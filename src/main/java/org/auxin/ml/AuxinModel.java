@@ -90,6 +90,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
 
   private Map<String, byte[]> files(String input) {
     Map<String, byte[]> files = new LinkedHashMap<>(ModelFolder.files(stored));
+    files.putAll(ownFiles());
     try {
       files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
     } catch (RuntimeException e) {
@@ -98,6 +99,11 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
           .warn("Saving no report: metrics.json cannot be understood.", e);
     }
     return files;
+  }
+
+  /** Files that only this kind of model has, and that nothing reads back. */
+  Map<String, byte[]> ownFiles() {
+    return Map.of();
   }
 
   /** The same weights and uid, with no params set. */

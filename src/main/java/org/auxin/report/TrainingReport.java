@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
 
 /** The report in a model's folder. It shows nothing that model.json and metrics.json lack. */
@@ -52,7 +53,9 @@ public final class TrainingReport {
 
   /** The page of a model, which names its input unless that is empty. */
   public static byte[] of(StoredModel model, String input) {
-    return new TrainingReport(model, input).page();
+    return model.kind().equals(StoredCovariance.KIND)
+        ? CovarianceReport.page(model, input)
+        : new TrainingReport(model, input).page();
   }
 
   private byte[] page() {

@@ -20,7 +20,7 @@ public final class Output {
   private static final Pattern OUR_NAMES =
       Pattern.compile(
           "model\\.json|weights\\.safetensors|metrics\\.json|report\\.html|metadata"
-              + "|comparison\\.(csv|json)|manifest-\\d+"
+              + "|edges\\.csv|comparison\\.(csv|json)|manifest-\\d+"
               + "|_AUXIN|_SUCCESS|part-.*|\\..*\\.crc|\\.DS_Store");
 
   private final Storage storage;

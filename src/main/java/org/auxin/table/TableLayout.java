@@ -74,6 +74,15 @@ public final class TableLayout implements Serializable {
         .toList();
   }
 
+  /** The feature columns that hold neither numbers nor vectors. */
+  public List<String> columnsOtherThanNumbers() {
+    return Arrays.stream(features)
+        .filter(
+            feature -> feature.kind() != ColumnKind.NUMBER && feature.kind() != ColumnKind.VECTOR)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
   /** Whether a feature stands for a word of a sentence. */
   public boolean isWord(int feature) {
     for (int i = 0, end = denseWidth(); i < features.length && feature >= end; i++) {

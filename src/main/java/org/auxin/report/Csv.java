@@ -1,11 +1,11 @@
-package org.auxin.cli;
+package org.auxin.report;
 
 import java.util.HexFormat;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Cells of the CSV files that Auxin writes. */
-final class Csv {
+public final class Csv {
   private static final Pattern NUMBER =
       Pattern.compile("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?");
   private static final Pattern FORMULA = Pattern.compile("(\\s*[=+@-]|[\\t\\r]).*", Pattern.DOTALL);
@@ -14,7 +14,7 @@ final class Csv {
   private Csv() {}
 
   /** Bytes are written in hexadecimal. */
-  static String cell(@Nullable Object value) {
+  public static String cell(@Nullable Object value) {
     if (value == null) {
       return "";
     }

@@ -1,0 +1,65 @@
+package org.auxin.model;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.auxin.error.UserException;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredCovariance;
+import org.auxin.model.format.StoredModel;
+import org.auxin.table.FeatureEncoder;
+import org.auxin.table.TableLayout;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A saved covariance model that scores rows with no SparkSession and no Spark on the class path. It
+ * is safe for any number of threads.
+ */
+public final class CovariancePredictor {
+  private final StoredCovariance model;
+  private final List<String> columns;
+  private final @Nullable FeatureEncoder encoder;
+
+  private CovariancePredictor(StoredModel stored) {
+    model = StoredCovariance.open(stored);
+    Optional<TableLayout> table = TableLayout.in(stored.layout());
+    columns = table.map(TableLayout::featureColumns).orElse(List.of());
+    encoder = table.map(TableLayout::encoder).orElse(null);
+  }
+
+  /**
+   * Loads a model folder from the local file system.
+   *
+   * @throws IllegalArgumentException if it holds no sound covariance model
+   */
+  public static CovariancePredictor load(Path folder) throws IOException {
+    return new CovariancePredictor(
+        ModelFolder.expect(StoredCovariance.KIND, ModelFolder.read(folder), folder.toString()));
+  }
+
+  /** The length of a row. */
+  public int features() {
+    return model.graph().width();
+  }
+
+  /** The names of a row's values, in order. */
+  public List<String> names() {
+    return model.names();
+  }
+
+  /** The Mahalanobis distance of a row from the mean, which is large for an anomaly. */
+  public double distance(float[] row) {
+    return model.graph().distance(RowChecks.checked(row, 0, features()));
+  }
+
+  /** The same for a row of the table that the model was trained on. */
+  public double distance(TableRow row) {
+    if (encoder == null) {
+      throw new UserException(
+          "This model was trained on vectors, so it knows no columns. Give it a float[].");
+    }
+    return distance(Objects.requireNonNull(encoder.encode(row.cells(columns, "The row"))));
+  }
+}
