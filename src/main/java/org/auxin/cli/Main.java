@@ -34,6 +34,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       SearchCommand.class,
       EvaluateCommand.class,
       MergeCommand.class,
+      SplitCommand.class,
       ExportCommand.class,
       InspectCommand.class,
       MethodsCommand.class,

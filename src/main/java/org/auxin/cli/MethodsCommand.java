@@ -17,6 +17,8 @@ import org.auxin.hashing.train.HashFlags;
 import org.auxin.hashing.train.HashMethods;
 import org.auxin.input.ReadOptions;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.split.RePurpose;
+import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.MethodRegistry;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.search.SearchFlags;
@@ -40,9 +42,22 @@ final class MethodsCommand implements Runnable {
   @CommandLine.Option(names = "--markdown", description = "Print Markdown tables.")
   boolean markdown;
 
-  /** The flags and methods of one command, and the options that hold whatever is chosen. */
+  /**
+   * The flags and methods of one command, and the options that hold whatever is chosen.
+   *
+   * @param fixed methods that no flag chooses
+   */
   private record Section(
-      String title, List<Flag<?>> flags, List<MethodChoice<?>> choices, List<Option<?>> options) {}
+      String title,
+      List<Flag<?>> flags,
+      List<MethodChoice<?>> choices,
+      List<Option<?>> options,
+      List<MethodEntry<?>> fixed) {
+    Section(
+        String title, List<Flag<?>> flags, List<MethodChoice<?>> choices, List<Option<?>> options) {
+      this(title, flags, choices, options, List.of());
+    }
+  }
 
   private static List<Section> sections() {
     return List.of(
@@ -62,6 +77,7 @@ final class MethodsCommand implements Runnable {
             CovarianceFlags.ALL,
             CovarianceFlags.CHOICES,
             CovarianceFlags.OPTIONS),
+        new Section("split", SplitFlags.ALL, List.of(), List.of(), List.of(RePurpose.ENTRY)),
         new Section("Every train command", CommonFlags.ALL, List.of(), SparkFit.OPTIONS),
         new Section(
             "Reading files",
@@ -93,14 +109,17 @@ final class MethodsCommand implements Runnable {
     printOptions(section.options(), "  ", out);
     for (MethodChoice<?> choice : section.choices()) {
       out.println("\n  --" + choice.name() + ": " + choice.question());
-      for (MethodEntry<?> entry : choice.entries()) {
-        out.println("    " + entry.name() + ": " + entry.summary());
-        if (!entry.paper().isEmpty()) {
-          out.println("      paper: " + entry.paper());
-        }
-        printOptions(entry.options(), "      ", out);
-      }
+      choice.entries().forEach(entry -> printText(entry, out));
     }
+    section.fixed().forEach(entry -> printText(entry, out));
+  }
+
+  private static void printText(MethodEntry<?> entry, PrintWriter out) {
+    out.println("    " + entry.name() + ": " + entry.summary());
+    if (!entry.paper().isEmpty()) {
+      out.println("      paper: " + entry.paper());
+    }
+    printOptions(entry.options(), "      ", out);
   }
 
   private static void printOptions(List<Option<?>> options, String indent, PrintWriter out) {
@@ -128,19 +147,26 @@ final class MethodsCommand implements Runnable {
     }
     for (MethodChoice<?> choice : section.choices()) {
       out.println("\n### `--" + choice.name() + "`: " + choice.question());
-      out.println("\n| Name | Method | Paper | Options |\n|---|---|---|---|");
-      for (MethodEntry<?> entry : choice.entries()) {
-        List<String> options =
-            entry.options().stream()
-                .map(o -> "`" + o.key() + "=" + o.defaultValue() + "` " + explained(o))
-                .toList();
-        printRow(
-            out,
-            "`" + entry.name() + "`",
-            entry.summary(),
-            entry.paper(),
-            String.join("<br>", options));
-      }
+      printMarkdown(choice.entries(), out);
+    }
+    if (!section.fixed().isEmpty()) {
+      printMarkdown(section.fixed(), out);
+    }
+  }
+
+  private static void printMarkdown(List<? extends MethodEntry<?>> entries, PrintWriter out) {
+    out.println("\n| Name | Method | Paper | Options |\n|---|---|---|---|");
+    for (MethodEntry<?> entry : entries) {
+      List<String> options =
+          entry.options().stream()
+              .map(o -> "`" + o.key() + "=" + o.defaultValue() + "` " + explained(o))
+              .toList();
+      printRow(
+          out,
+          "`" + entry.name() + "`",
+          entry.summary(),
+          entry.paper(),
+          String.join("<br>", options));
     }
   }
 

@@ -55,8 +55,9 @@ final class NetworkResults {
    * @param everyClass adds the probabilities of all classes
    * @param asColumns puts those in a column each, and not in one array
    */
-  Dataset<Row> predictions(String input, boolean everyClass, boolean asColumns) {
-    Dataset<Row> predicted = model.transform(Inputs.read(spark, input, reading));
+  Dataset<Row> predictions(String input, boolean everyClass, boolean asColumns, boolean onPeers) {
+    Dataset<Row> rows = Inputs.read(spark, input, reading);
+    Dataset<Row> predicted = onPeers ? model.transformOnPeers(rows) : model.transform(rows);
     if (model instanceof NetworkClassificationModel classifier) {
       return classes(predicted, classifier.labels(), everyClass, asColumns);
     }
@@ -84,9 +85,12 @@ final class NetworkResults {
     return predicted.select(columns.toArray(new Column[0]));
   }
 
+  Dataset<Row> labelled(String input, @Nullable String label) {
+    return Inputs.read(spark, input, reading.labels(ReadOptions.LabelUse.REQUIRED).label(label));
+  }
+
   Measures measures(String input, @Nullable String label) {
-    ReadOptions labelled = reading.labels(ReadOptions.LabelUse.REQUIRED).label(label);
-    Dataset<Row> predicted = model.transform(Inputs.read(spark, input, labelled));
+    Dataset<Row> predicted = model.transform(labelled(input, label));
     return model instanceof NetworkClassificationModel classifier
         ? PredictionMetrics.ofClasses(
             predicted.select(Inputs.LABEL, "probability"), List.of(classifier.labels()))

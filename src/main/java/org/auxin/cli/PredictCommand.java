@@ -13,6 +13,7 @@ import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.model.format.StoredSplit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -37,6 +38,11 @@ final class PredictCommand extends ModelCommand {
   @Option(names = "--probabilities", description = "Add the probability of every class.")
   boolean probabilities;
 
+  @Option(
+      names = "--peers",
+      description = "Run a model from 'auxin split' on one peer for each of its workers.")
+  boolean peers;
+
   @Option(names = "--overwrite", description = "Replace an earlier output.")
   boolean overwrite;
 
@@ -47,6 +53,10 @@ final class PredictCommand extends ModelCommand {
     TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
     StoredModel stored = stored(spark);
     edges.check(stored);
+    if (peers && StoredSplit.in(stored).isEmpty()) {
+      throw UserException.of(
+          "--peers needs a network from 'auxin split', and %s is none. Leave it out.", model);
+    }
     Dataset<Row> predictions =
         switch (stored.kind()) {
           case StoredGraph.KIND ->
@@ -56,7 +66,7 @@ final class PredictCommand extends ModelCommand {
           default ->
               new NetworkResults(
                       spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
-                  .predictions(input, probabilities, table.isCsv());
+                  .predictions(input, probabilities, table.isCsv(), peers);
         };
     table.write(predictions, Inputs.ID);
     out().println("Wrote " + output + ".");

@@ -17,6 +17,7 @@ import org.auxin.error.UserException;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.SparkFit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,6 +64,19 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   @Override
   public Dataset<Row> transform(Dataset<?> data) {
+    return transform(data, false);
+  }
+
+  /**
+   * As {@link #transform}, for a model from a {@link NetworkSplitter}: each of its workers runs as
+   * a peer that computes only its own units. The work is done at once, and needs a task slot for
+   * each worker.
+   */
+  public Dataset<Row> transformOnPeers(Dataset<?> data) {
+    return SparkFit.unwrapped(() -> transform(data, true));
+  }
+
+  private Dataset<Row> transform(Dataset<?> data, boolean onPeers) {
     StructType schema = transformSchema(data.schema());
     Optional<Column> encoded = PlainColumns.featuresFor(this, data.schema());
     FeatureColumn features =
@@ -71,10 +85,14 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
             : FeatureColumn.of(data.schema(), getFeaturesCol());
     List<Predictions.Added> wanted =
         added().stream().filter(a -> !a.field().name().isEmpty()).toList();
+    Dataset<Row> rows =
+        data.select(
+            functions.col("*"), encoded.orElseGet(features::column).as(uid() + "_features"));
+    if (onPeers) {
+      return PeerPredictions.of(this, rows, features, wanted, schema);
+    }
     MapPartitionsFunction<Row, Row> predictions = new Predictions(stored, features, wanted);
-    return data.select(
-            functions.col("*"), encoded.orElseGet(features::column).as(uid() + "_features"))
-        .mapPartitions(predictions, Encoders.row(schema));
+    return rows.mapPartitions(predictions, Encoders.row(schema));
   }
 
   /** A model of this kind and uid with other contents, and no params set. */

@@ -101,7 +101,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     Map<String, Double> measures = new LinkedHashMap<>();
     double objective = Objects.requireNonNull(result.measures().get(StrategyDriver.OBJECTIVE));
     measures.put(StrategyDriver.OBJECTIVE, objective);
-    if (!(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights())) {
+    if (hasDiverged(result)) {
       selection.diverge(number, explainDivergence(objective));
     } else if (result.weights().length > 0) {
       offer(number, result, measures);
@@ -282,6 +282,12 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
         + (unscaled ? " for unscaled features: leave out network.scaling=none, or " : ": ")
         + remedy
         + ".";
+  }
+
+  /** Whether a round ended with runaway weights. */
+  public static boolean hasDiverged(StrategyDriver.Result result) {
+    double objective = Objects.requireNonNull(result.measures().get(StrategyDriver.OBJECTIVE));
+    return !(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights());
   }
 
   private static boolean allFinite(float[] values) {
