@@ -248,8 +248,10 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
           violators[found++] = (long) Float.floatToIntBits((float) excess) << Integer.SIZE | i;
         }
       }
-      Arrays.sort(violators, 0, found);
       int added = Math.min(found, Math.max(MIN_NEWCOMERS, count));
+      if (added < found) {
+        Arrays.sort(violators, 0, found);
+      }
       for (int k = 0; k < added; k++) {
         active[count + k] = (int) violators[found - 1 - k];
         values[count + k] = 0;
