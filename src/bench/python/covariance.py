@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.cluster import DBSCAN
 from sklearn.covariance import graphical_lasso
 
 Matrix = NDArray[np.float64]
@@ -46,11 +47,28 @@ def by_sklearn(correlations: Matrix, penalty: float, tight: bool) -> tuple[float
     return time.perf_counter() - start, precision
 
 
+def by_blocks(correlations: Matrix, penalty: float) -> tuple[float, Matrix]:
+    """scikit-learn on each set of columns that correlations above the penalty join."""
+    distances = 1 - np.abs(correlations)
+    blocks = DBSCAN(eps=1 - penalty, min_samples=1, metric="precomputed").fit_predict(distances)
+    seconds, precision = 0.0, np.eye(len(correlations)) / (1 + penalty)
+    for block in np.flatnonzero(np.bincount(blocks) > 1):
+        cells = np.ix_(blocks == block, blocks == block)
+        spent, precision[cells] = by_sklearn(correlations[cells], penalty, tight=False)
+        seconds += spent
+    return seconds, precision
+
+
 def main() -> None:
     name, file, genes, penalty = sys.argv[1], sys.argv[2], int(sys.argv[3]), float(sys.argv[4])
     rows = np.log(np.loadtxt(file, delimiter=",", skiprows=1)[:, :genes]).astype(np.float32)
     s = np.corrcoef(rows.astype(np.float64).T)
-    seconds, x = by_r(s, penalty) if name == "r" else by_sklearn(s, penalty, name != "sklearn")
+    if name == "r":
+        seconds, x = by_r(s, penalty)
+    elif name == "sklearn-blocks":
+        seconds, x = by_blocks(s, penalty)
+    else:
+        seconds, x = by_sklearn(s, penalty, tight=name == "sklearn-tight")
     x = (x + x.T) / 2
     objective = -np.linalg.slogdet(x)[1] + (s * x).sum() + penalty * np.abs(x).sum()
     slack = np.where(x != 0, penalty * np.sign(x), np.clip(np.linalg.inv(x) - s, -penalty, penalty))

@@ -20,6 +20,7 @@ import org.auxin.ml.Frames;
  *   <li>{@code optimum}: each solver's objective beside scikit-learn's, on the first 100 genes
  *   <li>{@code sklearn=PENALTY}, {@code r=PENALTY}: the time of scikit-learn, or of R's glasso, and
  *       Auxin's time to the same gap; RSCRIPT names R if it is not on the PATH
+ *   <li>{@code sklearn-blocks=PENALTY}: the same, with scikit-learn given one block at a time
  *   <li>{@code workers=PENALTY}: one worker for each lasso, and several
  *   <li>{@code path}: choosing the penalty
  * </ul>
@@ -34,13 +35,15 @@ public final class CovarianceBenchmark {
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Bench.runAll(
         arguments,
-        new String[] {"optimum", "sklearn=0.9", "r=0.9", "r=0.8", "workers=0.8", "path"},
+        new String[] {
+          "optimum", "sklearn=0.9", "sklearn-blocks=0.9", "r=0.9", "r=0.8", "workers=0.8", "path"
+        },
         part -> {
           String[] words = part.split("=", -1);
           double penalty = words.length > 1 ? Double.parseDouble(words[1]) : 0.9;
           switch (words[0]) {
             case "optimum" -> optimum();
-            case "sklearn", "r" -> race(words[0], penalty);
+            case "sklearn", "sklearn-blocks", "r" -> race(words[0], penalty);
             case "workers" -> workers(penalty);
             case "path" ->
                 show("path", new CovarianceEstimator().setVerbose(true), genes(GENES), 0);

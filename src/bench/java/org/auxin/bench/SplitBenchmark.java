@@ -57,7 +57,7 @@ public final class SplitBenchmark {
         part -> {
           switch (part) {
             case "pruned" -> {
-              for (String share : List.of("0.3", "0.1", "0.009")) {
+              for (String share : List.of("0.3", "0.009")) {
                 compare(
                     "share " + share,
                     splitter -> splitter.setOption("split.crossing", share).split(model),
@@ -67,6 +67,7 @@ public final class SplitBenchmark {
             case "tuned" -> {
               compare("1 epoch", splitter -> splitter.setEpochs(1).split(model, training), test);
               compare("default", splitter -> splitter.split(model, training), test);
+              compare("share 0.001", splitter -> fewer(splitter).split(model, training), test);
             }
             case "slow" -> {
               splitter()
@@ -76,6 +77,7 @@ public final class SplitBenchmark {
                   .overwrite()
                   .save(FOLDER + "unpruned");
               splitter().split(model, training).write().overwrite().save(FOLDER + "split");
+              fewer(splitter()).split(model, training).write().overwrite().save(FOLDER + "fewer");
               startTestbed();
             }
             default -> throw Bench.unknown(part);
@@ -85,6 +87,10 @@ public final class SplitBenchmark {
 
   private static NetworkSplitter splitter() {
     return new NetworkSplitter(WORKERS).setPartitions(1);
+  }
+
+  private static NetworkSplitter fewer(NetworkSplitter splitter) {
+    return splitter.setOption("split.crossing", "0.001");
   }
 
   private static void compare(
@@ -138,7 +144,7 @@ public final class SplitBenchmark {
       Dataset<Row> test = read(spark, "t10k").repartition(WORKERS).cache();
       test.count();
       FeatureColumn features = FeatureColumn.of(test.schema(), Inputs.FEATURES);
-      for (String name : List.of("unpruned", "split")) {
+      for (String name : List.of("unpruned", "split", "fewer")) {
         StoredModel stored = ModelFolder.read(Path.of(FOLDER + name));
         StoredNetwork network = new StoredNetwork(stored);
         SplitInference inference =

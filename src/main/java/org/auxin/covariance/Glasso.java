@@ -15,8 +15,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param workers of each lasso; 0 for as many as have a thread and enough to do
  * @param stiffness 0 for the number of workers
+ * @param relaxation the factor on a column's change once that is small, which saves many sweeps
  */
-record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSolver {
+record Glasso(int workers, double stiffness, double relaxation, int sweeps)
+    implements CovarianceSolver {
   private static final Option<Integer> WORKERS =
       Option.integer(
           "glasso.workers",
@@ -33,6 +35,13 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
           1024,
           "the factor on each worker's curvature; 0 is the number of workers, which is always"
               + " safe");
+  private static final Option<Double> RELAXATION =
+      Option.number(
+          "glasso.relaxation",
+          1.6,
+          1,
+          1.9,
+          "the factor on small changes of a column; 1 is the thesis's");
   private static final Option<Integer> SWEEPS =
       Option.integer(
           "glasso.sweeps", 500, 1, Integer.MAX_VALUE, "the most passes over the columns");
@@ -42,12 +51,21 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
           "glasso",
           "the parallel graphical lasso, a column at a time",
           CovarianceSolver.THESIS + ", chapter 3",
-          List.of(WORKERS, STIFFNESS, SWEEPS),
+          List.of(WORKERS, STIFFNESS, RELAXATION, SWEEPS),
           settings ->
-              new Glasso(settings.get(WORKERS), settings.get(STIFFNESS), settings.get(SWEEPS)));
+              new Glasso(
+                  settings.get(WORKERS),
+                  settings.get(STIFFNESS),
+                  settings.get(RELAXATION),
+                  settings.get(SWEEPS)));
 
+  private static final int PLAIN_SWEEPS = 3;
   private static final int MAX_ROUNDS = 100_000;
   private static final int MIN_NEWCOMERS = 32;
+
+  /** A column's change below this is far too small to cost W its positive definiteness. */
+  private static final double SMALL_CHANGE = 1e-2;
+
   private static final double FINEST = 1e-14;
 
   @Override
@@ -55,7 +73,7 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
     Sweeper sweeper = new Sweeper(problem, start, threads);
     double accuracy = 1e-3 * problem.penalty();
     for (int sweep = 1; ; sweep++) {
-      double change = sweeper.sweep(accuracy);
+      double change = sweeper.sweep(accuracy, sweep > PLAIN_SWEEPS ? relaxation : 1);
       // A certificate costs two factorisations, so it waits until it is likely to pass.
       if (change < 100 * problem.tolerance() || sweep == sweeps) {
         Problem.Solution solution = problem.certify(sweeper.precision(), sweeper.inverse, sweep);
@@ -130,7 +148,7 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
     }
 
     /** Updates every column, and returns the squared change of W in the units of the objective. */
-    double sweep(double accuracy) {
+    double sweep(double accuracy, double factor) {
       double change = 0;
       for (int c = 0; c < size; c++) {
         Threads.stopIfInterrupted();
@@ -146,12 +164,29 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
         double squares = 0;
         for (int i = 0; i < size; i++) {
           squares += (column[i] - row[i]) * (column[i] - row[i]);
+        }
+        squares *= diagonal[c] * diagonal[c];
+        if (factor > 1 && squares < SMALL_CHANGE) {
+          overshoot(c, factor);
+        }
+        for (int i = 0; i < size; i++) {
           inverse[i][c] = column[i];
         }
         System.arraycopy(column, 0, row, 0, size);
-        change += squares * diagonal[c] * diagonal[c];
+        change += squares;
       }
       return change;
+    }
+
+    /** Carries the new column on past its optimum, as far as the bounds allow. */
+    private void overshoot(int c, double factor) {
+      double[] old = inverse[c];
+      double[] target = problem.correlations()[c];
+      double penalty = problem.penalty();
+      for (int i = 0; i < size; i++) {
+        double moved = old[i] + factor * (column[i] - old[i]);
+        column[i] = Math.max(target[i] - penalty, Math.min(target[i] + penalty, moved));
+      }
     }
 
     /** The symmetric matrix of the entries on whose sign both their columns agree. */
@@ -245,7 +280,7 @@ record Glasso(int workers, double stiffness, int sweeps) implements CovarianceSo
       for (int i = 0; i < size; i++) {
         double excess = Math.abs(column[i] - target[i]) - limit;
         if (excess > 0 && i != c && !isActive[i]) {
-          violators[found++] = (long) Float.floatToIntBits((float) excess) << Integer.SIZE | i;
+          violators[found++] = ((long) Float.floatToIntBits((float) excess) << Integer.SIZE) | i;
         }
       }
       int added = Math.min(found, Math.max(MIN_NEWCOMERS, count));

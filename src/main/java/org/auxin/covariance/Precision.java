@@ -38,7 +38,7 @@ public record Precision(int[] rows, int[] columns, double[] values) implements S
     // A row's entries all come from one block, where they are in order already.
     int[] order =
         IntStream.range(0, rows.length)
-            .mapToLong(entry -> (long) rows[entry] << Integer.SIZE | entry)
+            .mapToLong(entry -> ((long) rows[entry] << Integer.SIZE) | entry)
             .sorted()
             .mapToInt(key -> (int) key)
             .toArray();

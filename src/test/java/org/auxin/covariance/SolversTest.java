@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class SolversTest {
   private static final Threads ONE = new Threads(1);
-  private static final Glasso GLASSO = new Glasso(0, 0, 500);
+  private static final Glasso GLASSO = new Glasso(0, 0, 1.6, 500);
 
   private static Problem problem(int rows, int width, double penalty, long seed) {
     return new Problem(
@@ -77,7 +77,8 @@ class SolversTest {
     Problem problem = problem(rows, 16, penalty, seed);
     Problem.Solution reference = GLASSO.solve(problem, null, ONE);
     for (CovarianceSolver solver :
-        List.of(GLASSO, new Glasso(4, 0, 500), new Sinco(-1, 1_000_000), new Sinco(1, 1_000_000))) {
+        List.of(
+            GLASSO, new Glasso(4, 0, 1, 500), new Sinco(-1, 1_000_000), new Sinco(1, 1_000_000))) {
       Problem.Solution found = solver.solve(problem, null, ONE);
       double[][] precision = found.precision();
       assertThat(found.gap()).isLessThanOrEqualTo(1e-9);
@@ -87,6 +88,21 @@ class SolversTest {
           .isLessThan(penalty + 1e-4);
       assertThat(found.objective() + found.logDeterminant()).isCloseTo(16, within(1e-3));
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"3,0.001", "10,0.003", "200,0.0001"})
+  void glassoConvergesOnSingularMatricesAtSmallPenalties(int count, double penalty) {
+    float[][] rows = Samples.chains(count, 24, 24, count);
+    Arrays.stream(rows)
+        .forEach(
+            row -> {
+              row[5] = row[4];
+              row[9] = -2 * row[4];
+            });
+    assertThat(
+            GLASSO.solve(new Problem(Samples.correlations(rows), penalty, 1e-6), null, ONE).gap())
+        .isLessThanOrEqualTo(1e-6);
   }
 
   @Test
@@ -101,7 +117,7 @@ class SolversTest {
     Problem problem = problem(12, 16, 0.05, 5);
     double optimum = GLASSO.solve(problem, null, ONE).objective();
     for (CovarianceSolver solver :
-        List.of(new Glasso(0, 0, 1), new Sinco(-1, 5), new Sinco(1, 300))) {
+        List.of(new Glasso(0, 0, 1, 1), new Sinco(-1, 5), new Sinco(1, 300))) {
       Problem.Solution early = solver.solve(problem, null, ONE);
       assertThat(early.objective() - optimum).isBetween(1e-6, early.gap());
       assertThat(early.gap()).isFinite();

@@ -72,7 +72,7 @@ final class LayerShare {
     linear =
         own.length == 0
             ? rows -> new Matrix(rows.rows, 0)
-            : narrowed(link, weights, below.length, read, own);
+            : between(link, weights, below.length, read, own);
     following = narrowed(link.following(), weights, own);
   }
 
@@ -106,7 +106,7 @@ final class LayerShare {
     }
     Sequential chain =
         new Sequential(
-            layers.stream().map(placed -> narrowed(placed.layer(), units.length)).toList());
+            layers.stream().map(placed -> withUnits(placed.layer(), units.length)).toList());
     float[] own = new float[chain.parameters()];
     int next = 0;
     for (Wiring.Placed placed : layers) {
@@ -148,7 +148,7 @@ final class LayerShare {
     return owner == Assignment.EVERYONE ? reader : owner;
   }
 
-  private static Layer narrowed(Layer layer, int units) {
+  private static Layer withUnits(Layer layer, int units) {
     Shape shape = layer.input().withChannels(units);
     if (layer instanceof Nonlinearity nonlinearity) {
       return new Nonlinearity(shape, nonlinearity.activation());
@@ -162,7 +162,7 @@ final class LayerShare {
     throw new IllegalStateException(layer + " cannot be divided among workers");
   }
 
-  private static UnaryOperator<Matrix> narrowed(
+  private static UnaryOperator<Matrix> between(
       Wiring.Link link, float[] weights, int below, int[] read, int[] own) {
     Matrix whole = link.in(weights);
     int fanIn = whole.rows / below * read.length;
