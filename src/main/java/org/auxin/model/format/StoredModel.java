@@ -9,7 +9,7 @@ import org.auxin.rounds.Bundle;
 /**
  * All that a model folder holds. Each kind of model turns itself into one of these and back.
  *
- * @param kind {@code hash}, {@code network} or {@code graph}
+ * @param kind {@code hash}, {@code network}, {@code graph} or {@code covariance}
  * @param settings every flag and option that the model was trained with
  * @param details a JSON object of the kind's own entries in model.json, such as scaling and labels
  * @param layout the JSON layout of the files it was trained on; empty for a user's own DataFrame
