@@ -115,6 +115,12 @@ record CovarianceFit(CovarianceEstimator params) {
               + " input.ignore=NAME, or name the rows by it with --id.",
           others.get(0));
     }
+    if (!table.columnsWithGaps().isEmpty()) {
+      throw UserException.of(
+          "Column '%s' has gaps, whose flags would count as a column of their own. Use --set"
+              + " input.missing=mean, or drop their rows.",
+          table.columnsWithGaps().get(0));
+    }
   }
 
   private static void requireRoom(int width) {

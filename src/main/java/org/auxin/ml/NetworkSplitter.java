@@ -120,9 +120,10 @@ public final class NetworkSplitter {
   }
 
   private <T> NetworkSplitter with(Flag<T> flag, T value) {
-    if (!value.equals(flag.unset())) {
-      flags = flags.with(flag.option().key(), value);
-    }
+    flags =
+        value.equals(flag.unset())
+            ? flags.without(List.of(flag.option()))
+            : flags.with(flag.option().key(), value);
     return this;
   }
 

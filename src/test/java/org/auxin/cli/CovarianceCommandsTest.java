@@ -136,6 +136,9 @@ class CovarianceCommandsTest {
               assertThat(CommandRun.refused(train(input))).contains(message);
             });
     assertThat(CommandRun.refused(train(input, "--penalty", 0))).contains("--penalty");
+    Files.writeString(input, "a,b\n1,2\n3,\n4,1\n");
+    assertThat(CommandRun.refused(train(input, "--set", "input.missing=fill")))
+        .contains("'b' has gaps");
     assertThat(model()).doesNotExist();
     assertThatThrownBy(
             () ->
