@@ -62,7 +62,7 @@ def by_blocks(correlations: Matrix, penalty: float) -> tuple[float, Matrix]:
 def main() -> None:
     name, file, genes, penalty = sys.argv[1], sys.argv[2], int(sys.argv[3]), float(sys.argv[4])
     rows = np.log(np.loadtxt(file, delimiter=",", skiprows=1)[:, :genes]).astype(np.float32)
-    s = np.corrcoef(rows.astype(np.float64).T)
+    s = np.atleast_2d(np.corrcoef(rows.astype(np.float64).T))
     if name == "r":
         seconds, x = by_r(s, penalty)
     elif name == "sklearn-blocks":
