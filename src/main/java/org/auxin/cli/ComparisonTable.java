@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import org.auxin.model.format.Json;
 import org.auxin.report.ComparisonReport;
 import org.auxin.report.ComparisonResult;
+import org.auxin.report.Csv;
 import org.auxin.report.DataSummary;
 import org.auxin.report.Measure;
 import org.auxin.report.Numbers;

@@ -23,9 +23,9 @@ final class HelpPages {
           new Group("Nearest neighbours and duplicates", "knn, dedup, index"),
           new Group(
               "Models of tables, text and graphs",
-              "train network, train graph, predict, evaluate, inspect, export"),
+              "train network, train graph, train covariance, predict, evaluate, inspect, export"),
           new Group("Codes and embeddings", "train hash, encode, search"),
-          new Group("Training methods", "compare, methods, merge"),
+          new Group("Training methods", "compare, methods, merge, split"),
           new Group("Trying it, and sizing a cluster", "demo, doctor, plan"));
 
   private static final List<Group> RARE_FLAGS =

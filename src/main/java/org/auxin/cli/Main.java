@@ -31,6 +31,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       SearchCommand.class,
       EvaluateCommand.class,
       MergeCommand.class,
+      SplitCommand.class,
       ExportCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
@@ -49,7 +50,12 @@ public final class Main {
       name = "train",
       description = "Train a model.",
       footer = "%nExample: auxin train network --input table.csv --label churn --model churn",
-      subcommands = {TrainNetworkCommand.class, TrainGraphCommand.class, TrainHashCommand.class})
+      subcommands = {
+        TrainNetworkCommand.class,
+        TrainGraphCommand.class,
+        TrainCovarianceCommand.class,
+        TrainHashCommand.class
+      })
   static final class Train {
     @Mixin HelpFlags help;
   }

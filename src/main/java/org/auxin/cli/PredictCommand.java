@@ -4,11 +4,16 @@ import java.io.IOException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.ml.CovarianceModel;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.model.format.StoredSplit;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -36,6 +41,11 @@ final class PredictCommand extends ModelCommand {
   @Option(names = "--probabilities", description = "Add the probability of every class.")
   boolean probabilities;
 
+  @Option(
+      names = "--peers",
+      description = "Run a model from 'auxin split' on one peer for each of its workers.")
+  boolean peers;
+
   @Option(names = "--overwrite", description = "Replace an earlier output.")
   boolean overwrite;
 
@@ -46,14 +56,33 @@ final class PredictCommand extends ModelCommand {
     TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
     StoredModel stored = stored(spark);
     edges.check(stored);
+    if (peers && StoredSplit.in(stored).isEmpty()) {
+      throw UserException.of(
+          "--peers needs a network from 'auxin split', and %s is none. Leave it out.", model);
+    }
     Dataset<Row> predictions =
-        stored.kind().equals(StoredGraph.KIND)
-            ? new GraphResults(spark, model, stored, data)
-                .predictions(input, edges.weight, probabilities, table.isCsv())
-            : new NetworkResults(
-                    spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
-                .predictions(input, probabilities, table.isCsv());
+        switch (stored.kind()) {
+          case StoredGraph.KIND ->
+              new GraphResults(spark, model, stored, data)
+                  .predictions(input, edges.weight, probabilities, table.isCsv());
+          case StoredCovariance.KIND -> distances(spark, stored);
+          default ->
+              new NetworkResults(
+                      spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
+                  .predictions(input, probabilities, table.isCsv(), peers);
+        };
     table.write(predictions, Inputs.ID);
     out().println("Wrote " + output + ".");
+  }
+
+  private Dataset<Row> distances(SparkSession spark, StoredModel stored) {
+    if (probabilities) {
+      throw new UserException(
+          "A covariance model has no probabilities. Leave out --probabilities.");
+    }
+    CovarianceModel loaded =
+        CovarianceModel.load(model).setFeaturesCol(Inputs.FEATURES).setOutputCol("distance");
+    ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures()).showingIds();
+    return loaded.transform(Inputs.read(spark, input, reading)).select(Inputs.ID, "distance");
   }
 }

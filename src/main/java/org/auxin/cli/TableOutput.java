@@ -15,6 +15,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
+import org.auxin.report.Csv;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.FolderManifest;
 import org.auxin.spark.Output;

@@ -111,7 +111,8 @@ final class StagePersistence {
   }
 
   private static <T> MLReader<T> reader(Loader<T> loader) {
-    return new MLReader<>() {
+    // With a diamond, Java would insist that every method overrides one, which Spark 3.5 lacks.
+    return new MLReader<T>() {
       // The counterpart of saveToLocal.
       @SuppressWarnings({"MissingOverride", "UnusedMethod"})
       public T loadFromLocal(String path) {
