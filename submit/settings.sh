@@ -15,8 +15,9 @@ unless_site_sets() {
   site_sets "$1" || settings+=(--conf "$1=$2")
 }
 
+# The driver's memory in that file is for local mode, and as a --conf it would beat --driver-memory.
 while read -r key value; do
-  [[ -z $key || $key == \#* ]] || unless_site_sets "$key" "$value"
+  [[ -z $key || $key == \#* || $key == spark.driver.memory ]] || unless_site_sets "$key" "$value"
 done <"$(dirname "${BASH_SOURCE[0]}")/../conf/spark-defaults.conf"
 
 # OpenBLAS and the sockets work outside the heap, where Spark leaves a tenth of it by default.
