@@ -168,6 +168,15 @@ def test_a_regression_and_a_merge(model: NetworkClassificationModel, items: Data
     assert predictions(merged.transform(items)) == predictions(model.transform(items))
 
 
+def test_a_split_network_predicts_the_same_on_peers(items: DataFrame) -> None:
+    whole = small(options={"network.members": 1}).fit(items)
+    splitter = ml.NetworkSplitter(2).setOption("split.crossing", 0.5).setEpochs(2).setSeed(2)
+    split = splitter.split(whole, items)
+    assert split.transform(items).where("prediction = label").count() > 0.9 * 1200
+    assert predictions(split.transformOnPeers(items)) == predictions(split.transform(items))
+    assert "crossingWeightsLeft" in splitter.split(whole).metricsJson()
+
+
 def test_a_graph_takes_its_edges_as_an_argument_or_in_a_pipeline(spark: SparkSession) -> None:
     nodes = spark.sql("""SELECT id, array(id % 2 + randn(1) / 2, 1 - id % 2) AS features,
                                 if(id < 100, id % 2, null) AS label FROM range(200)""")

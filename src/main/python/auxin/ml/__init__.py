@@ -22,6 +22,7 @@ from auxin.ml._network import (
     NetworkModel,
     NetworkRegressionModel,
     NetworkRegressor,
+    NetworkSplitter,
 )
 from auxin.ml._search import (
     Deduplicator,
@@ -56,6 +57,7 @@ __all__ = [
     "NetworkModel",
     "NetworkRegressionModel",
     "NetworkRegressor",
+    "NetworkSplitter",
     "SearchResult",
     "VectorIndex",
     "VectorSearch",

@@ -8,12 +8,18 @@ from pyspark.sql import DataFrame
 
 from auxin import _params
 from auxin._calls import needs_classic, plain_mistakes, run
+from auxin._declared import toListOfOptions
 from auxin._jar import java_class
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 
 class NetworkModel(AuxinModel):
     """What trained network classifiers and regressors share."""
+
+    def transformOnPeers(self, data: DataFrame) -> DataFrame:
+        """As ``transform``, for a split network: each worker computes only its own units."""
+        needs_classic("transformOnPeers", "Use transform.")
+        return self._frame("transformOnPeers", data)
 
     def _for_one(self, method: str, features: Vector) -> Any:
         needs_classic(f"A model's {method}", "Use transform.")
@@ -100,3 +106,55 @@ class NetworkMerger:
         )
         model: M = type(models[0])._from_java(merged)
         return model
+
+
+class NetworkSplitter:
+    """Divides a network's units among workers, and prunes the weights between them.
+
+    >>> parts = NetworkSplitter(4).setEpochs(5).split(model, rows)
+    """
+
+    def __init__(self, workers: int) -> None:
+        needs_classic("NetworkSplitter", "Use the command auxin split.")
+        with plain_mistakes():
+            self._java = java_class("org.auxin.ml.NetworkSplitter")(workers)
+
+    def setOption(self, key: str, value: str | float | bool) -> "NetworkSplitter":
+        """Adds one setting, such as ``split.crossing``; ``auxin methods`` lists them."""
+        return self._call("setOption", *toListOfOptions({key: value})[0].split("=", 1))
+
+    def setLabelCol(self, value: str) -> "NetworkSplitter":
+        """Sets the column of labels for fine-tuning."""
+        return self._call("setLabelCol", value)
+
+    def setEpochs(self, value: int) -> "NetworkSplitter":
+        """Sets the passes of fine-tuning over the rows."""
+        return self._call("setEpochs", value)
+
+    def setLearningRate(self, value: float) -> "NetworkSplitter":
+        """Sets the learning rate of fine-tuning."""
+        return self._call("setLearningRate", float(value))
+
+    def setPartitions(self, value: int) -> "NetworkSplitter":
+        """Sets the partitions that fine-tune, which need not be as many as the workers."""
+        return self._call("setPartitions", value)
+
+    def setSeed(self, value: int) -> "NetworkSplitter":
+        """Fixes every random choice."""
+        return self._call("setSeed", value)
+
+    def validate(self) -> None:
+        """Raises a ValueError if the settings are wrong."""
+        self._call("validate")
+
+    def split(self, model: M, data: DataFrame | None = None) -> M:
+        """Assigns and prunes, and fine-tunes what is left if labelled rows are given."""
+        rows = [] if data is None else [data]
+        split = run(self._java, "split", model._to_java(), *rows, verbose=True)
+        result: M = type(model)._from_java(split)
+        return result
+
+    def _call(self, method: str, *arguments: object) -> "NetworkSplitter":
+        with plain_mistakes():
+            getattr(self._java, method)(*arguments)
+        return self
