@@ -16,9 +16,14 @@ import numpy
 import torch
 from sklearn.datasets import load_svmlight_file
 from torch import Tensor, nn
-from torch_geometric.nn import GCNConv
-from torch_geometric.nn.conv.gcn_conv import gcn_norm
-from torch_geometric.utils import to_torch_csr_tensor, to_undirected
+
+# PyTorch Geometric 2.8 scripts two pooling classes as it is imported, and PyTorch 2.16 cannot.
+if not hasattr(torch.jit, "script"):
+    torch.jit.script = lambda unchanged: unchanged
+
+from torch_geometric.nn import GCNConv  # noqa: E402
+from torch_geometric.nn.conv.gcn_conv import gcn_norm  # noqa: E402
+from torch_geometric.utils import to_torch_csr_tensor, to_undirected  # noqa: E402
 
 HIDDEN, MAX_EPOCHS, DECAY, DENSE_FROM = 128, 300, 5e-5, 0.1
 LEARNING_RATES = (0.1, 0.05, 0.2, 0.02, 0.01)

@@ -64,8 +64,9 @@ def python(spark: SparkSession) -> None:
         ],
     }
     for name, both in calls.items():
-        turns = [[seconds(call) for call in both] for _ in range(10)]
-        ours, java = numpy.median(turns[3:], axis=0)
+        # The JVM keeps warming up, so each side goes first in every other turn.
+        turns = [[seconds(call) for call in both[::way]][::way] for way in [1, -1] * 10]
+        ours, java = numpy.median(turns[6:], axis=0)
         print(f"{name}: {ours:.2f} s from Python, {java:.2f} s from Java, ratio {ours / java:.2f}")
 
 

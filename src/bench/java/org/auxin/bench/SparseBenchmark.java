@@ -83,7 +83,7 @@ public final class SparseBenchmark {
         () -> baseline("liblinear"));
   }
 
-  /** No penalty brings it to the hinge's accuracy, so it gets the one that comes nearest. */
+  /** It has a faint penalty and its default 100 iterations, and stays far below 85%. */
   private static void mllib() {
     Dataset<Row> rows = news("train");
     LogisticRegression theirs =
