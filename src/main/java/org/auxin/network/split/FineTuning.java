@@ -45,11 +45,8 @@ public final class FineTuning implements Trainer<TrainedNetwork> {
     long[] counts =
         Collectives.sum(
                 runner,
-                (place, shard, state) -> {
-                  long[] own = new long[place.partitions()];
-                  own[place.partition()] = shard.training().count();
-                  return new Bundle().put("counts", own);
-                })
+                (place, shard, state) ->
+                    new Bundle().put("counts", place.ownEntry(shard.training().count())))
             .longs("counts");
     if (Arrays.stream(counts).sum() == 0) {
       throw new UserException("There are no rows to fine-tune on. Check the input.");

@@ -160,8 +160,7 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
       target[0] += block.labels()[row];
       target[1] += block.labels()[row] * block.labels()[row];
     }
-    long[] counts = new long[place.partitions()];
-    counts[place.partition()] = block.count();
+    long[] counts = place.ownEntry(block.count());
     Bundle sum = new Bundle().put("values", sums).put("squares", squares).put("target", target);
     sum.put("counts", counts).putCount("validationRows", shard.validation().count());
     return new Bundle().put("sum", sum).put("least", least).put("most", most);

@@ -60,9 +60,8 @@ record Members(int count, double share, long seed) implements Serializable {
             (place, shard, state) -> {
               Bundle own = new Bundle();
               for (int member = 0; member < count; member++) {
-                long[] counts = new long[place.partitions()];
-                counts[place.partition()] = places(shard.training(), member, false).length;
-                own.put("member" + member, counts);
+                int rows = places(shard.training(), member, false).length;
+                own.put("member" + member, place.ownEntry(rows));
               }
               return own;
             });
