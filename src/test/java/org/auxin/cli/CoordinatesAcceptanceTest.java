@@ -10,7 +10,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The quality figures of docs/coordinates.md, with default settings. */
+/** The quality figures of ADMM and MAC in docs/rules.md, with default settings. */
 @Tag("acceptance")
 class CoordinatesAcceptanceTest {
   @TempDir Path folder;
