@@ -27,6 +27,17 @@ final class Failures {
         losses, find(LOST_PEER, last).map(match -> match.group(1)).orElse("one died"));
   }
 
+  /** The error for a run whose peers stay out of each other's reach. */
+  static UserException lastingCut(Throwable last, long seconds) {
+    return UserException.of(
+        "The executors have been unable to reach each other for over %d seconds: %s. Mend the network, or take that host out of the cluster, and run again; --checkpoint and --resume keep the work done. If only Spark's own ports are open, use --runner stages.",
+        seconds, find(LOST_PEER, last).map(match -> match.group(1)).orElseThrow());
+  }
+
+  static boolean isLostPeer(Throwable failure) {
+    return find(LOST_PEER, failure).isPresent();
+  }
+
   /** Whether states or peers were lost, so that repeating the work can succeed. */
   static boolean isLoss(Throwable failure) {
     return find(LOSS, failure).isPresent();

@@ -52,6 +52,9 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   /** Whether jobs were passed over, so that the states are older than the journal. */
   private boolean behind;
 
+  /** The program whose job began last and has not ended, and so the one that a loss struck. */
+  private @Nullable Program<D> unfinished;
+
   private @Nullable MidRoundCheckpoints midRound;
   private Traffic traffic = Traffic.NONE;
   private boolean messagesWaiting;
@@ -212,6 +215,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   private JavaRDD<PartitionState> currentStates() {
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
+    if (unfinished != null && transport.needsAllSlots() && !context.isLocal()) {
+      new LinkCheck(context, placement, transport, partitions()).await(unfinished);
+    }
     if (behind) {
       rewind();
       journal.replay(this::execute);
@@ -238,6 +245,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   private List<Summary> execute(Journal.Entry<D> entry) {
+    unfinished = entry.program();
     try (Scratch scratch = new Scratch(level)) {
       JavaRDD<PartitionState> next =
           transport.advance(
@@ -256,6 +264,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         List<Summary> summaries = next.map(Summary::new).collect();
         unneeded = states;
         states = next;
+        unfinished = null;
         rewound = false;
         messagesWaiting = summaries.stream().anyMatch(summary -> summary.messagesWaiting);
         largestState = summaries.stream().mapToLong(summary -> summary.bytesHeld).max().orElse(0);

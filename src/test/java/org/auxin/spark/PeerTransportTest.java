@@ -3,6 +3,7 @@ package org.auxin.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,11 +22,15 @@ import org.auxin.error.UserException;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.train.NetworkTrainer;
+import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Gossip;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.Shard;
+import org.auxin.rounds.Worker;
+import org.auxin.spark.peer.PeerLostException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -129,13 +134,55 @@ class PeerTransportTest {
     assertThat(notes).anyMatch(note -> note.contains("Repeating"));
   }
 
+  @Test
+  void aLastingCutEndsInOneErrorAndABriefOneInTheSameResult(@TempDir Path folder)
+      throws IOException {
+    SparkSession spark = TestSpark.cluster();
+    SparkConf conf = spark.sparkContext().conf();
+    PeerRequirements.obstacle(spark.sparkContext(), 2);
+    Path cut = Files.createFile(folder.resolve("cut"));
+    List<String> notes = new ArrayList<>();
+    String timeout = conf.get("spark.network.timeout", "120s");
+    try (SparkRunner<Gossip.Seed> runner = peers(spark, new Progress(notes::add))) {
+      Gossip.run(runner, 2);
+      conf.set("spark.network.timeout", "1s");
+      assertThatThrownBy(() -> runner.run(new Unreachable(cut.toString(), false), 2))
+          .isInstanceOf(UserException.class)
+          .hasMessageContainingAll("unable to reach each other", "no link to a host", "--resume");
+      assertThat(notes).hasSize(1);
+    } finally {
+      conf.set("spark.network.timeout", timeout);
+    }
+    try (SparkRunner<Gossip.Seed> runner = peers(spark, Progress.SILENT)) {
+      runner.run(new Unreachable(cut.toString(), true), 2);
+      assertThat(cut).doesNotExist();
+      assertThat(Gossip.run(runner, 3))
+          .isEqualTo(Gossip.run(new MemoryRunner<>(Gossip.seeds(2)), 3));
+    }
+  }
+
+  /** Its tasks fail to link up while a file exists, which the first may remove. */
+  private record Unreachable(String cut, boolean mends) implements Program<Gossip.Seed> {
+    @Override
+    public Worker open(PartitionInfo place, Gossip.Seed data, Bundle state) {
+      return Program.<Gossip.Seed>of((context, seed, same) -> {}).open(place, data, state);
+    }
+
+    @Override
+    public boolean talks(int from, int to, int partitions) {
+      File file = new File(cut);
+      if (mends ? file.delete() : file.exists()) {
+        throw new PeerLostException("no link to a host");
+      }
+      return true;
+    }
+  }
+
   /** The executor of partition 1 halts in mid-stage, the first time that it gets there. */
   private static Program<Shard> dieOnce(String fuse) {
     return Program.of(
         (context, data, state) -> {
-          if (context.partition() == 1
-              && context.superstep() == 2
-              && new java.io.File(fuse).delete()) {
+          if (context.partition() == 1 && context.superstep() == 2 && new File(fuse).delete()) {
             Runtime.getRuntime().halt(1);
           }
         });

@@ -6,7 +6,7 @@ package org.auxin.spark.peer;
 public final class PeerLostException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
-  PeerLostException(String message) {
+  public PeerLostException(String message) {
     super(message);
   }
 }
