@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,20 @@ public final class Rows implements Serializable {
           Row.of(Arrays.copyOfRange(matrix.data, matrix.start(row), matrix.start(row + 1))));
     }
     return builder.build();
+  }
+
+  /** The rows of several parts in turn, which share their values, if the parts' chunks line up. */
+  public static Optional<Rows> joined(List<Rows> parts, int width) {
+    List<Chunk> chunks = new ArrayList<>();
+    int count = 0;
+    for (Rows part : parts) {
+      if (part.places != null || part.width != width || count % CHUNK_ROWS != 0) {
+        return Optional.empty();
+      }
+      chunks.addAll(Arrays.asList(part.chunks));
+      count += part.count;
+    }
+    return Optional.of(new Rows(chunks.toArray(new Chunk[0]), count, width, null));
   }
 
   public int count() {

@@ -1,6 +1,10 @@
 package org.auxin.rounds;
 
+import java.nio.DoubleBuffer;
+import java.nio.LongBuffer;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 import org.auxin.math.RandomStreams;
@@ -32,6 +36,24 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
         weights.length == 0
             ? weights
             : Arrays.stream(places).mapToDouble(row -> weights[row]).toArray());
+  }
+
+  /** The rows of several blocks in turn, if that takes no copy of their features. */
+  public static Optional<RowBlock> joined(List<RowBlock> blocks, int width) {
+    if (blocks.stream().anyMatch(block -> block.weights.length > 0)) {
+      return Optional.empty();
+    }
+    return Rows.joined(blocks.stream().map(RowBlock::rows).toList(), width)
+        .map(
+            rows -> {
+              LongBuffer ids = LongBuffer.allocate(rows.count());
+              DoubleBuffer labels = DoubleBuffer.allocate(rows.count());
+              for (RowBlock block : blocks) {
+                ids.put(block.ids);
+                labels.put(block.labels);
+              }
+              return new RowBlock(ids.array(), rows, labels.array());
+            });
   }
 
   public int count() {

@@ -1,6 +1,9 @@
 package org.auxin.spark;
 
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
 import java.util.PriorityQueue;
 import org.auxin.rounds.RowBlock;
 
@@ -22,6 +25,24 @@ final class SortedRows {
   }
 
   RowBlock drain(int width) {
+    return alreadySorted(width).orElseGet(() -> merged(width));
+  }
+
+  /** Pieces that were read in order of id need only be joined. */
+  private Optional<RowBlock> alreadySorted(int width) {
+    List<RowBlock> pieces = new ArrayList<>();
+    long last = Long.MIN_VALUE;
+    for (Run run : runs.stream().sorted(Comparator.comparingLong(Run::id)).toList()) {
+      if (run.end - run.row < run.piece.count() || run.id() < last) {
+        return Optional.empty();
+      }
+      pieces.add(run.piece);
+      last = run.piece.ids()[run.end - 1];
+    }
+    return RowBlock.joined(pieces, width);
+  }
+
+  private RowBlock merged(int width) {
     RowBlock.Builder block = new RowBlock.Builder(width);
     while (!runs.isEmpty()) {
       Run run = runs.poll();
