@@ -155,7 +155,8 @@ final class PlanCommand extends TrainHashCommand {
   private HashEstimator brief(int workers) {
     HashEstimator estimator = estimator();
     brief(estimator, workers, TRIAL_ROUNDS);
-    return estimator;
+    // The plan is for a cluster, where the default is stages.
+    return estimator.getRunner().equals("auto") ? estimator.setRunner("stages") : estimator;
   }
 
   /** Makes an estimator run a few rounds in silence, and write nothing. */

@@ -60,13 +60,9 @@ public final class Codes {
   /** Sets the bits of a code whose values, from {@code offset} on, are not negative. */
   public void setSigns(int row, float[] values, int offset) {
     for (int word = 0; word < words; word++) {
-      long packed = 0;
-      for (int bit = 0, end = Math.min(64, bits - 64 * word); bit < end; bit++) {
-        // Adding zero turns -0 into +0, so the sign bit alone decides.
-        packed |=
-            (long) (~Float.floatToRawIntBits(values[offset + 64 * word + bit] + 0f) >>> 31) << bit;
-      }
-      data[row * words + word] = packed;
+      int count = Math.min(64, bits - 64 * word);
+      long negatives = SignKernels.Chosen.KERNELS.negatives(values, offset + 64 * word, count);
+      data[row * words + word] = ~negatives & -1L >>> (64 - count);
     }
   }
 

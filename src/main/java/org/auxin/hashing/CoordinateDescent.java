@@ -2,6 +2,7 @@ package org.auxin.hashing;
 
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.RowKernels;
 
 /**
  * Alternating optimisation over bits. The pull on bit i is {@code t[i]} less the sum of {@code
@@ -12,19 +13,14 @@ public final class CoordinateDescent implements CodeSolver {
   private static final int MAX_SWEEPS = 16;
 
   private final Matrix couplings;
-  private final float[][] couplingRows;
   private final Matrix pulls;
-  private final float[] pull;
 
   public CoordinateDescent(double[] gram, int bits, int capacity) {
     couplings = Matrix.of(gram, bits, bits);
-    couplingRows = new float[bits][];
     for (int i = 0; i < bits; i++) {
       couplings.set(i, i, 0);
-      couplingRows[i] = couplings.slice(i, 1).copy().data;
     }
     pulls = new Matrix(capacity, bits);
-    pull = new float[bits];
   }
 
   @Override
@@ -33,31 +29,37 @@ public final class CoordinateDescent implements CodeSolver {
     start.copyFrom(targets);
     Blas.times(-1, codes, couplings, 1, start);
     for (int row = 0; row < codes.rows; row++) {
-      System.arraycopy(start.data, start.start(row), pull, 0, pull.length);
-      settle(codes.data, codes.start(row));
-    }
-  }
-
-  private void settle(float[] codes, int offset) {
-    int bits = pull.length;
-    int unchanged = 0;
-    for (int sweep = 0; sweep < MAX_SWEEPS; sweep++) {
-      for (int bit = 0; bit < bits; bit++) {
-        float sign = codes[offset + bit];
-        if (sign * pull[bit] < 0) {
-          codes[offset + bit] = -sign;
-          add(2 * sign, couplingRows[bit], pull);
-          unchanged = 0;
-        } else if (++unchanged == bits) {
-          return;
-        }
+      boolean moved = true;
+      for (int sweep = 0; moved && sweep < MAX_SWEEPS; sweep++) {
+        moved = sweep(codes.data, codes.start(row), pulls.start(row));
       }
     }
   }
 
-  private static void add(float scale, float[] values, float[] to) {
-    for (int i = 0; i < to.length; i++) {
-      to[i] += scale * values[i];
+  /** Flips in turn each bit that opposes its pull, and returns whether there was any. */
+  private boolean sweep(float[] codes, int code, int pull) {
+    int bits = couplings.rows;
+    boolean moved = false;
+    for (int first = 0; first < bits; first += Long.SIZE) {
+      int count = Math.min(Long.SIZE, bits - first);
+      for (long unseen = -1; ; ) {
+        long opposed =
+            unseen
+                & SignKernels.Chosen.KERNELS.opposed(
+                    codes, code + first, pulls.data, pull + first, count);
+        if (opposed == 0) {
+          break;
+        }
+        int place = Long.numberOfTrailingZeros(opposed);
+        int bit = first + place;
+        float sign = codes[code + bit];
+        codes[code + bit] = -sign;
+        RowKernels.Chosen.KERNELS.addScaled(
+            2 * sign, couplings.data, couplings.start(bit), pulls.data, pull, bits);
+        unseen = -2L << place;
+        moved = true;
+      }
     }
+    return moved;
   }
 }

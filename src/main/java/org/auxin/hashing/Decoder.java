@@ -42,7 +42,7 @@ public record Decoder(Matrix basis, float[] centre) implements Serializable {
 
   /** Works out t, in a buffer for one thread. */
   public static final class Projector {
-    private final HashFunction affine;
+    private final AffineMap affine;
     private final Matrix targets;
 
     private Projector(Decoder decoder, int capacity) {
@@ -51,14 +51,14 @@ public record Decoder(Matrix basis, float[] centre) implements Serializable {
         shifts[bit] =
             (float) -decoder.dot(decoder.basis.data, decoder.basis.start(bit), decoder.centre, 0);
       }
-      affine = new HashFunction(decoder.basis, shifts);
+      affine = new AffineMap(decoder.basis, shifts);
       targets = new Matrix(capacity, decoder.bits());
     }
 
     /** A row of t for each scaled row, valid until the next call. */
     public Matrix targets(Matrix x) {
       Matrix out = targets.top(x.rows);
-      affine.margins(x, out);
+      affine.apply(x, out);
       return out;
     }
   }

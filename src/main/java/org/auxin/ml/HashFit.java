@@ -2,6 +2,7 @@ package org.auxin.ml;
 
 import com.google.gson.JsonElement;
 import java.util.Locale;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
@@ -18,10 +19,13 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
 import org.auxin.search.Metric;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.PeerRequirements;
+import org.auxin.spark.PeerTransport;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.RowSample;
 import org.auxin.spark.Scratch;
 import org.auxin.spark.SparkFit;
+import org.auxin.spark.Transport;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link HashEstimator}, from DataFrames to a stored model. */
@@ -39,7 +43,7 @@ record HashFit(HashEstimator params) {
             ? params.getPartitions()
             : config.defaultPartitions(params.partitionsOn(spark));
     SparkFit fit =
-        params.newFit(spark, settings(previous), partitions, params.transportOn(spark, partitions));
+        params.newFit(spark, settings(previous), partitions, transport(spark, partitions));
     FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
     int width = previous == null ? RowBlocks.width(data, features) : previous.numFeatures();
     if (width > HashConfig.MAX_FEATURES) {
@@ -66,6 +70,18 @@ record HashFit(HashEstimator params) {
     }
     return StoredHash.store(
         result.model(), params.getSeed(), fit.settings(), features.layout(), result.metrics());
+  }
+
+  /**
+   * Peers save a stage for every hop. On a cluster that is not worth their need of all slots at
+   * once, since a round has few hops; in one JVM no slot can be lost.
+   */
+  private Transport transport(SparkSession spark, int partitions) {
+    SparkContext context = spark.sparkContext();
+    boolean free = context.isLocal() && PeerRequirements.obstacle(context, partitions).isEmpty();
+    return free && params.getRunner().equals("auto")
+        ? new PeerTransport()
+        : params.transportOn(spark, partitions);
   }
 
   /** All that defines the model, checked. */

@@ -89,12 +89,23 @@ public final class Collectives {
       if (superstep < firstSuperstep) {
         return true;
       }
-      long stride = (long) Math.pow(FAN_IN, superstep - firstSuperstep);
-      return from % stride == 0 && to == from - from % (stride * FAN_IN);
+      return sendsUp(from, to, superstep - firstSuperstep);
     }
   }
 
   /** On level r the partitions that are multiples of FAN_IN^r hold a partial result. */
+  static boolean holdsPartial(int partition, int level) {
+    return partition % (long) Math.pow(FAN_IN, level) == 0;
+  }
+
+  static boolean sendsUp(int from, int to, int level) {
+    return holdsPartial(from, level) && to == parent(from, level);
+  }
+
+  private static int parent(int partition, int level) {
+    return (int) (partition - partition % (long) Math.pow(FAN_IN, level + 1));
+  }
+
   private static <D> Program<D> tree(
       Prelude<D> prelude, Merge merge, int firstSuperstep, int lastSuperstep) {
     return Program.of(
@@ -104,8 +115,7 @@ public final class Collectives {
             prelude.take(context, data, state);
             return;
           }
-          int stride = (int) Math.pow(FAN_IN, level);
-          if (context.partition() % stride != 0) {
+          if (!holdsPartial(context.partition(), level)) {
             return;
           }
           Bundle partial =
@@ -115,7 +125,7 @@ public final class Collectives {
           if (context.superstep() == lastSuperstep) {
             context.report(partial);
           } else {
-            context.send(context.partition() - context.partition() % (stride * FAN_IN), partial);
+            context.send(parent(context.partition(), level), partial);
           }
         });
   }

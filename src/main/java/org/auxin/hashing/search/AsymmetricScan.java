@@ -8,6 +8,7 @@ import org.auxin.hashing.LookupTables;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.search.Scan;
+import org.auxin.search.ScanKernels;
 import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
 
@@ -128,22 +129,15 @@ public final class AsymmetricScan implements Scan {
       TopK heap = nearest[query];
       int start = out.start(query);
       int end = start + rows;
-      for (int at = next(products, start, end, heap.bound() + allowances[query]);
-          at < end;
-          at = next(products, at + 1, end, heap.bound() + allowances[query])) {
+      for (int at = next(start, end, query, heap); at < end; at = next(at + 1, end, query, heap)) {
         heap.offer(distance(tables[query], from + at - start), from + at - start);
       }
     }
   }
 
-  /** The next value that is not above the bound. A loop with no call in it compiles far tighter. */
-  private static int next(float[] values, int from, int to, float bound) {
-    for (int at = from; at < to; at++) {
-      if (!(values[at] > bound)) {
-        return at;
-      }
-    }
-    return to;
+  private int next(int from, int end, int query, TopK heap) {
+    return ScanKernels.Chosen.KERNELS.notAbove(
+        products, from, end, heap.bound() + allowances[query]);
   }
 
   private float distance(float[] table, int row) {

@@ -2,6 +2,7 @@ package org.auxin.hashing.train;
 
 import java.io.Serializable;
 import java.util.SplittableRandom;
+import org.auxin.hashing.AffineMap;
 import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.CodeSolver;
 import org.auxin.hashing.Codes;
@@ -10,6 +11,7 @@ import org.auxin.hashing.Decoder;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.ExhaustiveSearch;
 import org.auxin.hashing.RbfKernel;
+import org.auxin.hashing.SignKernels;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
@@ -140,6 +142,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
     private final Shard data;
     private final VectorBatch batch;
     private final RbfKernel.Expander features;
+    private final AffineMap hash;
     private final Matrix signs;
 
     Pass(CodeStep step, Shard data) {
@@ -149,6 +152,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
       hashes = new Codes(data.training().count(), model.bits());
       batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
       features = model.kernel().expander(VectorBatch.ROWS);
+      hash = new AffineMap(model.hash().weights(), model.hash().biases());
       signs = new Matrix(VectorBatch.ROWS, model.bits());
     }
 
@@ -159,7 +163,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
     /** Records h(x) of a batch, and returns it as -1 and +1. */
     Matrix hash(Matrix x, int from) {
       Matrix margins = signs.top(x.rows);
-      model.hash().margins(features.expand(x), margins);
+      hash.apply(features.expand(x), margins);
       return record(margins, from);
     }
 
@@ -168,7 +172,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
       for (int row = 0; row < values.rows; row++) {
         hashes.setSigns(rows[from + row], values.data, values.start(row));
       }
-      hashes.gatherSigns(rows, from, values);
+      SignKernels.Chosen.KERNELS.toSigns(values.data, values.offset, values.start(values.rows));
       return values;
     }
 

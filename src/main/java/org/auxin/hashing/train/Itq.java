@@ -1,11 +1,15 @@
 package org.auxin.hashing.train;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.auxin.hashing.SignKernels;
 import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Collectives;
+import org.auxin.rounds.RepeatedSum;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.search.VectorBatch;
@@ -19,6 +23,9 @@ import org.auxin.search.VectorBatch;
  * ahead of R, in the direction of its last move, reaches the same optima in a quarter of the steps.
  */
 final class Itq extends Initializer {
+  private static final String ROTATION = "rotation";
+  private static final String AHEAD = "ahead";
+
   private final int iterations;
   private final double momentum;
 
@@ -37,19 +44,10 @@ final class Itq extends Initializer {
                 bits * rank, RandomStreams.of(sample.split().seed(), "rotation")),
             bits,
             rank);
-    double[] ahead = rotation;
-    for (int iteration = 0; iteration < iterations; iteration++) {
-      Matrix agreement = new Matrix(bits, rank);
-      Blas.timesTransposed(
-          1, signsTimesRows(runner, sample, planes(ahead, leading)), leading, 0, agreement);
-      double[] next = Decompositions.orthogonalFactor(agreement.toDoubles(), bits, rank);
-      ahead = new double[next.length];
-      for (int i = 0; i < next.length; i++) {
-        ahead[i] = next[i] + momentum * (next[i] - rotation[i]);
-      }
-      rotation = next;
-    }
-    return planes(rotation, leading);
+    Bundle start = new Bundle().put(ROTATION, rotation).put(AHEAD, rotation);
+    Bundle end =
+        RepeatedSum.run(runner, new Procrustes(sample, leading, bits, momentum), start, iterations);
+    return planes(end.doubles(ROTATION), leading);
   }
 
   private static Matrix planes(double[] rotation, Matrix leading) {
@@ -59,28 +57,44 @@ final class Itq extends Initializer {
     return planes;
   }
 
-  /** Z'X, from which Z'V follows on the driver; so no partition has to keep V. */
-  private static Matrix signsTimesRows(Runner<Shard> runner, FeatureSample sample, Matrix planes) {
-    return Collectives.sum(
-            runner,
-            (place, data, state) -> {
-              Matrix signs = new Matrix(VectorBatch.ROWS, planes.rows);
-              Matrix sum = new Matrix(planes.rows, planes.columns);
-              sample.forEachBatch(
-                  data,
-                  x -> {
-                    Blas.timesTransposed(1, x, planes, 0, signs.top(x.rows));
-                    toSigns(signs.data);
-                    Blas.transposedTimes(1, signs.top(x.rows), x, 1, sum);
-                  });
-              return new Bundle().put("sum", sum);
-            })
-        .matrix("sum");
-  }
+  /** An iteration: each partition gives its part of Z'V, and their sum gives the next R. */
+  private record Procrustes(FeatureSample sample, Matrix leading, int bits, double momentum)
+      implements RepeatedSum.Method<Shard> {
+    @Override
+    public UnaryOperator<Bundle> term(Shard data) {
+      Matrix axes = leading.transposed();
+      List<Matrix> components = new ArrayList<>();
+      sample.forEachBatch(
+          data,
+          x -> {
+            Matrix v = new Matrix(x.rows, axes.columns);
+            Blas.times(1, x, axes, 0, v);
+            components.add(v);
+          });
+      Matrix signs = new Matrix(VectorBatch.ROWS, bits);
+      return value -> {
+        Matrix rotation = Matrix.of(value.doubles(AHEAD), bits, leading.rows).transposed();
+        Matrix agreement = new Matrix(bits, leading.rows);
+        for (Matrix v : components) {
+          Matrix z = signs.top(v.rows);
+          Blas.times(1, v, rotation, 0, z);
+          SignKernels.Chosen.KERNELS.toSigns(z.data, 0, z.size());
+          Blas.transposedTimes(1, z, v, 1, agreement);
+        }
+        return new Bundle().put("agreement", agreement);
+      };
+    }
 
-  private static void toSigns(float[] values) {
-    for (int i = 0; i < values.length; i++) {
-      values[i] = Math.copySign(1f, values[i]);
+    @Override
+    public Bundle next(Bundle value, Bundle sum) {
+      double[] last = value.doubles(ROTATION);
+      double[] next =
+          Decompositions.orthogonalFactor(sum.matrix("agreement").toDoubles(), bits, leading.rows);
+      double[] ahead = new double[next.length];
+      for (int i = 0; i < next.length; i++) {
+        ahead[i] = next[i] + momentum * (next[i] - last[i]);
+      }
+      return new Bundle().put(ROTATION, next).put(AHEAD, ahead);
     }
   }
 }

@@ -7,6 +7,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.HashFunction;
 import org.auxin.hashing.RbfKernel;
+import org.auxin.hashing.SignKernels;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
@@ -137,7 +138,7 @@ record SvmStep(
       for (int row = 0; row < x.rows; row++) {
         labels.getSigns(row, firstBit, signs.columns, signs.data, signs.start(row));
       }
-      keepViolators(signs.data, margins.data);
+      SignKernels.Chosen.KERNELS.keepViolators(signs.data, margins.data, 0);
       Matrix pulls = signs.top(x.rows);
       // A short last batch takes a step in proportion, so that every row counts alike.
       float perRow = rate / BATCH;
@@ -145,13 +146,6 @@ record SvmStep(
       settings.whitener.step(
           gradient, 1 - perRow * (float) x.rows * settings.ridge, weights, workspace);
       Blas.transposedTimes(perRow, ones.top(x.rows), pulls, 1, biases);
-    }
-
-    /** Zeroes each label whose margin is 1 or more. Clamping, unlike a branch, vectorises. */
-    private static void keepViolators(float[] labels, float[] margins) {
-      for (int i = 0; i < labels.length; i++) {
-        labels[i] *= Math.max(0f, Math.min(1f, (1 - labels[i] * margins[i]) * 1e9f));
-      }
     }
   }
 }

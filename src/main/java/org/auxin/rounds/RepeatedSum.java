@@ -1,0 +1,111 @@
+package org.auxin.rounds;
+
+import java.io.Serializable;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Improves a small value many times over, each time from a sum over all partitions, without going
+ * back to the driver. The sums climb the tree of {@link Collectives}, whose top goes to every
+ * partition, and each works out the next value for itself. Peers so take one job for all of it.
+ */
+public final class RepeatedSum<D> implements Program<D> {
+  private static final long serialVersionUID = 1L;
+  private static final String VALUE = "repeatedSum";
+
+  private final Method<D> method;
+  private final byte[] start;
+  private final int levels;
+  private final int lastSuperstep;
+
+  /** The two halves of an iteration. */
+  public interface Method<D> extends Serializable {
+    /** From the current value to a partition's term of the sum. It may serve many iterations. */
+    UnaryOperator<Bundle> term(D data);
+
+    Bundle next(Bundle value, Bundle sum);
+  }
+
+  private RepeatedSum(Method<D> method, Bundle start, int levels, int iterations) {
+    this.method = method;
+    this.start = BundleFormat.encode(start);
+    this.levels = levels;
+    lastSuperstep = levels * iterations;
+  }
+
+  /** The value after so many iterations. No other messages may be waiting. */
+  public static <D> Bundle run(Runner<D> runner, Method<D> method, Bundle start, int iterations) {
+    if (iterations == 0) {
+      return start;
+    }
+    RepeatedSum<D> program =
+        new RepeatedSum<>(method, start, Collectives.levels(runner.partitions()), iterations);
+    return runner.run(program, program.lastSuperstep + 1).get(0);
+  }
+
+  @Override
+  public boolean talks(int from, int to, int partitions) {
+    return IntStream.range(0, levels).anyMatch(level -> talksIn(level, from, to, partitions));
+  }
+
+  @Override
+  public boolean talksIn(int superstep, int from, int to, int partitions) {
+    int level = superstep % levels;
+    return level == levels - 1
+        ? Collectives.holdsPartial(from, level)
+        : Collectives.sendsUp(from, to, level);
+  }
+
+  @Override
+  public Worker open(PartitionInfo place, D data, Bundle state) {
+    return new Worker() {
+      private @Nullable UnaryOperator<Bundle> term;
+
+      @Override
+      public void step(SuperstepContext context) {
+        int superstep = context.superstep();
+        if (superstep % levels > 0) {
+          if (Collectives.holdsPartial(place.partition(), superstep % levels)) {
+            pass(context, inboxSum(context));
+          }
+          return;
+        }
+        Bundle value =
+            superstep == 0
+                ? BundleFormat.decode(start)
+                : method.next(BundleFormat.decode(state.bytes(VALUE)), inboxSum(context));
+        if (superstep < lastSuperstep) {
+          state.put(VALUE, BundleFormat.encode(value));
+          if (term == null) {
+            term = method.term(data);
+          }
+          pass(context, term.apply(value));
+        } else {
+          state.put(VALUE, new byte[0]);
+          if (place.partition() == 0) {
+            context.report(value);
+          }
+        }
+      }
+
+      @Override
+      public Bundle save() {
+        return state;
+      }
+    };
+  }
+
+  private void pass(SuperstepContext context, Bundle partial) {
+    context.send(
+        IntStream.range(0, context.partitions())
+            .filter(
+                to -> talksIn(context.superstep(), context.partition(), to, context.partitions()))
+            .toArray(),
+        partial);
+  }
+
+  private static Bundle inboxSum(SuperstepContext context) {
+    return context.inbox().stream().map(Message::body).reduce(Collectives::add).orElseThrow();
+  }
+}

@@ -1,0 +1,50 @@
+package org.auxin.hashing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.reflect.InvocationTargetException;
+import java.util.SplittableRandom;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.auxin.math.VectorApi;
+
+class SignKernelsTest {
+  @Property(tries = 200, seed = "1")
+  void bothFormsAgreeWithPlainComparisons(@ForAll long seed) throws ReflectiveOperationException {
+    check(new SignKernels(), seed);
+    try {
+      check(VectorApi.vectorised(SignKernels.class), seed);
+    } catch (InvocationTargetException narrowProcessor) {
+      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
+    }
+  }
+
+  private static void check(SignKernels kernels, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    int count = random.nextBoolean() ? 64 : random.nextInt(1, 65);
+    float[] awkward = {0f, -0f, 1, -1, Math.nextDown(1f), 0.3f, -0.3f, 7, -7};
+    float[] values = new float[count + 2];
+    float[] labels = new float[count + 2];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = awkward[random.nextInt(awkward.length)];
+      labels[i] = random.nextBoolean() ? 1 : -1;
+    }
+    long negatives = 0;
+    long opposed = 0;
+    for (int bit = 0; bit < count; bit++) {
+      negatives |= (values[2 + bit] < 0 ? 1L : 0) << bit;
+      opposed |= (labels[1 + bit] * values[2 + bit] < 0 ? 1L : 0) << bit;
+    }
+    assertThat(kernels.negatives(values, 2, count)).isEqualTo(negatives);
+    assertThat(kernels.opposed(labels, 1, values, 2, count)).isEqualTo(opposed);
+
+    float[] signs = values.clone();
+    kernels.toSigns(signs, 0, signs.length);
+    float[] violators = labels.clone();
+    kernels.keepViolators(violators, values, 0);
+    for (int i = 0; i < values.length; i++) {
+      assertThat(signs[i]).isEqualTo(values[i] < 0 ? -1 : 1);
+      assertThat(violators[i] + 0f).isEqualTo(labels[i] * values[i] < 1 ? labels[i] : 0);
+    }
+  }
+}
