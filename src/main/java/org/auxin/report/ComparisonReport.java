@@ -96,7 +96,10 @@ public record ComparisonReport(
     }
     boolean validates = best.run().part("assessment").text("on").equals("validation");
     String caption =
-        rows + (validates ? " Each method is judged by the round that did best on them." : "");
+        rows
+            + (validates
+                ? " Each method is judged by the round that did best on them, which for a table is that of least loss."
+                : "");
     return Page.figure("Results", caption, tag("div", "scroll").add(table), reasons)
         .set("class", "wide");
   }

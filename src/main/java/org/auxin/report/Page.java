@@ -62,6 +62,7 @@ final class Page {
       .matrix{width:auto;margin:auto;font-size:11px}
       .matrix td,.matrix th{padding:3px 2px;border:0;white-space:nowrap;vertical-align:middle}
       .matrix td{min-width:28px;text-align:center} .matrix th{text-align:right;padding-right:6px}
+      .few{font-size:13px} .few td{min-width:56px;height:48px}
       .matrix .top{padding:2px;text-align:center;vertical-align:bottom}
       .turned{writing-mode:vertical-rl;transform:rotate(180deg)}
       .hit{background:rgb(var(--hit)/var(--a))} .miss{background:rgb(var(--miss)/var(--a))}

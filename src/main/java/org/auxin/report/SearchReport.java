@@ -13,6 +13,7 @@ import org.auxin.search.SearchMetrics;
 /** The report of a neighbour search, an index or a deduplication. */
 public final class SearchReport {
   private static final int MAX_POINTS = 200;
+  private static final int MIN_SIZES_PLOTTED = 8;
 
   private SearchReport() {}
 
@@ -105,24 +106,33 @@ public final class SearchReport {
   }
 
   private static Optional<Html> groups(SortedMap<Long, Long> sizes) {
+    String title = "Sizes of the groups";
+    String caption =
+        "Rows without a duplicate are left out. A very large group may be a chain, which a smaller distance would break.";
+    if (!sizes.isEmpty() && sizes.size() < MIN_SIZES_PLOTTED) {
+      Html table = Html.tag("table");
+      sizes.forEach(
+          (rows, groups) ->
+              table.add(
+                  line(
+                      "groups of " + Numbers.count((double) rows) + " rows",
+                      Numbers.count((double) groups))));
+      return Optional.of(Page.figure(title, caption, table));
+    }
     return new Plot(new Axis("rows in a group", Axis.Kind.WIDE), new Axis("groups", Axis.Kind.WIDE))
         .dots(
             sizes.keySet().stream().mapToDouble(Long::doubleValue).toArray(),
             sizes.values().stream().mapToDouble(Long::doubleValue).toArray())
-        .figure(
-            "Sizes of the groups",
-            "Rows without a duplicate are left out. A very large group may be a chain, which a smaller distance would break.");
+        .figure(title, caption);
+  }
+
+  private static Html line(String name, String number) {
+    return Html.tag("tr").add(Html.tag("td").text(name), Html.tag("td", "number").text(number));
   }
 
   private static Html phases(SearchMetrics metrics) {
     Html table = Html.tag("table");
-    metrics.seconds.forEach(
-        (phase, seconds) ->
-            table.add(
-                Html.tag("tr")
-                    .add(
-                        Html.tag("td").text(phase),
-                        Html.tag("td", "number").text(Numbers.seconds(seconds)))));
+    metrics.seconds.forEach((phase, seconds) -> table.add(line(phase, Numbers.seconds(seconds))));
     return Page.figure(
         "Where the time went", "Starting Spark and writing the result are not counted.", table);
   }

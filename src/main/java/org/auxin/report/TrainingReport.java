@@ -133,16 +133,32 @@ public final class TrainingReport {
   }
 
   private Optional<Html> learningCurve() {
-    return run.quality()
+    return curved()
         .flatMap(
             quality ->
                 qualityPlot(quality, Axis.ROUND, run.curve("round"))
-                    .figure("Learning curve", quality.caption(run, things)));
+                    .figure("Learning curve", quality.caption(run, things) + restart()));
+  }
+
+  private String restart() {
+    double round = run.number("secondNetworkRound");
+    return Double.isNaN(round)
+        ? ""
+        : " The other kind of network starts afresh in round " + Numbers.count(round) + ".";
+  }
+
+  /** The measure of quality, unless a run of many rounds took it just once and so has no curve. */
+  private Optional<Measure> curved() {
+    return run.quality()
+        .filter(
+            quality ->
+                Arrays.stream(run.curve(quality.key())).filter(Double::isFinite).count()
+                    >= Math.min(2, run.rounds()));
   }
 
   /** Methods that are judged only at their end have their objective to show. */
   private Optional<Html> against(Axis axis, String name, double[] x) {
-    return run.quality()
+    return curved()
         .map(
             quality ->
                 qualityPlot(quality, axis, x)

@@ -83,8 +83,7 @@ public final class FeatureEncoder implements Serializable {
 
   static UserException refuseGap(CellLocation gap, String column) {
     return gap.refuse(
-        column,
-        gap.asGap() + ". Fill it in, or choose --set input.missing=fill, mean, zero or drop.");
+        column, gap.asGap() + ". Fill it in, or choose --set input.missing=mean, zero or drop.");
   }
 
   private void fill(ColumnEncoding column, Cells row, int cell, float[] features, int at) {

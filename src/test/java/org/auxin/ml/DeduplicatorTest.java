@@ -66,7 +66,7 @@ class DeduplicatorTest {
               RowFactory.create("b", "b", true),
               RowFactory.create("c", "a", false));
       assertThat(result.summary()).startsWith("Found 1 duplicate in 1 group among 3 rows");
-      assertThat(result.reportHtml()).contains("Sizes of the groups");
+      assertThat(result.reportHtml()).contains("Sizes of the groups", "groups of ");
     }
     assertThatThrownBy(() -> new Deduplicator().groups(named))
         .hasMessageContaining("is not set")
