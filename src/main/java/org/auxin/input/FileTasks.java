@@ -13,9 +13,9 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.network.util.JavaUtils;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
 import org.auxin.input.io.Cursor;
+import org.auxin.spark.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /** Spreads the parts of a set of files over Spark's tasks, in order. */
@@ -55,13 +55,13 @@ final class FileTasks {
 
   /** A result for each part, made when a job asks for it. */
   <P, R> JavaRDD<R> map(List<P> parts, Work<P, R> work) {
-    SerializableConfiguration shipped = new SerializableConfiguration(configuration);
+    PackedConfiguration shipped = new PackedConfiguration(configuration);
     return spread(parts).map(part -> work.apply(part, shipped.value()));
   }
 
   /** The items of all parts, read when a job asks for them. */
   <P, R> JavaRDD<R> read(List<P> parts, Work<P, Cursor<R>> open) {
-    SerializableConfiguration shipped = new SerializableConfiguration(configuration);
+    PackedConfiguration shipped = new PackedConfiguration(configuration);
     return spread(parts).flatMap(part -> new Items<>(open.apply(part, shipped.value())));
   }
 

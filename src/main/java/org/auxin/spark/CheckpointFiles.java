@@ -14,7 +14,6 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.util.SerializableConfiguration;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
@@ -112,11 +111,11 @@ record CheckpointFiles(
   }
 
   private Parts parts(Path checkpoint) {
-    return new Parts(checkpoint, new SerializableConfiguration(folder.storage.hadoop()));
+    return new Parts(checkpoint, new PackedConfiguration(folder.storage.hadoop()));
   }
 
   /** The partitions' files, as tasks see them. */
-  private record Parts(Path checkpoint, SerializableConfiguration hadoop) implements Serializable {
+  private record Parts(Path checkpoint, PackedConfiguration hadoop) implements Serializable {
     /** Spark never repeats a task of a barrier stage, so a passing fault is overcome here. */
     boolean write(PartitionState outcome) throws IOException {
       Storage storage = new Storage(hadoop.value());

@@ -261,7 +261,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
       JavaRDD<PartitionState> unneeded = next;
       try {
         next.persist(level).rdd().localCheckpoint();
-        List<Summary> summaries = next.map(Summary::new).collect();
+        List<Summary> summaries = QuickJobs.collect(next.map(Summary::new));
         unneeded = states;
         states = next;
         unfinished = null;

@@ -20,7 +20,6 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.util.SerializableConfiguration;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.Inputs;
@@ -29,6 +28,7 @@ import org.auxin.input.binary.ArrayReader;
 import org.auxin.input.io.Limits;
 import org.auxin.math.Matrix;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,12 +36,12 @@ import org.jspecify.annotations.Nullable;
  * the nodes and one the edges. A node's id is its entry in {@code node_names}, or else its
  * position.
  */
-record NpzGraph(String path, SerializableConfiguration configuration) implements Serializable {
+record NpzGraph(String path, PackedConfiguration configuration) implements Serializable {
   private static final String NAMES = "adj_shape|node_names";
 
   static GraphTables read(SparkSession spark, String path, GraphReading reading) {
     NpzGraph file =
-        new NpzGraph(path, new SerializableConfiguration(spark.sessionState().newHadoopConf()));
+        new NpzGraph(path, new PackedConfiguration(spark.sessionState().newHadoopConf()));
     JavaRDD<Integer> task =
         JavaSparkContext.fromSparkContext(spark.sparkContext())
             .parallelize(new ArrayList<>(List.of(0)), 1);

@@ -15,7 +15,6 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
-import org.apache.spark.util.SerializableConfiguration;
 import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
@@ -30,6 +29,7 @@ import org.auxin.search.TrueNeighbours;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PackedConfiguration;
 import org.auxin.spark.Storage;
 import org.jspecify.annotations.Nullable;
 
@@ -151,8 +151,8 @@ public record IndexWriter(Storage storage, SearchJob job) {
   /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */
   private Segment write(CellIndex index, CellFormat format, Path folder, String prefix) {
     Broadcast<JavaSerialized<CellFormat>> shared = job.share(format);
-    Broadcast<JavaSerialized<SerializableConfiguration>> hadoop =
-        job.share(new SerializableConfiguration(storage.hadoop()));
+    Broadcast<JavaSerialized<PackedConfiguration>> hadoop =
+        job.share(new PackedConfiguration(storage.hadoop()));
     String place = folder.toString();
     JavaRDD<JavaSerialized<Segment>> runs =
         index

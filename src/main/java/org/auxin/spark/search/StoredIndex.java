@@ -5,11 +5,11 @@ import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
-import org.apache.spark.util.SerializableConfiguration;
 import org.auxin.search.CellDirectory;
 import org.auxin.search.CellStatistics;
 import org.auxin.search.IndexShard;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PackedConfiguration;
 import org.auxin.spark.Storage;
 
 /**
@@ -39,7 +39,7 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
     Broadcast<JavaSerialized<StoredShard.Source>> source =
         job.share(
             new StoredShard.Source(
-                folder.toString(), new SerializableConfiguration(storage.hadoop()), manifest));
+                folder.toString(), new PackedConfiguration(storage.hadoop()), manifest));
     JavaRDD<JavaSerialized<IndexShard>> shards =
         numbers(directory.shards(), job)
             .map(

@@ -15,7 +15,6 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
-import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.IndexShard;
@@ -23,6 +22,7 @@ import org.auxin.search.MemoryShard;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PackedConfiguration;
 import org.auxin.spark.Storage;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,7 @@ final class StoredShard implements IndexShard {
   private static final long serialVersionUID = 1L;
 
   /** What all shards of an index share. */
-  record Source(String folder, SerializableConfiguration hadoop, IndexManifest manifest)
+  record Source(String folder, PackedConfiguration hadoop, IndexManifest manifest)
       implements Serializable {}
 
   private final Broadcast<JavaSerialized<Source>> source;
