@@ -49,6 +49,16 @@ public class SignKernels {
     }
   }
 
+  /** The next code that differs from the query in fewer bits than a bound, or else the end. */
+  public int nearer(long[] codes, long query, int from, int end, int bound) {
+    for (int at = from; at < end; at++) {
+      if (Long.bitCount(codes[at] ^ query) < bound) {
+        return at;
+      }
+    }
+    return end;
+  }
+
   /** Adding zero turns -0 into +0, so the sign bit alone decides. */
   private static long signBit(float value) {
     return Float.floatToRawIntBits(value + 0f) >>> 31;

@@ -16,6 +16,10 @@ public final class TopK {
     heap = new long[k];
   }
 
+  public int k() {
+    return heap.length;
+  }
+
   /** A row offered after all lower ones gets in only with a distance below this. */
   public float bound() {
     return size < heap.length ? Float.POSITIVE_INFINITY : distanceOf(heap[0]);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.reflect.InvocationTargetException;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.VectorApi;
@@ -37,6 +38,17 @@ class SignKernelsTest {
     }
     assertThat(kernels.negatives(values, 2, count)).isEqualTo(negatives);
     assertThat(kernels.opposed(labels, 1, values, 2, count)).isEqualTo(opposed);
+
+    long[] codes = random.longs(count + 1).toArray();
+    long query = random.nextBoolean() ? random.nextLong() : ~codes[1];
+    for (int bound : new int[] {0, 25, 28, 64, 65, Integer.MAX_VALUE}) {
+      assertThat(kernels.nearer(codes, query, 1, codes.length, bound))
+          .isEqualTo(
+              IntStream.range(1, codes.length)
+                  .filter(at -> Long.bitCount(codes[at] ^ query) < bound)
+                  .findFirst()
+                  .orElse(codes.length));
+    }
 
     float[] signs = values.clone();
     kernels.toSigns(signs, 0, signs.length);

@@ -3,6 +3,7 @@ package org.auxin.hashing.search;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
+import org.auxin.hashing.SignKernels;
 import org.auxin.math.Matrix;
 import org.auxin.search.Scan;
 import org.auxin.search.TopK;
@@ -13,6 +14,7 @@ public final class HammingScan implements Scan {
   private final Codes stored;
   private final BatchEncoder encoder;
   private final Codes asked;
+  private final HammingShortlist[] shortlists = new HammingShortlist[VectorBatch.ROWS];
 
   public HammingScan(CodeModel model, Codes stored) {
     this.stored = stored;
@@ -23,39 +25,38 @@ public final class HammingScan implements Scan {
   @Override
   public void offerAll(Matrix queries, TopK[] nearest) {
     encoder.encode(queries, asked, 0);
+    for (int query = 0; query < queries.rows; query++) {
+      if (shortlists[query] == null || shortlists[query].k() != nearest[query].k()) {
+        shortlists[query] = new HammingShortlist(nearest[query].k(), stored.bits);
+      }
+      shortlists[query].clear();
+    }
     for (int from = 0; from < stored.count(); from += STRETCH) {
       int to = Math.min(stored.count(), from + STRETCH);
       for (int query = 0; query < queries.rows; query++) {
-        TopK heap = nearest[query];
-        for (int row = next(query, from, to, heap);
+        HammingShortlist best = shortlists[query];
+        for (int row = next(query, from, to, best.bound());
             row < to;
-            row = next(query, row + 1, to, heap)) {
-          heap.offer((float) stored.distance(row, asked, query), row);
+            row = next(query, row + 1, to, best.bound())) {
+          best.add(stored.distance(row, asked, query), row);
         }
       }
     }
+    for (int query = 0; query < queries.rows; query++) {
+      shortlists[query].offerTo(nearest[query]);
+    }
   }
 
-  /** The next row that beats the heap's bound. A loop with no call in it compiles far tighter. */
-  private int next(int query, int from, int to, TopK heap) {
-    int bound = (int) heap.bound();
+  /** The next row that beats a bound. A loop with no call in it compiles far tighter. */
+  private int next(int query, int from, int to, int bound) {
     if (stored.words == 1) {
-      return nextInOneWord(stored.data, asked.data[query], from, to, bound);
+      return SignKernels.Chosen.KERNELS.nearer(stored.data, asked.data[query], from, to, bound);
     }
     int row = from;
     while (row < to && stored.distance(row, asked, query) >= bound) {
       row++;
     }
     return row;
-  }
-
-  private static int nextInOneWord(long[] codes, long query, int from, int to, int bound) {
-    for (int row = from; row < to; row++) {
-      if (Long.bitCount(codes[row] ^ query) < bound) {
-        return row;
-      }
-    }
-    return to;
   }
 
   @Override

@@ -20,7 +20,9 @@ final class HashTrainingState {
   /** The mean of {@code |x - f(z)|^2} after the last round. */
   double error;
 
-  boolean converged;
+  /** Whether further rounds would be of no use. */
+  boolean finished;
+
   ModelSelection<Candidate> selection;
 
   /** A model with its validation precision. */
@@ -56,7 +58,7 @@ final class HashTrainingState {
         .put("working", working.toBundle())
         .putNumber("error", error)
         .putCount("round", selection.lastRound())
-        .putCount("converged", converged ? 1 : 0)
+        .putCount("converged", finished ? 1 : 0)
         .put("best", best.model.toBundle())
         .put("bestPrecision", new double[] {best.precision.hamming(), best.precision.asymmetric()})
         .putCount("bestRound", selection.bestRound());
@@ -73,7 +75,7 @@ final class HashTrainingState {
             precision(saved.doubles("start")));
     trainingState.error = saved.number("error");
 
-    trainingState.converged = saved.count("converged") == 1;
+    trainingState.finished = saved.count("converged") == 1;
     Candidate best =
         new Candidate(
             BinaryAutoencoder.of(saved.part("best")), precision(saved.doubles("bestPrecision")));
@@ -88,6 +90,6 @@ final class HashTrainingState {
   }
 
   private static ValidationPrecision.Precision precision(double[] values) {
-    return new ValidationPrecision.Precision(values[0], values[1]);
+    return new ValidationPrecision.Precision(values[0], values[1], Double.NaN);
   }
 }

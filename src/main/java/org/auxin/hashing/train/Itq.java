@@ -1,7 +1,5 @@
 package org.auxin.hashing.train;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.UnaryOperator;
 import org.auxin.hashing.SignKernels;
 import org.auxin.math.Blas;
@@ -57,39 +55,33 @@ final class Itq extends Initializer {
     return planes;
   }
 
-  /** An iteration: each partition gives its part of Z'V, and their sum gives the next R. */
+  /** An iteration. Z'V follows from the sum of Z'X, so no partition has to keep V. */
   private record Procrustes(FeatureSample sample, Matrix leading, int bits, double momentum)
       implements RepeatedSum.Method<Shard> {
     @Override
     public UnaryOperator<Bundle> term(Shard data) {
-      Matrix axes = leading.transposed();
-      List<Matrix> components = new ArrayList<>();
-      sample.forEachBatch(
-          data,
-          x -> {
-            Matrix v = new Matrix(x.rows, axes.columns);
-            Blas.times(1, x, axes, 0, v);
-            components.add(v);
-          });
       Matrix signs = new Matrix(VectorBatch.ROWS, bits);
       return value -> {
-        Matrix rotation = Matrix.of(value.doubles(AHEAD), bits, leading.rows).transposed();
-        Matrix agreement = new Matrix(bits, leading.rows);
-        for (Matrix v : components) {
-          Matrix z = signs.top(v.rows);
-          Blas.times(1, v, rotation, 0, z);
-          SignKernels.Chosen.KERNELS.toSigns(z.data, 0, z.size());
-          Blas.transposedTimes(1, z, v, 1, agreement);
-        }
-        return new Bundle().put("agreement", agreement);
+        Matrix planes = planes(value.doubles(AHEAD), leading);
+        Matrix sum = new Matrix(bits, leading.columns);
+        sample.forEachBatch(
+            data,
+            x -> {
+              Matrix z = signs.top(x.rows);
+              Blas.timesTransposed(1, x, planes, 0, z);
+              SignKernels.Chosen.KERNELS.toSigns(z.data, 0, z.size());
+              Blas.transposedTimes(1, z, x, 1, sum);
+            });
+        return new Bundle().put("sum", sum);
       };
     }
 
     @Override
     public Bundle next(Bundle value, Bundle sum) {
+      Matrix agreement = new Matrix(bits, leading.rows);
+      Blas.timesTransposed(1, sum.matrix("sum"), leading, 0, agreement);
       double[] last = value.doubles(ROTATION);
-      double[] next =
-          Decompositions.orthogonalFactor(sum.matrix("agreement").toDoubles(), bits, leading.rows);
+      double[] next = Decompositions.orthogonalFactor(agreement.toDoubles(), bits, leading.rows);
       double[] ahead = new double[next.length];
       for (int i = 0; i < next.length; i++) {
         ahead[i] = next[i] + momentum * (next[i] - last[i]);

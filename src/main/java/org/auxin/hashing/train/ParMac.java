@@ -52,12 +52,13 @@ final class ParMac extends HashTraining {
     CodeStep.Result codes = codeStep().penalised(runner, penalty);
     now.working = now.working.with(hash, codes.ofCodes().bestDecoder());
     now.error = codes.ofCodes().error(now.working.decoder(), now.meanSquare);
-    now.converged = codes.perRow("flipped") == 0 && codes.perRow("disagreeing") == 0;
 
     // Users store h(x) and not z, so their decoder is the one fitted to h(X).
     BinaryAutoencoder candidate = now.working.with(hash, codes.ofHashes().bestDecoder());
     ValidationPrecision.Precision precision = judge(new ValidationPrecision(now.split), candidate);
     select(number, new HashTrainingState.Candidate(candidate, precision));
+    boolean converged = codes.perRow("flipped") == 0 && codes.perRow("disagreeing") == 0;
+    now.finished = converged || isHopeless(precision);
 
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put("objective", now.error + 4 * penalty * codes.perRow("disagreeing"));
@@ -75,12 +76,22 @@ final class ParMac extends HashTraining {
   @Override
   public boolean stopped() {
     HashTrainingState now = trainingState();
-    return now.converged || now.selection.stopped(plan.settings().get(HashMethods.PATIENCE));
+    return now.finished || now.selection.stopped(plan.settings().get(HashMethods.PATIENCE));
   }
 
   @Override
   public BinaryAutoencoder finish() {
     return trainingState().selection.best().model();
+  }
+
+  /**
+   * Where lowering the reconstruction error costs Hamming precision, further rounds cost more, and
+   * none of them could be kept. A user who names the rounds or the patience still gets them.
+   */
+  private boolean isHopeless(ValidationPrecision.Precision precision) {
+    return plan.rounds() < 0
+        && !plan.settings().has(HashMethods.PATIENCE)
+        && precision.isClearlyBelow(trainingState().start);
   }
 
   /** A model may replace the start only if it is no worse under either ranking. */

@@ -39,10 +39,18 @@ record ValidationPrecision(HashSplit split, int rowsSearched) implements Seriali
   /**
    * The share of retrieved rows that are true neighbours; NaN if there is nothing to judge by, or
    * no such ranking.
+   *
+   * @param retrieved the rows that it was measured on; NaN if it comes from a checkpoint
    */
-  record Precision(double hamming, double asymmetric) {
+  record Precision(double hamming, double asymmetric, double retrieved) {
     boolean isKnown() {
       return !Double.isNaN(asymmetric);
+    }
+
+    /** Whether Hamming precision is below another's by over two standard errors. */
+    boolean isClearlyBelow(Precision other) {
+      return other.hamming - hamming
+          > 2 * Math.sqrt(other.hamming * (1 - other.hamming) / retrieved);
     }
   }
 
@@ -209,6 +217,6 @@ record ValidationPrecision(HashSplit split, int rowsSearched) implements Seriali
 
   private static Precision precision(Bundle sums) {
     double[] counts = sums.doubles("counts");
-    return new Precision(counts[1] / counts[0], counts[2] / counts[0]);
+    return new Precision(counts[1] / counts[0], counts[2] / counts[0], counts[0]);
   }
 }

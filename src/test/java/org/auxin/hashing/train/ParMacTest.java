@@ -181,6 +181,20 @@ class ParMacTest {
         .isEqualTo(bytes(DATA.train(plan(32, "hashed", "linear", "itq", 0), 2).model()));
   }
 
+  @Test
+  void aClearLossEndsTrainingUnlessTheRoundsOrThePatienceAreGiven() {
+    String reckless = "parmac.svm-rate=500";
+    assertThat(roundsOf(plan(32, "hashed", "linear", "itq", -1, reckless))).isEqualTo(1);
+    assertThat(roundsOf(plan(32, "hashed", "linear", "itq", 3, reckless))).isEqualTo(3);
+    assertThat(roundsOf(plan(32, "hashed", "linear", "itq", -1, reckless, "parmac.patience=2")))
+        .isEqualTo(2);
+    assertThat(roundsOf(plan(16, "hashed", "linear", "pca", -1))).isGreaterThan(6);
+  }
+
+  private static int roundsOf(HashConfig plan) {
+    return DATA.train(plan, 2).history().rounds().size();
+  }
+
   @ParameterizedTest
   @CsvSource({"1, 1000", "1e-20, 0", "1e20, 0", "0.01, -5"})
   void shiftsUnitsAndConstantColumnsDoNotMatter(float factor, float shift) {
