@@ -61,6 +61,6 @@ public class SignKernels {
 
   /** Adding zero turns -0 into +0, so the sign bit alone decides. */
   private static long signBit(float value) {
-    return Float.floatToRawIntBits(value + 0f) >>> 31;
+    return Integer.toUnsignedLong(Float.floatToRawIntBits(value + 0f)) >>> 31;
   }
 }
