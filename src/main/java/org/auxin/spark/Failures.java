@@ -30,7 +30,7 @@ final class Failures {
   /** The error for a run whose peers stay out of each other's reach. */
   static UserException lastingCut(Throwable last, long seconds) {
     return UserException.of(
-        "The executors have been unable to reach each other for over %d seconds: %s. Mend the network, or take that host out of the cluster, and run again; --checkpoint and --resume keep the work done. If only Spark's own ports are open, use --runner stages.",
+        "The executors have been unable to reach each other for over %d seconds: %s. Mend the network, or take the faulty host out of the cluster, and run again; --checkpoint and --resume keep the work done. If only Spark's own ports are open, use --runner stages.",
         seconds, find(LOST_PEER, last).map(match -> match.group(1)).orElseThrow());
   }
 

@@ -89,7 +89,8 @@ public final class Mesh implements AutoCloseable {
         }
       }
     } catch (IOException e) {
-      throw new PeerLostException("partition " + self + " could not link up: " + e.getMessage());
+      throw new PeerLostException(
+          "partition " + self + " on " + ownHost + " could not link up: " + e.getMessage());
     }
   }
 
