@@ -14,6 +14,18 @@ import vectors
 K = 100
 
 
+def best_seconds(search: Callable[[], object]) -> float:
+    """FAISS picks its widest kernels, but on some processors those for AVX2 scan faster."""
+    widest = faiss.SIMDConfig.get_level()
+    times = [vectors.warm_seconds(search)]
+    narrow = faiss.SIMDLevel_AVX2
+    if widest != narrow and faiss.SIMDConfig.is_simd_level_available(narrow):
+        faiss.SIMDConfig.set_level(narrow)
+        times.append(vectors.warm_seconds(search))
+        faiss.SIMDConfig.set_level(widest)
+    return min(times)
+
+
 def main() -> None:
     scans, bits = sys.argv[1] == "scans", int(sys.argv[2])
     base, queries = vectors.read(sys.argv[3]), vectors.read(sys.argv[4])
@@ -35,7 +47,7 @@ def main() -> None:
         lambda: quantiser.search(queries, K)[1],
     ]
     if scans:
-        figures = [vectors.warm_seconds(search) for search in searches]
+        figures = [best_seconds(search) for search in searches]
     else:
         truth = faiss.knn(queries, base, K)[1]
         figures = [vectors.recall(search(), truth) for search in searches]
