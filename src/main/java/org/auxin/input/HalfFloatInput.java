@@ -142,6 +142,7 @@ final class HalfFloatInput implements Input {
         new TableEncoder(
             choice, whole, name, Surveys.recount(() -> tasks.read(parts, HalfFloatRows::new)));
     TableRows maker = new TableRows(encoder, choice.isLabelled());
+    Layout layout = maker.tableLayout(name, options);
     return tasks.spark.createDataFrame(
         tasks.read(
             parts,
@@ -153,10 +154,7 @@ final class HalfFloatInput implements Input {
                             part.position(cells),
                             cells,
                             TableRows.features(encoder.features(), cells)))),
-        maker.schema(
-            TableRows.featureType(maker.tableLayout(name, options)),
-            maker.tableLayout(name, options),
-            options));
+        maker.schema(TableRows.featureType(layout), layout, options));
   }
 
   private Dataset<Row> vectors() throws IOException {
@@ -284,7 +282,7 @@ final class HalfFloatInput implements Input {
 
   private String[] besideVectors(InputFile file, MessageType schema, ColumnChoice choice) {
     List<String> names = schema.getFields().stream().map(Type::getName).toList();
-    Header header = new Header(file.name, names, true);
+    Header header = header(file, schema);
     if (file == files.get(0)) {
       options.warnOfUnusedIds(file.name, names);
     }

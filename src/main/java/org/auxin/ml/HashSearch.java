@@ -1,10 +1,8 @@
 package org.auxin.ml;
 
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructField;
@@ -14,7 +12,6 @@ import org.auxin.hashing.search.SearchPlan;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
-import org.auxin.search.Neighbours;
 import org.auxin.search.VectorScaling;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.NeighbourJoin;
@@ -29,20 +26,11 @@ record HashSearch(HashModel model, SearchPlan plan) {
     }
     RowIds baseIds = new RowIds(base, model.getIdCol());
     RowIds queryIds = new RowIds(queries, model.getIdCol());
-    JavaRDD<Row> rows =
-        NeighbourJoin.search(plan, stored(base, baseIds), vectors(queries, queryIds))
-            .flatMap(
-                found ->
-                    IntStream.range(0, found.ids().length).mapToObj(i -> row(found, i)).iterator());
-    return baseIds.restore(
-        queryIds.restore(
-            base.sparkSession().createDataFrame(rows, ResultFrames.NEIGHBOURS), "query"),
-        "id");
-  }
-
-  private static Row row(Neighbours found, int index) {
-    return RowFactory.create(
-        found.query(), index + 1, found.ids()[index], found.distances()[index]);
+    Dataset<Row> found =
+        ResultFrames.shortlists(
+            base.sparkSession(),
+            NeighbourJoin.search(plan, stored(base, baseIds), vectors(queries, queryIds)));
+    return baseIds.restore(queryIds.restore(found, "query"), "id");
   }
 
   private JavaRDD<RowBlock> vectors(Dataset<?> data, RowIds ids) {

@@ -36,17 +36,9 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
 
   /** The user's settings, with the recipe named, and the solver if the model is linear. */
   Settings applied(Settings given, Shape input) {
-    if (hashedTable().isPresent()) {
-      String recipe = given.get(NetworkOptions.RECIPE);
-      Optional<String> obstacle =
-          List.of(Flag.AUTO, NetworkOptions.SPARSE).contains(recipe)
-              ? SparseRecipe.obstacle(ConfigResolver.resolve(given))
-              : Optional.of("network.recipe=" + recipe + " needs dense rows");
-      if (obstacle.isPresent()) {
-        throw UserException.of(
-            "%s, but some columns hold sentences or very many categories. Change that, or leave them out with --set input.ignore=%s.",
-            obstacle.get(), String.join(",", hashedTable().orElseThrow().hashedColumns()));
-      }
+    Optional<TableLayout> hashed = hashedTable();
+    if (hashed.isPresent()) {
+      requireSparse(given, hashed.get());
       return LinearSolver.chosen(
           given.with(NetworkOptions.RECIPE.key(), NetworkOptions.SPARSE), input.size());
     }
@@ -61,6 +53,20 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
     TrainingConfig config = ConfigResolver.resolve(given);
     String recipe = input.positions() > 1 ? NetworkOptions.PLAIN : recipe(config, input.size());
     return LinearSolver.chosen(given.with(NetworkOptions.RECIPE.key(), recipe), input.size());
+  }
+
+  /** Hashed columns are too wide to be made dense. */
+  private static void requireSparse(Settings given, TableLayout table) {
+    String recipe = given.get(NetworkOptions.RECIPE);
+    Optional<String> obstacle =
+        List.of(Flag.AUTO, NetworkOptions.SPARSE).contains(recipe)
+            ? SparseRecipe.obstacle(ConfigResolver.resolve(given))
+            : Optional.of("network.recipe=" + recipe + " needs dense rows");
+    if (obstacle.isPresent()) {
+      throw UserException.of(
+          "%s, but some columns hold sentences or very many categories. Change that, or leave them out with --set input.ignore=%s.",
+          obstacle.get(), String.join(",", table.hashedColumns()));
+    }
   }
 
   private String recipe(TrainingConfig config, int width) {
@@ -106,17 +112,24 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
         || !config.settings().get(NetworkOptions.SHARDS).equals("iid")) {
       return available;
     }
-    int least =
-        config.optimizer() instanceof Sdca && !config.isGiven(MethodAxis.STRATEGY)
-            ? LinearSolver.MIN_ROWS_PER_PARTITION
-            : TableRecipe.setsTraining(config)
-                ? TableRecipe.MIN_ROWS_PER_PARTITION
-                : SparseRecipe.isChosen(config.settings()) && !config.isGiven(MethodAxis.STRATEGY)
-                    ? SparseRecipe.MIN_ROWS_PER_PARTITION
-                    : 0;
+    int least = leastRowsPerPartition(config);
     return least == 0
         ? available
         : (int) Math.max(1, Math.min(available, rows.getAsLong() / least));
+  }
+
+  /** 0 where the method should have every core, however few the rows. */
+  private static int leastRowsPerPartition(TrainingConfig config) {
+    boolean ownStrategy = config.isGiven(MethodAxis.STRATEGY);
+    if (config.optimizer() instanceof Sdca && !ownStrategy) {
+      return LinearSolver.MIN_ROWS_PER_PARTITION;
+    }
+    if (TableRecipe.setsTraining(config)) {
+      return TableRecipe.MIN_ROWS_PER_PARTITION;
+    }
+    return SparseRecipe.isChosen(config.settings()) && !ownStrategy
+        ? SparseRecipe.MIN_ROWS_PER_PARTITION
+        : 0;
   }
 
   /**

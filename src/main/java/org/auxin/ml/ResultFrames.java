@@ -12,10 +12,11 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
 import org.auxin.search.NeighbourTable;
+import org.auxin.search.Neighbours;
 
 /** Turns the arrays that searches end with into DataFrames. */
 final class ResultFrames {
-  static final StructType NEIGHBOURS =
+  private static final StructType NEIGHBOURS =
       new StructType()
           .add("query", DataTypes.LongType, false)
           .add("rank", DataTypes.IntegerType, false)
@@ -34,7 +35,21 @@ final class ResultFrames {
     // Unit vectors are twice as far apart, squared, as one minus their cosine.
     double scale = metric == Metric.COSINE ? 0.5 : 1;
     return spark.createDataFrame(
-        tables.flatMap(table -> new Neighbours(NeighbourTable.unpack(table), scale)), NEIGHBOURS);
+        tables.flatMap(table -> new NeighbourRows(NeighbourTable.unpack(table), scale)),
+        NEIGHBOURS);
+  }
+
+  static Dataset<Row> shortlists(SparkSession spark, JavaRDD<Neighbours> lists) {
+    return spark.createDataFrame(
+        lists.flatMap(
+            found ->
+                IntStream.range(0, found.ids().length)
+                    .mapToObj(
+                        i ->
+                            RowFactory.create(
+                                found.query(), i + 1, found.ids()[i], found.distances()[i]))
+                    .iterator()),
+        NEIGHBOURS);
   }
 
   static Dataset<Row> groups(SparkSession spark, JavaRDD<long[]> pairs) {
@@ -50,13 +65,13 @@ final class ResultFrames {
         GROUPS);
   }
 
-  private static final class Neighbours implements Iterator<Row> {
+  private static final class NeighbourRows implements Iterator<Row> {
     private final NeighbourTable table;
     private final double scale;
     private int query;
     private int at;
 
-    Neighbours(NeighbourTable table, double scale) {
+    NeighbourRows(NeighbourTable table, double scale) {
       this.table = table;
       this.scale = scale;
     }
