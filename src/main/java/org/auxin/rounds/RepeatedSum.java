@@ -6,9 +6,9 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Improves a small value many times over, each time from a sum over all partitions, without going
- * back to the driver. The sums climb the tree of {@link Collectives}, whose top goes to every
- * partition, and each works out the next value for itself. Peers so take one job for all of it.
+ * Improves a small value many times over, each time from a sum over all partitions. The sums climb
+ * the tree of {@link Collectives}. Between peers its top goes to every partition, and each works
+ * out the next value for itself, so all iterations take one job.
  */
 public final class RepeatedSum<D> implements Program<D> {
   private static final long serialVersionUID = 1L;
@@ -36,12 +36,28 @@ public final class RepeatedSum<D> implements Program<D> {
 
   /** The value after so many iterations. No other messages may be waiting. */
   public static <D> Bundle run(Runner<D> runner, Method<D> method, Bundle start, int iterations) {
-    if (iterations == 0) {
-      return start;
+    if (iterations == 0 || !runner.hasDirectLinks()) {
+      return throughDriver(runner, method, start, iterations);
     }
     RepeatedSum<D> program =
         new RepeatedSum<>(method, start, Collectives.levels(runner.partitions()), iterations);
     return runner.run(program, program.lastSuperstep + 1).get(0);
+  }
+
+  /** The same sums in the same order. A shuffle to every partition would cost more than a job. */
+  static <D> Bundle throughDriver(
+      Runner<D> runner, Method<D> method, Bundle start, int iterations) {
+    Bundle value = start;
+    for (int iteration = 0; iteration < iterations; iteration++) {
+      byte[] packed = BundleFormat.encode(value);
+      value =
+          method.next(
+              value,
+              Collectives.sum(
+                  runner,
+                  (place, data, state) -> method.term(data).apply(BundleFormat.decode(packed))));
+    }
+    return value;
   }
 
   @Override

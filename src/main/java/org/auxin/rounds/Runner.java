@@ -22,6 +22,14 @@ public interface Runner<D> {
    */
   List<Bundle> run(Program<D> program, int supersteps);
 
+  /**
+   * Whether messages go straight to their addressees, so that a superstep costs far less than a
+   * call.
+   */
+  default boolean hasDirectLinks() {
+    return true;
+  }
+
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();
 

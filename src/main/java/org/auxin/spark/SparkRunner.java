@@ -98,6 +98,11 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   @Override
+  public boolean hasDirectLinks() {
+    return transport instanceof PeerTransport;
+  }
+
+  @Override
   public long bytesSent() {
     return bytesSent;
   }

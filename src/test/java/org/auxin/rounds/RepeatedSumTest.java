@@ -35,6 +35,8 @@ class RepeatedSumTest {
       Bundle start = new Bundle().putCount("n", 5);
       assertThat(RepeatedSum.run(runner, new Mixing(), start, iterations).count("n"))
           .isEqualTo(expected);
+      assertThat(RepeatedSum.throughDriver(runner, new Mixing(), start, iterations).count("n"))
+          .isEqualTo(expected);
       expected = (expected * squares + partitions + 7 * expected) % MODULUS;
     }
   }
