@@ -20,6 +20,7 @@ import org.auxin.Jvm;
 import org.auxin.TestSpark;
 import org.auxin.hashing.Vectors;
 import org.auxin.model.HashEncoder;
+import org.auxin.model.format.Json;
 import org.auxin.rounds.BundleFormat;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -50,6 +51,14 @@ class HashModelTest {
         .isEqualTo(
             BundleFormat.encode(
                 BASE.train(Vectors.plan(12, "hashed", "linear", "pca", 2), 3).model().toBundle()));
+  }
+
+  @Test
+  void localModeTakesPeersWhichGiveTheBitsOfStages() {
+    HashModel onPeers = estimator().setInit("itq").setPartitions(2).fit(base);
+    HashModel onStages = estimator().setInit("itq").setPartitions(2).setRunner("stages").fit(base);
+    assertThat(Json.object(onPeers.metricsJson()).get("runner").getAsString()).isEqualTo("peers");
+    assertThat(onPeers.fingerprint()).isEqualTo(onStages.fingerprint());
   }
 
   @Test

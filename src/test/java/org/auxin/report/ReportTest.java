@@ -56,4 +56,17 @@ class ReportTest {
         .doesNotContain("<svg", "NaN");
     assertThat(SyntheticReports.report(2, "{}")).doesNotContain("<figure", "NaN");
   }
+
+  @Test
+  void qualityThatWasMeasuredOnceIsNoCurveAndASecondNetworkIsExplained() {
+    String metrics =
+        "{'secondNetworkRound': 2, 'rounds': [{'round': 1, 'seconds': 1, 'objective': 2 %s},"
+            + " {'round': 2, 'seconds': 1, 'objective': 1, 'validationAccuracy': 0.9}]}";
+    assertThat(SyntheticReports.report(2, metrics.replace("%s", "").replace('\'', '"')))
+        .contains("Objective against time")
+        .doesNotContain("Learning curve");
+    String twice = metrics.replace("%s", ", 'validationAccuracy': 0.8").replace('\'', '"');
+    assertThat(SyntheticReports.report(2, twice))
+        .contains("Learning curve", "starts afresh in round 2");
+  }
 }
