@@ -1,9 +1,7 @@
 package org.auxin.rounds;
 
 import java.io.Serializable;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Improves a small value many times over, each time from a sum over all partitions. The sums climb
@@ -21,8 +19,8 @@ public final class RepeatedSum<D> implements Program<D> {
 
   /** The two halves of an iteration. */
   public interface Method<D> extends Serializable {
-    /** From the current value to a partition's term of the sum. It may serve many iterations. */
-    UnaryOperator<Bundle> term(D data);
+    /** A partition's term of the sum. */
+    Bundle term(D data, Bundle value);
 
     Bundle next(Bundle value, Bundle sum);
   }
@@ -54,8 +52,7 @@ public final class RepeatedSum<D> implements Program<D> {
           method.next(
               value,
               Collectives.sum(
-                  runner,
-                  (place, data, state) -> method.term(data).apply(BundleFormat.decode(packed))));
+                  runner, (place, data, state) -> method.term(data, BundleFormat.decode(packed))));
     }
     return value;
   }
@@ -75,41 +72,30 @@ public final class RepeatedSum<D> implements Program<D> {
 
   @Override
   public Worker open(PartitionInfo place, D data, Bundle state) {
-    return new Worker() {
-      private @Nullable UnaryOperator<Bundle> term;
+    return Program.<D>of(this::step).open(place, data, state);
+  }
 
-      @Override
-      public void step(SuperstepContext context) {
-        int superstep = context.superstep();
-        if (superstep % levels > 0) {
-          if (Collectives.holdsPartial(place.partition(), superstep % levels)) {
-            pass(context, inboxSum(context));
-          }
-          return;
-        }
-        Bundle value =
-            superstep == 0
-                ? BundleFormat.decode(start)
-                : method.next(BundleFormat.decode(state.bytes(VALUE)), inboxSum(context));
-        if (superstep < lastSuperstep) {
-          state.put(VALUE, BundleFormat.encode(value));
-          if (term == null) {
-            term = method.term(data);
-          }
-          pass(context, term.apply(value));
-        } else {
-          state.put(VALUE, new byte[0]);
-          if (place.partition() == 0) {
-            context.report(value);
-          }
-        }
+  private void step(SuperstepContext context, D data, Bundle state) {
+    int superstep = context.superstep();
+    if (superstep % levels > 0) {
+      if (Collectives.holdsPartial(context.partition(), superstep % levels)) {
+        pass(context, inboxSum(context));
       }
-
-      @Override
-      public Bundle save() {
-        return state;
+      return;
+    }
+    Bundle value =
+        superstep == 0
+            ? BundleFormat.decode(start)
+            : method.next(BundleFormat.decode(state.bytes(VALUE)), inboxSum(context));
+    if (superstep < lastSuperstep) {
+      state.put(VALUE, BundleFormat.encode(value));
+      pass(context, method.term(data, value));
+    } else {
+      state.remove(VALUE);
+      if (context.partition() == 0) {
+        context.report(value);
       }
-    };
+    }
   }
 
   private void pass(SuperstepContext context, Bundle partial) {

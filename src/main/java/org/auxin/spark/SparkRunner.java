@@ -220,8 +220,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   private JavaRDD<PartitionState> currentStates() {
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
-    if (unfinished != null && transport.needsAllSlots() && !context.isLocal()) {
+    if (unfinished != null && hasDirectLinks() && !data.context().isLocal()) {
+      JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
       new LinkCheck(context, placement, transport, partitions()).await(unfinished);
     }
     if (behind) {

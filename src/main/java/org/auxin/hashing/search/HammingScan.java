@@ -1,5 +1,6 @@
 package org.auxin.hashing.search;
 
+import java.util.Arrays;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
@@ -14,7 +15,6 @@ public final class HammingScan implements Scan {
   private final Codes stored;
   private final BatchEncoder encoder;
   private final Codes asked;
-  private final HammingShortlist[] shortlists = new HammingShortlist[VectorBatch.ROWS];
 
   public HammingScan(CodeModel model, Codes stored) {
     this.stored = stored;
@@ -25,12 +25,8 @@ public final class HammingScan implements Scan {
   @Override
   public void offerAll(Matrix queries, TopK[] nearest) {
     encoder.encode(queries, asked, 0);
-    for (int query = 0; query < queries.rows; query++) {
-      if (shortlists[query] == null || shortlists[query].k() != nearest[query].k()) {
-        shortlists[query] = new HammingShortlist(nearest[query].k(), stored.bits);
-      }
-      shortlists[query].clear();
-    }
+    HammingShortlist[] shortlists = new HammingShortlist[queries.rows];
+    Arrays.setAll(shortlists, query -> new HammingShortlist(nearest[query].k(), stored.bits));
     for (int from = 0; from < stored.count(); from += STRETCH) {
       int to = Math.min(stored.count(), from + STRETCH);
       for (int query = 0; query < queries.rows; query++) {

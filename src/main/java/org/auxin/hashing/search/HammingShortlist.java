@@ -1,6 +1,5 @@
 package org.auxin.hashing.search;
 
-import java.util.Arrays;
 import org.auxin.search.TopK;
 
 /**
@@ -23,17 +22,6 @@ final class HammingShortlist {
     counts = new int[bits + 1];
     rows = new int[2 * k];
     distances = new int[2 * k];
-    clear();
-  }
-
-  int k() {
-    return k;
-  }
-
-  void clear() {
-    Arrays.fill(counts, 0);
-    size = 0;
-    nearer = 0;
     bound = counts.length;
   }
 
