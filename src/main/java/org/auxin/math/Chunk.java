@@ -8,6 +8,12 @@ import java.util.List;
 sealed interface Chunk extends Serializable {
   void copyRow(int row, float[] out, int offset);
 
+  /** Writes {@code (row - mean) * factor}. */
+  default void centreRow(int row, float[] mean, float factor, float[] out, int offset) {
+    copyRow(row, out, offset);
+    RowKernels.Chosen.KERNELS.centre(out, offset, mean, factor, out, offset, 0);
+  }
+
   Row row(int row);
 
   long bytes();
@@ -21,7 +27,7 @@ sealed interface Chunk extends Serializable {
   }
 
   /** Reads the start, middle and end of a row into the cache; the result means nothing. */
-  default float touch(int row) {
+  default int touch(int row) {
     return 0;
   }
 
@@ -54,7 +60,12 @@ sealed interface Chunk extends Serializable {
     }
 
     @Override
-    public float touch(int row) {
+    public void centreRow(int row, float[] mean, float factor, float[] out, int offset) {
+      RowKernels.Chosen.KERNELS.widen(values, row * width, mean, factor, out, offset, 0);
+    }
+
+    @Override
+    public int touch(int row) {
       int start = row * width;
       return values[start] + values[start + width / 2] + values[start + width - 1];
     }
@@ -78,9 +89,15 @@ sealed interface Chunk extends Serializable {
     }
 
     @Override
-    public float touch(int row) {
+    public void centreRow(int row, float[] mean, float factor, float[] out, int offset) {
+      RowKernels.Chosen.KERNELS.centre(values, row * width, mean, factor, out, offset, 0);
+    }
+
+    @Override
+    public int touch(int row) {
       int start = row * width;
-      return values[start] + values[start + width / 2] + values[start + width - 1];
+      return Float.floatToRawIntBits(
+          values[start] + values[start + width / 2] + values[start + width - 1]);
     }
 
     @Override

@@ -39,6 +39,21 @@ public class RowKernels {
     }
   }
 
+  /** As {@link #widen}, and then as {@link #centre}. */
+  void widen(byte[] bytes, int from, float[] mean, float factor, float[] out, int to, int first) {
+    for (int i = first; i < mean.length; i++) {
+      out[to + i] = (AS_FLOAT[bytes[from + i] & 0xFF] - mean[i]) * factor;
+    }
+  }
+
+  /** Writes {@code (x - mean) * factor} for a row x, from one of its columns on. */
+  public void centre(
+      float[] x, int from, float[] mean, float factor, float[] out, int to, int first) {
+    for (int i = first; i < mean.length; i++) {
+      out[to + i] = (x[from + i] - mean[i]) * factor;
+    }
+  }
+
   RowKernels() {}
 
   /** Writes the product of some non-zeros with a matrix. */

@@ -99,15 +99,32 @@ public final class Rows implements Serializable {
 
   /** Fills {@code out} with rows {@code order[from]}, {@code order[from + 1]} and so on. */
   public void gather(int[] order, int from, Matrix out) {
-    // A short loop lets the processor wait for many rows' cache lines at once. The store only
-    // keeps the compiler from dropping it.
-    for (int i = 0; i < out.rows && width > 0; i++) {
-      int row = stored(order[from + i]);
-      out.data[out.start(i)] = chunks[row / CHUNK_ROWS].touch(row % CHUNK_ROWS);
-    }
+    prefetch(order, from, out);
     for (int i = 0; i < out.rows; i++) {
       copyRow(order[from + i], out.data, out.start(i));
     }
+  }
+
+  /** As {@link #gather}, with the mean taken from each row and the rest multiplied by a factor. */
+  public void gatherCentred(int[] order, int from, float[] mean, float factor, Matrix out) {
+    prefetch(order, from, out);
+    for (int i = 0; i < out.rows; i++) {
+      int row = stored(order[from + i]);
+      chunks[row / CHUNK_ROWS].centreRow(row % CHUNK_ROWS, mean, factor, out.data, out.start(i));
+    }
+  }
+
+  /** A short loop lets the processor wait for many rows' cache lines at once. */
+  private void prefetch(int[] order, int from, Matrix out) {
+    if (out.size() == 0) {
+      return;
+    }
+    int touched = 0;
+    for (int i = 0; i < out.rows; i++) {
+      int row = stored(order[from + i]);
+      touched ^= chunks[row / CHUNK_ROWS].touch(row % CHUNK_ROWS);
+    }
+    out.data[out.offset] = (float) touched; // This only keeps the compiler from dropping the loop.
   }
 
   /** A hash of the values that does not depend on how they are stored. */

@@ -24,13 +24,32 @@ final class VectorRowKernels extends RowKernels {
   void widen(byte[] bytes, int from, int count, float[] out, int to) {
     int i = 0;
     for (; i <= count - LANES && LANES == BYTES.length(); i += LANES) {
-      IntVector signed =
-          (IntVector)
-              ByteVector.fromArray(BYTES, bytes, from + i)
-                  .convertShape(VectorOperators.B2I, INTS, 0);
-      ((FloatVector) signed.and(0xFF).convert(VectorOperators.I2F, 0)).intoArray(out, to + i);
+      unsigned(bytes, from + i).intoArray(out, to + i);
     }
     super.widen(bytes, from + i, count - i, out, to + i);
+  }
+
+  @Override
+  void widen(byte[] bytes, int from, float[] mean, float factor, float[] out, int to, int first) {
+    int i = first;
+    for (; i <= mean.length - LANES && LANES == BYTES.length(); i += LANES) {
+      times(factor, unsigned(bytes, from + i).sub(FloatVector.fromArray(WIDE, mean, i)))
+          .intoArray(out, to + i);
+    }
+    super.widen(bytes, from, mean, factor, out, to, i);
+  }
+
+  @Override
+  public void centre(
+      float[] x, int from, float[] mean, float factor, float[] out, int to, int first) {
+    int i = first;
+    for (; i <= mean.length - LANES; i += LANES) {
+      times(
+              factor,
+              FloatVector.fromArray(WIDE, x, from + i).sub(FloatVector.fromArray(WIDE, mean, i)))
+          .intoArray(out, to + i);
+    }
+    super.centre(x, from, mean, factor, out, to, i);
   }
 
   /** Two vectors of units go together. The last of them ends with the row, and may overlap. */
@@ -120,6 +139,13 @@ final class VectorRowKernels extends RowKernels {
           .intoArray(weights, at + j);
     }
     super.adam(step, gradient, from, weights, moments, row, units, j);
+  }
+
+  private static FloatVector unsigned(byte[] bytes, int from) {
+    IntVector signed =
+        (IntVector)
+            ByteVector.fromArray(BYTES, bytes, from).convertShape(VectorOperators.B2I, INTS, 0);
+    return (FloatVector) signed.and(0xFF).convert(VectorOperators.I2F, 0);
   }
 
   private static FloatVector times(float factor, FloatVector values) {

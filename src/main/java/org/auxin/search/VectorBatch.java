@@ -1,6 +1,7 @@
 package org.auxin.search;
 
 import org.auxin.math.Matrix;
+import org.auxin.math.RowKernels;
 import org.auxin.math.Rows;
 
 /** A reusable buffer that turns stored rows into scaled floats, a batch at a time. */
@@ -9,7 +10,7 @@ public final class VectorBatch {
   public static final int ROWS = 256;
 
   private final Matrix values;
-  private final float[] means;
+  private final float[] mean;
   private final float factor;
   private final Metric metric;
 
@@ -17,18 +18,18 @@ public final class VectorBatch {
     values = new Matrix(capacity, scaling.width());
     factor = scaling.factor();
     metric = scaling.metric();
-    // The mean is repeated for every row because Java vectorises only loops with a single index.
-    means = new float[values.size()];
-    for (int row = 0; row < capacity; row++) {
-      System.arraycopy(scaling.mean(), 0, means, values.start(row), scaling.width());
-    }
+    mean = scaling.mean();
   }
 
   /** The rows {@code order[from]} and on, as many as fit or remain. */
   public Matrix gather(Rows rows, int[] order, int from) {
     Matrix batch = values.top(Math.min(values.rows, order.length - from));
-    rows.gather(order, from, batch);
-    return scaled(batch);
+    if (metric == Metric.COSINE) {
+      rows.gather(order, from, batch);
+      return scaled(batch);
+    }
+    rows.gatherCentred(order, from, mean, factor, batch);
+    return batch;
   }
 
   /** The rows from {@code from} on, as many as fit or remain. */
@@ -47,9 +48,9 @@ public final class VectorBatch {
 
   private Matrix scaled(Matrix batch) {
     VectorScaling.normalise(metric, batch);
-    float[] data = batch.data;
-    for (int i = 0, end = batch.size(); i < end; i++) {
-      data[i] = (data[i] - means[i]) * factor;
+    for (int row = 0; row < batch.rows; row++) {
+      RowKernels.Chosen.KERNELS.centre(
+          batch.data, batch.start(row), mean, factor, batch.data, batch.start(row), 0);
     }
     return batch;
   }

@@ -3,6 +3,7 @@ package org.auxin.math;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.reflect.InvocationTargetException;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -44,6 +45,13 @@ class RowKernelsTest {
     float[] widened = new float[units + 2];
     kernels.widen(bytes, 3, units, widened, 1);
     assertThat(widened[1]).isEqualTo(Byte.toUnsignedInt(bytes[3]));
-    return new float[][] {out, weights, moments, widened};
+    float[] mean = Arrays.copyOf(weights, units);
+    float[] centred = new float[units + 2];
+    float[] fused = new float[units + 2];
+    kernels.centre(widened, 1, mean, 0.3f, centred, 2, 0);
+    kernels.widen(bytes, 3, mean, 0.3f, fused, 2, 0);
+    assertThat(centred[2]).isEqualTo((widened[1] - mean[0]) * 0.3f);
+    assertThat(fused).isEqualTo(centred);
+    return new float[][] {out, weights, moments, widened, centred};
   }
 }
