@@ -68,17 +68,11 @@ public final class Codes {
 
   /** Writes {@code count} bits of a code, from bit {@code first} on, as -1 and +1. */
   public void getSigns(int row, int first, int count, float[] out, int offset) {
-    int done = 0;
-    // A copy of a constant length compiles to one move.
-    for (; first % 8 == 0 && done + 8 <= count; done += 8) {
-      System.arraycopy(
-          LookupTables.SIGNS, 8 * byteAt(row, (first + done) >> 3), out, offset + done, 8);
-    }
-    while (done < count) {
+    for (int done = 0; done < count; ) {
       int bit = first + done;
-      int run = Math.min(8 - bit % 8, count - done);
-      System.arraycopy(
-          LookupTables.SIGNS, 8 * byteAt(row, bit / 8) + bit % 8, out, offset + done, run);
+      int run = Math.min(Long.SIZE - bit % Long.SIZE, count - done);
+      SignKernels.Chosen.KERNELS.unpack(
+          data[row * words + bit / Long.SIZE] >>> bit, run, out, offset + done);
       done += run;
     }
   }
@@ -103,6 +97,14 @@ public final class Codes {
         out.data[i * words + word] = data[rows[from + i] * words + word];
       }
     }
+  }
+
+  public int setBits(int row) {
+    int count = 0;
+    for (int word = 0; word < words; word++) {
+      count += Long.bitCount(data[row * words + word]);
+    }
+    return count;
   }
 
   /** The Hamming distance from one of these codes to one of another set. */

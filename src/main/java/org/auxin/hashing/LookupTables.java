@@ -2,15 +2,6 @@ package org.auxin.hashing;
 
 /** Look-up tables that turn a dot product with a code into one addition for each of its bytes. */
 public final class LookupTables {
-  /** The eight bits of each byte value, as -1 and +1. */
-  static final float[] SIGNS = new float[256 * 8];
-
-  static {
-    for (int i = 0; i < SIGNS.length; i++) {
-      SIGNS[i] = ((i / 8) >>> (i % 8) & 1) == 1 ? 1 : -1;
-    }
-  }
-
   private LookupTables() {}
 
   /**

@@ -15,7 +15,28 @@ public class SignKernels {
     private Chosen() {}
   }
 
+  /** The eight bits of each byte value, as -1 and +1. */
+  private static final float[] SIGNS = new float[256 * 8];
+
+  static {
+    for (int i = 0; i < SIGNS.length; i++) {
+      SIGNS[i] = ((i / 8) >>> (i % 8) & 1) == 1 ? 1 : -1;
+    }
+  }
+
   SignKernels() {}
+
+  /** Writes the lowest of some bits as -1 and +1. */
+  void unpack(long bits, int count, float[] out, int to) {
+    int done = 0;
+    // A copy of a constant length compiles to one move.
+    for (; done <= count - 8; done += 8) {
+      System.arraycopy(SIGNS, 8 * ((int) (bits >>> done) & 0xFF), out, to + done, 8);
+    }
+    if (done < count) {
+      System.arraycopy(SIGNS, 8 * ((int) (bits >>> done) & 0xFF), out, to + done, count - done);
+    }
+  }
 
   /** A bit for each of at most 64 values, which is set if the value is negative. */
   long negatives(float[] values, int from, int count) {
@@ -47,16 +68,6 @@ public class SignKernels {
     for (int i = from; i < labels.length; i++) {
       labels[i] *= Math.max(0f, Math.min(1f, (1 - labels[i] * margins[i]) * 1e9f));
     }
-  }
-
-  /** The next code that differs from the query in fewer bits than a bound, or else the end. */
-  public int nearer(long[] codes, long query, int from, int end, int bound) {
-    for (int at = from; at < end; at++) {
-      if (Long.bitCount(codes[at] ^ query) < bound) {
-        return at;
-      }
-    }
-    return end;
   }
 
   /** Adding zero turns -0 into +0, so the sign bit alone decides. */

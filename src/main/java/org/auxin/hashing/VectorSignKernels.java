@@ -3,7 +3,6 @@ package org.auxin.hashing;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import jdk.incubator.vector.LongVector;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
@@ -11,15 +10,32 @@ import jdk.incubator.vector.VectorSpecies;
 final class VectorSignKernels extends SignKernels {
   private static final VectorSpecies<Float> WIDE = FloatVector.SPECIES_PREFERRED;
   private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
-  private static final VectorSpecies<Long> LONGS = LongVector.SPECIES_PREFERRED;
+
   private static final int LANES = WIDE.length();
   private static final int RUN = Integer.SIZE;
   private static final int[] BITS = IntStream.range(0, RUN).map(bit -> 1 << bit).toArray();
+
+  private static final int[] TO_SIGN = IntStream.of(BITS).map(Integer::reverse).toArray();
 
   VectorSignKernels() {
     if (LANES < 8 || LANES > RUN) {
       throw new UnsupportedOperationException("the processor's vectors have " + LANES + " floats");
     }
+  }
+
+  /** Multiplying moves each lane's own bit to the place of the sign, which a set bit clears. */
+  @Override
+  void unpack(long bits, int count, float[] out, int to) {
+    int done = 0;
+    for (; done <= count - LANES; done += LANES) {
+      IntVector.broadcast(INTS, (int) (~bits >>> done))
+          .mul(IntVector.fromArray(INTS, TO_SIGN, 0))
+          .and(IntVector.broadcast(INTS, Integer.MIN_VALUE))
+          .or(IntVector.broadcast(INTS, Float.floatToRawIntBits(1f)))
+          .reinterpretAsFloats()
+          .intoArray(out, to + done);
+    }
+    super.unpack(bits >>> done, count - done, out, to + done);
   }
 
   /** Java 17 is slow to turn a mask into a number, so each lane gives its own bit to an OR. */
@@ -78,35 +94,6 @@ final class VectorSignKernels extends SignKernels {
           .intoArray(labels, at);
     }
     super.keepViolators(labels, margins, at);
-  }
-
-  /**
-   * Java 17 has no count of bits for vectors. Adding up ever wider fields in its place beats the
-   * scalar count only with eight codes to a vector.
-   */
-  @Override
-  public int nearer(long[] codes, long query, int from, int end, int bound) {
-    if (LONGS.length() < 8 || bound > Long.SIZE) {
-      return super.nearer(codes, query, from, end, bound);
-    }
-    LongVector asked = LongVector.broadcast(LONGS, query);
-    LongVector limit = LongVector.broadcast(LONGS, (long) bound << 56);
-    int at = from;
-    for (; at <= end - LONGS.length(); at += LONGS.length()) {
-      LongVector x = LongVector.fromArray(LONGS, codes, at).lanewise(VectorOperators.XOR, asked);
-      x = x.sub(x.lanewise(VectorOperators.LSHR, 1).and(0x5555555555555555L));
-      x =
-          x.and(0x3333333333333333L)
-              .add(x.lanewise(VectorOperators.LSHR, 2).and(0x3333333333333333L));
-      x = x.add(x.lanewise(VectorOperators.LSHR, 4)).and(0x0F0F0F0F0F0F0F0FL);
-      if (x.mul(0x0101010101010101L).lt(limit).anyTrue()) {
-        break;
-      }
-    }
-    while (at < end && Long.bitCount(codes[at] ^ query) >= bound) {
-      at++;
-    }
-    return at;
   }
 
   private static IntVector signBits(FloatVector values, int firstBit) {

@@ -10,26 +10,11 @@ public interface Scan {
   int STRETCH = 4096;
 
   /**
-   * Offers the stored rows to each query's heap; at most {@link VectorBatch#ROWS} scaled queries.
+   * For each of at most {@link VectorBatch#ROWS} scaled queries, the {@link TopK} entries of its k
+   * nearest rows, nearest first.
    */
-  void offerAll(Matrix queries, TopK[] nearest);
+  long[][] nearest(Matrix queries, int k);
 
-  /** Turns a distance in a heap into the one that users see. */
+  /** Turns a distance in an entry into the one that users see. */
   double reported(float distance);
-
-  /** For each query, the {@link TopK} entries of its k nearest rows. */
-  default long[][] nearest(Matrix queries, int k) {
-    TopK[] heaps = new TopK[queries.rows];
-    for (int i = 0; i < heaps.length; i++) {
-      heaps[i] = new TopK(k);
-    }
-    if (k > 0) {
-      offerAll(queries, heaps);
-    }
-    long[][] entries = new long[heaps.length][];
-    for (int i = 0; i < heaps.length; i++) {
-      entries[i] = heaps[i].sorted();
-    }
-    return entries;
-  }
 }

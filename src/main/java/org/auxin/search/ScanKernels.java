@@ -96,16 +96,6 @@ public class ScanKernels {
     return least;
   }
 
-  /** The next value that is not above a bound. A loop with no call in it compiles far tighter. */
-  public int notAbove(float[] values, int from, int end, float bound) {
-    for (int at = from; at < end; at++) {
-      if (!(values[at] > bound)) {
-        return at;
-      }
-    }
-    return end;
-  }
-
   /** Java 17 vectorises no integer minimum, and a branch that is seldom taken is the next best. */
   private static int below(int[] values, int from, int end, int bound) {
     for (int at = from; at < end; at++) {

@@ -26,7 +26,7 @@ public final class TopK {
   }
 
   public void offer(float distance, int row) {
-    long entry = (long) sortable(Float.floatToRawIntBits(distance + 0f)) << 32 | row;
+    long entry = entry(distance, row);
     if (size < heap.length) {
       int at = size++;
       for (; at > 0 && heap[(at - 1) / 2] < entry; at = (at - 1) / 2) {
@@ -43,6 +43,10 @@ public final class TopK {
     long[] entries = Arrays.copyOf(heap, size);
     Arrays.sort(entries);
     return entries;
+  }
+
+  public static long entry(float distance, int row) {
+    return (long) sortable(Float.floatToRawIntBits(distance + 0f)) << 32 | row;
   }
 
   public static int rowOf(long entry) {

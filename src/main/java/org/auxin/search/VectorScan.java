@@ -2,15 +2,17 @@ package org.auxin.search;
 
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.RowKernels;
 import org.auxin.math.Rows;
 
 /** Ranks the vectors themselves by the scaling's metric, to float precision. */
-public final class VectorScan implements Scan {
+public final class VectorScan implements HeapScan {
   private final VectorScaling scaling;
   private final Rows rows;
   private final int[] chosen;
   private final VectorBatch batch;
   private final float[] norms;
+  private final Candidates near = new Candidates(VectorBatch.ROWS);
   private final float[] dots = new float[VectorBatch.ROWS * VectorBatch.ROWS];
 
   /** Scans the chosen rows, and numbers each by its place among them. */
@@ -44,13 +46,14 @@ public final class VectorScan implements Scan {
   }
 
   private void offer(int offset, float queryNorm, int from, int count, TopK heap) {
+    RowKernels.Chosen.KERNELS.addScaled(1, norms, from, dots, offset, count);
     float bound = heap.bound();
-    for (int i = 0; i < count; i++) {
-      float distance = queryNorm + norms[from + i] + dots[offset + i];
-      if (distance < bound) {
-        heap.offer(distance, from + i);
-        bound = heap.bound();
-      }
+    // The last term allows for the rounding of this difference and of the sum below.
+    int passed =
+        near.atMost(
+            dots, offset, count, bound - queryNorm + 2 * Math.ulp(Math.abs(bound) + queryNorm));
+    for (int i = 0; i < passed; i++) {
+      heap.offer(queryNorm + dots[offset + near.place(i)], from + near.place(i));
     }
   }
 

@@ -153,19 +153,6 @@ final class VectorScanKernels extends ScanKernels {
     return at;
   }
 
-  @Override
-  public int notAbove(float[] values, int from, int end, float bound) {
-    FloatVector limit = FloatVector.broadcast(WIDE, bound);
-    int at = from;
-    while (at <= end - LANES && limit.lt(FloatVector.fromArray(WIDE, values, at)).allTrue()) {
-      at += LANES;
-    }
-    while (at < end && values[at] > bound) {
-      at++;
-    }
-    return at;
-  }
-
   private static IntVector shiftIn(IntVector signs, IntVector more) {
     return signs.add(signs).or(more.lanewise(VectorOperators.LSHR, 31));
   }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.reflect.InvocationTargetException;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.VectorApi;
@@ -39,16 +38,12 @@ class SignKernelsTest {
     assertThat(kernels.negatives(values, 2, count)).isEqualTo(negatives);
     assertThat(kernels.opposed(labels, 1, values, 2, count)).isEqualTo(opposed);
 
-    long[] codes = random.longs(count + 1).toArray();
-    long query = random.nextBoolean() ? random.nextLong() : ~codes[1];
-    for (int bound : new int[] {0, 25, 28, 64, 65, Integer.MAX_VALUE}) {
-      assertThat(kernels.nearer(codes, query, 1, codes.length, bound))
-          .isEqualTo(
-              IntStream.range(1, codes.length)
-                  .filter(at -> Long.bitCount(codes[at] ^ query) < bound)
-                  .findFirst()
-                  .orElse(codes.length));
+    float[] unpacked = new float[count + 2];
+    kernels.unpack(~negatives, count, unpacked, 1);
+    for (int bit = 0; bit < count; bit++) {
+      assertThat(unpacked[1 + bit]).isEqualTo(values[2 + bit] < 0 ? -1 : 1);
     }
+    assertThat(new float[] {unpacked[0], unpacked[count + 1]}).containsOnly(0f);
 
     float[] signs = values.clone();
     kernels.toSigns(signs, 0, signs.length);

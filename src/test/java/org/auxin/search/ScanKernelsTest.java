@@ -40,8 +40,6 @@ class ScanKernelsTest {
     int k = random.nextInt(1, ScanKernels.GROUPS + 1);
     assertThat(vector.kthLeast(least.clone(), k)).isEqualTo(scalar.kthLeast(least.clone(), k));
 
-    assertThat(vector.notAbove(a, from, from + count, -2))
-        .isEqualTo(scalar.notAbove(a, from, from + count, -2));
     int[] costs = random.ints(300, -50, 50).toArray();
     int bound = random.nextInt(-52, -45);
     assertThat(vector.leastBelow(costs, from, from + 256, bound))

@@ -6,7 +6,7 @@ import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.hashing.additive.Piece;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.search.Scan;
+import org.auxin.search.HeapScan;
 import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
 
@@ -15,7 +15,7 @@ import org.auxin.search.VectorBatch;
  * one look-up for each byte, in tables made for each query. The last is worked out once for each
  * code, and so costs no stored byte.
  */
-final class AdditiveScan implements Scan {
+final class AdditiveScan implements HeapScan {
   private static final int WORD_TABLE = Long.BYTES * Piece.WORDS;
 
   private final AdditiveQuantizer model;

@@ -7,8 +7,8 @@ import org.auxin.hashing.Decoder;
 import org.auxin.hashing.LookupTables;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.search.Scan;
-import org.auxin.search.ScanKernels;
+import org.auxin.search.Candidates;
+import org.auxin.search.HeapScan;
 import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
 
@@ -21,7 +21,7 @@ import org.auxin.search.VectorBatch;
  * BLAS and on a row's place, so it only rules out rows that are clearly too far, and the tables
  * decide about the rest.
  */
-public final class AsymmetricScan implements Scan {
+public final class AsymmetricScan implements HeapScan {
   private static final int WORD_TABLE = 8 * 256;
 
   /** Fewer queries do not repay turning bits into floats. */
@@ -43,6 +43,7 @@ public final class AsymmetricScan implements Scan {
   private final float[] allowances = new float[VectorBatch.ROWS];
 
   private final Matrix signs;
+  private final Candidates near = new Candidates(ROWS_A_PRODUCT);
   private final float[] products = new float[VectorBatch.ROWS * ROWS_A_PRODUCT];
 
   public AsymmetricScan(BinaryAutoencoder model, Codes stored) {
@@ -128,16 +129,15 @@ public final class AsymmetricScan implements Scan {
     for (int query = 0; query < out.rows; query++) {
       TopK heap = nearest[query];
       int start = out.start(query);
-      int end = start + rows;
-      for (int at = next(start, end, query, heap); at < end; at = next(at + 1, end, query, heap)) {
-        heap.offer(distance(tables[query], from + at - start), from + at - start);
+      int count = near.atMost(products, start, rows, heap.bound() + allowances[query]);
+      for (int i = 0; i < count; i++) {
+        int place = near.place(i);
+        // The bound may have fallen since.
+        if (!(products[start + place] > heap.bound() + allowances[query])) {
+          heap.offer(distance(tables[query], from + place), from + place);
+        }
       }
     }
-  }
-
-  private int next(int from, int end, int query, TopK heap) {
-    return ScanKernels.Chosen.KERNELS.notAbove(
-        products, from, end, heap.bound() + allowances[query]);
   }
 
   private float distance(float[] table, int row) {

@@ -30,7 +30,10 @@ final class HammingShortlist {
     return bound;
   }
 
-  void add(int distance, int row) {
+  void offer(int distance, int row) {
+    if (distance >= bound) {
+      return;
+    }
     if (size == rows.length) {
       dropLosers();
     }
@@ -42,11 +45,20 @@ final class HammingShortlist {
     }
   }
 
-  void offerTo(TopK heap) {
+  /** The {@link TopK} entries, nearest first. This ends the list. */
+  long[] sorted() {
     dropLosers();
-    for (int i = 0; i < size; i++) {
-      heap.offer((float) distances[i], rows[i]);
+    int place = 0;
+    for (int distance = 0; distance < counts.length; distance++) {
+      int count = counts[distance];
+      counts[distance] = place;
+      place += count;
     }
+    long[] entries = new long[size];
+    for (int i = 0; i < size; i++) {
+      entries[counts[distances[i]]++] = TopK.entry((float) distances[i], rows[i]);
+    }
+    return entries;
   }
 
   /** Of the rows at the bound, the first fill the places that the nearer ones leave. */
@@ -54,10 +66,13 @@ final class HammingShortlist {
     int ties = k - nearer;
     int kept = 0;
     for (int i = 0; i < size; i++) {
-      if (distances[i] < bound || (distances[i] == bound && ties-- > 0)) {
-        rows[kept] = rows[i];
-        distances[kept++] = distances[i];
-      }
+      int distance = distances[i];
+      rows[kept] = rows[i];
+      distances[kept] = distance;
+      // These are sign bits, since the outcome of a comparison here cannot be predicted.
+      int below = (distance - bound) >>> 31;
+      ties -= ((distance ^ bound) - 1) >>> 31;
+      kept += below | (((distance ^ bound) - 1) & ~ties) >>> 31;
     }
     size = kept;
   }
