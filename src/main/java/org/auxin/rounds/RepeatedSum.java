@@ -1,6 +1,7 @@
 package org.auxin.rounds;
 
 import java.io.Serializable;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -19,8 +20,8 @@ public final class RepeatedSum<D> implements Program<D> {
 
   /** The two halves of an iteration. */
   public interface Method<D> extends Serializable {
-    /** A partition's term of the sum. */
-    Bundle term(D data, Bundle value);
+    /** A partition's term of the sum, for any value. It may keep what all iterations share. */
+    UnaryOperator<Bundle> term(D data);
 
     Bundle next(Bundle value, Bundle sum);
   }
@@ -52,7 +53,8 @@ public final class RepeatedSum<D> implements Program<D> {
           method.next(
               value,
               Collectives.sum(
-                  runner, (place, data, state) -> method.term(data, BundleFormat.decode(packed))));
+                  runner,
+                  (place, data, state) -> method.term(data).apply(BundleFormat.decode(packed))));
     }
     return value;
   }
@@ -72,10 +74,12 @@ public final class RepeatedSum<D> implements Program<D> {
 
   @Override
   public Worker open(PartitionInfo place, D data, Bundle state) {
-    return Program.<D>of(this::step).open(place, data, state);
+    UnaryOperator<Bundle> term = method.term(data);
+    return Program.<D>of((context, rows, kept) -> step(context, term, kept))
+        .open(place, data, state);
   }
 
-  private void step(SuperstepContext context, D data, Bundle state) {
+  private void step(SuperstepContext context, UnaryOperator<Bundle> term, Bundle state) {
     int superstep = context.superstep();
     if (superstep % levels > 0) {
       if (Collectives.holdsPartial(context.partition(), superstep % levels)) {
@@ -89,7 +93,7 @@ public final class RepeatedSum<D> implements Program<D> {
             : method.next(BundleFormat.decode(state.bytes(VALUE)), inboxSum(context));
     if (superstep < lastSuperstep) {
       state.put(VALUE, BundleFormat.encode(value));
-      pass(context, method.term(data, value));
+      pass(context, term.apply(value));
     } else {
       state.remove(VALUE);
       if (context.partition() == 0) {

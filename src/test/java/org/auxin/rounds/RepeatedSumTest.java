@@ -3,6 +3,7 @@ package org.auxin.rounds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -13,8 +14,8 @@ class RepeatedSumTest {
   /** Every term and the last value all count, so a lost or stale one changes the result. */
   private record Mixing() implements RepeatedSum.Method<Integer> {
     @Override
-    public Bundle term(Integer data, Bundle value) {
-      return new Bundle().putCount("n", value.count("n") * data * data + 1);
+    public UnaryOperator<Bundle> term(Integer data) {
+      return value -> new Bundle().putCount("n", value.count("n") * data * data + 1);
     }
 
     @Override

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.function.Consumer;
 import org.auxin.hashing.RbfKernel;
 import org.auxin.math.Matrix;
+import org.auxin.math.Rows;
 import org.auxin.rounds.Shard;
 import org.auxin.search.VectorBatch;
 import org.auxin.search.VectorScaling;
@@ -11,14 +12,22 @@ import org.auxin.search.VectorScaling;
 /** The features of the rows that a start is computed on. The rows stay in their partitions. */
 record FeatureSample(HashSplit split, VectorScaling scaling, RbfKernel kernel)
     implements Serializable {
-  /** Passes this partition's part to the action, a batch at a time, and returns its size. */
-  int forEachBatch(Shard block, Consumer<Matrix> action) {
-    int[] rows = split.sample(block.training());
-    VectorBatch batch = new VectorBatch(scaling, VectorBatch.ROWS);
-    RbfKernel.Expander features = kernel.expander(VectorBatch.ROWS);
-    for (int from = 0; from < rows.length; from += VectorBatch.ROWS) {
-      action.accept(features.expand(batch.gather(block.training().rows(), rows, from)));
+  Part in(Shard block) {
+    return new Part(
+        block.training().rows(),
+        split.sample(block.training()),
+        new VectorBatch(scaling, VectorBatch.ROWS),
+        kernel.expander(VectorBatch.ROWS));
+  }
+
+  /** One partition's part of the sample, with the buffers to read it. */
+  record Part(Rows rows, int[] chosen, VectorBatch batch, RbfKernel.Expander features) {
+    /** Passes the part to the action, a batch at a time, and returns its size. */
+    int forEachBatch(Consumer<Matrix> action) {
+      for (int from = 0; from < chosen.length; from += VectorBatch.ROWS) {
+        action.accept(features.expand(batch.gather(rows, chosen, from)));
+      }
+      return chosen.length;
     }
-    return rows.length;
   }
 }

@@ -1,5 +1,6 @@
 package org.auxin.hashing.train;
 
+import java.util.function.UnaryOperator;
 import org.auxin.hashing.SignKernels;
 import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
@@ -58,20 +59,21 @@ final class Itq extends Initializer {
   private record Procrustes(FeatureSample sample, Matrix leading, int bits, double momentum)
       implements RepeatedSum.Method<Shard> {
     @Override
-    public Bundle term(Shard data, Bundle value) {
+    public UnaryOperator<Bundle> term(Shard data) {
+      FeatureSample.Part part = sample.in(data);
       Matrix signs = new Matrix(VectorBatch.ROWS, bits);
-
-      Matrix planes = planes(value.doubles(AHEAD), leading);
-      Matrix sum = new Matrix(bits, leading.columns);
-      sample.forEachBatch(
-          data,
-          x -> {
-            Matrix z = signs.top(x.rows);
-            Blas.timesTransposed(1, x, planes, 0, z);
-            SignKernels.Chosen.KERNELS.toSigns(z.data, 0, z.size());
-            Blas.transposedTimes(1, z, x, 1, sum);
-          });
-      return new Bundle().put("sum", sum);
+      return value -> {
+        Matrix planes = planes(value.doubles(AHEAD), leading);
+        Matrix sum = new Matrix(bits, leading.columns);
+        part.forEachBatch(
+            x -> {
+              Matrix z = signs.top(x.rows);
+              Blas.timesTransposed(1, x, planes, 0, z);
+              SignKernels.Chosen.KERNELS.toSigns(z.data, 0, z.size());
+              Blas.transposedTimes(1, z, x, 1, sum);
+            });
+        return new Bundle().put("sum", sum);
+      };
     }
 
     @Override

@@ -28,13 +28,14 @@ final class KernelCentres {
             (place, data, state) -> {
               double[] total = new double[uncentred.kernel().features()];
               int rows =
-                  uncentred.forEachBatch(
-                      data,
-                      features -> {
-                        for (int row = 0; row < features.rows; row++) {
-                          features.slice(row, 1).addTo(total);
-                        }
-                      });
+                  uncentred
+                      .in(data)
+                      .forEachBatch(
+                          features -> {
+                            for (int row = 0; row < features.rows; row++) {
+                              features.slice(row, 1).addTo(total);
+                            }
+                          });
               return new Bundle().put("total", total).putCount("rows", rows);
             });
     float[] offsets = new float[centres.rows];

@@ -69,12 +69,13 @@ record PrincipalAxes(Matrix axes, double[] variances) implements Serializable {
               Matrix projections = new Matrix(VectorBatch.ROWS, basis.rows);
               Matrix product = new Matrix(basis.rows, basis.columns);
               int rows =
-                  sample.forEachBatch(
-                      data,
-                      x -> {
-                        Blas.timesTransposed(1, x, basis, 0, projections.top(x.rows));
-                        Blas.transposedTimes(1, projections.top(x.rows), x, 1, product);
-                      });
+                  sample
+                      .in(data)
+                      .forEachBatch(
+                          x -> {
+                            Blas.timesTransposed(1, x, basis, 0, projections.top(x.rows));
+                            Blas.transposedTimes(1, projections.top(x.rows), x, 1, product);
+                          });
               return new Bundle().put("product", product).putCount("rows", rows);
             });
     double[] product = sums.matrix("product").toDoubles();

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
@@ -67,7 +68,12 @@ record ValidationPrecision(HashSplit split, int rowsSearched) implements Seriali
           int k = neighbours(base);
           state.put(
               TRUTH,
-              search(new VectorScan(scaling, data.training().rows(), base), scaling, data, k));
+              search(
+                  new VectorScan(scaling, data.training().rows(), base),
+                  scaling,
+                  data,
+                  split.queries(data),
+                  k));
           return new Bundle();
         });
   }
@@ -177,20 +183,20 @@ record ValidationPrecision(HashSplit split, int rowsSearched) implements Seriali
     boolean hamming = model.whyNotHamming().isEmpty();
     double[] counts = {truth.length, hamming ? 0 : Double.NaN, 0};
     if (truth.length > 0) {
-      int k = truth.length / split.queries(data).length;
+      int[] queries = split.queries(data);
+      int k = truth.length / queries.length;
+      ToIntFunction<Scan> hits =
+          scan -> shared(truth, search(scan, model.scaling(), data, queries, k), k);
       if (hamming) {
-        counts[1] =
-            shared(truth, search(new HammingScan(model, codes), model.scaling(), data, k), k);
+        counts[1] = hits.applyAsInt(new HammingScan(model, codes));
       }
-      counts[2] =
-          shared(truth, search(CodeScans.asymmetric(model, codes), model.scaling(), data, k), k);
+      counts[2] = hits.applyAsInt(CodeScans.asymmetric(model, codes));
     }
     return new Bundle().put("counts", counts);
   }
 
   /** The k rows found for each query in turn, each query's in ascending order. */
-  private int[] search(Scan scan, VectorScaling scaling, Shard data, int k) {
-    int[] queries = split.queries(data);
+  private int[] search(Scan scan, VectorScaling scaling, Shard data, int[] queries, int k) {
     int[] found = new int[queries.length * k];
     VectorBatch batch = new VectorBatch(scaling.ofQueries(), VectorBatch.ROWS);
     int filled = 0;
