@@ -4,75 +4,86 @@ import java.util.Arrays;
 import org.auxin.hashing.Codes;
 
 /**
- * Codes turned on their side, so that one logical operation works on a bit of hundreds of codes. A
- * block of codes has a plane for each bit of a code, which holds that bit of them all.
+ * A stretch of codes turned on its side, so that one logical operation works on a bit of hundreds
+ * of codes. It has a plane for each bit of a code, which holds that bit of them all.
  *
  * <p>If a code has z clear bits, and shares m set bits with a query that has q, their distance is
- * {@code bits + q - (2 m + z)}. So a block also holds z in binary, and a query need only add up the
- * planes of its own set bits.
+ * {@code bits + q - (2 m + z)}. So there are planes for the binary digits of z too, and a query
+ * need only add the planes of its own set bits to them.
  */
 final class BitPlanes {
-  /** The score {@code 2 m + z} is at most twice the bits, and has this many binary digits. */
-  private static final int DIGITS = 10;
+  /** Long enough for the loops to run on vectors, while all planes of 64 bits fit the cache. */
+  static final int MAX_ROWS = 16_384;
 
-  static final int MAX_BITS = (1 << (DIGITS - 1)) - 1;
+  private static final long[] ONES = new long[MAX_ROWS / Long.SIZE];
 
-  /** The longs of a plane, which fill the widest vector. */
-  static final int WORDS = 8;
+  static {
+    Arrays.fill(ONES, -1);
+  }
 
-  static final int BLOCK_ROWS = WORDS * Long.SIZE;
+  final int from;
+  final int end;
+  final int words;
+  private final long[][] planes;
+  private final long[][] clearBits;
 
-  /** Planes are added this many at a time. */
-  static final int GROUP = 8;
-
-  /** A block has the digits of z, a plane of zeros to fill up a group, and then the codes' bits. */
-  private static final int ZEROS = DIGITS * WORDS;
-
-  private static final int FIRST_BIT = ZEROS + WORDS;
-
-  private final long[][] blocks;
-
-  BitPlanes(Codes codes) {
-    int bits = codes.bits;
-    blocks = new long[(codes.count() + BLOCK_ROWS - 1) / BLOCK_ROWS][FIRST_BIT + bits * WORDS];
+  /** Of the rows {@code from} to {@code end - 1}. */
+  BitPlanes(Codes codes, int from, int end) {
+    this.from = from;
+    this.end = end;
+    words = (end - from + Long.SIZE - 1) / Long.SIZE;
+    planes = new long[codes.bits][words];
+    clearBits = new long[digitsOf(codes.bits)][words];
     long[] square = new long[Long.SIZE];
     long[] clear = new long[Long.SIZE];
-    for (int first = 0; first < codes.count(); first += Long.SIZE) {
-      long[] block = blocks[first / BLOCK_ROWS];
-      int lane = first % BLOCK_ROWS / Long.SIZE;
-      int rows = Math.min(Long.SIZE, codes.count() - first);
-      Arrays.fill(clear, bits);
+    for (int column = 0; column < words; column++) {
+      int first = from + column * Long.SIZE;
+      Arrays.fill(clear, codes.bits);
       for (int word = 0; word < codes.words; word++) {
-        for (int row = 0; row < rows; row++) {
+        for (int row = 0; row < Math.min(Long.SIZE, end - first); row++) {
           square[row] = codes.data[(first + row) * codes.words + word];
           clear[row] -= Long.bitCount(square[row]);
         }
-        int planes = Math.min(Long.SIZE, bits - word * Long.SIZE);
-        turn(square, planes, block, FIRST_BIT + word * Long.SIZE * WORDS + lane);
+        turn(square, planes, word * Long.SIZE, column);
       }
-      turn(clear, DIGITS, block, lane);
+      turn(clear, clearBits, 0, column);
     }
   }
 
-  long[] blockOf(int row) {
-    return blocks[row / BLOCK_ROWS];
+  /** An adder with room for the sums of such codes, and for the carry beyond them. */
+  static PlaneAdder adder(int bits) {
+    return new PlaneAdder(digitsOf(2 * bits) + 2, ONES.length);
   }
 
-  /** Where in a block the planes of a query's set bits start, filled up to whole groups. */
-  static int[] planesOf(Codes asked, int query) {
-    int[] planes = new int[(asked.setBits(query) + GROUP - 1) / GROUP * GROUP];
-    Arrays.fill(planes, ZEROS);
-    int count = 0;
+  /**
+   * A bit for each row, which is set if the row differs from a query in fewer bits than a bound.
+   * The bits past the last row mean nothing.
+   */
+  long[] nearer(Codes asked, int query, int bound, PlaneAdder adder) {
+    adder.start(words);
     for (int word = 0; word < asked.words; word++) {
       for (long rest = asked.data[query * asked.words + word]; rest != 0; rest &= rest - 1) {
-        planes[count++] = FIRST_BIT + (word * Long.SIZE + Long.numberOfTrailingZeros(rest)) * WORDS;
+        adder.add(planes[word * Long.SIZE + Long.numberOfTrailingZeros(rest)], 1);
       }
     }
-    return planes;
+    for (int place = 0; place < clearBits.length; place++) {
+      adder.add(clearBits[place], place);
+    }
+    // A last term makes the sum overflow just where 2 m + z is large enough.
+    int overflow = digitsOf(2 * asked.bits);
+    int least = asked.bits + asked.setBits(query) + 1 - bound;
+    for (int rest = (1 << overflow) - least; rest != 0; rest &= rest - 1) {
+      adder.add(ONES, Integer.numberOfTrailingZeros(rest));
+    }
+    return adder.digits(overflow);
   }
 
-  /** Transposes a square of bits by swapping ever smaller squares, and stores its first rows. */
-  private static void turn(long[] square, int planes, long[] block, int to) {
+  private static int digitsOf(int number) {
+    return Integer.SIZE - Integer.numberOfLeadingZeros(number);
+  }
+
+  /** Transposes a square of bits by swapping ever smaller squares, and deals out its rows. */
+  private static void turn(long[] square, long[][] planes, int firstPlane, int column) {
     long low = 0xFFFFFFFFL;
     for (int side = Long.SIZE / 2; side > 0; side /= 2, low ^= low << side) {
       for (int row = 0; row < Long.SIZE; row = (row + side + 1) & ~side) {
@@ -81,8 +92,8 @@ final class BitPlanes {
         square[row + side] ^= change;
       }
     }
-    for (int plane = 0; plane < planes; plane++) {
-      block[to + plane * WORDS] = square[plane];
+    for (int row = 0; row < Math.min(Long.SIZE, planes.length - firstPlane); row++) {
+      planes[firstPlane + row][column] = square[row];
     }
   }
 }

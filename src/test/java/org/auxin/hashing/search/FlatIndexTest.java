@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FlatIndexTest {
   private static final int K = 23;
   private static final Vectors BASE = Vectors.generated(0, 4999, 13);
-  private static final Vectors QUERIES = Vectors.generated(5000, 11, 13);
+  private static final Vectors QUERIES = Vectors.generated(5000, 35, 13);
 
   @ParameterizedTest
   @ValueSource(ints = {8, 61, 64, 131, 256})

@@ -2,29 +2,16 @@ package org.auxin.hashing.search;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.InvocationTargetException;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.hashing.Codes;
-import org.auxin.math.VectorApi;
 import org.auxin.search.TopK;
 
-class HammingKernelsTest {
-  private static final int[] BITS = {8, 13, 64, 65, 128, 256, 511, 512};
-
-  @Property(tries = 60, seed = "1")
-  void bothFormsMarkTheNearerRows(@ForAll long seed) throws ReflectiveOperationException {
-    check(new HammingKernels(), seed);
-    try {
-      check(VectorApi.vectorised(HammingKernels.class), seed);
-    } catch (InvocationTargetException narrowProcessor) {
-      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
-    }
-  }
+class BitPlanesTest {
+  private static final int[] BITS = {8, 13, 64, 65, 128, 256, 511, 1024};
 
   @Property(tries = 200, seed = "1")
   void aShortlistHoldsTheFirstOfTheSortedRows(@ForAll long seed) {
@@ -44,22 +31,22 @@ class HammingKernelsTest {
                 .toArray());
   }
 
-  private static void check(HammingKernels kernels, long seed) {
+  @Property(tries = 60, seed = "1")
+  void planesMarkTheNearerRows(@ForAll long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     int bits = BITS[random.nextInt(BITS.length)];
     Codes stored = codes(random.nextInt(513, 1700), bits, random);
     Codes asked = codes(6, bits, random);
-    HammingKernels.Layout layout = kernels.layOut(stored, 256);
-    int from = random.nextInt(2) * BitPlanes.BLOCK_ROWS;
-    long[] marks = new long[4 * BitPlanes.WORDS];
+    int from = random.nextInt(500);
+    BitPlanes planes = new BitPlanes(stored, from, stored.count());
+    PlaneAdder adder = BitPlanes.adder(bits);
     for (int query = 0; query < asked.count(); query++) {
       for (int bound : new int[] {0, 1, bits / 2, random.nextInt(bits), bits, bits + 1}) {
         BitSet expected = new BitSet();
         for (int row = from; row < stored.count(); row++) {
           expected.set(row - from, stored.distance(row, asked, query) < bound);
         }
-        Arrays.fill(marks, random.nextLong());
-        layout.filter(asked, query).markNearer(bound, from, stored.count(), marks);
+        long[] marks = planes.nearer(asked, query, bound, adder);
         assertThat(BitSet.valueOf(marks).get(0, stored.count() - from)).isEqualTo(expected);
       }
     }
