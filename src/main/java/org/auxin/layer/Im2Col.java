@@ -13,14 +13,13 @@ public final class Im2Col {
   private final int kernel;
   private final int paddedRow;
   private final float[] padded;
-  private final RowBuffer patches;
+  private float[] patches = new float[0];
 
   public Im2Col(Shape shape, int kernel) {
     this.shape = shape;
     this.kernel = kernel;
     this.paddedRow = (shape.width() + kernel - 1) * shape.channels();
-    this.padded = new float[(shape.height() + kernel - 1) * paddedRow];
-    this.patches = new RowBuffer(kernel * kernel * shape.channels());
+    this.padded = new float[(shape.height() + kernel - 1) * paddedRow + WindowKernels.SLACK];
   }
 
   /** How many images to unfold at once. */
@@ -30,7 +29,13 @@ public final class Im2Col {
 
   /** Columns run over the window's rows, then its columns, then channels. */
   public Matrix of(Matrix images) {
-    Matrix out = patches.rows(images.rows * shape.positions());
+    int rows = images.rows * shape.positions();
+    int columns = kernel * kernel * shape.channels();
+    int room = Math.multiplyExact(rows, columns) + WindowKernels.SLACK;
+    if (patches.length < room) {
+      patches = new float[room];
+    }
+    Matrix out = new Matrix(patches, 0, rows, columns);
     int imageRow = shape.width() * shape.channels();
     int corner = kernel / 2 * (paddedRow + shape.channels());
     for (int image = 0; image < images.rows; image++) {
@@ -38,34 +43,9 @@ public final class Im2Col {
         int from = images.start(image) + y * imageRow;
         System.arraycopy(images.data, from, padded, corner + y * paddedRow, imageRow);
       }
-      for (int y = 0; y < shape.height(); y++) {
-        int to = out.start(image * shape.positions() + y * shape.width());
-        for (int dy = 0; dy < kernel; dy++) {
-          copyRuns((y + dy) * paddedRow, out, to + dy * kernel * shape.channels());
-        }
-      }
+      WindowKernels.Chosen.KERNELS.unfold(
+          padded, shape, kernel, patches, out.start(image * shape.positions()));
     }
     return out;
-  }
-
-  /** Copies one row of the window for every position along a row of the image. */
-  private void copyRuns(int from, Matrix out, int to) {
-    int channels = shape.channels();
-    int run = kernel * channels;
-    float[] source = padded;
-    float[] target = out.data;
-    int stride = out.columns;
-    if (kernel == 3 && channels == 1) {
-      // The first layer on grey images: three values are too few to pay for a call.
-      for (int x = 0; x < shape.width(); x++) {
-        target[to + x * stride] = source[from + x];
-        target[to + x * stride + 1] = source[from + x + 1];
-        target[to + x * stride + 2] = source[from + x + 2];
-      }
-    } else {
-      for (int x = 0; x < shape.width(); x++) {
-        System.arraycopy(source, from + x * channels, target, to + x * stride, run);
-      }
-    }
   }
 }

@@ -1,6 +1,5 @@
 package org.auxin.layer;
 
-import java.util.Arrays;
 import org.auxin.math.Matrix;
 import org.jspecify.annotations.Nullable;
 
@@ -28,56 +27,34 @@ public record Pooling(Shape input, boolean average, boolean splitsTies) implemen
     return new Pooled(this, at);
   }
 
-  /** Each corner of the windows is copied to an array of its own, so that the loops vectorise. */
   private static final class Pooled extends Trace {
-    private final boolean average;
-    private final boolean splitsTies;
-    private final int channels;
-    private final int[] cornerOffsets;
-
-    /** For each output value, the place of its window's first corner in the input. */
-    private final int[] windows;
-
-    private final float[][] corners;
-    private final float[] pooled;
-    private final float[] winner;
-    private final RowBuffer winners;
+    private final Pooling pooling;
+    private final Shape shape;
+    private final Shape pooled;
+    private final int[] corners;
 
     Pooled(Pooling pooling, int at) {
       super(pooling, at);
-      Shape out = pooling.output();
-      average = pooling.average;
-      splitsTies = pooling.splitsTies;
-      channels = out.channels();
-      int row = pooling.input.width() * channels;
-      cornerOffsets = new int[] {0, channels, row, row + channels};
-      windows = new int[out.size()];
-      for (int i = 0; i < windows.length; i++) {
-        int position = i / channels;
-        windows[i] =
-            2 * (position / out.width() * row + position % out.width() * channels) + i % channels;
-      }
-      corners = new float[CORNERS][out.size()];
-      pooled = new float[out.size()];
-      winner = new float[out.size()];
-      winners = new RowBuffer(out.size());
+      this.pooling = pooling;
+      shape = pooling.input;
+      pooled = pooling.output();
+      int row = shape.width() * shape.channels();
+      corners = new int[] {0, shape.channels(), row, row + shape.channels()};
     }
 
     @Override
     protected Matrix compute(float[] weights, Matrix rows, Pass pass) {
       Matrix out = outputBuffer();
-      Matrix chosen = winners.rows(average ? 0 : rows.rows);
       for (int image = 0; image < rows.rows; image++) {
-        for (int corner = 0; corner < CORNERS; corner++) {
-          gather(rows.data, rows.start(image) + cornerOffsets[corner], corners[corner]);
+        for (int y = 0; y < pooled.height(); y++) {
+          int from = rows.start(image) + 2 * y * corners[2];
+          int to = out.start(image) + y * pooled.width() * pooled.channels();
+          if (pooling.average) {
+            means(rows.data, from, out.data, to);
+          } else {
+            WindowKernels.Chosen.KERNELS.maxima(shape, rows.data, from, out.data, to);
+          }
         }
-        if (average) {
-          mean(corners[0], corners[1], corners[2], corners[3], pooled);
-        } else {
-          maximum();
-          System.arraycopy(winner, 0, chosen.data, chosen.start(image), winner.length);
-        }
-        System.arraycopy(pooled, 0, out.data, out.start(image), pooled.length);
       }
       return out;
     }
@@ -86,93 +63,58 @@ public record Pooling(Shape input, boolean average, boolean splitsTies) implemen
     protected Matrix adjoint(
         float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
       Matrix below = inputErrorBuffer();
+      if (shape.size() > CORNERS * pooled.size()) {
+        below.fill(0);
+      }
       for (int image = 0; image < error.rows; image++) {
-        Arrays.fill(below.data, below.start(image), below.start(image + 1), 0);
-        if (average) {
-          share(error.data, error.start(image), below.data, below.start(image));
-        } else if (splitsTies) {
-          split(error.data, error.start(image), below.data, below.start(image));
-        } else {
-          route(error.data, error.start(image), below.data, below.start(image));
+        for (int y = 0; y < pooled.height(); y++) {
+          int from = below.start(image) + 2 * y * corners[2];
+          int to = error.start(image) + y * pooled.width() * pooled.channels();
+          if (pooling.average || pooling.splitsTies) {
+            share(below.data, from, error.data, to);
+          } else {
+            WindowKernels.Chosen.KERNELS.route(
+                shape, input().data, below.data, from, output().data, error.data, to);
+          }
         }
       }
       return below;
     }
 
-    private void gather(float[] images, int from, float[] corner) {
-      for (int i = 0; i < corner.length; i += channels) {
-        System.arraycopy(images, from + windows[i], corner, i, channels);
-      }
-    }
-
-    /**
-     * The winner's number is the count of corners before it, all of which fall short. If ties are
-     * split, it has a bit for each corner that reaches the maximum.
-     */
-    private void maximum() {
-      larger(corners[0], corners[1], pooled);
-      larger(corners[2], corners[3], winner);
-      larger(pooled, winner, pooled);
-      Arrays.fill(winner, 0);
-      if (splitsTies) {
-        for (int corner = CORNERS - 1; corner >= 0; corner--) {
-          appendBit(corners[corner], pooled, winner);
-        }
-        return;
-      }
-      for (int corner = CORNERS - 2; corner >= 0; corner--) {
-        countIfShort(corners[corner], pooled, winner);
-      }
-    }
-
-    private void route(float[] error, int from, float[] below, int to) {
-      float[] chosen = winners.rows(0).data;
-      for (int i = 0; i < windows.length; i++) {
-        below[to + windows[i] + cornerOffsets[(int) chosen[from + i]]] = error[from + i];
-      }
-    }
-
-    private void split(float[] error, int from, float[] below, int to) {
-      float[] chosen = winners.rows(0).data;
-      for (int i = 0; i < windows.length; i++) {
-        int tied = (int) chosen[from + i];
-        float part = error[from + i] / (float) Integer.bitCount(tied);
-        for (; tied != 0; tied &= tied - 1) {
-          below[to + windows[i] + cornerOffsets[Integer.numberOfTrailingZeros(tied)]] = part;
+    private void means(float[] in, int from, float[] out, int to) {
+      int channels = shape.channels();
+      for (int x = 0; x < pooled.width(); x++) {
+        for (int channel = 0; channel < channels; channel++) {
+          int at = from + 2 * x * channels + channel;
+          out[to + x * channels + channel] =
+              (in[at] + in[at + corners[1]] + in[at + corners[2]] + in[at + corners[3]]) / CORNERS;
         }
       }
     }
 
-    private void share(float[] error, int from, float[] below, int to) {
-      for (int offset : cornerOffsets) {
-        for (int i = 0; i < windows.length; i++) {
-          below[to + windows[i] + offset] = error[from + i] / CORNERS;
+    /** Gives equal parts of a row of errors to all corners of a mean, or to the tied maxima. */
+    private void share(float[] below, int from, float[] error, int to) {
+      int channels = shape.channels();
+      for (int x = 0; x < pooled.width(); x++) {
+        for (int channel = 0; channel < channels; channel++) {
+          int at = from + 2 * x * channels + channel;
+          int place = to + x * channels + channel;
+          int sharing = pooling.average ? (1 << CORNERS) - 1 : tied(at, output().data[place]);
+          float part = error[place] / (float) Integer.bitCount(sharing);
+          for (int corner = 0; corner < CORNERS; corner++) {
+            below[at + corners[corner]] = part * (float) (sharing >> corner & 1);
+          }
         }
       }
     }
 
-    private static void larger(float[] a, float[] b, float[] out) {
-      for (int i = 0; i < out.length; i++) {
-        out[i] = Math.max(a[i], b[i]);
+    /** A bit for each corner of a window that holds its maximum. */
+    private int tied(int at, float maximum) {
+      int tied = 0;
+      for (int corner = 0; corner < CORNERS; corner++) {
+        tied |= (input().data[at + corners[corner]] < maximum ? 0 : 1) << corner;
       }
-    }
-
-    private static void countIfShort(float[] corner, float[] maximum, float[] count) {
-      for (int i = 0; i < count.length; i++) {
-        count[i] = Activation.isPositive(maximum[i] - corner[i]) * (count[i] + 1);
-      }
-    }
-
-    private static void appendBit(float[] corner, float[] maximum, float[] bits) {
-      for (int i = 0; i < bits.length; i++) {
-        bits[i] = 2 * bits[i] + 1 - Activation.isPositive(maximum[i] - corner[i]);
-      }
-    }
-
-    private static void mean(float[] a, float[] b, float[] c, float[] d, float[] out) {
-      for (int i = 0; i < out.length; i++) {
-        out[i] = (a[i] + b[i] + c[i] + d[i]) / CORNERS;
-      }
+      return tied;
     }
   }
 }

@@ -1,0 +1,100 @@
+package org.auxin.layer;
+
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorMask;
+import jdk.incubator.vector.VectorSpecies;
+
+/**
+ * {@link WindowKernels} on the Vector API, for processors with vectors of 256 bits or more. In
+ * pooling, the last vector of a run of channels ends with the run, and may overlap the one before.
+ */
+final class VectorWindowKernels extends WindowKernels {
+  private static final VectorSpecies<Float> WIDE = FloatVector.SPECIES_PREFERRED;
+  private static final int LANES = WIDE.length();
+
+  private static final int USUAL_KERNEL = 3;
+
+  VectorWindowKernels() {
+    if (LANES < 8 || LANES > SLACK) {
+      throw new UnsupportedOperationException("the processor's vectors have " + LANES + " floats");
+    }
+  }
+
+  /**
+   * The inner loop runs along a row of the image, since a window's own runs are too short to repay
+   * setting up a loop. A run shorter than a vector spills over, and the next run then overwrites
+   * that.
+   */
+  @Override
+  void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
+    if (kernel != USUAL_KERNEL) {
+      super.unfold(padded, shape, kernel, out, to);
+      return;
+    }
+    int channels = shape.channels();
+    int run = kernel * channels;
+    int row = (shape.width() + kernel - 1) * channels;
+    for (int y = 0; y < shape.height(); y++) {
+      for (int first = 0; first < run; first += LANES) {
+        int skipped = Math.max(0, Math.min(first, run - LANES));
+        int from = y * row + skipped;
+        int at = to + y * shape.width() * kernel * run + skipped;
+        for (int x = shape.width(); x > 0; x--, from += channels, at += kernel * run) {
+          FloatVector.fromArray(WIDE, padded, from).intoArray(out, at);
+          FloatVector.fromArray(WIDE, padded, from + row).intoArray(out, at + run);
+          FloatVector.fromArray(WIDE, padded, from + 2 * row).intoArray(out, at + 2 * run);
+        }
+      }
+    }
+  }
+
+  @Override
+  void maxima(Shape shape, float[] in, int from, float[] out, int to) {
+    int channels = shape.channels();
+    if (channels < LANES) {
+      super.maxima(shape, in, from, out, to);
+      return;
+    }
+    int row = shape.width() * channels;
+    for (int first = 0; first < channels; first += LANES) {
+      int channel = Math.min(first, channels - LANES);
+      for (int x = 0; x < shape.width() / 2; x++) {
+        int at = from + 2 * x * channels + channel;
+        FloatVector.fromArray(WIDE, in, at)
+            .max(FloatVector.fromArray(WIDE, in, at + channels))
+            .max(
+                FloatVector.fromArray(WIDE, in, at + row)
+                    .max(FloatVector.fromArray(WIDE, in, at + row + channels)))
+            .intoArray(out, to + x * channels + channel);
+      }
+    }
+  }
+
+  @Override
+  void route(Shape shape, float[] in, float[] below, int from, float[] out, float[] error, int to) {
+    int channels = shape.channels();
+    if (channels < LANES) {
+      super.route(shape, in, below, from, out, error, to);
+      return;
+    }
+    int row = shape.width() * channels;
+    FloatVector zero = FloatVector.zero(WIDE);
+    for (int first = 0; first < channels; first += LANES) {
+      int channel = Math.min(first, channels - LANES);
+      for (int x = 0; x < shape.width() / 2; x++) {
+        int at = from + 2 * x * channels + channel;
+        FloatVector maximum = FloatVector.fromArray(WIDE, out, to + x * channels + channel);
+        FloatVector left = FloatVector.fromArray(WIDE, error, to + x * channels + channel);
+        VectorMask<Float> holds = FloatVector.fromArray(WIDE, in, at).eq(maximum);
+        zero.blend(left, holds).intoArray(below, at);
+        left = left.blend(zero, holds);
+        holds = FloatVector.fromArray(WIDE, in, at + channels).eq(maximum);
+        zero.blend(left, holds).intoArray(below, at + channels);
+        left = left.blend(zero, holds);
+        holds = FloatVector.fromArray(WIDE, in, at + row).eq(maximum);
+        zero.blend(left, holds).intoArray(below, at + row);
+        left.blend(zero, holds).intoArray(below, at + row + channels);
+      }
+    }
+  }
+}

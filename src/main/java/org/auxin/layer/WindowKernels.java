@@ -1,0 +1,78 @@
+package org.auxin.layer;
+
+import org.auxin.math.VectorApi;
+
+/**
+ * The loops over an image's windows, for convolutions and pooling. Their runs of channels are too
+ * short for the compiler to vectorise. This class is the scalar form, and {@link
+ * VectorWindowKernels} gives the same bits sooner.
+ */
+class WindowKernels {
+  /** Chosen once for this JVM. It has a class of its own, since a subclass may be chosen. */
+  static final class Chosen {
+    static final WindowKernels KERNELS =
+        VectorApi.choose(WindowKernels.class, reason -> new WindowKernels());
+
+    private Chosen() {}
+  }
+
+  /**
+   * The floats past its end that {@link #unfold} may read of its source, and write of its target.
+   */
+  static final int SLACK = 16;
+
+  /** Writes the window of each position of a padded image in turn, row by row. */
+  void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
+    int channels = shape.channels();
+    int run = kernel * channels;
+    int row = (shape.width() + kernel - 1) * channels;
+    int at = to;
+    for (int y = 0; y < shape.height(); y++) {
+      for (int x = 0; x < shape.width(); x++) {
+        for (int dy = 0; dy < kernel; dy++, at += run) {
+          System.arraycopy(padded, (y + dy) * row + x * channels, out, at, run);
+        }
+      }
+    }
+  }
+
+  /**
+   * The maxima of the 2x2 windows of two rows of an image, of which the first starts at {@code
+   * from}.
+   */
+  void maxima(Shape shape, float[] in, int from, float[] out, int to) {
+    int channels = shape.channels();
+    int row = shape.width() * channels;
+    for (int x = 0; x < shape.width() / 2; x++) {
+      for (int channel = 0; channel < channels; channel++) {
+        int at = from + 2 * x * channels + channel;
+        out[to + x * channels + channel] =
+            Math.max(
+                Math.max(in[at], in[at + channels]),
+                Math.max(in[at + row], in[at + row + channels]));
+      }
+    }
+  }
+
+  /**
+   * The adjoint of {@link #maxima}: each window's error goes to its first corner that holds the
+   * maximum, and the other corners get zero.
+   */
+  void route(Shape shape, float[] in, float[] below, int from, float[] out, float[] error, int to) {
+    int channels = shape.channels();
+    int row = shape.width() * channels;
+    for (int x = 0; x < shape.width() / 2; x++) {
+      for (int channel = 0; channel < channels; channel++) {
+        int pooled = to + x * channels + channel;
+        int left = Float.floatToRawIntBits(error[pooled]);
+        for (int corner = 0; corner < 4; corner++) {
+          int at = from + (corner >> 1) * row + (2 * x + (corner & 1)) * channels + channel;
+          // All ones unless the corner holds the maximum. A branch here could not be predicted.
+          int misses = -(Float.floatToRawIntBits(out[pooled] - in[at]) & Integer.MAX_VALUE) >> 31;
+          below[at] = Float.intBitsToFloat(left & ~misses);
+          left &= misses;
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,49 @@
+package org.auxin.layer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.reflect.InvocationTargetException;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.auxin.math.VectorApi;
+
+/** The layers' own tests hold the results to references, but on few channels. */
+class WindowKernelsTest {
+  @Property(tries = 100, seed = "1")
+  void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
+    try {
+      assertThat(work(VectorApi.vectorised(WindowKernels.class), seed))
+          .isEqualTo(work(new WindowKernels(), seed));
+    } catch (InvocationTargetException narrowProcessor) {
+      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
+    }
+  }
+
+  private static float[][] work(WindowKernels kernels, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    Shape shape = new Shape(2, random.nextInt(2, 8), random.nextInt(1, 40));
+    int kernel = 1 + 2 * random.nextInt(3);
+    int padded = (kernel + 1) * (shape.width() + kernel - 1) * shape.channels();
+    float[] in = tying(padded + WindowKernels.SLACK, random);
+    int end = 1 + shape.size() * kernel * kernel;
+    float[] patches = new float[end + WindowKernels.SLACK];
+    kernels.unfold(in, shape, kernel, patches, 1);
+
+    float[] maxima = new float[shape.size()];
+    float[] below = tying(shape.size() + 3, random);
+    kernels.maxima(shape, in, 2, maxima, 1);
+    kernels.route(shape, in, below, 2, maxima, tying(maxima.length, random), 1);
+    return new float[][] {Arrays.copyOf(patches, end), maxima, below};
+  }
+
+  private static float[] tying(int count, SplittableRandom random) {
+    float[] few = {-1, -0f, 0, 0.5f, 2};
+    float[] values = new float[count];
+    for (int i = 0; i < count; i++) {
+      values[i] = few[random.nextInt(few.length)];
+    }
+    return values;
+  }
+}
