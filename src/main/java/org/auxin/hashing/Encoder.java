@@ -35,7 +35,12 @@ public final class Encoder extends BatchEncoder {
 
   private static BiConsumer<Matrix, Matrix> hashing(BinaryAutoencoder model, int capacity) {
     RbfKernel.Expander features = model.kernel().expander(capacity);
-    return (x, out) -> model.hash().carefulMargins(features.expand(x), out);
+    AffineMap margins = model.hash().margins();
+    return (x, out) -> {
+      Matrix expanded = features.expand(x);
+      margins.apply(expanded, out);
+      model.hash().settle(expanded, out);
+    };
   }
 
   private static BiConsumer<Matrix, Matrix> searching(BinaryAutoencoder model, int capacity) {

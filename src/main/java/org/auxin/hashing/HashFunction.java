@@ -1,7 +1,6 @@
 package org.auxin.hashing;
 
 import java.io.Serializable;
-import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 
 /** The encoder h(x): bit l is set where {@code weights[l] . features(x) + biases[l] >= 0}. */
@@ -13,20 +12,16 @@ public record HashFunction(Matrix weights, float[] biases) implements Serializab
     return weights.rows;
   }
 
-  /** Fills {@code out} with a margin for each row and bit. */
-  public void margins(Matrix features, Matrix out) {
-    for (int row = 0; row < out.rows; row++) {
-      System.arraycopy(biases, 0, out.data, out.start(row), biases.length);
-    }
-    Blas.timesTransposed(1, features, weights, 1, out);
+  /** The map from features to a margin for each bit. */
+  public AffineMap margins() {
+    return new AffineMap(weights, biases);
   }
 
   /**
-   * As {@link #margins}, with doubtful ones worked out again in double precision, so that a
-   * vector's code depends neither on the BLAS nor on the vectors that share its batch.
+   * Works out doubtful margins again in double precision, so that a vector's code depends neither
+   * on the BLAS nor on the vectors that share its batch.
    */
-  void carefulMargins(Matrix features, Matrix out) {
-    margins(features, out);
+  void settle(Matrix features, Matrix out) {
     for (int row = 0; row < out.rows; row++) {
       int start = out.start(row);
       float total = 0;

@@ -152,7 +152,7 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
       hashes = new Codes(data.training().count(), model.bits());
       batch = new VectorBatch(model.scaling(), VectorBatch.ROWS);
       features = model.kernel().expander(VectorBatch.ROWS);
-      hash = new AffineMap(model.hash().weights(), model.hash().biases());
+      hash = model.hash().margins();
       signs = new Matrix(VectorBatch.ROWS, model.bits());
     }
 

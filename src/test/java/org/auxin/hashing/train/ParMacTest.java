@@ -262,7 +262,10 @@ class ParMacTest {
   private static double[][] margins(Vectors data, String init) {
     BinaryAutoencoder model = data.train(plan(8, "hashed", "linear", init, 0), 2).model();
     Matrix margins = new Matrix(99, 8);
-    model.hash().margins(new VectorBatch(model.scaling(), 99).read(data.stored(), 0), margins);
+    model
+        .hash()
+        .margins()
+        .apply(new VectorBatch(model.scaling(), 99).read(data.stored(), 0), margins);
     double[][] byBit = new double[8][99];
     for (int i = 0; i < margins.size(); i++) {
       byBit[i % 8][i / 8] = margins.data[i] / Math.sqrt(model.hash().weights().squaredNorm(i % 8));
