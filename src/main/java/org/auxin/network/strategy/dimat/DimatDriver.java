@@ -70,7 +70,7 @@ final class DimatDriver implements StrategyDriver {
     long head = (long) dimat.pretraining() * plan.stepsPerEpoch();
     long first = number == 1 ? 0 : head + plan.firstStep(number);
     return runner.run(
-        new Agent.Round(
+        new MergingAgent.Round(
             dimat, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed()),
         2);
   }

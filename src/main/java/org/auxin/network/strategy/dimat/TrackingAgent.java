@@ -4,12 +4,9 @@ import java.util.List;
 import java.util.Optional;
 import org.auxin.math.Blas;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
-import org.auxin.network.codec.ErrorFeedbackCoder;
 import org.auxin.network.merge.InputWhitening;
 import org.auxin.network.merge.MixingMatrix;
-import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.optim.AdamUpdate;
 import org.auxin.optim.MovingAverages;
@@ -31,19 +28,11 @@ import org.auxin.rounds.Worker;
  * follows the gradient of all rows, so the optimum of all rows is a fixed point. Under averaging
  * alone it is not.
  */
-final class TrackingAgent implements Worker {
+final class TrackingAgent extends Agent {
   private static final String CORRECTION = "correction";
   private static final String DIRECTION = "direction";
 
   private final Round round;
-  private final TrainingPlan plan;
-  private final int self;
-  private final Shard shard;
-  private final Bundle state;
-  private final ParameterSlice whole;
-  private final Replica replica;
-  private final ErrorFeedbackCoder coder;
-  private final WeightMessages messages;
   private final InputWhitening whitening;
   private final float[] correction;
 
@@ -75,15 +64,8 @@ final class TrackingAgent implements Worker {
   }
 
   private TrackingAgent(Round round, PartitionInfo place, Shard shard, Bundle state) {
+    super(round.dimat, round.plan, place, shard, state);
     this.round = round;
-    this.shard = shard;
-    this.state = state;
-    plan = round.plan;
-    self = place.partition();
-    whole = ParameterSlice.whole(plan.network().parameterSpecs());
-    replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
-    coder = new ErrorFeedbackCoder(plan.config().codec(), place.partitions(), state.part("codec"));
-    messages = new WeightMessages(round.dimat, plan, self, coder, state);
     whitening = new InputWhitening(plan.network().blocks(), round.whitening.floats("basis"));
     correction = state.has(CORRECTION) ? state.floats(CORRECTION) : new float[whole.length()];
   }
@@ -95,13 +77,10 @@ final class TrackingAgent implements Worker {
     if (run < round.exchanges) {
       send(context, train(round.start(run), round.start(run + 1)), round.start(run + 1));
     } else {
-      round
-          .dimat
+      dimat
           .sample(plan, shard.training(), self, 0)
           .calibrate(plan.network().blocks(), replica.weights);
-      context.report(
-          Agent.report(round.dimat, plan, self, shard, replica)
-              .putNumber("disagreement", disagreement));
+      context.report(report(disagreement));
     }
   }
 
@@ -167,7 +146,7 @@ final class TrackingAgent implements Worker {
   }
 
   private Optional<float[]> estimate() {
-    return round.dimat.mixesEstimate(plan.config()) ? Agent.estimate(state) : Optional.empty();
+    return dimat.mixesEstimate(plan.config()) ? Agent.estimate(state) : Optional.empty();
   }
 
   private float[] unpacked(Bundle packed) {
@@ -184,9 +163,6 @@ final class TrackingAgent implements Worker {
 
   @Override
   public Bundle save() {
-    return state
-        .put("replica", replica.save())
-        .put("codec", coder.save())
-        .put(CORRECTION, correction);
+    return super.save().put(CORRECTION, correction);
   }
 }
