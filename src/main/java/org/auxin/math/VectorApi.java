@@ -33,7 +33,7 @@ public final class VectorApi {
     return scalar.apply(reason);
   }
 
-  public static <T> T vectorised(Class<T> type) throws ReflectiveOperationException {
+  static <T> T vectorised(Class<T> type) throws ReflectiveOperationException {
     Constructor<? extends T> constructor =
         Class.forName(type.getPackageName() + ".Vector" + type.getSimpleName())
             .asSubclass(type)

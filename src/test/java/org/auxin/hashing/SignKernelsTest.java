@@ -2,21 +2,16 @@ package org.auxin.hashing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.InvocationTargetException;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.auxin.math.VectorApi;
+import org.auxin.math.KernelForms;
 
 class SignKernelsTest {
   @Property(tries = 200, seed = "1")
   void bothFormsAgreeWithPlainComparisons(@ForAll long seed) throws ReflectiveOperationException {
     check(new SignKernels(), seed);
-    try {
-      check(VectorApi.vectorised(SignKernels.class), seed);
-    } catch (InvocationTargetException narrowProcessor) {
-      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
-    }
+    KernelForms.vector(SignKernels.class).ifPresent(vector -> check(vector, seed));
   }
 
   private static void check(SignKernels kernels, long seed) {

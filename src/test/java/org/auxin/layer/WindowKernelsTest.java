@@ -2,23 +2,19 @@ package org.auxin.layer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.InvocationTargetException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.auxin.math.VectorApi;
+import org.auxin.math.KernelForms;
 
 /** The layers' own tests hold the results to references, but on few channels. */
 class WindowKernelsTest {
   @Property(tries = 100, seed = "1")
   void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    try {
-      assertThat(work(VectorApi.vectorised(WindowKernels.class), seed))
-          .isEqualTo(work(new WindowKernels(), seed));
-    } catch (InvocationTargetException narrowProcessor) {
-      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
-    }
+    float[][] scalar = work(new WindowKernels(), seed);
+    KernelForms.vector(WindowKernels.class)
+        .ifPresent(vector -> assertThat(work(vector, seed)).isEqualTo(scalar));
   }
 
   private static float[][] work(WindowKernels kernels, long seed) {

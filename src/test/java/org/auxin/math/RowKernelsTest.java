@@ -2,7 +2,6 @@ package org.auxin.math;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.InvocationTargetException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
@@ -11,12 +10,9 @@ import net.jqwik.api.Property;
 class RowKernelsTest {
   @Property(tries = 100, seed = "1")
   void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    try {
-      assertThat(work(VectorApi.vectorised(RowKernels.class), seed))
-          .isEqualTo(work(new RowKernels(), seed));
-    } catch (InvocationTargetException narrowProcessor) {
-      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
-    }
+    float[][] scalar = work(new RowKernels(), seed);
+    KernelForms.vector(RowKernels.class)
+        .ifPresent(vector -> assertThat(work(vector, seed)).isEqualTo(scalar));
   }
 
   private static float[][] work(RowKernels kernels, long seed) {

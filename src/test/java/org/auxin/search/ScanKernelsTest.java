@@ -2,27 +2,23 @@ package org.auxin.search;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.lang.reflect.InvocationTargetException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.auxin.math.KernelForms;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.VectorApi;
 
 class ScanKernelsTest {
   @Property(tries = 200, seed = "1")
   void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    ScanKernels scalar = new ScanKernels("scalar");
-    ScanKernels vector;
-    try {
-      vector = VectorApi.vectorised(ScanKernels.class);
-    } catch (InvocationTargetException narrowProcessor) {
-      assertThat(narrowProcessor).hasCauseInstanceOf(UnsupportedOperationException.class);
-      return;
-    }
+    KernelForms.vector(ScanKernels.class)
+        .ifPresent(vector -> compare(vector, new ScanKernels("scalar"), seed));
+  }
+
+  private static void compare(ScanKernels vector, ScanKernels scalar, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     float[] a = Matrix.of(RandomStreams.gaussians(1300, random), 1, 1300).data;
     float[] b = Matrix.of(RandomStreams.gaussians(1300, random), 1, 1300).data;
