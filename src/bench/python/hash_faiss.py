@@ -6,24 +6,14 @@ search, or the precision of that search. The seconds that each took to train fol
 
 import sys
 from collections.abc import Callable
+from functools import partial
 
 import faiss
 
+import kernels
 import vectors
 
 K = 100
-
-
-def best_seconds(search: Callable[[], object]) -> float:
-    """FAISS picks its widest kernels, but on some processors those for AVX2 scan faster."""
-    widest = faiss.SIMDConfig.get_level()
-    times = [vectors.warm_seconds(search)]
-    narrow = faiss.SIMDLevel_AVX2
-    if widest != narrow and faiss.SIMDConfig.is_simd_level_available(narrow):
-        faiss.SIMDConfig.set_level(narrow)
-        times.append(vectors.warm_seconds(search))
-        faiss.SIMDConfig.set_level(widest)
-    return min(times)
 
 
 def main() -> None:
@@ -47,7 +37,7 @@ def main() -> None:
         lambda: quantiser.search(queries, K)[1],
     ]
     if scans:
-        figures = [best_seconds(search) for search in searches]
+        figures = [kernels.best(partial(vectors.warm_seconds, search)) for search in searches]
     else:
         truth = faiss.knn(queries, base, K)[1]
         figures = [vectors.recall(search(), truth) for search in searches]

@@ -20,6 +20,7 @@ from typing import Any
 import faiss
 import numpy
 
+import kernels
 import vectors
 from vectors import Floats, Ids
 
@@ -121,7 +122,7 @@ def main() -> None:
     if part == "exact":
         flat = faiss.IndexFlatL2(base.shape[1])
         flat.add(base)
-        print(vectors.seconds(lambda: flat.search(queries, K)), 1)
+        print(kernels.best(lambda: vectors.seconds(lambda: flat.search(queries, K))), 1)
         return
     shuffled = base[numpy.random.default_rng(2).permutation(len(base))]
     works = {"self": work_of(shuffled, base, True), "queries": work_of(queries, base, False)}
@@ -129,15 +130,21 @@ def main() -> None:
         tuned = {name: asdict(choice) for name, choice in tune(base, works).items()}
         choices.write_text(json.dumps(tuned, indent=2))
     choice = Choice(**json.loads(choices.read_text())[part])
-    start = time.perf_counter()
-    index = build(choice.factory, base)
-    faiss.ParameterSpace().set_index_parameters(index, choice.parameters)
-    if part == "self":
-        index.search(base, K + 1)
-        seconds = time.perf_counter() - start
-    else:
-        seconds = vectors.warm_seconds(lambda: index.search(queries, K))
-    print(seconds, works[part].recall(index))
+    recalls = []
+
+    def measure() -> float:
+        start = time.perf_counter()
+        index = build(choice.factory, base)
+        faiss.ParameterSpace().set_index_parameters(index, choice.parameters)
+        if part == "self":
+            index.search(base, K + 1)
+            seconds = time.perf_counter() - start
+        else:
+            seconds = vectors.warm_seconds(lambda: index.search(queries, K))
+        recalls.append(works[part].recall(index))
+        return seconds
+
+    print(kernels.best(measure), min(recalls))
 
 
 if __name__ == "__main__":
