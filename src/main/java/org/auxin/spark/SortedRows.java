@@ -12,7 +12,9 @@ import org.auxin.rounds.RowBlock;
  * the runs, and lets go of each piece as soon as it is used up.
  */
 final class SortedRows {
-  private final PriorityQueue<Run> runs = new PriorityQueue<>(Comparator.comparingLong(Run::id));
+  private static final Comparator<Run> BY_ID = (first, second) -> Long.compare(first.id, second.id);
+
+  private final PriorityQueue<Run> runs = new PriorityQueue<>(BY_ID);
 
   void add(RowBlock piece) {
     int start = 0;
@@ -30,10 +32,13 @@ final class SortedRows {
 
   /** Pieces that were read in order of id need only be joined. */
   private Optional<RowBlock> alreadySorted(int width) {
+    if (runs.stream().anyMatch(run -> run.end - run.row < run.piece.count())) {
+      return Optional.empty();
+    }
     List<RowBlock> pieces = new ArrayList<>();
     long last = Long.MIN_VALUE;
-    for (Run run : runs.stream().sorted(Comparator.comparingLong(Run::id)).toList()) {
-      if (run.end - run.row < run.piece.count() || run.id() < last) {
+    for (Run run : runs.stream().sorted(BY_ID).toList()) {
+      if (run.id < last) {
         return Optional.empty();
       }
       pieces.add(run.piece);
@@ -46,11 +51,10 @@ final class SortedRows {
     RowBlock.Builder block = new RowBlock.Builder(width);
     while (!runs.isEmpty()) {
       Run run = runs.poll();
-      long limit = runs.isEmpty() ? Long.MAX_VALUE : runs.peek().id();
+      long limit = runs.isEmpty() ? Long.MAX_VALUE : runs.peek().id;
       do {
         block.add(run.piece, run.row);
-        run.row++;
-      } while (run.row < run.end && run.id() <= limit);
+      } while (run.advance() && run.id <= limit);
       if (run.row < run.end) {
         runs.add(run);
       }
@@ -64,14 +68,23 @@ final class SortedRows {
     final int end;
     int row;
 
+    /** The id of that row, kept here so that the queue need not visit the pieces. */
+    long id;
+
     Run(RowBlock piece, int row, int end) {
       this.piece = piece;
       this.row = row;
       this.end = end;
+      id = piece.ids()[row];
     }
 
-    long id() {
-      return piece.ids()[row];
+    /** Moves on, and returns whether a row is left. */
+    boolean advance() {
+      if (++row == end) {
+        return false;
+      }
+      id = piece.ids()[row];
+      return true;
     }
   }
 }
