@@ -96,14 +96,10 @@ public final class PeerTransport implements Transport {
         new Supersteps<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
     JavaRDD<StageTransport.Delivery> deliveries =
         StageTransport.deliver(job.states(), job.messagesWaiting(), job.scratch());
-    return (partitions == 1 ? deliveries : asBarrier(deliveries))
-        .zipPartitions(
-            job.data(),
-            (delivery, data) ->
-                List.of(
-                        supersteps.take(
-                            StageTransport.only(data).value, StageTransport.only(delivery)))
-                    .iterator());
+    return QuickRdds.zip(
+        partitions == 1 ? deliveries : asBarrier(deliveries),
+        job.data(),
+        (delivery, data) -> supersteps.take(data.value, delivery));
   }
 
   private static Mesh.Meeting host(
@@ -144,8 +140,7 @@ public final class PeerTransport implements Transport {
       Mesh.@Nullable Meeting meeting)
       implements Serializable {
 
-    PartitionState take(CachedBlock<D> data, StageTransport.Delivery delivery)
-        throws InterruptedException {
+    PartitionState take(CachedBlock<D> data, StageTransport.Delivery delivery) {
       TaskContext task = TaskContext.get();
       Backend.get().useThreads(task.cpus());
       PartitionInfo place = new PartitionInfo(task.partitionId(), partitions);
@@ -157,7 +152,11 @@ public final class PeerTransport implements Transport {
         }
         return work(place, data.blockFor(delivery.before()), delivery, mesh);
       } catch (PeerLostException lost) {
-        Thread.sleep(task.isInterrupted() ? 0 : COURTESY_MILLIS);
+        try {
+          Thread.sleep(task.isInterrupted() ? 0 : COURTESY_MILLIS);
+        } catch (InterruptedException e) {
+          Thread.currentThread().interrupt();
+        }
         throw lost;
       }
     }

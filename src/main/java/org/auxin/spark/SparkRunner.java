@@ -266,7 +266,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
       JavaRDD<PartitionState> unneeded = next;
       try {
         next.persist(level).rdd().localCheckpoint();
-        List<Summary> summaries = QuickJobs.collect(next.map(Summary::new));
+        List<Summary> summaries = QuickRdds.collect(next, Summary::new);
         unneeded = states;
         states = next;
         unfinished = null;

@@ -57,11 +57,8 @@ public final class StageTransport implements Transport {
           deliver(states, !first || job.messagesWaiting(), job.scratch());
       Step<D> step = new Step<>(job.program(), states.getNumPartitions(), superstep, first);
       states =
-          job.data()
-              .zipPartitions(
-                  deliveries,
-                  (data, delivery) ->
-                      List.of(step.take(only(data).value, only(delivery))).iterator());
+          QuickRdds.zip(
+              job.data(), deliveries, (data, delivery) -> step.take(data.value, delivery));
     }
     return states;
   }
@@ -88,21 +85,13 @@ public final class StageTransport implements Transport {
   static JavaRDD<Delivery> deliver(
       JavaRDD<PartitionState> states, boolean messagesWaiting, Scratch scratch) {
     if (!messagesWaiting) {
-      return states.map(before -> new Delivery(before, List.of(), 0));
+      return QuickRdds.map(states, before -> new Delivery(before, List.of(), 0));
     }
     JavaRDD<Message[]> batches =
         scratch.shuffle(states.flatMapToPair(StageTransport::batches), states.getNumPartitions());
     return states.zipPartitions(
-        batches, (before, exchange) -> List.of(Delivery.fetch(only(before), exchange)).iterator());
-  }
-
-  /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
-  static <T> T only(Iterator<T> elements) {
-    T element = elements.next();
-    if (elements.hasNext()) {
-      throw new IllegalStateException("a partition holds more than one block");
-    }
-    return element;
+        batches,
+        (before, exchange) -> List.of(Delivery.fetch(QuickRdds.only(before), exchange)).iterator());
   }
 
   /** One record for each addressee, since a shuffle need not keep records in order. */
