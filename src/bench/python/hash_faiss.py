@@ -10,7 +10,7 @@ from functools import partial
 
 import faiss
 
-import kernels
+import faiss_levels
 import vectors
 
 K = 100
@@ -37,7 +37,7 @@ def main() -> None:
         lambda: quantiser.search(queries, K)[1],
     ]
     if scans:
-        figures = [kernels.best(partial(vectors.warm_seconds, search)) for search in searches]
+        figures = [faiss_levels.best(partial(vectors.warm_seconds, search)) for search in searches]
     else:
         truth = faiss.knn(queries, base, K)[1]
         figures = [vectors.recall(search(), truth) for search in searches]

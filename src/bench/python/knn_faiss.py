@@ -20,7 +20,7 @@ from typing import Any
 import faiss
 import numpy
 
-import kernels
+import faiss_levels
 import vectors
 from vectors import Floats, Ids
 
@@ -122,7 +122,7 @@ def main() -> None:
     if part == "exact":
         flat = faiss.IndexFlatL2(base.shape[1])
         flat.add(base)
-        print(kernels.best(lambda: vectors.seconds(lambda: flat.search(queries, K))), 1)
+        print(faiss_levels.best(lambda: vectors.seconds(lambda: flat.search(queries, K))), 1)
         return
     shuffled = base[numpy.random.default_rng(2).permutation(len(base))]
     works = {"self": work_of(shuffled, base, True), "queries": work_of(queries, base, False)}
@@ -144,7 +144,7 @@ def main() -> None:
         recalls.append(works[part].recall(index))
         return seconds
 
-    print(kernels.best(measure), min(recalls))
+    print(faiss_levels.best(measure), min(recalls))
 
 
 if __name__ == "__main__":
