@@ -74,7 +74,7 @@ public record Pooling(Shape input, boolean average, boolean splitsTies) implemen
             share(below.data, from, error.data, to);
           } else {
             WindowKernels.Chosen.KERNELS.route(
-                shape, input().data, below.data, from, output().data, error.data, to);
+                shape, input().data, below.data, from, error.data, to);
           }
         }
       }
@@ -99,7 +99,7 @@ public record Pooling(Shape input, boolean average, boolean splitsTies) implemen
         for (int channel = 0; channel < channels; channel++) {
           int at = from + 2 * x * channels + channel;
           int place = to + x * channels + channel;
-          int sharing = pooling.average ? (1 << CORNERS) - 1 : tied(at, output().data[place]);
+          int sharing = pooling.average ? (1 << CORNERS) - 1 : tied(at);
           float part = error[place] / (float) Integer.bitCount(sharing);
           for (int corner = 0; corner < CORNERS; corner++) {
             below[at + corners[corner]] = part * (float) (sharing >> corner & 1);
@@ -109,7 +109,8 @@ public record Pooling(Shape input, boolean average, boolean splitsTies) implemen
     }
 
     /** A bit for each corner of a window that holds its maximum. */
-    private int tied(int at, float maximum) {
+    private int tied(int at) {
+      float maximum = WindowKernels.maximum(input().data, at, corners[1], corners[2]);
       int tied = 0;
       for (int corner = 0; corner < CORNERS; corner++) {
         tied |= (input().data[at + corners[corner]] < maximum ? 0 : 1) << corner;

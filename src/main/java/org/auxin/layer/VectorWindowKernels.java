@@ -71,10 +71,10 @@ final class VectorWindowKernels extends WindowKernels {
   }
 
   @Override
-  void route(Shape shape, float[] in, float[] below, int from, float[] out, float[] error, int to) {
+  void route(Shape shape, float[] in, float[] below, int from, float[] error, int to) {
     int channels = shape.channels();
     if (channels < LANES) {
-      super.route(shape, in, below, from, out, error, to);
+      super.route(shape, in, below, from, error, to);
       return;
     }
     int row = shape.width() * channels;
@@ -83,17 +83,20 @@ final class VectorWindowKernels extends WindowKernels {
       int channel = Math.min(first, channels - LANES);
       for (int x = 0; x < shape.width() / 2; x++) {
         int at = from + 2 * x * channels + channel;
-        FloatVector maximum = FloatVector.fromArray(WIDE, out, to + x * channels + channel);
-        FloatVector left = FloatVector.fromArray(WIDE, error, to + x * channels + channel);
-        VectorMask<Float> holds = FloatVector.fromArray(WIDE, in, at).eq(maximum);
-        zero.blend(left, holds).intoArray(below, at);
-        left = left.blend(zero, holds);
-        holds = FloatVector.fromArray(WIDE, in, at + channels).eq(maximum);
-        zero.blend(left, holds).intoArray(below, at + channels);
-        left = left.blend(zero, holds);
-        holds = FloatVector.fromArray(WIDE, in, at + row).eq(maximum);
-        zero.blend(left, holds).intoArray(below, at + row);
-        left.blend(zero, holds).intoArray(below, at + row + channels);
+        FloatVector topLeft = FloatVector.fromArray(WIDE, in, at);
+        FloatVector topRight = FloatVector.fromArray(WIDE, in, at + channels);
+        FloatVector bottomLeft = FloatVector.fromArray(WIDE, in, at + row);
+        FloatVector bottomRight = FloatVector.fromArray(WIDE, in, at + row + channels);
+        FloatVector whole = FloatVector.fromArray(WIDE, error, to + x * channels + channel);
+        VectorMask<Float> later = topLeft.max(topRight).lt(bottomLeft.max(bottomRight));
+        FloatVector top = whole.blend(zero, later);
+        FloatVector bottom = zero.blend(whole, later);
+        later = topLeft.lt(topRight);
+        top.blend(zero, later).intoArray(below, at);
+        zero.blend(top, later).intoArray(below, at + channels);
+        later = bottomLeft.lt(bottomRight);
+        bottom.blend(zero, later).intoArray(below, at + row);
+        zero.blend(bottom, later).intoArray(below, at + row + channels);
       }
     }
   }

@@ -45,30 +45,35 @@ class WindowKernels {
     int row = shape.width() * channels;
     for (int x = 0; x < shape.width() / 2; x++) {
       for (int channel = 0; channel < channels; channel++) {
-        int at = from + 2 * x * channels + channel;
         out[to + x * channels + channel] =
-            Math.max(
-                Math.max(in[at], in[at + channels]),
-                Math.max(in[at + row], in[at + row + channels]));
+            maximum(in, from + 2 * x * channels + channel, channels, row);
       }
     }
   }
 
+  /** The maximum of the window whose first corner is {@code at}. */
+  static float maximum(float[] in, int at, int channels, int row) {
+    return Math.max(
+        Math.max(in[at], in[at + channels]), Math.max(in[at + row], in[at + row + channels]));
+  }
+
   /**
    * The adjoint of {@link #maxima}: each window's error goes to its first corner that holds the
-   * maximum, and the other corners get zero.
+   * maximum, and the other corners get zero. It finds the maxima again, since a learning rule may
+   * have overwritten the layer's output.
    */
-  void route(Shape shape, float[] in, float[] below, int from, float[] out, float[] error, int to) {
+  void route(Shape shape, float[] in, float[] below, int from, float[] error, int to) {
     int channels = shape.channels();
     int row = shape.width() * channels;
     for (int x = 0; x < shape.width() / 2; x++) {
       for (int channel = 0; channel < channels; channel++) {
-        int pooled = to + x * channels + channel;
-        int left = Float.floatToRawIntBits(error[pooled]);
+        int window = from + 2 * x * channels + channel;
+        float maximum = maximum(in, window, channels, row);
+        int left = Float.floatToRawIntBits(error[to + x * channels + channel]);
         for (int corner = 0; corner < 4; corner++) {
-          int at = from + (corner >> 1) * row + (2 * x + (corner & 1)) * channels + channel;
+          int at = window + (corner >> 1) * row + (corner & 1) * channels;
           // All ones unless the corner holds the maximum. A branch here could not be predicted.
-          int misses = -(Float.floatToRawIntBits(out[pooled] - in[at]) & Integer.MAX_VALUE) >> 31;
+          int misses = -(Float.floatToRawIntBits(maximum - in[at]) & Integer.MAX_VALUE) >> 31;
           below[at] = Float.intBitsToFloat(left & ~misses);
           left &= misses;
         }

@@ -164,6 +164,16 @@ class GradientTest {
         .isEqualTo(expected);
   }
 
+  /** Continual equilibrium propagation adjusts the first block's output in place. */
+  @ParameterizedTest
+  @CsvSource({"false", "true"})
+  void aPoolsErrorIgnoresChangesToItsOutput(boolean splitsTies) {
+    Trace pool = new Pooling(new Shape(2, 2, 1), false, splitsTies).trace(0);
+    pool.forward(new float[0], new Matrix(new float[] {1, 4, 2, 3}, 0, 1, 4), TRAIN).fill(2);
+    assertThat(pool.backward(new float[0], new Matrix(new float[] {5}, 0, 1, 1), null).data)
+        .containsExactly(0, 5, 0, 0);
+  }
+
   @ParameterizedTest
   @CsvSource({"1,1,1,1", "0,2,2,2", "-3,-2,-1,-1", "7,0,0,7", "0,0,0,1e-20"})
   void anEvenSplitGivesEachTiedMaximumItsShare(float a, float b, float c, float d) {

@@ -30,7 +30,7 @@ class WindowKernelsTest {
     float[] maxima = new float[shape.size()];
     float[] below = tying(shape.size() + 3, random);
     kernels.maxima(shape, in, 2, maxima, 1);
-    kernels.route(shape, in, below, 2, maxima, tying(maxima.length, random), 1);
+    kernels.route(shape, in, below, 2, tying(maxima.length, random), 1);
     return new float[][] {Arrays.copyOf(patches, end), maxima, below};
   }
 
