@@ -59,7 +59,7 @@ final class HashBaselines {
       scores.add(
           new Scores.Row(
               "a ParMAC round's products",
-              "`sgemm` on both cores",
+              "twice one core's best `sgemm`",
               Scores.Unit.GIGAFLOPS,
               0.4,
               Scores.NONE),
