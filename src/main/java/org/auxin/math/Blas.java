@@ -144,6 +144,9 @@ public final class Blas {
       }
       return;
     }
+    if (BACKEND.isBundled()) {
+      PackingBuffers.beforeProduct(LIBRARY, (long) out.size() * inner);
+    }
     multiply(scale, a, flipA, b, flipB, keep, out, !flipB && BACKEND.favoursSmallProducts());
   }
 
