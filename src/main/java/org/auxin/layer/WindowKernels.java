@@ -67,17 +67,30 @@ class WindowKernels {
     int row = shape.width() * channels;
     for (int x = 0; x < shape.width() / 2; x++) {
       for (int channel = 0; channel < channels; channel++) {
-        int window = from + 2 * x * channels + channel;
-        float maximum = maximum(in, window, channels, row);
-        int left = Float.floatToRawIntBits(error[to + x * channels + channel]);
-        for (int corner = 0; corner < 4; corner++) {
-          int at = window + (corner >> 1) * row + (corner & 1) * channels;
-          // All ones unless the corner holds the maximum. A branch here could not be predicted.
-          int misses = -(Float.floatToRawIntBits(maximum - in[at]) & Integer.MAX_VALUE) >> 31;
-          below[at] = Float.intBitsToFloat(left & ~misses);
-          left &= misses;
-        }
+        int at = from + 2 * x * channels + channel;
+        float topLeft = in[at];
+        float topRight = in[at + channels];
+        float bottomLeft = in[at + row];
+        float bottomRight = in[at + row + channels];
+        int whole = Float.floatToRawIntBits(error[to + x * channels + channel]);
+        int later = less(Math.max(topLeft, topRight), Math.max(bottomLeft, bottomRight));
+        int top = whole & ~later;
+        int bottom = whole & later;
+        later = less(topLeft, topRight);
+        below[at] = Float.intBitsToFloat(top & ~later);
+        below[at + channels] = Float.intBitsToFloat(top & later);
+        later = less(bottomLeft, bottomRight);
+        below[at + row] = Float.intBitsToFloat(bottom & ~later);
+        below[at + row + channels] = Float.intBitsToFloat(bottom & later);
       }
     }
+  }
+
+  /**
+   * All ones if the first is less, and otherwise zero, since a branch could not be predicted.
+   * Adding zero keeps the sign of a negative zero from counting.
+   */
+  private static int less(float first, float second) {
+    return Float.floatToRawIntBits(first - second + 0f) >> 31;
   }
 }
