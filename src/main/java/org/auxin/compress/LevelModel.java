@@ -24,7 +24,7 @@ final class LevelModel {
   private static final float MAX_ODDS = 15;
 
   /** How far the codes are from the entropy H, as measured: about {@code 0.02 + 0.08 H}. */
-  private static final float LEAST_GAP = 0.02f;
+  private static final float MIN_GAP = 0.02f;
 
   private static final float RELATIVE_GAP = 0.08f;
 
@@ -126,11 +126,11 @@ final class LevelModel {
     long messages = state.count("messages");
     for (int plane = 0; plane < excess.length; plane++) {
       float keep = messages > 1 ? MEMORY : 0;
-      double needed = LEAST_GAP + (1 + RELATIVE_GAP) * bits(plane, seen) / count;
+      double needed = MIN_GAP + (1 + RELATIVE_GAP) * bits(plane, seen) / count;
       float surprise = (float) (needed - entropy(histogram, plane)) - excess[plane];
       excess[plane] += (1 - keep) * surprise;
       scatter[plane] = keep * (scatter[plane] + (1 - keep) * surprise * surprise);
-      margins[plane] = Math.max(-LEAST_GAP, margins[plane] - LOWER);
+      margins[plane] = Math.max(-MIN_GAP, margins[plane] - LOWER);
     }
     Blas.scale(counts.length, MEMORY, counts, 0);
     Blas.axpy(counts.length, 1, seen, 0, counts, 0);

@@ -12,7 +12,7 @@ final class VectorWindowKernels extends WindowKernels {
   private static final VectorSpecies<Float> WIDE = FloatVector.SPECIES_PREFERRED;
   private static final int LANES = WIDE.length();
 
-  private static final int USUAL_KERNEL = 3;
+  private static final int COMMON_KERNEL = 3;
 
   VectorWindowKernels() {
     if (LANES < 8 || LANES > SLACK) {
@@ -27,7 +27,7 @@ final class VectorWindowKernels extends WindowKernels {
    */
   @Override
   void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
-    if (kernel != USUAL_KERNEL) {
+    if (kernel != COMMON_KERNEL) {
       super.unfold(padded, shape, kernel, out, to);
       return;
     }

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 final class Confusion {
   private static final int MAX_CLASSES = 20;
   private static final int WIDEST_IN_A_COLUMN = 10;
-  private static final int MOST_IN_LARGE_CELLS = 3;
+  private static final int MAX_IN_LARGE_CELLS = 3;
   private static final int LONGEST_NAME = 16;
   private static final int LONGEST_UPRIGHT_NAME = 4;
 
@@ -58,7 +58,7 @@ final class Confusion {
     Html head = tag("tr").add(tag("th"));
     names.forEach(name -> head.add(tag("th", "top").add(name(name, turned ? "turned" : ""))));
     Html table =
-        tag("table", names.size() > MOST_IN_LARGE_CELLS ? "matrix" : "matrix few").add(head);
+        tag("table", names.size() > MAX_IN_LARGE_CELLS ? "matrix" : "matrix few").add(head);
     for (int row = 0; row < cells.length; row++) {
       Html line = tag("tr").add(tag("th").add(name(names.get(row), "")));
       double total = Arrays.stream(cells[row]).sum();

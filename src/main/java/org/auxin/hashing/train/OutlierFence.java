@@ -19,7 +19,7 @@ record OutlierFence(double[] centre, double squaredRadius) implements Serializab
   /** A row is far if its squared distance is this many powers of two above that of most rows. */
   private static final int FAR_OCTAVES = 6;
 
-  private static final double MOST_ROWS = 0.9;
+  private static final double TYPICAL_SHARE = 0.9;
 
   /** Each pass removes the largest scale of outliers, which may have hidden a smaller one. */
   private static final int MAX_PASSES = 8;
@@ -39,7 +39,7 @@ record OutlierFence(double[] centre, double squaredRadius) implements Serializab
       long[] counts = histogram.longs("counts");
       double[] squares = histogram.doubles("squares");
       int usual = 0;
-      for (long seen = counts[0]; seen < MOST_ROWS * (double) rows && usual + 1 < OCTAVES; ) {
+      for (long seen = counts[0]; seen < TYPICAL_SHARE * (double) rows && usual + 1 < OCTAVES; ) {
         seen += counts[++usual];
       }
       int far = Math.min(OCTAVES, usual + 1 + FAR_OCTAVES);
