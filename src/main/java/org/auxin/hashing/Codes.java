@@ -99,6 +99,39 @@ public final class Codes {
     }
   }
 
+  /**
+   * The codes {@code from} to {@code end - 1} turned on their side: for each bit, a plane that
+   * holds that bit of them all. The bits past the last code are clear.
+   */
+  public long[][] planes(int from, int end) {
+    long[][] planes = new long[bits][wordsFor(end - from)];
+    long[] square = new long[Long.SIZE];
+    for (int first = from, column = 0; first < end; first += Long.SIZE, column++) {
+      for (int word = 0; word < words; word++) {
+        for (int row = 0; row < Long.SIZE; row++) {
+          square[row] = first + row < end ? data[(first + row) * words + word] : 0;
+        }
+        transpose(square);
+        for (int bit = word * Long.SIZE; bit < Math.min(bits, (word + 1) * Long.SIZE); bit++) {
+          planes[bit][column] = square[bit % Long.SIZE];
+        }
+      }
+    }
+    return planes;
+  }
+
+  /** Transposes a square of bits by swapping ever smaller squares. */
+  private static void transpose(long[] square) {
+    long low = 0xFFFFFFFFL;
+    for (int side = Long.SIZE / 2; side > 0; side /= 2, low ^= low << side) {
+      for (int row = 0; row < Long.SIZE; row = (row + side + 1) & ~side) {
+        long change = (square[row] >>> side ^ square[row + side]) & low;
+        square[row] ^= change << side;
+        square[row + side] ^= change;
+      }
+    }
+  }
+
   public int setBits(int row) {
     int count = 0;
     for (int word = 0; word < words; word++) {

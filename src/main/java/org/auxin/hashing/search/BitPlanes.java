@@ -32,22 +32,10 @@ final class BitPlanes {
     this.from = from;
     this.end = end;
     words = (end - from + Long.SIZE - 1) / Long.SIZE;
-    planes = new long[codes.bits][words];
-    clearBits = new long[digitsOf(codes.bits)][words];
-    long[] square = new long[Long.SIZE];
-    long[] clear = new long[Long.SIZE];
-    for (int column = 0; column < words; column++) {
-      int first = from + column * Long.SIZE;
-      Arrays.fill(clear, codes.bits);
-      for (int word = 0; word < codes.words; word++) {
-        for (int row = 0; row < Math.min(Long.SIZE, end - first); row++) {
-          square[row] = codes.data[(first + row) * codes.words + word];
-          clear[row] -= Long.bitCount(square[row]);
-        }
-        turn(square, planes, word * Long.SIZE, column);
-      }
-      turn(clear, clearBits, 0, column);
-    }
+    planes = codes.planes(from, end);
+    Codes counts = new Codes(end - from, digitsOf(codes.bits));
+    Arrays.setAll(counts.data, row -> codes.bits - codes.setBits(from + row));
+    clearBits = counts.planes(0, counts.count());
   }
 
   /** An adder with room for the sums of such codes, and for the carry beyond them. */
@@ -80,20 +68,5 @@ final class BitPlanes {
 
   private static int digitsOf(int number) {
     return Integer.SIZE - Integer.numberOfLeadingZeros(number);
-  }
-
-  /** Transposes a square of bits by swapping ever smaller squares, and deals out its rows. */
-  private static void turn(long[] square, long[][] planes, int firstPlane, int column) {
-    long low = 0xFFFFFFFFL;
-    for (int side = Long.SIZE / 2; side > 0; side /= 2, low ^= low << side) {
-      for (int row = 0; row < Long.SIZE; row = (row + side + 1) & ~side) {
-        long change = (square[row] >>> side ^ square[row + side]) & low;
-        square[row] ^= change << side;
-        square[row + side] ^= change;
-      }
-    }
-    for (int row = 0; row < Math.min(Long.SIZE, planes.length - firstPlane); row++) {
-      planes[firstPlane + row][column] = square[row];
-    }
   }
 }

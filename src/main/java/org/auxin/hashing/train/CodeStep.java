@@ -73,7 +73,9 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
             }
           }
           state.put(CODES, pass.hashes.data).put(HASHES, pass.hashes.data);
-          return new Bundle().put(CODES, sums.toBundle()).putNumber("squares", squares);
+          return new Bundle()
+              .put(CODES, sums.toBundle(pass.hashes.select(pass.rows)))
+              .putNumber("squares", squares);
         });
   }
 
@@ -87,19 +89,22 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
         (place, data, state) -> {
           Pass pass = new Pass(this, data);
           Update update = new Update(this, pass, state);
-          DecoderSums sums = pass.newSums();
+          // Z and h(X) differ in few bits, so the sums of the one follow from those of the other.
+          SignedSums changes = new SignedSums(model.bits(), model.width());
           for (int from = 0; from < pass.rows.length; from += VectorBatch.ROWS) {
             Matrix x = pass.read(from);
             Matrix hashes = pass.hash(x, from);
             Matrix targets = update.projector.targets(x);
             Blas.axpy(targets.size(), penalty, hashes.data, 0, targets.data, 0);
             update.improve(targets, x, from);
-            sums.add(hashes, x);
+            for (int row = 0; row < x.rows; row++) {
+              changes.change(update.codes, pass.hashes, pass.rows[from + row], x, row);
+            }
           }
           state.put(HASHES, pass.hashes.data);
           return update
               .report()
-              .put(HASHES, sums.toBundle())
+              .put(HASHES, update.sums.toBundle(pass.hashes.select(pass.rows), changes))
               .putNumber("disagreeing", update.distanceTo(pass.hashes));
         });
   }
@@ -184,12 +189,13 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
   /** Improves a partition's codes in place. */
   private static final class Update {
     final Decoder.Projector projector;
+    final Codes codes;
+    final DecoderSums sums;
+
     private final int[] rows;
-    private final Codes codes;
     private final Codes before;
     private final CodeSolver solver;
     private final Matrix signs;
-    private final DecoderSums sums;
 
     Update(CodeStep step, Pass pass, Bundle state) {
       int bits = step.model.bits();
@@ -225,7 +231,9 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
     }
 
     Bundle report() {
-      return new Bundle().put(CODES, sums.toBundle()).putNumber("flipped", distanceTo(before));
+      return new Bundle()
+          .put(CODES, sums.toBundle(codes.select(rows)))
+          .putNumber("flipped", distanceTo(before));
     }
   }
 }

@@ -1,7 +1,7 @@
 package org.auxin.hashing.train;
 
 import java.util.Arrays;
-import java.util.List;
+import org.auxin.hashing.Codes;
 import org.auxin.hashing.Decoder;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
@@ -17,65 +17,69 @@ final class DecoderSums {
   /** Keeps the solve sound when bits repeat each other or never change. */
   private static final double RIDGE_PER_ROW = 1e-6;
 
-  /** Floats count exactly this far, and sum this few batches without loss that matters. */
-  private static final int BATCHES_PER_FLUSH = 32;
-
   private final float[] ones = new float[VectorBatch.ROWS];
+  private final SignedSums products;
 
   // The column of ones is summed apart, since one column more than 64 slows a product by a fifth.
-  private final Matrix codeProducts;
-  private final Matrix rowProducts;
-  private final Matrix codeTotals;
-  private final Matrix rowTotals;
-  private final double[] codeSums;
-  private final double[] rowSums;
-  private int unflushed;
+  private final Matrix batchTotals;
+  private final double[] rowTotals;
 
   DecoderSums(int bits, int width) {
     Arrays.fill(ones, 1);
-    codeProducts = new Matrix(bits, bits);
-    rowProducts = new Matrix(width, bits);
-    codeTotals = new Matrix(1, bits);
-    rowTotals = new Matrix(1, width);
-    codeSums = new double[(bits + 1) * (bits + 1)];
-    rowSums = new double[(bits + 1) * width];
+    products = new SignedSums(bits, width);
+    batchTotals = new Matrix(1, width);
+    rowTotals = new double[width];
   }
 
   /** Adds a batch of codes, as -1 and +1, and their scaled rows. */
   void add(Matrix z, Matrix x) {
-    Blas.transposedTimes(1, z, z, 1, codeProducts);
-    Blas.transposedTimes(1, x, z, 1, rowProducts);
-    Blas.sumRows(z, ones, 1, codeTotals);
-    Blas.sumRows(x, ones, 1, rowTotals);
-    codeSums[codeSums.length - 1] += z.rows;
-    if (++unflushed == BATCHES_PER_FLUSH) {
-      flush();
-    }
+    products.add(z, x);
+    Blas.sumRows(x, ones, 0, batchTotals);
+    batchTotals.addTo(rowTotals);
   }
 
-  Bundle toBundle() {
-    flush();
-    return new Bundle().put("zz", codeSums).put("zx", rowSums);
+  /** The sums, given all the codes that were added. */
+  Bundle toBundle(Codes codes) {
+    return toBundle(codes, products.totals());
   }
 
-  private void flush() {
-    int bits = codeTotals.columns;
-    int width = rowTotals.columns;
-    for (int i = 0; i < bits; i++) {
-      for (int j = 0; j < bits; j++) {
-        codeSums[i * (bits + 1) + j] += codeProducts.get(i, j);
+  /** The sums of other codes for the same rows, given the changes that lead to them. */
+  Bundle toBundle(Codes others, SignedSums changes) {
+    double[] changed = products.totals();
+    Blas.axpy(1, changes.totals(), changed);
+    return toBundle(others, changed);
+  }
+
+  private Bundle toBundle(Codes codes, double[] signedSums) {
+    double[] zx = Arrays.copyOf(signedSums, signedSums.length + rowTotals.length);
+    System.arraycopy(rowTotals, 0, zx, signedSums.length, rowTotals.length);
+    return new Bundle().put("zz", gram(codes)).put("zx", zx);
+  }
+
+  /** The products of two bits add up to the rows, less twice those in which the bits differ. */
+  private static double[] gram(Codes codes) {
+    int order = codes.bits + 1;
+    long[][] planes = codes.planes(0, codes.count());
+    double[] gram = new double[order * order];
+    for (int i = 0; i < codes.bits; i++) {
+      for (int j = 0; j <= i; j++) {
+        gram[i * order + j] = codes.count() - 2.0 * differences(planes[i], planes[j]);
+        gram[j * order + i] = gram[i * order + j];
       }
-      codeSums[i * (bits + 1) + bits] += codeTotals.data[i];
-      codeSums[bits * (bits + 1) + i] += codeTotals.data[i];
+      double set = Arrays.stream(planes[i]).map(Long::bitCount).sum();
+      gram[i * order + codes.bits] = 2 * set - codes.count();
+      gram[codes.bits * order + i] = 2 * set - codes.count();
     }
-    for (int d = 0; d < width; d++) {
-      for (int i = 0; i < bits; i++) {
-        rowSums[i * width + d] += rowProducts.get(d, i);
-      }
-      rowSums[bits * width + d] += rowTotals.data[d];
+    gram[gram.length - 1] = codes.count();
+    return gram;
+  }
+
+  private static int differences(long[] first, long[] second) {
+    int count = 0;
+    for (int i = 0; i < first.length; i++) {
+      count += Long.bitCount(first[i] ^ second[i]);
     }
-    List.of(codeProducts, rowProducts, codeTotals, rowTotals).forEach(sums -> sums.fill(0));
-    unflushed = 0;
+    return count;
   }
 
   /** The sums of all partitions. */
