@@ -13,9 +13,18 @@ import org.auxin.search.VectorScaling;
 record FeatureSample(HashSplit split, VectorScaling scaling, RbfKernel kernel)
     implements Serializable {
   Part in(Shard block) {
+    return of(block, split.sample(block.training()));
+  }
+
+  /** The block's share of a smaller sample, of about so many rows. */
+  Part in(Shard block, int rows) {
+    return of(block, split.training(block.training(), rows));
+  }
+
+  private Part of(Shard block, int[] chosen) {
     return new Part(
         block.training().rows(),
-        split.sample(block.training()),
+        chosen,
         new VectorBatch(scaling, VectorBatch.ROWS),
         kernel.expander(VectorBatch.ROWS));
   }

@@ -19,10 +19,14 @@ import org.auxin.search.VectorBatch;
  *
  * <p>The plain iteration creeps, and each step is a round on the cluster. Taking the signs a little
  * ahead of R, in the direction of its last move, reaches the same optima in a quarter of the steps.
+ * Only the last steps, which settle R, need the whole sample; the others take a part of it.
  */
 final class Itq extends Initializer {
   private static final String ROTATION = "rotation";
   private static final String AHEAD = "ahead";
+  private static final String STEPS_LEFT = "stepsLeft";
+  private static final int EARLY_ROWS = 16_384;
+  private static final int SETTLING_STEPS = 12;
 
   private final int iterations;
   private final double momentum;
@@ -42,7 +46,8 @@ final class Itq extends Initializer {
                 bits * rank, RandomStreams.of(sample.split().seed(), "rotation")),
             bits,
             rank);
-    Bundle start = new Bundle().put(ROTATION, rotation).put(AHEAD, rotation);
+    Bundle start =
+        new Bundle().put(ROTATION, rotation).put(AHEAD, rotation).putCount(STEPS_LEFT, iterations);
     Bundle end =
         RepeatedSum.run(runner, new Procrustes(sample, leading, bits, momentum), start, iterations);
     return planes(end.doubles(ROTATION), leading);
@@ -60,11 +65,13 @@ final class Itq extends Initializer {
       implements RepeatedSum.Method<Shard> {
     @Override
     public UnaryOperator<Bundle> term(Shard data) {
-      FeatureSample.Part part = sample.in(data);
+      FeatureSample.Part whole = sample.in(data);
+      FeatureSample.Part early = sample.in(data, EARLY_ROWS);
       Matrix signs = new Matrix(VectorBatch.ROWS, bits);
       return value -> {
         Matrix planes = planes(value.doubles(AHEAD), leading);
         Matrix sum = new Matrix(bits, leading.columns);
+        FeatureSample.Part part = value.count(STEPS_LEFT) > SETTLING_STEPS ? early : whole;
         part.forEachBatch(
             x -> {
               Matrix z = signs.top(x.rows);
@@ -86,7 +93,10 @@ final class Itq extends Initializer {
       for (int i = 0; i < next.length; i++) {
         ahead[i] = next[i] + momentum * (next[i] - last[i]);
       }
-      return new Bundle().put(ROTATION, next).put(AHEAD, ahead);
+      return new Bundle()
+          .put(ROTATION, next)
+          .put(AHEAD, ahead)
+          .putCount(STEPS_LEFT, value.count(STEPS_LEFT) - 1);
     }
   }
 }
