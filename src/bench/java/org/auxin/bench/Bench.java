@@ -93,8 +93,13 @@ final class Bench {
   }
 
   static DoubleStream roundSeconds(AuxinModel<?> model) {
+    return rounds(model, "seconds");
+  }
+
+  /** One measure of every round. */
+  static DoubleStream rounds(AuxinModel<?> model, String name) {
     return Json.object(model.metricsJson()).getAsJsonArray("rounds").asList().stream()
-        .mapToDouble(round -> round.getAsJsonObject().get("seconds").getAsDouble());
+        .mapToDouble(round -> round.getAsJsonObject().get(name).getAsDouble());
   }
 
   static double warmRoundSeconds(AuxinModel<?> model) {

@@ -32,18 +32,6 @@ final class HashBaselines {
   private static final int BITS = 64;
   private static final int K = Sift.K;
 
-  /**
-   * A row's share of a round's products: two epochs of SVM margins, gradients and whitening, then
-   * h(x), t and the pulls, and two sets of decoder sums. Judging the model is not counted.
-   */
-  private static final double FLOPS_A_ROW =
-      2.0
-          * BITS
-          * (2 * (2 * WIDTH + WIDTH * WIDTH / VectorBatch.ROWS)
-              + 2 * WIDTH
-              + BITS
-              + 2 * (WIDTH + BITS));
-
   private final Scores scores;
   private final Sift sift = Scores.SMALL ? Sift.small() : Sift.large();
 
@@ -63,13 +51,24 @@ final class HashBaselines {
               Scores.Unit.GIGAFLOPS,
               0.4,
               Scores.NONE),
-          FLOPS_A_ROW * Bench.metric(model, "rows") / two / 1e9,
+          flopsForEachRow(model) * Bench.metric(model, "rows") / two / 1e9,
           2 * GemmThroughput.gigaflops());
       scores.add(
           Scores.Row.timed("a ParMAC round on two workers", "one worker", 1.8),
           two,
           Bench.warmRoundSeconds(estimator.setPartitions(1).fit(sift.base())));
     }
+  }
+
+  /**
+   * A round's products: in each epoch the SVMs' margins, gradients and whitening, and then h(x), t,
+   * the pulls and Z'X. Judging the model is not counted.
+   */
+  private static double flopsForEachRow(HashModel model) {
+    double epochs = Bench.rounds(model, "svmEpochs").findFirst().orElseThrow();
+    return 2.0
+        * BITS
+        * (epochs * (2 * WIDTH + WIDTH * WIDTH / VectorBatch.ROWS) + 3 * WIDTH + BITS);
   }
 
   void scans() throws IOException, InterruptedException {

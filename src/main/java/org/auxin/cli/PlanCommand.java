@@ -98,24 +98,29 @@ final class PlanCommand extends TrainHashCommand {
     int count = (int) Math.min(rows, trialRows);
     err().printf(Locale.ROOT, "Warming up on %,d rows.%n", count);
     HashModel first = fit(brief(1), sample, queries);
-    Workload workload = Workload.of(new Settings(first.settings()), first.numFeatures());
+    Workload workload =
+        Workload.of(
+            new Settings(first.settings()),
+            Settings.parse(estimator().getOptions()),
+            rows,
+            first.numFeatures());
     RingShape ring = workload.ring();
     int bits = ring.submodels();
 
     RoundTiming fewerRows =
-        trial(1, bits, sample, Math.max(count / 4, Math.min(count, MIN_ROWS)), queries);
-    RoundTiming alone = trial(1, bits, sample, count, queries);
+        trial(workload, 1, bits, sample, Math.max(count / 4, Math.min(count, MIN_ROWS)), queries);
+    RoundTiming alone = trial(workload, 1, bits, sample, count, queries);
     // A model to continue from fixes the bits.
     RoundTiming otherBits =
         value(HashFlags.CONTINUE_FROM).isEmpty() && ring.laps() > 0
-            ? trial(1, bits >= 24 ? 8 : 32, sample, count, queries)
+            ? trial(workload, 1, bits >= 24 ? 8 : 32, sample, count, queries)
             : alone;
     SortedMap<Integer, Double> measured = new TreeMap<>(Map.of(1, alone.seconds()));
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     int cores = Math.min(context.defaultParallelism(), PlanReport.MAX_WORKERS);
     for (int workers = 2; workers < 2 * cores; workers *= 2) {
       int used = Math.min(workers, cores);
-      measured.put(used, trial(used, bits, sample, count, queries).seconds());
+      measured.put(used, trial(workload, used, bits, sample, count, queries).seconds());
     }
 
     err().println("Timing Spark's empty supersteps.");
@@ -134,7 +139,12 @@ final class PlanCommand extends TrainHashCommand {
   }
 
   private RoundTiming trial(
-      int workers, int length, Dataset<Row> sample, int rows, Optional<Dataset<Row>> queries) {
+      Workload workload,
+      int workers,
+      int length,
+      Dataset<Row> sample,
+      int rows,
+      Optional<Dataset<Row>> queries) {
     err()
         .printf(
             Locale.ROOT,
@@ -143,6 +153,7 @@ final class PlanCommand extends TrainHashCommand {
             length,
             PlanReport.workers(workers));
     HashEstimator estimator = brief(workers).setBits(length);
+    workload.options().asMap().forEach(estimator::setOption);
     if (length != estimator().getBits() && value(HashFlags.CONTINUE_FROM).isEmpty()) {
       // This trial times only the ring, and its codes may be too long to enumerate.
       estimator.setOptions(

@@ -53,11 +53,16 @@ public final class ModelSelection<M> {
   /** Ends a round, and keeps its model if the score is the best so far. */
   public void offer(int round, M model, double... score) {
     if (Arrays.compare(score, bestScore) < 0) {
-      keep(round, model);
-      bestScore = score.clone();
+      replace(round, model, score);
     } else {
       skip(round);
     }
+  }
+
+  /** Ends a round, and keeps its model and score whatever the scores before. */
+  public void replace(int round, M model, double... score) {
+    keep(round, model);
+    bestScore = score.clone();
   }
 
   /**

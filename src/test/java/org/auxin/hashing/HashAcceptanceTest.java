@@ -65,7 +65,7 @@ class HashAcceptanceTest {
         .isGreaterThan(start + 0.02);
   }
 
-  /** Here the Hamming precision is the start's, and the rounds improve only asymmetric ranking. */
+  /** Here the rounds' gain under Hamming is within the noise, and they must not lose. */
   @Test
   void sift250k() {
     Precision start = measure(LARGE, "--rounds", 0);

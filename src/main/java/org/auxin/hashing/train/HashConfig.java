@@ -48,6 +48,16 @@ public record HashConfig(
   /** Each partition sends sums for all codewords, which fewer rows than this do not repay. */
   private static final int MIN_ADDITIVE_PARTITION_ROWS = 3000;
 
+  /**
+   * The SVMs' passes over the rows in a W step. With a thousand rows for each weight, a second pass
+   * finds no better codes, so it is taken only if the user asks.
+   */
+  static int epochs(Settings given, long rows, int features) {
+    return !given.has(HashMethods.EPOCHS) && rows >= 1000L * features
+        ? 1
+        : given.get(HashMethods.EPOCHS);
+  }
+
   /** Refuses choices that do not exist or do not go together. */
   public void check() {
     if (isAdditive() && (bits < MIN_ADDITIVE_BITS || bits % Byte.SIZE != 0)) {

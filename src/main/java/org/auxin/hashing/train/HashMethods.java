@@ -18,7 +18,12 @@ public final class HashMethods {
           + " application to learning binary autoencoders";
 
   static final Option<Integer> EPOCHS =
-      Option.integer("parmac.epochs", 2, 1, 1000, "passes of each SVM over all rows in a W step");
+      Option.integer(
+          "parmac.epochs",
+          2,
+          1,
+          1000,
+          "passes of each SVM over all rows in a W step; if it is not set, 1 where there are 1,000 rows for each feature");
   static final Option<Boolean> TWO_ROUND =
       Option.flag(
           "parmac.two-round", false, "go round the ring once and make all passes at each stop");

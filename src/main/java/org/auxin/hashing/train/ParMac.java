@@ -58,7 +58,7 @@ final class ParMac extends HashTraining {
     ValidationPrecision.Precision precision = judge(new ValidationPrecision(now.split), candidate);
     select(number, new HashTrainingState.Candidate(candidate, precision));
     boolean converged = codes.perRow("flipped") == 0 && codes.perRow("disagreeing") == 0;
-    now.finished = converged || isHopeless(precision);
+    now.finished = converged || isHopeless(number, precision);
 
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put("objective", now.error + 4 * penalty * codes.perRow("disagreeing"));
@@ -69,6 +69,7 @@ final class ParMac extends HashTraining {
     measures.put("mu", (double) penalty);
     measures.put("flippedBits", codes.perRow("flipped"));
     measures.put("disagreeingBits", codes.perRow("disagreeing"));
+    measures.put("svmEpochs", (double) epochs());
     measures.put(RingShape.SECONDS, ringSeconds);
     return measures;
   }
@@ -86,25 +87,33 @@ final class ParMac extends HashTraining {
 
   /**
    * Where lowering the reconstruction error costs Hamming precision, further rounds cost more, and
-   * none of them could be kept. A user who names the rounds or the patience still gets them.
+   * none of them would be kept. A user who names the rounds or the patience still gets them.
    */
-  private boolean isHopeless(ValidationPrecision.Precision precision) {
+  private boolean isHopeless(int round, ValidationPrecision.Precision precision) {
+    HashTrainingState now = trainingState();
     return plan.rounds() < 0
         && !plan.settings().has(HashMethods.PATIENCE)
-        && precision.isClearlyBelow(trainingState().start);
+        && now.selection.bestRound() < round
+        && precision.hamming() < now.start.hamming();
   }
 
-  /** A model may replace the start only if it is no worse under either ranking. */
+  /**
+   * A round may replace the start if it is better under asymmetric ranking and not clearly worse
+   * under Hamming. Asking for more would leave it to chance whether a first round is kept, since
+   * the held-out rows cannot tell its Hamming precision from the start's.
+   */
   private void select(int round, HashTrainingState.Candidate candidate) {
     HashTrainingState now = trainingState();
     ValidationPrecision.Precision precision = candidate.precision();
     if (!precision.isKnown()) {
       now.selection.keep(round, candidate);
-    } else if (precision.hamming() >= now.start.hamming()
-        && precision.asymmetric() >= now.start.asymmetric()) {
-      now.selection.offer(round, candidate, candidate.score());
-    } else {
+    } else if (precision.asymmetric() < now.start.asymmetric()
+        || precision.isClearlyBelow(now.start)) {
       now.selection.skip(round);
+    } else if (now.selection.bestRound() == 0 && precision.asymmetric() > now.start.asymmetric()) {
+      now.selection.replace(round, candidate, candidate.score());
+    } else {
+      now.selection.offer(round, candidate, candidate.score());
     }
   }
 
@@ -116,9 +125,14 @@ final class ParMac extends HashTraining {
             settings.get(HashMethods.MU) * Math.pow(settings.get(HashMethods.MU_GROWTH), round));
   }
 
+  private int epochs() {
+    HashTrainingState now = trainingState();
+    return HashConfig.epochs(plan.settings(), now.split.rows(), now.working.kernel().features());
+  }
+
   private SvmStep svmStep(int round) {
     Settings settings = plan.settings();
-    int epochs = settings.get(HashMethods.EPOCHS);
+    int epochs = epochs();
     boolean twoRound = settings.get(HashMethods.TWO_ROUND);
     HashTrainingState now = trainingState();
     return new SvmStep(

@@ -8,28 +8,33 @@ import org.auxin.rounds.RingShape;
  *
  * @param rounds the most that it takes by default
  * @param maxRows about the most rows that it trains on
+ * @param options what makes a trial on fewer rows do the same work for each
  */
-public record Workload(RingShape ring, int rounds, int maxRows) {
-  /** From the settings that a model records, and the width of its rows. */
-  public static Workload of(Settings settings, int width) {
+public record Workload(RingShape ring, int rounds, int maxRows, Settings options) {
+  /** From the settings that a trial's model records, those that the user gave, and the data. */
+  public static Workload of(Settings settings, Settings given, long rows, int width) {
     int bits = Integer.parseInt(settings.asMap().getOrDefault("bits", "64"));
     int maxRows = HashConfig.maxRows(settings, settings.has(HashMethods.TRIES));
     if (settings.has(HashMethods.TRIES)) {
-      return new Workload(new RingShape(bits, 1, 0, 1, 0), AdditiveTraining.ROUNDS, maxRows);
+      return new Workload(
+          new RingShape(bits, 1, 0, 1, 0), AdditiveTraining.ROUNDS, maxRows, Settings.DEFAULTS);
     }
     if (settings.has(HashMethods.BEAM)) {
-      return new Workload(new RingShape(bits, 1, 0, 1, 0), AnnealedCodes.ROUNDS, maxRows);
+      return new Workload(
+          new RingShape(bits, 1, 0, 1, 0), AnnealedCodes.ROUNDS, maxRows, Settings.DEFAULTS);
     }
     String encoder = settings.asMap().getOrDefault("encoder", HashMethods.ENCODER.defaultName());
-    long weights = width + HashMethods.ENCODER.find(encoder).create(settings) + 1L;
+    int features = width + HashMethods.ENCODER.find(encoder).create(settings);
+    int epochs = HashConfig.epochs(given, Math.min(rows, maxRows), features);
     return new Workload(
         new RingShape(
             bits,
             bits / SvmStep.MIN_BITS_IN_GROUP,
-            settings.get(HashMethods.TWO_ROUND) ? 1 : settings.get(HashMethods.EPOCHS),
+            settings.get(HashMethods.TWO_ROUND) ? 1 : epochs,
             settings.get(HashMethods.RING),
-            weights * Float.BYTES),
+            (features + 1L) * Float.BYTES),
         ParMac.ROUNDS,
-        maxRows);
+        maxRows,
+        Settings.DEFAULTS.with(HashMethods.EPOCHS.key(), epochs));
   }
 }

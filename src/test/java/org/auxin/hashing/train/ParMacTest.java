@@ -191,6 +191,20 @@ class ParMacTest {
     assertThat(roundsOf(plan(16, "hashed", "linear", "pca", -1))).isGreaterThan(6);
   }
 
+  @Test
+  void manyRowsForEachFeatureGetOneEpochUnlessTheUserAsks() {
+    Vectors narrow = Vectors.generated(0, 3000, 3);
+    HashConfig unset = plan(8, "hashed", "linear", "pca", 1);
+    HashConfig two = plan(8, "hashed", "linear", "pca", 1, "parmac.epochs=2");
+    History.Round once = narrow.train(unset, 2).history().rounds().get(0);
+    History.Round twice = narrow.train(two, 2).history().rounds().get(0);
+    assertThat(once.measures()).containsEntry("svmEpochs", 1.0);
+    assertThat(twice.measures()).containsEntry("svmEpochs", 2.0);
+    assertThat(once.bytesSent()).isLessThan(twice.bytesSent());
+    assertThat(DATA.train(unset, 2).history().rounds().get(0).measures())
+        .containsEntry("svmEpochs", 2.0);
+  }
+
   private static int roundsOf(HashConfig plan) {
     return DATA.train(plan, 2).history().rounds().size();
   }
