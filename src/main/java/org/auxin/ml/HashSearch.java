@@ -6,17 +6,21 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
+import org.auxin.search.Neighbours;
 import org.auxin.search.VectorScaling;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.NeighbourJoin;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.SparkFit;
+import scala.Option;
+import scala.math.BigInt;
 
 /** One top-k join of two DataFrames, under a model's params. */
 record HashSearch(HashModel model, SearchPlan plan) {
@@ -26,11 +30,24 @@ record HashSearch(HashModel model, SearchPlan plan) {
     }
     RowIds baseIds = new RowIds(base, model.getIdCol());
     RowIds queryIds = new RowIds(queries, model.getIdCol());
-    Dataset<Row> found =
-        ResultFrames.shortlists(
-            base.sparkSession(),
-            NeighbourJoin.search(plan, stored(base, baseIds), vectors(queries, queryIds)));
+    JavaRDD<Neighbours> lists =
+        NeighbourJoin.search(
+            plan, stored(base, baseIds), vectors(queries, queryIds), knownRows(queries));
+    Dataset<Row> found = ResultFrames.shortlists(base.sparkSession(), lists);
+    // Once Spark's planner knows that there is one partition, it sorts and groups with no shuffle.
+    found = lists.getNumPartitions() == 1 ? found.coalesce(1) : found;
     return baseIds.restore(queryIds.restore(found, "query"), "id");
+  }
+
+  /** The rows of a cached DataFrame, and infinity for any other. */
+  private static double knownRows(Dataset<?> data) {
+    if (data.storageLevel().equals(StorageLevel.NONE())) {
+      return Double.POSITIVE_INFINITY;
+    }
+    // A DataFrame keeps its first look at the cache for good, so a new one does the looking.
+    Option<BigInt> rows =
+        data.alias("queries").queryExecution().withCachedData().stats().rowCount();
+    return rows.isDefined() ? rows.get().doubleValue() : Double.POSITIVE_INFINITY;
   }
 
   private JavaRDD<RowBlock> vectors(Dataset<?> data, RowIds ids) {

@@ -13,6 +13,8 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
 import org.auxin.search.NeighbourTable;
 import org.auxin.search.Neighbours;
+import org.auxin.spark.Iterators;
+import org.auxin.spark.QuickRdds;
 
 /** Turns the arrays that searches end with into DataFrames. */
 final class ResultFrames {
@@ -41,15 +43,14 @@ final class ResultFrames {
 
   static Dataset<Row> shortlists(SparkSession spark, JavaRDD<Neighbours> lists) {
     return spark.createDataFrame(
-        lists.flatMap(
-            found ->
-                IntStream.range(0, found.ids().length)
-                    .mapToObj(
-                        i ->
-                            RowFactory.create(
-                                found.query(), i + 1, found.ids()[i], found.distances()[i]))
-                    .iterator()),
+        QuickRdds.mapPartitions(lists, all -> Iterators.flatMap(all, ResultFrames::rows)),
         NEIGHBOURS);
+  }
+
+  private static Iterator<Row> rows(Neighbours found) {
+    int[] starts = {0, found.ids().length};
+    return new NeighbourRows(
+        new NeighbourTable(new long[] {found.query()}, starts, found.ids(), found.distances()), 1);
   }
 
   static Dataset<Row> groups(SparkSession spark, JavaRDD<long[]> pairs) {

@@ -61,12 +61,11 @@ final class RowIds {
                       piece.labels()));
     }
     if (numbers == null) {
-      return RowBlocks.read(data, features, width, functions.lit(0.0), FeatureColumn.named(column));
+      return RowBlocks.readNamed(data, features, width, FeatureColumn.named(column));
     }
     Dataset<Row> joined =
         data.join(numbers, FeatureColumn.named(column).equalTo(functions.col(IdNames.KEY)), "left");
-    return RowBlocks.read(
-        joined, features, width, functions.lit(0.0), functions.col(IdNames.NUMBER));
+    return RowBlocks.readNamed(joined, features, width, functions.col(IdNames.NUMBER));
   }
 
   /** Turns the numbers in a column of results back into ids. */

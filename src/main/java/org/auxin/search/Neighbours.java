@@ -1,6 +1,8 @@
 package org.auxin.search;
 
 import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
@@ -12,6 +14,47 @@ import java.util.stream.IntStream;
  */
 public record Neighbours(long query, long[] ids, double[] distances, double[] exact)
     implements Serializable {
+
+  /** The lists of a batch as bytes, which travel much faster than many small arrays. */
+  public static byte[] pack(Neighbours[] lists) {
+    long words = 1;
+    for (Neighbours list : lists) {
+      words += 2 + 2L * list.ids.length + list.exact.length;
+    }
+    ByteBuffer out = inWords(new byte[Math.toIntExact(words * Long.BYTES)]).putLong(lists.length);
+    for (Neighbours list : lists) {
+      out.putLong(list.query).putInt(list.ids.length).putInt(list.exact.length);
+      for (int i = 0; i < list.ids.length; i++) {
+        out.putLong(list.ids[i]).putDouble(list.distances[i]);
+      }
+      for (double distance : list.exact) {
+        out.putDouble(distance);
+      }
+    }
+    return out.array();
+  }
+
+  public static Neighbours[] unpack(byte[] packed) {
+    ByteBuffer in = inWords(packed);
+    Neighbours[] lists = new Neighbours[(int) in.getLong()];
+    for (int at = 0; at < lists.length; at++) {
+      long query = in.getLong();
+      int size = in.getInt();
+      Neighbours list =
+          new Neighbours(query, new long[size], new double[size], new double[in.getInt()]);
+      for (int i = 0; i < size; i++) {
+        list.ids[i] = in.getLong();
+        list.distances[i] = in.getDouble();
+      }
+      Arrays.setAll(list.exact, i -> in.getDouble());
+      lists[at] = list;
+    }
+    return lists;
+  }
+
+  private static ByteBuffer inWords(byte[] bytes) {
+    return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+  }
 
   /** The nearest {@code limit} of two shortlists for the same query. */
   public Neighbours merge(Neighbours other, int limit) {

@@ -2,10 +2,13 @@ package org.auxin.spark;
 
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.DeterministicLevel;
 import org.auxin.hashing.BatchEncoder;
@@ -25,6 +28,9 @@ import scala.Tuple2;
  * Nothing is cached and nothing passes through the driver.
  */
 public final class NeighbourJoin {
+  /** One task merges this many entries of shortlists in about the time of a further stage. */
+  private static final double MAX_FOR_ONE_TASK = 1e6;
+
   private NeighbourJoin() {}
 
   /** Some queries, and the number under which their answers meet. */
@@ -45,35 +51,34 @@ public final class NeighbourJoin {
    * Finds each query's neighbours.
    *
    * @param base vectors if the plan needs them, and otherwise codes
+   * @param count at least the number of queries; if they are few, the result is one partition
    */
   public static JavaRDD<Neighbours> search(
-      SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries) {
-    JavaRDD<JavaSerialized<RowBlock>> shelves =
-        RowBlocks.onEveryCore(base).map(JavaSerialized::new);
-    int partitions = shelves.getNumPartitions();
-    JavaRDD<JavaSerialized<Asked>> copies =
-        inOrderOfId(queries, plan)
-            .flatMap(NeighbourJoin::batches)
-            .zipWithUniqueId()
-            .flatMapToPair(
-                batch -> {
-                  JavaSerialized<Asked> asked =
-                      new JavaSerialized<>(new Asked(batch._2(), batch._1()));
-                  return IntStream.range(0, partitions)
-                      .mapToObj(to -> new Tuple2<>(to, asked))
-                      .iterator();
-                })
-            .partitionBy(new IdentityPartitioner(partitions))
-            .values();
-    return shelves
-        .zipPartitions(copies, (pieces, batches) -> answers(plan, pieces, batches))
-        .mapToPair(answer -> answer)
-        .reduceByKey(
-            (first, second) -> merge(first.value, second.value, plan.shortlist()), partitions)
-        .flatMap(
-            answer ->
-                Iterators.map(
-                    List.of(answer._2().value).iterator(), found -> found.best(plan.k())));
+      SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries, double count) {
+    JavaRDD<RowBlock> stored = RowBlocks.onEveryCore(base);
+    int partitions = stored.getNumPartitions();
+    JavaRDD<Asked> copies =
+        QuickRdds.send(
+            QuickRdds.mapPartitions(
+                inOrderOfId(queries, plan), pieces -> toEach(pieces, partitions)),
+            partitions);
+    int shortlist = plan.shortlist();
+    int k = plan.k();
+    int mergers = count * shortlist * partitions <= MAX_FOR_ONE_TASK ? 1 : partitions;
+    JavaPairRDD<Long, byte[]> merged =
+        JavaPairRDD.fromJavaRDD(
+                QuickRdds.zipPartitions(
+                    stored, copies, (pieces, batches) -> answers(plan, pieces, batches)))
+            .reduceByKey((first, second) -> merge(first, second, shortlist), mergers);
+    return QuickRdds.mapPartitions(
+        merged.rdd().toJavaRDD(),
+        answers ->
+            Iterators.flatMap(
+                answers,
+                answer ->
+                    Iterators.map(
+                        List.of(Neighbours.unpack(answer._2())).iterator(),
+                        found -> found.best(k))));
   }
 
   /**
@@ -86,10 +91,22 @@ public final class NeighbourJoin {
     }
     int width = plan.model().width();
     return RowBlocks.spread(queries)
-        .mapPartitions(
-            pieces ->
-                List.of(RowBlocks.merge(Iterators.map(pieces, JavaSerialized::new), width))
-                    .iterator());
+        .mapPartitions(pieces -> List.of(RowBlocks.joined(pieces, width)).iterator());
+  }
+
+  /**
+   * Numbers a partition's batches of queries, and addresses each to every partition of the base.
+   */
+  private static Iterator<Tuple2<Integer, JavaSerialized<Asked>>> toEach(
+      Iterator<RowBlock> pieces, int partitions) {
+    AtomicLong numbers = new AtomicLong((long) TaskContext.getPartitionId() << Integer.SIZE);
+    return Iterators.flatMap(
+        Iterators.flatMap(pieces, NeighbourJoin::batches),
+        batch -> {
+          JavaSerialized<Asked> asked =
+              new JavaSerialized<>(new Asked(numbers.getAndIncrement(), batch));
+          return IntStream.range(0, partitions).mapToObj(to -> new Tuple2<>(to, asked)).iterator();
+        });
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {
@@ -104,26 +121,20 @@ public final class NeighbourJoin {
     return batches.iterator();
   }
 
-  private static Iterator<Tuple2<Long, JavaSerialized<Neighbours[]>>> answers(
-      SearchPlan plan,
-      Iterator<JavaSerialized<RowBlock>> pieces,
-      Iterator<JavaSerialized<Asked>> batches) {
+  private static Iterator<Tuple2<Long, byte[]>> answers(
+      SearchPlan plan, Iterator<RowBlock> pieces, Iterator<Asked> batches) {
     Backend.get().useThreads(TaskContext.get().cpus());
     int width = plan.needsVectors() ? plan.model().width() : Codes.bytesFor(plan.model().bits());
-    FlatIndex index = new FlatIndex(plan, RowBlocks.merge(pieces, width));
+    FlatIndex index = new FlatIndex(plan, RowBlocks.joined(pieces, width));
     return Iterators.map(
         batches,
-        asked ->
-            new Tuple2<>(
-                asked.value.number(), new JavaSerialized<>(index.search(asked.value.queries()))));
+        asked -> new Tuple2<>(asked.number(), Neighbours.pack(index.search(asked.queries()))));
   }
 
-  private static JavaSerialized<Neighbours[]> merge(
-      Neighbours[] first, Neighbours[] second, int limit) {
-    Neighbours[] merged = new Neighbours[first.length];
-    for (int query = 0; query < merged.length; query++) {
-      merged[query] = first[query].merge(second[query], limit);
-    }
-    return new JavaSerialized<>(merged);
+  private static byte[] merge(byte[] first, byte[] second, int limit) {
+    Neighbours[] lists = Neighbours.unpack(first);
+    Neighbours[] others = Neighbours.unpack(second);
+    Arrays.setAll(lists, query -> lists[query].merge(others[query], limit));
+    return Neighbours.pack(lists);
   }
 }

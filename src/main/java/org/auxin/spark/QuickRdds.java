@@ -1,42 +1,49 @@
 package org.auxin.spark;
 
 import java.io.Serializable;
+import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Partition;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.rdd.ZippedPartitionsRDD2;
-import scala.collection.Iterator;
+import scala.Tuple2;
 import scala.collection.JavaConverters;
 import scala.reflect.ClassTag;
 import scala.runtime.AbstractFunction2;
 
 /**
- * Operations on RDDs with one element in each partition, for jobs that take only milliseconds.
- * Spark's own wrap a function in Scala lambdas, and to clean those it parses class files and
- * serialises the function anew in every call.
+ * Operations on RDDs, for jobs that take only milliseconds. Spark's own wrap a function in Scala
+ * lambdas, and to clean those it parses class files and serialises the function anew in every call.
  */
-final class QuickRdds {
+public final class QuickRdds {
   private QuickRdds() {}
 
-  /** A function of one element. */
+  /** A function of one value. */
   @FunctionalInterface
-  interface Mapper<A, R> extends Serializable {
-    R of(A element);
+  public interface Mapper<A, R> extends Serializable {
+    R of(A value);
   }
 
-  /** A function of two RDDs' elements in one partition. */
+  /** A function of what two RDDs hold in one partition. */
   @FunctionalInterface
   interface Zipper<A, B, R> extends Serializable {
     R of(A first, B second);
   }
 
-  static <A, R> JavaRDD<R> map(JavaRDD<A> rdd, Mapper<A, R> mapper) {
+  public static <A, R> JavaRDD<R> mapPartitions(
+      JavaRDD<A> rdd, Mapper<Iterator<A>, Iterator<R>> mapper) {
     return new Mapped<>(rdd, mapper).toJavaRDD();
   }
 
-  static <A, B, R> JavaRDD<R> zip(JavaRDD<A> first, JavaRDD<B> second, Zipper<A, B, R> zipper) {
+  static <A, R> JavaRDD<R> map(JavaRDD<A> rdd, Mapper<A, R> mapper) {
+    return mapPartitions(rdd, elements -> Iterators.map(elements, mapper::of));
+  }
+
+  static <A, B, R> JavaRDD<R> zipPartitions(
+      JavaRDD<A> first, JavaRDD<B> second, Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper) {
     return new ZippedPartitionsRDD2<A, B, R>(
             first.context(),
             new Zipping<>(zipper),
@@ -49,7 +56,26 @@ final class QuickRdds {
         .toJavaRDD();
   }
 
-  /** The same as {@code rdd.map(mapper).collect()}. */
+  /** For RDDs with one element in each partition. */
+  static <A, B, R> JavaRDD<R> zip(JavaRDD<A> first, JavaRDD<B> second, Zipper<A, B, R> zipper) {
+    return zipPartitions(
+        first,
+        second,
+        (firsts, seconds) -> List.of(zipper.of(only(firsts), only(seconds))).iterator());
+  }
+
+  /** Shuffles each value to the partition whose number is its key. */
+  static <T extends Serializable> JavaRDD<T> send(
+      JavaRDD<Tuple2<Integer, JavaSerialized<T>>> addressed, int partitions) {
+    return map(
+        JavaPairRDD.fromJavaRDD(addressed)
+            .partitionBy(new IdentityPartitioner(partitions))
+            .rdd()
+            .toJavaRDD(),
+        arrived -> arrived._2().value);
+  }
+
+  /** The same as {@code rdd.map(mapper).collect()}, for one element in each partition. */
   @SuppressWarnings("unchecked") // Each task returns what the mapper does.
   static <A, R> List<R> collect(JavaRDD<A> rdd, Mapper<A, R> mapper) {
     ClassTag<R> type = anyType();
@@ -57,7 +83,7 @@ final class QuickRdds {
   }
 
   /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
-  static <T> T only(java.util.Iterator<T> elements) {
+  static <T> T only(Iterator<T> elements) {
     T element = elements.next();
     if (elements.hasNext()) {
       throw new IllegalStateException("a partition holds more than one block");
@@ -65,33 +91,27 @@ final class QuickRdds {
     return element;
   }
 
-  private static <T> T only(Iterator<T> elements) {
-    return only(JavaConverters.asJavaIterator(elements));
-  }
-
   /** As in all of Spark's Java API, elements are held as plain objects. */
   private static <T> ClassTag<T> anyType() {
     return ClassTag.apply(Object.class);
   }
 
-  private static <T> Iterator<T> single(T element) {
-    return JavaConverters.asScalaIterator(List.of(element).iterator());
-  }
-
   private static final class Mapped<A, R> extends RDD<R> {
     private static final long serialVersionUID = 1L;
-    private final RDD<A> source;
-    private final Mapper<A, R> mapper;
 
-    Mapped(JavaRDD<A> source, Mapper<A, R> mapper) {
+    private final RDD<A> source;
+    private final Mapper<Iterator<A>, Iterator<R>> mapper;
+
+    Mapped(JavaRDD<A> source, Mapper<Iterator<A>, Iterator<R>> mapper) {
       super(source.rdd(), anyType());
       this.source = source.rdd();
       this.mapper = mapper;
     }
 
     @Override
-    public Iterator<R> compute(Partition partition, TaskContext task) {
-      return single(mapper.of(only(source.iterator(partition, task))));
+    public scala.collection.Iterator<R> compute(Partition partition, TaskContext task) {
+      return JavaConverters.asScalaIterator(
+          mapper.of(JavaConverters.asJavaIterator(source.iterator(partition, task))));
     }
 
     @Override
@@ -101,23 +121,30 @@ final class QuickRdds {
   }
 
   private static final class Zipping<A, B, R>
-      extends AbstractFunction2<Iterator<A>, Iterator<B>, Iterator<R>> implements Serializable {
+      extends AbstractFunction2<
+          scala.collection.Iterator<A>, scala.collection.Iterator<B>, scala.collection.Iterator<R>>
+      implements Serializable {
     private static final long serialVersionUID = 1L;
-    private final Zipper<A, B, R> zipper;
 
-    Zipping(Zipper<A, B, R> zipper) {
+    private final Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper;
+
+    Zipping(Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper) {
       this.zipper = zipper;
     }
 
     @Override
-    public Iterator<R> apply(Iterator<A> first, Iterator<B> second) {
-      return single(zipper.of(only(first), only(second)));
+    public scala.collection.Iterator<R> apply(
+        scala.collection.Iterator<A> first, scala.collection.Iterator<B> second) {
+      return JavaConverters.asScalaIterator(
+          zipper.of(JavaConverters.asJavaIterator(first), JavaConverters.asJavaIterator(second)));
     }
   }
 
-  private static final class Collecting<A, R> extends AbstractFunction2<TaskContext, Iterator<A>, R>
+  private static final class Collecting<A, R>
+      extends AbstractFunction2<TaskContext, scala.collection.Iterator<A>, R>
       implements Serializable {
     private static final long serialVersionUID = 1L;
+
     private final Mapper<A, R> mapper;
 
     Collecting(Mapper<A, R> mapper) {
@@ -125,8 +152,8 @@ final class QuickRdds {
     }
 
     @Override
-    public R apply(TaskContext task, Iterator<A> elements) {
-      return mapper.of(only(elements));
+    public R apply(TaskContext task, scala.collection.Iterator<A> elements) {
+      return mapper.of(only(JavaConverters.asJavaIterator(elements)));
     }
   }
 }

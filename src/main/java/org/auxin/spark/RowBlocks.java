@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.NoSuchElementException;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -14,18 +13,15 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
-import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
+import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
 /** Turns a DataFrame into checked blocks of rows, and deals them out to partitions. */
 public final class RowBlocks {
   /** The readers' column of row numbers. */
   private static final String POSITION = "position";
-
-  private static final int PIECE_ROWS = 8192;
-  private static final long PIECE_BYTES = 4L << 20;
 
   private RowBlocks() {}
 
@@ -71,49 +67,27 @@ public final class RowBlocks {
     return rows.build();
   }
 
-  /** As the other {@code read}, with no labels. */
+  /** Pieces of a few thousand rows, where they are. A row's id is its position. */
   public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
-    return read(data, features, width, functions.lit(0.0));
+    return RowPieces.read(data, features, width, null, null, positions(data, features));
   }
 
-  /** Pieces of a few thousand rows, where they are. A row's id is its position. */
+  /** As the other {@code read}, with a label for each row. */
   public static JavaRDD<RowBlock> read(
       Dataset<?> data, FeatureColumn features, int width, Column label) {
-    return readWeighted(data, features, width, label, functions.lit(1.0));
+    return RowPieces.read(data, features, width, label, null, positions(data, features));
   }
 
   /** As {@link #read}, with a weight for each row. Rows whose weight is 0 are left out. */
   public static JavaRDD<RowBlock> readWeighted(
       Dataset<?> data, FeatureColumn features, int width, Column label, Column weight) {
-    if (!features.layout().isEmpty()
-        && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)) {
-      return read(data, features, width, label, weight, functions.col(POSITION));
-    }
-    return internalRows(
-            data.select(
-                features.column(),
-                label.cast(DataTypes.DoubleType),
-                weight.cast(DataTypes.DoubleType)))
-        .zipWithIndex()
-        .mapPartitions(rows -> new Pieces(rows, features, width));
+    return RowPieces.read(data, features, width, label, weight, positions(data, features));
   }
 
-  /** Pieces of a few thousand rows, where they are, with ids from a column of whole numbers. */
-  public static JavaRDD<RowBlock> read(
-      Dataset<?> data, FeatureColumn features, int width, Column label, Column id) {
-    return read(data, features, width, label, functions.lit(1.0), id);
-  }
-
-  private static JavaRDD<RowBlock> read(
-      Dataset<?> data, FeatureColumn features, int width, Column label, Column weight, Column id) {
-    return internalRows(
-            data.select(
-                features.column(),
-                label.cast(DataTypes.DoubleType),
-                weight.cast(DataTypes.DoubleType),
-                id.cast(DataTypes.LongType)))
-        .mapToPair(row -> new Tuple2<>(row, requireId(row)))
-        .mapPartitions(rows -> new Pieces(rows, features, width));
+  /** As {@link #read}, with ids from a column of whole numbers. */
+  public static JavaRDD<RowBlock> readNamed(
+      Dataset<?> data, FeatureColumn features, int width, Column id) {
+    return RowPieces.read(data, features, width, null, null, id);
   }
 
   /**
@@ -133,10 +107,11 @@ public final class RowBlocks {
    */
   public static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
     int partitions = Math.max(pieces.getNumPartitions(), pieces.context().defaultParallelism());
-    return pieces
-        .flatMapToPair(piece -> split(piece, partitions, Placement.DEALT))
-        .partitionBy(new IdentityPartitioner(partitions))
-        .map(share -> share._2().value);
+    return QuickRdds.send(
+        QuickRdds.mapPartitions(
+            pieces,
+            all -> Iterators.flatMap(all, piece -> split(piece, partitions, Placement.DEALT))),
+        partitions);
   }
 
   /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
@@ -150,25 +125,17 @@ public final class RowBlocks {
     return data.queryExecution().toRdd().toJavaRDD();
   }
 
+  /** The readers' row numbers, which spare Spark a pass to count the rows. */
+  private static @Nullable Column positions(Dataset<?> data, FeatureColumn features) {
+    return !features.layout().isEmpty()
+            && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)
+        ? functions.col(POSITION)
+        : null;
+  }
+
   /** A user's own column may have the name, but hardly the type as well. */
   private static boolean isPosition(StructField field) {
     return field.name().equals(POSITION) && field.dataType().equals(DataTypes.LongType);
-  }
-
-  private static long requireId(InternalRow row) {
-    if (row.isNullAt(3)) {
-      throw new UserException("A row has no id. Give every row one.");
-    }
-    return row.getLong(3);
-  }
-
-  private static double requireWeight(InternalRow row, long id) {
-    if (row.isNullAt(2) || !Double.isFinite(row.getDouble(2)) || row.getDouble(2) < 0) {
-      throw UserException.of(
-          "Row %d has %s, but a weight is a number of 0 or more. Mend or drop such rows.",
-          id, row.isNullAt(2) ? "no weight" : "the weight " + row.getDouble(2));
-    }
-    return row.getDouble(2);
   }
 
   private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(
@@ -192,44 +159,13 @@ public final class RowBlocks {
 
   /** One block of all the rows of some pieces, in order of id. */
   public static RowBlock merge(Iterator<JavaSerialized<RowBlock>> pieces, int width) {
-    SortedRows sorted = new SortedRows();
-    pieces.forEachRemaining(piece -> sorted.add(piece.value));
-    return sorted.drain(width);
+    return joined(Iterators.map(pieces, piece -> piece.value), width);
   }
 
-  /** Cuts a stream of (features, label, weight) rows and their ids into blocks. */
-  private record Pieces(Iterator<Tuple2<InternalRow, Long>> rows, FeatureColumn features, int width)
-      implements Iterator<RowBlock> {
-    @Override
-    public boolean hasNext() {
-      return rows.hasNext();
-    }
-
-    @Override
-    public RowBlock next() {
-      if (!hasNext()) {
-        throw new NoSuchElementException();
-      }
-      RowBlock.Builder piece = new RowBlock.Builder(width);
-      long bytes = 0;
-      for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
-        Tuple2<InternalRow, Long> next = rows.next();
-        InternalRow values = next._1();
-        long id = next._2();
-        if (values.isNullAt(0) || values.isNullAt(1) || !Double.isFinite(values.getDouble(1))) {
-          throw UserException.of(
-              "Row %d has no %s. Fill in or drop such rows.",
-              id, values.isNullAt(0) ? "value in column " + features.name() : "usable label");
-        }
-        Row row = features.read(values, 0);
-        features.check(row, width, id);
-        double weight = requireWeight(values, id);
-        if (weight > 0) {
-          piece.add(id, row, values.getDouble(1), weight);
-        }
-        bytes += row.bytes();
-      }
-      return piece.build();
-    }
+  /** As {@link #merge}, for pieces that have not been shuffled. */
+  static RowBlock joined(Iterator<RowBlock> pieces, int width) {
+    SortedRows sorted = new SortedRows();
+    pieces.forEachRemaining(sorted::add);
+    return sorted.drain(width);
   }
 }

@@ -76,6 +76,25 @@ class HashModelTest {
   }
 
   @Test
+  void fewCachedQueriesGiveTheSameNeighboursInOnePartition() {
+    HashModel hamming = model.blank().setRank("hamming");
+    Dataset<Row> uncached = hamming.search(base.repartition(3), queries, 9);
+    assertThat(uncached.rdd().getNumPartitions()).isEqualTo(3);
+    List<Row> expected = sorted(uncached);
+    Dataset<Row> cached = queries.repartition(2).cache();
+    try {
+      assertThat(cached.count()).isEqualTo(300);
+      Dataset<Row> found = hamming.search(base.repartition(3), cached, 9);
+      assertThat(found.rdd().getNumPartitions()).isEqualTo(1);
+      assertThat(sorted(found)).isEqualTo(expected);
+      assertThat(hamming.search(base.repartition(3), cached, 2000).rdd().getNumPartitions())
+          .isEqualTo(3);
+    } finally {
+      cached.unpersist();
+    }
+  }
+
+  @Test
   void rerankingEveryRowGivesTheTrueNeighbours() {
     List<Row> reranked =
         sorted(model.blank().setRerank(700).search(base.repartition(3), queries.limit(5), 4));
