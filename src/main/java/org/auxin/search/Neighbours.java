@@ -21,7 +21,8 @@ public record Neighbours(long query, long[] ids, double[] distances, double[] ex
     for (Neighbours list : lists) {
       words += 2 + 2L * list.ids.length + list.exact.length;
     }
-    ByteBuffer out = inWords(new byte[Math.toIntExact(words * Long.BYTES)]).putLong(lists.length);
+    byte[] packed = new byte[Math.toIntExact(words * Long.BYTES)];
+    ByteBuffer out = inWords(packed).putLong(lists.length);
     for (Neighbours list : lists) {
       out.putLong(list.query).putInt(list.ids.length).putInt(list.exact.length);
       for (int i = 0; i < list.ids.length; i++) {
@@ -31,7 +32,7 @@ public record Neighbours(long query, long[] ids, double[] distances, double[] ex
         out.putDouble(distance);
       }
     }
-    return out.array();
+    return packed;
   }
 
   public static Neighbours[] unpack(byte[] packed) {
