@@ -28,6 +28,7 @@ public record Convolution(Shape input, int filters, int kernel, double gain) imp
     private final Im2Col errorPatches;
     private final RowBuffer flipped;
     private final Biases biases = new Biases();
+    private @Nullable SparseAdjoint sparse;
 
     Convolving(Convolution conv, int at) {
       super(conv, at);
@@ -53,6 +54,9 @@ public record Convolution(Shape input, int filters, int kernel, double gain) imp
     @Override
     protected Matrix adjoint(
         float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
+      if (SparseAdjoint.suits(conv, error)) {
+        return sparseAdjoint(weights, error, gradient, toInput);
+      }
       if (gradient != null) {
         Arrays.fill(gradient, at(), at() + conv.parameters(), 0);
         for (int from = 0; from < error.rows; from += inputPatches.imagesAtOnce()) {
@@ -74,6 +78,23 @@ public record Convolution(Shape input, int filters, int kernel, double gain) imp
         Matrix patches = errorPatches.of(error.slice(from, count));
         Blas.times(1, patches, kernel, 0, byPosition(below, from, count));
       }
+      return below;
+    }
+
+    private Matrix sparseAdjoint(
+        float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
+      if (sparse == null) {
+        sparse = new SparseAdjoint(conv);
+      }
+      if (gradient != null) {
+        sparse.toWeights(input(), error, conv.matrix(gradient, at()));
+        biases.sum(byPosition(error, 0, error.rows), 0, conv.bias(gradient, at()));
+      }
+      if (!toInput) {
+        return error;
+      }
+      Matrix below = inputErrorBuffer();
+      sparse.toInput(conv.matrix(weights, at()), error, below);
       return below;
     }
 

@@ -11,15 +11,13 @@ public final class Im2Col {
 
   private final Shape shape;
   private final int kernel;
-  private final int paddedRow;
-  private final float[] padded;
+  private final PaddedImage padded;
   private float[] patches = new float[0];
 
   public Im2Col(Shape shape, int kernel) {
     this.shape = shape;
     this.kernel = kernel;
-    this.paddedRow = (shape.width() + kernel - 1) * shape.channels();
-    this.padded = new float[(shape.height() + kernel - 1) * paddedRow + WindowKernels.SLACK];
+    this.padded = new PaddedImage(shape, kernel);
   }
 
   /** How many images to unfold at once. */
@@ -36,15 +34,10 @@ public final class Im2Col {
       patches = new float[room];
     }
     Matrix out = new Matrix(patches, 0, rows, columns);
-    int imageRow = shape.width() * shape.channels();
-    int corner = kernel / 2 * (paddedRow + shape.channels());
     for (int image = 0; image < images.rows; image++) {
-      for (int y = 0; y < shape.height(); y++) {
-        int from = images.start(image) + y * imageRow;
-        System.arraycopy(images.data, from, padded, corner + y * paddedRow, imageRow);
-      }
+      padded.copyFrom(images, image);
       WindowKernels.Chosen.KERNELS.unfold(
-          padded, shape, kernel, patches, out.start(image * shape.positions()));
+          padded.values, shape, kernel, patches, out.start(image * shape.positions()));
     }
     return out;
   }

@@ -15,7 +15,7 @@ final class VectorWindowKernels extends WindowKernels {
   private static final int COMMON_KERNEL = 3;
 
   VectorWindowKernels() {
-    if (LANES < 8 || LANES > SLACK) {
+    if (LANES < 8 || LANES > MAX_LANES) {
       throw new UnsupportedOperationException("the processor's vectors have " + LANES + " floats");
     }
   }
@@ -45,6 +45,33 @@ final class VectorWindowKernels extends WindowKernels {
           FloatVector.fromArray(WIDE, padded, from + 2 * row).intoArray(out, at + 2 * run);
         }
       }
+    }
+  }
+
+  /** Two vectors go together. Where the run has only one left, both are that one. */
+  @Override
+  void addTerms(
+      float[] factors,
+      int[] offsets,
+      int first,
+      int end,
+      float[] source,
+      int shift,
+      float[] out,
+      int to,
+      int length) {
+    for (int i = 0; i < length; i += 2 * LANES) {
+      int apart = Math.min(LANES, length - LANES - i);
+      FloatVector low = FloatVector.fromArray(WIDE, out, to + i);
+      FloatVector high = FloatVector.fromArray(WIDE, out, to + i + apart);
+      for (int term = first; term < end; term++) {
+        int from = offsets[term] + shift + i;
+        FloatVector factor = FloatVector.broadcast(WIDE, factors[term]);
+        low = low.add(factor.mul(FloatVector.fromArray(WIDE, source, from)));
+        high = high.add(factor.mul(FloatVector.fromArray(WIDE, source, from + apart)));
+      }
+      low.intoArray(out, to + i);
+      high.intoArray(out, to + i + apart);
     }
   }
 

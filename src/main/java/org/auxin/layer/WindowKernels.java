@@ -16,10 +16,13 @@ class WindowKernels {
     private Chosen() {}
   }
 
+  /** The floats in the widest vector. */
+  static final int MAX_LANES = 16;
+
   /**
    * The floats past its end that {@link #unfold} may read of its source, and write of its target.
    */
-  static final int SLACK = 16;
+  static final int SLACK = MAX_LANES;
 
   /** Writes the window of each position of a padded image in turn, row by row. */
   void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
@@ -33,6 +36,40 @@ class WindowKernels {
           System.arraycopy(padded, (y + dy) * row + x * channels, out, at, run);
         }
       }
+    }
+  }
+
+  /**
+   * For each term from {@code first} up to {@code end}, adds its factor times the run of the source
+   * at its offset plus a shift. The runs' length is a multiple of {@link #MAX_LANES}.
+   */
+  void addTerms(
+      float[] factors,
+      int[] offsets,
+      int first,
+      int end,
+      float[] source,
+      int shift,
+      float[] out,
+      int to,
+      int length) {
+    // Sums in registers do not wait for each other's stores.
+    for (int i = 0; i < length; i += 4) {
+      float a = out[to + i];
+      float b = out[to + i + 1];
+      float c = out[to + i + 2];
+      float d = out[to + i + 3];
+      for (int term = first; term < end; term++) {
+        int from = offsets[term] + shift + i;
+        a += factors[term] * source[from];
+        b += factors[term] * source[from + 1];
+        c += factors[term] * source[from + 2];
+        d += factors[term] * source[from + 3];
+      }
+      out[to + i] = a;
+      out[to + i + 1] = b;
+      out[to + i + 2] = c;
+      out[to + i + 3] = d;
     }
   }
 

@@ -72,10 +72,16 @@ public final class Matrix implements Serializable {
 
   public Matrix transposed() {
     Matrix flipped = new Matrix(columns, rows);
-    for (int i = 0; i < size(); i++) {
-      flipped.set(i % columns, i / columns, data[offset + i]);
-    }
+    transposeInto(flipped);
     return flipped;
+  }
+
+  public void transposeInto(Matrix out) {
+    for (int row = 0; row < rows; row++) {
+      for (int column = 0; column < columns; column++) {
+        out.data[out.start(column) + row] = get(row, column);
+      }
+    }
   }
 
   /** Copies one row into every row, doubling the filled part each time. */

@@ -7,6 +7,8 @@ import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.KernelForms;
+import org.auxin.math.Matrix;
+import org.auxin.math.RandomStreams;
 
 /** The layers' own tests hold the results to references, but on few channels. */
 class WindowKernelsTest {
@@ -31,7 +33,13 @@ class WindowKernelsTest {
     float[] below = tying(shape.size() + 3, random);
     kernels.maxima(shape, in, 2, maxima, 1);
     kernels.route(shape, in, below, 2, tying(maxima.length, random), 1);
-    return new float[][] {Arrays.copyOf(patches, end), maxima, below};
+
+    int length = WindowKernels.MAX_LANES * random.nextInt(1, 6);
+    float[] source = Matrix.of(RandomStreams.gaussians(length + 20, random), 1, length + 20).data;
+    float[] sums = tying(length + 2, random);
+    int[] offsets = random.ints(9, -2, 18).toArray();
+    kernels.addTerms(source, offsets, 1, random.nextInt(10), source, 2, sums, 1, length);
+    return new float[][] {Arrays.copyOf(patches, end), maxima, below, sums};
   }
 
   private static float[] tying(int count, SplittableRandom random) {
