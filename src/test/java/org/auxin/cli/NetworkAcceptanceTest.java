@@ -85,6 +85,7 @@ class NetworkAcceptanceTest {
   }
 
   @Test
+  @Tag("long")
   void fourStagesStayCloseToBackprop() {
     pipelinesStayCloseToBackprop(4);
   }
