@@ -26,7 +26,7 @@ class SurfaceTest {
 
   @Test
   void noSparkParamIsLost() throws IOException {
-    assertNothingIsLost(Surface.PARAMS, Surface.params(folder));
+    assertNothingIsLost(Surface.PARAMS, Surface.params());
   }
 
   @Test
@@ -34,8 +34,23 @@ class SurfaceTest {
     assertNothingIsLost(Surface.METRICS, Surface.metrics(folder));
   }
 
+  @Test
+  void noSqlNameIsLost() throws IOException {
+    assertNothingIsLost(Surface.SQL, Surface.sql());
+  }
+
+  @Test
+  void noPartOfAnOutputIsLost() throws Exception {
+    assertNothingIsLost(Surface.OUTPUTS, Surface.outputs(folder));
+  }
+
+  /** A release has no list of what it did not offer, but the newest has every list. */
   private static void assertNothingIsLost(String list, Set<String> current) throws IOException {
+    assertThat(Surface.RELEASES.get(Surface.RELEASES.size() - 1).resolve(list)).exists();
     for (Path release : Surface.RELEASES) {
+      if (!Files.exists(release.resolve(list))) {
+        continue;
+      }
       List<String> released = Files.readAllLines(release.resolve(list));
       assertThat(released).isNotEmpty();
       assertThat(released.stream().filter(line -> !current.contains(line)))

@@ -4,10 +4,10 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
 
 /** Sessions with the extension, on the context that all tests share. */
-final class SqlSessions {
+public final class SqlSessions {
   private SqlSessions() {}
 
-  static SparkSession withExtension() {
+  public static SparkSession withExtension() {
     SparkSession shared = TestSpark.local();
     SparkSession extended = SparkSession.builder().withExtensions(new AuxinExtensions()).create();
     SparkSession.setActiveSession(shared);
