@@ -3,7 +3,6 @@ package org.auxin.input;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -250,13 +249,7 @@ final class TextTableInput implements Input {
     for (int i = 0; i < files.size(); i++) {
       parts.add(files.get(i), encodings.get(i), true, 0);
     }
-    Set<String> keys = new LinkedHashSet<>();
-    parts.<Set<String>>survey(
-        (part, lines) -> JsonLines.keys(lines),
-        (found, linesBefore) -> {
-          keys.addAll(found);
-          return 0;
-        });
+    Set<String> keys = JsonKeys.of(parts, files.get(0).name);
     if (keys.isEmpty()) {
       throw FileListing.noRows(files.get(0).name);
     }

@@ -7,13 +7,13 @@ import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import java.io.IOException;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -52,18 +52,23 @@ public final class JsonLines implements RowFormat {
     return line != null && START.matcher(line).lookingAt();
   }
 
-  /** The keys of a range, in order of appearance. */
-  public static Set<String> keys(Lines lines) throws IOException {
-    Set<String> keys = new LinkedHashSet<>();
+  /** The lines of a range, and how many of them have each key, in order of appearance. */
+  public record KeyCounts(Map<String, Long> counts, long lines) implements Serializable {}
+
+  /** Counts the keys of a range. */
+  public static KeyCounts keys(Lines lines) throws IOException {
+    Map<String, Long> keys = new LinkedHashMap<>();
+    long objects = 0;
     for (String line = lines.next(); line != null; line = lines.next()) {
       if (!line.isBlank()) {
-        flatten("", object(line, lines), (key, value) -> keys.add(key));
+        flatten("", object(line, lines), (key, value) -> keys.merge(key, 1L, Long::sum));
+        objects++;
       }
       if (keys.size() > Limits.COLUMNS) {
         throw CsvDialect.tooManyColumns(lines);
       }
     }
-    return keys;
+    return new KeyCounts(keys, objects);
   }
 
   @Override
