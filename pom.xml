@@ -222,7 +222,7 @@
     <directory>${build.folder}</directory>
     <finalName>auxin</finalName>
     <resources>
-      <resource><directory>src/main/resources</directory></resource>
+      <resource><directory>src/main/resources</directory><filtering>true</filtering></resource>
       <resource>
         <directory>${project.basedir}</directory>
         <includes><include>LICENSE</include><include>NOTICE</include></includes>

@@ -28,6 +28,7 @@ import org.auxin.spark.CheckpointFolder;
 import org.auxin.spark.Output;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.SparkFit;
+import org.auxin.spark.SparkVersion;
 import org.auxin.spark.StageTransport;
 import org.auxin.spark.TaskSlots;
 import org.auxin.spark.Transport;
@@ -60,6 +61,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   private transient int defaultPartitions;
 
   AuxinEstimator(String uid) {
+    SparkVersion.check();
     this.uid = uid;
     featuresCol = new Param<>(uid, "featuresCol", FEATURES_DOC);
     partitions = FlagParams.integer(this, CommonFlags.PARTITIONS);

@@ -14,6 +14,7 @@ import org.auxin.config.LearningRate;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TrainingReport;
+import org.auxin.spark.SparkVersion;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -29,6 +30,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   private final Param<String> featuresCol;
 
   AuxinModel(String uid, StoredModel stored) {
+    SparkVersion.check();
     this.uid = uid;
     this.stored = stored;
     featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);

@@ -10,6 +10,7 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.search.Metric;
+import org.auxin.spark.SparkVersion;
 
 /**
  * The params that {@link KnnJoin}, {@link IndexBuilder} and {@link Deduplicator} share.
@@ -27,6 +28,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   private final BooleanParam verbose;
 
   VectorSearch(String uid, Flag<String> metrics) {
+    SparkVersion.check();
     this.uid = uid;
     featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
     idCol =

@@ -1,6 +1,7 @@
 package org.auxin.sql;
 
 import org.apache.spark.sql.SparkSessionExtensions;
+import org.auxin.spark.SparkVersion;
 import org.slf4j.LoggerFactory;
 import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
@@ -18,6 +19,7 @@ public final class AuxinExtensions extends AbstractFunction1<SparkSessionExtensi
 
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
+    SparkVersion.check();
     for (ModelFunction function : ModelFunction.values()) {
       function.inject(extensions);
     }
