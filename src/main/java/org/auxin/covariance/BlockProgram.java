@@ -81,7 +81,7 @@ record BlockProgram(
 
   @Override
   public void take(SuperstepContext context, Block unused, Bundle state) {
-    try (Threads pool = new Threads(threads)) {
+    try (Threads pool = new Threads(threads, context::isCancelled)) {
       for (Part part : parts) {
         if (part.partition == context.partition()) {
           Problem.Solution solution = solve(part, pool);

@@ -5,9 +5,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
+import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.ModelSelection;
@@ -133,6 +135,11 @@ public final class CovarianceTrainer implements Trainer<GaussianGraph> {
     summary.put("validationRows", (double) sums.validation.count());
     summary.putAll(selection.summary("bestRound"));
     return summary;
+  }
+
+  @Override
+  public OptionalLong fingerprint() {
+    return OptionalLong.of(RandomStreams.mix(sums.training.rowsHash(), sums.validation.rowsHash()));
   }
 
   @Override

@@ -151,7 +151,7 @@ record Glasso(int workers, double stiffness, double relaxation, int sweeps)
     double sweep(double accuracy, double factor) {
       double change = 0;
       for (int c = 0; c < size; c++) {
-        Threads.stopIfInterrupted();
+        threads.stopIfCancelled();
         double finer = accuracy;
         while (!solveColumn(c, finer)) {
           finer /= 100;

@@ -18,6 +18,7 @@ public final class RowMoments implements Serializable {
   private final int width;
   private final double[] means;
   private long count;
+  private long rowsHash;
 
   /** Row-major, with only the upper triangle filled. It is empty until there are rows. */
   private double[] products = {};
@@ -49,10 +50,13 @@ public final class RowMoments implements Serializable {
       Arrays.fill(centre, 0);
       for (int r = 0; r < size; r++) {
         rows.copyRow(places[from + r], row, 0);
+        long hash = 0;
         for (int i = 0; i < width; i++) {
           batch[r * width + i] = row[i];
           centre[i] += row[i];
+          hash = RandomStreams.mix(hash, Float.floatToIntBits(row[i]));
         }
+        rowsHash += hash;
       }
       for (int i = 0; i < width; i++) {
         centre[i] /= size;
@@ -74,6 +78,7 @@ public final class RowMoments implements Serializable {
       moveMeans(other.means, other.count, shift, 0);
       Blas.addGram(shift, 1, width, products);
       Blas.axpy(1, other.products, products);
+      rowsHash += other.rowsHash;
     }
     return this;
   }
@@ -93,7 +98,15 @@ public final class RowMoments implements Serializable {
     return products[Math.min(i, j) * width + Math.max(i, j)] / (double) count;
   }
 
-  /** Tells other data apart, but ignores the last bits, which depend on the order of summing. */
+  /** The sum of the rows' hashes. It tells other rows apart, whatever their order. */
+  long rowsHash() {
+    return rowsHash;
+  }
+
+  /**
+   * A hash of the count and the variances without their last bits. The first checkpoints hold no
+   * other mark of their data, so all hold this one too.
+   */
   public long fingerprint() {
     long hash = count;
     for (int i = 0; count > 0 && i < width; i++) {

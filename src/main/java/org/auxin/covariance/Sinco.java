@@ -50,7 +50,7 @@ record Sinco(int repeats, int steps) implements CovarianceSolver {
     SincoState state = new SincoState(problem, precision, threads);
     int[][] chosen = new int[repeats < 0 ? 0 : size][size];
     for (int step = 0; ; step++) {
-      Threads.stopIfInterrupted();
+      threads.stopIfCancelled();
       SincoState.Move move = state.best();
       boolean last = step == steps || move.gain() <= 0;
       if (last || step % (REFRESH * size) == 0) {

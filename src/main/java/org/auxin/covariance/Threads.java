@@ -6,14 +6,17 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
 
 /** The threads among which a task shares the work on one block. */
 final class Threads implements AutoCloseable {
   private final int count;
+  private final BooleanSupplier cancelled;
   private final ExecutorService pool;
 
-  Threads(int count) {
+  Threads(int count, BooleanSupplier cancelled) {
+    this.cancelled = cancelled;
     this.count = count;
     pool = Executors.newFixedThreadPool(Math.max(1, count - 1)); // It starts threads on demand.
   }
@@ -35,9 +38,9 @@ final class Threads implements AutoCloseable {
   }
 
   /** Lets a long solve end when its task is cancelled. */
-  static void stopIfInterrupted() {
-    if (Thread.currentThread().isInterrupted()) {
-      throw new CancellationException("The task was interrupted.");
+  void stopIfCancelled() {
+    if (cancelled.getAsBoolean()) {
+      throw new CancellationException("The task was cancelled.");
     }
   }
 

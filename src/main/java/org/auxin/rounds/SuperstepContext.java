@@ -3,6 +3,7 @@ package org.auxin.rounds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 
 /** One partition's part in one superstep: its inbox, and the outbox and reports that it fills. */
@@ -14,6 +15,7 @@ public final class SuperstepContext {
   private final List<Message> outbox = new ArrayList<>();
   private final List<byte[]> reports = new ArrayList<>();
   private long packingNanos;
+  private BooleanSupplier cancelled = () -> false;
 
   public SuperstepContext(PartitionInfo place, int superstep, List<Message> inbox) {
     this(place, superstep, inbox, byte[]::new);
@@ -26,6 +28,17 @@ public final class SuperstepContext {
     this.place = place;
     this.superstep = superstep;
     this.inbox = inbox;
+  }
+
+  /** For runners: says how to learn that the work is no longer wanted. Returns this. */
+  public SuperstepContext cancelledWhen(BooleanSupplier test) {
+    cancelled = test;
+    return this;
+  }
+
+  /** Whether the work is no longer wanted. A superstep that may take minutes must ask often. */
+  public boolean isCancelled() {
+    return cancelled.getAsBoolean() || Thread.currentThread().isInterrupted();
   }
 
   public int partition() {

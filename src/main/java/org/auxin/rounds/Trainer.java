@@ -2,6 +2,7 @@ package org.auxin.rounds;
 
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /**
  * The driver's side of a method: it calls its {@link Runner} and decides between rounds. A round
@@ -32,6 +33,14 @@ public interface Trainer<M> {
   void restore(Bundle saved);
 
   M finish();
+
+  /**
+   * Tells other data apart, for a method whose data is with the driver and not in the partitions'
+   * blocks. A checkpoint resumes only under the same value.
+   */
+  default OptionalLong fingerprint() {
+    return OptionalLong.empty();
+  }
 
   /** The flags that would make this run faster on slow links, if there are any. */
   default Optional<String> adviceForSlowLinks() {

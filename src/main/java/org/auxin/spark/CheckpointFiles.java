@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
@@ -24,13 +25,17 @@ import org.auxin.rounds.Progress;
  * adds a manifest with its own state, the settings and the data's fingerprints.
  *
  * @param settings all that must be the same for a run to resume
+ * @param driverData the {@link org.auxin.rounds.Trainer#fingerprint} of the run
  */
 record CheckpointFiles(
     JavaSparkContext context,
     SparkRunner<?> runner,
     CheckpointFolder folder,
     Settings settings,
+    OptionalLong driverData,
     Progress progress) {
+  private static final String DRIVER_DATA = "driverData";
+
   /** Chooses the name of a new checkpoint. */
   interface Place {
     Path in(CheckpointFolder folder) throws IOException;
@@ -39,6 +44,7 @@ record CheckpointFiles(
   /** Saves the runner's present states, with what the driver has put in the manifest. */
   void save(Place place, Bundle manifest) {
     manifest.put("fingerprints", runner.fingerprints());
+    driverData.ifPresent(fingerprint -> manifest.putCount(DRIVER_DATA, fingerprint));
     settings.asMap().forEach((key, value) -> manifest.putText("settings/" + key, value));
     CheckpointFolder.submission(context.getConf())
         .ifPresent(id -> manifest.putText(CheckpointFolder.SUBMISSION, id));
@@ -88,8 +94,7 @@ record CheckpointFiles(
         differences.add(key + " was " + saved.text(key) + " and is now " + now);
       }
     }
-    if (differences.isEmpty()
-        && !Arrays.equals(manifest.longs("fingerprints"), runner.fingerprints())) {
+    if (differences.isEmpty() && !hasSameData(manifest)) {
       differences.add("the input data has changed");
     }
     if (!differences.isEmpty()) {
@@ -98,6 +103,24 @@ record CheckpointFiles(
               + " --overwrite in place of --resume.",
           folder.given, String.join("; ", differences));
     }
+  }
+
+  private boolean hasSameData(Bundle manifest) {
+    if (!Arrays.equals(manifest.longs("fingerprints"), runner.fingerprints())) {
+      return false;
+    }
+    if (driverData.isEmpty()) {
+      return true;
+    }
+    if (!manifest.has(DRIVER_DATA)) {
+      progress.warn(
+          "the checkpoint in "
+              + folder.given
+              + " is from an earlier release, which recorded too little to tell all other data"
+              + " apart. Make sure that the input is the first run's.");
+      return true;
+    }
+    return manifest.count(DRIVER_DATA) == driverData.getAsLong();
   }
 
   private Supplier<JavaRDD<PartitionState>> states(Path checkpoint) {

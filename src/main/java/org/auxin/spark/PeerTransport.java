@@ -169,7 +169,9 @@ public final class PeerTransport implements Transport {
       long bytesSent = 0;
       TaskClock clock = delivery.clock();
       for (int superstep = from; superstep < to && !worker.isDone(); superstep++) {
-        SuperstepContext context = new SuperstepContext(place, superstep, messages, mesh::array);
+        SuperstepContext context =
+            new SuperstepContext(place, superstep, messages, mesh::array)
+                .cancelledWhen(TaskContext.get()::isInterrupted);
         clock.step(worker, context);
         reports.addAll(context.reports());
         bytesSent += context.bytesSent();

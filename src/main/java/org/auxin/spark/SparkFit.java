@@ -96,6 +96,7 @@ public record SparkFit(
   private <D extends Block, M> Result<M> train(
       JavaRDD<D> blocks, StorageLevel level, Function<Runner<D>, Trainer<M>> method) {
     try (SparkRunner<D> runner = new SparkRunner<>(blocks, transport, level, progress)) {
+      Trainer<M> trainer = method.apply(runner);
       Checkpoints places =
           checkpoints == null
               ? Checkpoints.NONE
@@ -105,10 +106,10 @@ public record SparkFit(
                       runner,
                       checkpoints,
                       settings.without(OPTIONS),
+                      trainer.fingerprint(),
                       progress),
                   settings.get(CHECKPOINT_EVERY),
                   settings.get(CHECKPOINT_SECONDS));
-      Trainer<M> trainer = method.apply(runner);
       TrainingLoop.Trained<M> trained = TrainingLoop.run(trainer, runner, places, progress);
       Evaluation assessment = assess(trainer, trained.model());
       return new Result<>(

@@ -114,7 +114,9 @@ public final class StageTransport implements Transport {
       PartitionState before = delivery.before();
       PartitionInfo place = new PartitionInfo(TaskContext.getPartitionId(), partitions);
       Worker worker = program.open(place, data.blockFor(before), before.openState());
-      SuperstepContext context = new SuperstepContext(place, superstep, delivery.inbox());
+      SuperstepContext context =
+          new SuperstepContext(place, superstep, delivery.inbox())
+              .cancelledWhen(TaskContext.get()::isInterrupted);
       TaskClock clock = delivery.clock();
       clock.step(worker, context);
       if (!firstInJob) {

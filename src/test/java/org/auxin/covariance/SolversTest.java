@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SolversTest {
-  private static final Threads ONE = new Threads(1);
+  private static final Threads ONE = new Threads(1, () -> false);
   private static final Glasso GLASSO = new Glasso(0, 0, 1.6, 500);
 
   private static Problem problem(int rows, int width, double penalty, long seed) {
@@ -133,7 +133,7 @@ class SolversTest {
   @Test
   void threadsChangeNoBit() {
     Problem wide = problem(30, 520, 0.4, 6);
-    try (Threads two = new Threads(2)) {
+    try (Threads two = new Threads(2, () -> false)) {
       assertThat(new Sinco(1, 20).solve(wide, null, two).precision())
           .isDeepEqualTo(new Sinco(1, 20).solve(wide, null, ONE).precision());
       List<double[]> results = new ArrayList<>();
