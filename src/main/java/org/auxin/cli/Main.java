@@ -3,8 +3,10 @@ package org.auxin.cli;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
+import org.apache.hadoop.fs.FSError;
 import org.auxin.config.Caller;
 import org.auxin.error.UserException;
+import org.auxin.spark.Failures;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -98,7 +100,7 @@ public final class Main {
       String[] expanded =
           ConfigFile.expand(arguments.length == 0 ? new String[] {"--help"} : arguments);
       return Caller.asCommandLine(() -> commands.execute(expanded));
-    } catch (UserException | OutOfMemoryError failure) {
+    } catch (UserException | OutOfMemoryError | FSError failure) {
       return report(failure, err);
     } finally {
       out.flush();
@@ -118,7 +120,7 @@ public final class Main {
   }
 
   private static int report(Throwable failure, PrintWriter err) {
-    Optional<UserException> mistake = UserException.behind(failure);
+    Optional<UserException> mistake = Failures.mistake(failure);
     if (mistake.isPresent()) {
       err.println("auxin: " + mistake.get().getMessage());
       return USER_MISTAKE;

@@ -12,7 +12,7 @@ import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Caller;
-import org.auxin.error.UserException;
+import org.auxin.spark.Failures;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +52,7 @@ public final class Call {
 
   /** The message of the user's mistake behind a failure, or null if there is none. */
   public static @Nullable String mistake(Throwable failure) {
-    return UserException.behind(failure).map(Throwable::getMessage).orElse(null);
+    return Failures.mistake(failure).map(Throwable::getMessage).orElse(null);
   }
 
   /** The next line of progress, or null if none is waiting. */

@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -58,6 +59,9 @@ record CheckpointFiles(
         Storage.persistently(() -> BundleFile.CHECKPOINT.write(folder.storage, file, manifest));
         folder.commit(checkpoint);
         runner.savedAs(states(checkpoint));
+      } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+        FullDisk.refuse(failure, folder.given);
+        throw failure;
       } finally {
         folder.storage.delete(partial);
       }

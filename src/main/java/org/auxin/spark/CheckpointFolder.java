@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.SparkConf;
@@ -60,7 +61,8 @@ public final class CheckpointFolder {
                 + " discard them, or choose another folder.",
             given);
       }
-    } catch (IOException e) {
+    } catch (IOException | FSError e) {
+      FullDisk.refuse(e, given);
       throw UserException.of(
           "Cannot write checkpoints to %s: %s. Choose a folder that you may write to.",
           given, String.valueOf(e.getMessage()).lines().findFirst().orElse(""));

@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 import org.auxin.error.UserException;
 
 /** Reads the cause of a failed job. Spark keeps only the text of a barrier task's exception. */
-final class Failures {
+public final class Failures {
   private static final Pattern LOSS =
       Pattern.compile(
           "Checkpoint block|failed barrier.*(PeerLostException|ExecutorLostFailure|FetchFailed)",
@@ -43,7 +43,8 @@ final class Failures {
     return find(LOSS, failure).isPresent();
   }
 
-  static Optional<UserException> mistake(Throwable failure) {
+  /** The cause of a failure, if the user can mend it. */
+  public static Optional<UserException> mistake(Throwable failure) {
     return UserException.behind(failure)
         .or(() -> find(MISTAKE, failure).map(match -> new UserException(match.group(1))))
         .or(
@@ -53,10 +54,11 @@ final class Failures {
                         match ->
                             UserException.of(
                                 "The partitions' results are larger than spark.driver.maxResultSize, which is %s. Raise it, or set it to 0: the driver gets at most eight times the model.",
-                                match.group(1))));
+                                match.group(1))))
+        .or(() -> FullDisk.ofScratch(failure));
   }
 
-  private static Optional<Matcher> find(Pattern pattern, Throwable failure) {
+  static Optional<Matcher> find(Pattern pattern, Throwable failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       Matcher match = pattern.matcher(String.valueOf(cause.getMessage()));
       if (match.find()) {

@@ -52,6 +52,7 @@ final class Journal<D> implements AutoCloseable {
       length++;
       return file.size() - start;
     } catch (IOException e) {
+      FullDisk.refuse(e, "the driver's temporary folder, " + System.getProperty("java.io.tmpdir"));
       throw new UncheckedIOException(e);
     }
   }

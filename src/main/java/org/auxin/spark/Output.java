@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
@@ -46,7 +47,8 @@ public final class Output {
       Path probe = sibling("probe");
       storage.write(probe, new byte[0]);
       storage.delete(probe);
-    } catch (IOException e) {
+    } catch (IOException | FSError e) {
+      FullDisk.refuse(e, given);
       throw UserException.of(
           "Cannot write to %s: %s. Choose a path in a folder that you may write to.",
           given, String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
@@ -59,6 +61,11 @@ public final class Output {
 
   public static Output file(Storage storage, String path, boolean overwrite) {
     return new Output(storage, path, false, overwrite);
+  }
+
+  /** Whether Auxin gives this name to entries of the folders that it writes. */
+  public static boolean isOurName(Path entry) {
+    return OUR_NAMES.matcher(entry.getName()).matches();
   }
 
   /** Writes a folder of small files; a name may include a subfolder. */
@@ -81,6 +88,9 @@ public final class Output {
       } else {
         storage.rename(temporary, path);
       }
+    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+      FullDisk.refuse(failure, given);
+      throw failure;
     } finally {
       storage.delete(temporary);
     }
@@ -127,7 +137,7 @@ public final class Output {
             || (storage.exists(description) && ModelFolder.isOurs(storage.read(description)));
     for (FileStatus entry : entries) {
       String name = entry.getPath().getName();
-      if (!marked || !OUR_NAMES.matcher(name).matches()) {
+      if (!marked || !isOurName(entry.getPath())) {
         throw UserException.of(
             "%s already exists and holds %s, which is not an Auxin output, so not even --overwrite"
                 + " replaces it. Choose another path.",

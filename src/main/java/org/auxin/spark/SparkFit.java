@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.apache.hadoop.fs.FSError;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.storage.StorageLevel;
@@ -84,7 +85,7 @@ public record SparkFit(
   public static <T> T unwrapped(Supplier<T> work) {
     try {
       return work.get();
-    } catch (Exception e) { // Spark throws its checked exception without declaring it.
+    } catch (Exception | FSError e) { // Spark throws its checked exception without declaring it.
       UserException mistake = Failures.mistake(e).orElse(null);
       if (mistake != null) {
         throw mistake;
