@@ -36,7 +36,7 @@ final class EncodeCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput codes = new TableOutput(storage(spark), output, overwrite, input, model);
+    TableOutput codes = new TableOutput(storage(spark), output, overwrite);
     StoredModel stored = stored(spark);
     edges.check(stored);
     if (stored.kind().equals(StoredGraph.KIND)) {

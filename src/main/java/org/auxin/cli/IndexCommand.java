@@ -55,9 +55,6 @@ final class IndexCommand extends VectorCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    if (storage(spark).resolve(input).equals(storage(spark).resolve(output))) {
-      throw UserException.of("%s is both read and written. Choose another --output.", output);
-    }
     IndexBuilder builder = configured(new IndexBuilder()).setOverwrite(overwrite);
     try (VectorIndex index =
         append

@@ -57,8 +57,7 @@ class KnnCommand extends VectorCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput table =
-        new TableOutput(storage(spark), output, overwrite, base, queries == null ? base : queries);
+    TableOutput table = new TableOutput(storage(spark), output, overwrite);
     KnnJoin join = configured(new KnnJoin());
     if (IndexManifest.isIndex(storage(spark), base)) {
       try (VectorIndex index = VectorIndex.load(spark, base);

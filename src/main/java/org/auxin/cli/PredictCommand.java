@@ -53,7 +53,7 @@ final class PredictCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput table = new TableOutput(storage(spark), output, overwrite, input);
+    TableOutput table = new TableOutput(storage(spark), output, overwrite);
     StoredModel stored = stored(spark);
     edges.check(stored);
     if (peers && StoredSplit.in(stored).isEmpty()) {

@@ -54,7 +54,7 @@ final class SearchCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput results = new TableOutput(storage(spark), output, overwrite, base, queries, model);
+    TableOutput results = new TableOutput(storage(spark), output, overwrite);
     HashFiles files = HashFiles.open(spark, model, data).showingIds();
     if (ranking.isHamming()
         && files.codeModel().whyNotHamming().isEmpty()

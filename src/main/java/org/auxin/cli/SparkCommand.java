@@ -9,6 +9,7 @@ import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.report.TrainingReport;
+import org.auxin.spark.SparkVersion;
 import org.auxin.spark.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -54,16 +55,25 @@ abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
   /** Refuses arguments that are wrong whatever the data. */
   void check() {}
 
+  /** The flag that names what this command writes. Every other path is read. */
+  String outputFlag() {
+    return "--output";
+  }
+
   abstract void run(SparkSession spark) throws IOException;
 
   @Override
   public final Integer call() throws IOException {
+    SparkVersion.check();
     flags().forEach(this::value);
     check();
     if (Boolean.getBoolean("auxin.check")) {
       return NEEDS_SPARK;
     }
-    run(Sessions.get(spec.qualifiedName()));
+    SparkSession spark = Sessions.get(spec.qualifiedName());
+    new CommandPaths(spark, storage(spark))
+        .check(spec.commandLine().getParseResult(), outputFlag());
+    run(spark);
     return 0;
   }
 

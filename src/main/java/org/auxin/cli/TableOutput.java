@@ -14,7 +14,6 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.storage.StorageLevel;
-import org.auxin.error.UserException;
 import org.auxin.report.Csv;
 import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.FolderManifest;
@@ -29,13 +28,8 @@ final class TableOutput {
   private final Output output;
   private final boolean isCsv;
 
-  /** Checks the place, and that it is none of the files that the command reads. */
-  TableOutput(Storage storage, String path, boolean overwrite, String... inputs) {
-    for (String input : inputs) {
-      if (storage.resolve(input).equals(storage.resolve(path))) {
-        throw UserException.of("%s is both read and written. Choose another --output.", path);
-      }
-    }
+  /** Checks the place. */
+  TableOutput(Storage storage, String path, boolean overwrite) {
     this.storage = storage;
     isCsv = path.toLowerCase(Locale.ROOT).endsWith(".csv");
     output =

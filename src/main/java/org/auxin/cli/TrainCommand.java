@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
@@ -16,6 +15,7 @@ import org.auxin.model.format.Json;
 import org.auxin.report.RunMetrics;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.Output;
+import org.auxin.spark.Storage;
 import picocli.CommandLine.Option;
 
 /** What all {@code train} commands share: their common flags, and saving the model. */
@@ -37,6 +37,11 @@ abstract class TrainCommand extends FitCommand {
   @Override
   public List<Flag<?>> flags() {
     return CommonFlags.ALL;
+  }
+
+  @Override
+  final String outputFlag() {
+    return "--model";
   }
 
   /** The estimator, with this command's flags set through {@link #configured}. */
@@ -101,15 +106,14 @@ abstract class TrainCommand extends FitCommand {
         + " did best on held-out rows and is kept)";
   }
 
-  private void refuseCheckpointsInsideModel(SparkSession spark, String checkpoint) {
-    Path folder = storage(spark).resolve(model);
-    for (Path path = storage(spark).resolve(checkpoint); path != null; path = path.getParent()) {
-      if (path.equals(folder)) {
-        throw UserException.of(
-            "--checkpoint %s is inside --model %s, which is written whole at the end. Put the"
-                + " checkpoints beside the model.",
-            checkpoint, model);
-      }
+  private void refuseCheckpointsInsideModel(SparkSession spark, String checkpoint)
+      throws IOException {
+    Storage storage = storage(spark);
+    if (storage.holdsAny(storage.resolve(model), List.of(storage.resolve(checkpoint)))) {
+      throw UserException.of(
+          "--checkpoint %s is inside --model %s, which is written whole at the end. Put the"
+              + " checkpoints beside the model.",
+          checkpoint, model);
     }
   }
 }

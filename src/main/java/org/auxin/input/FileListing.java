@@ -51,6 +51,22 @@ final class FileListing {
     return files;
   }
 
+  /** The files that {@link #of} would look at. Nothing is opened, and nothing is refused. */
+  static List<Path> paths(String location, Configuration configuration) throws IOException {
+    Matcher named = NAMED_ARRAY.matcher(location);
+    Path path = pathOf(named.matches() ? named.group(1) : location);
+    FileSystem storage = path.getFileSystem(configuration);
+    FileStatus[] matches =
+        storage.exists(path)
+            ? new FileStatus[] {storage.getFileStatus(path)}
+            : storage.globStatus(path, FileListing::isVisible);
+    return matches == null
+        ? List.of()
+        : below(storage, Arrays.asList(matches), entries -> {}).stream()
+            .map(FileStatus::getPath)
+            .toList();
+  }
+
   static Path pathOf(String location) {
     try {
       return new Path(location);
@@ -90,7 +106,10 @@ final class FileListing {
     for (FileStatus match : matches) {
       TableLog.refuseAround(storage, match.getPath().getParent(), location, cleared);
     }
-    return below(storage, Arrays.asList(matches), location);
+    return below(
+        storage,
+        Arrays.asList(matches),
+        entries -> TableLog.refuseAmong(storage, entries, location));
   }
 
   /** The files that a streaming query has committed, as Spark reads them from its log. */
@@ -101,9 +120,14 @@ final class FileListing {
         Arrays.asList(files), file -> storage.getFileStatus(new Path(URI.create(file))));
   }
 
+  /** A look at the entries of one folder, which may refuse them. */
+  private interface FolderCheck {
+    void check(FileStatus[] entries) throws IOException;
+  }
+
   /** Goes down a level at a time, and lists the folders of a level together. */
-  private static List<FileStatus> below(FileSystem storage, List<FileStatus> start, String location)
-      throws IOException {
+  private static List<FileStatus> below(
+      FileSystem storage, List<FileStatus> start, FolderCheck check) throws IOException {
     List<FileStatus> files = new ArrayList<>();
     for (List<FileStatus> level = start; !level.isEmpty(); ) {
       level.stream().filter(entry -> !entry.isDirectory()).forEach(files::add);
@@ -112,7 +136,7 @@ final class FileListing {
               level.stream().filter(FileStatus::isDirectory).toList(),
               folder -> {
                 FileStatus[] entries = storage.listStatus(folder.getPath());
-                TableLog.refuseAmong(storage, entries, location);
+                check.check(entries);
                 return entries;
               });
       level =

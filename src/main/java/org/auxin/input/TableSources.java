@@ -68,7 +68,7 @@ final class TableSources {
     return warehouse.getFileSystem(configuration).exists(warehouse);
   }
 
-  private static boolean isInCatalogue(SparkSession spark, String name, Configuration configuration)
+  static boolean isInCatalogue(SparkSession spark, String name, Configuration configuration)
       throws IOException {
     if (!NAME.matcher(name).matches()) {
       return false;

@@ -4,10 +4,13 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.file.Files;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
@@ -102,6 +105,35 @@ public record Storage(Configuration hadoop) {
 
   public boolean exists(Path path) throws IOException {
     return of(path).exists(path);
+  }
+
+  public boolean isFolder(Path path) throws IOException {
+    return exists(path) && of(path).getFileStatus(path).isDirectory();
+  }
+
+  /** Whether any of the paths is the place or lies inside it, once links are followed. */
+  public boolean holdsAny(Path place, List<Path> paths) throws IOException {
+    Path real = real(place);
+    for (Path path : paths) {
+      for (Path inner = real(path); inner != null; inner = inner.getParent()) {
+        if (inner.equals(real)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** The path with no links in the part of it that exists. Only local disks have links. */
+  private Path real(Path path) throws IOException {
+    Path absolute = of(path).makeQualified(path);
+    if (!(of(path) instanceof RawLocalFileSystem local) || absolute.isRoot()) {
+      return absolute;
+    }
+    java.nio.file.Path file = local.pathToFile(absolute).toPath();
+    return Files.exists(file)
+        ? local.makeQualified(new Path(null, null, file.toRealPath().toString()))
+        : new Path(real(absolute.getParent()), new Path(null, null, absolute.getName()));
   }
 
   public StoredModel readModel(String path) throws IOException {

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
@@ -26,7 +27,23 @@ public final class Graphs {
   private static final String FORMS =
       "Give a folder with edges.csv and nodes.libsvm or nodes.csv, an OGB data set's folder, a LINQS .content file beside its .cites, or an .npz file.";
 
+  private static final String NODES = "nodes(\\..*)?";
+  private static final String EDGES = "edges(\\..*)?";
+  private static final String SPLIT = "splits?(\\..*)?";
+
   private Graphs() {}
+
+  /** Whether a folder has a table of nodes and one of edges. */
+  public static boolean isFolderOfTables(Storage storage, Path folder) throws IOException {
+    List<String> names = list(storage, folder).stream().map(Graphs::name).toList();
+    return Stream.of(NODES, EDGES)
+        .allMatch(table -> names.stream().anyMatch(name -> name.matches(table)));
+  }
+
+  /** Whether an entry of such a folder is read. */
+  public static boolean isTableName(Path entry) {
+    return Stream.of(NODES, EDGES, SPLIT).anyMatch(name(entry)::matches);
+  }
 
   /** Reads a graph on any Hadoop path. Nothing is cached. */
   public static GraphTables read(SparkSession spark, String path, GraphReading reading) {
@@ -56,11 +73,10 @@ public final class Graphs {
     FileStatus status = storage.of(path).getFileStatus(path);
     List<Path> beside = list(storage, status.isDirectory() ? path : path.getParent());
     if (status.isDirectory()) {
-      Optional<String> nodes = find(beside, "nodes(\\..*)?");
-      Optional<String> edges = find(beside, "edges(\\..*)?");
+      Optional<String> nodes = find(beside, NODES);
+      Optional<String> edges = find(beside, EDGES);
       if (nodes.isPresent() && edges.isPresent()) {
-        return new GraphFolder(spark, reading)
-            .read(nodes.get(), edges.get(), find(beside, "splits?(\\..*)?"));
+        return new GraphFolder(spark, reading).read(nodes.get(), edges.get(), find(beside, SPLIT));
       }
       Path raw = find(beside, "raw").map(Path::new).orElse(path);
       Optional<OgbFolder> benchmark = ogb(spark, storage, raw, reading);
