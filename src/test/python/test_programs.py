@@ -14,24 +14,7 @@ import pyspark
 import pytest
 
 import auxin
-
-ROOT = Path(__file__).parents[3]
-
-
-def run(folder: Path, *command: object) -> str:
-    # Importing auxin here has changed this variable, and each program must manage alone.
-    environment = {k: v for k, v in os.environ.items() if k != "SPARK_DIST_CLASSPATH"}
-    environment["XDG_CACHE_HOME"] = str(folder / "cache")
-    done = subprocess.run(
-        list(map(str, command)),
-        cwd=folder,
-        env=environment,
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
-    assert done.returncode == 0, done.stderr[-4000:]
-    return done.stdout
+from programs import ROOT, run
 
 
 def test_the_near_duplicates_example_finds_the_planted_copies(tmp_path: Path) -> None:
