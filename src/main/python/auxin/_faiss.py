@@ -1,7 +1,9 @@
 """FAISS indexes of a hash model's codes, made from the files of its folder."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,21 +11,33 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 _WORDS = 256
+_FIRST_TO_TAKE_CODES = (1, 10)
+"""The release that added ``IndexIDMap.add_sa_codes``."""
 
 
-def build(
-    files: Mapping[str, bytes], hamming: bool, ids: NDArray[np.int64], codes: NDArray[np.uint8]
-) -> Any:
+def builder(
+    files: Mapping[str, bytes], hamming: bool
+) -> Callable[[NDArray[np.int64], NDArray[np.uint8]], Any]:
+    """A function from ids and codes to an index, so that no refusal waits for the codes."""
     try:
         import faiss
     except ImportError:
         raise ImportError("to_faiss needs FAISS. Run: pip install faiss-cpu") from None
     model = json.loads(files["model.json"])
     tensors = _tensors(files["weights.safetensors"])
-    if not hamming:
-        return _additive_index(faiss, model, tensors, ids, codes)
-    if "codebooks.0" in tensors or model.get("metric") == "dot":
-        raise ValueError('The bits of these codes mean no distance. Use rank="asymmetric".')
+    if hamming:
+        if "codebooks.0" in tensors or model.get("metric") == "dot":
+            raise ValueError('The bits of these codes mean no distance. Use rank="asymmetric".')
+        return partial(_binary_index, faiss)
+    if tuple(map(int, re.findall(r"\d+", faiss.__version__)[:2])) < _FIRST_TO_TAKE_CODES:
+        raise ImportError(
+            f"to_faiss needs FAISS 1.10 or later, and this is {faiss.__version__}. "
+            "Run: pip install --upgrade faiss-cpu"
+        )
+    return partial(_additive_index, faiss, model, tensors)
+
+
+def _binary_index(faiss: Any, ids: NDArray[np.int64], codes: NDArray[np.uint8]) -> Any:
     index = faiss.IndexBinaryIDMap(faiss.IndexBinaryFlat(8 * codes.shape[1]))
     index.add_with_ids(codes, ids)
     return index

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from pyspark.sql import DataFrame, is_remote
 
 from auxin import _params
+from auxin._calls import as_frame
 from auxin._declared import DeclaredParams
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
@@ -17,6 +18,7 @@ class _HasEdges(DeclaredParams):
 
     def setEdges(self: S, edges: DataFrame) -> S:
         """Sets the edges, as a Pipeline needs it. They are never saved."""
+        as_frame(edges, "The edges")
         if is_remote():
             # Params alone reach the server, so the edges go by a name.
             name = f"auxin_edges_{uuid.uuid4().hex}"
@@ -30,7 +32,7 @@ class _HasEdges(DeclaredParams):
 
     def _taking(self: S, second: Any) -> tuple[S, Any]:
         """The stage to use and its params, given a second argument that is edges or params."""
-        if isinstance(second, DataFrame):
+        if second is not None and not isinstance(second, dict | list | tuple):
             return self.copy().setEdges(second), None
         return self, second
 

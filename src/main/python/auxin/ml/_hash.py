@@ -7,7 +7,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql.types import IntegralType
 
 from auxin import _faiss, _params
-from auxin._calls import needs_classic
+from auxin._calls import as_frame, needs_classic
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 _ENCODED_BY = "auxin.model"
@@ -27,12 +27,12 @@ class HashModel(_params.HashModelParams, AuxinModel):
         The base has vectors, or the codes that ``transform`` made of them.
         """
         needs_classic("HashModel.search", "Use nearestByJoin, or the command auxin search.")
-        return self._frame("search", base, queries, k)
+        return self._frame("search", base, as_frame(queries, "The queries"), k)
 
     def searchExactly(self, base: DataFrame, queries: DataFrame, k: int) -> DataFrame:
         """As :meth:`search`, but the true neighbours, from every pair of vectors."""
         needs_classic("HashModel.searchExactly", "Use nearestByJoin.")
-        return self._frame("searchExactly", base, queries, k)
+        return self._frame("searchExactly", base, as_frame(queries, "The queries"), k)
 
     def to_faiss(self, base: DataFrame, *, rank: str | None = None) -> Any:
         """A FAISS index of the base's codes, which returns the neighbours of :meth:`search`.
@@ -47,7 +47,8 @@ class HashModel(_params.HashModelParams, AuxinModel):
         rank = (rank or self.getRank()).lower()
         if rank not in ("asymmetric", "hamming"):
             raise ValueError(f"rank cannot be '{rank}'. The choices are asymmetric, hamming.")
-        coded = self._with_codes(base)
+        build = _faiss.builder(self.toFiles(), rank == "hamming")
+        coded = self._with_codes(as_frame(base, "The base"))
         named = self.getIdCol() in coded.columns
         if named and not isinstance(coded.schema[self.getIdCol()].dataType, IntegralType):
             raise ValueError(
@@ -63,7 +64,7 @@ class HashModel(_params.HashModelParams, AuxinModel):
             codes += row[0]
             ids.append(row[1] if named else len(ids))
         matrix = np.frombuffer(codes, np.uint8).reshape(len(ids), (self.bits + 7) // 8)
-        return _faiss.build(self.toFiles(), rank == "hamming", np.array(ids, np.int64), matrix)
+        return build(np.array(ids, np.int64), matrix)
 
     def _with_codes(self, base: DataFrame) -> DataFrame:
         name = self.getOutputCol()

@@ -7,7 +7,7 @@ from pyspark.ml.linalg import Vector
 from pyspark.sql import DataFrame
 
 from auxin import _params
-from auxin._calls import needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, needs_classic, plain_mistakes, run
 from auxin._declared import toListOfOptions
 from auxin._jar import java_class
 from auxin.ml._stage import AuxinEstimator, AuxinModel
@@ -101,7 +101,7 @@ class NetworkMerger:
             "merge",
             method,
             [model._to_java() for model in models],
-            [sample._jdf for sample in samples],
+            [as_frame(sample, "A sample")._jdf for sample in samples],
             verbose=True,
         )
         model: M = type(models[0])._from_java(merged)
@@ -149,7 +149,7 @@ class NetworkSplitter:
 
     def split(self, model: M, data: DataFrame | None = None) -> M:
         """Assigns and prunes, and fine-tunes what is left if labelled rows are given."""
-        rows = [] if data is None else [data]
+        rows = [] if data is None else [as_frame(data, "The rows to fine-tune on")]
         split = run(self._java, "split", model._to_java(), *rows, verbose=True)
         result: M = type(model)._from_java(split)
         return result

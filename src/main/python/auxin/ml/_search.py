@@ -6,7 +6,7 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession
 
 from auxin import _params
-from auxin._calls import needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, needs_classic, plain_mistakes, run
 from auxin._jar import java_class
 from auxin.ml._stage import JavaBacked, framed
 
@@ -101,21 +101,38 @@ class VectorSearch(JavaBacked):
 
     def _run(self, method: str, *arguments: Any) -> Any:
         needs_classic(type(self).__name__, _INSTEAD)
-        return super()._run(
-            method, *[a._java if isinstance(a, VectorIndex) else a for a in arguments]
+        return super()._run(method, *arguments)
+
+
+Base = DataFrame | VectorIndex | str | os.PathLike[str]
+"""What can be searched: rows, an index, or the folder of an index."""
+
+
+def _searchable(base: Base) -> Any:
+    if isinstance(base, str | os.PathLike):
+        base = VectorIndex.load(SparkSession.active(), base)
+    return base._java if isinstance(base, VectorIndex) else as_frame(base, "The base")
+
+
+def _rows(rows: object, role: str) -> DataFrame:
+    if isinstance(rows, VectorIndex):
+        raise ValueError(
+            f"{role} must be a DataFrame: an index can only be the base of a search for "
+            "neighbours. Pass the rows that it was built from."
         )
+    return as_frame(rows, role)
 
 
 class KnnJoin(_params.KnnJoinParams, VectorSearch):
     """Finds nearest neighbours at a chosen recall, as ``query, rank, id, distance``."""
 
-    def selfJoin(self, rows: DataFrame | VectorIndex) -> SearchResult:
+    def selfJoin(self, rows: Base) -> SearchResult:
         """Each row's neighbours among the other rows."""
-        return SearchResult(self._run("selfJoin", rows))
+        return SearchResult(self._run("selfJoin", _searchable(rows)))
 
-    def join(self, base: DataFrame | VectorIndex, queries: DataFrame) -> SearchResult:
+    def join(self, base: Base, queries: DataFrame) -> SearchResult:
         """Each query's neighbours in the base."""
-        return SearchResult(self._run("join", base, queries))
+        return SearchResult(self._run("join", _searchable(base), _rows(queries, "The queries")))
 
 
 class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
@@ -123,11 +140,11 @@ class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
 
     def build(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
         """Writes a new index. Its folder appears whole or not at all."""
-        return VectorIndex(self._run("build", rows, os.fspath(path)))
+        return VectorIndex(self._run("build", _rows(rows, "The rows to index"), os.fspath(path)))
 
     def append(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
         """Adds rows to an index, without training again."""
-        return VectorIndex(self._run("append", rows, os.fspath(path)))
+        return VectorIndex(self._run("append", _rows(rows, "The rows to add"), os.fspath(path)))
 
 
 class Deduplicator(_params.DeduplicatorParams, VectorSearch):
@@ -135,4 +152,4 @@ class Deduplicator(_params.DeduplicatorParams, VectorSearch):
 
     def groups(self, rows: DataFrame) -> SearchResult:
         """Every row with its group. A row with no duplicate is a group of its own."""
-        return SearchResult(self._run("groups", rows))
+        return SearchResult(self._run("groups", _rows(rows, "The rows to group")))

@@ -9,7 +9,7 @@ from pyspark.ml.util import JavaMLReadable, JavaMLWritable
 from pyspark.ml.wrapper import JavaEstimator, JavaModel, JavaParams
 from pyspark.sql import DataFrame, is_remote
 
-from auxin._calls import needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, needs_classic, plain_mistakes, run
 from auxin._declared import toListOfOptions
 from auxin._jar import java_class
 from auxin.ml._storage import Reader, Writer, java_name
@@ -97,6 +97,7 @@ class AuxinEstimator(JavaBacked, JavaEstimator[M], _Stored):
         return self._model(java_model)
 
     def _fit(self, dataset: DataFrame) -> M:
+        as_frame(dataset, "The rows to fit")
         if is_remote():
             with plain_mistakes():
                 return super()._fit(dataset)
@@ -154,6 +155,7 @@ class AuxinModel(JavaModel, _Stored):
             model.set(model.getParam(param.name).w(value))
 
     def _transform(self, dataset: DataFrame) -> DataFrame:
+        as_frame(dataset, "The rows to transform")
         if is_remote():
             with plain_mistakes():
                 result = super()._transform(dataset)
@@ -162,6 +164,7 @@ class AuxinModel(JavaModel, _Stored):
         return self._frame("transform", dataset)
 
     def _frame(self, method: str, rows: DataFrame, *more: Any) -> DataFrame:
+        as_frame(rows, "The rows")
         result = run(self._to_java(), method, rows, *more, verbose=shows_progress(self))
         return DataFrame(result, rows.sparkSession)
 
