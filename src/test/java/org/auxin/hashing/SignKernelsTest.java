@@ -6,12 +6,20 @@ import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.KernelForms;
+import org.junit.jupiter.api.Test;
 
 class SignKernelsTest {
   @Property(tries = 200, seed = "1")
-  void bothFormsAgreeWithPlainComparisons(@ForAll long seed) throws ReflectiveOperationException {
+  void theScalarFormAgreesWithPlainComparisons(@ForAll long seed) {
     check(new SignKernels(), seed);
-    KernelForms.vector(SignKernels.class).ifPresent(vector -> check(vector, seed));
+  }
+
+  @Test
+  void theVectorFormAgreesWithPlainComparisons() throws ReflectiveOperationException {
+    SignKernels vector = KernelForms.vector(SignKernels.class);
+    for (long seed = 0; seed < 200; seed++) {
+      check(vector, seed);
+    }
   }
 
   private static void check(SignKernels kernels, long seed) {

@@ -4,19 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
 import org.auxin.math.KernelForms;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.junit.jupiter.api.Test;
 
 /** The layers' own tests hold the results to references, but on few channels. */
 class WindowKernelsTest {
-  @Property(tries = 100, seed = "1")
-  void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    float[][] scalar = work(new WindowKernels(), seed);
-    KernelForms.vector(WindowKernels.class)
-        .ifPresent(vector -> assertThat(work(vector, seed)).isEqualTo(scalar));
+  @Test
+  void theVectorFormGivesTheScalarBits() throws ReflectiveOperationException {
+    WindowKernels vector = KernelForms.vector(WindowKernels.class);
+    for (long seed = 0; seed < 100; seed++) {
+      assertThat(work(vector, seed)).isEqualTo(work(new WindowKernels(), seed));
+    }
   }
 
   private static float[][] work(WindowKernels kernels, long seed) {

@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
 
 class RowKernelsTest {
-  @Property(tries = 100, seed = "1")
-  void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    float[][] scalar = work(new RowKernels(), seed);
-    KernelForms.vector(RowKernels.class)
-        .ifPresent(vector -> assertThat(work(vector, seed)).isEqualTo(scalar));
+  @Test
+  void theVectorFormGivesTheScalarBits() throws ReflectiveOperationException {
+    RowKernels vector = KernelForms.vector(RowKernels.class);
+    for (long seed = 0; seed < 100; seed++) {
+      assertThat(work(vector, seed)).isEqualTo(work(new RowKernels(), seed));
+    }
   }
 
   private static float[][] work(RowKernels kernels, long seed) {

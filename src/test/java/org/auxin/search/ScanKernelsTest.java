@@ -5,17 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
 import org.auxin.math.KernelForms;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.junit.jupiter.api.Test;
 
 class ScanKernelsTest {
-  @Property(tries = 200, seed = "1")
-  void theVectorFormGivesTheScalarBits(@ForAll long seed) throws ReflectiveOperationException {
-    KernelForms.vector(ScanKernels.class)
-        .ifPresent(vector -> compare(vector, new ScanKernels("scalar"), seed));
+  @Test
+  void theVectorFormGivesTheScalarBits() throws ReflectiveOperationException {
+    ScanKernels vector = KernelForms.vector(ScanKernels.class);
+    for (long seed = 0; seed < 200; seed++) {
+      compare(vector, new ScanKernels("scalar"), seed);
+    }
   }
 
   private static void compare(ScanKernels vector, ScanKernels scalar, long seed) {
