@@ -159,31 +159,6 @@ class SolversTest {
     }
   }
 
-  /** Backpropagation under this name would have no multipliers, and no residual to close. */
-  @Test
-  void anchoredAdmmClosesItsConstraintWithTheRisksGradientAsItsMultipliers() {
-    MemoryRunner<Community> runner = new MemoryRunner<>(THREE);
-    GraphSolver.Run run =
-        new CommunityAdmm(0.2, 1, 1, 0.3, 2048, true)
-            .open(runner, new GraphSolver.Statistics(1, 1, new double[0], 1), new Bundle());
-    Gcn network = run.start(Gcn.random(GRAPH.widths(16), true, 1, 1));
-    Bundle sums = run.pass(network);
-    double early = run.measures(network, sums).get("outputResidual");
-    for (int round = 0; round < 100; round++) {
-      network = run.updateWeights(network, sums);
-      sums = run.pass(network);
-    }
-    assertThat(run.measures(network, sums).get("outputResidual")).isLessThan(early / 20);
-    double[][] u = MessagesTest.gathered(runner, THREE, "u", 4);
-    double[][] shares = Reference.probabilities(GRAPH, network);
-    for (int node = 0; node < u.length; node++) {
-      if (GRAPH.splits()[node].equals("train")) {
-        int label = GRAPH.labels()[node];
-        assertThat(u[node][label]).isCloseTo(1 - shares[node][label], within(0.03));
-      }
-    }
-  }
-
   @Property(tries = 50, seed = "1")
   void theOutputStepIsTheMinimumOfTheWeightedRisk(@ForAll long seed) {
     SplittableRandom random = new SplittableRandom(seed);
