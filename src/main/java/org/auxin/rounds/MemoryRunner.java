@@ -9,6 +9,7 @@ public final class MemoryRunner<D> implements Runner<D> {
   private final List<Bundle> states = new ArrayList<>();
   private List<List<Message>> inboxes;
   private long bytesSent;
+  private long superstepsTaken;
 
   public MemoryRunner(List<D> data) {
     this.data = List.copyOf(data);
@@ -41,6 +42,7 @@ public final class MemoryRunner<D> implements Runner<D> {
         bytesSent += context.bytesSent();
       }
       inboxes = next;
+      superstepsTaken++;
     }
     for (int i = 0; i < partitions(); i++) {
       states.set(i, workers.get(i).save().copy());
@@ -51,6 +53,11 @@ public final class MemoryRunner<D> implements Runner<D> {
   @Override
   public long bytesSent() {
     return bytesSent;
+  }
+
+  @Override
+  public Traffic traffic() {
+    return new Traffic(superstepsTaken, 0, 0);
   }
 
   /** A copy of one partition's state. */
