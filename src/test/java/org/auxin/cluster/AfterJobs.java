@@ -1,8 +1,10 @@
 package org.auxin.cluster;
 
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerJobStart;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.sql.SparkSession;
 
 /** Counts a session's jobs, and does something as the chosen one starts. */
@@ -11,6 +13,7 @@ final class AfterJobs extends SparkListener implements AutoCloseable {
   private final int chosen;
   private final Runnable action;
   private final AtomicInteger started = new AtomicInteger();
+  private final AtomicInteger finished = new AtomicInteger();
 
   AfterJobs(SparkSession spark, int chosen, Runnable action) {
     this.spark = spark;
@@ -21,6 +24,19 @@ final class AfterJobs extends SparkListener implements AutoCloseable {
 
   int count() {
     return started.get();
+  }
+
+  /** The tasks that have succeeded, once every event so far has arrived. */
+  int finishedTasks() throws TimeoutException {
+    spark.sparkContext().listenerBus().waitUntilEmpty();
+    return finished.get();
+  }
+
+  @Override
+  public void onTaskEnd(SparkListenerTaskEnd task) {
+    if (task.taskInfo().successful()) {
+      finished.incrementAndGet();
+    }
   }
 
   @Override

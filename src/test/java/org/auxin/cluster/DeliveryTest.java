@@ -146,6 +146,11 @@ class DeliveryTest {
                 .in(work)
                 .ok())
         .contains("Spark 3.5");
+    String otherJar =
+        classPath.replace(
+            build.resolve("auxin.jar").toString(), source.resolve("target/auxin.jar").toString());
+    assertThat(Standalone.java(otherJar, Main.class.getName(), "doctor").in(work).refused())
+        .contains("needs Spark 4.0.1 or later", "this is Spark 3.5");
     for (ModelKind kind : ModelKind.values()) {
       CommandRun.ok(
           kind.apply(

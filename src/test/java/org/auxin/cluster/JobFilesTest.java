@@ -19,7 +19,7 @@ class JobFilesTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @EnumSource(ModelKind.class)
+  @EnumSource(names = {"HASH", "NETWORK", "GRAPH"})
   void theExampleJobTrainsWithItsOptions(ModelKind kind) throws IOException {
     Path job = Path.of("conf", kind.command() + ".conf");
     Path model = folder.resolve("model");

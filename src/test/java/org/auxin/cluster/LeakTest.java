@@ -9,7 +9,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
@@ -26,7 +27,7 @@ class LeakTest {
   @TempDir Path folder;
 
   @Test
-  void twentyFitsLeaveNothingBehind() throws Exception {
+  void finishedFailedAndCancelledJobsLeaveNothingBehind() throws Exception {
     SparkSession spark = TestSpark.cluster();
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     Dataset<Long> callers = spark.range(100).cache();
@@ -34,42 +35,14 @@ class LeakTest {
     List<Integer> cached = List.copyOf(context.getPersistentRDDs().keySet());
     String settings = spark.conf().getAll().toString();
     List<String> listening = listeningSockets();
-    Map<ModelKind, Path> inputs =
-        Map.of(
-            ModelKind.HASH,
-            ModelKind.HASH.input(folder),
-            ModelKind.NETWORK,
-            ModelKind.NETWORK.input(folder),
-            ModelKind.GRAPH,
-            ModelKind.GRAPH.input(folder));
 
-    List<Integer> statuses = new ArrayList<>();
-    for (int fit = 0; fit < 20; fit++) {
-      ModelKind kind = ModelKind.values()[fit % 3];
-      Object[] arguments =
-          kind.train(
-              inputs.get(kind),
-              folder.resolve("model" + fit),
-              "--rounds",
-              1,
-              "--checkpoint",
-              folder.resolve("saves" + fit));
-      if (fit < 6) {
-        statuses.add(CommandRun.on(spark, arguments).status());
-      } else if (fit < 9) {
-        // It fails once its data is cached, as the checkpoint is of another seed.
-        Object[] other = {
-          "--rounds", 1, "--checkpoint", folder.resolve("saves" + fit % 3), "--resume", "--seed", 5
-        };
-        statuses.add(
-            CommandRun.on(spark, kind.train(inputs.get(kind), folder.resolve("model" + fit), other))
-                .status());
-      } else {
-        statuses.add(cancelled(spark, "fit" + fit, fit - 7, arguments));
-      }
+    List<Integer> cancelled = new ArrayList<>();
+    for (ModelKind kind : ModelKind.values()) {
+      cancelled.addAll(finishFailAndCancel(spark, kind));
     }
-    assertThat(statuses.subList(0, 9)).containsExactly(0, 0, 0, 0, 0, 0, 2, 2, 2);
-    assertThat(statuses.subList(9, 20)).filteredOn(status -> status == 1).hasSizeGreaterThan(6);
+    assertThat(cancelled)
+        .filteredOn(status -> status == 1)
+        .hasSizeGreaterThan(cancelled.size() * 2 / 3);
 
     assertThat(context.getPersistentRDDs().keySet()).containsExactlyElementsOf(cached);
     assertThat(broadcastClasses(spark)).isNotEmpty().noneMatch(name -> name.contains("org.auxin"));
@@ -88,6 +61,51 @@ class LeakTest {
       assertThat(files.map(file -> file.getFileName().toString()))
           .noneMatch(name -> name.startsWith(".auxin") || name.endsWith(".partial"));
     }
+  }
+
+  /** Returns the exit codes of the runs that were cancelled, some of which may have ended first. */
+  private List<Integer> finishFailAndCancel(SparkSession spark, ModelKind kind) throws IOException {
+    Path own = Files.createDirectory(folder.resolve(kind.name()));
+    Path input = kind.input(own);
+    IntFunction<Object[]> run =
+        number ->
+            kind == ModelKind.INDEX
+                ? kind.train(input, own.resolve("model" + number))
+                : kind.train(
+                    input,
+                    own.resolve("model" + number),
+                    "--rounds",
+                    1,
+                    "--checkpoint",
+                    own.resolve("saves" + number));
+    int jobs;
+    try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
+      CommandRun.on(spark, run.apply(0)).succeeded();
+      jobs = counter.count();
+    }
+    CommandRun.on(spark, kind.apply(own.resolve("model0"), input, own.resolve("out.csv")))
+        .succeeded();
+
+    // These fail once their data is cached: the ids are there already, or the seed is another.
+    Object[] failing =
+        kind == ModelKind.INDEX
+            ? kind.train(input, own.resolve("model0"), "--append")
+            : kind.train(
+                input,
+                own.resolve("refused"),
+                "--rounds",
+                1,
+                "--checkpoint",
+                own.resolve("saves0"),
+                "--resume",
+                "--seed",
+                5);
+    assertThat(CommandRun.on(spark, failing).status()).as("%s", kind).isEqualTo(2);
+
+    return IntStream.rangeClosed(1, 4)
+        .mapToObj(
+            fifth -> cancelled(spark, kind.name() + fifth, 1 + jobs * fifth / 5, run.apply(fifth)))
+        .toList();
   }
 
   /** The driver's live broadcasts. Spark's own, of each stage's code, are byte arrays. */

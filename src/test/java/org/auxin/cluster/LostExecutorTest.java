@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -57,20 +58,24 @@ class LostExecutorTest {
   @Test
   void aNeighbourJoinEndsWithTheSameNeighbours() throws Exception {
     SparkSession spark = Kills.cluster();
-    Dataset<Row> rows =
-        Frames.of(spark, BruteForce.rows(0, 16_000, 12), 3).repartition(4, functions.col("id"));
+    // Each run gets a DataFrame of its own, or the second would reuse the first one's shuffle.
+    Supplier<Dataset<Row>> rows =
+        () ->
+            Frames.of(spark, BruteForce.rows(0, 16_000, 12), 3).repartition(4, functions.col("id"));
     KnnJoin join = new KnnJoin().setK(3).setRecall(0.9);
     Map<Long, List<BruteForce.Hit>> expected;
     int jobs;
+    int tasks;
     try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
-      expected = Frames.lists(join.selfJoin(rows));
+      expected = Frames.lists(join.selfJoin(rows.get()));
       jobs = counter.count();
+      tasks = counter.finishedTasks();
     }
     List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
     try (AfterJobs killer =
         new AfterJobs(spark, jobs - 1, () -> killed.add(Kills.killAnExecutor()))) {
-      assertThat(Frames.lists(join.selfJoin(rows))).isEqualTo(expected);
-      assertThat(killer.count()).isGreaterThanOrEqualTo(jobs - 1);
+      assertThat(Frames.lists(join.selfJoin(rows.get()))).isEqualTo(expected);
+      assertThat(killer.finishedTasks()).as("lost work was done again").isGreaterThan(tasks);
     }
     assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
     assertThat(

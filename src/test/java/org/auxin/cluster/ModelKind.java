@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.cli.CommandRun;
 import org.auxin.hashing.Vectors;
@@ -57,6 +58,66 @@ public enum ModelKind {
       Files.createDirectories(input);
       Files.write(input.resolve("nodes.libsvm"), nodes);
       Files.write(input.resolve("edges.csv"), edges);
+    }
+  },
+
+  SPARSE("rows.libsvm", "--layers", "4") {
+    @Override
+    void write(Path input, int rows) throws IOException {
+      SplittableRandom random = new SplittableRandom(1);
+      List<String> lines = new ArrayList<>();
+      for (int row = 0; row < rows; row++) {
+        int mark = random.nextInt(20);
+        lines.add(mark % 2 + " " + (1 + mark) + ":1 " + random.nextInt(100, 90_000) + ":0.2");
+      }
+      Files.write(input, lines);
+    }
+
+    @Override
+    String command() {
+      return NETWORK.command();
+    }
+  },
+
+  COVARIANCE("readings.fvecs", "--set", "covariance.patience=0") {
+    @Override
+    void write(Path input, int rows) throws IOException {
+      HASH.write(input, rows);
+    }
+  },
+
+  /** It is built in one go, so it has no rounds and no checkpoints. */
+  INDEX("items.csv") {
+    @Override
+    void write(Path input, int rows) throws IOException {
+      List<String> lines = new ArrayList<>(List.of("id,a,b,c"));
+      for (float[] row : Vectors.generated(0, rows, 3).rows()) {
+        lines.add("item-" + lines.size() + "," + row[0] + "," + row[1] + "," + row[2]);
+      }
+      Files.write(input, lines);
+    }
+
+    @Override
+    public Object[] train(Object input, Object model, Object... more) {
+      return Stream.concat(Stream.of("index", "--input", input, "--output", model), Stream.of(more))
+          .toArray();
+    }
+
+    @Override
+    Object[] apply(Object model, Object input, Object output) {
+      return new Object[] {
+        "knn", "--base", model, "--queries", input, "--k", 2, "--output", output
+      };
+    }
+
+    /** An index's files have new names each time, so its answers stand for it. */
+    @Override
+    byte[] weights(SparkSession spark, Path input, Object... more) throws IOException {
+      Path folder = Files.createTempDirectory(input.getParent(), "index");
+      CommandRun.on(spark, train(input, folder.resolve("index"), more)).succeeded();
+      CommandRun.on(spark, apply(folder.resolve("index"), input, folder.resolve("found.csv")))
+          .succeeded();
+      return Files.readAllBytes(folder.resolve("found.csv"));
     }
   };
 

@@ -18,7 +18,7 @@ class ResumeTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @EnumSource(ModelKind.class)
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "INDEX")
   void aDamagedCheckpointGivesWayToTheOneBefore(ModelKind kind) throws IOException {
     Path input = kind.input(folder);
     Path checkpoints = folder.resolve("checkpoints");

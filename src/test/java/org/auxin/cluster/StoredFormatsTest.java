@@ -8,60 +8,38 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.commons.io.FileUtils;
-import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/**
- * Models and checkpoints as released versions stored them. Never write these again: a new format
- * version gets a new folder, which {@link #main} fills, and a line in {@link #VERSIONS}.
- */
+/** Models and checkpoints as release f45a6be stored them. Never write these again. */
 class StoredFormatsTest {
-  private static final List<Path> VERSIONS =
-      List.of(Path.of("src/test/resources/formats/version-1"));
+  private static final Path FIXTURES = Path.of("src/test/resources/formats/version-1");
   private static final int ROWS = 120;
 
   @TempDir Path folder;
 
-  public static void main(String[] arguments) throws IOException {
-    for (ModelKind kind : ModelKind.values()) {
-      Path fixture = Files.createDirectories(Path.of(arguments[0], kind.command()));
-      Path input = kind.input(fixture);
-      kind.write(input, ROWS);
-      CommandRun.ok(
-          kind.train(
-              input, fixture.resolve("model"), "--checkpoint", fixture.resolve("checkpoints")));
-      CommandRun.ok(kind.apply(fixture.resolve("model"), input, fixture.resolve("expected.csv")));
-      FileUtils.deleteDirectory(
-          fixture.resolve("checkpoints/round-00000" + ModelKind.ROUNDS).toFile());
-    }
-    TestSpark.local().stop();
-  }
-
   @ParameterizedTest
-  @EnumSource(ModelKind.class)
+  @EnumSource(names = {"HASH", "NETWORK", "GRAPH"})
   void theModelOpensAndTheCheckpointResumes(ModelKind kind) throws IOException {
-    for (Path version : VERSIONS) {
-      Path fixture = folder.resolve(version.getFileName());
-      FileUtils.copyDirectory(version.resolve(kind.command()).toFile(), fixture.toFile());
-      Path input = kind.inputIn(fixture);
-      assertGivesTheExpected(kind, fixture, "model");
+    Path fixture = folder.resolve("fixture");
+    FileUtils.copyDirectory(FIXTURES.resolve(kind.command()).toFile(), fixture.toFile());
+    Path input = kind.inputIn(fixture);
+    assertGivesTheExpected(kind, fixture, "model");
 
-      CommandRun.ok(
-          kind.train(
-              input,
-              fixture.resolve("resumed"),
-              "--checkpoint",
-              fixture.resolve("checkpoints"),
-              "--resume"));
-      assertThat(firstRound(fixture, "resumed"))
-          .as("the stored rounds are not trained again")
-          .isEqualTo(firstRound(fixture, "model"));
-      assertGivesTheExpected(kind, fixture, "resumed");
-    }
+    CommandRun.ok(
+        kind.train(
+            input,
+            fixture.resolve("resumed"),
+            "--checkpoint",
+            fixture.resolve("checkpoints"),
+            "--resume"));
+    assertThat(firstRound(fixture, "resumed"))
+        .as("the stored rounds are not trained again")
+        .isEqualTo(firstRound(fixture, "model"));
+    assertGivesTheExpected(kind, fixture, "resumed");
   }
 
   /** Codes and labels must match; a confidence may differ by another machine's rounding. */
