@@ -54,10 +54,16 @@ public final class TablesBenchmark {
     List<String> lines = new ArrayList<>();
     for (PublicTable table : PublicTable.values()) {
       String name = table.name().toLowerCase(Locale.ROOT);
-      double ours = table.trainAndTest(folder, "");
-      double[] trees =
-          Bench.baseline("tables_trees.py", name, folder, Scores.THREADS)
-              .orElse(new double[] {Scores.NONE, Scores.NONE});
+      double ours = 0;
+      double[] trees = new double[2];
+      for (int fold = 0; fold < table.folds(); fold++) {
+        ours += table.trainAndTest(folder, fold) / table.folds();
+        double[] found =
+            Bench.baseline("tables_trees.py", name, folder, Scores.THREADS)
+                .orElse(new double[] {Scores.NONE, Scores.NONE});
+        trees[0] += found[0] / table.folds();
+        trees[1] += found[1] / table.folds();
+      }
       lines.add(
           String.format(
               Locale.ROOT,
@@ -74,7 +80,7 @@ public final class TablesBenchmark {
 
   /** Both sides fit the same cached vectors, and take turns after one fit each to warm up. */
   private static void time(Path folder) throws IOException, InterruptedException {
-    PublicTable.ADULT.split(folder);
+    PublicTable.ADULT.split(folder, 0);
     Dataset<Row> rows =
         read(TestSpark.local(), folder.resolve("train.csv"))
             .select(
@@ -142,7 +148,7 @@ public final class TablesBenchmark {
 
   /** Fits of adult's training rows, and of ten copies of them. */
   private static List<Runnable> fits(SparkSession spark, Path folder) throws IOException {
-    PublicTable.ADULT.split(folder);
+    PublicTable.ADULT.split(folder, 0);
     Path once = folder.resolve("train.csv");
     Path copies =
         Files.writeString(folder.resolve("copies.csv"), Files.readString(once).repeat(COPIES));

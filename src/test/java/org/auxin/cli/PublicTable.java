@@ -34,10 +34,16 @@ public enum PublicTable {
     return regresses ? "rmse" : "auc";
   }
 
+  /** The folds that judge this table. One split of the Titanic's 891 rows would say too little. */
+  public int folds() {
+    return this == TITANIC ? 5 : 1;
+  }
+
   /**
-   * Writes every fifth row, from the first, to test.csv in the folder, and the rest to train.csv.
+   * Writes every fifth row, from that with the fold's number, to test.csv in the folder, and the
+   * rest to train.csv.
    */
-  public void split(Path folder) throws IOException {
+  public void split(Path folder, int fold) throws IOException {
     List<String> lines =
         Files.readAllLines(SharedData.path("tables/" + file)).stream()
             .filter(line -> !line.isBlank())
@@ -46,7 +52,7 @@ public enum PublicTable {
     List<String> train = new ArrayList<>(lines.subList(0, first));
     List<String> test = new ArrayList<>(train);
     for (int row = first; row < lines.size(); row++) {
-      ((row - first) % 5 == 0 ? test : train).add(lines.get(row));
+      ((row - first) % 5 == fold ? test : train).add(lines.get(row));
     }
     Files.write(folder.resolve("train.csv"), train);
     Files.write(folder.resolve("test.csv"), test);
@@ -55,14 +61,13 @@ public enum PublicTable {
   /**
    * Splits the table in the folder, trains there, and gives the {@link #measure} of the test rows.
    */
-  public double trainAndTest(Path folder, String moreFlags) throws IOException {
-    split(folder);
+  public double trainAndTest(Path folder, int fold) throws IOException {
+    split(folder, fold);
     String flags =
         "--label "
             + label
             + (regresses ? " --task regress" : "")
-            + (ignored.isEmpty() ? "" : " --set input.ignore=" + ignored)
-            + (moreFlags.isEmpty() ? "" : " " + moreFlags);
+            + (ignored.isEmpty() ? "" : " --set input.ignore=" + ignored);
     return TrainedMetrics.of(
             TestSpark.local(),
             folder,
