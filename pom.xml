@@ -32,6 +32,8 @@
     <!-- Tests tagged "cluster", "browser" or "acceptance" run only in the profile of that name. -->
     <test.tags>!cluster &amp; !browser &amp; !acceptance</test.tags>
     <test.heap>2g</test.heap>
+    <!-- One JVM of small Spark jobs seldom keeps two cores busy. -->
+    <forkCount>2</forkCount>
     <!-- Small tests end before the optimising compiler would pay for itself. -->
     <test.jvm>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m</test.jvm>
   </properties>
@@ -322,6 +324,7 @@
           </environmentVariables>
           <systemPropertyVariables>
             <auxin.build>${project.build.directory}</auxin.build>
+            <jqwik.database>${project.build.directory}/jqwik-database-${surefire.forkNumber}</jqwik.database>
           </systemPropertyVariables>
         </configuration>
       </plugin>
@@ -478,8 +481,6 @@
       <properties>
         <test.tags>acceptance</test.tags>
         <test.jvm/>
-        <!-- One job seldom keeps two cores busy. -->
-        <forkCount>2</forkCount>
       </properties>
     </profile>
     <profile>
@@ -487,6 +488,7 @@
       <id>cluster</id>
       <properties>
         <test.tags>cluster</test.tags>
+        <forkCount>1</forkCount>
         <cluster.jars>${project.build.directory}/cluster-jars</cluster.jars>
       </properties>
       <build>

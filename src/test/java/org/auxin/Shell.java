@@ -20,7 +20,13 @@ public final class Shell {
         .environment()
         .keySet()
         .removeIf(name -> name.startsWith("SPARK_") && !name.equals("SPARK_LOCAL_IP"));
-    builder.environment().put("AUXIN_LOG", TestSpark.buildFolder().resolve("shell.log").toString());
+    builder
+        .environment()
+        .put(
+            "AUXIN_LOG",
+            TestSpark.buildFolder()
+                .resolve("shell-" + ProcessHandle.current().pid() + ".log")
+                .toString());
   }
 
   /** How a run ended. */

@@ -56,6 +56,11 @@ public final class TestSpark {
     return Path.of(System.getProperty("auxin.build", "target")).toAbsolutePath();
   }
 
+  /** A place that no other JVM of the tests writes to. Nothing makes it until it is used. */
+  private static Path ownFolder() {
+    return buildFolder().resolve("test-jvms").resolve(Long.toString(ProcessHandle.current().pid()));
+  }
+
   private static SparkSession.Builder builder(String master) {
     return SparkSession.builder()
         .master(master)
@@ -64,6 +69,6 @@ public final class TestSpark {
         .config("spark.driver.host", "127.0.0.1")
         .config("spark.driver.bindAddress", "127.0.0.1")
         .config("spark.sql.shuffle.partitions", "2")
-        .config("spark.sql.warehouse.dir", buildFolder().resolve("warehouse").toString());
+        .config("spark.sql.warehouse.dir", ownFolder().resolve("warehouse").toString());
   }
 }

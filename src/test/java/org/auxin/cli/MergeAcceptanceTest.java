@@ -47,7 +47,6 @@ class MergeAcceptanceTest {
   }
 
   @ParameterizedTest
-  @Tag("long")
   @CsvSource({
     "by-label --topology complete,0.86",
     "dirichlet,0.86",

@@ -40,7 +40,6 @@ class NetworkAcceptanceTest {
   }
 
   @Test
-  @Tag("long")
   void fashionMnistConvolutional() {
     assertThat(onImages("fashion-mnist", "--layers conv16,pool,conv32,pool,128 --epochs 10"))
         .isGreaterThanOrEqualTo(0.91);
@@ -60,7 +59,6 @@ class NetworkAcceptanceTest {
   }
 
   @ParameterizedTest
-  @Tag("long")
   @ValueSource(
       strings = {
         "contrastive",
@@ -77,7 +75,6 @@ class NetworkAcceptanceTest {
   }
 
   @ParameterizedTest
-  @Tag("long")
   @CsvSource({"continual-ep --set continual-ep.vector-field=true, 0.97", "lifted, 0.84"})
   void mnistWithVariantsOfTheEnergyRules(String rule, double least) {
     assertThat(onImages("mnist", "--layers 256,128 --epochs 10 --rule " + rule))
@@ -85,13 +82,11 @@ class NetworkAcceptanceTest {
   }
 
   @Test
-  @Tag("long")
   void fourStagesStayCloseToBackprop() {
     pipelinesStayCloseToBackprop(4);
   }
 
   @Test
-  @Tag("long")
   void twoStagesStayCloseToBackprop() {
     pipelinesStayCloseToBackprop(2);
   }

@@ -13,7 +13,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The figures of docs/splitting.md, on Fashion-MNIST with default settings and four workers. */
 @Tag("acceptance")
-@Tag("long")
 class SplitAcceptanceTest {
   private final Path train = SharedData.path("fashion-mnist/train-images-idx3-ubyte.gz");
   private final Path test = SharedData.path("fashion-mnist/t10k-images-idx3-ubyte.gz");

@@ -97,7 +97,6 @@ class GraphAcceptanceTest {
   }
 
   @Test
-  @Tag("long")
   void keepsUpWithAdamOnWordnet(@TempDir Path folder) {
     double adam = tested("wordnet", "accuracy", folder, "--solver", "adam", "--conv", "gcn");
     assertThat(tested("wordnet", "accuracy", folder))

@@ -35,15 +35,12 @@ import org.auxin.model.GraphPredictor;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.rounds.BundleFormat;
-import org.junit.jupiter.api.MethodOrderer;
-import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class GraphClassifierTest {
   private static final SmallGraph GRAPH = SmallGraph.planted(240, 3, 18, 8, 1);
 
@@ -149,7 +146,7 @@ class GraphClassifierTest {
   }
 
   @Test
-  @Order(Integer.MAX_VALUE)
+  @Tag("cluster")
   void executorsWithKryoGiveThoseBitsToo() {
     byte[] expected = bitsInMemory("admm");
     SparkSession spark = TestSpark.cluster();

@@ -31,6 +31,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.Worker;
 import org.auxin.spark.peer.PeerLostException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -105,6 +106,7 @@ class PeerTransportTest {
   }
 
   @Test
+  @Tag("cluster")
   void trainsAcrossExecutorsAndSurvivesTheDeathOfOne(@TempDir Path folder) throws IOException {
     SparkSession spark = TestSpark.cluster();
     TrainingConfig config = ToyProblems.config("layers=16,bn epochs=3 batch=32");
@@ -135,6 +137,7 @@ class PeerTransportTest {
   }
 
   @Test
+  @Tag("cluster")
   void aLastingCutEndsInOneErrorAndABriefOneInTheSameResult(@TempDir Path folder)
       throws IOException {
     SparkSession spark = TestSpark.cluster();

@@ -38,7 +38,6 @@ class OptimizerAcceptanceTest {
   private static final int SIDE = 28;
 
   @Test
-  @Tag("long")
   void firstOrderMethodsKeepUpWithAdam() throws IOException {
     Images fashion = Images.of("fashion-mnist");
     double adam = fashion.accuracy("epochs=10");
