@@ -124,7 +124,15 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
 
   @Override
   public void explain(Progress progress) {
-    if (second != null) {
+    if (second != null && (pending.isEmpty() || second.selection().diverged())) {
+      progress.warn(
+          String.format(
+              Locale.ROOT,
+              "Keeping %s, because %s diverged and so was not judged. %s",
+              describe(first()),
+              conv(second),
+              solver.divergenceRemedy()));
+    } else if (second != null) {
       progress.note(
           String.format(
               Locale.ROOT,

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -21,10 +22,13 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which model a graph run keeps, and when it stops. */
 class StoppingTest {
@@ -33,8 +37,12 @@ class StoppingTest {
   private static final int[] HIDDEN = {16};
   private static final GraphSolver ADAM = GraphSolver.CHOICE.find("adam").create(Settings.DEFAULTS);
 
-  /** Adam, but for weights that stop being numbers in one round. */
-  private record DivergesIn(int round) implements GraphSolver {
+  /** Adam, but for weights that stop being numbers in one round, under sage or else gcn. */
+  private record DivergesIn(int round, boolean sage) implements GraphSolver {
+    DivergesIn(int round) {
+      this(round, false);
+    }
+
     @Override
     public int rounds() {
       return ADAM.rounds();
@@ -69,7 +77,7 @@ class StoppingTest {
         @Override
         public Gcn updateWeights(Gcn network, Bundle sums) {
           Gcn next = adam.updateWeights(network, sums);
-          if (++done == round) {
+          if (++done == round && network.sage() == sage) {
             next.layer(2).fill(Float.NaN);
           }
           return next;
@@ -120,6 +128,23 @@ class StoppingTest {
             .store(1, Settings.DEFAULTS, "", metrics, trained.model().divergence());
     assertThat(new String(TrainingReport.of(stored, ""), StandardCharsets.UTF_8))
         .contains("Training diverged in round 3", "from round 2.");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 3})
+  void theDivergenceOfTheSecondKindIsTold(int round) {
+    MemoryRunner<Community> runner = new MemoryRunner<>(WHOLE);
+    GraphTrainer trainer =
+        new GraphTrainer(
+            runner, new DivergesIn(round, true), GRAPH.plan("auto", -1, 10, HIDDEN), 0, Map.of());
+    assertThat(TrainingLoop.run(trainer, runner).model().model().sage()).isFalse();
+    List<String> said = new ArrayList<>();
+    trainer.explain(new Progress(said::add));
+    assertThat(said)
+        .singleElement()
+        .asString()
+        .startsWith("Warning: Keeping gcn")
+        .contains("sage diverged");
   }
 
   @Test
