@@ -10,11 +10,12 @@ import java.util.List;
 import org.apache.commons.io.FileUtils;
 import org.auxin.cli.CommandRun;
 import org.auxin.model.format.Json;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Models and checkpoints as release f45a6be stored them. Never write these again. */
+/** Models, codes and checkpoints as release f45a6be stored them. Never write these again. */
 class StoredFormatsTest {
   private static final Path FIXTURES = Path.of("src/test/resources/formats/version-1");
   private static final int ROWS = 120;
@@ -40,6 +41,27 @@ class StoredFormatsTest {
         .as("the stored rounds are not trained again")
         .isEqualTo(firstRound(fixture, "model"));
     assertGivesTheExpected(kind, fixture, "resumed");
+  }
+
+  /** That release wrote no list of files into a folder of codes. */
+  @Test
+  void storedCodesGiveTheNeighboursOfTheirVectors() throws IOException {
+    Path hash = FIXTURES.resolve("hash");
+    for (String base : List.of("codes", "vectors.fvecs")) {
+      CommandRun.ok(
+          "search",
+          "--model",
+          hash.resolve("model"),
+          "--base",
+          hash.resolve(base),
+          "--queries",
+          hash.resolve("vectors.fvecs"),
+          "--output",
+          folder.resolve(base + ".csv"));
+    }
+    assertThat(Files.readAllLines(folder.resolve("codes.csv")))
+        .hasSizeGreaterThan(ROWS)
+        .isEqualTo(Files.readAllLines(folder.resolve("vectors.fvecs.csv")));
   }
 
   /** Codes and labels must match; a confidence may differ by another machine's rounding. */
