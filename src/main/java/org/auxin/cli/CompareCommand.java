@@ -106,7 +106,7 @@ final class CompareCommand extends FitCommand {
     if (results.stream().noneMatch(ComparisonResult::hasModel)) {
       throw nothingTrained(results);
     }
-    ComparisonTable comparison = new ComparisonTable(results);
+    ComparisonTable comparison = new ComparisonTable(results, selectsByLoss());
     comparison.print(out());
     folder.writeFiles(
         comparison.files(
@@ -126,10 +126,16 @@ final class CompareCommand extends FitCommand {
     if (!shared.has(NetworkOptions.MEMBERS)) { // Only some methods can train an ensemble.
       shared = shared.with(NetworkOptions.MEMBERS.key(), 1);
     }
+    shared = shared.with(NetworkOptions.SELECT.key(), selectsByLoss() ? "loss" : "quality");
     return ComparisonPlan.of(
         methods,
         shared,
         Settings.DEFAULTS.with("layers", network.layers()).with("task", network.task));
+  }
+
+  /** Left to themselves, methods would choose their best rounds by different rules. */
+  private boolean selectsByLoss() {
+    return Settings.parse(data.methodOptions()).get(NetworkOptions.SELECT).equals("loss");
   }
 
   private NetworkEstimator<?, ?> estimator(MethodSpec spec) {

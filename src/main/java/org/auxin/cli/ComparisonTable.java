@@ -21,11 +21,12 @@ import org.auxin.report.TrainingReport;
 import org.auxin.spark.Output;
 
 /** The table of {@code auxin compare}, in each of its forms. At least one method has a model. */
-record ComparisonTable(List<ComparisonResult> methods) {
+record ComparisonTable(List<ComparisonResult> methods, boolean selectsByLoss) {
   void print(PrintWriter out) {
     Measure measure = measure();
     TextTable table =
-        new TextTable().row("method", measure.title(), "seconds", "rounds", "sent", "");
+        new TextTable()
+            .row("method", measure.title(), "seconds", "rounds", "sent", "loss", "AUC", "");
     for (ComparisonResult method : methods) {
       RunMetrics run = method.run();
       String remark =
@@ -37,9 +38,11 @@ record ComparisonTable(List<ComparisonResult> methods) {
             String.format(Locale.ROOT, "%.1f", method.seconds()),
             String.valueOf(run.rounds()),
             Numbers.bytes(run.number("bytesSent")),
+            shown(method.loss()),
+            shown(method.auc()),
             remark);
       } else {
-        table.row(method.name(), "-", "-", "-", "-", remark);
+        table.row(method.name(), "-", "-", "-", "-", "-", "-", remark);
       }
     }
     table.print(out);
@@ -71,7 +74,7 @@ record ComparisonTable(List<ComparisonResult> methods) {
         "comparison.json",
         bytes(Json.text(json)),
         TrainingReport.FILE,
-        new ComparisonReport(subject, sharedFlags, measure(), methods).page());
+        new ComparisonReport(subject, sharedFlags, measure(), selectsByLoss, methods).page());
   }
 
   private Measure measure() {
@@ -93,7 +96,13 @@ record ComparisonTable(List<ComparisonResult> methods) {
     row.add("bytesSent", Json.number(run.number("bytesSent")));
     row.addProperty("flags", method.flags());
     row.addProperty("reason", method.reason());
+    row.add("validationLoss", Json.number(method.loss()));
+    row.add("auc", Json.number(method.auc()));
     return row;
+  }
+
+  private static String shown(double value) {
+    return Double.isNaN(value) ? "-" : TextTable.number(value);
   }
 
   private static String cell(JsonElement value) {

@@ -101,10 +101,16 @@ record MethodSpec(String name, Settings settings) {
       String[] sides = part.strip().split("\\s*=\\s*", 2);
       String key = sides.length == 2 ? sides[0] : choiceOf(sides[0], item);
       String value = sides[sides.length - 1];
-      if (List.of("layers", "task", "seed", "partitions", NetworkOptions.HOLD_OUT.key())
+      if (List.of(
+              "layers",
+              "task",
+              "seed",
+              "partitions",
+              NetworkOptions.HOLD_OUT.key(),
+              NetworkOptions.SELECT.key())
           .contains(key)) {
         throw UserException.of(
-            "%s cannot differ between methods, which share one network, split and seed. Give it outside --methods.",
+            "%s cannot differ between methods, which share one network, split, seed and rule for the best round. Give it outside --methods.",
             key);
       }
       check(key, value);

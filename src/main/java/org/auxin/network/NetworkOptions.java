@@ -68,6 +68,13 @@ public final class NetworkOptions {
   public static final Option<Integer> PATIENCE =
       ModelSelection.patienceOption("network.patience", 10);
 
+  public static final Option<String> SELECT =
+      Option.word(
+          "network.select",
+          List.of("auto", "quality", "loss"),
+          "which round is saved: that of the best validation accuracy or RMSE, or of the least loss;"
+              + " auto is loss for tables and sparse rows");
+
   public static final Option<Boolean> ANGLES =
       Option.flag(
           "network.angles",
@@ -170,6 +177,7 @@ public final class NetworkOptions {
           CONCENTRATION,
           HOLD_OUT,
           PATIENCE,
+          SELECT,
           ANGLES,
           LearningRateSchedule.DECAY,
           LearningRateSchedule.WARM_UP);

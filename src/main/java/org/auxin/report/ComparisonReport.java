@@ -14,10 +14,15 @@ import java.util.function.Function;
  * The report of {@code auxin compare}.
  *
  * @param methods at least one of which has a model
+ * @param selectsByLoss whether each method kept its round of least loss, and not of best quality
  * @param flags those that all methods share
  */
 public record ComparisonReport(
-    DataSummary subject, String flags, Measure measure, List<ComparisonResult> methods) {
+    DataSummary subject,
+    String flags,
+    Measure measure,
+    boolean selectsByLoss,
+    List<ComparisonResult> methods) {
   public byte[] page() {
     List<ComparisonResult> trained = methods.stream().filter(ComparisonResult::hasModel).toList();
     ComparisonResult best =
@@ -68,7 +73,7 @@ public record ComparisonReport(
 
   private Html table(ComparisonResult best, String rows) {
     Html head = tag("tr").add(tag("th").text("method"));
-    List.of(measure.title(), "time", "rounds", "sent")
+    List.of(measure.title(), "time", "rounds", "sent", "loss", "AUC")
         .forEach(title -> head.add(tag("th", "number").text(title)));
     Html table = tag("table", "results").add(head);
     Html reasons = tag("div");
@@ -83,11 +88,13 @@ public record ComparisonReport(
                 measure.show(run.kept(measure)),
                 Numbers.seconds(method.seconds()),
                 Numbers.count(run.rounds()),
-                Numbers.bytes(run.number("bytesSent")))
+                Numbers.bytes(run.number("bytesSent")),
+                shown(method.loss()),
+                shown(method.auc()))
             .forEach(cell -> line.add(tag("td", "number").text(cell)));
       } else {
         line.add(
-            tag("td", "number failed").text(method.status().word()), tag("td").set("colspan", "3"));
+            tag("td", "number failed").text(method.status().word()), tag("td").set("colspan", "5"));
       }
       table.add(line);
       if (!method.reason().isEmpty()) {
@@ -98,10 +105,16 @@ public record ComparisonReport(
     String caption =
         rows
             + (validates
-                ? " Each method is judged by the round that did best on them, which for a table is that of least loss."
+                ? " Every method is judged at its round of "
+                    + (selectsByLoss ? "least loss" : "best " + measure.title())
+                    + ". Some rules bring a loss of their own."
                 : "");
     return Page.figure("Results", caption, tag("div", "scroll").add(table), reasons)
         .set("class", "wide");
+  }
+
+  private static String shown(double value) {
+    return Double.isNaN(value) ? "-" : Numbers.significant(value, 4);
   }
 
   private Plot quality(Axis across, Function<RunMetrics, double[]> x) {

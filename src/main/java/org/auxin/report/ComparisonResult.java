@@ -36,4 +36,15 @@ public record ComparisonResult(
   public double seconds() {
     return run().number("trainSeconds");
   }
+
+  /** The validation loss of the round that was kept; NaN if nothing was validated. */
+  public double loss() {
+    return run().kept("validationLoss");
+  }
+
+  /** The area under the kept model's ROC curve; NaN for a regression. */
+  public double auc() {
+    double[] auc = run().part("assessment").numbers("auc");
+    return auc.length == 0 ? Double.NaN : auc[0];
+  }
 }

@@ -41,10 +41,12 @@ public final class RunMetrics {
 
   /** A measure of the model that was kept. */
   public double kept(Measure measure) {
+    return kept(measure.key());
+  }
+
+  double kept(String key) {
     int round = keptRound();
-    return json.has(measure.key()) || round < 1 || round > rounds()
-        ? number(measure.key())
-        : curve(measure.key())[round - 1];
+    return json.has(key) || round < 1 || round > rounds() ? number(key) : curve(key)[round - 1];
   }
 
   String text(String key) {

@@ -9,6 +9,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
@@ -41,7 +42,8 @@ class CompareCommandTest {
         .contains("Report: " + output().resolve("report.html"));
     assertThat(Files.readAllLines(output().resolve("comparison.csv")))
         .hasSize(4)
-        .startsWith("method,status,validationAccuracy,trainSeconds,rounds,bytesSent,flags,reason");
+        .startsWith(
+            "method,status,validationAccuracy,trainSeconds,rounds,bytesSent,flags,reason,validationLoss,auc");
 
     JsonObject row =
         json(output().resolve("comparison.json"))
@@ -170,5 +172,35 @@ class CompareCommandTest {
 
   private static JsonObject json(Path file) throws IOException {
     return Json.object(Files.readString(file));
+  }
+
+  @Test
+  void everyMethodIsJudgedByOneRule() throws IOException {
+    Path input = ModelKind.NETWORK.input(folder);
+    for (String rule : List.of("", " --overwrite --set network.select=loss")) {
+      String printed =
+          CommandRun.ok(compare(input, "--methods adam+epochs=6+learning-rate=0.1,lbfgs" + rule))
+              .out();
+      assertThat(printed).containsPattern("sent +loss +AUC");
+      String key = rule.isEmpty() ? "validationAccuracy" : "validationLoss";
+      for (JsonElement method :
+          json(output().resolve("comparison.json")).getAsJsonArray("methods")) {
+        JsonObject row = method.getAsJsonObject();
+        JsonObject metrics = row.getAsJsonObject("metrics");
+        DoubleSummaryStatistics rounds =
+            metrics.getAsJsonArray("rounds").asList().stream()
+                .mapToDouble(round -> round.getAsJsonObject().get(key).getAsDouble())
+                .summaryStatistics();
+        assertThat(row.get(key).getAsDouble())
+            .isEqualTo(rule.isEmpty() ? rounds.getMax() : rounds.getMin());
+        assertThat(row.get("auc"))
+            .isEqualTo(metrics.getAsJsonObject("assessment").getAsJsonArray("auc").get(0));
+      }
+      assertThat(output().resolve("report.html"))
+          .content()
+          .contains(
+              "Every method is judged at its round of "
+                  + (rule.isEmpty() ? "best validation accuracy" : "least loss"));
+    }
   }
 }

@@ -46,8 +46,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private @Nullable Started started;
 
   /**
-   * Scores are the validation error and, to settle ties, the loss; for tables and sparse rows, the
-   * reverse.
+   * Scores are the validation error and the loss, in the order that {@code network.select} sets.
    */
   private ModelSelection<float[]> selection =
       new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
@@ -263,9 +262,15 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
       measures.putAll(training.point(scores.part("sample")));
     }
     double error = config.isRegression() ? quality : 1 - quality;
-    return TableRecipe.setsTraining(config) || SparseRecipe.isChosen(config.settings())
-        ? new double[] {loss, error}
-        : new double[] {error, loss};
+    return selectsByLoss() ? new double[] {loss, error} : new double[] {error, loss};
+  }
+
+  private boolean selectsByLoss() {
+    return switch (config.settings().get(NetworkOptions.SELECT)) {
+      case "loss" -> true;
+      case "quality" -> false;
+      default -> TableRecipe.setsTraining(config) || SparseRecipe.isChosen(config.settings());
+    };
   }
 
   private String explainDivergence(double objective) {

@@ -122,7 +122,8 @@ public final class SparseRecipe {
         .filter(
             option ->
                 !settings.get(option).equals(option.defaultValue())
-                    && !settings.get(option).equals("none"))
+                    && !settings.get(option).equals("none")
+                    && !(option.equals(NetworkOptions.MEMBERS) && settings.get(option).equals(1)))
         .map(option -> option.key() + "=" + settings.get(option) + " needs dense rows")
         .findFirst();
   }
