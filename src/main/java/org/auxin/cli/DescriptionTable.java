@@ -51,7 +51,7 @@ final class DescriptionTable {
             table.row("  " + (count - limit) + " more", kind, "'auxin inspect --input' lists them");
           }
         });
-    if (counts.containsKey(DataDescription.LEFT_OUT)) {
+    if (columns.stream().anyMatch(DataDescription.Column::isLeftOutUnasked)) {
       table.row("").row("  To use a column that is left out, add --set input.keep=NAME.");
     }
     table.row("");

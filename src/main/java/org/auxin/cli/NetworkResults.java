@@ -38,7 +38,9 @@ final class NetworkResults {
                 .setFeaturesCol(Inputs.FEATURES)
                 .setPredictionCol(PREDICTION)
                 .setRawPredictionCol("")
+                .setNumericPredictionCol("")
                 .setProbabilityCol("probability");
+    model.setNumericLabelCol("");
     List<String> classes =
         model instanceof NetworkClassificationModel classifier
             ? List.of(classifier.labels())

@@ -1,6 +1,5 @@
 package org.auxin.cli;
 
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -11,7 +10,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
-import org.auxin.model.format.Labels;
+import org.auxin.model.format.ClassIndex;
 
 /** Measures predictions against labels, on the executors. */
 final class PredictionMetrics {
@@ -22,13 +21,7 @@ final class PredictionMetrics {
 
   /** Measures a table of labels and the vectors of their rows' probabilities. */
   static Measures ofClasses(Dataset<Row> rows, List<String> classes) {
-    Map<String, Integer> numbers = new HashMap<>();
-    for (int i = 0; i < classes.size(); i++) {
-      numbers.put(plain(classes.get(i)), i);
-    }
-    for (int i = 0; i < classes.size(); i++) {
-      numbers.put(classes.get(i), i);
-    }
+    ClassIndex numbers = new ClassIndex(classes);
     int count = classes.size();
     ClassTally tally =
         rows.javaRDD()
@@ -38,17 +31,12 @@ final class PredictionMetrics {
     return tally.measures(classes);
   }
 
-  private static ClassTally tally(Iterator<Row> rows, Map<String, Integer> numbers, int classes) {
+  private static ClassTally tally(Iterator<Row> rows, ClassIndex numbers, int classes) {
     ClassTally tally = new ClassTally(classes);
     while (rows.hasNext()) {
       Row row = rows.next();
       String label = row.get(0).toString();
-      // The model's spelling of a label may differ: a file's 1 is a DataFrame's 1.0.
-      Integer number = numbers.get(label);
-      tally.add(
-          number != null ? number : numbers.getOrDefault(plain(label), -1),
-          label,
-          row.<Vector>getAs(1).toArray());
+      tally.add(numbers.of(label), label, row.<Vector>getAs(1).toArray());
     }
     return tally;
   }
@@ -78,9 +66,5 @@ final class PredictionMetrics {
     if (rows == 0) {
       throw new UserException("The input has no rows to evaluate. Check the file.");
     }
-  }
-
-  private static String plain(String label) {
-    return Labels.number(label).map(number -> number.stripTrailingZeros().toString()).orElse(label);
   }
 }

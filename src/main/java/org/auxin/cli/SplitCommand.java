@@ -115,6 +115,7 @@ final class SplitCommand extends ModelCommand {
   private NetworkSplitter splitter() {
     NetworkSplitter splitter =
         new NetworkSplitter(value(SplitFlags.WORKERS))
+            .setLabelCol(Inputs.LABEL)
             .setEpochs(value(NetworkFlags.EPOCHS))
             .setLearningRate(value(LearningRate.FLAG))
             .setPartitions(value(CommonFlags.PARTITIONS))

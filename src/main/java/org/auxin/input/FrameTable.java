@@ -3,7 +3,6 @@ package org.auxin.input;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -11,8 +10,12 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Audience;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
+import org.auxin.spark.FeatureColumn;
 import org.auxin.table.ColumnChoice;
 import org.auxin.table.FeatureEncoder;
 import org.auxin.table.Header;
@@ -22,15 +25,28 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes feature vectors of a DataFrame's plain columns, by the same rules as for a file. */
 public final class FrameTable {
-  private static final String NAME = "The DataFrame";
+  static final String NAME = "The DataFrame";
 
   /** The survey of one partition. */
   private record Part(int index, TableStatistics survey) implements Serializable {}
 
+  /** What a survey found: the layout that a model of the rows should have, and their classes. */
+  public record Learnt(Layout layout, TableEncoder encoder) {
+    /**
+     * A column of text labels with each class in one spelling, and null for a gap, as in a file.
+     */
+    public Column classes(Column labels) {
+      TableEncoder found = encoder;
+      UDF1<@Nullable String, @Nullable String> spelt =
+          label -> label == null ? null : found.className(label);
+      return functions.udf(spelt, DataTypes.StringType).apply(labels);
+    }
+  }
+
   private FrameTable() {}
 
-  /** Surveys the rows, in one job, and returns the layout that a model of them should have. */
-  public static Layout learn(Dataset<?> data, ReadOptions options) {
+  /** Surveys the rows, in one job. */
+  public static Learnt learn(Dataset<?> data, ReadOptions options) {
     List<TypedColumn> columns = TypedColumn.allOf(data.schema(), options);
     ColumnChoice choice = ColumnChoice.of(options.tableRequest(), List.of(header(columns)));
     TypedCells cells =
@@ -65,9 +81,8 @@ public final class FrameTable {
             whole,
             NAME,
             Surveys.recount(() -> rows.map(row -> cells.read(row, 0, NAME, 0))));
-    return new TableRows(encoder, false)
-        .tableLayout(NAME, options)
-        .withDescription(encoder.description());
+    Layout layout = new TableRows(encoder, false).tableLayout(NAME, options);
+    return new Learnt(layout.withDescription(encoder.description()), encoder);
   }
 
   /** Whether a schema has all the columns that this table's features come from. */
@@ -79,29 +94,45 @@ public final class FrameTable {
   }
 
   /**
-   * The feature vectors of rows with this schema, as arrays of floats or sparse Vectors, with the
-   * layout as their metadata. A row that is to be dropped gets null.
+   * The feature vectors of rows with this schema. A row that is to be dropped gets null.
+   *
+   * @param audience who will read of a bad cell, which only a later job finds
    */
-  public static Column features(
-      StructType schema, Layout layout, ReadOptions reading, String name) {
-    ReadOptions options = reading.labels(ReadOptions.LabelUse.NONE).like(layout.toJson());
-    List<TypedColumn> columns = TypedColumn.allOf(schema, options);
-    ColumnChoice choice = ColumnChoice.of(options.tableRequest(), List.of(header(columns)));
-    TypedCells cells =
-        new TypedCells(columns, choice.locate(header(columns)), choice, options, column -> 0);
+  public static FeatureSource features(
+      StructType schema, Layout layout, ReadOptions reading, Audience audience) {
+    ReadOptions options = forModel(reading, layout);
+    TypedCells cells = cells(schema, choice(schema, options), options);
     FeatureEncoder encoder = layout.table().orElseThrow().encoder(options.tableRequest());
     UDF1<Row, @Nullable Object> encode =
-        struct -> TableRows.features(encoder, cells.read(struct, NAME));
-    List<Column> fields = cells.columns();
-    Column struct =
-        functions.struct(
-            IntStream.range(0, fields.size())
-                .mapToObj(i -> fields.get(i).as("c" + i))
-                .toArray(Column[]::new));
-    return functions
-        .udf(encode, TableRows.featureType(layout))
-        .apply(struct)
-        .as(name, layout.toMetadata());
+        struct -> {
+          try {
+            return TableRows.features(encoder, cells.read(struct, NAME));
+          } catch (UserException mistake) {
+            throw FlagSpelling.reworded(mistake, audience);
+          }
+        };
+    return new FeatureSource(
+        functions.udf(encode, TableRows.featureType(layout)).apply(cells.struct()),
+        new FeatureColumn(
+            FeatureColumn.unusedName(schema, Inputs.FEATURES),
+            encoder.isSparse() ? FeatureColumn.Form.VECTOR : FeatureColumn.Form.ARRAY,
+            layout.toJson()),
+        true);
+  }
+
+  static ReadOptions forModel(ReadOptions reading, Layout layout) {
+    return reading.labels(ReadOptions.LabelUse.NONE).like(layout.toJson());
+  }
+
+  static ColumnChoice choice(StructType schema, ReadOptions options) {
+    return ColumnChoice.of(
+        options.tableRequest(), List.of(header(TypedColumn.allOf(schema, options))));
+  }
+
+  /** The cells that a trained model takes. */
+  static TypedCells cells(StructType schema, ColumnChoice choice, ReadOptions options) {
+    List<TypedColumn> columns = TypedColumn.allOf(schema, options);
+    return new TypedCells(columns, choice.locate(header(columns)), choice, options, column -> 0);
   }
 
   static int firstLength(Dataset<?> data, Column binary) {

@@ -5,6 +5,7 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.spark.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /** The columns that every reader returns. */
@@ -23,7 +24,7 @@ final class Schemas {
       boolean textIds, DataType features, Layout layout, boolean labelled, ReadOptions options) {
     StructType schema =
         new StructType()
-            .add(Inputs.POSITION, DataTypes.LongType, false)
+            .add(Inputs.POSITION, DataTypes.LongType, false, RowBlocks.POSITION_MARK)
             .add(Inputs.ID, textIds ? DataTypes.StringType : DataTypes.LongType, false)
             .add(Inputs.FEATURES, features, false, layout.toMetadata());
     DataType label = options.hasNumericLabel() ? DataTypes.DoubleType : DataTypes.StringType;

@@ -93,6 +93,14 @@ final class TypedCells implements Serializable {
     return List.copyOf(columns);
   }
 
+  /** The {@link #columns} as one struct. */
+  Column struct() {
+    return functions.struct(
+        IntStream.range(0, columns.size())
+            .mapToObj(i -> columns.get(i).as("c" + i))
+            .toArray(Column[]::new));
+  }
+
   /** The cells of a row in which {@link #columns} start at the field {@code from}. */
   Cells read(InternalRow row, int from, String file, long number) {
     String[] values = new String[isVector.length];

@@ -270,7 +270,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return CommonFlags.join(ownFlags(), CommonFlags.ALL);
   }
 
-  private CallerMessages messages() {
+  CallerMessages messages() {
     return new CallerMessages(allFlags()).naming("--overwrite", "setDiscardCheckpoints(true)");
   }
 

@@ -1,6 +1,7 @@
 package org.auxin.ml;
 
 import com.google.gson.JsonElement;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -8,9 +9,11 @@ import java.util.Optional;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.auxin.config.LearningRate;
+import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TrainingReport;
@@ -28,6 +31,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   final StoredModel stored;
   private final String uid;
   private final Param<String> featuresCol;
+  private final StringArrayParam options;
 
   AuxinModel(String uid, StoredModel stored) {
     SparkVersion.check();
@@ -35,6 +39,12 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     this.stored = stored;
     featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
     setDefault(featuresCol, "features");
+    options =
+        new StringArrayParam(
+            this,
+            "options",
+            "how to read plain columns, as input.option=value; at first, the fit's");
+    setDefault(options, new String[0]);
   }
 
   @Override
@@ -52,6 +62,35 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
 
   public M setFeaturesCol(String value) {
     return with(featuresCol, value);
+  }
+
+  public StringArrayParam options() {
+    return options;
+  }
+
+  public String[] getOptions() {
+    return getOrDefault(options).clone();
+  }
+
+  /** Replaces all options. Only the {@code input.*} ones have an effect on a trained model. */
+  public M setOptions(String... pairs) {
+    return with(options, pairs.clone());
+  }
+
+  /**
+   * Says how to read a table's plain columns from now on: {@code input.dates}, {@code
+   * input.decimal}, {@code input.missing}, {@code input.unseen} or {@code input.binary}.
+   */
+  public M setOption(String key, String value) {
+    if (!key.startsWith(InputOptions.PREFIX)) {
+      throw UserException.of(
+          "A trained model takes only input.* options. Set %s on the estimator, and fit again.",
+          key);
+    }
+    String[] pairs = Arrays.copyOf(getOptions(), getOptions().length + 1);
+    pairs[pairs.length - 1] = key + "=" + value;
+    InputOptions.reading(pairs);
+    return with(options, pairs);
   }
 
   /** The text of metrics.json: times, bytes and the measures of each round. */

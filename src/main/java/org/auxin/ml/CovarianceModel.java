@@ -2,10 +2,8 @@ package org.auxin.ml;
 
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -16,6 +14,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.covariance.GaussianGraph;
 import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.CovarianceReport;
@@ -94,20 +93,15 @@ public final class CovarianceModel extends AuxinModel<CovarianceModel> {
 
   @Override
   public StructType transformSchema(StructType schema) {
-    if (PlainColumns.featuresFor(this, schema).isEmpty()) {
-      FeatureColumn.of(schema, getFeaturesCol());
-    }
+    ModelFeatures.of(this, schema);
     return withDistance(schema, getOutputCol());
   }
 
   @Override
   public Dataset<Row> transform(Dataset<?> data) {
     transformSchema(data.schema());
-    Optional<Column> encoded = PlainColumns.featuresFor(this, data.schema());
-    FeatureColumn features =
-        encoded.isPresent()
-            ? new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.ARRAY, "")
-            : FeatureColumn.of(data.schema(), getFeaturesCol());
+    FeatureSource source = ModelFeatures.checked(this, data);
+    FeatureColumn features = source.form();
     GaussianGraph graph = StoredCovariance.open(stored).graph();
     UDF1<@Nullable Object, Double> distance =
         value -> {
@@ -121,10 +115,7 @@ public final class CovarianceModel extends AuxinModel<CovarianceModel> {
         };
     return data.select(
         functions.col("*"),
-        functions
-            .udf(distance, DataTypes.DoubleType)
-            .apply(encoded.orElseGet(features::column))
-            .as(getOutputCol()));
+        functions.udf(distance, DataTypes.DoubleType).apply(source.column()).as(getOutputCol()));
   }
 
   static StructType withDistance(StructType schema, String output) {

@@ -104,8 +104,10 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
   public StructType transformSchema(StructType schema) {
     validate();
     Keys.text(schema, getIdCol());
-    if (GraphModel.has(schema, this, featuresCol())) {
+    InputOptions.reading(getOptions());
+    if (takesVectors(schema)) {
       FeatureColumn.of(schema, getFeaturesCol());
+      InputOptions.refuseForVectors(getOptions(), getFeaturesCol(), "Leave them out.");
     }
     return NetworkModel.appended(schema, fields(LabelColumn.of(schema, getLabelCol())));
   }
@@ -134,7 +136,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     List<Option<?>> known = new ArrayList<>(method.options());
     known.addAll(GraphOptions.ALL);
     Settings asked =
-        FlagParams.addGiven(Settings.parse(getOptions()), this, List.of(LearningRate.FLAG));
+        FlagParams.addGiven(Settings.parse(methodOptions()), this, List.of(LearningRate.FLAG));
     Settings given =
         LearningRate.applied(asked, known, "--solver " + method.name())
             .without(List.of(LearningRate.FLAG.option()));
@@ -159,9 +161,25 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
   /** The columns from which features are to be made; none if the nodes have a column of vectors. */
   final List<String> plainColumns(StructType schema) {
     List<String> others = List.of(getIdCol(), getLabelCol(), getSplitCol(), getCommunityCol());
-    return getFeaturesCol().isEmpty() || GraphModel.has(schema, this, featuresCol())
+    return getFeaturesCol().isEmpty() || takesVectors(schema)
         ? List.of()
         : Arrays.stream(schema.fieldNames()).filter(name -> !others.contains(name)).toList();
+  }
+
+  final boolean takesVectors(StructType schema) {
+    return !getFeaturesCol().isEmpty() && PlainColumns.takesVectors(this, schema);
+  }
+
+  @Override
+  final String[] methodOptions() {
+    return InputOptions.others(getOptions());
+  }
+
+  @Override
+  final CallerMessages messages() {
+    return super.messages()
+        .naming("--task classify", "GraphClassifier")
+        .naming("--task regress", "GraphRegressor");
   }
 
   final boolean usesSplit(StructType schema) {

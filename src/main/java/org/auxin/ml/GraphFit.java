@@ -4,12 +4,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.auxin.config.Audience;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
 import org.auxin.graph.Gcn;
@@ -31,6 +35,7 @@ import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.NodeTargets;
 import org.auxin.graph.prepare.StructureFeatures;
 import org.auxin.graph.prepare.Unlabelled;
+import org.auxin.input.FeatureSource;
 import org.auxin.input.FrameTable;
 import org.auxin.input.Layout;
 import org.auxin.input.ReadOptions;
@@ -57,6 +62,7 @@ final class GraphFit {
   private final GraphEstimator<?, ?> params;
   private final SparkSession spark;
   private final Progress progress;
+  private final ReadOptions reading;
   private final long began = System.nanoTime();
 
   /**
@@ -69,6 +75,7 @@ final class GraphFit {
     this.params = params;
     this.spark = spark;
     progress = params.progress();
+    reading = InputOptions.reading(params.getOptions());
     earlier = params.resumesRunWithout(spark, GraphFlags.CONV.option());
   }
 
@@ -76,21 +83,51 @@ final class GraphFit {
     // A bad runner or checkpoint folder is refused before any data is read.
     boolean counted = params.getCommunityCol().isEmpty() || params.getPartitions() > 0;
     newFit(params.settings(), counted ? params.partitionsOn(spark) : 1);
-    Dataset<?> table = withFeatures(nodes);
+    Dataset<?> labelled = withNumericLabels(nodes);
+    Optional<FeatureSource> features = features(labelled);
+    Dataset<?> table =
+        features.<Dataset<?>>map(source -> withFeatures(labelled, source)).orElse(labelled);
     Edges used = earlier ? new Edges(edges.table(), edges.src(), edges.dst(), "") : edges;
     try (Scratch scratch = new Scratch(SparkFit.cacheLevel(params.settings()))) {
-      return SparkFit.unwrapped(() -> train(table, used, scratch));
+      return SparkFit.unwrapped(
+          () -> train(table, features.map(FeatureSource::form).orElse(null), used, scratch));
     }
   }
 
-  /** Nodes without a column of vectors get one from their plain columns, if they have any. */
-  private Dataset<?> withFeatures(Dataset<?> nodes) {
-    List<String> plain = params.plainColumns(nodes.schema());
-    if (plain.isEmpty()) {
+  /** A regression's labels are parsed if they are text, on the nodes that train or validate. */
+  private Dataset<?> withNumericLabels(Dataset<?> nodes) {
+    String name = params.getLabelCol();
+    if (!(params instanceof GraphRegressor)
+        || !(nodes.schema().apply(name).dataType() instanceof StringType)) {
       return nodes;
     }
-    ReadOptions reading =
-        ReadOptions.defaults()
+    Column text = FeatureColumn.named(name);
+    Column read = text.notEqual(params.getUnlabelled().strip());
+    if (params.usesSplit(nodes.schema())) {
+      UDF1<@Nullable String, Boolean> learns =
+          word ->
+              word != null
+                  && NodeSplit.of(word)
+                      .filter(split -> split == NodeSplit.TRAIN || split == NodeSplit.VALIDATION)
+                      .isPresent();
+      Column split = FeatureColumn.named(params.getSplitCol()).cast(DataTypes.StringType);
+      read = read.and(functions.udf(learns, DataTypes.BooleanType).apply(split));
+    }
+    return nodes.withColumn(
+        name, functions.when(read, LabelColumn.quantities(nodes.schema(), name, reading)));
+  }
+
+  /** The nodes' column of vectors, or else their plain columns, if they have any. */
+  private Optional<FeatureSource> features(Dataset<?> nodes) {
+    if (params.takesVectors(nodes.schema())) {
+      return Optional.of(FeatureSource.ofVectors(nodes.schema(), params.getFeaturesCol()));
+    }
+    List<String> plain = params.plainColumns(nodes.schema());
+    if (plain.isEmpty()) {
+      return Optional.empty();
+    }
+    ReadOptions learning =
+        reading
             .labels(ReadOptions.LabelUse.OPTIONAL)
             .label(params.getLabelCol())
             .numericLabel(params instanceof GraphRegressor);
@@ -98,21 +135,28 @@ final class GraphFit {
     try {
       Layout layout =
           FrameTable.learn(
-              nodes.select(names.map(FeatureColumn::named).toArray(Column[]::new)), reading);
-      layout.description().ifPresent(understood -> PlainColumns.tell(understood, progress, ""));
-      String name = params.getFeaturesCol();
-      return nodes.select(
-          functions.col("*"), FrameTable.features(nodes.schema(), layout, reading, name));
+                  nodes.select(names.map(FeatureColumn::named).toArray(Column[]::new)), learning)
+              .layout();
+      layout.description().ifPresent(understood -> PlainColumns.tell(understood, progress));
+      return Optional.of(FrameTable.features(nodes.schema(), layout, reading, Audience.ofCaller()));
     } catch (NoFeaturesException none) {
-      return nodes;
+      progress.warn(
+          "All of the nodes' columns are left out: "
+              + String.join(", ", plain)
+              + ". To keep one, use --set input.keep=NAME.");
+      return Optional.empty();
     }
   }
 
-  private StoredModel train(Dataset<?> table, Edges edges, Scratch scratch) {
-    FeatureColumn features =
-        List.of(table.columns()).contains(params.getFeaturesCol())
-            ? FeatureColumn.of(table.schema(), params.getFeaturesCol())
-            : null;
+  private Dataset<?> withFeatures(Dataset<?> nodes, FeatureSource source) {
+    Dataset<?> table = source.addTo(nodes);
+    return reading.dropsRows()
+        ? table.filter(FeatureColumn.named(source.form().name()).isNotNull())
+        : table;
+  }
+
+  private StoredModel train(
+      Dataset<?> table, @Nullable FeatureColumn features, Edges edges, Scratch scratch) {
     LabelColumn label = LabelColumn.of(table.schema(), params.getLabelCol());
     boolean hasSplit = params.usesSplit(table.schema());
     Nodes nodes = new Nodes(table, columns(features, label, hasSplit), -1, scratch);

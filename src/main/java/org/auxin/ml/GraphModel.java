@@ -27,6 +27,7 @@ import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
 import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeShards;
+import org.auxin.input.FeatureSource;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
@@ -118,8 +119,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
    * runs Spark jobs at once, and it leaves nothing cached.
    */
   public Dataset<Row> transform(Dataset<?> nodes, Dataset<?> edges) {
-    transformSchema(nodes.schema());
-    String key = uid() + "_key";
+    String key = FeatureColumn.unusedName(transformSchema(nodes.schema()), "key");
     StructType schema = new StructType().add(key, DataTypes.StringType);
     List<StructField> fields = allFields();
     int[] wanted =
@@ -141,8 +141,8 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
   @Override
   public StructType transformSchema(StructType schema) {
     Keys.text(schema, getIdCol());
-    if (numFeatures() > 0 && PlainColumns.featuresFor(this, schema).isEmpty()) {
-      FeatureColumn.of(schema, getFeaturesCol());
+    if (numFeatures() > 0) {
+      ModelFeatures.of(this, schema);
     }
     return NetworkModel.appended(schema, allFields());
   }
@@ -195,12 +195,10 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
       warnings.warn(
           "the model was trained on weighted edges, but these have no weights. Each counts as 1.");
     }
-    Dataset<?> table =
-        PlainColumns.featuresFor(this, given.schema())
-            .<Dataset<?>>map(made -> given.select(FeatureColumn.named(getIdCol()), made))
-            .orElse(given);
-    FeatureColumn features =
-        numFeatures() == 0 ? null : FeatureColumn.of(table.schema(), getFeaturesCol());
+    FeatureSource source =
+        numFeatures() == 0 ? null : ModelFeatures.checked(this, given, getVerbose());
+    Dataset<?> table = source == null ? given : source.addTo(given);
+    FeatureColumn features = source == null ? null : source.form();
     Scratch scratch = new Scratch(StorageLevel.MEMORY_AND_DISK());
     try {
       Nodes nodes =

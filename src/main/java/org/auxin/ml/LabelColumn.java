@@ -1,10 +1,8 @@
 package org.auxin.ml;
 
 import java.math.BigDecimal;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.Column;
@@ -14,12 +12,17 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
+import org.auxin.input.FrameNumbers;
 import org.auxin.input.Inputs;
+import org.auxin.input.ReadOptions;
+import org.auxin.model.format.ClassIndex;
 import org.auxin.model.format.Labels;
 import org.auxin.spark.FeatureColumn;
 import org.jspecify.annotations.Nullable;
@@ -74,22 +77,44 @@ record LabelColumn(String name, Labels.Type type) {
               + " Use --task regress.",
           name, found.size());
     }
-    return Labels.sorted(found, type);
+    DataType stored = data.schema().apply(name).dataType();
+    boolean integers =
+        stored instanceof IntegralType
+            || (stored instanceof DecimalType decimal && decimal.scale() == 0);
+    return new Labels(Labels.sorted(found, type).names(), type, integers);
   }
 
-  /** Each row's class number, or null if it has no label. */
+  /** A regression's labels as doubles. */
+  static Column quantities(StructType schema, String name, ReadOptions reading) {
+    return FrameNumbers.of(
+        schema, name, reading, "A regression needs numbers: mend it, or train a classifier.");
+  }
+
+  /** Each row's class number, or null if it has no label. A task refuses any other label. */
   Column numbers(Labels labels) {
-    Map<String, Double> numbers = new HashMap<>();
-    labels.names().forEach(label -> numbers.put(label, (double) numbers.size()));
-    UDF1<String, Double> lookUp =
+    return numbers(labels, true);
+  }
+
+  /** As {@link #numbers}, but any other label gets the number after the last class's. */
+  Column numbersOrNext(Labels labels) {
+    return numbers(labels, false);
+  }
+
+  private Column numbers(Labels labels, boolean refusesOthers) {
+    ClassIndex index = new ClassIndex(labels.names());
+    int classes = labels.names().size();
+    UDF1<@Nullable String, @Nullable Double> lookUp =
         label -> {
-          if (label != null && !numbers.containsKey(label)) {
+          if (label == null) {
+            return null;
+          }
+          int number = index.of(label);
+          if (number < 0 && refusesOthers) {
             throw UserException.of(
-                "A validation row has the label '%s', which no training row has. Drop such rows, or"
-                    + " train on some.",
+                "A row has the label '%s', which no training row has. Drop such rows, or train on some.",
                 label);
           }
-          return numbers.get(label);
+          return (double) (number < 0 ? classes : number);
         };
     return functions.udf(lookUp, DataTypes.DoubleType).apply(asText());
   }

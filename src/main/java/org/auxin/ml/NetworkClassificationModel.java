@@ -20,10 +20,14 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   static final String RAW_DOC = "the column to add for the score of each class; empty for none";
   static final String PROBABILITY_DOC = "the column to add for their softmax; empty for none";
 
+  static final String NUMERIC_PREDICTION_DOC =
+      "the column to add for the predicted class's place among the labels; empty for none";
+
   private static final long serialVersionUID = 1L;
 
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
+  private final Param<String> numericPredictionCol;
 
   /**
    * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
@@ -39,6 +43,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     }
     rawPredictionCol = text("rawPredictionCol", RAW_DOC, "rawPrediction");
     probabilityCol = text("probabilityCol", PROBABILITY_DOC, "probability");
+    numericPredictionCol = text("numericPredictionCol", NUMERIC_PREDICTION_DOC, "");
   }
 
   public static MLReader<NetworkClassificationModel> read() {
@@ -73,6 +78,22 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return with(probabilityCol, value);
   }
 
+  public Param<String> numericPredictionCol() {
+    return numericPredictionCol;
+  }
+
+  public String getNumericPredictionCol() {
+    return getOrDefault(numericPredictionCol);
+  }
+
+  /**
+   * Names a column to add with the predicted class's place among the model's labels, to go with
+   * {@code numericLabelCol}.
+   */
+  public NetworkClassificationModel setNumericPredictionCol(String value) {
+    return with(numericPredictionCol, value);
+  }
+
   /** The classes as text, sorted by value if all are numbers. */
   public String[] labels() {
     return network().labels().names().toArray(new String[0]);
@@ -94,7 +115,10 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return List.of(
         new Predictions.Added(fields.get(0), scores -> Vectors.dense(scores)),
         new Predictions.Added(fields.get(1), scores -> Vectors.dense(Softmax.of(scores))),
-        new Predictions.Added(fields.get(2), scores -> labels.value(Softmax.argmax(scores))));
+        new Predictions.Added(fields.get(2), scores -> labels.value(Softmax.argmax(scores))),
+        new Predictions.Added(
+            NetworkRegressionModel.field(getNumericPredictionCol()),
+            scores -> (double) Softmax.argmax(scores)));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package org.auxin.ml;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
@@ -20,6 +21,8 @@ public final class NetworkClassifier
 
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
+  private final Param<String> numericPredictionCol;
+  private final Param<String> numericLabelCol;
 
   public NetworkClassifier() {
     this(StagePersistence.newUid("networkClassifier"));
@@ -31,6 +34,9 @@ public final class NetworkClassifier
         text("rawPredictionCol", NetworkClassificationModel.RAW_DOC, "rawPrediction");
     probabilityCol =
         text("probabilityCol", NetworkClassificationModel.PROBABILITY_DOC, "probability");
+    numericPredictionCol =
+        text("numericPredictionCol", NetworkClassificationModel.NUMERIC_PREDICTION_DOC, "");
+    numericLabelCol = text("numericLabelCol", NetworkModel.NUMERIC_LABEL_DOC, "");
   }
 
   public static MLReader<NetworkClassifier> read() {
@@ -65,13 +71,50 @@ public final class NetworkClassifier
     return with(probabilityCol, value);
   }
 
+  public Param<String> numericPredictionCol() {
+    return numericPredictionCol;
+  }
+
+  public String getNumericPredictionCol() {
+    return getOrDefault(numericPredictionCol);
+  }
+
+  /**
+   * Names a column to add with the predicted class's place among the model's labels, to go with
+   * {@code numericLabelCol}.
+   */
+  public NetworkClassifier setNumericPredictionCol(String value) {
+    return with(numericPredictionCol, value);
+  }
+
+  public Param<String> numericLabelCol() {
+    return numericLabelCol;
+  }
+
+  public String getNumericLabelCol() {
+    return getOrDefault(numericLabelCol);
+  }
+
+  /**
+   * Names a column to add with the label as a number, as Spark's evaluators need it: its class's
+   * place among the model's labels.
+   */
+  public NetworkClassifier setNumericLabelCol(String value) {
+    return with(numericLabelCol, value);
+  }
+
   @Override
   List<StructField> outputFields(StructType schema) {
-    return NetworkClassificationModel.fields(
-        getRawPredictionCol(),
-        getProbabilityCol(),
-        getPredictionCol(),
-        LabelColumn.of(schema, getLabelCol()).type());
+    List<StructField> fields =
+        new ArrayList<>(
+            NetworkClassificationModel.fields(
+                getRawPredictionCol(),
+                getProbabilityCol(),
+                getPredictionCol(),
+                LabelColumn.of(schema, getLabelCol()).type()));
+    fields.add(NetworkRegressionModel.field(getNumericPredictionCol()));
+    fields.add(NetworkModel.numericLabel(getNumericLabelCol()));
+    return fields;
   }
 
   @Override

@@ -142,7 +142,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(weightCol);
   }
 
-  /** Names a numeric column of each row's weight in the loss. Only the ratios of weights matter. */
+  /** Names the column of each row's weight in the loss. Only the ratios of weights matter. */
   public E setWeightCol(String value) {
     return with(weightCol, value);
   }
@@ -332,7 +332,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   @Override
   public M fit(Dataset<?> data) {
     transformSchema(data.schema());
-    RowWeights.check(data.schema(), getWeightCol());
+    RowWeights.check(data.schema(), this);
     if (getValidationIndicatorCol().isEmpty()) {
       return train(() -> new PlainColumns(this).fit(data, null));
     }
@@ -348,7 +348,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     }
     transformSchema(data.schema());
     transformSchema(validation.schema());
-    RowWeights.check(data.schema(), getWeightCol());
+    RowWeights.check(data.schema(), this);
     return train(() -> new PlainColumns(this).fit(data, validation));
   }
 
@@ -387,7 +387,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final String[] methodOptions() {
-    return PlainColumns.methodOptions(getOptions());
+    return InputOptions.others(getOptions());
   }
 
   final String task() {

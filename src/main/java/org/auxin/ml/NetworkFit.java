@@ -8,7 +8,6 @@ import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
@@ -54,14 +53,14 @@ import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link NetworkEstimator}, from DataFrames to a stored model. */
-record NetworkFit(NetworkEstimator<?, ?> params) {
+record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
   StoredModel run(Dataset<?> data, @Nullable Dataset<?> validation) {
     SparkSession spark = data.sparkSession();
     int available = params.partitionsOn(spark);
     Settings given =
         TopologyFile.resolve(new NetworkSettings(params).given(), spark, available)
             .with("partitions", available);
-    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    FeatureColumn features = FeatureColumn.of(data.schema(), featuresCol);
     Shape input = inputShape(ConfigResolver.resolve(given), data, features);
     RecipeChoice recipe = new RecipeChoice(params, data, features);
     Settings settings = recipe.applied(given, input);
@@ -204,22 +203,21 @@ record NetworkFit(NetworkEstimator<?, ?> params) {
   }
 
   private Sides read(Dataset<?> data, @Nullable Dataset<?> validation, int width, Labels labels) {
-    Column target = params.target(data.schema(), labels);
-    JavaRDD<RowBlock> training = read(data, width, target);
-    return new Sides(training, validation == null ? null : read(validation, width, target))
+    JavaRDD<RowBlock> training = read(data, width, labels);
+    return new Sides(training, validation == null ? null : read(validation, width, labels))
         .map(weighting(training, outputs(labels)));
   }
 
   /** Validation rows need not have weights. */
-  private JavaRDD<RowBlock> read(Dataset<?> data, int width, Column target) {
+  private JavaRDD<RowBlock> read(Dataset<?> data, int width, Labels labels) {
     String weight = params.getWeightCol();
     boolean weighted = !weight.isEmpty() && Arrays.asList(data.columns()).contains(weight);
     return RowBlocks.readWeighted(
         data,
-        FeatureColumn.of(data.schema(), params.getFeaturesCol()),
+        FeatureColumn.of(data.schema(), featuresCol),
         width,
-        target,
-        weighted ? FeatureColumn.named(weight) : functions.lit(1.0));
+        params.target(data.schema(), labels),
+        weighted ? RowWeights.column(data.schema(), params) : functions.lit(1.0));
   }
 
   private UnaryOperator<JavaRDD<RowBlock>> weighting(JavaRDD<RowBlock> training, int classes) {

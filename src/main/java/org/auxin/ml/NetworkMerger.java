@@ -10,6 +10,7 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
 import org.auxin.input.Layout;
 import org.auxin.layer.Shape;
 import org.auxin.math.Backend;
@@ -30,7 +31,6 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
-import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.RowBlocks;
 import org.auxin.spark.SparkFit;
@@ -166,13 +166,9 @@ public final class NetworkMerger {
 
   /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
   private static RowBlock draw(Dataset<?> sample, NetworkModel<?> model) {
-    Dataset<?> data =
-        PlainColumns.featuresFor(model, sample.schema())
-            .<Dataset<?>>map(features -> sample.select(features))
-            .orElse(sample);
+    FeatureSource features = ModelFeatures.checked(model, sample);
     int width = model.numFeatures();
-    JavaRDD<RowBlock> pieces =
-        RowBlocks.read(data, FeatureColumn.of(data.schema(), model.getFeaturesCol()), width);
+    JavaRDD<RowBlock> pieces = RowBlocks.read(features.addTo(sample), features.form(), width);
     long rows = pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
     if (rows == 0) {
       throw new UserException("A sample has no rows. Check the input.");

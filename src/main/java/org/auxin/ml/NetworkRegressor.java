@@ -1,22 +1,24 @@
 package org.auxin.ml;
 
 import java.util.List;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.FeatureColumn;
 
-/** Trains a neural network to predict a number, by least squares. */
+/**
+ * Trains a neural network to predict a number, by least squares. A label that is text is parsed as
+ * in a file.
+ */
 public final class NetworkRegressor
     extends NetworkEstimator<NetworkRegressor, NetworkRegressionModel> {
   private static final long serialVersionUID = 1L;
+
+  private final Param<String> numericLabelCol;
 
   public NetworkRegressor() {
     this(StagePersistence.newUid("networkRegressor"));
@@ -24,6 +26,7 @@ public final class NetworkRegressor
 
   public NetworkRegressor(String uid) {
     super(uid, "regress");
+    numericLabelCol = text("numericLabelCol", NetworkModel.NUMERIC_LABEL_DOC, "");
   }
 
   public static MLReader<NetworkRegressor> read() {
@@ -34,16 +37,28 @@ public final class NetworkRegressor
     return read().load(path);
   }
 
+  public Param<String> numericLabelCol() {
+    return numericLabelCol;
+  }
+
+  public String getNumericLabelCol() {
+    return getOrDefault(numericLabelCol);
+  }
+
+  /**
+   * Names a column to add with the label as a number, as Spark's evaluators need it: the value of
+   * its text.
+   */
+  public NetworkRegressor setNumericLabelCol(String value) {
+    return with(numericLabelCol, value);
+  }
+
   @Override
   List<StructField> outputFields(StructType schema) {
-    DataType type = FeatureColumn.field(schema, getLabelCol()).dataType();
-    if (!(type instanceof NumericType)) {
-      throw UserException.of(
-          "Column %s is of type %s, but a regression needs numbers. Cast it, or use"
-              + " NetworkClassifier.",
-          getLabelCol(), type.simpleString());
-    }
-    return List.of(NetworkRegressionModel.field(getPredictionCol()));
+    target(schema, Labels.NONE);
+    return List.of(
+        NetworkRegressionModel.field(getPredictionCol()),
+        NetworkModel.numericLabel(getNumericLabelCol()));
   }
 
   @Override
@@ -53,7 +68,7 @@ public final class NetworkRegressor
 
   @Override
   Column target(StructType schema, Labels labels) {
-    return FeatureColumn.named(getLabelCol());
+    return LabelColumn.quantities(schema, getLabelCol(), InputOptions.reading(getOptions()));
   }
 
   @Override

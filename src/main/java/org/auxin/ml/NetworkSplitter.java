@@ -18,6 +18,7 @@ import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
 import org.auxin.math.Backend;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.Metrics;
@@ -43,7 +44,6 @@ import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
-import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.PeerRequirements;
 import org.auxin.spark.PeerTransport;
 import org.auxin.spark.RowBlocks;
@@ -63,7 +63,7 @@ public final class NetworkSplitter {
       new CallerMessages(SplitFlags.ALL).naming("--workers", "workers");
   private Settings flags;
   private Settings options = Settings.DEFAULTS;
-  private String labelCol = "label";
+  private @Nullable String labelCol;
 
   public NetworkSplitter(int workers) {
     flags = Settings.DEFAULTS.with("workers", workers);
@@ -75,6 +75,9 @@ public final class NetworkSplitter {
     return this;
   }
 
+  /**
+   * Names the labels for fine-tuning. By default they are the model's, or else in {@code label}.
+   */
   public NetworkSplitter setLabelCol(String value) {
     labelCol = value;
     return this;
@@ -223,16 +226,19 @@ public final class NetworkSplitter {
   }
 
   private JavaRDD<RowBlock> labelled(NetworkModel<?> model, Dataset<?> data) {
-    FeatureColumn.field(data.schema(), labelCol);
-    Dataset<?> rows =
-        PlainColumns.featuresFor(model, data.schema())
-            .<Dataset<?>>map(features -> data.select(features, FeatureColumn.named(labelCol)))
-            .orElse(data);
+    String label = labelCol(model, data);
     Column target =
         model.network().isClassifier()
-            ? LabelColumn.of(rows.schema(), labelCol).numbers(model.network().labels())
-            : FeatureColumn.named(labelCol);
-    return RowBlocks.read(
-        rows, FeatureColumn.of(rows.schema(), model.getFeaturesCol()), model.numFeatures(), target);
+            ? LabelColumn.of(data.schema(), label).numbers(model.network().labels())
+            : LabelColumn.quantities(data.schema(), label, ModelFeatures.reading(model));
+    FeatureSource features = ModelFeatures.checked(model, data);
+    return RowBlocks.read(features.addTo(data), features.form(), model.numFeatures(), target);
+  }
+
+  private String labelCol(NetworkModel<?> model, Dataset<?> data) {
+    if (labelCol != null) {
+      return labelCol;
+    }
+    return List.of(data.columns()).contains(model.trainedLabel()) ? model.trainedLabel() : "label";
   }
 }

@@ -1,17 +1,20 @@
 package org.auxin.ml;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.config.Settings;
+import org.auxin.config.Audience;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
 import org.auxin.input.FrameTable;
-import org.auxin.input.Layout;
+import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
@@ -21,43 +24,38 @@ import org.jspecify.annotations.Nullable;
 
 /** Lets networks take a DataFrame's plain columns in place of one column of vectors. */
 final class PlainColumns {
-  private static final String OPTION_PREFIX = "input.";
-
   private final NetworkEstimator<?, ?> params;
   private final ReadOptions reading;
 
   /** Checks the estimator's {@code input.*} options. */
   PlainColumns(NetworkEstimator<?, ?> params) {
     this.params = params;
-    ReadOptions options = ReadOptions.defaults();
-    for (Map.Entry<String, String> option :
-        Settings.parse(params.getOptions()).asMap().entrySet()) {
-      options =
-          isInputOption(option.getKey())
-              ? options.with(option.getKey(), option.getValue())
-              : options;
-    }
-    reading = options;
+    reading = InputOptions.reading(params.getOptions());
   }
 
-  /** The options that are not about reading columns. */
-  static String[] methodOptions(String[] pairs) {
-    return Arrays.stream(pairs).filter(pair -> !isInputOption(pair.strip())).toArray(String[]::new);
-  }
-
-  private static boolean isInputOption(String key) {
-    return key.startsWith(OPTION_PREFIX);
+  /**
+   * Whether an estimator is to take vectors: if the user named their column, or if the column with
+   * the default name holds some. Any other column of that name is a plain one.
+   */
+  static boolean takesVectors(AuxinEstimator<?, ?> estimator, StructType schema) {
+    String name = estimator.getFeaturesCol();
+    return estimator.isSet(estimator.featuresCol())
+        || (Arrays.asList(schema.fieldNames()).contains(name)
+            && FeatureColumn.holdsVectors(schema.apply(name)));
   }
 
   /** Refuses a schema from which the estimator can take neither vectors nor plain columns. */
   void check(StructType schema) {
     if (!appliesTo(schema)) {
-      FeatureColumn.of(schema, params.getFeaturesCol());
-      if (methodOptions(params.getOptions()).length < params.getOptions().length) {
+      String name = params.getFeaturesCol();
+      StructField field = FeatureColumn.field(schema, name);
+      if (!FeatureColumn.holdsVectors(field)) {
         throw UserException.of(
-            "The input.* options apply to plain columns, but column %s holds vectors. Leave them out, or call setInputCols.",
-            params.getFeaturesCol());
+            "Column %s is of type %s, but featuresCol is for ML Vectors, arrays of numbers or bytes. Name it with setInputCols instead.",
+            name, field.dataType().simpleString());
       }
+      InputOptions.refuseForVectors(
+          params.getOptions(), name, "Leave them out, or call setInputCols.");
     }
     for (String name : params.getInputCols()) {
       FeatureColumn.field(schema, name);
@@ -72,7 +70,7 @@ final class PlainColumns {
   /** Trains on the rows as they are if they have vectors, and else on their encoded columns. */
   StoredModel fit(Dataset<?> data, @Nullable Dataset<?> validation) {
     if (!appliesTo(data.schema())) {
-      return new NetworkFit(params).run(data, validation);
+      return new NetworkFit(params, params.getFeaturesCol()).run(data, validation);
     }
     List<String> named = List.of(params.getInputCols());
     List<String> others = otherColumns();
@@ -86,37 +84,19 @@ final class PlainColumns {
             .label(params.getLabelCol())
             .numericLabel(params instanceof NetworkRegressor)
             .keeping(named);
-    Layout layout =
+    FrameTable.Learnt learnt =
         FrameTable.learn(
-            select(
-                data,
-                Stream.concat(features, Stream.of(params.getLabelCol())).map(FeatureColumn::named)),
+            data.select(
+                Stream.concat(features, Stream.of(params.getLabelCol()))
+                    .map(FeatureColumn::named)
+                    .toArray(Column[]::new)),
             learning);
-    layout
-        .description()
-        .ifPresent(found -> tell(found, params.progress(), " Name it in setInputCols to keep it."));
-    return new NetworkFit(params)
-        .run(encoded(data, layout), validation == null ? null : encoded(validation, layout));
-  }
-
-  /** The features of rows for a model, if they are to be made of the schema's plain columns. */
-  static Optional<Column> featuresFor(AuxinModel<?> model, StructType schema) {
-    String name = model.getFeaturesCol();
-    Optional<Layout> layout =
-        Optional.of(model.stored.layout())
-            .filter(json -> !json.isEmpty())
-            .map(Layout::fromJson)
-            .filter(found -> found.table().isPresent());
-    if (layout.isPresent() && Arrays.asList(schema.fieldNames()).contains(name)) {
-      // Vectors that a reader made come first, as do any for a model from before plain columns.
-      boolean early = layout.get().description().isEmpty();
-      if (early
-          || Layout.of(schema.apply(name)).isPresent()
-          || !FrameTable.fits(schema, layout.get())) {
-        return Optional.empty();
-      }
-    }
-    return layout.map(found -> FrameTable.features(schema, found, ReadOptions.defaults(), name));
+    learnt.layout().description().ifPresent(found -> tell(found, params.progress()));
+    String name = FeatureColumn.unusedName(data.schema(), Inputs.FEATURES);
+    return new NetworkFit(params, name)
+        .run(
+            encoded(data, learnt, name),
+            validation == null ? null : encoded(validation, learnt, name));
   }
 
   /** The columns that have a use of their own. */
@@ -125,42 +105,44 @@ final class PlainColumns {
   }
 
   private boolean appliesTo(StructType schema) {
-    return params.getInputCols().length > 0
-        || !(params.isSet(params.featuresCol())
-            || Arrays.asList(schema.fieldNames()).contains(params.getFeaturesCol()));
+    return params.getInputCols().length > 0 || !takesVectors(params, schema);
   }
 
-  private Dataset<?> encoded(Dataset<?> data, Layout layout) {
-    String name = params.getFeaturesCol();
-    boolean drops = reading.dropsRows();
-    Stream<Column> kept =
-        otherColumns().stream()
-            .distinct()
-            .filter(List.of(data.columns())::contains)
-            .map(FeatureColumn::named);
-    Dataset<?> rows =
-        select(
-            data,
-            Stream.concat(
-                Stream.of(FrameTable.features(data.schema(), layout, reading, name)), kept));
-    return drops
+  /** The features under this name, the label, and the weight if the rows have one. */
+  private Dataset<?> encoded(Dataset<?> data, FrameTable.Learnt learnt, String name) {
+    String label = params.getLabelCol();
+    FeatureSource source =
+        FrameTable.features(data.schema(), learnt.layout(), reading, Audience.ofCaller());
+    Column labels =
+        data.schema().apply(label).dataType() instanceof StringType
+            ? learnt.classes(FeatureColumn.named(label)).as(label)
+            : FeatureColumn.named(label);
+    List<Column> columns = new ArrayList<>(List.of(source.named(name), labels));
+    String weight = params.getWeightCol();
+    if (!weight.equals(label) && List.of(data.columns()).contains(weight)) {
+      columns.add(FeatureColumn.named(weight));
+    }
+    Dataset<?> rows = data.select(columns.toArray(Column[]::new));
+    return reading.dropsRows()
         ? rows.filter(
-            FeatureColumn.named(name)
-                .isNotNull()
-                .and(FeatureColumn.named(params.getLabelCol()).isNotNull()))
+            FeatureColumn.named(name).isNotNull().and(FeatureColumn.named(label).isNotNull()))
         : rows;
   }
 
-  private static Dataset<?> select(Dataset<?> data, Stream<Column> columns) {
-    return data.select(columns.toArray(Column[]::new));
-  }
-
-  /** Says what was understood, with some advice on each column that is left out. */
-  static void tell(DataDescription description, Progress progress, String advice) {
+  /** Says what was understood, and how to keep each column that is left out unasked. */
+  static void tell(DataDescription description, Progress progress) {
     description.facts().forEach((name, value) -> progress.note(name + ": " + value));
+    List<String> leftOut = new ArrayList<>();
     for (DataDescription.Column column : description.columns()) {
-      if (column.kind.equals(DataDescription.LEFT_OUT)) {
-        progress.warn("Column '" + column.name + "' is left out (" + column.detail + ")." + advice);
+      if (column.isLeftOutUnasked()) {
+        progress.warn(
+            String.format(
+                "Column '%s' is left out (%s). To keep it, use %s%s.",
+                column.name,
+                column.detail,
+                FlagSpelling.set("input.keep", column.name),
+                leftOut.isEmpty() ? "" : ", with commas between the names of several"));
+        leftOut.add(column.name);
       } else {
         progress.note(column.name + ": " + column.kind + ", " + column.detail);
       }

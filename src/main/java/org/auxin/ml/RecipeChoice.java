@@ -8,6 +8,7 @@ import java.util.function.LongSupplier;
 import org.apache.spark.ml.attribute.AttributeGroup;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Flag;
+import org.auxin.config.FlagSpelling;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Shape;
@@ -64,8 +65,9 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
             : Optional.of("network.recipe=" + recipe + " needs dense rows");
     if (obstacle.isPresent()) {
       throw UserException.of(
-          "%s, but some columns hold sentences or very many categories. Change that, or leave them out with --set input.ignore=%s.",
-          obstacle.get(), String.join(",", table.hashedColumns()));
+          "%s, but some columns hold sentences or very many categories. Change that, or leave them out with %s.",
+          obstacle.get(),
+          FlagSpelling.set("input.ignore", String.join(",", table.hashedColumns())));
     }
   }
 

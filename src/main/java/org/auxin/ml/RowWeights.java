@@ -3,11 +3,11 @@ package org.auxin.ml;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
+import org.auxin.input.FrameNumbers;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.FeatureColumn;
 
 /**
  * The factors that turn the user's weights into those of the loss. These have a mean of 1 over the
@@ -67,11 +67,19 @@ record RowWeights(double[] factors) implements Serializable {
     return sums;
   }
 
-  /** Refuses a column of weights that is not numeric; an empty name stands for none. */
-  static void check(StructType schema, String column) {
-    if (!column.isEmpty()
-        && !(FeatureColumn.field(schema, column).dataType() instanceof NumericType)) {
-      throw UserException.of("Column %s holds weights, so it must be numeric. Cast it.", column);
+  /** The estimator's column of weights, as numbers. */
+  static Column column(StructType schema, NetworkEstimator<?, ?> params) {
+    return FrameNumbers.of(
+        schema,
+        params.getWeightCol(),
+        InputOptions.reading(params.getOptions()),
+        "A weight is a number of 0 or more: mend it, or name another weightCol.");
+  }
+
+  /** Refuses a column of weights that holds neither numbers nor text. */
+  static void check(StructType schema, NetworkEstimator<?, ?> params) {
+    if (!params.getWeightCol().isEmpty()) {
+      column(schema, params);
     }
   }
 }

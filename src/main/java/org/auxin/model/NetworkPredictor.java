@@ -9,6 +9,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.auxin.config.Audience;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.math.Softmax;
@@ -150,9 +152,13 @@ public final class NetworkPredictor {
           "This model was trained on vectors, so it knows no columns. Give it a float[].");
     }
     Cells cells = row.cells(columns, place);
-    return encoder.isSparse()
-        ? Objects.requireNonNull(encoder.encodeSparse(cells))
-        : new Row.Floats(Objects.requireNonNull(encoder.encode(cells)));
+    try {
+      return encoder.isSparse()
+          ? Objects.requireNonNull(encoder.encodeSparse(cells))
+          : new Row.Floats(Objects.requireNonNull(encoder.encode(cells)));
+    } catch (UserException mistake) {
+      throw FlagSpelling.reworded(mistake, Audience.WITHOUT_SETTINGS);
+    }
   }
 
   private List<Row> checked(float[][] rows) {

@@ -11,7 +11,11 @@ import java.util.concurrent.FutureTask;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Audience;
 import org.auxin.config.Caller;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.FlagSpelling;
+import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -50,9 +54,15 @@ public final class Call {
     thread.start();
   }
 
-  /** The message of the user's mistake behind a failure, or null if there is none. */
+  /**
+   * The message of the user's mistake behind a failure, worded for Python; null if there is none.
+   */
   public static @Nullable String mistake(Throwable failure) {
-    return Failures.mistake(failure).map(Throwable::getMessage).orElse(null);
+    // A task's mistake in a lazy transform has passed no stage, so it may still name flags.
+    FlagSpelling spelling = new FlagSpelling(CommonFlags.join(NetworkFlags.ALL, CommonFlags.ALL));
+    return Failures.mistake(failure)
+        .map(mistake -> spelling.spell(mistake, Audience.PYTHON).getMessage())
+        .orElse(null);
   }
 
   /** The next line of progress, or null if none is waiting. */

@@ -14,6 +14,7 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
@@ -52,6 +53,13 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
           String.join(", ", schema.fieldNames()));
     }
     return schema.apply(name);
+  }
+
+  /** A name for a temporary column, which none of the schema's has in any case. */
+  public static String unusedName(StructType schema, String wanted) {
+    return Arrays.stream(schema.fieldNames()).anyMatch(wanted::equalsIgnoreCase)
+        ? unusedName(schema, wanted + "_")
+        : wanted;
   }
 
   /** The column of this very name, even if it holds dots or backticks. */
@@ -148,8 +156,19 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
         .orElseThrow(
             () ->
                 UserException.of(
-                    "Column %s is of type %s, but features must be ML Vectors, arrays of numbers or bytes."
-                        + " VectorAssembler makes such a column.",
-                    field.name(), field.dataType().simpleString()));
+                    "Column %s is of type %s, but features must be ML Vectors, arrays of numbers or bytes. %s",
+                    field.name(), field.dataType().simpleString(), remedy(field.dataType())));
+  }
+
+  private static String remedy(DataType type) {
+    if (type instanceof NumericType) {
+      return "VectorAssembler makes such a column.";
+    }
+    if (type instanceof StringType) {
+      return "Parse lists of numbers with from_json(column, 'array<float>'), or name another column.";
+    }
+    return type instanceof ArrayType
+        ? "Make it a flat array<float>, or name another column."
+        : "Name another column.";
   }
 }

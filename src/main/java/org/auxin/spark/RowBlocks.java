@@ -10,7 +10,8 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
 import org.auxin.math.Rows;
@@ -22,6 +23,12 @@ import scala.Tuple2;
 public final class RowBlocks {
   /** The readers' column of row numbers. */
   private static final String POSITION = "position";
+
+  private static final String POSITION_KEY = "auxin.position";
+
+  /** The metadata by which that column differs from a user's of the same name. */
+  public static final Metadata POSITION_MARK =
+      new MetadataBuilder().putBoolean(POSITION_KEY, true).build();
 
   private RowBlocks() {}
 
@@ -133,9 +140,8 @@ public final class RowBlocks {
         : null;
   }
 
-  /** A user's own column may have the name, but hardly the type as well. */
   private static boolean isPosition(StructField field) {
-    return field.name().equals(POSITION) && field.dataType().equals(DataTypes.LongType);
+    return field.name().equals(POSITION) && field.metadata().contains(POSITION_KEY);
   }
 
   private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(

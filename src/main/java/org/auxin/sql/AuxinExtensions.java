@@ -23,6 +23,7 @@ public final class AuxinExtensions extends AbstractFunction1<SparkSessionExtensi
     for (ModelFunction function : ModelFunction.values()) {
       function.inject(extensions);
     }
+    extensions.injectPostHocResolutionRule(session -> new ProbabilityKeys());
     try {
       Class.forName(SPARK_JOIN, false, SparkSessionExtensions.class.getClassLoader());
       Class.forName(REWRITE)

@@ -16,7 +16,9 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredNetwork;
@@ -76,16 +78,35 @@ enum ModelFunction {
           sqlName(), sqlName());
     }
     SparkSession spark = SparkSession.active();
-    Broadcast<JavaSerialized<SharedModel>> shared = SharedModel.of(spark, path.toString(), kind);
+    SharedModel.Handle handle = SharedModel.of(spark, path.toString(), kind);
     RowArguments row = new RowArguments(arguments.subList(1, arguments.size()));
-    FeatureSource source = FeatureSource.of(row.schema(), shared.value().value.layout(), sqlName());
-    Applied applied = new Applied(this, shared, source.form());
-    Column column =
-        functions
-            .udf(applied, type(shared.value().value, path))
-            .withName(sqlName())
-            .apply(source.column());
-    return row.bind(spark, column);
+    Expression call =
+        handle
+            .template(
+                new Signature(
+                    this, row.schema(), spark.sessionState().conf().sessionLocalTimeZone()),
+                () -> CallTemplate.of(spark, row.schema(), column(handle, row, path)))
+            .bind(row.values());
+    if (this == PROBABILITY) {
+      ProbabilityKeys.mark(call, keys(handle.model()));
+    }
+    return call;
+  }
+
+  /** All but the model that a function's expression depends on. */
+  record Signature(ModelFunction function, StructType arguments, String timeZone) {}
+
+  private Column column(SharedModel.Handle handle, RowArguments row, Object path) {
+    FeatureSource source = row.features(handle.model().layout(), sqlName());
+    Applied applied = new Applied(this, handle.broadcast(), source.form(), keys(handle.model()));
+    return functions
+        .udf(applied, type(handle.model(), path))
+        .withName(sqlName())
+        .apply(source.column());
+  }
+
+  private List<String> keys(SharedModel model) {
+    return this == PROBABILITY ? ProbabilityKeys.of(model.network().labels()) : List.of();
   }
 
   private DataType type(SharedModel model, Object path) {
@@ -105,7 +126,10 @@ enum ModelFunction {
 
   /** A function on a row's features, as tasks get it. No features give no result. */
   private record Applied(
-      ModelFunction function, Broadcast<JavaSerialized<SharedModel>> shared, FeatureColumn features)
+      ModelFunction function,
+      Broadcast<JavaSerialized<SharedModel>> shared,
+      FeatureColumn features,
+      List<String> keys)
       implements UDF1<@Nullable Object, @Nullable Object> {
     @Override
     public @Nullable Object call(@Nullable Object value) {
@@ -128,7 +152,7 @@ enum ModelFunction {
       }
       double[] shares = Softmax.of(outputs);
       Map<String, Double> byLabel = new LinkedHashMap<>();
-      network.labels().names().forEach(label -> byLabel.put(label, shares[byLabel.size()]));
+      keys.forEach(label -> byLabel.put(label, shares[byLabel.size()]));
       return byLabel;
     }
   }

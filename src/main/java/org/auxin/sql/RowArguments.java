@@ -2,18 +2,20 @@ package org.auxin.sql;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
+import java.util.Optional;
 import org.apache.spark.sql.catalyst.expressions.Alias;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.StructType;
-import scala.PartialFunction;
-import scala.runtime.AbstractPartialFunction;
+import org.auxin.config.Audience;
+import org.auxin.error.UserException;
+import org.auxin.input.FeatureSource;
+import org.auxin.input.FrameTable;
+import org.auxin.input.Inputs;
+import org.auxin.input.Layout;
+import org.auxin.input.ReadOptions;
+import org.auxin.spark.FeatureColumn;
 
 /** A function's arguments as the columns of a row. A lone struct stands for its fields. */
 final class RowArguments {
@@ -40,38 +42,32 @@ final class RowArguments {
     return schema;
   }
 
-  /**
-   * A column of the {@link #schema} as an expression of the arguments. Spark resolves it on an
-   * empty table, so SQL shares its way from cells to features with the Spark ML models.
-   */
-  Expression bind(SparkSession spark, Column column) {
-    Project resolved =
-        (Project)
-            spark
-                .createDataFrame(List.<Row>of(), schema)
-                .select(column.as("result"))
-                .queryExecution()
-                .analyzed();
-    List<Attribute> columns = ScalaLists.toJava(resolved.child().output());
-    PartialFunction<Expression, Expression> substitute =
-        new AbstractPartialFunction<>() {
-          @Override
-          public boolean isDefinedAt(Expression expression) {
-            return expression instanceof Attribute || expression instanceof Alias;
-          }
+  List<Expression> values() {
+    return values;
+  }
 
-          @Override
-          public Expression apply(Expression expression) {
-            return expression instanceof Alias alias
-                ? alias.child()
-                : values.get(
-                    columns.stream()
-                        .map(Attribute::exprId)
-                        .toList()
-                        .indexOf(((Attribute) expression).exprId()));
-          }
-        };
-    return ((Expression) resolved.projectList().head()).transformUp(substitute);
+  /**
+   * The model's features among the arguments: a column of vectors, or the columns of a table.
+   *
+   * @param layoutJson that of the model; empty if it was trained on a DataFrame's vectors
+   */
+  FeatureSource features(String layoutJson, String function) {
+    Optional<Layout> table =
+        Optional.of(layoutJson)
+            .filter(json -> !json.isEmpty())
+            .map(Layout::fromJson)
+            .filter(layout -> layout.table().isPresent());
+    boolean oneVector = schema.size() == 1 && FeatureColumn.holdsVectors(schema.fields()[0]);
+    if (table.isPresent() && (!oneVector || FrameTable.fits(schema, table.get()))) {
+      return FrameTable.features(
+          schema, table.get(), ReadOptions.defaults(), Audience.WITHOUT_SETTINGS);
+    }
+    if (!oneVector && !List.of(schema.fieldNames()).contains(Inputs.FEATURES)) {
+      throw UserException.of(
+          "This model was trained on vectors, so %s takes one ML Vector or array of numbers after the folder. Make one with array(...).",
+          function);
+    }
+    return FeatureSource.ofVectors(schema, oneVector ? schema.fieldNames()[0] : Inputs.FEATURES);
   }
 
   private void add(String name, Expression value) {

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Supplier;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
@@ -33,13 +34,41 @@ final class SharedModel implements Serializable {
   /** Spark's cleaner frees a broadcast once it has left this cache and no query holds it. */
   private static final int MAX_CACHED = 8;
 
-  private static final Map<Key, Broadcast<JavaSerialized<SharedModel>>> RECENT =
-      new LinkedHashMap<>(MAX_CACHED, 1, true);
+  private static final Map<Key, Handle> RECENT = new LinkedHashMap<>(MAX_CACHED, 1, true);
 
   /**
    * The description has the checksum of the weights, so a model that was replaced is read again.
    */
   private record Key(String application, String description) {}
+
+  /** The driver's side of a model: its broadcast, and the expressions that refer to that. */
+  static final class Handle {
+    private static final int MAX_TEMPLATES = 64;
+
+    private final Broadcast<JavaSerialized<SharedModel>> broadcast;
+    private final Map<ModelFunction.Signature, CallTemplate> templates =
+        new LinkedHashMap<>(MAX_TEMPLATES, 1, true);
+
+    private Handle(Broadcast<JavaSerialized<SharedModel>> broadcast) {
+      this.broadcast = broadcast;
+    }
+
+    Broadcast<JavaSerialized<SharedModel>> broadcast() {
+      return broadcast;
+    }
+
+    SharedModel model() {
+      return broadcast.value().value;
+    }
+
+    /** The template of earlier calls with this signature, or else a new one. */
+    synchronized CallTemplate template(
+        ModelFunction.Signature signature, Supplier<CallTemplate> fresh) {
+      CallTemplate template = templates.computeIfAbsent(signature, unseen -> fresh.get());
+      templates.keySet().removeIf(other -> templates.size() > MAX_TEMPLATES);
+      return template;
+    }
+  }
 
   private final StoredModel stored;
   private final Queue<BatchEncoder> idle = new ConcurrentLinkedQueue<>();
@@ -50,8 +79,7 @@ final class SharedModel implements Serializable {
     this.stored = stored;
   }
 
-  static synchronized Broadcast<JavaSerialized<SharedModel>> of(
-      SparkSession spark, String path, String kind) {
+  static synchronized Handle of(SparkSession spark, String path, String kind) {
     Storage storage = new Storage(spark.sessionState().newHadoopConf());
     try {
       Path description = new Path(storage.resolve(path), ModelFolder.MODEL);
@@ -60,15 +88,16 @@ final class SharedModel implements Serializable {
               ? new String(storage.read(description), StandardCharsets.UTF_8)
               : "";
       Key key = new Key(spark.sparkContext().applicationId(), text);
-      Broadcast<JavaSerialized<SharedModel>> shared = RECENT.get(key);
+      Handle shared = RECENT.get(key);
       if (shared == null) {
         shared =
-            JavaSparkContext.fromSparkContext(spark.sparkContext())
-                .broadcast(new JavaSerialized<>(new SharedModel(storage.readModel(path))));
+            new Handle(
+                JavaSparkContext.fromSparkContext(spark.sparkContext())
+                    .broadcast(new JavaSerialized<>(new SharedModel(storage.readModel(path)))));
         RECENT.put(key, shared);
         RECENT.keySet().removeIf(other -> RECENT.size() > MAX_CACHED);
       }
-      ModelFolder.expect(kind, shared.value().value.stored, path);
+      ModelFolder.expect(kind, shared.model().stored, path);
       return shared;
     } catch (IOException e) {
       throw new UncheckedIOException(e);

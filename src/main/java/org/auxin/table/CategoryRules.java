@@ -69,7 +69,7 @@ final class CategoryRules {
           name,
           "there are more than "
               + TableLimits.CATEGORIES
-              + " categories. Group them, or leave the column out with --id or --set input.ignore=NAME.");
+              + " categories. Group them, or leave the column out with --set input.ignore=NAME.");
     }
     List<Map.Entry<String, Long>> chosen =
         counts.entrySet().stream()
@@ -127,7 +127,10 @@ final class CategoryRules {
       detail += "; " + Wording.count(gaps, "gap") + (fills ? ", as a category" : "");
     }
     return new ColumnVerdict(
-        new CategoryEncoding(name, categories, fills && gaps > 0, fills), detail, mixtureWarning());
+        new CategoryEncoding(name, categories, fills && gaps > 0, fills),
+        detail,
+        mixtureWarning(),
+        (double) (filled - covered) / (double) (filled + gaps));
   }
 
   private String mixtureWarning() {

@@ -47,6 +47,11 @@ public final class DataDescription implements Serializable {
       this.kind = kind;
       this.detail = detail;
     }
+
+    /** Whether the column is left out for what it holds, and not because a setting names it. */
+    public boolean isLeftOutUnasked() {
+      return kind.equals(LEFT_OUT) && !detail.endsWith(" names it");
+    }
   }
 
   private final long rows;

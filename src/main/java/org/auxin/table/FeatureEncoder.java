@@ -88,7 +88,11 @@ public final class FeatureEncoder implements Serializable {
 
   private void fill(ColumnEncoding column, Cells row, int cell, float[] features, int at) {
     if (missing == MissingValuePolicy.REFUSE) {
-      throw refuseGap(row.locate(cell), column.name);
+      CellLocation gap = row.locate(cell);
+      throw gap.refuse(
+          column.name,
+          gap.asGap()
+              + ". Fill it in or remove the row, or choose --set input.missing=mean or zero.");
     }
     if (missing != MissingValuePolicy.ZERO) {
       column.fill(features, at);

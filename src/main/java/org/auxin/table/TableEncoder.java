@@ -90,11 +90,15 @@ public final class TableEncoder implements Serializable {
 
   /** A String or a Double, or null if the row has no label. */
   public @Nullable Object label(Cells row) {
-    String cell = row.values()[Cells.LABEL];
-    if (cell.isEmpty() || (labelsAreNumbers && DecimalMark.meansNoValue(cell))) {
-      return null;
-    }
-    return numericLabel ? Double.valueOf(row.numberAt(Cells.LABEL)) : classes.ofCell(cell);
+    String name = className(row.values()[Cells.LABEL]);
+    return numericLabel && name != null ? Double.valueOf(row.numberAt(Cells.LABEL)) : name;
+  }
+
+  /** The one spelling of a label's class, or null if the cell is a gap. */
+  public @Nullable String className(String cell) {
+    return cell.isEmpty() || (labelsAreNumbers && DecimalMark.meansNoValue(cell))
+        ? null
+        : classes.ofCell(cell);
   }
 
   public boolean hasWeights() {

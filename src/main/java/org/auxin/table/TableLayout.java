@@ -7,7 +7,9 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,17 +30,26 @@ public final class TableLayout implements Serializable {
   /** What training did with empty cells. */
   final MissingValuePolicy missing;
 
+  /** By column, the share of the training rows whose categories were too rare for a feature. */
+  private final @Nullable TreeMap<String, Double> rareShares;
+
   TableLayout(
       ColumnEncoding[] features,
       String[] columns,
       boolean header,
       @Nullable String label,
-      MissingValuePolicy missing) {
+      MissingValuePolicy missing,
+      Map<String, Double> rareShares) {
     this.features = features;
     this.columns = columns;
     this.header = header;
     this.label = label;
     this.missing = missing;
+    this.rareShares = rareShares.isEmpty() ? null : new TreeMap<>(rareShares);
+  }
+
+  double rareShare(String column) {
+    return rareShares == null ? 0 : rareShares.getOrDefault(column, 0.0);
   }
 
   /** The table in the JSON of a model's input layout, if the model was trained on one. */
@@ -127,7 +138,14 @@ public final class TableLayout implements Serializable {
   /** An encoder of rows whose cells are those of a {@link ColumnChoice} for this model. */
   public FeatureEncoder encoder(TableRequest request) {
     int[] cells = IntStream.range(0, features.length).map(i -> Cells.FIRST_FEATURE + i).toArray();
-    return new FeatureEncoder(features, cells, request.missing(), request.refusesUnseen());
+    DateOrder dates = request.dateOrder();
+    ColumnEncoding[] columns =
+        Arrays.stream(features)
+            .map(
+                column ->
+                    dates != null && column instanceof TimeEncoding time ? time.in(dates) : column)
+            .toArray(ColumnEncoding[]::new);
+    return new FeatureEncoder(columns, cells, request.missing(), request.refusesUnseen());
   }
 
   /** An encoder of rows whose cells are the {@link #featureColumns}, as training left it. */

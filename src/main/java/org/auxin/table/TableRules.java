@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 
 /**
@@ -33,14 +34,15 @@ final class TableRules {
     if (trained != null) {
       for (int i = 0; i < trained.features.length; i++) {
         use(i, trained.features[i].checked(column(i), request));
-        warnOfChange(trained.features[i], column(i), file);
       }
+      TableDrift.warnings(choice, survey, file).forEach(description::warn);
       return trained;
     }
     ColumnVerdict[] verdicts = verdicts(recount, false);
     if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
       verdicts = lastResort(file, verdicts, recount);
     }
+    Map<String, Double> rareShares = new LinkedHashMap<>();
     for (int i = 0; i < verdicts.length; i++) {
       ColumnEncoding encoding = verdicts[i].encoding();
       if (encoding == null) {
@@ -48,6 +50,10 @@ final class TableRules {
       } else {
         use(i, encoding);
         description.addColumn(encoding.name, encoding.kind().word(), verdicts[i].detail());
+        warnOfLeak(i, encoding.name);
+        if (verdicts[i].rareShare() > 0) {
+          rareShares.put(encoding.name, verdicts[i].rareShare());
+        }
       }
       description.warn(verdicts[i].warning());
     }
@@ -67,7 +73,8 @@ final class TableRules {
         choice.columns.toArray(String[]::new),
         choice.header,
         choice.label,
-        request.missing());
+        request.missing(),
+        rareShares);
   }
 
   /** The encoder of the surveyed rows, after {@link #layout}. */
@@ -134,28 +141,12 @@ final class TableRules {
     cells.add(Cells.FIRST_FEATURE + feature);
   }
 
-  /** Says where later rows are unlike those of training in a way that the model cannot notice. */
-  private void warnOfChange(ColumnEncoding encoding, ColumnStatistics column, String file) {
-    boolean categories = encoding.kind() == ColumnKind.CATEGORY;
-    long gaps = column.empties + (categories ? 0 : column.noValues);
-    if (gaps > 0 && !encoding.flagsGaps && request.missing() == MissingValuePolicy.FILL) {
+  private void warnOfLeak(int feature, String name) {
+    if (survey.leaks.length > 0 && survey.leaks[feature].isFound()) {
       description.warn(
           String.format(
-              "%s has %s in column '%s', which had none in training. Gaps are filled in.",
-              file, Wording.count(gaps, "gap"), encoding.name));
-    }
-    if (encoding instanceof CategoryEncoding known && !request.refusesUnseen()) {
-      List<String> unseen = column.values.keySet().stream().filter(known::isUnseen).toList();
-      long rows = unseen.stream().mapToLong(value -> column.values.getOrDefault(value, 0L)).sum();
-      if (rows * 10 > survey.rows) {
-        description.warn(
-            String.format(
-                "In %s of %s, column '%s' has a category that the model does not know, such as %s.",
-                Wording.count(rows, "row"),
-                file,
-                encoding.name,
-                Wording.quoted(unseen.subList(0, 1))));
-      }
+              "Column '%s' gives the label away: its value tells the label of every row. If it was made from the label, or is not known beforehand, leave it out with %s.",
+              name, FlagSpelling.set("input.ignore", name)));
     }
   }
 

@@ -16,11 +16,15 @@ public final class TableStatistics implements Serializable {
   /** In the order of {@link Cells}. */
   final ColumnStatistics[] columns;
 
+  /** One for each feature if a model is to learn from the rows, and else none. */
+  final LabelLeak[] leaks;
+
   private final boolean hasIds;
   boolean textIds;
   long rows;
 
-  private TableStatistics(ColumnStatistics[] columns, boolean hasIds) {
+  private TableStatistics(ColumnStatistics[] columns, LabelLeak[] leaks, boolean hasIds) {
+    this.leaks = leaks;
     this.columns = columns;
     this.hasIds = hasIds;
   }
@@ -36,15 +40,20 @@ public final class TableStatistics implements Serializable {
 
     private static final int MIN_CAPACITY = 64;
 
+    /** The values that all columns together remember in the search for a leak of the label. */
+    private static final int ALL_LEAK_VALUES = 1 << 15;
+
     private final boolean hasIds;
     private final boolean[] categorical;
     private final int[] maxValues;
     private final int[] capacities;
     private final boolean summarisesNumbers;
+    private final boolean learns;
 
     public Form(ColumnChoice choice) {
       TableRequest request = choice.request;
       hasIds = request.id() != null;
+      learns = request.learns();
       categorical = new boolean[Cells.FIRST_FEATURE + choice.features.size()];
       maxValues = new int[categorical.length];
       summarisesNumbers = request.wantsLabel() || request.missing() == MissingValuePolicy.FILL;
@@ -69,7 +78,9 @@ public final class TableStatistics implements Serializable {
           columns,
           i ->
               new ColumnStatistics(categorical[i], maxValues[i], capacities[i], summarisesNumbers));
-      return new TableStatistics(columns, hasIds);
+      LabelLeak[] leaks = new LabelLeak[learns ? columns.length - Cells.FIRST_FEATURE : 0];
+      Arrays.setAll(leaks, i -> new LabelLeak(Math.max(2, ALL_LEAK_VALUES / leaks.length)));
+      return new TableStatistics(columns, leaks, hasIds);
     }
   }
 
@@ -86,6 +97,9 @@ public final class TableStatistics implements Serializable {
     for (int i = Cells.LABEL; i < Math.min(values.length, columns.length); i++) {
       columns[i].add(row, i);
     }
+    for (int i = 0; i < Math.min(leaks.length, values.length - Cells.FIRST_FEATURE); i++) {
+      leaks[i].add(row, Cells.FIRST_FEATURE + i);
+    }
   }
 
   /** Adds the rows that follow these, whose line numbers are too low by {@code lineShift}. */
@@ -95,12 +109,20 @@ public final class TableStatistics implements Serializable {
     for (int i = 0; i < columns.length; i++) {
       columns[i].merge(later.columns[i], lineShift);
     }
+    takeLeaks(later);
   }
 
   /** Takes over the large part of another survey, which need not be of the rows next to these. */
   public void takeBulk(TableStatistics other) {
     for (int i = Cells.FIRST_FEATURE; i < columns.length; i++) {
       columns[i].takeBulk(other.columns[i]);
+    }
+    takeLeaks(other);
+  }
+
+  private void takeLeaks(TableStatistics other) {
+    for (int i = 0; i < leaks.length; i++) {
+      leaks[i].take(other.leaks[i]);
     }
   }
 

@@ -138,7 +138,7 @@ final class TimeEncoding extends ColumnEncoding {
     return times == null ? this : in(times.order(name, request.dateOrder(), order));
   }
 
-  private TimeEncoding in(@Nullable DateOrder newOrder) {
+  TimeEncoding in(@Nullable DateOrder newOrder) {
     return new TimeEncoding(
         name, flagsGaps, gapWords == null ? List.of() : List.of(gapWords), parts, newOrder, fill);
   }

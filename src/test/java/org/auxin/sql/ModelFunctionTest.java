@@ -8,10 +8,13 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
@@ -76,7 +79,7 @@ class ModelFunctionTest {
                   .isNullAt(0))
           .isTrue();
       assertThat(SharedModel.of(spark, path, "hash")).isSameAs(SharedModel.of(spark, path, "hash"));
-      seen.add(SharedModel.of(spark, path, "hash").value().value);
+      seen.add(SharedModel.of(spark, path, "hash").model());
     }
     assertThat(seen).doesNotHaveDuplicates();
   }
@@ -84,5 +87,53 @@ class ModelFunctionTest {
   private String save(AuxinModel<?> model) throws IOException {
     model.write().overwrite().save(folder.resolve("model").toString());
     return folder.resolve("model").toString();
+  }
+
+  @Test
+  void aWholeNumberFindsItsProbabilityInEitherSpelling() throws IOException {
+    for (String type : List.of("int", "double", "string")) {
+      Dataset<Row> numbered =
+          rows.selectExpr("calls", "cast(int(calls > 4) AS " + type + ") label");
+      String path = save(new NetworkClassifier().setLayers("4").setRounds(1).fit(numbered));
+      String call = "auxin_probability('" + path + "', calls)";
+      numbered.selectExpr("*", call + " AS p").createOrReplaceTempView("scored");
+      Row row =
+          spark
+              .sql(
+                  "WITH renamed AS (SELECT calls, p AS q FROM scored WHERE calls = 8) SELECT q, q['1'], q['1.0'], element_at(q, '1.0'), q[string(double(calls > 4))], %1$s['1'], %1$s['1.0'] FROM renamed"
+                      .formatted(call))
+              .first();
+      Map<String, Double> shares = row.getJavaMap(0);
+      String one = type.equals("double") ? "1.0" : "1";
+      assertThat(shares).containsOnlyKeys(one.replace('1', '0'), one);
+      assertThat(IntStream.range(1, row.size()).mapToObj(row::get)).containsOnly(shares.get(one));
+    }
+  }
+
+  @Test
+  void equalCallsAreOneExpression() throws IOException {
+    String path = save(new NetworkClassifier().setLayers("4").setRounds(1).fit(rows));
+    String call = "auxin_predict('" + path + "', seen, vector, plan, calls)";
+    rows.createOrReplaceTempView("customers");
+    assertThat(
+            spark
+                .sql("SELECT %1$s, count(*) FROM customers GROUP BY %1$s".formatted(call))
+                .collectAsList()
+                .stream()
+                .mapToLong(group -> group.getLong(1))
+                .sum())
+        .isEqualTo(90);
+
+    spark.sql("CREATE TEMP VIEW predicted AS SELECT " + call + " AS p FROM customers");
+    spark.sql("CACHE LAZY TABLE predicted");
+    try {
+      assertThat(spark.sql("SELECT p FROM predicted").queryExecution().withCachedData().toString())
+          .contains("InMemoryRelation");
+    } finally {
+      spark.sql("UNCACHE TABLE predicted");
+    }
+    assertThatThrownBy(
+            () -> rows.withColumn("seen", functions.lit("01/02/1970")).selectExpr(call).first())
+        .hasStackTraceContaining("Write it as year-month-day.");
   }
 }

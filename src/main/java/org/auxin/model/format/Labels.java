@@ -12,8 +12,9 @@ import java.util.Optional;
  *
  * @param names each label as text
  * @param type the type that predictions have in a DataFrame
+ * @param integers whether the labels came in a column of integers; their names are still doubles
  */
-public record Labels(List<String> names, Type type) implements Serializable {
+public record Labels(List<String> names, Type type, boolean integers) implements Serializable {
   public static final Labels NONE = new Labels(List.of(), Type.NUMBER);
 
   /** The kinds of label column. */
@@ -21,6 +22,10 @@ public record Labels(List<String> names, Type type) implements Serializable {
     NUMBER,
     TEXT,
     BOOLEAN
+  }
+
+  public Labels(List<String> names, Type type) {
+    this(names, type, false);
   }
 
   /** Sorts labels by value if all are numbers, and otherwise as text. */

@@ -35,6 +35,7 @@ public final class StoredNetwork {
   private static final String BINS = "bins";
   private static final String EDGES = "encoding.edges";
   private static final String MEMBERS = "members";
+  private static final String INTEGERS = "integerLabels";
 
   private final TrainedNetwork model;
   private final Labels labels;
@@ -103,6 +104,9 @@ public final class StoredNetwork {
         Json.GSON.toJsonTree(List.of(input.height(), input.width(), input.channels())));
     details.add("labels", Json.GSON.toJsonTree(labels.names()));
     details.addProperty("labelType", labels.type().name().toLowerCase(Locale.ROOT));
+    if (labels.integers()) {
+      details.addProperty(INTEGERS, true);
+    }
     details.addProperty("targetMean", model.scaling().targetMean());
     details.addProperty("targetDeviation", model.scaling().targetDeviation());
     if (!outcome.divergence().isEmpty()) {
@@ -194,6 +198,7 @@ public final class StoredNetwork {
   static Labels labels(JsonObject details) {
     return new Labels(
         details.getAsJsonArray("labels").asList().stream().map(JsonElement::getAsString).toList(),
-        Labels.Type.valueOf(details.get("labelType").getAsString().toUpperCase(Locale.ROOT)));
+        Labels.Type.valueOf(details.get("labelType").getAsString().toUpperCase(Locale.ROOT)),
+        details.has(INTEGERS));
   }
 }

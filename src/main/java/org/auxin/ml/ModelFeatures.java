@@ -1,0 +1,73 @@
+package org.auxin.ml;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Audience;
+import org.auxin.input.FeatureSource;
+import org.auxin.input.FrameDrift;
+import org.auxin.input.FrameTable;
+import org.auxin.input.Layout;
+import org.auxin.input.ReadOptions;
+import org.auxin.spark.FeatureColumn;
+
+/** Finds the features of a trained model in a DataFrame: its vectors, or its plain columns. */
+final class ModelFeatures {
+  private ModelFeatures() {}
+
+  /** Refuses a schema that has neither. */
+  static FeatureSource of(AuxinModel<?> model, StructType schema) {
+    return table(model, schema)
+        .map(layout -> FrameTable.features(schema, layout, reading(model), Audience.ofCaller()))
+        .orElseGet(() -> FeatureSource.ofVectors(schema, model.getFeaturesCol()));
+  }
+
+  /** As {@link #of}, with a warning for each column whose first rows are unlike training's. */
+  static FeatureSource checked(AuxinModel<?> model, Dataset<?> data) {
+    return checked(model, data, false);
+  }
+
+  /** The same for a model that can print its warnings to standard error. */
+  static FeatureSource checked(AuxinModel<?> model, Dataset<?> data, boolean verbose) {
+    FeatureSource source = of(model, data.schema());
+    CallerMessages messages = new CallerMessages(List.of());
+    table(model, data.schema())
+        .ifPresent(
+            layout ->
+                messages.run(
+                    () ->
+                        FrameDrift.check(
+                            data,
+                            layout,
+                            reading(model),
+                            messages.progress(model.getClass(), verbose))));
+    return source;
+  }
+
+  /** A model gives every row a result, so it drops none even if its training did. */
+  static ReadOptions reading(AuxinModel<?> model) {
+    ReadOptions reading = InputOptions.reading(model.getOptions());
+    return reading.dropsRows() ? reading.with("missing", "refuse") : reading;
+  }
+
+  /** The model's layout, if its features are to be made of the schema's plain columns. */
+  private static Optional<Layout> table(AuxinModel<?> model, StructType schema) {
+    String name = model.getFeaturesCol();
+    boolean hasVectors =
+        Arrays.asList(schema.fieldNames()).contains(name)
+            && FeatureColumn.holdsVectors(schema.apply(name));
+    // Vectors that a reader made come first, as do any for a model from before plain columns.
+    return Optional.of(model.stored.layout())
+        .filter(json -> !json.isEmpty())
+        .map(Layout::fromJson)
+        .filter(layout -> layout.table().isPresent())
+        .filter(
+            layout ->
+                !hasVectors
+                    || (layout.description().isPresent()
+                        && Layout.of(schema.apply(name)).isEmpty()
+                        && FrameTable.fits(schema, layout)));
+  }
+}

@@ -1,0 +1,34 @@
+package org.auxin.model.format;
+
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+
+/** Finds a label among a model's classes, whichever way it came: a file's 1 is a column's 1.0. */
+public final class ClassIndex implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final HashMap<String, Integer> places = new HashMap<>();
+
+  public ClassIndex(List<String> classes) {
+    for (int i = 0; i < classes.size(); i++) {
+      places.put(plain(classes.get(i)), i);
+    }
+    for (int i = 0; i < classes.size(); i++) {
+      places.put(classes.get(i), i);
+    }
+  }
+
+  /** The place of the class that is spelt this way, or else has this value; -1 if none does. */
+  public int of(String label) {
+    Integer place = places.get(label);
+    return place != null ? place : places.getOrDefault(plain(label), -1);
+  }
+
+  private static String plain(String label) {
+    return label.equalsIgnoreCase("true") || label.equalsIgnoreCase("false")
+        ? label.toLowerCase(Locale.ROOT)
+        : Labels.number(label).map(number -> number.stripTrailingZeros().toString()).orElse(label);
+  }
+}
