@@ -1,0 +1,107 @@
+package org.auxin.suite;
+
+import static org.auxin.suite.ModelInput.LIBSVM;
+import static org.auxin.suite.ModelInput.TABLE;
+import static org.auxin.suite.ModelInput.TABLE_REGRESSION;
+import static org.auxin.suite.ModelInput.WORDS;
+import static org.auxin.suite.ModelInput.WORDS_REGRESSION;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/**
+ * A row of the one table of what is refused.
+ *
+ * @param ways the forms of the rows that the exit is given
+ * @param exits none if training itself is refused
+ * @param message a part of the error; empty if there is no such call to make
+ */
+record ModelRefusal(
+    List<ModelInput> inputs,
+    List<ModelWay> ways,
+    List<ModelExit> exits,
+    String message,
+    String reason) {
+  private static final List<ModelWay> ANY_WAY = List.of(ModelWay.values());
+
+  static final List<ModelRefusal> ALL =
+      List.of(
+          new ModelRefusal(
+              List.of(LIBSVM),
+              List.of(ModelWay.TEXT),
+              List.of(),
+              "has no column to learn from",
+              "Sparse vectors have no form as text in a cell. Read the file with `spark.read.format(\"libsvm\")`."),
+          new ModelRefusal(
+              List.of(LIBSVM),
+              List.of(ModelWay.TEXT),
+              List.of(ModelExit.TRANSFORM, ModelExit.SQL),
+              "but the model takes vectors",
+              "Only a dense list of numbers is read from text."),
+          new ModelRefusal(
+              List.of(ModelInput.values()),
+              List.of(ModelWay.TEXT, ModelWay.TYPED),
+              List.of(ModelExit.COMPARE),
+              "",
+              "It is a command, and has no method in Java or Python. Write the DataFrame as Parquet."),
+          new ModelRefusal(
+              List.of(WORDS, WORDS_REGRESSION),
+              ANY_WAY,
+              List.of(ModelExit.ONNX),
+              "ONNX cannot hash them",
+              "ONNX has no operator for Auxin's hash of words and ids."),
+          new ModelRefusal(
+              List.of(WORDS, WORDS_REGRESSION, LIBSVM),
+              ANY_WAY,
+              List.of(ModelExit.MERGE),
+              "each have their own vocabulary",
+              "The first layers of two models stand for different features."),
+          new ModelRefusal(
+              List.of(WORDS, WORDS_REGRESSION, LIBSVM),
+              ANY_WAY,
+              List.of(ModelExit.SPLIT),
+              "A model of sparse rows cannot be split",
+              "Workers divide dense inputs among them."),
+          new ModelRefusal(
+              List.of(TABLE, TABLE_REGRESSION),
+              ANY_WAY,
+              List.of(ModelExit.SPLIT),
+              "An ensemble cannot be split",
+              "A table's default model has three members. Train it with `network.members=1`."));
+
+  static Optional<ModelRefusal> ofTraining(ModelInput input, ModelWay way) {
+    return ALL.stream().filter(row -> row.covers(input, way) && row.exits.isEmpty()).findFirst();
+  }
+
+  static Optional<ModelRefusal> of(ModelInput input, ModelWay way, ModelExit exit) {
+    return ALL.stream()
+        .filter(row -> row.covers(input, way) && row.exits.contains(exit))
+        .findFirst();
+  }
+
+  /** The row as docs/inputs-and-exits.md shows it. */
+  String markdown() {
+    return String.join(
+            " | ",
+            "| " + titles(inputs, ModelInput.values().length, input -> input.title),
+            titles(ways, ANY_WAY.size(), way -> way.title),
+            exits.isEmpty()
+                ? "training"
+                : titles(exits, ModelExit.values().length, exit -> exit.title),
+            message.isEmpty() ? "none" : "\"" + message + "\"",
+            reason)
+        + " |";
+  }
+
+  private boolean covers(ModelInput input, ModelWay way) {
+    return inputs.contains(input) && ways.contains(way);
+  }
+
+  private static <T> String titles(List<T> items, int all, Function<T, String> title) {
+    return items.size() == all
+        ? "any"
+        : items.stream().map(title).collect(Collectors.joining("; "));
+  }
+}
