@@ -25,6 +25,7 @@ import org.auxin.input.binary.ElementType;
 import org.auxin.input.io.Cursor;
 import org.auxin.table.CellText;
 import org.auxin.table.Cells;
+import org.auxin.table.ColumnChoice;
 import org.auxin.table.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
@@ -116,6 +117,9 @@ final class HalfFloatRows implements Cursor<Cells> {
       values[i] = i < Cells.FIRST_FEATURE ? text(cells[i]) : CellText.clean(text(cells[i]));
       vectors[i] = list == null ? null : list.next();
     }
+    if (holdsFloats(cells[ColumnChoice.ID_CELL])) {
+      values[ColumnChoice.ID_CELL] = CellText.plainWholeNumber(values[ColumnChoice.ID_CELL]);
+    }
     return new Cells(
         part.file.name,
         "row",
@@ -128,6 +132,14 @@ final class HalfFloatRows implements Cursor<Cells> {
   /** The next vector of a part that has no other features. A survey need not ask for it. */
   float @Nullable [] nextVector() {
     return Objects.requireNonNull(lists[Cells.FIRST_FEATURE]).next();
+  }
+
+  private static boolean holdsFloats(@Nullable ColumnReader column) {
+    return column != null
+        && switch (column.getDescriptor().getPrimitiveType().getPrimitiveTypeName()) {
+          case FLOAT, DOUBLE -> true;
+          default -> false;
+        };
   }
 
   private static String text(@Nullable ColumnReader column) {

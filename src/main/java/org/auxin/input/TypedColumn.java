@@ -11,11 +11,13 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.input.binary.ElementType;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.IdText;
 import org.auxin.table.CellText;
 import org.auxin.table.TableLayout;
 import org.jspecify.annotations.Nullable;
@@ -83,6 +85,15 @@ record TypedColumn(StructField field, Column column) {
       return functions.udf(spelt, DataTypes.StringType).apply(column);
     }
     return column.cast(DataTypes.StringType);
+  }
+
+  /** This column as the rows' ids, whose numbers are spelt alike however they are stored. */
+  TypedColumn asIds() {
+    return type() instanceof NumericType
+        ? new TypedColumn(
+            DataTypes.createStructField(name(), DataTypes.StringType, true),
+            IdText.of(column, type()))
+        : this;
   }
 
   /** The cells of a column of vectors as arrays of floats. */

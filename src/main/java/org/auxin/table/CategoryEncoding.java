@@ -90,9 +90,11 @@ final class CategoryEncoding extends ColumnEncoding {
   }
 
   private String loosely(String text) {
-    if (lenient && text.endsWith(".0") && DecimalMark.isNumber(text)) {
-      return text.substring(0, text.length() - 2);
+    String plain = lenient ? CellText.plainWholeNumber(text) : text;
+    if (!plain.equals(text)) {
+      return plain;
     }
+
     StringBuilder folded = new StringBuilder();
     (lenient ? BLANKS.matcher(text).replaceAll(" ") : text)
         .codePoints()

@@ -1,11 +1,16 @@
 package org.auxin.table;
 
+import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.text.Normalizer;
 import java.util.HexFormat;
+import java.util.regex.Pattern;
 
 /** Gives text one spelling, whichever source it comes from. */
 public final class CellText {
+  /** How Java and Spark print a float from ten million on, as far as a long reaches. */
+  private static final Pattern LARGE_FLOAT = Pattern.compile("-?[1-9]\\.\\d+E([7-9]|1[0-8])");
+
   private CellText() {}
 
   /** Removes what looks like nothing, and gives accented letters one spelling. */
@@ -37,5 +42,20 @@ public final class CellText {
 
   private static boolean isBlank(char c) {
     return c <= ' ' || (c > 0x7f && (Character.isSpaceChar(c) || c == '\u200b' || c == '\ufeff'));
+  }
+
+  /**
+   * A whole number that was stored as a float, such as 12.0 or 1.2345678E7, in plain digits. Any
+   * other text is returned as it is.
+   */
+  public static String plainWholeNumber(String text) {
+    if (text.endsWith(".0") && DecimalMark.isNumber(text)) {
+      return text.substring(0, text.length() - 2);
+    }
+    if (text.indexOf('E') < 0 || !LARGE_FLOAT.matcher(text).matches()) {
+      return text;
+    }
+    BigDecimal number = new BigDecimal(text).stripTrailingZeros();
+    return number.scale() <= 0 ? number.toPlainString() : text;
   }
 }

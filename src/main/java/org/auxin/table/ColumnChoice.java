@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Which columns are the id, the label and the features, and where each file keeps them. */
 public final class ColumnChoice {
+  /** Where the id is among the cells that {@link #locate} places. */
+  public static final int ID_CELL = Cells.ID;
+
   final TableRequest request;
   final List<String> features = new ArrayList<>();
 

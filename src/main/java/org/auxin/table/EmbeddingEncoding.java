@@ -10,8 +10,12 @@ import org.auxin.math.Row;
 final class EmbeddingEncoding extends HashedEncoding {
   private static final long serialVersionUID = 1L;
 
+  /** Whether 1.2345678E7 is the id 12345678. Early models hashed it as it stands, and say no. */
+  private final boolean plainDigits;
+
   EmbeddingEncoding(String name, boolean flagsGaps) {
     super(name, flagsGaps);
+    plainDigits = true;
   }
 
   @Override
@@ -23,10 +27,8 @@ final class EmbeddingEncoding extends HashedEncoding {
   @Override
   void addEntries(String text, int first, LongConsumer entries) {
     if (!isGap(text)) {
-      String id =
-          text.endsWith(".0") && DecimalMark.isNumber(text)
-              ? text.substring(0, text.length() - 2)
-              : text;
+      String id = plainDigits || text.endsWith(".0") ? CellText.plainWholeNumber(text) : text;
+
       entries.accept(Row.Sparse.entry(first + Math.floorMod(Words.hash(id), SLOTS), 1));
     }
   }

@@ -2,16 +2,14 @@ package org.auxin.spark.graph;
 
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.catalyst.expressions.XXH64;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.FractionalType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.IdText;
 
 /** Turns ids of any type into text and keys. The number 7, 7.0 and the text "7" are one id. */
 public final class Keys {
@@ -27,22 +25,12 @@ public final class Keys {
   /** A column's values as text. */
   public static Column text(StructType schema, String name) {
     DataType type = FeatureColumn.field(schema, name).dataType();
-    Column id = FeatureColumn.named(name);
-    if (type instanceof FractionalType) {
-      return functions.regexp_replace(
-          functions
-              .when(
-                  functions.abs(id).lt(1e18).and(id.mod(1).equalTo(0)),
-                  id.cast(DataTypes.LongType).cast(DataTypes.StringType))
-              .otherwise(id.cast(DataTypes.StringType)),
-          "\\.0+$",
-          "");
-    }
+
     if (!(type instanceof NumericType) && !(type instanceof StringType)) {
       throw UserException.of(
           "Column %s is of type %s, but must hold numbers or text. Cast it.",
           name, type.simpleString());
     }
-    return id.cast(DataTypes.StringType);
+    return IdText.of(FeatureColumn.named(name), type);
   }
 }
