@@ -1,7 +1,10 @@
 package org.auxin.search;
 
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * Finds the least budget that reaches a recall on two thirds of a sample, and measures its recall
@@ -16,8 +19,14 @@ public final class RecallTuner {
   private static final int MAX_QUERIES = 4500;
   private static final int MAX_NEIGHBOURS = 500_000;
 
-  /** A search for pairs is tuned on at least so many, the closest that the sample has. */
+  /** A search for pairs is tuned on at least so many rows that have one link, or nearly do. */
   private static final int MIN_PAIRS = 300;
+
+  /** Its recall is measured on the rows that have a duplicate, if it sees so many. */
+  private static final int MIN_MEASURED_ROWS = 50;
+
+  /** A row with so many links is in a crowd. */
+  private static final int CROWD = 8;
 
   private static final int WORK_QUERIES = 96;
   private static final double[] CURVE = {0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99};
@@ -28,7 +37,14 @@ public final class RecallTuner {
   private final TrueNeighbours truth;
   private final int[] ranks;
   private final float[] costs;
-  private int[] places;
+  private final int[] places;
+
+  /** The sets of places that must each reach the recall. */
+  private List<int[]> strata;
+
+  /** The places on which the recall is stated. */
+  private int[] measured;
+
   private double unseen;
 
   /**
@@ -48,6 +64,8 @@ public final class RecallTuner {
     ranks = new int[truth.ids().length];
     costs = new float[ranks.length];
     places = truth.places().toArray();
+    strata = List.of(places);
+    measured = places;
     for (int query = 0; query < sample.count(); query++) {
       router.ranking.rank(sample, query, true);
       for (int at = query * truth.k(); at < query * truth.k() + truth.sizes()[query]; at++) {
@@ -87,40 +105,77 @@ public final class RecallTuner {
   }
 
   /**
-   * Counts only the neighbours within a distance. If they are too few to tune on, the next nearest
-   * count as well, which are harder to find.
+   * Counts only the neighbours within a distance, which are a row's links. Links in a crowd are
+   * many and easy to find, and would hide the misses among lone pairs. So rows with one link, rows
+   * with a few and rows in a crowd must each reach the recall. If lone pairs are too few to tune
+   * on, the rows that come closest to having a link count as well, and are harder to find.
    */
   public void keepWithin(double distance) {
-    double[] sorted =
-        Arrays.stream(places)
-            .mapToDouble(at -> truth.distances()[at])
-            .filter(d -> d > 0)
-            .sorted()
-            .toArray();
+    double[] distances = truth.distances();
+    int[] within = Arrays.stream(places).filter(at -> distances[at] <= distance).toArray();
     // Copies are always found, and say nothing about the pairs that are not copies.
-    double limit =
-        sorted.length == 0 ? 0 : Math.max(distance, sorted[Math.min(MIN_PAIRS, sorted.length) - 1]);
-    places =
+    int[] links = Arrays.stream(within).filter(at -> distances[at] > 0).toArray();
+    int[] counts = countsByQuery(links);
+    int[] lone = Arrays.stream(links).filter(at -> counts[at / truth.k()] == 1).toArray();
+    int[] unlinked =
         Arrays.stream(places)
-            .filter(at -> truth.distances()[at] > 0 && truth.distances()[at] <= limit)
+            .filter(at -> counts[at / truth.k()] == 0 && distances[at] > 0)
+            .filter(at -> at % truth.k() == 0 || distances[at - 1] <= 0)
+            .boxed()
+            .sorted(Comparator.comparingDouble(at -> distances[at]))
+            .mapToInt(Integer::intValue)
             .toArray();
+    // The farther of the unlinked rows are outliers, and unlike any pair.
+    int added = Math.max(0, Math.min(MIN_PAIRS - lone.length, unlinked.length / 2));
+    int[] nearMisses = Arrays.copyOf(unlinked, added);
+    strata =
+        List.of(
+            joined(lone, nearMisses),
+            Arrays.stream(links)
+                .filter(at -> counts[at / truth.k()] > 1 && counts[at / truth.k()] < CROWD)
+                .toArray(),
+            Arrays.stream(links).filter(at -> counts[at / truth.k()] >= CROWD).toArray());
+    long rows = Arrays.stream(countsByQuery(part(within, false))).filter(n -> n > 0).count();
+    measured = rows >= MIN_MEASURED_ROWS ? within : joined(within, nearMisses);
   }
 
   /** The cheapest setting that reaches the recall, with half a standard error to spare. */
   public Point tune(double recall, int minRows) {
-    int[] tuning = part(true);
-    double error = standardError(tuning, budget(tuning, recall));
-    return point(budget(tuning, recall + Math.min(error / 2, (1 - recall) / 2)), minRows);
+    return point(
+        greatestBudget(
+            tuning -> {
+              double error = standardError(tuning, budget(tuning, recall));
+              return budget(tuning, recall + Math.min(error / 2, (1 - recall) / 2));
+            }),
+        minRows);
   }
 
   /** Settings for a range of recalls. */
   public List<Point> curve(int minRows) {
-    int[] tuning = part(true);
-    return Arrays.stream(CURVE).mapToObj(recall -> point(budget(tuning, recall), minRows)).toList();
+    return Arrays.stream(CURVE)
+        .mapToObj(recall -> point(greatestBudget(tuning -> budget(tuning, recall)), minRows))
+        .toList();
   }
 
-  private int[] part(boolean tuning) {
-    return Arrays.stream(places).filter(at -> (at / truth.k() % 3 != 2) == tuning).toArray();
+  private float greatestBudget(ToDoubleFunction<int[]> ofStratum) {
+    return (float)
+        strata.stream().map(stratum -> part(stratum, true)).mapToDouble(ofStratum).max().orElse(0);
+  }
+
+  private int[] part(int[] some, boolean tuning) {
+    return Arrays.stream(some).filter(at -> (at / truth.k() % 3 != 2) == tuning).toArray();
+  }
+
+  private int[] countsByQuery(int[] some) {
+    int[] counts = new int[sample.count()];
+    for (int at : some) {
+      counts[at / truth.k()]++;
+    }
+    return counts;
+  }
+
+  private static int[] joined(int[] first, int[] second) {
+    return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
   }
 
   private float budget(int[] tuning, double recall) {
@@ -143,13 +198,20 @@ public final class RecallTuner {
     return Math.sqrt(Arrays.stream(excess).map(e -> e * e).sum()) / Math.max(1, tuning.length);
   }
 
+  /** The mean over queries of the share of their neighbours that is found, so each counts once. */
   private double recall(int[] part, float budget) {
-    return Arrays.stream(part).mapToDouble(at -> costs[at] <= budget ? 1 : 0).average().orElse(1);
+    int[] all = countsByQuery(part);
+    int[] found = countsByQuery(Arrays.stream(part).filter(at -> costs[at] <= budget).toArray());
+    return IntStream.range(0, all.length)
+        .filter(query -> all[query] > 0)
+        .mapToDouble(query -> (double) found[query] / all[query])
+        .average()
+        .orElse(1);
   }
 
   private Point point(float budget, int minRows) {
     Probing probing = new Probing(budget, 1, minRows);
-    double recall = recall(part(false), budget) * (1 - unseen);
+    double recall = recall(part(measured, false), budget) * (1 - unseen);
     if (probing.isAll()) {
       return new Point(probing, 1, 1, directory.cells());
     }

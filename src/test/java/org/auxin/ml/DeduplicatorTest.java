@@ -2,6 +2,7 @@ package org.auxin.ml;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
 import java.util.List;
@@ -52,6 +53,46 @@ class DeduplicatorTest {
         .isGreaterThan(930);
     assertThat(Arrays.copyOfRange(groups, 16_000, 24_000)).containsOnly(5000);
     assertThat(Arrays.copyOf(groups, 15_000)).isEqualTo(IntStream.range(0, 15_000).toArray());
+  }
+
+  @Test
+  void familiesOfCloseCopiesDoNotHideTheMissesAmongLonePairs() {
+    SplittableRandom random = new SplittableRandom(1);
+    float[][] rows = new float[15_000][];
+    for (int row = 0; row < rows.length; row++) {
+      boolean paired = row >= 10_000 && row < 11_000;
+      boolean inFamily = row >= 11_000 && row % 40 != 0;
+      rows[row] =
+          paired
+              ? near(rows[row - 10_000], 0.053, random)
+              : inFamily
+                  ? near(rows[row - row % 40], 0.005, random)
+                  : near(new float[32], 1 / Math.sqrt(32), random);
+    }
+    try (SearchResult result =
+        new Deduplicator().setMetric("cosine").setWithin(0.05).groups(Frames.of(rows))) {
+      long[] groups = new long[rows.length];
+      result.rows().collectAsList().forEach(r -> groups[(int) r.getLong(0)] = r.getLong(1));
+      int[] pairs =
+          IntStream.range(0, 1000)
+              .filter(
+                  row -> BruteForce.distance(Metric.COSINE, rows[row], rows[row + 10_000]) <= 0.05)
+              .toArray();
+      double found = Arrays.stream(pairs).filter(row -> groups[row + 10_000] == row).count();
+      assertThat(found / pairs.length).isGreaterThan(0.93);
+      assertThat(IntStream.range(11_000, 15_000)).allMatch(row -> groups[row] == row - row % 40);
+      assertThat(result.summary()).contains("measured");
+      assertThat(result.recall())
+          .isCloseTo((2 * found + 4000) / (2 * pairs.length + 4000), within(0.02));
+    }
+  }
+
+  private static float[] near(float[] row, double deviation, SplittableRandom random) {
+    float[] moved = row.clone();
+    for (int i = 0; i < moved.length; i++) {
+      moved[i] += (float) (deviation * random.nextGaussian());
+    }
+    return moved;
   }
 
   @Test
