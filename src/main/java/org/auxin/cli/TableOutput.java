@@ -13,6 +13,7 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.report.Csv;
 import org.auxin.spark.FeatureColumn;
@@ -24,6 +25,9 @@ import org.auxin.spark.Storage;
  * The {@code --output} of a command: one CSV file if its name ends in .csv, else a Parquet folder.
  */
 final class TableOutput {
+  /** The driver holds one sorted partition at a time, of about so many values. */
+  private static final long VALUES_PER_PARTITION = 2_000_000;
+
   private final Storage storage;
   private final Output output;
   private final boolean isCsv;
@@ -54,22 +58,36 @@ final class TableOutput {
   }
 
   /** Streams through the driver, which holds one partition at a time. */
-  private void writeCsv(Dataset<Row> table, String[] order, Path file) throws IOException {
-    // Sorting samples its input first; without the cache all the work would be done twice.
+  private void writeCsv(Dataset<Row> given, String[] order, Path file) throws IOException {
+    Column[] keys = Arrays.stream(order).map(FeatureColumn::named).toArray(Column[]::new);
+    // Spark merges the small partitions of every shuffle of a cached plan but the last. So a plan
+    // with shuffles gets one more, whose size does not come from spark.sql.shuffle.partitions.
+    Dataset<Row> table =
+        given.queryExecution().executedPlan() instanceof AdaptiveSparkPlanExec
+            ? given.repartition(given.sparkSession().sparkContext().defaultParallelism(), keys)
+            : given;
+    // Counting and sorting each read the table; without the cache all its work would be repeated.
     table.persist(StorageLevel.MEMORY_AND_DISK());
+
     try (Writer out =
         new BufferedWriter(
             new OutputStreamWriter(storage.of(file).create(file), StandardCharsets.UTF_8))) {
       String[] names = table.columns();
       writeLine(out, names.length, i -> Csv.cell(names[i]));
-      Column[] keys = Arrays.stream(order).map(FeatureColumn::named).toArray(Column[]::new);
-      for (Iterator<Row> rows = table.sort(keys).toLocalIterator(); rows.hasNext(); ) {
+      for (Iterator<Row> rows = sorted(table, keys).toLocalIterator(); rows.hasNext(); ) {
         Row row = rows.next();
         writeLine(out, names.length, i -> Csv.cell(row.get(i)));
       }
     } finally {
       table.unpersist();
     }
+  }
+
+  /** Sorts in as many partitions as the table's size asks for. */
+  private static Dataset<Row> sorted(Dataset<Row> table, Column[] keys) {
+    int partitions = (int) (table.count() * table.columns().length / VALUES_PER_PARTITION + 1);
+    return (partitions == 1 ? table.coalesce(1) : table.repartitionByRange(partitions, keys))
+        .sortWithinPartitions(keys);
   }
 
   private static void writeLine(Writer out, int cells, IntFunction<String> cell)
