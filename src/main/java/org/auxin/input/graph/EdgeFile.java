@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -20,6 +21,7 @@ import org.auxin.input.Delimited;
 import org.auxin.input.Notes;
 import org.auxin.input.text.Lines;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.graph.Edges;
 import org.auxin.table.DecimalMark;
 
 /** Reads a graph's edges, and their weights if they have any. */
@@ -31,6 +33,9 @@ record EdgeFile(SparkSession spark, String path, GraphReading reading) {
   private static final List<String> WEIGHTS =
       List.of("weight", "weights", "w", "edge_weight", "strength");
 
+  /** The other columns that {@code knn} writes. Neither is a weight. */
+  private static final List<String> BESIDE_NEIGHBOURS = List.of("rank", "distance");
+
   Dataset<Row> read(boolean textIds) throws IOException {
     return GraphFolder.isParquet(path) ? parquet() : text(textIds);
   }
@@ -38,7 +43,7 @@ record EdgeFile(SparkSession spark, String path, GraphReading reading) {
   private Dataset<Row> parquet() {
     Dataset<Row> edges = spark.read().parquet(path);
     List<String> columns = List.of(edges.columns());
-    if (IdTables.find(columns, SOURCES) < 0 || IdTables.find(columns, TARGETS) < 0) {
+    if (namedEnds(columns).isEmpty()) {
       throw UserException.of(
           "%s lacks the column src or dst. Give an edge's ends these names.", path);
     }
@@ -53,7 +58,9 @@ record EdgeFile(SparkSession spark, String path, GraphReading reading) {
 
   private Dataset<Row> text(boolean textIds) throws IOException {
     Set<String> names =
-        Stream.concat(SOURCES.stream(), TARGETS.stream()).collect(Collectors.toSet());
+        Stream.of(SOURCES, TARGETS, List.of(Edges.QUERY))
+            .flatMap(List::stream)
+            .collect(Collectors.toSet());
     List<int[]> chosen = new ArrayList<>();
     // Among text ids, only a known name tells a header from the first edge.
     Delimited table =
@@ -92,11 +99,18 @@ record EdgeFile(SparkSession spark, String path, GraphReading reading) {
   }
 
   private void tellOfOthers(List<String> columns, int[] places) {
+    if (columns.size() > 2 && namedEnds(columns).isEmpty()) {
+      Notes.say(
+          String.format(
+              "Taking the columns '%.40s' and '%.40s' of %s for the edges' ends. If others hold them, name those src and dst.",
+              columns.get(places[0]), columns.get(places[1]), path));
+    }
+    boolean neighbours = !columns.isEmpty() && columns.get(places[0]).equalsIgnoreCase(Edges.QUERY);
     List<String> others =
         IntStream.range(0, columns.size())
             .filter(i -> Arrays.stream(places).noneMatch(place -> place == i))
             .mapToObj(columns::get)
-            .filter(name -> !name.isEmpty())
+            .filter(name -> !name.isEmpty() && !(neighbours && BESIDE_NEIGHBOURS.contains(name)))
             .toList();
     if (places.length == 2 && !others.isEmpty() && !reading.ignoresWeights()) {
       Notes.say(
@@ -128,16 +142,25 @@ record EdgeFile(SparkSession spark, String path, GraphReading reading) {
     return Float.isFinite(weight) ? weight : -1;
   }
 
+  /** The columns whose names make them the ends: as in a list of edges, or as knn writes them. */
+  private static Optional<int[]> namedEnds(List<String> header) {
+    return ends(header, SOURCES, TARGETS)
+        .or(() -> ends(header, List.of(Edges.QUERY), List.of(Edges.NEIGHBOUR)));
+  }
+
+  private static Optional<int[]> ends(List<String> header, List<String> from, List<String> to) {
+    int[] places = {IdTables.find(header, from), IdTables.find(header, to)};
+    return places[0] < 0 || places[1] < 0 ? Optional.empty() : Optional.of(places);
+  }
+
   /** The columns named as ends, or else the first two; and then any column of weights. */
   private int[] places(String file, List<String> columns, boolean named) {
-    List<String> header = named ? columns : List.of();
-    int from = IdTables.find(header, SOURCES);
-    int to = IdTables.find(header, TARGETS);
-    if (from < 0 || to < 0) {
-      // pandas writes its index as an unnamed first column.
-      from = columns.get(0).isEmpty() ? 1 : 0;
-      to = from + 1;
-    }
+    // pandas writes its index as an unnamed first column.
+    int first = columns.get(0).isEmpty() ? 1 : 0;
+    int[] ends = namedEnds(named ? columns : List.of()).orElse(new int[] {first, first + 1});
+    int from = ends[0];
+    int to = ends[1];
+
     if (to >= columns.size()) {
       throw UserException.of(
           "%s has one column. Write each edge as two ids, under the header src,dst.", file);

@@ -18,6 +18,7 @@ import org.auxin.graph.data.NodeSplit;
 import org.auxin.input.Inputs;
 import org.auxin.input.Notes;
 import org.auxin.input.io.Compression;
+import org.auxin.report.TrainingReport;
 import org.auxin.spark.Storage;
 
 /**
@@ -151,6 +152,8 @@ public final class Graphs {
     return Arrays.stream(storage.of(folder).listStatus(folder))
         .map(FileStatus::getPath)
         .filter(file -> !name(file).startsWith("."))
+        // A search that writes the edges puts its report beside them.
+        .filter(file -> !name(file).endsWith("." + TrainingReport.FILE))
         .sorted()
         .toList();
   }

@@ -27,7 +27,27 @@ import org.auxin.spark.Scratch;
  * @param weight the column of weights; empty for none
  */
 public record Edges(Dataset<?> table, String src, String dst, String weight) {
+  /** With {@link #NEIGHBOUR}, the ends of an edge in the result of a search. */
+  public static final String QUERY = "query";
+
+  public static final String NEIGHBOUR = "id";
+
   private static final int EDGES_IN_A_BATCH = 1 << 18;
+
+  /** A search's result, which has neither src nor dst, serves as it is. Both ends must exist. */
+  public Edges {
+    List<String> columns = List.of(table.columns());
+    if (src.equals("src")
+        && dst.equals("dst")
+        && !columns.contains(src)
+        && !columns.contains(dst)
+        && columns.containsAll(List.of(QUERY, NEIGHBOUR))) {
+      src = QUERY;
+      dst = NEIGHBOUR;
+    }
+    FeatureColumn.field(table.schema(), src);
+    FeatureColumn.field(table.schema(), dst);
+  }
 
   /** Reads the edges and finds their nodes. It warns of edges to unknown nodes. */
   public LinkedGraph link(NodeShards nodes, int hubDegree, Scratch scratch, Progress progress) {
