@@ -39,6 +39,7 @@ public final class HashModel extends AuxinModel<HashModel> {
   private transient @Nullable CodeModel opened;
   private final Param<String> outputCol;
   private final Param<String> idCol;
+  private final Param<String> queryIdCol;
   private final Param<String> rank;
   private final IntParam rerank;
 
@@ -55,10 +56,12 @@ public final class HashModel extends AuxinModel<HashModel> {
     idCol =
         new Param<>(
             uid, "idCol", "the column that names rows in a search; positions if it is absent");
+    queryIdCol = new Param<>(uid, "queryIdCol", SearchColumns.QUERY_ID_DOC);
     rank = FlagParams.text(this, RankingFlags.RANK);
     rerank = FlagParams.integer(this, RankingFlags.RERANK);
     setDefault(outputCol, "code");
     setDefault(idCol, "id");
+    setDefault(queryIdCol, "");
   }
 
   public static MLReader<HashModel> read() {
@@ -99,6 +102,22 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   public HashModel setIdCol(String value) {
     return with(idCol, value);
+  }
+
+  public Param<String> queryIdCol() {
+    return queryIdCol;
+  }
+
+  public String getQueryIdCol() {
+    return getOrDefault(queryIdCol);
+  }
+
+  /**
+   * Sets the column that names the queries, which they must then have. By default it is the one
+   * called as the base's is, or else {@code id}, or else they go by their positions.
+   */
+  public HashModel setQueryIdCol(String value) {
+    return with(queryIdCol, value);
   }
 
   public Param<String> rank() {

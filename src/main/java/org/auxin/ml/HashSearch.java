@@ -9,8 +9,10 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
 import org.auxin.hashing.Codes;
+import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.math.Matrix;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 import org.auxin.search.Neighbours;
@@ -25,11 +27,16 @@ import scala.math.BigInt;
 /** One top-k join of two DataFrames, under a model's params. */
 record HashSearch(HashModel model, SearchPlan plan) {
   Dataset<Row> join(Dataset<?> base, Dataset<?> queries) {
-    if (model.isSet(model.idCol())) {
-      FeatureColumn.field(base.schema(), model.getIdCol());
-    }
-    RowIds baseIds = new RowIds(base, model.getIdCol());
-    RowIds queryIds = new RowIds(queries, model.getIdCol());
+    Progress progress =
+        new CallerMessages(RankingFlags.ALL)
+            .naming("--query-id", "queryIdCol")
+            .progress(HashModel.class, false);
+    SearchColumns ofBase = new SearchColumns(base.schema(), SearchSession.BASE, progress);
+    SearchColumns ofQueries = new SearchColumns(queries.schema(), SearchSession.QUERIES, progress);
+    RowIds baseIds = new RowIds(base, ofBase.ids(model.getIdCol(), model.isSet(model.idCol())));
+    RowIds queryIds =
+        new RowIds(queries, ofQueries.queryIds(model.getQueryIdCol(), model.getIdCol()));
+
     JavaRDD<Neighbours> lists =
         NeighbourJoin.search(
             plan, stored(base, baseIds), vectors(queries, queryIds), knownRows(queries));

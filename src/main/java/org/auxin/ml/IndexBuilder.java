@@ -2,8 +2,11 @@ package org.auxin.ml;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
@@ -22,7 +25,7 @@ import org.auxin.math.Matrix;
 import org.auxin.report.SearchReport;
 import org.auxin.report.TrainingReport;
 import org.auxin.search.SearchFlags;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.FullDisk;
 import org.auxin.spark.JavaSerialized;
 import org.auxin.spark.Output;
 import org.auxin.spark.Storage;
@@ -81,6 +84,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
         spark,
         path,
         session -> {
+          requireNotRead(rows, storage, path);
           Output output = Output.folder(storage, path, getOverwrite());
           Vectors input = session.read(rows, SearchSession.INPUT, chosenMetric());
           IdNames ids = session.names(SearchSession.INPUT);
@@ -91,11 +95,11 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
                         input,
                         folder,
                         getBytes() == 0 ? null : residuals -> quantizer(spark, residuals),
-                        greatest ->
+                        (greatest, table) ->
                             StoredIds.NONE
-                                .plus(ids, greatest, folder)
-                                .toBundle(
-                                    FeatureColumn.of(rows.schema(), getFeaturesCol()).layout()));
+                                .plus(ids, greatest, table, new IdFiles(spark, storage, folder))
+                                .toBundle(session.features(rows, SearchSession.INPUT).layout()));
+
                 storage.write(
                     new Path(folder, Output.MARKER), "index\n".getBytes(StandardCharsets.UTF_8));
                 writeReport(storage, folder, session);
@@ -105,7 +109,8 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
 
   /**
    * Adds rows to an index without training again. Rows without ids go on from its last position. If
-   * the job fails or is killed, the index is as it was.
+   * the job fails or is killed, or there are no rows, the index is as it was. It is refused if
+   * another job appends to the index or replaces it meanwhile.
    */
   public VectorIndex append(Dataset<?> rows, String path) {
     SparkSession spark = rows.sparkSession();
@@ -120,25 +125,53 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
                   "The index holds %s, which an append cannot change. Leave out --bytes, or build it again.",
                   old.bytes() == 0 ? "whole vectors" : "codes of " + old.bytes() + " bytes");
             }
-            session.job.metrics().facts.put("bytes", String.valueOf(old.bytes()));
-            Vectors input =
-                session.read(
-                    rows, SearchSession.INPUT, metricOf(old), old.numFeatures(), old.ids.next());
-            IdNames ids = session.names(SearchSession.INPUT);
-            old.ids.requireFits(ids, old.names());
-            new IndexWriter(storage, session.job)
-                .append(
-                    input,
-                    old.folder,
-                    old.stored,
-                    greatest ->
-                        old.ids
-                            .plus(ids, greatest, old.folder)
-                            .toBundle(old.stored.manifest().layout()),
-                    ids.type() != null && ids.numbers() == null);
-            writeReport(storage, old.folder, session);
+            if (rows.isEmpty()) {
+              session.job.warn("There are no rows to append, so the index stays as it is.");
+            } else {
+              append(rows, old, storage, session);
+            }
+          } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+            FullDisk.refuse(failure, path);
+            throw failure;
           }
         });
+  }
+
+  private void append(Dataset<?> rows, VectorIndex old, Storage storage, SearchSession session)
+      throws IOException {
+    session.job.metrics().facts.put("bytes", String.valueOf(old.bytes()));
+    IdNames present = old.names();
+    Vectors input =
+        session.read(rows, SearchSession.INPUT, metricOf(old), old.numFeatures(), old.ids);
+    IdNames ids = session.names(SearchSession.INPUT);
+    old.ids.requireFits(ids, present);
+    IdFiles files = new IdFiles(old.spark, storage, old.folder);
+    new IndexWriter(storage, session.job)
+        .append(
+            input,
+            old.folder,
+            old.stored,
+            (greatest, table) ->
+                old.ids.plus(ids, greatest, table, files).toBundle(old.stored.manifest().layout()),
+            ids.type() != null && ids.numbers() == null);
+    try {
+      writeReport(storage, old.folder, session);
+    } catch (IOException | FSError failure) {
+      // The rows are in, so an error would only make the user add them twice.
+      session.job.warn("The rows were added, but the report could not be written: %s", failure);
+    }
+  }
+
+  private static void requireNotRead(Dataset<?> rows, Storage storage, String path)
+      throws IOException {
+    Path place = storage.resolve(path);
+    if (storage.exists(place)
+        && storage.holdsAny(
+            place, Arrays.stream(rows.inputFiles()).map(URI::create).map(Path::new).toList())) {
+      throw UserException.of(
+          "%s would be both read and written: it holds the files of the rows to index. Choose another path.",
+          path);
+    }
   }
 
   @Override

@@ -4,6 +4,7 @@ import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -23,6 +24,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
 
   private final IntParam k;
   private final DoubleParam recall;
+  private final Param<String> queryIdCol;
 
   public KnnJoin() {
     this(StagePersistence.newUid("knn"));
@@ -32,6 +34,8 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
     super(uid, SearchFlags.METRIC);
     k = FlagParams.integer(this, SearchFlags.K);
     recall = FlagParams.number(this, SearchFlags.RECALL);
+    queryIdCol = new Param<>(uid, "queryIdCol", SearchColumns.QUERY_ID_DOC);
+    setDefault(queryIdCol, "");
   }
 
   public IntParam k() {
@@ -58,6 +62,22 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
     return with(recall, value);
   }
 
+  public Param<String> queryIdCol() {
+    return queryIdCol;
+  }
+
+  public String getQueryIdCol() {
+    return getOrDefault(queryIdCol);
+  }
+
+  /**
+   * Sets the column that names the queries, which they must then have. By default it is the one
+   * called as the base's is, or else {@code id}, or else they go by their positions.
+   */
+  public KnnJoin setQueryIdCol(String value) {
+    return with(queryIdCol, value);
+  }
+
   /** Each row's neighbours among the other rows. */
   public SearchResult selfJoin(Dataset<?> rows) {
     SparkSession spark = rows.sparkSession();
@@ -78,14 +98,10 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
         index.spark,
         session -> {
           Metric metric = metricOf(index);
+          IdNames ids = index.names();
           session.job.metrics().facts.put("metric", metric.toString());
           return result(
-              index.spark,
-              session,
-              search(session).selfJoin(index.stored),
-              metric,
-              index.names(),
-              index.names());
+              index.spark, session, search(session).selfJoin(index.stored), metric, ids, ids);
         });
   }
 
@@ -98,7 +114,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
         session -> {
           Vectors stored = session.read(base, SearchSession.BASE, chosenMetric());
           Vectors asked =
-              session.read(queries, SearchSession.QUERIES, stored.metric(), stored.width(), 0);
+              session.readQueries(queries, getQueryIdCol(), stored.metric(), stored.width());
           return result(
               spark,
               session,
@@ -115,15 +131,16 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
         this,
         index.spark,
         session -> {
+          IdNames ids = index.names();
           Vectors asked =
-              session.read(queries, SearchSession.QUERIES, metricOf(index), index.numFeatures(), 0);
+              session.readQueries(queries, getQueryIdCol(), metricOf(index), index.numFeatures());
           return result(
               index.spark,
               session,
               search(session).join(index.stored, asked),
               asked.metric(),
               session.names(SearchSession.QUERIES),
-              index.names());
+              ids);
         });
   }
 

@@ -1,54 +1,74 @@
 package org.auxin.ml;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.input.Inputs;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.IdText;
 import org.auxin.spark.OrderSensitiveRdd;
 import org.auxin.spark.RowBlocks;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The ids of one side of a search. The search works on whole numbers, so ids of any other type are
  * replaced by their place in sorted order, which keeps ties to the lower id, and put back after.
  */
 final class RowIds {
+  /** So few ids are numbered on the driver. Spark then knows their size, and broadcasts them. */
+  private static final int FEW_IDS = 10_000;
+
+  private static final String VECTOR = "auxin_vector";
+  private static final String GIVEN = "auxin_given";
+
   private final Dataset<?> data;
-  private final String column;
+  private final @Nullable Column column;
   private final long firstNumber;
   final IdNames names;
 
-  /** Takes ids from a column, or the rows' positions if there is no such column. */
-  RowIds(Dataset<?> data, String column) {
-    this(data, column, 0);
+  /** Takes ids from a column, or the rows' positions if that is null. */
+  RowIds(Dataset<?> data, @Nullable String column) {
+    this(data, column, StoredIds.NONE);
   }
 
-  /**
-   * The same, with positions and the numbers that stand for ids counted from {@code firstNumber}.
-   */
-  RowIds(Dataset<?> data, String column, long firstNumber) {
+  /** The same for rows that join those of an index, whose numbers and spelling they continue. */
+  RowIds(Dataset<?> data, @Nullable String name, StoredIds present) {
     this.data = data;
-    this.column = column;
-    this.firstNumber = firstNumber;
-    DataType type =
-        Arrays.asList(data.columns()).contains(column)
-            ? data.schema().apply(column).dataType()
-            : null;
+    firstNumber = present.next();
+    if (name == null) {
+      column = null;
+      names = new IdNames(null, null);
+      return;
+    }
+    DataType given = data.schema().apply(name).dataType();
+    boolean spelt = DataTypes.StringType.equals(present.type()) && given instanceof NumericType;
+    DataType type = spelt ? DataTypes.StringType : given;
+    Column ids = spelt ? IdText.of(FeatureColumn.named(name), given) : FeatureColumn.named(name);
+    column = ids;
     names =
-        new IdNames(
-            type,
-            type == null || IdNames.isWhole(type)
-                ? null
-                : numbered(data, column, type, firstNumber));
+        new IdNames(type, IdNames.isWhole(type) ? null : numbered(data, ids, type, firstNumber));
+  }
+
+  /** Whether a row's id depends on the order in which Spark delivers the rows. */
+  boolean followOrder(FeatureColumn features) {
+    return column == null
+        && (features.layout().isEmpty() || !List.of(data.columns()).contains(Inputs.POSITION));
   }
 
   JavaRDD<RowBlock> read(FeatureColumn features, int width) {
     Dataset<Row> numbers = names.numbers();
-    if (names.type() == null) {
+    if (column == null) {
       long first = firstNumber;
       JavaRDD<RowBlock> pieces = OrderSensitiveRdd.of(RowBlocks.read(data, features, width));
       return first == 0
@@ -61,11 +81,17 @@ final class RowIds {
                       piece.labels()));
     }
     if (numbers == null) {
-      return RowBlocks.readNamed(data, features, width, FeatureColumn.named(column));
+      return RowBlocks.readNamed(data, features, width, column);
     }
+    // The user's columns lose their names for the join, so that none can clash with its own.
+    String number = features.name() + "_number";
     Dataset<Row> joined =
-        data.join(numbers, FeatureColumn.named(column).equalTo(functions.col(IdNames.KEY)), "left");
-    return RowBlocks.readNamed(joined, features, width, functions.col(IdNames.NUMBER));
+        data.select(FeatureColumn.named(features.name()).as(VECTOR), column.as(GIVEN))
+            .join(numbers, functions.col(GIVEN).equalTo(functions.col(IdNames.KEY)), "left")
+            .select(
+                functions.col(VECTOR).as(features.name()),
+                functions.col(IdNames.NUMBER).as(number));
+    return RowBlocks.readNamed(joined, features, width, FeatureColumn.named(number));
   }
 
   /** Turns the numbers in a column of results back into ids. */
@@ -73,14 +99,20 @@ final class RowIds {
     return names.restore(results, name);
   }
 
-  private static Dataset<Row> numbered(Dataset<?> data, String column, DataType type, long first) {
-    JavaRDD<Row> rows =
-        data.select(FeatureColumn.named(column).as(IdNames.KEY))
-            .distinct()
-            .sort(IdNames.KEY)
-            .javaRDD()
-            .zipWithIndex()
-            .map(key -> RowFactory.create(key._1().get(0), first + key._2()));
-    return data.sparkSession().createDataFrame(rows, IdNames.schema(type));
+  private static Dataset<Row> numbered(Dataset<?> data, Column ids, DataType type, long first) {
+    JavaRDD<Row> keys = data.select(ids.as(IdNames.KEY)).distinct().sort(IdNames.KEY).javaRDD();
+    StructType schema = IdNames.schema(type);
+    List<Row> few = keys.take(FEW_IDS + 1);
+    if (few.size() <= FEW_IDS) {
+      List<Row> rows =
+          IntStream.range(0, few.size())
+              .mapToObj(place -> RowFactory.create(few.get(place).get(0), first + place))
+              .toList();
+      return data.sparkSession().createDataFrame(rows, schema);
+    }
+    return data.sparkSession()
+        .createDataFrame(
+            keys.zipWithIndex().map(key -> RowFactory.create(key._1().get(0), first + key._2())),
+            schema);
   }
 }

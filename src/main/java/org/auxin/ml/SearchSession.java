@@ -9,6 +9,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.input.Layout;
+import org.auxin.rounds.Progress;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
 import org.auxin.spark.FeatureColumn;
@@ -28,6 +29,7 @@ final class SearchSession {
   final SearchJob job;
   private final VectorSearch<?> params;
   private final Map<String, IdNames> names = new HashMap<>();
+  private final Map<String, FeatureColumn> features = new HashMap<>();
 
   private SearchSession(VectorSearch<?> params, SparkSession spark) {
     this.params = params;
@@ -66,11 +68,12 @@ final class SearchSession {
 
   /** Reads a side whose first row gives the width. */
   Vectors read(Dataset<?> data, String side, Metric metric) {
-    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
+    FeatureColumn column = features(data, side);
     int width =
-        features.layout().isEmpty()
-            ? job.phase("read", () -> RowBlocks.firstWidth(data, features))
-            : Layout.fromJson(features.layout()).width();
+        column.layout().isEmpty()
+            ? job.phase("read", () -> RowBlocks.firstWidth(data, column))
+            : Layout.fromJson(column.layout()).width();
+
     if (width == 0) {
       throw Vectors.noRows(side);
     }
@@ -79,20 +82,39 @@ final class SearchSession {
           "The rows of %s have %,d features, and a search takes at most %,d. Reduce them first.",
           side, width, MAX_WIDTH);
     }
-    return read(data, side, metric, width, 0);
+    return read(data, side, metric, width, StoredIds.NONE);
   }
 
-  /** Reads a side that must have the base's width. */
-  Vectors read(Dataset<?> data, String side, Metric metric, int width, long firstNumber) {
-    if (!side.equals(QUERIES) && params.isSet(params.idCol())) {
-      FeatureColumn.field(data.schema(), params.getIdCol());
-    }
+  /** Reads queries, which must have the base's width. */
+  Vectors readQueries(Dataset<?> data, String queryIdCol, Metric metric, int width) {
+    String column = columns(data, QUERIES).queryIds(queryIdCol, params.getIdCol());
+    return read(data, QUERIES, new RowIds(data, column), metric, width);
+  }
+
+  /** Reads rows of a known width, to go beside those that an index has. */
+  Vectors read(Dataset<?> data, String side, Metric metric, int width, StoredIds present) {
+    String column = columns(data, side).ids(params.getIdCol(), params.isSet(params.idCol()));
+    return read(data, side, new RowIds(data, column, present), metric, width);
+  }
+
+  private Vectors read(Dataset<?> data, String side, RowIds ids, Metric metric, int width) {
     job.metrics().facts.put("metric", metric.toString());
     job.metrics().facts.put("features", String.valueOf(width));
-    RowIds ids = new RowIds(data, params.getIdCol(), firstNumber);
     names.put(side, ids.names);
-    FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
-    return new Vectors(ids.read(features, width), width, metric, side);
+    FeatureColumn column = features(data, side);
+    return new Vectors(ids.read(column, width), width, metric, side, ids.followOrder(column));
+  }
+
+  /** A side's column of vectors. Queries need not call theirs what the base does. */
+  FeatureColumn features(Dataset<?> data, String side) {
+    boolean required = params.isSet(params.featuresCol()) && !side.equals(QUERIES);
+    return features.computeIfAbsent(
+        side, unused -> columns(data, side).vectors(params.getFeaturesCol(), required));
+  }
+
+  private SearchColumns columns(Dataset<?> data, String side) {
+    return new SearchColumns(
+        data.schema(), side, new Progress(job.progress()::note, line -> job.warn("%s", line)));
   }
 
   IdNames names(String side) {

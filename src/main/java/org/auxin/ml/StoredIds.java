@@ -1,9 +1,13 @@
 package org.auxin.ml;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.UUID;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -13,6 +17,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.BadRowException;
+import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.search.StoredIndex;
 import org.jspecify.annotations.Nullable;
 
@@ -22,16 +27,27 @@ import org.jspecify.annotations.Nullable;
  *
  * @param type null if rows are named by their positions
  * @param next the number after the greatest that a row has
+ * @param checksums that of each file of the tables; empty in an index from an early release
  */
-record StoredIds(@Nullable DataType type, long next, List<String> tables) {
-  static final StoredIds NONE = new StoredIds(null, 0, List.of());
+record StoredIds(
+    @Nullable DataType type, long next, List<String> tables, SortedMap<String, Long> checksums) {
+  static final StoredIds NONE = new StoredIds(null, 0, List.of(), new TreeMap<>());
 
   static StoredIds of(Bundle bundle) {
     String type = bundle.text("type");
+    SortedMap<String, Long> checksums = new TreeMap<>();
+    if (bundle.has("checksums")) {
+      List<String> files = bundle.text("files").lines().toList();
+      long[] values = bundle.longs("checksums");
+      for (int i = 0; i < values.length; i++) {
+        checksums.put(files.get(i), values[i]);
+      }
+    }
     return new StoredIds(
         type.isEmpty() ? null : DataType.fromJson(type),
         bundle.count("next"),
-        bundle.text("tables").lines().toList());
+        bundle.text(IndexManifest.ID_TABLES).lines().toList(),
+        checksums);
   }
 
   /** The description of the index's input, with the layout of the file that it came from. */
@@ -40,7 +56,32 @@ record StoredIds(@Nullable DataType type, long next, List<String> tables) {
         .putText("layout", layout)
         .putText("type", type == null ? "" : type.json())
         .putCount("next", next)
-        .putText("tables", String.join("\n", tables));
+        .putText(IndexManifest.ID_TABLES, String.join("\n", tables))
+        .putText("files", String.join("\n", checksums.keySet()))
+        .put("checksums", checksums.values().stream().mapToLong(Long::longValue).toArray());
+  }
+
+  /**
+   * The first of the tables' files that is missing, changed or foreign, or all the tables if they
+   * have no checksums and do not hold an id for each of the index's rows.
+   *
+   * @param found the files that the tables have now
+   */
+  Optional<String> damage(IdFiles files, List<String> found, long rows) {
+    if (checksums.isEmpty()) {
+      return tables.stream()
+          .filter(table -> found.stream().noneMatch(file -> file.startsWith(table + "/")))
+          .findFirst()
+          .or(
+              () ->
+                  files.rows(found) == rows
+                      ? Optional.empty()
+                      : Optional.of("a file in " + String.join(" or ", tables)));
+    }
+    SortedMap<String, Long> now = files.checksums(found);
+    return Stream.concat(checksums.keySet().stream(), found.stream())
+        .filter(file -> !Objects.equals(now.get(file), checksums.get(file)))
+        .findFirst();
   }
 
   IdNames names(SparkSession spark, Path folder) {
@@ -75,18 +116,21 @@ record StoredIds(@Nullable DataType type, long next, List<String> tables) {
     }
   }
 
-  /** Stores the ids of more rows, and describes all. */
-  StoredIds plus(IdNames added, long greatest, Path folder) {
+  /** Stores the ids of more rows in a new table, if they need one, and describes all. */
+  StoredIds plus(IdNames added, long greatest, String table, IdFiles files) throws IOException {
     List<String> all = new ArrayList<>(tables);
+    SortedMap<String, Long> sums = new TreeMap<>(checksums);
     Dataset<Row> numbers = added.numbers();
     if (numbers != null) {
-      all.add("part-ids-" + UUID.randomUUID());
-      numbers.write().parquet(new Path(folder, all.get(tables.size())).toString());
+      all.add(table);
+      numbers.write().parquet(new Path(files.folder(), table).toString());
+      sums.putAll(files.checksums(files.list(checksums.isEmpty() ? all : List.of(table))));
     }
+
     DataType theirs = added.type();
     boolean widens = theirs != null && next > 0 && !theirs.equals(type);
     return new StoredIds(
-        widens ? DataTypes.LongType : theirs, Math.max(Math.max(1, next), greatest + 1), all);
+        widens ? DataTypes.LongType : theirs, Math.max(Math.max(1, next), greatest + 1), all, sums);
   }
 
   private static String describe(@Nullable DataType type) {

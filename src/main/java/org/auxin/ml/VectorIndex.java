@@ -1,6 +1,8 @@
 package org.auxin.ml;
 
 import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
@@ -23,12 +25,14 @@ public final class VectorIndex implements AutoCloseable {
   StoredIndex stored;
 
   private final SearchJob job;
+  private final Storage storage;
   private @Nullable IdNames names;
+  private List<String> checkedIdFiles = List.of();
   private boolean cached;
 
   private VectorIndex(SparkSession spark, String path) throws IOException {
     this.spark = spark;
-    Storage storage = StagePersistence.storage(spark);
+    storage = StagePersistence.storage(spark);
     folder = storage.resolve(path);
     IndexManifest manifest = IndexManifest.read(storage, path);
     ids = StoredIds.of(manifest.input());
@@ -83,10 +87,25 @@ public final class VectorIndex implements AutoCloseable {
     job.close();
   }
 
+  /**
+   * The rows' ids. Their files are checked the first time, and whenever they are no longer those.
+   */
   IdNames names() {
-    if (names == null) {
-      names = ids.names(spark, folder);
+    try {
+      IdFiles files = new IdFiles(spark, storage, folder);
+      List<String> found = files.list(ids.tables());
+      if (names == null || !found.equals(checkedIdFiles)) {
+        Optional<String> damaged =
+            ids.tables().isEmpty() ? Optional.empty() : ids.damage(files, found, count());
+        if (damaged.isPresent()) {
+          throw stored.manifest().unreadable(storage, folder.toString(), damaged.get());
+        }
+        checkedIdFiles = found;
+        names = ids.names(spark, folder);
+      }
+      return names;
+    } catch (IOException e) {
+      throw Inputs.explained(folder.toString(), e);
     }
-    return names;
   }
 }

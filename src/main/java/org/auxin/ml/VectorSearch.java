@@ -30,10 +30,16 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   VectorSearch(String uid, Flag<String> metrics) {
     SparkVersion.check();
     this.uid = uid;
-    featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
+    featuresCol =
+        new Param<>(
+            uid,
+            "featuresCol",
+            "the column of ML Vectors, arrays of numbers or bytes; by default features, or else the only such column");
     idCol =
         new Param<>(
-            uid, "idCol", "the column, of any type, that names rows; positions if it is absent");
+            uid,
+            "idCol",
+            "the column, of any type, that names rows; by default id in any case, or else positions");
     metric = FlagParams.text(this, metrics);
     seed = FlagParams.longInteger(this, CommonFlags.SEED);
     verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
@@ -124,7 +130,9 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   abstract List<Flag<?>> flags();
 
   final CallerMessages messages() {
-    return new CallerMessages(flags()).naming("--overwrite", "setOverwrite(true)");
+    return new CallerMessages(flags())
+        .naming("--overwrite", "setOverwrite(true)")
+        .naming("--query-id", "queryIdCol");
   }
 
   final Metric chosenMetric() {

@@ -86,6 +86,11 @@ public final class Header {
     return index;
   }
 
+  /** Whether there is a column that the user could mean by this name or number. */
+  public boolean has(String reference) {
+    return resolve(reference) != ABSENT;
+  }
+
   public boolean hasAll(List<String> wanted) {
     return wanted.stream().allMatch(name -> find(name) != ABSENT);
   }

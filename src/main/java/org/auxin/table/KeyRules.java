@@ -24,6 +24,11 @@ final class KeyRules {
 
   private KeyRules() {}
 
+  /** Whether a name, such as doc_id or key, is that of a key. */
+  static boolean isKeyName(String name) {
+    return KEY.matcher(Header.words(name)).matches();
+  }
+
   /** Whether a column of numbers holds the ids of users, items or the like, which repeat. */
   static boolean namesThings(String name, ColumnStatistics column) {
     double distinct = column.distinct.estimate();

@@ -9,15 +9,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
+import org.auxin.error.UserException;
+import org.auxin.spark.CacheLosses;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the rewritten join to Spark's own plan for the same query. */
 class NearestJoinTest {
@@ -99,6 +105,72 @@ class NearestJoinTest {
   }
 
   @Test
+  void irregularVectorsGetSparksRanksWithoutItsCrossJoin() {
+    String spoilt =
+        "(SELECT id, CASE id WHEN 5 THEN array(float('NaN'), 1f, 1f, 1f, 1f) WHEN 6 THEN array(3e16f, 1f, 1f, 1f, 1f) WHEN 8 THEN array_repeat(0f, 5) ELSE v END AS v FROM %s)";
+    // The ranks of an irregular query are ties, of which only the number can be compared.
+    String join =
+        "SELECT q.id, if(q.id IN (5, 6) OR q.id = 8 AND b.id != 5, -1, b.id) FROM "
+            + spoilt.formatted("queries")
+            + " q LEFT JOIN "
+            + spoilt.formatted("base")
+            + " b EXACT NEAREST 3 ";
+    RANKINGS.forEach(ranking -> asInSpark(join + ranking));
+    asInSpark(join + "BY DISTANCE 1 - vector_cosine_similarity(q.v, b.v)");
+    asInSpark(
+        "SELECT q.id, b.id FROM queries q JOIN (SELECT id, array(float(id), 0f, 0f, 0f, 1e16f) v FROM range(2)) b EXACT NEAREST 3 "
+            + L2);
+
+    Dataset<Row> searched = spark.sql(join + L2);
+    assertThat(searched.queryExecution().toRdd().toDebugString())
+        .as("Spark's plan would end in an aggregate of its own")
+        .contains("IrregularPairs");
+  }
+
+  @Test
+  void aFunctionMayBeNegatedOrShifted() {
+    for (String ranking :
+        List.of(
+            "BY DISTANCE 1 - vector_cosine_similarity(q.v, b.v)",
+            "BY DISTANCE -vector_inner_product(q.v, b.v)",
+            "BY SIMILARITY 0.5 - (vector_l2_distance(q.v, b.v) + 2)")) {
+      asInSpark("SELECT q.id, b.id FROM queries q JOIN base b APPROX NEAREST 3 " + ranking);
+    }
+  }
+
+  @ParameterizedTest(name = "after a shuffle: {0}")
+  @ValueSource(booleans = {true, false})
+  void lostBlocksOfSidesWhoseOrderChangesGiveTheRightPairs(boolean shuffled) {
+    String query = "SELECT q.id, b.id, b.name, b.tags FROM %s q JOIN %s b EXACT NEAREST 3 " + L2;
+    List<Row> expected = asInSpark(query.formatted("queries", "base"));
+    for (String name : List.of("queries", "base")) {
+      Dataset<Row> plain = spark.table(name);
+      // Without a shuffle beneath it, Spark takes the order of such a source for fixed.
+      CacheLosses.reordered(
+              shuffled ? plain : spark.createDataFrame(plain.collectAsList(), plain.schema()))
+          .createOrReplaceTempView("changing_" + name);
+    }
+    try (CacheLosses unused = new CacheLosses()) {
+      assertThat(spark.sql(query.formatted("changing_queries", "changing_base")).collectAsList())
+          .containsExactlyInAnyOrderElementsOf(expected);
+    }
+  }
+
+  @Test
+  void lostBlocksOfABaseWhoseRowsChangeGetOneClearError() {
+    spark
+        .udf()
+        .register("attempt", () -> (float) TaskContext.get().taskAttemptId(), DataTypes.FloatType);
+    String query =
+        "SELECT q.id, b.id FROM queries q JOIN (SELECT id, array(attempt(), 0f, 0f, 0f, float(id)) v FROM base) b EXACT NEAREST 3 ";
+    try (CacheLosses unused = new CacheLosses()) {
+      assertThatThrownBy(() -> spark.sql(query + L2).collectAsList())
+          .isInstanceOf(UserException.class)
+          .hasMessageContainingAll("part of the base again", "checkpoint it");
+    }
+  }
+
+  @Test
   void manyChunksKeepEachRowWithItsColumnsAndNothingStaysCached() {
     spark
         .sql("SELECT id, array(float(id), 0f) AS v FROM range(0, 17000, 1, 2)")
@@ -136,6 +208,7 @@ class NearestJoinTest {
         List.of(
             "BY SIMILARITY vector_l2_distance(q.v, b.v)",
             "BY DISTANCE abs(q.id - b.id)",
+            "BY DISTANCE 1 - vector_l2_distance(q.v, b.v)",
             L2 + " + b.id",
             "BY DISTANCE vector_l2_distance(b.v, b.v)")) {
       assertThat(explain("SELECT * FROM queries q JOIN base b APPROX NEAREST 3 " + ranking))

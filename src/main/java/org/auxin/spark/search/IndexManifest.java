@@ -7,8 +7,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.UUID;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
@@ -40,6 +42,9 @@ public record IndexManifest(
     Bundle input)
     implements Serializable {
 
+  /** The key in {@code input} of the folders that hold the rows' ids, one to a line. */
+  public static final String ID_TABLES = "tables";
+
   static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 1));
 
   private static final String PREFIX = "manifest-";
@@ -69,10 +74,31 @@ public record IndexManifest(
         bundle.part("input"));
   }
 
-  static UserException damaged(String folder, String file) {
+  private static UserException damaged(String folder, String file) {
     return UserException.of(
         "The index in %s is damaged: %s is missing or fails its checksum. Restore it, or build the index again.",
         folder, file);
+  }
+
+  /** The error for a file of this index that is missing or changed. A rebuild is no damage. */
+  public UserException unreadable(Storage storage, String folder, String file) throws IOException {
+    return isIndex(storage, folder) && !isSameIndex(read(storage, folder))
+        ? UserException.of(
+            "The index in %s was replaced after it was opened. Load it again.", folder)
+        : damaged(folder, file);
+  }
+
+  /** Whether both come from one build, whose files have random names that appends keep. */
+  boolean isSameIndex(IndexManifest other) {
+    return segments.get(0).files().equals(other.segments.get(0).files());
+  }
+
+  /** The entries of the folder that hold this index's rows. */
+  Set<String> entries() {
+    return Stream.concat(
+            segments.stream().flatMap(segment -> segment.files().stream()),
+            input.text(ID_TABLES).lines())
+        .collect(Collectors.toSet());
   }
 
   /** How the first input file became vectors, or nothing if the rows came from no file. */
@@ -93,8 +119,13 @@ public record IndexManifest(
     return new CellFormat(metric, centroids, quantizer);
   }
 
-  /** Makes this the folder's newest manifest, unless another writer has got there first. */
-  void commit(Storage storage, Path folder) throws IOException {
+  /** The name of this manifest's file. */
+  String fileName() {
+    return String.format(Locale.ROOT, "%s%06d", PREFIX, segments.size());
+  }
+
+  void write(Storage storage, Path file) throws IOException {
+
     Bundle bundle =
         new Bundle()
             .putText("metric", metric.toString())
@@ -107,19 +138,7 @@ public record IndexManifest(
     for (int i = 0; i < segments.size(); i++) {
       bundle.put("segment" + i, segments.get(i).toBundle());
     }
-    Path file = new Path(folder, String.format(Locale.ROOT, "%s%06d", PREFIX, segments.size()));
-    Path temporary = new Path(folder, "part-manifest-" + UUID.randomUUID());
-    try {
-      FILE.write(storage, temporary, bundle);
-      if (storage.exists(file)) {
-        throw UserException.of(
-            "Another job appended to %s meanwhile, so these rows were not added. Append them again.",
-            folder);
-      }
-      storage.rename(temporary, file);
-    } finally {
-      storage.delete(temporary);
-    }
+    FILE.write(storage, file, bundle);
   }
 
   private static Optional<Path> newest(Storage storage, Path folder) throws IOException {

@@ -7,10 +7,9 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
-import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -39,18 +38,27 @@ public record IndexWriter(Storage storage, SearchJob job) {
   private static final int CODE_SAMPLE_ROWS = 100_000;
   private static final int CHECKED_QUERIES = 500;
   private static final int CHECKED_NEIGHBOURS = 100;
+  private static final String ID_TABLE = "part-ids-";
+
+  /** Stores the names of the rows that are being written. */
+  @FunctionalInterface
+  public interface Ids {
+    /**
+     * Returns the manifest's description of the input.
+     *
+     * @param greatest the greatest number of a row
+     * @param table the name for a table of ids in the index's folder, if one is needed
+     */
+    Bundle store(long greatest, String table) throws IOException;
+  }
 
   /**
    * Writes a new index into an empty folder.
    *
    * @param training makes the codes from residuals; null to keep the vectors
-   * @param ids stores the rows' names, given their greatest number, and describes them
    */
   public IndexManifest create(
-      Vectors input,
-      Path folder,
-      @Nullable Function<Matrix, AdditiveQuantizer> training,
-      LongFunction<Bundle> ids)
+      Vectors input, Path folder, @Nullable Function<Matrix, AdditiveQuantizer> training, Ids ids)
       throws IOException {
     VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
     Vectors base = counted.vectors();
@@ -63,8 +71,9 @@ public record IndexWriter(Storage storage, SearchJob job) {
             : job.phase("train codes", () -> training.apply(residuals(base, rows, directory)));
     base.release();
     CellFormat format = new CellFormat(directory.metric(), directory.centroids(), quantizer);
-    Segment segment = write(index, format, folder, newPrefix());
-    Bundle names = ids.apply(greatestId(index));
+    String token = newToken();
+    Segment segment = write(index, format, folder, token);
+    Bundle names = ids.store(greatestId(index), ID_TABLE + token);
     Function<double[], IndexManifest> described =
         recalls ->
             new IndexManifest(
@@ -80,13 +89,13 @@ public record IndexWriter(Storage storage, SearchJob job) {
       CellIndex coded = StoredIndex.open(storage, folder, manifest, job).cells();
       manifest = described.apply(job.phase("check codes", () -> codeRecalls(index, coded)));
     }
-    manifest.commit(storage, folder);
+    manifest.write(storage, new Path(folder, manifest.fileName()));
     return manifest;
   }
 
   /** Adds rows to the cells and codes that an index has. If it fails, the index is as it was. */
   public IndexManifest append(
-      Vectors input, Path folder, StoredIndex old, LongFunction<Bundle> ids, boolean mayRepeatIds)
+      Vectors input, Path folder, StoredIndex old, Ids ids, boolean mayRepeatIds)
       throws IOException {
     IndexManifest before = old.manifest();
     VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
@@ -105,11 +114,10 @@ public record IndexWriter(Storage storage, SearchJob job) {
     CellIndex index = CellIndex.assign(added, rows, before.centroids(), job);
     added.release();
     List<Segment> segments = new ArrayList<>(before.segments());
-    String prefix = newPrefix();
-    IndexManifest after;
+    IndexAppend append = new IndexAppend(storage, folder, before, newToken(), job.progress());
     try {
-      segments.add(write(index, before.format(), folder, prefix));
-      after =
+      segments.add(write(index, before.format(), folder, append.token()));
+      IndexManifest after =
           new IndexManifest(
               before.metric(),
               before.centroids(),
@@ -117,21 +125,18 @@ public record IndexWriter(Storage storage, SearchJob job) {
               before.quantizer(),
               before.codeRecalls(),
               segments,
-              ids.apply(greatestId(index)));
-    } catch (Exception e) { // Spark throws its checked exception without declaring it.
-      for (FileStatus file :
-          storage.of(folder).listStatus(folder, path -> path.getName().startsWith(prefix))) {
-        storage.delete(file.getPath());
-      }
-      throw e;
+              ids.store(greatestId(index), ID_TABLE + append.token()));
+      append.commit(after);
+      job.metrics().cellSizes = after.statistics().rows();
+      return after;
+    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+      append.abandon(failure);
+      throw failure;
     }
-    after.commit(storage, folder);
-    job.metrics().cellSizes = after.statistics().rows();
-    return after;
   }
 
-  private static String newPrefix() {
-    return "part-" + UUID.randomUUID().toString().substring(0, 13) + "-";
+  private static String newToken() {
+    return UUID.randomUUID().toString().substring(0, 13);
   }
 
   private static long greatestId(CellIndex index) {
@@ -149,7 +154,7 @@ public record IndexWriter(Storage storage, SearchJob job) {
   }
 
   /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */
-  private Segment write(CellIndex index, CellFormat format, Path folder, String prefix) {
+  private Segment write(CellIndex index, CellFormat format, Path folder, String token) {
     Broadcast<JavaSerialized<CellFormat>> shared = job.share(format);
     Broadcast<JavaSerialized<PackedConfiguration>> hadoop =
         job.share(new PackedConfiguration(storage.hadoop()));
@@ -160,7 +165,8 @@ public record IndexWriter(Storage storage, SearchJob job) {
             .map(
                 shard -> {
                   SearchJob.useOwnCores();
-                  Path file = new Path(place, prefix + TaskContext.get().taskAttemptId());
+                  Path file =
+                      new Path(place, "part-" + token + "-" + TaskContext.get().taskAttemptId());
                   return new JavaSerialized<>(
                       write(
                           shard.value,

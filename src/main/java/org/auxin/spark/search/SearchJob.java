@@ -65,7 +65,7 @@ public record SearchJob(
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
-  void warn(String format, Object... arguments) {
+  public void warn(String format, Object... arguments) {
     String warning = String.format(Locale.ROOT, format, arguments);
     metrics.warnings.add(warning);
     progress.warn(warning);

@@ -16,6 +16,7 @@ import org.apache.hadoop.io.IOUtils;
 import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.util.TaskCompletionListener;
+import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.IndexShard;
 import org.auxin.search.MemoryShard;
@@ -60,13 +61,15 @@ final class StoredShard implements IndexShard {
 
   /** The same cells in memory. Codes stay codes until a cell is probed. */
   IndexShard load() {
+    // This shard may outlive the task, which closes the files. So a copy opens them.
+    StoredShard reader = new StoredShard(source, firstCell, endCell);
     return source.value().value.manifest.codeBytes() == 0
-        ? MemoryShard.join(List.of(this))
+        ? MemoryShard.join(List.of(reader))
         : new StoredShard(
             source,
             firstCell,
             endCell,
-            IntStream.range(firstCell, endCell).mapToObj(this::read).toArray(Bundle[][]::new));
+            IntStream.range(firstCell, endCell).mapToObj(reader::read).toArray(Bundle[][]::new));
   }
 
   @Override
@@ -107,13 +110,20 @@ final class StoredShard implements IndexShard {
     try {
       open(file).readFully(segment.offsets()[cell], bytes);
     } catch (FileNotFoundException | EOFException | ChecksumException e) {
-      throw IndexManifest.damaged(folder, file);
+      throw unreadable(file);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return IndexManifest.FILE
-        .decode(bytes, folder)
-        .orElseThrow(() -> IndexManifest.damaged(folder, file));
+    return IndexManifest.FILE.decode(bytes, folder).orElseThrow(() -> unreadable(file));
+  }
+
+  private UserException unreadable(String file) {
+    Source index = source.value().value;
+    try {
+      return index.manifest.unreadable(new Storage(index.hadoop.value()), index.folder, file);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** A file stays open until the task ends. */

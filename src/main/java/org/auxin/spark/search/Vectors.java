@@ -8,6 +8,7 @@ import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
 import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.PinnedBlocks;
 import org.auxin.spark.Scratch;
 import org.jspecify.annotations.Nullable;
 
@@ -15,21 +16,43 @@ import org.jspecify.annotations.Nullable;
  * One side of a join, as it was read.
  *
  * @param side names it in messages, such as "the base"
+ * @param followsOrder whether the ids are positions that depend on the order of the input
  */
 public record Vectors(
-    JavaRDD<RowBlock> pieces, int width, Metric metric, String side, @Nullable JavaRDD<?> cache) {
-  public Vectors(JavaRDD<RowBlock> pieces, int width, Metric metric, String side) {
-    this(pieces, width, metric, side, null);
+    JavaRDD<RowBlock> pieces,
+    int width,
+    Metric metric,
+    String side,
+    boolean followsOrder,
+    @Nullable JavaRDD<?> cache) {
+  public Vectors(
+      JavaRDD<RowBlock> pieces, int width, Metric metric, String side, boolean followsOrder) {
+    this(pieces, width, metric, side, followsOrder, null);
   }
 
   /** The same rows in other partitions. */
   Vectors moved(UnaryOperator<JavaRDD<RowBlock>> move) {
-    return new Vectors(move.apply(pieces), width, metric, side, cache);
+    return new Vectors(move.apply(pieces), width, metric, side, followsOrder, cache);
   }
 
+  /** The rows for several passes, all of which see each row under the same id. */
   Vectors cached(SearchJob job) {
-    JavaRDD<JavaSerialized<RowBlock>> kept = job.scratch().cache(pieces.map(JavaSerialized::new));
-    return new Vectors(kept.map(piece -> piece.value), width, metric, side, kept);
+    JavaRDD<JavaSerialized<RowBlock>> wrapped = pieces.map(JavaSerialized::new);
+    if (!followsOrder) {
+      JavaRDD<JavaSerialized<RowBlock>> kept = job.scratch().cache(wrapped);
+      return new Vectors(kept.map(piece -> piece.value), width, metric, side, false, kept);
+    }
+    PinnedBlocks<RowBlock> pinned =
+        job.phase(
+            "read",
+            () ->
+                PinnedBlocks.of(
+                    wrapped,
+                    job.scratch(),
+                    side,
+                    "Positions cannot name such rows: give them a column id."));
+    return new Vectors(
+        pinned.blocks().map(piece -> piece.value), width, metric, side, false, pinned.cache());
   }
 
   public static UserException noRows(String side) {

@@ -50,10 +50,10 @@ final class ChunkReader implements Iterator<RowChunk> {
     long key = RowChunk.key(partition, number++);
     ByteArrayOutputStream columns = new ByteArrayOutputStream();
     IntStream.Builder starts = IntStream.builder().add(0);
-    RowBlock.Builder vectors = null;
+    Vectors vectors = null;
     int minWidth = Integer.MAX_VALUE;
     int maxWidth = -1;
-    boolean finite = true;
+
     long ranked = 0;
     int count = 0;
     do {
@@ -65,26 +65,44 @@ final class ChunkReader implements Iterator<RowChunk> {
         minWidth = Math.min(minWidth, array.numElements());
         maxWidth = Math.max(maxWidth, array.numElements());
         if (minWidth == maxWidth && minWidth > 0 && !hasNull(array)) {
-          float[] values = array.toFloatArray();
-          float largest = largest(values);
-          finite &= largest <= MAX_VALUE;
-          // Spark gives a vector of zeros no cosine.
-          if (finite && (largest > 0 || metric != Metric.COSINE)) {
-            vectors = vectors == null ? new RowBlock.Builder(minWidth) : vectors;
-            vectors.add(RowChunk.id(key, count), Row.of(values), 0);
-            ranked++;
-          }
+          vectors = vectors == null ? new Vectors(minWidth) : vectors;
+          vectors.add(RowChunk.id(key, count), array.toFloatArray(), metric);
+          ranked++;
         }
       }
     } while (++count < maxRows
         && columns.size() + 4 * ranked * maxWidth < MAX_BYTES
         && rows.hasNext());
+    vectors = vectors == null ? new Vectors(1) : vectors;
+    RowBlock regular = vectors.regular.build();
+    RowBlock irregular = vectors.irregular.build();
     return new RowChunk(
         key,
         columns.toByteArray(),
         starts.build().toArray(),
-        (vectors == null ? new RowBlock.Builder(1) : vectors).build(),
-        new VectorKinds(ranked, minWidth, maxWidth, finite));
+        regular,
+        irregular,
+        vectors.zeros.build(),
+        new VectorKinds(regular.count(), irregular.count(), minWidth, maxWidth));
+  }
+
+  /** A chunk's vectors, sorted into their kinds. */
+  private static final class Vectors {
+    final RowBlock.Builder regular;
+    final RowBlock.Builder irregular;
+    final RowBlock.Builder zeros;
+
+    Vectors(int width) {
+      regular = new RowBlock.Builder(width);
+      irregular = new RowBlock.Builder(width);
+      zeros = new RowBlock.Builder(width);
+    }
+
+    void add(long id, float[] values, Metric metric) {
+      float largest = largest(values);
+      RowBlock.Builder kind = largest <= MAX_VALUE ? regular : irregular;
+      (largest == 0 && metric == Metric.COSINE ? zeros : kind).add(id, Row.of(values), 0);
+    }
   }
 
   private static boolean hasNull(ArrayData array) {

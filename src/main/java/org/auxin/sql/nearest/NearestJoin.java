@@ -1,6 +1,5 @@
 package org.auxin.sql.nearest;
 
-import java.util.List;
 import java.util.Optional;
 import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
@@ -10,10 +9,10 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.classic.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.ChangedRowsException;
+import org.auxin.spark.SparkFit;
 import org.auxin.spark.search.NeighbourSearch;
 import org.auxin.spark.search.SearchJob;
-import org.auxin.spark.search.Vectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.Tuple2;
@@ -33,39 +32,48 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
     if (left.rows().getNumPartitions() == 0) {
       return left.rows();
     }
+    try {
+      return SparkFit.unwrapped(this::attempt);
+    } catch (ChangedRowsException changed) {
+      if (left.sorted() && right.sorted()) {
+        throw changed;
+      }
+
+      LOG.warn(
+          "The rows of a NEAREST BY join changed between reads, so it starts again and sorts them.");
+      return new NearestJoin(spark, spec, left.inFixedOrder(), right.inFixedOrder()).run();
+    }
+  }
+
+  private JavaRDD<InternalRow> attempt() {
     SearchJob job =
         SearchJob.start(spark, CommonFlags.SEED.unset(), new Progress(LOG::info, LOG::warn));
     try {
       int queriesInChunk = Math.min(RowChunk.MAX_ROWS, MATCHES_AT_ONCE / spec.k());
-      JavaRDD<JavaSerialized<RowChunk>> queries =
-          job.scratch().cache(left.chunks(spec.metric(), queriesInChunk));
-      JavaRDD<JavaSerialized<RowChunk>> base =
-          job.scratch().cache(right.chunks(spec.metric(), RowChunk.MAX_ROWS));
-      List<JavaSerialized<VectorKinds>> parts = kinds(queries).union(kinds(base)).collect();
-      VectorKinds asked = sum(parts.subList(0, queries.getNumPartitions()));
-      VectorKinds stored = sum(parts.subList(queries.getNumPartitions(), parts.size()));
-      Optional<String> obstacle = asked.and(stored).obstacle();
+      ChunkedSide queries =
+          ChunkedSide.of(left.chunks(spec.metric(), queriesInChunk), "the queries", job.scratch());
+      ChunkedSide base =
+          ChunkedSide.of(right.chunks(spec.metric(), RowChunk.MAX_ROWS), "the base", job.scratch());
+      Optional<String> obstacle = queries.kinds().and(base.kinds()).obstacle();
       if (obstacle.isPresent()) {
-        LOG.warn(
-            "Leaving a NEAREST BY join to Spark's own plan, which is slow, because {}. Filter out such rows.",
-            obstacle.get());
+        SparkNearestJoin.warn(obstacle.get());
         return SparkNearestJoin.run(spark, spec, left, right);
       }
       JavaPairRDD<Long, byte[]> messages =
-          queries.mapToPair(chunk -> ChunkMessages.ofQueries(chunk.value));
-      if (asked.ranked() > 0 && stored.ranked() > 0) {
-        JavaRDD<byte[]> found =
-            new NeighbourSearch((int) Math.min(spec.k(), stored.ranked()), spec.recall(), job)
-                .join(vectors(base, stored, "the base"), vectors(queries, asked, "the queries"));
+          queries.chunks().mapToPair(chunk -> ChunkMessages.ofQueries(chunk.value));
+      JavaRDD<byte[]> found = neighbours(queries, base, job);
+      if (found.getNumPartitions() > 0 && base.chunks().getNumPartitions() > 0) {
         JavaRDD<Tuple2<Long, byte[]>> pairs =
-            deliver(found.flatMapToPair(ChunkMessages::ofPairs), base.getNumPartitions())
+            deliver(found.flatMapToPair(ChunkMessages::ofPairs), base.chunks().getNumPartitions())
                 .rdd()
                 .toJavaRDD();
         messages =
             messages.union(
-                JavaPairRDD.fromJavaRDD(base.zipPartitions(pairs, ChunkMessages::withColumns)));
+                JavaPairRDD.fromJavaRDD(
+                    base.chunks().zipPartitions(pairs, ChunkMessages::withColumns)));
       }
-      JavaPairRDD<Long, byte[]> delivered = deliver(messages, queries.getNumPartitions());
+
+      JavaPairRDD<Long, byte[]> delivered = deliver(messages, queries.chunks().getNumPartitions());
       writeShuffle(delivered);
       return delivered.mapPartitions(
           new JoinedRows(left.keptTypes(), right.keptTypes(), spec.outer()));
@@ -77,29 +85,22 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
     }
   }
 
-  private static JavaRDD<JavaSerialized<VectorKinds>> kinds(
-      JavaRDD<JavaSerialized<RowChunk>> chunks) {
-    return chunks.mapPartitions(
-        own -> {
-          VectorKinds all = VectorKinds.NONE;
-          while (own.hasNext()) {
-            all = all.and(own.next().value.kinds());
-          }
-          return List.of(new JavaSerialized<>(all)).iterator();
-        });
-  }
-
-  private static VectorKinds sum(List<JavaSerialized<VectorKinds>> parts) {
-    return parts.stream().map(part -> part.value).reduce(VectorKinds.NONE, VectorKinds::and);
-  }
-
-  private Vectors vectors(
-      JavaRDD<JavaSerialized<RowChunk>> chunks, VectorKinds kinds, String side) {
-    return new Vectors(
-        chunks.map(chunk -> chunk.value.vectors()).filter(block -> block.count() > 0),
-        kinds.maxWidth(),
-        spec.metric(),
-        side);
+  /** Each query's nearest rows, as packed tables of ids. */
+  private JavaRDD<byte[]> neighbours(ChunkedSide queries, ChunkedSide base, SearchJob job) {
+    long rows = base.kinds().regular();
+    JavaRDD<byte[]> found =
+        rows == 0 || queries.kinds().regular() == 0
+            ? job.context().emptyRDD()
+            : new NeighbourSearch((int) Math.min(spec.k(), rows), spec.recall(), job)
+                .join(base.regular(spec.metric()), queries.regular(spec.metric()));
+    VectorKinds all = queries.kinds().and(base.kinds());
+    if (all.irregular() == 0) {
+      return found;
+    }
+    job.warn(
+        "%,d vectors of a NEAREST BY join have a NaN, or an infinite or huge value. Each is compared with every row of the other side, which is slow if they are many. Filter them out.",
+        all.irregular());
+    return new IrregularPairs(spec, all.maxWidth()).addTo(found, queries, base, job.scratch());
   }
 
   /** Each message goes to its chunk's partition, where they come in the order of the chunks. */

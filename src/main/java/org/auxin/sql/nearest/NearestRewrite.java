@@ -9,9 +9,6 @@ import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubExprUtils;
-import org.apache.spark.sql.catalyst.expressions.VectorCosineSimilarity;
-import org.apache.spark.sql.catalyst.expressions.VectorInnerProduct;
-import org.apache.spark.sql.catalyst.expressions.VectorL2Distance;
 import org.apache.spark.sql.catalyst.plans.LeftOuter$;
 import org.apache.spark.sql.catalyst.plans.NearestByDistance$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -19,7 +16,6 @@ import org.apache.spark.sql.catalyst.plans.logical.NearestByJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.rules.Rule;
 import org.auxin.error.UserException;
-import org.auxin.search.Metric;
 import org.auxin.search.SearchFlags;
 import scala.runtime.AbstractPartialFunction;
 
@@ -48,15 +44,28 @@ final class NearestRewrite extends Rule<LogicalPlan> {
   }
 
   private Optional<LogicalPlan> rewritten(NearestByJoin join) {
-    Optional<Metric> metric = metric(join);
-    if (metric.isEmpty()
-        || join.numResults() > RowChunk.MAX_NEIGHBOURS
-        || join.isStreaming()
-        || !join.rankingExpression().deterministic()
-        || join.exists(SubExprUtils::hasOuterReferences)) {
-      return Optional.empty();
+    boolean greatestFirst = !join.direction().equals(NearestByDistance$.MODULE$);
+    Ranking ranking = Ranking.of(join.rankingExpression()).orElse(null);
+    if (ranking == null) {
+      return leftToSpark("its ranking is not a vector function, negated or shifted by a constant");
     }
-    List<Expression> vectors = toJava(join.rankingExpression().children());
+    if (!ranking.findsNearest(greatestFirst)) {
+      return leftToSpark("it asks for the farthest rows; check BY DISTANCE against BY SIMILARITY");
+    }
+    if (join.numResults() > RowChunk.MAX_NEIGHBOURS) {
+      return leftToSpark("it asks for over " + RowChunk.MAX_NEIGHBOURS + " neighbours");
+    }
+    if (join.isStreaming()) {
+      return leftToSpark("it reads a stream; join each batch in foreachBatch");
+    }
+    if (!join.rankingExpression().deterministic()) {
+      return leftToSpark("its ranking is random");
+    }
+    if (join.exists(SubExprUtils::hasOuterReferences)) {
+      return leftToSpark("it is inside a correlated subquery");
+    }
+    List<Expression> vectors = toJava(ranking.function().children());
+
     for (int query = 0; query < 2; query++) {
       if (vectors.get(query).references().subsetOf(join.left().outputSet())
           && vectors.get(1 - query).references().subsetOf(join.right().outputSet())) {
@@ -65,9 +74,10 @@ final class NearestRewrite extends Rule<LogicalPlan> {
         NearestSpec spec =
             new NearestSpec(
                 join.numResults(),
-                metric.get(),
+                ranking.metric(),
                 join.approx() ? recall() : 1,
-                join.joinType().equals(LeftOuter$.MODULE$));
+                join.joinType().equals(LeftOuter$.MODULE$),
+                greatestFirst);
         return Optional.of(
             new Project(
                 toScala(toJava(join.output())),
@@ -79,19 +89,12 @@ final class NearestRewrite extends Rule<LogicalPlan> {
                     spec)));
       }
     }
-    return Optional.empty();
+    return leftToSpark("its function does not take one vector from each side");
   }
 
-  /** A function under the other direction asks for the farthest rows, which is no search. */
-  private static Optional<Metric> metric(NearestByJoin join) {
-    Expression ranking = join.rankingExpression();
-    if (join.direction().equals(NearestByDistance$.MODULE$)) {
-      return ranking instanceof VectorL2Distance ? Optional.of(Metric.L2) : Optional.empty();
-    }
-    if (ranking instanceof VectorCosineSimilarity) {
-      return Optional.of(Metric.COSINE);
-    }
-    return ranking instanceof VectorInnerProduct ? Optional.of(Metric.DOT) : Optional.empty();
+  private static Optional<LogicalPlan> leftToSpark(String reason) {
+    SparkNearestJoin.warn(reason);
+    return Optional.empty();
   }
 
   private double recall() {

@@ -1,6 +1,10 @@
 package org.auxin.sql.nearest;
 
-import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.zip.CRC32C;
+import org.auxin.math.RandomStreams;
+import org.auxin.rounds.Block;
 import org.auxin.rounds.RowBlock;
 
 /**
@@ -10,10 +14,21 @@ import org.auxin.rounds.RowBlock;
  * @param key the partition and the chunk
  * @param columns the columns that the result needs, as Spark's rows one after another
  * @param starts where each row starts in {@code columns}, and at the end their length
- * @param vectors those that can be ranked; a null vector has no rank, nor has one with a null in it
+ * @param vectors those that a search can take. A null vector, or one with a null in it, has no rank
+ *     and is in no block
+ * @param irregular those with a NaN, or an infinite or huge value
+ * @param zeros under the cosine those of all zeros, which have a rank only beside an irregular one
  */
-record RowChunk(long key, byte[] columns, int[] starts, RowBlock vectors, VectorKinds kinds)
-    implements Serializable {
+record RowChunk(
+    long key,
+    byte[] columns,
+    int[] starts,
+    RowBlock vectors,
+    RowBlock irregular,
+    RowBlock zeros,
+    VectorKinds kinds)
+    implements Block {
+
   static final int MAX_NEIGHBOURS = 10_000;
 
   private static final int ROW_BITS = 13;
@@ -39,6 +54,17 @@ record RowChunk(long key, byte[] columns, int[] starts, RowBlock vectors, Vector
 
   static int partitionOf(long key) {
     return (int) (key >>> CHUNK_BITS);
+  }
+
+  @Override
+  public long fingerprint() {
+    CRC32C checksum = new CRC32C();
+    checksum.update(columns);
+    long hash = RandomStreams.mix(checksum.getValue(), Arrays.hashCode(starts));
+    for (RowBlock block : List.of(vectors, irregular, zeros)) {
+      hash = RandomStreams.mix(hash, block.fingerprint());
+    }
+    return hash;
   }
 
   int count() {

@@ -10,9 +10,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.VectorCosineSimilarity;
-import org.apache.spark.sql.catalyst.expressions.VectorInnerProduct;
-import org.apache.spark.sql.catalyst.expressions.VectorL2Distance;
+import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
 import org.apache.spark.sql.catalyst.optimizer.RewriteNearestByJoin;
 import org.apache.spark.sql.catalyst.plans.Inner$;
 import org.apache.spark.sql.catalyst.plans.LeftOuter$;
@@ -24,10 +22,21 @@ import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.classic.SparkSession;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.auxin.search.Metric;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Spark's own plan, for vectors that no search can rank as Spark does, or that Spark refuses. */
+/** Spark's own plan, for vectors of lengths that no search takes, or that Spark refuses. */
 final class SparkNearestJoin {
+  private static final Logger LOG = LoggerFactory.getLogger(SparkNearestJoin.class);
+
   private SparkNearestJoin() {}
+
+  /** Says that a join is left to Spark, and why. */
+  static void warn(String reason) {
+    LOG.warn(
+        "Leaving a NEAREST BY join to Spark's own plan, which compares every pair and is slow, because {}.",
+        reason);
+  }
 
   static JavaRDD<InternalRow> run(
       SparkSession spark, NearestSpec spec, JoinSide left, JoinSide right) {
@@ -35,12 +44,10 @@ final class SparkNearestJoin {
     LogicalPlan base = scan(spark, right);
     Attribute query = queries.output().apply(left.vector());
     Attribute vector = base.output().apply(right.vector());
-    Expression ranking =
-        switch (spec.metric()) {
-          case L2 -> new VectorL2Distance(query, vector);
-          case COSINE -> new VectorCosineSimilarity(query, vector);
-          case DOT -> new VectorInnerProduct(query, vector);
-        };
+    Expression function = spec.function(query, vector);
+    boolean negated = spec.greatestFirst() == (spec.metric() == Metric.L2);
+    Expression ranking = negated ? new UnaryMinus(function, false) : function;
+
     LogicalPlan join =
         RewriteNearestByJoin.apply(
             new NearestByJoin(
@@ -50,9 +57,7 @@ final class SparkNearestJoin {
                 false,
                 spec.k(),
                 ranking,
-                spec.metric() == Metric.L2
-                    ? NearestByDistance$.MODULE$
-                    : NearestBySimilarity$.MODULE$));
+                spec.greatestFirst() ? NearestBySimilarity$.MODULE$ : NearestByDistance$.MODULE$));
     List<NamedExpression> kept = new ArrayList<>();
     Arrays.stream(left.kept()).forEach(place -> kept.add(join.output().apply(place)));
     Arrays.stream(right.kept())

@@ -6,33 +6,30 @@ import java.util.Optional;
 /**
  * What kinds of vector some rows hold.
  *
- * @param ranked how many can be ranked
- * @param finite whether the distances of all of those are finite floats
+ * @param regular how many a search can take
+ * @param irregular how many have a NaN, or an infinite or huge value
  */
-record VectorKinds(long ranked, int minWidth, int maxWidth, boolean finite)
+record VectorKinds(long regular, long irregular, int minWidth, int maxWidth)
     implements Serializable {
-  static final VectorKinds NONE = new VectorKinds(0, Integer.MAX_VALUE, -1, true);
+  static final VectorKinds NONE = new VectorKinds(0, 0, Integer.MAX_VALUE, -1);
 
   private static final int MAX_WIDTH = 65_536;
 
   VectorKinds and(VectorKinds other) {
     return new VectorKinds(
-        ranked + other.ranked,
+        regular + other.regular,
+        irregular + other.irregular,
         Math.min(minWidth, other.minWidth),
-        Math.max(maxWidth, other.maxWidth),
-        finite && other.finite);
+        Math.max(maxWidth, other.maxWidth));
   }
 
   /** Why a search cannot give Spark's result for these vectors. */
   Optional<String> obstacle() {
     if (minWidth < maxWidth) {
-      return Optional.of("the vectors differ in length");
+      return Optional.of("the vectors differ in length, from " + minWidth + " to " + maxWidth);
     }
-    if (minWidth == 0 || maxWidth > MAX_WIDTH) {
-      return Optional.of("the vectors have " + maxWidth + " values");
-    }
-    return finite
-        ? Optional.empty()
-        : Optional.of("a vector has a NaN, or an infinite or huge value");
+    return minWidth == 0 || maxWidth > MAX_WIDTH
+        ? Optional.of("the vectors have " + maxWidth + " values")
+        : Optional.empty();
   }
 }

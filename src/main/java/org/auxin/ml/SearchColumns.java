@@ -1,0 +1,110 @@
+package org.auxin.ml;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.input.Inputs;
+import org.auxin.input.Layout;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.FeatureColumn;
+import org.auxin.table.RowNames;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the vectors and the ids of one side of a search, and tells what it had to assume. */
+record SearchColumns(StructType schema, String side, Progress progress) {
+  static final String QUERY_ID_DOC =
+      "the column that names the queries; if empty, idCol where they have it, as for the base";
+
+  private static final String ID = "id";
+
+  /**
+   * The column asked for, or else the only column of vectors.
+   *
+   * @param required whether no other column will do
+   */
+  FeatureColumn vectors(String name, boolean required) {
+    List<StructField> all =
+        Arrays.stream(schema.fields()).filter(FeatureColumn::holdsVectors).toList();
+    Optional<String> named = RowNames.find(names(all.stream()), name);
+    if (named.isPresent() || required) {
+      return FeatureColumn.of(schema, named.orElse(name));
+    }
+    // Beside other vectors, bytes are more often a key or an image.
+    List<String> plain =
+        names(all.stream().filter(field -> !field.dataType().equals(DataTypes.BinaryType)));
+    List<String> candidates = plain.isEmpty() ? names(all.stream()) : plain;
+    if (candidates.size() > 1) {
+      throw UserException.of(
+          "There are several columns of vectors in %s: %s. Choose one with featuresCol.",
+          side, String.join(", ", candidates));
+    }
+    if (candidates.isEmpty()) {
+      throw UserException.of(
+          "There is no column of vectors in %s, whose columns are %s. Give ML Vectors, arrays of numbers or bytes; array() makes one column of several numeric ones.",
+          side, schema.simpleString());
+    }
+    progress.note("Taking the vectors of " + side + " from column " + candidates.get(0) + ".");
+    return FeatureColumn.of(schema, candidates.get(0));
+  }
+
+  /** The column that names a base's rows, or null for positions. One that was set must exist. */
+  @Nullable String ids(String idCol, boolean isSet) {
+    return isSet ? required(idCol) : firstOf(List.of(idCol), null, "--id");
+  }
+
+  /** The column that names the queries, or null for positions. They may lack the base's. */
+  @Nullable String queryIds(String queryIdCol, String idCol) {
+    return queryIdCol.isEmpty()
+        ? firstOf(List.of(idCol, ID), idCol.equals(ID) ? null : idCol, "--query-id")
+        : required(queryIdCol);
+  }
+
+  private String required(String name) {
+    return sortable(RowNames.find(List.of(schema.fieldNames()), name).orElse(name));
+  }
+
+  private @Nullable String firstOf(List<String> wanted, @Nullable String lacked, String flag) {
+    for (String name : wanted) {
+      if (RowNames.find(List.of(schema.fieldNames()), name).isPresent()) {
+        return required(name);
+      }
+    }
+    List<String> spare = names(Arrays.stream(schema.fields()).filter(this::couldBeKey));
+    RowNames.warning(side, lacked, RowNames.likelyKey(spare, List.of()), flag)
+        .ifPresent(progress::warn);
+    return null;
+  }
+
+  private String sortable(String name) {
+    DataType type = FeatureColumn.field(schema, name).dataType();
+    if (!RowOrdering.isOrderable(type)) {
+      throw UserException.of(
+          "Column %s of %s cannot name rows, since values of type %s have no order. Cast it to text.",
+          name, side, type.simpleString());
+    }
+    return name;
+  }
+
+  /** Rows that Auxin read from files have had their warning, and hold the reader's own columns. */
+  private boolean couldBeKey(StructField field) {
+    boolean fromReader =
+        field.name().equals(Inputs.POSITION)
+            && Arrays.stream(schema.fields()).anyMatch(other -> Layout.of(other).isPresent());
+    return !fromReader
+        && !field.name().equalsIgnoreCase(Inputs.LABEL)
+        && (field.dataType() instanceof StringType || field.dataType() instanceof NumericType);
+  }
+
+  private static List<String> names(Stream<StructField> fields) {
+    return fields.map(StructField::name).toList();
+  }
+}

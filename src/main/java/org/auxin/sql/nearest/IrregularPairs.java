@@ -1,0 +1,182 @@
+package org.auxin.sql.nearest;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.RuntimeReplaceable;
+import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.auxin.rounds.RowBlock;
+import org.auxin.search.LongIndex;
+import org.auxin.search.Metric;
+import org.auxin.search.NeighbourTable;
+import org.auxin.search.TopK;
+import org.auxin.spark.Iterators;
+import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.RowBlocks;
+import org.auxin.spark.Scratch;
+import scala.Tuple2;
+
+/**
+ * The pairs in which a vector has a NaN, or an infinite or huge value. No search can take those, so
+ * Spark's own function scores each such pair, and the best compete with what the search has found.
+ */
+record IrregularPairs(NearestSpec spec, int width) implements Serializable {
+  private static final double BYTES_PER_TASK = 32 << 20;
+
+  /** Beyond the square of any float, and still finite, as the merging of lists needs. */
+  private static final double FARTHEST = 1e300;
+
+  /** Each query's nearest rows among all pairs, as packed {@link NeighbourTable}s. */
+  JavaRDD<byte[]> addTo(
+      JavaRDD<byte[]> found, ChunkedSide queries, ChunkedSide base, Scratch scratch) {
+    JavaRDD<byte[]> all = found;
+    if (queries.kinds().irregular() > 0) {
+      all =
+          all.union(
+              gathered(queries, scratch)
+                  .cartesian(base.blocks(c -> List.of(c.vectors(), c.zeros(), c.irregular())))
+                  .flatMap(pair -> nearest(pair._1().value, pair._2().value)));
+    }
+    if (base.kinds().irregular() > 0) {
+      all =
+          all.union(
+              gathered(base, scratch)
+                  .cartesian(queries.blocks(c -> List.of(c.vectors(), c.zeros())))
+                  .flatMap(pair -> nearest(pair._2().value, pair._1().value)));
+    }
+    int partitions = Math.max(found.getNumPartitions(), queries.chunks().getNumPartitions());
+    int k = spec.k();
+    return scratch
+        .shuffle(all.flatMapToPair(table -> byQuery(table, partitions)), partitions)
+        .mapPartitions(
+            tables ->
+                Iterators.map(
+                    NeighbourTable.merge(Iterators.map(tables, NeighbourTable::unpack), k, false)
+                        .iterator(),
+                    NeighbourTable::pack));
+  }
+
+  /** A side's irregular vectors in few blocks, since the other side is read once for each. */
+  private JavaRDD<JavaSerialized<RowBlock>> gathered(ChunkedSide side, Scratch scratch) {
+    int blocks = (int) Math.ceil(4.0 * width * (double) side.kinds().irregular() / BYTES_PER_TASK);
+    return RowBlocks.deal(
+            side.blocks(chunk -> List.of(chunk.irregular())).map(block -> block.value),
+            width,
+            blocks,
+            RowBlocks.Placement.DEALT,
+            scratch)
+        .map(JavaSerialized::new);
+  }
+
+  /** The k best rows of a block for each query, in tables of a bounded size. */
+  private Iterator<byte[]> nearest(RowBlock queries, RowBlock base) {
+    DataType floats = DataTypes.createArrayType(DataTypes.FloatType);
+    Expression function =
+        spec.function(new BoundReference(0, floats, false), new BoundReference(1, floats, false));
+    UnsafeProjection scorer =
+        UnsafeProjection.create(((RuntimeReplaceable) function).replacement());
+    UnsafeArrayData[] vectors = new UnsafeArrayData[base.count()];
+    Arrays.setAll(vectors, row -> array(base, row));
+    GenericInternalRow pair = new GenericInternalRow(2);
+    long[] entries = new long[vectors.length];
+    Iterator<NeighbourTable> lists =
+        Iterators.map(
+            IntStream.range(0, queries.count()).iterator(),
+            query -> {
+              pair.update(0, array(queries, query));
+              int count = 0;
+              for (int row = 0; row < vectors.length; row++) {
+                pair.update(1, vectors[row]);
+                InternalRow score = scorer.apply(pair);
+                if (!score.isNullAt(0)) {
+                  entries[count++] = TopK.entry(order(score.getFloat(0)), row);
+                }
+              }
+              Arrays.sort(entries, 0, count);
+              return list(queries.ids()[query], entries, Math.min(count, spec.k()), base);
+            });
+    return Iterators.flatMap(
+        Iterators.batches(lists, list -> 1L + list.ids().length, 1 << 16),
+        some -> Iterators.map(joined(some).iterator(), NeighbourTable::pack));
+  }
+
+  private NeighbourTable list(long query, long[] entries, int count, RowBlock base) {
+    long[] ids = new long[count];
+    double[] distances = new double[count];
+    for (int i = 0; i < count; i++) {
+      ids[i] = base.ids()[TopK.rowOf(entries[i])];
+      distances[i] = distance(TopK.distanceOf(entries[i]));
+    }
+    return new NeighbourTable(new long[] {query}, new int[] {0, count}, ids, distances);
+  }
+
+  /** A float that is less for the row that Spark ranks first. Only a NaN becomes infinite. */
+  private float order(float score) {
+    if (Float.isNaN(score)) {
+      return spec.greatestFirst() ? Float.NEGATIVE_INFINITY : Float.POSITIVE_INFINITY;
+    }
+    float rising = spec.metric() == Metric.L2 ? score : 0 - score;
+    return Math.max(-Float.MAX_VALUE, Math.min(Float.MAX_VALUE, rising));
+  }
+
+  /** An {@link #order} in the units of the search. */
+  private double distance(float order) {
+    if (Float.isInfinite(order)) {
+      return Math.copySign(FARTHEST, order);
+    }
+    return switch (spec.metric()) {
+      case L2 -> (double) order * order;
+      case COSINE -> 2 * (1.0 + order);
+      case DOT -> order;
+    };
+  }
+
+  private UnsafeArrayData array(RowBlock block, int row) {
+    float[] values = new float[width];
+    block.rows().copyRow(row, values, 0);
+    return UnsafeArrayData.fromPrimitiveArray(values);
+  }
+
+  private static List<NeighbourTable> joined(List<NeighbourTable> lists) {
+    int longest = lists.stream().mapToInt(list -> list.ids().length).max().orElse(0);
+    return NeighbourTable.merge(lists.iterator(), Math.max(1, longest), false);
+  }
+
+  /** Splits a table among the partitions in which each query's lists meet. */
+  private static Iterator<Tuple2<Integer, byte[]>> byQuery(byte[] packed, int partitions) {
+    NeighbourTable table = NeighbourTable.unpack(packed);
+    Map<Integer, List<NeighbourTable>> shares = new TreeMap<>();
+    for (int query = 0; query < table.queries().length; query++) {
+      long id = table.queries()[query];
+      int from = table.starts()[query];
+      int to = table.starts()[query + 1];
+      shares
+          .computeIfAbsent(LongIndex.partitionOf(id, partitions), unused -> new ArrayList<>())
+          .add(
+              new NeighbourTable(
+                  new long[] {id},
+                  new int[] {0, to - from},
+                  Arrays.copyOfRange(table.ids(), from, to),
+                  Arrays.copyOfRange(table.distances(), from, to)));
+    }
+    return Iterators.flatMap(
+        shares.entrySet().iterator(),
+        share ->
+            Iterators.map(
+                joined(share.getValue()).iterator(),
+                some -> new Tuple2<>(share.getKey(), some.pack())));
+  }
+}
