@@ -17,7 +17,8 @@ final class DataOptions {
       names = "--id",
       paramLabel = "COL",
       order = 80,
-      description = "The column that names rows. Default: a row's position from 0.")
+      description =
+          "The column that names rows. Default: a row's position from 0, but a column 'id' for knn, index and dedup.")
   @Nullable String id;
 
   @Option(
@@ -35,9 +36,17 @@ final class DataOptions {
       description = "A job file of 'name = value' lines, which flags override.")
   List<String> jobFiles = new ArrayList<>();
 
+  private boolean showsIds;
+
+  /** Says that the command writes the rows' ids, so that readers warn if positions stand in. */
+  void showIds() {
+    showsIds = true;
+  }
+
   /** How to read files, with no labels. */
   ReadOptions reading() {
     ReadOptions options = ReadOptions.defaults().id(id);
+    options = showsIds ? options.showingIds() : options;
     for (Map.Entry<String, String> setting : settings().entrySet()) {
       if (setting.getKey().startsWith(INPUT_PREFIX)) {
         options = options.with(setting.getKey(), setting.getValue());

@@ -46,10 +46,10 @@ final class DedupCommand extends VectorCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput table = new TableOutput(storage(spark), output, overwrite);
+    SearchOutput place = new SearchOutput(storage(spark), output, overwrite);
     try (SearchResult result =
         configured(new Deduplicator()).groups(vectors(spark, input, data.reading()))) {
-      finish(spark, result, table, output, "id");
+      place.write(result, out(), "id");
     }
   }
 }

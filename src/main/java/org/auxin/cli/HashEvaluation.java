@@ -36,9 +36,11 @@ final class HashEvaluation {
   @Nullable String truth;
 
   @Mixin RankingOptions ranking;
+  @Mixin QueryOptions queryOptions;
 
   void check() {
     ranking.check();
+    queryOptions.check(queries);
     if (truth != null && queries == null) {
       throw new UserException("--truth lists the neighbours of given queries. Add --queries.");
     }
@@ -47,7 +49,7 @@ final class HashEvaluation {
   Map<String, Double> measure(HashFiles files, String input) {
     Dataset<Row> base = byPosition(files.vectors(input));
     if (queries != null) {
-      return measure(files, base, byPosition(files.queries(queries)));
+      return measure(files, base, byPosition(files.queries(queries, queryOptions)));
     }
     long period =
         (long)

@@ -38,7 +38,8 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
   static HashFiles open(SparkSession spark, String folder, DataOptions data) throws IOException {
     HashModel model = HashModel.read().session(spark).load(folder);
     // A model saved from a Pipeline has its author's column names.
-    model.setFeaturesCol(Inputs.FEATURES).setOutputCol(CODE).setIdCol(Inputs.ID).setRerank(0);
+    model.setFeaturesCol(Inputs.FEATURES).setOutputCol(CODE).setIdCol(Inputs.ID);
+    model.setQueryIdCol("").setRerank(0);
     StoredModel stored = SparkCommand.storage(spark).readModel(folder);
     return new HashFiles(
         spark,
@@ -56,13 +57,8 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
     return Inputs.read(spark, path, reading);
   }
 
-  /** Queries need not have the base's id column; their positions name them then. */
-  Dataset<Row> queries(String path) {
-    try {
-      return Inputs.read(spark, path, reading.queries());
-    } catch (UserException perhapsNoIds) {
-      return Inputs.read(spark, path, reading.queries().id(null));
-    }
+  Dataset<Row> queries(String path, QueryOptions options) {
+    return Inputs.read(spark, path, options.reading(spark, path, reading));
   }
 
   /** Vectors, or the output of {@code encode}. */

@@ -3,9 +3,12 @@ package org.auxin.cli;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
+import org.auxin.input.NoRowsException;
 import org.auxin.ml.IndexBuilder;
 import org.auxin.ml.VectorIndex;
 import org.auxin.search.SearchFlags;
@@ -58,7 +61,7 @@ final class IndexCommand extends VectorCommand {
     IndexBuilder builder = configured(new IndexBuilder()).setOverwrite(overwrite);
     try (VectorIndex index =
         append
-            ? builder.append(vectors(spark, input, likeIndex(spark, output)), output)
+            ? appended(spark, builder)
             : builder.build(vectors(spark, input, data.reading()), output)) {
       out()
           .printf(
@@ -70,5 +73,15 @@ final class IndexCommand extends VectorCommand {
               index.metric(),
               reportIn(output));
     }
+  }
+
+  private VectorIndex appended(SparkSession spark, IndexBuilder builder) throws IOException {
+    Dataset<Row> rows;
+    try {
+      rows = vectors(spark, input, likeIndex(spark, output));
+    } catch (NoRowsException none) {
+      rows = spark.emptyDataFrame(); // The builder says that it has nothing to add.
+    }
+    return builder.append(rows, output);
   }
 }

@@ -7,7 +7,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
-import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
 import org.auxin.ml.KnnJoin;
@@ -18,6 +17,7 @@ import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.search.IndexManifest;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code auxin knn}. */
@@ -50,14 +50,22 @@ class KnnCommand extends VectorCommand {
       description = "A .csv file, or else a Parquet folder.")
   String output;
 
+  @Mixin QueryOptions queryOptions;
+
   @Override
   public List<Flag<?>> flags() {
     return SearchFlags.KNN;
   }
 
   @Override
+  void check() {
+    super.check();
+    queryOptions.check(queries);
+  }
+
+  @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput table = new TableOutput(storage(spark), output, overwrite);
+    SearchOutput place = new SearchOutput(storage(spark), output, overwrite);
     KnnJoin join = configured(new KnnJoin());
     if (IndexManifest.isIndex(storage(spark), base)) {
       try (VectorIndex index = VectorIndex.load(spark, base);
@@ -65,7 +73,7 @@ class KnnCommand extends VectorCommand {
               queries == null
                   ? join.selfJoin(index)
                   : join.join(index, queries(spark, queries, likeIndex(spark, base)))) {
-        finish(spark, result, table, output, "query", "rank");
+        place.write(result, out(), "query", "rank");
       }
       return;
     }
@@ -73,7 +81,7 @@ class KnnCommand extends VectorCommand {
     Optional<Dataset<Row>> asked = queriesFor(spark, rows);
     try (SearchResult result =
         asked.isEmpty() ? join.selfJoin(rows) : join.join(rows, asked.get())) {
-      finish(spark, result, table, output, "query", "rank");
+      place.write(result, out(), "query", "rank");
     }
   }
 
@@ -84,12 +92,7 @@ class KnnCommand extends VectorCommand {
         .map(path -> queries(spark, path, data.reading().like(layout).matching("the base")));
   }
 
-  /** Queries need not have the base's id column. */
-  private Dataset<Row> queries(SparkSession spark, String path, ReadOptions options) {
-    try {
-      return vectors(spark, path, options.queries());
-    } catch (UserException perhapsNoIds) {
-      return vectors(spark, path, options.queries().id(null));
-    }
+  private Dataset<Row> queries(SparkSession spark, String path, ReadOptions base) {
+    return vectors(spark, path, queryOptions.reading(spark, path, base.showingIds()));
   }
 }

@@ -60,6 +60,9 @@ final class PredictCommand extends ModelCommand {
       throw UserException.of(
           "--peers needs a network from 'auxin split', and %s is none. Leave it out.", model);
     }
+    if (!stored.kind().equals(StoredGraph.KIND)) {
+      data.showIds(); // A graph's reader finds the nodes' ids itself, and says how.
+    }
     Dataset<Row> predictions =
         switch (stored.kind()) {
           case StoredGraph.KIND ->
@@ -82,7 +85,7 @@ final class PredictCommand extends ModelCommand {
     }
     CovarianceModel loaded =
         CovarianceModel.load(model).setFeaturesCol(Inputs.FEATURES).setOutputCol("distance");
-    ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures()).showingIds();
+    ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures());
     return loaded.transform(Inputs.read(spark, input, reading)).select(Inputs.ID, "distance");
   }
 }

@@ -42,6 +42,7 @@ final class SearchCommand extends ModelCommand {
   String output;
 
   @Mixin RankingOptions ranking;
+  @Mixin QueryOptions queryOptions;
 
   @Option(names = "--overwrite", description = "Replace an earlier output.")
   boolean overwrite;
@@ -65,7 +66,9 @@ final class SearchCommand extends ModelCommand {
                   + " Hamming.");
     }
     Dataset<Row> found =
-        ranking.applyTo(files.model()).search(files.base(base), files.queries(queries), ranking.k);
+        ranking
+            .applyTo(files.model())
+            .search(files.base(base), files.queries(queries, queryOptions), ranking.k);
     if (ranking.isHamming() && ranking.rerank() == 0) {
       found = found.withColumn("distance", functions.col("distance").cast(DataTypes.IntegerType));
     }

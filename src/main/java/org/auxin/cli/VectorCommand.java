@@ -1,24 +1,17 @@
 package org.auxin.cli;
 
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
 import org.auxin.input.ReadOptions;
-import org.auxin.ml.SearchResult;
 import org.auxin.ml.VectorSearch;
-import org.auxin.report.TrainingReport;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
 import org.auxin.spark.search.IndexManifest;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/**
- * What {@code knn}, {@code index} and {@code dedup} share: reading vectors, and writing a result.
- */
+/** What {@code knn}, {@code index} and {@code dedup} share: reading vectors. */
 abstract class VectorCommand extends SparkCommand {
   @Option(names = "--overwrite", order = 70, description = "Replace an earlier output.")
   boolean overwrite;
@@ -37,26 +30,12 @@ abstract class VectorCommand extends SparkCommand {
 
   /** Rows with a column {@code id} only if the file names them: by --id, or by a column "id". */
   final Dataset<Row> vectors(SparkSession spark, String path, ReadOptions options) {
-    return Inputs.readNamed(spark, path, options);
+    return Inputs.readNamed(spark, path, options.showingIds());
   }
 
   /** How to read more vectors for the index in a folder. */
   final ReadOptions likeIndex(SparkSession spark, String folder) throws IOException {
     IndexManifest manifest = IndexManifest.read(storage(spark), folder);
     return data.readingFor(manifest.layout(), manifest.width()).matching("the index");
-  }
-
-  /** Writes the rows and, beside them, the report. */
-  final void finish(
-      SparkSession spark, SearchResult result, TableOutput table, String output, String... order)
-      throws IOException {
-    table.write(result.rows(), order);
-    String report =
-        output.replaceFirst("(?i)(\\.csv|\\.parquet)?/*$", "") + "." + TrainingReport.FILE;
-    Storage storage = storage(spark);
-    Output.file(storage, report, true)
-        .write(file -> storage.write(file, result.reportHtml().getBytes(StandardCharsets.UTF_8)));
-    out().println(result.summary());
-    out().println("Wrote " + output + ". Report: " + report);
   }
 }

@@ -56,7 +56,7 @@ final class ColumnarInput implements Input {
 
   @Override
   public Dataset<Row> rows() {
-    options.warnOfUnusedIds(table.name, columnNames());
+
     return vectorColumn().map(this::vectors).orElseGet(this::plainColumns);
   }
 
@@ -177,6 +177,7 @@ final class ColumnarInput implements Input {
   private Dataset<Row> plainColumns() {
     ColumnChoice choice = ColumnChoice.of(options.tableRequest(), table.parts.headers);
     table.parts.headers.forEach(choice::locate);
+    options.warnOfPositions(table.name, columnNames(), choice.features());
     TypedCells cells = cells(choice);
     TableEncoder encoder = encoder(choice, cells);
     TableRows maker = new TableRows(encoder, choice.isLabelled());
@@ -203,6 +204,7 @@ final class ColumnarInput implements Input {
     Column column = vectors.prepared(table.column(index));
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     choice.takeOnly(header, index);
+    options.warnOfPositions(table.name, columnNames(), List.of(field.name()));
     TypedCells cells = cells(choice);
     List<Column> columns = new ArrayList<>(cells.columns());
     TableRows maker = new TableRows(encoder(choice, cells), choice.isLabelled());
@@ -262,9 +264,15 @@ final class ColumnarInput implements Input {
   private TypedCells cells(ColumnChoice choice) {
     table.parts.unreadable.forEach(
         (column, type) -> choice.withdraw(column, "Spark cannot read its type, " + type));
+    int[] places = choice.locate(header);
+    List<TypedColumn> columns = new ArrayList<>(table.parts.columns);
+    if (places[ColumnChoice.ID_CELL] >= 0) {
+      columns.add(columns.get(places[ColumnChoice.ID_CELL]).asIds());
+      places[ColumnChoice.ID_CELL] = columns.size() - 1;
+    }
     return new TypedCells(
-        table.parts.columns,
-        choice.locate(header),
+        columns,
+        places,
         choice,
         options,
         binary -> FrameTable.firstLength(table.parts.data, binary));

@@ -76,7 +76,7 @@ final class FileListing {
   }
 
   static UserException noRows(String location) {
-    return UserException.of("%s is empty: it has no rows. Give a file that holds data.", location);
+    return new NoRowsException(location);
   }
 
   private static List<FileStatus> find(

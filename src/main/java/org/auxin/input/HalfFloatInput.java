@@ -284,7 +284,7 @@ final class HalfFloatInput implements Input {
     List<String> names = schema.getFields().stream().map(Type::getName).toList();
     Header header = header(file, schema);
     if (file == files.get(0)) {
-      options.warnOfUnusedIds(file.name, names);
+      options.warnOfPositions(file.name, names, halfLists(schema));
     }
     List<String> lists = halfLists(schema);
     Optional<String> vectors =

@@ -15,6 +15,9 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
+import org.auxin.table.Header;
+import org.auxin.table.RowNames;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a file, a folder or a glob on any Hadoop path, or a table by its name. Rows stay on the
@@ -67,13 +70,52 @@ public final class Inputs {
       if (options.idColumn().isPresent()) {
         return input.rows();
       }
-      Optional<String> id = input.columnNames().stream().filter(ID::equalsIgnoreCase).findFirst();
+      Optional<String> id = RowNames.find(input.columnNames(), ID);
       return id.isPresent()
           ? open(spark, path, options.id(id.get())).rows()
           : input.rows().drop(ID);
     } catch (Exception failure) {
       throw explained(path, failure);
     }
+  }
+
+  /**
+   * How to read queries. They are named by the column given, which they must have, or else by the
+   * base's id column if they have that.
+   *
+   * @param base how the base was read
+   */
+  public static ReadOptions forQueries(
+      SparkSession spark, String path, ReadOptions base, @Nullable String idColumn) {
+    ReadOptions options = idColumn == null ? base.queries() : base.queries().id(idColumn);
+    String wanted = options.idColumn().orElse(null);
+    if (wanted == null) {
+      return options;
+    }
+    List<String> columns;
+    try {
+      columns = columnNames(spark, path, options);
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
+    if (columns.isEmpty()) {
+      if (idColumn != null) {
+        throw UserException.of(
+            "%s has no named columns, so it has no id column '%s'. Leave out --query-id: a query's id is then its position from 0.",
+            path, idColumn);
+      }
+      options.lackingIdColumn().warnOfPositions(path, columns, columns);
+      return options.id(null);
+    }
+    Header header = new Header(path, columns, true);
+    if (idColumn != null) {
+      header.require(idColumn, "--query-id");
+      return options;
+    }
+    // The base's id may be given by its number, which in a file of features alone is a feature's.
+    int features =
+        options.layout().flatMap(Layout::table).map(t -> t.featureColumns().size()).orElse(0);
+    return header.has(wanted) && columns.size() != features ? options : options.lackingIdColumn();
   }
 
   /** The names of a table's columns; none for formats that name none. */

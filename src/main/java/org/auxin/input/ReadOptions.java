@@ -20,6 +20,8 @@ import org.auxin.table.DateOrder;
 import org.auxin.table.DecimalMark;
 import org.auxin.table.Header;
 import org.auxin.table.MissingValuePolicy;
+import org.auxin.table.RowNames;
+import org.auxin.table.TableLayout;
 import org.auxin.table.TableRequest;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +39,7 @@ public final class ReadOptions implements Serializable {
 
   private final EnumMap<InputOption, String> settings = new EnumMap<>(InputOption.class);
   private @Nullable String idColumn;
+  private @Nullable String lackedIdColumn;
   private LabelUse labelUse = LabelUse.NONE;
   private @Nullable String labelColumn;
   private @Nullable String weightColumn;
@@ -75,7 +78,7 @@ public final class ReadOptions implements Serializable {
     return role(ArrayRole.QUERIES);
   }
 
-  /** For a command that writes ids: it is then worth a warning if a column "id" goes unused. */
+  /** For a command that writes ids: it is then worth a warning if positions stand in for a key. */
   public ReadOptions showingIds() {
     return changed(copy -> copy.showsIds = true);
   }
@@ -188,15 +191,36 @@ public final class ReadOptions implements Serializable {
     return role;
   }
 
-  void warnOfUnusedIds(String file, List<String> columns) {
-    for (String column : columns) {
-      if (showsIds && idColumn == null && column.equalsIgnoreCase(Inputs.ID)) {
-        Notes.say(
-            String.format(
-                "Warning: %s has a column '%s', but its rows are named by their positions from 0. Pass --id %s to use the column.",
-                file, column, column));
-      }
+  /** For queries that do not have the base's id column. */
+  ReadOptions lackingIdColumn() {
+    return changed(
+        copy -> {
+          copy.lackedIdColumn = idColumn;
+          copy.idColumn = null;
+        });
+  }
+
+  /**
+   * Warns if ids are shown and are positions, though a column may have been meant.
+   *
+   * @param features those of the columns that are read as features
+   */
+  void warnOfPositions(String file, List<String> columns, List<String> features) {
+    if (!showsIds || idColumn != null) {
+      return;
     }
+    String label = layout().flatMap(Layout::table).flatMap(TableLayout::labelColumn).orElse("");
+    List<String> spare =
+        columns.stream()
+            .filter(name -> RowNames.find(features, name).isEmpty())
+            .filter(name -> !Header.alike(name, label) && !Header.alike(name, Inputs.LABEL))
+            .toList();
+    RowNames.warning(
+            file,
+            lackedIdColumn,
+            RowNames.likelyKey(spare, layout == null ? features : List.of()),
+            role == ArrayRole.QUERIES ? "--query-id" : "--id")
+        .ifPresent(warning -> Notes.say("Warning: " + warning));
   }
 
   public LabelUse labelUse() {
@@ -290,6 +314,7 @@ public final class ReadOptions implements Serializable {
     ReadOptions copy = new ReadOptions();
     copy.settings.putAll(settings);
     copy.idColumn = idColumn;
+    copy.lackedIdColumn = lackedIdColumn;
     copy.labelUse = labelUse;
     copy.labelColumn = labelColumn;
     copy.weightColumn = weightColumn;

@@ -68,7 +68,7 @@ final class TextTableInput implements Input {
     List<Table> tables = sniff(hints());
     String name = tables.get(0).file().name;
     Table first = tables.get(0);
-    options.warnOfUnusedIds(name, first.dialect().columns());
+
     List<String[]> firstRows = firstRows(first);
     List<Header> headers = tables.stream().map(Table::header).toList();
     Optional<Integer> vectors =
@@ -87,6 +87,10 @@ final class TextTableInput implements Input {
             ? ColumnChoice.of(options.tableRequest(), headers)
             : ColumnChoice.besideVectors(options.tableRequest());
     vectors.ifPresent(column -> choice.takeOnly(first.header(), column));
+    options.warnOfPositions(
+        name,
+        first.dialect().columns(),
+        checks == null ? choice.features() : List.of(checks.column()));
     TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
       int[] places = choice.locate(table.header());
