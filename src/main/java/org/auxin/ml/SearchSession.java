@@ -37,6 +37,7 @@ final class SearchSession {
         SearchJob.start(
             spark,
             params.getSeed(),
+            params.sizes,
             params.messages().progress(params.getClass(), params.getVerbose()));
     for (Flag<?> flag : params.flags()) {
       job.metrics().facts.put(flag.option().key(), String.valueOf(FlagParams.value(params, flag)));

@@ -11,6 +11,7 @@ import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.search.Metric;
 import org.auxin.spark.SparkVersion;
+import org.auxin.spark.search.SearchSizes;
 
 /**
  * The params that {@link KnnJoin}, {@link IndexBuilder} and {@link Deduplicator} share.
@@ -26,6 +27,9 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   private final Param<String> metric;
   private final LongParam seed;
   private final BooleanParam verbose;
+
+  /** No param: only tests change it. */
+  SearchSizes sizes = SearchSizes.DEFAULT;
 
   VectorSearch(String uid, Flag<String> metrics) {
     SparkVersion.check();

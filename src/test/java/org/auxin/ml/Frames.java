@@ -19,6 +19,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
 import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
+import org.auxin.spark.search.SearchSizes;
 
 /** Vectors as DataFrames, and search results as maps. */
 public final class Frames {
@@ -40,6 +41,12 @@ public final class Frames {
 
   static Dataset<Row> of(float[][] rows) {
     return of(TestSpark.local(), rows, 2);
+  }
+
+  /** The search, with the plans of ten times the rows. */
+  static <S extends VectorSearch<S>> S scaledDown(S search) {
+    search.sizes = new SearchSizes(250, 2e6, 16, 3000);
+    return search;
   }
 
   /** Each query's neighbours in order of rank. It closes the result. */

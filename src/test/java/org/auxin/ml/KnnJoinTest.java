@@ -22,15 +22,15 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class KnnJoinTest {
   private static final int WIDTH = 16;
-  private static final float[][] BASE = BruteForce.rows(0, 20_000, WIDTH);
-  private static final float[][] SMALL = Arrays.copyOf(BASE, 700);
+  private static final float[][] BASE = BruteForce.rows(0, 2000, WIDTH);
+  private static final float[][] SMALL = Arrays.copyOf(BASE, 70);
 
   @ParameterizedTest
   @CsvSource({"l2, 0.8", "l2, 0.99", "cosine, 0.95", "dot, 0.9"})
   void aSelfJoinMeetsItsRecallAndSaysSo(String metric, double recall) {
     SearchResult result =
-        new KnnJoin().setMetric(metric).setRecall(recall).setK(5).selfJoin(Frames.of(BASE));
-    assertThat(result.summary()).contains("20,000 rows", "measured");
+        knn().setMetric(metric).setRecall(recall).setK(5).selfJoin(Frames.of(BASE));
+    assertThat(result.summary()).contains("2,000 rows", "measured");
     assertThat(result.reportHtml()).contains("Recall against time", "Sizes of the cells");
     double stated = result.recall();
     double real = Frames.recall(Frames.lists(result), Metric.of(metric), BASE, BASE, 5);
@@ -38,7 +38,7 @@ class KnnJoinTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"l2, 12000", "dot, 12000", "cosine, 25000"})
+  @CsvSource({"l2, 1200", "dot, 1200", "cosine, 2500"})
   void queriesUnlikeTheBaseMeetTheRecallToo(String metric, int count) {
     SplittableRandom random = new SplittableRandom(1);
     float[][] queries = new float[count][WIDTH];
@@ -48,7 +48,7 @@ class KnnJoinTest {
       }
     }
     SearchResult result =
-        new KnnJoin().setMetric(metric).setRecall(0.9).join(Frames.of(BASE), Frames.of(queries));
+        knn().setMetric(metric).setRecall(0.9).join(Frames.of(BASE), Frames.of(queries));
     assertThat(Frames.recall(Frames.lists(result), Metric.of(metric), queries, BASE, 10))
         .isBetween(0.88, 0.94);
   }
@@ -56,9 +56,9 @@ class KnnJoinTest {
   @ParameterizedTest
   @EnumSource(Metric.class)
   void exactJoinsGiveTheTrueIdsAndDistances(Metric metric) {
-    KnnJoin join = new KnnJoin().setMetric(metric.toString()).setRecall(1).setK(4);
-    float[][] many = BruteForce.rows(50_000, 3000, WIDTH);
-    float[][] base = Arrays.copyOf(BASE, 4000);
+    KnnJoin join = knn().setMetric(metric.toString()).setRecall(1).setK(4);
+    float[][] many = BruteForce.rows(50_000, 300, WIDTH);
+    float[][] base = BASE;
     assertExact(Frames.lists(join.selfJoin(Frames.of(base))), metric, base, base);
     assertExact(Frames.lists(join.join(Frames.of(base), Frames.of(many))), metric, many, base);
     assertExact(Frames.lists(join.join(Frames.of(SMALL), Frames.of(many))), metric, many, SMALL);
@@ -67,7 +67,7 @@ class KnnJoinTest {
   @Test
   void aFewQueriesBuildNoIndex() {
     float[][] few = BruteForce.rows(50_000, 40, WIDTH);
-    SearchResult result = new KnnJoin().setK(4).join(Frames.of(BASE), Frames.of(few));
+    SearchResult result = knn().setK(4).join(Frames.of(BASE), Frames.of(few));
     assertThat(result.reportHtml())
         .contains("the search was exact")
         .doesNotContain("Sizes of the cells");
@@ -77,8 +77,8 @@ class KnnJoinTest {
   @Test
   void theResultDoesNotDependOnHowTheInputIsSplit() {
     Dataset<Row> shuffled = Frames.of(BASE).repartition(7, functions.expr("id % 11"));
-    Dataset<Row> queries = Frames.of(BruteForce.rows(50_000, 11_000, WIDTH));
-    KnnJoin join = new KnnJoin().setRecall(0.8).setK(3);
+    Dataset<Row> queries = Frames.of(BruteForce.rows(50_000, 1100, WIDTH));
+    KnnJoin join = knn().setRecall(0.8).setK(3);
     assertThat(Frames.lists(join.selfJoin(shuffled)))
         .isEqualTo(Frames.lists(join.selfJoin(Frames.of(BASE).coalesce(1))));
     assertThat(Frames.lists(join.join(shuffled, queries.repartition(5))))
@@ -91,24 +91,23 @@ class KnnJoinTest {
     for (int row = 0; row < rows.length; row += 3) {
       rows[row] = BASE[0];
     }
-    Map<Long, List<BruteForce.Hit>> found =
-        Frames.lists(new KnnJoin().setK(3).selfJoin(Frames.of(rows)));
+    Map<Long, List<BruteForce.Hit>> found = Frames.lists(knn().setK(3).selfJoin(Frames.of(rows)));
     assertThat(Frames.ids(found.get(3L))).containsExactly(0L, 6L, 9L);
-    assertThat(Frames.ids(found.get(19_998L))).containsExactly(0L, 3L, 6L);
+    assertThat(Frames.ids(found.get(1998L))).containsExactly(0L, 3L, 6L);
     assertThat(Frames.recall(found, Metric.L2, rows, rows, 3)).isGreaterThan(0.93);
   }
 
   @Test
   void kOverTheBaseGivesEveryRowAndAWarning() {
     Dataset<Row> five = Frames.of(Arrays.copyOf(BASE, 5));
-    SearchResult self = new KnnJoin().setK(50).selfJoin(five);
+    SearchResult self = knn().setK(50).selfJoin(five);
     assertThat(self.reportHtml()).contains("only 4 other rows");
     assertThat(Frames.lists(self).values()).hasSize(5).allMatch(list -> list.size() == 4);
-    assertThat(Frames.lists(new KnnJoin().setK(50).join(five, five)).values())
+    assertThat(Frames.lists(knn().setK(50).join(five, five)).values())
         .hasSize(5)
         .allMatch(list -> list.size() == 5);
-    assertThat(Frames.lists(new KnnJoin().selfJoin(five.limit(1)))).isEmpty();
-    assertThat(Frames.lists(new KnnJoin().join(five, five.limit(0)))).isEmpty();
+    assertThat(Frames.lists(knn().selfJoin(five.limit(1)))).isEmpty();
+    assertThat(Frames.lists(knn().join(five, five.limit(0)))).isEmpty();
   }
 
   @Test
@@ -116,7 +115,7 @@ class KnnJoinTest {
     Dataset<Row> named = Frames.of(SMALL).selectExpr("concat('r', id) as name", "features");
     Dataset<Row> dated =
         Frames.of(SMALL).where("id = 9").selectExpr("date'2020-02-29' as name", "features");
-    try (SearchResult result = new KnnJoin().setIdCol("name").setK(1).join(named, dated)) {
+    try (SearchResult result = knn().setIdCol("name").setK(1).join(named, dated)) {
       assertThat(result.rows().selectExpr("string(query)", "id").collectAsList())
           .containsExactly(RowFactory.create("2020-02-29", "r9"));
     }
@@ -130,19 +129,19 @@ class KnnJoinTest {
     Dataset<Row> good = Frames.of(SMALL);
     assertThatThrownBy(
             () ->
-                new KnnJoin()
+                knn()
                     .setMetric("cosine")
                     .selfJoin(Frames.of(rows).selectExpr("concat('r', id) as id", "features")))
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageStartingWith("Row 'r12' of the base is all zeros")
         .hasMessageNotContaining("--");
-    assertThatThrownBy(() -> new KnnJoin().join(good, Frames.of(BruteForce.rows(0, 3, 5))))
+    assertThatThrownBy(() -> knn().join(good, Frames.of(BruteForce.rows(0, 3, 5))))
         .hasMessageContaining("5 features where 16");
-    assertThatThrownBy(() -> new KnnJoin().join(good.limit(0), good))
+    assertThatThrownBy(() -> knn().join(good.limit(0), good))
         .hasMessageContaining("no vectors in the base");
-    assertThatThrownBy(() -> new KnnJoin().selfJoin(good.union(good.where("id = 8"))))
+    assertThatThrownBy(() -> knn().selfJoin(good.union(good.where("id = 8"))))
         .hasMessageContaining("Row 8 of the base shares its id");
-    assertThatThrownBy(() -> new KnnJoin().setRecall(95).selfJoin(good))
+    assertThatThrownBy(() -> knn().setRecall(95).selfJoin(good))
         .hasMessageStartingWith("recall cannot be 95");
     assertThat(TestSpark.context().getPersistentRDDs()).hasSizeLessThanOrEqualTo(cached);
   }
@@ -150,7 +149,7 @@ class KnnJoinTest {
   private static void assertExact(
       Map<Long, List<BruteForce.Hit>> found, Metric metric, float[][] queries, float[][] base) {
     assertThat(found).hasSize(queries.length);
-    for (int query = 0; query < queries.length; query += 13) {
+    for (int query = 0; query < queries.length; query += 5) {
       List<BruteForce.Hit> truth =
           BruteForce.nearest(metric, queries[query], base, 4, queries == base ? query : -1);
       assertThat(Frames.ids(found.get((long) query))).isEqualTo(Frames.ids(truth));
@@ -159,5 +158,9 @@ class KnnJoinTest {
               truth.get(3).distance(),
               within(1e-6 * Math.max(1, Math.abs(truth.get(3).distance()))));
     }
+  }
+
+  private static KnnJoin knn() {
+    return Frames.scaledDown(new KnnJoin());
   }
 }

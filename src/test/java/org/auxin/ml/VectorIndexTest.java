@@ -26,8 +26,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 class VectorIndexTest {
   private static final int WIDTH = 16;
   private static final String BROADCAST_THRESHOLD = "spark.sql.autoBroadcastJoinThreshold";
-  private static final float[][] BASE = BruteForce.rows(0, 20_000, WIDTH);
-  private static final float[][] QUERIES = BruteForce.rows(50_000, 3000, WIDTH);
+  private static final float[][] BASE = BruteForce.rows(0, 2000, WIDTH);
+  private static final float[][] QUERIES = BruteForce.rows(50_000, 900, WIDTH);
 
   @TempDir Path folder;
 
@@ -39,8 +39,8 @@ class VectorIndexTest {
   @EnumSource(Metric.class)
   void aStoredIndexMeetsTheRecallAndGivesTheSameWhenCached(Metric metric) {
     try (VectorIndex index =
-        new IndexBuilder().setMetric(metric.toString()).build(Frames.of(BASE), path())) {
-      KnnJoin join = new KnnJoin().setRecall(0.9);
+        builder().setMetric(metric.toString()).build(Frames.of(BASE), path())) {
+      KnnJoin join = knn().setRecall(0.9);
       Map<Long, List<BruteForce.Hit>> found = Frames.lists(join.join(index, Frames.of(QUERIES)));
       assertThat(Frames.recall(found, metric, QUERIES, BASE, 10)).isBetween(0.88, 0.95);
       assertThat(Frames.lists(join.join(index.cache(), Frames.of(QUERIES)))).isEqualTo(found);
@@ -51,18 +51,18 @@ class VectorIndexTest {
 
   @Test
   void aRefinedIndexIsTheSameHoweverItIsSplitOrCached() {
-    float[][] base = BruteForce.rows(0, 30_000, 8);
-    float[][] queries = BruteForce.rows(50_000, 3000, 8);
-    IndexBuilder builder = new IndexBuilder().setMetric("cosine").setOverwrite(true);
+    float[][] base = BruteForce.rows(0, 3000, 8);
+    float[][] queries = BruteForce.rows(50_000, 900, 8);
+    IndexBuilder builder = builder().setMetric("cosine").setOverwrite(true);
     Map<Long, List<BruteForce.Hit>> found;
     try (VectorIndex index = builder.build(Frames.of(base), path()).cache()) {
-      found = Frames.lists(new KnnJoin().join(index, Frames.of(queries).coalesce(1)));
+      found = Frames.lists(knn().join(index, Frames.of(queries).coalesce(1)));
     }
     assertThat(Frames.recall(found, Metric.COSINE, queries, base, 10)).isBetween(0.93, 0.98);
 
     TestSpark.local().conf().set(BROADCAST_THRESHOLD, "-1");
     try (VectorIndex index = builder.build(Frames.of(base).repartition(3), path()).cache()) {
-      assertThat(Frames.lists(new KnnJoin().join(index, Frames.of(queries)))).isEqualTo(found);
+      assertThat(Frames.lists(knn().join(index, Frames.of(queries)))).isEqualTo(found);
     } finally {
       TestSpark.local().conf().unset(BROADCAST_THRESHOLD);
     }
@@ -70,12 +70,14 @@ class VectorIndexTest {
 
   @Test
   void oneQueryReadsFewCellsAndDamageIsNamed() throws IOException {
-    try (VectorIndex index = new IndexBuilder().build(Frames.of(BASE), path())) {
-      Dataset<Row> one = Frames.of(new float[][] {BASE[5]});
+    // The wider search of one query is a small part only of a large index.
+    float[][] base = BruteForce.rows(0, 20_000, WIDTH);
+    try (VectorIndex index = new IndexBuilder().build(Frames.of(base), path())) {
+      Dataset<Row> one = Frames.of(new float[][] {base[5]});
       long before = bytesRead();
       assertThat(Frames.ids(Frames.lists(new KnnJoin().join(index, one)).get(0L)))
-          .isEqualTo(Frames.ids(BruteForce.nearest(Metric.L2, BASE[5], BASE, 10, -1)));
-      assertThat(bytesRead() - before).isBetween(1L, 4L * BASE.length * WIDTH * 3 / 4);
+          .isEqualTo(Frames.ids(BruteForce.nearest(Metric.L2, base[5], base, 10, -1)));
+      assertThat(bytesRead() - before).isBetween(1L, 4L * base.length * WIDTH * 3 / 4);
 
       Path part =
           files().stream()
@@ -94,7 +96,7 @@ class VectorIndexTest {
 
   @Test
   void anAppendContinuesThePositionsAndChangesNoFile() throws IOException {
-    float[][] all = Arrays.copyOf(BASE, 3000);
+    float[][] all = BruteForce.rows(0, 3000, WIDTH);
     new IndexBuilder().build(Frames.of(all).where("id < 2000").drop("id"), path()).close();
     Map<Path, byte[]> before = new HashMap<>();
     for (Path file : files()) {
@@ -106,11 +108,7 @@ class VectorIndexTest {
       assertThat(index.count()).isEqualTo(3000);
       assertThat(
               Frames.recall(
-                  Frames.lists(new KnnJoin().setRecall(1).selfJoin(index)),
-                  Metric.L2,
-                  all,
-                  all,
-                  10))
+                  Frames.lists(knn().setRecall(1).selfJoin(index)), Metric.L2, all, all, 10))
           .isEqualTo(1);
     }
     before.forEach((file, bytes) -> assertThat(file).hasBinaryContent(bytes));
@@ -118,7 +116,7 @@ class VectorIndexTest {
     // This is what a kill leaves at the last moment: every new file but the manifest.
     Files.delete(folder.resolve("index/manifest-000002"));
     try (VectorIndex old = VectorIndex.load(TestSpark.local(), path())) {
-      assertThat(Frames.lists(new KnnJoin().selfJoin(old))).hasSize(2000);
+      assertThat(Frames.lists(knn().selfJoin(old))).hasSize(2000);
     }
     try (VectorIndex again =
         new IndexBuilder().append(Frames.of(all).where("id >= 2500"), path())) {
@@ -141,14 +139,14 @@ class VectorIndexTest {
         .hasMessageContaining("setOverwrite(true)");
     assertThat(files()).isEqualTo(before);
     try (VectorIndex index = new IndexBuilder().append(named.where("id >= 'r2'"), path());
-        SearchResult result = new KnnJoin().setK(1).join(index, named)) {
+        SearchResult result = knn().setK(1).join(index, named)) {
       assertThat(result.rows().where("query = id").count()).isEqualTo(300);
     }
   }
 
   @Test
   void codesAreSmallAndSayWhatRecallTheyAllow() throws IOException {
-    float[][] base = Arrays.copyOf(BASE, 4000);
+    float[][] base = BruteForce.rows(0, 4000, WIDTH);
     new IndexBuilder().setBytes(4).build(Frames.of(base).where("id < 3500"), path()).close();
     assertThatThrownBy(() -> new IndexBuilder().append(Frames.of(base).where("id >= 3499"), path()))
         .hasMessageContaining("Row 3499 ");
@@ -160,7 +158,7 @@ class VectorIndexTest {
                   .mapToLong(file -> file.toFile().length())
                   .sum())
           .isLessThan(4L * base.length * WIDTH / 3);
-      SearchResult result = new KnnJoin().setRecall(0.99).join(index.cache(), Frames.of(QUERIES));
+      SearchResult result = knn().setRecall(0.99).join(index.cache(), Frames.of(QUERIES));
       assertThat(result.reportHtml()).contains("cannot reach a recall of 0.99");
       double stated = result.recall();
       assertThat(Frames.recall(Frames.lists(result), Metric.L2, QUERIES, base, 10))
@@ -177,5 +175,13 @@ class VectorIndexTest {
 
   private static long bytesRead() {
     return GlobalStorageStatistics.INSTANCE.get("file").getLong("bytesRead");
+  }
+
+  private static KnnJoin knn() {
+    return Frames.scaledDown(new KnnJoin());
+  }
+
+  private static IndexBuilder builder() {
+    return Frames.scaledDown(new IndexBuilder());
   }
 }

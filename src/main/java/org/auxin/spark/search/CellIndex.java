@@ -41,7 +41,6 @@ public record CellIndex(
   private static final long MAX_SAMPLE_BYTES = 256L << 20;
   private static final long CELL_BYTES = 16L << 20;
   private static final long MAX_CELL_BYTES = 512L << 20;
-  private static final int MIN_ROWS_PER_CELL = 64;
 
   /**
    * Clusters a sample of the base, and moves every row to the owner of its cell.
@@ -59,7 +58,9 @@ public record CellIndex(
       Vectors base, long rows, double bytes, double wantedCells, boolean spherical, SearchJob job) {
     long vectorBytes = 4L * base.width();
     double needed =
-        Math.max(bytes / CELL_BYTES, Math.min(wantedCells, (double) rows / MIN_ROWS_PER_CELL));
+        Math.max(
+            bytes / CELL_BYTES,
+            Math.min(wantedCells, (double) rows / job.sizes().minRowsPerCell()));
     long affordable = MAX_SAMPLE_BYTES / vectorBytes / MIN_SAMPLE_ROWS_PER_CELL;
     int cells = (int) Math.max(1, Math.min(needed, (double) affordable));
     if (bytes / cells > MAX_CELL_BYTES) {

@@ -30,7 +30,7 @@ public record DuplicateSearch(double within, double recall, SearchJob job) {
     Metric metric = base.metric();
     int width = base.width();
     double limit = metric == Metric.COSINE ? 2 * within + UNIT_ROUNDING : within;
-    boolean exact = NeighbourSearch.isExact(recall, rows, rows);
+    boolean exact = job.sizes().isExact(recall, rows, rows);
     CellIndex index =
         CellIndex.build(base, rows, NeighbourSearch.cells(exact, rows, rows, job), 0, job);
     base.release();

@@ -16,9 +16,6 @@ final class IndexCells {
   private static final int LLOYD_STEPS = 3;
   private static final int SAMPLE_ROWS_PER_CELL = 128;
 
-  /** Fewer rows are searched so quickly that better cells would go unnoticed. */
-  private static final long MIN_REFINED_ROWS = 30_000;
-
   private IndexCells() {}
 
   /**
@@ -28,7 +25,7 @@ final class IndexCells {
    */
   static CellIndex build(Vectors base, long rows, boolean coded, SearchJob job) {
     boolean spherical = base.metric() == Metric.COSINE && !coded;
-    boolean refined = rows >= MIN_REFINED_ROWS;
+    boolean refined = rows >= job.sizes().minRefinedRows();
     double bytes = 4.0 * base.width() * (double) rows;
     double cells = (refined ? 4 : 2) * Math.sqrt((double) rows);
     KMeans.Clustering clustering = CellIndex.cluster(base, rows, bytes, cells, spherical, job);

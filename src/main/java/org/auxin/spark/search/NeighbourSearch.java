@@ -23,11 +23,6 @@ import org.auxin.spark.RowBlocks;
  * and cached. The plan follows from the data alone, so the cluster does not change the result.
  */
 public record NeighbourSearch(int k, double recall, SearchJob job) {
-  /** Building and tuning an index costs about as much as searching exactly for so many queries. */
-  private static final int FEW_QUERIES = 2500;
-
-  /** So many pairs are compared in less time than an index's extra stages take. */
-  private static final double FEW_PAIRS = 2e8;
 
   private static final long BROADCAST_BYTES = 64L << 20;
   private static final long SMALL_BASE_BYTES = 16L << 20;
@@ -37,7 +32,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
     Vectors base = counted.vectors();
     long rows = counted.rows();
-    boolean exact = isExact(recall, rows, rows);
+    boolean exact = job.sizes().isExact(recall, rows, rows);
     CellIndex index =
         CellIndex.build(
             base, rows, cells(exact, rows, rows, job), (int) Math.min(k + 1, rows), job);
@@ -49,14 +44,15 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     long rows = stored.cells().directory().statistics().totalRows();
     double wanted = cellRecall(stored);
     return new NeighbourSearch(k, wanted, job)
-        .selfJoin(stored.cells(), isExact(wanted, rows, rows));
+        .selfJoin(stored.cells(), job.sizes().isExact(wanted, rows, rows));
   }
 
   /** Each query's neighbours in a base that has no index. */
   public JavaRDD<byte[]> join(Vectors input, Vectors asked) {
     Vectors queries = asked.cached(job);
     long fitting = BROADCAST_BYTES / (4L * asked.width() + 16L * k);
-    int few = (int) Math.max(1, recall == 1 ? fitting : Math.min(FEW_QUERIES, fitting));
+    int few =
+        (int) Math.max(1, recall == 1 ? fitting : Math.min(job.sizes().fewQueries(), fitting));
     int sampleSize = RecallTuner.sampleSize(recall, k);
     VectorSurvey survey = survey(queries, Math.max(few, sampleSize));
     VectorBlock sample = survey.sample().vectors();
@@ -69,7 +65,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     VectorSurvey.Counted counted = VectorSurvey.count(input, false, job);
     Vectors base = counted.vectors();
     long rows = counted.rows();
-    boolean exact = isExact(recall, rows, survey.rows());
+    boolean exact = job.sizes().isExact(recall, rows, survey.rows());
     CellIndex index = CellIndex.build(base, rows, cells(exact, rows, survey.rows(), job), 0, job);
     base.release();
     Probing probing =
@@ -96,10 +92,6 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
             : job.phase(
                 "tune", () -> calibration(stored.cells(), wanted).againstNearCells(sample, few));
     return join(stored.cells(), queries, survey, probing);
-  }
-
-  static boolean isExact(double recall, long rows, long queries) {
-    return recall == 1 || (double) rows * (double) queries <= FEW_PAIRS;
   }
 
   /**
@@ -130,12 +122,12 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
     long rows = index.directory().statistics().totalRows();
     int listed = (int) Math.min(k, rows);
     boolean small =
-        Math.max(rows, FEW_QUERIES) < survey.rows()
+        Math.max(rows, job.sizes().fewQueries()) < survey.rows()
             && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
     Broadcast<JavaSerialized<IndexReplica>> replica =
         (small && index.replica() == null ? index.replicated(job) : index).replica();
     // A few queries share out their work better by cell than by query.
-    if (replica != null && survey.rows() > FEW_QUERIES) {
+    if (replica != null && survey.rows() > job.sizes().fewQueries()) {
       return finish(CellJoin.inPlace(replica, survey.balanced(queries), probing, listed), false);
     }
     int partitions = job.partitionsFor(32.0 * listed * (double) survey.rows());

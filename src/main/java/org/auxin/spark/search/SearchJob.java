@@ -23,6 +23,7 @@ public record SearchJob(
     Scratch scratch,
     Scratch results,
     long seed,
+    SearchSizes sizes,
     Progress progress,
     SearchMetrics metrics)
     implements AutoCloseable {
@@ -31,18 +32,24 @@ public record SearchJob(
   private static final long PARTITION_BYTES = 128L << 20;
 
   public static SearchJob start(SparkSession spark, long seed, Progress progress) {
+    return start(spark, seed, SearchSizes.DEFAULT, progress);
+  }
+
+  public static SearchJob start(
+      SparkSession spark, long seed, SearchSizes sizes, Progress progress) {
     return new SearchJob(
         JavaSparkContext.fromSparkContext(spark.sparkContext()),
         newScratch(),
         newScratch(),
         seed,
+        sizes,
         progress,
         new SearchMetrics());
   }
 
   /** A part of this job whose caches and shuffles are released as soon as it is closed. */
   SearchJob child() {
-    return new SearchJob(context, newScratch(), newScratch(), seed, progress, metrics);
+    return new SearchJob(context, newScratch(), newScratch(), seed, sizes, progress, metrics);
   }
 
   private static Scratch newScratch() {
