@@ -71,16 +71,8 @@ final class TextTableInput implements Input {
 
     List<String[]> firstRows = firstRows(first);
     List<Header> headers = tables.stream().map(Table::header).toList();
-    Optional<Integer> vectors =
-        options
-            .get(InputOption.FEATURES)
-            .map(named -> first.header().require(named, "--set input.features=NAME"))
-            .or(
-                () ->
-                    options.mixesColumns(headers)
-                        ? Optional.empty()
-                        : TextVectorColumn.find(
-                            name, first.dialect().columns(), firstRows, options));
+    Optional<Integer> vectors = vectorColumn(first, headers, firstRows);
+
     VectorCells checks = vectors.map(column -> checks(first, column, firstRows)).orElse(null);
     ColumnChoice choice =
         checks == null
@@ -179,6 +171,18 @@ final class TextTableInput implements Input {
               return Cursor.map(ids(part, lines), ids -> RowFactory.create(position[0]++, ids));
             }),
         Schemas.NEIGHBOURS);
+  }
+
+  private Optional<Integer> vectorColumn(Table first, List<Header> headers, List<String[]> rows) {
+    return options
+        .get(InputOption.FEATURES)
+        .map(named -> first.header().require(named, "--set input.features=NAME"))
+        .or(
+            () ->
+                options.mixesColumns(headers)
+                    ? Optional.empty()
+                    : TextVectorColumn.find(
+                        first.file().name, first.dialect().columns(), rows, options));
   }
 
   private List<String[]> firstRows(Table table) throws IOException {

@@ -10,7 +10,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.FutureTask;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -72,19 +71,8 @@ class SearchSuiteTest {
   @ParameterizedTest
   @EnumSource(SearchInput.class)
   void everySearchGivesTheTrueResultOrAListedRefusal(SearchInput input) throws Exception {
-    // Searches of a few rows leave most cores idle, so the two sources go side by side.
-    FutureTask<SearchInput> frames =
-        new FutureTask<>(
-            () -> {
-              check(input, "DataFrame", new SearchFrames(input, folder));
-              return input;
-            });
-    new Thread(frames).start();
-    try {
-      check(input, "file", SearchFiles.written(input, folder));
-    } finally {
-      frames.get();
-    }
+    check(input, "file", SearchFiles.written(input, folder));
+    check(input, "DataFrame", new SearchFrames(input, folder));
   }
 
   @Test
@@ -120,7 +108,7 @@ class SearchSuiteTest {
 
   /** SQL has no positions, so rows without ids are told apart by their first values. */
   private static List<String> sql(SearchInput input, SearchSource source) {
-    SparkSession spark = extended.newSession();
+    SparkSession spark = extended;
     source.table(spark, true).createOrReplaceTempView("b");
     source.table(spark, false).createOrReplaceTempView("q");
     Dataset<Row> joined =
