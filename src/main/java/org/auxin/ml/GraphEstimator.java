@@ -93,8 +93,6 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
   /** Trains on a graph. The model starts out with the same edges set. */
   public M fit(Dataset<?> nodes, Dataset<?> edges) {
     transformSchema(nodes.schema());
-    FeatureColumn.field(edges.schema(), getSrcCol());
-    FeatureColumn.field(edges.schema(), getDstCol());
     String weight = GraphModel.has(edges.schema(), this, edgeWeightCol) ? getEdgeWeightCol() : "";
     Edges table = new Edges(edges, getSrcCol(), getDstCol(), weight);
     return train(() -> new GraphFit(this, nodes.sparkSession()).run(nodes, table)).setEdges(edges);

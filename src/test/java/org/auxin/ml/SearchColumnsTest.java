@@ -94,6 +94,11 @@ class SearchColumnsTest {
   @Test
   void aSearchsResultServesAsAGraphsEdges() {
     try (SearchResult result = new KnnJoin().setK(1).selfJoin(rows)) {
+      Dataset<Row> nodes = rows.selectExpr("*", "id % 2 as label");
+      GraphClassifier graph = new GraphClassifier().setLayers("2").setRounds(1).setPartitions(1);
+      Dataset<Row> named = result.rows().selectExpr("query as src", "id as dst");
+      assertThat(graph.fit(nodes, result.rows()).transform(nodes).collectAsList())
+          .isEqualTo(graph.fit(nodes, named).transform(nodes).collectAsList());
       Edges edges = new Edges(result.rows(), "src", "dst", "");
       assertThat(List.of(edges.src(), edges.dst())).containsExactly("query", "id");
       assertThatThrownBy(() -> new Edges(result.rows(), "from", "dst", ""))
