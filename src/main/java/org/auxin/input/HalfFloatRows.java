@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.ColumnReader;
 import org.apache.parquet.column.impl.ColumnReadStoreImpl;
@@ -76,7 +77,10 @@ final class HalfFloatRows implements Cursor<Cells> {
   }
 
   static ParquetFileReader open(InputFile file, Configuration configuration) throws IOException {
-    return ParquetFileReader.open(HadoopInputFile.fromPath(file.path(), configuration));
+    // With no options given, Parquet would parse Hadoop's default files anew for each file.
+    return ParquetFileReader.open(
+        HadoopInputFile.fromPath(file.path(), configuration),
+        HadoopReadOptions.builder(configuration).build());
   }
 
   /** Whether a column's cells can be read here as text. */
