@@ -12,13 +12,13 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.auxin.config.Caller;
 import org.auxin.config.LearningRate;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TrainingReport;
 import org.auxin.spark.SparkVersion;
-import org.slf4j.LoggerFactory;
 
 /**
  * What every trained Auxin model offers. Saving one writes the same folder as {@code auxin train}.
@@ -136,8 +136,9 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
       files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
     } catch (RuntimeException e) {
       // No checksum guards the metrics of a loaded model, and they must not cost the model itself.
-      LoggerFactory.getLogger(getClass())
-          .warn("Saving no report: metrics.json cannot be understood.", e);
+      new CallerMessages(List.of())
+          .progress(getClass(), Caller.isCommandLine())
+          .warn("Saving no report, since metrics.json cannot be understood: " + e);
     }
     return files;
   }

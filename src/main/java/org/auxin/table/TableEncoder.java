@@ -37,7 +37,7 @@ public final class TableEncoder implements Serializable {
     textIds = survey.textIds;
     CellLocation noId = survey.columns[Cells.ID].firstEmpty;
     if (id != null && noId != null) {
-      throw noId.refuse(id, "the id is empty. Give every row one, or leave out --id.");
+      throw noId.refuse(id, "the id is empty. Give every row one.");
     }
     TableRules rules = new TableRules(choice, survey, description);
     layout = choice.features.isEmpty() ? null : rules.layout(file, recount);
