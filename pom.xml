@@ -315,6 +315,8 @@
         <version>3.5.4</version>
         <configuration>
           <groups>${test.tags}</groups>
+          <!-- The suites take longest, so they start early and both JVMs end together. -->
+          <runOrder>reversealphabetical</runOrder>
           <argLine>-Xmx${test.heap} ${test.jvm} -XX:+UseParallelGC "@${project.basedir}/conf/java-options"</argLine>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>

@@ -59,18 +59,15 @@ class NetworkAcceptanceTest {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"contrastive", "fenchel", "continual-ep"})
+  void mnistWithTheOtherEnergyRules(String rule) {
+    mnistWithoutBackprop(rule);
+  }
+
+  @ParameterizedTest
   @ValueSource(
-      strings = {
-        "contrastive",
-        "fenchel",
-        "continual-ep",
-        "dtp",
-        "scaled-dtp",
-        "fixed-feedback",
-        "hebbian-feedback",
-        "svd-alignment"
-      })
-  void mnistWithTheOtherRules(String rule) {
+      strings = {"dtp", "scaled-dtp", "fixed-feedback", "hebbian-feedback", "svd-alignment"})
+  void mnistWithTheOtherTargetAndFeedbackRules(String rule) {
     mnistWithoutBackprop(rule);
   }
 
