@@ -70,6 +70,13 @@ def test_a_path_stands_for_its_index(spark: SparkSession, items: DataFrame, inde
         auxin.knn(index.parent, queries)
 
 
+def test_each_side_has_its_own_key_and_vectors(items: DataFrame) -> None:
+    base = items.selectExpr("id AS item", "features AS embedding")
+    users = items.where("id < 50").selectExpr("concat('u', id) AS user", "features AS taste")
+    found = auxin.knn(base, users, k=1, idCol="item", queryIdCol="user").collect()
+    assert {row.query: row.id for row in found} == {f"u{i}": i for i in range(0, 50, 10)}
+
+
 def test_an_index_or_a_path_is_no_rows(spark: SparkSession, index: Path) -> None:
     with pytest.raises(ValueError, match="rows that it was built from"):
         auxin.dedup(ml.VectorIndex.load(spark, index), 0.1)

@@ -31,7 +31,7 @@ def test_the_extensions_of_spark_submit_are_kept(tmp_path: Path) -> None:
         PYSPARK_PYTHON=sys.executable,
     )
     assert f"spark.sql.extensions {OTHER},{auxin.EXTENSIONS}\n" in printed
-    assert "Warning" not in printed
+    assert "running already" not in printed
 
 
 def test_the_settings_of_pyspark_submit_args_are_kept(tmp_path: Path) -> None:

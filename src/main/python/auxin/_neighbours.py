@@ -1,15 +1,14 @@
 """The two everyday searches, as functions from DataFrames to a DataFrame."""
 
-from pyspark.ml.linalg import VectorUDT
 from pyspark.sql import DataFrame
-from pyspark.sql.types import ArrayType, NumericType
 
 from auxin._calls import tell
-from auxin.ml import Deduplicator, KnnJoin, SearchResult, VectorIndex
+from auxin.ml import Deduplicator, KnnJoin, SearchResult
+from auxin.ml._search import Base
 
 
 def knn(
-    base: DataFrame | VectorIndex,
+    base: Base,
     queries: DataFrame | None = None,
     *,
     k: int | None = None,
@@ -17,22 +16,26 @@ def knn(
     recall: float | None = None,
     featuresCol: str | None = None,
     idCol: str | None = None,
+    queryIdCol: str | None = None,
     seed: int | None = None,
     verbose: bool = True,
 ) -> DataFrame:
     """Each query's ``k`` nearest rows of the base, as ``query, rank, id, distance``.
 
-    Without queries the base is joined to itself, and no row is its own neighbour. The vectors are
-    in ``features``, or in the only column that has any. The params and their defaults are those
+    Without queries the base is joined to itself, and no row is its own neighbour. The base may be
+    an index, or its folder. Each side's vectors are in ``features``, or in its only column that
+    has any. ``queryIdCol`` names the queries' key, where it is not the base's ``idCol``.
+
+    The params and their defaults are those
     of :class:`auxin.ml.KnnJoin`: 10 neighbours under ``l2``, at a recall of 0.95.
     """
-    rows = base if isinstance(base, DataFrame) else queries
     search = KnnJoin(
         k=k,
         metric=metric,
         recall=recall,
-        featuresCol=featuresCol or _only_vectors(rows, verbose),
+        featuresCol=featuresCol,
         idCol=idCol,
+        queryIdCol=queryIdCol,
         seed=seed,
         verbose=verbose,
     )
@@ -59,28 +62,12 @@ def dedup(
         within=within,
         metric=metric,
         recall=recall,
-        featuresCol=featuresCol or _only_vectors(rows, verbose),
+        featuresCol=featuresCol,
         idCol=idCol,
         seed=seed,
         verbose=verbose,
     )
     return _rows(search.groups(rows), verbose)
-
-
-def _only_vectors(rows: DataFrame | None, verbose: bool) -> str | None:
-    if rows is None or "features" in rows.columns:
-        return None
-    names = [
-        field.name
-        for field in rows.schema
-        if isinstance(kind := field.dataType, VectorUDT)
-        or (isinstance(kind, ArrayType) and isinstance(kind.elementType, NumericType))
-    ]
-    if len(names) != 1:
-        return None
-    if verbose:
-        tell(f"Taking the vectors from column {names[0]}.")
-    return names[0]
 
 
 def _rows(result: SearchResult, verbose: bool) -> DataFrame:

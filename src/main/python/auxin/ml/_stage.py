@@ -117,6 +117,14 @@ class AuxinModel(JavaModel, _Stored):
         """Loads a model that Python, Java or ``auxin train`` saved."""
         return Reader(cls).load(path)
 
+    def setOption(self: M, key: str, value: str | float | bool) -> M:
+        """Says how to read a table's plain columns from now on, such as ``input.dates``."""
+        pair = toListOfOptions({key: value})[0]
+        if not is_remote():
+            with plain_mistakes():
+                self._to_java().setOption(*pair.split("=", 1))
+        return self._set(options=[*self.getOrDefault("options"), pair])
+
     @property
     def numFeatures(self) -> int:
         """The length of a row's vector of features."""
