@@ -21,7 +21,8 @@ public final class CacheLosses extends SparkListener implements AutoCloseable {
   private final Set<Integer> older = Set.copyOf(context.getPersistentRDDs().keySet());
 
   public CacheLosses() {
-    context.sc().addSparkListener(this);
+    // In a queue of its own it waits behind no other listener, and so keeps up with the stages.
+    context.sc().listenerBus().addToQueue(this, "cacheLosses");
   }
 
   @Override
