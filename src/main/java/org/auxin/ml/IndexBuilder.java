@@ -145,6 +145,11 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
         session.read(rows, SearchSession.INPUT, metricOf(old), old.numFeatures(), old.ids);
     IdNames ids = session.names(SearchSession.INPUT);
     old.ids.requireFits(ids, present);
+    if (old.ids.type() == null && ids.type() != null) {
+      session.job.warn(
+          "The index names its %,d rows by their positions and the new rows have ids, so results will mix the two. If that is a slip, build it again with --id.",
+          old.count());
+    }
     IdFiles files = new IdFiles(old.spark, storage, old.folder);
     new IndexWriter(storage, session.job)
         .append(
