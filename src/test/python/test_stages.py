@@ -84,6 +84,7 @@ def test_a_mistake_is_a_value_error_of_one_line(
     ragged = items.selectExpr("id", "slice(features, 1, if(id = 70, 3, 16)) AS features", "label")
     (tmp_path / "notes.txt").write_text("mine")
     mistakes = {
+        "with labelCol": lambda: small().fit(items.drop("label")),
         "no column named lable": lambda: small(labelCol="lable").fit(items),
         "adamm": lambda: small(optimizer="adamm").validate(),
         "adam.rat": lambda: small(options={"adam.rat": 1}).fit(items),

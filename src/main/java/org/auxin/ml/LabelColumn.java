@@ -35,7 +35,8 @@ record LabelColumn(String name, Labels.Type type) {
   static final int MAX_FRACTIONAL_CLASSES = 30;
 
   static LabelColumn of(StructType schema, String name) {
-    DataType type = FeatureColumn.field(schema, name).dataType();
+    DataType type =
+        FeatureColumn.field(schema, name, " Name the label's with labelCol.").dataType();
     if (type instanceof NumericType) {
       return new LabelColumn(name, Labels.Type.NUMBER);
     }

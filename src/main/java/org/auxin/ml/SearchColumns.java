@@ -44,12 +44,16 @@ record SearchColumns(StructType schema, String side, Progress progress) {
     List<String> candidates = plain.isEmpty() ? names(all.stream()) : plain;
     if (candidates.size() > 1) {
       throw UserException.of(
-          "There are several columns of vectors in %s: %s. Choose one with featuresCol.",
-          side, String.join(", ", candidates));
+          "There are several columns of vectors in %s: %s. %s",
+          side,
+          String.join(", ", candidates),
+          side.equals(SearchSession.QUERIES)
+              ? "Drop all but one."
+              : "Choose one with featuresCol.");
     }
     if (candidates.isEmpty()) {
       throw UserException.of(
-          "There is no column of vectors in %s, whose columns are %s. Give ML Vectors, arrays of numbers or bytes; array() makes one column of several numeric ones.",
+          "There is no column of vectors in %s, whose columns are %s. Give ML Vectors, arrays of numbers or bytes. array() makes one column of several numeric ones, and from_json(column, 'array<float>') reads lists that are text.",
           side, schema.simpleString());
     }
     progress.note("Taking the vectors of " + side + " from column " + candidates.get(0) + ".");

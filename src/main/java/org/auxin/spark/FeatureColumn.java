@@ -45,12 +45,18 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
 
   /** A column of the schema, or an error that lists those there are. */
   public static StructField field(StructType schema, String name) {
+    return field(schema, name, "");
+  }
+
+  /** The same, with text to end the error. */
+  public static StructField field(StructType schema, String name, String ending) {
     if (!Arrays.asList(schema.fieldNames()).contains(name)) {
       throw UserException.of(
-          "The data has no column named %s.%s Its columns are %s.",
+          "The data has no column named %s.%s Its columns are %s.%s",
           name,
           Spelling.suggest(name, Arrays.asList(schema.fieldNames())),
-          String.join(", ", schema.fieldNames()));
+          String.join(", ", schema.fieldNames()),
+          ending);
     }
     return schema.apply(name);
   }

@@ -3,6 +3,7 @@ package org.auxin.ml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -11,6 +12,7 @@ import org.auxin.search.BruteForce;
 import org.auxin.spark.CacheLosses;
 import org.auxin.spark.graph.Edges;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Which columns a search takes from a DataFrame, and what it says about them. */
 class SearchColumnsTest {
@@ -27,6 +29,8 @@ class SearchColumnsTest {
         .hasMessageContaining("no column named embeding");
     assertThatThrownBy(() -> new KnnJoin().selfJoin(base.selectExpr("*", "embedding as other")))
         .hasMessageContainingAll("several columns of vectors in the base: embedding, other");
+    assertThatThrownBy(() -> new KnnJoin().join(base, queries.selectExpr("*", "asked as other")))
+        .hasMessageEndingWith("in the queries: asked, other. Drop all but one.");
   }
 
   @Test
@@ -48,6 +52,14 @@ class SearchColumnsTest {
     HashModel model = new HashEstimator().setBits(8).setRounds(0).fit(wide);
     model.setIdCol("item").setQueryIdCol("user");
     assertThat(model.searchExactly(wide, wide, 1).where("query + id = 49").count()).isEqualTo(50);
+  }
+
+  @Test
+  void idsAddedToAnIndexOfPositionsGetAWarning(@TempDir Path folder) {
+    String index = folder.resolve("index").toString();
+    new IndexBuilder().build(rows.drop("id"), index).close();
+    new IndexBuilder().append(rows.selectExpr("id + 70 as id", "features"), index).close();
+    assertThat(folder.resolve("index/report.html")).content().contains("results will mix the two");
   }
 
   @Test

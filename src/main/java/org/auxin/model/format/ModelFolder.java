@@ -85,7 +85,7 @@ public final class ModelFolder {
       description = source.read(MODEL);
     } catch (FileNotFoundException e) {
       throw UserException.of(
-          "%s is not a model folder: it has no %s. Name the folder that training wrote.",
+          "%s is not a model folder: it has no %s. Name the folder that training wrote; in a saved CrossValidatorModel that is bestModel, and in a pipeline one of its stages.",
           where, MODEL);
     }
     try {

@@ -236,7 +236,7 @@ public final class SparseRecipe {
     progress.note(
         String.format(
             Locale.ROOT,
-            "The rows stay sparse: %s, %.0f in a row. %s",
+            "The rows stay sparse: %s, %.1f of them in an average row. %s",
             found,
             (double) counts.nonZeros() / (double) counts.rows(),
             others));

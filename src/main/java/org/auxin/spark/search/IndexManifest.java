@@ -59,7 +59,7 @@ public record IndexManifest(
             .orElseThrow(
                 () ->
                     UserException.of(
-                        "%s is not an index. Check the path, or build an index there first.",
+                        "%s is not an index. Check the path. If it holds rows, read them into a DataFrame or build an index of them.",
                         folder));
     Bundle bundle = FILE.read(storage, file).orElseThrow(() -> damaged(folder, file.getName()));
     return new IndexManifest(
