@@ -61,14 +61,17 @@ record CovarianceFit(CovarianceEstimator params) {
     CovarianceTrainer.Sums sums =
         SparkFit.unwrapped(() -> sums(data, validation, width, partitions, fit.settings()));
     warnOfConstants(sums.all().factors(), names);
-    Block block =
-        new Fingerprint(
-            RandomStreams.mix(sums.training().fingerprint(), sums.validation().fingerprint()));
+    long fingerprint =
+        RandomStreams.mix(sums.training().fingerprint(), sums.validation().fingerprint());
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     int threads = context.getConf().getInt("spark.task.cpus", 1);
     SparkFit.Result<GaussianGraph> result =
         fit.run(
-            scratch -> context.parallelize(Collections.nCopies(partitions, block), partitions),
+            // Kryo cannot carry a record, so each task makes its own.
+            scratch ->
+                context
+                    .parallelize(Collections.nCopies(partitions, fingerprint), partitions)
+                    .<Block>map(Fingerprint::new),
             runner -> new CovarianceTrainer(runner, fit.settings(), sums, threads));
     return new StoredCovariance(result.model(), names)
         .store(params.getSeed(), fit.settings(), features.layout(), result.metrics());
