@@ -114,6 +114,7 @@ class Schedule:
 
     def _record(self, group: Group, status: int, seconds: float, log: Path) -> None:
         lines = log.read_text(errors="replace").splitlines()
+        lines = [line for line in lines if not re.match(r"\s+at (?!org\.auxin)", line)]
         totals = [line for line in lines if re.search(r"Tests run: .*\d$|\d passed", line)]
         with self._lock:
             self._expected += 60 * group.minutes

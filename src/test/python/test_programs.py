@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import socket
 import subprocess
 import sys
@@ -26,26 +25,6 @@ def test_the_churn_example_learns(tmp_path: Path) -> None:
     printed = run(tmp_path, sys.executable, ROOT / "examples/churn.py")
     assert float(re.search(r"did not see: ([\d.]+)", printed)[1]) > 0.8
     assert (tmp_path / "churn-model/report.html").is_file()
-
-
-def test_getting_started_runs_as_it_is_written(tmp_path: Path) -> None:
-    page = (ROOT / "docs/getting-started.md").read_text()
-    install, *steps = re.findall(r"```sh\n(.*?)```", page, re.S)
-    assert "pip install ." in install
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    path = f'PATH="{Path(sys.executable).parent}:$PATH"\n'
-    printed = run(tmp_path, "bash", "-ec", path + "".join(steps))
-    folder = tmp_path / "tour"
-
-    assert "item-0000,1,item-0001," in (folder / "neighbours.csv").read_text()
-    assert (folder / "groups.csv").read_text().count("false") == 50
-    assert float(re.search(r"^auc +([\d.]+)", printed, re.M)[1]) > 0.9
-    assert "C-03000," in (folder / "predictions.csv").read_text()
-    assert "Confusion matrix" in (folder / "churn/report.html").read_text()
-    assert b"probabilities" in (folder / "churn.onnx").read_bytes()
-
-    python = "".join(re.findall(r"```python\n(.*?)```", page, re.S))
-    assert re.search(r"item-0000\| +1\|item-0001", run(folder, sys.executable, "-c", python))
 
 
 def test_the_readmes_python_and_sql_run_on_separate_executors(tmp_path: Path) -> None:

@@ -24,6 +24,10 @@ import org.junit.jupiter.params.provider.ValueSource;
  */
 @Tag("acceptance")
 class NetworkAcceptanceTest {
+  private static final List<String> DELAYED = List.of("ddg", "features-replay", "fdg");
+  private static final List<String> LOCAL =
+      List.of("pipeline --rule block-local", "pipeline --rule minimizing-movement");
+
   @TempDir Path folder;
   private SparkSession spark = TestSpark.local();
 
@@ -65,9 +69,14 @@ class NetworkAcceptanceTest {
   }
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {"dtp", "scaled-dtp", "fixed-feedback", "hebbian-feedback", "svd-alignment"})
-  void mnistWithTheOtherTargetAndFeedbackRules(String rule) {
+  @ValueSource(strings = {"dtp", "scaled-dtp"})
+  void mnistWithTheOtherTargetRules(String rule) {
+    mnistWithoutBackprop(rule);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"fixed-feedback", "hebbian-feedback", "svd-alignment"})
+  void mnistWithTheOtherFeedbackRules(String rule) {
     mnistWithoutBackprop(rule);
   }
 
@@ -79,27 +88,31 @@ class NetworkAcceptanceTest {
   }
 
   @Test
-  void fourStagesStayCloseToBackprop() {
-    pipelinesStayCloseToBackprop(4);
+  void fourStagesOfDelayedGradientsStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(4, DELAYED);
   }
 
   @Test
-  void twoStagesStayCloseToBackprop() {
-    pipelinesStayCloseToBackprop(2);
+  void fourStagesOfLocalLossesStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(4, LOCAL);
   }
 
-  private void pipelinesStayCloseToBackprop(int stages) {
+  @Test
+  void twoStagesOfDelayedGradientsStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(2, DELAYED);
+  }
+
+  @Test
+  void twoStagesOfLocalLossesStayCloseToBackprop() {
+    pipelinesStayCloseToBackprop(2, LOCAL);
+  }
+
+  private void pipelinesStayCloseToBackprop(int stages, List<String> methods) {
     String network = "--layers 8xres128 --epochs 10 ";
     double backprop = onImages("fashion-mnist", network + "--strategy sync");
     // Every stage needs a task slot of its own.
     spark = TestSpark.session("local[4]", Map.of());
-    for (String method :
-        List.of(
-            "ddg",
-            "features-replay",
-            "fdg",
-            "pipeline --rule block-local",
-            "pipeline --rule minimizing-movement")) {
+    for (String method : methods) {
       assertThat(
               onImages(
                   "fashion-mnist", network + "--partitions " + stages + " --strategy " + method))

@@ -29,7 +29,7 @@ class DeliveryTest {
   private static String demo;
 
   @BeforeAll
-  static void runTheDemoInAFreshCopy() throws Exception {
+  static void makeAFreshCopy() throws Exception {
     source = Files.createDirectory(folder.resolve("fresh copy"));
     Shell.of(
             "cp",
@@ -47,27 +47,35 @@ class DeliveryTest {
             "submit",
             source)
         .ok();
-    demo = Shell.of(source.resolve("submit/auxin"), "demo", "--model", "demo").in(folder).ok();
+  }
+
+  /** What the demo prints. It runs once, and only for the tests that ask. */
+  private static String demo() throws Exception {
+    if (demo == null) {
+      demo = Shell.of(source.resolve("submit/auxin"), "demo", "--model", "demo").in(folder).ok();
+    }
+    return demo;
   }
 
   @Test
-  void theDemoFindsTheNeighboursThatAnExactSearchDoes() {
-    assertThat(Double.parseDouble(demo.replaceAll("(?s).*confirms it: ([\\d.]+) .*", "$1")))
+  void theDemoFindsTheNeighboursThatAnExactSearchDoes() throws Exception {
+    assertThat(Double.parseDouble(demo().replaceAll("(?s).*confirms it: ([\\d.]+) .*", "$1")))
         .isGreaterThan(0.93);
   }
 
   @Test
-  void theDemoBeatsRandomHyperplanes() {
+  void theDemoBeatsRandomHyperplanes() throws Exception {
     double random = precision("random hyperplanes +hamming");
     assertThat(precision("ParMAC +hamming")).isGreaterThan(random);
     assertThat(precision("ParMAC +asymmetric")).isGreaterThan(precision("ParMAC +hamming"));
     assertThat(precision("optimized +asymmetric")).isGreaterThan(precision("ParMAC +asymmetric"));
-    assertThat(demo).contains("OpenBLAS", "Report: demo/report.html");
+    assertThat(demo()).contains("OpenBLAS", "Report: demo/report.html");
     assertThat(folder.resolve("demo/report.html")).content().contains("Recall");
   }
 
   @Test
   void theLauncherAnswersHelpAndMistakesWithoutSpark() throws Exception {
+    demo(); // It builds the jar, which would add a line to what is printed here.
     Path link = Files.createSymbolicLink(folder.resolve("auxin"), source.resolve("submit/auxin"));
     assertThat(Shell.of(link, "--master", "no such master", "train", "hash", "--help").ok())
         .contains("--bits");
@@ -148,7 +156,8 @@ class DeliveryTest {
         .contains("Spark 3.5");
     String otherJar =
         classPath.replace(
-            build.resolve("auxin.jar").toString(), source.resolve("target/auxin.jar").toString());
+            build.resolve("auxin.jar").toString(),
+            TestSpark.buildFolder().resolve("auxin.jar").toString());
     assertThat(Standalone.java(otherJar, Main.class.getName(), "doctor").in(work).refused())
         .contains("needs Spark 4.0.1 or later", "this is Spark 3.5");
     for (ModelKind kind : ModelKind.values()) {
@@ -181,7 +190,7 @@ class DeliveryTest {
     Shell.of("mvn", "-B", "-q").with(arguments).in(project).ok();
   }
 
-  private static double precision(String row) {
-    return Double.parseDouble(demo.replaceAll("(?s).*\n" + row + " +([\\d.]+).*", "$1"));
+  private static double precision(String row) throws Exception {
+    return Double.parseDouble(demo().replaceAll("(?s).*\n" + row + " +([\\d.]+).*", "$1"));
   }
 }
