@@ -17,10 +17,10 @@ import org.auxin.TestSpark;
 import org.auxin.graph.GraphSolver;
 import org.auxin.graph.SmallGraph;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphReading;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 

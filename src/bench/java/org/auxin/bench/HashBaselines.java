@@ -13,18 +13,18 @@ import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.search.AsymmetricScan;
 import org.auxin.hashing.search.HammingScan;
-import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.math.GemmThroughput;
 import org.auxin.math.Rows;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
-import org.auxin.search.Scan;
 import org.auxin.search.VectorBatch;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
+import org.auxin.search.flat.Scan;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
 
 /** 64-bit codes on sift250k beside FAISS, the machine's ceiling and one worker. */
 final class HashBaselines {
@@ -170,7 +170,7 @@ final class HashBaselines {
   }
 
   private static Rows collect(Dataset<Row> vectors) {
-    FeatureColumn features = FeatureColumn.of(vectors.schema(), Inputs.FEATURES);
+    FeatureColumn features = FeatureColumn.of(vectors.schema(), Columns.FEATURES);
     return RowBlocks.merge(
             RowBlocks.read(vectors, features, WIDTH).map(JavaSerialized::new).collect().iterator(),
             WIDTH)

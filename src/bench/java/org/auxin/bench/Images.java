@@ -13,7 +13,7 @@ import org.apache.spark.sql.functions;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 
 /** MNIST or Fashion-MNIST. */
 record Images(Dataset<Row> train, Dataset<Row> test) {

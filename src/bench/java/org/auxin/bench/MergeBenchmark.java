@@ -11,7 +11,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
 

@@ -30,7 +30,7 @@ import org.auxin.ml.IndexBuilder;
 import org.auxin.ml.KnnJoin;
 import org.auxin.ml.SearchResult;
 import org.auxin.ml.VectorIndex;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * {@code knn} beside FAISS on two cores. Auxin's times are whole jobs on warm Spark, from the files

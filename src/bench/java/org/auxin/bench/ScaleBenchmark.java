@@ -12,7 +12,7 @@ import org.apache.spark.sql.Row;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.NetworkClassifier;

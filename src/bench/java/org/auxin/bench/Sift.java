@@ -6,7 +6,7 @@ import org.apache.spark.sql.Row;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 
 /** A set of SIFT vectors and its queries. */
 record Sift(String name, Path baseFile, Path queryFile) {

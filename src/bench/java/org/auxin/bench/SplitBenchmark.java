@@ -12,7 +12,8 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkSplitter;
@@ -22,9 +23,9 @@ import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
 import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SplitPrediction;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.SplitPrediction;
 
 /**
  * RePurpose on Fashion-MNIST with four workers. Each argument is a part:
@@ -143,7 +144,7 @@ public final class SplitBenchmark {
     try {
       Dataset<Row> test = read(spark, "t10k").repartition(WORKERS).cache();
       test.count();
-      FeatureColumn features = FeatureColumn.of(test.schema(), Inputs.FEATURES);
+      FeatureColumn features = FeatureColumn.of(test.schema(), Columns.FEATURES);
       for (String name : List.of("unpruned", "split", "fewer")) {
         StoredModel stored = ModelFolder.read(Path.of(FOLDER + name));
         StoredNetwork network = new StoredNetwork(stored);

@@ -16,7 +16,8 @@ import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.config.Settings;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.StrategyDriver;
@@ -36,11 +37,11 @@ import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.TrainingLoop;
 import org.auxin.rounds.Worker;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.Scratch;
-import org.auxin.spark.SparkRunner;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkRunner;
 
 /**
  * A runner on which the first of four workers is five times slower. All are slowed by sleeping, the
@@ -67,9 +68,9 @@ record Straggler(Runner<Shard> runner) implements Runner<Shard> {
     JavaRDD<RowBlock> rows =
         RowBlocks.read(
             images,
-            FeatureColumn.of(images.schema(), Inputs.FEATURES),
+            FeatureColumn.of(images.schema(), Columns.FEATURES),
             PIXELS,
-            images.col(Inputs.LABEL));
+            images.col(Columns.LABEL));
     IntFunction<String> lasting =
         count -> method + " rounds=" + count + " epochs=" + count * epochs;
     train(rows, lasting.apply(1) + " strategy=async");

@@ -17,7 +17,8 @@ import org.apache.spark.sql.functions;
 import org.auxin.TestSpark;
 import org.auxin.cli.PublicTable;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassifier;
 
 /**
@@ -88,9 +89,9 @@ public final class TablesBenchmark {
                     .spark
                     .ml
                     .functions
-                    .array_to_vector(functions.col(Inputs.FEATURES))
-                    .as(Inputs.FEATURES),
-                functions.col(Inputs.LABEL).startsWith(">").cast("double").as(Inputs.LABEL))
+                    .array_to_vector(functions.col(Columns.FEATURES))
+                    .as(Columns.FEATURES),
+                functions.col(Columns.LABEL).startsWith(">").cast("double").as(Columns.LABEL))
             .cache();
     rows.count();
     Runnable ours = () -> new NetworkClassifier().fit(rows);

@@ -9,7 +9,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.Shell;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 
 /** Real vectors for the benchmarks of neighbours, with 10,000 queries that are not in the base. */
 record VectorSet(String name, String metric, Path baseFile, Path queryFile) {

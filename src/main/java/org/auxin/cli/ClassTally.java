@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.math.ScoreHistogram;
 import org.auxin.math.Softmax;
-import org.auxin.table.ClassNames;
+import org.auxin.table.infer.ClassNames;
 
 /**
  * Counts what a classifier made of labelled rows. Tallies of parts of the rows add up, and their

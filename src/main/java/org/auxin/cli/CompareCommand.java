@@ -18,8 +18,9 @@ import org.auxin.ml.NetworkModel;
 import org.auxin.network.NetworkOptions;
 import org.auxin.report.ComparisonResult;
 import org.auxin.report.DataSummary;
-import org.auxin.spark.Output;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.spark.storage.Output;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -87,7 +88,7 @@ final class CompareCommand extends FitCommand {
     try {
       StorageLevel level = SparkFit.cacheLevel(Settings.parse(data.methodOptions()));
       List<Long> counts =
-          cached.stream().map(table -> SparkFit.unwrapped(table.persist(level)::count)).toList();
+          cached.stream().map(table -> Failures.unwrapped(table.persist(level)::count)).toList();
       specs.stream()
           .filter(this::isValid)
           .findFirst()

@@ -13,7 +13,7 @@ import org.auxin.error.UserException;
 import org.auxin.network.strategy.dimat.Dimat;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.MethodRegistry;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.runner.SparkFit;
 
 /** Hands the flags and options of a whole comparison to those of its methods that have them. */
 final class ComparisonPlan {

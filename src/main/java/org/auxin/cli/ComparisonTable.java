@@ -18,7 +18,7 @@ import org.auxin.report.Measure;
 import org.auxin.report.Numbers;
 import org.auxin.report.RunMetrics;
 import org.auxin.report.TrainingReport;
-import org.auxin.spark.Output;
+import org.auxin.spark.storage.Output;
 
 /** The table of {@code auxin compare}, in each of its forms. At least one method has a model. */
 record ComparisonTable(List<ComparisonResult> methods, boolean selectsByLoss) {

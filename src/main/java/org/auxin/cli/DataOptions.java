@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

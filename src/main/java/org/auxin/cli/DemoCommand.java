@@ -16,7 +16,7 @@ import org.auxin.math.SyntheticVectors;
 import org.auxin.ml.KnnJoin;
 import org.auxin.ml.SearchResult;
 import org.auxin.report.TrainingReport;
-import org.auxin.spark.Output;
+import org.auxin.spark.storage.Output;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

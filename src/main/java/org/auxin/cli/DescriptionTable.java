@@ -8,9 +8,10 @@ import java.util.Locale;
 import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.auxin.input.Inputs;
-import org.auxin.input.Layout;
-import org.auxin.table.DataDescription;
+import org.auxin.input.source.Columns;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.Layout;
 
 /** Shows on the terminal what was understood of the data. */
 final class DescriptionTable {
@@ -28,7 +29,7 @@ final class DescriptionTable {
 
   /** Prints the description that a reader gave these rows; {@code whole} leaves no column out. */
   static void print(String input, Dataset<Row> rows, boolean whole, PrintWriter out) {
-    Layout layout = Layout.of(rows.schema().apply(Inputs.FEATURES)).orElse(null);
+    Layout layout = FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES)).orElse(null);
     DataDescription description = layout == null ? null : layout.description().orElse(null);
     if (layout == null || description == null) {
       return;

@@ -2,7 +2,7 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import picocli.CommandLine.Command;
@@ -43,12 +43,12 @@ final class EncodeCommand extends ModelCommand {
       codes.write(
           new GraphResults(spark, model, stored, data)
               .embeddings(input, edges.weight, codes.isCsv()),
-          Inputs.ID);
+          Columns.ID);
     } else {
       HashFiles files = HashFiles.open(spark, model, data).showingIds();
       codes.write(
-          files.model().transform(files.vectors(input)).select(Inputs.ID, HashFiles.CODE),
-          Inputs.ID);
+          files.model().transform(files.vectors(input)).select(Columns.ID, HashFiles.CODE),
+          Columns.ID);
     }
     out().println("Wrote " + output + ".");
   }

@@ -5,8 +5,8 @@ import java.util.Locale;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.export.OnnxExport;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 

@@ -16,11 +16,11 @@ import org.auxin.graph.Gcn;
 import org.auxin.graph.GraphFlags;
 import org.auxin.graph.data.NodeSplit;
 import org.auxin.graph.prepare.Unlabelled;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphReading;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphModel;
 import org.auxin.ml.GraphRegressionModel;
@@ -56,8 +56,8 @@ final class GraphResults {
             : GraphRegressionModel.load(folder);
     // A model saved from a pipeline may name other columns.
     model
-        .setIdCol(Inputs.ID)
-        .setFeaturesCol(Inputs.FEATURES)
+        .setIdCol(Columns.ID)
+        .setFeaturesCol(Columns.FEATURES)
         .setSrcCol(GraphTables.SRC)
         .setDstCol(GraphTables.DST)
         .setPredictionCol(PREDICTION)
@@ -73,7 +73,7 @@ final class GraphResults {
   }
 
   static GraphTables labelled(GraphTables graph, String input) {
-    if (!graph.has(Inputs.LABEL)) {
+    if (!graph.has(Columns.LABEL)) {
       throw UserException.of(
           "The nodes of %s have no labels. Give a graph with labels, or name their column with --label.",
           input);
@@ -89,7 +89,7 @@ final class GraphResults {
     Dataset<Row> predicted = transformed(read(input, reading, edgeWeight));
     return model instanceof GraphClassificationModel classifier
         ? NetworkResults.classes(predicted, classifier.labels(), everyClass, asColumns)
-        : predicted.select(Inputs.ID, PREDICTION);
+        : predicted.select(Columns.ID, PREDICTION);
   }
 
   /** Each node's hidden vector, in one column or in a column for each unit. */
@@ -105,7 +105,7 @@ final class GraphResults {
             : Stream.of(functions.col(EMBEDDING));
     return nodes
         .withColumn(EMBEDDING, all)
-        .select(Stream.concat(Stream.of(functions.col(Inputs.ID)), values).toArray(Column[]::new));
+        .select(Stream.concat(Stream.of(functions.col(Columns.ID)), values).toArray(Column[]::new));
   }
 
   /** The whole graph feeds the forward pass; the split says whose predictions are judged. */
@@ -135,7 +135,7 @@ final class GraphResults {
     Dataset<Row> predicted = transformed(graph).where(judged);
     return contents.isClassifier()
         ? PredictionMetrics.ofClasses(
-            predicted.select(Inputs.LABEL, PROBABILITY), contents.labels().names())
+            predicted.select(Columns.LABEL, PROBABILITY), contents.labels().names())
         : PredictionMetrics.ofNumbers(
             predicted.selectExpr("try_cast(label as double) as label", PREDICTION));
   }
@@ -145,7 +145,7 @@ final class GraphResults {
     UDF1<@Nullable String, Boolean> test = label -> label != null && !marker.matches(label);
     return functions
         .udf(test, DataTypes.BooleanType)
-        .apply(functions.col(Inputs.LABEL).cast(DataTypes.StringType));
+        .apply(functions.col(Columns.LABEL).cast(DataTypes.StringType));
   }
 
   private static Column isIn(String split, GraphTables graph, String input) {

@@ -12,6 +12,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.ml.HashModel;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -54,7 +55,7 @@ final class HashEvaluation {
     long period =
         (long)
             Math.ceil(Math.max(1 / LARGEST_SAMPLED_SHARE, (double) base.count() / SAMPLED_QUERIES));
-    Column sampled = functions.pmod(functions.xxhash64(col(Inputs.ID)), lit(period)).equalTo(0);
+    Column sampled = functions.pmod(functions.xxhash64(col(Columns.ID)), lit(period)).equalTo(0);
     return measure(files, base.filter(functions.not(sampled)), base.filter(sampled));
   }
 
@@ -66,7 +67,7 @@ final class HashEvaluation {
         truth == null
             ? model.searchExactly(base, asked, k)
             : given(files.spark(), truth, asked, base);
-    Dataset<Row> codes = model.transform(base).select(Inputs.ID, HashFiles.CODE);
+    Dataset<Row> codes = model.transform(base).select(Columns.ID, HashFiles.CODE);
     try {
       neighbours.persist();
       codes.persist();
@@ -105,7 +106,7 @@ final class HashEvaluation {
   private Dataset<Row> given(
       SparkSession spark, String file, Dataset<Row> asked, Dataset<Row> base) {
     Dataset<Row> lists = Inputs.neighbours(spark, file);
-    Column list = col(Inputs.NEIGHBOURS);
+    Column list = col(Columns.NEIGHBOURS);
     Row shape =
         lists
             .agg(
@@ -125,7 +126,7 @@ final class HashEvaluation {
           "%s lists only %d neighbours for a query. Pass --k %d, or leave out --truth to have it computed.",
           file, shape.getInt(1), shape.getInt(1));
     }
-    if (shape.getLong(2) > base.agg(functions.max(Inputs.ID)).head().getLong(0)) {
+    if (shape.getLong(2) > base.agg(functions.max(Columns.ID)).head().getLong(0)) {
       throw UserException.of(
           "%s names row %d, which the input does not have. Give the truth of this input, or leave out"
               + " --truth to have it computed.",
@@ -133,12 +134,12 @@ final class HashEvaluation {
     }
     return lists
         .select(
-            col(Inputs.POSITION).as("query"),
+            col(Columns.POSITION).as("query"),
             functions.posexplode(functions.slice(list, 1, ranking.k)))
         .select(col("query"), col("pos").plus(1).as("rank"), col("col").as("id"));
   }
 
   private static Dataset<Row> byPosition(Dataset<Row> vectors) {
-    return vectors.select(col(Inputs.POSITION).as(Inputs.ID), col(Inputs.FEATURES));
+    return vectors.select(col(Columns.POSITION).as(Columns.ID), col(Columns.FEATURES));
   }
 }

@@ -21,24 +21,25 @@ import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.hashing.CodeModel;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.HashModel;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.FolderManifest;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.FolderManifest;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 
 /** A hash model, and the reading of the files that it is applied to. */
 record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadOptions reading) {
   static final String CODE = "code";
 
-  private static final String CSV_HEADER = Inputs.ID + "," + CODE;
+  private static final String CSV_HEADER = Columns.ID + "," + CODE;
 
   static HashFiles open(SparkSession spark, String folder, DataOptions data) throws IOException {
     HashModel model = HashModel.read().session(spark).load(folder);
     // A model saved from a Pipeline has its author's column names.
-    model.setFeaturesCol(Inputs.FEATURES).setOutputCol(CODE).setIdCol(Inputs.ID);
+    model.setFeaturesCol(Columns.FEATURES).setOutputCol(CODE).setIdCol(Columns.ID);
     model.setQueryIdCol("").setRerank(0);
     StoredModel stored = SparkCommand.storage(spark).readModel(folder);
     return new HashFiles(
@@ -98,7 +99,7 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
       return file.getFileMetaData().getSchema().getFields().stream()
           .map(Type::getName)
           .toList()
-          .equals(List.of(Inputs.ID, CODE));
+          .equals(List.of(Columns.ID, CODE));
     } catch (RuntimeException notParquet) {
       return false; // The reader of vectors says what is wrong with the file.
     }
@@ -122,11 +123,11 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
             .csv(path);
     int digits = 2 * ((model.bits() + 7) / 8);
     UDF2<String, String, byte[]> parse = (id, text) -> parseCode(path, id, text, digits);
-    Column id = functions.col(Inputs.ID);
+    Column id = functions.col(Columns.ID);
     boolean whole = table.filter(functions.not(id.rlike("^(0|-?[1-9][0-9]{0,17})$"))).isEmpty();
     return table.select(
         (whole ? id.cast(DataTypes.LongType) : functions.regexp_replace(id, "^'(?=\\s*[=+@-])", ""))
-            .as(Inputs.ID),
+            .as(Columns.ID),
         functions.udf(parse, DataTypes.BinaryType).apply(id, functions.col(CODE)).as(CODE));
   }
 

@@ -8,7 +8,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
-import org.auxin.input.NoRowsException;
+import org.auxin.input.files.NoRowsException;
 import org.auxin.ml.IndexBuilder;
 import org.auxin.ml.VectorIndex;
 import org.auxin.search.SearchFlags;

@@ -7,13 +7,13 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.KnnJoin;
 import org.auxin.ml.SearchResult;
 import org.auxin.ml.VectorIndex;
 import org.auxin.search.SearchFlags;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.search.IndexManifest;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -87,7 +87,7 @@ class KnnCommand extends VectorCommand {
 
   /** The queries, read as the base was, unless the base is to be joined to itself. */
   final Optional<Dataset<Row>> queriesFor(SparkSession spark, Dataset<Row> rows) {
-    String layout = FeatureColumn.of(rows.schema(), Inputs.FEATURES).layout();
+    String layout = FeatureColumn.of(rows.schema(), Columns.FEATURES).layout();
     return Optional.ofNullable(queries)
         .map(path -> queries(spark, path, data.reading().like(layout).matching("the base")));
   }

@@ -8,11 +8,12 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.auxin.input.Inputs;
-import org.auxin.input.Layout;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkModel;
-import org.auxin.table.DataDescription;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.DataDescription;
 import org.jspecify.annotations.Nullable;
 
 /** A network's training rows, and the validation rows if the user gave any. */
@@ -25,10 +26,10 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
         DataDescription.in(layoutOf(rows)).map(DataDescription::classes).orElse(List.of());
     Metadata found =
         new MetadataBuilder()
-            .putStringArray(Inputs.CLASSES, classes.toArray(String[]::new))
+            .putStringArray(Columns.CLASSES, classes.toArray(String[]::new))
             .build();
     return new LabelledRows(
-        classes.isEmpty() || reading.dropsRows() ? rows : rows.withMetadata(Inputs.LABEL, found),
+        classes.isEmpty() || reading.dropsRows() ? rows : rows.withMetadata(Columns.LABEL, found),
         Optional.ofNullable(validation)
             .map(
                 path ->
@@ -47,6 +48,6 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
   }
 
   private static String layoutOf(Dataset<Row> rows) {
-    return Layout.of(rows.schema().apply(Inputs.FEATURES)).orElseThrow().toJson();
+    return FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES)).orElseThrow().toJson();
   }
 }

@@ -10,7 +10,8 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkMerger;
 import org.auxin.ml.NetworkModel;
@@ -20,7 +21,7 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
-import org.auxin.spark.Output;
+import org.auxin.spark.storage.Output;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -101,7 +102,7 @@ final class MergeCommand extends SparkCommand {
             .map(
                 input ->
                     Inputs.read(spark, input, reading)
-                        .withColumnRenamed(Inputs.FEATURES, first.getFeaturesCol()))
+                        .withColumnRenamed(Columns.FEATURES, first.getFeaturesCol()))
             .toList();
     return NetworkMerger.merge(value(MERGE), loaded, samples);
   }

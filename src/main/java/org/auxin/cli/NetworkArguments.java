@@ -7,14 +7,14 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.NetworkFlags;
-import org.auxin.spark.CheckpointFolder;
+import org.auxin.spark.storage.CheckpointFolder;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -71,7 +71,7 @@ final class NetworkArguments implements FlagValues.Source {
         estimator.set(estimator.getParam(flag.param()), method.get(flag.option()));
       }
     }
-    estimator.setWeightCol(weight() == null ? "" : Inputs.WEIGHT);
+    estimator.setWeightCol(weight() == null ? "" : Columns.WEIGHT);
     return FlagValues.apply(
         spec, List.of(NetworkFlags.LAYERS, NetworkFlags.CLASS_WEIGHT), estimator);
   }
@@ -91,7 +91,7 @@ final class NetworkArguments implements FlagValues.Source {
             command.input,
             command.validation,
             resumesEarlierRelease(spark, command) ? reading.asEarlierReleases() : reading);
-    if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Inputs.WEIGHT)) {
+    if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Columns.WEIGHT)) {
       throw UserException.of(
           "%s has no named columns, so it has no column '%s'. Give a table, or leave out --weight.",
           command.input, weight());

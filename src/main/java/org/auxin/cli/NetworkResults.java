@@ -9,7 +9,8 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
@@ -32,10 +33,10 @@ final class NetworkResults {
     this.model =
         regresses
             ? NetworkRegressionModel.load(folder)
-                .setFeaturesCol(Inputs.FEATURES)
+                .setFeaturesCol(Columns.FEATURES)
                 .setPredictionCol(PREDICTION)
             : NetworkClassificationModel.load(folder)
-                .setFeaturesCol(Inputs.FEATURES)
+                .setFeaturesCol(Columns.FEATURES)
                 .setPredictionCol(PREDICTION)
                 .setRawPredictionCol("")
                 .setNumericPredictionCol("")
@@ -66,14 +67,14 @@ final class NetworkResults {
     if (everyClass) {
       throw new UserException("A regression has no probabilities. Leave out --probabilities.");
     }
-    return predicted.select(Inputs.ID, PREDICTION);
+    return predicted.select(Columns.ID, PREDICTION);
   }
 
   /** The table of any classifier, from its columns id, prediction and probability. */
   static Dataset<Row> classes(
       Dataset<Row> predicted, String[] labels, boolean everyClass, boolean asColumns) {
     List<Column> columns =
-        new ArrayList<>(List.of(functions.col(Inputs.ID), functions.col(PREDICTION)));
+        new ArrayList<>(List.of(functions.col(Columns.ID), functions.col(PREDICTION)));
     Column all =
         org.apache.spark.ml.functions.vector_to_array(functions.col("probability"), "float32");
     columns.add(functions.array_max(all).as("confidence"));
@@ -95,7 +96,7 @@ final class NetworkResults {
     Dataset<Row> predicted = model.transform(labelled(input, label));
     return model instanceof NetworkClassificationModel classifier
         ? PredictionMetrics.ofClasses(
-            predicted.select(Inputs.LABEL, "probability"), List.of(classifier.labels()))
-        : PredictionMetrics.ofNumbers(predicted.select(Inputs.LABEL, PREDICTION));
+            predicted.select(Columns.LABEL, "probability"), List.of(classifier.labels()))
+        : PredictionMetrics.ofNumbers(predicted.select(Columns.LABEL, PREDICTION));
   }
 }

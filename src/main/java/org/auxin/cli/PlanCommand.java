@@ -23,9 +23,9 @@ import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.rounds.RingShape;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.SuperstepCost;
+import org.auxin.spark.Failures;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SuperstepCost;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Model.CommandSpec;
@@ -84,7 +84,7 @@ final class PlanCommand extends TrainHashCommand {
   void run(SparkSession spark) throws IOException {
     Dataset<Row> vectors = vectors(spark);
     Optional<Dataset<Row>> queries = validation(spark, vectors);
-    long rows = SparkFit.unwrapped(vectors::count);
+    long rows = Failures.unwrapped(vectors::count);
     Dataset<Row> sample = vectors.limit(trialRows).cache();
     try {
       plan(spark, rows, sample, queries).print(out());

@@ -15,10 +15,10 @@ import org.auxin.ml.KnnJoin;
 import org.auxin.rounds.Demand;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.StageTotals;
-import org.auxin.spark.SuperstepCost;
+import org.auxin.spark.Failures;
 import org.auxin.spark.TaskSlots;
+import org.auxin.spark.rdd.StageTotals;
+import org.auxin.spark.runner.SuperstepCost;
 import org.auxin.spark.search.IndexManifest;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -55,7 +55,7 @@ final class PlanKnnCommand extends KnnCommand {
     }
     Dataset<Row> rows = vectors(spark, base, data.reading());
     Optional<Dataset<Row>> asked = queriesFor(spark, rows);
-    long count = SparkFit.unwrapped(rows::count);
+    long count = Failures.unwrapped(rows::count);
     double share = Math.min(1, (double) trialRows / (double) count);
     err().println("Warming up.");
     trial(rows, asked, share / SAMPLE_RATIO);
@@ -122,7 +122,7 @@ final class PlanKnnCommand extends KnnCommand {
             .map(side -> side.sample(share, 1).cache())
             .toList();
     try {
-      samples.forEach(sample -> SparkFit.unwrapped(sample::count));
+      samples.forEach(sample -> Failures.unwrapped(sample::count));
       KnnJoin join = withFlags(new KnnJoin());
       return StageTotals.of(
           rows.sparkSession().sparkContext(),

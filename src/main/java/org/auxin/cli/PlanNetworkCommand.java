@@ -25,7 +25,7 @@ import org.auxin.network.train.SparseRecipe;
 import org.auxin.rounds.Butterfly;
 import org.auxin.rounds.Demand;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -54,7 +54,7 @@ final class PlanNetworkCommand extends TrainNetworkCommand {
   void run(SparkSession spark) {
     int workers = Trial.widest(spark);
     Dataset<Row> all = network.read(spark, this).training();
-    long rows = SparkFit.unwrapped(all::count);
+    long rows = Failures.unwrapped(all::count);
     Dataset<Row> sample = all.sample(Math.min(1, (double) trialRows / (double) rows), 1).cache();
     try {
       err().println("Warming up.");

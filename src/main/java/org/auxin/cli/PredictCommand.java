@@ -6,7 +6,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.CovarianceModel;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredCovariance;
@@ -74,7 +75,7 @@ final class PredictCommand extends ModelCommand {
                       spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
                   .predictions(input, probabilities, table.isCsv(), peers);
         };
-    table.write(predictions, Inputs.ID);
+    table.write(predictions, Columns.ID);
     out().println("Wrote " + output + ".");
   }
 
@@ -84,8 +85,8 @@ final class PredictCommand extends ModelCommand {
           "A covariance model has no probabilities. Leave out --probabilities.");
     }
     CovarianceModel loaded =
-        CovarianceModel.load(model).setFeaturesCol(Inputs.FEATURES).setOutputCol("distance");
+        CovarianceModel.load(model).setFeaturesCol(Columns.FEATURES).setOutputCol("distance");
     ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures());
-    return loaded.transform(Inputs.read(spark, input, reading)).select(Inputs.ID, "distance");
+    return loaded.transform(Inputs.read(spark, input, reading)).select(Columns.ID, "distance");
   }
 }

@@ -3,7 +3,7 @@ package org.auxin.cli;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -5,8 +5,8 @@ import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import org.auxin.ml.SearchResult;
 import org.auxin.report.TrainingReport;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 
 /** The two outputs of {@code knn} and {@code dedup}: the rows and, beside them, the report. */
 final class SearchOutput {

@@ -10,7 +10,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.report.TrainingReport;
 import org.auxin.spark.SparkVersion;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;

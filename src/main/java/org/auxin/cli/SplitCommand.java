@@ -9,7 +9,7 @@ import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
@@ -21,7 +21,7 @@ import org.auxin.network.NetworkOptions;
 import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.report.RunMetrics;
-import org.auxin.spark.Output;
+import org.auxin.spark.storage.Output;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -109,13 +109,13 @@ final class SplitCommand extends ModelCommand {
             loaded,
             new NetworkResults(spark, model, stored, data)
                 .labelled(input, label)
-                .withColumnRenamed(Inputs.FEATURES, loaded.getFeaturesCol()));
+                .withColumnRenamed(Columns.FEATURES, loaded.getFeaturesCol()));
   }
 
   private NetworkSplitter splitter() {
     NetworkSplitter splitter =
         new NetworkSplitter(value(SplitFlags.WORKERS))
-            .setLabelCol(Inputs.LABEL)
+            .setLabelCol(Columns.LABEL)
             .setEpochs(value(NetworkFlags.EPOCHS))
             .setLearningRate(value(LearningRate.FLAG))
             .setPartitions(value(CommonFlags.PARTITIONS))

@@ -16,10 +16,10 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.report.Csv;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.FolderManifest;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.storage.FolderManifest;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 
 /**
  * The {@code --output} of a command: one CSV file if its name ends in .csv, else a Parquet folder.

@@ -14,8 +14,8 @@ import org.auxin.ml.AuxinModel;
 import org.auxin.model.format.Json;
 import org.auxin.report.RunMetrics;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Option;
 
 /** What all {@code train} commands share: their common flags, and saving the model. */

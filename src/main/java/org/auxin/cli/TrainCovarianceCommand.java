@@ -11,9 +11,10 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.covariance.CovarianceFlags;
 import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.ml.CovarianceEstimator;
 import org.auxin.ml.CovarianceModel;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -46,7 +47,7 @@ final class TrainCovarianceCommand extends TrainCommand {
     if (validation == null) {
       return estimator().fit(rows);
     }
-    String layout = FeatureColumn.of(rows.schema(), Inputs.FEATURES).layout();
+    String layout = FeatureColumn.of(rows.schema(), Columns.FEATURES).layout();
     return estimator()
         .fit(rows, Inputs.read(spark, validation, data.reading().queries().id(null).like(layout)));
   }

@@ -7,17 +7,17 @@ import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.graph.GraphFlags;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
 import org.auxin.input.graph.GraphReading;
 import org.auxin.input.graph.GraphTables;
 import org.auxin.input.graph.Graphs;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.GraphClassifier;
 import org.auxin.ml.GraphEstimator;
 import org.auxin.ml.GraphRegressor;
 import org.auxin.network.NetworkOptions;
-import org.auxin.spark.CheckpointFolder;
+import org.auxin.spark.storage.CheckpointFolder;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -84,7 +84,7 @@ class TrainGraphCommand extends TrainCommand {
             ? new GraphReading(nodes.dense(), community, GraphReading.NO_WEIGHTS, "", true)
             : new GraphReading(nodes, community, edges.weight, "", true);
     GraphTables graph = GraphResults.labelled(Graphs.read(spark, input, reading), input);
-    if (graph.has(Inputs.FEATURES)) {
+    if (graph.has(Columns.FEATURES)) {
       DescriptionTable.beforeTraining(input, graph.nodes());
     }
     return estimator().fit(graph.nodes(), graph.edges());

@@ -10,10 +10,11 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.hashing.train.HashFlags;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -56,7 +57,7 @@ class TrainHashCommand extends TrainCommand {
     if (validation == null) {
       return Optional.empty();
     }
-    String layout = FeatureColumn.of(vectors.schema(), Inputs.FEATURES).layout();
+    String layout = FeatureColumn.of(vectors.schema(), Columns.FEATURES).layout();
     return Optional.of(
         Inputs.read(spark, validation, reading(spark).queries().id(null).like(layout)));
   }

@@ -9,9 +9,9 @@ import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.SuperstepCost;
 import org.auxin.spark.TaskSlots;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SuperstepCost;
 
 /** The average round of a short training run, from its metrics.json. */
 record Trial(

@@ -5,7 +5,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.VectorSearch;
 import org.auxin.spark.search.IndexManifest;
 import picocli.CommandLine.Mixin;

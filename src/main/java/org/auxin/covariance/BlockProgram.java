@@ -7,12 +7,12 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.auxin.math.UnionFind;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.SuperstepContext;
-import org.auxin.search.UnionFind;
 
 /**
  * Solves the problem for one penalty in one superstep. The optimum links no two columns that are

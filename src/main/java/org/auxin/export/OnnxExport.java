@@ -6,7 +6,7 @@ import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.TableLayout;
 
 /** Turns a saved model into an ONNX file that takes what its Spark-free predictor takes. */
 public final class OnnxExport {

@@ -5,9 +5,9 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
 
 /**

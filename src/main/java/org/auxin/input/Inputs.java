@@ -15,8 +15,26 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
-import org.auxin.table.Header;
-import org.auxin.table.RowNames;
+import org.auxin.input.array.ArrayInput;
+import org.auxin.input.columnar.ColumnarInput;
+import org.auxin.input.columnar.ColumnarTable;
+import org.auxin.input.columnar.HalfFloatInput;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.delimited.LibsvmInput;
+import org.auxin.input.delimited.TextTableInput;
+import org.auxin.input.files.FileListing;
+import org.auxin.input.files.FileTasks;
+import org.auxin.input.files.InParallel;
+import org.auxin.input.files.InputFile;
+import org.auxin.input.files.TableSources;
+import org.auxin.input.source.ArrayRole;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.Format;
+import org.auxin.input.source.Input;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.infer.RowNames;
+import org.auxin.table.parse.Header;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,18 +43,6 @@ import org.jspecify.annotations.Nullable;
  * it, with a {@link UserException} as the cause.
  */
 public final class Inputs {
-  public static final String POSITION = "position";
-  public static final String ID = "id";
-  public static final String FEATURES = "features";
-  public static final String LABEL = "label";
-
-  /** The last column, if the options name a column of weights and the file is a table with it. */
-  public static final String WEIGHT = "weight";
-
-  public static final String NEIGHBOURS = "neighbours";
-
-  /** The key, in a label column's metadata, of all its classes, which spares training a pass. */
-  public static final String CLASSES = "auxin.classes";
 
   private Inputs() {}
 
@@ -70,10 +76,10 @@ public final class Inputs {
       if (options.idColumn().isPresent()) {
         return input.rows();
       }
-      Optional<String> id = RowNames.find(input.columnNames(), ID);
+      Optional<String> id = RowNames.find(input.columnNames(), Columns.ID);
       return id.isPresent()
           ? open(spark, path, options.id(id.get())).rows()
-          : input.rows().drop(ID);
+          : input.rows().drop(Columns.ID);
     } catch (Exception failure) {
       throw explained(path, failure);
     }
@@ -142,7 +148,7 @@ public final class Inputs {
     }
     List<InputFile> files = FileListing.of(spark, path, configuration);
     List<Format> formats =
-        InParallel.map(files, file -> Format.of(file.source(configuration), options));
+        InParallel.map(files, file -> Delimited.formatOf(file.source(configuration), options));
     Format format = formats.get(0);
     for (int i = 1; i < files.size(); i++) {
       Format other = formats.get(i);

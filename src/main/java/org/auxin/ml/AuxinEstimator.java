@@ -24,14 +24,14 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.CheckpointFolder;
-import org.auxin.spark.Output;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.SparkFit;
 import org.auxin.spark.SparkVersion;
-import org.auxin.spark.StageTransport;
 import org.auxin.spark.TaskSlots;
-import org.auxin.spark.Transport;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.spark.runner.StageTransport;
+import org.auxin.spark.runner.Transport;
+import org.auxin.spark.storage.CheckpointFolder;
+import org.auxin.spark.storage.Output;
 
 /**
  * The params that every Auxin estimator has. Each matches the command-line flag of its name.

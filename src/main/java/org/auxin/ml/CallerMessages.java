@@ -10,7 +10,7 @@ import org.auxin.config.Flag;
 import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,7 +32,7 @@ final class CallerMessages {
   /** Runs the body of a public method. A user's mistake comes out unwrapped, even from a task. */
   <T> T call(Supplier<T> work) {
     try {
-      return SparkFit.unwrapped(work);
+      return Failures.unwrapped(work);
     } catch (UserException mistake) {
       throw reworded(mistake);
     }

@@ -13,7 +13,7 @@ import org.auxin.covariance.CovarianceFlags;
 import org.auxin.error.UserException;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * Finds which columns depend directly on which: it fits a sparse inverse of their correlation

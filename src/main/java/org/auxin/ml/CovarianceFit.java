@@ -26,11 +26,12 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.report.Numbers;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.HoldOut;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.MomentSums;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SparkFit;
-import org.auxin.table.TableLayout;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.MomentSums;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link CovarianceEstimator}, from DataFrames to a stored model. */
@@ -55,11 +56,11 @@ record CovarianceFit(CovarianceEstimator params) {
     FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
     Optional<TableLayout> table = TableLayout.in(features.layout());
     table.ifPresent(CovarianceFit::requireNumbers);
-    int width = SparkFit.unwrapped(() -> RowBlocks.width(data, features));
+    int width = Failures.unwrapped(() -> RowBlocks.width(data, features));
     requireRoom(width);
     List<String> names = names(data.schema().apply(features.name()), table, width);
     CovarianceTrainer.Sums sums =
-        SparkFit.unwrapped(() -> sums(data, validation, width, partitions, fit.settings()));
+        Failures.unwrapped(() -> sums(data, validation, width, partitions, fit.settings()));
     warnOfConstants(sums.all().factors(), names);
     long fingerprint =
         RandomStreams.mix(sums.training().fingerprint(), sums.validation().fingerprint());

@@ -14,11 +14,11 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.covariance.GaussianGraph;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.CovarianceReport;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -4,7 +4,7 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.math.Row;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /** Encodes a column in Spark SQL. Every task has its own copy, and so its own encoder. */

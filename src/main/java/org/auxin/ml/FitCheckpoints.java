@@ -3,7 +3,7 @@ package org.auxin.ml;
 import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Caller;
-import org.auxin.spark.CheckpointFolder;
+import org.auxin.spark.storage.CheckpointFolder;
 
 /** What an estimator's params mean for the checkpoints that are already in its folder. */
 record FitCheckpoints(AuxinEstimator<?, ?> params, SparkSession spark) {

@@ -18,10 +18,10 @@ import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphPlan;
 import org.auxin.graph.GraphSolver;
-import org.auxin.spark.FeatureColumn;
 import org.auxin.spark.graph.Edges;
 import org.auxin.spark.graph.Keys;
 import org.auxin.spark.graph.NodeCensus;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -22,7 +22,6 @@ import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphPlan;
 import org.auxin.graph.GraphSolver;
 import org.auxin.graph.GraphTrainer;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.NodeSplit;
@@ -35,23 +34,25 @@ import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.NodeTargets;
 import org.auxin.graph.prepare.StructureFeatures;
 import org.auxin.graph.prepare.Unlabelled;
-import org.auxin.input.FeatureSource;
-import org.auxin.input.FrameTable;
-import org.auxin.input.Layout;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.math.IntList;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.Selected;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.Scratch;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
 import org.auxin.spark.graph.Edges;
 import org.auxin.spark.graph.NodeCensus;
 import org.auxin.spark.graph.Nodes;
 import org.auxin.spark.graph.SparkParts;
-import org.auxin.table.NoFeaturesException;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.infer.NoFeaturesException;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link GraphEstimator}, from DataFrames to a stored model. */
@@ -89,7 +90,7 @@ final class GraphFit {
         features.<Dataset<?>>map(source -> withFeatures(labelled, source)).orElse(labelled);
     Edges used = earlier ? new Edges(edges.table(), edges.src(), edges.dst(), "") : edges;
     try (Scratch scratch = new Scratch(SparkFit.cacheLevel(params.settings()))) {
-      return SparkFit.unwrapped(
+      return Failures.unwrapped(
           () -> train(table, features.map(FeatureSource::form).orElse(null), used, scratch));
     }
   }

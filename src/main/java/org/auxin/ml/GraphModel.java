@@ -27,19 +27,19 @@ import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
 import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeShards;
-import org.auxin.input.FeatureSource;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Scratch;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
 import org.auxin.spark.graph.Edges;
 import org.auxin.spark.graph.Keys;
 import org.auxin.spark.graph.NodeCensus;
 import org.auxin.spark.graph.NodePredictions;
 import org.auxin.spark.graph.Nodes;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -129,7 +129,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     }
     Decoder decoder = decoder();
     JavaRDD<Row> rows =
-        SparkFit.unwrapped(() -> outputs(nodes, edges)).map(node -> row(node, decoder, wanted));
+        Failures.unwrapped(() -> outputs(nodes, edges)).map(node -> row(node, decoder, wanted));
     Dataset<Row> predictions = nodes.sparkSession().createDataFrame(rows, schema);
     return nodes
         .join(

@@ -18,14 +18,14 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
 import org.auxin.search.Metric;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.PeerRequirements;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.RowSample;
-import org.auxin.spark.Scratch;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.Transport;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.rows.RowSample;
+import org.auxin.spark.runner.PeerRequirements;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.spark.runner.Transport;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link HashEstimator}, from DataFrames to a stored model. */

@@ -21,7 +21,7 @@ import org.auxin.hashing.search.SearchPlan;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.BundleFormat;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -15,12 +15,12 @@ import org.auxin.math.Matrix;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
-import org.auxin.search.Neighbours;
 import org.auxin.search.VectorScaling;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.NeighbourJoin;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SparkFit;
+import org.auxin.search.flat.Neighbours;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.search.NeighbourJoin;
 import scala.Option;
 import scala.math.BigInt;
 
@@ -104,7 +104,7 @@ record HashSearch(HashModel model, SearchPlan plan) {
     boolean ours =
         metadata.contains(HashModel.ENCODED_BY)
             ? metadata.getString(HashModel.ENCODED_BY).equals(model.fingerprint())
-            : SparkFit.unwrapped(() -> RowBlocks.width(base, codes)) == bytes;
+            : Failures.unwrapped(() -> RowBlocks.width(base, codes)) == bytes;
     if (!ours) {
       throw new UserException(
           "The base's codes were made by another model. Encode the base again with this one, or"

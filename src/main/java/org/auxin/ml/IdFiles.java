@@ -17,8 +17,8 @@ import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.spark.PackedConfiguration;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.PackedConfiguration;
+import org.auxin.spark.storage.Storage;
 
 /** The Parquet files that hold an index's ids, and the checks that they are those it was given. */
 record IdFiles(SparkSession spark, Storage storage, Path folder) {

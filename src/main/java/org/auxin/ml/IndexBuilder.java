@@ -26,11 +26,11 @@ import org.auxin.report.SearchReport;
 import org.auxin.report.TrainingReport;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.FullDisk;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.search.IndexWriter;
 import org.auxin.spark.search.Vectors;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 
 /**
  * Writes an index of vectors to Hadoop storage, or adds rows to one, as {@code auxin index} does.

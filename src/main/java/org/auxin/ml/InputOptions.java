@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.Map;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 
 /** Divides a stage's options into the {@code input.*} ones, about reading columns, and the rest. */
 final class InputOptions {

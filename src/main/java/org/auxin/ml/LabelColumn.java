@@ -19,12 +19,12 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.FrameNumbers;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.columnar.FrameNumbers;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.model.format.ClassIndex;
 import org.auxin.model.format.Labels;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /** A column of class labels: numbers, text or booleans. */
@@ -55,8 +55,8 @@ record LabelColumn(String name, Labels.Type type) {
   Labels classes(Dataset<?> data) {
     Metadata known = data.schema().apply(name).metadata();
     Set<String> found =
-        known.contains(Inputs.CLASSES)
-            ? Set.of(known.getStringArray(Inputs.CLASSES))
+        known.contains(Columns.CLASSES)
+            ? Set.of(known.getStringArray(Columns.CLASSES))
             : data.select(asText())
                 .as(Encoders.STRING())
                 .javaRDD()

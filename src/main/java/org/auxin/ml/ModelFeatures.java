@@ -6,12 +6,12 @@ import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
-import org.auxin.input.FeatureSource;
-import org.auxin.input.FrameDrift;
-import org.auxin.input.FrameTable;
-import org.auxin.input.Layout;
-import org.auxin.input.ReadOptions;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.columnar.FrameDrift;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.Layout;
 
 /** Finds the features of a trained model in a DataFrame: its vectors, or its plain columns. */
 final class ModelFeatures {
@@ -67,7 +67,7 @@ final class ModelFeatures {
             layout ->
                 !hasVectors
                     || (layout.description().isPresent()
-                        && Layout.of(schema.apply(name)).isEmpty()
+                        && FeatureColumn.specOf(schema.apply(name)).isEmpty()
                         && FrameTable.fits(schema, layout)));
   }
 }

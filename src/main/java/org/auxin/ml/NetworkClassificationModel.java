@@ -13,7 +13,7 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.PredictionType;
+import org.auxin.spark.rows.PredictionType;
 
 /** A trained {@link NetworkClassifier}. Its vectors have one entry for each of {@link #labels}. */
 public final class NetworkClassificationModel extends NetworkModel<NetworkClassificationModel> {

@@ -18,7 +18,7 @@ import org.auxin.error.UserException;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.network.train.NetworkFlags;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * The params that the network classifier and regressor share. Each of the six choices of method is

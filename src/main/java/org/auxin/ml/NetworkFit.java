@@ -16,7 +16,6 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.Layout;
 import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
@@ -40,16 +39,18 @@ import org.auxin.network.train.TableRecipe;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PeerRequirements;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.Scratch;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.StageTransport;
-import org.auxin.spark.Transport;
-import org.auxin.table.TableLayout;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.PeerRequirements;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.spark.runner.StageTransport;
+import org.auxin.spark.runner.Transport;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link NetworkEstimator}, from DataFrames to a stored model. */
@@ -97,7 +98,7 @@ record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
           scratch.cache(raw.training.map(JavaSerialized::new)).map(piece -> piece.value);
       Optional<TableLayout> table = recipe.hashedTable();
       FeatureCounts counts =
-          SparkFit.unwrapped(() -> count(training, table.map(TableLayout::denseWidth).orElse(0)));
+          Failures.unwrapped(() -> count(training, table.map(TableLayout::denseWidth).orElse(0)));
       Settings settings = SparseRecipe.sized(given, counts, outputs(labels), validation != null);
       Setup setup =
           setUp(
@@ -231,7 +232,7 @@ record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
 
   private static Shape inputShape(TrainingConfig config, Dataset<?> data, FeatureColumn features) {
     Optional<Shape> image =
-        Layout.of(data.schema().apply(features.name()))
+        FeatureColumn.specOf(data.schema().apply(features.name()))
             .flatMap(Layout::image)
             .map(shape -> new Shape(shape[0], shape[1], shape[2]));
     return config.inputShape(RowBlocks.width(data, features), image);

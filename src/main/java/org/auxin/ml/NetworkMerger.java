@@ -10,8 +10,7 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
-import org.auxin.input.Layout;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.layer.Shape;
 import org.auxin.math.Backend;
 import org.auxin.model.format.Metrics;
@@ -31,10 +30,11 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SparkFit;
-import org.auxin.table.TableLayout;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.TableLayout;
 
 /**
  * Combines trained networks of one architecture into one, as {@code auxin merge} does. The work is
@@ -64,7 +64,7 @@ public final class NetworkMerger {
       checkAlike(first, models.get(i), i + 1);
     }
     List<RowBlock> drawn =
-        samples.stream().map(data -> SparkFit.unwrapped(() -> draw(data, first))).toList();
+        samples.stream().map(data -> Failures.unwrapped(() -> draw(data, first))).toList();
     long start = System.nanoTime();
     List<TrainedNetwork> networks = models.stream().map(model -> model.network().model()).toList();
     SavedMerge.Merged merged =

@@ -15,12 +15,12 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.SparkFit;
-import org.auxin.table.TableLayout;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -116,7 +116,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
    * each worker.
    */
   public Dataset<Row> transformOnPeers(Dataset<?> data) {
-    return SparkFit.unwrapped(() -> transform(data, true));
+    return Failures.unwrapped(() -> transform(data, true));
   }
 
   private Dataset<Row> transform(Dataset<?> data, boolean onPeers) {

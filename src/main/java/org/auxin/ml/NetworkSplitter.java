@@ -18,7 +18,7 @@ import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.math.Backend;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.Metrics;
@@ -44,13 +44,13 @@ import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
-import org.auxin.spark.PeerRequirements;
-import org.auxin.spark.PeerTransport;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.StageTransport;
 import org.auxin.spark.TaskSlots;
-import org.auxin.spark.Transport;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.PeerRequirements;
+import org.auxin.spark.runner.PeerTransport;
+import org.auxin.spark.runner.SparkFit;
+import org.auxin.spark.runner.StageTransport;
+import org.auxin.spark.runner.Transport;
 import org.jspecify.annotations.Nullable;
 
 /**

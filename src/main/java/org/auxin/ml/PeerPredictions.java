@@ -19,10 +19,10 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.split.Assignment;
 import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SplitPrediction;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.spark.runner.SplitPrediction;
 
 /** Adds a split network's predictions to a DataFrame, computing them on peers. */
 final class PeerPredictions {

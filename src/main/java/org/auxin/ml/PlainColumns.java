@@ -12,14 +12,14 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
 import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
-import org.auxin.input.FrameTable;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.table.DataDescription;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.DataDescription;
 import org.jspecify.annotations.Nullable;
 
 /** Lets networks take a DataFrame's plain columns in place of one column of vectors. */
@@ -92,7 +92,7 @@ final class PlainColumns {
                     .toArray(Column[]::new)),
             learning);
     learnt.layout().description().ifPresent(found -> tell(found, params.progress()));
-    String name = FeatureColumn.unusedName(data.schema(), Inputs.FEATURES);
+    String name = FeatureColumn.unusedName(data.schema(), Columns.FEATURES);
     return new NetworkFit(params, name)
         .run(
             encoded(data, learnt, name),

@@ -15,7 +15,7 @@ import org.auxin.error.UserException;
 import org.auxin.math.Backend;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * Adds a network's columns to rows, a batch at a time. An incoming row has its features once more

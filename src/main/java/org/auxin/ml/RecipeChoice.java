@@ -22,10 +22,10 @@ import org.auxin.network.train.LinearSolver;
 import org.auxin.network.train.SparseRecipe;
 import org.auxin.network.train.TableDetector;
 import org.auxin.network.train.TableRecipe;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.RowBlocks;
-import org.auxin.table.DataDescription;
-import org.auxin.table.TableLayout;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.TableLayout;
 
 /** Settles {@code network.recipe=auto} by a look at the data, and says what it chose. */
 record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColumn features) {

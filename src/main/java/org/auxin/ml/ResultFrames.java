@@ -11,10 +11,10 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
-import org.auxin.search.NeighbourTable;
-import org.auxin.search.Neighbours;
-import org.auxin.spark.Iterators;
-import org.auxin.spark.QuickRdds;
+import org.auxin.search.flat.Neighbours;
+import org.auxin.search.join.NeighbourTable;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.QuickRdds;
 
 /** Turns the arrays that searches end with into DataFrames. */
 final class ResultFrames {

@@ -13,12 +13,12 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.IdText;
-import org.auxin.spark.OrderSensitiveRdd;
-import org.auxin.spark.RowBlocks;
+import org.auxin.spark.rdd.OrderSensitiveRdd;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.IdText;
+import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,7 +63,7 @@ final class RowIds {
   /** Whether a row's id depends on the order in which Spark delivers the rows. */
   boolean followOrder(FeatureColumn features) {
     return column == null
-        && (features.layout().isEmpty() || !List.of(data.columns()).contains(Inputs.POSITION));
+        && (features.layout().isEmpty() || !List.of(data.columns()).contains(Columns.POSITION));
   }
 
   JavaRDD<RowBlock> read(FeatureColumn features, int width) {

@@ -6,7 +6,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.FrameNumbers;
+import org.auxin.input.columnar.FrameNumbers;
 import org.auxin.rounds.RowBlock;
 
 /**

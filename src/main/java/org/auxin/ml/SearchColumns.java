@@ -12,11 +12,10 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.Inputs;
-import org.auxin.input.Layout;
+import org.auxin.input.source.Columns;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.table.RowNames;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.infer.RowNames;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the vectors and the ids of one side of a search, and tells what it had to assume. */
@@ -101,10 +100,11 @@ record SearchColumns(StructType schema, String side, Progress progress) {
   /** Rows that Auxin read from files have had their warning, and hold the reader's own columns. */
   private boolean couldBeKey(StructField field) {
     boolean fromReader =
-        field.name().equals(Inputs.POSITION)
-            && Arrays.stream(schema.fields()).anyMatch(other -> Layout.of(other).isPresent());
+        field.name().equals(Columns.POSITION)
+            && Arrays.stream(schema.fields())
+                .anyMatch(other -> FeatureColumn.specOf(other).isPresent());
     return !fromReader
-        && !field.name().equalsIgnoreCase(Inputs.LABEL)
+        && !field.name().equalsIgnoreCase(Columns.LABEL)
         && (field.dataType() instanceof StringType || field.dataType() instanceof NumericType);
   }
 

@@ -6,7 +6,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.report.SearchReport;
 import org.auxin.rounds.Progress;
-import org.auxin.search.SearchMetrics;
+import org.auxin.search.join.SearchMetrics;
 import org.auxin.spark.search.SearchJob;
 
 /**

@@ -8,15 +8,15 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
-import org.auxin.input.Layout;
 import org.auxin.rounds.Progress;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.search.SearchJob;
 import org.auxin.spark.search.Vectors;
+import org.auxin.table.encode.Layout;
 
 /** One call of a public search method: it reads the sides, and cleans up however the call ends. */
 final class SearchSession {
@@ -53,7 +53,7 @@ final class SearchSession {
               params.validate();
               SearchSession session = new SearchSession(params, spark);
               try {
-                T result = SparkFit.unwrapped(() -> work.apply(session));
+                T result = Failures.unwrapped(() -> work.apply(session));
                 session.job.scratch().uncache();
                 return result;
               } catch (

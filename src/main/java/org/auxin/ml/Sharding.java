@@ -19,8 +19,8 @@ import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /** The flag {@code --shards}: which training rows each partition gets. */

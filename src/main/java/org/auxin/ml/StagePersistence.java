@@ -23,8 +23,8 @@ import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.Output;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 
 /**
  * Saves and loads pipeline stages. A saved stage is an ordinary model folder plus the {@code

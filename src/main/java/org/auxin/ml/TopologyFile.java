@@ -11,7 +11,7 @@ import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.network.merge.MixingMatrix;
 import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Storage;
 
 /** Reads the mixing matrix that {@code --topology} may name, on the driver and before any data. */
 final class TopologyFile {

@@ -7,11 +7,11 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.input.Inputs;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.SparkFit;
-import org.auxin.spark.Storage;
+import org.auxin.spark.Failures;
 import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.search.SearchJob;
 import org.auxin.spark.search.StoredIndex;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,7 +57,7 @@ public final class VectorIndex implements AutoCloseable {
     if (!cached) {
       boolean broadcasts =
           !spark.conf().get("spark.sql.autoBroadcastJoinThreshold").startsWith("-");
-      stored = SparkFit.unwrapped(() -> stored.cached(job, broadcasts));
+      stored = Failures.unwrapped(() -> stored.cached(job, broadcasts));
       cached = true;
     }
     return this;

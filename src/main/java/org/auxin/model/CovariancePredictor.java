@@ -9,8 +9,8 @@ import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
-import org.auxin.table.FeatureEncoder;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /**

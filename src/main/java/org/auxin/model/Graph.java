@@ -9,8 +9,8 @@ import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.model.format.StoredGraph;
-import org.auxin.table.Cells;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.TableLayout;
+import org.auxin.table.parse.Cells;
 import org.jspecify.annotations.Nullable;
 
 /**

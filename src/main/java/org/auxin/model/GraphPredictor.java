@@ -13,7 +13,7 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -17,9 +17,9 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.table.Cells;
-import org.auxin.table.FeatureEncoder;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.TableLayout;
+import org.auxin.table.parse.Cells;
 import org.jspecify.annotations.Nullable;
 
 /**

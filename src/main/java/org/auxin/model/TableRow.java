@@ -9,10 +9,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.auxin.error.UserException;
-import org.auxin.table.CellText;
-import org.auxin.table.Cells;
-import org.auxin.table.DecimalMark;
-import org.auxin.table.Header;
+import org.auxin.table.parse.CellText;
+import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DecimalMark;
+import org.auxin.table.parse.Header;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,12 +1,12 @@
 package org.auxin.network;
 
 import java.util.Optional;
+import org.auxin.math.LongIndex;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.LongIndex;
 import org.jspecify.annotations.Nullable;
 
 /**

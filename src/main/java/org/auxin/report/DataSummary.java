@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.auxin.model.format.Json;
-import org.auxin.table.DataDescription;
+import org.auxin.table.encode.DataDescription;
 
 /**
  * The facts about the training data that a report shows.

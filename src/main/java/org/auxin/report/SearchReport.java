@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import org.auxin.search.RecallTuner;
-import org.auxin.search.SearchMetrics;
+import org.auxin.search.join.RecallTuner;
+import org.auxin.search.join.SearchMetrics;
 
 /** The report of a neighbour search, an index or a deduplication. */
 public final class SearchReport {

@@ -2,8 +2,8 @@ package org.auxin.search;
 
 /** The places of the scores that passed a filter of {@link ScanKernels}. It serves one thread. */
 public final class Candidates {
-  final int[] places;
-  int count;
+  public final int[] places;
+  public int count;
 
   /** Working room for the vector form of the filter. */
   final int[] lanes = new int[ScanKernels.GROUPS];

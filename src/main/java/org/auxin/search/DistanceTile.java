@@ -9,9 +9,9 @@ import org.auxin.math.Matrix;
  * product: {@code scores[slot * columns + column] + offsets[slot]}. They allow for all that float
  * rounding can do, so a pair that they rule out is truly too far. It serves one thread.
  */
-final class DistanceTile {
-  static final int MAX_QUERIES = 384;
-  static final int MAX_COLUMNS = 512;
+public final class DistanceTile {
+  public static final int MAX_QUERIES = 384;
+  public static final int MAX_COLUMNS = 512;
 
   /** A cell is centred if rounding would otherwise blur more than this share of its spread. */
   private static final double MAX_BLUR = 0.003;
@@ -19,8 +19,8 @@ final class DistanceTile {
   private static final int SPREAD_SAMPLES = 5;
   private static final int CACHE_LINE_FLOATS = 16;
 
-  final float[] scores = new float[MAX_QUERIES * MAX_COLUMNS];
-  final double[] offsets = new double[MAX_QUERIES];
+  public final float[] scores = new float[MAX_QUERIES * MAX_COLUMNS];
+  public final double[] offsets = new double[MAX_QUERIES];
 
   private final boolean dot;
   private final int width;
@@ -39,14 +39,14 @@ final class DistanceTile {
 
   private float[] original = new float[0];
 
-  DistanceTile(Metric metric, int width) {
+  public DistanceTile(Metric metric, int width) {
     dot = metric == Metric.DOT;
     this.width = width;
     rounding = (1.25 * width + 16) * 0x1p-23;
     queries = new Matrix(MAX_QUERIES, width);
   }
 
-  void setCell(VectorBlock block) {
+  public void setCell(VectorBlock block) {
     cell = block.matrix();
     original = block.values;
     double[] squares = block.squaredLengths();
@@ -75,7 +75,7 @@ final class DistanceTile {
    * where copying waits for each in turn. The store only keeps the compiler from dropping the
    * reads.
    */
-  void prefetch(int slot, VectorBlock block, int vector) {
+  public void prefetch(int slot, VectorBlock block, int vector) {
     float[] values = block.values;
     int bits = 0;
     for (int at = vector * width, end = at + width; at < end; at += CACHE_LINE_FLOATS) {
@@ -84,7 +84,7 @@ final class DistanceTile {
     offsets[slot] = bits + block.squaredLengths()[vector];
   }
 
-  void setQuery(int slot, VectorBlock block, int vector) {
+  public void setQuery(int slot, VectorBlock block, int vector) {
     double square;
     if (pivot < 0) {
       System.arraycopy(block.values, vector * width, queries.data, slot * width, width);
@@ -98,7 +98,7 @@ final class DistanceTile {
   }
 
   /** Scores the first {@code count} queries against {@code columns} vectors of the cell. */
-  void multiply(int count, int firstColumn, int columns) {
+  public void multiply(int count, int firstColumn, int columns) {
     for (int slot = 0; !dot && slot < count; slot++) {
       System.arraycopy(cellTerms, firstColumn, scores, slot * columns, columns);
     }
@@ -111,7 +111,7 @@ final class DistanceTile {
   }
 
   /** The least float that is not below a value. */
-  static float roundUp(double value) {
+  public static float roundUp(double value) {
     float rounded = (float) value;
     return rounded < value ? Math.nextUp(rounded) : rounded;
   }

@@ -4,7 +4,7 @@ package org.auxin.search;
  * Distances summed in one fixed order. A pair therefore has the same distance wherever it meets,
  * and whichever of the two is the query.
  */
-final class Distances {
+public final class Distances {
 
   /** A smaller sum may have lost squares that were too small for a float. */
   private static final double MIN_FLOAT_SUM = 1e-25;
@@ -12,7 +12,8 @@ final class Distances {
   private Distances() {}
 
   /** The inner distance: squared Euclidean, also for unit vectors, or minus the inner product. */
-  static double between(Metric metric, VectorBlock a, int rowOfA, VectorBlock b, int rowOfB) {
+  public static double between(
+      Metric metric, VectorBlock a, int rowOfA, VectorBlock b, int rowOfB) {
     int width = a.width;
     return metric == Metric.DOT
         ? 0.0 - dot(a.values, rowOfA * width, b.values, rowOfB * width, width)
@@ -22,7 +23,7 @@ final class Distances {
   /**
    * Differences lose no digits to the vectors' lengths, so floats give the sum to 7 digits or so.
    */
-  static double squared(float[] a, int fromA, float[] b, int fromB, int width) {
+  public static double squared(float[] a, int fromA, float[] b, int fromB, int width) {
     int i = width & -8;
     double total = ScanKernels.Chosen.KERNELS.squared(a, fromA, b, fromB, i);
     if (total < MIN_FLOAT_SUM) {
@@ -36,7 +37,7 @@ final class Distances {
     return total;
   }
 
-  static double dot(float[] a, int fromA, float[] b, int fromB, int width) {
+  public static double dot(float[] a, int fromA, float[] b, int fromB, int width) {
     double sum0 = 0;
     double sum1 = 0;
     double sum2 = 0;
@@ -55,7 +56,7 @@ final class Distances {
   }
 
   /** Scales a vector to unit length, unless it is zero. */
-  static void normalise(float[] values, int from, int width) {
+  public static void normalise(float[] values, int from, int width) {
     double length = Math.sqrt(dot(values, from, values, from, width));
     double factor = length > 0 ? 1 / length : 1;
     for (int i = from; i < from + width; i++) {

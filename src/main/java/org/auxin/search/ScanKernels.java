@@ -9,7 +9,7 @@ import org.auxin.math.VectorApi;
  */
 public class ScanKernels {
   /** The number of minima that {@link #minima} finds. */
-  static final int GROUPS = 32;
+  public static final int GROUPS = 32;
 
   private final String description;
 
@@ -35,7 +35,7 @@ public class ScanKernels {
    *
    * @param first the place that the score at {@code from} gets; the others follow it
    */
-  void select(float[] scores, int from, int count, float limit, int first, Candidates out) {
+  public void select(float[] scores, int from, int count, float limit, int first, Candidates out) {
     for (int i = 0; i < count; i++) {
       if (scores[from + i] <= limit) {
         out.places[out.count++] = first + i;
@@ -44,7 +44,7 @@ public class ScanKernels {
   }
 
   /** As {@link #select}, but a score also passes if it is near enough to its own column's bound. */
-  void selectMutual(
+  public void selectMutual(
       float[] scores,
       int from,
       int count,
@@ -66,7 +66,7 @@ public class ScanKernels {
    * For each remainder by {@link #GROUPS}, the least of the scores at such places. A last run that
    * is not whole is left out.
    */
-  void minima(float[] scores, int from, int count, float[] least) {
+  public void minima(float[] scores, int from, int count, float[] least) {
     System.arraycopy(scores, from, least, 0, GROUPS);
     for (int run = GROUPS; run <= count - GROUPS; run += GROUPS) {
       for (int i = 0; i < GROUPS; i++) {
@@ -77,7 +77,7 @@ public class ScanKernels {
   }
 
   /** The k-th least of the first {@link #GROUPS} values, counting from 1. It may reorder them. */
-  float kthLeast(float[] values, int k) {
+  public float kthLeast(float[] values, int k) {
     Arrays.sort(values, 0, GROUPS);
     return values[k - 1];
   }

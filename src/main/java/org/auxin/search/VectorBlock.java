@@ -27,16 +27,16 @@ public final class VectorBlock implements Serializable {
   private static final String TOO_LONG =
       "is longer than 1e18, so its distances would overflow. Scale the vectors down, or drop it.";
 
-  final int width;
-  final float[] values;
-  final long[] ids;
+  public final int width;
+  public final float[] values;
+  public final long[] ids;
 
   /** Where each vector's ids start, and at the end their number. */
-  final int[] idStarts;
+  public final int[] idStarts;
 
   private transient volatile double @Nullable [] squaredLengths;
 
-  VectorBlock(int width, float[] values, long[] ids, int[] idStarts) {
+  public VectorBlock(int width, float[] values, long[] ids, int[] idStarts) {
     this.width = width;
     this.values = values;
     this.ids = ids;
@@ -115,7 +115,7 @@ public final class VectorBlock implements Serializable {
     return selection.build();
   }
 
-  double[] squaredLengths() {
+  public double[] squaredLengths() {
     double[] known = squaredLengths;
     if (known == null) {
       known = new double[count()];
@@ -135,7 +135,7 @@ public final class VectorBlock implements Serializable {
         : bundle.put("values", values);
   }
 
-  Bundle idBundle() {
+  public Bundle idBundle() {
     Bundle bundle = new Bundle().putCount("width", width).put("ids", ids);
     return ids.length == count() ? bundle : bundle.put("idStarts", idStarts);
   }
@@ -150,7 +150,7 @@ public final class VectorBlock implements Serializable {
   }
 
   /** These values, under the ids in a bundle. */
-  static VectorBlock of(Bundle ids, float[] values) {
+  public static VectorBlock of(Bundle ids, float[] values) {
     return ids.has("idStarts")
         ? new VectorBlock(ids.integer("width"), values, ids.longs("ids"), ids.ints("idStarts"))
         : of(ids.integer("width"), values, ids.longs("ids"));

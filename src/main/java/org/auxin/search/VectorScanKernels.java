@@ -38,7 +38,7 @@ final class VectorScanKernels extends ScanKernels {
    * out. The last vector ends at the row's end, and so may overlap the one before.
    */
   @Override
-  void select(float[] scores, int from, int count, float limit, int first, Candidates out) {
+  public void select(float[] scores, int from, int count, float limit, int first, Candidates out) {
     FloatVector above = FloatVector.broadcast(WIDE, Math.nextUp(limit));
     int done = 0;
     while (count - done >= LANES) {
@@ -59,7 +59,7 @@ final class VectorScanKernels extends ScanKernels {
   }
 
   @Override
-  void selectMutual(
+  public void selectMutual(
       float[] scores,
       int from,
       int count,
@@ -103,7 +103,7 @@ final class VectorScanKernels extends ScanKernels {
   }
 
   @Override
-  void minima(float[] scores, int from, int count, float[] least) {
+  public void minima(float[] scores, int from, int count, float[] least) {
     for (int lane = 0; lane < GROUPS; lane += LANES) {
       FloatVector lowest = FloatVector.fromArray(WIDE, scores, from + lane);
       for (int run = GROUPS; run <= count - GROUPS; run += GROUPS) {
@@ -116,7 +116,7 @@ final class VectorScanKernels extends ScanKernels {
 
   /** It is the greatest value that has fewer than k below it. */
   @Override
-  float kthLeast(float[] values, int k) {
+  public float kthLeast(float[] values, int k) {
     float greatest = Float.NEGATIVE_INFINITY;
     FloatVector none = FloatVector.broadcast(WIDE, greatest);
     FloatVector one = FloatVector.broadcast(WIDE, 1);

@@ -2,6 +2,7 @@ package org.auxin.search;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.auxin.math.LongIndex;
 
 /** Vectors picked from other blocks, which are copied once, when the new block is built. */
 public final class VectorSelection {

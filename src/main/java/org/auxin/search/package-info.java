@@ -1,4 +1,4 @@
-/** Internal. Nearest-neighbour search over blocks of vectors, with no Spark in it. */
+/** Blocks of vectors, metrics and distance kernels. Internal. */
 @NullMarked
 package org.auxin.search;
 

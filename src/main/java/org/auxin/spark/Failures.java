@@ -1,8 +1,10 @@
 package org.auxin.spark;
 
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hadoop.fs.FSError;
 import org.auxin.error.UserException;
 
 /** Reads the cause of a failed job. Spark keeps only the text of a barrier task's exception. */
@@ -21,25 +23,25 @@ public final class Failures {
   private Failures() {}
 
   /** The error for a run that gives up after so many losses in a row. */
-  static UserException repeatedLoss(Throwable last, int losses) {
+  public static UserException repeatedLoss(Throwable last, int losses) {
     return UserException.of(
         "Executors were lost %d times in a row; the last time, %s. Check the executors' logs, and that they can reach each other. --runner stages needs no links between them, and --checkpoint and --resume keep the work done.",
         losses, find(LOST_PEER, last).map(match -> match.group(1)).orElse("one died"));
   }
 
   /** The error for a run whose peers stay out of each other's reach. */
-  static UserException lastingCut(Throwable last, long seconds) {
+  public static UserException lastingCut(Throwable last, long seconds) {
     return UserException.of(
         "The executors have been unable to reach each other for over %d seconds: %s. Mend the network, or take the faulty host out of the cluster, and run again; --checkpoint and --resume keep the work done. If only Spark's own ports are open, use --runner stages.",
         seconds, find(LOST_PEER, last).map(match -> match.group(1)).orElseThrow());
   }
 
-  static boolean isLostPeer(Throwable failure) {
+  public static boolean isLostPeer(Throwable failure) {
     return find(LOST_PEER, failure).isPresent();
   }
 
   /** Whether states or peers were lost, so that repeating the work can succeed. */
-  static boolean isLoss(Throwable failure) {
+  public static boolean isLoss(Throwable failure) {
     return find(LOSS, failure).isPresent();
   }
 
@@ -66,5 +68,18 @@ public final class Failures {
       }
     }
     return Optional.empty();
+  }
+
+  /** Runs Spark jobs, and throws a user's mistake that a task found as it is. */
+  public static <T> T unwrapped(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Exception | FSError e) { // Spark throws its checked exception without declaring it.
+      UserException mistake = mistake(e).orElse(null);
+      if (mistake != null) {
+        throw mistake;
+      }
+      throw e;
+    }
   }
 }

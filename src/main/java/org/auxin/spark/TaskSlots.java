@@ -60,11 +60,11 @@ public final class TaskSlots {
         : Optional.empty();
   }
 
-  static int registered(SparkContext context) {
+  public static int registered(SparkContext context) {
     return context.maxNumConcurrentTasks(context.resourceProfileManager().defaultResourceProfile());
   }
 
-  static boolean isDynamic(SparkConf conf) {
+  public static boolean isDynamic(SparkConf conf) {
     return conf.getBoolean(DYNAMIC + "enabled", false);
   }
 

@@ -1,6 +1,4 @@
-/**
- * Internal. Runs programs of supersteps on Spark, and keeps their data, checkpoints and outputs.
- */
+/** What any use of Spark needs: its version, task slots and failures. Internal. */
 @NullMarked
 package org.auxin.spark;
 

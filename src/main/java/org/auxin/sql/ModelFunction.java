@@ -18,13 +18,13 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
+import org.auxin.input.columnar.FeatureSource;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PredictionType;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.PredictionType;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple3;
 

@@ -10,12 +10,12 @@ import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
 import org.auxin.error.UserException;
-import org.auxin.input.FeatureSource;
-import org.auxin.input.FrameTable;
-import org.auxin.input.Inputs;
-import org.auxin.input.Layout;
-import org.auxin.input.ReadOptions;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.Layout;
 
 /** A function's arguments as the columns of a row. A lone struct stands for its fields. */
 final class RowArguments {
@@ -62,12 +62,12 @@ final class RowArguments {
       return FrameTable.features(
           schema, table.get(), ReadOptions.defaults(), Audience.WITHOUT_SETTINGS);
     }
-    if (!oneVector && !List.of(schema.fieldNames()).contains(Inputs.FEATURES)) {
+    if (!oneVector && !List.of(schema.fieldNames()).contains(Columns.FEATURES)) {
       throw UserException.of(
           "This model was trained on vectors, so %s takes one ML Vector or array of numbers after the folder. Make one with array(...).",
           function);
     }
-    return FeatureSource.ofVectors(schema, oneVector ? schema.fieldNames()[0] : Inputs.FEATURES);
+    return FeatureSource.ofVectors(schema, oneVector ? schema.fieldNames()[0] : Columns.FEATURES);
   }
 
   private void add(String name, Expression value) {

@@ -20,8 +20,8 @@ import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Storage;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /**

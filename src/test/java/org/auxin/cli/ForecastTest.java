@@ -13,7 +13,7 @@ import org.auxin.rounds.Demand;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.SpeedUp;
-import org.auxin.spark.StageTotals;
+import org.auxin.spark.rdd.StageTotals;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

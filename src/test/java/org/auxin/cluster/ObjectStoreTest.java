@@ -18,8 +18,9 @@ import org.auxin.Shell;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
-import org.auxin.spark.Storage;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.storage.Storage;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -136,7 +137,7 @@ class ObjectStoreTest {
 
     private static void encodeAndSearch(SparkSession spark, Storage storage) throws IOException {
       Inputs.read(spark, BUCKET + "in", ReadOptions.defaults())
-          .select(Inputs.FEATURES)
+          .select(Columns.FEATURES)
           .limit(5)
           .write()
           .format("avro")

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
-import org.auxin.input.ReadOptions.LabelUse;
+import org.auxin.input.source.ReadOptions.LabelUse;
 import org.junit.jupiter.api.Test;
 
 class ArrayInputTest extends ReaderFixture {

@@ -11,7 +11,8 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.types.DataTypes;
-import org.auxin.input.ReadOptions.LabelUse;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.input.source.ReadOptions.LabelUse;
 import org.junit.jupiter.api.Test;
 
 class CsvInputTest extends ReaderFixture {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.util.List;
+import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Test;
 
 class LibsvmInputTest extends ReaderFixture {

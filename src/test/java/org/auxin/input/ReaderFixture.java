@@ -19,29 +19,32 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
-import org.auxin.input.ReadOptions.LabelUse;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.input.source.ReadOptions.LabelUse;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.Layout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Writes files, reads them through Spark and shows each row as "position id features label". */
-abstract class ReaderFixture {
-  static final ReadOptions PLAIN = ReadOptions.defaults();
+public abstract class ReaderFixture {
+  public static final ReadOptions PLAIN = ReadOptions.defaults();
   static final ReadOptions LABELLED = PLAIN.labels(LabelUse.REQUIRED);
 
   @TempDir Path folder;
 
   /** A session of the test's own, so that its settings reach no other test. */
-  final SparkSession spark = TestSpark.local().newSession();
+  public final SparkSession spark = TestSpark.local().newSession();
 
   String write(String name, byte[] content) throws IOException {
     Files.createDirectories(folder.resolve(name).getParent());
     return Files.write(folder.resolve(name), content).toString();
   }
 
-  String write(String name, String content) throws IOException {
+  public String write(String name, String content) throws IOException {
     return write(name, Samples.utf8(content));
   }
 
-  void splitEvery(int bytes) {
+  public void splitEvery(int bytes) {
     spark.conf().set("spark.sql.files.maxPartitionBytes", bytes + "b");
   }
 
@@ -50,7 +53,8 @@ abstract class ReaderFixture {
   }
 
   Layout layout(String path, ReadOptions options) {
-    return Layout.of(Inputs.read(spark, path, options).schema().apply("features")).orElseThrow();
+    return FeatureColumn.specOf(Inputs.read(spark, path, options).schema().apply("features"))
+        .orElseThrow();
   }
 
   /** The options with which a model trained on this file reads new rows. */
@@ -58,7 +62,7 @@ abstract class ReaderFixture {
     return PLAIN.labels(LabelUse.OPTIONAL).like(layout(path, training).toJson());
   }
 
-  void assertRefused(String path, ReadOptions options, String... words) {
+  public void assertRefused(String path, ReadOptions options, String... words) {
     Throwable failure = catchThrowable(() -> read(path, options));
     assertThat(failure).isNotNull();
     assertThat(UserException.behind(failure).orElseThrow(() -> new AssertionError(failure)))

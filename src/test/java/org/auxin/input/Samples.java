@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.zip.GZIPOutputStream;
-import org.auxin.input.io.ByteSource;
-import org.auxin.input.io.Compression;
+import org.auxin.input.files.ByteSource;
+import org.auxin.input.files.Compression;
 
 /** Small files, written here by the formats' specifications and not by the code under test. */
 final class Samples {

@@ -18,6 +18,7 @@ import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.MessageTypeParser;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Test;
 
 /** Tables as other programs write them. */

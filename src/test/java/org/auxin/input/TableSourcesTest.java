@@ -13,10 +13,14 @@ import java.util.Collections;
 import java.util.List;
 import java.util.zip.GZIPOutputStream;
 import org.apache.hadoop.conf.Configuration;
-import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.binary.Npy;
-import org.auxin.input.io.ByteSource;
-import org.auxin.input.io.Compression;
+import org.auxin.input.array.ArrayReader;
+import org.auxin.input.array.Npy;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.files.ByteSource;
+import org.auxin.input.files.Compression;
+import org.auxin.input.files.FileListing;
+import org.auxin.input.files.InParallel;
+import org.auxin.input.source.Format;
 import org.auxin.spark.FaultyFileSystem;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -105,7 +109,7 @@ class TableSourcesTest extends ReaderFixture {
         FileListing.of(spark, FaultyFileSystem.name(hadoop, folder.resolve("wide.npy")), hadoop)
             .get(0)
             .source(hadoop);
-    assertThat(Format.of(file, PLAIN)).isEqualTo(Format.NPY);
+    assertThat(Delimited.formatOf(file, PLAIN)).isEqualTo(Format.NPY);
     assertThat(FaultyFileSystem.OPENED).as("listing and recognising open it once").hasValue(1);
 
     try (ArrayReader reader = new ArrayReader(file, Npy.header(file), 10, 20)) {

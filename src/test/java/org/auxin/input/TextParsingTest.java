@@ -12,12 +12,12 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.Chars;
 import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.StringLength;
-import org.auxin.input.io.ByteSource;
-import org.auxin.input.io.Limits;
-import org.auxin.input.text.CsvSniffer;
-import org.auxin.input.text.Encoding;
-import org.auxin.input.text.Lines;
-import org.auxin.table.DecimalMark;
+import org.auxin.input.delimited.CsvSniffer;
+import org.auxin.input.delimited.Lines;
+import org.auxin.input.files.ByteSource;
+import org.auxin.input.files.Encoding;
+import org.auxin.input.files.Limits;
+import org.auxin.table.parse.DecimalMark;
 import org.junit.jupiter.api.Test;
 
 class TextParsingTest {

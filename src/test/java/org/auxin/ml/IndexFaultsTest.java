@@ -21,7 +21,7 @@ import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.search.BruteForce;
-import org.auxin.spark.Output;
+import org.auxin.spark.storage.Output;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;

@@ -9,7 +9,7 @@ import org.apache.spark.sql.Row;
 import org.auxin.SharedData;
 import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;

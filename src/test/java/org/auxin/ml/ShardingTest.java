@@ -14,7 +14,7 @@ import org.auxin.math.Rows;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.RowBlocks;
+import org.auxin.spark.rows.RowBlocks;
 import org.junit.jupiter.api.Test;
 
 class ShardingTest {

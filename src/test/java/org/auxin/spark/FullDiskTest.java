@@ -83,7 +83,7 @@ class FullDiskTest {
   void aTaskThatFindsNoRoomNamesTheScratchFolders() {
     assertThatThrownBy(
             () ->
-                SparkFit.unwrapped(
+                Failures.unwrapped(
                     () ->
                         TestSpark.context()
                             .parallelize(List.of(1), 1)

@@ -13,6 +13,7 @@ import org.auxin.ml.Frames;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.search.BruteForce;
+import org.auxin.spark.rdd.OrderSensitiveRdd;
 import org.junit.jupiter.api.Test;
 
 /** Rows from a shuffle can come in another order when Spark computes them again. */

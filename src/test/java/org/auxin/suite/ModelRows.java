@@ -11,7 +11,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.model.TableRow;
-import org.auxin.table.VectorText;
+import org.auxin.table.parse.VectorText;
 
 /** One input in each of its forms. */
 final class ModelRows {

@@ -19,7 +19,7 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.sql.SqlSessions;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.TableLayout;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;

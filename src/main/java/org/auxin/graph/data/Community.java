@@ -3,6 +3,7 @@ package org.auxin.graph.data;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import org.auxin.math.IntList;
 import org.auxin.rounds.Block;
 
 /**

@@ -3,6 +3,7 @@ package org.auxin.graph.data;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.auxin.math.Blas;
+import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.math.RowKernels;

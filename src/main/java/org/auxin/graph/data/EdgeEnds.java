@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
+import org.auxin.math.IntList;
 
 /** Edges, each listed at one of its ends, on their way to the shard that owns that end. */
 public record EdgeEnds(int[] nodes, int[] neighbours, int[] weightBits) implements Serializable {

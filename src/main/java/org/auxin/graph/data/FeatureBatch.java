@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import org.auxin.math.IntList;
 
 /** The feature rows of some nodes, on their way to a shard or a community. */
 public record FeatureBatch(int[] nodes, CsrMatrix features) implements Serializable {

@@ -2,6 +2,7 @@ package org.auxin.graph.data;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import org.auxin.math.IntList;
 
 /**
  * A shard's edges, with the far ends numbered among themselves, so that a value for each of them

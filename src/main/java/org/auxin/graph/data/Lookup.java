@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.auxin.math.IntList;
 
 /**
  * Lets each shard read the values of nodes that others own. The shards say once which nodes they

@@ -3,6 +3,7 @@ package org.auxin.graph.data;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.stream.IntStream;
+import org.auxin.math.IntList;
 import org.auxin.rounds.Bundle;
 
 /**

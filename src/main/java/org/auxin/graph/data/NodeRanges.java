@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.auxin.math.IntList;
 
 /**
  * Which shard owns which nodes. Nodes are numbered from 0, shard after shard.

@@ -3,7 +3,7 @@ package org.auxin.graph.partition;
 import java.util.List;
 import java.util.PriorityQueue;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 
 /**
  * Fiduccia-Mattheyses refinement of two sides. A pass moves the node of highest gain again and

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
 
 /**

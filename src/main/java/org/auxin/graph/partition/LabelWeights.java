@@ -1,7 +1,7 @@
 package org.auxin.graph.partition;
 
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 
 /** Sums of edge weights by label, for one node at a time; clearing costs only what was added. */
 final class LabelWeights {

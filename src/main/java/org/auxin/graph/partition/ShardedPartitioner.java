@@ -6,10 +6,10 @@ import java.util.stream.IntStream;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.Lookup;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
 
 /**

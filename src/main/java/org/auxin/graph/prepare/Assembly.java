@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.IntList;
 
 /** Sends every node, with its edges and features, to its community. There is one for each shard. */
 public final class Assembly {

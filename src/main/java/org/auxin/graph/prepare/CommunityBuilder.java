@@ -15,8 +15,8 @@ import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
 import org.auxin.graph.data.FeatureRows;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeRanges;
+import org.auxin.math.IntList;
 
 /** Builds a community from its consignments. It knows of its own nodes and their neighbours. */
 final class CommunityBuilder {

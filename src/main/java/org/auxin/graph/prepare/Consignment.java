@@ -8,7 +8,7 @@ import org.auxin.graph.data.Community;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 
 /**
  * What one shard sends to one community.

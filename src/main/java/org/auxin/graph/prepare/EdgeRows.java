@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
 
 /**

@@ -11,8 +11,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeEncoding;
+import org.auxin.math.IntList;
 import org.auxin.math.QuantileSummary;
 
 /**

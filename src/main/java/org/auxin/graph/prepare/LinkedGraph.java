@@ -9,12 +9,12 @@ import java.util.stream.Stream;
 import org.auxin.graph.data.EdgeEnds;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.Lookup;
 import org.auxin.graph.data.MemoryParts;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
 import org.auxin.graph.partition.ShardedPartitioner;
+import org.auxin.math.IntList;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.CsrMatrix;
-import org.auxin.graph.data.IntList;
+import org.auxin.math.IntList;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -8,9 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.HoldOut;
 

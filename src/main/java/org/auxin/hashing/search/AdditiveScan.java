@@ -6,9 +6,9 @@ import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.hashing.additive.Piece;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
-import org.auxin.search.HeapScan;
-import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
+import org.auxin.search.flat.HeapScan;
+import org.auxin.search.flat.TopK;
 
 /**
  * Ranks additive codes by {@code |q - f(z)|^2 = |q|^2 - 2 q.f(z) + |f(z)|^2}. The middle term is

@@ -8,9 +8,9 @@ import org.auxin.hashing.LookupTables;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.search.Candidates;
-import org.auxin.search.HeapScan;
-import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
+import org.auxin.search.flat.HeapScan;
+import org.auxin.search.flat.TopK;
 
 /**
  * Ranks codes by {@code |q - f(z)|^2 = |q - c|^2 - 2 t.z + z'G z}, which keeps the query exact. The

@@ -4,7 +4,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.additive.AdditiveQuantizer;
-import org.auxin.search.Scan;
+import org.auxin.search.flat.Scan;
 
 /** The scans that suit each kind of codes. */
 public final class CodeScans {

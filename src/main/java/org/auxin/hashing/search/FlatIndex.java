@@ -7,11 +7,11 @@ import org.auxin.hashing.Codes;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.Neighbours;
-import org.auxin.search.Scan;
-import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
-import org.auxin.search.VectorScan;
+import org.auxin.search.flat.Neighbours;
+import org.auxin.search.flat.Scan;
+import org.auxin.search.flat.TopK;
+import org.auxin.search.flat.VectorScan;
 
 /** One partition of the base, ready to answer queries. It serves one thread. */
 public final class FlatIndex {

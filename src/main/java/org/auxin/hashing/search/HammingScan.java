@@ -7,8 +7,8 @@ import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
 import org.auxin.math.Matrix;
-import org.auxin.search.Scan;
 import org.auxin.search.VectorBatch;
+import org.auxin.search.flat.Scan;
 
 /** Ranks codes by the number of bits in which they differ from the query's code. */
 public final class HammingScan implements Scan {

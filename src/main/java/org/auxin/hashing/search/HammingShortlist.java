@@ -1,6 +1,6 @@
 package org.auxin.hashing.search;
 
-import org.auxin.search.TopK;
+import org.auxin.search.flat.TopK;
 
 /**
  * The k nearest of rows that come in ascending order with small whole distances. Counting the rows

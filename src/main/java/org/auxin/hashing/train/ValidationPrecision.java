@@ -17,11 +17,11 @@ import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
-import org.auxin.search.Scan;
-import org.auxin.search.TopK;
 import org.auxin.search.VectorBatch;
 import org.auxin.search.VectorScaling;
-import org.auxin.search.VectorScan;
+import org.auxin.search.flat.Scan;
+import org.auxin.search.flat.TopK;
+import org.auxin.search.flat.VectorScan;
 
 /**
  * Retrieval precision on rows that training never sees. Each partition searches a sample of its own

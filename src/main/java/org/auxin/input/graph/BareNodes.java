@@ -15,11 +15,11 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.Delimited;
-import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.graph.Keys;
+import org.auxin.spark.rows.FeatureColumn;
 
 /** Reads nodes that have no features: only ids, and perhaps labels. */
 final class BareNodes {
@@ -40,7 +40,7 @@ final class BareNodes {
     int label =
         options.labelUse() == ReadOptions.LabelUse.NONE
             ? -1
-            : IdTables.find(columns, List.of(options.labelColumn().orElse(Inputs.LABEL)));
+            : IdTables.find(columns, List.of(options.labelColumn().orElse(Columns.LABEL)));
     if (IdTables.find(columns, List.of(id)) < 0) {
       throw UserException.of(
           "%s has no column named %s. Give nodes without features as CSV or Parquet, with a header.",
@@ -51,7 +51,7 @@ final class BareNodes {
         GraphFolder.isParquet(file)
             ? parquet(spark.read().parquet(file), wanted)
             : text(spark, file, options, wanted);
-    return label < 0 ? nodes.drop(Inputs.LABEL) : nodes;
+    return label < 0 ? nodes.drop(Columns.LABEL) : nodes;
   }
 
   /** Adds the nodes that only the edges name, since they lack nothing that the others have. */
@@ -60,10 +60,10 @@ final class BareNodes {
         edges
             .select(Keys.text(edges.schema(), GraphTables.SRC))
             .union(edges.select(Keys.text(edges.schema(), GraphTables.DST)))
-            .toDF(Inputs.ID);
-    boolean textIds = nodes.schema().apply(Inputs.ID).dataType().equals(DataTypes.StringType);
+            .toDF(Columns.ID);
+    boolean textIds = nodes.schema().apply(Columns.ID).dataType().equals(DataTypes.StringType);
     Dataset<Row> ids = textIds ? ends : ends.selectExpr("try_cast(id as long) as id");
-    return nodes.join(ids.na().drop().distinct(), new String[] {Inputs.ID}, "full");
+    return nodes.join(ids.na().drop().distinct(), new String[] {Columns.ID}, "full");
   }
 
   private static Dataset<Row> parquet(Dataset<Row> table, List<String> wanted) {
@@ -79,8 +79,8 @@ final class BareNodes {
             : Keys.text(table.schema(), label);
     return table.select(
         (whole ? FeatureColumn.named(id).cast(DataTypes.LongType) : Keys.text(table.schema(), id))
-            .as(Inputs.ID),
-        functions.when(labels.notEqual("NaN"), labels).as(Inputs.LABEL));
+            .as(Columns.ID),
+        functions.when(labels.notEqual("NaN"), labels).as(Columns.LABEL));
   }
 
   private static Dataset<Row> text(
@@ -114,7 +114,7 @@ final class BareNodes {
                     IdTables.id(cells[0], mark, lines, textIds),
                     cells.length > 1 ? IdTables.label(cells[1], mark) : null)),
         new StructType()
-            .add(Inputs.ID, GraphTables.idType(textIds))
-            .add(Inputs.LABEL, DataTypes.StringType));
+            .add(Columns.ID, GraphTables.idType(textIds))
+            .add(Columns.LABEL, DataTypes.StringType));
   }
 }

@@ -17,12 +17,12 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
-import org.auxin.input.Delimited;
-import org.auxin.input.Notes;
-import org.auxin.input.text.Lines;
-import org.auxin.spark.FeatureColumn;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.delimited.Lines;
+import org.auxin.input.files.Notes;
 import org.auxin.spark.graph.Edges;
-import org.auxin.table.DecimalMark;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.parse.DecimalMark;
 
 /** Reads a graph's edges, and their weights if they have any. */
 record EdgeFile(SparkSession spark, String path, GraphReading reading) {

@@ -21,11 +21,12 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.NodeSplit;
-import org.auxin.input.Delimited;
 import org.auxin.input.Inputs;
-import org.auxin.input.ReadOptions;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.table.NoFeaturesException;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.infer.NoFeaturesException;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -39,7 +40,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
     Map<String, String> inNodes = new TreeMap<>();
     List<String> columns = namedColumns(nodeFile);
     Optional<String> id = IdColumn.find(nodeFile, columns, request);
-    String idColumn = id.orElse(Inputs.ID);
+    String idColumn = id.orElse(Columns.ID);
     ReadOptions reading = request.nodes().id(id.orElse(null));
     boolean rereadable = isParquet(nodeFile) || Delimited.isAt(spark, nodeFile, reading);
     for (Map.Entry<String, String> extra : extras().entrySet()) {
@@ -54,9 +55,9 @@ record GraphFolder(SparkSession spark, GraphReading request) {
           nodeFile, inNodes.values().iterator().next());
     }
     Dataset<Row> nodes = nodes(nodeFile, reading, columns);
-    boolean textIds = nodes.schema().apply(Inputs.ID).dataType().equals(DataTypes.StringType);
+    boolean textIds = nodes.schema().apply(Columns.ID).dataType().equals(DataTypes.StringType);
     Dataset<Row> edges = new EdgeFile(spark, edgeFile, request).read(textIds);
-    if (!Arrays.asList(nodes.columns()).contains(Inputs.FEATURES)) {
+    if (!Arrays.asList(nodes.columns()).contains(Columns.FEATURES)) {
       nodes = BareNodes.completed(nodes, edges);
     }
     if (splitFile.isPresent()) {
@@ -84,7 +85,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
       return BareNodes.read(spark, file, reading, columns);
     }
     try {
-      return Inputs.read(spark, file, reading).drop(Inputs.POSITION);
+      return Inputs.read(spark, file, reading).drop(Columns.POSITION);
     } catch (NoFeaturesException none) {
       if (reading.idColumn().isEmpty()) {
         throw none;
@@ -96,7 +97,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
   /** The columns of a node file; none for formats that name none. */
   private List<String> namedColumns(String file) throws IOException {
     if (Delimited.isAt(spark, file, request.nodes())) {
-      String id = request.nodes().idColumn().orElse(Inputs.ID);
+      String id = request.nodes().idColumn().orElse(Columns.ID);
       return new Delimited(spark, file, request.nodes(), known(id), true, (name, csv) -> new int[0])
           .header();
     }
@@ -166,7 +167,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
 
   private Set<String> known(String idColumn) {
     return Stream.concat(
-            Stream.of(Inputs.ID, "node_id", Inputs.LABEL, idColumn), extras().values().stream())
+            Stream.of(Columns.ID, "node_id", Columns.LABEL, idColumn), extras().values().stream())
         .map(name -> name.toLowerCase(Locale.ROOT))
         .collect(Collectors.toSet());
   }
@@ -180,7 +181,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
         known(idColumn),
         true,
         (name, csv) -> {
-          int id = IdTables.find(csv, List.of(idColumn, Inputs.ID));
+          int id = IdTables.find(csv, List.of(idColumn, Columns.ID));
           int value = IdTables.find(csv, List.of(column));
           if (csv.columns().size() == 2) {
             id = id >= 0 ? id : value == 0 ? 1 : 0;
@@ -225,14 +226,14 @@ record GraphFolder(SparkSession spark, GraphReading request) {
     rows.count();
     StructType schema =
         new StructType()
-            .add(Inputs.ID, GraphTables.idType(textIds))
+            .add(Columns.ID, GraphTables.idType(textIds))
             .add(column, DataTypes.StringType);
     return leftJoin(nodes, nodes.sparkSession().createDataFrame(rows, schema));
   }
 
   /** Both sides have a row for each node, so neither may be broadcast. */
   static Dataset<Row> leftJoin(Dataset<Row> nodes, Dataset<Row> more) {
-    return nodes.join(more.hint("merge"), new String[] {Inputs.ID}, "left");
+    return nodes.join(more.hint("merge"), new String[] {Columns.ID}, "left");
   }
 
   private static String only(Tuple2<?, Iterable<String>> listed, String column) {

@@ -1,6 +1,6 @@
 package org.auxin.input.graph;
 
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -7,7 +7,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 
 /**
  * A graph as it was read.
@@ -29,9 +29,9 @@ public record GraphTables(Dataset<Row> nodes, Dataset<Row> edges) {
 
   static StructType nodeSchema(boolean textIds) {
     return new StructType()
-        .add(Inputs.ID, idType(textIds))
-        .add(Inputs.FEATURES, SQLDataTypes.VectorType())
-        .add(Inputs.LABEL, DataTypes.StringType);
+        .add(Columns.ID, idType(textIds))
+        .add(Columns.FEATURES, SQLDataTypes.VectorType())
+        .add(Columns.LABEL, DataTypes.StringType);
   }
 
   static StructType edgeSchema(boolean textIds) {

@@ -16,10 +16,10 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.NodeSplit;
 import org.auxin.input.Inputs;
-import org.auxin.input.Notes;
-import org.auxin.input.io.Compression;
+import org.auxin.input.files.Compression;
+import org.auxin.input.files.Notes;
 import org.auxin.report.TrainingReport;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Storage;
 
 /**
  * Reads a graph from a folder of tables, an OGB data set, a pair of LINQS files or an npz archive.

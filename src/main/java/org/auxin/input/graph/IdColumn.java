@@ -5,10 +5,10 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.auxin.input.Inputs;
-import org.auxin.input.Notes;
-import org.auxin.table.DataDescription;
-import org.auxin.table.TableLayout;
+import org.auxin.input.files.Notes;
+import org.auxin.input.source.Columns;
+import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.TableLayout;
 
 /** Finds the column by which a graph's edges name its nodes. */
 final class IdColumn {
@@ -27,7 +27,7 @@ final class IdColumn {
     if (reading.nodes().idColumn().isPresent() || columns.isEmpty()) {
       return reading.nodes().idColumn();
     }
-    Optional<String> plain = columns.stream().filter(Inputs.ID::equalsIgnoreCase).findFirst();
+    Optional<String> plain = columns.stream().filter(Columns.ID::equalsIgnoreCase).findFirst();
     if (plain.isPresent()) {
       return plain;
     }

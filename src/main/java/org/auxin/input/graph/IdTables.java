@@ -3,9 +3,9 @@ package org.auxin.input.graph;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import org.auxin.input.text.CsvDialect;
-import org.auxin.input.text.Lines;
-import org.auxin.table.DecimalMark;
+import org.auxin.input.delimited.CsvDialect;
+import org.auxin.input.delimited.Lines;
+import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** The cells of delimited files that name nodes: lists of edges, and further columns of nodes. */

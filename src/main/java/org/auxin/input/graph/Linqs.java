@@ -9,9 +9,9 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
-import org.auxin.input.Delimited;
-import org.auxin.input.text.Lines;
-import org.auxin.table.DecimalMark;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.delimited.Lines;
+import org.auxin.table.parse.DecimalMark;
 
 /**
  * LINQS files: a line of id, features and label for each node, and a line of two ids for each edge.

@@ -19,10 +19,10 @@ import java.util.zip.ZipException;
 import java.util.zip.ZipInputStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.CsrMatrix;
-import org.auxin.graph.data.IntList;
-import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.binary.Npy;
-import org.auxin.input.io.ByteSource;
+import org.auxin.input.array.ArrayReader;
+import org.auxin.input.array.Npy;
+import org.auxin.input.files.ByteSource;
+import org.auxin.math.IntList;
 
 /**
  * Chosen arrays of a NumPy archive, in memory. Pickled entries are passed over and never decoded.

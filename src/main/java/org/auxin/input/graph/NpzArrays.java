@@ -9,7 +9,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.NodeSplit;
-import org.auxin.input.binary.ArrayReader;
+import org.auxin.input.array.ArrayReader;
 
 /**
  * The npz layout of Platonov et al.: {@code node_features}, {@code node_labels}, {@code edges} with

@@ -22,13 +22,13 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
-import org.auxin.input.Inputs;
-import org.auxin.input.Notes;
-import org.auxin.input.binary.ArrayReader;
-import org.auxin.input.io.Limits;
+import org.auxin.input.array.ArrayReader;
+import org.auxin.input.files.Limits;
+import org.auxin.input.files.Notes;
+import org.auxin.input.source.Columns;
 import org.auxin.math.Matrix;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PackedConfiguration;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,7 +70,7 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
     }
     nodes = found.split ? nodes : nodes.drop(GraphTables.SPLIT);
     return new GraphTables(
-        found.labels ? nodes : nodes.drop(Inputs.LABEL),
+        found.labels ? nodes : nodes.drop(Columns.LABEL),
         found.weights && !reading.ignoresWeights() ? edges : edges.drop(GraphTables.WEIGHT));
   }
 

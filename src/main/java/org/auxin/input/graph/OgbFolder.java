@@ -18,8 +18,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.NodeSplit;
-import org.auxin.input.Delimited;
-import org.auxin.input.Inputs;
+import org.auxin.input.delimited.Delimited;
+import org.auxin.input.source.Columns;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -49,7 +49,7 @@ record OgbFolder(
         numbered(
             labelTable,
             (cells, mark, lines) -> RowFactory.create(IdTables.label(cells[0], mark)),
-            Inputs.LABEL,
+            Columns.LABEL,
             DataTypes.StringType);
     if (features.isPresent() && reading.wantsFeatures()) {
       Dataset<Row> rows =
@@ -57,7 +57,7 @@ record OgbFolder(
               cells(features.get()),
               (cells, mark, lines) ->
                   RowFactory.create(Linqs.features(cells, 0, cells.length, mark, lines)),
-              Inputs.FEATURES,
+              Columns.FEATURES,
               SQLDataTypes.VectorType());
       if (rows.count() != nodes.count()) {
         throw UserException.of(
@@ -92,7 +92,7 @@ record OgbFolder(
     table.checkAll((cells, mark, lines) -> step.apply(cells, mark, lines) != null);
     return spark.createDataFrame(
         table.rows(step).zipWithIndex().map(row -> RowFactory.create(row._2(), row._1().get(0))),
-        new StructType().add(Inputs.ID, DataTypes.LongType).add(name, type));
+        new StructType().add(Columns.ID, DataTypes.LongType).add(name, type));
   }
 
   private Delimited cells(String file) throws IOException {

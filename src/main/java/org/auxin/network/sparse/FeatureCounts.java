@@ -5,12 +5,12 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.auxin.math.LongIndex;
 import org.auxin.math.QuantileSummary;
 import org.auxin.math.SparseMatrix;
 import org.auxin.network.DenseColumns;
 import org.auxin.network.Vocabulary;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.LongIndex;
 
 /** How often each feature of some sparse rows occurs, and how large it is. */
 public final class FeatureCounts implements Serializable {

@@ -25,7 +25,7 @@ import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.optim.AdamUpdate;
 import org.auxin.rounds.Progress;
-import org.auxin.table.TableLayout;
+import org.auxin.table.encode.TableLayout;
 
 /** When rows stay sparse, and the defaults that then fill in what the user has not set. */
 public final class SparseRecipe {

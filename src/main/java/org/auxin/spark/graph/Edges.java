@@ -18,8 +18,8 @@ import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * A table of edges.

@@ -8,8 +8,8 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.IdText;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.IdText;
 
 /** Turns ids of any type into text and keys. The number 7, 7.0 and the text "7" are one id. */
 public final class Keys {

@@ -18,9 +18,9 @@ import org.auxin.graph.data.NodeSplit;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.Unlabelled;
-import org.auxin.spark.FeatureColumn;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /** A graph's nodes, checked and cached on the executors as they were read. */

@@ -12,8 +12,8 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.graph.data.Parts;
 import org.auxin.math.Backend;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
 import scala.Tuple2;
 
 /** Parts as an RDD with one element in each partition. Its caches and shuffles are a scratch's. */

@@ -2,16 +2,16 @@ package org.auxin.spark.search;
 
 import java.util.OptionalDouble;
 import org.apache.spark.broadcast.Broadcast;
-import org.auxin.search.CellDirectory;
-import org.auxin.search.Probes;
-import org.auxin.search.Probing;
-import org.auxin.search.RecallTuner;
-import org.auxin.search.RoutedVectors;
-import org.auxin.search.Router;
-import org.auxin.search.SearchMetrics;
-import org.auxin.search.TrueNeighbours;
 import org.auxin.search.VectorBlock;
-import org.auxin.spark.JavaSerialized;
+import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.Probes;
+import org.auxin.search.ivf.Probing;
+import org.auxin.search.ivf.RoutedVectors;
+import org.auxin.search.ivf.Router;
+import org.auxin.search.join.RecallTuner;
+import org.auxin.search.join.SearchMetrics;
+import org.auxin.search.join.TrueNeighbours;
+import org.auxin.spark.rdd.JavaSerialized;
 
 /** Chooses how far queries probe, by searching a sample of them more widely than the rest. */
 final class Calibration {

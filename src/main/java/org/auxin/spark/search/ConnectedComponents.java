@@ -7,10 +7,10 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.search.LongIndex;
-import org.auxin.search.SearchMetrics;
-import org.auxin.search.UnionFind;
-import org.auxin.spark.Iterators;
+import org.auxin.math.LongIndex;
+import org.auxin.math.UnionFind;
+import org.auxin.search.join.SearchMetrics;
+import org.auxin.spark.rdd.Iterators;
 import scala.Tuple2;
 
 /**

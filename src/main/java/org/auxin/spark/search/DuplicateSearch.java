@@ -3,11 +3,11 @@ package org.auxin.spark.search;
 import java.util.OptionalDouble;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.search.LinkScan;
 import org.auxin.search.Metric;
-import org.auxin.search.Probing;
-import org.auxin.search.RoutedVectors;
-import org.auxin.spark.Iterators;
+import org.auxin.search.ivf.Probing;
+import org.auxin.search.ivf.RoutedVectors;
+import org.auxin.search.join.LinkScan;
+import org.auxin.spark.rdd.Iterators;
 
 /**
  * Links the rows that lie within a distance of each other, and finds the connected groups.

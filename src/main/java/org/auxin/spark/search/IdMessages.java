@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.LongStream;
-import org.auxin.search.LongIndex;
+import org.auxin.math.LongIndex;
 import scala.Tuple2;
 
 /** Collects numbers for the partitions that gather what belongs to each id. */

@@ -12,7 +12,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.Storage;
+import org.auxin.spark.storage.Storage;
 
 /**
  * One append's claim on an index. It commits only on top of the manifest that it began from, and

@@ -3,10 +3,10 @@ package org.auxin.spark.search;
 import java.util.List;
 import org.apache.spark.broadcast.Broadcast;
 import org.auxin.math.Matrix;
-import org.auxin.search.CellDirectory;
-import org.auxin.search.KMeans;
 import org.auxin.search.Metric;
-import org.auxin.spark.JavaSerialized;
+import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.KMeans;
+import org.auxin.spark.rdd.JavaSerialized;
 
 /**
  * Makes the cells of a stored index. It serves many searches, so it pays for more and better cells

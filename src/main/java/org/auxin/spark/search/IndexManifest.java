@@ -18,11 +18,11 @@ import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.FormatVersion;
 import org.auxin.rounds.Bundle;
-import org.auxin.search.CellFormat;
-import org.auxin.search.CellStatistics;
 import org.auxin.search.Metric;
-import org.auxin.spark.BundleFile;
-import org.auxin.spark.Storage;
+import org.auxin.search.ivf.CellFormat;
+import org.auxin.search.ivf.CellStatistics;
+import org.auxin.spark.storage.BundleFile;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /**

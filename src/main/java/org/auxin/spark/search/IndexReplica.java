@@ -1,9 +1,9 @@
 package org.auxin.spark.search;
 
 import java.io.Serializable;
-import org.auxin.search.CellDirectory;
-import org.auxin.search.IndexShard;
 import org.auxin.search.VectorBlock;
+import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.IndexShard;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -19,17 +19,17 @@ import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.BadRowException;
-import org.auxin.search.CellDirectory;
-import org.auxin.search.CellFormat;
-import org.auxin.search.IndexShard;
-import org.auxin.search.Probes;
-import org.auxin.search.Router;
-import org.auxin.search.TrueNeighbours;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PackedConfiguration;
-import org.auxin.spark.Storage;
+import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.CellFormat;
+import org.auxin.search.ivf.IndexShard;
+import org.auxin.search.ivf.Probes;
+import org.auxin.search.ivf.Router;
+import org.auxin.search.join.TrueNeighbours;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.storage.PackedConfiguration;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /** Builds an index on Hadoop storage, or adds a segment to one. */

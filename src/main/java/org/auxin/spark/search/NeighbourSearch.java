@@ -7,16 +7,16 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.Metric;
-import org.auxin.search.NeighbourScan;
-import org.auxin.search.NeighbourTable;
-import org.auxin.search.Probing;
-import org.auxin.search.RecallTuner;
-import org.auxin.search.SearchMetrics;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
-import org.auxin.spark.Iterators;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
+import org.auxin.search.ivf.Probing;
+import org.auxin.search.join.NeighbourScan;
+import org.auxin.search.join.NeighbourTable;
+import org.auxin.search.join.RecallTuner;
+import org.auxin.search.join.SearchMetrics;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rows.RowBlocks;
 
 /**
  * Plans and runs a top-k join. Each method returns packed {@link NeighbourTable}s that are computed

@@ -13,9 +13,9 @@ import org.apache.spark.storage.StorageLevel;
 import org.auxin.math.Backend;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Progress;
-import org.auxin.search.SearchMetrics;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.Scratch;
+import org.auxin.search.join.SearchMetrics;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
 
 /** What the steps of one search share: its caches, its seed, its progress and its metrics. */
 public record SearchJob(

@@ -5,12 +5,12 @@ import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
-import org.auxin.search.CellDirectory;
-import org.auxin.search.CellStatistics;
-import org.auxin.search.IndexShard;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PackedConfiguration;
-import org.auxin.spark.Storage;
+import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.CellStatistics;
+import org.auxin.search.ivf.IndexShard;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.storage.PackedConfiguration;
+import org.auxin.spark.storage.Storage;
 
 /**
  * An index on Hadoop storage, opened for searching.

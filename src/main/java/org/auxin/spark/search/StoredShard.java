@@ -18,13 +18,13 @@ import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.util.TaskCompletionListener;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
-import org.auxin.search.IndexShard;
-import org.auxin.search.MemoryShard;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PackedConfiguration;
-import org.auxin.spark.Storage;
+import org.auxin.search.ivf.IndexShard;
+import org.auxin.search.ivf.MemoryShard;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.storage.PackedConfiguration;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /** A run of a stored index's cells. A cell is read and checked when it is asked for. */

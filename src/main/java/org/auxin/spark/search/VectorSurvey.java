@@ -11,7 +11,7 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorSample;
-import org.auxin.spark.RowBlocks;
+import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -7,9 +7,9 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PinnedBlocks;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.PinnedBlocks;
+import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
 
 /**

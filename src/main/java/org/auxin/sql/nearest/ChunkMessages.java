@@ -7,9 +7,9 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
-import org.auxin.search.NeighbourTable;
-import org.auxin.spark.Iterators;
-import org.auxin.spark.JavaSerialized;
+import org.auxin.search.join.NeighbourTable;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JavaSerialized;
 import scala.Tuple2;
 
 /** The messages of a join, each under the key of the chunk that it is for. */

@@ -5,9 +5,9 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.PinnedBlocks;
-import org.auxin.spark.Scratch;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.PinnedBlocks;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.search.Vectors;
 
 /**

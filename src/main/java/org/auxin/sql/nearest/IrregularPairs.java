@@ -18,15 +18,15 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.auxin.math.LongIndex;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.LongIndex;
 import org.auxin.search.Metric;
-import org.auxin.search.NeighbourTable;
-import org.auxin.search.TopK;
-import org.auxin.spark.Iterators;
-import org.auxin.spark.JavaSerialized;
-import org.auxin.spark.RowBlocks;
-import org.auxin.spark.Scratch;
+import org.auxin.search.flat.TopK;
+import org.auxin.search.join.NeighbourTable;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.RowBlocks;
 import scala.Tuple2;
 
 /**

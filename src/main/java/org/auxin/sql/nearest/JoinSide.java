@@ -21,8 +21,8 @@ import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
-import org.auxin.spark.Iterators;
-import org.auxin.spark.JavaSerialized;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.sql.ScalaLists;
 
 /**

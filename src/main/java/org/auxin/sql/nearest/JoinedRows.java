@@ -17,7 +17,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.Platform;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
-import org.auxin.spark.Iterators;
+import org.auxin.spark.rdd.Iterators;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 

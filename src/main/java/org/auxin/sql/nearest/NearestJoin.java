@@ -9,8 +9,8 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.classic.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.ChangedRowsException;
-import org.auxin.spark.SparkFit;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.ChangedRowsException;
 import org.auxin.spark.search.NeighbourSearch;
 import org.auxin.spark.search.SearchJob;
 import org.slf4j.Logger;
@@ -33,7 +33,7 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
       return left.rows();
     }
     try {
-      return SparkFit.unwrapped(this::attempt);
+      return Failures.unwrapped(this::attempt);
     } catch (ChangedRowsException changed) {
       if (left.sorted() && right.sorted()) {
         throw changed;

@@ -14,11 +14,11 @@ import org.auxin.graph.SmallGraph;
 import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
-import org.auxin.graph.data.IntList;
 import org.auxin.graph.data.Lookup;
 import org.auxin.graph.data.MemoryParts;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
 import org.junit.jupiter.api.Test;
 

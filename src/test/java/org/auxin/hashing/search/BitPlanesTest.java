@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.hashing.Codes;
-import org.auxin.search.TopK;
+import org.auxin.search.flat.TopK;
 
 class BitPlanesTest {
   private static final int[] BITS = {8, 13, 64, 65, 128, 256, 511, 1024};

@@ -13,8 +13,8 @@ import org.auxin.hashing.Codes;
 import org.auxin.hashing.Encoder;
 import org.auxin.hashing.Vectors;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.Neighbours;
 import org.auxin.search.VectorBatch;
+import org.auxin.search.flat.Neighbours;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 

@@ -25,7 +25,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
-import org.auxin.input.ReadOptions;
+import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 

@@ -1,0 +1,122 @@
+package org.auxin.input.columnar;
+
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.error.UserException;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ElementType;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.IdText;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.TableLayout;
+import org.auxin.table.parse.CellText;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A column of a DataFrame, or a field of one of its structs.
+ *
+ * @param field its type, and its name, which is {@code outer.inner} for a struct's field
+ */
+record TypedColumn(StructField field, Column column) {
+  /** The columns of a schema, with structs opened unless a model took one whole, as text. */
+  static List<TypedColumn> allOf(StructType schema, ReadOptions options) {
+    Set<String> whole =
+        Set.copyOf(
+            options
+                .layout()
+                .flatMap(Layout::table)
+                .map(TableLayout::featureColumns)
+                .orElse(List.of()));
+    List<TypedColumn> columns = new ArrayList<>();
+    for (StructField field : schema.fields()) {
+      new TypedColumn(field, FeatureColumn.named(field.name())).addTo(columns, whole);
+    }
+    return columns;
+  }
+
+  private void addTo(List<TypedColumn> columns, Set<String> whole) {
+    if (type() instanceof StructType struct && !whole.contains(name())) {
+      for (StructField inner : struct.fields()) {
+        new TypedColumn(
+                DataTypes.createStructField(name() + "." + inner.name(), inner.dataType(), true),
+                column.getField(inner.name()))
+            .addTo(columns, whole);
+      }
+    } else {
+      columns.add(this);
+    }
+  }
+
+  String name() {
+    return field.name();
+  }
+
+  DataType type() {
+    return field.dataType();
+  }
+
+  boolean isBinary() {
+    return type().equals(DataTypes.BinaryType);
+  }
+
+  /**
+   * The cells as a text file would have them. An instant is in UTC, whatever the session's zone.
+   */
+  Column text() {
+    if (type().equals(DataTypes.TimestampType)) {
+      UDF1<@Nullable Long, @Nullable String> inUtc =
+          micros ->
+              micros == null ? null : Instant.EPOCH.plus(micros, ChronoUnit.MICROS).toString();
+      return functions.udf(inUtc, DataTypes.StringType).apply(functions.unix_micros(column));
+    }
+    if (isBinary()) {
+      UDF1<byte @Nullable [], @Nullable String> spelt =
+          bytes -> bytes == null ? null : CellText.ofBytes(bytes);
+      return functions.udf(spelt, DataTypes.StringType).apply(column);
+    }
+    return column.cast(DataTypes.StringType);
+  }
+
+  /** This column as the rows' ids, whose numbers are spelt alike however they are stored. */
+  TypedColumn asIds() {
+    return type() instanceof NumericType
+        ? new TypedColumn(
+            DataTypes.createStructField(name(), DataTypes.StringType, true),
+            IdText.of(column, type()))
+        : this;
+  }
+
+  /** The cells of a column of vectors as arrays of floats. */
+  Column floats(ElementType packed) {
+    if (isBinary()) {
+      String name = name();
+      UDF1<byte @Nullable [], float @Nullable []> unpacked =
+          bytes -> {
+            if (bytes != null && bytes.length % packed.size() != 0) {
+              throw UserException.of(
+                  "Column '%s' has a cell of %d bytes, which are no whole number of values of %d bytes. Name their type with --set input.binary=TYPE.",
+                  name, bytes.length, packed.size());
+            }
+            return bytes == null ? null : packed.littleEndianFloats(bytes);
+          };
+      return functions.udf(unpacked, Columns.FLOATS).apply(column);
+    }
+    return type() instanceof ArrayType
+        ? column.cast(DataTypes.createArrayType(DataTypes.FloatType))
+        : functions.when(
+            column.isNotNull(), org.apache.spark.ml.functions.vector_to_array(column, "float32"));
+  }
+}

@@ -1,0 +1,65 @@
+package org.auxin.input.source;
+
+import java.util.Locale;
+import java.util.Set;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
+import org.auxin.table.encode.Layout;
+import org.jspecify.annotations.Nullable;
+
+/** The columns that every reader returns. */
+public final class Columns {
+  public static final String POSITION = "position";
+  public static final String ID = "id";
+  public static final String FEATURES = "features";
+  public static final String LABEL = "label";
+
+  /** The last column, if the options name a column of weights and the file is a table with it. */
+  public static final String WEIGHT = "weight";
+
+  public static final String NEIGHBOURS = "neighbours";
+
+  /** The key, in a label column's metadata, of all its classes, which spares training a pass. */
+  public static final String CLASSES = "auxin.classes";
+
+  /** With no nulls allowed, Spark copies a float[] as it is instead of boxing each value. */
+  public static final DataType FLOATS = DataTypes.createArrayType(DataTypes.FloatType, false);
+
+  public static final StructType TRUTH =
+      new StructType()
+          .add(POSITION, DataTypes.LongType, false)
+          .add(NEIGHBOURS, DataTypes.createArrayType(DataTypes.LongType, false), false);
+
+  /** The first column of a table of neighbours may say whose neighbours they are. */
+  private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
+
+  private Columns() {}
+
+  public static StructType schema(
+      boolean textIds, DataType features, Layout layout, boolean labelled, ReadOptions options) {
+    StructType schema =
+        new StructType()
+            .add(POSITION, DataTypes.LongType, false, RowBlocks.POSITION_MARK)
+            .add(ID, textIds ? DataTypes.StringType : DataTypes.LongType, false)
+            .add(FEATURES, features, false, FeatureColumn.metadataOf(layout.toJson()));
+    DataType label = options.hasNumericLabel() ? DataTypes.DoubleType : DataTypes.StringType;
+    return labelled ? schema.add(LABEL, label, true) : schema;
+  }
+
+  public static Row row(
+      long position, Object id, Object features, boolean labelled, @Nullable Object label) {
+    return labelled
+        ? RowFactory.create(position, id, features, label)
+        : RowFactory.create(position, id, features);
+  }
+
+  /** Whether a column of a table of neighbours names the query instead. */
+  public static boolean namesQuery(String column) {
+    return QUERY_NAMES.contains(column.toLowerCase(Locale.ROOT));
+  }
+}

@@ -1,0 +1,18 @@
+package org.auxin.input.source;
+
+import java.io.IOException;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** A set of files of one kind, and the two things that {@code Inputs} reads from them. */
+public interface Input {
+  Dataset<Row> rows() throws IOException;
+
+  /** The names of the first file's columns, if it has any. */
+  default List<String> columnNames() throws IOException {
+    return List.of();
+  }
+
+  Dataset<Row> neighbours() throws IOException;
+}

@@ -1,0 +1,333 @@
+package org.auxin.input.source;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.auxin.config.InputOption;
+import org.auxin.error.UserException;
+import org.auxin.input.files.ByteSource;
+import org.auxin.input.files.Encoding;
+import org.auxin.input.files.Notes;
+import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.MissingValuePolicy;
+import org.auxin.table.encode.TableLayout;
+import org.auxin.table.encode.TableRequest;
+import org.auxin.table.infer.ColumnChoice;
+import org.auxin.table.infer.RowNames;
+import org.auxin.table.parse.DateOrder;
+import org.auxin.table.parse.DecimalMark;
+import org.auxin.table.parse.Header;
+import org.jspecify.annotations.Nullable;
+
+/** How to read a file. Immutable: start from {@link #defaults} and chain the changes. */
+public final class ReadOptions implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** Whether the result has a label column. A table's label is never among its features. */
+  public enum LabelUse {
+    NONE,
+    /** If the file has labels. A row without one gets null. */
+    OPTIONAL,
+    REQUIRED
+  }
+
+  private final EnumMap<InputOption, String> settings = new EnumMap<>(InputOption.class);
+  private @Nullable String idColumn;
+  private @Nullable String lackedIdColumn;
+  private LabelUse labelUse = LabelUse.NONE;
+  private @Nullable String labelColumn;
+  private @Nullable String weightColumn;
+  private boolean numericLabel;
+  private @Nullable Layout layout;
+  private ArrayRole role = ArrayRole.BASE;
+  private boolean showsIds;
+  private boolean modelBegun;
+  private boolean dense;
+  private @Nullable String counterpart;
+  private String[] classes = {};
+  private String[] kept = {};
+
+  private ReadOptions() {}
+
+  /** No labels, positions as ids, and everything else found from the file. */
+  public static ReadOptions defaults() {
+    return new ReadOptions();
+  }
+
+  /** The options that {@link #with} takes. */
+  public static List<InputOption> options() {
+    return List.of(InputOption.values());
+  }
+
+  /** Takes ids from a column; null keeps the positions. */
+  public ReadOptions id(@Nullable String column) {
+    return changed(copy -> copy.idColumn = column);
+  }
+
+  /**
+   * Reads queries or validation rows: the test array of a file that has several, and an array of
+   * one axis as a single vector.
+   */
+  public ReadOptions queries() {
+    return role(ArrayRole.QUERIES);
+  }
+
+  /** For a command that writes ids: it is then worth a warning if positions stand in for a key. */
+  public ReadOptions showingIds() {
+    return changed(copy -> copy.showsIds = true);
+  }
+
+  /** Says that the layout is that of other vectors, such as "the base", and not a model's. */
+  public ReadOptions matching(String vectors) {
+    return changed(copy -> copy.counterpart = vectors);
+  }
+
+  /** For a model that cannot take the sparse rows which hashed columns make. */
+  public ReadOptions dense() {
+    return changed(copy -> copy.dense = true);
+  }
+
+  public ReadOptions labels(LabelUse use) {
+    return changed(copy -> copy.labelUse = use);
+  }
+
+  /** Names the label column; null means the model's, or else the one named "label". */
+  public ReadOptions label(@Nullable String column) {
+    return changed(copy -> copy.labelColumn = column);
+  }
+
+  /** Takes a table's column out of the features, into {@link Columns#WEIGHT}; null takes none. */
+  public ReadOptions weight(@Nullable String column) {
+    return changed(copy -> copy.weightColumn = column);
+  }
+
+  /** Whether the label is a double to regress on rather than the name of a class. */
+  public ReadOptions numericLabel(boolean numeric) {
+    return changed(copy -> copy.numericLabel = numeric);
+  }
+
+  /** Reads as the training file with this {@link Layout} was read. */
+  public ReadOptions like(String layoutJson) {
+    return changed(copy -> copy.layout = Layout.fromJson(layoutJson));
+  }
+
+  /** Requires this many features. A sparse file may have fewer. */
+  public ReadOptions width(int width) {
+    return changed(copy -> copy.layout = new Layout(width));
+  }
+
+  /** Sets an {@link InputOption} by its name, with or without the prefix "input.". */
+  public ReadOptions with(String name, String value) {
+    InputOption option = InputOption.named(name);
+    return changed(copy -> copy.settings.put(option, option.checked(value)));
+  }
+
+  /** Keeps one more column of a table out of the features. */
+  public ReadOptions ignoring(String column) {
+    List<String> ignored = new ArrayList<>(columns(InputOption.IGNORE));
+    ignored.add(column);
+    return changed(copy -> copy.settings.put(InputOption.IGNORE, String.join(",", ignored)));
+  }
+
+  /** Makes features of these columns even if they look like keys or names. */
+  public ReadOptions keeping(List<String> columns) {
+    return changed(copy -> copy.kept = columns.toArray(String[]::new));
+  }
+
+  /** Takes a label for one of these classes if it differs only by case, spaces or a full stop. */
+  public ReadOptions classes(List<String> names) {
+    return changed(copy -> copy.classes = names.toArray(String[]::new));
+  }
+
+  /** Fills and leaves out nothing unasked, for a model that was begun before readers did so. */
+  public ReadOptions asEarlierReleases() {
+    return changed(copy -> copy.modelBegun = true);
+  }
+
+  public boolean dropsRows() {
+    return get(InputOption.MISSING).equals(Optional.of("drop"));
+  }
+
+  /** Whether a model is to learn from several columns, any vectors among them. */
+  public boolean mixesColumns(List<Header> files) {
+    TableRequest request = tableRequest();
+    return request.learns() && ColumnChoice.of(request, files).features().size() > 1;
+  }
+
+  /** Whether the rows are for a model, and not to be compared with other vectors. */
+  public boolean isForModel() {
+    return layout != null && counterpart == null;
+  }
+
+  public Optional<DecimalMark> decimalMark() {
+    return get(InputOption.DECIMAL)
+        .map(value -> DecimalMark.valueOf(value.toUpperCase(Locale.ROOT)));
+  }
+
+  /** The type of the numbers in binary cells, if the user or the model names it. */
+  public Optional<String> binary() {
+    return get(InputOption.BINARY).or(() -> layout().flatMap(Layout::binary));
+  }
+
+  public ElementType binaryType() {
+    return ElementType.valueOf(binary().orElse("uint8").toUpperCase(Locale.ROOT));
+  }
+
+  public Optional<String> idColumn() {
+    return Optional.ofNullable(idColumn);
+  }
+
+  public ReadOptions role(ArrayRole newRole) {
+    return changed(copy -> copy.role = newRole);
+  }
+
+  public ArrayRole role() {
+    return role;
+  }
+
+  /** For queries that do not have the base's id column. */
+  public ReadOptions lackingIdColumn() {
+    return changed(
+        copy -> {
+          copy.lackedIdColumn = idColumn;
+          copy.idColumn = null;
+        });
+  }
+
+  /**
+   * Warns if ids are shown and are positions, though a column may have been meant.
+   *
+   * @param features those of the columns that are read as features
+   */
+  public void warnOfPositions(String file, List<String> columns, List<String> features) {
+    if (!showsIds || idColumn != null) {
+      return;
+    }
+    String label = layout().flatMap(Layout::table).flatMap(TableLayout::labelColumn).orElse("");
+    List<String> spare =
+        columns.stream()
+            .filter(name -> RowNames.find(features, name).isEmpty())
+            .filter(name -> !Header.alike(name, label) && !Header.alike(name, Columns.LABEL))
+            .toList();
+    RowNames.warning(
+            file,
+            lackedIdColumn,
+            RowNames.likelyKey(spare, layout == null ? features : List.of()),
+            role == ArrayRole.QUERIES ? "--query-id" : "--id")
+        .ifPresent(warning -> Notes.say("Warning: " + warning));
+  }
+
+  public LabelUse labelUse() {
+    return labelUse;
+  }
+
+  /** Whether the user has named this column as the label, or in an option about features. */
+  public boolean hasOtherUseFor(String column) {
+    return column.equalsIgnoreCase(labelColumn)
+        || Stream.of(InputOption.IGNORE, InputOption.KEEP, InputOption.TEXT)
+            .anyMatch(option -> columns(option).stream().anyMatch(column::equalsIgnoreCase));
+  }
+
+  public Optional<String> labelColumn() {
+    return Optional.ofNullable(labelColumn);
+  }
+
+  public boolean hasNumericLabel() {
+    return numericLabel;
+  }
+
+  public Optional<Layout> layout() {
+    return Optional.ofNullable(layout);
+  }
+
+  /** The option's value, unless the user left it to be worked out. */
+  public Optional<String> get(InputOption option) {
+    return Optional.ofNullable(settings.get(option))
+        .filter(value -> !(value.equals("auto") && option.defaultValue().equals("auto")));
+  }
+
+  public Encoding encoding(ByteSource file) throws IOException {
+    return Encoding.of(file, get(InputOption.ENCODING).orElse(null));
+  }
+
+  public TableRequest tableRequest() {
+    return new TableRequest(
+        idColumn,
+        labelColumn,
+        weightColumn,
+        labelUse != LabelUse.NONE,
+        labelUse == LabelUse.REQUIRED,
+        numericLabel,
+        columns(InputOption.IGNORE),
+        columns(InputOption.TEXT),
+        Stream.concat(columns(InputOption.KEEP).stream(), Arrays.stream(kept)).toList(),
+        get(InputOption.DATES)
+            .map(value -> DateOrder.valueOf(value.toUpperCase(Locale.ROOT)))
+            .orElse(null),
+        get(InputOption.MISSING)
+            .map(value -> MissingValuePolicy.valueOf(value.toUpperCase(Locale.ROOT)))
+            .orElse(null),
+        get(InputOption.UNSEEN).equals(Optional.of("refuse")),
+        layout().flatMap(Layout::table).orElse(null),
+        layout != null || modelBegun,
+        layout == null ? List.of() : layout.numericClasses(),
+        List.of(classes),
+        !dense);
+  }
+
+  public void requireWidth(String file, int width) {
+    if (layout != null && layout.width() != width && counterpart != null) {
+      throw UserException.of(
+          "%s has %d features a row, but %s has %d. Give vectors of the same kind.",
+          file, width, counterpart, layout.width());
+    }
+    if (layout != null && layout.width() != width) {
+      throw UserException.of(
+          "%s has %d features a row, but the model takes %d. Give it data like its training data.",
+          file, width, layout.width());
+    }
+  }
+
+  public void requireNoIdColumn(String file) {
+    if (idColumn != null) {
+      throw UserException.of(
+          "%s has no named columns, so it has no id column '%s'. Leave out --id: a row's id is then"
+              + " its position from 0.",
+          file, idColumn);
+    }
+  }
+
+  private List<String> columns(InputOption option) {
+    return Arrays.stream(get(option).orElse("").split(","))
+        .map(String::strip)
+        .filter(name -> !name.isEmpty())
+        .toList();
+  }
+
+  private ReadOptions changed(Consumer<ReadOptions> change) {
+    ReadOptions copy = new ReadOptions();
+    copy.settings.putAll(settings);
+    copy.idColumn = idColumn;
+    copy.lackedIdColumn = lackedIdColumn;
+    copy.labelUse = labelUse;
+    copy.labelColumn = labelColumn;
+    copy.weightColumn = weightColumn;
+    copy.numericLabel = numericLabel;
+    copy.layout = layout;
+    copy.role = role;
+    copy.showsIds = showsIds;
+    copy.modelBegun = modelBegun;
+    copy.counterpart = counterpart;
+    copy.classes = classes;
+    copy.kept = kept;
+    change.accept(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,91 @@
+package org.auxin.input.source;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.table.infer.Recount;
+import org.auxin.table.parse.Cells;
+import scala.Tuple2;
+
+/** The jobs that survey a table. What reaches the driver does not grow with the rows. */
+public final class Surveys {
+  private Surveys() {}
+
+  /** Moves from one part's result to another's whatever is large and can be merged in any order. */
+  public interface Pool<S> extends Serializable {
+    void move(S from, S to);
+  }
+
+  /** The results of some parts, the first of which holds the bulk of all. */
+  private static final class Pooled<S> implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    final List<S> results = new ArrayList<>();
+
+    Pooled<S> with(List<S> more, Pool<S> pool) {
+      if (!results.isEmpty() && !more.isEmpty()) {
+        pool.move(more.get(0), results.get(0));
+      }
+      results.addAll(more);
+      return this;
+    }
+  }
+
+  /** Each part's result, in no particular order, after their bulk was pooled in a tree. */
+  public static <S extends Serializable> List<S> pooled(JavaRDD<S> results, Pool<S> pool) {
+    return results.treeAggregate(
+            new JavaSerialized<>(new Pooled<S>()),
+            (all, result) -> new JavaSerialized<>(all.value.with(List.of(result), pool)),
+            (all, more) -> new JavaSerialized<>(all.value.with(more.value.results, pool)))
+        .value
+        .results;
+  }
+
+  /** Counts categories exactly, in one shuffle for all columns. */
+  public static Recount recount(Supplier<JavaRDD<Cells>> rows) {
+    return (cells, limit) -> {
+      JavaPairRDD<Tuple2<Integer, String>, Long> counts =
+          rows.get()
+              .flatMapToPair(
+                  row ->
+                      Arrays.stream(cells)
+                          .filter(cell -> !row.values()[cell].isEmpty())
+                          .mapToObj(
+                              cell -> new Tuple2<>(new Tuple2<>(cell, row.values()[cell]), 1L))
+                          .iterator())
+              .reduceByKey(Long::sum);
+      return Arrays.stream(cells).mapToObj(cell -> commonest(counts, cell, limit)).toList();
+    };
+  }
+
+  private static Map<String, Long> commonest(
+      JavaPairRDD<Tuple2<Integer, String>, Long> counts, int cell, int limit) {
+    Map<String, Long> commonest = new HashMap<>();
+    counts
+        .filter(count -> count._1()._1() == cell)
+        .map(count -> new Tuple2<>(count._1()._2(), count._2()))
+        .takeOrdered(limit, new CommonestFirst())
+        .forEach(count -> commonest.put(count._1(), count._2()));
+    return commonest;
+  }
+
+  /** Orders values by their counts, and equals by their text. */
+  private static final class CommonestFirst
+      implements Comparator<Tuple2<String, Long>>, Serializable {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public int compare(Tuple2<String, Long> one, Tuple2<String, Long> other) {
+      int byCount = Long.compare(other._2(), one._2());
+      return byCount != 0 ? byCount : one._1().compareTo(other._1());
+    }
+  }
+}

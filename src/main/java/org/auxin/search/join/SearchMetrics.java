@@ -1,0 +1,82 @@
+package org.auxin.search.join;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.auxin.search.ivf.Probing;
+
+/** What a search, an index or a deduplication did, for its messages and its report. */
+public final class SearchMetrics {
+  /** The phase whose time depends on the recall. */
+  public static final String SEARCH = "search";
+
+  /** How the recall is known. */
+  public enum Basis {
+    /** Every pair was compared. */
+    EXACT,
+    /** Sample queries that tuning did not see were checked against the whole base. */
+    MEASURED,
+    /** The queries were checked against a wider search, with an allowance for what lies beyond. */
+    ESTIMATED
+  }
+
+  /** Settings and sizes by name, in the order in which a report shows them. */
+  public final Map<String, String> facts = new LinkedHashMap<>();
+
+  public final Map<String, Double> seconds = new LinkedHashMap<>();
+  public final List<String> warnings = new ArrayList<>();
+  public Basis basis = Basis.EXACT;
+  public RecallTuner.Point chosen = new RecallTuner.Point(Probing.ALL, 1, 1, 0);
+
+  /** What other settings would have given. It is worked out only for a report. */
+  public Supplier<List<RecallTuner.Point>> curve = List::of;
+
+  /** The share of the true neighbours that the index's codes can find; 1 for whole vectors. */
+  public double codeRecall = 1;
+
+  public long queries;
+  public long[] cellSizes = new long[0];
+
+  /** How many groups of duplicates there are of each size, from 2 on. */
+  public SortedMap<Long, Long> groupSizes = new TreeMap<>();
+
+  public double recall() {
+    return chosen.recall() * codeRecall;
+  }
+
+  public double totalSeconds() {
+    return seconds.values().stream().mapToDouble(Double::doubleValue).sum();
+  }
+
+  public long groups() {
+    return groupSizes.values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  /** The rows that are not the first of their group. */
+  public long duplicates() {
+    return groupSizes.entrySet().stream().mapToLong(e -> (e.getKey() - 1) * e.getValue()).sum();
+  }
+
+  /** The recall and how it is known, as a sentence. */
+  public String recallSentence() {
+    if (basis == Basis.EXACT && codeRecall == 1) {
+      return "Recall 1: the search was exact.";
+    }
+    String how =
+        codeRecall < 1
+            ? String.format(
+                Locale.ROOT,
+                "estimated as %.3f for the cells times %.3f for the codes",
+                chosen.recall(),
+                codeRecall)
+            : basis == Basis.MEASURED
+                ? "measured on sample rows that tuning did not see"
+                : "estimated against a search of many more cells";
+    return String.format(Locale.ROOT, "Recall %.3f, %s.", recall(), how);
+  }
+}

@@ -1,0 +1,20 @@
+package org.auxin.spark.rdd;
+
+import com.esotericsoftware.kryo.DefaultSerializer;
+import com.esotericsoftware.kryo.serializers.JavaSerializer;
+import java.io.Serializable;
+
+/**
+ * Wraps a value that Spark caches, shuffles or collects, so that Java serialisation carries it even
+ * when the session uses Kryo, which fails on records and immutable lists.
+ */
+@DefaultSerializer(JavaSerializer.class)
+public final class JavaSerialized<T extends Serializable> implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  public final T value;
+
+  public JavaSerialized(T value) {
+    this.value = value;
+  }
+}

@@ -1,0 +1,78 @@
+package org.auxin.spark.rdd;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.ShuffleDependency;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.storage.StorageLevel;
+
+/** Cached RDDs and shuffle files that are released together, whether or not the work succeeded. */
+public final class Scratch implements AutoCloseable {
+  private final StorageLevel level;
+  private final List<JavaRDD<?>> cached = new ArrayList<>();
+  private final List<Runnable> releases = new ArrayList<>();
+
+  public Scratch(StorageLevel level) {
+    this.level = level;
+  }
+
+  public <T> JavaRDD<T> cache(JavaRDD<T> rdd) {
+    cached.add(rdd);
+    return rdd.persist(level);
+  }
+
+  public <T> Broadcast<T> broadcast(JavaSparkContext context, T value) {
+    Broadcast<T> shared = context.broadcast(value);
+    releases.add(
+        () -> {
+          if (!context.sc().isStopped()) {
+            shared.destroy(false);
+          }
+        });
+    return shared;
+  }
+
+  /** Releases the cached RDDs alone, so that what was built on them can still be recomputed. */
+  public void uncache() {
+    cached.forEach(Scratch::release);
+    cached.clear();
+  }
+
+  public void onClose(Runnable release) {
+    releases.add(release);
+  }
+
+  /** Moves each value to the partition that its key names. */
+  public <V> JavaRDD<V> shuffle(JavaPairRDD<Integer, V> addressed, int partitions) {
+    JavaPairRDD<Integer, V> moved = addressed.partitionBy(new IdentityPartitioner(partitions));
+    RDD<?> rdd = moved.rdd();
+    int id = ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId();
+    releases.add(
+        () -> {
+          if (!rdd.context().isStopped() && rdd.context().cleaner().isDefined()) {
+            rdd.context().cleaner().get().doCleanupShuffle(id, false);
+          }
+        });
+    // The mapped RDD, unlike the shuffled one, has no preferred hosts. A task zipped with it
+    // therefore runs where its rows are cached and not where its messages came from.
+    return moved.values();
+  }
+
+  /** As {@code unpersist}, without the warning that it logs for an RDD whose lineage was cut. */
+  public static void release(JavaRDD<?> rdd) {
+    if (!rdd.context().isStopped()) {
+      rdd.context().unpersistRDD(rdd.id(), false);
+    }
+  }
+
+  @Override
+  public void close() {
+    uncache();
+    releases.forEach(Runnable::run);
+    releases.clear();
+  }
+}

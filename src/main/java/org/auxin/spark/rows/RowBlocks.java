@@ -1,0 +1,181 @@
+package org.auxin.spark.rows;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.types.StructField;
+import org.auxin.error.UserException;
+import org.auxin.math.Rows;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.QuickRdds;
+import org.auxin.spark.rdd.Scratch;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+
+/** Turns a DataFrame into checked blocks of rows, and deals them out to partitions. */
+public final class RowBlocks {
+  /** The readers' column of row numbers. */
+  private static final String POSITION = "position";
+
+  private static final String POSITION_KEY = "auxin.position";
+
+  /** The metadata by which that column differs from a user's of the same name. */
+  public static final Metadata POSITION_MARK =
+      new MetadataBuilder().putBoolean(POSITION_KEY, true).build();
+
+  private RowBlocks() {}
+
+  /** Chooses a row's partition. */
+  @FunctionalInterface
+  public interface Placement extends Serializable {
+    /** Even shares, whatever the order of the input. */
+    Placement DEALT = (id, label, partitions) -> RowBlock.dealt(id, partitions);
+
+    int partition(long id, double label, int partitions);
+  }
+
+  /** The width of the first row, which must exist. */
+  public static int width(Dataset<?> data, FeatureColumn features) {
+    int width = firstWidth(data, features);
+    if (width == 0) {
+      throw UserException.of("Column %s holds no features. Check the input.", features.name());
+    }
+    return width;
+  }
+
+  /** The width of the first row, or 0 if there is none. */
+  public static int firstWidth(Dataset<?> data, FeatureColumn features) {
+    List<Integer> first =
+        internalRows(data.select(features.column()))
+            .filter(row -> !row.isNullAt(0))
+            .map(row -> features.read(row, 0).width())
+            .take(1);
+    return first.isEmpty() ? 0 : first.get(0);
+  }
+
+  /** Up to so many of the first rows, without any that {@link #read} will refuse. */
+  public static Rows firstRows(Dataset<?> data, FeatureColumn features, int width, int count) {
+    Rows.Builder rows = new Rows.Builder(width);
+    internalRows(data.select(features.column()))
+        .filter(row -> !row.isNullAt(0))
+        .map(row -> new JavaSerialized<>(features.read(row, 0)))
+        .take(count)
+        .stream()
+        .map(row -> row.value)
+        .filter(row -> row.width() == width && row.firstNonFinite() < 0)
+        .forEach(rows::add);
+    return rows.build();
+  }
+
+  /** Pieces of a few thousand rows, where they are. A row's id is its position. */
+  public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
+    return RowPieces.read(data, features, width, null, null, positions(data, features));
+  }
+
+  /** As the other {@code read}, with a label for each row. */
+  public static JavaRDD<RowBlock> read(
+      Dataset<?> data, FeatureColumn features, int width, Column label) {
+    return RowPieces.read(data, features, width, label, null, positions(data, features));
+  }
+
+  /** As {@link #read}, with a weight for each row. Rows whose weight is 0 are left out. */
+  public static JavaRDD<RowBlock> readWeighted(
+      Dataset<?> data, FeatureColumn features, int width, Column label, Column weight) {
+    return RowPieces.read(data, features, width, label, weight, positions(data, features));
+  }
+
+  /** As {@link #read}, with ids from a column of whole numbers. */
+  public static JavaRDD<RowBlock> readNamed(
+      Dataset<?> data, FeatureColumn features, int width, Column id) {
+    return RowPieces.read(data, features, width, null, null, id);
+  }
+
+  /**
+   * One block for each partition, with its rows in order of id. The result depends on the ids alone
+   * and not on how the input was split.
+   */
+  public static JavaRDD<RowBlock> deal(
+      JavaRDD<RowBlock> pieces, int width, int partitions, Placement placement, Scratch scratch) {
+    return scratch
+        .shuffle(pieces.flatMapToPair(piece -> split(piece, partitions, placement)), partitions)
+        .mapPartitions(shares -> List.of(merge(shares, width)).iterator());
+  }
+
+  /**
+   * The same rows in at least one partition for each core. A row's id fixes its partition, so a
+   * part that is computed again gets the same rows.
+   */
+  public static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
+    int partitions = Math.max(pieces.getNumPartitions(), pieces.context().defaultParallelism());
+    return QuickRdds.send(
+        QuickRdds.mapPartitions(
+            pieces,
+            all -> Iterators.flatMap(all, piece -> split(piece, partitions, Placement.DEALT))),
+        partitions);
+  }
+
+  /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
+  public static JavaRDD<RowBlock> onEveryCore(JavaRDD<RowBlock> pieces) {
+    return pieces.getNumPartitions() >= pieces.context().defaultParallelism()
+        ? pieces
+        : spread(pieces);
+  }
+
+  static JavaRDD<InternalRow> internalRows(Dataset<?> data) {
+    return data.queryExecution().toRdd().toJavaRDD();
+  }
+
+  /** The readers' row numbers, which spare Spark a pass to count the rows. */
+  private static @Nullable Column positions(Dataset<?> data, FeatureColumn features) {
+    return !features.layout().isEmpty()
+            && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)
+        ? functions.col(POSITION)
+        : null;
+  }
+
+  private static boolean isPosition(StructField field) {
+    return field.name().equals(POSITION) && field.metadata().contains(POSITION_KEY);
+  }
+
+  private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(
+      RowBlock piece, int partitions, Placement placement) {
+    RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
+    for (int row = 0; row < piece.count(); row++) {
+      int to = placement.partition(piece.ids()[row], piece.labels()[row], partitions);
+      if (shares[to] == null) {
+        shares[to] = new RowBlock.Builder(piece.rows().width());
+      }
+      shares[to].add(piece, row);
+    }
+    List<Tuple2<Integer, JavaSerialized<RowBlock>>> addressed = new ArrayList<>();
+    for (int to = 0; to < partitions; to++) {
+      if (shares[to] != null) {
+        addressed.add(new Tuple2<>(to, new JavaSerialized<>(shares[to].build())));
+      }
+    }
+    return addressed.iterator();
+  }
+
+  /** One block of all the rows of some pieces, in order of id. */
+  public static RowBlock merge(Iterator<JavaSerialized<RowBlock>> pieces, int width) {
+    return joined(Iterators.map(pieces, piece -> piece.value), width);
+  }
+
+  /** As {@link #merge}, for pieces that have not been shuffled. */
+  public static RowBlock joined(Iterator<RowBlock> pieces, int width) {
+    SortedRows sorted = new SortedRows();
+    pieces.forEachRemaining(sorted::add);
+    return sorted.drain(width);
+  }
+}

@@ -1,0 +1,116 @@
+package org.auxin.spark.rows;
+
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.auxin.error.UserException;
+import org.auxin.math.Row;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.rdd.QuickRdds;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+
+/**
+ * Checks a DataFrame's rows and cuts them into blocks of a few thousand. Only the columns that are
+ * wanted are selected, since a constant beside them would make Spark copy every row.
+ *
+ * @param labelled whether a label follows the features
+ * @param weighted whether a weight follows the label
+ */
+record RowPieces(FeatureColumn features, int width, boolean labelled, boolean weighted)
+    implements Serializable {
+  private static final int PIECE_ROWS = 8192;
+  private static final long PIECE_BYTES = 4L << 20;
+
+  /** Without a column, labels are 0, weights are 1 and ids are positions. */
+  static JavaRDD<RowBlock> read(
+      Dataset<?> data,
+      FeatureColumn features,
+      int width,
+      @Nullable Column label,
+      @Nullable Column weight,
+      @Nullable Column id) {
+    Column[] columns =
+        Stream.of(
+                features.column(),
+                label == null ? null : label.cast(DataTypes.DoubleType),
+                weight == null ? null : weight.cast(DataTypes.DoubleType),
+                id == null ? null : id.cast(DataTypes.LongType))
+            .filter(Objects::nonNull)
+            .toArray(Column[]::new);
+    JavaRDD<InternalRow> rows = RowBlocks.internalRows(data.select(columns));
+    RowPieces pieces = new RowPieces(features, width, label != null, weight != null);
+    return id == null
+        ? QuickRdds.mapPartitions(
+            rows.zipWithIndex().rdd().toJavaRDD(),
+            numbered -> pieces.of(numbered, Tuple2::_1, Tuple2::_2))
+        : QuickRdds.mapPartitions(rows, named -> pieces.of(named, row -> row, RowPieces::idOf));
+  }
+
+  private <T> Iterator<RowBlock> of(
+      Iterator<T> rows, Function<T, InternalRow> values, ToLongFunction<T> ids) {
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return rows.hasNext();
+      }
+
+      @Override
+      public RowBlock next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        RowBlock.Builder piece = new RowBlock.Builder(width);
+        long bytes = 0;
+        for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
+          T row = rows.next();
+          bytes += add(values.apply(row), ids.applyAsLong(row), piece);
+        }
+        return piece.build();
+      }
+    };
+  }
+
+  /** Returns the bytes of the row's features. */
+  private long add(InternalRow values, long id, RowBlock.Builder piece) {
+    double label = labelled ? numberAt(values, 1) : 0;
+    if (values.isNullAt(0) || !Double.isFinite(label)) {
+      throw UserException.of(
+          "Row %d has no %s. Fill in or drop such rows.",
+          id, values.isNullAt(0) ? "value in column " + features.name() : "usable label");
+    }
+    Row row = features.read(values, 0);
+    features.check(row, width, id);
+    double weight = weighted ? numberAt(values, 2) : 1;
+    if (!Double.isFinite(weight) || weight < 0) {
+      throw UserException.of(
+          "Row %d has %s, but a weight is a number of 0 or more. Mend or drop such rows.",
+          id, values.isNullAt(2) ? "no weight" : "the weight " + weight);
+    }
+    if (weight > 0) {
+      piece.add(id, row, label, weight);
+    }
+    return row.bytes();
+  }
+
+  private static double numberAt(InternalRow values, int ordinal) {
+    return values.isNullAt(ordinal) ? Double.NaN : values.getDouble(ordinal);
+  }
+
+  private static long idOf(InternalRow values) {
+    int last = values.numFields() - 1;
+    if (values.isNullAt(last)) {
+      throw new UserException("A row has no id. Give every row one.");
+    }
+    return values.getLong(last);
+  }
+}

@@ -1,0 +1,90 @@
+package org.auxin.spark.rows;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import org.auxin.rounds.RowBlock;
+
+/**
+ * Sorts the rows of many pieces by id. Ids nearly always come in long ascending runs, so it merges
+ * the runs, and lets go of each piece as soon as it is used up.
+ */
+final class SortedRows {
+  private static final Comparator<Run> BY_ID = (first, second) -> Long.compare(first.id, second.id);
+
+  private final PriorityQueue<Run> runs = new PriorityQueue<>(BY_ID);
+
+  void add(RowBlock piece) {
+    int start = 0;
+    for (int row = 1; row <= piece.count(); row++) {
+      if (row == piece.count() || piece.ids()[row] < piece.ids()[row - 1]) {
+        runs.add(new Run(piece, start, row));
+        start = row;
+      }
+    }
+  }
+
+  RowBlock drain(int width) {
+    return alreadySorted(width).orElseGet(() -> merged(width));
+  }
+
+  /** Pieces that were read in order of id need only be joined. */
+  private Optional<RowBlock> alreadySorted(int width) {
+    if (runs.stream().anyMatch(run -> run.end - run.row < run.piece.count())) {
+      return Optional.empty();
+    }
+    List<RowBlock> pieces = new ArrayList<>();
+    long last = Long.MIN_VALUE;
+    for (Run run : runs.stream().sorted(BY_ID).toList()) {
+      if (run.id < last) {
+        return Optional.empty();
+      }
+      pieces.add(run.piece);
+      last = run.piece.ids()[run.end - 1];
+    }
+    return RowBlock.joined(pieces, width);
+  }
+
+  private RowBlock merged(int width) {
+    RowBlock.Builder block = new RowBlock.Builder(width);
+    while (!runs.isEmpty()) {
+      Run run = runs.poll();
+      long limit = runs.isEmpty() ? Long.MAX_VALUE : runs.peek().id;
+      do {
+        block.add(run.piece, run.row);
+      } while (run.advance() && run.id <= limit);
+      if (run.row < run.end) {
+        runs.add(run);
+      }
+    }
+    return block.build();
+  }
+
+  /** What is left of an ascending run. */
+  private static final class Run {
+    final RowBlock piece;
+    final int end;
+    int row;
+
+    /** The id of that row, kept here so that the queue need not visit the pieces. */
+    long id;
+
+    Run(RowBlock piece, int row, int end) {
+      this.piece = piece;
+      this.row = row;
+      this.end = end;
+      id = piece.ids()[row];
+    }
+
+    /** Moves on, and returns whether a row is left. */
+    boolean advance() {
+      if (++row == end) {
+        return false;
+      }
+      id = piece.ids()[row];
+      return true;
+    }
+  }
+}

@@ -1,0 +1,197 @@
+package org.auxin.spark.runner;
+
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.SparkContext;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.auxin.error.UserException;
+import org.auxin.math.Backend;
+import org.auxin.rounds.Block;
+import org.auxin.rounds.BundleFormat;
+import org.auxin.rounds.Message;
+import org.auxin.rounds.PartitionInfo;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.SuperstepContext;
+import org.auxin.rounds.TaskClock;
+import org.auxin.rounds.Worker;
+import org.auxin.spark.peer.Mesh;
+import org.auxin.spark.peer.PeerLostException;
+import org.auxin.spark.peer.PeerTimeouts;
+import org.auxin.spark.peer.Rendezvous;
+import org.auxin.spark.peer.Secret;
+import org.auxin.spark.peer.TlsIdentity;
+import org.auxin.spark.rdd.CachedBlock;
+import org.auxin.spark.rdd.PartitionState;
+import org.auxin.spark.rdd.QuickRdds;
+import org.auxin.spark.rdd.Scratch;
+import org.jspecify.annotations.Nullable;
+import scala.runtime.AbstractFunction1;
+
+/**
+ * One barrier stage for many supersteps: its tasks swap addresses once and then talk directly. It
+ * needs a task slot for every partition at the same time.
+ */
+public final class PeerTransport implements Transport {
+  public static final String NAME = "peers";
+
+  private static final Duration SILENCE = Duration.ofSeconds(30);
+
+  /** Gives the task that failed first the time to tell the driver why, before its peers do. */
+  private static final long COURTESY_MILLIS = 500;
+
+  private final StageTransport stages = new StageTransport();
+  private @Nullable TlsIdentity tls;
+
+  /** For a user who has asked for peers: refuses at once if they cannot run. */
+  public static PeerTransport required(SparkContext context, int partitions) {
+    Optional<String> obstacle = PeerRequirements.obstacle(context, partitions);
+    if (obstacle.isPresent()) {
+      throw UserException.of(
+          "--runner peers cannot be used, because %s. Change that, or use --runner auto.",
+          obstacle.get());
+    }
+    return new PeerTransport();
+  }
+
+  @Override
+  public String name() {
+    return NAME;
+  }
+
+  @Override
+  public int stages(int supersteps) {
+    return 1;
+  }
+
+  /** Spark keeps treating the states of a barrier stage as one, so even a lone superstep does. */
+  @Override
+  public boolean needsAllSlots() {
+    return true;
+  }
+
+  @Override
+  public int superstepsPerJob(long stateBytes) {
+    return Integer.MAX_VALUE;
+  }
+
+  @Override
+  public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
+    SparkContext context = job.data().context();
+    int partitions = job.states().getNumPartitions();
+    if (job.to() - job.from() == 1) {
+      return stages.advance(job);
+    }
+    if (tls == null && !context.isLocal() && PeerRequirements.needsEncryption(context.getConf())) {
+      tls = TlsIdentity.fresh();
+    }
+    Secret secret = Secret.fresh(tls);
+    Mesh.Meeting meeting =
+        context.isLocal() || partitions == 1
+            ? null
+            : host(context, secret, partitions, job.scratch());
+    Supersteps<D> supersteps =
+        new Supersteps<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
+    JavaRDD<StageTransport.Delivery> deliveries =
+        StageTransport.deliver(job.states(), job.messagesWaiting(), job.scratch());
+    return QuickRdds.zip(
+        partitions == 1 ? deliveries : asBarrier(deliveries),
+        job.data(),
+        (delivery, data) -> supersteps.take(data.value, delivery));
+  }
+
+  private static Mesh.Meeting host(
+      SparkContext context, Secret secret, int partitions, Scratch scratch) {
+    String host = context.getConf().get("spark.driver.host");
+    try {
+      Rendezvous rendezvous =
+          new Rendezvous(
+              context.getConf().get("spark.driver.bindAddress", host), secret, partitions);
+      scratch.onClose(rendezvous::close);
+      return new Mesh.Meeting(host, rendezvous.port());
+    } catch (IOException e) {
+      throw new UncheckedIOException("The driver could not open a port for peers", e);
+    }
+  }
+
+  private static <T> JavaRDD<T> asBarrier(JavaRDD<T> rdd) {
+    return rdd.rdd().barrier().mapPartitions(new Same<>(), false, rdd.classTag()).toJavaRDD();
+  }
+
+  /** Spark's Java API has no barrier, and its Scala one takes a Scala function. */
+  private static final class Same<T> extends AbstractFunction1<T, T> implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public T apply(T value) {
+      return value;
+    }
+  }
+
+  /** A job's supersteps, as a task runs them. With no meeting, all tasks are in one JVM. */
+  private record Supersteps<D extends Block>(
+      Program<D> program,
+      int partitions,
+      int from,
+      int to,
+      Secret secret,
+      Mesh.@Nullable Meeting meeting)
+      implements Serializable {
+
+    PartitionState take(CachedBlock<D> data, StageTransport.Delivery delivery) {
+      TaskContext task = TaskContext.get();
+      Backend.get().useThreads(task.cpus());
+      PartitionInfo place = new PartitionInfo(task.partitionId(), partitions);
+      try (Mesh mesh = new Mesh(program, place, new PeerTimeouts(SILENCE, task::isInterrupted))) {
+        if (meeting == null) {
+          mesh.linkLocally(secret);
+        } else {
+          mesh.link(secret, meeting, SparkEnv.get().blockManager().blockManagerId().host());
+        }
+        return work(place, data.blockFor(delivery.before()), delivery, mesh);
+      } catch (PeerLostException lost) {
+        try {
+          Thread.sleep(task.isInterrupted() ? 0 : COURTESY_MILLIS);
+        } catch (InterruptedException e) {
+          Thread.currentThread().interrupt();
+        }
+        throw lost;
+      }
+    }
+
+    private PartitionState work(
+        PartitionInfo place, D block, StageTransport.Delivery delivery, Mesh mesh) {
+      Worker worker = program.open(place, block, delivery.before().openState());
+      List<Message> messages = delivery.inbox();
+      List<byte[]> reports = new ArrayList<>();
+      long bytesSent = 0;
+      TaskClock clock = delivery.clock();
+      for (int superstep = from; superstep < to && !worker.isDone(); superstep++) {
+        SuperstepContext context =
+            new SuperstepContext(place, superstep, messages, mesh::array)
+                .cancelledWhen(TaskContext.get()::isInterrupted);
+        clock.step(worker, context);
+        reports.addAll(context.reports());
+        bytesSent += context.bytesSent();
+        // What the last superstep sends waits with the state for the next job.
+        messages =
+            superstep + 1 < to ? mesh.exchange(superstep, context.outbox()) : context.outbox();
+      }
+      mesh.finish();
+      clock.add(mesh.clock());
+      return new PartitionState(
+          delivery.before().fingerprint,
+          BundleFormat.encode(worker.save()),
+          messages,
+          reports,
+          bytesSent,
+          clock);
+    }
+  }
+}

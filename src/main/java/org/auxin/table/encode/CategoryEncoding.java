@@ -1,0 +1,103 @@
+package org.auxin.table.encode;
+
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.auxin.table.parse.CellText;
+import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DecimalMark;
+import org.jspecify.annotations.Nullable;
+
+/** A category is a 1 among zeros. One that has no feature of its own is all zeros. */
+public final class CategoryEncoding extends ColumnEncoding {
+  private static final long serialVersionUID = 1L;
+  private static final int AMBIGUOUS = -1;
+  private static final Pattern BLANKS = Pattern.compile("\\s+");
+
+  /** In sorted order. */
+  private final String[] categories;
+
+  /** Whether NA is a gap, 1.0 is the category 1 and all blanks are alike. Early models say no. */
+  private final boolean lenient;
+
+  private transient volatile @Nullable Map<String, Integer> looseIndex;
+
+  public CategoryEncoding(
+      String name, Collection<String> categories, boolean flagsGaps, boolean lenient) {
+    super(name, flagsGaps, List.of());
+    this.categories = categories.stream().sorted().toArray(String[]::new);
+    this.lenient = lenient;
+  }
+
+  /** Among text, "none" and "-" are more often answers than gaps. */
+  public static boolean meansGap(String text) {
+    return DecimalMark.meansNoValue(text) && !text.equalsIgnoreCase("none") && !text.equals("-");
+  }
+
+  @Override
+  public ColumnKind kind() {
+    return ColumnKind.CATEGORY;
+  }
+
+  @Override
+  int values() {
+    return categories.length;
+  }
+
+  @Override
+  boolean encode(Cells row, int cell, float[] features, int at) {
+    String text = row.values()[cell];
+    int category = text.isEmpty() ? -1 : indexOf(text);
+    if (category >= 0) {
+      features[at + category] = 1;
+    }
+    return category >= 0 || !isNothing(text);
+  }
+
+  /** Whether the text is a category that has no feature. */
+  public boolean isUnseen(String text) {
+    return !isNothing(text) && indexOf(text) < 0;
+  }
+
+  @Override
+  List<String> meaning() {
+    return List.of(categories);
+  }
+
+  private boolean isNothing(String text) {
+    return text.isEmpty() || (lenient && DecimalMark.meansNoValue(text));
+  }
+
+  /** The category spelt this way, or else the only one that is spelt nearly so. */
+  private int indexOf(String text) {
+    int found = Arrays.binarySearch(categories, text);
+    if (found >= 0) {
+      return found;
+    }
+    Map<String, Integer> index = looseIndex;
+    if (index == null) {
+      index = new HashMap<>();
+      for (int i = 0; i < categories.length; i++) {
+        index.merge(loosely(categories[i]), i, (first, second) -> AMBIGUOUS);
+      }
+      looseIndex = index;
+    }
+    return index.getOrDefault(loosely(text), -1);
+  }
+
+  private String loosely(String text) {
+    String plain = lenient ? CellText.plainWholeNumber(text) : text;
+    if (!plain.equals(text)) {
+      return plain;
+    }
+
+    StringBuilder folded = new StringBuilder();
+    (lenient ? BLANKS.matcher(text).replaceAll(" ") : text)
+        .codePoints()
+        .forEach(c -> folded.appendCodePoint(Character.toLowerCase(Character.toUpperCase(c))));
+    return folded.toString();
+  }
+}

@@ -1,0 +1,74 @@
+package org.auxin.table.encode;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.auxin.math.Row;
+import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DecimalMark;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns the cells of one column into features. Models store the fields of its subclasses as JSON,
+ * so fields may only be added. A new kind of column needs a subclass, an entry in {@link
+ * ColumnKind}, and a case in {@code ColumnRules} that chooses it.
+ */
+public abstract class ColumnEncoding implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  public final String name;
+
+  /** Whether a last feature is 1 for a gap and 0 otherwise. */
+  public final boolean flagsGaps;
+
+  /** Words that stood for a gap in training, beside the usual ones. */
+  public final String @Nullable [] gapWords;
+
+  ColumnEncoding(String name, boolean flagsGaps, List<String> gapWords) {
+    this.name = name;
+    this.flagsGaps = flagsGaps;
+    this.gapWords = gapWords.isEmpty() ? null : gapWords.toArray(String[]::new);
+  }
+
+  public abstract ColumnKind kind();
+
+  /** The number of features, without the flag. */
+  abstract int values();
+
+  /**
+   * Writes a cell's features from {@code at} on, over zeros, or returns false for a gap.
+   *
+   * @throws UserException if the cell is not of the column's kind
+   */
+  abstract boolean encode(Cells row, int cell, float[] features, int at);
+
+  /** The hashed features of a column that has them. They follow the dense ones of all columns. */
+  public int slots() {
+    return 0;
+  }
+
+  /**
+   * Gives the hashed features of a cell, numbered from {@code first}, as {@link Row.Sparse#entry}
+   * packs them.
+   */
+  void addEntries(String text, int first, LongConsumer entries) {}
+
+  /** Writes what stands in for a gap, if that is not zeros. */
+  void fill(float[] features, int at) {}
+
+  /** What, beside the kind, gives the features their meaning. */
+  List<String> meaning() {
+    return List.of();
+  }
+
+  public final int width() {
+    return values() + (flagsGaps ? 1 : 0);
+  }
+
+  public final boolean isGap(String text) {
+    return text.isEmpty()
+        || DecimalMark.meansNoValue(text)
+        || (gapWords != null && Arrays.asList(gapWords).contains(text));
+  }
+}

@@ -1,0 +1,37 @@
+package org.auxin.table.encode;
+
+import java.util.function.LongConsumer;
+import org.auxin.math.Row;
+import org.auxin.table.parse.CellText;
+import org.auxin.table.parse.Words;
+
+/**
+ * One of very many categories, such as a user's id, is a 1 at its hash. The row of a network's
+ * first layer that this picks out is the category's embedding.
+ */
+public final class EmbeddingEncoding extends HashedEncoding {
+  private static final long serialVersionUID = 1L;
+
+  /** Whether 1.2345678E7 is the id 12345678. Early models hashed it as it stands, and say no. */
+  private final boolean plainDigits;
+
+  public EmbeddingEncoding(String name, boolean flagsGaps) {
+    super(name, flagsGaps);
+    plainDigits = true;
+  }
+
+  @Override
+  public ColumnKind kind() {
+    return ColumnKind.EMBEDDING;
+  }
+
+  /** Tools write the id 12 as 12.0 once its column has a gap. */
+  @Override
+  public void addEntries(String text, int first, LongConsumer entries) {
+    if (!isGap(text)) {
+      String id = plainDigits || text.endsWith(".0") ? CellText.plainWholeNumber(text) : text;
+
+      entries.accept(Row.Sparse.entry(first + Math.floorMod(Words.hash(id), SLOTS), 1));
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package org.auxin.table.encode;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import org.auxin.error.UserException;
+import org.auxin.math.Row;
+import org.auxin.table.parse.CellLocation;
+import org.auxin.table.parse.Cells;
+import org.jspecify.annotations.Nullable;
+
+/** Turns rows of cells into feature vectors: for files, DataFrames and the predictor alike. */
+public final class FeatureEncoder implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final ColumnEncoding[] columns;
+
+  /** For each column, its cell in a row. */
+  private final int[] cells;
+
+  private final MissingValuePolicy missing;
+  private final boolean refusesUnseen;
+  private final int width;
+  private final int slots;
+
+  public FeatureEncoder(
+      ColumnEncoding[] columns, int[] cells, MissingValuePolicy missing, boolean refusesUnseen) {
+    this.columns = columns;
+    this.cells = cells;
+    this.missing = missing;
+    this.refusesUnseen = refusesUnseen;
+    width = Arrays.stream(columns).mapToInt(ColumnEncoding::width).sum();
+    slots = Arrays.stream(columns).mapToInt(ColumnEncoding::slots).sum();
+  }
+
+  /** Whether some columns are hashed, so that rows must come from {@link #encodeSparse}. */
+  public boolean isSparse() {
+    return slots > 0;
+  }
+
+  /** All the row's features, or null if the row is to be dropped. */
+  public Row.@Nullable Sparse encodeSparse(Cells row) {
+    float[] dense = encode(row);
+    if (dense == null) {
+      return null;
+    }
+    LongStream.Builder entries = LongStream.builder();
+    for (int i = 0; i < dense.length; i++) {
+      if (dense[i] != 0) {
+        entries.add(Row.Sparse.entry(i, dense[i]));
+      }
+    }
+    for (int i = 0, first = width; i < columns.length; first += columns[i++].slots()) {
+      columns[i].addEntries(row.values()[cells[i]], first, entries);
+    }
+    long[] all = entries.build().toArray();
+    return Row.Sparse.ofEntries(width + slots, all, all.length);
+  }
+
+  /** The row's dense features, or null if the row is to be dropped. */
+  public float @Nullable [] encode(Cells row) {
+    float[] features = new float[width];
+    int at = 0;
+    for (int i = 0; i < columns.length; i++) {
+      ColumnEncoding column = columns[i];
+      if (!column.encode(row, cells[i], features, at)) {
+        if (missing == MissingValuePolicy.DROP) {
+          return null;
+        }
+        fill(column, row, cells[i], features, at);
+      } else if (refusesUnseen
+          && column instanceof CategoryEncoding known
+          && known.isUnseen(row.values()[cells[i]])) {
+        CellLocation cell = row.locate(cells[i]);
+        throw cell.refuse(
+            column.name,
+            "the model has not seen '"
+                + cell.text
+                + "'. Mend the cell, or use --set input.unseen=zero.");
+      }
+      at += column.width();
+    }
+    return features;
+  }
+
+  public static UserException refuseGap(CellLocation gap, String column) {
+    return gap.refuse(
+        column, gap.asGap() + ". Fill it in, or choose --set input.missing=mean, zero or drop.");
+  }
+
+  private void fill(ColumnEncoding column, Cells row, int cell, float[] features, int at) {
+    if (missing == MissingValuePolicy.REFUSE) {
+      CellLocation gap = row.locate(cell);
+      throw gap.refuse(
+          column.name,
+          gap.asGap()
+              + ". Fill it in or remove the row, or choose --set input.missing=mean or zero.");
+    }
+    if (missing != MissingValuePolicy.ZERO) {
+      column.fill(features, at);
+    }
+    if (column.flagsGaps) {
+      features[at + column.values()] = 1;
+    }
+  }
+}

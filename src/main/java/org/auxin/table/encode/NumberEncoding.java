@@ -1,0 +1,73 @@
+package org.auxin.table.encode;
+
+import java.util.List;
+import org.auxin.error.UserException;
+import org.auxin.table.parse.Amount;
+import org.auxin.table.parse.CellLocation;
+import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DecimalMark;
+
+/** A number, an amount or a percentage is one feature: its value. */
+public final class NumberEncoding extends ColumnEncoding {
+  private static final long serialVersionUID = 1L;
+  public static final String REMEDY = "The model takes numbers here: mend the cell.";
+
+  /** The column's median in training, or its mean unless gaps were filled by default. */
+  private final double fill;
+
+  public NumberEncoding(String name, double fill, boolean flagsGaps, List<String> gapWords) {
+    super(name, flagsGaps, gapWords);
+    this.fill = fill;
+  }
+
+  @Override
+  public ColumnKind kind() {
+    return ColumnKind.NUMBER;
+  }
+
+  @Override
+  int values() {
+    return 1;
+  }
+
+  @Override
+  boolean encode(Cells row, int cell, float[] features, int at) {
+    float value = (float) row.numberAt(cell);
+    if (Float.isFinite(value)) {
+      features[at] = value;
+      return true;
+    }
+    if (isGap(row.values()[cell]) && row.vectorAt(cell) == null) {
+      return false;
+    }
+    throw Float.isNaN(value)
+        ? notANumber(row.locate(cell), name, REMEDY)
+        : infinite(row.locate(cell), name);
+  }
+
+  @Override
+  void fill(float[] features, int at) {
+    features[at] = (float) fill;
+  }
+
+  /** Whether a cell that was no number would be one with another decimal mark. */
+  public static boolean hasOtherMark(String text) {
+    Amount amount = Amount.of(text);
+    return DecimalMark.isNumber(amount == null ? text : amount.digits());
+  }
+
+  public static UserException notANumber(CellLocation cell, String name, String remedy) {
+    return cell.refuse(
+        name,
+        hasOtherMark(cell.text)
+            ? "'"
+                + cell.text
+                + "' has another decimal mark than expected. Write all numbers one way, and name it with --set input.decimal=point or comma."
+            : "'" + cell.text + "' is not a number. " + remedy);
+  }
+
+  public static UserException infinite(CellLocation cell, String name) {
+    return cell.refuse(
+        name, "'" + cell.text + "' is not a finite 32-bit number. Replace it or remove the row.");
+  }
+}

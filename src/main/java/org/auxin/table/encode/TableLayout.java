@@ -1,0 +1,181 @@
+package org.auxin.table.encode;
+
+import com.google.gson.Gson;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonParser;
+import com.google.gson.annotations.JsonAdapter;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DateOrder;
+import org.jspecify.annotations.Nullable;
+
+/** A table's part of the layout that models store. The field names are a stored format. */
+public final class TableLayout implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  @JsonAdapter(ColumnKind.Adapter.class)
+  public final ColumnEncoding[] features;
+
+  /** Every column of the training file in its order, to make sense of a file with no header. */
+  public final String[] columns;
+
+  public final boolean header;
+  public final @Nullable String label;
+
+  /** What training did with empty cells. */
+  final MissingValuePolicy missing;
+
+  /** By column, the share of the training rows whose categories were too rare for a feature. */
+  private final @Nullable TreeMap<String, Double> rareShares;
+
+  public TableLayout(
+      ColumnEncoding[] features,
+      String[] columns,
+      boolean header,
+      @Nullable String label,
+      MissingValuePolicy missing,
+      Map<String, Double> rareShares) {
+    this.features = features;
+    this.columns = columns;
+    this.header = header;
+    this.label = label;
+    this.missing = missing;
+    this.rareShares = rareShares.isEmpty() ? null : new TreeMap<>(rareShares);
+  }
+
+  public double rareShare(String column) {
+    return rareShares == null ? 0 : rareShares.getOrDefault(column, 0.0);
+  }
+
+  /** The table in the JSON of a model's input layout, if the model was trained on one. */
+  public static Optional<TableLayout> in(String layoutJson) {
+    JsonElement table =
+        layoutJson.isEmpty()
+            ? null
+            : JsonParser.parseString(layoutJson).getAsJsonObject().get("table");
+    return Optional.ofNullable(new Gson().fromJson(table, TableLayout.class));
+  }
+
+  /** For each dense feature, the name of the column that it comes from. */
+  public List<String> featureSources() {
+    return Arrays.stream(features)
+        .flatMap(feature -> Collections.nCopies(feature.width(), feature.name).stream())
+        .toList();
+  }
+
+  public int width() {
+    return denseWidth() + Arrays.stream(features).mapToInt(ColumnEncoding::slots).sum();
+  }
+
+  /** The features that come before the hashed ones. */
+  public int denseWidth() {
+    return Arrays.stream(features).mapToInt(ColumnEncoding::width).sum();
+  }
+
+  /** The columns of words or of very many categories, which make the rows sparse. */
+  public List<String> hashedColumns() {
+    return Arrays.stream(features)
+        .filter(feature -> feature.slots() > 0)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
+  /** The feature columns that hold neither numbers nor vectors. */
+  public List<String> columnsOtherThanNumbers() {
+    return Arrays.stream(features)
+        .filter(
+            feature -> feature.kind() != ColumnKind.NUMBER && feature.kind() != ColumnKind.VECTOR)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
+  /** Whether a feature stands for a word of a sentence. */
+  public boolean isWord(int feature) {
+    for (int i = 0, end = denseWidth(); i < features.length && feature >= end; i++) {
+      end += features[i].slots();
+      if (feature < end) {
+        return features[i].kind() == ColumnKind.WORDS;
+      }
+    }
+    return false;
+  }
+
+  public List<String> featureColumns() {
+    return Arrays.stream(features).map(feature -> feature.name).toList();
+  }
+
+  /** The feature columns that had gaps in training, and flag them. */
+  public List<String> columnsWithGaps() {
+    return Arrays.stream(features)
+        .filter(feature -> feature.flagsGaps)
+        .map(feature -> feature.name)
+        .toList();
+  }
+
+  /** Whether this feature column holds a vector in each cell. */
+  public boolean takesVectors(String column) {
+    return Arrays.stream(features)
+        .anyMatch(feature -> feature.name.equals(column) && feature.kind() == ColumnKind.VECTOR);
+  }
+
+  /** What each column's features mean. Models with equal encodings can be merged. */
+  public List<List<String>> encoding() {
+    return Arrays.stream(features)
+        .map(
+            feature ->
+                Stream.concat(
+                        Stream.of(feature.name, feature.kind().word(), "" + feature.flagsGaps),
+                        feature.meaning().stream())
+                    .toList())
+        .toList();
+  }
+
+  /** An encoder of rows whose cells are those of a {@code ColumnChoice} for this model. */
+  public FeatureEncoder encoder(TableRequest request) {
+    int[] cells = IntStream.range(0, features.length).map(i -> Cells.FIRST_FEATURE + i).toArray();
+    DateOrder dates = request.dateOrder();
+    ColumnEncoding[] columns =
+        Arrays.stream(features)
+            .map(
+                column ->
+                    dates != null && column instanceof TimeEncoding time ? time.in(dates) : column)
+            .toArray(ColumnEncoding[]::new);
+    return new FeatureEncoder(columns, cells, request.missing(), request.refusesUnseen());
+  }
+
+  /** An encoder of rows whose cells are the {@link #featureColumns}, as training left it. */
+  public FeatureEncoder encoder() {
+    return new FeatureEncoder(
+        features, IntStream.range(0, features.length).toArray(), missing.afterTraining(), false);
+  }
+
+  /**
+   * Whether releases that knew only plain numbers and categories would read tables the same way.
+   */
+  public boolean isPlain() {
+    return missing != MissingValuePolicy.FILL
+        && Arrays.stream(features)
+            .allMatch(
+                feature ->
+                    feature.gapWords == null
+                        && (feature.kind() == ColumnKind.NUMBER
+                            || feature.kind() == ColumnKind.CATEGORY));
+  }
+
+  /** Whether the training file had this column, whatever became of it. */
+  public boolean hadColumn(String name) {
+    return Arrays.asList(columns).contains(name);
+  }
+
+  public Optional<String> labelColumn() {
+    return Optional.ofNullable(label);
+  }
+}

@@ -1,0 +1,164 @@
+package org.auxin.table.infer;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.auxin.config.FlagSpelling;
+import org.auxin.error.UserException;
+import org.auxin.table.encode.ColumnEncoding;
+import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.MissingValuePolicy;
+import org.auxin.table.encode.TableLayout;
+import org.auxin.table.encode.TableRequest;
+import org.auxin.table.parse.CellLocation;
+import org.auxin.table.parse.Cells;
+
+/**
+ * Makes the encoding of a table from its survey: a model's, checked against the rows, or a new one.
+ */
+final class TableRules {
+  private final ColumnChoice choice;
+  private final TableStatistics survey;
+  private final TableRequest request;
+  private final DataDescription description;
+  private final List<ColumnEncoding> encodings = new ArrayList<>();
+  private final List<Integer> cells = new ArrayList<>();
+
+  /** What is found goes into the description. */
+  TableRules(ColumnChoice choice, TableStatistics survey, DataDescription description) {
+    this.choice = choice;
+    this.survey = survey;
+    this.description = description;
+    request = choice.request;
+  }
+
+  TableLayout layout(String file, Recount recount) {
+    TableLayout trained = request.trained();
+    if (trained != null) {
+      for (int i = 0; i < trained.features.length; i++) {
+        use(i, ColumnChecks.checked(trained.features[i], column(i), request));
+      }
+      TableDrift.warnings(choice, survey, file).forEach(description::warn);
+      return trained;
+    }
+    ColumnVerdict[] verdicts = verdicts(recount, false);
+    if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
+      verdicts = lastResort(file, verdicts, recount);
+    }
+    Map<String, Double> rareShares = new LinkedHashMap<>();
+    for (int i = 0; i < verdicts.length; i++) {
+      ColumnEncoding encoding = verdicts[i].encoding();
+      if (encoding == null) {
+        description.leaveOut(choice.features.get(i), verdicts[i].detail());
+      } else {
+        use(i, encoding);
+        description.addColumn(encoding.name, encoding.kind().word(), verdicts[i].detail());
+        warnOfLeak(i, encoding.name);
+        if (verdicts[i].rareShare() > 0) {
+          rareShares.put(encoding.name, verdicts[i].rareShare());
+        }
+      }
+      description.warn(verdicts[i].warning());
+    }
+    long width = encodings.stream().mapToLong(ColumnEncoding::width).sum();
+    if (width > TableLimits.DENSE_WIDTH) {
+      throw UserException.of(
+          "%s has %d features after one-hot encoding; the limit is %d. Leave text columns out with --set input.ignore=NAME.",
+          file, width, TableLimits.DENSE_WIDTH);
+    }
+    if (encodings.stream().mapToLong(ColumnEncoding::slots).sum() > TableLimits.HASHED_WIDTH) {
+      throw UserException.of(
+          "%s has too many columns of sentences or of very many categories; the limit is about 120. Leave some out with --set input.ignore=NAME.",
+          file);
+    }
+    return new TableLayout(
+        encodings.toArray(ColumnEncoding[]::new),
+        choice.columns.toArray(String[]::new),
+        choice.header,
+        choice.label,
+        request.missing(),
+        rareShares);
+  }
+
+  /** The encoder of the surveyed rows, after {@link #layout}. */
+  FeatureEncoder encoder() {
+    return new FeatureEncoder(
+        encodings.toArray(ColumnEncoding[]::new),
+        cells.stream().mapToInt(cell -> cell).toArray(),
+        request.missing(),
+        request.refusesUnseen() && request.trained() != null);
+  }
+
+  private ColumnVerdict[] verdicts(Recount recount, boolean keepsNumbers) {
+    ColumnVerdict[] verdicts = new ColumnVerdict[choice.features.size()];
+    Map<Integer, CategoryRules> uncounted = new LinkedHashMap<>();
+    for (int i = 0; i < verdicts.length; i++) {
+      String name = choice.features.get(i);
+      boolean kept = choice.kept.contains(name);
+      Optional<ColumnVerdict> verdict =
+          new ColumnRules(name, column(i), request, kept || (keepsNumbers && column(i).numbers > 0))
+              .verdict();
+      CategoryRules categories = new CategoryRules(name, column(i), request, kept);
+      if (verdict.isPresent()) {
+        verdicts[i] = verdict.get();
+      } else if (categories.needsRecount()) {
+        uncounted.put(i, categories);
+      } else {
+        verdicts[i] = categories.verdict(column(i).values);
+      }
+    }
+    if (!uncounted.isEmpty()) {
+      int[] places = uncounted.keySet().stream().mapToInt(i -> Cells.FIRST_FEATURE + i).toArray();
+      Iterator<Map<String, Long>> counts =
+          recount.commonest(places, TableLimits.CATEGORIES + 1).iterator();
+      for (Map.Entry<Integer, CategoryRules> column : uncounted.entrySet()) {
+        verdicts[column.getKey()] = column.getValue().verdict(counts.next());
+      }
+    }
+    return verdicts;
+  }
+
+  /** Numbers that look like keys are features after all if the table has nothing else. */
+  private ColumnVerdict[] lastResort(String file, ColumnVerdict[] first, Recount recount) {
+    ColumnVerdict[] verdicts = verdicts(recount, true);
+    if (Arrays.stream(verdicts).allMatch(verdict -> verdict.encoding() == null)) {
+      throw new NoFeaturesException(
+          UserException.of(
+              "%s has no column to learn from. Column '%s' is left out (%s)%s. Add columns, or keep one with --set input.keep=NAME.",
+              file,
+              choice.features.get(0),
+              first[0].detail(),
+              first.length > 1 ? ", and so are the others" : ""));
+    }
+    description.warn(
+        "The only features look like row numbers or keys. The model may learn nothing that holds for other rows.");
+    return verdicts;
+  }
+
+  private void use(int feature, ColumnEncoding encoding) {
+    CellLocation gap = ColumnChecks.firstGap(encoding, column(feature));
+    if (gap != null && request.missing() == MissingValuePolicy.REFUSE) {
+      throw FeatureEncoder.refuseGap(gap, encoding.name);
+    }
+    encodings.add(encoding);
+    cells.add(Cells.FIRST_FEATURE + feature);
+  }
+
+  private void warnOfLeak(int feature, String name) {
+    if (survey.leaks.length > 0 && survey.leaks[feature].isFound()) {
+      description.warn(
+          String.format(
+              "Column '%s' gives the label away: its value tells the label of every row. If it was made from the label, or is not known beforehand, leave it out with %s.",
+              name, FlagSpelling.set("input.ignore", name)));
+    }
+  }
+
+  private ColumnStatistics column(int feature) {
+    return survey.columns[Cells.FIRST_FEATURE + feature];
+  }
+}

@@ -1,0 +1,45 @@
+package org.auxin.table.parse;
+
+import java.io.Serializable;
+import org.auxin.error.UserException;
+import org.jspecify.annotations.Nullable;
+
+/** A cell that an error may have to point at, once the whole table is known. */
+public final class CellLocation implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int SHOWN = 60;
+
+  public final String text;
+  private final String file;
+  private final String unit;
+  private final long number;
+
+  CellLocation(Cells row, String text) {
+    this(row.file(), row.unit(), row.number(), text);
+  }
+
+  private CellLocation(String file, String unit, long number, String text) {
+    this.file = file;
+    this.unit = unit;
+    this.number = number;
+    this.text = text.length() > SHOWN ? text.substring(0, SHOWN - 3) + "..." : text;
+  }
+
+  /** The earlier of two. A task numbers lines from its own start, so the later one is shifted. */
+  public static @Nullable CellLocation first(
+      @Nullable CellLocation earlier, @Nullable CellLocation later, long shift) {
+    return earlier != null || later == null
+        ? earlier
+        : new CellLocation(later.file, later.unit, later.number + shift, later.text);
+  }
+
+  /** Why the cell counts as a gap. */
+  public String asGap() {
+    return text.isEmpty() ? "the cell is empty" : "'" + text + "' is a missing value";
+  }
+
+  public UserException refuse(String column, String causeAndRemedy) {
+    String place = unit.isEmpty() ? file : file + ", " + unit + " " + number;
+    return UserException.of("%s, column '%s': %s", place, column, causeAndRemedy);
+  }
+}

@@ -1,0 +1,50 @@
+package org.auxin.table.parse;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One row, with its cells in the order of a {@code ColumnChoice}: id, label, weight, features. A
+ * column that is not there is empty.
+ *
+ * @param unit what the file's rows are counted in for messages: "line", "row", or empty if unknown
+ * @param vectors for each cell its vector, if the source holds that as numbers; it may be shorter
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record Cells(
+    String file,
+    String unit,
+    long number,
+    DecimalMark mark,
+    String[] values,
+    float[] @Nullable [] vectors) {
+  public static final int FIRST_FEATURE = 3;
+  public static final int ID = 0;
+  public static final int LABEL = 1;
+  public static final int WEIGHT = 2;
+
+  private static final float[][] NO_VECTORS = new float[0][];
+
+  /** A row of text alone. */
+  public Cells(String file, String unit, long number, DecimalMark mark, String[] values) {
+    this(file, unit, number, mark, values, NO_VECTORS);
+  }
+
+  /** A row that has no cells but its label. */
+  public static Cells ofLabel(String file, long line, String label) {
+    return new Cells(file, "line", line, DecimalMark.PLAIN, new String[] {"", label, ""});
+  }
+
+  /** The value of a number, an amount or a percentage; NaN for anything else. */
+  public double numberAt(int cell) {
+    double plain = mark.parse(values[cell]);
+    return Double.isNaN(plain) ? Amount.valueOf(values[cell], mark) : plain;
+  }
+
+  public float @Nullable [] vectorAt(int cell) {
+    return cell < vectors.length ? vectors[cell] : null;
+  }
+
+  public CellLocation locate(int cell) {
+    return new CellLocation(this, values[cell]);
+  }
+}

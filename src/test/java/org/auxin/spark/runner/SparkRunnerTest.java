@@ -1,0 +1,116 @@
+package org.auxin.spark.runner;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.storage.StorageLevel;
+import org.auxin.TestSpark;
+import org.auxin.rounds.Gossip;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Program;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.JavaSerialized;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SparkRunnerTest {
+  static SparkRunner<Gossip.Seed> gossip(
+      JavaSparkContext context, int partitions, Progress progress) {
+    JavaRDD<Gossip.Seed> seeds =
+        context
+            .parallelize(
+                Gossip.seeds(partitions).stream().map(JavaSerialized::new).toList(), partitions)
+            .map(held -> held.value);
+    return new SparkRunner<>(seeds, new StageTransport(), StorageLevel.MEMORY_AND_DISK(), progress);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 5})
+  void agreesWithThePlainLoopAcrossJobsAndCalls(int partitions) {
+    MemoryRunner<Gossip.Seed> reference = new MemoryRunner<>(Gossip.seeds(partitions));
+    try (SparkRunner<Gossip.Seed> runner =
+        gossip(TestSpark.context(), partitions, Progress.SILENT)) {
+      for (int rounds : new int[] {1, 19, 0, 2}) {
+        assertThat(Gossip.run(runner, rounds)).isEqualTo(Gossip.run(reference, rounds));
+      }
+      assertThat(runner.bytesSent()).isEqualTo(reference.bytesSent()).isPositive();
+      assertThat(runner.blas()).contains("OpenBLAS");
+    }
+  }
+
+  @Test
+  void lineageAndCacheStayFlatOver500RoundsAndNothingRemains() {
+    JavaSparkContext context = TestSpark.context();
+    Set<Integer> cachedBefore = new HashSet<>(context.getPersistentRDDs().keySet());
+    try (SparkRunner<Gossip.Seed> runner = gossip(context, 2, Progress.SILENT)) {
+      for (int call = 0; call < 50; call++) {
+        Gossip.run(runner, 10);
+        long lineage =
+            runner.withStates(
+                states ->
+                    states.toDebugString().lines().filter(l -> l.matches(".*RDD2?\\[.*")).count());
+        assertThat(lineage).isEqualTo(2);
+        assertThat(context.getPersistentRDDs()).hasSize(cachedBefore.size() + 2);
+      }
+    }
+    assertThat(context.getPersistentRDDs().keySet()).isEqualTo(cachedBefore);
+  }
+
+  @Test
+  void rebuildsLostStatesFromTheJournal() {
+    List<String> notes = new ArrayList<>();
+    MemoryRunner<Gossip.Seed> reference = new MemoryRunner<>(Gossip.seeds(3));
+    try (SparkRunner<Gossip.Seed> runner =
+        gossip(TestSpark.context(), 3, new Progress(notes::add))) {
+      for (int call = 0; call < 3; call++) {
+        assertThat(Gossip.run(runner, 3)).isEqualTo(Gossip.run(reference, 3));
+        runner.withStates(states -> states.unpersist(true));
+      }
+      assertThat(runner.bytesSent()).isEqualTo(reference.bytesSent());
+    }
+    assertThat(notes).hasSize(2).allMatch(note -> note.contains("Repeating"));
+  }
+
+  @Test
+  void refusesDataThatChangedWhenRecomputed() {
+    JavaSparkContext context = TestSpark.context();
+    JavaRDD<Gossip.Seed> restless =
+        context
+            .parallelize(List.of(0, 1), 2)
+            .map(i -> new Gossip.Seed(TaskContext.get().taskAttemptId()));
+    try (SparkRunner<Gossip.Seed> runner =
+        new SparkRunner<>(
+            restless, new StageTransport(), StorageLevel.MEMORY_AND_DISK(), Progress.SILENT)) {
+      Gossip.run(runner, 1);
+      context.sc().env().blockManager().master().removeRdd(restless.id() + 1, true);
+      assertThatThrownBy(() -> Failures.unwrapped(() -> Gossip.run(runner, 1)))
+          .isInstanceOf(IllegalArgumentException.class)
+          .hasMessageContaining("got other rows than before");
+    }
+  }
+
+  @Test
+  void aFailedRoundLeavesTheStateAsItWas() {
+    MemoryRunner<Gossip.Seed> reference = new MemoryRunner<>(Gossip.seeds(2));
+    try (SparkRunner<Gossip.Seed> runner = gossip(TestSpark.context(), 2, Progress.SILENT)) {
+      assertThat(Gossip.run(runner, 2)).isEqualTo(Gossip.run(reference, 2));
+      Program<Gossip.Seed> vandal =
+          Program.of(
+              (context, data, state) -> {
+                state.longs("hash")[0]++;
+                throw new IllegalStateException("half done");
+              });
+      assertThatThrownBy(() -> runner.run(vandal, 1)).hasMessageContaining("half done");
+      assertThat(Gossip.run(runner, 2)).isEqualTo(Gossip.run(reference, 2));
+    }
+  }
+}
