@@ -111,7 +111,7 @@ final class CompareCommand extends FitCommand {
     comparison.print(out());
     folder.writeFiles(
         comparison.files(
-            new DataSummary(input, rows.layout(), labels),
+            new DataSummary(input, rows.spec(), labels),
             "layers " + network.layers() + " · seed " + value(CommonFlags.SEED)));
     out().println("Report: " + reportIn(output));
   }

@@ -6,6 +6,7 @@ import java.util.Map;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -55,9 +56,9 @@ final class DataOptions {
     return options;
   }
 
-  /** How to read files for a trained model; the layout is empty if it was not trained on files. */
-  ReadOptions readingFor(String layout, int width) {
-    return layout.isEmpty() ? reading().width(width) : reading().like(layout);
+  /** How to read files for a trained model; the spec is empty if it was not trained on files. */
+  ReadOptions readingFor(InputSpec spec, int width) {
+    return reading().like(spec, width);
   }
 
   /** The settings that are not the readers'. */

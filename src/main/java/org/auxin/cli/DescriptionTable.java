@@ -11,7 +11,7 @@ import org.apache.spark.sql.Row;
 import org.auxin.input.source.Columns;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.DataDescription;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 
 /** Shows on the terminal what was understood of the data. */
 final class DescriptionTable {
@@ -29,14 +29,14 @@ final class DescriptionTable {
 
   /** Prints the description that a reader gave these rows; {@code whole} leaves no column out. */
   static void print(String input, Dataset<Row> rows, boolean whole, PrintWriter out) {
-    Layout layout = FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES)).orElse(null);
-    DataDescription description = layout == null ? null : layout.description().orElse(null);
-    if (layout == null || description == null) {
+    InputSpec spec = FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES));
+    DataDescription description = spec.description().orElse(null);
+    if (description == null) {
       return;
     }
     TextTable facts = new TextTable().row(input);
     description.facts().forEach((name, value) -> facts.row("  " + name, value));
-    facts.row("  features", String.format(Locale.ROOT, "%,d", layout.width())).row("").print(out);
+    facts.row("  features", String.format(Locale.ROOT, "%,d", spec.width())).row("").print(out);
     List<DataDescription.Column> columns = description.columns();
     TextTable table = new TextTable();
     Map<String, Integer> counts = new LinkedHashMap<>();

@@ -67,7 +67,7 @@ final class GraphResults {
     reading =
         (model.numFeatures() == 0
                 ? data.reading()
-                : data.readingFor(stored.layout(), model.numFeatures()))
+                : data.readingFor(stored.spec(), model.numFeatures()))
             .numericLabel(!contents.isClassifier())
             .classes(contents.labels().names());
   }
@@ -174,6 +174,6 @@ final class GraphResults {
     return Graphs.read(
         spark,
         input,
-        new GraphReading(options, null, weight, stored.layout(), model.numFeatures() > 0));
+        new GraphReading(options, null, weight, stored.spec(), model.numFeatures() > 0));
   }
 }

@@ -43,10 +43,7 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
     model.setQueryIdCol("").setRerank(0);
     StoredModel stored = SparkCommand.storage(spark).readModel(folder);
     return new HashFiles(
-        spark,
-        model,
-        StoredHash.open(stored),
-        data.readingFor(stored.layout(), model.numFeatures()));
+        spark, model, StoredHash.open(stored), data.readingFor(stored.spec(), model.numFeatures()));
   }
 
   /** For a command that writes the ids of rows. */

@@ -15,6 +15,7 @@ import org.auxin.ml.VectorIndex;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.search.IndexManifest;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -87,9 +88,9 @@ class KnnCommand extends VectorCommand {
 
   /** The queries, read as the base was, unless the base is to be joined to itself. */
   final Optional<Dataset<Row>> queriesFor(SparkSession spark, Dataset<Row> rows) {
-    String layout = FeatureColumn.of(rows.schema(), Columns.FEATURES).layout();
+    InputSpec spec = FeatureColumn.of(rows.schema(), Columns.FEATURES).spec();
     return Optional.ofNullable(queries)
-        .map(path -> queries(spark, path, data.reading().like(layout).matching("the base")));
+        .map(path -> queries(spark, path, data.reading().like(spec).matching("the base")));
   }
 
   private Dataset<Row> queries(SparkSession spark, String path, ReadOptions base) {

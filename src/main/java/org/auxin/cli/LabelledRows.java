@@ -14,6 +14,7 @@ import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkModel;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /** A network's training rows, and the validation rows if the user gave any. */
@@ -23,7 +24,7 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
     Dataset<Row> rows = Inputs.read(spark, input, reading);
     DescriptionTable.beforeTraining(input, rows);
     List<String> classes =
-        DataDescription.in(layoutOf(rows)).map(DataDescription::classes).orElse(List.of());
+        specOf(rows).description().map(DataDescription::classes).orElse(List.of());
     Metadata found =
         new MetadataBuilder()
             .putStringArray(Columns.CLASSES, classes.toArray(String[]::new))
@@ -34,7 +35,7 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
             .map(
                 path ->
                     Inputs.read(
-                        spark, path, reading.queries().like(layoutOf(rows)).classes(classes))));
+                        spark, path, reading.queries().like(specOf(rows)).classes(classes))));
   }
 
   NetworkModel<?> fit(NetworkEstimator<?, ?> estimator) {
@@ -43,11 +44,11 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
         : estimator.fit(training);
   }
 
-  String layout() {
-    return layoutOf(training);
+  InputSpec spec() {
+    return specOf(training);
   }
 
-  private static String layoutOf(Dataset<Row> rows) {
-    return FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES)).orElseThrow().toJson();
+  private static InputSpec specOf(Dataset<Row> rows) {
+    return FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES));
   }
 }

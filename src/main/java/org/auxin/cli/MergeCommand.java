@@ -22,6 +22,7 @@ import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.spark.storage.Output;
+import org.auxin.table.encode.InputSpec;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -82,20 +83,20 @@ final class MergeCommand extends SparkCommand {
     if (tasks.size() > 1) {
       throw new UserException("The models mix classifiers and regressions. Merge only one kind.");
     }
-    String layout = stored.get(0).layout();
+    InputSpec spec = stored.get(0).spec();
     NetworkModel<?> merged =
         tasks.contains("regress")
-            ? merge(spark, layout, NetworkRegressionModel::load)
-            : merge(spark, layout, NetworkClassificationModel::load);
+            ? merge(spark, spec, NetworkRegressionModel::load)
+            : merge(spark, spec, NetworkClassificationModel::load);
     save(merged.write(), output, overwrite);
     out().println("Saved " + output + ": " + models.size() + " models merged.");
   }
 
   private <M extends NetworkModel<M>> M merge(
-      SparkSession spark, String layout, Function<String, M> loader) {
+      SparkSession spark, InputSpec spec, Function<String, M> loader) {
     List<M> loaded = models.stream().map(loader).toList();
     M first = loaded.get(0);
-    ReadOptions reading = data.readingFor(layout, first.numFeatures());
+    ReadOptions reading = data.readingFor(spec, first.numFeatures());
     // A model saved from a pipeline may name another column.
     List<Dataset<Row>> samples =
         inputs.stream()

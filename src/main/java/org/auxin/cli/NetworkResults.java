@@ -47,7 +47,7 @@ final class NetworkResults {
             ? List.of(classifier.labels())
             : List.of();
     this.reading =
-        data.readingFor(stored.layout(), model.numFeatures())
+        data.readingFor(stored.spec(), model.numFeatures())
             .numericLabel(regresses)
             .classes(classes);
   }

@@ -86,7 +86,7 @@ final class PredictCommand extends ModelCommand {
     }
     CovarianceModel loaded =
         CovarianceModel.load(model).setFeaturesCol(Columns.FEATURES).setOutputCol("distance");
-    ReadOptions reading = data.readingFor(stored.layout(), loaded.numFeatures());
+    ReadOptions reading = data.readingFor(stored.spec(), loaded.numFeatures());
     return loaded.transform(Inputs.read(spark, input, reading)).select(Columns.ID, "distance");
   }
 }

@@ -15,6 +15,7 @@ import org.auxin.input.source.Columns;
 import org.auxin.ml.CovarianceEstimator;
 import org.auxin.ml.CovarianceModel;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -47,9 +48,9 @@ final class TrainCovarianceCommand extends TrainCommand {
     if (validation == null) {
       return estimator().fit(rows);
     }
-    String layout = FeatureColumn.of(rows.schema(), Columns.FEATURES).layout();
+    InputSpec spec = FeatureColumn.of(rows.schema(), Columns.FEATURES).spec();
     return estimator()
-        .fit(rows, Inputs.read(spark, validation, data.reading().queries().id(null).like(layout)));
+        .fit(rows, Inputs.read(spark, validation, data.reading().queries().id(null).like(spec)));
   }
 
   @Override

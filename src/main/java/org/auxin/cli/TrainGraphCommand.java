@@ -18,6 +18,7 @@ import org.auxin.ml.GraphEstimator;
 import org.auxin.ml.GraphRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.spark.storage.CheckpointFolder;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -81,8 +82,9 @@ class TrainGraphCommand extends TrainCommand {
         data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
     GraphReading reading =
         resumesEarlierRelease(spark)
-            ? new GraphReading(nodes.dense(), community, GraphReading.NO_WEIGHTS, "", true)
-            : new GraphReading(nodes, community, edges.weight, "", true);
+            ? new GraphReading(
+                nodes.dense(), community, GraphReading.NO_WEIGHTS, InputSpec.NONE, true)
+            : new GraphReading(nodes, community, edges.weight, InputSpec.NONE, true);
     GraphTables graph = GraphResults.labelled(Graphs.read(spark, input, reading), input);
     if (graph.has(Columns.FEATURES)) {
       DescriptionTable.beforeTraining(input, graph.nodes());

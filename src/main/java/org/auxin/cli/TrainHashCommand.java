@@ -15,6 +15,7 @@ import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -57,9 +58,9 @@ class TrainHashCommand extends TrainCommand {
     if (validation == null) {
       return Optional.empty();
     }
-    String layout = FeatureColumn.of(vectors.schema(), Columns.FEATURES).layout();
+    InputSpec spec = FeatureColumn.of(vectors.schema(), Columns.FEATURES).spec();
     return Optional.of(
-        Inputs.read(spark, validation, reading(spark).queries().id(null).like(layout)));
+        Inputs.read(spark, validation, reading(spark).queries().id(null).like(spec)));
   }
 
   static HashModel fit(

@@ -36,6 +36,6 @@ abstract class VectorCommand extends SparkCommand {
   /** How to read more vectors for the index in a folder. */
   final ReadOptions likeIndex(SparkSession spark, String folder) throws IOException {
     IndexManifest manifest = IndexManifest.read(storage(spark), folder);
-    return data.readingFor(manifest.layout(), manifest.width()).matching("the index");
+    return data.readingFor(manifest.spec(), manifest.width()).matching("the index");
   }
 }

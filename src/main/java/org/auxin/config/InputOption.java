@@ -29,6 +29,8 @@ public enum InputOption {
   LABELS("auto", "an IDX or npy file with the labels of a binary file", ""),
   BASE("auto", "the first feature index of a LIBSVM file", "auto 0 1");
 
+  private static final String PREFIX = "input.";
+
   private final String defaultValue;
   private final String help;
   private final String choices;
@@ -51,6 +53,16 @@ public enum InputOption {
   /** One line for {@code --help}. */
   public String help() {
     return choices.isEmpty() ? help : help + ": " + choices.replace(" ", ", ");
+  }
+
+  /** Those of the options that are about reading. */
+  public static Settings among(Settings options) {
+    return options.where(key -> key.startsWith(PREFIX));
+  }
+
+  /** All other options. */
+  public static Settings except(Settings options) {
+    return options.where(key -> !key.startsWith(PREFIX));
   }
 
   public static InputOption named(String name) {

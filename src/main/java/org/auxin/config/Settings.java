@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.auxin.error.UserException;
 
 /** Values of options, kept as text so that they can be stored, compared and sent to executors. */
@@ -55,6 +56,27 @@ public final class Settings implements Serializable {
     Settings fewer = new Settings(values);
     options.forEach(option -> fewer.values.remove(option.key()));
     return fewer;
+  }
+
+  /** These values, and the others' where these have none. */
+  public Settings over(Settings others) {
+    Settings all = new Settings(others.values);
+    all.values.putAll(values);
+    return all;
+  }
+
+  /** The values whose keys pass a test. */
+  public Settings where(Predicate<String> key) {
+    Settings fewer = new Settings(values);
+    fewer.values.keySet().removeIf(key.negate());
+    return fewer;
+  }
+
+  /** The values as {@link #parse} takes them. */
+  public String[] pairs() {
+    return values.entrySet().stream()
+        .map(entry -> entry.getKey() + "=" + entry.getValue())
+        .toArray(String[]::new);
   }
 
   public SortedMap<String, String> asMap() {

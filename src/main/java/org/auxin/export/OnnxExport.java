@@ -6,6 +6,7 @@ import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 
 /** Turns a saved model into an ONNX file that takes what its Spark-free predictor takes. */
@@ -19,7 +20,7 @@ public final class OnnxExport {
    */
   public static byte[] of(StoredModel stored) {
     OnnxGraph graph = new OnnxGraph();
-    TableLayout.in(stored.layout()).ifPresent(table -> describe(graph, table, stored.layout()));
+    stored.spec().table().ifPresent(table -> describe(graph, table, stored.spec()));
     switch (stored.kind()) {
       case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored);
       case StoredHash.KIND -> HashExport.addTo(graph, stored);
@@ -32,7 +33,7 @@ public final class OnnxExport {
   }
 
   /** Whoever runs the file must make a table's features, so it says how. */
-  private static void describe(OnnxGraph graph, TableLayout table, String layout) {
+  private static void describe(OnnxGraph graph, TableLayout table, InputSpec spec) {
     if (!table.hashedColumns().isEmpty()) {
       throw UserException.of(
           "A model with columns of words or ids cannot be exported, since ONNX cannot hash them:"
@@ -40,6 +41,6 @@ public final class OnnxExport {
           String.join(", ", table.hashedColumns()));
     }
     graph.describe("columns", Json.GSON.toJsonTree(table.featureSources()).toString());
-    graph.describe("input", layout);
+    graph.describe("input", spec.toJson());
   }
 }

@@ -32,7 +32,7 @@ import org.auxin.input.source.Columns;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.RowNames;
 import org.auxin.table.parse.Header;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +54,7 @@ public final class Inputs {
    *       input.missing=drop} removes leave gaps.
    *   <li>{@code id}: the position, or the id column as long or string.
    *   <li>{@code features}: binary for unsigned bytes, a sparse Vector for LIBSVM, else an array of
-   *       floats. Its metadata holds the {@link Layout}.
+   *       floats. Its metadata holds the {@link InputSpec}.
    *   <li>{@code label}: string or double, if labels are wanted and present.
    * </ul>
    */
@@ -119,8 +119,7 @@ public final class Inputs {
       return options;
     }
     // The base's id may be given by its number, which in a file of features alone is a feature's.
-    int features =
-        options.layout().flatMap(Layout::table).map(t -> t.featureColumns().size()).orElse(0);
+    int features = options.spec().columns().size();
     return header.has(wanted) && columns.size() != features ? options : options.lackingIdColumn();
   }
 

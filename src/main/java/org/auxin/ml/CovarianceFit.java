@@ -54,7 +54,7 @@ record CovarianceFit(CovarianceEstimator params) {
     SparkFit fit =
         params.newFit(spark, params.settings(), partitions, params.transportOn(spark, partitions));
     FeatureColumn features = FeatureColumn.of(data.schema(), params.getFeaturesCol());
-    Optional<TableLayout> table = TableLayout.in(features.layout());
+    Optional<TableLayout> table = features.spec().table();
     table.ifPresent(CovarianceFit::requireNumbers);
     int width = Failures.unwrapped(() -> RowBlocks.width(data, features));
     requireRoom(width);
@@ -75,7 +75,7 @@ record CovarianceFit(CovarianceEstimator params) {
                     .<Block>map(Fingerprint::new),
             runner -> new CovarianceTrainer(runner, fit.settings(), sums, threads));
     return new StoredCovariance(result.model(), names)
-        .store(params.getSeed(), fit.settings(), features.layout(), result.metrics());
+        .store(params.getSeed(), fit.settings(), features.spec(), result.metrics());
   }
 
   private CovarianceTrainer.Sums sums(

@@ -51,7 +51,7 @@ import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.runner.PeerTransport;
 import org.auxin.spark.runner.SparkFit;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.NoFeaturesException;
 import org.jspecify.annotations.Nullable;
 
@@ -134,12 +134,12 @@ final class GraphFit {
             .numericLabel(params instanceof GraphRegressor);
     Stream<String> names = Stream.concat(plain.stream(), Stream.of(params.getLabelCol()));
     try {
-      Layout layout =
+      InputSpec spec =
           FrameTable.learn(
                   nodes.select(names.map(FeatureColumn::named).toArray(Column[]::new)), learning)
-              .layout();
-      layout.description().ifPresent(understood -> PlainColumns.tell(understood, progress));
-      return Optional.of(FrameTable.features(nodes.schema(), layout, reading, Audience.ofCaller()));
+              .spec();
+      spec.description().ifPresent(understood -> PlainColumns.tell(understood, progress));
+      return Optional.of(FrameTable.features(nodes.schema(), spec, reading, Audience.ofCaller()));
     } catch (NoFeaturesException none) {
       progress.warn(
           "All of the nodes' columns are left out: "
@@ -206,7 +206,7 @@ final class GraphFit {
         .store(
             params.getSeed(),
             fit.settings(),
-            features == null ? "" : features.layout(),
+            features == null ? InputSpec.NONE : features.spec(),
             result.metrics(),
             result.model().divergence());
   }

@@ -69,7 +69,7 @@ record HashFit(HashEstimator params) {
                   outliers.getAsLong()));
     }
     return StoredHash.store(
-        result.model(), params.getSeed(), fit.settings(), features.layout(), result.metrics());
+        result.model(), params.getSeed(), fit.settings(), features.spec(), result.metrics());
   }
 
   /**

@@ -98,7 +98,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
                         (greatest, table) ->
                             StoredIds.NONE
                                 .plus(ids, greatest, table, new IdFiles(spark, storage, folder))
-                                .toBundle(session.features(rows, SearchSession.INPUT).layout()));
+                                .toBundle(session.features(rows, SearchSession.INPUT).spec()));
 
                 storage.write(
                     new Path(folder, Output.MARKER), "index\n".getBytes(StandardCharsets.UTF_8));
@@ -157,7 +157,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
             old.folder,
             old.stored,
             (greatest, table) ->
-                old.ids.plus(ids, greatest, table, files).toBundle(old.stored.manifest().layout()),
+                old.ids.plus(ids, greatest, table, files).toBundle(old.stored.manifest().spec()),
             ids.type() != null && ids.numbers() == null);
     try {
       writeReport(storage, old.folder, session);

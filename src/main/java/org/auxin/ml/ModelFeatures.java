@@ -11,7 +11,7 @@ import org.auxin.input.columnar.FrameDrift;
 import org.auxin.input.columnar.FrameTable;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 
 /** Finds the features of a trained model in a DataFrame: its vectors, or its plain columns. */
 final class ModelFeatures {
@@ -20,7 +20,7 @@ final class ModelFeatures {
   /** Refuses a schema that has neither. */
   static FeatureSource of(AuxinModel<?> model, StructType schema) {
     return table(model, schema)
-        .map(layout -> FrameTable.features(schema, layout, reading(model), Audience.ofCaller()))
+        .map(spec -> FrameTable.features(schema, spec, reading(model), Audience.ofCaller()))
         .orElseGet(() -> FeatureSource.ofVectors(schema, model.getFeaturesCol()));
   }
 
@@ -35,12 +35,12 @@ final class ModelFeatures {
     CallerMessages messages = new CallerMessages(List.of());
     table(model, data.schema())
         .ifPresent(
-            layout ->
+            spec ->
                 messages.run(
                     () ->
                         FrameDrift.check(
                             data,
-                            layout,
+                            spec,
                             reading(model),
                             messages.progress(model.getClass(), verbose))));
     return source;
@@ -52,22 +52,20 @@ final class ModelFeatures {
     return reading.dropsRows() ? reading.with("missing", "refuse") : reading;
   }
 
-  /** The model's layout, if its features are to be made of the schema's plain columns. */
-  private static Optional<Layout> table(AuxinModel<?> model, StructType schema) {
+  /** The model's spec, if its features are to be made of the schema's plain columns. */
+  private static Optional<InputSpec> table(AuxinModel<?> model, StructType schema) {
     String name = model.getFeaturesCol();
     boolean hasVectors =
         Arrays.asList(schema.fieldNames()).contains(name)
             && FeatureColumn.holdsVectors(schema.apply(name));
     // Vectors that a reader made come first, as do any for a model from before plain columns.
-    return Optional.of(model.stored.layout())
-        .filter(json -> !json.isEmpty())
-        .map(Layout::fromJson)
-        .filter(layout -> layout.table().isPresent())
+    return Optional.of(model.stored.spec())
+        .filter(spec -> spec.table().isPresent())
         .filter(
-            layout ->
+            spec ->
                 !hasVectors
-                    || (layout.description().isPresent()
+                    || (spec.description().isPresent()
                         && FeatureColumn.specOf(schema.apply(name)).isEmpty()
-                        && FrameTable.fits(schema, layout)));
+                        && FrameTable.fits(schema, spec)));
   }
 }

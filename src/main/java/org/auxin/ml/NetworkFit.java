@@ -49,7 +49,6 @@ import org.auxin.spark.runner.PeerTransport;
 import org.auxin.spark.runner.SparkFit;
 import org.auxin.spark.runner.StageTransport;
 import org.auxin.spark.runner.Transport;
-import org.auxin.table.encode.Layout;
 import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
@@ -80,7 +79,7 @@ record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
         TableRecipe.isChosen(settings) ? recipe.columns(input.size()) : FeatureGroups.NONE;
     SparkFit.Result<Selected<TrainedNetwork>> result = setup.train(network, sides, columns);
     return StoredNetwork.store(
-        result.model(), labels, setup.fit.settings(), features.layout(), result.metrics());
+        result.model(), labels, setup.fit.settings(), features.spec(), result.metrics());
   }
 
   /** The rows are counted and encoded once, so the vocabulary never travels with the rounds. */
@@ -126,7 +125,7 @@ record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
               result.model().divergence()),
           labels,
           setup.fit.settings(),
-          recipe.features().layout(),
+          recipe.features().spec(),
           result.metrics());
     }
   }
@@ -232,9 +231,7 @@ record NetworkFit(NetworkEstimator<?, ?> params, String featuresCol) {
 
   private static Shape inputShape(TrainingConfig config, Dataset<?> data, FeatureColumn features) {
     Optional<Shape> image =
-        FeatureColumn.specOf(data.schema().apply(features.name()))
-            .flatMap(Layout::image)
-            .map(shape -> new Shape(shape[0], shape[1], shape[2]));
+        features.spec().image().map(shape -> new Shape(shape[0], shape[1], shape[2]));
     return config.inputShape(RowBlocks.width(data, features), image);
   }
 

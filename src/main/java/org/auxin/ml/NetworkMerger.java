@@ -33,7 +33,6 @@ import org.auxin.rounds.Traffic;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.rows.RowBlocks;
-import org.auxin.table.encode.Layout;
 import org.auxin.table.encode.TableLayout;
 
 /**
@@ -85,7 +84,7 @@ public final class NetworkMerger {
             new Selected<>(merged.model(), ""),
             first.network().labels(),
             first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
-            first.stored.layout(),
+            first.stored.spec(),
             Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1));
     return first.copyValues(first.holding(stored), ParamMap.empty());
   }
@@ -151,10 +150,7 @@ public final class NetworkMerger {
 
   /** What each feature means, if the model was trained on a table. */
   private static List<List<String>> columns(NetworkModel<?> model) {
-    String layout = model.stored.layout();
-    return layout.isEmpty()
-        ? List.of()
-        : Layout.fromJson(layout).table().map(TableLayout::encoding).orElse(List.of());
+    return model.stored.spec().table().map(TableLayout::encoding).orElse(List.of());
   }
 
   /** Networks with different numbers of inputs draw different weights from one seed. */

@@ -20,7 +20,7 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.TableLayout;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -152,10 +152,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   /** The column of labels. A model from the command line knows it from its table alone. */
   final String trainedLabel() {
-    return TableLayout.in(stored.layout())
-        .flatMap(TableLayout::labelColumn)
-        .filter(column -> !isSet(labelCol))
-        .orElse(getLabelCol());
+    return stored.spec().labelColumn().filter(column -> !isSet(labelCol)).orElse(getLabelCol());
   }
 
   static StructField numericLabel(String name) {
@@ -184,7 +181,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   final double[] outputs(Vector vector) {
     org.auxin.math.Row row = FeatureColumn.of(vector);
-    new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.VECTOR, "")
+    new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.VECTOR, InputSpec.NONE)
         .check(row, numFeatures(), -1);
     return network().outputs(List.of(row))[0];
   }

@@ -166,7 +166,7 @@ public final class NetworkSplitter {
             new Selected<>(tuned.model(), ""),
             model.network().labels(),
             new Settings(settings),
-            model.stored.layout(),
+            model.stored.spec(),
             Json.text(metrics));
     return model.copyValues(
         model.holding(StoredSplit.with(stored, result.assignment())), ParamMap.empty());

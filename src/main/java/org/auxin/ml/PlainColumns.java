@@ -91,7 +91,7 @@ final class PlainColumns {
                     .map(FeatureColumn::named)
                     .toArray(Column[]::new)),
             learning);
-    learnt.layout().description().ifPresent(found -> tell(found, params.progress()));
+    learnt.spec().description().ifPresent(found -> tell(found, params.progress()));
     String name = FeatureColumn.unusedName(data.schema(), Columns.FEATURES);
     return new NetworkFit(params, name)
         .run(
@@ -112,7 +112,7 @@ final class PlainColumns {
   private Dataset<?> encoded(Dataset<?> data, FrameTable.Learnt learnt, String name) {
     String label = params.getLabelCol();
     FeatureSource source =
-        FrameTable.features(data.schema(), learnt.layout(), reading, Audience.ofCaller());
+        FrameTable.features(data.schema(), learnt.spec(), reading, Audience.ofCaller());
     Column labels =
         data.schema().apply(label).dataType() instanceof StringType
             ? learnt.classes(FeatureColumn.named(label)).as(label)

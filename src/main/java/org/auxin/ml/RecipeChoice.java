@@ -99,11 +99,11 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
 
   /** The table, if some of its columns are hashed. */
   Optional<TableLayout> hashedTable() {
-    return TableLayout.in(features.layout()).filter(table -> !table.hashedColumns().isEmpty());
+    return features.spec().table().filter(table -> !table.hashedColumns().isEmpty());
   }
 
   long rows() {
-    return DataDescription.in(features.layout()).map(DataDescription::rows).orElseGet(data::count);
+    return features.spec().description().map(DataDescription::rows).orElseGet(data::count);
   }
 
   /** The partitions asked for, or else no more than the rows can keep busy. */
@@ -140,7 +140,9 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
   FeatureGroups columns(int width) {
     FeatureGroups columns =
         FeatureGroups.of(
-            TableLayout.in(features.layout())
+            features
+                .spec()
+                .table()
                 .map(TableLayout::featureSources)
                 .orElseGet(() -> attributeNames(width)));
     return columns.names().size() <= MAX_COLUMNS ? columns : FeatureGroups.NONE;
@@ -165,7 +167,9 @@ record RecipeChoice(NetworkEstimator<?, ?> params, Dataset<?> data, FeatureColum
       return width <= TableDetector.NARROW;
     }
     boolean hasCategories =
-        TableLayout.in(features.layout())
+        features
+            .spec()
+            .table()
             .filter(
                 table -> table.featureColumns().size() > 1 && table.featureColumns().size() < width)
             .isPresent();

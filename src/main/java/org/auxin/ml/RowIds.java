@@ -63,7 +63,7 @@ final class RowIds {
   /** Whether a row's id depends on the order in which Spark delivers the rows. */
   boolean followOrder(FeatureColumn features) {
     return column == null
-        && (features.layout().isEmpty() || !List.of(data.columns()).contains(Columns.POSITION));
+        && (features.spec().isEmpty() || !List.of(data.columns()).contains(Columns.POSITION));
   }
 
   JavaRDD<RowBlock> read(FeatureColumn features, int width) {

@@ -102,7 +102,7 @@ record SearchColumns(StructType schema, String side, Progress progress) {
     boolean fromReader =
         field.name().equals(Columns.POSITION)
             && Arrays.stream(schema.fields())
-                .anyMatch(other -> FeatureColumn.specOf(other).isPresent());
+                .anyMatch(other -> !FeatureColumn.specOf(other).isEmpty());
     return !fromReader
         && !field.name().equalsIgnoreCase(Columns.LABEL)
         && (field.dataType() instanceof StringType || field.dataType() instanceof NumericType);

@@ -16,7 +16,6 @@ import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.search.SearchJob;
 import org.auxin.spark.search.Vectors;
-import org.auxin.table.encode.Layout;
 
 /** One call of a public search method: it reads the sides, and cleans up however the call ends. */
 final class SearchSession {
@@ -71,9 +70,9 @@ final class SearchSession {
   Vectors read(Dataset<?> data, String side, Metric metric) {
     FeatureColumn column = features(data, side);
     int width =
-        column.layout().isEmpty()
+        column.spec().isEmpty()
             ? job.phase("read", () -> RowBlocks.firstWidth(data, column))
-            : Layout.fromJson(column.layout()).width();
+            : column.spec().width();
 
     if (width == 0) {
       throw Vectors.noRows(side);

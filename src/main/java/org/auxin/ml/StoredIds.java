@@ -19,6 +19,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.search.BadRowException;
 import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.search.StoredIndex;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,10 +51,10 @@ record StoredIds(
         checksums);
   }
 
-  /** The description of the index's input, with the layout of the file that it came from. */
-  Bundle toBundle(String layout) {
+  /** The description of the index's input, with the spec of the file that it came from. */
+  Bundle toBundle(InputSpec spec) {
     return new Bundle()
-        .putText("layout", layout)
+        .putText("layout", spec.toJson())
         .putText("type", type == null ? "" : type.json())
         .putCount("next", next)
         .putText(IndexManifest.ID_TABLES, String.join("\n", tables))

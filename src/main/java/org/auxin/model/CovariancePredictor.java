@@ -3,15 +3,12 @@ package org.auxin.model;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
-import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.TableLayout;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A saved covariance model that scores rows with no SparkSession and no Spark on the class path. It
@@ -19,14 +16,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CovariancePredictor {
   private final StoredCovariance model;
-  private final List<String> columns;
-  private final @Nullable FeatureEncoder encoder;
+  private final Optional<Featurizer> table;
 
   private CovariancePredictor(StoredModel stored) {
     model = StoredCovariance.open(stored);
-    Optional<TableLayout> table = TableLayout.in(stored.layout());
-    columns = table.map(TableLayout::featureColumns).orElse(List.of());
-    encoder = table.map(TableLayout::encoder).orElse(null);
+    table = stored.spec().table().map(TableLayout::featurizer);
   }
 
   /**
@@ -56,10 +50,6 @@ public final class CovariancePredictor {
 
   /** The same for a row of the table that the model was trained on. */
   public double distance(TableRow row) {
-    if (encoder == null) {
-      throw new UserException(
-          "This model was trained on vectors, so it knows no columns. Give it a float[].");
-    }
-    return distance(Objects.requireNonNull(encoder.encode(row.cells(columns, "The row"))));
+    return model.graph().distance(row.features(table, "The row"));
   }
 }

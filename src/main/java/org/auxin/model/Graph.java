@@ -1,7 +1,7 @@
 package org.auxin.model;
 
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.data.CsrMatrix;
@@ -9,8 +9,7 @@ import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.model.format.StoredGraph;
-import org.auxin.table.encode.TableLayout;
-import org.auxin.table.parse.Cells;
+import org.auxin.table.encode.Featurizer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Graph {
   /** Adds a node's row of features, for a model with these columns and this width. */
   private interface Features {
-    void addRow(int node, @Nullable TableLayout table, int width, CsrMatrix.Builder out);
+    void addRow(int node, Optional<Featurizer> table, int width, CsrMatrix.Builder out);
   }
 
   private final List<String> ids;
@@ -81,14 +80,8 @@ public final class Graph {
     List<TableRow> nodes = List.copyOf(rows);
     return numbered(
         nodes.size(),
-        (node, table, width, out) -> {
-          if (table == null) {
-            throw new UserException(
-                "This model was not trained on a table, so it knows no columns. Use Graph.of.");
-          }
-          Cells cells = nodes.get(node).cells(table.featureColumns(), "Node " + node);
-          out.addRow(Objects.requireNonNull(table.encoder().encodeSparse(cells)));
-        });
+        (node, table, width, out) ->
+            out.addRow(nodes.get(node).features(table, "Node " + node).sparse()));
   }
 
   /**
@@ -128,7 +121,7 @@ public final class Graph {
   }
 
   /** The graph in one shard, with the features that a model takes. */
-  LinkedGraph linked(StoredGraph model, @Nullable TableLayout table) {
+  LinkedGraph linked(StoredGraph model, Optional<Featurizer> table) {
     NodeRows.Builder rows = new NodeRows.Builder();
     for (int node = 0; node < ids.size(); node++) {
       long key = NodeIds.keyOfPosition(node, ids.size());

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.graph.NodeOutputs;
@@ -13,8 +14,8 @@ import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.TableLayout;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A saved graph network that predicts with no SparkSession and no Spark on the class path. It is
@@ -23,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GraphPredictor {
   private final StoredGraph model;
-  private final @Nullable TableLayout table;
+  private final Optional<Featurizer> table;
 
   private GraphPredictor(StoredModel stored) {
     model = StoredGraph.of(stored);
-    table = TableLayout.in(stored.layout()).orElse(null);
+    table = stored.spec().table().map(TableLayout::featurizer);
   }
 
   /**
@@ -49,7 +50,7 @@ public final class GraphPredictor {
    * The columns that a {@link TableRow} must have; empty if the model was not trained on a table.
    */
   public List<String> columns() {
-    return table == null ? List.of() : table.featureColumns();
+    return table.map(Featurizer::columns).orElse(List.of());
   }
 
   /** The classes, in the order of the probabilities; empty for a regression. */

@@ -5,22 +5,17 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.auxin.config.Audience;
-import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.TableLayout;
-import org.auxin.table.parse.Cells;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A saved network that predicts with no SparkSession and no Spark on the class path. It is safe for
@@ -30,14 +25,11 @@ import org.jspecify.annotations.Nullable;
 public final class NetworkPredictor {
   private final StoredNetwork network;
 
-  private final List<String> columns;
-  private final @Nullable FeatureEncoder encoder;
+  private final Optional<Featurizer> table;
 
   private NetworkPredictor(StoredModel stored) {
     network = new StoredNetwork(stored);
-    Optional<TableLayout> table = TableLayout.in(stored.layout());
-    columns = table.map(TableLayout::featureColumns).orElse(List.of());
-    encoder = table.map(TableLayout::encoder).orElse(null);
+    table = stored.spec().table().map(TableLayout::featurizer);
   }
 
   /**
@@ -102,7 +94,7 @@ public final class NetworkPredictor {
 
   /** The columns that a {@link TableRow} must have; empty if the model was trained on vectors. */
   public List<String> columns() {
-    return columns;
+    return table.map(Featurizer::columns).orElse(List.of());
   }
 
   /**
@@ -112,12 +104,12 @@ public final class NetworkPredictor {
    */
   public float[] encode(TableRow row) {
     float[] features = new float[features()];
-    encode(row, "The row").copyTo(features, 0);
+    row.features(table, "The row").copyTo(features, 0);
     return features;
   }
 
   public String classify(TableRow row) {
-    return classes(List.of(encode(row, "The row")))[0];
+    return classes(List.of(row.features(table, "The row")))[0];
   }
 
   public String[] classify(List<TableRow> rows) {
@@ -125,7 +117,7 @@ public final class NetworkPredictor {
   }
 
   public double[] probabilities(TableRow row) {
-    return shares(List.of(encode(row, "The row")))[0];
+    return shares(List.of(row.features(table, "The row")))[0];
   }
 
   public double[][] probabilities(List<TableRow> rows) {
@@ -133,7 +125,7 @@ public final class NetworkPredictor {
   }
 
   public double regress(TableRow row) {
-    return values(List.of(encode(row, "The row")))[0];
+    return values(List.of(row.features(table, "The row")))[0];
   }
 
   public double[] regress(List<TableRow> rows) {
@@ -142,23 +134,8 @@ public final class NetworkPredictor {
 
   private List<Row> encoded(List<TableRow> rows) {
     List<Row> features = new ArrayList<>();
-    rows.forEach(row -> features.add(encode(row, "Row " + features.size())));
+    rows.forEach(row -> features.add(row.features(table, "Row " + features.size())));
     return features;
-  }
-
-  private Row encode(TableRow row, String place) {
-    if (encoder == null) {
-      throw new UserException(
-          "This model was trained on vectors, so it knows no columns. Give it a float[].");
-    }
-    Cells cells = row.cells(columns, place);
-    try {
-      return encoder.isSparse()
-          ? Objects.requireNonNull(encoder.encodeSparse(cells))
-          : new Row.Floats(Objects.requireNonNull(encoder.encode(cells)));
-    } catch (UserException mistake) {
-      throw FlagSpelling.reworded(mistake, Audience.WITHOUT_SETTINGS);
-    }
   }
 
   private List<Row> checked(float[][] rows) {

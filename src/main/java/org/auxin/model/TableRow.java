@@ -8,7 +8,13 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.auxin.config.Audience;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
+import org.auxin.math.Row;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -84,8 +90,14 @@ public final class TableRow {
     return set(column, "");
   }
 
-  /** The cells of these columns; {@code place} is what messages call the row. */
-  Cells cells(List<String> columns, String place) {
+  /** The row's features, if the model is a table's; {@code place} is what messages call the row. */
+  Row features(Optional<Featurizer> table, String place) {
+    Featurizer featurizer =
+        table.orElseThrow(
+            () ->
+                new UserException(
+                    "This model was trained on vectors, so it knows no columns. Give it its features as numbers."));
+    List<String> columns = featurizer.columns();
     String[] values = new String[columns.size()];
     float[] @Nullable [] arrays = new float[values.length][];
     for (int i = 0; i < values.length; i++) {
@@ -94,7 +106,12 @@ public final class TableRow {
       values[i] = cells.getOrDefault(name, "");
       arrays[i] = vectors.get(name);
     }
-    return new Cells(place, "", 0, DecimalMark.POINT, values, arrays);
+    try {
+      return Objects.requireNonNull(
+          featurizer.apply(new Cells(place, "", 0, DecimalMark.POINT, values, arrays)));
+    } catch (UserException mistake) {
+      throw FlagSpelling.reworded(mistake, Audience.WITHOUT_SETTINGS);
+    }
   }
 
   private String spelling(String column, String place) {

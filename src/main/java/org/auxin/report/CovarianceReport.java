@@ -66,7 +66,7 @@ public final class CovarianceReport {
                     "independent blocks; the largest has "
                         + Numbers.count(run.number("largestBlock"))),
                 Page.tile(Numbers.seconds(run.number("trainSeconds")), "solving time"));
-    DataSummary subject = new DataSummary(input, stored.layout(), List.of());
+    DataSummary subject = new DataSummary(input, stored.spec(), List.of());
     Map<String, String> facts = subject.facts();
     facts.put("rows", Numbers.count(run.number("rows")));
     facts.put("BLAS", run.text("blas"));

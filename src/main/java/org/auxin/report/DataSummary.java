@@ -1,23 +1,21 @@
 package org.auxin.report;
 
-import com.google.gson.JsonElement;
-import com.google.gson.JsonObject;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import org.auxin.model.format.Json;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.InputSpec;
 
 /**
  * The facts about the training data that a report shows.
  *
  * @param input the path as the user gave it; empty for a DataFrame
- * @param layout the JSON layout of the files; empty for a DataFrame
+ * @param spec empty for the vectors of a DataFrame
  * @param labels the classes, if there are any
  */
-public record DataSummary(String input, String layout, List<String> labels) {
+public record DataSummary(String input, InputSpec spec, List<String> labels) {
   private static final int MAX_NAMES = 100;
 
   /** A line under the title, which ends with the given words. */
@@ -30,20 +28,12 @@ public record DataSummary(String input, String layout, List<String> labels) {
     if (!input.isEmpty()) {
       facts.put("input", input);
     }
-    if (!layout.isEmpty()) {
-      JsonObject json = Json.object(layout);
-      facts.put("features", Numbers.count(json.get("width").getAsDouble()));
-      if (json.get("table") instanceof JsonObject table) {
-        List<String> columns =
-            table.getAsJsonArray("features").asList().stream()
-                .map(feature -> feature.getAsJsonObject().get("name").getAsString())
-                .toList();
-        facts.put("columns", listed(columns));
-        JsonElement label = table.get("label");
-        if (label != null && label.isJsonPrimitive()) {
-          facts.put("label column", label.getAsString());
-        }
-      }
+    if (!spec.isEmpty()) {
+      facts.put("features", Numbers.count(spec.width()));
+    }
+    if (spec.table().isPresent()) {
+      facts.put("columns", listed(spec.columns()));
+      spec.labelColumn().ifPresent(label -> facts.put("label column", label));
     }
     if (!labels.isEmpty()) {
       facts.put("classes", listed(labels));
@@ -53,7 +43,7 @@ public record DataSummary(String input, String layout, List<String> labels) {
 
   /** What the readers understood of the data, as they said it before training. */
   Optional<Html> understood() {
-    return DataDescription.in(layout).map(DataSummary::section);
+    return spec.description().map(DataSummary::section);
   }
 
   private static Html section(DataDescription description) {

@@ -46,7 +46,7 @@ public final class TrainingReport {
             : List.of();
     this.model = model;
     run = RunMetrics.of(model.metrics());
-    subject = new DataSummary(input, model.layout(), labels);
+    subject = new DataSummary(input, model.spec(), labels);
     things = model.kind().equals("graph") ? "nodes" : "rows";
     findings = new EvaluationCharts(run.part("assessment"), labels, things);
   }

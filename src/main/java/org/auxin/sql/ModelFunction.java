@@ -97,7 +97,7 @@ enum ModelFunction {
   record Signature(ModelFunction function, StructType arguments, String timeZone) {}
 
   private Column column(SharedModel.Handle handle, RowArguments row, Object path) {
-    FeatureSource source = row.features(handle.model().layout(), sqlName());
+    FeatureSource source = row.features(handle.model().spec(), sqlName());
     Applied applied = new Applied(this, handle.broadcast(), source.form(), keys(handle.model()));
     return functions
         .udf(applied, type(handle.model(), path))

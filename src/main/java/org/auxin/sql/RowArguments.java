@@ -15,7 +15,7 @@ import org.auxin.input.columnar.FrameTable;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 
 /** A function's arguments as the columns of a row. A lone struct stands for its fields. */
 final class RowArguments {
@@ -49,14 +49,10 @@ final class RowArguments {
   /**
    * The model's features among the arguments: a column of vectors, or the columns of a table.
    *
-   * @param layoutJson that of the model; empty if it was trained on a DataFrame's vectors
+   * @param spec that of the model; empty if it was trained on a DataFrame's vectors
    */
-  FeatureSource features(String layoutJson, String function) {
-    Optional<Layout> table =
-        Optional.of(layoutJson)
-            .filter(json -> !json.isEmpty())
-            .map(Layout::fromJson)
-            .filter(layout -> layout.table().isPresent());
+  FeatureSource features(InputSpec spec, String function) {
+    Optional<InputSpec> table = Optional.of(spec).filter(known -> known.table().isPresent());
     boolean oneVector = schema.size() == 1 && FeatureColumn.holdsVectors(schema.fields()[0]);
     if (table.isPresent() && (!oneVector || FrameTable.fits(schema, table.get()))) {
       return FrameTable.features(

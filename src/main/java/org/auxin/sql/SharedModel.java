@@ -22,6 +22,7 @@ import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.storage.Storage;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -104,8 +105,8 @@ final class SharedModel implements Serializable {
     }
   }
 
-  String layout() {
-    return stored.layout();
+  InputSpec spec() {
+    return stored.spec();
   }
 
   synchronized StoredNetwork network() {

@@ -43,6 +43,7 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Selected;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -168,7 +169,7 @@ class OnnxExportTest {
     Labels labels = classifies ? new Labels(List.of("a", "b", "c"), Labels.Type.TEXT) : Labels.NONE;
     write(
         new StoredGraph(new Gcn(layers, sage), labels, encoding, weighted, 3, 0.5)
-            .store(1, Settings.parse(), "", "{}", ""));
+            .store(1, Settings.parse(), InputSpec.NONE, "{}", ""));
     GraphPredictor predictor = GraphPredictor.load(folder);
     float[][] nodes = rows(predictor.features());
     for (int edges : new int[] {150, 0}) {
@@ -236,7 +237,7 @@ class OnnxExportTest {
             new Selected<>(trained, ""),
             new Labels(List.of("a", "b", "süß"), Labels.Type.TEXT),
             config.settings(),
-            "",
+            InputSpec.NONE,
             "{}");
     return write(stored);
   }

@@ -26,6 +26,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TrainingLoop;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -125,7 +126,7 @@ class StoppingTest {
                 false,
                 0,
                 1)
-            .store(1, Settings.DEFAULTS, "", metrics, trained.model().divergence());
+            .store(1, Settings.DEFAULTS, InputSpec.NONE, metrics, trained.model().divergence());
     assertThat(new String(TrainingReport.of(stored, ""), StandardCharsets.UTF_8))
         .contains("Training diverged in round 3", "from round 2.");
   }

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
 import org.auxin.input.source.ReadOptions.LabelUse;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 
 class ArrayInputTest extends ReaderFixture {
@@ -48,7 +49,7 @@ class ArrayInputTest extends ReaderFixture {
   void mistakesNameTheFileAndTheRow() throws IOException {
     String nan = write("a[1].fvecs", Samples.fvecs(new float[][] {{1, 2}, {3, Float.NaN}}));
     assertRefused(nan, PLAIN, "a[1].fvecs, row 2, column 2", "NaN");
-    assertRefused(nan, PLAIN.width(3), "a[1].fvecs has 2 features", "takes 3");
+    assertRefused(nan, PLAIN.like(new InputSpec(3)), "a[1].fvecs has 2 features", "takes 3");
     assertRefused(nan, PLAIN.id("key"), "no named columns");
     String ragged = write("b.fvecs", Samples.fvecs(new float[][] {{1}, {1, 2, 3}}));
     assertRefused(ragged, PLAIN, "b.fvecs, row 2", "claims 3 values");
@@ -80,8 +81,8 @@ class ArrayInputTest extends ReaderFixture {
     assertThatThrownBy(() -> PLAIN.with("delimeter", ";")).hasMessageContaining("input.delimiter");
     assertThatThrownBy(() -> PLAIN.with("missing", "median")).hasMessageContaining("zero, mean");
     assertThatThrownBy(() -> PLAIN.with("encoding", "utf-9")).hasMessageContaining("utf-9");
-    assertThatThrownBy(() -> PLAIN.like("{\"version\":3}")).hasMessageContaining("newer");
-    assertThatThrownBy(() -> PLAIN.like("[")).hasMessageContaining("damaged");
+    assertThatThrownBy(() -> InputSpec.fromJson("{\"version\":3}")).hasMessageContaining("newer");
+    assertThatThrownBy(() -> InputSpec.fromJson("[")).hasMessageContaining("damaged");
   }
 
   private List<String> neighbours(String path) {

@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 
 class CsvInputTest extends ReaderFixture {
@@ -74,7 +75,8 @@ class CsvInputTest extends ReaderFixture {
         .containsExactly("0 0 [4.0, 0.0, 1.0] none");
     assertRefused(write("d.csv", "size,label\n1,a\n"), model, "d.csv", "no column named 'town'");
     assertRefused(write("e.csv", "size,town\nbig,Évry\n"), model, "line 2", "'big' is not");
-    assertRefused(folder + "/train.csv", PLAIN.width(2), "train.csv has 3 features", "takes 2");
+    assertRefused(
+        folder + "/train.csv", PLAIN.like(new InputSpec(2)), "train.csv has 3 features", "takes 2");
   }
 
   @Test
@@ -94,13 +96,13 @@ class CsvInputTest extends ReaderFixture {
     assertThat(layout(train, LABELLED).toJson())
         .as("earlier releases would not fill gaps")
         .startsWith("{\"version\":2");
-    ReadOptions early = PLAIN.like(stored.replace("MEAN", "REFUSE"));
+    ReadOptions early = PLAIN.like(InputSpec.fromJson(stored.replace("MEAN", "REFUSE")));
     assertRefused(write("c.csv", "x,c\n,a\n"), early, "line 2", "empty");
     assertThat(read(write("d.csv", "x,c\n1,NA\n"), early)).containsExactly("0 0 [1.0, 0.0, 0.0]");
     assertThat(
             read(
                 write("b.csv", "x,c,label\n,a,1.0\n9,b,\n"),
-                PLAIN.labels(LabelUse.OPTIONAL).like(stored)))
+                PLAIN.labels(LabelUse.OPTIONAL).like(InputSpec.fromJson(stored))))
         .containsExactly("0 0 [2.0, 1.0, 0.0] +1", "1 1 [9.0, 0.0, 1.0] null");
   }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.List;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 
 class LibsvmInputTest extends ReaderFixture {
@@ -25,7 +26,8 @@ class LibsvmInputTest extends ReaderFixture {
     ReadOptions zeroBased = like(write("a", "+1 0:1 3:1\n"), LABELLED);
     assertThat(read(write("b", "1 1:7\n"), zeroBased)).containsExactly("0 0 (4,[1],[7.0]) +1");
     assertThat(read(write("c", "1:7 2:8\n"), zeroBased)).containsExactly("0 0 (4,[1,2],[7.0,8.0])");
-    assertThat(read(folder + "/b", PLAIN.width(2))).containsExactly("0 0 (2,[0],[7.0])");
+    assertThat(read(folder + "/b", PLAIN.like(new InputSpec(2))))
+        .containsExactly("0 0 (2,[0],[7.0])");
     ReadOptions oneBased = like(write("d", CLEAN), LABELLED);
     assertRefused(write("e", "1 1:1\n1 0:1\n"), oneBased, "e, line 2", "input.base=0");
     String wider = write("f", "1 1:1 9:1\n1 3:2 4:1\n");

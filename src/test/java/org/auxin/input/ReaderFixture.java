@@ -22,7 +22,7 @@ import org.auxin.error.UserException;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Writes files, reads them through Spark and shows each row as "position id features label". */
@@ -52,14 +52,13 @@ public abstract class ReaderFixture {
     return shown(Inputs.read(spark, path, options));
   }
 
-  Layout layout(String path, ReadOptions options) {
-    return FeatureColumn.specOf(Inputs.read(spark, path, options).schema().apply("features"))
-        .orElseThrow();
+  InputSpec layout(String path, ReadOptions options) {
+    return FeatureColumn.specOf(Inputs.read(spark, path, options).schema().apply("features"));
   }
 
   /** The options with which a model trained on this file reads new rows. */
   ReadOptions like(String path, ReadOptions training) {
-    return PLAIN.labels(LabelUse.OPTIONAL).like(layout(path, training).toJson());
+    return PLAIN.labels(LabelUse.OPTIONAL).like(layout(path, training));
   }
 
   public void assertRefused(String path, ReadOptions options, String... words) {

@@ -19,6 +19,7 @@ import org.apache.parquet.schema.MessageTypeParser;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 
 /** Tables as other programs write them. */
@@ -158,7 +159,7 @@ class TableFilesTest extends ReaderFixture {
   @Test
   void labelsThatAreNearlyAModelsClassesAreMatchedAloud() throws IOException {
     String file = write("a.csv", "x,label\n1,<=50k.\n2,> 50K\n3,other\n");
-    ReadOptions model = LABELLED.width(1).classes(List.of("<=50K", ">50K"));
+    ReadOptions model = LABELLED.like(new InputSpec(1)).classes(List.of("<=50K", ">50K"));
     assertThat(
             notesOf(
                 () ->

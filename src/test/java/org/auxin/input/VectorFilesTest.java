@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -101,10 +102,10 @@ class VectorFilesTest extends ReaderFixture {
   void anArrayOfOneAxisIsOneVectorWhereOneIsWanted() throws IOException {
     byte[] values = Samples.little(12).putFloat(0).putFloat(1).putFloat(2).array();
     String file = write("one.npy", Samples.npy("<f4", false, "3,", values));
-    assertThat(read(file, PLAIN.width(3))).isEqualTo(rows(0, 1));
+    assertThat(read(file, PLAIN.like(new InputSpec(3)))).isEqualTo(rows(0, 1));
     assertThat(read(file, PLAIN.queries())).isEqualTo(rows(0, 1));
     assertThat(read(file, PLAIN)).hasSize(3);
-    assertThat(read(file, PLAIN.queries().width(1))).hasSize(3);
+    assertThat(read(file, PLAIN.queries().like(new InputSpec(1)))).hasSize(3);
   }
 
   @Test

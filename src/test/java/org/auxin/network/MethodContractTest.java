@@ -35,6 +35,7 @@ import org.auxin.spark.runner.PeerTransport;
 import org.auxin.spark.runner.SparkRunner;
 import org.auxin.spark.runner.StageTransport;
 import org.auxin.spark.runner.Transport;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -146,7 +147,8 @@ class MethodContractTest {
     Selected<TrainedNetwork> outcome =
         ToyProblems.train(config, new MemoryRunner<>(ToyProblems.dealt(ROWS, 2))).model();
     Labels labels = new Labels(List.of("0", "1", "2"), Labels.Type.TEXT);
-    StoredModel stored = StoredNetwork.store(outcome, labels, config.complete(), "", "{}");
+    StoredModel stored =
+        StoredNetwork.store(outcome, labels, config.complete(), InputSpec.NONE, "{}");
     for (Map.Entry<String, byte[]> file : ModelFolder.files(stored).entrySet()) {
       Files.write(folder.resolve(file.getKey()), file.getValue());
     }

@@ -17,6 +17,7 @@ import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
+import org.auxin.table.encode.InputSpec;
 
 /** Reports of runs that are made up, to reach the extremes without training. */
 final class SyntheticReports {
@@ -54,7 +55,13 @@ final class SyntheticReports {
         Json.GSON.toJsonTree(IntStream.range(0, classes).mapToObj(c -> "class " + c).toList()));
     StoredModel model =
         new StoredModel(
-            "network", 1, Settings.DEFAULTS, details.toString(), "", new Bundle(), metrics);
+            "network",
+            1,
+            Settings.DEFAULTS,
+            details.toString(),
+            InputSpec.NONE,
+            new Bundle(),
+            metrics);
     return new String(TrainingReport.of(model, ""), StandardCharsets.UTF_8);
   }
 }

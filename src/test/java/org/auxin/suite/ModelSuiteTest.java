@@ -19,7 +19,6 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.sql.SqlSessions;
-import org.auxin.table.encode.TableLayout;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
@@ -111,10 +110,7 @@ class ModelSuiteTest {
         .as(name + " tells rows apart")
         .isGreaterThan(trained.expected.length / 2);
     if (trained.rows.input.typed.contains("review")) {
-      assertThat(
-              TableLayout.in(ModelFolder.read(trained.saved).layout())
-                  .orElseThrow()
-                  .hashedColumns())
+      assertThat(ModelFolder.read(trained.saved).spec().table().orElseThrow().hashedColumns())
           .containsExactly("review", "shop_id");
     }
     assertSame(name, trained.expected, fromFile.expected);

@@ -84,10 +84,9 @@ final class ArrayFile implements Serializable {
   private static boolean isOneVector(ArrayHeader header, ReadOptions options) {
     return header.rowShape().length == 0
         && header.rows() > 1
-        && options
-            .layout()
-            .map(layout -> layout.width() == header.rows())
-            .orElse(options.role() == ArrayRole.QUERIES);
+        && (!options.spec().isEmpty()
+            ? options.spec().width() == header.rows()
+            : options.role() == ArrayRole.QUERIES);
   }
 
   private static ByteSource content(ByteSource whole, @Nullable StoredArray stored, long length) {

@@ -31,7 +31,7 @@ import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
 import org.auxin.table.encode.DataDescription;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.infer.ClassNames;
 import org.auxin.table.infer.ColumnChoice;
@@ -130,14 +130,14 @@ public final class ArrayInput implements Input {
     boolean bytes = arrays.stream().allMatch(array -> array.header.holdsBytes());
     boolean numeric = options.hasNumericLabel();
     ClassNames classes = new ClassNames(options.tableRequest().trainedClasses());
-    Layout layout = new Layout(first.header.width()).withRowShape(first.header.rowShape());
+    InputSpec spec = new InputSpec(first.header.width()).withRowShape(first.header.rowShape());
     List<Part> parts = parts();
     if (options.tableRequest().learns()) {
       DataDescription description =
           new DataDescription(parts.stream().mapToLong(part -> part.end - part.first).sum());
-      description.addVectors(Columns.FEATURES, layout.width());
+      description.addVectors(Columns.FEATURES, spec.width());
       describeLabels(description);
-      layout.withDescription(description);
+      spec.withDescription(description);
     }
     DataType type = bytes ? DataTypes.BinaryType : Columns.FLOATS;
     return tasks.spark.createDataFrame(
@@ -155,7 +155,7 @@ public final class ArrayInput implements Input {
                             label == null
                                 ? null
                                 : numeric ? Double.valueOf(label) : classes.ofNumber(label)))),
-        Columns.schema(false, type, layout, labelled, options));
+        Columns.schema(false, type, spec, labelled, options));
   }
 
   @Override

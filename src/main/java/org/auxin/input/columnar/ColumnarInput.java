@@ -34,7 +34,7 @@ import org.auxin.input.source.TableRows;
 import org.auxin.input.source.TextVectorColumn;
 import org.auxin.input.source.VectorCells;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
@@ -127,11 +127,7 @@ public final class ColumnarInput implements Input {
     }
     List<String> names = table.fields.stream().map(StructField::name).toList();
     // A model of plain columns keeps to them when, say, a column of vectors has been added.
-    if (options
-        .layout()
-        .flatMap(Layout::table)
-        .filter(t -> header.hasAll(t.featureColumns()))
-        .isPresent()) {
+    if (options.spec().table().filter(t -> header.hasAll(t.featureColumns())).isPresent()) {
       return Optional.empty();
     }
     List<String> ignored = options.tableRequest().ignored();
@@ -150,7 +146,7 @@ public final class ColumnarInput implements Input {
     boolean assembled =
         usual.filter(i -> !(table.fields.get(i).dataType() instanceof ArrayType)).isPresent()
             || candidates.stream()
-                .anyMatch(i -> FeatureColumn.specOf(table.fields.get(i)).isPresent());
+                .anyMatch(i -> !FeatureColumn.specOf(table.fields.get(i)).isEmpty());
     if ((!assembled || !options.tableRequest().kept().isEmpty())
         && options.mixesColumns(table.parts.headers)) {
       return Optional.empty();
@@ -169,7 +165,7 @@ public final class ColumnarInput implements Input {
 
   private Optional<Integer> textVectorColumn(List<String> names) {
     if (IntStream.range(0, names.size()).noneMatch(this::isText)
-        || options.layout().flatMap(Layout::table).isPresent()) {
+        || options.spec().table().isPresent()) {
       return Optional.empty();
     }
     List<Column> texts =
@@ -193,7 +189,7 @@ public final class ColumnarInput implements Input {
     TypedCells cells = cells(choice);
     TableEncoder encoder = encoder(choice, cells);
     TableRows maker = new TableRows(encoder, choice.isLabelled());
-    Layout layout = maker.tableLayout(table.name, options);
+    InputSpec spec = maker.tableSpec(table.name, options);
     Places places = table.places;
     JavaRDD<Row> rows =
         table
@@ -205,8 +201,7 @@ public final class ColumnarInput implements Input {
                       places.position(row), values, TableRows.features(encoder.features(), values));
                 });
     return spark.createDataFrame(
-        rows.filter(Objects::nonNull),
-        maker.schema(TableRows.featureType(layout), layout, options));
+        rows.filter(Objects::nonNull), maker.schema(TableRows.featureType(spec), spec, options));
   }
 
   private Dataset<Row> vectors(int index) {
@@ -237,12 +232,12 @@ public final class ColumnarInput implements Input {
             width,
             vectors.holdsMlVectors() ? Integer.MAX_VALUE : Limits.DENSE_WIDTH,
             options);
-    Layout layout = maker.vectorLayout(field.name(), width);
-    packing.ifPresent(layout::withBinary);
-    FeatureColumn.specOf(field)
-        .filter(saved -> saved.width() == width)
-        .flatMap(Layout::image)
-        .ifPresent(layout::withRowShape);
+    InputSpec saved = FeatureColumn.specOf(field);
+    InputSpec spec =
+        maker
+            .vectorSpec(field.name(), width)
+            .withBinary(packing)
+            .withRowShape(saved.image().filter(shape -> saved.width() == width).orElse(new int[0]));
     int count = columns.size();
     columns.add(column);
     Places places = table.places;
@@ -257,7 +252,7 @@ public final class ColumnarInput implements Input {
                   return maker.row(places.position(row), values, vector);
                 });
     return spark.createDataFrame(
-        rows.filter(Objects::nonNull), maker.schema(vectors.resultType(), layout, options));
+        rows.filter(Objects::nonNull), maker.schema(vectors.resultType(), spec, options));
   }
 
   /** The width of the first vector; every row is held to it when it is read. */

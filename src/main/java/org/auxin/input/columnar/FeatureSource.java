@@ -9,6 +9,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.parse.VectorText;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +38,8 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
         };
     return new FeatureSource(
         functions.udf(parse, Columns.FLOATS).apply(FeatureColumn.named(name)),
-        new FeatureColumn(FeatureColumn.unusedName(schema, name), FeatureColumn.Form.ARRAY, ""),
+        new FeatureColumn(
+            FeatureColumn.unusedName(schema, name), FeatureColumn.Form.ARRAY, InputSpec.NONE),
         true);
   }
 
@@ -48,6 +50,6 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
 
   /** The features under this name, with the layout as their metadata. */
   public Column named(String name) {
-    return column.as(name, FeatureColumn.metadataOf(form.layout()));
+    return column.as(name, FeatureColumn.metadataOf(form.spec()));
   }
 }

@@ -9,7 +9,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Sample;
 import org.auxin.config.InputOption;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.rounds.Progress;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableDrift;
 import org.auxin.table.infer.TableStatistics;
@@ -24,7 +24,8 @@ public final class FrameDrift {
   private FrameDrift() {}
 
   /** Warns of unknown categories and new gaps, unless the user has said what to do with those. */
-  public static void check(Dataset<?> data, Layout layout, ReadOptions reading, Progress progress) {
+  public static void check(
+      Dataset<?> data, InputSpec spec, ReadOptions reading, Progress progress) {
     if (reading.get(InputOption.UNSEEN).isPresent()) {
       return;
     }
@@ -34,7 +35,7 @@ public final class FrameDrift {
           "The rows are not checked for unknown categories, since they come from a stream or a large shuffle. --set input.unseen=refuse checks every row.");
       return;
     }
-    ReadOptions options = FrameTable.forModel(reading, layout);
+    ReadOptions options = FrameTable.forModel(reading, spec);
     ColumnChoice choice = FrameTable.choice(data.schema(), options);
     TypedCells cells = FrameTable.cells(data.schema(), choice, options);
     TableStatistics survey = new TableStatistics.Form(choice).blank();

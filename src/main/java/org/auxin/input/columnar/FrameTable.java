@@ -20,8 +20,8 @@ import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.FeatureEncoder;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.Featurizer;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
@@ -35,8 +35,8 @@ public final class FrameTable {
   /** The survey of one partition. */
   private record Part(int index, TableStatistics survey) implements Serializable {}
 
-  /** What a survey found: the layout that a model of the rows should have, and their classes. */
-  public record Learnt(Layout layout, TableEncoder encoder) {
+  /** What a survey found: the spec that a model of the rows should have, and their classes. */
+  public record Learnt(InputSpec spec, TableEncoder encoder) {
     /**
      * A column of text labels with each class in one spelling, and null for a gap, as in a file.
      */
@@ -86,16 +86,16 @@ public final class FrameTable {
             whole,
             NAME,
             Surveys.recount(() -> rows.map(row -> cells.read(row, 0, NAME, 0))));
-    Layout layout = new TableRows(encoder, false).tableLayout(NAME, options);
-    return new Learnt(layout.withDescription(encoder.description()), encoder);
+    InputSpec spec = new TableRows(encoder, false).tableSpec(NAME, options);
+    return new Learnt(spec.withDescription(encoder.description()), encoder);
   }
 
   /** Whether a schema has all the columns that this table's features come from. */
-  public static boolean fits(StructType schema, Layout layout) {
-    ReadOptions options = ReadOptions.defaults().like(layout.toJson());
+  public static boolean fits(StructType schema, InputSpec spec) {
+    ReadOptions options = ReadOptions.defaults().like(spec);
     return schema.fields().length > 0
         && header(TypedColumn.allOf(schema, options))
-            .hasAll(layout.table().orElseThrow().featureColumns());
+            .hasAll(spec.table().orElseThrow().featureColumns());
   }
 
   /**
@@ -104,10 +104,10 @@ public final class FrameTable {
    * @param audience who will read of a bad cell, which only a later job finds
    */
   public static FeatureSource features(
-      StructType schema, Layout layout, ReadOptions reading, Audience audience) {
-    ReadOptions options = forModel(reading, layout);
+      StructType schema, InputSpec spec, ReadOptions reading, Audience audience) {
+    ReadOptions options = forModel(reading, spec);
     TypedCells cells = cells(schema, choice(schema, options), options);
-    FeatureEncoder encoder = layout.table().orElseThrow().encoder(options.tableRequest());
+    Featurizer encoder = spec.table().orElseThrow().featurizer(options.tableRequest());
     UDF1<Row, @Nullable Object> encode =
         struct -> {
           try {
@@ -117,16 +117,16 @@ public final class FrameTable {
           }
         };
     return new FeatureSource(
-        functions.udf(encode, TableRows.featureType(layout)).apply(cells.struct()),
+        functions.udf(encode, TableRows.featureType(spec)).apply(cells.struct()),
         new FeatureColumn(
             FeatureColumn.unusedName(schema, Columns.FEATURES),
-            encoder.isSparse() ? FeatureColumn.Form.VECTOR : FeatureColumn.Form.ARRAY,
-            layout.toJson()),
+            spec.hasHashedColumns() ? FeatureColumn.Form.VECTOR : FeatureColumn.Form.ARRAY,
+            spec),
         true);
   }
 
-  static ReadOptions forModel(ReadOptions reading, Layout layout) {
-    return reading.labels(ReadOptions.LabelUse.NONE).like(layout.toJson());
+  static ReadOptions forModel(ReadOptions reading, InputSpec spec) {
+    return reading.labels(ReadOptions.LabelUse.NONE).like(spec);
   }
 
   static ColumnChoice choice(StructType schema, ReadOptions options) {

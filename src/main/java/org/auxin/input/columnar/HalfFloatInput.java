@@ -30,7 +30,7 @@ import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
 import org.auxin.input.source.VectorCells;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
@@ -119,7 +119,7 @@ public final class HalfFloatInput implements Input {
             .toList();
     boolean mixed =
         options.get(InputOption.FEATURES).isEmpty()
-            && (options.layout().flatMap(Layout::table).isPresent()
+            && (options.spec().table().isPresent()
                 || halfLists(schemas.get(0)).isEmpty()
                 || options.mixesColumns(headers));
     if (!mixed) {
@@ -153,7 +153,7 @@ public final class HalfFloatInput implements Input {
         new TableEncoder(
             choice, whole, name, Surveys.recount(() -> tasks.read(parts, HalfFloatRows::new)));
     TableRows maker = new TableRows(encoder, choice.isLabelled());
-    Layout layout = maker.tableLayout(name, options);
+    InputSpec spec = maker.tableSpec(name, options);
     return tasks.spark.createDataFrame(
         tasks.read(
             parts,
@@ -165,7 +165,7 @@ public final class HalfFloatInput implements Input {
                             part.position(cells),
                             cells,
                             TableRows.features(encoder.features(), cells)))),
-        maker.schema(TableRows.featureType(layout), layout, options));
+        maker.schema(TableRows.featureType(spec), spec, options));
   }
 
   private Dataset<Row> vectors() throws IOException {
@@ -195,7 +195,7 @@ public final class HalfFloatInput implements Input {
                       maker.row(
                           part.position(cells), cells, checks.checked(rows.nextVector(), cells)));
             }),
-        maker.schema(Columns.FLOATS, maker.vectorLayout(checks.column(), width), options));
+        maker.schema(Columns.FLOATS, maker.vectorSpec(checks.column(), width), options));
   }
 
   @Override

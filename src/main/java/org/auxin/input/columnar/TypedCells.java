@@ -15,7 +15,6 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.table.encode.Layout;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.parse.CellText;
@@ -54,7 +53,7 @@ final class TypedCells implements Serializable {
     mark = options.decimalMark().orElse(DecimalMark.POINT);
     cleans = options.tableRequest().cleansText();
     isVector = new boolean[places.length];
-    Optional<TableLayout> trained = options.layout().flatMap(Layout::table);
+    Optional<TableLayout> trained = options.spec().table();
     for (int i = 0; i < places.length; i++) {
       if (places[i] < 0) {
         columns.add(functions.lit(""));

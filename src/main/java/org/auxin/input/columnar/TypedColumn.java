@@ -20,8 +20,6 @@ import org.auxin.input.source.ElementType;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.IdText;
-import org.auxin.table.encode.Layout;
-import org.auxin.table.encode.TableLayout;
 import org.auxin.table.parse.CellText;
 import org.jspecify.annotations.Nullable;
 
@@ -33,13 +31,7 @@ import org.jspecify.annotations.Nullable;
 record TypedColumn(StructField field, Column column) {
   /** The columns of a schema, with structs opened unless a model took one whole, as text. */
   static List<TypedColumn> allOf(StructType schema, ReadOptions options) {
-    Set<String> whole =
-        Set.copyOf(
-            options
-                .layout()
-                .flatMap(Layout::table)
-                .map(TableLayout::featureColumns)
-                .orElse(List.of()));
+    Set<String> whole = Set.copyOf(options.spec().columns());
     List<TypedColumn> columns = new ArrayList<>();
     for (StructField field : schema.fields()) {
       new TypedColumn(field, FeatureColumn.named(field.name())).addTo(columns, whole);

@@ -25,7 +25,7 @@ import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
 import org.auxin.input.source.TableRows;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
@@ -115,7 +115,7 @@ public final class LibsvmInput implements Input {
     }
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     TableStatistics.Form form = new TableStatistics.Form(choice);
-    int modelWidth = options.layout().map(Layout::width).orElse(Integer.MAX_VALUE);
+    int modelWidth = options.spec().isEmpty() ? Integer.MAX_VALUE : options.spec().width();
     Survey whole = new Survey(form.blank(), modelWidth);
     long rows =
         parts.survey(
@@ -128,7 +128,7 @@ public final class LibsvmInput implements Input {
     int width = width(whole, base);
     TableRows maker =
         new TableRows(new TableEncoder(choice, whole.labels, name), whole.labels.sawLabels());
-    Layout layout = maker.vectorLayout(Columns.FEATURES, width).withIndexBase(base);
+    InputSpec spec = maker.vectorSpec(Columns.FEATURES, width).withIndexBase(base);
     return tasks.spark.createDataFrame(
         parts.read(
             (part, lines) -> {
@@ -141,7 +141,7 @@ public final class LibsvmInput implements Input {
                           label(entry, lines, part.dialect),
                           vector(entry, base, width)));
             }),
-        maker.schema(SQLDataTypes.VectorType(), layout, options));
+        maker.schema(SQLDataTypes.VectorType(), spec, options));
   }
 
   @Override
@@ -187,9 +187,9 @@ public final class LibsvmInput implements Input {
    */
   private int base(Survey whole) {
     boolean hasZero = whole.lineOfZero > 0;
-    Optional<Layout> layout = options.layout();
+    InputSpec spec = options.spec();
     Optional<Integer> chosen = options.get(InputOption.BASE).map(Integer::valueOf);
-    int base = chosen.or(() -> layout.flatMap(Layout::indexBase)).orElse(hasZero ? 0 : 1);
+    int base = chosen.or(spec::indexBase).orElse(hasZero ? 0 : 1);
     if (base == 1 && hasZero) {
       throw UserException.of(
           "%s, line %d: there is an index 0, but %s counts features from 1. If this file counts"
@@ -201,7 +201,7 @@ public final class LibsvmInput implements Input {
 
   private int width(Survey whole, int base) {
     int used = whole.largest + 1 - base;
-    int width = options.layout().map(Layout::width).orElse(used);
+    int width = options.spec().isEmpty() ? used : options.spec().width();
     if (used > width && options.isForModel()) {
       Notes.say(
           String.format(

@@ -29,7 +29,7 @@ import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
 import org.auxin.input.source.TextVectorColumn;
 import org.auxin.input.source.VectorCells;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
@@ -126,10 +126,10 @@ public final class TextTableInput implements Input {
         new TableEncoder(
             choice, whole, name, Surveys.recount(() -> parts.read(TextTableInput::cells)));
     TableRows maker = new TableRows(encoder, choice.isLabelled());
-    Layout layout =
+    InputSpec spec =
         checks == null
-            ? maker.tableLayout(name, options)
-            : maker.vectorLayout(checks.column(), checks.width());
+            ? maker.tableSpec(name, options)
+            : maker.vectorSpec(checks.column(), checks.width());
     return tasks.spark.createDataFrame(
         parts.read(
             (part, lines) -> {
@@ -144,7 +144,7 @@ public final class TextTableInput implements Input {
                               ? TableRows.features(encoder.features(), row)
                               : checks.ofText(row.values()[VECTOR_CELL], row)));
             }),
-        maker.schema(TableRows.featureType(layout), layout, options));
+        maker.schema(TableRows.featureType(spec), spec, options));
   }
 
   @Override
@@ -265,7 +265,7 @@ public final class TextTableInput implements Input {
     }
     // Writers leave out a key whose value is null, so a few rows may lack one that training had.
     Header found = new Header(files.get(0).name, List.copyOf(keys), true);
-    options.layout().flatMap(Layout::table).stream()
+    options.spec().table().stream()
         .flatMap(table -> table.columnsWithGaps().stream())
         .filter(name -> !found.hasAll(List.of(name)))
         .forEach(keys::add);
@@ -301,10 +301,7 @@ public final class TextTableInput implements Input {
   private CsvSniffer.Hints hints() {
     List<String> known = new ArrayList<>(List.of("label"));
     Stream.concat(options.idColumn().stream(), options.labelColumn().stream()).forEach(known::add);
-    options
-        .layout()
-        .flatMap(Layout::table)
-        .ifPresent(table -> known.addAll(table.featureColumns()));
+    known.addAll(options.spec().columns());
     return new CsvSniffer.Hints(
         options.get(InputOption.DELIMITER).map(value -> value.charAt(0)).orElse(null),
         options.decimalMark().orElse(null),

@@ -32,14 +32,16 @@ final class IdColumn {
       return plain;
     }
     // A column that training saw and did not take for the id is not taken for it now.
-    Optional<TableLayout> trained = TableLayout.in(reading.layout());
+    Optional<TableLayout> trained = reading.spec().table();
     List<String> open =
         columns.stream()
             .filter(name -> !reading.nodes().hasOtherUseFor(name))
             .filter(name -> trained.map(table -> !table.hadColumn(name)).orElse(true))
             .toList();
     Optional<String> found =
-        DataDescription.in(reading.layout())
+        reading
+            .spec()
+            .description()
             .flatMap(DataDescription::idColumn)
             .filter(columns::contains)
             .or(() -> USUAL.stream().flatMap(usual -> named(open, usual)).findFirst())

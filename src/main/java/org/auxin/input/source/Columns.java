@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /** The columns that every reader returns. */
@@ -41,12 +41,12 @@ public final class Columns {
   private Columns() {}
 
   public static StructType schema(
-      boolean textIds, DataType features, Layout layout, boolean labelled, ReadOptions options) {
+      boolean textIds, DataType features, InputSpec spec, boolean labelled, ReadOptions options) {
     StructType schema =
         new StructType()
             .add(POSITION, DataTypes.LongType, false, RowBlocks.POSITION_MARK)
             .add(ID, textIds ? DataTypes.StringType : DataTypes.LongType, false)
-            .add(FEATURES, features, false, FeatureColumn.metadataOf(layout.toJson()));
+            .add(FEATURES, features, false, FeatureColumn.metadataOf(spec));
     DataType label = options.hasNumericLabel() ? DataTypes.DoubleType : DataTypes.StringType;
     return labelled ? schema.add(LABEL, label, true) : schema;
   }

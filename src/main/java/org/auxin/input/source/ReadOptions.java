@@ -7,17 +7,18 @@ import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.auxin.config.InputOption;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.Encoding;
 import org.auxin.input.files.Notes;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.MissingValuePolicy;
-import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.RowNames;
@@ -45,7 +46,7 @@ public final class ReadOptions implements Serializable {
   private @Nullable String labelColumn;
   private @Nullable String weightColumn;
   private boolean numericLabel;
-  private @Nullable Layout layout;
+  private InputSpec spec = InputSpec.NONE;
   private ArrayRole role = ArrayRole.BASE;
   private boolean showsIds;
   private boolean modelBegun;
@@ -59,6 +60,15 @@ public final class ReadOptions implements Serializable {
   /** No labels, positions as ids, and everything else found from the file. */
   public static ReadOptions defaults() {
     return new ReadOptions();
+  }
+
+  /** The defaults, with those of these options whose keys begin with "input.". */
+  public static ReadOptions of(Settings options) {
+    ReadOptions reading = defaults();
+    for (Map.Entry<String, String> option : InputOption.among(options).asMap().entrySet()) {
+      reading = reading.with(option.getKey(), option.getValue());
+    }
+    return reading;
   }
 
   /** The options that {@link #with} takes. */
@@ -84,7 +94,7 @@ public final class ReadOptions implements Serializable {
     return changed(copy -> copy.showsIds = true);
   }
 
-  /** Says that the layout is that of other vectors, such as "the base", and not a model's. */
+  /** Says that the spec is that of other vectors, such as "the base", and not a model's. */
   public ReadOptions matching(String vectors) {
     return changed(copy -> copy.counterpart = vectors);
   }
@@ -113,14 +123,17 @@ public final class ReadOptions implements Serializable {
     return changed(copy -> copy.numericLabel = numeric);
   }
 
-  /** Reads as the training file with this {@link Layout} was read. */
-  public ReadOptions like(String layoutJson) {
-    return changed(copy -> copy.layout = Layout.fromJson(layoutJson));
+  /** Reads as the training file with this {@link InputSpec} was read. */
+  public ReadOptions like(InputSpec training) {
+    return changed(copy -> copy.spec = training);
   }
 
-  /** Requires this many features. A sparse file may have fewer. */
-  public ReadOptions width(int width) {
-    return changed(copy -> copy.layout = new Layout(width));
+  /**
+   * Reads for a model of this width, whose spec may be empty. A sparse file may have fewer
+   * features.
+   */
+  public ReadOptions like(InputSpec training, int width) {
+    return like(training.isEmpty() ? new InputSpec(width) : training);
   }
 
   /** Sets an {@link InputOption} by its name, with or without the prefix "input.". */
@@ -163,7 +176,7 @@ public final class ReadOptions implements Serializable {
 
   /** Whether the rows are for a model, and not to be compared with other vectors. */
   public boolean isForModel() {
-    return layout != null && counterpart == null;
+    return !spec.isEmpty() && counterpart == null;
   }
 
   public Optional<DecimalMark> decimalMark() {
@@ -173,7 +186,7 @@ public final class ReadOptions implements Serializable {
 
   /** The type of the numbers in binary cells, if the user or the model names it. */
   public Optional<String> binary() {
-    return get(InputOption.BINARY).or(() -> layout().flatMap(Layout::binary));
+    return get(InputOption.BINARY).or(() -> spec.binary());
   }
 
   public ElementType binaryType() {
@@ -210,7 +223,7 @@ public final class ReadOptions implements Serializable {
     if (!showsIds || idColumn != null) {
       return;
     }
-    String label = layout().flatMap(Layout::table).flatMap(TableLayout::labelColumn).orElse("");
+    String label = spec.labelColumn().orElse("");
     List<String> spare =
         columns.stream()
             .filter(name -> RowNames.find(features, name).isEmpty())
@@ -219,7 +232,7 @@ public final class ReadOptions implements Serializable {
     RowNames.warning(
             file,
             lackedIdColumn,
-            RowNames.likelyKey(spare, layout == null ? features : List.of()),
+            RowNames.likelyKey(spare, spec.isEmpty() ? features : List.of()),
             role == ArrayRole.QUERIES ? "--query-id" : "--id")
         .ifPresent(warning -> Notes.say("Warning: " + warning));
   }
@@ -243,8 +256,9 @@ public final class ReadOptions implements Serializable {
     return numericLabel;
   }
 
-  public Optional<Layout> layout() {
-    return Optional.ofNullable(layout);
+  /** The spec that the rows must meet; empty if they set their own. */
+  public InputSpec spec() {
+    return spec;
   }
 
   /** The option's value, unless the user left it to be worked out. */
@@ -275,23 +289,23 @@ public final class ReadOptions implements Serializable {
             .map(value -> MissingValuePolicy.valueOf(value.toUpperCase(Locale.ROOT)))
             .orElse(null),
         get(InputOption.UNSEEN).equals(Optional.of("refuse")),
-        layout().flatMap(Layout::table).orElse(null),
-        layout != null || modelBegun,
-        layout == null ? List.of() : layout.numericClasses(),
+        spec().table().orElse(null),
+        !spec.isEmpty() || modelBegun,
+        spec.numericClasses(),
         List.of(classes),
         !dense);
   }
 
   public void requireWidth(String file, int width) {
-    if (layout != null && layout.width() != width && counterpart != null) {
+    if (!spec.isEmpty() && spec.width() != width && counterpart != null) {
       throw UserException.of(
           "%s has %d features a row, but %s has %d. Give vectors of the same kind.",
-          file, width, counterpart, layout.width());
+          file, width, counterpart, spec.width());
     }
-    if (layout != null && layout.width() != width) {
+    if (!spec.isEmpty() && spec.width() != width) {
       throw UserException.of(
           "%s has %d features a row, but the model takes %d. Give it data like its training data.",
-          file, width, layout.width());
+          file, width, spec.width());
     }
   }
 
@@ -320,10 +334,11 @@ public final class ReadOptions implements Serializable {
     copy.labelColumn = labelColumn;
     copy.weightColumn = weightColumn;
     copy.numericLabel = numericLabel;
-    copy.layout = layout;
+    copy.spec = spec;
     copy.role = role;
     copy.showsIds = showsIds;
     copy.modelBegun = modelBegun;
+    copy.dense = dense;
     copy.counterpart = counterpart;
     copy.classes = classes;
     copy.kept = kept;

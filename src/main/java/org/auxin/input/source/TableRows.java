@@ -11,8 +11,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.input.files.Notes;
 import org.auxin.math.Matrix;
-import org.auxin.table.encode.FeatureEncoder;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.Featurizer;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.parse.Cells;
@@ -31,48 +31,43 @@ public final class TableRows implements Serializable {
   }
 
   /** The type of the features of a table, or of vectors in cells. */
-  public static DataType featureType(Layout layout) {
-    return layout.table().map(table -> table.hashedColumns().isEmpty()).orElse(true)
-        ? Columns.FLOATS
-        : SQLDataTypes.VectorType();
+  public static DataType featureType(InputSpec spec) {
+    return spec.hasHashedColumns() ? SQLDataTypes.VectorType() : Columns.FLOATS;
   }
 
   /** A row's features in that type, or null if it is dropped. */
-  public static @Nullable Object features(FeatureEncoder encoder, Cells cells) {
-    if (!encoder.isSparse()) {
-      return encoder.encode(cells);
+  public static @Nullable Object features(Featurizer featurizer, Cells cells) {
+    org.auxin.math.Row features = featurizer.apply(cells);
+    if (features instanceof org.auxin.math.Row.Sparse row) {
+      return Vectors.sparse(
+          row.width(),
+          row.columns(),
+          new Matrix(row.values(), 0, 1, row.values().length).toDoubles());
     }
-    org.auxin.math.Row.Sparse row = encoder.encodeSparse(cells);
-    return row == null
-        ? null
-        : Vectors.sparse(
-            row.width(),
-            row.columns(),
-            new Matrix(row.values(), 0, 1, row.values().length).toDoubles());
+    return features instanceof org.auxin.math.Row.Floats row ? row.values() : null;
   }
 
-  /** The layout of a table whose features are its columns. */
-  public Layout tableLayout(String file, ReadOptions options) {
+  /** The spec of a table whose features are its columns. */
+  public InputSpec tableSpec(String file, ReadOptions options) {
     TableLayout table = Objects.requireNonNull(encoder.layout());
     options.requireWidth(file, table.width());
-    Layout layout = new Layout(table.width()).withTable(table);
-    return options.binary().map(layout::withBinary).orElse(layout);
+    return InputSpec.of(table).withBinary(options.binary());
   }
 
-  /** The layout of a file whose features are one vector in each row. */
-  public Layout vectorLayout(String column, int width) {
+  /** The spec of a file whose features are one vector in each row. */
+  public InputSpec vectorSpec(String column, int width) {
     encoder.description().addVectors(column, width);
-    return new Layout(width);
+    return new InputSpec(width);
   }
 
-  /** Training keeps what was understood in the layout; for any other use, the warnings are said. */
-  public StructType schema(DataType features, Layout layout, ReadOptions options) {
+  /** Training keeps what was understood in the spec; for any other use, the warnings are said. */
+  public StructType schema(DataType features, InputSpec spec, ReadOptions options) {
+    InputSpec complete = spec.withNumericClasses(encoder.classes().numeric());
     if (options.tableRequest().learns()) {
-      layout.withDescription(encoder.description());
+      complete = complete.withDescription(encoder.description());
     } else {
       encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));
     }
-    Layout complete = layout.withNumericClasses(encoder.classes().numeric());
     StructType schema = Columns.schema(encoder.hasTextIds(), features, complete, labelled, options);
     return encoder.hasWeights() ? schema.add(Columns.WEIGHT, DataTypes.DoubleType, false) : schema;
   }

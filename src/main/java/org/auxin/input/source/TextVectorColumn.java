@@ -6,7 +6,6 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.input.files.Notes;
-import org.auxin.table.encode.Layout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.VectorText;
 
@@ -20,7 +19,7 @@ public final class TextVectorColumn {
   /** The only such column that the user has no other use for; and says which others go unused. */
   public static Optional<Integer> find(
       String file, List<String> names, List<String[]> rows, ReadOptions options) {
-    if (options.layout().flatMap(Layout::table).isPresent()) {
+    if (options.spec().table().isPresent()) {
       return Optional.empty();
     }
     TableRequest request = options.tableRequest();

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.table.encode.InputSpec;
 
 /** Turns a {@link StoredModel} into the files of a model folder and back, on any file system. */
 public final class ModelFolder {
@@ -49,8 +50,8 @@ public final class ModelFolder {
     json.addProperty("kind", model.kind());
     json.addProperty("seed", model.seed());
     json.add("settings", Json.GSON.toJsonTree(model.settings().asMap()));
-    if (!model.layout().isEmpty()) {
-      json.add("input", Json.object(model.layout()));
+    if (!model.spec().isEmpty()) {
+      json.add("input", Json.object(model.spec().toJson()));
     }
     model.detailsObject().asMap().forEach(json::add);
     JsonObject checksums = new JsonObject();
@@ -140,7 +141,7 @@ public final class ModelFolder {
         json.get("seed").getAsLong(),
         new Settings(settings),
         details.toString(),
-        json.has("input") ? json.get("input").toString() : "",
+        InputSpec.fromJson(json.has("input") ? json.get("input").toString() : ""),
         Safetensors.read(weights),
         metrics(source));
   }

@@ -6,6 +6,7 @@ import org.auxin.config.Settings;
 import org.auxin.covariance.GaussianGraph;
 import org.auxin.covariance.Precision;
 import org.auxin.rounds.Bundle;
+import org.auxin.table.encode.InputSpec;
 
 /**
  * A sparse precision matrix as a model folder holds it.
@@ -27,7 +28,7 @@ public record StoredCovariance(GaussianGraph graph, List<String> names) {
         List.of(Json.GSON.fromJson(details.get("names"), String[].class)));
   }
 
-  public StoredModel store(long seed, Settings settings, String layout, String metrics) {
+  public StoredModel store(long seed, Settings settings, InputSpec spec, String metrics) {
     JsonObject details = new JsonObject();
     details.addProperty("features", graph.width());
     details.addProperty("penalty", graph.penalty());
@@ -38,6 +39,6 @@ public record StoredCovariance(GaussianGraph graph, List<String> names) {
             .toBundle()
             .put("scaling.mean", graph.means())
             .put("scaling.factor", graph.factors());
-    return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
+    return new StoredModel(KIND, seed, settings, details.toString(), spec, weights, metrics);
   }
 }

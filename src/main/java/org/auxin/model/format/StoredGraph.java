@@ -11,6 +11,7 @@ import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.data.Parts;
 import org.auxin.graph.prepare.Assembly;
 import org.auxin.graph.prepare.LinkedGraph;
+import org.auxin.table.encode.InputSpec;
 
 /**
  * A graph network as a model folder holds it.
@@ -75,7 +76,7 @@ public record StoredGraph(
 
   /** The contents of its folder; {@code divergence} is empty unless training diverged. */
   public StoredModel store(
-      long seed, Settings settings, String layout, String metrics, String divergence) {
+      long seed, Settings settings, InputSpec spec, String metrics, String divergence) {
     JsonObject details = new JsonObject();
     details.addProperty(FEATURES, encoding.features());
     details.add("labels", Json.GSON.toJsonTree(labels.names()));
@@ -96,7 +97,7 @@ public record StoredGraph(
         seed,
         settings,
         details.toString(),
-        layout,
+        spec,
         encoding.addTo(network.toBundle()),
         metrics);
   }

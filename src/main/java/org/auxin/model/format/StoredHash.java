@@ -8,6 +8,7 @@ import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.hashing.additive.Codebooks;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.Metric;
+import org.auxin.table.encode.InputSpec;
 
 /** A model of codes in a model folder: its scaling is in model.json and the rest in the weights. */
 public final class StoredHash {
@@ -21,7 +22,7 @@ public final class StoredHash {
   private StoredHash() {}
 
   public static StoredModel store(
-      CodeModel model, long seed, Settings settings, String layout, String metrics) {
+      CodeModel model, long seed, Settings settings, InputSpec spec, String metrics) {
     JsonObject scaling = new JsonObject();
     scaling.addProperty("factor", model.scaling().factor());
     scaling.add("mean", Json.GSON.toJsonTree(model.scaling().mean()));
@@ -36,7 +37,7 @@ public final class StoredHash {
     weights.remove(MEAN);
     weights.remove(FACTOR);
     weights.remove(METRIC);
-    return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
+    return new StoredModel(KIND, seed, settings, details.toString(), spec, weights, metrics);
   }
 
   public static CodeModel open(StoredModel stored) {

@@ -5,6 +5,7 @@ import java.io.Serializable;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
+import org.auxin.table.encode.InputSpec;
 
 /**
  * All that a model folder holds. Each kind of model turns itself into one of these and back.
@@ -12,7 +13,7 @@ import org.auxin.rounds.Bundle;
  * @param kind {@code hash}, {@code network}, {@code graph} or {@code covariance}
  * @param settings every flag and option that the model was trained with
  * @param details a JSON object of the kind's own entries in model.json, such as scaling and labels
- * @param layout the JSON layout of the files it was trained on; empty for a user's own DataFrame
+ * @param spec the rows that it takes; empty for the vectors of a user's own DataFrame
  * @param metrics the text of metrics.json
  */
 public record StoredModel(
@@ -20,7 +21,7 @@ public record StoredModel(
     long seed,
     Settings settings,
     String details,
-    String layout,
+    InputSpec spec,
     Bundle weights,
     String metrics)
     implements Serializable {
@@ -29,7 +30,7 @@ public record StoredModel(
 
   /** What a model holds that was neither trained nor loaded. */
   public static final StoredModel NONE =
-      new StoredModel("", 0, Settings.parse(), "{}", "", new Bundle(), "{}");
+      new StoredModel("", 0, Settings.parse(), "{}", InputSpec.NONE, new Bundle(), "{}");
 
   public boolean isEmpty() {
     return kind.isEmpty();

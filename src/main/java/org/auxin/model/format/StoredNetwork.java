@@ -24,6 +24,7 @@ import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
+import org.auxin.table.encode.InputSpec;
 
 /** A trained network as a model folder holds it, ready to predict on any number of threads. */
 public final class StoredNetwork {
@@ -94,7 +95,7 @@ public final class StoredNetwork {
       Selected<TrainedNetwork> outcome,
       Labels labels,
       Settings settings,
-      String layout,
+      InputSpec rows,
       String metrics) {
     TrainedNetwork model = outcome.model();
     Shape input = model.network().blocks().input();
@@ -137,7 +138,7 @@ public final class StoredNetwork {
       }
     }
     long seed = ConfigResolver.restore(settings).seed();
-    return new StoredModel(KIND, seed, settings, details.toString(), layout, weights, metrics);
+    return new StoredModel(KIND, seed, settings, details.toString(), rows, weights, metrics);
   }
 
   public TrainedNetwork model() {

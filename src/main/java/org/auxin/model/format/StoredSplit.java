@@ -22,7 +22,7 @@ public final class StoredSplit {
         network.seed(),
         network.settings(),
         details.toString(),
-        network.layout(),
+        network.spec(),
         network.weights(),
         network.metrics());
   }

@@ -23,13 +23,13 @@ import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
-import org.auxin.table.encode.Layout;
+import org.auxin.table.encode.InputSpec;
 
 /**
  * A DataFrame column of feature vectors: ML Vectors, arrays of numbers, or binary values, each byte
  * of which is a number from 0 to 255.
  */
-public record FeatureColumn(String name, Form form, String layout) implements Serializable {
+public record FeatureColumn(String name, Form form, InputSpec spec) implements Serializable {
 
   /** The key of the {@link InputSpec}'s JSON in the metadata of a column that Auxin made. */
   private static final String SPEC = "auxin.layout";
@@ -43,19 +43,17 @@ public record FeatureColumn(String name, Form form, String layout) implements Se
 
   public static FeatureColumn of(StructType schema, String name) {
     StructField field = field(schema, name);
-    return new FeatureColumn(name, formOf(field), specOf(field).map(Layout::toJson).orElse(""));
+    return new FeatureColumn(name, formOf(field), specOf(field));
   }
 
-  /** The spec of a column, if Auxin made the column. */
-  public static Optional<Layout> specOf(StructField field) {
-    Metadata metadata = field.metadata();
-    return metadata.contains(SPEC)
-        ? Optional.of(Layout.fromJson(metadata.getString(SPEC)))
-        : Optional.empty();
+  /** The spec of a column, which is empty unless Auxin made the column. */
+  public static InputSpec specOf(StructField field) {
+    return InputSpec.fromJson(
+        field.metadata().contains(SPEC) ? field.metadata().getString(SPEC) : "");
   }
 
-  public static Metadata metadataOf(String spec) {
-    return new MetadataBuilder().putString(SPEC, spec).build();
+  public static Metadata metadataOf(InputSpec spec) {
+    return new MetadataBuilder().putString(SPEC, spec.toJson()).build();
   }
 
   /** A column of the schema, or an error that lists those there are. */

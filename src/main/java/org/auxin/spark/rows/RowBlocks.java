@@ -138,7 +138,7 @@ public final class RowBlocks {
 
   /** The readers' row numbers, which spare Spark a pass to count the rows. */
   private static @Nullable Column positions(Dataset<?> data, FeatureColumn features) {
-    return !features.layout().isEmpty()
+    return !features.spec().isEmpty()
             && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)
         ? functions.col(POSITION)
         : null;

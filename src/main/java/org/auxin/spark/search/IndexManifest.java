@@ -23,6 +23,7 @@ import org.auxin.search.ivf.CellFormat;
 import org.auxin.search.ivf.CellStatistics;
 import org.auxin.spark.storage.BundleFile;
 import org.auxin.spark.storage.Storage;
+import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -102,8 +103,8 @@ public record IndexManifest(
   }
 
   /** How the first input file became vectors, or nothing if the rows came from no file. */
-  public String layout() {
-    return input.text("layout");
+  public InputSpec spec() {
+    return InputSpec.fromJson(input.text("layout"));
   }
 
   public int width() {

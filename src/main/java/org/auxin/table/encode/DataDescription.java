@@ -1,8 +1,5 @@
 package org.auxin.table.encode;
 
-import com.google.gson.Gson;
-import com.google.gson.JsonElement;
-import com.google.gson.JsonParser;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -71,15 +68,6 @@ public final class DataDescription implements Serializable {
 
   public DataDescription(long rows) {
     this.rows = rows;
-  }
-
-  /** The description in the JSON of a model's input layout, if it has one. */
-  public static Optional<DataDescription> in(String layoutJson) {
-    JsonElement json =
-        layoutJson.isEmpty()
-            ? null
-            : JsonParser.parseString(layoutJson).getAsJsonObject().get("description");
-    return Optional.ofNullable(new Gson().fromJson(json, DataDescription.class));
   }
 
   public void addColumn(String name, String kind, String detail) {

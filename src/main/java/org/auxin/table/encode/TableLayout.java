@@ -1,8 +1,5 @@
 package org.auxin.table.encode;
 
-import com.google.gson.Gson;
-import com.google.gson.JsonElement;
-import com.google.gson.JsonParser;
 import com.google.gson.annotations.JsonAdapter;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -53,15 +50,6 @@ public final class TableLayout implements Serializable {
 
   public double rareShare(String column) {
     return rareShares == null ? 0 : rareShares.getOrDefault(column, 0.0);
-  }
-
-  /** The table in the JSON of a model's input layout, if the model was trained on one. */
-  public static Optional<TableLayout> in(String layoutJson) {
-    JsonElement table =
-        layoutJson.isEmpty()
-            ? null
-            : JsonParser.parseString(layoutJson).getAsJsonObject().get("table");
-    return Optional.ofNullable(new Gson().fromJson(table, TableLayout.class));
   }
 
   /** For each dense feature, the name of the column that it comes from. */
@@ -138,9 +126,11 @@ public final class TableLayout implements Serializable {
         .toList();
   }
 
-  /** An encoder of rows whose cells are those of a {@code ColumnChoice} for this model. */
-  public FeatureEncoder encoder(TableRequest request) {
-    int[] cells = IntStream.range(0, features.length).map(i -> Cells.FIRST_FEATURE + i).toArray();
+  /**
+   * The featurizer of rows that a {@code ColumnChoice} picked for this model, read as the request
+   * says.
+   */
+  public Featurizer featurizer(TableRequest request) {
     DateOrder dates = request.dateOrder();
     ColumnEncoding[] columns =
         Arrays.stream(features)
@@ -148,12 +138,16 @@ public final class TableLayout implements Serializable {
                 column ->
                     dates != null && column instanceof TimeEncoding time ? time.in(dates) : column)
             .toArray(ColumnEncoding[]::new);
-    return new FeatureEncoder(columns, cells, request.missing(), request.refusesUnseen());
+    return new Featurizer(
+        columns,
+        IntStream.range(0, features.length).map(i -> Cells.FIRST_FEATURE + i).toArray(),
+        request.missing(),
+        request.refusesUnseen());
   }
 
-  /** An encoder of rows whose cells are the {@link #featureColumns}, as training left it. */
-  public FeatureEncoder encoder() {
-    return new FeatureEncoder(
+  /** The featurizer of rows that hold the {@link #featureColumns} alone, as training left it. */
+  public Featurizer featurizer() {
+    return new Featurizer(
         features, IntStream.range(0, features.length).toArray(), missing.afterTraining(), false);
   }
 

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.auxin.table.encode.DataDescription;
-import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
@@ -21,7 +21,7 @@ public final class TableEncoder implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final @Nullable TableLayout layout;
-  private final @Nullable FeatureEncoder features;
+  private final @Nullable Featurizer features;
   private final DataDescription description;
   private final @Nullable String weightColumn;
   private final boolean hasIds;
@@ -131,7 +131,7 @@ public final class TableEncoder implements Serializable {
   }
 
   /** The encoder of a table whose features are its columns. */
-  public FeatureEncoder features() {
+  public Featurizer features() {
     return Objects.requireNonNull(features);
   }
 

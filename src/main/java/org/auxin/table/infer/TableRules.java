@@ -11,7 +11,7 @@ import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.table.encode.ColumnEncoding;
 import org.auxin.table.encode.DataDescription;
-import org.auxin.table.encode.FeatureEncoder;
+import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
@@ -86,8 +86,8 @@ final class TableRules {
   }
 
   /** The encoder of the surveyed rows, after {@link #layout}. */
-  FeatureEncoder encoder() {
-    return new FeatureEncoder(
+  Featurizer encoder() {
+    return new Featurizer(
         encodings.toArray(ColumnEncoding[]::new),
         cells.stream().mapToInt(cell -> cell).toArray(),
         request.missing(),
@@ -143,7 +143,7 @@ final class TableRules {
   private void use(int feature, ColumnEncoding encoding) {
     CellLocation gap = ColumnChecks.firstGap(encoding, column(feature));
     if (gap != null && request.missing() == MissingValuePolicy.REFUSE) {
-      throw FeatureEncoder.refuseGap(gap, encoding.name);
+      throw Featurizer.refuseGap(gap, encoding.name);
     }
     encodings.add(encoding);
     cells.add(Cells.FIRST_FEATURE + feature);

@@ -19,6 +19,7 @@ import org.auxin.error.UserException;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
+import org.auxin.table.encode.InputSpec;
 
 class ModelFolderTest {
   private final StoredModel model =
@@ -27,7 +28,7 @@ class ModelFolderTest {
           -7,
           Settings.parse("a.b=c"),
           "{\"labels\":[\"größe\",\"<b>\"],\"factor\":1.0E-20}",
-          "{\"width\":3}",
+          new InputSpec(3),
           new Bundle()
               .put("w", new Matrix(new float[] {1, 2, 3, 4, 5, 6}, 0, 2, 3))
               .putCount("n", 9),

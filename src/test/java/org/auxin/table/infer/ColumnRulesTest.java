@@ -15,7 +15,9 @@ import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.auxin.math.Row;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.Cells;
@@ -76,7 +78,7 @@ class ColumnRulesTest {
     /** The features of the first column alone. */
     float[] features(int row) {
       return Arrays.copyOf(
-          Objects.requireNonNull(encoder.features().encode(rows.get(row))), layout().width() - 1);
+          ((Row.Floats) encoder.features().apply(rows.get(row))).values(), layout().width() - 1);
     }
 
     String kind(String name) {
@@ -90,7 +92,7 @@ class ColumnRulesTest {
     /** Later rows, read with the layout as it comes back from JSON. */
     Table later(String... cells) {
       TableLayout stored =
-          TableLayout.in("{\"table\":" + new Gson().toJson(layout()) + "}").orElseThrow();
+          InputSpec.fromJson(InputSpec.of(layout()).toJson()).table().orElseThrow();
       return new Table(request(List.of(), null, stored), "c", 1, List.of(cells));
     }
   }

@@ -2,6 +2,7 @@ package org.auxin.table.encode;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.LongStream;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
@@ -9,8 +10,8 @@ import org.auxin.table.parse.CellLocation;
 import org.auxin.table.parse.Cells;
 import org.jspecify.annotations.Nullable;
 
-/** Turns rows of cells into feature vectors: for files, DataFrames and the predictor alike. */
-public final class FeatureEncoder implements Serializable {
+/** Turns a table's rows into features: for files, DataFrames, SQL and the predictors alike. */
+public final class Featurizer implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final ColumnEncoding[] columns;
@@ -23,7 +24,7 @@ public final class FeatureEncoder implements Serializable {
   private final int width;
   private final int slots;
 
-  public FeatureEncoder(
+  public Featurizer(
       ColumnEncoding[] columns, int[] cells, MissingValuePolicy missing, boolean refusesUnseen) {
     this.columns = columns;
     this.cells = cells;
@@ -33,16 +34,16 @@ public final class FeatureEncoder implements Serializable {
     slots = Arrays.stream(columns).mapToInt(ColumnEncoding::slots).sum();
   }
 
-  /** Whether some columns are hashed, so that rows must come from {@link #encodeSparse}. */
-  public boolean isSparse() {
-    return slots > 0;
+  /** The columns that the features are made of. */
+  public List<String> columns() {
+    return Arrays.stream(columns).map(column -> column.name).toList();
   }
 
-  /** All the row's features, or null if the row is to be dropped. */
-  public Row.@Nullable Sparse encodeSparse(Cells row) {
+  /** The row's features, which are sparse if any column is hashed; null if the row is dropped. */
+  public @Nullable Row apply(Cells row) {
     float[] dense = encode(row);
-    if (dense == null) {
-      return null;
+    if (dense == null || slots == 0) {
+      return dense == null ? null : new Row.Floats(dense);
     }
     LongStream.Builder entries = LongStream.builder();
     for (int i = 0; i < dense.length; i++) {
@@ -58,7 +59,7 @@ public final class FeatureEncoder implements Serializable {
   }
 
   /** The row's dense features, or null if the row is to be dropped. */
-  public float @Nullable [] encode(Cells row) {
+  private float @Nullable [] encode(Cells row) {
     float[] features = new float[width];
     int at = 0;
     for (int i = 0; i < columns.length; i++) {
