@@ -26,6 +26,7 @@ class ArchitectureTest {
           List.of("model"),
           List.of("report", "export"),
           List.of("spark", "input"),
+          List.of("job"),
           List.of("ml"),
           List.of("sql", "python", "cli"));
   private static final int FIRST_ROW_WITH_SPARK = ROWS.indexOf(List.of("spark", "input"));

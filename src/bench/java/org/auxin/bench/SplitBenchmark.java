@@ -14,6 +14,7 @@ import org.auxin.TestSpark;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.job.network.SplitPrediction;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkSplitter;
@@ -25,7 +26,6 @@ import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
-import org.auxin.spark.runner.SplitPrediction;
 
 /**
  * RePurpose on Fashion-MNIST with four workers. Each argument is a part:

@@ -2,17 +2,19 @@ package org.auxin.cli;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import org.auxin.config.InputOption;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.job.ModelInput;
+import org.auxin.model.format.StoredModel;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The flags of every command that reads data. */
 final class DataOptions {
-  private static final String INPUT_PREFIX = "input.";
 
   @Option(
       names = "--id",
@@ -46,14 +48,8 @@ final class DataOptions {
 
   /** How to read files, with no labels. */
   ReadOptions reading() {
-    ReadOptions options = ReadOptions.defaults().id(id);
-    options = showsIds ? options.showingIds() : options;
-    for (Map.Entry<String, String> setting : settings().entrySet()) {
-      if (setting.getKey().startsWith(INPUT_PREFIX)) {
-        options = options.with(setting.getKey(), setting.getValue());
-      }
-    }
-    return options;
+    ReadOptions reading = ReadOptions.of(options()).id(id);
+    return showsIds ? reading.showingIds() : reading;
   }
 
   /** How to read files for a trained model; the spec is empty if it was not trained on files. */
@@ -62,24 +58,26 @@ final class DataOptions {
   }
 
   /** The settings that are not the readers'. */
-  String[] methodOptions() {
-    return settings().entrySet().stream()
-        .filter(setting -> !setting.getKey().startsWith(INPUT_PREFIX))
-        .map(setting -> setting.getKey() + "=" + setting.getValue())
-        .toArray(String[]::new);
+  Settings methodOptions() {
+    return InputOption.except(options());
   }
 
   /** For commands that train nothing, where a method's option would be ignored. */
   void checkReadingOnly() {
     reading();
-    if (methodOptions().length > 0) {
+    if (methodOptions().pairs().length > 0) {
       throw UserException.of(
           "--set %s has no effect on this command, which takes only input.* options. Leave it out.",
-          methodOptions()[0]);
+          methodOptions().pairs()[0]);
     }
   }
 
-  private Map<String, String> settings() {
-    return Settings.parse(pairs.toArray(new String[0])).asMap();
+  /** How a model finds its features in the rows that a reader made for it. */
+  static ModelInput inputOf(StoredModel model) {
+    return new ModelInput(model.spec(), Columns.FEATURES, Settings.DEFAULTS, SparkCommand.PROGRESS);
+  }
+
+  private Settings options() {
+    return Settings.parse(pairs.toArray(new String[0]));
   }
 }

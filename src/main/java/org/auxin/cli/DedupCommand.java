@@ -7,6 +7,7 @@ import org.auxin.config.Flag;
 import org.auxin.ml.Deduplicator;
 import org.auxin.ml.SearchResult;
 import org.auxin.search.SearchFlags;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -46,7 +47,7 @@ final class DedupCommand extends VectorCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    SearchOutput place = new SearchOutput(storage(spark), output, overwrite);
+    SearchOutput place = new SearchOutput(new Storage(spark), output, overwrite);
     try (SearchResult result =
         configured(new Deduplicator()).groups(vectors(spark, input, data.reading()))) {
       place.write(result, out(), "id");

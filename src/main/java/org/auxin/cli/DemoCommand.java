@@ -15,8 +15,10 @@ import org.auxin.math.Backend;
 import org.auxin.math.SyntheticVectors;
 import org.auxin.ml.KnnJoin;
 import org.auxin.ml.SearchResult;
+import org.auxin.report.TextTable;
 import org.auxin.report.TrainingReport;
 import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -52,7 +54,7 @@ final class DemoCommand extends SparkCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     if (model != null) {
-      Output.folder(storage(spark), model, overwrite);
+      Output.folder(new Storage(spark), model, overwrite);
     }
     err()
         .printf(

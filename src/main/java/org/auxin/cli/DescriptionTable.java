@@ -9,6 +9,7 @@ import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.input.source.Columns;
+import org.auxin.report.TextTable;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.DataDescription;
 import org.auxin.table.encode.InputSpec;

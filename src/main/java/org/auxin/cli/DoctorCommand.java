@@ -10,6 +10,7 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.math.Backend;
 import org.auxin.math.GemmThroughput;
+import org.auxin.report.TextTable;
 import org.auxin.search.ScanKernels;
 import picocli.CommandLine.Command;
 

@@ -5,6 +5,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.input.source.Columns;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -36,19 +37,17 @@ final class EncodeCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput codes = new TableOutput(storage(spark), output, overwrite);
+    TableOutput codes = new TableOutput(new Storage(spark), output, overwrite);
     StoredModel stored = stored(spark);
     edges.check(stored);
     if (stored.kind().equals(StoredGraph.KIND)) {
       codes.write(
-          new GraphResults(spark, model, stored, data)
-              .embeddings(input, edges.weight, codes.isCsv()),
+          new GraphResults(spark, stored, data).embeddings(input, edges.weight, codes.isCsv()),
           Columns.ID);
     } else {
       HashFiles files = HashFiles.open(spark, model, data).showingIds();
       codes.write(
-          files.model().transform(files.vectors(input)).select(Columns.ID, HashFiles.CODE),
-          Columns.ID);
+          files.codes().addTo(files.vectors(input)).select(Columns.ID, HashFiles.CODE), Columns.ID);
     }
     out().println("Wrote " + output + ".");
   }

@@ -2,14 +2,17 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
+import org.auxin.job.evaluate.Measures;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.report.TextTable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,7 +46,7 @@ final class EvaluateCommand extends ModelCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
-  @Mixin HashEvaluation hashing;
+  @Mixin RetrievalOptions hashing;
   @Mixin EdgeOptions edges;
 
   @Override
@@ -62,13 +65,11 @@ final class EvaluateCommand extends ModelCommand {
     }
     Measures measures =
         switch (stored.kind()) {
-          case StoredHash.KIND ->
-              new Measures(hashing.measure(HashFiles.open(spark, model, data), input));
-          case StoredNetwork.KIND ->
-              new NetworkResults(spark, model, stored, data).measures(input, label);
+          case StoredHash.KIND -> hashing.measure(HashFiles.open(spark, model, data), input);
+          case StoredNetwork.KIND -> new NetworkResults(spark, stored, data).measures(input, label);
           case StoredGraph.KIND ->
-              new GraphResults(spark, model, stored, data)
-                  .measures(input, edges.weight, label, split, err());
+              new GraphResults(spark, stored, data)
+                  .measures(input, edges.weight, label, Objects.requireNonNullElse(split, ""));
           case StoredCovariance.KIND ->
               throw new UserException(
                   "A covariance model has no labels to be measured by. Use 'auxin predict' for each"
@@ -78,9 +79,7 @@ final class EvaluateCommand extends ModelCommand {
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",
                   model, stored.kind());
         };
-    if (!measures.warning().isEmpty()) {
-      new TextTable().row("Warning: " + measures.warning()).print(err());
-    }
+    measures.warnings().forEach(warning -> new TextTable().row("Warning: " + warning).print(err()));
     if (json) {
       out().print(Json.text(measures.toJson()));
     } else {

@@ -1,11 +1,9 @@
 package org.auxin.cli;
 
 import java.io.IOException;
-import java.util.Locale;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
-import org.auxin.export.OnnxExport;
-import org.auxin.spark.storage.Output;
+import org.auxin.job.ExportJob;
 import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -41,20 +39,13 @@ final class ExportCommand extends SparkCommand {
     if (!format.equalsIgnoreCase("onnx")) {
       throw UserException.of("--format cannot be '%s'. The only choice is onnx.", format);
     }
-    if (!output.toLowerCase(Locale.ROOT).endsWith(".onnx") && overwrite) {
-      throw UserException.of(
-          "--overwrite replaces only a file whose name ends in .onnx, and not %s. Choose another"
-              + " --output.",
-          output);
-    }
+    new ExportJob(output, overwrite);
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
-    Storage storage = storage(spark);
-    Output file = Output.file(storage, output, overwrite);
-    byte[] content = OnnxExport.of(storage.readModel(model));
-    file.write(temporary -> storage.write(temporary, content));
+    Storage storage = new Storage(spark);
+    new ExportJob(output, overwrite).write(storage, storage.readModel(model));
     out().println("Wrote " + output + ".");
   }
 }

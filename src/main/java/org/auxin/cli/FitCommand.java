@@ -3,7 +3,6 @@ package org.auxin.cli;
 import java.util.List;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
-import org.auxin.error.UserException;
 import org.auxin.ml.AuxinEstimator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -35,13 +34,6 @@ abstract class FitCommand extends SparkCommand {
   }
 
   <E extends AuxinEstimator<E, ?>> E configured(E estimator) {
-    return withFlags(estimator).setOptions(data.methodOptions()).setVerbose(true);
-  }
-
-  static int atLeast(int least, int value, String flag) {
-    if (value < least) {
-      throw UserException.of("%s cannot be %d: it is %d or more.", flag, value, least);
-    }
-    return value;
+    return withFlags(estimator).setOptions(data.methodOptions().pairs()).setVerbose(true);
   }
 }

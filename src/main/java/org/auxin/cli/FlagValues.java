@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.spark.ml.param.Params;
 import org.auxin.config.Flag;
+import org.auxin.config.Settings;
 import picocli.CommandLine.IModelTransformer;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -55,10 +56,24 @@ final class FlagValues {
     return given(command, flag).orElse(flag.unset());
   }
 
-  /** Sets the stage's param of each of these flags that the user gave. */
+  /** The values of all declared flags that the user gave, by their options' keys. */
+  static Settings all(CommandSpec command) {
+    Settings all = Settings.DEFAULTS;
+    for (Flag<?> flag : declared(command)) {
+      all =
+          given(command, flag).isEmpty()
+              ? all
+              : all.with(flag.option().key(), value(command, flag));
+    }
+    return all;
+  }
+
+  /** Sets the stage's param of each of these flags that it has and the user gave. */
   static <P extends Params> P apply(CommandSpec command, List<Flag<?>> flags, P stage) {
     for (Flag<?> flag : flags) {
-      given(command, flag).ifPresent(value -> stage.set(stage.getParam(flag.param()), value));
+      given(command, flag)
+          .filter(value -> stage.hasParam(flag.param()))
+          .ifPresent(value -> stage.set(stage.getParam(flag.param()), value));
     }
     return stage;
   }

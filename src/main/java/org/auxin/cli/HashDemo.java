@@ -6,9 +6,11 @@ import java.util.Locale;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.job.evaluate.RetrievalMetrics;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.model.format.Json;
+import org.auxin.report.TextTable;
 
 /** The part of the demo that {@code --model} adds: hash codes beside random hyperplanes. */
 record HashDemo(long seed, PrintWriter out, PrintWriter err) {

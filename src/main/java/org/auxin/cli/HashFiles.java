@@ -20,10 +20,13 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.hashing.CodeModel;
+import org.auxin.hashing.search.SearchPlan;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.ml.HashModel;
+import org.auxin.job.ColumnName;
+import org.auxin.job.hash.HashCodes;
+import org.auxin.job.search.HashSearch;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.spark.storage.FolderManifest;
@@ -31,24 +34,34 @@ import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
 
 /** A hash model, and the reading of the files that it is applied to. */
-record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadOptions reading) {
+record HashFiles(SparkSession spark, StoredModel stored, HashCodes codes, ReadOptions reading) {
   static final String CODE = "code";
 
   private static final String CSV_HEADER = Columns.ID + "," + CODE;
 
-  static HashFiles open(SparkSession spark, String folder, DataOptions data) throws IOException {
-    HashModel model = HashModel.read().session(spark).load(folder);
-    // A model saved from a Pipeline has its author's column names.
-    model.setFeaturesCol(Columns.FEATURES).setOutputCol(CODE).setIdCol(Columns.ID);
-    model.setQueryIdCol("").setRerank(0);
-    StoredModel stored = SparkCommand.storage(spark).readModel(folder);
+  static HashFiles open(SparkSession spark, String folder, DataOptions data) {
+    StoredModel stored = new Storage(spark).readModel(folder, StoredHash.KIND);
+    CodeModel model = StoredHash.open(stored);
     return new HashFiles(
-        spark, model, StoredHash.open(stored), data.readingFor(stored.spec(), model.numFeatures()));
+        spark,
+        stored,
+        new HashCodes(model, DataOptions.inputOf(stored), CODE),
+        data.readingFor(stored.spec(), model.width()));
+  }
+
+  /** The search that these flags ask for. */
+  HashSearch search(RankingOptions flags) {
+    return new HashSearch(
+        codes,
+        new ColumnName(Columns.ID, true),
+        "",
+        new SearchPlan(
+            codes.model(), SearchPlan.Ranking.named(flags.rank()), flags.k, flags.rerank()));
   }
 
   /** For a command that writes the ids of rows. */
   HashFiles showingIds() {
-    return new HashFiles(spark, model, codeModel, reading.showingIds());
+    return new HashFiles(spark, stored, codes, reading.showingIds());
   }
 
   Dataset<Row> vectors(String path) {
@@ -61,7 +74,7 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
 
   /** Vectors, or the output of {@code encode}. */
   Dataset<Row> base(String path) throws IOException {
-    Storage storage = SparkCommand.storage(spark);
+    Storage storage = new Storage(spark);
     Path place = storage.resolve(path);
     if (!storage.exists(place)) {
       return vectors(path);
@@ -118,7 +131,7 @@ record HashFiles(SparkSession spark, HashModel model, CodeModel codeModel, ReadO
             .option("header", true)
             .option("escape", "\"")
             .csv(path);
-    int digits = 2 * ((model.bits() + 7) / 8);
+    int digits = 2 * ((codes.model().bits() + 7) / 8);
     UDF2<String, String, byte[]> parse = (id, text) -> parseCode(path, id, text, digits);
     Column id = functions.col(Columns.ID);
     boolean whole = table.filter(functions.not(id.rlike("^(0|-?[1-9][0-9]{0,17})$"))).isEmpty();

@@ -15,6 +15,7 @@ import org.auxin.model.format.Json;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.network.NetworkOptions;
+import org.auxin.report.TextTable;
 import org.auxin.rounds.Tensor;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
@@ -67,7 +68,7 @@ final class InspectCommand extends SparkCommand {
   void run(SparkSession spark) throws IOException {
     if (model != null) {
       showModel(spark, model);
-    } else if (path != null && isModel(storage(spark), path)) {
+    } else if (path != null && isModel(new Storage(spark), path)) {
       showModel(spark, path);
     } else {
       showData(spark, Objects.requireNonNull(path == null ? input : path));
@@ -92,7 +93,7 @@ final class InspectCommand extends SparkCommand {
   }
 
   private void showModel(SparkSession spark, String model) throws IOException {
-    StoredModel stored = storage(spark).readModel(model);
+    StoredModel stored = new Storage(spark).readModel(model);
     TextTable table =
         new TextTable().row(model + ": a " + stored.kind() + " model; its checksums match");
     addAll(table, stored.detailsObject());

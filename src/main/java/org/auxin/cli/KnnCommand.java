@@ -15,6 +15,7 @@ import org.auxin.ml.VectorIndex;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.search.IndexManifest;
+import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -66,9 +67,9 @@ class KnnCommand extends VectorCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    SearchOutput place = new SearchOutput(storage(spark), output, overwrite);
+    SearchOutput place = new SearchOutput(new Storage(spark), output, overwrite);
     KnnJoin join = configured(new KnnJoin());
-    if (IndexManifest.isIndex(storage(spark), base)) {
+    if (IndexManifest.isIndex(new Storage(spark), base)) {
       try (VectorIndex index = VectorIndex.load(spark, base);
           SearchResult result =
               queries == null

@@ -44,10 +44,6 @@ record LabelledRows(Dataset<Row> training, Optional<Dataset<Row>> validation) {
         : estimator.fit(training);
   }
 
-  InputSpec spec() {
-    return specOf(training);
-  }
-
   private static InputSpec specOf(Dataset<Row> rows) {
     return FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES));
   }

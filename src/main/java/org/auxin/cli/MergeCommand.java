@@ -16,12 +16,12 @@ import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkMerger;
 import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
-import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -73,10 +73,10 @@ final class MergeCommand extends SparkCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    Output.folder(storage(spark), output, overwrite);
+    Output.folder(new Storage(spark), output, overwrite);
     List<StoredModel> stored = new ArrayList<>();
     for (String model : models) {
-      stored.add(ModelFolder.expect(StoredNetwork.KIND, storage(spark).readModel(model), model));
+      stored.add(new Storage(spark).readModel(model, StoredNetwork.KIND));
     }
     List<String> tasks =
         stored.stream().map(model -> model.settings().get(NetworkOptions.TASK)).distinct().toList();

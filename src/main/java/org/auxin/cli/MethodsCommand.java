@@ -21,6 +21,7 @@ import org.auxin.network.split.RePurpose;
 import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.MethodRegistry;
 import org.auxin.network.train.NetworkFlags;
+import org.auxin.report.TextTable;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.runner.SparkFit;
 import picocli.CommandLine;

@@ -3,6 +3,7 @@ package org.auxin.cli;
 import java.io.IOException;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.model.format.StoredModel;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -24,6 +25,6 @@ abstract class ModelCommand extends SparkCommand {
   }
 
   final StoredModel stored(SparkSession spark) throws IOException {
-    return storage(spark).readModel(model);
+    return new Storage(spark).readModel(model);
   }
 }

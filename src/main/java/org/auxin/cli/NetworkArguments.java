@@ -15,6 +15,7 @@ import org.auxin.ml.NetworkRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.storage.CheckpointFolder;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -46,34 +47,18 @@ final class NetworkArguments implements FlagValues.Source {
     return NetworkFlags.ALL;
   }
 
-  String layers() {
-    return FlagValues.value(spec, NetworkFlags.LAYERS);
-  }
-
-  /** The flags about the method that the user gave, by their names without the dashes. */
-  Settings method() {
-    Settings given = Settings.DEFAULTS;
-    for (Flag<?> flag : NetworkFlags.METHOD) {
-      Object value = FlagValues.value(spec, flag);
-      given = value.equals(flag.unset()) ? given : given.with(flag.option().key(), value);
-    }
-    return given;
-  }
-
-  /** An estimator of this network, with the command's common flags and those of a method. */
-  NetworkEstimator<?, ?> estimator(FitCommand command, Settings method) {
+  /** An estimator of this network, with the command's common flags too. */
+  NetworkEstimator<?, ?> estimator(FitCommand command) {
     NetworkEstimator<?, ?> estimator =
         regresses()
             ? command.<NetworkRegressor>configured(new NetworkRegressor())
             : command.<NetworkClassifier>configured(new NetworkClassifier());
-    for (Flag<?> flag : CommonFlags.join(NetworkFlags.METHOD, List.of(CommonFlags.ROUNDS))) {
-      if (method.has(flag.option())) {
-        estimator.set(estimator.getParam(flag.param()), method.get(flag.option()));
-      }
-    }
-    estimator.setWeightCol(weight() == null ? "" : Columns.WEIGHT);
-    return FlagValues.apply(
-        spec, List.of(NetworkFlags.LAYERS, NetworkFlags.CLASS_WEIGHT), estimator);
+    return FlagValues.apply(spec, flags(), estimator).setWeightCol(weightColumn());
+  }
+
+  /** The column in which the reader gives the weights; empty if there are none. */
+  String weightColumn() {
+    return weight() == null ? "" : Columns.WEIGHT;
   }
 
   LabelledRows read(SparkSession spark, FitCommand command) {
@@ -108,7 +93,7 @@ final class NetworkArguments implements FlagValues.Source {
     return command.flags().contains(CommonFlags.RESUME)
         && command.value(CommonFlags.RESUME)
         && new CheckpointFolder(
-                SparkCommand.storage(spark),
+                new Storage(spark),
                 command.value(CommonFlags.CHECKPOINT),
                 CheckpointFolder.Existing.RESUME)
             .predates(NetworkOptions.RECIPE.key());

@@ -4,17 +4,18 @@ import java.io.IOException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
-import org.auxin.input.source.ReadOptions;
-import org.auxin.ml.CovarianceModel;
+import org.auxin.job.covariance.Mahalanobis;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -54,7 +55,7 @@ final class PredictCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput table = new TableOutput(storage(spark), output, overwrite);
+    TableOutput table = new TableOutput(new Storage(spark), output, overwrite);
     StoredModel stored = stored(spark);
     edges.check(stored);
     if (peers && StoredSplit.in(stored).isEmpty()) {
@@ -64,16 +65,15 @@ final class PredictCommand extends ModelCommand {
     if (!stored.kind().equals(StoredGraph.KIND)) {
       data.showIds(); // A graph's reader finds the nodes' ids itself, and says how.
     }
+    PredictionTable columns = new PredictionTable(probabilities, table.isCsv());
     Dataset<Row> predictions =
         switch (stored.kind()) {
           case StoredGraph.KIND ->
-              new GraphResults(spark, model, stored, data)
-                  .predictions(input, edges.weight, probabilities, table.isCsv());
+              new GraphResults(spark, stored, data).predictions(input, edges.weight, columns);
           case StoredCovariance.KIND -> distances(spark, stored);
           default ->
-              new NetworkResults(
-                      spark, model, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
-                  .predictions(input, probabilities, table.isCsv(), peers);
+              new NetworkResults(spark, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
+                  .predictions(input, columns, peers);
         };
     table.write(predictions, Columns.ID);
     out().println("Wrote " + output + ".");
@@ -84,9 +84,13 @@ final class PredictCommand extends ModelCommand {
       throw new UserException(
           "A covariance model has no probabilities. Leave out --probabilities.");
     }
-    CovarianceModel loaded =
-        CovarianceModel.load(model).setFeaturesCol(Columns.FEATURES).setOutputCol("distance");
-    ReadOptions reading = data.readingFor(stored.spec(), loaded.numFeatures());
-    return loaded.transform(Inputs.read(spark, input, reading)).select(Columns.ID, "distance");
+    Dataset<Row> rows =
+        Inputs.read(
+            spark,
+            input,
+            data.readingFor(stored.spec(), StoredCovariance.open(stored).graph().width()));
+    return rows.select(
+        functions.col(Columns.ID),
+        Mahalanobis.of(stored, DataOptions.inputOf(stored), rows).as("distance"));
   }
 }

@@ -4,7 +4,6 @@ import java.util.List;
 import org.auxin.config.Flag;
 import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
-import org.auxin.ml.HashModel;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -37,9 +36,5 @@ final class RankingOptions implements FlagValues.Source {
 
   boolean isHamming() {
     return SearchPlan.Ranking.named(rank()) == SearchPlan.Ranking.HAMMING;
-  }
-
-  HashModel applyTo(HashModel model) {
-    return model.setRank(rank()).setRerank(rerank());
   }
 }

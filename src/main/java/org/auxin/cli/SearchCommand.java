@@ -6,6 +6,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.auxin.hashing.train.HashFlags;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -55,20 +57,18 @@ final class SearchCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    TableOutput results = new TableOutput(storage(spark), output, overwrite);
+    TableOutput results = new TableOutput(new Storage(spark), output, overwrite);
     HashFiles files = HashFiles.open(spark, model, data).showingIds();
     if (ranking.isHamming()
-        && files.codeModel().whyNotHamming().isEmpty()
-        && "optimized".equals(files.model().settings().get("codes"))) {
+        && files.codes().model().whyNotHamming().isEmpty()
+        && files.stored().settings().get(HashFlags.CODES.option()).equals("optimized")) {
       err()
           .println(
               "Warning: optimized codes are made for asymmetric ranking, and do badly under"
                   + " Hamming.");
     }
     Dataset<Row> found =
-        ranking
-            .applyTo(files.model())
-            .search(files.base(base), files.queries(queries, queryOptions), ranking.k);
+        files.search(ranking).join(files.base(base), files.queries(queries, queryOptions));
     if (ranking.isHamming() && ranking.rerank() == 0) {
       found = found.withColumn("distance", functions.col("distance").cast(DataTypes.IntegerType));
     }

@@ -8,7 +8,9 @@ import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
+import org.auxin.input.files.Notes;
 import org.auxin.report.TrainingReport;
+import org.auxin.rounds.Progress;
 import org.auxin.spark.SparkVersion;
 import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
@@ -27,6 +29,9 @@ import picocli.CommandLine.Spec;
     requiredOptionMarker = '*')
 abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
   private static final int NEEDS_SPARK = 75;
+
+  /** Where jobs tell how they go. */
+  static final Progress PROGRESS = new Progress(Notes::say);
 
   @Spec CommandSpec spec;
 
@@ -71,7 +76,7 @@ abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
       return NEEDS_SPARK;
     }
     SparkSession spark = Sessions.get(spec.qualifiedName());
-    new CommandPaths(spark, storage(spark))
+    new CommandPaths(spark, new Storage(spark))
         .check(spec.commandLine().getParseResult(), outputFlag());
     run(spark);
     return 0;
@@ -85,10 +90,6 @@ abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
   /** For progress. */
   final PrintWriter err() {
     return spec.commandLine().getErr();
-  }
-
-  static Storage storage(SparkSession spark) {
-    return new Storage(spark.sessionState().newHadoopConf());
   }
 
   /** Where the report in a folder is, in the user's own spelling. */

@@ -7,7 +7,6 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
-import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.ml.NetworkClassificationModel;
@@ -22,6 +21,7 @@ import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.report.RunMetrics;
 import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -73,7 +73,7 @@ final class SplitCommand extends ModelCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    Output.folder(storage(spark), output, overwrite);
+    Output.folder(new Storage(spark), output, overwrite);
     StoredModel stored = ModelFolder.expect(StoredNetwork.KIND, stored(spark), model);
     NetworkModel<?> split =
         stored.settings().get(NetworkOptions.TASK).equals("regress")
@@ -107,7 +107,7 @@ final class SplitCommand extends ModelCommand {
     return splitter()
         .split(
             loaded,
-            new NetworkResults(spark, model, stored, data)
+            new NetworkResults(spark, stored, data)
                 .labelled(input, label)
                 .withColumnRenamed(Columns.FEATURES, loaded.getFeaturesCol()));
   }
@@ -120,7 +120,7 @@ final class SplitCommand extends ModelCommand {
             .setLearningRate(value(LearningRate.FLAG))
             .setPartitions(value(CommonFlags.PARTITIONS))
             .setSeed(value(CommonFlags.SEED));
-    Settings.parse(data.methodOptions()).asMap().forEach(splitter::setOption);
+    data.methodOptions().asMap().forEach(splitter::setOption);
     return splitter;
   }
 }

@@ -62,7 +62,7 @@ abstract class TrainCommand extends FitCommand {
 
   @Override
   void run(SparkSession spark) throws IOException {
-    Output.folder(storage(spark), model, overwrite);
+    Output.folder(new Storage(spark), model, overwrite);
     String checkpoint = value(CommonFlags.CHECKPOINT);
     if (!checkpoint.isEmpty()) {
       refuseCheckpointsInsideModel(spark, checkpoint);
@@ -108,7 +108,7 @@ abstract class TrainCommand extends FitCommand {
 
   private void refuseCheckpointsInsideModel(SparkSession spark, String checkpoint)
       throws IOException {
-    Storage storage = storage(spark);
+    Storage storage = new Storage(spark);
     if (storage.holdsAny(storage.resolve(model), List.of(storage.resolve(checkpoint)))) {
       throw UserException.of(
           "--checkpoint %s is inside --model %s, which is written whole at the end. Put the"

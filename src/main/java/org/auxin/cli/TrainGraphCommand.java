@@ -18,6 +18,7 @@ import org.auxin.ml.GraphEstimator;
 import org.auxin.ml.GraphRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.spark.storage.CheckpointFolder;
+import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -78,6 +79,11 @@ class TrainGraphCommand extends TrainCommand {
 
   @Override
   AuxinModel<?> train(SparkSession spark) {
+    GraphTables graph = graph(spark);
+    return estimator().fit(graph.nodes(), graph.edges());
+  }
+
+  final GraphTables graph(SparkSession spark) {
     ReadOptions nodes =
         data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
     GraphReading reading =
@@ -89,14 +95,14 @@ class TrainGraphCommand extends TrainCommand {
     if (graph.has(Columns.FEATURES)) {
       DescriptionTable.beforeTraining(input, graph.nodes());
     }
-    return estimator().fit(graph.nodes(), graph.edges());
+    return graph;
   }
 
   /** A run can go on only with the features that it began with. */
   private boolean resumesEarlierRelease(SparkSession spark) {
     return value(CommonFlags.RESUME)
         && new CheckpointFolder(
-                storage(spark), value(CommonFlags.CHECKPOINT), CheckpointFolder.Existing.RESUME)
+                new Storage(spark), value(CommonFlags.CHECKPOINT), CheckpointFolder.Existing.RESUME)
             .predates(GraphFlags.CONV.option().key());
   }
 

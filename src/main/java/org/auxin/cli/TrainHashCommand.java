@@ -1,6 +1,5 @@
 package org.auxin.cli;
 
-import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
@@ -44,17 +43,18 @@ class TrainHashCommand extends TrainCommand {
   }
 
   @Override
-  HashModel train(SparkSession spark) throws IOException {
+  HashModel train(SparkSession spark) {
     Dataset<Row> vectors = vectors(spark);
-    return fit(estimator(), vectors, validation(spark, vectors));
+    return validation(spark, vectors)
+        .map(queries -> estimator().fit(vectors, queries))
+        .orElseGet(() -> estimator().fit(vectors));
   }
 
-  final Dataset<Row> vectors(SparkSession spark) throws IOException {
+  final Dataset<Row> vectors(SparkSession spark) {
     return Inputs.read(spark, input, reading(spark).label(label));
   }
 
-  final Optional<Dataset<Row>> validation(SparkSession spark, Dataset<Row> vectors)
-      throws IOException {
+  final Optional<Dataset<Row>> validation(SparkSession spark, Dataset<Row> vectors) {
     if (validation == null) {
       return Optional.empty();
     }
@@ -63,12 +63,7 @@ class TrainHashCommand extends TrainCommand {
         Inputs.read(spark, validation, reading(spark).queries().id(null).like(spec)));
   }
 
-  static HashModel fit(
-      HashEstimator estimator, Dataset<Row> vectors, Optional<Dataset<Row>> queries) {
-    return queries.isPresent() ? estimator.fit(vectors, queries.get()) : estimator.fit(vectors);
-  }
-
-  private ReadOptions reading(SparkSession spark) throws IOException {
+  private ReadOptions reading(SparkSession spark) {
     String previous = value(HashFlags.CONTINUE_FROM);
     return previous.isEmpty() ? data.reading() : HashFiles.open(spark, previous, data).reading();
   }

@@ -17,7 +17,7 @@ class TrainNetworkCommand extends TrainCommand {
 
   @Override
   NetworkEstimator<?, ?> estimator() {
-    return network.estimator(this, network.method());
+    return network.estimator(this);
   }
 
   @Override

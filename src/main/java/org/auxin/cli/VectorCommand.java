@@ -8,6 +8,7 @@ import org.auxin.input.Inputs;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.ml.VectorSearch;
 import org.auxin.spark.search.IndexManifest;
+import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -35,7 +36,7 @@ abstract class VectorCommand extends SparkCommand {
 
   /** How to read more vectors for the index in a folder. */
   final ReadOptions likeIndex(SparkSession spark, String folder) throws IOException {
-    IndexManifest manifest = IndexManifest.read(storage(spark), folder);
+    IndexManifest manifest = IndexManifest.read(new Storage(spark), folder);
     return data.readingFor(manifest.spec(), manifest.width()).matching("the index");
   }
 }

@@ -27,6 +27,24 @@ public final class CommonFlags {
   public static final Flag<Boolean> RESUME =
       Flag.of(Option.flag("resume", false, "continue from the newest checkpoint, if there is one"));
 
+  /** The command line has it as a part of {@code --overwrite}. */
+  public static final Flag<Boolean> DISCARD_CHECKPOINTS =
+      Flag.of(Option.flag("overwrite", false, "when not resuming, delete old checkpoints"))
+          .withParam("discardCheckpoints");
+
+  /** The fewest rows that a plan's trial can tell anything by. */
+  public static final int MIN_TRIAL_ROWS = 200;
+
+  public static final Flag<Integer> TRIAL_ROWS =
+      Flag.of(
+              Option.integer(
+                  "trial-rows",
+                  0,
+                  MIN_TRIAL_ROWS,
+                  Integer.MAX_VALUE,
+                  "about the most rows in a trial"))
+          .withDefault(0, "100000, or 5000 for a network");
+
   /** Those of any command that fits, even one that saves no model. */
   public static final List<Flag<?>> FITTING = List.of(PARTITIONS, ROUNDS, SEED, RUNNER);
 

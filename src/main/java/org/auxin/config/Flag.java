@@ -72,11 +72,6 @@ public record Flag<T>(Option<T> option, String param, String label, T unset, Str
     return text.equals(unset) ? unset : option.parse(text);
   }
 
-  /** Checks a param's value, and returns it in its usual spelling. */
-  public T check(T value) {
-    return value.equals(unset) ? value : option.parse(value.toString());
-  }
-
   /** What it means and which values it takes, in sentences. */
   public String meaning() {
     boolean listsValues = !option.words().isEmpty() || unset instanceof Number;

@@ -14,6 +14,7 @@ import org.apache.hadoop.security.AccessControlException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.array.ArrayInput;
 import org.auxin.input.columnar.ColumnarInput;
@@ -61,6 +62,35 @@ public final class Inputs {
   public static Dataset<Row> read(SparkSession spark, String path, ReadOptions options) {
     try {
       return open(spark, path, options).rows();
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
+  }
+
+  /**
+   * A table's plain columns, for a fit or a model to encode; for other files, as {@link #read} with
+   * any labels.
+   */
+  public static Dataset<Row> columns(SparkSession spark, String path, ReadOptions options) {
+    for (InputOption option :
+        List.of(
+            InputOption.IGNORE,
+            InputOption.KEEP,
+            InputOption.TEXT,
+            InputOption.MISSING,
+            InputOption.DATES,
+            InputOption.UNSEEN)) {
+      if (options.get(option).isPresent()) {
+        throw UserException.of(
+            "input.%s says how columns become features, and not how a file is read. Set it on the estimator or the model.",
+            option.key());
+      }
+    }
+    try {
+      Input input = open(spark, path, options.labels(ReadOptions.LabelUse.OPTIONAL));
+      return options.get(InputOption.FEATURES).or(options::binary).isPresent()
+          ? input.rows()
+          : input.columns();
     } catch (Exception failure) {
       throw explained(path, failure);
     }

@@ -1,8 +1,6 @@
 package org.auxin.ml;
 
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -15,22 +13,18 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
-import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Arguments;
 import org.auxin.config.Caller;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
-import org.auxin.config.Option;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.job.FitContext;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.SparkVersion;
-import org.auxin.spark.TaskSlots;
-import org.auxin.spark.runner.PeerTransport;
-import org.auxin.spark.runner.SparkFit;
-import org.auxin.spark.runner.StageTransport;
-import org.auxin.spark.runner.Transport;
-import org.auxin.spark.storage.CheckpointFolder;
+import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.storage.Output;
 
 /**
@@ -57,13 +51,10 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   private final BooleanParam discardCheckpoints;
   private final BooleanParam verbose;
 
-  /** The default partition count of the fit in progress, or 0 until it is first asked for. */
-  private transient int defaultPartitions;
-
   AuxinEstimator(String uid) {
     SparkVersion.check();
     this.uid = uid;
-    featuresCol = new Param<>(uid, "featuresCol", FEATURES_DOC);
+    featuresCol = text("featuresCol", FEATURES_DOC, "features");
     partitions = FlagParams.integer(this, CommonFlags.PARTITIONS);
     rounds = FlagParams.integer(this, CommonFlags.ROUNDS);
     seed = FlagParams.longInteger(this, CommonFlags.SEED);
@@ -71,12 +62,11 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     runner = FlagParams.text(this, CommonFlags.RUNNER);
     checkpointDir = FlagParams.text(this, CommonFlags.CHECKPOINT);
     resume = FlagParams.bool(this, CommonFlags.RESUME);
-    discardCheckpoints =
-        new BooleanParam(uid, "discardCheckpoints", "when not resuming, delete old checkpoints");
+    discardCheckpoints = FlagParams.bool(this, CommonFlags.DISCARD_CHECKPOINTS);
     verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
-    setDefault(featuresCol, "features");
+
     setDefault(options, new String[0]);
-    setDefault(discardCheckpoints, false);
+
     setDefault(verbose, false);
   }
 
@@ -208,9 +198,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
 
   /** Adds one method setting, such as {@code parmac.epochs}. */
   public E setOption(String key, String value) {
-    String[] pairs = Arrays.copyOf(getOptions(), getOptions().length + 1);
-    pairs[pairs.length - 1] = key + "=" + value;
-    return with(options, pairs);
+    return with(options, FlagParams.plus(getOptions(), key, value));
   }
 
   /**
@@ -219,7 +207,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
    * @throws IllegalArgumentException naming the cause and the remedy
    */
   public void validate() {
-    messages().run(this::check);
+    run(() -> this);
   }
 
   @Override
@@ -236,97 +224,51 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   /** The flags from which this estimator made params, apart from the common ones. */
   abstract List<Flag<?>> ownFlags();
 
-  /** Checks this estimator's own params, and returns all that defines the model it will train. */
+  /** Checks this estimator's own params, and returns all that they say of the model to train. */
   abstract Settings settings();
 
   /** A model with these contents and no params set. */
   abstract M model(StoredModel stored);
 
-  /** What every {@code fit} does around its family's work, which reads the data and trains. */
-  final M train(Supplier<StoredModel> work) {
-    defaultPartitions = 0;
-    M model =
-        messages()
-            .call(
-                () -> {
-                  check();
-                  return model(work.get());
-                });
-    if (!Caller.isCommandLine()) { // The command line saves the model, and then fails with this.
+  /** Runs a job once the params are checked, and words its mistakes for the caller. */
+  final <T> T run(Supplier<T> job) {
+    return messages()
+        .call(
+            () -> {
+              FitContext.check(arguments());
+              settings();
+              return job.get();
+            });
+  }
+
+  /** What every {@code fit} does around its job. */
+  final M train(Supplier<StoredModel> job) {
+    M model = model(run(job));
+    if (!Caller.isCommandLine()) {
+      // The command line saves the model, and then fails with this.
       model.divergence().ifPresent(progress()::warn);
     }
     return copyValues(model, ParamMap.empty()).setParent(this);
   }
 
-  private void check() {
-    allFlags().forEach(flag -> FlagParams.value(this, flag));
-    if (getResume() && getCheckpointDir().isEmpty()) {
-      throw new UserException("--resume needs --checkpoint, the folder to resume from.");
-    }
-    settings();
+  final Arguments arguments() {
+    return FlagParams.arguments(this, allFlags(), getOptions());
   }
 
   private List<Flag<?>> allFlags() {
-    return CommonFlags.join(ownFlags(), CommonFlags.ALL);
+    return CommonFlags.join(
+        CommonFlags.join(ownFlags(), CommonFlags.ALL), List.of(CommonFlags.DISCARD_CHECKPOINTS));
   }
 
   CallerMessages messages() {
-    return new CallerMessages(allFlags()).naming("--overwrite", "setDiscardCheckpoints(true)");
+    return new CallerMessages(allFlags());
   }
 
-  /** The user's options, checked against those of the chosen methods and filled with defaults. */
-  final Settings resolveOptions(List<Option<?>> ofMethods) {
-    return resolveOptions(Settings.parse(methodOptions()), ofMethods);
-  }
-
-  /** The options that belong to the methods. */
-  String[] methodOptions() {
-    return getOptions();
-  }
-
-  final Settings resolveOptions(Settings given, List<Option<?>> ofMethods) {
-    List<Option<?>> known = new ArrayList<>(ofMethods);
-    known.addAll(SparkFit.OPTIONS);
-    return given.resolve(known).with("seed", getSeed());
-  }
-
-  /** One answer for the whole fit, and for a resumed run that of its first part. */
-  final int partitionsOn(SparkSession spark) {
-    if (getPartitions() > 0) {
-      return getPartitions();
+  /** Refuses rows that have no vectors, unless they are a table that {@link DataReader} read. */
+  final void requireVectors(StructType schema) {
+    if (!FeatureSource.isBareTable(schema)) {
+      FeatureColumn.of(schema, getFeaturesCol());
     }
-    if (defaultPartitions == 0) {
-      defaultPartitions =
-          new FitCheckpoints(this, spark)
-              .resumed()
-              .flatMap(CheckpointFolder::partitions)
-              .orElseGet(() -> TaskSlots.defaultPartitions(spark.sparkContext(), progress()));
-    }
-    return defaultPartitions;
-  }
-
-  /** The transport for methods that take only a few supersteps a round. */
-  final Transport transportOn(SparkSession spark, int partitions) {
-    return FlagParams.value(this, CommonFlags.RUNNER).equals(PeerTransport.NAME)
-        ? PeerTransport.required(spark.sparkContext(), partitions)
-        : new StageTransport();
-  }
-
-  /** A run with these settings. Making it checks the checkpoint folder. */
-  final SparkFit newFit(
-      SparkSession spark, Settings settings, int partitions, Transport transport) {
-    CheckpointFolder checkpoints = new FitCheckpoints(this, spark).open().orElse(null);
-    TaskSlots.sharedBlas(spark.sparkContext().getConf()).ifPresent(progress()::warn);
-    return new SparkFit(
-        settings.with("partitions", partitions), transport, checkpoints, progress());
-  }
-
-  /** Whether this fit resumes a run that was begun before an option existed. */
-  final boolean resumesRunWithout(SparkSession spark, Option<?> option) {
-    return new FitCheckpoints(this, spark)
-        .resumed()
-        .filter(folder -> folder.predates(option.key()))
-        .isPresent();
   }
 
   final Progress progress() {
@@ -340,8 +282,6 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
   }
 
   final Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
+    return FlagParams.column(this, name, doc, value);
   }
 }

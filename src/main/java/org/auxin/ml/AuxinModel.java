@@ -1,24 +1,34 @@
 package org.auxin.ml;
 
-import com.google.gson.JsonElement;
-import java.util.Arrays;
+import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.StringArrayParam;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Caller;
+import org.auxin.config.InputOption;
 import org.auxin.config.LearningRate;
+import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.job.ExportJob;
+import org.auxin.job.ModelInput;
+import org.auxin.job.evaluate.Measures;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TrainingReport;
+import org.auxin.rounds.Progress;
 import org.auxin.spark.SparkVersion;
+import org.auxin.spark.storage.Storage;
 
 /**
  * What every trained Auxin model offers. Saving one writes the same folder as {@code auxin train}.
@@ -37,8 +47,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     SparkVersion.check();
     this.uid = uid;
     this.stored = stored;
-    featuresCol = new Param<>(uid, "featuresCol", AuxinEstimator.FEATURES_DOC);
-    setDefault(featuresCol, "features");
+    featuresCol = text("featuresCol", AuxinEstimator.FEATURES_DOC, "features");
     options =
         new StringArrayParam(
             this,
@@ -82,15 +91,14 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
    * input.decimal}, {@code input.missing}, {@code input.unseen} or {@code input.binary}.
    */
   public M setOption(String key, String value) {
-    if (!key.startsWith(InputOptions.PREFIX)) {
+    Settings option = Settings.DEFAULTS.with(key, value);
+    if (InputOption.among(option).asMap().isEmpty()) {
       throw UserException.of(
           "A trained model takes only input.* options. Set %s on the estimator, and fit again.",
           key);
     }
-    String[] pairs = Arrays.copyOf(getOptions(), getOptions().length + 1);
-    pairs[pairs.length - 1] = key + "=" + value;
-    InputOptions.reading(pairs);
-    return with(options, pairs);
+    ReadOptions.of(option);
+    return with(options, FlagParams.plus(getOptions(), key, value));
   }
 
   /** The text of metrics.json: times, bytes and the measures of each round. */
@@ -100,9 +108,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
 
   /** If training diverged: the round, the likely cause, and the earlier round of this model. */
   public Optional<String> divergence() {
-    return Optional.ofNullable(stored.detailsObject().get(StoredModel.DIVERGENCE))
-        .map(JsonElement::getAsString)
-        .map(new CallerMessages(List.of(LearningRate.FLAG))::spell);
+    return stored.divergence().map(new CallerMessages(List.of(LearningRate.FLAG))::spell);
   }
 
   /** Every setting that the model was trained with, defaults included. */
@@ -116,6 +122,20 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
    */
   public Map<String, byte[]> toFiles() {
     return files("");
+  }
+
+  /** Writes a new ONNX file on any Hadoop path, as {@code auxin export} does. */
+  public void toOnnx(String path) throws IOException {
+    toOnnx(path, false);
+  }
+
+  /** The same, and with {@code overwrite} in place of an earlier ONNX file. */
+  public void toOnnx(String path, boolean overwrite) throws IOException {
+    try {
+      new ExportJob(path, overwrite).write(new Storage(SparkSession.active()), stored);
+    } catch (UserException mistake) {
+      throw messages().naming("--overwrite", "overwrite").reworded(mistake);
+    }
   }
 
   /** Saves the model with its report, in which the writer's option {@code input} names the data. */
@@ -136,11 +156,39 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
       files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
     } catch (RuntimeException e) {
       // No checksum guards the metrics of a loaded model, and they must not cost the model itself.
-      new CallerMessages(List.of())
-          .progress(getClass(), Caller.isCommandLine())
-          .warn("Saving no report, since metrics.json cannot be understood: " + e);
+      progress().warn("Saving no report, since metrics.json cannot be understood: " + e);
     }
     return files;
+  }
+
+  CallerMessages messages() {
+    return new CallerMessages(List.of());
+  }
+
+  Progress progress() {
+    return messages().progress(getClass(), Caller.isCommandLine());
+  }
+
+  /** How the model finds its features in a DataFrame. */
+  final ModelInput input() {
+    return new ModelInput(
+        stored.spec(), getFeaturesCol(), Settings.parse(getOptions()), progress());
+  }
+
+  /** Runs a job that measures the model, and tells its warnings. */
+  final Evaluation evaluation(Supplier<Measures> job) {
+    Measures measures = messages().call(job);
+    measures.warnings().forEach(progress()::warn);
+    return new Evaluation(measures);
+  }
+
+  /** The column of labels. A model from the command line knows it from its table alone. */
+  final String trainedLabel(Param<String> column, StructType schema) {
+    return stored
+        .spec()
+        .labelColumn()
+        .filter(name -> !isSet(column) && schema.getFieldIndex(name).isDefined())
+        .orElse(getOrDefault(column));
   }
 
   /** Files that only this kind of model has, and that nothing reads back. */
@@ -158,8 +206,6 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   }
 
   final Param<String> text(String name, String doc, String value) {
-    Param<String> param = new Param<>(uid(), name, doc);
-    setDefault(param, value);
-    return param;
+    return FlagParams.column(this, name, doc, value);
   }
 }

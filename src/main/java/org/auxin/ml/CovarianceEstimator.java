@@ -6,14 +6,12 @@ import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.covariance.CovarianceFlags;
-import org.auxin.error.UserException;
+import org.auxin.job.covariance.CovarianceJob;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.rows.FeatureColumn;
 
 /**
  * Finds which columns depend directly on which: it fits a sparse inverse of their correlation
@@ -84,31 +82,29 @@ public final class CovarianceEstimator
 
   @Override
   public CovarianceModel fit(Dataset<?> data) {
-    return train(() -> new CovarianceFit(this).run(data, null));
+    transformSchema(data.schema());
+    return train(() -> job().fit(data, null));
   }
 
   /** Fits all the first rows, and judges penalties by the second. */
   public CovarianceModel fit(Dataset<?> data, Dataset<?> validation) {
-    return train(() -> new CovarianceFit(this).run(data, validation));
+    transformSchema(data.schema());
+    return train(() -> job().fit(data, validation));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    FeatureColumn.of(schema, getFeaturesCol());
+    requireVectors(schema);
     return CovarianceModel.withDistance(schema, getOutputCol());
   }
 
   @Override
   Settings settings() {
-    if (getRounds() == 0) {
-      throw new UserException(
-          "--rounds cannot be 0, since each round solves for one penalty. Leave it out.");
-    }
-    String name = FlagParams.value(this, CovarianceFlags.SOLVER);
-    return FlagParams.addGiven(
-        resolveOptions(CovarianceFlags.options(name)).with("solver", name),
-        this,
-        List.of(CovarianceFlags.PENALTY, CommonFlags.ROUNDS));
+    return job().settings();
+  }
+
+  private CovarianceJob job() {
+    return new CovarianceJob(arguments(), getFeaturesCol(), progress());
   }
 
   @Override

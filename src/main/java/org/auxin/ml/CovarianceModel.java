@@ -1,6 +1,5 @@
 package org.auxin.ml;
 
-import java.util.List;
 import java.util.Map;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
@@ -8,18 +7,15 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.covariance.GaussianGraph;
 import org.auxin.error.UserException;
-import org.auxin.input.columnar.FeatureSource;
+import org.auxin.job.OutputColumn;
+import org.auxin.job.covariance.Mahalanobis;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.CovarianceReport;
-import org.auxin.spark.rows.FeatureColumn;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A sparse precision matrix. {@link #edges} lists the direct dependencies, and {@link #transform}
@@ -93,37 +89,26 @@ public final class CovarianceModel extends AuxinModel<CovarianceModel> {
 
   @Override
   public StructType transformSchema(StructType schema) {
-    ModelFeatures.of(this, schema);
+    input().in(schema);
     return withDistance(schema, getOutputCol());
   }
 
   @Override
   public Dataset<Row> transform(Dataset<?> data) {
     transformSchema(data.schema());
-    FeatureSource source = ModelFeatures.checked(this, data);
-    FeatureColumn features = source.form();
-    GaussianGraph graph = StoredCovariance.open(stored).graph();
-    UDF1<@Nullable Object, Double> distance =
-        value -> {
-          if (value == null) {
-            throw UserException.of(
-                "A row has no value in column %s. Fill in or drop such rows.", features.name());
-          }
-          org.auxin.math.Row row = features.convert(value);
-          features.check(row, graph.width(), -1);
-          return graph.distance(row);
-        };
-    return data.select(
-        functions.col("*"),
-        functions.udf(distance, DataTypes.DoubleType).apply(source.column()).as(getOutputCol()));
+    return messages()
+        .call(
+            () ->
+                data.select(
+                    functions.col("*"), Mahalanobis.of(stored, input(), data).as(getOutputCol())));
   }
 
   static StructType withDistance(StructType schema, String output) {
     if (output.isEmpty()) {
       throw new UserException("outputCol is empty. Name the column to add.");
     }
-    return NetworkModel.appended(
-        schema, List.of(DataTypes.createStructField(output, DataTypes.DoubleType, true)));
+    return OutputColumn.appended(
+        schema, DataTypes.createStructField(output, DataTypes.DoubleType, true));
   }
 
   @Override

@@ -3,13 +3,9 @@ package org.auxin.ml;
 import java.util.List;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
-import org.auxin.error.UserException;
+import org.auxin.job.search.DedupJob;
 import org.auxin.search.SearchFlags;
-import org.auxin.spark.search.DuplicateSearch;
-import org.auxin.spark.search.Vectors;
 
 /**
  * Groups the rows that lie within a distance of each other, as {@code auxin dedup} does. A result
@@ -27,7 +23,7 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
   }
 
   public Deduplicator(String uid) {
-    super(uid, SearchFlags.DEDUP_METRIC);
+    super(uid);
     within = FlagParams.number(this, SearchFlags.WITHIN);
     recall = FlagParams.number(this, SearchFlags.RECALL);
   }
@@ -58,30 +54,22 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
 
   @Override
   public void validate() {
-    super.validate();
-    if (getWithin() < 0) {
-      throw messages()
-          .reworded(
-              new UserException(
-                  "The distance of duplicates is not set: --within takes it. Give 0 for exact copies, or about 0.05 for near copies under the cosine."));
-    }
+    run(
+        request -> {
+          new DedupJob(request).check();
+          return request;
+        });
   }
 
   /** Every row with its group. A row with no duplicate is a group of its own. */
   public SearchResult groups(Dataset<?> rows) {
-    SparkSession spark = rows.sparkSession();
-    return SearchSession.run(
-        this,
-        spark,
-        session -> {
-          Vectors input = session.read(rows, SearchSession.INPUT, chosenMetric());
-          Dataset<Row> groups =
-              ResultFrames.groups(
-                  spark, new DuplicateSearch(getWithin(), getRecall(), session.job).groups(input));
-          IdNames ids = session.names(SearchSession.INPUT);
-          return SearchResult.ofGroups(
-              ids.restore(ids.restore(groups, "id"), "group"), session.job);
-        });
+    validate();
+    return new SearchResult(run(request -> new DedupJob(request).groups(rows)));
+  }
+
+  @Override
+  Flag<String> metricFlag() {
+    return SearchFlags.DEDUP_METRIC;
   }
 
   @Override

@@ -1,15 +1,19 @@
 package org.auxin.ml;
 
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.LongParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.Params;
+import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
+import org.auxin.job.ColumnName;
 
 /** Makes a stage's Spark params from the declarations of its flags, and reads them back checked. */
 final class FlagParams {
@@ -35,20 +39,31 @@ final class FlagParams {
     return withDefault(stage, new BooleanParam(stage.uid(), flag.param(), doc(flag)), flag.unset());
   }
 
-  /** The value of a flag's param, checked and in its usual spelling. */
-  @SuppressWarnings("unchecked") // The param was made from this flag.
-  static <T> T value(Params stage, Flag<T> flag) {
-    return flag.check((T) stage.getOrDefault(stage.getParam(flag.param())));
+  /** A param that names a column, and has no flag. */
+  static Param<String> column(Params stage, String name, String doc, String value) {
+    return withDefault(stage, new Param<>(stage.uid(), name, doc), value);
   }
 
-  /** The settings, with those of the flags that the user has not left open. */
-  static Settings addGiven(Settings settings, Params stage, List<Flag<?>> flags) {
-    Settings all = settings;
+  static ColumnName name(Params stage, Param<String> column) {
+    return new ColumnName(stage.getOrDefault(column), stage.isSet(column));
+  }
+
+  /** The checked values of these flags' params that are set, and the options. */
+  static Arguments arguments(Params stage, List<Flag<?>> flags, String... options) {
+    Settings given = Settings.DEFAULTS;
     for (Flag<?> flag : flags) {
-      Object value = value(stage, flag);
-      all = value.equals(flag.unset()) ? all : all.with(flag.option().key(), value);
+      Param<Object> param = stage.getParam(flag.param());
+      given =
+          stage.isSet(param) ? given.with(flag.option().key(), stage.getOrDefault(param)) : given;
     }
-    return all;
+    Arguments arguments = new Arguments(given, Settings.parse(options));
+    flags.forEach(arguments::get);
+    return arguments;
+  }
+
+  /** The pairs, and one more. */
+  static String[] plus(String[] pairs, String key, String value) {
+    return Stream.concat(Arrays.stream(pairs), Stream.of(key + "=" + value)).toArray(String[]::new);
   }
 
   private static <T, P extends Param<T>> P withDefault(Params stage, P param, T value) {

@@ -1,16 +1,11 @@
 package org.auxin.ml;
 
 import java.util.List;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
-import org.auxin.hashing.Decoder;
-import org.auxin.math.Matrix;
-import org.auxin.math.Softmax;
-import org.auxin.model.format.Labels;
+import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 
@@ -58,22 +53,9 @@ public final class GraphClassificationModel extends GraphModel<GraphClassificati
   }
 
   @Override
-  List<StructField> fields() {
-    return NetworkClassificationModel.fields(
-        getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), contents().labels().type());
-  }
-
-  @Override
-  Decoder decoder() {
-    Labels labels = contents().labels();
-    return outputs -> {
-      double[] logits = new Matrix(outputs, 0, 1, outputs.length).toDoubles();
-      double[] probabilities = Softmax.of(logits);
-      return List.of(
-          Vectors.dense(logits),
-          Vectors.dense(probabilities),
-          labels.value(Softmax.argmax(probabilities)));
-    };
+  List<OutputColumn> added() {
+    return OutputColumn.ofClasses(
+        contents().labels(), getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), "");
   }
 
   public Param<String> rawPredictionCol() {

@@ -5,11 +5,11 @@ import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.config.Flag;
 import org.auxin.graph.GraphFlags;
+import org.auxin.job.OutputColumn;
+import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.graph.NodeCensus;
 
 /** Trains a graph network to classify nodes. */
 public final class GraphClassifier
@@ -52,15 +52,13 @@ public final class GraphClassifier
   }
 
   @Override
-  List<StructField> fields(LabelColumn label) {
-    return NetworkClassificationModel.fields(
-        getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), label.type());
-  }
-
-  @Override
-  GraphLabels labels(NodeCensus census, double heldOut, LabelColumn column) {
-    boolean balanced = FlagParams.value(this, GraphFlags.CLASS_WEIGHT).equals("balanced");
-    return GraphLabels.ofClasses(census, heldOut, column, balanced, progress());
+  List<OutputColumn> added(Labels.Type labels) {
+    return OutputColumn.ofClasses(
+        new Labels(List.of(), labels),
+        getRawPredictionCol(),
+        getProbabilityCol(),
+        getPredictionCol(),
+        "");
   }
 
   public Param<String> classWeight() {

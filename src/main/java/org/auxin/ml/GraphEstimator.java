@@ -1,27 +1,20 @@
 package org.auxin.ml;
 
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.LearningRate;
-import org.auxin.config.MethodEntry;
-import org.auxin.config.Option;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
 import org.auxin.graph.GraphFlags;
-import org.auxin.graph.GraphOptions;
-import org.auxin.graph.GraphPlan;
-import org.auxin.graph.GraphSolver;
+import org.auxin.job.LabelColumn;
+import org.auxin.job.OutputColumn;
+import org.auxin.job.graph.GraphJob;
+import org.auxin.job.plan.GraphTrials;
+import org.auxin.model.format.Labels;
 import org.auxin.spark.graph.Edges;
-import org.auxin.spark.graph.Keys;
-import org.auxin.spark.graph.NodeCensus;
-import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,11 +56,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     edgeWeightCol = text("edgeWeightCol", GraphModel.WEIGHT_DOC, "weight");
     edgesTable = text("edgesTable", GraphModel.EDGES_DOC, "");
     labelCol = text("labelCol", labelDoc, "label");
-    splitCol =
-        text(
-            "splitCol",
-            "train, validation or test for each node, if there is such a column; empty for none",
-            "split");
+    splitCol = text("splitCol", GraphModel.SPLIT_DOC, "split");
     communityCol = text("communityCol", "your own communities; empty to have them found", "");
     layers = FlagParams.text(this, GraphFlags.LAYERS);
     solver = FlagParams.text(this, GraphFlags.SOLVER);
@@ -93,21 +82,23 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
   /** Trains on a graph. The model starts out with the same edges set. */
   public M fit(Dataset<?> nodes, Dataset<?> edges) {
     transformSchema(nodes.schema());
-    String weight = GraphModel.has(edges.schema(), this, edgeWeightCol) ? getEdgeWeightCol() : "";
-    Edges table = new Edges(edges, getSrcCol(), getDstCol(), weight);
-    return train(() -> new GraphFit(this, nodes.sparkSession()).run(nodes, table)).setEdges(edges);
+    return train(() -> job().fit(nodes, edges(edges))).setEdges(edges);
+  }
+
+  /**
+   * Predicts the time of a round on more workers, from a few on the whole graph, as {@code auxin
+   * plan graph} does.
+   */
+  public Plan plan(Dataset<?> nodes, Dataset<?> edges) {
+    transformSchema(nodes.schema());
+    return new Plan(run(() -> new GraphTrials(job()).run(nodes, edges(edges))));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
     validate();
-    Keys.text(schema, getIdCol());
-    InputOptions.reading(getOptions());
-    if (takesVectors(schema)) {
-      FeatureColumn.of(schema, getFeaturesCol());
-      InputOptions.refuseForVectors(getOptions(), getFeaturesCol(), "Leave them out.");
-    }
-    return NetworkModel.appended(schema, fields(LabelColumn.of(schema, getLabelCol())));
+    job().check(schema);
+    return OutputColumn.appended(schema, added(LabelColumn.of(schema, getLabelCol()).type()));
   }
 
   @Override
@@ -117,60 +108,28 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
   }
 
   /** The columns that its model adds. */
-  abstract List<StructField> fields(LabelColumn label);
-
-  /** Checks the nodes' labels, of which this share is to validate. */
-  abstract GraphLabels labels(NodeCensus census, double heldOut, LabelColumn column);
+  abstract List<OutputColumn> added(Labels.Type labels);
 
   @Override
-  Settings settings() {
-    return settings(0);
+  final Settings settings() {
+    return job().settings(0);
   }
 
-  /** The settings, with the defaults for so many training nodes. */
-  final Settings settings(long trainingNodes) {
-    GraphPlan.hiddenLayers(getLayers());
-    MethodEntry<GraphSolver> method = GraphSolver.CHOICE.find(getSolver());
-    List<Option<?>> known = new ArrayList<>(method.options());
-    known.addAll(GraphOptions.ALL);
-    Settings asked =
-        FlagParams.addGiven(Settings.parse(methodOptions()), this, List.of(LearningRate.FLAG));
-    Settings given =
-        LearningRate.applied(asked, known, "--solver " + method.name())
-            .without(List.of(LearningRate.FLAG.option()));
-    GraphSolver chosen = method.create(resolveOptions(given, known));
-    String kind = FlagParams.value(this, GraphFlags.CONV);
-    if (chosen.isAsPublished() && kind.equals(GraphFlags.SAGE)) {
-      throw UserException.of(
-          "--solver %s trains only the paper's network. Leave out --conv sage, or choose admm or adam.",
-          method.name());
-    }
-    return FlagParams.addGiven(
-            resolveOptions(
-                chosen.fitted(given, trainingNodes, this instanceof GraphRegressor), known),
-            this,
-            ownFlags())
-        .without(List.of(LearningRate.FLAG.option()))
-        .with("solver", method.name())
-        .with("layers", getLayers())
-        .with("conv", kind);
+  private GraphJob job() {
+    return new GraphJob(
+        arguments(),
+        this instanceof GraphRegressor,
+        getIdCol(),
+        FlagParams.name(this, featuresCol()),
+        getLabelCol(),
+        FlagParams.name(this, splitCol),
+        getCommunityCol(),
+        progress());
   }
 
-  /** The columns from which features are to be made; none if the nodes have a column of vectors. */
-  final List<String> plainColumns(StructType schema) {
-    List<String> others = List.of(getIdCol(), getLabelCol(), getSplitCol(), getCommunityCol());
-    return getFeaturesCol().isEmpty() || takesVectors(schema)
-        ? List.of()
-        : Arrays.stream(schema.fieldNames()).filter(name -> !others.contains(name)).toList();
-  }
-
-  final boolean takesVectors(StructType schema) {
-    return !getFeaturesCol().isEmpty() && PlainColumns.takesVectors(this, schema);
-  }
-
-  @Override
-  final String[] methodOptions() {
-    return InputOptions.others(getOptions());
+  private Edges edges(Dataset<?> table) {
+    return new Edges(
+        table, getSrcCol(), getDstCol(), FlagParams.name(this, edgeWeightCol).in(table.schema()));
   }
 
   @Override
@@ -178,10 +137,6 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return super.messages()
         .naming("--task classify", "GraphClassifier")
         .naming("--task regress", "GraphRegressor");
-  }
-
-  final boolean usesSplit(StructType schema) {
-    return GraphModel.has(schema, this, splitCol);
   }
 
   public Param<String> idCol() {

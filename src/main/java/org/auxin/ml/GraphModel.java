@@ -1,45 +1,22 @@
 package org.auxin.ml;
 
-import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
-import org.apache.spark.ml.param.Params;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
-import org.auxin.graph.prepare.LinkedGraph;
-import org.auxin.graph.prepare.NodeShards;
-import org.auxin.input.columnar.FeatureSource;
-import org.auxin.math.Matrix;
+import org.auxin.job.OutputColumn;
+import org.auxin.job.evaluate.GraphEvaluation;
+import org.auxin.job.graph.GraphPredictions;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.Failures;
 import org.auxin.spark.graph.Edges;
-import org.auxin.spark.graph.Keys;
-import org.auxin.spark.graph.NodeCensus;
-import org.auxin.spark.graph.NodePredictions;
-import org.auxin.spark.graph.Nodes;
-import org.auxin.spark.rdd.Scratch;
-import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,31 +28,25 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
   static final String ID_DOC = "the nodes' ids: numbers or text";
   static final String END_DOC = "the id of one end of each edge";
   static final String WEIGHT_DOC = "the edges' weights, if there is such a column; empty for none";
+  static final String SPLIT_DOC =
+      "train, validation or test for each node, if there is such a column; empty for none";
   static final String EDGES_DOC =
       "a table or view with the edges, for where no DataFrame of them is given";
 
   private static final long serialVersionUID = 1L;
-
-  /** A graph is cut no finer than this to use more cores, and no coarser than the next. */
-  private static final int MIN_NODES = 50_000;
-
-  private static final int MAX_NODES = 250_000;
 
   private final Param<String> idCol;
   private final Param<String> srcCol;
   private final Param<String> dstCol;
   private final Param<String> edgeWeightCol;
   private final Param<String> edgesTable;
+  private final Param<String> labelCol;
+  private final Param<String> splitCol;
   private final Param<String> predictionCol;
   private final Param<String> embeddingCol;
   private final IntParam partitions;
   private final BooleanParam verbose;
   private transient @Nullable Dataset<?> edges;
-
-  /** Makes the cells of {@link #fields} from a node's outputs, in a task. */
-  interface Decoder extends Serializable {
-    List<Object> cells(float[] outputs);
-  }
 
   GraphModel(String uid, StoredModel stored) {
     super(uid, stored);
@@ -84,6 +55,8 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     dstCol = text("dstCol", END_DOC, "dst");
     edgeWeightCol = text("edgeWeightCol", WEIGHT_DOC, "weight");
     edgesTable = text("edgesTable", EDGES_DOC, "");
+    labelCol = text("labelCol", "the column of labels, for evaluate", "label");
+    splitCol = text("splitCol", SPLIT_DOC, "split");
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     embeddingCol =
         text(
@@ -119,32 +92,37 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
    * runs Spark jobs at once, and it leaves nothing cached.
    */
   public Dataset<Row> transform(Dataset<?> nodes, Dataset<?> edges) {
-    String key = FeatureColumn.unusedName(transformSchema(nodes.schema()), "key");
-    StructType schema = new StructType().add(key, DataTypes.StringType);
-    List<StructField> fields = allFields();
-    int[] wanted =
-        IntStream.range(0, fields.size()).filter(i -> !fields.get(i).name().isEmpty()).toArray();
-    for (int i : wanted) {
-      schema = schema.add(fields.get(i));
-    }
-    Decoder decoder = decoder();
-    JavaRDD<Row> rows =
-        Failures.unwrapped(() -> outputs(nodes, edges)).map(node -> row(node, decoder, wanted));
-    Dataset<Row> predictions = nodes.sparkSession().createDataFrame(rows, schema);
-    return nodes
-        .join(
-            predictions.hint("merge"),
-            Keys.text(nodes.schema(), getIdCol()).equalTo(functions.col(key)))
-        .drop(key);
+    return messages()
+        .call(() -> predictions().addTo(nodes, edges(edges), added(), getEmbeddingCol()));
+  }
+
+  /**
+   * The model's quality on the test nodes, or on all if there is no split, with the edges of {@link
+   * #setEdges}.
+   */
+  public Evaluation evaluate(Dataset<?> nodes) {
+    return evaluate(nodes, required(edges, getEdgesTable(), nodes), "");
+  }
+
+  /**
+   * The same on any graph, as {@code auxin evaluate} gives it.
+   *
+   * @param split the nodes to judge: {@code test}, {@code validation}, {@code train} or {@code
+   *     all}; empty for the default
+   */
+  public Evaluation evaluate(Dataset<?> nodes, Dataset<?> edges, String split) {
+    return evaluation(
+        () ->
+            new GraphEvaluation(
+                    predictions(),
+                    trainedLabel(labelCol, nodes.schema()),
+                    FlagParams.name(this, splitCol).in(nodes.schema()))
+                .measure(nodes, edges(edges), split));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    Keys.text(schema, getIdCol());
-    if (numFeatures() > 0) {
-      ModelFeatures.of(this, schema);
-    }
-    return NetworkModel.appended(schema, allFields());
+    return predictions().addedTo(schema, added(), getEmbeddingCol());
   }
 
   @Override
@@ -154,9 +132,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
   }
 
   /** The columns for predictions, of which those without a name are not added. */
-  abstract List<StructField> fields();
-
-  abstract Decoder decoder();
+  abstract List<OutputColumn> added();
 
   final StoredGraph contents() {
     return StoredGraph.of(stored);
@@ -173,63 +149,53 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return edges;
   }
 
-  /** Whether an optional column is there. One that the user named must be; the default need not. */
-  static boolean has(StructType schema, Params stage, Param<String> column) {
-    String name = stage.getOrDefault(column);
-    if (stage.isSet(column) && !name.isEmpty()) {
-      FeatureColumn.field(schema, name);
-    }
-    return Arrays.asList(schema.fieldNames()).contains(name);
+  @Override
+  CallerMessages messages() {
+    return new CallerMessages(CommonFlags.ALL).naming("--split", "split");
   }
 
-  /** The fewest communities that keep each small enough for a task. */
-  static int leastPartitions(NodeCensus census) {
-    return (int) (census.nodes() / MAX_NODES + 1);
+  @Override
+  Progress progress() {
+    return messages().progress(getClass(), getVerbose());
   }
 
-  private JavaRDD<NodePredictions.Node> outputs(Dataset<?> given, Dataset<?> links) {
-    Progress warnings = new CallerMessages(CommonFlags.ALL).progress(getClass(), getVerbose());
-    StoredGraph model = contents();
-    boolean weighted = model.weighted() && has(links.schema(), this, edgeWeightCol);
-    if (model.weighted() && !weighted) {
-      warnings.warn(
-          "the model was trained on weighted edges, but these have no weights. Each counts as 1.");
-    }
-    FeatureSource source =
-        numFeatures() == 0 ? null : ModelFeatures.checked(this, given, getVerbose());
-    Dataset<?> table = source == null ? given : source.addTo(given);
-    FeatureColumn features = source == null ? null : source.form();
-    Scratch scratch = new Scratch(StorageLevel.MEMORY_AND_DISK());
-    try {
-      Nodes nodes =
-          new Nodes(table, Nodes.Columns.unlabelled(getIdCol(), features), numFeatures(), scratch);
-      int cores = table.sparkSession().sparkContext().defaultParallelism();
-      int fitting =
-          Math.max(
-              (int) Math.min(cores, nodes.census().nodes() / MIN_NODES),
-              leastPartitions(nodes.census()));
-      NodeShards shards = nodes.shards(getPartitions() > 0 ? getPartitions() : fitting);
-      LinkedGraph graph =
-          new Edges(links, getSrcCol(), getDstCol(), weighted ? getEdgeWeightCol() : "")
-              .link(shards, LinkedGraph.hubDegree(shards.ranges()), scratch, warnings);
-      return NodePredictions.of(graph, model, stored.seed(), !getEmbeddingCol().isEmpty());
-    } finally {
-      // The result still needs the shuffles; Spark drops them along with it.
-      scratch.uncache();
-    }
+  private GraphPredictions predictions() {
+    return new GraphPredictions(stored, input(), getIdCol(), getPartitions());
   }
 
-  private List<StructField> allFields() {
-    StructField embedding =
-        new StructField(getEmbeddingCol(), SQLDataTypes.VectorType(), false, Metadata.empty());
-    return Stream.concat(fields().stream(), Stream.of(embedding)).toList();
+  /** A model that was trained on no weights ignores any. */
+  private Edges edges(Dataset<?> table) {
+    return new Edges(
+        table,
+        getSrcCol(),
+        getDstCol(),
+        contents().weighted() ? FlagParams.name(this, edgeWeightCol).in(table.schema()) : "");
   }
 
-  private static Row row(NodePredictions.Node node, Decoder decoder, int[] wanted) {
-    List<Object> cells = new ArrayList<>(decoder.cells(node.outputs()));
-    cells.add(Vectors.dense(new Matrix(node.hidden(), 0, 1, node.hidden().length).toDoubles()));
-    return RowFactory.create(
-        Stream.concat(Stream.of(node.id()), Arrays.stream(wanted).mapToObj(cells::get)).toArray());
+  public Param<String> labelCol() {
+    return labelCol;
+  }
+
+  public String getLabelCol() {
+    return getOrDefault(labelCol);
+  }
+
+  /** Names the column of labels for {@link #evaluate}; by default, that of training. */
+  public M setLabelCol(String value) {
+    return with(labelCol, value);
+  }
+
+  public Param<String> splitCol() {
+    return splitCol;
+  }
+
+  public String getSplitCol() {
+    return getOrDefault(splitCol);
+  }
+
+  /** Names the column that marks nodes as train, validation or test for {@link #evaluate}. */
+  public M setSplitCol(String value) {
+    return with(splitCol, value);
   }
 
   public Param<String> idCol() {

@@ -2,10 +2,8 @@ package org.auxin.ml;
 
 import java.util.List;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 
@@ -40,19 +38,8 @@ public final class GraphRegressionModel extends GraphModel<GraphRegressionModel>
     return new GraphRegressionModel(uid(), stored);
   }
 
-  static List<StructField> fields(String prediction) {
-    return List.of(new StructField(prediction, DataTypes.DoubleType, false, Metadata.empty()));
-  }
-
   @Override
-  List<StructField> fields() {
-    return fields(getPredictionCol());
-  }
-
-  @Override
-  Decoder decoder() {
-    double mean = contents().targetMean();
-    double deviation = contents().targetDeviation();
-    return outputs -> List.of(mean + deviation * outputs[0]);
+  List<OutputColumn> added() {
+    return OutputColumn.ofNumber(getPredictionCol());
   }
 }

@@ -2,11 +2,11 @@ package org.auxin.ml;
 
 import java.util.List;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.config.Flag;
 import org.auxin.graph.GraphFlags;
+import org.auxin.job.OutputColumn;
+import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.graph.NodeCensus;
 
 /** Trains a graph network to predict a number for each node, by the least squared error. */
 public final class GraphRegressor extends GraphEstimator<GraphRegressor, GraphRegressionModel> {
@@ -39,12 +39,7 @@ public final class GraphRegressor extends GraphEstimator<GraphRegressor, GraphRe
   }
 
   @Override
-  List<StructField> fields(LabelColumn label) {
-    return GraphRegressionModel.fields(getPredictionCol());
-  }
-
-  @Override
-  GraphLabels labels(NodeCensus census, double heldOut, LabelColumn column) {
-    return GraphLabels.ofNumbers(census, heldOut);
+  List<OutputColumn> added(Labels.Type labels) {
+    return OutputColumn.ofNumber(getPredictionCol());
   }
 }

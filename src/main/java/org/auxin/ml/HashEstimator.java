@@ -7,12 +7,16 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
 import org.auxin.hashing.train.HashFlags;
+import org.auxin.job.hash.HashCodes;
+import org.auxin.job.hash.HashJob;
+import org.auxin.job.plan.HashTrials;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Learns codes for similarity search: binary ones by ParMAC (Carreira-Perpiñán and Alizadeh), or
@@ -35,8 +39,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
 
   public HashEstimator(String uid) {
     super(uid);
-    outputCol = new Param<>(uid, "outputCol", HashModel.OUTPUT_DOC);
-    setDefault(outputCol, "code");
+    outputCol = text("outputCol", HashModel.OUTPUT_DOC, "code");
     bits = FlagParams.integer(this, HashFlags.BITS);
     codes = FlagParams.text(this, HashFlags.CODES);
     metric = FlagParams.text(this, HashFlags.METRIC);
@@ -139,28 +142,44 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
 
   @Override
   public HashModel fit(Dataset<?> data) {
-    return train(() -> new HashFit(this).run(data, null));
+    transformSchema(data.schema());
+    return train(() -> job(0).fit(data, null));
   }
 
   /** Trains on all the first rows, and judges rounds by searching them for the second. */
   public HashModel fit(Dataset<?> data, Dataset<?> validation) {
-    return train(() -> new HashFit(this).run(data, validation));
+    transformSchema(data.schema());
+    return train(() -> job(0).fit(data, validation));
+  }
+
+  /** Predicts the time of a fit on more workers, from short trials, as {@code auxin plan} does. */
+  public Plan plan(Dataset<?> data) {
+    return plan(data, null, 0);
+  }
+
+  /**
+   * The same with any validation rows, and at most {@code trialRows} in a trial; 0 means 100,000.
+   */
+  public Plan plan(Dataset<?> data, @Nullable Dataset<?> validation, int trialRows) {
+    return new Plan(run(() -> new HashTrials(job(trialRows)).run(data, validation)));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    return HashModel.withCodes(schema, getFeaturesCol(), getOutputCol(), Metadata.empty());
+    if (getInitialModel().isEmpty()) {
+      requireVectors(schema);
+    }
+    return HashCodes.withCodes(schema, getOutputCol(), Metadata.empty());
   }
 
   @Override
   Settings settings() {
-    if (!getInitialModel().isEmpty() && isSet(init)) {
-      throw new UserException("--init and --continue-from both say where to start. Give one.");
-    }
-    // What a model to continue from is made of is known only once it has been read.
-    return getInitialModel().isEmpty()
-        ? new HashFit(this).settings(null)
-        : Settings.parse(getOptions());
+    return job(0).settings();
+  }
+
+  private HashJob job(int trialRows) {
+    return new HashJob(
+        arguments().with(CommonFlags.TRIAL_ROWS, trialRows), getFeaturesCol(), progress());
   }
 
   @Override

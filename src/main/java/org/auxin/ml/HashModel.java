@@ -1,27 +1,19 @@
 package org.auxin.ml;
 
-import java.util.Arrays;
-import java.util.HexFormat;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
-import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.error.UserException;
 import org.auxin.hashing.CodeModel;
-import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.search.SearchPlan;
+import org.auxin.job.evaluate.HashEvaluation;
+import org.auxin.job.hash.HashCodes;
+import org.auxin.job.search.HashSearch;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
-import org.auxin.rounds.BundleFormat;
-import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,9 +22,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HashModel extends AuxinModel<HashModel> {
   static final String OUTPUT_DOC = "the binary column of codes";
-
-  /** The key under which a column of codes names the model that made them. */
-  static final String ENCODED_BY = "auxin.model";
 
   private static final long serialVersionUID = 1L;
 
@@ -52,16 +41,12 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   HashModel(String uid, StoredModel stored) {
     super(uid, stored);
-    outputCol = new Param<>(uid, "outputCol", OUTPUT_DOC);
+    outputCol = text("outputCol", OUTPUT_DOC, "code");
     idCol =
-        new Param<>(
-            uid, "idCol", "the column that names rows in a search; positions if it is absent");
-    queryIdCol = new Param<>(uid, "queryIdCol", SearchColumns.QUERY_ID_DOC);
+        text("idCol", "the column that names rows in a search; positions if it is absent", "id");
+    queryIdCol = text("queryIdCol", KnnJoin.QUERY_ID_DOC, "");
     rank = FlagParams.text(this, RankingFlags.RANK);
     rerank = FlagParams.integer(this, RankingFlags.RERANK);
-    setDefault(outputCol, "code");
-    setDefault(idCol, "id");
-    setDefault(queryIdCol, "");
   }
 
   public static MLReader<HashModel> read() {
@@ -146,18 +131,12 @@ public final class HashModel extends AuxinModel<HashModel> {
 
   @Override
   public Dataset<Row> transform(Dataset<?> data) {
-    transformSchema(data.schema());
-    FeatureColumn features = FeatureColumn.of(data.schema(), getFeaturesCol());
-    Column code =
-        functions
-            .udf(new EncodeFunction(codeModel(), features), DataTypes.BinaryType)
-            .apply(features.column());
-    return data.select(functions.col("*"), code.as(getOutputCol(), codeMetadata()));
+    return messages().call(() -> codes().addTo(data));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    return withCodes(schema, getFeaturesCol(), getOutputCol(), codeMetadata());
+    return codes().addedTo(schema);
   }
 
   /**
@@ -169,34 +148,56 @@ public final class HashModel extends AuxinModel<HashModel> {
    * @param base vectors, or the codes that {@link #transform} made of them
    */
   public Dataset<Row> search(Dataset<?> base, Dataset<?> queries, int k) {
-    return new CallerMessages(RankingFlags.ALL)
-        .call(
-            () -> {
-              SearchPlan.check(k, getRerank());
-              SearchPlan plan =
-                  new SearchPlan(codeModel(), SearchPlan.Ranking.named(getRank()), k, getRerank());
-              return new HashSearch(this, plan).join(base, queries);
-            });
+    return messages().call(() -> search(k).join(base, queries));
   }
 
   /** As {@link #search}, but the true neighbours, found by comparing every pair of vectors. */
   public Dataset<Row> searchExactly(Dataset<?> base, Dataset<?> queries, int k) {
-    return new CallerMessages(RankingFlags.ALL)
+    return messages()
         .call(
             () -> {
               SearchPlan.check(k, 0);
-              return new HashSearch(this, SearchPlan.exact(codeModel(), k)).join(base, queries);
+              return search(SearchPlan.exact(codeModel(), k)).join(base, queries);
             });
   }
 
-  static StructType withCodes(
-      StructType schema, String features, String output, Metadata metadata) {
-    FeatureColumn.of(schema, features);
-    if (Arrays.stream(schema.fieldNames()).anyMatch(output::equalsIgnoreCase)) {
-      throw UserException.of(
-          "The data already has a column named %s. Set another outputCol.", output);
-    }
-    return schema.add(output, DataTypes.BinaryType, true, metadata);
+  /**
+   * The precision and recall of {@link #search} at k = 100, for up to about 1,000 queries taken out
+   * of the base.
+   */
+  public Evaluation evaluate(Dataset<?> base) {
+    return evaluate(base, null, 100, null);
+  }
+
+  /**
+   * The same for any queries and k, as {@code auxin evaluate} gives it.
+   *
+   * @param queries null to take them out of the base
+   * @param truth their true neighbours, as {@code query, rank, id}; null to compute them
+   */
+  public Evaluation evaluate(
+      Dataset<?> base, @Nullable Dataset<?> queries, int k, @Nullable Dataset<?> truth) {
+    return evaluation(() -> new HashEvaluation(search(k)).measure(base, queries, truth));
+  }
+
+  @Override
+  CallerMessages messages() {
+    return new CallerMessages(RankingFlags.ALL)
+        .naming("--query-id", "queryIdCol")
+        .naming("--queries", "queries");
+  }
+
+  private HashSearch search(int k) {
+    SearchPlan.check(k, getRerank());
+    return search(new SearchPlan(codeModel(), SearchPlan.Ranking.named(getRank()), k, getRerank()));
+  }
+
+  private HashSearch search(SearchPlan plan) {
+    return new HashSearch(codes(), FlagParams.name(this, idCol), getQueryIdCol(), plan);
+  }
+
+  private HashCodes codes() {
+    return new HashCodes(codeModel(), input(), getOutputCol());
   }
 
   synchronized CodeModel codeModel() {
@@ -204,19 +205,6 @@ public final class HashModel extends AuxinModel<HashModel> {
       opened = StoredHash.open(stored);
     }
     return opened;
-  }
-
-  /** The quantizer of a model with additive codes. */
-  AdditiveQuantizer quantizer() {
-    return (AdditiveQuantizer) codeModel();
-  }
-
-  String fingerprint() {
-    return HexFormat.of().toHexDigits(Arrays.hashCode(BundleFormat.encode(codeModel().toBundle())));
-  }
-
-  private Metadata codeMetadata() {
-    return new MetadataBuilder().putString(ENCODED_BY, fingerprint()).build();
   }
 
   @Override

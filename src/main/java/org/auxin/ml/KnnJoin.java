@@ -1,18 +1,17 @@
 package org.auxin.ml;
 
 import java.util.List;
-import org.apache.spark.api.java.JavaRDD;
+import java.util.function.Function;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
-import org.auxin.search.Metric;
+import org.auxin.job.plan.KnnTrials;
+import org.auxin.job.search.KnnJob;
+import org.auxin.job.search.SearchOutcome;
 import org.auxin.search.SearchFlags;
-import org.auxin.spark.search.NeighbourSearch;
-import org.auxin.spark.search.Vectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds each row's nearest neighbours at a chosen recall, as {@code auxin knn} does. A result has
@@ -21,6 +20,9 @@ import org.auxin.spark.search.Vectors;
  */
 public final class KnnJoin extends VectorSearch<KnnJoin> {
   private static final long serialVersionUID = 1L;
+
+  static final String QUERY_ID_DOC =
+      "the column that names the queries; if empty, idCol where they have it, as for the base";
 
   private final IntParam k;
   private final DoubleParam recall;
@@ -31,11 +33,10 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
   }
 
   public KnnJoin(String uid) {
-    super(uid, SearchFlags.METRIC);
+    super(uid);
     k = FlagParams.integer(this, SearchFlags.K);
     recall = FlagParams.number(this, SearchFlags.RECALL);
-    queryIdCol = new Param<>(uid, "queryIdCol", SearchColumns.QUERY_ID_DOC);
-    setDefault(queryIdCol, "");
+    queryIdCol = FlagParams.column(this, "queryIdCol", QUERY_ID_DOC, "");
   }
 
   public IntParam k() {
@@ -80,88 +81,42 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
 
   /** Each row's neighbours among the other rows. */
   public SearchResult selfJoin(Dataset<?> rows) {
-    SparkSession spark = rows.sparkSession();
-    return SearchSession.run(
-        this,
-        spark,
-        session -> {
-          Vectors base = session.read(rows, SearchSession.BASE, chosenMetric());
-          IdNames ids = session.names(SearchSession.BASE);
-          return result(spark, session, search(session).selfJoin(base), base.metric(), ids, ids);
-        });
+    return search(job -> job.join(rows, null));
   }
 
   /** Each indexed row's neighbours among the others. */
   public SearchResult selfJoin(VectorIndex index) {
-    return SearchSession.run(
-        this,
-        index.spark,
-        session -> {
-          Metric metric = metricOf(index);
-          IdNames ids = index.names();
-          session.job.metrics().facts.put("metric", metric.toString());
-          return result(
-              index.spark, session, search(session).selfJoin(index.stored), metric, ids, ids);
-        });
+    return search(job -> job.join(index.index, null));
   }
 
   /** Each query's neighbours in the base. */
   public SearchResult join(Dataset<?> base, Dataset<?> queries) {
-    SparkSession spark = base.sparkSession();
-    return SearchSession.run(
-        this,
-        spark,
-        session -> {
-          Vectors stored = session.read(base, SearchSession.BASE, chosenMetric());
-          Vectors asked =
-              session.readQueries(queries, getQueryIdCol(), stored.metric(), stored.width());
-          return result(
-              spark,
-              session,
-              search(session).join(stored, asked),
-              stored.metric(),
-              session.names(SearchSession.QUERIES),
-              session.names(SearchSession.BASE));
-        });
+    return search(job -> job.join(base, queries));
   }
 
   /** Each query's neighbours in an index, under the index's metric. */
   public SearchResult join(VectorIndex index, Dataset<?> queries) {
-    return SearchSession.run(
-        this,
-        index.spark,
-        session -> {
-          IdNames ids = index.names();
-          Vectors asked =
-              session.readQueries(queries, getQueryIdCol(), metricOf(index), index.numFeatures());
-          return result(
-              index.spark,
-              session,
-              search(session).join(index.stored, asked),
-              asked.metric(),
-              session.names(SearchSession.QUERIES),
-              ids);
-        });
+    return search(job -> job.join(index.index, queries));
+  }
+
+  /**
+   * Predicts the time of a join on more workers, from searches of two samples, as {@code auxin plan
+   * knn} does.
+   *
+   * @param queries null for a self-join
+   * @param trialRows about the most rows of the base in a trial; 0 means 100,000
+   */
+  public Plan plan(Dataset<?> base, @Nullable Dataset<?> queries, int trialRows) {
+    return new Plan(
+        run(getQueryIdCol(), trialRows, request -> new KnnTrials(request).run(base, queries)));
+  }
+
+  private SearchResult search(Function<KnnJob, SearchOutcome> join) {
+    return new SearchResult(run(getQueryIdCol(), 0, request -> join.apply(new KnnJob(request))));
   }
 
   @Override
   List<Flag<?>> flags() {
     return SearchFlags.KNN;
-  }
-
-  private NeighbourSearch search(SearchSession session) {
-    return new NeighbourSearch(getK(), getRecall(), session.job);
-  }
-
-  private static SearchResult result(
-      SparkSession spark,
-      SearchSession session,
-      JavaRDD<byte[]> tables,
-      Metric metric,
-      IdNames queries,
-      IdNames base) {
-    Dataset<Row> rows = ResultFrames.neighbours(spark, tables, metric);
-    return SearchResult.ofNeighbours(
-        base.restore(queries.restore(rows, "query"), "id"), session.job);
   }
 }

@@ -1,19 +1,15 @@
 package org.auxin.ml;
 
 import java.util.List;
-import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.job.OutputColumn;
 import org.auxin.math.Softmax;
-import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.rows.PredictionType;
 
 /** A trained {@link NetworkClassifier}. Its vectors have one entry for each of {@link #labels}. */
 public final class NetworkClassificationModel extends NetworkModel<NetworkClassificationModel> {
@@ -108,29 +104,17 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   }
 
   @Override
-  List<Predictions.Added> added() {
-    Labels labels = network().labels();
-    List<StructField> fields =
-        fields(getRawPredictionCol(), getProbabilityCol(), getPredictionCol(), labels.type());
-    return List.of(
-        new Predictions.Added(fields.get(0), scores -> Vectors.dense(scores)),
-        new Predictions.Added(fields.get(1), scores -> Vectors.dense(Softmax.of(scores))),
-        new Predictions.Added(fields.get(2), scores -> labels.value(Softmax.argmax(scores))),
-        new Predictions.Added(
-            NetworkRegressionModel.field(getNumericPredictionCol()),
-            scores -> (double) Softmax.argmax(scores)));
+  List<OutputColumn> added() {
+    return OutputColumn.ofClasses(
+        network().labels(),
+        getRawPredictionCol(),
+        getProbabilityCol(),
+        getPredictionCol(),
+        getNumericPredictionCol());
   }
 
   @Override
   NetworkClassificationModel holding(StoredModel contents) {
     return new NetworkClassificationModel(uid(), contents);
-  }
-
-  static List<StructField> fields(
-      String raw, String probability, String prediction, Labels.Type type) {
-    return List.of(
-        DataTypes.createStructField(raw, SQLDataTypes.VectorType(), true),
-        DataTypes.createStructField(probability, SQLDataTypes.VectorType(), true),
-        DataTypes.createStructField(prediction, PredictionType.of(type), false));
   }
 }

@@ -1,13 +1,11 @@
 package org.auxin.ml;
 
-import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.job.LabelColumn;
+import org.auxin.job.OutputColumn;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 
@@ -104,27 +102,17 @@ public final class NetworkClassifier
   }
 
   @Override
-  List<StructField> outputFields(StructType schema) {
-    List<StructField> fields =
-        new ArrayList<>(
-            NetworkClassificationModel.fields(
-                getRawPredictionCol(),
-                getProbabilityCol(),
-                getPredictionCol(),
-                LabelColumn.of(schema, getLabelCol()).type()));
-    fields.add(NetworkRegressionModel.field(getNumericPredictionCol()));
-    fields.add(NetworkModel.numericLabel(getNumericLabelCol()));
-    return fields;
-  }
-
-  @Override
-  Labels labels(Dataset<?> data) {
-    return LabelColumn.of(data.schema(), getLabelCol()).classes(data);
-  }
-
-  @Override
-  Column target(StructType schema, Labels labels) {
-    return LabelColumn.of(schema, getLabelCol()).numbers(labels);
+  StructType withOutputs(StructType schema) {
+    Labels labels = new Labels(List.of(), LabelColumn.of(schema, getLabelCol()).type());
+    return NetworkModel.appended(
+        schema,
+        OutputColumn.ofClasses(
+            labels,
+            getRawPredictionCol(),
+            getProbabilityCol(),
+            getPredictionCol(),
+            getNumericPredictionCol()),
+        getNumericLabelCol());
   }
 
   @Override

@@ -5,20 +5,18 @@ import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.StringArrayParam;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
-import org.auxin.model.format.Labels;
+import org.auxin.job.compare.CompareJob;
+import org.auxin.job.network.NetworkJob;
+import org.auxin.job.plan.NetworkTrials;
 import org.auxin.model.format.StoredModel;
 import org.auxin.network.train.NetworkFlags;
-import org.auxin.spark.rows.FeatureColumn;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The params that the network classifier and regressor share. Each of the six choices of method is
@@ -332,45 +330,48 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   @Override
   public M fit(Dataset<?> data) {
     transformSchema(data.schema());
-    RowWeights.check(data.schema(), this);
-    if (getValidationIndicatorCol().isEmpty()) {
-      return train(() -> new PlainColumns(this).fit(data, null));
-    }
-    Column held = FeatureColumn.named(getValidationIndicatorCol()).eqNullSafe(true);
-    return train(
-        () -> new PlainColumns(this).fit(data.filter(functions.not(held)), data.filter(held)));
+    return train(() -> job(0).fit(job(0).encode(data, null)));
   }
 
   /** Trains on the first rows, and returns the model of the round that did best on the second. */
   public M fit(Dataset<?> data, Dataset<?> validation) {
-    if (!getValidationIndicatorCol().isEmpty()) {
-      throw new UserException("Give either validation data or validationIndicatorCol, not both.");
-    }
     transformSchema(data.schema());
-    transformSchema(validation.schema());
-    RowWeights.check(data.schema(), this);
-    return train(() -> new PlainColumns(this).fit(data, validation));
+    return train(() -> job(0).fit(job(0).encode(data, validation)));
+  }
+
+  /**
+   * Trains this network by several methods on one split, as {@code auxin compare} does. The params
+   * hold where a method says nothing else.
+   *
+   * @param validation null to hold out a fifth of the rows, unless {@code validationIndicatorCol}
+   *     marks some
+   * @param methods such as {@code adam,local-sgd+sgd+sgd.rate=0.1}; empty for six usual ones
+   */
+  public Comparison compare(Dataset<?> data, @Nullable Dataset<?> validation, String methods) {
+    String listed = methods.isEmpty() ? CompareJob.DEFAULT_METHODS : methods;
+    return new Comparison(
+        data.sparkSession(),
+        messages()
+            .naming("--methods", "methods")
+            .call(() -> new CompareJob(job(0), listed).run(data, validation)));
+  }
+
+  /**
+   * Predicts the time of an epoch on more workers, as {@code auxin plan network} does, from trials
+   * on about {@code trialRows} rows; 0 means 5,000.
+   */
+  public Plan plan(Dataset<?> data, int trialRows) {
+    return new Plan(run(() -> new NetworkTrials(job(trialRows)).run(data)));
   }
 
   @Override
   public StructType transformSchema(StructType schema) {
-    new PlainColumns(this).check(schema);
-    String held = getValidationIndicatorCol();
-    if (!held.isEmpty()
-        && !FeatureColumn.field(schema, held).dataType().equals(DataTypes.BooleanType)) {
-      throw UserException.of(
-          "Column %s marks validation rows, so it must be boolean. Cast it.", held);
-    }
-    return NetworkModel.appended(schema, outputFields(schema));
+    messages().run(() -> job(0).check(schema));
+    return withOutputs(schema);
   }
 
-  /** Checks the label column, and lists the columns that the model will add. */
-  abstract List<StructField> outputFields(StructType schema);
-
-  abstract Labels labels(Dataset<?> data);
-
-  /** Each row's class number or target. */
-  abstract Column target(StructType schema, Labels labels);
+  /** The schema with the columns that the model will add. */
+  abstract StructType withOutputs(StructType schema);
 
   @Override
   abstract M model(StoredModel stored);
@@ -382,15 +383,17 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final Settings settings() {
-    return new NetworkSettings(this).beforeData();
+    return job(0).settings();
   }
 
-  @Override
-  final String[] methodOptions() {
-    return InputOptions.others(getOptions());
-  }
-
-  final String task() {
-    return task;
+  private NetworkJob job(int trialRows) {
+    return new NetworkJob(
+        arguments().with(CommonFlags.TRIAL_ROWS, trialRows),
+        task.equals("regress"),
+        FlagParams.name(this, featuresCol()),
+        List.of(getInputCols()),
+        getLabelCol(),
+        getValidationIndicatorCol(),
+        progress());
   }
 }

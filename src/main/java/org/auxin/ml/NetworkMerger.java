@@ -1,46 +1,14 @@
 package org.auxin.ml;
 
-import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
-import org.auxin.config.Settings;
-import org.auxin.error.UserException;
-import org.auxin.input.columnar.FeatureSource;
-import org.auxin.layer.Shape;
-import org.auxin.math.Backend;
-import org.auxin.model.format.Metrics;
-import org.auxin.model.format.StoredModel;
-import org.auxin.model.format.StoredNetwork;
-import org.auxin.network.Network;
-import org.auxin.network.TrainedNetwork;
-import org.auxin.network.merge.CommonEncoding;
-import org.auxin.network.merge.MergeMethod;
-import org.auxin.network.merge.SavedMerge;
-import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.train.ConfigResolver;
-import org.auxin.rounds.Evaluation;
-import org.auxin.rounds.History;
-import org.auxin.rounds.HoldOut;
-import org.auxin.rounds.RowBlock;
-import org.auxin.rounds.Selected;
-import org.auxin.rounds.TimeSpent;
-import org.auxin.rounds.Traffic;
-import org.auxin.spark.Failures;
-import org.auxin.spark.rdd.JavaSerialized;
-import org.auxin.spark.rows.RowBlocks;
-import org.auxin.table.encode.TableLayout;
+import org.auxin.job.network.MergeJob;
 
 /**
  * Combines trained networks of one architecture into one, as {@code auxin merge} does. The work is
  * done on the driver, with a few thousand rows drawn from each sample.
  */
 public final class NetworkMerger {
-  private static final int SAMPLE_ROWS = 8192;
 
   private NetworkMerger() {}
 
@@ -54,141 +22,18 @@ public final class NetworkMerger {
    */
   public static <M extends NetworkModel<M>> M merge(
       String method, List<M> models, List<? extends Dataset<?>> samples) {
-    MergeMethod merge =
-        new CallerMessages(List.of())
-            .naming("--merge", "method")
-            .call(() -> check(method, models.size(), samples.size()));
-    M first = models.get(0);
-    for (int i = 1; i < models.size(); i++) {
-      checkAlike(first, models.get(i), i + 1);
-    }
-    List<RowBlock> drawn =
-        samples.stream().map(data -> Failures.unwrapped(() -> draw(data, first))).toList();
-    long start = System.nanoTime();
-    List<TrainedNetwork> networks = models.stream().map(model -> model.network().model()).toList();
-    SavedMerge.Merged merged =
-        SavedMerge.of(
-            CommonEncoding.of(networks, inputs -> network(first, Shape.flat(inputs))),
-            drawn.size() == 1 ? Collections.nCopies(models.size(), drawn.get(0)) : drawn,
-            pooled(drawn),
-            merge,
-            models.stream().anyMatch(model -> !startsLike(first, model)));
-    Map<String, Double> summary = new TreeMap<>();
-    summary.put("mergedModels", (double) models.size());
-    summary.put("disagreement", merged.disagreement());
-    History history =
-        new History(
-            (System.nanoTime() - start) / 1e9, 0, Traffic.NONE, TimeSpent.NONE, List.of(), summary);
-    StoredModel stored =
-        StoredNetwork.store(
-            new Selected<>(merged.model(), ""),
-            first.network().labels(),
-            first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
-            first.stored.spec(),
-            Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1));
-    return first.copyValues(first.holding(stored), ParamMap.empty());
-  }
-
-  private static MergeMethod check(String method, int models, int samples) {
-    if (models < 2) {
-      throw new UserException("A merge needs two models or more. Name them all.");
-    }
-    if (samples != 1 && samples != models) {
-      throw UserException.of(
-          "There are %d samples for %d models. Give one for all, or one for each.",
-          samples, models);
-    }
-    return MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), method));
-  }
-
-  private static void checkAlike(NetworkModel<?> first, NetworkModel<?> other, int number) {
-    Network mine = unencoded(first);
-    Network theirs = unencoded(other);
-    TrainedNetwork own = first.network().model();
-    TrainedNetwork foreign = other.network().model();
-    if (own.scaling().sparse() != null || foreign.scaling().sparse() != null) {
-      throw new UserException(
-          "Models of sparse rows each have their own vocabulary, and cannot be merged. Train one model on all the rows, or each with network.recipe=plain.");
-    }
-    String difference = "";
-    if (!first.network().labels().names().equals(other.network().labels().names())) {
-      difference = "classes";
-    } else if (!mine.blocks().input().equals(theirs.blocks().input())
-        || !columns(first).equals(columns(other))) {
-      difference = "features";
-    } else if (!mine.blocks().equals(theirs.blocks())) {
-      difference = "layers or activation";
-    } else if (mine.loss() != theirs.loss()
-        || !mine.parameterSpecs().equals(theirs.parameterSpecs())) {
-      difference = "loss or rule";
-    } else if ((own.scaling().encoding() == null) != (foreign.scaling().encoding() == null)
-        || own.members().size() != foreign.members().size()) {
-      difference = "encoding or number of members";
-    }
-    if (!difference.isEmpty()) {
-      throw UserException.of(
-          "Model %d differs from the first in its %s. Merge only models of one architecture, with the"
-              + " same features and classes.",
-          number, difference);
-    }
-  }
-
-  /** The model's network as it would be for raw features, whatever its bins. */
-  private static Network unencoded(NetworkModel<?> model) {
-    TrainedNetwork trained = model.network().model();
-    return trained.scaling().encoding() == null
-        ? trained.network()
-        : network(model, Shape.flat(model.numFeatures()));
-  }
-
-  private static Network network(NetworkModel<?> model, Shape input) {
-    return Network.of(
-        ConfigResolver.restore(model.stored.settings()),
-        input,
-        model.network().model().network().outputs());
-  }
-
-  /** What each feature means, if the model was trained on a table. */
-  private static List<List<String>> columns(NetworkModel<?> model) {
-    return model.stored.spec().table().map(TableLayout::encoding).orElse(List.of());
-  }
-
-  /** Networks with different numbers of inputs draw different weights from one seed. */
-  private static boolean startsLike(NetworkModel<?> first, NetworkModel<?> other) {
-    return first.stored.seed() == other.stored.seed()
-        && other.stored.settings().get(Dimat.START).equals("shared")
-        && first.network().model().network().inputs() == other.network().model().network().inputs();
-  }
-
-  /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
-  private static RowBlock draw(Dataset<?> sample, NetworkModel<?> model) {
-    FeatureSource features = ModelFeatures.checked(model, sample);
-    int width = model.numFeatures();
-    JavaRDD<RowBlock> pieces = RowBlocks.read(features.addTo(sample), features.form(), width);
-    long rows = pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
-    if (rows == 0) {
-      throw new UserException("A sample has no rows. Check the input.");
-    }
-    double share = (double) SAMPLE_ROWS / rows;
-    return RowBlocks.merge(
-        pieces
-            .map(
-                piece ->
-                    new JavaSerialized<>(
-                        share >= 1 ? piece : HoldOut.of(share, 0).validation(piece)))
-            .collect()
-            .iterator(),
-        width);
-  }
-
-  private static RowBlock pooled(List<RowBlock> samples) {
-    RowBlock.Builder pooled = new RowBlock.Builder(samples.get(0).rows().width());
-    long id = 0;
-    for (RowBlock sample : samples) {
-      for (int row = 0; row < sample.count(); row++) {
-        pooled.add(id++, sample.rows().row(row), 0);
-      }
-    }
-    return pooled.build();
+    return new CallerMessages(List.of())
+        .naming("--merge", "method")
+        .call(
+            () -> {
+              MergeJob.check(method, models.size(), samples.size());
+              M first = models.get(0);
+              return first.changed(
+                  MergeJob.merge(
+                      method,
+                      models.stream().map(model -> model.stored).toList(),
+                      first.input(),
+                      samples));
+            });
   }
 }

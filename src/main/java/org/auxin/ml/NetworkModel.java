@@ -1,24 +1,22 @@
 package org.auxin.ml;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.error.UserException;
-import org.auxin.input.columnar.FeatureSource;
+import org.auxin.job.LabelColumn;
+import org.auxin.job.OutputColumn;
+import org.auxin.job.evaluate.PredictionMetrics;
+import org.auxin.job.network.NetworkPredictions;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.Failures;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +42,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   NetworkModel(String uid, StoredModel stored) {
     super(uid, stored);
     predictionCol = text("predictionCol", PREDICTION_DOC, "prediction");
-    labelCol = text("labelCol", "the column of labels, which only numericLabelCol needs", "label");
+    labelCol = text("labelCol", "the column of labels, for evaluate and numericLabelCol", "label");
     numericLabelCol = text("numericLabelCol", NUMERIC_LABEL_DOC, "");
   }
 
@@ -68,7 +66,10 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return getOrDefault(labelCol);
   }
 
-  /** Names the column from which {@code numericLabelCol} is made; by default, that of training. */
+  /**
+   * Names the column of labels for {@link #evaluate} and {@code numericLabelCol}; by default, that
+   * of training.
+   */
   public M setLabelCol(String value) {
     return with(labelCol, value);
   }
@@ -96,13 +97,8 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   @Override
   public StructType transformSchema(StructType schema) {
-    ModelFeatures.of(this, schema);
-    List<StructField> fields = new ArrayList<>();
-    added().forEach(column -> fields.add(column.field()));
-    if (addsNumericLabel(schema)) {
-      fields.add(numericLabel(getNumericLabelCol()));
-    }
-    return appended(schema, fields);
+    input().in(schema);
+    return appended(schema, added(), addsNumericLabel(schema) ? getNumericLabelCol() : "");
   }
 
   @Override
@@ -116,51 +112,50 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
    * each worker.
    */
   public Dataset<Row> transformOnPeers(Dataset<?> data) {
-    return Failures.unwrapped(() -> transform(data, true));
+    return transform(data, true);
+  }
+
+  /**
+   * The model's quality on rows that have its {@code labelCol}, as {@code auxin evaluate} gives it.
+   */
+  public Evaluation evaluate(Dataset<?> data) {
+    return evaluation(
+        () ->
+            PredictionMetrics.ofNetwork(
+                new NetworkPredictions(stored, input()),
+                data,
+                trainedLabel(labelCol, data.schema())));
   }
 
   private Dataset<Row> transform(Dataset<?> data, boolean onPeers) {
     transformSchema(data.schema());
-    FeatureSource features = ModelFeatures.checked(this, data);
-    List<Predictions.Added> wanted =
-        added().stream().filter(a -> !a.field().name().isEmpty()).toList();
-    StructType schema =
-        appended(data.schema(), wanted.stream().map(Predictions.Added::field).toList());
-    Dataset<Row> rows =
-        data.select(
-            functions.col("*"),
-            features.column().as(FeatureColumn.unusedName(data.schema(), "features")));
-    MapPartitionsFunction<Row, Row> predictions = new Predictions(stored, features.form(), wanted);
     Dataset<Row> predicted =
-        onPeers
-            ? PeerPredictions.of(this, rows, features.form(), wanted, schema)
-            : rows.mapPartitions(predictions, Encoders.row(schema));
+        messages()
+            .call(() -> new NetworkPredictions(stored, input()).addTo(data, added(), onPeers));
     if (!addsNumericLabel(data.schema())) {
       return predicted;
     }
+    StructType schema = data.schema();
     Column label =
         network().isClassifier()
-            ? LabelColumn.of(schema, trainedLabel()).numbersOrNext(network().labels())
-            : LabelColumn.quantities(schema, trainedLabel(), ModelFeatures.reading(this));
+            ? LabelColumn.of(schema, trainedLabel(labelCol, schema))
+                .numbersOrNext(network().labels())
+            : LabelColumn.quantities(schema, trainedLabel(labelCol, schema), input().reading());
     return predicted.select(functions.col("*"), label.as(getNumericLabelCol()));
   }
 
   private boolean addsNumericLabel(StructType schema) {
     return !getNumericLabelCol().isEmpty()
-        && Arrays.asList(schema.fieldNames()).contains(trainedLabel());
-  }
-
-  /** The column of labels. A model from the command line knows it from its table alone. */
-  final String trainedLabel() {
-    return stored.spec().labelColumn().filter(column -> !isSet(labelCol)).orElse(getLabelCol());
-  }
-
-  static StructField numericLabel(String name) {
-    return DataTypes.createStructField(name, DataTypes.DoubleType, true);
+        && Arrays.asList(schema.fieldNames()).contains(trainedLabel(labelCol, schema));
   }
 
   /** A model of this kind and uid with other contents, and no params set. */
   abstract M holding(StoredModel contents);
+
+  /** A model with these params and other contents. */
+  final M changed(StoredModel contents) {
+    return copyValues(holding(contents), ParamMap.empty());
+  }
 
   @Override
   final M blank() {
@@ -168,7 +163,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   }
 
   /** The columns to add, those with empty names included. */
-  abstract List<Predictions.Added> added();
+  abstract List<OutputColumn> added();
 
   final StoredNetwork network() {
     StoredNetwork built = network;
@@ -186,15 +181,10 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return network().outputs(List.of(row))[0];
   }
 
-  static StructType appended(StructType schema, List<StructField> fields) {
-    StructType longer = schema;
-    for (StructField field : fields) {
-      if (Arrays.asList(longer.fieldNames()).contains(field.name())) {
-        throw UserException.of(
-            "Column %s already exists. Drop it, or give the output another name.", field.name());
-      }
-      longer = field.name().isEmpty() ? longer : longer.add(field);
-    }
-    return longer;
+  /** The schema with these columns, and that of the label as a number. */
+  static StructType appended(StructType schema, List<OutputColumn> columns, String numericLabel) {
+    return OutputColumn.appended(
+        OutputColumn.appended(schema, columns),
+        DataTypes.createStructField(numericLabel, DataTypes.DoubleType, true));
   }
 }

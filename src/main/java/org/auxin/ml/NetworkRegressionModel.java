@@ -3,9 +3,8 @@ package org.auxin.ml;
 import java.util.List;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 
@@ -41,16 +40,12 @@ public final class NetworkRegressionModel extends NetworkModel<NetworkRegression
   }
 
   @Override
-  List<Predictions.Added> added() {
-    return List.of(new Predictions.Added(field(getPredictionCol()), outputs -> outputs[0]));
+  List<OutputColumn> added() {
+    return OutputColumn.ofNumber(getPredictionCol());
   }
 
   @Override
   NetworkRegressionModel holding(StoredModel contents) {
     return new NetworkRegressionModel(uid(), contents);
-  }
-
-  static StructField field(String prediction) {
-    return DataTypes.createStructField(prediction, DataTypes.DoubleType, false);
   }
 }

@@ -1,13 +1,9 @@
 package org.auxin.ml;
 
-import java.util.List;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.model.format.Labels;
+import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredModel;
 
 /**
@@ -54,21 +50,9 @@ public final class NetworkRegressor
   }
 
   @Override
-  List<StructField> outputFields(StructType schema) {
-    target(schema, Labels.NONE);
-    return List.of(
-        NetworkRegressionModel.field(getPredictionCol()),
-        NetworkModel.numericLabel(getNumericLabelCol()));
-  }
-
-  @Override
-  Labels labels(Dataset<?> data) {
-    return Labels.NONE;
-  }
-
-  @Override
-  Column target(StructType schema, Labels labels) {
-    return LabelColumn.quantities(schema, getLabelCol(), InputOptions.reading(getOptions()));
+  StructType withOutputs(StructType schema) {
+    return NetworkModel.appended(
+        schema, OutputColumn.ofNumber(getPredictionCol()), getNumericLabelCol());
   }
 
   @Override

@@ -18,10 +18,8 @@ import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.Identifiable$;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
-import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.Json;
-import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
@@ -37,10 +35,6 @@ final class StagePersistence {
 
   static String newUid(String prefix) {
     return Identifiable$.MODULE$.randomUID(prefix);
-  }
-
-  static Storage storage(SparkSession spark) {
-    return new Storage(spark.sessionState().newHadoopConf());
   }
 
   /**
@@ -64,7 +58,7 @@ final class StagePersistence {
         Map<String, byte[]> all = new LinkedHashMap<>(files.apply(input));
         all.put(METADATA, metadata(stage, sparkSession().version()));
         try {
-          Output.folder(storage(sparkSession()), path, shouldOverwrite()).writeFiles(all);
+          Output.folder(new Storage(sparkSession()), path, shouldOverwrite()).writeFiles(all);
         } catch (UserException mistake) {
           throw new CallerMessages(List.of()).reworded(mistake);
         }
@@ -98,7 +92,7 @@ final class StagePersistence {
       String kind, BiFunction<String, StoredModel, M> create) {
     return reader(
         (storage, path) -> {
-          StoredModel stored = ModelFolder.expect(kind, storage.readModel(path), path);
+          StoredModel stored = storage.readModel(path, kind);
           return readMetadata(storage, path)
               .map(saved -> withParams(create.apply(saved.get("uid").getAsString(), stored), saved))
               .orElseGet(() -> create.apply(newUid(kind), stored));
@@ -122,7 +116,7 @@ final class StagePersistence {
       @Override
       public T load(String path) {
         try {
-          return loader.load(storage(sparkSession()), path);
+          return loader.load(new Storage(sparkSession()), path);
         } catch (IOException e) {
           throw new UncheckedIOException(e);
         }

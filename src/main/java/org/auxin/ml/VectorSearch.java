@@ -1,6 +1,7 @@
 package org.auxin.ml;
 
 import java.util.List;
+import java.util.function.Function;
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.JavaParams;
 import org.apache.spark.ml.param.LongParam;
@@ -8,8 +9,8 @@ import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
-import org.auxin.error.UserException;
-import org.auxin.search.Metric;
+import org.auxin.job.search.SearchRequest;
+import org.auxin.search.SearchFlags;
 import org.auxin.spark.SparkVersion;
 import org.auxin.spark.search.SearchSizes;
 
@@ -31,7 +32,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   /** No param: only tests change it. */
   SearchSizes sizes = SearchSizes.DEFAULT;
 
-  VectorSearch(String uid, Flag<String> metrics) {
+  VectorSearch(String uid) {
     SparkVersion.check();
     this.uid = uid;
     featuresCol =
@@ -44,7 +45,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
             uid,
             "idCol",
             "the column, of any type, that names rows; by default id in any case, or else positions");
-    metric = FlagParams.text(this, metrics);
+    metric = FlagParams.text(this, metricFlag());
     seed = FlagParams.longInteger(this, CommonFlags.SEED);
     verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
     setDefault(featuresCol, "features");
@@ -123,7 +124,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
    * @throws IllegalArgumentException naming the cause and the remedy
    */
   public void validate() {
-    messages().run(() -> flags().forEach(flag -> FlagParams.value(this, flag)));
+    run(request -> request);
   }
 
   @Override
@@ -133,24 +134,36 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
 
   abstract List<Flag<?>> flags();
 
+  /** Those of the metrics that the job can go by. */
+  Flag<String> metricFlag() {
+    return SearchFlags.METRIC;
+  }
+
   final CallerMessages messages() {
     return new CallerMessages(flags())
         .naming("--overwrite", "setOverwrite(true)")
         .naming("--query-id", "queryIdCol");
   }
 
-  final Metric chosenMetric() {
-    return Metric.of(getMetric());
+  /** Runs a job with the checked params, and words its mistakes for the caller. */
+  final <T> T run(Function<SearchRequest, T> job) {
+    return run("", 0, job);
   }
 
-  /** An index was built for one metric, which is the default and the only choice. */
-  final Metric metricOf(VectorIndex index) {
-    if (isSet(metric) && !chosenMetric().toString().equals(index.metric())) {
-      throw UserException.of(
-          "The index was built for --metric %s, and cannot serve --metric %s. Leave the metric out, or build another index.",
-          index.metric(), chosenMetric());
-    }
-    return Metric.of(index.metric());
+  /** The same for a job that has queries, or trials of a given size. */
+  final <T> T run(String queryIds, int trialRows, Function<SearchRequest, T> job) {
+    return messages()
+        .call(
+            () ->
+                job.apply(
+                    new SearchRequest(
+                        FlagParams.arguments(this, flags()).with(CommonFlags.TRIAL_ROWS, trialRows),
+                        metricFlag(),
+                        FlagParams.name(this, featuresCol),
+                        FlagParams.name(this, idCol),
+                        queryIds,
+                        sizes,
+                        messages().progress(getClass(), getVerbose()))));
   }
 
   @SuppressWarnings("unchecked") // Each subclass names itself as S.

@@ -137,14 +137,13 @@ enum ModelFunction {
         return null;
       }
       SharedModel model = shared.value().value;
-      org.auxin.math.Row row = features.convert(value);
+
       if (function == ENCODE) {
-        features.check(row, model.codes().width(), -1);
-        return model.encode(row);
+        return model.encode(features.require(value, model.codes().width()));
       }
       StoredNetwork network = model.network();
-      features.check(row, network.features(), -1);
-      double[] outputs = network.outputs(List.of(row))[0];
+
+      double[] outputs = network.outputs(List.of(features.require(value, network.features())))[0];
       if (function == PREDICT) {
         return network.isClassifier()
             ? network.labels().value(Softmax.argmax(outputs))

@@ -2,7 +2,6 @@ package org.auxin.sql;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
@@ -11,7 +10,6 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
-import org.auxin.input.columnar.FrameTable;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
@@ -46,24 +44,18 @@ final class RowArguments {
     return values;
   }
 
-  /**
-   * The model's features among the arguments: a column of vectors, or the columns of a table.
-   *
-   * @param spec that of the model; empty if it was trained on a DataFrame's vectors
-   */
+  /** The model's features among the arguments: a column of vectors, or the columns of a table. */
   FeatureSource features(InputSpec spec, String function) {
-    Optional<InputSpec> table = Optional.of(spec).filter(known -> known.table().isPresent());
     boolean oneVector = schema.size() == 1 && FeatureColumn.holdsVectors(schema.fields()[0]);
-    if (table.isPresent() && (!oneVector || FrameTable.fits(schema, table.get()))) {
-      return FrameTable.features(
-          schema, table.get(), ReadOptions.defaults(), Audience.WITHOUT_SETTINGS);
-    }
-    if (!oneVector && !List.of(schema.fieldNames()).contains(Columns.FEATURES)) {
+    String vectors =
+        oneVector ? schema.fieldNames()[0] : spec.table().isEmpty() ? Columns.FEATURES : "";
+    if (!vectors.isEmpty() && schema.getFieldIndex(vectors).isEmpty()) {
       throw UserException.of(
           "This model was trained on vectors, so %s takes one ML Vector or array of numbers after the folder. Make one with array(...).",
           function);
     }
-    return FeatureSource.ofVectors(schema, oneVector ? schema.fieldNames()[0] : Columns.FEATURES);
+    return FeatureSource.of(
+        spec, schema, vectors, ReadOptions.defaults(), Audience.WITHOUT_SETTINGS);
   }
 
   private void add(String name, Expression value) {

@@ -81,7 +81,7 @@ final class SharedModel implements Serializable {
   }
 
   static synchronized Handle of(SparkSession spark, String path, String kind) {
-    Storage storage = new Storage(spark.sessionState().newHadoopConf());
+    Storage storage = new Storage(spark);
     try {
       Path description = new Path(storage.resolve(path), ModelFolder.MODEL);
       String text =

@@ -16,7 +16,6 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.auxin.TestSpark;
 import org.auxin.cluster.ModelKind;
-import org.auxin.config.Settings;
 import org.auxin.model.format.Json;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -78,22 +77,6 @@ class CompareCommandTest {
         .content()
         .doesNotContain("refused", "failed", "diverged")
         .containsOnlyOnce("--topology complete");
-  }
-
-  @Test
-  void aSharedLearningRateGoesToTheMethodsThatHaveNoneOfTheirOwn() {
-    List<MethodSpec> specs =
-        ComparisonPlan.of(
-            "adam,sgd+sgd.rate=0.1,sgd+learning-rate=0.2,lbfgs",
-            Settings.parse("learning-rate=0.01"),
-            Settings.DEFAULTS);
-    assertThat(specs)
-        .extracting(MethodSpec::asArguments)
-        .containsExactly(
-            "--learning-rate 0.01 --optimizer adam",
-            "--optimizer sgd --set sgd.rate=0.1",
-            "--learning-rate 0.2 --optimizer sgd",
-            "--optimizer lbfgs");
   }
 
   @Test

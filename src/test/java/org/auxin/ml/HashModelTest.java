@@ -58,7 +58,8 @@ class HashModelTest {
     HashModel onPeers = estimator().setInit("itq").setPartitions(2).fit(base);
     HashModel onStages = estimator().setInit("itq").setPartitions(2).setRunner("stages").fit(base);
     assertThat(Json.object(onPeers.metricsJson()).get("runner").getAsString()).isEqualTo("peers");
-    assertThat(onPeers.fingerprint()).isEqualTo(onStages.fingerprint());
+    assertThat(onPeers.toFiles().get("weights.safetensors"))
+        .isEqualTo(onStages.toFiles().get("weights.safetensors"));
   }
 
   @Test

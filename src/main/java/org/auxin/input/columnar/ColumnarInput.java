@@ -39,6 +39,7 @@ import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
+import org.auxin.table.parse.DecimalMark;
 import org.auxin.table.parse.Header;
 
 /** Reads Parquet and ORC: one column of vectors, or else the columns as a table. */
@@ -67,6 +68,31 @@ public final class ColumnarInput implements Input {
   public Dataset<Row> rows() {
 
     return vectorColumn().map(this::vectors).orElseGet(this::plainColumns);
+  }
+
+  @Override
+  public Dataset<Row> columns() {
+    table.parts.unreadable.forEach(
+        (column, type) ->
+            Notes.say(
+                "Warning: column '"
+                    + column
+                    + "' is left out, since Spark cannot read its type, "
+                    + type
+                    + "."));
+    return table.parts.data.select(
+        table.parts.columns.stream()
+            .filter(column -> !table.parts.unreadable.containsKey(column.name()))
+            .map(
+                column ->
+                    column
+                        .column()
+                        .as(
+                            column.name(),
+                            FeatureColumn.holdsVectors(column.field())
+                                ? column.field().metadata()
+                                : Columns.marked(DecimalMark.POINT)))
+            .toArray(Column[]::new));
   }
 
   @Override

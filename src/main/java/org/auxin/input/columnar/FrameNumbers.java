@@ -9,6 +9,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
+import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.NumberCell;
@@ -33,7 +34,11 @@ public final class FrameNumbers {
       throw UserException.of(
           "Column %s is of type %s, and holds no numbers. %s", name, type.simpleString(), remedy);
     }
-    DecimalMark mark = options.decimalMark().orElse(DecimalMark.POINT);
+    DecimalMark mark =
+        options
+            .decimalMark()
+            .or(() -> Columns.markOf(schema.apply(name)))
+            .orElse(DecimalMark.POINT);
     UDF1<@Nullable String, @Nullable Double> parse =
         text -> text == null ? null : NumberCell.read(FrameTable.NAME, name, text, mark, remedy);
     return functions.udf(parse, DataTypes.DoubleType).apply(FeatureColumn.named(name));

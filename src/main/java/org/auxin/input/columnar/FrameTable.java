@@ -50,8 +50,9 @@ public final class FrameTable {
 
   private FrameTable() {}
 
-  /** Surveys the rows, in one job. */
-  public static Learnt learn(Dataset<?> data, ReadOptions options) {
+  /** Surveys these columns of the rows, in one job. */
+  public static Learnt learn(Dataset<?> all, List<String> names, ReadOptions options) {
+    Dataset<?> data = all.select(names.stream().map(FeatureColumn::named).toArray(Column[]::new));
     List<TypedColumn> columns = TypedColumn.allOf(data.schema(), options);
     ColumnChoice choice = ColumnChoice.of(options.tableRequest(), List.of(header(columns)));
     TypedCells cells =
@@ -94,8 +95,8 @@ public final class FrameTable {
   public static boolean fits(StructType schema, InputSpec spec) {
     ReadOptions options = ReadOptions.defaults().like(spec);
     return schema.fields().length > 0
-        && header(TypedColumn.allOf(schema, options))
-            .hasAll(spec.table().orElseThrow().featureColumns());
+        && spec.table().isPresent()
+        && header(TypedColumn.allOf(schema, options)).hasAll(spec.columns());
   }
 
   /**

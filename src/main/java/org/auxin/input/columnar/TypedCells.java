@@ -13,6 +13,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.TableLayout;
@@ -50,7 +51,15 @@ final class TypedCells implements Serializable {
       ColumnChoice choice,
       ReadOptions options,
       ToIntFunction<Column> firstLength) {
-    mark = options.decimalMark().orElse(DecimalMark.POINT);
+    mark =
+        options
+            .decimalMark()
+            .or(
+                () ->
+                    all.stream()
+                        .flatMap(column -> Columns.markOf(column.field()).stream())
+                        .findFirst())
+            .orElse(DecimalMark.POINT);
     cleans = options.tableRequest().cleansText();
     isVector = new boolean[places.length];
     Optional<TableLayout> trained = options.spec().table();

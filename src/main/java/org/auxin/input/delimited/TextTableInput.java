@@ -148,6 +148,22 @@ public final class TextTableInput implements Input {
   }
 
   @Override
+  public Dataset<Row> columns() throws IOException {
+    List<Table> tables = sniff(hints());
+    Header all = tables.get(0).header().joinedWith(tables.stream().map(Table::header).toList());
+    TextParts<LocatedColumns> parts = new TextParts<>(tasks);
+    for (Table table : tables) {
+      int[] places = all.names.stream().mapToInt(table.header()::find).toArray();
+      parts.add(
+          table.file(),
+          table.encoding(),
+          new LocatedColumns(table.dialect(), places),
+          table.dialect().dataOffset());
+    }
+    return TextColumns.read(tasks.spark, parts, all, tables.get(0).dialect().mark());
+  }
+
+  @Override
   public Dataset<Row> neighbours() throws IOException {
     if (format == Format.JSONL) {
       throw UserException.of(

@@ -1,11 +1,18 @@
 package org.auxin.input.files;
 
-/** Tells the user what a reader assumed or left out. Only commands read files, so it prints. */
+import java.util.List;
+import org.auxin.config.Audience;
+import org.auxin.config.Caller;
+import org.auxin.config.FlagSpelling;
+
+/** Tells the user what a reader assumed or left out. It prints, unless Python takes the lines. */
 public final class Notes {
   private Notes() {}
 
   public static void say(String line) {
     // A user's text must not steer the terminal.
-    System.err.println(line.replaceAll("\\p{Cntrl}", "?"));
+    String safe =
+        new FlagSpelling(List.of()).spell(line.replaceAll("\\p{Cntrl}", "?"), Audience.ofCaller());
+    Caller.progress().orElse(System.err::println).accept(safe);
   }
 }

@@ -64,7 +64,7 @@ public final class Graphs {
 
   private static GraphTables open(SparkSession spark, String location, GraphReading reading)
       throws IOException {
-    Storage storage = new Storage(spark.sessionState().newHadoopConf());
+    Storage storage = new Storage(spark);
     Path path = storage.resolve(location);
     if (!storage.exists(path)) {
       throw UserException.of(

@@ -1,15 +1,20 @@
 package org.auxin.input.source;
 
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.table.encode.InputSpec;
+import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** The columns that every reader returns. */
@@ -38,7 +43,23 @@ public final class Columns {
   /** The first column of a table of neighbours may say whose neighbours they are. */
   private static final Set<String> QUERY_NAMES = Set.of("", "id", "query", "position");
 
+  /**
+   * The key, in the metadata of each plain column that a reader gives, of its file's decimal mark.
+   */
+  private static final String MARK = "auxin.decimal";
+
   private Columns() {}
+
+  public static Metadata marked(DecimalMark mark) {
+    return new MetadataBuilder().putString(MARK, mark.name()).build();
+  }
+
+  /** The decimal mark of a plain column, if Auxin read it from a file. */
+  public static Optional<DecimalMark> markOf(StructField field) {
+    return field.metadata().contains(MARK)
+        ? Optional.of(DecimalMark.valueOf(field.metadata().getString(MARK)))
+        : Optional.empty();
+  }
 
   public static StructType schema(
       boolean textIds, DataType features, InputSpec spec, boolean labelled, ReadOptions options) {

@@ -9,6 +9,14 @@ import org.apache.spark.sql.Row;
 public interface Input {
   Dataset<Row> rows() throws IOException;
 
+  /**
+   * A table's columns, each of the type that its fields show. Other formats give their {@link
+   * #rows}.
+   */
+  default Dataset<Row> columns() throws IOException {
+    return rows();
+  }
+
   /** The names of the first file's columns, if it has any. */
   default List<String> columnNames() throws IOException {
     return List.of();

@@ -4,16 +4,19 @@ import java.io.Serializable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import org.auxin.table.parse.CellText;
 
 /** Finds a label among a model's classes, whichever way it came: a file's 1 is a column's 1.0. */
 public final class ClassIndex implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final HashMap<String, Integer> places = new HashMap<>();
+  private final HashMap<String, Integer> loose = new HashMap<>();
 
   public ClassIndex(List<String> classes) {
     for (int i = 0; i < classes.size(); i++) {
       places.put(plain(classes.get(i)), i);
+      loose.merge(CellText.looseLabel(classes.get(i)), i, (first, second) -> -1);
     }
     for (int i = 0; i < classes.size(); i++) {
       places.put(classes.get(i), i);
@@ -24,6 +27,13 @@ public final class ClassIndex implements Serializable {
   public int of(String label) {
     Integer place = places.get(label);
     return place != null ? place : places.getOrDefault(plain(label), -1);
+  }
+
+  /**
+   * The place of the only class that differs by no more than case, spaces or a full stop; else -1.
+   */
+  public int loosely(String label) {
+    return loose.getOrDefault(CellText.looseLabel(label), -1);
   }
 
   private static String plain(String label) {

@@ -1,7 +1,9 @@
 package org.auxin.model.format;
 
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.io.Serializable;
+import java.util.Optional;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
@@ -34,6 +36,11 @@ public record StoredModel(
 
   public boolean isEmpty() {
     return kind.isEmpty();
+  }
+
+  /** Why training stopped, if it diverged. */
+  public Optional<String> divergence() {
+    return Optional.ofNullable(detailsObject().get(DIVERGENCE)).map(JsonElement::getAsString);
   }
 
   public JsonObject detailsObject() {

@@ -24,6 +24,7 @@ import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.table.encode.InputSpec;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A DataFrame column of feature vectors: ML Vectors, arrays of numbers, or binary values, each byte
@@ -105,7 +106,17 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
     };
   }
 
-  /** Converts the value that a user-defined function receives for {@link #column}. */
+  /** The checked row in the value that a user-defined function receives for {@link #column}. */
+  public Row require(@Nullable Object value, int width) {
+    if (value == null) {
+      throw UserException.of("A row has no value in column %s. Fill in or drop such rows.", name);
+    }
+    Row row = convert(value);
+    check(row, width, -1);
+    return row;
+  }
+
+  /** The same row, unchecked. */
   public Row convert(Object value) {
     return switch (form) {
       case BYTES -> new Row.Bytes((byte[]) value);

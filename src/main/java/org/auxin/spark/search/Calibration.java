@@ -19,9 +19,9 @@ final class Calibration {
   private final Router router;
   private final int k;
   private final double recall;
-  private final SearchJob job;
+  private final SearchContext job;
 
-  Calibration(CellIndex index, int k, double recall, SearchJob job) {
+  Calibration(CellIndex index, int k, double recall, SearchContext job) {
     this.index = index;
     this.k = k;
     this.recall = recall;
@@ -89,12 +89,12 @@ final class Calibration {
     int[] homes = selfJoin ? router.homes(sample) : new int[0];
     Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
     int count = k;
-    return SearchJob.reduce(
+    return SearchContext.reduce(
         index
             .shards()
             .map(
                 shard -> {
-                  SearchJob.useOwnCores();
+                  SearchContext.useOwnCores();
                   return TrueNeighbours.in(
                       shard.value, directory.value().value, asked.value().value, homes, count);
                 }),

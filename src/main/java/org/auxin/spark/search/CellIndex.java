@@ -47,7 +47,7 @@ public record CellIndex(
    *
    * @param k the neighbours that are kept beside each row; 0 if the rows are not queries too
    */
-  static CellIndex build(Vectors base, long rows, double wantedCells, int k, SearchJob job) {
+  static CellIndex build(Vectors base, long rows, double wantedCells, int k, SearchContext job) {
     double bytes = (double) rows * (4.0 * base.width() + 16.0 * k);
     boolean spherical = base.metric() == Metric.COSINE;
     return fill(base, cluster(base, rows, bytes, wantedCells, spherical, job), bytes, job);
@@ -55,7 +55,12 @@ public record CellIndex(
 
   /** Clusters a sample on the driver. The rows will take so many bytes in their cells. */
   static KMeans.Clustering cluster(
-      Vectors base, long rows, double bytes, double wantedCells, boolean spherical, SearchJob job) {
+      Vectors base,
+      long rows,
+      double bytes,
+      double wantedCells,
+      boolean spherical,
+      SearchContext job) {
     long vectorBytes = 4L * base.width();
     double needed =
         Math.max(
@@ -80,7 +85,7 @@ public record CellIndex(
   }
 
   /** Moves rows to cells that exist already. */
-  static CellIndex assign(Vectors base, long rows, Matrix centroids, SearchJob job) {
+  static CellIndex assign(Vectors base, long rows, Matrix centroids, SearchContext job) {
     int size =
         (int)
             Math.min(
@@ -90,7 +95,7 @@ public record CellIndex(
   }
 
   /** The same index with a copy for every executor, which passes through the driver. */
-  CellIndex replicated(SearchJob job) {
+  CellIndex replicated(SearchContext job) {
     IndexShard all = MemoryShard.join(shards.collect().stream().map(shard -> shard.value).toList());
     return new CellIndex(directory, shared, shards, job.share(new IndexReplica(directory, all)));
   }
@@ -99,7 +104,7 @@ public record CellIndex(
   VectorBlock sample(long key, int size) {
     VectorSample empty = VectorSample.empty(key, size, directory.width());
     double share = (size + 4 * Math.sqrt(size) + 4) / (double) directory.statistics().totalRows();
-    return SearchJob.reduce(
+    return SearchContext.reduce(
             shards.map(
                 shard ->
                     empty.merge(
@@ -121,7 +126,7 @@ public record CellIndex(
 
   /** Gives the cells to shards, before their sizes are known. */
   static CellDirectory plan(
-      Metric metric, KMeans.Clustering clustering, double bytes, SearchJob job) {
+      Metric metric, KMeans.Clustering clustering, double bytes, SearchContext job) {
     return new CellDirectory(
         metric,
         clustering.centroids(),
@@ -131,11 +136,13 @@ public record CellIndex(
 
   /** The shards that these rows make up. */
   static JavaRDD<JavaSerialized<IndexShard>> gather(
-      JavaRDD<VectorBlock> rows, Broadcast<JavaSerialized<CellDirectory>> planned, SearchJob job) {
+      JavaRDD<VectorBlock> rows,
+      Broadcast<JavaSerialized<CellDirectory>> planned,
+      SearchContext job) {
     JavaPairRDD<Integer, byte[]> addressed =
         rows.mapPartitionsToPair(
             blocks -> {
-              SearchJob.useOwnCores();
+              SearchContext.useOwnCores();
               Router router = new Router(planned.value().value);
               return Iterators.flatMap(blocks, block -> packed(router.assign(block)));
             });
@@ -154,7 +161,8 @@ public record CellIndex(
   }
 
   /** Moves every row to the owner of its cell, and keeps it there. */
-  static CellIndex fill(Vectors base, KMeans.Clustering clustering, double bytes, SearchJob job) {
+  static CellIndex fill(
+      Vectors base, KMeans.Clustering clustering, double bytes, SearchContext job) {
     Metric metric = base.metric();
     CellDirectory planned = plan(metric, clustering, bytes, job);
     Broadcast<JavaSerialized<CellDirectory>> shared = job.share(planned);
@@ -164,7 +172,7 @@ public record CellIndex(
         job.phase(
             "assign",
             () ->
-                SearchJob.reduce(
+                SearchContext.reduce(
                     shards.map(
                         shard ->
                             CellStatistics.of(

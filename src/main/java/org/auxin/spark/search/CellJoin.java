@@ -33,14 +33,14 @@ final class CellJoin {
 
   /** The lists that each shard has for some queries, addressed to so many partitions. */
   static JavaPairRDD<Integer, byte[]> ofQueries(
-      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchJob job) {
+      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchContext job) {
     Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
     JavaPairRDD<Integer, byte[]> routed =
         queries
             .blocks()
             .mapPartitionsToPair(
                 blocks -> {
-                  SearchJob.useOwnCores();
+                  SearchContext.useOwnCores();
                   Router router = new Router(directory.value().value);
                   return Iterators.flatMap(
                       limited(blocks, k),
@@ -58,7 +58,7 @@ final class CellJoin {
         .blocks()
         .mapPartitions(
             blocks -> {
-              SearchJob.useOwnCores();
+              SearchContext.useOwnCores();
               CellDirectory cells = replica.value().value.directory;
               Router router = new Router(cells);
               NeighbourScan scan =
@@ -77,19 +77,19 @@ final class CellJoin {
 
   /** As {@link #ofQueries}, with the index's own rows as the queries. Each finds itself too. */
   static JavaPairRDD<Integer, byte[]> ofItself(
-      CellIndex index, Probing probing, int k, int partitions, SearchJob job) {
+      CellIndex index, Probing probing, int k, int partitions, SearchContext job) {
     return scan(index, routeOwnRows(index, probing, job), true, k, partitions);
   }
 
   /** For each shard, the messages of the index's own rows that probe it. */
-  static JavaRDD<byte[]> routeOwnRows(CellIndex index, Probing probing, SearchJob job) {
+  static JavaRDD<byte[]> routeOwnRows(CellIndex index, Probing probing, SearchContext job) {
     Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
     JavaPairRDD<Integer, byte[]> routed =
         index
             .shards()
             .flatMapToPair(
                 shard -> {
-                  SearchJob.useOwnCores();
+                  SearchContext.useOwnCores();
                   Router router = new Router(directory.value().value);
                   return Iterators.flatMap(
                       IntStream.range(shard.value.firstCell(), shard.value.endCell()).iterator(),
@@ -120,7 +120,7 @@ final class CellJoin {
             .zipPartitions(
                 inboxes,
                 (owned, messages) -> {
-                  SearchJob.useOwnCores();
+                  SearchContext.useOwnCores();
                   IndexShard shard = owned.next().value;
                   NeighbourScan scan = new NeighbourScan(metric, width, shard, selfJoin, k);
                   if (selfJoin) {

@@ -18,7 +18,7 @@ import scala.Tuple2;
  * partition joins all that it gets and links every id to the least that it can reach, which
  * shortens a path by half or more, until every id is linked straight to the least of its component.
  */
-record ConnectedComponents(int partitions, SearchJob job) {
+record ConnectedComponents(int partitions, SearchContext job) {
   /** Pairs of an id and the least id of its component, for all the ids; computed and cached. */
   JavaRDD<long[]> of(JavaPairRDD<Integer, long[]> links, JavaRDD<long[]> ids) {
     int count = partitions;

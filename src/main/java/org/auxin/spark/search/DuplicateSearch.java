@@ -14,7 +14,7 @@ import org.auxin.spark.rdd.Iterators;
  *
  * @param within in the units that users see
  */
-public record DuplicateSearch(double within, double recall, SearchJob job) {
+public record DuplicateSearch(double within, double recall, SearchContext job) {
   /** The recall is tuned on up to so many of each sample row's nearest links. */
   private static final int TUNED_LINKS = 20;
 
@@ -50,7 +50,7 @@ public record DuplicateSearch(double within, double recall, SearchJob job) {
                 .zipPartitions(
                     CellJoin.routeOwnRows(index, probing, job),
                     (owned, messages) -> {
-                      SearchJob.useOwnCores();
+                      SearchContext.useOwnCores();
                       LinkScan scan = new LinkScan(metric, width, owned.next().value, limit);
                       scan.scanHomes();
                       CellJoin.batches(Iterators.map(messages, RoutedVectors::unpack), 0)

@@ -23,7 +23,7 @@ final class IndexCells {
    *
    * @param coded whether rows are stored as offsets from their centroids, which must then be means
    */
-  static CellIndex build(Vectors base, long rows, boolean coded, SearchJob job) {
+  static CellIndex build(Vectors base, long rows, boolean coded, SearchContext job) {
     boolean spherical = base.metric() == Metric.COSINE && !coded;
     boolean refined = rows >= job.sizes().minRefinedRows();
     double bytes = 4.0 * base.width() * (double) rows;
@@ -46,8 +46,8 @@ final class IndexCells {
       KMeans.Clustering clustering,
       double bytes,
       boolean spherical,
-      SearchJob job) {
-    try (SearchJob step = job.child()) {
+      SearchContext job) {
+    try (SearchContext step = job.child()) {
       Matrix centroids = clustering.centroids().copy();
       CellDirectory planned = CellIndex.plan(base.metric(), clustering, bytes, step);
       Broadcast<JavaSerialized<CellDirectory>> shared = step.share(planned);

@@ -33,7 +33,7 @@ import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
 /** Builds an index on Hadoop storage, or adds a segment to one. */
-public record IndexWriter(Storage storage, SearchJob job) {
+public record IndexWriter(Storage storage, SearchContext job) {
   private static final long CODE_SAMPLE_BYTES = 128L << 20;
   private static final int CODE_SAMPLE_ROWS = 100_000;
   private static final int CHECKED_QUERIES = 500;
@@ -164,7 +164,7 @@ public record IndexWriter(Storage storage, SearchJob job) {
             .shards()
             .map(
                 shard -> {
-                  SearchJob.useOwnCores();
+                  SearchContext.useOwnCores();
                   Path file =
                       new Path(place, "part-" + token + "-" + TaskContext.get().taskAttemptId());
                   return new JavaSerialized<>(

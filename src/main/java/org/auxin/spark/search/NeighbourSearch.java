@@ -22,7 +22,7 @@ import org.auxin.spark.rows.RowBlocks;
  * Plans and runs a top-k join. Each method returns packed {@link NeighbourTable}s that are computed
  * and cached. The plan follows from the data alone, so the cluster does not change the result.
  */
-public record NeighbourSearch(int k, double recall, SearchJob job) {
+public record NeighbourSearch(int k, double recall, SearchContext job) {
 
   private static final long BROADCAST_BYTES = 64L << 20;
   private static final long SMALL_BASE_BYTES = 16L << 20;
@@ -98,7 +98,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
    * More cells make a probe cheaper, and every row's routing dearer. An exact join needs just
    * enough to share out its work.
    */
-  static double cells(boolean exact, long rows, long queries, SearchJob job) {
+  static double cells(boolean exact, long rows, long queries, SearchContext job) {
     return exact
         ? Math.min(rows / 512.0, Math.max(128, 4 * job.context().defaultParallelism()))
         : 2 * Math.sqrt((double) rows * (double) queries / (double) (rows + queries));
@@ -179,7 +179,7 @@ public record NeighbourSearch(int k, double recall, SearchJob job) {
         .blocks()
         .mapPartitionsToPair(
             blocks -> {
-              SearchJob.useOwnCores();
+              SearchContext.useOwnCores();
               return CellJoin.addressed(
                   List.of(NeighbourScan.exact(metric, shared.value().value, count, blocks)), 1);
             });

@@ -30,7 +30,7 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
 
   /** Reads no cell yet. What it shares with the executors is released with the job's scratch. */
   public static StoredIndex open(
-      Storage storage, Path folder, IndexManifest manifest, SearchJob job) {
+      Storage storage, Path folder, IndexManifest manifest, SearchContext job) {
     CellStatistics statistics = manifest.statistics();
     double bytes = statistics.totalVectors() * (4.0 * manifest.width() + 16 * EXPECTED_K);
     int[] starts = CellDirectory.shardStarts(statistics.vectors(), job.partitionsFor(bytes));
@@ -56,7 +56,7 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
    * Reads every cell into the executors' memory, where it stays until the job ends. Each executor
    * reads all of a small index if it may, and otherwise a share.
    */
-  public StoredIndex cached(SearchJob job, boolean mayReplicate) {
+  public StoredIndex cached(SearchContext job, boolean mayReplicate) {
     CellDirectory directory = cells.directory();
     Broadcast<JavaSerialized<IndexReplica>> replica =
         mayReplicate && isSmall(job) ? job.share(new IndexReplica(directory, whole)) : null;
@@ -79,7 +79,7 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
   }
 
   /** Spark does not count a replica's memory, so it may take only a small part of any heap. */
-  private boolean isSmall(SearchJob job) {
+  private boolean isSmall(SearchContext job) {
     long bytes =
         manifest.statistics().totalVectors() * 4 * manifest.width()
             + manifest.statistics().totalRows() * 12;
@@ -90,7 +90,7 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
                 .reduce(Math::min);
   }
 
-  private static JavaRDD<Integer> numbers(int count, SearchJob job) {
+  private static JavaRDD<Integer> numbers(int count, SearchContext job) {
     return job.context()
         .parallelize(IntStream.range(0, count).boxed().collect(Collectors.toList()), count);
   }

@@ -52,14 +52,14 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
                   }
                   return List.of(survey).iterator();
                 });
-    return parts.getNumPartitions() == 0 ? none : SearchJob.reduce(parts, VectorSurvey::plus);
+    return parts.getNumPartitions() == 0 ? none : SearchContext.reduce(parts, VectorSurvey::plus);
   }
 
   /** Rows that are cached and counted. */
   record Counted(Vectors vectors, long rows) {}
 
   /** Caches and counts a base, which must have rows. */
-  static Counted count(Vectors input, boolean distinctIds, SearchJob job) {
+  static Counted count(Vectors input, boolean distinctIds, SearchContext job) {
     return job.phase(
         "read",
         () -> {
@@ -89,7 +89,7 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
   }
 
   /** Refuses an id that names two rows. Ids in a few ascending runs need no job to tell. */
-  void requireDistinctIds(Vectors vectors, SearchJob job) {
+  void requireDistinctIds(Vectors vectors, SearchContext job) {
     if (idRuns != null) {
       long[] firsts =
           IntStream.range(0, idRuns.length / 2).mapToLong(i -> idRuns[2 * i]).sorted().toArray();
@@ -109,7 +109,7 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
   }
 
   /** The least of the ids that occur twice. */
-  static OptionalLong repeatedId(JavaRDD<long[]> ids, long rows, SearchJob job) {
+  static OptionalLong repeatedId(JavaRDD<long[]> ids, long rows, SearchContext job) {
     int partitions = (int) (rows / IDS_PER_PARTITION + 1);
     return job
         .scratch()

@@ -36,7 +36,7 @@ public record Vectors(
   }
 
   /** The rows for several passes, all of which see each row under the same id. */
-  Vectors cached(SearchJob job) {
+  Vectors cached(SearchContext job) {
     JavaRDD<JavaSerialized<RowBlock>> wrapped = pieces.map(JavaSerialized::new);
     if (!followsOrder) {
       JavaRDD<JavaSerialized<RowBlock>> kept = job.scratch().cache(wrapped);

@@ -4,6 +4,7 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
@@ -11,6 +12,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
@@ -19,6 +21,11 @@ import org.auxin.model.format.StoredModel;
 public record Storage(Configuration hadoop) {
   private static final int ATTEMPTS = 4;
   private static final long FIRST_PAUSE_MILLIS = 200;
+
+  /** The storage as a session is set up to reach it. */
+  public Storage(SparkSession spark) {
+    this(spark.sessionState().newHadoopConf());
+  }
 
   /** Work on storage that may be done again if it fails. */
   public interface Repeatable {
@@ -139,5 +146,14 @@ public record Storage(Configuration hadoop) {
   public StoredModel readModel(String path) throws IOException {
     Path folder = resolve(path);
     return ModelFolder.read(path, name -> read(new Path(folder, name)));
+  }
+
+  /** Reads and verifies a model that must be of this kind. */
+  public StoredModel readModel(String path, String kind) {
+    try {
+      return ModelFolder.expect(kind, readModel(path), path);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

@@ -12,7 +12,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.ChangedRowsException;
 import org.auxin.spark.search.NeighbourSearch;
-import org.auxin.spark.search.SearchJob;
+import org.auxin.spark.search.SearchContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.Tuple2;
@@ -46,8 +46,8 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
   }
 
   private JavaRDD<InternalRow> attempt() {
-    SearchJob job =
-        SearchJob.start(spark, CommonFlags.SEED.unset(), new Progress(LOG::info, LOG::warn));
+    SearchContext job =
+        SearchContext.start(spark, CommonFlags.SEED.unset(), new Progress(LOG::info, LOG::warn));
     try {
       int queriesInChunk = Math.min(RowChunk.MAX_ROWS, MATCHES_AT_ONCE / spec.k());
       ChunkedSide queries =
@@ -86,7 +86,7 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
   }
 
   /** Each query's nearest rows, as packed tables of ids. */
-  private JavaRDD<byte[]> neighbours(ChunkedSide queries, ChunkedSide base, SearchJob job) {
+  private JavaRDD<byte[]> neighbours(ChunkedSide queries, ChunkedSide base, SearchContext job) {
     long rows = base.kinds().regular();
     JavaRDD<byte[]> found =
         rows == 0 || queries.kinds().regular() == 0

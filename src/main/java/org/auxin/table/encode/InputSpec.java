@@ -105,6 +105,13 @@ public final class InputSpec implements Serializable {
     return Optional.ofNullable(indexBase);
   }
 
+  /** Whether both are of LIBSVM files, in which an index stands for different features. */
+  public boolean numbersFeaturesUnlike(InputSpec other) {
+    return indexBase != null
+        && other.indexBase != null
+        && (!indexBase.equals(other.indexBase) || width != other.width);
+  }
+
   /** How the training file spelt its classes, if all of them were numbers. */
   public List<String> numericClasses() {
     return numericClasses == null ? List.of() : List.of(numericClasses);

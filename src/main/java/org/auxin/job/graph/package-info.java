@@ -1,0 +1,5 @@
+/** Trains and applies graph networks. Internal. */
+@NullMarked
+package org.auxin.job.graph;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,188 @@
+package org.auxin.job.network;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Arguments;
+import org.auxin.config.Audience;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.columnar.FrameNumbers;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.source.Columns;
+import org.auxin.input.source.ReadOptions;
+import org.auxin.job.ColumnName;
+import org.auxin.job.FeatureRequest;
+import org.auxin.job.FitContext;
+import org.auxin.job.LabelColumn;
+import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredModel;
+import org.auxin.network.train.NetworkFlags;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.InputSpec;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Trains a network on a DataFrame's vectors, or on its plain columns.
+ *
+ * @param inputs the plain columns that the user named
+ * @param heldOut the boolean column that marks validation rows; empty for none
+ */
+public record NetworkJob(
+    Arguments arguments,
+    boolean regresses,
+    ColumnName vectors,
+    List<String> inputs,
+    String label,
+    String heldOut,
+    Progress progress) {
+  /**
+   * Rows whose features are in one column, so that any number of fits can share them.
+   *
+   * @param vectors the name of that column
+   */
+  public record Encoded(Dataset<?> training, @Nullable Dataset<?> validation, String vectors) {
+    public InputSpec spec() {
+      return FeatureColumn.specOf(training.schema().apply(vectors));
+    }
+  }
+
+  /** All settings, checked as far as they can be with no data. */
+  public Settings settings() {
+    return new NetworkSettings(this).beforeData();
+  }
+
+  /** Refuses rows from which the job can take neither vectors nor plain columns. */
+  public void check(StructType schema) {
+    reading();
+    FeatureRequest features = features();
+    if (features.takesVectors(schema)) {
+      StructField field = FeatureColumn.field(schema, vectors.name());
+      if (!FeatureColumn.holdsVectors(field)) {
+        throw UserException.of(
+            "Column %s is of type %s, but featuresCol is for ML Vectors, arrays of numbers or bytes. Name it with setInputCols instead.",
+            vectors.name(), field.dataType().simpleString());
+      }
+      features.refuseReadingOptions(arguments.options(), "Leave them out, or call setInputCols.");
+    }
+    for (String name : inputs) {
+      FeatureColumn.field(schema, name);
+      if (features.others().contains(name)) {
+        throw UserException.of(
+            "Column %s is the label, the weight or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
+            name);
+      }
+    }
+    if (!heldOut.isEmpty()
+        && !FeatureColumn.field(schema, heldOut).dataType().equals(DataTypes.BooleanType)) {
+      throw UserException.of(
+          "Column %s marks validation rows, so it must be boolean. Cast it.", heldOut);
+    }
+    target(schema, Labels.NONE);
+  }
+
+  /** Checks the rows, sets apart any that are marked for validation, and encodes plain columns. */
+  public Encoded encode(Dataset<?> rows, @Nullable Dataset<?> validation) {
+    if (validation != null && !heldOut.isEmpty()) {
+      throw new UserException("Give either validation data or validationIndicatorCol, not both.");
+    }
+    check(rows.schema());
+    if (validation != null) {
+      check(validation.schema());
+    }
+    if (!weight().isEmpty()) {
+      weights(rows.schema());
+    }
+    Column held = FeatureColumn.named(heldOut).eqNullSafe(true);
+    Dataset<?> training = heldOut.isEmpty() ? rows : rows.filter(functions.not(held));
+    Dataset<?> judges = heldOut.isEmpty() ? validation : rows.filter(held);
+    if (features().takesVectors(rows.schema())) {
+      return new Encoded(training, judges, vectors.name());
+    }
+    FrameTable.Learnt learnt = features().learn(training, label, regresses, reading(), progress);
+    String name = FeatureColumn.unusedName(rows.schema(), Columns.FEATURES);
+    return new Encoded(
+        encoded(training, learnt, name),
+        judges == null ? null : encoded(judges, learnt, name),
+        name);
+  }
+
+  public StoredModel fit(Encoded rows) {
+    return new NetworkFit(
+            this, new FitContext(rows.training.sparkSession(), arguments, progress), rows.vectors)
+        .run(rows.training, rows.validation);
+  }
+
+  /** The same columns, with other arguments and another listener. */
+  public NetworkJob with(Arguments other, Progress listener) {
+    return new NetworkJob(other, regresses, vectors, inputs, label, heldOut, listener);
+  }
+
+  /** The value of {@code --task}. */
+  public String task() {
+    return regresses ? "regress" : "classify";
+  }
+
+  Labels labels(Dataset<?> data) {
+    return regresses ? Labels.NONE : LabelColumn.of(data.schema(), label).classes(data);
+  }
+
+  /** Each row's class number or target. */
+  Column target(StructType schema, Labels labels) {
+    return regresses
+        ? LabelColumn.quantities(schema, label, reading())
+        : LabelColumn.of(schema, label).numbers(labels);
+  }
+
+  /** The name of the column of weights; empty for none. */
+  String weight() {
+    return arguments.get(NetworkFlags.WEIGHT);
+  }
+
+  Column weights(StructType schema) {
+    return FrameNumbers.of(
+        schema,
+        weight(),
+        reading(),
+        "A weight is a number of 0 or more: mend it, or name another weightCol.");
+  }
+
+  private FeatureRequest features() {
+    return new FeatureRequest(vectors, inputs, List.of(label, heldOut, weight()));
+  }
+
+  private ReadOptions reading() {
+    return ReadOptions.of(arguments.options());
+  }
+
+  /** The features under this name, the label, and the weight if the rows have one. */
+  private Dataset<?> encoded(Dataset<?> data, FrameTable.Learnt learnt, String name) {
+    FeatureSource source =
+        FrameTable.features(data.schema(), learnt.spec(), reading(), Audience.ofCaller());
+    StructField given = data.schema().apply(label);
+    Column labels =
+        given.dataType() instanceof StringType
+            ? learnt
+                .classes(FeatureColumn.named(label))
+                .as(label, Columns.markOf(given).map(Columns::marked).orElse(Metadata.empty()))
+            : FeatureColumn.named(label);
+    List<Column> columns = new ArrayList<>(List.of(source.named(name), labels));
+    if (!weight().equals(label) && List.of(data.columns()).contains(weight())) {
+      columns.add(FeatureColumn.named(weight()));
+    }
+    Dataset<?> rows = data.select(columns.toArray(Column[]::new));
+    return reading().dropsRows()
+        ? rows.filter(
+            FeatureColumn.named(name).isNotNull().and(FeatureColumn.named(label).isNotNull()))
+        : rows;
+  }
+}

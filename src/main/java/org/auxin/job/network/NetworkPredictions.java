@@ -1,0 +1,36 @@
+package org.auxin.job.network;
+
+import java.util.List;
+import org.apache.spark.api.java.function.MapPartitionsFunction;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.job.ModelInput;
+import org.auxin.job.OutputColumn;
+import org.auxin.model.format.StoredModel;
+import org.auxin.spark.rows.FeatureColumn;
+
+/** Applies a network to a DataFrame. */
+public record NetworkPredictions(StoredModel stored, ModelInput input) {
+  /**
+   * The rows with more columns.
+   *
+   * @param onPeers whether each worker of a split network computes only its own units, at once
+   */
+  public Dataset<Row> addTo(Dataset<?> data, List<OutputColumn> columns, boolean onPeers) {
+    StructType schema = OutputColumn.appended(data.schema(), columns);
+    FeatureSource features = input.checked(data);
+    List<OutputColumn> wanted = OutputColumn.wanted(columns);
+    Dataset<Row> rows =
+        data.select(
+            functions.col("*"),
+            features.column().as(FeatureColumn.unusedName(data.schema(), "features")));
+    MapPartitionsFunction<Row, Row> batches = new BatchPredictions(stored, features.form(), wanted);
+    return onPeers
+        ? PeerPredictions.of(stored, input.progress(), rows, features.form(), wanted, schema)
+        : rows.mapPartitions(batches, Encoders.row(schema));
+  }
+}

@@ -1,0 +1,121 @@
+package org.auxin.job.search;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
+import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.source.Columns;
+import org.auxin.rounds.RowBlock;
+import org.auxin.spark.rdd.OrderSensitiveRdd;
+import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.IdText;
+import org.auxin.spark.rows.RowBlocks;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The ids of one side of a search. The search works on whole numbers, so ids of any other type are
+ * replaced by their place in sorted order, which keeps ties to the lower id, and put back after.
+ */
+final class RowIds {
+  /** So few ids are numbered on the driver. Spark then knows their size, and broadcasts them. */
+  private static final int FEW_IDS = 10_000;
+
+  private static final String VECTOR = "auxin_vector";
+  private static final String GIVEN = "auxin_given";
+
+  private final Dataset<?> data;
+  private final @Nullable Column column;
+  private final long firstNumber;
+  final IdNames names;
+
+  /** Takes ids from a column, or the rows' positions if that is null. */
+  RowIds(Dataset<?> data, @Nullable String column) {
+    this(data, column, StoredIds.NONE);
+  }
+
+  /** The same for rows that join those of an index, whose numbers and spelling they continue. */
+  RowIds(Dataset<?> data, @Nullable String name, StoredIds present) {
+    this.data = data;
+    firstNumber = present.next();
+    if (name == null) {
+      column = null;
+      names = new IdNames(null, null);
+      return;
+    }
+    DataType given = data.schema().apply(name).dataType();
+    boolean spelt = DataTypes.StringType.equals(present.type()) && given instanceof NumericType;
+    DataType type = spelt ? DataTypes.StringType : given;
+    Column ids = spelt ? IdText.of(FeatureColumn.named(name), given) : FeatureColumn.named(name);
+    column = ids;
+    names =
+        new IdNames(type, IdNames.isWhole(type) ? null : numbered(data, ids, type, firstNumber));
+  }
+
+  /** Whether a row's id depends on the order in which Spark delivers the rows. */
+  boolean followOrder(FeatureColumn features) {
+    return column == null
+        && (features.spec().isEmpty() || !List.of(data.columns()).contains(Columns.POSITION));
+  }
+
+  JavaRDD<RowBlock> read(FeatureSource source, int width) {
+    Dataset<?> data = source.addTo(this.data);
+    FeatureColumn features = source.form();
+    Dataset<Row> numbers = names.numbers();
+    if (column == null) {
+      long first = firstNumber;
+      JavaRDD<RowBlock> pieces = OrderSensitiveRdd.of(RowBlocks.read(data, features, width));
+      return first == 0
+          ? pieces
+          : pieces.map(
+              piece ->
+                  new RowBlock(
+                      Arrays.stream(piece.ids()).map(id -> id + first).toArray(),
+                      piece.rows(),
+                      piece.labels()));
+    }
+    if (numbers == null) {
+      return RowBlocks.readNamed(data, features, width, column);
+    }
+    // The user's columns lose their names for the join, so that none can clash with its own.
+    String number = features.name() + "_number";
+    Dataset<Row> joined =
+        data.select(FeatureColumn.named(features.name()).as(VECTOR), column.as(GIVEN))
+            .join(numbers, functions.col(GIVEN).equalTo(functions.col(IdNames.KEY)), "left")
+            .select(
+                functions.col(VECTOR).as(features.name()),
+                functions.col(IdNames.NUMBER).as(number));
+    return RowBlocks.readNamed(joined, features, width, FeatureColumn.named(number));
+  }
+
+  /** Turns the numbers in a column of results back into ids. */
+  Dataset<Row> restore(Dataset<Row> results, String name) {
+    return names.restore(results, name);
+  }
+
+  private static Dataset<Row> numbered(Dataset<?> data, Column ids, DataType type, long first) {
+    JavaRDD<Row> keys = data.select(ids.as(IdNames.KEY)).distinct().sort(IdNames.KEY).javaRDD();
+    StructType schema = IdNames.schema(type);
+    List<Row> few = keys.take(FEW_IDS + 1);
+    if (few.size() <= FEW_IDS) {
+      List<Row> rows =
+          IntStream.range(0, few.size())
+              .mapToObj(place -> RowFactory.create(few.get(place).get(0), first + place))
+              .toList();
+      return data.sparkSession().createDataFrame(rows, schema);
+    }
+    return data.sparkSession()
+        .createDataFrame(
+            keys.zipWithIndex().map(key -> RowFactory.create(key._1().get(0), first + key._2())),
+            schema);
+  }
+}

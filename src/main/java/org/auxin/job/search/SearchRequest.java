@@ -1,0 +1,43 @@
+package org.auxin.job.search;
+
+import org.auxin.config.Arguments;
+import org.auxin.config.Flag;
+import org.auxin.error.UserException;
+import org.auxin.job.ColumnName;
+import org.auxin.rounds.Progress;
+import org.auxin.search.Metric;
+import org.auxin.spark.search.SearchSizes;
+
+/**
+ * What a caller asks of a join, an index or a search for duplicates.
+ *
+ * @param metric the flag of the metric, whose choices depend on the job
+ * @param queryIds the column that names the queries; if empty, that of the base
+ */
+public record SearchRequest(
+    Arguments arguments,
+    Flag<String> metric,
+    ColumnName vectors,
+    ColumnName ids,
+    String queryIds,
+    SearchSizes sizes,
+    Progress progress) {
+  public SearchRequest silent() {
+    return new SearchRequest(arguments, metric, vectors, ids, queryIds, sizes, Progress.SILENT);
+  }
+
+  Metric chosenMetric() {
+    return Metric.of(arguments.get(metric));
+  }
+
+  /** An index was built for one metric, which is the default and the only choice. */
+  Metric metricOf(OpenIndex index) {
+    Metric own = index.manifest().metric();
+    if (arguments.has(metric) && chosenMetric() != own) {
+      throw UserException.of(
+          "The index was built for --metric %s, and cannot serve --metric %s. Leave the metric out, or build another index.",
+          own, chosenMetric());
+    }
+    return own;
+  }
+}
