@@ -42,7 +42,8 @@ final class EncodeCommand extends ModelCommand {
     edges.check(stored);
     if (stored.kind().equals(StoredGraph.KIND)) {
       codes.write(
-          new GraphResults(spark, stored, data).embeddings(input, edges.weight, codes.isCsv()),
+          new GraphResults(spark, model, stored, data)
+              .embeddings(input, edges.weight, codes.isCsv()),
           Columns.ID);
     } else {
       HashFiles files = HashFiles.open(spark, model, data).showingIds();

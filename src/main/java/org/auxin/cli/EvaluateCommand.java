@@ -68,7 +68,7 @@ final class EvaluateCommand extends ModelCommand {
           case StoredHash.KIND -> hashing.measure(HashFiles.open(spark, model, data), input);
           case StoredNetwork.KIND -> new NetworkResults(spark, stored, data).measures(input, label);
           case StoredGraph.KIND ->
-              new GraphResults(spark, stored, data)
+              new GraphResults(spark, model, stored, data)
                   .measures(input, edges.weight, label, Objects.requireNonNullElse(split, ""));
           case StoredCovariance.KIND ->
               throw new UserException(

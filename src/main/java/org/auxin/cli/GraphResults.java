@@ -19,6 +19,9 @@ import org.auxin.job.ColumnName;
 import org.auxin.job.evaluate.GraphEvaluation;
 import org.auxin.job.evaluate.Measures;
 import org.auxin.job.graph.GraphPredictions;
+import org.auxin.ml.GraphClassificationModel;
+import org.auxin.ml.GraphModel;
+import org.auxin.ml.GraphRegressionModel;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.spark.graph.Edges;
@@ -37,11 +40,17 @@ final class GraphResults {
   private final GraphPredictions model;
   private final ReadOptions reading;
 
-  GraphResults(SparkSession spark, StoredModel stored, DataOptions data) {
+  GraphResults(SparkSession spark, String folder, StoredModel stored, DataOptions data) {
     this.spark = spark;
     this.stored = stored;
     contents = StoredGraph.of(stored);
-    model = new GraphPredictions(stored, DataOptions.inputOf(stored), Columns.ID, 0);
+    GraphModel<?> saved =
+        contents.isClassifier()
+            ? GraphClassificationModel.load(folder)
+            : GraphRegressionModel.load(folder);
+    model =
+        new GraphPredictions(
+            stored, DataOptions.inputOf(stored), Columns.ID, saved.getPartitions());
     int width = contents.encoding().features();
     reading =
         (width == 0 ? data.reading() : data.readingFor(stored.spec(), width))

@@ -69,7 +69,8 @@ final class PredictCommand extends ModelCommand {
     Dataset<Row> predictions =
         switch (stored.kind()) {
           case StoredGraph.KIND ->
-              new GraphResults(spark, stored, data).predictions(input, edges.weight, columns);
+              new GraphResults(spark, model, stored, data)
+                  .predictions(input, edges.weight, columns);
           case StoredCovariance.KIND -> distances(spark, stored);
           default ->
               new NetworkResults(spark, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
