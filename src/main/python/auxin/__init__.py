@@ -14,10 +14,11 @@ from importlib.metadata import version
 
 from auxin import _jar, ml
 from auxin._jar import jar_path
+from auxin._jobs import compare, read
 from auxin._neighbours import dedup, knn
 from auxin._session import EXTENSIONS, session
 
-__all__ = ["EXTENSIONS", "dedup", "jar_path", "knn", "ml", "session"]
+__all__ = ["EXTENSIONS", "compare", "dedup", "jar_path", "knn", "ml", "read", "session"]
 __version__ = version("auxin")
 
 _jar.offer_to_new_jvms()

@@ -1,5 +1,6 @@
 """Calls into the JVM that show progress, can be interrupted, and raise ValueError for mistakes."""
 
+import html
 import os
 import sys
 import time
@@ -74,10 +75,24 @@ def as_frame(rows: object, role: str) -> DataFrame:
     raise ValueError(f"{role} must be a Spark DataFrame, not {found}. {remedy}")
 
 
-def run(target: Any, method: str, *arguments: Any, verbose: bool) -> Any:
+def optional_frame(rows: object, role: str) -> DataFrame | None:
+    return None if rows is None else as_frame(rows, role)
+
+
+def framed(page: str) -> str:
+    """A report as a notebook shows it, with its styles kept apart from the notebook's."""
+    return (
+        f'<iframe title="Report" sandbox="allow-scripts" srcdoc="{html.escape(page)}" '
+        'style="width: 100%; height: 40em; border: 0"></iframe>'
+    )
+
+
+def run(
+    target: Any, method: str, *arguments: Any, verbose: bool, spark: SparkSession | None = None
+) -> Any:
     """Calls a method that runs Spark jobs. An interrupt cancels it and them."""
     frames = [argument for argument in arguments if isinstance(argument, DataFrame)]
-    spark = frames[0].sparkSession if frames else SparkSession.active()
+    spark = spark or (frames[0].sparkSession if frames else SparkSession.active())
     values = [a._jdf if isinstance(a, DataFrame) else a for a in arguments]
     with plain_mistakes():
         call = java_class(_CALL)(spark._jsparkSession, target, method, values)

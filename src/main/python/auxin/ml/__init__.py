@@ -24,6 +24,8 @@ from auxin.ml._network import (
     NetworkRegressor,
     NetworkSplitter,
 )
+from auxin.ml._reader import DataReader
+from auxin.ml._results import Comparison, Evaluation, Plan
 from auxin.ml._search import (
     Deduplicator,
     IndexBuilder,
@@ -37,9 +39,12 @@ from auxin.ml._stage import AuxinEstimator, AuxinModel
 __all__ = [
     "AuxinEstimator",
     "AuxinModel",
+    "Comparison",
     "CovarianceEstimator",
     "CovarianceModel",
+    "DataReader",
     "Deduplicator",
+    "Evaluation",
     "GraphClassificationModel",
     "GraphClassifier",
     "GraphEstimator",
@@ -58,6 +63,7 @@ __all__ = [
     "NetworkRegressionModel",
     "NetworkRegressor",
     "NetworkSplitter",
+    "Plan",
     "SearchResult",
     "VectorIndex",
     "VectorSearch",

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 from pyspark.sql import DataFrame, is_remote
 
 from auxin import _params
-from auxin._calls import as_frame
+from auxin._calls import as_frame, optional_frame
 from auxin._declared import DeclaredParams
+from auxin.ml._results import Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 S = TypeVar("S", bound="_HasEdges")
@@ -45,6 +46,14 @@ class GraphModel(_HasEdges, AuxinModel):
         model, params = self._taking(params)
         return AuxinModel.transform(model, dataset, params)
 
+    def evaluate(
+        self, nodes: DataFrame, edges: DataFrame | None = None, split: str = ""
+    ) -> Evaluation:
+        """The quality on the nodes of a ``split``, or on ``all``. By default they are the test
+        nodes if any are marked, and the edges are the model's.
+        """
+        return self._evaluate(nodes, optional_frame(edges, "The edges"), split)
+
     def _to_java(self) -> Any:
         return self._with_edges(super()._to_java())
 
@@ -59,6 +68,10 @@ class GraphEstimator(_HasEdges, AuxinEstimator[M]):
         """Trains on the nodes. The second argument may be the edges, which the model then keeps."""
         estimator, params = self._taking(params)
         return AuxinEstimator.fit(estimator, dataset, params)
+
+    def plan(self, nodes: DataFrame, edges: DataFrame) -> Plan:
+        """Predicts a round's time on more workers, from a few rounds on the whole graph."""
+        return self._plan(nodes, as_frame(edges, "The edges"))
 
     def _to_java(self) -> Any:
         return self._with_edges(super()._to_java())

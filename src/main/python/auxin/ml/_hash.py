@@ -7,7 +7,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql.types import IntegralType
 
 from auxin import _faiss, _params
-from auxin._calls import as_frame, needs_classic
+from auxin._calls import as_frame, needs_classic, optional_frame
+from auxin.ml._results import Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 _ENCODED_BY = "auxin.model"
@@ -33,6 +34,20 @@ class HashModel(_params.HashModelParams, AuxinModel):
         """As :meth:`search`, but the true neighbours, from every pair of vectors."""
         needs_classic("HashModel.searchExactly", "Use nearestByJoin.")
         return self._frame("searchExactly", base, as_frame(queries, "The queries"), k)
+
+    def evaluate(
+        self,
+        base: DataFrame,
+        queries: DataFrame | None = None,
+        k: int = 100,
+        truth: DataFrame | None = None,
+    ) -> Evaluation:
+        """The precision and recall of :meth:`search`, by default for some rows of the base.
+
+        ``truth`` has the queries' true neighbours as ``query, rank, id``, or they are computed.
+        """
+        asked = optional_frame(queries, "The queries")
+        return self._evaluate(base, asked, k, optional_frame(truth, "The truth"))
 
     def to_faiss(self, base: DataFrame, *, rank: str | None = None) -> Any:
         """A FAISS index of the base's codes, which returns the neighbours of :meth:`search`.
@@ -87,3 +102,9 @@ class HashEstimator(_params.HashEstimatorParams, AuxinEstimator[HashModel]):
     """
 
     _model = HashModel
+
+    def plan(
+        self, rows: DataFrame, validation: DataFrame | None = None, trialRows: int = 0
+    ) -> Plan:
+        """Predicts a round's time on more workers, from trials on up to ``trialRows`` rows."""
+        return self._plan(rows, optional_frame(validation, "The validation rows"), trialRows)

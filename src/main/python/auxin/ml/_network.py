@@ -7,9 +7,10 @@ from pyspark.ml.linalg import Vector
 from pyspark.sql import DataFrame
 
 from auxin import _params
-from auxin._calls import as_frame, needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, needs_classic, optional_frame, plain_mistakes, run
 from auxin._declared import toListOfOptions
 from auxin._jar import java_class
+from auxin.ml._results import Comparison, Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 
@@ -20,6 +21,10 @@ class NetworkModel(AuxinModel):
         """As ``transform``, for a split network: each worker computes only its own units."""
         needs_classic("transformOnPeers", "Use transform.")
         return self._frame("transformOnPeers", data)
+
+    def evaluate(self, rows: DataFrame) -> Evaluation:
+        """The model's quality on rows that have its ``labelCol``."""
+        return self._evaluate(rows)
 
     def _for_one(self, method: str, features: Vector) -> Any:
         needs_classic(f"A model's {method}", "Use transform.")
@@ -36,6 +41,19 @@ class NetworkEstimator(AuxinEstimator[M]):
     They learn from ``featuresCol``, or else from the plain columns, as those come: numbers, text,
     dates and gaps. ``validationIndicatorCol`` marks rows on which to choose the best round.
     """
+
+    def compare(
+        self, rows: DataFrame, validation: DataFrame | None = None, methods: Sequence[str] = ""
+    ) -> Comparison:
+        """Trains this network by several methods on one split: see :func:`auxin.compare`."""
+        needs_classic("compare", "Use the command auxin compare.")
+        listed = methods if isinstance(methods, str) else ",".join(methods)
+        held = optional_frame(validation, "The validation rows")
+        return Comparison(self._run("compare", as_frame(rows, "The rows"), held, listed))
+
+    def plan(self, rows: DataFrame, trialRows: int = 0) -> Plan:
+        """Predicts an epoch's time on more workers, from trials on about ``trialRows`` rows."""
+        return self._plan(rows, trialRows)
 
 
 class NetworkClassificationModel(_params.NetworkClassificationModelParams, NetworkModel):

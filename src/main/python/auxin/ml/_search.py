@@ -6,9 +6,10 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession
 
 from auxin import _params
-from auxin._calls import as_frame, needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, framed, needs_classic, optional_frame, plain_mistakes, run
 from auxin._jar import java_class
-from auxin.ml._stage import JavaBacked, framed
+from auxin.ml._results import Plan
+from auxin.ml._stage import JavaBacked
 
 _INSTEAD = "Use DataFrame.nearestByJoin for neighbours, or the auxin command."
 
@@ -133,6 +134,10 @@ class KnnJoin(_params.KnnJoinParams, VectorSearch):
     def join(self, base: Base, queries: DataFrame) -> SearchResult:
         """Each query's neighbours in the base."""
         return SearchResult(self._run("join", _searchable(base), _rows(queries, "The queries")))
+
+    def plan(self, base: DataFrame, queries: DataFrame | None = None, trialRows: int = 0) -> Plan:
+        """Predicts the join's time on more workers, from samples of up to ``trialRows`` rows."""
+        return self._plan(base, optional_frame(queries, "The queries"), trialRows)
 
 
 class IndexBuilder(_params.IndexBuilderParams, VectorSearch):

@@ -1,6 +1,6 @@
 """What all estimators and models share."""
 
-import html
+import os
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -9,21 +9,14 @@ from pyspark.ml.util import JavaMLReadable, JavaMLWritable
 from pyspark.ml.wrapper import JavaEstimator, JavaModel, JavaParams
 from pyspark.sql import DataFrame, is_remote
 
-from auxin._calls import as_frame, needs_classic, plain_mistakes, run
+from auxin._calls import as_frame, framed, needs_classic, plain_mistakes, run
 from auxin._declared import toListOfOptions
 from auxin._jar import java_class
+from auxin.ml._results import Evaluation, Plan
 from auxin.ml._storage import Reader, Writer, java_name
 
 E = TypeVar("E", bound="AuxinEstimator[Any]")
 M = TypeVar("M", bound="AuxinModel")
-
-
-def framed(page: str) -> str:
-    """A report as a notebook shows it, with its styles kept apart from the notebook's."""
-    return (
-        f'<iframe title="Report" sandbox="allow-scripts" srcdoc="{html.escape(page)}" '
-        'style="width: 100%; height: 40em; border: 0"></iframe>'
-    )
 
 
 class JavaBacked(JavaParams):
@@ -61,6 +54,10 @@ class JavaBacked(JavaParams):
 
     def _run(self, method: str, *arguments: Any) -> Any:
         return run(self._to_java(), method, *arguments, verbose=shows_progress(self))
+
+    def _plan(self, rows: DataFrame, *more: Any) -> Plan:
+        needs_classic("plan", "Use the command auxin plan.")
+        return Plan(self._run("plan", as_frame(rows, "The rows"), *more))
 
 
 def shows_progress(stage: Params) -> bool:
@@ -147,6 +144,10 @@ class AuxinModel(JavaModel, _Stored):
         """The files of the model's folder, by their names."""
         return {name: bytes(content) for name, content in self._ask("toFiles").items()}
 
+    def to_onnx(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
+        """Writes the model as an ONNX file on any Hadoop path, as ``auxin export`` does."""
+        self._ask("toOnnx", os.fspath(path), overwrite)
+
     def hasParam(self, paramName: str) -> bool:
         """Whether there is such a param. PySpark's own test would evaluate a property."""
         is_property = isinstance(getattr(type(self), paramName, None), property)
@@ -175,6 +176,12 @@ class AuxinModel(JavaModel, _Stored):
         as_frame(rows, "The rows")
         result = run(self._to_java(), method, rows, *more, verbose=shows_progress(self))
         return DataFrame(result, rows.sparkSession)
+
+    def _evaluate(self, rows: DataFrame, *more: Any) -> Evaluation:
+        needs_classic("A model's evaluate", "Use transform and one of Spark's evaluators.")
+        as_frame(rows, "The rows to evaluate")
+        java = self._to_java()
+        return Evaluation(run(java, "evaluate", rows, *more, verbose=shows_progress(self)))
 
     def _ask(self, method: str, *arguments: Any) -> Any:
         needs_classic(f"A model's {method}", "Save the model: its folder describes it.")

@@ -83,6 +83,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return getOrDefault(featuresCol);
   }
 
+  /** Names the column of ML Vectors, arrays of numbers or bytes; by default {@code features}. */
   public E setFeaturesCol(String value) {
     return with(featuresCol, value);
   }
@@ -95,6 +96,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Integer) getOrDefault(partitions);
   }
 
+  /** Sets the number of workers; 0 gives one for each core of the cluster. */
   public E setPartitions(int value) {
     return with(partitions, value);
   }
@@ -107,6 +109,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Integer) getOrDefault(rounds);
   }
 
+  /** Sets the most rounds to train; -1 leaves the number to the method. */
   public E setRounds(int value) {
     return with(rounds, value);
   }
@@ -119,6 +122,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Long) getOrDefault(seed);
   }
 
+  /** Fixes every random choice. */
   public E setSeed(long value) {
     return with(seed, value);
   }
@@ -131,6 +135,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return getOrDefault(runner);
   }
 
+  /** Chooses how supersteps run: {@code auto}, {@code stages} or {@code peers}. */
   public E setRunner(String value) {
     return with(runner, value);
   }
@@ -143,6 +148,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return getOrDefault(checkpointDir);
   }
 
+  /** Names a folder for checkpoints, on storage that all executors share. */
   public E setCheckpointDir(String value) {
     return with(checkpointDir, value);
   }
@@ -155,6 +161,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Boolean) getOrDefault(resume);
   }
 
+  /** Continues from the newest checkpoint, if there is one. */
   public E setResume(boolean value) {
     return with(resume, value);
   }
@@ -167,6 +174,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Boolean) getOrDefault(discardCheckpoints);
   }
 
+  /** Allows a fit that does not resume to delete the checkpoints of an earlier one. */
   public E setDiscardCheckpoints(boolean value) {
     return with(discardCheckpoints, value);
   }
@@ -179,6 +187,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
     return (Boolean) getOrDefault(verbose);
   }
 
+  /** Prints progress and warnings to standard error, and not to the log. */
   public E setVerbose(boolean value) {
     return with(verbose, value);
   }

@@ -69,6 +69,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     return getOrDefault(featuresCol);
   }
 
+  /** Names the column of ML Vectors, arrays of numbers or bytes; by default {@code features}. */
   public M setFeaturesCol(String value) {
     return with(featuresCol, value);
   }

@@ -52,6 +52,7 @@ public final class CovarianceEstimator
     return getOrDefault(outputCol);
   }
 
+  /** Names the column to add for each row's Mahalanobis distance. */
   public CovarianceEstimator setOutputCol(String value) {
     return with(outputCol, value);
   }
@@ -64,6 +65,7 @@ public final class CovarianceEstimator
     return (Double) getOrDefault(penalty);
   }
 
+  /** Sets the L1 penalty, which gives fewer edges as it grows; 0 has it chosen. */
   public CovarianceEstimator setPenalty(double value) {
     return with(penalty, value);
   }
@@ -76,6 +78,7 @@ public final class CovarianceEstimator
     return getOrDefault(solver);
   }
 
+  /** Chooses the solver; {@code auxin methods} lists them. */
   public CovarianceEstimator setSolver(String value) {
     return with(solver, value);
   }

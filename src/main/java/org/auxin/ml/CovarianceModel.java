@@ -56,6 +56,7 @@ public final class CovarianceModel extends AuxinModel<CovarianceModel> {
     return getOrDefault(outputCol);
   }
 
+  /** Names the column to add for each row's Mahalanobis distance. */
   public CovarianceModel setOutputCol(String value) {
     return with(outputCol, value);
   }

@@ -36,6 +36,7 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
     return (Double) getOrDefault(within);
   }
 
+  /** Sets the greatest distance between duplicates; 0 finds exact copies. */
   public Deduplicator setWithin(double value) {
     return with(within, value);
   }
@@ -48,6 +49,7 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
     return (Double) getOrDefault(recall);
   }
 
+  /** Sets the share of the true neighbours to find; 1 compares every pair. */
   public Deduplicator setRecall(double value) {
     return with(recall, value);
   }

@@ -66,6 +66,7 @@ public final class GraphClassificationModel extends GraphModel<GraphClassificati
     return getOrDefault(rawPredictionCol);
   }
 
+  /** Names the column to add for the score of each class; empty for none. */
   public GraphClassificationModel setRawPredictionCol(String value) {
     return with(rawPredictionCol, value);
   }
@@ -78,6 +79,7 @@ public final class GraphClassificationModel extends GraphModel<GraphClassificati
     return getOrDefault(probabilityCol);
   }
 
+  /** Names the column to add for the probability of each class; empty for none. */
   public GraphClassificationModel setProbabilityCol(String value) {
     return with(probabilityCol, value);
   }

@@ -69,6 +69,7 @@ public final class GraphClassifier
     return getOrDefault(classWeight);
   }
 
+  /** With {@code balanced}, every class gets the same total weight in the loss. */
   public GraphClassifier setClassWeight(String value) {
     return with(classWeight, value);
   }
@@ -81,6 +82,7 @@ public final class GraphClassifier
     return getOrDefault(rawPredictionCol);
   }
 
+  /** Names the column to add for the score of each class; empty for none. */
   public GraphClassifier setRawPredictionCol(String value) {
     return with(rawPredictionCol, value);
   }
@@ -93,6 +95,7 @@ public final class GraphClassifier
     return getOrDefault(probabilityCol);
   }
 
+  /** Names the column to add for the probability of each class; empty for none. */
   public GraphClassifier setProbabilityCol(String value) {
     return with(probabilityCol, value);
   }

@@ -147,6 +147,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(idCol);
   }
 
+  /** Names the column of the nodes' ids; by default {@code id}. */
   public E setIdCol(String value) {
     return with(idCol, value);
   }
@@ -159,6 +160,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(srcCol);
   }
 
+  /** Names the edges' column with the id of one end; by default {@code src}. */
   public E setSrcCol(String value) {
     return with(srcCol, value);
   }
@@ -171,6 +173,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(dstCol);
   }
 
+  /** Names the edges' column with the id of the other end; by default {@code dst}. */
   public E setDstCol(String value) {
     return with(dstCol, value);
   }
@@ -183,6 +186,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(edgeWeightCol);
   }
 
+  /** Names the edges' column of weights; empty for none. */
   public E setEdgeWeightCol(String value) {
     return with(edgeWeightCol, value);
   }
@@ -195,6 +199,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(edgesTable);
   }
 
+  /** Names a table or view with the edges, for where no DataFrame of them is given. */
   public E setEdgesTable(String value) {
     return with(edgesTable, value);
   }
@@ -207,6 +212,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(labelCol);
   }
 
+  /** Names the column of labels; by default {@code label}. */
   public E setLabelCol(String value) {
     return with(labelCol, value);
   }
@@ -219,6 +225,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(splitCol);
   }
 
+  /** Names the column that marks nodes as train, validation or test; empty for none. */
   public E setSplitCol(String value) {
     return with(splitCol, value);
   }
@@ -231,6 +238,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(communityCol);
   }
 
+  /** Names a column with your own communities; empty to have them found. */
   public E setCommunityCol(String value) {
     return with(communityCol, value);
   }
@@ -243,6 +251,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(layers);
   }
 
+  /** Sets the hidden layers, such as {@code 256,128}. */
   public E setLayers(String value) {
     return with(layers, value);
   }
@@ -255,6 +264,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(solver);
   }
 
+  /** Chooses how to train, such as {@code admm} or {@code adam}. */
   public E setSolver(String value) {
     return with(solver, value);
   }
@@ -267,6 +277,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(conv);
   }
 
+  /** Chooses the convolution: {@code auto}, {@code gcn} or {@code sage}. */
   public E setConv(String value) {
     return with(conv, value);
   }
@@ -279,6 +290,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(unlabelled);
   }
 
+  /** Sets the label that means that a node has none, such as -1. */
   public E setUnlabelled(String value) {
     return with(unlabelled, value);
   }
@@ -291,6 +303,7 @@ public abstract class GraphEstimator<E extends GraphEstimator<E, M>, M extends G
     return getOrDefault(predictionCol);
   }
 
+  /** Names the column to add for predictions; empty for none. */
   public E setPredictionCol(String value) {
     return with(predictionCol, value);
   }

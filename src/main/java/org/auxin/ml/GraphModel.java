@@ -101,23 +101,25 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
    * #setEdges}.
    */
   public Evaluation evaluate(Dataset<?> nodes) {
-    return evaluate(nodes, required(edges, getEdgesTable(), nodes), "");
+    return evaluate(nodes, null, "");
   }
 
   /**
    * The same on any graph, as {@code auxin evaluate} gives it.
    *
+   * @param graphEdges null for those of {@link #setEdges}
    * @param split the nodes to judge: {@code test}, {@code validation}, {@code train} or {@code
    *     all}; empty for the default
    */
-  public Evaluation evaluate(Dataset<?> nodes, Dataset<?> edges, String split) {
+  public Evaluation evaluate(Dataset<?> nodes, @Nullable Dataset<?> graphEdges, String split) {
+    Edges used = edges(graphEdges == null ? required(edges, getEdgesTable(), nodes) : graphEdges);
     return evaluation(
         () ->
             new GraphEvaluation(
                     predictions(),
                     trainedLabel(labelCol, nodes.schema()),
                     FlagParams.name(this, splitCol).in(nodes.schema()))
-                .measure(nodes, edges(edges), split));
+                .measure(nodes, used, split));
   }
 
   @Override
@@ -206,6 +208,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(idCol);
   }
 
+  /** Names the column of the nodes' ids; by default {@code id}. */
   public M setIdCol(String value) {
     return with(idCol, value);
   }
@@ -218,6 +221,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(srcCol);
   }
 
+  /** Names the edges' column with the id of one end; by default {@code src}. */
   public M setSrcCol(String value) {
     return with(srcCol, value);
   }
@@ -230,6 +234,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(dstCol);
   }
 
+  /** Names the edges' column with the id of the other end; by default {@code dst}. */
   public M setDstCol(String value) {
     return with(dstCol, value);
   }
@@ -242,6 +247,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(edgeWeightCol);
   }
 
+  /** Names the edges' column of weights; empty for none. */
   public M setEdgeWeightCol(String value) {
     return with(edgeWeightCol, value);
   }
@@ -254,6 +260,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(edgesTable);
   }
 
+  /** Names a table or view with the edges, for where no DataFrame of them is given. */
   public M setEdgesTable(String value) {
     return with(edgesTable, value);
   }
@@ -266,6 +273,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(predictionCol);
   }
 
+  /** Names the column to add for predictions; empty for none. */
   public M setPredictionCol(String value) {
     return with(predictionCol, value);
   }
@@ -278,6 +286,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return getOrDefault(embeddingCol);
   }
 
+  /** Names the column to add for the last hidden layer's vector; empty for none. */
   public M setEmbeddingCol(String value) {
     return with(embeddingCol, value);
   }
@@ -290,6 +299,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return (Integer) getOrDefault(partitions);
   }
 
+  /** Sets the number of communities; 0 goes by the graph's size. */
   public M setPartitions(int value) {
     return with(partitions, value);
   }
@@ -302,6 +312,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     return (Boolean) getOrDefault(verbose);
   }
 
+  /** Prints progress and warnings to standard error, and not to the log. */
   public M setVerbose(boolean value) {
     return with(verbose, value);
   }

@@ -64,6 +64,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(outputCol);
   }
 
+  /** Names the binary column of codes; by default {@code code}. */
   public HashEstimator setOutputCol(String value) {
     return with(outputCol, value);
   }
@@ -76,6 +77,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return (Integer) getOrDefault(bits);
   }
 
+  /** Sets the length of a code. */
   public HashEstimator setBits(int value) {
     return with(bits, value);
   }
@@ -88,6 +90,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(codes);
   }
 
+  /** Chooses the kind of codes: {@code hashed}, {@code optimized} or {@code additive}. */
   public HashEstimator setCodes(String value) {
     return with(codes, value);
   }
@@ -100,6 +103,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(metric);
   }
 
+  /** Chooses the distance: {@code l2}, {@code cosine} or {@code dot}. */
   public HashEstimator setMetric(String value) {
     return with(metric, value);
   }
@@ -112,6 +116,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(encoder);
   }
 
+  /** Chooses the hash functions: {@code linear} or {@code rbf}. */
   public HashEstimator setEncoder(String value) {
     return with(encoder, value);
   }
@@ -124,6 +129,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(init);
   }
 
+  /** Chooses the codes that training starts from, such as {@code itq} or {@code pca}. */
   public HashEstimator setInit(String value) {
     return with(init, value);
   }
@@ -136,6 +142,7 @@ public final class HashEstimator extends AuxinEstimator<HashEstimator, HashModel
     return getOrDefault(initialModel);
   }
 
+  /** Names the folder of a hash model to continue from. */
   public HashEstimator setInitialModel(String value) {
     return with(initialModel, value);
   }

@@ -73,6 +73,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     return getOrDefault(outputCol);
   }
 
+  /** Names the binary column of codes; by default {@code code}. */
   public HashModel setOutputCol(String value) {
     return with(outputCol, value);
   }
@@ -85,6 +86,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     return getOrDefault(idCol);
   }
 
+  /** Names the column that names rows in a search; without it they go by their positions. */
   public HashModel setIdCol(String value) {
     return with(idCol, value);
   }
@@ -113,6 +115,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     return getOrDefault(rank);
   }
 
+  /** Chooses how a search ranks codes: {@code asymmetric} or {@code hamming}. */
   public HashModel setRank(String value) {
     return with(rank, value);
   }
@@ -125,6 +128,7 @@ public final class HashModel extends AuxinModel<HashModel> {
     return (Integer) getOrDefault(rerank);
   }
 
+  /** Sets how many candidates get their exact distance; 0 for none. */
   public HashModel setRerank(int value) {
     return with(rerank, value);
   }

@@ -36,6 +36,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
     return (Integer) getOrDefault(bytes);
   }
 
+  /** Sets the length of each row's code; 0 stores the vectors whole. */
   public IndexBuilder setBytes(int value) {
     return with(bytes, value);
   }
@@ -48,6 +49,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
     return (Boolean) getOrDefault(overwrite);
   }
 
+  /** Allows a build to replace an earlier index. */
   public IndexBuilder setOverwrite(boolean value) {
     return with(overwrite, value);
   }

@@ -47,6 +47,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
     return (Integer) getOrDefault(k);
   }
 
+  /** Sets the number of neighbours for each query. */
   public KnnJoin setK(int value) {
     return with(k, value);
   }
@@ -59,6 +60,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
     return (Double) getOrDefault(recall);
   }
 
+  /** Sets the share of the true neighbours to find; 1 compares every pair. */
   public KnnJoin setRecall(double value) {
     return with(recall, value);
   }

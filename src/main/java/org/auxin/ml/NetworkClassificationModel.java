@@ -58,6 +58,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return getOrDefault(rawPredictionCol);
   }
 
+  /** Names the column to add for the score of each class; empty for none. */
   public NetworkClassificationModel setRawPredictionCol(String value) {
     return with(rawPredictionCol, value);
   }
@@ -70,6 +71,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return getOrDefault(probabilityCol);
   }
 
+  /** Names the column to add for the probability of each class; empty for none. */
   public NetworkClassificationModel setProbabilityCol(String value) {
     return with(probabilityCol, value);
   }

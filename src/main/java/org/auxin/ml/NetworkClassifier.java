@@ -53,6 +53,7 @@ public final class NetworkClassifier
     return getOrDefault(rawPredictionCol);
   }
 
+  /** Names the column to add for the score of each class; empty for none. */
   public NetworkClassifier setRawPredictionCol(String value) {
     return with(rawPredictionCol, value);
   }
@@ -65,6 +66,7 @@ public final class NetworkClassifier
     return getOrDefault(probabilityCol);
   }
 
+  /** Names the column to add for the probability of each class; empty for none. */
   public NetworkClassifier setProbabilityCol(String value) {
     return with(probabilityCol, value);
   }

@@ -104,6 +104,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(labelCol);
   }
 
+  /** Names the column of labels; by default {@code label}. */
   public E setLabelCol(String value) {
     return with(labelCol, value);
   }
@@ -116,6 +117,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(predictionCol);
   }
 
+  /** Names the column to add for predictions; empty for none. */
   public E setPredictionCol(String value) {
     return with(predictionCol, value);
   }
@@ -128,6 +130,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(validationIndicatorCol);
   }
 
+  /** Names a boolean column that is true for the rows that judge the rounds. */
   public E setValidationIndicatorCol(String value) {
     return with(validationIndicatorCol, value);
   }
@@ -166,6 +169,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(layers);
   }
 
+  /** Sets the hidden layers, such as {@code 256,128}. */
   public E setLayers(String value) {
     return with(layers, value);
   }
@@ -178,6 +182,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return (Integer) getOrDefault(epochs);
   }
 
+  /** Sets the passes over the rows; 0 goes by their number. */
   public E setEpochs(int value) {
     return with(epochs, value);
   }
@@ -190,6 +195,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return (Integer) getOrDefault(batch);
   }
 
+  /** Sets the rows of a step, over all partitions; 0 goes by the rows and the workers. */
   public E setBatch(int value) {
     return with(batch, value);
   }
@@ -215,6 +221,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(rule);
   }
 
+  /** Chooses the error that each layer gets, such as {@code backprop} or {@code admm}. */
   public E setRule(String value) {
     return with(rule, value);
   }
@@ -227,6 +234,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(optimizer);
   }
 
+  /** Chooses how a gradient becomes a step, such as {@code adam} or {@code lbfgs}. */
   public E setOptimizer(String value) {
     return with(optimizer, value);
   }
@@ -239,6 +247,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(precondition);
   }
 
+  /** Chooses what is done to a gradient before the optimizer sees it. */
   public E setPrecondition(String value) {
     return with(precondition, value);
   }
@@ -251,6 +260,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(strategy);
   }
 
+  /** Chooses who talks to whom, such as {@code sync}, {@code local-sgd} or {@code dimat}. */
   public E setStrategy(String value) {
     return with(strategy, value);
   }
@@ -263,6 +273,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(codec);
   }
 
+  /** Chooses how messages are packed, such as {@code dithered}. */
   public E setCodec(String value) {
     return with(codec, value);
   }
@@ -275,6 +286,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(sampler);
   }
 
+  /** Chooses which rows make a batch: {@code uniform} or {@code evolved}. */
   public E setSampler(String value) {
     return with(sampler, value);
   }
@@ -287,6 +299,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(topology);
   }
 
+  /** Sets the neighbours of DIMAT's agents: a graph's name, or a file with a mixing matrix. */
   public E setTopology(String value) {
     return with(topology, value);
   }
@@ -299,6 +312,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(merge);
   }
 
+  /** Chooses how DIMAT's agents merge their networks. */
   public E setMerge(String value) {
     return with(merge, value);
   }
@@ -311,6 +325,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(shards);
   }
 
+  /** Chooses how rows are dealt to partitions, such as {@code iid} or {@code by-label}. */
   public E setShards(String value) {
     return with(shards, value);
   }
@@ -323,6 +338,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return getOrDefault(start);
   }
 
+  /** Chooses whether DIMAT's agents start from the same weights. */
   public E setStart(String value) {
     return with(start, value);
   }

@@ -54,6 +54,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return getOrDefault(predictionCol);
   }
 
+  /** Names the column to add for predictions; empty for none. */
   public M setPredictionCol(String value) {
     return with(predictionCol, value);
   }

@@ -48,6 +48,7 @@ public final class NetworkSplitter {
     return with(NetworkFlags.EPOCHS, value);
   }
 
+  /** Sets the learning rate of fine-tuning; 0 leaves its default. */
   public NetworkSplitter setLearningRate(double value) {
     return with(LearningRate.FLAG, value);
   }
@@ -57,6 +58,7 @@ public final class NetworkSplitter {
     return with(CommonFlags.PARTITIONS, value);
   }
 
+  /** Fixes every random choice. */
   public NetworkSplitter setSeed(long value) {
     return with(CommonFlags.SEED, value);
   }

@@ -66,6 +66,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return getOrDefault(featuresCol);
   }
 
+  /** Names the column of vectors; by default {@code features}, or else the only such column. */
   public S setFeaturesCol(String value) {
     return with(featuresCol, value);
   }
@@ -78,6 +79,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return getOrDefault(idCol);
   }
 
+  /** Names the column, of any type, that names rows; by default {@code id}, or else positions. */
   public S setIdCol(String value) {
     return with(idCol, value);
   }
@@ -90,6 +92,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return getOrDefault(metric);
   }
 
+  /** Chooses the distance: {@code l2}, {@code cosine} or {@code dot}. */
   public S setMetric(String value) {
     return with(metric, value);
   }
@@ -102,6 +105,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return (Long) getOrDefault(seed);
   }
 
+  /** Fixes every random choice. */
   public S setSeed(long value) {
     return with(seed, value);
   }
@@ -114,6 +118,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return (Boolean) getOrDefault(verbose);
   }
 
+  /** Prints progress and warnings to standard error, and not to the log. */
   public S setVerbose(boolean value) {
     return with(verbose, value);
   }
