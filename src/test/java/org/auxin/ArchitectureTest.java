@@ -9,7 +9,15 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaCodeUnit;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
+import org.auxin.input.columnar.FrameTable;
+import org.auxin.table.encode.Featurizer;
+import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
 
 /** Holds the source to the table in docs/architecture.md. */
@@ -80,6 +88,85 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.spark..", "org.apache.hadoop..")
         .check(SOURCE);
+  }
+
+  @Test
+  void subpackagesBuildOnEachOtherInOrder() {
+    for (String order :
+        List.of(
+            "table.parse table.encode table.infer",
+            "search search.flat search.ivf search.join",
+            "spark spark.rdd spark.storage spark.rows spark.peer spark.runner",
+            "input.files input.source input.array input.delimited input.columnar input input.graph",
+            "job job.covariance job.hash job.graph job.network job.search job.evaluate job.compare job.plan")) {
+      String[] names =
+          Stream.of(order.split(" ", -1)).map(name -> "org.auxin." + name).toArray(String[]::new);
+      for (int i = 1; i < names.length; i++) {
+        noClasses()
+            .that()
+            .resideInAPackage(names[i - 1])
+            .should()
+            .dependOnClassesThat()
+            .resideInAnyPackage(Arrays.copyOfRange(names, i, names.length))
+            .check(SOURCE);
+      }
+    }
+  }
+
+  @Test
+  void jobsTakePlainValuesAndTheirCallersDoNoneOfTheirWork() {
+    noClasses()
+        .that()
+        .resideInAPackage("org.auxin.job..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.spark.ml.param..", "picocli..")
+        .check(SOURCE);
+    noClasses()
+        .that()
+        .resideInAPackage("org.auxin.ml")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "org.apache.spark.rdd..",
+            "org.apache.spark.api.java..",
+            "org.auxin.spark.rdd",
+            "org.auxin.spark.runner")
+        .check(SOURCE);
+    noClasses()
+        .that()
+        .resideInAnyPackage("org.auxin.ml", "org.auxin.cli", "org.auxin.sql")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(FrameTable.class, Featurizer.class)
+        .check(SOURCE);
+    assertThat(
+            SOURCE.stream()
+                .filter(
+                    type ->
+                        type.getPackageName().equals("org.auxin.ml")
+                            && type.isTopLevelClass()
+                            && !isPublicSurface(type))
+                .map(JavaClass::getSimpleName))
+        .containsOnly("package-info", "CallerMessages", "FlagParams", "StagePersistence");
+  }
+
+  @Test
+  void anInputSpecIsParsedOnlyWhereItIsStored() {
+    assertThat(SOURCE.get(InputSpec.class).getMethod("fromJson", String.class).getCallsOfSelf())
+        .extracting(call -> call.getOriginOwner().getSimpleName())
+        .containsExactlyInAnyOrder("ModelFolder", "IndexManifest", "FeatureColumn");
+  }
+
+  @Test
+  void everyPublicSetterIsDocumented() throws IOException {
+    try (Stream<Path> files = Files.list(Path.of("src/main/java/org/auxin/ml"))) {
+      for (Path file : files.toList()) {
+        assertThat(Files.readString(file))
+            .as(file.toString())
+            .doesNotContainPattern("\\n\\n  public \\w+ set[A-Z]");
+      }
+    }
   }
 
   @Test

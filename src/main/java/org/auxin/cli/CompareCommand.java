@@ -66,13 +66,11 @@ final class CompareCommand extends FitCommand {
   }
 
   private CompareJob job() {
-    Arguments arguments =
-        new Arguments(FlagValues.all(spec), data.methodOptions())
-            .with(NetworkFlags.WEIGHT, network.weightColumn());
+    Arguments arguments = arguments().with(NetworkFlags.WEIGHT, network.weightColumn());
     return new CompareJob(
         new NetworkJob(
             arguments,
-            network.regresses(),
+            network.task.regresses(),
             new ColumnName(Columns.FEATURES, true),
             List.of(),
             Columns.LABEL,

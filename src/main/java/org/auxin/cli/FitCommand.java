@@ -1,8 +1,11 @@
 package org.auxin.cli;
 
 import java.util.List;
+import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
+import org.auxin.job.FitContext;
 import org.auxin.ml.AuxinEstimator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -35,5 +38,18 @@ abstract class FitCommand extends SparkCommand {
 
   <E extends AuxinEstimator<E, ?>> E configured(E estimator) {
     return withFlags(estimator).setOptions(data.methodOptions().pairs()).setVerbose(true);
+  }
+
+  /** The declared flags that the user gave, and the methods' options. */
+  final Arguments arguments() {
+    return new Arguments(FlagValues.all(spec), data.methodOptions());
+  }
+
+  /**
+   * Whether this resumes a run from before an option, which can go on only with the features that
+   * it began with.
+   */
+  final boolean resumesRunWithout(SparkSession spark, org.auxin.config.Option<?> option) {
+    return new FitContext(spark, arguments(), PROGRESS).resumesRunWithout(option);
   }
 }

@@ -7,14 +7,12 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
-import org.auxin.network.NetworkOptions;
 import org.auxin.report.TextTable;
 import org.auxin.rounds.Tensor;
 import org.auxin.spark.storage.Storage;
@@ -50,15 +48,14 @@ final class InspectCommand extends SparkCommand {
       description = "A table's label column. Default: the one named label, if any.")
   @Nullable String label;
 
-  @Option(names = "--task", paramLabel = "NAME", description = "classify (default) or regress.")
-  String task = NetworkOptions.TASK.defaultValue();
+  @Mixin TaskOption task;
 
   @Mixin DataOptions data;
 
   @Override
   void check() {
     data.checkReadingOnly();
-    regresses();
+    task.regresses();
     if (Stream.of(model, input, path).filter(Objects::nonNull).count() != 1) {
       throw new UserException("Name one thing to inspect, with --model DIR or --input PATH.");
     }
@@ -82,13 +79,12 @@ final class InspectCommand extends SparkCommand {
         && storage.exists(new Path(folder, ModelFolder.MODEL));
   }
 
-  private boolean regresses() {
-    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
-  }
-
   private void showData(SparkSession spark, String file) {
     ReadOptions reading =
-        data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
+        data.reading()
+            .labels(ReadOptions.LabelUse.OPTIONAL)
+            .label(label)
+            .numericLabel(task.regresses());
     DescriptionTable.print(file, Inputs.read(spark, file, reading), true, out());
   }
 

@@ -3,9 +3,7 @@ package org.auxin.cli;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
-import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
@@ -14,9 +12,8 @@ import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkRegressor;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.train.NetworkFlags;
-import org.auxin.spark.storage.CheckpointFolder;
-import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -35,12 +32,7 @@ final class NetworkArguments implements FlagValues.Source {
       description = "A table's label column. Default: the one named label.")
   @Nullable String label;
 
-  @Option(
-      names = "--task",
-      paramLabel = "NAME",
-      order = 3,
-      description = "classify (default) or regress.")
-  String task = NetworkOptions.TASK.defaultValue();
+  @Mixin TaskOption task;
 
   @Override
   public List<Flag<?>> flags() {
@@ -50,7 +42,7 @@ final class NetworkArguments implements FlagValues.Source {
   /** An estimator of this network, with the command's common flags too. */
   NetworkEstimator<?, ?> estimator(FitCommand command) {
     NetworkEstimator<?, ?> estimator =
-        regresses()
+        task.regresses()
             ? command.<NetworkRegressor>configured(new NetworkRegressor())
             : command.<NetworkClassifier>configured(new NetworkClassifier());
     return FlagValues.apply(spec, flags(), estimator).setWeightCol(weightColumn());
@@ -69,13 +61,15 @@ final class NetworkArguments implements FlagValues.Source {
             .labels(ReadOptions.LabelUse.REQUIRED)
             .label(label)
             .weight(weight())
-            .numericLabel(regresses());
+            .numericLabel(task.regresses());
     LabelledRows rows =
         LabelledRows.read(
             spark,
             command.input,
             command.validation,
-            resumesEarlierRelease(spark, command) ? reading.asEarlierReleases() : reading);
+            command.resumesRunWithout(spark, NetworkOptions.RECIPE)
+                ? reading.asEarlierReleases()
+                : reading);
     if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Columns.WEIGHT)) {
       throw UserException.of(
           "%s has no named columns, so it has no column '%s'. Give a table, or leave out --weight.",
@@ -86,20 +80,5 @@ final class NetworkArguments implements FlagValues.Source {
 
   private @Nullable String weight() {
     return FlagValues.given(spec, NetworkFlags.WEIGHT).filter(name -> !name.isEmpty()).orElse(null);
-  }
-
-  /** A run can go on only with the features that it began with. */
-  private static boolean resumesEarlierRelease(SparkSession spark, FitCommand command) {
-    return command.flags().contains(CommonFlags.RESUME)
-        && command.value(CommonFlags.RESUME)
-        && new CheckpointFolder(
-                new Storage(spark),
-                command.value(CommonFlags.CHECKPOINT),
-                CheckpointFolder.Existing.RESUME)
-            .predates(NetworkOptions.RECIPE.key());
-  }
-
-  boolean regresses() {
-    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
   }
 }

@@ -4,7 +4,6 @@ import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
-import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.graph.GraphFlags;
 import org.auxin.input.graph.GraphReading;
@@ -16,9 +15,6 @@ import org.auxin.ml.AuxinModel;
 import org.auxin.ml.GraphClassifier;
 import org.auxin.ml.GraphEstimator;
 import org.auxin.ml.GraphRegressor;
-import org.auxin.network.NetworkOptions;
-import org.auxin.spark.storage.CheckpointFolder;
-import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,12 +42,7 @@ class TrainGraphCommand extends TrainCommand {
       description = "A column of the split file or the node table that holds your own communities.")
   @Nullable String community;
 
-  @Option(
-      names = "--task",
-      paramLabel = "NAME",
-      order = 3,
-      description = "classify (default) or regress.")
-  String task = NetworkOptions.TASK.defaultValue();
+  @Mixin TaskOption task;
 
   @Mixin EdgeOptions edges;
 
@@ -67,11 +58,11 @@ class TrainGraphCommand extends TrainCommand {
           "A graph validates on its own nodes. Leave out --validation, and mark them in"
               + " split.csv.");
     }
-    if (regresses() && FlagValues.given(spec, GraphFlags.CLASS_WEIGHT).isPresent()) {
+    if (task.regresses() && FlagValues.given(spec, GraphFlags.CLASS_WEIGHT).isPresent()) {
       throw new UserException("A regression has no classes. Leave out --class-weight.");
     }
     GraphEstimator<?, ?> estimator =
-        regresses()
+        task.regresses()
             ? this.<GraphRegressor>configured(new GraphRegressor())
             : this.<GraphClassifier>configured(new GraphClassifier());
     return estimator.setCommunityCol(community == null ? "" : GraphTables.COMMUNITY);
@@ -85,9 +76,12 @@ class TrainGraphCommand extends TrainCommand {
 
   final GraphTables graph(SparkSession spark) {
     ReadOptions nodes =
-        data.reading().labels(ReadOptions.LabelUse.OPTIONAL).label(label).numericLabel(regresses());
+        data.reading()
+            .labels(ReadOptions.LabelUse.OPTIONAL)
+            .label(label)
+            .numericLabel(task.regresses());
     GraphReading reading =
-        resumesEarlierRelease(spark)
+        resumesRunWithout(spark, GraphFlags.CONV.option())
             ? new GraphReading(
                 nodes.dense(), community, GraphReading.NO_WEIGHTS, InputSpec.NONE, true)
             : new GraphReading(nodes, community, edges.weight, InputSpec.NONE, true);
@@ -96,17 +90,5 @@ class TrainGraphCommand extends TrainCommand {
       DescriptionTable.beforeTraining(input, graph.nodes());
     }
     return graph;
-  }
-
-  /** A run can go on only with the features that it began with. */
-  private boolean resumesEarlierRelease(SparkSession spark) {
-    return value(CommonFlags.RESUME)
-        && new CheckpointFolder(
-                new Storage(spark), value(CommonFlags.CHECKPOINT), CheckpointFolder.Existing.RESUME)
-            .predates(GraphFlags.CONV.option().key());
-  }
-
-  private boolean regresses() {
-    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
   }
 }

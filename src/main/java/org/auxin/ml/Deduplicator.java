@@ -23,7 +23,7 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
   }
 
   public Deduplicator(String uid) {
-    super(uid);
+    super(uid, SearchFlags.DEDUP_METRIC);
     within = FlagParams.number(this, SearchFlags.WITHIN);
     recall = FlagParams.number(this, SearchFlags.RECALL);
   }
@@ -67,11 +67,6 @@ public final class Deduplicator extends VectorSearch<Deduplicator> {
   public SearchResult groups(Dataset<?> rows) {
     validate();
     return new SearchResult(run(request -> new DedupJob(request).groups(rows)));
-  }
-
-  @Override
-  Flag<String> metricFlag() {
-    return SearchFlags.DEDUP_METRIC;
   }
 
   @Override

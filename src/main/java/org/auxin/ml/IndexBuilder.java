@@ -22,7 +22,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   }
 
   public IndexBuilder(String uid) {
-    super(uid);
+    super(uid, SearchFlags.METRIC);
     bytes = FlagParams.integer(this, SearchFlags.BYTES);
     overwrite = new BooleanParam(uid, "overwrite", "replace an earlier index");
     setDefault(overwrite, false);

@@ -33,7 +33,7 @@ public final class KnnJoin extends VectorSearch<KnnJoin> {
   }
 
   public KnnJoin(String uid) {
-    super(uid);
+    super(uid, SearchFlags.METRIC);
     k = FlagParams.integer(this, SearchFlags.K);
     recall = FlagParams.number(this, SearchFlags.RECALL);
     queryIdCol = FlagParams.column(this, "queryIdCol", QUERY_ID_DOC, "");

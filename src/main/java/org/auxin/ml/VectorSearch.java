@@ -10,7 +10,6 @@ import org.apache.spark.ml.param.ParamMap;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.job.search.SearchRequest;
-import org.auxin.search.SearchFlags;
 import org.auxin.spark.SparkVersion;
 import org.auxin.spark.search.SearchSizes;
 
@@ -32,7 +31,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   /** No param: only tests change it. */
   SearchSizes sizes = SearchSizes.DEFAULT;
 
-  VectorSearch(String uid) {
+  VectorSearch(String uid, Flag<String> metrics) {
     SparkVersion.check();
     this.uid = uid;
     featuresCol =
@@ -45,7 +44,7 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
             uid,
             "idCol",
             "the column, of any type, that names rows; by default id in any case, or else positions");
-    metric = FlagParams.text(this, metricFlag());
+    metric = FlagParams.text(this, metrics);
     seed = FlagParams.longInteger(this, CommonFlags.SEED);
     verbose = new BooleanParam(uid, "verbose", "print progress to standard error, not to the log");
     setDefault(featuresCol, "features");
@@ -139,11 +138,6 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
 
   abstract List<Flag<?>> flags();
 
-  /** Those of the metrics that the job can go by. */
-  Flag<String> metricFlag() {
-    return SearchFlags.METRIC;
-  }
-
   final CallerMessages messages() {
     return new CallerMessages(flags())
         .naming("--overwrite", "setOverwrite(true)")
@@ -163,7 +157,6 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
                 job.apply(
                     new SearchRequest(
                         FlagParams.arguments(this, flags()).with(CommonFlags.TRIAL_ROWS, trialRows),
-                        metricFlag(),
                         FlagParams.name(this, featuresCol),
                         FlagParams.name(this, idCol),
                         queryIds,

@@ -18,6 +18,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.TestSpark;
+import org.auxin.config.Caller;
 import org.auxin.error.UserException;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
@@ -73,7 +74,11 @@ public abstract class ReaderFixture {
     ByteArrayOutputStream notes = new ByteArrayOutputStream();
     System.setErr(new PrintStream(notes, true, StandardCharsets.UTF_8));
     try {
-      reading.run();
+      Caller.asCommandLine(
+          () -> {
+            reading.run();
+            return 0;
+          });
     } finally {
       System.setErr(original);
     }

@@ -1,39 +1,37 @@
 package org.auxin.job.search;
 
 import org.auxin.config.Arguments;
-import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.job.ColumnName;
 import org.auxin.rounds.Progress;
 import org.auxin.search.Metric;
+import org.auxin.search.SearchFlags;
 import org.auxin.spark.search.SearchSizes;
 
 /**
  * What a caller asks of a join, an index or a search for duplicates.
  *
- * @param metric the flag of the metric, whose choices depend on the job
  * @param queryIds the column that names the queries; if empty, that of the base
  */
 public record SearchRequest(
     Arguments arguments,
-    Flag<String> metric,
     ColumnName vectors,
     ColumnName ids,
     String queryIds,
     SearchSizes sizes,
     Progress progress) {
   public SearchRequest silent() {
-    return new SearchRequest(arguments, metric, vectors, ids, queryIds, sizes, Progress.SILENT);
+    return new SearchRequest(arguments, vectors, ids, queryIds, sizes, Progress.SILENT);
   }
 
   Metric chosenMetric() {
-    return Metric.of(arguments.get(metric));
+    return Metric.of(arguments.get(SearchFlags.METRIC));
   }
 
   /** An index was built for one metric, which is the default and the only choice. */
   Metric metricOf(OpenIndex index) {
     Metric own = index.manifest().metric();
-    if (arguments.has(metric) && chosenMetric() != own) {
+    if (arguments.has(SearchFlags.METRIC) && chosenMetric() != own) {
       throw UserException.of(
           "The index was built for --metric %s, and cannot serve --metric %s. Leave the metric out, or build another index.",
           own, chosenMetric());
