@@ -40,7 +40,16 @@ assert spark.sql(f"{join} WHERE q.id = b.id").count() == 300
 
 with pytest.raises(ValueError, match=r"^The data has no column named lable\.[^\n]*$"):
     ml.NetworkClassifier(labelCol="lable").fit(items)
-for impossible in (lambda: auxin.knn(items), lambda: auxin.dedup(items, 0), lambda: model.labels):
+for impossible in (
+    lambda: auxin.knn(items),
+    lambda: auxin.dedup(items, 0),
+    lambda: auxin.read(spark, "items.csv"),
+    lambda: auxin.compare(items),
+    lambda: ml.KnnJoin().plan(items),
+    lambda: model.labels,
+    lambda: model.evaluate(items),
+    lambda: model.to_onnx("model.onnx"),
+):
     with pytest.raises(NotImplementedError, match=r"^[^\n]*under Spark Connect[^\n]*$"):
         impossible()
 print("All held.")

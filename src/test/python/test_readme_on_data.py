@@ -74,6 +74,8 @@ if "probability" in scored.columns:
     judge = BinaryClassificationEvaluator(labelCol="truth", rawPredictionCol="probability")
 else:
     judge = RegressionEvaluator(labelCol="truth", metricName="r2")
+own = model.evaluate(later)
+assert abs(own.get("auc", own.get("r2")) - judge.evaluate(scored)) < 1e-3
 print(judge.evaluate(scored))
 """
     quality = printed_last(tmp_path, example + judge)
