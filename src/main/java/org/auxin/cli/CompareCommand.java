@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Arguments;
+import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.job.ColumnName;
 import org.auxin.job.compare.CompareJob;
@@ -51,6 +52,9 @@ final class CompareCommand extends FitCommand {
 
   @Override
   void check() {
+    if (methods.isEmpty()) {
+      throw new UserException("--methods is empty. Write it as in adam,local-sgd+sgd.");
+    }
     data.reading();
     job().check(validation != null);
   }

@@ -32,14 +32,24 @@ public final class FlagSpelling {
   /** What a Java caller writes in place of flags that have no param. */
   private static final Map<String, String> EQUIVALENTS =
       Map.of(
-          "--task classify", "NetworkClassifier",
-          "--task regress", "NetworkRegressor",
-          "--label", "labelCol",
-          "--id", "idCol",
-          "--k", "k",
-          "--overwrite", "write().overwrite()",
-          "--driver-memory", "spark.driver.memory",
-          "--executor-memory", "spark.executor.memory");
+          "--task classify",
+          "NetworkClassifier",
+          "--task regress",
+          "NetworkRegressor",
+          "--label",
+          "labelCol",
+          "--id",
+          "idCol",
+          "--k",
+          "k",
+          "--methods",
+          "methods",
+          "--overwrite",
+          "write().overwrite()",
+          "--driver-memory",
+          "spark.driver.memory",
+          "--executor-memory",
+          "spark.executor.memory");
 
   private final Map<String, Flag<?>> flags = new HashMap<>();
   private final Map<String, String> equivalents = new HashMap<>(EQUIVALENTS);

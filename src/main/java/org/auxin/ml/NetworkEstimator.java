@@ -14,7 +14,6 @@ import org.auxin.config.Settings;
 import org.auxin.job.compare.CompareJob;
 import org.auxin.job.network.NetworkJob;
 import org.auxin.job.plan.NetworkTrials;
-import org.auxin.model.format.StoredModel;
 import org.auxin.network.train.NetworkFlags;
 import org.jspecify.annotations.Nullable;
 
@@ -54,14 +53,11 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   NetworkEstimator(String uid, String task) {
     super(uid);
     this.task = task;
-    inputCols =
-        new StringArrayParam(
-            this, "inputCols", "the plain columns to learn from, in place of featuresCol");
+    inputCols = new StringArrayParam(this, "inputCols", "plain columns, in place of featuresCol");
     setDefault(inputCols, new String[0]);
     labelCol = text("labelCol", "the column of labels", "label");
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
-    validationIndicatorCol =
-        text("validationIndicatorCol", "a boolean column that is true for validation rows", "");
+    validationIndicatorCol = text("validationIndicatorCol", "true for the validation rows", "");
     weightCol = FlagParams.text(this, NetworkFlags.WEIGHT);
     classWeight = FlagParams.text(this, NetworkFlags.CLASS_WEIGHT);
     layers = FlagParams.text(this, NetworkFlags.LAYERS);
@@ -345,12 +341,11 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   public M fit(Dataset<?> data) {
-    transformSchema(data.schema());
-    return train(() -> job(0).fit(job(0).encode(data, null)));
+    return fit(data, (Dataset<?>) null);
   }
 
   /** Trains on the first rows, and returns the model of the round that did best on the second. */
-  public M fit(Dataset<?> data, Dataset<?> validation) {
+  public M fit(Dataset<?> data, @Nullable Dataset<?> validation) {
     transformSchema(data.schema());
     return train(() -> job(0).fit(job(0).encode(data, validation)));
   }
@@ -359,23 +354,16 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
    * Trains this network by several methods on one split, as {@code auxin compare} does. The params
    * hold where a method says nothing else.
    *
-   * @param validation null to hold out a fifth of the rows, unless {@code validationIndicatorCol}
-   *     marks some
+   * @param validation null for the marked rows, or else a fifth of all
    * @param methods such as {@code adam,local-sgd+sgd+sgd.rate=0.1}; empty for six usual ones
    */
   public Comparison compare(Dataset<?> data, @Nullable Dataset<?> validation, String methods) {
-    String listed = methods.isEmpty() ? CompareJob.DEFAULT_METHODS : methods;
     return new Comparison(
         data.sparkSession(),
-        messages()
-            .naming("--methods", "methods")
-            .call(() -> new CompareJob(job(0), listed).run(data, validation)));
+        messages().call(() -> new CompareJob(job(0), methods).run(data, validation)));
   }
 
-  /**
-   * Predicts the time of an epoch on more workers, as {@code auxin plan network} does, from trials
-   * on about {@code trialRows} rows; 0 means 5,000.
-   */
+  /** Predicts an epoch's time on more workers, from trials on so many rows; 0 means 5,000. */
   public Plan plan(Dataset<?> data, int trialRows) {
     return new Plan(run(() -> new NetworkTrials(job(trialRows)).run(data)));
   }
@@ -388,9 +376,6 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   /** The schema with the columns that the model will add. */
   abstract StructType withOutputs(StructType schema);
-
-  @Override
-  abstract M model(StoredModel stored);
 
   @Override
   final List<Flag<?>> ownFlags() {

@@ -34,6 +34,11 @@ public record CompareJob(NetworkJob network, String methods) {
   private static final double HELD_OUT = 0.2;
   private static final double WARM_UP_ROWS = 10_000;
 
+  /** Takes the usual methods if none are listed. */
+  public CompareJob {
+    methods = methods.isEmpty() ? DEFAULT_METHODS : methods;
+  }
+
   /**
    * A method that is refused alone gets a row of the table, but if all are there is nothing to do.
    */
