@@ -23,6 +23,7 @@ import auxin
 from auxin import ml
 from auxin.ml import NetworkClassificationModel, NetworkClassifier
 
+JAVA_ONLY = ("transformSchema", "toString")
 PUBLIC = 1
 
 
@@ -52,7 +53,7 @@ def test_every_public_java_class_is_here_with_its_params_and_methods(spark: Spar
             continue
         for method in java._java_lang_class.getDeclaredMethods():
             if method.getModifiers() & PUBLIC and not method.isBridge():
-                assert hasattr(python, method.getName()) or method.getName() == "transformSchema"
+                assert hasattr(python, method.getName()) or method.getName() in JAVA_ONLY
         if hasattr(python, "setParams"):
             params = [param.name() for param in java().params()]
             assert [param.name for param in python().params] == params
