@@ -30,6 +30,11 @@ public interface Runner<D> {
     return true;
   }
 
+  /**
+   * Says what the next calls are for, such as "round 3", if this runner has a place to show that.
+   */
+  default void startPhase(String name) {}
+
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();
 

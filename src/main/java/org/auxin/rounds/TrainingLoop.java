@@ -62,6 +62,7 @@ public final class TrainingLoop {
   }
 
   private <M> Trained<M> train(Trainer<M> trainer, Checkpoints checkpoints, Progress progress) {
+    runner.startPhase("start of training");
     Optional<Bundle> saved = checkpoints.resume();
     if (saved.isPresent()) {
       trainer.restore(saved.get().part("trainer"));
@@ -87,6 +88,7 @@ public final class TrainingLoop {
                   .put("history", history(Map.of()).toBundle()));
     }
     checkpoints.end();
+    runner.startPhase("end of training");
     M model = trainer.finish();
     trainer.explain(progress);
     return new Trained<>(model, history(trainer.summary()));
@@ -112,6 +114,7 @@ public final class TrainingLoop {
   }
 
   private History.Round round(Trainer<?> trainer, int number) {
+    runner.startPhase("round " + number);
     Cost before = spent();
     Map<String, Double> measures = new LinkedHashMap<>(trainer.round(number));
     Cost after = spent();

@@ -13,7 +13,7 @@ import org.auxin.ml.Frames;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 import org.auxin.search.BruteForce;
-import org.auxin.spark.rdd.OrderSensitiveRdd;
+import org.auxin.spark.rdd.Blocks;
 import org.junit.jupiter.api.Test;
 
 /** Rows from a shuffle can come in another order when Spark computes them again. */
@@ -37,9 +37,10 @@ class ReorderedQueriesTest {
   @Test
   void positionsAfterAShuffleAreMarkedAsUnrepeatable() {
     JavaRDD<Integer> plain = TestSpark.context().parallelize(List.of(1, 2, 3), 2);
-    assertThat(OrderSensitiveRdd.of(plain).rdd().outputDeterministicLevel())
+    assertThat(Blocks.of(plain).orderSensitive().values().rdd().outputDeterministicLevel())
         .isSameAs(DeterministicLevel.DETERMINATE());
-    assertThat(OrderSensitiveRdd.of(plain.distinct()).rdd().outputDeterministicLevel())
+    assertThat(
+            Blocks.of(plain.distinct()).orderSensitive().values().rdd().outputDeterministicLevel())
         .isSameAs(DeterministicLevel.INDETERMINATE());
   }
 }

@@ -26,6 +26,7 @@ import org.auxin.input.files.InputFile;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.Surveys;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -201,23 +202,23 @@ public final class ColumnarTable {
   /** Surveys the chosen cells, and counts each file's rows for {@link Places}. */
   TableStatistics survey(TypedCells cells, TableStatistics.Form form) {
     Places where = places;
-    JavaRDD<Run> found =
-        scan(cells.columns())
-            .mapPartitions(
-                rows -> {
-                  List<Run> own = new ArrayList<>();
-                  Run run = null;
-                  while (rows.hasNext()) {
-                    InternalRow row = rows.next();
-                    if (run == null || run.file != where.file(row)) {
+    Blocks<Run> found =
+        Blocks.of(
+            scan(cells.columns()),
+            rows -> {
+              List<Run> own = new ArrayList<>();
+              Run run = null;
+              while (rows.hasNext()) {
+                InternalRow row = rows.next();
+                if (run == null || run.file != where.file(row)) {
 
-                      run = new Run(where.file(row), row.getLong(1), form.blank());
-                      own.add(run);
-                    }
-                    run.survey.add(where.cells(row, cells));
-                  }
-                  return own.iterator();
-                });
+                  run = new Run(where.file(row), row.getLong(1), form.blank());
+                  own.add(run);
+                }
+                run.survey.add(where.cells(row, cells));
+              }
+              return own.iterator();
+            });
     List<Run> runs = Surveys.pooled(found, (from, to) -> to.survey.takeBulk(from.survey));
     runs.sort(Comparator.<Run>comparingInt(run -> run.file).thenComparingLong(run -> run.firstRow));
     TableStatistics whole = form.blank();

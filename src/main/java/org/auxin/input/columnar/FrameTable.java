@@ -1,7 +1,5 @@
 package org.auxin.input.columnar;
 
-import java.io.Serializable;
-import java.util.Comparator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -19,7 +17,9 @@ import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
@@ -31,9 +31,6 @@ import org.jspecify.annotations.Nullable;
 /** Makes feature vectors of a DataFrame's plain columns, by the same rules as for a file. */
 public final class FrameTable {
   static final String NAME = "The DataFrame";
-
-  /** The survey of one partition. */
-  private record Part(int index, TableStatistics survey) implements Serializable {}
 
   /** What a survey found: the spec that a model of the rows should have, and their classes. */
   public record Learnt(InputSpec spec, TableEncoder encoder) {
@@ -62,22 +59,20 @@ public final class FrameTable {
             choice,
             options,
             column -> firstLength(data, column));
-    JavaRDD<InternalRow> rows =
-        data.select(cells.columns().toArray(Column[]::new)).queryExecution().toRdd().toJavaRDD();
+    JavaRDD<InternalRow> rows = RowBlocks.internalRows(data, cells.columns());
     TableStatistics.Form form = new TableStatistics.Form(choice);
-    JavaRDD<Part> surveys =
-        rows.mapPartitionsWithIndex(
-            (index, partition) -> {
+    Blocks<TableStatistics> surveys =
+        Blocks.of(
+            rows,
+            partition -> {
               TableStatistics survey = form.blank();
               partition.forEachRemaining(
                   row -> survey.add(cells.read(row, 0, NAME, survey.rows() + 1)));
-              return List.of(new Part(index, survey)).iterator();
-            },
-            false);
+              return List.of(survey).iterator();
+            });
     TableStatistics whole = form.blank();
-    Surveys.pooled(surveys, (from, to) -> to.survey().takeBulk(from.survey())).stream()
-        .sorted(Comparator.comparingInt(Part::index))
-        .forEachOrdered(part -> whole.merge(part.survey(), whole.rows()));
+    Surveys.pooled(surveys, (from, to) -> to.takeBulk(from))
+        .forEach(part -> whole.merge(part, whole.rows()));
     if (whole.rows() == 0) {
       throw new UserException("The DataFrame has no rows. Check the input.");
     }

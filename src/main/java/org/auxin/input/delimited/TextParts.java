@@ -3,7 +3,6 @@ package org.auxin.input.delimited;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
@@ -13,6 +12,7 @@ import org.auxin.input.files.Encoding;
 import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InputFile;
 import org.auxin.input.source.Surveys;
+import org.auxin.spark.rdd.Blocks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +33,6 @@ final class TextParts<D> {
     private final Encoding encoding;
     long linesBefore;
     long firstPosition;
-    private int index;
 
     private Part(InputFile file, Encoding encoding, D dialect, long start, long end) {
       this.file = file;
@@ -64,7 +63,6 @@ final class TextParts<D> {
 
     @Nullable S survey;
     @Nullable String mistake;
-    int part;
     long lines;
     boolean overran;
   }
@@ -166,15 +164,13 @@ final class TextParts<D> {
   }
 
   private <S> List<Scan<S>> scan(List<Part<D>> parts, Reader<D, S> surveyor, Surveys.Pool<S> pool) {
-    for (int i = 0; i < parts.size(); i++) {
-      parts.get(i).index = i;
-    }
-    JavaRDD<Scan<S>> scans =
+
+    Blocks<Scan<S>> scans =
         tasks.map(
             parts,
             (part, configuration) -> {
               Scan<S> scan = new Scan<>();
-              scan.part = part.index;
+
               try (Lines lines = part.lines(configuration)) {
                 scan.survey = surveyor.read(part, lines);
                 scan.lines = lines.number() - part.linesBefore;
@@ -190,8 +186,6 @@ final class TextParts<D> {
             pool.move(from.survey, to.survey);
           }
         };
-    return Surveys.pooled(scans, ofScans).stream()
-        .sorted(Comparator.comparingInt(scan -> scan.part))
-        .toList();
+    return Surveys.pooled(scans, ofScans);
   }
 }

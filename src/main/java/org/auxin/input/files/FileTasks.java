@@ -3,17 +3,16 @@ package org.auxin.input.files;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.network.util.JavaUtils;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.TaskCompletionListener;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
@@ -32,15 +31,14 @@ public final class FileTasks {
   /** Small enough to give every core a part, and no larger than Spark's own file partitions. */
   public final long partBytes;
 
-  private final JavaSparkContext context;
   private final long maxTasks;
 
   public FileTasks(SparkSession spark, Configuration configuration, List<InputFile> files) {
     this.spark = spark;
     this.configuration = configuration;
-    context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+
     long bytes = files.stream().mapToLong(file -> file.storedBytes).sum();
-    long cores = context.defaultParallelism();
+    long cores = spark.sparkContext().defaultParallelism();
     long largest =
         JavaUtils.byteStringAsBytes(spark.conf().get("spark.sql.files.maxPartitionBytes"));
     partBytes = Math.max(1, Math.min(largest, Math.max(SMALLEST_PART, bytes / cores + 1)));
@@ -53,7 +51,7 @@ public final class FileTasks {
   }
 
   /** A result for each part, made when a job asks for it. */
-  public <P, R> JavaRDD<R> map(List<P> parts, Work<P, R> work) {
+  public <P, R> Blocks<R> map(List<P> parts, Work<P, R> work) {
     PackedConfiguration shipped = new PackedConfiguration(configuration);
     return spread(parts).map(part -> work.apply(part, shipped.value()));
   }
@@ -61,12 +59,12 @@ public final class FileTasks {
   /** The items of all parts, read when a job asks for them. */
   public <P, R> JavaRDD<R> read(List<P> parts, Work<P, Cursor<R>> open) {
     PackedConfiguration shipped = new PackedConfiguration(configuration);
-    return spread(parts).flatMap(part -> new Items<>(open.apply(part, shipped.value())));
+    return spread(parts).rows(part -> new Items<>(open.apply(part, shipped.value())));
   }
 
-  private <P> JavaRDD<P> spread(List<P> parts) {
+  private <P> Blocks<P> spread(List<P> parts) {
     int tasks = (int) Math.max(1, Math.min(parts.size(), maxTasks));
-    return context.parallelize(new ArrayList<>(parts), tasks);
+    return Blocks.of(spark.sparkContext(), parts, tasks);
   }
 
   /** Closes its file at the end, or with the task if that fails or wants no more rows. */

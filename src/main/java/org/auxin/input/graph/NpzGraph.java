@@ -3,15 +3,12 @@ package org.auxin.input.graph;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Dataset;
@@ -27,7 +24,7 @@ import org.auxin.input.files.Limits;
 import org.auxin.input.files.Notes;
 import org.auxin.input.source.Columns;
 import org.auxin.math.Matrix;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
@@ -42,10 +39,8 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
   static GraphTables read(SparkSession spark, String path, GraphReading reading) {
     NpzGraph file =
         new NpzGraph(path, new PackedConfiguration(spark.sessionState().newHadoopConf()));
-    JavaRDD<Integer> task =
-        JavaSparkContext.fromSparkContext(spark.sparkContext())
-            .parallelize(new ArrayList<>(List.of(0)), 1);
-    Contents found = task.map(unused -> new JavaSerialized<>(file.contents())).first().value;
+    Blocks<Integer> task = Blocks.numbers(spark.sparkContext(), 1);
+    Contents found = task.map(unused -> file.contents()).collect().get(0);
     StructType nodeSchema = GraphTables.nodeSchema(found.textIds);
     StructType edgeSchema = GraphTables.edgeSchema(found.textIds);
     Dataset<Row> nodes;
@@ -53,16 +48,16 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
     if (found.plainArrays) {
       nodes =
           spark.createDataFrame(
-              task.flatMap(unused -> NpzArrays.nodes(file.open(NpzArrays.NODES))),
+              task.rows(unused -> NpzArrays.nodes(file.open(NpzArrays.NODES))),
               nodeSchema.add(GraphTables.SPLIT, DataTypes.StringType));
       edges =
           spark.createDataFrame(
-              task.flatMap(unused -> NpzArrays.edges(file.open(NpzArrays.EDGES))), edgeSchema);
+              task.rows(unused -> NpzArrays.edges(file.open(NpzArrays.EDGES))), edgeSchema);
     } else {
-      nodes = spark.createDataFrame(task.flatMap(unused -> file.nodes()), nodeSchema);
+      nodes = spark.createDataFrame(task.rows(unused -> file.nodes()), nodeSchema);
       edges =
           spark.createDataFrame(
-              task.flatMap(unused -> file.edges()),
+              task.rows(unused -> file.edges()),
               edgeSchema.add(GraphTables.WEIGHT, DataTypes.FloatType));
     }
     if (found.split) {

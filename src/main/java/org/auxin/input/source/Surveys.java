@@ -10,13 +10,16 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.table.infer.Recount;
 import org.auxin.table.parse.Cells;
 import scala.Tuple2;
 
 /** The jobs that survey a table. What reaches the driver does not grow with the rows. */
 public final class Surveys {
+  private static final int FAN_IN = 8;
+
   private Surveys() {}
 
   /** Moves from one part's result to another's whatever is large and can be merged in any order. */
@@ -24,29 +27,19 @@ public final class Surveys {
     void move(S from, S to);
   }
 
-  /** The results of some parts, the first of which holds the bulk of all. */
-  private static final class Pooled<S> implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final List<S> results = new ArrayList<>();
-
-    Pooled<S> with(List<S> more, Pool<S> pool) {
-      if (!results.isEmpty() && !more.isEmpty()) {
-        pool.move(more.get(0), results.get(0));
-      }
-      results.addAll(more);
-      return this;
-    }
-  }
-
-  /** Each part's result, in no particular order, after their bulk was pooled in a tree. */
-  public static <S extends Serializable> List<S> pooled(JavaRDD<S> results, Pool<S> pool) {
-    return results.treeAggregate(
-            new JavaSerialized<>(new Pooled<S>()),
-            (all, result) -> new JavaSerialized<>(all.value.with(List.of(result), pool)),
-            (all, more) -> new JavaSerialized<>(all.value.with(more.value.results, pool)))
-        .value
-        .results;
+  /** Each part's result in order, after their bulk was pooled in a tree and left with the first. */
+  public static <S> List<S> pooled(Blocks<S> results, Pool<S> pool) {
+    Blocks<List<S>> lists = results.map(result -> new ArrayList<>(List.of(result)));
+    Blocks.Join<List<S>, List<S>, List<S>> join =
+        (all, more) -> {
+          pool.move(more.get(0), all.get(0));
+          all.addAll(more);
+          return all;
+        };
+    return JobNames.during(
+        results.context(),
+        "column statistics",
+        () -> lists.reduce(join, FAN_IN, FAN_IN).orElseGet(ArrayList::new));
   }
 
   /** Counts categories exactly, in one shuffle for all columns. */

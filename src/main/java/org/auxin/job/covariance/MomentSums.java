@@ -1,20 +1,12 @@
 package org.auxin.job.covariance;
 
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.Iterator;
-import java.util.List;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.storage.StorageLevel;
 import org.auxin.covariance.RowMoments;
-import org.auxin.math.Backend;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.rdd.JavaSerialized;
-import org.auxin.spark.rdd.Scratch;
-import scala.Tuple2;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.JobNames;
 
 /** Adds up the moments of rows where they lie, in one pass that caches and shuffles no row. */
 public final class MomentSums {
@@ -27,50 +19,28 @@ public final class MomentSums {
 
   /** Sums on up to so many tasks, whose results are pooled in a tree, in a fixed order. */
   public static Split of(JavaRDD<RowBlock> pieces, int width, HoldOut holdOut, int tasks) {
-    if (pieces.getNumPartitions() == 0) {
-      return empty(width);
-    }
-    JavaRDD<JavaSerialized<Numbered>> level =
-        pieces
-            .coalesce(tasks)
-            .mapPartitionsWithIndex(
-                (index, blocks) -> {
-                  Backend.get().useThreads(TaskContext.get().cpus());
+    Blocks<Split> parts =
+        Blocks.of(pieces.getNumPartitions() == 0 ? pieces : pieces.coalesce(tasks))
+            .perPartition(
+                (partition, blocks) -> {
                   Split sums = empty(width);
                   blocks.forEachRemaining(
                       block -> {
                         sums.training.add(block.rows(), holdOut.trainingRows(block, 1));
                         sums.held.add(block.rows(), holdOut.validationRows(block));
                       });
-                  return List.of(new JavaSerialized<>(new Numbered(index, sums))).iterator();
-                },
-                false);
-    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
-      while (level.getNumPartitions() > 1) {
-        level =
-            scratch
-                .shuffle(
-                    level.mapToPair(part -> new Tuple2<>(part.value.index / FAN_IN, part)),
-                    (level.getNumPartitions() - 1) / FAN_IN + 1)
-                .mapPartitions(MomentSums::pooled);
-      }
-      return level.collect().get(0).value.sums;
-    }
+                  return sums;
+                });
+    return JobNames.during(
+        pieces.context(),
+        "sum moments",
+        () -> parts.reduce(MomentSums::add, FAN_IN, 1).orElseGet(() -> empty(width)));
   }
 
-  private record Numbered(int index, Split sums) implements Serializable {}
-
-  private static Iterator<JavaSerialized<Numbered>> pooled(
-      Iterator<JavaSerialized<Numbered>> arrived) {
-    List<Numbered> parts = new ArrayList<>();
-    arrived.forEachRemaining(part -> parts.add(part.value));
-    parts.sort(Comparator.comparingInt(Numbered::index));
-    Numbered first = parts.get(0);
-    for (Numbered part : parts.subList(1, parts.size())) {
-      first.sums.training.add(part.sums.training);
-      first.sums.held.add(part.sums.held);
-    }
-    return List.of(new JavaSerialized<>(new Numbered(first.index / FAN_IN, first.sums))).iterator();
+  private static Split add(Split sums, Split more) {
+    sums.training.add(more.training);
+    sums.held.add(more.held);
+    return sums;
   }
 
   private static Split empty(int width) {

@@ -16,6 +16,7 @@ import org.auxin.job.hash.HashCodes;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.flat.Neighbours;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.search.NeighbourJoin;
 import scala.Option;
 import scala.math.BigInt;
@@ -39,12 +40,12 @@ public record HashSearch(
             new SearchColumns(queries.schema(), SearchSession.QUERIES, progress)
                 .queryIds(queryColumn, idColumn.name()));
 
-    JavaRDD<Neighbours> lists =
+    Blocks<Neighbours> lists =
         NeighbourJoin.search(
             plan, stored(base, baseIds), vectors(queries, queryIds), knownRows(queries));
     Dataset<Row> found = ResultFrames.shortlists(base.sparkSession(), lists);
     // Once Spark's planner knows that there is one partition, it sorts and groups with no shuffle.
-    found = lists.getNumPartitions() == 1 ? found.coalesce(1) : found;
+    found = lists.partitions() == 1 ? found.coalesce(1) : found;
     return baseIds.restore(queryIds.restore(found, "query"), "id");
   }
 

@@ -15,8 +15,9 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
-import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.auxin.spark.storage.Storage;
 
@@ -59,12 +60,11 @@ record IdFiles(SparkSession spark, Storage storage, Path folder) {
   }
 
   private List<Long> measured(List<String> files, Reading reading) {
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    SparkContext context = spark.sparkContext();
     PackedConfiguration hadoop = new PackedConfiguration(storage.hadoop());
     String place = folder.toString();
     int tasks = Math.max(1, Math.min(files.size(), context.defaultParallelism()));
-    return context
-        .parallelize(new ArrayList<>(files), tasks)
+    return Blocks.of(context, files, tasks)
         .map(file -> reading.of(new Storage(hadoop.value()), new Path(place, file)))
         .collect();
   }

@@ -7,14 +7,13 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
@@ -27,7 +26,8 @@ import org.auxin.report.SearchReport;
 import org.auxin.report.TrainingReport;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.FullDisk;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.search.IndexWriter;
 import org.auxin.spark.search.Vectors;
 import org.auxin.spark.storage.Output;
@@ -164,9 +164,8 @@ public record IndexJob(SearchRequest request) {
   }
 
   private AdditiveQuantizer quantizer(SparkSession spark, Matrix residuals) {
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
-    Broadcast<JavaSerialized<Matrix>> shared = context.broadcast(new JavaSerialized<>(residuals));
-    try {
+    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
+      Shared<Matrix> shared = Shared.of(spark.sparkContext(), residuals, scratch);
       Dataset<Row> rows =
           spark.createDataFrame(
               spark
@@ -175,7 +174,7 @@ public record IndexJob(SearchRequest request) {
                   .map(
                       row ->
                           RowFactory.create(
-                              (Object) shared.value().value.slice(row.intValue(), 1).copy().data)),
+                              (Object) shared.get().slice(row.intValue(), 1).copy().data)),
               new StructType()
                   .add("features", DataTypes.createArrayType(DataTypes.FloatType, false)));
       Arguments codes =
@@ -185,8 +184,6 @@ public record IndexJob(SearchRequest request) {
               .with(CommonFlags.SEED, request.arguments().get(CommonFlags.SEED));
       return (AdditiveQuantizer)
           StoredHash.open(new HashJob(codes, "features", request.progress()).fit(rows, null));
-    } finally {
-      shared.destroy();
     }
   }
 

@@ -1,10 +1,10 @@
 package org.auxin.job.search;
 
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.search.Metric;
 import org.auxin.search.SearchFlags;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.search.NeighbourSearch;
 import org.auxin.spark.search.Vectors;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +20,7 @@ public record KnnJob(SearchRequest request) {
         spark,
         session -> {
           Vectors stored = session.read(base, SearchSession.BASE, request.chosenMetric());
-          JavaRDD<byte[]> tables =
+          Blocks<byte[]> tables =
               queries == null
                   ? search(session).selfJoin(stored)
                   : search(session)
@@ -46,7 +46,7 @@ public record KnnJob(SearchRequest request) {
           IdNames ids = index.names();
           session.job.metrics().facts.put("metric", metric.toString());
           session.spec = index.manifest().spec();
-          JavaRDD<byte[]> tables =
+          Blocks<byte[]> tables =
               queries == null
                   ? search(session).selfJoin(index.stored)
                   : search(session)
@@ -67,7 +67,7 @@ public record KnnJob(SearchRequest request) {
   private static SearchOutcome outcome(
       SparkSession spark,
       SearchSession session,
-      JavaRDD<byte[]> tables,
+      Blocks<byte[]> tables,
       Metric metric,
       IdNames base,
       boolean isSelfJoin) {

@@ -3,7 +3,6 @@ package org.auxin.job.search;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -13,8 +12,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
 import org.auxin.search.flat.Neighbours;
 import org.auxin.search.join.NeighbourTable;
-import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.QuickRdds;
+import org.auxin.spark.rdd.Blocks;
 
 /** Turns the arrays that searches end with into DataFrames. */
 final class ResultFrames {
@@ -33,18 +31,15 @@ final class ResultFrames {
 
   private ResultFrames() {}
 
-  static Dataset<Row> neighbours(SparkSession spark, JavaRDD<byte[]> tables, Metric metric) {
+  static Dataset<Row> neighbours(SparkSession spark, Blocks<byte[]> tables, Metric metric) {
     // Unit vectors are twice as far apart, squared, as one minus their cosine.
     double scale = metric == Metric.COSINE ? 0.5 : 1;
     return spark.createDataFrame(
-        tables.flatMap(table -> new NeighbourRows(NeighbourTable.unpack(table), scale)),
-        NEIGHBOURS);
+        tables.rows(table -> new NeighbourRows(NeighbourTable.unpack(table), scale)), NEIGHBOURS);
   }
 
-  static Dataset<Row> shortlists(SparkSession spark, JavaRDD<Neighbours> lists) {
-    return spark.createDataFrame(
-        QuickRdds.mapPartitions(lists, all -> Iterators.flatMap(all, ResultFrames::rows)),
-        NEIGHBOURS);
+  static Dataset<Row> shortlists(SparkSession spark, Blocks<Neighbours> lists) {
+    return spark.createDataFrame(lists.rows(ResultFrames::rows), NEIGHBOURS);
   }
 
   private static Iterator<Row> rows(Neighbours found) {
@@ -53,9 +48,9 @@ final class ResultFrames {
         new NeighbourTable(new long[] {found.query()}, starts, found.ids(), found.distances()), 1);
   }
 
-  static Dataset<Row> groups(SparkSession spark, JavaRDD<long[]> pairs) {
+  static Dataset<Row> groups(SparkSession spark, Blocks<long[]> pairs) {
     return spark.createDataFrame(
-        pairs.flatMap(
+        pairs.rows(
             some ->
                 IntStream.range(0, some.length / 2)
                     .mapToObj(

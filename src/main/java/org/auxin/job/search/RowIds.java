@@ -16,7 +16,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.input.source.Columns;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.rdd.OrderSensitiveRdd;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.IdText;
 import org.auxin.spark.rows.RowBlocks;
@@ -73,7 +73,8 @@ final class RowIds {
     Dataset<Row> numbers = names.numbers();
     if (column == null) {
       long first = firstNumber;
-      JavaRDD<RowBlock> pieces = OrderSensitiveRdd.of(RowBlocks.read(data, features, width));
+      JavaRDD<RowBlock> pieces =
+          Blocks.of(RowBlocks.read(data, features, width)).orderSensitive().values();
       return first == 0
           ? pieces
           : pieces.map(

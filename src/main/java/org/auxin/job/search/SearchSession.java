@@ -18,6 +18,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.search.SearchContext;
@@ -115,7 +116,7 @@ final class SearchSession {
     names.put(side, ids.names);
     FeatureSource source = features(data, side);
     return new Vectors(
-        ids.read(source, width), width, metric, side, ids.followOrder(source.form()));
+        Blocks.of(ids.read(source, width)), width, metric, side, ids.followOrder(source.form()));
   }
 
   /** A side's vectors. Queries need not call their column what the base does. */

@@ -18,8 +18,11 @@ import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.rounds.Progress;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
 
 /**
  * A table of edges.
@@ -62,12 +65,11 @@ public record Edges(Dataset<?> table, String src, String dst, String weight) {
     Column weights = weight.isEmpty() ? functions.lit(1) : FeatureColumn.named(weight);
     List<Column> columns =
         List.of(Keys.text(schema, src), Keys.text(schema, dst), weights.cast(DataTypes.FloatType));
-    LinkedGraph graph =
-        LinkedGraph.of(
-            nodes,
-            SparkParts.dealt(
-                Batches.of(table, columns, rows -> batch(rows, count)), count, scratch),
-            hubDegree);
+    Blocks<Map<Integer, EdgeRows>> batches =
+        Blocks.of(
+            RowBlocks.internalRows(table, columns),
+            rows -> Iterators.chunks(rows, rest -> batch(rest, count)));
+    LinkedGraph graph = LinkedGraph.of(nodes, SparkParts.dealt(batches, count, scratch), hubDegree);
     if (graph.strays() > 0 && graph.edges() == 0) {
       throw UserException.of(
           "None of the %,d edges joins two known nodes. Check that edges and nodes use the same ids.",

@@ -4,7 +4,6 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -18,9 +17,12 @@ import org.auxin.graph.data.NodeSplit;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.Unlabelled;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /** A graph's nodes, checked and cached on the executors as they were read. */
@@ -34,7 +36,7 @@ public final class Nodes {
   private static final int SPLIT = 3;
   private static final int GROUP = 4;
 
-  private final JavaRDD<JavaSerialized<Piece>> pieces;
+  private final Blocks<Piece> pieces;
   private final NodeCensus census;
   private final Scratch scratch;
 
@@ -79,19 +81,18 @@ public final class Nodes {
       chosen.add(Keys.text(schema, columns.community));
     }
     boolean numbers = columns.numbers;
+    Reader reader = new Reader(features, width, columns.unlabelled, numbers);
     pieces =
-        scratch.cache(
-            Batches.of(nodes, chosen, new Reader(features, width, columns.unlabelled, numbers)));
+        Blocks.of(
+                RowBlocks.internalRows(nodes, chosen), rows -> Iterators.chunks(rows, reader::read))
+            .cache("nodes", scratch);
+    Blocks<NodeCensus> counts =
+        pieces.map(piece -> new NodeCensus(piece.rows, piece.width, numbers));
     census =
-        pieces
-            .map(
-                held ->
-                    new JavaSerialized<>(
-                        new NodeCensus(held.value.rows, held.value.width, numbers)))
-            .fold(
-                new JavaSerialized<>(new NodeCensus()),
-                (sum, more) -> new JavaSerialized<>(sum.value.merge(more.value)))
-            .value;
+        JobNames.during(
+            pieces.context(),
+            "read the nodes",
+            () -> counts.reduce(NodeCensus::merge).orElseGet(NodeCensus::new));
     if (census.nodes() == 0 || census.nodes() >= Integer.MAX_VALUE) {
       throw UserException.of(
           "The graph has %,d nodes, but must have from 1 to 2^31 - 2. Check the input.",
@@ -112,17 +113,16 @@ public final class Nodes {
   public NodeShards shards(int count) {
     NodeShards shards =
         NodeShards.of(
-            SparkParts.dealt(pieces.map(held -> held.value.rows.byShard(count)), count, scratch));
-    pieces.unpersist(false);
+            SparkParts.dealt(pieces.map(piece -> piece.rows.byShard(count)), count, scratch));
+    pieces.release();
     return shards;
   }
 
   /** Reads a few thousand rows. A test node's label goes no further. */
   private record Reader(
       @Nullable FeatureColumn column, int expectedWidth, Unlabelled unlabelled, boolean numbers)
-      implements Batches.Reader<JavaSerialized<Piece>> {
-    @Override
-    public JavaSerialized<Piece> read(Iterator<InternalRow> rows) {
+      implements Serializable {
+    Piece read(Iterator<InternalRow> rows) {
       NodeRows.Builder nodes = new NodeRows.Builder();
       int width = column == null ? 0 : expectedWidth;
       while (rows.hasNext() && nodes.size() < MAX_NODES && nodes.entries() < MAX_ENTRIES) {
@@ -144,7 +144,7 @@ public final class Nodes {
           features.addRow(values);
         }
       }
-      return new JavaSerialized<>(new Piece(nodes.build(), width));
+      return new Piece(nodes.build(), width);
     }
 
     private @Nullable String label(InternalRow row) {

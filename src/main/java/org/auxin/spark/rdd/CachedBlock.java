@@ -6,6 +6,10 @@ import org.auxin.rounds.Block;
 
 /** A partition's data in the cache, with the fingerprint it had when it was computed. */
 public record CachedBlock<D extends Block>(D block, long fingerprint) implements Serializable {
+  public static <D extends Block> CachedBlock<D> of(D block) {
+    return new CachedBlock<>(block, block.fingerprint());
+  }
+
   /** The block, if it is the one that the state was built on. */
   public D blockFor(PartitionState state) {
     if (state.fingerprint != fingerprint) {

@@ -9,7 +9,7 @@ import java.io.Serializable;
  * when the session uses Kryo, which fails on records and immutable lists.
  */
 @DefaultSerializer(JavaSerializer.class)
-public final class JavaSerialized<T extends Serializable> implements Serializable {
+public final class JavaSerialized<T> implements Serializable {
   private static final long serialVersionUID = 1L;
 
   public final T value;

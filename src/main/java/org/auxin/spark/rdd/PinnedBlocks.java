@@ -1,12 +1,8 @@
 package org.auxin.spark.rdd;
 
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
-import java.util.NoSuchElementException;
-import java.util.stream.LongStream;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.rounds.Block;
 
 /**
@@ -17,68 +13,48 @@ import org.auxin.rounds.Block;
  * @param blocks the checked blocks; a task that meets another throws {@link ChangedRowsException}
  * @param cache what holds them, for an early release
  */
-public record PinnedBlocks<T extends Block>(JavaRDD<JavaSerialized<T>> blocks, JavaRDD<?> cache) {
+public record PinnedBlocks<T extends Block>(Blocks<T> blocks, Blocks<?> cache) {
   /**
    * Caches the blocks, in one job.
    *
-   * @param side names them in the error, such as "the base"
+   * @param side names them in Spark's UI and in the error, such as "the base"
    * @param remedy the last sentence of the error
    */
   public static <T extends Block> PinnedBlocks<T> of(
-      JavaRDD<JavaSerialized<T>> source, Scratch scratch, String side, String remedy) {
-    JavaRDD<JavaSerialized<CachedBlock<T>>> cache =
-        scratch.cache(
-            source.map(
-                block ->
-                    new JavaSerialized<>(
-                        new CachedBlock<>(block.value, block.value.fingerprint()))));
-    long[][] first =
+      Blocks<T> source, Scratch scratch, String side, String remedy) {
+    Blocks<CachedBlock<T>> cache = source.map(CachedBlock::of).cache(side, scratch);
+    List<List<Long>> first =
         cache
-            .mapPartitions(
-                own -> {
-                  LongStream.Builder fingerprints = LongStream.builder();
-                  own.forEachRemaining(block -> fingerprints.add(block.value.fingerprint()));
-                  return List.of(fingerprints.build().toArray()).iterator();
-                })
-            .collect()
-            .toArray(long[][]::new);
-    Broadcast<long[][]> shared =
-        scratch.broadcast(JavaSparkContext.fromSparkContext(source.context()), first);
+            .map(CachedBlock::fingerprint)
+            .perPartition((partition, own) -> Iterators.toList(own))
+            .collect();
+    Shared<List<List<Long>>> shared = Shared.of(source.context(), first, scratch);
     return new PinnedBlocks<>(
-        cache.mapPartitionsWithIndex(
-            (partition, own) -> checked(own, shared.value()[partition], side, remedy), false),
+        cache.mapPartitions(
+            (partition, own) -> checked(own, shared.get().get(partition).iterator(), side, remedy)),
         cache);
   }
 
   /** Each block is checked before it is handed on, since a reader may stop before the end. */
-  private static <T extends Block> Iterator<JavaSerialized<T>> checked(
-      Iterator<JavaSerialized<CachedBlock<T>>> blocks,
-      long[] expected,
-      String side,
-      String remedy) {
-    return new Iterator<>() {
-      private int place;
-
-      @Override
-      public boolean hasNext() {
-        boolean more = place < expected.length;
-        if (blocks.hasNext() != more) {
-          throw new ChangedRowsException(side, remedy);
-        }
-        return more;
-      }
-
-      @Override
-      public JavaSerialized<T> next() {
-        if (!hasNext()) {
-          throw new NoSuchElementException();
-        }
-        CachedBlock<T> cached = blocks.next().value;
-        if (cached.fingerprint() != expected[place++]) {
-          throw new ChangedRowsException(side, remedy);
-        }
-        return new JavaSerialized<>(cached.block());
-      }
-    };
+  private static <T extends Block> Iterator<T> checked(
+      Iterator<CachedBlock<T>> blocks, Iterator<Long> expected, String side, String remedy) {
+    Iterator<T> known =
+        Iterators.map(
+            expected,
+            fingerprint -> {
+              CachedBlock<T> cached = blocks.hasNext() ? blocks.next() : null;
+              if (cached == null || cached.fingerprint() != fingerprint) {
+                throw new ChangedRowsException(side, remedy);
+              }
+              return cached.block();
+            });
+    return Iterators.then(
+        known,
+        () -> {
+          if (blocks.hasNext()) {
+            throw new ChangedRowsException(side, remedy);
+          }
+          return Collections.emptyIterator();
+        });
   }
 }

@@ -5,156 +5,126 @@ import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Partition;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaPairRDD;
-import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.DeterministicLevel;
 import org.apache.spark.rdd.RDD;
-import org.apache.spark.rdd.ZippedPartitionsRDD2;
-import scala.Tuple2;
+import org.auxin.math.Backend;
 import scala.collection.JavaConverters;
 import scala.reflect.ClassTag;
+import scala.runtime.AbstractFunction1;
 import scala.runtime.AbstractFunction2;
 
 /**
- * Operations on RDDs, for jobs that take only milliseconds. Spark's own wrap a function in Scala
- * lambdas, and to clean those it parses class files and serialises the function anew in every call.
+ * The RDDs behind {@link Blocks}. Spark's own operations wrap a function in Scala lambdas, and to
+ * clean those it parses class files and serialises the function anew in every call. These take the
+ * function as it is, which matters to jobs of a few milliseconds.
  */
-public final class QuickRdds {
+final class QuickRdds {
   private QuickRdds() {}
 
-  /** A function of one value. */
-  @FunctionalInterface
-  public interface Mapper<A, R> extends Serializable {
-    R of(A value);
-  }
-
-  /** A function of what two RDDs hold in one partition. */
-  @FunctionalInterface
-  public interface Zipper<A, B, R> extends Serializable {
-    R of(A first, B second);
-  }
-
-  public static <A, R> JavaRDD<R> mapPartitions(
-      JavaRDD<A> rdd, Mapper<Iterator<A>, Iterator<R>> mapper) {
-    return new Mapped<>(rdd, mapper).toJavaRDD();
-  }
-
-  public static <A, R> JavaRDD<R> map(JavaRDD<A> rdd, Mapper<A, R> mapper) {
-    return mapPartitions(rdd, elements -> Iterators.map(elements, mapper::of));
-  }
-
-  public static <A, B, R> JavaRDD<R> zipPartitions(
-      JavaRDD<A> first, JavaRDD<B> second, Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper) {
-    return new ZippedPartitionsRDD2<A, B, R>(
-            first.context(),
-            new Zipping<>(zipper),
-            first.rdd(),
-            second.rdd(),
-            false,
-            first.classTag(),
-            second.classTag(),
-            anyType())
-        .toJavaRDD();
-  }
-
-  /** For RDDs with one element in each partition. */
-  public static <A, B, R> JavaRDD<R> zip(
-      JavaRDD<A> first, JavaRDD<B> second, Zipper<A, B, R> zipper) {
-    return zipPartitions(
-        first,
-        second,
-        (firsts, seconds) -> List.of(zipper.of(only(firsts), only(seconds))).iterator());
-  }
-
-  /** Shuffles each value to the partition whose number is its key. */
-  public static <T extends Serializable> JavaRDD<T> send(
-      JavaRDD<Tuple2<Integer, JavaSerialized<T>>> addressed, int partitions) {
-    return map(
-        JavaPairRDD.fromJavaRDD(addressed)
-            .partitionBy(new IdentityPartitioner(partitions))
-            .rdd()
-            .toJavaRDD(),
-        arrived -> arrived._2().value);
-  }
-
-  /** The same as {@code rdd.map(mapper).collect()}, for one element in each partition. */
-  @SuppressWarnings("unchecked") // Each task returns what the mapper does.
-  public static <A, R> List<R> collect(JavaRDD<A> rdd, Mapper<A, R> mapper) {
-    ClassTag<R> type = anyType();
-    return List.of((R[]) rdd.context().runJob(rdd.rdd(), new Collecting<>(mapper), type));
-  }
-
-  /** A partition's one element. Spark unlocks a cached block only once it is read to the end. */
-  public static <T> T only(Iterator<T> elements) {
-    T element = elements.next();
-    if (elements.hasNext()) {
-      throw new IllegalStateException("a partition holds more than one block");
-    }
-    return element;
-  }
-
   /** As in all of Spark's Java API, elements are held as plain objects. */
-  private static <T> ClassTag<T> anyType() {
+  static <T> ClassTag<T> anyType() {
     return ClassTag.apply(Object.class);
   }
 
-  private static final class Mapped<A, R> extends RDD<R> {
+  /**
+   * Gives a task's matrix products all of its cores. The library starts with one thread, so a task
+   * of one core need not even load it.
+   */
+  private static void useOwnCores() {
+    int cores = TaskContext.get().cpus();
+    if (cores > 1) {
+      Backend.get().useThreads(cores);
+    }
+  }
+
+  /** A function of each partition's number and elements. */
+  static class Mapped<A, R> extends RDD<R> {
     private static final long serialVersionUID = 1L;
 
-    private final RDD<A> source;
-    private final Mapper<Iterator<A>, Iterator<R>> mapper;
+    private final Blocks.Join<Integer, Iterator<A>, Iterator<R>> function;
 
-    Mapped(JavaRDD<A> source, Mapper<Iterator<A>, Iterator<R>> mapper) {
-      super(source.rdd(), anyType());
-      this.source = source.rdd();
-      this.mapper = mapper;
+    Mapped(RDD<A> source, Blocks.Join<Integer, Iterator<A>, Iterator<R>> function) {
+      super(source, anyType());
+      this.function = function;
+    }
+
+    final RDD<A> source() {
+      return firstParent(QuickRdds.<A>anyType());
     }
 
     @Override
     public scala.collection.Iterator<R> compute(Partition partition, TaskContext task) {
-      return JavaConverters.asScalaIterator(
-          mapper.of(JavaConverters.asJavaIterator(source.iterator(partition, task))));
+      useOwnCores();
+      Iterator<A> elements = JavaConverters.asJavaIterator(source().iterator(partition, task));
+      return JavaConverters.asScalaIterator(function.of(partition.index(), elements));
     }
 
     @Override
     public Partition[] getPartitions() {
-      return source.partitions();
+      return source().partitions();
     }
   }
 
-  private static final class Zipping<A, B, R>
-      extends AbstractFunction2<
-          scala.collection.Iterator<A>, scala.collection.Iterator<B>, scala.collection.Iterator<R>>
-      implements Serializable {
+  /** The RDD of {@link Blocks#orderSensitive}. */
+  static final class OrderSensitive<T> extends Mapped<T, T> {
     private static final long serialVersionUID = 1L;
 
-    private final Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper;
-
-    Zipping(Zipper<Iterator<A>, Iterator<B>, Iterator<R>> zipper) {
-      this.zipper = zipper;
+    OrderSensitive(RDD<T> source) {
+      super(source, (partition, elements) -> elements);
     }
 
     @Override
-    public scala.collection.Iterator<R> apply(
-        scala.collection.Iterator<A> first, scala.collection.Iterator<B> second) {
-      return JavaConverters.asScalaIterator(
-          zipper.of(JavaConverters.asJavaIterator(first), JavaConverters.asJavaIterator(second)));
+    public scala.Enumeration.Value getOutputDeterministicLevel() {
+      return source().outputDeterministicLevel().equals(DeterministicLevel.DETERMINATE())
+          ? DeterministicLevel.DETERMINATE()
+          : DeterministicLevel.INDETERMINATE();
     }
   }
 
-  private static final class Collecting<A, R>
-      extends AbstractFunction2<TaskContext, scala.collection.Iterator<A>, R>
-      implements Serializable {
+  /** The RDD of {@link Blocks#preferring}. */
+  static final class Placed<T> extends Mapped<T, T> {
     private static final long serialVersionUID = 1L;
 
-    private final Mapper<A, R> mapper;
+    private final transient String[] places;
 
-    Collecting(Mapper<A, R> mapper) {
-      this.mapper = mapper;
+    Placed(RDD<T> source, String[] places) {
+      super(source, (partition, elements) -> elements);
+      this.places = places;
+    }
+
+    /**
+     * A list is a sequence in both Scala 2.12 and 2.13, which differ in the type that Spark names.
+     */
+    @Override
+    public scala.collection.immutable.List<String> getPreferredLocations(Partition partition) {
+      return JavaConverters.asScalaBuffer(List.of(places[partition.index()])).toList();
+    }
+  }
+
+  /** A Java function where Spark takes a Scala one. */
+  static final class InScala<A, B, R> extends AbstractFunction2<A, B, R> implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    private final Blocks.Join<A, B, R> function;
+
+    InScala(Blocks.Join<A, B, R> function) {
+      this.function = function;
     }
 
     @Override
-    public R apply(TaskContext task, scala.collection.Iterator<A> elements) {
-      return mapper.of(only(JavaConverters.asJavaIterator(elements)));
+    public R apply(A first, B second) {
+      useOwnCores();
+      return function.of(first, second);
+    }
+  }
+
+  /** Spark's Java API has no barrier, and its Scala one takes a Scala function. */
+  static final class Same<T> extends AbstractFunction1<T, T> implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    @Override
+    public T apply(T value) {
+      return value;
     }
   }
 }

@@ -9,6 +9,7 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.storage.StorageLevel;
+import scala.Tuple2;
 
 /** Cached RDDs and shuffle files that are released together, whether or not the work succeeded. */
 public final class Scratch implements AutoCloseable {
@@ -18,6 +19,11 @@ public final class Scratch implements AutoCloseable {
 
   public Scratch(StorageLevel level) {
     this.level = level;
+  }
+
+  /** For shuffles that a lazy result still needs. Spark's cleaner drops them along with it. */
+  public static Scratch neverClosed() {
+    return new Scratch(StorageLevel.NONE());
   }
 
   public <T> JavaRDD<T> cache(JavaRDD<T> rdd) {
@@ -59,7 +65,9 @@ public final class Scratch implements AutoCloseable {
         });
     // The mapped RDD, unlike the shuffled one, has no preferred hosts. A task zipped with it
     // therefore runs where its rows are cached and not where its messages came from.
-    return moved.values();
+    return new QuickRdds.Mapped<Tuple2<Integer, V>, V>(
+            moved.rdd(), (partition, arrived) -> Iterators.map(arrived, Tuple2::_2))
+        .toJavaRDD();
   }
 
   /** As {@code unpersist}, without the warning that it logs for an RDD whose lineage was cut. */

@@ -1,10 +1,11 @@
 package org.auxin.spark.rows;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -14,14 +15,14 @@ import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.error.UserException;
+import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.JavaSerialized;
-import org.auxin.spark.rdd.QuickRdds;
 import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
-import scala.Tuple2;
 
 /** Turns a DataFrame into checked blocks of rows, and deals them out to partitions. */
 public final class RowBlocks {
@@ -56,26 +57,22 @@ public final class RowBlocks {
 
   /** The width of the first row, or 0 if there is none. */
   public static int firstWidth(Dataset<?> data, FeatureColumn features) {
-    List<Integer> first =
-        internalRows(data.select(features.column()))
-            .filter(row -> !row.isNullAt(0))
-            .map(row -> features.read(row, 0).width())
-            .take(1);
-    return first.isEmpty() ? 0 : first.get(0);
+    return first(data, features, 1).stream().mapToInt(Row::width).sum();
   }
 
   /** Up to so many of the first rows, without any that {@link #read} will refuse. */
   public static Rows firstRows(Dataset<?> data, FeatureColumn features, int width, int count) {
     Rows.Builder rows = new Rows.Builder(width);
-    internalRows(data.select(features.column()))
-        .filter(row -> !row.isNullAt(0))
-        .map(row -> new JavaSerialized<>(features.read(row, 0)))
-        .take(count)
-        .stream()
-        .map(row -> row.value)
+    first(data, features, count).stream()
         .filter(row -> row.width() == width && row.firstNonFinite() < 0)
         .forEach(rows::add);
     return rows.build();
+  }
+
+  private static List<Row> first(Dataset<?> data, FeatureColumn features, int count) {
+    JavaRDD<InternalRow> rows =
+        internalRows(data, List.of(features.column())).filter(row -> !row.isNullAt(0));
+    return Blocks.of(rows, own -> Iterators.map(own, row -> features.read(row, 0))).take(count);
   }
 
   /** Pieces of a few thousand rows, where they are. A row's id is its position. */
@@ -107,9 +104,10 @@ public final class RowBlocks {
    */
   public static JavaRDD<RowBlock> deal(
       JavaRDD<RowBlock> pieces, int width, int partitions, Placement placement, Scratch scratch) {
-    return scratch
-        .shuffle(pieces.flatMapToPair(piece -> split(piece, partitions, placement)), partitions)
-        .mapPartitions(shares -> List.of(merge(shares, width)).iterator());
+    return Blocks.of(pieces)
+        .send(piece -> split(piece, partitions, placement), partitions, scratch)
+        .perPartition((partition, shares) -> joined(shares, width))
+        .values();
   }
 
   /**
@@ -118,11 +116,9 @@ public final class RowBlocks {
    */
   public static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
     int partitions = Math.max(pieces.getNumPartitions(), pieces.context().defaultParallelism());
-    return QuickRdds.send(
-        QuickRdds.mapPartitions(
-            pieces,
-            all -> Iterators.flatMap(all, piece -> split(piece, partitions, Placement.DEALT))),
-        partitions);
+    return Blocks.of(pieces)
+        .send(piece -> split(piece, partitions, Placement.DEALT), partitions, Scratch.neverClosed())
+        .values();
   }
 
   /** Moves rows to every core if they are on fewer, as those of a small or gzipped file are. */
@@ -132,8 +128,11 @@ public final class RowBlocks {
         : spread(pieces);
   }
 
-  static JavaRDD<InternalRow> internalRows(Dataset<?> data) {
-    return data.queryExecution().toRdd().toJavaRDD();
+  /**
+   * Some columns in Spark's own form, whose arrays are not boxed. A row is valid until the next.
+   */
+  public static JavaRDD<InternalRow> internalRows(Dataset<?> data, List<Column> columns) {
+    return data.select(columns.toArray(Column[]::new)).queryExecution().toRdd().toJavaRDD();
   }
 
   /** The readers' row numbers, which spare Spark a pass to count the rows. */
@@ -148,7 +147,7 @@ public final class RowBlocks {
     return field.name().equals(POSITION) && field.metadata().contains(POSITION_KEY);
   }
 
-  private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> split(
+  private static Iterator<Map.Entry<Integer, RowBlock>> split(
       RowBlock piece, int partitions, Placement placement) {
     RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
     for (int row = 0; row < piece.count(); row++) {
@@ -158,13 +157,10 @@ public final class RowBlocks {
       }
       shares[to].add(piece, row);
     }
-    List<Tuple2<Integer, JavaSerialized<RowBlock>>> addressed = new ArrayList<>();
-    for (int to = 0; to < partitions; to++) {
-      if (shares[to] != null) {
-        addressed.add(new Tuple2<>(to, new JavaSerialized<>(shares[to].build())));
-      }
-    }
-    return addressed.iterator();
+    return IntStream.range(0, partitions)
+        .filter(to -> shares[to] != null)
+        .mapToObj(to -> Map.entry(to, shares[to].build()))
+        .iterator();
   }
 
   /** One block of all the rows of some pieces, in order of id. */

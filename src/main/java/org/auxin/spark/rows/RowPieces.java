@@ -2,7 +2,7 @@ package org.auxin.spark.rows;
 
 import java.io.Serializable;
 import java.util.Iterator;
-import java.util.NoSuchElementException;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
@@ -15,7 +15,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.rdd.QuickRdds;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Iterators;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -39,45 +40,39 @@ record RowPieces(FeatureColumn features, int width, boolean labelled, boolean we
       @Nullable Column label,
       @Nullable Column weight,
       @Nullable Column id) {
-    Column[] columns =
+    List<Column> columns =
         Stream.of(
                 features.column(),
                 label == null ? null : label.cast(DataTypes.DoubleType),
                 weight == null ? null : weight.cast(DataTypes.DoubleType),
                 id == null ? null : id.cast(DataTypes.LongType))
             .filter(Objects::nonNull)
-            .toArray(Column[]::new);
-    JavaRDD<InternalRow> rows = RowBlocks.internalRows(data.select(columns));
+            .toList();
+    JavaRDD<InternalRow> rows = RowBlocks.internalRows(data, columns);
     RowPieces pieces = new RowPieces(features, width, label != null, weight != null);
-    return id == null
-        ? QuickRdds.mapPartitions(
-            rows.zipWithIndex().rdd().toJavaRDD(),
-            numbered -> pieces.of(numbered, Tuple2::_1, Tuple2::_2))
-        : QuickRdds.mapPartitions(rows, named -> pieces.of(named, row -> row, RowPieces::idOf));
+    Blocks<RowBlock> blocks =
+        id == null
+            ? Blocks.of(
+                rows.zipWithIndex().rdd().toJavaRDD(),
+                numbered ->
+                    Iterators.chunks(numbered, rest -> pieces.next(rest, Tuple2::_1, Tuple2::_2)))
+            : Blocks.of(
+                rows,
+                named ->
+                    Iterators.chunks(
+                        named, rest -> pieces.next(rest, row -> row, RowPieces::idOf)));
+    return blocks.values();
   }
 
-  private <T> Iterator<RowBlock> of(
+  private <T> RowBlock next(
       Iterator<T> rows, Function<T, InternalRow> values, ToLongFunction<T> ids) {
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        return rows.hasNext();
-      }
-
-      @Override
-      public RowBlock next() {
-        if (!hasNext()) {
-          throw new NoSuchElementException();
-        }
-        RowBlock.Builder piece = new RowBlock.Builder(width);
-        long bytes = 0;
-        for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
-          T row = rows.next();
-          bytes += add(values.apply(row), ids.applyAsLong(row), piece);
-        }
-        return piece.build();
-      }
-    };
+    RowBlock.Builder piece = new RowBlock.Builder(width);
+    long bytes = 0;
+    for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
+      T row = rows.next();
+      bytes += add(values.apply(row), ids.applyAsLong(row), piece);
+    }
+    return piece.build();
   }
 
   /** Returns the bytes of the row's features. */

@@ -5,6 +5,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
+import org.auxin.spark.rdd.Blocks;
 
 /**
  * A bounded sample of rows. A hash of its id decides about each row, so the sample does not depend
@@ -17,9 +18,10 @@ public record RowSample(long rows, double share, long key) implements Serializab
   /** Counts the rows, to keep about as many as stay within both limits. */
   public static RowSample of(JavaRDD<RowBlock> pieces, long maxRows, long maxBytes, long seed) {
     long[] size =
-        pieces
+        Blocks.of(pieces)
             .map(piece -> new long[] {piece.count(), piece.rows().bytes()})
-            .fold(new long[2], (a, b) -> new long[] {a[0] + b[0], a[1] + b[1]});
+            .reduce((a, b) -> new long[] {a[0] + b[0], a[1] + b[1]})
+            .orElse(new long[2]);
     double share =
         Math.min((double) maxRows / (double) size[0], (double) maxBytes / (double) size[1]);
     return new RowSample(

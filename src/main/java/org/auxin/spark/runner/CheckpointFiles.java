@@ -10,17 +10,16 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.FullDisk;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.storage.BundleFile;
 import org.auxin.spark.storage.CheckpointFolder;
@@ -35,7 +34,7 @@ import org.auxin.spark.storage.Storage;
  * @param driverData the {@link org.auxin.rounds.Trainer#fingerprint} of the run
  */
 record CheckpointFiles(
-    JavaSparkContext context,
+    SparkContext context,
     SparkRunner<?> runner,
     CheckpointFolder folder,
     Settings settings,
@@ -133,14 +132,13 @@ record CheckpointFiles(
     return manifest.count(DRIVER_DATA) == driverData.getAsLong();
   }
 
-  private Supplier<JavaRDD<PartitionState>> states(Path checkpoint) {
+  private Supplier<Blocks<PartitionState>> states(Path checkpoint) {
     Parts parts = parts(checkpoint);
     return () -> partitions().map(parts::read);
   }
 
-  private JavaRDD<Integer> partitions() {
-    return context.parallelize(
-        IntStream.range(0, runner.partitions()).boxed().toList(), runner.partitions());
+  private Blocks<Integer> partitions() {
+    return Blocks.numbers(context, runner.partitions());
   }
 
   private Parts parts(Path checkpoint) {

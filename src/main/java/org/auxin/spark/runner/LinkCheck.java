@@ -1,8 +1,7 @@
 package org.auxin.spark.runner;
 
 import java.util.Collections;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.SparkContext;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.PartitionInfo;
@@ -10,8 +9,8 @@ import org.auxin.rounds.Program;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Worker;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
-import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.rdd.Scratch;
 
@@ -19,13 +18,13 @@ import org.auxin.spark.rdd.Scratch;
  * Makes sure that peers can reach each other before lost work is repeated. Over a cut link a repeat
  * would sit through Spark's own timeouts and retries, which take minutes each time.
  */
-record LinkCheck(JavaSparkContext context, Placement placement, Transport peers, int partitions) {
+record LinkCheck(SparkContext context, Placement placement, Transport peers, int partitions) {
   /**
    * Returns once a ring of the partitions links up, and those that talk in a program do too. It
    * tries for as long as Spark waits for a silent executor.
    */
   void await(Program<?> failed) {
-    long patience = PeerRequirements.replacementMillis(context.sc());
+    long patience = PeerRequirements.replacementMillis(context);
     long deadline = System.currentTimeMillis() + patience;
     while (true) {
       try {
@@ -43,11 +42,10 @@ record LinkCheck(JavaSparkContext context, Placement placement, Transport peers,
   }
 
   private void linkUp(Program<?> failed) {
-    JavaRDD<PartitionState> states =
-        context.parallelize(Collections.nCopies(partitions, PartitionState.initial(0)), partitions);
-    JavaRDD<JavaSerialized<CachedBlock<RowBlock>>> noRows =
-        states.map(
-            state -> new JavaSerialized<>(new CachedBlock<>(new RowBlock.Builder(1).build(), 0)));
+    Blocks<PartitionState> states =
+        Blocks.of(context, Collections.nCopies(partitions, PartitionState.initial(0)), partitions);
+    Blocks<CachedBlock<RowBlock>> noRows =
+        states.map(state -> new CachedBlock<>(new RowBlock.Builder(1).build(), 0));
     try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
       peers
           .advance(

@@ -10,9 +10,7 @@ import java.util.Optional;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
-import org.auxin.math.Backend;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Message;
@@ -27,12 +25,11 @@ import org.auxin.spark.peer.PeerTimeouts;
 import org.auxin.spark.peer.Rendezvous;
 import org.auxin.spark.peer.Secret;
 import org.auxin.spark.peer.TlsIdentity;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
 import org.auxin.spark.rdd.PartitionState;
-import org.auxin.spark.rdd.QuickRdds;
 import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
-import scala.runtime.AbstractFunction1;
 
 /**
  * One barrier stage for many supersteps: its tasks swap addresses once and then talk directly. It
@@ -82,9 +79,9 @@ public final class PeerTransport implements Transport {
   }
 
   @Override
-  public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
+  public <D extends Block> Blocks<PartitionState> advance(Job<D> job) {
     SparkContext context = job.data().context();
-    int partitions = job.states().getNumPartitions();
+    int partitions = job.states().partitions();
     if (job.to() - job.from() == 1) {
       return stages.advance(job);
     }
@@ -98,12 +95,10 @@ public final class PeerTransport implements Transport {
             : host(context, secret, partitions, job.scratch());
     Supersteps<D> supersteps =
         new Supersteps<>(job.program(), partitions, job.from(), job.to(), secret, meeting);
-    JavaRDD<StageTransport.Delivery> deliveries =
+    Blocks<StageTransport.Delivery> deliveries =
         StageTransport.deliver(job.states(), job.messagesWaiting(), job.scratch());
-    return QuickRdds.zip(
-        partitions == 1 ? deliveries : asBarrier(deliveries),
-        job.data(),
-        (delivery, data) -> supersteps.take(data.value, delivery));
+    return (partitions == 1 ? deliveries : deliveries.barrier())
+        .zip(job.data(), (delivery, data) -> supersteps.take(data, delivery));
   }
 
   private static Mesh.Meeting host(
@@ -120,20 +115,6 @@ public final class PeerTransport implements Transport {
     }
   }
 
-  private static <T> JavaRDD<T> asBarrier(JavaRDD<T> rdd) {
-    return rdd.rdd().barrier().mapPartitions(new Same<>(), false, rdd.classTag()).toJavaRDD();
-  }
-
-  /** Spark's Java API has no barrier, and its Scala one takes a Scala function. */
-  private static final class Same<T> extends AbstractFunction1<T, T> implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    @Override
-    public T apply(T value) {
-      return value;
-    }
-  }
-
   /** A job's supersteps, as a task runs them. With no meeting, all tasks are in one JVM. */
   private record Supersteps<D extends Block>(
       Program<D> program,
@@ -146,7 +127,7 @@ public final class PeerTransport implements Transport {
 
     PartitionState take(CachedBlock<D> data, StageTransport.Delivery delivery) {
       TaskContext task = TaskContext.get();
-      Backend.get().useThreads(task.cpus());
+
       PartitionInfo place = new PartitionInfo(task.partitionId(), partitions);
       try (Mesh mesh = new Mesh(program, place, new PeerTimeouts(SILENCE, task::isInterrupted))) {
         if (meeting == null) {

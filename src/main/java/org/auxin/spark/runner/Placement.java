@@ -11,15 +11,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import org.apache.spark.Partition;
 import org.apache.spark.SparkContext;
-import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.rdd.RDD;
 import org.apache.spark.status.api.v1.ExecutorSummary;
 import org.auxin.spark.TaskSlots;
+import org.auxin.spark.rdd.Blocks;
 import scala.collection.JavaConverters;
-import scala.reflect.ClassTag;
 
 /**
  * Which executor each partition should run on: runs of neighbours, spread evenly over the slots.
@@ -54,9 +50,9 @@ final class Placement {
   }
 
   /** The same partitions, which prefer their executors. Those of a lost executor get another. */
-  <T> JavaRDD<T> apply(JavaRDD<T> rdd) {
+  <T> Blocks<T> apply(Blocks<T> blocks) {
     if (executors.isEmpty()) {
-      return rdd;
+      return blocks;
     }
     Set<String> alive = alive();
     if (!executors.stream().allMatch(executor -> alive.contains(executor.id))) {
@@ -66,7 +62,7 @@ final class Placement {
         executors.stream()
             .map(executor -> "executor_" + executor.host + "_" + executor.id)
             .toArray(String[]::new);
-    return JavaRDD.fromRDD(new Placed<>(rdd.rdd(), rdd.classTag(), places), rdd.classTag());
+    return blocks.preferring(places);
   }
 
   static List<Executor> spread(List<Executor> running, int partitions) {
@@ -117,38 +113,6 @@ final class Placement {
         return known;
       }
       LockSupport.parkNanos(POLL_NANOS);
-    }
-  }
-
-  /** Passes partitions on, and names a place for each. */
-  private static final class Placed<T> extends RDD<T> {
-    private static final long serialVersionUID = 1L;
-
-    private final RDD<T> source;
-    private final transient String[] places;
-
-    Placed(RDD<T> source, ClassTag<T> type, String[] places) {
-      super(source, type);
-      this.source = source;
-      this.places = places;
-    }
-
-    @Override
-    public scala.collection.Iterator<T> compute(Partition partition, TaskContext task) {
-      return source.iterator(partition, task);
-    }
-
-    @Override
-    public Partition[] getPartitions() {
-      return source.partitions();
-    }
-
-    /**
-     * A list is a sequence in both Scala 2.12 and 2.13, which differ in the type that Spark names.
-     */
-    @Override
-    public scala.collection.immutable.List<String> getPreferredLocations(Partition partition) {
-      return JavaConverters.asScalaBuffer(List.of(places[partition.index()])).toList();
     }
   }
 }

@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -17,6 +16,7 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Trainer;
 import org.auxin.rounds.TrainingLoop;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.storage.CheckpointFolder;
 import org.jspecify.annotations.Nullable;
@@ -83,14 +83,18 @@ public record SparkFit(
 
   private <D extends Block, M> Result<M> train(
       JavaRDD<D> blocks, StorageLevel level, Function<Runner<D>, Trainer<M>> method) {
-    try (SparkRunner<D> runner = new SparkRunner<>(blocks, transport, level, progress)) {
+    try (SparkRunner<D> runner =
+        JobNames.during(
+            blocks.context(),
+            "read training rows",
+            () -> new SparkRunner<>(blocks, transport, level, progress))) {
       Trainer<M> trainer = method.apply(runner);
       Checkpoints places =
           checkpoints == null
               ? Checkpoints.NONE
               : new StoredCheckpoints(
                   new CheckpointFiles(
-                      JavaSparkContext.fromSparkContext(blocks.context()),
+                      blocks.context(),
                       runner,
                       checkpoints,
                       settings.without(OPTIONS),

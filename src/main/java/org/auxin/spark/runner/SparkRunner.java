@@ -10,7 +10,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.math.Backend;
 import org.auxin.rounds.Block;
@@ -23,10 +22,10 @@ import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.rdd.PartitionState;
-import org.auxin.spark.rdd.QuickRdds;
 import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 public final class SparkRunner<D extends Block> implements Runner<D>, AutoCloseable {
   private static final int MAX_RECOVERIES = 4;
 
-  private final JavaRDD<JavaSerialized<CachedBlock<D>>> data;
+  private final Blocks<CachedBlock<D>> data;
   private final Transport transport;
   private final Placement placement;
   private final StorageLevel level;
@@ -48,9 +47,9 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private final Journal<D> journal;
 
   /** States that Spark can always recompute: the empty ones, or those of a checkpoint. */
-  private Supplier<JavaRDD<PartitionState>> durable;
+  private Supplier<Blocks<PartitionState>> durable;
 
-  private JavaRDD<PartitionState> states;
+  private Blocks<PartitionState> states;
 
   /** Whether the states are the durable ones, which no job has touched. */
   private boolean rewound;
@@ -62,6 +61,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private @Nullable Program<D> unfinished;
 
   private @Nullable MidRoundCheckpoints midRound;
+  private String phase = "supersteps";
   private Traffic traffic = Traffic.NONE;
   private boolean messagesWaiting;
   private long largestState;
@@ -75,26 +75,21 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.level = level;
     this.progress = progress;
     placement = new Placement(blocks.context(), blocks.getNumPartitions());
-    data =
-        placement
-            .apply(blocks)
-            .map(block -> new JavaSerialized<>(new CachedBlock<>(block, block.fingerprint())))
-            .persist(level);
+    data = placement.apply(Blocks.of(blocks)).map(CachedBlock::of).cache("training rows", level);
     boolean cached = false;
     try {
       fingerprints =
-          data.map(held -> held.value.fingerprint()).collect().stream().mapToLong(f -> f).toArray();
+          data.map(CachedBlock::fingerprint).collect().stream().mapToLong(f -> f).toArray();
       journal = new Journal<>();
       cached = true;
     } finally {
       if (!cached) {
-        Scratch.release(data);
+        data.release();
       }
     }
     List<PartitionState> empty =
         Arrays.stream(fingerprints).mapToObj(PartitionState::initial).toList();
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
-    durable = () -> context.parallelize(empty, empty.size());
+    durable = () -> Blocks.of(data.context(), empty, empty.size());
     states = durable.get();
   }
 
@@ -121,6 +116,11 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   @Override
   public Traffic traffic() {
     return traffic;
+  }
+
+  @Override
+  public void startPhase(String name) {
+    phase = name;
   }
 
   /** The BLAS of the executors that have run supersteps; several, if they differ. */
@@ -203,14 +203,15 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   /** Runs an action on the current states, rebuilding them first if they turn out to be lost. */
-  <T> T withStates(Function<JavaRDD<PartitionState>, T> action) {
+  <T> T withStates(Function<Blocks<PartitionState>, T> action) {
     for (int recoveries = 0; ; recoveries++) {
       try {
         if (recoveries > 0) {
           progress.note("An executor was lost. Repeating the rounds since the last checkpoint.");
           behind = true;
         }
-        Supplier<T> jobs = () -> action.apply(currentStates());
+        Supplier<T> jobs =
+            () -> JobNames.during(data.context(), phase, () -> action.apply(currentStates()));
         return transport.needsAllSlots()
             ? SlotWatch.around(data.context(), partitions(), jobs)
             : jobs.get();
@@ -225,10 +226,9 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     }
   }
 
-  private JavaRDD<PartitionState> currentStates() {
+  private Blocks<PartitionState> currentStates() {
     if (unfinished != null && hasDirectLinks() && !data.context().isLocal()) {
-      JavaSparkContext context = JavaSparkContext.fromSparkContext(data.context());
-      new LinkCheck(context, placement, transport, partitions()).await(unfinished);
+      new LinkCheck(data.context(), placement, transport, partitions()).await(unfinished);
     }
     if (behind) {
       rewind();
@@ -238,7 +238,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   }
 
   /** Notes that the current states can now be read back from storage. */
-  void savedAs(Supplier<JavaRDD<PartitionState>> checkpoint) {
+  void savedAs(Supplier<Blocks<PartitionState>> checkpoint) {
     durable = checkpoint;
     journal.clear();
     if (rewound) {
@@ -248,7 +248,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   /** Goes back to the durable states. */
   void rewind() {
-    Scratch.release(states);
+    states.release();
     states = durable.get();
     messagesWaiting = true;
     rewound = true;
@@ -258,7 +258,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   private List<Summary> execute(Journal.Entry<D> entry) {
     unfinished = entry.program();
     try (Scratch scratch = new Scratch(level)) {
-      JavaRDD<PartitionState> next =
+      Blocks<PartitionState> next =
           transport.advance(
               new Transport.Job<>(
                   // Tasks that must start together must not prefer the same slot.
@@ -269,10 +269,10 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
                   entry.from(),
                   entry.to(),
                   scratch));
-      JavaRDD<PartitionState> unneeded = next;
+      Blocks<PartitionState> unneeded = next;
       try {
-        next.persist(level).rdd().localCheckpoint();
-        List<Summary> summaries = QuickRdds.collect(next, Summary::new);
+        next.cache("states after " + phase, level).cutLineage();
+        List<Summary> summaries = next.map(Summary::new).collect();
         unneeded = states;
         states = next;
         unfinished = null;
@@ -282,7 +282,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         summaries.forEach(this::noteLibrary);
         return summaries;
       } finally {
-        Scratch.release(unneeded);
+        unneeded.release();
       }
     }
   }
@@ -295,8 +295,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   @Override
   public void close() {
-    Scratch.release(states);
-    Scratch.release(data);
+    states.release();
+    data.release();
     journal.close();
   }
 

@@ -9,8 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.auxin.math.Backend;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.Message;
@@ -19,11 +17,11 @@ import org.auxin.rounds.Program;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.Worker;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
+import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.PartitionState;
-import org.auxin.spark.rdd.QuickRdds;
 import org.auxin.spark.rdd.Scratch;
-import scala.Tuple2;
 
 /** One ordinary stage for each superstep, with messages by shuffle. It runs on any cluster. */
 public final class StageTransport implements Transport {
@@ -49,30 +47,27 @@ public final class StageTransport implements Transport {
   }
 
   @Override
-  public <D extends Block> JavaRDD<PartitionState> advance(Job<D> job) {
-    JavaRDD<PartitionState> states = job.states();
+  public <D extends Block> Blocks<PartitionState> advance(Job<D> job) {
+    Blocks<PartitionState> states = job.states();
     for (int superstep = job.from(); superstep < job.to(); superstep++) {
       boolean first = superstep == job.from();
       if (!first) {
         // Read twice: by the shuffle for its messages and by this superstep for its state.
-        states = job.scratch().cache(states);
+        states = states.cache("states between supersteps", job.scratch());
       }
-      JavaRDD<Delivery> deliveries =
-          deliver(states, !first || job.messagesWaiting(), job.scratch());
-      Step<D> step = new Step<>(job.program(), states.getNumPartitions(), superstep, first);
-      states =
-          QuickRdds.zip(
-              job.data(), deliveries, (data, delivery) -> step.take(data.value, delivery));
+      Blocks<Delivery> deliveries = deliver(states, !first || job.messagesWaiting(), job.scratch());
+      Step<D> step = new Step<>(job.program(), states.partitions(), superstep, first);
+      states = job.data().zip(deliveries, step::take);
     }
     return states;
   }
 
   /** A partition's last outcome, its inbox, and the time that it took to fetch that. */
   record Delivery(PartitionState before, List<Message> inbox, long fetchNanos) {
-    static Delivery fetch(PartitionState before, Iterator<Message[]> batches) {
+    static Delivery fetch(PartitionState before, Iterator<List<Message>> batches) {
       long start = System.nanoTime();
       List<Message> inbox = new ArrayList<>();
-      batches.forEachRemaining(batch -> inbox.addAll(Arrays.asList(batch)));
+      batches.forEachRemaining(inbox::addAll);
       inbox.sort(Comparator.comparingInt(message -> message.from));
       return new Delivery(before, inbox, System.nanoTime() - start);
     }
@@ -86,27 +81,25 @@ public final class StageTransport implements Transport {
   }
 
   /** Pairs each outcome with the messages that wait for its partition. */
-  static JavaRDD<Delivery> deliver(
-      JavaRDD<PartitionState> states, boolean messagesWaiting, Scratch scratch) {
+  static Blocks<Delivery> deliver(
+      Blocks<PartitionState> states, boolean messagesWaiting, Scratch scratch) {
     if (!messagesWaiting) {
-      return QuickRdds.map(states, before -> new Delivery(before, List.of(), 0));
+      return states.map(before -> new Delivery(before, List.of(), 0));
     }
-    JavaRDD<Message[]> batches =
-        scratch.shuffle(states.flatMapToPair(StageTransport::batches), states.getNumPartitions());
+    Blocks<List<Message>> batches =
+        states.send(StageTransport::batches, states.partitions(), scratch);
     return states.zipPartitions(
         batches,
-        (before, exchange) -> List.of(Delivery.fetch(QuickRdds.only(before), exchange)).iterator());
+        (before, exchange) -> List.of(Delivery.fetch(Iterators.only(before), exchange)).iterator());
   }
 
   /** One record for each addressee, since a shuffle need not keep records in order. */
-  private static Iterator<Tuple2<Integer, Message[]>> batches(PartitionState outcome) {
+  private static Iterator<Map.Entry<Integer, List<Message>>> batches(PartitionState outcome) {
     Map<Integer, List<Message>> byAddressee = new TreeMap<>();
     for (Message message : outcome.waiting) {
       byAddressee.computeIfAbsent(message.to, to -> new ArrayList<>()).add(message);
     }
-    return byAddressee.entrySet().stream()
-        .map(batch -> new Tuple2<>(batch.getKey(), batch.getValue().toArray(new Message[0])))
-        .iterator();
+    return byAddressee.entrySet().iterator();
   }
 
   /** One superstep, as a task runs it. */
@@ -114,7 +107,7 @@ public final class StageTransport implements Transport {
       Program<D> program, int partitions, int superstep, boolean firstInJob)
       implements Serializable {
     PartitionState take(CachedBlock<D> data, Delivery delivery) {
-      Backend.get().useThreads(TaskContext.get().cpus());
+
       PartitionState before = delivery.before();
       PartitionInfo place = new PartitionInfo(TaskContext.getPartitionId(), partitions);
       Worker worker = program.open(place, data.blockFor(before), before.openState());

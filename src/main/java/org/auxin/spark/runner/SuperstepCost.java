@@ -4,8 +4,6 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.util.Arrays;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.storage.StorageLevel;
@@ -16,6 +14,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.SpeedUp;
+import org.auxin.spark.rdd.Blocks;
 
 /** Measures what Spark adds to a program, by timing supersteps that only pass a message on. */
 public final class SuperstepCost {
@@ -81,10 +80,9 @@ public final class SuperstepCost {
   private static SparkRunner<RowBlock> idle(
       JavaSparkContext context, int partitions, Transport transport) {
     JavaRDD<RowBlock> empty =
-        context
-            .parallelize(
-                IntStream.range(0, partitions).boxed().collect(Collectors.toList()), partitions)
-            .map(partition -> new RowBlock.Builder(1).build());
+        Blocks.numbers(context.sc(), partitions)
+            .map(partition -> new RowBlock.Builder(1).build())
+            .values();
     return new SparkRunner<>(empty, transport, StorageLevel.MEMORY_ONLY(), Progress.SILENT);
   }
 

@@ -1,10 +1,9 @@
 package org.auxin.spark.runner;
 
-import org.apache.spark.api.java.JavaRDD;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.Program;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
-import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.rdd.Scratch;
 
@@ -25,7 +24,7 @@ public interface Transport {
   }
 
   /** Describes, without computing them, the outcomes after the job's supersteps. */
-  <D extends Block> JavaRDD<PartitionState> advance(Job<D> job);
+  <D extends Block> Blocks<PartitionState> advance(Job<D> job);
 
   /**
    * Supersteps {@code from} to {@code to - 1} of a program.
@@ -34,8 +33,8 @@ public interface Transport {
    * @param scratch released when the job ends
    */
   record Job<D extends Block>(
-      JavaRDD<JavaSerialized<CachedBlock<D>>> data,
-      JavaRDD<PartitionState> states,
+      Blocks<CachedBlock<D>> data,
+      Blocks<PartitionState> states,
       boolean messagesWaiting,
       Program<D> program,
       int from,

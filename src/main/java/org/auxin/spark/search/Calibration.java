@@ -1,7 +1,6 @@
 package org.auxin.spark.search;
 
 import java.util.OptionalDouble;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.Probes;
@@ -11,17 +10,17 @@ import org.auxin.search.ivf.Router;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
 import org.auxin.search.join.TrueNeighbours;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Shared;
 
 /** Chooses how far queries probe, by searching a sample of them more widely than the rest. */
 final class Calibration {
-  private final CellIndex index;
+  private final IvfIndex index;
   private final Router router;
   private final int k;
   private final double recall;
   private final SearchContext job;
 
-  Calibration(CellIndex index, int k, double recall, SearchContext job) {
+  Calibration(IvfIndex index, int k, double recall, SearchContext job) {
     this.index = index;
     this.k = k;
     this.recall = recall;
@@ -84,21 +83,16 @@ final class Calibration {
 
   /** The true neighbours of some queries, as far as the probed cells hold them. */
   TrueNeighbours search(VectorBlock sample, Probes probes, boolean selfJoin) {
-    Broadcast<JavaSerialized<RoutedVectors>> asked =
+    Shared<RoutedVectors> asked =
         job.share(new RoutedVectors(RoutedVectors.NO_HOME, sample, probes));
     int[] homes = selfJoin ? router.homes(sample) : new int[0];
-    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
+    Shared<CellDirectory> directory = index.shared();
     int count = k;
-    return SearchContext.reduce(
-        index
-            .shards()
-            .map(
-                shard -> {
-                  SearchContext.useOwnCores();
-                  return TrueNeighbours.in(
-                      shard.value, directory.value().value, asked.value().value, homes, count);
-                }),
-        TrueNeighbours::merge);
+    return index
+        .shards()
+        .map(shard -> TrueNeighbours.in(shard, directory.get(), asked.get(), homes, count))
+        .reduce(TrueNeighbours::merge)
+        .orElseThrow();
   }
 
   private RecallTuner tuner(VectorBlock sample, boolean selfJoin) {

@@ -2,10 +2,8 @@ package org.auxin.spark.search;
 
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaPairRDD;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
@@ -17,9 +15,9 @@ import org.auxin.search.join.CellScan;
 import org.auxin.search.join.NeighbourLists;
 import org.auxin.search.join.NeighbourScan;
 import org.auxin.search.join.NeighbourTable;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
-import scala.Tuple2;
+import org.auxin.spark.rdd.Shared;
 
 /**
  * The stages of a join on an index: queries go to the owners of the cells that they probe, and each
@@ -32,38 +30,34 @@ final class CellJoin {
   private CellJoin() {}
 
   /** The lists that each shard has for some queries, addressed to so many partitions. */
-  static JavaPairRDD<Integer, byte[]> ofQueries(
-      CellIndex index, Vectors queries, Probing probing, int k, int partitions, SearchContext job) {
-    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
-    JavaPairRDD<Integer, byte[]> routed =
+  static Blocks<Map.Entry<Integer, byte[]>> ofQueries(
+      IvfIndex index, Vectors queries, Probing probing, int k, int partitions, SearchContext job) {
+    Shared<CellDirectory> directory = index.shared();
+    Blocks<Map.Entry<Integer, byte[]>> routed =
         queries
             .blocks()
-            .mapPartitionsToPair(
-                blocks -> {
-                  SearchContext.useOwnCores();
-                  Router router = new Router(directory.value().value);
+            .mapPartitions(
+                (partition, blocks) -> {
+                  Router router = new Router(directory.get());
                   return Iterators.flatMap(
                       limited(blocks, k),
                       block ->
-                          CellIndex.packed(router.route(block, probing, RoutedVectors.NO_HOME)));
+                          IvfIndex.packed(router.route(block, probing, RoutedVectors.NO_HOME)));
                 });
-    return scan(
-        index, job.scratch().shuffle(routed, index.directory().shards()), false, k, partitions);
+    return scan(index, delivered(routed, index, job), false, k, partitions);
   }
 
   /** The whole lists of some queries, found where they lie. */
-  static JavaRDD<byte[]> inPlace(
-      Broadcast<JavaSerialized<IndexReplica>> replica, Vectors queries, Probing probing, int k) {
+  static Blocks<byte[]> inPlace(
+      Shared<IndexReplica> replica, Vectors queries, Probing probing, int k) {
     return queries
         .blocks()
         .mapPartitions(
-            blocks -> {
-              SearchContext.useOwnCores();
-              CellDirectory cells = replica.value().value.directory;
+            (partition, blocks) -> {
+              CellDirectory cells = replica.get().directory;
               Router router = new Router(cells);
               NeighbourScan scan =
-                  new NeighbourScan(
-                      cells.metric(), cells.width(), replica.value().value.cells(), false, k);
+                  new NeighbourScan(cells.metric(), cells.width(), replica.get().cells(), false, k);
               Iterator<RoutedVectors> routed =
                   Iterators.flatMap(
                       limited(blocks, k),
@@ -71,67 +65,69 @@ final class CellJoin {
                           router.route(block, probing, RoutedVectors.NO_HOME).values().iterator());
               return Iterators.flatMap(
                   batches(routed, k),
-                  batch -> Iterators.map(addressed(scan.scan(batch), 1), Tuple2::_2));
+                  batch -> Iterators.map(addressed(scan.scan(batch), 1), Map.Entry::getValue));
             });
   }
 
   /** As {@link #ofQueries}, with the index's own rows as the queries. Each finds itself too. */
-  static JavaPairRDD<Integer, byte[]> ofItself(
-      CellIndex index, Probing probing, int k, int partitions, SearchContext job) {
+  static Blocks<Map.Entry<Integer, byte[]>> ofItself(
+      IvfIndex index, Probing probing, int k, int partitions, SearchContext job) {
     return scan(index, routeOwnRows(index, probing, job), true, k, partitions);
   }
 
   /** For each shard, the messages of the index's own rows that probe it. */
-  static JavaRDD<byte[]> routeOwnRows(CellIndex index, Probing probing, SearchContext job) {
-    Broadcast<JavaSerialized<CellDirectory>> directory = index.shared();
-    JavaPairRDD<Integer, byte[]> routed =
+  static Blocks<byte[]> routeOwnRows(IvfIndex index, Probing probing, SearchContext job) {
+    Shared<CellDirectory> directory = index.shared();
+    Blocks<Map.Entry<Integer, byte[]>> routed =
         index
             .shards()
-            .flatMapToPair(
+            .flatMap(
                 shard -> {
-                  SearchContext.useOwnCores();
-                  Router router = new Router(directory.value().value);
+                  Router router = new Router(directory.get());
                   return Iterators.flatMap(
-                      IntStream.range(shard.value.firstCell(), shard.value.endCell()).iterator(),
-                      cell ->
-                          CellIndex.packed(router.route(shard.value.cell(cell), probing, cell)));
+                      IntStream.range(shard.firstCell(), shard.endCell()).iterator(),
+                      cell -> IvfIndex.packed(router.route(shard.cell(cell), probing, cell)));
                 });
-    return job.scratch().shuffle(routed, index.directory().shards());
+    return delivered(routed, index, job);
   }
 
   static Iterator<List<RoutedVectors>> batches(Iterator<RoutedVectors> messages, int k) {
     return Iterators.batches(messages, message -> message.bytes(k), BATCH_BYTES);
   }
 
-  static Iterator<Tuple2<Integer, byte[]>> addressed(
+  static Iterator<Map.Entry<Integer, byte[]>> addressed(
       List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
     return Iterators.map(
         NeighbourTable.address(blocks, partitions),
-        sent -> new Tuple2<>(sent.partition(), sent.table().pack()));
+        sent -> Map.entry(sent.partition(), sent.table().pack()));
   }
 
-  private static JavaPairRDD<Integer, byte[]> scan(
-      CellIndex index, JavaRDD<byte[]> inboxes, boolean selfJoin, int k, int partitions) {
+  private static Blocks<byte[]> delivered(
+      Blocks<Map.Entry<Integer, byte[]>> routed, IvfIndex index, SearchContext job) {
+    return Blocks.deliver(routed.named("route queries"), index.directory().shards(), job.scratch());
+  }
+
+  private static Blocks<Map.Entry<Integer, byte[]>> scan(
+      IvfIndex index, Blocks<byte[]> inboxes, boolean selfJoin, int k, int partitions) {
     Metric metric = index.directory().metric();
     int width = index.directory().width();
-    return JavaPairRDD.fromJavaRDD(
-        index
-            .shards()
-            .zipPartitions(
-                inboxes,
-                (owned, messages) -> {
-                  SearchContext.useOwnCores();
-                  IndexShard shard = owned.next().value;
-                  NeighbourScan scan = new NeighbourScan(metric, width, shard, selfJoin, k);
-                  if (selfJoin) {
-                    scan.scanHomes();
-                  }
-                  return Iterators.then(
-                      Iterators.flatMap(
-                          batches(Iterators.map(messages, RoutedVectors::unpack), k),
-                          batch -> addressed(scan.scan(batch), partitions)),
-                      () -> addressed(selfJoin ? scan.cells() : List.of(), partitions));
-                }));
+    return index
+        .shards()
+        .zipPartitions(
+            inboxes,
+            (owned, messages) -> {
+              IndexShard shard = owned.next();
+              NeighbourScan scan = new NeighbourScan(metric, width, shard, selfJoin, k);
+              if (selfJoin) {
+                scan.scanHomes();
+              }
+              return Iterators.then(
+                  Iterators.flatMap(
+                      batches(Iterators.map(messages, RoutedVectors::unpack), k),
+                      batch -> addressed(scan.scan(batch), partitions)),
+                  () -> addressed(selfJoin ? scan.cells() : List.of(), partitions));
+            })
+        .named("scan cells");
   }
 
   /** Cuts blocks so that the lists of one fit into a batch, however large k is. */
@@ -142,8 +138,8 @@ final class CellJoin {
         block ->
             block.count() <= step
                 ? List.of(block).iterator()
-                : IntStream.iterate(0, from -> from < block.count(), from -> from + step)
-                    .mapToObj(from -> block.slice(from, Math.min(block.count(), from + step)))
-                    .iterator());
+                : Iterators.map(
+                    Iterators.starts(block.count(), step),
+                    from -> block.slice(from, Math.min(block.count(), from + step))));
   }
 }

@@ -3,15 +3,15 @@ package org.auxin.spark.search;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.math.LongIndex;
 import org.auxin.math.UnionFind;
 import org.auxin.search.join.SearchMetrics;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import scala.Tuple2;
 
 /**
  * Finds connected components on the executors. Each link goes to the partitions of both its ends. A
@@ -20,44 +20,33 @@ import scala.Tuple2;
  */
 record ConnectedComponents(int partitions, SearchContext job) {
   /** Pairs of an id and the least id of its component, for all the ids; computed and cached. */
-  JavaRDD<long[]> of(JavaPairRDD<Integer, long[]> links, JavaRDD<long[]> ids) {
+  Blocks<long[]> of(Blocks<Map.Entry<Integer, long[]>> links, Blocks<long[]> ids) {
     int count = partitions;
-    JavaRDD<long[]> inboxes = job.scratch().shuffle(links, count);
+    Blocks<long[]> inboxes = Blocks.deliver(links, count, job.scratch());
     for (String phase = SearchMetrics.SEARCH; !isSettled(inboxes, phase); phase = "group") {
-      inboxes =
-          job.scratch()
-              .shuffle(
-                  inboxes.mapPartitionsToPair(messages -> new Forest(messages).relink(count)),
-                  count);
+      inboxes = forests(inboxes).send(forest -> forest.relink(count), count, job.scratch());
     }
-    JavaRDD<long[]> settled = inboxes;
-    JavaRDD<long[]> groups =
-        job.keep(
-            settled.zipPartitions(
-                job.scratch()
-                    .shuffle(ids.flatMapToPair(some -> IdMessages.byId(some, count)), count),
-                (messages, own) -> Iterators.map(own, new Forest(messages)::label)));
-    job.metrics().groupSizes =
-        job.phase(
-            "group",
-            () -> {
-              groups.count();
-              return new TreeMap<>(
-                  settled
-                      .mapPartitionsWithIndex(
-                          (number, messages) -> new Forest(messages).sizes(number, count), false)
-                      .countByValue());
-            });
+    Blocks<long[]> groups =
+        inboxes
+            .zipPartitions(
+                ids.send(some -> IdMessages.byId(some, count), count, job.scratch()),
+                (messages, own) -> Iterators.map(own, new Forest(messages)::label))
+            .cache("groups of duplicates", job.results());
+    JavaRDD<Long> sizes =
+        inboxes
+            .mapPartitions((number, messages) -> new Forest(messages).sizes(number, count))
+            .values();
+    job.phase("group", groups::count);
+    job.metrics().groupSizes = new TreeMap<>(job.phase("group", sizes::countByValue));
     return groups;
   }
 
-  private boolean isSettled(JavaRDD<long[]> inboxes, String phase) {
-    return job.phase(
-        phase,
-        () ->
-            inboxes
-                .mapPartitions(messages -> List.of(new Forest(messages).isStars()).iterator())
-                .fold(true, Boolean::logicalAnd));
+  private boolean isSettled(Blocks<long[]> inboxes, String phase) {
+    return !job.phase(phase, forests(inboxes).map(Forest::isStars)::collect).contains(false);
+  }
+
+  private static Blocks<Forest> forests(Blocks<long[]> inboxes) {
+    return inboxes.perPartition((partition, messages) -> new Forest(messages));
   }
 
   /** The links that one partition was sent. */
@@ -87,7 +76,7 @@ record ConnectedComponents(int partitions, SearchContext job) {
       return true;
     }
 
-    Iterator<Tuple2<Integer, long[]>> relink(int partitions) {
+    Iterator<Map.Entry<Integer, long[]>> relink(int partitions) {
       IdMessages messages = new IdMessages(partitions);
       sets.links(messages::addLink);
       return messages.finish();

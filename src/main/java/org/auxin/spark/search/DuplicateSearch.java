@@ -1,12 +1,12 @@
 package org.auxin.spark.search;
 
+import java.util.Map;
 import java.util.OptionalDouble;
-import org.apache.spark.api.java.JavaPairRDD;
-import org.apache.spark.api.java.JavaRDD;
 import org.auxin.search.Metric;
 import org.auxin.search.ivf.Probing;
 import org.auxin.search.ivf.RoutedVectors;
 import org.auxin.search.join.LinkScan;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 
 /**
@@ -22,18 +22,15 @@ public record DuplicateSearch(double within, double recall, SearchContext job) {
   private static final double UNIT_ROUNDING = 1e-13;
 
   /** Pairs of a row's id and the least id of its group, computed and cached. */
-  public JavaRDD<long[]> groups(Vectors input) {
-    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
-    Vectors base = counted.vectors();
-    long rows = counted.rows();
+  public Blocks<long[]> groups(Vectors input) {
+    IvfBuilder base = IvfBuilder.of(input, true, job);
+    long rows = base.rows();
     job.metrics().queries = rows;
-    Metric metric = base.metric();
-    int width = base.width();
+    Metric metric = input.metric();
+    int width = input.width();
     double limit = metric == Metric.COSINE ? 2 * within + UNIT_ROUNDING : within;
     boolean exact = job.sizes().isExact(recall, rows, rows);
-    CellIndex index =
-        CellIndex.build(base, rows, NeighbourSearch.cells(exact, rows, rows, job), 0, job);
-    base.release();
+    IvfIndex index = base.forJoin(exact, rows, 0);
     Probing probing =
         exact
             ? Probing.ALL
@@ -43,22 +40,20 @@ public record DuplicateSearch(double within, double recall, SearchContext job) {
                     new Calibration(index, TUNED_LINKS, recall, job)
                         .ofSelfJoin(OptionalDouble.of(limit)));
     int partitions = job.partitionsFor(64.0 * (double) rows);
-    JavaPairRDD<Integer, long[]> links =
-        JavaPairRDD.fromJavaRDD(
-            index
-                .shards()
-                .zipPartitions(
-                    CellJoin.routeOwnRows(index, probing, job),
-                    (owned, messages) -> {
-                      SearchContext.useOwnCores();
-                      LinkScan scan = new LinkScan(metric, width, owned.next().value, limit);
-                      scan.scanHomes();
-                      CellJoin.batches(Iterators.map(messages, RoutedVectors::unpack), 0)
-                          .forEachRemaining(scan::scan);
-                      IdMessages found = new IdMessages(partitions);
-                      scan.links(found::addLink);
-                      return found.finish();
-                    }));
+    Blocks<Map.Entry<Integer, long[]>> links =
+        index
+            .shards()
+            .zipPartitions(
+                CellJoin.routeOwnRows(index, probing, job),
+                (owned, messages) -> {
+                  LinkScan scan = new LinkScan(metric, width, owned.next(), limit);
+                  scan.scanHomes();
+                  CellJoin.batches(Iterators.map(messages, RoutedVectors::unpack), 0)
+                      .forEachRemaining(scan::scan);
+                  IdMessages found = new IdMessages(partitions);
+                  scan.links(found::addLink);
+                  return found.finish();
+                });
     return new ConnectedComponents(partitions, job).of(links, index.ids());
   }
 }

@@ -4,9 +4,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.LongStream;
 import org.auxin.math.LongIndex;
-import scala.Tuple2;
 
 /** Collects numbers for the partitions that gather what belongs to each id. */
 final class IdMessages {
@@ -14,7 +14,7 @@ final class IdMessages {
 
   private final LongStream.Builder[] open;
   private final int[] lengths;
-  private final List<Tuple2<Integer, long[]>> messages = new ArrayList<>();
+  private final List<Map.Entry<Integer, long[]>> messages = new ArrayList<>();
 
   IdMessages(int partitions) {
     open = new LongStream.Builder[partitions];
@@ -22,7 +22,7 @@ final class IdMessages {
     Arrays.setAll(open, to -> LongStream.builder());
   }
 
-  static Iterator<Tuple2<Integer, long[]>> byId(long[] ids, int partitions) {
+  static Iterator<Map.Entry<Integer, long[]>> byId(long[] ids, int partitions) {
     IdMessages messages = new IdMessages(partitions);
     for (long id : ids) {
       int to = LongIndex.partitionOf(id, partitions);
@@ -42,7 +42,7 @@ final class IdMessages {
     }
   }
 
-  Iterator<Tuple2<Integer, long[]>> finish() {
+  Iterator<Map.Entry<Integer, long[]>> finish() {
     for (int to = 0; to < open.length; to++) {
       close(to);
     }
@@ -59,7 +59,7 @@ final class IdMessages {
 
   private void close(int to) {
     if (lengths[to] > 0) {
-      messages.add(new Tuple2<>(to, open[to].build().toArray()));
+      messages.add(Map.entry(to, open[to].build().toArray()));
       open[to] = LongStream.builder();
       lengths[to] = 0;
     }

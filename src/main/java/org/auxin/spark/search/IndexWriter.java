@@ -12,8 +12,6 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.hashing.additive.AdditiveQuantizer;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
@@ -27,7 +25,8 @@ import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Router;
 import org.auxin.search.join.TrueNeighbours;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
@@ -60,16 +59,14 @@ public record IndexWriter(Storage storage, SearchContext job) {
   public IndexManifest create(
       Vectors input, Path folder, @Nullable Function<Matrix, AdditiveQuantizer> training, Ids ids)
       throws IOException {
-    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
-    Vectors base = counted.vectors();
-    long rows = counted.rows();
-    CellIndex index = IndexCells.build(base, rows, training != null, job);
+    IvfBuilder base = IvfBuilder.of(input, true, job);
+    IvfIndex index = base.forStorage(training != null);
     CellDirectory directory = index.directory();
     AdditiveQuantizer quantizer =
         training == null
             ? null
-            : job.phase("train codes", () -> training.apply(residuals(base, rows, directory)));
-    base.release();
+            : job.phase("train codes", () -> training.apply(residuals(base, directory)));
+    base.base().release();
     CellFormat format = new CellFormat(directory.metric(), directory.centroids(), quantizer);
     String token = newToken();
     Segment segment = write(index, format, folder, token);
@@ -86,7 +83,7 @@ public record IndexWriter(Storage storage, SearchContext job) {
                 names);
     IndexManifest manifest = described.apply(new double[0]);
     if (quantizer != null) {
-      CellIndex coded = StoredIndex.open(storage, folder, manifest, job).cells();
+      IvfIndex coded = StoredIndex.open(storage, folder, manifest, job).cells();
       manifest = described.apply(job.phase("check codes", () -> codeRecalls(index, coded)));
     }
     manifest.write(storage, new Path(folder, manifest.fileName()));
@@ -98,11 +95,11 @@ public record IndexWriter(Storage storage, SearchContext job) {
       Vectors input, Path folder, StoredIndex old, Ids ids, boolean mayRepeatIds)
       throws IOException {
     IndexManifest before = old.manifest();
-    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
-    Vectors added = counted.vectors();
-    long rows = counted.rows();
+    IvfBuilder builder = IvfBuilder.of(input, true, job);
+    Vectors added = builder.base();
+    long rows = builder.rows();
     if (mayRepeatIds) {
-      JavaRDD<long[]> all = old.cells().ids().union(added.pieces().map(RowBlock::ids));
+      Blocks<long[]> all = old.cells().ids().union(added.pieces().map(RowBlock::ids));
       OptionalLong repeated =
           job.phase(
               "read",
@@ -111,7 +108,7 @@ public record IndexWriter(Storage storage, SearchContext job) {
         throw new BadRowException(repeated.getAsLong(), added.side(), StoredIndex.REPEATED_ID);
       }
     }
-    CellIndex index = CellIndex.assign(added, rows, before.centroids(), job);
+    IvfIndex index = builder.around(before.centroids());
     added.release();
     List<Segment> segments = new ArrayList<>(before.segments());
     IndexAppend append = new IndexAppend(storage, folder, before, newToken(), job.progress());
@@ -139,43 +136,36 @@ public record IndexWriter(Storage storage, SearchContext job) {
     return UUID.randomUUID().toString().substring(0, 13);
   }
 
-  private static long greatestId(CellIndex index) {
+  private static long greatestId(IvfIndex index) {
     return index
         .ids()
         .map(ids -> Arrays.stream(ids).max().orElse(Long.MIN_VALUE))
-        .reduce(Math::max);
+        .reduce(Math::max)
+        .orElseThrow();
   }
 
-  private Matrix residuals(Vectors base, long rows, CellDirectory directory) {
-    int size = (int) Math.min(CODE_SAMPLE_ROWS, CODE_SAMPLE_BYTES / 4 / base.width());
-    VectorBlock sample = VectorSelection.distinct(base.sample(job.key("codes"), size, rows));
+  private Matrix residuals(IvfBuilder base, CellDirectory directory) {
+    long size = Math.min(CODE_SAMPLE_ROWS, CODE_SAMPLE_BYTES / 4 / directory.width());
+    VectorBlock sample = VectorSelection.distinct(base.sample("codes", size));
     return new CellFormat(directory.metric(), directory.centroids(), null)
         .residuals(sample, new Router(directory).homes(sample));
   }
 
   /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */
-  private Segment write(CellIndex index, CellFormat format, Path folder, String token) {
-    Broadcast<JavaSerialized<CellFormat>> shared = job.share(format);
-    Broadcast<JavaSerialized<PackedConfiguration>> hadoop =
-        job.share(new PackedConfiguration(storage.hadoop()));
+  private Segment write(IvfIndex index, CellFormat format, Path folder, String token) {
+    Shared<CellFormat> shared = job.share(format);
+    Shared<PackedConfiguration> hadoop = job.share(new PackedConfiguration(storage.hadoop()));
     String place = folder.toString();
-    JavaRDD<JavaSerialized<Segment>> runs =
+    Blocks<Segment> runs =
         index
             .shards()
             .map(
                 shard -> {
-                  SearchContext.useOwnCores();
                   Path file =
                       new Path(place, "part-" + token + "-" + TaskContext.get().taskAttemptId());
-                  return new JavaSerialized<>(
-                      write(
-                          shard.value,
-                          shared.value().value,
-                          new Storage(hadoop.value().value.value()),
-                          file));
+                  return write(shard, shared.get(), new Storage(hadoop.get().value()), file);
                 });
-    return job.phase(
-        "write", () -> Segment.concatenate(runs.collect().stream().map(run -> run.value).toList()));
+    return job.phase("write", () -> Segment.concatenate(runs.collect()));
   }
 
   private static Segment write(IndexShard shard, CellFormat format, Storage storage, Path file)
@@ -198,7 +188,7 @@ public record IndexWriter(Storage storage, SearchContext job) {
   }
 
   /** Searches the vectors and their codes for the same rows, while both are at hand. */
-  private double[] codeRecalls(CellIndex vectors, CellIndex codes) {
+  private double[] codeRecalls(IvfIndex vectors, IvfIndex codes) {
     VectorBlock sample = vectors.sample(job.key("recall"), CHECKED_QUERIES);
     TrueNeighbours truth =
         new Calibration(vectors, CHECKED_NEIGHBOURS, 1, job).search(sample, Probes.ALL, true);

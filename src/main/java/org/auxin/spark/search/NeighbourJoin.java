@@ -5,9 +5,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.DeterministicLevel;
@@ -16,13 +16,12 @@ import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
 import org.auxin.hashing.search.FlatIndex;
 import org.auxin.hashing.search.SearchPlan;
-import org.auxin.math.Backend;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.VectorBatch;
 import org.auxin.search.flat.Neighbours;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
-import org.auxin.spark.rdd.QuickRdds;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
 import scala.Tuple2;
 
@@ -42,13 +41,13 @@ public final class NeighbourJoin {
 
   /** Replaces each vector by the bytes of its code. */
   public static JavaRDD<RowBlock> encode(CodeModel model, JavaRDD<RowBlock> vectors) {
-    return RowBlocks.onEveryCore(vectors)
-        .mapPartitions(
+    return Blocks.of(
+            RowBlocks.onEveryCore(vectors),
             pieces -> {
-              Backend.get().useThreads(TaskContext.get().cpus());
               BatchEncoder encoder = model.encoder(VectorBatch.ROWS);
               return Iterators.map(pieces, piece -> FlatIndex.encode(encoder, piece));
-            });
+            })
+        .values();
   }
 
   /**
@@ -57,24 +56,30 @@ public final class NeighbourJoin {
    * @param base vectors if the plan needs them, and otherwise codes
    * @param count at least the number of queries; if they are few, the result is one partition
    */
-  public static JavaRDD<Neighbours> search(
+  public static Blocks<Neighbours> search(
       SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries, double count) {
-    JavaRDD<RowBlock> stored = RowBlocks.onEveryCore(base);
-    int partitions = stored.getNumPartitions();
-    JavaRDD<Asked> copies =
-        QuickRdds.send(
-            QuickRdds.mapPartitions(
-                inOrderOfId(queries, plan), pieces -> toEach(pieces, partitions)),
-            partitions);
+    Blocks<RowBlock> stored = Blocks.of(RowBlocks.onEveryCore(base));
+    int partitions = stored.partitions();
+    Blocks<Asked> copies =
+        inOrderOfId(queries, plan)
+            .mapPartitions(NeighbourJoin::numbered)
+            .named("send queries")
+            .send(
+                asked ->
+                    IntStream.range(0, partitions).mapToObj(to -> Map.entry(to, asked)).iterator(),
+                partitions,
+                Scratch.neverClosed());
     int shortlist = plan.shortlist();
     int k = plan.k();
     int mergers = count * shortlist * partitions <= MAX_FOR_ONE_TASK ? 1 : partitions;
     JavaPairRDD<Long, byte[]> merged =
         JavaPairRDD.fromJavaRDD(
-                QuickRdds.zipPartitions(
-                    stored, copies, (pieces, batches) -> answers(plan, pieces, batches)))
+                stored
+                    .zipPartitions(copies, (pieces, batches) -> answers(plan, pieces, batches))
+                    .named("scan codes")
+                    .values())
             .reduceByKey((first, second) -> merge(first, second, shortlist), mergers);
-    return QuickRdds.mapPartitions(
+    return Blocks.of(
         merged.rdd().toJavaRDD(),
         answers ->
             Iterators.flatMap(
@@ -89,28 +94,21 @@ public final class NeighbourJoin {
    * Lists meet under the number of their batch, so a batch must hold the same queries whenever it
    * is computed. Rows that come from a shuffle can come in another order the next time.
    */
-  private static JavaRDD<RowBlock> inOrderOfId(JavaRDD<RowBlock> queries, SearchPlan plan) {
+  private static Blocks<RowBlock> inOrderOfId(JavaRDD<RowBlock> queries, SearchPlan plan) {
     if (queries.rdd().outputDeterministicLevel().equals(DeterministicLevel.DETERMINATE())) {
-      return queries;
+      return Blocks.of(queries);
     }
     int width = plan.model().width();
-    return RowBlocks.spread(queries)
-        .mapPartitions(pieces -> List.of(RowBlocks.joined(pieces, width)).iterator());
+    return Blocks.of(RowBlocks.spread(queries))
+        .perPartition((partition, pieces) -> RowBlocks.joined(pieces, width));
   }
 
-  /**
-   * Numbers a partition's batches of queries, and addresses each to every partition of the base.
-   */
-  private static Iterator<Tuple2<Integer, JavaSerialized<Asked>>> toEach(
-      Iterator<RowBlock> pieces, int partitions) {
-    AtomicLong numbers = new AtomicLong((long) TaskContext.getPartitionId() << Integer.SIZE);
-    return Iterators.flatMap(
+  /** A partition's batches of queries, numbered with the partition in the high half. */
+  private static Iterator<Asked> numbered(int partition, Iterator<RowBlock> pieces) {
+    AtomicLong numbers = new AtomicLong((long) partition << Integer.SIZE);
+    return Iterators.map(
         Iterators.flatMap(pieces, NeighbourJoin::batches),
-        batch -> {
-          JavaSerialized<Asked> asked =
-              new JavaSerialized<>(new Asked(numbers.getAndIncrement(), batch));
-          return IntStream.range(0, partitions).mapToObj(to -> new Tuple2<>(to, asked)).iterator();
-        });
+        batch -> new Asked(numbers.getAndIncrement(), batch));
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {
@@ -127,7 +125,7 @@ public final class NeighbourJoin {
 
   private static Iterator<Tuple2<Long, byte[]>> answers(
       SearchPlan plan, Iterator<RowBlock> pieces, Iterator<Asked> batches) {
-    Backend.get().useThreads(TaskContext.get().cpus());
+
     int width = plan.needsVectors() ? plan.model().width() : Codes.bytesFor(plan.model().bits());
     FlatIndex index = new FlatIndex(plan, RowBlocks.joined(pieces, width));
     return Iterators.map(

@@ -2,10 +2,8 @@ package org.auxin.spark.search;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
-import org.apache.spark.api.java.JavaPairRDD;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
@@ -14,8 +12,8 @@ import org.auxin.search.join.NeighbourScan;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
-import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.rows.RowBlocks;
 
 /**
@@ -28,27 +26,22 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
   private static final long SMALL_BASE_BYTES = 16L << 20;
 
   /** Each row's neighbours among the other rows. */
-  public JavaRDD<byte[]> selfJoin(Vectors input) {
-    VectorSurvey.Counted counted = VectorSurvey.count(input, true, job);
-    Vectors base = counted.vectors();
-    long rows = counted.rows();
+  public Blocks<byte[]> selfJoin(Vectors input) {
+    IvfBuilder base = IvfBuilder.of(input, true, job);
+    long rows = base.rows();
     boolean exact = job.sizes().isExact(recall, rows, rows);
-    CellIndex index =
-        CellIndex.build(
-            base, rows, cells(exact, rows, rows, job), (int) Math.min(k + 1, rows), job);
-    base.release();
-    return selfJoin(index, exact);
+    return selfJoin(base.forJoin(exact, rows, (int) Math.min(k + 1, rows)), exact);
   }
 
-  public JavaRDD<byte[]> selfJoin(StoredIndex stored) {
-    long rows = stored.cells().directory().statistics().totalRows();
+  public Blocks<byte[]> selfJoin(StoredIndex stored) {
+    long rows = stored.cells().rows();
     double wanted = cellRecall(stored);
     return new NeighbourSearch(k, wanted, job)
         .selfJoin(stored.cells(), job.sizes().isExact(wanted, rows, rows));
   }
 
   /** Each query's neighbours in a base that has no index. */
-  public JavaRDD<byte[]> join(Vectors input, Vectors asked) {
+  public Blocks<byte[]> join(Vectors input, Vectors asked) {
     Vectors queries = asked.cached(job);
     long fitting = BROADCAST_BYTES / (4L * asked.width() + 16L * k);
     int few =
@@ -62,12 +55,9 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
       }
       return gather(scanAll(input, sample), 1, false);
     }
-    VectorSurvey.Counted counted = VectorSurvey.count(input, false, job);
-    Vectors base = counted.vectors();
-    long rows = counted.rows();
-    boolean exact = job.sizes().isExact(recall, rows, survey.rows());
-    CellIndex index = CellIndex.build(base, rows, cells(exact, rows, survey.rows(), job), 0, job);
-    base.release();
+    IvfBuilder base = IvfBuilder.of(input, false, job);
+    boolean exact = job.sizes().isExact(recall, base.rows(), survey.rows());
+    IvfIndex index = base.forJoin(exact, survey.rows(), 0);
     Probing probing =
         exact
             ? Probing.ALL
@@ -80,7 +70,7 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
   }
 
   /** Each query's neighbours in an index, of which it reads only the cells that it probes. */
-  public JavaRDD<byte[]> join(StoredIndex stored, Vectors asked) {
+  public Blocks<byte[]> join(StoredIndex stored, Vectors asked) {
     Vectors queries = asked.cached(job);
     double wanted = cellRecall(stored);
     VectorSurvey survey = survey(queries, RecallTuner.sampleSize(wanted, k));
@@ -94,18 +84,8 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
     return join(stored.cells(), queries, survey, probing);
   }
 
-  /**
-   * More cells make a probe cheaper, and every row's routing dearer. An exact join needs just
-   * enough to share out its work.
-   */
-  static double cells(boolean exact, long rows, long queries, SearchContext job) {
-    return exact
-        ? Math.min(rows / 512.0, Math.max(128, 4 * job.context().defaultParallelism()))
-        : 2 * Math.sqrt((double) rows * (double) queries / (double) (rows + queries));
-  }
-
-  private JavaRDD<byte[]> selfJoin(CellIndex index, boolean exact) {
-    long rows = index.directory().statistics().totalRows();
+  private Blocks<byte[]> selfJoin(IvfIndex index, boolean exact) {
+    long rows = index.rows();
     job.metrics().queries = rows;
     Probing probing =
         exact
@@ -117,15 +97,15 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
     return gather(CellJoin.ofItself(index, probing, listed, partitions, job), partitions, true);
   }
 
-  private JavaRDD<byte[]> join(
-      CellIndex index, Vectors queries, VectorSurvey survey, Probing probing) {
-    long rows = index.directory().statistics().totalRows();
+  private Blocks<byte[]> join(
+      IvfIndex index, Vectors queries, VectorSurvey survey, Probing probing) {
+    long rows = index.rows();
     int listed = (int) Math.min(k, rows);
     boolean small =
         Math.max(rows, job.sizes().fewQueries()) < survey.rows()
             && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
-    Broadcast<JavaSerialized<IndexReplica>> replica =
-        (small && index.replica() == null ? index.replicated(job) : index).replica();
+    Shared<IndexReplica> replica =
+        small && index.replica() == null ? index.replicate(job) : index.replica();
     // A few queries share out their work better by cell than by query.
     if (replica != null && survey.rows() > job.sizes().fewQueries()) {
       return finish(CellJoin.inPlace(replica, survey.balanced(queries), probing, listed), false);
@@ -137,9 +117,8 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
         false);
   }
 
-  private Calibration calibration(CellIndex index, double wanted) {
-    return new Calibration(
-        index, (int) Math.min(k, index.directory().statistics().totalRows()), wanted, job);
+  private Calibration calibration(IvfIndex index, double wanted) {
+    return new Calibration(index, (int) Math.min(k, index.rows()), wanted, job);
   }
 
   private VectorSurvey survey(Vectors queries, int sampleSize) {
@@ -171,47 +150,45 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
   }
 
   /** Passes the base by the queries once, where it lies. */
-  private JavaPairRDD<Integer, byte[]> scanAll(Vectors base, VectorBlock queries) {
-    Broadcast<JavaSerialized<VectorBlock>> shared = job.share(VectorSelection.distinct(queries));
+  private Blocks<Map.Entry<Integer, byte[]>> scanAll(Vectors base, VectorBlock queries) {
+    Shared<VectorBlock> shared = job.share(VectorSelection.distinct(queries));
     Metric metric = base.metric();
     int count = k;
     return base.moved(RowBlocks::onEveryCore)
         .blocks()
-        .mapPartitionsToPair(
-            blocks -> {
-              SearchContext.useOwnCores();
-              return CellJoin.addressed(
-                  List.of(NeighbourScan.exact(metric, shared.value().value, count, blocks)), 1);
-            });
+        .mapPartitions(
+            (partition, blocks) ->
+                CellJoin.addressed(
+                    List.of(NeighbourScan.exact(metric, shared.get(), count, blocks)), 1));
   }
 
-  private JavaRDD<byte[]> gather(
-      JavaPairRDD<Integer, byte[]> lists, int partitions, boolean selfJoin) {
+  private Blocks<byte[]> gather(
+      Blocks<Map.Entry<Integer, byte[]>> lists, int partitions, boolean selfJoin) {
     long[] sizes = job.metrics().cellSizes;
     int count = sizes.length == 0 ? k : (int) Math.min(k, Arrays.stream(sizes).sum());
     return finish(
-        job.scratch()
-            .shuffle(lists, partitions)
-            .mapPartitions(
-                packed ->
-                    Iterators.map(
-                        NeighbourTable.merge(
-                                Iterators.map(packed, NeighbourTable::unpack), count, selfJoin)
-                            .iterator(),
-                        NeighbourTable::pack)),
-        selfJoin);
+        merged(Blocks.deliver(lists, partitions, job.scratch()), count, selfJoin), selfJoin);
+  }
+
+  /** Each query's k nearest, of packed tables that hold all its lists in one partition. */
+  public static Blocks<byte[]> merged(Blocks<byte[]> lists, int k, boolean selfJoin) {
+    return lists
+        .map(NeighbourTable::unpack)
+        .mapPartitions((partition, tables) -> NeighbourTable.merge(tables, k, selfJoin).iterator())
+        .map(NeighbourTable::pack);
   }
 
   /** Computes and caches the result. */
-  private JavaRDD<byte[]> finish(JavaRDD<byte[]> found, boolean selfJoin) {
-    JavaRDD<byte[]> tables = job.keep(found);
+  private Blocks<byte[]> finish(Blocks<byte[]> found, boolean selfJoin) {
+    Blocks<byte[]> tables = found.cache("neighbours", job.results());
     long neighbours =
         job.phase(
             SearchMetrics.SEARCH,
             () ->
                 tables
                     .map(table -> (long) NeighbourTable.unpack(table).ids().length)
-                    .fold(0L, Long::sum));
+                    .reduce(Long::sum)
+                    .orElse(0L));
     long queries = job.metrics().queries;
     if (neighbours == 0 && queries > 0 && !selfJoin) {
       throw Vectors.noRows("the base");

@@ -1,25 +1,24 @@
 package org.auxin.spark.search;
 
-import java.io.Serializable;
 import java.util.Locale;
 import java.util.function.Supplier;
-import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.api.java.function.Function2;
-import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
-import org.auxin.math.Backend;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Progress;
 import org.auxin.search.join.SearchMetrics;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rdd.Shared;
 
-/** What the steps of one search share: its caches, its seed, its progress and its metrics. */
+/**
+ * What the steps of one search share: its caches, its seed, its progress and its metrics.
+ *
+ * @param results for the caches that outlive those of the work that made them
+ */
 public record SearchContext(
-    JavaSparkContext context,
+    SparkContext context,
     Scratch scratch,
     Scratch results,
     long seed,
@@ -38,7 +37,7 @@ public record SearchContext(
   public static SearchContext start(
       SparkSession spark, long seed, SearchSizes sizes, Progress progress) {
     return new SearchContext(
-        JavaSparkContext.fromSparkContext(spark.sparkContext()),
+        spark.sparkContext(),
         newScratch(),
         newScratch(),
         seed,
@@ -47,20 +46,15 @@ public record SearchContext(
         new SearchMetrics());
   }
 
-  /** A part of this job whose caches and shuffles are released as soon as it is closed. */
-  SearchContext child() {
-    return new SearchContext(context, newScratch(), newScratch(), seed, sizes, progress, metrics);
-  }
-
   private static Scratch newScratch() {
     return new Scratch(StorageLevel.MEMORY_AND_DISK());
   }
 
-  /** Times a phase, and reports how its tasks go if it takes long. */
+  /** Names and times a phase, and reports how its tasks go if it takes long. */
   public <T> T phase(String name, Supplier<T> work) {
     long start = System.nanoTime();
-    try (TaskProgress unused = new TaskProgress(context.sc(), name, progress)) {
-      return work.get();
+    try (TaskProgress unused = new TaskProgress(context, name, progress)) {
+      return JobNames.during(context, name + " (vector search)", work);
     } finally {
       metrics.seconds.merge(name, (System.nanoTime() - start) / 1e9, Double::sum);
     }
@@ -76,11 +70,6 @@ public record SearchContext(
     String warning = String.format(Locale.ROOT, format, arguments);
     metrics.warnings.add(warning);
     progress.warn(warning);
-  }
-
-  /** Caches a result, which outlives the caches of the work that made it. */
-  <T> JavaRDD<T> keep(JavaRDD<T> result) {
-    return results.cache(result);
   }
 
   @Override
@@ -99,20 +88,7 @@ public record SearchContext(
     return cores * (int) Math.max(1, Math.ceil(bytes / PARTITION_BYTES / cores));
   }
 
-  <T extends Serializable> Broadcast<JavaSerialized<T>> share(T value) {
-    return scratch.broadcast(context, new JavaSerialized<>(value));
-  }
-
-  /** Merges one value from each partition in a tree, so that the driver gets few of them. */
-  static <T extends Serializable> T reduce(JavaRDD<T> parts, Function2<T, T, T> merge) {
-    JavaRDD<JavaSerialized<T>> wrapped = parts.map(JavaSerialized::new);
-    Function2<JavaSerialized<T>, JavaSerialized<T>, JavaSerialized<T>> both =
-        (first, second) -> new JavaSerialized<>(merge.call(first.value, second.value));
-    return (parts.getNumPartitions() > 64 ? wrapped.treeReduce(both) : wrapped.reduce(both)).value;
-  }
-
-  /** Keeps a task's matrix products to its own cores. */
-  static void useOwnCores() {
-    Backend.get().useThreads(TaskContext.get().cpus());
+  <T> Shared<T> share(T value) {
+    return Shared.of(context, value, scratch);
   }
 }

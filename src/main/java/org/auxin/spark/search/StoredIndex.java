@@ -1,14 +1,12 @@
 package org.auxin.spark.search;
 
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.broadcast.Broadcast;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellStatistics;
 import org.auxin.search.ivf.IndexShard;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.JobNames;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.auxin.spark.storage.Storage;
 
@@ -17,7 +15,7 @@ import org.auxin.spark.storage.Storage;
  *
  * @param whole all its cells, unread
  */
-public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard whole) {
+public record StoredIndex(IndexManifest manifest, IvfIndex cells, IndexShard whole) {
   /** What is wrong with an appended row that the index has already. */
   public static final String REPEATED_ID =
       "has an id that is in the index already. Leave out such rows, or build the index again.";
@@ -36,19 +34,16 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
     int[] starts = CellDirectory.shardStarts(statistics.vectors(), job.partitionsFor(bytes));
     CellDirectory directory =
         new CellDirectory(manifest.metric(), manifest.centroids(), statistics, starts);
-    Broadcast<JavaSerialized<StoredShard.Source>> source =
+    Shared<StoredShard.Source> source =
         job.share(
             new StoredShard.Source(
                 folder.toString(), new PackedConfiguration(storage.hadoop()), manifest));
-    JavaRDD<JavaSerialized<IndexShard>> shards =
-        numbers(directory.shards(), job)
-            .map(
-                shard ->
-                    new JavaSerialized<>(
-                        new StoredShard(source, starts[shard], starts[shard + 1])));
+    Blocks<IndexShard> shards =
+        Blocks.numbers(job.context(), directory.shards())
+            .map(shard -> new StoredShard(source, starts[shard], starts[shard + 1]));
     return new StoredIndex(
         manifest,
-        new CellIndex(directory, job.share(directory), shards, null),
+        new IvfIndex(directory, job.share(directory), shards, null),
         new StoredShard(source, 0, directory.cells()));
   }
 
@@ -58,24 +53,20 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
    */
   public StoredIndex cached(SearchContext job, boolean mayReplicate) {
     CellDirectory directory = cells.directory();
-    Broadcast<JavaSerialized<IndexReplica>> replica =
+    Shared<IndexReplica> replica =
         mayReplicate && isSmall(job) ? job.share(new IndexReplica(directory, whole)) : null;
     int[] starts = directory.shardStarts();
-    JavaRDD<JavaSerialized<IndexShard>> loaded =
+    Blocks<IndexShard> loaded =
         replica == null
-            ? job.scratch()
-                .cache(
-                    cells
-                        .shards()
-                        .map(shard -> new JavaSerialized<>(((StoredShard) shard.value).load())))
-            : numbers(directory.shards(), job)
-                .map(
-                    shard ->
-                        new JavaSerialized<>(
-                            replica.value().value.shard(starts[shard], starts[shard + 1])));
-    loaded.count();
+            ? cells
+                .shards()
+                .map(shard -> ((StoredShard) shard).load())
+                .cache("cells of the stored index", job.scratch())
+            : Blocks.numbers(job.context(), directory.shards())
+                .map(shard -> replica.get().shard(starts[shard], starts[shard + 1]));
+    JobNames.during(job.context(), "load the index", loaded::count);
     return new StoredIndex(
-        manifest, new CellIndex(directory, cells.shared(), loaded, replica), whole);
+        manifest, new IvfIndex(directory, cells.shared(), loaded, replica), whole);
   }
 
   /** Spark does not count a replica's memory, so it may take only a small part of any heap. */
@@ -85,14 +76,10 @@ public record StoredIndex(IndexManifest manifest, CellIndex cells, IndexShard wh
             + manifest.statistics().totalRows() * 12;
     return bytes <= MAX_REPLICA_BYTES
         && HEAP_PER_REPLICA * bytes
-            <= numbers(job.context().defaultParallelism(), job)
+            <= Blocks.numbers(job.context(), job.context().defaultParallelism())
                 .map(task -> Runtime.getRuntime().maxMemory())
-                .reduce(Math::min);
-  }
-
-  private static JavaRDD<Integer> numbers(int count, SearchContext job) {
-    return job.context()
-        .parallelize(IntStream.range(0, count).boxed().collect(Collectors.toList()), count);
+                .reduce(Math::min)
+                .orElseThrow();
   }
 
   int codeBytes() {

@@ -14,7 +14,6 @@ import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.spark.TaskContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.util.TaskCompletionListener;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
@@ -22,7 +21,7 @@ import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.MemoryShard;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +34,7 @@ final class StoredShard implements IndexShard {
   record Source(String folder, PackedConfiguration hadoop, IndexManifest manifest)
       implements Serializable {}
 
-  private final Broadcast<JavaSerialized<Source>> source;
+  private final Shared<Source> source;
   private final int firstCell;
   private final int endCell;
 
@@ -44,15 +43,12 @@ final class StoredShard implements IndexShard {
 
   private transient @Nullable Map<String, FSDataInputStream> streams;
 
-  StoredShard(Broadcast<JavaSerialized<Source>> source, int firstCell, int endCell) {
+  StoredShard(Shared<Source> source, int firstCell, int endCell) {
     this(source, firstCell, endCell, null);
   }
 
   private StoredShard(
-      Broadcast<JavaSerialized<Source>> source,
-      int firstCell,
-      int endCell,
-      Bundle @Nullable [][] loaded) {
+      Shared<Source> source, int firstCell, int endCell, Bundle @Nullable [][] loaded) {
     this.source = source;
     this.firstCell = firstCell;
     this.endCell = endCell;
@@ -63,7 +59,7 @@ final class StoredShard implements IndexShard {
   IndexShard load() {
     // This shard may outlive the task, which closes the files. So a copy opens them.
     StoredShard reader = new StoredShard(source, firstCell, endCell);
-    return source.value().value.manifest.codeBytes() == 0
+    return source.get().manifest.codeBytes() == 0
         ? MemoryShard.join(List.of(reader))
         : new StoredShard(
             source,
@@ -84,7 +80,7 @@ final class StoredShard implements IndexShard {
 
   @Override
   public VectorBlock cell(int number) {
-    IndexManifest manifest = source.value().value.manifest;
+    IndexManifest manifest = source.get().manifest;
     Bundle[] records = loaded == null ? read(number) : loaded[number - firstCell];
     if (records.length == 1) {
       return manifest.format().decode(number, records[0]);
@@ -97,14 +93,14 @@ final class StoredShard implements IndexShard {
   }
 
   private Bundle[] read(int cell) {
-    return source.value().value.manifest.segments().stream()
+    return source.get().manifest.segments().stream()
         .filter(segment -> segment.lengths()[cell] > 0)
         .map(segment -> read(segment, cell))
         .toArray(Bundle[]::new);
   }
 
   private Bundle read(Segment segment, int cell) {
-    String folder = source.value().value.folder;
+    String folder = source.get().folder;
     String file = segment.files().get(segment.fileOfCell()[cell]);
     byte[] bytes = new byte[segment.lengths()[cell]];
     try {
@@ -118,7 +114,7 @@ final class StoredShard implements IndexShard {
   }
 
   private UserException unreadable(String file) {
-    Source index = source.value().value;
+    Source index = source.get();
     try {
       return index.manifest.unreadable(new Storage(index.hadoop.value()), index.folder, file);
     } catch (IOException e) {
@@ -135,8 +131,8 @@ final class StoredShard implements IndexShard {
     if (known != null) {
       return known;
     }
-    Path path = new Path(source.value().value.folder, file);
-    FSDataInputStream in = new Storage(source.value().value.hadoop.value()).of(path).open(path);
+    Path path = new Path(source.get().folder, file);
+    FSDataInputStream in = new Storage(source.get().hadoop.value()).of(path).open(path);
     TaskContext.get()
         .addTaskCompletionListener((TaskCompletionListener) task -> IOUtils.closeStream(in));
     streams.put(file, in);

@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.apache.spark.api.java.JavaRDD;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.BadRowException;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorSample;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
@@ -32,11 +32,11 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
         new VectorSurvey(0, 0, VectorSample.empty(key, sampleSize, vectors.width()), new long[0]);
     Metric metric = vectors.metric();
     String side = vectors.side();
-    JavaRDD<VectorSurvey> parts =
+    Blocks<VectorSurvey> parts =
         vectors
             .pieces()
-            .mapPartitions(
-                pieces -> {
+            .perPartition(
+                (partition, pieces) -> {
                   VectorSurvey survey = none;
                   while (pieces.hasNext()) {
                     RowBlock piece = pieces.next();
@@ -50,29 +50,9 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
                                 sample,
                                 runs(piece.ids())));
                   }
-                  return List.of(survey).iterator();
+                  return survey;
                 });
-    return parts.getNumPartitions() == 0 ? none : SearchContext.reduce(parts, VectorSurvey::plus);
-  }
-
-  /** Rows that are cached and counted. */
-  record Counted(Vectors vectors, long rows) {}
-
-  /** Caches and counts a base, which must have rows. */
-  static Counted count(Vectors input, boolean distinctIds, SearchContext job) {
-    return job.phase(
-        "read",
-        () -> {
-          Vectors cached = input.cached(job);
-          VectorSurvey survey = of(cached, 0, 1);
-          if (survey.rows == 0) {
-            throw Vectors.noRows(input.side());
-          }
-          if (distinctIds) {
-            survey.requireDistinctIds(cached, job);
-          }
-          return new Counted(survey.spread(cached), survey.rows);
-        });
+    return parts.reduce(VectorSurvey::plus).orElse(none);
   }
 
   /** The surveyed rows on every core, unless they are too few to pay for the move. */
@@ -109,13 +89,12 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
   }
 
   /** The least of the ids that occur twice. */
-  static OptionalLong repeatedId(JavaRDD<long[]> ids, long rows, SearchContext job) {
+  static OptionalLong repeatedId(Blocks<long[]> ids, long rows, SearchContext job) {
     int partitions = (int) (rows / IDS_PER_PARTITION + 1);
-    return job
-        .scratch()
-        .shuffle(ids.flatMapToPair(some -> IdMessages.byId(some, partitions)), partitions)
+    return ids
+        .send(some -> IdMessages.byId(some, partitions), partitions, job.scratch())
         .mapPartitions(
-            messages -> {
+            (partition, messages) -> {
               LongStream.Builder all = LongStream.builder();
               messages.forEachRemaining(message -> Arrays.stream(message).forEach(all));
               long[] sorted = all.build().sorted().toArray();

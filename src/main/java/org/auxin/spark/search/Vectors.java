@@ -7,9 +7,8 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.PinnedBlocks;
-import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,40 +18,39 @@ import org.jspecify.annotations.Nullable;
  * @param followsOrder whether the ids are positions that depend on the order of the input
  */
 public record Vectors(
-    JavaRDD<RowBlock> pieces,
+    Blocks<RowBlock> pieces,
     int width,
     Metric metric,
     String side,
     boolean followsOrder,
-    @Nullable JavaRDD<?> cache) {
+    @Nullable Blocks<?> cache) {
   public Vectors(
-      JavaRDD<RowBlock> pieces, int width, Metric metric, String side, boolean followsOrder) {
+      Blocks<RowBlock> pieces, int width, Metric metric, String side, boolean followsOrder) {
     this(pieces, width, metric, side, followsOrder, null);
   }
 
   /** The same rows in other partitions. */
   Vectors moved(UnaryOperator<JavaRDD<RowBlock>> move) {
-    return new Vectors(move.apply(pieces), width, metric, side, followsOrder, cache);
+    return new Vectors(
+        Blocks.of(move.apply(pieces.values())), width, metric, side, followsOrder, cache);
   }
 
   /** The rows for several passes, all of which see each row under the same id. */
   Vectors cached(SearchContext job) {
-    JavaRDD<JavaSerialized<RowBlock>> wrapped = pieces.map(JavaSerialized::new);
+
     if (!followsOrder) {
-      JavaRDD<JavaSerialized<RowBlock>> kept = job.scratch().cache(wrapped);
-      return new Vectors(kept.map(piece -> piece.value), width, metric, side, false, kept);
+      return new Vectors(pieces.cache(side, job.scratch()), width, metric, side, false, pieces);
     }
     PinnedBlocks<RowBlock> pinned =
         job.phase(
             "read",
             () ->
                 PinnedBlocks.of(
-                    wrapped,
+                    pieces,
                     job.scratch(),
                     side,
                     "Positions cannot name such rows: give them a column id."));
-    return new Vectors(
-        pinned.blocks().map(piece -> piece.value), width, metric, side, false, pinned.cache());
+    return new Vectors(pinned.blocks(), width, metric, side, false, pinned.cache());
   }
 
   public static UserException noRows(String side) {
@@ -62,36 +60,19 @@ public record Vectors(
   /** Frees the cache before the job ends. */
   void release() {
     if (cache != null) {
-      Scratch.release(cache);
+      cache.release();
     }
   }
 
-  JavaRDD<VectorBlock> blocks() {
+  Blocks<VectorBlock> blocks() {
     Metric measure = metric;
     String name = side;
     return pieces.flatMap(piece -> VectorBlock.cut(piece, measure, name));
   }
 
   /** About a share of the rows, chosen by their ids. */
-  JavaRDD<VectorBlock> blocks(long key, double share) {
+  Blocks<VectorBlock> blocks(long key, double share) {
     VectorSample all = VectorSample.empty(key, Integer.MAX_VALUE, width);
     return share >= 1 ? blocks() : blocks().map(block -> all.of(block, share).vectors());
-  }
-
-  /** So many of the rows, of which there are {@code rows}, in random order. */
-  VectorBlock sample(long key, int size, long rows) {
-    VectorSample empty = VectorSample.empty(key, size, width);
-    double share = (size + 4 * Math.sqrt(size) + 16) / (double) rows;
-    Metric measure = metric;
-    String name = side;
-    return empty
-        .merge(
-            pieces
-                .map(piece -> new JavaSerialized<>(empty.of(piece, share, measure, name)))
-                .collect()
-                .stream()
-                .map(part -> part.value)
-                .toList())
-        .vectors();
   }
 }

@@ -9,7 +9,6 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
 import scala.Tuple2;
 
 /** The messages of a join, each under the key of the chunk that it is for. */
@@ -43,13 +42,13 @@ final class ChunkMessages {
 
   /** Gives the pairs that came to a partition their base rows' columns, for the queries' chunks. */
   static Iterator<Tuple2<Long, byte[]>> withColumns(
-      Iterator<JavaSerialized<RowChunk>> chunks, Iterator<Tuple2<Long, byte[]>> messages) {
+      Iterator<RowChunk> chunks, Iterator<Tuple2<Long, byte[]>> messages) {
     RowChunk[] current = new RowChunk[1];
     return Iterators.flatMap(
         messages,
         message -> {
           while (current[0] == null || current[0].key() != message._1()) {
-            current[0] = chunks.next().value;
+            current[0] = chunks.next();
           }
           return withColumns(current[0], BundleFormat.decode(message._2()));
         });

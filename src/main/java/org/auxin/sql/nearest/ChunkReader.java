@@ -11,13 +11,12 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 
 /** Cuts a partition's rows into chunks. */
-final class ChunkReader implements Iterator<RowChunk> {
+final class ChunkReader {
   private static final long MAX_BYTES = 4L << 20;
 
   /** No vector of up to 65,536 such values is too long for a search. */
   private static final double MAX_VALUE = 1e15;
 
-  private final Iterator<InternalRow> rows;
   private final int partition;
   private final UnsafeProjection kept;
   private final int ordinal;
@@ -25,14 +24,8 @@ final class ChunkReader implements Iterator<RowChunk> {
   private final int maxRows;
   private int number;
 
-  ChunkReader(
-      Iterator<InternalRow> rows,
-      int partition,
-      UnsafeProjection kept,
-      int ordinal,
-      Metric metric,
-      int maxRows) {
-    this.rows = rows;
+  ChunkReader(int partition, UnsafeProjection kept, int ordinal, Metric metric, int maxRows) {
+
     this.partition = partition;
     this.kept = kept;
     this.ordinal = ordinal;
@@ -40,13 +33,8 @@ final class ChunkReader implements Iterator<RowChunk> {
     this.maxRows = maxRows;
   }
 
-  @Override
-  public boolean hasNext() {
-    return rows.hasNext();
-  }
-
-  @Override
-  public RowChunk next() {
+  /** The next chunk, which has at least one row. */
+  RowChunk read(Iterator<InternalRow> rows) {
     long key = RowChunk.key(partition, number++);
     ByteArrayOutputStream columns = new ByteArrayOutputStream();
     IntStream.Builder starts = IntStream.builder().add(0);

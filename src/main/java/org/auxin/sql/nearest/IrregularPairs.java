@@ -23,11 +23,11 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 import org.auxin.search.flat.TopK;
 import org.auxin.search.join.NeighbourTable;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
-import scala.Tuple2;
+import org.auxin.spark.search.NeighbourSearch;
 
 /**
  * The pairs in which a vector has a NaN, or an infinite or huge value. No search can take those, so
@@ -40,45 +40,37 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   private static final double FARTHEST = 1e300;
 
   /** Each query's nearest rows among all pairs, as packed {@link NeighbourTable}s. */
-  JavaRDD<byte[]> addTo(
-      JavaRDD<byte[]> found, ChunkedSide queries, ChunkedSide base, Scratch scratch) {
-    JavaRDD<byte[]> all = found;
+  Blocks<byte[]> addTo(
+      Blocks<byte[]> found, ChunkedSide queries, ChunkedSide base, Scratch scratch) {
+    Blocks<byte[]> all = found;
     if (queries.kinds().irregular() > 0) {
+      Blocks<RowBlock> others = base.blocks(c -> List.of(c.vectors(), c.zeros(), c.irregular()));
       all =
           all.union(
-              gathered(queries, scratch)
-                  .cartesian(base.blocks(c -> List.of(c.vectors(), c.zeros(), c.irregular())))
-                  .flatMap(pair -> nearest(pair._1().value, pair._2().value)));
+              Blocks.of(gathered(queries, scratch).cartesian(others.values()).rdd().toJavaRDD())
+                  .flatMap(pair -> nearest(pair._1(), pair._2())));
     }
     if (base.kinds().irregular() > 0) {
+      Blocks<RowBlock> others = queries.blocks(c -> List.of(c.vectors(), c.zeros()));
       all =
           all.union(
-              gathered(base, scratch)
-                  .cartesian(queries.blocks(c -> List.of(c.vectors(), c.zeros())))
-                  .flatMap(pair -> nearest(pair._2().value, pair._1().value)));
+              Blocks.of(gathered(base, scratch).cartesian(others.values()).rdd().toJavaRDD())
+                  .flatMap(pair -> nearest(pair._2(), pair._1())));
     }
-    int partitions = Math.max(found.getNumPartitions(), queries.chunks().getNumPartitions());
-    int k = spec.k();
-    return scratch
-        .shuffle(all.flatMapToPair(table -> byQuery(table, partitions)), partitions)
-        .mapPartitions(
-            tables ->
-                Iterators.map(
-                    NeighbourTable.merge(Iterators.map(tables, NeighbourTable::unpack), k, false)
-                        .iterator(),
-                    NeighbourTable::pack));
+    int partitions = Math.max(found.partitions(), queries.chunks().partitions());
+    return NeighbourSearch.merged(
+        all.send(table -> byQuery(table, partitions), partitions, scratch), spec.k(), false);
   }
 
   /** A side's irregular vectors in few blocks, since the other side is read once for each. */
-  private JavaRDD<JavaSerialized<RowBlock>> gathered(ChunkedSide side, Scratch scratch) {
+  private JavaRDD<RowBlock> gathered(ChunkedSide side, Scratch scratch) {
     int blocks = (int) Math.ceil(4.0 * width * (double) side.kinds().irregular() / BYTES_PER_TASK);
     return RowBlocks.deal(
-            side.blocks(chunk -> List.of(chunk.irregular())).map(block -> block.value),
-            width,
-            blocks,
-            RowBlocks.Placement.DEALT,
-            scratch)
-        .map(JavaSerialized::new);
+        side.blocks(chunk -> List.of(chunk.irregular())).values(),
+        width,
+        blocks,
+        RowBlocks.Placement.DEALT,
+        scratch);
   }
 
   /** The k best rows of a block for each query, in tables of a bounded size. */
@@ -156,7 +148,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   }
 
   /** Splits a table among the partitions in which each query's lists meet. */
-  private static Iterator<Tuple2<Integer, byte[]>> byQuery(byte[] packed, int partitions) {
+  private static Iterator<Map.Entry<Integer, byte[]>> byQuery(byte[] packed, int partitions) {
     NeighbourTable table = NeighbourTable.unpack(packed);
     Map<Integer, List<NeighbourTable>> shares = new TreeMap<>();
     for (int query = 0; query < table.queries().length; query++) {
@@ -177,6 +169,6 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
         share ->
             Iterators.map(
                 joined(share.getValue()).iterator(),
-                some -> new Tuple2<>(share.getKey(), some.pack())));
+                some -> Map.entry(share.getKey(), some.pack())));
   }
 }

@@ -21,8 +21,8 @@ import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.search.Metric;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.sql.ScalaLists;
 
 /**
@@ -82,23 +82,24 @@ record JoinSide(SparkPlan plan, JavaRDD<InternalRow> rows, int vector, int[] kep
   }
 
   /** The rows in chunks, each of which stays in its partition. */
-  JavaRDD<JavaSerialized<RowChunk>> chunks(Metric metric, int maxRows) {
+  Blocks<RowChunk> chunks(Metric metric, int maxRows) {
     List<Expression> columns = new ArrayList<>();
     for (int place : kept) {
       columns.add(new BoundReference(place, schema().fields()[place].dataType(), true));
     }
     int ordinal = vector;
-    return rows.mapPartitionsWithIndex(
-        (partition, own) ->
-            Iterators.map(
-                new ChunkReader(
+    return Blocks.of(
+        rows.mapPartitionsWithIndex(
+            (partition, own) ->
+                Iterators.chunks(
                     own,
-                    partition,
-                    UnsafeProjection.create(ScalaLists.<Expression>toScala(columns)),
-                    ordinal,
-                    metric,
-                    maxRows),
-                JavaSerialized::new),
-        false);
+                    new ChunkReader(
+                            partition,
+                            UnsafeProjection.create(ScalaLists.<Expression>toScala(columns)),
+                            ordinal,
+                            metric,
+                            maxRows)
+                        ::read),
+            false));
   }
 }

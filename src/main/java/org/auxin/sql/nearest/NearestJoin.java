@@ -5,12 +5,15 @@ import org.apache.spark.Partitioner;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.classic.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.ChangedRowsException;
+import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.search.NeighbourSearch;
 import org.auxin.spark.search.SearchContext;
 import org.slf4j.Logger;
@@ -33,7 +36,8 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
       return left.rows();
     }
     try {
-      return Failures.unwrapped(this::attempt);
+      return JobNames.during(
+          spark.sparkContext(), "NEAREST BY join", () -> Failures.unwrapped(this::attempt));
     } catch (ChangedRowsException changed) {
       if (left.sorted() && right.sorted()) {
         throw changed;
@@ -60,20 +64,24 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
         return SparkNearestJoin.run(spark, spec, left, right);
       }
       JavaPairRDD<Long, byte[]> messages =
-          queries.chunks().mapToPair(chunk -> ChunkMessages.ofQueries(chunk.value));
-      JavaRDD<byte[]> found = neighbours(queries, base, job);
-      if (found.getNumPartitions() > 0 && base.chunks().getNumPartitions() > 0) {
+          JavaPairRDD.fromJavaRDD(queries.chunks().map(ChunkMessages::ofQueries).values());
+      Blocks<byte[]> found = neighbours(queries, base, job);
+      if (found.partitions() > 0 && base.chunks().partitions() > 0) {
         JavaRDD<Tuple2<Long, byte[]>> pairs =
-            deliver(found.flatMapToPair(ChunkMessages::ofPairs), base.chunks().getNumPartitions())
+            deliver(
+                    JavaPairRDD.fromJavaRDD(found.rows(ChunkMessages::ofPairs)),
+                    base.chunks().partitions())
                 .rdd()
                 .toJavaRDD();
         messages =
             messages.union(
                 JavaPairRDD.fromJavaRDD(
-                    base.chunks().zipPartitions(pairs, ChunkMessages::withColumns)));
+                    base.chunks()
+                        .zipPartitions(Blocks.of(pairs), ChunkMessages::withColumns)
+                        .values()));
       }
 
-      JavaPairRDD<Long, byte[]> delivered = deliver(messages, queries.chunks().getNumPartitions());
+      JavaPairRDD<Long, byte[]> delivered = deliver(messages, queries.chunks().partitions());
       writeShuffle(delivered);
       return delivered.mapPartitions(
           new JoinedRows(left.keptTypes(), right.keptTypes(), spec.outer()));
@@ -86,11 +94,11 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
   }
 
   /** Each query's nearest rows, as packed tables of ids. */
-  private JavaRDD<byte[]> neighbours(ChunkedSide queries, ChunkedSide base, SearchContext job) {
+  private Blocks<byte[]> neighbours(ChunkedSide queries, ChunkedSide base, SearchContext job) {
     long rows = base.kinds().regular();
-    JavaRDD<byte[]> found =
+    Blocks<byte[]> found =
         rows == 0 || queries.kinds().regular() == 0
-            ? job.context().emptyRDD()
+            ? Blocks.of(JavaSparkContext.fromSparkContext(job.context()).<byte[]>emptyRDD())
             : new NeighbourSearch((int) Math.min(spec.k(), rows), spec.recall(), job)
                 .join(base.regular(spec.metric()), queries.regular(spec.metric()));
     VectorKinds all = queries.kinds().and(base.kinds());

@@ -10,6 +10,7 @@ import java.util.Set;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.TestSpark;
 import org.auxin.rounds.Gossip;
@@ -17,6 +18,7 @@ import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.JavaSerialized;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,7 +59,7 @@ class SparkRunnerTest {
         long lineage =
             runner.withStates(
                 states ->
-                    states.toDebugString().lines().filter(l -> l.matches(".*RDD2?\\[.*")).count());
+                    held(states).toDebugString().lines().filter(l -> l.contains("] at ")).count());
         assertThat(lineage).isEqualTo(2);
         assertThat(context.getPersistentRDDs()).hasSize(cachedBefore.size() + 2);
       }
@@ -73,7 +75,7 @@ class SparkRunnerTest {
         gossip(TestSpark.context(), 3, new Progress(notes::add))) {
       for (int call = 0; call < 3; call++) {
         assertThat(Gossip.run(runner, 3)).isEqualTo(Gossip.run(reference, 3));
-        runner.withStates(states -> states.unpersist(true));
+        runner.withStates(states -> held(states).unpersist(true));
       }
       assertThat(runner.bytesSent()).isEqualTo(reference.bytesSent());
     }
@@ -91,7 +93,9 @@ class SparkRunnerTest {
         new SparkRunner<>(
             restless, new StageTransport(), StorageLevel.MEMORY_AND_DISK(), Progress.SILENT)) {
       Gossip.run(runner, 1);
-      context.sc().env().blockManager().master().removeRdd(restless.id() + 1, true);
+      context.getPersistentRDDs().values().stream()
+          .filter(rdd -> "auxin: training rows".equals(rdd.name()))
+          .forEach(rdd -> context.sc().env().blockManager().master().removeRdd(rdd.id(), true));
       assertThatThrownBy(() -> Failures.unwrapped(() -> Gossip.run(runner, 1)))
           .isInstanceOf(IllegalArgumentException.class)
           .hasMessageContaining("got other rows than before");
@@ -112,5 +116,10 @@ class SparkRunnerTest {
       assertThatThrownBy(() -> runner.run(vandal, 1)).hasMessageContaining("half done");
       assertThat(Gossip.run(runner, 2)).isEqualTo(Gossip.run(reference, 2));
     }
+  }
+
+  /** The cached RDD behind some blocks. */
+  private static RDD<?> held(Blocks<?> blocks) {
+    return blocks.values().rdd().dependencies().head().rdd();
   }
 }
