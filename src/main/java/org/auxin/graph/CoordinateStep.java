@@ -2,7 +2,7 @@ package org.auxin.graph;
 
 import java.util.List;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
+import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
@@ -79,7 +79,7 @@ record CoordinateStep(Gcn network, int layer, double c, double curvature) {
     if (gap != null) {
       Matrix held = DenseOps.times(gap, weights);
       for (int row = 0; row < rows; row++) {
-        CsrMatrix.addRow(bounds[row], held, row, pulls, row);
+        Blas.addRow(bounds[row], held, row, pulls, row);
       }
     }
     int width = weights.columns;

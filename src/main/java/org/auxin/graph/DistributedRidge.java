@@ -3,7 +3,7 @@ package org.auxin.graph;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
+import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Decompositions;
 import org.auxin.math.Matrix;
@@ -104,7 +104,7 @@ final class DistributedRidge {
   private static Matrix scaledRows(Matrix matrix, float[] scales) {
     Matrix scaled = new Matrix(matrix.rows, matrix.columns);
     for (int row = 0; row < scaled.rows; row++) {
-      CsrMatrix.addRow(scales[row], matrix, row, scaled, row);
+      Blas.addRow(scales[row], matrix, row, scaled, row);
     }
     return scaled;
   }

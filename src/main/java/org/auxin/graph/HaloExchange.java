@@ -9,9 +9,10 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.Parts;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Message;
@@ -39,7 +40,7 @@ public final class HaloExchange {
   private final Map<Integer, Bundle> outgoing = new TreeMap<>();
 
   /** Rows of some community, and the block of {@code Ã} that leads from our nodes to them. */
-  record Piece(CsrMatrix block, Matrix rows) {}
+  record Piece(SparseMatrix block, Matrix rows) {}
 
   /** Opens the bundles that have arrived, by sender. */
   HaloExchange(Community community, Bundle state, List<Message> inbox) {
@@ -123,7 +124,7 @@ public final class HaloExchange {
     for (Community.Border border : community.borders()) {
       Matrix part = from(border, name);
       for (int i = 0; i < part.rows; i++) {
-        CsrMatrix.addRow(1, part, i, sums, border.ours()[i]);
+        Blas.addRow(1, part, i, sums, border.ours()[i]);
       }
       if (border.toHubs().rows() > 0) {
         border.toHubs().addTransposedTimes(from(border, name + HUBS), sums);
@@ -156,11 +157,11 @@ public final class HaloExchange {
   }
 
   /** The matrix whose row i picks our i-th hub. */
-  private CsrMatrix hubSelector() {
+  private SparseMatrix hubSelector() {
     int[] hubs = community.hubs();
     float[] ones = new float[hubs.length];
     Arrays.fill(ones, 1);
-    return new CsrMatrix(IntStream.rangeClosed(0, hubs.length).toArray(), hubs, ones);
+    return new SparseMatrix(IntStream.rangeClosed(0, hubs.length).toArray(), hubs, ones);
   }
 
   /** Our first rows of {@code Ã' E}, where the pieces make up E. */
@@ -170,7 +171,7 @@ public final class HaloExchange {
     return out;
   }
 
-  static Matrix product(CsrMatrix block, int rows, Matrix in) {
+  static Matrix product(SparseMatrix block, int rows, Matrix in) {
     Matrix out = new Matrix(rows, in.columns);
     block.addTimes(in, out);
     return out;

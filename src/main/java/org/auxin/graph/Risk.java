@@ -2,7 +2,7 @@ package org.auxin.graph;
 
 import java.util.stream.IntStream;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.ScoreHistogram;
 import org.auxin.math.Softmax;
@@ -44,8 +44,7 @@ final class Risk {
     }
     Matrix out = new Matrix(rows.rows, rows.columns);
     for (int row = 0; row < rows.rows; row++) {
-      CsrMatrix.addRow(
-          (float) Math.pow(community.targets().weight(row), power), rows, row, out, row);
+      Blas.addRow((float) Math.pow(community.targets().weight(row), power), rows, row, out, row);
     }
     return out;
   }

@@ -15,11 +15,11 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.InputOption;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.input.array.ArrayInput;
 import org.auxin.input.columnar.ColumnarInput;
 import org.auxin.input.columnar.ColumnarTable;
-import org.auxin.input.columnar.HalfFloatInput;
 import org.auxin.input.delimited.Delimited;
 import org.auxin.input.delimited.LibsvmInput;
 import org.auxin.input.delimited.TextTableInput;
@@ -60,11 +60,7 @@ public final class Inputs {
    * </ul>
    */
   public static Dataset<Row> read(SparkSession spark, String path, ReadOptions options) {
-    try {
-      return open(spark, path, options).rows();
-    } catch (Exception failure) {
-      throw explained(path, failure);
-    }
+    return explaining(path, () -> open(spark, path, options).rows());
   }
 
   /**
@@ -86,14 +82,13 @@ public final class Inputs {
             option.key());
       }
     }
-    try {
-      Input input = open(spark, path, options.labels(ReadOptions.LabelUse.OPTIONAL));
-      return options.get(InputOption.FEATURES).or(options::binary).isPresent()
-          ? input.rows()
-          : input.columns();
-    } catch (Exception failure) {
-      throw explained(path, failure);
-    }
+    Input input =
+        explaining(path, () -> open(spark, path, options.labels(ReadOptions.LabelUse.OPTIONAL)));
+    return explaining(
+        path,
+        options.get(InputOption.FEATURES).or(options::binary).isPresent()
+            ? input::rows
+            : input::columns);
   }
 
   /**
@@ -101,18 +96,13 @@ public final class Inputs {
    * there is neither, the result has no column {@code id}.
    */
   public static Dataset<Row> readNamed(SparkSession spark, String path, ReadOptions options) {
-    try {
-      Input input = open(spark, path, options);
-      if (options.idColumn().isPresent()) {
-        return input.rows();
-      }
-      Optional<String> id = RowNames.find(input.columnNames(), Columns.ID);
-      return id.isPresent()
-          ? open(spark, path, options.id(id.get())).rows()
-          : input.rows().drop(Columns.ID);
-    } catch (Exception failure) {
-      throw explained(path, failure);
+    if (options.idColumn().isPresent()) {
+      return read(spark, path, options);
     }
+    Input input = explaining(path, () -> open(spark, path, options));
+    return RowNames.find(explaining(path, input::columnNames), Columns.ID)
+        .map(id -> read(spark, path, options.id(id)))
+        .orElseGet(() -> explaining(path, input::rows).drop(Columns.ID));
   }
 
   /**
@@ -128,12 +118,7 @@ public final class Inputs {
     if (wanted == null) {
       return options;
     }
-    List<String> columns;
-    try {
-      columns = columnNames(spark, path, options);
-    } catch (Exception failure) {
-      throw explained(path, failure);
-    }
+    List<String> columns = explaining(path, () -> columnNames(spark, path, options));
     if (columns.isEmpty()) {
       if (idColumn != null) {
         throw UserException.of(
@@ -161,11 +146,8 @@ public final class Inputs {
 
   /** Returns {@code position} and {@code neighbours}, the exact ids in each row of a file. */
   public static Dataset<Row> neighbours(SparkSession spark, String path) {
-    try {
-      return open(spark, path, ReadOptions.defaults().role(ArrayRole.TRUTH)).neighbours();
-    } catch (Exception failure) {
-      throw explained(path, failure);
-    }
+    return explaining(
+        path, () -> open(spark, path, ReadOptions.defaults().role(ArrayRole.TRUTH)).neighbours());
   }
 
   private static Input open(SparkSession spark, String path, ReadOptions options)
@@ -190,7 +172,7 @@ public final class Inputs {
     FileTasks tasks = new FileTasks(spark, configuration, files);
     return switch (format) {
       case CSV, JSONL -> new TextTableInput(tasks, files, format, options);
-      case ORC ->
+      case PARQUET, ORC ->
           new ColumnarInput(spark, new ColumnarTable(tasks, path, files, format, options), options);
       case AVRO ->
           new ColumnarInput(
@@ -198,14 +180,19 @@ public final class Inputs {
               new ColumnarTable(path, TableSources.avro(spark, path, files), options),
               options);
       case LIBSVM -> new LibsvmInput(tasks, files, options);
-      case PARQUET ->
-          HalfFloatInput.isNeededFor(files.get(0), tasks)
-              ? new HalfFloatInput(tasks, files, options)
-              : new ColumnarInput(
-                  spark, new ColumnarTable(tasks, path, files, format, options), options);
+
       case FVECS, BVECS, IVECS, FBIN, U8BIN, I8BIN, IBIN, IDX, NPY, NPZ, HDF5 ->
           new ArrayInput(tasks, files, options);
     };
+  }
+
+  /** Reads from a path, and words a failure for the user. */
+  public static <T> T explaining(String path, Io.Reading<T> reading) {
+    try {
+      return reading.get();
+    } catch (Exception failure) {
+      throw explained(path, failure);
+    }
   }
 
   /** Spark throws checked exceptions undeclared, so this takes any. */

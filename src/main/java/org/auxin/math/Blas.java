@@ -21,6 +21,9 @@ public final class Blas {
   /** The floats of an operand that all pieces share, and that must stay in the cache. */
   private static final int RESIDENT = 16_384;
 
+  /** Below this width a plain loop beats the cost of calling BLAS. */
+  private static final int MIN_AXPY_WIDTH = 48;
+
   private Blas() {}
 
   /** {@code out = scale * a b + keep * out}. */
@@ -201,5 +204,18 @@ public final class Blas {
 
   private static String shape(Matrix matrix, boolean flipped) {
     return matrix.rows + "x" + matrix.columns + (flipped ? "'" : "");
+  }
+
+  /** Adds a multiple of one matrix's row to a row of another. */
+  public static void addRow(float scale, Matrix from, int fromRow, Matrix to, int toRow) {
+    int source = from.start(fromRow);
+    int target = to.start(toRow);
+    if (to.columns >= MIN_AXPY_WIDTH) {
+      axpy(to.columns, scale, from.data, source, to.data, target);
+      return;
+    }
+    for (int i = 0; i < to.columns; i++) {
+      to.data[target + i] += scale * from.data[source + i];
+    }
   }
 }

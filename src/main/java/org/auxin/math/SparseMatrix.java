@@ -2,14 +2,18 @@ package org.auxin.math;
 
 import static org.auxin.math.RowKernels.Chosen.KERNELS;
 
+import java.io.Serializable;
 import java.util.Arrays;
 
 /**
- * Rows of non-zeros in compressed sparse row form. It grows a row at a time and is reused from
- * batch to batch. The dense matrices that it multiplies have a row of {@code units} values for each
- * of its columns, from the start of their array.
+ * Rows of non-zeros in compressed sparse row form. It grows a row at a time, and is then either
+ * cleared for the next batch or kept as a {@link #build} of it. The rows (0, 5, 0, 7), zeros and
+ * (2, 0, 0, 0) have the starts 0, 2, 2, 3, the columns 1, 3, 0 and the values 5, 7, 2. Dense
+ * matrices that are given as arrays have a row of {@code units} values for each of its columns.
  */
-public final class SparseMatrix {
+public final class SparseMatrix implements Serializable {
+  private static final long serialVersionUID = 1L;
+
   private int[] starts;
   private int[] columns;
   private float[] values;
@@ -43,12 +47,36 @@ public final class SparseMatrix {
     values[size++] = value;
   }
 
+  public void addUnlessZero(int column, float value) {
+    if (value != 0) {
+      add(column, value);
+    }
+  }
+
+  /** Adds a whole row of another matrix. */
+  public void addRow(SparseMatrix from, int row) {
+    addAll(from.columns, from.values, from.starts[row], from.starts[row + 1] - from.starts[row]);
+    endRow();
+  }
+
+  /** Adds a whole feature row, without any zeros that it lists. */
+  public void addRow(Row row) {
+    if (row instanceof Row.Sparse sparse) {
+      for (int i = 0; i < sparse.columns().length; i++) {
+        addUnlessZero(sparse.columns()[i], sparse.values()[i]);
+      }
+    } else {
+      float[] all = new float[row.width()];
+      row.copyTo(all, 0);
+      addDense(all, 0, all.length);
+    }
+    endRow();
+  }
+
   /** Adds the non-zeros among some values, which stand for the columns from 0 on. */
   public void addDense(float[] dense, int from, int count) {
     for (int i = 0; i < count; i++) {
-      if (dense[from + i] != 0) {
-        add(i, dense[from + i]);
-      }
+      addUnlessZero(i, dense[from + i]);
     }
   }
 
@@ -90,6 +118,30 @@ public final class SparseMatrix {
     return values[place];
   }
 
+  /** The number of non-zeros. */
+  public int entries() {
+    return size;
+  }
+
+  /**
+   * A copy with no spare room, to keep or to send. Its arrays are just as long as their content.
+   */
+  public SparseMatrix build() {
+    return new SparseMatrix(copyOfStarts(), copyOfColumns(), copyOfValues());
+  }
+
+  public int[] starts() {
+    return starts;
+  }
+
+  public int[] columns() {
+    return columns;
+  }
+
+  public float[] values() {
+    return values;
+  }
+
   public int[] copyOfStarts() {
     return Arrays.copyOf(starts, rows + 1);
   }
@@ -110,9 +162,9 @@ public final class SparseMatrix {
     return sum;
   }
 
-  /** Overwrites {@code out} with this matrix times a dense one. */
+  /** Overwrites {@code out} with the rows that it has room for, times a dense matrix. */
   public void times(float[] dense, Matrix out) {
-    for (int row = 0; row < rows; row++) {
+    for (int row = 0, end = Math.min(rows, out.rows); row < end; row++) {
       KERNELS.product(
           columns,
           values,
@@ -132,9 +184,49 @@ public final class SparseMatrix {
     }
   }
 
+  /** {@code out += A in}, for the rows that {@code out} has and the columns that {@code in} has. */
+  public void addTimes(Matrix in, Matrix out) {
+    for (int row = 0; row < out.rows; row++) {
+      for (int at = starts[row]; at < starts[row + 1]; at++) {
+        if (columns[at] < in.rows) {
+          Blas.addRow(values[at], in, columns[at], out, row);
+        }
+      }
+    }
+  }
+
+  /**
+   * {@code out += A' in}, for the rows that {@code in} has and the columns that {@code out} has.
+   */
+  public void addTransposedTimes(Matrix in, Matrix out) {
+    for (int row = 0; row < in.rows; row++) {
+      for (int at = starts[row]; at < starts[row + 1]; at++) {
+        if (columns[at] < out.rows) {
+          KERNELS.addScaled(
+              values[at], in.data, in.start(row), out.data, out.start(columns[at]), in.columns);
+        }
+      }
+    }
+  }
+
+  /** Writes the first rows, zeros included. */
+  public void copyTo(Matrix out) {
+    out.fill(0);
+    for (int row = 0; row < out.rows; row++) {
+      for (int at = starts[row]; at < starts[row + 1]; at++) {
+        out.set(row, columns[at], values[at]);
+      }
+    }
+  }
+
+  /** Folds a matrix that has no spare room into a fingerprint. */
+  public long fingerprint(long seed) {
+    return IntList.hash(IntList.hash(seed, starts), columns) + Arrays.hashCode(values);
+  }
+
   private void reserve(int more) {
     if (size + more > columns.length) {
-      columns = Arrays.copyOf(columns, 2 * size + more);
+      columns = Arrays.copyOf(columns, Math.addExact(size, size / 2 + more));
       values = Arrays.copyOf(values, columns.length);
     }
   }

@@ -4,10 +4,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeRows;
+import org.auxin.math.SparseMatrix;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.table.encode.Featurizer;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Graph {
   /** Adds a node's row of features, for a model with these columns and this width. */
   private interface Features {
-    void addRow(int node, Optional<Featurizer> table, int width, CsrMatrix.Builder out);
+    void addRow(int node, Optional<Featurizer> table, int width, SparseMatrix out);
   }
 
   private final List<String> ids;
@@ -151,7 +151,7 @@ public final class Graph {
     return new Graph(ids, features, new int[0], new int[0], null);
   }
 
-  private static void add(int node, int column, float value, int width, CsrMatrix.Builder out) {
+  private static void add(int node, int column, float value, int width, SparseMatrix out) {
     if (column < 0 || column >= width || !Float.isFinite(value)) {
       throw UserException.of(
           "Node %d has %s in feature %d. Give finite values for features 0 to %d.",

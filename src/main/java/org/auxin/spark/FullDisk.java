@@ -1,9 +1,12 @@
 package org.auxin.spark;
 
+import java.io.IOException;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hadoop.fs.FSError;
 import org.apache.spark.SparkEnv;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 
 /**
@@ -17,6 +20,16 @@ public final class FullDisk {
               + "|The (DiskSpace|NameSpace) quota .*? is exceeded");
 
   private FullDisk() {}
+
+  /** Writes to a path, and fails with the user's error if the disk is full. */
+  public static void guarding(String path, Io.Work writing) throws IOException {
+    try {
+      writing.run();
+    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+      refuse(failure, path);
+      throw failure;
+    }
+  }
 
   /** Throws the user's error if the failure is that of a full disk, met while writing the path. */
   public static void refuse(Throwable failure, String path) {

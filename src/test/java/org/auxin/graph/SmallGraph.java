@@ -15,7 +15,6 @@ import java.util.stream.LongStream;
 import java.util.zip.GZIPInputStream;
 import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.partition.Partitioner;
@@ -25,6 +24,7 @@ import org.auxin.graph.prepare.NodeIds;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.NodeTargets;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
@@ -32,12 +32,12 @@ import org.auxin.rounds.TrainingLoop;
 
 /** A labelled graph in memory, for tests and benchmarks that need no Spark. */
 public record SmallGraph(
-    EdgeShard edges, CsrMatrix features, int width, int[] labels, String[] splits) {
+    EdgeShard edges, SparseMatrix features, int width, int[] labels, String[] splits) {
   /** Classes that prefer their own kind, with noisy sparse features; a third of the nodes train. */
   public static SmallGraph planted(int nodes, int classes, int width, int degree, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     LongStream.Builder pairs = LongStream.builder();
-    CsrMatrix.Builder features = new CsrMatrix.Builder();
+    SparseMatrix features = new SparseMatrix();
     for (int node = 0; node < nodes; node++) {
       for (int i = 0; i < degree / 2 && node % 37 != 36; i++) {
         int other = random.nextInt(nodes);
@@ -68,7 +68,7 @@ public record SmallGraph(
       lines = new String(in.readAllBytes(), StandardCharsets.UTF_8).lines().toList();
     }
     int[] labels = new int[lines.size()];
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (int node = 0; node < labels.length; node++) {
       StringTokenizer words = new StringTokenizer(lines.get(node), " :");
       labels[node] = Integer.parseInt(words.nextToken());
@@ -87,7 +87,7 @@ public record SmallGraph(
     Arrays.fill(splits, "none");
     table(folder.resolve("split.csv"))
         .forEach(cells -> splits[Integer.parseInt(cells[0])] = cells[1]);
-    CsrMatrix features = rows.build();
+    SparseMatrix features = rows.build();
     int width = Arrays.stream(features.columns()).max().orElseThrow() + 1;
     return new SmallGraph(
         EdgeShard.of(0, labels.length, pairs.build().toArray()), features, width, labels, splits);
@@ -165,7 +165,7 @@ public record SmallGraph(
   public SmallGraph reordered(int[] order) {
     int[] numbers = new int[size()];
     IntStream.range(0, size()).forEach(i -> numbers[order[i]] = i);
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     LongStream.Builder pairs = LongStream.builder();
     for (int node : order) {
       rows.addRow(features, node);

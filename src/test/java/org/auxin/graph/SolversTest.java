@@ -14,13 +14,13 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.config.Settings;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.graph.prepare.LinkedGraph;
 import org.auxin.graph.prepare.NodeTargets;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.Softmax;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.rounds.History;
@@ -276,7 +276,7 @@ class SolversTest {
     List<Community> whole = GRAPH.communities(new int[GRAPH.size()], 1);
     MemoryRunner<Community> runner = new MemoryRunner<>(whole);
     CoordinateStep.prepare(runner, Gcn.random(GRAPH.widths(6), false, 1, 1));
-    CsrMatrix adjacency = whole.get(0).inside();
+    SparseMatrix adjacency = whole.get(0).inside();
     int labelled = whole.get(0).within(0);
     int rows = whole.get(0).within(1);
     SplittableRandom random = new SplittableRandom(seed);
@@ -313,13 +313,13 @@ class SolversTest {
   @ParameterizedTest
   @ValueSource(strings = {"admm", "adam"})
   void theScaleOfTheFeaturesIsNoMatter(String solver) {
-    CsrMatrix rows = GRAPH.features();
+    SparseMatrix rows = GRAPH.features();
     float[] larger = new float[rows.values().length];
     Arrays.fill(larger, 1024);
     SmallGraph scaled =
         new SmallGraph(
             GRAPH.edges(),
-            new CsrMatrix(rows.starts(), rows.columns(), larger),
+            new SparseMatrix(rows.starts(), rows.columns(), larger),
             24,
             GRAPH.labels(),
             GRAPH.splits());
@@ -333,7 +333,7 @@ class SolversTest {
 
   @Test
   void wideSparseFeaturesGiveTheSameProducts() {
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (int node = 0; node < GRAPH.size(); node++) {
       rows.add(GRAPH.labels()[node] + 4 * (node % 149), 2);
       rows.endRow();

@@ -12,7 +12,7 @@ import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.Compression;
 
 /** Small files, written here by the formats' specifications and not by the code under test. */
-final class Samples {
+public final class Samples {
   private Samples() {}
 
   static byte[] fvecs(float[]... rows) {
@@ -77,7 +77,7 @@ final class Samples {
     return ByteBuffer.allocate(capacity).order(ByteOrder.LITTLE_ENDIAN);
   }
 
-  static ByteSource source(byte[] stored) {
+  public static ByteSource source(byte[] stored) {
     boolean compressed = Compression.of(stored).isPresent();
     return new ByteSource() {
       @Override

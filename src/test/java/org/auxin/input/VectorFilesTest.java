@@ -119,6 +119,15 @@ class VectorFilesTest extends ReaderFixture {
         .endsWith("6 r6 [60.0, 61.0, 62.0] 0");
   }
 
+  /** Both files have row groups of two rows. The second has nothing that Spark itself reads. */
+  @Test
+  void halfFloatsStandBesideAnyColumnOrAlone() {
+    assertThat(read(fixture("half-scalars.parquet"), PLAIN.with("missing", "zero")))
+        .containsExactly("0 0 [1.25, 0.5, 7.0]", "1 1 [2.5, 0.0, 8.0]", "2 2 [3.75, -2.0, 9.0]");
+    assertThat(read(fixture("half-alone.parquet"), PLAIN))
+        .containsExactly("0 0 [0.0, 1.0]", "1 1 [2.0, 3.0]", "2 2 [4.0, 5.5]");
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {

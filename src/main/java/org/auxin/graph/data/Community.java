@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Block;
 
 /**
@@ -26,7 +27,7 @@ public record Community(
     Targets targets,
     FeatureRows features,
     FeatureRows own,
-    CsrMatrix inside,
+    SparseMatrix inside,
     int[] hubs,
     List<Border> borders)
     implements Block {
@@ -60,7 +61,7 @@ public record Community(
    * @param toHubs the block with its hubs as rows, and as columns our rows that are no hubs
    */
   public record Border(
-      int peer, int[] ours, int[] theirDistances, CsrMatrix across, CsrMatrix toHubs)
+      int peer, int[] ours, int[] theirDistances, SparseMatrix across, SparseMatrix toHubs)
       implements Serializable {
     /** How many of the peer's boundary nodes lie within a distance of the training nodes. */
     public int theirsWithin(int distance) {

@@ -6,6 +6,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
 /** Edges, each listed at one of its ends, on their way to the shard that owns that end. */
 public record EdgeEnds(int[] nodes, int[] neighbours, int[] weightBits) implements Serializable {
@@ -63,7 +64,7 @@ public record EdgeEnds(int[] nodes, int[] neighbours, int[] weightBits) implemen
             EdgeShard.pair(ends.neighbours[i], ends.weightBits[i]);
       }
     }
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (int row = 0; row < count; row++) {
       Arrays.sort(entries, starts[row], starts[row + 1]);
       float weight = 0;

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.math.SparseMatrix;
 
 /**
  * The edges of a range of nodes, before there are communities. Nodes are numbered from 0 over the
@@ -13,7 +14,7 @@ import java.util.stream.IntStream;
  * @param first the number of the node in row 0
  * @param edges a row for each node, with its neighbours as ascending columns and weights as values
  */
-public record EdgeShard(int first, CsrMatrix edges) implements Serializable {
+public record EdgeShard(int first, SparseMatrix edges) implements Serializable {
   /** The first node of a shard, when the nodes are cut into equal ranges. */
   public static int firstOf(int shard, int shards, int nodes) {
     return (int) (((long) shard * nodes + shards - 1) / shards);
@@ -31,7 +32,7 @@ public record EdgeShard(int first, CsrMatrix edges) implements Serializable {
   /** Builds a shard from {@link #pair}s, which it sorts. Repeats and self edges are dropped. */
   public static EdgeShard of(int first, int end, long[] pairs) {
     Arrays.sort(pairs);
-    CsrMatrix.Builder edges = new CsrMatrix.Builder();
+    SparseMatrix edges = new SparseMatrix();
     int at = 0;
     for (int node = first; node < end; node++) {
       for (; at < pairs.length && pairs[at] >> 32 == node; at++) {
@@ -74,7 +75,7 @@ public record EdgeShard(int first, CsrMatrix edges) implements Serializable {
     List<EdgeShard> pieces = new ArrayList<>();
     for (int shard = 0; shard < shards; shard++) {
       int from = firstOf(shard, shards, count());
-      CsrMatrix.Builder rows = new CsrMatrix.Builder();
+      SparseMatrix rows = new SparseMatrix();
       IntStream.range(from, firstOf(shard + 1, shards, count()))
           .forEach(row -> rows.addRow(edges, row));
       pieces.add(new EdgeShard(from, rows.build()));

@@ -5,18 +5,19 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
 /** The feature rows of some nodes, on their way to a shard or a community. */
-public record FeatureBatch(int[] nodes, CsrMatrix features) implements Serializable {
+public record FeatureBatch(int[] nodes, SparseMatrix features) implements Serializable {
   /** Collects rows for several addressees. */
   public static final class Router {
     private final Map<Integer, IntList> nodes = new TreeMap<>();
-    private final Map<Integer, CsrMatrix.Builder> features = new TreeMap<>();
+    private final Map<Integer, SparseMatrix> features = new TreeMap<>();
 
     /** Names a node, whose row the caller then adds to the builder. */
-    public CsrMatrix.Builder to(int addressee, int node) {
+    public SparseMatrix to(int addressee, int node) {
       nodes.computeIfAbsent(addressee, unused -> new IntList()).add(node);
-      return features.computeIfAbsent(addressee, unused -> new CsrMatrix.Builder());
+      return features.computeIfAbsent(addressee, unused -> new SparseMatrix());
     }
 
     public Map<Integer, FeatureBatch> featureBatches() {

@@ -22,7 +22,8 @@ public final class FeatureRows implements Serializable {
   private static final int DENSE_FROM = 4;
 
   /** One of the two forms is set. */
-  private record Part(@Nullable CsrMatrix sparse, @Nullable Matrix dense) implements Serializable {}
+  private record Part(@Nullable SparseMatrix sparse, @Nullable Matrix dense)
+      implements Serializable {}
 
   private final List<Part> parts = new ArrayList<>();
   private final int width;
@@ -43,7 +44,7 @@ public final class FeatureRows implements Serializable {
   }
 
   /** Appends a block; all but the last must be full. */
-  public void add(CsrMatrix block) {
+  public void add(SparseMatrix block) {
     fingerprint = block.fingerprint(fingerprint);
     if ((long) block.values().length * DENSE_FROM < (long) block.rows() * width) {
       parts.add(new Part(block, null));
@@ -89,9 +90,7 @@ public final class FeatureRows implements Serializable {
     if (part.dense != null) {
       Blas.times(1, part.dense.top(out.rows), weights, 0, out);
     } else if (part.sparse != null) {
-      int[] starts = Arrays.copyOf(part.sparse.starts(), out.rows + 1);
-      new SparseMatrix(starts, part.sparse.columns(), part.sparse.values())
-          .times(weights.data, out);
+      part.sparse.times(weights.data, out);
     }
   }
 

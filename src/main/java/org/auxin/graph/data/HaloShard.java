@@ -3,6 +3,7 @@ package org.auxin.graph.data;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
 /**
  * A shard's edges, with the far ends numbered among themselves, so that a value for each of them
@@ -14,7 +15,7 @@ import org.auxin.math.IntList;
 public record HaloShard(EdgeShard edges, int[] halo) implements Serializable {
   /** From a shard whose columns are the nodes' numbers in the whole graph. */
   public static HaloShard of(EdgeShard shard) {
-    CsrMatrix edges = shard.edges();
+    SparseMatrix edges = shard.edges();
     long[] order = new long[shard.entries()];
     Arrays.setAll(order, edge -> EdgeShard.pair(shard.neighbour(edge), edge));
     Arrays.sort(order);
@@ -26,7 +27,7 @@ public record HaloShard(EdgeShard edges, int[] halo) implements Serializable {
       }
       places[(int) order[i]] = halo.size() - 1;
     }
-    CsrMatrix local = new CsrMatrix(edges.starts(), places, edges.values());
+    SparseMatrix local = new SparseMatrix(edges.starts(), places, edges.values());
     return new HaloShard(new EdgeShard(shard.first(), local), halo.toArray());
   }
 
@@ -37,7 +38,7 @@ public record HaloShard(EdgeShard edges, int[] halo) implements Serializable {
 
   /** The edges of positive weight, with the columns of the whole graph. */
   public EdgeShard global() {
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (int row = 0; row < edges.count(); row++) {
       for (int edge = edges.start(row); edge < edges.start(row + 1); edge++) {
         rows.addUnlessZero(neighbour(edge), edges.weight(edge));
@@ -49,7 +50,7 @@ public record HaloShard(EdgeShard edges, int[] halo) implements Serializable {
 
   /** The same edges with other weights. */
   public HaloShard weighted(float[] weights) {
-    CsrMatrix rows = new CsrMatrix(edges.edges().starts(), edges.edges().columns(), weights);
+    SparseMatrix rows = new SparseMatrix(edges.edges().starts(), edges.edges().columns(), weights);
     return new HaloShard(new EdgeShard(edges.first(), rows), halo);
   }
 }

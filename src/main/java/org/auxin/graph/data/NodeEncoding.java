@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -63,14 +64,14 @@ public record NodeEncoding(
   }
 
   /** Encodes rows. An input that is 0 where its feature is costs nothing there. */
-  public CsrMatrix apply(CsrMatrix rows) {
+  public SparseMatrix apply(SparseMatrix rows) {
     if (isIdentity()) {
       return rows;
     }
     int[] dense = IntStream.range(0, inputs()).filter(i -> input(i, 0) != 0).toArray();
     float[] values = new float[inputs()];
     BitSet used = new BitSet(inputs());
-    CsrMatrix.Builder encoded = new CsrMatrix.Builder();
+    SparseMatrix encoded = new SparseMatrix();
     for (int row = 0; row < rows.rows(); row++) {
       for (int i : dense) {
         used.set(i);

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
+import org.auxin.math.SparseMatrix;
 
 /**
  * Cuts a small weighted graph into parts by halving it again and again, each time on many levels.
@@ -115,7 +115,7 @@ final class Bisection {
     for (int i = 0; i < rows.length; i++) {
       numbers[rows[i]] = i;
     }
-    CsrMatrix.Builder edges = new CsrMatrix.Builder();
+    SparseMatrix edges = new SparseMatrix();
     for (int row : rows) {
       for (int edge = graph.start(row); edge < graph.start(row + 1); edge++) {
         if (numbers[graph.neighbour(edge)] >= 0) {

@@ -6,9 +6,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
+import org.auxin.math.SparseMatrix;
 
 /** Merges each cluster into one node, and adds up the edges between clusters. */
 final class Contraction {
@@ -37,12 +37,12 @@ final class Contraction {
       List<FeatureBatch> featureBatches, int first, int end, int clusters) {
     int[] next = new int[featureBatches.size()];
     LabelWeights tally = new LabelWeights(clusters);
-    CsrMatrix.Builder edges = new CsrMatrix.Builder();
+    SparseMatrix edges = new SparseMatrix();
     for (int cluster = first; cluster < end; cluster++) {
       for (int i = 0; i < next.length; i++) {
         FeatureBatch featureBatch = featureBatches.get(i);
         if (next[i] < featureBatch.nodes().length && featureBatch.nodes()[next[i]] == cluster) {
-          CsrMatrix rows = featureBatch.features();
+          SparseMatrix rows = featureBatch.features();
           for (int at = rows.starts()[next[i]]; at < rows.starts()[next[i] + 1]; at++) {
             tally.add(rows.columns()[at], rows.values()[at]);
           }
@@ -78,7 +78,7 @@ final class Contraction {
 
   /** Keeps the heaviest edges of each node. */
   static EdgeShard heaviest(EdgeShard shard, int most) {
-    CsrMatrix.Builder kept = new CsrMatrix.Builder();
+    SparseMatrix kept = new SparseMatrix();
     for (int row = 0; row < shard.count(); row++) {
       long[] edges = new long[shard.start(row + 1) - shard.start(row)];
       int from = shard.start(row);
@@ -104,7 +104,7 @@ final class Contraction {
         }
       }
     }
-    CsrMatrix.Builder edges = new CsrMatrix.Builder();
+    SparseMatrix edges = new SparseMatrix();
     for (int node = 0; node < count; node++) {
       weights
           .subMap(EdgeShard.pair(node, 0), EdgeShard.pair(node + 1, 0))
@@ -114,7 +114,7 @@ final class Contraction {
     return new EdgeShard(0, edges.build());
   }
 
-  private static void drain(LabelWeights tally, int cluster, CsrMatrix.Builder row) {
+  private static void drain(LabelWeights tally, int cluster, SparseMatrix row) {
     for (int i = 0; i < tally.size(); i++) {
       if (tally.label(i) != cluster) {
         row.add(tally.label(i), tally.sum(tally.label(i)));

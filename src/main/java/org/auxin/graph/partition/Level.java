@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeEnds;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
@@ -16,6 +15,7 @@ import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
 import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.SparseMatrix;
 
 /**
  * One level of a graph that stays in its shards while it is coarsened. A task holds values only for
@@ -253,7 +253,7 @@ record Level(Parts<HaloShard> graph, Parts<int[]> weights, NodeRanges ranges, Lo
   private static Contracted contracted(EdgeShard shard) {
     int[] weights = new int[shard.count()];
     Arrays.fill(weights, 1);
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (int row = 0; row < weights.length; row++) {
       for (int edge = shard.start(row); edge < shard.start(row + 1); edge++) {
         if (shard.neighbour(edge) == shard.first() + row) {

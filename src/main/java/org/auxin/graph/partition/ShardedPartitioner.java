@@ -3,7 +3,6 @@ package org.auxin.graph.partition;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
 import org.auxin.graph.data.Lookup;
@@ -11,6 +10,7 @@ import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
 import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.SparseMatrix;
 
 /**
  * Finds one community for each shard of a graph of any size. The shards coarsen the graph until it
@@ -30,7 +30,7 @@ public final class ShardedPartitioner {
 
   /** Brings the whole graph to the driver and cuts it there. */
   public static Parts<int[]> onDriver(Parts<HaloShard> graph, NodeRanges ranges, long seed) {
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+    SparseMatrix rows = new SparseMatrix();
     for (EdgeShard shard : graph.collect((unused, own) -> own.global())) {
       IntStream.range(0, shard.count()).forEach(row -> rows.addRow(shard.edges(), row));
     }

@@ -11,12 +11,12 @@ import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
 import org.auxin.graph.data.FeatureRows;
 import org.auxin.graph.data.NodeRanges;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
 /** Builds a community from its consignments. It knows of its own nodes and their neighbours. */
 final class CommunityBuilder {
@@ -100,7 +100,7 @@ final class CommunityBuilder {
     FeatureRows rows = new FeatureRows(width);
     RowSum sum = new RowSum(width);
     for (int from = 0; from < ranks.length; from += FeatureRows.BLOCK_ROWS) {
-      CsrMatrix.Builder block = new CsrMatrix.Builder();
+      SparseMatrix block = new SparseMatrix();
       for (int i = from; i < Math.min(ranks.length, from + FeatureRows.BLOCK_ROWS); i++) {
         row.accept(sum, i);
         sum.moveTo(block);
@@ -111,7 +111,7 @@ final class CommunityBuilder {
   }
 
   private void addNeighbourhood(RowSum sum, int row) {
-    CsrMatrix edges = source(row).edges();
+    SparseMatrix edges = source(row).edges();
     for (int edge = start(row); edge < end(row); edge++) {
       addFeatures(sum, edges.values()[edge], edges.columns()[edge]);
     }
@@ -135,9 +135,9 @@ final class CommunityBuilder {
     return rowsOf[shard][Arrays.binarySearch(consignments.get(shard).nodes(), node)];
   }
 
-  private CsrMatrix inside() {
+  private SparseMatrix inside() {
     Map<Integer, IntList> ofHubs = hubs.nodes().length == 0 ? Map.of() : edgesOfOwnHubs();
-    CsrMatrix.Builder inside = new CsrMatrix.Builder();
+    SparseMatrix inside = new SparseMatrix();
     for (int row = 0; row < ranks.length; row++) {
       Consignment sent = source(row);
       for (int edge = start(row); edge < end(row); edge++) {
@@ -217,8 +217,8 @@ final class CommunityBuilder {
     Arrays.sort(order);
     BitSet ours = new BitSet();
     Arrays.stream(hubRows).forEach(ours::set);
-    CsrMatrix.Builder across = new CsrMatrix.Builder();
-    CsrMatrix.Builder toHubs = new CsrMatrix.Builder();
+    SparseMatrix across = new SparseMatrix();
+    SparseMatrix toHubs = new SparseMatrix();
     for (int their = 0, at = 0; their < count; their++) {
       boolean isHub = hubs.has((int) theirs[their]);
       for (; at < order.length && order[at] >> 32 == their; at++) {

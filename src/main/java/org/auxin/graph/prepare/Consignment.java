@@ -5,10 +5,10 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.FeatureBatch;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
 /**
  * What one shard sends to one community.
@@ -24,28 +24,28 @@ record Consignment(
     int[] places,
     int[] labels,
     int[] valueBits,
-    CsrMatrix edges,
+    SparseMatrix edges,
     int[] edgePlaces,
     FeatureBatch features,
     FeatureBatch hubSums)
     implements Serializable {
   /** A shard's encoded features with its targets. */
-  record Content(CsrMatrix features, Community.Targets targets) implements Serializable {}
+  record Content(SparseMatrix features, Community.Targets targets) implements Serializable {}
 
   private static final class Builder {
     final IntList nodes = new IntList();
     final IntList places = new IntList();
     final IntList labels = new IntList();
     final IntList valueBits = new IntList();
-    final CsrMatrix.Builder edges = new CsrMatrix.Builder();
+    final SparseMatrix edges = new SparseMatrix();
     final IntList edgePlaces = new IntList();
     final IntList featureNodes = new IntList();
-    final CsrMatrix.Builder features = new CsrMatrix.Builder();
+    final SparseMatrix features = new SparseMatrix();
     final IntList hubs = new IntList();
-    final CsrMatrix.Builder hubSums = new CsrMatrix.Builder();
+    final SparseMatrix hubSums = new SparseMatrix();
 
     /** Adds a node's features, unless they were the last to be added. */
-    void addFeatures(int node, CsrMatrix rows, int row) {
+    void addFeatures(int node, SparseMatrix rows, int row) {
       if (featureNodes.size() == 0 || featureNodes.get(featureNodes.size() - 1) != node) {
         featureNodes.add(node);
         features.addRow(rows, row);

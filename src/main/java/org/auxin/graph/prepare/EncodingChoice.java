@@ -9,11 +9,11 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.math.IntList;
 import org.auxin.math.QuantileSummary;
+import org.auxin.math.SparseMatrix;
 
 /**
  * Chooses a {@link NodeEncoding} from a sample of the nodes' features, so that their units do not
@@ -71,7 +71,7 @@ public final class EncodingChoice {
   }
 
   /** The encoding for rows of this width, of which {@code labels} train. */
-  public static NodeEncoding of(CsrMatrix sample, int width, long labels) {
+  public static NodeEncoding of(SparseMatrix sample, int width, long labels) {
     List<Values> columns = columns(sample, width);
     boolean narrow = columns.size() <= NARROW && width <= MAX_INPUTS;
     int rows = sample.rows();
@@ -95,7 +95,7 @@ public final class EncodingChoice {
     return choice.build(width);
   }
 
-  private static List<Values> columns(CsrMatrix sample, int width) {
+  private static List<Values> columns(SparseMatrix sample, int width) {
     long[] order = new long[sample.values().length];
     Arrays.setAll(order, at -> EdgeShard.pair(sample.columns()[at], at));
     Arrays.sort(order);

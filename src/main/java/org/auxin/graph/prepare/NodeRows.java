@@ -14,8 +14,8 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +32,7 @@ public record NodeRows(
     @Nullable String[] labels,
     BitSet validates,
     long[] groups,
-    CsrMatrix features)
+    SparseMatrix features)
     implements Serializable {
   /** Collects nodes one at a time. */
   public static final class Builder {
@@ -43,16 +43,16 @@ public record NodeRows(
     private final Map<String, String> spellings = new HashMap<>();
     private final BitSet validates = new BitSet();
     private final LongStream.Builder groups = LongStream.builder();
-    private final CsrMatrix.Builder features = new CsrMatrix.Builder();
+    private final SparseMatrix features = new SparseMatrix();
 
     /** Adds a node, whose row the caller then adds to the returned builder. */
-    public CsrMatrix.Builder add(
+    public SparseMatrix add(
         long key, String id, @Nullable String label, boolean validating, long group) {
       return add(
           key, NodeIds.check(id.getBytes(StandardCharsets.UTF_8)), id, label, validating, group);
     }
 
-    private CsrMatrix.Builder add(
+    private SparseMatrix add(
         long key, int check, String id, @Nullable String label, boolean validating, long group) {
       validates.set(ids.size(), validating);
       keys.add(key);

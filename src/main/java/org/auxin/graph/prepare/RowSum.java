@@ -1,7 +1,7 @@
 package org.auxin.graph.prepare;
 
 import java.util.BitSet;
-import org.auxin.graph.data.CsrMatrix;
+import org.auxin.math.SparseMatrix;
 
 /** A weighted sum of sparse rows, which costs only what is added however wide the rows are. */
 final class RowSum {
@@ -14,7 +14,7 @@ final class RowSum {
     used = new BitSet(width);
   }
 
-  void add(float weight, CsrMatrix rows, int row) {
+  void add(float weight, SparseMatrix rows, int row) {
     int[] columns = rows.columns();
     float[] values = rows.values();
     int from = rows.starts()[row];
@@ -29,7 +29,7 @@ final class RowSum {
   }
 
   /** Appends the sum as a row, and starts again from zero. */
-  void moveTo(CsrMatrix.Builder out) {
+  void moveTo(SparseMatrix out) {
     if (isFull()) {
       used.set(0, sums.length);
     }

@@ -2,12 +2,12 @@ package org.auxin.graph.prepare;
 
 import org.auxin.graph.HaloExchange;
 import org.auxin.graph.data.Community;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.FeatureRows;
 import org.auxin.graph.data.Parts;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 
 /**
@@ -28,8 +28,8 @@ public final class StructureFeatures {
 
   private StructureFeatures() {}
 
-  static CsrMatrix seeds(NodeRows nodes) {
-    CsrMatrix.Builder rows = new CsrMatrix.Builder();
+  static SparseMatrix seeds(NodeRows nodes) {
+    SparseMatrix rows = new SparseMatrix();
     for (int check : nodes.checks()) {
       rows.add(0, check >>> 16);
       rows.add(1, check & 0xFFFF);

@@ -1,17 +1,21 @@
 package org.auxin.hashing.search;
 
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.stream.IntStream;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
 import org.auxin.hashing.Codes;
+import org.auxin.math.IntList;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.VectorBatch;
-import org.auxin.search.flat.Neighbours;
+import org.auxin.search.VectorScaling;
 import org.auxin.search.flat.Scan;
 import org.auxin.search.flat.TopK;
 import org.auxin.search.flat.VectorScan;
+import org.auxin.search.join.NeighbourTable;
 
 /** One partition of the base, ready to answer queries. It serves one thread. */
 public final class FlatIndex {
@@ -50,37 +54,66 @@ public final class FlatIndex {
     return new RowBlock(vectors.ids(), bytes.build(), vectors.labels());
   }
 
-  /** The shortlist in this index of each of at most {@link VectorBatch#ROWS} queries. */
-  public Neighbours[] search(RowBlock queries) {
+  /**
+   * The shortlist in this index of each of at most {@link VectorBatch#ROWS} queries. If the plan
+   * reranks, the tags are the bits of the true distances. Those are in double precision and the
+   * user's own units, so that equal distances come out equal.
+   */
+  public NeighbourTable search(RowBlock queries) {
     long[][] entries =
         scan.nearest(batch.read(queries.rows(), 0), Math.min(plan.shortlist(), stored.count()));
-    Neighbours[] found = new Neighbours[queries.count()];
+    int size = Arrays.stream(entries).mapToInt(list -> list.length).sum();
+    NeighbourTable found =
+        new NeighbourTable(
+            queries.ids(),
+            new int[entries.length + 1],
+            new long[size],
+            new double[size],
+            new long[plan.needsVectors() ? size : 0]);
+    VectorScaling scaling = plan.model().scaling();
     float[] asked = new float[queries.rows().width()];
-    for (int query = 0; query < found.length; query++) {
+    float[] vector = new float[asked.length];
+    int at = 0;
+    for (int query = 0; query < entries.length; query++) {
       queries.rows().copyRow(query, asked, 0);
-      double offset = plan.model().scaling().offset(asked);
-      int size = entries[query].length;
-      long[] ids = new long[size];
-      double[] distances = new double[size];
-      for (int i = 0; i < size; i++) {
-        ids[i] = stored.ids()[TopK.rowOf(entries[query][i])];
-        distances[i] = offset + scan.reported(TopK.distanceOf(entries[query][i]));
+      double offset = scaling.offset(asked);
+      for (long entry : entries[query]) {
+        found.ids()[at] = stored.ids()[TopK.rowOf(entry)];
+        found.distances()[at] = offset + scan.reported(TopK.distanceOf(entry));
+        if (plan.needsVectors()) {
+          stored.rows().copyRow(TopK.rowOf(entry), vector, 0);
+          found.tags()[at] = Double.doubleToRawLongBits(scaling.distance(asked, vector));
+        }
+        at++;
       }
-      double[] exact = plan.needsVectors() ? exact(asked, entries[query]) : new double[0];
-      found[query] = new Neighbours(queries.ids()[query], ids, distances, exact);
+      found.starts()[query + 1] = at;
     }
     return found;
   }
 
-  /** In double precision and the user's own units, so that equal distances come out equal. */
-  private double[] exact(float[] asked, long[] entries) {
-    float[] vector = new float[asked.length];
-    double[] distances = new double[entries.length];
-    for (int i = 0; i < entries.length; i++) {
-      stored.rows().copyRow(TopK.rowOf(entries[i]), vector, 0);
-      distances[i] = plan.model().scaling().distance(asked, vector);
+  /** The k nearest of each merged shortlist, by the true distances in its tags. */
+  public static NeighbourTable reranked(NeighbourTable found, int k) {
+    double[] exact = Arrays.stream(found.tags()).mapToDouble(Double::longBitsToDouble).toArray();
+    Comparator<Integer> order =
+        Comparator.<Integer>comparingDouble(at -> exact[at])
+            .thenComparingLong(at -> found.ids()[at]);
+    int[] starts = new int[found.starts().length];
+    IntList kept = new IntList();
+    for (int query = 0; query < found.queries().length; query++) {
+      IntStream.range(found.starts()[query], found.starts()[query + 1])
+          .boxed()
+          .sorted(order)
+          .limit(k)
+          .forEachOrdered(kept::add);
+      starts[query + 1] = kept.size();
     }
-    return distances;
+    int[] places = kept.toArray();
+    return new NeighbourTable(
+        found.queries(),
+        starts,
+        Arrays.stream(places).mapToLong(at -> found.ids()[at]).toArray(),
+        Arrays.stream(places).mapToDouble(at -> exact[at]).toArray(),
+        new long[0]);
   }
 
   private static Codes codes(SearchPlan plan, Rows rows) {

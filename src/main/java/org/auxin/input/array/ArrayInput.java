@@ -43,20 +43,8 @@ import org.jspecify.annotations.Nullable;
 public final class ArrayInput implements Input {
 
   /** A range of one file's rows. */
-  private static final class Part implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final ArrayFile array;
-    final long first;
-    final long end;
-    final long rowsInEarlierFiles;
-
-    Part(ArrayFile array, long first, long end, long rowsInEarlierFiles) {
-      this.array = array;
-      this.first = first;
-      this.end = end;
-      this.rowsInEarlierFiles = rowsInEarlierFiles;
-    }
+  private record Part(ArrayFile array, long first, long end, long rowsInEarlierFiles)
+      implements Serializable {
 
     Cursor<Row> open(Configuration configuration, RowMaker maker) {
       ArrayReader values = array.open(configuration, first, end);

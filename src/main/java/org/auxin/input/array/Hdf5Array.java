@@ -17,52 +17,29 @@ import org.auxin.input.files.SourceChannel;
 import org.auxin.input.source.ElementType;
 import org.jspecify.annotations.Nullable;
 
-/** One array of an HDF5 file. */
-final class Hdf5Array implements StoredArray {
+/**
+ * One array of an HDF5 file.
+ *
+ * @param element null if its values are not real numbers
+ * @param address where its values begin in the file, or {@link #SCATTERED}
+ * @param chunkRows the rows that a chunk spans; 0 if it has no chunks
+ * @param unwritten whether it was created and never filled
+ */
+record Hdf5Array(
+    String name,
+    @Nullable ElementType element,
+    boolean bigEndian,
+    long[] shape,
+    long address,
+    int chunkRows,
+    boolean unwritten)
+    implements StoredArray {
   /** The address of an array that is in chunks, or inside its own header. */
   static final long SCATTERED = -1;
 
   private static final int MIN_BAND_BYTES = 1 << 20;
   private static final int MAX_BAND_BYTES = 1 << 27;
   private static final long serialVersionUID = 1L;
-
-  private final String name;
-  private final @Nullable ElementType element;
-  private final boolean bigEndian;
-  private final long[] shape;
-  private final long address;
-  private final int chunkRows;
-  private final boolean unwritten;
-
-  /**
-   * Describes an array.
-   *
-   * @param element null if its values are not real numbers
-   * @param address where its values begin in the file, or {@link #SCATTERED}
-   * @param chunkRows the rows that a chunk spans; 0 if it has no chunks
-   * @param unwritten whether it was created and never filled
-   */
-  Hdf5Array(
-      String name,
-      @Nullable ElementType element,
-      boolean bigEndian,
-      long[] shape,
-      long address,
-      int chunkRows,
-      boolean unwritten) {
-    this.name = name;
-    this.element = element;
-    this.bigEndian = bigEndian;
-    this.shape = shape;
-    this.address = address;
-    this.chunkRows = chunkRows;
-    this.unwritten = unwritten;
-  }
-
-  @Override
-  public String name() {
-    return name;
-  }
 
   @Override
   public boolean isSplittable() {

@@ -5,7 +5,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.zip.CRC32;
 import java.util.zip.Inflater;
 import java.util.zip.InflaterInputStream;
@@ -25,11 +27,23 @@ public final class NpzArchive {
 
   private NpzArchive() {}
 
+  public static List<StoredArray> arrays(ByteSource file) throws IOException {
+    return List.copyOf(entries(file));
+  }
+
+  /** The arrays' npy files by name, for readers that take them whole and so verify them. */
+  public static Map<String, ByteSource> contents(ByteSource file) throws IOException {
+    Map<String, ByteSource> contents = new HashMap<>();
+    entries(file)
+        .forEach(entry -> contents.put(entry.name, new Verified(entry.stored(file), entry)));
+    return contents;
+  }
+
   /** Lists the arrays from the archive's directory, and reads none of them. */
   @SuppressWarnings(
       "deprecation") // The builder that replaces this constructor is not in Spark 3.5.
-  public static List<StoredArray> arrays(ByteSource file) throws IOException {
-    List<StoredArray> arrays = new ArrayList<>();
+  private static List<Entry> entries(ByteSource file) throws IOException {
+    List<Entry> arrays = new ArrayList<>();
     SourceChannel channel = new SourceChannel(file);
     try (channel;
         ZipFile zip = new ZipFile(channel)) {
@@ -58,27 +72,8 @@ public final class NpzArchive {
         name);
   }
 
-  private static final class Entry implements StoredArray {
-    private static final long serialVersionUID = 1L;
-
-    private final String name;
-    private final int method;
-    private final long start;
-    private final long storedBytes;
-    private final long crc;
-
-    Entry(String name, int method, long start, long storedBytes, long crc) {
-      this.name = name;
-      this.method = method;
-      this.start = start;
-      this.storedBytes = storedBytes;
-      this.crc = crc;
-    }
-
-    @Override
-    public String name() {
-      return name;
-    }
+  private record Entry(String name, int method, long start, long storedBytes, long crc)
+      implements StoredArray {
 
     @Override
     public boolean isSplittable() {
@@ -87,6 +82,10 @@ public final class NpzArchive {
 
     @Override
     public ByteSource content(ByteSource file) {
+      return isSplittable() ? stored(file) : new Verified(stored(file), this);
+    }
+
+    private ByteSource stored(ByteSource file) {
       ByteSource stored = new ByteRange(file, nameIn(file), start, storedBytes);
       if (method != ZipEntry.STORED && method != ZipEntry.DEFLATED) {
         throw UserException.of(
@@ -94,7 +93,7 @@ public final class NpzArchive {
                 + " numpy.savez.",
             stored.name());
       }
-      return isSplittable() ? stored : new Inflated(stored, crc);
+      return stored;
     }
 
     @Override
@@ -103,8 +102,8 @@ public final class NpzArchive {
     }
   }
 
-  /** A deflated entry, whose checksum is verified when a reader comes to its end. */
-  private record Inflated(ByteSource stored, long crc) implements ByteSource {
+  /** An entry, inflated if need be, whose checksum is verified when a reader comes to its end. */
+  private record Verified(ByteSource stored, Entry entry) implements ByteSource {
     @Override
     public String name() {
       return stored.name();
@@ -119,7 +118,8 @@ public final class NpzArchive {
     public InputStream open(long offset) throws IOException {
       InputStream deflated = stored.open(0);
       Inflater inflater = new Inflater(true);
-      InputStream inflated = new InflaterInputStream(deflated, inflater, 1 << 16);
+      InputStream inflated =
+          entry.isSplittable() ? deflated : new InflaterInputStream(deflated, inflater, 1 << 16);
       CRC32 checksum = new CRC32();
       InputStream in =
           new BlockStream() {
@@ -131,7 +131,7 @@ public final class NpzArchive {
               } catch (EOFException | ZipException damage) {
                 throw damaged(name());
               }
-              if (read < 0 && checksum.getValue() != crc) {
+              if (read < 0 && checksum.getValue() != entry.crc) {
                 throw damaged(name());
               }
               checksum.update(buffer, from, Math.max(0, read));
@@ -149,6 +149,9 @@ public final class NpzArchive {
         return in;
       } catch (IOException | RuntimeException failure) {
         in.close();
+        if (failure instanceof EOFException) {
+          throw damaged(name());
+        }
         throw failure;
       }
     }

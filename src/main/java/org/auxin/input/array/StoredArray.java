@@ -4,10 +4,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import org.auxin.input.files.ByteSource;
 
-/**
- * One of the named arrays in an HDF5 file or a NumPy archive. It is sent to tasks, perhaps by Kryo,
- * so no implementation is a record.
- */
+/** One of the named arrays in an HDF5 file or a NumPy archive. It is sent to tasks. */
 public interface StoredArray extends Serializable {
   String name();
 

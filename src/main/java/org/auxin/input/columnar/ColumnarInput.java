@@ -2,11 +2,11 @@ package org.auxin.input.columnar;
 
 import static org.apache.spark.sql.functions.array;
 import static org.apache.spark.sql.functions.lit;
+import static org.auxin.input.columnar.ColumnarParts.INTEGERS;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -18,7 +18,6 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.ArrayType;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.auxin.config.InputOption;
@@ -29,14 +28,12 @@ import org.auxin.input.files.Notes;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
 import org.auxin.input.source.TextVectorColumn;
 import org.auxin.input.source.VectorCells;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
-import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -44,8 +41,6 @@ import org.auxin.table.parse.Header;
 
 /** Reads Parquet and ORC: one column of vectors, or else the columns as a table. */
 public final class ColumnarInput implements Input {
-  private static final List<DataType> INTEGERS =
-      List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
 
   private final SparkSession spark;
   private final ColumnarTable table;
@@ -56,7 +51,7 @@ public final class ColumnarInput implements Input {
     this.spark = spark;
     this.table = table;
     this.options = options;
-    header = new Header(table.name, table.fields.stream().map(StructField::name).toList(), true);
+    header = new Header(table.name, columnNames(), true);
   }
 
   @Override
@@ -151,7 +146,7 @@ public final class ColumnarInput implements Input {
       }
       return Optional.of(index);
     }
-    List<String> names = table.fields.stream().map(StructField::name).toList();
+    List<String> names = columnNames();
     // A model of plain columns keeps to them when, say, a column of vectors has been added.
     if (options.spec().table().filter(t -> header.hasAll(t.featureColumns())).isPresent()) {
       return Optional.empty();
@@ -213,34 +208,26 @@ public final class ColumnarInput implements Input {
     table.parts.headers.forEach(choice::locate);
     options.warnOfPositions(table.name, columnNames(), choice.features());
     TypedCells cells = cells(choice);
-    TableEncoder encoder = encoder(choice, cells);
-    TableRows maker = new TableRows(encoder, choice.isLabelled());
-    InputSpec spec = maker.tableSpec(table.name, options);
+    TableRows rows = rows(choice, cells);
     Places places = table.places;
-    JavaRDD<Row> rows =
+    return rows.ofColumns(
         table
             .scan(cells.columns())
-            .map(
-                row -> {
-                  Cells values = places.cells(row, cells);
-                  return maker.row(
-                      places.position(row), values, TableRows.features(encoder.features(), values));
-                });
-    return spark.createDataFrame(
-        rows.filter(Objects::nonNull), maker.schema(TableRows.featureType(spec), spec, options));
+            .map(row -> new TableRows.Entry(places.position(row), places.cells(row, cells), null)));
   }
 
   private Dataset<Row> vectors(int index) {
     StructField field = table.fields.get(index);
     Optional<String> packing = options.binary();
-    ParquetVectors vectors = new ParquetVectors(field, options.binaryType());
+    ParquetVectors vectors =
+        new ParquetVectors(field.name(), field.dataType(), options.binaryType());
     Column column = vectors.prepared(table.column(index));
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     choice.takeOnly(header, index);
     options.warnOfPositions(table.name, columnNames(), List.of(field.name()));
     TypedCells cells = cells(choice);
     List<Column> columns = new ArrayList<>(cells.columns());
-    TableRows maker = new TableRows(encoder(choice, cells), choice.isLabelled());
+    TableRows result = rows(choice, cells);
     int width = width(vectors, column);
     if (packing.isEmpty() && field.dataType().equals(DataTypes.BinaryType)) {
       Notes.say(
@@ -260,14 +247,13 @@ public final class ColumnarInput implements Input {
             options);
     InputSpec saved = FeatureColumn.specOf(field);
     InputSpec spec =
-        maker
-            .vectorSpec(field.name(), width)
+        new InputSpec(width)
             .withBinary(packing)
             .withRowShape(saved.image().filter(shape -> saved.width() == width).orElse(new int[0]));
     int count = columns.size();
     columns.add(column);
     Places places = table.places;
-    JavaRDD<Row> rows =
+    JavaRDD<TableRows.Entry> rows =
         table
             .scan(columns)
             .map(
@@ -275,10 +261,9 @@ public final class ColumnarInput implements Input {
                   Cells values = places.cells(row, cells);
                   Object vector =
                       vectors.read(row, ColumnarTable.FIRST_COLUMN + count, checks, values);
-                  return maker.row(places.position(row), values, vector);
+                  return new TableRows.Entry(places.position(row), values, vector);
                 });
-    return spark.createDataFrame(
-        rows.filter(Objects::nonNull), maker.schema(vectors.resultType(), spec, options));
+    return result.ofVectors(rows, field.name(), vectors.resultType(), spec, choice.isLabelled());
   }
 
   /** The width of the first vector; every row is held to it when it is read. */
@@ -311,12 +296,8 @@ public final class ColumnarInput implements Input {
         binary -> FrameTable.firstLength(table.parts.data, binary));
   }
 
-  private TableEncoder encoder(ColumnChoice choice, TypedCells cells) {
-    Places places = table.places;
-    return new TableEncoder(
-        choice,
-        table.survey(cells, new TableStatistics.Form(choice)),
-        table.name,
-        Surveys.recount(() -> table.scan(cells.columns()).map(row -> places.cells(row, cells))));
+  private TableRows rows(ColumnChoice choice, TypedCells cells) {
+    return new TableRows(
+        spark, table.name, choice, table.survey(cells, new TableStatistics.Form(choice)), options);
   }
 }

@@ -21,7 +21,9 @@ import org.apache.orc.OrcFile;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
-import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimeLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimeUnit;
+import org.apache.parquet.schema.LogicalTypeAnnotation.TimestampLogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.Type;
 import org.apache.spark.sql.Column;
@@ -56,7 +58,7 @@ import scala.Tuple2;
  */
 final class ColumnarParts {
   private static final String SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
-  private static final List<DataType> INTEGERS =
+  static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
 
   /** Files with one schema. That of Parquet files comes from a footer, which saves Spark a job. */
@@ -212,9 +214,8 @@ final class ColumnarParts {
   }
 
   private static boolean isTimeOfDay(Type field) {
-    return field.getLogicalTypeAnnotation()
-            instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation time
-        && time.getUnit() == LogicalTypeAnnotation.TimeUnit.MICROS;
+    return field.getLogicalTypeAnnotation() instanceof TimeLogicalTypeAnnotation time
+        && time.getUnit() == TimeUnit.MICROS;
   }
 
   /** Spark reads a time of day, and pandas' timestamps in nanoseconds, only as whole numbers. */
@@ -246,8 +247,8 @@ final class ColumnarParts {
         .filter(
             column ->
                 column.getPrimitiveType().getLogicalTypeAnnotation()
-                        instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation time
-                    && time.getUnit() == LogicalTypeAnnotation.TimeUnit.NANOS)
+                        instanceof TimestampLogicalTypeAnnotation time
+                    && time.getUnit() == TimeUnit.NANOS)
         .map(column -> String.join(".", column.getPath()));
   }
 
@@ -284,17 +285,21 @@ final class ColumnarParts {
     if (footer == null) {
       return reader.orc(paths);
     }
-    if (footer.getKeyValueMetaData().containsKey(SPARK_SCHEMA)) {
+    List<Type> plain =
+        footer.getSchema().getFields().stream()
+            .filter(field -> !HalfFloatColumn.is(field))
+            .toList();
+    boolean hasHalves = plain.size() < footer.getSchema().getFieldCount();
+    if (!hasHalves && footer.getKeyValueMetaData().containsKey(SPARK_SCHEMA)) {
       return reader.parquet(paths); // Spark's own description knows of ML Vectors.
     }
     ParquetToSparkSchemaConverter converter =
         new ParquetToSparkSchemaConverter(spark.sessionState().conf());
     List<StructField> fields = new ArrayList<>();
-    for (Type field : footer.getSchema().getFields()) {
+    for (Type field : plain) {
       try {
         StructField converted = converter.convert(new MessageType("one", field)).fields()[0];
-        if (!(field.getLogicalTypeAnnotation()
-            instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation)) {
+        if (!(field.getLogicalTypeAnnotation() instanceof TimeLogicalTypeAnnotation)) {
           fields.add(converted);
         } else if (isTimeOfDay(field)) {
           fields.add(DataTypes.createStructField(field.getName(), DataTypes.LongType, true));
@@ -306,7 +311,10 @@ final class ColumnarParts {
             field.getName(), Objects.toString(field.getLogicalTypeAnnotation(), "nested"));
       }
     }
-    return reader.schema(DataTypes.createStructType(fields)).parquet(paths);
+    Dataset<Row> rows = reader.schema(DataTypes.createStructType(fields)).parquet(paths);
+    return hasHalves
+        ? HalfFloatColumn.addTo(rows, footer.getSchema(), spark.sessionState().newHadoopConf())
+        : rows;
   }
 
   private static Collection<Group> groups(FileTasks tasks, List<InputFile> files, Format format)
@@ -341,9 +349,20 @@ final class ColumnarParts {
   }
 
   private static FileMetaData footer(InputFile file, FileTasks tasks) throws IOException {
-    requireFooter(file, tasks);
-    try (ParquetFileReader reader = HalfFloatRows.open(file, tasks.configuration)) {
+    requireUncompressed(file, "Parquet");
+    try (InputStream in =
+        file.source(tasks.configuration).open(Math.max(0, file.storedBytes - 4))) {
+      if (!new String(in.readNBytes(4), StandardCharsets.ISO_8859_1).matches("PAR[1E]")) {
+        throw truncated(file, "a Parquet");
+      }
+    }
+    try (ParquetFileReader reader = HalfFloatColumn.open(file.path(), tasks.configuration)) {
       return reader.getFileMetaData();
+    } catch (NullPointerException unknownType) {
+      // This is how Spark 3.5's Parquet library fails on a type that is newer than itself.
+      throw UserException.of(
+          "%s has a column of a type that this Spark's Parquet library does not know, such as 16-bit floats. Use Spark 4, or write 32-bit floats.",
+          file.name);
     }
   }
 
@@ -357,16 +376,6 @@ final class ColumnarParts {
         | IndexOutOfBoundsException
         | NegativeArraySizeException damage) {
       throw truncated(file, "an ORC");
-    }
-  }
-
-  static void requireFooter(InputFile file, FileTasks tasks) throws IOException {
-    requireUncompressed(file, "Parquet");
-    try (InputStream in =
-        file.source(tasks.configuration).open(Math.max(0, file.storedBytes - 4))) {
-      if (!new String(in.readNBytes(4), StandardCharsets.ISO_8859_1).matches("PAR[1E]")) {
-        throw truncated(file, "a Parquet");
-      }
     }
   }
 

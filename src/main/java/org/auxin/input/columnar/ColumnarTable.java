@@ -12,6 +12,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -27,6 +28,8 @@ import org.auxin.input.source.Format;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.Surveys;
 import org.auxin.spark.rdd.Blocks;
+import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rows.RowBlocks;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -102,20 +105,8 @@ public final class ColumnarTable {
     }
   }
 
-  /** The survey of consecutive rows of one file. */
-  private static final class Run implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    final int file;
-    final long firstRow;
-    final TableStatistics survey;
-
-    Run(int file, long firstRow, TableStatistics survey) {
-      this.file = file;
-      this.firstRow = firstRow;
-      this.survey = survey;
-    }
-  }
+  /** The statistics of consecutive rows of one file. */
+  private record Run(int file, long firstRow, TableStatistics survey) implements Serializable {}
 
   final String name;
   final List<StructField> fields;
@@ -175,28 +166,24 @@ public final class ColumnarTable {
   /** Puts each row's index in its file in place of the start of its split. */
   private static Iterator<InternalRow> numbered(
       Iterator<InternalRow> rows, Map<String, Long> before) {
-    return new Iterator<>() {
-      private @Nullable UTF8String file;
-      private long split;
-      private long index;
+    return Iterators.map(
+        rows,
+        new UnaryOperator<InternalRow>() {
+          private @Nullable UTF8String file;
+          private long split;
+          private long index;
 
-      @Override
-      public boolean hasNext() {
-        return rows.hasNext();
-      }
-
-      @Override
-      public InternalRow next() {
-        InternalRow row = rows.next();
-        if (row.getLong(1) != split || !row.getUTF8String(0).equals(file)) {
-          file = row.getUTF8String(0).clone();
-          split = row.getLong(1);
-          index = before.getOrDefault(file + "@" + split, 0L);
-        }
-        row.setLong(1, index++);
-        return row;
-      }
-    };
+          @Override
+          public InternalRow apply(InternalRow row) {
+            if (row.getLong(1) != split || !row.getUTF8String(0).equals(file)) {
+              file = row.getUTF8String(0).clone();
+              split = row.getLong(1);
+              index = before.getOrDefault(file + "@" + split, 0L);
+            }
+            row.setLong(1, index++);
+            return row;
+          }
+        });
   }
 
   /** Surveys the chosen cells, and counts each file's rows for {@link Places}. */
@@ -237,9 +224,7 @@ public final class ColumnarTable {
   }
 
   private JavaRDD<InternalRow> select(List<Column> columns) {
-    Column[] all =
-        Stream.concat(Stream.of(col("file"), col("index")), columns.stream())
-            .toArray(Column[]::new);
-    return parts.data.select(all).queryExecution().toRdd().toJavaRDD();
+    return RowBlocks.internalRows(
+        parts.data, Stream.concat(Stream.of(col("file"), col("index")), columns.stream()).toList());
   }
 }

@@ -76,14 +76,9 @@ public final class FrameTable {
     if (whole.rows() == 0) {
       throw new UserException("The DataFrame has no rows. Check the input.");
     }
-    TableEncoder encoder =
-        new TableEncoder(
-            choice,
-            whole,
-            NAME,
-            Surveys.recount(() -> rows.map(row -> cells.read(row, 0, NAME, 0))));
-    InputSpec spec = new TableRows(encoder, false).tableSpec(NAME, options);
-    return new Learnt(spec.withDescription(encoder.description()), encoder);
+    TableRows table = new TableRows(data.sparkSession(), NAME, choice, whole, options);
+    TableEncoder encoder = table.encoder(() -> rows.map(row -> cells.read(row, 0, NAME, 0)));
+    return new Learnt(table.spec(encoder).withDescription(encoder.description()), encoder);
   }
 
   /** Whether a schema has all the columns that this table's features come from. */

@@ -5,40 +5,29 @@ import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ElementType;
 import org.auxin.input.source.VectorCells;
+import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.parse.Cells;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Takes vectors out of a Parquet column of ML Vectors, numeric arrays, bytes or text, without
  * boxing.
+ *
+ * @param packed the type of the numbers in a binary field
  */
-final class ParquetVectors implements Serializable {
+record ParquetVectors(String name, DataType type, ElementType packed) implements Serializable {
   private static final long serialVersionUID = 1L;
 
   /** An ML Vector is stored as its kind, its size, its indices and its values. */
   private static final int VECTOR_FIELDS = 4;
-
-  private final String name;
-  private final DataType type;
-
-  /** What the bytes of a binary cell are. */
-  private final ElementType packed;
-
-  ParquetVectors(StructField field, ElementType packed) {
-    name = field.name();
-    type = field.dataType();
-    this.packed = packed;
-  }
 
   /** The column as {@link #read} expects it. */
   Column prepared(Column column) {
@@ -92,28 +81,19 @@ final class ParquetVectors implements Serializable {
       return VectorCells.isAbsent(text) ? new float[0] : VectorCells.parse(text, name, place);
     }
     if (type instanceof ArrayType) {
-      return floats(row.getArray(field));
+      return FeatureColumn.floats(row.getArray(field));
     }
     byte[] bytes = row.getBinary(field);
-    if (bytes.length % packed.size() != 0) {
+    if (bytes.length % packed.bytes != 0) {
       throw VectorCells.refused(
           place,
           name,
           bytes.length
               + " bytes are no whole number of values of "
-              + packed.size()
+              + packed.bytes
               + " bytes. Name their type with --set input.binary=TYPE");
     }
     return packed.littleEndianFloats(bytes);
-  }
-
-  /** The values of an array of floats, with NaN for a null. */
-  static float[] floats(ArrayData array) {
-    float[] values = new float[array.numElements()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
-    }
-    return values;
   }
 
   private static Vector vector(InternalRow row, int field) {

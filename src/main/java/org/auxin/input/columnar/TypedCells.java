@@ -119,7 +119,7 @@ final class TypedCells implements Serializable {
       boolean absent = row.isNullAt(from + i);
       values[i] = absent || isVector[i] ? "" : cleaned(i, row.getUTF8String(from + i).toString());
       if (isVector[i] && !absent) {
-        vectors[i] = ParquetVectors.floats(row.getArray(from + i));
+        vectors[i] = FeatureColumn.floats(row.getArray(from + i));
       }
     }
     return new Cells(file, "row", number, mark, values, vectors);
@@ -133,7 +133,7 @@ final class TypedCells implements Serializable {
       boolean absent = struct.isNullAt(i);
       values[i] = absent || isVector[i] ? "" : cleaned(i, struct.getString(i));
       if (isVector[i] && !absent) {
-        vectors[i] = ParquetVectors.floats(ArrayData.toArrayData(struct.get(i)));
+        vectors[i] = FeatureColumn.floats(ArrayData.toArrayData(struct.get(i)));
       }
     }
     return new Cells(source, "", 0, mark, values, vectors);

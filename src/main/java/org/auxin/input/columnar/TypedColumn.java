@@ -97,10 +97,10 @@ record TypedColumn(StructField field, Column column) {
       String name = name();
       UDF1<byte @Nullable [], float @Nullable []> unpacked =
           bytes -> {
-            if (bytes != null && bytes.length % packed.size() != 0) {
+            if (bytes != null && bytes.length % packed.bytes != 0) {
               throw UserException.of(
                   "Column '%s' has a cell of %d bytes, which are no whole number of values of %d bytes. Name their type with --set input.binary=TYPE.",
-                  name, bytes.length, packed.size());
+                  name, bytes.length, packed.bytes);
             }
             return bytes == null ? null : packed.littleEndianFloats(bytes);
           };

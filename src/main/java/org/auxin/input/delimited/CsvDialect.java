@@ -11,35 +11,14 @@ import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
 /** How one delimited file is written, as {@link CsvSniffer} found it, and the reader for it. */
-public final class CsvDialect implements RowFormat {
-  private static final long serialVersionUID = 1L;
-
-  private final char delimiter;
-  private final DecimalMark mark;
-  private final String @Nullable [] header;
-  private final int width;
-  private final long linesAboveData;
-  private final long dataOffset;
-
-  CsvDialect(
-      char delimiter,
-      DecimalMark mark,
-      String @Nullable [] header,
-      int width,
-      long linesAboveData,
-      long dataOffset) {
-    this.delimiter = delimiter;
-    this.mark = mark;
-    this.header = header;
-    this.width = width;
-    this.linesAboveData = linesAboveData;
-    this.dataOffset = dataOffset;
-  }
-
-  @Override
-  public DecimalMark mark() {
-    return mark;
-  }
+public record CsvDialect(
+    char delimiter,
+    DecimalMark mark,
+    String @Nullable [] header,
+    int width,
+    long linesAboveData,
+    long dataOffset)
+    implements RowFormat {
 
   @Override
   public boolean hasHeader() {
@@ -51,11 +30,6 @@ public final class CsvDialect implements RowFormat {
     return header != null
         ? List.of(header)
         : IntStream.rangeClosed(1, width).mapToObj(Integer::toString).toList();
-  }
-
-  @Override
-  public long dataOffset() {
-    return dataOffset;
   }
 
   @Override

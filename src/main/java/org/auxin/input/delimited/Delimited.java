@@ -130,12 +130,9 @@ public final class Delimited {
     boolean[] all = {true};
     parts.<Boolean>survey(
         (part, lines) -> {
-          boolean holds = true;
-          Cursor<Boolean> results = convert(part, lines, test);
-          for (Boolean result = results.next(); result != null; result = results.next()) {
-            holds &= result;
-          }
-          return holds;
+          boolean[] holds = {true};
+          convert(part, lines, test).forEach(result -> holds[0] &= result);
+          return holds[0];
         },
         (holds, linesBefore) -> {
           all[0] &= holds;
@@ -152,7 +149,7 @@ public final class Delimited {
       TextParts.Part<LocatedColumns> part, Lines lines, Step<R> step) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
-        cells -> step.apply(cells, part.dialect.format.mark(), lines));
+        cells -> step.apply(cells, part.dialect.format().mark(), lines));
   }
 
   private static @Nullable CsvDialect sniff(

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
@@ -27,7 +28,6 @@ import org.auxin.input.source.ReadOptions.LabelUse;
 import org.auxin.input.source.TableRows;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
-import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 
@@ -105,14 +105,12 @@ public final class LibsvmInput implements Input {
   public Dataset<Row> rows() throws IOException {
     String name = files.get(0).name;
     options.requireNoIdColumn(name);
-    // The files share one dialect: a task need only know whether to look at the labels.
-    TextParts<Boolean> parts = new TextParts<>(tasks);
+
     boolean wantsLabels = options.labelUse() != LabelUse.NONE;
     List<Encoding> encodings =
         InParallel.map(files, file -> options.encoding(file.source(tasks.configuration)));
-    for (int i = 0; i < files.size(); i++) {
-      parts.add(files.get(i), encodings.get(i), wantsLabels, 0);
-    }
+    // The files share one dialect: a task need only know whether to look at the labels.
+    TextParts<Boolean> parts = TextParts.of(tasks, files, encodings, wantsLabels);
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     TableStatistics.Form form = new TableStatistics.Form(choice);
     int modelWidth = options.spec().isEmpty() ? Integer.MAX_VALUE : options.spec().width();
@@ -126,22 +124,23 @@ public final class LibsvmInput implements Input {
     }
     int base = base(whole);
     int width = width(whole, base);
-    TableRows maker =
-        new TableRows(new TableEncoder(choice, whole.labels, name), whole.labels.sawLabels());
-    InputSpec spec = maker.vectorSpec(Columns.FEATURES, width).withIndexBase(base);
-    return tasks.spark.createDataFrame(
+    JavaRDD<TableRows.Entry> entries =
         parts.read(
-            (part, lines) -> {
-              long[] position = {part.firstPosition};
-              return Cursor.map(
-                  Libsvm.entries(lines),
-                  entry ->
-                      maker.row(
-                          position[0]++,
-                          label(entry, lines, part.dialect),
-                          vector(entry, base, width)));
-            }),
-        maker.schema(SQLDataTypes.VectorType(), spec, options));
+            (part, lines) ->
+                part.numbered(
+                    Libsvm.entries(lines),
+                    (position, entry) ->
+                        new TableRows.Entry(
+                            position,
+                            label(entry, lines, part.dialect),
+                            vector(entry, base, width))));
+    return new TableRows(tasks.spark, name, choice, whole.labels, options)
+        .ofVectors(
+            entries,
+            Columns.FEATURES,
+            SQLDataTypes.VectorType(),
+            new InputSpec(width).withIndexBase(base),
+            whole.labels.sawLabels());
   }
 
   @Override

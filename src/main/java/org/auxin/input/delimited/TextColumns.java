@@ -90,7 +90,7 @@ final class TextColumns {
               own[i] =
                   own[i] == Kind.TEXT
                       ? Kind.TEXT
-                      : own[i].and(Kind.of(row[i], part.dialect.format.mark()));
+                      : own[i].and(Kind.of(row[i], part.dialect.format().mark()));
             }
           }
           return own;
@@ -117,7 +117,7 @@ final class TextColumns {
                     row ->
                         RowFactory.create(
                             IntStream.range(0, count)
-                                .mapToObj(i -> kinds[i].value(row[i], part.dialect.format.mark()))
+                                .mapToObj(i -> kinds[i].value(row[i], part.dialect.format().mark()))
                                 .toArray()))),
         schema);
   }

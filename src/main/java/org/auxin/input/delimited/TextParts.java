@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
@@ -42,6 +43,12 @@ final class TextParts<D> {
       this.end = end;
     }
 
+    /** The range's rows, each made into something with its position in the whole input. */
+    <S, R> Cursor<R> numbered(Cursor<S> rows, BiFunction<Long, S, R> make) {
+      long[] position = {firstPosition};
+      return Cursor.map(rows, row -> make.apply(position[0]++, row));
+    }
+
     private Lines lines(Configuration configuration) throws IOException {
       return new Lines(file.source(configuration), encoding, start, end, linesBefore);
     }
@@ -72,6 +79,16 @@ final class TextParts<D> {
 
   TextParts(FileTasks tasks) {
     this.tasks = tasks;
+  }
+
+  /** Files that have no header, and share one dialect. */
+  static <D> TextParts<D> of(
+      FileTasks tasks, List<InputFile> files, List<Encoding> encodings, D dialect) {
+    TextParts<D> parts = new TextParts<>(tasks);
+    for (int i = 0; i < files.size(); i++) {
+      parts.add(files.get(i), encodings.get(i), dialect, 0);
+    }
+    return parts;
   }
 
   /** Adds a file. Its first range reaches at least to {@code dataOffset}, past any header. */

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -25,13 +26,11 @@ import org.auxin.input.source.Columns;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.input.source.Surveys;
 import org.auxin.input.source.TableRows;
 import org.auxin.input.source.TextVectorColumn;
 import org.auxin.input.source.VectorCells;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.ColumnChoice;
-import org.auxin.table.infer.TableEncoder;
 import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -108,10 +107,7 @@ public final class TextTableInput implements Input {
     parts.survey(
         (part, lines) -> {
           TableStatistics survey = form.blank();
-          Cursor<Cells> rows = cells(part, lines);
-          for (Cells row = rows.next(); row != null; row = rows.next()) {
-            survey.add(row);
-          }
+          cells(part, lines).forEach(survey::add);
           return survey;
         },
         (from, to) -> to.takeBulk(from),
@@ -122,29 +118,27 @@ public final class TextTableInput implements Input {
     if (whole.rows() == 0) {
       throw FileListing.noRows(name);
     }
-    TableEncoder encoder =
-        new TableEncoder(
-            choice, whole, name, Surveys.recount(() -> parts.read(TextTableInput::cells)));
-    TableRows maker = new TableRows(encoder, choice.isLabelled());
-    InputSpec spec =
-        checks == null
-            ? maker.tableSpec(name, options)
-            : maker.vectorSpec(checks.column(), checks.width());
-    return tasks.spark.createDataFrame(
+    JavaRDD<TableRows.Entry> rows =
         parts.read(
-            (part, lines) -> {
-              long[] position = {part.firstPosition};
-              return Cursor.map(
-                  cells(part, lines),
-                  row ->
-                      maker.row(
-                          position[0]++,
-                          row,
-                          checks == null
-                              ? TableRows.features(encoder.features(), row)
-                              : checks.ofText(row.values()[VECTOR_CELL], row)));
-            }),
-        maker.schema(TableRows.featureType(spec), spec, options));
+            (part, lines) ->
+                part.numbered(
+                    cells(part, lines),
+                    (position, row) ->
+                        new TableRows.Entry(
+                            position,
+                            row,
+                            checks == null
+                                ? null
+                                : checks.ofText(row.values()[VECTOR_CELL], row))));
+    TableRows result = new TableRows(tasks.spark, name, choice, whole, options);
+    return checks == null
+        ? result.ofColumns(rows)
+        : result.ofVectors(
+            rows,
+            checks.column(),
+            Columns.FLOATS,
+            new InputSpec(checks.width()),
+            choice.isLabelled());
   }
 
   @Override
@@ -176,23 +170,16 @@ public final class TextTableInput implements Input {
     }
     long rows =
         parts.<Long>survey(
-            (part, lines) -> {
-              long count = 0;
-              for (Cursor<long[]> ids = ids(part, lines); ids.next() != null; ) {
-                count++;
-              }
-              return count;
-            },
+            (part, lines) -> ids(part, lines).forEach(checked -> {}),
             (count, linesBefore) -> count);
     if (rows == 0) {
       throw FileListing.noRows(files.get(0).name);
     }
     return tasks.spark.createDataFrame(
         parts.read(
-            (part, lines) -> {
-              long[] position = {part.firstPosition};
-              return Cursor.map(ids(part, lines), ids -> RowFactory.create(position[0]++, ids));
-            }),
+            (part, lines) ->
+                part.numbered(
+                    ids(part, lines), (position, ids) -> RowFactory.create(position, ids))),
         Columns.TRUTH);
   }
 
@@ -238,7 +225,7 @@ public final class TextTableInput implements Input {
   private static Cursor<Cells> cells(Part<LocatedColumns> part, Lines lines) {
     return Cursor.map(
         part.dialect.rows(lines, part.start == 0),
-        row -> new Cells(lines.name(), "line", lines.number(), part.dialect.format.mark(), row));
+        row -> new Cells(lines.name(), "line", lines.number(), part.dialect.format().mark(), row));
   }
 
   private static Cursor<long[]> ids(Part<RowFormat> part, Lines lines) {
@@ -269,13 +256,11 @@ public final class TextTableInput implements Input {
 
   /** A line need not have every key, so finding the columns takes a pass of its own. */
   private List<Table> jsonTables() throws IOException {
-    TextParts<Boolean> parts = new TextParts<>(tasks);
+
     List<Encoding> encodings =
         InParallel.map(files, file -> options.encoding(file.source(tasks.configuration)));
-    for (int i = 0; i < files.size(); i++) {
-      parts.add(files.get(i), encodings.get(i), true, 0);
-    }
-    Set<String> keys = JsonKeys.of(parts, files.get(0).name);
+
+    Set<String> keys = JsonKeys.of(TextParts.of(tasks, files, encodings, true), files.get(0).name);
     if (keys.isEmpty()) {
       throw FileListing.noRows(files.get(0).name);
     }

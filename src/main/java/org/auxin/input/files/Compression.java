@@ -6,13 +6,13 @@ import java.io.EOFException;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 
 /** The ways in which a whole file may be compressed, told apart by its first bytes. */
@@ -112,20 +112,12 @@ public enum Compression {
 
     @Override
     public int read() {
-      try {
-        return super.read();
-      } catch (IOException fault) {
-        throw new UncheckedIOException(fault);
-      }
+      return Io.get(super::read);
     }
 
     @Override
     public int read(byte[] buffer, int from, int length) {
-      try {
-        return super.read(buffer, from, length);
-      } catch (IOException fault) {
-        throw new UncheckedIOException(fault);
-      }
+      return Io.get(() -> super.read(buffer, from, length));
     }
   }
 }

@@ -2,12 +2,22 @@ package org.auxin.input.files;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Items read one at a time from an open file. */
 public interface Cursor<T> extends Closeable {
   /** The next item, or null after the last. */
   @Nullable T next() throws IOException;
+
+  /** Hands the remaining items to an action, and returns their number. */
+  default long forEach(Consumer<T> action) throws IOException {
+    long count = 0;
+    for (T item = next(); item != null; item = next(), count++) {
+      action.accept(item);
+    }
+    return count;
+  }
 
   /** The items of {@code source} that {@code step} keeps, as it converts them. */
   static <S, T> Cursor<T> map(Cursor<S> source, Step<S, T> step) {

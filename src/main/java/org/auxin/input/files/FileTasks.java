@@ -2,7 +2,6 @@ package org.auxin.input.files;
 
 import java.io.IOException;
 import java.io.Serializable;
-import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -12,6 +11,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.network.util.JavaUtils;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.TaskCompletionListener;
+import org.auxin.error.Io;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
@@ -80,11 +80,7 @@ public final class FileTasks {
     @Override
     public boolean hasNext() {
       if (ahead == null && cursor != null) {
-        try {
-          ahead = cursor.next();
-        } catch (IOException failure) {
-          throw new UncheckedIOException(failure);
-        }
+        ahead = Io.get(cursor::next);
         if (ahead == null) {
           close();
         }
@@ -111,11 +107,7 @@ public final class FileTasks {
       Cursor<T> open = cursor;
       cursor = null;
       if (open != null) {
-        try {
-          open.close();
-        } catch (IOException failure) {
-          throw new UncheckedIOException(failure);
-        }
+        Io.run(open::close);
       }
     }
   }

@@ -10,7 +10,7 @@ import java.nio.charset.StandardCharsets;
 import org.auxin.error.UserException;
 
 /** Recodes UTF-16 or UTF-32 as UTF-8, in which line ends can be found byte by byte. */
-final class Utf8Stream extends InputStream {
+final class Utf8Stream extends BlockStream {
   private final Reader reader;
   private final String name;
   private final Charset charset;
@@ -22,11 +22,6 @@ final class Utf8Stream extends InputStream {
     reader = new InputStreamReader(in, charset.newDecoder());
     this.name = name;
     this.charset = charset;
-  }
-
-  @Override
-  public int read() throws IOException {
-    return fill() ? Byte.toUnsignedInt(bytes[at++]) : -1;
   }
 
   @Override

@@ -49,17 +49,13 @@ public final class Graphs {
   /** Reads a graph on any Hadoop path. Nothing is cached. */
   public static GraphTables read(SparkSession spark, String path, GraphReading reading) {
     String community = reading.community();
-    try {
-      GraphTables graph = open(spark, path, reading);
-      if (community != null && !graph.has(GraphTables.COMMUNITY)) {
-        throw UserException.of(
-            "%s has no column named %s. Put it in the split file or in nodes.csv of a graph folder.",
-            path, community);
-      }
-      return graph;
-    } catch (Exception failure) { // Spark throws checked exceptions undeclared.
-      throw Inputs.explained(path, failure);
+    GraphTables graph = Inputs.explaining(path, () -> open(spark, path, reading));
+    if (community != null && !graph.has(GraphTables.COMMUNITY)) {
+      throw UserException.of(
+          "%s has no column named %s. Put it in the split file or in nodes.csv of a graph folder.",
+          path, community);
     }
+    return graph;
   }
 
   private static GraphTables open(SparkSession spark, String location, GraphReading reading)

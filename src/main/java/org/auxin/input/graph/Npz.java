@@ -1,10 +1,6 @@
 package org.auxin.input.graph;
 
-import java.io.BufferedInputStream;
-import java.io.ByteArrayInputStream;
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -14,57 +10,34 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipException;
-import java.util.zip.ZipInputStream;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.input.array.ArrayReader;
 import org.auxin.input.array.Npy;
+import org.auxin.input.array.NpzArchive;
 import org.auxin.input.files.ByteSource;
 import org.auxin.math.IntList;
+import org.auxin.math.SparseMatrix;
 
-/**
- * Chosen arrays of a NumPy archive, in memory. Pickled entries are passed over and never decoded.
- */
+/** The arrays of a graph's NumPy archive. Pickled entries are passed over and never decoded. */
 final class Npz {
-  private static final int LARGEST_ENTRY = Integer.MAX_VALUE - 16;
   private static final int HEAD_BYTES = 256;
   private static final Pattern PICKLED = Pattern.compile("'descr':\\s*'\\|?O");
   private static final Pattern TEXT =
       Pattern.compile("'descr':\\s*'([<>|=]?)([US])(\\d{1,6})'.*'shape':\\s*\\((\\d{1,9}),\\)");
 
   final String name;
-  private final Map<String, byte[]> entries = new HashMap<>();
+  private final Map<String, ByteSource> entries = new HashMap<>();
 
-  /** Reads the entries whose names match. "adj_matrix.data" and "adj_data" are the same name. */
-  Npz(String name, InputStream stream, String wanted) throws IOException {
-    this.name = name;
-    try (ZipInputStream zip = new ZipInputStream(new BufferedInputStream(stream, 1 << 16))) {
-      for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
-        String key = entry.getName().replaceFirst("\\.npy$", "").replace("_matrix.", "_");
-        if (key.matches(wanted)) {
-          byte[] bytes = zip.readNBytes(LARGEST_ENTRY);
-          if (zip.read() >= 0) {
-            throw UserException.of(
-                "%s: %s is over 2 GB. Give the graph as a folder of tables.", name, key);
-          }
-          if (!PICKLED.matcher(head(bytes)).find()) {
-            entries.put(key, bytes);
-          }
-        }
-      }
-    } catch (ZipException | EOFException damage) {
-      throw damaged("the archive cannot be unpacked");
-    } catch (IllegalArgumentException badName) {
-      throw badName instanceof UserException mistake
-          ? mistake
-          : damaged("an entry has no readable name");
-    }
+  /** Lists the entries. "adj_matrix.data" and "adj_data" are the same name. */
+  Npz(ByteSource file) throws IOException {
+    name = file.name();
+    NpzArchive.contents(file)
+        .forEach((key, entry) -> entries.put(key.replace("_matrix.", "_"), entry));
   }
 
-  boolean has(String key) {
-    return entries.containsKey(key);
+  boolean has(String key) throws IOException {
+    ByteSource entry = entries.get(key);
+    return entry != null && !PICKLED.matcher(head(entry)).find();
   }
 
   UserException damaged(String cause) {
@@ -104,7 +77,7 @@ final class Npz {
   }
 
   /** The matrix that SciPy stores as {@code prefix_data}, {@code _indices} and {@code _indptr}. */
-  CsrMatrix matrix(String prefix, int rows, int width) throws IOException {
+  SparseMatrix matrix(String prefix, int rows, int width) throws IOException {
     int[] columns = indices(prefix + "_indices", width);
     int[] starts = indices(prefix + "_indptr", columns.length + 1L);
     float[] values = new float[columns.length];
@@ -120,14 +93,13 @@ final class Npz {
         || IntStream.range(0, rows).anyMatch(i -> starts[i] > starts[i + 1])) {
       throw damaged(prefix + "_indptr does not describe " + rows + " rows");
     }
-    return new CsrMatrix(starts, columns, values);
+    return new SparseMatrix(starts, columns, values);
   }
 
   /** A list of strings, or of numbers as text. */
   List<String> texts(String key) throws IOException {
-    byte[] bytes = bytes(key);
     List<String> texts = new ArrayList<>();
-    Matcher type = TEXT.matcher(head(bytes));
+    Matcher type = TEXT.matcher(head(source(key)));
     if (!type.find()) {
       if (Npy.header(source(key)).width() != 1) {
         throw UserException.of(
@@ -140,6 +112,7 @@ final class Npz {
       }
       return texts;
     }
+    byte[] bytes = source(key).head(Integer.MAX_VALUE);
     boolean wide = type.group(2).equals("U");
     Charset charset =
         wide
@@ -156,38 +129,18 @@ final class Npz {
     return texts;
   }
 
-  private static String head(byte[] bytes) {
-    return new String(bytes, 0, Math.min(HEAD_BYTES, bytes.length), StandardCharsets.ISO_8859_1);
+  private static String head(ByteSource entry) throws IOException {
+    return new String(entry.head(HEAD_BYTES), StandardCharsets.ISO_8859_1);
   }
 
-  private byte[] bytes(String key) {
-    byte[] bytes = entries.get(key);
-    if (bytes == null) {
+  private ByteSource source(String key) throws IOException {
+    ByteSource entry = entries.get(key);
+    if (entry == null || !has(key)) {
       throw UserException.of(
           "%s has no plain array named %s, so it is damaged or not a gnn-benchmark graph. Save the"
               + " adj_* and attr_* arrays in it, or edges and node_features, and not as pickled objects.",
           name, key);
     }
-    return bytes;
-  }
-
-  private ByteSource source(String key) {
-    byte[] bytes = bytes(key);
-    return new ByteSource() {
-      @Override
-      public String name() {
-        return name + " (" + key + ")";
-      }
-
-      @Override
-      public long length() {
-        return bytes.length;
-      }
-
-      @Override
-      public InputStream open(long offset) {
-        return new ByteArrayInputStream(bytes, (int) offset, bytes.length - (int) offset);
-      }
-    };
+    return entry;
   }
 }

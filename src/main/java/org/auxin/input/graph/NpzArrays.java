@@ -16,12 +16,11 @@ import org.auxin.input.array.ArrayReader;
  * two ends to a row, and masks with a row for each of several splits, of which the first is used.
  */
 final class NpzArrays {
-  static final String NODES = "node_features|node_labels|(train|val|test)_masks?";
   static final String EDGES = "edges";
 
   private NpzArrays() {}
 
-  static boolean hasSplit(Npz archive) {
+  static boolean hasSplit(Npz archive) throws IOException {
     return archive.has("train_masks") || archive.has("train_mask");
   }
 

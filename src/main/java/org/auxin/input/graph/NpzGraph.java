@@ -1,13 +1,13 @@
 package org.auxin.input.graph;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
@@ -17,13 +17,14 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.input.array.ArrayReader;
+import org.auxin.input.files.InputFile;
 import org.auxin.input.files.Limits;
 import org.auxin.input.files.Notes;
 import org.auxin.input.source.Columns;
-import org.auxin.math.Matrix;
+import org.auxin.math.DoubleVectors;
+import org.auxin.math.SparseMatrix;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +35,6 @@ import org.jspecify.annotations.Nullable;
  * position.
  */
 record NpzGraph(String path, PackedConfiguration configuration) implements Serializable {
-  private static final String NAMES = "adj_shape|node_names";
 
   static GraphTables read(SparkSession spark, String path, GraphReading reading) {
     NpzGraph file =
@@ -48,11 +48,9 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
     if (found.plainArrays) {
       nodes =
           spark.createDataFrame(
-              task.rows(unused -> NpzArrays.nodes(file.open(NpzArrays.NODES))),
+              task.rows(unused -> NpzArrays.nodes(file.open())),
               nodeSchema.add(GraphTables.SPLIT, DataTypes.StringType));
-      edges =
-          spark.createDataFrame(
-              task.rows(unused -> NpzArrays.edges(file.open(NpzArrays.EDGES))), edgeSchema);
+      edges = spark.createDataFrame(task.rows(unused -> NpzArrays.edges(file.open())), edgeSchema);
     } else {
       nodes = spark.createDataFrame(task.rows(unused -> file.nodes()), nodeSchema);
       edges =
@@ -77,7 +75,7 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
       implements Serializable {}
 
   private Contents contents() throws IOException {
-    Npz archive = open(NAMES + "|labels|adj_data|edges|node_labels|train_masks?");
+    Npz archive = open();
     if (archive.has(NpzArrays.EDGES) && !archive.has("adj_shape")) {
       return new Contents(
           true, false, archive.has("node_labels"), NpzArrays.hasSplit(archive), false);
@@ -94,7 +92,7 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
   }
 
   private Iterator<Row> nodes() throws IOException {
-    Npz archive = open(NAMES + "|attr_(data|indices|indptr|shape|matrix)|labels|class_names");
+    Npz archive = open();
     int count = count(archive);
     IntFunction<Vector> features = features(archive, count);
     IntFunction<Object> ids = ids(archive, count);
@@ -111,9 +109,9 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
   }
 
   private Iterator<Row> edges() throws IOException {
-    Npz archive = open(NAMES + "|adj_(data|indices|indptr)");
+    Npz archive = open();
     int count = count(archive);
-    CsrMatrix links = archive.matrix("adj", count, count);
+    SparseMatrix links = archive.matrix("adj", count, count);
     IntFunction<Object> ids = ids(archive, count);
     return IntStream.range(0, count)
         .boxed()
@@ -142,16 +140,16 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
     if (shape.length != 2 || shape[1] > Limits.SPARSE_WIDTH) {
       throw archive.damaged("attr_shape is not the shape of a feature matrix");
     }
-    CsrMatrix rows = archive.matrix("attr", count, shape[1]);
+    SparseMatrix rows = archive.matrix("attr", count, shape[1]);
     return node -> vector(rows, node, shape[1]);
   }
 
   static Vector vector(float[] row) {
-    return Vectors.dense(new Matrix(row, 0, 1, row.length).toDoubles());
+    return Vectors.dense(DoubleVectors.widened(row));
   }
 
   /** SciPy lets a row's columns come in any order, and adds up repeats. */
-  private static Vector vector(CsrMatrix rows, int row, int width) {
+  private static Vector vector(SparseMatrix rows, int row, int width) {
     long[] order =
         IntStream.range(rows.starts()[row], rows.starts()[row + 1])
             .mapToLong(at -> EdgeShard.pair(rows.columns()[at], at))
@@ -203,10 +201,10 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
     return shape[0];
   }
 
-  private Npz open(String wanted) throws IOException {
+  private Npz open() throws IOException {
     Path file = new Path(path);
-    try (InputStream in = file.getFileSystem(configuration.value()).open(file)) {
-      return new Npz(path.replaceFirst("^file:", ""), in, wanted);
-    }
+    Configuration hadoop = configuration.value();
+    return new Npz(
+        new InputFile(file.getFileSystem(hadoop).getFileStatus(file), hadoop, null).source(hadoop));
   }
 }

@@ -27,11 +27,6 @@ public enum ElementType {
     this.bytes = bytes;
   }
 
-  /** The bytes of one number. */
-  public int size() {
-    return bytes;
-  }
-
   /** The numbers that lie one after another in an array. */
   public float[] littleEndianFloats(byte[] packed) {
     ByteBuffer data = ByteBuffer.wrap(packed).order(ByteOrder.LITTLE_ENDIAN);

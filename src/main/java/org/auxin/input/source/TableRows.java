@@ -1,36 +1,46 @@
 package org.auxin.input.source;
 
-import java.io.Serializable;
 import java.util.Objects;
+import java.util.function.Supplier;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.input.files.Notes;
-import org.auxin.math.Matrix;
+import org.auxin.math.DoubleVectors;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
+import org.auxin.table.infer.ColumnChoice;
 import org.auxin.table.infer.TableEncoder;
+import org.auxin.table.infer.TableStatistics;
 import org.auxin.table.parse.Cells;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the result rows of the formats whose ids and labels come in cells. */
-public final class TableRows implements Serializable {
-  private static final long serialVersionUID = 1L;
+/**
+ * The last step of every reader whose ids and labels come in fields: it checks a table by its
+ * statistics, and turns its rows into the readers' columns.
+ */
+public record TableRows(
+    SparkSession spark,
+    String name,
+    ColumnChoice choice,
+    TableStatistics statistics,
+    ReadOptions options) {
+  /**
+   * A row as it was read.
+   *
+   * @param vector its features if they come as one vector, unless the row is to be dropped
+   */
+  public record Entry(long position, Cells cells, @Nullable Object vector) {}
 
-  private final TableEncoder encoder;
-  private final boolean labelled;
-
-  public TableRows(TableEncoder encoder, boolean labelled) {
-    this.encoder = encoder;
-    this.labelled = labelled;
-  }
-
-  /** The type of the features of a table, or of vectors in cells. */
+  /** The type of a table's features. */
   public static DataType featureType(InputSpec spec) {
     return spec.hasHashedColumns() ? SQLDataTypes.VectorType() : Columns.FLOATS;
   }
@@ -39,29 +49,56 @@ public final class TableRows implements Serializable {
   public static @Nullable Object features(Featurizer featurizer, Cells cells) {
     org.auxin.math.Row features = featurizer.apply(cells);
     if (features instanceof org.auxin.math.Row.Sparse row) {
-      return Vectors.sparse(
-          row.width(),
-          row.columns(),
-          new Matrix(row.values(), 0, 1, row.values().length).toDoubles());
+      return Vectors.sparse(row.width(), row.columns(), DoubleVectors.widened(row.values()));
     }
     return features instanceof org.auxin.math.Row.Floats row ? row.values() : null;
   }
 
-  /** The spec of a table whose features are its columns. */
-  public InputSpec tableSpec(String file, ReadOptions options) {
+  /** The encoder of a table whose features are its columns. It may have to read the rows again. */
+  public TableEncoder encoder(Supplier<JavaRDD<Cells>> rows) {
+    return new TableEncoder(choice, statistics, name, Surveys.recount(rows));
+  }
+
+  /** The spec of such a table. */
+  public InputSpec spec(TableEncoder encoder) {
     TableLayout table = Objects.requireNonNull(encoder.layout());
-    options.requireWidth(file, table.width());
+    options.requireWidth(name, table.width());
     return InputSpec.of(table).withBinary(options.binary());
   }
 
-  /** The spec of a file whose features are one vector in each row. */
-  public InputSpec vectorSpec(String column, int width) {
-    encoder.description().addVectors(column, width);
-    return new InputSpec(width);
+  /** The rows of a table whose features are its columns. */
+  public Dataset<Row> ofColumns(JavaRDD<Entry> rows) {
+    TableEncoder encoder = encoder(() -> rows.map(Entry::cells));
+    InputSpec spec = spec(encoder);
+    boolean labelled = choice.isLabelled();
+    return frame(
+        rows.map(entry -> row(encoder, labelled, entry, features(encoder.features(), entry.cells))),
+        encoder,
+        labelled,
+        featureType(spec),
+        spec);
+  }
+
+  /** The rows of a table whose features are one column of vectors of this type. */
+  public Dataset<Row> ofVectors(
+      JavaRDD<Entry> rows, String column, DataType type, InputSpec spec, boolean labelled) {
+    TableEncoder encoder = new TableEncoder(choice, statistics, name);
+    encoder.description().addVectors(column, spec.width());
+    return frame(
+        rows.map(entry -> row(encoder, labelled, entry, entry.vector)),
+        encoder,
+        labelled,
+        type,
+        spec);
   }
 
   /** Training keeps what was understood in the spec; for any other use, the warnings are said. */
-  public StructType schema(DataType features, InputSpec spec, ReadOptions options) {
+  private Dataset<Row> frame(
+      JavaRDD<Row> rows,
+      TableEncoder encoder,
+      boolean labelled,
+      DataType features,
+      InputSpec spec) {
     InputSpec complete = spec.withNumericClasses(encoder.classes().numeric());
     if (options.tableRequest().learns()) {
       complete = complete.withDescription(encoder.description());
@@ -69,18 +106,23 @@ public final class TableRows implements Serializable {
       encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));
     }
     StructType schema = Columns.schema(encoder.hasTextIds(), features, complete, labelled, options);
-    return encoder.hasWeights() ? schema.add(Columns.WEIGHT, DataTypes.DoubleType, false) : schema;
+    return spark.createDataFrame(
+        rows.filter(Objects::nonNull),
+        encoder.hasWeights() ? schema.add(Columns.WEIGHT, DataTypes.DoubleType, false) : schema);
   }
 
   /** Null if the row is dropped for want of its features or its label. */
-  public @Nullable Row row(long position, Cells cells, @Nullable Object features) {
+  private static @Nullable Row row(
+      TableEncoder encoder, boolean labelled, Entry entry, @Nullable Object features) {
+    Cells cells = entry.cells;
     if (features == null || encoder.lacksLabel(cells)) {
       return null;
     }
-    Object id = encoder.id(cells, position);
+    Object id = encoder.id(cells, entry.position);
     // Only training reads weights, and its rows are labelled.
     return encoder.hasWeights()
-        ? RowFactory.create(position, id, features, encoder.label(cells), encoder.weight(cells))
-        : Columns.row(position, id, features, labelled, encoder.label(cells));
+        ? RowFactory.create(
+            entry.position, id, features, encoder.label(cells), encoder.weight(cells))
+        : Columns.row(entry.position, id, features, labelled, encoder.label(cells));
   }
 }

@@ -19,7 +19,7 @@ import org.auxin.graph.prepare.NodeShards;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.job.ModelInput;
 import org.auxin.job.OutputColumn;
-import org.auxin.math.Matrix;
+import org.auxin.math.DoubleVectors;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.spark.graph.Edges;
@@ -75,9 +75,7 @@ public record GraphPredictions(StoredModel stored, ModelInput input, String ids,
                   List<Object> values = new ArrayList<>(List.of(node.id()));
                   wanted.forEach(column -> values.add(column.value().of(outputs)));
                   if (!embedding.isEmpty()) {
-                    values.add(
-                        Vectors.dense(
-                            new Matrix(node.hidden(), 0, 1, node.hidden().length).toDoubles()));
+                    values.add(Vectors.dense(DoubleVectors.widened(node.hidden())));
                   }
                   return RowFactory.create(values.toArray());
                 });

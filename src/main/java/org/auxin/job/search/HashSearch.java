@@ -15,7 +15,7 @@ import org.auxin.job.ColumnName;
 import org.auxin.job.hash.HashCodes;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
-import org.auxin.search.flat.Neighbours;
+import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.search.NeighbourJoin;
 import scala.Option;
@@ -40,10 +40,10 @@ public record HashSearch(
             new SearchColumns(queries.schema(), SearchSession.QUERIES, progress)
                 .queryIds(queryColumn, idColumn.name()));
 
-    Blocks<Neighbours> lists =
+    Blocks<NeighbourTable> lists =
         NeighbourJoin.search(
             plan, stored(base, baseIds), vectors(queries, queryIds), knownRows(queries));
-    Dataset<Row> found = ResultFrames.shortlists(base.sparkSession(), lists);
+    Dataset<Row> found = ResultFrames.neighbours(base.sparkSession(), lists, 1);
     // Once Spark's planner knows that there is one partition, it sorts and groups with no shuffle.
     found = lists.partitions() == 1 ? found.coalesce(1) : found;
     return baseIds.restore(queryIds.restore(found, "query"), "id");

@@ -84,11 +84,8 @@ public record IndexJob(SearchRequest request) {
             if (rows.isEmpty()) {
               session.job.warn("There are no rows to append, so the index stays as it is.");
             } else {
-              append(rows, old, storage, session);
+              FullDisk.guarding(path, () -> append(rows, old, storage, session));
             }
-          } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
-            FullDisk.refuse(failure, path);
-            throw failure;
           }
         });
   }

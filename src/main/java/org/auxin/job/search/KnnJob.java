@@ -1,9 +1,11 @@
 package org.auxin.job.search;
 
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.search.Metric;
 import org.auxin.search.SearchFlags;
+import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.search.NeighbourSearch;
 import org.auxin.spark.search.Vectors;
@@ -72,9 +74,11 @@ public record KnnJob(SearchRequest request) {
       IdNames base,
       boolean isSelfJoin) {
     IdNames queries = isSelfJoin ? base : session.names(SearchSession.QUERIES);
+    // Unit vectors are twice as far apart, squared, as one minus their cosine.
+    Dataset<Row> found =
+        ResultFrames.neighbours(
+            spark, tables.map(NeighbourTable::unpack), metric == Metric.COSINE ? 0.5 : 1);
     return SearchOutcome.ofNeighbours(
-        base.restore(
-            queries.restore(ResultFrames.neighbours(spark, tables, metric), "query"), "id"),
-        session.job);
+        base.restore(queries.restore(found, "query"), "id"), session.job);
   }
 }

@@ -39,11 +39,7 @@ public final class OpenIndex implements AutoCloseable {
 
   /** Reads the index's description. A search then reads the cells that it needs. */
   public static OpenIndex load(SparkSession spark, String path) {
-    try {
-      return new OpenIndex(spark, path);
-    } catch (IOException e) {
-      throw Inputs.explained(path, e);
-    }
+    return Inputs.explaining(path, () -> new OpenIndex(spark, path));
   }
 
   /** Holds all cells in the executors' memory until {@link #close}. */

@@ -1,7 +1,7 @@
 package org.auxin.search.ivf;
 
 import java.io.Serializable;
-import java.util.Arrays;
+import org.auxin.math.IntList;
 
 /**
  * The cells that each of some vectors visits, nearest first.
@@ -35,32 +35,28 @@ public record Probes(int[] starts, int[] cells) implements Serializable {
 
   /** Collects the cells of one vector after another. */
   static final class Builder {
-    private int[] starts = new int[64];
-    private int[] cells = new int[256];
-    private int vectors;
-    private int size;
+    private final IntList starts = new IntList();
+    private final IntList cells = new IntList();
+
+    Builder() {
+      endVector();
+    }
 
     void add(int cell) {
-      if (size == cells.length) {
-        cells = Arrays.copyOf(cells, 2 * size);
-      }
-      cells[size++] = cell;
+      cells.add(cell);
     }
 
     /** Whether the vector at hand has a cell yet. */
     boolean isOpen() {
-      return size > starts[vectors];
+      return cells.size() > starts.get(starts.size() - 1);
     }
 
     void endVector() {
-      if (++vectors == starts.length) {
-        starts = Arrays.copyOf(starts, 2 * vectors);
-      }
-      starts[vectors] = size;
+      starts.add(cells.size());
     }
 
     Probes build() {
-      return new Probes(Arrays.copyOf(starts, vectors + 1), Arrays.copyOf(cells, size));
+      return new Probes(starts.toArray(), cells.toArray());
     }
   }
 }

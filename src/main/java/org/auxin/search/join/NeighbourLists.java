@@ -64,7 +64,7 @@ public final class NeighbourLists {
   }
 
   /** Whether the row is in the list afterwards. One that is there already is not added again. */
-  boolean offer(int query, double distance, long id) {
+  public boolean offer(int query, double distance, long id) {
     int start = query * k;
     int size = sizes[query];
     int end = start + size;

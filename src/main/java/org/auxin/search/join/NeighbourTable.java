@@ -1,11 +1,13 @@
 package org.auxin.search.join;
 
+import java.io.Serializable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -18,19 +20,23 @@ import org.auxin.search.VectorBlock;
  * Neighbour lists under their queries' ids, as they travel and are cached. Lists meet by id alone,
  * so it does not matter in which block or order a query was read.
  *
+ * <p>If query 7 has the neighbours 3 and 1, query 9 none, and query 8 the neighbour 5, the queries
+ * are 7, 9, 8, the starts 0, 2, 2, 3 and the ids 3, 1, 5. Each list has its nearest row first, and
+ * of equally near rows the lower id.
+ *
  * @param starts where each query's list starts, and at the end the number of neighbours
+ * @param tags for each neighbour something that travels with it, such as its cell; or else empty
  */
-public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] distances) {
+public record NeighbourTable(
+    long[] queries, int[] starts, long[] ids, double[] distances, long[] tags)
+    implements Serializable {
   private static final int MAX_NEIGHBOURS = 1 << 18;
-
-  /** A table for a partition. */
-  public record Addressed(int partition, NeighbourTable table) {}
 
   /**
    * Addresses the list of every row of some blocks to the partition that gathers that row's lists.
    * Tables are made as they are asked for, since one vector can stand for millions of rows.
    */
-  public static Iterator<Addressed> address(
+  public static Iterator<Map.Entry<Integer, NeighbourTable>> address(
       List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
     return new Addresser(blocks, partitions);
   }
@@ -57,13 +63,81 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
     return merged;
   }
 
+  /** The first k of each query's list, perhaps without the query's own row. */
+  public static NeighbourTable of(long[] queries, NeighbourLists lists, int k, boolean selfJoin) {
+    Builder table = new Builder();
+    for (int query = 0; query < queries.length; query++) {
+      table.add(queries[query], lists, query, selfJoin, k);
+    }
+    return table.build();
+  }
+
+  /** The k nearest, with their tags, of two tables that have the same queries in the same order. */
+  public NeighbourTable merge(NeighbourTable other, int k) {
+    int[] from = new int[starts.length];
+    for (int query = 0; query < queries.length; query++) {
+      from[query + 1] = from[query] + Math.min(k, size(query) + other.size(query));
+    }
+    int size = from[queries.length];
+    boolean tagged = tags.length + other.tags.length > 0;
+    NeighbourTable merged =
+        new NeighbourTable(
+            queries, from, new long[size], new double[size], new long[tagged ? size : 0]);
+    for (int query = 0; query < queries.length; query++) {
+      int mine = starts[query];
+      int theirs = other.starts[query];
+      for (int at = from[query]; at < from[query + 1]; at++) {
+        boolean takeMine =
+            theirs == other.starts[query + 1]
+                || (mine < starts[query + 1] && precedes(mine, other, theirs));
+        NeighbourTable source = takeMine ? this : other;
+        int place = takeMine ? mine++ : theirs++;
+        merged.ids[at] = source.ids[place];
+        merged.distances[at] = source.distances[place];
+        if (tagged) {
+          merged.tags[at] = source.tags[place];
+        }
+      }
+    }
+    return merged;
+  }
+
+  /** The length of the list of the query at this place. */
+  public int size(int query) {
+    return starts[query + 1] - starts[query];
+  }
+
+  /** For each neighbour, the place of its query. */
+  public int[] askers() {
+    int[] askers = new int[ids.length];
+    for (int query = 0; query < queries.length; query++) {
+      Arrays.fill(askers, starts[query], starts[query + 1], query);
+    }
+    return askers;
+  }
+
+  /** Addresses each list to the partition that gathers its query's lists. */
+  public Iterator<Map.Entry<Integer, NeighbourTable>> address(int partitions) {
+    LongIndex numbers = new LongIndex(queries.length);
+    NeighbourLists lists =
+        new NeighbourLists(
+            queries.length,
+            IntStream.range(0, queries.length).map(this::size).reduce(1, Math::max));
+    offerTo(numbers, lists);
+    VectorBlock asked =
+        VectorBlock.of(
+            0, new float[0], IntStream.range(0, numbers.size()).mapToLong(numbers::key).toArray());
+    return address(List.of(new CellScan.Tracked<>(asked, lists)), partitions);
+  }
+
   public byte[] pack() {
     return BundleFormat.encode(
         new Bundle()
             .put("queries", queries)
             .put("starts", starts)
             .put("ids", ids)
-            .put("distances", distances));
+            .put("distances", distances)
+            .put("tags", tags));
   }
 
   public static NeighbourTable unpack(byte[] packed) {
@@ -72,7 +146,14 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
         bundle.longs("queries"),
         bundle.ints("starts"),
         bundle.longs("ids"),
-        bundle.doubles("distances"));
+        bundle.doubles("distances"),
+        bundle.longs("tags"));
+  }
+
+  private boolean precedes(int place, NeighbourTable other, int otherPlace) {
+    return distances[place] == other.distances[otherPlace]
+        ? ids[place] <= other.ids[otherPlace]
+        : distances[place] < other.distances[otherPlace];
   }
 
   private void offerTo(LongIndex numbers, NeighbourLists lists) {
@@ -86,10 +167,10 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
     }
   }
 
-  private static final class Addresser implements Iterator<Addressed> {
+  private static final class Addresser implements Iterator<Map.Entry<Integer, NeighbourTable>> {
     private final List<CellScan.Tracked<NeighbourLists>> blocks;
     private final int partitions;
-    private final Deque<Addressed> ready = new ArrayDeque<>();
+    private final Deque<Map.Entry<Integer, NeighbourTable>> ready = new ArrayDeque<>();
     private int block;
     private int vector;
     private int row;
@@ -108,7 +189,7 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
     }
 
     @Override
-    public Addressed next() {
+    public Map.Entry<Integer, NeighbourTable> next() {
       if (!hasNext()) {
         throw new NoSuchElementException();
       }
@@ -136,7 +217,7 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
       }
       for (int to = 0; to < partitions; to++) {
         if (tables[to] != null) {
-          ready.add(new Addressed(to, tables[to].build()));
+          ready.add(Map.entry(to, tables[to].build()));
         }
       }
     }
@@ -170,7 +251,8 @@ public record NeighbourTable(long[] queries, int[] starts, long[] ids, double[] 
           queries.build().toArray(),
           starts.build().toArray(),
           Arrays.copyOf(ids, size),
-          Arrays.copyOf(distances, size));
+          Arrays.copyOf(distances, size),
+          new long[0]);
     }
   }
 }

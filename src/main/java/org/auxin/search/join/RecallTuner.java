@@ -40,6 +40,7 @@ public final class RecallTuner {
   private final Router router;
   private final VectorBlock sample;
   private final TrueNeighbours truth;
+  private final int[] askers;
   private final int[] ranks;
   private final float[] costs;
   private final int[] places;
@@ -66,17 +67,18 @@ public final class RecallTuner {
     this.router = router;
     this.sample = sample;
     this.truth = truth;
-    ranks = new int[truth.ids().length];
+    askers = truth.lists().askers();
+    ranks = new int[askers.length];
     costs = new float[ranks.length];
-    places = truth.places().toArray();
+    places = IntStream.range(0, askers.length).toArray();
     strata = List.of(places);
     measured = places;
     for (int query = 0; query < sample.count(); query++) {
       router.ranking.rank(sample, query, true);
-      for (int at = query * truth.k(); at < query * truth.k() + truth.sizes()[query]; at++) {
-        int cell = truth.cells()[at];
+      for (int at = truth.lists().starts()[query]; at < truth.lists().starts()[query + 1]; at++) {
+        int cell = truth.cell(at);
         ranks[at] = router.ranking.rankOf(cell);
-        costs[at] = Math.min(truth.reverseCosts()[at], router.ranking.cost(cell, ranks[at]));
+        costs[at] = Math.min(truth.reverseCost(at), router.ranking.cost(cell, ranks[at]));
       }
     }
   }
@@ -116,16 +118,16 @@ public final class RecallTuner {
    * on, the rows that come closest to having a link count as well, and are harder to find.
    */
   public void keepWithin(double distance) {
-    double[] distances = truth.distances();
+    double[] distances = truth.lists().distances();
     int[] within = Arrays.stream(places).filter(at -> distances[at] <= distance).toArray();
     // Copies are always found, and say nothing about the pairs that are not copies.
     int[] links = Arrays.stream(within).filter(at -> distances[at] > 0).toArray();
     int[] counts = countsByQuery(links);
-    int[] lone = Arrays.stream(links).filter(at -> counts[at / truth.k()] == 1).toArray();
+    int[] lone = Arrays.stream(links).filter(at -> counts[askers[at]] == 1).toArray();
     int[] unlinked =
         Arrays.stream(places)
-            .filter(at -> counts[at / truth.k()] == 0 && distances[at] > 0)
-            .filter(at -> at % truth.k() == 0 || distances[at - 1] <= 0)
+            .filter(at -> counts[askers[at]] == 0 && distances[at] > 0)
+            .filter(at -> at == truth.lists().starts()[askers[at]] || distances[at - 1] <= 0)
             .boxed()
             .sorted(Comparator.comparingDouble(at -> distances[at]))
             .mapToInt(Integer::intValue)
@@ -137,9 +139,9 @@ public final class RecallTuner {
         List.of(
             joined(lone, nearMisses),
             Arrays.stream(links)
-                .filter(at -> counts[at / truth.k()] > 1 && counts[at / truth.k()] < CROWD)
+                .filter(at -> counts[askers[at]] > 1 && counts[askers[at]] < CROWD)
                 .toArray(),
-            Arrays.stream(links).filter(at -> counts[at / truth.k()] >= CROWD).toArray());
+            Arrays.stream(links).filter(at -> counts[askers[at]] >= CROWD).toArray());
     long rows = Arrays.stream(countsByQuery(part(within, false))).filter(n -> n > 0).count();
     measured = rows >= MIN_MEASURED_ROWS ? within : joined(within, nearMisses);
   }
@@ -168,13 +170,13 @@ public final class RecallTuner {
   }
 
   private int[] part(int[] some, boolean tuning) {
-    return Arrays.stream(some).filter(at -> (at / truth.k() % 3 != 2) == tuning).toArray();
+    return Arrays.stream(some).filter(at -> (askers[at] % 3 != 2) == tuning).toArray();
   }
 
   private int[] countsByQuery(int[] some) {
     int[] counts = new int[sample.count()];
     for (int at : some) {
-      counts[at / truth.k()]++;
+      counts[askers[at]]++;
     }
     return counts;
   }
@@ -198,7 +200,7 @@ public final class RecallTuner {
     double recall = recall(tuning, budget);
     double[] excess = new double[sample.count()];
     for (int at : tuning) {
-      excess[at / truth.k()] += (costs[at] <= budget ? 1 : 0) - recall;
+      excess[askers[at]] += (costs[at] <= budget ? 1 : 0) - recall;
     }
     return Math.sqrt(Arrays.stream(excess).map(e -> e * e).sum()) / Math.max(1, tuning.length);
   }

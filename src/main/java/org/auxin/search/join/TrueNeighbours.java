@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.math.LongIndex;
 import org.auxin.math.Matrix;
+import org.auxin.math.Row;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellRanking;
@@ -17,25 +18,12 @@ import org.auxin.search.ivf.Router;
 
 /**
  * The neighbours of a sample of queries, each with the cell that holds it. They tell what recall
- * any {@code Probing} would reach, so no setting has to be tried. Query q has the places from
- * {@code q * k} on.
+ * any {@code Probing} would reach, so no setting has to be tried.
  *
- * @param reverseCosts in a self-join, the budget at which the neighbour would find the query
+ * @param lists a neighbour's tag has its cell in the high half, and in the low half the bits of its
+ *     {@link #reverseCost}: cell 3 at a cost of 1 is 0x3_3F80_0000
  */
-public record TrueNeighbours(
-    int k, int[] sizes, long[] ids, double[] distances, int[] cells, float[] reverseCosts)
-    implements Serializable {
-
-  private static TrueNeighbours empty(int queries, int k) {
-    int places = queries * k;
-    return new TrueNeighbours(
-        k,
-        new int[queries],
-        new long[places],
-        new double[places],
-        new int[places],
-        new float[places]);
-  }
+public record TrueNeighbours(int k, NeighbourTable lists) implements Serializable {
 
   /**
    * Searches one shard.
@@ -54,18 +42,15 @@ public record TrueNeighbours(
         scan.scan(List.of(new RoutedVectors(RoutedVectors.NO_HOME, queries, probes)))
             .get(0)
             .found();
-    TrueNeighbours found = empty(queries.count(), k);
-    LongIndex wanted = new LongIndex(found.ids.length);
-    for (int query = 0; query < queries.count(); query++) {
-      for (int at = query * lists.k; at < query * lists.k + lists.sizes[query]; at++) {
-        if (found.sizes[query] < k && !(selfJoin && lists.ids[at] == queries.firstId(query))) {
-          int place = query * k + found.sizes[query]++;
-          found.ids[place] = lists.ids[at];
-          found.distances[place] = lists.distances[at];
-          wanted.add(lists.ids[at]);
-        }
-      }
-    }
+    NeighbourTable found =
+        NeighbourTable.of(
+            IntStream.range(0, queries.count()).mapToLong(queries::firstId).toArray(),
+            lists,
+            k,
+            selfJoin);
+    long[] ids = found.ids();
+    LongIndex wanted = new LongIndex(ids.length);
+    Arrays.stream(ids).forEach(wanted::add);
     IntStream probed =
         probes.isAll()
             ? IntStream.range(shard.firstCell(), shard.endCell())
@@ -73,75 +58,61 @@ public record TrueNeighbours(
     int[] cellOf = new int[wanted.size()];
     int[] vectorOf = new int[wanted.size()];
     probed.forEach(cell -> locate(scan.cell(cell).vectors(), cell, wanted, cellOf, vectorOf));
-    Arrays.fill(found.reverseCosts, Float.POSITIVE_INFINITY);
-    int[] places = found.places().toArray();
+    long[] tags = new long[ids.length];
+    int[] askers = found.askers();
     CellRanking ranking = selfJoin ? new Router(directory).ranking : null;
-    for (int from = 0; from < places.length; from += CentroidDistances.TILE) {
+    for (int from = 0; from < ids.length; from += CentroidDistances.TILE) {
       // The vectors go without their ids, of which a crowd of copies has millions.
       Matrix neighbours =
-          new Matrix(Math.min(CentroidDistances.TILE, places.length - from), directory.width());
+          new Matrix(Math.min(CentroidDistances.TILE, ids.length - from), directory.width());
       for (int i = 0; i < neighbours.rows; i++) {
-        int number = wanted.find(found.ids[places[from + i]]);
-        found.cells[places[from + i]] = cellOf[number];
+        int number = wanted.find(ids[from + i]);
         neighbours
             .slice(i, 1)
             .copyFrom(scan.cell(cellOf[number]).vectors().matrix().slice(vectorOf[number], 1));
       }
       VectorBlock block =
           VectorBlock.of(neighbours.columns, neighbours.data, new long[neighbours.rows]);
-      for (int i = 0; ranking != null && i < neighbours.rows; i++) {
-        int place = places[from + i];
-        int home = homes[place / k];
-        ranking.rank(block, i, true);
-        found.reverseCosts[place] =
-            home == found.cells[place] ? 0 : ranking.cost(home, ranking.rankOf(home));
+      for (int i = 0; i < neighbours.rows; i++) {
+        int cell = cellOf[wanted.find(ids[from + i])];
+        float cost = Float.POSITIVE_INFINITY;
+        if (ranking != null) {
+          int home = homes[askers[from + i]];
+          ranking.rank(block, i, true);
+          cost = home == cell ? 0 : ranking.cost(home, ranking.rankOf(home));
+        }
+        tags[from + i] = Row.Sparse.entry(cell, cost);
       }
     }
-    return found;
+    return new TrueNeighbours(
+        k, new NeighbourTable(found.queries(), found.starts(), ids, found.distances(), tags));
   }
 
-  /** The places that hold a neighbour. */
-  public IntStream places() {
-    return IntStream.range(0, ids.length).filter(place -> place % k < sizes[place / k]);
+  int cell(int place) {
+    return (int) (lists.tags()[place] >> 32);
+  }
+
+  /** In a self-join, the budget at which the neighbour would find the query; else infinity. */
+  float reverseCost(int place) {
+    return Float.intBitsToFloat((int) lists.tags()[place]);
   }
 
   /** The nearest of what two shards found. */
   public TrueNeighbours merge(TrueNeighbours other) {
-    TrueNeighbours merged = empty(sizes.length, k);
-    for (int query = 0; query < sizes.length; query++) {
-      int start = query * k;
-      int mine = start;
-      int theirs = start;
-      merged.sizes[query] = Math.min(k, sizes[query] + other.sizes[query]);
-      for (int place = start; place < start + merged.sizes[query]; place++) {
-        boolean takeMine =
-            theirs == start + other.sizes[query]
-                || (mine < start + sizes[query]
-                    && (distances[mine] == other.distances[theirs]
-                        ? ids[mine] < other.ids[theirs]
-                        : distances[mine] < other.distances[theirs]));
-        TrueNeighbours source = takeMine ? this : other;
-        int from = takeMine ? mine++ : theirs++;
-        merged.ids[place] = source.ids[from];
-        merged.distances[place] = source.distances[from];
-        merged.cells[place] = source.cells[from];
-        merged.reverseCosts[place] = source.reverseCosts[from];
-      }
-    }
-    return merged;
+    return new TrueNeighbours(k, lists.merge(other.lists, k));
   }
 
   /** The share of the first {@code top} of these neighbours that are among the other's first. */
   public double overlap(TrueNeighbours other, int top) {
     long shared = 0;
     long total = 0;
-    for (int query = 0; query < sizes.length; query++) {
+    for (int query = 0; query < lists.queries().length; query++) {
       LongIndex theirs = new LongIndex(top);
-      for (int i = 0; i < Math.min(top, other.sizes[query]); i++) {
-        theirs.add(other.ids[query * k + i]);
+      for (int i = 0; i < Math.min(top, other.lists.size(query)); i++) {
+        theirs.add(other.lists.ids()[other.lists.starts()[query] + i]);
       }
-      for (int i = 0; i < Math.min(top, sizes[query]); i++) {
-        shared += theirs.find(ids[query * k + i]) >= 0 ? 1 : 0;
+      for (int i = 0; i < Math.min(top, lists.size(query)); i++) {
+        shared += theirs.find(lists.ids()[lists.starts()[query] + i]) >= 0 ? 1 : 0;
         total++;
       }
     }

@@ -12,11 +12,11 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.error.UserException;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.NodeSplit;
 import org.auxin.graph.prepare.NodeRows;
 import org.auxin.graph.prepare.NodeShards;
 import org.auxin.graph.prepare.Unlabelled;
+import org.auxin.math.SparseMatrix;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.JobNames;
@@ -134,8 +134,7 @@ public final class Nodes {
         NodeSplit split = row.isNullAt(SPLIT) ? NodeSplit.NONE : split(row);
         boolean validates = split == NodeSplit.VALIDATION;
         String label = validates || split == NodeSplit.TRAIN ? label(row) : null;
-        CsrMatrix.Builder features =
-            nodes.add(Keys.of(id), id.toString(), label, validates, group(row));
+        SparseMatrix features = nodes.add(Keys.of(id), id.toString(), label, validates, group(row));
         if (column == null) {
           features.endRow();
         } else {

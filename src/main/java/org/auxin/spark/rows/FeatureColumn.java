@@ -22,6 +22,7 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
+import org.auxin.math.DoubleVectors;
 import org.auxin.math.Row;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
@@ -98,7 +99,7 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
   public Row read(InternalRow row, int ordinal) {
     return switch (form) {
       case BYTES -> new Row.Bytes(row.getBinary(ordinal));
-      case ARRAY -> of(row.getArray(ordinal));
+      case ARRAY -> Row.of(floats(row.getArray(ordinal)));
       case VECTOR -> {
         UserDefinedType<?> type = (UserDefinedType<?>) SQLDataTypes.VectorType();
         yield of((Vector) type.deserialize(row.get(ordinal, type)));
@@ -120,7 +121,7 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
   public Row convert(Object value) {
     return switch (form) {
       case BYTES -> new Row.Bytes((byte[]) value);
-      case ARRAY -> of(ArrayData.toArrayData(value));
+      case ARRAY -> Row.of(floats(ArrayData.toArrayData(value)));
       case VECTOR -> of((Vector) value);
     };
   }
@@ -145,25 +146,18 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
 
   public static Row of(Vector vector) {
     if (vector instanceof SparseVector sparse) {
-      return Row.of(sparse.size(), sparse.indices(), floats(sparse.values()));
+      return Row.of(sparse.size(), sparse.indices(), DoubleVectors.rounded(sparse.values()));
     }
-    return Row.of(floats(vector.toArray()));
+    return Row.of(DoubleVectors.rounded(vector.toArray()));
   }
 
-  private static Row of(ArrayData array) {
+  /** The values of an array of floats, with NaN for a null. */
+  public static float[] floats(ArrayData array) {
     float[] values = new float[array.numElements()];
     for (int i = 0; i < values.length; i++) {
       values[i] = array.isNullAt(i) ? Float.NaN : array.getFloat(i);
     }
-    return Row.of(values);
-  }
-
-  private static float[] floats(double[] values) {
-    float[] floats = new float[values.length];
-    for (int i = 0; i < values.length; i++) {
-      floats[i] = (float) values[i];
-    }
-    return floats;
+    return values;
   }
 
   /** Whether a column has one of the types that {@link #of} takes. */

@@ -2,7 +2,6 @@ package org.auxin.spark.runner;
 
 import java.io.IOException;
 import java.io.Serializable;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -10,11 +9,11 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
-import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
 import org.auxin.config.Settings;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Progress;
@@ -54,24 +53,20 @@ record CheckpointFiles(
     settings.asMap().forEach((key, value) -> manifest.putText("settings/" + key, value));
     CheckpointFolder.submission(context.getConf())
         .ifPresent(id -> manifest.putText(CheckpointFolder.SUBMISSION, id));
+    Io.run(() -> FullDisk.guarding(folder.given, () -> write(place.in(folder), manifest)));
+  }
+
+  private void write(Path checkpoint, Bundle manifest) throws IOException {
+    Path partial = CheckpointFolder.partial(checkpoint);
+    Parts written = parts(partial);
     try {
-      Path checkpoint = place.in(folder);
-      Path partial = CheckpointFolder.partial(checkpoint);
-      Parts written = parts(partial);
-      try {
-        runner.withStates(states -> states.map(written::write).collect());
-        Path file = new Path(partial, CheckpointFolder.MANIFEST);
-        Storage.persistently(() -> BundleFile.CHECKPOINT.write(folder.storage, file, manifest));
-        folder.commit(checkpoint);
-        runner.savedAs(states(checkpoint));
-      } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
-        FullDisk.refuse(failure, folder.given);
-        throw failure;
-      } finally {
-        folder.storage.delete(partial);
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      runner.withStates(states -> states.map(written::write).collect());
+      Path file = new Path(partial, CheckpointFolder.MANIFEST);
+      Storage.persistently(() -> BundleFile.CHECKPOINT.write(folder.storage, file, manifest));
+      folder.commit(checkpoint);
+      runner.savedAs(states(checkpoint));
+    } finally {
+      folder.storage.delete(partial);
     }
   }
 

@@ -13,6 +13,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
 import java.util.function.Consumer;
+import org.auxin.error.Io;
 import org.auxin.rounds.Program;
 import org.auxin.spark.FullDisk;
 
@@ -29,16 +30,14 @@ final class Journal<D> implements AutoCloseable {
   record Entry<D>(Program<D> program, int from, int to) implements Serializable {}
 
   Journal() {
-    try {
-      file =
-          FileChannel.open(
-              Files.createTempFile("auxin-journal", ""),
-              StandardOpenOption.READ,
-              StandardOpenOption.WRITE,
-              StandardOpenOption.DELETE_ON_CLOSE);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    file =
+        Io.get(
+            () ->
+                FileChannel.open(
+                    Files.createTempFile("auxin-journal", ""),
+                    StandardOpenOption.READ,
+                    StandardOpenOption.WRITE,
+                    StandardOpenOption.DELETE_ON_CLOSE));
   }
 
   /** Returns the bytes of the entry, which are nearly all its program's. */
@@ -73,20 +72,12 @@ final class Journal<D> implements AutoCloseable {
   }
 
   void clear() {
-    try {
-      file.truncate(0);
-      length = 0;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Io.run(() -> file.truncate(0));
+    length = 0;
   }
 
   @Override
   public void close() {
-    try {
-      file.close();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Io.run(file::close);
   }
 }

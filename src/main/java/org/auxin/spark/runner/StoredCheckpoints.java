@@ -1,11 +1,10 @@
 package org.auxin.spark.runner;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.hadoop.fs.Path;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Checkpoints;
@@ -40,35 +39,27 @@ final class StoredCheckpoints implements Checkpoints {
 
   @Override
   public Optional<Bundle> resume() {
-    try {
-      List<Path> checkpoints = files.folder().newestFirst();
-      for (Path checkpoint : checkpoints) {
-        Optional<Bundle> manifest = files.open(checkpoint);
-        if (manifest.isPresent()) {
-          files.restore(checkpoint);
-          resumedRound = CheckpointFolder.numberOf(checkpoint);
-          return Optional.of(manifest.get().part("driver"));
-        }
+    List<Path> checkpoints = Io.get(files.folder()::newestFirst);
+    for (Path checkpoint : checkpoints) {
+      Optional<Bundle> manifest = Io.get(() -> files.open(checkpoint));
+      if (manifest.isPresent()) {
+        files.restore(checkpoint);
+        resumedRound = CheckpointFolder.numberOf(checkpoint);
+        return Optional.of(manifest.get().part("driver"));
       }
-      if (!checkpoints.isEmpty()) {
-        throw UserException.of(
-            "Every checkpoint in %s is corrupt. Start again with --overwrite in place of --resume.",
-            files.folder().given);
-      }
-      return Optional.empty();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
+    if (!checkpoints.isEmpty()) {
+      throw UserException.of(
+          "Every checkpoint in %s is corrupt. Start again with --overwrite in place of --resume.",
+          files.folder().given);
+    }
+    return Optional.empty();
   }
 
   @Override
   public void begin() {
     midRound.after(resumedRound);
-    try {
-      midRound.resume();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Io.run(midRound::resume);
     files.runner().pauseFor(midRound);
   }
 

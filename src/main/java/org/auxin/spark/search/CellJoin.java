@@ -99,7 +99,7 @@ final class CellJoin {
       List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
     return Iterators.map(
         NeighbourTable.address(blocks, partitions),
-        sent -> Map.entry(sent.partition(), sent.table().pack()));
+        sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
   }
 
   private static Blocks<byte[]> delivered(

@@ -2,7 +2,6 @@ package org.auxin.spark.search;
 
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +17,7 @@ import org.auxin.hashing.search.FlatIndex;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.VectorBatch;
-import org.auxin.search.flat.Neighbours;
+import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.Scratch;
@@ -56,7 +55,7 @@ public final class NeighbourJoin {
    * @param base vectors if the plan needs them, and otherwise codes
    * @param count at least the number of queries; if they are few, the result is one partition
    */
-  public static Blocks<Neighbours> search(
+  public static Blocks<NeighbourTable> search(
       SearchPlan plan, JavaRDD<RowBlock> base, JavaRDD<RowBlock> queries, double count) {
     Blocks<RowBlock> stored = Blocks.of(RowBlocks.onEveryCore(base));
     int partitions = stored.partitions();
@@ -71,6 +70,7 @@ public final class NeighbourJoin {
                 Scratch.neverClosed());
     int shortlist = plan.shortlist();
     int k = plan.k();
+    boolean reranks = plan.needsVectors();
     int mergers = count * shortlist * partitions <= MAX_FOR_ONE_TASK ? 1 : partitions;
     JavaPairRDD<Long, byte[]> merged =
         JavaPairRDD.fromJavaRDD(
@@ -79,15 +79,9 @@ public final class NeighbourJoin {
                     .named("scan codes")
                     .values())
             .reduceByKey((first, second) -> merge(first, second, shortlist), mergers);
-    return Blocks.of(
-        merged.rdd().toJavaRDD(),
-        answers ->
-            Iterators.flatMap(
-                answers,
-                answer ->
-                    Iterators.map(
-                        List.of(Neighbours.unpack(answer._2())).iterator(),
-                        found -> found.best(k))));
+    return Blocks.of(merged.rdd().toJavaRDD())
+        .map(answer -> NeighbourTable.unpack(answer._2()))
+        .map(found -> reranks ? FlatIndex.reranked(found, k) : found);
   }
 
   /**
@@ -129,14 +123,10 @@ public final class NeighbourJoin {
     int width = plan.needsVectors() ? plan.model().width() : Codes.bytesFor(plan.model().bits());
     FlatIndex index = new FlatIndex(plan, RowBlocks.joined(pieces, width));
     return Iterators.map(
-        batches,
-        asked -> new Tuple2<>(asked.number(), Neighbours.pack(index.search(asked.queries()))));
+        batches, asked -> new Tuple2<>(asked.number(), index.search(asked.queries()).pack()));
   }
 
   private static byte[] merge(byte[] first, byte[] second, int limit) {
-    Neighbours[] lists = Neighbours.unpack(first);
-    Neighbours[] others = Neighbours.unpack(second);
-    Arrays.setAll(lists, query -> lists[query].merge(others[query], limit));
-    return Neighbours.pack(lists);
+    return NeighbourTable.unpack(first).merge(NeighbourTable.unpack(second), limit).pack();
   }
 }

@@ -15,6 +15,7 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.spark.TaskContext;
 import org.apache.spark.util.TaskCompletionListener;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.VectorBlock;
@@ -115,11 +116,8 @@ final class StoredShard implements IndexShard {
 
   private UserException unreadable(String file) {
     Source index = source.get();
-    try {
-      return index.manifest.unreadable(new Storage(index.hadoop.value()), index.folder, file);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Io.get(
+        () -> index.manifest.unreadable(new Storage(index.hadoop.value()), index.folder, file));
   }
 
   /** A file stays open until the task ends. */

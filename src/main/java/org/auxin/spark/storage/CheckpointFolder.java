@@ -1,7 +1,6 @@
 package org.auxin.spark.storage;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -13,6 +12,7 @@ import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.SparkConf;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.spark.FullDisk;
@@ -150,17 +150,9 @@ public final class CheckpointFolder {
   }
 
   private Optional<Bundle> newestManifest() {
-    try {
-      for (Path checkpoint : all()) {
-        Optional<Bundle> manifest = manifest(checkpoint);
-        if (manifest.isPresent()) {
-          return manifest;
-        }
-      }
-      return Optional.empty();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Io.get(this::all).stream()
+        .flatMap(checkpoint -> Io.get(() -> manifest(checkpoint)).stream())
+        .findFirst();
   }
 
   private List<Path> all() throws IOException {

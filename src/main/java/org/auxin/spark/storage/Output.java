@@ -82,16 +82,17 @@ public final class Output {
   public void write(Content content) throws IOException {
     Path temporary = sibling("partial");
     try {
-      content.writeTo(temporary);
-      checkReplaceable();
-      if (storage.exists(path)) {
-        replaceWith(temporary);
-      } else {
-        storage.rename(temporary, path);
-      }
-    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
-      FullDisk.refuse(failure, given);
-      throw failure;
+      FullDisk.guarding(
+          given,
+          () -> {
+            content.writeTo(temporary);
+            checkReplaceable();
+            if (storage.exists(path)) {
+              replaceWith(temporary);
+            } else {
+              storage.rename(temporary, path);
+            }
+          });
     } finally {
       storage.delete(temporary);
     }

@@ -4,7 +4,6 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
@@ -13,6 +12,7 @@ import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
@@ -27,13 +27,8 @@ public record Storage(Configuration hadoop) {
     this(spark.sessionState().newHadoopConf());
   }
 
-  /** Work on storage that may be done again if it fails. */
-  public interface Repeatable {
-    void run() throws IOException;
-  }
-
   /** Tries a few times, with ever longer pauses, since storage has passing faults. */
-  public static void persistently(Repeatable work) throws IOException {
+  public static void persistently(Io.Work work) throws IOException {
     for (int attempt = 1; ; attempt++) {
       try {
         work.run();
@@ -150,10 +145,6 @@ public record Storage(Configuration hadoop) {
 
   /** Reads and verifies a model that must be of this kind. */
   public StoredModel readModel(String path, String kind) {
-    try {
-      return ModelFolder.expect(kind, readModel(path), path);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return ModelFolder.expect(kind, Io.get(() -> readModel(path)), path);
   }
 }

@@ -1,13 +1,10 @@
 package org.auxin.sql.nearest;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
@@ -18,10 +15,9 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.auxin.math.LongIndex;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
-import org.auxin.search.flat.TopK;
+import org.auxin.search.join.NeighbourLists;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
@@ -35,6 +31,7 @@ import org.auxin.spark.search.NeighbourSearch;
  */
 record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   private static final double BYTES_PER_TASK = 32 << 20;
+  private static final int NEIGHBOURS_PER_TABLE = 1 << 16;
 
   /** Beyond the square of any float, and still finite, as the merging of lists needs. */
   private static final double FARTHEST = 1e300;
@@ -42,7 +39,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   /** Each query's nearest rows among all pairs, as packed {@link NeighbourTable}s. */
   Blocks<byte[]> addTo(
       Blocks<byte[]> found, ChunkedSide queries, ChunkedSide base, Scratch scratch) {
-    Blocks<byte[]> all = found;
+    Blocks<NeighbourTable> all = found.map(NeighbourTable::unpack);
     if (queries.kinds().irregular() > 0) {
       Blocks<RowBlock> others = base.blocks(c -> List.of(c.vectors(), c.zeros(), c.irregular()));
       all =
@@ -58,8 +55,10 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
                   .flatMap(pair -> nearest(pair._2(), pair._1())));
     }
     int partitions = Math.max(found.partitions(), queries.chunks().partitions());
-    return NeighbourSearch.merged(
-        all.send(table -> byQuery(table, partitions), partitions, scratch), spec.k(), false);
+    Blocks<Map.Entry<Integer, byte[]>> addressed =
+        all.flatMap(table -> table.address(partitions))
+            .map(sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
+    return NeighbourSearch.merged(Blocks.deliver(addressed, partitions, scratch), spec.k(), false);
   }
 
   /** A side's irregular vectors in few blocks, since the other side is read once for each. */
@@ -74,7 +73,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   }
 
   /** The k best rows of a block for each query, in tables of a bounded size. */
-  private Iterator<byte[]> nearest(RowBlock queries, RowBlock base) {
+  private Iterator<NeighbourTable> nearest(RowBlock queries, RowBlock base) {
     DataType floats = DataTypes.createArrayType(DataTypes.FloatType);
     Expression function =
         spec.function(new BoundReference(0, floats, false), new BoundReference(1, floats, false));
@@ -83,36 +82,26 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
     UnsafeArrayData[] vectors = new UnsafeArrayData[base.count()];
     Arrays.setAll(vectors, row -> array(base, row));
     GenericInternalRow pair = new GenericInternalRow(2);
-    long[] entries = new long[vectors.length];
-    Iterator<NeighbourTable> lists =
-        Iterators.map(
-            IntStream.range(0, queries.count()).iterator(),
-            query -> {
-              pair.update(0, array(queries, query));
-              int count = 0;
-              for (int row = 0; row < vectors.length; row++) {
-                pair.update(1, vectors[row]);
-                InternalRow score = scorer.apply(pair);
-                if (!score.isNullAt(0)) {
-                  entries[count++] = TopK.entry(order(score.getFloat(0)), row);
-                }
+    int k = Math.min(spec.k(), Math.max(1, vectors.length));
+    int step = Math.max(1, NEIGHBOURS_PER_TABLE / k);
+    return Iterators.map(
+        Iterators.starts(queries.count(), step),
+        from -> {
+          long[] ids =
+              Arrays.copyOfRange(queries.ids(), from, Math.min(queries.count(), from + step));
+          NeighbourLists lists = new NeighbourLists(ids.length, k);
+          for (int query = 0; query < ids.length; query++) {
+            pair.update(0, array(queries, from + query));
+            for (int row = 0; row < vectors.length; row++) {
+              pair.update(1, vectors[row]);
+              InternalRow score = scorer.apply(pair);
+              if (!score.isNullAt(0)) {
+                lists.offer(query, distance(order(score.getFloat(0))), base.ids()[row]);
               }
-              Arrays.sort(entries, 0, count);
-              return list(queries.ids()[query], entries, Math.min(count, spec.k()), base);
-            });
-    return Iterators.flatMap(
-        Iterators.batches(lists, list -> 1L + list.ids().length, 1 << 16),
-        some -> Iterators.map(joined(some).iterator(), NeighbourTable::pack));
-  }
-
-  private NeighbourTable list(long query, long[] entries, int count, RowBlock base) {
-    long[] ids = new long[count];
-    double[] distances = new double[count];
-    for (int i = 0; i < count; i++) {
-      ids[i] = base.ids()[TopK.rowOf(entries[i])];
-      distances[i] = distance(TopK.distanceOf(entries[i]));
-    }
-    return new NeighbourTable(new long[] {query}, new int[] {0, count}, ids, distances);
+            }
+          }
+          return NeighbourTable.of(ids, lists, k, false);
+        });
   }
 
   /** A float that is less for the row that Spark ranks first. Only a NaN becomes infinite. */
@@ -140,35 +129,5 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
     float[] values = new float[width];
     block.rows().copyRow(row, values, 0);
     return UnsafeArrayData.fromPrimitiveArray(values);
-  }
-
-  private static List<NeighbourTable> joined(List<NeighbourTable> lists) {
-    int longest = lists.stream().mapToInt(list -> list.ids().length).max().orElse(0);
-    return NeighbourTable.merge(lists.iterator(), Math.max(1, longest), false);
-  }
-
-  /** Splits a table among the partitions in which each query's lists meet. */
-  private static Iterator<Map.Entry<Integer, byte[]>> byQuery(byte[] packed, int partitions) {
-    NeighbourTable table = NeighbourTable.unpack(packed);
-    Map<Integer, List<NeighbourTable>> shares = new TreeMap<>();
-    for (int query = 0; query < table.queries().length; query++) {
-      long id = table.queries()[query];
-      int from = table.starts()[query];
-      int to = table.starts()[query + 1];
-      shares
-          .computeIfAbsent(LongIndex.partitionOf(id, partitions), unused -> new ArrayList<>())
-          .add(
-              new NeighbourTable(
-                  new long[] {id},
-                  new int[] {0, to - from},
-                  Arrays.copyOfRange(table.ids(), from, to),
-                  Arrays.copyOfRange(table.distances(), from, to)));
-    }
-    return Iterators.flatMap(
-        shares.entrySet().iterator(),
-        share ->
-            Iterators.map(
-                joined(share.getValue()).iterator(),
-                some -> Map.entry(share.getKey(), some.pack())));
   }
 }

@@ -11,7 +11,6 @@ import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.graph.SmallGraph;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.EdgeShard;
 import org.auxin.graph.data.HaloShard;
 import org.auxin.graph.data.Lookup;
@@ -20,6 +19,7 @@ import org.auxin.graph.data.NodeRanges;
 import org.auxin.graph.data.Parts;
 import org.auxin.math.IntList;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.SparseMatrix;
 import org.junit.jupiter.api.Test;
 
 class PartitionerTest {
@@ -27,7 +27,7 @@ class PartitionerTest {
     long[] pairs = oneWay.flatMap(pair -> LongStream.of(pair, Long.rotateLeft(pair, 32))).toArray();
     return new SmallGraph(
         EdgeShard.of(0, nodes, pairs),
-        new CsrMatrix.Builder().build(),
+        new SparseMatrix().build(),
         0,
         new int[nodes],
         new String[0]);

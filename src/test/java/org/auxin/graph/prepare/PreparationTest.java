@@ -9,10 +9,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.auxin.graph.SmallGraph;
-import org.auxin.graph.data.CsrMatrix;
 import org.auxin.graph.data.NodeEncoding;
 import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
+import org.auxin.math.SparseMatrix;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -24,7 +24,7 @@ class PreparationTest {
     return rows.build();
   }
 
-  private static Matrix encoded(CsrMatrix rows, int width, long labels) {
+  private static Matrix encoded(SparseMatrix rows, int width, long labels) {
     NodeEncoding encoding = EncodingChoice.of(rows, width, labels);
     Matrix out = new Matrix(rows.rows(), encoding.inputs());
     encoding.apply(rows).copyTo(out);
@@ -67,8 +67,8 @@ class PreparationTest {
   @ParameterizedTest
   @ValueSource(longs = {100, 10_000})
   void unitsAndAWildValueDoNotReachTheInputs(long labels) {
-    CsrMatrix.Builder plain = new CsrMatrix.Builder();
-    CsrMatrix.Builder raw = new CsrMatrix.Builder();
+    SparseMatrix plain = new SparseMatrix();
+    SparseMatrix raw = new SparseMatrix();
     SplittableRandom random = new SplittableRandom(1);
     for (int row = 0; row < 500; row++) {
       float value = row == 0 ? 1e9f : (float) random.nextGaussian();
@@ -87,7 +87,7 @@ class PreparationTest {
 
   @Test
   void wordsStaySparseAndOnlyThoseInUseGetInputs() {
-    CsrMatrix words = SmallGraph.planted(200, 3, 40, 2, 1).features();
+    SparseMatrix words = SmallGraph.planted(200, 3, 40, 2, 1).features();
     assertThat(EncodingChoice.of(words, 40, 100).isIdentity()).isTrue();
     NodeEncoding hashed = EncodingChoice.of(words, 1 << 20, 100);
     assertThat(hashed.inputs()).isEqualTo(40);

@@ -14,7 +14,7 @@ import org.auxin.hashing.Encoder;
 import org.auxin.hashing.Vectors;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.VectorBatch;
-import org.auxin.search.flat.Neighbours;
+import org.auxin.search.join.NeighbourTable;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -37,27 +37,33 @@ class FlatIndexTest {
             .mapToObj(row -> model.decode(codes.toBytes(row)))
             .toArray(float[][]::new);
     RowBlock stored = FlatIndex.encode(encoder, block(BASE));
-    Neighbours[] hamming =
+    NeighbourTable hamming =
         new FlatIndex(new SearchPlan(model, SearchPlan.Ranking.HAMMING, K, 0), stored)
             .search(block(QUERIES));
     FlatIndex index =
         new FlatIndex(new SearchPlan(model, SearchPlan.Ranking.ASYMMETRIC, K, 0), stored);
-    Neighbours[] asymmetric = index.search(block(QUERIES));
-    Neighbours[] exact =
+    NeighbourTable asymmetric = index.search(block(QUERIES));
+    NeighbourTable exact =
         new FlatIndex(SearchPlan.exact(model, K), block(BASE)).search(block(QUERIES));
     for (int i = 0; i < QUERIES.rows().length; i++) {
       int query = i;
       float[] vector = QUERIES.rows()[query];
-      assertNearest(hamming[query], row -> codes.distance(row, asked, query));
-      assertNearest(asymmetric[query], row -> Vectors.squaredDistance(vector, decoded[row]));
+      assertNearest(hamming, query, row -> codes.distance(row, asked, query));
+      assertNearest(asymmetric, query, row -> Vectors.squaredDistance(vector, decoded[row]));
       // A lone query skips the product that rules out far rows, and must find the same.
-      Neighbours alone = index.search(block(Vectors.generated(5000 + query, 1, 13)))[0];
-      assertThat(alone.ids()).isEqualTo(asymmetric[query].ids());
-      assertNearest(exact[query].best(K), row -> Vectors.squaredDistance(vector, BASE.rows()[row]));
+      NeighbourTable alone = index.search(block(Vectors.generated(5000 + query, 1, 13)));
+      assertThat(alone.ids())
+          .isEqualTo(Arrays.copyOfRange(asymmetric.ids(), query * K, query * K + K));
+      assertNearest(
+          FlatIndex.reranked(exact, K),
+          query,
+          row -> Vectors.squaredDistance(vector, BASE.rows()[row]));
     }
   }
 
-  private static void assertNearest(Neighbours found, IntToDoubleFunction distance) {
+  private static void assertNearest(NeighbourTable found, int query, IntToDoubleFunction distance) {
+    int from = found.starts()[query];
+    int to = found.starts()[query + 1];
     double[] all = IntStream.range(0, BASE.rows().length).mapToDouble(distance).toArray();
     long[] expected =
         IntStream.range(0, all.length)
@@ -66,11 +72,12 @@ class FlatIndexTest {
             .limit(K)
             .mapToLong(row -> row)
             .toArray();
-    assertThat(found.ids()).isEqualTo(expected);
+    assertThat(Arrays.copyOfRange(found.ids(), from, to)).isEqualTo(expected);
     for (int i = 0; i < K; i++) {
-      assertThat(found.distances()[i]).isCloseTo(all[(int) expected[i]], withinPercentage(0.1));
+      assertThat(found.distances()[from + i])
+          .isCloseTo(all[(int) expected[i]], withinPercentage(0.1));
     }
-    assertThat(Arrays.copyOf(found.distances(), K)).isSorted();
+    assertThat(Arrays.copyOfRange(found.distances(), from, to)).isSorted();
   }
 
   private static RowBlock block(Vectors vectors) {

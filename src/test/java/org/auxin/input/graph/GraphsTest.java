@@ -3,7 +3,6 @@ package org.auxin.input.graph;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -25,6 +24,8 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
+import org.auxin.input.Samples;
+import org.auxin.input.files.ByteRange;
 import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -235,7 +236,7 @@ class GraphsTest {
             : Arrays.copyOf(
                 target, target.length - random.nextInt(2) * random.nextInt(target.length));
     try {
-      Npz archive = new Npz("tiny.npz", new ByteArrayInputStream(bytes), ".*");
+      Npz archive = new Npz(new ByteRange(Samples.source(bytes), "tiny.npz", 0, bytes.length));
       assertThat(archive.matrix("attr", 2, 3).rows()).isEqualTo(2);
       assertThat(archive.texts("class_names").size()).isLessThan(10);
     } catch (UserException refusal) {

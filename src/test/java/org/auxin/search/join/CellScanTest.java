@@ -60,8 +60,8 @@ class CellScanTest {
             new int[450],
             10);
 
-    assertThat(found.ids()).endsWith(0, 1, 2, 3, 4, 5, 6, 7, 8, 9);
-    assertThat(found.reverseCosts()).containsOnly(0);
+    assertThat(found.lists().ids()).endsWith(0, 1, 2, 3, 4, 5, 6, 7, 8, 9);
+    assertThat(IntStream.range(0, 4500).mapToDouble(found::reverseCost).toArray()).containsOnly(0);
   }
 
   @Property(tries = 60, seed = "1")
@@ -207,9 +207,9 @@ class CellScanTest {
               new NeighbourScan(metric, rows[0].length, shards.get(shard), true, k + 1);
           scan.scanHomes();
           NeighbourTable.address(scan.scan(inbox), 1)
-              .forEachRemaining(sent -> tables.add(sent.table()));
+              .forEachRemaining(sent -> tables.add(sent.getValue()));
           NeighbourTable.address(scan.cells(), 1)
-              .forEachRemaining(sent -> tables.add(sent.table()));
+              .forEachRemaining(sent -> tables.add(sent.getValue()));
         });
     Map<Long, double[]> found = new TreeMap<>();
     for (NeighbourTable table : NeighbourTable.merge(tables.iterator(), k, true)) {
