@@ -5,7 +5,8 @@ import org.auxin.math.Matrix;
 
 /**
  * Binary codes packed into longs. Bit i of a code is bit {@code i % 8} of its byte {@code i / 8},
- * which is FAISS's order. In arithmetic a set bit is +1 and a clear bit is -1.
+ * which is FAISS's order: with the bits 0 and 9 set, the bytes are 1, 2 and the long is 0x201. In
+ * arithmetic a set bit is +1 and a clear bit is -1.
  */
 public final class Codes {
   public final int bits;

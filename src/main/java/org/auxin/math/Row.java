@@ -114,7 +114,10 @@ public sealed interface Row extends Serializable {
 
   /** The non-zero values and their columns. */
   record Sparse(int width, int[] columns, float[] values) implements Row {
-    /** A column and its value, packed so that entries sort by column. */
+    /**
+     * A column and its value, packed so that entries sort by column: the value 1 in column 3 is
+     * 0x3_3F80_0000.
+     */
     public static long entry(int column, float value) {
       return (long) column << 32 | Integer.toUnsignedLong(Float.floatToRawIntBits(value));
     }

@@ -2,11 +2,7 @@ package org.auxin.rounds;
 
 import java.io.Serializable;
 
-/**
- * A bundle on its way from one partition to another, already packed. A plain class rather than a
- * record, because Spark's Kryo cannot shuffle records.
- */
-@SuppressWarnings("ClassCanBeRecord")
+/** A bundle on its way from one partition to another, already packed. */
 public final class Message implements Serializable {
   private static final long serialVersionUID = 1L;
 

@@ -25,7 +25,27 @@ public final class DistanceTile {
   private final boolean dot;
   private final int width;
 
-  /** The most by which a score can be off, as a share of the two squared lengths. */
+  /**
+   * The most by which a score can be off, as a share of S, the sum of the two squared lengths.
+   *
+   * <p>With u = 2^-24 and a width of w, and to first order:
+   *
+   * <ul>
+   *   <li>The product adds w terms to the cell's term, in any order. Their sizes come to at most
+   *       {@code 2 |q| |x| + |x|^2 <= 2 S}, so it errs by at most 2 (w + 1) u S.
+   *   <li>Rounding the cell's term to a float costs u S.
+   *   <li>Centring moves each vector by u of its new length, and so the squared distance by at most
+   *       {@code 2 u (|q| + |x|)^2 <= 4 u S}.
+   *   <li>The bound must hold for what {@link Distances#squared} gives. That has an error of 3 u in
+   *       each square, and then w / 8 + 2 additions in a row, on a distance of at most 2 S. This
+   *       makes (w / 4 + 10) u S.
+   * </ul>
+   *
+   * <p>The sum is (2.25 w + 17) u, and the constant is (2.5 w + 32) u. The difference covers the
+   * higher orders, which at the greatest width of 65,536 add under 1%. An inner product errs by at
+   * most w u |q| |x|, for which the same share of |q| times the cell's longest vector is ample.
+   * Limits are compared by {@link #roundUp}, and rounding keeps order, so that step loses nothing.
+   */
   private final double rounding;
 
   private final Matrix queries;
@@ -93,7 +113,7 @@ public final class DistanceTile {
       square = centre(block.values, vector * width, queries.data, slot * width);
     }
     double offset = dot ? -rounding * Math.sqrt(square) * longest : (1 - rounding) * square;
-    // Products too small for a float are lost whole.
+    // A product below the least normal float may be lost whole, and a score has one for each value.
     offsets[slot] = offset - width * (double) Float.MIN_NORMAL;
   }
 

@@ -6,7 +6,10 @@ package org.auxin.search;
  */
 public final class Distances {
 
-  /** A smaller sum may have lost squares that were too small for a float. */
+  /**
+   * A smaller sum may have lost squares that were too small for a float. Each of at most 2^16 loses
+   * under 2^-126, and 2^-110 is under 2^-24 of any sum from 2^-86 = 1.3e-26 on.
+   */
   private static final double MIN_FLOAT_SUM = 1e-25;
 
   private Distances() {}

@@ -13,13 +13,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * Vectors that lie one after another, ready for BLAS. Rows that hold the same vector may share one
  * place, which then has all their ids in ascending order, so that copies cost no distances.
+ *
+ * <p>If rows 4 and 9 hold (1, 2) and row 6 holds (3, 0), the values are 1, 2, 3, 0, the ids 4, 9, 6
+ * and the id starts 0, 2, 3.
  */
 public final class VectorBlock implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int MAX_VALUES = 1 << 20;
   private static final int MAX_VECTORS = 8192;
 
-  /** Beyond this a squared distance would overflow a float. */
+  /**
+   * Beyond this a squared distance could overflow a float. A centred vector is at most twice as
+   * long, so no sum in a score is over 3 (2e18)^2 = 1.2e37, and floats end at 3.4e38.
+   */
   private static final double MAX_LENGTH = 1e18;
 
   private static final String ZERO =

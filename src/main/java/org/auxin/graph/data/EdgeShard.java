@@ -24,7 +24,7 @@ public record EdgeShard(int first, SparseMatrix edges) implements Serializable {
     return (int) ((long) node * shards / nodes);
   }
 
-  /** An edge as one sortable number. */
+  /** An edge as one sortable number: that from 2 to 5 is 0x2_0000_0005. */
   public static long pair(int from, int to) {
     return (long) from << 32 | to;
   }

@@ -19,7 +19,10 @@ record Placement(HaloShard shard, int[] places, int[] haloPlaces, float[] selfWe
     implements Serializable {
   private static final int DISTANCE_BITS = 7;
 
-  /** A node's community and its distance from the training nodes, as one number. */
+  /**
+   * A node's community and its distance from the training nodes, as one number: 2 * 128 + 3 for
+   * community 2 at a distance of 3.
+   */
   static int place(int community, int distance) {
     return community << DISTANCE_BITS | distance;
   }

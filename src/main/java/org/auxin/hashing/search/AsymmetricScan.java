@@ -106,7 +106,10 @@ public final class AsymmetricScan implements HeapScan {
     for (int value = 0; value < 256; value++) {
       table[value] += constant;
     }
-    // Either sum has a term for each bit, and each addition errs by half a unit in the last place.
+    // The product makes one addition for each bit, and the tables one more for the constant. No
+    // partial sum is larger than the sum of the terms' sizes, so each of these 2 bits + 1 additions
+    // errs by half that sum's ulp, or by a whole one if the sum was rounded to below a power of
+    // two.
     float rounding = 2 * (stored.bits + 2) * Math.ulp(magnitude + Math.abs(constant));
     allowances[query] = rounding - constant;
   }

@@ -13,7 +13,13 @@ public record SearchPlan(CodeModel model, Ranking ranking, int k, int rerank)
     implements Serializable {
   private static final int MAX_NEIGHBOURS = 100_000;
 
-  /** Covers the rows that float rounding could push just past the k-th place. */
+  /**
+   * The further rows that an exact search measures again in double precision. The first pass errs
+   * by up to (w + 2) 2^-23 of the two squared lengths about the model's mean, at a width of w. So
+   * the result is exact unless more rows than this lie within twice that of the k-th distance, as
+   * in a crowd of near copies; any that is missed is then at most so much nearer than one that is
+   * given. No count can rule that out. The scan of {@code knn} has a bound that does.
+   */
   private static final int ROUNDING_MARGIN = 32;
 
   /** Refuses a ranking that the model's codes cannot give. */

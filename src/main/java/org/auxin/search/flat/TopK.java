@@ -5,6 +5,7 @@ import java.util.Arrays;
 /**
  * The k nearest rows seen so far. An entry is one long with the distance in its high half and the
  * row in its low half, so a single comparison orders by distance and gives ties to the lower row.
+ * Row 5 at a distance of 1 is 0x3F80_0000_0000_0005.
  */
 public final class TopK {
   /** A max-heap: the entry that would go first is at the top. */

@@ -51,7 +51,9 @@ public final class VectorScan implements HeapScan {
   private void offer(int offset, float queryNorm, int from, int count, TopK heap) {
     RowKernels.Chosen.KERNELS.addScaled(1, norms, from, dots, offset, count);
     float bound = heap.bound();
-    // The last term allows for the rounding of this difference and of the sum below.
+    // Let U be the ulp below. A sum that rounds to at most the bound exceeds it by at most U / 2.
+    // The
+    // difference errs by U / 2, and the limit by U if it passes a power of two. That makes 2 U.
     int passed =
         near.atMost(
             dots, offset, count, bound - queryNorm + 2 * Math.ulp(Math.abs(bound) + queryNorm));

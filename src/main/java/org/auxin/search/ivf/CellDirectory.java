@@ -9,7 +9,8 @@ import org.auxin.search.Metric;
 /**
  * All that a task needs to route vectors: the centroids, and the shard that owns each cell.
  *
- * @param shardStarts the first cell of each shard, and at the end the number of cells
+ * @param shardStarts the first cell of each shard, and at the end the number of cells: with 0, 3,
+ *     5, shard 0 owns the cells 0 to 2 and shard 1 the cells 3 and 4
  */
 public record CellDirectory(
     Metric metric, Matrix centroids, CellStatistics statistics, int[] shardStarts)

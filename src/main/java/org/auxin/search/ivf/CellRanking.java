@@ -110,6 +110,8 @@ public final class CellRanking {
       }
       sure = lastRank(minima.length);
     }
+    // A capacity of at least s means a gap of at most reach / sqrt(s). For s up to 32, taking 0.01
+    // from it widens that by over 1e-4 of itself, far more than a few roundings of 2^-24.
     gather(Math.nextUp(least + reach / (float) Math.sqrt(Math.max(1, sure) - 0.01)));
     for (int i = 0; i < near.count; i++) {
       capacities[i] = capacity(distances[near.places[i]], reach);
@@ -168,7 +170,10 @@ public final class CellRanking {
     KERNELS.select(distances, 0, distances.length, limit, 0, near);
   }
 
-  /** Gaps are not negative, so their bits order as they do. */
+  /**
+   * Gaps are not negative, so their bits order as they do. An entry has them above its cell: cell 5
+   * at a gap of 1 is 0x3F80_0000_0000_0005.
+   */
   private void sortGathered() {
     for (int i = 0; i < near.count; i++) {
       int cell = near.places[i];

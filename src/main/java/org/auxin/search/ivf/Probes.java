@@ -4,7 +4,8 @@ import java.io.Serializable;
 import org.auxin.math.IntList;
 
 /**
- * The cells that each of some vectors visits, nearest first.
+ * The cells that each of some vectors visits, nearest first. If vector 0 probes the cells 4 and 2,
+ * vector 1 none and vector 2 cell 4, the starts are 0, 2, 2, 3 and the cells 4, 2, 4.
  *
  * @param starts where each vector's cells start, and at the end their number
  */

@@ -132,12 +132,22 @@ public abstract class CellScan<S> {
     flush(cell, mutual);
   }
 
-  /** Of two cells in an exact self-join just one visits the other, and each visits about half. */
+  /**
+   * Of two cells in an exact self-join just one visits the other, and each visits about half: the
+   * lower if their sum is even, and else the higher. Of four cells, 0 visits 2, 1 visits 0 and 3, 2
+   * visits 1, and 3 visits 0 and 2.
+   */
   private static boolean visits(int home, int cell) {
     return home != cell && (home < cell) == ((home + cell) % 2 == 0);
   }
 
-  /** Visits, for each query, its probes from one place in its list up to another. */
+  /**
+   * Visits, for each query, its probes from one place in its list up to another.
+   *
+   * <p>A visit is a long with the block above the query, and visits are sorted by cell. If query 0
+   * of block 0 probes the cells 1 and 0, and query 2 of block 1 probes cell 1, the visits are (0,
+   * 0), (0, 0), (1, 2), and the cells' runs end at 1 and 3.
+   */
   private void scanProbes(List<RoutedVectors> messages, List<Tracked<S>> blocks, int from, int to) {
     int first = shard.firstCell();
     int[] ends = new int[cells.size() + 1];

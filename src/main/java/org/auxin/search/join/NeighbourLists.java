@@ -6,6 +6,9 @@ import org.auxin.search.VectorBlock;
 
 /**
  * The k nearest rows found so far for each of some queries: nearest first, ties to the lower id.
+ *
+ * <p>Query q has the places from q k on. With k = 2, if query 0 has found row 8 and query 1 the
+ * rows 5 and 3, the ids are 8, unused, 5, 3 and the sizes 1, 2.
  */
 public final class NeighbourLists {
   private static final int MAX_COUNTED = 32;

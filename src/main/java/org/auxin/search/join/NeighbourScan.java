@@ -30,7 +30,7 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
   /** For each slot, the score up to which its row was measured ahead of the rest. */
   private final float[] seeded = new float[DistanceTile.MAX_QUERIES];
 
-  /** A place is {@code slot * MAX_COLUMNS + column}. */
+  /** A place is {@code slot * MAX_COLUMNS + column}: column 7 of slot 2 is 1,031. */
   private final Candidates candidates = new Candidates(BATCH + DistanceTile.MAX_COLUMNS);
 
   private final double[] distances = new double[BATCH + DistanceTile.MAX_COLUMNS];

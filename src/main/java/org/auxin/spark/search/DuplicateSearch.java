@@ -18,7 +18,11 @@ public record DuplicateSearch(double within, double recall, SearchContext job) {
   /** The recall is tuned on up to so many of each sample row's nearest links. */
   private static final int TUNED_LINKS = 20;
 
-  /** Two multiples of one vector can be this far apart once both are rounded to unit length. */
+  /**
+   * Two multiples of one vector can be this far apart once both are rounded to unit length. Each is
+   * rounded twice, as a multiple and as a unit vector, and each time moves by at most u = 2^-24 of
+   * its length. Their squared distance is thus at most (4 u)^2 = 5.7e-14.
+   */
   private static final double UNIT_ROUNDING = 1e-13;
 
   /** Pairs of a row's id and the least id of its group, computed and cached. */

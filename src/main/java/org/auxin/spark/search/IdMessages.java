@@ -32,7 +32,9 @@ final class IdMessages {
     return messages.finish();
   }
 
-  /** Sends a link to the partitions of both its ends. */
+  /**
+   * Sends a link to the partitions of both its ends. A message 7, 2, 9, 7 links 7 to 2 and 9 to 7.
+   */
   void addLink(long id, long lower) {
     int first = LongIndex.partitionOf(id, open.length);
     int second = LongIndex.partitionOf(lower, open.length);

@@ -14,7 +14,7 @@ import org.auxin.search.Metric;
 final class ChunkReader {
   private static final long MAX_BYTES = 4L << 20;
 
-  /** No vector of up to 65,536 such values is too long for a search. */
+  /** A vector of up to 65,536 such values is at most 2.56e17 long, and a search takes 1e18. */
   private static final double MAX_VALUE = 1e15;
 
   private final int partition;

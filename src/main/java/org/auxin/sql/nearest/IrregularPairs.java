@@ -33,7 +33,10 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
   private static final double BYTES_PER_TASK = 32 << 20;
   private static final int NEIGHBOURS_PER_TABLE = 1 << 16;
 
-  /** Beyond the square of any float, and still finite, as the merging of lists needs. */
+  /**
+   * Beyond the square of any float, which is under 1.2e77. Lists compare distances by their
+   * difference, so twice this must still be finite.
+   */
   private static final double FARTHEST = 1e300;
 
   /** Each query's nearest rows among all pairs, as packed {@link NeighbourTable}s. */

@@ -11,6 +11,9 @@ import org.auxin.rounds.RowBlock;
  * Some consecutive rows of a join's input. A row's id is its partition, its chunk and its place
  * there, so the neighbours that a search names lead straight back to their columns.
  *
+ * <p>The place takes the lowest 13 bits and the chunk the next 28. So chunk 2 of partition 1 has
+ * the key 2^28 + 2, and its row 5 the id 2^41 + 2 * 2^13 + 5.
+ *
  * @param key the partition and the chunk
  * @param columns the columns that the result needs, as Spark's rows one after another
  * @param starts where each row starts in {@code columns}, and at the end their length
