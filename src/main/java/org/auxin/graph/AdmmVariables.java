@@ -98,7 +98,7 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   /** Solves for {@code Z_L} (equation 7), then moves U by the residual (equation 3). */
   void updateOutput(Matrix sums, double rho) {
     Matrix z =
-        Risk.nearest(
+        OutputLoss.nearest(
             DenseOps.plus(sums, -1 / rho, multipliers()),
             sums,
             rho,
@@ -117,7 +117,7 @@ record AdmmVariables(Gcn network, HaloExchange exchange, Bundle state, boolean e
   Bundle outputMeasures() {
     int last = network.depth();
     return new Bundle()
-        .putNumber("risk", Risk.of(z(last), exchange.community()))
+        .putNumber("risk", OutputLoss.of(z(last), exchange.community()))
         .putNumber(
             "output", DenseOps.square(DenseOps.plus(z(last), -1, sums(last, network.layer(last)))));
   }

@@ -79,23 +79,24 @@ record AnchoredPass(Gcn network, double rho, double nu) implements HaloExchange.
     Matrix all = network.forward(last, exchange);
     Matrix sums = all.top(community.within(0));
     Matrix u = state.matrix("u");
-    Matrix z = Risk.nearest(DenseOps.plus(sums, -1 / rho, u), sums, rho, true, community);
+    Matrix z = OutputLoss.nearest(DenseOps.plus(sums, -1 / rho, u), sums, rho, true, community);
     Matrix errors = DenseOps.plus(z, -1, sums);
     DenseOps.add(u, rho, errors);
     Matrix inputs = inputs(last, exchange, state);
     Bundle out =
         state
             .part(SUMS)
-            .put("scores", Risk.scores(all, community))
-            .putNumber("risk", Risk.of(z, community))
+            .put("scores", OutputLoss.scores(all, community))
+            .putNumber("risk", OutputLoss.of(z, community))
             .putNumber("output", DenseOps.square(errors))
             .putNumber("hidden", 0)
-            .put("gram" + last, DenseOps.gram(Risk.weighted(inputs, 0.5, community)))
+            .put("gram" + last, DenseOps.gram(OutputLoss.weighted(inputs, 0.5, community)))
             .put(
                 "targets",
-                DenseOps.cross(inputs, Risk.weighted(DenseOps.add(z, 1 / rho, u), 1, community)));
+                DenseOps.cross(
+                    inputs, OutputLoss.weighted(DenseOps.add(z, 1 / rho, u), 1, community)));
     state.put(SUMS, out).put("u", u);
-    exchange.share("errors", Risk.weighted(DenseOps.add(errors, 1 / rho, u), 1, community));
+    exchange.share("errors", OutputLoss.weighted(DenseOps.add(errors, 1 / rho, u), 1, community));
   }
 
   private void step(int layer, HaloExchange exchange, Bundle state) {

@@ -150,7 +150,7 @@ record CommunityAdmm(
     }
     return hop < last
         ? new Bundle()
-        : weightSums(at).put("scores", Risk.scores(forward, at.exchange().community()));
+        : weightSums(at).put("scores", OutputLoss.scores(forward, at.exchange().community()));
   }
 
   /** The second-order messages: how each layer wants its sums to change, over its penalty. */
@@ -160,7 +160,7 @@ record CommunityAdmm(
       Matrix sums = at.sums(layer, at.network().layer(layer));
       Matrix errors =
           layer == last
-              ? Risk.weighted(
+              ? OutputLoss.weighted(
                   DenseOps.plus(at.outputTargets(rho), -1, sums), 1, at.exchange().community())
               : DenseOps.gate(at.gap(layer, sums), sums);
       at.exchange().share("s" + layer, errors);
@@ -204,10 +204,11 @@ record CommunityAdmm(
       out.put("pull" + layer, at.inputsTransposedTimes(layer, DenseOps.gate(gap, sums)));
     }
     Community community = at.exchange().community();
-    out.put("gram" + last, DenseOps.gram(Risk.weighted(at.inputs(last), 0.5, community)));
+    out.put("gram" + last, DenseOps.gram(OutputLoss.weighted(at.inputs(last), 0.5, community)));
     return out.put(
             "targets",
-            DenseOps.cross(at.inputs(last), Risk.weighted(at.outputTargets(rho), 1, community)))
+            DenseOps.cross(
+                at.inputs(last), OutputLoss.weighted(at.outputTargets(rho), 1, community)))
         .putNumber("hidden", gaps);
   }
 
@@ -306,7 +307,7 @@ record CommunityAdmm(
       GraphSolver.Statistics known =
           statistics.squares().length > 0
               ? statistics
-              : GraphSurvey.of(runner, reach, false, false).statistics(false, network.inputs());
+              : GraphStatistics.of(runner, reach, false, false).statistics(false, network.inputs());
       return DistributedRidge.sketched(runner, network, reach, ridge, known.squares());
     }
 

@@ -43,7 +43,8 @@ record CoordinateStep(Gcn network, int layer, double c, double curvature) {
               exchange.spread(name, ones, depth - layer - 1);
             } else if (hop == 1) {
               Matrix sums = exchange.sum(name);
-              exchange.share(name, layer + 1 == depth ? Risk.weighted(sums, 1, community) : sums);
+              exchange.share(
+                  name, layer + 1 == depth ? OutputLoss.weighted(sums, 1, community) : sums);
             } else {
               float[] bounds = HaloExchange.pullBack(exchange.shared(name), rows).data;
               int constrained = community.within(depth - layer - 1);

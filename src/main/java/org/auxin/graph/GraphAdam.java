@@ -133,8 +133,8 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
     if (layer < network.depth()) {
       state.put("sums" + layer, sums.top(exchange.community().within(network.depth() - layer)));
     } else {
-      state.put("out/scores", Risk.scores(sums, exchange.community()));
-      exchange.share("errors", Risk.gradient(sums, exchange.community()));
+      state.put("out/scores", OutputLoss.scores(sums, exchange.community()));
+      exchange.share("errors", OutputLoss.gradient(sums, exchange.community()));
     }
   }
 

@@ -76,7 +76,8 @@ public interface GraphSolver {
     Gcn updateWeights(Gcn network, Bundle sums);
 
     /**
-     * Updates what the communities hold. The sums include {@link Risk#scores} for these weights.
+     * Updates what the communities hold. The sums include {@link OutputLoss#scores} for these
+     * weights.
      */
     Bundle pass(Gcn network);
 

@@ -33,8 +33,8 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
   private final double labelMean;
   private final Map<String, Double> facts;
 
-  private @Nullable Attempt first;
-  private @Nullable Attempt second;
+  private @Nullable GcnTraining first;
+  private @Nullable GcnTraining second;
 
   /** The statistics for the second network; empty if there is to be none, or it has failed. */
   private Bundle pending = new Bundle();
@@ -62,12 +62,12 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
   public void start() {
     boolean open = plan.conv().equals(Flag.AUTO);
     int[] widths = plan.widths();
-    GraphSurvey survey =
-        GraphSurvey.of(runner, widths.length - 2, !plan.conv().equals(GraphFlags.GCN), open);
-    boolean sage = open ? survey.homophily() < ALIKE : plan.conv().equals(GraphFlags.SAGE);
-    first = Attempt.start(runner, solver, plan, sage, survey.statistics(sage, widths[0]));
+    GraphStatistics found =
+        GraphStatistics.of(runner, widths.length - 2, !plan.conv().equals(GraphFlags.GCN), open);
+    boolean sage = open ? found.homophily() < ALIKE : plan.conv().equals(GraphFlags.SAGE);
+    first = GcnTraining.start(runner, solver, plan, sage, found.statistics(sage, widths[0]));
     if (plan.firstRounds(solver, validates()) < plannedRounds()) {
-      pending = survey.statistics(!sage, widths[0]).addTo(new Bundle());
+      pending = found.statistics(!sage, widths[0]).addTo(new Bundle());
     }
   }
 
@@ -88,7 +88,7 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
   public Map<String, Double> round(int number) {
     if (second == null && !pending.isEmpty() && firstIsDone()) {
       boolean sage = !first().best().network().sage();
-      second = Attempt.start(runner, solver, plan, sage, GraphSolver.Statistics.of(pending));
+      second = GcnTraining.start(runner, solver, plan, sage, GraphSolver.Statistics.of(pending));
       second.selection().restoreImprovedRound(number - 1);
     }
     if (second == null) {
@@ -112,9 +112,9 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
 
   @Override
   public void restore(Bundle saved) {
-    first = Attempt.restore(runner, solver, saved);
+    first = GcnTraining.restore(runner, solver, saved);
     pending = saved.part("pending");
-    second = saved.has("second") ? Attempt.restore(runner, solver, saved.part("second")) : null;
+    second = saved.has("second") ? GcnTraining.restore(runner, solver, saved.part("second")) : null;
   }
 
   @Override
@@ -174,7 +174,7 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
         || first().selection().lastRound() >= plan.firstRounds(solver, validates());
   }
 
-  private Attempt winner() {
+  private GcnTraining winner() {
     boolean replaces =
         second != null
             && !second.selection().diverged()
@@ -183,21 +183,21 @@ public final class GraphTrainer implements Trainer<Selected<Gcn>> {
     return replaces ? Objects.requireNonNull(second) : first();
   }
 
-  private Map<String, Double> quality(Attempt attempt) {
-    return Attempt.quality("validation", attempt.best().scores(), plan.labelDeviation());
+  private Map<String, Double> quality(GcnTraining training) {
+    return GcnTraining.quality("validation", training.best().scores(), plan.labelDeviation());
   }
 
-  private String describe(Attempt attempt) {
-    return quality(attempt).entrySet().stream()
+  private String describe(GcnTraining training) {
+    return quality(training).entrySet().stream()
         .map(m -> String.format(Locale.ROOT, "%s %.4g", m.getKey(), m.getValue()))
-        .collect(Collectors.joining(", ", conv(attempt) + " (", ")"));
+        .collect(Collectors.joining(", ", conv(training) + " (", ")"));
   }
 
-  private static String conv(Attempt attempt) {
-    return attempt.best().network().sage() ? GraphFlags.SAGE : GraphFlags.GCN;
+  private static String conv(GcnTraining training) {
+    return training.best().network().sage() ? GraphFlags.SAGE : GraphFlags.GCN;
   }
 
-  private Attempt first() {
+  private GcnTraining first() {
     return Objects.requireNonNull(first, "training has not started");
   }
 }

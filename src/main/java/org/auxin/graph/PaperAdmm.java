@@ -136,7 +136,7 @@ record PaperAdmm(double rho, double nu) implements GraphSolver, Serializable {
           Matrix logits = layer >= 1 ? network.forward(layer, exchange) : new Matrix(0, 0);
           return layer < last
               ? new Bundle()
-              : weightSums(at, true).put("scores", Risk.scores(logits, exchange.community()));
+              : weightSums(at, true).put("scores", OutputLoss.scores(logits, exchange.community()));
         });
   }
 

@@ -179,7 +179,7 @@ class SolversTest {
     Matrix centres =
         DenseOps.scaled(
             random.nextDouble(30), Matrix.of(RandomStreams.gaussians(4 * rows, random), rows, 4));
-    Matrix z = Risk.nearest(centres, new Matrix(rows, 4), rho, false, weighted);
+    Matrix z = OutputLoss.nearest(centres, new Matrix(rows, 4), rho, false, weighted);
     for (int row = 0; row < rows; row++) {
       int label = plain.labels()[row];
       for (int c = 0; c < 4; c++) {

@@ -14,7 +14,7 @@ import org.auxin.math.IntList;
 public final class Assembly {
   private final LinkedGraph graph;
   private final Parts<NodeTargets> targets;
-  private final Parts<Placement> placed;
+  private final Parts<AssignedShard> placed;
   private final Hubs hubs;
 
   /**
@@ -56,14 +56,16 @@ public final class Assembly {
         graph
             .shards()
             .map(
-                (shard, own) -> Placement.Strengths.of(own.edges(), hubNodes, hubSums).totalBits());
+                (shard, own) ->
+                    AssignedShard.Strengths.of(own.edges(), hubNodes, hubSums).totalBits());
     placed =
         graph
             .shards()
             .zip(
                 graph.halo().fetch(totals),
                 (shard, own, halo) ->
-                    Placement.Strengths.of(own.edges(), hubNodes, hubSums).normalised(own, halo))
+                    AssignedShard.Strengths.of(own.edges(), hubNodes, hubSums)
+                        .normalised(own, halo))
             .zip(places, (shard, own, found) -> own.withPlaces(found))
             .zip(graph.halo().fetch(places), (shard, own, found) -> own.withHaloPlaces(found));
   }
@@ -100,14 +102,14 @@ public final class Assembly {
     int width = structural ? StructureFeatures.SEED_WIDTH : encoding.inputs();
     NodeRanges ranges = graph.nodes().ranges();
     Hubs known = hubs;
-    Parts<Consignment.Content> contents =
+    Parts<CommunityMessage.Content> contents =
         graph
             .nodes()
             .rows()
             .zip(
                 targets,
                 (shard, rows, own) ->
-                    new Consignment.Content(
+                    new CommunityMessage.Content(
                         structural
                             ? StructureFeatures.seeds(rows)
                             : encoding.apply(rows.features()),
@@ -117,7 +119,7 @@ public final class Assembly {
             .zip(
                 contents,
                 (shard, own, content) ->
-                    Consignment.of(own, content, width, known, ranges.shards()))
+                    CommunityMessage.of(own, content, width, known, ranges.shards()))
             .send(ranges.shards(), (shard, messages) -> messages)
             .map(
                 (community, arrived) ->
@@ -173,7 +175,7 @@ public final class Assembly {
 
   private static int[] places(int[] communities, int[] distances) {
     return IntStream.range(0, communities.length)
-        .map(row -> Placement.place(communities[row], distances[row]))
+        .map(row -> AssignedShard.place(communities[row], distances[row]))
         .toArray();
   }
 }

@@ -18,39 +18,39 @@ import org.auxin.graph.data.NodeRanges;
 import org.auxin.math.IntList;
 import org.auxin.math.SparseMatrix;
 
-/** Builds a community from its consignments. It knows of its own nodes and their neighbours. */
+/** Builds a community from its messages. It knows of its own nodes and their neighbours. */
 final class CommunityBuilder {
   private final int community;
-  private final List<Consignment> consignments;
+  private final List<CommunityMessage> messages;
   private final Hubs hubs;
   private final NodeRanges ranges;
 
-  /** Each row's {@link Placement#rank}, and where in which consignment it is. */
+  /** Each row's {@link AssignedShard#rank}, and where in which message it is. */
   private final long[] ranks;
 
   private final int[] sources;
   private final int[] positions;
 
-  /** The row of each node of each consignment. */
+  /** The row of each node of each message. */
   private final int[][] rowsOf;
 
-  /** Takes one consignment from each shard, in their order. */
-  CommunityBuilder(int community, List<Consignment> consignments, Hubs hubs, NodeRanges ranges) {
+  /** Takes one message from each shard, in their order. */
+  CommunityBuilder(int community, List<CommunityMessage> messages, Hubs hubs, NodeRanges ranges) {
     this.community = community;
-    this.consignments = consignments;
+    this.messages = messages;
     this.hubs = hubs;
     this.ranges = ranges;
     ranks =
-        consignments.stream()
+        messages.stream()
             .flatMapToLong(
                 sent ->
                     IntStream.range(0, sent.nodes().length)
-                        .mapToLong(i -> Placement.rank(sent.places()[i], sent.nodes()[i])))
+                        .mapToLong(i -> AssignedShard.rank(sent.places()[i], sent.nodes()[i])))
             .sorted()
             .toArray();
     sources = new int[ranks.length];
     positions = new int[ranks.length];
-    rowsOf = consignments.stream().map(sent -> new int[sent.nodes().length]).toArray(int[][]::new);
+    rowsOf = messages.stream().map(sent -> new int[sent.nodes().length]).toArray(int[][]::new);
     for (int row = 0; row < ranks.length; row++) {
       sources[row] = ranges.owner(node(row));
       positions[row] = Arrays.binarySearch(source(row).nodes(), node(row));
@@ -84,8 +84,8 @@ final class CommunityBuilder {
     return (int) ranks[row];
   }
 
-  private Consignment source(int row) {
-    return consignments.get(sources[row]);
+  private CommunityMessage source(int row) {
+    return messages.get(sources[row]);
   }
 
   private int start(int row) {
@@ -116,7 +116,7 @@ final class CommunityBuilder {
       addFeatures(sum, edges.values()[edge], edges.columns()[edge]);
     }
     if (hubs.has(node(row))) {
-      for (Consignment sent : consignments) {
+      for (CommunityMessage sent : messages) {
         int at = Arrays.binarySearch(sent.hubSums().nodes(), node(row));
         if (at >= 0) {
           sum.add(1, sent.hubSums().features(), at);
@@ -126,22 +126,22 @@ final class CommunityBuilder {
   }
 
   private void addFeatures(RowSum sum, float weight, int node) {
-    FeatureBatch batch = consignments.get(ranges.owner(node)).features();
+    FeatureBatch batch = messages.get(ranges.owner(node)).features();
     sum.add(weight, batch.features(), Arrays.binarySearch(batch.nodes(), node));
   }
 
   private int rowOf(int node) {
     int shard = ranges.owner(node);
-    return rowsOf[shard][Arrays.binarySearch(consignments.get(shard).nodes(), node)];
+    return rowsOf[shard][Arrays.binarySearch(messages.get(shard).nodes(), node)];
   }
 
   private SparseMatrix inside() {
     Map<Integer, IntList> ofHubs = hubs.nodes().length == 0 ? Map.of() : edgesOfOwnHubs();
     SparseMatrix inside = new SparseMatrix();
     for (int row = 0; row < ranks.length; row++) {
-      Consignment sent = source(row);
+      CommunityMessage sent = source(row);
       for (int edge = start(row); edge < end(row); edge++) {
-        if (Placement.community(sent.edgePlaces()[edge]) == community) {
+        if (AssignedShard.community(sent.edgePlaces()[edge]) == community) {
           inside.add(rowOf(sent.edges().columns()[edge]), sent.edges().values()[edge]);
         }
       }
@@ -160,7 +160,8 @@ final class CommunityBuilder {
     for (int row = 0; row < ranks.length; row++) {
       for (int edge = start(row); edge < end(row) && !hubs.has(node(row)); edge++) {
         int other = source(row).edges().columns()[edge];
-        if (Placement.community(source(row).edgePlaces()[edge]) == community && hubs.has(other)) {
+        if (AssignedShard.community(source(row).edgePlaces()[edge]) == community
+            && hubs.has(other)) {
           IntList list = lists.computeIfAbsent(other, unused -> new IntList());
           list.add(row);
           list.add(edge);
@@ -180,7 +181,7 @@ final class CommunityBuilder {
     }
     for (int row = 0; row < ranks.length; row++) {
       for (int edge = start(row); edge < end(row); edge++) {
-        int peer = Placement.community(source(row).edgePlaces()[edge]);
+        int peer = AssignedShard.community(source(row).edgePlaces()[edge]);
         if (peer != community) {
           IntList list = crossings.computeIfAbsent(peer, unused -> new IntList());
           list.add(row);
@@ -199,9 +200,9 @@ final class CommunityBuilder {
   private Community.Border border(int peer, IntList list, int[] hubRows, long[] theirHubs) {
     long[] farEnds = new long[list.size() / 2];
     for (int i = 0; i < farEnds.length; i++) {
-      Consignment sent = source(list.get(2 * i));
+      CommunityMessage sent = source(list.get(2 * i));
       int edge = list.get(2 * i + 1);
-      farEnds[i] = Placement.rank(sent.edgePlaces()[edge], sent.edges().columns()[edge]);
+      farEnds[i] = AssignedShard.rank(sent.edgePlaces()[edge], sent.edges().columns()[edge]);
     }
     long[] theirs =
         LongStream.concat(Arrays.stream(farEnds), Arrays.stream(theirHubs)).sorted().toArray();

@@ -13,7 +13,7 @@ import org.auxin.rounds.Shard;
 import org.auxin.search.VectorBatch;
 
 /**
- * Iterative quantisation (Gong et al.): rotates the leading principal components V towards the
+ * Iterative quantization (Gong et al.): rotates the leading principal components V towards the
  * corners of the cube, by turns taking {@code Z = sign(V R')} and the orthogonal R nearest to Z'V.
  * With more bits than dimensions R is tall, with orthonormal columns.
  *

@@ -26,7 +26,7 @@ import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InputFile;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.input.source.Surveys;
+import org.auxin.input.source.StatisticsJobs;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rows.RowBlocks;
@@ -186,7 +186,7 @@ public final class ColumnarTable {
         });
   }
 
-  /** Surveys the chosen cells, and counts each file's rows for {@link Places}. */
+  /** StatisticsJobs the chosen cells, and counts each file's rows for {@link Places}. */
   TableStatistics survey(TypedCells cells, TableStatistics.Form form) {
     Places where = places;
     Blocks<Run> found =
@@ -206,7 +206,7 @@ public final class ColumnarTable {
               }
               return own.iterator();
             });
-    List<Run> runs = Surveys.pooled(found, (from, to) -> to.survey.takeBulk(from.survey));
+    List<Run> runs = StatisticsJobs.pooled(found, (from, to) -> to.survey.takeBulk(from.survey));
     runs.sort(Comparator.<Run>comparingInt(run -> run.file).thenComparingLong(run -> run.firstRow));
     TableStatistics whole = form.blank();
     int file = -1;

@@ -15,7 +15,7 @@ import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.input.source.Surveys;
+import org.auxin.input.source.StatisticsJobs;
 import org.auxin.input.source.TableRows;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
@@ -47,7 +47,7 @@ public final class FrameTable {
 
   private FrameTable() {}
 
-  /** Surveys these columns of the rows, in one job. */
+  /** StatisticsJobs these columns of the rows, in one job. */
   public static Learnt learn(Dataset<?> all, List<String> names, ReadOptions options) {
     Dataset<?> data = all.select(names.stream().map(FeatureColumn::named).toArray(Column[]::new));
     List<TypedColumn> columns = TypedColumn.allOf(data.schema(), options);
@@ -71,7 +71,7 @@ public final class FrameTable {
               return List.of(survey).iterator();
             });
     TableStatistics whole = form.blank();
-    Surveys.pooled(surveys, (from, to) -> to.takeBulk(from))
+    StatisticsJobs.pooled(surveys, (from, to) -> to.takeBulk(from))
         .forEach(part -> whole.merge(part, whole.rows()));
     if (whole.rows() == 0) {
       throw new UserException("The DataFrame has no rows. Check the input.");

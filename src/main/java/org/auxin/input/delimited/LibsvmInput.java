@@ -34,7 +34,7 @@ import org.auxin.table.parse.Cells;
 /** Reads LIBSVM text into sparse vectors. */
 public final class LibsvmInput implements Input {
   /** The labels of some rows and the range of their indices, with the lines that set it. */
-  private static final class Survey implements Serializable {
+  private static final class LineStatistics implements Serializable {
     private static final long serialVersionUID = 1L;
 
     final TableStatistics labels;
@@ -50,7 +50,7 @@ public final class LibsvmInput implements Input {
     long atWidth;
     long aboveWidth;
 
-    Survey(TableStatistics labels, int modelWidth) {
+    LineStatistics(TableStatistics labels, int modelWidth) {
       this.labels = labels;
       this.modelWidth = modelWidth;
     }
@@ -66,7 +66,7 @@ public final class LibsvmInput implements Input {
       }
     }
 
-    long merge(Survey later, long shift) {
+    long merge(LineStatistics later, long shift) {
       labels.merge(later.labels, shift);
       atWidth += later.atWidth;
       aboveWidth += later.aboveWidth;
@@ -114,10 +114,11 @@ public final class LibsvmInput implements Input {
     ColumnChoice choice = ColumnChoice.besideVectors(options.tableRequest());
     TableStatistics.Form form = new TableStatistics.Form(choice);
     int modelWidth = options.spec().isEmpty() ? Integer.MAX_VALUE : options.spec().width();
-    Survey whole = new Survey(form.blank(), modelWidth);
+    LineStatistics whole = new LineStatistics(form.blank(), modelWidth);
     long rows =
         parts.survey(
-            (part, lines) -> survey(lines, new Survey(form.blank(), modelWidth), part.dialect),
+            (part, lines) ->
+                survey(lines, new LineStatistics(form.blank(), modelWidth), part.dialect),
             whole::merge);
     if (rows == 0) {
       throw FileListing.noRows(name);
@@ -150,7 +151,8 @@ public final class LibsvmInput implements Input {
         files.get(0).name);
   }
 
-  private static Survey survey(Lines lines, Survey survey, boolean wantsLabels) throws IOException {
+  private static LineStatistics survey(Lines lines, LineStatistics survey, boolean wantsLabels)
+      throws IOException {
     Cursor<Libsvm.Entry> entries = Libsvm.entries(lines);
     for (Libsvm.Entry entry = entries.next(); entry != null; entry = entries.next()) {
       if (wantsLabels && entry.label().contains(",")) {
@@ -184,7 +186,7 @@ public final class LibsvmInput implements Input {
    * A file that happens not to use feature 0 looks one-based, so the model's base outranks its
    * looks.
    */
-  private int base(Survey whole) {
+  private int base(LineStatistics whole) {
     boolean hasZero = whole.lineOfZero > 0;
     InputSpec spec = options.spec();
     Optional<Integer> chosen = options.get(InputOption.BASE).map(Integer::valueOf);
@@ -198,7 +200,7 @@ public final class LibsvmInput implements Input {
     return base;
   }
 
-  private int width(Survey whole, int base) {
+  private int width(LineStatistics whole, int base) {
     int used = whole.largest + 1 - base;
     int width = options.spec().isEmpty() ? used : options.spec().width();
     if (used > width && options.isForModel()) {

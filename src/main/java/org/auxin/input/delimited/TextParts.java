@@ -12,7 +12,7 @@ import org.auxin.input.files.Cursor;
 import org.auxin.input.files.Encoding;
 import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InputFile;
-import org.auxin.input.source.Surveys;
+import org.auxin.input.source.StatisticsJobs;
 import org.auxin.spark.rdd.Blocks;
 import org.jspecify.annotations.Nullable;
 
@@ -107,13 +107,13 @@ final class TextParts<D> {
     files.add(parts);
   }
 
-  /** Surveys every range, numbers the ranges, and returns the number of rows. */
+  /** StatisticsJobs every range, numbers the ranges, and returns the number of rows. */
   <S> long survey(Reader<D, S> surveyor, Merger<S> merger) {
     return survey(surveyor, (from, to) -> {}, merger);
   }
 
   /** The same for surveys that are large, whose bulk is pooled on the executors. */
-  <S> long survey(Reader<D, S> surveyor, Surveys.Pool<S> pool, Merger<S> merger) {
+  <S> long survey(Reader<D, S> surveyor, StatisticsJobs.Pool<S> pool, Merger<S> merger) {
     List<Scan<S>> all = scan(parts(), surveyor, pool);
     if (joinSplitRecords(all)) {
       all = scan(parts(), surveyor, pool);
@@ -180,7 +180,8 @@ final class TextParts<D> {
     return false;
   }
 
-  private <S> List<Scan<S>> scan(List<Part<D>> parts, Reader<D, S> surveyor, Surveys.Pool<S> pool) {
+  private <S> List<Scan<S>> scan(
+      List<Part<D>> parts, Reader<D, S> surveyor, StatisticsJobs.Pool<S> pool) {
 
     Blocks<Scan<S>> scans =
         tasks.map(
@@ -197,12 +198,12 @@ final class TextParts<D> {
               }
               return scan;
             });
-    Surveys.Pool<Scan<S>> ofScans =
+    StatisticsJobs.Pool<Scan<S>> ofScans =
         (from, to) -> {
           if (from.survey != null && to.survey != null) {
             pool.move(from.survey, to.survey);
           }
         };
-    return Surveys.pooled(scans, ofScans);
+    return StatisticsJobs.pooled(scans, ofScans);
   }
 }

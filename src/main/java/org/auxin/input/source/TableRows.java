@@ -56,7 +56,7 @@ public record TableRows(
 
   /** The encoder of a table whose features are its columns. It may have to read the rows again. */
   public TableEncoder encoder(Supplier<JavaRDD<Cells>> rows) {
-    return new TableEncoder(choice, statistics, name, Surveys.recount(rows));
+    return new TableEncoder(choice, statistics, name, StatisticsJobs.recount(rows));
   }
 
   /** The spec of such a table. */

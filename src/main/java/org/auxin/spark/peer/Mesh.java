@@ -37,7 +37,7 @@ public final class Mesh implements AutoCloseable {
   private final BufferPool bufferPool = new BufferPool();
   private final TaskClock clock = new TaskClock();
   private final List<Frame> beingRead = new ArrayList<>();
-  private @Nullable Switchboard switchboard;
+  private @Nullable ConnectionPool pool;
 
   /** Where the driver's {@link Rendezvous} listens. */
   public record Meeting(String host, int port) implements Serializable {}
@@ -73,16 +73,16 @@ public final class Mesh implements AutoCloseable {
 
   void link(Secret secret, Meeting meeting, String ownHost, String process) {
     try (Wire driver = PeerListener.call(meeting.host, meeting.port, secret, self)) {
-      Switchboard board =
-          Switchboard.join(secret, process, ownHost, partitions, timeouts.silence());
-      switchboard = board;
-      Rendezvous.Address own = new Rendezvous.Address(process, ownHost, board.port());
+      ConnectionPool joined =
+          ConnectionPool.join(secret, process, ownHost, partitions, timeouts.silence());
+      pool = joined;
+      Rendezvous.Address own = new Rendezvous.Address(process, ownHost, joined.port());
       List<Rendezvous.Address> table = Rendezvous.meet(driver.socket(), own, partitions, timeouts);
       for (int other : neighbours) {
         Rendezvous.Address address = table.get(other);
         if (!address.process().equals(process)) {
           Connection connection =
-              board.connect(table.indexOf(own), table.indexOf(address), address, timeouts);
+              joined.connect(table.indexOf(own), table.indexOf(address), address, timeouts);
           links.put(other, connection.link(self, other, timeouts));
         } else if (other != self) {
           links.put(other, new LocalLink(secret.stage(), self, other, timeouts));
@@ -150,9 +150,9 @@ public final class Mesh implements AutoCloseable {
   /** Ends the links in good order, after the last exchange. */
   public void finish() {
     links.values().forEach(Link::drain);
-    if (switchboard != null) {
-      switchboard.finish(timeouts);
-      switchboard = null;
+    if (pool != null) {
+      pool.finish(timeouts);
+      pool = null;
     }
   }
 
@@ -160,8 +160,8 @@ public final class Mesh implements AutoCloseable {
   @Override
   public void close() {
     links.values().forEach(Link::close);
-    if (switchboard != null) {
-      switchboard.close();
+    if (pool != null) {
+      pool.close();
     }
   }
 

@@ -18,7 +18,7 @@ import org.auxin.spark.rdd.Scratch;
  * Makes sure that peers can reach each other before lost work is repeated. Over a cut link a repeat
  * would sit through Spark's own timeouts and retries, which take minutes each time.
  */
-record LinkCheck(SparkContext context, Placement placement, Transport peers, int partitions) {
+record LinkCheck(SparkContext context, ExecutorAffinity affinity, Transport peers, int partitions) {
   /**
    * Returns once a ring of the partitions links up, and those that talk in a program do too. It
    * tries for as long as Spark waits for a silent executor.
@@ -50,7 +50,7 @@ record LinkCheck(SparkContext context, Placement placement, Transport peers, int
       peers
           .advance(
               new Transport.Job<>(
-                  placement.apply(noRows), states, false, new Silence(failed), 0, 2, scratch))
+                  affinity.apply(noRows), states, false, new Silence(failed), 0, 2, scratch))
           .count();
     }
   }

@@ -39,7 +39,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private final Blocks<CachedBlock<D>> data;
   private final Transport transport;
-  private final Placement placement;
+  private final ExecutorAffinity affinity;
   private final StorageLevel level;
   private final Progress progress;
   private final long[] fingerprints;
@@ -74,8 +74,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.transport = transport;
     this.level = level;
     this.progress = progress;
-    placement = new Placement(blocks.context(), blocks.getNumPartitions());
-    data = placement.apply(Blocks.of(blocks)).map(CachedBlock::of).cache("training rows", level);
+    affinity = new ExecutorAffinity(blocks.context(), blocks.getNumPartitions());
+    data = affinity.apply(Blocks.of(blocks)).map(CachedBlock::of).cache("training rows", level);
     boolean cached = false;
     try {
       fingerprints =
@@ -228,7 +228,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private Blocks<PartitionState> currentStates() {
     if (unfinished != null && hasDirectLinks() && !data.context().isLocal()) {
-      new LinkCheck(data.context(), placement, transport, partitions()).await(unfinished);
+      new LinkCheck(data.context(), affinity, transport, partitions()).await(unfinished);
     }
     if (behind) {
       rewind();
@@ -262,7 +262,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
           transport.advance(
               new Transport.Job<>(
                   // Tasks that must start together must not prefer the same slot.
-                  transport.needsAllSlots() ? placement.apply(data) : data,
+                  transport.needsAllSlots() ? affinity.apply(data) : data,
                   states,
                   messagesWaiting,
                   entry.program(),

@@ -103,7 +103,7 @@ public record IndexWriter(Storage storage, SearchContext job) {
       OptionalLong repeated =
           job.phase(
               "read",
-              () -> VectorSurvey.repeatedId(all, rows + before.statistics().totalRows(), job));
+              () -> VectorStatistics.repeatedId(all, rows + before.statistics().totalRows(), job));
       if (repeated.isPresent()) {
         throw new BadRowException(repeated.getAsLong(), added.side(), StoredIndex.REPEATED_ID);
       }

@@ -37,7 +37,7 @@ record IvfBuilder(Vectors base, long rows, SearchContext job) {
         "read",
         () -> {
           Vectors cached = input.cached(job);
-          VectorSurvey statistics = VectorSurvey.of(cached, 0, 1);
+          VectorStatistics statistics = VectorStatistics.of(cached, 0, 1);
           if (statistics.rows() == 0) {
             throw Vectors.noRows(input.side());
           }

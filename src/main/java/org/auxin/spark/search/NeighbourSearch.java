@@ -47,17 +47,17 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
     int few =
         (int) Math.max(1, recall == 1 ? fitting : Math.min(job.sizes().fewQueries(), fitting));
     int sampleSize = RecallTuner.sampleSize(recall, k);
-    VectorSurvey survey = survey(queries, Math.max(few, sampleSize));
-    VectorBlock sample = survey.sample().vectors();
-    if (survey.rows() <= few) {
+    VectorStatistics statistics = measure(queries, Math.max(few, sampleSize));
+    VectorBlock sample = statistics.sample().vectors();
+    if (statistics.rows() <= few) {
       if (recall < 1) {
         job.note("Searching exactly, since so few queries do not pay for an index.");
       }
       return gather(scanAll(input, sample), 1, false);
     }
     IvfBuilder base = IvfBuilder.of(input, false, job);
-    boolean exact = job.sizes().isExact(recall, base.rows(), survey.rows());
-    IvfIndex index = base.forJoin(exact, survey.rows(), 0);
+    boolean exact = job.sizes().isExact(recall, base.rows(), statistics.rows());
+    IvfIndex index = base.forJoin(exact, statistics.rows(), 0);
     Probing probing =
         exact
             ? Probing.ALL
@@ -66,22 +66,22 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
                 () ->
                     calibration(index, recall)
                         .againstAllCells(sample.slice(0, Math.min(sampleSize, sample.count()))));
-    return join(index, queries, survey, probing);
+    return join(index, queries, statistics, probing);
   }
 
   /** Each query's neighbours in an index, of which it reads only the cells that it probes. */
   public Blocks<byte[]> join(StoredIndex stored, Vectors asked) {
     Vectors queries = asked.cached(job);
     double wanted = cellRecall(stored);
-    VectorSurvey survey = survey(queries, RecallTuner.sampleSize(wanted, k));
-    VectorBlock sample = survey.sample().vectors();
-    boolean few = survey.rows() <= Math.min(sample.count(), RecallTuner.MIN_QUERIES);
+    VectorStatistics statistics = measure(queries, RecallTuner.sampleSize(wanted, k));
+    VectorBlock sample = statistics.sample().vectors();
+    boolean few = statistics.rows() <= Math.min(sample.count(), RecallTuner.MIN_QUERIES);
     Probing probing =
-        wanted == 1 || survey.rows() == 0
+        wanted == 1 || statistics.rows() == 0
             ? Probing.ALL
             : job.phase(
                 "tune", () -> calibration(stored.cells(), wanted).againstNearCells(sample, few));
-    return join(stored.cells(), queries, survey, probing);
+    return join(stored.cells(), queries, statistics, probing);
   }
 
   private Blocks<byte[]> selfJoin(IvfIndex index, boolean exact) {
@@ -98,21 +98,22 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
   }
 
   private Blocks<byte[]> join(
-      IvfIndex index, Vectors queries, VectorSurvey survey, Probing probing) {
+      IvfIndex index, Vectors queries, VectorStatistics statistics, Probing probing) {
     long rows = index.rows();
     int listed = (int) Math.min(k, rows);
     boolean small =
-        Math.max(rows, job.sizes().fewQueries()) < survey.rows()
+        Math.max(rows, job.sizes().fewQueries()) < statistics.rows()
             && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
     Shared<IndexReplica> replica =
         small && index.replica() == null ? index.replicate(job) : index.replica();
     // A few queries share out their work better by cell than by query.
-    if (replica != null && survey.rows() > job.sizes().fewQueries()) {
-      return finish(CellJoin.inPlace(replica, survey.balanced(queries), probing, listed), false);
+    if (replica != null && statistics.rows() > job.sizes().fewQueries()) {
+      return finish(
+          CellJoin.inPlace(replica, statistics.balanced(queries), probing, listed), false);
     }
-    int partitions = job.partitionsFor(32.0 * listed * (double) survey.rows());
+    int partitions = job.partitionsFor(32.0 * listed * (double) statistics.rows());
     return gather(
-        CellJoin.ofQueries(index, survey.spread(queries), probing, listed, partitions, job),
+        CellJoin.ofQueries(index, statistics.spread(queries), probing, listed, partitions, job),
         partitions,
         false);
   }
@@ -121,17 +122,17 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
     return new Calibration(index, (int) Math.min(k, index.rows()), wanted, job);
   }
 
-  private VectorSurvey survey(Vectors queries, int sampleSize) {
+  private VectorStatistics measure(Vectors queries, int sampleSize) {
     return job.phase(
         "read",
         () -> {
-          VectorSurvey survey = VectorSurvey.of(queries, job.key("recall"), sampleSize);
-          survey.requireDistinctIds(queries, job);
-          job.metrics().queries = survey.rows();
-          if (survey.rows() == 0) {
+          VectorStatistics statistics = VectorStatistics.of(queries, job.key("recall"), sampleSize);
+          statistics.requireDistinctIds(queries, job);
+          job.metrics().queries = statistics.rows();
+          if (statistics.rows() == 0) {
             job.warn("There are no queries, so the result is empty.");
           }
-          return survey;
+          return statistics;
         });
   }
 

@@ -19,7 +19,7 @@ import org.auxin.math.SparseMatrix;
  * @param features the rows of those nodes, and of the shard's nodes that are next to the community
  * @param hubSums the shard's part of {@code Ã X} at the community's hubs
  */
-record Consignment(
+record CommunityMessage(
     int[] nodes,
     int[] places,
     int[] labels,
@@ -52,8 +52,8 @@ record Consignment(
       }
     }
 
-    Consignment build() {
-      return new Consignment(
+    CommunityMessage build() {
+      return new CommunityMessage(
           nodes.toArray(),
           places.toArray(),
           labels.toArray(),
@@ -65,9 +65,9 @@ record Consignment(
     }
   }
 
-  /** A shard's consignments, by community. */
-  static Map<Integer, Consignment> of(
-      Placement placed, Content content, int width, Hubs hubs, int communities) {
+  /** A shard's messages, by community. */
+  static Map<Integer, CommunityMessage> of(
+      AssignedShard placed, Content content, int width, Hubs hubs, int communities) {
     Builder[] builders = new Builder[communities];
     Arrays.setAll(builders, unused -> new Builder());
     EdgeShard edges = placed.shard().edges();
@@ -75,7 +75,7 @@ record Consignment(
     for (int row = 0; row < edges.count(); row++) {
       int node = edges.first() + row;
       boolean isHub = hubs.has(node);
-      Builder home = builders[Placement.community(placed.places()[row])];
+      Builder home = builders[AssignedShard.community(placed.places()[row])];
       for (Builder reader : isHub ? builders : new Builder[] {home}) {
         reader.addFeatures(node, content.features, row);
       }
@@ -84,7 +84,7 @@ record Consignment(
         home.edges.add(other, edges.weight(edge));
         home.edgePlaces.add(placed.placeAcross(edge));
         if (!hubs.has(other)) {
-          builders[Placement.community(placed.placeAcross(edge))].addFeatures(
+          builders[AssignedShard.community(placed.placeAcross(edge))].addFeatures(
               node, content.features, row);
         } else if (!isHub) {
           IntList rowsAndEdges = hubEdges.computeIfAbsent(other, unused -> new IntList());
@@ -108,14 +108,14 @@ record Consignment(
           for (int at = 0; at < list.size(); at += 2) {
             sum.add(edges.weight(list.get(at + 1)), content.features, list.get(at));
           }
-          Builder to = builders[Placement.community(placed.placeAcross(list.get(1)))];
+          Builder to = builders[AssignedShard.community(placed.placeAcross(list.get(1)))];
           to.hubs.add(hub);
           sum.moveTo(to.hubSums);
         });
-    Map<Integer, Consignment> consignments = new TreeMap<>();
+    Map<Integer, CommunityMessage> messages = new TreeMap<>();
     for (int to = 0; to < communities; to++) {
-      consignments.put(to, builders[to].build());
+      messages.put(to, builders[to].build());
     }
-    return consignments;
+    return messages;
   }
 }

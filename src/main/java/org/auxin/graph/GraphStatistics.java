@@ -8,7 +8,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 
 /** The pass over the data before training: the size of the inputs, and how alike neighbours are. */
-final class GraphSurvey {
+final class GraphStatistics {
   /** Classes beyond this many share columns, which only blurs the measure a little. */
   private static final int LABEL_COLUMNS = 16;
 
@@ -16,13 +16,13 @@ final class GraphSurvey {
 
   private final Bundle sums;
 
-  private GraphSurvey(Bundle sums) {
+  private GraphStatistics(Bundle sums) {
     this.sums = sums;
   }
 
   /** Looks at the rows within {@code reach} of a training node, and at the labels if asked. */
-  static GraphSurvey of(Runner<Community> runner, int reach, boolean sage, boolean labels) {
-    return new GraphSurvey(
+  static GraphStatistics of(Runner<Community> runner, int reach, boolean sage, boolean labels) {
+    return new GraphStatistics(
         HaloExchange.run(
             runner,
             labels ? 2 : 1,

@@ -12,7 +12,7 @@ import org.auxin.rounds.Bundle;
  * The risk R of the output layer, summed over nodes: the cross-entropy, times the weight of the
  * node's class, or in a regression half the squared error.
  */
-final class Risk {
+final class OutputLoss {
   private static final int MAX_STEPS = 100;
 
   /** Newton's method squares its error, so after a step this short the next would not matter. */
@@ -23,7 +23,7 @@ final class Risk {
 
   private static final int AUC_BINS = 2048;
 
-  private Risk() {}
+  private OutputLoss() {}
 
   /** The risk of the training nodes, which are a community's first rows. */
   static double of(Matrix outputs, Community community) {

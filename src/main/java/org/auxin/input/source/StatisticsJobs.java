@@ -17,10 +17,10 @@ import org.auxin.table.parse.Cells;
 import scala.Tuple2;
 
 /** The jobs that survey a table. What reaches the driver does not grow with the rows. */
-public final class Surveys {
+public final class StatisticsJobs {
   private static final int FAN_IN = 8;
 
-  private Surveys() {}
+  private StatisticsJobs() {}
 
   /** Moves from one part's result to another's whatever is large and can be merged in any order. */
   public interface Pool<S> extends Serializable {

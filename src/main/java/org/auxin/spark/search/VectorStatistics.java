@@ -20,47 +20,49 @@ import org.jspecify.annotations.Nullable;
  * @param largestPartition the most rows in one partition
  * @param idRuns the first and the last id of each ascending run, or null if there are many runs
  */
-record VectorSurvey(long rows, long largestPartition, VectorSample sample, long @Nullable [] idRuns)
+record VectorStatistics(
+    long rows, long largestPartition, VectorSample sample, long @Nullable [] idRuns)
     implements Serializable {
   private static final int MIN_SPREAD_ROWS = 30_000;
   private static final double MAX_IMBALANCE = 1.3;
   private static final int MAX_RUNS = 10_000;
   private static final int IDS_PER_PARTITION = 4_000_000;
 
-  static VectorSurvey of(Vectors vectors, long key, int sampleSize) {
-    VectorSurvey none =
-        new VectorSurvey(0, 0, VectorSample.empty(key, sampleSize, vectors.width()), new long[0]);
+  static VectorStatistics of(Vectors vectors, long key, int sampleSize) {
+    VectorStatistics none =
+        new VectorStatistics(
+            0, 0, VectorSample.empty(key, sampleSize, vectors.width()), new long[0]);
     Metric metric = vectors.metric();
     String side = vectors.side();
-    Blocks<VectorSurvey> parts =
+    Blocks<VectorStatistics> parts =
         vectors
             .pieces()
             .perPartition(
                 (partition, pieces) -> {
-                  VectorSurvey survey = none;
+                  VectorStatistics statistics = none;
                   while (pieces.hasNext()) {
                     RowBlock piece = pieces.next();
                     VectorSample sample =
-                        none.sample.of(piece, survey.sample.share(), metric, side);
-                    survey =
-                        survey.plus(
-                            new VectorSurvey(
+                        none.sample.of(piece, statistics.sample.share(), metric, side);
+                    statistics =
+                        statistics.plus(
+                            new VectorStatistics(
                                 piece.count(),
-                                survey.rows + piece.count(),
+                                statistics.rows + piece.count(),
                                 sample,
                                 runs(piece.ids())));
                   }
-                  return survey;
+                  return statistics;
                 });
-    return parts.reduce(VectorSurvey::plus).orElse(none);
+    return parts.reduce(VectorStatistics::plus).orElse(none);
   }
 
-  /** The surveyed rows on every core, unless they are too few to pay for the move. */
+  /** The measured rows on every core, unless they are too few to pay for the move. */
   Vectors spread(Vectors vectors) {
     return rows < MIN_SPREAD_ROWS ? vectors : balanced(vectors);
   }
 
-  /** The surveyed rows, moved if one partition has well over a core's share of them. */
+  /** The measured rows, moved if one partition has well over a core's share of them. */
   Vectors balanced(Vectors vectors) {
     double share = (double) rows / vectors.pieces().context().defaultParallelism();
     return (double) largestPartition > MAX_IMBALANCE * share
@@ -110,12 +112,12 @@ record VectorSurvey(long rows, long largestPartition, VectorSample sample, long 
         .min();
   }
 
-  private VectorSurvey plus(VectorSurvey other) {
+  private VectorStatistics plus(VectorStatistics other) {
     long[] runs =
         idRuns == null || other.idRuns == null || idRuns.length + other.idRuns.length > 2 * MAX_RUNS
             ? null
             : LongStream.concat(Arrays.stream(idRuns), Arrays.stream(other.idRuns)).toArray();
-    return new VectorSurvey(
+    return new VectorStatistics(
         rows + other.rows,
         Math.max(largestPartition, other.largestPartition),
         sample.merge(List.of(other.sample)),

@@ -16,8 +16,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  * What the tasks of one stage share in one executor: a port, a thread for heartbeats, and one
  * {@link Connection} to each executor that any of them talks with, opened when the first needs it.
  */
-final class Switchboard {
-  private static final Map<String, Switchboard> OPEN = new HashMap<>();
+final class ConnectionPool {
+  private static final Map<String, ConnectionPool> OPEN = new HashMap<>();
 
   private final String key;
   private final Secret secret;
@@ -28,7 +28,7 @@ final class Switchboard {
   private final CountDownLatch closed = new CountDownLatch(1);
   private final AtomicInteger working = new AtomicInteger();
 
-  private Switchboard(String key, Secret secret, String host, int partitions, Duration silence)
+  private ConnectionPool(String key, Secret secret, String host, int partitions, Duration silence)
       throws IOException {
     this.key = key;
     this.secret = secret;
@@ -38,18 +38,18 @@ final class Switchboard {
   }
 
   /** Every task joins before the addresses are handed out, and so before any can finish. */
-  static Switchboard join(
+  static ConnectionPool join(
       Secret secret, String process, String host, int partitions, Duration silence)
       throws IOException {
     String key = secret.stage() + "/" + process;
     synchronized (OPEN) {
-      Switchboard board = OPEN.get(key);
-      if (board == null) {
-        board = new Switchboard(key, secret, host, partitions, silence);
-        OPEN.put(key, board);
+      ConnectionPool pool = OPEN.get(key);
+      if (pool == null) {
+        pool = new ConnectionPool(key, secret, host, partitions, silence);
+        OPEN.put(key, pool);
       }
-      board.working.incrementAndGet();
-      return board;
+      pool.working.incrementAndGet();
+      return pool;
     }
   }
 

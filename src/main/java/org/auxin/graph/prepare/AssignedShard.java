@@ -15,7 +15,7 @@ import org.auxin.graph.data.HaloShard;
  * @param places each own node's {@link #place}
  * @param selfWeights the diagonal of {@code Ã}
  */
-record Placement(HaloShard shard, int[] places, int[] haloPlaces, float[] selfWeights)
+record AssignedShard(HaloShard shard, int[] places, int[] haloPlaces, float[] selfWeights)
     implements Serializable {
   private static final int DISTANCE_BITS = 7;
 
@@ -66,7 +66,7 @@ record Placement(HaloShard shard, int[] places, int[] haloPlaces, float[] selfWe
     }
 
     /** The shard with the entries of {@code Ã}, given the {@link #totalBits} of its halo. */
-    Placement normalised(HaloShard shard, int[] haloBits) {
+    AssignedShard normalised(HaloShard shard, int[] haloBits) {
       EdgeShard edges = shard.edges();
       float[] weights = new float[edges.entries()];
       float[] self = new float[edges.count()];
@@ -78,16 +78,16 @@ record Placement(HaloShard shard, int[] places, int[] haloPlaces, float[] selfWe
           weights[edge] = (float) (edges.weight(edge) / Math.sqrt(own * other));
         }
       }
-      return new Placement(shard.weighted(weights), new int[0], new int[0], self);
+      return new AssignedShard(shard.weighted(weights), new int[0], new int[0], self);
     }
   }
 
-  Placement withPlaces(int[] own) {
-    return new Placement(shard, own, haloPlaces, selfWeights);
+  AssignedShard withPlaces(int[] own) {
+    return new AssignedShard(shard, own, haloPlaces, selfWeights);
   }
 
-  Placement withHaloPlaces(int[] halo) {
-    return new Placement(shard, places, halo, selfWeights);
+  AssignedShard withHaloPlaces(int[] halo) {
+    return new AssignedShard(shard, places, halo, selfWeights);
   }
 
   /** The place of an edge's far end. */

@@ -11,7 +11,7 @@ import org.auxin.rounds.ModelSelection;
 import org.auxin.rounds.Runner;
 
 /** The training of one network, and the round of it that did best on the validation nodes. */
-final class Attempt {
+final class GcnTraining {
   private final GraphSolver solver;
   private final GraphSolver.Run run;
 
@@ -49,7 +49,7 @@ final class Attempt {
     }
   }
 
-  private Attempt(
+  private GcnTraining(
       GraphSolver solver,
       GraphSolver.Run run,
       Bundle state,
@@ -63,7 +63,7 @@ final class Attempt {
   }
 
   /** Gives the communities their first state, and judges the starting weights. */
-  static Attempt start(
+  static GcnTraining start(
       Runner<Community> runner,
       GraphSolver solver,
       GraphPlan plan,
@@ -76,10 +76,10 @@ final class Attempt {
     Bundle state =
         statistics.addTo(new Bundle()).put("network", network.toBundle()).put("sums", sums);
     Candidate first = Candidate.of(network, sums, true);
-    return new Attempt(solver, run, state, memory, new ModelSelection<>(first, first.score()));
+    return new GcnTraining(solver, run, state, memory, new ModelSelection<>(first, first.score()));
   }
 
-  static Attempt restore(Runner<Community> runner, GraphSolver solver, Bundle saved) {
+  static GcnTraining restore(Runner<Community> runner, GraphSolver solver, Bundle saved) {
     Bundle state = saved.part("state");
     Bundle memory = saved.part("memory");
     Candidate best = new Candidate(Gcn.of(state.part("best")), state.doubles("bestScores"));
@@ -95,7 +95,7 @@ final class Attempt {
             stops ? state.text("divergence") : "");
     selection.restoreImprovedRound(stops ? state.integer("improvedRound") : bestRound);
     GraphSolver.Run run = solver.open(runner, GraphSolver.Statistics.of(state), memory);
-    return new Attempt(solver, run, state, memory, selection);
+    return new GcnTraining(solver, run, state, memory, selection);
   }
 
   Bundle save() {

@@ -25,7 +25,7 @@ import scala.collection.JavaConverters;
  * spark.locality.wait} before every job. And where Spark does spread tasks it parts all neighbours,
  * between whom an all-reduce sends its largest messages.
  */
-final class Placement {
+final class ExecutorAffinity {
   private static final long MAX_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
@@ -40,7 +40,7 @@ final class Placement {
   /** A running executor. */
   record Executor(String host, String id, int slots) {}
 
-  Placement(SparkContext context, int partitions) {
+  ExecutorAffinity(SparkContext context, int partitions) {
     this.context = context;
     // Under dynamic allocation, today's executors are not those that the fit will have.
     boolean free = context.isLocal() || TaskSlots.isDynamic(context.getConf());
