@@ -2,14 +2,13 @@ package org.auxin.error;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import org.jspecify.annotations.Nullable;
 
 /** Work on storage in places that cannot declare its failure, such as iterators and callbacks. */
 public final class Io {
   private Io() {}
 
   /** Work that gives a result. */
-  public interface Reading<T extends @Nullable Object> {
+  public interface Reading<T> {
     T get() throws IOException;
   }
 
@@ -18,7 +17,7 @@ public final class Io {
     void run() throws IOException;
   }
 
-  public static <T extends @Nullable Object> T get(Reading<T> work) {
+  public static <T> T get(Reading<T> work) {
     try {
       return work.get();
     } catch (IOException failure) {

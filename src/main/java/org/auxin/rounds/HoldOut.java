@@ -47,14 +47,14 @@ public record HoldOut(double share, long key) implements Serializable {
 
   /** A copy of the rows that are held out. */
   public RowBlock validation(RowBlock block) {
-    return copy(block, validationRows(block));
+    return block.copy(validationRows(block));
   }
 
   /** The block's rows, divided. */
   public Shard split(RowBlock block) {
     return share == 0
         ? new Shard(block)
-        : new Shard(copy(block, trainingRows(block, 1)), validation(block));
+        : new Shard(block.copy(trainingRows(block, 1)), validation(block));
   }
 
   private int[] between(RowBlock block, double low, double high) {
@@ -67,13 +67,5 @@ public record HoldOut(double share, long key) implements Serializable {
       }
     }
     return Arrays.copyOf(chosen, count);
-  }
-
-  private static RowBlock copy(RowBlock block, int[] places) {
-    RowBlock.Builder part = new RowBlock.Builder(block.rows().width());
-    for (int row : places) {
-      part.add(block, row);
-    }
-    return part.build();
   }
 }

@@ -38,6 +38,15 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
             : Arrays.stream(places).mapToDouble(row -> weights[row]).toArray());
   }
 
+  /** A copy of the rows at these places, which can be sent without the others. */
+  public RowBlock copy(int[] places) {
+    Builder part = new Builder(rows.width());
+    for (int row : places) {
+      part.add(this, row);
+    }
+    return part.build();
+  }
+
   /** The rows of several blocks in turn, if that takes no copy of their features. */
   public static Optional<RowBlock> joined(List<RowBlock> blocks, int width) {
     if (blocks.stream().anyMatch(block -> block.weights.length > 0)) {

@@ -15,7 +15,7 @@ public record SearchPlan(CodeModel model, Ranking ranking, int k, int rerank)
 
   /**
    * The further rows that an exact search measures again in double precision. The first pass errs
-   * by up to (w + 2) 2^-23 of the two squared lengths about the model's mean, at a width of w. So
+   * by up to (w + 16) 2^-24 of the two squared lengths about the model's mean, at a width of w. So
    * the result is exact unless more rows than this lie within twice that of the k-th distance, as
    * in a crowd of near copies; any that is missed is then at most so much nearer than one that is
    * given. No count can rule that out. The scan of {@code knn} has a bound that does.

@@ -111,13 +111,7 @@ public record Hdf5File(List<StoredArray> arrays, String distance) {
 
   private static @Nullable ElementType element(DataType type) {
     if (type instanceof FixedPoint whole && whole.getBitPrecision() == 8 * type.getSize()) {
-      return switch (type.getSize()) {
-        case 1 -> whole.isSigned() ? ElementType.INT8 : ElementType.UINT8;
-        case 2 -> whole.isSigned() ? ElementType.INT16 : ElementType.UINT16;
-        case 4 -> whole.isSigned() ? ElementType.INT32 : ElementType.UINT32;
-        case 8 -> whole.isSigned() ? ElementType.INT64 : ElementType.UINT64;
-        default -> null;
-      };
+      return ElementType.of((whole.isSigned() ? "i" : "u") + type.getSize()).orElse(null);
     }
     if (type instanceof FloatingPoint real) {
       return switch (type.getSize() + "/" + real.getMantissaSize()) {

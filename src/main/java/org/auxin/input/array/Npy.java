@@ -96,25 +96,13 @@ public final class Npy {
   }
 
   private static ElementType element(ByteSource file, String code) {
-    return switch (code) {
-      case "u1", "b1" -> ElementType.UINT8;
-      case "i1" -> ElementType.INT8;
-      case "u2" -> ElementType.UINT16;
-      case "i2" -> ElementType.INT16;
-      case "u4" -> ElementType.UINT32;
-      case "i4" -> ElementType.INT32;
-      case "u8" -> ElementType.UINT64;
-      case "i8" -> ElementType.INT64;
-      case "f2" -> ElementType.FLOAT16;
-      case "f4" -> ElementType.FLOAT32;
-      case "f8" -> ElementType.FLOAT64;
-      case "f16" -> ElementType.EXTENDED;
-      default ->
-          throw UserException.of(
-              "%s holds values of type '%.20s', which are not real numbers. Convert them, for"
-                  + " example with array.astype('float32'), and save the array again.",
-              file.name(), code);
-    };
+    return ElementType.of(code.equals("b1") ? "u1" : code)
+        .orElseThrow(
+            () ->
+                UserException.of(
+                    "%s holds values of type '%.20s', which are not real numbers. Convert them, for"
+                        + " example with array.astype('float32'), and save the array again.",
+                    file.name(), code));
   }
 
   private static Pattern entry(String key, String value) {

@@ -284,9 +284,9 @@ public final class ColumnarInput implements Input {
         (column, type) -> choice.withdraw(column, "Spark cannot read its type, " + type));
     int[] places = choice.locate(header);
     List<TypedColumn> columns = new ArrayList<>(table.parts.columns);
-    if (places[ColumnChoice.ID_CELL] >= 0) {
-      columns.add(columns.get(places[ColumnChoice.ID_CELL]).asIds());
-      places[ColumnChoice.ID_CELL] = columns.size() - 1;
+    if (places[Cells.ID] >= 0) {
+      columns.add(columns.get(places[Cells.ID]).asIds());
+      places[Cells.ID] = columns.size() - 1;
     }
     return new TypedCells(
         columns,

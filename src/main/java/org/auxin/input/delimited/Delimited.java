@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.SparkSession;
@@ -82,6 +83,18 @@ public final class Delimited {
     hasHeader = first.hasHeader();
   }
 
+  /** All columns of files that have no header. */
+  public static Delimited headerless(SparkSession spark, String path, ReadOptions options)
+      throws IOException {
+    return new Delimited(
+        spark,
+        path,
+        options,
+        Set.of(),
+        false,
+        (file, csv) -> IntStream.range(0, csv.columns().size()).toArray());
+  }
+
   /** A file's format. Text that nothing else marks is told by its first lines. */
   public static Format formatOf(ByteSource file, ReadOptions options) throws IOException {
     Optional<Format> evident = Format.evident(file, options);
@@ -139,6 +152,12 @@ public final class Delimited {
           return 0;
         });
     return all[0];
+  }
+
+  /** The rows, after a job in which the step has had its chance to refuse any. */
+  public <R> JavaRDD<R> checkedRows(Step<R> step) {
+    checkAll((cells, mark, lines) -> step.apply(cells, mark, lines) != null);
+    return rows(step);
   }
 
   public <R> JavaRDD<R> rows(Step<R> step) {

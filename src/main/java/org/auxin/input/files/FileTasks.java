@@ -2,6 +2,7 @@ package org.auxin.input.files;
 
 import java.io.IOException;
 import java.io.Serializable;
+import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -80,7 +81,11 @@ public final class FileTasks {
     @Override
     public boolean hasNext() {
       if (ahead == null && cursor != null) {
-        ahead = Io.get(cursor::next);
+        try {
+          ahead = cursor.next();
+        } catch (IOException failure) {
+          throw new UncheckedIOException(failure);
+        }
         if (ahead == null) {
           close();
         }

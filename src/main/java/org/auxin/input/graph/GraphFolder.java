@@ -97,9 +97,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
   /** The columns of a node file; none for formats that name none. */
   private List<String> namedColumns(String file) throws IOException {
     if (Delimited.isAt(spark, file, request.nodes())) {
-      String id = request.nodes().idColumn().orElse(Columns.ID);
-      return new Delimited(spark, file, request.nodes(), known(id), true, (name, csv) -> new int[0])
-          .header();
+      return header(file, request.nodes().idColumn().orElse(Columns.ID), true).header();
     }
     if (isParquet(file)) {
       return List.of(spark.read().parquet(file).columns());
@@ -148,7 +146,7 @@ record GraphFolder(SparkSession spark, GraphReading request) {
 
   private Dataset<Row> withSplitFile(
       Dataset<Row> nodes, String file, String idColumn, boolean textIds) throws IOException {
-    Delimited table = header(file, idColumn);
+    Delimited table = header(file, idColumn, false);
     String community = request.community();
     boolean hasCommunity = community != null && table.column(community).isPresent();
     Dataset<Row> longer = nodes;
@@ -160,9 +158,9 @@ record GraphFolder(SparkSession spark, GraphReading request) {
         : with(longer, GraphTables.SPLIT, columns(file, idColumn, GraphTables.SPLIT), textIds);
   }
 
-  private Delimited header(String file, String idColumn) throws IOException {
+  private Delimited header(String file, String idColumn, boolean anyNames) throws IOException {
     return new Delimited(
-        spark, file, request.nodes(), known(idColumn), false, (name, csv) -> new int[0]);
+        spark, file, request.nodes(), known(idColumn), anyNames, (name, csv) -> new int[0]);
   }
 
   private Set<String> known(String idColumn) {
@@ -207,8 +205,8 @@ record GraphFolder(SparkSession spark, GraphReading request) {
                         .orElseThrow(() -> lines.refuse("%s", NodeSplit.complaint(cells[1])))
                         .word()
                     : cells[1]);
-    table.checkAll((cells, mark, lines) -> entry.apply(cells, mark, lines) != null);
-    return joined(nodes, column, JavaPairRDD.fromJavaRDD(table.rows(entry)), textIds);
+
+    return joined(nodes, column, JavaPairRDD.fromJavaRDD(table.checkedRows(entry)), textIds);
   }
 
   /** Adds a column from pairs of id and value. */

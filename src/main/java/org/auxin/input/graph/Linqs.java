@@ -1,8 +1,6 @@
 package org.auxin.input.graph;
 
 import java.io.IOException;
-import java.util.Set;
-import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Row;
@@ -21,14 +19,7 @@ final class Linqs {
 
   static GraphTables read(SparkSession spark, String content, String cites, GraphReading reading)
       throws IOException {
-    Delimited table =
-        new Delimited(
-            spark,
-            content,
-            reading.nodes(),
-            Set.of(),
-            false,
-            (file, csv) -> IntStream.range(0, csv.columns().size()).toArray());
+    Delimited table = Delimited.headerless(spark, content, reading.nodes());
     if (table.width() < 3) {
       throw UserException.of(
           "%s has no features. Write each node as: id, features, label.", content);

@@ -3,8 +3,6 @@ package org.auxin.input.graph;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -79,9 +77,7 @@ record OgbFolder(
       String word = split.getKey().word();
       Delimited.Step<Tuple2<@Nullable Object, String>> entry =
           (cells, mark, lines) -> new Tuple2<>(IdTables.id(cells[0], mark, lines, false), word);
-      Delimited table = cells(split.getValue());
-      table.checkAll((cells, mark, lines) -> entry.apply(cells, mark, lines) != null);
-      all = all.union(table.rows(entry));
+      all = all.union(cells(split.getValue()).checkedRows(entry));
     }
     return JavaPairRDD.fromJavaRDD(all);
   }
@@ -89,19 +85,16 @@ record OgbFolder(
   /** One column made of each line, with the line's position as its id. */
   private Dataset<Row> numbered(
       Delimited table, Delimited.Step<Row> step, String name, DataType type) {
-    table.checkAll((cells, mark, lines) -> step.apply(cells, mark, lines) != null);
+
     return spark.createDataFrame(
-        table.rows(step).zipWithIndex().map(row -> RowFactory.create(row._2(), row._1().get(0))),
+        table
+            .checkedRows(step)
+            .zipWithIndex()
+            .map(row -> RowFactory.create(row._2(), row._1().get(0))),
         new StructType().add(Columns.ID, DataTypes.LongType).add(name, type));
   }
 
   private Delimited cells(String file) throws IOException {
-    return new Delimited(
-        spark,
-        file,
-        reading.nodes(),
-        Set.of(),
-        false,
-        (name, csv) -> IntStream.range(0, csv.columns().size()).toArray());
+    return Delimited.headerless(spark, file, reading.nodes());
   }
 }

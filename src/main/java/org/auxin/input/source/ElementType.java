@@ -2,6 +2,8 @@ package org.auxin.input.source;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.Optional;
 
 /** How one number is stored. The byte order is the buffer's. */
 public enum ElementType {
@@ -25,6 +27,17 @@ public enum ElementType {
 
   ElementType(int bytes) {
     this.bytes = bytes;
+  }
+
+  /** The type that NumPy names by a letter and a number of bytes, such as u1, i8 or f4. */
+  public static Optional<ElementType> of(String code) {
+    return Arrays.stream(values())
+        .filter(
+            type ->
+                code.equals(
+                    (type.isInteger() ? type.name().startsWith("U") ? "u" : "i" : "f")
+                        + type.bytes))
+        .findFirst();
   }
 
   /** The numbers that lie one after another in an array. */

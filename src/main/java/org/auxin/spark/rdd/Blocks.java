@@ -44,7 +44,6 @@ public final class Blocks<T> {
   }
 
   /** A function that a task applies to one value. */
-  @FunctionalInterface
   public interface Step<A, R> extends Function<A, R>, Serializable {
     R of(A value) throws IOException;
 

@@ -1,9 +1,7 @@
 package org.auxin.spark.search;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
@@ -106,15 +104,11 @@ public final class NeighbourJoin {
   }
 
   private static Iterator<RowBlock> batches(RowBlock piece) {
-    List<RowBlock> batches = new ArrayList<>();
-    for (int from = 0; from < piece.count(); from += VectorBatch.ROWS) {
-      RowBlock.Builder batch = new RowBlock.Builder(piece.rows().width());
-      for (int row = from; row < Math.min(piece.count(), from + VectorBatch.ROWS); row++) {
-        batch.add(piece.ids()[row], piece.rows().row(row), 0);
-      }
-      batches.add(batch.build());
-    }
-    return batches.iterator();
+    return Iterators.map(
+        Iterators.starts(piece.count(), VectorBatch.ROWS),
+        from ->
+            piece.copy(
+                IntStream.range(from, Math.min(piece.count(), from + VectorBatch.ROWS)).toArray()));
   }
 
   private static Iterator<Tuple2<Long, byte[]>> answers(

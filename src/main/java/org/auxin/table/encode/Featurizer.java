@@ -76,7 +76,7 @@ public final class Featurizer implements Serializable {
         throw cell.refuse(
             column.name,
             "the model has not seen '"
-                + cell.text
+                + cell.text()
                 + "'. Mend the cell, or use --set input.unseen=zero.");
       }
       at += column.width();

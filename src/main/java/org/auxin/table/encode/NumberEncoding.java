@@ -59,15 +59,15 @@ public final class NumberEncoding extends ColumnEncoding {
   public static UserException notANumber(CellLocation cell, String name, String remedy) {
     return cell.refuse(
         name,
-        hasOtherMark(cell.text)
+        hasOtherMark(cell.text())
             ? "'"
-                + cell.text
+                + cell.text()
                 + "' has another decimal mark than expected. Write all numbers one way, and name it with --set input.decimal=point or comma."
-            : "'" + cell.text + "' is not a number. " + remedy);
+            : "'" + cell.text() + "' is not a number. " + remedy);
   }
 
   public static UserException infinite(CellLocation cell, String name) {
     return cell.refuse(
-        name, "'" + cell.text + "' is not a finite 32-bit number. Replace it or remove the row.");
+        name, "'" + cell.text() + "' is not a finite 32-bit number. Replace it or remove the row.");
   }
 }

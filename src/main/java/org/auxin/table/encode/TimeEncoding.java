@@ -114,7 +114,7 @@ public final class TimeEncoding extends ColumnEncoding {
       throw place.refuse(
           name,
           "'"
-              + place.text
+              + place.text()
               + "' "
               + (time == null || order == null
                   ? NOT_A_TIME

@@ -50,7 +50,7 @@ public final class VectorEncoding extends ColumnEncoding {
     vector = vector == null ? VectorText.parse(row.values()[cell]) : vector;
     if (vector == null) {
       CellLocation place = row.locate(cell);
-      throw place.refuse(name, "'" + place.text + "' " + NOT_A_VECTOR);
+      throw place.refuse(name, "'" + place.text() + "' " + NOT_A_VECTOR);
     }
     if (vector.length != length && vector.length > 0) {
       throw otherLength(row.locate(cell));

@@ -148,7 +148,7 @@ final class CategoryRules {
         : "Column '"
             + name
             + "' has text like '"
-            + column.firstText.text
+            + column.firstText.text()
             + "' among its numbers, so all of it is read as categories.";
   }
 
@@ -171,7 +171,7 @@ final class CategoryRules {
       throw example.refuse(
           name,
           "nearly every row has its own text, like '"
-              + example.text
+              + example.text()
               + "', from which nothing can be learnt. Use --id if it names the rows, "
               + ColumnRules.WAYS);
     }

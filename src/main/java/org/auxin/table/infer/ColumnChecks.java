@@ -19,7 +19,7 @@ final class ColumnChecks {
   static ColumnEncoding checked(
       ColumnEncoding encoding, ColumnStatistics column, TableRequest request) {
     if (encoding instanceof NumberEncoding) {
-      if (column.firstText != null && encoding.isGap(column.firstText.text)) {
+      if (column.firstText != null && encoding.isGap(column.firstText.text())) {
         requireFinite(encoding.name, column);
       } else {
         requireNumbers(encoding.name, column, NumberEncoding.REMEDY);
@@ -65,8 +65,8 @@ final class ColumnChecks {
    */
   private static void refuseWords(ColumnEncoding encoding, ColumnStatistics column, String cause) {
     CellLocation word = column.firstWord;
-    if (word != null && !encoding.isGap(word.text)) {
-      throw word.refuse(encoding.name, "'" + word.text + "' " + cause);
+    if (word != null && !encoding.isGap(word.text())) {
+      throw word.refuse(encoding.name, "'" + word.text() + "' " + cause);
     }
   }
 }

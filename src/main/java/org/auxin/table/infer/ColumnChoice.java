@@ -22,8 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Which columns are the id, the label and the features, and where each file keeps them. */
 public final class ColumnChoice {
-  /** Where the id is among the cells that {@link #locate} places. */
-  public static final int ID_CELL = Cells.ID;
 
   final TableRequest request;
   final List<String> features = new ArrayList<>();
@@ -97,12 +95,8 @@ public final class ColumnChoice {
   /** Leaves out a column that the reader cannot offer, unless a model takes it. */
   public void withdraw(String column, String reason) {
     if (request.trained() == null && features.remove(column)) {
-      leaveOut(column, reason);
+      leftOut.put(column, reason);
     }
-  }
-
-  private void leaveOut(String column, String reason) {
-    leftOut.put(column, reason);
   }
 
   /** Records that of a file's columns only one, of vectors, is read as features. */
@@ -113,7 +107,7 @@ public final class ColumnChoice {
           && i != places[Cells.ID]
           && i != places[Cells.LABEL]
           && i != places[Cells.WEIGHT]) {
-        leaveOut(
+        leftOut.put(
             file.names.get(i),
             "the features are the vectors in '" + file.names.get(vectors) + "' alone");
       }
@@ -199,7 +193,7 @@ public final class ColumnChoice {
       }
       if (i != labelPlace) {
         Optional.ofNullable(reasons.get(i))
-            .ifPresentOrElse(reason -> leaveOut(name, reason), () -> features.add(name));
+            .ifPresentOrElse(reason -> leftOut.put(name, reason), () -> features.add(name));
       }
     }
     if (features.isEmpty()) {

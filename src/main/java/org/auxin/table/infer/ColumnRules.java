@@ -86,7 +86,10 @@ final class ColumnRules {
     if (column.words < MIN_WORDS || (times.dated > 0 && column.words < column.filled() / 20)) {
       throw word.refuse(
           name,
-          "'" + word.text + "' is not a date or a time, as the others are. Mend the cell, " + WAYS);
+          "'"
+              + word.text()
+              + "' is not a date or a time, as the others are. Mend the cell, "
+              + WAYS);
     }
     return Optional.empty();
   }
@@ -195,7 +198,7 @@ final class ColumnRules {
       throw column.firstNumber.refuse(
           name,
           "'"
-              + column.firstNumber.text
+              + column.firstNumber.text()
               + "' is a number among vectors. Mend the cell, or use --set input.ignore=NAME.");
     }
     long gaps = column.empties + column.noValues + column.partialVectors;

@@ -95,7 +95,7 @@ final class TimeStatistics implements Serializable {
         throw misfit.refuse(
             column,
             "'"
-                + misfit.text
+                + misfit.text()
                 + "' is no date with the "
                 + chosen.words
                 + ". Mend the cell, or change input.dates.");
@@ -110,9 +110,9 @@ final class TimeStatistics implements Serializable {
       throw notDayFirst.refuse(
           column,
           "'"
-              + notDayFirst.text
+              + notDayFirst.text()
               + "' cannot have the day first, and '"
-              + notMonthFirst.text
+              + notMonthFirst.text()
               + "' cannot have the month first. Write all dates one way, or use --set input.ignore=NAME.");
     }
     if (notDayFirst != null || notMonthFirst != null) {

@@ -5,24 +5,13 @@ import org.auxin.error.UserException;
 import org.jspecify.annotations.Nullable;
 
 /** A cell that an error may have to point at, once the whole table is known. */
-public final class CellLocation implements Serializable {
+public record CellLocation(String file, String unit, long number, String text)
+    implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int SHOWN = 60;
 
-  public final String text;
-  private final String file;
-  private final String unit;
-  private final long number;
-
-  CellLocation(Cells row, String text) {
-    this(row.file(), row.unit(), row.number(), text);
-  }
-
-  private CellLocation(String file, String unit, long number, String text) {
-    this.file = file;
-    this.unit = unit;
-    this.number = number;
-    this.text = text.length() > SHOWN ? text.substring(0, SHOWN - 3) + "..." : text;
+  public CellLocation {
+    text = text.length() > SHOWN ? text.substring(0, SHOWN - 3) + "..." : text;
   }
 
   /** The earlier of two. A task numbers lines from its own start, so the later one is shifted. */

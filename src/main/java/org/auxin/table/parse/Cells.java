@@ -45,6 +45,6 @@ public record Cells(
   }
 
   public CellLocation locate(int cell) {
-    return new CellLocation(this, values[cell]);
+    return new CellLocation(file, unit, number, values[cell]);
   }
 }

@@ -18,7 +18,7 @@ public enum DateOrder {
     return cell.refuse(
         column,
         "'"
-            + cell.text
+            + cell.text()
             + "' could have the day or the month first. Write it as year-month-day, or say which with --set input.dates=dmy or --set input.dates=mdy.");
   }
 }

@@ -32,17 +32,17 @@ public final class Wording {
 
   /** The first few items, each cut short if it is long. */
   public static String listed(List<String> items) {
-    return items.stream()
-            .limit(ITEMS_SHOWN)
-            .map(Wording::shortened)
-            .collect(Collectors.joining(", "))
-        + (items.size() > ITEMS_SHOWN ? ", ..." : "");
+    return listed(items, "");
   }
 
   public static String quoted(List<String> items) {
+    return listed(items, "'");
+  }
+
+  private static String listed(List<String> items, String quote) {
     return items.stream()
             .limit(ITEMS_SHOWN)
-            .map(item -> "'" + shortened(item) + "'")
+            .map(item -> quote + shortened(item) + quote)
             .collect(Collectors.joining(", "))
         + (items.size() > ITEMS_SHOWN ? ", ..." : "");
   }
