@@ -22,9 +22,9 @@ import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.shared.LocalSolver;
 import org.auxin.network.shared.SharedWeights;
-import org.auxin.network.train.ConfigResolver;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.History;
@@ -84,7 +84,7 @@ record Straggler(Runner<Shard> runner) implements Runner<Shard> {
   }
 
   private static List<History.Round> train(JavaRDD<RowBlock> rows, String settings) {
-    TrainingConfig config = ConfigResolver.resolve(Settings.parse(settings.split(" ", -1)));
+    TrainingConfig config = NetworkPlanner.resolve(Settings.parse(settings.split(" ", -1)));
     try (Scratch scratch = new Scratch(StorageLevel.MEMORY_ONLY());
         SparkRunner<Shard> runner =
             new SparkRunner<>(

@@ -2,6 +2,7 @@ package org.auxin.config;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.auxin.error.UserException;
 
 /**
@@ -18,11 +19,20 @@ public final class LearningRate {
           .withLabel("R")
           .withDefault(0.0, "the method's own");
 
+  /** The flag's parser as an object of its own, which only the methods' rates have. */
+  private static final Function<String, Optional<Double>> RATE_PARSER =
+      FLAG.option().parser().compose(String::strip);
+
   private LearningRate() {}
 
-  /** The first option that is a learning rate. */
+  /** Declares a method's learning rate, as {@code method.rate}. */
+  public static Option<Double> option(String method, double value, String help) {
+    return new Option<>(method + ".rate", value, FLAG.option().allowed(), help, RATE_PARSER);
+  }
+
+  /** The first option that was declared as a learning rate. */
   public static Optional<Option<?>> among(List<Option<?>> options) {
-    return options.stream().filter(option -> option.key().endsWith(".rate")).findFirst();
+    return options.stream().filter(option -> option.parser().equals(RATE_PARSER)).findFirst();
   }
 
   /**

@@ -3,6 +3,7 @@ package org.auxin.graph;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -20,7 +21,7 @@ import org.auxin.rounds.Runner;
  */
 record GraphAdam(double rate, double decay) implements GraphSolver {
   private static final Option<Double> RATE =
-      Option.positive("adam.rate", 0.05, "the learning rate; 0.01 in a regression");
+      LearningRate.option("adam", 0.05, "the learning rate; 0.01 in a regression");
   private static final double REGRESSION_RATE = 0.01;
   private static final Option<Double> DECAY =
       Option.number("adam.decay", 5e-5, 0, Double.MAX_VALUE, "the L2 penalty on the weights");

@@ -22,23 +22,25 @@ public final class Compatibility {
         List.of(allowed).stream()
             .map(kind -> kind.name().toLowerCase(Locale.ROOT))
             .collect(Collectors.joining(", "));
-    return Optional.of(flag(config) + " takes only these kinds of layer: " + kinds);
+    return Optional.of(config.flag(MethodAxis.RULE) + " takes only these kinds of layer: " + kinds);
   }
 
   /** For a rule whose tape does not hold the inputs and errors behind its update. */
   public static Optional<String> noPreconditioner(TrainingConfig config) {
     if (config.optimizer() instanceof GradientTransform update && update.readsTape()) {
       return Optional.of(
-          flag(config) + " does not go with --optimizer " + config.name(MethodAxis.OPTIMIZER));
+          config.flag(MethodAxis.RULE)
+              + " does not go with --optimizer "
+              + config.name(MethodAxis.OPTIMIZER));
     }
     return config.isDefault(MethodAxis.PRECONDITIONER)
         ? Optional.empty()
-        : Optional.of(flag(config) + " takes no --precondition");
+        : Optional.of(config.flag(MethodAxis.RULE) + " takes no --precondition");
   }
 
   /** For an optimizer with a distributed loop of its own, which leaves only some choices free. */
   public static Optional<String> ownLoop(TrainingConfig config, MethodAxis... free) {
-    String self = "--optimizer " + config.name(MethodAxis.OPTIMIZER);
+    String self = config.flag(MethodAxis.OPTIMIZER);
     for (MethodAxis axis : MethodAxis.values()) {
       if (axis != MethodAxis.OPTIMIZER
           && !List.of(free).contains(axis)
@@ -56,9 +58,5 @@ public final class Compatibility {
         .filter(option -> !config.settings().get(option).equals(option.defaultValue()))
         .map(option -> self + " has steps of its own, and no use for " + option.key())
         .findFirst();
-  }
-
-  public static String flag(TrainingConfig config) {
-    return "--rule " + config.name(MethodAxis.RULE);
   }
 }

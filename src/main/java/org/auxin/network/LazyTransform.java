@@ -22,4 +22,9 @@ public interface LazyTransform extends GradientTransform {
      */
     void apply(float[] gradient, int from, int row, float[] weights, float[] moments);
   }
+
+  @Override
+  default boolean takesSparseRows() {
+    return true;
+  }
 }

@@ -3,10 +3,9 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.Optional;
 import org.auxin.config.Settings;
-import org.auxin.network.train.MethodRegistry;
 
 /**
- * What every entry of the {@link MethodRegistry} makes: an immutable description, usually a record
+ * What every entry of the {@code MethodRegistry} makes: an immutable description, usually a record
  * of its options, that travels to the executors. State that changes during training lives in the
  * objects that it creates there.
  */
@@ -22,5 +21,13 @@ public interface Method extends Serializable {
   /** Why this method cannot be part of a configuration, as a sentence without its full stop. */
   default Optional<String> incompatibility(TrainingConfig config) {
     return Optional.empty();
+  }
+
+  /**
+   * Whether it can work on a row's non-zeros alone. The default of an axis is taken to, unless it
+   * is the optimizer.
+   */
+  default boolean takesSparseRows() {
+    return false;
   }
 }

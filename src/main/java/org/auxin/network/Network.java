@@ -3,6 +3,8 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import org.auxin.config.Settings;
+import org.auxin.layer.Architecture;
 import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Sequential;
@@ -20,10 +22,16 @@ public record Network(Sequential blocks, Loss loss, Rule rule) implements Serial
    * The network for rows of this shape; {@code outputs} is the number of classes, or 1 to regress.
    */
   public static Network of(TrainingConfig config, Shape input, int outputs) {
-    boolean splitsTies = config.settings().get(NetworkOptions.POOL_TIES).equals("even");
+    return of(config.settings(), config.rule(), input, outputs);
+  }
+
+  /** The same from a rule and the settings alone, as a stored model has them. */
+  public static Network of(Settings settings, Rule rule, Shape input, int outputs) {
+    boolean splitsTies = settings.get(NetworkOptions.POOL_TIES).equals("even");
     Sequential blocks =
-        config.architecture().build(input, outputs, config.activation(), splitsTies);
-    return new Network(blocks, config.loss(), config.rule());
+        Architecture.parse(settings.get(NetworkOptions.LAYERS))
+            .build(input, outputs, NetworkOptions.activation(settings), splitsTies);
+    return new Network(blocks, NetworkOptions.loss(settings), rule);
   }
 
   public int inputs() {

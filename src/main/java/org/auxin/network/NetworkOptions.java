@@ -1,7 +1,12 @@
 package org.auxin.network;
 
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.layer.Activation;
+import org.auxin.layer.Loss;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.rounds.ModelSelection;
 
@@ -81,22 +86,13 @@ public final class NetworkOptions {
           false,
           "report each layer's angle between the rule's update and the true gradient");
 
-  /** The value of {@link #RECIPE} for tables. */
-  public static final String TABLE = "table";
-
-  /** The value of {@link #RECIPE} for rows that stay sparse. */
-  public static final String SPARSE = "sparse";
-
-  /** The value of {@link #RECIPE} for all other rows. */
-  public static final String PLAIN = "plain";
-
   /** The value of {@link #ENCODING} that asks for a {@link PiecewiseEncoding}. */
   public static final String PIECEWISE = "piecewise";
 
   public static final Option<String> RECIPE =
       Option.word(
           "network.recipe",
-          List.of("auto", TABLE, SPARSE, PLAIN),
+          Arrays.stream(Recipe.values()).map(Recipe::word).toList(),
           "which defaults apply; auto takes table for tables, sparse for wide rows of few"
               + " non-zeros, and else plain");
   public static final Option<String> ENCODING =
@@ -187,5 +183,21 @@ public final class NetworkOptions {
   /** A flag whose default, 0, leaves the number to {@link TrainingPlan}. */
   private static Option<Integer> count(String key, String help) {
     return Option.integer(key, 0, 1, Integer.MAX_VALUE, help);
+  }
+
+  public static boolean isRegression(Settings settings) {
+    return settings.get(TASK).equals("regress");
+  }
+
+  static Activation activation(Settings settings) {
+    return Activation.valueOf(settings.get(ACTIVATION).toUpperCase(Locale.ROOT));
+  }
+
+  static Loss loss(Settings settings) {
+    String name = settings.get(LOSS);
+    if (name.equals("auto")) {
+      return isRegression(settings) ? Loss.SQUARED : Loss.SOFTMAX;
+    }
+    return Loss.valueOf(name.toUpperCase(Locale.ROOT));
   }
 }

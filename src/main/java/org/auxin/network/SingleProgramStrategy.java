@@ -32,4 +32,14 @@ public interface SingleProgramStrategy extends TrainingStrategy {
       return gather(plan, runner.run(round.program, round.supersteps));
     };
   }
+
+  @Override
+  default boolean isDataParallel() {
+    return true;
+  }
+
+  @Override
+  default boolean takesSparseRows() {
+    return true;
+  }
 }

@@ -22,7 +22,7 @@ import org.auxin.layer.Shape;
 
 /**
  * How to train a network: one method for each {@link MethodAxis}, and all settings. It is a plain
- * value that needs no data. {@code network.train.ConfigResolver} makes it from what the user gave.
+ * value that needs no data. {@code network.plan.NetworkPlanner} makes it from what the user gave.
  */
 public final class TrainingConfig implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -56,13 +56,9 @@ public final class TrainingConfig implements Serializable {
     this.options = new EnumMap<>(options);
   }
 
-  /** The same methods, with a number that the data has decided. */
-  public TrainingConfig with(Option<Integer> option, long value) {
-    return new TrainingConfig(given, settings.with(option.key(), value), methods, options);
-  }
-
-  TrainingConfig withSeed(long seed) {
-    return new TrainingConfig(given, settings.with("seed", seed), methods, options);
+  /** The same methods, with a value that the data has decided. */
+  public TrainingConfig with(String key, Object value) {
+    return new TrainingConfig(given, settings.with(key, value), methods, options);
   }
 
   /** The flags, and every option of these methods with its value. */
@@ -152,19 +148,19 @@ public final class TrainingConfig implements Serializable {
   }
 
   public boolean isRegression() {
-    return settings.get(NetworkOptions.TASK).equals("regress");
+    return NetworkOptions.isRegression(settings);
+  }
+
+  public Recipe recipe() {
+    return Recipe.of(settings);
   }
 
   public Activation activation() {
-    return Activation.valueOf(settings.get(NetworkOptions.ACTIVATION).toUpperCase(Locale.ROOT));
+    return NetworkOptions.activation(settings);
   }
 
   public Loss loss() {
-    String name = settings.get(NetworkOptions.LOSS);
-    if (name.equals("auto")) {
-      return isRegression() ? Loss.SQUARED : Loss.SOFTMAX;
-    }
-    return Loss.valueOf(name.toUpperCase(Locale.ROOT));
+    return NetworkOptions.loss(settings);
   }
 
   public Rule rule() {
@@ -190,12 +186,25 @@ public final class TrainingConfig implements Serializable {
   /**
    * The first of the rule, the optimizer and the strategy that has a distributed loop of its own.
    */
-  public TrainingStrategy strategy() {
-    return methods.values().stream()
-        .filter(TrainingStrategy.class::isInstance)
-        .map(TrainingStrategy.class::cast)
+  public MethodAxis loopAxis() {
+    return methods.keySet().stream()
+        .filter(axis -> methods.get(axis) instanceof TrainingStrategy)
         .findFirst()
         .orElseThrow();
+  }
+
+  /** The method of the {@link #loopAxis}. */
+  public TrainingStrategy strategy() {
+    return method(loopAxis(), TrainingStrategy.class);
+  }
+
+  public Method method(MethodAxis axis) {
+    return method(axis, Method.class);
+  }
+
+  /** An axis's method as the command line names it, such as {@code --rule admm}. */
+  public String flag(MethodAxis axis) {
+    return "--" + axis.key() + " " + name(axis);
   }
 
   /** What {@code --strategy} names, even if another method's loop is run. */

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Optional;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 
 /**
  * All that the partitions need to know about a run. Steps are counted from 0 over the whole run,
@@ -87,7 +88,14 @@ public record TrainingPlan(
   /** The same steps for a member of an ensemble, which has a seed and rows of its own. */
   public TrainingPlan forMember(long seed, long[] ownCounts) {
     return new TrainingPlan(
-        config.withSeed(seed), network, scaling, ownCounts, batch, epochs, rounds, stepsPerEpoch);
+        config.with("seed", seed),
+        network,
+        scaling,
+        ownCounts,
+        batch,
+        epochs,
+        rounds,
+        stepsPerEpoch);
   }
 
   public long steps() {
@@ -114,5 +122,12 @@ public record TrainingPlan(
 
   private static long divideUp(long a, long b) {
     return (a + b - 1) / b;
+  }
+
+  /** Refuses an input without rows. */
+  public static void requireRows(long rows) {
+    if (rows == 0) {
+      throw new UserException("The input has no rows to train on. Check the file and any filter.");
+    }
   }
 }

@@ -34,4 +34,26 @@ public interface TrainingStrategy extends Method {
   default int defaultRounds(int epochs) {
     return epochs;
   }
+
+  /** Whether the partitions keep one model, which the optimizer moves batch by batch. */
+  default boolean isDataParallel() {
+    return false;
+  }
+
+  /**
+   * The most steps that a partition of such a strategy takes alone; 0 if all are taken together.
+   */
+  default int localSteps() {
+    return 0;
+  }
+
+  /** Whether partitions go on without waiting for each other. */
+  default boolean isAsynchronous() {
+    return false;
+  }
+
+  /** For a method that talks at every batch, the change that suits stages. */
+  default String remedyForStages() {
+    return "--strategy local-sgd";
+  }
 }

@@ -41,7 +41,7 @@ import org.auxin.network.Network;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
-import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.rounds.Selected;
 import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
@@ -222,7 +222,7 @@ class OnnxExportTest {
   }
 
   private Path randomNetwork(String text, Shape input) throws IOException {
-    TrainingConfig config = ConfigResolver.resolve(Settings.parse(text.split(" ")));
+    TrainingConfig config = NetworkPlanner.resolve(Settings.parse(text.split(" ")));
     Network network = Network.of(config, input, 3);
     float[] weights = network.initialWeights(1);
     SplittableRandom random = new SplittableRandom(2);

@@ -20,7 +20,8 @@ import org.auxin.model.format.Labels;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.plan.MethodRegistry;
+import org.auxin.network.restore.Rules;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.MemoryRunner;
@@ -59,7 +60,7 @@ class MethodContractTest {
         .flatMap(
             choice ->
                 choice.names().stream()
-                    .skip(choice.equals(MethodRegistry.RULES) ? 0 : 1)
+                    .skip(choice.equals(Rules.CHOICE) ? 0 : 1)
                     .map(name -> choice.name() + "=" + name));
   }
 

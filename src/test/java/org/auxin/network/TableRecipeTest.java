@@ -15,7 +15,7 @@ import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.network.merge.CommonEncoding;
-import org.auxin.network.train.TableDetector;
+import org.auxin.network.plan.TableDetector;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;

@@ -7,7 +7,7 @@ import java.util.SplittableRandom;
 import org.auxin.config.Settings;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.Row;
-import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.RowBlock;
@@ -62,7 +62,7 @@ public final class ToyProblems {
 
   /** A configuration from {@code key=value} pairs separated by spaces. */
   public static TrainingConfig config(String pairs) {
-    return ConfigResolver.resolve(Settings.parse(pairs.split(" ", -1)));
+    return NetworkPlanner.resolve(Settings.parse(pairs.split(" ", -1)));
   }
 
   public static NetworkTrainer trainer(TrainingConfig config, Runner<Shard> runner) {

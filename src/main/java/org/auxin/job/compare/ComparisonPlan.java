@@ -10,9 +10,9 @@ import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.network.plan.MethodRegistry;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.train.ConfigResolver;
-import org.auxin.network.train.MethodRegistry;
 import org.auxin.spark.runner.SparkFit;
 
 /** Hands the flags and options of a whole comparison to those of its methods that have them. */
@@ -45,14 +45,12 @@ final class ComparisonPlan {
   private static Settings suited(MethodSpec own, Settings shared, Settings network) {
     String strategy = own.over(shared).settings().asMap().get(MethodRegistry.STRATEGIES.name());
     Settings offered =
-        Dimat.ENTRY.name().equalsIgnoreCase(strategy)
-            ? shared
-            : shared.without(MethodSpec.DIMAT_FLAGS);
+        Dimat.ENTRY.name().equalsIgnoreCase(strategy) ? shared : shared.without(Dimat.FLAGS);
     List<Option<?>> taken = new ArrayList<>(SparkFit.OPTIONS);
     List<Option<?>> rateFlag = List.of(LearningRate.FLAG.option());
     try {
       taken.addAll(
-          ConfigResolver.resolve(own.over(offered.without(rateFlag)).over(network).settings())
+          NetworkPlanner.resolve(own.over(offered.without(rateFlag)).over(network).settings())
               .options());
     } catch (UserException refused) {
       return offered; // Its own row of the table will say why.

@@ -17,9 +17,7 @@ import org.auxin.config.Settings;
 import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.merge.MergeMethod;
-import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.plan.MethodRegistry;
 import org.auxin.network.train.NetworkFlags;
 
 /**
@@ -29,9 +27,6 @@ import org.auxin.network.train.NetworkFlags;
  * @param settings flags without their dashes, and options, whose keys have a dot
  */
 record MethodSpec(String name, Settings settings) {
-  /** The flags that mean something only to dimat. */
-  static final List<Option<?>> DIMAT_FLAGS =
-      List.of(Dimat.TOPOLOGY, MergeMethod.OPTION, Dimat.START);
 
   /** Reads the list, and refuses any name or value that no method has. */
   static List<MethodSpec> parseAll(String list) {

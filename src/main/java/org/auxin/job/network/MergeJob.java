@@ -20,8 +20,8 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.merge.CommonEncoding;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.SavedMerge;
+import org.auxin.network.restore.Rules;
 import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.HoldOut;
@@ -144,10 +144,8 @@ public final class MergeJob {
   }
 
   private static Network network(Source model, Shape input) {
-    return Network.of(
-        ConfigResolver.restore(model.stored.settings()),
-        input,
-        model.network().model().network().outputs());
+    return Rules.network(
+        model.stored.settings(), input, model.network().model().network().outputs());
   }
 
   /** What each feature means, if the model was trained on a table. */

@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Arguments;
 import org.auxin.config.Audience;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
@@ -25,6 +26,8 @@ import org.auxin.job.FitContext;
 import org.auxin.job.LabelColumn;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.rows.FeatureColumn;
@@ -58,7 +61,7 @@ public record NetworkJob(
 
   /** All settings, checked as far as they can be with no data. */
   public Settings settings() {
-    return new NetworkSettings(this).beforeData();
+    return resolved(NetworkPlanner.beforeData(given()));
   }
 
   /** Refuses rows from which the job can take neither vectors nor plain columns. */
@@ -130,6 +133,29 @@ public record NetworkJob(
   /** The value of {@code --task}. */
   public String task() {
     return regresses ? "regress" : "classify";
+  }
+
+  /** The options and flags as the user gave them. */
+  Settings given() {
+    Settings given =
+        arguments
+            .given(
+                CommonFlags.join(
+                    NetworkFlags.METHOD,
+                    List.of(CommonFlags.ROUNDS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT)))
+            .over(arguments.methodOptions())
+            .with("task", task())
+            .with("seed", arguments.get(CommonFlags.SEED));
+    return arguments.has(NetworkFlags.LAYERS)
+        ? given.with("layers", arguments.get(NetworkFlags.LAYERS))
+        : given;
+  }
+
+  /** Refuses options of methods that were not chosen, and fills in all defaults. */
+  Settings resolved(TrainingConfig config) {
+    return config
+        .complete()
+        .over(FitContext.resolve(arguments, arguments.methodOptions(), config.options()));
   }
 
   Labels labels(Dataset<?> data) {

@@ -13,9 +13,9 @@ import org.apache.commons.math3.random.Well19937c;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.plan.NetworkPlan;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
@@ -29,14 +29,15 @@ final class Sharding {
 
   /** Deals the training rows as the flag says, and pairs them with validation rows. */
   static JavaRDD<Shard> shards(
-      TrainingConfig config,
-      Network network,
+      NetworkPlan plan,
       JavaRDD<RowBlock> training,
       @Nullable JavaRDD<RowBlock> validation,
-      int partitions,
       Scratch scratch) {
-    int width = network.inputs();
-    RowBlocks.Placement placement = placement(config, training, network.outputs(), partitions);
+    TrainingConfig config = plan.config();
+    int partitions = plan.partitions();
+    int width = plan.network().inputs();
+    RowBlocks.Placement placement =
+        placement(config, training, plan.network().outputs(), partitions);
     JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, placement, scratch);
     HoldOut holdOut = HoldOut.of(config.settings().get(NetworkOptions.HOLD_OUT), config.seed());
     if (validation == null) {

@@ -25,13 +25,15 @@ import org.auxin.model.format.StoredSplit;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.plan.ConfigResolver;
+import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.rule.Backprop;
 import org.auxin.network.split.FineTuning;
 import org.auxin.network.split.RePurpose;
 import org.auxin.network.split.SplitFlags;
-import org.auxin.network.train.ConfigResolver;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.Progress;
@@ -131,12 +133,12 @@ public record SplitJob(Arguments arguments, Progress progress) {
     FitContext context = new FitContext(tuning.rows.sparkSession(), arguments, progress);
     int partitions = context.partitions();
     TrainingConfig asked =
-        ConfigResolver.resolve(
+        NetworkPlanner.resolve(
             arguments
                 .given(SplitFlags.ALL)
                 .without(List.of(SplitFlags.WORKERS.option()))
                 .with("partitions", partitions)
-                .with(NetworkOptions.RECIPE.key(), NetworkOptions.PLAIN));
+                .with(NetworkOptions.RECIPE.key(), Recipe.PLAIN.word()));
     FitContext.RunnerChoice runner = context.runner(partitions, true);
     runner
         .obstacle()

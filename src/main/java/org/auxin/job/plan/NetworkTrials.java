@@ -10,15 +10,10 @@ import org.auxin.job.network.NetworkJob;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredModel;
 import org.auxin.network.MethodAxis;
-import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
-import org.auxin.network.codec.Uncompressed;
-import org.auxin.network.strategy.LocalSgd;
-import org.auxin.network.strategy.Sync;
-import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.plan.ConfigResolver;
 import org.auxin.network.train.NetworkFlags;
-import org.auxin.network.train.SparseRecipe;
 import org.auxin.rounds.Butterfly;
 import org.auxin.rounds.Demand;
 import org.auxin.rounds.Progress;
@@ -55,9 +50,8 @@ public record NetworkTrials(NetworkJob job) {
   }
 
   private Schedule schedule(StoredModel model) {
-    TrainingConfig config = ConfigResolver.restore(model.settings());
-    if (!(config.strategy() instanceof SingleProgramStrategy)
-        || SparseRecipe.isChosen(config.settings())) {
+    TrainingConfig config = ConfigResolver.create(model.settings());
+    if (!config.strategy().isDataParallel() || config.recipe().isSparse()) {
       throw new UserException(
           "'plan network' knows only --strategy sync and local-sgd, on dense rows. Time other methods with 'auxin compare'.");
     }
@@ -65,8 +59,8 @@ public record NetworkTrials(NetworkJob job) {
         config.name(MethodAxis.STRATEGY),
         Json.object(model.metrics()).get("batch").getAsInt(),
         job.arguments().get(NetworkFlags.BATCH) == 0,
-        config.strategy() instanceof LocalSgd local ? local.period() : 1,
-        config.strategy() instanceof Sync && config.codec() instanceof Uncompressed);
+        Math.max(1, config.strategy().localSteps()),
+        config.isDefault(MethodAxis.STRATEGY) && config.isDefault(MethodAxis.CODEC));
   }
 
   private Trial trial(int workers, Schedule schedule, NetworkJob.Encoded sample) {

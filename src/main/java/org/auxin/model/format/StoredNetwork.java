@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.UnaryOperator;
+import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Shape;
@@ -20,7 +21,7 @@ import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.Vocabulary;
-import org.auxin.network.train.ConfigResolver;
+import org.auxin.network.restore.Rules;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
@@ -49,8 +50,8 @@ public final class StoredNetwork {
     int[] input = Json.GSON.fromJson(details.get("inputShape"), int[].class);
     labels = labels(details);
     Network network =
-        Network.of(
-            ConfigResolver.restore(stored.settings()),
+        Rules.network(
+            stored.settings(),
             new Shape(input[0], input[1], input[2]),
             Math.max(1, labels.names().size()));
     Bundle tensors = stored.weights();
@@ -137,7 +138,7 @@ public final class StoredNetwork {
             spec.in(own).top(model.network().rule().storedRows(spec, own)));
       }
     }
-    long seed = ConfigResolver.restore(settings).seed();
+    long seed = settings.get(CommonFlags.SEED.option());
     return new StoredModel(KIND, seed, settings, details.toString(), rows, weights, metrics);
   }
 

@@ -8,7 +8,6 @@ import org.auxin.compress.Quantiser;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.Codec;
-import org.auxin.network.Compatibility;
 import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
@@ -55,7 +54,7 @@ public record Isgq(int levels, boolean fitted, ErrorFeedbackConfig errorFeedback
     return config.isDefault(MethodAxis.RULE)
         ? Optional.empty()
         : Optional.of(
-            "--codec isgq packs the factors of backprop, not of " + Compatibility.flag(config));
+            "--codec isgq packs the factors of backprop, not of " + config.flag(MethodAxis.RULE));
   }
 
   @Override

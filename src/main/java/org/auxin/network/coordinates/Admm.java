@@ -2,6 +2,7 @@ package org.auxin.network.coordinates;
 
 import java.util.List;
 import java.util.Optional;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -100,8 +101,7 @@ public record Admm(
           Double.MAX_VALUE,
           "the pull towards the last weights, in squared lengths of a layer's input");
   private static final Option<Double> LEARNING_RATE =
-      Option.positive(
-          "admm.rate", 1, "the share of the way to the solved weights that a step goes");
+      LearningRate.option("admm", 1, "the share of the way to the solved weights that a step goes");
 
   public static final MethodEntry<Rule> ENTRY =
       new MethodEntry<>(

@@ -19,7 +19,7 @@ final class CoordinateCompatibility {
    * @param strategy the one strategy that the rule runs under
    */
   static Optional<String> of(TrainingConfig config, String strategy) {
-    String rule = "--rule " + config.name(MethodAxis.RULE);
+    String rule = config.flag(MethodAxis.RULE);
     for (Architecture.Item item : config.architecture().items()) {
       if (item.kind() != Architecture.Kind.DENSE || item.size() > DenseLayers.WIDEST) {
         return Optional.of(

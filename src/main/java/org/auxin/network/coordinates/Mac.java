@@ -2,6 +2,7 @@ package org.auxin.network.coordinates;
 
 import java.util.List;
 import java.util.Optional;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -58,7 +59,7 @@ public record Mac(
       Option.number(
           "mac.momentum", 0.85, 0, 0.99, "the share of their last change that hidden units repeat");
   private static final Option<Double> LEARNING_RATE =
-      Option.positive("mac.rate", 1, "the share of a Gauss-Newton step that coordinates take");
+      LearningRate.option("mac", 1, "the share of a Gauss-Newton step that coordinates take");
 
   public static final MethodEntry<Rule> ENTRY =
       new MethodEntry<>(

@@ -3,6 +3,7 @@ package org.auxin.network.optimizer;
 import static org.auxin.math.RowKernels.Chosen.KERNELS;
 
 import java.util.List;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.math.RowKernels;
@@ -70,6 +71,16 @@ public record Adam(
   }
 
   @Override
+  public boolean isAdaptive() {
+    return true;
+  }
+
+  @Override
+  public boolean takesSparseRows() {
+    return variant.equals(AdamUpdate.Variant.PLAIN);
+  }
+
+  @Override
   public int moments() {
     return 2;
   }
@@ -92,7 +103,7 @@ public record Adam(
   }
 
   private static MethodEntry<Optimizer> entry(String name, String summary, boolean decoupled) {
-    Option<Double> learningRate = Option.positive(name + ".rate", 0.002, "the peak learning rate");
+    Option<Double> learningRate = LearningRate.option(name, 0.002, "the peak learning rate");
     Option<Double> beta1 = Option.number(name + ".beta1", 0.9, 0, 0.9999, "the mean's memory");
     Option<Double> beta2 =
         Option.number(name + ".beta2", 0.999, 0, 0.999999, "the mean square's memory");

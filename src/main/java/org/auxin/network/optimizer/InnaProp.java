@@ -2,6 +2,7 @@ package org.auxin.network.optimizer;
 
 import java.util.List;
 import java.util.Optional;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.GradientTransform;
@@ -30,7 +31,7 @@ public record InnaProp(
     double learningRate, double alpha, double beta, double sigma, double epsilon, double decay)
     implements Optimizer, GradientTransform {
   private static final Option<Double> LEARNING_RATE =
-      Option.positive("innaprop.rate", 0.001, "the peak learning rate");
+      LearningRate.option("innaprop", 0.001, "the peak learning rate");
   private static final Option<Double> ALPHA =
       Option.positive("innaprop.alpha", 0.1, "the friction");
   private static final Option<Double> BETA =

@@ -1,6 +1,7 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -113,8 +114,8 @@ public record Lars(double learningRate, double momentum, double decay, boolean c
   private static MethodEntry<Optimizer> entry(
       String name, String summary, double defaultRate, boolean complete) {
     Option<Double> learningRate =
-        Option.positive(
-            name + ".rate",
+        LearningRate.option(
+            name,
             defaultRate,
             "the longest step over the weights' length, at 128 rows; it grows as the batch's root");
     Option<Double> momentum =

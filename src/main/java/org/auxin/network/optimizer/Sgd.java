@@ -1,6 +1,7 @@
 package org.auxin.network.optimizer;
 
 import java.util.List;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.LazyTransform;
@@ -17,7 +18,7 @@ import org.auxin.rounds.Bundle;
 public record Sgd(double learningRate, double momentum, boolean nesterov, double decay)
     implements Optimizer, LazyTransform {
   private static final Option<Double> LEARNING_RATE =
-      Option.positive("sgd.rate", 0.03, "the peak learning rate");
+      LearningRate.option("sgd", 0.03, "the peak learning rate");
   private static final Option<Double> MOMENTUM =
       Option.number("sgd.momentum", 0.9, 0, 0.9999, "the share of the velocity that is kept");
   private static final Option<Boolean> NESTEROV =

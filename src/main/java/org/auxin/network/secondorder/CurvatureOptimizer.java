@@ -76,8 +76,7 @@ abstract class CurvatureOptimizer extends SecondOrder {
   public final Optional<String> incompatibility(TrainingConfig config) {
     if (config.loss() == Loss.HINGE) {
       return Optional.of(
-          "--optimizer "
-              + config.name(MethodAxis.OPTIMIZER)
+          config.flag(MethodAxis.OPTIMIZER)
               + " needs a loss with curvature, which network.loss=hinge lacks");
     }
     return super.incompatibility(config);

@@ -51,7 +51,7 @@ public record Async(int staleness, List<Integer> delays) implements TrainingStra
 
   /** Why an optimizer with a loop on shared weights cannot be part of a configuration. */
   public static Optional<String> incompatibilityOfOptimizer(TrainingConfig config) {
-    return config.namedStrategy() instanceof Async
+    return config.namedStrategy().isAsynchronous()
         ? Compatibility.ownLoop(config, MethodAxis.STRATEGY)
         : Compatibility.ownLoop(config);
   }
@@ -66,6 +66,16 @@ public record Async(int staleness, List<Integer> delays) implements TrainingStra
     return config.optimizer() instanceof Capable
         ? Optional.empty()
         : Optional.of("--strategy async needs --optimizer sdca or svrg");
+  }
+
+  @Override
+  public boolean isAsynchronous() {
+    return true;
+  }
+
+  @Override
+  public boolean takesSparseRows() {
+    return true;
   }
 
   @Override

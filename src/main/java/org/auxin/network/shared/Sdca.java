@@ -52,6 +52,16 @@ public record Sdca(double ridge, double gap) implements Async.Capable {
   }
 
   @Override
+  public boolean solvesTheDual() {
+    return true;
+  }
+
+  @Override
+  public boolean takesSparseRows() {
+    return true;
+  }
+
+  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     return new SdcaDriver(this, plan, runner);
   }
@@ -66,7 +76,7 @@ public record Sdca(double ridge, double gap) implements Async.Capable {
   public int defaultBatch(int fallback, long rows, TrainingConfig config) {
     long parts =
         Math.max(
-            config.namedStrategy() instanceof Async ? 4 : 1, Math.min(16, rows / ROWS_PER_UPDATE));
+            config.namedStrategy().isAsynchronous() ? 4 : 1, Math.min(16, rows / ROWS_PER_UPDATE));
     return (int) Math.min(Integer.MAX_VALUE, (rows + parts - 1) / parts);
   }
 

@@ -84,7 +84,7 @@ final class SdcaDriver implements StrategyDriver {
     measures.put(OBJECTIVE, sums.number("objective") / (double) Math.max(1, sums.count("rows")));
     measures.put("ridge", ridge);
     measures.put("gap", gap);
-    if (plan.config().namedStrategy() instanceof Async) {
+    if (plan.config().namedStrategy().isAsynchronous()) {
       measures.put("staleness", (double) outcome.staleness());
     }
     if (choosing) {

@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.auxin.config.LearningRate;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.math.RandomStreams;
@@ -27,7 +28,7 @@ import org.auxin.rounds.Shard;
 public record Svrg(double learningRate, double decay, int warmUp, int steps, int threads)
     implements Async.Capable {
   private static final Option<Double> RATE =
-      Option.positive("svrg.rate", 0.05, "the constant learning rate");
+      LearningRate.option("svrg", 0.05, "the constant learning rate");
   private static final Option<Double> DECAY =
       Option.number("svrg.decay", 1e-4, 0, Double.MAX_VALUE, "the L2 penalty on weight matrices");
   private static final Option<Integer> WARM_UP =
@@ -76,9 +77,14 @@ public record Svrg(double learningRate, double decay, int warmUp, int steps, int
   }
 
   @Override
+  public String remedyForStages() {
+    return "A larger " + STEPS.key();
+  }
+
+  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     int perUpdate =
-        steps > 0 ? steps : plan.config().namedStrategy() instanceof Async ? ASYNC_STEPS : 1;
+        steps > 0 ? steps : plan.config().namedStrategy().isAsynchronous() ? ASYNC_STEPS : 1;
     return new StrategyDriver() {
       private float[] snapshot = plan.network().initialWeights(plan.seed());
 
@@ -97,7 +103,7 @@ public record Svrg(double learningRate, double decay, int warmUp, int steps, int
         measures.put(
             OBJECTIVE,
             outcome.sums().number("loss") / (double) Math.max(1, outcome.sums().count("rows")));
-        if (plan.config().namedStrategy() instanceof Async) {
+        if (plan.config().namedStrategy().isAsynchronous()) {
           measures.put("staleness", (double) outcome.staleness());
         }
         return new Result(snapshot, measures);

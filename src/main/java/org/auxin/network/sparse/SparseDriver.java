@@ -6,7 +6,6 @@ import java.util.Map;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.shared.SharedWeights;
-import org.auxin.network.strategy.LocalSgd;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -20,8 +19,9 @@ public record SparseDriver(TrainingPlan plan, Runner<Shard> runner, long validat
   @Override
   public Result round(int number) {
     int steps = plan.stepsIn(number);
-    if (plan.config().strategy() instanceof LocalSgd local) {
-      int merges = (steps - 1) / local.period() + 1;
+    int period = plan.config().strategy().localSteps();
+    if (period > 0) {
+      int merges = (steps - 1) / period + 1;
       SharedWeights.Outcome outcome =
           new SharedWeights(
                   plan, new LocalSteps(plan, plan.firstStep(number), steps, merges), merges, true)

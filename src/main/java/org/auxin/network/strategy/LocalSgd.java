@@ -40,6 +40,11 @@ public record LocalSgd(int period) implements SingleProgramStrategy {
           settings -> new LocalSgd(settings.get(PERIOD)));
 
   @Override
+  public int localSteps() {
+    return period;
+  }
+
+  @Override
   public Round round(TrainingPlan plan, int number) {
     int steps = plan.stepsIn(number);
     int merges = (steps - 1) / period + 1;

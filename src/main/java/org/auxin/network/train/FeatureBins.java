@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.math.QuantileSummary;
 import org.auxin.network.PiecewiseEncoding;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
@@ -55,7 +56,7 @@ record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
         IntStream.range(0, width)
             .mapToObj(i -> QuantileSummary.of(found.doubles(name(i))))
             .toList();
-    FeatureStatistics.requireRows(summaries.get(0).count());
+    TrainingPlan.requireRows(summaries.get(0).count());
     long numeric = summaries.stream().filter(summary -> summary.distinct() > MIN_BINS).count();
     long wanted = Math.min(summaries.get(0).count() / ROWS_PER_BIN, MAX_INPUTS / (numeric + 1));
     int bins = asked > 0 ? asked : (int) Math.max(MIN_BINS, Math.min(MAX_BINS, wanted));

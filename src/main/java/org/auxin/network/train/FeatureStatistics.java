@@ -2,13 +2,13 @@ package org.auxin.network.train;
 
 import java.util.Arrays;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
 import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
@@ -36,8 +36,7 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
             : null;
     PiecewiseEncoding encoding = bins == null ? null : bins.encoding();
     // Sparse rows come encoded and scaled, so only their labels are measured.
-    int width =
-        SparseRecipe.isChosen(settings) ? 0 : encoding == null ? input.size() : encoding.width();
+    int width = config.recipe().isSparse() ? 0 : encoding == null ? input.size() : encoding.width();
     Bundle found =
         Collectives.reduce(
             runner,
@@ -45,7 +44,7 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
             FeatureStatistics::merge);
     long[] counts = found.longs("sum/counts");
     long rows = Arrays.stream(counts).sum();
-    requireRows(rows);
+    TrainingPlan.requireRows(rows);
     String mode = config.settings().get(NetworkOptions.SCALING);
     float[] means = new float[width];
     float[] factors = new float[width];
@@ -73,12 +72,6 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
             ? new Scaling(encoding, means, factors, mean, deviation > 0 ? deviation : 1)
             : new Scaling(encoding, means, factors, 0, 1);
     return new FeatureStatistics(counts, found.count("sum/validationRows"), scaling);
-  }
-
-  static void requireRows(long rows) {
-    if (rows == 0) {
-      throw new UserException("The input has no rows to train on. Check the file and any filter.");
-    }
   }
 
   Bundle toBundle() {

@@ -4,8 +4,11 @@ import java.io.Serializable;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.config.Settings;
 import org.auxin.math.RandomStreams;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainedNetwork;
+import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.HoldOut;
@@ -23,6 +26,15 @@ import org.auxin.rounds.Shard;
 record Members(int count, double share, long seed) implements Serializable {
   /** A model, and rows that it was not trained on. */
   record HeldOut(TrainedNetwork model, RowBlock rows) {}
+
+  /** The members that a sized configuration names. */
+  static Members of(TrainingConfig config) {
+    Settings settings = config.settings();
+    return new Members(
+        settings.get(NetworkOptions.MEMBERS),
+        settings.get(NetworkOptions.MEMBER_HOLD_OUT),
+        config.seed());
+  }
 
   /** Whether this is one network that trains on all training rows. */
   boolean isPlain() {

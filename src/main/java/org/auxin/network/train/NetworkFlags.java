@@ -7,6 +7,8 @@ import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
+import org.auxin.network.plan.MethodRegistry;
+import org.auxin.network.restore.Rules;
 import org.auxin.network.strategy.dimat.Dimat;
 
 /** The flags and params of network training. */
@@ -24,7 +26,7 @@ public final class NetworkFlags {
   public static final Flag<Integer> BATCH =
       Flag.of(NetworkOptions.BATCH)
           .withDefault(0, "128, or 16 a worker if that is more; for tables it goes by the rows");
-  public static final Flag<String> RULE = auto(MethodRegistry.RULES.option());
+  public static final Flag<String> RULE = auto(Rules.CHOICE.option());
   public static final Flag<String> OPTIMIZER =
       Flag.of(MethodRegistry.OPTIMIZERS.option())
           .withDefault(Flag.AUTO, "adam, or adamw for tables");

@@ -8,7 +8,6 @@ import java.util.Objects;
 import java.util.Optional;
 import org.auxin.config.LearningRate;
 import org.auxin.layer.Shape;
-import org.auxin.network.LazyTransform;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Scaling;
@@ -17,6 +16,8 @@ import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.plan.NetworkPlanner;
+import org.auxin.network.plan.SlowLinks;
 import org.auxin.network.sparse.SparseDriver;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
@@ -189,22 +190,22 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   private void begin(FeatureStatistics statistics) {
     Scaling scaling =
-        SparseRecipe.isChosen(config.settings())
+        config.recipe().isSparse()
             ? statistics.scaling().with(new SparseEncoding.Encoded(network.inputs()))
             : statistics.scaling();
     long rows = Arrays.stream(statistics.counts()).sum();
+    long held = statistics.validationRows();
     TrainingPlan plan =
         TrainingPlan.plan(
-            TableRecipe.sized(config, rows, runner.partitions()),
+            NetworkPlanner.sized(config, statistics.counts(), held > 0),
             scaling.encoding() == null
                 ? network
                 : Network.of(config, Shape.flat(scaling.inputs()), network.outputs()),
             scaling,
             statistics.counts());
-    long held = statistics.validationRows();
-    Members members = TableRecipe.members(config, rows, held > 0);
+    Members members = Members.of(plan.config());
     if (members.isPlain()) {
-      boolean lazy = scaling.sparse() != null && config.optimizer() instanceof LazyTransform;
+      boolean lazy = scaling.sparse() != null && config.strategy().isDataParallel();
       StrategyDriver driver =
           lazy ? new SparseDriver(plan, runner, held) : config.strategy().driver(plan, runner);
       started = new Started(statistics, plan, driver, members, held);
@@ -262,15 +263,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
       measures.putAll(training.point(scores.part("sample")));
     }
     double error = config.isRegression() ? quality : 1 - quality;
-    return selectsByLoss() ? new double[] {loss, error} : new double[] {error, loss};
-  }
-
-  private boolean selectsByLoss() {
-    return switch (config.settings().get(NetworkOptions.SELECT)) {
-      case "loss" -> true;
-      case "quality" -> false;
-      default -> TableRecipe.setsTraining(config) || SparseRecipe.isChosen(config.settings());
-    };
+    boolean byLoss = started().plan.config().settings().get(NetworkOptions.SELECT).equals("loss");
+    return byLoss ? new double[] {loss, error} : new double[] {error, loss};
   }
 
   private String explainDivergence(double objective) {

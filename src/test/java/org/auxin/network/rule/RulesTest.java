@@ -11,7 +11,7 @@ import org.auxin.network.GradientRule;
 import org.auxin.network.Learner;
 import org.auxin.network.TinyNetwork;
 import org.auxin.network.ToyProblems;
-import org.auxin.network.train.MethodRegistry;
+import org.auxin.network.restore.Rules;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
@@ -27,7 +27,7 @@ class RulesTest {
 
   static Stream<String> rulesAndVariants() {
     Stream<String> rules =
-        MethodRegistry.RULES.entries().stream()
+        Rules.CHOICE.entries().stream()
             .filter(
                 entry ->
                     entry.create(Settings.DEFAULTS) instanceof GradientRule

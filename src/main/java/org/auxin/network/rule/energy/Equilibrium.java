@@ -20,6 +20,7 @@ import org.auxin.network.Compatibility;
 import org.auxin.network.GradientRule;
 import org.auxin.network.Inference;
 import org.auxin.network.Learner;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Rule;
@@ -166,7 +167,7 @@ public record Equilibrium(
   public Optional<String> incompatibility(TrainingConfig config) {
     if (!List.of(Activation.CUTOFF, Activation.SIGMOID).contains(config.activation())) {
       return Optional.of(
-          Compatibility.flag(config) + " needs bounded states: cutoff or sigmoid units");
+          config.flag(MethodAxis.RULE) + " needs bounded states: cutoff or sigmoid units");
     }
     if (angle > 0 && !physics.untied) {
       return Optional.of(ANGLE.key() + " needs " + VECTOR_FIELD.key() + "=true");

@@ -14,6 +14,7 @@ import org.auxin.network.Compatibility;
 import org.auxin.network.GradientRule;
 import org.auxin.network.Inference;
 import org.auxin.network.Learner;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.Rule;
 import org.auxin.network.TrainingConfig;
@@ -71,7 +72,7 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
     if (config.loss() != Loss.SQUARED
         || !List.of(Activation.RELU, Activation.CUTOFF).contains(config.activation())) {
       return Optional.of(
-          Compatibility.flag(config) + " needs the squared loss, and relu or cutoff units");
+          config.flag(MethodAxis.RULE) + " needs the squared loss, and relu or cutoff units");
     }
     return Compatibility.layers(config, DENSE).or(() -> Compatibility.noPreconditioner(config));
   }

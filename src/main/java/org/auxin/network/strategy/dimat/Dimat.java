@@ -119,7 +119,8 @@ public record Dimat(
                   LabelSkew.of(s),
                   Tracking.of(s)));
 
-  private static final List<Option<String>> FLAGS = List.of(TOPOLOGY, MergeMethod.OPTION, START);
+  /** The flags that mean something only to this strategy. */
+  public static final List<Option<?>> FLAGS = List.of(TOPOLOGY, MergeMethod.OPTION, START);
 
   /** Rules out this strategy's flags in a configuration that would ignore them. */
   public static Optional<String> strayFlag(TrainingConfig config) {
@@ -132,7 +133,7 @@ public record Dimat(
   @Override
   public Settings preferences() {
     Settings defaults = Settings.DEFAULTS;
-    for (Option<String> flag : FLAGS) {
+    for (Option<?> flag : FLAGS) {
       defaults = defaults.with(flag.key(), flag.defaultValue());
     }
     return defaults;

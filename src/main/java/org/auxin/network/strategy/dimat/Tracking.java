@@ -12,7 +12,6 @@ import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.MixingMatrix;
-import org.auxin.network.optimizer.Adam;
 
 /**
  * Says when agents are {@link TrackingAgent}s, and how often they then exchange.
@@ -79,7 +78,7 @@ public record Tracking(String mode, double budget, int steps, int directions)
         || plan.rounds() < plan.epochs()) {
       return Optional.of("the settings ask for another way to merge");
     }
-    if (!(config.optimizer() instanceof Adam)
+    if (!config.optimizer().isAdaptive()
         || !config.isDefault(MethodAxis.RULE)
         || !config.isDefault(MethodAxis.CODEC)
         || config.architecture().has(Architecture.Kind.BN)) {

@@ -111,8 +111,7 @@ public final class DelayedGradients extends PipelineStrategy {
     return config.rule() instanceof Backprop
         ? super.incompatibility(config)
         : Optional.of(
-            "--strategy "
-                + config.name(MethodAxis.STRATEGY)
+            config.flag(MethodAxis.STRATEGY)
                 + " delays the gradients of backprop, and takes no other rule");
   }
 

@@ -42,8 +42,7 @@ abstract class PipelineStrategy implements TrainingStrategy {
     for (MethodAxis axis :
         List.of(MethodAxis.PRECONDITIONER, MethodAxis.CODEC, MethodAxis.SAMPLER)) {
       if (!config.isDefault(axis)) {
-        return Optional.of(
-            "--strategy " + config.name(MethodAxis.STRATEGY) + " takes no --" + axis.key());
+        return Optional.of(config.flag(MethodAxis.STRATEGY) + " takes no --" + axis.key());
       }
     }
     return Optional.empty();

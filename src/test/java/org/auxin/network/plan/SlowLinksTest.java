@@ -1,9 +1,10 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Optional;
 import org.auxin.network.ToyProblems;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.MemoryRunner;
 import org.junit.jupiter.api.Test;
 

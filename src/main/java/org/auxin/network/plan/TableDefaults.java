@@ -1,12 +1,13 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.Recipe;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.optimizer.Adam;
 
@@ -15,7 +16,7 @@ import org.auxin.network.optimizer.Adam;
  * weights, and several members that stop when their held-out loss no longer falls. They fill in
  * only what neither the user nor a chosen method has set.
  */
-public final class TableRecipe {
+final class TableDefaults {
   private static final String LAYERS = "128,dropout0.15,64,dropout0.15";
   private static final Settings TRAINING =
       Settings.parse("network.average=0.99", "network.patience=4", "schedule.warm-up=0.005");
@@ -40,24 +41,31 @@ public final class TableRecipe {
   private static final int DEFAULT_BATCH = 256;
 
   /** A worker with fewer rows would spend its time on messages. */
-  public static final int MIN_ROWS_PER_PARTITION = 8_000;
+  static final int MIN_ROWS_PER_PARTITION = 8_000;
 
-  private TableRecipe() {}
+  private TableDefaults() {}
 
-  public static boolean isChosen(Settings settings) {
-    return settings.get(NetworkOptions.RECIPE).equals(NetworkOptions.TABLE);
+  static boolean apply(TrainingConfig config) {
+    return config.recipe() == Recipe.TABLE;
   }
 
   /** Whether the user's settings leave it to the data to say if the recipe is used. */
-  public static boolean isOpen(TrainingConfig config) {
-    return config.settings().get(NetworkOptions.RECIPE).equals(Flag.AUTO)
-        && config.statedImage().isEmpty()
+  static boolean areOpen(TrainingConfig config) {
+    return config.statedImage().isEmpty()
         && !config.architecture().needsImages()
         && !config.architecture().items().isEmpty();
   }
 
-  /** The user's settings, with the recipe's defaults for the methods that they led to. */
-  static Settings defaults(TrainingConfig chosen, boolean withDropout) {
+  /** The configuration with the defaults for its methods, and with dropout if they take that. */
+  static TrainingConfig added(TrainingConfig chosen) {
+    return Stream.of(true, false)
+        .map(dropout -> ConfigResolver.create(defaults(chosen, dropout)))
+        .filter(config -> ConfigResolver.incompatibility(config).isEmpty())
+        .findFirst()
+        .orElse(chosen);
+  }
+
+  private static Settings defaults(TrainingConfig chosen, boolean withDropout) {
     Settings settings = chosen.settings();
     Map<String, String> defaults = new TreeMap<>();
     if (settings.get(NetworkOptions.SCALING).equals(Flag.AUTO)) {
@@ -84,53 +92,54 @@ public final class TableRecipe {
     }
     if (setsTraining(chosen)
         && chosen.isDefault(MethodAxis.OPTIMIZER)
-        && chosen.given().asMap().keySet().stream().noneMatch(key -> key.startsWith("adam."))) {
+        && !NetworkPlanner.hasAny(chosen.given(), Adam.ENTRY.options())) {
       defaults.put(MethodAxis.OPTIMIZER.key(), Adam.DECOUPLED_ENTRY.name());
     }
-    defaults.putAll(chosen.given().asMap());
-    return new Settings(defaults);
+    return chosen.given().over(new Settings(defaults));
   }
 
   /**
    * Whether the recipe sets more than the encoding. Rules with objectives of their own, and methods
    * with their own distributed loops, keep their own schedules.
    */
-  public static boolean setsTraining(TrainingConfig config) {
-    return isChosen(config.settings())
-        && config.rule().descendsRowLosses()
-        && config.strategy() instanceof SingleProgramStrategy;
+  static boolean setsTraining(TrainingConfig config) {
+    return apply(config) && config.rule().descendsRowLosses() && config.strategy().isDataParallel();
   }
 
-  /** The configuration with the batch, epochs and rounds that suit so many rows. */
-  static TrainingConfig sized(TrainingConfig config, long rows, int partitions) {
-    if (!setsTraining(config)) {
-      return config;
-    }
+  private static TrainingConfig withSteps(TrainingConfig config, long rows, int partitions) {
     Settings settings = config.settings();
     TrainingConfig sized = config;
     long batch = settings.get(NetworkOptions.BATCH);
     if (batch == 0) {
       long small = Math.max(MIN_BATCH, Math.min(DEFAULT_BATCH, Long.highestOneBit(rows / 32)));
       batch = Math.max(small, Math.min(rows / 500, Math.max(1024, 16L * partitions)));
-      sized = sized.with(NetworkOptions.BATCH, batch);
+      sized = sized.with(NetworkOptions.BATCH.key(), batch);
     }
     if (settings.get(NetworkOptions.EPOCHS) == 0 && settings.get(NetworkOptions.ROUNDS) == 0) {
       long epochs = Math.max(MIN_EPOCHS, Math.min(MAX_EPOCHS, ROW_VISITS / rows));
       long steps = epochs * ((rows + batch - 1) / batch);
       long rounds = Math.max(1, Math.min(epochs, steps / MIN_STEPS_PER_ROUND));
-      sized = sized.with(NetworkOptions.EPOCHS, epochs).with(NetworkOptions.ROUNDS, rounds);
+      sized =
+          sized.with(NetworkOptions.EPOCHS.key(), epochs).with(NetworkOptions.ROUNDS.key(), rounds);
     }
     return sized;
   }
 
-  /** The ensemble for so many training rows, with or without validation rows beside them. */
-  static Members members(TrainingConfig config, long rows, boolean validated) {
+  /**
+   * The steps and the ensemble for so many training rows, with or without validation rows beside
+   * them.
+   */
+  static TrainingConfig sized(TrainingConfig config, long rows, int partitions, boolean validated) {
     int count = config.settings().get(NetworkOptions.MEMBERS);
     if (count == 0) {
       count = setsTraining(config) && rows <= MAX_ROWS_FOR_MEMBERS ? MEMBERS : 1;
     }
     double share = config.settings().get(NetworkOptions.MEMBER_HOLD_OUT);
     share = Math.min(share, Math.min(1.0 / count, (double) MAX_HELD_OUT_ROWS / (double) rows));
-    return new Members(count, validated || rows < MIN_ROWS_TO_HOLD_OUT ? 0 : share, config.seed());
+    return (setsTraining(config) ? withSteps(config, rows, partitions) : config)
+        .with(NetworkOptions.MEMBERS.key(), count)
+        .with(
+            NetworkOptions.MEMBER_HOLD_OUT.key(),
+            validated || rows < MIN_ROWS_TO_HOLD_OUT ? 0 : share);
   }
 }

@@ -1,4 +1,4 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.Arrays;
 import java.util.List;
@@ -8,14 +8,14 @@ import org.auxin.math.Rows;
 
 /**
  * Tells from some rows whether their features are the columns of a table. Pixels, embeddings and
- * word counts are many measurements of one kind, which gain nothing from {@link TableRecipe}.
+ * word counts are many measurements of one kind, which gain nothing from {@link TableDefaults}.
  */
 public final class TableDetector {
   /** Rows up to this width are always a table's. */
-  public static final int NARROW = 24;
+  private static final int NARROW = 24;
 
   /** Rows beyond this width never are. */
-  public static final int MAX_WIDTH = 4096;
+  private static final int MAX_WIDTH = 4096;
 
   private static final int MAX_NUMERIC_FEATURES = 256;
 
@@ -24,7 +24,19 @@ public final class TableDetector {
 
   private static final double LOPSIDED_SKEWNESS = 1.5;
 
+  private static final int SAMPLE_ROWS = 1000;
+
   private TableDetector() {}
+
+  /** Looks at a sample only if the width leaves a doubt. */
+  static boolean isTable(DataProfile data) {
+    int width = data.width();
+    if (width <= NARROW || width > MAX_WIDTH) {
+      return width <= NARROW;
+    }
+    int columns = data.spec().columns().size();
+    return isTable(data.sample().apply(SAMPLE_ROWS), columns > 1 && columns < width);
+  }
 
   /**
    * Judges a sample.
@@ -33,7 +45,7 @@ public final class TableDetector {
    */
   public static boolean isTable(Rows sample, boolean hasCategories) {
     int width = sample.width();
-    if (width <= NARROW || width > MAX_WIDTH || sample.count() == 0) {
+    if (width <= NARROW || sample.count() == 0) {
       return width <= NARROW;
     }
     Matrix rows = new Matrix(sample.count(), width);

@@ -1,4 +1,4 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.List;
 import org.auxin.config.MethodChoice;
@@ -7,7 +7,6 @@ import org.auxin.network.Method;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.Optimizer;
 import org.auxin.network.Preconditioner;
-import org.auxin.network.Rule;
 import org.auxin.network.Sampler;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.codec.Dithered;
@@ -17,8 +16,6 @@ import org.auxin.network.codec.NestedDithered;
 import org.auxin.network.codec.Qcs;
 import org.auxin.network.codec.Syndrome;
 import org.auxin.network.codec.Uncompressed;
-import org.auxin.network.coordinates.Admm;
-import org.auxin.network.coordinates.Mac;
 import org.auxin.network.coordinates.ParMacRing;
 import org.auxin.network.optimizer.Adam;
 import org.auxin.network.optimizer.Consequential;
@@ -27,16 +24,7 @@ import org.auxin.network.optimizer.Lars;
 import org.auxin.network.optimizer.NoPreconditioner;
 import org.auxin.network.optimizer.Prox;
 import org.auxin.network.optimizer.Sgd;
-import org.auxin.network.rule.Backprop;
-import org.auxin.network.rule.energy.Equilibrium;
-import org.auxin.network.rule.energy.Fenchel;
-import org.auxin.network.rule.energy.Lifted;
-import org.auxin.network.rule.feedback.ChainedFeedback;
-import org.auxin.network.rule.feedback.DirectFeedback;
-import org.auxin.network.rule.feedback.SvdAlignment;
-import org.auxin.network.rule.feedback.TargetRule;
-import org.auxin.network.rule.local.BlockLocal;
-import org.auxin.network.rule.local.MinimizingMovement;
+import org.auxin.network.restore.Rules;
 import org.auxin.network.sampler.Evolved;
 import org.auxin.network.sampler.Uniform;
 import org.auxin.network.secondorder.Lbfgs;
@@ -52,30 +40,11 @@ import org.auxin.network.strategy.pipeline.DelayedGradients;
 import org.auxin.network.strategy.pipeline.LocalPipeline;
 import org.auxin.network.strategy.resist.Resist;
 
-/** Every method for networks. One line here puts a method on offer and under the contract suite. */
+/**
+ * Every method for networks. One line here, or for a rule in {@link Rules}, puts a method on offer
+ * and under the contract suite.
+ */
 public final class MethodRegistry {
-  public static final MethodChoice<Rule> RULES =
-      new MethodChoice<>(
-          MethodAxis.RULE.key(),
-          "what error does each layer get?",
-          List.of(
-              Backprop.ENTRY,
-              Admm.ENTRY,
-              Mac.ENTRY,
-              Lifted.STANDARD,
-              Lifted.CONTRASTIVE,
-              Fenchel.ENTRY,
-              Equilibrium.ENTRY,
-              Equilibrium.CONTINUAL,
-              TargetRule.DTP,
-              TargetRule.DDTP,
-              TargetRule.SCALED_DTP,
-              DirectFeedback.ENTRY,
-              ChainedFeedback.FIXED,
-              ChainedFeedback.HEBBIAN,
-              SvdAlignment.ENTRY,
-              BlockLocal.ENTRY,
-              MinimizingMovement.ENTRY));
 
   public static final MethodChoice<Optimizer> OPTIMIZERS =
       new MethodChoice<>(
@@ -137,7 +106,7 @@ public final class MethodRegistry {
 
   /** Where methods disagree, the earlier choice has its way. */
   public static final List<MethodChoice<? extends Method>> CHOICES =
-      List.of(RULES, OPTIMIZERS, PRECONDITIONERS, STRATEGIES, CODECS, SAMPLERS);
+      List.of(Rules.CHOICE, OPTIMIZERS, PRECONDITIONERS, STRATEGIES, CODECS, SAMPLERS);
 
   private MethodRegistry() {}
 }

@@ -1,4 +1,4 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -7,130 +7,27 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import org.auxin.config.LearningRate;
 import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
-import org.auxin.layer.Loss;
-import org.auxin.network.Compatibility;
 import org.auxin.network.Method;
 import org.auxin.network.MethodAxis;
-import org.auxin.network.NetworkOptions;
-import org.auxin.network.SingleProgramStrategy;
 import org.auxin.network.TrainingConfig;
-import org.auxin.network.TrainingStrategy;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.network.strategy.dimat.Dimat;
 
-/**
- * Turns the user's settings into a {@link TrainingConfig}. It searches for methods that go
- * together, so that a method need only say what it cannot do.
- */
+/** Searches for methods that go together, so that a method need only say what it cannot do. */
 public final class ConfigResolver {
   private static final int MAX_CHANGES = 3;
   private static final List<MethodAxis> AXES = List.of(MethodAxis.values());
 
   private ConfigResolver() {}
 
-  /**
-   * Completes what the user asked for.
-   *
-   * @param given flags without their dashes, such as {@code rule} and {@code layers}, and options
-   * @throws UserException if the methods do not go together, naming the nearest that do
-   */
-  public static TrainingConfig resolve(Settings given) {
-    TrainingConfig chosen = withRecipe(complete(given, MethodRegistry.CHOICES));
-    Settings withRate =
-        LearningRate.applied(
-            TableRecipe.isChosen(given) ? chosen.given() : given,
-            chosen.options(),
-            "--optimizer " + chosen.name(MethodAxis.OPTIMIZER));
-    TrainingConfig config = complete(withRate, MethodRegistry.CHOICES);
-    List.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS, NetworkOptions.BATCH).forEach(given::get);
-    config.statedImage();
-    if (config.isRegression() && config.loss() != Loss.SQUARED) {
-      throw new UserException(
-          "Regression takes only the squared loss. Leave out network.loss, or use --task"
-              + " classify.");
-    }
-    String shards = given.get(NetworkOptions.SHARDS);
-    if (config.isRegression() && List.of("by-label", "dirichlet").contains(shards)) {
-      throw UserException.of(
-          "--shards %s needs classes, and a regression has none. Use iid or as-read.", shards);
-    }
-    checkEnsemble(config);
-    SparseRecipe.check(config);
-    checkWeights(config);
-    return config;
-  }
-
-  private static TrainingConfig withRecipe(TrainingConfig chosen) {
-    if (!TableRecipe.isChosen(chosen.settings())) {
-      return chosen;
-    }
-    return Stream.of(true, false)
-        .map(dropout -> create(TableRecipe.defaults(chosen, dropout), MethodRegistry.CHOICES))
-        .filter(config -> incompatibility(config).isEmpty())
-        .findFirst()
-        .orElse(chosen);
-  }
-
-  private static void checkEnsemble(TrainingConfig config) {
-    Settings settings = config.settings();
-    for (Option<? extends Number> option :
-        List.of(NetworkOptions.MEMBERS, NetworkOptions.MEMBER_HOLD_OUT, NetworkOptions.AVERAGE)) {
-      double idle = option.equals(NetworkOptions.MEMBERS) ? 1 : 0;
-      if (settings.get(option).doubleValue() > idle
-          && !(config.strategy() instanceof SingleProgramStrategy)) {
-        throw UserException.of(
-            "%s needs --strategy sync or local-sgd, and %s has a loop of its own. Leave out one of"
-                + " them.",
-            option.key(), loopOwner(config));
-      }
-    }
-    if (settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
-        && config.architecture().needsImages()) {
-      throw new UserException(
-          "Convolutions and pooling need the pixels as they are. Leave out network.encoding and"
-              + " network.recipe.");
-    }
-  }
-
-  private static void checkWeights(TrainingConfig config) {
-    boolean balanced = !config.settings().get(NetworkOptions.CLASS_WEIGHT).equals("none");
-    if (balanced && config.isRegression()) {
-      throw new UserException(
-          "--class-weight needs classes, and a regression has none. Leave it out.");
-    }
-    if (!balanced && config.settings().get(NetworkOptions.WEIGHT).isEmpty()) {
-      return;
-    }
-    boolean byRule = !config.rule().descendsRowLosses();
-    if (byRule || !config.strategy().honoursRowWeights()) {
-      throw UserException.of(
-          "%s cannot honour the weights of rows. Choose another method, or leave out %s.",
-          byRule ? Compatibility.flag(config) : loopOwner(config),
-          balanced ? "--class-weight" : "--weight");
-    }
-  }
-
-  /** The flag that chose the method whose distributed loop is run. */
-  private static String loopOwner(TrainingConfig config) {
-    MethodAxis axis =
-        config.rule() instanceof TrainingStrategy
-            ? MethodAxis.RULE
-            : config.optimizer() instanceof TrainingStrategy
-                ? MethodAxis.OPTIMIZER
-                : MethodAxis.STRATEGY;
-    return "--" + axis.key() + " " + config.name(axis);
-  }
-
-  /** The configuration of a saved model, from its {@link TrainingConfig#complete} settings. */
-  public static TrainingConfig restore(Settings complete) {
-    return create(complete, MethodRegistry.CHOICES);
+  /** The methods that the settings name or prefer, whether or not they go together. */
+  public static TrainingConfig create(Settings given) {
+    return create(given, MethodRegistry.CHOICES);
   }
 
   /** The same, with a strategy that communicates seldom if the user left the strategy open. */
@@ -139,16 +36,14 @@ public final class ConfigResolver {
       return config;
     }
     Settings seldom = config.given().with(MethodAxis.STRATEGY.key(), LocalSgd.ENTRY.name());
-    TrainingConfig other = create(seldom, MethodRegistry.CHOICES);
+    TrainingConfig other = create(seldom);
     return incompatibility(other).isEmpty() ? other : config;
   }
 
   /** Whether one choice could be changed, and the loop's owner and the other choices kept. */
   static boolean allows(TrainingConfig config, MethodAxis axis, String name) {
-    TrainingConfig other = create(config.given().with(axis.key(), name), MethodRegistry.CHOICES);
-    return !(config.rule() instanceof TrainingStrategy)
-        && !(config.optimizer() instanceof TrainingStrategy)
-        && incompatibility(other).isEmpty();
+    TrainingConfig other = create(config.given().with(axis.key(), name));
+    return config.loopAxis() == MethodAxis.STRATEGY && incompatibility(other).isEmpty();
   }
 
   /** Takes each method from {@code given}, or else from an earlier method's preferences. */
@@ -182,7 +77,7 @@ public final class ConfigResolver {
         .orElseThrow();
   }
 
-  private static Optional<String> incompatibility(TrainingConfig config) {
+  static Optional<String> incompatibility(TrainingConfig config) {
     return config.incompatibility().or(() -> Dimat.strayFlag(config));
   }
 
@@ -245,7 +140,7 @@ public final class ConfigResolver {
     return AXES.stream()
         .filter(other::isGiven)
         .filter(axis -> asked.isGiven(axis) || !asked.name(axis).equals(other.name(axis)))
-        .map(axis -> "--" + axis.key() + " " + other.name(axis))
+        .map(axis -> other.flag(axis))
         .collect(Collectors.joining(" "));
   }
 }

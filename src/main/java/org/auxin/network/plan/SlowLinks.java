@@ -1,17 +1,17 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.auxin.config.LearningRate;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.codec.Dithered;
-import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.strategy.LocalSgd;
 
 /** Names the setting that would make a network's run faster where links are slow. */
-final class SlowLinks {
+public final class SlowLinks {
   private static final int BATCH_FACTOR = 8;
 
   /** A little under the root of the batch's factor, which is the usual rule for Adam. */
@@ -23,17 +23,18 @@ final class SlowLinks {
   private SlowLinks() {}
 
   /** The flags to try, if any that send less go with the run's other choices. */
-  static Optional<String> advice(TrainingPlan plan) {
+  public static Optional<String> advice(TrainingPlan plan) {
     TrainingConfig config = plan.config();
     List<String> flags = new ArrayList<>();
-    if (config.codec() instanceof Uncompressed
+    if (config.isDefault(MethodAxis.CODEC)
         && plan.scaling().sparse() == null
         && ConfigResolver.allows(config, MethodAxis.CODEC, Dithered.ENTRY.name())) {
       flags.add("--codec " + Dithered.ENTRY.name());
     }
-    if (config.strategy() instanceof LocalSgd local) {
-      if (flags.isEmpty() && local.period() < plan.stepsIn(1)) {
-        flags.add("--set local-sgd.steps=" + 4L * local.period());
+    int period = config.strategy().localSteps();
+    if (period > 0) {
+      if (flags.isEmpty() && period < plan.stepsIn(1)) {
+        flags.add("--set local-sgd.steps=" + 4L * period);
       }
     } else if (config.strategy().talksEveryBatch()) {
       if (plan.stepsPerEpoch() >= BATCH_FACTOR * MIN_STEPS) {
@@ -48,9 +49,10 @@ final class SlowLinks {
   }
 
   private static Optional<String> largerRate(TrainingConfig config) {
-    String optimizer = config.name(MethodAxis.OPTIMIZER);
-    return Optional.ofNullable(config.complete().asMap().get(optimizer + ".rate"))
-        .filter(rate -> optimizer.startsWith("adam"))
-        .map(rate -> "--learning-rate " + (float) (RATE_FACTOR * Double.parseDouble(rate)));
+    return LearningRate.among(config.options(MethodAxis.OPTIMIZER))
+        .filter(rate -> config.optimizer().isAdaptive())
+        .map(
+            rate ->
+                "--learning-rate " + (float) (RATE_FACTOR * (Double) config.settings().get(rate)));
   }
 }

@@ -1,4 +1,4 @@
-package org.auxin.network.train;
+package org.auxin.network.plan;
 
 import java.util.List;
 import java.util.Locale;
@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.auxin.config.FlagSpelling;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -13,26 +14,22 @@ import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
 import org.auxin.math.Rows;
 import org.auxin.math.SparseMatrix;
-import org.auxin.network.LazyTransform;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingPlan;
 import org.auxin.network.Vocabulary;
-import org.auxin.network.optimizer.Adam;
-import org.auxin.network.shared.Async;
-import org.auxin.network.shared.Sdca;
 import org.auxin.network.sparse.FeatureCounts;
-import org.auxin.network.strategy.LocalSgd;
-import org.auxin.optim.AdamUpdate;
-import org.auxin.rounds.Progress;
 import org.auxin.table.encode.TableLayout;
 
 /** When rows stay sparse, and the defaults that then fill in what the user has not set. */
-public final class SparseRecipe {
+final class SparseDefaults {
   /** Narrower rows are quicker as matrix products, however few their non-zeros. */
-  public static final int MIN_WIDTH = 1000;
+  private static final int MIN_WIDTH = 1000;
 
-  public static final int MIN_ROWS_PER_PARTITION = 2000;
+  static final int MIN_ROWS_PER_PARTITION = 2000;
+  private static final int SAMPLE_ROWS = 100;
 
   private static final double MAX_DENSITY = 0.05;
   private static final String LAYERS = "64,dropout0.5";
@@ -67,14 +64,14 @@ public final class SparseRecipe {
 
   private static final int MAX_TABLE_ROUNDS = 20;
 
-  private SparseRecipe() {}
+  private SparseDefaults() {}
 
-  public static boolean isChosen(Settings settings) {
-    return settings.get(NetworkOptions.RECIPE).equals(NetworkOptions.SPARSE);
-  }
-
-  /** Whether a sample of rows has few enough non-zeros. */
-  public static boolean suits(Rows sample) {
+  /** Whether the rows are wide, and a sample of them has few enough non-zeros. */
+  static boolean suit(DataProfile data) {
+    if (data.width() < MIN_WIDTH) {
+      return false;
+    }
+    Rows sample = data.sample().apply(SAMPLE_ROWS);
     SparseMatrix all = new SparseMatrix();
     for (int row = 0; row < sample.count(); row++) {
       sample.addTo(row, all);
@@ -84,24 +81,15 @@ public final class SparseRecipe {
   }
 
   /** Which of the user's choices needs dense rows, as a clause. */
-  public static Optional<String> obstacle(TrainingConfig config) {
+  static Optional<String> obstacle(TrainingConfig config) {
     for (MethodAxis axis : MethodAxis.values()) {
-      boolean capable =
-          switch (axis) {
-            case OPTIMIZER ->
-                config.optimizer() instanceof Sdca || config.optimizer() instanceof LazyTransform;
-            case STRATEGY ->
-                config.namedStrategy() instanceof LocalSgd
-                    || config.namedStrategy() instanceof Async;
-            default -> false;
-          };
-      if (!capable && !config.isDefault(axis)) {
-        return Optional.of("--" + axis.key() + " " + config.name(axis) + " needs dense rows");
+      boolean usual = axis != MethodAxis.OPTIMIZER && config.isDefault(axis);
+      if (!usual && !config.method(axis).takesSparseRows()) {
+        return Optional.of(
+            config.optimizer().isAdaptive() && axis == MethodAxis.OPTIMIZER
+                ? "Adam's damping and amsgrad need dense rows"
+                : config.flag(axis) + " needs dense rows");
       }
-    }
-    if (config.optimizer() instanceof Adam adam
-        && !adam.variant().equals(AdamUpdate.Variant.PLAIN)) {
-      return Optional.of("Adam's damping and amsgrad need dense rows");
     }
     List<Architecture.Item> items = config.architecture().items();
     if (config.architecture().has(Architecture.Kind.BN)
@@ -129,7 +117,7 @@ public final class SparseRecipe {
   }
 
   static void check(TrainingConfig config) {
-    Optional<String> obstacle = isChosen(config.settings()) ? obstacle(config) : Optional.empty();
+    Optional<String> obstacle = config.recipe().isSparse() ? obstacle(config) : Optional.empty();
     if (obstacle.isPresent()) {
       throw UserException.of(
           "%s. Change that, or leave out network.recipe=sparse.", obstacle.get());
@@ -137,16 +125,15 @@ public final class SparseRecipe {
   }
 
   /** The user's settings, with the defaults that suit these rows. */
-  public static Settings sized(
-      Settings given, FeatureCounts counts, int outputs, boolean validated) {
+  static Settings added(Settings given, FeatureCounts counts, DataProfile data) {
     boolean table = counts.hasDenseFeatures();
-    FeatureStatistics.requireRows(counts.rows());
-    TrainingConfig config = ConfigResolver.resolve(given);
+    TrainingPlan.requireRows(counts.rows());
+    TrainingConfig config = NetworkPlanner.resolve(given);
     long rows = counts.rows();
     Map<String, String> all = new TreeMap<>();
-    if (config.optimizer() instanceof Sdca) {
+    if (config.optimizer().solvesTheDual()) {
       // So many features separate the classes, and then the margin is what counts.
-      if (outputs > 2 && counts.distinct() > rows) {
+      if (data.outputs() > 2 && counts.distinct() > rows) {
         all.put(NetworkOptions.LOSS.key(), "hinge");
       }
     } else {
@@ -159,9 +146,9 @@ public final class SparseRecipe {
           !table
               && epochs == 1
               && Stream.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS).noneMatch(given::has);
-      if (config.optimizer() instanceof Adam && !given.has(LearningRate.FLAG.option())) {
+      if (config.optimizer().isAdaptive() && !given.has(LearningRate.FLAG.option())) {
         all.put(
-            config.name(MethodAxis.OPTIMIZER) + ".rate",
+            LearningRate.among(config.options(MethodAxis.OPTIMIZER)).orElseThrow().key(),
             String.valueOf(onePass ? ONE_PASS_RATE : LEARNING_RATE));
         all.put(NetworkOptions.SPARSE_SCHEDULE.key(), String.valueOf(!onePass));
       }
@@ -173,32 +160,27 @@ public final class SparseRecipe {
         all.put(NetworkOptions.EPOCHS.key(), String.valueOf(epochs));
         all.put(NetworkOptions.ROUNDS.key(), String.valueOf(Math.min(epochs, rounds)));
         all.put(NetworkOptions.PATIENCE.key(), String.valueOf(PATIENCE));
-        if (!validated && epochs > 1 && rows >= MIN_ROWS_TO_HOLD_OUT) {
+        if (!data.validated() && epochs > 1 && rows >= MIN_ROWS_TO_HOLD_OUT) {
           all.put(
               NetworkOptions.HOLD_OUT.key(),
               String.valueOf(Math.min(HELD_OUT, MAX_HELD_OUT_ROWS / (double) rows)));
         }
       }
     }
-    all.putAll(given.asMap());
-    return new Settings(all);
+    return given.over(new Settings(all));
   }
 
-  /** Makes the vocabulary that the first layer has room for, and says what is in it. */
-  public static Vocabulary vocabulary(
-      TrainingConfig config,
-      FeatureCounts counts,
-      int width,
-      Optional<TableLayout> table,
-      int outputs,
-      Progress progress) {
+  /** Makes the vocabulary that the first layer has room for. */
+  static Vocabulary vocabulary(TrainingConfig config, FeatureCounts counts, DataProfile data) {
+    Optional<TableLayout> table = data.hashedTable();
+    int width = data.width();
     if (counts.distinct() == 0 && table.isEmpty()) {
       throw new UserException(
           "Every feature of every row is zero, so there is nothing to learn from. Check the"
               + " input.");
     }
     List<Architecture.Item> items = config.architecture().items();
-    int units = items.isEmpty() ? outputs : (int) items.get(0).size();
+    int units = items.isEmpty() ? data.outputs() : (int) items.get(0).size();
     Settings settings = config.settings();
     int room = Math.max(2, settings.get(NetworkOptions.SPARSE_WEIGHTS) / units);
     if (table.isEmpty() && !items.isEmpty() && counts.repeated() > MANY_INPUTS) {
@@ -214,32 +196,43 @@ public final class SparseRecipe {
           "No word or category occurs twice, so there is nothing to learn from. Give more rows or"
               + " columns.");
     }
-    String found =
-        table.isPresent()
-            ? String.format(Locale.ROOT, "%,d words and categories occur", counts.distinct())
-            : String.format(Locale.ROOT, "%,d of %,d features occur", counts.distinct(), width);
-    String others =
-        vocabulary.buckets() > 0
-            ? String.format(
-                Locale.ROOT,
-                "The rarest, and any others, share %,d hashed inputs; network.sparse-weights makes"
-                    + " room for more.",
-                vocabulary.buckets())
-            : table.isPresent()
-                ? "Those that occur once, and any others, are ignored."
-                : vocabulary.inputs() < counts.distinct()
-                    ? String.format(
-                        Locale.ROOT,
-                        "The commonest %,d get an input, and any others are ignored.",
-                        vocabulary.inputs())
-                    : "Any others will be ignored.";
-    progress.note(
-        String.format(
-            Locale.ROOT,
-            "The rows stay sparse: %s, %.1f of them in an average row. %s",
-            found,
-            (double) counts.nonZeros() / (double) counts.rows(),
-            others));
     return vocabulary;
+  }
+
+  /** The sentences that say what is in a vocabulary. */
+  static String describe(Vocabulary vocabulary, FeatureCounts counts, DataProfile data) {
+    boolean table = data.hashedTable().isPresent();
+    String found = table ? "%1$,d words and categories" : "%1$,d of %2$,d features";
+    String others = "Any others will be ignored.";
+    if (vocabulary.buckets() > 0) {
+      others =
+          "The rarest, and any others, share %4$,d hashed inputs; network.sparse-weights makes room for more.";
+    } else if (table) {
+      others = "Those that occur once, and any others, are ignored.";
+    } else if (vocabulary.inputs() < counts.distinct()) {
+      others = "The commonest %5$,d get an input, and any others are ignored.";
+    }
+    return String.format(
+        Locale.ROOT,
+        "The rows stay sparse: " + found + " occur, %3$.1f of them in an average row. " + others,
+        counts.distinct(),
+        data.width(),
+        (double) counts.nonZeros() / (double) counts.rows(),
+        vocabulary.buckets(),
+        vocabulary.inputs());
+  }
+
+  /** Hashed columns are too wide to be made dense. */
+  static void require(TrainingConfig config, TableLayout table) {
+    Optional<String> obstacle =
+        config.recipe() == Recipe.AUTO || config.recipe().isSparse()
+            ? obstacle(config)
+            : Optional.of("network.recipe=" + config.recipe().word() + " needs dense rows");
+    if (obstacle.isPresent()) {
+      throw UserException.of(
+          "%s, but some columns hold sentences or very many categories. Change that, or leave them out with %s.",
+          obstacle.get(),
+          FlagSpelling.set("input.ignore", String.join(",", table.hashedColumns())));
+    }
   }
 }

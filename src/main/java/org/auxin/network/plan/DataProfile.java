@@ -1,0 +1,32 @@
+package org.auxin.network.plan;
+
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.auxin.math.Rows;
+import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.table.encode.InputSpec;
+import org.auxin.table.encode.TableLayout;
+
+/**
+ * The facts about the training rows that a plan may depend on. Those that cost a pass over the rows
+ * are functions, which the planner calls only if it needs them.
+ *
+ * @param outputs the number of classes, or 1 for a regression
+ * @param validated whether there are validation rows beside them
+ * @param sample gives at most so many of the first rows
+ */
+public record DataProfile(
+    InputSpec spec,
+    int width,
+    int outputs,
+    boolean validated,
+    IntFunction<Rows> sample,
+    LongSupplier rows,
+    Supplier<FeatureCounts> counts) {
+  /** The table, if some of its columns are hashed. */
+  Optional<TableLayout> hashedTable() {
+    return spec.table().filter(table -> spec.hasHashedColumns());
+  }
+}

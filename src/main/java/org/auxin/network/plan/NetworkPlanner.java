@@ -1,0 +1,333 @@
+package org.auxin.network.plan;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.auxin.config.Flag;
+import org.auxin.config.LearningRate;
+import org.auxin.config.Option;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.layer.Architecture;
+import org.auxin.layer.Shape;
+import org.auxin.network.MethodAxis;
+import org.auxin.network.Network;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
+import org.auxin.network.TrainingConfig;
+import org.auxin.network.Vocabulary;
+import org.auxin.network.optimizer.Adam;
+import org.auxin.network.plan.NetworkPlan.Choice;
+import org.auxin.network.plan.NetworkPlan.Notice;
+import org.auxin.network.secondorder.Lbfgs;
+import org.auxin.network.shared.Async;
+import org.auxin.network.shared.Sdca;
+import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.dimat.Tracking;
+import org.auxin.optim.LearningRateSchedule;
+
+/**
+ * Makes every choice that the user left open, in this order: the recipe, a linear model's solver,
+ * the recipe's defaults, the partitions, the methods, and the vocabulary. It has no side effects,
+ * and no later choice changes what the user set.
+ */
+public final class NetworkPlanner {
+  /**
+   * More partitions make the steps of a dual solver shorter, which pays only for this many rows
+   * each.
+   */
+  private static final int MIN_DUAL_ROWS_PER_PARTITION = 100_000;
+
+  /** Wider dense rows are quicker in matrix products than one at a time. */
+  private static final int MAX_DUAL_WIDTH = 200;
+
+  /** Any of these, or any method, says that a linear model is to be trained by steps on batches. */
+  private static final List<Option<?>> STEP_OPTIONS =
+      List.of(
+          NetworkOptions.EPOCHS,
+          NetworkOptions.ROUNDS,
+          NetworkOptions.BATCH,
+          NetworkOptions.SHARDS,
+          NetworkOptions.ANGLES,
+          NetworkOptions.AVERAGE,
+          NetworkOptions.MEMBERS,
+          NetworkOptions.MEMBER_HOLD_OUT,
+          LearningRate.FLAG.option(),
+          LearningRateSchedule.DECAY,
+          LearningRateSchedule.WARM_UP);
+
+  private final DataProfile data;
+  private final List<Choice> choices = new ArrayList<>();
+  private Settings settings;
+
+  /**
+   * The user's wishes.
+   *
+   * @param given flags without their dashes, such as {@code rule} and {@code layers}, and options
+   * @param resumed gives a setting of the run that is resumed, if one is, or empty text if its
+   *     release did not know that setting
+   */
+  public record Request(Settings given, Function<Option<?>, Optional<String>> resumed) {}
+
+  /**
+   * The room for a run.
+   *
+   * @param fixed whether the user named the number of partitions
+   * @param onStages whether the user asked for stages
+   * @param obstacle says why so many partitions cannot be peers, as a clause
+   */
+  public record Cluster(
+      int partitions, boolean fixed, boolean onStages, IntFunction<Optional<String>> obstacle) {}
+
+  private NetworkPlanner(Settings given, DataProfile data) {
+    this.data = data;
+    settings = given;
+  }
+
+  /**
+   * Plans a run.
+   *
+   * @throws UserException if the request cannot be met
+   */
+  public static NetworkPlan plan(Request request, DataProfile data, Cluster cluster) {
+    return new NetworkPlanner(request.given.with("partitions", cluster.partitions), data)
+        .decide(request, cluster);
+  }
+
+  /**
+   * The part of a plan that needs no data: the methods, and the defaults of a recipe that is named.
+   *
+   * @throws UserException if the methods do not go together, naming the nearest that do
+   */
+  public static TrainingConfig resolve(Settings given) {
+    TrainingConfig chosen = ConfigResolver.complete(given, MethodRegistry.CHOICES);
+    if (TableDefaults.apply(chosen)) {
+      chosen = TableDefaults.added(chosen);
+    }
+    Settings withRate =
+        LearningRate.applied(
+            TableDefaults.apply(chosen) ? chosen.given() : given,
+            chosen.options(),
+            chosen.flag(MethodAxis.OPTIMIZER));
+    TrainingConfig config = ConfigResolver.complete(withRate, MethodRegistry.CHOICES);
+    List.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS, NetworkOptions.BATCH).forEach(given::get);
+    config.statedImage();
+    Refusals.check(config);
+    return config;
+  }
+
+  /**
+   * As {@link #resolve}, but it lets the options pass of an optimizer that only the data can
+   * choose.
+   */
+  public static TrainingConfig beforeData(Settings given) {
+    if (hasAny(given, Adam.DECOUPLED_ENTRY.options()) && !given.has(NetworkOptions.RECIPE)) {
+      return resolve(Recipe.TABLE.in(given));
+    }
+    return resolve(hasAny(given, Sdca.ENTRY.options()) ? withSolver(given, 1) : given);
+  }
+
+  /**
+   * The last numbers of a plan, which wait until the rows have been dealt and some held out: a
+   * table's batch, epochs and rounds, the members and the share that each holds out, and the
+   * measure of the best round.
+   */
+  public static TrainingConfig sized(TrainingConfig config, long[] counts, boolean validated) {
+    TrainingConfig sized =
+        TableDefaults.sized(config, Arrays.stream(counts).sum(), counts.length, validated);
+    boolean byLoss = TableDefaults.setsTraining(config) || config.recipe().isSparse();
+    return config.settings().get(NetworkOptions.SELECT).equals(Flag.AUTO)
+        ? sized.with(NetworkOptions.SELECT.key(), byLoss ? "loss" : "quality")
+        : sized;
+  }
+
+  static boolean hasAny(Settings settings, List<? extends Option<?>> options) {
+    return options.stream().anyMatch(settings::has);
+  }
+
+  private NetworkPlan decide(Request request, Cluster cluster) {
+    Shape input =
+        resolve(settings)
+            .inputShape(
+                data.width(),
+                data.spec().image().map(shape -> new Shape(shape[0], shape[1], shape[2])));
+    boolean predatesRecipes = request.resumed.apply(NetworkOptions.RECIPE).equals(Optional.of(""));
+    if (predatesRecipes && data.hashedTable().isEmpty()) {
+      adopt(settings.over(Recipe.PLAIN.in(settings)), "The run began before there were recipes.");
+    } else {
+      chooseRecipe(input);
+      adopt(withSolver(settings, data.width()), "This solver suits a linear model of such rows.");
+    }
+    if (request
+        .resumed
+        .apply(Tracking.MODE)
+        .filter(List.of("", Tracking.NEVER)::contains)
+        .isPresent()) {
+      adopt(
+          settings.over(settings.with(Tracking.MODE.key(), Tracking.NEVER)),
+          "The run began without tracking.");
+    }
+    Optional<FeatureCounts> counts =
+        Recipe.of(settings).isSparse() ? Optional.of(data.counts().get()) : Optional.empty();
+    counts.ifPresent(
+        found ->
+            adopt(
+                SparseDefaults.added(settings, found, data),
+                "These are the defaults for so many sparse rows."));
+    int partitions =
+        partitions(
+            cluster, () -> counts.map(FeatureCounts::rows).orElseGet(data.rows()::getAsLong));
+    adopt(
+        settings.with("partitions", partitions), "More would have too few rows to keep them busy.");
+    TrainingConfig config = suitRunner(resolve(settings), partitions, cluster);
+    Optional<Vocabulary> vocabulary = counts.map(found -> vocabulary(config, found));
+    Shape shape = vocabulary.map(known -> Shape.flat(known.inputs())).orElse(input);
+    return new NetworkPlan(
+        config,
+        partitions,
+        Network.of(config, shape, data.outputs()),
+        vocabulary,
+        List.copyOf(choices));
+  }
+
+  private void chooseRecipe(Shape input) {
+    TrainingConfig config = resolve(settings);
+    if (data.hashedTable().isPresent()) {
+      SparseDefaults.require(config, data.hashedTable().get());
+      adopt(Recipe.SPARSE.in(settings), "Some columns hold sentences or very many categories.");
+    } else if (config.recipe() != Recipe.AUTO) {
+      return;
+    } else if (input.positions() > 1) {
+      adopt(Recipe.PLAIN.in(settings), "The rows are images.");
+    } else if (TableDefaults.areOpen(config) && TableDetector.isTable(data)) {
+      adopt(
+          Recipe.TABLE.in(settings),
+          "Training with the defaults for tables; --set network.recipe=plain turns them off.",
+          Notice.NOTE);
+    } else if (!SparseDefaults.suit(data)) {
+      adopt(Recipe.PLAIN.in(settings), "The rows are dense, and get no defaults for tables.");
+    } else {
+      SparseDefaults.obstacle(config)
+          .ifPresentOrElse(
+              reason ->
+                  adopt(
+                      Recipe.PLAIN.in(settings),
+                      String.format(
+                          Locale.ROOT,
+                          "The rows are sparse, but %s, so each is expanded to all its %,d features, which is slow.",
+                          reason,
+                          data.width()),
+                      Notice.WARNING),
+              () -> adopt(Recipe.SPARSE.in(settings), "The rows are wide and have few non-zeros."));
+    }
+  }
+
+  /**
+   * The settings, with the solver that suits a linear model if the user has said nothing about
+   * that.
+   */
+  private static Settings withSolver(Settings given, int width) {
+    boolean named =
+        Stream.of(STEP_OPTIONS, Dimat.FLAGS, Adam.ENTRY.options(), Adam.DECOUPLED_ENTRY.options())
+                .anyMatch(options -> hasAny(given, options))
+            || MethodRegistry.CHOICES.stream().anyMatch(choice -> given.has(choice.option()));
+    if (named
+        || Recipe.of(given) == Recipe.TABLE
+        || !Architecture.parse(given.get(NetworkOptions.LAYERS)).items().isEmpty()) {
+      return given;
+    }
+    boolean weighted =
+        !given.get(NetworkOptions.WEIGHT).isEmpty()
+            || !given.get(NetworkOptions.CLASS_WEIGHT).equals("none");
+    boolean smooth = !given.get(NetworkOptions.LOSS).equals("hinge");
+    boolean products =
+        !Recipe.of(given).isSparse()
+            && width > MAX_DUAL_WIDTH
+            && smooth
+            && !weighted
+            && !hasAny(given, Sdca.ENTRY.options());
+    return given.with(MethodAxis.OPTIMIZER.key(), (products ? Lbfgs.ENTRY : Sdca.ENTRY).name());
+  }
+
+  /** The partitions asked for, or else no more than the rows can keep busy. */
+  private int partitions(Cluster cluster, LongSupplier rows) {
+    TrainingConfig config = resolve(settings);
+    boolean open = !config.isGiven(MethodAxis.STRATEGY);
+    int least = 0;
+    if (open && config.optimizer().solvesTheDual()) {
+      least = MIN_DUAL_ROWS_PER_PARTITION;
+    } else if (TableDefaults.setsTraining(config)) {
+      least = TableDefaults.MIN_ROWS_PER_PARTITION;
+    } else if (open && config.recipe().isSparse()) {
+      least = SparseDefaults.MIN_ROWS_PER_PARTITION;
+    }
+    // Other shards place rows by the partitions, whose number is then part of what was asked for.
+    boolean fixed = cluster.fixed || !settings.get(NetworkOptions.SHARDS).equals("iid");
+    return fixed || least == 0 || cluster.partitions == 1
+        ? cluster.partitions
+        : (int) Math.max(1, Math.min(cluster.partitions, rows.getAsLong() / least));
+  }
+
+  /** On stages, a strategy that the user left open gives way to one that talks seldom. */
+  private TrainingConfig suitRunner(TrainingConfig asked, int partitions, Cluster cluster) {
+    adopt(
+        asked.settings(),
+        "These are the recipe's defaults, and the methods that go with the rest.");
+    Optional<String> obstacle = cluster.obstacle.apply(partitions);
+    if (obstacle.isEmpty() && !cluster.onStages) {
+      return asked;
+    }
+    TrainingConfig config = obstacle.isPresent() ? ConfigResolver.forStages(asked) : asked;
+    if (Async.isLive(config) && partitions > 1) {
+      throw UserException.of(
+          "--strategy async needs peers, but %s. Change that, or leave out --strategy.",
+          obstacle.orElse("--runner is stages"));
+    }
+    String strategy = config.flag(MethodAxis.STRATEGY);
+    obstacle.ifPresent(
+        reason ->
+            adopt(
+                config.settings(),
+                "Using --runner stages with " + strategy + ", because " + reason + ".",
+                config.strategy().equals(asked.strategy()) ? Notice.NOTE : Notice.WARNING));
+    // A rule with its own distributed loop has large batches, and no other strategy to turn to.
+    if (config.strategy().talksEveryBatch() && config.loopAxis() != MethodAxis.RULE) {
+      adopt(
+          settings,
+          strategy
+              + " talks at every batch, which is very slow on stages. "
+              + config.strategy().remedyForStages()
+              + " suits them.",
+          Notice.WARNING);
+    }
+    return config;
+  }
+
+  private Vocabulary vocabulary(TrainingConfig config, FeatureCounts counts) {
+    Vocabulary vocabulary = SparseDefaults.vocabulary(config, counts, data);
+    adopt(settings, SparseDefaults.describe(vocabulary, counts, data), Notice.NOTE);
+    return vocabulary;
+  }
+
+  private void adopt(Settings next, String reason) {
+    adopt(next, reason, Notice.NONE);
+  }
+
+  /** Takes the next settings, and records the reason for those that are new. */
+  private void adopt(Settings next, String reason, Notice notice) {
+    Settings changed =
+        next.where(key -> !Objects.equals(next.asMap().get(key), settings.asMap().get(key)));
+    if (notice != Notice.NONE || !changed.asMap().isEmpty()) {
+      choices.add(new Choice(changed, reason, notice));
+    }
+    settings = next;
+  }
+}
