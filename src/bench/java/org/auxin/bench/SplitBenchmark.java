@@ -148,8 +148,7 @@ public final class SplitBenchmark {
       for (String name : List.of("unpruned", "split", "fewer")) {
         StoredModel stored = ModelFolder.read(Path.of(FOLDER + name));
         StoredNetwork network = new StoredNetwork(stored);
-        SplitInference inference =
-            new SplitInference(network.model(), StoredSplit.in(stored).orElseThrow());
+        SplitInference inference = new SplitInference(network.model(), StoredSplit.in(stored));
         List<SplitPrediction> runs = new ArrayList<>();
         double whole =
             Bench.warmSeconds(

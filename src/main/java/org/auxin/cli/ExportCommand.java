@@ -1,6 +1,7 @@
 package org.auxin.cli;
 
 import java.io.IOException;
+import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.job.ExportJob;
@@ -25,6 +26,12 @@ final class ExportCommand extends SparkCommand {
   String format = "onnx";
 
   @Option(
+      names = "--inputs",
+      paramLabel = "FORM",
+      description = "sparse, for a network of sparse rows to take indices and values; or auto.")
+  String inputs = "auto";
+
+  @Option(
       names = "--output",
       required = true,
       paramLabel = "FILE",
@@ -39,13 +46,17 @@ final class ExportCommand extends SparkCommand {
     if (!format.equalsIgnoreCase("onnx")) {
       throw UserException.of("--format cannot be '%s'. The only choice is onnx.", format);
     }
+    if (!List.of("auto", "sparse").contains(inputs)) {
+      throw UserException.of("--inputs cannot be '%s'. The choices are auto, sparse.", inputs);
+    }
     new ExportJob(output, overwrite);
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
     Storage storage = new Storage(spark);
-    new ExportJob(output, overwrite).write(storage, storage.readModel(model));
+    new ExportJob(output, overwrite)
+        .write(storage, storage.readModel(model), inputs.equals("sparse"));
     out().println("Wrote " + output + ".");
   }
 }

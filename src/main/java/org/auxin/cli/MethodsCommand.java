@@ -18,6 +18,7 @@ import org.auxin.hashing.train.HashMethods;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.plan.MethodRegistry;
+import org.auxin.network.plan.Refusals;
 import org.auxin.network.split.RePurpose;
 import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.NetworkFlags;
@@ -100,6 +101,9 @@ final class MethodsCommand implements Runnable {
       out.println(
           "The output of `auxin methods --markdown`. Set an option with `--set KEY=VALUE`.");
       sections().forEach(section -> printMarkdown(section, out));
+      out.println("\n## What networks refuse\n\n| Method | Reasons |\n|---|---|");
+      Refusals.table()
+          .forEach((method, reasons) -> printRow(out, method, String.join("<br>", reasons)));
     } else {
       out.println("Set an option with --set KEY=VALUE. The first method of a flag is its default.");
       sections().forEach(section -> printText(section, out));

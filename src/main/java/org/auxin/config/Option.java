@@ -62,6 +62,15 @@ public record Option<T>(
         text -> parsed(text, Double::valueOf).filter(n -> n >= min && n <= max));
   }
 
+  /** A whole number with no upper limit. */
+  public static Option<Integer> atLeast(String key, int value, int min, String help) {
+    return integer(key, value, min, Integer.MAX_VALUE, help);
+  }
+
+  public static Option<Double> nonNegative(String key, double value, String help) {
+    return number(key, value, 0, Double.MAX_VALUE, help);
+  }
+
   public static Option<Double> positive(String key, double value, String help) {
     return new Option<>(
         key,

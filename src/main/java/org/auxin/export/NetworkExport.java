@@ -1,17 +1,19 @@
 package org.auxin.export;
 
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.auxin.error.UserException;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import org.auxin.math.Blas;
+import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.PiecewiseEncoding;
+import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
-import org.auxin.network.TrainedNetwork;
+import org.auxin.network.SparseNetwork;
 import org.auxin.network.Vocabulary;
 
 /** A network or an ensemble, from unscaled features to probabilities or a value. */
@@ -20,27 +22,32 @@ final class NetworkExport {
 
   private NetworkExport() {}
 
-  static void addTo(OnnxGraph graph, StoredModel stored) {
+  static void addTo(OnnxGraph graph, StoredModel stored, boolean sparseInputs) {
     StoredNetwork saved = new StoredNetwork(stored);
     Network network = saved.model().network();
     Scaling scaling = saved.model().scaling();
-    String inputs =
-        scaled(graph, scaling, graph.input("features", DataType.FLOAT, ROWS, saved.features()));
-    List<String> members = new ArrayList<>();
-    for (TrainedNetwork member : saved.model().members()) {
-      float[] weights =
-          network
-              .rule()
-              .feedforwardWeights(network.blocks(), member.weights())
-              .orElseThrow(
-                  () ->
-                      UserException.of(
-                          "A network trained with --rule %s cannot be exported: it predicts by"
-                              + " settling, and not in one pass. Use the Java predictor, or train"
-                              + " with another rule.",
-                          String.valueOf(stored.settings().asMap().get(MethodAxis.RULE.key()))));
-      members.add(new OnnxLayers(graph, weights).outputs(network.blocks(), inputs));
+    Vocabulary vocabulary = scaling.sparse();
+    if (vocabulary != null && vocabulary.buckets() > 0) {
+      throw Refusal.HASHED_EXPORT.exception();
     }
+    Function<float[], String> member;
+    if (vocabulary == null || !(sparseInputs || stored.spec().hasHashedColumns())) {
+      String inputs =
+          scaled(graph, scaling, graph.input("features", DataType.FLOAT, ROWS, saved.features()));
+      member = weights -> new OnnxLayers(graph, weights).outputs(network.blocks(), 0, inputs);
+    } else {
+      SparseNetwork split = SparseNetwork.of(network);
+      Function<float[], String> products = products(graph, vocabulary, split.units());
+      member =
+          weights ->
+              new OnnxLayers(graph, weights)
+                  .outputs(split.rest().blocks(), split.matrixSize(), products.apply(weights));
+    }
+    List<String> members =
+        saved.model().members().stream()
+            .map(one -> one.feedforwardWeights(stored.settings()))
+            .map(member)
+            .toList();
     String outputs =
         members.size() == 1 ? members.get(0) : graph.op("Mean", members.toArray(String[]::new));
     if (saved.isClassifier()) {
@@ -52,8 +59,13 @@ final class NetworkExport {
 
   /** A network's inputs for a tensor of features. */
   private static String scaled(OnnxGraph graph, Scaling scaling, String features) {
-    if (scaling.sparse() instanceof Vocabulary vocabulary) {
-      return known(graph, vocabulary, features);
+
+    Vocabulary vocabulary = scaling.sparse();
+    if (vocabulary != null) {
+      return graph.op(
+          "Mul",
+          graph.columns(features, vocabulary.columns()),
+          graph.vector(Arrays.copyOf(vocabulary.factors(), vocabulary.inputs())));
     }
     PiecewiseEncoding encoding = scaling.encoding();
     String values = features;
@@ -69,16 +81,61 @@ final class NetworkExport {
     return graph.standardised(values, scaling.means(), scaling.factors());
   }
 
-  /** Sparse rows come as dense ones, of which the features that training saw are picked. */
-  private static String known(OnnxGraph graph, Vocabulary vocabulary, String features) {
+  /** Declares the inputs of sparse rows, and gives their products with a member's first matrix. */
+  private static Function<float[], String> products(
+      OnnxGraph graph, Vocabulary vocabulary, int units) {
     int[] columns = vocabulary.columns();
-    if (columns.length < vocabulary.inputs()) {
-      throw new UserException(
-          "A network whose rare features share hashed inputs cannot be exported. Use the Java"
-              + " predictor, or train it again.");
+    Scaling dense = vocabulary.dense();
+
+    String indices = graph.lists("indices", DataType.INT64, ROWS);
+    String values =
+        graph.op("Unsqueeze", graph.lists("values", DataType.FLOAT, ROWS), graph.longs(2));
+    // The places of the indices among the known features come from a binary search, a bit at a
+    // time.
+    long[] sorted = new long[2 * Integer.highestOneBit(Math.max(1, columns.length))];
+    Arrays.setAll(sorted, i -> i < columns.length ? columns[i] : Integer.MAX_VALUE);
+    String known = graph.longs(sorted);
+    String places = graph.index(0);
+    for (int bit = sorted.length / 2; bit > 0; bit /= 2) {
+      String next = graph.op("Add", places, graph.index(bit));
+      places =
+          graph.op(
+              "Where", graph.op("Greater", graph.op("Gather", known, next), indices), places, next);
     }
-    String picked = graph.columns(features, columns);
-    return graph.op(
-        "Mul", picked, graph.vector(Arrays.copyOf(vocabulary.factors(), columns.length)));
+    String rows = places;
+    String found =
+        graph.op(
+            "Unsqueeze",
+            graph.op("Equal", graph.op("Gather", known, rows), indices),
+            graph.longs(2));
+    String counted = graph.op("Mul", values, graph.cast(found, DataType.FLOAT));
+    String leading =
+        dense.features() == 0
+            ? ""
+            : scaled(
+                graph,
+                dense,
+                graph.sums(
+                    graph.op(
+                        "Mul",
+                        values,
+                        graph.cast(
+                            graph.op(
+                                "Equal",
+                                graph.op("Unsqueeze", indices, graph.longs(2)),
+                                graph.longs(LongStream.range(0, dense.features()).toArray())),
+                            DataType.FLOAT))));
+    return weights -> {
+      Matrix words = new Matrix(Math.max(1, columns.length), units);
+      for (int input = 0; input < columns.length; input++) {
+        Blas.axpy(
+            units, vocabulary.factorOf(input), weights, input * units, words.data, input * units);
+      }
+
+      String sums =
+          graph.sums(graph.op("Mul", graph.op("Gather", graph.matrix(words), rows), counted));
+      Matrix numbers = new Matrix(weights, columns.length * units, dense.inputs(), units);
+      return leading.isEmpty() ? sums : graph.op("Gemm", leading, graph.matrix(numbers), sums);
+    };
   }
 }

@@ -6,6 +6,7 @@ import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.Vocabulary;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 
@@ -19,10 +20,19 @@ public final class OnnxExport {
    * @throws UserException naming the part of the model that ONNX cannot express
    */
   public static byte[] of(StoredModel stored) {
+    return of(stored, false);
+  }
+
+  /** The same, with a choice of indices and values as the inputs of a network of sparse rows. */
+  public static byte[] of(StoredModel stored, boolean sparseInputs) {
+    if (sparseInputs && Vocabulary.in(stored.weights()).isEmpty()) {
+      throw new UserException(
+          "--inputs sparse is for a network of sparse rows, and this model is none. Leave it out.");
+    }
     OnnxGraph graph = new OnnxGraph();
     stored.spec().table().ifPresent(table -> describe(graph, table, stored.spec()));
     switch (stored.kind()) {
-      case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored);
+      case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored, sparseInputs);
       case StoredHash.KIND -> HashExport.addTo(graph, stored);
       case StoredGraph.KIND -> GraphExport.addTo(graph, stored);
       default ->
@@ -34,12 +44,7 @@ public final class OnnxExport {
 
   /** Whoever runs the file must make a table's features, so it says how. */
   private static void describe(OnnxGraph graph, TableLayout table, InputSpec spec) {
-    if (!table.hashedColumns().isEmpty()) {
-      throw UserException.of(
-          "A model with columns of words or ids cannot be exported, since ONNX cannot hash them:"
-              + " %s. Use the Java predictor, or leave them out with --set input.ignore.",
-          String.join(", ", table.hashedColumns()));
-    }
+
     graph.describe("columns", Json.GSON.toJsonTree(table.featureSources()).toString());
     graph.describe("input", spec.toJson());
   }

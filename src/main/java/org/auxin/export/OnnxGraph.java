@@ -31,6 +31,23 @@ final class OnnxGraph {
     return name;
   }
 
+  /** Declares an input with a list for each row, all of one length. */
+  String lists(String name, TensorProto.DataType type, String rows) {
+    OnnxMl.ValueInfoProto.Builder info = info(name, type, rows).toBuilder();
+    info.getTypeBuilder()
+        .getTensorTypeBuilder()
+        .getShapeBuilder()
+        .addDimBuilder()
+        .setDimParam("entries");
+    graph.addInput(info);
+    return name;
+  }
+
+  /** The sum over each row's list. */
+  String sums(String lists) {
+    return op("ReduceSum", List.of(integer("keepdims", 0)), lists, longs(1));
+  }
+
   void output(String name, String value, TensorProto.DataType type, String rows, int... rest) {
     graph.addNode(
         OnnxMl.NodeProto.newBuilder().setOpType("Identity").addInput(value).addOutput(name));

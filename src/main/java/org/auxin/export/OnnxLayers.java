@@ -7,6 +7,7 @@ import java.util.List;
 import org.auxin.error.UserException;
 import org.auxin.layer.Activation;
 import org.auxin.layer.BatchNorm;
+import org.auxin.layer.Bias;
 import org.auxin.layer.Convolution;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Dropout;
@@ -28,9 +29,9 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
    */
   private record Value(String name, boolean planar) {}
 
-  /** The outputs for a tensor of scaled rows. */
-  String outputs(Sequential blocks, String inputs) {
-    return flat(add(blocks, 0, new Value(inputs, false)));
+  /** The outputs for a tensor of scaled rows, of blocks whose weights start at an offset. */
+  String outputs(Sequential blocks, int at, String inputs) {
+    return flat(add(blocks, at, new Value(inputs, false)));
   }
 
   private Value add(Layer layer, int at, Value input) {
@@ -52,6 +53,8 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
               graph.matrix(dense.matrix(weights, at)),
               graph.matrix(dense.bias(weights, at))),
           false);
+    } else if (layer instanceof Bias) {
+      return new Value(graph.op("Add", input.name, run(at, layer.parameters())), false);
     } else if (layer instanceof Convolution convolution) {
       return new Value(convolve(convolution, at, planar(input, layer.input())), true);
     } else if (layer instanceof Pooling pooling) {

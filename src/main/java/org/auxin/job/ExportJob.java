@@ -20,8 +20,13 @@ public record ExportJob(String path, boolean overwrite) {
   }
 
   public void write(Storage storage, StoredModel model) throws IOException {
+    write(storage, model, false);
+  }
+
+  /** As {@link OnnxExport#of(StoredModel, boolean)}. */
+  public void write(Storage storage, StoredModel model, boolean sparseInputs) throws IOException {
     Output file = Output.file(storage, path, overwrite);
-    byte[] content = OnnxExport.of(model);
+    byte[] content = OnnxExport.of(model, sparseInputs);
     file.write(temporary -> storage.write(temporary, content));
   }
 }

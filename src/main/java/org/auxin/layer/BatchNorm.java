@@ -14,11 +14,6 @@ public record BatchNorm(Shape input) implements Layer {
   private static final double EPSILON = 1e-5;
 
   @Override
-  public Shape output() {
-    return input;
-  }
-
-  @Override
   public int parameters() {
     return 4 * input.channels();
   }

@@ -9,10 +9,6 @@ import org.jspecify.annotations.Nullable;
  * {@code y = x + b}: what is left of a {@link Dense} layer whose product is worked out elsewhere.
  */
 public record Bias(Shape input) implements Layer {
-  @Override
-  public Shape output() {
-    return input;
-  }
 
   @Override
   public int parameters() {

@@ -10,10 +10,6 @@ import org.jspecify.annotations.Nullable;
  * @param salt tells this layer's masks from those of the network's other dropout layers
  */
 public record Dropout(Shape input, double share, int salt) implements Layer {
-  @Override
-  public Shape output() {
-    return input;
-  }
 
   @Override
   public Trace trace(int at) {

@@ -16,11 +16,6 @@ public record IdentityBlock(Residual block) implements Layer {
   }
 
   @Override
-  public Shape output() {
-    return block.output();
-  }
-
-  @Override
   public int parameters() {
     return block.parameters();
   }

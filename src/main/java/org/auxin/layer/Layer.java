@@ -12,7 +12,10 @@ import java.util.SplittableRandom;
 public interface Layer extends Serializable {
   Shape input();
 
-  Shape output();
+  /** The input's shape, unless the layer changes it. */
+  default Shape output() {
+    return input();
+  }
 
   /** How many values of the flat vector it takes. */
   default int parameters() {

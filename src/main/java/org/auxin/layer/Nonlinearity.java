@@ -16,11 +16,6 @@ public record Nonlinearity(Shape input, Activation activation) implements Layer 
   }
 
   @Override
-  public Shape output() {
-    return input;
-  }
-
-  @Override
   public Trace trace(int at) {
     return new Trace(this, at) {
       @Override

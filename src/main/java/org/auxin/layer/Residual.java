@@ -16,11 +16,6 @@ public record Residual(Sequential branch) implements Layer {
   }
 
   @Override
-  public Shape output() {
-    return branch.input();
-  }
-
-  @Override
   public int parameters() {
     return branch.parameters();
   }

@@ -31,4 +31,14 @@ public final class RowBuffer {
     }
     return out;
   }
+
+  /** The rows with a last column of ones, which stands for a bias, in this buffer. */
+  public Matrix withOnes(Matrix rows) {
+    Matrix out = rows(rows.rows);
+    for (int row = 0; row < rows.rows; row++) {
+      System.arraycopy(rows.data, rows.start(row), out.data, out.start(row), rows.columns);
+      out.set(row, rows.columns, 1);
+    }
+    return out;
+  }
 }

@@ -108,6 +108,19 @@ public final class NetworkPredictor {
     return features;
   }
 
+  /**
+   * The places, from 0, of the features of a table's row that are not zero. An exported model with
+   * words or ids takes them as {@code indices}.
+   */
+  public int[] encodeIndices(TableRow row) {
+    return row.features(table, "The row").sparse().columns();
+  }
+
+  /** The features at the {@link #encodeIndices}, which such a model takes as {@code values}. */
+  public float[] encodeValues(TableRow row) {
+    return row.features(table, "The row").sparse().values();
+  }
+
   public String classify(TableRow row) {
     return classes(List.of(row.features(table, "The row")))[0];
   }

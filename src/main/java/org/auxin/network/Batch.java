@@ -1,5 +1,6 @@
 package org.auxin.network;
 
+import org.auxin.layer.Loss;
 import org.auxin.layer.Pass;
 import org.auxin.math.Matrix;
 
@@ -15,30 +16,47 @@ import org.auxin.math.Matrix;
  */
 public record Batch(
     Matrix inputs, double[] targets, Pass pass, float[] losses, double progress, float[] weights) {
-  public Batch(Matrix inputs, double[] targets, Pass pass, float[] losses, double progress) {
-    this(inputs, targets, pass, losses, progress, new float[0]);
-  }
-
-  public Batch(Matrix inputs, double[] targets, Pass pass, float[] losses) {
-    this(inputs, targets, pass, losses, 0);
-  }
 
   public Batch at(double newProgress) {
     return new Batch(inputs, targets, pass, losses, newProgress, weights);
+  }
+
+  /** The same rows for another pass, with losses of their own. */
+  public Batch again(Pass other) {
+    return new Batch(inputs, targets, other, new float[count()], progress, weights);
   }
 
   public float weight(int row) {
     return weights.length == 0 ? 1 : weights[row];
   }
 
-  /** Multiplies each row's loss, and its row of errors, by its weight. */
-  public void weigh(Matrix errors) {
+  /** Fills in each row's loss and its derivative by the outputs, both times the row's weight. */
+  public void judge(Loss loss, Matrix outputs, Matrix errors) {
+    loss.ofRows(outputs, targets, losses, errors);
     for (int row = 0; row < weights.length; row++) {
       losses[row] *= weights[row];
-      for (int i = errors.start(row), end = i + errors.columns; i < end; i++) {
-        errors.data[i] *= weights[row];
+    }
+    weigh(errors, 1);
+  }
+
+  /** Multiplies each row of a matrix, in place, by a power of its weight. */
+  public Matrix weigh(Matrix rows, double power) {
+    for (int row = 0; row < weights.length; row++) {
+      float factor = (float) Math.pow(weights[row], power);
+      for (int i = rows.start(row), end = i + rows.columns; i < end; i++) {
+        rows.data[i] *= factor;
       }
     }
+    return rows;
+  }
+
+  /** The sum of the rows' losses. */
+  public double loss() {
+    double sum = 0;
+    for (float one : losses) {
+      sum += one;
+    }
+    return sum;
   }
 
   public int count() {

@@ -27,17 +27,25 @@ public final class Batches {
     boolean dense = scaling.sparse() == null;
     this.row = new float[dense ? scaling.features() : 0];
     this.scaled = new float[dense ? scaling.inputs() : 0];
-    this.inputs = new RowBuffer(scaled.length);
+    this.inputs = new RowBuffer(scaling.inputs());
   }
 
-  /**
-   * The rows at these places in the block. Sparse ones have no inputs here: see {@link #nonZeros}.
-   */
+  /** The rows at these places in the block. Sparse ones are expanded: see {@link #nonZeros}. */
   public Batch of(int[] places, long key) {
     Matrix rows = inputs.rows(places.length);
-    for (int i = 0; scaling.sparse() == null && i < places.length; i++) {
-      scale(places[i]);
-      System.arraycopy(scaled, 0, rows.data, rows.start(i), scaled.length);
+    if (scaling.sparse() == null) {
+      for (int i = 0; i < places.length; i++) {
+        scale(places[i]);
+        System.arraycopy(scaled, 0, rows.data, rows.start(i), scaled.length);
+      }
+    } else {
+      SparseMatrix some = nonZeros(places);
+      rows.fill(0);
+      for (int i = 0; i < places.length; i++) {
+        for (int at = some.start(i); at < some.start(i + 1); at++) {
+          rows.set(i, some.column(at), some.value(at));
+        }
+      }
     }
     return of(places, rows, key);
   }
@@ -45,7 +53,7 @@ public final class Batches {
   /** The inputs of the rows at these places, until the next call. */
   public SparseMatrix nonZeros(int[] places) {
     nonZeros.clear();
-    SparseEncoding sparse = scaling.sparse();
+    Vocabulary sparse = scaling.sparse();
     for (int place : places) {
       if (sparse != null) {
         sparse.addTo(block.rows(), place, nonZeros);

@@ -33,9 +33,8 @@ public final class Compatibility {
               + " does not go with --optimizer "
               + config.name(MethodAxis.OPTIMIZER));
     }
-    return config.isDefault(MethodAxis.PRECONDITIONER)
-        ? Optional.empty()
-        : Optional.of(config.flag(MethodAxis.RULE) + " takes no --precondition");
+    return onlyDefaults(
+        config, config.flag(MethodAxis.RULE) + " takes no", MethodAxis.PRECONDITIONER);
   }
 
   /** For an optimizer with a distributed loop of its own, which leaves only some choices free. */
@@ -53,8 +52,25 @@ public final class Compatibility {
       return Optional.of(
           self + " needs a loss that is a sum over rows, so --layers cannot hold bn");
     }
-    return Stream.<Option<?>>of(
-            LearningRateSchedule.DECAY, LearningRateSchedule.WARM_UP, NetworkOptions.ANGLES)
+    return noSchedule(config, self, List.of(NetworkOptions.ANGLES));
+  }
+
+  /** The first of these axes that does not have its default, after the start of a sentence. */
+  public static Optional<String> onlyDefaults(
+      TrainingConfig config, String start, MethodAxis... axes) {
+    return Stream.of(axes)
+        .filter(axis -> !config.isDefault(axis))
+        .map(axis -> start + " --" + axis.key())
+        .findFirst();
+  }
+
+  /**
+   * For a method with steps of its own: the first option of the schedule, or of these, that is set.
+   */
+  public static Optional<String> noSchedule(
+      TrainingConfig config, String self, List<Option<?>> more) {
+    return Stream.concat(
+            Stream.of(LearningRateSchedule.DECAY, LearningRateSchedule.WARM_UP), more.stream())
         .filter(option -> !config.settings().get(option).equals(option.defaultValue()))
         .map(option -> self + " has steps of its own, and no use for " + option.key())
         .findFirst();

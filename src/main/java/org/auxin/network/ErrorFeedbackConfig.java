@@ -3,6 +3,7 @@ package org.auxin.network;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
@@ -18,7 +19,13 @@ public record ErrorFeedbackConfig(double feedback, boolean byVariance) implement
 
   private static final String AUTO = "auto";
 
-  public static Option<String> feedbackOption(String codec) {
+  /** A codec's own options, and the two that all share. */
+  public static List<Option<?>> options(String codec, Option<?>... own) {
+    return Stream.concat(Stream.of(own), Stream.of(feedbackOption(codec), averageOption(codec)))
+        .toList();
+  }
+
+  private static Option<String> feedbackOption(String codec) {
     Option<Double> share = Option.number("", 0, 0, 1, "");
     return new Option<>(
         codec + ".feedback",

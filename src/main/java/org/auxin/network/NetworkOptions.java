@@ -93,7 +93,7 @@ public final class NetworkOptions {
       Option.word(
           "network.recipe",
           Arrays.stream(Recipe.values()).map(Recipe::word).toList(),
-          "which defaults apply; auto takes table for tables, sparse for wide rows of few"
+          "which defaults apply; auto takes table for tables, sparse-table for those with words or ids, sparse for wide rows of few"
               + " non-zeros, and else plain");
   public static final Option<String> ENCODING =
       Option.word(
@@ -144,7 +144,7 @@ public final class NetworkOptions {
           1 << 25,
           1000,
           99_000_000,
-          "for sparse rows, the most weights in the first layer; beyond that, rare features are"
+          "for sparse rows, the most weights in all members' first layers; beyond that, rare features are"
               + " ignored, or in a table share hashed inputs");
 
   public static final Option<String> WEIGHT =
@@ -182,7 +182,7 @@ public final class NetworkOptions {
 
   /** A flag whose default, 0, leaves the number to {@link TrainingPlan}. */
   private static Option<Integer> count(String key, String help) {
-    return Option.integer(key, 0, 1, Integer.MAX_VALUE, help);
+    return Option.atLeast(key, 0, 1, help);
   }
 
   public static boolean isRegression(Settings settings) {

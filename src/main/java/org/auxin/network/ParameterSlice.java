@@ -14,6 +14,8 @@ import org.auxin.rounds.Bundle;
  * @param parameterSpecs the tensors that overlap it, with their offsets in the whole vector
  */
 public record ParameterSlice(int from, int to, List<ParameterSpec> parameterSpecs) {
+  public static final ParameterSlice NONE = new ParameterSlice(0, 0, List.of());
+
   private static final int CACHE_LINE = 16;
 
   public static ParameterSlice whole(List<ParameterSpec> parameterSpecs) {
@@ -87,7 +89,7 @@ public record ParameterSlice(int from, int to, List<ParameterSpec> parameterSpec
     }
   }
 
-  private static ParameterSlice between(int from, int to, List<ParameterSpec> parameterSpecs) {
+  public static ParameterSlice between(int from, int to, List<ParameterSpec> parameterSpecs) {
     return new ParameterSlice(
         from, to, parameterSpecs.stream().filter(s -> s.offset() < to && s.end() > from).toList());
   }

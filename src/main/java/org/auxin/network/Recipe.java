@@ -10,10 +10,12 @@ public enum Recipe {
   TABLE,
   /** Wide rows of few non-zeros, which get a {@link Vocabulary}. */
   SPARSE,
+  /** A table with words or ids, whose rows stay sparse. */
+  SPARSE_TABLE,
   PLAIN;
 
   public static Recipe of(Settings settings) {
-    return values()[NetworkOptions.RECIPE.words().indexOf(settings.get(NetworkOptions.RECIPE))];
+    return valueOf(settings.get(NetworkOptions.RECIPE).toUpperCase(Locale.ROOT).replace('-', '_'));
   }
 
   public String word() {
@@ -26,6 +28,10 @@ public enum Recipe {
   }
 
   public boolean isSparse() {
-    return this == SPARSE;
+    return this == SPARSE || this == SPARSE_TABLE;
+  }
+
+  public boolean isTable() {
+    return this == TABLE || this == SPARSE_TABLE;
   }
 }

@@ -36,7 +36,7 @@ public interface Rule extends Method {
 
   /**
    * Whether all its updates are in proportion to the derivative of each row's loss. Such a rule
-   * honours row weights, and trains by the schedule for tables.
+   * trains by the schedule for tables.
    */
   default boolean descendsRowLosses() {
     return false;

@@ -1,6 +1,8 @@
 package org.auxin.network;
 
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +20,12 @@ public record Scaling(
     float[] factors,
     double targetMean,
     double targetDeviation,
-    @Nullable SparseEncoding sparse)
+    @Nullable Vocabulary sparse)
     implements Serializable {
+  /** The scaling of no features. */
+  public static final Scaling NONE =
+      new Scaling(PiecewiseEncoding.of(List.of()), new float[0], new float[0], 0, 1);
+
   public Scaling(
       @Nullable PiecewiseEncoding encoding,
       float[] means,
@@ -30,13 +36,18 @@ public record Scaling(
   }
 
   /** The same for targets, with sparse rows. */
-  public Scaling with(SparseEncoding rows) {
+  public Scaling with(Vocabulary rows) {
     return new Scaling(null, new float[0], new float[0], targetMean, targetDeviation, rows);
   }
 
   /** A scaling of the features as they are. */
   public Scaling(float[] means, float[] factors, double targetMean, double targetDeviation) {
     this(null, means, factors, targetMean, targetDeviation);
+  }
+
+  /** The scaling of the features that are no words or ids, whose inputs come last. */
+  public Scaling dense() {
+    return sparse == null ? this : sparse.dense();
   }
 
   /** The length of a raw row. */
@@ -84,6 +95,13 @@ public record Scaling(
   /** A regression's output in the label's units. */
   public double label(double output) {
     return output * targetDeviation + targetMean;
+  }
+
+  /** A row of outputs in the label's units. Scores of classes stay as they are. */
+  public double[] labels(Matrix outputs, int row) {
+    double[] labels = new double[outputs.columns];
+    Arrays.setAll(labels, i -> label(outputs.get(row, i)));
+    return labels;
   }
 
   public Bundle toBundle() {

@@ -7,6 +7,8 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.layer.BatchNormCalibration;
 import org.auxin.layer.Loss;
 import org.auxin.layer.RowBuffer;
@@ -63,57 +65,65 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
    */
   public UnaryOperator<Matrix> predictor() {
     Inference inference = network.rule().inference(network.blocks());
-    List<TrainedNetwork> members = members();
-    if (members.size() == 1) {
-      return inputs -> inference.outputs(weights, inputs);
+    return mean(
+            members().stream()
+                .<Function<Matrix, Matrix>>map(
+                    member -> inputs -> inference.outputs(member.weights, inputs))
+                .toList())
+        ::apply;
+  }
+
+  /** Makes what {@link #predict} calls, with buffers that one thread may use again and again. */
+  public BiConsumer<RowBlock, BiConsumer<Batch, Matrix>> visitor() {
+    // A rule with parameters or dynamics of its own predicts from expanded rows.
+    if (scaling.sparse() == null || !network.rule().descendsRowLosses()) {
+      UnaryOperator<Matrix> predictor = predictor();
+      return (block, visitor) ->
+          new Batches(block, scaling)
+              .sweep(batch -> visitor.accept(batch, predictor.apply(batch.inputs())));
     }
-    RowBuffer means = new RowBuffer(network.outputs());
-    return inputs -> {
-      Matrix mean = means.rows(inputs.rows);
-      mean.fill(0);
-      for (TrainedNetwork member : members) {
-        means.sum(1, mean, 1f / members.size(), inference.outputs(member.weights, inputs));
-      }
-      return mean;
+    SparseNetwork split = SparseNetwork.of(network);
+    Function<SparseMatrix, Matrix> predictor =
+        mean(members().stream().map(member -> split.predictor(member.weights)).toList());
+    return (block, visitor) -> {
+      Batches batches = new Batches(block, scaling);
+      Batches.cut(
+          IntStream.range(0, block.count()).toArray(),
+          places -> {
+            Matrix outputs = predictor.apply(batches.nonZeros(places));
+            visitor.accept(batches.of(places, outputs, 0), outputs);
+          });
     };
+  }
+
+  private <T> Function<T, Matrix> mean(List<Function<T, Matrix>> members) {
+    RowBuffer means = new RowBuffer(network.outputs());
+    return members.size() == 1
+        ? members.get(0)
+        : inputs -> {
+          Matrix mean = means.scaled(1f / members.size(), members.get(0).apply(inputs));
+          for (int member = 1; member < members.size(); member++) {
+            means.sum(1, mean, 1f / members.size(), members.get(member).apply(inputs));
+          }
+          return mean;
+        };
   }
 
   /** Visits a block's rows in batches, with their outputs. */
   public void predict(RowBlock block, BiConsumer<Batch, Matrix> visitor) {
-    Batches batches = new Batches(block, scaling);
-    if (scaling.sparse() == null) {
-      UnaryOperator<Matrix> predictor = predictor();
-      batches.sweep(batch -> visitor.accept(batch, predictor.apply(batch.inputs())));
-    } else {
-      Function<SparseMatrix, Matrix> predictor = SparseNetwork.of(network).predictor(weights);
-      Batches.cut(
-          IntStream.range(0, block.count()).toArray(),
-          places ->
-              visitor.accept(batches.of(places, 0), predictor.apply(batches.nonZeros(places))));
-    }
+    visitor().accept(block, visitor);
   }
 
   /** Scores a block, in sums that add up over partitions. Each row counts by its weight. */
   public Bundle score(RowBlock block) {
-    Bundle sums =
-        new Bundle()
-            .putNumber("loss", 0)
-            .putNumber("correct", 0)
-            .putNumber("weight", 0)
-            .putCount("rows", 0);
+    Bundle sums = scores(0);
     predict(block, (batch, outputs) -> addScores(network.loss(), batch, outputs, sums));
     return sums;
   }
 
   /** Adds a batch's scores to some sums, which may be empty at first. */
   public static void addScores(Loss loss, Batch batch, Matrix outputs, Bundle sums) {
-    Collectives.add(
-        sums,
-        new Bundle()
-            .putNumber("loss", 0)
-            .putNumber("correct", 0)
-            .putNumber("weight", 0)
-            .putCount("rows", outputs.rows));
+    Collectives.add(sums, scores(outputs.rows));
     double[] losses = sums.doubles("loss");
     double[] correct = sums.doubles("correct");
     double[] weights = sums.doubles("weight");
@@ -125,6 +135,14 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
       losses[0] += weight * loss.of(outputs, row, target, unused);
       correct[0] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
     }
+  }
+
+  private static Bundle scores(int rows) {
+    return new Bundle()
+        .putNumber("loss", 0)
+        .putNumber("correct", 0)
+        .putNumber("weight", 0)
+        .putCount("rows", rows);
   }
 
   /** The accuracy or, for a regression, the root mean squared error, from summed scores. */
@@ -160,5 +178,18 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
             Arrays.copyOf(order, Math.min(order.length, enough)),
             batch -> Collectives.add(moments, calibration.measure(weights, batch.inputs())));
     return moments;
+  }
+
+  /** The weights with which one pass through the blocks gives this member's outputs. */
+  public float[] feedforwardWeights(Settings settings) {
+    String rule = settings.asMap().get(MethodAxis.RULE.key());
+    return network
+        .rule()
+        .feedforwardWeights(network.blocks(), weights)
+        .orElseThrow(
+            () ->
+                UserException.of(
+                    "The model has --rule %s. %s",
+                    String.valueOf(rule), Refusal.SETTLES.message()));
   }
 }

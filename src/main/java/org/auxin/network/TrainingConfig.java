@@ -212,6 +212,21 @@ public final class TrainingConfig implements Serializable {
     return method(MethodAxis.STRATEGY, TrainingStrategy.class);
   }
 
+  /** The first choice that needs every input of a row and not just its non-zeros, as a clause. */
+  public Optional<String> denseNeed() {
+    for (MethodAxis axis : MethodAxis.values()) {
+      if (!method(axis).takesSparseRows() && (axis == MethodAxis.OPTIMIZER || !isDefault(axis))) {
+        return Optional.of(flag(axis) + " needs dense rows");
+      }
+    }
+    if (architecture.has(Architecture.Kind.BN)) {
+      return Optional.of("bn needs dense rows");
+    }
+    return settings.get(NetworkOptions.ANGLES)
+        ? Optional.of("network.angles needs dense rows")
+        : Optional.empty();
+  }
+
   /** Why the chosen methods do not go together, according to the first that finds a reason. */
   public Optional<String> incompatibility() {
     return methods.values().stream()

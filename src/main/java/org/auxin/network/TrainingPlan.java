@@ -85,17 +85,10 @@ public record TrainingPlan(
     return Arrays.stream(counts).sum();
   }
 
-  /** The same steps for a member of an ensemble, which has a seed and rows of its own. */
-  public TrainingPlan forMember(long seed, long[] ownCounts) {
+  /** The same steps for a member of an ensemble, which has a start, a seed and rows of its own. */
+  public TrainingPlan forMember(Network start, long seed, long[] ownCounts) {
     return new TrainingPlan(
-        config.with("seed", seed),
-        network,
-        scaling,
-        ownCounts,
-        batch,
-        epochs,
-        rounds,
-        stepsPerEpoch);
+        config.with("seed", seed), start, scaling, ownCounts, batch, epochs, rounds, stepsPerEpoch);
   }
 
   public long steps() {

@@ -16,10 +16,6 @@ public interface TrainingStrategy extends Method {
     return false;
   }
 
-  default boolean honoursRowWeights() {
-    return false;
-  }
-
   /** The batch to take when the user names none; {@code usual} suits gradient steps. */
   default int defaultBatch(int fallback, long rows, TrainingConfig config) {
     return fallback;
@@ -55,5 +51,10 @@ public interface TrainingStrategy extends Method {
   /** For a method that talks at every batch, the change that suits stages. */
   default String remedyForStages() {
     return "--strategy local-sgd";
+  }
+
+  @Override
+  default boolean takesSparseRows() {
+    return isDataParallel() || isAsynchronous();
   }
 }

@@ -1,5 +1,6 @@
 package org.auxin.network;
 
+import java.io.Serializable;
 import java.util.Optional;
 import org.auxin.math.LongIndex;
 import org.auxin.math.Row;
@@ -14,14 +15,14 @@ import org.jspecify.annotations.Nullable;
  * and not the range of the indices. If those are too many, the rarest share some hashed inputs.
  * Otherwise a feature that training never saw is ignored.
  */
-public final class Vocabulary implements SparseEncoding {
+public final class Vocabulary implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final int features;
   private final int[] columns;
   private final float[] factors;
   private final int buckets;
-  private final @Nullable DenseColumns dense;
+  private final Scaling dense;
   private transient volatile @Nullable LongIndex numbers;
 
   /**
@@ -30,10 +31,10 @@ public final class Vocabulary implements SparseEncoding {
    * @param columns the features that have an input of their own, ascending
    * @param factors by which each is multiplied, and last that of all hashed features
    * @param buckets the inputs, after the others, that hashed features share
-   * @param dense for a table, the code of its leading features, whose inputs come last
+   * @param dense for a table, the scaling of its leading features, whose inputs come last; its
+   *     means are codes, so that most of those inputs are zero
    */
-  public Vocabulary(
-      int features, int[] columns, float[] factors, int buckets, @Nullable DenseColumns dense) {
+  public Vocabulary(int features, int[] columns, float[] factors, int buckets, Scaling dense) {
     this.dense = dense;
     this.features = features;
     this.columns = columns;
@@ -41,14 +42,18 @@ public final class Vocabulary implements SparseEncoding {
     this.buckets = buckets;
   }
 
-  @Override
+  /** For rows that have been encoded already, as those of a training run are. */
+  public static Vocabulary identity(int inputs) {
+    return new Vocabulary(inputs, new int[0], new float[0], inputs, Scaling.NONE);
+  }
+
+  /** The length of a raw row. */
   public int features() {
     return features;
   }
 
-  @Override
   public int inputs() {
-    return columns.length + buckets + (dense == null ? 0 : dense.inputs());
+    return columns.length + buckets + dense.inputs();
   }
 
   public int[] columns() {
@@ -63,9 +68,34 @@ public final class Vocabulary implements SparseEncoding {
     return buckets;
   }
 
-  @Override
-  public void addTo(Rows rows, int row, SparseMatrix out) {
-    encode(rows.row(row)).addTo(out);
+  public Scaling dense() {
+    return dense;
+  }
+
+  public Vocabulary with(Scaling leading) {
+    return new Vocabulary(features, columns, factors, buckets, leading);
+  }
+
+  /** The input of a feature that is not dense, or -1 if it has none. */
+  public int inputOf(int feature) {
+    int input = numbers().find(feature);
+    return input < 0 && buckets > 0
+        ? columns.length + LongIndex.partitionOf(feature, buckets)
+        : input;
+  }
+
+  /** The factor on the features of such an input. */
+  public float factorOf(int input) {
+    return factors[Math.min(input, columns.length)];
+  }
+
+  /** Adds a row's inputs to the row that a matrix is making. */
+  void addTo(Rows rows, int row, SparseMatrix out) {
+    if (factors.length == 0) {
+      rows.addTo(row, out);
+    } else {
+      encode(rows.row(row)).addTo(out);
+    }
   }
 
   /** The rows as a network gets them. */
@@ -79,20 +109,23 @@ public final class Vocabulary implements SparseEncoding {
 
   private Row encode(Row row) {
     Row.Sparse raw = row.sparse();
-    LongIndex known = numbers();
-    long[] entries = new long[raw.columns().length + (dense == null ? 0 : dense.inputs())];
-    int count = dense == null ? 0 : dense.encode(raw, columns.length + buckets, entries);
+    long[] entries = new long[raw.columns().length + dense.inputs()];
+    float[] leading = new float[dense.features()];
+    int count = 0;
     for (int i = 0; i < raw.columns().length; i++) {
-      if (dense != null && raw.columns()[i] < dense.features()) {
-        continue;
-      }
-      int input = known.find(raw.columns()[i]);
-      float value = raw.values()[i] * factors[input < 0 ? columns.length : input];
-      if (input < 0 && buckets > 0) {
-        input = columns.length + LongIndex.partitionOf(raw.columns()[i], buckets);
-      }
+      int feature = raw.columns()[i];
+      int input = feature < leading.length ? -1 : inputOf(feature);
       if (input >= 0) {
-        entries[count++] = Row.Sparse.entry(input, value);
+        entries[count++] = Row.Sparse.entry(input, raw.values()[i] * factorOf(input));
+      } else if (feature < leading.length) {
+        leading[feature] = raw.values()[i];
+      }
+    }
+    float[] scaled = new float[dense.inputs()];
+    dense.apply(leading, scaled);
+    for (int i = 0; i < scaled.length; i++) {
+      if (scaled[i] != 0) {
+        entries[count++] = Row.Sparse.entry(columns.length + buckets + i, scaled[i]);
       }
     }
     return Row.Sparse.ofEntries(inputs(), entries, count);
@@ -117,13 +150,28 @@ public final class Vocabulary implements SparseEncoding {
             .put("vocabulary.sizes", new int[] {features, buckets})
             .put("vocabulary.columns", columns)
             .put("vocabulary.factors", factors);
-    return dense == null ? tensors : dense.addTo(tensors);
+    PiecewiseEncoding encoding = dense.encoding();
+    return encoding == null || dense.inputs() == 0
+        ? tensors
+        : tensors
+            .put("dense.edges", encoding.edges())
+            .put("dense.bins", encoding.bins())
+            .put("dense.middle", dense.means())
+            .put("dense.factors", dense.factors());
   }
 
   /** The vocabulary among a model's tensors, if it has one. */
   public static Optional<Vocabulary> in(Bundle tensors) {
     if (!tensors.has("vocabulary.sizes")) {
       return Optional.empty();
+    }
+    Scaling dense = Scaling.NONE;
+    if (tensors.has("dense.edges")) {
+      PiecewiseEncoding encoding =
+          new PiecewiseEncoding(tensors.floats("dense.edges"), tensors.ints("dense.bins"));
+      dense =
+          new Scaling(
+              encoding, tensors.floats("dense.middle"), tensors.floats("dense.factors"), 0, 1);
     }
     int[] sizes = tensors.ints("vocabulary.sizes");
     return Optional.of(
@@ -132,6 +180,6 @@ public final class Vocabulary implements SparseEncoding {
             tensors.ints("vocabulary.columns"),
             tensors.floats("vocabulary.factors"),
             sizes[1],
-            DenseColumns.in(tensors).orElse(null)));
+            dense));
   }
 }

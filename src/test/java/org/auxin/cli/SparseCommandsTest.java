@@ -7,13 +7,19 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.auxin.TestSpark;
 import org.auxin.math.RandomStreams;
 import org.auxin.model.NetworkPredictor;
 import org.auxin.model.TableRow;
+import org.auxin.model.format.Json;
+import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.NetworkOptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -139,7 +145,7 @@ class SparseCommandsTest {
   }
 
   @Test
-  void aMethodThatNeedsDenseRowsSaysSoBeforeReading() {
+  void centringSparseRowsIsRefusedBeforeReading() {
     assertThat(
             CommandRun.refused(
                 "train",
@@ -148,11 +154,11 @@ class SparseCommandsTest {
                 folder.resolve("absent"),
                 "--model",
                 folder.resolve("m"),
-                "--rule",
-                "dfa",
+                "--set",
+                "network.scaling=columns",
                 "--set",
                 "network.recipe=sparse"))
-        .contains("--rule dfa needs dense rows");
+        .contains("would lose their zeros");
   }
 
   @Test
@@ -168,20 +174,74 @@ class SparseCommandsTest {
     assertThat(accuracy(model, reviews(folder.resolve("test.csv"), 500)))
         .as("any two columns give 0.75")
         .isGreaterThan(0.9);
+    assertThat(new StoredNetwork(ModelFolder.read(model)).model().members()).hasSize(3);
+    assertThat(ModelFolder.read(model).settings().get(NetworkOptions.AVERAGE)).isEqualTo(0.99);
+  }
+
+  @Test
+  void aTableWithWordsIsComparedByTheDefaultMethods() throws IOException {
+    Path output = folder.resolve("comparison");
+    CommandRun.ok(
+        "compare",
+        "--input",
+        reviews(folder.resolve("train.csv"), 400),
+        "--label",
+        "liked",
+        "--layers",
+        4,
+        "--epochs",
+        1,
+        "--partitions",
+        2,
+        "--output",
+        output);
     assertThat(
-            CommandRun.of(
-                    "train",
-                    "network",
-                    "--input",
-                    input,
-                    "--label",
-                    "liked",
-                    "--model",
-                    folder.resolve("n"),
-                    "--optimizer",
-                    "lbfgs")
-                .err())
-        .contains("--optimizer lbfgs needs dense rows", "input.ignore=user_id,review");
+            Json.object(Files.readString(output.resolve("comparison.json")))
+                .getAsJsonArray("methods")
+                .asList())
+        .hasSize(6)
+        .allSatisfy(
+            method ->
+                assertThat(method.getAsJsonObject().get("status").getAsString())
+                    .isEqualToIgnoringCase("ok"));
+  }
+
+  /** Each file has marks that the other lacks, and is as wide as its own last index. */
+  @Test
+  void aMergedModelKnowsTheFeaturesOfBoth() throws IOException {
+    List<Object> merge = new ArrayList<>(List.of("merge", "--merge", "average"));
+    for (int first : new int[] {2000, 3000}) {
+      Path rows =
+          Files.write(
+              folder.resolve(first + ".libsvm"),
+              IntStream.range(0, 40)
+                  .mapToObj(row -> row % 2 + " " + (first + row % 2) + ":1")
+                  .toList());
+      CommandRun.ok(
+          "train",
+          "network",
+          "--input",
+          rows,
+          "--model",
+          folder.resolve("m" + first),
+          "--layers",
+          "none",
+          "--optimizer",
+          "lbfgs",
+          "--epochs",
+          3,
+          "--partitions",
+          1);
+      merge.add(folder.resolve("m" + first));
+    }
+    merge.addAll(
+        List.of("--input", folder.resolve("2000.libsvm"), "--output", folder.resolve("m")));
+    CommandRun.ok(merge.toArray());
+    NetworkPredictor merged = NetworkPredictor.load(folder.resolve("m"));
+    assertThat(
+            IntStream.of(1999, 2000, 2999, 3000)
+                .mapToObj(index -> merged.classify(new int[] {index}, new float[] {1})))
+        .containsExactly("0", "1", "0", "1");
   }
 
   /** Never write this model again: it holds the hashes of words and ids to what was released. */

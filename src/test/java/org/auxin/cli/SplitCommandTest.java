@@ -14,7 +14,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.math.RandomStreams;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.model.format.StoredSplit;
+import org.auxin.network.TrainedNetwork;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -66,19 +69,49 @@ class SplitCommandTest {
     assertThat(rmse(split, input)).isLessThan(0.7 * before);
 
     CommandRun.ok(with(predict, "--model", split));
-    double[] ordinary = predictions();
+    double[] ordinary = predictions(1);
     assertThat(CommandRun.progressOf(with(predict, "--model", split, "--peers")))
         .contains("2 peers predicted 1,000 rows");
-    assertThat(predictions()).containsExactly(ordinary, within(1e-4));
+    assertThat(predictions(1)).containsExactly(ordinary, within(1e-4));
   }
 
   @Test
-  void refusesAnEnsemble() {
+  void splitsEachMemberOfAnEnsembleAndPredictsTheirMeanOnPeers() throws IOException {
     Path ensemble = Path.of("src/test/resources/formats/version-3/table/model");
-    assertThat(
-            CommandRun.refused("split", "--model", ensemble, "--output", folder.resolve("split")))
-        .contains("network.members=1");
-    assertThat(folder).isEmptyDirectory();
+    Path input = Path.of("src/test/resources/formats/version-1/network/table.csv");
+    Path split = folder.resolve("split");
+    CommandRun.ok(
+        "split",
+        "--model",
+        ensemble,
+        "--output",
+        split,
+        "--set",
+        "split.crossing=0.3",
+        "--input",
+        input,
+        "--epochs",
+        1);
+    StoredModel stored = ModelFolder.read(split);
+    List<TrainedNetwork> members = new StoredNetwork(stored).model().members();
+    assertThat(StoredSplit.in(stored)).hasSameSizeAs(members).hasSizeGreaterThan(1);
+    assertThat(zeros(members.get(1).weights()))
+        .isNotEmpty()
+        .isNotEqualTo(zeros(members.get(0).weights()));
+    Object[] predict = {
+      "predict",
+      "--model",
+      split,
+      "--input",
+      input,
+      "--overwrite",
+      "--output",
+      folder.resolve("out.csv")
+    };
+    CommandRun.ok(predict);
+    double[] ordinary = predictions(2);
+    CommandRun.ok(with(predict, "--peers"));
+    assertThat(predictions(2)).containsExactly(ordinary, within(1e-4));
   }
 
   private Path table() throws IOException {
@@ -91,10 +124,10 @@ class SplitCommandTest {
     return Files.write(folder.resolve("rows.csv"), lines);
   }
 
-  private double[] predictions() throws IOException {
+  private double[] predictions(int column) throws IOException {
     return Files.readAllLines(folder.resolve("out.csv")).stream()
         .skip(1)
-        .mapToDouble(line -> Double.parseDouble(line.split(",", -1)[1]))
+        .mapToDouble(line -> Double.parseDouble(line.split(",", -1)[column]))
         .toArray();
   }
 

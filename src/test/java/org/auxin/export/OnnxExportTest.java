@@ -104,7 +104,7 @@ class OnnxExportTest {
   }
 
   @Test
-  void sparseRowsComeAsDenseOnes() throws Exception {
+  void sparseRowsComeAsDenseOnesOrAsIndicesAndValues() throws Exception {
     SplittableRandom random = new SplittableRandom(1);
     Path rows =
         Files.write(
@@ -124,7 +124,23 @@ class OnnxExportTest {
     CommandRun.ok(
         "train", "network", "--input", rows, "--model", model, "--layers", "4", "--rounds", 1);
     assertThat(ModelFolder.read(model).weights().has("vocabulary.columns")).isTrue();
-    assertSameOutputs(model, NetworkPredictor.load(model));
+    NetworkPredictor predictor = NetworkPredictor.load(model);
+    assertSameOutputs(model, predictor);
+    // Training never saw feature 3, and the second row is padded.
+    long[][] indices = {{1599, 3, 0}, {2, 1599, 0}};
+    float[][] values = {{40, 9, 2}, {2, 140, 0}};
+    Path file = folder.resolve("sparse.onnx");
+    CommandRun.ok("export", "--model", model, "--inputs", "sparse", "--output", file);
+    try (OrtSession session = OrtEnvironment.getEnvironment().createSession(file.toString());
+        OrtSession.Result result =
+            session.run(Map.of("indices", tensor(indices), "values", tensor(values)))) {
+      assertClose(
+          result,
+          new double[][] {
+            predictor.probabilities(new int[] {1599, 3, 0}, values[0]),
+            predictor.probabilities(new int[] {2, 1599}, new float[] {2, 140})
+          });
+    }
   }
 
   @ParameterizedTest

@@ -15,6 +15,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
+import org.auxin.math.Row;
 import org.auxin.model.NetworkPredictor;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.ModelFolder;
@@ -166,6 +167,25 @@ class MethodContractTest {
             .filter(row -> Double.parseDouble(predicted[row]) == ROWS.labels()[row])
             .count();
     assertThat((double) correct).isCloseTo(scores.number("correct"), within(1.0));
+  }
+
+  /** Two rows in three carry the next class's label, and the weights outvote them. */
+  @ParameterizedTest
+  @MethodSource("methods")
+  void honoursTheWeightsOfRows(String method) {
+    RowBlock.Builder rows = new RowBlock.Builder(ToyProblems.WIDTH);
+    for (int row = 0; row < 360; row++) {
+      float[] features = new float[ToyProblems.WIDTH];
+      features[row % ToyProblems.CLASSES] = 1;
+      boolean right = row / ToyProblems.CLASSES % 3 == 0;
+      rows.add(
+          row, Row.of(features), (row + (right ? 0 : 1)) % ToyProblems.CLASSES, right ? 2.8 : 0.1);
+    }
+    RowBlock block = rows.build();
+    TrainedNetwork model =
+        ToyProblems.model(
+            config(method, "weight=w epochs=15 batch=36"), ToyProblems.dealt(block, 2));
+    assertThat(model.quality(model.score(block))).isCloseTo(2.8 / 3, within(1e-3));
   }
 
   /** Live asynchronous runs do not repeat, so the suite scripts their delays. */

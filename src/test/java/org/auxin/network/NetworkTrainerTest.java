@@ -70,7 +70,8 @@ class NetworkTrainerTest {
     Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(rows.build(), 11));
     TrainingConfig config = ToyProblems.config("seed=1");
     Scaling scaling =
-        FeatureStatistics.take(runner, config, Network.of(config, Shape.flat(3), 2)).scaling();
+        FeatureStatistics.take(runner, config, Network.of(config, Shape.flat(3), 2), true)
+            .scaling();
     assertThat(scaling.means()).containsExactly(3, 0.08f, 5);
     assertThat(scaling.factors()).containsExactly(1 / 3f, 0.1f, 0);
   }

@@ -1,7 +1,6 @@
 package org.auxin.network;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.Arrays;
@@ -109,8 +108,6 @@ class TableRecipeTest {
     assertThat(ToyProblems.config("network.recipe=table rule=admm").complete().asMap())
         .containsEntry("network.encoding", "piecewise")
         .containsEntry("network.average", "0.0");
-    assertThatThrownBy(() -> ToyProblems.config("strategy=dimat network.members=3"))
-        .hasMessageContaining("network.members needs --strategy sync or local-sgd");
   }
 
   /** Each member of an ensemble gets the messages of its counterparts, and no others. */
@@ -193,9 +190,12 @@ class TableRecipeTest {
         IntStream.range(0, 400).mapToDouble(row -> seen.weight(row) * seen.labels()[row]).sum()
             / Arrays.stream(seen.weights()).sum();
     assertThat(model.scaling().label(outputs(model, blind)[0])).isCloseTo(mean, within(0.05));
-    for (String method : List.of("rule=admm", "optimizer=lbfgs", "strategy=dimat")) {
-      assertThatThrownBy(() -> ToyProblems.config("weight=w " + method))
-          .hasMessageStartingWith("--" + method.replace('=', ' ') + " cannot honour the weights");
+    for (String method :
+        List.of("rule=admm", "optimizer=lbfgs", "optimizer=newton-cg", "strategy=dimat")) {
+      TrainedNetwork other = model("task=regress layers=none batch=400 " + method, blind, 2);
+      assertThat(other.scaling().label(outputs(other, blind)[0]))
+          .as(method)
+          .isCloseTo(mean, within(0.05));
     }
   }
 

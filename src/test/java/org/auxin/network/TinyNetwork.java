@@ -30,7 +30,7 @@ public record TinyNetwork(Network network, int rows) {
   /** Half way through a run, with the given key for the step. */
   public static Batch batch(Matrix inputs, long key, double... targets) {
     Pass pass = new Pass(Pass.Mode.TRAIN, key, LongStream.range(0, inputs.rows).toArray());
-    return new Batch(inputs, targets, pass, new float[inputs.rows], 0.5);
+    return new Batch(inputs, targets, pass, new float[inputs.rows], 0.5, new float[0]);
   }
 
   public Batch batch(long key) {

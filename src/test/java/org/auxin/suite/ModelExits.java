@@ -26,6 +26,7 @@ import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
 import org.auxin.ml.NetworkSplitter;
 import org.auxin.model.NetworkPredictor;
+import org.auxin.model.TableRow;
 import org.auxin.model.format.Json;
 
 /** The routes of the exits. A model from a file takes the commands, and any other takes Java. */
@@ -115,21 +116,50 @@ final class ModelExits {
     Path file = trained.path("model.onnx");
     ModelCase.command(List.of("export", "--model", trained.saved, "--output", file));
     NetworkPredictor predictor = NetworkPredictor.load(trained.saved);
-    float[][] features =
-        ModelCase.isTable(predictor)
-            ? trained.rows.tableRows(ModelWay.TEXT).stream()
-                .map(predictor::encode)
-                .toArray(float[][]::new)
-            : trained.rows.vectors();
     OrtEnvironment runtime = OrtEnvironment.getEnvironment();
     runtime.setTelemetry(false);
     try (OrtSession session = runtime.createSession(file.toString());
-        OnnxTensor input = OnnxTensor.createTensor(runtime, features);
-        OrtSession.Result result = session.run(Map.of("features", input))) {
+        OrtSession.Result result =
+            session.run(
+                onnxInputs(trained, predictor, session.getInputNames().contains("features")))) {
       return Arrays.stream((float[][]) result.get(0).getValue())
           .map(row -> IntStream.range(0, row.length).mapToDouble(i -> row[i]).toArray())
           .toArray(double[][]::new);
     }
+  }
+
+  private static Map<String, OnnxTensor> onnxInputs(
+      ModelCase trained, NetworkPredictor predictor, boolean dense) throws OrtException {
+    OrtEnvironment runtime = OrtEnvironment.getEnvironment();
+    if (!ModelCase.isTable(predictor)) {
+      return Map.of("features", OnnxTensor.createTensor(runtime, trained.rows.vectors()));
+    }
+    List<TableRow> rows = trained.rows.tableRows(ModelWay.TEXT);
+    if (dense) {
+      return Map.of(
+          "features",
+          OnnxTensor.createTensor(
+              runtime, rows.stream().map(predictor::encode).toArray(float[][]::new)));
+    }
+    int longest =
+        rows.stream().mapToInt(row -> predictor.encodeValues(row).length).max().orElseThrow();
+    long[][] indices =
+        rows.stream()
+            .map(
+                row ->
+                    Arrays.copyOf(
+                        Arrays.stream(predictor.encodeIndices(row)).asLongStream().toArray(),
+                        longest))
+            .toArray(long[][]::new);
+    float[][] values =
+        rows.stream()
+            .map(row -> Arrays.copyOf(predictor.encodeValues(row), longest))
+            .toArray(float[][]::new);
+    return Map.of(
+        "indices",
+        OnnxTensor.createTensor(runtime, indices),
+        "values",
+        OnnxTensor.createTensor(runtime, values));
   }
 
   /** A model that is merged with itself stays what it is. */
@@ -173,8 +203,9 @@ final class ModelExits {
       NetworkSplitter splitter = new NetworkSplitter(2).setOption("split.crossing", "1");
       splitter.setEpochs(1).setPartitions(1).setLearningRate(IDLE_RATE);
       // The rows come by the other way, so their labels are spelt otherwise than the model's.
-      Dataset<Row> data =
-          trained.rows.frame(rows == ModelWay.TEXT ? ModelWay.TYPED : ModelWay.TEXT);
+      // LIBSVM has no way by text.
+      boolean typed = rows == ModelWay.TEXT || trained.rows.input == ModelInput.LIBSVM;
+      Dataset<Row> data = trained.rows.frame(typed ? ModelWay.TYPED : ModelWay.TEXT);
       NetworkModel<?> model =
           trained.model instanceof NetworkRegressionModel regression
               ? splitter.split(regression, data)

@@ -1,10 +1,6 @@
 package org.auxin.suite;
 
 import static org.auxin.suite.ModelInput.LIBSVM;
-import static org.auxin.suite.ModelInput.TABLE;
-import static org.auxin.suite.ModelInput.TABLE_REGRESSION;
-import static org.auxin.suite.ModelInput.WORDS;
-import static org.auxin.suite.ModelInput.WORDS_REGRESSION;
 
 import java.util.List;
 import java.util.Optional;
@@ -45,31 +41,7 @@ record ModelRefusal(
               List.of(ModelWay.TEXT, ModelWay.TYPED),
               List.of(ModelExit.COMPARE),
               "",
-              "It is a command, and has no method in Java or Python. Write the DataFrame as Parquet."),
-          new ModelRefusal(
-              List.of(WORDS, WORDS_REGRESSION),
-              ANY_WAY,
-              List.of(ModelExit.ONNX),
-              "ONNX cannot hash them",
-              "ONNX has no operator for Auxin's hash of words and ids."),
-          new ModelRefusal(
-              List.of(WORDS, WORDS_REGRESSION, LIBSVM),
-              ANY_WAY,
-              List.of(ModelExit.MERGE),
-              "each have their own vocabulary",
-              "The first layers of two models stand for different features."),
-          new ModelRefusal(
-              List.of(WORDS, WORDS_REGRESSION, LIBSVM),
-              ANY_WAY,
-              List.of(ModelExit.SPLIT),
-              "A model of sparse rows cannot be split",
-              "Workers divide dense inputs among them."),
-          new ModelRefusal(
-              List.of(TABLE, TABLE_REGRESSION),
-              ANY_WAY,
-              List.of(ModelExit.SPLIT),
-              "An ensemble cannot be split",
-              "A table's default model has three members. Train it with `network.members=1`."));
+              "It is a command, and has no method in Java or Python. Write the DataFrame as Parquet."));
 
   static Optional<ModelRefusal> ofTraining(ModelInput input, ModelWay way) {
     return ALL.stream().filter(row -> row.covers(input, way) && row.exits.isEmpty()).findFirst();

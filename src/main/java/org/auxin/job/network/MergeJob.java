@@ -1,11 +1,11 @@
 package org.auxin.job.network;
 
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
@@ -16,6 +16,7 @@ import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.Network;
+import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.merge.CommonEncoding;
 import org.auxin.network.merge.MergeMethod;
@@ -24,13 +25,11 @@ import org.auxin.network.restore.Rules;
 import org.auxin.network.strategy.dimat.Dimat;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
-import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
-import org.auxin.spark.rdd.JavaSerialized;
-import org.auxin.spark.rows.RowBlocks;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 
 /**
@@ -44,8 +43,28 @@ public final class MergeJob {
 
   /** One of the models to merge. */
   private record Source(StoredModel stored, StoredNetwork network) {
-    int numFeatures() {
-      return network.features();
+    Scaling scaling() {
+      return network.model().scaling();
+    }
+
+    /** Its network for another number of inputs. */
+    Network with(int inputs) {
+      return Rules.network(
+          stored.settings(), Shape.flat(inputs), network.model().network().outputs());
+    }
+
+    /** Its network as it would be whatever its bins and its vocabulary. */
+    Network unencoded() {
+      return scaling().dense().encoding() == null ? network.model().network() : with(1);
+    }
+
+    /** The meaning of its features. A file of indices and values is as wide as its last index. */
+    List<?> features() {
+      InputSpec spec = stored.spec();
+      boolean indexed = scaling().sparse() != null && spec.indexBase().isPresent();
+      return List.of(
+          indexed ? spec.indexBase() : network.features(),
+          spec.table().map(TableLayout::encoding).orElse(List.of()));
     }
   }
 
@@ -66,12 +85,12 @@ public final class MergeJob {
       checkAlike(first, models.get(i), i + 1);
     }
     List<RowBlock> drawn =
-        samples.stream().map(data -> draw(data, input, first.numFeatures())).toList();
+        samples.stream().map(data -> draw(data, input, first.network().features())).toList();
     long start = System.nanoTime();
     List<TrainedNetwork> networks = models.stream().map(model -> model.network().model()).toList();
     SavedMerge.Merged merged =
         SavedMerge.of(
-            CommonEncoding.of(networks, inputs -> network(first, Shape.flat(inputs))),
+            CommonEncoding.of(networks, first::with),
             drawn.size() == 1 ? Collections.nCopies(models.size(), drawn.get(0)) : drawn,
             pooled(drawn),
             merge,
@@ -79,15 +98,22 @@ public final class MergeJob {
     Map<String, Double> summary = new TreeMap<>();
     summary.put("mergedModels", (double) models.size());
     summary.put("disagreement", merged.disagreement());
-    History history =
-        new History(
-            (System.nanoTime() - start) / 1e9, 0, Traffic.NONE, TimeSpent.NONE, List.of(), summary);
+
     return StoredNetwork.store(
         new Selected<>(merged.model(), ""),
         first.network().labels(),
         first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
-        first.stored.spec(),
-        Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1));
+        Collections.max(models, Comparator.comparingInt(model -> model.network().features()))
+            .stored
+            .spec(),
+        metrics(start, summary));
+  }
+
+  /** The text of metrics.json for work on the driver that began at a {@link System#nanoTime}. */
+  static String metrics(long start, Map<String, Double> summary) {
+    double seconds = (System.nanoTime() - start) / 1e9;
+    History history = new History(seconds, 0, Traffic.NONE, TimeSpent.NONE, List.of(), summary);
+    return Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1);
   }
 
   /** Refuses an unknown method, and counts that do not go together. */
@@ -104,19 +130,16 @@ public final class MergeJob {
   }
 
   private static void checkAlike(Source first, Source other, int number) {
-    Network mine = unencoded(first);
-    Network theirs = unencoded(other);
+    Network mine = first.unencoded();
+    Network theirs = other.unencoded();
     TrainedNetwork own = first.network().model();
     TrainedNetwork foreign = other.network().model();
-    if (own.scaling().sparse() != null || foreign.scaling().sparse() != null) {
-      throw new UserException(
-          "Models of sparse rows each have their own vocabulary, and cannot be merged. Train one model on all the rows, or each with network.recipe=plain.");
-    }
+
     String difference = "";
     if (!first.network().labels().names().equals(other.network().labels().names())) {
       difference = "classes";
     } else if (!mine.blocks().input().equals(theirs.blocks().input())
-        || !columns(first).equals(columns(other))) {
+        || !first.features().equals(other.features())) {
       difference = "features";
     } else if (!mine.blocks().equals(theirs.blocks())) {
       difference = "layers or activation";
@@ -124,6 +147,7 @@ public final class MergeJob {
         || !mine.parameterSpecs().equals(theirs.parameterSpecs())) {
       difference = "loss or rule";
     } else if ((own.scaling().encoding() == null) != (foreign.scaling().encoding() == null)
+        || (own.scaling().sparse() == null) != (foreign.scaling().sparse() == null)
         || own.members().size() != foreign.members().size()) {
       difference = "encoding or number of members";
     }
@@ -135,48 +159,20 @@ public final class MergeJob {
     }
   }
 
-  /** The model's network as it would be for raw features, whatever its bins. */
-  private static Network unencoded(Source model) {
-    TrainedNetwork trained = model.network().model();
-    return trained.scaling().encoding() == null
-        ? trained.network()
-        : network(model, Shape.flat(model.numFeatures()));
-  }
-
-  private static Network network(Source model, Shape input) {
-    return Rules.network(
-        model.stored.settings(), input, model.network().model().network().outputs());
-  }
-
-  /** What each feature means, if the model was trained on a table. */
-  private static List<List<String>> columns(Source model) {
-    return model.stored.spec().table().map(TableLayout::encoding).orElse(List.of());
-  }
-
   /** Networks with different numbers of inputs draw different weights from one seed. */
   private static boolean startsLike(Source first, Source other) {
     return first.stored.seed() == other.stored.seed()
         && other.stored.settings().get(Dimat.START).equals("shared")
-        && first.network().model().network().inputs() == other.network().model().network().inputs();
+        && first.scaling().inputs() == other.scaling().inputs();
   }
 
   /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
   private static RowBlock draw(Dataset<?> sample, ModelInput input, int width) {
-    JavaRDD<RowBlock> pieces = input.checked(sample).read(sample, width);
-    long rows = pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
-    if (rows == 0) {
+    RowBlock drawn = RowSample.draw(input.checked(sample).read(sample, width), SAMPLE_ROWS, width);
+    if (drawn.count() == 0) {
       throw new UserException("A sample has no rows. Check the input.");
     }
-    double share = (double) SAMPLE_ROWS / rows;
-    return RowBlocks.merge(
-        pieces
-            .map(
-                piece ->
-                    new JavaSerialized<>(
-                        share >= 1 ? piece : HoldOut.of(share, 0).validation(piece)))
-            .collect()
-            .iterator(),
-        width);
+    return drawn;
   }
 
   private static RowBlock pooled(List<RowBlock> samples) {

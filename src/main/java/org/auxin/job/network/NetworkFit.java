@@ -69,7 +69,12 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
               () -> spec.description().map(DataDescription::rows).orElseGet(data::count),
               () ->
                   Failures.unwrapped(
-                      () -> count(scratch.cache(kept).map(piece -> piece.value), spec)));
+                      () -> count(scratch.cache(kept).map(piece -> piece.value), spec)),
+              rows ->
+                  RowSample.draw(
+                      kept.map(piece -> piece.value),
+                      rows,
+                      spec.table().orElseThrow().denseWidth()));
       NetworkPlan plan =
           NetworkPlanner.plan(new NetworkPlanner.Request(given, this::resumed), profile, cluster());
       plan.explain(job.progress());

@@ -41,13 +41,11 @@ final class PeerPredictions {
       FeatureColumn features,
       List<OutputColumn> added,
       StructType schema) {
-    Assignment assignment =
-        StoredSplit.in(model)
-            .orElseThrow(
-                () ->
-                    new UserException(
-                        "This model has no workers to predict on. Split it first, with 'auxin"
-                            + " split' or NetworkSplitter."));
+    List<Assignment> assignments = StoredSplit.in(model);
+    if (assignments.isEmpty()) {
+      throw new UserException(
+          "This model has no workers to predict on. Split it first, with 'auxin split' or NetworkSplitter.");
+    }
     TrainedNetwork network = new StoredNetwork(model).model();
     // Outputs find their rows by position, so the rows must never be computed in another order.
     Dataset<Row> fixed = rows.localCheckpoint();
@@ -56,7 +54,7 @@ final class PeerPredictions {
         fixed.select(FeatureColumn.named(fixed.columns()[kept]).as(features.name()));
     SplitPrediction result =
         SplitPrediction.of(
-            new SplitInference(network, assignment),
+            new SplitInference(network, assignments),
             RowBlocks.read(inputs, features, network.scaling().features()),
             network.network().outputs(),
             progress);
@@ -64,7 +62,7 @@ final class PeerPredictions {
         String.format(
             Locale.ROOT,
             "%d peers predicted %,d rows in %.2f s, and sent %,d bytes.",
-            assignment.workers(),
+            assignments.get(0).workers(),
             result.outputs().rows,
             result.seconds(),
             result.bytesSent()));
@@ -78,9 +76,7 @@ final class PeerPredictions {
             .zipWithIndex()
             .map(
                 row -> {
-                  Matrix all = shared.value().value;
-                  double[] outputs = all.slice(row._2().intValue(), 1).toDoubles();
-                  Arrays.setAll(outputs, i -> scaling.label(outputs[i]));
+                  double[] outputs = scaling.labels(shared.value().value, row._2().intValue());
                   Object[] cells = new Object[kept + added.size()];
                   Arrays.setAll(
                       cells,

@@ -2,7 +2,7 @@ package org.auxin.job.network;
 
 import com.google.gson.JsonObject;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
@@ -11,14 +11,12 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Arguments;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
+import org.auxin.error.DivergenceException;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.job.FitContext;
 import org.auxin.job.LabelColumn;
 import org.auxin.job.ModelInput;
-import org.auxin.math.Backend;
 import org.auxin.model.format.Json;
-import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
@@ -26,22 +24,20 @@ import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Recipe;
+import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.plan.ConfigResolver;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.rule.Backprop;
-import org.auxin.network.split.FineTuning;
+import org.auxin.network.split.Masked;
 import org.auxin.network.split.RePurpose;
 import org.auxin.network.split.SplitFlags;
-import org.auxin.rounds.Evaluation;
-import org.auxin.rounds.History;
+import org.auxin.network.train.NetworkTrainer;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
-import org.auxin.rounds.TimeSpent;
-import org.auxin.rounds.Traffic;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.runner.SparkFit;
 import org.jspecify.annotations.Nullable;
@@ -67,26 +63,52 @@ public record SplitJob(Arguments arguments, Progress progress) {
   public StoredModel split(StoredModel stored, @Nullable Tuning tuning) {
     RePurpose method = method();
     StoredNetwork model = new StoredNetwork(stored);
-    TrainedNetwork plain = plain(model.model());
+    Network trained = model.model().network();
+    Scaling scaling = model.model().scaling();
+    // The result is the same function, without whatever its rule kept for training.
+    Network plain = new Network(trained.blocks(), trained.loss(), new Backprop());
     long start = System.nanoTime();
-    RePurpose.Result result = method.apply(plain.network().blocks(), plain.weights());
-    TrainedNetwork pruned = new TrainedNetwork(plain.network(), plain.scaling(), result.weights());
-    History none =
-        new History(
-            (System.nanoTime() - start) / 1e9,
-            0,
-            Traffic.NONE,
-            TimeSpent.NONE,
-            List.of(),
-            Map.of());
-    SparkFit.Result<TrainedNetwork> tuned =
+    List<RePurpose.Result> results =
+        model.model().members().stream()
+            .map(
+                member ->
+                    method.apply(
+                        plain.blocks(),
+                        Arrays.copyOf(
+                            member.feedforwardWeights(stored.settings()), plain.parameters())))
+            .toList();
+    List<TrainedNetwork> pruned =
+        results.stream()
+            .map(
+                result ->
+                    new TrainedNetwork(
+                        new Network(
+                            plain.blocks(),
+                            plain.loss(),
+                            new Masked(result.weights(), result.pruned().toLongArray())),
+                        scaling,
+                        result.weights()))
+            .toList();
+    SparkFit.Result<Selected<TrainedNetwork>> tuned =
         tuning == null
             ? new SparkFit.Result<>(
-                pruned, Metrics.of(none, Evaluation.NONE, Backend.get().description(), "driver", 1))
-            : fineTune(model, tuning, pruned, result.pruned());
+                new Selected<>(TrainedNetwork.of(pruned), ""), MergeJob.metrics(start, Map.of()))
+            : fineTune(model, tuning, pruned);
+    if (!tuned.model().divergence().isEmpty()) {
+      throw new DivergenceException("Fine-tuning diverged. Lower --learning-rate.");
+    }
+    Map<String, Double> counts = new LinkedHashMap<>();
+    for (int member = 0; member < results.size(); member++) {
+      results
+          .get(member)
+          .assignment()
+          .counts(tuned.model().model().member(member))
+          .forEach((name, count) -> counts.merge(name, count, Double::sum));
+    }
+    counts.put(
+        "eta2", results.stream().mapToDouble(RePurpose.Result::eta2).average().orElseThrow());
     JsonObject metrics = Json.object(tuned.metrics());
-    Json.addAll(metrics, result.assignment().counts(tuned.model()));
-    metrics.addProperty("eta2", result.eta2());
+    Json.addAll(metrics, counts);
     Settings settings =
         arguments
             .options()
@@ -95,41 +117,12 @@ public record SplitJob(Arguments arguments, Progress progress) {
             .with(MethodAxis.RULE.key(), Backprop.ENTRY.name());
     return StoredSplit.with(
         StoredNetwork.store(
-            new Selected<>(tuned.model(), ""),
-            model.labels(),
-            settings,
-            stored.spec(),
-            Json.text(metrics)),
-        result.assignment());
+            tuned.model(), model.labels(), settings, stored.spec(), Json.text(metrics)),
+        results.stream().map(RePurpose.Result::assignment).toList());
   }
 
-  /** The same function, without whatever its rule kept for training. */
-  private static TrainedNetwork plain(TrainedNetwork model) {
-    if (model.scaling().sparse() != null) {
-      throw new UserException(
-          "A model of sparse rows cannot be split. Train it with network.recipe=plain.");
-    }
-    if (model.members().size() > 1) {
-      throw new UserException("An ensemble cannot be split. Train it with network.members=1.");
-    }
-    Network network = model.network();
-    float[] weights =
-        network
-            .rule()
-            .feedforwardWeights(network.blocks(), model.weights())
-            .orElseThrow(
-                () ->
-                    new UserException(
-                        "This model's rule predicts by relaxation and not in one pass, so it cannot"
-                            + " be split. Train it by another rule."));
-    return new TrainedNetwork(
-        new Network(network.blocks(), network.loss(), new Backprop()),
-        model.scaling(),
-        Arrays.copyOf(weights, network.blocks().parameters()));
-  }
-
-  private SparkFit.Result<TrainedNetwork> fineTune(
-      StoredNetwork model, Tuning tuning, TrainedNetwork start, BitSet pruned) {
+  private SparkFit.Result<Selected<TrainedNetwork>> fineTune(
+      StoredNetwork model, Tuning tuning, List<TrainedNetwork> pruned) {
     FitContext context = new FitContext(tuning.rows.sparkSession(), arguments, progress);
     int partitions = context.partitions();
     TrainingConfig asked =
@@ -160,6 +153,6 @@ public record SplitJob(Arguments arguments, Progress progress) {
                 RowBlocks.deal(
                         rows, model.features(), partitions, RowBlocks.Placement.DEALT, scratch)
                     .map(Shard::new),
-            tuner -> new FineTuning(tuner, config, start, pruned));
+            tuner -> NetworkTrainer.continuing(tuner, config, pruned));
   }
 }

@@ -3,19 +3,19 @@ package org.auxin.model.format;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.UnaryOperator;
+import java.util.function.BiConsumer;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
+import org.auxin.network.Batch;
 import org.auxin.network.Network;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
@@ -43,7 +43,8 @@ public final class StoredNetwork {
   private final Labels labels;
 
   /** Buffers that no thread is using. */
-  private final Queue<UnaryOperator<Matrix>> idle = new ConcurrentLinkedQueue<>();
+  private final Queue<BiConsumer<RowBlock, BiConsumer<Batch, Matrix>>> idle =
+      new ConcurrentLinkedQueue<>();
 
   public StoredNetwork(StoredModel stored) {
     JsonObject details = stored.detailsObject();
@@ -123,7 +124,8 @@ public final class StoredNetwork {
       details.add(BINS, Json.GSON.toJsonTree(encoding.bins()));
       weights.put(EDGES, encoding.edges());
     }
-    if (model.scaling().sparse() instanceof Vocabulary vocabulary) {
+    Vocabulary vocabulary = model.scaling().sparse();
+    if (vocabulary != null) {
       vocabulary.toBundle().tensors().forEach(weights::put);
     }
     List<TrainedNetwork> members = model.members();
@@ -160,41 +162,19 @@ public final class StoredNetwork {
 
   /** For each row a score for each class, or the one predicted value in the label's units. */
   public double[][] outputs(List<? extends Row> rows) {
-    return model.scaling().sparse() == null ? denseOutputs(rows) : sparseOutputs(rows);
-  }
-
-  private double[][] sparseOutputs(List<? extends Row> rows) {
     RowBlock.Builder block = new RowBlock.Builder(features());
     rows.forEach(row -> block.add(0, row, 0));
     List<double[]> result = new ArrayList<>();
-    model.predict(
-        block.build(), (batch, outputs) -> Collections.addAll(result, inLabelUnits(outputs)));
-    return result.toArray(new double[0][]);
-  }
-
-  private double[][] denseOutputs(List<? extends Row> rows) {
-    Matrix inputs = new Matrix(rows.size(), model.scaling().inputs());
-    float[] values = new float[features()];
-    float[] scaled = new float[inputs.columns];
-    for (int i = 0; i < inputs.rows; i++) {
-      rows.get(i).copyTo(values, 0);
-      model.scaling().apply(values, scaled);
-      System.arraycopy(scaled, 0, inputs.data, inputs.start(i), scaled.length);
-    }
-    UnaryOperator<Matrix> predictor = Objects.requireNonNullElseGet(idle.poll(), model::predictor);
-    double[][] result = inLabelUnits(predictor.apply(inputs));
+    var predictor = Objects.requireNonNullElseGet(idle.poll(), model::visitor);
+    predictor.accept(
+        block.build(),
+        (batch, outputs) -> {
+          for (int row = 0; row < outputs.rows; row++) {
+            result.add(model.scaling().labels(outputs, row));
+          }
+        });
     idle.add(predictor);
-    return result;
-  }
-
-  private double[][] inLabelUnits(Matrix outputs) {
-    double[][] result = new double[outputs.rows][outputs.columns];
-    for (int i = 0; i < outputs.rows; i++) {
-      for (int j = 0; j < outputs.columns; j++) {
-        result[i][j] = model.scaling().label(outputs.get(i, j));
-      }
-    }
-    return result;
+    return result.toArray(new double[0][]);
   }
 
   static Labels labels(JsonObject details) {

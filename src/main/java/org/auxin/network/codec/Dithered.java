@@ -1,6 +1,5 @@
 package org.auxin.network.codec;
 
-import java.util.List;
 import java.util.Optional;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.Quantiser;
@@ -27,12 +26,7 @@ public record Dithered(int levels, int block, boolean entropy, ErrorFeedbackConf
           NAME,
           "a few levels a value, with shared noise that makes the rounding unbiased",
           ErrorFeedbackConfig.THESIS,
-          List.of(
-              LEVELS,
-              BLOCK,
-              ENTROPY,
-              ErrorFeedbackConfig.feedbackOption(NAME),
-              ErrorFeedbackConfig.averageOption(NAME)),
+          ErrorFeedbackConfig.options(NAME, LEVELS, BLOCK, ENTROPY),
           s ->
               new Dithered(
                   s.get(LEVELS), s.get(BLOCK), s.get(ENTROPY), ErrorFeedbackConfig.of(NAME, s, 0)));

@@ -45,11 +45,7 @@ public record LinearCode(
           NAME,
           "a random projection that all partitions share, so that codes can be added",
           ErrorFeedbackConfig.THESIS,
-          List.of(
-              FOLD,
-              PARTICIPATION,
-              ErrorFeedbackConfig.feedbackOption(NAME),
-              ErrorFeedbackConfig.averageOption(NAME)),
+          ErrorFeedbackConfig.options(NAME, FOLD, PARTICIPATION),
           s ->
               new LinearCode(
                   s.get(FOLD),

@@ -1,6 +1,5 @@
 package org.auxin.network.codec;
 
-import java.util.List;
 import java.util.Optional;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.Quantiser;
@@ -36,12 +35,7 @@ public record NestedDithered(int levels, int cell, int block, ErrorFeedbackConfi
           NAME,
           "as dithered, but half the partitions send less, and the rest is inferred from the others",
           ErrorFeedbackConfig.THESIS,
-          List.of(
-              LEVELS,
-              CELL,
-              BLOCK,
-              ErrorFeedbackConfig.feedbackOption(NAME),
-              ErrorFeedbackConfig.averageOption(NAME)),
+          ErrorFeedbackConfig.options(NAME, LEVELS, CELL, BLOCK),
           s ->
               new NestedDithered(
                   s.get(LEVELS), s.get(CELL), s.get(BLOCK), ErrorFeedbackConfig.of(NAME, s, 0)));

@@ -43,12 +43,7 @@ public record Qcs(
           NAME,
           "a few levels for each of a few random projections",
           ErrorFeedbackConfig.THESIS,
-          List.of(
-              FOLD,
-              LEVELS,
-              ESTIMATE,
-              ErrorFeedbackConfig.feedbackOption(NAME),
-              ErrorFeedbackConfig.averageOption(NAME)),
+          ErrorFeedbackConfig.options(NAME, FOLD, LEVELS, ESTIMATE),
           Qcs::of);
 
   static Option<Integer> foldOption(String codec, int fold) {

@@ -1,6 +1,5 @@
 package org.auxin.network.codec;
 
-import java.util.List;
 import java.util.Optional;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.Quantiser;
@@ -27,11 +26,7 @@ public record Syndrome(int levels, int block, ErrorFeedbackConfig errorFeedback)
           "the same weights as dithered; half the partitions send only parity checks of their"
               + " levels, and the rest is entropy coded",
           ErrorFeedbackConfig.THESIS,
-          List.of(
-              LEVELS,
-              BLOCK,
-              ErrorFeedbackConfig.feedbackOption(NAME),
-              ErrorFeedbackConfig.averageOption(NAME)),
+          ErrorFeedbackConfig.options(NAME, LEVELS, BLOCK),
           s -> new Syndrome(s.get(LEVELS), s.get(BLOCK), ErrorFeedbackConfig.of(NAME, s, 0)));
 
   @Override

@@ -8,7 +8,7 @@ import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Activation;
 import org.auxin.layer.Loss;
-import org.auxin.math.Blas;
+import org.auxin.layer.Matrices;
 import org.auxin.math.Matrix;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Rule;
@@ -77,28 +77,21 @@ public record Admm(
   private static final Option<Double> BETA =
       Option.positive("admm.beta", 1, "the penalty on a layer's slacks, as a multiple of its rho");
   private static final Option<Double> CURVATURE =
-      Option.number(
+      Option.nonNegative(
           "admm.curvature",
           0,
-          0,
-          Double.MAX_VALUE,
           "of the quadratic that stands in for the loss; 0 chooses by the loss and the depth");
   private static final Option<Double> RIDGE =
-      Option.number(
-          "admm.ridge", 0.1, 0, Double.MAX_VALUE, "the penalty on weights, for each 3,000 rows");
+      Option.nonNegative("admm.ridge", 0.1, "the penalty on weights, for each 3,000 rows");
   private static final Option<Double> SHRINKAGE =
-      Option.number(
+      Option.nonNegative(
           "admm.shrinkage",
           0.2,
-          0,
-          Double.MAX_VALUE,
           "more ridge that fades over the run, as a share of the inputs' mean square");
   private static final Option<Double> DAMPING =
-      Option.number(
+      Option.nonNegative(
           "admm.damping",
           0.5,
-          0,
-          Double.MAX_VALUE,
           "the pull towards the last weights, in squared lengths of a layer's input");
   private static final Option<Double> LEARNING_RATE =
       LearningRate.option("admm", 1, "the share of the way to the solved weights that a step goes");
@@ -195,15 +188,9 @@ public record Admm(
         ridge * (double) rows / RIDGE_ROWS / penalty(layers, layer)
             + fading * RidgeSolver.trace(gram) / gram.rows;
     double rateFactor = Math.min(1, Math.min(done / RISE, (1 - done) / FALL));
-    Blas.axpy(weights.size(), (float) -decay, weights.data, weights.offset, right.data, 0);
+    Matrices.add(-decay, weights, right);
     Matrix change =
         RidgeSolver.solve(gram, decay + damping * RidgeSolver.trace(gram) / (double) rows, right);
-    Blas.axpy(
-        weights.size(),
-        (float) (learningRate * rateFactor),
-        change.data,
-        0,
-        weights.data,
-        weights.offset);
+    Matrices.add(learningRate * rateFactor, change, weights);
   }
 }

@@ -6,7 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.auxin.math.Blas;
+import org.auxin.layer.Matrices;
 import org.auxin.math.Matrix;
 import org.auxin.network.BatchSampler;
 import org.auxin.network.Batches;
@@ -14,6 +14,7 @@ import org.auxin.network.ParameterSlice;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.Replica;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
@@ -40,7 +41,7 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
     List<Bundle> reports = runner.run(this, rounds);
     StrategyDriver.Result result = Replica.gather(plan, reports);
     Bundle total =
-        reports.stream().map(r -> r.part("tally")).reduce(emptyTally(), Collectives::add);
+        reports.stream().map(r -> r.part("tally")).reduce(new Bundle(), Collectives::add);
     double rows = (double) Math.max(1, total.count("rows"));
     Map<String, Double> measures = new LinkedHashMap<>(result.measures());
     measures.put("outputResidual", Math.sqrt(total.doubles(RESIDUALS)[0] / rows));
@@ -51,10 +52,6 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
   @Override
   public Worker open(PartitionInfo place, Shard shard, Bundle state) {
     return new Member(place, shard, state);
-  }
-
-  private static Bundle emptyTally() {
-    return new Bundle().putNumber("loss", 0).putCount("rows", 0).put(RESIDUALS, new double[2]);
   }
 
   private static int levels(int partitions) {
@@ -75,7 +72,7 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
     /** The sums of each layer that this partition has yet to pass on or solve. */
     private final Bundle held;
 
-    private Bundle tally;
+    private final Tally tally;
 
     Member(PartitionInfo place, Shard shard, Bundle state) {
       this.place = place;
@@ -87,7 +84,7 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
       sampler = plan.config().sampler().open(plan, place, new Bundle());
       slacks = new SlackStep(admm, layers);
       held = state.part("held");
-      tally = state.has("tally") ? state.part("tally") : emptyTally();
+      tally = new Tally(state.part("tally"));
     }
 
     @Override
@@ -130,20 +127,21 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
         sums.add(SlackStep.emptySums(layers, layer));
         held.put(name(layer), sums.get(layer));
       }
+      double[] residuals =
+          Collectives.add(tally.sums(), new Bundle().put(RESIDUALS, new double[2]))
+              .doubles(RESIDUALS);
       int[] rows = sampler.rows(step, unscored -> new float[unscored.length]);
       if (rows.length > 0) {
         slacks.prepare(weights);
       }
       for (int from = 0; from < rows.length; from += ForwardPass.ROWS) {
         int[] some = Arrays.copyOfRange(rows, from, Math.min(rows.length, from + ForwardPass.ROWS));
-        tally.doubles("loss")[0] += slacks.add(batches.of(some, 0), sums);
+        tally.add(slacks.add(batches.of(some, 0), sums), some.length);
         for (int layer = 0; layer <= layers.top(); layer++) {
           Matrix move = slacks.move(layer);
-          tally.doubles(RESIDUALS)[layer == layers.top() ? 0 : 1] +=
-              Blas.dot(move.size(), move.data, 0, move.data, 0);
+          residuals[layer == layers.top() ? 0 : 1] += Matrices.dot(move, move);
         }
       }
-      tally.longs("rows")[0] += rows.length;
     }
 
     /**
@@ -178,14 +176,13 @@ record AdmmSteps(Admm admm, TrainingPlan plan, DenseLayers layers, long first, i
       ParameterSlice slice =
           ParameterSlice.cut(plan.network().parameterSpecs(), place.partitions(), false)
               .get(place.partition());
-      Bundle report = new Bundle().put("tally", tally).putCount("from", slice.from());
+      Bundle report = new Bundle().put("tally", tally.take()).putCount("from", slice.from());
       context.report(report.put("weights", weights, slice.from(), slice.length()));
-      tally = emptyTally();
     }
 
     @Override
     public Bundle save() {
-      return new Bundle().put("weights", weights).put("held", held).put("tally", tally);
+      return new Bundle().put("weights", weights).put("held", held).put("tally", tally.sums());
     }
 
     private static String name(int layer) {

@@ -1,13 +1,10 @@
 package org.auxin.network.coordinates;
 
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
-import org.auxin.config.Option;
 import org.auxin.layer.Architecture;
+import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
-import org.auxin.optim.LearningRateSchedule;
 
 /** Compatibility checks that ADMM and MAC share. */
 final class CoordinateCompatibility {
@@ -32,20 +29,13 @@ final class CoordinateCompatibility {
     if (!config.name(MethodAxis.STRATEGY).equals(strategy)) {
       return Optional.of(rule + " runs only under --strategy " + strategy);
     }
-    List<Option<?>> ignored =
-        new ArrayList<>(List.of(LearningRateSchedule.DECAY, LearningRateSchedule.WARM_UP));
-    for (MethodAxis axis : MethodAxis.values()) {
-      if (axis == MethodAxis.RULE || axis == MethodAxis.STRATEGY) {
-        continue;
-      }
-      if (!config.isDefault(axis)) {
-        return Optional.of(rule + " has steps of its own, and no use for --" + axis.key());
-      }
-      ignored.addAll(config.options(axis));
-    }
-    return ignored.stream()
-        .filter(option -> !config.settings().get(option).equals(option.defaultValue()))
-        .map(option -> rule + " has steps of its own, and no use for " + option.key())
-        .findFirst();
+    return Compatibility.onlyDefaults(
+            config,
+            rule + " has steps of its own, and no use for",
+            MethodAxis.OPTIMIZER,
+            MethodAxis.PRECONDITIONER,
+            MethodAxis.CODEC,
+            MethodAxis.SAMPLER)
+        .or(() -> Compatibility.noSchedule(config, rule, config.options(MethodAxis.OPTIMIZER)));
   }
 }

@@ -65,19 +65,4 @@ record DenseLayers(int[] widths, Activation activation, Loss loss) implements Se
   boolean isPiecewiseLinear() {
     return activation == Activation.RELU || activation == Activation.CUTOFF;
   }
-
-  /** A buffer for the inputs of a layer, with the ones in place. */
-  Matrix inputBuffer(int layer, int rows) {
-    Matrix scratch = new Matrix(rows, inputs(layer));
-    scratch.fill(1);
-    return scratch;
-  }
-
-  /** Copies rows to a layer's input buffer, and returns the part that they fill. */
-  static Matrix withOnes(Matrix rows, Matrix scratch) {
-    for (int row = 0; row < rows.rows; row++) {
-      System.arraycopy(rows.data, rows.start(row), scratch.data, scratch.start(row), rows.columns);
-    }
-    return scratch.top(rows.rows);
-  }
 }

@@ -1,6 +1,7 @@
 package org.auxin.network.coordinates;
 
 import java.util.Arrays;
+import org.auxin.layer.RowBuffer;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
@@ -11,6 +12,7 @@ final class ForwardPass {
   static final int ROWS = 256;
 
   private final DenseLayers layers;
+  private final RowBuffer[] padded;
   private final Matrix[] inputs;
   private final Matrix[] sums;
   private final Matrix[] outputs;
@@ -22,33 +24,35 @@ final class ForwardPass {
     inputs = new Matrix[layers.top() + 1];
     sums = new Matrix[layers.top() + 1];
     outputs = new Matrix[layers.top()];
-    Arrays.setAll(inputs, layer -> layers.inputBuffer(layer, ROWS));
+    padded = new RowBuffer[inputs.length];
+    Arrays.setAll(padded, layer -> new RowBuffer(layers.inputs(layer)));
     Arrays.setAll(sums, layer -> new Matrix(ROWS, layers.units(layer)));
     Arrays.setAll(outputs, layer -> new Matrix(ROWS, layers.units(layer)));
     slopes = new Matrix(ROWS, layers.units(layers.top()));
   }
 
-  /** Runs a batch through the network, and returns the sum of its losses. */
+  /** Runs a batch through the network, and returns the weighted sum of its losses. */
   double run(float[] weights, Batch batch) {
     rows = batch.count();
     for (int layer = 0; layer <= layers.top(); layer++) {
-      Matrix input =
-          DenseLayers.withOnes(layer == 0 ? batch.inputs() : output(layer - 1), inputs[layer]);
-      Blas.times(1, input, layers.matrix(weights, layer), 0, sum(layer));
+      inputs[layer] = padded[layer].withOnes(layer == 0 ? batch.inputs() : output(layer - 1));
+      Blas.times(1, inputs[layer], layers.matrix(weights, layer), 0, sum(layer));
       if (layer < layers.top()) {
         layers.activation().apply(sums[layer].data, outputs[layer].data, sum(layer).size());
       }
     }
     double loss = 0;
     for (int row = 0; row < rows; row++) {
-      loss += layers.loss().of(sums[layers.top()], row, batch.targets()[row], slopes);
+      loss +=
+          batch.weight(row)
+              * layers.loss().of(sums[layers.top()], row, batch.targets()[row], slopes);
     }
     return loss;
   }
 
   /** What a layer read, with its column of ones. */
   Matrix input(int layer) {
-    return inputs[layer].top(rows);
+    return inputs[layer];
   }
 
   /** A layer's weighted sums, before any activation. */

@@ -42,11 +42,9 @@ public record Mac(
   private static final Option<Double> MU_GROWTH =
       Option.number("mac.mu-growth", 1.05, 1, 100, "its factor from one round to the next");
   private static final Option<Double> CURVATURE =
-      Option.number(
+      Option.nonNegative(
           "mac.curvature",
           0,
-          0,
-          Double.MAX_VALUE,
           "of the quadratic that stands in for the loss; 0 is 0.25 for softmax and 2 for the others");
   private static final Option<Double> SHRINKAGE =
       Option.number(

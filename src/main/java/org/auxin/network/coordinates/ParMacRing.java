@@ -34,11 +34,10 @@ public record ParMacRing(int longest) implements TrainingStrategy {
   private static final long MAX_COORDINATES = 400_000_000;
 
   private static final Option<Integer> LONGEST =
-      Option.integer(
+      Option.atLeast(
           "ring.longest",
           16,
           1,
-          Integer.MAX_VALUE,
           "the most partitions in a ring; more form several rings, whose units are averaged");
 
   public static final MethodEntry<TrainingStrategy> ENTRY =

@@ -36,13 +36,7 @@ final class RidgeSolver {
     Matrix weights = layer.top(layer.rows - 1);
     Matrix gram = new Matrix(weights.columns, weights.columns);
     Blas.addGram(weights, gram);
-    Matrix transposed = new Matrix(weights.columns, weights.rows);
-    for (int input = 0; input < weights.rows; input++) {
-      for (int unit = 0; unit < weights.columns; unit++) {
-        transposed.set(unit, input, weights.get(input, unit));
-      }
-    }
-    return solve(gram, ridge, transposed);
+    return solve(gram, ridge, weights.transposed());
   }
 
   static double trace(Matrix square) {

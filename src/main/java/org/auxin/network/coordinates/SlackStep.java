@@ -3,6 +3,7 @@ package org.auxin.network.coordinates;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.layer.Activation;
+import org.auxin.layer.Matrices;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
@@ -73,10 +74,15 @@ final class SlackStep {
       } else {
         moveHidden(layer, move);
       }
+    }
+    // A row's weight multiplies all its terms, so it leaves its moves as they are and counts in the
+    // sums.
+    for (int layer = 0; layer <= layers.top(); layer++) {
+      Matrix input = batch.weigh(forward.input(layer), 0.5);
       Bundle sum = sums.get(layer);
       sum.longs(ROWS)[0] += batch.count();
-      Blas.addGram(forward.input(layer), sum.matrix(GRAM));
-      Blas.transposedTimes(2, forward.input(layer), move, 1, sum.matrix(PULL));
+      Blas.addGram(input, sum.matrix(GRAM));
+      Blas.transposedTimes(2, input, batch.weigh(move(layer), 0.5), 1, sum.matrix(PULL));
     }
     return loss;
   }
@@ -89,13 +95,7 @@ final class SlackStep {
   /** The minimum of the loss's quadratic model plus {@code rho / 2 |D|^2}. */
   private void moveOutputs(Matrix move) {
     move.fill(0);
-    Blas.axpy(
-        move.size(),
-        (float) (-1 / admm.stiffness(layers)),
-        forward.lossSlopes().data,
-        0,
-        move.data,
-        0);
+    Matrices.add(-1 / admm.stiffness(layers), forward.lossSlopes(), move);
   }
 
   /**

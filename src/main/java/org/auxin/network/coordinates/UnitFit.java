@@ -2,10 +2,11 @@ package org.auxin.network.coordinates;
 
 import java.util.Arrays;
 import org.auxin.layer.Loss;
+import org.auxin.layer.RowBuffer;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.network.Batch;
 import org.auxin.network.Batches;
-import org.auxin.network.Scaling;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
@@ -34,11 +35,11 @@ final class UnitFit {
   private final int layer;
   private final double shrinkage;
   private final int batch;
-  private final RowBlock rows;
-  private final Scaling scaling;
+
   private final Batches batches;
   private final Bundle state;
-  private final Matrix scratch;
+  private final RowBuffer padded;
+  private final RowBuffer gathered;
 
   UnitFit(
       TrainingPlan plan,
@@ -50,12 +51,13 @@ final class UnitFit {
     this.layers = layers;
     this.layer = layer;
     this.shrinkage = shrinkage;
-    this.rows = rows;
+
     this.state = state;
     batch = plan.batch();
-    scaling = plan.scaling();
-    batches = new Batches(rows, scaling);
-    scratch = layers.inputBuffer(layer, Math.min(ForwardPass.ROWS, rows.count()));
+
+    batches = new Batches(rows, plan.scaling());
+    padded = new RowBuffer(layers.inputs(layer));
+    gathered = new RowBuffer(layers.inputs(layer) - 1);
   }
 
   /**
@@ -67,16 +69,18 @@ final class UnitFit {
   void pass(Matrix units, int first, int[] order, long seen) {
     Bundle whitening = whitening(order);
     Matrix gradient = new Matrix(units.rows, units.columns);
-    Matrix outputs = new Matrix(scratch.rows, units.columns);
-    Matrix errors = new Matrix(scratch.rows, units.columns);
+    Matrix outputs = new Matrix(ForwardPass.ROWS, units.columns);
+    Matrix errors = new Matrix(ForwardPass.ROWS, units.columns);
     for (int from = 0, to; from < order.length; from = to) {
       to = from + Math.min(batch, order.length - from);
-      for (int at = from; at < to; at += scratch.rows) {
-        int[] places = Arrays.copyOfRange(order, at, Math.min(to, at + scratch.rows));
+      for (int at = from; at < to; at += ForwardPass.ROWS) {
+        int[] places = Arrays.copyOfRange(order, at, Math.min(to, at + ForwardPass.ROWS));
         Matrix inputs = inputs(places);
         Blas.times(1, inputs, units, 0, outputs.top(places.length));
-        findErrors(places, first, outputs, errors);
-        Blas.transposedTimes(1, inputs, errors.top(places.length), at == from ? 0 : 1, gradient);
+        Batch some = batches.of(places, inputs, 0);
+        findErrors(some, places, first, outputs, errors);
+        Blas.transposedTimes(
+            1, inputs, some.weigh(errors.top(places.length), 1), at == from ? 0 : 1, gradient);
       }
       double ridge = shrinkage * bound() * whitening.number("meanSquare") * (to - from);
       Blas.axpy(units.size(), (float) ridge, units.data, units.offset, gradient.data, 0);
@@ -99,11 +103,9 @@ final class UnitFit {
   }
 
   /** The derivative of each unit's own objective by its weighted sum. */
-  private void findErrors(int[] places, int first, Matrix outputs, Matrix errors) {
+  private void findErrors(Batch some, int[] places, int first, Matrix outputs, Matrix errors) {
     if (layer == layers.top()) {
-      for (int row = 0; row < places.length; row++) {
-        layers.loss().of(outputs, row, scaling.target(rows.labels()[places[row]]), errors);
-      }
+      layers.loss().ofRows(outputs.top(places.length), some.targets(), some.losses(), errors);
       return;
     }
     int size = places.length * outputs.columns;
@@ -119,11 +121,12 @@ final class UnitFit {
 
   private Matrix inputs(int[] places) {
     if (layer == 0) {
-      return DenseLayers.withOnes(batches.of(places, 0).inputs(), scratch);
+      return padded.withOnes(batches.of(places, 0).inputs());
     }
     String below = layer == layers.top() ? CoordinateStep.FEATURES : CoordinateStep.name(layer - 1);
-    gather(state.matrix(below), places, 0, layers.units(layer - 1), scratch);
-    return scratch.top(places.length);
+    Matrix values = gathered.rows(places.length);
+    gather(state.matrix(below), places, 0, values.columns, values);
+    return padded.withOnes(values);
   }
 
   private static void gather(Matrix from, int[] places, int first, int count, Matrix to) {
@@ -143,11 +146,12 @@ final class UnitFit {
 
   /** The damped inverse of the inputs' second moments, and how many dimensions it lets through. */
   private Bundle whiten(int[] sample) {
-    int width = scratch.columns;
+    int width = layers.inputs(layer);
     Matrix gram = new Matrix(width, width);
-    for (int at = 0; at < sample.length; at += scratch.rows) {
+    for (int at = 0; at < sample.length; at += ForwardPass.ROWS) {
       Blas.addGram(
-          inputs(Arrays.copyOfRange(sample, at, Math.min(sample.length, at + scratch.rows))), gram);
+          inputs(Arrays.copyOfRange(sample, at, Math.min(sample.length, at + ForwardPass.ROWS))),
+          gram);
     }
     Matrix count = new Matrix(width, width);
     for (int i = 0; i < width; i++) {

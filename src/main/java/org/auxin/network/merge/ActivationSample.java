@@ -64,10 +64,6 @@ public final class ActivationSample {
 
   /** As {@link TrainedNetwork#score}. */
   public Bundle score(Network network, float[] weights) {
-    RowBlock.Builder rows = new RowBlock.Builder(block.rows().width());
-    for (int place : places) {
-      rows.add(block.ids()[place], block.rows().row(place), block.labels()[place]);
-    }
-    return new TrainedNetwork(network, scaling, weights).score(rows.build());
+    return new TrainedNetwork(network, scaling, weights).score(block.select(places));
   }
 }

@@ -6,6 +6,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.auxin.layer.Convolution;
 import org.auxin.layer.Im2Col;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
@@ -80,8 +81,7 @@ final class Gram {
       PermutationGroups.Affine affine, float scale, float[] gram, Matrix right, Matrix out) {
     if (isDiagonal(affine)) {
       for (int i = 0; i < right.rows; i++) {
-        Blas.axpy(
-            right.columns, scale * gram[i], right.data, right.start(i), out.data, out.start(i));
+        Matrices.addRow(scale * gram[i], right, i, out, i);
       }
     } else {
       Blas.times(scale, square(gram, right.rows), right, 1, out);

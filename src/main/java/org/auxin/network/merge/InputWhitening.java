@@ -105,10 +105,9 @@ public final class InputWhitening {
     double[] trace = {0};
     Consumer<Matrix> add =
         rows -> {
-          Matrix x = padded.rows(rows.rows);
+          Matrix x = padded.withOnes(rows);
           for (int row = 0; row < rows.rows; row++) {
-            System.arraycopy(rows.data, rows.start(row), x.data, x.start(row), inputs);
-            x.set(row, inputs, 1);
+
             trace[0] += weight * x.squaredNorm(row);
           }
           Blas.timesTransposed(1, x, directions, 0, projected.rows(x.rows));

@@ -53,18 +53,15 @@ public final class OutputLayer {
         .sweep(
             batch -> {
               tape.forward(model.weights(), batch.inputs(), Pass.PREDICT);
-              Matrix hidden = layer.on(tape).input();
-              Matrix padded = scratch.rows(hidden.rows);
-              for (int row = 0; row < hidden.rows; row++) {
-                System.arraycopy(
-                    hidden.data, hidden.start(row), padded.data, padded.start(row), inputs);
-                padded.set(row, inputs, 1);
+              Matrix padded = scratch.withOnes(layer.on(tape).input());
+              for (int row = 0; row < padded.rows; row++) {
                 int column = outputs == 1 ? 0 : (int) batch.targets()[row];
-                double target = outputs == 1 ? batch.targets()[row] : 1;
+                double target = batch.weight(row) * (outputs == 1 ? batch.targets()[row] : 1);
                 for (int i = 0; i < order; i++) {
                   cross[i * outputs + column] += target * padded.get(row, i);
                 }
               }
+              batch.weigh(padded, 0.5);
               Blas.transposedTimes(1, padded, padded, 0, products);
               products.addTo(gram);
             });

@@ -11,6 +11,7 @@ import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
+import org.auxin.network.Vocabulary;
 import org.auxin.rounds.RowBlock;
 
 /** Merges finished networks of one architecture, in equal shares. */
@@ -91,11 +92,14 @@ public final class SavedMerge {
       Matrix layer = first.in(weights);
       int bias = layer.rows - 1;
       // After pooling, or in a kernel, a row stands for a channel, whose pixels are scaled alike.
-      boolean byFeature = first.layer() instanceof Dense && bias == to.means().length;
-      for (int row = 0; row < bias; row++) {
-        int i = byFeature ? row : row % blocks.input().channels();
-        float offset = (to.means()[i] - from.means()[i]) * from.factors()[i];
-        float ratio = to.factors()[i] == 0 ? 1 : from.factors()[i] / to.factors()[i];
+      boolean byFeature = first.layer() instanceof Dense && bias == to.inputs();
+      Scaling old = from.dense();
+      Scaling common = to.dense();
+      int words = to.inputs() - common.inputs();
+      for (int row = words; row < bias; row++) {
+        int i = byFeature ? row - words : row % blocks.input().channels();
+        float offset = (common.means()[i] - old.means()[i]) * old.factors()[i];
+        float ratio = common.factors()[i] == 0 ? 1 : old.factors()[i] / common.factors()[i];
         for (int unit = 0; unit < layer.columns; unit++) {
           layer.set(bias, unit, layer.get(bias, unit) + offset * layer.get(row, unit));
           layer.set(row, unit, ratio * layer.get(row, unit));
@@ -116,7 +120,8 @@ public final class SavedMerge {
   }
 
   /** The mean of the means, and the gentlest factor of those that see a feature at all. */
-  private static Scaling common(List<Scaling> scalings) {
+  private static Scaling common(List<Scaling> whole) {
+    List<Scaling> scalings = whole.stream().map(Scaling::dense).toList();
     int width = scalings.get(0).means().length;
     float[] means = new float[width];
     float[] factors = new float[width];
@@ -127,12 +132,15 @@ public final class SavedMerge {
           (float)
               scalings.stream().mapToDouble(s -> s.factors()[i]).filter(f -> f > 0).min().orElse(0);
     }
-    return new Scaling(
-        scalings.get(0).encoding(),
-        means,
-        factors,
-        scalings.stream().mapToDouble(Scaling::targetMean).average().orElseThrow(),
-        scalings.stream().mapToDouble(Scaling::targetDeviation).average().orElseThrow());
+    Scaling dense =
+        new Scaling(
+            scalings.get(0).encoding(),
+            means,
+            factors,
+            whole.stream().mapToDouble(Scaling::targetMean).average().orElseThrow(),
+            whole.stream().mapToDouble(Scaling::targetDeviation).average().orElseThrow());
+    Vocabulary words = whole.get(0).sparse();
+    return words == null ? dense : dense.with(words.with(dense));
   }
 
   private static ActivationSample whole(RowBlock rows, Scaling scaling) {

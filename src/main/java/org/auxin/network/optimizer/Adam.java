@@ -109,11 +109,9 @@ public record Adam(
         Option.number(name + ".beta2", 0.999, 0, 0.999999, "the mean square's memory");
     Option<Double> epsilon = Option.positive(name + ".epsilon", 1e-8, "added to the divisor");
     Option<Double> decay =
-        Option.number(
+        Option.nonNegative(
             name + ".decay",
             decoupled ? 0.05 : 0,
-            0,
-            Double.MAX_VALUE,
             decoupled ? "the decay of weight matrices" : "the L2 penalty on weight matrices");
     Option<Double> damping =
         Option.number(

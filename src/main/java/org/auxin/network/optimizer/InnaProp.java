@@ -41,7 +41,7 @@ public record InnaProp(
   private static final Option<Double> EPSILON =
       Option.positive("innaprop.epsilon", 1e-8, "added to the divisor");
   private static final Option<Double> DECAY =
-      Option.number("innaprop.decay", 0.01, 0, Double.MAX_VALUE, "the decay of weight matrices");
+      Option.nonNegative("innaprop.decay", 0.01, "the decay of weight matrices");
 
   public static final MethodEntry<Optimizer> ENTRY =
       new MethodEntry<>(

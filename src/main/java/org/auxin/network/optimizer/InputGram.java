@@ -60,7 +60,7 @@ final class InputGram {
           layer instanceof Convolution conv
               ? new Im2Col(conv.input(), conv.kernel()).of(inputs)
               : inputs;
-      return new Bundle().put("rows" + ids[0], withOnes(flat, new RowBuffer(order)));
+      return new Bundle().put("rows" + ids[0], new RowBuffer(order).withOnes(flat));
     }
     Matrix square = new Matrix(order, order);
     RowBuffer scratch = new RowBuffer(order);
@@ -68,10 +68,10 @@ final class InputGram {
       Im2Col patches = new Im2Col(conv.input(), conv.kernel());
       for (int from = 0; from < inputs.rows; from += patches.imagesAtOnce()) {
         int count = Math.min(patches.imagesAtOnce(), inputs.rows - from);
-        Blas.addGram(withOnes(patches.of(inputs.slice(from, count)), scratch), square);
+        Blas.addGram(scratch.withOnes(patches.of(inputs.slice(from, count))), square);
       }
     } else {
-      Blas.addGram(withOnes(inputs, scratch), square);
+      Blas.addGram(scratch.withOnes(inputs), square);
     }
     return new Bundle().put(SQUARE, square);
   }
@@ -149,14 +149,5 @@ final class InputGram {
     double[] solution =
         new Cholesky(system.toDoubles(), system.rows, ridge).solve(right.toDoubles());
     return Matrix.of(solution, right.rows, right.columns);
-  }
-
-  private static Matrix withOnes(Matrix rows, RowBuffer scratch) {
-    Matrix out = scratch.rows(rows.rows);
-    for (int row = 0; row < rows.rows; row++) {
-      System.arraycopy(rows.data, rows.start(row), out.data, out.start(row), rows.columns);
-      out.set(row, rows.columns, 1);
-    }
-    return out;
   }
 }

@@ -24,7 +24,7 @@ public record Sgd(double learningRate, double momentum, boolean nesterov, double
   private static final Option<Boolean> NESTEROV =
       Option.flag("sgd.nesterov", true, "look ahead along the velocity");
   private static final Option<Double> DECAY =
-      Option.number("sgd.decay", 0, 0, Double.MAX_VALUE, "the L2 penalty on weight matrices");
+      Option.nonNegative("sgd.decay", 0, "the L2 penalty on weight matrices");
 
   public static final MethodEntry<Optimizer> ENTRY =
       new MethodEntry<>(

@@ -3,6 +3,7 @@ package org.auxin.network.optimizer;
 import java.util.ArrayList;
 import java.util.List;
 import org.auxin.config.Option;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Trace;
@@ -47,11 +48,9 @@ final class Whitening implements TransformState {
   }
 
   static Option<Double> damping(String method, double value) {
-    return Option.number(
+    return Option.nonNegative(
         method + ".damping",
         value,
-        0,
-        Double.MAX_VALUE,
         "more ridge, in mean squared lengths of a layer's input; 0 as in the paper");
   }
 
@@ -85,10 +84,6 @@ final class Whitening implements TransformState {
     return "inputs" + offset;
   }
 
-  private static double dot(Matrix a, Matrix b) {
-    return Blas.dot(a.size(), a.data, a.offset, b.data, b.offset);
-  }
-
   private static void scale(double factor, Matrix matrix) {
     Blas.scale(matrix.size(), (float) factor, matrix.data, matrix.offset);
   }
@@ -107,7 +102,7 @@ final class Whitening implements TransformState {
 
     void apply(Matrix gradient, Bundle sum, long rows) {
       gram.load(sum);
-      double length = Math.sqrt(dot(gradient, gradient));
+      double length = Math.sqrt(Matrices.dot(gradient, gradient));
       double trace = gram.trace();
       if (!(length > 0 && Double.isFinite(length + trace))) {
         // Nothing to solve, or a divergence, which the trainer reports.
@@ -122,7 +117,7 @@ final class Whitening implements TransformState {
       } else {
         iterate(gradient, ridge);
       }
-      double solved = Math.sqrt(dot(gradient, gradient));
+      double solved = Math.sqrt(Matrices.dot(gradient, gradient));
       double factor = rules.rescaled && solved > 0 ? 1 / solved : rules.summed ? (double) rows : 1;
       scale(length * factor, gradient);
     }
@@ -153,12 +148,12 @@ final class Whitening implements TransformState {
 
     @Override
     public double dot(Matrix first, Matrix second) {
-      return Whitening.dot(first, second);
+      return Matrices.dot(first, second);
     }
 
     @Override
     public void add(Matrix to, double scale, Matrix more) {
-      Blas.axpy(to.size(), (float) scale, more.data, more.offset, to.data, to.offset);
+      Matrices.add(scale, more, to);
     }
 
     @Override

@@ -69,7 +69,7 @@ public final class ConfigResolver {
     return new TrainingConfig(given, settings, methods, options);
   }
 
-  private static MethodChoice<? extends Method> choice(
+  static MethodChoice<? extends Method> choice(
       List<MethodChoice<? extends Method>> choices, MethodAxis axis) {
     return choices.stream()
         .filter(choice -> choice.name().equals(axis.key()))

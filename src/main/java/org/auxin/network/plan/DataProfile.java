@@ -6,6 +6,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.auxin.math.Rows;
 import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.rounds.RowBlock;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 
@@ -16,6 +17,8 @@ import org.auxin.table.encode.TableLayout;
  * @param outputs the number of classes, or 1 for a regression
  * @param validated whether there are validation rows beside them
  * @param sample gives at most so many of the first rows
+ * @param denseSample gives about so many rows, with their labels and only the features of a table
+ *     that are not hashed
  */
 public record DataProfile(
     InputSpec spec,
@@ -24,7 +27,8 @@ public record DataProfile(
     boolean validated,
     IntFunction<Rows> sample,
     LongSupplier rows,
-    Supplier<FeatureCounts> counts) {
+    Supplier<FeatureCounts> counts,
+    IntFunction<RowBlock> denseSample) {
   /** The table, if some of its columns are hashed. */
   Optional<TableLayout> hashedTable() {
     return spec.table().filter(table -> spec.hasHashedColumns());

@@ -21,6 +21,7 @@ import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Recipe;
+import org.auxin.network.Refusal;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.Vocabulary;
 import org.auxin.network.optimizer.Adam;
@@ -109,18 +110,21 @@ public final class NetworkPlanner {
    */
   public static TrainingConfig resolve(Settings given) {
     TrainingConfig chosen = ConfigResolver.complete(given, MethodRegistry.CHOICES);
-    if (TableDefaults.apply(chosen)) {
+    if (chosen.recipe().isTable()) {
       chosen = TableDefaults.added(chosen);
     }
     Settings withRate =
         LearningRate.applied(
-            TableDefaults.apply(chosen) ? chosen.given() : given,
+            chosen.recipe().isTable() ? chosen.given() : given,
             chosen.options(),
             chosen.flag(MethodAxis.OPTIMIZER));
     TrainingConfig config = ConfigResolver.complete(withRate, MethodRegistry.CHOICES);
     List.of(NetworkOptions.EPOCHS, NetworkOptions.ROUNDS, NetworkOptions.BATCH).forEach(given::get);
     config.statedImage();
-    Refusals.check(config);
+    Optional<Refusal> refusal = Refusal.of(config, config.recipe().isSparse());
+    if (refusal.isPresent()) {
+      throw refusal.get().exception();
+    }
     return config;
   }
 
@@ -159,10 +163,16 @@ public final class NetworkPlanner {
             .inputShape(
                 data.width(),
                 data.spec().image().map(shape -> new Shape(shape[0], shape[1], shape[2])));
-    boolean predatesRecipes = request.resumed.apply(NetworkOptions.RECIPE).equals(Optional.of(""));
-    if (predatesRecipes && data.hashedTable().isEmpty()) {
+    Optional<String> earlier = request.resumed.apply(NetworkOptions.RECIPE);
+    if (earlier.equals(Optional.of("")) && data.hashedTable().isEmpty()) {
       adopt(settings.over(Recipe.PLAIN.in(settings)), "The run began before there were recipes.");
     } else {
+      earlier
+          .filter(word -> !word.isEmpty() && Recipe.of(settings) == Recipe.AUTO)
+          .ifPresent(
+              word ->
+                  adopt(
+                      settings.with(NetworkOptions.RECIPE.key(), word), "The run began with it."));
       chooseRecipe(input);
       adopt(withSolver(settings, data.width()), "This solver suits a linear model of such rows.");
     }
@@ -200,9 +210,18 @@ public final class NetworkPlanner {
 
   private void chooseRecipe(Shape input) {
     TrainingConfig config = resolve(settings);
-    if (data.hashedTable().isPresent()) {
-      SparseDefaults.require(config, data.hashedTable().get());
-      adopt(Recipe.SPARSE.in(settings), "Some columns hold sentences or very many categories.");
+    if (data.hashedTable().isPresent() && !config.recipe().isSparse()) {
+      if (config.recipe() == Recipe.PLAIN) {
+        throw Refusal.CENTRED_WORDS.exception();
+      }
+      // A large table's ids are learnt in the few passes of the sparse recipe, and it has no
+      // ensemble.
+      boolean table =
+          config.recipe() == Recipe.TABLE
+              || (!config.architecture().items().isEmpty()
+                  && data.rows().getAsLong() <= TableDefaults.MAX_ROWS_FOR_MEMBERS);
+      Recipe recipe = table ? Recipe.SPARSE_TABLE : Recipe.SPARSE;
+      adopt(recipe.in(settings), "Some columns hold sentences or very many categories.");
     } else if (config.recipe() != Recipe.AUTO) {
       return;
     } else if (input.positions() > 1) {
@@ -215,7 +234,12 @@ public final class NetworkPlanner {
     } else if (!SparseDefaults.suit(data)) {
       adopt(Recipe.PLAIN.in(settings), "The rows are dense, and get no defaults for tables.");
     } else {
-      SparseDefaults.obstacle(config)
+      config
+          .denseNeed()
+          .or(
+              () ->
+                  Refusal.of(config, true)
+                      .map(refusal -> "the layers or the scaling need dense rows"))
           .ifPresentOrElse(
               reason ->
                   adopt(
@@ -314,6 +338,29 @@ public final class NetworkPlanner {
   private Vocabulary vocabulary(TrainingConfig config, FeatureCounts counts) {
     Vocabulary vocabulary = SparseDefaults.vocabulary(config, counts, data);
     adopt(settings, SparseDefaults.describe(vocabulary, counts, data), Notice.NOTE);
+    for (String column :
+        data.hashedTable()
+            .map(table -> SparseDefaults.heldBack(config, counts, table))
+            .orElse(List.of())) {
+      adopt(
+          settings,
+          "Column "
+              + column
+              + " shows no link to the label by itself, so it counts for little; --set network.recipe=sparse lets it count.",
+          Notice.NOTE);
+    }
+    config
+        .denseNeed()
+        .ifPresent(
+            need ->
+                adopt(
+                    settings,
+                    String.format(
+                        Locale.ROOT,
+                        "%s, so each batch is expanded to all its %,d inputs, which is slow.",
+                        need,
+                        vocabulary.inputs()),
+                    Notice.WARNING));
     return vocabulary;
   }
 

@@ -1,68 +1,73 @@
 package org.auxin.network.plan;
 
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import org.auxin.config.Option;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.auxin.config.Settings;
-import org.auxin.error.UserException;
-import org.auxin.layer.Loss;
 import org.auxin.network.MethodAxis;
-import org.auxin.network.NetworkOptions;
+import org.auxin.network.Refusal;
 import org.auxin.network.TrainingConfig;
 
-/** The requests that no choice of methods can meet. */
+/**
+ * The manual's table of what is refused. It asks the methods themselves, so it cannot fall behind
+ * them.
+ */
 public final class Refusals {
+  private static final List<String> LAYERS =
+      List.of("8", "2xres8", "none", "8,bn", "8,dropout0.5", "conv4");
+  private static final List<String> OPTIONS =
+      List.of("task=regress", "network.loss=hinge", "network.activation=tanh");
+
   private Refusals() {}
 
-  static void check(TrainingConfig config) {
-    if (config.isRegression() && config.loss() != Loss.SQUARED) {
-      throw new UserException(
-          "Regression takes only the squared loss. Leave out network.loss, or use --task classify.");
-    }
-    String shards = config.settings().get(NetworkOptions.SHARDS);
-    if (config.isRegression() && List.of("by-label", "dirichlet").contains(shards)) {
-      throw UserException.of(
-          "--shards %s needs classes, and a regression has none. Use iid or as-read.", shards);
-    }
-    checkEnsemble(config);
-    SparseDefaults.check(config);
-    checkWeights(config);
-  }
-
-  private static void checkEnsemble(TrainingConfig config) {
-    Settings settings = config.settings();
-    for (Option<? extends Number> option :
-        List.of(NetworkOptions.MEMBERS, NetworkOptions.MEMBER_HOLD_OUT, NetworkOptions.AVERAGE)) {
-      double idle = option.equals(NetworkOptions.MEMBERS) ? 1 : 0;
-      if (settings.get(option).doubleValue() > idle && !config.strategy().isDataParallel()) {
-        throw UserException.of(
-            "%s needs --strategy sync or local-sgd, and %s has a loop of its own. Leave out one of"
-                + " them.",
-            option.key(), config.flag(config.loopAxis()));
+  /** For each method that refuses anything, and then for all, the reasons. */
+  public static Map<String, Set<String>> table() {
+    Map<String, Set<String>> table = new LinkedHashMap<>();
+    for (MethodAxis axis : MethodAxis.values()) {
+      for (String name : ConfigResolver.choice(MethodRegistry.CHOICES, axis).names()) {
+        table.put("`--" + axis.key() + " " + name + "`", reasons(axis, name));
       }
     }
-    if (settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
-        && config.architecture().needsImages()) {
-      throw new UserException(
-          "Convolutions and pooling need the pixels as they are. Leave out network.encoding and"
-              + " network.recipe.");
-    }
+    table.values().removeIf(Set::isEmpty);
+    table.put(
+        "any", new LinkedHashSet<>(Arrays.stream(Refusal.values()).map(Refusal::message).toList()));
+    return table;
   }
 
-  private static void checkWeights(TrainingConfig config) {
-    boolean balanced = !config.settings().get(NetworkOptions.CLASS_WEIGHT).equals("none");
-    if (balanced && config.isRegression()) {
-      throw new UserException(
-          "--class-weight needs classes, and a regression has none. Leave it out.");
+  /** The method's objections to other layers and options, and its first to each other choice. */
+  private static Set<String> reasons(MethodAxis axis, String name) {
+    Function<Settings, Stream<String>> objection =
+        given -> {
+          TrainingConfig config = ConfigResolver.create(given);
+          return config.method(axis).incompatibility(config).stream();
+        };
+    List<Settings> networks =
+        LAYERS.stream()
+            .map(layers -> Settings.parse(axis.key() + "=" + name, "layers=" + layers))
+            .toList();
+    Settings base =
+        networks.stream()
+            .filter(given -> objection.apply(given).findAny().isEmpty())
+            .findFirst()
+            .orElse(networks.get(0));
+    Set<String> reasons = new LinkedHashSet<>();
+    Stream.concat(
+            networks.stream(), OPTIONS.stream().map(option -> Settings.parse(option).over(base)))
+        .flatMap(objection)
+        .forEach(reasons::add);
+    for (MethodAxis other : EnumSet.complementOf(EnumSet.of(axis))) {
+      ConfigResolver.choice(MethodRegistry.CHOICES, other).names().stream()
+          .map(method -> base.with(other.key(), method))
+          .flatMap(objection)
+          .limit(1)
+          .forEach(reasons::add);
     }
-    if (!balanced && config.settings().get(NetworkOptions.WEIGHT).isEmpty()) {
-      return;
-    }
-    boolean byRule = !config.rule().descendsRowLosses();
-    if (byRule || !config.strategy().honoursRowWeights()) {
-      throw UserException.of(
-          "%s cannot honour the weights of rows. Choose another method, or leave out %s.",
-          byRule ? config.flag(MethodAxis.RULE) : config.flag(config.loopAxis()),
-          balanced ? "--class-weight" : "--weight");
-    }
+    return reasons;
   }
 }

@@ -1,26 +1,32 @@
 package org.auxin.network.plan;
 
+import static org.auxin.table.encode.HashedEncoding.SLOTS;
+
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.auxin.config.FlagSpelling;
 import org.auxin.config.LearningRate;
-import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
 import org.auxin.math.Rows;
 import org.auxin.math.SparseMatrix;
+import org.auxin.network.FeatureBins;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.Vocabulary;
 import org.auxin.network.sparse.FeatureCounts;
+import org.auxin.rounds.MemoryRunner;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 import org.auxin.table.encode.TableLayout;
 
 /** When rows stay sparse, and the defaults that then fill in what the user has not set. */
@@ -36,6 +42,20 @@ final class SparseDefaults {
 
   /** Heavy dropout blurs numbers, whether they are inputs or the label. */
   private static final String NUMERIC_LAYERS = "64,dropout0.15";
+
+  private static final String PLAIN_LAYERS = "64";
+
+  /** The label steps of a table are sought in a sample of at most so many values. */
+  private static final int SAMPLE_VALUES = 1 << 23;
+
+  /** Words and ids overfit long before numbers are learnt, unless they are held back so. */
+  private static final double BESIDE_DENSE = 0.25;
+
+  /**
+   * The factors on a table's columns are multiples of this, so that the order of a sum cannot
+   * change them.
+   */
+  private static final double LEAST_SCALE = 1.0 / 32;
 
   private static final double LEARNING_RATE = 0.01;
   private static final double HELD_OUT = 0.05;
@@ -80,50 +100,6 @@ final class SparseDefaults {
     return all.start(1) < MAX_DENSITY * sample.width() * sample.count();
   }
 
-  /** Which of the user's choices needs dense rows, as a clause. */
-  static Optional<String> obstacle(TrainingConfig config) {
-    for (MethodAxis axis : MethodAxis.values()) {
-      boolean usual = axis != MethodAxis.OPTIMIZER && config.isDefault(axis);
-      if (!usual && !config.method(axis).takesSparseRows()) {
-        return Optional.of(
-            config.optimizer().isAdaptive() && axis == MethodAxis.OPTIMIZER
-                ? "Adam's damping and amsgrad need dense rows"
-                : config.flag(axis) + " needs dense rows");
-      }
-    }
-    List<Architecture.Item> items = config.architecture().items();
-    if (config.architecture().has(Architecture.Kind.BN)
-        || config.architecture().needsImages()
-        || (!items.isEmpty() && items.get(0).kind() != Architecture.Kind.DENSE)) {
-      return Optional.of(
-          "--layers needs dense rows if it has bn or does not begin with a plain layer");
-    }
-    Settings settings = config.settings();
-    return Stream.<Option<?>>of(
-            NetworkOptions.SCALING,
-            NetworkOptions.ENCODING,
-            NetworkOptions.AVERAGE,
-            NetworkOptions.MEMBERS,
-            NetworkOptions.MEMBER_HOLD_OUT,
-            NetworkOptions.ANGLES,
-            NetworkOptions.IMAGE)
-        .filter(
-            option ->
-                !settings.get(option).equals(option.defaultValue())
-                    && !settings.get(option).equals("none")
-                    && !(option.equals(NetworkOptions.MEMBERS) && settings.get(option).equals(1)))
-        .map(option -> option.key() + "=" + settings.get(option) + " needs dense rows")
-        .findFirst();
-  }
-
-  static void check(TrainingConfig config) {
-    Optional<String> obstacle = config.recipe().isSparse() ? obstacle(config) : Optional.empty();
-    if (obstacle.isPresent()) {
-      throw UserException.of(
-          "%s. Change that, or leave out network.recipe=sparse.", obstacle.get());
-    }
-  }
-
   /** The user's settings, with the defaults that suit these rows. */
   static Settings added(Settings given, FeatureCounts counts, DataProfile data) {
     boolean table = counts.hasDenseFeatures();
@@ -136,7 +112,10 @@ final class SparseDefaults {
       if (data.outputs() > 2 && counts.distinct() > rows) {
         all.put(NetworkOptions.LOSS.key(), "hinge");
       }
-    } else {
+    } else if (!config.strategy().isDataParallel() || !config.rule().descendsRowLosses()) {
+      // These methods keep their own schedules, and not all of them take dropout.
+      all.put(NetworkOptions.LAYERS.key(), PLAIN_LAYERS);
+    } else if (!config.recipe().isTable()) {
       long batch = Math.max(MIN_BATCH, Math.min(MAX_BATCH, Long.highestOneBit(rows / STEPS)));
       all.put(
           NetworkOptions.LAYERS.key(), table || config.isRegression() ? NUMERIC_LAYERS : LAYERS);
@@ -182,14 +161,21 @@ final class SparseDefaults {
     List<Architecture.Item> items = config.architecture().items();
     int units = items.isEmpty() ? data.outputs() : (int) items.get(0).size();
     Settings settings = config.settings();
-    int room = Math.max(2, settings.get(NetworkOptions.SPARSE_WEIGHTS) / units);
+    int members =
+        TableDefaults.sized(config, counts.rows(), 1, false).settings().get(NetworkOptions.MEMBERS);
+    int room = Math.max(2, settings.get(NetworkOptions.SPARSE_WEIGHTS) / units / members);
     if (table.isEmpty() && !items.isEmpty() && counts.repeated() > MANY_INPUTS) {
       // Half of a large vocabulary occurs once, and could only be learnt by heart.
       room = Math.min(room, counts.repeated());
     }
     Vocabulary vocabulary =
         table.isPresent()
-            ? counts.vocabulary(width, room, table.get()::isWord)
+            ? counts.vocabulary(
+                width,
+                room,
+                table.get()::isWord,
+                scale(config, counts, table.get()),
+                bins(config, counts, data))
             : counts.vocabulary(width, room, !settings.get(NetworkOptions.SCALING).equals("none"));
     if (vocabulary.inputs() == 0) {
       throw new UserException(
@@ -197,6 +183,52 @@ final class SparseDefaults {
               + " columns.");
     }
     return vocabulary;
+  }
+
+  /**
+   * The hashed columns whose words or ids show no link to the label, if some other column is there
+   * to learn from.
+   */
+  static List<String> heldBack(TrainingConfig config, FeatureCounts counts, TableLayout table) {
+    IntToDoubleFunction scale = scale(config, counts, table);
+    return IntStream.range(0, table.hashedColumns().size())
+        .filter(i -> scale.applyAsDouble(table.denseWidth() + i * SLOTS) == LEAST_SCALE)
+        .mapToObj(table.hashedColumns()::get)
+        .toList();
+  }
+
+  /**
+   * A column that is mostly chance would be learnt by heart before the others are learnt, so its
+   * inputs shrink by the root of its signal.
+   */
+  private static IntToDoubleFunction scale(
+      TrainingConfig config, FeatureCounts counts, TableLayout table) {
+    int first = table.denseWidth();
+    double[] signals =
+        IntStream.range(0, table.hashedColumns().size())
+            .mapToDouble(i -> counts.signal(first + i * SLOTS, first + (i + 1) * SLOTS))
+            .toArray();
+    if (!config.recipe().isTable() || (first == 0 && Arrays.stream(signals).sum() == 0)) {
+      return feature -> first > 0 ? BESIDE_DENSE : 1;
+    }
+    return feature ->
+        feature < 0
+            ? BESIDE_DENSE
+            : LEAST_SCALE
+                * Math.max(
+                    1, Math.rint(Math.sqrt(signals[(feature - first) / SLOTS]) / LEAST_SCALE));
+  }
+
+  private static FeatureBins bins(TrainingConfig config, FeatureCounts counts, DataProfile data) {
+    int width = data.hashedTable().orElseThrow().denseWidth();
+    if (!config.recipe().isTable() || width == 0) {
+      return counts.quantileBins();
+    }
+    Runner<Shard> sample =
+        new MemoryRunner<>(
+            List.of(new Shard(data.denseSample().apply(SAMPLE_VALUES / (width + 64)))));
+    return FeatureBins.find(
+        sample, width, data.outputs(), config.settings().get(NetworkOptions.BINS));
   }
 
   /** The sentences that say what is in a vocabulary. */
@@ -220,19 +252,5 @@ final class SparseDefaults {
         (double) counts.nonZeros() / (double) counts.rows(),
         vocabulary.buckets(),
         vocabulary.inputs());
-  }
-
-  /** Hashed columns are too wide to be made dense. */
-  static void require(TrainingConfig config, TableLayout table) {
-    Optional<String> obstacle =
-        config.recipe() == Recipe.AUTO || config.recipe().isSparse()
-            ? obstacle(config)
-            : Optional.of("network.recipe=" + config.recipe().word() + " needs dense rows");
-    if (obstacle.isPresent()) {
-      throw UserException.of(
-          "%s, but some columns hold sentences or very many categories. Change that, or leave them out with %s.",
-          obstacle.get(),
-          FlagSpelling.set("input.ignore", String.join(",", table.hashedColumns())));
-    }
   }
 }

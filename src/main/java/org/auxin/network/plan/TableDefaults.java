@@ -7,7 +7,6 @@ import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.optimizer.Adam;
 
@@ -29,7 +28,7 @@ final class TableDefaults {
   private static final int MEMBERS = 3;
 
   /** With more rows, further members gain too little for their cost. */
-  private static final int MAX_ROWS_FOR_MEMBERS = 100_000;
+  static final int MAX_ROWS_FOR_MEMBERS = 100_000;
 
   /** The epochs are as many as visit this many rows, within the two limits that follow. */
   private static final int ROW_VISITS = 1_000_000;
@@ -44,10 +43,6 @@ final class TableDefaults {
   static final int MIN_ROWS_PER_PARTITION = 8_000;
 
   private TableDefaults() {}
-
-  static boolean apply(TrainingConfig config) {
-    return config.recipe() == Recipe.TABLE;
-  }
 
   /** Whether the user's settings leave it to the data to say if the recipe is used. */
   static boolean areOpen(TrainingConfig config) {
@@ -68,7 +63,7 @@ final class TableDefaults {
   private static Settings defaults(TrainingConfig chosen, boolean withDropout) {
     Settings settings = chosen.settings();
     Map<String, String> defaults = new TreeMap<>();
-    if (settings.get(NetworkOptions.SCALING).equals(Flag.AUTO)) {
+    if (!chosen.recipe().isSparse() && settings.get(NetworkOptions.SCALING).equals(Flag.AUTO)) {
       defaults.put(NetworkOptions.ENCODING.key(), NetworkOptions.PIECEWISE);
     }
     if (setsTraining(chosen)) {
@@ -103,7 +98,9 @@ final class TableDefaults {
    * with their own distributed loops, keep their own schedules.
    */
   static boolean setsTraining(TrainingConfig config) {
-    return apply(config) && config.rule().descendsRowLosses() && config.strategy().isDataParallel();
+    return config.recipe().isTable()
+        && config.rule().descendsRowLosses()
+        && config.strategy().isDataParallel();
   }
 
   private static TrainingConfig withSteps(TrainingConfig config, long rows, int partitions) {

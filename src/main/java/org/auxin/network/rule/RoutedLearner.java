@@ -27,8 +27,7 @@ public abstract class RoutedLearner implements Learner {
   public final void learn(float[] weights, Batch batch, float[] gradient) {
     Matrix outputs = tape.forward(weights, batch.inputs(), batch.pass());
     Matrix error = errors.rows(batch.count());
-    loss.ofRows(outputs, batch.targets(), batch.losses(), error);
-    batch.weigh(error);
+    batch.judge(loss, outputs, error);
     route(weights, batch, error, gradient);
   }
 

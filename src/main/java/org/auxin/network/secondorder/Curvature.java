@@ -44,7 +44,8 @@ final class Curvature {
         throughSoftmax(error, change, row, (int) batch.targets()[row]);
       }
     }
-    layers.backward(frame, new DualLayer.Fault(change, hessian ? error : null));
+    layers.backward(
+        frame, new DualLayer.Fault(batch.weigh(change, 1), hessian ? batch.weigh(error, 1) : null));
     return frame.product();
   }
 

@@ -41,11 +41,10 @@ abstract class CurvatureOptimizer extends SecondOrder {
               "hybrid is Gauss-Newton until it stalls, and then the Hessian"),
           Option.integer(
               method + ".products", products, 1, 100_000, "the most iterations of an inner solve"),
-          Option.integer(
+          Option.atLeast(
               method + ".sample",
               0,
               0,
-              Integer.MAX_VALUE,
               "the rows of a product; 0 is an eighth of the batch, and at least 1,000"),
           SecondOrder.ridge(method, 3));
     }

@@ -6,6 +6,7 @@ import org.auxin.layer.Activation;
 import org.auxin.layer.Dropout;
 import org.auxin.layer.Layer;
 import org.auxin.layer.Linear;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.Nonlinearity;
 import org.auxin.layer.Pass;
 import org.auxin.layer.Pooling;
@@ -13,7 +14,6 @@ import org.auxin.layer.Residual;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Trace;
-import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.jspecify.annotations.Nullable;
 
@@ -65,12 +65,6 @@ interface DualLayer {
     throw new IllegalStateException("no curvature is known for " + layer);
   }
 
-  /** Adds the second matrix to the first, and returns the first. */
-  static Matrix add(Matrix sum, Matrix more) {
-    Blas.axpy(sum.size(), 1, more.data, more.offset, sum.data, sum.offset);
-    return sum;
-  }
-
   /** Layers one after another. */
   record Series(List<DualLayer> layers) implements DualLayer {
     @Override
@@ -99,9 +93,9 @@ interface DualLayer {
     @Override
     public Signal forward(Frame frame, Signal input, Pass pass) {
       Signal inner = branch.forward(frame, input, pass);
-      add(inner.value, input.value);
+      Matrices.add(1, input.value, inner.value);
       if (inner.change != null && input.change != null) {
-        add(inner.change, input.change);
+        Matrices.add(1, input.change, inner.change);
       }
       return inner;
     }
@@ -109,9 +103,9 @@ interface DualLayer {
     @Override
     public Fault backward(Frame frame, Fault output) {
       Fault inner = branch.backward(frame, output);
-      add(inner.change, output.change);
+      Matrices.add(1, output.change, inner.change);
       if (inner.value != null && output.value != null) {
-        add(inner.value, output.value);
+        Matrices.add(1, output.value, inner.value);
       }
       return inner;
     }

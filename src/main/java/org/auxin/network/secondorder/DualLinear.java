@@ -1,6 +1,7 @@
 package org.auxin.network.secondorder;
 
 import org.auxin.layer.Linear;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.Pass;
 import org.auxin.layer.Trace;
 import org.auxin.math.Matrix;
@@ -38,7 +39,7 @@ final class DualLinear implements DualLayer {
     Matrix inputChange = input.change();
     moved = inputChange != null;
     if (inputChange != null) {
-      DualLayer.add(change, ofChange.forward(frame.unbiased(), inputChange, pass));
+      Matrices.add(1, ofChange.forward(frame.unbiased(), inputChange, pass), change);
     }
     return new Signal(plain.forward(frame.weights(), input.value(), pass), change);
   }
@@ -54,9 +55,9 @@ final class DualLinear implements DualLayer {
     if (error == null) {
       return new Fault(change, null);
     }
-    DualLayer.add(change, alongDirection.backward(frame.direction(), error, null));
+    Matrices.add(1, alongDirection.backward(frame.direction(), error, null), change);
     Matrix below = ofChange.backward(frame.weights(), error, frame.spare());
-    DualLayer.add(layer.matrix(frame.product(), at), layer.matrix(frame.spare(), at));
+    Matrices.add(1, layer.matrix(frame.spare(), at), layer.matrix(frame.product(), at));
     return new Fault(change, below);
   }
 }

@@ -18,11 +18,9 @@ public final class Lbfgs extends SecondOrder {
       Option.integer("lbfgs.memory", DEFAULT_MEMORY, 1, 1000, "the past steps that shape the next");
   private static final Option<Double> RIDGE = ridge("lbfgs", 3);
   private static final Option<Double> L1 =
-      Option.number(
+      Option.nonNegative(
           "lbfgs.l1",
           0,
-          0,
-          Double.MAX_VALUE,
           "the L1 penalty on weight matrices, against the loss summed over all rows");
 
   public static final MethodEntry<Optimizer> ENTRY =
@@ -40,6 +38,11 @@ public final class Lbfgs extends SecondOrder {
     super(settings.get(RIDGE));
     memory = settings.get(MEMORY);
     lasso = settings.get(L1);
+  }
+
+  @Override
+  public boolean takesSparseRows() {
+    return true;
   }
 
   @Override

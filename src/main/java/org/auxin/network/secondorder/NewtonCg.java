@@ -27,8 +27,7 @@ public final class NewtonCg extends CurvatureOptimizer {
       Option.number(
           "newton-cg.lbfgs", 0, 0, 0.99, "the share of the steps that L-BFGS takes first");
   private static final Option<Double> L1 =
-      Option.number(
-          "newton-cg.l1", 0.1, 0, Double.MAX_VALUE, "the L1 penalty of those steps, as lbfgs.l1");
+      Option.nonNegative("newton-cg.l1", 0.1, "the L1 penalty of those steps, as lbfgs.l1");
 
   public static final MethodEntry<Optimizer> ENTRY =
       new MethodEntry<>(

@@ -9,9 +9,11 @@ import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.SparseMatrix;
 import org.auxin.network.Batch;
 import org.auxin.network.Batches;
 import org.auxin.network.Network;
+import org.auxin.network.SparseNetwork;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
@@ -30,26 +32,46 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
 
   private static final String WEIGHTS = "weights";
 
-  /** The summed loss and, if asked, its gradient. */
+  /**
+   * The summed loss and, if asked, its gradient. Sparse rows meet only their rows of the first
+   * matrix.
+   */
   Bundle loss(RowBlock block, float[] weights, boolean withGradient) {
-    Network network = plan.network();
-    Tape tape = network.blocks().trace(0);
+    SparseNetwork split = plan.scaling().sparse() == null ? null : SparseNetwork.of(plan.network());
+    Network network = split == null ? plan.network() : split.rest();
+    int at = weights.length - network.parameters();
+    Tape tape = network.blocks().trace(at);
+    RowBuffer products = new RowBuffer(network.inputs());
     RowBuffer errors = new RowBuffer(network.outputs());
     float[] gradient = new float[withGradient ? weights.length : 0];
     float[] part = new float[gradient.length];
     double[] loss = new double[1];
+    Batches batches = new Batches(block, plan.scaling());
     int rows =
         visit(
             block,
-            batch -> {
+            network,
+            places -> {
+              SparseMatrix nonZeros = split == null ? null : batches.nonZeros(places);
+              Batch batch =
+                  nonZeros == null
+                      ? batches.of(places, masks())
+                      : batches.of(
+                          places, SparseNetwork.products(nonZeros, weights, products), masks());
               Matrix outputs = tape.forward(weights, batch.inputs(), batch.pass());
               Matrix error = errors.rows(outputs.rows);
               for (int row = 0; row < outputs.rows; row++) {
-                loss[0] += network.loss().of(outputs, row, batch.targets()[row], error);
+                loss[0] +=
+                    batch.weight(row)
+                        * network.loss().of(outputs, row, batch.targets()[row], error);
               }
               if (withGradient) {
-                tape.gradient(weights, error, part);
-                Blas.axpy(part.length, 1, part, 0, gradient, 0);
+                tape.gradient(weights, batch.weigh(error, 1), part);
+                Blas.axpy(part.length - at, 1, part, at, gradient, at);
+                if (nonZeros != null) {
+                  SparseNetwork.addGradient(
+                      nonZeros, tape.traces().get(0).error(), 1, gradient, input -> input);
+                }
               }
             });
     return new Bundle().put("loss", loss).put("vector", gradient).putCount("rows", rows);
@@ -71,11 +93,23 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
     }
     Curvature curvature = new Curvature(plan.network(), state.floats(WEIGHTS), direction, hessian);
     float[] sum = new float[direction.length];
-    int rows = visit(block, batch -> Blas.axpy(sum.length, 1, curvature.product(batch), 0, sum, 0));
+    Batches batches = new Batches(block, plan.scaling());
+    int rows =
+        visit(
+            block,
+            plan.network(),
+            places ->
+                Blas.axpy(
+                    sum.length, 1, curvature.product(batches.of(places, masks())), 0, sum, 0));
     return new Bundle().put("vector", sum).putCount("rows", rows);
   }
 
-  private int visit(RowBlock block, Consumer<Batch> visitor) {
+  /** Every superstep of a step must see the same dropout masks. */
+  private long masks() {
+    return RandomStreams.mix(plan.seed(), step);
+  }
+
+  private int visit(RowBlock block, Network network, Consumer<int[]> visitor) {
     int steps = plan.stepsPerEpoch();
     long key = RandomStreams.of(plan.seed(), "second-order", step / steps).nextLong();
     double from = (double) (step % steps) / steps;
@@ -88,19 +122,17 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
                   return lot >= from && lot < to;
                 })
             .toArray();
-    Batches batches = new Batches(block, plan.scaling());
-    // Every superstep of a step must see the same dropout masks.
-    long masks = RandomStreams.mix(plan.seed(), step);
-    for (int start = 0, size = rowsAtOnce(); start < places.length; start += size) {
+
+    for (int start = 0, size = rowsAtOnce(network); start < places.length; start += size) {
       int end = Math.min(places.length, start + size);
-      visitor.accept(batches.of(Arrays.copyOfRange(places, start, end), masks));
+      visitor.accept(Arrays.copyOfRange(places, start, end));
     }
     return places.length;
   }
 
-  private int rowsAtOnce() {
+  private static int rowsAtOnce(Network network) {
     int widest =
-        plan.network().blocks().trace(0).leaves().stream()
+        network.blocks().trace(0).leaves().stream()
             .mapToInt(trace -> trace.layer().input().size())
             .max()
             .orElseThrow();

@@ -40,11 +40,9 @@ abstract class SecondOrder implements Optimizer, TrainingStrategy {
   }
 
   static Option<Double> ridge(String method, double value) {
-    return Option.number(
+    return Option.nonNegative(
         method + ".ridge",
         value,
-        0,
-        Double.MAX_VALUE,
         "the L2 penalty on weight matrices, against the loss summed over all rows");
   }
 

@@ -74,11 +74,6 @@ public record Async(int staleness, List<Integer> delays) implements TrainingStra
   }
 
   @Override
-  public boolean takesSparseRows() {
-    return true;
-  }
-
-  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     return ((Capable) plan.config().optimizer()).driver(plan, runner);
   }

@@ -20,11 +20,9 @@ import org.auxin.rounds.Shard;
  */
 public record Sdca(double ridge, double gap) implements Async.Capable {
   private static final Option<Double> RIDGE =
-      Option.number(
+      Option.nonNegative(
           "sdca.ridge",
           0,
-          0,
-          Double.MAX_VALUE,
           "the L2 penalty, against the loss summed over all rows; 0 chooses it on held-out rows");
   private static final Option<Double> GAP =
       Option.number(
@@ -64,11 +62,6 @@ public record Sdca(double ridge, double gap) implements Async.Capable {
   @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     return new SdcaDriver(this, plan, runner);
-  }
-
-  @Override
-  public boolean honoursRowWeights() {
-    return true;
   }
 
   /** A batch is the rows between two exchanges. */

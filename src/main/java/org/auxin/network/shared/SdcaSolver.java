@@ -45,7 +45,7 @@ final class SdcaSolver implements LocalSolver {
   private final double[] scores;
   private final double[] own;
   private final double[] change;
-  private final double[][] scratch;
+  private final SmoothLoss.Buffers buffers;
   private int[] order = new int[0];
   private double ridge;
   private long visits;
@@ -93,8 +93,8 @@ final class SdcaSolver implements LocalSolver {
     move = new float[outputs];
     scores = new double[outputs];
     own = new double[outputs];
-    change = new double[outputs];
-    scratch = new double[3][outputs];
+    buffers = new SmoothLoss.Buffers(outputs);
+    change = buffers.change();
   }
 
   /**
@@ -134,7 +134,7 @@ final class SdcaSolver implements LocalSolver {
   private void step(int row, float[] weights) {
     SparseMatrix inputs = score(row, weights);
     double pull = workers * block.weight(row) / ridge;
-    loss.step(scores, own, target(row), pull * (inputs.squaredNorm(0) + 1), change, scratch);
+    loss.step(scores, own, target(row), pull * (inputs.squaredNorm(0) + 1), buffers);
     int moving = 0;
     for (int j = 0; j < outputs; j++) {
       // The weights follow the duals as they are stored, so rounding does not pull the two apart.

@@ -30,15 +30,9 @@ enum SmoothLoss {
     }
 
     @Override
-    void step(
-        double[] scores,
-        double[] duals,
-        double target,
-        double stiffness,
-        double[] change,
-        double[][] scratch) {
+    void step(double[] scores, double[] duals, double target, double stiffness, Buffers out) {
       for (int j = 0; j < scores.length; j++) {
-        change[j] = -(scores[j] - wanted(scores, j, target) + duals[j]) / (1 + stiffness);
+        out.change[j] = -(scores[j] - wanted(scores, j, target) + duals[j]) / (1 + stiffness);
       }
     }
   },
@@ -65,17 +59,11 @@ enum SmoothLoss {
 
     /** A score that the step leaves beyond the margin has no gradient, so its dual becomes 0. */
     @Override
-    void step(
-        double[] scores,
-        double[] duals,
-        double target,
-        double stiffness,
-        double[] change,
-        double[][] scratch) {
+    void step(double[] scores, double[] duals, double target, double stiffness, Buffers out) {
       for (int j = 0; j < scores.length; j++) {
         double sign = sign(j, target);
         double within = -(scores[j] - sign + duals[j]) / (1 + stiffness);
-        change[j] = sign * (duals[j] + within) > 0 ? within : -duals[j];
+        out.change[j] = sign * (duals[j] + within) > 0 ? within : -duals[j];
       }
     }
   },
@@ -103,26 +91,20 @@ enum SmoothLoss {
      * method finds them, and its matrix is a diagonal less a product of two vectors.
      */
     @Override
-    void step(
-        double[] scores,
-        double[] duals,
-        double target,
-        double stiffness,
-        double[] change,
-        double[][] scratch) {
-      double[] centre = scratch[0];
-      double[] point = scratch[1];
-      double[] shares = scratch[2];
+    void step(double[] scores, double[] duals, double target, double stiffness, Buffers out) {
+      double[] centre = out.centre;
+      double[] point = out.point;
+      double[] shares = out.shares;
       for (int j = 0; j < scores.length; j++) {
         centre[j] = scores[j] + stiffness * (wanted(scores, j, target) - duals[j]);
         point[j] = scores[j];
       }
       double value = proximal(point, centre, stiffness, shares);
       for (int i = 0; i < MAX_NEWTON_STEPS; i++) {
-        double longest = newtonStep(point, centre, stiffness, shares, change);
+        double longest = newtonStep(point, centre, stiffness, shares, out.change);
         for (double size = 1, taken = 0; ; size /= 2) {
           for (int j = 0; j < point.length; j++) {
-            point[j] += (size - taken) * change[j];
+            point[j] += (size - taken) * out.change[j];
           }
           taken = size;
           double next = proximal(point, centre, stiffness, shares);
@@ -136,7 +118,7 @@ enum SmoothLoss {
         }
       }
       for (int j = 0; j < scores.length; j++) {
-        change[j] = wanted(scores, j, target) - shares[j] - duals[j];
+        out.change[j] = wanted(scores, j, target) - shares[j] - duals[j];
       }
     }
   };
@@ -145,6 +127,13 @@ enum SmoothLoss {
 
   /** A Newton step that moves no score further than this all but reaches the minimum. */
   private static final double SAFE_MOVE = 0.02;
+
+  /** The change of a row's duals, and room to work it out. */
+  record Buffers(double[] change, double[] centre, double[] point, double[] shares) {
+    Buffers(int outputs) {
+      this(new double[outputs], new double[outputs], new double[outputs], new double[outputs]);
+    }
+  }
 
   static SmoothLoss of(Loss loss) {
     return valueOf(loss.name());
@@ -156,13 +145,7 @@ enum SmoothLoss {
   abstract double gap(double[] scores, double[] duals, double target);
 
   /** Writes the change of the duals. */
-  abstract void step(
-      double[] scores,
-      double[] duals,
-      double target,
-      double stiffness,
-      double[] change,
-      double[][] scratch);
+  abstract void step(double[] scores, double[] duals, double target, double stiffness, Buffers out);
 
   private static double wanted(double[] scores, int output, double target) {
     return scores.length == 1 ? target : output == (int) target ? 1 : 0;

@@ -1,6 +1,5 @@
 package org.auxin.network.shared;
 
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,6 +11,7 @@ import org.auxin.network.Optimizer;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
@@ -30,10 +30,9 @@ public record Svrg(double learningRate, double decay, int warmUp, int steps, int
   private static final Option<Double> RATE =
       LearningRate.option("svrg", 0.05, "the constant learning rate");
   private static final Option<Double> DECAY =
-      Option.number("svrg.decay", 1e-4, 0, Double.MAX_VALUE, "the L2 penalty on weight matrices");
+      Option.nonNegative("svrg.decay", 1e-4, "the L2 penalty on weight matrices");
   private static final Option<Integer> WARM_UP =
-      Option.integer(
-          "svrg.warm-up", 1, 0, Integer.MAX_VALUE, "the first rounds, which take plain SGD steps");
+      Option.atLeast("svrg.warm-up", 1, 0, "the first rounds, which take plain SGD steps");
   private static final Option<Integer> STEPS =
       Option.integer(
           "svrg.steps",
@@ -72,11 +71,6 @@ public record Svrg(double learningRate, double decay, int warmUp, int steps, int
   }
 
   @Override
-  public boolean honoursRowWeights() {
-    return true;
-  }
-
-  @Override
   public String remedyForStages() {
     return "A larger " + STEPS.key();
   }
@@ -99,10 +93,7 @@ public record Svrg(double learningRate, double decay, int warmUp, int steps, int
             new SharedWeights(plan, solvers, (plan.stepsIn(number) - 1) / length + 1, true)
                 .run(runner);
         snapshot = outcome.weights();
-        Map<String, Double> measures = new LinkedHashMap<>();
-        measures.put(
-            OBJECTIVE,
-            outcome.sums().number("loss") / (double) Math.max(1, outcome.sums().count("rows")));
+        Map<String, Double> measures = Tally.measures(outcome.sums());
         if (plan.config().namedStrategy().isAsynchronous()) {
           measures.put("staleness", (double) outcome.staleness());
         }

@@ -18,6 +18,7 @@ import org.auxin.network.GradientRule;
 import org.auxin.network.Learner;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.PartitionInfo;
@@ -36,8 +37,7 @@ final class SvrgSolver implements LocalSolver {
   private final List<Stepper> steppers = new ArrayList<>();
   private final int workers;
   private long steps;
-  private double loss;
-  private long rows;
+  private final Tally tally;
 
   /**
    * A round's snapshot.
@@ -70,8 +70,7 @@ final class SvrgSolver implements LocalSolver {
       steppers.add(new Stepper(block));
     } while (Async.isLive(plan.config()) && steppers.size() < threads);
     steps = state.has("steps") ? state.count("steps") : 0;
-    loss = state.has("loss") ? state.number("loss") : 0;
-    rows = state.has("rows") ? state.count("rows") : 0;
+    tally = new Tally(state.part("tally"));
   }
 
   /** The mean gradient of all partitions' rows. */
@@ -93,11 +92,7 @@ final class SvrgSolver implements LocalSolver {
         .sweep(
             batch -> {
               Pass pass = new Pass(Pass.Mode.TRAIN, key, batch.pass().ids());
-              learner.learn(
-                  weights,
-                  new Batch(
-                      batch.inputs(), batch.targets(), pass, batch.losses(), 0, batch.weights()),
-                  gradient.data);
+              learner.learn(weights, batch.again(pass), gradient.data);
               gradient.addTo(sum);
             });
     return new Bundle().put("sum", sum);
@@ -112,11 +107,11 @@ final class SvrgSolver implements LocalSolver {
     Queue<int[]> batches = new ConcurrentLinkedQueue<>();
     for (int i = 0; i < round.steps; i++) {
       int[] places = sampler.rows(steps++, some -> new float[some.length]);
-      rows += places.length;
+      tally.add(0, places.length);
       batches.add(places);
     }
     if (steppers.size() == 1) {
-      loss += steppers.get(0).drain(batches, weights);
+      tally.add(steppers.get(0).drain(batches, weights), 0);
     } else {
       Backend.get().useThreads(1);
       List<CompletableFuture<Double>> running =
@@ -127,22 +122,19 @@ final class SvrgSolver implements LocalSolver {
                           () -> stepper.drain(batches, weights),
                           work -> new Thread(work, "auxin-svrg").start()))
               .toList();
-      loss += running.stream().mapToDouble(CompletableFuture::join).sum();
+      tally.add(running.stream().mapToDouble(CompletableFuture::join).sum(), 0);
     }
     return 1.0 / workers;
   }
 
   @Override
   public Bundle report(float[] weights) {
-    Bundle tally = save();
-    loss = 0;
-    rows = 0;
-    return tally;
+    return tally.take();
   }
 
   @Override
   public Bundle save() {
-    return new Bundle().putCount("steps", steps).putNumber("loss", loss).putCount("rows", rows);
+    return new Bundle().putCount("steps", steps).put("tally", tally.sums());
   }
 
   /** One thread's buffers. */
@@ -171,10 +163,7 @@ final class SvrgSolver implements LocalSolver {
     private double step(Batch batch, float[] weights) {
       int size = direction.length;
       learner.learn(weights, batch, direction);
-      double sum = 0;
-      for (float one : batch.losses()) {
-        sum += one;
-      }
+      double sum = batch.loss();
       if (round.mean.length > 0) {
         learner.learn(round.snapshot, batch, control);
         Blas.axpy(size, -1, control, 0, direction, 0);

@@ -1,13 +1,12 @@
 package org.auxin.network.sparse;
 
-import static org.auxin.math.RowKernels.Chosen.KERNELS;
-
 import java.util.Arrays;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.SparseMatrix;
 import org.auxin.network.LazyTransform;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.SparseNetwork;
 import org.auxin.network.TrainingPlan;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.rounds.Bundle;
@@ -57,13 +56,12 @@ final class LazyRows {
 
   /** Adds {@code scale * inputs' errors} to the gradient. */
   void add(SparseMatrix inputs, Matrix errors, float scale) {
-    for (int row = 0; row < inputs.rows(); row++) {
-      for (int at = inputs.start(row); at < inputs.start(row + 1); at++) {
-        int to = slot(inputs.column(at)) * units;
-        KERNELS.addScaled(
-            scale * inputs.value(at), errors.data, errors.start(row), gradient, to, units);
-      }
+    int most = Math.min(slots.length, count + inputs.start(inputs.rows()));
+    if (most > touched.length) {
+      touched = Arrays.copyOf(touched, Math.min(slots.length, most + most / 4));
+      gradient = Arrays.copyOf(gradient, touched.length * units);
     }
+    SparseNetwork.addGradient(inputs, errors, scale, gradient, this::slot);
   }
 
   void step(float[] weights, long step) {
@@ -86,10 +84,7 @@ final class LazyRows {
 
   private int slot(int row) {
     if (slots[row] == 0) {
-      if (count == touched.length) {
-        touched = Arrays.copyOf(touched, Math.min(slots.length, 2 * count + 64));
-        gradient = Arrays.copyOf(gradient, touched.length * units);
-      }
+
       touched[count] = row;
       slots[row] = ++count;
     }

@@ -1,22 +1,28 @@
 package org.auxin.network.sparse;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.layer.Pass;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.SparseMatrix;
 import org.auxin.network.Batches;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.SparseNetwork;
+import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
+import org.auxin.network.worker.WeightAverage;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
-import org.auxin.rounds.Program;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
@@ -29,13 +35,20 @@ import org.auxin.rounds.Worker;
  * and as an owner in the odd ones.
  */
 final class ShardedWorker implements Worker {
+  /**
+   * The moving average touches every row, so it takes the weights in only after this many steps.
+   */
+  private static final int AVERAGED_EVERY = 10;
+
   private final Steps steps;
   private final PartitionInfo place;
-  private final SparseReplica replica;
+  private final SparseNetwork network;
+  private final Replica replica;
+  private final WeightAverage average;
   private final int units;
   private final float[] ownRows;
   private final LazyRows lazy;
-  private final float[] rest;
+
   private final List<ParameterSlice> slices;
   private final ScheduledOptimizer optimizer;
   private final SparseMatrix[] parts;
@@ -52,35 +65,41 @@ final class ShardedWorker implements Worker {
    * The steps of a round. The validation rows follow in so many {@code scoredBatches} and take the
    * same way, so the model need not be sent to them.
    */
-  record Steps(TrainingPlan plan, long first, int count, int scoredBatches)
-      implements Program<Shard> {
-    int supersteps() {
-      return Math.addExact(Math.multiplyExact(2, count + scoredBatches), 3);
-    }
+  private record Steps(TrainingPlan plan, long first, int count, int scoredBatches)
+      implements Serializable {}
 
-    @Override
-    public Worker open(PartitionInfo place, Shard shard, Bundle state) {
-      return new ShardedWorker(this, place, shard, state);
-    }
+  static ProgramDriver.Round round(TrainingPlan plan, int number, int scoredBatches) {
+    Steps steps = new Steps(plan, plan.firstStep(number), plan.stepsIn(number), scoredBatches);
+    return new ProgramDriver.Round(
+        (place, shard, state) -> new ShardedWorker(steps, place, shard, state),
+        Math.addExact(Math.multiplyExact(2, steps.count + scoredBatches), 3));
   }
 
   private ShardedWorker(Steps steps, PartitionInfo place, Shard shard, Bundle state) {
     TrainingPlan plan = steps.plan;
     this.steps = steps;
     this.place = place;
-    replica = new SparseReplica(plan, place, shard.training(), state.part("tally"));
-    units = replica.network.units();
+    network = SparseNetwork.of(plan.network());
+    // Earlier releases kept the weights after the first matrix under another name.
+    replica =
+        new Replica(
+            plan,
+            network.rest(),
+            place,
+            shard.training(),
+            state.has("rest") ? state.put("weights", state.floats("rest")) : state);
+    average = new WeightAverage(plan, state.part("rowAverage"));
+    units = network.units();
     int owned =
-        (replica.network.inputs() - place.partition() + place.partitions() - 1)
-            / place.partitions();
+        (network.inputs() - place.partition() + place.partitions() - 1) / place.partitions();
     ownRows = state.has("rows") ? state.floats("rows") : new float[owned * units];
     for (int row = 0; !state.has("rows") && row < owned; row++) {
       LazyRows.initialise(
           plan.seed(), row * place.partitions() + place.partition(), ownRows, row * units, units);
     }
     lazy = new LazyRows(plan, owned, units, state.part("lazy"));
-    rest = state.has("rest") ? state.floats("rest") : SparseReplica.initialRest(plan);
-    slices = ParameterSlice.cut(replica.rest().parameterSpecs(), place.partitions(), false);
+
+    slices = ParameterSlice.cut(network.rest().parameterSpecs(), place.partitions(), false);
     optimizer = new ScheduledOptimizer(plan, slices.get(place.partition()), state.part("descent"));
     parts = new SparseMatrix[place.partitions()];
     Arrays.setAll(parts, owner -> new SparseMatrix());
@@ -92,24 +111,19 @@ final class ShardedWorker implements Worker {
   }
 
   /** One model of all partitions' reports. */
-  static float[] gather(TrainingPlan plan, List<Bundle> reports) {
-    SparseNetwork network = SparseNetwork.of(plan.network());
-    int units = network.units();
-    float[] weights = new float[plan.network().parameters()];
+  static StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
+    int units = SparseNetwork.of(plan.network()).units();
+    StrategyDriver.Result result = Replica.gather(plan, reports);
+    Bundle scores = new Bundle();
     for (int owner = 0; owner < reports.size(); owner++) {
-      float[] rows = reports.get(owner).floats("rows");
+      float[] rows = reports.get(owner).floats("rows/weights");
       for (int row = 0; row < rows.length / units; row++) {
-        System.arraycopy(rows, row * units, weights, (row * reports.size() + owner) * units, units);
+        System.arraycopy(
+            rows, row * units, result.weights(), (row * reports.size() + owner) * units, units);
       }
-      float[] slice = reports.get(owner).floats("slice");
-      System.arraycopy(
-          slice,
-          0,
-          weights,
-          network.matrixSize() + reports.get(owner).integer("from"),
-          slice.length);
+      Collectives.add(scores, reports.get(owner).part("scores"));
     }
-    return weights;
+    return new StrategyDriver.Result(result.weights(), result.measures(), scores);
   }
 
   @Override
@@ -128,6 +142,7 @@ final class ShardedWorker implements Worker {
       }
     } else {
       adoptChanges(inbox);
+      average(begun - 1);
       if (begun > batches) {
         report(context);
         return;
@@ -140,7 +155,7 @@ final class ShardedWorker implements Worker {
       if (begun < batches) {
         scatter(
             begun < steps.count
-                ? replica.inputs(replica.draw(steps.first + begun))
+                ? replica.batches.nonZeros(replica.draw(steps.first + begun))
                 : validation.nonZeros(scored(begun)),
             outbox);
       }
@@ -153,18 +168,30 @@ final class ShardedWorker implements Worker {
   private void adoptChanges(List<Bundle> inbox) {
     for (int owner = 0; owner < inbox.size() && inbox.get(owner).has("change"); owner++) {
       float[] change = inbox.get(owner).floats("change");
-      Blas.axpy(change.length, 1, change, 0, rest, slices.get(owner).from());
+      Blas.axpy(change.length, 1, change, 0, replica.weights, slices.get(owner).from());
     }
+  }
+
+  private void average(int done) {
+    if (done > 0 && done <= steps.count && (done % AVERAGED_EVERY == 0 || done == steps.count)) {
+      long since = steps.first + done - 1 - (done - 1) % AVERAGED_EVERY;
+      replica.average(slices.get(place.partition()), since, steps.first + done);
+      average.update(ownRows, allOwnRows(), since, steps.first + done);
+    }
+  }
+
+  private ParameterSlice allOwnRows() {
+    return new ParameterSlice(0, ownRows.length, List.of());
   }
 
   private void report(SuperstepContext context) {
     ParameterSlice own = slices.get(place.partition());
     context.report(
-        new Bundle()
-            .put("rows", ownRows)
-            .put("slice", rest, own.from(), own.length())
-            .putCount("from", own.from())
-            .put("sums", new Bundle().put("tally", replica.report()).put("scores", scores)));
+        replica
+            .report(own)
+            .putCount("from", network.matrixSize() + own.from())
+            .put("rows", average.report(new Bundle(), ownRows, allOwnRows()))
+            .put("scores", scores));
     scores = new Bundle();
     pending = new Bundle();
   }
@@ -184,7 +211,7 @@ final class ShardedWorker implements Worker {
       TrainedNetwork.addScores(
           steps.plan.network().loss(),
           validation.of(places, sum, 0),
-          replica.predict(sum, rest),
+          replica.tape().forward(replica.weights, sum, Pass.PREDICT),
           scores);
     }
   }
@@ -233,7 +260,7 @@ final class ShardedWorker implements Worker {
 
   private void learn(List<Bundle> inbox, long step, Bundle[] outbox) {
     int[] places = replica.draw(step);
-    Matrix errors = replica.learn(step, places, sum(inbox, places.length), rest);
+    Matrix errors = replica.learn(step, places, sum(inbox, places.length));
     for (int owner = 0; owner < outbox.length; owner++) {
       ParameterSlice slice = slices.get(owner);
       outbox[owner]
@@ -251,7 +278,7 @@ final class ShardedWorker implements Worker {
     }
     pending = new Bundle();
     lazy.step(ownRows, step);
-    optimizer.step(change, rest, step, rows, new Bundle());
+    optimizer.step(change, replica.weights, step, rows, new Bundle());
     for (Bundle message : outbox) {
       message.put("change", change);
     }
@@ -264,13 +291,13 @@ final class ShardedWorker implements Worker {
 
   @Override
   public Bundle save() {
-    return new Bundle()
+    return replica
+        .save()
         .put("rows", ownRows)
         .put("lazy", lazy.save())
-        .put("rest", rest)
+        .put("rowAverage", average.save(new Bundle()))
         .put("descent", optimizer.save())
         .put("pending", pending)
-        .put("scores", scores)
-        .put("tally", replica.save());
+        .put("scores", scores);
   }
 }

@@ -1,50 +1,44 @@
 package org.auxin.network.sparse;
 
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import org.auxin.network.Periods;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.shared.SharedWeights;
-import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Collectives;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
-/** The rounds of {@code sync} or {@code local-sgd} on sparse rows. */
-public record SparseDriver(TrainingPlan plan, Runner<Shard> runner, long validationRows)
-    implements StrategyDriver {
+/**
+ * The rounds of {@code sync} or {@code local-sgd} on sparse rows, whose first layer takes lazy
+ * steps.
+ */
+public final class SparseDriver {
   private static final int SCORED_AT_ONCE = 8192;
 
-  @Override
-  public Result round(int number) {
-    int steps = plan.stepsIn(number);
-    int period = plan.config().strategy().localSteps();
-    if (period > 0) {
-      int merges = (steps - 1) / period + 1;
-      SharedWeights.Outcome outcome =
-          new SharedWeights(
-                  plan, new LocalSteps(plan, plan.firstStep(number), steps, merges), merges, true)
-              .run(runner);
-      return result(outcome.weights(), new Bundle().put("tally", outcome.sums()));
-    }
-    ShardedWorker.Steps program =
-        new ShardedWorker.Steps(
-            plan,
-            plan.firstStep(number),
-            steps,
-            (int) ((validationRows + SCORED_AT_ONCE - 1) / SCORED_AT_ONCE));
-    List<Bundle> reports = runner.run(program, program.supersteps());
-    return result(
-        ShardedWorker.gather(plan, reports),
-        reports.stream().map(report -> report.part("sums")).reduce(new Bundle(), Collectives::add));
+  private SparseDriver() {}
+
+  public static boolean suits(TrainingPlan plan) {
+    return plan.config().recipe().isSparse()
+        && plan.config().strategy().isDataParallel()
+        && plan.config().denseNeed().isEmpty();
   }
 
-  private static Result result(float[] weights, Bundle sums) {
-    Bundle tally = sums.part("tally");
-    Map<String, Double> measures = new LinkedHashMap<>();
-    measures.put(OBJECTIVE, tally.number("loss") / (double) Math.max(1, tally.count("rows")));
-    measures.put("rows", (double) tally.count("rows"));
-    return new Result(weights, measures, sums.part("scores"));
+  /** The driver, which under {@code sync} scores so many validation rows on the way. */
+  public static StrategyDriver of(TrainingPlan plan, Runner<Shard> runner, long validationRows) {
+    int period = plan.config().strategy().localSteps();
+    if (period == 0) {
+      int scored = (int) ((validationRows + SCORED_AT_ONCE - 1) / SCORED_AT_ONCE);
+      return new ProgramDriver(
+          runner,
+          number -> ShardedWorker.round(plan, number, scored),
+          reports -> ShardedWorker.gather(plan, reports));
+    }
+    return number -> {
+      Periods periods = Periods.of(plan, number, period);
+      SharedWeights.Outcome outcome =
+          new SharedWeights(plan, new LocalSteps(plan, periods), periods.count(), true).run(runner);
+      return new StrategyDriver.Result(outcome.weights(), Tally.measures(outcome.sums()));
+    };
   }
 }

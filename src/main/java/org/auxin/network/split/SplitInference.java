@@ -1,16 +1,18 @@
 package org.auxin.network.split;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
-import org.auxin.math.Rows;
+import org.auxin.math.Row;
+import org.auxin.network.Batches;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.PartitionInfo;
+import org.auxin.rounds.Program;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.SuperstepContext;
@@ -19,7 +21,8 @@ import org.auxin.rounds.Worker;
 /**
  * Predicts with one partition for each worker. A partition has its own inputs of every row,
  * computes only its own units, and is sent only the activations from which a weight leads to them.
- * A batch takes one superstep for each linear layer.
+ * A batch takes one superstep for each linear layer. The members of an ensemble, which divide the
+ * inputs alike, take turns.
  */
 public final class SplitInference implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -28,45 +31,55 @@ public final class SplitInference implements Serializable {
   private static final int BATCH_VALUES = 1 << 20;
 
   private final TrainedNetwork model;
-  private final Assignment assignment;
+  private final List<Assignment> members;
   private final int batch;
 
-  public SplitInference(TrainedNetwork model, Assignment assignment) {
-    this(model, assignment, Math.max(1, BATCH_VALUES / widest(model.network().blocks())));
+  public SplitInference(TrainedNetwork model, List<Assignment> members) {
+    this(model, members, Math.max(1, BATCH_VALUES / widest(model.network().blocks())));
   }
 
-  SplitInference(TrainedNetwork model, Assignment assignment, int batch) {
+  SplitInference(TrainedNetwork model, List<Assignment> members, int batch) {
     this.model = model;
-    this.assignment = assignment;
+    this.members = members;
     this.batch = batch;
   }
 
   public int workers() {
-    return assignment.workers();
+    return members.get(0).workers();
   }
 
   /** The length of a worker's share of a row. One that has no inputs gets a zero. */
   public int width(int worker) {
-    return Math.max(1, wiring().input.positions() * assignment.held(0, worker).length);
+    return Math.max(1, wiring().input.positions() * members.get(0).held(0, worker).length);
   }
 
   /** Scales raw rows, and cuts them into each worker's inputs. */
   public List<RowBlock> shares(RowBlock rows) {
-    Matrix raw = new Matrix(rows.count(), model.scaling().features());
-    rows.rows().copy(0, raw);
-    Matrix scaled = new Matrix(raw.rows, model.scaling().inputs());
-    model.scaling().apply(raw, scaled);
     Shape input = wiring().input;
-    List<RowBlock> shares = new ArrayList<>();
-    for (int worker = 0; worker < workers(); worker++) {
-      float[] values =
-          LayerShare.select(
-              scaled, input.channels(), assignment.held(0, worker), raw.rows * input.positions());
-      Matrix own =
-          new Matrix(values.length > 0 ? values : new float[raw.rows], 0, raw.rows, width(worker));
-      shares.add(new RowBlock(rows.ids(), Rows.of(own), rows.labels()));
-    }
-    return shares;
+    List<RowBlock.Builder> shares =
+        IntStream.range(0, workers())
+            .mapToObj(worker -> new RowBlock.Builder(width(worker)))
+            .toList();
+    new Batches(rows, model.scaling())
+        .sweep(
+            some -> {
+              for (int worker = 0; worker < workers(); worker++) {
+                int[] held = members.get(0).held(0, worker);
+                for (int row = 0; row < some.count(); row++) {
+                  float[] values =
+                      LayerShare.select(
+                          some.inputs().slice(row, 1), input.channels(), held, input.positions());
+                  Row own = Row.of(values.length > 0 ? values : new float[1]);
+                  shares
+                      .get(worker)
+                      .add(
+                          some.pass().ids()[row],
+                          model.scaling().sparse() == null ? own : own.sparse(),
+                          0);
+                }
+              }
+            });
+    return shares.stream().map(RowBlock.Builder::build).toList();
   }
 
   /** The network's outputs for the rows whose {@link #shares} the partitions hold. */
@@ -74,11 +87,16 @@ public final class SplitInference implements Serializable {
     Wiring wiring = wiring();
     int batches = (rows + batch - 1) / batch;
     Matrix outputs = new Matrix(rows, model.network().outputs());
-    for (Bundle report : runner.run(Peer::new, batches * wiring.links.size() + 1)) {
-      int[] units = assignment.held(wiring.last().to(), report.integer("worker"));
-      float[] values = report.floats("values");
-      for (int i = 0, first = report.integer("first"); i < values.length; i++) {
-        outputs.set(first + i / units.length, units[i % units.length], values[i]);
+    for (int index = 0; index < members.size(); index++) {
+      int member = index;
+      Program<RowBlock> peers = (place, block, state) -> new Peer(member, place, block, state);
+      for (Bundle report : runner.run(peers, batches * wiring.links.size() + 1)) {
+        int[] units = members.get(member).held(wiring.last().to(), report.integer("worker"));
+        float[] values = report.floats("values");
+        for (int i = 0, first = report.integer("first"); i < values.length; i++) {
+          outputs.data[outputs.start(first + i / units.length) + units[i % units.length]] +=
+              values[i] / (float) members.size();
+        }
       }
     }
     return outputs;
@@ -105,16 +123,15 @@ public final class SplitInference implements Serializable {
     private Matrix values;
     private Matrix stream;
 
-    Peer(PartitionInfo place, RowBlock block, Bundle state) {
+    Peer(int member, PartitionInfo place, RowBlock block, Bundle state) {
+      Assignment assignment = members.get(member);
+      float[] weights = model.member(member).weights();
       Wiring wiring = wiring();
       int self = place.partition();
       this.block = block;
       links = wiring.links;
-      shares =
-          links.stream()
-              .map(link -> new LayerShare(link, assignment, model.weights(), self))
-              .toList();
-      leading = LayerShare.narrowed(wiring.leading, model.weights(), assignment.held(0, self));
+      shares = links.stream().map(link -> new LayerShare(link, assignment, weights, self)).toList();
+      leading = LayerShare.narrowed(wiring.leading, weights, assignment.held(0, self));
       values = restored(state.part("values"));
       stream = restored(state.part("stream"));
     }

@@ -5,7 +5,8 @@ import java.util.stream.IntStream;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.ParameterSlice;
-import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.Periods;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
@@ -15,7 +16,7 @@ import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
-import org.auxin.rounds.Program;
+import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
@@ -27,9 +28,9 @@ import org.auxin.rounds.Worker;
  *
  * @param period the most steps between two merges; a round always ends with one
  */
-public record LocalSgd(int period) implements SingleProgramStrategy {
+public record LocalSgd(int period) implements TrainingStrategy {
   private static final Option<Integer> PERIOD =
-      Option.integer("local-sgd.steps", 50, 1, Integer.MAX_VALUE, "the most steps between merges");
+      Option.atLeast("local-sgd.steps", 50, 1, "the most steps between merges");
 
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
@@ -45,28 +46,21 @@ public record LocalSgd(int period) implements SingleProgramStrategy {
   }
 
   @Override
-  public Round round(TrainingPlan plan, int number) {
-    int steps = plan.stepsIn(number);
-    int merges = (steps - 1) / period + 1;
-    return new Round(new Periods(plan, plan.firstStep(number), steps, merges), 2 * merges + 1);
+  public boolean isDataParallel() {
+    return true;
   }
 
   @Override
-  public StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
-    return Replica.gather(plan, reports);
-  }
-
-  /** Steps in {@code count} nearly equal periods, each followed by a merge. */
-  private record Periods(TrainingPlan plan, long first, int steps, int count)
-      implements Program<Shard> {
-    long start(int stretch) {
-      return first + (long) steps * stretch / count;
-    }
-
-    @Override
-    public Worker open(PartitionInfo place, Shard shard, Bundle state) {
-      return new Member(this, place, shard, state);
-    }
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+    return new ProgramDriver(
+        runner,
+        number -> {
+          Periods periods = Periods.of(plan, number, period);
+          return new ProgramDriver.Round(
+              (place, shard, state) -> new Member(plan, periods, place, shard, state),
+              2 * periods.count() + 1);
+        },
+        reports -> Replica.gather(plan, reports));
   }
 
   /** Between rounds the replica holds the weights of the last merge. */
@@ -78,8 +72,7 @@ public record LocalSgd(int period) implements SingleProgramStrategy {
     private final ScheduledOptimizer optimizer;
     private final DeltaAverager changes;
 
-    Member(Periods periods, PartitionInfo place, Shard shard, Bundle state) {
-      TrainingPlan plan = periods.plan;
+    Member(TrainingPlan plan, Periods periods, PartitionInfo place, Shard shard, Bundle state) {
       this.periods = periods;
       whole = ParameterSlice.whole(plan.network().parameterSpecs());
       slices = ParameterSlice.cut(whole.parameterSpecs(), place.partitions(), false);
@@ -102,7 +95,7 @@ public record LocalSgd(int period) implements SingleProgramStrategy {
         replica.average(
             slices.get(context.partition()), periods.start(stretch - 1), periods.start(stretch));
       }
-      if (stretch == periods.count) {
+      if (stretch == periods.count()) {
         context.report(replica.report(slices.get(context.partition())));
       } else {
         train(context, stretch);
@@ -113,7 +106,7 @@ public record LocalSgd(int period) implements SingleProgramStrategy {
       float[] merged = replica.weights.clone();
       long rows = 0;
       for (long step = periods.start(stretch); step < periods.start(stretch + 1); step++) {
-        rows += replica.stepAlone(step, optimizer, whole);
+        rows += replica.stepAlone(step, optimizer, whole, 1);
       }
       for (int owner = 0; owner < slices.size(); owner++) {
         long step = periods.start(stretch);

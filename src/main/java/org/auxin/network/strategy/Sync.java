@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 import org.auxin.config.MethodEntry;
 import org.auxin.network.Codec;
-import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
@@ -14,12 +14,14 @@ import org.auxin.network.codec.SyndromeExchange;
 import org.auxin.network.codec.Uncompressed;
 import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Runner;
+import org.auxin.rounds.Shard;
 
 /**
  * Synchronous data parallelism: every step is taken on the gradient of all partitions, and all
  * copies of the weights stay equal to the bit. How the gradient is summed depends on the codec.
  */
-public record Sync() implements SingleProgramStrategy {
+public record Sync() implements TrainingStrategy {
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
           "sync",
@@ -34,7 +36,17 @@ public record Sync() implements SingleProgramStrategy {
   }
 
   @Override
-  public Round round(TrainingPlan plan, int number) {
+  public boolean isDataParallel() {
+    return true;
+  }
+
+  @Override
+  public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
+    return new ProgramDriver(
+        runner, number -> round(plan, number), reports -> gather(plan, reports));
+  }
+
+  private static ProgramDriver.Round round(TrainingPlan plan, int number) {
     Codec codec = plan.config().codec();
     int partitions = plan.counts().length;
     SyncProgram steps = new SyncProgram(plan, plan.firstStep(number), plan.stepsIn(number));
@@ -48,8 +60,7 @@ public record Sync() implements SingleProgramStrategy {
             CompressedSyncWorker.program(steps), CompressedSyncWorker.superstepsPerStep(codec));
   }
 
-  @Override
-  public StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
+  private static StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
     StrategyDriver.Result gathered = Replica.gather(plan, reports);
     Map<String, Double> measures = new LinkedHashMap<>(gathered.measures());
     measures.putAll(SyndromeExchange.measures(reports));

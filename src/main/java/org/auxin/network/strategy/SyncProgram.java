@@ -3,7 +3,7 @@ package org.auxin.network.strategy;
 import java.io.Serializable;
 import org.auxin.error.UserException;
 import org.auxin.math.RandomStreams;
-import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
@@ -14,14 +14,14 @@ record SyncProgram(TrainingPlan plan, long first, int count) implements Serializ
   /**
    * One more superstep than the steps need delivers their last messages and reports the weights.
    */
-  SingleProgramStrategy.Round round(Program<Shard> program, int superstepsPerStep) {
+  ProgramDriver.Round round(Program<Shard> program, int superstepsPerStep) {
     long supersteps = (long) count * superstepsPerStep + 1;
     if (supersteps >= Runner.UNTIL_DONE) {
       throw UserException.of(
           "A round of %,d steps is too long to count. Use a larger --batch, or more --rounds than --epochs.",
           count);
     }
-    return new SingleProgramStrategy.Round(program, (int) supersteps);
+    return new ProgramDriver.Round(program, (int) supersteps);
   }
 
   /** The key of a step's messages about one partition's slice or part. */

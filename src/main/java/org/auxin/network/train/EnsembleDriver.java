@@ -1,13 +1,11 @@
 package org.auxin.network.train;
 
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
-import org.auxin.network.SingleProgramStrategy;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.StrategyDriver;
-import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Program;
@@ -17,67 +15,89 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
 
 /**
- * Trains the members of an ensemble side by side. Each has its own weights, optimizer state and
- * rows, but all take their supersteps together, so an ensemble costs no more jobs and no more
- * waiting than one network. A round's weights are those of all members, one after another.
+ * Wraps any drivers as the members of an ensemble. Each has its own weights, optimizer state and
+ * rows. Those of a {@link ProgramDriver} take their supersteps together, so they cost no more jobs
+ * and no more waiting than one network; others take turns. A round's weights are those of all
+ * members, one after another.
  */
-record EnsembleDriver(
-    SingleProgramStrategy strategy, Members members, List<TrainingPlan> plans, Runner<Shard> runner)
-    implements StrategyDriver {
+final class EnsembleDriver extends DriverGroup {
+  private final Members members;
+  private final Runner<Shard> runner;
 
-  /** The driver of a plan that describes one network on all training rows. */
-  static EnsembleDriver of(TrainingPlan plan, Members members, Runner<Shard> runner) {
-    List<long[]> counts = members.trainingCounts(runner, plan.counts());
-    return new EnsembleDriver(
-        (SingleProgramStrategy) plan.config().strategy(),
-        members,
+  /** Opens each member's driver on a runner that shows it only its own rows and state. */
+  EnsembleDriver(
+      Members members,
+      Runner<Shard> runner,
+      BiFunction<Integer, Runner<Shard>, StrategyDriver> opener) {
+    super(
         IntStream.range(0, members.count())
-            .mapToObj(member -> plan.forMember(members.seedOf(member), counts.get(member)))
-            .toList(),
-        runner);
-  }
-
-  /** The rows that some member holds out, of so many training rows. */
-  long heldOutRows(long rows) {
-    return plans.stream().mapToLong(plan -> rows - plan.rows()).sum();
+            .mapToObj(member -> opener.apply(member, new MemberRunner(members, member, runner)))
+            .toList());
+    this.members = members;
+    this.runner = runner;
   }
 
   @Override
   public Result round(int number) {
-    List<SingleProgramStrategy.Round> rounds =
-        plans.stream().map(plan -> strategy.round(plan, number)).toList();
-    List<Program<Shard>> programs =
-        rounds.stream().map(SingleProgramStrategy.Round::program).toList();
-    List<Bundle> reports = runner.run(new Together(members, programs), rounds.get(0).supersteps());
-    int count = plans.size();
-    int parameters = plans.get(0).network().parameters();
-    float[] weights = new float[Math.multiplyExact(count, parameters)];
-    Map<String, Double> means = new LinkedHashMap<>();
-    for (int member = 0; member < count; member++) {
-      List<Bundle> own = new ArrayList<>();
-      for (int i = member; i < reports.size(); i += count) {
-        own.add(reports.get(i));
-      }
-      Result result = strategy.gather(plans.get(member), own);
-      System.arraycopy(result.weights(), 0, weights, member * parameters, parameters);
-      result.measures().forEach((name, value) -> means.merge(name, value / count, Double::sum));
+    List<Result> results =
+        drivers.get(0) instanceof ProgramDriver
+            ? together(number)
+            : drivers.stream().map(driver -> driver.round(number)).toList();
+    // There is a model only when every member has one to offer.
+    int size = results.stream().mapToInt(result -> result.weights().length).min().orElseThrow();
+    float[] weights = new float[Math.multiplyExact(results.size(), size)];
+    for (int member = 0; member < results.size(); member++) {
+      System.arraycopy(results.get(member).weights(), 0, weights, member * size, size);
     }
-    means.computeIfPresent("rows", (name, mean) -> Math.rint(mean));
-    return new Result(weights, means);
+    return new Result(weights, mean(results.stream().map(Result::measures).toList()));
   }
 
-  private record Together(Members members, List<Program<Shard>> programs)
+  private List<Result> together(int number) {
+    List<ProgramDriver> all = drivers.stream().map(ProgramDriver.class::cast).toList();
+    List<ProgramDriver.Round> rounds =
+        all.stream().map(driver -> driver.rounds().apply(number)).toList();
+    List<Program<Shard>> programs = rounds.stream().map(ProgramDriver.Round::program).toList();
+    List<Bundle> reports =
+        runner.run(new Together(members, 0, programs), rounds.get(0).supersteps());
+    List<Result> results = new ArrayList<>();
+    for (ProgramDriver driver : all) {
+      List<Bundle> own =
+          IntStream.iterate(results.size(), i -> i < reports.size(), i -> i + all.size())
+              .mapToObj(reports::get)
+              .toList();
+      results.add(driver.gather().apply(own));
+    }
+    return results;
+  }
+
+  private record MemberRunner(Members members, int member, Runner<Shard> all)
+      implements Runner<Shard> {
+    @Override
+    public int partitions() {
+      return all.partitions();
+    }
+
+    @Override
+    public List<Bundle> run(Program<Shard> program, int supersteps) {
+      return all.run(new Together(members, member, List.of(program)), supersteps);
+    }
+
+    @Override
+    public long bytesSent() {
+      return all.bytesSent();
+    }
+  }
+
+  /** The programs of the members from {@code first} on. Each has a part of the state. */
+  private record Together(Members members, int first, List<Program<Shard>> programs)
       implements Program<Shard> {
     @Override
     public Worker open(PartitionInfo place, Shard shard, Bundle state) {
       List<Worker> workers = new ArrayList<>();
-      for (int member = 0; member < programs.size(); member++) {
-        Shard own =
-            new Shard(
-                members.training(shard.training(), member),
-                shard.validation(),
-                shard.fingerprint());
-        workers.add(programs.get(member).open(place, own, state.part("member" + member)));
+      for (Program<Shard> program : programs) {
+        int member = first + workers.size();
+        workers.add(
+            program.open(place, members.shard(shard, member), state.part("member" + member)));
       }
       return new Worker() {
         @Override
@@ -86,12 +106,16 @@ record EnsembleDriver(
         }
 
         @Override
+        public boolean isDone() {
+          return workers.get(0).isDone();
+        }
+
+        @Override
         public Bundle save() {
-          Bundle saved = new Bundle();
-          for (int member = 0; member < workers.size(); member++) {
-            saved.put("member" + member, workers.get(member).save());
+          for (int i = 0; i < workers.size(); i++) {
+            state.put("member" + (first + i), workers.get(i).save());
           }
-          return saved;
+          return state;
         }
       };
     }

@@ -3,6 +3,7 @@ package org.auxin.network.train;
 import java.util.Arrays;
 import org.auxin.config.Settings;
 import org.auxin.layer.Shape;
+import org.auxin.network.FeatureBins;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.PiecewiseEncoding;
@@ -25,18 +26,19 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
    */
   private static final double WIDEST_RANGE = 8;
 
+  /** Measures the rows; {@code scales} says whether their features count too. */
   public static FeatureStatistics take(
-      Runner<Shard> runner, TrainingConfig config, Network network) {
+      Runner<Shard> runner, TrainingConfig config, Network network, boolean scales) {
     Shape input = network.blocks().input();
     Settings settings = config.settings();
     FeatureBins bins =
-        settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
+        scales && settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
             ? FeatureBins.find(
                 runner, input.size(), network.outputs(), settings.get(NetworkOptions.BINS))
             : null;
     PiecewiseEncoding encoding = bins == null ? null : bins.encoding();
-    // Sparse rows come encoded and scaled, so only their labels are measured.
-    int width = config.recipe().isSparse() ? 0 : encoding == null ? input.size() : encoding.width();
+
+    int width = !scales ? 0 : encoding == null ? input.size() : encoding.width();
     Bundle found =
         Collectives.reduce(
             runner,
@@ -45,7 +47,7 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     long[] counts = found.longs("sum/counts");
     long rows = Arrays.stream(counts).sum();
     TrainingPlan.requireRows(rows);
-    String mode = config.settings().get(NetworkOptions.SCALING);
+    String mode = scales ? settings.get(NetworkOptions.SCALING) : "none";
     float[] means = new float[width];
     float[] factors = new float[width];
     Arrays.fill(factors, 1);
@@ -67,10 +69,14 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     double[] target = found.doubles("sum/target");
     double mean = target[0] / rows;
     double deviation = deviation(mean, target[1] / rows);
+    boolean regresses = config.isRegression();
     Scaling scaling =
-        config.isRegression()
-            ? new Scaling(encoding, means, factors, mean, deviation > 0 ? deviation : 1)
-            : new Scaling(encoding, means, factors, 0, 1);
+        new Scaling(
+            encoding,
+            means,
+            factors,
+            regresses ? mean : 0,
+            regresses && deviation > 0 ? deviation : 1);
     return new FeatureStatistics(counts, found.count("sum/validationRows"), scaling);
   }
 

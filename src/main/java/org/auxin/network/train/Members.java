@@ -46,8 +46,15 @@ record Members(int count, double share, long seed) implements Serializable {
     return member == 0 ? seed : RandomStreams.of(seed, "member", member).nextLong();
   }
 
-  RowBlock training(RowBlock block, int member) {
-    return share == 0 ? block : block.select(places(block, member, false));
+  /** A partition's rows as a member sees them. */
+  Shard shard(Shard all, int member) {
+    RowBlock block = all.training();
+    return share == 0
+        ? all
+        : new Shard(
+            block.select(places(block, member, false)),
+            block.select(places(block, member, true)),
+            all.fingerprint());
   }
 
   /** A partition's validation rows, in parts, each with the model to judge on it. */

@@ -1,21 +1,23 @@
 package org.auxin.network.train;
 
-import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.auxin.config.LearningRate;
 import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.ProgramDriver;
 import org.auxin.network.Scaling;
-import org.auxin.network.SparseEncoding;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
+import org.auxin.network.Vocabulary;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.plan.SlowLinks;
 import org.auxin.network.sparse.SparseDriver;
@@ -44,6 +46,10 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   private final Network network;
   private final FeatureGroups columns;
+
+  /** The members that training goes on from, if it does not start afresh. */
+  private List<TrainedNetwork> starts = List.of();
+
   private @Nullable Started started;
 
   /**
@@ -78,9 +84,24 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     this.network = network;
   }
 
+  /** Goes on from networks whose rules hold their starting weights, and keeps their scaling. */
+  public static NetworkTrainer continuing(
+      Runner<Shard> runner, TrainingConfig config, List<TrainedNetwork> starts) {
+    NetworkTrainer trainer =
+        new NetworkTrainer(
+            runner,
+            config.with(NetworkOptions.MEMBERS.key(), starts.size()),
+            starts.get(0).network());
+    trainer.starts = starts;
+    return trainer;
+  }
+
   @Override
   public void start() {
-    begin(FeatureStatistics.take(runner, config, network));
+    // Sparse rows come encoded and scaled, and a start has its scaling, so only their labels are
+    // measured.
+    boolean scales = starts.isEmpty() && !config.recipe().isSparse();
+    begin(FeatureStatistics.take(runner, config, network, scales));
   }
 
   @Override
@@ -189,30 +210,51 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   }
 
   private void begin(FeatureStatistics statistics) {
-    Scaling scaling =
-        config.recipe().isSparse()
-            ? statistics.scaling().with(new SparseEncoding.Encoded(network.inputs()))
-            : statistics.scaling();
-    long rows = Arrays.stream(statistics.counts()).sum();
-    long held = statistics.validationRows();
+    Scaling scaling = statistics.scaling();
+    if (!starts.isEmpty()) {
+      scaling = starts.get(0).scaling();
+    } else if (config.recipe().isSparse()) {
+      scaling = scaling.with(Vocabulary.identity(network.inputs()));
+    }
+    long given = statistics.validationRows();
     TrainingPlan plan =
         TrainingPlan.plan(
-            NetworkPlanner.sized(config, statistics.counts(), held > 0),
-            scaling.encoding() == null
+            NetworkPlanner.sized(config, statistics.counts(), given > 0),
+            scaling.inputs() == network.inputs()
                 ? network
                 : Network.of(config, Shape.flat(scaling.inputs()), network.outputs()),
             scaling,
             statistics.counts());
     Members members = Members.of(plan.config());
-    if (members.isPlain()) {
-      boolean lazy = scaling.sparse() != null && config.strategy().isDataParallel();
-      StrategyDriver driver =
-          lazy ? new SparseDriver(plan, runner, held) : config.strategy().driver(plan, runner);
-      started = new Started(statistics, plan, driver, members, held);
-    } else {
-      EnsembleDriver driver = EnsembleDriver.of(plan, members, runner);
-      started = new Started(statistics, plan, driver, members, held + driver.heldOutRows(rows));
-    }
+    List<long[]> counts = members.trainingCounts(runner, plan.counts());
+    List<TrainingPlan> plans =
+        IntStream.range(0, members.count())
+            .mapToObj(
+                m ->
+                    plan.forMember(
+                        starts.isEmpty() ? plan.network() : starts.get(m).network(),
+                        members.seedOf(m),
+                        counts.get(m)))
+            .toList();
+    StrategyDriver driver =
+        members.isPlain()
+            ? driver(plan, runner, given)
+            : new EnsembleDriver(
+                members, runner, (member, own) -> driver(plans.get(member), own, 0));
+    long held = plans.stream().mapToLong(own -> plan.rows() - own.rows()).sum();
+    started = new Started(statistics, plan, driver, members, given + held);
+  }
+
+  /** The driver of one network, which may score so many validation rows by itself. */
+  private static StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner, long scored) {
+    boolean averages = plan.config().settings().get(NetworkOptions.AVERAGE) > 0;
+    StrategyDriver driver =
+        SparseDriver.suits(plan)
+            ? SparseDriver.of(plan, runner, averages ? 0 : scored)
+            : plan.config().strategy().driver(plan, runner);
+    return averages && !(driver instanceof ProgramDriver)
+        ? new AveragedDriver(plan, driver)
+        : driver;
   }
 
   private NetworkEvaluator inspection(TrainedNetwork model) {
@@ -283,8 +325,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
         + ".";
   }
 
-  /** Whether a round ended with runaway weights. */
-  public static boolean hasDiverged(StrategyDriver.Result result) {
+  private static boolean hasDiverged(StrategyDriver.Result result) {
     double objective = Objects.requireNonNull(result.measures().get(StrategyDriver.OBJECTIVE));
     return !(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights());
   }

@@ -39,16 +39,7 @@ final class GradientAngles {
     if (step % EVERY_STEPS != 0) {
       return;
     }
-    exact.learn(
-        weights,
-        new Batch(
-            batch.inputs(),
-            batch.targets(),
-            batch.pass(),
-            new float[batch.count()],
-            batch.progress(),
-            batch.weights()),
-        truth);
+    exact.learn(weights, batch.again(batch.pass()), truth);
     for (ParameterSpec spec : matrices) {
       double product = 0;
       double updateSquares = 0;

@@ -1,7 +1,6 @@
 package org.auxin.network.worker;
 
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.auxin.layer.ParameterSpec;
@@ -36,13 +35,13 @@ public final class Replica {
 
   private final Network network;
   private final TrainingPlan plan;
-  private final Batches batches;
+  public final Batches batches;
   private final BatchSampler sampler;
   private final Learner learner;
   private final WeightAverage average;
   private final @Nullable GradientAngles angles;
   private @Nullable Inference inference;
-  private Bundle tally;
+  private final Tally tally;
 
   /**
    * The mean loss of the rows that the sampler chose from, since those it chose are the hardest.
@@ -58,42 +57,62 @@ public final class Replica {
     weights = state.has("weights") ? state.floats("weights") : network.initialWeights(seed);
     gradient = new float[weights.length];
     batches = new Batches(rows, plan.scaling());
-    average = new WeightAverage(plan.config().settings().get(NetworkOptions.AVERAGE), state);
+    average = new WeightAverage(plan, state);
     sampler = plan.config().sampler().open(plan, place, state.part("sampler"));
     learner = ((GradientRule) network.rule()).open(network, seed, state.part("rule"));
     angles =
         plan.config().settings().get(NetworkOptions.ANGLES)
             ? new GradientAngles(network, seed)
             : null;
-    tally = state.has("tally") ? state.part("tally") : emptyTally();
+    tally = new Tally(state.part("tally"));
   }
 
   /** Works out the gradient of this partition's part of a step, and returns its rows. */
   public int learn(long step) {
-    scoredLoss = Double.NaN;
-    int[] rows = sampler.rows(step, this::losses);
-    if (rows.length == 0) {
-      Arrays.fill(gradient, 0);
-      return 0;
-    }
-    Batch batch = batches.of(rows, RandomStreams.mix(plan.seed(), step)).at(plan.progress(step));
-    learner.learn(weights, batch, gradient);
-    if (angles != null) {
-      angles.sample(step, weights, batch, gradient, tally);
-    }
-    sampler.learned(rows, batch.losses());
-    tally.doubles("loss")[0] +=
-        Double.isNaN(scoredLoss) ? sum(batch.losses()) : scoredLoss * rows.length;
-    tally.longs("rows")[0] += rows.length;
+    int[] rows = draw(step);
+    learn(step, rows, batches.of(rows, RandomStreams.mix(plan.seed(), step)));
     return rows.length;
   }
 
-  /** Learns from this partition's part of a step and moves the weights, with no one else. */
-  public int stepAlone(long step, ScheduledOptimizer optimizer, ParameterSlice whole) {
+  /**
+   * The same for the rest of a {@link SparseNetwork}, given the drawn rows times the first matrix.
+   *
+   * @return the error of those products
+   */
+  public Matrix learn(long step, int[] rows, Matrix products) {
+    learn(step, rows, batches.of(rows, products, RandomStreams.mix(plan.seed(), step)));
+    return rows.length == 0 ? products : tape().traces().get(0).error();
+  }
+
+  private void learn(long step, int[] rows, Batch drawn) {
+    if (rows.length == 0) {
+      Arrays.fill(gradient, 0);
+      return;
+    }
+    Batch batch = drawn.at(plan.progress(step));
+    learner.learn(weights, batch, gradient);
+    if (angles != null) {
+      angles.sample(step, weights, batch, gradient, tally.sums());
+    }
+    sampler.learned(rows, batch.losses());
+    tally.add(Double.isNaN(scoredLoss) ? batch.loss() : scoredLoss * rows.length, rows.length);
+  }
+
+  /** The places of this partition's rows in a step. */
+  public int[] draw(long step) {
+    scoredLoss = Double.NaN;
+    return sampler.rows(step, this::losses);
+  }
+
+  /**
+   * Learns from this partition's part of a step and moves the weights, with no one else, by a share
+   * of the optimizer's change.
+   */
+  public int stepAlone(long step, ScheduledOptimizer optimizer, ParameterSlice whole, float share) {
     int rows = learn(step);
     if (rows > 0) {
       optimizer.step(gradient, weights, step, rows, optimizer.statistics(whole, tape()));
-      Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
+      Blas.axpy(weights.length, share, gradient, 0, weights, 0);
     }
     return rows;
   }
@@ -127,22 +146,19 @@ public final class Replica {
    * tile the vector, {@link #gather} makes one model of their reports.
    */
   public Bundle report(ParameterSlice slice) {
-    Bundle report = new Bundle().put("tally", tally).putCount("from", slice.from());
-    tally = emptyTally();
+    Bundle report = new Bundle().put("tally", tally.take()).putCount("from", slice.from());
     return average.report(report, weights, slice);
   }
 
   public static StrategyDriver.Result gather(TrainingPlan plan, List<Bundle> reports) {
     float[] weights = new float[plan.network().parameters()];
-    Bundle total = emptyTally();
+    Bundle total = new Bundle();
     for (Bundle report : reports) {
       float[] part = report.floats("weights");
       System.arraycopy(part, 0, weights, report.integer("from"), part.length);
       Collectives.add(total, report.part("tally"));
     }
-    Map<String, Double> measures = new LinkedHashMap<>();
-    measures.put(StrategyDriver.OBJECTIVE, total.number("loss") / Math.max(1, total.count("rows")));
-    measures.put("rows", (double) total.count("rows"));
+    Map<String, Double> measures = Tally.measures(total);
     measures.putAll(GradientAngles.means(total));
     return new StrategyDriver.Result(weights, measures);
   }
@@ -153,7 +169,7 @@ public final class Replica {
         .put("weights", weights)
         .put("sampler", sampler.save())
         .put("rule", learner.save())
-        .put("tally", tally);
+        .put("tally", tally.sums());
   }
 
   private float[] losses(int[] rows) {
@@ -163,9 +179,8 @@ public final class Replica {
     Batch batch = batches.of(rows, 0);
     Matrix outputs = inference.outputs(weights, batch.inputs());
     Matrix unused = new Matrix(outputs.rows, outputs.columns);
-    network.loss().ofRows(outputs, batch.targets(), batch.losses(), unused);
-    batch.weigh(unused);
-    scoredLoss = sum(batch.losses()) / rows.length;
+    batch.judge(network.loss(), outputs, unused);
+    scoredLoss = batch.loss() / rows.length;
     return batch.losses();
   }
 
@@ -178,17 +193,5 @@ public final class Replica {
     Tape tape = network.blocks().trace(0);
     Pass pass = new Pass(Pass.Mode.CALIBRATE, 0, new long[0]);
     return (current, inputs) -> tape.forward(current, inputs, pass);
-  }
-
-  private static double sum(float[] losses) {
-    double sum = 0;
-    for (float loss : losses) {
-      sum += loss;
-    }
-    return sum;
-  }
-
-  private static Bundle emptyTally() {
-    return new Bundle().putNumber("loss", 0).putCount("rows", 0);
   }
 }

@@ -2,24 +2,26 @@ package org.auxin.network.worker;
 
 import java.util.Arrays;
 import org.auxin.math.Blas;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 
 /** The exponential moving average of one slice of the weights, which the model then holds. */
-final class WeightAverage {
+public final class WeightAverage {
   /** Early on, the average remembers only about one in this many of the steps so far. */
   private static final double WARM_UP = 10;
 
   private final double decay;
   private float[] average;
 
-  WeightAverage(double decay, Bundle state) {
-    this.decay = decay;
+  public WeightAverage(TrainingPlan plan, Bundle state) {
+    decay = plan.config().settings().get(NetworkOptions.AVERAGE);
     average = state.has("average") ? state.floats("average") : new float[0];
   }
 
   /** Takes in the weights that the steps from {@code first} to before {@code end} have led to. */
-  void update(float[] weights, ParameterSlice slice, long first, long end) {
+  public void update(float[] weights, ParameterSlice slice, long first, long end) {
     if (decay == 0) {
       return;
     }
@@ -34,13 +36,13 @@ final class WeightAverage {
   }
 
   /** Adds the average to a report, or else the slice of the weights themselves. */
-  Bundle report(Bundle report, float[] weights, ParameterSlice slice) {
+  public Bundle report(Bundle report, float[] weights, ParameterSlice slice) {
     return average.length == 0
         ? report.put("weights", weights, slice.from(), slice.length())
         : report.put("weights", average);
   }
 
-  Bundle save(Bundle state) {
+  public Bundle save(Bundle state) {
     return average.length == 0 ? state : state.put("average", average);
   }
 }

@@ -1,7 +1,6 @@
 package org.auxin.network.optimizer;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import java.util.List;
@@ -119,8 +118,7 @@ class OptimizerTest {
   @ParameterizedTest
   @ValueSource(strings = {"adam.amsgrad=true", "adam.damping=0.5"})
   void adamsVariantsAreNotIgnoredOnSparseRows(String variant) {
-    assertThatThrownBy(() -> ToyProblems.config("network.recipe=sparse " + variant))
-        .hasMessageContaining("dense rows");
+    assertThat(ToyProblems.config("network.recipe=sparse " + variant).denseNeed()).isPresent();
   }
 
   @Test

@@ -44,7 +44,8 @@ class NetworkPlannerTest {
         false,
         most -> rows.rows(),
         () -> count,
-        () -> FeatureCounts.of(List.of(rows).iterator(), 0));
+        () -> FeatureCounts.of(List.of(rows).iterator(), 0),
+        most -> rows);
   }
 
   private static NetworkPlan plan(String given, DataProfile data, Cluster cluster) {

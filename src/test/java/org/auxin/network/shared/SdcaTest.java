@@ -112,7 +112,9 @@ class SdcaTest {
     double stiffness = Math.pow(10, random.nextDouble(-2, 3));
     assertThat(loss.gap(scores, duals, 2)).isCloseTo(loss.value(scores, 2), within(1e-9));
 
-    loss.step(scores, duals.clone(), 2, stiffness, duals, new double[3][scores.length]);
+    SmoothLoss.Buffers buffers = new SmoothLoss.Buffers(scores.length);
+    loss.step(scores, duals, 2, stiffness, buffers);
+    System.arraycopy(buffers.change(), 0, duals, 0, duals.length);
     Arrays.setAll(scores, j -> scores[j] + stiffness * duals[j]);
 
     assertThat(loss.gap(scores, duals, 2)).isCloseTo(0, within(1e-5));

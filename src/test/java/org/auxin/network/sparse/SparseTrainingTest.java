@@ -3,9 +3,11 @@ package org.auxin.network.sparse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
@@ -13,6 +15,7 @@ import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.network.Network;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.Periods;
 import org.auxin.network.ReopeningRunner;
 import org.auxin.network.Scaling;
 import org.auxin.network.ToyProblems;
@@ -20,6 +23,7 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.merge.CommonEncoding;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
@@ -84,12 +88,13 @@ class SparseTrainingTest {
     TrainingPlan plan =
         TrainingPlan.plan(
             config, sparse.network(), new Scaling(new float[WIDTH], ones, 0, 1), new long[] {600});
-    Bundle start = new Bundle().put("weights", new LocalSteps(plan, 0, 1, 1).initialWeights());
+    Bundle start =
+        new Bundle().put("weights", new LocalSteps(plan, new Periods(0, 1, 1)).initialWeights());
     Replica dense = new Replica(plan, plan.network(), new PartitionInfo(0, 1), ROWS, start);
     ParameterSlice whole = ParameterSlice.whole(plan.network().parameterSpecs());
     ScheduledOptimizer steps = new ScheduledOptimizer(plan, whole, new Bundle());
     for (int step = 0; step < 4; step++) {
-      dense.stepAlone(step, steps, whole);
+      dense.stepAlone(step, steps, whole, 1);
     }
 
     assertThat(sparse.weights()).containsExactly(dense.weights, within(1e-4f));
@@ -114,6 +119,75 @@ class SparseTrainingTest {
         .isGreaterThan(0.95);
     assertThat(train(settings, new ReopeningRunner<>(shards), WIDTH).weights())
         .isEqualTo(model.weights());
+  }
+
+  @Test
+  void lbfgsTakesTheStepsThatItWouldOnDenseRows() {
+    String settings = "optimizer=lbfgs layers=4 epochs=3 lbfgs.ridge=0.1";
+    TrainingConfig config = ToyProblems.config(settings + " network.scaling=none");
+    Runner<Shard> runner = new MemoryRunner<>(ToyProblems.dealt(ROWS, 2));
+    TrainedNetwork dense =
+        TrainingLoop.run(
+                new NetworkTrainer(runner, config, Network.of(config, Shape.flat(WIDTH), 2)),
+                runner)
+            .model()
+            .model();
+    assertThat(train(settings, 2).weights())
+        .containsExactly(dense.weights(), within(1e-3f))
+        .isNotEqualTo(dense.network().initialWeights(1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"strategy=sync", "strategy=local-sgd", "codec=dithered"})
+  void anEnsembleAveragesMembersThatEachKeepAMovingAverage(String method) {
+    String settings = "layers=4 batch=50 epochs=2 " + method;
+    TrainedNetwork ensemble =
+        train(
+            settings + " network.average=0.9 network.members=2",
+            new ReopeningRunner<>(ToyProblems.dealt(ROWS, 2)),
+            WIDTH);
+    float[] averaged = train(settings + " network.average=0.9", 2).weights();
+    assertThat(ensemble.member(0).weights()).isEqualTo(averaged);
+    assertThat(averaged[0])
+        .as("a weight of the first matrix")
+        .isNotEqualTo(train(settings, 2).weights()[0]);
+    double[] first = outputs(ensemble.member(0));
+    double[] second = outputs(ensemble.member(1));
+    assertThat(first).isNotEqualTo(second);
+    assertThat(outputs(ensemble))
+        .containsExactly(
+            IntStream.range(0, first.length).mapToDouble(i -> (first[i] + second[i]) / 2).toArray(),
+            within(1e-5));
+  }
+
+  @Test
+  void modelsWithDifferentVocabulariesComputeTheSameFromTheJoinedOne() {
+    TrainingConfig config = ToyProblems.config("layers=3");
+    List<TrainedNetwork> models = new ArrayList<>();
+    for (int part = 0; part < 2; part++) {
+      RowBlock own = ROWS.select(IntStream.range(100 * part, 100 * part + 60).toArray());
+      FeatureCounts counts = FeatureCounts.of(List.of(own).iterator(), 2);
+      Vocabulary words =
+          counts.vocabulary(
+              WIDTH, part == 0 ? 12 : 100, feature -> true, feature -> 1, counts.quantileBins());
+      Network network = Network.of(config, Shape.flat(words.inputs()), 2);
+      models.add(
+          new TrainedNetwork(network, Scaling.NONE.with(words), network.initialWeights(part)));
+    }
+    List<TrainedNetwork> common =
+        CommonEncoding.of(models, inputs -> Network.of(config, Shape.flat(inputs), 2));
+    assertThat(common.get(0).network())
+        .isEqualTo(common.get(1).network())
+        .isNotEqualTo(models.get(1).network());
+    for (int i = 0; i < 2; i++) {
+      assertThat(outputs(common.get(i))).containsExactly(outputs(models.get(i)), within(1e-5));
+    }
+  }
+
+  private static double[] outputs(TrainedNetwork model) {
+    DoubleStream.Builder all = DoubleStream.builder();
+    model.predict(ROWS, (batch, outputs) -> Arrays.stream(outputs.toDoubles()).forEach(all));
+    return all.build().toArray();
   }
 
   /** Uncorrected, Adam's first step is the rate times 0.1 over the root of 0.001. */
@@ -180,9 +254,27 @@ class SparseTrainingTest {
     assertThat(BundleFormat.encode(capped.toBundle()))
         .isEqualTo(BundleFormat.encode(whole.vocabulary(WIDTH, 72, true).toBundle()));
     assertThat(capped.columns()).hasSize(72).startsWith(IntStream.range(0, 54).toArray());
-    Vocabulary ofTable = merged.vocabulary(WIDTH, 72, feature -> false);
+    Vocabulary ofTable =
+        merged.vocabulary(WIDTH, 72, feature -> false, feature -> 1, merged.quantileBins());
     assertThat(ofTable.columns()).isEqualTo(IntStream.range(0, 54).toArray());
     assertThat(ofTable.encode(ROWS).rows().row(0).sparse().columns()[3]).isBetween(54, 71);
+  }
+
+  @Test
+  void onlyFeaturesThatMoveTheLabelHaveASignal() {
+    double[] labels =
+        IntStream.range(0, 600)
+            .mapToDouble(
+                row ->
+                    ROWS.labels()[row]
+                        + (ROWS.rows().row(row).sparse().columns().length > 0
+                            ? ROWS.rows().row(row).sparse().columns()[0]
+                            : 0))
+            .toArray();
+    FeatureCounts counts =
+        FeatureCounts.of(List.of(new RowBlock(ROWS.ids(), ROWS.rows(), labels)).iterator(), 0);
+    assertThat(counts.signal(0, 2)).isGreaterThan(0.9);
+    assertThat(counts.signal(4, 54)).isZero();
   }
 
   @Test

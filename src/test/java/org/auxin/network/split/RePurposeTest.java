@@ -152,7 +152,7 @@ class RePurposeTest {
             RandomStreams.gaussians(count * 16 * channels, new SplittableRandom(5)),
             count,
             16 * channels);
-    SplitInference inference = new SplitInference(model, result.assignment(), 4);
+    SplitInference inference = new SplitInference(model, List.of(result.assignment()), 4);
     List<RowBlock> shares =
         inference.shares(new RowBlock(new long[count], Rows.of(rows), new double[count]));
     double[] expected = model.predictor().apply(rows).toDoubles();

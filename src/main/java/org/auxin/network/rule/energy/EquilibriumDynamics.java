@@ -63,7 +63,7 @@ final class EquilibriumDynamics implements Relaxation.Dynamics {
     for (int row = 0; row < push.rows; row++) {
       loss.of(outputs(), row, batch.targets()[row], push);
     }
-    pushes.scaled(-beta, push);
+    pushes.scaled(-beta, batch.weigh(push, 1));
     if (!physics.outputSettles()) {
       net.states[net.top()].copyFrom(push);
     }
@@ -71,7 +71,7 @@ final class EquilibriumDynamics implements Relaxation.Dynamics {
 
   /** Fills in the batch's losses, from the outputs of the moment. */
   void score(Batch batch, Loss loss) {
-    loss.ofRows(outputs(), batch.targets(), batch.losses(), pushes.rows(batch.count()));
+    batch.judge(loss, outputs(), pushes.rows(batch.count()));
   }
 
   @Override

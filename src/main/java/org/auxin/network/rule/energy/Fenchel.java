@@ -36,12 +36,8 @@ import org.auxin.rounds.Bundle;
  */
 public record Fenchel(float beta, boolean negativeStart) implements GradientRule {
   private static final Option<Double> BETA =
-      Option.number(
-          "fenchel.beta",
-          1,
-          0,
-          Double.MAX_VALUE,
-          "how far a target looks along the error; 0 is backprop");
+      Option.nonNegative(
+          "fenchel.beta", 1, "how far a target looks along the error; 0 is backprop");
   private static final Option<Boolean> NEGATIVE =
       Option.flag(
           "fenchel.negative-start", false, "start the first layer with negative weights only");

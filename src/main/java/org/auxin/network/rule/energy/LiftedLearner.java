@@ -70,21 +70,23 @@ final class LiftedLearner implements Learner, Relaxation.Dynamics {
     Matrix wanted = targets.rows(batch.count());
     Loss.SQUARED.ofRows(outputs, batch.targets(), batch.losses(), wanted);
     targets.sum(1, outputs, -1, wanted);
+    batch.judge(Loss.SQUARED, outputs, residuals.get(net.top()).rows(batch.count()));
     // The first layer has the same input in both phases, so its residuals are subtracted instead.
     Matrix firstFree = freeResidual.scaled(rule.contrastive() ? 1 : 0, residual(0, 1));
     for (int k = 1; rule.contrastive() && k <= net.top(); k++) {
-      net.synapses.get(k).correlate(net.below(k), residual(k, weight(k)), freeGradient);
+      net.synapses
+          .get(k)
+          .correlate(net.below(k), batch.weigh(residual(k, weight(k)), 1), freeGradient);
     }
 
     settle(weights, wanted);
-    net.synapses
-        .get(0)
-        .correlate(
-            net.below(0),
-            freeResidual.scaled(weight(0), freeResidual.sum(1, firstFree, -1, residual(0, 1))),
-            gradient);
+    Matrix first =
+        freeResidual.scaled(weight(0), freeResidual.sum(1, firstFree, -1, residual(0, 1)));
+    net.synapses.get(0).correlate(net.below(0), batch.weigh(first, 1), gradient);
     for (int k = 1; k <= net.top(); k++) {
-      net.synapses.get(k).correlate(net.below(k), residual(k, -weight(k)), gradient);
+      net.synapses
+          .get(k)
+          .correlate(net.below(k), batch.weigh(residual(k, -weight(k)), 1), gradient);
     }
     Blas.axpy(freeGradient.length, 1, freeGradient, 0, gradient, 0);
   }

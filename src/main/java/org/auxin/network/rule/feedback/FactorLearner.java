@@ -3,6 +3,7 @@ package org.auxin.network.rule.feedback;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Tape;
@@ -99,20 +100,9 @@ final class FactorLearner implements Learner {
       double lengths = Math.sqrt(f.squaredNorm(row) * z.squaredNorm(row));
       if (lengths > 1e-12) {
         double product = dot(f, z, row);
-        Blas.axpy(
-            f.columns,
-            (float) (rule.cosine() / lengths),
-            f.data,
-            f.start(row),
-            error.data,
-            error.start(row));
-        Blas.axpy(
-            f.columns,
-            (float) (-rule.cosine() * product / lengths / z.squaredNorm(row)),
-            z.data,
-            z.start(row),
-            error.data,
-            error.start(row));
+        Matrices.addRow(rule.cosine() / lengths, f, row, error, row);
+        Matrices.addRow(
+            -rule.cosine() * product / lengths / z.squaredNorm(row), z, row, error, row);
       }
     }
     return error;
@@ -138,8 +128,8 @@ final class FactorLearner implements Learner {
     for (int i = 0; i < active.length; i++) {
       float value = weights[of.values().offset() + active[i]];
       gradient[of.values().offset() + active[i]] = (float) dot(rightGradient, right, i);
-      addRow(value, leftGradient, i, of.left(), active[i], gradient);
-      addRow(value, rightGradient, i, of.right(), active[i], gradient);
+      Matrices.addRow(value, leftGradient, i, of.left().in(gradient), active[i]);
+      Matrices.addRow(value, rightGradient, i, of.right().in(gradient), active[i]);
     }
     // The penalties count once for each row, as gradients are sums over rows.
     float rows = (float) batch.count();
@@ -170,7 +160,7 @@ final class FactorLearner implements Learner {
     }
     Blas.times(1, excess, factor, 0, scratch);
     for (int i = 0; i < active.length; i++) {
-      addRow(4 * rows * rule.ortho(), scratch, i, spec, active[i], gradient);
+      Matrices.addRow(4 * rows * rule.ortho(), scratch, i, spec.in(gradient), active[i]);
     }
   }
 
@@ -178,8 +168,8 @@ final class FactorLearner implements Learner {
       float weight, SvdFactors of, int[] active, float[] weights, float[] gradient) {
     for (ParameterSpec factor : of.parameterSpecs()) {
       for (int component : active) {
-        addRow(weight, factor.in(weights), component, factor, component, gradient);
-        addRow(-weight, factor.in(start), component, factor, component, gradient);
+        Matrices.addRow(weight, factor.in(weights), component, factor.in(gradient), component);
+        Matrices.addRow(-weight, factor.in(start), component, factor.in(gradient), component);
       }
     }
   }
@@ -195,17 +185,6 @@ final class FactorLearner implements Learner {
       gradient[values.offset() + j] +=
           (float) (weight * (Math.signum(value) - sum * value / squares) / Math.sqrt(squares));
     }
-  }
-
-  private static void addRow(
-      float scale, Matrix from, int row, ParameterSpec to, int component, float[] gradient) {
-    Blas.axpy(
-        from.columns,
-        scale,
-        from.data,
-        from.start(row),
-        gradient,
-        to.offset() + component * to.columns());
   }
 
   private static double dot(Matrix a, Matrix b, int row) {

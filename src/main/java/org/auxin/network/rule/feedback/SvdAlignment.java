@@ -175,6 +175,6 @@ public record SvdAlignment(
   }
 
   private static Option<Double> weight(String name, double value, String help) {
-    return Option.number("svd-alignment." + name, value, 0, Double.MAX_VALUE, help);
+    return Option.nonNegative("svd-alignment." + name, value, help);
   }
 }

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Sequential;
 import org.auxin.math.Blas;
@@ -115,13 +116,7 @@ record SvdFactors(
     scaled.fill(0);
     for (int i = 0; i < components.length; i++) {
       int j = components[i];
-      Blas.axpy(
-          right.columns(),
-          weights[values.offset() + j],
-          weights,
-          right.offset() + j * right.columns(),
-          scaled.data,
-          scaled.start(i));
+      Matrices.addRow(weights[values.offset() + j], right.in(weights), j, scaled, i);
     }
     Blas.transposedTimes(
         1, gather(left, weights, components, leftBuffer), scaled, 0, matrix.in(composed));

@@ -150,8 +150,7 @@ public record TargetRule(
         Option.positive(
             name + ".feedback-rate", defaultRate, "Adam's learning rate for the feedback");
     Option<Double> decay =
-        Option.number(
-            name + ".feedback-decay", 0, 0, Double.MAX_VALUE, "the L2 penalty on the feedback");
+        Option.nonNegative(name + ".feedback-decay", 0, "the L2 penalty on the feedback");
     Option<Integer> fits =
         Option.integer(name + ".feedback-steps", 1, 0, 1000, "the feedback's steps in each batch");
     Option<Double> headStart =

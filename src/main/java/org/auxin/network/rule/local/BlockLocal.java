@@ -20,11 +20,10 @@ public final class BlockLocal extends LocalRule {
   private static final long serialVersionUID = 1L;
 
   private static final Option<Integer> MODULES =
-      Option.integer(
+      Option.atLeast(
           "block-local.modules",
           4,
           1,
-          Integer.MAX_VALUE,
           "the most modules; a pipeline is best balanced by a multiple of its stages");
   private static final Option<Double> TARGET =
       weight("target", 0.7, "the pull towards the class mean");
@@ -104,6 +103,6 @@ public final class BlockLocal extends LocalRule {
   }
 
   private static Option<Double> weight(String name, double value, String of) {
-    return Option.number("block-local." + name, value, 0, Double.MAX_VALUE, "the weight of " + of);
+    return Option.nonNegative("block-local." + name, value, "the weight of " + of);
   }
 }

@@ -2,6 +2,7 @@ package org.auxin.network.rule.local;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Shape;
 import org.auxin.layer.Tape;
@@ -66,16 +67,10 @@ final class ClassTargets implements LocalLoss {
     Matrix pull = pulls.rows(a.rows);
     pull.copyFrom(a);
     for (int row = 0; row < a.rows; row++) {
-      Blas.axpy(
-          a.columns,
-          -1,
-          means.data,
-          means.start((int) batch.targets()[row]),
-          pull.data,
-          pull.start(row));
+      Matrices.addRow(-1, means, (int) batch.targets()[row], pull, row);
     }
     MovingAverages.scale(terms.target() / (4f * (float) a.columns), pull.data, pull.data);
-    decorrelation.addGradient(terms.correlation(), a, pull);
+    decorrelation.addGradient(terms.correlation(), a, batch.weigh(pull, 1));
 
     Matrix error = module.judge(weights, output, batch, terms.prediction(), gradient);
     for (int row = 0; row < a.rows; row++) {
@@ -128,7 +123,7 @@ final class ClassTargets implements LocalLoss {
     Arrays.fill(counts, 0);
     for (int row = 0; row < a.rows; row++) {
       counts[(int) labels[row]]++;
-      Blas.axpy(a.columns, 1, a.data, a.start(row), sums.data, sums.start((int) labels[row]));
+      Matrices.addRow(1, a, row, sums, (int) labels[row]);
     }
     for (int label = 0; label < counts.length; label++) {
       for (int i = means.start(label); counts[label] > 0 && i < means.start(label + 1); i++) {

@@ -26,14 +26,12 @@ public final class MinimizingMovement extends LocalRule {
   private static final int PHASE_STEPS = 1000;
 
   private static final Option<Double> PENALTY =
-      Option.number(
+      Option.nonNegative(
           "minimizing-movement.penalty",
           5,
-          0,
-          Double.MAX_VALUE,
           "the kinetic penalty's weight, 1/tau; 0 is plain greedy training");
   private static final Option<Integer> SIZE =
-      Option.integer("minimizing-movement.blocks", 1, 1, Integer.MAX_VALUE, "blocks in a module");
+      Option.atLeast("minimizing-movement.blocks", 1, 1, "blocks in a module");
   private static final Option<String> SCHEDULE =
       Option.word(
           "minimizing-movement.schedule",

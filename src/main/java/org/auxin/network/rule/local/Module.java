@@ -2,6 +2,7 @@ package org.auxin.network.rule.local;
 
 import java.util.List;
 import org.auxin.layer.Loss;
+import org.auxin.layer.Matrices;
 import org.auxin.layer.Pass;
 import org.auxin.layer.Residual;
 import org.auxin.layer.RowBuffer;
@@ -69,8 +70,7 @@ final class Module {
    */
   Matrix judge(float[] weights, Matrix output, Batch batch, float weight, float[] gradient) {
     Matrix error = headErrors.rows(batch.count());
-    loss.ofRows(
-        head.forward(weights, output, batch.pass()), batch.targets(), batch.losses(), error);
+    batch.judge(loss, head.forward(weights, output, batch.pass()), error);
     MovingAverages.scale(weight, error.data, error.data);
     return head.backward(weights, error, gradient);
   }
@@ -87,7 +87,12 @@ final class Module {
       Trace trace = body.get(i);
       boolean penalised = kinetic != 0 && trace.layer() instanceof Residual;
       Matrix push = penalised ? push(trace, kinetic) : error;
-      Matrix arriving = penalised ? plus(error, push) : error;
+      Matrix arriving = error;
+      if (penalised) {
+        arriving = shaped(pushed, error);
+        arriving.copyFrom(error);
+        Matrices.add(1, push, arriving);
+      }
       if (i == 0) {
         trace.gradient(weights, arriving, gradient);
       } else {
@@ -109,13 +114,6 @@ final class Module {
       push.data[i] = scale * (output[i] - input[i]);
     }
     return push;
-  }
-
-  private Matrix plus(Matrix error, Matrix push) {
-    Matrix sum = shaped(pushed, error);
-    sum.copyFrom(error);
-    Blas.axpy(sum.size(), 1, push.data, 0, sum.data, 0);
-    return sum;
   }
 
   private static Matrix shaped(RowBuffer buffer, Matrix like) {

@@ -1,6 +1,5 @@
 package org.auxin.network.strategy.dimat;
 
-import java.util.List;
 import java.util.Optional;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
@@ -52,7 +51,7 @@ abstract class Agent implements Worker {
 
   /** Agent 0 adds its weights, which stand in for the model should the next round diverge. */
   final Bundle report(double disagreement) {
-    Bundle report = replica.report(self == 0 ? whole : new ParameterSlice(0, 0, List.of()));
+    Bundle report = replica.report(self == 0 ? whole : ParameterSlice.NONE);
     boolean validates = shard.validation().count() > 0;
     // Drawn apart from the merge's sample, on which a Gram-weighted merge looks too good.
     ActivationSample judged =

@@ -62,12 +62,8 @@ public record Dimat(
       Option.integer(
           "dimat.pretrain", 0, 0, 100_000, "further epochs that agents train alone before round 1");
   private static final Option<Integer> SAMPLE =
-      Option.integer(
-          "dimat.sample",
-          2048,
-          1,
-          Integer.MAX_VALUE,
-          "an agent's rows for matching, Gram matrices and its accuracy");
+      Option.atLeast(
+          "dimat.sample", 2048, 1, "an agent's rows for matching, Gram matrices and its accuracy");
   private static final Option<String> MOMENTS =
       Option.word(
           "dimat.moments",

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import org.auxin.layer.Loss;
 import org.auxin.network.Network;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
@@ -60,7 +61,9 @@ final class DimatDriver implements StrategyDriver {
     }
     // The final merge is no part of the gossip, so it is made only when a model is wanted.
     boolean wanted =
-        number == plan.rounds() || reports.stream().anyMatch(report -> report.has("validates"));
+        number == plan.rounds()
+            || plan.config().settings().get(NetworkOptions.AVERAGE) > 0
+            || reports.stream().anyMatch(report -> report.has("validates"));
     FinalMerge merge = new FinalMerge(tracks() ? dimat.averaging() : dimat, plan, isSkewed());
     return new Result(wanted ? merge.run(runner, measures) : gathered.weights(), measures);
   }
@@ -145,7 +148,8 @@ final class DimatDriver implements StrategyDriver {
         plan.counts(),
         plan.batch(),
         plan.epochs() + dimat.pretraining(),
-        plan.rounds());
+        plan.rounds(),
+        plan.stepsPerEpoch());
   }
 
   private void describeAgents(List<Bundle> reports, Map<String, Double> measures) {

@@ -21,31 +21,15 @@ import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 
 /**
- * Makes one model of all agents' networks, weighted by their rows, and changes no agent. All is
- * done up a tree on the executors, so the driver receives one network however many agents there
+ * Makes one model of all agents' networks, weighted by their rows, and changes no agent. The merge
+ * is made up a tree on the executors, so the driver receives one network however many agents there
  * are.
  */
 record FinalMerge(Dimat dimat, TrainingPlan plan, boolean skewed) implements Serializable {
   private static final int FAN_IN = 8;
 
-  /** Combines what an agent's children have sent, each of which stands for {@code reach} agents. */
-  private interface Fork extends Serializable {
-    Bundle of(SuperstepContext context, Shard shard, long reach);
-  }
-
-  /** Makes the driver's report of the top result. */
-  private interface Root extends Serializable {
-    Bundle of(Bundle top);
-  }
-
   float[] run(Runner<Shard> runner, Map<String, Double> measures) {
-    float[] merged =
-        climb(
-                runner,
-                this::leaf,
-                this::merge,
-                top -> new Bundle().put("weights", top.floats("weights")))
-            .floats("weights");
+    float[] merged = climb(runner);
     if (!dimat.solvesOutput(plan.network())) {
       return merged;
     }
@@ -75,32 +59,24 @@ record FinalMerge(Dimat dimat, TrainingPlan plan, boolean skewed) implements Ser
 
   /** The weights with a solved output layer, if that does better on the training rows. */
   private Optional<float[]> withBetterOutput(Runner<Shard> runner, TrainedNetwork merged) {
-    Bundle result =
-        climb(
+    OutputLayer output = new OutputLayer(plan.network());
+    Bundle sums =
+        Collectives.sum(
             runner,
             (place, shard, state) ->
-                output()
+                new OutputLayer(plan.network())
                     .sums(merged, shard.training())
-                    .put("scores", merged.score(shard.training())),
-            (context, shard, reach) ->
-                context.inbox().stream().map(Message::body).reduce(Collectives::add).orElseThrow(),
-            sums ->
-                new Bundle()
-                    .put("scores", sums.part("scores"))
-                    .put(
-                        "weights",
-                        output().solve(sums, merged.weights()).orElse(merged.weights())));
-    TrainedNetwork solved = model(result.floats("weights"));
+                    .put("scores", merged.score(shard.training())));
+    TrainedNetwork solved = model(output.solve(sums, merged.weights()).orElse(merged.weights()));
     Bundle scores =
         Collectives.sum(runner, (place, shard, state) -> solved.score(shard.training()));
-    return output().beats(scores, result.part("scores"))
+    return output.beats(scores, sums.part("scores"))
         ? Optional.of(solved.weights())
         : Optional.empty();
   }
 
   /** On level l the agents that are multiples of FAN_IN^l hold a result, and pass it up. */
-  private static Bundle climb(
-      Runner<Shard> runner, Collectives.Contribution<Shard> leaf, Fork fork, Root root) {
+  private float[] climb(Runner<Shard> runner) {
     int levels = 2;
     for (long reach = FAN_IN; reach < runner.partitions(); reach *= FAN_IN) {
       levels++;
@@ -115,25 +91,21 @@ record FinalMerge(Dimat dimat, TrainingPlan plan, boolean skewed) implements Ser
           }
           Bundle result =
               context.superstep() == 0
-                  ? leaf.of(new PartitionInfo(self, context.partitions()), shard, state)
-                  : fork.of(context, shard, reach / FAN_IN);
+                  ? leaf(new PartitionInfo(self, context.partitions()), shard, state)
+                  : merge(context, shard, reach / FAN_IN);
           if (context.superstep() == top) {
-            context.report(root.of(result));
+            context.report(new Bundle().put("weights", result.floats("weights")));
           } else {
             context.send((int) (self - self % (reach * FAN_IN)), result);
           }
         };
-    return runner.run(Program.of(step), levels).get(0);
+    return runner.run(Program.of(step), levels).get(0).floats("weights");
   }
 
   /** The rows of a run of agents. A trace for each keeps a run of empty ones from dividing by 0. */
   private double rows(int from, long agents) {
     int to = (int) Math.min(plan.counts().length, from + agents);
     return Arrays.stream(plan.counts(), from, to).sum() + 1e-9 * (to - from);
-  }
-
-  private OutputLayer output() {
-    return new OutputLayer(plan.network());
   }
 
   private TrainedNetwork model(float[] weights) {

@@ -1,7 +1,6 @@
 package org.auxin.network.strategy.dimat;
 
 import java.util.List;
-import org.auxin.math.Blas;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.merge.ActivationSample;
 import org.auxin.network.merge.MergeInput;
@@ -67,16 +66,7 @@ final class MergingAgent extends Agent {
     float rateFactor = round.adapts() ? (float) dimat.skewed().rateFactor() : 1;
     ScheduledOptimizer optimizer = new ScheduledOptimizer(plan, whole, state.part("descent"));
     for (long step = round.first; step < round.end; step++) {
-      int rows = replica.learn(step);
-      if (rows > 0) {
-        optimizer.step(
-            replica.gradient,
-            replica.weights,
-            step,
-            rows,
-            optimizer.statistics(whole, replica.tape()));
-        Blas.axpy(whole.length(), rateFactor, replica.gradient, 0, replica.weights, 0);
-      }
+      replica.stepAlone(step, optimizer, whole, rateFactor);
     }
     state.put("descent", optimizer.save());
   }

@@ -4,6 +4,7 @@ import java.util.List;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
+import org.auxin.math.Rows;
 import org.auxin.network.BatchSampler;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
@@ -36,13 +37,12 @@ final class BatchFeeder {
             unused -> {
               throw new IllegalStateException("no stage of a pipeline can tell a row's loss");
             });
-    long[] ids = new long[places.length];
-    double[] labels = new double[places.length];
-    for (int i = 0; i < places.length; i++) {
-      ids[i] = rows.ids()[places[i]];
-      labels[i] = rows.labels()[places[i]];
-    }
-    return values(places).putCount(Microbatch.STEP, step).put("ids", ids).put("labels", labels);
+    RowBlock drawn = rows.select(places);
+    return values(drawn.rows())
+        .putCount(Microbatch.STEP, step)
+        .put("ids", drawn.ids())
+        .put("labels", drawn.labels())
+        .put("weights", drawn.weights());
   }
 
   /** Joins all partitions' shares into a scaled batch, which lasts until the next is made. */
@@ -51,10 +51,12 @@ final class BatchFeeder {
     Matrix raw = features.rows(count);
     long[] ids = new long[count];
     double[] targets = new double[count];
+    float[] weights = new float[count];
     int filled = 0;
     for (Bundle share : shares) {
       long[] shareIds = share.longs("ids");
       double[] labels = share.doubles("labels");
+      double[] shareWeights = share.doubles("weights");
       Row all =
           share.has("bytes")
               ? new Row.Bytes(share.bytes("bytes"))
@@ -62,21 +64,29 @@ final class BatchFeeder {
       all.copyTo(raw.data, raw.start(filled));
       for (int i = 0; i < shareIds.length; i++, filled++) {
         ids[filled] = shareIds[i];
+        weights[filled] = shareWeights.length == 0 ? 1 : (float) shareWeights[i];
         targets[filled] = plan.scaling().target(labels[i]);
       }
     }
     Matrix batch = inputs.rows(count);
     plan.scaling().apply(raw, batch);
-    return new Microbatch(shares.get(0).count(Microbatch.STEP), batch, targets, ids);
+    return new Microbatch(
+        shares.get(0).count(Microbatch.STEP),
+        batch,
+        targets,
+        ids,
+        shares.stream().allMatch(share -> share.doubles("weights").length == 0)
+            ? new float[0]
+            : weights);
   }
 
-  private Bundle values(int[] places) {
+  private Bundle values(Rows drawn) {
     int width = plan.scaling().features();
-    byte[] bytes = new byte[places.length * width];
-    for (int i = 0; i < places.length; i++) {
-      if (!(rows.rows().row(places[i]) instanceof Row.Bytes small)) {
-        Matrix floats = new Matrix(places.length, width);
-        rows.rows().gather(places, 0, floats);
+    byte[] bytes = new byte[drawn.count() * width];
+    for (int i = 0; i < drawn.count(); i++) {
+      if (!(drawn.row(i) instanceof Row.Bytes small)) {
+        Matrix floats = new Matrix(drawn.count(), width);
+        drawn.copy(0, floats);
         return new Bundle().put("floats", floats.data);
       }
       System.arraycopy(small.values(), 0, bytes, i * width, width);

@@ -88,8 +88,8 @@ final class DelayedStage extends Stage {
       return;
     }
     Matrix error = errors.rows(batch.count());
-    plan.network().loss().ofRows(output, batch.targets(), batch.losses(), error);
-    tally(batch);
+    batch.judge(plan.network().loss(), output, error);
+    tally.add(batch);
     if (alternates) {
       sendDown(index, error, context);
     } else {

@@ -89,7 +89,7 @@ public final class LocalPipeline extends PipelineStrategy {
           Batch batch = microbatch.batch(plan);
           output = learner.advance(weights, batch, gradient);
           if (output.isEmpty()) {
-            tally(batch);
+            tally.add(batch);
           }
         }
         // Stages whose modules wait their turn get no rows, but their optimizers must keep time.

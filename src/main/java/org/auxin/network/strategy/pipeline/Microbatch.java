@@ -8,17 +8,17 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 
 /** A batch on its way up the pipeline: the activations so far, and the targets for later stages. */
-record Microbatch(long step, Matrix rows, double[] targets, long[] ids) {
+record Microbatch(long step, Matrix rows, double[] targets, long[] ids, float[] weights) {
   static final String STEP = "step";
 
   /** With the same pass on every stage, and as a single worker would make it. */
   Batch batch(TrainingPlan plan) {
     Pass pass = new Pass(Pass.Mode.TRAIN, RandomStreams.mix(plan.seed(), step), ids);
-    return new Batch(rows, targets, pass, new float[ids.length]).at(plan.progress(step));
+    return new Batch(rows, targets, pass, new float[ids.length], plan.progress(step), weights);
   }
 
   Microbatch with(Matrix newRows) {
-    return new Microbatch(step, newRows, targets, ids);
+    return new Microbatch(step, newRows, targets, ids, weights);
   }
 
   Bundle toBundle() {
@@ -26,11 +26,17 @@ record Microbatch(long step, Matrix rows, double[] targets, long[] ids) {
         .putCount(STEP, step)
         .put("rows", rows)
         .put("targets", targets)
-        .put("ids", ids);
+        .put("ids", ids)
+        .put("weight", weights);
   }
 
   static Microbatch of(Bundle bundle) {
+    float[] weights = bundle.has("weight") ? bundle.floats("weight") : new float[0];
     return new Microbatch(
-        bundle.count(STEP), bundle.matrix("rows"), bundle.doubles("targets"), bundle.longs("ids"));
+        bundle.count(STEP),
+        bundle.matrix("rows"),
+        bundle.doubles("targets"),
+        bundle.longs("ids"),
+        weights);
   }
 }

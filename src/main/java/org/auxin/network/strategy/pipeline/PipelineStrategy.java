@@ -1,16 +1,18 @@
 package org.auxin.network.strategy.pipeline;
 
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Bundle;
+import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
@@ -39,13 +41,12 @@ abstract class PipelineStrategy implements TrainingStrategy {
   /** A stage sees neither whole gradients to pack nor the final losses to sample by. */
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    for (MethodAxis axis :
-        List.of(MethodAxis.PRECONDITIONER, MethodAxis.CODEC, MethodAxis.SAMPLER)) {
-      if (!config.isDefault(axis)) {
-        return Optional.of(config.flag(MethodAxis.STRATEGY) + " takes no --" + axis.key());
-      }
-    }
-    return Optional.empty();
+    return Compatibility.onlyDefaults(
+        config,
+        config.flag(MethodAxis.STRATEGY) + " takes no",
+        MethodAxis.PRECONDITIONER,
+        MethodAxis.CODEC,
+        MethodAxis.SAMPLER);
   }
 
   @Override
@@ -77,16 +78,12 @@ abstract class PipelineStrategy implements TrainingStrategy {
   private static StrategyDriver.Result gather(
       TrainingPlan plan, List<StageLayers> sections, List<Bundle> reports) {
     float[] weights = new float[plan.network().parameters()];
-    double loss = 0;
-    long rows = 0;
+    Bundle total = new Bundle();
     for (int stage = 0; stage < sections.size(); stage++) {
       sections.get(stage).place(reports.get(stage).floats("weights"), weights);
-      loss += reports.get(stage).number("loss");
-      rows += reports.get(stage).count("rows");
+      Collectives.add(total, reports.get(stage).part("tally"));
     }
-    Map<String, Double> measures = new LinkedHashMap<>();
-    measures.put(StrategyDriver.OBJECTIVE, loss / (double) Math.max(1, rows));
-    measures.put("rows", (double) rows);
+    Map<String, Double> measures = Tally.measures(total);
     measures.put("stages", (double) sections.size());
     return new StrategyDriver.Result(weights, measures);
   }

@@ -2,10 +2,10 @@ package org.auxin.network.strategy.pipeline;
 
 import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
-import org.auxin.network.Batch;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.ScheduledOptimizer;
+import org.auxin.network.worker.Tally;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.SuperstepContext;
 import org.jspecify.annotations.Nullable;
@@ -22,8 +22,7 @@ abstract class Stage {
   final float[] gradient;
   private final ParameterSlice slice;
   private final ScheduledOptimizer optimizer;
-  private double loss;
-  private long rows;
+  final Tally tally;
 
   Stage(TrainingPlan plan, StageLayers section, Bundle state) {
     this.plan = plan;
@@ -31,8 +30,7 @@ abstract class Stage {
     gradient = new float[weights.length];
     slice = ParameterSlice.whole(section.parameterSpecs());
     optimizer = new ScheduledOptimizer(plan, slice, state.part("descent"));
-    loss = state.has("loss") ? state.number("loss") : 0;
-    rows = state.has("rows") ? state.count("rows") : 0;
+    tally = new Tally(state.part("tally"));
   }
 
   /** Works on what has arrived: a batch from below, an error from above, both or neither. */
@@ -44,27 +42,15 @@ abstract class Stage {
     Blas.axpy(weights.length, 1, gradient, 0, weights, 0);
   }
 
-  final void tally(Batch batch) {
-    for (float rowLoss : batch.losses()) {
-      loss += rowLoss;
-    }
-    rows += batch.count();
-  }
-
   /** The weights, and the loss since the last report. */
   final Bundle report() {
-    Bundle report =
-        new Bundle().put("weights", weights).putNumber("loss", loss).putCount("rows", rows);
-    loss = 0;
-    rows = 0;
-    return report;
+    return new Bundle().put("weights", weights).put("tally", tally.take());
   }
 
   Bundle save() {
     return new Bundle()
         .put("weights", weights)
         .put("descent", optimizer.save())
-        .putNumber("loss", loss)
-        .putCount("rows", rows);
+        .put("tally", tally.sums());
   }
 }

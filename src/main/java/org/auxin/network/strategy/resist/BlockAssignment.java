@@ -84,7 +84,8 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
   List<ParameterSlice> blockSlices() {
     List<ParameterSpec> parameterSpecs = plan.network().parameterSpecs();
     return Arrays.stream(residuals())
-        .mapToObj(i -> slice(parameterSpecs, blocks().offset(i), blocks().offset(i + 1)))
+        .mapToObj(
+            i -> ParameterSlice.between(blocks().offset(i), blocks().offset(i + 1), parameterSpecs))
         .toList();
   }
 
@@ -94,10 +95,10 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
     List<ParameterSlice> slices = new ArrayList<>();
     int from = 0;
     for (int index : residuals()) {
-      slices.add(slice(parameterSpecs, from, blocks().offset(index)));
+      slices.add(ParameterSlice.between(from, blocks().offset(index), parameterSpecs));
       from = blocks().offset(index + 1);
     }
-    slices.add(slice(parameterSpecs, from, ParameterSlice.whole(parameterSpecs).to()));
+    slices.add(ParameterSlice.between(from, plan.network().parameters(), parameterSpecs));
     return slices.stream().filter(slice -> slice.length() > 0).toList();
   }
 
@@ -107,12 +108,5 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
 
   private Sequential blocks() {
     return plan.network().blocks();
-  }
-
-  private static ParameterSlice slice(List<ParameterSpec> parameterSpecs, int from, int to) {
-    return new ParameterSlice(
-        from,
-        to,
-        parameterSpecs.stream().filter(s -> s.offset() >= from && s.end() <= to).toList());
   }
 }

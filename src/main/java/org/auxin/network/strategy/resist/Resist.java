@@ -6,11 +6,13 @@ import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
+import org.auxin.network.Periods;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.worker.Replica;
+import org.auxin.rounds.Program;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
@@ -28,13 +30,11 @@ import org.auxin.rounds.Shard;
 public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
     implements TrainingStrategy {
   private static final Option<Integer> PERIOD =
-      Option.integer("resist.steps", 50, 1, Integer.MAX_VALUE, "the most steps between deals");
+      Option.atLeast("resist.steps", 50, 1, "the most steps between deals");
   private static final Option<Integer> DEPTH =
-      Option.integer(
-          "resist.min-depth", 5, 1, Integer.MAX_VALUE, "the fewest blocks that a worker holds");
+      Option.atLeast("resist.min-depth", 5, 1, "the fewest blocks that a worker holds");
   private static final Option<Integer> WARM_UP =
-      Option.integer(
-          "resist.warm-up", 0, 0, Integer.MAX_VALUE, "first epochs in which all hold every block");
+      Option.atLeast("resist.warm-up", 0, 0, "first epochs in which all hold every block");
   private static final Option<String> SCALE =
       Option.word(
           "resist.scale",
@@ -69,11 +69,11 @@ public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
     }
     BlockAssignment assignment = new BlockAssignment(this, plan, runner.partitions());
     return number -> {
-      int steps = plan.stepsIn(number);
-      int deals = (steps - 1) / period + 1;
-      ResistWorker.Periods periods =
-          new ResistWorker.Periods(assignment, plan.firstStep(number), steps, deals);
-      StrategyDriver.Result result = Replica.gather(plan, runner.run(periods, 2 * deals + 1));
+      Periods periods = Periods.of(plan, number, period);
+      Program<Shard> program =
+          (place, shard, state) -> new ResistWorker(assignment, periods, place, shard, state);
+      StrategyDriver.Result result =
+          Replica.gather(plan, runner.run(program, 2 * periods.count() + 1));
       assignment.scaleBranches(result.weights());
       return result;
     };

@@ -7,6 +7,7 @@ import java.util.stream.Stream;
 import org.auxin.math.Blas;
 import org.auxin.network.Network;
 import org.auxin.network.ParameterSlice;
+import org.auxin.network.Periods;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.DeltaAverager;
 import org.auxin.network.worker.Replica;
@@ -14,7 +15,6 @@ import org.auxin.network.worker.ScheduledOptimizer;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Message;
 import org.auxin.rounds.PartitionInfo;
-import org.auxin.rounds.Program;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Worker;
@@ -39,33 +39,8 @@ final class ResistWorker implements Worker {
   private final List<ParameterSlice> blocks;
   private final List<Piece> pieces = new ArrayList<>();
 
-  /** Steps in {@code count} nearly equal periods, each with an assignment of its own. */
-  record Periods(BlockAssignment assignment, long first, int steps, int count)
-      implements Program<Shard> {
-    long start(int stretch) {
-      return first + (long) steps * stretch / count;
-    }
-
-    @Override
-    public Worker open(PartitionInfo place, Shard shard, Bundle state) {
-      return new ResistWorker(this, place, shard, state);
-    }
-  }
-
   /** What one worker averages: a residual block, or a slice of shared layers. */
   private record Piece(DeltaAverager.Piece where, int block) {
-    String name() {
-      return where.name();
-    }
-
-    int from() {
-      return where.from();
-    }
-
-    int length() {
-      return where.length();
-    }
-
     boolean isIn(boolean[] hand) {
       return block == SHARED || hand[block];
     }
@@ -74,12 +49,13 @@ final class ResistWorker implements Worker {
   /** A part of the vector with an optimizer of its own, which waits while the part is elsewhere. */
   private record Part(ParameterSlice slice, ScheduledOptimizer optimizer, float[] direction) {}
 
-  private ResistWorker(Periods periods, PartitionInfo place, Shard shard, Bundle state) {
+  ResistWorker(
+      BlockAssignment assignment, Periods periods, PartitionInfo place, Shard shard, Bundle state) {
     this.periods = periods;
     this.place = place;
     this.shard = shard;
     this.state = state;
-    assignment = periods.assignment;
+    this.assignment = assignment;
     plan = assignment.plan();
     changes = new DeltaAverager(plan, place, state.part("codec"));
     if (!state.has("replica")) {
@@ -109,7 +85,7 @@ final class ResistWorker implements Worker {
       return;
     }
     context.inbox().forEach(message -> adopt(message.body()));
-    if (stretch < periods.count) {
+    if (stretch < periods.count()) {
       trainAndSend(context, stretch);
       return;
     }
@@ -117,10 +93,11 @@ final class ResistWorker implements Worker {
     for (Piece piece : owned()) {
       context.report(
           replica.report(
-              new ParameterSlice(piece.from(), piece.from() + piece.length(), List.of())));
+              new ParameterSlice(
+                  piece.where.from(), piece.where.from() + piece.where.length(), List.of())));
     }
     // A worker that owns nothing still has its loss to tell.
-    context.report(replica.report(new ParameterSlice(0, 0, List.of())));
+    context.report(replica.report(ParameterSlice.NONE));
     state.put("replica", replica.save());
   }
 
@@ -132,7 +109,7 @@ final class ResistWorker implements Worker {
     for (Piece piece : pieces) {
       if (piece.isIn(hand)) {
         Bundle offer = changes.offer(piece.where, weights, merged, rows, periods.start(stretch));
-        outbox[piece.where.owner()].put(piece.name(), offer);
+        outbox[piece.where.owner()].put(piece.where.name(), offer);
       }
     }
     send(context, outbox);
@@ -184,18 +161,21 @@ final class ResistWorker implements Worker {
     Bundle[] outbox = outbox();
     for (Piece piece : owned()) {
       List<Bundle> offers =
-          arrived.stream().map(body -> body.part(piece.name())).filter(b -> !b.isEmpty()).toList();
+          arrived.stream()
+              .map(body -> body.part(piece.where.name()))
+              .filter(b -> !b.isEmpty())
+              .toList();
       float[] mean = changes.mean(piece.where, offers);
       Bundle packed;
       if (piece.block == SHARED) {
         packed = changes.announce(piece.where, mean, periods.start(stretch));
       } else {
-        Blas.axpy(piece.length(), 1, mean, 0, weights, piece.from());
-        packed = new Bundle().put("weights", weights, piece.from(), piece.length());
+        Blas.axpy(piece.where.length(), 1, mean, 0, weights, piece.where.from());
+        packed = new Bundle().put("weights", weights, piece.where.from(), piece.where.length());
       }
       for (int worker = 0; worker < outbox.length; worker++) {
         if (piece.isIn(next[worker])) {
-          outbox[worker].put(piece.name(), packed);
+          outbox[worker].put(piece.where.name(), packed);
         }
       }
     }
@@ -204,11 +184,15 @@ final class ResistWorker implements Worker {
 
   private void adopt(Bundle body) {
     for (Piece piece : pieces) {
-      if (body.has(piece.name()) && piece.block == SHARED) {
-        changes.adopt(piece.where, body.part(piece.name()), weights);
-      } else if (body.has(piece.name())) {
+      if (body.has(piece.where.name()) && piece.block == SHARED) {
+        changes.adopt(piece.where, body.part(piece.where.name()), weights);
+      } else if (body.has(piece.where.name())) {
         System.arraycopy(
-            body.part(piece.name()).floats("weights"), 0, weights, piece.from(), piece.length());
+            body.part(piece.where.name()).floats("weights"),
+            0,
+            weights,
+            piece.where.from(),
+            piece.where.length());
       }
     }
   }

@@ -9,10 +9,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Multiplies by a constant. It ends each branch during the warm-up. */
 record ScaleLayer(Shape input, float factor) implements Layer {
-  @Override
-  public Shape output() {
-    return input;
-  }
 
   @Override
   public Trace trace(int at) {

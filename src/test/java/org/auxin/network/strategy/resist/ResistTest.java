@@ -118,7 +118,7 @@ class ResistTest {
     ScheduledOptimizer optimizer = new ScheduledOptimizer(plan, whole, new Bundle());
     for (int step = 0; step < plan.steps(); step++) {
       Arrays.fill(alone.gradient, 0);
-      alone.stepAlone(step, optimizer, whole);
+      alone.stepAlone(step, optimizer, whole, 1);
     }
     assignment.scaleBranches(alone.weights);
     for (int block = 0; block < 6; block++) {

@@ -1,4 +1,4 @@
-package org.auxin.network.train;
+package org.auxin.network;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,8 +9,6 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.math.QuantileSummary;
-import org.auxin.network.PiecewiseEncoding;
-import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
@@ -23,7 +21,7 @@ import org.auxin.rounds.Shard;
  *
  * @param factors what each input is multiplied by
  */
-record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
+public record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
   private static final int FINE_BINS = 255;
 
   /** A larger input makes its weights count for more, and so be learnt sooner. */
@@ -48,7 +46,7 @@ record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
    * @param outputs the number of classes, or 1 for a regression
    * @param asked the most quantile bins of a feature, or 0 to go by the rows
    */
-  static FeatureBins find(Runner<Shard> runner, int width, int outputs, int asked) {
+  public static FeatureBins find(Runner<Shard> runner, int width, int outputs, int asked) {
     Bundle found =
         Collectives.reduce(
             runner, (place, shard, state) -> summarise(shard.training()), FeatureBins::merge);

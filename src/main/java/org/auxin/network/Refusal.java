@@ -1,0 +1,77 @@
+package org.auxin.network;
+
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.layer.Architecture;
+import org.auxin.layer.Loss;
+
+/**
+ * The requests that no choice of methods can meet, each with its reason. The manual lists them all.
+ */
+public enum Refusal {
+  REGRESSION_LOSS(
+      "Regression takes only the squared loss, since the others score classes. Leave out network.loss, or use --task classify."),
+  REGRESSION_SHARDS(
+      "--shards by-label or dirichlet needs classes, and a regression has none. Use iid or as-read."),
+  REGRESSION_BALANCE("--class-weight needs classes, and a regression has none. Leave it out."),
+  ENCODED_PIXELS(
+      "Convolutions and pooling need the pixels as they are. Leave out network.encoding and network.recipe."),
+  CENTRED_WORDS(
+      "Sparse rows, such as those of a table with words or ids, would lose their zeros if they were centred or cut into bins. Leave out network.scaling, network.encoding and network.recipe, or leave those columns out with --set input.ignore=COLUMNS."),
+  SPARSE_LAYERS(
+      "Sparse rows, such as those of a table with words or ids, are no images, and their non-zeros pick rows of a matrix. Begin --layers with a plain layer, and leave out convolutions and network.image."),
+  SETTLES(
+      "A network that predicts by settling, and not in one pass, cannot be exported or split. Use the Java predictor, or train with another rule."),
+  HASHED_EXPORT(
+      "A network whose rare features share hashed inputs cannot be exported, since ONNX has no such hash. Use the Java predictor, or train it again with a larger network.sparse-weights."),
+  HASHED_MERGE(
+      "The models hash their rare features to different numbers of inputs, so no input of one is an input of the other. Train them with the same network.sparse-weights."),
+  UNLIKE_BINS(
+      "The models cut their columns into different bins, and their first layer is not linear, so it cannot take up the difference. Train them with --set network.encoding=none.");
+
+  private final String message;
+
+  Refusal(String message) {
+    this.message = message;
+  }
+
+  public String message() {
+    return message;
+  }
+
+  public UserException exception() {
+    return new UserException(message);
+  }
+
+  /** The first that a configuration meets. */
+  public static Optional<Refusal> of(TrainingConfig config, boolean sparse) {
+    Settings settings = config.settings();
+    boolean regresses = config.isRegression();
+    boolean encodes = settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE);
+    boolean images = config.architecture().needsImages();
+    boolean plainFirst =
+        config.architecture().items().stream()
+            .limit(1)
+            .allMatch(item -> item.kind() == Architecture.Kind.DENSE);
+    Map<Refusal, Boolean> met = new EnumMap<>(Refusal.class);
+    met.put(REGRESSION_LOSS, regresses && config.loss() != Loss.SQUARED);
+    met.put(
+        REGRESSION_SHARDS,
+        List.of("by-label", "dirichlet").contains(settings.get(NetworkOptions.SHARDS))
+            && regresses);
+    met.put(
+        REGRESSION_BALANCE, regresses && !settings.get(NetworkOptions.CLASS_WEIGHT).equals("none"));
+    met.put(ENCODED_PIXELS, encodes && images);
+    met.put(
+        CENTRED_WORDS,
+        sparse
+            && (encodes
+                || !List.of("auto", "none").contains(settings.get(NetworkOptions.SCALING))));
+    met.put(SPARSE_LAYERS, sparse && (images || !plainFirst || config.statedImage().isPresent()));
+    return met.keySet().stream().filter(refusal -> met.getOrDefault(refusal, false)).findFirst();
+  }
+}
