@@ -3,8 +3,14 @@ package org.auxin.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.auxin.TestSpark;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -19,7 +25,46 @@ class TableAcceptanceTest {
 
   @Test
   void adult() throws IOException {
-    assertThat(PublicTable.ADULT.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.9297);
+    double plain = PublicTable.ADULT.trainAndTest(folder, 0);
+    assertThat(plain).isGreaterThanOrEqualTo(0.9297);
+    assertThat(withRandomWords())
+        .as("with a column of random words")
+        .isGreaterThanOrEqualTo(plain - 0.003);
+  }
+
+  /** The AUC of the same split, after each row has gained eight of 2,000 meaningless words. */
+  private double withRandomWords() throws IOException {
+    Random random = new Random(7);
+    Path noisy = Files.createDirectory(folder.resolve("words"));
+    for (String name : List.of("train.csv", "test.csv")) {
+      Files.write(
+          noisy.resolve(name),
+          Files.readAllLines(folder.resolve(name)).stream()
+              .map(
+                  line ->
+                      random
+                          .ints(8, 0, 2000)
+                          .mapToObj(word -> "w" + Integer.toString(word, 36))
+                          .collect(Collectors.joining(" ", "", ", " + line)))
+              .toList());
+    }
+    double auc =
+        TrainedMetrics.of(
+                TestSpark.local(),
+                noisy,
+                noisy.resolve("train.csv"),
+                noisy.resolve("test.csv"),
+                "--label last")
+            .quality()
+            .get("auc")
+            .getAsDouble();
+    try (Stream<Path> files = Files.walk(noisy)) {
+      assertThat(
+              Files.readString(
+                  files.filter(file -> file.endsWith("model.json")).findAny().orElseThrow()))
+          .contains("sparse-table");
+    }
+    return auc;
   }
 
   /** Auxin is level with XGBoost here. One fold of 178 rows can be 0.05 from the mean. */
