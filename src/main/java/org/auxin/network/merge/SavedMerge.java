@@ -1,8 +1,8 @@
 package org.auxin.network.merge;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
@@ -38,17 +38,12 @@ public final class SavedMerge {
       RowBlock pooled,
       MergeMethod merge,
       boolean unrelated) {
-    List<Merged> members =
-        IntStream.range(0, models.get(0).members().size())
-            .mapToObj(
-                i ->
-                    ofOneMember(
-                        models.stream().map(model -> model.member(i)).toList(),
-                        samples,
-                        pooled,
-                        merge,
-                        unrelated))
-            .toList();
+    List<Merged> members = new ArrayList<>();
+    for (int i = 0; i < models.get(0).members().size(); i++) {
+      List<TrainedNetwork> alike =
+          models.stream().map(model -> model.member(members.size())).toList();
+      members.add(ofOneMember(alike, samples, pooled, merge, unrelated));
+    }
     return new Merged(
         TrainedNetwork.of(members.stream().map(Merged::model).toList()),
         members.stream().mapToDouble(Merged::disagreement).average().orElseThrow());

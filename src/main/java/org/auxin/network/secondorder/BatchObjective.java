@@ -23,8 +23,11 @@ final class BatchObjective implements Objective {
   private final double curvatureShare;
   private final List<ParameterSpec> matrices;
   private long step;
-  private long rounds;
-  private long products;
+
+  /** The sums over all partitions since the run began, and the products among them. */
+  long rounds;
+
+  long products;
 
   /**
    * Starts at step 0.
@@ -44,14 +47,6 @@ final class BatchObjective implements Objective {
 
   void moveTo(long newStep) {
     step = newStep;
-  }
-
-  long rounds() {
-    return rounds;
-  }
-
-  long products() {
-    return products;
   }
 
   @Override

@@ -18,8 +18,6 @@ final class SecondOrderDriver implements StrategyDriver {
   private final BatchObjective objective;
   private DriverOptimizer search;
   private DriverOptimizer.Move last;
-  private long products;
-  private long rounds;
 
   SecondOrderDriver(SecondOrder optimizer, TrainingPlan plan, BatchObjective objective) {
     this.optimizer = optimizer;
@@ -33,8 +31,8 @@ final class SecondOrderDriver implements StrategyDriver {
 
   @Override
   public Result round(int number) {
-    long productsBefore = objective.products();
-    long roundsBefore = objective.rounds();
+    long productsBefore = objective.products;
+    long roundsBefore = objective.rounds;
     double sum = 0;
     for (long step = plan.firstStep(number); step < plan.firstStep(number + 1); step++) {
       if (!(last.exhausted() && objective.isFixed())) {
@@ -43,19 +41,19 @@ final class SecondOrderDriver implements StrategyDriver {
       }
       sum += last.value();
     }
-    products += objective.products() - productsBefore;
-    rounds += objective.rounds() - roundsBefore;
+
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put(OBJECTIVE, sum / plan.stepsIn(number));
-    measures.put(PRODUCTS, (double) (objective.products() - productsBefore));
-    measures.put(ROUNDS, (double) (objective.rounds() - roundsBefore));
+    measures.put(PRODUCTS, (double) (objective.products - productsBefore));
+    measures.put(ROUNDS, (double) (objective.rounds - roundsBefore));
     measures.putAll(search.measures());
     return new Result(DoubleVectors.rounded(last.weights()), measures);
   }
 
   @Override
   public Map<String, Double> summary() {
-    return new TreeMap<>(Map.of(PRODUCTS, (double) products, ROUNDS, (double) rounds));
+    return new TreeMap<>(
+        Map.of(PRODUCTS, (double) objective.products, ROUNDS, (double) objective.rounds));
   }
 
   @Override
@@ -65,8 +63,8 @@ final class SecondOrderDriver implements StrategyDriver {
         .putNumber("value", last.value())
         .putCount("exhausted", last.exhausted() ? 1 : 0)
         .put("search", search.save())
-        .putCount(PRODUCTS, products)
-        .putCount(ROUNDS, rounds);
+        .putCount(PRODUCTS, objective.products)
+        .putCount(ROUNDS, objective.rounds);
   }
 
   @Override
@@ -75,7 +73,7 @@ final class SecondOrderDriver implements StrategyDriver {
         new DriverOptimizer.Move(
             saved.doubles("weights"), saved.number("value"), saved.count("exhausted") == 1);
     search = optimizer.open(plan, saved.part("search"));
-    products = saved.count(PRODUCTS);
-    rounds = saved.count(ROUNDS);
+    objective.products = saved.count(PRODUCTS);
+    objective.rounds = saved.count(ROUNDS);
   }
 }

@@ -165,20 +165,9 @@ public record Dimat(
         && !moments.equals("own");
   }
 
-  /** The same, with plain averaging as its merge. */
-  Dimat averaging() {
-    return new Dimat(
-        topology,
-        matrix,
-        MergeMethod.AVERAGE,
-        independent,
-        pretraining,
-        sampleRows,
-        moments,
-        repairs,
-        solvesOutput,
-        skewed,
-        tracking);
+  /** The strategy of these settings, with plain averaging as its merge. */
+  static Dimat averaging(Settings settings) {
+    return (Dimat) ENTRY.create(settings.with(MergeMethod.OPTION.key(), "average"));
   }
 
   boolean solvesOutput(Network network) {

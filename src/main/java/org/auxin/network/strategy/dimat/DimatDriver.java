@@ -64,7 +64,8 @@ final class DimatDriver implements StrategyDriver {
         number == plan.rounds()
             || plan.config().settings().get(NetworkOptions.AVERAGE) > 0
             || reports.stream().anyMatch(report -> report.has("validates"));
-    FinalMerge merge = new FinalMerge(tracks() ? dimat.averaging() : dimat, plan, isSkewed());
+    Dimat merging = tracks() ? Dimat.averaging(plan.config().settings()) : dimat;
+    FinalMerge merge = new FinalMerge(merging, plan, isSkewed());
     return new Result(wanted ? merge.run(runner, measures) : gathered.weights(), measures);
   }
 

@@ -2,6 +2,7 @@ package org.auxin.network.strategy.resist;
 
 import org.auxin.layer.Layer;
 import org.auxin.layer.Pass;
+import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Shape;
 import org.auxin.layer.Trace;
 import org.auxin.math.Matrix;
@@ -12,24 +13,19 @@ record ScaleLayer(Shape input, float factor) implements Layer {
 
   @Override
   public Trace trace(int at) {
+    RowBuffer outputs = new RowBuffer(input.size());
+    RowBuffer errors = new RowBuffer(input.size());
     return new Trace(this, at) {
       @Override
       protected Matrix compute(float[] weights, Matrix rows, Pass pass) {
-        return scaled(rows, outputBuffer());
+        return outputs.scaled(factor, rows);
       }
 
       @Override
       protected Matrix adjoint(
           float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
-        return scaled(error, inputErrorBuffer());
+        return errors.scaled(factor, error);
       }
     };
-  }
-
-  private Matrix scaled(Matrix values, Matrix out) {
-    for (int i = 0, count = out.size(); i < count; i++) {
-      out.data[i] = factor * values.data[i];
-    }
-    return out;
   }
 }
