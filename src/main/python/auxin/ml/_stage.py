@@ -144,9 +144,14 @@ class AuxinModel(JavaModel, _Stored):
         """The files of the model's folder, by their names."""
         return {name: bytes(content) for name, content in self._ask("toFiles").items()}
 
-    def to_onnx(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-        """Writes the model as an ONNX file on any Hadoop path, as ``auxin export`` does."""
-        self._ask("toOnnx", os.fspath(path), overwrite)
+    def to_onnx(
+        self, path: str | os.PathLike[str], overwrite: bool = False, inputs: str = "auto"
+    ) -> None:
+        """Writes the model as an ONNX file on any Hadoop path, as ``auxin export`` does.
+
+        With ``inputs="sparse"`` a model of sparse vectors takes indices and values.
+        """
+        self._ask("toOnnx", os.fspath(path), overwrite, inputs)
 
     def hasParam(self, paramName: str) -> bool:
         """Whether there is such a param. PySpark's own test would evaluate a property."""

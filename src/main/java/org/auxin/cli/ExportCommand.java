@@ -1,7 +1,6 @@
 package org.auxin.cli;
 
 import java.io.IOException;
-import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.job.ExportJob;
@@ -46,17 +45,14 @@ final class ExportCommand extends SparkCommand {
     if (!format.equalsIgnoreCase("onnx")) {
       throw UserException.of("--format cannot be '%s'. The only choice is onnx.", format);
     }
-    if (!List.of("auto", "sparse").contains(inputs)) {
-      throw UserException.of("--inputs cannot be '%s'. The choices are auto, sparse.", inputs);
-    }
-    new ExportJob(output, overwrite);
+
+    new ExportJob(output, overwrite, inputs);
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
     Storage storage = new Storage(spark);
-    new ExportJob(output, overwrite)
-        .write(storage, storage.readModel(model), inputs.equals("sparse"));
+    new ExportJob(output, overwrite, inputs).write(storage, storage.readModel(model));
     out().println("Wrote " + output + ".");
   }
 }

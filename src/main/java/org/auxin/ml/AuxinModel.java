@@ -31,7 +31,7 @@ import org.auxin.spark.SparkVersion;
 import org.auxin.spark.storage.Storage;
 
 /**
- * What every trained Auxin model offers. Saving one writes the same folder as {@code auxin train}.
+ * The base of all trained Auxin models. Saving one writes the same folder as {@code auxin train}.
  *
  * @param <M> the concrete model, which setters return
  */
@@ -127,15 +127,23 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
 
   /** Writes a new ONNX file on any Hadoop path, as {@code auxin export} does. */
   public void toOnnx(String path) throws IOException {
-    toOnnx(path, false);
+    toOnnx(path, false, "auto");
   }
 
-  /** The same, and with {@code overwrite} in place of an earlier ONNX file. */
-  public void toOnnx(String path, boolean overwrite) throws IOException {
+  /**
+   * The same with the command's flags.
+   *
+   * @param overwrite allows it to replace an earlier ONNX file
+   * @param inputs {@code auto}, or {@code sparse} for indices and values in place of dense rows
+   */
+  public void toOnnx(String path, boolean overwrite, String inputs) throws IOException {
     try {
-      new ExportJob(path, overwrite).write(new Storage(SparkSession.active()), stored);
+      new ExportJob(path, overwrite, inputs).write(new Storage(SparkSession.active()), stored);
     } catch (UserException mistake) {
-      throw messages().naming("--overwrite", "overwrite").reworded(mistake);
+      throw messages()
+          .naming("--overwrite", "overwrite")
+          .naming("--inputs", "inputs")
+          .reworded(mistake);
     }
   }
 
@@ -170,7 +178,7 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
     return messages().progress(getClass(), Caller.isCommandLine());
   }
 
-  /** How the model finds its features in a DataFrame. */
+  /** The model's way to its features in a DataFrame. */
   final ModelInput input() {
     return new ModelInput(
         stored.spec(), getFeaturesCol(), Settings.parse(getOptions()), progress());

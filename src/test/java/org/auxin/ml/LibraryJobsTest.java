@@ -66,7 +66,7 @@ class LibraryJobsTest {
     assertThatThrownBy(() -> model.toOnnx(own))
         .hasMessageContaining("already exists")
         .hasMessageNotContaining("--");
-    model.toOnnx(own, true);
+    model.toOnnx(own, true, "auto");
     assertThat(Path.of(own)).hasSameBinaryContentAs(exported);
   }
 
