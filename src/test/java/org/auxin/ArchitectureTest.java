@@ -152,6 +152,17 @@ class ArchitectureTest {
   }
 
   @Test
+  void onlyBlocksAndBroadcastsWrapValuesForKryo() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("org.auxin.spark.rdd")
+        .should()
+        .dependOnClassesThat()
+        .haveSimpleName("JavaSerialized")
+        .check(SOURCE);
+  }
+
+  @Test
   void anInputSpecIsParsedOnlyWhereItIsStored() {
     assertThat(SOURCE.get(InputSpec.class).getMethod("fromJson", String.class).getCallsOfSelf())
         .extracting(call -> call.getOriginOwner().getSimpleName())

@@ -22,7 +22,7 @@ import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 import org.auxin.search.VectorBatch;
 import org.auxin.search.flat.Scan;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 
@@ -171,9 +171,8 @@ final class HashBaselines {
 
   private static Rows collect(Dataset<Row> vectors) {
     FeatureColumn features = FeatureColumn.of(vectors.schema(), Columns.FEATURES);
-    return RowBlocks.merge(
-            RowBlocks.read(vectors, features, WIDTH).map(JavaSerialized::new).collect().iterator(),
-            WIDTH)
+    return RowBlocks.joined(
+            Blocks.of(RowBlocks.read(vectors, features, WIDTH)).collect().iterator(), WIDTH)
         .rows();
   }
 }

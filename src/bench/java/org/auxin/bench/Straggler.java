@@ -88,7 +88,7 @@ record Straggler(Runner<Shard> runner) implements Runner<Shard> {
     try (Scratch scratch = new Scratch(StorageLevel.MEMORY_ONLY());
         SparkRunner<Shard> runner =
             new SparkRunner<>(
-                RowBlocks.deal(rows, PIXELS, WORKERS, RowBlocks.Placement.DEALT, scratch)
+                RowBlocks.deal(rows, PIXELS, WORKERS, RowBlocks.RowPartitioner.DEALT, scratch)
                     .map(Shard::new),
                 new PeerTransport(),
                 StorageLevel.MEMORY_ONLY(),

@@ -46,13 +46,16 @@ final class DataOptions {
     showsIds = true;
   }
 
-  /** How to read files, with no labels. */
+  /** The options for reading files, with no labels. */
   ReadOptions reading() {
     ReadOptions reading = ReadOptions.of(options()).id(id);
     return showsIds ? reading.showingIds() : reading;
   }
 
-  /** How to read files for a trained model; the spec is empty if it was not trained on files. */
+  /**
+   * The options for reading files for a trained model; the spec is empty if it was not trained on
+   * files.
+   */
   ReadOptions readingFor(InputSpec spec, int width) {
     return reading().like(spec, width);
   }
@@ -72,7 +75,7 @@ final class DataOptions {
     }
   }
 
-  /** How a model finds its features in the rows that a reader made for it. */
+  /** A model's way to its features in the rows that a reader made for it. */
   static ModelInput inputOf(StoredModel model) {
     return new ModelInput(model.spec(), Columns.FEATURES, Settings.DEFAULTS, SparkCommand.PROGRESS);
   }

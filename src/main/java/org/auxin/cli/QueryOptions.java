@@ -24,7 +24,7 @@ final class QueryOptions {
     }
   }
 
-  /** How to read the queries at a path, given how the base is read. */
+  /** The options for the queries at a path, given those for the base. */
   ReadOptions reading(SparkSession spark, String path, ReadOptions base) {
     return Inputs.forQueries(spark, path, base, id);
   }

@@ -18,7 +18,7 @@ import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Option;
 
-/** What all {@code train} commands share: their common flags, and saving the model. */
+/** The base of all {@code train} commands: their common flags, and saving the model. */
 abstract class TrainCommand extends FitCommand {
   @Option(
       names = "--model",

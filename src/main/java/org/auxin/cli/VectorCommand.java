@@ -12,7 +12,7 @@ import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** What {@code knn}, {@code index} and {@code dedup} share: reading vectors. */
+/** The base of {@code knn}, {@code index} and {@code dedup}, which read vectors. */
 abstract class VectorCommand extends SparkCommand {
   @Option(names = "--overwrite", order = 70, description = "Replace an earlier output.")
   boolean overwrite;
@@ -34,7 +34,7 @@ abstract class VectorCommand extends SparkCommand {
     return Inputs.readNamed(spark, path, options.showingIds());
   }
 
-  /** How to read more vectors for the index in a folder. */
+  /** The options for reading more vectors for the index in a folder. */
   final ReadOptions likeIndex(SparkSession spark, String folder) throws IOException {
     IndexManifest manifest = IndexManifest.read(new Storage(spark), folder);
     return data.readingFor(manifest.spec(), manifest.width()).matching("the index");

@@ -6,7 +6,7 @@ import org.auxin.math.Blas;
 import org.auxin.rounds.Bundle;
 
 /**
- * What a receiver knows of one sender's levels: how often each came with each context, which is the
+ * A receiver's model of one sender's levels: how often each came with each context, which is the
  * receiver's guess at the value and the value's dither. It gives the odds of each bit of a message.
  *
  * <p>A plane's entropy changes from batch to batch, mostly with the histogram of the levels, which
@@ -23,7 +23,7 @@ final class LevelModel {
   private static final float PRIOR = 0.02f;
   private static final float MAX_ODDS = 15;
 
-  /** How far the codes are from the entropy H, as measured: about {@code 0.02 + 0.08 H}. */
+  /** The codes' distance from the entropy H, as measured: about {@code 0.02 + 0.08 H}. */
   private static final float MIN_GAP = 0.02f;
 
   private static final float RELATIVE_GAP = 0.08f;

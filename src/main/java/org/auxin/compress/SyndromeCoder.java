@@ -8,7 +8,7 @@ import java.util.zip.CRC32C;
 import org.auxin.rounds.Bundle;
 
 /**
- * Distributed source coding of a {@link Quantiser}'s levels (Abdi, section 2.3.2). The sender
+ * Distributed source coding of a {@link Quantizer}'s levels (Abdi, section 2.3.2). The sender
  * replaces each plane of the levels' bits by its syndrome, and adds a checksum. The receiver finds
  * the levels again, lowest plane first, from the syndromes and its own guess at the values, which
  * the sender never sees.
@@ -22,7 +22,7 @@ public final class SyndromeCoder {
   private static final int HEADER_BYTES = 160;
 
   private final int levels;
-  private final Quantiser quantiser;
+  private final Quantizer quantizer;
   private final BeliefPropagation decoder = new BeliefPropagation();
   private final ScratchArray odds = new ScratchArray();
   private final ScratchArray steps = new ScratchArray();
@@ -31,7 +31,7 @@ public final class SyndromeCoder {
 
   public SyndromeCoder(int levels, int block) {
     this.levels = levels;
-    quantiser = new Quantiser(levels, block);
+    quantizer = new Quantizer(levels, block);
   }
 
   public static boolean holdsSyndromes(Bundle message) {
@@ -43,7 +43,7 @@ public final class SyndromeCoder {
    * plain digits. Their lengths follow from the receiver's {@link #offsets}.
    */
   public Optional<Bundle> encode(Bundle packed, int count, float[] offsets) {
-    int[] found = quantiser.levels(packed, count);
+    int[] found = quantizer.levels(packed, count);
     int[] histogram = histogram(found, count);
     byte[] rates = new byte[offsets.length];
     long bits = 0;
@@ -65,16 +65,19 @@ public final class SyndromeCoder {
           String.valueOf(plane),
           ParityChecks.withRows(rates[plane]).syndrome(found, count, plane).toByteArray());
     }
-    return Optional.of(Quantiser.withoutLevels(packed).put(SYNDROME, syndromes));
+    return Optional.of(Quantizer.withoutLevels(packed).put(SYNDROME, syndromes));
   }
 
-  /** What the sender packed, or nothing if the levels were not found and must be sent again. */
+  /**
+   * The values that the sender packed, or nothing if the levels were not found and must be sent
+   * again.
+   */
   public Optional<Bundle> decode(Bundle message, float[] guess, int count, Bundle memory) {
     Bundle syndromes = message.part(SYNDROME);
     LevelModel model = new LevelModel(syndromes.ints("histogram"), memory);
     findContexts(model, message, guess, count);
     byte[] rates = syndromes.bytes("rates");
-    int[] found = quantiser.digits(count);
+    int[] found = quantizer.digits(count);
     Arrays.fill(found, 0);
     float[] own = odds.of(count);
     for (int plane = 0; plane < rates.length; plane++) {
@@ -94,20 +97,20 @@ public final class SyndromeCoder {
       return Optional.empty();
     }
     model.learn(contexts, found, count);
-    Bundle packed = Quantiser.withoutLevels(message);
+    Bundle packed = Quantizer.withoutLevels(message);
     packed.remove(SYNDROME);
-    return Optional.of(quantiser.withLevels(packed, found, count));
+    return Optional.of(quantizer.withLevels(packed, found, count));
   }
 
   /** Learns from values that came with their levels. */
   public void learn(Bundle packed, float[] guess, int count, Bundle memory) {
-    int[] found = quantiser.levels(packed, count);
+    int[] found = quantizer.levels(packed, count);
     LevelModel model = new LevelModel(histogram(found, count), memory);
     findContexts(model, packed, guess, count);
     model.learn(contexts, found, count);
   }
 
-  /** What the receiver tells a sender that it has heard from, for the next message. */
+  /** The receiver's feedback to a sender that it has heard from, for the next message. */
   public static float[] offsets(Bundle memory) {
     return LevelModel.offsets(memory);
   }
@@ -125,8 +128,8 @@ public final class SyndromeCoder {
       contexts = new int[count];
     }
     float[] scaled = steps.of(count);
-    quantiser.inSteps(message, guess, scaled, count);
-    float[] dither = quantiser.dither(message.count("key"), count);
+    quantizer.inSteps(message, guess, scaled, count);
+    float[] dither = quantizer.dither(message.count("key"), count);
     for (int i = 0; i < count; i++) {
       contexts[i] = model.context(scaled[i], dither[i]);
     }

@@ -1,4 +1,4 @@
-/** Internal. Quantisers and projections that compress arrays of floats. */
+/** Internal. Quantizers and projections that compress arrays of floats. */
 @NullMarked
 package org.auxin.compress;
 

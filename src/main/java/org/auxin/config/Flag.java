@@ -72,7 +72,7 @@ public record Flag<T>(Option<T> option, String param, String label, T unset, Str
     return text.equals(unset) ? unset : option.parse(text);
   }
 
-  /** What it means and which values it takes, in sentences. */
+  /** The flag's meaning and its values, in sentences. */
   public String meaning() {
     boolean listsValues = !option.words().isEmpty() || unset instanceof Number;
     return sentence(option.help()) + (listsValues ? " " + sentence(option.allowed()) : "");

@@ -29,7 +29,7 @@ public final class FlagSpelling {
   private static final Pattern SETS_TRUE = Pattern.compile("(\\bset[A-Z]\\w*)\\(true\\)");
   private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?");
 
-  /** What a Java caller writes in place of flags that have no param. */
+  /** Java's names for flags that have no param. */
   private static final Map<String, String> EQUIVALENTS =
       Map.of(
           "--task classify",
@@ -59,7 +59,7 @@ public final class FlagSpelling {
     flags.forEach(flag -> this.flags.put(flag.name(), flag));
   }
 
-  /** How a message advises an option whose value is the user's own text, such as a column. */
+  /** A message's advice to set an option whose value is the user's own text, such as a column. */
   public static String set(String key, String value) {
     String pair = key + "=" + value;
     return "--set " + (value.matches("[\\w-]+") ? pair : "'" + pair.replace("'", "'\\''") + "'");

@@ -15,8 +15,6 @@ public final class Settings implements Serializable {
   /** No values: every option has its default. */
   public static final Settings DEFAULTS = new Settings(Map.of());
 
-  private static final long serialVersionUID = 1L;
-
   private final TreeMap<String, String> values;
 
   public Settings(Map<String, String> values) {

@@ -12,6 +12,6 @@ interface CovarianceSolver extends Serializable {
   /** Stops at the problem's tolerance, or else at the solver's limit of iterations. */
   Problem.Solution solve(Problem problem, Problem.@Nullable Start start, Threads threads);
 
-  /** What to do if the limit was reached, as a sentence. */
+  /** The remedy if the limit was reached, as a sentence. */
   String remedy();
 }

@@ -12,7 +12,6 @@ import org.auxin.math.Rows;
  * a large mean costs no precision.
  */
 public final class RowMoments implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int BATCH_ROWS = 256;
 
   private final int width;

@@ -2,7 +2,6 @@ package org.auxin.error;
 
 /** Training diverged before any round had given a model that is worth keeping. */
 public final class DivergenceException extends UserException {
-  private static final long serialVersionUID = 1L;
 
   public DivergenceException(String message) {
     super(message);

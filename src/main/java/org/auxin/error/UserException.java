@@ -8,7 +8,6 @@ import java.util.Optional;
  * it without a stack trace and exits with 2. Library callers see an IllegalArgumentException.
  */
 public class UserException extends IllegalArgumentException {
-  private static final long serialVersionUID = 1L;
 
   public UserException(String message) {
     super(message);

@@ -8,8 +8,8 @@ import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Runner;
 
 /**
- * What a community holds under either ADMM solver: each layer's coordinates {@code Z_l}, its inputs
- * {@code M_l = Ã Z_(l-1)}, and the multipliers U of the output constraint.
+ * A community's variables under either ADMM solver: each layer's coordinates {@code Z_l}, its
+ * inputs {@code M_l = Ã Z_(l-1)}, and the multipliers U of the output constraint.
  *
  * @param everyNode whether all nodes have coordinates, or only those that reach a training node
  */

@@ -7,7 +7,7 @@ import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
 
 /**
- * What a graph run is to train.
+ * The network and the rounds of a graph run.
  *
  * @param widths of all layers, from the input to the output
  * @param conv a value of {@link GraphFlags#CONV}

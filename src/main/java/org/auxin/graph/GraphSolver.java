@@ -29,7 +29,7 @@ public interface GraphSolver {
   /** The user's options, and for those left open the defaults that go by the labels. */
   Settings fitted(Settings given, long trainingNodes, boolean regresses);
 
-  /** What to do if a run diverges, as a sentence. */
+  /** The remedy if a run diverges, as a sentence. */
   String divergenceRemedy();
 
   /**
@@ -40,7 +40,7 @@ public interface GraphSolver {
   Run open(Runner<Community> runner, Statistics statistics, Bundle memory);
 
   /**
-   * What one pass over the data tells before training.
+   * The statistics that one pass over the data gives before training.
    *
    * @param inputSquare the mean squared length of a row of the first layer's inputs
    * @param squares each input's sum of squares

@@ -41,7 +41,7 @@ final class GraphStatistics {
             }));
   }
 
-  /** What a solver needs for a network of this kind, whose rows of X have this width. */
+  /** A solver's statistics for a network of this kind, whose rows of X have this width. */
   GraphSolver.Statistics statistics(boolean sage, int width) {
     long[] counts = sums.longs("counts");
     double[] squares = Arrays.copyOf(sums.doubles("squares"), sage ? 2 * width + 1 : width);
@@ -59,8 +59,8 @@ final class GraphStatistics {
   }
 
   /**
-   * How much more alike the labels of neighbours are than chance would make them: 1 if they are all
-   * equal, and 0 if edges say nothing of labels. It is NaN if no two labelled nodes are neighbours.
+   * The agreement of neighbours' labels beyond chance: 1 if they are all equal, and 0 if edges say
+   * nothing of labels. It is NaN if no two labelled nodes are neighbours.
    */
   double homophily() {
     double[] all = sums.doubles(LABELS);

@@ -49,7 +49,7 @@ public final class HaloExchange {
     inbox.forEach(message -> received.put(message.from, message.body()));
   }
 
-  /** What a community does in each superstep of a pass. */
+  /** A community's work in each superstep of a pass. */
   public interface Hop extends Serializable {
     /** Takes a superstep, counted from 0, and after the last returns its share of the sums. */
     Bundle take(int hop, HaloExchange exchange, Bundle state);

@@ -11,7 +11,7 @@ import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
 
 /**
- * What a network makes of some nodes.
+ * A network's outputs for some nodes.
  *
  * @param outputs the last layer's values, which for classes are the logits
  * @param hidden the last hidden layer's values; it has no rows unless it was asked for

@@ -106,8 +106,8 @@ public final class Inputs {
   }
 
   /**
-   * How to read queries. They are named by the column given, which they must have, or else by the
-   * base's id column if they have that.
+   * The options for reading queries. They are named by the column given, which they must have, or
+   * else by the base's id column if they have that.
    *
    * @param base how the base was read
    */

@@ -39,7 +39,7 @@ public final class FitContext {
   }
 
   /**
-   * How supersteps are to run.
+   * The runner of a fit's supersteps.
    *
    * @param obstacle why they run on stages though peers were preferred
    */

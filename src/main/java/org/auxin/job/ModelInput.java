@@ -11,7 +11,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.table.encode.InputSpec;
 
 /**
- * How a trained model finds its features in a DataFrame.
+ * A trained model's way to its features in a DataFrame.
  *
  * @param vectors the column to look for them in, before any plain columns
  * @param options the {@code input.*} options among these say how to read plain columns

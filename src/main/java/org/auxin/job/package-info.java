@@ -1,6 +1,6 @@
 /**
- * What jobs share: their columns, and the set-up of a fit. A job takes plain values and returns
- * plain results. Internal.
+ * The columns and the set-up that jobs share. A job takes plain values and returns plain results.
+ * Internal.
  */
 @NullMarked
 package org.auxin.job;

@@ -20,7 +20,7 @@ public final class Im2Col {
     this.padded = new PaddedImage(shape, kernel);
   }
 
-  /** How many images to unfold at once. */
+  /** The number of images to unfold at once. */
   public int imagesAtOnce() {
     return Math.max(1, CACHED_FLOATS / shape.size() / (kernel * kernel));
   }

@@ -17,7 +17,7 @@ public interface Layer extends Serializable {
     return input();
   }
 
-  /** How many values of the flat vector it takes. */
+  /** The number of its values in the flat vector. */
   default int parameters() {
     return 0;
   }

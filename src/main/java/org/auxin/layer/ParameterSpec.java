@@ -4,7 +4,7 @@ import org.auxin.math.Matrix;
 
 /** One named tensor in a flat parameter vector. */
 public record ParameterSpec(String name, Kind kind, int offset, int rows, int columns) {
-  /** What training may do to a tensor. */
+  /** A tensor's role in training. */
   public enum Kind {
     /** A linear map, inputs by outputs. Its bias follows it, as if it were one more row. */
     WEIGHT,

@@ -2,7 +2,7 @@ package org.auxin.layer;
 
 import java.io.Serializable;
 
-/** What one row holds between two layers: an image whose channel changes fastest, or a vector. */
+/** The shape of one row between two layers: an image whose channel changes fastest, or a vector. */
 public record Shape(int height, int width, int channels) implements Serializable {
   public static Shape flat(int size) {
     return new Shape(1, 1, size);

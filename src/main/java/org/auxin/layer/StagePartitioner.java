@@ -4,7 +4,7 @@ import java.util.Arrays;
 
 /** Cuts a network into consecutive stages that cost about the same to train. */
 public final class StagePartitioner {
-  /** What else is spent, in the time of one multiply-add inside a matrix product. */
+  /** The other costs, in the time of one multiply-add inside a matrix product. */
   private static final double PER_UNIT = 15;
 
   private static final double PER_PARAMETER = 0.75;

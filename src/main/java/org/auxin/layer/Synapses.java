@@ -36,7 +36,7 @@ public final class Synapses {
     return forward.at();
   }
 
-  /** What the layer below sends up, bias included. It decides which inputs win the pooling. */
+  /** The input from the layer below, bias included. It decides which inputs win the pooling. */
   public Matrix up(float[] weights, Matrix below) {
     Matrix rows = forward.forward(weights, below, Pass.PREDICT);
     for (Trace pool : pools) {

@@ -54,7 +54,7 @@ public final class IntList {
     return Arrays.copyOf(sorted, count);
   }
 
-  /** How many of some ascending values are at most this one. */
+  /** The number of some ascending values that are at most this one. */
   public static int countUpTo(int[] ascending, int most) {
     int low = 0;
     int high = ascending.length;

@@ -9,7 +9,6 @@ import java.util.Objects;
  * share storage, so one flat parameter array can back many matrices.
  */
 public final class Matrix implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   public final float[] data;
   public final int offset;

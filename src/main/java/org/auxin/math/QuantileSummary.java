@@ -17,7 +17,6 @@ public final class QuantileSummary implements Serializable {
   /** It takes at most about 130 kB, and misses the rank of a smooth distribution by under 0.1%. */
   public static final int DEFAULT_CAPACITY = 4096;
 
-  private static final long serialVersionUID = 1L;
   private static final int MIN_CAPACITY = 2;
   private static final int CAPPING_PASSES = 8;
 

@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * become floats one batch at a time, in the caller's buffer.
  */
 public final class Rows implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int CHUNK_ROWS = 256;
 
   private final Chunk[] chunks;

@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.stream.DoubleStream;
 
 /**
- * How a classifier's probabilities of one class are spread, among rows that are of the class and
+ * The histogram of a classifier's probabilities of one class, among rows that are of the class and
  * rows that are not. Its memory is fixed, and histograms of parts of the rows add up.
  *
  * <p>Probabilities in one bin count as tied. The bins are even in {@code asinh(log-odds)}, so they

@@ -12,7 +12,6 @@ import java.util.Arrays;
  * matrices that are given as arrays have a row of {@code units} values for each of its columns.
  */
 public final class SparseMatrix implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private int[] starts;
   private int[] columns;

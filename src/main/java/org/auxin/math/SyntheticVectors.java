@@ -9,7 +9,6 @@ import java.util.SplittableRandom;
  * number, so any partition can make any row.
  */
 public final class SyntheticVectors implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int CLUSTERS = 40;
   private static final double DECAY = 0.8;
   private static final double NOISE = 0.05;

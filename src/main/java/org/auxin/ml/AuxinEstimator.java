@@ -250,7 +250,7 @@ public abstract class AuxinEstimator<E extends AuxinEstimator<E, M>, M extends A
             });
   }
 
-  /** What every {@code fit} does around its job. */
+  /** Runs a fit's job, and makes the model. */
   final M train(Supplier<StoredModel> job) {
     M model = model(run(job));
     if (!Caller.isCommandLine()) {

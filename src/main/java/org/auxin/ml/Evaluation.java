@@ -27,7 +27,7 @@ public final class Evaluation {
     return Collections.unmodifiableMap(measures.classes());
   }
 
-  /** What {@code auxin evaluate --json} prints. */
+  /** The text that {@code auxin evaluate --json} prints. */
   public String toJson() {
     return Json.text(measures.toJson());
   }

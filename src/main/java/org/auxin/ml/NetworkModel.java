@@ -22,7 +22,7 @@ import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What trained network classifiers and regressors share.
+ * The base of trained network classifiers and regressors.
  *
  * @param <M> the concrete model, which setters return
  */

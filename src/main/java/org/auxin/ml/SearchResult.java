@@ -29,7 +29,7 @@ public final class SearchResult implements AutoCloseable {
     return outcome.context().metrics().recall();
   }
 
-  /** What was found, the recall and how it is known, in a few sentences. */
+  /** The findings, the recall and how it is known, in a few sentences. */
   public String summary() {
     SearchMetrics metrics = outcome.context().metrics();
     return outcome.found()

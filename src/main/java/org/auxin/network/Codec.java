@@ -4,7 +4,7 @@ import org.auxin.compress.Compressor;
 import org.auxin.network.codec.ErrorFeedbackCoder;
 
 /**
- * How gradients and changes of weights are packed for sending. A {@link ErrorFeedbackCoder} applies
+ * A packing of gradients and changes of weights for sending. A {@link ErrorFeedbackCoder} applies
  * it.
  */
 public interface Codec extends Method {

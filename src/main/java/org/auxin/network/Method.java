@@ -5,9 +5,9 @@ import java.util.Optional;
 import org.auxin.config.Settings;
 
 /**
- * What every entry of the {@code MethodRegistry} makes: an immutable description, usually a record
- * of its options, that travels to the executors. State that changes during training lives in the
- * objects that it creates there.
+ * The product of every entry of the {@code MethodRegistry}: an immutable description, usually a
+ * record of its options, that travels to the executors. State that changes during training lives in
+ * the objects that it creates there.
  */
 public interface Method extends Serializable {
   /**

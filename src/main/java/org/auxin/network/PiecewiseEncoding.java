@@ -15,7 +15,6 @@ import org.auxin.rounds.Bundle;
  * edge.
  */
 public final class PiecewiseEncoding implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final float[] edges;
   private final int[] bins;

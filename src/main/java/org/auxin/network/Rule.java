@@ -10,8 +10,8 @@ import org.auxin.layer.Sequential;
 import org.auxin.layer.Tape;
 
 /**
- * How a network learns, and how it then predicts. A rule is either a {@link GradientRule}, which
- * works under any strategy, or a {@link TrainingStrategy} with a program of its own.
+ * The way in which a network learns, and then predicts. A rule is either a {@link GradientRule},
+ * which works under any strategy, or a {@link TrainingStrategy} with a program of its own.
  */
 public interface Rule extends Method {
   /**
@@ -57,7 +57,7 @@ public interface Rule extends Method {
     return Optional.of(weights);
   }
 
-  /** How validation and the saved model compute outputs. One thread uses the result. */
+  /** The forward pass of validation and of the saved model. One thread uses the result. */
   default Inference inference(Sequential blocks) {
     Tape tape = blocks.trace(0);
     return (weights, inputs) -> tape.forward(weights, inputs, Pass.PREDICT);

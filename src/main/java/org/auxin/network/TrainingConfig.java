@@ -21,11 +21,11 @@ import org.auxin.layer.Loss;
 import org.auxin.layer.Shape;
 
 /**
- * How to train a network: one method for each {@link MethodAxis}, and all settings. It is a plain
- * value that needs no data. {@code network.plan.NetworkPlanner} makes it from what the user gave.
+ * The configuration of a network's training: one method for each {@link MethodAxis}, and all
+ * settings. It is a plain value that needs no data. {@code network.plan.NetworkPlanner} makes it
+ * from what the user gave.
  */
 public final class TrainingConfig implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final Pattern IMAGE =
       Pattern.compile("([1-9]\\d{0,4})x([1-9]\\d{0,4})(?:x([1-9]\\d{0,4}))?");
 
@@ -71,7 +71,7 @@ public final class TrainingConfig implements Serializable {
     return new Settings(all);
   }
 
-  /** What the user set. */
+  /** The settings that the user gave. */
   public Settings given() {
     return given;
   }
@@ -207,7 +207,7 @@ public final class TrainingConfig implements Serializable {
     return "--" + axis.key() + " " + name(axis);
   }
 
-  /** What {@code --strategy} names, even if another method's loop is run. */
+  /** The method that {@code --strategy} names, even if another method's loop is run. */
   public TrainingStrategy namedStrategy() {
     return method(MethodAxis.STRATEGY, TrainingStrategy.class);
   }

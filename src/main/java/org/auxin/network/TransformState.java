@@ -19,7 +19,7 @@ public interface TransformState {
   }
 
   /**
-   * What an update needs besides the gradient.
+   * The inputs of an update besides the gradient.
    *
    * @param weights the whole vector, to be read only
    * @param rateFactor the schedule's factor on the learning rate

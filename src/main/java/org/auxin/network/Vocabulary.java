@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
  * Otherwise a feature that training never saw is ignored.
  */
 public final class Vocabulary implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final int features;
   private final int[] columns;

@@ -5,7 +5,7 @@ import java.util.function.DoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 
-/** What one side of a plot shows. */
+/** One side of a plot. */
 record Axis(String title, Kind kind) {
   static final Axis ROUND = new Axis("round", Kind.WHOLE);
   static final Axis SECONDS = new Axis("seconds in rounds", Kind.FROM_ZERO);
@@ -16,7 +16,7 @@ record Axis(String title, Kind kind) {
   /** A linear axis turns logarithmic, where it may, once its values are this many times apart. */
   private static final double WIDE_RATIO = 100;
 
-  /** How values are spaced and written. */
+  /** The spacing and the spelling of values. */
   enum Kind {
     LINEAR,
     WHOLE,

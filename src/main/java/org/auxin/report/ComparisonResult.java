@@ -12,7 +12,7 @@ import java.util.Locale;
  */
 public record ComparisonResult(
     String name, String flags, Status status, String reason, String metrics) {
-  /** How a method ended. */
+  /** The end of a method's run. */
   public enum Status {
     OK,
     /** It has the model of an earlier round, if any ended well. */

@@ -41,7 +41,7 @@ public record DataSummary(String input, InputSpec spec, List<String> labels) {
     return facts;
   }
 
-  /** What the readers understood of the data, as they said it before training. */
+  /** The readers' description of the data, as they gave it before training. */
   Optional<Html> understood() {
     return spec.description().map(DataSummary::section);
   }

@@ -41,7 +41,7 @@ public final class TextTable {
     }
   }
 
-  /** What something prints, as text. */
+  /** A printer's output, as text. */
   public static String printed(Consumer<PrintWriter> printer) {
     StringWriter text = new StringWriter();
     printer.accept(new PrintWriter(text));

@@ -13,7 +13,6 @@ import org.auxin.math.Matrix;
  * deserialising a Java object. A bundle refers to the arrays put into it and does not copy them.
  */
 public final class Bundle implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final transient SortedMap<String, Tensor> tensors = new TreeMap<>();
 
@@ -159,7 +158,7 @@ public final class Bundle implements Serializable {
     return new Packed(BundleFormat.encode(this));
   }
 
-  /** How a bundle travels inside a program. */
+  /** The form in which a bundle travels inside a program. */
   private record Packed(byte[] bytes) implements Serializable {
     private Object readResolve() {
       return BundleFormat.decode(bytes);

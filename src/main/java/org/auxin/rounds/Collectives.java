@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
  * waiting when a collective starts.
  */
 public final class Collectives {
-  static final int FAN_IN = 8;
+  public static final int FAN_IN = 8;
 
   private Collectives() {}
 

@@ -1,7 +1,7 @@
 package org.auxin.rounds;
 
 /**
- * What one round of a job asks of some number of workers.
+ * The demand of one round of a job on some number of workers.
  *
  * @param computing the seconds of each worker's own arithmetic
  * @param bytes those that each worker sends

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What a training run measured.
+ * The measures of a training run.
  *
  * @param seconds from cached data to the finished model
  * @param time the part of those seconds that went on the runner's jobs

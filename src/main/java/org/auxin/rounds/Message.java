@@ -4,7 +4,6 @@ import java.io.Serializable;
 
 /** A bundle on its way from one partition to another, already packed. */
 public final class Message implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   public final int from;
   public final int to;

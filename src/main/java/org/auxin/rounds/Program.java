@@ -3,8 +3,8 @@ package org.auxin.rounds;
 import java.io.Serializable;
 
 /**
- * What every partition does in a run of supersteps. The driver's decisions, such as a penalty or a
- * step size, are the program's fields; what the partitions remember is their state, which passes
+ * The work of every partition in a run of supersteps. The driver's decisions, such as a penalty or
+ * a step size, are the program's fields; what the partitions remember is their state, which passes
  * from one program to the next. A program must be deterministic, as the runner repeats lost work.
  *
  * @param <D> one partition's data, which never changes

@@ -10,7 +10,6 @@ import java.util.stream.IntStream;
  * out the next value for itself, so all iterations take one job.
  */
 public final class RepeatedSum<D> implements Program<D> {
-  private static final long serialVersionUID = 1L;
   private static final String VALUE = "repeatedSum";
 
   private final Method<D> method;

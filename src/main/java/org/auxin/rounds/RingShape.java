@@ -1,7 +1,7 @@
 package org.auxin.rounds;
 
 /**
- * What a method sends round a {@link SubmodelRing} in one W step.
+ * The sizes of all that a method sends round a {@link SubmodelRing} in one W step.
  *
  * @param submodels the paper's M
  * @param maxGroups how finely they can be divided

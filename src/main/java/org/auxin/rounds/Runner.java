@@ -38,7 +38,7 @@ public interface Runner<D> {
   /** The bytes of all messages between partitions and all reports so far. */
   long bytesSent();
 
-  /** What else all calls so far have cost, if this runner measures it. */
+  /** The other costs of all calls so far, if this runner measures it. */
   default Traffic traffic() {
     return Traffic.NONE;
   }

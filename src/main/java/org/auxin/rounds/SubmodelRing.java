@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record SubmodelRing(long seed, int laps, int longest) implements Serializable {
 
-  /** What a group does on a partition. */
+  /** A group's work on a partition. */
   @FunctionalInterface
   public interface Visitor<D> extends Serializable {
     /**
@@ -46,7 +46,7 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
       return (int) ((long) group * submodels / groups);
     }
 
-    /** How many of {@code submodels} belong to this group. */
+    /** The number of {@code submodels} that belong to this group. */
     public int size(int submodels) {
       return (int) ((group + 1L) * submodels / groups) - first(submodels);
     }
@@ -92,7 +92,6 @@ public record SubmodelRing(long seed, int laps, int longest) implements Serializ
 
   /** Tells peers that within a lap a partition sends only to its successor in its ring. */
   private static final class Travel<D> implements Program<D> {
-    private static final long serialVersionUID = 1L;
 
     private final Route route;
     private final Program<D> hops;

@@ -55,8 +55,9 @@ public final class SuperstepContext {
   }
 
   /**
-   * What the superstep before sent here, ordered by sender and then by time of sending. A message
-   * is good only during this superstep; what {@link Message#body()} returns may be kept.
+   * The messages that the superstep before sent here, ordered by sender and then by time of
+   * sending. A message is good only during this superstep; what {@link Message#body()} returns may
+   * be kept.
    */
   public List<Message> inbox() {
     return inbox;

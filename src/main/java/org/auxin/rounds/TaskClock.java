@@ -6,7 +6,6 @@ import java.io.Serializable;
  * One partition's nanoseconds in a job, by what it did. It reads the clock a few times a superstep.
  */
 public final class TaskClock implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   long compute;
   long messages;

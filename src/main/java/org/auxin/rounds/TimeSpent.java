@@ -3,7 +3,7 @@ package org.auxin.rounds;
 import java.util.List;
 
 /**
- * How the average partition spent the time of a runner's jobs, in seconds. The parts add up to the
+ * The average partition's use of the time of a runner's jobs, in seconds. The parts add up to the
  * time on the driver's clock.
  *
  * @param compute in the method's own steps

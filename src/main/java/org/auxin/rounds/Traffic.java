@@ -1,7 +1,7 @@
 package org.auxin.rounds;
 
 /**
- * What a runner's jobs cost besides the bytes of their messages.
+ * The costs of a runner's jobs besides the bytes of their messages.
  *
  * @param bytesBroadcast the programs, counted once for each stage and executor
  * @param networkSeconds the time in which even the busiest partition moved or awaited messages; 0

@@ -20,7 +20,9 @@ public final class TrainingLoop {
   private final long startNanos = System.nanoTime();
   private final List<History.Round> rounds = new ArrayList<>();
 
-  /** What to add to this run's own counts: those before a resume, less those of observations. */
+  /**
+   * The amounts to add to this run's own counts: those before a resume, less those of observations.
+   */
   private Cost offset = Cost.NONE;
 
   private TrainingLoop(Runner<?> runner, boolean observes) {

@@ -5,7 +5,6 @@ import org.auxin.error.UserException;
 
 /** A row that a search cannot take. It keeps the row's number, so that the row can be named. */
 public final class BadRowException extends UserException {
-  private static final long serialVersionUID = 1L;
 
   private final long id;
   private final String side;

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 
-/** How far apart two vectors are. Smaller is nearer under every metric. */
+/** The distance between two vectors. Smaller is nearer under every metric. */
 public enum Metric {
   /** The squared Euclidean distance. */
   L2,

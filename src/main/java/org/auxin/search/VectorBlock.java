@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
  * and the id starts 0, 2, 3.
  */
 public final class VectorBlock implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int MAX_VALUES = 1 << 20;
   private static final int MAX_VECTORS = 8192;
 

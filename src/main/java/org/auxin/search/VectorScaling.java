@@ -38,7 +38,10 @@ public record VectorScaling(float[] mean, float factor, Metric metric) implement
     };
   }
 
-  /** What centring the rows took from each distance to this query, which is in the user's units. */
+  /**
+   * The amount that centring the rows took from each distance to this query, which is in the user's
+   * units.
+   */
   public double offset(float[] query) {
     return metric == Metric.DOT ? distance(query, mean) : 0;
   }

@@ -6,7 +6,7 @@ import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.auxin.rounds.Progress;
 
-/** How many tasks a cluster runs at once. */
+/** The number of tasks that a cluster runs at once. */
 public final class TaskSlots {
   private static final String DYNAMIC = "spark.dynamicAllocation.";
 

@@ -1,4 +1,4 @@
-/** What any use of Spark needs: its version, task slots and failures. Internal. */
+/** Spark's version, task slots and failures. Internal. */
 @NullMarked
 package org.auxin.spark;
 

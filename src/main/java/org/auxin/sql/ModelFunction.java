@@ -4,7 +4,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -22,7 +21,7 @@ import org.auxin.input.columnar.FeatureSource;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.PredictionType;
 import org.jspecify.annotations.Nullable;
@@ -126,17 +125,14 @@ enum ModelFunction {
 
   /** A function on a row's features, as tasks get it. No features give no result. */
   private record Applied(
-      ModelFunction function,
-      Broadcast<JavaSerialized<SharedModel>> shared,
-      FeatureColumn features,
-      List<String> keys)
+      ModelFunction function, Shared<SharedModel> shared, FeatureColumn features, List<String> keys)
       implements UDF1<@Nullable Object, @Nullable Object> {
     @Override
     public @Nullable Object call(@Nullable Object value) {
       if (value == null) {
         return null;
       }
-      SharedModel model = shared.value().value;
+      SharedModel model = shared.get();
 
       if (function == ENCODE) {
         return model.encode(features.require(value, model.codes().width()));

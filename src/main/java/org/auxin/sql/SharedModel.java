@@ -11,8 +11,6 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Supplier;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.hashing.BatchEncoder;
 import org.auxin.hashing.CodeModel;
@@ -20,7 +18,7 @@ import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +28,6 @@ import org.jspecify.annotations.Nullable;
  * builds it once for all its tasks and queries.
  */
 final class SharedModel implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** Spark's cleaner frees a broadcast once it has left this cache and no query holds it. */
   private static final int MAX_CACHED = 8;
@@ -46,20 +43,20 @@ final class SharedModel implements Serializable {
   static final class Handle {
     private static final int MAX_TEMPLATES = 64;
 
-    private final Broadcast<JavaSerialized<SharedModel>> broadcast;
+    private final Shared<SharedModel> broadcast;
     private final Map<ModelFunction.Signature, CallTemplate> templates =
         new LinkedHashMap<>(MAX_TEMPLATES, 1, true);
 
-    private Handle(Broadcast<JavaSerialized<SharedModel>> broadcast) {
+    private Handle(Shared<SharedModel> broadcast) {
       this.broadcast = broadcast;
     }
 
-    Broadcast<JavaSerialized<SharedModel>> broadcast() {
+    Shared<SharedModel> broadcast() {
       return broadcast;
     }
 
     SharedModel model() {
-      return broadcast.value().value;
+      return broadcast.get();
     }
 
     /** The template of earlier calls with this signature, or else a new one. */
@@ -92,9 +89,7 @@ final class SharedModel implements Serializable {
       Handle shared = RECENT.get(key);
       if (shared == null) {
         shared =
-            new Handle(
-                JavaSparkContext.fromSparkContext(spark.sparkContext())
-                    .broadcast(new JavaSerialized<>(new SharedModel(storage.readModel(path)))));
+            new Handle(Shared.of(spark.sparkContext(), new SharedModel(storage.readModel(path))));
         RECENT.put(key, shared);
         RECENT.keySet().removeIf(other -> RECENT.size() > MAX_CACHED);
       }

@@ -25,8 +25,8 @@ class SyndromeCoderTest {
       @ForAll @IntRange(max = 3000) int count,
       @ForAll long seed) {
     float[] values = gaussians(count, seed);
-    Quantiser plain = new Quantiser(levels, 128);
-    Quantiser coded = Quantiser.entropyCoded(levels, 128);
+    Quantizer plain = new Quantizer(levels, 128);
+    Quantizer coded = Quantizer.entropyCoded(levels, 128);
     Bundle shorter = coded.pack(values, count, seed).copy();
     Bundle packed = plain.pack(values, count, seed);
     assertThat(unpacked(coded, shorter, count)).isEqualTo(unpacked(plain, packed, count));
@@ -36,7 +36,7 @@ class SyndromeCoderTest {
   @Test
   void theCodeIsAsShortAsTheLevelsEntropy() {
     float[] values = gaussians(COUNT, 1);
-    Quantiser coded = Quantiser.entropyCoded(9, COUNT);
+    Quantizer coded = Quantizer.entropyCoded(9, COUNT);
     Bundle packed = coded.pack(values, COUNT, 1);
     int[] counts = new int[9];
     Arrays.stream(coded.levels(packed, COUNT), 0, COUNT).forEach(level -> counts[level]++);
@@ -103,21 +103,21 @@ class SyndromeCoderTest {
   @Test
   void aGoodGuessSavesWhatEntropyCodingCannotAndABadOneIsNoticed() {
     SyndromeCoder coder = new SyndromeCoder(9, 128);
-    Quantiser quantiser = Quantiser.entropyCoded(9, 128);
+    Quantizer quantizer = Quantizer.entropyCoded(9, 128);
     Bundle memory = new Bundle();
     for (int seed = 0; seed < 30; seed++) {
       float[] values = gaussians(COUNT, seed);
-      coder.learn(quantiser.pack(values, COUNT, seed), near(values), COUNT, memory);
+      coder.learn(quantizer.pack(values, COUNT, seed), near(values), COUNT, memory);
     }
     float[] values = gaussians(COUNT, 99);
-    Bundle packed = quantiser.pack(values, COUNT, 99);
+    Bundle packed = quantizer.pack(values, COUNT, 99);
     float[] offsets = SyndromeCoder.offsets(memory);
     Bundle message = coder.encode(packed, COUNT, offsets).orElseThrow().copy();
     assertThat(bytes(message)).isLessThan(0.75 * bytes(packed));
     assertThat(
             unpacked(
-                quantiser, coder.decode(message, near(values), COUNT, memory).orElseThrow(), COUNT))
-        .isEqualTo(unpacked(quantiser, packed, COUNT));
+                quantizer, coder.decode(message, near(values), COUNT, memory).orElseThrow(), COUNT))
+        .isEqualTo(unpacked(quantizer, packed, COUNT));
 
     assertThat(coder.decode(message, gaussians(COUNT, 5), COUNT, memory)).isEmpty();
     assertThat(SyndromeCoder.offsets(memory)[0])
@@ -142,9 +142,9 @@ class SyndromeCoderTest {
     return Matrix.of(RandomStreams.gaussians(count, new SplittableRandom(seed)), 1, count).data;
   }
 
-  private static float[] unpacked(Quantiser quantiser, Bundle packed, int count) {
+  private static float[] unpacked(Quantizer quantizer, Bundle packed, int count) {
     float[] out = new float[count];
-    quantiser.unpack(packed, out, count);
+    quantizer.unpack(packed, out, count);
     return out;
   }
 }

@@ -35,7 +35,7 @@ public record Community(
   public static final int FAR = 64;
 
   /**
-   * What the rows are to predict. Rows at distance 0 train, and other labelled rows validate.
+   * The rows' targets. Rows at distance 0 train, and other labelled rows validate.
    *
    * @param labels classes, or 0 in a regression; -1 for a row that neither trains nor validates
    * @param values a regression's standardised labels; empty for classes
@@ -63,12 +63,12 @@ public record Community(
   public record Border(
       int peer, int[] ours, int[] theirDistances, SparseMatrix across, SparseMatrix toHubs)
       implements Serializable {
-    /** How many of the peer's boundary nodes lie within a distance of the training nodes. */
+    /** The number of the peer's boundary nodes that lie within a distance of the training nodes. */
     public int theirsWithin(int distance) {
       return IntList.countUpTo(theirDistances, distance);
     }
 
-    /** How many of our boundary nodes are among our first rows. */
+    /** The number of our boundary nodes that are among our first rows. */
     public int oursAmong(int rows) {
       return IntList.countUpTo(ours, rows - 1);
     }
@@ -82,7 +82,7 @@ public record Community(
     return targets.labels;
   }
 
-  /** How many rows lie within a distance of the training nodes. */
+  /** The number of rows that lie within a distance of the training nodes. */
   public int within(int distance) {
     return IntList.countUpTo(distances, distance);
   }

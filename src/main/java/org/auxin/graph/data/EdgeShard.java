@@ -83,7 +83,7 @@ public record EdgeShard(int first, SparseMatrix edges) implements Serializable {
     return pieces;
   }
 
-  /** How many of the listed edges join different parts. */
+  /** The number of the listed edges that join different parts. */
   public long cut(int[] parts) {
     long cut = 0;
     for (int row = 0; row < count(); row++) {

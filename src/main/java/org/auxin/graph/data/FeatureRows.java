@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FeatureRows implements Serializable {
   public static final int BLOCK_ROWS = 512;
-  private static final long serialVersionUID = 1L;
 
   /** A block with at least one value in this many is stored dense. */
   private static final int DENSE_FROM = 4;

@@ -18,7 +18,7 @@ public final class Assembly {
   private final Hubs hubs;
 
   /**
-   * How good the communities are.
+   * The quality of the communities.
    *
    * @param cut the edges between communities
    * @param balance the largest community's nodes over the mean

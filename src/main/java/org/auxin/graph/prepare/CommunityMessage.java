@@ -11,7 +11,7 @@ import org.auxin.math.IntList;
 import org.auxin.math.SparseMatrix;
 
 /**
- * What one shard sends to one community.
+ * The nodes and edges that one shard sends to one community.
  *
  * @param nodes the shard's nodes that join the community, ascending; the next five go with them
  * @param edges each node's neighbours and last the node itself, with their entries of {@code Ã}

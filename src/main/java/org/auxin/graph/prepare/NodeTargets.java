@@ -15,13 +15,13 @@ import org.auxin.math.RandomStreams;
 import org.auxin.rounds.HoldOut;
 
 /**
- * What the nodes of a shard are to predict.
+ * The targets of a shard's nodes.
  *
  * @param trains the nodes that train; other nodes with a label validate
  */
 public record NodeTargets(Community.Targets targets, BitSet trains) implements Serializable {
   /**
-   * How labels become targets.
+   * The mapping from labels to targets.
    *
    * @param classes empty for a regression, whose labels are standardised by the mean and deviation
    */

@@ -7,7 +7,6 @@ import java.util.regex.Pattern;
 
 /** Knows the label that means that a node has none. -1 and -1.0 are the same label. */
 public final class Unlabelled implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final Pattern NUMBER =
       Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
 

@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * a batch, nor on the BLAS. Threads may share a quantizer.
  */
 public final class AdditiveQuantizer implements CodeModel, VectorCodec {
-  private static final long serialVersionUID = 1L;
 
   private final VectorScaling scaling;
   private final Codebooks codebooks;

@@ -21,7 +21,6 @@ import org.auxin.search.VectorBatch;
  * for the codebooks.
  */
 public final class AdditiveStep<D> implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** The state's auxiliary coordinates Z: the codes of the training rows, one after another. */
   private static final String CODES = "additiveCodes";
@@ -32,7 +31,7 @@ public final class AdditiveStep<D> implements Serializable {
   private final long salt;
 
   /**
-   * What a round arrives at.
+   * The result of a round.
    *
    * @param squares the mean square of each rotated column
    * @param errors for each piece, the mean squared distance from a row to its code

@@ -9,8 +9,9 @@ import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 
 /**
- * What the W step of one piece needs from one partition. With Z the one-hot codes, that step solves
- * {@code (Z'Z + ridge I) B = Z'X}. The codes are sent in place of Z'Z, which is far larger.
+ * The sums that the W step of one piece needs from one partition. With Z the one-hot codes, that
+ * step solves {@code (Z'Z + ridge I) B = Z'X}. The codes are sent in place of Z'Z, which is far
+ * larger.
  */
 final class CodebookSums {
   /** Each codebook can shift against the others, so Z'Z alone is singular. */

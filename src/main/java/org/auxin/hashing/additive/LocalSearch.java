@@ -59,7 +59,7 @@ final class LocalSearch {
   }
 
   /**
-   * How hard to search, and from where.
+   * The effort and the start of a search.
    *
    * @param fresh whether to start from a greedy choice, and not from the codes that are there
    * @param salt varies the draws, so that each round of training tries other ones

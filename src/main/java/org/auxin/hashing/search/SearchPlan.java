@@ -5,7 +5,7 @@ import org.auxin.error.UserException;
 import org.auxin.hashing.CodeModel;
 
 /**
- * What a search is asked for.
+ * The request of a search.
  *
  * @param rerank how many of the nearest codes to order again by their vectors; 0 for none
  */
@@ -31,7 +31,7 @@ public record SearchPlan(CodeModel model, Ranking ranking, int k, int rerank)
     }
   }
 
-  /** How the first pass orders rows. */
+  /** The order of the first pass. */
   public enum Ranking {
     ASYMMETRIC,
     HAMMING,

@@ -48,7 +48,7 @@ final class AdditiveTraining implements Trainer<CodeModel> {
   private final Runner<Shard> runner;
   private @Nullable State state;
 
-  /** What the driver remembers between rounds. */
+  /** The driver's state between rounds. */
   private static final class State {
     final HashSplit split;
     final AdditiveQuantizer start;

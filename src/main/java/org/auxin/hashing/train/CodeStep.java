@@ -39,8 +39,8 @@ record CodeStep(BinaryAutoencoder model, HashSplit split, boolean enumerate)
   private static final int NOISE_VALUES = 1 << 16;
 
   /**
-   * What a step found, over all training rows. Among the sums, {@code flipped} counts the bits of Z
-   * that the step changed and {@code disagreeing} those in which Z differs from h(X).
+   * The totals of a step, over all training rows. Among the sums, {@code flipped} counts the bits
+   * of Z that the step changed and {@code disagreeing} those in which Z differs from h(X).
    */
   record Result(Bundle sums, int bits) {
     DecoderSums.Total ofCodes() {

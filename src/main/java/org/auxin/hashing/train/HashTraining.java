@@ -11,7 +11,7 @@ import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What both kinds of binary codes share: the start, and keeping the model that is best on held-out
+ * The base of both kinds of binary codes: the start, and keeping the model that is best on held-out
  * rows.
  */
 abstract class HashTraining implements Trainer<CodeModel> {

@@ -4,7 +4,7 @@ import org.auxin.hashing.BinaryAutoencoder;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.ModelSelection;
 
-/** What the driver remembers between rounds of hash training. */
+/** The driver's state between rounds of hash training. */
 final class HashTrainingState {
   final HashSplit split;
   final PrincipalAxes axes;

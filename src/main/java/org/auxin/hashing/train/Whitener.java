@@ -9,7 +9,6 @@ import org.auxin.math.Matrix;
  * axes are taken to have the variance of the last one.
  */
 final class Whitener implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** The floor, as a share of the largest variance: faint directions are mostly noise. */
   private static final double FLOOR = 0.02;

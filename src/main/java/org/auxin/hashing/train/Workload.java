@@ -4,7 +4,7 @@ import org.auxin.config.Settings;
 import org.auxin.rounds.RingShape;
 
 /**
- * What a run of {@code train hash} will do, as far as its time depends on it.
+ * The work of a run of {@code train hash}, as far as its time depends on it.
  *
  * @param rounds the most that it takes by default
  * @param maxRows about the most rows that it trains on

@@ -16,16 +16,15 @@ import org.jspecify.annotations.Nullable;
 
 /** An array on Hadoop storage: a whole binary file, or one array of several in it. */
 final class ArrayFile implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   final InputFile file;
 
-  /** What messages call the array. */
+  /** The array's name in messages. */
   final String name;
 
   final ArrayHeader header;
 
-  /** What was assumed about the file, for the user; empty if nothing was. */
+  /** A note for the user on any assumption about the file; else empty. */
   final String note;
 
   @Nullable ArrayFile labels;

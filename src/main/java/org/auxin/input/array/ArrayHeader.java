@@ -13,10 +13,9 @@ import org.auxin.input.source.Format;
 
 /** Where the rows of a binary file are: all of these formats give every row the same size. */
 public final class ArrayHeader implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int BIG_ANN_HEADER = 8;
 
-  /** How the numbers follow one another. */
+  /** The order of the numbers. */
   enum Order {
     ROWS,
     /** The vecs formats: each row starts with its width as a 32-bit integer. */

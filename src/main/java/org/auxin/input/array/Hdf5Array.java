@@ -39,7 +39,6 @@ record Hdf5Array(
 
   private static final int MIN_BAND_BYTES = 1 << 20;
   private static final int MAX_BAND_BYTES = 1 << 27;
-  private static final long serialVersionUID = 1L;
 
   @Override
   public boolean isSplittable() {

@@ -17,7 +17,7 @@ public interface StoredArray extends Serializable {
   /** Describes the {@link #content}, or refuses an array that does not hold real numbers. */
   ArrayHeader header(ByteSource content) throws IOException;
 
-  /** What messages call the array, which is also how a user names it. */
+  /** The array's name, in messages and for users. */
   default String nameIn(ByteSource file) {
     return file.name() + "#" + name();
   }

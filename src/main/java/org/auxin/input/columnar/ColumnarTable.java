@@ -44,12 +44,11 @@ public final class ColumnarTable {
   /** The field at which the columns given to {@link #scan} begin. */
   static final int FIRST_COLUMN = 2;
 
-  /** What stands for the file in the rows of a table that has none of its own. */
+  /** The stand-in for the file in the rows of a table that has none of its own. */
   static final String ONLY_FILE = "table";
 
   /** Tells a task which file a row is from and what its position is. */
   static final class Places implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     private final Map<String, Integer> indexOfPath = new HashMap<>();
     private final String[] names;

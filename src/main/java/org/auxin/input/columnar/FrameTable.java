@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class FrameTable {
   static final String NAME = "The DataFrame";
 
-  /** What a survey found: the spec that a model of the rows should have, and their classes. */
+  /** The result of a survey: the spec that a model of the rows should have, and their classes. */
   public record Learnt(InputSpec spec, TableEncoder encoder) {
     /**
      * A column of text labels with each class in one spelling, and null for a gap, as in a file.

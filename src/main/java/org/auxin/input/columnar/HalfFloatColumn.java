@@ -36,7 +36,6 @@ import org.jspecify.annotations.Nullable;
  * task has its own copy, which holds the column's pages of one row group and steps through them.
  */
 final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
-  private static final long serialVersionUID = 1L;
 
   private final String name;
   private final boolean isList;

@@ -24,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * @param packed the type of the numbers in a binary field
  */
 record ParquetVectors(String name, DataType type, ElementType packed) implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** An ML Vector is stored as its kind, its size, its indices and its values. */
   private static final int VECTOR_FIELDS = 4;

@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
  * files, Parquet, ORC and the user's own DataFrames.
  */
 final class TypedCells implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** Binary cells of up to this length are keys, such as UUIDs and digests, or else text. */
   private static final int LONGEST_KEY = 64;
@@ -98,7 +97,7 @@ final class TypedCells implements Serializable {
         : text;
   }
 
-  /** What to select, on the driver. */
+  /** The columns to select, on the driver. */
   List<Column> columns() {
     return List.copyOf(columns);
   }

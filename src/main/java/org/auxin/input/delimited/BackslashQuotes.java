@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 final class BackslashQuotes {
   private static final Pattern ESCAPE = Pattern.compile("\\\\([\\\\\"])");
 
-  /** How well a line follows the standard, from worst to best. */
+  /** A line's agreement with the standard, from worst to best. */
   private enum Soundness {
     BROKEN,
     OPEN,

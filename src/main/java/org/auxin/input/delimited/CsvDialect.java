@@ -10,7 +10,7 @@ import org.auxin.input.files.Limits;
 import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
-/** How one delimited file is written, as {@link CsvSniffer} found it, and the reader for it. */
+/** The dialect of one delimited file, as {@link CsvSniffer} found it, and the reader for it. */
 public record CsvDialect(
     char delimiter,
     DecimalMark mark,

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** Works out a delimited file's dialect from its first rows, or says which option settles it. */
 public final class CsvSniffer {
   /**
-   * What the user has settled; null leaves it to the file.
+   * The user's choices; null leaves it to the file.
    *
    * @param knownNames column names that the job expects, which give a header away
    * @param integers whether the rows are ids, so that a first row of 0, 1, 2 is data

@@ -27,7 +27,6 @@ import org.auxin.table.parse.DecimalMark;
  * outer.inner}. A key that a line lacks is a gap there, as a null is.
  */
 public final class JsonLines implements RowFormat {
-  private static final long serialVersionUID = 1L;
   private static final Pattern START = Pattern.compile("\\s*\\{\\s*\"[^\"]*\"\\s*:");
 
   private final String[] columns;

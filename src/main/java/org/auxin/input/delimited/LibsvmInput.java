@@ -35,7 +35,6 @@ import org.auxin.table.parse.Cells;
 public final class LibsvmInput implements Input {
   /** The labels of some rows and the range of their indices, with the lines that set it. */
   private static final class LineStatistics implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     final TableStatistics labels;
     String fileOfZero = "";

@@ -5,7 +5,7 @@ import java.util.List;
 import org.auxin.input.files.Cursor;
 import org.auxin.table.parse.DecimalMark;
 
-/** How the lines of one text file make rows of cells. */
+/** The parser from one text file's lines to rows of fields. */
 public interface RowFormat extends Serializable {
   DecimalMark mark();
 

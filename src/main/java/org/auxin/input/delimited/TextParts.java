@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class TextParts<D> {
   /** A range of one file. */
   static final class Part<D> implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     final InputFile file;
     final D dialect;
@@ -64,9 +63,8 @@ final class TextParts<D> {
     long merge(S survey, long linesBefore);
   }
 
-  /** What the survey of a range brings back. */
+  /** The result of a range's survey. */
   private static final class Scan<S> implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     @Nullable S survey;
     @Nullable String mistake;

@@ -8,7 +8,7 @@ public interface ByteSource {
   /** The length of compressed content, which only reading it would tell. */
   long UNKNOWN = -1;
 
-  /** What messages call the file. */
+  /** The file's name in messages. */
   String name();
 
   /** The number of bytes, or {@link #UNKNOWN}. */

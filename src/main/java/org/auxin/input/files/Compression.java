@@ -21,7 +21,7 @@ public enum Compression {
   BZIP2("BZh[1-9](1AY&SY|\027rE8P\220)"),
   ZSTD("(\\(\265/\375|[P-_]\\*M\030).*");
 
-  /** How many bytes {@link #of} needs. */
+  /** The number of bytes that {@link #of} needs. */
   public static final int HEAD_BYTES = 10;
 
   /** The endings of compressed files' names, as a pattern. */

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A text file's character set. With no mark or option: UTF-8 where valid, else Windows-1252. */
 public final class Encoding implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final Charset WINDOWS = Charset.forName("windows-1252");
 
   private final @Nullable String charset;

@@ -23,7 +23,7 @@ import org.auxin.error.UserException;
 public final class FileListing {
   private static final Pattern NAMED_ARRAY = Pattern.compile("(?i)(.*\\.(?:npz|hdf5|hdf|h5))#(.+)");
 
-  /** What {@code hdfs dfs -put} adds to the name of a file until it is whole. */
+  /** The ending that {@code hdfs dfs -put} adds to the name of a file until it is whole. */
   private static final String BEING_COPIED = "._COPYING_";
 
   private FileListing() {}

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class FileTasks {
   private static final long SMALLEST_PART = 1 << 20;
 
-  /** What a task does with one part. */
+  /** A task's work on one part. */
   public interface Work<P, R> extends Serializable {
     R apply(P part, Configuration configuration) throws IOException;
   }

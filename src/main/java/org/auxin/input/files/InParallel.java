@@ -17,7 +17,7 @@ public final class InParallel {
 
   private InParallel() {}
 
-  /** What to find out about one file. */
+  /** A question about one file. */
   public interface Look<T, R> {
     R at(T item) throws IOException;
   }

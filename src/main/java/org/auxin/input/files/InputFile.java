@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One file on Hadoop storage, small enough to send to a task. */
 public final class InputFile implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   public final String name;
   public final long storedBytes;

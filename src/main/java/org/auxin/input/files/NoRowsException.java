@@ -4,7 +4,6 @@ import org.auxin.error.UserException;
 
 /** An input that holds no rows, which is a mistake for every use but an append. */
 public final class NoRowsException extends UserException {
-  private static final long serialVersionUID = 1L;
 
   NoRowsException(String location) {
     super(location + " is empty: it has no rows. Give a file that holds data.");

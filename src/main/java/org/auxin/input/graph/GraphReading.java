@@ -5,7 +5,7 @@ import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How to read a graph.
+ * The options for reading a graph.
  *
  * @param nodes how to read the table of nodes
  * @param community the column that holds the user's communities, if there is one

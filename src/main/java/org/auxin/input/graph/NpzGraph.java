@@ -68,7 +68,7 @@ record NpzGraph(String path, PackedConfiguration configuration) implements Seria
   }
 
   /**
-   * What an archive holds; {@code plainArrays} says that its layout is that of {@link NpzArrays}.
+   * An archive's contents; {@code plainArrays} says that its layout is that of {@link NpzArrays}.
    */
   private record Contents(
       boolean plainArrays, boolean textIds, boolean labels, boolean split, boolean weights)

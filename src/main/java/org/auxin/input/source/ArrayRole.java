@@ -5,7 +5,9 @@ import java.util.Optional;
 import org.auxin.error.UserException;
 import org.jspecify.annotations.Nullable;
 
-/** What a file is read for. It says which array of an HDF5 file or a NumPy archive is meant. */
+/**
+ * The purpose of reading a file. It says which array of an HDF5 file or a NumPy archive is meant.
+ */
 public enum ArrayRole {
   BASE("vectors", "train base xb database x_train vectors embeddings features data x"),
   QUERIES("queries", "test queries query xq x_test"),

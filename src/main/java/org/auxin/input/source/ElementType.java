@@ -5,7 +5,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Optional;
 
-/** How one number is stored. The byte order is the buffer's. */
+/** The stored type of a number. The byte order is the buffer's. */
 public enum ElementType {
   UINT8(1),
   INT8(1),

@@ -27,9 +27,10 @@ import org.auxin.table.parse.DecimalMark;
 import org.auxin.table.parse.Header;
 import org.jspecify.annotations.Nullable;
 
-/** How to read a file. Immutable: start from {@link #defaults} and chain the changes. */
+/**
+ * The options for reading a file. Immutable: start from {@link #defaults} and chain the changes.
+ */
 public final class ReadOptions implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** Whether the result has a label column. A table's label is never among its features. */
   public enum LabelUse {

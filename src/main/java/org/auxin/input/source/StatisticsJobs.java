@@ -73,7 +73,6 @@ public final class StatisticsJobs {
   /** Orders values by their counts, and equals by their text. */
   private static final class CommonestFirst
       implements Comparator<Tuple2<String, Long>>, Serializable {
-    private static final long serialVersionUID = 1L;
 
     @Override
     public int compare(Tuple2<String, Long> one, Tuple2<String, Long> other) {

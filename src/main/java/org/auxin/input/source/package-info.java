@@ -1,4 +1,4 @@
-/** What all readers share: their options, formats and result columns. Internal. */
+/** The options, formats and result columns of all readers. Internal. */
 @NullMarked
 package org.auxin.input.source;
 

@@ -19,7 +19,6 @@ import org.auxin.table.parse.Wording;
  * size does not grow with the rows.
  */
 final class ClassTally implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int MAX_BINS = 1 << 16;
   private static final int MIN_BINS = 16;
   private static final int ALL_BINS = 1 << 18;

@@ -20,13 +20,13 @@ import org.auxin.job.network.NetworkPredictions;
 import org.auxin.model.format.ClassIndex;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.rounds.Collectives;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.parse.Wording;
 
 /** Measures predictions against labels, on the executors. */
 public final class PredictionMetrics {
-  /** Tallies are added up in a tree of this depth, so that the driver gets only a few. */
-  private static final int TREE_DEPTH = 4;
 
   private PredictionMetrics() {}
 
@@ -72,9 +72,9 @@ public final class PredictionMetrics {
     ClassIndex numbers = new ClassIndex(classes);
     int count = classes.size();
     ClassTally tally =
-        rows.javaRDD()
-            .mapPartitions(part -> List.of(tally(part, numbers, count)).iterator())
-            .treeAggregate(new ClassTally(count), ClassTally::merge, ClassTally::merge, TREE_DEPTH);
+        Blocks.of(rows.javaRDD(), part -> List.of(tally(part, numbers, count)).iterator())
+            .reduce(ClassTally::merge, Collectives.FAN_IN, Collectives.FAN_IN)
+            .orElseGet(() -> new ClassTally(count));
     requireRows(tally.rows());
     return leavingOut(tally.unlabelled, tally.measures(classes));
   }

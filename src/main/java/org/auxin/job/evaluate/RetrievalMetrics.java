@@ -10,7 +10,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /**
- * How well a search did.
+ * The quality of a search.
  *
  * @param precision the share of the k true neighbours that are among the k retrieved
  * @param recall the share of queries whose one nearest neighbour is among the k retrieved, which is

@@ -14,7 +14,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.spark.graph.NodeCensus;
 
 /**
- * What a graph's nodes are to predict, and how many of them train and validate.
+ * The targets of a graph's nodes, and how many of them train and validate.
  *
  * @param labels none for a regression
  */

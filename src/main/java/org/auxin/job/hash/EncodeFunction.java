@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Encodes a column in Spark SQL. Every task has its own copy, and so its own encoder. */
 final class EncodeFunction implements UDF1<@Nullable Object, byte @Nullable []> {
-  private static final long serialVersionUID = 1L;
 
   private final CodeModel model;
   private final FeatureColumn features;

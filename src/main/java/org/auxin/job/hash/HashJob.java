@@ -147,7 +147,7 @@ public record HashJob(Arguments arguments, String vectors, Progress progress) {
               sample.rows()));
     }
     return RowBlocks.deal(
-        sample.from(pieces), width, partitions, RowBlocks.Placement.DEALT, scratch);
+        sample.from(pieces), width, partitions, RowBlocks.RowPartitioner.DEALT, scratch);
   }
 
   private HashConfig config(@Nullable StoredModel previous) {

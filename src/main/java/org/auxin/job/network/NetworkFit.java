@@ -6,8 +6,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.ml.attribute.AttributeGroup;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
@@ -30,11 +28,13 @@ import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.train.FeatureGroups;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.network.train.NetworkTrainer;
+import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.spark.Failures;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.runner.SparkFit;
@@ -58,7 +58,7 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
     InputSpec spec = features.spec();
     try (Scratch scratch = new Scratch(StorageLevel.DISK_ONLY())) {
       // Sparse rows are read twice, to be counted and then to be encoded, so the count caches them.
-      JavaRDD<JavaSerialized<RowBlock>> kept = raw.training.map(JavaSerialized::new);
+      Blocks<RowBlock> kept = Blocks.of(raw.training);
       DataProfile profile =
           new DataProfile(
               spec,
@@ -69,21 +69,14 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
               () -> spec.description().map(DataDescription::rows).orElseGet(data::count),
               () ->
                   Failures.unwrapped(
-                      () -> count(scratch.cache(kept).map(piece -> piece.value), spec)),
-              rows ->
-                  RowSample.draw(
-                      kept.map(piece -> piece.value),
-                      rows,
-                      spec.table().orElseThrow().denseWidth()));
+                      () -> count(kept.cache("sparse rows", scratch).values(), spec)),
+              rows -> RowSample.draw(kept.values(), rows, spec.table().orElseThrow().denseWidth()));
       NetworkPlan plan =
           NetworkPlanner.plan(new NetworkPlanner.Request(given, this::resumed), profile, cluster());
       plan.explain(job.progress());
       Sides sides =
           plan.vocabulary()
-              .map(
-                  known ->
-                      new Sides(kept.map(piece -> piece.value), raw.validation)
-                          .encoded(known, scratch))
+              .map(known -> new Sides(kept.values(), raw.validation).encoded(known, scratch))
               .orElse(raw);
       TrainingConfig config = plan.config();
       FeatureGroups columns =
@@ -145,23 +138,17 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
   private static FeatureCounts count(JavaRDD<RowBlock> pieces, InputSpec spec) {
     int denseWidth = spec.hasHashedColumns() ? spec.table().orElseThrow().denseWidth() : 0;
     JavaRDD<RowBlock> few = pieces.coalesce(pieces.context().defaultParallelism());
-    return few.getNumPartitions() == 0
-        ? FeatureCounts.of(Collections.emptyIterator(), denseWidth)
-        : few.mapPartitions(
-                blocks ->
-                    List.of(new JavaSerialized<>(FeatureCounts.of(blocks, denseWidth))).iterator())
-            .treeReduce((first, second) -> new JavaSerialized<>(first.value.plus(second.value)), 3)
-            .value;
+    return Blocks.of(few)
+        .perPartition((partition, own) -> FeatureCounts.of(own, denseWidth))
+        .reduce(FeatureCounts::plus, Collectives.FAN_IN, Collectives.FAN_IN)
+        .orElseGet(() -> FeatureCounts.of(Collections.emptyIterator(), denseWidth));
   }
 
   private record Sides(JavaRDD<RowBlock> training, @Nullable JavaRDD<RowBlock> validation) {
     /** The rows are encoded once, so the vocabulary never travels with the rounds. */
     Sides encoded(Vocabulary vocabulary, Scratch scratch) {
-      Broadcast<JavaSerialized<Vocabulary>> shared =
-          scratch.broadcast(
-              JavaSparkContext.fromSparkContext(training.context()),
-              new JavaSerialized<>(vocabulary));
-      return map(pieces -> pieces.map(piece -> shared.value().value.encode(piece)));
+      Shared<Vocabulary> shared = Shared.of(training.context(), vocabulary, scratch);
+      return map(pieces -> pieces.map(piece -> shared.get().encode(piece)));
     }
 
     Sides map(UnaryOperator<JavaRDD<RowBlock>> change) {

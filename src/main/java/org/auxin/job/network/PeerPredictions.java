@@ -4,8 +4,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -21,7 +19,7 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.split.Assignment;
 import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 
@@ -66,9 +64,7 @@ final class PeerPredictions {
             result.outputs().rows,
             result.seconds(),
             result.bytesSent()));
-    Broadcast<JavaSerialized<Matrix>> shared =
-        JavaSparkContext.fromSparkContext(rows.sparkSession().sparkContext())
-            .broadcast(new JavaSerialized<>(result.outputs()));
+    Shared<Matrix> shared = Shared.of(rows.sparkSession().sparkContext(), result.outputs());
     Scaling scaling = network.scaling();
     JavaRDD<Row> joined =
         fixed
@@ -76,7 +72,7 @@ final class PeerPredictions {
             .zipWithIndex()
             .map(
                 row -> {
-                  double[] outputs = scaling.labels(shared.value().value, row._2().intValue());
+                  double[] outputs = scaling.labels(shared.get(), row._2().intValue());
                   Object[] cells = new Object[kept + added.size()];
                   Arrays.setAll(
                       cells,

@@ -5,7 +5,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.auxin.math.Row;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.RowBlocks;
 
 /** Brings a bounded sample of rows to the driver. */
@@ -15,13 +15,11 @@ final class RowSample {
   /** About so many rows, chosen by their ids alone, and cut to their leading features. */
   static RowBlock draw(JavaRDD<RowBlock> pieces, int rows, int width) {
     double share = (double) rows / pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
-    return RowBlocks.merge(
-        pieces
+    return RowBlocks.joined(
+        Blocks.of(pieces)
             .map(
                 piece ->
-                    new JavaSerialized<>(
-                        leading(
-                            share >= 1 ? piece : HoldOut.of(share, 0).validation(piece), width)))
+                    leading(share >= 1 ? piece : HoldOut.of(share, 0).validation(piece), width))
             .collect()
             .iterator(),
         width);

@@ -36,30 +36,34 @@ final class Sharding {
     TrainingConfig config = plan.config();
     int partitions = plan.partitions();
     int width = plan.network().inputs();
-    RowBlocks.Placement placement =
-        placement(config, training, plan.network().outputs(), partitions);
-    JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, placement, scratch);
+    RowBlocks.RowPartitioner partitioner =
+        partitioner(config, training, plan.network().outputs(), partitions);
+    JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, partitioner, scratch);
     HoldOut holdOut = HoldOut.of(config.settings().get(NetworkOptions.HOLD_OUT), config.seed());
     if (validation == null) {
       JavaRDD<Shard> shards = rows.map(holdOut::split);
-      if (holdOut.share() == 0 || placement.equals(RowBlocks.Placement.DEALT)) {
+      if (holdOut.share() == 0 || partitioner.equals(RowBlocks.RowPartitioner.DEALT)) {
         return shards;
       }
       // Otherwise a partition would be judged only on rows like its own, such as its own classes.
       JavaRDD<RowBlock> held =
           RowBlocks.deal(
-              rows.map(holdOut::validation), width, partitions, RowBlocks.Placement.DEALT, scratch);
+              rows.map(holdOut::validation),
+              width,
+              partitions,
+              RowBlocks.RowPartitioner.DEALT,
+              scratch);
       return shards.zip(held).map(both -> both._1().withValidation(both._2()));
     }
     if (holdOut.share() > 0) {
       throw new UserException("network.hold-out and validation data exclude each other. Give one.");
     }
     return rows.zip(
-            RowBlocks.deal(validation, width, partitions, RowBlocks.Placement.DEALT, scratch))
+            RowBlocks.deal(validation, width, partitions, RowBlocks.RowPartitioner.DEALT, scratch))
         .map(both -> new Shard(both._1(), both._2()));
   }
 
-  static RowBlocks.Placement placement(
+  static RowBlocks.RowPartitioner partitioner(
       TrainingConfig config, JavaRDD<RowBlock> pieces, int classes, int partitions) {
     return switch (config.settings().get(NetworkOptions.SHARDS)) {
       case "by-label" -> byLabel(classes);
@@ -70,7 +74,7 @@ final class Sharding {
               config.settings().get(NetworkOptions.CONCENTRATION),
               config.seed());
       case "as-read" -> inRuns(runStarts(pieces, partitions));
-      default -> RowBlocks.Placement.DEALT;
+      default -> RowBlocks.RowPartitioner.DEALT;
     };
   }
 
@@ -78,7 +82,7 @@ final class Sharding {
    * Neighbouring classes share a partition; if classes are fewer, neighbouring partitions share
    * one.
    */
-  static RowBlocks.Placement byLabel(int classes) {
+  static RowBlocks.RowPartitioner byLabel(int classes) {
     return (id, label, partitions) -> {
       long number = (long) label;
       int first = (int) (number * partitions / classes);
@@ -91,7 +95,7 @@ final class Sharding {
    * Each class is divided among the partitions in shares drawn from a symmetric Dirichlet
    * distribution.
    */
-  static RowBlocks.Placement dirichlet(
+  static RowBlocks.RowPartitioner dirichlet(
       int classes, int partitions, double concentration, long seed) {
     long key = RandomStreams.of(seed, "dirichlet").nextLong();
     GammaDistribution gamma = new GammaDistribution(new Well19937c(key), concentration, 1);
@@ -109,7 +113,7 @@ final class Sharding {
     };
   }
 
-  private static RowBlocks.Placement inRuns(long[] starts) {
+  private static RowBlocks.RowPartitioner inRuns(long[] starts) {
     return (id, label, partitions) -> {
       int found = Arrays.binarySearch(starts, id);
       return found >= 0 ? found : Math.max(0, -found - 2);

@@ -151,7 +151,7 @@ public record SplitJob(Arguments arguments, Progress progress) {
         .run(
             scratch ->
                 RowBlocks.deal(
-                        rows, model.features(), partitions, RowBlocks.Placement.DEALT, scratch)
+                        rows, model.features(), partitions, RowBlocks.RowPartitioner.DEALT, scratch)
                     .map(Shard::new),
             tuner -> NetworkTrainer.continuing(tuner, config, pruned));
   }

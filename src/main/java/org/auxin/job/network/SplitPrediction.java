@@ -2,6 +2,7 @@ package org.auxin.job.network;
 
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -11,13 +12,12 @@ import org.auxin.math.Matrix;
 import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
-import org.auxin.spark.rdd.JavaSerialized;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.runner.PeerRequirements;
 import org.auxin.spark.runner.PeerTransport;
 import org.auxin.spark.runner.SparkRunner;
-import scala.Tuple2;
 
 /**
  * A split network's outputs, computed on one peer for each of its workers.
@@ -51,12 +51,10 @@ public record SplitPrediction(Matrix outputs, double seconds, long bytesSent) {
     StorageLevel level = StorageLevel.MEMORY_AND_DISK();
     try (Scratch scratch = new Scratch(level)) {
       JavaRDD<RowBlock> blocks =
-          scratch
-              .shuffle(pieces.flatMapToPair(piece -> addressed(inference.shares(piece))), workers)
-              .mapPartitionsWithIndex(
-                  (worker, shares) ->
-                      List.of(RowBlocks.merge(shares, inference.width(worker))).iterator(),
-                  false);
+          Blocks.of(pieces)
+              .send(piece -> addressed(inference.shares(piece)), workers, scratch)
+              .perPartition((worker, shares) -> RowBlocks.joined(shares, inference.width(worker)))
+              .values();
       try (SparkRunner<RowBlock> runner =
           new SparkRunner<>(blocks, new PeerTransport(), level, progress)) {
         long start = System.nanoTime();
@@ -66,10 +64,9 @@ public record SplitPrediction(Matrix outputs, double seconds, long bytesSent) {
     }
   }
 
-  private static Iterator<Tuple2<Integer, JavaSerialized<RowBlock>>> addressed(
-      List<RowBlock> shares) {
+  private static Iterator<Map.Entry<Integer, RowBlock>> addressed(List<RowBlock> shares) {
     return IntStream.range(0, shares.size())
-        .mapToObj(worker -> new Tuple2<>(worker, new JavaSerialized<>(shares.get(worker))))
+        .mapToObj(worker -> Map.entry(worker, shares.get(worker)))
         .iterator();
   }
 }

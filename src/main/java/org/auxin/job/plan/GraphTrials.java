@@ -12,7 +12,10 @@ import org.auxin.table.parse.Wording;
 public record GraphTrials(GraphJob job) {
   private static final int TRIAL_ROUNDS = 3;
 
-  /** How the cut of a planar graph grows with its parts; taken where no trial can tell. */
+  /**
+   * The power by which the cut of a planar graph grows with its parts; taken where no trial can
+   * tell.
+   */
   private static final double DEFAULT_CUT_EXPONENT = 0.5;
 
   public Forecast run(Dataset<?> nodes, Edges edges) {

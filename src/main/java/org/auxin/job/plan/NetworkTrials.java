@@ -77,7 +77,7 @@ public record NetworkTrials(NetworkJob job) {
   }
 
   /**
-   * How often a strategy exchanges messages.
+   * The rhythm of a strategy's messages.
    *
    * @param batchGrows whether the batch is the default, which grows with the workers
    * @param period the steps from one exchange to the next

@@ -80,7 +80,7 @@ record Trial(
     return Math.min(slots, MAX_WORKERS);
   }
 
-  /** What the cluster adds to supersteps on this trial's runner. */
+  /** The time that the cluster adds to supersteps on this trial's runner. */
   SpeedUp.Overhead overhead(SparkSession spark) {
     return SuperstepCost.measure(JavaSparkContext.fromSparkContext(spark.sparkContext()), onPeers);
   }
@@ -90,7 +90,10 @@ record Trial(
     return onPeers ? 1 : hops;
   }
 
-  /** What Spark and the driver took, beyond the costs that are counted by the hop and the task. */
+  /**
+   * The time that Spark and the driver took, beyond the costs that are counted by the hop and the
+   * task.
+   */
   double fixed(SpeedUp.Overhead overhead) {
     double counted =
         stages(supersteps) * workers * overhead.task()

@@ -9,7 +9,7 @@ import org.auxin.search.SearchFlags;
 import org.auxin.spark.search.SearchSizes;
 
 /**
- * What a caller asks of a join, an index or a search for duplicates.
+ * A caller's request for a join, an index or a search for duplicates.
  *
  * @param queryIds the column that names the queries; if empty, that of the base
  */

@@ -36,7 +36,7 @@ final class SearchSession {
   final SearchContext job;
   private final SearchRequest request;
 
-  /** How the first side's features were made, which any other side's must be too. */
+  /** The spec of the first side's features, which any other side's must meet. */
   InputSpec spec = InputSpec.NONE;
 
   private final Map<String, IdNames> names = new HashMap<>();

@@ -23,7 +23,7 @@ import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a stored index names its rows. Ids that are not whole numbers lie in Parquet folders beside
+ * The ids of a stored index's rows. Ids that are not whole numbers lie in Parquet folders beside
  * the cells, one for each build or append.
  *
  * @param type null if rows are named by their positions

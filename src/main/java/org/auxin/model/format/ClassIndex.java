@@ -8,7 +8,6 @@ import org.auxin.table.parse.CellText;
 
 /** Finds a label among a model's classes, whichever way it came: a file's 1 is a column's 1.0. */
 public final class ClassIndex implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final HashMap<String, Integer> places = new HashMap<>();
   private final HashMap<String, Integer> loose = new HashMap<>();

@@ -30,7 +30,7 @@ public record StoredModel(
   /** The key in the details that says why training stopped, if it diverged. */
   public static final String DIVERGENCE = "divergence";
 
-  /** What a model holds that was neither trained nor loaded. */
+  /** The contents of a model that was neither trained nor loaded. */
   public static final StoredModel NONE =
       new StoredModel("", 0, Settings.parse(), "{}", InputSpec.NONE, new Bundle(), "{}");
 

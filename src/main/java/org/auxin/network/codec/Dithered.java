@@ -2,14 +2,14 @@ package org.auxin.network.codec;
 
 import java.util.Optional;
 import org.auxin.compress.Compressor;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.Codec;
 import org.auxin.network.ErrorFeedbackConfig;
 import org.auxin.network.TrainingConfig;
 
-/** Every value as one of a few levels, through a {@link Quantiser}. It is unbiased. */
+/** Every value as one of a few levels, through a {@link Quantizer}. It is unbiased. */
 public record Dithered(int levels, int block, boolean entropy, ErrorFeedbackConfig errorFeedback)
     implements Codec {
   private static final String NAME = "dithered";
@@ -41,11 +41,11 @@ public record Dithered(int levels, int block, boolean entropy, ErrorFeedbackConf
 
   @Override
   public Compressor compressor() {
-    return entropy ? Quantiser.entropyCoded(levels, block) : new Quantiser(levels, block);
+    return entropy ? Quantizer.entropyCoded(levels, block) : new Quantizer(levels, block);
   }
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    return errorFeedback.incompatibility(config, Quantiser.noise(levels, block));
+    return errorFeedback.incompatibility(config, Quantizer.noise(levels, block));
   }
 }

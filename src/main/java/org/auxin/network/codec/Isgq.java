@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.FittedLevels;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.Codec;
@@ -59,6 +59,6 @@ public record Isgq(int levels, boolean fitted, ErrorFeedbackConfig errorFeedback
 
   @Override
   public Compressor compressor() {
-    return new Quantiser(levels, BLOCK);
+    return new Quantizer(levels, BLOCK);
   }
 }

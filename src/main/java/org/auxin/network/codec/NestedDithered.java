@@ -2,7 +2,7 @@ package org.auxin.network.codec;
 
 import java.util.Optional;
 import org.auxin.compress.Compressor;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.compress.Route;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
@@ -50,14 +50,14 @@ public record NestedDithered(int levels, int cell, int block, ErrorFeedbackConfi
               + " no one has like messages to infer --codec nested from");
     }
     return cell < levels
-        ? errorFeedback.incompatibility(config, Quantiser.noise(levels, block))
+        ? errorFeedback.incompatibility(config, Quantizer.noise(levels, block))
         : Optional.of("nested.cell must be less than nested.levels, or nothing is saved");
   }
 
   @Override
   public Compressor compressor() {
-    Quantiser whole = new Quantiser(levels, block);
-    Quantiser inCell = new Quantiser(levels, cell, block);
+    Quantizer whole = new Quantizer(levels, block);
+    Quantizer inCell = new Quantizer(levels, cell, block);
     return new Compressor() {
       @Override
       public Bundle pack(float[] values, int count, long key) {

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.HadamardProjection;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.compress.ScratchArray;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
@@ -17,7 +17,7 @@ import org.auxin.rounds.Bundle;
 
 /**
  * Quantized compressive sampling (Abdi, algorithm 2): a random {@link HadamardProjection} of each
- * block, whose coefficients go through a {@link Quantiser}. The unbiased estimate has a squared
+ * block, whose coefficients go through a {@link Quantizer}. The unbiased estimate has a squared
  * error of up to {@code gamma} times the squared values (theorem 7), which at a high gain is more
  * than the signal. The MMSE estimate divides it by {@code 1 + gamma}, and feedback sends the rest
  * later.
@@ -65,7 +65,7 @@ public record Qcs(
 
   /** The bound {@code gamma}. */
   static double noise(int fold, int levels) {
-    return fold - 1 + fold * Quantiser.noise(levels, KEPT);
+    return fold - 1 + fold * Quantizer.noise(levels, KEPT);
   }
 
   /**
@@ -90,7 +90,7 @@ public record Qcs(
   @Override
   public Compressor compressor() {
     HadamardProjection projection = new HadamardProjection(KEPT, fold);
-    Quantiser quantiser = new Quantiser(levels, KEPT);
+    Quantizer quantizer = new Quantizer(levels, KEPT);
     float shrink = unbiased ? 1 : (float) (1 / (1 + noise(fold, levels)));
     ScratchArray scratch = new ScratchArray();
     return new Compressor() {
@@ -98,13 +98,13 @@ public record Qcs(
       public Bundle pack(float[] values, int count, long key) {
         int size = projection.size(count);
         projection.apply(values, count, signs(key), scratch.of(size));
-        return quantiser.pack(scratch.of(size), size, key);
+        return quantizer.pack(scratch.of(size), size, key);
       }
 
       @Override
       public void unpack(Bundle packed, float[] out, int count) {
         int size = projection.size(count);
-        quantiser.unpack(packed, scratch.of(size), size);
+        quantizer.unpack(packed, scratch.of(size), size);
         projection.invert(scratch.of(size), shrink, signs(packed.count("key")), out, count);
       }
     };

@@ -2,7 +2,7 @@ package org.auxin.network.codec;
 
 import java.util.Optional;
 import org.auxin.compress.Compressor;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.network.Codec;
@@ -31,13 +31,13 @@ public record Syndrome(int levels, int block, ErrorFeedbackConfig errorFeedback)
 
   @Override
   public Compressor compressor() {
-    return Quantiser.entropyCoded(levels, block);
+    return Quantizer.entropyCoded(levels, block);
   }
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
     return ErrorFeedbackConfig.getsGradients(config.settings())
-        ? errorFeedback.incompatibility(config, Quantiser.noise(levels, block))
+        ? errorFeedback.incompatibility(config, Quantizer.noise(levels, block))
         : Optional.of(
             "Only --strategy sync can ask again for what --codec syndrome fails to decode;"
                 + " elsewhere use --codec dithered with dithered.entropy=true");

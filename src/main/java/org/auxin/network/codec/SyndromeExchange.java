@@ -49,7 +49,7 @@ public final class SyndromeExchange {
     }
   }
 
-  /** What to send an owner in place of a packed part of so many values. */
+  /** The message for an owner in place of a packed part of so many values. */
   public Bundle offer(int owner, Bundle part, int count) {
     if (!state.has("offsets" + owner) || PartialSum.rows(part) == 0) {
       return part;

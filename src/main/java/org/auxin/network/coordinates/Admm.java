@@ -149,8 +149,8 @@ public record Admm(
   }
 
   /**
-   * What resists a move of the outputs: rho, and the curvature of the loss's model. The paper's
-   * curvature suits three layers and a loss that flattens as rows are learnt. Other losses
+   * The resistance to a move of the outputs: rho, and the curvature of the loss's model. The
+   * paper's curvature suits three layers and a loss that flattens as rows are learnt. Other losses
    * overshoot with it, and so do deeper networks, since each layer sets out to correct the whole
    * error.
    */

@@ -50,7 +50,7 @@ final class ForwardPass {
     return loss;
   }
 
-  /** What a layer read, with its column of ones. */
+  /** A layer's input, with its column of ones. */
   Matrix input(int layer) {
     return inputs[layer];
   }

@@ -87,7 +87,9 @@ final class SlackStep {
     return loss;
   }
 
-  /** How far the last rows' X moved in a layer, which is also its constraint's residual. */
+  /**
+   * The distance that the last rows' X moved in a layer, which is also its constraint's residual.
+   */
   Matrix move(int layer) {
     return moves[layer].top(forward.sum(layer).rows);
   }

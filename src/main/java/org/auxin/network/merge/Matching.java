@@ -17,7 +17,7 @@ import org.auxin.math.Matrix;
 record Matching(Sequential blocks, PermutationGroups units) {
   private static final int MAX_SWEEPS = 20;
 
-  /** What the weights count beside a correlation: enough to place units that never fire. */
+  /** The weights' importance beside a correlation: enough to place units that never fire. */
   private static final float TIE_BREAK = 1e-3f;
 
   /** For each group, the assignment with the largest sum of correlations between activations. */

@@ -38,7 +38,7 @@ public final class Merger {
   private int others;
 
   /**
-   * How to merge.
+   * The settings of a merge.
    *
    * @param unrelated whether the networks started from different weights; a Gram-weighted merge
    *     then matches activations first

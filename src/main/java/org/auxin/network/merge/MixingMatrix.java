@@ -17,8 +17,6 @@ import org.auxin.math.RandomStreams;
 public final class MixingMatrix implements Serializable {
   public static final List<String> NAMES = List.of("ring", "complete", "torus");
 
-  private static final long serialVersionUID = 1L;
-
   /** Lets a third be written as 0.333. */
   private static final double TOLERANCE = 2.5e-3;
 

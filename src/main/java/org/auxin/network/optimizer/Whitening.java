@@ -16,7 +16,7 @@ import org.auxin.optim.ConjugateGradients;
 import org.auxin.rounds.Bundle;
 
 /**
- * What both preconditioners do: replace a linear layer's gradient G by the V that solves {@code
+ * The step of both preconditioners: replace a linear layer's gradient G by the V that solves {@code
  * (A'A + lambda I) V = G}, where A holds the layer's inputs ({@link InputGram}). Layers without
  * statistics keep their gradient.
  */
@@ -29,7 +29,7 @@ final class Whitening implements TransformState {
   private final List<Solver> solvers = new ArrayList<>();
 
   /**
-   * How to solve.
+   * The settings of the solve.
    *
    * @param ridge the fixed part of lambda
    * @param damping the rest, as a multiple of a row's mean squared input

@@ -12,7 +12,6 @@ import org.auxin.network.TrainingPlan;
 
 /** A second-order optimizer that works with curvature products, on a subsample of each batch. */
 abstract class CurvatureOptimizer extends SecondOrder {
-  private static final long serialVersionUID = 1L;
 
   /** Subsamples are this share of the batch, and no smaller than {@link #MIN_SAMPLE}. */
   private static final int SAMPLE_DIVISOR = 8;

@@ -17,6 +17,6 @@ interface DriverOptimizer {
 
   Bundle save();
 
-  /** What it has adapted, for metrics.json. */
+  /** The values that it has adapted, for metrics.json. */
   Map<String, Double> measures();
 }

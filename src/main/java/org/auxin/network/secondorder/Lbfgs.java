@@ -10,7 +10,6 @@ import org.auxin.rounds.Bundle;
 
 /** Limited-memory BFGS or, with an L1 penalty, OWL-QN. Both are Breeze's ({@link QuasiNewton}). */
 public final class Lbfgs extends SecondOrder {
-  private static final long serialVersionUID = 1L;
 
   static final int DEFAULT_MEMORY = 10;
 

@@ -18,7 +18,6 @@ import org.auxin.rounds.Bundle;
  * (section 4.4.6).
  */
 public final class NewtonCg extends CurvatureOptimizer {
-  private static final long serialVersionUID = 1L;
 
   private static final Shared SHARED = Shared.of("newton-cg", 5);
   private static final Option<Boolean> WARM =

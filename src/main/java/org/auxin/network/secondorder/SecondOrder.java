@@ -21,7 +21,6 @@ import org.auxin.rounds.Shard;
  * ordinary stage, so it needs no peers and takes the strategy's place.
  */
 abstract class SecondOrder implements Optimizer, TrainingStrategy {
-  private static final long serialVersionUID = 1L;
 
   static final String THESIS =
       "Yektamaram, Optimization Algorithms for Machine Learning Designed for Parallel and"

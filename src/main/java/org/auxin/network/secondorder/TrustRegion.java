@@ -19,7 +19,6 @@ import org.auxin.rounds.Bundle;
  * to the boundary gains over three quarters.
  */
 public final class TrustRegion extends CurvatureOptimizer {
-  private static final long serialVersionUID = 1L;
 
   private static final Shared SHARED = Shared.of("trust-region", 5);
   private static final Option<Double> RADIUS =

@@ -51,7 +51,7 @@ final class SdcaSolver implements LocalSolver {
   private long visits;
 
   /**
-   * What the driver has decided for a round.
+   * The driver's decisions for a round.
    *
    * @param heldOut the share of the rows that are only scored; it never grows
    * @param parts the updates in a pass over a partition's rows

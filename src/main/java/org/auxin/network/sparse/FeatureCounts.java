@@ -19,9 +19,8 @@ import org.auxin.network.Scaling;
 import org.auxin.network.Vocabulary;
 import org.auxin.rounds.RowBlock;
 
-/** How often each feature of some sparse rows occurs, and how large it is. */
+/** The count and the size of each feature of some sparse rows. */
 public final class FeatureCounts implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** A feature is rescaled if its typical value is further than this factor from the usual one. */
   private static final double MAX_DISPARITY = 8;

@@ -25,7 +25,6 @@ import org.auxin.rounds.Worker;
  * inputs alike, take turns.
  */
 public final class SplitInference implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** A batch holds about this many values in its widest layer. Large batches hide the latency. */
   private static final int BATCH_VALUES = 1 << 20;

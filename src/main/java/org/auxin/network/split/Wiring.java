@@ -53,7 +53,10 @@ final class Wiring {
       return layer.matrix(weights, at);
     }
 
-    /** How many things can be pruned apart on the way to one unit: whole filters, or weights. */
+    /**
+     * The number of things that can be pruned apart on the way to one unit: whole filters, or
+     * weights.
+     */
     int edgesPerUnit() {
       return layer instanceof Convolution ? layer.input().channels() : layer.fanIn();
     }

@@ -18,7 +18,7 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.jspecify.annotations.Nullable;
 
-/** What one pass over the data finds: the rows of each partition, and the scaling. */
+/** The result of one pass over the data: the rows of each partition, and the scaling. */
 public record FeatureStatistics(long[] counts, long validationRows, Scaling scaling) {
   /**
    * No feature's range spans more than this many units after scaling. A feature that is rarely set

@@ -33,7 +33,7 @@ import org.auxin.rounds.Trainer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What every network run does around its method's rounds: it learns the scaling, validates, stops
+ * The work of every network run around its method's rounds: it learns the scaling, validates, stops
  * early, notices divergence and keeps the best model.
  */
 public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {

@@ -44,7 +44,7 @@ public final class ScheduledOptimizer {
     return links(config).stream().anyMatch(GradientTransform::needsWholeLayers);
   }
 
-  /** What the last batch contributes to the step of any slice, beside its gradient. */
+  /** The last batch's contribution to the step of any slice, beside its gradient. */
   public Bundle statistics(ParameterSlice slice, Tape tape) {
     return byLink(link -> links.get(link).statistics(slice, tape, plan.batch()));
   }

@@ -55,7 +55,7 @@ public final class CellRanking {
     unit = Math.max(Float.MIN_NORMAL, least / 2 + Math.min(centroids.second, Float.MAX_VALUE) / 2);
   }
 
-  /** How many cells come before this one. */
+  /** The number of cells that come before this one. */
   public int rankOf(int cell) {
     float own = distances[cell];
     int rank = 0;

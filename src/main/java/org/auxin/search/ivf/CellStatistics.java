@@ -9,7 +9,7 @@ import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 
 /**
- * What each cell holds.
+ * The statistics of each cell.
  *
  * @param rows its rows, copies included
  * @param vectors its distinct vectors, which are what a probe costs

@@ -33,7 +33,7 @@ public final class CentroidDistances {
 
   private final Candidates near;
 
-  /** What {@link #row} found for the last vector: a distance for each centroid. */
+  /** The result of {@link #row} for the last vector: a distance for each centroid. */
   final float[] distances;
 
   int nearest;

@@ -3,10 +3,10 @@ package org.auxin.search.ivf;
 import java.io.Serializable;
 
 /**
- * How far a query looks. A cell's cost for a query is {@code gap * sqrt(rank)}, where the rank
- * counts from 0 and the gap is how much farther its centroid is than the nearest, in units of that
- * nearest distance. A query deep inside a cell thus probes few cells, and one between many probes
- * more.
+ * The reach of a query's probes. A cell's cost for a query is {@code gap * sqrt(rank)}, where the
+ * rank counts from 0 and the gap is how much farther its centroid is than the nearest, in units of
+ * that nearest distance. A query deep inside a cell thus probes few cells, and one between many
+ * probes more.
  *
  * @param budget the highest cost of a cell that is probed
  * @param minCells so many cells are probed whatever they cost

@@ -83,7 +83,7 @@ public final class RecallTuner {
     }
   }
 
-  /** How many queries to sample. A query's neighbours are found or missed partly together. */
+  /** The number of queries to sample. A query's neighbours are found or missed partly together. */
   public static int sampleSize(double recall, int k) {
     double variance = recall * (1 - recall) * (0.12 + 0.88 / k);
     double queries = Math.max(MIN_QUERIES, 1.5 * variance / (STANDARD_ERROR * STANDARD_ERROR));

@@ -10,12 +10,12 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.auxin.search.ivf.Probing;
 
-/** What a search, an index or a deduplication did, for its messages and its report. */
+/** The record of a search, an index or a deduplication, for its messages and its report. */
 public final class SearchMetrics {
   /** The phase whose time depends on the recall. */
   public static final String SEARCH = "search";
 
-  /** How the recall is known. */
+  /** The evidence for the recall. */
   public enum Basis {
     /** Every pair was compared. */
     EXACT,
@@ -33,7 +33,7 @@ public final class SearchMetrics {
   public Basis basis = Basis.EXACT;
   public RecallTuner.Point chosen = new RecallTuner.Point(Probing.ALL, 1, 1, 0);
 
-  /** What other settings would have given. It is worked out only for a report. */
+  /** The recall that other settings would have given. It is worked out only for a report. */
   public Supplier<List<RecallTuner.Point>> curve = List::of;
 
   /** The share of the true neighbours that the index's codes can find; 1 for whole vectors. */
@@ -42,7 +42,7 @@ public final class SearchMetrics {
   public long queries;
   public long[] cellSizes = new long[0];
 
-  /** How many groups of duplicates there are of each size, from 2 on. */
+  /** The number of groups of duplicates of each size, from 2 on. */
   public SortedMap<Long, Long> groupSizes = new TreeMap<>();
 
   public double recall() {

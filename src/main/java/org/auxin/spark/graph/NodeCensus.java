@@ -9,13 +9,11 @@ import org.auxin.graph.GraphPlan;
 import org.auxin.graph.prepare.NodeRows;
 
 /**
- * What the driver learns of the nodes. Its size does not grow with them, and it has no test label.
+ * The driver's statistics of the nodes. Its size does not grow with them, and it has no test label.
  */
 public final class NodeCensus implements Serializable {
   /** With more of the user's communities than this, their hashes balance them well enough. */
   private static final int MAX_GROUPS = 65_536;
-
-  private static final long serialVersionUID = 1L;
 
   private final TreeMap<String, Long> training = new TreeMap<>();
   private final TreeMap<String, Long> validating = new TreeMap<>();

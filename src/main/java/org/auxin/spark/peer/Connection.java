@@ -248,7 +248,7 @@ final class Connection implements AutoCloseable {
     }
   }
 
-  /** What this end knows of one link: the frames that have come, and the credit that is left. */
+  /** This end's state of one link: the frames that have come, and the credit that is left. */
   private final class Channel {
     final Mailbox mailbox = new Mailbox((int) (WINDOW / FRAME_CHARGE) + 1);
     private long credit = WINDOW;

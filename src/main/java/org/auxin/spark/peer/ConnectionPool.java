@@ -13,8 +13,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * What the tasks of one stage share in one executor: a port, a thread for heartbeats, and one
- * {@link Connection} to each executor that any of them talks with, opened when the first needs it.
+ * The state that the tasks of one stage share in one executor: a port, a thread for heartbeats, and
+ * one {@link Connection} to each executor that any of them talks with, opened when the first needs
+ * it.
  */
 final class ConnectionPool {
   private static final Map<String, ConnectionPool> OPEN = new HashMap<>();

@@ -4,7 +4,6 @@ package org.auxin.spark.peer;
  * Another task of the stage died, fell silent or could not be reached. The stage may be retried.
  */
 public final class PeerLostException extends RuntimeException {
-  private static final long serialVersionUID = 1L;
 
   public PeerLostException(String message) {
     super(message);

@@ -9,7 +9,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 
 /**
- * How long a task waits for its peers, and how it learns that it should give up.
+ * The time that a task waits for its peers, and the way in which it learns that it should give up.
  *
  * @param silence how long a peer may give no sign of life; a busy peer still sends heartbeats
  * @param cancelled whether Spark has asked the task to stop

@@ -33,7 +33,6 @@ import org.jspecify.annotations.Nullable;
  * other, so a cluster needs no key store for Auxin.
  */
 public final class TlsIdentity implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final String PROTOCOL = "TLSv1.3";
 
   // The tags of DER, in which a certificate is written. The JDK has no public way to write one.

@@ -4,7 +4,6 @@ import org.auxin.error.UserException;
 
 /** Spark computed part of an input again and got other rows, or the same in another order. */
 public final class ChangedRowsException extends UserException {
-  private static final long serialVersionUID = 1L;
 
   ChangedRowsException(String side, String remedy) {
     super(

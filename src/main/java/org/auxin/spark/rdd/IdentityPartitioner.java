@@ -4,7 +4,6 @@ import org.apache.spark.Partitioner;
 
 /** Sends a record to the partition that its integer key names. */
 public final class IdentityPartitioner extends Partitioner {
-  private static final long serialVersionUID = 1L;
 
   private final int partitions;
 

@@ -10,7 +10,6 @@ import java.io.Serializable;
  */
 @DefaultSerializer(JavaSerializer.class)
 public final class JavaSerialized<T> implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   public final T value;
 

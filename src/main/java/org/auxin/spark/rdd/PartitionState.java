@@ -14,7 +14,6 @@ import org.auxin.rounds.TaskClock;
  * The state is kept packed, so opening it gives each task attempt a private copy.
  */
 public final class PartitionState implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** Of the data that the state belongs to. */
   public final long fingerprint;
@@ -55,7 +54,7 @@ public final class PartitionState implements Serializable {
     return state.length + Arrays.stream(waiting).mapToLong(m -> m.payload.length).sum();
   }
 
-  /** What a checkpoint keeps. */
+  /** The part that a checkpoint keeps. */
   public Bundle toBundle() {
     Bundle bundle = new Bundle().putCount("fingerprint", fingerprint).put("state", state);
     bundle.put("addressees", Arrays.stream(waiting).mapToInt(message -> message.to).toArray());

@@ -39,7 +39,6 @@ final class QuickRdds {
 
   /** A function of each partition's number and elements. */
   static class Mapped<A, R> extends RDD<R> {
-    private static final long serialVersionUID = 1L;
 
     private final Blocks.Join<Integer, Iterator<A>, Iterator<R>> function;
 
@@ -67,7 +66,6 @@ final class QuickRdds {
 
   /** The RDD of {@link Blocks#orderSensitive}. */
   static final class OrderSensitive<T> extends Mapped<T, T> {
-    private static final long serialVersionUID = 1L;
 
     OrderSensitive(RDD<T> source) {
       super(source, (partition, elements) -> elements);
@@ -83,7 +81,6 @@ final class QuickRdds {
 
   /** The RDD of {@link Blocks#preferring}. */
   static final class Placed<T> extends Mapped<T, T> {
-    private static final long serialVersionUID = 1L;
 
     private final transient String[] places;
 
@@ -103,7 +100,6 @@ final class QuickRdds {
 
   /** A Java function where Spark takes a Scala one. */
   static final class InScala<A, B, R> extends AbstractFunction2<A, B, R> implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     private final Blocks.Join<A, B, R> function;
 
@@ -120,7 +116,6 @@ final class QuickRdds {
 
   /** Spark's Java API has no barrier, and its Scala one takes a Scala function. */
   static final class Same<T> extends AbstractFunction1<T, T> implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     @Override
     public T apply(T value) {

@@ -13,6 +13,12 @@ public record Shared<T>(Broadcast<JavaSerialized<T>> broadcast) implements Seria
         scratch.broadcast(JavaSparkContext.fromSparkContext(context), new JavaSerialized<>(value)));
   }
 
+  /** Broadcasts a value until nothing refers to it any more. */
+  public static <T> Shared<T> of(SparkContext context, T value) {
+    return new Shared<>(
+        JavaSparkContext.fromSparkContext(context).broadcast(new JavaSerialized<>(value)));
+  }
+
   public T get() {
     return broadcast.value().value;
   }

@@ -9,7 +9,7 @@ import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerStageCompleted;
 
 /**
- * What the Spark stages of some work add up to.
+ * The totals of the Spark stages of some work.
  *
  * @param seconds on the driver's clock
  * @param taskSeconds the processor time of all tasks

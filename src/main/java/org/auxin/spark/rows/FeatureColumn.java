@@ -36,7 +36,7 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
   /** The key of the {@link InputSpec}'s JSON in the metadata of a column that Auxin made. */
   private static final String SPEC = "auxin.layout";
 
-  /** How the column stores a vector. */
+  /** The column's form of a vector. */
   public enum Form {
     VECTOR,
     ARRAY,
@@ -88,7 +88,7 @@ public record FeatureColumn(String name, Form form, InputSpec spec) implements S
     return functions.col("`" + name.replace("`", "``") + "`");
   }
 
-  /** What to select for {@link #read}. */
+  /** The column to select for {@link #read}. */
   public Column column() {
     return form == Form.ARRAY
         ? named(name).cast(DataTypes.createArrayType(DataTypes.FloatType))

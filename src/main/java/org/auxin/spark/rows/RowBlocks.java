@@ -20,7 +20,6 @@ import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.JavaSerialized;
 import org.auxin.spark.rdd.Scratch;
 import org.jspecify.annotations.Nullable;
 
@@ -39,9 +38,9 @@ public final class RowBlocks {
 
   /** Chooses a row's partition. */
   @FunctionalInterface
-  public interface Placement extends Serializable {
+  public interface RowPartitioner extends Serializable {
     /** Even shares, whatever the order of the input. */
-    Placement DEALT = (id, label, partitions) -> RowBlock.dealt(id, partitions);
+    RowPartitioner DEALT = (id, label, partitions) -> RowBlock.dealt(id, partitions);
 
     int partition(long id, double label, int partitions);
   }
@@ -103,9 +102,13 @@ public final class RowBlocks {
    * and not on how the input was split.
    */
   public static JavaRDD<RowBlock> deal(
-      JavaRDD<RowBlock> pieces, int width, int partitions, Placement placement, Scratch scratch) {
+      JavaRDD<RowBlock> pieces,
+      int width,
+      int partitions,
+      RowPartitioner partitioner,
+      Scratch scratch) {
     return Blocks.of(pieces)
-        .send(piece -> split(piece, partitions, placement), partitions, scratch)
+        .send(piece -> split(piece, partitions, partitioner), partitions, scratch)
         .perPartition((partition, shares) -> joined(shares, width))
         .values();
   }
@@ -117,7 +120,10 @@ public final class RowBlocks {
   public static JavaRDD<RowBlock> spread(JavaRDD<RowBlock> pieces) {
     int partitions = Math.max(pieces.getNumPartitions(), pieces.context().defaultParallelism());
     return Blocks.of(pieces)
-        .send(piece -> split(piece, partitions, Placement.DEALT), partitions, Scratch.neverClosed())
+        .send(
+            piece -> split(piece, partitions, RowPartitioner.DEALT),
+            partitions,
+            Scratch.neverClosed())
         .values();
   }
 
@@ -148,10 +154,10 @@ public final class RowBlocks {
   }
 
   private static Iterator<Map.Entry<Integer, RowBlock>> split(
-      RowBlock piece, int partitions, Placement placement) {
+      RowBlock piece, int partitions, RowPartitioner partitioner) {
     RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
     for (int row = 0; row < piece.count(); row++) {
-      int to = placement.partition(piece.ids()[row], piece.labels()[row], partitions);
+      int to = partitioner.partition(piece.ids()[row], piece.labels()[row], partitions);
       if (shares[to] == null) {
         shares[to] = new RowBlock.Builder(piece.rows().width());
       }
@@ -164,11 +170,6 @@ public final class RowBlocks {
   }
 
   /** One block of all the rows of some pieces, in order of id. */
-  public static RowBlock merge(Iterator<JavaSerialized<RowBlock>> pieces, int width) {
-    return joined(Iterators.map(pieces, piece -> piece.value), width);
-  }
-
-  /** As {@link #merge}, for pieces that have not been shuffled. */
   public static RowBlock joined(Iterator<RowBlock> pieces, int width) {
     SortedRows sorted = new SortedRows();
     pieces.forEachRemaining(sorted::add);

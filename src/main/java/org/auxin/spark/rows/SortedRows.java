@@ -62,7 +62,7 @@ final class SortedRows {
     return block.build();
   }
 
-  /** What is left of an ascending run. */
+  /** The rest of an ascending run. */
   private static final class Run {
     final RowBlock piece;
     final int end;

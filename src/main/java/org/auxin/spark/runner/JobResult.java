@@ -8,7 +8,7 @@ import org.auxin.rounds.Program;
 import org.auxin.rounds.Traffic;
 
 /**
- * What the driver learns from one job, which is all that it needs to pass over the job on resuming.
+ * The driver's result of one job, which is all that it needs to pass over the job on resuming.
  *
  * @param call names the program, and which of its supersteps the job began with
  * @param reports those of each partition, packed

@@ -8,7 +8,7 @@ import org.apache.spark.SparkContext;
 import org.auxin.error.UserException;
 import org.auxin.spark.TaskSlots;
 
-/** What a cluster must offer before {@link PeerTransport} can run on it. */
+/** The conditions that a cluster must meet before {@link PeerTransport} can run on it. */
 public final class PeerRequirements {
   private static final List<String> ENCRYPTION =
       List.of(
@@ -51,7 +51,7 @@ public final class PeerRequirements {
   }
 
   /**
-   * How long to wait for a lost executor's replacement: as long as Spark waits for a silent one.
+   * The time to wait for a lost executor's replacement: as long as Spark waits for a silent one.
    */
   static long replacementMillis(SparkContext context) {
     return 1000 * context.getConf().getTimeAsSeconds("spark.network.timeout", "120s");

@@ -300,9 +300,8 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     journal.close();
   }
 
-  /** What the driver learns of a partition after a job. */
+  /** A partition's report to the driver after a job. */
   private static final class Summary implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     final byte[][] reports;
     final long bytesSent;

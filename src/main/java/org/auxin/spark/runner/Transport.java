@@ -7,7 +7,10 @@ import org.auxin.spark.rdd.CachedBlock;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.rdd.Scratch;
 
-/** How supersteps become Spark stages, and how messages move. {@link SparkRunner} does the rest. */
+/**
+ * A way to run supersteps as Spark stages, and to move their messages. {@link SparkRunner} does the
+ * rest.
+ */
 public interface Transport {
   /** The name that {@code --runner} takes. */
   String name();

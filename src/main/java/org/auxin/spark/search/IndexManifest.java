@@ -102,7 +102,7 @@ public record IndexManifest(
         .collect(Collectors.toSet());
   }
 
-  /** How the first input file became vectors, or nothing if the rows came from no file. */
+  /** The spec of the first input file, which is empty if the rows came from no file. */
   public InputSpec spec() {
     return InputSpec.fromJson(input.text("layout"));
   }

@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
  * is broadcast, and each executor reads a stored one for itself, once.
  */
 final class IndexReplica implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** The cells, with one owner for all. */
   final CellDirectory directory;

@@ -13,7 +13,7 @@ import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 
 /**
- * What the steps of one search share: its caches, its seed, its progress and its metrics.
+ * The context of one search's steps: its caches, its seed, its progress and its metrics.
  *
  * @param results for the caches that outlive those of the work that made them
  */

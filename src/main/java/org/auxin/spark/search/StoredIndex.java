@@ -16,7 +16,7 @@ import org.auxin.spark.storage.Storage;
  * @param whole all its cells, unread
  */
 public record StoredIndex(IndexManifest manifest, IvfIndex cells, IndexShard whole) {
-  /** What is wrong with an appended row that the index has already. */
+  /** The message for an appended row that the index has already. */
   public static final String REPEATED_ID =
       "has an id that is in the index already. Leave out such rows, or build the index again.";
 

@@ -29,9 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A run of a stored index's cells. A cell is read and checked when it is asked for. */
 final class StoredShard implements IndexShard {
-  private static final long serialVersionUID = 1L;
 
-  /** What all shards of an index share. */
+  /** The state that all shards of an index share. */
   record Source(String folder, PackedConfiguration hadoop, IndexManifest manifest)
       implements Serializable {}
 

@@ -15,7 +15,7 @@ import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one pass over a side of a join finds.
+ * The result of one pass over a side of a join.
  *
  * @param largestPartition the most rows in one partition
  * @param idRuns the first and the last id of each ascending run, or null if there are many runs

@@ -35,7 +35,7 @@ public final class CheckpointFolder {
   public final String given;
   private final Path path;
 
-  /** What to do about checkpoints that are already in the folder. */
+  /** The policy for checkpoints that are already in the folder. */
   public enum Existing {
     REFUSE,
     RESUME,
@@ -99,7 +99,7 @@ public final class CheckpointFolder {
   }
 
   /**
-   * What all drivers of one submission have in common, if the cluster may start several. YARN does
+   * The key that all drivers of one submission share, if the cluster may start several. YARN does
    * so after a failure, and a standalone cluster under {@code --supervise}.
    */
   public static Optional<String> submission(SparkConf conf) {

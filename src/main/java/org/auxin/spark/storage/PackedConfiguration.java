@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
  * thousand entries takes several milliseconds, which every stage built on a cached file would pay.
  */
 public final class PackedConfiguration implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final byte[] packed;
   private transient @Nullable Configuration unpacked;

@@ -17,7 +17,6 @@ import scala.collection.immutable.Seq;
  * the constructor's arguments, in their order.
  */
 public final class AuxinNearestJoin extends LogicalPlan implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   final LogicalPlan left;
   final LogicalPlan right;

@@ -14,7 +14,6 @@ import scala.collection.immutable.Seq;
 
 /** The join in a physical plan. No job starts before the plan is executed. */
 public final class AuxinNearestJoinExec extends SparkPlan {
-  private static final long serialVersionUID = 1L;
 
   private final SparkPlan left;
   private final SparkPlan right;

@@ -71,7 +71,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
         side.blocks(chunk -> List.of(chunk.irregular())).values(),
         width,
         blocks,
-        RowBlocks.Placement.DEALT,
+        RowBlocks.RowPartitioner.DEALT,
         scratch);
   }
 

@@ -129,7 +129,6 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
   }
 
   private static final class ToChunks extends Partitioner {
-    private static final long serialVersionUID = 1L;
 
     private final int partitions;
 

@@ -8,7 +8,7 @@ import org.apache.spark.sql.catalyst.expressions.VectorL2Distance;
 import org.auxin.search.Metric;
 
 /**
- * What a join asks for.
+ * The request of a join.
  *
  * @param recall 1 for an exact join
  * @param outer whether a query with no neighbours is kept

@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.Optional;
 
 /**
- * What kinds of vector some rows hold.
+ * The kinds of vector that some rows hold.
  *
  * @param regular how many a search can take
  * @param irregular how many have a NaN, or an infinite or huge value

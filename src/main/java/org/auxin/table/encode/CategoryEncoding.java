@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A category is a 1 among zeros. One that has no feature of its own is all zeros. */
 public final class CategoryEncoding extends ColumnEncoding {
-  private static final long serialVersionUID = 1L;
   private static final int AMBIGUOUS = -1;
   private static final Pattern BLANKS = Pattern.compile("\\s+");
 

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * ColumnKind}, and a case in {@code ColumnRules} that chooses it.
  */
 public abstract class ColumnEncoding implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   public final String name;
 

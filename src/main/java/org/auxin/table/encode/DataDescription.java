@@ -18,8 +18,8 @@ import org.auxin.table.parse.DecimalMark;
 import org.auxin.table.parse.Wording;
 
 /**
- * What was understood of some data, for the user to check. Models keep it in their layout for the
- * report, so the field names are a stored format.
+ * A description of some data, for the user to check. Models keep it in their layout for the report,
+ * so the field names are a stored format.
  */
 public final class DataDescription implements Serializable {
   /** The kind of a column that is no feature. */
@@ -28,7 +28,6 @@ public final class DataDescription implements Serializable {
   /** Why the column of ids is left out. */
   public static final String NAMES_ROWS = "--id names it";
 
-  private static final long serialVersionUID = 1L;
   private static final int MAX_CLASSES = 1000;
   private static final int CLASSES_SHOWN = 10;
 
@@ -37,7 +36,6 @@ public final class DataDescription implements Serializable {
 
   /** One column, with its kind and what it holds or why it is left out. */
   public static final class Column implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     public final String name;
     public final String kind;

@@ -10,7 +10,6 @@ import org.auxin.table.parse.Words;
  * first layer that this picks out is the category's embedding.
  */
 public final class EmbeddingEncoding extends HashedEncoding {
-  private static final long serialVersionUID = 1L;
 
   /** Whether 1.2345678E7 is the id 12345678. Early models hashed it as it stands, and say no. */
   private final boolean plainDigits;

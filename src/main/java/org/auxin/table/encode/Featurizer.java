@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a table's rows into features: for files, DataFrames, SQL and the predictors alike. */
 public final class Featurizer implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final ColumnEncoding[] columns;
 

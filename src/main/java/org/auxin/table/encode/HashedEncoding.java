@@ -7,8 +7,6 @@ import org.auxin.table.parse.Cells;
 public abstract class HashedEncoding extends ColumnEncoding {
   public static final int SLOTS = 1 << 24;
 
-  private static final long serialVersionUID = 1L;
-
   HashedEncoding(String name, boolean flagsGaps) {
     super(name, flagsGaps, List.of());
   }

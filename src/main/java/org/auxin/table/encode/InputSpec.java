@@ -10,12 +10,11 @@ import org.auxin.error.UserException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a model takes as a row: its width and form, and for a table the encoding of its columns and
+ * The rows that a model takes: its width and form, and for a table the encoding of its columns and
  * its labels. It is immutable. Models, indexes and columns of features store it as JSON, so the
  * field names are a stored format, to which fields may only be added.
  */
 public final class InputSpec implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int VERSION = 2;
 
   /** The spec of vectors that the user made, of which Auxin knows nothing. It is never stored. */
@@ -95,7 +94,7 @@ public final class InputSpec implements Serializable {
     return table().flatMap(TableLayout::labelColumn);
   }
 
-  /** What was understood of the rows, if they were read to learn their labels. */
+  /** The description of the rows, if they were read to learn their labels. */
   public Optional<DataDescription> description() {
     return Optional.ofNullable(description);
   }
@@ -112,7 +111,7 @@ public final class InputSpec implements Serializable {
         && (!indexBase.equals(other.indexBase) || width != other.width);
   }
 
-  /** How the training file spelt its classes, if all of them were numbers. */
+  /** The training file's spelling of its classes, if all of them were numbers. */
   public List<String> numericClasses() {
     return numericClasses == null ? List.of() : List.of(numericClasses);
   }

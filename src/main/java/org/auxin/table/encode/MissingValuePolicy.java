@@ -1,6 +1,6 @@
 package org.auxin.table.encode;
 
-/** What to do with an empty cell. The names are stored in models. */
+/** The treatment of an empty field. The names are stored in models. */
 public enum MissingValuePolicy {
   /** The median or a category of its own, and a feature that flags the gap. */
   FILL,

@@ -9,7 +9,6 @@ import org.auxin.table.parse.DecimalMark;
 
 /** A number, an amount or a percentage is one feature: its value. */
 public final class NumberEncoding extends ColumnEncoding {
-  private static final long serialVersionUID = 1L;
   public static final String REMEDY = "The model takes numbers here: mend the cell.";
 
   /** The column's median in training, or its mean unless gaps were filled by default. */

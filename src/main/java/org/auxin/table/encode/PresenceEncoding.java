@@ -5,7 +5,6 @@ import org.auxin.table.parse.Cells;
 
 /** Of a column whose values teach nothing, such as cabin numbers, only the gaps are a feature. */
 public final class PresenceEncoding extends ColumnEncoding {
-  private static final long serialVersionUID = 1L;
 
   public PresenceEncoding(String name) {
     super(name, true, List.of());

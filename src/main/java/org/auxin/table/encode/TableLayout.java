@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A table's part of the layout that models store. The field names are a stored format. */
 public final class TableLayout implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   @JsonAdapter(ColumnKind.Adapter.class)
   public final ColumnEncoding[] features;
@@ -27,7 +26,7 @@ public final class TableLayout implements Serializable {
   public final boolean header;
   public final @Nullable String label;
 
-  /** What training did with empty cells. */
+  /** Training's treatment of empty fields. */
   final MissingValuePolicy missing;
 
   /** By column, the share of the training rows whose categories were too rare for a feature. */
@@ -114,7 +113,7 @@ public final class TableLayout implements Serializable {
         .anyMatch(feature -> feature.name.equals(column) && feature.kind() == ColumnKind.VECTOR);
   }
 
-  /** What each column's features mean. Models with equal encodings can be merged. */
+  /** The meaning of each column's features. Models with equal encodings can be merged. */
   public List<List<String>> encoding() {
     return Arrays.stream(features)
         .map(

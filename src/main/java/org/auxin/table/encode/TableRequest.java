@@ -5,7 +5,7 @@ import org.auxin.table.parse.DateOrder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a job wants from a table. Columns are named as the user typed them.
+ * A job's request for a table. Columns are named as the user typed them.
  *
  * @param kept columns that are features even if they look like keys or names
  * @param trained the columns of the model that the rows are for, if it was trained on a table

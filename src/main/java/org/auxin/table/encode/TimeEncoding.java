@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A time is its trend and those parts of the calendar that came round again in training. */
 public final class TimeEncoding extends ColumnEncoding {
-  private static final long serialVersionUID = 1L;
   public static final String NOT_A_TIME = "is not a date or a time. Mend the cell, or empty it.";
 
   /** A feature of a time. The names are stored in models. */

@@ -11,7 +11,6 @@ import org.auxin.table.parse.VectorText;
  * zeros.
  */
 public final class VectorEncoding extends ColumnEncoding {
-  private static final long serialVersionUID = 1L;
   public static final String NOT_A_VECTOR =
       "is not a list of numbers in brackets. Mend the cell, or use --set input.ignore=NAME.";
 

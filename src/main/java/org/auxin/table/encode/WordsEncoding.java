@@ -11,7 +11,6 @@ import org.auxin.table.parse.Words;
  * and the cell's values are then scaled to a length of 1.
  */
 public final class WordsEncoding extends HashedEncoding {
-  private static final long serialVersionUID = 1L;
 
   public WordsEncoding(String name, boolean flagsGaps) {
     super(name, flagsGaps);

@@ -19,7 +19,6 @@ import org.auxin.table.parse.Wording;
  * label that differs from a model's class only by case, spaces or a final full stop is that class.
  */
 public final class ClassNames implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final Map<String, String> byNumber = new LinkedHashMap<>();
   private final Map<String, String> byCell = new HashMap<>();

@@ -22,11 +22,10 @@ import org.auxin.table.parse.Words;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one column holds, over any number of rows, in bounded memory. Its bulk is the part that is
- * large, and that can be merged in any order.
+ * The statistics of one column, over any number of rows, in bounded memory. Its bulk is the part
+ * that is large, and that can be merged in any order.
  */
 final class ColumnStatistics implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int MAX_UNITS = 4;
   private static final int MAX_SAMPLE = 1024;
   private static final int RAGGED_LENGTHS = 3;
@@ -42,7 +41,7 @@ final class ColumnStatistics implements Serializable {
   /** Whether numbers are summarised too. Searching has no use for that, and many numbers. */
   private final boolean summarisesNumbers;
 
-  /** How often each word came, in order of appearance. It stops growing once it overflows. */
+  /** The count of each word, in order of appearance. It stops growing once it overflows. */
   Map<String, Long> values = new LinkedHashMap<>();
 
   /** The canonical number of each value that is one. */

@@ -4,7 +4,7 @@ import org.auxin.table.encode.ColumnEncoding;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What became of a column.
+ * The decision about a column.
  *
  * @param encoding null if the column is left out
  * @param detail for the user: what the column holds, or why it is left out

@@ -9,7 +9,6 @@ import org.auxin.math.RandomStreams;
  * many values a column has, in bounded memory and whatever the order and the split of the rows.
  */
 final class DistinctSample implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final int capacity;
 

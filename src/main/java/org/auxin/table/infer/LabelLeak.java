@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * nothing from then on.
  */
 final class LabelLeak implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** With fewer rows for each value, they could agree by chance. */
   private static final int MIN_ROWS_PER_VALUE = 10;

@@ -4,7 +4,6 @@ import org.auxin.error.UserException;
 
 /** Says that a table has no column to learn from. A graph's nodes can do without. */
 public final class NoFeaturesException extends UserException {
-  private static final long serialVersionUID = 1L;
 
   NoFeaturesException(UserException refusal) {
     super(String.valueOf(refusal.getMessage()));

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns rows into ids, labels and vectors. Making one checks the whole table, by its survey. */
 public final class TableEncoder implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   private final @Nullable TableLayout layout;
   private final @Nullable Featurizer features;
@@ -69,7 +68,7 @@ public final class TableEncoder implements Serializable {
     }
   }
 
-  /** What was understood of the rows, with warnings that the user should see. */
+  /** The description of the rows, with warnings that the user should see. */
   public DataDescription description() {
     return description;
   }

@@ -29,7 +29,7 @@ final class TableRules {
   private final List<ColumnEncoding> encodings = new ArrayList<>();
   private final List<Integer> cells = new ArrayList<>();
 
-  /** What is found goes into the description. */
+  /** The findings go into the description. */
   TableRules(ColumnChoice choice, TableStatistics survey, DataDescription description) {
     this.choice = choice;
     this.survey = survey;

@@ -12,7 +12,6 @@ import org.auxin.table.parse.Cells;
 
 /** A first pass over a table. Each task fills one in for its rows, and the driver merges them. */
 public final class TableStatistics implements Serializable {
-  private static final long serialVersionUID = 1L;
 
   /** Ids such as 007 or +1 would not come back as they were written, so they stay text. */
   private static final Pattern PLAIN_INTEGER = Pattern.compile("0|-?[1-9]\\d{0,18}");
@@ -33,9 +32,8 @@ public final class TableStatistics implements Serializable {
     this.hasIds = hasIds;
   }
 
-  /** What a task needs in order to start a survey. */
+  /** A task's means to start a survey. */
   public static final class Form implements Serializable {
-    private static final long serialVersionUID = 1L;
 
     /**
      * The values that the summaries of all columns share, so that a wide table has coarser ones.

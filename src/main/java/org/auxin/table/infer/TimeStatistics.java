@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The times in a column, under each order that its dates could have. */
 final class TimeStatistics implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final DateOrder[] ORDERS = DateOrder.values();
   private static final int CAPACITY = 512;
 

@@ -27,7 +27,7 @@ public record Amount(String digits, String unit, boolean negative) {
               + CURRENCY
               + ")?(?<end> ?[)-])?");
 
-  /** What keeps a spreadsheet from changing a number. */
+  /** The mark that keeps a spreadsheet from changing a number. */
   private static final Pattern PROTECTED = Pattern.compile("'(.+)|=\"(.+)\"");
 
   /** The parts of a cell, or null if it has no such form. */

@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 /** A cell that an error may have to point at, once the whole table is known. */
 public record CellLocation(String file, String unit, long number, String text)
     implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int SHOWN = 60;
 
   public CellLocation {

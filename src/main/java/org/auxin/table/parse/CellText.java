@@ -9,7 +9,9 @@ import java.util.regex.Pattern;
 
 /** Gives text one spelling, whichever source it comes from. */
 public final class CellText {
-  /** How Java and Spark print a float from ten million on, as far as a long reaches. */
+  /**
+   * The form in which Java and Spark print a float from ten million on, as far as a long reaches.
+   */
   private static final Pattern LARGE_FLOAT = Pattern.compile("-?[1-9]\\.\\d+E([7-9]|1[0-8])");
 
   private static final Pattern LABEL_NOISE = Pattern.compile("(?U)\\s+|\\.\\s*$");
@@ -62,7 +64,7 @@ public final class CellText {
     return number.scale() <= 0 ? number.toPlainString() : text;
   }
 
-  /** What is left of a label without its case, its spaces and a final full stop. */
+  /** A label without its case, its spaces and a final full stop. */
   public static String looseLabel(String label) {
     String number = DecimalMark.PLAIN.canonical(label.strip());
     return number != null

@@ -26,7 +26,7 @@ public enum DecimalMark {
           "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "?", "-", "\\n", "nat", "--",
           "\u2013", "\u2014", ".", "n.a.");
 
-  /** What spreadsheets show for a formula that failed, such as #DIV/0! and #WERT!. */
+  /** The words that spreadsheets show for a formula that failed, such as #DIV/0! and #WERT!. */
   private static final Pattern ERROR =
       Pattern.compile("#[\u00a1\u00bf]?[\\p{Lu}/0 ._]+[!?]|#N[/.]?[ABDV]|#{2,}|Err:5\\d\\d");
 

@@ -20,10 +20,10 @@ import org.junit.jupiter.api.Test;
 class ShardingTest {
   @Test
   void byLabelGivesEachPartitionItsOwnClasses() {
-    RowBlocks.Placement ten = Sharding.byLabel(10);
+    RowBlocks.RowPartitioner ten = Sharding.byLabel(10);
     assertThat(IntStream.range(0, 10).map(label -> ten.partition(label * 7L, label, 5)))
         .containsExactly(0, 0, 1, 1, 2, 2, 3, 3, 4, 4);
-    RowBlocks.Placement two = Sharding.byLabel(2);
+    RowBlocks.RowPartitioner two = Sharding.byLabel(2);
     assertThat(IntStream.range(0, 30).map(id -> two.partition(id, 0, 5))).containsOnly(0, 1);
     assertThat(IntStream.range(0, 30).map(id -> two.partition(id, 1, 5))).containsOnly(2, 3, 4);
   }
@@ -37,10 +37,10 @@ class ShardingTest {
                 ids ->
                     new RowBlock(ids, Rows.of(new Matrix(ids.length, 1)), new double[ids.length]));
     TrainingConfig config = ToyProblems.config("shards=as-read");
-    RowBlocks.Placement kept = Sharding.placement(config, pieces, 2, 2);
+    RowBlocks.RowPartitioner kept = Sharding.partitioner(config, pieces, 2, 2);
     assertThat(IntStream.range(0, 6).map(id -> kept.partition(id, 0, 2)))
         .containsExactly(0, 1, 1, 1, 1, 1);
-    RowBlocks.Placement cut = Sharding.placement(config, pieces, 2, 3);
+    RowBlocks.RowPartitioner cut = Sharding.partitioner(config, pieces, 2, 3);
     assertThat(IntStream.range(0, 6).map(id -> cut.partition(id, 0, 3)))
         .containsExactly(0, 0, 1, 1, 2, 2);
   }
@@ -48,13 +48,14 @@ class ShardingTest {
   @Test
   void dirichletSharesHaveTheVarianceOfTheirConcentration() {
     for (double concentration : new double[] {0.1, 5}) {
-      RowBlocks.Placement placement = Sharding.dirichlet(1000, 4, concentration, 1);
+      RowBlocks.RowPartitioner partitioner = Sharding.dirichlet(1000, 4, concentration, 1);
       double[] shares =
           IntStream.range(0, 1000)
               .mapToDouble(
                   label ->
                       IntStream.range(0, 500)
-                              .filter(row -> placement.partition(500L * label + row, label, 4) == 3)
+                              .filter(
+                                  row -> partitioner.partition(500L * label + row, label, 4) == 3)
                               .count()
                           / 500.0)
               .toArray();

@@ -62,7 +62,7 @@ public record Equilibrium(
   }
 
   /**
-   * What prediction depends on.
+   * The settings that prediction depends on.
    *
    * @param outputSettles whether the output is a state too, or else a linear readout
    * @param nudgeInside whether the nudge joins a unit's input, which gives the loss's true gradient

@@ -21,7 +21,7 @@ final class Relaxation {
   private final List<RowBuffer> buffers = new ArrayList<>();
   private Matrix inputs = new Matrix(0, 0);
 
-  /** How states move. */
+  /** The dynamics of the states. */
   interface Dynamics {
     /** Whether all states move at once, or each sees the new state of the one below. */
     boolean simultaneous();

@@ -22,7 +22,7 @@ import org.auxin.rounds.Bundle;
 final class FeedbackMap {
   final float[] weights;
 
-  /** What {@link #add} has summed since the last {@link #step}. */
+  /** The sums of {@link #add} since the last {@link #step}. */
   final float[] gradient;
 
   private final float[] part;

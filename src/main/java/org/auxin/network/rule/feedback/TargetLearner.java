@@ -140,7 +140,7 @@ final class TargetLearner extends RoutedLearner {
     return state;
   }
 
-  /** How far block i should move, if what its map listens to should move to {@code wanted}. */
+  /** The move of block i, if what its map listens to should move to {@code wanted}. */
   Matrix shift(int i, Matrix wanted) {
     if (lifts.isEmpty()) {
       return maps.get(i).difference(activity(direct ? top : i + 1), wanted);

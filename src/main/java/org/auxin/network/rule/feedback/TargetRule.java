@@ -57,7 +57,7 @@ public record TargetRule(
     MIRRORS
   }
 
-  /** What a map learns. */
+  /** A map's objective. */
   public enum Fit {
     /** To undo the block above: {@code |g(f(h + e)) - (h + e)|^2}. */
     RECONSTRUCTION,

@@ -17,7 +17,6 @@ import org.auxin.rounds.Bundle;
  * label, as {@link ClassTargets} describes; the last one trains on the network's own loss.
  */
 public final class BlockLocal extends LocalRule {
-  private static final long serialVersionUID = 1L;
 
   private static final Option<Integer> MODULES =
       Option.atLeast(

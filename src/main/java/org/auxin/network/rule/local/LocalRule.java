@@ -20,8 +20,6 @@ public abstract class LocalRule implements GradientRule {
   /** The first part of the extra heads' names. */
   public static final String HEADS = "heads";
 
-  private static final long serialVersionUID = 1L;
-
   LocalRule() {}
 
   public abstract Modules modules(Sequential blocks);

@@ -22,7 +22,6 @@ import org.auxin.rounds.Bundle;
  * step on the loss. Here the square is a mean over units, so that one weight suits any width.
  */
 public final class MinimizingMovement extends LocalRule {
-  private static final long serialVersionUID = 1L;
   private static final int PHASE_STEPS = 1000;
 
   private static final Option<Double> PENALTY =

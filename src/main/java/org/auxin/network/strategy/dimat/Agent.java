@@ -12,7 +12,7 @@ import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.Worker;
 
-/** What DIMAT's two kinds of agents share: a whole replica, its messages and its report. */
+/** The base of DIMAT's two kinds of agents: a whole replica, its messages and its report. */
 abstract class Agent implements Worker {
   final Dimat dimat;
   final TrainingPlan plan;

@@ -30,7 +30,6 @@ import org.auxin.rounds.Bundle;
  * next.
  */
 public final class DelayedGradients extends PipelineStrategy {
-  private static final long serialVersionUID = 1L;
   private static final String HUO =
       "Huo, Distributed Machine Learning Framework: New Algorithms and Theoretical Foundation, ";
 

@@ -31,8 +31,6 @@ public final class LocalPipeline extends PipelineStrategy {
           "",
           List.of(),
           settings -> new LocalPipeline());
-
-  private static final long serialVersionUID = 1L;
   private static final Matrix NO_ROWS = new Matrix(0, 1);
 
   private LocalPipeline() {}

@@ -21,7 +21,6 @@ import org.auxin.rounds.Shard;
  * the first stage; partitions beyond the last stage do nothing else.
  */
 abstract class PipelineStrategy implements TrainingStrategy {
-  private static final long serialVersionUID = 1L;
 
   /** As many sections as there are partitions, if the network can be cut so finely. */
   abstract List<StageLayers> sections(TrainingPlan plan);

@@ -39,7 +39,7 @@ final class ResistWorker implements Worker {
   private final List<ParameterSlice> blocks;
   private final List<Piece> pieces = new ArrayList<>();
 
-  /** What one worker averages: a residual block, or a slice of shared layers. */
+  /** One worker's share of the average: a residual block, or a slice of shared layers. */
   private record Piece(DeltaAverager.Piece where, int block) {
     boolean isIn(boolean[] hand) {
       return block == SHARED || hand[block];

@@ -10,10 +10,10 @@ import org.auxin.rounds.Bundle;
  * takes {@code u} off again, which leaves an error that is uniform over a step whatever x was.
  *
  * <p>Each block has a step of its own, at which its levels just span its values. Two levels are the
- * one-bit quantiser. With a modulus below the number of levels it is nested: only a level's place
+ * one-bit quantizer. With a modulus below the number of levels it is nested: only a level's place
  * in its coarse cell is sent, and the receiver takes the cell nearest to a guess.
  */
-public final class Quantiser implements Compressor {
+public final class Quantizer implements Compressor {
   private static final int INFINITY = Float.floatToIntBits(Float.POSITIVE_INFINITY);
 
   /** Below this a block counts as zeros, since the inverse of its step might overflow. */
@@ -32,15 +32,15 @@ public final class Quantiser implements Compressor {
   private final ScratchArray noise = new ScratchArray();
   private int[] digits = new int[0];
 
-  public Quantiser(int levels, int block) {
+  public Quantizer(int levels, int block) {
     this(levels, levels, block);
   }
 
-  public Quantiser(int levels, int modulus, int block) {
+  public Quantizer(int levels, int modulus, int block) {
     this(levels, modulus, block, false);
   }
 
-  private Quantiser(int levels, int modulus, int block, boolean entropyCoded) {
+  private Quantizer(int levels, int modulus, int block, boolean entropyCoded) {
     this.entropyCoded = entropyCoded;
     this.levels = levels;
     this.modulus = modulus;
@@ -54,8 +54,8 @@ public final class Quantiser implements Compressor {
    * One that entropy codes the levels wherever that is shorter. The values that arrive are the
    * same.
    */
-  public static Quantiser entropyCoded(int levels, int block) {
-    return new Quantiser(levels, levels, block, true);
+  public static Quantizer entropyCoded(int levels, int block) {
+    return new Quantizer(levels, levels, block, true);
   }
 
   /** The thesis's bound on the squared error over the squared values, if those are Gaussian. */

@@ -11,7 +11,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.auxin.compress.Compressor;
 import org.auxin.compress.DigitPacker;
-import org.auxin.compress.Quantiser;
+import org.auxin.compress.Quantizer;
 import org.auxin.compress.Route;
 import org.auxin.rounds.Bundle;
 import org.junit.jupiter.api.Test;
@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class QuantiserTest {
+class QuantizerTest {
   @Property(seed = "1", tries = 300)
   void digitsComeBack(
       @ForAll @IntRange(min = 2, max = 256) int base, @ForAll @IntRange(max = 97) int count) {
@@ -37,7 +37,7 @@ class QuantiserTest {
       @ForAll @IntRange(min = 1, max = 40) int block,
       @ForAll @IntRange(max = 131) int count) {
     float[] values = TestVectors.gaussians(count, levels);
-    float[] back = TestVectors.sent(new Quantiser(levels, block), values, count);
+    float[] back = TestVectors.sent(new Quantizer(levels, block), values, count);
     for (int i = 0; i < count; i++) {
       float largest = 0;
       for (int j = i - i % block; j < Math.min(count, i - i % block + block); j++) {
@@ -55,7 +55,7 @@ class QuantiserTest {
     float[] values = new float[100_000];
     Arrays.fill(values, value);
     values[0] = 1;
-    float[] back = TestVectors.sent(new Quantiser(levels, values.length), values, 5);
+    float[] back = TestVectors.sent(new Quantizer(levels, values.length), values, 5);
     double step = 2.0 / (levels - 1);
     double mean = 0;
     for (int i = 0; i < values.length; i++) {
@@ -69,7 +69,7 @@ class QuantiserTest {
   @Test
   void sendersHaveIndependentDither() {
     float[] values = TestVectors.gaussians(4000, 1);
-    Compressor compressor = new Quantiser(3, 128);
+    Compressor compressor = new Quantizer(3, 128);
     TestVectors.Errors errors =
         TestVectors.Errors.of(
             values,
@@ -80,28 +80,28 @@ class QuantiserTest {
 
   @Test
   void zerosStayZerosAndTinyValuesStayFinite() {
-    assertThat(TestVectors.square(TestVectors.sent(new Quantiser(9, 4), new float[9], 1))).isZero();
-    assertThat(TestVectors.square(TestVectors.sent(new Quantiser(9, 4), new float[] {1e-44f}, 1)))
+    assertThat(TestVectors.square(TestVectors.sent(new Quantizer(9, 4), new float[9], 1))).isZero();
+    assertThat(TestVectors.square(TestVectors.sent(new Quantizer(9, 4), new float[] {1e-44f}, 1)))
         .isZero();
   }
 
   @ParameterizedTest
   @ValueSource(floats = {Float.NaN, Float.POSITIVE_INFINITY, Float.NEGATIVE_INFINITY})
   void divergenceIsNotHidden(float bad) {
-    float[] back = TestVectors.sent(new Quantiser(9, 4), new float[] {1, bad, 2}, 1);
+    float[] back = TestVectors.sent(new Quantizer(9, 4), new float[] {1, bad, 2}, 1);
     assertThat(Float.isFinite(back[1])).isFalse();
   }
 
   @Test
   void nineLevelsTakeAThirdOfAByteAndAScaleTwo() {
-    Bundle packed = new Quantiser(9, 128).pack(TestVectors.gaussians(12_800, 1), 12_800, 1);
+    Bundle packed = new Quantizer(9, 128).pack(TestVectors.gaussians(12_800, 1), 12_800, 1);
     assertThat(TestVectors.bytes(packed)).isEqualTo(12_800 / 10 * 4 + 100 * 2 + 8);
   }
 
   /** The thesis's figure 2.2, shifted by 9 levels: x + u rounds to -4, the guess is y + u. */
   @Test
   void aCellIsInferredFromTheGuess() {
-    Quantiser nested = new Quantiser(19, 3, 1);
+    Quantizer nested = new Quantizer(19, 3, 1);
     assertThat(nested.nearest((9 - 4) % 3, 9 - 3.4f + 0.3f)).isEqualTo(9 - 4);
     assertThat(nested.nearest((9 - 4) % 3, 9 - 1.4f + 0.3f)).isEqualTo(9 - 1);
   }
@@ -113,7 +113,7 @@ class QuantiserTest {
     Route route = new Route("", 4, 1, 0, 2);
     Compressor nested =
         TestVectors.codec("codec=nested nested.levels=7 nested.cell=3").compressor();
-    Compressor whole = new Quantiser(7, 1000);
+    Compressor whole = new Quantizer(7, 1000);
     float[] expected = part(whole, values, route, null);
     float[] near = values.clone();
     float[] far = values.clone();
