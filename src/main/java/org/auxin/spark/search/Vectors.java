@@ -39,7 +39,8 @@ public record Vectors(
   Vectors cached(SearchContext job) {
 
     if (!followsOrder) {
-      return new Vectors(pieces.cache(side, job.scratch()), width, metric, side, false, pieces);
+      Blocks<RowBlock> cache = pieces.cache(side, job.scratch());
+      return new Vectors(cache, width, metric, side, false, cache);
     }
     PinnedBlocks<RowBlock> pinned =
         job.phase(
