@@ -14,6 +14,7 @@ import org.auxin.config.Settings;
 import org.auxin.job.compare.CompareJob;
 import org.auxin.job.network.NetworkJob;
 import org.auxin.job.plan.NetworkTrials;
+import org.auxin.model.format.StoredModel;
 import org.auxin.network.train.NetworkFlags;
 import org.jspecify.annotations.Nullable;
 
@@ -351,11 +352,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   }
 
   /**
-   * Trains this network by several methods on one split, as {@code auxin compare} does. The params
-   * hold where a method says nothing else.
-   *
-   * @param validation null for the marked rows, or else a fifth of all
-   * @param methods such as {@code adam,local-sgd+sgd+sgd.rate=0.1}; empty for six usual ones
+   * Trains by each of {@code methods}, listed as for {@code auxin compare}, or if that is empty by
+   * six usual ones. A null {@code validation} means the marked rows, or else a fifth of all.
    */
   public Comparison compare(Dataset<?> data, @Nullable Dataset<?> validation, String methods) {
     return new Comparison(
@@ -374,8 +372,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return withOutputs(schema);
   }
 
-  /** The schema with the columns that the model will add. */
   abstract StructType withOutputs(StructType schema);
+
+  @Override
+  abstract M model(StoredModel stored);
 
   @Override
   final List<Flag<?>> ownFlags() {
