@@ -64,14 +64,23 @@ final class ModelCase {
       command(words);
       return load(target);
     }
-    NetworkEstimator<?, ?> estimator =
-        input.regresses() ? new NetworkRegressor() : new NetworkClassifier();
-    estimator.setLabelCol(input.label).setLayers(input.layers).setEpochs(EPOCHS);
-    estimator.setOptions(input.options.toArray(String[]::new)).setPartitions(1);
+    NetworkEstimator<?, ?> estimator = estimator().setEpochs(EPOCHS);
     estimator.setCheckpointDir(checkpoints.toString()).setResume(resumes);
     NetworkModel<?> trained = estimator.fit(rows.frame(way));
     trained.save(target.toString());
     return trained;
+  }
+
+  /** The estimator of this input's network. */
+  NetworkEstimator<?, ?> estimator() {
+    ModelInput input = rows.input;
+    NetworkEstimator<?, ?> estimator =
+        input.regresses() ? new NetworkRegressor() : new NetworkClassifier();
+    return estimator
+        .setLabelCol(input.label)
+        .setLayers(input.layers)
+        .setOptions(input.options.toArray(String[]::new))
+        .setPartitions(1);
   }
 
   /** A command's words, and the flags for this input's file and network. */

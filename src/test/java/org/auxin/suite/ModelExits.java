@@ -1,6 +1,7 @@
 package org.auxin.suite;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
@@ -89,9 +90,29 @@ final class ModelExits {
 
   /**
    * A comparison saves no model and gives no predictions. So this route checks that its method is
-   * judged on the same predictions as when it is trained alone, and under the same recipe.
+   * judged on the same predictions as when it is trained alone, and under the same recipe. A
+   * DataFrame must give the loss that its file gave.
    */
   static double[][] compare(ModelCase trained, ModelWay rows) throws IOException {
+    if (rows != ModelWay.FILE) {
+      Row own =
+          trained
+              .estimator()
+              .setEpochs(1)
+              .compare(trained.rows.frame(rows), null, "backprop")
+              .rows()
+              .first();
+      Path ofFile = trained.path("../" + trained.rows.input + "-FILE/comparison/comparison.json");
+      double loss =
+          json(ofFile)
+              .getAsJsonArray("methods")
+              .get(0)
+              .getAsJsonObject()
+              .get("validationLoss")
+              .getAsDouble();
+      assertThat(own.<Double>getAs("validationLoss")).isCloseTo(loss, within(1e-4));
+      return trained.expected;
+    }
     Path output = trained.path("comparison");
     List<Object> words = trained.withData("compare", "--output", output, "--epochs", 1);
     words.addAll(List.of("--methods", "backprop"));

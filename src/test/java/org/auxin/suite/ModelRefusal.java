@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
  *
  * @param ways the forms of the rows that the exit is given
  * @param exits none if training itself is refused
- * @param message a part of the error; empty if there is no such call to make
+ * @param message a part of the error
  */
 record ModelRefusal(
     List<ModelInput> inputs,
@@ -35,13 +35,7 @@ record ModelRefusal(
               List.of(ModelWay.TEXT),
               List.of(ModelExit.TRANSFORM, ModelExit.SQL),
               "but the model takes vectors",
-              "Only a dense list of numbers is read from text."),
-          new ModelRefusal(
-              List.of(ModelInput.values()),
-              List.of(ModelWay.TEXT, ModelWay.TYPED),
-              List.of(ModelExit.COMPARE),
-              "",
-              "It is a command, and has no method in Java or Python. Write the DataFrame as Parquet."));
+              "Only a dense list of numbers is read from text."));
 
   static Optional<ModelRefusal> ofTraining(ModelInput input, ModelWay way) {
     return ALL.stream().filter(row -> row.covers(input, way) && row.exits.isEmpty()).findFirst();
@@ -62,7 +56,7 @@ record ModelRefusal(
             exits.isEmpty()
                 ? "training"
                 : titles(exits, ModelExit.values().length, exit -> exit.title),
-            message.isEmpty() ? "none" : "\"" + message + "\"",
+            "\"" + message + "\"",
             reason)
         + " |";
   }

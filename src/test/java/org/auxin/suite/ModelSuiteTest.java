@@ -88,7 +88,7 @@ class ModelSuiteTest {
                             pair,
                             exit.route.predictions(models.get(way), form),
                             models.get(way).expected)));
-          } else if (!refused.get().message().isEmpty()) {
+          } else {
             tests.add(
                 dynamicTest(
                     pair,
