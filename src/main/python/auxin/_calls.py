@@ -60,7 +60,7 @@ def as_frame(rows: object, role: str) -> DataFrame:
     package = type(rows).__module__.split(".")[0]
     if isinstance(rows, str | os.PathLike):
         found = "a path"
-        remedy = "Read it first, as by spark.read.parquet or spark.read.csv."
+        remedy = "Read it first, as by auxin.read(spark, path)."
     elif hasattr(type(rows), "to_spark"):
         found, remedy = "a pandas-on-Spark frame", "Pass its to_spark()."
     elif package == "pandas":

@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
@@ -56,6 +57,17 @@ public final class MergeJob {
     /** Its network as it would be whatever its bins and its vocabulary. */
     Network unencoded() {
       return scaling().dense().encoding() == null ? network.model().network() : with(1);
+    }
+
+    /** The first column of its table that another model lacks, or encodes otherwise. */
+    Optional<String> unlikeColumn(Source other) {
+      List<List<String>> theirs =
+          other.stored.spec().table().map(TableLayout::encoding).orElse(List.of());
+      return stored.spec().table().stream()
+          .flatMap(table -> table.encoding().stream())
+          .filter(column -> !theirs.contains(column))
+          .map(column -> column.get(0))
+          .findFirst();
     }
 
     /** The meaning of its features. A file of indices and values is as wide as its last index. */
@@ -140,7 +152,12 @@ public final class MergeJob {
       difference = "classes";
     } else if (!mine.blocks().input().equals(theirs.blocks().input())
         || !first.features().equals(other.features())) {
-      difference = "features";
+      difference =
+          "features"
+              + first
+                  .unlikeColumn(other)
+                  .map(name -> ", first in column '" + name + "'")
+                  .orElse("");
     } else if (!mine.blocks().equals(theirs.blocks())) {
       difference = "layers or activation";
     } else if (mine.loss() != theirs.loss()
@@ -154,7 +171,7 @@ public final class MergeJob {
     if (!difference.isEmpty()) {
       throw UserException.of(
           "Model %d differs from the first in its %s. Merge only models of one architecture, with the"
-              + " same features and classes.",
+              + " same features and classes. Tables need the same categories and gaps: if theirs differ, train on vectors from one encoder, such as Spark's FeatureHasher.",
           number, difference);
     }
   }

@@ -1,9 +1,11 @@
 package org.auxin.job.plan;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.function.IntFunction;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Arguments;
+import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.job.FrameCache;
 import org.auxin.job.network.NetworkJob;
@@ -18,6 +20,7 @@ import org.auxin.rounds.Butterfly;
 import org.auxin.rounds.Demand;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.SpeedUp;
+import org.auxin.table.encode.TableLayout;
 import org.auxin.table.parse.Wording;
 
 /** Times two epochs on a sample, on one worker and on several. */
@@ -42,7 +45,12 @@ public record NetworkTrials(NetworkJob job) {
       Trial together = trial(workers, schedule, sample);
       SpeedUp.Overhead overhead = together.overhead(data.sparkSession());
       return new DemandForecast(
-          String.format(Locale.ROOT, "an epoch of %,d rows under %s", rows, schedule.strategy),
+          String.format(
+              Locale.ROOT,
+              "an epoch of %,d rows under %s%s",
+              rows,
+              schedule.strategy,
+              schedule.batchGrows ? ", whose batch grows with the workers" : ""),
           schedule.demand(rows, some.count(), alone, together, overhead),
           overhead,
           Trial.asked(job.arguments(), workers));
@@ -51,9 +59,19 @@ public record NetworkTrials(NetworkJob job) {
 
   private Schedule schedule(StoredModel model) {
     TrainingConfig config = ConfigResolver.create(model.settings());
-    if (!config.strategy().isDataParallel() || config.recipe().isSparse()) {
+    if (config.recipe().isSparse()) {
+      List<String> hashed = model.spec().table().map(TableLayout::hashedColumns).orElse(List.of());
       throw new UserException(
-          "'plan network' knows only --strategy sync and local-sgd, on dense rows. Time other methods with 'auxin compare'.");
+          "A plan knows only dense rows, and these are sparse. "
+              + (hashed.isEmpty()
+                  ? "Time a short fit instead."
+                  : "Leave out the columns of words or ids with "
+                      + FlagSpelling.set("input.ignore", String.join(",", hashed))
+                      + ", or time a short fit."));
+    }
+    if (!config.strategy().isDataParallel()) {
+      throw new UserException(
+          "A plan knows only --strategy sync and --strategy local-sgd. Time other methods by comparing them.");
     }
     return new Schedule(
         config.name(MethodAxis.STRATEGY),
