@@ -40,7 +40,7 @@ public final class ClusterRuns {
       METHODS.put(codec, "--codec " + codec + " --epochs 3");
     }
     METHODS.put("local-sgd", "--strategy local-sgd --epochs 10");
-    METHODS.put("dimat", "--strategy dimat");
+    METHODS.put("gossip", "--strategy gossip");
     METHODS.put("resist", "--strategy resist --layers 16xres64");
     METHODS.put("pipeline", "--strategy fdg --partitions 3 --epochs 5");
     METHODS.put("lbfgs", "--optimizer lbfgs --epochs 10");

@@ -11,7 +11,7 @@ import org.auxin.model.format.Json;
 
 /**
  * Codecs and the evolved sampler on Fashion-MNIST, on two workers. The parts are {@code sync},
- * {@code local-sgd}, {@code dimat} and {@code resist} (the codecs under that strategy), {@code
+ * {@code local-sgd}, {@code gossip} and {@code resist} (the codecs under that strategy), {@code
  * lossless} (entropy coding and syndromes), {@code evolved} and {@code noise} (the sampler when 40%
  * of the training labels are wrong).
  */
@@ -28,7 +28,7 @@ public final class CompressionBenchmark {
             case "sync" -> codecs(images, name, "dithered", "nested", "isgq", "qcs", "linear");
             case "lossless" -> lossless(images);
             case "local-sgd" -> codecs(images, name, "dithered", "nested", "qcs", "linear");
-            case "dimat", "resist" -> codecs(images, name, "dithered", "qcs", "linear");
+            case "gossip", "resist" -> codecs(images, name, "dithered", "qcs", "linear");
             case "evolved" -> samplers(images, images.train());
             case "noise" -> samplers(images, mislabelled(images.train()));
             default -> throw Bench.unknown(name);

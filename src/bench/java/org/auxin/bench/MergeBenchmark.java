@@ -18,7 +18,7 @@ import org.auxin.ml.NetworkClassifier;
 /**
  * Strategies that merge, on Fashion-MNIST. The parts are {@code resist} (its time, bytes and
  * accuracy beside local SGD's, with four workers on two cores), {@code resist-peers} (the same with
- * a task slot for each worker), {@code merges} (DIMAT's four merges on equal and unequal shards),
+ * a task slot for each worker), {@code merges} (the four merges on equal and unequal shards),
  * {@code skew} (gradient tracking beside its baselines, on MNIST too) and {@code skew-variants}.
  */
 public final class MergeBenchmark {
@@ -69,6 +69,7 @@ public final class MergeBenchmark {
             new NetworkClassifier()
                 .setPartitions(5)
                 .setShards(shards)
+                .setStrategy("dimat")
                 .setMerge(merge)
                 .setOption("dimat.track", "never");
         describe(
@@ -91,7 +92,7 @@ public final class MergeBenchmark {
                     spark);
         run.accept("tracking", agents());
         run.accept(
-            "linear", agents().setLayers("none").setRounds(1).setOption("dimat.track", "never"));
+            "linear", agents().setLayers("none").setRounds(1).setOption("gossip.track", "never"));
         run.accept("averaging", agents().setMerge("average"));
         run.accept(
             "averaging at equal bytes",
@@ -99,8 +100,8 @@ public final class MergeBenchmark {
                 .setMerge("average")
                 .setEpochs(10)
                 .setRounds(273)
-                .setOption("dimat.moments", "own"));
-        run.accept("gram", agents().setOption("dimat.track", "never"));
+                .setOption("gossip.moments", "own"));
+        run.accept("gram", agents().setOption("gossip.track", "never"));
       }
     }
   }
@@ -111,18 +112,22 @@ public final class MergeBenchmark {
         (name, classifier) -> describe(name, classifier.fit(train), FASHION, spark);
     run.accept("sync", agents().setStrategy("sync"));
     run.accept("complete", agents().setTopology("complete"));
-    run.accept("no whitening", agents().setOption("dimat.track-whiten", "0"));
-    run.accept("a quarter of the bytes", agents().setOption("dimat.track-budget", "0.02"));
-    run.accept("dithered", agents().setCodec("dithered").setOption("dimat.track", "always"));
+    run.accept("no whitening", agents().setOption("gossip.track-whiten", "0"));
+    run.accept("a quarter of the bytes", agents().setOption("gossip.track-budget", "0.02"));
+    run.accept("dithered", agents().setCodec("dithered").setOption("gossip.track", "always"));
     run.accept("amsgrad", agents().setOption("adam.amsgrad", "true"));
-    run.accept("iid", agents().setShards("iid").setMerge("activations"));
+    run.accept("iid", agents().setStrategy("dimat").setShards("iid").setMerge("activations"));
     run.accept(
         "iid, amsgrad",
-        agents().setShards("iid").setMerge("activations").setOption("adam.amsgrad", "true"));
+        agents()
+            .setStrategy("dimat")
+            .setShards("iid")
+            .setMerge("activations")
+            .setOption("adam.amsgrad", "true"));
   }
 
   private static NetworkClassifier agents() {
-    return new NetworkClassifier().setStrategy("dimat").setPartitions(5).setShards("by-label");
+    return new NetworkClassifier().setStrategy("gossip").setPartitions(5).setShards("by-label");
   }
 
   private static void describe(

@@ -13,6 +13,7 @@ import org.auxin.job.network.NetworkJob;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -43,7 +44,7 @@ final class CompareCommand extends FitCommand {
               + " into one method. The flags below hold where a method says nothing else. Default: "
               + CompareJob.DEFAULT_METHODS
               + ".")
-  String methods = CompareJob.DEFAULT_METHODS;
+  @Nullable String methods;
 
   @Option(names = "--overwrite", order = 57, description = "Replace an earlier comparison.")
   boolean overwrite;
@@ -52,7 +53,7 @@ final class CompareCommand extends FitCommand {
 
   @Override
   void check() {
-    if (methods.isEmpty()) {
+    if (methods != null && methods.isEmpty()) {
       throw new UserException("--methods is empty. Write it as in adam,local-sgd+sgd.");
     }
     data.reading();
@@ -80,6 +81,6 @@ final class CompareCommand extends FitCommand {
             Columns.LABEL,
             "",
             PROGRESS),
-        methods);
+        methods == null ? "" : methods);
   }
 }

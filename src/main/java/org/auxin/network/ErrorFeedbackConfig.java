@@ -72,9 +72,10 @@ public record ErrorFeedbackConfig(double feedback, boolean byVariance) implement
    */
   public Optional<String> incompatibility(TrainingConfig config, double noise) {
     String codec = config.name(MethodAxis.CODEC);
-    if (byVariance && config.name(MethodAxis.STRATEGY).equals("dimat")) {
+    if (byVariance && config.namedStrategy().talksToNeighbours()) {
       return Optional.of(
-          "--strategy dimat weighs agents by its mixing matrix, and takes no "
+          config.flag(MethodAxis.STRATEGY)
+              + " weighs agents by its mixing matrix, and takes no "
               + codec
               + ".average");
     }

@@ -43,6 +43,11 @@ public interface TrainingStrategy extends Method {
     return 0;
   }
 
+  /** Whether each partition mixes its model with a few others', by a mixing matrix. */
+  default boolean talksToNeighbours() {
+    return false;
+  }
+
   /** Whether partitions go on without waiting for each other. */
   default boolean isAsynchronous() {
     return false;

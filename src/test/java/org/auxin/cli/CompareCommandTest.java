@@ -16,7 +16,13 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.auxin.TestSpark;
 import org.auxin.cluster.ModelKind;
+import org.auxin.config.Arguments;
+import org.auxin.config.Settings;
+import org.auxin.job.ColumnName;
+import org.auxin.job.compare.CompareJob;
+import org.auxin.job.network.NetworkJob;
 import org.auxin.model.format.Json;
+import org.auxin.rounds.Progress;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -63,6 +69,32 @@ class CompareCommandTest {
     JsonElement kept = alone.getAsJsonArray("rounds").get(alone.get("savedRound").getAsInt() - 1);
     assertThat(row.get("validationAccuracy"))
         .isEqualTo(kept.getAsJsonObject().get("validationAccuracy"));
+  }
+
+  @Test
+  void theUsualMethodsHoldDimatOnlyIfASettingNeedsIt() {
+    assertThat(usualMethods("merge=average")).contains("gossip").doesNotContain("dimat");
+    for (String setting : List.of("merge=activations", "dimat.track=never")) {
+      assertThat(usualMethods(setting)).contains("dimat").doesNotContain("gossip");
+    }
+  }
+
+  private static String usualMethods(String setting) {
+    Settings given = Settings.parse(setting);
+    Arguments arguments =
+        new Arguments(
+            given.where(key -> !key.contains(".")), given.where(key -> key.contains(".")));
+    return new CompareJob(
+            new NetworkJob(
+                arguments,
+                false,
+                new ColumnName("features", false),
+                List.of(),
+                "label",
+                "",
+                Progress.SILENT),
+            "")
+        .methods();
   }
 
   @Test

@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The accuracy and byte figures of docs/merging.md, on Fashion-MNIST with default settings. */
 @Tag("acceptance")
 class MergeAcceptanceTest {
+  private static final String GOSSIP = "--layers 256,128 --strategy gossip --partitions 5 ";
   private static final String DIMAT = "--layers 256,128 --strategy dimat --partitions 5 ";
 
   @TempDir Path folder;
@@ -41,7 +42,7 @@ class MergeAcceptanceTest {
   /** Five partitions of sync send each parameter 8 times in each of 4,690 steps. */
   @Test
   void twoClassesAnAgentOnARing() {
-    Figures tracked = run(DIMAT + "--shards by-label");
+    Figures tracked = run(GOSSIP + "--shards by-label");
     assertThat(tracked.accuracy).isGreaterThanOrEqualTo(0.86);
     assertThat(tracked.bytes).isLessThanOrEqualTo(4_690L * 8 * 235_146 * Float.BYTES / 10);
   }
@@ -50,10 +51,10 @@ class MergeAcceptanceTest {
   @CsvSource({
     "by-label --topology complete,0.86",
     "dirichlet,0.86",
-    "by-label --set dimat.track=never,0.80"
+    "by-label --set gossip.track=never,0.80"
   })
   void otherSkewedShards(String flags, double least) {
-    assertThat(run(DIMAT + "--shards " + flags).accuracy).isGreaterThanOrEqualTo(least);
+    assertThat(run(GOSSIP + "--shards " + flags).accuracy).isGreaterThanOrEqualTo(least);
   }
 
   @Test

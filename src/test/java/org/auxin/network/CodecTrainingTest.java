@@ -95,12 +95,13 @@ class CodecTrainingTest {
     "codec=isgq strategy=local-sgd, never sends",
     "codec=isgq rule=dfa, factors of backprop",
     "codec=nested strategy=dimat, to infer",
+    "codec=nested strategy=gossip, to infer",
     "codec=syndrome strategy=local-sgd, dithered.entropy=true",
     "codec=nested nested.cell=7 nested.levels=7, less than nested.levels",
     "codec=linear linear.fold=4 linear.feedback=1, must be below 0.500",
     "codec=qcs qcs.estimate=unbiased qcs.feedback=0.5, grows without bound",
     "codec=qcs qcs.feedback=much, auto",
-    "codec=qcs strategy=dimat qcs.average=inverse-variance, mixing matrix",
+    "codec=qcs strategy=gossip qcs.average=inverse-variance, mixing matrix",
     "codec=qcs strategy=ddg, takes no --codec"
   })
   void refusesWhatCannotWork(String settings, String reason) {

@@ -14,6 +14,8 @@ import org.auxin.job.network.NetworkJob;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.strategy.gossip.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.report.ComparisonResult;
 import org.auxin.report.ComparisonResult.Status;
@@ -30,13 +32,19 @@ import org.slf4j.LoggerFactory;
  * @param methods as {@code --methods} lists them
  */
 public record CompareJob(NetworkJob network, String methods) {
-  public static final String DEFAULT_METHODS = "adam,sgd,local-sgd,dimat,dithered,evolved";
+  public static final String DEFAULT_METHODS = "adam,sgd,local-sgd,gossip,dithered,evolved";
   private static final double HELD_OUT = 0.2;
   private static final double WARM_UP_ROWS = 10_000;
 
-  /** Takes the usual methods if none are listed. */
+  /** Takes the usual methods if none are listed, with DIMAT for gossip if a setting needs it. */
   public CompareJob {
-    methods = methods.isEmpty() ? DEFAULT_METHODS : methods;
+    if (methods.isEmpty()) {
+      Arguments shared = network.arguments();
+      methods =
+          Dimat.isAskedFor(shared.methodOptions().over(shared.given(NetworkFlags.METHOD)))
+              ? DEFAULT_METHODS.replace(Gossip.ENTRY.name(), Dimat.ENTRY.name())
+              : DEFAULT_METHODS;
+    }
   }
 
   /**

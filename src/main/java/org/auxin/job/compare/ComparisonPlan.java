@@ -6,13 +6,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.network.plan.MethodRegistry;
 import org.auxin.network.plan.NetworkPlanner;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.spark.runner.SparkFit;
 
 /** Hands the flags and options of a whole comparison to those of its methods that have them. */
@@ -45,7 +47,10 @@ final class ComparisonPlan {
   private static Settings suited(MethodSpec own, Settings shared, Settings network) {
     String strategy = own.over(shared).settings().asMap().get(MethodRegistry.STRATEGIES.name());
     Settings offered =
-        Dimat.ENTRY.name().equalsIgnoreCase(strategy) ? shared : shared.without(Dimat.FLAGS);
+        Stream.of(Gossip.ENTRY, Dimat.ENTRY)
+                .anyMatch(entry -> entry.name().equalsIgnoreCase(strategy))
+            ? shared
+            : shared.without(Gossip.FLAGS);
     List<Option<?>> taken = new ArrayList<>(SparkFit.OPTIONS);
     List<Option<?>> rateFlag = List.of(LearningRate.FLAG.option());
     try {

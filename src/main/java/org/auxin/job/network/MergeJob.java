@@ -23,7 +23,7 @@ import org.auxin.network.merge.CommonEncoding;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.merge.SavedMerge;
 import org.auxin.network.restore.Rules;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
 import org.auxin.rounds.RowBlock;
@@ -179,7 +179,7 @@ public final class MergeJob {
   /** Networks with different numbers of inputs draw different weights from one seed. */
   private static boolean startsLike(Source first, Source other) {
     return first.stored.seed() == other.stored.seed()
-        && other.stored.settings().get(Dimat.START).equals("shared")
+        && other.stored.settings().get(Gossip.START).equals("shared")
         && first.scaling().inputs() == other.scaling().inputs();
   }
 

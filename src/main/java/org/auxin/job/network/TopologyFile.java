@@ -10,7 +10,7 @@ import org.auxin.config.Settings;
 import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.network.merge.MixingMatrix;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.spark.storage.Storage;
 
 /** Reads the mixing matrix that {@code --topology} may name, on the driver and before any data. */
@@ -21,7 +21,7 @@ final class TopologyFile {
 
   /** The settings with the checked matrix in them, if they name a file. */
   static Settings resolve(Settings given, SparkSession spark, int agents) {
-    String name = given.get(Dimat.TOPOLOGY);
+    String name = given.get(Gossip.TOPOLOGY);
     if (MixingMatrix.NAMES.contains(name.toLowerCase(Locale.ROOT))) {
       return given;
     }
@@ -32,7 +32,7 @@ final class TopologyFile {
         throw UserException.of("%s is too large for a mixing matrix. Check --topology.", name);
       }
       return given.with(
-          Dimat.MATRIX.key(), MixingMatrix.parse(text(storage.read(file)), name, agents).text());
+          Gossip.MATRIX.key(), MixingMatrix.parse(text(storage.read(file)), name, agents).text());
     } catch (FileNotFoundException e) {
       throw UserException.of(
           "--topology cannot be '%s'.%s It is %s, or a file with a mixing matrix.",

@@ -43,7 +43,7 @@ public record NestedDithered(int levels, int cell, int block, ErrorFeedbackConfi
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
     String strategy = config.name(MethodAxis.STRATEGY);
-    if (strategy.equals("dimat") || strategy.equals("resist")) {
+    if (config.namedStrategy().talksToNeighbours() || strategy.equals("resist")) {
       return Optional.of(
           "Under --strategy "
               + strategy

@@ -21,9 +21,14 @@ public enum MergeMethod {
       Option.word(
           "merge",
           Arrays.stream(values()).map(merge -> merge.name().toLowerCase(Locale.ROOT)).toList(),
-          "how networks are merged, by dimat or by auxin merge");
+          "how networks are merged, by gossip, dimat or by auxin merge");
 
   public static MergeMethod of(Settings settings) {
     return valueOf(settings.get(OPTION).toUpperCase(Locale.ROOT));
+  }
+
+  /** Whether units are paired and then averaged. */
+  public boolean matchesUnits() {
+    return this == ACTIVATIONS || this == WEIGHTS;
   }
 }

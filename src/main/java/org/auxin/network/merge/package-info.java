@@ -1,4 +1,4 @@
-/** Internal: merging networks that were trained apart, and DIMAT, which trains by doing so. */
+/** Internal: merging networks that were trained apart. */
 @NullMarked
 package org.auxin.network.merge;
 

@@ -16,7 +16,7 @@ import org.auxin.network.Method;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.strategy.LocalSgd;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 
 /** Searches for methods that go together, so that a method need only say what it cannot do. */
 public final class ConfigResolver {
@@ -78,7 +78,7 @@ public final class ConfigResolver {
   }
 
   static Optional<String> incompatibility(TrainingConfig config) {
-    return config.incompatibility().or(() -> Dimat.strayFlag(config));
+    return config.incompatibility().or(() -> Gossip.strayFlag(config));
   }
 
   /** Changes as few of the choices left open as it can, and refuses if that is not enough. */

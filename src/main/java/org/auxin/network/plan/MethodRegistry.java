@@ -35,7 +35,8 @@ import org.auxin.network.shared.Sdca;
 import org.auxin.network.shared.Svrg;
 import org.auxin.network.strategy.LocalSgd;
 import org.auxin.network.strategy.Sync;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.network.strategy.pipeline.DelayedGradients;
 import org.auxin.network.strategy.pipeline.LocalPipeline;
 import org.auxin.network.strategy.resist.Resist;
@@ -76,7 +77,9 @@ public final class MethodRegistry {
           List.of(
               Sync.ENTRY,
               LocalSgd.ENTRY,
+              // The flags that both take choose the first, whose name old checkpoints hold.
               Dimat.ENTRY,
+              Gossip.ENTRY,
               Resist.ENTRY,
               ParMacRing.ENTRY,
               LocalPipeline.ENTRY,

@@ -31,8 +31,9 @@ import org.auxin.network.secondorder.Lbfgs;
 import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Sdca;
 import org.auxin.network.sparse.FeatureCounts;
-import org.auxin.network.strategy.dimat.Dimat;
-import org.auxin.network.strategy.dimat.Tracking;
+import org.auxin.network.strategy.gossip.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
+import org.auxin.network.strategy.gossip.Tracking;
 import org.auxin.optim.LearningRateSchedule;
 
 /**
@@ -178,11 +179,11 @@ public final class NetworkPlanner {
     }
     if (request
         .resumed
-        .apply(Tracking.MODE)
+        .apply(Dimat.TRACK)
         .filter(List.of("", Tracking.NEVER)::contains)
         .isPresent()) {
       adopt(
-          settings.over(settings.with(Tracking.MODE.key(), Tracking.NEVER)),
+          settings.over(settings.with(Dimat.TRACK.key(), Tracking.NEVER)),
           "The run began without tracking.");
     }
     Optional<FeatureCounts> counts =
@@ -198,6 +199,7 @@ public final class NetworkPlanner {
     adopt(
         settings.with("partitions", partitions), "More would have too few rows to keep them busy.");
     TrainingConfig config = suitRunner(resolve(settings), partitions, cluster);
+    Dimat.departure(config).ifPresent(line -> adopt(settings, line, Notice.NOTE));
     Optional<Vocabulary> vocabulary = counts.map(found -> vocabulary(config, found));
     Shape shape = vocabulary.map(known -> Shape.flat(known.inputs())).orElse(input);
     return new NetworkPlan(
@@ -260,7 +262,7 @@ public final class NetworkPlanner {
    */
   private static Settings withSolver(Settings given, int width) {
     boolean named =
-        Stream.of(STEP_OPTIONS, Dimat.FLAGS, Adam.ENTRY.options(), Adam.DECOUPLED_ENTRY.options())
+        Stream.of(STEP_OPTIONS, Gossip.FLAGS, Adam.ENTRY.options(), Adam.DECOUPLED_ENTRY.options())
                 .anyMatch(options -> hasAny(given, options))
             || MethodRegistry.CHOICES.stream().anyMatch(choice -> given.has(choice.option()));
     if (named

@@ -9,7 +9,7 @@ import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.plan.MethodRegistry;
 import org.auxin.network.restore.Rules;
-import org.auxin.network.strategy.dimat.Dimat;
+import org.auxin.network.strategy.gossip.Gossip;
 
 /** The flags and params of network training. */
 public final class NetworkFlags {
@@ -37,9 +37,9 @@ public final class NetworkFlags {
   public static final Flag<String> CODEC = auto(MethodRegistry.CODECS.option());
   public static final Flag<String> SAMPLER = auto(MethodRegistry.SAMPLERS.option());
   public static final Flag<String> SHARDS = auto(NetworkOptions.SHARDS);
-  public static final Flag<String> TOPOLOGY = auto(Dimat.TOPOLOGY);
+  public static final Flag<String> TOPOLOGY = auto(Gossip.TOPOLOGY);
   public static final Flag<String> MERGE = auto(MergeMethod.OPTION);
-  public static final Flag<String> START = auto(Dimat.START);
+  public static final Flag<String> START = auto(Gossip.START);
 
   /** Those that say how to train, and so may differ between the methods of a comparison. */
   public static final List<Flag<?>> METHOD =

@@ -115,6 +115,22 @@ class NetworkPlannerTest {
   }
 
   @Test
+  void dimatSaysWhenItIsNotThePapersMerge() {
+    DataProfile data = profile(10, 500);
+    String plain = "network.recipe=plain strategy=";
+    assertThat(said(plan(plain + "dimat", data, EIGHT_CORES)))
+        .singleElement()
+        .asString()
+        .contains("--merge gram is not the DIMAT paper's", "--strategy gossip");
+    assertThat(said(plan(plain + "dimat merge=weights", data, EIGHT_CORES)))
+        .singleElement()
+        .asString()
+        .endsWith("which is --merge activations.");
+    assertThat(said(plan(plain + "dimat merge=activations", data, EIGHT_CORES))).isEmpty();
+    assertThat(said(plan(plain + "gossip", data, EIGHT_CORES))).isEmpty();
+  }
+
+  @Test
   void aRunOfAnEarlierReleaseKeepsItsDefaults() {
     Request resumed = new Request(Settings.parse("strategy=dimat"), option -> Optional.of(""));
     assertThat(

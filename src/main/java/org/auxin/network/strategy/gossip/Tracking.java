@@ -1,11 +1,8 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.io.Serializable;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.auxin.config.Option;
-import org.auxin.config.Settings;
 import org.auxin.layer.Architecture;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
@@ -23,33 +20,6 @@ import org.auxin.network.merge.MixingMatrix;
 public record Tracking(String mode, double budget, int steps, int directions)
     implements Serializable {
   public static final String NEVER = "never";
-  public static final Option<String> MODE =
-      Option.word(
-          "dimat.track",
-          List.of("auto", "always", NEVER),
-          "average several times an epoch and track the mean gradient; auto does where labels are"
-              + " skewed and the run is long enough");
-  static final Option<Double> BUDGET =
-      Option.number(
-          "dimat.track-budget",
-          0.08,
-          0.0001,
-          1,
-          "what those exchanges may send, as a share of what sync would");
-  static final Option<Integer> STEPS =
-      Option.integer(
-          "dimat.track-steps",
-          4,
-          1,
-          1_000_000,
-          "the most steps between two of them; the batch grows to suit");
-  static final Option<Integer> DIRECTIONS =
-      Option.integer(
-          "dimat.track-whiten",
-          64,
-          0,
-          1024,
-          "the strongest directions of the inputs, which those steps damp");
 
   /**
    * Gossip must have had the time to even out a difference this often, or one Gram-weighted merge a
@@ -59,22 +29,17 @@ public record Tracking(String mode, double budget, int steps, int directions)
 
   private static final int MIN_EXCHANGES = 20;
 
-  static Tracking of(Settings settings) {
-    return new Tracking(
-        settings.get(MODE), settings.get(BUDGET), settings.get(STEPS), settings.get(DIRECTIONS));
-  }
-
   boolean isForced() {
     return mode.equals("always");
   }
 
   /** Why agents on skewed shards do not track, as a clause; empty if they do. */
-  Optional<String> obstacle(Dimat dimat, TrainingPlan plan, MixingMatrix mixing) {
+  Optional<String> obstacle(Gossip gossip, TrainingPlan plan, MixingMatrix mixing) {
     TrainingConfig config = plan.config();
     if (mode.equals(NEVER)
-        || dimat.merge() != MergeMethod.GRAM
-        || dimat.independent()
-        || dimat.pretraining() > 0
+        || gossip.merge() != MergeMethod.GRAM
+        || gossip.independent()
+        || gossip.pretraining() > 0
         || plan.rounds() < plan.epochs()) {
       return Optional.of("the settings ask for another way to merge");
     }
@@ -85,20 +50,20 @@ public record Tracking(String mode, double budget, int steps, int directions)
       return Optional.of(
           "tracking is the default only for backprop and Adam, with no codec or batch norm");
     }
-    double total = (double) exchanges(dimat, plan, mixing) * plan.rounds();
+    double total = (double) exchanges(gossip, plan, mixing) * plan.rounds();
     return total < MIN_EXCHANGES || total * mixing.spectralGap() < MIN_MIXINGS
         ? Optional.of(
             "the run has too few exchanges for this topology; more --epochs or a larger "
-                + BUDGET.key()
+                + gossip.options().trackBudget().key()
                 + " would give it enough")
         : Optional.empty();
   }
 
   /** The exchanges of each round: as many as the budget allows, but at least one. */
-  int exchanges(Dimat dimat, TrainingPlan plan, MixingMatrix mixing) {
+  int exchanges(Gossip gossip, TrainingPlan plan, MixingMatrix mixing) {
     int agents = plan.counts().length;
     long links = IntStream.range(0, agents).mapToLong(i -> mixing.neighbours(i).length).sum();
-    int vectors = dimat.mixesEstimate(plan.config()) ? 3 : 2;
+    int vectors = gossip.mixesEstimate(plan.config()) ? 3 : 2;
     long stepsPerRound = plan.steps() / plan.rounds();
     // An all-reduce sends the vector twice for each partition but one.
     double allowed =

@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,10 +18,10 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
-/** The driver's side of {@link Dimat}. It sees small reports, and one network a round. */
-final class DimatDriver implements StrategyDriver {
+/** The driver's side of {@link Gossip}. It sees small reports, and one network a round. */
+final class GossipDriver implements StrategyDriver {
 
-  private final Dimat dimat;
+  private final Gossip gossip;
   private final TrainingPlan plan;
   private final Runner<Shard> runner;
   private final MixingMatrix mixing;
@@ -30,8 +30,8 @@ final class DimatDriver implements StrategyDriver {
   /** Holds the basis of the {@link InputWhitening} if agents track, and is otherwise empty. */
   private Bundle whitening = new Bundle();
 
-  DimatDriver(Dimat dimat, TrainingPlan plan, Runner<Shard> runner, MixingMatrix mixing) {
-    this.dimat = dimat;
+  GossipDriver(Gossip gossip, TrainingPlan plan, Runner<Shard> runner, MixingMatrix mixing) {
+    this.gossip = gossip;
     this.plan = plan;
     this.runner = runner;
     this.mixing = mixing;
@@ -42,12 +42,13 @@ final class DimatDriver implements StrategyDriver {
     if (number == 1 && heedsSkew()) {
       skew = LabelSkew.measure(runner, plan.network().outputs());
     }
-    Tracking tracking = dimat.tracking();
+    Tracking tracking = gossip.tracking();
     if (number == 1
         && (tracking.isForced()
-            || (isSkewed() && tracking.obstacle(dimat, plan, mixing).isEmpty()))) {
+            || (isSkewed() && tracking.obstacle(gossip, plan, mixing).isEmpty()))) {
       whitening.put(
-          "basis", InputWhitening.measure(plan, runner, tracking.directions(), dimat.sampleRows()));
+          "basis",
+          InputWhitening.measure(plan, runner, tracking.directions(), gossip.sampleRows()));
     }
     List<Bundle> reports = tracks() ? track(number) : trainAndMerge(number);
     Result gathered = Replica.gather(plan, reports);
@@ -64,32 +65,32 @@ final class DimatDriver implements StrategyDriver {
         number == plan.rounds()
             || plan.config().settings().get(NetworkOptions.AVERAGE) > 0
             || reports.stream().anyMatch(report -> report.has("validates"));
-    Dimat merging = tracks() ? Dimat.averaging(plan.config().settings()) : dimat;
+    Gossip merging = tracks() ? gossip.averaging() : gossip;
     FinalMerge merge = new FinalMerge(merging, plan, isSkewed());
     return new Result(wanted ? merge.run(runner, measures) : gathered.weights(), measures);
   }
 
   private List<Bundle> trainAndMerge(int number) {
     // Pre-training lengthens the first round.
-    long head = (long) dimat.pretraining() * plan.stepsPerEpoch();
+    long head = (long) gossip.pretraining() * plan.stepsPerEpoch();
     long first = number == 1 ? 0 : head + plan.firstStep(number);
     return runner.run(
         new MergingAgent.Round(
-            dimat, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed()),
+            gossip, agentsPlan(), mixing, first, head + plan.firstStep(number + 1), isSkewed()),
         2);
   }
 
   private List<Bundle> track(int number) {
     int exchanges = exchanges();
-    TrainingPlan coarser = dimat.tracking().coarser(plan, exchanges);
+    TrainingPlan coarser = gossip.tracking().coarser(plan, exchanges);
     return runner.run(
-        new TrackingAgent.Round(dimat, coarser, mixing, whitening, number, exchanges),
+        new TrackingAgent.Round(gossip, coarser, mixing, whitening, number, exchanges),
         exchanges + 1);
   }
 
   @Override
   public void explain(Progress progress) {
-    Tracking tracking = dimat.tracking();
+    Tracking tracking = gossip.tracking();
     if (tracks()) {
       progress.note(
           String.format(
@@ -100,7 +101,7 @@ final class DimatDriver implements StrategyDriver {
               exchanges()));
     } else if (isSkewed()) {
       tracking
-          .obstacle(dimat, plan, mixing)
+          .obstacle(gossip, plan, mixing)
           .ifPresent(
               reason ->
                   progress.note(
@@ -126,11 +127,11 @@ final class DimatDriver implements StrategyDriver {
   }
 
   private int exchanges() {
-    return dimat.tracking().exchanges(dimat, plan, mixing);
+    return gossip.tracking().exchanges(gossip, plan, mixing);
   }
 
   private boolean isSkewed() {
-    return skew > dimat.skewed().threshold();
+    return skew > gossip.skewed().threshold();
   }
 
   private boolean heedsSkew() {
@@ -142,13 +143,13 @@ final class DimatDriver implements StrategyDriver {
     Network network = plan.network();
     return new TrainingPlan(
         plan.config(),
-        isSkewed() && dimat.solvesOutput(network)
+        isSkewed() && gossip.solvesOutput(network)
             ? new Network(network.blocks(), Loss.SQUARED, network.rule())
             : network,
         plan.scaling(),
         plan.counts(),
         plan.batch(),
-        plan.epochs() + dimat.pretraining(),
+        plan.epochs() + gossip.pretraining(),
         plan.rounds(),
         plan.stepsPerEpoch());
   }

@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.io.Serializable;
 import java.util.Arrays;
@@ -25,12 +25,12 @@ import org.auxin.rounds.SuperstepContext;
  * is made up a tree on the executors, so the driver receives one network however many agents there
  * are.
  */
-record FinalMerge(Dimat dimat, TrainingPlan plan, boolean skewed) implements Serializable {
+record FinalMerge(Gossip gossip, TrainingPlan plan, boolean skewed) implements Serializable {
   private static final int FAN_IN = 8;
 
   float[] run(Runner<Shard> runner, Map<String, Double> measures) {
     float[] merged = climb(runner);
-    if (!dimat.solvesOutput(plan.network())) {
+    if (!gossip.solvesOutput(plan.network())) {
       return merged;
     }
     Optional<float[]> solved =
@@ -40,17 +40,18 @@ record FinalMerge(Dimat dimat, TrainingPlan plan, boolean skewed) implements Ser
   }
 
   private Bundle leaf(PartitionInfo place, Shard shard, Bundle state) {
-    ActivationSample sample = dimat.sample(plan, shard.training(), place.partition(), -1);
-    return bundle(dimat.plan(plan, skewed).party(Agent.weights(state), List.of(), sample, 1));
+    ActivationSample sample = gossip.sample(plan, shard.training(), place.partition(), -1);
+    return bundle(gossip.plan(plan, skewed).party(Agent.weights(state), List.of(), sample, 1));
   }
 
   private Bundle merge(SuperstepContext context, Shard shard, long reach) {
     int self = context.partition();
     double rows = rows(self, reach * FAN_IN);
     List<Message> inbox = context.inbox();
-    ActivationSample sample = dimat.sample(plan, shard.training(), self, -1);
+    ActivationSample sample = gossip.sample(plan, shard.training(), self, -1);
     Merger merger =
-        new Merger(dimat.plan(plan, skewed), sample, party(inbox.get(0)), rows(self, reach) / rows);
+        new Merger(
+            gossip.plan(plan, skewed), sample, party(inbox.get(0)), rows(self, reach) / rows);
     for (Message message : inbox.subList(1, inbox.size())) {
       merger.add(party(message), rows(message.from, reach) / rows);
     }

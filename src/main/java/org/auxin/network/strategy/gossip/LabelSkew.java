@@ -1,9 +1,7 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.io.Serializable;
 import java.util.Arrays;
-import org.auxin.config.Option;
-import org.auxin.config.Settings;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Runner;
@@ -16,26 +14,6 @@ import org.auxin.rounds.Shard;
  * scores back into log-odds. They also take shorter steps, and remember far agents.
  */
 record LabelSkew(double threshold, double rateFactor, double memory) implements Serializable {
-  static final Option<Double> THRESHOLD =
-      Option.number(
-          "dimat.skew-from",
-          0.25,
-          0,
-          1,
-          "the label skew above which Gram-weighted agents take the squared loss; 1 for never");
-  static final Option<Double> RATE_FACTOR =
-      Option.positive("dimat.skew-pace", 0.1, "the share of each step that they then take");
-  static final Option<Double> MEMORY =
-      Option.number(
-          "dimat.skew-memory",
-          0.5,
-          0,
-          0.99,
-          "the share that the last merge then has in what they send");
-
-  static LabelSkew of(Settings settings) {
-    return new LabelSkew(settings.get(THRESHOLD), settings.get(RATE_FACTOR), settings.get(MEMORY));
-  }
 
   /**
    * The share of the labels' entropy that knowing a row's shard removes: near 0 for shards dealt at

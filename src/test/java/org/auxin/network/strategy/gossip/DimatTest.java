@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,6 +11,7 @@ import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.auxin.math.Blas;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.merge.ActivationSample;
@@ -24,6 +25,7 @@ import org.auxin.rounds.TrainingLoop;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DimatTest {
   private static final RowBlock ROWS = ToyProblems.clusters(600, 1);
@@ -168,7 +170,7 @@ class DimatTest {
 
   @Test
   void itsFlagsChooseItOrAreRefused() {
-    assertThat(ToyProblems.config("topology=torus").strategy()).isInstanceOf(Dimat.class);
+    assertThat(ToyProblems.config("topology=torus").strategy()).isInstanceOf(Gossip.class);
     assertThatThrownBy(() -> ToyProblems.config("strategy=sync merge=gram"))
         .hasMessageContaining("--merge has a meaning only for --strategy dimat");
   }
@@ -186,5 +188,22 @@ class DimatTest {
       }
     }
     return Math.sqrt(sum);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"%s.sample=100", "%s.track=never", "%s.track=always", "merge=average"})
+  void gossipIsItsDefaultUnderAnotherName(String variant) {
+    List<Shard> shards = ToyProblems.placed(ROWS, 3, row -> row % 3);
+    String run = "layers=8 epochs=3 strategy=%s " + variant;
+    assertThat(ToyProblems.model(ToyProblems.config(run.replace("%s", "gossip")), shards).weights())
+        .isEqualTo(
+            ToyProblems.model(ToyProblems.config(run.replace("%s", "dimat")), shards).weights());
+  }
+
+  @Test
+  void gossipLeavesUnitMatchingToIt() {
+    assertThat(ToyProblems.config("topology=torus").name(MethodAxis.STRATEGY)).isEqualTo("dimat");
+    assertThatThrownBy(() -> ToyProblems.config("strategy=gossip merge=activations"))
+        .hasMessageEndingWith("The nearest that works is --strategy dimat.");
   }
 }

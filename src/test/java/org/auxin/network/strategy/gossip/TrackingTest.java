@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -37,7 +37,7 @@ class TrackingTest {
   private static final List<Shard> SKEWED =
       ToyProblems.placed(ROWS, 5, row -> row % 30 == 0 ? 3 : row % 3);
 
-  private static final String TRACKS = "strategy=dimat dimat.track=always dimat.track-budget=1 ";
+  private static final String TRACKS = "strategy=gossip gossip.track=always gossip.track-budget=1 ";
 
   /**
    * Full batches of a convex problem, at a constant rate, so that nothing but the fixed point is
@@ -51,7 +51,7 @@ class TrackingTest {
     float[] optimum = ToyProblems.model(ToyProblems.config("rounds=1" + convex), SKEWED).weights();
     float[] tracked =
         ToyProblems.model(
-                ToyProblems.config(TRACKS + "dimat.track-whiten=0 rounds=1" + convex), SKEWED)
+                ToyProblems.config(TRACKS + "gossip.track-whiten=0 rounds=1" + convex), SKEWED)
             .weights();
     float[] averaged =
         ToyProblems.model(ToyProblems.config("merge=average rounds=100" + convex), SKEWED)
@@ -108,13 +108,13 @@ class TrackingTest {
   @Test
   void itIsChosenForSkewedShardsAndLongRunsAndSendsATenthOfSync() {
     String run = "layers=64,32 batch=2 epochs=3 strategy=";
-    History tracked = history(run + "dimat", SKEWED);
+    History tracked = history(run + "gossip", SKEWED);
     assertThat(tracked.rounds().get(0).measures()).containsEntry("exchanges", 9.0);
     assertThat(tracked.bytesSent()).isLessThan(history(run + "sync", SKEWED).bytesSent() / 10);
     for (String other :
         List.of(
-            "batch=32", "rounds=1", "merge=average", "dimat.track=never", "dimat.skew-from=1")) {
-      assertThat(history(run + "dimat layers=4 " + other, SKEWED).rounds().get(0).measures())
+            "batch=32", "rounds=1", "merge=average", "gossip.track=never", "gossip.skew-from=1")) {
+      assertThat(history(run + "gossip layers=4 " + other, SKEWED).rounds().get(0).measures())
           .as(other)
           .doesNotContainKey("exchanges");
     }
@@ -153,11 +153,11 @@ class TrackingTest {
 
   /** Algorithm 3. Alone an agent's estimate would equal its peak. */
   @ParameterizedTest
-  @ValueSource(strings = {"merge=average", "dimat.track=always"})
+  @ValueSource(strings = {"merge=average", "gossip.track=always"})
   void amsgradMixesOnlyItsEstimateWhoseMeanStaysThatOfThePeaks(String form) {
     MemoryRunner<Shard> runner = new MemoryRunner<>(SKEWED.subList(0, 3));
     ToyProblems.train(
-        ToyProblems.config("strategy=dimat layers=8 batch=32 epochs=4 adam.amsgrad=true " + form),
+        ToyProblems.config("strategy=gossip layers=8 batch=32 epochs=4 adam.amsgrad=true " + form),
         runner);
     float[] meanPeak = new float[Agent.weights(runner.state(0)).length];
     for (int agent = 0; agent < 3; agent++) {

@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.util.List;
 import java.util.Optional;
@@ -41,7 +41,7 @@ final class TrackingAgent extends Agent {
    * more than it has exchanges.
    */
   record Round(
-      Dimat dimat,
+      Gossip gossip,
       TrainingPlan plan,
       MixingMatrix mixing,
       Bundle whitening,
@@ -64,7 +64,7 @@ final class TrackingAgent extends Agent {
   }
 
   private TrackingAgent(Round round, PartitionInfo place, Shard shard, Bundle state) {
-    super(round.dimat, round.plan, place, shard, state);
+    super(round.gossip, round.plan, place, shard, state);
     this.round = round;
     whitening = new InputWhitening(plan.network().blocks(), round.whitening.floats("basis"));
     correction = state.has(CORRECTION) ? state.floats(CORRECTION) : new float[whole.length()];
@@ -77,7 +77,7 @@ final class TrackingAgent extends Agent {
     if (run < round.exchanges) {
       send(context, train(round.start(run), round.start(run + 1)), round.start(run + 1));
     } else {
-      dimat
+      gossip
           .sample(plan, shard.training(), self, 0)
           .calibrate(plan.network().blocks(), replica.weights);
       context.report(report(disagreement));
@@ -146,7 +146,7 @@ final class TrackingAgent extends Agent {
   }
 
   private Optional<float[]> estimate() {
-    return dimat.mixesEstimate(plan.config()) ? Agent.estimate(state) : Optional.empty();
+    return gossip.mixesEstimate(plan.config()) ? Agent.estimate(state) : Optional.empty();
   }
 
   private float[] unpacked(Bundle packed) {

@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.util.Optional;
 import org.auxin.network.ParameterSlice;
@@ -12,9 +12,9 @@ import org.auxin.rounds.PartitionInfo;
 import org.auxin.rounds.Shard;
 import org.auxin.rounds.Worker;
 
-/** The base of DIMAT's two kinds of agents: a whole replica, its messages and its report. */
+/** The base of the two kinds of agents: a whole replica, its messages and its report. */
 abstract class Agent implements Worker {
-  final Dimat dimat;
+  final Gossip gossip;
   final TrainingPlan plan;
   final int self;
   final Shard shard;
@@ -24,8 +24,8 @@ abstract class Agent implements Worker {
   final ErrorFeedbackCoder coder;
   final WeightMessages messages;
 
-  Agent(Dimat dimat, TrainingPlan plan, PartitionInfo place, Shard shard, Bundle state) {
-    this.dimat = dimat;
+  Agent(Gossip gossip, TrainingPlan plan, PartitionInfo place, Shard shard, Bundle state) {
+    this.gossip = gossip;
     this.plan = plan;
     this.shard = shard;
     this.state = state;
@@ -33,7 +33,7 @@ abstract class Agent implements Worker {
     whole = ParameterSlice.whole(plan.network().parameterSpecs());
     replica = new Replica(plan, plan.network(), place, shard.training(), state.part("replica"));
     coder = new ErrorFeedbackCoder(plan.config().codec(), place.partitions(), state.part("codec"));
-    messages = new WeightMessages(dimat, plan, self, coder, state);
+    messages = new WeightMessages(gossip, plan, self, coder, state);
   }
 
   /** The weights in an agent's saved state. */
@@ -55,7 +55,7 @@ abstract class Agent implements Worker {
     boolean validates = shard.validation().count() > 0;
     // Drawn apart from the merge's sample, on which a Gram-weighted merge looks too good.
     ActivationSample judged =
-        dimat.sample(plan, validates ? shard.validation() : shard.training(), self, 0);
+        gossip.sample(plan, validates ? shard.validation() : shard.training(), self, 0);
     if (validates) {
       report.putCount("validates", 1);
     }

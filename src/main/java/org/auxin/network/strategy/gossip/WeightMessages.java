@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import org.auxin.math.Blas;
 import org.auxin.math.RandomStreams;
@@ -14,7 +14,7 @@ import org.auxin.rounds.Bundle;
  * @param state the agent's, which holds those copies
  */
 record WeightMessages(
-    Dimat dimat, TrainingPlan plan, int self, ErrorFeedbackCoder coder, Bundle state) {
+    Gossip gossip, TrainingPlan plan, int self, ErrorFeedbackCoder coder, Bundle state) {
   /** Packs the weights after a step, and rounds them in place as the codec does. */
   Bundle pack(float[] weights, long step) {
     long key = RandomStreams.of(plan.seed(), "codec", step, self).nextLong();
@@ -38,7 +38,7 @@ record WeightMessages(
   private float[] lastSent(int agent) {
     String name = "copy" + agent;
     if (!state.has(name)) {
-      state.put(name, dimat.initialWeights(plan, agent));
+      state.put(name, gossip.initialWeights(plan, agent));
     }
     return state.floats(name);
   }

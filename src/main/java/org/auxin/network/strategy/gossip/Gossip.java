@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.util.List;
 import java.util.Locale;
@@ -24,14 +24,17 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 
 /**
- * DIMAT (Saadati et al., algorithms 1 to 3). In a round every agent trains on its own shard, sends
- * its network to its neighbours, and merges theirs with its own: {@code x_i = sum_j pi_ij P_ij
- * x_j}, where {@code pi} is the mixing matrix and {@code P_ij} puts j's units in i's order.
+ * Training with no centre. In a round every agent trains on its own shard, sends its network to its
+ * neighbours, and merges theirs with its own: {@code x_i = sum_j pi_ij P_ij x_j}, where {@code pi}
+ * is the mixing matrix and {@code P_ij} puts j's units in i's order. {@code --strategy gossip} also
+ * weighs each layer by its inputs' Gram matrix, and turns to {@link Tracking} on skewed shards.
+ * {@link Dimat} runs the same agents with unit matching.
  *
  * @param topology one of {@link MixingMatrix#NAMES}, or the name of the file that {@code matrix} is
  *     from
  */
-public record Dimat(
+public record Gossip(
+    AgentOptions options,
     String topology,
     String matrix,
     MergeMethod merge,
@@ -46,7 +49,9 @@ public record Dimat(
     implements TrainingStrategy {
   public static final Option<String> TOPOLOGY =
       Option.text(
-          "topology", "ring", "for dimat: ring, complete, torus, or a mixing matrix's file");
+          "topology",
+          "ring",
+          "for gossip and dimat: ring, complete, torus, or a mixing matrix's file");
 
   /**
    * Whoever reads the topology's file puts its text here, so that executors and checkpoints have
@@ -56,73 +61,52 @@ public record Dimat(
 
   public static final Option<String> START =
       Option.word(
-          "start", List.of("shared", "independent"), "for dimat: the agents' first weights");
+          "start",
+          List.of("shared", "independent"),
+          "for gossip and dimat: the agents' first weights");
 
-  private static final Option<Integer> PRETRAINING =
-      Option.integer(
-          "dimat.pretrain", 0, 0, 100_000, "further epochs that agents train alone before round 1");
-  private static final Option<Integer> SAMPLE =
-      Option.atLeast(
-          "dimat.sample", 2048, 1, "an agent's rows for matching, Gram matrices and its accuracy");
-  private static final Option<String> MOMENTS =
-      Option.word(
-          "dimat.moments",
-          List.of("auto", "mixed", "own"),
-          "merge the optimizer's state too; auto does unless a codec is saving bytes");
-  private static final Option<Boolean> REPAIR =
-      Option.flag(
-          "dimat.repair",
-          true,
-          "after matching and averaging, restore each unit's mean and deviation, unless labels are"
-              + " skewed");
-  private static final Option<Boolean> SOLVE =
-      Option.flag(
-          "dimat.solve-output",
-          true,
-          "after the final Gram-weighted merge, solve the output layer from summed statistics");
+  private static final AgentOptions OPTIONS = new AgentOptions("gossip");
 
   public static final MethodEntry<TrainingStrategy> ENTRY =
       new MethodEntry<>(
-          "dimat",
-          "agents train alone and merge with their neighbours: by Gram weighting (Jin et al.), or"
-              + " with --merge activations by the paper's unit matching (Ainsworth et al.)",
-          "Saadati et al., DIMAT: Decentralized Iterative Merging-And-Training for Deep Learning"
-              + " Models",
-          List.of(
-              PRETRAINING,
-              SAMPLE,
-              MOMENTS,
-              REPAIR,
-              SOLVE,
-              LabelSkew.THRESHOLD,
-              LabelSkew.RATE_FACTOR,
-              LabelSkew.MEMORY,
-              Tracking.MODE,
-              Tracking.BUDGET,
-              Tracking.STEPS,
-              Tracking.DIRECTIONS),
-          s ->
-              new Dimat(
-                  s.get(TOPOLOGY),
-                  s.get(MATRIX),
-                  MergeMethod.of(s),
-                  s.get(START).equals("independent"),
-                  s.get(PRETRAINING),
-                  s.get(SAMPLE),
-                  s.get(MOMENTS),
-                  s.get(REPAIR),
-                  s.get(SOLVE),
-                  LabelSkew.of(s),
-                  Tracking.of(s)));
+          OPTIONS.strategy(),
+          "agents train alone and merge with their neighbours by Gram weighting; on shards with"
+              + " different classes they track the mean gradient",
+          "Jin et al., Dataless Knowledge Fusion by Merging Weights of Language Models, for the merge",
+          OPTIONS.all(),
+          settings -> of(OPTIONS, settings, false));
 
-  /** The flags that mean something only to this strategy. */
+  /** The flags that mean something only to these two strategies. */
   public static final List<Option<?>> FLAGS = List.of(TOPOLOGY, MergeMethod.OPTION, START);
 
-  /** Rules out this strategy's flags in a configuration that would ignore them. */
+  static Gossip of(AgentOptions options, Settings settings, boolean repairs) {
+    return new Gossip(
+        options,
+        settings.get(TOPOLOGY),
+        settings.get(MATRIX),
+        MergeMethod.of(settings),
+        settings.get(START).equals("independent"),
+        settings.get(options.pretraining()),
+        settings.get(options.sample()),
+        settings.get(options.moments()),
+        repairs,
+        settings.get(options.solvesOutput()),
+        new LabelSkew(
+            settings.get(options.skewThreshold()),
+            settings.get(options.skewPace()),
+            settings.get(options.skewMemory())),
+        new Tracking(
+            settings.get(options.track()),
+            settings.get(options.trackBudget()),
+            settings.get(options.trackSteps()),
+            settings.get(options.trackDirections())));
+  }
+
+  /** Rules out these flags in a configuration that would ignore them. */
   public static Optional<String> strayFlag(TrainingConfig config) {
     return FLAGS.stream()
-        .filter(flag -> config.settings().has(flag) && !(config.strategy() instanceof Dimat))
-        .map(flag -> "--" + flag.key() + " has a meaning only for --strategy dimat")
+        .filter(flag -> config.settings().has(flag) && !(config.strategy() instanceof Gossip))
+        .map(flag -> "--" + flag.key() + " has a meaning only for --strategy dimat and gossip")
         .findFirst();
   }
 
@@ -137,13 +121,24 @@ public record Dimat(
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    boolean matches = merge == MergeMethod.ACTIVATIONS || merge == MergeMethod.WEIGHTS;
+    boolean matches = merge.matchesUnits();
+    if (matches && options.equals(OPTIONS)) {
+      return Optional.of(
+          "--merge "
+              + config.settings().get(MergeMethod.OPTION)
+              + " matches units, which --strategy gossip does not");
+    }
     if (tracking.isForced() && (independent || matches || pretraining > 0)) {
-      throw new UserException(
-          "dimat.track=always averages weights from a shared start. Leave it out, or leave out"
-              + " --start, --merge and dimat.pretrain.");
+      throw UserException.of(
+          "%s=always averages weights from a shared start. Leave it out, or leave out --start, --merge and %s.",
+          options.track().key(), options.pretraining().key());
     }
     return Optional.empty();
+  }
+
+  @Override
+  public boolean talksToNeighbours() {
+    return true;
   }
 
   @Override
@@ -153,7 +148,7 @@ public record Dimat(
         matrix.isEmpty()
             ? MixingMatrix.named(topology.toLowerCase(Locale.ROOT), agents)
             : MixingMatrix.parse(matrix, topology, agents);
-    return new DimatDriver(this, plan, runner, mixing);
+    return new GossipDriver(this, plan, runner, mixing);
   }
 
   /**
@@ -165,9 +160,21 @@ public record Dimat(
         && !moments.equals("own");
   }
 
-  /** The strategy of these settings, with plain averaging as its merge. */
-  static Dimat averaging(Settings settings) {
-    return (Dimat) ENTRY.create(settings.with(MergeMethod.OPTION.key(), "average"));
+  /** The same agents, with plain averaging as their merge. */
+  Gossip averaging() {
+    return new Gossip(
+        options,
+        topology,
+        matrix,
+        MergeMethod.AVERAGE,
+        independent,
+        pretraining,
+        sampleRows,
+        moments,
+        repairs,
+        solvesOutput,
+        skewed,
+        tracking);
   }
 
   boolean solvesOutput(Network network) {

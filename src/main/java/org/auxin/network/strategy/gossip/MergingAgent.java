@@ -1,4 +1,4 @@
-package org.auxin.network.strategy.dimat;
+package org.auxin.network.strategy.gossip;
 
 import java.util.List;
 import org.auxin.network.TrainingPlan;
@@ -17,25 +17,28 @@ import org.auxin.rounds.SuperstepContext;
 import org.auxin.rounds.Tensor;
 import org.auxin.rounds.Worker;
 
-/** The paper's agent. A round takes two supersteps: it trains and sends, and then it merges. */
+/**
+ * An agent that merges once a round, as DIMAT's do. A round takes two supersteps: it trains and
+ * sends, and then it merges.
+ */
 final class MergingAgent extends Agent {
   private final Round round;
   private final ActivationSample sample;
 
   /** The steps from {@code first} up to {@code end}, and the merge after them. */
   record Round(
-      Dimat dimat, TrainingPlan plan, MixingMatrix mixing, long first, long end, boolean skewed)
+      Gossip gossip, TrainingPlan plan, MixingMatrix mixing, long first, long end, boolean skewed)
       implements Program<Shard> {
     /** Whether agents work as {@link LabelSkew} describes. */
     boolean adapts() {
-      return skewed && dimat.solvesOutput(plan.network());
+      return skewed && gossip.solvesOutput(plan.network());
     }
 
     @Override
     public Worker open(PartitionInfo place, Shard shard, Bundle state) {
       if (state.part("replica").isEmpty()) {
         state.put(
-            "replica", new Bundle().put("weights", dimat.initialWeights(plan, place.partition())));
+            "replica", new Bundle().put("weights", gossip.initialWeights(plan, place.partition())));
       }
       return new MergingAgent(this, place, shard, state);
     }
@@ -47,9 +50,9 @@ final class MergingAgent extends Agent {
   }
 
   private MergingAgent(Round round, PartitionInfo place, Shard shard, Bundle state) {
-    super(round.dimat, round.plan, place, shard, state);
+    super(round.gossip, round.plan, place, shard, state);
     this.round = round;
-    sample = dimat.sample(plan, shard.training(), self, round.end);
+    sample = gossip.sample(plan, shard.training(), self, round.end);
   }
 
   @Override
@@ -63,7 +66,7 @@ final class MergingAgent extends Agent {
   }
 
   private void train() {
-    float rateFactor = round.adapts() ? (float) dimat.skewed().rateFactor() : 1;
+    float rateFactor = round.adapts() ? (float) gossip.skewed().rateFactor() : 1;
     ScheduledOptimizer optimizer = new ScheduledOptimizer(plan, whole, state.part("descent"));
     for (long step = round.first; step < round.end; step++) {
       replica.stepAlone(step, optimizer, whole, rateFactor);
@@ -73,7 +76,7 @@ final class MergingAgent extends Agent {
 
   private void send(SuperstepContext context) {
     MergeInput party =
-        dimat
+        gossip
             .plan(plan, round.skewed)
             .party(replica.weights, List.of(), sample, shard.training().count());
     if (state.has("memory")) {
@@ -94,8 +97,8 @@ final class MergingAgent extends Agent {
   private MergeInput withMemory(MergeInput trained) {
     Bundle memory = state.part("memory");
     Merger.Plan mergePlan = new Merger.Plan(plan.network(), MergeMethod.GRAM, false, false);
-    Merger merger = new Merger(mergePlan, sample, trained, 1 - dimat.skewed().memory());
-    merger.add(MergeInput.of(memory.floats("weights"), memory), dimat.skewed().memory());
+    Merger merger = new Merger(mergePlan, sample, trained, 1 - gossip.skewed().memory());
+    merger.add(MergeInput.of(memory.floats("weights"), memory), gossip.skewed().memory());
     return merger.finish();
   }
 
@@ -106,7 +109,7 @@ final class MergingAgent extends Agent {
         new MergeInput(
             replica.weights, moments, MergeInput.of(replica.weights, state.part("sent")).grams());
     state.remove("sent");
-    Merger merger = new Merger(dimat.plan(plan, round.skewed), sample, own, shares[self]);
+    Merger merger = new Merger(gossip.plan(plan, round.skewed), sample, own, shares[self]);
     for (Message message : inbox) {
       Bundle body = message.body();
       merger.add(
@@ -115,7 +118,7 @@ final class MergingAgent extends Agent {
     }
     MergeInput merged = merger.finish();
     boolean hearsAll = inbox.size() == shares.length - 1;
-    if (round.adapts() && !hearsAll && dimat.skewed().memory() > 0) {
+    if (round.adapts() && !hearsAll && gossip.skewed().memory() > 0) {
       Bundle grams = new MergeInput(merged.weights(), List.of(), merged.grams()).extras();
       state.put("memory", grams.put("weights", merged.weights()));
     }
@@ -129,10 +132,10 @@ final class MergingAgent extends Agent {
 
   /** The optimizer's own arrays that have a value for each parameter, if they are to be merged. */
   private List<float[]> moments() {
-    if (dimat.mixesEstimate(plan.config())) {
+    if (gossip.mixesEstimate(plan.config())) {
       return estimate(state).stream().toList();
     }
-    if (dimat.moments().equals("own") || (dimat.moments().equals("auto") && !coder.isExact())) {
+    if (gossip.moments().equals("own") || (gossip.moments().equals("auto") && !coder.isExact())) {
       return List.of();
     }
     Bundle optimizer = state.part("descent");
