@@ -43,6 +43,8 @@ public final class TestSpark {
     }
     currentKind = kind;
     SparkSession.Builder builder = builder(master);
+    // On a busy machine executors may take longer to start than Spark waits by default.
+    builder.config("spark.scheduler.maxRegisteredResourcesWaitingTime", "180s");
     settings.forEach(builder::config);
     return builder.getOrCreate();
   }
