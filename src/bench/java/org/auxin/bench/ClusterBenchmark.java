@@ -11,6 +11,8 @@ import java.util.List;
  *   <li>{@code headline}: the recommended setting, {@code sync} and PyTorch on slow links
  *   <li>{@code slow} and {@code fast}: all methods at 100 Mbit/s and 2 ms, or at full speed; {@code
  *       slow=qcs,knn,pytorch} runs those that it names
+ *   <li>{@code skewed} and {@code distant}: shards of their own classes, at 100 Mbit/s and 2 or 50
+ *       ms
  *   <li>{@code plan}: predictions beside real runs, on slow links
  *   <li>{@code faults}: a cut link, a frozen host and a killed host
  *   <li>{@code counts}: the bytes and supersteps of all methods, in local mode
@@ -27,7 +29,9 @@ public final class ClusterBenchmark {
         command.addAll(List.of(Testbed.SCRIPT, "--hosts", String.valueOf(Testbed.HOSTS)));
       }
       switch (name) {
-        case "headline", "slow", "plan" -> command.addAll(List.of("--mbit", "100", "--delay", "2"));
+        case "headline", "slow", "plan", "skewed" ->
+            command.addAll(List.of("--mbit", "100", "--delay", "2"));
+        case "distant" -> command.addAll(List.of("--mbit", "100", "--delay", "50"));
         case "fast", "faults", "counts" -> {}
         default -> throw Bench.unknown(part);
       }

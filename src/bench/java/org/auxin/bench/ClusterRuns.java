@@ -45,16 +45,32 @@ public final class ClusterRuns {
     METHODS.put("pipeline", "--strategy fdg --partitions 3 --epochs 5");
     METHODS.put("lbfgs", "--optimizer lbfgs --epochs 10");
     METHODS.put("admm", "--rule admm");
+    METHODS.put("admm-dithered", "--rule admm --codec dithered");
+    METHODS.put("gossip-dithered", "--strategy gossip --codec dithered --set gossip.track=always");
     METHODS.put("mac", "--rule mac");
   }
 
   private static final List<String> OTHERS = List.of("parmac", "knn", "graph");
 
+  /** The methods that are tried on shards of their own classes. */
+  private static final List<String> ON_SKEWED_SHARDS =
+      List.of(
+          "admm-dithered",
+          "admm",
+          "recommended",
+          "isgq",
+          "local-sgd",
+          "gossip-dithered",
+          "gossip",
+          "sync");
+
   private final SparkSession spark;
+  private final String shards;
   private final Path folder;
   private final List<String> table = new ArrayList<>();
 
-  private ClusterRuns(SparkSession spark, Path folder) {
+  private ClusterRuns(SparkSession spark, Path folder, String shards) {
+    this.shards = shards;
     this.spark = spark;
     this.folder = folder;
   }
@@ -66,8 +82,11 @@ public final class ClusterRuns {
     if (Testbed.isUp()) {
       names.add(PYTORCH);
     }
+    boolean skewed = List.of("skewed", "distant").contains(part[0]);
     if (part.length > 1) {
       names = List.of(part[1].split(","));
+    } else if (skewed) {
+      names = ON_SKEWED_SHARDS;
     } else if (part[0].equals("headline")) {
       names = List.of("recommended", "sync", PYTORCH);
     } else if (part[0].equals("plan")) {
@@ -75,7 +94,7 @@ public final class ClusterRuns {
     }
     Path folder = Files.createTempDirectory("auxin-cluster");
     SparkSession spark = Testbed.session(Map.of());
-    ClusterRuns runs = new ClusterRuns(spark, folder);
+    ClusterRuns runs = new ClusterRuns(spark, folder, skewed ? "by-label" : "iid");
     try {
       if (part[0].equals("plan")) {
         runs.plans(names);
@@ -99,6 +118,10 @@ public final class ClusterRuns {
       train(
           network("t10k", METHODS.get("recommended")) + " --epochs " + (SMALL ? 1 : 10),
           line -> {});
+      if (!SMALL && names.stream().anyMatch(name -> name.startsWith("admm"))) {
+        train(
+            network("t10k", METHODS.get("admm-dithered")) + " --epochs 3 --batch 2000", line -> {});
+      }
     }
     for (String name : names) {
       if (name.equals(PYTORCH)) {
@@ -241,13 +264,15 @@ public final class ClusterRuns {
   }
 
   /** The test rows are only scored after each round. They choose no setting. */
-  private static String network(String part, String flags) {
+  private String network(String part, String flags) {
     return "train network --input "
         + SharedData.path("fashion-mnist/" + part + "-images-idx3-ubyte.gz")
         + " --validation "
         + SharedData.path("fashion-mnist/t10k-images-idx3-ubyte.gz")
         + " --partitions "
         + Testbed.HOSTS
+        + " --shards "
+        + shards
         + " "
         + flags;
   }

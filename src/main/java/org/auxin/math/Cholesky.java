@@ -44,6 +44,11 @@ public final class Cholesky {
     return Matrix.of(solve(right.toDoubles()), right.rows, right.columns);
   }
 
+  /** The factor, rounded to floats. */
+  public TriangularFactor lower() {
+    return new TriangularFactor(Matrix.of(factor, order, order).data, order);
+  }
+
   public double logDeterminant() {
     double sum = 0;
     for (int i = 0; i < order; i++) {

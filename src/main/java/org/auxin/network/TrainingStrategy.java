@@ -48,6 +48,19 @@ public interface TrainingStrategy extends Method {
     return false;
   }
 
+  /** Whether its model suffers when the partitions' rows differ, as it does if they learn alone. */
+  default boolean suffersFromSkew() {
+    return localSteps() > 0;
+  }
+
+  /**
+   * For a method with its own schedule, whether a table should still get members that each hold out
+   * some rows.
+   */
+  default boolean holdsOutTableRows() {
+    return false;
+  }
+
   /** Whether partitions go on without waiting for each other. */
   default boolean isAsynchronous() {
     return false;

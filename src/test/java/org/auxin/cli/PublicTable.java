@@ -59,9 +59,10 @@ public enum PublicTable {
   }
 
   /**
-   * Splits the table in the folder, trains there, and gives the {@link #measure} of the test rows.
+   * Splits the table in the folder, trains there with any further flags, and gives the {@link
+   * #measure} of the test rows.
    */
-  public double trainAndTest(Path folder, int fold) throws IOException {
+  public double trainAndTest(Path folder, int fold, String... more) throws IOException {
     split(folder, fold);
     String flags =
         "--label "
@@ -73,7 +74,7 @@ public enum PublicTable {
             folder,
             folder.resolve("train.csv"),
             folder.resolve("test.csv"),
-            flags)
+            (flags + " " + String.join(" ", more)).strip())
         .quality()
         .get(measure())
         .getAsDouble();

@@ -1,6 +1,8 @@
 package org.auxin.network.coordinates;
 
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.auxin.layer.Architecture;
 import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
@@ -14,8 +16,9 @@ final class CoordinateCompatibility {
    * Rules out layers that are not dense, and choices and options that the rule would ignore.
    *
    * @param strategy the one strategy that the rule runs under
+   * @param free the choices that the rule judges by itself
    */
-  static Optional<String> of(TrainingConfig config, String strategy) {
+  static Optional<String> of(TrainingConfig config, String strategy, MethodAxis... free) {
     String rule = config.flag(MethodAxis.RULE);
     for (Architecture.Item item : config.architecture().items()) {
       if (item.kind() != Architecture.Kind.DENSE || item.size() > DenseLayers.WIDEST) {
@@ -32,10 +35,13 @@ final class CoordinateCompatibility {
     return Compatibility.onlyDefaults(
             config,
             rule + " has steps of its own, and no use for",
-            MethodAxis.OPTIMIZER,
-            MethodAxis.PRECONDITIONER,
-            MethodAxis.CODEC,
-            MethodAxis.SAMPLER)
+            Stream.of(
+                    MethodAxis.OPTIMIZER,
+                    MethodAxis.PRECONDITIONER,
+                    MethodAxis.CODEC,
+                    MethodAxis.SAMPLER)
+                .filter(axis -> !List.of(free).contains(axis))
+                .toArray(MethodAxis[]::new))
         .or(() -> Compatibility.noSchedule(config, rule, config.options(MethodAxis.OPTIMIZER)));
   }
 }

@@ -22,7 +22,7 @@ record DenseLayers(int[] widths, Activation activation, Loss loss) implements Se
 
   static DenseLayers of(TrainingPlan plan) {
     Network network = plan.network();
-    if (network.inputs() > WIDEST || network.outputs() > WIDEST) {
+    if (!takesWidthsOf(network)) {
       throw UserException.of(
           "--rule %s takes at most %,d features or classes, and the data has %,d. Reduce them, or"
               + " use --rule backprop.",
@@ -37,9 +37,21 @@ record DenseLayers(int[] widths, Activation activation, Loss loss) implements Se
         network.loss());
   }
 
+  static boolean takesWidthsOf(Network network) {
+    return network.inputs() <= WIDEST && network.outputs() <= WIDEST;
+  }
+
   /** The number of the output layer, which is also the count of hidden layers. */
   int top() {
     return widths.length - 2;
+  }
+
+  /**
+   * The number of layers as a multiple of the three for which ADMM's constants hold, and at least
+   * 1.
+   */
+  double depth() {
+    return Math.max(1, (top() + 1) / 3.0);
   }
 
   /** The columns of a layer's input, the ones included. */

@@ -61,6 +61,11 @@ public record ParMacRing(int longest) implements TrainingStrategy {
   }
 
   @Override
+  public boolean suffersFromSkew() {
+    return true;
+  }
+
+  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     DenseLayers layers = DenseLayers.of(plan);
     long perRow = CoordinateStep.storedPerRow(layers);

@@ -1,13 +1,11 @@
 package org.auxin.network.coordinates;
 
 import java.util.Arrays;
-import java.util.List;
 import org.auxin.layer.Activation;
 import org.auxin.layer.Matrices;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
-import org.auxin.rounds.Bundle;
 
 /**
  * The updates of ADMM that belong to rows: X, Y, Z and the multipliers (Zhang and Kleijn, table
@@ -20,9 +18,6 @@ import org.auxin.rounds.Bundle;
  * {@code k G}, and the force G solves {@code G = rho' (2 D' - k G W) W'}.
  */
 final class SlackStep {
-  static final String ROWS = "rows";
-  static final String GRAM = "gram";
-  static final String PULL = "pull";
 
   /** A ReLU is a cut-off unit whose upper bound is never met. */
   private static final float NO_BOUND = 1e30f;
@@ -33,6 +28,7 @@ final class SlackStep {
   private final Matrix[] moves;
   private final Matrix[] inverses;
   private float[] weights = new float[0];
+  private double stiffness;
 
   SlackStep(Admm admm, DenseLayers layers) {
     this.admm = admm;
@@ -44,8 +40,9 @@ final class SlackStep {
   }
 
   /** Takes the weights of the next batch. By the paper's remark 2 they hold for all its layers. */
-  void prepare(float[] current) {
+  void prepare(float[] current, double outputStiffness) {
     weights = current;
+    stiffness = outputStiffness;
     Arrays.setAll(
         inverses,
         layer ->
@@ -54,18 +51,8 @@ final class SlackStep {
                 1 / (give(layer) * admm.penalty(layers, layer + 1))));
   }
 
-  /** Buffers for a layer's sums over rows: their count, {@code V'V} and {@code 2 V'D}. */
-  static Bundle emptySums(DenseLayers layers, int layer) {
-    return new Bundle()
-        .putCount(ROWS, 0)
-        .put(GRAM, new Matrix(layers.inputs(layer), layers.inputs(layer)))
-        .put(PULL, new Matrix(layers.inputs(layer), layers.units(layer)));
-  }
-
-  /**
-   * Updates the variables of a few rows, adds them to each layer's sums, and returns their loss.
-   */
-  double add(Batch batch, List<Bundle> sums) {
+  /** Updates the variables of a few rows, and returns their loss. */
+  double update(Batch batch) {
     double loss = forward.run(weights, batch);
     for (int layer = layers.top(); layer >= 0; layer--) {
       Matrix move = moves[layer].top(batch.count());
@@ -75,16 +62,12 @@ final class SlackStep {
         moveHidden(layer, move);
       }
     }
-    // A row's weight multiplies all its terms, so it leaves its moves as they are and counts in the
-    // sums.
-    for (int layer = 0; layer <= layers.top(); layer++) {
-      Matrix input = batch.weigh(forward.input(layer), 0.5);
-      Bundle sum = sums.get(layer);
-      sum.longs(ROWS)[0] += batch.count();
-      Blas.addGram(input, sum.matrix(GRAM));
-      Blas.transposedTimes(2, input, batch.weigh(move(layer), 0.5), 1, sum.matrix(PULL));
-    }
     return loss;
+  }
+
+  /** The pass that the last rows' variables started from. */
+  ForwardPass forward() {
+    return forward;
   }
 
   /**
@@ -97,7 +80,7 @@ final class SlackStep {
   /** The minimum of the loss's quadratic model plus {@code rho / 2 |D|^2}. */
   private void moveOutputs(Matrix move) {
     move.fill(0);
-    Matrices.add(-1 / admm.stiffness(layers), forward.lossSlopes(), move);
+    Matrices.add(-1 / stiffness, forward.lossSlopes(), move);
   }
 
   /**

@@ -24,9 +24,11 @@ import org.auxin.network.Recipe;
 import org.auxin.network.Refusal;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.coordinates.Admm;
 import org.auxin.network.optimizer.Adam;
 import org.auxin.network.plan.NetworkPlan.Choice;
 import org.auxin.network.plan.NetworkPlan.Notice;
+import org.auxin.network.restore.Rules;
 import org.auxin.network.secondorder.Lbfgs;
 import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Sdca;
@@ -148,7 +150,7 @@ public final class NetworkPlanner {
   public static TrainingConfig sized(TrainingConfig config, long[] counts, boolean validated) {
     TrainingConfig sized =
         TableDefaults.sized(config, Arrays.stream(counts).sum(), counts.length, validated);
-    boolean byLoss = TableDefaults.setsTraining(config) || config.recipe().isSparse();
+    boolean byLoss = TableDefaults.holdsOutRows(config) || config.recipe().isSparse();
     return config.settings().get(NetworkOptions.SELECT).equals(Flag.AUTO)
         ? sized.with(NetworkOptions.SELECT.key(), byLoss ? "loss" : "quality")
         : sized;
@@ -186,6 +188,10 @@ public final class NetworkPlanner {
           settings.over(settings.with(Dimat.TRACK.key(), Tracking.NEVER)),
           "The run began without tracking.");
     }
+    if (request.resumed.apply(Admm.FORM).equals(Optional.of(""))
+        && request.resumed.apply(Rules.CHOICE.option()).equals(Optional.of(Admm.ENTRY.name()))) {
+      adopt(settings.over(Admm.BEFORE_FORMS), "The run began before ADMM had few steps.");
+    }
     Optional<FeatureCounts> counts =
         Recipe.of(settings).isSparse() ? Optional.of(data.counts().get()) : Optional.empty();
     counts.ifPresent(
@@ -199,7 +205,9 @@ public final class NetworkPlanner {
     adopt(
         settings.with("partitions", partitions), "More would have too few rows to keep them busy.");
     TrainingConfig config = suitRunner(resolve(settings), partitions, cluster);
-    Dimat.departure(config).ifPresent(line -> adopt(settings, line, Notice.NOTE));
+    Dimat.departure(config)
+        .or(() -> Admm.formNote(config))
+        .ifPresent(line -> adopt(settings, line, Notice.NOTE));
     Optional<Vocabulary> vocabulary = counts.map(found -> vocabulary(config, found));
     Shape shape = vocabulary.map(known -> Shape.flat(known.inputs())).orElse(input);
     return new NetworkPlan(

@@ -16,7 +16,7 @@ import org.auxin.network.optimizer.Adam;
  * only what neither the user nor a chosen method has set.
  */
 final class TableDefaults {
-  private static final String LAYERS = "128,dropout0.15,64,dropout0.15";
+  static final String LAYERS = "128,dropout0.15,64,dropout0.15";
   private static final Settings TRAINING =
       Settings.parse("network.average=0.99", "network.patience=4", "schedule.warm-up=0.005");
   private static final double HELD_OUT = 0.1;
@@ -66,14 +66,13 @@ final class TableDefaults {
     if (!chosen.recipe().isSparse() && settings.get(NetworkOptions.SCALING).equals(Flag.AUTO)) {
       defaults.put(NetworkOptions.ENCODING.key(), NetworkOptions.PIECEWISE);
     }
+    if (holdsOutRows(chosen) && !settings.has(NetworkOptions.HOLD_OUT)) {
+      int members = Math.max(1, settings.get(NetworkOptions.MEMBERS));
+      defaults.put(
+          NetworkOptions.MEMBER_HOLD_OUT.key(), String.valueOf(Math.min(HELD_OUT, 1.0 / members)));
+    }
     if (setsTraining(chosen)) {
       defaults.putAll(TRAINING.asMap());
-      if (!settings.has(NetworkOptions.HOLD_OUT)) {
-        int members = Math.max(1, settings.get(NetworkOptions.MEMBERS));
-        defaults.put(
-            NetworkOptions.MEMBER_HOLD_OUT.key(),
-            String.valueOf(Math.min(HELD_OUT, 1.0 / members)));
-      }
       if (settings.has(NetworkOptions.EPOCHS) || settings.has(NetworkOptions.ROUNDS)) {
         defaults.remove(NetworkOptions.PATIENCE.key());
         if (!settings.has(NetworkOptions.HOLD_OUT)) {
@@ -103,6 +102,15 @@ final class TableDefaults {
         && config.strategy().isDataParallel();
   }
 
+  /**
+   * Whether the recipe makes an ensemble, whose members keep the round of their least held-out
+   * loss.
+   */
+  static boolean holdsOutRows(TrainingConfig config) {
+    return setsTraining(config)
+        || (config.recipe().isTable() && config.strategy().holdsOutTableRows());
+  }
+
   private static TrainingConfig withSteps(TrainingConfig config, long rows, int partitions) {
     Settings settings = config.settings();
     TrainingConfig sized = config;
@@ -129,7 +137,7 @@ final class TableDefaults {
   static TrainingConfig sized(TrainingConfig config, long rows, int partitions, boolean validated) {
     int count = config.settings().get(NetworkOptions.MEMBERS);
     if (count == 0) {
-      count = setsTraining(config) && rows <= MAX_ROWS_FOR_MEMBERS ? MEMBERS : 1;
+      count = holdsOutRows(config) && rows <= MAX_ROWS_FOR_MEMBERS ? MEMBERS : 1;
     }
     double share = config.settings().get(NetworkOptions.MEMBER_HOLD_OUT);
     share = Math.min(share, Math.min(1.0 / count, (double) MAX_HELD_OUT_ROWS / (double) rows));

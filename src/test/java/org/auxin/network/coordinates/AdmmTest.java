@@ -3,12 +3,16 @@ package org.auxin.network.coordinates;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.layer.Shape;
+import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
+import org.auxin.math.Softmax;
 import org.auxin.network.Batch;
+import org.auxin.network.Network;
+import org.auxin.network.Scaling;
 import org.auxin.network.ToyProblems;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
@@ -34,20 +38,34 @@ class AdmmTest {
     final Batch batch;
     final ForwardPass forward;
     final SlackStep slacks;
-    final List<Bundle> sums = new ArrayList<>();
 
     Stepped(String settings) {
-      TrainingPlan plan = DoubleReference.plan("rule=admm layers=6,5 " + settings, ROWS);
+      TrainingPlan plan =
+          DoubleReference.plan(
+              "rule=admm layers=6,5 batch=2000 admm.first-gram=batch " + settings, ROWS);
       admm = (Admm) plan.config().rule();
       layers = DenseLayers.of(plan);
       weights = plan.network().initialWeights(3);
       batch = DoubleReference.all(plan, ROWS);
       forward = new ForwardPass(layers);
       forward.run(weights, batch);
-      IntStream.rangeClosed(0, 2).forEach(layer -> sums.add(SlackStep.emptySums(layers, layer)));
       slacks = new SlackStep(admm, layers);
-      slacks.prepare(weights);
-      slacks.add(batch, sums);
+      slacks.prepare(weights, admm.stiffness(layers, OutputFit.start(layers)));
+      slacks.update(batch);
+    }
+
+    WeightStep solver() {
+      return new WeightStep(admm, new UnitSlice(layers, 0, 1), new Bundle());
+    }
+
+    /** The weights after a step on this batch, halfway through a run. */
+    float[] moved(WeightStep solver) {
+      BatchSums sums = new BatchSums(layers, true);
+      sums.add(batch, slacks.update(batch), slacks, true);
+      solver.renew(sums.takeShared(), true, batch.count(), batch.count());
+      solver.move(weights, sums.rights(), batch.count(), 0.5);
+      Blas.axpy(weights.length, 1, weights, 0, sums.rights(), 0);
+      return sums.rights();
     }
 
     /** Equation 15, for a constraint that is missed by so much. */
@@ -154,7 +172,7 @@ class AdmmTest {
   void weightsMinimiseTheirLayersLagrangian(double shrinkage, double damping) {
     Stepped step =
         new Stepped(
-            "admm.ridge=5 admm.rho-growth=2 admm.shrinkage="
+            "admm.form=small-batches admm.ridge=5 admm.rho-growth=2 admm.shrinkage="
                 + shrinkage
                 + " admm.damping="
                 + damping);
@@ -167,8 +185,7 @@ class AdmmTest {
       double lambda = 5.0 * ROWS.count() / 3000 + rho * halfFaded * trace / inputs.columns;
       double gamma = rho * damping * trace / ROWS.count();
       Matrix old = step.layers.matrix(step.weights, layer);
-      Matrix moved = old.copy();
-      step.admm.moveWeights(step.layers, layer, moved, step.sums.get(layer), 0.5);
+      Matrix moved = step.layers.matrix(step.moved(step.solver()), layer);
       for (int unit = 0; unit < old.columns; unit++) {
         int j = unit;
         double[] best =
@@ -203,15 +220,109 @@ class AdmmTest {
     first.set(ToyProblems.WIDTH, 0, -50);
     step.forward.run(step.weights, step.batch);
     assertThat(column(step.forward.output(0), 0)).containsOnly(0);
-    List<Bundle> sums =
-        IntStream.rangeClosed(0, 2)
-            .mapToObj(layer -> SlackStep.emptySums(step.layers, layer))
-            .toList();
-    step.slacks.add(step.batch, sums);
-    Matrix moved = first.copy();
-    step.admm.moveWeights(step.layers, 0, moved, sums.get(0), 0.5);
+    Matrix moved = step.layers.matrix(step.moved(step.solver()), 0);
     double[] change = DoubleReference.minus(column(moved, 0), column(first, 0));
     assertThat(DoubleReference.dot(change, change)).isGreaterThan(1e-3);
+  }
+
+  @Test
+  void theWeightsRepeatAShareOfTheirLastChangeAsNesterovHasIt() {
+    Stepped plain = new Stepped("admm.curvature=0.2 admm.momentum=0");
+    Stepped heavy = new Stepped("admm.curvature=0.2 admm.momentum=0.5");
+    float[] once = plain.moved(plain.solver());
+    WeightStep solver = heavy.solver();
+
+    // The same solved change comes twice, so the velocity is 1 and then 1.5 times that change.
+    for (double multiple : new double[] {1.5, 1.75}) {
+      float[] moved = heavy.moved(solver);
+      for (int i = 0; i < once.length; i++) {
+        assertThat((double) moved[i] - plain.weights[i])
+            .isCloseTo(multiple * (once[i] - plain.weights[i]), within(1e-4));
+      }
+    }
+  }
+
+  @Test
+  void theSoftmaxsCurvatureIsThatOfItsSteepestClass() {
+    Stepped step = new Stepped("admm.curvature=0");
+    BatchSums sums = new BatchSums(step.layers, false);
+    sums.add(step.batch, 0, step.slacks, false);
+
+    double[] means = new double[2 * ToyProblems.CLASSES];
+    for (int row = 0; row < ROWS.count(); row++) {
+      double[] chances = Softmax.of(step.forward.sum(2), row);
+      for (int k = 0; k < chances.length; k++) {
+        means[2 * k] += chances[k] * (1 - chances[k]) / ROWS.count();
+        means[2 * k + 1] +=
+            Math.pow(chances[k] - (k == ROWS.labels()[row] ? 1 : 0), 2) / ROWS.count();
+      }
+    }
+    assertThat(BatchSums.fit(step.layers, sums.takeShared(), ROWS.count()).curvature())
+        .isCloseTo(1.5 * Arrays.stream(means).max().orElseThrow(), within(1e-5));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "100, plain, 100, 36",
+    "60000, plain, 6667, 36",
+    "1000000000, plain, 27777778, 36",
+    "100, table, 100, 60",
+    "30000, table, 3000, 60"
+  })
+  void theDefaultPlanHasAFewDozenStepsWhateverTheRows(
+      long rows, String recipe, int batch, long steps) {
+    TrainingConfig config = ToyProblems.config("rule=admm network.recipe=" + recipe);
+    TrainingPlan plan =
+        TrainingPlan.plan(
+            config, Network.of(config, Shape.flat(4), 2), Scaling.NONE, new long[] {rows});
+
+    assertThat(plan.batch()).isEqualTo(batch);
+    assertThat(plan.steps()).isEqualTo(steps);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "layers=4x24, ''",
+    "layers=8x24, so many layers",
+    "layers=24 batch=50, so small a batch"
+  })
+  void deepNetworksAndSmallBatchesLearnByTheFormThatSuitsThem(String settings, String reason) {
+    TrainingConfig config = ToyProblems.config("rule=admm " + settings);
+
+    assertThat(Admm.formNote(config).orElse("")).contains(reason);
+    assertThat(((Admm) config.rule()).form())
+        .isInstanceOf(reason.isEmpty() ? FewSteps.class : SmallBatches.class);
+    assertThat(
+            ToyProblems.accuracy(
+                ToyProblems.model(config, ToyProblems.dealt(ToyProblems.clusters(300, 1), 1))))
+        .isGreaterThan(0.9);
+  }
+
+  @Test
+  void aTablesMembersShareTheirExchanges() {
+    History history =
+        ToyProblems.train(
+                ToyProblems.config("rule=admm layers=6 network.recipe=table"),
+                new MemoryRunner<>(ToyProblems.dealt(ToyProblems.clusters(200, 1), 2)))
+            .history();
+
+    assertThat(history.summary()).containsEntry("members", 3.0);
+    assertThat(
+            history.rounds().stream().mapToDouble(round -> round.measures().get("exchanges")).sum())
+        .isEqualTo(60);
+    assertThat(history.rounds().stream().mapToLong(round -> round.traffic().supersteps()).sum())
+        .isEqualTo(3 * 60 + 2 * history.rounds().size());
+  }
+
+  @Test
+  void shardsOfOneClassEachGiveTheStepsOfShuffledRows() {
+    TrainingConfig config = ToyProblems.config("rule=admm layers=6,5 epochs=5");
+
+    assertThat(
+            ToyProblems.model(config, ToyProblems.placed(ROWS, 3, row -> row % ToyProblems.CLASSES))
+                .weights())
+        .containsExactly(
+            ToyProblems.model(config, ToyProblems.dealt(ROWS, 3)).weights(), within(2e-3f));
   }
 
   @ParameterizedTest
@@ -226,7 +337,7 @@ class AdmmTest {
 
   @Test
   void trafficDoesNotGrowWithTheRows() {
-    TrainingConfig config = ToyProblems.config("rule=admm layers=6,5 epochs=2");
+    TrainingConfig config = ToyProblems.config("rule=admm layers=6,5 epochs=2 batch=1500");
     long[] bytes =
         IntStream.of(100, 1000)
             .mapToLong(
@@ -244,7 +355,7 @@ class AdmmTest {
   void aRunawayIsReportedAsDivergence() {
     Selected<TrainedNetwork> outcome =
         ToyProblems.train(
-                ToyProblems.config("rule=admm layers=6,5 admm.rate=1e6"),
+                ToyProblems.config("rule=admm layers=6,5 admm.rate=1e6 epochs=20"),
                 new MemoryRunner<>(ToyProblems.dealt(ROWS, 2)))
             .model();
     assertThat(outcome.divergence()).contains("lower admm.rate");

@@ -28,6 +28,8 @@ class ChoicesTest {
     "rule=backprop strategy=ring, --strategy ring needs",
     "rule=admm strategy=local-sgd, only under --strategy sync",
     "rule=admm optimizer=sgd, no use for --optimizer",
+    "rule=admm codec=qcs, no codec but dithered",
+    "rule=mac codec=dithered, no use for --codec",
     "rule=admm adam.rate=0.5, no use for adam.rate",
     "rule=mac schedule.decay=linear, no use for schedule.decay",
     "rule=admm network.activation=tanh, relu or cutoff",
