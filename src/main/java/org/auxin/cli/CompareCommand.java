@@ -10,7 +10,6 @@ import org.auxin.job.ColumnName;
 import org.auxin.job.compare.CompareJob;
 import org.auxin.job.compare.ComparisonTable;
 import org.auxin.job.network.NetworkJob;
-import org.auxin.network.train.NetworkFlags;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
@@ -71,7 +70,7 @@ final class CompareCommand extends FitCommand {
   }
 
   private CompareJob job() {
-    Arguments arguments = arguments().with(NetworkFlags.WEIGHT, network.weightColumn());
+    Arguments arguments = network.asRead(arguments());
     return new CompareJob(
         new NetworkJob(
             arguments,

@@ -3,6 +3,7 @@ package org.auxin.cli;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Arguments;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
@@ -45,12 +46,16 @@ final class NetworkArguments implements FlagValues.Source {
         task.regresses()
             ? command.<NetworkRegressor>configured(new NetworkRegressor())
             : command.<NetworkClassifier>configured(new NetworkClassifier());
-    return FlagValues.apply(spec, flags(), estimator).setWeightCol(weightColumn());
+    return FlagValues.apply(spec, flags(), estimator)
+        .setWeightCol(readAs(NetworkFlags.WEIGHT, Columns.WEIGHT))
+        .setSiteCol(readAs(NetworkFlags.SITE, Columns.SITE));
   }
 
-  /** The column in which the reader gives the weights; empty if there are none. */
-  String weightColumn() {
-    return weight() == null ? "" : Columns.WEIGHT;
+  /** The same arguments, with the columns in which the reader gives the weights and the sites. */
+  Arguments asRead(Arguments arguments) {
+    return arguments
+        .with(NetworkFlags.WEIGHT, readAs(NetworkFlags.WEIGHT, Columns.WEIGHT))
+        .with(NetworkFlags.SITE, readAs(NetworkFlags.SITE, Columns.SITE));
   }
 
   LabelledRows read(SparkSession spark, FitCommand command) {
@@ -60,7 +65,8 @@ final class NetworkArguments implements FlagValues.Source {
             .reading()
             .labels(ReadOptions.LabelUse.REQUIRED)
             .label(label)
-            .weight(weight())
+            .weight(given(NetworkFlags.WEIGHT))
+            .site(given(NetworkFlags.SITE))
             .numericLabel(task.regresses());
     LabelledRows rows =
         LabelledRows.read(
@@ -70,15 +76,25 @@ final class NetworkArguments implements FlagValues.Source {
             command.resumesRunWithout(spark, NetworkOptions.RECIPE)
                 ? reading.asEarlierReleases()
                 : reading);
-    if (weight() != null && !Arrays.asList(rows.training().columns()).contains(Columns.WEIGHT)) {
-      throw UserException.of(
-          "%s has no named columns, so it has no column '%s'. Give a table, or leave out --weight.",
-          command.input, weight());
-    }
+    require(rows, command.input, NetworkFlags.WEIGHT, Columns.WEIGHT);
+    require(rows, command.input, NetworkFlags.SITE, Columns.SITE);
     return rows;
   }
 
-  private @Nullable String weight() {
-    return FlagValues.given(spec, NetworkFlags.WEIGHT).filter(name -> !name.isEmpty()).orElse(null);
+  private void require(LabelledRows rows, String input, Flag<String> flag, String column) {
+    if (given(flag) != null && !Arrays.asList(rows.training().columns()).contains(column)) {
+      throw UserException.of(
+          "%s has no named columns, so it has no column '%s'. Give a table, or leave out --%s.",
+          input, given(flag), flag.option().key());
+    }
+  }
+
+  /** The reader's name for the column that a flag names; empty if it names none. */
+  private String readAs(Flag<String> flag, String column) {
+    return given(flag) == null ? "" : column;
+  }
+
+  private @Nullable String given(Flag<String> flag) {
+    return FlagValues.given(spec, flag).filter(name -> !name.isEmpty()).orElse(null);
   }
 }

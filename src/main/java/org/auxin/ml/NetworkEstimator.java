@@ -34,6 +34,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> predictionCol;
   private final Param<String> validationIndicatorCol;
   private final Param<String> weightCol;
+  private final Param<String> siteCol;
   private final Param<String> classWeight;
   private final Param<String> layers;
   private final IntParam epochs;
@@ -49,6 +50,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     validationIndicatorCol = text("validationIndicatorCol", "true for the validation rows", "");
     weightCol = FlagParams.text(this, NetworkFlags.WEIGHT);
+    siteCol = FlagParams.text(this, NetworkFlags.SITE);
     classWeight = FlagParams.text(this, NetworkFlags.CLASS_WEIGHT);
     layers = FlagParams.text(this, NetworkFlags.LAYERS);
     epochs = FlagParams.integer(this, NetworkFlags.EPOCHS);
@@ -122,6 +124,19 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   /** Names the column of each row's weight in the loss. Only the ratios of weights matter. */
   public E setWeightCol(String value) {
     return with(weightCol, value);
+  }
+
+  public Param<String> siteCol() {
+    return siteCol;
+  }
+
+  public String getSiteCol() {
+    return getOrDefault(siteCol);
+  }
+
+  /** Names a column whose every value gets a partition of its own. The column is no feature. */
+  public E setSiteCol(String value) {
+    return with(siteCol, value);
   }
 
   public Param<String> classWeight() {

@@ -149,6 +149,8 @@ public final class NetworkOptions {
 
   public static final Option<String> WEIGHT =
       Option.text("weight", "", "the column of each row's weight in the loss");
+  public static final Option<String> SITE =
+      Option.text("site", "", "the column whose every value gets a partition of its own");
   public static final Option<String> CLASS_WEIGHT =
       Option.word(
           "class-weight",

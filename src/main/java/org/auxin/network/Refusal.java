@@ -17,6 +17,7 @@ public enum Refusal {
       "Regression takes only the squared loss, since the others score classes. Leave out network.loss, or use --task classify."),
   REGRESSION_SHARDS(
       "--shards by-label or dirichlet needs classes, and a regression has none. Use iid or as-read."),
+  SITE_SHARDS("--site and --shards both say which partition gets a row. Leave out one of them."),
   REGRESSION_BALANCE("--class-weight needs classes, and a regression has none. Leave it out."),
   ENCODED_PIXELS(
       "Convolutions and pooling need the pixels as they are. Leave out network.encoding and network.recipe."),
@@ -63,6 +64,10 @@ public enum Refusal {
         REGRESSION_SHARDS,
         List.of("by-label", "dirichlet").contains(settings.get(NetworkOptions.SHARDS))
             && regresses);
+    met.put(
+        SITE_SHARDS,
+        !settings.get(NetworkOptions.SITE).isEmpty()
+            && !settings.get(NetworkOptions.SHARDS).equals("iid"));
     met.put(
         REGRESSION_BALANCE, regresses && !settings.get(NetworkOptions.CLASS_WEIGHT).equals("none"));
     met.put(ENCODED_PIXELS, encodes && images);

@@ -42,6 +42,11 @@ public interface Trainer<M> {
     return OptionalLong.empty();
   }
 
+  /** A warning about the rows as they were dealt, if there is one. Asked after {@link #start}. */
+  default Optional<String> adviceOnShards() {
+    return Optional.empty();
+  }
+
   /** The flags that would make this run faster on slow links, if there are any. */
   default Optional<String> adviceForSlowLinks() {
     return Optional.empty();

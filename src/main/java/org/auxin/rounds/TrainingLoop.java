@@ -76,6 +76,7 @@ public final class TrainingLoop {
     } else {
       checkpoints.begin();
       trainer.start();
+      trainer.adviceOnShards().ifPresent(progress::warn);
     }
     boolean advised = false;
     while (rounds.size() < trainer.plannedRounds() && !trainer.stopped()) {

@@ -24,8 +24,13 @@ public final class Columns {
   public static final String FEATURES = "features";
   public static final String LABEL = "label";
 
-  /** The last column, if the options name a column of weights and the file is a table with it. */
+  /**
+   * It follows the label, if the options name a column of weights and the file is a table with it.
+   */
   public static final String WEIGHT = "weight";
+
+  /** The last column, if the options name a column of sites and the file is a table with it. */
+  public static final String SITE = "site";
 
   public static final String NEIGHBOURS = "neighbours";
 

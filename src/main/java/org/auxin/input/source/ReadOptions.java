@@ -46,6 +46,7 @@ public final class ReadOptions implements Serializable {
   private LabelUse labelUse = LabelUse.NONE;
   private @Nullable String labelColumn;
   private @Nullable String weightColumn;
+  private @Nullable String siteColumn;
   private boolean numericLabel;
   private InputSpec spec = InputSpec.NONE;
   private ArrayRole role = ArrayRole.BASE;
@@ -117,6 +118,11 @@ public final class ReadOptions implements Serializable {
   /** Takes a table's column out of the features, into {@link Columns#WEIGHT}; null takes none. */
   public ReadOptions weight(@Nullable String column) {
     return changed(copy -> copy.weightColumn = column);
+  }
+
+  /** Takes a table's column out of the features, into {@link Columns#SITE}; null takes none. */
+  public ReadOptions site(@Nullable String column) {
+    return changed(copy -> copy.siteColumn = column);
   }
 
   /** Whether the label is a double to regress on rather than the name of a class. */
@@ -277,6 +283,7 @@ public final class ReadOptions implements Serializable {
         idColumn,
         labelColumn,
         weightColumn,
+        siteColumn,
         labelUse != LabelUse.NONE,
         labelUse == LabelUse.REQUIRED,
         numericLabel,
@@ -334,6 +341,7 @@ public final class ReadOptions implements Serializable {
     copy.labelUse = labelUse;
     copy.labelColumn = labelColumn;
     copy.weightColumn = weightColumn;
+    copy.siteColumn = siteColumn;
     copy.numericLabel = numericLabel;
     copy.spec = spec;
     copy.role = role;

@@ -1,5 +1,7 @@
 package org.auxin.input.source;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
@@ -106,9 +108,13 @@ public record TableRows(
       encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));
     }
     StructType schema = Columns.schema(encoder.hasTextIds(), features, complete, labelled, options);
-    return spark.createDataFrame(
-        rows.filter(Objects::nonNull),
-        encoder.hasWeights() ? schema.add(Columns.WEIGHT, DataTypes.DoubleType, false) : schema);
+    if (encoder.hasWeights()) {
+      schema = schema.add(Columns.WEIGHT, DataTypes.DoubleType, false);
+    }
+    if (encoder.hasSites()) {
+      schema = schema.add(Columns.SITE, DataTypes.StringType, false);
+    }
+    return spark.createDataFrame(rows.filter(Objects::nonNull), schema);
   }
 
   /** Null if the row is dropped for want of its features or its label. */
@@ -119,10 +125,18 @@ public record TableRows(
       return null;
     }
     Object id = encoder.id(cells, entry.position);
-    // Only training reads weights, and its rows are labelled.
-    return encoder.hasWeights()
-        ? RowFactory.create(
-            entry.position, id, features, encoder.label(cells), encoder.weight(cells))
-        : Columns.row(entry.position, id, features, labelled, encoder.label(cells));
+    if (!encoder.hasWeights() && !encoder.hasSites()) {
+      return Columns.row(entry.position, id, features, labelled, encoder.label(cells));
+    }
+    // Only training reads weights and sites, and its rows are labelled.
+    List<@Nullable Object> values = new ArrayList<>(List.of(entry.position, id, features));
+    values.add(encoder.label(cells));
+    if (encoder.hasWeights()) {
+      values.add(encoder.weight(cells));
+    }
+    if (encoder.hasSites()) {
+      values.add(encoder.site(cells));
+    }
+    return RowFactory.create(values.toArray());
   }
 }

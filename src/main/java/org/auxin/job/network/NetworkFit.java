@@ -45,7 +45,7 @@ import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link NetworkJob}, from DataFrames to a stored model. */
-record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
+record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nullable Sites sites) {
   /** The report shows the importance of at most so many columns. */
   private static final int MAX_COLUMNS = 300;
 
@@ -74,6 +74,9 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
       NetworkPlan plan =
           NetworkPlanner.plan(new NetworkPlanner.Request(given, this::resumed), profile, cluster());
       plan.explain(job.progress());
+      if (sites != null) {
+        job.progress().note(sites.describe());
+      }
       Sides sides =
           plan.vocabulary()
               .map(known -> new Sides(kept.values(), raw.validation).encoded(known, scratch))
@@ -162,13 +165,14 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
   }
 
   private Sides read(Dataset<?> data, @Nullable Dataset<?> validation, int width, Labels labels) {
-    JavaRDD<RowBlock> training = read(data, width, labels);
-    return new Sides(training, validation == null ? null : read(validation, width, labels))
+    JavaRDD<RowBlock> training = read(data, width, labels, sites);
+    return new Sides(training, validation == null ? null : read(validation, width, labels, null))
         .map(weighting(training, outputs(labels)));
   }
 
-  /** Validation rows need not have weights. */
-  private JavaRDD<RowBlock> read(Dataset<?> data, int width, Labels labels) {
+  /** Validation rows need not have weights or sites. */
+  private JavaRDD<RowBlock> read(
+      Dataset<?> data, int width, Labels labels, @Nullable Sites places) {
     String weight = job.weight();
     boolean weighted = !weight.isEmpty() && Arrays.asList(data.columns()).contains(weight);
     return RowBlocks.readWeighted(
@@ -176,7 +180,8 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol) {
         FeatureColumn.of(data.schema(), featuresCol),
         width,
         job.target(data.schema(), labels),
-        weighted ? job.weights(data.schema()) : functions.lit(1.0));
+        weighted ? job.weights(data.schema()) : functions.lit(1.0),
+        places == null ? null : places.numbers());
   }
 
   private UnaryOperator<JavaRDD<RowBlock>> weighting(JavaRDD<RowBlock> training, int classes) {

@@ -2,6 +2,7 @@ package org.auxin.job.network;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
@@ -81,7 +82,7 @@ public record NetworkJob(
       FeatureColumn.field(schema, name);
       if (features.others().contains(name)) {
         throw UserException.of(
-            "Column %s is the label, the weight or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
+            "Column %s is the label, the weight, the site or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
             name);
       }
     }
@@ -89,6 +90,9 @@ public record NetworkJob(
         && !FeatureColumn.field(schema, heldOut).dataType().equals(DataTypes.BooleanType)) {
       throw UserException.of(
           "Column %s marks validation rows, so it must be boolean. Cast it.", heldOut);
+    }
+    if (!site().isEmpty() && site().equals(label)) {
+      throw UserException.of("--site names the label, %s. Name another column.", label);
     }
     target(schema, Labels.NONE);
   }
@@ -105,6 +109,9 @@ public record NetworkJob(
     if (!weight().isEmpty()) {
       weights(rows.schema());
     }
+    if (!site().isEmpty()) {
+      Sites.check(rows.schema(), site());
+    }
     Column held = FeatureColumn.named(heldOut).eqNullSafe(true);
     Dataset<?> training = heldOut.isEmpty() ? rows : rows.filter(functions.not(held));
     Dataset<?> judges = heldOut.isEmpty() ? validation : rows.filter(held);
@@ -120,8 +127,13 @@ public record NetworkJob(
   }
 
   public StoredModel fit(Encoded rows) {
+    Sites sites = site().isEmpty() ? null : Sites.of(rows.training, site());
+    Arguments placed = sites == null ? arguments : sites.partitioned(arguments);
     return new NetworkFit(
-            this, new FitContext(rows.training.sparkSession(), arguments, progress), rows.vectors)
+            with(placed, progress),
+            new FitContext(rows.training.sparkSession(), placed, progress),
+            rows.vectors,
+            sites)
         .run(rows.training, rows.validation);
   }
 
@@ -142,7 +154,11 @@ public record NetworkJob(
             .given(
                 CommonFlags.join(
                     NetworkFlags.METHOD,
-                    List.of(CommonFlags.ROUNDS, NetworkFlags.WEIGHT, NetworkFlags.CLASS_WEIGHT)))
+                    List.of(
+                        CommonFlags.ROUNDS,
+                        NetworkFlags.WEIGHT,
+                        NetworkFlags.CLASS_WEIGHT,
+                        NetworkFlags.SITE)))
             .over(arguments.methodOptions())
             .with("task", task())
             .with("seed", arguments.get(CommonFlags.SEED));
@@ -174,6 +190,11 @@ public record NetworkJob(
     return arguments.get(NetworkFlags.WEIGHT);
   }
 
+  /** The name of the column of sites; empty for none. */
+  String site() {
+    return arguments.get(NetworkFlags.SITE);
+  }
+
   Column weights(StructType schema) {
     return FrameNumbers.of(
         schema,
@@ -183,14 +204,14 @@ public record NetworkJob(
   }
 
   private FeatureRequest features() {
-    return new FeatureRequest(vectors, inputs, List.of(label, heldOut, weight()));
+    return new FeatureRequest(vectors, inputs, List.of(label, heldOut, weight(), site()));
   }
 
   private ReadOptions reading() {
     return ReadOptions.of(arguments.options());
   }
 
-  /** The features under this name, the label, and the weight if the rows have one. */
+  /** The features under this name, the label, and the weight and the site if the rows have them. */
   private Dataset<?> encoded(Dataset<?> data, FrameTable.Learnt learnt, String name) {
     FeatureSource source =
         FrameTable.features(data.schema(), learnt.spec(), reading(), Audience.ofCaller());
@@ -202,9 +223,10 @@ public record NetworkJob(
                 .as(label, Columns.markOf(given).map(Columns::marked).orElse(Metadata.empty()))
             : FeatureColumn.named(label);
     List<Column> columns = new ArrayList<>(List.of(source.named(name), labels));
-    if (!weight().equals(label) && List.of(data.columns()).contains(weight())) {
-      columns.add(FeatureColumn.named(weight()));
-    }
+    Stream.of(weight(), site())
+        .distinct()
+        .filter(other -> !other.equals(label) && List.of(data.columns()).contains(other))
+        .forEach(other -> columns.add(FeatureColumn.named(other)));
     Dataset<?> rows = data.select(columns.toArray(Column[]::new));
     return reading().dropsRows()
         ? rows.filter(

@@ -23,11 +23,11 @@ import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
-/** The flag {@code --shards}: which training rows each partition gets. */
+/** The flags {@code --shards} and {@code --site}: which training rows each partition gets. */
 final class Sharding {
   private Sharding() {}
 
-  /** Deals the training rows as the flag says, and pairs them with validation rows. */
+  /** Deals the training rows as the flags say, and pairs them with validation rows. */
   static JavaRDD<Shard> shards(
       NetworkPlan plan,
       JavaRDD<RowBlock> training,
@@ -65,6 +65,9 @@ final class Sharding {
 
   static RowBlocks.RowPartitioner partitioner(
       TrainingConfig config, JavaRDD<RowBlock> pieces, int classes, int partitions) {
+    if (!config.settings().get(NetworkOptions.SITE).isEmpty()) {
+      return RowBlocks.RowPartitioner.BY_SITE;
+    }
     return switch (config.settings().get(NetworkOptions.SHARDS)) {
       case "by-label" -> byLabel(classes);
       case "dirichlet" ->

@@ -29,6 +29,10 @@ public record NetworkTrials(NetworkJob job) {
   private static final int ROWS = 5000;
 
   public Forecast run(Dataset<?> data) {
+    if (!job.arguments().get(NetworkFlags.SITE).isEmpty()) {
+      throw new UserException(
+          "A plan chooses the number of partitions, which --site fixes. Leave it out.");
+    }
     int workers = Trial.widest(data.sparkSession());
     NetworkJob.Encoded all = job.encode(data, null);
     long rows = all.training().count();

@@ -19,6 +19,8 @@ public final class NetworkFlags {
           .withDefault(NetworkOptions.LAYERS.defaultValue(), "256,128, with dropout for tables");
   public static final Flag<String> WEIGHT =
       Flag.of(NetworkOptions.WEIGHT).withParam("weightCol").withLabel("COL");
+  public static final Flag<String> SITE =
+      Flag.of(NetworkOptions.SITE).withParam("siteCol").withLabel("COL");
   public static final Flag<String> CLASS_WEIGHT = Flag.of(NetworkOptions.CLASS_WEIGHT);
   public static final Flag<Integer> EPOCHS =
       Flag.of(NetworkOptions.EPOCHS)
@@ -59,7 +61,7 @@ public final class NetworkFlags {
           START);
 
   public static final List<Flag<?>> ALL =
-      CommonFlags.join(List.of(LAYERS, WEIGHT, CLASS_WEIGHT), METHOD);
+      CommonFlags.join(List.of(LAYERS, WEIGHT, CLASS_WEIGHT, SITE), METHOD);
 
   private NetworkFlags() {}
 

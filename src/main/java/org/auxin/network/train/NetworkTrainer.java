@@ -18,8 +18,8 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.plan.MethodAdvice;
 import org.auxin.network.plan.NetworkPlanner;
-import org.auxin.network.plan.SlowLinks;
 import org.auxin.network.sparse.SparseDriver;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
@@ -190,7 +190,12 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   @Override
   public Optional<String> adviceForSlowLinks() {
-    return SlowLinks.advice(started().plan);
+    return MethodAdvice.onSlowLinks(started().plan);
+  }
+
+  @Override
+  public Optional<String> adviceOnShards() {
+    return MethodAdvice.onShards(started().plan, runner);
   }
 
   @Override

@@ -42,8 +42,17 @@ public final class RowBlocks {
     /** Even shares, whatever the order of the input. */
     RowPartitioner DEALT = (id, label, partitions) -> RowBlock.dealt(id, partitions);
 
+    /** A partition for each site, for rows that were read with {@link SiteNumbers}. */
+    RowPartitioner BY_SITE = (id, label, partitions) -> (int) (id % partitions);
+
     int partition(long id, double label, int partitions);
   }
+
+  /**
+   * Each row's site, as an integer below {@code count}. A row carries it in its id, which becomes
+   * {@code position * count + site}.
+   */
+  public record SiteNumbers(Column column, int count) {}
 
   /** The width of the first row, which must exist. */
   public static int width(Dataset<?> data, FeatureColumn features) {
@@ -76,25 +85,33 @@ public final class RowBlocks {
 
   /** Pieces of a few thousand rows, where they are. A row's id is its position. */
   public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
-    return RowPieces.read(data, features, width, null, null, positions(data, features));
+    return RowPieces.read(data, features, width, null, null, null, positions(data, features));
   }
 
   /** As the other {@code read}, with a label for each row. */
   public static JavaRDD<RowBlock> read(
       Dataset<?> data, FeatureColumn features, int width, Column label) {
-    return RowPieces.read(data, features, width, label, null, positions(data, features));
+    return RowPieces.read(data, features, width, label, null, null, positions(data, features));
   }
 
-  /** As {@link #read}, with a weight for each row. Rows whose weight is 0 are left out. */
+  /**
+   * As {@link #read}, with a weight for each row, and perhaps a site. Rows whose weight is 0 are
+   * left out.
+   */
   public static JavaRDD<RowBlock> readWeighted(
-      Dataset<?> data, FeatureColumn features, int width, Column label, Column weight) {
-    return RowPieces.read(data, features, width, label, weight, positions(data, features));
+      Dataset<?> data,
+      FeatureColumn features,
+      int width,
+      Column label,
+      Column weight,
+      @Nullable SiteNumbers sites) {
+    return RowPieces.read(data, features, width, label, weight, sites, positions(data, features));
   }
 
   /** As {@link #read}, with ids from a column of whole numbers. */
   public static JavaRDD<RowBlock> readNamed(
       Dataset<?> data, FeatureColumn features, int width, Column id) {
-    return RowPieces.read(data, features, width, null, null, id);
+    return RowPieces.read(data, features, width, null, null, null, id);
   }
 
   /**

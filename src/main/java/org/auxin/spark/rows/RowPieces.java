@@ -26,8 +26,9 @@ import scala.Tuple2;
  *
  * @param labelled whether a label follows the features
  * @param weighted whether a weight follows the label
+ * @param sites how many sites there are, if the number of a row's site follows its weight; else 0
  */
-record RowPieces(FeatureColumn features, int width, boolean labelled, boolean weighted)
+record RowPieces(FeatureColumn features, int width, boolean labelled, boolean weighted, int sites)
     implements Serializable {
   private static final int PIECE_ROWS = 8192;
   private static final long PIECE_BYTES = 4L << 20;
@@ -39,17 +40,21 @@ record RowPieces(FeatureColumn features, int width, boolean labelled, boolean we
       int width,
       @Nullable Column label,
       @Nullable Column weight,
+      RowBlocks.@Nullable SiteNumbers sites,
       @Nullable Column id) {
     List<Column> columns =
         Stream.of(
                 features.column(),
                 label == null ? null : label.cast(DataTypes.DoubleType),
                 weight == null ? null : weight.cast(DataTypes.DoubleType),
+                sites == null ? null : sites.column(),
                 id == null ? null : id.cast(DataTypes.LongType))
             .filter(Objects::nonNull)
             .toList();
     JavaRDD<InternalRow> rows = RowBlocks.internalRows(data, columns);
-    RowPieces pieces = new RowPieces(features, width, label != null, weight != null);
+    RowPieces pieces =
+        new RowPieces(
+            features, width, label != null, weight != null, sites == null ? 0 : sites.count());
     Blocks<RowBlock> blocks =
         id == null
             ? Blocks.of(
@@ -92,9 +97,16 @@ record RowPieces(FeatureColumn features, int width, boolean labelled, boolean we
           id, values.isNullAt(2) ? "no weight" : "the weight " + weight);
     }
     if (weight > 0) {
-      piece.add(id, row, label, weight);
+      piece.add(sites == 0 ? id : id * sites + siteOf(values, id), row, label, weight);
     }
     return row.bytes();
+  }
+
+  private static int siteOf(InternalRow values, long id) {
+    if (values.isNullAt(3)) {
+      throw UserException.of("Row %d has no site. Give it one, or leave out --site.", id);
+    }
+    return values.getInt(3);
   }
 
   private static double numberAt(InternalRow values, int ordinal) {

@@ -18,6 +18,7 @@ public record TableRequest(
     @Nullable String id,
     @Nullable String label,
     @Nullable String weight,
+    @Nullable String site,
     boolean wantsLabel,
     boolean requiresLabel,
     boolean numericLabel,

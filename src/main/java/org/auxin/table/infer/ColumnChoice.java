@@ -1,6 +1,7 @@
 package org.auxin.table.infer;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -49,6 +50,9 @@ public final class ColumnChoice {
 
   /** Whether a file that was located has the column of weights. */
   boolean weighted;
+
+  /** Whether a file that was located has the column of sites. */
+  boolean sited;
 
   private ColumnChoice(TableRequest request, List<String> columns, boolean header) {
     this.request = request;
@@ -103,10 +107,9 @@ public final class ColumnChoice {
   public void takeOnly(Header file, int vectors) {
     int[] places = locate(file);
     for (int i = 0; i < file.names.size(); i++) {
+      int place = i;
       if (i != vectors
-          && i != places[Cells.ID]
-          && i != places[Cells.LABEL]
-          && i != places[Cells.WEIGHT]) {
+          && Arrays.stream(places, 0, Cells.FIRST_FEATURE).noneMatch(own -> own == place)) {
         leftOut.put(
             file.names.get(i),
             "the features are the vectors in '" + file.names.get(vectors) + "' alone");
@@ -126,7 +129,9 @@ public final class ColumnChoice {
     String id = request.id();
     places[Cells.ID] = id == null ? Header.ABSENT : named.require(id, "--id");
     places[Cells.LABEL] = request.wantsLabel() ? labelPlace(named) : Header.ABSENT;
-    places[Cells.WEIGHT] = weightPlace(named);
+    places[Cells.WEIGHT] = trainingPlace(named, request.weight(), "--weight");
+    places[Cells.SITE] = trainingPlace(named, request.site(), "--site");
+    sited |= places[Cells.SITE] != Header.ABSENT;
     weighted |= places[Cells.WEIGHT] != Header.ABSENT;
     labelFound |= places[Cells.LABEL] != Header.ABSENT;
     if (label == null && features.isEmpty() && labelFound) {
@@ -177,7 +182,10 @@ public final class ColumnChoice {
       reasons.put(file.require(id, "--id"), DataDescription.NAMES_ROWS);
     }
     if (request.weight() != null) {
-      reasons.put(weightPlace(file), "--weight names it");
+      reasons.put(trainingPlace(file, request.weight(), "--weight"), "--weight names it");
+    }
+    if (request.site() != null) {
+      reasons.put(trainingPlace(file, request.site(), "--site"), "--site names it");
     }
     for (String name : request.text()) {
       text.add(file.names.get(file.require(name, "--set input.text=NAME")));
@@ -205,15 +213,14 @@ public final class ColumnChoice {
     }
   }
 
-  /** Validation rows need not have weights. */
-  private int weightPlace(Header file) {
-    String weight = request.weight();
-    if (weight == null) {
+  /** The place of a column that only training uses, which validation rows need not have. */
+  private int trainingPlace(Header file, @Nullable String column, String flag) {
+    if (column == null) {
       return Header.ABSENT;
     }
-    int place = request.forModel() ? file.resolve(weight) : file.require(weight, "--weight");
+    int place = request.forModel() ? file.resolve(column) : file.require(column, flag);
     if (place != Header.ABSENT && place == labelPlace(file)) {
-      throw UserException.of("--weight names the label, %s. Name a column of weights.", weight);
+      throw UserException.of("%s names the label, %s. Name another column.", flag, column);
     }
     return place;
   }

@@ -23,6 +23,7 @@ public final class TableEncoder implements Serializable {
   private final @Nullable Featurizer features;
   private final DataDescription description;
   private final @Nullable String weightColumn;
+  private final @Nullable String siteColumn;
   private final boolean hasIds;
   private final boolean textIds;
   private final boolean requiresLabel;
@@ -40,6 +41,7 @@ public final class TableEncoder implements Serializable {
     description = new DataDescription(survey.rows);
     String id = request.id();
     weightColumn = choice.weighted ? request.weight() : null;
+    siteColumn = choice.sited ? request.site() : null;
     hasIds = id != null;
     textIds = survey.textIds;
     CellLocation noId = survey.columns[Cells.ID].firstEmpty;
@@ -122,6 +124,22 @@ public final class TableEncoder implements Serializable {
               "a weight must be a number of 0 or more. Mend the cell, or leave out --weight.");
     }
     return weight;
+  }
+
+  public boolean hasSites() {
+    return siteColumn != null;
+  }
+
+  /** The name of the row's site, which it must have. */
+  public String site(Cells row) {
+    String site = row.values()[Cells.SITE].strip();
+    if (site.isEmpty()) {
+      throw row.locate(Cells.SITE)
+          .refuse(
+              Objects.requireNonNull(siteColumn),
+              "the row has no site. Give it one, or leave out --site.");
+    }
+    return site;
   }
 
   /** Whether the row lacks a label that it must have; unless rows are dropped, none does. */

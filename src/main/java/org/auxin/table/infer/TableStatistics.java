@@ -60,10 +60,10 @@ public final class TableStatistics implements Serializable {
       maxValues = new int[categorical.length];
       summarisesNumbers = request.wantsLabel() || request.missing() == MissingValuePolicy.FILL;
       capacities = new int[categorical.length];
+      int summaries = categorical.length - 1; // A site has none.
       int capacity =
           Math.max(
-              MIN_CAPACITY,
-              Math.min(QuantileSummary.DEFAULT_CAPACITY, ALL_CAPACITY / categorical.length));
+              MIN_CAPACITY, Math.min(QuantileSummary.DEFAULT_CAPACITY, ALL_CAPACITY / summaries));
       capacities[Cells.LABEL] = request.numericLabel() ? MIN_CAPACITY : 0;
       categorical[Cells.LABEL] = !request.numericLabel();
       maxValues[Cells.LABEL] = request.numericLabel() ? 0 : TableLimits.CLASSES;

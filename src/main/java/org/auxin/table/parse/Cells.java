@@ -3,8 +3,8 @@ package org.auxin.table.parse;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One row, with its cells in the order of a {@code ColumnChoice}: id, label, weight, features. A
- * column that is not there is empty.
+ * One row, with its cells in the order of a {@code ColumnChoice}: id, label, weight, site,
+ * features. A column that is not there is empty.
  *
  * @param unit what the file's rows are counted in for messages: "line", "row", or empty if unknown
  * @param vectors for each cell its vector, if the source holds that as numbers; it may be shorter
@@ -17,10 +17,11 @@ public record Cells(
     DecimalMark mark,
     String[] values,
     float[] @Nullable [] vectors) {
-  public static final int FIRST_FEATURE = 3;
+  public static final int FIRST_FEATURE = 4;
   public static final int ID = 0;
   public static final int LABEL = 1;
   public static final int WEIGHT = 2;
+  public static final int SITE = 3;
 
   private static final float[][] NO_VECTORS = new float[0][];
 
@@ -31,7 +32,7 @@ public record Cells(
 
   /** A row that has no cells but its label. */
   public static Cells ofLabel(String file, long line, String label) {
-    return new Cells(file, "line", line, DecimalMark.PLAIN, new String[] {"", label, ""});
+    return new Cells(file, "line", line, DecimalMark.PLAIN, new String[] {"", label, "", ""});
   }
 
   /** The value of a number, an amount or a percentage; NaN for anything else. */

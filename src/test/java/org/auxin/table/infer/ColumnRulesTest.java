@@ -103,6 +103,7 @@ class ColumnRulesTest {
         null,
         null,
         null,
+        null,
         true,
         true,
         false,

@@ -141,6 +141,12 @@ public record Gossip(
     return true;
   }
 
+  /** The Gram merge deals with skew itself, and says how. */
+  @Override
+  public boolean suffersFromSkew() {
+    return merge != MergeMethod.GRAM;
+  }
+
   @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     int agents = runner.partitions();

@@ -7,6 +7,7 @@ import java.util.Map;
 import org.auxin.layer.Loss;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.ShardSkew;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
@@ -40,7 +41,7 @@ final class GossipDriver implements StrategyDriver {
   @Override
   public Result round(int number) {
     if (number == 1 && heedsSkew()) {
-      skew = LabelSkew.measure(runner, plan.network().outputs());
+      skew = ShardSkew.ofClasses(runner, plan.network().outputs());
     }
     Tracking tracking = gossip.tracking();
     if (number == 1

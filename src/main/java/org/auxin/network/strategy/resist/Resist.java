@@ -61,6 +61,11 @@ public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
   }
 
   @Override
+  public boolean suffersFromSkew() {
+    return true;
+  }
+
+  @Override
   public StrategyDriver driver(TrainingPlan plan, Runner<Shard> runner) {
     if (warmUp >= plan.epochs()) {
       throw UserException.of(
