@@ -5,6 +5,8 @@ import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import org.auxin.error.DivergenceException;
+import org.auxin.error.UserException;
 import org.auxin.layer.Loss;
 import org.auxin.math.Blas;
 import org.auxin.math.Softmax;
@@ -51,6 +53,9 @@ final class SdcaDriver implements StrategyDriver {
   private long nextEpochs;
   private double epochs;
 
+  /** The L of the {@link DualFreeStep}, once it has been measured. */
+  private double smoothness;
+
   SdcaDriver(Sdca sdca, TrainingPlan plan, Runner<Shard> runner) {
     this.sdca = sdca;
     this.plan = plan;
@@ -66,10 +71,19 @@ final class SdcaDriver implements StrategyDriver {
             ? sdca.ridge()
             : length * (softmax ? 0.25 : 2) / (choosing ? 1 : RIDGE_FACTOR);
     nextEpochs = (long) Math.max(MIN_EPOCHS, MIN_VISITS / (double) plan.rows());
+    // A longer step would carry the duals past their goal, to where they bound nothing.
+    if (sdca.eta() * ridge > 1) {
+      throw UserException.of(
+          "sdca.eta cannot be %s: at the ridge %.3g it is at most %.3g. Lower it, or leave it out.",
+          sdca.eta(), ridge, 1 / ridge);
+    }
   }
 
   @Override
   public Result round(int number) {
+    if (number == 1 && sdca.dualFree() && sdca.eta() == 0) {
+      smoothness = DualFreeStep.smoothness(plan, runner);
+    }
     boolean scheduled =
         plan.config().settings().has(NetworkOptions.EPOCHS)
             || plan.config().settings().has(NetworkOptions.ROUNDS);
@@ -77,6 +91,14 @@ final class SdcaDriver implements StrategyDriver {
         scheduled ? plan.stepsIn(number) : Math.toIntExact(nextEpochs * plan.stepsPerEpoch());
     SharedWeights.Outcome outcome = run(updates, false);
     Bundle sums = outcome.sums();
+    if (sdca.eta() > 0 && !(sums.number("objective") < Float.MAX_VALUE)) {
+      throw new DivergenceException(
+          "Training diverged in round "
+              + number
+              + ", so there is no model. Lower sdca.eta from "
+              + sdca.eta()
+              + ", or leave it out.");
+    }
     epochs += (double) updates / plan.stepsPerEpoch();
     double before = gap;
     gap = Math.max(0, sums.number("gap")) / Math.max(Double.MIN_NORMAL, sums.number("objective"));
@@ -84,6 +106,9 @@ final class SdcaDriver implements StrategyDriver {
     measures.put(OBJECTIVE, sums.number("objective") / (double) Math.max(1, sums.count("rows")));
     measures.put("ridge", ridge);
     measures.put("gap", gap);
+    if (sdca.dualFree()) {
+      measures.put("eta", eta());
+    }
     if (plan.config().namedStrategy().isAsynchronous()) {
       measures.put("staleness", (double) outcome.staleness());
     }
@@ -105,8 +130,16 @@ final class SdcaDriver implements StrategyDriver {
 
   private SharedWeights.Outcome run(int updates, boolean reportsWeights) {
     double heldOut = choosing ? Math.min(HELD_OUT, MAX_HELD_OUT_ROWS / (double) plan.rows()) : 0;
-    SdcaSolver.Round solvers = new SdcaSolver.Round(plan, ridge, heldOut, plan.stepsPerEpoch());
+    SdcaSolver.Round solvers =
+        new SdcaSolver.Round(plan, ridge, heldOut, plan.stepsPerEpoch(), eta());
     return new SharedWeights(plan, solvers, updates, reportsWeights).run(runner);
+  }
+
+  /** The size of the dual-free step at this ridge; 0 under the exact one. */
+  private double eta() {
+    return sdca.dualFree() && sdca.eta() == 0
+        ? DualFreeStep.bound(plan, ridge, smoothness)
+        : sdca.eta();
   }
 
   /**
@@ -171,10 +204,11 @@ final class SdcaDriver implements StrategyDriver {
       progress.warn(
           String.format(
               Locale.ROOT,
-              "SDCA ended at a duality gap of %.2g of the objective, above %.2g, %s. More --epochs or a larger sdca.ridge would close it.",
+              "SDCA ended at a duality gap of %.2g of the objective, above %.2g, %s. More --epochs or a larger sdca.ridge would close it%s.",
               gap,
               tolerance,
-              ridgeText));
+              ridgeText,
+              sdca.dualFree() ? ", as would sdca.step=exact" : ""));
     }
   }
 
@@ -187,7 +221,8 @@ final class SdcaDriver implements StrategyDriver {
         .putNumber("sharpness", sharpness)
         .putNumber("gap", gap)
         .putCount("nextEpochs", nextEpochs)
-        .putNumber("epochs", epochs);
+        .putNumber("epochs", epochs)
+        .putNumber("smoothness", smoothness);
   }
 
   @Override
@@ -199,5 +234,6 @@ final class SdcaDriver implements StrategyDriver {
     gap = saved.number("gap");
     nextEpochs = saved.count("nextEpochs");
     epochs = saved.number("epochs");
+    smoothness = saved.has("smoothness") ? saved.number("smoothness") : 0;
   }
 }

@@ -17,12 +17,13 @@ import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
 
 /**
- * One partition's rows under {@link Sdca}, each with its pseudo-duals. Between rounds the weights
- * are the sum over all rows of {@code x duals'}, divided by the ridge.
+ * One partition's rows under {@link Sdca}, each with its duals. Between rounds the weights are the
+ * sum over all rows of {@code x duals'}, divided by the ridge.
  *
- * <p>With P partitions at work, each moves its copy P times too far and hands in a P-th of the
- * move. It then steps as if the others had all pushed the same way, so the sum is safe whatever
- * they did (the local problems of CoCoA+).
+ * <p>The exact step maximises one row's dual. With P partitions at work, each moves its copy P
+ * times too far and hands in a P-th of the move. It then steps as if the others had all pushed the
+ * same way, so the sum is safe whatever they did (the local problems of CoCoA+). Under the {@link
+ * DualFreeStep} a partition hands in its whole move.
  */
 final class SdcaSolver implements LocalSolver {
   /** The factors on hinge scores among which held-out rows choose the best probabilities. */
@@ -42,6 +43,10 @@ final class SdcaSolver implements LocalSolver {
   private final int[] place = new int[1];
   private final Matrix product;
   private final float[] move;
+
+  /** The moves of a dual-free update's rows, which wait until all have been scored. */
+  private final Matrix waiting;
+
   private final double[] scores;
   private final double[] own;
   private final double[] change;
@@ -55,8 +60,10 @@ final class SdcaSolver implements LocalSolver {
    *
    * @param heldOut the share of the rows that are only scored; it never grows
    * @param parts the updates in a pass over a partition's rows
+   * @param eta the size of the dual-free step; 0 for the exact one
    */
-  record Round(TrainingPlan plan, double ridge, double heldOut, int parts) implements Factory {
+  record Round(TrainingPlan plan, double ridge, double heldOut, int parts, double eta)
+      implements Factory {
     @Override
     public float[] initialWeights() {
       return new float[plan.network().parameters()];
@@ -91,6 +98,7 @@ final class SdcaSolver implements LocalSolver {
     visits = state.has("visits") ? state.count("visits") : 0;
     product = new Matrix(1, outputs);
     move = new float[outputs];
+    waiting = new Matrix(round.eta > 0 ? DualFreeStep.rowsPerUpdate(plan) : 0, outputs);
     scores = new double[outputs];
     own = new double[outputs];
     buffers = new SmoothLoss.Buffers(outputs);
@@ -121,26 +129,61 @@ final class SdcaSolver implements LocalSolver {
       RandomStreams.shuffle(
           order, RandomStreams.of(round.plan.seed(), "order", partition, visits / round.parts));
     }
+    int from = (int) (order.length * part / round.parts);
     int end = (int) (order.length * (part + 1) / round.parts);
-    for (int at = (int) (order.length * part / round.parts); at < end; at++) {
+    visits++;
+    if (round.eta > 0) {
+      stepDualFree(from, end, weights);
+      return 1;
+    }
+    for (int at = from; at < end; at++) {
       if (block.weight(order[at]) > 0) {
-        step(order[at], weights);
+        stepExactly(order[at], weights);
       }
     }
-    visits++;
     return 1.0 / workers;
   }
 
-  private void step(int row, float[] weights) {
+  private void stepExactly(int row, float[] weights) {
     SparseMatrix inputs = score(row, weights);
     double pull = workers * block.weight(row) / ridge;
     loss.step(scores, own, target(row), pull * (inputs.squaredNorm(0) + 1), buffers);
-    int moving = 0;
+    moveDuals(row, pull);
+    moveWeights(inputs, weights);
+  }
+
+  private void stepDualFree(int from, int end, float[] weights) {
+    for (int at = from; at < end; at++) {
+      int row = order[at];
+      score(row, weights);
+      loss.gradient(scores, target(row), change);
+      for (int j = 0; j < outputs; j++) {
+        change[j] = -round.eta * ridge * (change[j] + own[j]);
+      }
+      moveDuals(row, block.weight(row) / ridge);
+      System.arraycopy(move, 0, waiting.data, waiting.start(at - from), outputs);
+    }
+    for (int at = from; at < end; at++) {
+      System.arraycopy(waiting.data, waiting.start(at - from), move, 0, outputs);
+      place[0] = order[at];
+      moveWeights(batches.nonZeros(place), weights);
+    }
+  }
+
+  /** Adds {@link #change} to a row's duals, and sets {@link #move} to a multiple of it. */
+  private void moveDuals(int row, double pull) {
     for (int j = 0; j < outputs; j++) {
       // The weights follow the duals as they are stored, so rounding does not pull the two apart.
       float dual = (float) (own[j] + change[j]);
       duals[row * outputs + j] = dual;
       move[j] = (float) (pull * (dual - own[j]));
+    }
+  }
+
+  /** Adds the product of a row's inputs and {@link #move}. */
+  private void moveWeights(SparseMatrix inputs, float[] weights) {
+    int moving = 0;
+    for (int j = 0; j < outputs; j++) {
       weights[bias + j] += move[j];
       moving += move[j] != 0 ? 1 : 0;
     }

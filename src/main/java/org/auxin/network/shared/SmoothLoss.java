@@ -4,9 +4,9 @@ import org.auxin.layer.Loss;
 import org.auxin.math.Softmax;
 
 /**
- * The losses of {@link Sdca}, for one row. Its pseudo-duals move against the residual {@code
- * gradient + duals}, and that moves its scores by {@code stiffness} times as much. The step is the
- * one after which no residual is left, so nothing has to be tuned. For the squared loss it is
+ * The losses of {@link Sdca}, for one row. Its duals move against the residual {@code gradient +
+ * duals}, and that moves its scores by {@code stiffness} times as much. The exact step leaves no
+ * residual, which maximises the row's dual, so nothing has to be tuned. For the squared loss it is
  * {@code 1 / (1 + stiffness)} of the residual.
  */
 enum SmoothLoss {
@@ -18,6 +18,13 @@ enum SmoothLoss {
         sum += square(scores[j] - wanted(scores, j, target)) / 2;
       }
       return sum;
+    }
+
+    @Override
+    void gradient(double[] scores, double target, double[] out) {
+      for (int j = 0; j < scores.length; j++) {
+        out[j] = scores[j] - wanted(scores, j, target);
+      }
     }
 
     @Override
@@ -49,6 +56,13 @@ enum SmoothLoss {
     }
 
     @Override
+    void gradient(double[] scores, double target, double[] out) {
+      for (int j = 0; j < scores.length; j++) {
+        out[j] = -sign(j, target) * Math.max(0, 1 - sign(j, target) * scores[j]);
+      }
+    }
+
+    @Override
     double gap(double[] scores, double[] duals, double target) {
       double sum = value(scores, target);
       for (int j = 0; j < scores.length; j++) {
@@ -72,6 +86,12 @@ enum SmoothLoss {
     @Override
     double value(double[] scores, double target) {
       return logSumExp(scores) - scores[(int) target];
+    }
+
+    @Override
+    void gradient(double[] scores, double target, double[] out) {
+      Softmax.into(scores, out);
+      out[(int) target] -= 1;
     }
 
     /** The divergence of the probabilities from those that the duals stand for. */
@@ -141,10 +161,13 @@ enum SmoothLoss {
 
   abstract double value(double[] scores, double target);
 
+  /** Writes the gradient of {@link #value} in the scores. */
+  abstract void gradient(double[] scores, double target, double[] out);
+
   /** The row's share of the duality gap, which is 0 when its residual is. */
   abstract double gap(double[] scores, double[] duals, double target);
 
-  /** Writes the change of the duals. */
+  /** Writes the exact step's change of the duals. */
   abstract void step(double[] scores, double[] duals, double target, double stiffness, Buffers out);
 
   private static double wanted(double[] scores, int output, double target) {

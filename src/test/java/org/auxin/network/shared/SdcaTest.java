@@ -31,9 +31,19 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SdcaTest {
   private static final int WIDTH = ToyProblems.WIDTH;
   private static final double RIDGE = 5;
+  private static final String DUAL_FREE = " sdca.step=dual-free batch=12";
+  private static final String DUAL_FREE_UNSCALED =
+      " sdca.step=dual-free batch=3 sdca.eta=5e-4 epochs=40 rounds=8";
 
   @ParameterizedTest
-  @ValueSource(strings = {"sync", "async async.delays=0,1,7", "async"})
+  @ValueSource(
+      strings = {
+        "sync",
+        "async async.delays=0,1,7",
+        "async",
+        "sync" + DUAL_FREE + " sdca.eta=0.01",
+        "async async.delays=0,1,7" + DUAL_FREE + " sdca.eta=0.01"
+      })
   void ridgeRegressionReachesTheClosedForm(String strategy) {
     RowBlock rows = regression();
     TrainedNetwork model =
@@ -66,7 +76,15 @@ class SdcaTest {
 
   /** A lost or repeated update would break this, as would any solver that keeps no duals. */
   @ParameterizedTest
-  @ValueSource(strings = {"sync", "async async.delays=0,2,9 async.staleness=3", "async"})
+  @ValueSource(
+      strings = {
+        "sync",
+        "async async.delays=0,2,9 async.staleness=3",
+        "async",
+        "sync" + DUAL_FREE_UNSCALED,
+        "async async.delays=0,2,9 async.staleness=3" + DUAL_FREE_UNSCALED,
+        "async" + DUAL_FREE_UNSCALED
+      })
   void afterEveryRoundTheWeightsAreTheSumOfRowsTimesDuals(String strategy) {
     List<Shard> shards = ToyProblems.dealt(ToyProblems.clusters(600, 1), 3);
     MemoryRunner<Shard> runner = new MemoryRunner<>(shards);
