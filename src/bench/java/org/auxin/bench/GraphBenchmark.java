@@ -25,9 +25,9 @@ import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphClassifier;
 
 /**
- * Graph networks on two cores. The arguments name the parts: {@code solvers}, {@code cut} (beside
- * gpmetis), {@code paper}, {@code race} or {@code race=GRAPH}, and {@code scale} and {@code
- * memory}, which take {@code =NODES} for the smaller graph.
+ * Graph networks on two cores. The arguments name the parts: {@code solvers}, {@code coordinates},
+ * {@code cut} (beside gpmetis), {@code paper}, {@code race} or {@code race=GRAPH}, and {@code
+ * scale} and {@code memory}, which take {@code =NODES} for the smaller graph.
  */
 public final class GraphBenchmark {
   private static final List<String> GRAPHS = List.of("cora", "amazon-photo", "amazon-computers");
@@ -44,6 +44,7 @@ public final class GraphBenchmark {
               Optional.of(name.replaceFirst("[^=]*=?", "")).filter(text -> !text.isEmpty());
           switch (name.replaceFirst("=.*", "")) {
             case "solvers" -> solvers();
+            case "coordinates" -> GraphCoordinates.run();
             case "cut" -> cut();
             case "paper" -> paper();
             case "race" ->

@@ -55,9 +55,6 @@ record CommunityAdmm(
   /** Half of the units are off, so the hidden layers' Gram matrices overstate their curvature. */
   private static final double HIDDEN_STEP = 3;
 
-  /** Below this density, a Gram matrix costs more than all the rounds that it would save. */
-  private static final double SPARSE = 0.05;
-
   private static final Option<String> COORDINATES =
       Option.word(
           "admm.coordinates",
@@ -77,13 +74,7 @@ record CommunityAdmm(
           0,
           0.99,
           "the part of a hidden layer's step that recurs; 0.3 if anchored");
-  private static final Option<Integer> GRAM_WIDTH =
-      Option.integer(
-          "admm.gram-width",
-          2048,
-          0,
-          16_384,
-          "inputs wider than this use a low-rank sketch in place of a Gram matrix");
+  private static final Option<Integer> GRAM_WIDTH = DistributedRidge.widthOption("admm.gram-width");
 
   static final MethodEntry<GraphSolver> ENTRY =
       new MethodEntry<>(
@@ -214,10 +205,8 @@ record CommunityAdmm(
 
   /** The weights' side. Only sums over communities reach it, never coordinates. */
   private static final class Driver implements Run {
-    private static final String GAIN = "gain";
-    private static final double GAIN_CUT = 0.5;
-    private static final double GAIN_GROWTH = 1.1;
-    private static final double MIN_GAIN = 0.05;
+    /** Anchored steps go beyond their bound, so they are shortened whenever the loss has risen. */
+    private static final StepGain GAIN = new StepGain(1.1, 1);
 
     private final CommunityAdmm admm;
     private final Runner<Community> runner;
@@ -236,7 +225,7 @@ record CommunityAdmm(
     public Gcn start(Gcn random) {
       CoordinateStep.prepare(runner, random);
       if (admm.anchored) {
-        return AnchoredPass.mirrored(random);
+        return MirroredStart.of(random);
       }
       AdmmVariables.start(runner, random, false);
       return random;
@@ -245,12 +234,10 @@ record CommunityAdmm(
     @Override
     public Gcn updateWeights(Gcn network, Bundle sums) {
       int last = network.depth();
-      if (admm.anchored) {
-        adaptGain(sums.doubles("scores/train")[2]);
-      }
+      double gain = admm.anchored ? GAIN.next(memory, sums.doubles("scores/train")[2]) : 1;
       List<Matrix> next = new ArrayList<>();
       for (int layer = 1; layer < last; layer++) {
-        next.add(stepHidden(layer, network, sums));
+        next.add(stepHidden(layer, network, sums, gain));
       }
       // (rho M'M + lambda I) W = M'(rho Z_L + U), exactly.
       Matrix old = network.layer(last);
@@ -264,24 +251,15 @@ record CommunityAdmm(
       return network.with(next);
     }
 
-    /** Anchored steps go beyond their bound, so they are shortened whenever the loss has risen. */
-    private void adaptGain(double loss) {
-      double gain = 1;
-      if (memory.has(GAIN)) {
-        boolean rose = loss > memory.number("loss");
-        gain =
-            Math.max(MIN_GAIN, Math.min(1, memory.number(GAIN) * (rose ? GAIN_CUT : GAIN_GROWTH)));
-      }
-      memory.putNumber(GAIN, gain).putNumber("loss", loss);
-    }
-
     /** A step of {@code (nu M'M + lambda I)^-1} times the gradient, plus momentum. */
-    private Matrix stepHidden(int layer, Gcn network, Bundle sums) {
+    private Matrix stepHidden(int layer, Gcn network, Bundle sums, double gain) {
       Matrix weights = network.layer(layer);
       double ridge = ridge(layer) / admm.nu;
       Matrix downhill = DenseOps.plus(sums.matrix("pull" + layer), -ridge, weights);
       if (firstLayer == null) {
-        firstLayer = firstLayer(network, ridge);
+        firstLayer =
+            DistributedRidge.firstLayer(
+                runner, network, statistics, ridge, admm.gramWidth, admm.anchored);
       }
       Matrix step =
           layer == 1
@@ -289,7 +267,7 @@ record CommunityAdmm(
               : DistributedRidge.factor(sums.doubles("gram" + layer), weights.rows, ridge)
                   .solve(downhill);
       if (admm.anchored) {
-        step = DenseOps.scaled(memory.number(GAIN) * HIDDEN_STEP / (network.depth() - 1), step);
+        step = DenseOps.scaled(gain * HIDDEN_STEP / (network.depth() - 1), step);
       }
       if (memory.has("step" + layer)) {
         DenseOps.add(step, admm.momentum, memory.matrix("step" + layer));
@@ -298,24 +276,10 @@ record CommunityAdmm(
       return DenseOps.plus(weights, 1, step);
     }
 
-    private UnaryOperator<Matrix> firstLayer(Gcn network, double ridge) {
-      int reach = network.depth() - 1;
-      if (network.layer(1).rows <= admm.gramWidth
-          && !(admm.anchored && statistics.density() < SPARSE)) {
-        return DistributedRidge.exact(runner, network, reach, ridge);
-      }
-      GraphSolver.Statistics known =
-          statistics.squares().length > 0
-              ? statistics
-              : GraphStatistics.of(runner, reach, false, false).statistics(false, network.inputs());
-      return DistributedRidge.sketched(runner, network, reach, ridge, known.squares());
-    }
-
     @Override
     public Bundle pass(Gcn network) {
       if (admm.anchored) {
-        AnchoredPass pass = new AnchoredPass(network, admm.rho, admm.nu);
-        return HaloExchange.run(runner, pass.hops(), pass);
+        return new AnchoredPass(network, admm.rho, admm.nu).run(runner);
       }
       CommunityAdmm method = admm;
       return HaloExchange.run(

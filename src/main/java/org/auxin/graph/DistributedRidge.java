@@ -2,6 +2,7 @@ package org.auxin.graph;
 
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.auxin.config.Option;
 import org.auxin.graph.data.Community;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
@@ -17,7 +18,44 @@ import org.auxin.rounds.Runner;
 final class DistributedRidge {
   private static final int SKETCH_RANK = 64;
 
+  /** Below this density, a Gram matrix costs more than all the rounds that it would save. */
+  private static final double SPARSE = 0.05;
+
   private DistributedRidge() {}
+
+  /**
+   * The solver for the first layer's inputs, on the nodes that reach a training node.
+   *
+   * @param widest the most inputs that get a Gram matrix, and not a sketch
+   * @param sketchesSparse whether very sparse inputs get the sketch too
+   */
+  static UnaryOperator<Matrix> firstLayer(
+      Runner<Community> runner,
+      Gcn network,
+      GraphSolver.Statistics statistics,
+      double ridge,
+      int widest,
+      boolean sketchesSparse) {
+    int reach = network.depth() - 1;
+    if (network.layer(1).rows <= widest && !(sketchesSparse && statistics.density() < SPARSE)) {
+      return exact(runner, network, reach, ridge);
+    }
+    GraphSolver.Statistics known =
+        statistics.squares().length > 0
+            ? statistics
+            : GraphStatistics.of(runner, reach, false, false).statistics(false, network.inputs());
+    return sketched(runner, network, reach, ridge, known.squares());
+  }
+
+  /** A solver's option for the {@code widest} of {@link #firstLayer}. */
+  static Option<Integer> widthOption(String key) {
+    return Option.integer(
+        key,
+        2048,
+        0,
+        16_384,
+        "inputs wider than this use a low-rank sketch in place of a Gram matrix");
+  }
 
   static Cholesky factor(double[] gram, int order, double ridge) {
     double trace = IntStream.range(0, order).mapToDouble(i -> gram[i * order + i]).sum();

@@ -98,6 +98,16 @@ public record Gcn(List<Matrix> weights, boolean sage) implements Serializable {
     return sums;
   }
 
+  /** The errors of a layer's inputs {@code Z}, from its own errors E and from {@code Ã' E}. */
+  Matrix backward(int layer, Matrix pulled, Matrix errors) {
+    Matrix below = new Matrix(pulled.rows, width(layer - 1));
+    DenseOps.addTimesTransposed(1, pulled, neighbours(layer), below);
+    if (sage) {
+      DenseOps.addTimesTransposed(1, errors, own(layer), below.top(errors.rows));
+    }
+    return below;
+  }
+
   FirstLayer firstLayer(Community community) {
     return new FirstLayer(community, sage);
   }

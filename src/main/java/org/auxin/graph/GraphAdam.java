@@ -147,15 +147,13 @@ record GraphAdam(double rate, double decay) implements GraphSolver {
     Matrix outputs = DenseOps.relu(sums);
     Matrix gradient = new Matrix(network.layer(layer + 1).rows, pulled.columns);
     gradient.copyFrom(DenseOps.transposedTimes(outputs, pulled));
-    Matrix errors = new Matrix(sums.rows, sums.columns);
-    DenseOps.addTimesTransposed(1, pulled, network.neighbours(layer + 1), errors);
+    Matrix own = shared.get(0).rows();
+    Matrix errors = network.backward(layer + 1, pulled, own);
     if (network.sage()) {
-      Matrix own = shared.get(0).rows();
       gradient
           .slice(sums.columns, sums.columns)
           .copyFrom(DenseOps.transposedTimes(outputs.top(own.rows), own));
       gradient.slice(2 * sums.columns, 1).copyFrom(DenseOps.columnSums(own));
-      DenseOps.addTimesTransposed(1, own, network.own(layer + 1), errors.top(own.rows));
     }
     state.put("out/gradient" + (layer + 1), gradient);
     DenseOps.gate(errors, sums);

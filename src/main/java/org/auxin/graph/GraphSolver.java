@@ -18,7 +18,7 @@ public interface GraphSolver {
       new MethodChoice<>(
           "solver",
           "how is a graph network trained?",
-          List.of(CommunityAdmm.ENTRY, PaperAdmm.ENTRY, GraphAdam.ENTRY));
+          List.of(CommunityAdmm.ENTRY, PaperAdmm.ENTRY, GraphAdam.ENTRY, GramDescent.ENTRY));
 
   /** The rounds that it takes unless the user says otherwise. */
   int rounds();

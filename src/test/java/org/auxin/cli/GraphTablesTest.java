@@ -22,6 +22,8 @@ import org.auxin.model.GraphPredictor;
 import org.auxin.model.TableRow;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Graphs as people save them, from the files to the predictor. */
 class GraphTablesTest {
@@ -157,12 +159,14 @@ class GraphTablesTest {
         .isGreaterThan(0.9);
   }
 
-  @Test
-  void aRegressionPredictsInTheLabelsUnits() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"admm", "gram"})
+  void aRegressionPredictsInTheLabelsUnits(String solver) throws IOException {
     IntFunction<String> row =
         i -> i + "," + Math.sin(i) + "," + (i % 4 == 0 ? "" : 9000 + 500 * Math.sin(i));
     Path graph = write("id,x,price", row, edges("src,dst", ""));
-    GraphPredictor model = train(graph, "--task", "regress", "--label", "price", "--conv", "sage");
+    GraphPredictor model =
+        train(graph, "--task", "regress", "--label", "price", "--conv", "sage", "--solver", solver);
     List<TableRow> rows =
         IntStream.range(0, NODES).mapToObj(i -> new TableRow().set("x", Math.sin(i))).toList();
     double[] prices =

@@ -211,7 +211,7 @@ class MessagesTest {
 
   /** A path cut in three has one boundary node on each side of a cut, and its ends never talk. */
   @ParameterizedTest
-  @ValueSource(strings = {"admm", "admm-paper", "adam"})
+  @ValueSource(strings = {"admm", "admm-paper", "adam", "gram"})
   void messagesHoldBoundaryRowsOnly(String solver) {
     SmallGraph planted = SmallGraph.planted(90, 3, 9, 4, 4);
     long[] pairs =

@@ -48,6 +48,8 @@ class SolversTest {
     "admm, 3x16",
     "adam, 16",
     "adam, 2x16",
+    "gram, 16",
+    "gram, 3x16",
     "admm-paper, 16",
     "admm-paper, 2x16"
   })
@@ -60,7 +62,13 @@ class SolversTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"admm, free, 16", "admm, anchored, 16", "admm, anchored, 2x16", "adam, free, 2x16"})
+  @CsvSource({
+    "admm, free, 16",
+    "admm, anchored, 16",
+    "admm, anchored, 2x16",
+    "adam, free, 2x16",
+    "gram, free, 2x16"
+  })
   void sageLearnsFromANodesOwnRowWhereEdgesSayNothing(
       String solver, String coordinates, String layers) {
     SmallGraph rows = SmallGraph.planted(400, 4, 64, 0, 1);
@@ -91,8 +99,9 @@ class SolversTest {
     assertThat(trained.get("auto").sage()).isTrue();
   }
 
-  @Test
-  void balancedClassesRaiseTheRecallOfARareOneAndTwoClassesGetAnAuc() {
+  @ParameterizedTest
+  @ValueSource(strings = {"admm", "gram"})
+  void balancedClassesRaiseTheRecallOfARareOneAndTwoClassesGetAnAuc(String solver) {
     int[] rare = IntStream.range(0, GRAPH.size()).map(i -> i % 8 == 0 ? 1 : 0).toArray();
     SmallGraph graph = new SmallGraph(GRAPH.edges(), GRAPH.features(), 24, rare, GRAPH.splits());
     double[] recalls = new double[2];
@@ -106,7 +115,7 @@ class SolversTest {
               new NodeTargets.Task(List.of("0", "1"), weights, 0, 1),
               NodeEncoding.identity(24));
       TrainingLoop.Trained<Gcn> trained =
-          graph.train(communities, "admm", 20, HIDDEN, "admm.lambda=1");
+          graph.train(communities, solver, 20, HIDDEN, solver + ".lambda=1");
       double[][] shares = Reference.probabilities(graph, trained.model());
       recalls[i] =
           IntStream.range(0, rare.length)
@@ -191,7 +200,7 @@ class SolversTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"admm", "adam"})
+  @ValueSource(strings = {"admm", "adam", "gram"})
   void bordersAndEmptyCommunitiesChangeOnlyTheRounding(String solver) {
     int[] scattered =
         new SplittableRandom(1).ints(GRAPH.size(), 0, 10).map(i -> 2 * i + 1).toArray();
@@ -211,7 +220,7 @@ class SolversTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"admm", "admm-paper", "adam"})
+  @ValueSource(strings = {"admm", "admm-paper", "adam", "gram"})
   void heldOutLabelsNeverReachTheObjective(String solver) {
     int[] wrong =
         IntStream.range(0, GRAPH.size())
@@ -311,7 +320,7 @@ class SolversTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"admm", "adam"})
+  @ValueSource(strings = {"admm", "adam", "gram"})
   void theScaleOfTheFeaturesIsNoMatter(String solver) {
     SparseMatrix rows = GRAPH.features();
     float[] larger = new float[rows.values().length];
@@ -348,7 +357,7 @@ class SolversTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"admm", "admm-paper", "adam"})
+  @ValueSource(strings = {"admm", "admm-paper", "adam", "gram"})
   void aRestoredTrainerCarriesOnBitForBit(String name) {
     GraphSolver solver = GraphSolver.CHOICE.find(name).create(Settings.DEFAULTS);
     MemoryRunner<Community> runner = new MemoryRunner<>(THREE);

@@ -136,7 +136,7 @@ class GraphClassifierTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"admm-paper", "adam"})
+  @ValueSource(strings = {"admm-paper", "adam", "gram"})
   void sparkGivesTheBitsOfTheMemoryRunner(String solver) {
     SparkSession spark = TestSpark.local();
     GraphClassifier classifier =

@@ -75,7 +75,7 @@ public record GraphJob(
     String kind = arguments.get(GraphFlags.CONV);
     if (chosen.isAsPublished() && kind.equals(GraphFlags.SAGE)) {
       throw UserException.of(
-          "--solver %s trains only the paper's network. Leave out --conv sage, or choose admm or adam.",
+          "--solver %s trains only the paper's network. Leave out --conv sage, or choose admm, gram or adam.",
           method.name());
     }
     return arguments
