@@ -3,7 +3,10 @@ package org.auxin.bench;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Executors;
@@ -13,6 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.DoubleStream;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
+import org.auxin.cli.CommandRun;
 import org.auxin.ml.AuxinModel;
 import org.auxin.model.format.Json;
 
@@ -135,5 +139,19 @@ final class Bench {
 
   static void print(String format, Object... values) {
     System.out.println(String.format(Locale.ROOT, format, values));
+  }
+
+  /**
+   * Trains by a job file of {@code conf/reproductions} and further flags, and gives the model's
+   * folder.
+   */
+  static Path reproduce(String kind, String name, Path input, List<?> flags) {
+    Path model = TestSpark.buildFolder().resolve("reproduction-" + name);
+    List<Object> words =
+        new ArrayList<>(List.of("train", kind, "--config", "conf/reproductions/" + name + ".conf"));
+    words.addAll(List.of("--input", input, "--model", model, "--overwrite"));
+    words.addAll(flags);
+    CommandRun.ok(words.toArray());
+    return model;
   }
 }

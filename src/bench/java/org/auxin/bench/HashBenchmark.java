@@ -10,7 +10,10 @@ import org.apache.spark.sql.Row;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
 
-/** Hash codes on two cores. The parts are cold (put it first), flat and itq. */
+/**
+ * Hash codes on two cores. The parts are cold (put it first), flat, itq, paper and
+ * paper-partitions.
+ */
 public final class HashBenchmark {
   private HashBenchmark() {}
 
@@ -25,6 +28,8 @@ public final class HashBenchmark {
                     "A default fit in a cold JVM: %.1f s",
                     Bench.metric(new HashEstimator().fit(Sift.large().base()), "trainSeconds"));
             case "flat" -> flat();
+            case "paper" -> new HashPaper().encoders();
+            case "paper-partitions" -> new HashPaper().partitions();
             case "itq" -> {
               itq(Sift.small(), 16);
               itq(Sift.small(), 64);
