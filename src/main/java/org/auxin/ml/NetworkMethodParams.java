@@ -87,7 +87,7 @@ public abstract class NetworkMethodParams<
     return getOrDefault(strategy);
   }
 
-  /** Chooses who talks to whom, such as {@code sync}, {@code local-sgd} or {@code dimat}. */
+  /** Chooses who talks to whom, such as {@code sync}, {@code local-sgd} or {@code gossip}. */
   public E setStrategy(String value) {
     return with(strategy, value);
   }
@@ -126,7 +126,9 @@ public abstract class NetworkMethodParams<
     return getOrDefault(topology);
   }
 
-  /** Sets the neighbours of DIMAT's agents: a graph's name, or a file with a mixing matrix. */
+  /**
+   * Sets the neighbours of gossip's or DIMAT's agents: a graph's name, or a mixing matrix's file.
+   */
   public E setTopology(String value) {
     return with(topology, value);
   }
@@ -139,7 +141,7 @@ public abstract class NetworkMethodParams<
     return getOrDefault(merge);
   }
 
-  /** Chooses how DIMAT's agents merge their networks. */
+  /** Chooses how gossip's or DIMAT's agents merge their networks. */
   public E setMerge(String value) {
     return with(merge, value);
   }
@@ -165,7 +167,7 @@ public abstract class NetworkMethodParams<
     return getOrDefault(start);
   }
 
-  /** Chooses whether DIMAT's agents start from the same weights. */
+  /** Chooses whether gossip's or DIMAT's agents start from the same weights. */
   public E setStart(String value) {
     return with(start, value);
   }
