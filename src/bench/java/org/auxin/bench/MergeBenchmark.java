@@ -1,6 +1,7 @@
 package org.auxin.bench;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -19,7 +20,8 @@ import org.auxin.ml.NetworkClassifier;
  * Strategies that merge, on Fashion-MNIST. The parts are {@code resist} (its time, bytes and
  * accuracy beside local SGD's, with four workers on two cores), {@code resist-peers} (the same with
  * a task slot for each worker), {@code merges} (the four merges on equal and unequal shards),
- * {@code skew} (gradient tracking beside its baselines, on MNIST too) and {@code skew-variants}.
+ * {@code skew} (gradient tracking beside its baselines, on MNIST too), {@code skew-variants} and
+ * {@code paper} (DIMAT's pre-trained agents).
  */
 public final class MergeBenchmark {
   private static final String FASHION = "fashion-mnist";
@@ -37,6 +39,7 @@ public final class MergeBenchmark {
             case "merges" -> merges(TestSpark.local());
             case "skew" -> skew(TestSpark.session("local[5]", Map.of()));
             case "skew-variants" -> skewVariants(TestSpark.session("local[5]", Map.of()));
+            case "paper" -> paper();
             default -> throw Bench.unknown(name);
           }
         });
@@ -124,6 +127,28 @@ public final class MergeBenchmark {
             .setShards("iid")
             .setMerge("activations")
             .setOption("adam.amsgrad", "true"));
+  }
+
+  /** The agents are scored on the test rows after each merge, which decides nothing. */
+  private static void paper() {
+    Path train = SharedData.path(FASHION + "/train-images-idx3-ubyte.gz");
+    Path test = SharedData.path(FASHION + "/t10k-images-idx3-ubyte.gz");
+    for (String shards : List.of("iid", "by-label")) {
+      for (String merge : List.of("average", "weights", "activations")) {
+        Path folder =
+            Bench.reproduce(
+                "network",
+                "dimat",
+                train,
+                List.of("--validation", test, "--shards", shards, "--merge", merge));
+        double[] accuracy =
+            Bench.rounds(NetworkClassificationModel.load(folder.toString()), "agentAccuracy")
+                .toArray();
+        Bench.print(
+            "%s, %s: %.4f after the first merge, %.4f after the fifth, %.4f after the last",
+            shards, merge, accuracy[0], accuracy[4], accuracy[accuracy.length - 1]);
+      }
+    }
   }
 
   private static NetworkClassifier agents() {
