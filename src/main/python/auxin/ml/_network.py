@@ -108,9 +108,12 @@ class NetworkMerger:
     """Combines trained networks of one architecture into one."""
 
     @staticmethod
-    def merge(method: str, models: Sequence[M], samples: Sequence[DataFrame]) -> M:
-        """Merges the models in equal shares, by ``gram``, ``activations``, ``weights`` or
-        ``average``. The samples need no labels: one DataFrame for all models, or one for each.
+    def merge(method: str, models: Sequence[M], samples: Sequence[DataFrame] = ()) -> M:
+        """Merges the models by ``gram``, ``activations``, ``weights`` or ``average``, and joins
+        their categories, words and classes by name.
+
+        Models that were fitted with ``keepGrams`` need no samples, and count by their rows. Others
+        count equally, and need one DataFrame for all models or one for each, with no labels.
         """
         needs_classic("NetworkMerger", "Use the command auxin merge.")
         merger = java_class("org.auxin.ml.NetworkMerger")._java_lang_class

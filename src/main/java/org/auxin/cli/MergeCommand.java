@@ -12,6 +12,7 @@ import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.job.network.MergeJob;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkMerger;
 import org.auxin.ml.NetworkModel;
@@ -22,7 +23,6 @@ import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
-import org.auxin.table.encode.InputSpec;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -32,7 +32,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "merge",
     description = "Combine saved networks of one architecture into one.",
-    footer = "%nExample: auxin merge north south --input sample.csv --output both")
+    footer = "%nExample: auxin merge north south --output both")
 final class MergeCommand extends SparkCommand {
   private static final Flag<String> MERGE = Flag.of(MergeMethod.OPTION);
 
@@ -44,9 +44,9 @@ final class MergeCommand extends SparkCommand {
 
   @Option(
       names = "--input",
-      required = true,
       paramLabel = "PATH",
-      description = "Sample rows, which need no labels. Give it once, or once for each model.")
+      description =
+          "Sample rows, which need no labels. Give it once, or once for each model. Models trained with --keep-grams need none.")
   List<String> inputs = new ArrayList<>();
 
   @Option(
@@ -83,20 +83,21 @@ final class MergeCommand extends SparkCommand {
     if (tasks.size() > 1) {
       throw new UserException("The models mix classifiers and regressions. Merge only one kind.");
     }
-    InputSpec spec = stored.get(0).spec();
+    MergeJob job = new MergeJob(value(MERGE), stored, inputs.size());
+    ReadOptions reading = data.readingFor(job.spec(), job.features());
     NetworkModel<?> merged =
         tasks.contains("regress")
-            ? merge(spark, spec, NetworkRegressionModel::load)
-            : merge(spark, spec, NetworkClassificationModel::load);
+            ? merge(spark, reading, NetworkRegressionModel::load)
+            : merge(spark, reading, NetworkClassificationModel::load);
     save(merged.write(), output, overwrite);
     out().println("Saved " + output + ": " + models.size() + " models merged.");
   }
 
   private <M extends NetworkModel<M>> M merge(
-      SparkSession spark, InputSpec spec, Function<String, M> loader) {
+      SparkSession spark, ReadOptions reading, Function<String, M> loader) {
     List<M> loaded = models.stream().map(loader).toList();
     M first = loaded.get(0);
-    ReadOptions reading = data.readingFor(spec, first.numFeatures());
+
     // A model saved from a pipeline may name another column.
     List<Dataset<Row>> samples =
         inputs.stream()

@@ -71,7 +71,7 @@ final class MethodsCommand implements Runnable {
         new Section("search and evaluate, for hash codes", RankingFlags.ALL, List.of(), List.of()),
         new Section(
             "train network",
-            NetworkFlags.ALL,
+            CommonFlags.join(NetworkFlags.ALL, NetworkFlags.LINEAGE),
             List.copyOf(MethodRegistry.CHOICES),
             NetworkOptions.ALL),
         new Section("train graph", GraphFlags.ALL, List.of(GraphSolver.CHOICE), GraphOptions.ALL),

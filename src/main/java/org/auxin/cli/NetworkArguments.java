@@ -42,8 +42,12 @@ final class NetworkArguments implements FlagValues.Source {
 
   /** An estimator of this network, with the command's common flags too. */
   NetworkEstimator<?, ?> estimator(FitCommand command) {
+    return estimator(command, task.regresses());
+  }
+
+  NetworkEstimator<?, ?> estimator(FitCommand command, boolean regresses) {
     NetworkEstimator<?, ?> estimator =
-        task.regresses()
+        regresses
             ? command.<NetworkRegressor>configured(new NetworkRegressor())
             : command.<NetworkClassifier>configured(new NetworkClassifier());
     return FlagValues.apply(spec, flags(), estimator)
@@ -59,15 +63,17 @@ final class NetworkArguments implements FlagValues.Source {
   }
 
   LabelledRows read(SparkSession spark, FitCommand command) {
+    return read(spark, command, command.data.reading().numericLabel(task.regresses()));
+  }
+
+  /** Reads the labelled rows with these options, which say whether the label is a number. */
+  LabelledRows read(SparkSession spark, FitCommand command, ReadOptions options) {
     ReadOptions reading =
-        command
-            .data
-            .reading()
+        options
             .labels(ReadOptions.LabelUse.REQUIRED)
             .label(label)
             .weight(given(NetworkFlags.WEIGHT))
-            .site(given(NetworkFlags.SITE))
-            .numericLabel(task.regresses());
+            .site(given(NetworkFlags.SITE));
     LabelledRows rows =
         LabelledRows.read(
             spark,
@@ -82,10 +88,11 @@ final class NetworkArguments implements FlagValues.Source {
   }
 
   private void require(LabelledRows rows, String input, Flag<String> flag, String column) {
-    if (given(flag) != null && !Arrays.asList(rows.training().columns()).contains(column)) {
+    String name = given(flag);
+    if (name != null && !Arrays.asList(rows.training().columns()).contains(column)) {
       throw UserException.of(
           "%s has no named columns, so it has no column '%s'. Give a table, or leave out --%s.",
-          input, given(flag), flag.option().key());
+          input, name, flag.option().key());
     }
   }
 

@@ -4,6 +4,7 @@ import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
+import org.auxin.ml.Plan;
 import picocli.CommandLine.Command;
 
 /** {@code auxin plan network}: a {@code train network} command line, timed and not carried out. */
@@ -21,8 +22,10 @@ final class PlanNetworkCommand extends TrainNetworkCommand {
 
   @Override
   void run(SparkSession spark) {
-    out()
-        .print(
-            estimator().plan(network.read(spark, this).training(), value(CommonFlags.TRIAL_ROWS)));
+    Plan plan =
+        withRows(
+            spark,
+            (rows, estimator) -> estimator.plan(rows.training(), value(CommonFlags.TRIAL_ROWS)));
+    out().print(plan);
   }
 }

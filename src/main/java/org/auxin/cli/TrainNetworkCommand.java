@@ -1,9 +1,15 @@
 package org.auxin.cli;
 
 import java.io.IOException;
+import java.util.List;
+import java.util.function.BiFunction;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
+import org.auxin.job.network.Continuation;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.NetworkEstimator;
+import org.auxin.network.train.NetworkFlags;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -16,12 +22,35 @@ class TrainNetworkCommand extends TrainCommand {
   @Mixin NetworkArguments network;
 
   @Override
+  public List<Flag<?>> flags() {
+    return CommonFlags.join(NetworkFlags.LINEAGE, super.flags());
+  }
+
+  @Override
   NetworkEstimator<?, ?> estimator() {
     return network.estimator(this);
   }
 
   @Override
   AuxinModel<?> train(SparkSession spark) throws IOException {
-    return network.read(spark, this).fit(estimator());
+    return withRows(spark, LabelledRows::fit);
+  }
+
+  /**
+   * Reads the rows for the estimator. A model to continue from sets the task, and how they are
+   * read.
+   */
+  final <T> T withRows(
+      SparkSession spark, BiFunction<LabelledRows, NetworkEstimator<?, ?>, T> work) {
+    Continuation start = Continuation.of(spark, value(NetworkFlags.CONTINUE_FROM)).orElse(null);
+    if (start == null) {
+      return work.apply(network.read(spark, this), estimator());
+    }
+    if (spec.commandLine().getParseResult().hasMatchedOption("--task")) {
+      start.requireTask(network.task.regresses());
+    }
+    return work.apply(
+        network.read(spark, this, start.reading(data.reading()).numericLabel(start.regresses())),
+        network.estimator(this, start.regresses()));
   }
 }

@@ -53,6 +53,11 @@ public record LabelColumn(String name, Labels.Type type) {
 
   /** Finds the classes. Rows with no label are left for the reading of rows to refuse. */
   public Labels classes(Dataset<?> data) {
+    return classes(data, false);
+  }
+
+  /** The same. Rows that add to a model's classes may all be of one. */
+  public Labels classes(Dataset<?> data, boolean adds) {
     Metadata known = data.schema().apply(name).metadata();
     Set<String> found =
         known.contains(Columns.CLASSES)
@@ -61,7 +66,7 @@ public record LabelColumn(String name, Labels.Type type) {
                 .as(Encoders.STRING())
                 .javaRDD()
                 .treeAggregate(new HashSet<String>(), LabelColumn::add, LabelColumn::addAll);
-    if (found.size() < 2) {
+    if (found.size() < (adds ? 1 : 2)) {
       throw UserException.of(
           "A classifier needs two classes or more, but column %s has %s. Check the label column.",
           name, found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");

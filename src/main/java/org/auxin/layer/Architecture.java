@@ -8,6 +8,8 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.error.UserException;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +50,13 @@ public record Architecture(List<Item> items) implements Serializable {
   }
 
   /** One layer. Its size is the units, the filters or the share dropped. */
-  public record Item(Kind kind, double size, int kernel) implements Serializable {}
+  public record Item(Kind kind, double size, int kernel) implements Serializable {
+    private String text() {
+      return kind.word
+          + (kind.hasUnits() ? String.valueOf((long) size) : "")
+          + (kernel == 3 ? "" : "k" + kernel);
+    }
+  }
 
   /** Reads a list; {@code none} stands for no hidden layer. */
   public static Architecture parse(String text) {
@@ -85,6 +93,26 @@ public record Architecture(List<Item> items) implements Serializable {
 
   public boolean has(Kind kind) {
     return items.stream().anyMatch(item -> item.kind == kind);
+  }
+
+  /**
+   * The first layer that is not as in another list, in words such as {@code layer 2 is 64, not
+   * 128}. Dropout has no weights, and does not count.
+   */
+  public Optional<String> differenceFrom(Architecture other) {
+    List<String> own = texts();
+    List<String> theirs = other.texts();
+    return IntStream.range(0, Math.min(own.size(), theirs.size()))
+        .filter(i -> !own.get(i).equals(theirs.get(i)))
+        .mapToObj(i -> "layer " + (i + 1) + " is " + own.get(i) + ", not " + theirs.get(i))
+        .findFirst();
+  }
+
+  private List<String> texts() {
+    return Stream.concat(
+            items.stream().filter(item -> item.kind != Kind.DROPOUT).map(Item::text),
+            Stream.of("the output"))
+        .toList();
   }
 
   public boolean needsImages() {

@@ -64,4 +64,11 @@ public final class Cholesky {
     }
     return solve(identity);
   }
+
+  /** Turns rows of independent unit normals, in place, into rows whose covariance is the matrix. */
+  public void correlate(double[] rows) {
+    Backend.get()
+        .blas
+        .dtrmm("L", "L", "N", "N", order, rows.length / order, 1, factor, order, rows, order);
+  }
 }

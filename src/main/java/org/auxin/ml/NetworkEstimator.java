@@ -1,6 +1,7 @@
 package org.auxin.ml;
 
 import java.util.List;
+import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
@@ -40,6 +41,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final IntParam epochs;
   private final IntParam batch;
   private final DoubleParam learningRate;
+  private final Param<String> initialModel;
+  private final BooleanParam keepGrams;
 
   NetworkEstimator(String uid, String task) {
     super(uid);
@@ -56,6 +59,8 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     epochs = FlagParams.integer(this, NetworkFlags.EPOCHS);
     batch = FlagParams.integer(this, NetworkFlags.BATCH);
     learningRate = FlagParams.number(this, LearningRate.FLAG);
+    initialModel = FlagParams.text(this, NetworkFlags.CONTINUE_FROM);
+    keepGrams = FlagParams.bool(this, NetworkFlags.KEEP_GRAMS);
   }
 
   public StringArrayParam inputCols() {
@@ -204,6 +209,38 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
     return with(learningRate, value);
   }
 
+  public Param<String> initialModel() {
+    return initialModel;
+  }
+
+  public String getInitialModel() {
+    return getOrDefault(initialModel);
+  }
+
+  /**
+   * Names the folder of a network to train on from. It sets the layers and the columns, and gains
+   * the rows' new categories, words and classes.
+   */
+  public E setInitialModel(String value) {
+    return with(initialModel, value);
+  }
+
+  public BooleanParam keepGrams() {
+    return keepGrams;
+  }
+
+  public boolean getKeepGrams() {
+    return (Boolean) getOrDefault(keepGrams);
+  }
+
+  /**
+   * Keeps the layers' Gram matrices and the number of rows in the model, so that {@link
+   * NetworkMerger} needs no samples.
+   */
+  public E setKeepGrams(boolean value) {
+    return with(keepGrams, value);
+  }
+
   @Override
   public M fit(Dataset<?> data) {
     return fit(data, (Dataset<?>) null);
@@ -243,7 +280,7 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   @Override
   final List<Flag<?>> ownFlags() {
-    return NetworkFlags.ALL;
+    return CommonFlags.join(NetworkFlags.ALL, NetworkFlags.LINEAGE);
   }
 
   @Override

@@ -16,8 +16,27 @@ import org.auxin.math.RandomStreams;
  * any that the rule has of its own.
  *
  * @param blocks as {@link Architecture#build} describes them
+ * @param start the weights that training goes on from; empty if they are drawn
  */
-public record Network(Sequential blocks, Loss loss, Rule rule) implements Serializable {
+public record Network(Sequential blocks, Loss loss, Rule rule, float[] start)
+    implements Serializable {
+  private static final float[] DRAWN = new float[0];
+
+  /** A network whose first weights are drawn from the seed. */
+  public Network(Sequential blocks, Loss loss, Rule rule) {
+    this(blocks, loss, rule, DRAWN);
+  }
+
+  /** The same network, which starts from these weights, or if there are none from drawn ones. */
+  public Network startingFrom(float[] weights) {
+    return new Network(blocks, loss, rule, weights.length == 0 ? DRAWN : weights);
+  }
+
+  /** Whether training goes on from the weights of an earlier model. */
+  public boolean continues() {
+    return start.length > 0;
+  }
+
   /**
    * The network for rows of this shape; {@code outputs} is the number of classes, or 1 to regress.
    */
@@ -52,8 +71,11 @@ public record Network(Sequential blocks, Loss loss, Rule rule) implements Serial
     return parameterSpecs().stream().mapToInt(ParameterSpec::size).sum();
   }
 
-  /** The same on every partition, so no starting model needs to be sent. */
+  /** The same on every partition, so drawn weights need not be sent. */
   public float[] initialWeights(long seed) {
+    if (continues()) {
+      return start.clone();
+    }
     float[] weights = new float[parameters()];
     blocks.initialise(weights, 0, RandomStreams.of(seed, "weights"));
     rule.initialise(blocks, weights, RandomStreams.of(seed, "rule"));

@@ -60,22 +60,6 @@ public final class PiecewiseEncoding implements Serializable {
     return new PiecewiseEncoding(edges, bins);
   }
 
-  /** The encoding with every edge of these, in which any of their functions can be written. */
-  public static PiecewiseEncoding union(List<PiecewiseEncoding> encodings) {
-    List<List<float[]>> all = encodings.stream().map(PiecewiseEncoding::byFeature).toList();
-    List<float[]> joined = new ArrayList<>();
-    for (int feature = 0; feature < encodings.get(0).features(); feature++) {
-      DoubleStream.Builder values = DoubleStream.builder();
-      for (List<float[]> one : all) {
-        for (float edge : one.get(feature)) {
-          values.add(edge);
-        }
-      }
-      joined.add(distinct(values.build()));
-    }
-    return of(joined);
-  }
-
   /** The values as the edges of one feature. */
   public static float[] distinct(DoubleStream values) {
     double[] sorted = values.map(value -> (float) value + 0f).sorted().distinct().toArray();

@@ -31,8 +31,12 @@ public enum Refusal {
       "A network whose rare features share hashed inputs cannot be exported, since ONNX has no such hash. Use the Java predictor, or train it again with a larger network.sparse-weights."),
   HASHED_MERGE(
       "The models hash their rare features to different numbers of inputs, so no input of one is an input of the other. Train them with the same network.sparse-weights."),
-  UNLIKE_BINS(
-      "The models cut their columns into different bins, and their first layer is not linear, so it cannot take up the difference. Train them with --set network.encoding=none.");
+  UNLIKE_INPUTS(
+      "Layer 1 is a residual block for one number of inputs and not for another, and the categories or bins change that number. Begin --layers with a dense layer."),
+  SETTLING_GRAMS(
+      "A network that predicts by settling has no Gram matrices to keep. Leave out --keep-grams, and merge with --input."),
+  DUAL_START(
+      "A dual solver finds its optimum from zero, and cannot start from a model's weights. Leave out --optimizer, or --continue-from.");
 
   private final String message;
 

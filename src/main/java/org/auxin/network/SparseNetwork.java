@@ -3,6 +3,7 @@ package org.auxin.network;
 import static org.auxin.math.RowKernels.Chosen.KERNELS;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
@@ -30,10 +31,15 @@ public record SparseNetwork(int inputs, int units, Network rest) {
     Shape first = layers.get(0).output();
     layers.set(0, new Bias(first));
     layers.addAll(blocks.subList(1, blocks.size()));
+    Network rest = new Network(new Sequential(layers), network.loss(), network.rule());
+    float[] start = network.start();
     return new SparseNetwork(
         network.inputs(),
         first.size(),
-        new Network(new Sequential(layers), network.loss(), network.rule()));
+        network.continues()
+            ? rest.startingFrom(
+                Arrays.copyOfRange(start, network.inputs() * first.size(), start.length))
+            : rest);
   }
 
   public int matrixSize() {

@@ -35,6 +35,7 @@ public record TrainingPlan(
   private static final int MIN_STEPS = 1500;
 
   private static final int MAX_EPOCHS = 100;
+  private static final int MIN_SHORTENED_STEPS = 150;
 
   /** A plan whose epoch takes as many steps as its rows make batches. */
   public TrainingPlan(
@@ -122,5 +123,22 @@ public record TrainingPlan(
     if (rows == 0) {
       throw new UserException("The input has no rows to train on. Check the file and any filter.");
     }
+  }
+
+  /**
+   * The same plan with a share of its epochs and rounds. It keeps enough steps to learn something.
+   */
+  public TrainingPlan shortened(double share) {
+    long least = Math.max(Math.min(2, epochs / 4), divideUp(MIN_SHORTENED_STEPS, stepsPerEpoch));
+    int fewer = (int) Math.min(epochs, Math.max(least, (long) (epochs * share)));
+    return new TrainingPlan(
+        config,
+        network,
+        scaling,
+        counts,
+        batch,
+        fewer,
+        Math.max(1, (int) ((long) rounds * fewer / epochs)),
+        stepsPerEpoch);
   }
 }

@@ -9,11 +9,10 @@ import java.util.SplittableRandom;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
-import org.auxin.network.merge.CommonEncoding;
+import org.auxin.network.merge.Rewritten;
 import org.auxin.network.plan.TableDetector;
 import org.auxin.rounds.History;
 import org.auxin.rounds.MemoryRunner;
@@ -203,11 +202,7 @@ class TableRecipeTest {
   void modelsWithDifferentBinsComputeTheSameFromCommonOnes() {
     List<TrainedNetwork> models =
         List.of(model(SMALL, ROWS, 1), model(SMALL, ToyProblems.clusters(300, 2), 1));
-    List<TrainedNetwork> common =
-        CommonEncoding.of(
-            models,
-            inputs ->
-                Network.of(ToyProblems.config(SMALL), Shape.flat(inputs), ToyProblems.CLASSES));
+    List<TrainedNetwork> common = Rewritten.alike(models, ToyProblems.config(SMALL));
     assertThat(common.get(0).network())
         .isEqualTo(common.get(1).network())
         .isNotEqualTo(models.get(0).network());

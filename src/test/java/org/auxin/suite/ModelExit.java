@@ -11,6 +11,7 @@ enum ModelExit {
   COMPARE("`auxin compare`", ModelExits::compare),
   ONNX("ONNX", ModelExits::onnx),
   MERGE("merge", ModelExits::merge),
+  ROUND("a round between sites", ModelExits::round),
   SPLIT("split", ModelExits::split),
   SAVE_AND_LOAD("save and load", ModelExits::saveAndLoad),
   RESUME("resume", ModelExits::resume);

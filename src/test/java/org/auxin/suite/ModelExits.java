@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -22,6 +23,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.math.Softmax;
 import org.auxin.ml.NetworkClassificationModel;
+import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkMerger;
 import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
@@ -205,6 +207,49 @@ final class ModelExits {
               ? NetworkMerger.merge("weights", List.of(one, one), samples)
               : NetworkMerger.merge(
                   "weights", List.of(classifier(trained), classifier(trained)), samples);
+      model.save(merged.toString());
+    }
+    return trained.predictions(merged);
+  }
+
+  /**
+   * A model that goes on at an idle rate, and is merged with itself without rows, stays what it is.
+   */
+  static double[][] round(ModelCase trained, ModelWay rows) throws IOException {
+    Path merged = trained.path("round");
+    if (rows == ModelWay.FILE) {
+      Path next = trained.path("continued");
+      ModelCase.command(
+          List.of(
+              "train",
+              "network",
+              "--input",
+              trained.rows.file,
+              "--model",
+              next,
+              "--continue-from",
+              trained.saved,
+              "--keep-grams",
+              "--partitions",
+              1,
+              "--epochs",
+              1,
+              "--learning-rate",
+              IDLE_RATE));
+      ModelCase.command(List.of("merge", next, next, "--output", merged));
+    } else {
+      NetworkEstimator<?, ?> estimator =
+          trained.estimator().setInitialModel(trained.saved.toString());
+      NetworkModel<?> next =
+          estimator
+              .setKeepGrams(true)
+              .setEpochs(1)
+              .setLearningRate(IDLE_RATE)
+              .fit(trained.rows.frame(rows));
+      NetworkModel<?> model =
+          next instanceof NetworkClassificationModel one
+              ? NetworkMerger.merge("gram", List.of(one, one))
+              : NetworkMerger.merge("gram", Collections.nCopies(2, (NetworkRegressionModel) next));
       model.save(merged.toString());
     }
     return trained.predictions(merged);

@@ -201,7 +201,10 @@ public final class LibsvmInput implements Input {
 
   private int width(LineStatistics whole, int base) {
     int used = whole.largest + 1 - base;
-    int width = options.spec().isEmpty() ? used : options.spec().width();
+    boolean free =
+        options.spec().isEmpty()
+            || (options.tableRequest().grows() && options.spec().indexBase().isPresent());
+    int width = free ? Math.max(used, options.spec().width()) : options.spec().width();
     if (used > width && options.isForModel()) {
       Notes.say(
           String.format(

@@ -53,6 +53,7 @@ public final class ReadOptions implements Serializable {
   private boolean showsIds;
   private boolean modelBegun;
   private boolean dense;
+  private boolean grows;
   private @Nullable String counterpart;
   private String[] classes = {};
   private String[] kept = {};
@@ -132,7 +133,19 @@ public final class ReadOptions implements Serializable {
 
   /** Reads as the training file with this {@link InputSpec} was read. */
   public ReadOptions like(InputSpec training) {
-    return changed(copy -> copy.spec = training);
+    return changed(
+        copy -> {
+          copy.spec = training;
+          copy.grows = false;
+        });
+  }
+
+  /**
+   * Lets the model's spec grow by the rows' new categories, gaps and LIBSVM indices, for training
+   * to go on.
+   */
+  public ReadOptions growing() {
+    return changed(copy -> copy.grows = true);
   }
 
   /**
@@ -301,7 +314,8 @@ public final class ReadOptions implements Serializable {
         !spec.isEmpty() || modelBegun,
         spec.numericClasses(),
         List.of(classes),
-        !dense);
+        !dense,
+        grows);
   }
 
   public void requireWidth(String file, int width) {
@@ -348,6 +362,7 @@ public final class ReadOptions implements Serializable {
     copy.showsIds = showsIds;
     copy.modelBegun = modelBegun;
     copy.dense = dense;
+    copy.grows = grows;
     copy.counterpart = counterpart;
     copy.classes = classes;
     copy.kept = kept;

@@ -64,7 +64,7 @@ public record TableRows(
   /** The spec of such a table. */
   public InputSpec spec(TableEncoder encoder) {
     TableLayout table = Objects.requireNonNull(encoder.layout());
-    options.requireWidth(name, table.width());
+    options.requireWidth(name, options.spec().table().orElse(table).width());
     return InputSpec.of(table).withBinary(options.binary());
   }
 
@@ -102,7 +102,7 @@ public record TableRows(
       DataType features,
       InputSpec spec) {
     InputSpec complete = spec.withNumericClasses(encoder.classes().numeric());
-    if (options.tableRequest().learns()) {
+    if (options.tableRequest().describes()) {
       complete = complete.withDescription(encoder.description());
     } else {
       encoder.description().warnings().forEach(warning -> Notes.say("Warning: " + warning));

@@ -54,6 +54,10 @@ public record CompareJob(NetworkJob network, String methods) {
     if (!network.arguments().get(CommonFlags.CHECKPOINT).isEmpty()) {
       throw new UserException("A comparison keeps no checkpoints. Leave out --checkpoint.");
     }
+    if (!network.arguments().get(NetworkFlags.CONTINUE_FROM).isEmpty()) {
+      throw new UserException(
+          "A comparison trains every method from the start. Leave out --continue-from.");
+    }
     List<MethodSpec> specs = specs(validated);
     if (specs.stream().noneMatch(this::isValid)) {
       job(specs.get(0)).settings();

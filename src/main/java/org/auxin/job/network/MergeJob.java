@@ -1,124 +1,218 @@
 package org.auxin.job.network;
 
-import java.util.Collections;
-import java.util.Comparator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.job.ModelInput;
-import org.auxin.layer.Shape;
 import org.auxin.math.Backend;
+import org.auxin.model.format.Labels;
 import org.auxin.model.format.Metrics;
+import org.auxin.model.format.StoredGrams;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.Scaling;
-import org.auxin.network.TrainedNetwork;
-import org.auxin.network.merge.CommonEncoding;
+import org.auxin.network.merge.CommonScaling;
+import org.auxin.network.merge.KeptGrams;
 import org.auxin.network.merge.MergeMethod;
+import org.auxin.network.merge.Rewrite;
 import org.auxin.network.merge.SavedMerge;
 import org.auxin.network.restore.Rules;
-import org.auxin.network.strategy.gossip.Gossip;
+import org.auxin.network.rule.Backprop;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.History;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
+import org.auxin.table.encode.FeatureMatch;
 import org.auxin.table.encode.InputSpec;
+import org.auxin.table.encode.SpecJoin;
 import org.auxin.table.encode.TableLayout;
+import org.auxin.table.parse.Wording;
 
 /**
- * Combines trained networks of one architecture into one, in equal shares. The work is done on the
- * driver, with a few thousand rows drawn from each sample.
+ * Combines trained networks of one architecture into one, on the driver. Their categories, words,
+ * bins and classes are joined first. Models that kept Gram matrices need no rows, and count by the
+ * rows that they were trained on. Others count equally, and need a few thousand rows of a sample.
  */
 public final class MergeJob {
   private static final int SAMPLE_ROWS = 8192;
 
-  private MergeJob() {}
+  private final MergeMethod method;
+  private final List<SavedNetwork> models;
+  private final List<KeptGrams> grams;
+  private final boolean kept;
+  private final InputSpec spec;
 
-  /** One of the models to merge. */
-  private record Source(StoredModel stored, StoredNetwork network) {
-    Scaling scaling() {
-      return network.model().scaling();
+  /** Checks all that needs no rows, given the number of samples that will come. */
+  public MergeJob(String method, List<StoredModel> stored, int samples) {
+    if (stored.size() < 2) {
+      throw new UserException("A merge needs two models or more. Name them all.");
     }
-
-    /** Its network for another number of inputs. */
-    Network with(int inputs) {
-      return Rules.network(
-          stored.settings(), Shape.flat(inputs), network.model().network().outputs());
+    if (samples > 1 && samples != stored.size()) {
+      throw UserException.of(
+          "There are %d samples for %d models. Give one for all, or one for each.",
+          samples, stored.size());
     }
-
-    /** Its network as it would be whatever its bins and its vocabulary. */
-    Network unencoded() {
-      return scaling().dense().encoding() == null ? network.model().network() : with(1);
+    this.method = MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), method));
+    models = stored.stream().map(SavedNetwork::of).toList();
+    grams =
+        IntStream.range(0, stored.size())
+            .mapToObj(i -> StoredGrams.in(stored.get(i), "model " + (i + 1)))
+            .toList();
+    kept = grams.stream().noneMatch(KeptGrams::isEmpty);
+    spec = SpecJoin.of(stored.stream().map(StoredModel::spec).toList());
+    for (int i = 0; i < models.size(); i++) {
+      MergeChecks.alike(models.get(0), models.get(i), i + 1);
+      MergeChecks.keepsHashes(models.get(i), spec, i + 1);
     }
-
-    /** The first column of its table that another model lacks, or encodes otherwise. */
-    Optional<String> unlikeColumn(Source other) {
-      List<List<String>> theirs =
-          other.stored.spec().table().map(TableLayout::encoding).orElse(List.of());
-      return stored.spec().table().stream()
-          .flatMap(table -> table.encoding().stream())
-          .filter(column -> !theirs.contains(column))
-          .map(column -> column.get(0))
-          .findFirst();
+    if (samples == 0 && !kept) {
+      throw UserException.of(
+          "Model %d kept no Gram matrices, so the merge needs sample rows. Give --input, or train every model with --keep-grams.",
+          grams.indexOf(KeptGrams.NONE) + 1);
     }
-
-    /** The meaning of its features. A file of indices and values is as wide as its last index. */
-    List<?> features() {
-      InputSpec spec = stored.spec();
-      boolean indexed = scaling().sparse() != null && spec.indexBase().isPresent();
-      return List.of(
-          indexed ? spec.indexBase() : network.features(),
-          spec.table().map(TableLayout::encoding).orElse(List.of()));
+    if (samples == 0 && this.method == MergeMethod.ACTIVATIONS) {
+      throw new UserException(
+          "Matching by activations needs sample rows. Give --input, or merge by gram.");
     }
   }
 
+  /** The rows that the merged model takes, and so those of the samples. */
+  public InputSpec spec() {
+    return spec;
+  }
+
+  /** The length of such a row. */
+  public int features() {
+    return spec.isEmpty() ? models.get(0).scaling().features() : spec.width();
+  }
+
   /**
-   * Merges the models, given one sample for all or one for each. The result has the first one's
-   * settings.
+   * Merges the models. The result has the first one's settings.
+   *
+   * @param input the first model's way to its features
    */
-  public static StoredModel merge(
-      String method,
-      List<StoredModel> stored,
-      ModelInput input,
-      List<? extends Dataset<?>> samples) {
-    MergeMethod merge = check(method, stored.size(), samples.size());
-    List<Source> models =
-        stored.stream().map(model -> new Source(model, new StoredNetwork(model))).toList();
-    Source first = models.get(0);
-    for (int i = 1; i < models.size(); i++) {
-      checkAlike(first, models.get(i), i + 1);
-    }
-    List<RowBlock> drawn =
-        samples.stream().map(data -> draw(data, input, first.network().features())).toList();
+  public StoredModel merge(ModelInput input, List<? extends Dataset<?>> samples) {
+    ModelInput joined = new ModelInput(spec, input.vectors(), input.options(), input.progress());
+    List<RowBlock> drawn = samples.stream().map(data -> draw(data, joined, features())).toList();
     long start = System.nanoTime();
-    List<TrainedNetwork> networks = models.stream().map(model -> model.network().model()).toList();
+    SavedNetwork first = models.get(0);
+    Labels labels = Labels.joined(models.stream().map(SavedNetwork::labels).toList());
+    Settings settings = settings();
+    explain(labels, input.progress());
     SavedMerge.Merged merged =
         SavedMerge.of(
-            CommonEncoding.of(networks, first::with),
-            drawn.size() == 1 ? Collections.nCopies(models.size(), drawn.get(0)) : drawn,
-            pooled(drawn),
-            merge,
-            models.stream().anyMatch(model -> !startsLike(first, model)));
+            parties(settings, labels, drawn),
+            pooled(drawn, features()),
+            method,
+            models.stream().anyMatch(model -> !model.origin().equals(first.origin())));
+
     Map<String, Double> summary = new TreeMap<>();
     summary.put("mergedModels", (double) models.size());
     summary.put("disagreement", merged.disagreement());
+    if (kept) {
+      summary.put("rows", (double) merged.grams().rows());
+    }
+    return StoredGrams.with(
+        StoredNetwork.store(
+            new Selected<>(merged.model(), ""), labels, settings, spec, metrics(start, summary)),
+        merged.grams());
+  }
 
-    return StoredNetwork.store(
-        new Selected<>(merged.model(), ""),
-        first.network().labels(),
-        first.stored.settings().with("merged", merge.name().toLowerCase(Locale.ROOT)),
-        Collections.max(models, Comparator.comparingInt(model -> model.network().features()))
-            .stored
-            .spec(),
-        metrics(start, summary));
+  /** Factors cannot be merged, so a model that is made of them becomes a plain one. */
+  private Settings settings() {
+    SavedNetwork first = models.get(0);
+    return first
+        .settings()
+        .with("merged", method.name().toLowerCase(Locale.ROOT))
+        .with(SavedNetwork.ORIGIN, first.origin())
+        .with(
+            SavedNetwork.ROWS_LEARNT.key(),
+            models.stream().mapToLong(SavedNetwork::rowsLearnt).sum() / models.size())
+        .with(
+            MethodAxis.RULE.key(),
+            Rewrite.isFactored(first.model().member(0)) ? Backprop.ENTRY.name() : first.rule());
+  }
+
+  /** The models, rewritten for the features, the bins and the classes of them all. */
+  private List<SavedMerge.Party> parties(Settings settings, Labels labels, List<RowBlock> samples) {
+    List<CommonScaling.Part> parts =
+        IntStream.range(0, models.size())
+            .mapToObj(
+                i ->
+                    new CommonScaling.Part(
+                        models.get(i).scaling(),
+                        FeatureMatch.between(models.get(i).spec(), spec),
+                        share(i)))
+            .toList();
+    int dense =
+        models.get(0).scaling().sparse() == null
+            ? features()
+            : spec.table().map(TableLayout::denseWidth).orElse(0);
+    Scaling scaling = CommonScaling.of(parts, features(), dense, kept);
+    Network network =
+        Rules.network(settings, models.get(0).input(scaling), Math.max(1, labels.names().size()));
+    List<SavedMerge.Party> parties = new ArrayList<>();
+    for (int i = 0; i < models.size(); i++) {
+      SavedNetwork model = models.get(i);
+      Rewrite rewrite = model.onto(network, scaling, spec, labels);
+      parties.add(
+          new SavedMerge.Party(
+              rewrite.of(model.model(), model.stored().seed()),
+              share(i),
+              kept ? rewrite.of(model.model(), grams.get(i)) : KeptGrams.NONE,
+              samples.isEmpty() ? pooled(samples, features()) : samples.get(i % samples.size())));
+    }
+    return parties;
+  }
+
+  private double share(int model) {
+    return kept
+        ? (double) grams.get(model).rows()
+            / (double) grams.stream().mapToLong(KeptGrams::rows).sum()
+        : 1.0 / models.size();
+  }
+
+  private void explain(Labels labels, Progress progress) {
+    if (kept) {
+      progress.note(
+          "The models count by their rows: "
+              + grams.stream()
+                  .map(own -> String.format(Locale.ROOT, "%,d", own.rows()))
+                  .collect(Collectors.joining(" + "))
+              + ".");
+    } else if (!grams.stream().allMatch(KeptGrams::isEmpty)) {
+      progress.warn(
+          "Not all models kept Gram matrices, so they count equally, and the merged model keeps none.");
+    }
+    List<String> columns =
+        spec.table().stream()
+            .flatMap(table -> table.encoding().stream())
+            .filter(column -> models.stream().anyMatch(model -> !model.encoding().contains(column)))
+            .map(column -> column.get(0))
+            .toList();
+    if (!columns.isEmpty()) {
+      progress.note(
+          "The models' features differ in "
+              + Wording.count(columns.size(), "column")
+              + ", and are joined by name: "
+              + Wording.quoted(columns)
+              + ".");
+    }
+    if (models.stream().anyMatch(model -> model.labels().names().size() < labels.names().size())) {
+      progress.note(
+          "The models' classes are joined by name, to " + labels.names().size() + " in all.");
+    }
   }
 
   /** The text of metrics.json for work on the driver that began at a {@link System#nanoTime}. */
@@ -126,61 +220,6 @@ public final class MergeJob {
     double seconds = (System.nanoTime() - start) / 1e9;
     History history = new History(seconds, 0, Traffic.NONE, TimeSpent.NONE, List.of(), summary);
     return Metrics.of(history, Evaluation.NONE, Backend.get().description(), "driver", 1);
-  }
-
-  /** Refuses an unknown method, and counts that do not go together. */
-  public static MergeMethod check(String method, int models, int samples) {
-    if (models < 2) {
-      throw new UserException("A merge needs two models or more. Name them all.");
-    }
-    if (samples != 1 && samples != models) {
-      throw UserException.of(
-          "There are %d samples for %d models. Give one for all, or one for each.",
-          samples, models);
-    }
-    return MergeMethod.of(Settings.DEFAULTS.with(MergeMethod.OPTION.key(), method));
-  }
-
-  private static void checkAlike(Source first, Source other, int number) {
-    Network mine = first.unencoded();
-    Network theirs = other.unencoded();
-    TrainedNetwork own = first.network().model();
-    TrainedNetwork foreign = other.network().model();
-
-    String difference = "";
-    if (!first.network().labels().names().equals(other.network().labels().names())) {
-      difference = "classes";
-    } else if (!mine.blocks().input().equals(theirs.blocks().input())
-        || !first.features().equals(other.features())) {
-      difference =
-          "features"
-              + first
-                  .unlikeColumn(other)
-                  .map(name -> ", first in column '" + name + "'")
-                  .orElse("");
-    } else if (!mine.blocks().equals(theirs.blocks())) {
-      difference = "layers or activation";
-    } else if (mine.loss() != theirs.loss()
-        || !mine.parameterSpecs().equals(theirs.parameterSpecs())) {
-      difference = "loss or rule";
-    } else if ((own.scaling().encoding() == null) != (foreign.scaling().encoding() == null)
-        || (own.scaling().sparse() == null) != (foreign.scaling().sparse() == null)
-        || own.members().size() != foreign.members().size()) {
-      difference = "encoding or number of members";
-    }
-    if (!difference.isEmpty()) {
-      throw UserException.of(
-          "Model %d differs from the first in its %s. Merge only models of one architecture, with the"
-              + " same features and classes. Tables need the same categories and gaps: if theirs differ, train on vectors from one encoder, such as Spark's FeatureHasher.",
-          number, difference);
-    }
-  }
-
-  /** Networks with different numbers of inputs draw different weights from one seed. */
-  private static boolean startsLike(Source first, Source other) {
-    return first.stored.seed() == other.stored.seed()
-        && other.stored.settings().get(Gossip.START).equals("shared")
-        && first.scaling().inputs() == other.scaling().inputs();
   }
 
   /** About {@link #SAMPLE_ROWS} rows, chosen by their ids alone. */
@@ -192,8 +231,8 @@ public final class MergeJob {
     return drawn;
   }
 
-  private static RowBlock pooled(List<RowBlock> samples) {
-    RowBlock.Builder pooled = new RowBlock.Builder(samples.get(0).rows().width());
+  private static RowBlock pooled(List<RowBlock> samples, int width) {
+    RowBlock.Builder pooled = new RowBlock.Builder(width);
     long id = 0;
     for (RowBlock sample : samples) {
       for (int row = 0; row < sample.count(); row++) {

@@ -3,7 +3,9 @@ package org.auxin.job.network;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.attribute.AttributeGroup;
@@ -13,14 +15,19 @@ import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.error.UserException;
 import org.auxin.job.FitContext;
 import org.auxin.model.format.Labels;
+import org.auxin.model.format.StoredGrams;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.Network;
 import org.auxin.network.Recipe;
+import org.auxin.network.Refusal;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.merge.KeptGrams;
 import org.auxin.network.plan.DataProfile;
 import org.auxin.network.plan.NetworkPlan;
 import org.auxin.network.plan.NetworkPlanner;
@@ -28,9 +35,12 @@ import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.train.FeatureGroups;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.network.train.NetworkTrainer;
+import org.auxin.network.train.WarmStart;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Runner;
 import org.auxin.rounds.Selected;
+import org.auxin.rounds.Shard;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Scratch;
@@ -45,7 +55,12 @@ import org.auxin.table.encode.TableLayout;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a {@link NetworkJob}, from DataFrames to a stored model. */
-record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nullable Sites sites) {
+record NetworkFit(
+    NetworkJob job,
+    FitContext context,
+    String featuresCol,
+    @Nullable Sites sites,
+    Optional<Continuation> start) {
   /** The report shows the importance of at most so many columns. */
   private static final int MAX_COLUMNS = 300;
 
@@ -53,9 +68,10 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nulla
     Settings given = TopologyFile.resolve(job.given(), data.sparkSession(), context.partitions());
     FeatureColumn features = FeatureColumn.of(data.schema(), featuresCol);
     int width = RowBlocks.width(data, features);
-    Labels labels = job.labels(data);
+    InputSpec spec = start.map(from -> from.spec(features.spec(), width)).orElse(features.spec());
+    Labels found = job.labels(data);
+    Labels labels = start.map(from -> from.labels(found)).orElse(found);
     Sides raw = read(data, validation, width, labels);
-    InputSpec spec = features.spec();
     try (Scratch scratch = new Scratch(StorageLevel.DISK_ONLY())) {
       // Sparse rows are read twice, to be counted and then to be encoded, so the count caches them.
       Blocks<RowBlock> kept = Blocks.of(raw.training);
@@ -71,12 +87,10 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nulla
                   Failures.unwrapped(
                       () -> count(kept.cache("sparse rows", scratch).values(), spec)),
               rows -> RowSample.draw(kept.values(), rows, spec.table().orElseThrow().denseWidth()));
-      NetworkPlan plan =
-          NetworkPlanner.plan(new NetworkPlanner.Request(given, this::resumed), profile, cluster());
-      plan.explain(job.progress());
-      if (sites != null) {
-        job.progress().note(sites.describe());
-      }
+      NetworkPlan first = plan(given, profile);
+      Optional<Continuation.Planned> continued =
+          start.map(from -> from.adjusted(first, profile, labels, job));
+      NetworkPlan plan = continued.map(Continuation.Planned::plan).orElse(first);
       Sides sides =
           plan.vocabulary()
               .map(known -> new Sides(kept.values(), raw.validation).encoded(known, scratch))
@@ -86,11 +100,21 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nulla
           config.recipe() == Recipe.TABLE ? columns(data, features, width) : FeatureGroups.NONE;
       SparkFit fit =
           context.newFit(
-              job.resolved(config), plan.partitions(), context.runner(plan.partitions(), true));
+              continued
+                  .map(Continuation.Planned::lineage)
+                  .orElse(Settings.DEFAULTS)
+                  .over(job.resolved(config)),
+              plan.partitions(),
+              context.runner(plan.partitions(), true));
+      WarmStart warm = continued.map(Continuation.Planned::start).orElse(null);
+      AtomicReference<KeptGrams> grams = new AtomicReference<>(KeptGrams.NONE);
       SparkFit.Result<Selected<TrainedNetwork>> result =
           fit.run(
               dealt -> Sharding.shards(plan, sides.training, sides.validation, dealt),
-              runner -> new NetworkTrainer(runner, config, plan.network(), columns));
+              runner ->
+                  new NetworkTrainer(runner, config, plan.network(), columns)
+                      .from(warm)
+                      .onFinish(model -> grams.set(grams(runner, model, plan))));
       TrainedNetwork trained = result.model().model();
       TrainedNetwork model =
           plan.vocabulary()
@@ -99,13 +123,49 @@ record NetworkFit(NetworkJob job, FitContext context, String featuresCol, @Nulla
                       new TrainedNetwork(
                           trained.network(), trained.scaling().with(known), trained.weights()))
               .orElse(trained);
-      return StoredNetwork.store(
-          new Selected<>(model, result.model().divergence()),
-          labels,
-          fit.settings(),
-          spec,
-          result.metrics());
+      return StoredGrams.with(
+          StoredNetwork.store(
+              new Selected<>(model, result.model().divergence()),
+              labels,
+              fit.settings(),
+              spec,
+              result.metrics()),
+          Objects.requireNonNull(grams.get()));
     }
+  }
+
+  private NetworkPlan plan(Settings given, DataProfile profile) {
+    // A checkpoint is compared only by the settings that it has.
+    if (start.isPresent() && resumed(Continuation.FINGERPRINT).equals(Optional.of(""))) {
+      throw new UserException(
+          "The run to resume began afresh. Leave out --continue-from, or start again with --overwrite in place of --resume.");
+    }
+    NetworkPlan plan =
+        NetworkPlanner.plan(new NetworkPlanner.Request(given, this::resumed), profile, cluster());
+    Network network = plan.network();
+    if (keepsGrams()
+        && network
+            .rule()
+            .feedforwardWeights(network.blocks(), network.initialWeights(0))
+            .isEmpty()) {
+      throw Refusal.SETTLING_GRAMS.exception();
+    }
+    plan.explain(job.progress());
+    if (sites != null) {
+      job.progress().note(sites.describe());
+    }
+    return plan;
+  }
+
+  private boolean keepsGrams() {
+    return job.arguments().get(NetworkFlags.KEEP_GRAMS);
+  }
+
+  private KeptGrams grams(Runner<Shard> runner, TrainedNetwork model, NetworkPlan plan) {
+    return keepsGrams()
+        ? KeptGrams.measure(
+            runner, model, plan.vocabulary().map(words -> words.dense().inputs()).orElse(0))
+        : KeptGrams.NONE;
   }
 
   private Optional<String> resumed(Option<?> option) {

@@ -2,6 +2,7 @@ package org.auxin.job.network;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -60,9 +61,9 @@ public record NetworkJob(
     }
   }
 
-  /** All settings, checked as far as they can be with no data. */
+  /** All settings, checked as far as they can be with no data, and no model to continue from. */
   public Settings settings() {
-    return resolved(NetworkPlanner.beforeData(given()));
+    return continues() ? arguments.options() : resolved(NetworkPlanner.beforeData(given()));
   }
 
   /** Refuses rows from which the job can take neither vectors nor plain columns. */
@@ -118,7 +119,9 @@ public record NetworkJob(
     if (features().takesVectors(rows.schema())) {
       return new Encoded(training, judges, vectors.name());
     }
-    FrameTable.Learnt learnt = features().learn(training, label, regresses, reading(), progress);
+    ReadOptions reading =
+        continuation(rows).map(start -> start.reading(reading())).orElse(reading());
+    FrameTable.Learnt learnt = features().learn(training, label, regresses, reading, progress);
     String name = FeatureColumn.unusedName(rows.schema(), Columns.FEATURES);
     return new Encoded(
         encoded(training, learnt, name),
@@ -127,13 +130,16 @@ public record NetworkJob(
   }
 
   public StoredModel fit(Encoded rows) {
+    Optional<Continuation> start = continuation(rows.training);
+    Arguments all = start.map(from -> from.completed(arguments)).orElse(arguments);
     Sites sites = site().isEmpty() ? null : Sites.of(rows.training, site());
-    Arguments placed = sites == null ? arguments : sites.partitioned(arguments);
+    Arguments placed = sites == null ? all : sites.partitioned(all);
     return new NetworkFit(
             with(placed, progress),
             new FitContext(rows.training.sparkSession(), placed, progress),
             rows.vectors,
-            sites)
+            sites,
+            start)
         .run(rows.training, rows.validation);
   }
 
@@ -175,7 +181,20 @@ public record NetworkJob(
   }
 
   Labels labels(Dataset<?> data) {
-    return regresses ? Labels.NONE : LabelColumn.of(data.schema(), label).classes(data);
+    return regresses
+        ? Labels.NONE
+        : LabelColumn.of(data.schema(), label).classes(data, continues());
+  }
+
+  private boolean continues() {
+    return !arguments.get(NetworkFlags.CONTINUE_FROM).isEmpty();
+  }
+
+  private Optional<Continuation> continuation(Dataset<?> rows) {
+    Optional<Continuation> start =
+        Continuation.of(rows.sparkSession(), arguments.get(NetworkFlags.CONTINUE_FROM));
+    start.ifPresent(from -> from.requireTask(regresses));
+    return start;
   }
 
   /** Each row's class number or target. */

@@ -85,7 +85,7 @@ public record SplitJob(Arguments arguments, Progress progress) {
                         new Network(
                             plain.blocks(),
                             plain.loss(),
-                            new Masked(result.weights(), result.pruned().toLongArray())),
+                            new Masked(result.pruned().toLongArray())),
                         scaling,
                         result.weights()))
             .toList();

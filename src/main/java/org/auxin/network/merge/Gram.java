@@ -1,168 +1,121 @@
 package org.auxin.network.merge;
 
 import java.util.Arrays;
-import java.util.List;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.auxin.layer.Convolution;
-import org.auxin.layer.Im2Col;
 import org.auxin.layer.Matrices;
-import org.auxin.layer.Sequential;
-import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
 import org.auxin.math.Matrix;
 
 /**
  * The Gram matrix {@code G = X'X} of a linear layer's inputs, with a last column of ones for the
- * bias. It is held as its lower triangle, row by row, or for a very wide layer as its diagonal.
+ * bias. Its <i>tail</i>, the last rows and columns, is held as a lower triangle, row by row. Of the
+ * <i>head</i> before them only the diagonal is held, and comes first. A layer of usual width is all
+ * tail. For a very wide one the tail is the bias alone, or with it a sparse table's dense inputs.
  */
 final class Gram {
   /** Beyond this many inputs the matrix would dwarf the layer. */
   static final int WIDEST = 2048;
 
-  /** Every position of an image is a row of X, so a few images of each batch are plenty. */
-  private static final int IMAGES_A_BATCH = 16;
+  final float[] packed;
+  final int order;
+  final int head;
 
-  private final PermutationGroups.Affine affine;
-  private final int inputs;
-  private final Matrix products;
-
-  /** Of the inputs, or of their squares where only the diagonal is kept. */
-  private final double[] sums;
-
-  private long count;
-
-  private Gram(PermutationGroups.Affine affine) {
-    this.affine = affine;
-    inputs = affine.layer().fanIn();
-    products = new Matrix(isDiagonal(affine) ? 0 : inputs, inputs);
-    sums = new double[inputs];
+  /**
+   * A view of the packed values, whose number {@code order + tail (tail - 1) / 2} tells the tail.
+   */
+  Gram(int order, float[] packed) {
+    this.order = order;
+    this.packed = packed;
+    head = order - (int) Math.round((1 + Math.sqrt(1 + 8.0 * (packed.length - order))) / 2);
   }
 
-  /** Each linear layer's matrix, as a mean over the sample times {@code rows}. */
-  static List<float[]> measure(
-      Sequential blocks,
-      PermutationGroups units,
-      float[] weights,
-      ActivationSample sample,
-      double rows) {
-    List<Gram> grams = units.affines().stream().map(Gram::new).toList();
-    Tape tape = blocks.trace(0);
-    sample.sweep(
-        batch -> {
-          tape.forward(weights, batch.inputs(), ActivationSample.WATCH);
-          grams.forEach(gram -> visitRows(gram.affine, gram.affine.on(tape).input(), gram::add));
-        });
-    return grams.stream().map(gram -> gram.packed(rows / Math.max(1, gram.count))).toList();
+  Gram(PermutationGroups.Affine layer, float[] packed) {
+    this(layer.layer().fanIn() + 1, packed);
+  }
+
+  /** Zeros for so many inputs, of which the last {@code dense} are no words or ids. */
+  static Gram zeros(int inputs, int dense) {
+    int tail = 1 + (inputs <= WIDEST ? inputs : dense <= WIDEST ? dense : 0);
+    return new Gram(inputs + 1, new float[inputs + 1 + tail * (tail - 1) / 2]);
+  }
+
+  int tail() {
+    return order - head;
+  }
+
+  /** An entry, or 0 if it is not held. */
+  float get(int i, int j) {
+    return i == j || Math.min(i, j) >= head ? packed[place(i, j)] : 0;
+  }
+
+  /** Adds to an entry that is held, and so to its mirror image. */
+  void add(int i, int j, double value) {
+    packed[place(i, j)] += (float) value;
   }
 
   /** The matrix of the same layer after its inputs have been reordered. */
-  static float[] permute(PermutationGroups.Affine affine, float[] gram, int[][] order) {
-    int inputs = affine.layer().fanIn();
-    int[] from =
-        Arrays.copyOf(PermutationGroups.sources(inputs, affine.inputGroup(), order), inputs + 1);
-    from[inputs] = inputs;
-    float[] moved = new float[gram.length];
-    for (int i = 0; i <= inputs; i++) {
-      if (isDiagonal(affine)) {
-        moved[i] = gram[from[i]];
-      } else {
-        for (int j = 0; j <= i; j++) {
-          moved[place(i, j)] = gram[place(from[i], from[j])];
-        }
+  Gram permuted(int group, int[][] units) {
+    int[] from = Arrays.copyOf(PermutationGroups.sources(order - 1, group, units), order);
+    from[order - 1] = order - 1;
+    Gram moved = new Gram(order, new float[packed.length]);
+    for (int i = 0; i < order; i++) {
+      for (int j = Math.min(i, head); j <= i; j++) {
+        moved.add(i, j, get(from[i], from[j]));
       }
     }
     return moved;
   }
 
   /** {@code out += scale G right}. */
-  static void multiply(
-      PermutationGroups.Affine affine, float scale, float[] gram, Matrix right, Matrix out) {
-    if (isDiagonal(affine)) {
-      for (int i = 0; i < right.rows; i++) {
-        Matrices.addRow(scale * gram[i], right, i, out, i);
-      }
-    } else {
-      Blas.times(scale, square(gram, right.rows), right, 1, out);
+  void multiply(float scale, Matrix right, Matrix out) {
+    for (int i = 0; i < head; i++) {
+      Matrices.addRow(scale * packed[i], right, i, out, i);
     }
+    Blas.times(scale, square(), right.slice(head, tail()), 1, out.slice(head, tail()));
   }
 
-  static double meanDiagonal(PermutationGroups.Affine affine, float[] gram) {
-    return IntStream.rangeClosed(0, affine.layer().fanIn())
-        .mapToDouble(i -> gram[isDiagonal(affine) ? i : place(i, i)])
-        .average()
-        .orElseThrow();
+  /**
+   * For each row, a share of the mean diagonal. Words are far rarer than dense inputs, so beside
+   * those they have a mean of their own.
+   */
+  double[] ridges(double share) {
+    double[] ridges = new double[order];
+    int cut = tail() == 1 ? 0 : head;
+    Arrays.fill(ridges, 0, cut, share * meanDiagonal(0, cut));
+    Arrays.fill(ridges, cut, order, share * meanDiagonal(cut, order));
+    return ridges;
   }
 
-  /** {@code (G + ridge I)^-1 right}. */
-  static Matrix solve(PermutationGroups.Affine affine, float[] gram, double ridge, Matrix right) {
-    double[] solution = right.toDoubles();
-    if (isDiagonal(affine)) {
-      for (int i = 0; i < solution.length; i++) {
-        solution[i] /= gram[i / right.columns] + ridge;
-      }
-    } else {
-      solution =
-          new Cholesky(square(gram, right.rows).toDoubles(), right.rows, ridge).solve(solution);
+  /** {@code (G + diag(ridges))^-1 right}. */
+  Matrix solve(double[] ridges, Matrix right) {
+    Matrix solution = right.copy();
+    for (int i = 0; i < head * right.columns; i++) {
+      solution.data[i] =
+          (float) (solution.data[i] / (packed[i / right.columns] + ridges[i / right.columns]));
     }
-    return Matrix.of(solution, right.rows, right.columns);
+    Matrix last = solution.slice(head, tail());
+    last.copyFrom(new Cholesky(square().toDoubles(), tail(), ridges[order - 1]).solve(last));
+    return solution;
   }
 
-  /** Shows a visitor the rows of X that a batch of a layer's inputs makes. */
-  static void visitRows(PermutationGroups.Affine affine, Matrix input, Consumer<Matrix> visitor) {
-    if (affine.layer() instanceof Convolution convolution) {
-      Im2Col patches = new Im2Col(convolution.input(), convolution.kernel());
-      for (int image = 0; image < Math.min(input.rows, IMAGES_A_BATCH); image++) {
-        visitor.accept(patches.of(input.slice(image, 1)));
-      }
-    } else {
-      visitor.accept(input);
-    }
-  }
-
-  private void add(Matrix rows) {
-    boolean diagonal = isDiagonal(affine);
-    if (!diagonal) {
-      Blas.transposedTimes(1, rows, rows, 1, products);
-    }
-    for (int row = 0; row < rows.rows; row++) {
-      for (int i = 0, at = rows.start(row); i < inputs; i++) {
-        float value = rows.data[at + i];
-        sums[i] += diagonal ? value * value : value;
-      }
-    }
-    count += rows.rows;
-  }
-
-  private float[] packed(double scale) {
-    float[] gram = new float[isDiagonal(affine) ? inputs + 1 : place(inputs + 1, 0)];
-    int lastRow = gram.length - inputs - 1;
-    for (int i = 0; i < inputs; i++) {
-      gram[lastRow + i] = (float) (scale * sums[i]);
-      for (int j = 0; j <= i && lastRow > 0; j++) {
-        gram[place(i, j)] = (float) (scale * products.get(i, j));
-      }
-    }
-    gram[gram.length - 1] = (float) (scale * count);
-    return gram;
-  }
-
-  private static Matrix square(float[] gram, int order) {
-    Matrix square = new Matrix(order, order);
-    for (int i = 0; i < order; i++) {
-      for (int j = 0; j < order; j++) {
-        square.set(i, j, gram[place(i, j)]);
+  /** The tail, with both its triangles. */
+  Matrix square() {
+    Matrix square = new Matrix(tail(), tail());
+    for (int i = 0; i < square.rows; i++) {
+      for (int j = 0; j < square.rows; j++) {
+        square.set(i, j, packed[place(head + i, head + j)]);
       }
     }
     return square;
   }
 
-  private static boolean isDiagonal(PermutationGroups.Affine affine) {
-    return affine.layer().fanIn() > WIDEST;
+  private double meanDiagonal(int from, int to) {
+    return IntStream.range(from, to).mapToDouble(i -> get(i, i)).average().orElse(0);
   }
 
-  private static int place(int i, int j) {
-    return i >= j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i;
+  private int place(int i, int j) {
+    int row = Math.max(i, j) - head;
+    return row < 0 ? i : head + row * (row + 1) / 2 + Math.min(i, j) - head;
   }
 }

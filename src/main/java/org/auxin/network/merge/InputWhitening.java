@@ -116,7 +116,7 @@ public final class InputWhitening {
     sample.sweep(
         batch -> {
           tape.forward(weights, batch.inputs(), ActivationSample.WATCH);
-          Gram.visitRows(layer, layer.on(tape).input(), add);
+          GramSums.visitRows(layer, layer.on(tape).input(), add);
         });
     return new Bundle().put("products", products).putNumber("trace", trace[0]);
   }

@@ -26,7 +26,11 @@ public record MergeInput(float[] weights, List<float[]> moments, List<float[]> g
         units.permute(weights, order),
         moments.stream().map(moment -> units.permute(moment, order)).toList(),
         IntStream.range(0, grams.size())
-            .mapToObj(i -> Gram.permute(units.affines().get(i), grams.get(i), order))
+            .mapToObj(
+                i -> {
+                  PermutationGroups.Affine layer = units.affines().get(i);
+                  return new Gram(layer, grams.get(i)).permuted(layer.inputGroup(), order).packed;
+                })
             .toList());
   }
 

@@ -20,7 +20,7 @@ import org.auxin.network.Network;
  */
 public final class Merger {
   /** A share of the mean diagonal. With much less, the merge chases the noise of the samples. */
-  private static final double RIDGE = 0.1;
+  static final double RIDGE = 0.1;
 
   private final Plan plan;
   private final PermutationGroups units;
@@ -43,9 +43,16 @@ public final class Merger {
    * @param unrelated whether the networks started from different weights; a Gram-weighted merge
    *     then matches activations first
    * @param repairs whether a {@link Repair} follows a merge by matching
+   * @param ridge as a share of a Gram matrix's mean diagonal
    */
-  public record Plan(Network network, MergeMethod merge, boolean unrelated, boolean repairs)
+  public record Plan(
+      Network network, MergeMethod merge, boolean unrelated, boolean repairs, double ridge)
       implements Serializable {
+    /** A merge whose Gram matrices are measured on samples. */
+    public Plan(Network network, MergeMethod merge, boolean unrelated, boolean repairs) {
+      this(network, merge, unrelated, repairs, RIDGE);
+    }
+
     /** A network as a party, whose Gram matrices count for so many rows. */
     public MergeInput party(
         float[] weights, List<float[]> moments, ActivationSample sample, double rows) {
@@ -54,7 +61,8 @@ public final class Merger {
           weights,
           moments,
           merge == MergeMethod.GRAM
-              ? Gram.measure(blocks, new PermutationGroups(blocks), weights, sample, rows)
+              ? GramSums.measure(
+                  blocks, new PermutationGroups(blocks).affines(), weights, sample, rows)
               : List.of());
     }
   }
@@ -86,10 +94,10 @@ public final class Merger {
     Blas.axpy(difference.length, (float) share, difference, 0, shift, 0);
     addAll((float) share, other.moments(), moments);
     addAll((float) share, other.grams(), grams);
-    for (int i = 0; i < grams.size(); i++) {
+    for (int i = 0; i < solved(); i++) {
       PermutationGroups.Affine layer = units.affines().get(i);
-      Gram.multiply(
-          layer, (float) share, other.grams().get(i), layer.in(difference), layer.in(gramShift));
+      new Gram(layer, other.grams().get(i))
+          .multiply((float) share, layer.in(difference), layer.in(gramShift));
     }
     distance += Math.sqrt(squaredNorm(difference) / squaredNorm(own.weights()));
     others++;
@@ -102,19 +110,28 @@ public final class Merger {
 
   /** Ends the merge. The result's batch-norm statistics are stale. */
   public MergeInput finish() {
-    for (int i = 0; i < grams.size() && others > 0; i++) {
+    for (int i = 0; i < solved() && others > 0; i++) {
       PermutationGroups.Affine layer = units.affines().get(i);
-      double ridge = RIDGE * Gram.meanDiagonal(layer, grams.get(i));
+      Gram gram = new Gram(layer, grams.get(i));
+      double[] ridges = gram.ridges(plan.ridge);
       // Otherwise no party has rows, or one has diverged, and the average stands.
-      if (ridge > 0 && Double.isFinite(ridge)) {
+      if (Arrays.stream(ridges).allMatch(ridge -> ridge > 0 && Double.isFinite(ridge))) {
         Matrix right = layer.in(gramShift);
-        Blas.axpy(right.size(), (float) ridge, shift, layer.at(), gramShift, layer.at());
-        layer.in(shift).copyFrom(Gram.solve(layer, grams.get(i), ridge, right));
+        Matrix average = layer.in(shift);
+        for (int row = 0; row < ridges.length; row++) {
+          Blas.addRow((float) ridges[row], average, row, right, row);
+        }
+        average.copyFrom(gram.solve(ridges, right));
       }
     }
     Blas.axpy(shift.length, 1, own.weights(), 0, shift, 0);
     repair.filter(it -> others > 0).ifPresent(it -> it.apply(shift));
     return new MergeInput(shift, moments, grams);
+  }
+
+  /** The number of layers to solve. The other merges only add up any Gram matrices. */
+  private int solved() {
+    return plan.merge == MergeMethod.GRAM ? grams.size() : 0;
   }
 
   private MergeInput aligned(MergeInput other) {

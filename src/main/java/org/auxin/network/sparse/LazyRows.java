@@ -47,8 +47,12 @@ final class LazyRows {
    * Starts a row of the first layer. Rows have a length of about 1, so the width says nothing about
    * the scale, and a rare feature's row should add next to nothing until it has been learnt.
    */
-  static void initialise(long seed, int input, float[] weights, int at, int units) {
-    long key = RandomStreams.mix(seed, input);
+  static void initialise(TrainingPlan plan, int input, float[] weights, int at, int units) {
+    if (plan.network().continues()) {
+      System.arraycopy(plan.network().start(), input * units, weights, at, units);
+      return;
+    }
+    long key = RandomStreams.mix(plan.seed(), input);
     for (int j = 0; j < units; j++) {
       weights[at + j] = (float) (START_RANGE * (2 * RandomStreams.uniform(key, j) - 1));
     }

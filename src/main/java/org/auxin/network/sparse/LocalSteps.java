@@ -22,7 +22,7 @@ record LocalSteps(TrainingPlan plan, Periods periods) implements LocalSolver.Fac
     SparseNetwork network = SparseNetwork.of(plan.network());
     float[] weights = new float[plan.network().parameters()];
     for (int input = 0; input < network.inputs(); input++) {
-      LazyRows.initialise(plan.seed(), input, weights, input * network.units(), network.units());
+      LazyRows.initialise(plan, input, weights, input * network.units(), network.units());
     }
     float[] rest = network.rest().initialWeights(plan.seed());
     System.arraycopy(rest, 0, weights, network.matrixSize(), rest.length);

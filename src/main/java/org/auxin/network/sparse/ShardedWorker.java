@@ -95,7 +95,7 @@ final class ShardedWorker implements Worker {
     ownRows = state.has("rows") ? state.floats("rows") : new float[owned * units];
     for (int row = 0; !state.has("rows") && row < owned; row++) {
       LazyRows.initialise(
-          plan.seed(), row * place.partitions() + place.partition(), ownRows, row * units, units);
+          plan, row * place.partitions() + place.partition(), ownRows, row * units, units);
     }
     lazy = new LazyRows(plan, owned, units, state.part("lazy"));
 

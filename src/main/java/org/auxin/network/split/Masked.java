@@ -2,8 +2,6 @@ package org.auxin.network.split;
 
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.SplittableRandom;
-import org.auxin.layer.Sequential;
 import org.auxin.layer.Tape;
 import org.auxin.network.Batch;
 import org.auxin.network.GradientRule;
@@ -12,17 +10,13 @@ import org.auxin.network.Network;
 import org.auxin.network.rule.Backprop;
 import org.auxin.rounds.Bundle;
 
-/** Backpropagation from given weights, with no gradient at the places whose bits are set. */
-public record Masked(float[] start, long[] pruned) implements GradientRule {
-  @Override
-  public void initialise(Sequential blocks, float[] weights, SplittableRandom random) {
-    System.arraycopy(start, 0, weights, 0, weights.length);
-  }
+/** Backpropagation with no gradient at the places whose bits are set. */
+public record Masked(long[] pruned) implements GradientRule {
 
   @Override
   public Learner open(Network network, long seed, Bundle state) {
     Learner backprop = new Backprop().open(network, seed, state);
-    float[] mask = new float[start.length];
+    float[] mask = new float[network.parameters()];
     Arrays.fill(mask, 1);
     BitSet.valueOf(pruned).stream().forEach(place -> mask[place] = 0);
     return new Learner() {

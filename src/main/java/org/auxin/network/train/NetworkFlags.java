@@ -60,6 +60,25 @@ public final class NetworkFlags {
           MERGE,
           START);
 
+  public static final Flag<String> CONTINUE_FROM =
+      Flag.of(
+              Option.text(
+                  "continue-from",
+                  "",
+                  "a saved network to train on from; the rows may have new categories, words and classes"))
+          .withParam("initialModel")
+          .withLabel("DIR");
+
+  public static final Flag<Boolean> KEEP_GRAMS =
+      Flag.of(
+          Option.flag(
+              "keep-grams",
+              false,
+              "save each layer's Gram matrix and the number of rows with the model, so that it can be merged without rows"));
+
+  /** Those that tie a run to earlier and later models, and so have no place in a comparison. */
+  public static final List<Flag<?>> LINEAGE = List.of(CONTINUE_FROM, KEEP_GRAMS);
+
   public static final List<Flag<?>> ALL =
       CommonFlags.join(List.of(LAYERS, WEIGHT, CLASS_WEIGHT, SITE), METHOD);
 

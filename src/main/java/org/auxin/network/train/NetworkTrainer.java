@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.auxin.config.LearningRate;
 import org.auxin.layer.Shape;
@@ -47,8 +48,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private final Network network;
   private final FeatureGroups columns;
 
-  /** The members that training goes on from, if it does not start afresh. */
-  private List<TrainedNetwork> starts = List.of();
+  private @Nullable WarmStart warmStart;
+  private Consumer<TrainedNetwork> onFinish = model -> {};
 
   private @Nullable Started started;
 
@@ -84,23 +85,32 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     this.network = network;
   }
 
-  /** Goes on from networks whose rules hold their starting weights, and keeps their scaling. */
+  /** Goes on from these members, and keeps their scaling. */
   public static NetworkTrainer continuing(
       Runner<Shard> runner, TrainingConfig config, List<TrainedNetwork> starts) {
-    NetworkTrainer trainer =
-        new NetworkTrainer(
+    return new NetworkTrainer(
             runner,
             config.with(NetworkOptions.MEMBERS.key(), starts.size()),
-            starts.get(0).network());
-    trainer.starts = starts;
-    return trainer;
+            starts.get(0).network())
+        .from(new WarmStart(false, measured -> starts, 1));
+  }
+
+  /** Goes on from an earlier model, if there is one. The configuration must have its members. */
+  public NetworkTrainer from(@Nullable WarmStart start) {
+    warmStart = start;
+    return this;
+  }
+
+  /** Shows the finished model to a listener, while the runner still holds the rows. */
+  public NetworkTrainer onFinish(Consumer<TrainedNetwork> listener) {
+    onFinish = listener;
+    return this;
   }
 
   @Override
   public void start() {
-    // Sparse rows come encoded and scaled, and a start has its scaling, so only their labels are
-    // measured.
-    boolean scales = starts.isEmpty() && !config.recipe().isSparse();
+    // Sparse rows come encoded and scaled, so only their labels are measured.
+    boolean scales = (warmStart == null || warmStart.measures()) && !config.recipe().isSparse();
     begin(FeatureStatistics.take(runner, config, network, scales));
   }
 
@@ -133,7 +143,9 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   @Override
   public Selected<TrainedNetwork> finish() {
-    return new Selected<>(model(selection.best()), selection.divergence());
+    TrainedNetwork model = model(selection.best());
+    onFinish.accept(model);
+    return new Selected<>(model, selection.divergence());
   }
 
   /** With no validation rows, a sample of the training rows gives the learning curve. */
@@ -216,20 +228,23 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   private void begin(FeatureStatistics statistics) {
     Scaling scaling = statistics.scaling();
+    List<TrainedNetwork> starts =
+        warmStart == null ? List.of() : warmStart.members().apply(scaling);
+    List<Network> firsts =
+        starts.stream().map(start -> start.network().startingFrom(start.weights())).toList();
     if (!starts.isEmpty()) {
       scaling = starts.get(0).scaling();
     } else if (config.recipe().isSparse()) {
       scaling = scaling.with(Vocabulary.identity(network.inputs()));
     }
     long given = statistics.validationRows();
-    TrainingPlan plan =
+    TrainingPlan whole =
         TrainingPlan.plan(
             NetworkPlanner.sized(config, statistics.counts(), given > 0),
-            scaling.inputs() == network.inputs()
-                ? network
-                : Network.of(config, Shape.flat(scaling.inputs()), network.outputs()),
+            firsts.isEmpty() ? widened(scaling) : firsts.get(0),
             scaling,
             statistics.counts());
+    TrainingPlan plan = warmStart == null ? whole : whole.shortened(warmStart.share());
     Members members = Members.of(plan.config());
     List<long[]> counts = members.trainingCounts(runner, plan.counts());
     List<TrainingPlan> plans =
@@ -237,7 +252,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
             .mapToObj(
                 m ->
                     plan.forMember(
-                        starts.isEmpty() ? plan.network() : starts.get(m).network(),
+                        firsts.isEmpty() ? plan.network() : firsts.get(m),
                         members.seedOf(m),
                         counts.get(m)))
             .toList();
@@ -248,6 +263,12 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
                 members, runner, (member, own) -> driver(plans.get(member), own, 0));
     long held = plans.stream().mapToLong(own -> plan.rows() - own.rows()).sum();
     started = new Started(statistics, plan, driver, members, given + held);
+  }
+
+  private Network widened(Scaling scaling) {
+    return scaling.inputs() == network.inputs()
+        ? network
+        : Network.of(config, Shape.flat(scaling.inputs()), network.outputs());
   }
 
   /** The driver of one network, which may score so many validation rows by itself. */
@@ -273,7 +294,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   }
 
   private TrainedNetwork model(float[] weights) {
-    Network trained = started().plan.network();
+    Network trained = started().plan.network().startingFrom(new float[0]);
     Scaling scaling = started().plan.scaling();
     return TrainedNetwork.of(
         new TrainedNetwork(trained, scaling, weights)

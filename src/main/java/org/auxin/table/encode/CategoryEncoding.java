@@ -6,6 +6,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -98,5 +100,45 @@ public final class CategoryEncoding extends ColumnEncoding {
         .codePoints()
         .forEach(c -> folded.appendCodePoint(Character.toLowerCase(Character.toUpperCase(c))));
     return folded.toString();
+  }
+
+  /** The same with further categories. */
+  public CategoryEncoding plus(Collection<String> more) {
+    return new CategoryEncoding(name, union(more), flagsGaps, lenient);
+  }
+
+  /** Two spellings of a category, such as Male and male, stay one unless the other has both. */
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    CategoryEncoding theirs = (CategoryEncoding) other;
+    Map<Integer, Long> takers =
+        Arrays.stream(theirs.categories)
+            .collect(Collectors.groupingBy(this::indexOf, Collectors.counting()));
+    List<String> more =
+        Arrays.stream(theirs.categories)
+            .filter(
+                category -> indexOf(category) < 0 || takers.getOrDefault(indexOf(category), 0L) > 1)
+            .toList();
+    return new CategoryEncoding(name, union(more), flags, lenient || theirs.lenient);
+  }
+
+  /** The narrower encoding's categories are looked up in the wider, so that none is found twice. */
+  @Override
+  int[] placesIn(ColumnEncoding other) {
+    CategoryEncoding theirs = (CategoryEncoding) other;
+    int[] places = new int[categories.length];
+    Arrays.fill(places, FeatureMatch.ZERO);
+    boolean narrower = categories.length <= theirs.categories.length;
+    for (int i = 0; i < Math.min(categories.length, theirs.categories.length); i++) {
+      int found = narrower ? theirs.indexOf(categories[i]) : indexOf(theirs.categories[i]);
+      if (found >= 0) {
+        places[narrower ? i : found] = narrower ? found : i;
+      }
+    }
+    return places;
+  }
+
+  private List<String> union(Collection<String> more) {
+    return Stream.concat(Arrays.stream(categories), more.stream()).distinct().toList();
   }
 }

@@ -4,6 +4,8 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.math.Row;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
@@ -69,5 +71,40 @@ public abstract class ColumnEncoding implements Serializable {
     return text.isEmpty()
         || DecimalMark.meansNoValue(text)
         || (gapWords != null && Arrays.asList(gapWords).contains(text));
+  }
+
+  /**
+   * The encoding that has this one's features and those of another of its kind. Gaps are filled as
+   * here.
+   */
+  public final ColumnEncoding joinedWith(ColumnEncoding other) {
+    List<String> words =
+        Stream.of(this, other).flatMap(one -> one.allGapWords().stream()).distinct().toList();
+    return joined(other, flagsGaps || other.flagsGaps, words);
+  }
+
+  /** The same, with a feature that flags gaps. */
+  public final ColumnEncoding flaggingGaps() {
+    return joined(this, true, allGapWords());
+  }
+
+  abstract ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words);
+
+  /**
+   * For each of its values, the place among those of an encoding of its kind that it was joined
+   * with or into. One that is not there is {@link FeatureMatch#ZERO} or {@link
+   * FeatureMatch#UNKNOWN}.
+   */
+  int[] placesIn(ColumnEncoding other) {
+    return IntStream.range(0, values()).toArray();
+  }
+
+  /** The number from which one of its values is counted. */
+  double origin(int value) {
+    return 0;
+  }
+
+  final List<String> allGapWords() {
+    return gapWords == null ? List.of() : List.of(gapWords);
   }
 }

@@ -28,6 +28,9 @@ public final class DataDescription implements Serializable {
   /** Why the column of ids is left out. */
   public static final String NAMES_ROWS = "--id names it";
 
+  /** Why a column is left out of a run that continues a model. */
+  public static final String NOT_IN_START = "the model to continue from does not take it";
+
   private static final int MAX_CLASSES = 1000;
   private static final int CLASSES_SHOWN = 10;
 
@@ -49,7 +52,7 @@ public final class DataDescription implements Serializable {
 
     /** Whether the column is left out for what it holds, and not because a setting names it. */
     public boolean isLeftOutUnasked() {
-      return kind.equals(LEFT_OUT) && !detail.endsWith(" names it");
+      return kind.equals(LEFT_OUT) && !detail.endsWith(" names it") && !detail.equals(NOT_IN_START);
     }
   }
 
@@ -198,5 +201,35 @@ public final class DataDescription implements Serializable {
     return counts.size() > MANY_CLASSES
         && counts.keySet().stream().allMatch(NumberEncoding::hasOtherMark)
         && (span != counts.size() || Collections.min(counts.values()) < 3);
+  }
+
+  /**
+   * The description of the rows of several models, which now take these columns if they take any.
+   */
+  static DataDescription pooled(List<DataDescription> all, List<ColumnEncoding> features) {
+    DataDescription first = all.get(0);
+    DataDescription pooled = new DataDescription(all.stream().mapToLong(one -> one.rows).sum());
+    pooled.label = first.label;
+    pooled.task = first.task;
+    all.stream().flatMap(one -> one.classes.stream()).distinct().forEach(pooled.classes::add);
+    pooled.target =
+        pooled.classes.isEmpty()
+            ? Wording.listed(all.stream().map(one -> one.target).distinct().toList())
+            : Wording.count(pooled.classes.size(), "class") + ": " + Wording.listed(pooled.classes);
+    features.forEach(feature -> pooled.addColumn(feature, ""));
+    List<String> names = features.stream().map(feature -> feature.name).toList();
+    first.columns.stream()
+        .filter(column -> !names.contains(column.name))
+        .forEach(pooled.columns::add);
+    return pooled;
+  }
+
+  /** Describes a column by its encoding, and then by any remarks. */
+  public void addColumn(ColumnEncoding column, String remarks) {
+    String detail =
+        column instanceof CategoryEncoding
+            ? Wording.count(column.values(), "value") + ": " + Wording.listed(column.meaning())
+            : "as in earlier training";
+    addColumn(column.name, column.kind().word(), detail + remarks);
   }
 }

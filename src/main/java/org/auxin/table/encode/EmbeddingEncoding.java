@@ -1,5 +1,6 @@
 package org.auxin.table.encode;
 
+import java.util.List;
 import java.util.function.LongConsumer;
 import org.auxin.math.Row;
 import org.auxin.table.parse.CellText;
@@ -15,8 +16,12 @@ public final class EmbeddingEncoding extends HashedEncoding {
   private final boolean plainDigits;
 
   public EmbeddingEncoding(String name, boolean flagsGaps) {
+    this(name, flagsGaps, true);
+  }
+
+  private EmbeddingEncoding(String name, boolean flagsGaps, boolean plainDigits) {
     super(name, flagsGaps);
-    plainDigits = true;
+    this.plainDigits = plainDigits;
   }
 
   @Override
@@ -32,5 +37,10 @@ public final class EmbeddingEncoding extends HashedEncoding {
 
       entries.accept(Row.Sparse.entry(first + Math.floorMod(Words.hash(id), SLOTS), 1));
     }
+  }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    return new EmbeddingEncoding(name, flags, plainDigits);
   }
 }

@@ -154,8 +154,16 @@ public final class InputSpec implements Serializable {
     return spec;
   }
 
+  /** The same, with the features of a spec that has nothing else. */
+  InputSpec withFeaturesOf(InputSpec bare) {
+    return copied(bare, copy -> {});
+  }
+
   private InputSpec changed(Consumer<InputSpec> change) {
-    InputSpec copy = table == null ? new InputSpec(width) : of(table);
+    return copied(table == null ? new InputSpec(width) : of(table), change);
+  }
+
+  private InputSpec copied(InputSpec copy, Consumer<InputSpec> change) {
     copy.image = image;
     copy.indexBase = indexBase;
     copy.numericClasses = numericClasses;

@@ -69,4 +69,9 @@ public final class NumberEncoding extends ColumnEncoding {
     return cell.refuse(
         name, "'" + cell.text() + "' is not a finite 32-bit number. Replace it or remove the row.");
   }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    return new NumberEncoding(name, fill, flags, words);
+  }
 }

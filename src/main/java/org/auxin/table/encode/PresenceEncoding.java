@@ -24,4 +24,9 @@ public final class PresenceEncoding extends ColumnEncoding {
   boolean encode(Cells row, int cell, float[] features, int at) {
     return !isGap(row.values()[cell]);
   }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    return this;
+  }
 }

@@ -113,7 +113,7 @@ public final class TableLayout implements Serializable {
         .anyMatch(feature -> feature.name.equals(column) && feature.kind() == ColumnKind.VECTOR);
   }
 
-  /** The meaning of each column's features. Models with equal encodings can be merged. */
+  /** The meaning of each column's features. Models with equal encodings take the same rows. */
   public List<List<String>> encoding() {
     return Arrays.stream(features)
         .map(
@@ -170,5 +170,25 @@ public final class TableLayout implements Serializable {
 
   public Optional<String> labelColumn() {
     return Optional.ofNullable(label);
+  }
+
+  /** The same table with other encodings of its columns. */
+  public TableLayout with(List<ColumnEncoding> encodings) {
+    return with(encodings, missing);
+  }
+
+  TableLayout with(List<ColumnEncoding> encodings, MissingValuePolicy policy) {
+    return new TableLayout(
+        encodings.toArray(ColumnEncoding[]::new),
+        columns,
+        header,
+        label,
+        policy,
+        rareShares == null ? Map.of() : rareShares);
+  }
+
+  /** The encoding of a column, if it is a feature. */
+  public Optional<ColumnEncoding> feature(String column) {
+    return Arrays.stream(features).filter(feature -> feature.name.equals(column)).findFirst();
   }
 }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param trainedClasses how that model spells its classes, if they are numbers
  * @param knownClasses the classes to match labels to; empty to take labels as they come
  * @param takesSparse whether the model can learn from hashed words and categories
+ * @param grows whether the model goes on to learn from the rows, and takes in their new categories
  */
 public record TableRequest(
     @Nullable String id,
@@ -32,7 +33,13 @@ public record TableRequest(
     boolean forModel,
     List<String> trainedClasses,
     List<String> knownClasses,
-    boolean takesSparse) {
+    boolean takesSparse,
+    boolean grows) {
+
+  /** Whether the rows are described to the user, as those that a model learns from are. */
+  public boolean describes() {
+    return learns() || grows;
+  }
 
   /**
    * Whether a model is to learn the label from these rows. Only then are gaps filled and columns

@@ -4,6 +4,7 @@ import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 import org.auxin.table.parse.CellLocation;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DateOrder;
@@ -136,8 +137,7 @@ public final class TimeEncoding extends ColumnEncoding {
   }
 
   public TimeEncoding in(@Nullable DateOrder newOrder) {
-    return new TimeEncoding(
-        name, flagsGaps, gapWords == null ? List.of() : List.of(gapWords), parts, newOrder, fill);
+    return new TimeEncoding(name, flagsGaps, allGapWords(), parts, newOrder, fill);
   }
 
   /** With no order to go by, a date must show its own. */
@@ -166,5 +166,30 @@ public final class TimeEncoding extends ColumnEncoding {
             case HOUR -> (float) (inDay / 3600);
           };
     }
+  }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    TimeEncoding theirs = (TimeEncoding) other;
+    Part[] all =
+        Stream.of(parts, theirs.parts)
+            .flatMap(Arrays::stream)
+            .distinct()
+            .sorted()
+            .toArray(Part[]::new);
+    return new TimeEncoding(name, flags, words, all, order == null ? theirs.order : order, fill);
+  }
+
+  @Override
+  int[] placesIn(ColumnEncoding other) {
+    List<Part> theirs = List.of(((TimeEncoding) other).parts);
+    return Arrays.stream(parts)
+        .mapToInt(part -> theirs.contains(part) ? theirs.indexOf(part) : FeatureMatch.UNKNOWN)
+        .toArray();
+  }
+
+  @Override
+  double origin(int value) {
+    return parts[value] == Part.TREND ? (double) originDay : 0;
   }
 }

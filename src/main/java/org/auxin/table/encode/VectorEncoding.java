@@ -73,4 +73,9 @@ public final class VectorEncoding extends ColumnEncoding {
             + length
             + " values, as others do. Give all rows one width, or use --set input.ignore=NAME.");
   }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    return new VectorEncoding(name, length, flags);
+  }
 }

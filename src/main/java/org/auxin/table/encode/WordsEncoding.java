@@ -1,6 +1,7 @@
 package org.auxin.table.encode;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
 import org.auxin.math.Row;
@@ -35,5 +36,10 @@ public final class WordsEncoding extends HashedEncoding {
     for (int i = 0; i < weights.length; i++) {
       entries.accept(Row.Sparse.entry(first + counts.columns()[i], (float) (weights[i] / length)));
     }
+  }
+
+  @Override
+  ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
+    return new WordsEncoding(name, flags);
   }
 }

@@ -19,7 +19,7 @@ final class CategoryRules {
   /** A network gets features for this many of a column's commonest categories. */
   static final int MAX_LEARNT = 1000;
 
-  private static final int MIN_COUNT = 3;
+  static final int MIN_COUNT = 3;
 
   /** A column is left out unless its categories cover this share of its filled rows. */
   private static final double MIN_COVERAGE = 0.25;

@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.auxin.error.UserException;
 import org.auxin.table.encode.ColumnEncoding;
 import org.auxin.table.encode.ColumnKind;
@@ -90,6 +92,16 @@ public final class ColumnChoice {
   /** The columns that may become features, in the order of their cells. */
   public List<String> features() {
     return Collections.unmodifiableList(features);
+  }
+
+  /** The columns with a name in the first file that have no use. */
+  List<String> unused() {
+    Header file = files.get(0);
+    Set<Integer> used = Arrays.stream(locate(file)).boxed().collect(Collectors.toSet());
+    return IntStream.range(0, file.names.size())
+        .filter(i -> file.written && !used.contains(i))
+        .mapToObj(file.names::get)
+        .toList();
   }
 
   public boolean isCategorical(String feature) {
@@ -218,7 +230,8 @@ public final class ColumnChoice {
     if (column == null) {
       return Header.ABSENT;
     }
-    int place = request.forModel() ? file.resolve(column) : file.require(column, flag);
+    int place =
+        request.forModel() && !request.grows() ? file.resolve(column) : file.require(column, flag);
     if (place != Header.ABSENT && place == labelPlace(file)) {
       throw UserException.of("%s names the label, %s. Name another column.", flag, column);
     }

@@ -162,12 +162,13 @@ public final class TableEncoder implements Serializable {
     }
     Map<String, Long> counts = new LinkedHashMap<>(labels.values);
     counts.keySet().removeIf(cell -> labelsAreNumbers && DecimalMark.meansNoValue(cell));
-    if (request.learns()) {
+    if (!request.learns() && !request.knownClasses().isEmpty()) {
+      classes.match(counts.keySet(), request.knownClasses(), file, description);
+    }
+    if (request.describes()) {
       Map<String, Long> ofClasses = new HashMap<>();
       counts.forEach((cell, count) -> ofClasses.merge(classes.ofCell(cell), count, Long::sum));
       description.classify(name, ofClasses);
-    } else if (!request.knownClasses().isEmpty()) {
-      classes.match(counts.keySet(), request.knownClasses(), file, description);
     }
   }
 

@@ -39,6 +39,9 @@ final class TableRules {
 
   TableLayout layout(String file, Recount recount) {
     TableLayout trained = request.trained();
+    if (trained != null && request.grows()) {
+      return grown(trained);
+    }
     if (trained != null) {
       for (int i = 0; i < trained.features.length; i++) {
         use(i, ColumnChecks.checked(trained.features[i], column(i), request));
@@ -92,6 +95,18 @@ final class TableRules {
         cells.stream().mapToInt(cell -> cell).toArray(),
         request.missing(),
         request.refusesUnseen() && request.trained() != null);
+  }
+
+  /** A model's columns, each of its old kind, with the new categories and gaps of these rows. */
+  private TableLayout grown(TableLayout trained) {
+    for (int i = 0; i < trained.features.length; i++) {
+      ColumnEncoding known = ColumnChecks.checked(trained.features[i], column(i), request);
+      use(i, ColumnGrowth.grown(known, column(i), request, description));
+    }
+    for (String name : choice.unused()) {
+      description.leaveOut(name, DataDescription.NOT_IN_START);
+    }
+    return trained.with(encodings);
   }
 
   private ColumnVerdict[] verdicts(Recount recount, boolean keepsNumbers) {

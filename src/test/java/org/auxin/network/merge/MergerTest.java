@@ -27,6 +27,7 @@ import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.rule.Backprop;
 import org.auxin.rounds.RowBlock;
+import org.auxin.table.encode.FeatureMatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -173,7 +174,11 @@ class MergerTest {
     float[] before = outputs(network, from, weights);
     float[] after =
         outputs(
-            network, PLAIN, SavedMerge.rescaled(new TrainedNetwork(network, from, weights), PLAIN));
+            network,
+            PLAIN,
+            new Rewrite(network, PLAIN, FeatureMatch.SAME, FeatureMatch.SAME, new int[0])
+                .of(new TrainedNetwork(network, from, weights), 0)
+                .weights());
     for (int i = 0; i < before.length; i++) {
       assertThat((double) after[i]).isCloseTo(from.label(before[i]), within(1e-4));
     }

@@ -23,7 +23,7 @@ import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.Vocabulary;
-import org.auxin.network.merge.CommonEncoding;
+import org.auxin.network.merge.Rewritten;
 import org.auxin.network.train.NetworkTrainer;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
@@ -174,8 +174,7 @@ class SparseTrainingTest {
       models.add(
           new TrainedNetwork(network, Scaling.NONE.with(words), network.initialWeights(part)));
     }
-    List<TrainedNetwork> common =
-        CommonEncoding.of(models, inputs -> Network.of(config, Shape.flat(inputs), 2));
+    List<TrainedNetwork> common = Rewritten.alike(models, config);
     assertThat(common.get(0).network())
         .isEqualTo(common.get(1).network())
         .isNotEqualTo(models.get(1).network());

@@ -117,6 +117,7 @@ class ColumnRulesTest {
         trained != null,
         List.of(),
         List.of(),
+        false,
         false);
   }
 

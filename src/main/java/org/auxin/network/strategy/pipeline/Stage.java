@@ -26,7 +26,7 @@ abstract class Stage {
 
   Stage(TrainingPlan plan, StageLayers section, Bundle state) {
     this.plan = plan;
-    weights = state.has("weights") ? state.floats("weights") : section.initialWeights(plan.seed());
+    weights = state.has("weights") ? state.floats("weights") : section.initialWeights(plan);
     gradient = new float[weights.length];
     slice = ParameterSlice.whole(section.parameterSpecs());
     optimizer = new ScheduledOptimizer(plan, slice, state.part("descent"));

@@ -7,6 +7,7 @@ import org.auxin.layer.Layer;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Sequential;
 import org.auxin.math.RandomStreams;
+import org.auxin.network.TrainingPlan;
 import org.auxin.network.rule.local.LocalRule;
 
 /**
@@ -48,8 +49,21 @@ record StageLayers(
   }
 
   /** This section of the network's starting weights, drawn without ever holding the rest. */
-  float[] initialWeights(long seed) {
+  float[] initialWeights(TrainingPlan plan) {
+    long seed = plan.seed();
     float[] weights = new float[blockParameters() + heads.offset(toHead) - heads.offset(fromHead)];
+    if (plan.network().continues()) {
+      float[] whole = plan.network().start();
+      int blocks = blockParameters();
+      System.arraycopy(whole, network.offset(fromBlock), weights, 0, blocks);
+      System.arraycopy(
+          whole,
+          network.parameters() + heads.offset(fromHead),
+          weights,
+          blocks,
+          weights.length - blocks);
+      return weights;
+    }
     sampler(network.layers(), fromBlock, toBlock, RandomStreams.of(seed, "weights"), weights, 0);
     sampler(
         heads.layers(),

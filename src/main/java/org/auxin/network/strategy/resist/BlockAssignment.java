@@ -70,7 +70,19 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
 
   /** Folds the scale into each branch's last layer, which makes an ordinary network to save. */
   void scaleBranches(float[] weights) {
-    float scale = scale();
+    scaleBranches(weights, scale());
+  }
+
+  /**
+   * The first weights. Those of an earlier model have the scale folded in, which is undone here.
+   */
+  float[] initialWeights() {
+    float[] weights = plan.network().initialWeights(plan.seed());
+    scaleBranches(weights, plan.network().continues() ? 1 / scale() : 1);
+    return weights;
+  }
+
+  private void scaleBranches(float[] weights, float scale) {
     for (int index : residuals()) {
       Sequential branch = ((Residual) blocks().layers().get(index)).branch();
       int from = blocks().offset(index) + branch.offset(branch.layers().size() - 1);

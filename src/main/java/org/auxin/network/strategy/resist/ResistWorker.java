@@ -59,7 +59,7 @@ final class ResistWorker implements Worker {
     plan = assignment.plan();
     changes = new DeltaAverager(plan, place, state.part("codec"));
     if (!state.has("replica")) {
-      state.put("replica/weights", plan.network().initialWeights(plan.seed()));
+      state.put("replica/weights", assignment.initialWeights());
     }
     weights = state.floats("replica/weights");
     shared = assignment.sharedSlices();
