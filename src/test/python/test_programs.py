@@ -27,6 +27,12 @@ def test_the_churn_example_learns(tmp_path: Path) -> None:
     assert (tmp_path / "churn-model/report.html").is_file()
 
 
+def test_the_sites_example_beats_each_site_alone(tmp_path: Path) -> None:
+    printed = run(tmp_path, sys.executable, ROOT / "examples/sites.py")
+    alone = float(re.search(r"all sites: ([\d.]+)", printed)[1])
+    assert float(re.search(r"round 3: ([\d.]+)", printed)[1]) > max(0.8, alone + 0.03)
+
+
 def test_the_readmes_python_and_sql_run_on_separate_executors(tmp_path: Path) -> None:
     readme = (ROOT / "README.md").read_text()
     python = re.search(r"```python\n(.*?)```", readme, re.S)[1]

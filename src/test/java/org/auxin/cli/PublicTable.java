@@ -34,6 +34,13 @@ public enum PublicTable {
     return regresses ? "rmse" : "auc";
   }
 
+  String flags() {
+    return "--label "
+        + label
+        + (regresses ? " --task regress" : "")
+        + (ignored.isEmpty() ? "" : " --set input.ignore=" + ignored);
+  }
+
   /** The folds that judge this table. One split of the Titanic's 891 rows would say too little. */
   public int folds() {
     return this == TITANIC ? 5 : 1;
@@ -64,17 +71,12 @@ public enum PublicTable {
    */
   public double trainAndTest(Path folder, int fold, String... more) throws IOException {
     split(folder, fold);
-    String flags =
-        "--label "
-            + label
-            + (regresses ? " --task regress" : "")
-            + (ignored.isEmpty() ? "" : " --set input.ignore=" + ignored);
     return TrainedMetrics.of(
             TestSpark.local(),
             folder,
             folder.resolve("train.csv"),
             folder.resolve("test.csv"),
-            (flags + " " + String.join(" ", more)).strip())
+            (flags() + " " + String.join(" ", more)).strip())
         .quality()
         .get(measure())
         .getAsDouble();
