@@ -35,7 +35,11 @@ class NetworkModel(AuxinModel):
 M = TypeVar("M", bound=NetworkModel)
 
 
-class NetworkEstimator(AuxinEstimator[M]):
+class NetworkMethodParams(AuxinEstimator[M]):
+    """The base of the estimators whose params choose a rule, an optimizer and a strategy."""
+
+
+class NetworkEstimator(NetworkMethodParams[M]):
     """What the network classifier and regressor share.
 
     They learn from ``featuresCol``, or else from the plain columns, as those come: numbers, text,
