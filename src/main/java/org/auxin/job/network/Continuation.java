@@ -26,6 +26,7 @@ import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
+import org.auxin.network.TrainingStrategy;
 import org.auxin.network.Vocabulary;
 import org.auxin.network.merge.CommonScaling;
 import org.auxin.network.merge.Rewrite;
@@ -252,8 +253,14 @@ public final class Continuation {
     return fixed;
   }
 
-  /** Those that the model's rule had, but for a learning rate, which belongs to the run. */
+  /**
+   * Those that the model's rule had, but for a learning rate, which belongs to the run. So do all
+   * options of a rule with a loop of its own, whose defaults go by the batch.
+   */
   private Settings ruleOptions() {
+    if (saved.model().network().rule() instanceof TrainingStrategy) {
+      return Settings.DEFAULTS;
+    }
     List<Option<?>> options = Rules.CHOICE.find(saved.rule()).options();
     List<String> keys = options.stream().map(Option::key).toList();
     return saved
