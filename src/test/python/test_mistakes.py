@@ -91,3 +91,8 @@ def test_an_old_faiss_is_refused_before_any_row_is_read(
     unreadable = items.where("raise_error('A row was read.') IS NULL")
     with pytest.raises(ImportError, match=r"1\.10 or later, and this is 1\.9\.0"):
         codes.to_faiss(unreadable)
+
+
+def test_folders_are_told_how_to_become_models(spark: SparkSession) -> None:
+    with pytest.raises(ValueError, match=r"NetworkClassificationModel\.load"):
+        ml.NetworkMerger.merge("gram", ["north", "south"])

@@ -120,6 +120,11 @@ class NetworkMerger:
         count equally, and need one DataFrame for all models or one for each, with no labels.
         """
         needs_classic("NetworkMerger", "Use the command auxin merge.")
+        if not all(isinstance(model, NetworkModel) for model in models):
+            raise ValueError(
+                "The models must be trained networks. Open a folder first, as in"
+                " NetworkClassificationModel.load(path)."
+            )
         merger = java_class("org.auxin.ml.NetworkMerger")._java_lang_class
         merged = run(
             merger,

@@ -119,6 +119,25 @@ class SitesCommandsTest {
   }
 
   @Test
+  void tablesWhoseColumnsAreAllInAVocabularyMergeAndGoOn() {
+    String sparse = FRESH + " --set network.recipe=sparse";
+    CommandRun.ok(training("north.csv", "north-sparse", sparse));
+    CommandRun.ok(training("south.csv", "south-sparse", sparse));
+    CommandRun.ok(merging("north-sparse", "south-sparse", "both-sparse"));
+    assertThat(accuracy("both-sparse"))
+        .isGreaterThan(Math.max(accuracy("north-sparse"), accuracy("south-sparse")));
+    CommandRun.ok(
+        training(
+            "all.csv", "still-sparse", "--epochs 1 --learning-rate 1e-9" + from("south-sparse")));
+    assertThat(accuracy("still-sparse")).isCloseTo(accuracy("south-sparse"), within(0.01));
+  }
+
+  @Test
+  void aModelThatIsNamedTwiceDrawsAWarning() {
+    assertThat(CommandRun.progressOf(merging("north", "north", "twice"))).contains("named twice");
+  }
+
+  @Test
   void aModelGainsCategoriesAndClassesFromJava() {
     Dataset<Row> rows =
         TestSpark.local().read().option("header", true).csv(folder.resolve("all.csv").toString());
@@ -191,11 +210,16 @@ class SitesCommandsTest {
   void aRefusedMergeNamesTheLayerOrTheColumn() {
     Map<String, String> messages =
         Map.of(
-            "--layers 16,4 --keep-grams", "layer 2 is 4, not the output",
+            "--layers 16,4 --keep-grams",
+            "layer 2 is 4, not the output",
             "--layers 16 --keep-grams --set input.text=calls",
-                "Column 'calls' is of the kind 'category' in model 2",
-            "--layers 16 --keep-grams --set input.ignore=plan", "Model 2 has no column 'plan'",
-            "--layers 16", "Model 2 kept no Gram matrices");
+            "Column 'calls' is of the kind 'category' in model 2",
+            "--layers 16 --keep-grams --set input.ignore=plan",
+            "Model 2 has no column 'plan'",
+            "--keep-grams --set network.recipe=plain",
+            "Train all with --set network.recipe=table",
+            "--layers 16",
+            "Model 2 kept no Gram matrices");
     messages.forEach(
         (flags, message) -> {
           CommandRun.ok(

@@ -7,11 +7,14 @@ import java.util.Optional;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.auxin.config.FlagSpelling;
+import org.auxin.config.Option;
 import org.auxin.error.UserException;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Shape;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
 import org.auxin.network.Scaling;
 import org.auxin.network.merge.Rewrite;
 import org.auxin.table.encode.FeatureMatch;
@@ -25,10 +28,14 @@ final class MergeChecks {
   /** Checks the model of this number, counted from 1, against the first. */
   static void alike(SavedNetwork first, SavedNetwork other, int number) {
     Optional<String> difference =
-        other
-            .layers()
-            .differenceFrom(first.layers())
-            .map(layer -> "its layers: " + layer + ". Train all with the same --layers")
+        recipe(first, other)
+            .or(
+                () ->
+                    other
+                        .layers()
+                        .differenceFrom(first.layers())
+                        .map(
+                            layer -> "its layers: " + layer + ". Train all with the same --layers"))
             .or(() -> settings(first, other))
             .or(() -> features(first, other));
     if (difference.isPresent()) {
@@ -57,6 +64,30 @@ final class MergeChecks {
               .map(name -> "further features in column '" + name + "'")
               .orElse("order of features"));
     }
+  }
+
+  /** Each site's rows choose a recipe, which brings other layers with it. So it is named first. */
+  private static Optional<String> recipe(SavedNetwork first, SavedNetwork other) {
+    Scaling own = first.scaling();
+    Scaling theirs = other.scaling();
+    if ((own.sparse() == null) != (theirs.sparse() == null)
+        || (own.encoding() == null) != (theirs.encoding() == null)) {
+      Option<String> option =
+          Recipe.of(first.settings()) == Recipe.of(other.settings())
+              ? NetworkOptions.ENCODING
+              : NetworkOptions.RECIPE;
+      return Optional.of(
+          String.format(
+              Locale.ROOT,
+              "the inputs of layer 1, since its %s is %s. Train all with %s, or continue all from one model",
+              option.key(),
+              other.settings().get(option),
+              FlagSpelling.set(option.key(), first.settings().get(option))));
+    }
+    return first.hasOnlyVocabulary() == other.hasOnlyVocabulary()
+        ? Optional.empty()
+        : Optional.of(
+            "the inputs of layer 1: only one has a column of words or ids. Leave it out at all sites, or continue all from one model");
   }
 
   private static Optional<String> settings(SavedNetwork first, SavedNetwork other) {
@@ -103,15 +134,7 @@ final class MergeChecks {
   private static Optional<String> features(SavedNetwork first, SavedNetwork other) {
     Scaling own = first.scaling();
     Scaling theirs = other.scaling();
-    if ((own.sparse() == null) != (theirs.sparse() == null)
-        || (own.encoding() == null) != (theirs.encoding() == null)) {
-      return Optional.of(
-          "the inputs of layer 1, since it has network.recipe="
-              + other.settings().get(NetworkOptions.RECIPE)
-              + " and network.encoding="
-              + other.settings().get(NetworkOptions.ENCODING)
-              + ". Train all with the first one's");
-    }
+
     boolean named =
         Stream.of(first, other)
             .allMatch(

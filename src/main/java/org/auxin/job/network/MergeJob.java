@@ -156,9 +156,9 @@ public final class MergeJob {
                         share(i)))
             .toList();
     int dense =
-        models.get(0).scaling().sparse() == null
-            ? features()
-            : spec.table().map(TableLayout::denseWidth).orElse(0);
+        models.get(0).hasOnlyVocabulary()
+            ? 0
+            : spec.table().map(TableLayout::denseWidth).orElse(features());
     Scaling scaling = CommonScaling.of(parts, features(), dense, kept);
     Network network =
         Rules.network(settings, models.get(0).input(scaling), Math.max(1, labels.names().size()));
@@ -194,6 +194,9 @@ public final class MergeJob {
     } else if (!grams.stream().allMatch(KeptGrams::isEmpty)) {
       progress.warn(
           "Not all models kept Gram matrices, so they count equally, and the merged model keeps none.");
+    }
+    if (models.stream().map(SavedNetwork::fingerprint).distinct().count() < models.size()) {
+      progress.warn("One model is named twice, and so counts twice. Check the list of models.");
     }
     List<String> columns =
         spec.table().stream()

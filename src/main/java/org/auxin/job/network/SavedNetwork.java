@@ -71,6 +71,14 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
     return scaling().sparse() != null && scaling().sparse().buckets() > 0;
   }
 
+  /**
+   * Whether its rows are sparse and even a table's numbers and categories are in the vocabulary.
+   */
+  boolean hasOnlyVocabulary() {
+    return scaling().sparse() != null
+        && spec().table().map(table -> table.hashedColumns().isEmpty()).orElse(true);
+  }
+
   /** The meaning of its table's features; none for other rows. */
   List<List<String>> encoding() {
     return spec().table().map(TableLayout::encoding).orElse(List.of());

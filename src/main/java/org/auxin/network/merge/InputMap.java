@@ -121,7 +121,20 @@ final class InputMap {
               : feature < 0 ? -1 : to.inputOf(feature);
       if (target >= 0) {
         add(target, input, to.factorOf(target) / from.factorOf(input));
+        if (input < known) {
+          addCorrections(from, target, to.factorOf(target), match.sources().apply(feature));
+        }
       }
+    }
+  }
+
+  /** A vocabulary may hold a table's numbers and dates, whose origins and fills can differ. */
+  private void addCorrections(
+      Vocabulary from, int target, float factor, FeatureMatch.Source source) {
+    add(target, fromOrder - 1, factor * source.shift());
+    int flag = source.flag() < 0 ? -1 : from.inputOf(source.flag());
+    if (flag >= 0) {
+      add(target, flag, factor * (source.ownFill() - source.fill()) / from.factorOf(flag));
     }
   }
 

@@ -1,19 +1,22 @@
 package org.auxin.table.encode;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 
 /**
  * The way from a row's features under one spec to its features under another, where one of the two
  * was joined or grown from the other.
  *
- * @param sources gives, for each dense feature of the second spec, where it is under the first
- * @param targets gives, for each sparse feature of the first spec, its number under the second
+ * @param sources gives, for each feature of the second spec, where it is under the first; that is
+ *     unknown for words and ids
+ * @param targets gives, for each feature of the first spec, its number under the second
  */
 public record FeatureMatch(IntFunction<Source> sources, IntUnaryOperator targets) {
   /**
@@ -75,9 +78,18 @@ public record FeatureMatch(IntFunction<Source> sources, IntUnaryOperator targets
     int[] hashed = from.hashedColumns().stream().mapToInt(to.hashedColumns()::indexOf).toArray();
     int first = from.denseWidth();
     int ownFirst = to.denseWidth();
+    int[] dense = new int[first];
+    Arrays.fill(dense, ZERO);
+    IntStream.range(0, ownFirst)
+        .filter(feature -> sources.get(feature).place >= 0)
+        .forEach(feature -> dense[sources.get(feature).place] = feature);
     return new FeatureMatch(
-        sources::get,
+        feature -> feature < ownFirst ? sources.get(feature) : Source.at(UNKNOWN),
         feature -> {
+          if (feature < first) {
+            return dense[feature];
+          }
+
           int column = hashed[(feature - first) / HashedEncoding.SLOTS];
           return column < 0
               ? ZERO
