@@ -106,6 +106,20 @@ public record Option<T>(
     return key.contains(".") ? key : "--" + key;
   }
 
+  /** The same option, which sends the words of another, if it lacks them, to that one. */
+  public Option<T> pointingTo(Option<?> other) {
+    Function<String, Optional<T>> pointing =
+        text -> {
+          if (other.words.contains(text) && !words.contains(text)) {
+            throw UserException.of(
+                "%s cannot be '%s', which is another kind of method. Use %s %s.",
+                spelling(), text, other.spelling(), text);
+          }
+          return parser.apply(text);
+        };
+    return new Option<>(key, defaultValue, allowed, help, pointing, words);
+  }
+
   T parse(String text) {
     return parser.apply(text).orElseThrow(() -> refusal(text));
   }

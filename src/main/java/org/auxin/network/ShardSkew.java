@@ -3,8 +3,10 @@ package org.auxin.network;
 import java.util.Arrays;
 import java.util.Locale;
 import org.auxin.math.Blas;
+import org.auxin.math.LongIndex;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.math.Row;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
 import org.auxin.rounds.RowBlock;
@@ -25,8 +27,9 @@ public record ShardSkew(double labels, double features) {
   private static final double NOTABLE_LABELS = 0.2;
   private static final double NOTABLE_FEATURES = 0.1;
   private static final int SAMPLE_ROWS = 1024;
+  private static final int SKETCH_WIDTH = 512;
 
-  /** Takes a sum over the partitions, or two for classes. Sparse inputs are not measured. */
+  /** Takes a sum over the partitions, or two for classes. */
   public static ShardSkew of(TrainingPlan plan, Runner<Shard> runner) {
     Bundle sums = Collectives.sum(runner, (place, shard, state) -> moments(plan, shard.training()));
     int classes = plan.network().outputs();
@@ -85,10 +88,24 @@ public record ShardSkew(double labels, double features) {
     Matrix inputs =
         plan.scaling().sparse() == null && sample.length > 0
             ? new Batches(rows, plan.scaling()).of(sample, 0).inputs()
-            : new Matrix(0, 1);
+            : sketch(rows, sample);
     return new Bundle()
         .put("target", moments(targets, rows.count()))
         .put("inputs", moments(inputs, rows.count()));
+  }
+
+  /** Sparse rows, hashed with signs to a few columns, which keeps their variances on average. */
+  private static Matrix sketch(RowBlock rows, int[] sample) {
+    Matrix sketch = new Matrix(sample.length, SKETCH_WIDTH);
+    for (int i = 0; i < sample.length; i++) {
+      Row.Sparse row = rows.rows().row(sample[i]).sparse();
+      for (int at = 0; at < row.columns().length; at++) {
+        int slot = LongIndex.partitionOf(row.columns()[at], 2 * SKETCH_WIDTH);
+        sketch.data[sketch.start(i) + slot / 2] +=
+            slot % 2 == 0 ? row.values()[at] : -row.values()[at];
+      }
+    }
+    return sketch;
   }
 
   /** The sums that so many rows would have, going by a sample of them. */

@@ -34,7 +34,7 @@ public final class NetworkFlags {
           .withDefault(Flag.AUTO, "adam, or adamw for tables");
   public static final Flag<String> PRECONDITION = auto(MethodRegistry.PRECONDITIONERS.option());
   public static final Flag<String> STRATEGY =
-      Flag.of(MethodRegistry.STRATEGIES)
+      Flag.of(MethodRegistry.STRATEGIES.option().pointingTo(Rules.CHOICE.option()))
           .withDefault(Flag.AUTO, "sync, or local-sgd where peers cannot run");
   public static final Flag<String> CODEC = auto(MethodRegistry.CODECS.option());
   public static final Flag<String> SAMPLER = auto(MethodRegistry.SAMPLERS.option());

@@ -97,6 +97,27 @@ class SitesTest {
   }
 
   @Test
+  void sparseFeaturesThatDifferAreNoticedToo() throws IOException {
+    List<String> lines = new ArrayList<>(List.of("part,plant,label"));
+    for (int row = 0; row < 400; row++) {
+      lines.add("p" + row % 4 + "," + row % 2 + "," + "ab".charAt(row / 4 % 2));
+    }
+    Path input = Files.write(folder.resolve("parts.csv"), lines);
+    assertThat(
+            CommandRun.progressOf(
+                train(
+                    input,
+                    "--site plant --strategy local-sgd --epochs 1 --set network.recipe=sparse")))
+        .contains("The partitions' features differ");
+  }
+
+  @Test
+  void aRuleThatIsGivenAsAStrategyIsToldItsFlag() throws IOException {
+    assertThat(CommandRun.refused(train(table("sites.csv", true), "--strategy admm")))
+        .contains("Use --rule admm.");
+  }
+
+  @Test
   void aDataFramesSitesMayBeNumbers() throws IOException {
     Dataset<Row> rows =
         TestSpark.local()
