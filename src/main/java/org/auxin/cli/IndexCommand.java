@@ -69,7 +69,12 @@ final class IndexCommand extends VectorCommand {
               "The index in %s has %,d rows, as %s, for the metric %s. Report: %s%n",
               output,
               index.count(),
-              index.bytes() == 0 ? "whole vectors" : "codes of " + index.bytes() + " bytes",
+              index.bytes() == 0
+                  ? "whole vectors"
+                  : "codes of "
+                      + index.bytes()
+                      + " bytes"
+                      + (index.reranks() ? " beside the vectors" : ""),
               index.metric(),
               reportIn(output));
     }

@@ -15,6 +15,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   private static final long serialVersionUID = 1L;
 
   private final IntParam bytes;
+  private final BooleanParam rerank;
   private final BooleanParam overwrite;
 
   public IndexBuilder() {
@@ -24,6 +25,7 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   public IndexBuilder(String uid) {
     super(uid, SearchFlags.METRIC);
     bytes = FlagParams.integer(this, SearchFlags.BYTES);
+    rerank = FlagParams.bool(this, SearchFlags.RERANK);
     overwrite = new BooleanParam(uid, "overwrite", "replace an earlier index");
     setDefault(overwrite, false);
   }
@@ -39,6 +41,22 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   /** Sets the length of each row's code; 0 stores the vectors whole. */
   public IndexBuilder setBytes(int value) {
     return with(bytes, value);
+  }
+
+  public BooleanParam rerank() {
+    return rerank;
+  }
+
+  public boolean getRerank() {
+    return (Boolean) getOrDefault(rerank);
+  }
+
+  /**
+   * Keeps the vectors beside the codes. Only the codes are cached, and each query's finalists get
+   * their true distances.
+   */
+  public IndexBuilder setRerank(boolean value) {
+    return with(rerank, value);
   }
 
   public BooleanParam overwrite() {

@@ -46,6 +46,11 @@ public final class VectorIndex implements AutoCloseable {
     return index.manifest().codeBytes();
   }
 
+  /** Whether it keeps vectors beside its codes, to measure each query's finalists. */
+  public boolean reranks() {
+    return index.manifest().reranks();
+  }
+
   /** Frees the executors' memory. The index on storage stays. */
   @Override
   public void close() {

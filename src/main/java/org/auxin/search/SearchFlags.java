@@ -33,6 +33,13 @@ public final class SearchFlags {
                   "store additive codes of this length in place of the vectors"))
           .withDefault(0, "the whole vectors");
 
+  public static final Flag<Boolean> RERANK =
+      Flag.of(
+          Option.flag(
+              "rerank",
+              false,
+              "keep the vectors beside the codes, to measure each query's finalists"));
+
   public static final Flag<Double> WITHIN =
       Flag.of(
               Option.number(
@@ -52,7 +59,7 @@ public final class SearchFlags {
               "the distance: squared Euclidean, or 1 minus the cosine"));
 
   public static final List<Flag<?>> KNN = List.of(K, METRIC, RECALL, CommonFlags.SEED);
-  public static final List<Flag<?>> INDEX = List.of(METRIC, BYTES, CommonFlags.SEED);
+  public static final List<Flag<?>> INDEX = List.of(METRIC, BYTES, RERANK, CommonFlags.SEED);
   public static final List<Flag<?>> DEDUP = List.of(WITHIN, DEDUP_METRIC, RECALL, CommonFlags.SEED);
 
   private SearchFlags() {}

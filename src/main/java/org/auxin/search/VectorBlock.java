@@ -1,6 +1,7 @@
 package org.auxin.search;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>If rows 4 and 9 hold (1, 2) and row 6 holds (3, 0), the values are 1, 2, 3, 0, the ids 4, 9, 6
  * and the id starts 0, 2, 3.
  */
-public final class VectorBlock implements Serializable {
+public final class VectorBlock implements Sendable, Serializable {
   private static final int MAX_VALUES = 1 << 20;
   private static final int MAX_VECTORS = 8192;
 
@@ -80,12 +81,12 @@ public final class VectorBlock implements Serializable {
     return block;
   }
 
-  /** Converts rows a few megabytes at a time, with copies of a vector in one place. */
-  public static Iterator<VectorBlock> cut(RowBlock rows, Metric metric, String side) {
+  /** Converts some of the rows, a few megabytes at a time, with copies of a vector in one place. */
+  public static Iterator<VectorBlock> cut(RowBlock rows, int[] chosen, Metric metric, String side) {
     int step = Math.max(1, Math.min(MAX_VECTORS, MAX_VALUES / rows.rows().width()));
-    return IntStream.iterate(0, from -> from < rows.count(), from -> from + step)
-        .mapToObj(from -> IntStream.range(from, Math.min(rows.count(), from + step)).toArray())
-        .map(chosen -> VectorSelection.distinct(of(rows, chosen, metric, side)))
+    return IntStream.iterate(0, from -> from < chosen.length, from -> from + step)
+        .mapToObj(from -> Arrays.copyOfRange(chosen, from, Math.min(chosen.length, from + step)))
+        .map(some -> VectorSelection.distinct(of(rows, some, metric, side)))
         .iterator();
   }
 
@@ -107,17 +108,50 @@ public final class VectorBlock implements Serializable {
     return ids[idStarts[vector]];
   }
 
+  /** A hash of a vector's values. */
+  public long hash(int vector) {
+    int from = vector * width;
+    long hash = Float.floatToRawIntBits(values[from + width - 1]);
+    for (int i = from; i < from + width - 1; i += 2) {
+      long pair =
+          ((long) Float.floatToRawIntBits(values[i]) << 32)
+              ^ Float.floatToRawIntBits(values[i + 1]);
+      hash = Long.rotateLeft(hash, 23) + (pair ^ (pair >>> 29)) * 0x9E3779B97F4A7C15L;
+    }
+    return hash;
+  }
+
   public Matrix matrix() {
     return new Matrix(values, 0, count(), width);
   }
 
   /** The vectors from {@code from} up to {@code to}. */
   public VectorBlock slice(int from, int to) {
+    return select(IntStream.range(from, to).toArray());
+  }
+
+  /** The vectors at these places. */
+  public VectorBlock select(int[] vectors) {
     VectorSelection selection = new VectorSelection(width);
-    for (int vector = from; vector < to; vector++) {
+    for (int vector : vectors) {
       selection.add(this, vector);
     }
     return selection.build();
+  }
+
+  /** Other vectors under the same ids. */
+  public VectorBlock with(int otherWidth, float[] otherValues) {
+    return new VectorBlock(otherWidth, otherValues, ids, idStarts);
+  }
+
+  @Override
+  public int rowBytes() {
+    return Float.BYTES * width;
+  }
+
+  @Override
+  public Bundle pick(int[] rows) {
+    return (rows.length == count() ? this : select(rows)).toBundle();
   }
 
   public double[] squaredLengths() {

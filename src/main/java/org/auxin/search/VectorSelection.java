@@ -3,6 +3,7 @@ package org.auxin.search;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.auxin.math.LongIndex;
+import org.auxin.math.RandomStreams;
 
 /** Vectors picked from other blocks, which are copied once, when the new block is built. */
 public final class VectorSelection {
@@ -21,6 +22,13 @@ public final class VectorSelection {
     int[] order = IntStream.range(0, all.count).toArray();
     int[] places = all.places(order);
     return Arrays.equals(places, order) ? block : all.build(order, places);
+  }
+
+  /** The same vectors in an order that a key and their least ids draw. */
+  public static VectorBlock shuffled(VectorBlock block, long key) {
+    long[] hashes = new long[block.count()];
+    Arrays.setAll(hashes, vector -> RandomStreams.mix(key, block.firstId(vector)));
+    return block.select(ascending(hashes));
   }
 
   public void add(VectorBlock block, int vector) {
@@ -60,7 +68,7 @@ public final class VectorSelection {
   }
 
   /** The places of the keys, from the least key to the greatest. */
-  static int[] ascending(long[] keys) {
+  public static int[] ascending(long[] keys) {
     long[] sorted = keys.clone();
     Arrays.sort(sorted);
     int[] taken = new int[keys.length];
@@ -87,7 +95,7 @@ public final class VectorSelection {
     int[] places = new int[count];
     for (int i = 0; i < count; i++) {
       int known = hashes.size();
-      long hash = hash(blocks[order[i]].values, vectors[order[i]] * width);
+      long hash = blocks[order[i]].hash(vectors[order[i]]);
       int place = hashes.add(hash);
       while (place < known && !equal(first[place], order[i])) {
         place = hashes.add(++hash);
@@ -135,16 +143,5 @@ public final class VectorSelection {
     int otherFrom = vectors[other] * width;
     return Arrays.equals(
         blocks[one].values, from, from + width, blocks[other].values, otherFrom, otherFrom + width);
-  }
-
-  private long hash(float[] values, int from) {
-    long hash = Float.floatToRawIntBits(values[from + width - 1]);
-    for (int i = from; i < from + width - 1; i += 2) {
-      long pair =
-          ((long) Float.floatToRawIntBits(values[i]) << 32)
-              ^ Float.floatToRawIntBits(values[i + 1]);
-      hash = Long.rotateLeft(hash, 23) + (pair ^ (pair >>> 29)) * 0x9E3779B97F4A7C15L;
-    }
-    return hash;
   }
 }

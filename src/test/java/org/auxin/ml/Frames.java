@@ -7,7 +7,9 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Dataset;
@@ -45,8 +47,38 @@ public final class Frames {
 
   /** The search, with the plans of ten times the rows. */
   static <S extends VectorSearch<S>> S scaledDown(S search) {
-    search.sizes = new SearchSizes(250, 2e6, 16, 3000);
+    return scaledDown(search, SearchSizes.DEFAULT.shardBytes());
+  }
+
+  /** The same, with shards of a given size. */
+  static <S extends VectorSearch<S>> S scaledDown(S search, long shardBytes) {
+    return sized(search, new SearchSizes(250, 2e6, 32, 16, 3000, shardBytes));
+  }
+
+  public static <S extends VectorSearch<S>> S sized(S search, SearchSizes sizes) {
+    search.sizes = sizes;
     return search;
+  }
+
+  /** The result of some work while Spark takes the cluster to have so many cores. */
+  public static <T> T onCores(int cores, Supplier<T> work) {
+    return withSetting("spark.default.parallelism", String.valueOf(cores), work);
+  }
+
+  /** The result of some work under a setting that the local context reads anew each time. */
+  static <T> T withSetting(String key, String value, Supplier<T> work) {
+    SparkConf settings = TestSpark.context().sc().conf();
+    String before = settings.get(key, null);
+    settings.set(key, value);
+    try {
+      return work.get();
+    } finally {
+      if (before == null) {
+        settings.remove(key);
+      } else {
+        settings.set(key, before);
+      }
+    }
   }
 
   /** Each query's neighbours in order of rank. It closes the result. */

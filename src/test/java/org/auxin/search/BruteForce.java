@@ -5,7 +5,10 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.auxin.math.RandomStreams;
 import org.auxin.math.SyntheticVectors;
 
 /** Neighbours and groups from every pair in double precision, for the searches to be held to. */
@@ -72,5 +75,33 @@ public final class BruteForce {
   public static float[][] rows(int first, int count, int width) {
     SyntheticVectors generator = new SyntheticVectors(7, width);
     return IntStream.range(first, first + count).mapToObj(generator::row).toArray(float[][]::new);
+  }
+
+  /** Rows with a steep spectrum: such rows of 12 values, turned into many and blurred a little. */
+  public static float[][] steepRows(int first, int count, int width) {
+    double[] turn = RandomStreams.gaussians(12 * width, new SplittableRandom(3));
+    float[][] few = rows(first, count, 12);
+    float[][] rows = new float[count][width];
+    for (int row = 0; row < count; row++) {
+      SplittableRandom random = RandomStreams.of(3, "blur", first + row);
+      for (int i = 0; i < width; i++) {
+        double sum = 0.25 * random.nextGaussian();
+        for (int j = 0; j < 12; j++) {
+          sum += few[row][j] * turn[j * width + i];
+        }
+        rows[row][i] = (float) sum;
+      }
+    }
+    return rows;
+  }
+
+  /** The rows as one block, under their positions. */
+  public static VectorBlock block(float[][] rows) {
+    int width = rows[0].length;
+    float[] values = new float[rows.length * width];
+    for (int row = 0; row < rows.length; row++) {
+      System.arraycopy(rows[row], 0, values, row * width, width);
+    }
+    return VectorBlock.of(width, values, LongStream.range(0, rows.length).toArray());
   }
 }

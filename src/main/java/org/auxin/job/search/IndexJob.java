@@ -42,6 +42,10 @@ public record IndexJob(SearchRequest request) {
         spark,
         path,
         session -> {
+          if (reranks() && bytes() == 0) {
+            throw new UserException(
+                "--rerank keeps the vectors beside codes, but there are no codes. Give --bytes too, or leave it out to store the vectors alone.");
+          }
           requireNotRead(rows, storage, path);
           Output output = Output.folder(storage, path, overwrite);
           Vectors input = session.read(rows, SearchSession.INPUT, request.chosenMetric());
@@ -53,6 +57,7 @@ public record IndexJob(SearchRequest request) {
                         input,
                         folder,
                         bytes() == 0 ? null : residuals -> quantizer(spark, residuals),
+                        reranks(),
                         (greatest, table) ->
                             StoredIds.NONE
                                 .plus(ids, greatest, table, new IdFiles(spark, storage, folder))
@@ -80,6 +85,10 @@ public record IndexJob(SearchRequest request) {
                   old.manifest().codeBytes() == 0
                       ? "whole vectors"
                       : "codes of " + old.manifest().codeBytes() + " bytes");
+            }
+            if (reranks() && !old.manifest().reranks()) {
+              throw new UserException(
+                  "The index has no vectors beside codes, which an append cannot change. Leave out --rerank, or build it again.");
             }
             if (rows.isEmpty()) {
               session.job.warn("There are no rows to append, so the index stays as it is.");
@@ -186,5 +195,9 @@ public record IndexJob(SearchRequest request) {
 
   private int bytes() {
     return request.arguments().get(SearchFlags.BYTES);
+  }
+
+  private boolean reranks() {
+    return request.arguments().get(SearchFlags.RERANK);
   }
 }

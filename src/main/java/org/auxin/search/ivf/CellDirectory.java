@@ -2,18 +2,25 @@ package org.auxin.search.ivf;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
-import org.auxin.math.Matrix;
+import org.auxin.math.IntList;
 import org.auxin.search.Metric;
+import org.auxin.search.Projection;
 
 /**
  * All that a task needs to route vectors: the centroids, and the shard that owns each cell.
  *
+ * @param projection leads to the space of the centroids
  * @param shardStarts the first cell of each shard, and at the end the number of cells: with 0, 3,
  *     5, shard 0 owns the cells 0 to 2 and shard 1 the cells 3 and 4
  */
 public record CellDirectory(
-    Metric metric, Matrix centroids, CellStatistics statistics, int[] shardStarts)
+    Metric metric,
+    Projection projection,
+    Centroids centroids,
+    CellStatistics statistics,
+    int[] shardStarts)
     implements Serializable {
 
   /** Gives runs of cells to at most so many shards, with even sums of their weights. */
@@ -34,11 +41,12 @@ public record CellDirectory(
   }
 
   public int cells() {
-    return centroids.rows;
+    return centroids.count();
   }
 
+  /** The length of a whole vector. */
   public int width() {
-    return centroids.columns;
+    return projection.wholeWidth();
   }
 
   public int shards() {
@@ -54,12 +62,26 @@ public record CellDirectory(
     return owners;
   }
 
-  public CellDirectory with(CellStatistics counted) {
-    return new CellDirectory(metric, centroids, counted, shardStarts);
+  /**
+   * The ordinal of each cell's first vector, and at the end the number of vectors. Ordinals count
+   * the vectors cell after cell, so they do not depend on the shards.
+   */
+  public int[] ordinalStarts() {
+    int[] starts = new int[cells() + 1];
+    for (int cell = 0; cell < cells(); cell++) {
+      starts[cell + 1] = Math.toIntExact(starts[cell] + statistics.vectors()[cell]);
+    }
+    return starts;
   }
 
-  /** The same cells, with one owner for all. */
-  public CellDirectory inOneShard() {
-    return new CellDirectory(metric, centroids, statistics, new int[] {0, cells()});
+  /** For an ordinal, the shard that owns its vector. */
+  public IntUnaryOperator ordinalOwners() {
+    int[] starts = ordinalStarts();
+    int[] ends = Arrays.stream(shardStarts).skip(1).map(cell -> starts[cell]).toArray();
+    return ordinal -> IntList.countUpTo(ends, ordinal);
+  }
+
+  public CellDirectory with(CellStatistics counted) {
+    return new CellDirectory(metric, projection, centroids, counted, shardStarts);
   }
 }

@@ -2,6 +2,8 @@ package org.auxin.search.ivf;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
+import org.auxin.math.DoubleVectors;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.Distances;
@@ -20,21 +22,41 @@ public record CellStatistics(long[] rows, long[] vectors, float[] radii) impleme
     return new CellStatistics(new long[cells], new long[cells], new float[cells]);
   }
 
-  /** The statistics of one shard's cells, with zeros for the others. */
-  public static CellStatistics of(IndexShard shard, Matrix centroids, Metric metric) {
-    CellStatistics found = empty(centroids.rows);
-    for (int cell = shard.firstCell(); cell < shard.endCell(); cell++) {
+  /** The statistics of one shard's cells alone. */
+  public static CellStatistics of(IndexShard shard, CellDirectory directory) {
+    CellStatistics found = empty(shard.endCell() - shard.firstCell());
+    Matrix centroids = directory.centroids().cells;
+    for (int i = 0; i < found.rows.length; i++) {
+      int cell = shard.firstCell() + i;
       VectorBlock block = shard.cell(cell);
-      found.rows[cell] = block.ids.length;
-      found.vectors[cell] = block.count();
-      for (int i = 0; metric == Metric.DOT && i < block.count(); i++) {
-        double square =
-            Distances.squared(
-                block.values, i * block.width, centroids.data, centroids.start(cell), block.width);
-        found.radii[cell] = Math.max(found.radii[cell], (float) Math.sqrt(square));
+      found.rows[i] = block.ids.length;
+      found.vectors[i] = block.count();
+      if (directory.metric() == Metric.DOT) {
+        VectorBlock some = directory.projection().shorten(block);
+        for (int vector = 0; vector < some.count(); vector++) {
+          double square =
+              Distances.squared(
+                  some.values,
+                  vector * some.width,
+                  centroids.data,
+                  centroids.start(cell),
+                  some.width);
+          found.radii[i] = Math.max(found.radii[i], (float) Math.sqrt(square));
+        }
       }
     }
     return found;
+  }
+
+  /** The statistics of runs of cells that follow each other. */
+  public static CellStatistics concatenate(List<CellStatistics> runs) {
+    return new CellStatistics(
+        runs.stream().flatMapToLong(run -> Arrays.stream(run.rows)).toArray(),
+        runs.stream().flatMapToLong(run -> Arrays.stream(run.vectors)).toArray(),
+        DoubleVectors.rounded(
+            runs.stream()
+                .flatMapToDouble(run -> Arrays.stream(DoubleVectors.widened(run.radii)))
+                .toArray()));
   }
 
   public CellStatistics plus(CellStatistics other) {

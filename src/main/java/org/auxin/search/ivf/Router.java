@@ -1,71 +1,74 @@
 package org.auxin.search.ivf;
 
+import java.util.Iterator;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.auxin.search.VectorBlock;
-import org.auxin.search.VectorSelection;
+import org.jspecify.annotations.Nullable;
 
-/** Addresses vectors to the shards that own their cells. It serves one thread. */
+/**
+ * Finds the cells that hold vectors, and those that queries probe. It takes whole or short vectors,
+ * and serves one thread.
+ */
 public final class Router {
   private final CellDirectory directory;
-  private final CentroidDistances centroids;
-  private final int[] owners;
-  public final CellRanking ranking;
+  private final NearCells homes;
+  private final Dispatch dispatch;
+  private final CellRanking ranking;
+
+  /**
+   * The ranking of a query whose nearest groups hold too little. It leaves the other's batch alone.
+   */
+  private @Nullable CellRanking wide;
 
   public Router(CellDirectory directory) {
     this.directory = directory;
-    centroids = new CentroidDistances(directory.centroids());
-    ranking = new CellRanking(directory, centroids);
-    owners = directory.owners();
+    homes = new NearCells(directory.centroids());
+    dispatch = Dispatch.toCells(directory);
+    ranking = new CellRanking(directory);
   }
 
   /** The cell that holds each vector, under any metric: that of the nearest centroid. */
   public int[] homes(VectorBlock rows) {
-    return centroids.assign(rows);
+    return homes.homes(directory.projection().shorten(rows));
   }
 
-  /** By shard, the messages that bring rows to their cells. */
-  public Map<Integer, RoutedVectors> assign(VectorBlock rows) {
-    int[] starts = IntStream.rangeClosed(0, rows.count()).toArray();
-    return address(rows, new Probes(starts, homes(rows)), RoutedVectors.NO_HOME);
+  /** Under their shards, the messages that bring rows to their homes. */
+  public Iterator<Map.Entry<Integer, byte[]>> assign(VectorBlock rows) {
+    return dispatch.messages(
+        rows, new Probes(IntStream.rangeClosed(0, rows.count()).toArray(), homes(rows)));
+  }
+
+  /** The codes of some queries for a first pass, numbered from {@code firstId} on. */
+  public ByteCodes encode(VectorBlock queries, long firstId) {
+    VectorBlock vectors = directory.projection().shorten(queries);
+    return ByteCodes.of(vectors, homes(vectors), directory.centroids().cells, firstId);
   }
 
   /**
-   * By shard, the messages that bring queries to the cells that they probe.
+   * Leaves out empty cells, and the queries' home, which its owner searches unasked.
    *
    * @param home the cell that the queries are the vectors of, or {@link RoutedVectors#NO_HOME}
    */
-  public Map<Integer, RoutedVectors> route(VectorBlock queries, Probing probing, int home) {
-    Probes probes = probes(queries, probing, home);
-    Map<Integer, RoutedVectors> messages = new TreeMap<>();
-    if (probes.isAll()) {
-      for (int shard = 0; shard < directory.shards(); shard++) {
-        messages.put(shard, new RoutedVectors(home, queries, probes));
-      }
-    } else {
-      messages.putAll(address(queries, probes, home));
-    }
-    if (home != RoutedVectors.NO_HOME) {
-      int[] starts = directory.shardStarts();
-      Probes own = probes.within(starts[owners[home]], starts[owners[home] + 1]);
-      messages.put(owners[home], new RoutedVectors(home, queries.slice(0, 0), own));
-    }
-    return messages;
-  }
-
-  /** Leaves out empty cells and the queries' home, which its owner searches unasked. */
   public Probes probes(VectorBlock queries, Probing probing, int home) {
     if (probing.isAll()) {
       return Probes.ALL;
     }
+    VectorBlock vectors = directory.projection().shorten(queries);
     Probes.Builder probes = new Probes.Builder();
     long[] sizes = directory.statistics().rows();
-    for (int query = 0; query < queries.count(); query++) {
-      // A cell is the same block however the input was split, so its tiles need no padding.
-      ranking.rank(queries, query, home == RoutedVectors.NO_HOME);
-      for (int rank = 0, count = ranking.select(probing); rank < count; rank++) {
-        int cell = ranking.cell(rank);
+    for (int query = 0; query < vectors.count(); query++) {
+      CellRanking used = ranking;
+      // A cell is the same block however the input was split, so it needs no tiles.
+      used.rank(vectors, query, probing.groups(), home == RoutedVectors.NO_HOME);
+      int count = used.select(probing);
+      if (count == 0) {
+        used = wide = wide == null ? new CellRanking(directory) : wide;
+        used.rank(vectors.slice(query, query + 1), 0, Probing.ALL_GROUPS, false);
+        count = used.select(probing);
+      }
+      for (int rank = 0; rank < count; rank++) {
+        int cell = used.cell(rank);
         if (cell != home && sizes[cell] > 0) {
           probes.add(cell);
         }
@@ -77,50 +80,16 @@ public final class Router {
 
   /** For each query, its cells from one rank up to another. */
   public Probes ranks(VectorBlock queries, int from, int to) {
+    VectorBlock vectors = directory.projection().shorten(queries);
     Probes.Builder probes = new Probes.Builder();
-    for (int query = 0; query < queries.count(); query++) {
-      ranking.rank(queries, query, true);
-      for (int rank = from, end = ranking.nearest(to); rank < end; rank++) {
+    for (int query = 0; query < vectors.count(); query++) {
+      ranking.rank(vectors, query, Probing.ALL_GROUPS, true);
+      ranking.selectNearest(to);
+      for (int rank = from; rank < to; rank++) {
         probes.add(ranking.cell(rank));
       }
       probes.endVector();
     }
     return probes.build();
-  }
-
-  /** Splits vectors and their probes among the shards, but for the owner of their home. */
-  private Map<Integer, RoutedVectors> address(VectorBlock block, Probes probes, int home) {
-    int skipped = home == RoutedVectors.NO_HOME ? -1 : owners[home];
-    VectorSelection[] vectors = new VectorSelection[directory.shards()];
-    Probes.Builder[] cells = new Probes.Builder[directory.shards()];
-    for (int vector = 0; vector < block.count(); vector++) {
-      int end = probes.starts()[vector + 1];
-      for (int at = probes.starts()[vector]; at < end; at++) {
-        int shard = owners[probes.cells()[at]];
-        if (shard != skipped) {
-          if (vectors[shard] == null) {
-            vectors[shard] = new VectorSelection(block.width);
-            cells[shard] = new Probes.Builder();
-          }
-          cells[shard].add(probes.cells()[at]);
-        }
-      }
-      for (int at = probes.starts()[vector]; at < end; at++) {
-        int shard = owners[probes.cells()[at]];
-        if (shard != skipped && cells[shard].isOpen()) {
-          cells[shard].endVector();
-          vectors[shard].add(block, vector);
-        }
-      }
-    }
-    Map<Integer, RoutedVectors> messages = new TreeMap<>();
-    for (int shard = 0; shard < vectors.length; shard++) {
-      if (vectors[shard] != null) {
-        VectorBlock chosen =
-            vectors[shard].count() == block.count() ? block : vectors[shard].build();
-        messages.put(shard, new RoutedVectors(home, chosen, cells[shard].build()));
-      }
-    }
-    return messages;
   }
 }

@@ -60,6 +60,9 @@ public abstract class CellScan<S> {
   /** Called before the queries of a cell are asked about. */
   void enter(Tracked<S> cell) {}
 
+  /** Takes note of the bounds that came with a block, if any did. */
+  void bound(S found, float[] bounds) {}
+
   /**
    * Joins each cell to itself. A self-join starts so, which makes the bounds tight for the rest.
    */
@@ -69,13 +72,22 @@ public abstract class CellScan<S> {
     }
   }
 
+  /** Compares each cell with every other one, once. */
+  public final void scanAllOthers() {
+    scan(
+        IntStream.range(shard.firstCell(), shard.endCell())
+            .mapToObj(cell -> RoutedVectors.ofOwn(cell, Probes.ALL))
+            .toList());
+  }
+
   /** Searches a batch of messages, and returns the blocks that came in them. */
   public final List<Tracked<S>> scan(List<RoutedVectors> messages) {
     List<Tracked<S>> blocks = new ArrayList<>();
     List<Tracked<S>> visitors = new ArrayList<>();
     for (RoutedVectors message : messages) {
-      boolean own = message.home() >= shard.firstCell() && message.home() < shard.endCell();
+      boolean own = message.home() != RoutedVectors.NO_HOME;
       Tracked<S> block = own ? cell(message.home()) : track(message.vectors(), true);
+      bound(block.found, message.bounds());
       blocks.add(block);
       if (!own) {
         visitors.add(block);
@@ -85,7 +97,8 @@ public abstract class CellScan<S> {
       for (int number = shard.firstCell(); number < shard.endCell(); number++) {
         List<Tracked<S>> due = new ArrayList<>();
         for (int i = 0; i < blocks.size(); i++) {
-          if (!selfJoin || visits(messages.get(i).home(), number)) {
+          int home = messages.get(i).home();
+          if (home == RoutedVectors.NO_HOME || (home != number && visits(home, number))) {
             due.add(blocks.get(i));
           }
         }
@@ -107,6 +120,13 @@ public abstract class CellScan<S> {
       cells.set(number - shard.firstCell(), cell);
     }
     return cell;
+  }
+
+  /** Goes on from what an earlier scan found for each cell. */
+  public final void resume(List<S> found) {
+    for (int i = 0; i < cells.size(); i++) {
+      cells.set(i, new Tracked<>(shard.cell(shard.firstCell() + i), found.get(i)));
+    }
   }
 
   /** All cells of the shard. */
@@ -133,12 +153,12 @@ public abstract class CellScan<S> {
   }
 
   /**
-   * Of two cells in an exact self-join just one visits the other, and each visits about half: the
-   * lower if their sum is even, and else the higher. Of four cells, 0 visits 2, 1 visits 0 and 3, 2
-   * visits 1, and 3 visits 0 and 2.
+   * Of two cells or shards that must meet, just one visits the other, and each visits about half:
+   * the lower if their sum is even, and else the higher. Of four cells, 0 visits 2, 1 visits 0 and
+   * 3, 2 visits 1, and 3 visits 0 and 2.
    */
-  private static boolean visits(int home, int cell) {
-    return home != cell && (home < cell) == ((home + cell) % 2 == 0);
+  static boolean visits(int home, int cell) {
+    return (home < cell) == ((home + cell) % 2 == 0);
   }
 
   /**

@@ -1,5 +1,6 @@
 package org.auxin.search.join;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import org.auxin.search.DistanceTile;
 import org.auxin.search.VectorBlock;
@@ -10,7 +11,7 @@ import org.auxin.search.VectorBlock;
  * <p>Query q has the places from q k on. With k = 2, if query 0 has found row 8 and query 1 the
  * rows 5 and 3, the ids are 8, unused, 5, 3 and the sizes 1, 2.
  */
-public final class NeighbourLists {
+public final class NeighbourLists implements Serializable {
   private static final int MAX_COUNTED = 32;
 
   final int k;
@@ -31,6 +32,33 @@ public final class NeighbourLists {
     sizes = new int[queries];
     bounds = new float[queries];
     Arrays.fill(bounds, Float.POSITIVE_INFINITY);
+  }
+
+  private NeighbourLists(NeighbourLists other) {
+    k = other.k;
+    distances = other.distances.clone();
+    ids = other.ids.clone();
+    sizes = other.sizes.clone();
+    bounds = other.bounds.clone();
+  }
+
+  public NeighbourLists copy() {
+    return new NeighbourLists(this);
+  }
+
+  /** The neighbours that all the lists have room for. */
+  public int capacity() {
+    return ids.length;
+  }
+
+  /** For each query, the distance beyond which it takes no row. The array must not be changed. */
+  public float[] bounds() {
+    return bounds;
+  }
+
+  /** Empties the lists, but keeps their bounds. */
+  public void forget() {
+    Arrays.fill(sizes, 0);
   }
 
   /** Makes room for the query of this number. */

@@ -56,6 +56,11 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
   }
 
   @Override
+  void bound(NeighbourLists found, float[] bounds) {
+    System.arraycopy(bounds, 0, found.bounds, 0, bounds.length);
+  }
+
+  @Override
   void scanTile(Tracked<NeighbourLists> cell, int firstColumn, int columns, boolean mutual) {
     seed(cell, firstColumn, columns, mutual);
     for (int slot = 0; slot < slotBlocks.size(); slot++) {

@@ -9,9 +9,12 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.function.LongToIntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.auxin.math.DoubleVectors;
 import org.auxin.math.LongIndex;
+import org.auxin.math.Varints;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
 import org.auxin.search.VectorBlock;
@@ -30,15 +33,25 @@ import org.auxin.search.VectorBlock;
 public record NeighbourTable(
     long[] queries, int[] starts, long[] ids, double[] distances, long[] tags)
     implements Serializable {
+  /** About the bytes of a neighbour in a packed table. */
+  public static final int ENTRY_BYTES = 12;
+
   private static final int MAX_NEIGHBOURS = 1 << 18;
 
   /**
    * Addresses the list of every row of some blocks to the partition that gathers that row's lists.
    * Tables are made as they are asked for, since one vector can stand for millions of rows.
+   *
+   * @param gatherers gives that partition for a row's id
    */
   public static Iterator<Map.Entry<Integer, NeighbourTable>> address(
-      List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
-    return new Addresser(blocks, partitions);
+      List<CellScan.Tracked<NeighbourLists>> blocks, LongToIntFunction gatherers) {
+    return new Addresser(blocks, gatherers);
+  }
+
+  /** Gatherers that share out the ids evenly. */
+  public static LongToIntFunction byHash(int partitions) {
+    return id -> LongIndex.partitionOf(id, partitions);
   }
 
   /**
@@ -109,8 +122,12 @@ public record NeighbourTable(
 
   /** For each neighbour, the place of its query. */
   public int[] askers() {
-    int[] askers = new int[ids.length];
-    for (int query = 0; query < queries.length; query++) {
+    return askers(starts);
+  }
+
+  static int[] askers(int[] starts) {
+    int[] askers = new int[starts[starts.length - 1]];
+    for (int query = 0; query < starts.length - 1; query++) {
       Arrays.fill(askers, starts[query], starts[query + 1], query);
     }
     return askers;
@@ -127,27 +144,44 @@ public record NeighbourTable(
     VectorBlock asked =
         VectorBlock.of(
             0, new float[0], IntStream.range(0, numbers.size()).mapToLong(numbers::key).toArray());
-    return address(List.of(new CellScan.Tracked<>(asked, lists)), partitions);
+    return address(List.of(new CellScan.Tracked<>(asked, lists)), byHash(partitions));
   }
 
+  /** Distances take four bytes each if that loses nothing. */
   public byte[] pack() {
-    return BundleFormat.encode(
+    float[] rounded = DoubleVectors.rounded(distances);
+    Bundle bundle =
         new Bundle()
-            .put("queries", queries)
-            .put("starts", starts)
-            .put("ids", ids)
-            .put("distances", distances)
-            .put("tags", tags));
+            .put("queries", Varints.pack(queries))
+            .put("starts", Varints.pack(starts))
+            .put("ids", Varints.pack(ids))
+            .put("tags", tags);
+    int same = 0;
+    while (same < rounded.length && rounded[same] == distances[same]) {
+      same++;
+    }
+    return BundleFormat.encode(
+        same == rounded.length
+            ? bundle.put("rounded", rounded)
+            : bundle.put("distances", distances));
   }
 
   public static NeighbourTable unpack(byte[] packed) {
     Bundle bundle = BundleFormat.decode(packed);
     return new NeighbourTable(
-        bundle.longs("queries"),
-        bundle.ints("starts"),
-        bundle.longs("ids"),
-        bundle.doubles("distances"),
+        Varints.longs(bundle.bytes("queries")),
+        Varints.ints(bundle.bytes("starts")),
+        Varints.longs(bundle.bytes("ids")),
+        bundle.has("rounded")
+            ? DoubleVectors.widened(bundle.floats("rounded"))
+            : bundle.doubles("distances"),
         bundle.longs("tags"));
+  }
+
+  /** The number of neighbours in a packed table. */
+  public static long neighboursIn(byte[] packed) {
+    int[] starts = Varints.ints(BundleFormat.decode(packed).bytes("starts"));
+    return starts[starts.length - 1];
   }
 
   private boolean precedes(int place, NeighbourTable other, int otherPlace) {
@@ -160,24 +194,36 @@ public record NeighbourTable(
     for (int i = 0; i < queries.length; i++) {
       int query = numbers.add(queries[i]);
       lists.include(query);
-      int at = starts[i];
-      while (at < starts[i + 1] && lists.offer(query, distances[at], ids[at])) {
-        at++;
-      }
+      offerTo(i, lists, query);
+    }
+  }
+
+  /** Offers the list at a place to a query of some lists. */
+  void offerTo(int place, NeighbourLists lists, int query) {
+    int at = starts[place];
+    int size = size(place);
+    if (lists.sizes[query] == 0 && size <= lists.k) {
+      System.arraycopy(distances, at, lists.distances, query * lists.k, size);
+      System.arraycopy(ids, at, lists.ids, query * lists.k, size);
+      lists.sizes[query] = size;
+      return;
+    }
+    while (at < starts[place + 1] && lists.offer(query, distances[at], ids[at])) {
+      at++;
     }
   }
 
   private static final class Addresser implements Iterator<Map.Entry<Integer, NeighbourTable>> {
     private final List<CellScan.Tracked<NeighbourLists>> blocks;
-    private final int partitions;
+    private final LongToIntFunction gatherers;
     private final Deque<Map.Entry<Integer, NeighbourTable>> ready = new ArrayDeque<>();
     private int block;
     private int vector;
     private int row;
 
-    Addresser(List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
+    Addresser(List<CellScan.Tracked<NeighbourLists>> blocks, LongToIntFunction gatherers) {
       this.blocks = blocks;
-      this.partitions = partitions;
+      this.gatherers = gatherers;
     }
 
     @Override
@@ -197,7 +243,8 @@ public record NeighbourTable(
     }
 
     private void fill() {
-      Builder[] tables = new Builder[partitions];
+      LongIndex partitions = new LongIndex(0);
+      List<Builder> tables = new ArrayList<>();
       for (int filled = 0; block < blocks.size() && filled < MAX_NEIGHBOURS; ) {
         VectorBlock vectors = blocks.get(block).vectors();
         if (row == vectors.ids.length) {
@@ -207,18 +254,18 @@ public record NeighbourTable(
           continue;
         }
         NeighbourLists lists = blocks.get(block).found();
-        int to = LongIndex.partitionOf(vectors.ids[row], partitions);
-        if (tables[to] == null) {
-          tables[to] = new Builder();
+        if (lists.sizes[vector] > 0) {
+          int number = partitions.add(gatherers.applyAsInt(vectors.ids[row]));
+          if (number == tables.size()) {
+            tables.add(new Builder());
+          }
+          tables.get(number).add(vectors.ids[row], lists, vector, false, lists.k);
+          filled += lists.sizes[vector];
         }
-        tables[to].add(vectors.ids[row], lists, vector, false, lists.k);
-        filled += lists.k;
         vector += ++row == vectors.idStarts[vector + 1] ? 1 : 0;
       }
-      for (int to = 0; to < partitions; to++) {
-        if (tables[to] != null) {
-          ready.add(Map.entry(to, tables[to].build()));
-        }
+      for (int number = 0; number < tables.size(); number++) {
+        ready.add(Map.entry((int) partitions.key(number), tables.get(number).build()));
       }
     }
   }

@@ -3,18 +3,18 @@ package org.auxin.search.join;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
-import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Probing;
 import org.auxin.search.ivf.RoutedVectors;
 import org.auxin.search.ivf.Router;
 
 /**
- * Finds the least budget that reaches a recall on two thirds of a sample, and measures its recall
- * on the other third. One search of the sample gives the cost of finding each true neighbour, and
- * the budget is a quantile of those costs.
+ * Finds the cheapest setting that reaches a recall on two thirds of a sample, and measures its
+ * recall on the other third. The shortlist and the groups may each lose a small part of what may be
+ * missed, and the budget is then a quantile of the costs of the true neighbours.
  */
 public final class RecallTuner {
   /** The sample is sized for about this standard error of the recall. */
@@ -33,16 +33,17 @@ public final class RecallTuner {
   /** A row with so many links is in a crowd. */
   private static final int CROWD = 8;
 
-  private static final int WORK_QUERIES = 96;
+  /** The shares of the allowed misses that a first pass and the closed groups may cause. */
+  static final double SHORTLIST_MISSES = 0.25;
+
+  private static final double GROUP_MISSES = 0.06;
+
   private static final double[] CURVE = {0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99};
 
   private final CellDirectory directory;
   private final Router router;
-  private final VectorBlock sample;
-  private final TrueNeighbours truth;
+  private final Evidence evidence;
   private final int[] askers;
-  private final int[] ranks;
-  private final float[] costs;
   private final int[] places;
 
   /** The sets of places that must each reach the recall. */
@@ -58,29 +59,26 @@ public final class RecallTuner {
    *
    * @param recall on queries that it was not tuned on
    * @param share of the base's distinct vectors that a query is compared with
+   * @param cells that a query probes
+   * @param shards that those belong to
    */
-  public record Point(Probing probing, double recall, double share, double cells) {}
+  public record Point(Probing probing, double recall, double share, double cells, double shards) {
+    public static final Point EXACT = new Point(Probing.ALL, 1, 1, 0, 0);
 
-  public RecallTuner(
-      CellDirectory directory, Router router, VectorBlock sample, TrueNeighbours truth) {
+    /** An exact self-join compares each pair once, and so takes half of the base for each row. */
+    public boolean isNoQuickerThanExact(boolean selfJoin) {
+      return share > (selfJoin ? 0.4 : 0.8);
+    }
+  }
+
+  public RecallTuner(CellDirectory directory, Evidence evidence) {
     this.directory = directory;
-    this.router = router;
-    this.sample = sample;
-    this.truth = truth;
-    askers = truth.lists().askers();
-    ranks = new int[askers.length];
-    costs = new float[ranks.length];
+    this.evidence = evidence;
+    router = new Router(directory);
+    askers = evidence.askers();
     places = IntStream.range(0, askers.length).toArray();
     strata = List.of(places);
     measured = places;
-    for (int query = 0; query < sample.count(); query++) {
-      router.ranking.rank(sample, query, true);
-      for (int at = truth.lists().starts()[query]; at < truth.lists().starts()[query + 1]; at++) {
-        int cell = truth.cell(at);
-        ranks[at] = router.ranking.rankOf(cell);
-        costs[at] = Math.min(truth.reverseCost(at), router.ranking.cost(cell, ranks[at]));
-      }
-    }
   }
 
   /** The number of queries to sample. A query's neighbours are found or missed partly together. */
@@ -91,24 +89,27 @@ public final class RecallTuner {
   }
 
   /**
-   * Allows for a truth that comes from the nearest cells alone. Each doubling of the cells finds a
-   * like fraction of what the one before found, which gives the neighbours that lie beyond.
-   *
-   * @return their estimated share, or 1 if the finds do not yet fall off
+   * The share of the neighbours that lie beyond the nearest cells, from which a truth comes. Each
+   * doubling of the cells finds a like fraction of what the one before found. It is 1 if the finds
+   * do not yet fall off.
    */
-  public double extrapolate(int cellsSearched) {
-    double last = Arrays.stream(places).filter(at -> 2 * ranks[at] >= cellsSearched).count();
+  public static double unseen(Evidence evidence, int cellsSearched, long rows) {
+    int[] ranks = evidence.forward().ranks();
+    double last = (double) Arrays.stream(ranks).filter(rank -> 2 * rank >= cellsSearched).count();
     double before =
-        Arrays.stream(places).filter(at -> 4 * ranks[at] >= cellsSearched).count() - last;
-    boolean complete =
-        places.length >= Math.min(truth.k(), directory.statistics().totalRows()) * sample.count();
-    unseen =
-        !complete
-            ? 1
-            : last == 0
-                ? 0
-                : last >= before ? 1 : Math.min(1, last * last / (before - last) / places.length);
-    return unseen;
+        (double) Arrays.stream(ranks).filter(rank -> 4 * rank >= cellsSearched).count() - last;
+    if (ranks.length < Math.min(evidence.k(), rows) * evidence.count()) {
+      return 1;
+    }
+    return last == 0
+        ? 0
+        : last >= before ? 1 : Math.min(1, last * last / (before - last) / ranks.length);
+  }
+
+  /** Allows for such a share of neighbours that the evidence lacks. */
+  public RecallTuner allowingFor(double share) {
+    unseen = share;
+    return this;
   }
 
   /**
@@ -118,7 +119,7 @@ public final class RecallTuner {
    * on, the rows that come closest to having a link count as well, and are harder to find.
    */
   public void keepWithin(double distance) {
-    double[] distances = truth.lists().distances();
+    double[] distances = evidence.distances();
     int[] within = Arrays.stream(places).filter(at -> distances[at] <= distance).toArray();
     // Copies are always found, and say nothing about the pairs that are not copies.
     int[] links = Arrays.stream(within).filter(at -> distances[at] > 0).toArray();
@@ -127,7 +128,7 @@ public final class RecallTuner {
     int[] unlinked =
         Arrays.stream(places)
             .filter(at -> counts[askers[at]] == 0 && distances[at] > 0)
-            .filter(at -> at == truth.lists().starts()[askers[at]] || distances[at - 1] <= 0)
+            .filter(at -> at == evidence.starts()[askers[at]] || distances[at - 1] <= 0)
             .boxed()
             .sorted(Comparator.comparingDouble(at -> distances[at]))
             .mapToInt(Integer::intValue)
@@ -148,25 +149,102 @@ public final class RecallTuner {
 
   /** The cheapest setting that reaches the recall, with half a standard error to spare. */
   public Point tune(double recall, int minRows) {
-    return point(
-        greatestBudget(
-            tuning -> {
-              double error = standardError(tuning, budget(tuning, recall));
-              return budget(tuning, recall + Math.min(error / 2, (1 - recall) / 2));
-            }),
-        minRows);
+    return point(recall, minRows, 0.5);
   }
 
   /** Settings for a range of recalls. */
   public List<Point> curve(int minRows) {
-    return Arrays.stream(CURVE)
-        .mapToObj(recall -> point(greatestBudget(tuning -> budget(tuning, recall)), minRows))
-        .toList();
+    return Arrays.stream(CURVE).mapToObj(recall -> point(recall, minRows, 0)).toList();
   }
 
-  private float greatestBudget(ToDoubleFunction<int[]> ofStratum) {
-    return (float)
-        strata.stream().map(stratum -> part(stratum, true)).mapToDouble(ofStratum).max().orElse(0);
+  private Point point(double recall, int minRows, double spareErrors) {
+    int shortlist = shortlist(recall, minRows);
+    float[] unlimited = costs(shortlist, Probing.ALL_GROUPS);
+    int groups = groups(recall, budget(unlimited, recall, spareErrors));
+    float[] costs = costs(shortlist, groups);
+    Probing probing =
+        new Probing(budget(costs, recall, spareErrors), groups, 1, minRows, shortlist);
+    if (probing.isAll()) {
+      return Point.EXACT;
+    }
+    Probes probes = router.probes(evidence.queries(), probing, RoutedVectors.NO_HOME);
+    long[] vectors = directory.statistics().vectors();
+    int[] owners = directory.owners();
+    double queries = probes.vectors();
+    return new Point(
+        probing,
+        recall(costs, part(measured, false), probing.budget()) * (1 - unseen),
+        (double) Arrays.stream(probes.cells()).mapToLong(cell -> vectors[cell]).sum()
+            / queries
+            / (double) directory.statistics().totalVectors(),
+        probes.cells().length / queries,
+        IntStream.range(0, probes.vectors())
+            .mapToLong(
+                query ->
+                    Arrays.stream(probes.slice(query, query + 1).cells())
+                        .map(cell -> owners[cell])
+                        .distinct()
+                        .count())
+            .average()
+            .orElse(0));
+  }
+
+  /** The length of shortlist that holds nearly all true neighbours, or 0 if there is none. */
+  private int shortlist(double recall, int minRows) {
+    int[] ranks = evidence.shortRanks();
+    if (ranks.length == 0) {
+      return 0;
+    }
+    int rank = quantile(part(places, true), at -> ranks[at], SHORTLIST_MISSES * (1 - recall));
+    return rank == Evidence.UNRANKED ? 0 : Math.max(minRows, rank + 1);
+  }
+
+  /** The groups that hold nearly all the neighbours within a budget, and one more. */
+  private int groups(double recall, float budget) {
+    IntUnaryOperator needed =
+        at ->
+            Math.min(evidence.forward().groups(at, budget), evidence.reverse().groups(at, budget));
+    return 1
+        + strata.stream()
+            .map(
+                stratum ->
+                    Arrays.stream(part(stratum, true))
+                        .filter(at -> needed.applyAsInt(at) < Probing.ALL_GROUPS)
+                        .toArray())
+            .mapToInt(found -> quantile(found, needed, GROUP_MISSES * (1 - recall)))
+            .max()
+            .orElse(0);
+  }
+
+  /** The least value that no more than a share of some places exceed. */
+  private static int quantile(int[] some, IntUnaryOperator value, double share) {
+    int[] sorted = Arrays.stream(some).map(value).sorted().toArray();
+    return sorted.length == 0 ? 0 : sorted[sorted.length - 1 - (int) (share * sorted.length)];
+  }
+
+  /** The budget that finds each neighbour. */
+  private float[] costs(int shortlist, int groups) {
+    float[] costs = new float[places.length];
+    for (int at = 0; at < costs.length; at++) {
+      costs[at] =
+          shortlist > 0 && evidence.shortRanks()[at] >= shortlist
+              ? Float.POSITIVE_INFINITY
+              : Math.min(
+                  evidence.forward().budget(at, groups), evidence.reverse().budget(at, groups));
+    }
+    return costs;
+  }
+
+  /** The budget with which every stratum reaches the recall. */
+  private float budget(float[] costs, double recall, double spareErrors) {
+    float greatest = 0;
+    for (int[] stratum : strata) {
+      int[] tuning = part(stratum, true);
+      double spare = spareErrors * standardError(costs, tuning, budget(costs, tuning, recall));
+      greatest =
+          Math.max(greatest, budget(costs, tuning, recall + Math.min(spare, (1 - recall) / 2)));
+    }
+    return greatest;
   }
 
   private int[] part(int[] some, boolean tuning) {
@@ -174,7 +252,7 @@ public final class RecallTuner {
   }
 
   private int[] countsByQuery(int[] some) {
-    int[] counts = new int[sample.count()];
+    int[] counts = new int[evidence.count()];
     for (int at : some) {
       counts[askers[at]]++;
     }
@@ -185,20 +263,21 @@ public final class RecallTuner {
     return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
   }
 
-  private float budget(int[] tuning, double recall) {
+  private float budget(float[] costs, int[] tuning, double recall) {
     float[] sorted = new float[tuning.length];
     for (int i = 0; i < sorted.length; i++) {
       sorted[i] = costs[tuning[i]];
     }
     Arrays.sort(sorted);
     int needed = (int) Math.ceil(Math.min(1, recall / (1 - unseen)) * sorted.length);
+
     // The router reaches the same cost by other roundings.
     return needed == 0 ? 0 : sorted[needed - 1] * 1.0001f;
   }
 
-  private double standardError(int[] tuning, float budget) {
-    double recall = recall(tuning, budget);
-    double[] excess = new double[sample.count()];
+  private double standardError(float[] costs, int[] tuning, float budget) {
+    double recall = recall(costs, tuning, budget);
+    double[] excess = new double[evidence.count()];
     for (int at : tuning) {
       excess[askers[at]] += (costs[at] <= budget ? 1 : 0) - recall;
     }
@@ -206,7 +285,7 @@ public final class RecallTuner {
   }
 
   /** The mean over queries of the share of their neighbours that is found, so each counts once. */
-  private double recall(int[] part, float budget) {
+  private double recall(float[] costs, int[] part, float budget) {
     int[] all = countsByQuery(part);
     int[] found = countsByQuery(Arrays.stream(part).filter(at -> costs[at] <= budget).toArray());
     return IntStream.range(0, all.length)
@@ -214,22 +293,5 @@ public final class RecallTuner {
         .mapToDouble(query -> (double) found[query] / all[query])
         .average()
         .orElse(1);
-  }
-
-  private Point point(float budget, int minRows) {
-    Probing probing = new Probing(budget, 1, minRows);
-    double recall = recall(part(measured, false), budget) * (1 - unseen);
-    if (probing.isAll()) {
-      return new Point(probing, 1, 1, directory.cells());
-    }
-    int queries = Math.min(WORK_QUERIES, sample.count());
-    int[] cells = router.probes(sample.slice(0, queries), probing, RoutedVectors.NO_HOME).cells();
-    long[] vectors = directory.statistics().vectors();
-    double compared = Arrays.stream(cells).mapToLong(cell -> vectors[cell]).sum();
-    return new Point(
-        probing,
-        recall,
-        compared / queries / (double) directory.statistics().totalVectors(),
-        (double) cells.length / queries);
   }
 }

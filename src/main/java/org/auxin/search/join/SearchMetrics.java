@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Supplier;
-import org.auxin.search.ivf.Probing;
 
 /** The record of a search, an index or a deduplication, for its messages and its report. */
 public final class SearchMetrics {
@@ -22,7 +21,11 @@ public final class SearchMetrics {
     /** Sample queries that tuning did not see were checked against the whole base. */
     MEASURED,
     /** The queries were checked against a wider search, with an allowance for what lies beyond. */
-    ESTIMATED
+    ESTIMATED,
+    /** The queries are like the rows that an index was tuned on when it was built. */
+    REMEMBERED,
+    /** Only copies were sought, and those share a cell. */
+    COPIES
   }
 
   /** Settings and sizes by name, in the order in which a report shows them. */
@@ -31,7 +34,7 @@ public final class SearchMetrics {
   public final Map<String, Double> seconds = new LinkedHashMap<>();
   public final List<String> warnings = new ArrayList<>();
   public Basis basis = Basis.EXACT;
-  public RecallTuner.Point chosen = new RecallTuner.Point(Probing.ALL, 1, 1, 0);
+  public RecallTuner.Point chosen = RecallTuner.Point.EXACT;
 
   /** The recall that other settings would have given. It is worked out only for a report. */
   public Supplier<List<RecallTuner.Point>> curve = List::of;
@@ -74,9 +77,13 @@ public final class SearchMetrics {
                 "estimated as %.3f for the cells times %.3f for the codes",
                 chosen.recall(),
                 codeRecall)
-            : basis == Basis.MEASURED
-                ? "measured on sample rows that tuning did not see"
-                : "estimated against a search of many more cells";
+            : switch (basis) {
+              case EXACT, MEASURED -> "measured on sample rows that tuning did not see";
+              case ESTIMATED -> "estimated against a search of many more cells";
+              case REMEMBERED -> "measured on rows of the index, which these queries are like";
+              case COPIES ->
+                  "for identical rows; their multiples can be missed at the border of a cell";
+            };
     return String.format(Locale.ROOT, "Recall %.3f, %s.", recall(), how);
   }
 }

@@ -148,6 +148,14 @@ public final class Blocks<T> {
     return new Blocks<>(rdd.union(other.rdd));
   }
 
+  /**
+   * A partition for each of some sets of these partitions, with their values in order. Nothing is
+   * shuffled: a partition that is in several sets is read several times, and so should be cached.
+   */
+  public Blocks<T> picking(List<int[]> sets) {
+    return new Blocks<>(new PickedRdd<>(rdd, sets));
+  }
+
   /** Shuffles the messages that each value gives, as {@link #deliver} does. */
   public <R> Blocks<R> send(
       Step<T, Iterator<Map.Entry<Integer, R>>> messages, int partitions, Scratch scratch) {
@@ -216,6 +224,11 @@ public final class Blocks<T> {
   /** Computes all values and leaves them where they are. */
   public long count() {
     return map(value -> 1L).reduce(Long::sum).orElse(0L);
+  }
+
+  /** Runs the stages that these values need, and reads none of them. */
+  public void prepare() {
+    perPartition((partition, own) -> partition).collect();
   }
 
   /** The first values, from as few partitions as hold them. */

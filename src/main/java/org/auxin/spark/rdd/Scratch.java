@@ -15,6 +15,7 @@ import scala.Tuple2;
 public final class Scratch implements AutoCloseable {
   private final StorageLevel level;
   private final List<JavaRDD<?>> cached = new ArrayList<>();
+  private final List<RDD<?>> shuffles = new ArrayList<>();
   private final List<Runnable> releases = new ArrayList<>();
 
   public Scratch(StorageLevel level) {
@@ -55,14 +56,7 @@ public final class Scratch implements AutoCloseable {
   /** Moves each value to the partition that its key names. */
   public <V> JavaRDD<V> shuffle(JavaPairRDD<Integer, V> addressed, int partitions) {
     JavaPairRDD<Integer, V> moved = addressed.partitionBy(new IdentityPartitioner(partitions));
-    RDD<?> rdd = moved.rdd();
-    int id = ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId();
-    releases.add(
-        () -> {
-          if (!rdd.context().isStopped() && rdd.context().cleaner().isDefined()) {
-            rdd.context().cleaner().get().doCleanupShuffle(id, false);
-          }
-        });
+    shuffles.add(moved.rdd());
     // The mapped RDD, unlike the shuffled one, has no preferred hosts. A task zipped with it
     // therefore runs where its rows are cached and not where its messages came from.
     return new QuickRdds.Mapped<Tuple2<Integer, V>, V>(
@@ -77,10 +71,34 @@ public final class Scratch implements AutoCloseable {
     }
   }
 
+  /**
+   * Releases the caches and the shuffle files of work that is done. What was built on them can
+   * still be recomputed, so this waits: a late removal would take away what the next job has made
+   * again.
+   */
+  public void free() {
+    uncache();
+    removeShuffles(true);
+  }
+
   @Override
   public void close() {
     uncache();
+    removeShuffles(false);
+    shuffles.clear();
     releases.forEach(Runnable::run);
     releases.clear();
+  }
+
+  private void removeShuffles(boolean waits) {
+    for (RDD<?> rdd : shuffles) {
+      if (!rdd.context().isStopped() && rdd.context().cleaner().isDefined()) {
+        rdd.context()
+            .cleaner()
+            .get()
+            .doCleanupShuffle(
+                ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId(), waits);
+      }
+    }
   }
 }

@@ -1,36 +1,40 @@
 package org.auxin.spark.search;
 
+import java.util.Locale;
+import java.util.Objects;
 import java.util.OptionalDouble;
+import org.auxin.search.Metric;
+import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Probing;
 import org.auxin.search.ivf.RoutedVectors;
 import org.auxin.search.ivf.Router;
+import org.auxin.search.join.Evidence;
+import org.auxin.search.join.FirstPassChoice;
+import org.auxin.search.join.ProbeCosts;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
 import org.auxin.search.join.TrueNeighbours;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Shared;
 
-/** Chooses how far queries probe, by searching a sample of them more widely than the rest. */
-final class Calibration {
-  private final IvfIndex index;
-  private final Router router;
-  private final int k;
-  private final double recall;
-  private final SearchContext job;
-
-  Calibration(IvfIndex index, int k, double recall, SearchContext job) {
-    this.index = index;
-    this.k = k;
-    this.recall = recall;
-    this.job = job;
-    router = new Router(index.directory());
-  }
+/**
+ * Chooses how far queries probe, and their shortlist, by searching a sample of them more widely
+ * than the rest.
+ */
+record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
 
   /** Tunes on the exact neighbours of some queries. */
-  Probing againstAllCells(VectorBlock sample) {
-    return choose(tuner(sample, false), k, false, SearchMetrics.Basis.MEASURED);
+  RecallTuner.Point againstAllCells(VectorBlock sample) {
+    return choose(
+        new RecallTuner(
+            index.directory(), evidence(sample, search(sample, Probes.ALL, false), Probes.ALL)),
+        k,
+        false,
+        SearchMetrics.Basis.MEASURED);
   }
 
   /**
@@ -38,9 +42,12 @@ final class Calibration {
    *
    * @param within only pairs up to this distance count
    */
-  Probing ofSelfJoin(OptionalDouble within) {
-    int size = RecallTuner.sampleSize(recall, within.isPresent() ? 1 : k);
-    RecallTuner tuner = tuner(index.sample(job.key("recall"), size), true);
+  RecallTuner.Point ofSelfJoin(OptionalDouble within) {
+    VectorBlock sample =
+        index.sample(job.key("recall"), RecallTuner.sampleSize(recall, within.isPresent() ? 1 : k));
+    TrueNeighbours truth = search(sample, Probes.ALL, true);
+    Evidence evidence = evidence(sample, truth, Probes.ALL).withReverse(reverse(sample, truth));
+    RecallTuner tuner = new RecallTuner(index.directory(), evidence);
     within.ifPresent(tuner::keepWithin);
     return choose(tuner, within.isPresent() ? 1 : k + 1, true, SearchMetrics.Basis.MEASURED);
   }
@@ -51,22 +58,28 @@ final class Calibration {
    *
    * @param isAllQueries whether there are no other queries, so that the wide search is the answer
    */
-  Probing againstNearCells(VectorBlock sample, boolean isAllQueries) {
-    int all = index.directory().cells();
+  RecallTuner.Point againstNearCells(VectorBlock sample, boolean isAllQueries) {
+    CellDirectory directory = index.directory();
+    Router router = new Router(directory);
+    int all = directory.cells();
     int cells = (int) Math.max(8, Math.sqrt(all) * (recall > 0.97 ? 6 : recall > 0.87 ? 3 : 2));
     TrueNeighbours found = null;
     for (int searched = 0; searched < all; searched = cells, cells *= 2) {
       cells = 4 * cells < 3 * all ? cells : all;
       TrueNeighbours more = search(sample, router.ranks(sample, searched, cells), false);
       found = found == null ? more : found.merge(more);
-      RecallTuner tuner = new RecallTuner(index.directory(), router, sample, found);
-      double unseen = cells == all ? 0 : tuner.extrapolate(cells);
+      Evidence evidence = Evidence.of(directory, sample, found);
+      double unseen = cells == all ? 0 : RecallTuner.unseen(evidence, cells, index.rows());
       if (unseen > (1 - recall) / 3) {
         continue;
       }
       if (!isAllQueries) {
+        Evidence ranked =
+            index.firstPass() == null
+                ? evidence
+                : evidence(sample, found, router.ranks(sample, 0, cells));
         return choose(
-            tuner,
+            new RecallTuner(directory, ranked).allowingFor(unseen),
             k,
             false,
             cells == all ? SearchMetrics.Basis.MEASURED : SearchMetrics.Basis.ESTIMATED);
@@ -74,49 +87,98 @@ final class Calibration {
       if (cells < all) {
         return adopt(
             new RecallTuner.Point(
-                new Probing(0, cells, k), 1 - unseen, (double) cells / all, cells),
+                new Probing(0, Probing.ALL_GROUPS, cells, k, 0),
+                1 - unseen,
+                (double) cells / all,
+                cells,
+                Math.min(cells, directory.shards())),
             SearchMetrics.Basis.ESTIMATED);
       }
     }
-    return Probing.ALL;
+    return RecallTuner.Point.EXACT;
   }
 
   /** The true neighbours of some queries, as far as the probed cells hold them. */
-  TrueNeighbours search(VectorBlock sample, Probes probes, boolean selfJoin) {
-    Shared<RoutedVectors> asked =
-        job.share(new RoutedVectors(RoutedVectors.NO_HOME, sample, probes));
-    int[] homes = selfJoin ? router.homes(sample) : new int[0];
-    Shared<CellDirectory> directory = index.shared();
-    int count = k;
-    return index
-        .shards()
-        .map(shard -> TrueNeighbours.in(shard, directory.get(), asked.get(), homes, count))
-        .reduce(TrueNeighbours::merge)
-        .orElseThrow();
+  TrueNeighbours search(VectorBlock sample, Probes probes, boolean areOwn) {
+    return search(index.shards(), RoutedVectors.of(sample, probes), areOwn, k);
   }
 
-  private RecallTuner tuner(VectorBlock sample, boolean selfJoin) {
-    return new RecallTuner(index.directory(), router, sample, search(sample, Probes.ALL, selfJoin));
-  }
-
-  private Probing choose(
-      RecallTuner tuner, int minRows, boolean selfJoin, SearchMetrics.Basis basis) {
-    RecallTuner.Point point = tuner.tune(recall, minRows);
-    // An exact self-join compares each pair once, and so takes half of the base for each row.
-    if (point.share() > (selfJoin ? 0.4 : 0.8)) {
-      job.note("This recall needs most of the cells, so the exact search is as quick.");
-      return Probing.ALL;
+  /**
+   * The costs of the true neighbours, and their ranks in the first pass over some cells if there is
+   * one.
+   */
+  Evidence evidence(VectorBlock sample, TrueNeighbours truth, Probes probes) {
+    CellDirectory directory = index.directory();
+    Evidence evidence = Evidence.of(directory, sample, truth);
+    Blocks<IndexShard> coded = index.firstPass();
+    if (coded == null) {
+      return evidence;
     }
-    job.metrics().curve = () -> tuner.curve(minRows);
-    return adopt(point, basis);
+    VectorBlock asked = new Router(directory).encode(sample, 0).decode(directory.centroids().cells);
+    return evidence.withShortRanks(
+        truth.ranksAmong(
+            search(
+                coded,
+                RoutedVectors.of(asked, probes),
+                false,
+                FirstPassChoice.longestShortlist(k))));
   }
 
-  private Probing adopt(RecallTuner.Point point, SearchMetrics.Basis basis) {
+  /** Records a setting as the search's own, and tells the user of it. */
+  RecallTuner.Point adopt(RecallTuner.Point point, SearchMetrics.Basis basis) {
     job.metrics().chosen = point;
     job.metrics().basis = basis;
     job.note(
         "A query probes %.1f cells on average, which hold %.2g%% of the base.",
         point.cells(), 100 * point.share());
-    return point.probing();
+    Projection projection = index.directory().projection();
+    if (point.probing().shortlist() > 0) {
+      String pass =
+          String.format(
+              Locale.ROOT,
+              "%s, with %d finalists for each query",
+              projection.shortWidth() < projection.wholeWidth()
+                  ? projection.shortWidth() + " principal components"
+                  : "codes",
+              point.probing().shortlist());
+      job.metrics().facts.put("first pass", pass);
+      job.note("The first pass is on %s.", pass);
+    }
+    return point;
+  }
+
+  private TrueNeighbours search(
+      Blocks<IndexShard> shards, RoutedVectors queries, boolean areOwn, int count) {
+    Shared<RoutedVectors> asked = job.share(queries);
+    Metric metric = index.directory().metric();
+    return shards
+        .map(shard -> TrueNeighbours.in(shard, metric, asked.get(), areOwn, count))
+        .reduce(TrueNeighbours::merge)
+        .orElseThrow();
+  }
+
+  private ProbeCosts reverse(VectorBlock sample, TrueNeighbours truth) {
+    int[] homes = new Router(index.directory()).homes(sample);
+    Shared<CellDirectory> directory = index.shared();
+    Shared<TrueNeighbours> shared = job.share(truth);
+    return ProbeCosts.of(
+        Objects.requireNonNullElse(index.firstPass(), index.shards())
+            .map(shard -> ProbeCosts.reverse(directory.get(), shard, shared.get(), homes))
+            .collect(),
+        truth.lists().ids().length);
+  }
+
+  private RecallTuner.Point choose(
+      RecallTuner tuner, int minRows, boolean selfJoin, SearchMetrics.Basis basis) {
+    RecallTuner.Point point = tuner.tune(recall, minRows);
+    if (point.isNoQuickerThanExact(selfJoin)) {
+      job.note("This recall needs most of the cells, so the exact search is as quick.");
+      return RecallTuner.Point.EXACT;
+    }
+    if (index.firstPass() != null && point.probing().shortlist() == 0) {
+      job.note("A first pass would miss too many neighbours, so whole vectors are compared.");
+    }
+    job.metrics().curve = () -> tuner.curve(minRows);
+    return adopt(point, basis);
   }
 }

@@ -1,13 +1,18 @@
 package org.auxin.spark.search;
 
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongToIntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
+import org.auxin.search.ivf.Dispatch;
 import org.auxin.search.ivf.IndexShard;
+import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Probing;
 import org.auxin.search.ivf.RoutedVectors;
 import org.auxin.search.ivf.Router;
@@ -17,129 +22,214 @@ import org.auxin.search.join.NeighbourScan;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 
 /**
- * The stages of a join on an index: queries go to the owners of the cells that they probe, and each
- * owner's lists go to the partition that gathers the query's.
+ * The stages of a search of cells: queries go to the owners of the cells that they probe, and each
+ * owner's lists go to the partition that gathers the query's. The cells hold whole vectors, or
+ * those of a first pass.
+ *
+ * @param shards the number of the owners
+ * @param k the length of the lists
+ * @param batchBytes a shard takes its queries in batches of about this size
  */
-final class CellJoin {
-  /** A shard takes its queries in batches of about this size, and each cell once a batch. */
-  private static final long BATCH_BYTES = 48L << 20;
+record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBytes)
+    implements Serializable {
 
-  private CellJoin() {}
+  /** Gives a task the function from a query's id to the partition that gathers its lists. */
+  interface Gatherers extends Supplier<LongToIntFunction>, Serializable {}
 
-  /** The lists that each shard has for some queries, addressed to so many partitions. */
-  static Blocks<Map.Entry<Integer, byte[]>> ofQueries(
-      IvfIndex index, Vectors queries, Probing probing, int k, int partitions, SearchContext job) {
-    Shared<CellDirectory> directory = index.shared();
-    Blocks<Map.Entry<Integer, byte[]>> routed =
+  /**
+   * For each of a shard's cells, what its rows found in that shard, and their probes of the others.
+   */
+  private record Local(List<NeighbourLists> lists, List<Probes> remaining)
+      implements Serializable {}
+
+  static CellJoin of(IvfIndex index, int k, SearchContext job) {
+    return new CellJoin(index.shared(), index.directory().shards(), k, job.sizes().batchBytes());
+  }
+
+  /** For each shard, the messages of the whole queries that probe it. */
+  Blocks<byte[]> route(Vectors queries, Probing probing, Scratch scratch) {
+    return delivered(
         queries
             .blocks()
             .mapPartitions(
                 (partition, blocks) -> {
                   Router router = new Router(directory.get());
+                  Dispatch dispatch = Dispatch.toCells(directory.get());
                   return Iterators.flatMap(
-                      limited(blocks, k),
+                      limited(blocks),
                       block ->
-                          IvfIndex.packed(router.route(block, probing, RoutedVectors.NO_HOME)));
-                });
-    return scan(index, delivered(routed, index, job), false, k, partitions);
+                          dispatch.messages(
+                              block, router.probes(block, probing, RoutedVectors.NO_HOME)));
+                }),
+        scratch);
+  }
+
+  /** The lists that each shard has for the queries that it was sent. */
+  Blocks<Map.Entry<Integer, byte[]>> scan(
+      Blocks<IndexShard> cells, int width, Blocks<byte[]> inboxes, Gatherers gatherers) {
+    return cells
+        .zipPartitions(
+            inboxes,
+            (owned, messages) ->
+                scanned(
+                    scanOf(Iterators.only(owned), width, false),
+                    IvfIndex.unpacked(messages, directory.get()),
+                    gatherers.get()))
+        .named("scan cells");
   }
 
   /** The whole lists of some queries, found where they lie. */
-  static Blocks<byte[]> inPlace(
-      Shared<IndexReplica> replica, Vectors queries, Probing probing, int k) {
+  Blocks<byte[]> inPlace(Shared<IndexReplica> replica, Vectors queries, Probing probing) {
     return queries
         .blocks()
         .mapPartitions(
             (partition, blocks) -> {
-              CellDirectory cells = replica.get().directory;
-              Router router = new Router(cells);
-              NeighbourScan scan =
-                  new NeighbourScan(cells.metric(), cells.width(), replica.get().cells(), false, k);
+              Router router = new Router(directory.get());
               Iterator<RoutedVectors> routed =
-                  Iterators.flatMap(
-                      limited(blocks, k),
+                  Iterators.map(
+                      limited(blocks),
                       block ->
-                          router.route(block, probing, RoutedVectors.NO_HOME).values().iterator());
-              return Iterators.flatMap(
-                  batches(routed, k),
-                  batch -> Iterators.map(addressed(scan.scan(batch), 1), Map.Entry::getValue));
+                          RoutedVectors.of(
+                              block, router.probes(block, probing, RoutedVectors.NO_HOME)));
+              return Iterators.map(
+                  scanned(
+                      scanOf(replica.get().cells(), directory.get().width(), false),
+                      routed,
+                      id -> 0),
+                  Map.Entry::getValue);
             });
   }
 
-  /** As {@link #ofQueries}, with the index's own rows as the queries. Each finds itself too. */
-  static Blocks<Map.Entry<Integer, byte[]>> ofItself(
-      IvfIndex index, Probing probing, int k, int partitions, SearchContext job) {
-    return scan(index, routeOwnRows(index, probing, job), true, k, partitions);
-  }
-
-  /** For each shard, the messages of the index's own rows that probe it. */
-  static Blocks<byte[]> routeOwnRows(IvfIndex index, Probing probing, SearchContext job) {
-    Shared<CellDirectory> directory = index.shared();
-    Blocks<Map.Entry<Integer, byte[]>> routed =
-        index
-            .shards()
-            .flatMap(
-                shard -> {
-                  Router router = new Router(directory.get());
-                  return Iterators.flatMap(
-                      IntStream.range(shard.firstCell(), shard.endCell()).iterator(),
-                      cell -> IvfIndex.packed(router.route(shard.cell(cell), probing, cell)));
-                });
-    return delivered(routed, index, job);
-  }
-
-  static Iterator<List<RoutedVectors>> batches(Iterator<RoutedVectors> messages, int k) {
-    return Iterators.batches(messages, message -> message.bytes(k), BATCH_BYTES);
-  }
-
-  static Iterator<Map.Entry<Integer, byte[]>> addressed(
-      List<CellScan.Tracked<NeighbourLists>> blocks, int partitions) {
-    return Iterators.map(
-        NeighbourTable.address(blocks, partitions),
-        sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
-  }
-
-  private static Blocks<byte[]> delivered(
-      Blocks<Map.Entry<Integer, byte[]>> routed, IvfIndex index, SearchContext job) {
-    return Blocks.deliver(routed.named("route queries"), index.directory().shards(), job.scratch());
-  }
-
-  private static Blocks<Map.Entry<Integer, byte[]>> scan(
-      IvfIndex index, Blocks<byte[]> inboxes, boolean selfJoin, int k, int partitions) {
-    Metric metric = index.directory().metric();
-    int width = index.directory().width();
-    return index
-        .shards()
-        .zipPartitions(
+  /**
+   * The lists of the cells' own rows, each of which finds itself too. A shard first searches
+   * itself, so a row travels with a bound, and the other shards return only what improves on that.
+   */
+  Blocks<Map.Entry<Integer, byte[]>> ofItself(
+      Blocks<IndexShard> cells, int width, Probing probing, Gatherers gatherers, Scratch scratch) {
+    Blocks<Local> local =
+        cells
+            .map(shard -> searchOwn(shard, width, probing))
+            .cache("neighbours within each shard", scratch);
+    Blocks<Map.Entry<IndexShard, Local>> both = cells.zip(local, Map::entry);
+    Blocks<byte[]> inboxes =
+        delivered(both.flatMap(own -> visits(own.getKey(), own.getValue())), scratch);
+    return both.zipPartitions(
             inboxes,
             (owned, messages) -> {
-              IndexShard shard = owned.next();
-              NeighbourScan scan = new NeighbourScan(metric, width, shard, selfJoin, k);
-              if (selfJoin) {
-                scan.scanHomes();
-              }
+              Map.Entry<IndexShard, Local> own = Iterators.only(owned);
+              NeighbourScan scan = scanOf(own.getKey(), width, true);
+              scan.resume(own.getValue().lists.stream().map(NeighbourLists::copy).toList());
+              LongToIntFunction to = gatherers.get();
               return Iterators.then(
-                  Iterators.flatMap(
-                      batches(Iterators.map(messages, RoutedVectors::unpack), k),
-                      batch -> addressed(scan.scan(batch), partitions)),
-                  () -> addressed(selfJoin ? scan.cells() : List.of(), partitions));
+                  scanned(scan, IvfIndex.unpacked(messages, directory.get()), to),
+                  () -> addressed(scan.cells(), to));
             })
         .named("scan cells");
   }
 
+  /** For each shard, the messages of the cells' own rows that probe it, its own among them. */
+  Blocks<byte[]> routeOwnRows(Blocks<IndexShard> cells, Probing probing, Scratch scratch) {
+    return delivered(
+        cells.mapPartitions(
+            (number, owned) -> {
+              IndexShard shard = Iterators.only(owned);
+              Router router = new Router(directory.get());
+              Dispatch dispatch = Dispatch.toCells(directory.get());
+              return Iterators.flatMap(
+                  cellsOf(shard),
+                  cell -> {
+                    VectorBlock rows = shard.cell(cell);
+                    Probes probes = router.probes(rows, probing, cell);
+                    byte[] own =
+                        RoutedVectors.ofOwn(cell, probes.within(shard.firstCell(), shard.endCell()))
+                            .pack();
+                    return Iterators.then(
+                        List.of(Map.entry(number, own)).iterator(),
+                        () ->
+                            dispatch.messages(
+                                rows, probes.outside(shard.firstCell(), shard.endCell())));
+                  });
+            }),
+        scratch);
+  }
+
+  Iterator<List<RoutedVectors>> batches(Iterator<RoutedVectors> messages) {
+    return Iterators.batches(messages, message -> message.bytes(k), batchBytes);
+  }
+
+  /** The addressed lists of the queries in some messages. */
+  Iterator<Map.Entry<Integer, byte[]>> scanned(
+      NeighbourScan scan, Iterator<RoutedVectors> messages, LongToIntFunction gatherers) {
+    return Iterators.flatMap(batches(messages), batch -> addressed(scan.scan(batch), gatherers));
+  }
+
+  NeighbourScan scanOf(IndexShard shard, int width, boolean selfJoin) {
+    return new NeighbourScan(directory.get().metric(), width, shard, selfJoin, k);
+  }
+
   /** Cuts blocks so that the lists of one fit into a batch, however large k is. */
-  private static Iterator<VectorBlock> limited(Iterator<VectorBlock> blocks, int k) {
-    int step = (int) Math.max(1, BATCH_BYTES / 16 / k);
+  Iterator<VectorBlock> limited(Iterator<VectorBlock> blocks) {
     return Iterators.flatMap(
         blocks,
         block ->
-            block.count() <= step
+            block.count() <= mostQueries()
                 ? List.of(block).iterator()
                 : Iterators.map(
-                    Iterators.starts(block.count(), step),
-                    from -> block.slice(from, Math.min(block.count(), from + step))));
+                    Iterators.starts(block.count(), mostQueries()),
+                    from -> block.slice(from, Math.min(block.count(), from + mostQueries()))));
+  }
+
+  int mostQueries() {
+    return (int) Math.max(1, batchBytes / 16 / k);
+  }
+
+  Blocks<byte[]> delivered(Blocks<Map.Entry<Integer, byte[]>> routed, Scratch scratch) {
+    return Blocks.deliver(routed.named("route queries"), shards, scratch);
+  }
+
+  static Iterator<Map.Entry<Integer, byte[]>> addressed(
+      List<CellScan.Tracked<NeighbourLists>> blocks, LongToIntFunction gatherers) {
+    return Iterators.map(
+        NeighbourTable.address(blocks, gatherers),
+        sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
+  }
+
+  static Iterator<Integer> cellsOf(IndexShard shard) {
+    return IntStream.range(shard.firstCell(), shard.endCell()).iterator();
+  }
+
+  private Local searchOwn(IndexShard shard, int width, Probing probing) {
+    NeighbourScan scan = scanOf(shard, width, true);
+    scan.scanHomes();
+    List<CellScan.Tracked<NeighbourLists>> own = scan.cells();
+    Router router = new Router(directory.get());
+    List<Probes> remaining = new ArrayList<>();
+    batches(
+            Iterators.map(
+                cellsOf(shard),
+                cell -> {
+                  Probes probes =
+                      router.probes(own.get(cell - shard.firstCell()).vectors(), probing, cell);
+                  remaining.add(probes.outside(shard.firstCell(), shard.endCell()));
+                  return RoutedVectors.ofOwn(
+                      cell, probes.within(shard.firstCell(), shard.endCell()));
+                }))
+        .forEachRemaining(scan::scan);
+    return new Local(own.stream().map(CellScan.Tracked::found).toList(), remaining);
+  }
+
+  private Iterator<Map.Entry<Integer, byte[]>> visits(IndexShard shard, Local local) {
+    Dispatch dispatch = Dispatch.toCells(directory.get());
+    return Iterators.flatMap(
+        cellsOf(shard),
+        cell -> {
+          int place = cell - shard.firstCell();
+          return dispatch.messages(
+              shard.sendable(cell), local.remaining.get(place), local.lists.get(place).bounds());
+        });
   }
 }

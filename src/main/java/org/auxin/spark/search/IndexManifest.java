@@ -21,6 +21,7 @@ import org.auxin.rounds.Bundle;
 import org.auxin.search.Metric;
 import org.auxin.search.ivf.CellFormat;
 import org.auxin.search.ivf.CellStatistics;
+import org.auxin.search.ivf.Centroids;
 import org.auxin.spark.storage.BundleFile;
 import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
@@ -31,22 +32,33 @@ import org.jspecify.annotations.Nullable;
  * number, and changes no file that exists, so the newest manifest always describes a whole index.
  *
  * @param codeRecalls for k from 1, the share of the k nearest rows that the codes find
+ * @param vectorSegments the vectors that are kept beside codes, segment for segment; or else none
+ * @param tuning an {@link Evidence}, and the rows that the index had then; or else empty
  * @param input how the rows were read and named, in terms that belong to the caller
  */
 public record IndexManifest(
     Metric metric,
-    Matrix centroids,
+    Centroids centroids,
     CellStatistics statistics,
     @Nullable AdditiveQuantizer quantizer,
     double[] codeRecalls,
     List<Segment> segments,
+    List<Segment> vectorSegments,
+    Bundle tuning,
     Bundle input)
     implements Serializable {
 
   /** The key in {@code input} of the folders that hold the rows' ids, one to a line. */
   public static final String ID_TABLES = "tables";
 
-  static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 1));
+  static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 2));
+
+  private static final String SEGMENT = "segment";
+  private static final String VECTOR_SEGMENT = "vectors";
+  private static final String TUNED_ROWS = "rows";
+
+  /** An index that appends have grown by more than this factor forgets its tuning. */
+  private static final double MAX_GROWTH = 1.25;
 
   private static final String PREFIX = "manifest-";
 
@@ -63,16 +75,63 @@ public record IndexManifest(
                         "%s is not an index. Check the path. If it holds rows, read them into a DataFrame or build an index of them.",
                         folder));
     Bundle bundle = FILE.read(storage, file).orElseThrow(() -> damaged(folder, file.getName()));
+    Matrix cells = bundle.matrix("centroids");
+    // Version 1 has no groups, no vectors beside codes and no tuning.
     return new IndexManifest(
         Metric.of(bundle.text("metric")),
-        bundle.matrix("centroids"),
+        bundle.has("groups")
+            ? new Centroids(cells, bundle.ints("groups"), bundle.integer("spherical") == 1)
+            : Centroids.flat(cells),
         CellStatistics.of(bundle.part("statistics")),
         bundle.part("quantizer").isEmpty() ? null : AdditiveQuantizer.of(bundle.part("quantizer")),
         bundle.doubles("codeRecalls"),
-        IntStream.range(0, bundle.integer("segments"))
-            .mapToObj(i -> Segment.of(bundle.part("segment" + i)))
-            .toList(),
+        segments(bundle, SEGMENT),
+        segments(bundle, VECTOR_SEGMENT),
+        bundle.part("tuning"),
         bundle.part("input"));
+  }
+
+  private static List<Segment> segments(Bundle bundle, String name) {
+    return IntStream.range(0, bundle.has(name + 0) ? bundle.integer("segments") : 0)
+        .mapToObj(i -> Segment.of(bundle.part(name + i)))
+        .toList();
+  }
+
+  /** The same index with more rows, in a further segment of each kind that it has. */
+  IndexManifest plus(CellStatistics added, List<Segment> written, Bundle names) {
+    CellStatistics all = statistics.plus(added);
+    boolean stale =
+        tuning.isEmpty()
+            || (double) all.totalRows() > MAX_GROWTH * (double) tuning.count(TUNED_ROWS);
+    return new IndexManifest(
+        metric,
+        centroids,
+        all,
+        quantizer,
+        codeRecalls,
+        Stream.concat(segments.stream(), written.stream().limit(1)).toList(),
+        Stream.concat(vectorSegments.stream(), written.stream().skip(1)).toList(),
+        stale ? new Bundle() : tuning,
+        names);
+  }
+
+  /** The same index, with what searches of its own rows have shown. */
+  IndexManifest measured(double[] recalls, Bundle evidence) {
+    return new IndexManifest(
+        metric,
+        centroids,
+        statistics,
+        quantizer,
+        recalls,
+        segments,
+        vectorSegments,
+        evidence.isEmpty() ? evidence : evidence.putCount(TUNED_ROWS, statistics.totalRows()),
+        input);
+  }
+
+  /** Whether vectors are kept beside codes. */
+  public boolean reranks() {
+    return !vectorSegments.isEmpty();
   }
 
   private static UserException damaged(String folder, String file) {
@@ -97,7 +156,8 @@ public record IndexManifest(
   /** The entries of the folder that hold this index's rows. */
   Set<String> entries() {
     return Stream.concat(
-            segments.stream().flatMap(segment -> segment.files().stream()),
+            Stream.concat(segments.stream(), vectorSegments.stream())
+                .flatMap(segment -> segment.files().stream()),
             input.text(ID_TABLES).lines())
         .collect(Collectors.toSet());
   }
@@ -108,7 +168,7 @@ public record IndexManifest(
   }
 
   public int width() {
-    return centroids.columns;
+    return centroids.cells.columns;
   }
 
   /** The length of a code, or 0 if the index holds vectors. */
@@ -116,8 +176,9 @@ public record IndexManifest(
     return quantizer == null ? 0 : quantizer.bytes();
   }
 
-  CellFormat format() {
-    return new CellFormat(metric, centroids, quantizer);
+  /** The form of the cells in {@link #segments}, or of the vectors beside them. */
+  CellFormat format(boolean beside) {
+    return new CellFormat(metric, centroids.cells, beside ? null : quantizer);
   }
 
   /** The name of this manifest's file. */
@@ -130,14 +191,20 @@ public record IndexManifest(
     Bundle bundle =
         new Bundle()
             .putText("metric", metric.toString())
-            .put("centroids", centroids)
+            .put("centroids", centroids.cells)
+            .put("groups", centroids.groupOf)
+            .putCount("spherical", centroids.spherical ? 1 : 0)
+            .put("tuning", tuning)
             .put("statistics", statistics.toBundle())
             .put("quantizer", quantizer == null ? new Bundle() : quantizer.toBundle())
             .put("codeRecalls", codeRecalls)
             .putCount("segments", segments.size())
             .put("input", input);
     for (int i = 0; i < segments.size(); i++) {
-      bundle.put("segment" + i, segments.get(i).toBundle());
+      bundle.put(SEGMENT + i, segments.get(i).toBundle());
+      if (reranks()) {
+        bundle.put(VECTOR_SEGMENT + i, vectorSegments.get(i).toBundle());
+      }
     }
     FILE.write(storage, file, bundle);
   }

@@ -2,7 +2,6 @@ package org.auxin.spark.search;
 
 import java.io.Serializable;
 import org.auxin.search.VectorBlock;
-import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.IndexShard;
 import org.jspecify.annotations.Nullable;
 
@@ -11,15 +10,10 @@ import org.jspecify.annotations.Nullable;
  * is broadcast, and each executor reads a stored one for itself, once.
  */
 final class IndexReplica implements Serializable {
-
-  /** The cells, with one owner for all. */
-  final CellDirectory directory;
-
   private final IndexShard source;
   private transient @Nullable IndexShard loaded;
 
-  IndexReplica(CellDirectory directory, IndexShard source) {
-    this.directory = directory.inOneShard();
+  IndexReplica(IndexShard source) {
     this.source = source;
   }
 

@@ -1,7 +1,6 @@
 package org.auxin.spark.search;
 
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
@@ -24,6 +23,7 @@ import org.auxin.search.ivf.CellFormat;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Router;
+import org.auxin.search.join.RememberedTuning;
 import org.auxin.search.join.TrueNeighbours;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Shared;
@@ -54,38 +54,52 @@ public record IndexWriter(Storage storage, SearchContext job) {
   /**
    * Writes a new index into an empty folder.
    *
-   * @param training makes the codes from residuals; null to keep the vectors
+   * @param training makes the codes from residuals; null for no codes
+   * @param reranks whether to keep the vectors beside the codes
    */
   public IndexManifest create(
-      Vectors input, Path folder, @Nullable Function<Matrix, AdditiveQuantizer> training, Ids ids)
+      Vectors input,
+      Path folder,
+      @Nullable Function<Matrix, AdditiveQuantizer> training,
+      boolean reranks,
+      Ids ids)
       throws IOException {
     IvfBuilder base = IvfBuilder.of(input, true, job);
-    IvfIndex index = base.forStorage(training != null);
+    int tuned =
+        base.rows() < job.sizes().minRefinedRows()
+            ? 0
+            : (int) Math.min(RememberedTuning.QUERIES, base.rows() / 3);
+    IvfIndex index = base.forStorage(training != null, tuned / (double) base.rows());
     CellDirectory directory = index.directory();
     AdditiveQuantizer quantizer =
         training == null
             ? null
             : job.phase("train codes", () -> training.apply(residuals(base, directory)));
     base.base().release();
-    CellFormat format = new CellFormat(directory.metric(), directory.centroids(), quantizer);
     String token = newToken();
-    Segment segment = write(index, format, folder, token);
-    Bundle names = ids.store(greatestId(index), ID_TABLE + token);
-    Function<double[], IndexManifest> described =
-        recalls ->
-            new IndexManifest(
-                directory.metric(),
-                directory.centroids(),
-                directory.statistics(),
-                quantizer,
-                recalls,
-                List.of(segment),
-                names);
-    IndexManifest manifest = described.apply(new double[0]);
-    if (quantizer != null) {
-      IvfIndex coded = StoredIndex.open(storage, folder, manifest, job).cells();
-      manifest = described.apply(job.phase("check codes", () -> codeRecalls(index, coded)));
-    }
+    List<Segment> written = write(index, quantizer, reranks, folder, token);
+    IndexManifest manifest =
+        new IndexManifest(
+            directory.metric(),
+            directory.centroids(),
+            directory.statistics(),
+            quantizer,
+            new double[0],
+            List.of(written.get(0)),
+            written.stream().skip(1).toList(),
+            new Bundle(),
+            ids.store(greatestId(index), ID_TABLE + token));
+    IvfIndex stored =
+        quantizer == null ? index : StoredIndex.open(storage, folder, manifest, job).cells();
+    manifest =
+        manifest.measured(
+            quantizer == null || reranks
+                ? new double[0]
+                : job.phase("check codes", () -> codeRecalls(index, stored)),
+            tuned == 0
+                ? new Bundle()
+                : job.phase(
+                    "tune", () -> tuning(stored, index.sample(TwoLevelKMeans.key(job), tuned))));
     manifest.write(storage, new Path(folder, manifest.fileName()));
     return manifest;
   }
@@ -110,18 +124,15 @@ public record IndexWriter(Storage storage, SearchContext job) {
     }
     IvfIndex index = builder.around(before.centroids());
     added.release();
-    List<Segment> segments = new ArrayList<>(before.segments());
+
     IndexAppend append = new IndexAppend(storage, folder, before, newToken(), job.progress());
     try {
-      segments.add(write(index, before.format(), folder, append.token()));
+      List<Segment> written =
+          write(index, before.quantizer(), before.reranks(), folder, append.token());
       IndexManifest after =
-          new IndexManifest(
-              before.metric(),
-              before.centroids(),
-              before.statistics().plus(index.directory().statistics()),
-              before.quantizer(),
-              before.codeRecalls(),
-              segments,
+          before.plus(
+              index.directory().statistics(),
+              written,
               ids.store(greatestId(index), ID_TABLE + append.token()));
       append.commit(after);
       job.metrics().cellSizes = after.statistics().rows();
@@ -147,8 +158,38 @@ public record IndexWriter(Storage storage, SearchContext job) {
   private Matrix residuals(IvfBuilder base, CellDirectory directory) {
     long size = Math.min(CODE_SAMPLE_ROWS, CODE_SAMPLE_BYTES / 4 / directory.width());
     VectorBlock sample = VectorSelection.distinct(base.sample("codes", size));
-    return new CellFormat(directory.metric(), directory.centroids(), null)
+    return new CellFormat(directory.metric(), directory.centroids().cells, null)
         .residuals(sample, new Router(directory).homes(sample));
+  }
+
+  /** Writes a segment of codes or vectors, and perhaps a second of the vectors beside the codes. */
+  private List<Segment> write(
+      IvfIndex index,
+      @Nullable AdditiveQuantizer quantizer,
+      boolean reranks,
+      Path folder,
+      String token) {
+    CellDirectory directory = index.directory();
+    return IntStream.range(0, reranks ? 2 : 1)
+        .mapToObj(
+            kind ->
+                write(
+                    index,
+                    new CellFormat(
+                        directory.metric(),
+                        directory.centroids().cells,
+                        kind == 0 ? quantizer : null),
+                    folder,
+                    token))
+        .toList();
+  }
+
+  /** The evidence for later searches, from rows that the centroids have not seen. */
+  private Bundle tuning(IvfIndex index, VectorBlock sample) {
+    Calibration calibration = new Calibration(index, RememberedTuning.K, 1, job);
+    return calibration
+        .evidence(sample, calibration.search(sample, Probes.ALL, true), Probes.ALL)
+        .toBundle();
   }
 
   /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */

@@ -1,33 +1,38 @@
 package org.auxin.spark.search;
 
-import java.util.List;
-import java.util.Map;
-import org.apache.spark.storage.StorageLevel;
+import java.util.Optional;
 import org.auxin.error.UserException;
-import org.auxin.math.Matrix;
 import org.auxin.search.Metric;
+import org.auxin.search.Projection;
+import org.auxin.search.SearchFlags;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSample;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellStatistics;
+import org.auxin.search.ivf.Centroids;
+import org.auxin.search.ivf.Clustering;
+import org.auxin.search.ivf.CodedShard;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.KMeans;
-import org.auxin.search.ivf.MemoryShard;
-import org.auxin.search.ivf.RoutedVectors;
-import org.auxin.search.ivf.Router;
+import org.auxin.search.join.FirstPassChoice;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
-import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 
-/** A base that is cached and counted, and the ways to make an {@link IvfIndex} of it. */
-record IvfBuilder(Vectors base, long rows, SearchContext job) {
-  private static final int SAMPLE_ROWS_PER_CELL = 40;
-  private static final int MIN_SAMPLE_ROWS_PER_CELL = 8;
-  private static final long SAMPLE_BYTES = 64L << 20;
-  private static final long MAX_SAMPLE_BYTES = 256L << 20;
-  private static final long CELL_BYTES = 16L << 20;
-  private static final long MAX_CELL_BYTES = 512L << 20;
+/**
+ * A base that is cached and counted, and the ways to make an {@link IvfIndex} of it.
+ *
+ * @param volume the bytes that moving its rows takes, and the room for them
+ */
+record IvfBuilder(Vectors base, long rows, ShuffleVolume volume, SearchContext job) {
+  private static final int SAMPLE_ROWS_PER_CELL = 8;
+  private static final int CELLS_PER_SHARD = 8;
+  private static final int MAX_SHARDS_PER_CELL = 4;
+  private static final int EXACT_CELL_ROWS = 512;
+
+  /** A cell that fewer queries are near would get products that are too thin. */
+  private static final int QUERIES_PER_CELL = 4;
+
   private static final int LLOYD_STEPS = 3;
   private static final int LLOYD_ROWS_PER_CELL = 128;
 
@@ -36,6 +41,7 @@ record IvfBuilder(Vectors base, long rows, SearchContext job) {
     return job.phase(
         "read",
         () -> {
+          ShuffleVolume volume = ShuffleVolume.before(input, job);
           Vectors cached = input.cached(job);
           VectorStatistics statistics = VectorStatistics.of(cached, 0, 1);
           if (statistics.rows() == 0) {
@@ -44,55 +50,100 @@ record IvfBuilder(Vectors base, long rows, SearchContext job) {
           if (distinctIds) {
             statistics.requireDistinctIds(cached, job);
           }
-          return new IvfBuilder(statistics.spread(cached), statistics.rows(), job);
+          return new IvfBuilder(
+              statistics.spread(cached),
+              statistics.rows(),
+              volume.of(statistics.sample().vectors()),
+              job);
         });
   }
 
-  /**
-   * The index for one join, after which the base is no longer cached. More cells make a probe
-   * cheaper, and every row's routing dearer. An exact join needs just enough to share out its work.
-   *
-   * @param k the neighbours that are kept beside each row; 0 if the rows are not queries too
-   */
-  IvfIndex forJoin(boolean exact, long queries, int k) {
+  /** The index for an exact join, which needs just enough cells to share out its work. */
+  IvfIndex forExactJoin(int k) {
     double cells =
-        exact
-            ? Math.min(rows / 512.0, Math.max(128, 4 * job.context().defaultParallelism()))
-            : 2 * Math.sqrt((double) rows * (double) queries / (double) (rows + queries));
-    double bytes = (double) rows * (4.0 * base.width() + 16.0 * k);
-    IvfIndex index = fill(cluster(bytes, cells, base.metric() == Metric.COSINE), bytes);
-    base.release();
-    return index;
+        Math.min(
+            (double) rows / EXACT_CELL_ROWS,
+            Math.max(128, 16 * job.context().defaultParallelism()));
+    return forJoin(Projection.none(base.width()), driverSample(cells), cells, k);
   }
 
   /**
-   * An index to store. It serves many searches, so it pays for more cells, and for centroids that
-   * are improved on the executors: a query then reads about 40% fewer rows.
+   * The index in which a search for duplicates routes by the short vectors of a default self-join,
+   * and compares whole ones.
+   */
+  IvfIndex forLinks() {
+    double cells = (double) rows / job.sizes().rowsPerCell();
+    VectorBlock sample = driverSample(cells);
+    return forJoin(
+        firstPass(sample, SearchFlags.K.unset(), SearchFlags.RECALL.unset(), true)
+            .orElse(Projection.none(base.width())),
+        sample,
+        cells,
+        0);
+  }
+
+  /** The index for one approximate join, with a first pass if that pays. */
+  IvfIndex forJoin(long queries, int k, double recall, boolean selfJoin) {
+    double cells =
+        Math.min((double) rows / job.sizes().rowsPerCell(), (double) queries / QUERIES_PER_CELL);
+    VectorBlock sample = driverSample(cells);
+    Optional<Projection> projection = firstPass(sample, k, recall, selfJoin);
+    IvfIndex index =
+        forJoin(
+            projection.orElse(Projection.none(base.width())), sample, cells, selfJoin ? k + 1 : 0);
+    Shared<CellDirectory> directory = index.shared();
+    return projection.isEmpty()
+        ? index
+        : index.withFirstPass(
+            index
+                .shards()
+                .<IndexShard>map(shard -> CodedShard.of(shard, directory.get()))
+                .cache("codes of the first pass", job.passing()));
+  }
+
+  /**
+   * An index to store. It serves many searches, so it pays for centroids that are improved on the
+   * executors: a query then reads about 40% fewer rows.
    *
    * @param coded whether rows are stored as offsets from their centroids, which must then be means
+   * @param heldOut the share of the rows that the centroids do not learn from
    */
-  IvfIndex forStorage(boolean coded) {
-    boolean spherical = base.metric() == Metric.COSINE && !coded;
+  IvfIndex forStorage(boolean coded, double heldOut) {
     boolean refined = rows >= job.sizes().minRefinedRows();
-    double bytes = 4.0 * base.width() * (double) rows;
-    KMeans.Clustering clustering =
-        cluster(bytes, (refined ? 4 : 2) * Math.sqrt((double) rows), spherical);
-    double share =
-        Math.min(1, (double) LLOYD_ROWS_PER_CELL * clustering.sizes().length / (double) rows);
-    for (int step = 0; refined && step < LLOYD_STEPS; step++) {
-      KMeans.Clustering before = clustering;
-      KMeans.Clustering moved = job.phase("cluster", () -> lloydStep(before, share, bytes * share));
-      clustering = spherical ? moved.onUnitSphere() : moved;
-    }
-    return fill(clustering, bytes);
+    double wanted =
+        Math.min(
+            (refined ? 4 : 2) * Math.sqrt((double) rows),
+            2.0 * (double) rows / job.sizes().rowsPerCell());
+    Projection none = Projection.none(base.width());
+    TwoLevelKMeans kMeans =
+        new TwoLevelKMeans(
+            base, rows, none, base.metric() == Metric.COSINE && !coded, heldOut, job);
+    VectorBlock sample = driverSample(wanted);
+    Clustering clustering =
+        job.phase(
+            "cluster",
+            () -> {
+              Clustering found =
+                  kMeans.start(
+                      sample, cells(wanted, none, 0), job.sizes().flatCells(), KMeans.BALANCED);
+              for (int step = 0; refined && step < LLOYD_STEPS; step++) {
+                found =
+                    kMeans
+                        .step(found, (double) LLOYD_ROWS_PER_CELL * found.sizes().length)
+                        .clustering();
+              }
+              return found.ordered();
+            });
+    return fill(clustering, none, 0);
   }
 
   /** The rows in cells that exist already. */
-  IvfIndex around(Matrix centroids) {
-    long size =
-        Math.min((long) MIN_SAMPLE_ROWS_PER_CELL * centroids.rows, SAMPLE_BYTES / 4 / base.width());
-    VectorBlock sample = job.phase("cluster", () -> sample("cells", size));
-    return fill(KMeans.Clustering.of(centroids, sample), 4.0 * rows * base.width());
+  IvfIndex around(Centroids centroids) {
+    VectorBlock sample =
+        job.phase(
+            "cluster",
+            () -> sample("cells", affordable((long) SAMPLE_ROWS_PER_CELL * centroids.count())));
+    return fill(Clustering.of(centroids, sample), Projection.none(base.width()), 0);
   }
 
   /** So many of the rows, in random order. */
@@ -102,88 +153,95 @@ record IvfBuilder(Vectors base, long rows, SearchContext job) {
     Metric metric = base.metric();
     String side = base.side();
     return empty
-        .merge(base.pieces().map(piece -> empty.of(piece, share, metric, side)).collect())
+        .merge(
+            base.pieces()
+                .perPartition(
+                    (partition, pieces) ->
+                        empty.merge(
+                            Iterators.toList(
+                                Iterators.map(
+                                    pieces, piece -> empty.of(piece, share, metric, side)))))
+                .collect())
         .vectors();
   }
 
-  /** Clusters a sample on the driver. The rows will take so many bytes in their cells. */
-  private KMeans.Clustering cluster(double bytes, double wantedCells, boolean spherical) {
-    long vectorBytes = 4L * base.width();
-    double needed =
-        Math.max(
-            bytes / CELL_BYTES,
-            Math.min(wantedCells, (double) rows / job.sizes().minRowsPerCell()));
-    long affordable = MAX_SAMPLE_BYTES / vectorBytes / MIN_SAMPLE_ROWS_PER_CELL;
-    int cells = (int) Math.max(1, Math.min(needed, (double) affordable));
-    if (bytes / cells > MAX_CELL_BYTES) {
-      throw UserException.of(
-          "%,d rows of %,d features are too many for one index. Split them into parts of at most %,d rows, and search each.",
-          rows, base.width(), (long) (rows * (double) MAX_CELL_BYTES * cells / bytes));
-    }
+  /** At most so many rows, and no more than the driver may hold. */
+  long affordable(long size) {
+    return Math.min(size, job.sizes().sampleBytes() / Float.BYTES / base.width());
+  }
+
+  private VectorBlock driverSample(double cells) {
     long size =
-        Math.min(
-            (long) SAMPLE_ROWS_PER_CELL * cells,
-            Math.max(SAMPLE_BYTES / vectorBytes, (long) MIN_SAMPLE_ROWS_PER_CELL * cells));
-    KMeans.Clustering clustering =
-        job.phase("cluster", () -> KMeans.cluster(sample("cells", size), cells));
-    return spherical ? clustering.onUnitSphere() : clustering;
+        Math.max(
+            FirstPassChoice.SAMPLE_ROWS, TwoLevelKMeans.sampleSize(cells, job.sizes().flatCells()));
+    return job.phase("cluster", () -> sample("groups", affordable(size)));
   }
 
-  /** A cell's rows meet in one task, so its mean does not depend on how the input is split. */
-  private KMeans.Clustering lloydStep(KMeans.Clustering clustering, double share, double bytes) {
-    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
-      Matrix centroids = clustering.centroids().copy();
-      Shared<CellDirectory> planned = Shared.of(job.context(), plan(clustering, bytes), scratch);
-      List<Matrix> means =
-          gather(base.blocks(job.key("cells"), share), planned, scratch)
-              .map(shard -> KMeans.means(shard, planned.get().centroids()))
-              .collect();
-      for (int shard = 0; shard < means.size(); shard++) {
-        Matrix some = means.get(shard);
-        centroids.slice(planned.get().shardStarts()[shard], some.rows).copyFrom(some);
-      }
-      return new KMeans.Clustering(centroids, clustering.sizes());
+  private Optional<Projection> firstPass(
+      VectorBlock sample, int k, double recall, boolean selfJoin) {
+    FirstPassChoice choice =
+        new FirstPassChoice(
+            base.metric(), rows, bytes(0) / (double) job.sizes().shardBytes(), k, recall, selfJoin);
+    return job.phase("cluster", () -> choice.choose(sample));
+  }
+
+  /** After it the base is no longer cached. Each row keeps so many neighbours beside it. */
+  private IvfIndex forJoin(Projection projection, VectorBlock sample, double wantedCells, int k) {
+    TwoLevelKMeans kMeans =
+        new TwoLevelKMeans(base, rows, projection, base.metric() == Metric.COSINE, 0, job);
+    int cells = cells(wantedCells, projection, k);
+    IvfIndex index =
+        fill(
+            job.phase(
+                "cluster",
+                () ->
+                    kMeans
+                        .start(sample, cells, job.sizes().flatCells(), KMeans.BALANCED)
+                        .ordered()),
+            projection,
+            k);
+    base.release();
+    return index;
+  }
+
+  /**
+   * About the cells that are wanted, but several for each shard, and no more than the centroids
+   * have room for.
+   */
+  private int cells(double wanted, Projection projection, int k) {
+    double shards = bytes(k) / (double) job.sizes().shardBytes();
+    long most = Math.max(1, job.sizes().centroidBytes() / Float.BYTES / projection.shortWidth());
+    if (shards > MAX_SHARDS_PER_CELL * (double) most) {
+      throw UserException.of(
+          "%,d rows of %,d features are too many for one index, which takes %,d. Reduce their features, or search among fewer rows.",
+          rows,
+          base.width(),
+          (long) ((double) rows * MAX_SHARDS_PER_CELL * (double) most / shards));
     }
+    return (int) Math.max(1, Math.min((double) most, Math.max(wanted, CELLS_PER_SHARD * shards)));
   }
 
-  /** Gives the cells to shards, before their sizes are known. */
-  private CellDirectory plan(KMeans.Clustering clustering, double bytes) {
-    return new CellDirectory(
-        base.metric(),
-        clustering.centroids(),
-        CellStatistics.empty(clustering.sizes().length),
-        CellDirectory.shardStarts(clustering.sizes(), job.partitionsFor(bytes)));
-  }
-
-  /** The shards that these rows make up. */
-  private static Blocks<IndexShard> gather(
-      Blocks<VectorBlock> rows, Shared<CellDirectory> planned, Scratch scratch) {
-    Blocks<Map.Entry<Integer, byte[]>> addressed =
-        rows.mapPartitions(
-            (partition, blocks) -> {
-              Router router = new Router(planned.get());
-              return Iterators.flatMap(blocks, block -> IvfIndex.packed(router.assign(block)));
-            });
-    return Blocks.deliver(addressed.named("assign rows to cells"), planned.get().shards(), scratch)
-        .perPartition(
-            (shard, messages) ->
-                MemoryShard.of(
-                    planned.get(), shard, Iterators.map(messages, RoutedVectors::unpack)));
+  private double bytes(int k) {
+    return (double) rows * (4.0 * base.width() + 16.0 * Math.min(k, rows));
   }
 
   /** Moves every row to the owner of its cell, and keeps it there. */
-  private IvfIndex fill(KMeans.Clustering clustering, double bytes) {
-    Shared<CellDirectory> planned = job.share(plan(clustering, bytes));
+  private IvfIndex fill(Clustering clustering, Projection projection, int k) {
+    volume.expectHomes(rows);
+    CellDirectory planned = clustering.plan(base.metric(), projection, job.partitionsFor(bytes(k)));
+    Shared<CellDirectory> shared = job.share(planned);
     Blocks<IndexShard> shards =
-        gather(base.blocks(), planned, job.scratch()).cache("cells of the index", job.scratch());
-    Blocks<CellStatistics> counts =
-        shards.map(
-            shard -> CellStatistics.of(shard, planned.get().centroids(), planned.get().metric()));
+        IvfIndex.gather(base.blocks(), planned, shared, job.scratch())
+            .cache("cells of the index", job.scratch());
     CellStatistics statistics =
-        job.phase("assign", () -> counts.reduce(CellStatistics::plus).orElseThrow());
-    CellDirectory directory = planned.get().with(statistics);
+        job.phase(
+            "assign",
+            () ->
+                CellStatistics.concatenate(
+                    shards.map(shard -> CellStatistics.of(shard, shared.get())).collect()));
+    CellDirectory directory = planned.with(statistics);
     job.metrics().cellSizes = statistics.rows();
     job.note("Put %,d rows into %,d cells.", statistics.totalRows(), directory.cells());
-    return new IvfIndex(directory, job.share(directory), shards, null);
+    return new IvfIndex(directory, job.share(directory), shards, null, null);
   }
 }

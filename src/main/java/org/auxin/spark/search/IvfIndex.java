@@ -9,8 +9,10 @@ import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.MemoryShard;
 import org.auxin.search.ivf.RoutedVectors;
+import org.auxin.search.ivf.Router;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 import org.jspecify.annotations.Nullable;
 
@@ -18,21 +20,39 @@ import org.jspecify.annotations.Nullable;
  * An inverted-file (IVF) index: a base cut into cells, with one shard of them in each partition.
  *
  * @param shared the directory, as tasks get it
+ * @param firstPass the same shards as a first pass compares them, under their ordinals, if there is
+ *     one
  * @param replica all the cells, if every executor has them
  */
 public record IvfIndex(
     CellDirectory directory,
     Shared<CellDirectory> shared,
     Blocks<IndexShard> shards,
+    @Nullable Blocks<IndexShard> firstPass,
     @Nullable Shared<IndexReplica> replica) {
+
   /** The rows of all cells, copies included. */
   long rows() {
     return directory.statistics().totalRows();
   }
 
-  /** A copy of the index for every executor, which passes through the driver. */
-  Shared<IndexReplica> replicate(SearchContext job) {
-    return job.share(new IndexReplica(directory, MemoryShard.join(shards.collect())));
+  /** The bytes of its distinct vectors as floats. */
+  double bytes() {
+    return (double) directory.statistics().totalVectors() * Float.BYTES * directory.width();
+  }
+
+  IvfIndex withFirstPass(@Nullable Blocks<IndexShard> coded) {
+    return new IvfIndex(directory, shared, shards, coded, replica);
+  }
+
+  /** The same index with a copy for every executor, which passes through the driver. */
+  IvfIndex replicated(SearchContext job) {
+    return new IvfIndex(
+        directory,
+        shared,
+        shards,
+        firstPass,
+        job.share(new IndexReplica(MemoryShard.join(shards.collect()))));
   }
 
   /** A sample of the rows, in which each copy of a vector counts. */
@@ -51,9 +71,22 @@ public record IvfIndex(
     return shards.flatMap(shard -> shard.cellStream().map(VectorBlock::ids).iterator());
   }
 
-  /** A router's messages, as they are shuffled. */
-  static Iterator<Map.Entry<Integer, byte[]>> packed(Map<Integer, RoutedVectors> messages) {
-    return Iterators.map(
-        messages.entrySet().iterator(), sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
+  /** The shards that some rows make up, once each has moved to the owner of its home. */
+  static Blocks<IndexShard> gather(
+      Blocks<VectorBlock> rows,
+      CellDirectory directory,
+      Shared<CellDirectory> shared,
+      Scratch scratch) {
+    Blocks<Map.Entry<Integer, byte[]>> addressed =
+        rows.mapPartitions(
+            (partition, blocks) -> Iterators.flatMap(blocks, new Router(shared.get())::assign));
+    return Blocks.deliver(addressed.named("assign rows to cells"), directory.shards(), scratch)
+        .perPartition(
+            (shard, messages) ->
+                MemoryShard.of(shared.get(), shard, unpacked(messages, shared.get())));
+  }
+
+  static Iterator<RoutedVectors> unpacked(Iterator<byte[]> messages, CellDirectory directory) {
+    return Iterators.map(messages, message -> RoutedVectors.unpack(message, directory));
   }
 }

@@ -1,13 +1,12 @@
 package org.auxin.spark.search;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
-import org.auxin.search.ivf.Probing;
 import org.auxin.search.join.NeighbourScan;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.search.join.RecallTuner;
@@ -21,23 +20,31 @@ import org.auxin.spark.rows.RowBlocks;
  * and cached. The plan follows from the data alone, so the cluster does not change the result.
  */
 public record NeighbourSearch(int k, double recall, SearchContext job) {
-
   private static final long BROADCAST_BYTES = 64L << 20;
-  private static final long SMALL_BASE_BYTES = 16L << 20;
+
+  /** A base of up to this share of a shard is copied to every executor, if the queries are more. */
+  private static final int SMALL_BASES_PER_SHARD = 8;
 
   /** Each row's neighbours among the other rows. */
   public Blocks<byte[]> selfJoin(Vectors input) {
     IvfBuilder base = IvfBuilder.of(input, true, job);
     long rows = base.rows();
     boolean exact = job.sizes().isExact(recall, rows, rows);
-    return selfJoin(base.forJoin(exact, rows, (int) Math.min(k + 1, rows)), exact);
+    return selfJoin(
+        exact ? base.forExactJoin(k + 1) : base.forJoin(rows, listed(rows), recall, true),
+        exact,
+        base.volume());
   }
 
+  /** The same in an index. One that has vectors beside its codes is joined by the vectors. */
   public Blocks<byte[]> selfJoin(StoredIndex stored) {
     long rows = stored.cells().rows();
     double wanted = cellRecall(stored);
     return new NeighbourSearch(k, wanted, job)
-        .selfJoin(stored.cells(), job.sizes().isExact(wanted, rows, rows));
+        .selfJoin(
+            stored.cells().withFirstPass(null),
+            job.sizes().isExact(wanted, rows, rows),
+            ShuffleVolume.ofFloats(stored.manifest().width(), job));
   }
 
   /** Each query's neighbours in a base that has no index. */
@@ -53,87 +60,106 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
       if (recall < 1) {
         job.note("Searching exactly, since so few queries do not pay for an index.");
       }
-      return gather(scanAll(input, sample), 1, false);
+      return finish(
+          merged(Blocks.deliver(scanAll(input, sample), 1, job.scratch()), k, false), false);
     }
     IvfBuilder base = IvfBuilder.of(input, false, job);
-    boolean exact = job.sizes().isExact(recall, base.rows(), statistics.rows());
-    IvfIndex index = base.forJoin(exact, statistics.rows(), 0);
-    Probing probing =
+    long rows = base.rows();
+    boolean exact = job.sizes().isExact(recall, rows, statistics.rows());
+    boolean small =
+        rows < statistics.rows()
+            && rows * Float.BYTES * asked.width() * SMALL_BASES_PER_SHARD
+                <= job.sizes().shardBytes();
+    IvfIndex built =
+        exact ? base.forExactJoin(0) : base.forJoin(statistics.rows(), listed(rows), recall, false);
+    IvfIndex index = small ? built.withFirstPass(null).replicated(job) : built;
+    RecallTuner.Point point =
         exact
-            ? Probing.ALL
+            ? RecallTuner.Point.EXACT
             : job.phase(
                 "tune",
                 () ->
                     calibration(index, recall)
                         .againstAllCells(sample.slice(0, Math.min(sampleSize, sample.count()))));
-    return join(index, queries, statistics, probing);
+    return join(index, queries, statistics, point);
   }
 
   /** Each query's neighbours in an index, of which it reads only the cells that it probes. */
   public Blocks<byte[]> join(StoredIndex stored, Vectors asked) {
     Vectors queries = asked.cached(job);
     double wanted = cellRecall(stored);
+    IvfIndex index = stored.cells();
+    Optional<Blocks<byte[]>> found =
+        stored
+            .tuning()
+            .filter(tuning -> wanted < 1)
+            .flatMap(tuning -> tuning.of(listed(index.rows()), wanted))
+            .filter(setting -> !setting.point().isNoQuickerThanExact(false))
+            .flatMap(
+                setting -> new RememberedSearch(calibration(index, wanted), setting).of(queries));
+    if (found.isPresent()) {
+      return found.get();
+    }
     VectorStatistics statistics = measure(queries, RecallTuner.sampleSize(wanted, k));
     VectorBlock sample = statistics.sample().vectors();
     boolean few = statistics.rows() <= Math.min(sample.count(), RecallTuner.MIN_QUERIES);
-    Probing probing =
+    RecallTuner.Point point =
         wanted == 1 || statistics.rows() == 0
-            ? Probing.ALL
-            : job.phase(
-                "tune", () -> calibration(stored.cells(), wanted).againstNearCells(sample, few));
-    return join(stored.cells(), queries, statistics, probing);
+            ? RecallTuner.Point.EXACT
+            : job.phase("tune", () -> calibration(index, wanted).againstNearCells(sample, few));
+    return join(index, queries, statistics, point);
   }
 
-  private Blocks<byte[]> selfJoin(IvfIndex index, boolean exact) {
-    long rows = index.rows();
-    job.metrics().queries = rows;
-    Probing probing =
+  /** Each query's k nearest, of packed tables that hold all its lists in one partition. */
+  public static Blocks<byte[]> merged(Blocks<byte[]> lists, int k, boolean selfJoin) {
+    return lists
+        .map(NeighbourTable::unpack)
+        .mapPartitions((partition, tables) -> NeighbourTable.merge(tables, k, selfJoin).iterator())
+        .map(NeighbourTable::pack);
+  }
+
+  private Blocks<byte[]> selfJoin(IvfIndex index, boolean exact, ShuffleVolume volume) {
+    job.metrics().queries = index.rows();
+    RecallTuner.Point point =
         exact
-            ? Probing.ALL
+            ? RecallTuner.Point.EXACT
             : job.phase(
                 "tune", () -> calibration(index, recall).ofSelfJoin(OptionalDouble.empty()));
-    int listed = (int) Math.min(k + 1, rows);
-    int partitions = job.partitionsFor(32.0 * listed * (double) rows);
-    return gather(CellJoin.ofItself(index, probing, listed, partitions, job), partitions, true);
+    return finish(new NeighbourStages(index, point, k, volume, job).selfJoin(), true);
   }
 
   private Blocks<byte[]> join(
-      IvfIndex index, Vectors queries, VectorStatistics statistics, Probing probing) {
-    long rows = index.rows();
-    int listed = (int) Math.min(k, rows);
-    boolean small =
-        Math.max(rows, job.sizes().fewQueries()) < statistics.rows()
-            && rows * 4 * queries.width() <= SMALL_BASE_BYTES;
-    Shared<IndexReplica> replica =
-        small && index.replica() == null ? index.replicate(job) : index.replica();
+      IvfIndex index, Vectors queries, VectorStatistics statistics, RecallTuner.Point point) {
+    NeighbourStages stages =
+        new NeighbourStages(
+            index,
+            point,
+            k,
+            ShuffleVolume.ofFloats(queries.width(), job).of(statistics.sample().vectors()),
+            job);
+    Shared<IndexReplica> replica = index.replica();
     // A few queries share out their work better by cell than by query.
-    if (replica != null && statistics.rows() > job.sizes().fewQueries()) {
-      return finish(
-          CellJoin.inPlace(replica, statistics.balanced(queries), probing, listed), false);
-    }
-    int partitions = job.partitionsFor(32.0 * listed * (double) statistics.rows());
-    return gather(
-        CellJoin.ofQueries(index, statistics.spread(queries), probing, listed, partitions, job),
-        partitions,
+    return finish(
+        replica != null && statistics.rows() > job.sizes().fewQueries()
+            ? stages.inPlace(replica, statistics.balanced(queries))
+            : stages
+                .announced(statistics.rows())
+                .join(statistics.spread(queries), (double) statistics.rows()),
         false);
   }
 
+  private int listed(long rows) {
+    return (int) Math.min(k, rows);
+  }
+
   private Calibration calibration(IvfIndex index, double wanted) {
-    return new Calibration(index, (int) Math.min(k, index.rows()), wanted, job);
+    return new Calibration(index, listed(index.rows()), wanted, job);
   }
 
   private VectorStatistics measure(Vectors queries, int sampleSize) {
     return job.phase(
         "read",
-        () -> {
-          VectorStatistics statistics = VectorStatistics.of(queries, job.key("recall"), sampleSize);
-          statistics.requireDistinctIds(queries, job);
-          job.metrics().queries = statistics.rows();
-          if (statistics.rows() == 0) {
-            job.warn("There are no queries, so the result is empty.");
-          }
-          return statistics;
-        });
+        () -> VectorStatistics.of(queries, job.key("recall"), sampleSize).asQueries(queries, job));
   }
 
   /** The recall that the cells must give, so that the recall holds after the codes' own losses. */
@@ -145,8 +171,8 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
       return Math.min(recall / ceiling, Math.max(recall, 0.99));
     }
     job.warn(
-        "The index's codes of %d bytes cannot reach a recall of %s: they find about %.2f of the %d nearest rows. Build it with more --bytes, or with none to keep the vectors.",
-        stored.codeBytes(), recall, ceiling, k);
+        "The index's codes of %d bytes cannot reach a recall of %s: they find about %.2f of the %d nearest rows. Build it with more --bytes, or with --rerank to keep the vectors too.",
+        stored.manifest().codeBytes(), recall, ceiling, k);
     return recall;
   }
 
@@ -160,23 +186,7 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
         .mapPartitions(
             (partition, blocks) ->
                 CellJoin.addressed(
-                    List.of(NeighbourScan.exact(metric, shared.get(), count, blocks)), 1));
-  }
-
-  private Blocks<byte[]> gather(
-      Blocks<Map.Entry<Integer, byte[]>> lists, int partitions, boolean selfJoin) {
-    long[] sizes = job.metrics().cellSizes;
-    int count = sizes.length == 0 ? k : (int) Math.min(k, Arrays.stream(sizes).sum());
-    return finish(
-        merged(Blocks.deliver(lists, partitions, job.scratch()), count, selfJoin), selfJoin);
-  }
-
-  /** Each query's k nearest, of packed tables that hold all its lists in one partition. */
-  public static Blocks<byte[]> merged(Blocks<byte[]> lists, int k, boolean selfJoin) {
-    return lists
-        .map(NeighbourTable::unpack)
-        .mapPartitions((partition, tables) -> NeighbourTable.merge(tables, k, selfJoin).iterator())
-        .map(NeighbourTable::pack);
+                    List.of(NeighbourScan.exact(metric, shared.get(), count, blocks)), id -> 0));
   }
 
   /** Computes and caches the result. */
@@ -185,11 +195,8 @@ public record NeighbourSearch(int k, double recall, SearchContext job) {
     long neighbours =
         job.phase(
             SearchMetrics.SEARCH,
-            () ->
-                tables
-                    .map(table -> (long) NeighbourTable.unpack(table).ids().length)
-                    .reduce(Long::sum)
-                    .orElse(0L));
+            () -> tables.map(NeighbourTable::neighboursIn).reduce(Long::sum).orElse(0L));
+    job.passing().free();
     long queries = job.metrics().queries;
     if (neighbours == 0 && queries > 0 && !selfJoin) {
       throw Vectors.noRows("the base");

@@ -15,20 +15,19 @@ import org.auxin.spark.rdd.Shared;
 /**
  * The context of one search's steps: its caches, its seed, its progress and its metrics.
  *
+ * @param passing for the caches and shuffles that are spent when their Spark job ends
  * @param results for the caches that outlive those of the work that made them
  */
 public record SearchContext(
     SparkContext context,
     Scratch scratch,
+    Scratch passing,
     Scratch results,
     long seed,
     SearchSizes sizes,
     Progress progress,
     SearchMetrics metrics)
     implements AutoCloseable {
-
-  /** A shard and its neighbour lists take about this much, so that any executor holds a few. */
-  private static final long PARTITION_BYTES = 128L << 20;
 
   public static SearchContext start(SparkSession spark, long seed, Progress progress) {
     return start(spark, seed, SearchSizes.DEFAULT, progress);
@@ -38,6 +37,7 @@ public record SearchContext(
       SparkSession spark, long seed, SearchSizes sizes, Progress progress) {
     return new SearchContext(
         spark.sparkContext(),
+        newScratch(),
         newScratch(),
         newScratch(),
         seed,
@@ -75,6 +75,7 @@ public record SearchContext(
   @Override
   public void close() {
     results.close();
+    passing.close();
     scratch.close();
   }
 
@@ -85,7 +86,7 @@ public record SearchContext(
   /** Enough partitions to bound their memory, in whole waves over the cores. */
   int partitionsFor(double bytes) {
     int cores = context.defaultParallelism();
-    return cores * (int) Math.max(1, Math.ceil(bytes / PARTITION_BYTES / cores));
+    return cores * (int) Math.max(1, Math.ceil(bytes / (double) sizes.shardBytes() / cores));
   }
 
   <T> Shared<T> share(T value) {

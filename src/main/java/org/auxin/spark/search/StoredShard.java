@@ -34,22 +34,37 @@ final class StoredShard implements IndexShard {
   record Source(String folder, PackedConfiguration hadoop, IndexManifest manifest)
       implements Serializable {}
 
+  /** A file that a task has open. */
+  private record Open(String file, FSDataInputStream stream) {}
+
   private final Shared<Source> source;
+
+  /** Whether it reads the vectors that are kept beside codes. */
+  private final boolean beside;
+
   private final int firstCell;
   private final int endCell;
 
   /** For each cell its records, if the shard was loaded into memory. */
   private final Bundle @Nullable [][] loaded;
 
-  private transient @Nullable Map<String, FSDataInputStream> streams;
+  /** For each segment, the file that was read last. */
+  private transient @Nullable Map<Integer, Open> files;
 
-  StoredShard(Shared<Source> source, int firstCell, int endCell) {
-    this(source, firstCell, endCell, null);
+  private transient @Nullable FSDataInputStream last;
+
+  StoredShard(Shared<Source> source, boolean beside, int firstCell, int endCell) {
+    this(source, beside, firstCell, endCell, null);
   }
 
   private StoredShard(
-      Shared<Source> source, int firstCell, int endCell, Bundle @Nullable [][] loaded) {
+      Shared<Source> source,
+      boolean beside,
+      int firstCell,
+      int endCell,
+      Bundle @Nullable [][] loaded) {
     this.source = source;
+    this.beside = beside;
     this.firstCell = firstCell;
     this.endCell = endCell;
     this.loaded = loaded;
@@ -58,11 +73,12 @@ final class StoredShard implements IndexShard {
   /** The same cells in memory. Codes stay codes until a cell is probed. */
   IndexShard load() {
     // This shard may outlive the task, which closes the files. So a copy opens them.
-    StoredShard reader = new StoredShard(source, firstCell, endCell);
+    StoredShard reader = new StoredShard(source, beside, firstCell, endCell);
     return source.get().manifest.codeBytes() == 0
         ? MemoryShard.join(List.of(reader))
         : new StoredShard(
             source,
+            beside,
             firstCell,
             endCell,
             IntStream.range(firstCell, endCell).mapToObj(reader::read).toArray(Bundle[][]::new));
@@ -83,28 +99,31 @@ final class StoredShard implements IndexShard {
     IndexManifest manifest = source.get().manifest;
     Bundle[] records = loaded == null ? read(number) : loaded[number - firstCell];
     if (records.length == 1) {
-      return manifest.format().decode(number, records[0]);
+      return manifest.format(beside).decode(number, records[0]);
     }
+    // Segments follow each other, so that a vector and its code have one place.
     VectorSelection all = new VectorSelection(manifest.width());
     for (Bundle record : records) {
-      all.addAll(manifest.format().decode(number, record));
+      all.addAll(manifest.format(beside).decode(number, record));
     }
-    return all.buildDistinct();
+    return all.build();
   }
 
   private Bundle[] read(int cell) {
-    return source.get().manifest.segments().stream()
-        .filter(segment -> segment.lengths()[cell] > 0)
-        .map(segment -> read(segment, cell))
+    IndexManifest manifest = source.get().manifest;
+    List<Segment> segments = beside ? manifest.vectorSegments() : manifest.segments();
+    return IntStream.range(0, segments.size())
+        .filter(number -> segments.get(number).lengths()[cell] > 0)
+        .mapToObj(number -> read(number, segments.get(number), cell))
         .toArray(Bundle[]::new);
   }
 
-  private Bundle read(Segment segment, int cell) {
+  private Bundle read(int number, Segment segment, int cell) {
     String folder = source.get().folder;
     String file = segment.files().get(segment.fileOfCell()[cell]);
     byte[] bytes = new byte[segment.lengths()[cell]];
     try {
-      open(file).readFully(segment.offsets()[cell], bytes);
+      open(number, file).readFully(segment.offsets()[cell], bytes);
     } catch (FileNotFoundException | EOFException | ChecksumException e) {
       throw unreadable(file);
     } catch (IOException e) {
@@ -119,20 +138,33 @@ final class StoredShard implements IndexShard {
         () -> index.manifest.unreadable(new Storage(index.hadoop.value()), index.folder, file));
   }
 
-  /** A file stays open until the task ends. */
-  private FSDataInputStream open(String file) throws IOException {
-    if (streams == null) {
-      streams = new HashMap<>();
+  /**
+   * A segment keeps one file open, until it needs another or the task ends. Only the stream in use
+   * holds a connection, of which an object store's client has few.
+   */
+  private FSDataInputStream open(int segment, String file) throws IOException {
+    if (files == null) {
+      Map<Integer, Open> opened = new HashMap<>();
+      TaskContext.get()
+          .addTaskCompletionListener(
+              (TaskCompletionListener)
+                  task -> opened.values().forEach(open -> IOUtils.closeStream(open.stream)));
+      files = opened;
     }
-    FSDataInputStream known = streams.get(file);
-    if (known != null) {
-      return known;
+    Open open = files.get(segment);
+    if (open != null && open.file.equals(file) && open.stream == last) {
+      return open.stream;
     }
-    Path path = new Path(source.get().folder, file);
-    FSDataInputStream in = new Storage(source.get().hadoop.value()).of(path).open(path);
-    TaskContext.get()
-        .addTaskCompletionListener((TaskCompletionListener) task -> IOUtils.closeStream(in));
-    streams.put(file, in);
-    return in;
+    if (last != null) {
+      last.unbuffer();
+    }
+    if (open == null || !open.file.equals(file)) {
+      IOUtils.closeStream(open == null ? null : open.stream);
+      Path path = new Path(source.get().folder, file);
+      open = new Open(file, new Storage(source.get().hadoop.value()).of(path).open(path));
+      files.put(segment, open);
+    }
+    last = open.stream;
+    return open.stream;
   }
 }

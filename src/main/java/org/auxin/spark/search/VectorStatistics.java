@@ -29,32 +29,39 @@ record VectorStatistics(
   private static final int IDS_PER_PARTITION = 4_000_000;
 
   static VectorStatistics of(Vectors vectors, long key, int sampleSize) {
-    VectorStatistics none =
-        new VectorStatistics(
-            0, 0, VectorSample.empty(key, sampleSize, vectors.width()), new long[0]);
+    return parts(vectors, key, sampleSize)
+        .reduce(VectorStatistics::plus)
+        .orElse(none(vectors.width(), key, sampleSize));
+  }
+
+  static VectorStatistics none(int width, long key, int sampleSize) {
+    return new VectorStatistics(0, 0, VectorSample.empty(key, sampleSize, width), new long[0]);
+  }
+
+  /** The statistics of each partition. */
+  static Blocks<VectorStatistics> parts(Vectors vectors, long key, int sampleSize) {
+    VectorStatistics none = none(vectors.width(), key, sampleSize);
     Metric metric = vectors.metric();
     String side = vectors.side();
-    Blocks<VectorStatistics> parts =
-        vectors
-            .pieces()
-            .perPartition(
-                (partition, pieces) -> {
-                  VectorStatistics statistics = none;
-                  while (pieces.hasNext()) {
-                    RowBlock piece = pieces.next();
-                    VectorSample sample =
-                        none.sample.of(piece, statistics.sample.share(), metric, side);
-                    statistics =
-                        statistics.plus(
-                            new VectorStatistics(
-                                piece.count(),
-                                statistics.rows + piece.count(),
-                                sample,
-                                runs(piece.ids())));
-                  }
-                  return statistics;
-                });
-    return parts.reduce(VectorStatistics::plus).orElse(none);
+    return vectors
+        .pieces()
+        .perPartition(
+            (partition, pieces) -> {
+              VectorStatistics statistics = none;
+              while (pieces.hasNext()) {
+                RowBlock piece = pieces.next();
+                VectorSample sample =
+                    none.sample.of(piece, statistics.sample.share(), metric, side);
+                statistics =
+                    statistics.plus(
+                        new VectorStatistics(
+                            piece.count(),
+                            statistics.rows + piece.count(),
+                            sample,
+                            runs(piece.ids())));
+              }
+              return statistics;
+            });
   }
 
   /** The measured rows on every core, unless they are too few to pay for the move. */
@@ -68,6 +75,16 @@ record VectorStatistics(
     return (double) largestPartition > MAX_IMBALANCE * share
         ? vectors.moved(RowBlocks::spread)
         : vectors;
+  }
+
+  /** Checks the measured rows as a search's queries, and records their number. */
+  VectorStatistics asQueries(Vectors queries, SearchContext job) {
+    requireDistinctIds(queries, job);
+    job.metrics().queries = rows;
+    if (rows == 0) {
+      job.warn("There are no queries, so the result is empty.");
+    }
+    return this;
   }
 
   /** Refuses an id that names two rows. Ids in a few ascending runs need no job to tell. */
@@ -112,7 +129,7 @@ record VectorStatistics(
         .min();
   }
 
-  private VectorStatistics plus(VectorStatistics other) {
+  VectorStatistics plus(VectorStatistics other) {
     long[] runs =
         idRuns == null || other.idRuns == null || idRuns.length + other.idRuns.length > 2 * MAX_RUNS
             ? null

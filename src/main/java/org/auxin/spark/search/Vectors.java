@@ -1,12 +1,14 @@
 package org.auxin.spark.search;
 
+import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.auxin.error.UserException;
+import org.auxin.math.RandomStreams;
 import org.auxin.rounds.RowBlock;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
-import org.auxin.search.VectorSample;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.PinnedBlocks;
 import org.jspecify.annotations.Nullable;
@@ -66,14 +68,24 @@ public record Vectors(
   }
 
   Blocks<VectorBlock> blocks() {
-    Metric measure = metric;
-    String name = side;
-    return pieces.flatMap(piece -> VectorBlock.cut(piece, measure, name));
+    return blocks(0, 0, 1);
   }
 
-  /** About a share of the rows, chosen by their ids. */
-  Blocks<VectorBlock> blocks(long key, double share) {
-    VectorSample all = VectorSample.empty(key, Integer.MAX_VALUE, width);
-    return share >= 1 ? blocks() : blocks().map(block -> all.of(block, share).vectors());
+  /**
+   * The rows whose random numbers from 0 to 1, which a key draws from their ids, lie in a range.
+   */
+  Blocks<VectorBlock> blocks(long key, double from, double to) {
+    Metric measure = metric;
+    String name = side;
+    return pieces.flatMap(
+        piece -> {
+          IntPredicate chosen =
+              row -> {
+                double number = RandomStreams.uniform(key, piece.ids()[row]);
+                return number >= from && number < to;
+              };
+          return VectorBlock.cut(
+              piece, IntStream.range(0, piece.count()).filter(chosen).toArray(), measure, name);
+        });
   }
 }

@@ -89,6 +89,7 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
       // The shuffles and broadcasts stay for Spark's cleaner, since a lost task is computed from
       // them.
       job.scratch().uncache();
+      job.passing().uncache();
       job.results().uncache();
     }
   }

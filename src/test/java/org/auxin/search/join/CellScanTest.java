@@ -2,28 +2,36 @@ package org.auxin.search.join;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.auxin.search.BruteForce.block;
 
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.auxin.math.IntList;
 import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
+import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
+import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellRanking;
 import org.auxin.search.ivf.CellStatistics;
+import org.auxin.search.ivf.Centroids;
+import org.auxin.search.ivf.Clustering;
+import org.auxin.search.ivf.Dispatch;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.KMeans;
 import org.auxin.search.ivf.MemoryShard;
+import org.auxin.search.ivf.NearCells;
 import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Probing;
 import org.auxin.search.ivf.RoutedVectors;
@@ -49,19 +57,22 @@ class CellScanTest {
         new VectorBlock(
             1, new float[] {1}, LongStream.range(0, rows).toArray(), new int[] {0, rows});
     CellDirectory directory =
-        new CellDirectory(Metric.L2, crowd.matrix(), CellStatistics.empty(1), new int[] {0, 1});
+        new CellDirectory(
+            Metric.L2,
+            Projection.none(1),
+            Centroids.flat(crowd.matrix()),
+            CellStatistics.empty(1),
+            new int[] {0, 1});
     VectorBlock sample = VectorBlock.of(1, new float[450], LongStream.range(100, 550).toArray());
 
+    IndexShard shard = new MemoryShard(0, new VectorBlock[] {crowd});
     TrueNeighbours found =
-        TrueNeighbours.in(
-            new MemoryShard(0, new VectorBlock[] {crowd}),
-            directory,
-            new RoutedVectors(RoutedVectors.NO_HOME, sample, Probes.ALL),
-            new int[450],
-            10);
+        TrueNeighbours.in(shard, Metric.L2, RoutedVectors.of(sample, Probes.ALL), true, 10);
 
     assertThat(found.lists().ids()).endsWith(0, 1, 2, 3, 4, 5, 6, 7, 8, 9);
-    assertThat(IntStream.range(0, 4500).mapToDouble(found::reverseCost).toArray()).containsOnly(0);
+    assertThat(ProbeCosts.reverse(directory, shard, found, new int[450]).costs().budgets())
+        .hasSize(4500)
+        .containsOnly(0);
   }
 
   @Property(tries = 60, seed = "1")
@@ -87,7 +98,7 @@ class CellScanTest {
   @Property(tries = 20, seed = "2")
   void anApproximateJoinDoesNotDependOnTheShards(@ForAll Shape shape, @ForAll long seed) {
     float[][] rows = rows(shape, new SplittableRandom(seed));
-    Probing probing = new Probing(0.3f, 1, 6);
+    Probing probing = new Probing(0.3f, 2, 1, 6, 0);
     assertThat(selfJoin(rows, Metric.L2, probing, 5, 30, 5))
         .usingRecursiveComparison()
         .isEqualTo(selfJoin(rows, Metric.L2, probing, 5, 30, 1));
@@ -98,10 +109,10 @@ class CellScanTest {
     SplittableRandom random = new SplittableRandom(seed);
     VectorBlock block = block(rows(Shape.PLAIN, random));
     CellDirectory directory = index(block, dot ? Metric.DOT : Metric.L2, 50, 1, new ArrayList<>());
-    CellRanking ranking = new Router(directory).ranking;
+    CellRanking ranking = new CellRanking(directory);
     float budget = (float) random.nextDouble(3);
     for (int query = 0; query < 20; query++) {
-      ranking.rank(block, query, true);
+      ranking.rank(block, query, Probing.ALL_GROUPS, true);
       int[] expected =
           IntStream.range(0, directory.cells())
               .filter(cell -> ranking.cost(cell, ranking.rankOf(cell)) <= budget)
@@ -110,7 +121,7 @@ class CellScanTest {
               .mapToInt(cell -> cell)
               .toArray();
       assertThat(
-              IntStream.range(0, ranking.select(new Probing(budget, 1, 0)))
+              IntStream.range(0, ranking.select(new Probing(budget, Probing.ALL_GROUPS, 1, 0, 0)))
                   .map(ranking::cell)
                   .toArray())
           .isEqualTo(expected);
@@ -124,6 +135,45 @@ class CellScanTest {
           block(shaped(shape, BruteForce.rows(0, 9000, 24), new SplittableRandom(1)));
       long[] sizes = index(block, Metric.L2, 100, 1, new ArrayList<>()).statistics().vectors();
       assertThat(Arrays.stream(sizes).max().orElseThrow()).as(shape.name()).isLessThan(400);
+    }
+  }
+
+  @Property(tries = 30, seed = "4")
+  void aHomeIsTheNearestCentroidInWhateverBlockItsRowCame(@ForAll Shape shape, @ForAll long seed) {
+    VectorBlock block = block(rows(shape, new SplittableRandom(seed)));
+    Centroids centroids = index(block, Metric.L2, 60, 1, new ArrayList<>()).centroids();
+    int[] homes = new NearCells(centroids).homes(block);
+    assertThat(new NearCells(centroids).homes(block.slice(17, block.count())))
+        .isEqualTo(Arrays.copyOfRange(homes, 17, homes.length));
+
+    int[] nearest = new NearCells(centroids.seekingIn(Probing.ALL_GROUPS)).homes(block);
+    for (int row = 0; shape != Shape.TINY && row < block.count(); row += 5) {
+      float[] vector = block.matrix().slice(row, 1).copy().data;
+      double[] distances =
+          IntStream.range(0, centroids.count())
+              .mapToDouble(
+                  cell ->
+                      BruteForce.distance(
+                          Metric.L2, vector, centroids.cells.slice(cell, 1).copy().data))
+              .toArray();
+      assertThat(distances[nearest[row]])
+          .isLessThanOrEqualTo(1.05 * Arrays.stream(distances).min().orElseThrow());
+    }
+  }
+
+  @Test
+  void aQueryWhoseGroupsHoldTooFewRowsOpensAll() {
+    VectorBlock block = block(BruteForce.rows(0, 900, 8));
+    CellDirectory directory = index(block, Metric.L2, 60, 1, new ArrayList<>());
+    Probes probes =
+        new Router(directory)
+            .probes(block.slice(0, 20), new Probing(0, 1, 1, 700, 0), RoutedVectors.NO_HOME);
+    for (int query = 0; query < 20; query++) {
+      assertThat(
+              Arrays.stream(probes.slice(query, query + 1).cells())
+                  .mapToLong(cell -> directory.statistics().rows()[cell])
+                  .sum())
+          .isBetween(700L, 770L);
     }
   }
 
@@ -154,33 +204,50 @@ class CellScanTest {
     return rows;
   }
 
-  private static VectorBlock block(float[][] rows) {
-    int width = rows[0].length;
-    float[] values = new float[rows.length * width];
-    for (int row = 0; row < rows.length; row++) {
-      System.arraycopy(rows[row], 0, values, row * width, width);
-    }
-    return VectorBlock.of(width, values, LongStream.range(0, rows.length).toArray());
-  }
-
+  /** An index whose cells are in groups of about six. */
   private static CellDirectory index(
       VectorBlock block, Metric metric, int cells, int shardCount, List<IndexShard> shards) {
-    KMeans.Clustering clustering = KMeans.cluster(block, cells);
-    CellStatistics statistics = CellStatistics.empty(clustering.centroids().rows);
+    VectorBlock distinct = VectorSelection.distinct(block);
+    int[] groupOf =
+        new NearCells(KMeans.BALANCED.cluster(distinct, cells / 6 + 1).centroids()).homes(distinct);
+    List<VectorBlock> groups =
+        Arrays.stream(IntList.distinct(groupOf))
+            .mapToObj(
+                group ->
+                    distinct.select(
+                        IntStream.range(0, groupOf.length)
+                            .filter(row -> groupOf[row] == group)
+                            .toArray()))
+            .toList();
+    int[] shares = KMeans.apportion(groups.stream().mapToLong(VectorBlock::count).toArray(), cells);
     CellDirectory directory =
-        new CellDirectory(
-            metric,
-            clustering.centroids(),
-            statistics,
-            CellDirectory.shardStarts(clustering.sizes(), shardCount));
-    Map<Integer, RoutedVectors> messages = new Router(directory).assign(block);
+        Clustering.ofGroups(
+                IntStream.range(0, shares.length)
+                    .mapToObj(group -> KMeans.BALANCED.cluster(groups.get(group), shares[group]))
+                    .toList(),
+                false)
+            .ordered()
+            .plan(metric, Projection.none(block.width), shardCount);
+    Map<Integer, List<RoutedVectors>> inboxes = new TreeMap<>();
+    deliver(new Router(directory).assign(block), directory, inboxes);
     for (int shard = 0; shard < directory.shards(); shard++) {
       shards.add(
-          MemoryShard.of(directory, shard, Stream.ofNullable(messages.get(shard)).iterator()));
-      statistics =
-          statistics.plus(CellStatistics.of(shards.get(shard), clustering.centroids(), metric));
+          MemoryShard.of(directory, shard, inboxes.getOrDefault(shard, List.of()).iterator()));
     }
-    return directory.with(statistics);
+    return directory.with(
+        CellStatistics.concatenate(
+            shards.stream().map(shard -> CellStatistics.of(shard, directory)).toList()));
+  }
+
+  private static void deliver(
+      Iterator<Map.Entry<Integer, byte[]>> messages,
+      CellDirectory directory,
+      Map<Integer, List<RoutedVectors>> inboxes) {
+    messages.forEachRemaining(
+        sent ->
+            inboxes
+                .computeIfAbsent(sent.getKey(), unused -> new ArrayList<>())
+                .add(RoutedVectors.unpack(sent.getValue(), directory)));
   }
 
   private static Map<Long, double[]> selfJoin(
@@ -191,13 +258,24 @@ class CellScanTest {
     Map<Integer, List<RoutedVectors>> inboxes = new TreeMap<>();
     for (IndexShard shard : shards) {
       for (int cell = shard.firstCell(); cell < shard.endCell(); cell++) {
-        router
-            .route(shard.cell(cell), probing, cell)
-            .forEach(
-                (to, message) ->
-                    inboxes
-                        .computeIfAbsent(to, unused -> new ArrayList<>())
-                        .add(RoutedVectors.unpack(message.pack())));
+        VectorBlock own = shard.cell(cell);
+        Probes probes = router.probes(own, probing, cell);
+        inboxes
+            .computeIfAbsent(directory.owners()[cell], unused -> new ArrayList<>())
+            .add(RoutedVectors.ofOwn(cell, probes.within(shard.firstCell(), shard.endCell())));
+        if (probing.isAll()) {
+          for (int later = directory.owners()[cell] + 1; later < shards.size(); later++) {
+            inboxes
+                .computeIfAbsent(later, unused -> new ArrayList<>())
+                .add(RoutedVectors.of(own, Probes.ALL));
+          }
+        } else {
+          deliver(
+              Dispatch.toCells(directory)
+                  .messages(own, probes.outside(shard.firstCell(), shard.endCell())),
+              directory,
+              inboxes);
+        }
       }
     }
     List<NeighbourTable> tables = new ArrayList<>();
@@ -206,9 +284,9 @@ class CellScanTest {
           NeighbourScan scan =
               new NeighbourScan(metric, rows[0].length, shards.get(shard), true, k + 1);
           scan.scanHomes();
-          NeighbourTable.address(scan.scan(inbox), 1)
+          NeighbourTable.address(scan.scan(inbox), id -> 0)
               .forEachRemaining(sent -> tables.add(sent.getValue()));
-          NeighbourTable.address(scan.cells(), 1)
+          NeighbourTable.address(scan.cells(), id -> 0)
               .forEachRemaining(sent -> tables.add(sent.getValue()));
         });
     Map<Long, double[]> found = new TreeMap<>();
