@@ -4,6 +4,7 @@ Estimators and models work in ``Pipeline`` and ``CrossValidator``. All work stay
 what is saved in one language loads in the other.
 """
 
+from auxin.ml._cluster import KMeansEstimator, KMeansModel
 from auxin.ml._covariance import CovarianceEstimator, CovarianceModel
 from auxin.ml._graph import (
     GraphClassificationModel,
@@ -55,6 +56,8 @@ __all__ = [
     "HashEstimator",
     "HashModel",
     "IndexBuilder",
+    "KMeansEstimator",
+    "KMeansModel",
     "KnnJoin",
     "NetworkClassificationModel",
     "NetworkClassifier",

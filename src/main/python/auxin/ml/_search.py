@@ -86,6 +86,10 @@ class VectorIndex:
         """The length of each row's code, or 0 if the index holds the vectors."""
         return int(self._java.bytes())
 
+    def reranks(self) -> bool:
+        """Whether it keeps vectors beside its codes, to measure each query's finalists."""
+        return bool(self._java.reranks())
+
     def close(self) -> None:
         """Frees the executors' memory. The index on storage stays."""
         self._java.close()

@@ -21,7 +21,7 @@ final class DataOptions {
       paramLabel = "COL",
       order = 80,
       description =
-          "The column that names rows. Default: a row's position from 0, but a column 'id' for knn, index and dedup.")
+          "The column that names rows. Default: a row's position from 0, but a column 'id' for knn, index, dedup and cluster.")
   @Nullable String id;
 
   @Option(

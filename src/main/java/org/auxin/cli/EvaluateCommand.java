@@ -7,6 +7,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.job.evaluate.Measures;
 import org.auxin.model.format.Json;
+import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredHash;
@@ -74,6 +75,9 @@ final class EvaluateCommand extends ModelCommand {
               throw new UserException(
                   "A covariance model has no labels to be measured by. Use 'auxin predict' for each"
                       + " row's distance, or train with --validation for those rows' loss.");
+          case StoredClusters.KIND ->
+              throw new UserException(
+                  "A cluster model has no labels to be measured by. Use 'auxin predict' for each row's cluster and distance.");
           default ->
               throw UserException.of(
                   "%s holds a %s model, which this Auxin does not know. Upgrade Auxin.",

@@ -20,7 +20,7 @@ final class HelpPages {
 
   private static final List<Group> TASKS =
       List.of(
-          new Group("Nearest neighbours and duplicates", "knn, dedup, index"),
+          new Group("Nearest neighbours, duplicates and clusters", "knn, dedup, index, cluster"),
           new Group(
               "Models of tables, text and graphs",
               "train network, train graph, train covariance, predict, evaluate, inspect, export"),

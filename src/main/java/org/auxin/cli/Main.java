@@ -26,6 +26,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       KnnCommand.class,
       IndexCommand.class,
       DedupCommand.class,
+      ClusterCommand.class,
       Main.Train.class,
       CompareCommand.class,
       PredictCommand.class,

@@ -67,6 +67,7 @@ final class MethodsCommand implements Runnable {
         new Section("knn", SearchFlags.KNN, List.of(), List.of()),
         new Section("index", SearchFlags.INDEX, List.of(), List.of()),
         new Section("dedup", SearchFlags.DEDUP, List.of(), List.of()),
+        new Section("cluster", SearchFlags.CLUSTER, List.of(), List.of()),
         new Section("train hash", HashFlags.ALL, HashMethods.CHOICES, HashMethods.OPTIONS),
         new Section("search and evaluate, for hash codes", RankingFlags.ALL, List.of(), List.of()),
         new Section(

@@ -8,8 +8,11 @@ import org.apache.spark.sql.functions;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
+import org.auxin.job.OutputColumn;
 import org.auxin.job.covariance.Mahalanobis;
+import org.auxin.job.search.ClusterJob;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
@@ -72,6 +75,7 @@ final class PredictCommand extends ModelCommand {
               new GraphResults(spark, model, stored, data)
                   .predictions(input, edges.weight, columns);
           case StoredCovariance.KIND -> distances(spark, stored);
+          case StoredClusters.KIND -> clusters(spark, stored);
           default ->
               new NetworkResults(spark, ModelFolder.expect(StoredNetwork.KIND, stored, model), data)
                   .predictions(input, columns, peers);
@@ -81,17 +85,28 @@ final class PredictCommand extends ModelCommand {
   }
 
   private Dataset<Row> distances(SparkSession spark, StoredModel stored) {
-    if (probabilities) {
-      throw new UserException(
-          "A covariance model has no probabilities. Leave out --probabilities.");
-    }
-    Dataset<Row> rows =
-        Inputs.read(
-            spark,
-            input,
-            data.readingFor(stored.spec(), StoredCovariance.open(stored).graph().width()));
+    Dataset<Row> rows = unlabelled(spark, stored, StoredCovariance.open(stored).graph().width());
     return rows.select(
         functions.col(Columns.ID),
         Mahalanobis.of(stored, DataOptions.inputOf(stored), rows).as("distance"));
+  }
+
+  private Dataset<Row> clusters(SparkSession spark, StoredModel stored) {
+    Dataset<Row> rows = unlabelled(spark, stored, StoredClusters.open(stored).width());
+    return ClusterJob.addTo(
+            rows,
+            stored,
+            DataOptions.inputOf(stored),
+            OutputColumn.ofClusters("cluster", "distance"))
+        .select(Columns.ID, "cluster", "distance");
+  }
+
+  /** The input of a model that has no classes. */
+  private Dataset<Row> unlabelled(SparkSession spark, StoredModel stored, int width) {
+    if (probabilities) {
+      throw UserException.of(
+          "A %s model has no probabilities. Leave out --probabilities.", stored.kind());
+    }
+    return Inputs.read(spark, input, data.readingFor(stored.spec(), width));
   }
 }

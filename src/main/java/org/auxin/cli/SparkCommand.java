@@ -60,9 +60,9 @@ abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
   /** Refuses arguments that are wrong whatever the data. */
   void check() {}
 
-  /** The flag that names what this command writes. Every other path is read. */
-  String outputFlag() {
-    return "--output";
+  /** The flags that name what this command writes. Every other path is read. */
+  List<String> outputFlags() {
+    return List.of("--output");
   }
 
   abstract void run(SparkSession spark) throws IOException;
@@ -76,8 +76,9 @@ abstract class SparkCommand implements Callable<Integer>, FlagValues.Source {
       return NEEDS_SPARK;
     }
     SparkSession spark = Sessions.get(spec.qualifiedName());
-    new CommandPaths(spark, new Storage(spark))
-        .check(spec.commandLine().getParseResult(), outputFlag());
+    for (String flag : outputFlags()) {
+      new CommandPaths(spark, new Storage(spark)).check(spec.commandLine().getParseResult(), flag);
+    }
     run(spark);
     return 0;
   }

@@ -40,8 +40,8 @@ abstract class TrainCommand extends FitCommand {
   }
 
   @Override
-  final String outputFlag() {
-    return "--model";
+  final List<String> outputFlags() {
+    return List.of("--model");
   }
 
   /** The estimator, with this command's flags set through {@link #configured}. */

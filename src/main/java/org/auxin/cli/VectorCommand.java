@@ -12,7 +12,9 @@ import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The base of {@code knn}, {@code index} and {@code dedup}, which read vectors. */
+/**
+ * The base of {@code knn}, {@code index}, {@code dedup} and {@code cluster}, which read vectors.
+ */
 abstract class VectorCommand extends SparkCommand {
   @Option(names = "--overwrite", order = 70, description = "Replace an earlier output.")
   boolean overwrite;

@@ -43,6 +43,13 @@ public record OutputColumn(StructField field, Value value) implements Serializab
     return List.of(of(prediction, DataTypes.DoubleType, false, outputs -> outputs[0]));
   }
 
+  /** The columns of a clustering, whose outputs are the nearest centre's number and distance. */
+  public static List<OutputColumn> ofClusters(String cluster, String distance) {
+    return List.of(
+        of(cluster, DataTypes.IntegerType, false, outputs -> (int) outputs[0]),
+        of(distance, DataTypes.DoubleType, false, outputs -> outputs[1]));
+  }
+
   /** The columns that have names. */
   public static List<OutputColumn> wanted(List<OutputColumn> columns) {
     return columns.stream().filter(column -> !column.field.name().isEmpty()).toList();

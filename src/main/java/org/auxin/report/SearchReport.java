@@ -26,7 +26,10 @@ public final class SearchReport {
         Page.figures(
             List.of(
                 recall(metrics),
-                cells(metrics.cellSizes),
+                sizes(
+                    metrics.cellSizes,
+                    "cells",
+                    "Copies of one vector count as rows here, but are compared only once."),
                 groups(metrics.groupSizes),
                 Optional.of(phases(metrics)))));
     parts.add(Page.details("Settings", metrics.facts));
@@ -65,8 +68,10 @@ public final class SearchReport {
       return Optional.empty();
     }
     double search = metrics.seconds.getOrDefault(SearchMetrics.SEARCH, 0.0);
-    // Routing a query costs as much as comparing it with one vector for each cell.
-    double routing = metrics.cellSizes.length / (double) Arrays.stream(metrics.cellSizes).sum();
+    // Routing a query costs as much as comparing it with about ten vectors for each group of cells.
+    double routing =
+        Math.min(metrics.cellSizes.length, 10 * Math.sqrt(metrics.cellSizes.length))
+            / (double) Arrays.stream(metrics.cellSizes).sum();
     ToDoubleFunction<RecallTuner.Point> seconds =
         point ->
             metrics.totalSeconds()
@@ -83,7 +88,8 @@ public final class SearchReport {
             "Each recall is measured on the sample. Its time is this run's, with the search scaled by the vectors compared.");
   }
 
-  private static Optional<Html> cells(long[] sizes) {
+  /** The rows of some cells or clusters, from the largest to the smallest. */
+  static Optional<Html> sizes(long[] sizes, String things, String caption) {
     long[] sorted = Arrays.stream(sizes).sorted().toArray();
     int points = Math.min(MAX_POINTS, sorted.length);
     int[] ranks =
@@ -91,7 +97,7 @@ public final class SearchReport {
             .map(i -> (int) ((long) i * (sorted.length - 1) / Math.max(1, points - 1)))
             .toArray();
     return new Plot(
-            new Axis("cells, largest first", Axis.Kind.WHOLE),
+            new Axis(things + ", largest first", Axis.Kind.WHOLE),
             new Axis("rows", Axis.Kind.FROM_ZERO))
         .line(
             "",
@@ -100,9 +106,7 @@ public final class SearchReport {
             Arrays.stream(ranks)
                 .mapToDouble(rank -> (double) sorted[sorted.length - 1 - rank])
                 .toArray())
-        .figure(
-            "Sizes of the cells",
-            "Copies of one vector count as rows here, but are compared only once.");
+        .figure("Sizes of the " + things, caption);
   }
 
   private static Optional<Html> groups(SortedMap<Long, Long> sizes) {

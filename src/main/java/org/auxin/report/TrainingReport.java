@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
 
@@ -53,9 +54,11 @@ public final class TrainingReport {
 
   /** The page of a model, which names its input unless that is empty. */
   public static byte[] of(StoredModel model, String input) {
-    return model.kind().equals(StoredCovariance.KIND)
-        ? CovarianceReport.page(model, input)
-        : new TrainingReport(model, input).page();
+    return switch (model.kind()) {
+      case StoredCovariance.KIND -> CovarianceReport.page(model, input);
+      case StoredClusters.KIND -> ClusterReport.page(model, input);
+      default -> new TrainingReport(model, input).page();
+    };
   }
 
   private byte[] page() {

@@ -30,4 +30,9 @@ public final class BadRowException extends UserException {
   public UserException named(LongFunction<String> names) {
     return new UserException("Row " + names.apply(id) + " of " + side + " " + fault);
   }
+
+  /** The same error, about a row that has no name. */
+  public UserException unnamed() {
+    return new UserException("A row of " + side + " " + fault);
+  }
 }

@@ -23,6 +23,14 @@ public enum Metric {
     return valueOf(name.toUpperCase(Locale.ROOT));
   }
 
+  /**
+   * Turns {@link Distances#between} into this distance. Unit vectors are twice as far apart,
+   * squared, as one minus their cosine.
+   */
+  public double unit() {
+    return this == COSINE ? 0.5 : 1;
+  }
+
   @Override
   public String toString() {
     return name().toLowerCase(Locale.ROOT);

@@ -5,7 +5,7 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.Option;
 
-/** The flags and params of {@code knn}, {@code index} and {@code dedup}. */
+/** The flags and params of {@code knn}, {@code index}, {@code dedup} and {@code cluster}. */
 public final class SearchFlags {
   public static final Flag<Integer> K =
       Flag.of(Option.integer("k", 10, 1, 10_000, "the number of neighbours of each query"));
@@ -58,6 +58,17 @@ public final class SearchFlags {
               List.of("l2", "cosine"),
               "the distance: squared Euclidean, or 1 minus the cosine"));
 
+  public static final Flag<Integer> CENTRES =
+      Flag.of(Option.integer("k", 0, 1, 1 << 20, "the number of clusters")).withDefault(0, "");
+
+  public static final Flag<Integer> CLUSTER_ROUNDS =
+      Flag.of(
+              Option.integer(
+                  "rounds", -1, 0, Integer.MAX_VALUE, "the most steps of Lloyd's algorithm"))
+          .withDefault(-1, "10, or fewer once the error stops falling");
+
+  public static final List<Flag<?>> CLUSTER =
+      List.of(CENTRES, DEDUP_METRIC, CLUSTER_ROUNDS, CommonFlags.SEED);
   public static final List<Flag<?>> KNN = List.of(K, METRIC, RECALL, CommonFlags.SEED);
   public static final List<Flag<?>> INDEX = List.of(METRIC, BYTES, RERANK, CommonFlags.SEED);
   public static final List<Flag<?>> DEDUP = List.of(WITHIN, DEDUP_METRIC, RECALL, CommonFlags.SEED);

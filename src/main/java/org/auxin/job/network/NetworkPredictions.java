@@ -5,13 +5,13 @@ import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.input.columnar.FeatureSource;
+import org.auxin.job.BatchOutputs;
 import org.auxin.job.ModelInput;
 import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredModel;
-import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.model.format.StoredNetwork;
 
 /** Applies a network to a DataFrame. */
 public record NetworkPredictions(StoredModel stored, ModelInput input) {
@@ -24,11 +24,15 @@ public record NetworkPredictions(StoredModel stored, ModelInput input) {
     StructType schema = OutputColumn.appended(data.schema(), columns);
     FeatureSource features = input.checked(data);
     List<OutputColumn> wanted = OutputColumn.wanted(columns);
-    Dataset<Row> rows =
-        data.select(
-            functions.col("*"),
-            features.column().as(FeatureColumn.unusedName(data.schema(), "features")));
-    MapPartitionsFunction<Row, Row> batches = new BatchPredictions(stored, features.form(), wanted);
+    Dataset<Row> rows = BatchOutputs.withFeatures(data, features);
+    StoredModel model = stored;
+    BatchOutputs.Source source =
+        () -> {
+          StoredNetwork network = new StoredNetwork(model);
+          return new BatchOutputs.Opened(
+              network.features(), StoredNetwork.BATCH_ROWS, network::outputs);
+        };
+    MapPartitionsFunction<Row, Row> batches = new BatchOutputs(source, features.form(), wanted);
     return onPeers
         ? PeerPredictions.of(stored, input.progress(), rows, features.form(), wanted, schema)
         : rows.mapPartitions(batches, Encoders.row(schema));

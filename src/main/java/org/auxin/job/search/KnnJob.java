@@ -74,10 +74,9 @@ public record KnnJob(SearchRequest request) {
       IdNames base,
       boolean isSelfJoin) {
     IdNames queries = isSelfJoin ? base : session.names(SearchSession.QUERIES);
-    // Unit vectors are twice as far apart, squared, as one minus their cosine.
+
     Dataset<Row> found =
-        ResultFrames.neighbours(
-            spark, tables.map(NeighbourTable::unpack), metric == Metric.COSINE ? 0.5 : 1);
+        ResultFrames.neighbours(spark, tables.map(NeighbourTable::unpack), metric.unit());
     return SearchOutcome.ofNeighbours(
         base.restore(queries.restore(found, "query"), "id"), session.job);
   }

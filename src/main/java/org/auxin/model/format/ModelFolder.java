@@ -111,8 +111,11 @@ public final class ModelFolder {
   public static StoredModel expect(String kind, StoredModel model, String where) {
     if (!model.kind().equals(kind)) {
       throw UserException.of(
-          "%s holds a %s model, but this needs a %s model. Train one with 'auxin train %s'.",
-          where, model.kind(), kind, kind);
+          "%s holds a %s model, but this needs a %s model. Train one with %s.",
+          where,
+          model.kind(),
+          kind,
+          kind.equals(StoredClusters.KIND) ? "KMeansEstimator" : "'auxin train " + kind + "'");
     }
     return model;
   }

@@ -12,7 +12,7 @@ import org.auxin.table.encode.InputSpec;
 /**
  * All that a model folder holds. Each kind of model turns itself into one of these and back.
  *
- * @param kind {@code hash}, {@code network}, {@code graph} or {@code covariance}
+ * @param kind {@code hash}, {@code network}, {@code graph}, {@code covariance} or {@code cluster}
  * @param settings every flag and option that the model was trained with
  * @param details a JSON object of the kind's own entries in model.json, such as scaling and labels
  * @param spec the rows that it takes; empty for the vectors of a user's own DataFrame

@@ -12,13 +12,17 @@ import org.auxin.search.VectorBlock;
  * @param means an empty cell keeps its centroid
  * @param errors for each cell, the sum of its rows' squared distances from the old centroid
  */
-public record CellMeans(Matrix means, long[] vectors, double[] errors) implements Serializable {
+public record CellMeans(Matrix means, long[] vectors, double[] errors, long rows)
+    implements Serializable {
 
   public static CellMeans of(IndexShard shard, Matrix centroids) {
     int cells = shard.endCell() - shard.firstCell();
     CellMeans found =
         new CellMeans(
-            centroids.slice(shard.firstCell(), cells).copy(), new long[cells], new double[cells]);
+            centroids.slice(shard.firstCell(), cells).copy(),
+            new long[cells],
+            new double[cells],
+            shard.cellStream().mapToLong(cell -> cell.ids.length).sum());
     for (int cell = 0; cell < cells; cell++) {
       VectorBlock rows = shard.cell(shard.firstCell() + cell);
       int width = rows.width;

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
+import org.auxin.rounds.Bundle;
 import org.auxin.search.Distances;
 import org.jspecify.annotations.Nullable;
 
@@ -65,6 +66,22 @@ public final class Centroids implements Serializable {
 
   public int count() {
     return cells.rows;
+  }
+
+  /** The names are a stored format. */
+  public Bundle toBundle() {
+    return new Bundle()
+        .put("centroids", cells)
+        .put("groups", groupOf)
+        .put("spherical", new int[] {spherical ? 1 : 0});
+  }
+
+  /** An index of version 1 has no groups. */
+  public static Centroids of(Bundle bundle) {
+    Matrix cells = bundle.matrix("centroids");
+    return bundle.has("groups")
+        ? new Centroids(cells, bundle.ints("groups"), bundle.ints("spherical")[0] == 1)
+        : flat(cells);
   }
 
   public int groups() {

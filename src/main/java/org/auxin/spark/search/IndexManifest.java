@@ -15,7 +15,6 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
 import org.auxin.hashing.additive.AdditiveQuantizer;
-import org.auxin.math.Matrix;
 import org.auxin.model.format.FormatVersion;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.Metric;
@@ -75,13 +74,10 @@ public record IndexManifest(
                         "%s is not an index. Check the path. If it holds rows, read them into a DataFrame or build an index of them.",
                         folder));
     Bundle bundle = FILE.read(storage, file).orElseThrow(() -> damaged(folder, file.getName()));
-    Matrix cells = bundle.matrix("centroids");
-    // Version 1 has no groups, no vectors beside codes and no tuning.
+    // Version 1 has no vectors beside codes and no tuning.
     return new IndexManifest(
         Metric.of(bundle.text("metric")),
-        bundle.has("groups")
-            ? new Centroids(cells, bundle.ints("groups"), bundle.integer("spherical") == 1)
-            : Centroids.flat(cells),
+        Centroids.of(bundle),
         CellStatistics.of(bundle.part("statistics")),
         bundle.part("quantizer").isEmpty() ? null : AdditiveQuantizer.of(bundle.part("quantizer")),
         bundle.doubles("codeRecalls"),
@@ -189,11 +185,9 @@ public record IndexManifest(
   void write(Storage storage, Path file) throws IOException {
 
     Bundle bundle =
-        new Bundle()
+        centroids
+            .toBundle()
             .putText("metric", metric.toString())
-            .put("centroids", centroids.cells)
-            .put("groups", centroids.groupOf)
-            .putCount("spherical", centroids.spherical ? 1 : 0)
             .put("tuning", tuning)
             .put("statistics", statistics.toBundle())
             .put("quantizer", quantizer == null ? new Bundle() : quantizer.toBundle())

@@ -45,7 +45,7 @@ record TwoLevelKMeans(
   /**
    * The result of a step of Lloyd's algorithm.
    *
-   * @param error the sum of the squared distances of the step's rows from the centroids before it
+   * @param error the mean squared distance of the step's rows from the centroids before it
    */
   record Step(Clustering clustering, double error) {}
 
@@ -126,8 +126,9 @@ record TwoLevelKMeans(
                   .map(size -> size + 1)
                   .toArray()),
           parts.stream()
-              .flatMapToDouble(part -> Arrays.stream(part.errors()))
-              .reduce(0, Double::sum));
+                  .flatMapToDouble(part -> Arrays.stream(part.errors()))
+                  .reduce(0, Double::sum)
+              / (double) Math.max(1, parts.stream().mapToLong(CellMeans::rows).sum()));
     }
   }
 
