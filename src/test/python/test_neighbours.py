@@ -70,3 +70,16 @@ def test_a_faiss_index_returns_the_models_neighbours(
     found = model.search(codes, queries, 5).cache()
     assert (bits == table(found, "distance", 5)).all()
     assert (ids == table(found, "id", 5)).all()
+
+
+def test_k_means_gives_each_row_its_nearest_centre(
+    items: DataFrame, points: np.ndarray, tmp_path: Path
+) -> None:
+    auxin.ml.KMeansEstimator(k=7).fit(items).save(str(tmp_path / "model"))
+    model = auxin.ml.KMeansModel.load(str(tmp_path / "model"))
+    centres = np.array([row.centre for row in model.centres().sort("cluster").collect()])
+    squared = ((points[:, None] - centres) ** 2).sum(2)
+    found = model.transform(items).sort("id").collect()
+    assert [row.cluster for row in found] == list(squared.argmin(1))
+    assert model.numClusters == 7
+    assert np.isclose(model.meanDistance, squared.min(1).mean(), rtol=1e-5)

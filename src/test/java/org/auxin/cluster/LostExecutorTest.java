@@ -15,6 +15,7 @@ import org.apache.spark.sql.functions;
 import org.auxin.TestSpark;
 import org.auxin.ml.Frames;
 import org.auxin.ml.KnnJoin;
+import org.auxin.ml.SearchResult;
 import org.auxin.search.BruteForce;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -82,6 +83,28 @@ class LostExecutorTest {
             Frames.lists(
                 join.selfJoin(Frames.of(TestSpark.local(), BruteForce.rows(0, 16_000, 12), 1))))
         .isEqualTo(expected);
+  }
+
+  /** The executor dies with shortlists whose shuffles have been freed. */
+  @Test
+  void aJoinInTwoPassesEndsWithTheSameNeighbours() throws Exception {
+    SparkSession spark = Kills.cluster();
+    Dataset<Row> rows = Frames.of(spark, BruteForce.steepRows(0, 2400, 256), 3);
+    KnnJoin join = Frames.scaledDown(new KnnJoin(), 400 << 10);
+    Map<Long, List<BruteForce.Hit>> expected;
+    int jobs;
+    try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
+      SearchResult result = join.selfJoin(rows);
+      assertThat(result.reportHtml()).contains("principal components");
+      expected = Frames.lists(result);
+      jobs = counter.count();
+    }
+    List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
+    try (AfterJobs unused =
+        new AfterJobs(spark, jobs - 2, () -> killed.add(Kills.killAnExecutor()))) {
+      assertThat(Frames.lists(join.selfJoin(rows))).isEqualTo(expected);
+    }
+    assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
   }
 
   /** A few of the kills of {@code src/bench/run kills}. */

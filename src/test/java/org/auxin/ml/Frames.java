@@ -51,8 +51,8 @@ public final class Frames {
   }
 
   /** The same, with shards of a given size. */
-  static <S extends VectorSearch<S>> S scaledDown(S search, long shardBytes) {
-    return sized(search, new SearchSizes(250, 2e6, 32, 16, 3000, shardBytes));
+  public static <S extends VectorSearch<S>> S scaledDown(S search, long shardBytes) {
+    return sized(search, new SearchSizes(250, 2e6, 32, 16, 3000, shardBytes, 1));
   }
 
   public static <S extends VectorSearch<S>> S sized(S search, SearchSizes sizes) {

@@ -19,7 +19,6 @@ import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.spark.rdd.StageTotals;
-import org.auxin.spark.search.SearchSizes;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -118,7 +117,7 @@ class LargeJoinTest {
   void anExactJoinOfManyQueriesAndAnExactDedupUseTheGridToo() {
     float[][] base = BruteForce.rows(0, 2500, 8);
     float[][] queries = BruteForce.rows(50_000, 700, 8);
-    KnnJoin join = Frames.sized(new KnnJoin(), new SearchSizes(250, 2e6, 32, 16, 3000, 16 << 10));
+    KnnJoin join = Frames.scaledDown(new KnnJoin(), 16 << 10);
     assertThat(
             Frames.recall(
                 Frames.lists(join.join(Frames.of(base), Frames.of(TestSpark.local(), queries, 3))),

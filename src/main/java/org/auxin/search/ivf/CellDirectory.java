@@ -23,19 +23,30 @@ public record CellDirectory(
     int[] shardStarts)
     implements Serializable {
 
-  /** Gives runs of cells to at most so many shards, with even sums of their weights. */
-  public static int[] shardStarts(long[] weights, int shards) {
-    double total = Arrays.stream(weights).sum();
+  /** A shard's end may move by this share of a shard, to the end of a group. */
+  private static final double MAX_SHIFT = 0.3;
+
+  /** Gives runs of cells to at most so many shards, with about even sums of their weights. */
+  public static int[] shardStarts(long[] weights, int[] groupOf, int shards) {
+    double[] before = new double[weights.length + 1];
+    for (int cell = 0; cell < weights.length; cell++) {
+      before[cell + 1] = before[cell] + (double) weights[cell];
+    }
+    double each = before[weights.length] / shards;
     IntStream.Builder starts = IntStream.builder().add(0);
-    long before = weights[0];
-    int shard = 0;
-    for (int cell = 1; cell < weights.length; cell++) {
-      int due = (int) Math.min(shards - 1, (before + weights[cell] / 2.0) * shards / total);
-      if (due > shard) {
-        starts.add(cell);
-        shard = due;
+    for (int shard = 1, cell = 1; shard < shards && cell < weights.length; shard++) {
+      // An end within a group counts as that much farther from its place.
+      int best = cell;
+      double least = Double.POSITIVE_INFINITY;
+      for (int end = cell; end < weights.length && before[end] - shard * each < least; end++) {
+        double miss =
+            Math.abs(before[end] - shard * each)
+                + (groupOf[end - 1] == groupOf[end] ? MAX_SHIFT * each : 0);
+        best = miss < least ? end : best;
+        least = Math.min(least, miss);
       }
-      before += weights[cell];
+      starts.add(best);
+      cell = best + 1;
     }
     return starts.add(weights.length).build().toArray();
   }

@@ -50,16 +50,24 @@ public record Clustering(Centroids centroids, long[] sizes) implements Serializa
     return new Clustering(Centroids.flat(cells), sizes);
   }
 
-  /** The same cells, numbered in a {@link SpatialOrder}. */
+  /**
+   * The same cells, numbered group after group, with both in a {@link SpatialOrder}. A group is a
+   * cluster itself, so far fewer neighbours cross its border than that of any halves of halves.
+   */
   public Clustering ordered() {
-    int[] order = SpatialOrder.of(centroids.cells);
-    Matrix cells = new Matrix(order.length, centroids.cells.columns);
-    for (int cell = 0; cell < order.length; cell++) {
-      cells.slice(cell, 1).copyFrom(centroids.cells.slice(order[cell], 1));
-    }
+    Centroids.Tables tables = centroids.tables();
+    int[] order =
+        Arrays.stream(SpatialOrder.of(tables.groups()))
+            .flatMap(
+                group -> {
+                  int[] members = tables.members()[group].numbers;
+                  return Arrays.stream(SpatialOrder.of(select(members)))
+                      .map(place -> members[place]);
+                })
+            .toArray();
     return new Clustering(
         new Centroids(
-            cells,
+            select(order),
             Arrays.stream(order).map(cell -> centroids.groupOf[cell]).toArray(),
             centroids.spherical),
         Arrays.stream(order).mapToLong(cell -> sizes[cell]).toArray());
@@ -72,6 +80,14 @@ public record Clustering(Centroids centroids, long[] sizes) implements Serializa
         projection,
         centroids,
         CellStatistics.empty(sizes.length),
-        CellDirectory.shardStarts(sizes, shards));
+        CellDirectory.shardStarts(sizes, centroids.groupOf, shards));
+  }
+
+  private Matrix select(int[] cells) {
+    Matrix some = new Matrix(cells.length, centroids.cells.columns);
+    for (int i = 0; i < cells.length; i++) {
+      some.slice(i, 1).copyFrom(centroids.cells.slice(cells[i], 1));
+    }
+    return some;
   }
 }

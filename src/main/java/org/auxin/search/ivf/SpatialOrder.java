@@ -12,7 +12,7 @@ import org.auxin.search.flat.TopK;
 /**
  * Orders points so that those near in the list are near in space. It halves them across their
  * principal direction, straightens that cut as 2-means would, and goes on in each half. A run of
- * cells is then a compact region, so a query's cells belong to few shards.
+ * them is then a compact region, so a query's cells belong to few shards.
  */
 final class SpatialOrder {
   private static final int MIN_POINTS = 5;

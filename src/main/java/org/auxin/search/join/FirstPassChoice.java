@@ -48,8 +48,8 @@ public record FirstPassChoice(
   // The model, in nanoseconds of one core, from profiles on an AVX2 processor.
   private static final double PER_PRODUCT = 0.028;
   private static final double PER_PAIR = 0.8;
-  private static final double PER_FINALIST = 300;
-  private static final double PER_FINALIST_VALUE = 0.2;
+  private static final double PER_FINALIST = 450;
+  private static final double PER_FINALIST_VALUE = 1;
   private static final double PER_SHUFFLED_BYTE = 1.5;
   private static final double PER_ROW = 2000;
 

@@ -30,7 +30,11 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
     Probes probes = asked.probes().within(shard.firstCell(), shard.endCell());
     VectorBlock queries = asked.vectors();
     NeighbourScan scan = new NeighbourScan(metric, queries.width, shard, false, areOwn ? k + 1 : k);
-    NeighbourLists lists = scan.scan(List.of(RoutedVectors.of(queries, probes))).get(0).found();
+    NeighbourLists lists =
+        scan.scan(
+                List.of(new RoutedVectors(RoutedVectors.NO_HOME, queries, probes, asked.bounds())))
+            .get(0)
+            .found();
     NeighbourTable found =
         NeighbourTable.of(
             IntStream.range(0, queries.count()).mapToLong(queries::firstId).toArray(),

@@ -226,11 +226,6 @@ public final class Blocks<T> {
     return map(value -> 1L).reduce(Long::sum).orElse(0L);
   }
 
-  /** Runs the stages that these values need, and reads none of them. */
-  public void prepare() {
-    perPartition((partition, own) -> partition).collect();
-  }
-
   /** The first values, from as few partitions as hold them. */
   public List<T> take(int count) {
     return rdd.toJavaRDD().take(count).stream().map(held -> held.value).toList();

@@ -1,8 +1,12 @@
 package org.auxin.spark.rdd;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import org.apache.spark.MapOutputTrackerMaster;
 import org.apache.spark.ShuffleDependency;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -16,6 +20,7 @@ public final class Scratch implements AutoCloseable {
   private final StorageLevel level;
   private final List<JavaRDD<?>> cached = new ArrayList<>();
   private final List<RDD<?>> shuffles = new ArrayList<>();
+  private final Set<Integer> freed = new HashSet<>();
   private final List<Runnable> releases = new ArrayList<>();
 
   public Scratch(StorageLevel level) {
@@ -92,12 +97,17 @@ public final class Scratch implements AutoCloseable {
 
   private void removeShuffles(boolean waits) {
     for (RDD<?> rdd : shuffles) {
-      if (!rdd.context().isStopped() && rdd.context().cleaner().isDefined()) {
-        rdd.context()
-            .cleaner()
-            .get()
-            .doCleanupShuffle(
-                ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId(), waits);
+      SparkContext context = rdd.context();
+      int id = ((ShuffleDependency<?, ?, ?>) rdd.dependencies().head()).shuffleId();
+      // One that was freed has files again only if a later job had to compute it anew.
+      if (!context.isStopped()
+          && context.cleaner().isDefined()
+          && (!freed.contains(id)
+              || ((MapOutputTrackerMaster) context.env().mapOutputTracker())
+                      .getNumAvailableOutputs(id)
+                  > 0)) {
+        context.cleaner().get().doCleanupShuffle(id, waits);
+        freed.add(id);
       }
     }
   }

@@ -6,6 +6,7 @@ import java.util.OptionalDouble;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
+import org.auxin.search.ivf.ByteCodes;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.Probes;
@@ -14,6 +15,7 @@ import org.auxin.search.ivf.RoutedVectors;
 import org.auxin.search.ivf.Router;
 import org.auxin.search.join.Evidence;
 import org.auxin.search.join.FirstPassChoice;
+import org.auxin.search.join.NeighbourTable;
 import org.auxin.search.join.ProbeCosts;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
@@ -114,14 +116,15 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
     if (coded == null) {
       return evidence;
     }
-    VectorBlock asked = new Router(directory).encode(sample, 0).decode(directory.centroids().cells);
+    ByteCodes codes = new Router(directory).encode(sample, 0);
+    RoutedVectors asked =
+        new RoutedVectors(
+            RoutedVectors.NO_HOME,
+            codes.decode(directory.centroids().cells),
+            probes,
+            bounds(truth.lists(), codes));
     return evidence.withShortRanks(
-        truth.ranksAmong(
-            search(
-                coded,
-                RoutedVectors.of(asked, probes),
-                false,
-                FirstPassChoice.longestShortlist(k))));
+        truth.ranksAmong(search(coded, asked, false, FirstPassChoice.longestShortlist(k))));
   }
 
   /** Records a setting as the search's own, and tells the user of it. */
@@ -145,6 +148,28 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
       job.note("The first pass is on %s.", pass);
     }
     return point;
+  }
+
+  /**
+   * The distances in the first pass beyond which the queries have no true neighbours, which spare
+   * each shard a full list. A projection lengthens no distance, and a code is off by at most half a
+   * step in each value. A neighbour that has larger steps may still lie beyond, and then counts as
+   * missed.
+   */
+  private float[] bounds(NeighbourTable truth, ByteCodes codes) {
+    Projection projection = index.directory().projection();
+    boolean known =
+        index.directory().metric() != Metric.DOT
+            && projection.shortWidth() < projection.wholeWidth();
+    float[] bounds = new float[known ? truth.queries().length : 0];
+    for (int query = 0; query < bounds.length; query++) {
+      double farthest =
+          truth.size(query) == 0 ? 0 : truth.distances()[truth.starts()[query + 1] - 1];
+      double reach =
+          Math.sqrt(farthest) + 2 * codes.steps()[query] * Math.sqrt(projection.shortWidth());
+      bounds[query] = (float) (reach * reach);
+    }
+    return bounds;
   }
 
   private TrueNeighbours search(

@@ -29,6 +29,9 @@ public record SearchContext(
     SearchMetrics metrics)
     implements AutoCloseable {
 
+  /** A shard grows to at most this part of the heap that a task can count on. */
+  private static final int HEAP_PER_SHARD = 10;
+
   public static SearchContext start(SparkSession spark, long seed, Progress progress) {
     return start(spark, seed, SearchSizes.DEFAULT, progress);
   }
@@ -86,7 +89,20 @@ public record SearchContext(
   /** Enough partitions to bound their memory, in whole waves over the cores. */
   int partitionsFor(double bytes) {
     int cores = context.defaultParallelism();
-    return cores * (int) Math.max(1, Math.ceil(bytes / (double) sizes.shardBytes() / cores));
+    double least = (double) sizes.shardBytes();
+    double each =
+        Math.max(least, Math.min(sizes.maxShardGrowth() * least, heapOfATask() / HEAP_PER_SHARD));
+    return cores * (int) Math.max(1, Math.ceil(bytes / each / cores));
+  }
+
+  /** It is 0 if the settings do not tell. */
+  private double heapOfATask() {
+    if (context.isLocal()) {
+      return (double) Runtime.getRuntime().maxMemory()
+          / Math.max(context.defaultParallelism(), Runtime.getRuntime().availableProcessors());
+    }
+    int cores = context.conf().getInt("spark.executor.cores", 0);
+    return cores == 0 ? 0 : 0x1p20 * context.executorMemory() / cores;
   }
 
   <T> Shared<T> share(T value) {

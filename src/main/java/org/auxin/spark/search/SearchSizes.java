@@ -14,6 +14,8 @@ import java.io.Serializable;
  * @param minRefinedRows fewer rows are searched so quickly that better cells would go unnoticed
  * @param shardBytes a shard and its neighbour lists take about this much, so that any executor
  *     holds a few. All else that a task or the driver holds is a share of it.
+ * @param maxShardGrowth a task with a large heap may get a shard so many times as large, so that
+ *     fewer rows travel
  */
 public record SearchSizes(
     int fewQueries,
@@ -21,10 +23,11 @@ public record SearchSizes(
     int rowsPerCell,
     int flatCells,
     long minRefinedRows,
-    long shardBytes)
+    long shardBytes,
+    int maxShardGrowth)
     implements Serializable {
   public static final SearchSizes DEFAULT =
-      new SearchSizes(2500, 2e8, 128, 128, 30_000, 128L << 20);
+      new SearchSizes(2500, 2e8, 128, 128, 30_000, 128L << 20, 4);
 
   /** Whether a join of this size should compare every pair. */
   boolean isExact(double recall, long rows, long queries) {

@@ -46,7 +46,9 @@ public record StoredIndex(
       Storage storage, Path folder, IndexManifest manifest, SearchContext job) {
     CellStatistics statistics = manifest.statistics();
     double bytes = statistics.totalVectors() * (4.0 * manifest.width() + 16 * EXPECTED_K);
-    int[] starts = CellDirectory.shardStarts(statistics.vectors(), job.partitionsFor(bytes));
+    int[] starts =
+        CellDirectory.shardStarts(
+            statistics.vectors(), manifest.centroids().groupOf, job.partitionsFor(bytes));
     CellDirectory directory =
         new CellDirectory(
             manifest.metric(),
