@@ -13,9 +13,16 @@ import org.auxin.table.parse.Wording;
  *
  * @param work what is predicted, such as "an epoch of 60,000 rows"
  * @param asked a worker count to show besides the powers of two and the best
+ * @param leftOut the work that is not counted, as the start of a sentence
  */
-record DemandForecast(String work, IntFunction<Demand> demand, SpeedUp.Overhead overhead, int asked)
+record DemandForecast(
+    String work, IntFunction<Demand> demand, SpeedUp.Overhead overhead, int asked, String leftOut)
     implements Forecast {
+
+  DemandForecast(String work, IntFunction<Demand> demand, SpeedUp.Overhead overhead, int asked) {
+    this(work, demand, overhead, asked, "Reading the input");
+  }
+
   @Override
   public void print(PrintWriter out) {
     int best = best();
@@ -45,7 +52,7 @@ record DemandForecast(String work, IntFunction<Demand> demand, SpeedUp.Overhead 
         1e3 * overhead.hop(),
         1e9 * overhead.perByte(),
         1e3 * overhead.task());
-    out.println("Every worker is taken to have such a link. Reading the input is not counted.");
+    out.println("Every worker is taken to have such a link. " + leftOut + " is not counted.");
   }
 
   @Override

@@ -79,6 +79,17 @@ class ForecastTest {
     assertThat(1000 * plan.bytes()).isCloseTo(whole.shuffledBytes(), withinPercentage(1));
   }
 
+  @Test
+  void theTimeThatASearchsTasksWaitGrowsWithItsRows() {
+    // Two slots share one core, and every search takes a further second.
+    IntFunction<StageTotals> search = rows -> new StageTotals(1 + 1e-3 * rows, 1e-3 * rows, 0, 0);
+    assertThat(
+            KnnTrials.demand(search.apply(1000), search.apply(4000), 250, false, 2, SLOW)
+                .apply(2)
+                .seconds(SLOW))
+        .isCloseTo(search.apply(1_000_000).seconds(), withinPercentage(1));
+  }
+
   private static Trial epoch(String strategy, int rows, int workers) {
     return counted(
         workers,
