@@ -2,6 +2,7 @@ package org.auxin.search;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.auxin.math.Blas;
 import org.auxin.math.Decompositions;
 import org.auxin.math.DoubleVectors;
@@ -15,11 +16,8 @@ import org.auxin.math.RowKernels;
  * @param axes orthonormal rows, the most important first; none to leave vectors as they are
  */
 public record Projection(float[] origin, Matrix axes) implements Serializable {
-  /**
-   * Products of a fixed number of rows round each row alike, whichever rows it is multiplied with.
-   * This number is a multiple of the width of every BLAS kernel.
-   */
-  public static final int TILE = 48;
+  private static final int TILE = 48;
+  private static final int CELL_ROWS = 192;
 
   private static final int GRAM_ROWS = 256;
 
@@ -72,23 +70,51 @@ public record Projection(float[] origin, Matrix axes) implements Serializable {
     return axes.rows == 0 ? wholeWidth() : axes.rows;
   }
 
-  /** The short vectors, under the same ids. Vectors that are short already stay as they are. */
+  /**
+   * The short vectors, under the same ids. Each has the same bits in whatever block it comes.
+   * Vectors that are short already stay as they are.
+   */
   public VectorBlock shorten(VectorBlock block) {
+    return block.width == shortWidth()
+        ? block
+        : shorten(block, Tiles.layout(block.count(), block::hash, TILE), TILE);
+  }
+
+  /**
+   * The same, and sooner, for a block that does not depend on how the input is split, as a cell
+   * does not.
+   */
+  public VectorBlock shortenCell(VectorBlock block) {
+    return block.width == shortWidth()
+        ? block
+        : shorten(block, IntStream.range(0, block.count()).toArray(), CELL_ROWS);
+  }
+
+  private VectorBlock shorten(VectorBlock block, int[] layout, int height) {
     int width = shortWidth();
-    if (block.width == width) {
-      return block;
-    }
     float[] values = new float[block.count() * width];
-    Matrix tile = new Matrix(TILE, block.width);
-    Matrix product = new Matrix(TILE, width);
-    for (int from = 0; from < block.count(); from += TILE) {
-      int rows = Math.min(TILE, block.count() - from);
+    Matrix tile = new Matrix(Math.min(height, layout.length), block.width);
+    Matrix product = new Matrix(tile.rows, width);
+    for (int from = 0; from < layout.length; from += height) {
+      int rows = Math.min(height, layout.length - from);
       for (int row = 0; row < rows; row++) {
-        RowKernels.Chosen.KERNELS.centre(
-            block.values, (from + row) * block.width, origin, 1, tile.data, tile.start(row), 0);
+        if (layout[from + row] != Tiles.EMPTY) {
+          RowKernels.Chosen.KERNELS.centre(
+              block.values,
+              layout[from + row] * block.width,
+              origin,
+              1,
+              tile.data,
+              tile.start(row),
+              0);
+        }
       }
-      Blas.timesTransposed(1, tile, axes, 0, product);
-      System.arraycopy(product.data, 0, values, from * width, rows * width);
+      Blas.timesTransposed(1, tile.top(rows), axes, 0, product.top(rows));
+      for (int row = 0; row < rows; row++) {
+        if (layout[from + row] != Tiles.EMPTY) {
+          System.arraycopy(product.data, row * width, values, layout[from + row] * width, width);
+        }
+      }
     }
     return block.with(width, values);
   }

@@ -89,8 +89,8 @@ class LostExecutorTest {
   @Test
   void aJoinInTwoPassesEndsWithTheSameNeighbours() throws Exception {
     SparkSession spark = Kills.cluster();
-    Dataset<Row> rows = Frames.of(spark, BruteForce.steepRows(0, 2400, 256), 3);
-    KnnJoin join = Frames.scaledDown(new KnnJoin(), 400 << 10);
+    Dataset<Row> rows = Frames.of(spark, BruteForce.steepRows(0, 2400, 512), 3);
+    KnnJoin join = Frames.scaledDown(new KnnJoin(), 800 << 10);
     Map<Long, List<BruteForce.Hit>> expected;
     int jobs;
     try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {

@@ -14,7 +14,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Indexes that earlier releases wrote must open, answer and take appends. Each fixture was built
- * from first.csv, with second.csv appended; {@code codes} has {@code --bytes 4}.
+ * from first.csv, with second.csv appended; {@code codes} has {@code --bytes 4}. That of version 2
+ * has vectors beside such codes, groups of cells and a tuning.
  */
 class StoredIndexFormatTest {
   private static final Path VERSION_1 = Path.of("src/test/resources/formats/index-version-1");
@@ -22,9 +23,9 @@ class StoredIndexFormatTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @ValueSource(strings = {"vectors", "codes"})
+  @ValueSource(strings = {"vectors", "codes", "../index-version-2"})
   void theIndexAnswersAndGrows(String kind) throws IOException {
-    Path index = folder.resolve(kind);
+    Path index = folder.resolve("index");
     FileUtils.copyDirectory(VERSION_1.resolve(kind).toFile(), index.toFile());
     Path added =
         Files.write(folder.resolve("third.csv"), List.of("id,x,y,z,w", "new,500,500,500,500"));

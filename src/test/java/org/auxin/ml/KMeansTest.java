@@ -178,13 +178,18 @@ class KMeansTest {
     assertThat(folder.resolve("again.csv")).hasSameTextualContentAs(output);
     assertThat(CommandRun.refused("evaluate", "--model", model, "--input", input))
         .contains("no labels");
+  }
+
+  @Test
+  void theCentresReplaceNeitherTheInputNorTheOutput() throws IOException {
+    Path input = Files.writeString(folder.resolve("rows.csv"), "a,b\n1,2\n3,4\n5,6\n");
     assertThat(
             CommandRun.refused(
                 "cluster",
                 "--input",
                 input,
                 "--output",
-                output,
+                folder.resolve("x"),
                 "--k",
                 3,
                 "--centres",

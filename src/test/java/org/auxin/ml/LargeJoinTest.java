@@ -26,8 +26,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The plans of joins of many shards, on rows and shards that are both small. */
 class LargeJoinTest {
-  private static final int WIDTH = 256;
-  private static final long SHARD_BYTES = 400 << 10;
+  private static final int WIDTH = 512;
+  private static final long SHARD_BYTES = 800 << 10;
   private static final float[][] BASE = BruteForce.steepRows(0, 2400, WIDTH);
   private static final float[][] QUERIES = BruteForce.steepRows(50_000, 1000, WIDTH);
 
@@ -35,7 +35,7 @@ class LargeJoinTest {
   @EnumSource(Metric.class)
   void aFirstPassMeetsTheRecallAndWritesTrueDistances(Metric metric) {
     SearchResult result = knn().setMetric(metric.toString()).selfJoin(Frames.of(BASE));
-    assertThat(result.reportHtml()).contains("16 principal components");
+    assertThat(result.reportHtml()).contains("32 principal components");
     double stated = result.recall();
     Map<Long, List<BruteForce.Hit>> found = Frames.lists(result);
     assertThat(Frames.recall(found, metric, BASE, BASE, 10))
@@ -175,7 +175,7 @@ class LargeJoinTest {
         .hasMessageContainingAll(
             "3 of its 36 partitions",
             "about 2,376 rows",
-            "needs about 4.9",
+            "needs about 9.77",
             "spark.auxin.diskSpace");
   }
 

@@ -32,7 +32,7 @@ public record CellStatistics(long[] rows, long[] vectors, float[] radii) impleme
       found.rows[i] = block.ids.length;
       found.vectors[i] = block.count();
       if (directory.metric() == Metric.DOT) {
-        VectorBlock some = directory.projection().shorten(block);
+        VectorBlock some = directory.projection().shortenCell(block);
         for (int vector = 0; vector < some.count(); vector++) {
           double square =
               Distances.squared(

@@ -63,9 +63,9 @@ final class CentroidTable {
     return square;
   }
 
-  /** Writes a row of scores for each prepared row, from a place in an array on. */
-  void multiply(Matrix queries, float[] scores, int at) {
-    Blas.timesTransposed(1, queries, terms, 0, new Matrix(scores, at, queries.rows, terms.rows));
+  /** Writes a row of scores for each prepared row. */
+  void multiply(Matrix queries, float[] scores) {
+    Blas.timesTransposed(1, queries, terms, 0, new Matrix(scores, 0, queries.rows, terms.rows));
   }
 
   /** The median of each column over a few rows, which an outlying centroid does not move. */

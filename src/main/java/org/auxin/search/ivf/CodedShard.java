@@ -18,7 +18,7 @@ public record CodedShard(int firstCell, Matrix centroids, ByteCodes[] cells) imp
     Matrix own = directory.centroids().cells.slice(first, whole.endCell() - first).copy();
     ByteCodes[] cells = new ByteCodes[own.rows];
     for (int i = 0; i < cells.length; i++) {
-      VectorBlock vectors = directory.projection().shorten(whole.cell(first + i));
+      VectorBlock vectors = directory.projection().shortenCell(whole.cell(first + i));
       int[] homes = new int[vectors.count()];
       Arrays.fill(homes, i);
       cells[i] = ByteCodes.of(vectors, homes, own, ordinals[first + i]);

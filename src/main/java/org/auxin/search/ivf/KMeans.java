@@ -39,7 +39,7 @@ public enum KMeans {
     if (branches == cells) {
       return top;
     }
-    int[] homes = new NearCells(top.centroids()).homes(rows);
+    int[] homes = new NearCells(top.centroids()).homesOfSample(rows);
     IntList[] members = new IntList[branches];
     Arrays.setAll(members, branch -> new IntList());
     // Rows that rounding cannot tell apart all go to one branch, and are then dealt out.
@@ -86,7 +86,7 @@ public enum KMeans {
     long[] sizes = new long[count];
     double[][] sums = new double[count][width];
     for (int iteration = 0; iteration < iterations; iteration++) {
-      int[] homes = new NearCells(Centroids.flat(centroids)).homes(rows);
+      int[] homes = new NearCells(Centroids.flat(centroids)).homesOfSample(rows);
       Arrays.fill(sizes, 0);
       for (int row = 0; row < homes.length; row++) {
         sizes[homes[row]]++;

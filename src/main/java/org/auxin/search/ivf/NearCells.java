@@ -1,9 +1,11 @@
 package org.auxin.search.ivf;
 
 import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import org.auxin.math.Matrix;
 import org.auxin.search.Distances;
-import org.auxin.search.Projection;
+import org.auxin.search.Tiles;
 import org.auxin.search.VectorBlock;
 import org.jspecify.annotations.Nullable;
 
@@ -15,8 +17,11 @@ public final class NearCells {
   /** Under {@code dot}, a cell's best row is taken to lie so many deviations along the query. */
   private static final double OPTIMISM = 2;
 
-  private static final int TILE = Projection.TILE;
-  private static final int MIN_BATCH = 4 * TILE;
+  private static final int TILE = 24;
+
+  /** The rows of a product that is not tiled, and those that a batch should have for each group. */
+  private static final int ROWS = 240;
+
   private static final int MAX_SCORES = 1 << 23;
 
   /** The result of {@link #measure}, with the nearest group's cells first. */
@@ -31,8 +36,8 @@ public final class NearCells {
   private final float[] groupRadii;
   private final DistanceRow top;
   private final Matrix queries;
-  private final float[] topScores;
-  private final float[] topSquares = new float[MIN_BATCH];
+  private final float[] products;
+  private final float[] productSquares = new float[ROWS];
 
   // The batch: its vectors, and for each its groups and where their scores start.
   private @Nullable VectorBlock block;
@@ -40,14 +45,21 @@ public final class NearCells {
   private int end;
   private int groups;
   private boolean padded;
+  private long[] hashes = new long[0];
   private int[] opened = new int[0];
   private int[] scoreStarts = new int[0];
   private int[] byGroup = new int[0];
   private float[] squares = new float[0];
   private float[] scores = new float[0];
+  private int filled;
 
   /** The place of the last vector's groups in {@link #opened}. */
   private int current;
+
+  /** Takes the scores of one of some items, which start at a place in {@link #products}. */
+  private interface Scored {
+    void take(int item, int start, float square);
+  }
 
   /** Measures squared distances. */
   public NearCells(Centroids centroids) {
@@ -65,8 +77,16 @@ public final class NearCells {
     row = new DistanceRow(centroids.count(), members.length);
     top = new DistanceRow(members.length, 1);
     int width = centroids.cells.columns;
-    queries = new Matrix(MIN_BATCH, width + CentroidTable.EXTRA);
-    topScores = new float[MIN_BATCH * members.length];
+    queries = new Matrix(ROWS, width + CentroidTable.EXTRA);
+    products =
+        new float
+            [ROWS
+                * Math.max(
+                    members.length,
+                    Arrays.stream(members)
+                        .mapToInt(table -> table.numbers.length)
+                        .max()
+                        .orElseThrow())];
     groupRadii = new float[radii.length == 0 ? 0 : members.length];
     for (int cell = 0; cell < radii.length; cell++) {
       int group = centroids.groupOf[cell];
@@ -84,9 +104,18 @@ public final class NearCells {
 
   /** The home of each vector, which does not depend on the block that it came in. */
   public int[] homes(VectorBlock vectors) {
+    return homes(vectors, true);
+  }
+
+  /** The same, and sooner, for a block that does not depend on how the input is split. */
+  int[] homesOfSample(VectorBlock vectors) {
+    return homes(vectors, false);
+  }
+
+  private int[] homes(VectorBlock vectors, boolean inTiles) {
     int[] homes = new int[vectors.count()];
     for (int vector = 0; vector < homes.length; vector++) {
-      measure(vectors, vector, centroids.homeGroups, true);
+      measure(vectors, vector, centroids.homeGroups, inTiles);
       homes[vector] = row.numbers[row.nearest];
     }
     return homes;
@@ -96,8 +125,8 @@ public final class NearCells {
    * Fills {@link #row} for a vector. It is quick if a block's vectors are asked for in order.
    *
    * @param wanted the groups to open
-   * @param inTiles whether all products have one shape, so that a vector's rounding does not depend
-   *     on the block that it came in
+   * @param inTiles whether the products are laid out in {@link Tiles}, so that a vector's rounding
+   *     does not depend on the block that it came in
    */
   void measure(VectorBlock vectors, int vector, int wanted, boolean inTiles) {
     int count = Math.min(wanted, members.length);
@@ -140,7 +169,7 @@ public final class NearCells {
 
   private void load(VectorBlock vectors, int first) {
     long scoresEach = Math.max(1, (long) groups * centroids.count() / members.length);
-    long filling = 4L * TILE * members.length / groups;
+    long filling = (long) ROWS * members.length / groups;
     from = first;
     end =
         first
@@ -150,81 +179,103 @@ public final class NearCells {
                     Math.max(TILE, Math.min(filling, MAX_SCORES / scoresEach)));
     int visits = (end - from) * groups;
     if (opened.length < visits) {
+      hashes = new long[visits];
       opened = new int[visits];
       scoreStarts = new int[visits];
       byGroup = new int[visits];
       squares = new float[visits];
     }
-    for (int start = from; members.length > 1 && start < end; start += MIN_BATCH) {
-      openGroups(vectors, start, Math.min(MIN_BATCH, end - start));
+    for (int vector = from; padded && vector < end; vector++) {
+      hashes[vector - from] = vectors.hash(vector);
+    }
+    if (members.length > 1) {
+      openGroups(vectors);
     }
     int[] ends = new int[members.length + 1];
+    int needed = 0;
     for (int at = 0; at < visits; at++) {
       ends[opened[at] + 1]++;
+      needed = Math.addExact(needed, members[opened[at]].numbers.length);
     }
-    int needed = 0;
     for (int group = 0; group < members.length; group++) {
-      needed =
-          Math.addExact(
-              needed,
-              Math.multiplyExact(multiplied(ends[group + 1]), members[group].numbers.length));
       ends[group + 1] += ends[group];
     }
     scores = scores.length < needed ? new float[needed + needed / 4] : scores;
     for (int at = 0; at < visits; at++) {
       byGroup[ends[opened[at]]++] = at;
     }
-    for (int group = 0, start = 0, filled = 0; group < members.length; start = ends[group++]) {
-      filled = scoreGroup(vectors, members[group], start, ends[group], filled);
+    filled = 0;
+    for (int group = 0, start = 0; group < members.length; start = ends[group++]) {
+      scoreGroup(vectors, members[group], start, ends[group]);
     }
   }
 
-  private void openGroups(VectorBlock vectors, int start, int count) {
+  private void openGroups(VectorBlock vectors) {
     CentroidTable table = centroids.tables().top();
-    for (int slot = 0; slot < count; slot++) {
-      topSquares[slot] = table.prepare(vectors, start + slot, radii.length > 0, queries, slot);
-    }
-    multiply(table, count, topScores, 0);
-    for (int slot = 0; slot < count; slot++) {
-      top.clear();
-      top.append(topScores, slot * members.length, table, topSquares[slot]);
-      finish(top, vectors, start + slot, centroids.tables().groups(), groupRadii);
-      top.rankNearest(groups);
-      for (int rank = 0; rank < groups; rank++) {
-        opened[(start + slot - from) * groups + rank] = top.ranked(rank);
+    score(
+        vectors,
+        table,
+        end - from,
+        item -> item,
+        (item, start, square) -> {
+          top.clear();
+          top.append(products, start, table, square);
+          finish(top, vectors, from + item, centroids.tables().groups(), groupRadii);
+          top.rankNearest(groups);
+          for (int rank = 0; rank < groups; rank++) {
+            opened[item * groups + rank] = top.ranked(rank);
+          }
+        });
+  }
+
+  /** Scores a run of {@link #byGroup}. */
+  private void scoreGroup(VectorBlock vectors, CentroidTable table, int first, int stop) {
+    score(
+        vectors,
+        table,
+        stop - first,
+        item -> byGroup[first + item] / groups,
+        (item, start, square) -> {
+          int visit = byGroup[first + item];
+          squares[visit] = square;
+          scoreStarts[visit] = filled;
+          System.arraycopy(products, start, scores, filled, table.numbers.length);
+          filled += table.numbers.length;
+        });
+  }
+
+  /** Multiplies so many items by a table. Each is a vector of the batch, by its place there. */
+  private void score(
+      VectorBlock vectors,
+      CentroidTable table,
+      int items,
+      IntUnaryOperator placeOf,
+      Scored scored) {
+    int[] layout =
+        padded
+            ? Tiles.layout(items, item -> hashes[placeOf.applyAsInt(item)], TILE)
+            : IntStream.range(0, items).toArray();
+    int height = padded ? TILE : ROWS;
+    for (int first = 0; first < layout.length; first += height) {
+      int rows = Math.min(height, layout.length - first);
+      for (int slot = 0; slot < rows; slot++) {
+        if (layout[first + slot] != Tiles.EMPTY) {
+          productSquares[slot] =
+              table.prepare(
+                  vectors,
+                  from + placeOf.applyAsInt(layout[first + slot]),
+                  radii.length > 0,
+                  queries,
+                  slot);
+        }
+      }
+      table.multiply(queries.top(rows), products);
+      for (int slot = 0; slot < rows; slot++) {
+        if (layout[first + slot] != Tiles.EMPTY) {
+          scored.take(layout[first + slot], slot * table.numbers.length, productSquares[slot]);
+        }
       }
     }
-  }
-
-  /** Scores a run of {@link #byGroup}, and returns how far the scores are filled after it. */
-  private int scoreGroup(
-      VectorBlock vectors, CentroidTable table, int start, int stop, int filled) {
-    int cells = table.numbers.length;
-    int at = filled;
-    for (int first = start; first < stop; first += MIN_BATCH) {
-      int count = Math.min(MIN_BATCH, stop - first);
-      for (int slot = 0; slot < count; slot++) {
-        int visit = byGroup[first + slot];
-        squares[visit] =
-            table.prepare(vectors, from + visit / groups, radii.length > 0, queries, slot);
-        scoreStarts[visit] = at + slot * cells;
-      }
-      multiply(table, count, scores, at);
-      at += multiplied(count) * cells;
-    }
-    return at;
-  }
-
-  private void multiply(CentroidTable table, int count, float[] out, int at) {
-    int step = padded ? TILE : count;
-    for (int slot = 0; slot < count; slot += step) {
-      table.multiply(queries.slice(slot, step), out, at + slot * table.numbers.length);
-    }
-  }
-
-  /** The rows of the products for so many vectors. */
-  private int multiplied(int count) {
-    return padded ? (count + TILE - 1) / TILE * TILE : count;
   }
 
   private static void finish(

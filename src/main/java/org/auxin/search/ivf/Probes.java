@@ -1,6 +1,5 @@
 package org.auxin.search.ivf;
 
-
 import java.io.Serializable;
 import java.util.Arrays;
 import org.auxin.math.IntList;

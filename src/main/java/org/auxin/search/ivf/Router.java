@@ -54,13 +54,17 @@ public final class Router {
     if (probing.isAll()) {
       return Probes.ALL;
     }
-    VectorBlock vectors = directory.projection().shorten(queries);
+    // A cell is the same block however the input was split, so it needs no tiles.
+    boolean inTiles = home == RoutedVectors.NO_HOME;
+    VectorBlock vectors =
+        inTiles
+            ? directory.projection().shorten(queries)
+            : directory.projection().shortenCell(queries);
     Probes.Builder probes = new Probes.Builder();
     long[] sizes = directory.statistics().rows();
     for (int query = 0; query < vectors.count(); query++) {
       CellRanking used = ranking;
-      // A cell is the same block however the input was split, so it needs no tiles.
-      used.rank(vectors, query, probing.groups(), home == RoutedVectors.NO_HOME);
+      used.rank(vectors, query, probing.groups(), inTiles);
       int count = used.select(probing);
       if (count == 0) {
         used = wide = wide == null ? new CellRanking(directory) : wide;

@@ -48,7 +48,7 @@ public record FirstPassChoice(
   // The model, in nanoseconds of one core, from profiles on an AVX2 processor.
   private static final double PER_PRODUCT = 0.028;
   private static final double PER_PAIR = 0.8;
-  private static final double PER_FINALIST = 450;
+  private static final double PER_FINALIST = 750;
   private static final double PER_FINALIST_VALUE = 1;
   private static final double PER_SHUFFLED_BYTE = 1.5;
   private static final double PER_ROW = 2000;
@@ -93,7 +93,7 @@ public record FirstPassChoice(
     double[] shortlists =
         Arrays.stream(widths)
             .parallel()
-            .mapToDouble(count -> shortlist(truth, axes.leading(count).shorten(numbered)))
+            .mapToDouble(count -> shortlist(truth, axes.leading(count).shortenCell(numbered)))
             .toArray();
     for (int i = 0; i < widths.length; i++) {
       // Tuning refuses a shortlist beyond the longest, so the estimate keeps well short of that.

@@ -77,6 +77,8 @@ public record SearchContext(
 
   @Override
   public void close() {
+    // Spark prints a stack trace if it is stopped while it still removes large shuffles.
+    scratch.free();
     results.close();
     passing.close();
     scratch.close();

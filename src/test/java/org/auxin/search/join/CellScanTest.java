@@ -7,9 +7,11 @@ import static org.auxin.search.BruteForce.block;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -17,6 +19,7 @@ import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.auxin.math.IntList;
+import org.auxin.math.Matrix;
 import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
@@ -175,6 +178,25 @@ class CellScanTest {
                   .sum())
           .isBetween(700L, 770L);
     }
+  }
+
+  @Test
+  void aCellsCostHasTheSameBitsInWhateverBlockItsQueryCame() {
+    VectorBlock block = block(BruteForce.rows(0, 900, 40));
+    Matrix cells = block.matrix().top(80).copy();
+    Centroids centroids =
+        new Centroids(cells, IntStream.range(0, 80).map(cell -> cell / 40).toArray(), false);
+    CellRanking ranking =
+        new CellRanking(
+            new Clustering(centroids, new long[80]).plan(Metric.L2, Projection.none(40), 1));
+    Set<List<Float>> costs = new HashSet<>();
+    for (int before = 0; before < 50; before++) {
+      VectorBlock some = block.slice(500 - before, 600);
+      ranking.rank(some, 0, Probing.ALL_GROUPS, true);
+      ranking.rank(some, before, Probing.ALL_GROUPS, true);
+      costs.add(IntStream.range(0, 80).mapToObj(cell -> ranking.cost(cell, 1)).toList());
+    }
+    assertThat(costs).hasSize(1);
   }
 
   private static float[][] rows(Shape shape, SplittableRandom random) {

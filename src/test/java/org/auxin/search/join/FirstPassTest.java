@@ -47,8 +47,10 @@ class FirstPassTest {
       assertThat(whole - Distances.between(Metric.L2, shortened, 0, shortened, row))
           .isBetween(0.0, 20.0);
     }
-    assertThat(axes.leading(16).shorten(block.slice(50, 53)).values)
-        .isEqualTo(shortened.slice(50, 53).values);
+    for (int from = 0; from < 50; from++) {
+      assertThat(axes.leading(16).shorten(block.slice(from, 60)).values)
+          .isEqualTo(shortened.slice(from, 60).values);
+    }
   }
 
   @ParameterizedTest

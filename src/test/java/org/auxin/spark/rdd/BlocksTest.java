@@ -101,7 +101,7 @@ class BlocksTest {
               "auxin: training rows",
               "auxin: round 1",
               "auxin: the base",
-              "auxin: route queries",
+              "auxin: compare tiles",
               "auxin: assign (vector search)");
       assertThat(owners).containsExactly("my-group true");
       assertThat(context.getLocalProperty(DESCRIPTION)).isEqualTo("my work");
