@@ -8,8 +8,9 @@ import sys
 from pathlib import Path
 
 import numpy
-from numpy.typing import NDArray
 from sentence_transformers import SentenceTransformer
+
+import vectors
 
 QUERIES = 10_000
 
@@ -24,21 +25,13 @@ def glosses(wordnet: Path) -> list[str]:
     return sorted(found)
 
 
-def write_fvecs(path: Path, vectors: NDArray[numpy.float32]) -> None:
-    widths = numpy.full((len(vectors), 1), vectors.shape[1], numpy.int32)
-    partial = path.with_suffix(".partial")
-    numpy.hstack([widths.view(numpy.float32), vectors]).tofile(partial)
-    partial.rename(path)
-
-
 def main() -> None:
     model = SentenceTransformer("sentence-transformers/all-MiniLM-L6-v2", device="cpu")
-    vectors = numpy.asarray(model.encode(glosses(Path(sys.argv[1])), batch_size=128), numpy.float32)
-    vectors = vectors[numpy.random.default_rng(1).permutation(len(vectors))]
+    rows = numpy.asarray(model.encode(glosses(Path(sys.argv[1])), batch_size=128), numpy.float32)
+    rows = rows[numpy.random.default_rng(1).permutation(len(rows))]
     output = Path(sys.argv[2])
-    output.mkdir(parents=True, exist_ok=True)
-    write_fvecs(output / "query.fvecs", vectors[:QUERIES])
-    write_fvecs(output / "base.fvecs", vectors[QUERIES:])
+    vectors.write(output / "query.fvecs", rows[:QUERIES])
+    vectors.write(output / "base.fvecs", rows[QUERIES:])
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
-"""FAISS's side of NeighboursBenchmark: knn_faiss.py PART BASE QUERIES METRIC CHOICES
+"""FAISS's side of the benchmarks of joins: knn_faiss.py PART BASE QUERIES METRIC CHOICES
 
     self      seconds to build an index and find each base row's 10 neighbours, and their recall
     queries   seconds to search a built index for the queries, and their recall
     exact     seconds for the flat index to answer the queries
 
-The first run tunes IVF-Flat, IVF with fast-scan PQ and refinement, and HNSW to a recall of 0.95,
-and writes the quickest setting for each part to the file CHOICES. Later runs read it.
+The first run tunes IVF-Flat, HNSW, and IVF with refinement after fast-scan PQ, RaBitQ or a PCA, to
+a recall of 0.95. It writes the quickest setting for each part to the file CHOICES, which later runs
+read.
 """
 
 import json
@@ -27,7 +28,7 @@ from vectors import Floats, Ids
 K = 10
 RECALL = 0.95
 TUNING_QUERIES = 1000
-TIMED_QUERIES = 4000
+TIMED_QUERIES = 10_000
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def work_of(queries: Floats, base: Floats, own: bool) -> Work:
 
 def build(factory: str, base: Floats) -> Any:
     index = faiss.index_factory(base.shape[1], factory)
-    if factory.startswith("IVF"):
+    if "IVF" in factory:
         # As many rows for each centroid as Auxin samples; the default would take 256.
         lists = faiss.extract_index_ivf(index).nlist
         sample = numpy.random.default_rng(1).permutation(len(base))[: 40 * lists]
@@ -72,13 +73,19 @@ def factories(base: Floats) -> Iterator[str]:
         yield f"IVF{count},Flat"
         for dimensions in (2, 4):
             yield f"IVF{count},PQ{base.shape[1] // dimensions}x4fs,RFlat"
+        yield f"IVF{count},RaBitQfs,RFlat"
+        for share in (2, 4):
+            short = base.shape[1] // share // 16 * 16
+            yield f"PCA{short},IVF{count},Flat,RFlat"
+            for parts in (short, short // 2):
+                yield f"PCAR{short},IVF{count},PQ{parts}x4fs,RFlat"
     yield from ("HNSW16", "HNSW32")
 
 
 def settings(factory: str, index: Any, work: Work) -> Iterator[str]:
     """For each depth of refinement, the fewest probes that reach the recall."""
     knob = "efSearch" if factory.startswith("HNSW") else "nprobe"
-    depths = [f"k_factor_rf={k}," for k in (2, 4, 8, 16)] if "RFlat" in factory else [""]
+    depths = [f"k_factor_rf={k}," for k in (1.5, 2, 4, 8, 16)] if "RFlat" in factory else [""]
     for depth in depths:
         low, high = 0, 256
         while high - low > 1:

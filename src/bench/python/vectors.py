@@ -1,8 +1,9 @@
-"""What the FAISS baselines share: reading vectors, timing, and the recall of a search."""
+"""What the baselines of searches share: files of vectors, timing, and the recall of a search."""
 
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy
 from numpy.typing import NDArray
@@ -18,6 +19,15 @@ def read(path: str) -> Floats:
     if path.endswith("bvecs"):
         return raw.reshape(-1, width + 4)[:, 4:].astype(numpy.float32)
     return raw.view(numpy.float32).reshape(-1, width + 1)[:, 1:].copy()
+
+
+def write(path: Path, rows: Floats) -> None:
+    """Writes an .fvecs file, which appears whole or not at all."""
+    widths = numpy.full((len(rows), 1), rows.shape[1], numpy.int32)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_suffix(".partial")
+    numpy.hstack([widths.view(numpy.float32), rows]).tofile(partial)
+    partial.rename(path)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -1,7 +1,6 @@
 package org.auxin.bench;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -13,16 +12,13 @@ import java.util.stream.DoubleStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
 import org.auxin.math.Blas;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.SyntheticVectors;
 import org.auxin.ml.Deduplicator;
 import org.auxin.ml.HashEstimator;
 import org.auxin.ml.HashModel;
@@ -37,10 +33,7 @@ import org.auxin.spark.rows.FeatureColumn;
  * to the last row of the result's DataFrame.
  */
 public final class NeighboursBenchmark {
-  private static final String[] PARTS = {
-    "self", "queries", "exact", "recall", "workers", "skew", "codes"
-  };
-  private static final int CHECKED = 2000;
+  private static final String[] PARTS = {"queries", "exact", "recall", "workers", "skew", "codes"};
 
   private final Scores scores = new Scores();
 
@@ -56,16 +49,12 @@ public final class NeighboursBenchmark {
   }
 
   private void run(String part) throws IOException, InterruptedException {
-    if (part.startsWith("scale=")) {
-      scale(Long.parseLong(part.substring("scale=".length())));
-      return;
-    }
+
     for (VectorSet set :
         List.of(
             VectorSet.sift(Set.of("queries", "exact", "recall").contains(part)),
             VectorSet.glosses())) {
       switch (part) {
-        case "self" -> self(set);
         case "queries" -> queries(set);
         case "exact" -> exact(set);
         case "recall" -> recall(set);
@@ -77,42 +66,30 @@ public final class NeighboursBenchmark {
     }
   }
 
-  private void self(VectorSet set) throws IOException, InterruptedException {
-    Supplier<SearchResult> job = () -> join(set).selfJoin(set.base(TestSpark.local()));
-    Bench.print(
-        "%s: true recall %.3f",
-        set.name(), recallOf(job.get(), set, set.base(TestSpark.local()), true));
-    seconds(job);
-    scores.interleave(
-        Scores.Row.timed("self-join, " + set.name(), "FAISS, build and search", 1.5),
-        () -> seconds(job),
-        () -> faiss("self", set));
-  }
-
   private void queries(VectorSet set) throws IOException, InterruptedException {
     SparkSession spark = TestSpark.local();
     try (VectorIndex index = index(set).cache()) {
       Dataset<Row> queries = set.queries(spark);
       Supplier<SearchResult> job = () -> new KnnJoin().join(index, queries);
-      Bench.print("%s: true recall %.3f", set.name(), recallOf(job.get(), set, queries, false));
+      Bench.print("%s: true recall %.3f", set.name(), set.recallOf(job.get(), queries, false));
       Scores.Trial warm = () -> Bench.warm(DoubleStream.generate(() -> seconds(job)).limit(10));
       warm.measure();
       scores.interleave(
           Scores.Row.timed("10,000 queries on a cached index, " + set.name(), "FAISS, search", 1),
           warm,
-          () -> faiss("queries", set));
+          () -> set.baseline("knn_faiss.py", "queries"));
     }
   }
 
   private void exact(VectorSet set) throws IOException, InterruptedException {
     SparkSession spark = TestSpark.local();
     Supplier<SearchResult> job =
-        () -> join(set).setRecall(1).join(set.base(spark), set.queries(spark));
+        () -> set.join().setRecall(1).join(set.base(spark), set.queries(spark));
     seconds(job);
     scores.interleave(
         Scores.Row.timed("exact join of 10,000 queries, " + set.name(), "FAISS `IndexFlat`", 1.5),
         () -> seconds(job),
-        () -> faiss("exact", set));
+        () -> set.baseline("knn_faiss.py", "exact"));
   }
 
   /** Unlike queries have their features in reverse order. */
@@ -123,16 +100,16 @@ public final class NeighboursBenchmark {
     Dataset<Row> unlike = alike.withColumn("features", functions.reverse(alike.col("features")));
     try (VectorIndex index = index(set).cache()) {
       for (double recall : new double[] {0.8, 0.95, 0.99}) {
-        KnnJoin join = join(set).setRecall(recall);
+        KnnJoin join = set.join().setRecall(recall);
         Bench.print(
             "%s at %.2f: self-join %.3f, queries %.3f, on an index %.3f, unlike queries %.3f, on an index %.3f",
             set.name(),
             recall,
-            recallOf(join.selfJoin(base), set, base, true),
-            recallOf(join.join(base, alike), set, alike, false),
-            recallOf(join.join(index, alike), set, alike, false),
-            recallOf(join.join(base, unlike), set, unlike, false),
-            recallOf(join.join(index, unlike), set, unlike, false));
+            set.recallOf(join.selfJoin(base), base, true),
+            set.recallOf(join.join(base, alike), alike, false),
+            set.recallOf(join.join(index, alike), alike, false),
+            set.recallOf(join.join(base, unlike), unlike, false),
+            set.recallOf(join.join(index, unlike), unlike, false));
       }
     }
   }
@@ -142,7 +119,7 @@ public final class NeighboursBenchmark {
         spark -> {
           // A new session's first job pays for starting its threads.
           spark.range(10).count();
-          return seconds(() -> join(set).selfJoin(set.base(spark)));
+          return seconds(() -> set.join().selfJoin(set.base(spark)));
         };
     job.apply(TestSpark.local());
     scores.interleave(
@@ -179,7 +156,7 @@ public final class NeighboursBenchmark {
       Bench.print(
           "%s: knn %.1f s, dedup %.1f s",
           what,
-          seconds(() -> join(set).selfJoin(skewed)),
+          seconds(() -> set.join().selfJoin(skewed)),
           seconds(
               () ->
                   new Deduplicator()
@@ -224,27 +201,6 @@ public final class NeighboursBenchmark {
     codes.unpersist();
   }
 
-  private static void scale(long rows) {
-    SyntheticVectors generator = new SyntheticVectors(1, Sift.WIDTH);
-    SparkSession spark = TestSpark.local();
-    Dataset<Row> base =
-        spark.createDataFrame(
-            spark
-                .range(0, rows, 1, (int) Math.max(2, rows / 250_000))
-                .javaRDD()
-                .map(id -> RowFactory.create(id, generator.row(id))),
-            new StructType()
-                .add("id", DataTypes.LongType)
-                .add("features", DataTypes.createArrayType(DataTypes.FloatType, false)));
-    Bench.print(
-        "%,d generated rows: %.1f s",
-        rows, seconds(() -> new KnnJoin().setVerbose(true).selfJoin(base)));
-  }
-
-  private static KnnJoin join(VectorSet set) {
-    return new KnnJoin().setMetric(set.metric());
-  }
-
   private static VectorIndex index(VectorSet set) throws IOException {
     return new IndexBuilder()
         .setMetric(set.metric())
@@ -260,33 +216,6 @@ public final class NeighboursBenchmark {
             result.rows().write().format("noop").mode("overwrite").save();
           }
         });
-  }
-
-  /** The recall of a spread of the queries, by an exact search. It closes the result. */
-  private static double recallOf(
-      SearchResult result, VectorSet set, Dataset<Row> queries, boolean selfJoin) {
-    String some = " % " + queries.count() / CHECKED + " = 0";
-    try (result;
-        SearchResult truth =
-            join(set)
-                .setK(selfJoin ? 11 : 10)
-                .setRecall(1)
-                .join(set.base(queries.sparkSession()), queries.where("id" + some))) {
-      return Sift.overlap(
-          result.rows().where("query" + some),
-          selfJoin ? truth.rows().where("query != id") : truth.rows());
-    }
-  }
-
-  private static double faiss(String part, VectorSet set) throws IOException, InterruptedException {
-    Path choices = set.scratch("faiss.json");
-    double[] numbers =
-        Bench.baseline("knn_faiss.py", part, set.baseFile(), set.queryFile(), set.metric(), choices)
-            .orElse(new double[] {Scores.NONE, Scores.NONE});
-    Bench.print(
-        "FAISS: recall %.3f%s",
-        numbers[1], part.equals("exact") ? "" : "; its settings are in " + choices);
-    return numbers[0];
   }
 
   /** The columns id and features, with an array of floats also for a file of bytes. */

@@ -7,13 +7,17 @@ import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.SharedData;
 import org.auxin.Shell;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.ml.KnnJoin;
+import org.auxin.ml.SearchResult;
 
 /** Real vectors for the benchmarks of neighbours, with 10,000 queries that are not in the base. */
 record VectorSet(String name, String metric, Path baseFile, Path queryFile) {
   private static final int QUERIES = 10_000;
+  private static final int CHECKED = 2000;
   private static final Path FOLDER = Path.of("target/bench-data").toAbsolutePath();
 
   /** sift250k has only 1,000 queries, so the last 10,000 rows of its base are held out for more. */
@@ -48,6 +52,53 @@ record VectorSet(String name, String metric, Path baseFile, Path queryFile) {
     }
     return new VectorSet(
         "glosses", "cosine", folder.resolve("base.fvecs"), folder.resolve("query.fvecs"));
+  }
+
+  /** A million image patches from CIFAR-10, or the first tenth of them. They are cut once. */
+  static VectorSet patches(boolean all) throws IOException, InterruptedException {
+    Path folder = FOLDER.resolve("patches");
+    if (!Files.exists(folder.resolve("base.fvecs"))) {
+      Shell.Ended ended = Bench.python("cut_patches.py", SharedData.path("cifar10"), folder);
+      if (ended.status() != 0) {
+        throw new IOException(ended.err());
+      }
+    }
+    return new VectorSet(
+        all ? "patches" : "patches100k",
+        "cosine",
+        folder.resolve(all ? "base.fvecs" : "tenth.fvecs"),
+        folder.resolve("query.fvecs"));
+  }
+
+  KnnJoin join() {
+    return new KnnJoin().setMetric(metric);
+  }
+
+  /** The recall of a spread of the queries, by an exact search. It closes the result. */
+  double recallOf(SearchResult result, Dataset<Row> queries, boolean selfJoin) {
+    String some = " % " + queries.count() / CHECKED + " = 0";
+    try (result;
+        SearchResult truth =
+            join()
+                .setK(selfJoin ? 11 : 10)
+                .setRecall(1)
+                .join(base(queries.sparkSession()), queries.where("id" + some))) {
+      return Sift.overlap(
+          result.rows().where("query" + some),
+          selfJoin ? truth.rows().where("query != id") : truth.rows());
+    }
+  }
+
+  /** The seconds of a baseline's script for a part, which tunes itself the first time. */
+  double baseline(String script, String part) throws IOException, InterruptedException {
+    Path choices = scratch(script.replace(".py", ".json"));
+    double[] numbers =
+        Bench.baseline(script, part, baseFile, queryFile, metric, choices)
+            .orElse(new double[] {Scores.NONE, Scores.NONE});
+    Bench.print(
+        "%s: %.2f s at a recall of %.3f; its settings are in %s",
+        script, numbers[0], numbers[1], choices);
+    return numbers[0];
   }
 
   Dataset<Row> base(SparkSession spark) {

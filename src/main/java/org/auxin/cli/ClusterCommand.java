@@ -86,8 +86,9 @@ final class ClusterCommand extends VectorCommand {
     String summary =
         String.format(
             Locale.ROOT,
-            "Found %s, whose rows lie at a mean distance of %.5g from their centres.",
+            "Found %s, whose rows lie at a mean %s distance of %.5g from their centres.",
             Wording.count(model.numClusters(), "cluster"),
+            value(SearchFlags.DEDUP_METRIC).equals("l2") ? "squared" : "cosine",
             model.meanDistance());
     String id = List.of(rows.columns()).contains(Columns.ID) ? Columns.ID : Columns.POSITION;
     place.write(

@@ -30,6 +30,12 @@ public record KnnTrials(SearchRequest request) {
   private static final double MAX_EXPONENT = 1.5;
 
   /**
+   * Fixed costs hide it in small trials, but a query probes more cells of a larger base, as on the
+   * image patches.
+   */
+  private static final double MIN_WORK_EXPONENT = 1.15;
+
+  /**
    * Collecting garbage, waiting for disks and sharing cores can stretch a task's processor time
    * this much.
    */
@@ -94,7 +100,10 @@ public record KnnTrials(SearchRequest request) {
         exact
             ? 2
             : Demand.exponent(
-                large.taskSeconds() / small.taskSeconds(), SAMPLE_RATIO, 1, MAX_EXPONENT);
+                large.taskSeconds() / small.taskSeconds(),
+                SAMPLE_RATIO,
+                MIN_WORK_EXPONENT,
+                MAX_EXPONENT);
     double bytesPower =
         Demand.exponent(
             (double) large.shuffledBytes() / (double) small.shuffledBytes(),

@@ -82,7 +82,8 @@ class ForecastTest {
   @Test
   void theTimeThatASearchsTasksWaitGrowsWithItsRows() {
     // Two slots share one core, and every search takes a further second.
-    IntFunction<StageTotals> search = rows -> new StageTotals(1 + 1e-3 * rows, 1e-3 * rows, 0, 0);
+    IntFunction<StageTotals> search =
+        rows -> new StageTotals(1 + 1e-3 * Math.pow(rows, 1.2), 1e-3 * Math.pow(rows, 1.2), 0, 0);
     assertThat(
             KnnTrials.demand(search.apply(1000), search.apply(4000), 250, false, 2, SLOW)
                 .apply(2)
