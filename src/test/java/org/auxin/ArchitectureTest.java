@@ -95,7 +95,7 @@ class ArchitectureTest {
     for (String order :
         List.of(
             "table.parse table.encode table.infer",
-            "search search.flat search.ivf search.join",
+            "search search.flat search.ivf search.join search.sparse",
             "spark spark.rdd spark.storage spark.rows spark.peer spark.runner",
             "input.files input.source input.array input.delimited input.columnar input input.graph",
             "job job.covariance job.hash job.graph job.network job.search job.evaluate job.compare job.plan")) {

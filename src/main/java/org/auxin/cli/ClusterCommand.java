@@ -12,7 +12,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.auxin.config.Flag;
-import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.ml.KMeansEstimator;
 import org.auxin.ml.KMeansModel;
@@ -74,11 +73,7 @@ final class ClusterCommand extends VectorCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     Storage storage = new Storage(spark);
-    if (centres != null
-        && (storage.holdsAny(storage.resolve(output), List.of(storage.resolve(centres)))
-            || storage.holdsAny(storage.resolve(centres), List.of(storage.resolve(output))))) {
-      throw new UserException("--centres and --output name one place. Give each its own.");
-    }
+    requireApart(storage, output, centres, CENTRES);
     SearchOutput place = new SearchOutput(storage, output, overwrite);
     TableOutput centreTable = centres == null ? null : new TableOutput(storage, centres, overwrite);
     Dataset<Row> rows = vectors(spark, input, data.reading());
@@ -88,7 +83,7 @@ final class ClusterCommand extends VectorCommand {
             Locale.ROOT,
             "Found %s, whose rows lie at a mean %s distance of %.5g from their centres.",
             Wording.count(model.numClusters(), "cluster"),
-            value(SearchFlags.DEDUP_METRIC).equals("l2") ? "squared" : "cosine",
+            value(SearchFlags.CLUSTER_METRIC).equals("l2") ? "squared" : "cosine",
             model.meanDistance());
     String id = List.of(rows.columns()).contains(Columns.ID) ? Columns.ID : Columns.POSITION;
     place.write(

@@ -2,12 +2,11 @@ package org.auxin.cli;
 
 import java.io.IOException;
 import java.util.List;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.error.UserException;
+import org.auxin.job.FrameCache;
 import org.auxin.ml.KnnJoin;
 import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.storage.Storage;
@@ -31,10 +30,15 @@ final class PlanKnnCommand extends KnnCommand {
       throw UserException.of(
           "%s is an index, which cannot be sampled. Give the vectors that it was made from.", base);
     }
-    Dataset<Row> rows = vectors(spark, base, data.reading());
-    out()
-        .print(
-            configured(new KnnJoin())
-                .plan(rows, queriesFor(spark, rows).orElse(null), value(CommonFlags.TRIAL_ROWS)));
+    if (exclude != null) {
+      err()
+          .println(
+              "Warning: the trials leave out --exclude, which makes a search somewhat slower.");
+    }
+    try (FrameCache cache = new FrameCache()) {
+      KnnJoin join = configured(new KnnJoin());
+      Sides sides = sides(spark, join, cache);
+      out().print(join.plan(sides.base(), sides.queries(), value(CommonFlags.TRIAL_ROWS)));
+    }
   }
 }

@@ -4,13 +4,17 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
 import org.apache.hadoop.security.AccessControlException;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -33,6 +37,7 @@ import org.auxin.input.source.Columns;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.RowNames;
 import org.auxin.table.parse.Header;
@@ -103,6 +108,47 @@ public final class Inputs {
     return RowNames.find(explaining(path, input::columnNames), Columns.ID)
         .map(id -> read(spark, path, options.id(id)))
         .orElseGet(() -> explaining(path, input::rows).drop(Columns.ID));
+  }
+
+  /**
+   * Some of a table's columns, each of the type that its fields show and under the name that it was
+   * asked for by, and then each row's position as {@link Columns#ROW}.
+   *
+   * @param required the columns that the table must have, each with the flag that names it
+   * @param optional the columns to read if it has them
+   */
+  public static Dataset<Row> fields(
+      SparkSession spark,
+      String path,
+      ReadOptions options,
+      Map<String, String> required,
+      List<String> optional) {
+    return explaining(
+        path,
+        () -> {
+          Input input = open(spark, path, options);
+          Header header = new Header(path, input.columnNames(), true);
+          if (header.names.isEmpty()) {
+            throw UserException.of(
+                "%s has no named columns, so it has no column '%s'. Give a table, such as Parquet or CSV.",
+                path,
+                Stream.concat(required.keySet().stream(), optional.stream())
+                    .findFirst()
+                    .orElseThrow());
+          }
+          Map<String, String> own = new LinkedHashMap<>();
+          required.forEach(
+              (name, flag) -> own.put(name, header.names.get(header.require(name, flag))));
+          optional.stream()
+              .filter(name -> header.find(name) != Header.ABSENT)
+              .forEach(name -> own.put(name, header.names.get(header.find(name))));
+          Dataset<Row> table = input.numberedColumns(own::containsValue).orElseThrow();
+          own.put(Columns.ROW, Columns.ROW);
+          return table.select(
+              own.entrySet().stream()
+                  .map(name -> FeatureColumn.named(name.getValue()).as(name.getKey()))
+                  .toArray(Column[]::new));
+        });
   }
 
   /**

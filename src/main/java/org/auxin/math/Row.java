@@ -2,6 +2,7 @@ package org.auxin.math;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** One feature vector in the form it came in: unsigned bytes, floats or sparse pairs. */
 public sealed interface Row extends Serializable {
@@ -23,6 +24,15 @@ public sealed interface Row extends Serializable {
   default void addTo(SparseMatrix out) {
     Sparse sparse = sparse();
     out.addAll(sparse.columns, sparse.values, 0, sparse.columns.length);
+  }
+
+  /** Whether all its values are zero. */
+  default boolean isZero() {
+    if (this instanceof Bytes bytes) {
+      return IntStream.range(0, width()).allMatch(i -> bytes.values[i] == 0);
+    }
+    float[] values = this instanceof Floats dense ? dense.values : sparse().values;
+    return IntStream.range(0, values.length).allMatch(i -> values[i] == 0);
   }
 
   /** The first column that holds NaN or an infinity, or -1. */

@@ -4,13 +4,14 @@ import java.util.List;
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Flag;
+import org.auxin.job.search.IndexChangeJob;
 import org.auxin.job.search.IndexJob;
 import org.auxin.search.SearchFlags;
+import org.jspecify.annotations.Nullable;
 
-/**
- * Writes an index of vectors to Hadoop storage, or adds rows to one, as {@code auxin index} does.
- */
+/** Writes an index of vectors to Hadoop storage, or changes one, as {@code auxin index} does. */
 public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   private static final long serialVersionUID = 1L;
 
@@ -85,15 +86,55 @@ public final class IndexBuilder extends VectorSearch<IndexBuilder> {
   /**
    * Adds rows to an index without training again. Rows without ids go on from its last position. If
    * the job fails or is killed, or there are no rows, the index is as it was. It is refused if
-   * another job appends to the index or replaces it meanwhile.
+   * another job changes the index or replaces it meanwhile.
    */
   public VectorIndex append(Dataset<?> rows, String path) {
     run(
         request -> {
-          new IndexJob(request).append(rows, path);
+          new IndexChangeJob(request).append(rows, path);
           return path;
         });
     return VectorIndex.load(rows.sparkSession(), path);
+  }
+
+  /**
+   * Adds rows, each in place of any that has its id. Repeating a batch changes nothing, so this
+   * suits {@code foreachBatch}. If there is no index yet, the rows make one.
+   *
+   * @return null only if there are no rows and there is no index
+   */
+  public @Nullable VectorIndex upsert(Dataset<?> rows, String path) {
+    return run(request -> new IndexChangeJob(request).upsert(rows, path))
+        ? VectorIndex.load(rows.sparkSession(), path)
+        : null;
+  }
+
+  /**
+   * Removes rows from all later searches. They stay in the index's files until {@link #compact}.
+   *
+   * @param ids a table whose column {@code idCol} names the rows; ids that the index lacks give a
+   *     warning
+   */
+  public VectorIndex delete(Dataset<?> ids, String path) {
+    run(
+        request -> {
+          new IndexChangeJob(request).delete(ids, path);
+          return path;
+        });
+    return VectorIndex.load(ids.sparkSession(), path);
+  }
+
+  /**
+   * Writes the index anew, so that no file holds a deleted or replaced row. An index that has its
+   * vectors gets new cells too.
+   */
+  public VectorIndex compact(SparkSession spark, String path) {
+    run(
+        request -> {
+          new IndexChangeJob(request).compact(spark, path);
+          return path;
+        });
+    return VectorIndex.load(spark, path);
   }
 
   @Override

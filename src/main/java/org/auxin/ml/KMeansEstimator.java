@@ -33,7 +33,7 @@ public final class KMeansEstimator extends AuxinEstimator<KMeansEstimator, KMean
   public KMeansEstimator(String uid) {
     super(uid);
     k = FlagParams.integer(this, SearchFlags.CENTRES);
-    metric = FlagParams.text(this, SearchFlags.DEDUP_METRIC);
+    metric = FlagParams.text(this, SearchFlags.CLUSTER_METRIC);
     predictionCol = text("predictionCol", KMeansModel.CLUSTER_DOC, KMeansModel.CLUSTER);
     distanceCol = text("distanceCol", KMeansModel.DISTANCE_DOC, KMeansModel.DISTANCE);
   }
@@ -118,7 +118,7 @@ public final class KMeansEstimator extends AuxinEstimator<KMeansEstimator, KMean
 
   @Override
   List<Flag<?>> ownFlags() {
-    return List.of(SearchFlags.CENTRES, SearchFlags.DEDUP_METRIC);
+    return List.of(SearchFlags.CENTRES, SearchFlags.CLUSTER_METRIC);
   }
 
   @Override

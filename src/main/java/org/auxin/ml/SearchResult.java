@@ -3,8 +3,8 @@ package org.auxin.ml;
 import java.nio.charset.StandardCharsets;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.auxin.error.UserException;
 import org.auxin.job.search.SearchOutcome;
-import org.auxin.report.SearchReport;
 import org.auxin.rounds.Progress;
 import org.auxin.search.join.SearchMetrics;
 
@@ -14,14 +14,33 @@ import org.auxin.search.join.SearchMetrics;
  */
 public final class SearchResult implements AutoCloseable {
   private final SearchOutcome outcome;
+  private final CallerMessages messages;
 
-  SearchResult(SearchOutcome outcome) {
+  SearchResult(SearchOutcome outcome, CallerMessages messages) {
+    this.messages = messages;
     this.outcome = outcome;
   }
 
   /** The neighbours or the groups, in no particular order. */
   public Dataset<Row> rows() {
     return outcome.rows();
+  }
+
+  /**
+   * For each row that a {@link Deduplicator} dropped, the row that it was linked by: {@code id,
+   * match, distance}. Following the matches leads to the kept row. The first call works them out,
+   * and must come before {@link #close}.
+   */
+  public Dataset<Row> matches() {
+    return messages.call(
+        () ->
+            outcome
+                .matches()
+                .orElseThrow(
+                    () ->
+                        new UserException(
+                            "Only a search for duplicates has matches. The neighbours are in rows()."))
+                .get());
   }
 
   /** The share of the true neighbours that was found for sample queries; 1 for an exact search. */
@@ -40,11 +59,12 @@ public final class SearchResult implements AutoCloseable {
   }
 
   /**
-   * A web page that needs no other file: recall against time, and the sizes of cells and groups.
+   * A web page that needs no other file: recall against time, or for duplicates what was dropped
+   * and how the threshold compares with others. The first call searches a sample for that, unless
+   * the result is closed.
    */
   public String reportHtml() {
-    return new String(
-        SearchReport.of(outcome.title(), outcome.context().metrics()), StandardCharsets.UTF_8);
+    return new String(messages.call(outcome.report()), StandardCharsets.UTF_8);
   }
 
   /** Frees the executors' memory and disks. The rows cannot be read afterwards. */

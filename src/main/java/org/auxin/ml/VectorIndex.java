@@ -1,11 +1,14 @@
 package org.auxin.ml;
 
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.job.search.OpenIndex;
 
 /**
  * An index that {@link IndexBuilder} or {@code auxin index} wrote, for {@link KnnJoin} to search.
- * It is the index as it was when it was loaded: later appends do not show.
+ * It is the index as it was when it was loaded: later changes do not show, unless a compaction
+ * takes away its files. A search then warns, and goes on with the index as it is now.
  */
 public final class VectorIndex implements AutoCloseable {
   final OpenIndex index;
@@ -49,6 +52,20 @@ public final class VectorIndex implements AutoCloseable {
   /** Whether it keeps vectors beside its codes, to measure each query's finalists. */
   public boolean reranks() {
     return index.manifest().reranks();
+  }
+
+  /**
+   * The rows as {@code id, features, number}. The features are unit vectors under the cosine, and
+   * are decoded if the index has only codes. The number is the id if that is a whole number, and
+   * otherwise a whole number that stands for it.
+   */
+  public Dataset<Row> rows() {
+    return index.rows();
+  }
+
+  /** The centroids of the cells, one after another, each of {@link #numFeatures} values. */
+  public float[] centroids() {
+    return index.centroids();
   }
 
   /** Frees the executors' memory. The index on storage stays. */

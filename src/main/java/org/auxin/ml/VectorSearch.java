@@ -91,7 +91,10 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
     return getOrDefault(metric);
   }
 
-  /** Chooses the distance: {@code l2}, {@code cosine} or {@code dot}. */
+  /**
+   * Chooses the distance: {@code l2}, {@code cosine}, {@code dot} or, but for an index, {@code
+   * jaccard}.
+   */
   public S setMetric(String value) {
     return with(metric, value);
   }
@@ -141,7 +144,13 @@ public abstract class VectorSearch<S extends VectorSearch<S>> extends JavaParams
   final CallerMessages messages() {
     return new CallerMessages(flags())
         .naming("--overwrite", "setOverwrite(true)")
-        .naming("--query-id", "queryIdCol");
+        .naming("--query-id", "queryIdCol")
+        .naming("--exclude", "exclude")
+        .naming("--against", "against")
+        .naming("--matches", "matches()")
+        .naming("--upsert", "upsert")
+        .naming("--append", "append")
+        .naming("--compact", "compact");
   }
 
   /** Runs a job with the checked params, and words its mistakes for the caller. */

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.ServiceLoader;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.Transformer;
@@ -22,6 +23,7 @@ import org.apache.spark.ml.param.StringArrayParam;
 import org.auxin.ml.Deduplicator;
 import org.auxin.ml.IndexBuilder;
 import org.auxin.ml.KnnJoin;
+import org.auxin.search.SearchFlags;
 
 /**
  * Writes the Python module {@code auxin._params} when a wheel is built. It has a typed class for
@@ -37,7 +39,7 @@ public final class ParamsModule {
 
       from pyspark.ml.param import Param, TypeConverters
 
-      from auxin._declared import DeclaredParams, Options, declare, toListOfOptions
+      from auxin._declared import Columns, DeclaredParams, Options, declare, toColumns, toListOfOptions
 
       S = TypeVar("S", bound=DeclaredParams)
       """;
@@ -149,6 +151,10 @@ public final class ParamsModule {
       return param.name().equals("options")
           ? new PythonType("list[str]", "Options", "toListOfOptions")
           : new PythonType("list[str]", "Sequence[str]", "TypeConverters.toListString");
+    }
+    if (Stream.of(SearchFlags.TEXT, SearchFlags.QUERY_TEXT, SearchFlags.CARRY)
+        .anyMatch(flag -> flag.param().equals(param.name()))) {
+      return new PythonType("str", "Columns", "toColumns");
     }
     if (param instanceof IntParam || param instanceof LongParam) {
       return new PythonType("int", "int", "TypeConverters.toInt");

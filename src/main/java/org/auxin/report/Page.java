@@ -59,6 +59,7 @@ final class Page {
       .results th,.results .key{white-space:normal;overflow-wrap:normal}
       @media (max-width:500px){.results{font-size:12px} .results th,.results td{padding:5px 3px}}
       .failed{color:var(--bad)} .best{font-weight:bold} .pairs th{width:30%}
+      .twins{table-layout:fixed} .twins th:first-child{width:6.5em}
       .matrix{width:auto;margin:auto;font-size:11px}
       .matrix td,.matrix th{padding:3px 2px;border:0;white-space:nowrap;vertical-align:middle}
       .matrix td{min-width:28px;text-align:center} .matrix th{text-align:right;padding-right:6px}

@@ -4,23 +4,20 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.SortedMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
 
-/** The report of a neighbour search, an index or a deduplication. */
+/** The report of a neighbour search or of an index. */
 public final class SearchReport {
   private static final int MAX_POINTS = 200;
-  private static final int MIN_SIZES_PLOTTED = 8;
 
   private SearchReport() {}
 
   public static byte[] of(String title, SearchMetrics metrics) {
     boolean searched = metrics.seconds.containsKey(SearchMetrics.SEARCH);
-    List<Html> parts = new ArrayList<>();
-    metrics.warnings.forEach(warning -> parts.add(Html.tag("p", "alert").text(warning)));
+    List<Html> parts = new ArrayList<>(warnings(metrics));
     parts.add(tiles(metrics, searched));
     parts.add(
         Page.figures(
@@ -30,7 +27,6 @@ public final class SearchReport {
                     metrics.cellSizes,
                     "cells",
                     "Copies of one vector count as rows here, but are compared only once."),
-                groups(metrics.groupSizes),
                 Optional.of(phases(metrics)))));
     parts.add(Page.details("Settings", metrics.facts));
     return Page.of(
@@ -39,12 +35,19 @@ public final class SearchReport {
         parts);
   }
 
+  static List<Html> warnings(SearchMetrics metrics) {
+    return metrics.warnings.stream().map(warning -> Html.tag("p", "alert").text(warning)).toList();
+  }
+
   private static Html tiles(SearchMetrics metrics, boolean searched) {
     Html tiles = Html.tag("div", "tiles");
     if (searched) {
       tiles.add(
           Page.tile(Numbers.significant(metrics.recall(), 3), "recall"),
-          Page.tile(Numbers.count((double) metrics.queries), "rows searched for"),
+          Page.tile(Numbers.count((double) metrics.queries), "rows searched for"));
+    }
+    if (searched && !Double.isNaN(metrics.chosen.share())) {
+      tiles.add(
           Page.tile(Numbers.percent(metrics.chosen.share()), "of the base compared with each"));
     }
     if (metrics.cellSizes.length > 0) {
@@ -53,16 +56,11 @@ public final class SearchReport {
               Numbers.count((double) Arrays.stream(metrics.cellSizes).sum()),
               "rows in " + Numbers.count(metrics.cellSizes.length) + " cells"));
     }
-    if (!metrics.groupSizes.isEmpty()) {
-      tiles.add(
-          Page.tile(
-              Numbers.count((double) metrics.duplicates()),
-              "duplicates in " + Numbers.count((double) metrics.groups()) + " groups"));
-    }
+
     return tiles.add(Page.tile(Numbers.seconds(metrics.totalSeconds()), "in all"));
   }
 
-  private static Optional<Html> recall(SearchMetrics metrics) {
+  static Optional<Html> recall(SearchMetrics metrics) {
     List<RecallTuner.Point> curve = metrics.curve.get();
     if (curve.isEmpty()) {
       return Optional.empty();
@@ -109,32 +107,11 @@ public final class SearchReport {
         .figure("Sizes of the " + things, caption);
   }
 
-  private static Optional<Html> groups(SortedMap<Long, Long> sizes) {
-    String title = "Sizes of the groups";
-    String caption =
-        "Rows without a duplicate are left out. A very large group may be a chain, which a smaller distance would break.";
-    if (!sizes.isEmpty() && sizes.size() < MIN_SIZES_PLOTTED) {
-      Html table = Html.tag("table");
-      sizes.forEach(
-          (rows, groups) ->
-              table.add(
-                  line(
-                      "groups of " + Numbers.count((double) rows) + " rows",
-                      Numbers.count((double) groups))));
-      return Optional.of(Page.figure(title, caption, table));
-    }
-    return new Plot(new Axis("rows in a group", Axis.Kind.WIDE), new Axis("groups", Axis.Kind.WIDE))
-        .dots(
-            sizes.keySet().stream().mapToDouble(Long::doubleValue).toArray(),
-            sizes.values().stream().mapToDouble(Long::doubleValue).toArray())
-        .figure(title, caption);
-  }
-
-  private static Html line(String name, String number) {
+  static Html line(String name, String number) {
     return Html.tag("tr").add(Html.tag("td").text(name), Html.tag("td", "number").text(number));
   }
 
-  private static Html phases(SearchMetrics metrics) {
+  static Html phases(SearchMetrics metrics) {
     Html table = Html.tag("table");
     metrics.seconds.forEach((phase, seconds) -> table.add(line(phase, Numbers.seconds(seconds))));
     return Page.figure(

@@ -1,8 +1,8 @@
 package org.auxin.search;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** The distance between two vectors. Smaller is nearer under every metric. */
 public enum Metric {
@@ -11,14 +11,27 @@ public enum Metric {
   /** One minus the cosine of the angle. */
   COSINE,
   /** Minus the inner product. */
-  DOT;
+  DOT,
 
-  /** The names that users write, with the default first. */
+  /**
+   * One minus the share of two rows' non-zero features that both have. Only sparse searches take
+   * it.
+   */
+  JACCARD;
+
+  /**
+   * Two multiples of one vector can be this far apart once both are rounded to unit length. Each is
+   * rounded twice, as a multiple and as a unit vector, and each time moves by at most u = 2^-24 of
+   * its length. Their squared distance is thus at most (4 u)^2 = 5.7e-14.
+   */
+  public static final double UNIT_ROUNDING = 1e-13;
+
+  /** The names that users write for dense vectors, with the default first. */
   public static List<String> names() {
-    return Arrays.stream(values()).map(Metric::toString).toList();
+    return Stream.of(L2, COSINE, DOT).map(Metric::toString).toList();
   }
 
-  /** The metric with one of the {@link #names}, in any case. */
+  /** The metric of a name, in any case. */
   public static Metric of(String name) {
     return valueOf(name.toUpperCase(Locale.ROOT));
   }
@@ -29,6 +42,11 @@ public enum Metric {
    */
   public double unit() {
     return this == COSINE ? 0.5 : 1;
+  }
+
+  /** A user's radius as a bound on {@link Distances#between}. */
+  public double inner(double radius) {
+    return radius / unit() + (this == COSINE ? UNIT_ROUNDING : 0);
   }
 
   @Override

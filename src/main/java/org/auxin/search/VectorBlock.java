@@ -3,7 +3,10 @@ package org.auxin.search;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.math.IntList;
+import org.auxin.math.LongIndex;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.rounds.Bundle;
@@ -40,9 +43,18 @@ public final class VectorBlock implements Sendable, Serializable {
   /** Where each vector's ids start, and at the end their number. */
   public final int[] idStarts;
 
+  /** One row of attributes for each vector, if the search has conditions. */
+  public final @Nullable Attributes attributes;
+
   private transient volatile double @Nullable [] squaredLengths;
 
   public VectorBlock(int width, float[] values, long[] ids, int[] idStarts) {
+    this(width, values, ids, idStarts, null);
+  }
+
+  public VectorBlock(
+      int width, float[] values, long[] ids, int[] idStarts, @Nullable Attributes attributes) {
+    this.attributes = attributes;
     this.width = width;
     this.values = values;
     this.ids = ids;
@@ -72,13 +84,18 @@ public final class VectorBlock implements Sendable, Serializable {
         Distances.normalise(vectors.data, from, width);
       }
       squares[i] = Distances.dot(vectors.data, from, vectors.data, from, width);
-      if (metric == Metric.COSINE ? squares[i] == 0 : squares[i] > MAX_LENGTH * MAX_LENGTH) {
-        throw new BadRowException(ids[i], side, squares[i] == 0 ? ZERO : TOO_LONG);
-      }
+      checkLength(ids[i], squares[i], metric, side);
     }
     VectorBlock block = of(width, vectors.data, ids);
     block.squaredLengths = squares;
     return block;
+  }
+
+  /** Refuses a row whose squared length leaves it without distances under a metric. */
+  public static void checkLength(long id, double square, Metric metric, String side) {
+    if (metric == Metric.COSINE ? square == 0 : square > MAX_LENGTH * MAX_LENGTH) {
+      throw new BadRowException(id, side, square == 0 ? ZERO : TOO_LONG);
+    }
   }
 
   /** Converts some of the rows, a few megabytes at a time, with copies of a vector in one place. */
@@ -136,12 +153,88 @@ public final class VectorBlock implements Sendable, Serializable {
     for (int vector : vectors) {
       selection.add(this, vector);
     }
-    return selection.build();
+    VectorBlock some = selection.build();
+    return attributes == null
+        ? some
+        : new VectorBlock(width, some.values, some.ids, some.idStarts, attributes.select(vectors));
+  }
+
+  /**
+   * The same rows with attributes, which come in the order of {@link #ids}. Copies of a vector
+   * share a place only if their attributes are equal too.
+   */
+  public VectorBlock under(Attributes ofRows) {
+    if (ids.length == count()) {
+      return new VectorBlock(width, values, ids, idStarts, ofRows);
+    }
+    long[] sorted = new long[ids.length];
+    IntList starts = new IntList();
+    IntList firstRows = new IntList();
+    IntList vectors = new IntList();
+    for (int vector = 0, at = 0; vector < count(); vector++) {
+      List<Integer> rows =
+          IntStream.range(idStarts[vector], idStarts[vector + 1])
+              .boxed()
+              .sorted(ofRows::compare)
+              .toList();
+      for (int i = 0; i < rows.size(); i++) {
+        if (i == 0 || ofRows.compare(rows.get(i - 1), rows.get(i)) != 0) {
+          starts.add(at);
+          firstRows.add(rows.get(i));
+          vectors.add(vector);
+        }
+        sorted[at++] = ids[rows.get(i)];
+      }
+    }
+    starts.add(ids.length);
+    float[] split = new float[Math.multiplyExact(vectors.size(), width)];
+    for (int i = 0; i < vectors.size(); i++) {
+      System.arraycopy(values, vectors.get(i) * width, split, i * width, width);
+    }
+    return new VectorBlock(
+        width, split, sorted, starts.toArray(), ofRows.select(firstRows.toArray()));
+  }
+
+  /** The same rows but for some. A vector goes with the last of its ids. */
+  public VectorBlock without(LongIndex gone) {
+    if (gone.size() == 0 || Arrays.stream(ids).allMatch(id -> gone.find(id) < 0)) {
+      return this;
+    }
+    long[] left = new long[ids.length];
+    IntList starts = new IntList();
+    IntList vectors = new IntList();
+    int size = 0;
+    for (int vector = 0; vector < count(); vector++) {
+      int first = size;
+      for (int at = idStarts[vector]; at < idStarts[vector + 1]; at++) {
+        left[size] = ids[at];
+        size += gone.find(ids[at]) < 0 ? 1 : 0;
+      }
+      if (size > first) {
+        starts.add(first);
+        vectors.add(vector);
+      }
+    }
+    starts.add(size);
+    return new VectorBlock(
+        width, select(vectors.toArray()).values, Arrays.copyOf(left, size), starts.toArray());
+  }
+
+  /** Each row with its vector. */
+  public RowBlock toRows() {
+    RowBlock.Builder rows = new RowBlock.Builder(width);
+    for (int vector = 0; vector < count(); vector++) {
+      Row row = Row.of(Arrays.copyOfRange(values, vector * width, (vector + 1) * width));
+      for (int at = idStarts[vector]; at < idStarts[vector + 1]; at++) {
+        rows.add(ids[at], row, 0);
+      }
+    }
+    return rows.build();
   }
 
   /** Other vectors under the same ids. */
   public VectorBlock with(int otherWidth, float[] otherValues) {
-    return new VectorBlock(otherWidth, otherValues, ids, idStarts);
+    return new VectorBlock(otherWidth, otherValues, ids, idStarts, attributes);
   }
 
   @Override
@@ -176,6 +269,9 @@ public final class VectorBlock implements Sendable, Serializable {
 
   public Bundle idBundle() {
     Bundle bundle = new Bundle().putCount("width", width).put("ids", ids);
+    if (attributes != null) {
+      bundle.put("attributes", attributes.toBundle());
+    }
     return ids.length == count() ? bundle : bundle.put("idStarts", idStarts);
   }
 
@@ -190,9 +286,15 @@ public final class VectorBlock implements Sendable, Serializable {
 
   /** These values, under the ids in a bundle. */
   public static VectorBlock of(Bundle ids, float[] values) {
-    return ids.has("idStarts")
-        ? new VectorBlock(ids.integer("width"), values, ids.longs("ids"), ids.ints("idStarts"))
-        : of(ids.integer("width"), values, ids.longs("ids"));
+    long[] rows = ids.longs("ids");
+    return new VectorBlock(
+        ids.integer("width"),
+        values,
+        rows,
+        ids.has("idStarts")
+            ? ids.ints("idStarts")
+            : IntStream.rangeClosed(0, rows.length).toArray(),
+        Attributes.of(ids.part("attributes")));
   }
 
   /** Java's own serialisation converts floats one by one, where a bundle copies them. */

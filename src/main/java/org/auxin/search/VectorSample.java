@@ -50,7 +50,9 @@ public record VectorSample(long key, int limit, VectorBlock vectors) implements 
 
   /** No row with a higher random number than this can still enter the sample. */
   public double share() {
-    return vectors.count() < limit ? 1 : RandomStreams.uniform(key, vectors.firstId(limit - 1));
+    return limit == 0
+        ? 0
+        : vectors.count() < limit ? 1 : RandomStreams.uniform(key, vectors.firstId(limit - 1));
   }
 
   public VectorSample merge(List<VectorSample> others) {
@@ -74,6 +76,11 @@ public record VectorSample(long key, int limit, VectorBlock vectors) implements 
   }
 
   private int[] lowest(long[] ids) {
+    return lowest(key, ids, limit);
+  }
+
+  /** The places of so many ids that hash lowest, the lowest first. */
+  public static int[] lowest(long key, long[] ids, int limit) {
     long[] hashes = new long[ids.length];
     Arrays.setAll(hashes, i -> RandomStreams.mix(key, ids[i]) >>> 1);
     return Arrays.copyOf(VectorSelection.ascending(hashes), Math.min(limit, ids.length));

@@ -32,6 +32,7 @@ public record VectorScaling(float[] mean, float factor, Metric metric) implement
   public double unscaled(float distance) {
     double squared = (double) factor * factor;
     return switch (metric) {
+      case JACCARD -> throw new IllegalStateException("sets have no scaling");
       case L2 -> Math.max(0, distance) / squared;
       case COSINE -> Math.max(0, distance) / (2 * squared);
       case DOT -> distance / (2 * squared);

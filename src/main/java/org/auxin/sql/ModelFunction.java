@@ -10,7 +10,6 @@ import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -50,18 +49,7 @@ enum ModelFunction {
     extensions.injectFunction(
         new Tuple3<>(
             new FunctionIdentifier(sqlName()),
-            new ExpressionInfo(
-                AuxinExtensions.class.getName(),
-                null,
-                sqlName(),
-                usage,
-                "",
-                "",
-                "",
-                "",
-                "",
-                "",
-                "java_udf"),
+            AuxinExtensions.info(sqlName(), usage),
             arguments -> call(ScalaLists.toJava(arguments))));
   }
 

@@ -107,6 +107,40 @@ class LostExecutorTest {
     assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
   }
 
+  /** The executor dies with the attributes of rows, and with shards of texts. */
+  @Test
+  void aJoinOfTextsUnderConditionsEndsWithTheSameNeighbours() throws Exception {
+    SparkSession spark = Kills.cluster();
+    Supplier<Dataset<Row>> rows =
+        () ->
+            spark
+                .range(4000)
+                .selectExpr(
+                    "id",
+                    "concat(md5(string(id div 4)), ' ', id) as name",
+                    "if(id < 3200, 0, id % 20) as shop",
+                    "id % 3 as kind")
+                .repartition(4, functions.col("id"));
+    KnnJoin join =
+        Frames.scaledDown(new KnnJoin(), 1 << 20)
+            .setText("name")
+            .setSame("shop")
+            .setDifferent("kind")
+            .setK(2);
+    Map<Long, List<BruteForce.Hit>> expected;
+    int jobs;
+    try (AfterJobs counter = new AfterJobs(spark, 0, () -> {})) {
+      expected = Frames.lists(join.selfJoin(rows.get()));
+      jobs = counter.count();
+    }
+    List<ProcessHandle> killed = new CopyOnWriteArrayList<>();
+    try (AfterJobs unused =
+        new AfterJobs(spark, jobs - 4, () -> killed.add(Kills.killAnExecutor()))) {
+      assertThat(Frames.lists(join.selfJoin(rows.get()))).hasSize(4000).isEqualTo(expected);
+    }
+    assertThat(killed).singleElement().matches(executor -> !executor.isAlive());
+  }
+
   /** A few of the kills of {@code src/bench/run kills}. */
   @Test
   void seededKillsEndWithTheSameBits() throws Exception {

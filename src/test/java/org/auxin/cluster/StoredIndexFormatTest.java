@@ -15,7 +15,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /**
  * Indexes that earlier releases wrote must open, answer and take appends. Each fixture was built
  * from first.csv, with second.csv appended; {@code codes} has {@code --bytes 4}. That of version 2
- * has vectors beside such codes, groups of cells and a tuning.
+ * has vectors beside such codes, groups of cells and a tuning. In that of version 3, a further row
+ * was upserted and then deleted.
  */
 class StoredIndexFormatTest {
   private static final Path VERSION_1 = Path.of("src/test/resources/formats/index-version-1");
@@ -23,7 +24,7 @@ class StoredIndexFormatTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @ValueSource(strings = {"vectors", "codes", "../index-version-2"})
+  @ValueSource(strings = {"vectors", "codes", "../index-version-2", "../index-version-3"})
   void theIndexAnswersAndGrows(String kind) throws IOException {
     Path index = folder.resolve("index");
     FileUtils.copyDirectory(VERSION_1.resolve(kind).toFile(), index.toFile());

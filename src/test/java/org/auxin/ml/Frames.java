@@ -3,6 +3,7 @@ package org.auxin.ml;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +13,8 @@ import java.util.stream.IntStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -43,6 +46,25 @@ public final class Frames {
 
   static Dataset<Row> of(float[][] rows) {
     return of(TestSpark.local(), rows, 2);
+  }
+
+  /** The same rows as sparse Vectors, whose columns are spread over a width. */
+  public static Dataset<Row> sparse(SparkSession spark, float[][] rows, int width) {
+    int step = width / rows[0].length;
+    List<Row> all = new ArrayList<>();
+    for (float[] row : rows) {
+      int[] columns = IntStream.range(0, row.length).filter(column -> row[column] != 0).toArray();
+      all.add(
+          RowFactory.create(
+              (long) all.size(),
+              new SparseVector(
+                  width,
+                  Arrays.stream(columns).map(column -> column * step).toArray(),
+                  Arrays.stream(columns).mapToDouble(column -> row[column]).toArray())));
+    }
+    return spark.createDataFrame(
+        JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(all, 2),
+        new StructType().add("id", DataTypes.LongType).add("features", SQLDataTypes.VectorType()));
   }
 
   /** The search, with the plans of ten times the rows. */

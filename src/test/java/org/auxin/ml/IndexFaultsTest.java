@@ -105,7 +105,7 @@ class IndexFaultsTest {
         });
     assertThatThrownBy(
             () -> new IndexBuilder().append(overtaken(rows.select("features")), index.toString()))
-        .hasMessageContainingAll("Another job replaced the index", "not added");
+        .hasMessageContainingAll("Another job replaced the index", "changed nothing");
     assertThat(entries(index)).isEqualTo(expected);
   }
 
@@ -124,7 +124,7 @@ class IndexFaultsTest {
     Dataset<Row> more = rows.where("n between 200 and 249");
     Dataset<Row> given = scheme.equals("file://") ? overtaken(more) : more;
     assertThatThrownBy(() -> new IndexBuilder().append(given, scheme + index))
-        .hasMessageContainingAll("Another job appended", "not added");
+        .hasMessageContainingAll("Another job changed the index", "changed nothing");
     assertThat(entries(index)).isEqualTo(entries(rival));
   }
 

@@ -17,6 +17,7 @@ import org.apache.spark.ml.PipelineStage;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.math.DoubleVectors;
@@ -100,6 +101,19 @@ class KMeansTest {
                 .fit(Frames.of(new float[][] {{0}, {0}, {0}, {8}}))
                 .numClusters())
         .isEqualTo(2);
+  }
+
+  /** Never write this fixture again. Its centres are (0, 1) and (10, 2). */
+  @Test
+  void aStoredModelAssignsAsItDid() {
+    KMeansModel model = KMeansModel.load("src/test/resources/formats/cluster-model");
+    Dataset<Row> assigned = model.transform(Frames.of(new float[][] {{1, 1}, {10, 5}}));
+    assertThat(
+            assigned
+                .join(model.centres(), "cluster")
+                .select("id", "distance", "size")
+                .collectAsList())
+        .containsExactlyInAnyOrder(RowFactory.create(0L, 1.0, 2L), RowFactory.create(1L, 9.0, 3L));
   }
 
   @Test

@@ -54,7 +54,7 @@ class KnnJoinTest {
   }
 
   @ParameterizedTest
-  @EnumSource(Metric.class)
+  @EnumSource(names = {"L2", "COSINE", "DOT"})
   void exactJoinsGiveTheTrueIdsAndDistances(Metric metric) {
     KnnJoin join = knn().setMetric(metric.toString()).setRecall(1).setK(4);
     float[][] many = BruteForce.rows(50_000, 300, WIDTH);

@@ -32,7 +32,7 @@ class LargeJoinTest {
   private static final float[][] QUERIES = BruteForce.steepRows(50_000, 1000, WIDTH);
 
   @ParameterizedTest
-  @EnumSource(Metric.class)
+  @EnumSource(names = {"L2", "COSINE", "DOT"})
   void aFirstPassMeetsTheRecallAndWritesTrueDistances(Metric metric) {
     SearchResult result = knn().setMetric(metric.toString()).selfJoin(Frames.of(BASE));
     assertThat(result.reportHtml()).contains("32 principal components");

@@ -36,7 +36,7 @@ class VectorIndexTest {
   }
 
   @ParameterizedTest
-  @EnumSource(Metric.class)
+  @EnumSource(names = {"L2", "COSINE", "DOT"})
   void aStoredIndexMeetsTheRecallAndGivesTheSameWhenCached(Metric metric) {
     try (VectorIndex index =
         builder().setMetric(metric.toString()).build(Frames.of(BASE), path())) {

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
 import org.auxin.cluster.ModelKind;
@@ -153,6 +154,33 @@ class BrowserTest {
     }
     assertThat(titlesOf("knn")).contains("Recall against time", "Sizes of the cells");
     assertThat(titlesOf("dedup")).contains("Sizes of the groups");
+  }
+
+  @Test
+  void hostileTextsStayTextInTheReportOfDuplicates() throws Exception {
+    Dataset<Row> rows =
+        TestSpark.local()
+            .range(200)
+            .select(
+                functions.concat(functions.lit(LABEL), functions.col("id")).as("id"),
+                functions
+                    .concat(
+                        functions.lit(COLUMN),
+                        functions.expr(
+                            "concat(' ', repeat(md5(string(id div 2)), 3), ' ', left(sha1(string(id)), int(id div 8)))"))
+                    .as("text"));
+    try (SearchResult groups = new Deduplicator().setText("text").setWithin(0.1).groups(rows)) {
+      Files.writeString(
+          Files.createDirectory(folder.resolve("texts")).resolve("report.html"),
+          groups.reportHtml());
+    }
+    assertThat(titlesOf("texts"))
+        .startsWith("Nearest distances", "Rows dropped at other thresholds")
+        .contains(
+            "Pairs just inside the threshold",
+            "Pairs just outside the threshold",
+            "The widest groups");
+    assertThat(text()).contains(COLUMN, LABEL);
   }
 
   @Test

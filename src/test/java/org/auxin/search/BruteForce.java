@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.math.RandomStreams;
@@ -23,15 +24,52 @@ public final class BruteForce {
     double dot = 0;
     double aa = 0;
     double bb = 0;
+    int both = 0;
+    int either = 0;
     for (int i = 0; i < a.length; i++) {
       squared += ((double) a[i] - b[i]) * ((double) a[i] - b[i]);
       dot += (double) a[i] * b[i];
       aa += (double) a[i] * a[i];
       bb += (double) b[i] * b[i];
+      both += a[i] != 0 && b[i] != 0 ? 1 : 0;
+      either += a[i] != 0 || b[i] != 0 ? 1 : 0;
     }
-    return metric == Metric.L2
-        ? squared
-        : metric == Metric.DOT ? 0.0 - dot : 1 - dot / Math.sqrt(aa * bb);
+    return switch (metric) {
+      case L2 -> squared;
+      case DOT -> 0.0 - dot;
+      case COSINE -> 1 - dot / Math.sqrt(aa * bb);
+      case JACCARD -> 1 - (double) both / either;
+    };
+  }
+
+  /** The rows that a test admits, nearest first and ties to the lower id. */
+  public static List<Hit> ranked(
+      Metric metric, float[] query, float[][] base, IntPredicate admitted) {
+    return IntStream.range(0, base.length)
+        .filter(admitted)
+        .mapToObj(row -> new Hit(row, distance(metric, query, base[row])))
+        .sorted(Comparator.comparingDouble(Hit::distance))
+        .toList();
+  }
+
+  /**
+   * Rows of a few non-zeros, in families that share some. Low columns are common, as frequent words
+   * are, and have small values.
+   */
+  public static float[][] sparseRows(int count, int width, int nonZeros, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    float[][] rows = new float[count][];
+    for (int row = 0; row < count; row++) {
+      rows[row] = row % 8 == 0 ? new float[width] : rows[row - 1].clone();
+      for (int column = 0; column < width; column++) {
+        rows[row][column] = rows[row][column] != 0 && random.nextInt(4) > 0 ? rows[row][column] : 0;
+      }
+      for (int i = 0; i < (row % 8 == 0 ? nonZeros : nonZeros / 4); i++) {
+        int column = (int) Math.pow(width, random.nextDouble());
+        rows[row][column] = (float) (Math.log(1 + column) * (0.5 + random.nextDouble()));
+      }
+    }
+    return rows;
   }
 
   /** The k nearest rows but for one, which may be -1 for none. A row's id is its position. */

@@ -77,6 +77,18 @@ class NearestJoinTest {
   }
 
   @Test
+  void onlyFiltersOnTheQueriesGoBelowTheJoin() {
+    String query =
+        "SELECT q.id, b.id FROM queries q LEFT JOIN base b APPROX NEAREST 3 "
+            + L2
+            + " WHERE q.id % 7 = 1 AND b.id % 5 != 2";
+    asInSpark(query);
+    assertThat(spark.sql(query).queryExecution().optimizedPlan().toString())
+        .containsSubsequence("% 5", "AuxinNearestJoin")
+        .doesNotContainPattern("(?s)% 7.*AuxinNearestJoin");
+  }
+
+  @Test
   void filtersExpressionsAndEmptySidesBehaveAsInSpark() {
     List.of(
             "SELECT b.name, q.id FROM queries q JOIN base b APPROX NEAREST 3 %s WHERE b.id > q.id AND q.name IS NOT NULL",

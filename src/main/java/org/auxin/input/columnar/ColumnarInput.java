@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -20,6 +21,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.ColumnarTable.Places;
@@ -91,6 +93,31 @@ public final class ColumnarInput implements Input {
   }
 
   @Override
+  public Optional<Dataset<Row>> numberedColumns(Predicate<String> wanted) {
+    countRows();
+    List<TypedColumn> readable =
+        table.parts.columns.stream()
+            .filter(
+                column ->
+                    wanted.test(column.name())
+                        && !table.parts.unreadable.containsKey(column.name()))
+            .toList();
+    StructType schema =
+        DataTypes.createStructType(
+            readable.stream()
+                .map(column -> DataTypes.createStructField(column.name(), column.type(), true))
+                .toList());
+    return Optional.of(table.numbered(readable, schema));
+  }
+
+  private void countRows() {
+    ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
+    table.survey(
+        new TypedCells(List.of(), new int[] {-1, -1, -1}, nothing, options, column -> 0),
+        new TableStatistics.Form(nothing));
+  }
+
+  @Override
   public Dataset<Row> neighbours() {
     List<Column> arrays = new ArrayList<>();
     List<Column> scalars = new ArrayList<>();
@@ -110,10 +137,7 @@ public final class ColumnarInput implements Input {
           table.name);
     }
     Column ids = arrays.isEmpty() ? array(scalars.toArray(Column[]::new)) : arrays.get(0);
-    ColumnChoice nothing = ColumnChoice.besideVectors(options.tableRequest());
-    table.survey(
-        new TypedCells(List.of(), new int[] {-1, -1, -1}, nothing, options, column -> 0),
-        new TableStatistics.Form(nothing));
+    countRows();
     Places places = table.places;
     return spark.createDataFrame(
         table
@@ -298,6 +322,10 @@ public final class ColumnarInput implements Input {
 
   private TableRows rows(ColumnChoice choice, TypedCells cells) {
     return new TableRows(
-        spark, table.name, choice, table.survey(cells, new TableStatistics.Form(choice)), options);
+        spark,
+        table.name,
+        choice,
+        table.survey(cells, new TableStatistics.Form(choice, options.keepsBlanks())),
+        options);
   }
 }

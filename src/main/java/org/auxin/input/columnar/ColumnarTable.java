@@ -18,12 +18,18 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.catalyst.CatalystTypeConverters;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.auxin.input.files.FileListing;
 import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InputFile;
+import org.auxin.input.source.Columns;
 import org.auxin.input.source.Format;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.StatisticsJobs;
@@ -144,6 +150,34 @@ public final class ColumnarTable {
     return before == null
         ? select(columns)
         : select(columns).mapPartitions(rows -> numbered(rows, before));
+  }
+
+  /**
+   * Some columns under a schema, and then each row's position. The rows must have been surveyed.
+   */
+  Dataset<Row> numbered(List<TypedColumn> columns, StructType schema) {
+    Places where = places;
+    StructField[] types = schema.fields();
+    JavaRDD<Row> rows =
+        scan(columns.stream().map(TypedColumn::column).toList())
+            .map(
+                row -> {
+                  Object[] values = new Object[types.length + 1];
+                  for (int i = 0; i < types.length; i++) {
+                    DataType type = types[i].dataType();
+                    values[i] =
+                        row.isNullAt(FIRST_COLUMN + i)
+                            ? null
+                            : CatalystTypeConverters.convertToScala(
+                                row.get(FIRST_COLUMN + i, type), type);
+                  }
+                  values[types.length] = where.position(row);
+                  return RowFactory.create(values);
+                });
+    return parts
+        .data
+        .sparkSession()
+        .createDataFrame(rows, schema.add(Columns.ROW, DataTypes.LongType, false));
   }
 
   private Map<String, Long> countSplits() {

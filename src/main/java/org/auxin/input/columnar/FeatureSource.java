@@ -62,6 +62,12 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
    */
   public static FeatureSource unlabelled(
       Dataset<?> data, String vectors, String ids, Progress progress) {
+    return unlabelled(data, vectors, List.of(ids), progress);
+  }
+
+  /** The same, where several columns have other uses. */
+  public static FeatureSource unlabelled(
+      Dataset<?> data, String vectors, List<String> others, Progress progress) {
     if (!isBareTable(data.schema())) {
       FeatureColumn column = FeatureColumn.of(data.schema(), vectors);
       return new FeatureSource(column.column(), column, false);
@@ -69,7 +75,9 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
     List<String> columns =
         Arrays.stream(data.schema().fields())
             .filter(
-                field -> Columns.markOf(field).isPresent() && !field.name().equalsIgnoreCase(ids))
+                field ->
+                    Columns.markOf(field).isPresent()
+                        && others.stream().noneMatch(field.name()::equalsIgnoreCase))
             .map(StructField::name)
             .toList();
     InputSpec spec = FrameTable.learn(data, columns, ReadOptions.defaults()).spec();

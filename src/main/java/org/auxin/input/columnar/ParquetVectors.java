@@ -1,6 +1,7 @@
 package org.auxin.input.columnar;
 
 import java.io.Serializable;
+import org.apache.spark.ml.linalg.DenseVector;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
@@ -53,7 +54,10 @@ record ParquetVectors(String name, DataType type, ElementType packed) implements
   /** A byte[], a float[] or a Vector, or null if the row is dropped. */
   @Nullable Object read(InternalRow row, int field, VectorCells checks, Cells place) {
     if (row.isNullAt(field)) {
-      return checks.checked((float[]) null, place);
+      float[] blank = checks.checked((float[]) null, place);
+      return blank == null
+          ? null
+          : keepsBytes() ? new byte[0] : holdsMlVectors() ? new DenseVector(new double[0]) : blank;
     }
     if (keepsBytes()) {
       byte[] bytes = row.getBinary(field);

@@ -1,5 +1,6 @@
 package org.auxin.input.delimited;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.regex.Pattern;
@@ -77,15 +78,21 @@ final class TextColumns {
     }
   }
 
+  /** The types that a range's fields show, and the number of its rows. */
+  private record Survey(Kind[] kinds, long rows) implements Serializable {}
+
+  /** The columns, and then the rows' positions. */
   static Dataset<Row> read(
       SparkSession spark, TextParts<LocatedColumns> parts, Header header, DecimalMark firstMark) {
     int count = header.names.size();
     Kind[] kinds = gaps(count);
-    parts.<Kind[]>survey(
+    parts.<Survey>survey(
         (part, lines) -> {
           Kind[] own = gaps(count);
+          long seen = 0;
           Cursor<String[]> rows = part.dialect.rows(lines, part.start == 0);
           for (String[] row = rows.next(); row != null; row = rows.next()) {
+            seen++;
             for (int i = 0; i < count; i++) {
               own[i] =
                   own[i] == Kind.TEXT
@@ -93,11 +100,11 @@ final class TextColumns {
                       : own[i].and(Kind.of(row[i], part.dialect.format().mark()));
             }
           }
-          return own;
+          return new Survey(own, seen);
         },
         (own, linesBefore) -> {
-          Arrays.setAll(kinds, i -> kinds[i].and(own[i]));
-          return 0;
+          Arrays.setAll(kinds, i -> kinds[i].and(own.kinds[i]));
+          return own.rows;
         });
     StructType schema = new StructType();
     for (int i = 0; i < count; i++) {
@@ -112,14 +119,18 @@ final class TextColumns {
     return spark.createDataFrame(
         parts.read(
             (part, lines) ->
-                Cursor.map(
+                part.numbered(
                     part.dialect.rows(lines, part.start == 0),
-                    row ->
+                    (position, row) ->
                         RowFactory.create(
-                            IntStream.range(0, count)
-                                .mapToObj(i -> kinds[i].value(row[i], part.dialect.format().mark()))
+                            IntStream.rangeClosed(0, count)
+                                .mapToObj(
+                                    i ->
+                                        i == count
+                                            ? position
+                                            : kinds[i].value(row[i], part.dialect.format().mark()))
                                 .toArray()))),
-        schema);
+        schema.add(Columns.ROW, DataTypes.LongType, false));
   }
 
   private static Kind[] gaps(int count) {

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -102,7 +103,8 @@ public final class TextTableInput implements Input {
       LocatedColumns located = new LocatedColumns(table.dialect(), places);
       parts.add(table.file(), table.encoding(), located, table.dialect().dataOffset());
     }
-    TableStatistics.Form form = new TableStatistics.Form(choice);
+    TableStatistics.Form form =
+        new TableStatistics.Form(choice, checks == null && options.keepsBlanks());
     TableStatistics whole = form.blank();
     parts.survey(
         (part, lines) -> {
@@ -143,8 +145,17 @@ public final class TextTableInput implements Input {
 
   @Override
   public Dataset<Row> columns() throws IOException {
+    return numberedColumns(name -> true).orElseThrow().drop(Columns.ROW);
+  }
+
+  @Override
+  public Optional<Dataset<Row>> numberedColumns(Predicate<String> wanted) throws IOException {
     List<Table> tables = sniff(hints());
-    Header all = tables.get(0).header().joinedWith(tables.stream().map(Table::header).toList());
+    Header every = tables.get(0).header().joinedWith(tables.stream().map(Table::header).toList());
+    Header all =
+        every.names.stream().allMatch(wanted)
+            ? every
+            : new Header(every.file, every.names.stream().filter(wanted).toList(), every.written);
     TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
       int[] places = all.names.stream().mapToInt(table.header()::find).toArray();
@@ -154,7 +165,7 @@ public final class TextTableInput implements Input {
           new LocatedColumns(table.dialect(), places),
           table.dialect().dataOffset());
     }
-    return TextColumns.read(tasks.spark, parts, all, tables.get(0).dialect().mark());
+    return Optional.of(TextColumns.read(tasks.spark, parts, all, tables.get(0).dialect().mark()));
   }
 
   @Override

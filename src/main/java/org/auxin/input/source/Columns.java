@@ -20,6 +20,10 @@ import org.jspecify.annotations.Nullable;
 /** The columns that every reader returns. */
 public final class Columns {
   public static final String POSITION = "position";
+
+  /** The positions, where they stand beside a table's own columns. */
+  public static final String ROW = "auxin_row";
+
   public static final String ID = "id";
   public static final String FEATURES = "features";
   public static final String LABEL = "label";

@@ -2,6 +2,8 @@ package org.auxin.input.source;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
@@ -15,6 +17,14 @@ public interface Input {
    */
   default Dataset<Row> columns() throws IOException {
     return rows();
+  }
+
+  /**
+   * The columns that a choice keeps, as in {@link #columns}, and then each row's position as {@link
+   * Columns#ROW}. Only tables have them.
+   */
+  default Optional<Dataset<Row>> numberedColumns(Predicate<String> wanted) throws IOException {
+    return Optional.empty();
   }
 
   /** The names of the first file's columns, if it has any. */

@@ -54,6 +54,7 @@ public final class ReadOptions implements Serializable {
   private boolean modelBegun;
   private boolean dense;
   private boolean grows;
+  private boolean keepsBlanks;
   private @Nullable String counterpart;
   private String[] classes = {};
   private String[] kept = {};
@@ -105,6 +106,18 @@ public final class ReadOptions implements Serializable {
   /** For a model that cannot take the sparse rows which hashed columns make. */
   public ReadOptions dense() {
     return changed(copy -> copy.dense = true);
+  }
+
+  /**
+   * For a command that keeps the rows whose vectors are null or empty, and so reads those as empty.
+   */
+  public ReadOptions keepingBlanks() {
+    return changed(copy -> copy.keepsBlanks = true);
+  }
+
+  /** A policy for gaps that the user has named comes first. */
+  public boolean keepsBlanks() {
+    return keepsBlanks && get(InputOption.MISSING).isEmpty();
   }
 
   public ReadOptions labels(LabelUse use) {
@@ -363,6 +376,7 @@ public final class ReadOptions implements Serializable {
     copy.modelBegun = modelBegun;
     copy.dense = dense;
     copy.grows = grows;
+    copy.keepsBlanks = keepsBlanks;
     copy.counterpart = counterpart;
     copy.classes = classes;
     copy.kept = kept;

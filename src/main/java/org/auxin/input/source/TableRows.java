@@ -73,8 +73,18 @@ public record TableRows(
     TableEncoder encoder = encoder(() -> rows.map(Entry::cells));
     InputSpec spec = spec(encoder);
     boolean labelled = choice.isLabelled();
+    Object blank =
+        !options.keepsBlanks() ? null : spec.hasHashedColumns() ? Vectors.zeros(0) : new float[0];
     return frame(
-        rows.map(entry -> row(encoder, labelled, entry, features(encoder.features(), entry.cells))),
+        rows.map(
+            entry ->
+                row(
+                    encoder,
+                    labelled,
+                    entry,
+                    blank != null && entry.cells.isBlank()
+                        ? blank
+                        : features(encoder.features(), entry.cells))),
         encoder,
         labelled,
         featureType(spec),

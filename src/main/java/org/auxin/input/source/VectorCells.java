@@ -14,8 +14,10 @@ import org.jspecify.annotations.Nullable;
  * The checks on a column that holds a whole vector in each cell, whatever the file's format.
  *
  * @param width the length of the first vector, to which all others are held
+ * @param keepsBlanks whether a null or empty vector is read as an empty one
  */
-public record VectorCells(String column, int width, boolean dropsMissing) implements Serializable {
+public record VectorCells(String column, int width, boolean dropsMissing, boolean keepsBlanks)
+    implements Serializable {
   public static VectorCells of(String file, String column, int width, ReadOptions options) {
     return of(file, column, width, Limits.DENSE_WIDTH, options);
   }
@@ -29,7 +31,7 @@ public record VectorCells(String column, int width, boolean dropsMissing) implem
           file, column, width, limit);
     }
     options.requireWidth(file, width);
-    return new VectorCells(column, width, options.dropsRows());
+    return new VectorCells(column, width, options.dropsRows(), options.keepsBlanks());
   }
 
   /** The numbers of a vector that is written as text. */
@@ -60,6 +62,9 @@ public record VectorCells(String column, int width, boolean dropsMissing) implem
 
   /** The vector if it is sound, or null if the row is dropped. */
   public float @Nullable [] checked(float @Nullable [] values, Cells place) {
+    if (keepsBlanks && (values == null || values.length == 0)) {
+      return new float[0];
+    }
     if (values == null) {
       refuseUnlessDropped(place, "the vector is null");
       return null;
@@ -89,7 +94,7 @@ public record VectorCells(String column, int width, boolean dropsMissing) implem
   }
 
   public void requireWidth(int found, Cells place) {
-    if (found != width) {
+    if (found != width && !(keepsBlanks && found == 0)) {
       throw refused(
           place,
           column,

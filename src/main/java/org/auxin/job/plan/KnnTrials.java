@@ -155,7 +155,7 @@ public record KnnTrials(SearchRequest request) {
 
   /** Searches, and reads the result as a writer would. */
   private void search(Dataset<?> rows, @Nullable Dataset<?> queries) {
-    SearchOutcome outcome = new KnnJob(request.silent()).join(rows, queries);
+    SearchOutcome outcome = new KnnJob(request.silent()).join(rows, queries, null);
     try (SearchContext unused = outcome.context()) {
       outcome.rows().write().format("noop").mode("overwrite").save();
     }

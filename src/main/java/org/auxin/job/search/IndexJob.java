@@ -5,7 +5,6 @@ import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -25,7 +24,6 @@ import org.auxin.model.format.StoredHash;
 import org.auxin.report.SearchReport;
 import org.auxin.report.TrainingReport;
 import org.auxin.search.SearchFlags;
-import org.auxin.spark.FullDisk;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.search.IndexWriter;
@@ -33,7 +31,7 @@ import org.auxin.spark.search.Vectors;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
 
-/** Writes an index to Hadoop storage, or adds rows to one. */
+/** Writes an index to Hadoop storage. */
 public record IndexJob(SearchRequest request) {
   public void build(Dataset<?> rows, String path, boolean overwrite) {
     SparkSession spark = rows.sparkSession();
@@ -48,7 +46,8 @@ public record IndexJob(SearchRequest request) {
           }
           requireNotRead(rows, storage, path);
           Output output = Output.folder(storage, path, overwrite);
-          Vectors input = session.read(rows, SearchSession.INPUT, request.chosenMetric());
+          Vectors input = session.read(rows, SearchSession.INPUT, request.chosenMetric()).vectors();
+          SearchSession.requireDense(input.width(), input.side());
           IdNames ids = session.names(SearchSession.INPUT);
           output.write(
               folder -> {
@@ -70,67 +69,6 @@ public record IndexJob(SearchRequest request) {
         });
   }
 
-  public void append(Dataset<?> rows, String path) {
-    SparkSession spark = rows.sparkSession();
-    Storage storage = new Storage(spark);
-    write(
-        spark,
-        path,
-        session -> {
-          try (OpenIndex old = OpenIndex.load(spark, path)) {
-            if (request.arguments().has(SearchFlags.BYTES)
-                && bytes() != old.manifest().codeBytes()) {
-              throw UserException.of(
-                  "The index holds %s, which an append cannot change. Leave out --bytes, or build it again.",
-                  old.manifest().codeBytes() == 0
-                      ? "whole vectors"
-                      : "codes of " + old.manifest().codeBytes() + " bytes");
-            }
-            if (reranks() && !old.manifest().reranks()) {
-              throw new UserException(
-                  "The index has no vectors beside codes, which an append cannot change. Leave out --rerank, or build it again.");
-            }
-            if (rows.isEmpty()) {
-              session.job.warn("There are no rows to append, so the index stays as it is.");
-            } else {
-              FullDisk.guarding(path, () -> append(rows, old, storage, session));
-            }
-          }
-        });
-  }
-
-  private void append(Dataset<?> rows, OpenIndex old, Storage storage, SearchSession session)
-      throws IOException {
-    session.job.metrics().facts.put("bytes", String.valueOf(old.manifest().codeBytes()));
-    IdNames present = old.names();
-    session.spec = old.manifest().spec();
-    Vectors input =
-        session.read(
-            rows, SearchSession.INPUT, request.metricOf(old), old.manifest().width(), old.ids);
-    IdNames ids = session.names(SearchSession.INPUT);
-    old.ids.requireFits(ids, present);
-    if (old.ids.type() == null && ids.type() != null) {
-      session.job.warn(
-          "The index names its %,d rows by their positions and the new rows have ids, so results will mix the two. If that is a slip, build it again with --id.",
-          old.manifest().statistics().totalRows());
-    }
-    IdFiles files = new IdFiles(old.spark, storage, old.folder);
-    new IndexWriter(storage, session.job)
-        .append(
-            input,
-            old.folder,
-            old.stored,
-            (greatest, table) ->
-                old.ids.plus(ids, greatest, table, files).toBundle(old.manifest().spec()),
-            ids.type() != null && ids.numbers() == null);
-    try {
-      writeReport(storage, old.folder, session);
-    } catch (IOException | FSError failure) {
-      // The rows are in, so an error would only make the user add them twice.
-      session.job.warn("The rows were added, but the report could not be written: %s", failure);
-    }
-  }
-
   private static void requireNotRead(Dataset<?> rows, Storage storage, String path)
       throws IOException {
     Path place = storage.resolve(path);
@@ -143,11 +81,11 @@ public record IndexJob(SearchRequest request) {
     }
   }
 
-  private interface Writing {
+  interface Writing {
     void run(SearchSession session) throws IOException;
   }
 
-  private void write(SparkSession spark, String path, Writing writing) {
+  void write(SparkSession spark, String path, Writing writing) {
     SearchSession.run(
         request,
         SearchFlags.INDEX,
@@ -163,8 +101,7 @@ public record IndexJob(SearchRequest request) {
         });
   }
 
-  private static void writeReport(Storage storage, Path folder, SearchSession session)
-      throws IOException {
+  static void writeReport(Storage storage, Path folder, SearchSession session) throws IOException {
     storage.write(
         new Path(folder, TrainingReport.FILE), SearchReport.of("Index", session.job.metrics()));
   }
@@ -193,11 +130,11 @@ public record IndexJob(SearchRequest request) {
     }
   }
 
-  private int bytes() {
+  int bytes() {
     return request.arguments().get(SearchFlags.BYTES);
   }
 
-  private boolean reranks() {
+  boolean reranks() {
     return request.arguments().get(SearchFlags.RERANK);
   }
 }

@@ -1,6 +1,8 @@
 package org.auxin.job.search;
 
+import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -8,6 +10,7 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.search.join.GroupAudit;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
@@ -44,6 +47,37 @@ final class ResultFrames {
                 at - table.starts()[askers[at]] + 1,
                 table.ids()[at],
                 scale * table.distances()[at]));
+  }
+
+  /** Some rows' numbers, as {@link IdNames#NUMBER}. */
+  static Dataset<Row> numbers(SparkSession spark, Blocks<long[]> ids) {
+    return spark.createDataFrame(
+        ids.rows(some -> Arrays.stream(some).mapToObj(RowFactory::create).iterator()),
+        new StructType().add(IdNames.NUMBER, DataTypes.LongType, false));
+  }
+
+  /**
+   * The dropped rows, with the fields of {@link GroupAudit.Dropped} and their distances times a
+   * factor.
+   */
+  static Dataset<Row> dropped(
+      SparkSession spark, Blocks<List<GroupAudit.Dropped>> sets, double scale) {
+    return spark.createDataFrame(
+        sets.rows(
+            set ->
+                Iterators.map(
+                    set.iterator(),
+                    row ->
+                        RowFactory.create(
+                            row.id(),
+                            row.group(),
+                            row.groupIsOld(),
+                            row.match(),
+                            row.matchIsOld(),
+                            scale * row.distance(),
+                            scale * row.span()))),
+        StructType.fromDDL(
+            "id long, group long, groupIsOld boolean, match long, matchIsOld boolean, distance double, span double"));
   }
 
   static Dataset<Row> groups(SparkSession spark, Blocks<long[]> pairs) {

@@ -3,6 +3,7 @@ package org.auxin.job.search;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -30,7 +31,6 @@ final class RowIds {
   /** So few ids are numbered on the driver. Spark then knows their size, and broadcasts them. */
   private static final int FEW_IDS = 10_000;
 
-  private static final String VECTOR = "auxin_vector";
   private static final String GIVEN = "auxin_given";
 
   private final Dataset<?> data;
@@ -40,16 +40,20 @@ final class RowIds {
 
   /** Takes ids from a column, or the rows' positions if that is null. */
   RowIds(Dataset<?> data, @Nullable String column) {
-    this(data, column, StoredIds.NONE);
+    this(data, column, StoredIds.NONE, IdNames.POSITIONS);
   }
 
-  /** The same for rows that join those of an index, whose numbers and spelling they continue. */
-  RowIds(Dataset<?> data, @Nullable String name, StoredIds present) {
+  /**
+   * The same for rows that join those of an index, whose numbers and spelling they continue. An id
+   * that it knows keeps its number.
+   */
+  RowIds(Dataset<?> data, @Nullable String name, StoredIds present, IdNames known) {
     this.data = data;
     firstNumber = present.next();
     if (name == null) {
       column = null;
-      names = new IdNames(null, null);
+      present.requireFits(null);
+      names = IdNames.POSITIONS;
       return;
     }
     DataType given = data.schema().apply(name).dataType();
@@ -57,8 +61,13 @@ final class RowIds {
     DataType type = spelt ? DataTypes.StringType : given;
     Column ids = spelt ? IdText.of(FeatureColumn.named(name), given) : FeatureColumn.named(name);
     column = ids;
+    present.requireFits(type);
     names =
-        new IdNames(type, IdNames.isWhole(type) ? null : numbered(data, ids, type, firstNumber));
+        new IdNames(
+            type,
+            IdNames.isWhole(type)
+                ? null
+                : known.preferredTo(numbered(data, ids, type, firstNumber)));
   }
 
   /** Whether a row's id depends on the order in which Spark delivers the rows. */
@@ -68,13 +77,23 @@ final class RowIds {
   }
 
   JavaRDD<RowBlock> read(FeatureSource source, int width) {
+    return read(source, width, false);
+  }
+
+  /** The rows under their numbers, perhaps with blank ones for null and empty vectors. */
+  JavaRDD<RowBlock> read(FeatureSource source, int width, boolean blanks) {
     Dataset<?> data = source.addTo(this.data);
     FeatureColumn features = source.form();
     Dataset<Row> numbers = names.numbers();
     if (column == null) {
       long first = firstNumber;
       JavaRDD<RowBlock> pieces =
-          Blocks.of(RowBlocks.read(data, features, width)).orderSensitive().values();
+          Blocks.of(
+                  blanks
+                      ? RowBlocks.readWithBlanks(data, features, width, null)
+                      : RowBlocks.read(data, features, width))
+              .orderSensitive()
+              .values();
       return first == 0
           ? pieces
           : pieces.map(
@@ -84,18 +103,69 @@ final class RowIds {
                       piece.rows(),
                       piece.labels()));
     }
-    if (numbers == null) {
-      return RowBlocks.readNamed(data, features, width, column);
+    Dataset<?> rows = data;
+    Column number = column;
+    if (numbers != null) {
+      String name = features.name() + "_number";
+      rows =
+          fields(source, List.of(FeatureColumn.named(features.name()))).toDF(name, features.name());
+      number = FeatureColumn.named(name);
     }
-    // The user's columns lose their names for the join, so that none can clash with its own.
-    String number = features.name() + "_number";
-    Dataset<Row> joined =
-        data.select(FeatureColumn.named(features.name()).as(VECTOR), column.as(GIVEN))
-            .join(numbers, functions.col(GIVEN).equalTo(functions.col(IdNames.KEY)), "left")
-            .select(
-                functions.col(VECTOR).as(features.name()),
-                functions.col(IdNames.NUMBER).as(number));
-    return RowBlocks.readNamed(joined, features, width, FeatureColumn.named(number));
+    return blanks
+        ? RowBlocks.readWithBlanks(rows, features, width, number)
+        : RowBlocks.readNamed(rows, features, width, number);
+  }
+
+  /**
+   * The name of one of the {@link #fields}. The user's columns lose theirs, so that none can clash
+   * with a search's own.
+   */
+  static String field(int place) {
+    return "auxin_field" + place;
+  }
+
+  /**
+   * Each row's number as {@link IdNames#NUMBER}, and then some of its values. Positions must come
+   * from a fixed order.
+   */
+  Dataset<Row> fields(FeatureSource source, List<Column> values) {
+    Dataset<?> rows = source.addTo(data);
+    Column given = column != null ? column : RowBlocks.positions(rows, source.form());
+    Dataset<Row> numbers = names.numbers();
+    Column[] fields =
+        IntStream.range(0, values.size())
+            .mapToObj(i -> values.get(i).as(field(i)))
+            .toArray(Column[]::new);
+    Dataset<Row> keyed;
+    if (given == null) {
+      Dataset<Row> plain = rows.select(fields);
+      keyed =
+          data.sparkSession()
+              .createDataFrame(
+                  plain
+                      .javaRDD()
+                      .zipWithIndex()
+                      .map(
+                          row ->
+                              RowFactory.create(
+                                  IntStream.rangeClosed(0, row._1().size())
+                                      .mapToObj(
+                                          i -> i < row._1().size() ? row._1().get(i) : row._2())
+                                      .toArray())),
+                  plain.schema().add(GIVEN, DataTypes.LongType, false));
+    } else {
+      keyed =
+          rows.select(
+              Stream.concat(Arrays.stream(fields), Stream.of(given.as(GIVEN)))
+                  .toArray(Column[]::new));
+    }
+    Dataset<Row> numbered =
+        numbers == null
+            ? keyed.withColumn(IdNames.NUMBER, functions.col(GIVEN).cast(DataTypes.LongType))
+            : keyed.join(numbers, functions.col(GIVEN).equalTo(functions.col(IdNames.KEY)), "left");
+    return numbered.select(
+        IdNames.NUMBER,
+        IntStream.range(0, fields.length).mapToObj(RowIds::field).toArray(String[]::new));
   }
 
   /** Turns the numbers in a column of results back into ids. */

@@ -4,23 +4,38 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.UserDefinedType;
+import org.auxin.config.Flag;
+import org.auxin.config.Spelling;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.job.ColumnName;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.rows.IdText;
 import org.auxin.table.infer.RowNames;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the vectors and the ids of one side of a search, and tells what it had to assume. */
-record SearchColumns(StructType schema, String side, Progress progress) {
+/**
+ * Finds the vectors and the ids of one side of a search, and tells what it had to assume.
+ *
+ * @param used the columns that flags name, which are therefore no keys
+ */
+record SearchColumns(StructType schema, String side, Progress progress, List<String> used) {
+  SearchColumns(StructType schema, String side, Progress progress) {
+    this(schema, side, progress, List.of());
+  }
 
   private static final String ID = "id";
 
@@ -51,7 +66,7 @@ record SearchColumns(StructType schema, String side, Progress progress) {
     }
     if (candidates.isEmpty()) {
       throw UserException.of(
-          "There is no column of vectors in %s, whose columns are %s. Give ML Vectors, arrays of numbers or bytes. array() makes one column of several numeric ones, and from_json(column, 'array<float>') reads lists that are text.",
+          "There is no column of vectors in %s, whose columns are %s. Give ML Vectors, arrays of numbers or bytes, or name columns of text with --text. array() makes one column of several numeric ones, and from_json(column, 'array<float>') reads lists that are text.",
           side, schema.simpleString());
     }
     progress.note("Taking the vectors of " + side + " from column " + candidates.get(0) + ".");
@@ -70,6 +85,50 @@ record SearchColumns(StructType schema, String side, Progress progress) {
     return queryIdCol.isEmpty()
         ? firstOf(List.of(idCol, ID), idCol.equals(ID) ? null : idCol, "--query-id")
         : required(queryIdCol);
+  }
+
+  static Optional<StructField> find(StructType schema, String name) {
+    return RowNames.find(List.of(schema.fieldNames()), name).map(schema::apply);
+  }
+
+  /** The column that a flag names, which must exist and hold single values. */
+  static StructField plain(StructType schema, String name, Flag<String> flag, String side) {
+    StructField field =
+        find(schema, name)
+            .orElseThrow(
+                () ->
+                    UserException.of(
+                        "There is no column named %s in %s.%s Its columns are %s. Name one of them with %s.",
+                        name,
+                        side,
+                        Spelling.suggest(name, List.of(schema.fieldNames())),
+                        String.join(", ", schema.fieldNames()),
+                        flag.name()));
+    DataType type = field.dataType();
+    if (type instanceof UserDefinedType<?>
+        || type instanceof MapType
+        || type instanceof StructType
+        || (type instanceof ArrayType list && !(list.elementType() instanceof StringType))) {
+      throw UserException.of(
+          "Column %s of %s is of type %s, which %s cannot take. Name a column of texts or numbers.",
+          field.name(), side, type.simpleString(), flag.name());
+    }
+    return field;
+  }
+
+  /** A column as text, in which a whole number is spelt alike however it is stored. */
+  static Column spelt(StructField field) {
+    Column column = FeatureColumn.named(field.name());
+    return field.dataType() instanceof ArrayType
+        ? functions.concat_ws(" ", column)
+        : IdText.of(column, field.dataType());
+  }
+
+  /** The text of some columns, with spaces between them. */
+  Column text(List<String> names, Flag<String> flag) {
+    return functions.concat_ws(
+        " ",
+        names.stream().map(name -> spelt(plain(schema, name, flag, side))).toArray(Column[]::new));
   }
 
   private String required(String name) {
@@ -105,6 +164,7 @@ record SearchColumns(StructType schema, String side, Progress progress) {
             && Arrays.stream(schema.fields())
                 .anyMatch(other -> !FeatureColumn.specOf(other).isEmpty());
     return !fromReader
+        && used.stream().noneMatch(field.name()::equalsIgnoreCase)
         && !field.name().equalsIgnoreCase(Columns.LABEL)
         && (field.dataType() instanceof StringType || field.dataType() instanceof NumericType);
   }

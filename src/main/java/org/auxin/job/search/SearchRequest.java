@@ -1,6 +1,9 @@
 package org.auxin.job.search;
 
+import java.util.List;
+import java.util.Optional;
 import org.auxin.config.Arguments;
+import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.job.ColumnName;
 import org.auxin.rounds.Progress;
@@ -24,12 +27,43 @@ public record SearchRequest(
     return new SearchRequest(arguments, vectors, ids, queryIds, sizes, Progress.SILENT);
   }
 
+  /** The columns that a flag names. */
+  List<String> columns(Flag<String> flag) {
+    return SearchFlags.names(flag, arguments.get(flag));
+  }
+
+  Optional<String> column(Flag<String> flag) {
+    return columns(flag).stream().findFirst();
+  }
+
+  boolean hasText() {
+    return !columns(SearchFlags.TEXT).isEmpty();
+  }
+
   Metric chosenMetric() {
-    return Metric.of(arguments.get(SearchFlags.METRIC));
+    Metric metric =
+        hasText() && !arguments.has(SearchFlags.METRIC)
+            ? Metric.COSINE
+            : Metric.of(arguments.get(SearchFlags.KNN_METRIC));
+    if (hasText() && metric != Metric.COSINE && metric != Metric.JACCARD) {
+      throw UserException.of(
+          "Texts cannot be compared by --metric %s. Leave it out for the cosine, or choose jaccard for long documents.",
+          metric);
+    }
+    return metric;
   }
 
   /** An index was built for one metric, which is the default and the only choice. */
   Metric metricOf(OpenIndex index) {
+    for (Flag<String> flag :
+        List.of(
+            SearchFlags.TEXT, SearchFlags.QUERY_TEXT, SearchFlags.SAME, SearchFlags.DIFFERENT)) {
+      if (!columns(flag).isEmpty()) {
+        throw UserException.of(
+            "%s needs the rows' columns, and an index holds only vectors and ids. Give the rows in place of the index.",
+            flag.name());
+      }
+    }
     Metric own = index.manifest().metric();
     if (arguments.has(SearchFlags.METRIC) && chosenMetric() != own) {
       throw UserException.of(

@@ -12,19 +12,18 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
-import org.auxin.search.BadRowException;
 import org.auxin.spark.search.IndexManifest;
-import org.auxin.spark.search.StoredIndex;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The ids of a stored index's rows. Ids that are not whole numbers lie in Parquet folders beside
- * the cells, one for each build or append.
+ * the cells, one for each build or change. A deleted id stays there until a compaction.
  *
  * @param type null if rows are named by their positions
  * @param next the number after the greatest that a row has
@@ -94,38 +93,51 @@ record StoredIds(
     return new IdNames(type, spark.read().schema(IdNames.schema(type)).parquet(paths));
   }
 
-  /**
-   * Refuses rows whose ids are of another kind than the index's, or that it has by name already.
-   */
-  void requireFits(IdNames added, IdNames present) {
-    DataType theirs = added.type();
+  /** Refuses rows whose ids are of another kind than the index's. */
+  void requireFits(@Nullable DataType theirs) {
     boolean bothWhole =
         theirs != null && IdNames.isWhole(theirs) && (type == null || IdNames.isWhole(type));
-    if (!bothWhole && !Objects.equals(type, theirs)) {
+    if (next > 0 && !bothWhole && !Objects.equals(type, theirs)) {
       throw UserException.of(
           "The index names its rows by %s, but the new rows are named by %s. Give them ids like the index's, with --id if the column has another name.",
           describe(type), describe(theirs));
     }
-    Dataset<Row> numbers = added.numbers();
-    Dataset<Row> known = present.numbers();
-    if (numbers != null && known != null) {
-      List<Row> repeated = numbers.join(known.select(IdNames.KEY), IdNames.KEY).takeAsList(1);
-      if (!repeated.isEmpty()) {
-        throw new BadRowException(
-            repeated.get(0).getLong(1), SearchSession.INPUT, StoredIndex.REPEATED_ID);
-      }
+  }
+
+  /** The same with checksums, which take over from counting once rows can be deleted. */
+  StoredIds checked(IdFiles files) throws IOException {
+    return tables.isEmpty() || !checksums.isEmpty()
+        ? this
+        : new StoredIds(type, next, tables, files.checksums(files.list(tables)));
+  }
+
+  /** Stores just the ids that have these numbers, in a new table if they need one. */
+  StoredIds only(IdNames present, Dataset<Row> live, String table, IdFiles files)
+      throws IOException {
+    Dataset<Row> numbers = present.numbers();
+    if (numbers == null) {
+      return this;
     }
+    numbers
+        .join(live, new String[] {IdNames.NUMBER}, "left_semi")
+        .select(IdNames.KEY, IdNames.NUMBER)
+        .write()
+        .parquet(new Path(files.folder(), table).toString());
+    return new StoredIds(type, next, List.of(table), files.checksums(files.list(List.of(table))));
   }
 
   /** Stores the ids of more rows in a new table, if they need one, and describes all. */
   StoredIds plus(IdNames added, long greatest, String table, IdFiles files) throws IOException {
     List<String> all = new ArrayList<>(tables);
-    SortedMap<String, Long> sums = new TreeMap<>(checksums);
+    SortedMap<String, Long> sums = new TreeMap<>(checked(files).checksums);
     Dataset<Row> numbers = added.numbers();
     if (numbers != null) {
       all.add(table);
-      numbers.write().parquet(new Path(files.folder(), table).toString());
-      sums.putAll(files.checksums(files.list(checksums.isEmpty() ? all : List.of(table))));
+      numbers
+          .where(functions.col(IdNames.NUMBER).geq(next))
+          .write()
+          .parquet(new Path(files.folder(), table).toString());
+      sums.putAll(files.checksums(files.list(List.of(table))));
     }
 
     DataType theirs = added.type();

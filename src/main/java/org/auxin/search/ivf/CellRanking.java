@@ -3,6 +3,7 @@ package org.auxin.search.ivf;
 import static org.auxin.search.ScanKernels.Chosen.KERNELS;
 
 import java.util.Arrays;
+import org.auxin.search.Attributes;
 import org.auxin.search.Candidates;
 import org.auxin.search.Metric;
 import org.auxin.search.ScanKernels;
@@ -38,6 +39,7 @@ public final class CellRanking {
             directory.metric() == Metric.DOT
                 ? (float) Math.sqrt(queries.squaredLengths()[query])
                 : row.least / 2 + Math.min(row.second, Float.MAX_VALUE) / 2);
+    unit = Math.min(Float.MAX_VALUE, unit * Attributes.reach(queries.attributes, query));
   }
 
   /** The number of cells that come before this one, whose group must be open. */

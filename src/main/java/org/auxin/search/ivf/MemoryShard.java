@@ -3,6 +3,8 @@ package org.auxin.search.ivf;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.auxin.search.Attributes;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 
@@ -30,6 +32,17 @@ public record MemoryShard(int firstCell, VectorBlock[] cells) implements IndexSh
     return new MemoryShard(
         shards.get(0).firstCell(),
         shards.stream().flatMap(IndexShard::cellStream).toArray(VectorBlock[]::new));
+  }
+
+  /** A shard's cells with attributes, which come in the order of their ids. */
+  public static IndexShard under(IndexShard shard, Attributes attributes) {
+    VectorBlock[] cells = shard.cellStream().toArray(VectorBlock[]::new);
+    for (int cell = 0, first = 0; cell < cells.length; first += cells[cell++].ids.length) {
+      cells[cell] =
+          cells[cell].under(
+              attributes.select(IntStream.range(first, first + cells[cell].ids.length).toArray()));
+    }
+    return new MemoryShard(shard.firstCell(), cells);
   }
 
   @Override

@@ -81,11 +81,6 @@ public record Evidence(
         queries);
   }
 
-  /** For each neighbour, the place of its query. */
-  int[] askers() {
-    return NeighbourTable.askers(starts);
-  }
-
   /** The names are a stored format. It has no room for reverse costs. */
   public Bundle toBundle() {
     return new Bundle()

@@ -3,6 +3,7 @@ package org.auxin.search.join;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Distances;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class FinalistScan {
   private final Metric metric;
   private final IndexShard shard;
-  private final int k;
+  private final Cutoff cutoff;
   private final boolean selfJoin;
   private final int[] ordinalStarts;
 
@@ -34,7 +35,7 @@ public final class FinalistScan {
     metric = directory.metric();
     this.shard = shard;
     this.selfJoin = selfJoin;
-    this.k = k;
+    cutoff = Cutoff.nearest(k);
     ordinalStarts =
         Arrays.copyOfRange(directory.ordinalStarts(), shard.firstCell(), shard.endCell() + 1);
     cells = new VectorBlock[ordinalStarts.length - 1];
@@ -54,7 +55,7 @@ public final class FinalistScan {
 
   /** The lists of the vectors in a message. */
   public CellScan.Tracked<NeighbourLists> scan(RoutedVectors message) {
-    NeighbourLists found = new NeighbourLists(message.vectors().count(), k);
+    NeighbourLists found = new NeighbourLists(message.vectors().count(), cutoff);
     measure(message.vectors(), found, message.probes(), 0);
     return new CellScan.Tracked<>(message.vectors(), found);
   }
@@ -77,10 +78,10 @@ public final class FinalistScan {
         VectorBlock rows = cell(cell);
         double distance = Distances.between(metric, queries, query, rows, vector);
         if (distance <= found.bounds[query]) {
-          found.offer(query, distance, rows, vector);
+          found.offer(queries, query, distance, rows, vector);
         }
         if (selfJoin && distance <= lists(cell).bounds[vector]) {
-          lists(cell).offer(vector, distance, queries, query);
+          lists(cell).offer(rows, vector, distance, queries, query);
         }
       }
     }
@@ -102,7 +103,7 @@ public final class FinalistScan {
   private NeighbourLists lists(int cell) {
     NeighbourLists known = lists[cell];
     if (known == null) {
-      known = new NeighbourLists(start(cell + 1) - start(cell), k);
+      known = new NeighbourLists(start(cell + 1) - start(cell), cutoff);
       lists[cell] = known;
     }
     return known;

@@ -3,6 +3,7 @@ package org.auxin.search.join;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.LongStream;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
@@ -64,8 +65,8 @@ public record FirstPassChoice(
     double least = scanning(width, Float.BYTES * width * visitedShards()) + k * PER_FINALIST / 2;
     Optional<Projection> best = Optional.empty();
     if (rows > Integer.MAX_VALUE) {
-      return best;
-    } // Ordinals are ints.
+      return best; // A first pass numbers the vectors by ints.
+    }
     double coded = time(width, width, k + 1);
     if (coded < least) {
       least = coded;
@@ -123,7 +124,7 @@ public record FirstPassChoice(
         metric,
         RoutedVectors.of(vectors.slice(0, QUERIES), Probes.ALL),
         true,
-        count);
+        Cutoff.nearest(count));
   }
 
   /** The time for a query with a first pass. */

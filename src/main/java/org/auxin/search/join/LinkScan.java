@@ -4,6 +4,7 @@ import static org.auxin.search.ScanKernels.Chosen.KERNELS;
 
 import org.auxin.math.UnionFind;
 import org.auxin.search.Candidates;
+import org.auxin.search.Cutoff;
 import org.auxin.search.DistanceTile;
 import org.auxin.search.Distances;
 import org.auxin.search.Metric;
@@ -15,6 +16,8 @@ import org.auxin.search.ivf.IndexShard;
  * and not pairs, so a crowd of near copies takes no more room than its rows.
  */
 public final class LinkScan extends CellScan<Integer> {
+  private static final int TUNED_LINKS = 20;
+
   private final double within;
   private final UnionFind sets = new UnionFind();
   private final Candidates candidates = new Candidates(DistanceTile.MAX_COLUMNS);
@@ -31,11 +34,21 @@ public final class LinkScan extends CellScan<Integer> {
     for (Tracked<Integer> tracked : cells()) {
       VectorBlock cell = tracked.vectors();
       for (int vector = 0; vector < cell.count(); vector++) {
-        for (int at = cell.idStarts[vector] + 1; at < cell.idStarts[vector + 1]; at++) {
-          links.add(cell.ids[at], cell.firstId(vector));
-        }
+        linkCopies(cell, vector, links);
       }
     }
+  }
+
+  /** Links the rows that hold a vector to the least of them. */
+  public static void linkCopies(VectorBlock block, int vector, UnionFind.Links links) {
+    for (int at = block.idStarts[vector] + 1; at < block.idStarts[vector + 1]; at++) {
+      links.add(block.ids[at], block.firstId(vector));
+    }
+  }
+
+  /** The links of a sample row that the recall is tuned on. */
+  public static Cutoff tunedOn(double within) {
+    return Cutoff.nearestWithin(TUNED_LINKS, within);
   }
 
   /** Returns the node of the block's first vector; the others follow it. */

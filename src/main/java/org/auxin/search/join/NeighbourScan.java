@@ -5,7 +5,9 @@ import static org.auxin.search.ScanKernels.Chosen.KERNELS;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import org.auxin.search.Attributes;
 import org.auxin.search.Candidates;
+import org.auxin.search.Cutoff;
 import org.auxin.search.DistanceTile;
 import org.auxin.search.Distances;
 import org.auxin.search.Metric;
@@ -15,8 +17,9 @@ import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.MemoryShard;
 
 /**
- * Keeps each query's k nearest rows. The tile rules out nearly all pairs, and the rest get their
- * true distance, so the result is exact for the cells probed, in whatever order they come.
+ * Keeps each query's nearest rows, among those that its attributes allow. The tile rules out nearly
+ * all pairs, and the rest get their true distance, so the result is exact for the cells probed, in
+ * whatever order they come.
  */
 public final class NeighbourScan extends CellScan<NeighbourLists> {
   private static final int MAX_GROUPED_K = 24;
@@ -24,7 +27,12 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
   /** So many pairs are measured together, so that their waits for memory overlap. */
   private static final int BATCH = 128;
 
+  private final Cutoff cutoff;
   private final int k;
+
+  /** Whether all rows of the cell at hand have one label. */
+  private boolean cellHasOneLabel;
+
   private final float[] sorted = new float[DistanceTile.MAX_COLUMNS];
 
   /** For each slot, the score up to which its row was measured ahead of the rest. */
@@ -35,16 +43,19 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
 
   private final double[] distances = new double[BATCH + DistanceTile.MAX_COLUMNS];
 
-  public NeighbourScan(Metric metric, int width, IndexShard shard, boolean selfJoin, int k) {
+  public NeighbourScan(
+      Metric metric, int width, IndexShard shard, boolean selfJoin, Cutoff cutoff) {
     super(metric, width, shard, selfJoin);
-    this.k = k;
+    this.cutoff = cutoff;
+    k = cutoff.k();
   }
 
   /** Compares a few queries with blocks that belong to no index. */
   public static Tracked<NeighbourLists> exact(
-      Metric metric, VectorBlock queries, int k, Iterator<VectorBlock> base) {
+      Metric metric, VectorBlock queries, Cutoff cutoff, Iterator<VectorBlock> base) {
     NeighbourScan scan =
-        new NeighbourScan(metric, queries.width, new MemoryShard(0, new VectorBlock[0]), false, k);
+        new NeighbourScan(
+            metric, queries.width, new MemoryShard(0, new VectorBlock[0]), false, cutoff);
     Tracked<NeighbourLists> asked = scan.track(queries, true);
     base.forEachRemaining(block -> scan.scanAll(List.of(asked), scan.track(block, false), false));
     return asked;
@@ -52,7 +63,24 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
 
   @Override
   NeighbourLists open(VectorBlock vectors, boolean searchedFor) {
-    return new NeighbourLists(searchedFor ? vectors.count() : 0, k);
+    return new NeighbourLists(searchedFor ? vectors.count() : 0, cutoff);
+  }
+
+  @Override
+  void enter(Tracked<NeighbourLists> cell) {
+    Attributes attributes = cell.vectors().attributes;
+    cellHasOneLabel = attributes != null;
+    for (int vector = 0; cellHasOneLabel && vector < cell.vectors().count(); vector++) {
+      cellHasOneLabel = !Attributes.differ(attributes, 0, attributes, vector);
+    }
+  }
+
+  @Override
+  boolean skips(Tracked<NeighbourLists> queries, int query, Tracked<NeighbourLists> cell) {
+    return cellHasOneLabel
+        && (cell.vectors().count() == 0
+            || !Attributes.differ(
+                queries.vectors().attributes, query, cell.vectors().attributes, 0));
   }
 
   @Override
@@ -127,9 +155,30 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
     candidates.count = kept;
   }
 
+  private void dropSameLabels(Attributes cell, int firstColumn) {
+    int kept = 0;
+    for (int i = 0; i < candidates.count; i++) {
+      int place = candidates.places[i];
+      int slot = place / DistanceTile.MAX_COLUMNS;
+      candidates.places[kept] = place;
+      kept +=
+          Attributes.differ(
+                  slotBlocks.get(slot).vectors().attributes,
+                  slotVectors[slot],
+                  cell,
+                  firstColumn + place % DistanceTile.MAX_COLUMNS)
+              ? 1
+              : 0;
+    }
+    candidates.count = kept;
+  }
+
   /** Offers the candidates at their true distances, and forgets them. */
   private void measure(Tracked<NeighbourLists> cell, int firstColumn, boolean mutual) {
     VectorBlock rows = cell.vectors();
+    if (rows.attributes != null) {
+      dropSameLabels(rows.attributes, firstColumn);
+    }
     for (int i = 0; i < candidates.count; i++) {
       int slot = candidates.places[i] / DistanceTile.MAX_COLUMNS;
       int vector = firstColumn + candidates.places[i] % DistanceTile.MAX_COLUMNS;
@@ -143,10 +192,10 @@ public final class NeighbourScan extends CellScan<NeighbourLists> {
       Tracked<NeighbourLists> queries = slotBlocks.get(slot);
       int query = slotVectors[slot];
       if (distances[i] <= queries.found().bounds[query]) {
-        queries.found().offer(query, distances[i], rows, vector);
+        queries.found().offer(queries.vectors(), query, distances[i], rows, vector);
       }
       if (mutual && distances[i] <= cell.found().bounds[vector]) {
-        cell.found().offer(vector, distances[i], queries.vectors(), query);
+        cell.found().offer(rows, vector, distances[i], queries.vectors(), query);
       }
     }
     candidates.count = 0;

@@ -17,6 +17,7 @@ import org.auxin.math.LongIndex;
 import org.auxin.math.Varints;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.BundleFormat;
+import org.auxin.search.Cutoff;
 import org.auxin.search.VectorBlock;
 
 /**
@@ -55,19 +56,19 @@ public record NeighbourTable(
   }
 
   /**
-   * The k nearest of all the lists of each query.
+   * What a cutoff keeps of all the lists of each query.
    *
    * @param selfJoin whether the lists have one more neighbour, since a row is not its own
    */
   public static List<NeighbourTable> merge(
-      Iterator<NeighbourTable> tables, int k, boolean selfJoin) {
+      Iterator<NeighbourTable> tables, Cutoff cutoff, boolean selfJoin) {
     LongIndex queries = new LongIndex(0);
-    NeighbourLists lists = new NeighbourLists(0, selfJoin ? k + 1 : k);
+    NeighbourLists lists = new NeighbourLists(0, cutoff.withSelf(selfJoin));
     tables.forEachRemaining(table -> table.offerTo(queries, lists));
     List<NeighbourTable> merged = new ArrayList<>();
     Builder table = new Builder();
     for (int query = 0; query < queries.size(); query++) {
-      table.add(queries.key(query), lists, query, selfJoin, k);
+      table.add(queries.key(query), lists, query, selfJoin, cutoff);
       if (table.size >= MAX_NEIGHBOURS || query == queries.size() - 1) {
         merged.add(table.build());
         table = new Builder();
@@ -76,43 +77,65 @@ public record NeighbourTable(
     return merged;
   }
 
-  /** The first k of each query's list, perhaps without the query's own row. */
-  public static NeighbourTable of(long[] queries, NeighbourLists lists, int k, boolean selfJoin) {
+  /** What a cutoff keeps of each query's list, perhaps without the query's own row. */
+  public static NeighbourTable of(
+      long[] queries, NeighbourLists lists, Cutoff cutoff, boolean selfJoin) {
     Builder table = new Builder();
     for (int query = 0; query < queries.length; query++) {
-      table.add(queries[query], lists, query, selfJoin, k);
+      table.add(queries[query], lists, query, selfJoin, cutoff);
     }
     return table.build();
   }
 
-  /** The k nearest, with their tags, of two tables that have the same queries in the same order. */
-  public NeighbourTable merge(NeighbourTable other, int k) {
+  /**
+   * What a cutoff keeps, with the tags, of two tables that have the same queries in the same order.
+   */
+  public NeighbourTable merge(NeighbourTable other, Cutoff cutoff) {
     int[] from = new int[starts.length];
-    for (int query = 0; query < queries.length; query++) {
-      from[query + 1] = from[query] + Math.min(k, size(query) + other.size(query));
-    }
-    int size = from[queries.length];
+    int most = ids.length + other.ids.length;
+    long[] keptIds = new long[most];
+    double[] keptDistances = new double[most];
     boolean tagged = tags.length + other.tags.length > 0;
-    NeighbourTable merged =
-        new NeighbourTable(
-            queries, from, new long[size], new double[size], new long[tagged ? size : 0]);
-    for (int query = 0; query < queries.length; query++) {
+    long[] keptTags = new long[tagged ? most : 0];
+    int at = 0;
+    for (int query = 0; query < queries.length; from[++query] = at) {
       int mine = starts[query];
       int theirs = other.starts[query];
-      for (int at = from[query]; at < from[query + 1]; at++) {
+      while (mine < starts[query + 1] || theirs < other.starts[query + 1]) {
         boolean takeMine =
             theirs == other.starts[query + 1]
                 || (mine < starts[query + 1] && precedes(mine, other, theirs));
         NeighbourTable source = takeMine ? this : other;
         int place = takeMine ? mine++ : theirs++;
-        merged.ids[at] = source.ids[place];
-        merged.distances[at] = source.distances[place];
-        if (tagged) {
-          merged.tags[at] = source.tags[place];
+        if (!cutoff.takes(at - from[query], source.distances[place])) {
+          break;
         }
+        if (tagged) {
+          keptTags[at] = source.tags[place];
+        }
+        keptIds[at] = source.ids[place];
+        keptDistances[at++] = source.distances[place];
       }
     }
-    return merged;
+    return new NeighbourTable(
+        queries,
+        from,
+        Arrays.copyOf(keptIds, at),
+        Arrays.copyOf(keptDistances, at),
+        Arrays.copyOf(keptTags, tagged ? at : 0));
+  }
+
+  /** The same lists, with a tag for each neighbour. */
+  public NeighbourTable tagged(long[] given) {
+    return new NeighbourTable(queries, starts, ids, distances, given);
+  }
+
+  /** The queries whose lists have at least so many rows. */
+  public long[] queriesWith(int rows) {
+    return IntStream.range(0, queries.length)
+        .filter(query -> size(query) >= rows)
+        .mapToLong(query -> queries[query])
+        .toArray();
   }
 
   /** The length of the list of the query at this place. */
@@ -139,7 +162,8 @@ public record NeighbourTable(
     NeighbourLists lists =
         new NeighbourLists(
             queries.length,
-            IntStream.range(0, queries.length).map(this::size).reduce(1, Math::max));
+            Cutoff.nearest(
+                IntStream.range(0, queries.length).map(this::size).reduce(1, Math::max)));
     offerTo(numbers, lists);
     VectorBlock asked =
         VectorBlock.of(
@@ -202,7 +226,7 @@ public record NeighbourTable(
   void offerTo(int place, NeighbourLists lists, int query) {
     int at = starts[place];
     int size = size(place);
-    if (lists.sizes[query] == 0 && size <= lists.k) {
+    if (lists.sizes[query] == 0 && size <= lists.k && !lists.cutoff.grows()) {
       System.arraycopy(distances, at, lists.distances, query * lists.k, size);
       System.arraycopy(ids, at, lists.ids, query * lists.k, size);
       lists.sizes[query] = size;
@@ -259,7 +283,7 @@ public record NeighbourTable(
           if (number == tables.size()) {
             tables.add(new Builder());
           }
-          tables.get(number).add(vectors.ids[row], lists, vector, false, lists.k);
+          tables.get(number).add(vectors.ids[row], lists, vector, false, lists.cutoff);
           filled += lists.sizes[vector];
         }
         vector += ++row == vectors.idStarts[vector + 1] ? 1 : 0;
@@ -277,13 +301,15 @@ public record NeighbourTable(
     private double[] distances = new double[0];
     private int size;
 
-    void add(long id, NeighbourLists lists, int query, boolean withoutItself, int limit) {
+    void add(long id, NeighbourLists lists, int query, boolean withoutItself, Cutoff cutoff) {
       if (size + lists.sizes[query] > ids.length) {
-        ids = Arrays.copyOf(ids, 2 * size + lists.k);
+        ids = Arrays.copyOf(ids, 2 * size + lists.sizes[query]);
         distances = Arrays.copyOf(distances, ids.length);
       }
-      int full = size + limit;
-      for (int at = query * lists.k, end = at + lists.sizes[query]; at < end && size < full; at++) {
+      int first = size;
+      for (int at = lists.start(query), end = at + lists.sizes[query];
+          at < end && cutoff.takes(size - first, lists.distances[at]);
+          at++) {
         if (!withoutItself || lists.ids[at] != id) {
           ids[size] = lists.ids[at];
           distances[size++] = lists.distances[at];

@@ -3,6 +3,7 @@ package org.auxin.search.join;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import org.auxin.search.Attributes;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.CellDirectory;
@@ -124,13 +125,18 @@ public record ProbeCosts(float[] budgets, int[] ranks, int[] groupRanks) impleme
   private static VectorBlock vectors(IndexShard shard, TrueNeighbours truth, int[] places) {
     VectorBlock cell = shard.cell(truth.cell(places[0]));
     float[] values = new float[places.length * cell.width];
+    Attributes.Builder attributes = new Attributes.Builder();
     for (int i = 0; i < places.length; i++) {
       if (i > 0 && truth.cell(places[i]) != truth.cell(places[i - 1])) {
         cell = shard.cell(truth.cell(places[i]));
       }
       System.arraycopy(
           cell.values, truth.vector(places[i]) * cell.width, values, i * cell.width, cell.width);
+      if (cell.attributes != null) {
+        attributes.addRow(cell.attributes, truth.vector(places[i]));
+      }
     }
-    return VectorBlock.of(cell.width, values, new long[places.length]);
+    VectorBlock vectors = VectorBlock.of(cell.width, values, new long[places.length]);
+    return cell.attributes == null ? vectors : vectors.under(attributes.build());
   }
 }

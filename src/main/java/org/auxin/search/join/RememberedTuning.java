@@ -68,7 +68,7 @@ public final class RememberedTuning {
 
   /** The setting, unless the sample is too small or too shallow to tell it. */
   public Optional<Setting> of(int k, double recall) {
-    if (k > evidence.k() || 2 * evidence.count() < RecallTuner.sampleSize(recall, k)) {
+    if (k > evidence.k() || 2 * evidence.count() < RecallSample.size(recall, k)) {
       return Optional.empty();
     }
     return Optional.of(

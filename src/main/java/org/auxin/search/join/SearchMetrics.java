@@ -48,6 +48,12 @@ public final class SearchMetrics {
   /** The number of groups of duplicates of each size, from 2 on. */
   public SortedMap<Long, Long> groupSizes = new TreeMap<>();
 
+  /** The rows that a search for duplicates kept because they have nothing to compare. */
+  public long blankRows;
+
+  /** Whether the search's caches and shuffles have been released. */
+  public boolean closed;
+
   public double recall() {
     return chosen.recall() * codeRecall;
   }

@@ -9,6 +9,7 @@ import java.util.stream.LongStream;
 import org.auxin.math.IntList;
 import org.auxin.math.Varints;
 import org.auxin.rounds.Bundle;
+import org.auxin.search.Cutoff;
 import org.auxin.search.ivf.Probes;
 
 /**
@@ -26,7 +27,7 @@ public record Shortlists(long first, Probes finalists) implements Serializable {
   /** The nearest of all the lists that the shards found for so many queries. */
   public static Shortlists merge(
       long first, int queries, int length, Iterator<NeighbourTable> tables) {
-    NeighbourLists lists = new NeighbourLists(queries, length);
+    NeighbourLists lists = new NeighbourLists(queries, Cutoff.nearest(length));
     tables.forEachRemaining(
         table -> {
           for (int i = 0; i < table.queries().length; i++) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.math.IntList;
 import org.auxin.math.LongIndex;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.IndexShard;
@@ -18,7 +19,7 @@ import org.auxin.search.ivf.RoutedVectors;
  * @param lists a neighbour's tag has its cell in the high half, and its vector's place there in the
  *     low half: vector 5 of cell 3 is 0x3_0000_0005
  */
-public record TrueNeighbours(int k, NeighbourTable lists) implements Serializable {
+public record TrueNeighbours(Cutoff cutoff, NeighbourTable lists) implements Serializable {
 
   /**
    * Searches one shard.
@@ -26,10 +27,11 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
    * @param areOwn whether the queries are rows of the index, which are not their own neighbours
    */
   public static TrueNeighbours in(
-      IndexShard shard, Metric metric, RoutedVectors asked, boolean areOwn, int k) {
+      IndexShard shard, Metric metric, RoutedVectors asked, boolean areOwn, Cutoff cutoff) {
     Probes probes = asked.probes().within(shard.firstCell(), shard.endCell());
     VectorBlock queries = asked.vectors();
-    NeighbourScan scan = new NeighbourScan(metric, queries.width, shard, false, areOwn ? k + 1 : k);
+    NeighbourScan scan =
+        new NeighbourScan(metric, queries.width, shard, false, cutoff.withSelf(areOwn));
     NeighbourLists lists =
         scan.scan(
                 List.of(new RoutedVectors(RoutedVectors.NO_HOME, queries, probes, asked.bounds())))
@@ -39,7 +41,7 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
         NeighbourTable.of(
             IntStream.range(0, queries.count()).mapToLong(queries::firstId).toArray(),
             lists,
-            k,
+            cutoff,
             areOwn);
     LongIndex wanted = new LongIndex(found.ids().length);
     Arrays.stream(found.ids()).forEach(wanted::add);
@@ -50,9 +52,11 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
             : Arrays.stream(IntList.distinct(probes.cells()));
     probed.forEach(cell -> locate(scan.cell(cell).vectors(), cell, wanted, places));
     long[] tags = Arrays.stream(found.ids()).map(id -> places[wanted.find(id)]).toArray();
-    return new TrueNeighbours(
-        k,
-        new NeighbourTable(found.queries(), found.starts(), found.ids(), found.distances(), tags));
+    return new TrueNeighbours(cutoff, found.tagged(tags));
+  }
+
+  int k() {
+    return cutoff.k();
   }
 
   int cell(int place) {
@@ -65,7 +69,7 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
 
   /** The nearest of what two shards found. */
   public TrueNeighbours merge(TrueNeighbours other) {
-    return new TrueNeighbours(k, lists.merge(other.lists, k));
+    return new TrueNeighbours(cutoff, lists.merge(other.lists, cutoff));
   }
 
   /**
@@ -75,7 +79,7 @@ public record TrueNeighbours(int k, NeighbourTable lists) implements Serializabl
   public int[] ranksAmong(TrueNeighbours others) {
     int[] ranks = new int[lists.ids().length];
     for (int query = 0; query < lists.queries().length; query++) {
-      LongIndex theirs = new LongIndex(others.k);
+      LongIndex theirs = new LongIndex(others.k());
       for (int at = others.lists.starts()[query]; at < others.lists.starts()[query + 1]; at++) {
         theirs.add(others.lists.tags()[at]);
       }

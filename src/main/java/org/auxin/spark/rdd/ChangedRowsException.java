@@ -5,7 +5,7 @@ import org.auxin.error.UserException;
 /** Spark computed part of an input again and got other rows, or the same in another order. */
 public final class ChangedRowsException extends UserException {
 
-  ChangedRowsException(String side, String remedy) {
+  public ChangedRowsException(String side, String remedy) {
     super(
         "Spark had to compute part of "
             + side

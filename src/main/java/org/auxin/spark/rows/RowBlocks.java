@@ -6,11 +6,13 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
@@ -33,6 +35,9 @@ public final class RowBlocks {
   /** The metadata by which that column differs from a user's of the same name. */
   public static final Metadata POSITION_MARK =
       new MetadataBuilder().putBoolean(POSITION_KEY, true).build();
+
+  /** The label of a row that {@link #readWithBlanks} found null or empty. */
+  public static final double BLANK = 1;
 
   private RowBlocks() {}
 
@@ -63,7 +68,7 @@ public final class RowBlocks {
     return width;
   }
 
-  /** The width of the first row, or 0 if there is none. */
+  /** The width of the first row that has one, or else 0. */
   public static int firstWidth(Dataset<?> data, FeatureColumn features) {
     return first(data, features, 1).stream().mapToInt(Row::width).sum();
   }
@@ -80,7 +85,16 @@ public final class RowBlocks {
   private static List<Row> first(Dataset<?> data, FeatureColumn features, int count) {
     JavaRDD<InternalRow> rows =
         internalRows(data, List.of(features.column())).filter(row -> !row.isNullAt(0));
-    return Blocks.of(rows, own -> Iterators.map(own, row -> features.read(row, 0))).take(count);
+    return Blocks.of(
+            rows,
+            own ->
+                Iterators.flatMap(
+                    own,
+                    row ->
+                        Stream.of(features.read(row, 0))
+                            .filter(read -> read.width() > 0)
+                            .iterator()))
+        .take(count);
   }
 
   /** Pieces of a few thousand rows, where they are. A row's id is its position. */
@@ -112,6 +126,20 @@ public final class RowBlocks {
   public static JavaRDD<RowBlock> readNamed(
       Dataset<?> data, FeatureColumn features, int width, Column id) {
     return RowPieces.read(data, features, width, null, null, null, id);
+  }
+
+  /**
+   * As {@link #readNamed}, or with no ids as {@link #read}, but a null or empty vector gives a
+   * {@link #BLANK} row.
+   */
+  public static JavaRDD<RowBlock> readWithBlanks(
+      Dataset<?> data, FeatureColumn features, int width, @Nullable Column id) {
+    Column named = id == null ? positions(data, features) : id.cast(DataTypes.LongType);
+    return new RowPieces(features, width, false, false, 0, true)
+        .read(
+            data,
+            named == null ? List.of(features.column()) : List.of(features.column(), named),
+            named != null);
   }
 
   /**
@@ -159,7 +187,7 @@ public final class RowBlocks {
   }
 
   /** The readers' row numbers, which spare Spark a pass to count the rows. */
-  private static @Nullable Column positions(Dataset<?> data, FeatureColumn features) {
+  public static @Nullable Column positions(Dataset<?> data, FeatureColumn features) {
     return !features.spec().isEmpty()
             && Arrays.stream(data.schema().fields()).anyMatch(RowBlocks::isPosition)
         ? functions.col(POSITION)

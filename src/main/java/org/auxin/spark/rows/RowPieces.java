@@ -27,8 +27,16 @@ import scala.Tuple2;
  * @param labelled whether a label follows the features
  * @param weighted whether a weight follows the label
  * @param sites how many sites there are, if the number of a row's site follows its weight; else 0
+ * @param keepsBlanks whether a row with a null or empty vector becomes one of zeros with the label
+ *     {@link RowBlocks#BLANK}
  */
-record RowPieces(FeatureColumn features, int width, boolean labelled, boolean weighted, int sites)
+record RowPieces(
+    FeatureColumn features,
+    int width,
+    boolean labelled,
+    boolean weighted,
+    int sites,
+    boolean keepsBlanks)
     implements Serializable {
   private static final int PIECE_ROWS = 8192;
   private static final long PIECE_BYTES = 4L << 20;
@@ -51,21 +59,27 @@ record RowPieces(FeatureColumn features, int width, boolean labelled, boolean we
                 id == null ? null : id.cast(DataTypes.LongType))
             .filter(Objects::nonNull)
             .toList();
+    return new RowPieces(
+            features,
+            width,
+            label != null,
+            weight != null,
+            sites == null ? 0 : sites.count(),
+            false)
+        .read(data, columns, id != null);
+  }
+
+  /** Reads the columns that these pieces expect, of which the last may be the ids. */
+  JavaRDD<RowBlock> read(Dataset<?> data, List<Column> columns, boolean named) {
     JavaRDD<InternalRow> rows = RowBlocks.internalRows(data, columns);
-    RowPieces pieces =
-        new RowPieces(
-            features, width, label != null, weight != null, sites == null ? 0 : sites.count());
     Blocks<RowBlock> blocks =
-        id == null
+        !named
             ? Blocks.of(
                 rows.zipWithIndex().rdd().toJavaRDD(),
-                numbered ->
-                    Iterators.chunks(numbered, rest -> pieces.next(rest, Tuple2::_1, Tuple2::_2)))
+                numbered -> Iterators.chunks(numbered, rest -> next(rest, Tuple2::_1, Tuple2::_2)))
             : Blocks.of(
                 rows,
-                named ->
-                    Iterators.chunks(
-                        named, rest -> pieces.next(rest, row -> row, RowPieces::idOf)));
+                own -> Iterators.chunks(own, rest -> next(rest, row -> row, RowPieces::idOf)));
     return blocks.values();
   }
 
@@ -83,12 +97,16 @@ record RowPieces(FeatureColumn features, int width, boolean labelled, boolean we
   /** Returns the bytes of the row's features. */
   private long add(InternalRow values, long id, RowBlock.Builder piece) {
     double label = labelled ? numberAt(values, 1) : 0;
-    if (values.isNullAt(0) || !Double.isFinite(label)) {
+    Row row = values.isNullAt(0) ? null : features.read(values, 0);
+    if (keepsBlanks && (row == null || row.width() == 0)) {
+      piece.add(id, new Row.Sparse(width, new int[0], new float[0]), RowBlocks.BLANK);
+      return 0;
+    }
+    if (row == null || !Double.isFinite(label)) {
       throw UserException.of(
           "Row %d has no %s. Fill in or drop such rows.",
           id, values.isNullAt(0) ? "value in column " + features.name() : "usable label");
     }
-    Row row = features.read(values, 0);
     features.check(row, width, id);
     double weight = weighted ? numberAt(values, 2) : 1;
     if (!Double.isFinite(weight) || weight < 0) {

@@ -2,7 +2,7 @@ package org.auxin.spark.search;
 
 import java.util.Locale;
 import java.util.Objects;
-import java.util.OptionalDouble;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
@@ -17,41 +17,45 @@ import org.auxin.search.join.Evidence;
 import org.auxin.search.join.FirstPassChoice;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.search.join.ProbeCosts;
+import org.auxin.search.join.RecallSample;
 import org.auxin.search.join.RecallTuner;
 import org.auxin.search.join.SearchMetrics;
 import org.auxin.search.join.TrueNeighbours;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Shared;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Chooses how far queries probe, and their shortlist, by searching a sample of them more widely
  * than the rest.
  */
-record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
+record Calibration(IvfIndex index, Cutoff cutoff, double recall, SearchContext job) {
+  int k() {
+    return cutoff.k();
+  }
 
   /** Tunes on the exact neighbours of some queries. */
   RecallTuner.Point againstAllCells(VectorBlock sample) {
     return choose(
         new RecallTuner(
-            index.directory(), evidence(sample, search(sample, Probes.ALL, false), Probes.ALL)),
-        k,
+            index.directory(),
+            evidence(sample, search(sample, Probes.ALL, false), Probes.ALL),
+            cutoff.within(),
+            sample.attributes),
         false,
         SearchMetrics.Basis.MEASURED);
   }
 
-  /**
-   * Tunes a self-join, in which either row of a pair can find it.
-   *
-   * @param within only pairs up to this distance count
-   */
-  RecallTuner.Point ofSelfJoin(OptionalDouble within) {
-    VectorBlock sample =
-        index.sample(job.key("recall"), RecallTuner.sampleSize(recall, within.isPresent() ? 1 : k));
+  /** Tunes a self-join, in which either row of a pair can find it. */
+  RecallTuner.Point ofSelfJoin(@Nullable AttributeTable attributes) {
+    VectorBlock rows = index.sample(job.key("recall"), RecallSample.size(recall, cutoff));
+    VectorBlock sample = attributes == null ? rows : rows.under(attributes.of(rows.ids));
     TrueNeighbours truth = search(sample, Probes.ALL, true);
     Evidence evidence = evidence(sample, truth, Probes.ALL).withReverse(reverse(sample, truth));
-    RecallTuner tuner = new RecallTuner(index.directory(), evidence);
-    within.ifPresent(tuner::keepWithin);
-    return choose(tuner, within.isPresent() ? 1 : k + 1, true, SearchMetrics.Basis.MEASURED);
+    return choose(
+        new RecallTuner(index.directory(), evidence, cutoff.within(), sample.attributes),
+        true,
+        SearchMetrics.Basis.MEASURED);
   }
 
   /**
@@ -82,14 +86,13 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
                 : evidence(sample, found, router.ranks(sample, 0, cells));
         return choose(
             new RecallTuner(directory, ranked).allowingFor(unseen),
-            k,
             false,
             cells == all ? SearchMetrics.Basis.MEASURED : SearchMetrics.Basis.ESTIMATED);
       }
       if (cells < all) {
         return adopt(
             new RecallTuner.Point(
-                new Probing(0, Probing.ALL_GROUPS, cells, k, 0),
+                new Probing(0, Probing.ALL_GROUPS, cells, k(), 0),
                 1 - unseen,
                 (double) cells / all,
                 cells,
@@ -102,7 +105,7 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
 
   /** The true neighbours of some queries, as far as the probed cells hold them. */
   TrueNeighbours search(VectorBlock sample, Probes probes, boolean areOwn) {
-    return search(index.shards(), RoutedVectors.of(sample, probes), areOwn, k);
+    return search(index.shards(), RoutedVectors.of(sample, probes), areOwn, cutoff.forTuning());
   }
 
   /**
@@ -124,7 +127,8 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
             probes,
             bounds(truth.lists(), codes));
     return evidence.withShortRanks(
-        truth.ranksAmong(search(coded, asked, false, FirstPassChoice.longestShortlist(k))));
+        truth.ranksAmong(
+            search(coded, asked, false, Cutoff.nearest(FirstPassChoice.longestShortlist(k())))));
   }
 
   /** Records a setting as the search's own, and tells the user of it. */
@@ -173,11 +177,11 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
   }
 
   private TrueNeighbours search(
-      Blocks<IndexShard> shards, RoutedVectors queries, boolean areOwn, int count) {
+      Blocks<IndexShard> shards, RoutedVectors queries, boolean areOwn, Cutoff kept) {
     Shared<RoutedVectors> asked = job.share(queries);
     Metric metric = index.directory().metric();
     return shards
-        .map(shard -> TrueNeighbours.in(shard, metric, asked.get(), areOwn, count))
+        .map(shard -> TrueNeighbours.in(shard, metric, asked.get(), areOwn, kept))
         .reduce(TrueNeighbours::merge)
         .orElseThrow();
   }
@@ -193,8 +197,8 @@ record Calibration(IvfIndex index, int k, double recall, SearchContext job) {
         truth.lists().ids().length);
   }
 
-  private RecallTuner.Point choose(
-      RecallTuner tuner, int minRows, boolean selfJoin, SearchMetrics.Basis basis) {
+  private RecallTuner.Point choose(RecallTuner tuner, boolean selfJoin, SearchMetrics.Basis basis) {
+    int minRows = cutoff.leastRows(selfJoin);
     RecallTuner.Point point = tuner.tune(recall, minRows);
     if (point.isNoQuickerThanExact(selfJoin)) {
       job.note("This recall needs most of the cells, so the exact search is as quick.");

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.function.LongToIntFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.auxin.search.Cutoff;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.Dispatch;
@@ -31,10 +32,10 @@ import org.auxin.spark.rdd.Shared;
  * those of a first pass.
  *
  * @param shards the number of the owners
- * @param k the length of the lists
+ * @param cutoff what the lists keep
  * @param batchBytes a shard takes its queries in batches of about this size
  */
-record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBytes)
+record CellJoin(Shared<CellDirectory> directory, int shards, Cutoff cutoff, long batchBytes)
     implements Serializable {
 
   /** Gives a task the function from a query's id to the partition that gathers its lists. */
@@ -46,8 +47,9 @@ record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBy
   private record Local(List<NeighbourLists> lists, List<Probes> remaining)
       implements Serializable {}
 
-  static CellJoin of(IvfIndex index, int k, SearchContext job) {
-    return new CellJoin(index.shared(), index.directory().shards(), k, job.sizes().batchBytes());
+  static CellJoin of(IvfIndex index, Cutoff cutoff, SearchContext job) {
+    return new CellJoin(
+        index.shared(), index.directory().shards(), cutoff, job.sizes().batchBytes());
   }
 
   /** For each shard, the messages of the whole queries that probe it. */
@@ -158,7 +160,7 @@ record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBy
   }
 
   Iterator<List<RoutedVectors>> batches(Iterator<RoutedVectors> messages) {
-    return Iterators.batches(messages, message -> message.bytes(k), batchBytes);
+    return Iterators.batches(messages, message -> message.bytes(cutoff.k()), batchBytes);
   }
 
   /** The addressed lists of the queries in some messages. */
@@ -168,7 +170,7 @@ record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBy
   }
 
   NeighbourScan scanOf(IndexShard shard, int width, boolean selfJoin) {
-    return new NeighbourScan(directory.get().metric(), width, shard, selfJoin, k);
+    return new NeighbourScan(directory.get().metric(), width, shard, selfJoin, cutoff);
   }
 
   /** Cuts blocks so that the lists of one fit into a batch, however large k is. */
@@ -184,7 +186,7 @@ record CellJoin(Shared<CellDirectory> directory, int shards, int k, long batchBy
   }
 
   int mostQueries() {
-    return (int) Math.max(1, batchBytes / 16 / k);
+    return (int) Math.max(1, batchBytes / 16 / cutoff.k());
   }
 
   Blocks<byte[]> delivered(Blocks<Map.Entry<Integer, byte[]>> routed, Scratch scratch) {

@@ -3,8 +3,8 @@ package org.auxin.spark.search;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.Map;
-import java.util.OptionalDouble;
 import java.util.function.Consumer;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.Probes;
@@ -17,64 +17,52 @@ import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 
 /**
- * Links the rows that lie within a distance of each other, and finds the connected groups.
+ * Links the dense vectors that lie within a distance of each other.
  *
  * @param within in the units that users see
  */
-public record DuplicateSearch(double within, double recall, SearchContext job) {
-  /** The recall is tuned on up to so many of each sample row's nearest links. */
-  private static final int TUNED_LINKS = 20;
+record DuplicateSearch(double within, double recall, SearchContext job) {
 
   /**
-   * Two multiples of one vector can be this far apart once both are rounded to unit length. Each is
-   * rounded twice, as a multiple and as a unit vector, and each time moves by at most u = 2^-24 of
-   * its length. Their squared distance is thus at most (4 u)^2 = 5.7e-14.
+   * The links, addressed to so many partitions by {@link IdMessages#addLink}. They are yet to be
+   * computed.
    */
-  private static final double UNIT_ROUNDING = 1e-13;
-
-  /** Pairs of a row's id and the least id of its group, computed and cached. */
-  public Blocks<long[]> groups(Vectors input) {
+  Blocks<Map.Entry<Integer, long[]>> links(Vectors input, int partitions) {
     IvfBuilder base = IvfBuilder.of(input, true, job);
     long rows = base.rows();
     job.metrics().queries = rows;
+
     Metric metric = input.metric();
 
-    double limit = metric == Metric.COSINE ? 2 * within + UNIT_ROUNDING : within;
-    // Identical rows share a cell. Under the cosine their multiples may not, so an exact search
-    // stays one.
+    double limit = metric.inner(within);
+    // Identical rows share a cell, so copies need no search of all pairs. Under the cosine,
+    // rounding can part a row from its multiples, which do.
     boolean exact =
         job.sizes().isExact(recall, rows, rows) && (within > 0 || metric == Metric.COSINE);
     IvfIndex index = exact ? base.forExactJoin(0) : base.forLinks();
-    int partitions = job.partitionsFor(64.0 * (double) rows);
+
     Linking linking = new Linking(metric, input.width(), limit, partitions);
-    Blocks<Map.Entry<Integer, long[]>> links;
     if (within == 0 && !exact) {
       job.metrics().basis =
           metric == Metric.COSINE ? SearchMetrics.Basis.COPIES : SearchMetrics.Basis.EXACT;
-      links = index.shards().flatMap(shard -> linking.of(shard, scan -> {}));
-    } else {
-      RecallTuner.Point point =
-          exact
-              ? RecallTuner.Point.EXACT
-              : job.phase(
-                  "tune",
-                  () ->
-                      new Calibration(index, TUNED_LINKS, recall, job)
-                          .ofSelfJoin(OptionalDouble.of(limit)));
-      base.volume()
-          .expectSearch((double) rows * Math.max(0, point.shards() - 1) * base.volume().rowBytes());
-      links =
-          point.probing().isAll()
-              ? allPairs(index, linking)
-              : probed(index, point.probing(), linking);
+      return index.shards().flatMap(shard -> linking.of(shard, scan -> {}));
     }
-    Blocks<long[]> groups = new ConnectedComponents(partitions, job).of(links, index.ids());
-    job.passing().free();
-    return groups;
+    RecallTuner.Point point =
+        exact
+            ? RecallTuner.Point.EXACT
+            : job.phase(
+                "tune",
+                () ->
+                    new Calibration(index, LinkScan.tunedOn(limit), recall, job).ofSelfJoin(null));
+    base.volume()
+        .expectSearch((double) rows * Math.max(0, point.shards() - 1) * base.volume().rowBytes());
+    return point.probing().isAll()
+        ? allPairs(index, linking)
+        : probed(index, point.probing(), linking);
   }
 
   private Blocks<Map.Entry<Integer, long[]>> allPairs(IvfIndex index, Linking linking) {
-    CellJoin join = CellJoin.of(index, 1, job);
+    CellJoin join = CellJoin.of(index, Cutoff.nearest(1), job);
     return new GridJoin(index, job)
         .ofItself(
             (base, visitors) ->
@@ -94,7 +82,7 @@ public record DuplicateSearch(double within, double recall, SearchContext job) {
 
   private Blocks<Map.Entry<Integer, long[]>> probed(
       IvfIndex index, Probing probing, Linking linking) {
-    CellJoin join = CellJoin.of(index, 1, job);
+    CellJoin join = CellJoin.of(index, Cutoff.nearest(1), job);
     return index
         .shards()
         .zipPartitions(

@@ -10,6 +10,8 @@ import java.util.Optional;
 import java.util.function.LongToIntFunction;
 import java.util.stream.IntStream;
 import org.auxin.report.Numbers;
+import org.auxin.search.Cutoff;
+import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.MemoryShard;
 import org.auxin.search.ivf.Probes;
@@ -60,9 +62,9 @@ record GridJoin(IvfIndex index, SearchContext job) {
         .named("compare tiles");
   }
 
-  /** The k nearest rows of the index's own, addressed to so many partitions. */
-  Blocks<Map.Entry<Integer, byte[]>> neighbours(int k, int partitions) {
-    CellJoin join = CellJoin.of(index, k, job);
+  /** The nearest rows of the index's own, addressed to so many partitions. */
+  Blocks<Map.Entry<Integer, byte[]>> neighbours(Cutoff cutoff, int partitions) {
+    CellJoin join = CellJoin.of(index, cutoff, job);
     int width = index.directory().width();
     return ofItself(
         (base, visitors) -> {
@@ -93,32 +95,35 @@ record GridJoin(IvfIndex index, SearchContext job) {
         });
   }
 
-  /** The k nearest rows of so many cached queries, addressed to so many partitions. */
+  /** The nearest rows of so many cached queries, addressed to so many partitions. */
   Blocks<Map.Entry<Integer, byte[]>> neighbours(
-      Vectors queries, double count, int k, int partitions, ShuffleVolume volume) {
-    double bytes = count * Float.BYTES * queries.width();
+      Blocks<VectorBlock> queries,
+      double count,
+      Cutoff cutoff,
+      int partitions,
+      ShuffleVolume volume) {
+    int width = index.directory().width();
+    double bytes = count * Float.BYTES * width;
     // The reads, which are each side times the other's blocks, are least if the two come out equal.
     List<int[]> asked =
         runs(
-            queries.pieces().partitions(),
+            queries.partitions(),
             Math.max(
                 Math.sqrt(tiles() * bytes / index.bytes()),
                 bytes / SHARDS_OF_QUERIES / (double) job.sizes().shardBytes()));
     List<int[]> blocks = blocksOfBase(tiles() / asked.size());
     announce(asked.size() * blocks.size(), asked.size() * index.bytes() + blocks.size() * bytes);
-    volume.expectSearch(count * blocks.size() * k * NeighbourTable.ENTRY_BYTES);
-    CellJoin join = CellJoin.of(index, k, job);
-    int width = queries.width();
+    volume.expectSearch(count * blocks.size() * cutoff.k() * NeighbourTable.ENTRY_BYTES);
+    CellJoin join = CellJoin.of(index, cutoff, job);
+
     return index
         .shards()
         .picking(asked.stream().flatMap(some -> blocks.stream()).toList())
         .zipPartitions(
-            queries
-                .blocks()
-                .picking(
-                    asked.stream()
-                        .flatMap(some -> Collections.nCopies(blocks.size(), some).stream())
-                        .toList()),
+            queries.picking(
+                asked.stream()
+                    .flatMap(some -> Collections.nCopies(blocks.size(), some).stream())
+                    .toList()),
             (base, some) ->
                 join.scanned(
                     join.scanOf(joined(base), width, false),

@@ -44,6 +44,11 @@ final class IdMessages {
     }
   }
 
+  /** Sends an id and a value of its own to the id's partition. */
+  void addValue(long id, long value) {
+    addPair(LongIndex.partitionOf(id, open.length), id, value);
+  }
+
   Iterator<Map.Entry<Integer, long[]>> finish() {
     for (int to = 0; to < open.length; to++) {
       close(to);
@@ -51,7 +56,7 @@ final class IdMessages {
     return messages.iterator();
   }
 
-  private void addPair(int to, long first, long second) {
+  void addPair(int to, long first, long second) {
     open[to].add(first).add(second);
     lengths[to] += 2;
     if (lengths[to] >= MAX_LENGTH) {

@@ -27,15 +27,20 @@ import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The description of a stored index. An append writes its cells and then a manifest of the next
- * number, and changes no file that exists, so the newest manifest always describes a whole index.
+ * The description of a stored index. A change writes its cells and then a manifest of the next
+ * number, and alters no file that exists, so the newest manifest always describes a whole index.
  *
+ * @param origin names the build that it stems from
+ * @param number counts the manifests since that build, from 1
  * @param codeRecalls for k from 1, the share of the k nearest rows that the codes find
  * @param vectorSegments the vectors that are kept beside codes, segment for segment; or else none
- * @param tuning an {@link Evidence}, and the rows that the index had then; or else empty
+ * @param tuning an {@link Evidence}, the rows that the index had then, and those that have come or
+ *     gone since; or else empty
  * @param input how the rows were read and named, in terms that belong to the caller
  */
 public record IndexManifest(
+    String origin,
+    int number,
     Metric metric,
     Centroids centroids,
     CellStatistics statistics,
@@ -50,14 +55,16 @@ public record IndexManifest(
   /** The key in {@code input} of the folders that hold the rows' ids, one to a line. */
   public static final String ID_TABLES = "tables";
 
-  static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 2));
+  static final BundleFile FILE = new BundleFile("AUXINIDX", new FormatVersion("index", 1, 3));
 
   private static final String SEGMENT = "segment";
   private static final String VECTOR_SEGMENT = "vectors";
   private static final String TUNED_ROWS = "rows";
 
-  /** An index that appends have grown by more than this factor forgets its tuning. */
-  private static final double MAX_GROWTH = 1.25;
+  private static final String CHANGED_ROWS = "changed";
+
+  /** An index forgets its tuning once more than this share of its rows have come or gone. */
+  private static final double MAX_CHANGE = 0.25;
 
   private static final String PREFIX = "manifest-";
 
@@ -73,15 +80,26 @@ public record IndexManifest(
                     UserException.of(
                         "%s is not an index. Check the path. If it holds rows, read them into a DataFrame or build an index of them.",
                         folder));
-    Bundle bundle = FILE.read(storage, file).orElseThrow(() -> damaged(folder, file.getName()));
-    // Version 1 has no vectors beside codes and no tuning.
+    Bundle bundle = FILE.read(storage, file).orElse(null);
+    if (bundle == null) {
+      // A compaction may have taken the file away since it was listed.
+      if (newest(storage, storage.resolve(folder)).filter(now -> !now.equals(file)).isPresent()) {
+        return read(storage, folder);
+      }
+      throw damaged(folder, file.getName());
+    }
+    // Version 1 has no vectors beside codes and no tuning. Up to version 2, each manifest adds a
+    // segment.
+    List<Segment> segments = segments(bundle, SEGMENT);
     return new IndexManifest(
+        bundle.has("origin") ? bundle.text("origin") : segments.get(0).files().get(0),
+        bundle.has("number") ? bundle.integer("number") : segments.size(),
         Metric.of(bundle.text("metric")),
         Centroids.of(bundle),
         CellStatistics.of(bundle.part("statistics")),
         bundle.part("quantizer").isEmpty() ? null : AdditiveQuantizer.of(bundle.part("quantizer")),
         bundle.doubles("codeRecalls"),
-        segments(bundle, SEGMENT),
+        segments,
         segments(bundle, VECTOR_SEGMENT),
         bundle.part("tuning"),
         bundle.part("input"));
@@ -93,13 +111,26 @@ public record IndexManifest(
         .toList();
   }
 
-  /** The same index with more rows, in a further segment of each kind that it has. */
-  IndexManifest plus(CellStatistics added, List<Segment> written, Bundle names) {
-    CellStatistics all = statistics.plus(added);
-    boolean stale =
+  /**
+   * The same index with a further segment of each kind that it has.
+   *
+   * @param growth the change in each cell, which may be negative
+   * @param changed the rows that came, went or were replaced
+   */
+  IndexManifest plus(CellStatistics growth, long changed, List<Segment> written, Bundle names) {
+    CellStatistics all = statistics.plus(growth);
+    long since =
         tuning.isEmpty()
-            || (double) all.totalRows() > MAX_GROWTH * (double) tuning.count(TUNED_ROWS);
+            ? 0
+            : changed
+                + (tuning.has(CHANGED_ROWS)
+                    ? tuning.count(CHANGED_ROWS)
+                    : statistics.totalRows() - tuning.count(TUNED_ROWS));
+    boolean stale =
+        tuning.isEmpty() || (double) since > MAX_CHANGE * (double) tuning.count(TUNED_ROWS);
     return new IndexManifest(
+        origin,
+        number + 1,
         metric,
         centroids,
         all,
@@ -107,13 +138,15 @@ public record IndexManifest(
         codeRecalls,
         Stream.concat(segments.stream(), written.stream().limit(1)).toList(),
         Stream.concat(vectorSegments.stream(), written.stream().skip(1)).toList(),
-        stale ? new Bundle() : tuning,
+        stale ? new Bundle() : tuning.copy().putCount(CHANGED_ROWS, since),
         names);
   }
 
   /** The same index, with what searches of its own rows have shown. */
   IndexManifest measured(double[] recalls, Bundle evidence) {
     return new IndexManifest(
+        origin,
+        number,
         metric,
         centroids,
         statistics,
@@ -136,17 +169,36 @@ public record IndexManifest(
         folder, file);
   }
 
-  /** The error for a file of this index that is missing or changed. A rebuild is no damage. */
+  /**
+   * The error for a file of this index that is missing or changed. A rebuild or a compaction is no
+   * damage.
+   */
   public UserException unreadable(Storage storage, String folder, String file) throws IOException {
-    return isIndex(storage, folder) && !isSameIndex(read(storage, folder))
-        ? UserException.of(
-            "The index in %s was replaced after it was opened. Load it again.", folder)
-        : damaged(folder, file);
+    IndexManifest now = isIndex(storage, folder) ? read(storage, folder) : this;
+    return now.isSameIndex(this) && !now.isCompactedFrom(this)
+        ? damaged(folder, file)
+        : UserException.of(
+            "The index in %s was %s after it was opened. Load it again.",
+            folder, now.isSameIndex(this) ? "compacted" : "replaced");
   }
 
-  /** Whether both come from one build, whose files have random names that appends keep. */
+  /** Whether both come from one build. */
   boolean isSameIndex(IndexManifest other) {
-    return segments.get(0).files().equals(other.segments.get(0).files());
+    return origin.equals(other.origin);
+  }
+
+  /** Whether both describe one index at one time. */
+  public boolean isSameState(IndexManifest other) {
+    return isSameIndex(other) && number == other.number;
+  }
+
+  /** Whether a compaction has replaced the files of an earlier state of this index. */
+  public boolean isCompactedFrom(IndexManifest earlier) {
+    return isSameIndex(earlier) && !segments.get(0).files().equals(earlier.segments.get(0).files());
+  }
+
+  static boolean isManifest(String name) {
+    return name.matches(PREFIX + "\\d{6,}");
   }
 
   /** The entries of the folder that hold this index's rows. */
@@ -179,7 +231,7 @@ public record IndexManifest(
 
   /** The name of this manifest's file. */
   String fileName() {
-    return String.format(Locale.ROOT, "%s%06d", PREFIX, segments.size());
+    return String.format(Locale.ROOT, "%s%06d", PREFIX, number);
   }
 
   void write(Storage storage, Path file) throws IOException {
@@ -187,6 +239,8 @@ public record IndexManifest(
     Bundle bundle =
         centroids
             .toBundle()
+            .putText("origin", origin)
+            .putCount("number", number)
             .putText("metric", metric.toString())
             .put("tuning", tuning)
             .put("statistics", statistics.toBundle())
@@ -209,7 +263,9 @@ public record IndexManifest(
     }
     return Arrays.stream(storage.of(folder).listStatus(folder))
         .map(FileStatus::getPath)
-        .filter(file -> file.getName().matches(PREFIX + "\\d{6}"))
-        .max(Comparator.comparing(Path::getName));
+        .filter(file -> isManifest(file.getName()))
+        .max(
+            Comparator.comparingLong(
+                file -> Long.parseLong(file.getName().substring(PREFIX.length()))));
   }
 }

@@ -3,41 +3,33 @@ package org.auxin.spark.search;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.OptionalLong;
-import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import org.apache.hadoop.fs.FSDataOutputStream;
-import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.TaskContext;
 import org.auxin.hashing.additive.AdditiveQuantizer;
+import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.RowBlock;
-import org.auxin.search.BadRowException;
+import org.auxin.search.Cutoff;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellFormat;
-import org.auxin.search.ivf.IndexShard;
+import org.auxin.search.ivf.Centroids;
 import org.auxin.search.ivf.Probes;
 import org.auxin.search.ivf.Router;
 import org.auxin.search.join.RememberedTuning;
 import org.auxin.search.join.TrueNeighbours;
-import org.auxin.spark.rdd.Blocks;
-import org.auxin.spark.rdd.Shared;
-import org.auxin.spark.storage.PackedConfiguration;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
-/** Builds an index on Hadoop storage, or adds a segment to one. */
+/** Builds an index on Hadoop storage, or compacts one. */
 public record IndexWriter(Storage storage, SearchContext job) {
   private static final long CODE_SAMPLE_BYTES = 128L << 20;
   private static final int CODE_SAMPLE_ROWS = 100_000;
   private static final int CHECKED_QUERIES = 500;
   private static final int CHECKED_NEIGHBOURS = 100;
-  private static final String ID_TABLE = "part-ids-";
+  static final String ID_TABLE = "part-ids-";
 
   /** Stores the names of the rows that are being written. */
   @FunctionalInterface
@@ -64,11 +56,65 @@ public record IndexWriter(Storage storage, SearchContext job) {
       boolean reranks,
       Ids ids)
       throws IOException {
+    String token = IndexCommit.newToken();
+    IndexManifest manifest =
+        build(
+            input,
+            new SegmentWriter(storage, folder, token, job),
+            token,
+            1,
+            training,
+            reranks,
+            ids);
+    manifest.write(storage, new Path(folder, manifest.fileName()));
+    return manifest;
+  }
+
+  /**
+   * Writes the rows of an index anew as one segment, and deletes all else. An index that has its
+   * vectors also gets new cells. Returns whether there was anything to do.
+   */
+  public boolean compact(StoredIndex old, Path folder, String side, Ids ids) throws IOException {
+    IndexManifest before = old.manifest();
+    if (before.segments().size() == 1
+        && IndexCommit.unused(storage, folder, before, true).isEmpty()) {
+      return false;
+    }
+    AdditiveQuantizer quantizer = before.quantizer();
+    boolean hasVectors =
+        (quantizer == null || before.reranks()) && before.statistics().totalRows() > 0;
+    IndexCommit.run(
+        storage,
+        folder,
+        before,
+        job.progress(),
+        token -> {
+          SegmentWriter writer = new SegmentWriter(storage, folder, token, job);
+          return hasVectors
+              ? build(
+                  old.rows(side),
+                  writer,
+                  before.origin(),
+                  before.number() + 1,
+                  quantizer == null ? null : residuals -> quantizer,
+                  before.reranks(),
+                  ids)
+              : copy(old, writer, ids);
+        });
+    return true;
+  }
+
+  private IndexManifest build(
+      Vectors input,
+      SegmentWriter writer,
+      String origin,
+      int number,
+      @Nullable Function<Matrix, AdditiveQuantizer> training,
+      boolean reranks,
+      Ids ids)
+      throws IOException {
     IvfBuilder base = IvfBuilder.of(input, true, job);
-    int tuned =
-        base.rows() < job.sizes().minRefinedRows()
-            ? 0
-            : (int) Math.min(RememberedTuning.QUERIES, base.rows() / 3);
+    int tuned = tunedRows(base.rows());
     IvfIndex index = base.forStorage(training != null, tuned / (double) base.rows());
     CellDirectory directory = index.directory();
     AdditiveQuantizer quantizer =
@@ -76,10 +122,17 @@ public record IndexWriter(Storage storage, SearchContext job) {
             ? null
             : job.phase("train codes", () -> training.apply(residuals(base, directory)));
     base.base().release();
-    String token = newToken();
-    List<Segment> written = write(index, quantizer, reranks, folder, token);
+    List<Segment> written =
+        writer.write(
+            index.shards(),
+            new CellFormat(directory.metric(), directory.centroids().cells, quantizer),
+            reranks,
+            (shard, cell, format) ->
+                shard.cell(cell).count() == 0 ? null : format.encode(cell, shard.cell(cell)));
     IndexManifest manifest =
         new IndexManifest(
+            origin,
+            number,
             directory.metric(),
             directory.centroids(),
             directory.statistics(),
@@ -88,63 +141,66 @@ public record IndexWriter(Storage storage, SearchContext job) {
             List.of(written.get(0)),
             written.stream().skip(1).toList(),
             new Bundle(),
-            ids.store(greatestId(index), ID_TABLE + token));
+            ids.store(greatestId(index), ID_TABLE + writer.token()));
     IvfIndex stored =
-        quantizer == null ? index : StoredIndex.open(storage, folder, manifest, job).cells();
-    manifest =
-        manifest.measured(
-            quantizer == null || reranks
-                ? new double[0]
-                : job.phase("check codes", () -> codeRecalls(index, stored)),
-            tuned == 0
-                ? new Bundle()
-                : job.phase(
-                    "tune", () -> tuning(stored, index.sample(TwoLevelKMeans.key(job), tuned))));
-    manifest.write(storage, new Path(folder, manifest.fileName()));
-    return manifest;
+        quantizer == null
+            ? index
+            : StoredIndex.open(storage, writer.folder(), manifest, job).cells();
+    return manifest.measured(
+        quantizer == null || reranks
+            ? new double[0]
+            : job.phase("check codes", () -> codeRecalls(index, stored)),
+        tuning(stored, index, tuned));
   }
 
-  /** Adds rows to the cells and codes that an index has. If it fails, the index is as it was. */
-  public IndexManifest append(
-      Vectors input, Path folder, StoredIndex old, Ids ids, boolean mayRepeatIds)
-      throws IOException {
+  /** The cells of an index whose vectors are not at hand, with their codes as they are. */
+  private IndexManifest copy(StoredIndex old, SegmentWriter writer, Ids ids) throws IOException {
     IndexManifest before = old.manifest();
-    IvfBuilder builder = IvfBuilder.of(input, true, job);
-    Vectors added = builder.base();
-    long rows = builder.rows();
-    if (mayRepeatIds) {
-      Blocks<long[]> all = old.cells().ids().union(added.pieces().map(RowBlock::ids));
-      OptionalLong repeated =
-          job.phase(
-              "read",
-              () -> VectorStatistics.repeatedId(all, rows + before.statistics().totalRows(), job));
-      if (repeated.isPresent()) {
-        throw new BadRowException(repeated.getAsLong(), added.side(), StoredIndex.REPEATED_ID);
+    long[] rows = before.statistics().rows();
+    // An index that reranks is copied only when it is empty.
+    List<Segment> written =
+        writer.write(
+            old.unread(),
+            before.format(false),
+            before.reranks(),
+            (shard, cell, format) -> rows[cell] == 0 ? null : ((StoredShard) shard).merged(cell));
+    // The centroid of a cell that has lost its one row may be that row, so it gives way to another
+    // cell's.
+    Matrix centroids = before.centroids().cells.copy();
+    int[] filled = IntStream.range(0, rows.length).filter(cell -> rows[cell] > 0).toArray();
+    for (int cell = 0; cell < rows.length; cell++) {
+      if (rows[cell] == 0) {
+        centroids
+            .slice(cell, 1)
+            .copyFrom(
+                filled.length == 0
+                    ? new Matrix(1, centroids.columns)
+                    : centroids.slice(filled[Math.max(0, IntList.countUpTo(filled, cell) - 1)], 1));
       }
     }
-    IvfIndex index = builder.around(before.centroids());
-    added.release();
-
-    IndexAppend append = new IndexAppend(storage, folder, before, newToken(), job.progress());
-    try {
-      List<Segment> written =
-          write(index, before.quantizer(), before.reranks(), folder, append.token());
-      IndexManifest after =
-          before.plus(
-              index.directory().statistics(),
-              written,
-              ids.store(greatestId(index), ID_TABLE + append.token()));
-      append.commit(after);
-      job.metrics().cellSizes = after.statistics().rows();
-      return after;
-    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
-      append.abandon(failure);
-      throw failure;
-    }
+    IndexManifest manifest =
+        new IndexManifest(
+            before.origin(),
+            before.number() + 1,
+            before.metric(),
+            new Centroids(centroids, before.centroids().groupOf, before.centroids().spherical),
+            before.statistics(),
+            before.quantizer(),
+            new double[0],
+            List.of(written.get(0)),
+            written.stream().skip(1).toList(),
+            new Bundle(),
+            ids.store(-1, ID_TABLE + writer.token()));
+    IvfIndex stored = StoredIndex.open(storage, writer.folder(), manifest, job).cells();
+    job.metrics().cellSizes = rows;
+    return manifest.measured(
+        before.codeRecalls(), tuning(stored, stored, tunedRows(stored.rows())));
   }
 
-  private static String newToken() {
-    return UUID.randomUUID().toString().substring(0, 13);
+  private int tunedRows(long rows) {
+    return rows < job.sizes().minRefinedRows()
+        ? 0
+        : (int) Math.min(RememberedTuning.QUERIES, rows / 3);
   }
 
   private static long greatestId(IvfIndex index) {
@@ -162,79 +218,30 @@ public record IndexWriter(Storage storage, SearchContext job) {
         .residuals(sample, new Router(directory).homes(sample));
   }
 
-  /** Writes a segment of codes or vectors, and perhaps a second of the vectors beside the codes. */
-  private List<Segment> write(
-      IvfIndex index,
-      @Nullable AdditiveQuantizer quantizer,
-      boolean reranks,
-      Path folder,
-      String token) {
-    CellDirectory directory = index.directory();
-    return IntStream.range(0, reranks ? 2 : 1)
-        .mapToObj(
-            kind ->
-                write(
-                    index,
-                    new CellFormat(
-                        directory.metric(),
-                        directory.centroids().cells,
-                        kind == 0 ? quantizer : null),
-                    folder,
-                    token))
-        .toList();
-  }
-
-  /** The evidence for later searches, from rows that the centroids have not seen. */
-  private Bundle tuning(IvfIndex index, VectorBlock sample) {
-    Calibration calibration = new Calibration(index, RememberedTuning.K, 1, job);
-    return calibration
-        .evidence(sample, calibration.search(sample, Probes.ALL, true), Probes.ALL)
-        .toBundle();
-  }
-
-  /** Each attempt of a task writes a file of its own, so nothing is renamed or written twice. */
-  private Segment write(IvfIndex index, CellFormat format, Path folder, String token) {
-    Shared<CellFormat> shared = job.share(format);
-    Shared<PackedConfiguration> hadoop = job.share(new PackedConfiguration(storage.hadoop()));
-    String place = folder.toString();
-    Blocks<Segment> runs =
-        index
-            .shards()
-            .map(
-                shard -> {
-                  Path file =
-                      new Path(place, "part-" + token + "-" + TaskContext.get().taskAttemptId());
-                  return write(shard, shared.get(), new Storage(hadoop.get().value()), file);
-                });
-    return job.phase("write", () -> Segment.concatenate(runs.collect()));
-  }
-
-  private static Segment write(IndexShard shard, CellFormat format, Storage storage, Path file)
-      throws IOException {
-    int cells = shard.endCell() - shard.firstCell();
-    long[] offsets = new long[cells];
-    int[] lengths = new int[cells];
-    try (FSDataOutputStream out = storage.of(file).create(file, false)) {
-      for (int i = 0; i < cells; i++) {
-        VectorBlock cell = shard.cell(shard.firstCell() + i);
-        if (cell.count() > 0) {
-          byte[] record = IndexManifest.FILE.encode(format.encode(shard.firstCell() + i, cell));
-          offsets[i] = out.getPos();
-          lengths[i] = record.length;
-          out.write(record);
-        }
-      }
-    }
-    return new Segment(List.of(file.getName()), new int[cells], offsets, lengths);
+  /** The evidence for later searches, from so many rows that the centroids have not seen. */
+  private Bundle tuning(IvfIndex index, IvfIndex vectors, int rows) {
+    Calibration calibration = new Calibration(index, Cutoff.nearest(RememberedTuning.K), 1, job);
+    return rows == 0
+        ? new Bundle()
+        : job.phase(
+            "tune",
+            () -> {
+              VectorBlock sample = vectors.sample(TwoLevelKMeans.key(job), rows);
+              return calibration
+                  .evidence(sample, calibration.search(sample, Probes.ALL, true), Probes.ALL)
+                  .toBundle();
+            });
   }
 
   /** Searches the vectors and their codes for the same rows, while both are at hand. */
   private double[] codeRecalls(IvfIndex vectors, IvfIndex codes) {
     VectorBlock sample = vectors.sample(job.key("recall"), CHECKED_QUERIES);
     TrueNeighbours truth =
-        new Calibration(vectors, CHECKED_NEIGHBOURS, 1, job).search(sample, Probes.ALL, true);
+        new Calibration(vectors, Cutoff.nearest(CHECKED_NEIGHBOURS), 1, job)
+            .search(sample, Probes.ALL, true);
     TrueNeighbours found =
-        new Calibration(codes, CHECKED_NEIGHBOURS, 1, job).search(sample, Probes.ALL, true);
+        new Calibration(codes, Cutoff.nearest(CHECKED_NEIGHBOURS), 1, job)
+            .search(sample, Probes.ALL, true);
     return IntStream.rangeClosed(1, CHECKED_NEIGHBOURS)
         .mapToDouble(top -> truth.overlap(found, top))
         .toArray();

@@ -82,8 +82,11 @@ record IvfBuilder(Vectors base, long rows, ShuffleVolume volume, SearchContext j
         0);
   }
 
-  /** The index for one approximate join, with a first pass if that pays. */
-  IvfIndex forJoin(long queries, int k, double recall, boolean selfJoin) {
+  /**
+   * The index for one approximate join, with a first pass if it may have one and that pays.
+   * Otherwise short vectors only route.
+   */
+  IvfIndex forJoin(long queries, int k, double recall, boolean selfJoin, boolean mayShorten) {
     double cells =
         Math.min((double) rows / job.sizes().rowsPerCell(), (double) queries / QUERIES_PER_CELL);
     VectorBlock sample = driverSample(cells);
@@ -92,7 +95,7 @@ record IvfBuilder(Vectors base, long rows, ShuffleVolume volume, SearchContext j
         forJoin(
             projection.orElse(Projection.none(base.width())), sample, cells, selfJoin ? k + 1 : 0);
     Shared<CellDirectory> directory = index.shared();
-    return projection.isEmpty()
+    return projection.isEmpty() || !mayShorten
         ? index
         : index.withFirstPass(
             index

@@ -1,5 +1,6 @@
 package org.auxin.spark.search;
 
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +44,24 @@ public record IvfIndex(
 
   IvfIndex withFirstPass(@Nullable Blocks<IndexShard> coded) {
     return new IvfIndex(directory, shared, shards, coded, replica);
+  }
+
+  /** The same index, whose rows have their attributes if there is a table of those. */
+  IvfIndex under(@Nullable AttributeTable table, SearchContext job) {
+    if (table == null) {
+      return this;
+    }
+    Blocks<IndexShard> attached =
+        table.attach(
+            shards,
+            shard -> shard.cellStream().flatMapToLong(cell -> Arrays.stream(cell.ids)).toArray(),
+            MemoryShard::under);
+    return new IvfIndex(
+        directory,
+        shared,
+        attached.cache("cells with their attributes", job.scratch()),
+        null,
+        null);
   }
 
   /** The same index with a copy for every executor, which passes through the driver. */

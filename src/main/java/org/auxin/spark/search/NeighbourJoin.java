@@ -14,6 +14,7 @@ import org.auxin.hashing.Codes;
 import org.auxin.hashing.search.FlatIndex;
 import org.auxin.hashing.search.SearchPlan;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.Cutoff;
 import org.auxin.search.VectorBatch;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
@@ -121,6 +122,8 @@ public final class NeighbourJoin {
   }
 
   private static byte[] merge(byte[] first, byte[] second, int limit) {
-    return NeighbourTable.unpack(first).merge(NeighbourTable.unpack(second), limit).pack();
+    return NeighbourTable.unpack(first)
+        .merge(NeighbourTable.unpack(second), Cutoff.nearest(limit))
+        .pack();
   }
 }

@@ -60,7 +60,7 @@ record RememberedSearch(Calibration calibration, RememberedTuning.Setting settin
     IvfIndex index = calibration.index();
     ShuffleVolume volume = ShuffleVolume.ofFloats(queries.width(), job);
     NeighbourStages stages =
-        new NeighbourStages(index, setting.point(), calibration.k(), volume, job);
+        new NeighbourStages(index, setting.point(), calibration.cutoff(), volume, job);
     Shared<IndexReplica> replica = index.replica();
     // The queries are not counted yet, so each of their partitions is taken to be as large as a
     // shard.

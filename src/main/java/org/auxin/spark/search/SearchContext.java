@@ -53,6 +53,12 @@ public record SearchContext(
     return new Scratch(StorageLevel.MEMORY_AND_DISK());
   }
 
+  /** The context of a search within this one, which has metrics of its own and says nothing. */
+  public SearchContext inner() {
+    return new SearchContext(
+        context, scratch, passing, results, seed, sizes, Progress.SILENT, new SearchMetrics());
+  }
+
   /** Names and times a phase, and reports how its tasks go if it takes long. */
   public <T> T phase(String name, Supplier<T> work) {
     long start = System.nanoTime();
@@ -64,7 +70,7 @@ public record SearchContext(
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
-  void note(String format, Object... arguments) {
+  public void note(String format, Object... arguments) {
     progress.note(String.format(Locale.ROOT, format, arguments));
   }
 
@@ -77,14 +83,17 @@ public record SearchContext(
 
   @Override
   public void close() {
+    metrics.closed = true;
     // Spark prints a stack trace if it is stopped while it still removes large shuffles.
+
     scratch.free();
+    results.free();
     results.close();
     passing.close();
     scratch.close();
   }
 
-  long key(String purpose) {
+  public long key(String purpose) {
     return RandomStreams.of(seed, purpose).nextLong();
   }
 

@@ -5,6 +5,7 @@ import java.util.function.Function;
 import org.apache.hadoop.fs.Path;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.Projection;
+import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.CellDirectory;
 import org.auxin.search.ivf.CellStatistics;
 import org.auxin.search.ivf.IndexShard;
@@ -30,10 +31,10 @@ public record StoredIndex(
     IvfIndex cells,
     Optional<RememberedTuning> tuning,
     Blocks<IndexShard> unread,
-    IndexShard whole) {
+    StoredShard whole) {
   /** The message for an appended row that the index has already. */
   public static final String REPEATED_ID =
-      "has an id that is in the index already. Leave out such rows, or build the index again.";
+      "has an id that is in the index already. Leave out such rows, or replace them with --upsert.";
 
   /** A cell's rows are budgeted so many neighbours each, for a self-join. */
   private static final int EXPECTED_K = 10;
@@ -101,6 +102,29 @@ public record StoredIndex(
                 .map(shard -> replica.get().shard(starts[shard], starts[shard + 1]));
     JobNames.during(job.context(), "load the index", loaded::count);
     return reading(loaded, replica);
+  }
+
+  /** The rows, decoded if the index has only their codes. */
+  public Vectors rows(String side) {
+    return new Vectors(
+        cells
+            .shards()
+            .flatMap(
+                shard ->
+                    shard
+                        .cellStream()
+                        .filter(cell -> cell.count() > 0)
+                        .map(VectorBlock::toRows)
+                        .iterator()),
+        manifest.width(),
+        manifest.metric(),
+        side,
+        false);
+  }
+
+  /** The ids of all rows, a cell at a time. */
+  public Blocks<long[]> ids() {
+    return cells.ids();
   }
 
   /** The share of the k nearest rows that a search of all the cells would find. */

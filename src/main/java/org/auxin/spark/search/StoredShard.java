@@ -19,7 +19,7 @@ import org.auxin.error.Io;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.VectorBlock;
-import org.auxin.search.VectorSelection;
+import org.auxin.search.ivf.CellFormat;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.MemoryShard;
 import org.auxin.spark.rdd.Shared;
@@ -98,15 +98,25 @@ final class StoredShard implements IndexShard {
   public VectorBlock cell(int number) {
     IndexManifest manifest = source.get().manifest;
     Bundle[] records = loaded == null ? read(number) : loaded[number - firstCell];
-    if (records.length == 1) {
-      return manifest.format(beside).decode(number, records[0]);
-    }
-    // Segments follow each other, so that a vector and its code have one place.
-    VectorSelection all = new VectorSelection(manifest.width());
-    for (Bundle record : records) {
-      all.addAll(manifest.format(beside).decode(number, record));
-    }
-    return all.build();
+    CellFormat format = manifest.format(beside);
+    return CellFormat.live(records, manifest.width(), record -> format.decode(number, record));
+  }
+
+  /** Other cells of the same index, or their vectors beside codes. */
+  StoredShard cells(int first, int end, boolean vectors) {
+    return new StoredShard(source, vectors, first, end);
+  }
+
+  /** The ids of a cell's rows, for which nothing is decoded. */
+  long[] ids(int number) {
+    return CellFormat.live(
+            read(number), 0, record -> VectorBlock.of(record, new float[0]).with(0, new float[0]))
+        .ids;
+  }
+
+  /** A cell as one record, without the rows that were removed. */
+  Bundle merged(int number) {
+    return source.get().manifest.format(beside).merged(read(number));
   }
 
   private Bundle[] read(int cell) {

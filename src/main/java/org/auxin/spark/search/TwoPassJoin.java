@@ -7,6 +7,7 @@ import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.auxin.math.LongIndex;
 import org.auxin.rounds.Bundle;
+import org.auxin.search.Cutoff;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.CellDirectory;
@@ -103,7 +104,7 @@ record TwoPassJoin(
   Blocks<Map.Entry<Integer, byte[]>> ofQueries(Vectors queries, double count) {
     Shared<CellDirectory> directory = index.shared();
     Probing reach = probing;
-    CellJoin join = CellJoin.of(index, reach.shortlist(), job);
+    CellJoin join = CellJoin.of(index, Cutoff.nearest(reach.shortlist()), job);
     Blocks<VectorBlock> held =
         dealt(
             queries, job.partitionsFor(count * (4.0 * queries.width() + 16.0 * reach.shortlist())));
@@ -161,7 +162,7 @@ record TwoPassJoin(
           return ordinal -> shards.applyAsInt((int) ordinal);
         };
     Blocks<Map.Entry<Integer, byte[]>> lists =
-        CellJoin.of(index, length, job)
+        CellJoin.of(index, Cutoff.nearest(length), job)
             .ofItself(coded, shortWidth(), probing, owners, job.passing());
     Blocks<Shortlists> shortlists =
         Blocks.deliver(lists, index.directory().shards(), job.passing())

@@ -17,12 +17,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * The result of one pass over a side of a join.
  *
+ * @param bytes those of the rows as they are held
  * @param largestPartition the most rows in one partition
  * @param idRuns the first and the last id of each ascending run, or null if there are many runs
  */
 record VectorStatistics(
-    long rows, long largestPartition, VectorSample sample, long @Nullable [] idRuns)
+    long rows, long bytes, long largestPartition, VectorSample sample, long @Nullable [] idRuns)
     implements Serializable {
+  static final String SHARED_ID = "shares its id with another row. Give each row an id of its own.";
+
   private static final int MIN_SPREAD_ROWS = 30_000;
   private static final double MAX_IMBALANCE = 1.3;
   private static final int MAX_RUNS = 10_000;
@@ -35,7 +38,7 @@ record VectorStatistics(
   }
 
   static VectorStatistics none(int width, long key, int sampleSize) {
-    return new VectorStatistics(0, 0, VectorSample.empty(key, sampleSize, width), new long[0]);
+    return new VectorStatistics(0, 0, 0, VectorSample.empty(key, sampleSize, width), new long[0]);
   }
 
   /** The statistics of each partition. */
@@ -56,6 +59,7 @@ record VectorStatistics(
                     statistics.plus(
                         new VectorStatistics(
                             piece.count(),
+                            piece.rows().bytes(),
                             statistics.rows + piece.count(),
                             sample,
                             runs(piece.ids())));
@@ -100,10 +104,7 @@ record VectorStatistics(
     }
     OptionalLong repeated = repeatedId(vectors.pieces().map(RowBlock::ids), rows, job);
     if (repeated.isPresent()) {
-      throw new BadRowException(
-          repeated.getAsLong(),
-          vectors.side(),
-          "shares its id with another row. Give each row an id of its own.");
+      throw new BadRowException(repeated.getAsLong(), vectors.side(), SHARED_ID);
     }
   }
 
@@ -136,6 +137,7 @@ record VectorStatistics(
             : LongStream.concat(Arrays.stream(idRuns), Arrays.stream(other.idRuns)).toArray();
     return new VectorStatistics(
         rows + other.rows,
+        bytes + other.bytes,
         Math.max(largestPartition, other.largestPartition),
         sample.merge(List.of(other.sample)),
         runs);

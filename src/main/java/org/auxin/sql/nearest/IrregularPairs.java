@@ -16,6 +16,7 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.join.NeighbourLists;
 import org.auxin.search.join.NeighbourTable;
@@ -23,7 +24,7 @@ import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
-import org.auxin.spark.search.NeighbourSearch;
+import org.auxin.spark.search.NeighbourResults;
 
 /**
  * The pairs in which a vector has a NaN, or an infinite or huge value. No search can take those, so
@@ -61,7 +62,8 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
     Blocks<Map.Entry<Integer, byte[]>> addressed =
         all.flatMap(table -> table.address(partitions))
             .map(sent -> Map.entry(sent.getKey(), sent.getValue().pack()));
-    return NeighbourSearch.merged(Blocks.deliver(addressed, partitions, scratch), spec.k(), false);
+    return NeighbourResults.merged(
+        Blocks.deliver(addressed, partitions, scratch), Cutoff.nearest(spec.k()), false);
   }
 
   /** A side's irregular vectors in few blocks, since the other side is read once for each. */
@@ -92,7 +94,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
         from -> {
           long[] ids =
               Arrays.copyOfRange(queries.ids(), from, Math.min(queries.count(), from + step));
-          NeighbourLists lists = new NeighbourLists(ids.length, k);
+          NeighbourLists lists = new NeighbourLists(ids.length, Cutoff.nearest(k));
           for (int query = 0; query < ids.length; query++) {
             pair.update(0, array(queries, from + query));
             for (int row = 0; row < vectors.length; row++) {
@@ -103,7 +105,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
               }
             }
           }
-          return NeighbourTable.of(ids, lists, k, false);
+          return NeighbourTable.of(ids, lists, Cutoff.nearest(k), false);
         });
   }
 
@@ -122,6 +124,7 @@ record IrregularPairs(NearestSpec spec, int width) implements Serializable {
       return Math.copySign(FARTHEST, order);
     }
     return switch (spec.metric()) {
+      case JACCARD -> throw new IllegalStateException("no function of Spark's ranks by Jaccard");
       case L2 -> (double) order * order;
       case COSINE -> 2 * (1.0 + order);
       case DOT -> order;

@@ -9,6 +9,7 @@ public final class NearestExtension {
   public static void inject(SparkSessionExtensions extensions) {
     // These rules run after Spark has checked a query, and before its optimizer expands the join.
     extensions.injectPlanNormalizationRule(spark -> new NearestRewrite());
+    extensions.injectOptimizerRule(spark -> new QueryFilters());
     extensions.injectPlannerStrategy(spark -> new NearestStrategy());
   }
 }

@@ -10,6 +10,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.classic.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.rounds.Progress;
+import org.auxin.search.Cutoff;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.ChangedRowsException;
@@ -100,7 +101,7 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
     Blocks<byte[]> found =
         rows == 0 || queries.kinds().regular() == 0
             ? Blocks.of(JavaSparkContext.fromSparkContext(job.context()).<byte[]>emptyRDD())
-            : new NeighbourSearch((int) Math.min(spec.k(), rows), spec.recall(), job)
+            : new NeighbourSearch(Cutoff.nearest(spec.k()).among(rows), spec.recall(), job)
                 .join(base.regular(spec.metric()), queries.regular(spec.metric()));
     VectorKinds all = queries.kinds().and(base.kinds());
     if (all.irregular() == 0) {

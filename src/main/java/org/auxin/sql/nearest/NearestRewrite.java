@@ -15,13 +15,12 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.NearestByJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.rules.Rule;
-import org.auxin.error.UserException;
-import org.auxin.search.SearchFlags;
+import org.auxin.sql.AuxinExtensions;
 import scala.runtime.AbstractPartialFunction;
 
 /** Replaces each {@code NEAREST BY} join that a vector search can answer, and leaves the others. */
 final class NearestRewrite extends Rule<LogicalPlan> {
-  private static final String RECALL = "spark.auxin.recall";
+
   private static final String ENABLED = "spark.auxin.nearest.enabled";
 
   @Override
@@ -75,7 +74,7 @@ final class NearestRewrite extends Rule<LogicalPlan> {
             new NearestSpec(
                 join.numResults(),
                 ranking.metric(),
-                join.approx() ? recall() : 1,
+                join.approx() ? AuxinExtensions.recall(conf()) : 1,
                 join.joinType().equals(LeftOuter$.MODULE$),
                 greatestFirst);
         return Optional.of(
@@ -95,15 +94,6 @@ final class NearestRewrite extends Rule<LogicalPlan> {
   private static Optional<LogicalPlan> leftToSpark(String reason) {
     SparkNearestJoin.warn(reason);
     return Optional.empty();
-  }
-
-  private double recall() {
-    String given = conf().getConfString(RECALL, String.valueOf(SearchFlags.RECALL.unset()));
-    try {
-      return SearchFlags.RECALL.parse(given.strip());
-    } catch (UserException e) {
-      throw e.reworded(String.valueOf(e.getMessage()).replace(SearchFlags.RECALL.name(), RECALL));
-    }
   }
 
   private static Alias named(Expression vector, String name) {

@@ -23,6 +23,7 @@ public record NearestSpec(int k, Metric metric, double recall, boolean outer, bo
       case L2 -> new VectorL2Distance(query, vector);
       case COSINE -> new VectorCosineSimilarity(query, vector);
       case DOT -> new VectorInnerProduct(query, vector);
+      case JACCARD -> throw new IllegalStateException("no function of Spark's ranks by Jaccard");
     };
   }
 

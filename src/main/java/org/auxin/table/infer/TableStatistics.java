@@ -23,10 +23,13 @@ public final class TableStatistics implements Serializable {
   final LabelLeak[] leaks;
 
   private final boolean hasIds;
+  private final boolean skipsBlanks;
   boolean textIds;
   long rows;
 
-  private TableStatistics(ColumnStatistics[] columns, LabelLeak[] leaks, boolean hasIds) {
+  private TableStatistics(
+      ColumnStatistics[] columns, LabelLeak[] leaks, boolean hasIds, boolean skipsBlanks) {
+    this.skipsBlanks = skipsBlanks;
     this.leaks = leaks;
     this.columns = columns;
     this.hasIds = hasIds;
@@ -51,8 +54,17 @@ public final class TableStatistics implements Serializable {
     private final int[] capacities;
     private final boolean summarisesNumbers;
     private final boolean learns;
+    private final boolean skipsBlanks;
 
     public Form(ColumnChoice choice) {
+      this(choice, false);
+    }
+
+    /**
+     * The survey may leave the rows that have no features at all out of the columns' statistics.
+     */
+    public Form(ColumnChoice choice, boolean skipsBlanks) {
+      this.skipsBlanks = skipsBlanks && !choice.features.isEmpty();
       TableRequest request = choice.request;
       hasIds = request.id() != null;
       learns = request.learns();
@@ -82,7 +94,7 @@ public final class TableStatistics implements Serializable {
               new ColumnStatistics(categorical[i], maxValues[i], capacities[i], summarisesNumbers));
       LabelLeak[] leaks = new LabelLeak[learns ? columns.length - Cells.FIRST_FEATURE : 0];
       Arrays.setAll(leaks, i -> new LabelLeak(Math.max(2, ALL_LEAK_VALUES / leaks.length)));
-      return new TableStatistics(columns, leaks, hasIds);
+      return new TableStatistics(columns, leaks, hasIds, skipsBlanks);
     }
   }
 
@@ -95,6 +107,9 @@ public final class TableStatistics implements Serializable {
         columns[Cells.ID].add(row, Cells.ID);
       }
       textIds = textIds || !isPlainInteger(id);
+    }
+    if (skipsBlanks && row.isBlank()) {
+      return;
     }
     for (int i = Cells.LABEL; i < Math.min(values.length, columns.length); i++) {
       columns[i].add(row, i);

@@ -1,5 +1,6 @@
 package org.auxin.table.parse;
 
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +44,15 @@ public record Cells(
 
   public float @Nullable [] vectorAt(int cell) {
     return cell < vectors.length ? vectors[cell] : null;
+  }
+
+  /** Whether none of its features has a value. */
+  public boolean isBlank() {
+    return IntStream.range(FIRST_FEATURE, values.length)
+        .allMatch(
+            cell ->
+                vectorAt(cell) == null
+                    && (values[cell].isEmpty() || DecimalMark.meansNoValue(values[cell])));
   }
 
   public CellLocation locate(int cell) {

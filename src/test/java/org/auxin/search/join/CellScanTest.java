@@ -21,6 +21,7 @@ import net.jqwik.api.Property;
 import org.auxin.math.IntList;
 import org.auxin.math.Matrix;
 import org.auxin.search.BruteForce;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
@@ -70,7 +71,8 @@ class CellScanTest {
 
     IndexShard shard = new MemoryShard(0, new VectorBlock[] {crowd});
     TrueNeighbours found =
-        TrueNeighbours.in(shard, Metric.L2, RoutedVectors.of(sample, Probes.ALL), true, 10);
+        TrueNeighbours.in(
+            shard, Metric.L2, RoutedVectors.of(sample, Probes.ALL), true, Cutoff.nearest(10));
 
     assertThat(found.lists().ids()).endsWith(0, 1, 2, 3, 4, 5, 6, 7, 8, 9);
     assertThat(ProbeCosts.reverse(directory, shard, found, new int[450]).costs().budgets())
@@ -304,7 +306,8 @@ class CellScanTest {
     inboxes.forEach(
         (shard, inbox) -> {
           NeighbourScan scan =
-              new NeighbourScan(metric, rows[0].length, shards.get(shard), true, k + 1);
+              new NeighbourScan(
+                  metric, rows[0].length, shards.get(shard), true, Cutoff.nearest(k + 1));
           scan.scanHomes();
           NeighbourTable.address(scan.scan(inbox), id -> 0)
               .forEachRemaining(sent -> tables.add(sent.getValue()));
@@ -312,7 +315,7 @@ class CellScanTest {
               .forEachRemaining(sent -> tables.add(sent.getValue()));
         });
     Map<Long, double[]> found = new TreeMap<>();
-    for (NeighbourTable table : NeighbourTable.merge(tables.iterator(), k, true)) {
+    for (NeighbourTable table : NeighbourTable.merge(tables.iterator(), Cutoff.nearest(k), true)) {
       for (int i = 0; i < table.queries().length; i++) {
         found.put(
             table.queries()[i],

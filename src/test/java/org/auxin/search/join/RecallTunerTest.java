@@ -8,6 +8,7 @@ import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.math.Matrix;
+import org.auxin.search.Cutoff;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
@@ -115,6 +116,7 @@ class RecallTunerTest {
     NeighbourTable lists =
         new NeighbourTable(
             ids, IntStream.rangeClosed(0, QUERIES).toArray(), ids, new double[QUERIES], tags);
-    return Evidence.of(CELLS, VectorBlock.of(1, values, ids), new TrueNeighbours(1, lists));
+    return Evidence.of(
+        CELLS, VectorBlock.of(1, values, ids), new TrueNeighbours(Cutoff.nearest(1), lists));
   }
 }

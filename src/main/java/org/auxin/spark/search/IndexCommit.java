@@ -7,7 +7,8 @@ import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Predicate;
+import java.util.UUID;
+import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
@@ -15,23 +16,65 @@ import org.auxin.rounds.Progress;
 import org.auxin.spark.storage.Storage;
 
 /**
- * One append's claim on an index. It commits only on top of the manifest that it began from, and
+ * One change's claim on an index. It commits only on top of the manifest that it began from, and
  * otherwise takes its files away again.
  *
- * @param token the random part of the names of all that this append writes
+ * @param token the random part of the names of all that this change writes
  */
-record IndexAppend(
+record IndexCommit(
     Storage storage, Path folder, IndexManifest before, String token, Progress progress) {
-  /** Makes a manifest the folder's newest, and then deletes what earlier appends left behind. */
-  void commit(IndexManifest after) throws IOException {
+  /** Writes the files of a change, and describes the index with them. */
+  interface Writing {
+    IndexManifest write(String token) throws IOException;
+  }
+
+  static String newToken() {
+    return UUID.randomUUID().toString().substring(0, 13);
+  }
+
+  /** Writes and commits a change. If that fails, the index is as it was. */
+  static IndexManifest run(
+      Storage storage, Path folder, IndexManifest before, Progress progress, Writing writing)
+      throws IOException {
+    IndexCommit claim = new IndexCommit(storage, folder, before, newToken(), progress);
+    try {
+      IndexManifest after = writing.write(claim.token);
+      claim.commit(after);
+      return after;
+    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+      claim.abandon(failure);
+      throw failure;
+    }
+  }
+
+  /**
+   * The entries of a folder that its newest manifest has no use for. Earlier manifests count only
+   * if they are to go.
+   */
+  static List<Path> unused(Storage storage, Path folder, IndexManifest newest, boolean manifests)
+      throws IOException {
+    Set<String> needed = newest.entries();
+    return Arrays.stream(storage.of(folder).listStatus(folder))
+        .map(FileStatus::getPath)
+        .filter(
+            entry ->
+                IndexManifest.isManifest(entry.getName())
+                    ? manifests && !entry.getName().equals(newest.fileName())
+                    : entry.getName().startsWith("part-") && !needed.contains(entry.getName()))
+        .toList();
+  }
+
+  /** Makes a manifest the folder's newest, and then deletes what earlier changes left behind. */
+  private void commit(IndexManifest after) throws IOException {
     // A rebuild after this write takes the file away with the old folder, and the check finds one
     // before it.
     Path temporary = new Path(folder, "part-manifest-" + token);
     after.write(storage, temporary);
     requireUnchanged();
-    // Whoever wrote these began no later than this append, and so cannot commit after it.
+    // Whoever wrote these began no later than this change, and so cannot commit after it.
     Set<String> needed = after.entries();
-    List<Path> leftovers = parts(name -> !needed.contains(name));
+    boolean compacts = after.isCompactedFrom(before);
+    List<Path> leftovers = unused(storage, folder, after, compacts);
     publish(temporary, new Path(folder, after.fileName()));
     // An object store lets the later of two renames win, so only reading tells who did.
     IndexManifest now = IndexManifest.read(storage, folder.toString());
@@ -43,8 +86,13 @@ record IndexAppend(
         storage.delete(leftover);
       }
     } catch (IOException failure) {
-      // The rows are in, so an error would only make the user add them twice.
-      progress.warn("The rows were added, but unused files stay in the index: " + failure);
+      if (compacts) {
+        throw new IOException(
+            "The index was compacted, but old files remain, which may hold deleted rows. Compact it again.",
+            failure);
+      }
+      // The change is made, so an error would only make the user repeat it.
+      progress.warn("The index was changed, but unused files stay in it: " + failure);
     }
   }
 
@@ -52,7 +100,7 @@ record IndexAppend(
    * Cleans up after a failure. If another job has changed the index, that is the error to report,
    * whatever it caused here.
    */
-  void abandon(Throwable failure) {
+  private void abandon(Throwable failure) {
     IndexManifest now;
     try {
       now = IndexManifest.read(storage, folder.toString());
@@ -60,33 +108,31 @@ record IndexAppend(
       if (needed.stream().anyMatch(name -> name.contains(token))) {
         return; // The failure came after the commit, so the files belong to the index.
       }
-      for (Path own : parts(name -> name.contains(token))) {
-        storage.delete(own);
+      for (Path entry : unused(storage, folder, now, false)) {
+        if (entry.getName().contains(token)) {
+          storage.delete(entry);
+        }
       }
     } catch (IOException | UserException second) {
       failure.addSuppressed(second);
       return;
     }
-    if (!isUnchanged(now)) {
+    if (!now.isSameState(before)) {
       throw overtaken(now);
     }
   }
 
   private void requireUnchanged() throws IOException {
     IndexManifest now = IndexManifest.read(storage, folder.toString());
-    if (!isUnchanged(now)) {
+    if (!now.isSameState(before)) {
       throw overtaken(now);
     }
   }
 
-  private boolean isUnchanged(IndexManifest now) {
-    return now.isSameIndex(before) && now.segments().size() == before.segments().size();
-  }
-
   private UserException overtaken(IndexManifest now) {
     return UserException.of(
-        "Another job %s %s meanwhile, so these rows were not added. Append them again.",
-        now.isSameIndex(before) ? "appended to" : "replaced the index in", folder);
+        "Another job %s %s meanwhile, so this one changed nothing. Run it again.",
+        now.isSameIndex(before) ? "changed the index in" : "replaced the index in", folder);
   }
 
   /** Gives a file a name that nothing has yet. A local rename would replace; a link does not. */
@@ -112,12 +158,5 @@ record IndexAppend(
     } catch (FileSystemException | UnsupportedOperationException noLinks) {
       return false;
     }
-  }
-
-  private List<Path> parts(Predicate<String> wanted) throws IOException {
-    return Arrays.stream(storage.of(folder).listStatus(folder))
-        .map(FileStatus::getPath)
-        .filter(entry -> entry.getName().startsWith("part-") && wanted.test(entry.getName()))
-        .toList();
   }
 }
