@@ -38,6 +38,30 @@ def test_dedup_drops_the_copies(items: DataFrame) -> None:
     assert sorted((row.id, row.group) for row in dropped) == [(i + 1, i) for i in range(0, 50, 10)]
 
 
+def test_a_stream_keeps_an_index_up(spark: SparkSession, items: DataFrame, tmp_path: Path) -> None:
+    index, builder = tmp_path / "index", IndexBuilder()
+    items.where("id < 3000").repartition(2).write.parquet(f"{tmp_path}/rows")
+    rows = spark.readStream.schema(items.schema).option("maxFilesPerTrigger", 1)
+    stream = rows.parquet(f"{tmp_path}/rows").writeStream.trigger(availableNow=True)
+    stream.foreachBatch(lambda batch, _: builder.upsert(batch, index)).start().awaitTermination()
+    assert builder.delete(items.where("id < 1000"), index).count() == 200
+    assert builder.compact(spark, index).rows().agg({"id": "min"}).first()[0] == 1000
+    assert auxin.dedup(items, within=0, against=index).where("NOT keep").count() == 200
+
+
+@pytest.mark.parametrize("metric", ["l2", "cosine", "dot"])
+def test_an_index_gives_a_tuned_faiss_index(
+    items: DataFrame, points: np.ndarray, metric: str, tmp_path: Path
+) -> None:
+    index = IndexBuilder(metric=metric).build(items.where("id >= 2000"), tmp_path / "index")
+    served = faiss.deserialize_index(faiss.serialize_index(index.to_faiss(k=5, recall=0.9)))
+    truth = table(auxin.knn(index, items.where("id < 2000"), k=5, recall=1), "id", 5)
+    found = served.search(points[:200], 5)[1]
+    assert (found[:, :, None] == truth[:, None]).any(axis=2).mean() > 0.86
+    cells = faiss.extract_index_ivf(served)
+    assert cells.nprobe < 0.8 * cells.nlist
+
+
 @pytest.mark.parametrize(
     "params",
     [

@@ -8,6 +8,9 @@ from pyspark.ml.param import Param, Params, TypeConverters
 Options = Mapping[str, str | float | bool] | Sequence[str]
 """Settings of methods, as ``{"adam.rate": 0.01}`` or ``["adam.rate=0.01"]``."""
 
+Columns = str | Sequence[str]
+"""Names of columns, as ``"name,city"`` or ``["name", "city"]``."""
+
 T = TypeVar("T")
 S = TypeVar("S", bound="DeclaredParams")
 
@@ -27,6 +30,10 @@ def toListOfOptions(value: Options) -> list[str]:
     if isinstance(value, Mapping):
         return [f"{k}={str(v).lower() if isinstance(v, bool) else v}" for k, v in value.items()]
     return TypeConverters.toListString(value)
+
+
+def toColumns(value: Columns) -> str:
+    return value if isinstance(value, str) else ",".join(TypeConverters.toListString(value))
 
 
 class DeclaredParams(Params):

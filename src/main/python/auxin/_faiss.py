@@ -15,14 +15,20 @@ _FIRST_TO_TAKE_CODES = (1, 10)
 """The release that added ``IndexIDMap.add_sa_codes``."""
 
 
-def builder(
-    files: Mapping[str, bytes], hamming: bool
-) -> Callable[[NDArray[np.int64], NDArray[np.uint8]], Any]:
-    """A function from ids and codes to an index, so that no refusal waits for the codes."""
+def imported() -> Any:
+    """The module ``faiss``, which the package does not depend on."""
     try:
         import faiss
     except ImportError:
         raise ImportError("to_faiss needs FAISS. Run: pip install faiss-cpu") from None
+    return faiss
+
+
+def builder(
+    files: Mapping[str, bytes], hamming: bool
+) -> Callable[[NDArray[np.int64], NDArray[np.uint8]], Any]:
+    """A function from ids and codes to an index, so that no refusal waits for the codes."""
+    faiss = imported()
     model = json.loads(files["model.json"])
     tensors = _tensors(files["weights.safetensors"])
     if hamming:

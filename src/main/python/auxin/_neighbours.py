@@ -6,6 +6,7 @@ from pathlib import Path
 from pyspark.sql import DataFrame
 
 from auxin._calls import tell
+from auxin._declared import Columns
 from auxin.ml import Deduplicator, KnnJoin, SearchResult
 from auxin.ml._reader import Location
 from auxin.ml._search import Base
@@ -21,6 +22,13 @@ def knn(
     featuresCol: str | None = None,
     idCol: str | None = None,
     queryIdCol: str | None = None,
+    text: Columns | None = None,
+    queryText: Columns | None = None,
+    within: float | None = None,
+    same: str | None = None,
+    different: str | None = None,
+    exclude: DataFrame | None = None,
+    carry: Columns | None = None,
     seed: int | None = None,
     verbose: bool = True,
     report: Location | None = None,
@@ -30,6 +38,10 @@ def knn(
     Without queries the base is joined to itself, and no row is its own neighbour. The base may be
     an index, or its folder. Each side's vectors are in ``features``, or in its only column that
     has any. ``queryIdCol`` names the queries' key, where it is not the base's ``idCol``.
+
+    ``text`` compares columns of text in place of vectors. A query gets only rows that have its
+    value of ``same``, another value of ``different``, lie ``within`` a distance, and are not among
+    the pairs ``query, id`` of ``exclude``. ``carry`` adds columns of both sides to the result.
 
     The params and their defaults are those of :class:`auxin.ml.KnnJoin`: 10 neighbours under
     ``l2``, at a recall of 0.95. ``report`` names a local file for a web page about the search.
@@ -41,11 +53,21 @@ def knn(
         featuresCol=featuresCol,
         idCol=idCol,
         queryIdCol=queryIdCol,
+        text=text,
+        queryText=queryText,
+        within=within,
+        same=same,
+        different=different,
+        carry=carry,
         seed=seed,
         verbose=verbose,
     )
     return _rows(
-        lambda: search.selfJoin(base) if queries is None else search.join(base, queries),
+        lambda: (
+            search.selfJoin(base, exclude)
+            if queries is None
+            else search.join(base, queries, exclude)
+        ),
         verbose,
         report,
     )
@@ -59,6 +81,13 @@ def dedup(
     recall: float | None = None,
     featuresCol: str | None = None,
     idCol: str | None = None,
+    text: Columns | None = None,
+    same: str | None = None,
+    keepMax: str | None = None,
+    keepMin: str | None = None,
+    noChains: bool | None = None,
+    against: Base | None = None,
+    carry: Columns | None = None,
     seed: int | None = None,
     verbose: bool = True,
     report: Location | None = None,
@@ -66,7 +95,10 @@ def dedup(
     """Groups the rows that lie ``within`` a distance of each other, as ``id, group, keep``.
 
     ``keep`` is true for one row of each group. Under ``metric="cosine"``, 0.05 finds near copies.
-    The vectors and ``report`` are as in :func:`knn`; :class:`auxin.ml.Deduplicator` has the params.
+    ``keepMax`` or ``keepMin`` picks that row by a column. Under ``noChains`` a row is dropped only
+    if a kept one is within the distance. ``against`` has old rows, or their index, whose copies are
+    all dropped. The vectors, ``text``, ``same``, ``carry`` and ``report`` are as in :func:`knn`.
+    :class:`auxin.ml.Deduplicator` has the params, and its result the match of each dropped row.
     """
     search = Deduplicator(
         within=within,
@@ -74,10 +106,16 @@ def dedup(
         recall=recall,
         featuresCol=featuresCol,
         idCol=idCol,
+        text=text,
+        same=same,
+        keepMax=keepMax,
+        keepMin=keepMin,
+        noChains=noChains,
+        carry=carry,
         seed=seed,
         verbose=verbose,
     )
-    return _rows(lambda: search.groups(rows), verbose, report)
+    return _rows(lambda: search.groups(rows, against), verbose, report)
 
 
 def _rows(search: Callable[[], SearchResult], verbose: bool, report: Location | None) -> DataFrame:

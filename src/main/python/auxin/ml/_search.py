@@ -3,10 +3,13 @@
 import os
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.types import IntegralType
 
-from auxin import _params
-from auxin._calls import as_frame, framed, needs_classic, optional_frame, plain_mistakes, run
+from auxin import _faiss_ivf, _params
+from auxin._calls import as_frame, framed, needs_classic, optional_frame, plain_mistakes, run, tell
 from auxin._jar import java_class
 from auxin.ml._results import Plan
 from auxin.ml._stage import JavaBacked
@@ -25,6 +28,10 @@ class SearchResult:
         """The neighbours or the groups, in no particular order."""
         return DataFrame(self._java.rows(), self._spark)
 
+    def matches(self) -> DataFrame:
+        """For each dropped duplicate, the row that it was linked by: ``id, match, distance``."""
+        return DataFrame(run(self._java, "matches", verbose=False, spark=self._spark), self._spark)
+
     def recall(self) -> float:
         """The share of the true neighbours that sample queries got; 1 for an exact search."""
         return float(self._java.recall())
@@ -35,7 +42,7 @@ class SearchResult:
 
     def reportHtml(self) -> str:
         """A web page about the search, which a notebook shows by itself."""
-        return str(self._java.reportHtml())
+        return str(run(self._java, "reportHtml", verbose=False, spark=self._spark))
 
     def close(self) -> None:
         """Frees the executors' memory and disks. The rows cannot be read afterwards."""
@@ -90,6 +97,38 @@ class VectorIndex:
         """Whether it keeps vectors beside its codes, to measure each query's finalists."""
         return bool(self._java.reranks())
 
+    def rows(self) -> DataFrame:
+        """The rows as ``id, features, number``. The number is the id, or stands for a text id."""
+        return DataFrame(run(self._java, "rows", verbose=False), SparkSession.active())
+
+    def to_faiss(self, k: int = 10, recall: float = 0.95, queries: ArrayLike | None = None) -> Any:
+        """A FAISS IVF index of the rows, whose ``nprobe`` finds a share of the ``k`` nearest.
+
+        The rows are brought into this process, as floats. FAISS names them by the ``number`` of
+        :meth:`rows`. Under ``cosine`` and ``dot`` it returns similarities, and else squared
+        distances. It is tuned on ``queries``, an array of rows, or else on its own rows.
+        """
+        if k < 1 or not 0 < recall <= 1:
+            raise ValueError("k must be at least 1, and recall above 0 and at most 1.")
+        width = self.numFeatures()
+        asked = None if queries is None else np.ascontiguousarray(queries, np.float32)
+        if asked is not None and (asked.ndim != 2 or asked.shape[1] != width):
+            raise ValueError(f"queries must have rows of {width} values, not shape {asked.shape}.")
+        rows = self.rows()
+        if not isinstance(rows.schema["id"].dataType, IntegralType):
+            tell("Warning: FAISS takes only whole numbers as ids. rows() has each id's number.")
+        if self.bytes() and not self.reranks():
+            tell("Warning: the index has only codes, so FAISS gets their decoded rows.")
+        packed = java_class("org.auxin.python.Floats").packed(self._java)
+        centroids = np.frombuffer(packed, "<f4").reshape(-1, width).copy()
+        with plain_mistakes():
+            stream = rows.select("number", "features").toLocalIterator()
+            index, sample = _faiss_ivf.build(centroids, self.metric(), stream, self.count())
+        own = asked is None
+        probes, found = _faiss_ivf.tune(index, sample if asked is None else asked, own, k, recall)
+        tell(f"FAISS probes {probes} of {len(centroids)} cells, for a recall of {found:.3f}.")
+        return index
+
     def close(self) -> None:
         """Frees the executors' memory. The index on storage stays."""
         self._java.close()
@@ -113,10 +152,10 @@ Base = DataFrame | VectorIndex | str | os.PathLike[str]
 """What can be searched: rows, an index, or the folder of an index."""
 
 
-def _searchable(base: Base) -> Any:
+def _searchable(base: Base, role: str) -> Any:
     if isinstance(base, str | os.PathLike):
         base = VectorIndex.load(SparkSession.active(), base)
-    return base._java if isinstance(base, VectorIndex) else as_frame(base, "The base")
+    return base._java if isinstance(base, VectorIndex) else as_frame(base, role)
 
 
 def _rows(rows: object, role: str) -> DataFrame:
@@ -131,13 +170,21 @@ def _rows(rows: object, role: str) -> DataFrame:
 class KnnJoin(_params.KnnJoinParams, VectorSearch):
     """Finds nearest neighbours at a chosen recall, as ``query, rank, id, distance``."""
 
-    def selfJoin(self, rows: Base) -> SearchResult:
-        """Each row's neighbours among the other rows."""
-        return SearchResult(self._run("selfJoin", _searchable(rows)))
+    def selfJoin(self, rows: Base, exclude: DataFrame | None = None) -> SearchResult:
+        """Each row's neighbours among the other rows. ``exclude`` is as in :meth:`join`."""
+        return self._join(rows, None, exclude)
 
-    def join(self, base: Base, queries: DataFrame) -> SearchResult:
-        """Each query's neighbours in the base."""
-        return SearchResult(self._run("join", _searchable(base), _rows(queries, "The queries")))
+    def join(
+        self, base: Base, queries: DataFrame, exclude: DataFrame | None = None
+    ) -> SearchResult:
+        """Each query's neighbours in the base, but for the pairs ``query, id`` of ``exclude``."""
+        return self._join(base, _rows(queries, "The queries"), exclude)
+
+    def _join(
+        self, base: Base, queries: DataFrame | None, exclude: DataFrame | None
+    ) -> SearchResult:
+        pairs = optional_frame(exclude, "The pairs to exclude")
+        return SearchResult(self._run("join", _searchable(base, "The base"), queries, pairs))
 
     def plan(self, base: DataFrame, queries: DataFrame | None = None, trialRows: int = 0) -> Plan:
         """Predicts the join's time on more workers, from samples of up to ``trialRows`` rows."""
@@ -155,10 +202,31 @@ class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
         """Adds rows to an index, without training again."""
         return VectorIndex(self._run("append", _rows(rows, "The rows to add"), os.fspath(path)))
 
+    def upsert(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex | None:
+        """Adds rows, each in place of any that has its id. Repeating a batch changes nothing.
+
+        If there is no index yet, the rows make one. The result is None only if there are none.
+        """
+        index = self._run("upsert", _rows(rows, "The rows to add"), os.fspath(path))
+        return None if index is None else VectorIndex(index)
+
+    def delete(self, ids: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+        """Removes the rows that a table names. They stay in the files until :meth:`compact`."""
+        return VectorIndex(self._run("delete", _rows(ids, "The ids to delete"), os.fspath(path)))
+
+    def compact(self, spark: SparkSession, path: str | os.PathLike[str]) -> VectorIndex:
+        """Writes the index anew, so that no file holds a deleted or replaced row."""
+        needs_classic(type(self).__name__, _INSTEAD)
+        return VectorIndex(self._run("compact", spark._jsparkSession, os.fspath(path)))
+
 
 class Deduplicator(_params.DeduplicatorParams, VectorSearch):
     """Groups the rows that lie within a distance of each other, as ``id, group, keep``."""
 
-    def groups(self, rows: DataFrame) -> SearchResult:
-        """Every row with its group. A row with no duplicate is a group of its own."""
-        return SearchResult(self._run("groups", _rows(rows, "The rows to group")))
+    def groups(self, rows: DataFrame, against: Base | None = None) -> SearchResult:
+        """Every row with its group. A row with no duplicate is a group of its own.
+
+        ``against`` has old rows, or their index. A copy of one is dropped, with its id as group.
+        """
+        old = [] if against is None else [_searchable(against, "The old rows")]
+        return SearchResult(self._run("groups", _rows(rows, "The rows to group"), *old))
