@@ -10,24 +10,16 @@ from pathlib import Path
 import numpy
 from sentence_transformers import SentenceTransformer
 
+import texts
 import vectors
 
 QUERIES = 10_000
 
 
-def glosses(wordnet: Path) -> list[str]:
-    found: set[str] = set()
-    for part in ("noun", "verb", "adj", "adv"):
-        for line in (wordnet / f"data.{part}").read_text("latin-1").splitlines():
-            # The licence at the top of each file is indented.
-            if not line.startswith(" "):
-                found.add(line.partition("|")[2].strip())
-    return sorted(found)
-
-
 def main() -> None:
     model = SentenceTransformer("sentence-transformers/all-MiniLM-L6-v2", device="cpu")
-    rows = numpy.asarray(model.encode(glosses(Path(sys.argv[1])), batch_size=128), numpy.float32)
+    glosses = texts.glosses(Path(sys.argv[1]))
+    rows = numpy.asarray(model.encode(glosses, batch_size=128), numpy.float32)
     rows = rows[numpy.random.default_rng(1).permutation(len(rows))]
     output = Path(sys.argv[2])
     vectors.write(output / "query.fvecs", rows[:QUERIES])

@@ -18,7 +18,7 @@ import org.auxin.ml.SearchResult;
 record VectorSet(String name, String metric, Path baseFile, Path queryFile) {
   private static final int QUERIES = 10_000;
   private static final int CHECKED = 2000;
-  private static final Path FOLDER = Path.of("target/bench-data").toAbsolutePath();
+  static final Path FOLDER = Path.of("target/bench-data").toAbsolutePath();
 
   /** sift250k has only 1,000 queries, so the last 10,000 rows of its base are held out for more. */
   static VectorSet sift(boolean withQueries) throws IOException {
@@ -40,10 +40,7 @@ record VectorSet(String name, String metric, Path baseFile, Path queryFile) {
   static VectorSet glosses() throws IOException, InterruptedException {
     Path folder = FOLDER.resolve("glosses");
     if (!Files.exists(folder.resolve("base.fvecs"))) {
-      Path wordnet = Path.of("/usr/share/wordnet");
-      if (!Files.exists(wordnet.resolve("data.noun"))) {
-        throw new IOException("The embeddings need WordNet. Install Debian's wordnet-base.");
-      }
+      Path wordnet = wordnet();
       Bench.print("Embedding WordNet's glosses, which takes about a quarter of an hour.");
       Shell.Ended ended = Bench.python("embed_glosses.py", wordnet, folder);
       if (ended.status() != 0) {
@@ -52,6 +49,14 @@ record VectorSet(String name, String metric, Path baseFile, Path queryFile) {
     }
     return new VectorSet(
         "glosses", "cosine", folder.resolve("base.fvecs"), folder.resolve("query.fvecs"));
+  }
+
+  static Path wordnet() throws IOException {
+    Path wordnet = Path.of("/usr/share/wordnet");
+    if (!Files.exists(wordnet.resolve("data.noun"))) {
+      throw new IOException("The glosses need WordNet. Install Debian's wordnet-base.");
+    }
+    return wordnet;
   }
 
   /** A million image patches from CIFAR-10, or the first tenth of them. They are cut once. */
