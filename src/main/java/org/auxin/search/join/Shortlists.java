@@ -1,13 +1,19 @@
 package org.auxin.search.join;
 
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
+import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.auxin.math.IntList;
+import org.auxin.math.LongIndex;
 import org.auxin.math.Varints;
+import org.auxin.math.VertexCover;
 import org.auxin.rounds.Bundle;
 import org.auxin.search.Cutoff;
 import org.auxin.search.ivf.Probes;
@@ -15,9 +21,10 @@ import org.auxin.search.ivf.Probes;
 /**
  * The finalists of a run of queries after a first pass.
  *
- * <p>In a self-join a pair is measured once for both its rows. Of two shards one does all the
- * travelling, as {@link CellScan#visits} says, which halves the whole vectors that are shuffled. So
- * a pair that the other shard must carry is handed over to it first.
+ * <p>In a self-join a pair is measured once for both its rows. So of a pair in two shards, just one
+ * row travels to the other. A row that travels serves all its pairs with that shard, and the fewest
+ * rows that serve all are a {@link VertexCover}. Of two shards one works that out, as {@link
+ * CellScan#visits} says, and is handed the other's pairs first.
  *
  * @param first the number of the first query; in a self-join, its ordinal
  * @param finalists the ordinals of each query's
@@ -48,62 +55,58 @@ public record Shortlists(long first, Probes finalists) implements Serializable {
   }
 
   /**
-   * Under the shards that must carry them, the packed pairs that this shard hands over.
+   * Under the shards that decide on them, the packed pairs that this shard hands over.
    *
    * @param owners gives the shard of an ordinal
    */
   public Iterator<Map.Entry<Integer, Bundle>> handOver(int shard, IntUnaryOperator owners) {
-    Map<Integer, IntList[]> pairs = new TreeMap<>();
-    for (int query = 0; query < finalists.vectors(); query++) {
-      for (int at = finalists.starts()[query]; at < finalists.starts()[query + 1]; at++) {
-        int ordinal = finalists.cells()[at];
-        if (!isOwn(ordinal) && !CellScan.visits(shard, owners.applyAsInt(ordinal))) {
-          IntList[] ends =
-              pairs.computeIfAbsent(
-                  owners.applyAsInt(ordinal), to -> new IntList[] {new IntList(), new IntList()});
-          ends[0].add(ordinal);
-          ends[1].add((int) first + query);
-        }
-      }
-    }
-    return pairs.entrySet().stream()
+    return abroad(owners).entrySet().stream()
+        .filter(other -> !CellScan.visits(shard, other.getKey()))
         .map(
-            to ->
+            other ->
                 Map.entry(
-                    to.getKey(),
-                    new Bundle()
-                        .put("rows", Varints.pack(to.getValue()[0].toArray()))
-                        .put("partners", Varints.pack(to.getValue()[1].toArray()))))
+                    other.getKey(),
+                    packed(
+                        other.getValue().build().map(pair -> Long.rotateLeft(pair, Integer.SIZE)))))
         .iterator();
   }
 
   /**
-   * For each row, the partners in other shards that it travels to: its own finalists, and those
-   * that were handed over.
+   * Under the shards whose rows will travel, the packed pairs of this shard with those that it
+   * decides for.
    */
-  public Probes journeys(int shard, IntUnaryOperator owners, Iterator<Bundle> handed) {
-    LongStream.Builder pairs = LongStream.builder();
+  public Iterator<Map.Entry<Integer, Bundle>> decide(
+      int shard, IntUnaryOperator owners, Iterator<Bundle> handed) {
+    Map<Integer, LongStream.Builder> pairs = abroad(owners);
+    pairs.keySet().removeIf(other -> !CellScan.visits(shard, other));
     handed.forEachRemaining(
         some -> {
-          int[] rows = Varints.ints(some.bytes("rows"));
-          int[] partners = Varints.ints(some.bytes("partners"));
-          for (int i = 0; i < rows.length; i++) {
-            int row = (int) (rows[i] - first);
-            if (!finalists.has(row, partners[i])) {
-              pairs.add((long) row << 32 | partners[i]);
-            }
-          }
+          long[] theirs = unpacked(some);
+          Arrays.stream(theirs)
+              .forEach(
+                  pairs.computeIfAbsent(
+                      owners.applyAsInt((int) theirs[0]), other -> LongStream.builder()));
         });
+    List<Map.Entry<Integer, Bundle>> carried = new ArrayList<>();
+    LongStream.Builder own = LongStream.builder();
+    pairs.forEach(
+        (other, some) ->
+            carried.add(Map.entry(other, packed(covered(some.build().sorted().toArray(), own)))));
+    carried.add(Map.entry(shard, packed(own.build())));
+    return carried.iterator();
+  }
+
+  /**
+   * For each row, the partners in other shards that it travels to, of the pairs that were decided
+   * for it.
+   */
+  public Probes journeys(Iterator<Bundle> decided) {
+    LongStream.Builder pairs = LongStream.builder();
+    decided.forEachRemaining(some -> Arrays.stream(unpacked(some)).forEach(pairs));
     long[] sorted = pairs.build().sorted().toArray();
     Probes.Builder journeys = new Probes.Builder();
     for (int row = 0, next = 0; row < finalists.vectors(); row++) {
-      for (int at = finalists.starts()[row]; at < finalists.starts()[row + 1]; at++) {
-        int ordinal = finalists.cells()[at];
-        if (!isOwn(ordinal) && CellScan.visits(shard, owners.applyAsInt(ordinal))) {
-          journeys.add(ordinal);
-        }
-      }
-      for (; next < sorted.length && sorted[next] >> 32 == row; next++) {
+      for (; next < sorted.length && sorted[next] >> 32 == first + row; next++) {
         journeys.add((int) sorted[next]);
       }
       journeys.endVector();
@@ -130,6 +133,64 @@ public record Shortlists(long first, Probes finalists) implements Serializable {
       pairs.endVector();
     }
     return pairs.build();
+  }
+
+  /**
+   * For each other shard, the pairs with it. A pair has the ordinal of this shard's row in the high
+   * half, and its partner's in the low.
+   */
+  private Map<Integer, LongStream.Builder> abroad(IntUnaryOperator owners) {
+    Map<Integer, LongStream.Builder> pairs = new TreeMap<>();
+    for (int row = 0; row < finalists.vectors(); row++) {
+      for (int at = finalists.starts()[row]; at < finalists.starts()[row + 1]; at++) {
+        int ordinal = finalists.cells()[at];
+        if (!isOwn(ordinal)) {
+          pairs
+              .computeIfAbsent(owners.applyAsInt(ordinal), other -> LongStream.builder())
+              .add((first + row) << 32 | ordinal);
+        }
+      }
+    }
+    return pairs;
+  }
+
+  /**
+   * Shares out some sorted pairs: those whose first row travels go to a receiver, and the others
+   * are returned, turned round.
+   */
+  private static LongStream covered(long[] sorted, LongConsumer own) {
+    long[] pairs =
+        IntStream.range(0, sorted.length)
+            .filter(i -> i == 0 || sorted[i] != sorted[i - 1])
+            .mapToLong(i -> sorted[i])
+            .toArray();
+    LongIndex rows = new LongIndex(pairs.length);
+    int[] ends = new int[2 * pairs.length];
+    for (int i = 0; i < pairs.length; i++) {
+      ends[2 * i] = rows.add(pairs[i] >> 32);
+      ends[2 * i + 1] = rows.add((int) pairs[i]);
+    }
+    boolean[] travels = VertexCover.of(rows.size(), ends);
+    IntStream.range(0, pairs.length)
+        .filter(i -> travels[ends[2 * i]])
+        .forEach(i -> own.accept(pairs[i]));
+    return IntStream.range(0, pairs.length)
+        .filter(i -> !travels[ends[2 * i]])
+        .mapToLong(i -> Long.rotateLeft(pairs[i], Integer.SIZE));
+  }
+
+  private static Bundle packed(LongStream pairs) {
+    long[] all = pairs.toArray();
+    return new Bundle()
+        .put("rows", Varints.pack(Arrays.stream(all).map(pair -> pair >> 32).toArray()))
+        .put("partners", Varints.pack(Arrays.stream(all).map(pair -> (int) pair).toArray()));
+  }
+
+  private static long[] unpacked(Bundle packed) {
+    long[] pairs = Varints.longs(packed.bytes("rows"));
+    long[] partners = Varints.longs(packed.bytes("partners"));
+    Arrays.setAll(pairs, i -> pairs[i] << 32 | partners[i]);
+    return pairs;
   }
 
   private boolean isOwn(int ordinal) {

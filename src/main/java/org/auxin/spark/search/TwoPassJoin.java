@@ -59,18 +59,20 @@ record TwoPassJoin(
                     Iterators.only(own).handOver(shard, directory.get().ordinalOwners())),
             shards,
             job.passing());
-    Blocks<Probes> journeys =
+    Blocks<Map.Entry<Integer, Bundle>> decided =
         shortlists
             .mapPartitions((shard, own) -> Iterators.map(own, lists -> Map.entry(shard, lists)))
             .zipPartitions(
                 handed,
                 (owned, pairs) -> {
                   Map.Entry<Integer, Shortlists> own = Iterators.only(owned);
-                  return List.of(
-                          own.getValue()
-                              .journeys(own.getKey(), directory.get().ordinalOwners(), pairs))
-                      .iterator();
+                  return own.getValue()
+                      .decide(own.getKey(), directory.get().ordinalOwners(), pairs);
                 });
+    Blocks<Probes> journeys =
+        shortlists.zipPartitions(
+            Blocks.deliver(decided.named("choose the rows that travel"), shards, job.passing()),
+            (own, pairs) -> List.of(Iterators.only(own).journeys(pairs)).iterator());
     Blocks<byte[]> inboxes =
         Blocks.deliver(
             index

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,6 +29,7 @@ import org.auxin.search.VectorBlock;
 import org.auxin.search.ivf.ByteCodes;
 import org.auxin.search.ivf.Dispatch;
 import org.auxin.search.ivf.Probes;
+import org.auxin.spark.rdd.Iterators;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -120,19 +122,18 @@ class FirstPassTest {
             shard ->
                 shards.get(shard).handOver(shard, row -> row / 10).forEachRemaining(handed::add));
 
+    List<Map.Entry<Integer, Bundle>> decided = new ArrayList<>();
+    IntStream.range(0, 3)
+        .forEach(
+            shard ->
+                shards
+                    .get(shard)
+                    .decide(shard, row -> row / 10, inbox(handed, shard))
+                    .forEachRemaining(decided::add));
     List<List<Integer>> measured = new ArrayList<>();
     for (int number : new int[] {0, 1, 2}) {
       Shortlists shard = shards.get(number);
-      Probes journeys =
-          shard.journeys(
-              number,
-              row -> row / 10,
-              handed.stream()
-                  .filter(sent -> sent.getKey() == number)
-                  .map(Map.Entry::getValue)
-                  .iterator());
-      assertThat(Arrays.stream(journeys.cells()).map(row -> row / 10).distinct().toArray())
-          .hasSize(1);
+      Probes journeys = shard.journeys(inbox(decided, number));
       for (Probes pairs : List.of(shard.atHome(), journeys)) {
         for (int row = 10 * number; row < 10 * number + 10; row++) {
           for (int other : pairs.slice(row % 10, row % 10 + 1).cells()) {
@@ -157,6 +158,28 @@ class FirstPassTest {
         .messages(block, probes)
         .forEachRemaining(sent -> sizes.add(sent.getValue().length));
     assertThat(sizes).hasSize(3).allMatch(bytes -> bytes < 4_300_000);
+  }
+
+  @Test
+  void aRowThatManyInAnotherShardWantTravelsInTheirPlace() {
+    // The rows 0 to 3 all have row 4 as their finalist, and the rows 5 to 7 have row 0.
+    Shortlists first =
+        new Shortlists(0, new Probes(new int[] {0, 1, 2, 3, 4}, new int[] {4, 4, 4, 4}));
+    Shortlists second =
+        new Shortlists(4, new Probes(new int[] {0, 0, 1, 2, 3}, new int[] {0, 0, 0}));
+    List<Map.Entry<Integer, Bundle>> decided =
+        Iterators.toList(
+            second.decide(
+                1, row -> row / 4, inbox(Iterators.toList(first.handOver(0, row -> row / 4)), 1)));
+    assertThat(first.journeys(inbox(decided, 0)).starts()).containsExactly(0, 3, 3, 3, 3);
+    assertThat(second.journeys(inbox(decided, 1)).starts()).containsExactly(0, 4, 4, 4, 4);
+  }
+
+  private static Iterator<Bundle> inbox(List<Map.Entry<Integer, Bundle>> messages, int shard) {
+    return messages.stream()
+        .filter(sent -> sent.getKey() == shard)
+        .map(Map.Entry::getValue)
+        .iterator();
   }
 
   private static Optional<Integer> width(float[][] sample, long rows, double shards) {
