@@ -50,7 +50,9 @@ public final class Centroids implements Serializable {
 
   /** The same centroids, with homes that are sought in so many groups. */
   public Centroids seekingIn(int groups) {
-    return new Centroids(cells, groupOf, spherical, groups);
+    Centroids same = new Centroids(cells, groupOf, spherical, groups);
+    same.tables = tables();
+    return same;
   }
 
   /**
@@ -82,10 +84,6 @@ public final class Centroids implements Serializable {
     return bundle.has("groups")
         ? new Centroids(cells, bundle.ints("groups"), bundle.ints("spherical")[0] == 1)
         : flat(cells);
-  }
-
-  public int groups() {
-    return tables().members.length;
   }
 
   Tables tables() {

@@ -73,6 +73,16 @@ public record Clustering(Centroids centroids, long[] sizes) implements Serializa
         Arrays.stream(order).mapToLong(cell -> sizes[cell]).toArray());
   }
 
+  /** A clustering with a cell for each of this one's groups, or this one if it has no groups. */
+  public Clustering coarse() {
+    Matrix groups = centroids.tables().groups();
+    long[] sums = new long[groups.rows];
+    for (int cell = 0; cell < sizes.length; cell++) {
+      sums[centroids.groupOf[cell]] += sizes[cell];
+    }
+    return groups.rows == 1 ? this : new Clustering(Centroids.flat(groups), sums);
+  }
+
   /** Gives the cells to at most so many shards, before their true sizes are known. */
   public CellDirectory plan(Metric metric, Projection projection, int shards) {
     return new CellDirectory(

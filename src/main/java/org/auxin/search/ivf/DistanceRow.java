@@ -142,6 +142,65 @@ final class DistanceRow {
     rankGathered();
   }
 
+  /**
+   * Ranks so many places, which are then the nearest by {@link Distances#squared} however the
+   * products were rounded. If others are too close to tell, all those are measured.
+   *
+   * <p>With x and c taken from a table's origin, the terms of a score come to {@code (|x| + |c|)^2
+   * <= 8 |x|^2 + 2 d}, as {@code |c| <= |x| + sqrt(d)}. Adding them, centring, and the error of the
+   * measured distance itself cost under (1.25 w + 16) 2^-24 of that. A place can thus pass the last
+   * of the wanted only if it is within two such errors.
+   */
+  void settle(int wanted, VectorBlock block, int vector, Matrix centroids) {
+    float last = least;
+    if (wanted > 1) {
+      rankNearest(wanted);
+      last = distances[ranked(wanted - 1)];
+    }
+    float square = 0;
+    for (int run = 0; run < runs; run++) {
+      square = Math.max(square, squares[run]);
+    }
+    float limit =
+        last
+            + (float)
+                (2.1
+                    * (1.25 * block.width + 16)
+                    * 0x1p-24
+                    * (8.0 * square + 2.0 * Math.max(0, last)))
+            + block.width * Float.MIN_NORMAL;
+    if (wanted == 1 && second > limit) {
+      ranked[0] = nearest;
+      return;
+    }
+    gather(limit);
+    if (near.count > wanted) {
+      // Ties go to the lower centroid, since the places follow the rounded order of the groups.
+      for (int i = 0; i < near.count; i++) {
+        int number = numbers[near.places[i]];
+        float distance =
+            (float)
+                Distances.squared(
+                    block.values,
+                    vector * block.width,
+                    centroids.data,
+                    centroids.start(number),
+                    block.width);
+        ranked[i] = (long) Float.floatToRawIntBits(distance) << 32 | number;
+      }
+      Arrays.sort(ranked, 0, near.count);
+      for (int rank = 0; rank < wanted; rank++) {
+        int at = 0;
+        while (numbers[near.places[at]] != (int) ranked[rank]) {
+          at++;
+        }
+        ranked[rank] = near.places[at];
+      }
+    } else if (wanted == 1) {
+      ranked[0] = nearest;
+    }
+  }
+
   /** Finds the places whose distance is at most a limit. */
   void gather(float limit) {
     near.atMost(distances, 0, count, limit);

@@ -39,7 +39,7 @@ public enum KMeans {
     if (branches == cells) {
       return top;
     }
-    int[] homes = new NearCells(top.centroids()).homesOfSample(rows);
+    int[] homes = new NearCells(top.centroids()).homes(rows);
     IntList[] members = new IntList[branches];
     Arrays.setAll(members, branch -> new IntList());
     // Rows that rounding cannot tell apart all go to one branch, and are then dealt out.
@@ -86,11 +86,11 @@ public enum KMeans {
     long[] sizes = new long[count];
     double[][] sums = new double[count][width];
     for (int iteration = 0; iteration < iterations; iteration++) {
-      int[] homes = new NearCells(Centroids.flat(centroids)).homesOfSample(rows);
+      int[] homes = new NearCells(Centroids.flat(centroids)).homes(rows);
       Arrays.fill(sizes, 0);
       for (int row = 0; row < homes.length; row++) {
         sizes[homes[row]]++;
-        add(rows.values, row * width, sums[homes[row]]);
+        CellSums.add(rows.values, row * width, 1, sums[homes[row]]);
       }
       for (int cell = 0; cell < count; cell++) {
         for (int i = 0; sizes[cell] > 0 && i < width; i++) {
@@ -101,11 +101,5 @@ public enum KMeans {
     }
     return new Clustering(
         Centroids.flat(centroids), Arrays.stream(sizes).map(size -> size + 1).toArray());
-  }
-
-  private static void add(float[] values, int from, double[] sums) {
-    for (int i = 0; i < sums.length; i++) {
-      sums[i] += values[from + i];
-    }
   }
 }

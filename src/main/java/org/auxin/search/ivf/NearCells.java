@@ -44,7 +44,8 @@ public final class NearCells {
   private int from;
   private int end;
   private int groups;
-  private boolean padded;
+  private boolean tiled;
+  private boolean settled;
   private long[] hashes = new long[0];
   private int[] opened = new int[0];
   private int[] scoreStarts = new int[0];
@@ -104,19 +105,11 @@ public final class NearCells {
 
   /** The home of each vector, which does not depend on the block that it came in. */
   public int[] homes(VectorBlock vectors) {
-    return homes(vectors, true);
-  }
-
-  /** The same, and sooner, for a block that does not depend on how the input is split. */
-  int[] homesOfSample(VectorBlock vectors) {
-    return homes(vectors, false);
-  }
-
-  private int[] homes(VectorBlock vectors, boolean inTiles) {
     int[] homes = new int[vectors.count()];
     for (int vector = 0; vector < homes.length; vector++) {
-      measure(vectors, vector, centroids.homeGroups, inTiles);
-      homes[vector] = row.numbers[row.nearest];
+      measure(vectors, vector, centroids.homeGroups, false, true);
+      row.settle(1, vectors, vector, centroids.cells);
+      homes[vector] = row.numbers[row.ranked(0)];
     }
     return homes;
   }
@@ -129,15 +122,22 @@ public final class NearCells {
    *     does not depend on the block that it came in
    */
   void measure(VectorBlock vectors, int vector, int wanted, boolean inTiles) {
+    measure(vectors, vector, wanted, inTiles, false);
+  }
+
+  private void measure(
+      VectorBlock vectors, int vector, int wanted, boolean inTiles, boolean settling) {
     int count = Math.min(wanted, members.length);
     if (vectors != block
         || vector < from
         || vector >= end
         || count != groups
-        || inTiles != padded) {
+        || inTiles != tiled
+        || settling != settled) {
+      settled = settling;
       block = vectors;
       groups = count;
-      padded = inTiles;
+      tiled = inTiles;
       load(vectors, vector);
     }
     current = (vector - from) * groups;
@@ -185,7 +185,7 @@ public final class NearCells {
       byGroup = new int[visits];
       squares = new float[visits];
     }
-    for (int vector = from; padded && vector < end; vector++) {
+    for (int vector = from; tiled && vector < end; vector++) {
       hashes[vector - from] = vectors.hash(vector);
     }
     if (members.length > 1) {
@@ -221,7 +221,11 @@ public final class NearCells {
           top.clear();
           top.append(products, start, table, square);
           finish(top, vectors, from + item, centroids.tables().groups(), groupRadii);
-          top.rankNearest(groups);
+          if (settled) {
+            top.settle(groups, vectors, from + item, centroids.tables().groups());
+          } else {
+            top.rankNearest(groups);
+          }
           for (int rank = 0; rank < groups; rank++) {
             opened[item * groups + rank] = top.ranked(rank);
           }
@@ -252,10 +256,10 @@ public final class NearCells {
       IntUnaryOperator placeOf,
       Scored scored) {
     int[] layout =
-        padded
+        tiled
             ? Tiles.layout(items, item -> hashes[placeOf.applyAsInt(item)], TILE)
             : IntStream.range(0, items).toArray();
-    int height = padded ? TILE : ROWS;
+    int height = tiled ? TILE : ROWS;
     for (int first = 0; first < layout.length; first += height) {
       int rows = Math.min(height, layout.length - first);
       for (int slot = 0; slot < rows; slot++) {

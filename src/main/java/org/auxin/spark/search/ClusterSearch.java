@@ -91,16 +91,32 @@ public record ClusterSearch(int k, int steps, SearchContext job) {
             (double) STEP_ROWS_PER_CENTRE * k,
             (double) job.sizes().shardBytes() / Float.BYTES / input.width());
     List<History.Round> rounds = new ArrayList<>();
+    Centroids centroids;
+    try (LloydSteps lloyd = kMeans.steps(clustering, sampleRows)) {
+      centroids = refined(clustering, lloyd, metric, rounds);
+    }
+    Totals totals =
+        job.phase(
+            "measure", () -> totals(base.base(), new Clusters(metric, centroids, new long[0])));
+    explain(totals.sizes);
+    return new Found(
+        new Clusters(metric, centroids, totals.sizes), totals.distances / (double) rows, rounds);
+  }
+
+  /** Takes the steps, and notes each as a round. */
+  private Centroids refined(
+      Clustering start, LloydSteps lloyd, Metric metric, List<History.Round> rounds) {
+    Clustering clustering = start;
     for (double before = Double.POSITIVE_INFINITY; rounds.size() < steps; ) {
-      long start = System.nanoTime();
+      long began = System.nanoTime();
       Clustering old = clustering;
-      TwoLevelKMeans.Step step = job.phase("step", () -> kMeans.step(old, sampleRows));
+      LloydSteps.Step step = job.phase("step", () -> lloyd.step(old));
       clustering = step.clustering();
       double error = metric.unit() * step.error();
       rounds.add(
           new History.Round(
               rounds.size() + 1,
-              (System.nanoTime() - start) / 1e9,
+              (System.nanoTime() - began) / 1e9,
               0,
               Traffic.NONE,
               Map.of("objective", error)));
@@ -110,13 +126,7 @@ public record ClusterSearch(int k, int steps, SearchContext job) {
       }
       before = error;
     }
-    Centroids centroids = clustering.centroids();
-    Totals totals =
-        job.phase(
-            "measure", () -> totals(base.base(), new Clusters(metric, centroids, new long[0])));
-    explain(totals.sizes);
-    return new Found(
-        new Clusters(metric, centroids, totals.sizes), totals.distances / (double) rows, rounds);
+    return clustering.centroids();
   }
 
   private Totals totals(Vectors rows, Clusters clusters) {

@@ -18,6 +18,7 @@ import org.auxin.search.join.FirstPassChoice;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.Shared;
+import org.auxin.table.parse.Wording;
 
 /**
  * A base that is cached and counted, and the ways to make an {@link IvfIndex} of it.
@@ -129,11 +130,11 @@ record IvfBuilder(Vectors base, long rows, ShuffleVolume volume, SearchContext j
               Clustering found =
                   kMeans.start(
                       sample, cells(wanted, none, 0), job.sizes().flatCells(), KMeans.BALANCED);
-              for (int step = 0; refined && step < LLOYD_STEPS; step++) {
-                found =
-                    kMeans
-                        .step(found, (double) LLOYD_ROWS_PER_CELL * found.sizes().length)
-                        .clustering();
+              try (LloydSteps lloyd =
+                  kMeans.steps(found, (double) LLOYD_ROWS_PER_CELL * found.sizes().length)) {
+                for (int step = 0; refined && step < LLOYD_STEPS; step++) {
+                  found = lloyd.step(found).clustering();
+                }
               }
               return found.ordered();
             });
@@ -244,7 +245,9 @@ record IvfBuilder(Vectors base, long rows, ShuffleVolume volume, SearchContext j
                     shards.map(shard -> CellStatistics.of(shard, shared.get())).collect()));
     CellDirectory directory = planned.with(statistics);
     job.metrics().cellSizes = statistics.rows();
-    job.note("Put %,d rows into %,d cells.", statistics.totalRows(), directory.cells());
+    job.note(
+        "Put %s into %s.",
+        Wording.count(statistics.totalRows(), "row"), Wording.count(directory.cells(), "cell"));
     return new IvfIndex(directory, job.share(directory), shards, null, null);
   }
 }

@@ -1,16 +1,13 @@
 package org.auxin.spark.search;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.storage.StorageLevel;
-import org.auxin.math.Matrix;
 import org.auxin.search.Metric;
 import org.auxin.search.Projection;
 import org.auxin.search.VectorBlock;
 import org.auxin.search.VectorSelection;
 import org.auxin.search.ivf.CellDirectory;
-import org.auxin.search.ivf.CellMeans;
 import org.auxin.search.ivf.Clustering;
 import org.auxin.search.ivf.IndexShard;
 import org.auxin.search.ivf.KMeans;
@@ -42,13 +39,6 @@ record TwoLevelKMeans(
    */
   private static final double GROUPS_PER_ROOT = 1.3;
 
-  /**
-   * The result of a step of Lloyd's algorithm.
-   *
-   * @param error the mean squared distance of the step's rows from the centroids before it
-   */
-  record Step(Clustering clustering, double error) {}
-
   static long key(SearchContext job) {
     return job.key("cells");
   }
@@ -73,19 +63,20 @@ record TwoLevelKMeans(
     if (cells <= flatCells) {
       return Clustering.ofGroups(List.of(top), spherical);
     }
-    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
-
-      Clustering groups = Clustering.ofGroups(List.of(top), spherical);
+    try (Scratch scratch = new Scratch(StorageLevel.MEMORY_AND_DISK())) {
+      double sampleRows = (double) SAMPLE_ROWS_PER_CELL * cells;
+      CellDirectory groups = plan(Clustering.ofGroups(List.of(top), spherical), sampleRows);
       Blocks<VectorBlock> members =
-          gather(groups, (double) SAMPLE_ROWS_PER_CELL * cells, scratch)
-              .flatMap(shard -> shard.cellStream().iterator());
+          gather(groups, sampleRows, scratch)
+              .flatMap(shard -> shard.cellStream().iterator())
+              .cache("sample of each group", scratch);
       int[] shares =
           KMeans.apportion(
               members.map(VectorBlock::count).collect().stream()
                   .mapToLong(count -> count)
                   .toArray(),
               cells);
-      int[] starts = plan(groups, (double) SAMPLE_ROWS_PER_CELL * cells).shardStarts();
+      int[] starts = groups.shardStarts();
       long key = key(job);
       Blocks<Clustering> found =
           members.mapPartitions(
@@ -104,36 +95,20 @@ record TwoLevelKMeans(
     }
   }
 
-  /** Moves each centroid to the mean of its rows, among about so many. */
-  Step step(Clustering before, double sampleRows) {
-    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
-      CellDirectory planned = plan(before, sampleRows);
-      Shared<CellDirectory> shared = Shared.of(job.context(), planned, scratch);
-      List<CellMeans> parts =
-          IvfIndex.gather(sample(sampleRows), planned, shared, scratch)
-              .map(shard -> CellMeans.of(shard, shared.get().centroids().cells))
-              .collect();
-      Matrix means = new Matrix(planned.cells(), planned.width());
-      for (int shard = 0; shard < parts.size(); shard++) {
-        Matrix some = parts.get(shard).means();
-        means.slice(planned.shardStarts()[shard], some.rows).copyFrom(some);
-      }
-      return new Step(
-          new Clustering(
-              before.centroids().movedTo(means),
-              parts.stream()
-                  .flatMapToLong(part -> Arrays.stream(part.vectors()))
-                  .map(size -> size + 1)
-                  .toArray()),
-          parts.stream()
-                  .flatMapToDouble(part -> Arrays.stream(part.errors()))
-                  .reduce(0, Double::sum)
-              / (double) Math.max(1, parts.stream().mapToLong(CellMeans::rows).sum()));
-    }
+  /**
+   * Gathers about so many rows for steps of Lloyd's algorithm. Those of a group lie together, and
+   * so are compared with the same few groups.
+   */
+  LloydSteps steps(Clustering start, double sampleRows) {
+    Scratch scratch = new Scratch(StorageLevel.MEMORY_AND_DISK());
+    return new LloydSteps(
+        gather(plan(start.coarse(), sampleRows), sampleRows, scratch)
+            .cache("rows for k-means", scratch),
+        scratch,
+        job);
   }
 
-  private Blocks<IndexShard> gather(Clustering clustering, double sampleRows, Scratch scratch) {
-    CellDirectory planned = plan(clustering, sampleRows);
+  private Blocks<IndexShard> gather(CellDirectory planned, double sampleRows, Scratch scratch) {
     return IvfIndex.gather(
         sample(sampleRows), planned, Shared.of(job.context(), planned, scratch), scratch);
   }
