@@ -56,7 +56,7 @@ def tune(index: Any, queries: Floats, own: bool, k: int, recall: float) -> tuple
     def shares(probes: int) -> NDArray[np.float64]:
         cells.nprobe = probes
         found = sign * index.search(queries, wanted)[0][:, first:]
-        return np.asarray(found <= farthest + _TIE * np.abs(farthest), np.float64).mean(axis=1)
+        return np.asarray((found <= farthest + _TIE * np.abs(farthest)).mean(axis=1), np.float64)
 
     low, high = 1, cells.nlist
     while low < high:

@@ -67,6 +67,9 @@ record ColumnReader(SparkSession spark, CommandSpec command, FrameCache cache) {
     Stream.concat(Stream.of(text), others.stream())
         .forEach(flag -> names(flag).forEach(name -> required.putIfAbsent(name, flag.name())));
     List<String> columns = Inputs.explaining(path, () -> Inputs.columnNames(spark, path, options));
+    if (columns.isEmpty()) {
+      return labelled(path, options, text, required);
+    }
     Header header = new Header(path, columns, true);
     List<String> carried =
         names(SearchFlags.CARRY).stream()
@@ -87,13 +90,36 @@ record ColumnReader(SparkSession spark, CommandSpec command, FrameCache cache) {
     Dataset<Row> read = Inputs.readNamed(spark, path, reading.showingIds());
     Dataset<Row> vectors =
         read.select(
-            col(List.of(read.columns()).contains(Columns.ID) ? Columns.ID : Columns.POSITION)
-                .as(ID),
-            col(Columns.FEATURES).as(FEATURES),
-            col(Columns.POSITION).as(Columns.ROW));
+            ids(read), col(Columns.FEATURES).as(FEATURES), col(Columns.POSITION).as(Columns.ROW));
     return fields == null
         ? vectors.drop(Columns.ROW)
         : cache.add(vectors.join(fields, Columns.ROW).drop(Columns.ROW));
+  }
+
+  /** A file that names no columns, such as LIBSVM, may still have labels. */
+  private Dataset<Row> labelled(
+      String path, ReadOptions options, Flag<String> text, Map<String, String> required) {
+    boolean wanted =
+        Stream.concat(required.keySet().stream(), names(SearchFlags.CARRY).stream())
+            .anyMatch(Columns.LABEL::equalsIgnoreCase);
+    Dataset<Row> read =
+        Inputs.readNamed(
+            spark, path, wanted ? options.labels(ReadOptions.LabelUse.OPTIONAL) : options);
+    boolean hasLabels = List.of(read.columns()).contains(Columns.LABEL);
+    required.forEach(
+        (name, flag) -> {
+          if (!hasLabels || !name.equalsIgnoreCase(Columns.LABEL) || flag.equals(text.name())) {
+            throw UserException.of(
+                "%s has no named columns, so %s cannot take '%s' from it. Give a table, such as Parquet or CSV.",
+                path, flag, name);
+          }
+        });
+    Column[] columns = {ids(read), col(Columns.FEATURES).as(FEATURES), col(Columns.LABEL)};
+    return read.select(Arrays.copyOf(columns, hasLabels ? 3 : 2));
+  }
+
+  private static Column ids(Dataset<Row> read) {
+    return col(List.of(read.columns()).contains(Columns.ID) ? Columns.ID : Columns.POSITION).as(ID);
   }
 
   private Dataset<Row> texts(
@@ -135,17 +161,16 @@ record ColumnReader(SparkSession spark, CommandSpec command, FrameCache cache) {
     Map<String, String> required = new LinkedHashMap<>();
     Arrays.stream(names).forEach(name -> required.put(name, flag));
     try {
-      Header header =
-          new Header(
-              path, Inputs.explaining(path, () -> Inputs.columnNames(spark, path, options)), true);
-      if (!header.hasAll(List.of(names))) {
+      List<String> columns =
+          Inputs.explaining(path, () -> Inputs.columnNames(spark, path, options));
+      if (columns.isEmpty() || !new Header(path, columns, true).hasAll(List.of(names))) {
         throw UserException.of(
             "%s takes a table with the column%s %s, but %s has %s. Give it a header with %s.",
             flag,
             names.length > 1 ? "s" : "",
             Wording.listed(List.of(names)),
             path,
-            header.names.isEmpty() ? "no named columns" : Wording.quoted(header.names),
+            columns.isEmpty() ? "no named columns" : Wording.quoted(columns),
             names.length > 1 ? "those names" : "that name");
       }
       return Inputs.fields(spark, path, options, required, List.of()).drop(Columns.ROW);

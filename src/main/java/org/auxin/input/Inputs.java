@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
@@ -111,8 +110,8 @@ public final class Inputs {
   }
 
   /**
-   * Some of a table's columns, each of the type that its fields show and under the name that it was
-   * asked for by, and then each row's position as {@link Columns#ROW}.
+   * Some of the columns of a file that names them, each of the type that its fields show and under
+   * the name that it was asked for by, and then each row's position as {@link Columns#ROW}.
    *
    * @param required the columns that the table must have, each with the flag that names it
    * @param optional the columns to read if it has them
@@ -128,14 +127,7 @@ public final class Inputs {
         () -> {
           Input input = open(spark, path, options);
           Header header = new Header(path, input.columnNames(), true);
-          if (header.names.isEmpty()) {
-            throw UserException.of(
-                "%s has no named columns, so it has no column '%s'. Give a table, such as Parquet or CSV.",
-                path,
-                Stream.concat(required.keySet().stream(), optional.stream())
-                    .findFirst()
-                    .orElseThrow());
-          }
+
           Map<String, String> own = new LinkedHashMap<>();
           required.forEach(
               (name, flag) -> own.put(name, header.names.get(header.require(name, flag))));

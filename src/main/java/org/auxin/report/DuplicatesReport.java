@@ -142,6 +142,11 @@ public final class DuplicatesReport {
     Arrays.stream(FACTORS)
         .map(factor -> factor * unit)
         .distinct()
+        .filter(
+            distance ->
+                distance == evidence.threshold()
+                    || (distance < evidence.greatest()
+                        && !Double.isNaN(evidence.dropped(distance, metrics.duplicates()))))
         .forEach(
             distance ->
                 table.add(
@@ -152,13 +157,15 @@ public final class DuplicatesReport {
                             .set("class", "best")
                         : SearchReport.line(
                             Numbers.significant(distance, 4),
-                            "about " + Numbers.count(evidence.dropped(distance)))));
+                            "about "
+                                + Numbers.count(
+                                    evidence.dropped(distance, metrics.duplicates())))));
     return Page.figure(
         "Rows dropped at other thresholds",
         "Estimated from the sample, in which a row stands for "
             + Numbers.significant(
                 (double) evidence.rows() / Math.max(1, evidence.nearest().size()), 3)
-            + ". Chains are not counted, and drop more.",
+            + ". It cannot see the chains that a higher threshold would make.",
         table);
   }
 

@@ -1,23 +1,23 @@
 package org.auxin.sql;
 
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedArgumentExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.sources.BaseRelation;
-import org.apache.spark.sql.sources.TableScan;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Arguments;
 import org.auxin.config.Flag;
@@ -36,10 +36,10 @@ import org.auxin.rounds.Progress;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.DeferredRdd;
+import org.auxin.spark.rows.ComputedRelation;
 import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.search.SearchSizes;
 import org.auxin.spark.storage.Storage;
-import org.auxin.table.parse.Wording;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.Tuple3;
@@ -82,28 +82,42 @@ final class KnnFunction {
     Dataset<Row> queries = given.containsKey("queries") ? spark.table(given.get("queries")) : null;
     Dataset<Row> excluded = given.containsKey("exclude") ? spark.table(given.get("exclude")) : null;
     StructType asking = queries == null ? null : queries.schema();
-    Found found;
+
     if (!base.contains("/") && spark.catalog().tableExists(base)) {
       Dataset<Row> rows = spark.table(base);
-      found =
-          new Found(
-              spark,
-              KnnSchema.of(request, rows.schema(), asking),
-              () -> job.join(rows, queries, excluded));
-    } else if (Inputs.explaining(base, () -> IndexManifest.isIndex(new Storage(spark), base))) {
+      return deferred(
+          spark,
+          KnnSchema.of(request, rows.schema(), asking),
+          () -> job.join(rows, queries, excluded));
+    }
+    if (Inputs.explaining(base, () -> IndexManifest.isIndex(new Storage(spark), base))) {
       // The index is opened anew for each run, so that a view over it shows its changes.
       try (OpenIndex index = OpenIndex.load(spark, base)) {
-        found =
-            new Found(
-                spark,
-                KnnSchema.of(request, index, asking),
-                () -> job.join(OpenIndex.load(spark, base), queries, excluded));
+        return deferred(
+            spark,
+            KnnSchema.of(request, index, asking),
+            () -> job.join(OpenIndex.load(spark, base), queries, excluded));
       }
-    } else {
-      throw UserException.of(
-          "%s is neither a table or view nor the folder of an index. Check the name.", base);
     }
-    return spark.baseRelationToDataFrame(found).queryExecution().analyzed();
+    throw UserException.of(
+        "%s is neither a table or view nor the folder of an index. Check the name.", base);
+  }
+
+  /**
+   * A search that runs each time that its rows are read. Spark's cleaner frees a result once the
+   * query's plan is out of use.
+   */
+  private static LogicalPlan deferred(
+      SparkSession spark, StructType schema, Supplier<SearchOutcome> search) {
+    return ComputedRelation.frame(
+            spark,
+            NAME,
+            schema,
+            () ->
+                new DeferredRdd<>(
+                    spark.sparkContext(), () -> worded(search).rows().queryExecution().toRdd()))
+        .queryExecution()
+        .analyzed();
   }
 
   private static SearchRequest request(SparkSession spark, Map<String, String> given) {
@@ -145,8 +159,14 @@ final class KnnFunction {
                   () ->
                       UserException.of(
                           "%s has no argument %s.%s It takes %s.",
-                          NAME, key, Spelling.suggest(key, NAMES), Wording.listed(NAMES)));
+                          NAME, key, Spelling.suggest(key, NAMES), String.join(", ", NAMES)));
       Object constant = value.eval(null);
+      if (constant instanceof ArrayData list) {
+        constant =
+            Arrays.stream(list.toObjectArray(((ArrayType) value.dataType()).elementType()))
+                .map(String::valueOf)
+                .collect(Collectors.joining(","));
+      }
       if (constant != null && given.put(name, constant.toString()) != null) {
         throw misuse("got " + name + " twice");
       }
@@ -181,39 +201,5 @@ final class KnnFunction {
       spelt = spelt.replaceAll(flag.name() + "\\b", flag.param());
     }
     return spelt;
-  }
-
-  /** The rows of a search that runs each time that they are read. */
-  private static final class Found extends BaseRelation implements TableScan {
-    private final SparkSession spark;
-    private final StructType schema;
-    private final Supplier<SearchOutcome> search;
-
-    Found(SparkSession spark, StructType schema, Supplier<SearchOutcome> search) {
-      this.spark = spark;
-      this.schema = schema;
-      this.search = search;
-    }
-
-    @Override
-    public SQLContext sqlContext() {
-      return spark.sqlContext();
-    }
-
-    @Override
-    public StructType schema() {
-      return schema;
-    }
-
-    /** Spark's cleaner frees the result once the query's plan is out of use. */
-    @Override
-    public RDD<Row> buildScan() {
-      return new DeferredRdd<>(spark.sparkContext(), () -> worded(search).rows().rdd());
-    }
-
-    @Override
-    public String toString() {
-      return NAME;
-    }
   }
 }

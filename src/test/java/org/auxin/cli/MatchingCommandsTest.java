@@ -179,6 +179,21 @@ class MatchingCommandsTest {
   }
 
   @Test
+  void theLabelsOfALibsvmFileAreAColumn() throws IOException {
+    Path rows = file("rows.libsvm", "1 1:1", "1 1:2", "2 1:4");
+    assertThat(run("knn", "--base", rows, "--different", "label", "--k", 1, "--carry", "label"))
+        .containsExactly(
+            "query,rank,id,distance,query_label,label",
+            "0,1,2,9.0,1,2",
+            "1,1,2,4.0,1,2",
+            "2,1,1,4.0,2,1");
+    assertThat(
+            CommandRun.refused(
+                "knn", "--base", rows, "--same", "shop", "--output", folder.resolve("no.csv")))
+        .contains("has no named columns");
+  }
+
+  @Test
   void anIndexIsKeptUpFromFiles() throws IOException {
     Path index = folder.resolve("index");
     CommandRun.ok(

@@ -227,6 +227,9 @@ class ConditionsTest {
         .hasMessageContaining("no column named title to carry");
     assertThatThrownBy(() -> new KnnJoin().join(rows, null, rows))
         .hasMessageContaining("columns query and id");
+    assertThatThrownBy(
+            () -> new KnnJoin().setWithin(1e9).selfJoin(Frames.of(BruteForce.rows(0, 4100, 4))))
+        .hasMessageContaining("each has over 4,000 rows");
     assertThatThrownBy(() -> new KnnJoin().setWithin(-1).selfJoin(rows))
         .hasMessageContaining("below 0");
     assertThatThrownBy(() -> new KnnJoin().setSame("shop").selfJoin(rows.union(rows)))

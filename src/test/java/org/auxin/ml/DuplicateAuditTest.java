@@ -215,6 +215,32 @@ class DuplicateAuditTest {
   }
 
   @Test
+  void crowdsOfCopiesDoNotHideThePairsNearTheThreshold() {
+    Dataset<Row> rows =
+        TestSpark.local()
+            .range(400)
+            .selectExpr(
+                "id",
+                "array('acme holdings ltd', 'acme holdings ltd x', 'acme trading ltd', 'zenith')[int(id % 4)] as name");
+    try (SearchResult result = new Deduplicator().setText("name").setWithin(0.3).groups(rows)) {
+      assertThat(result.reportHtml())
+          .containsOnlyOnce("Pairs just outside")
+          .contains("acme trading")
+          .doesNotContain("<td>1.2</td>");
+    }
+    assertThatThrownBy(() -> new Deduplicator().setText("name").setWithin(80).validate())
+        .hasMessageContaining("between 0 and 1");
+    try (SearchResult replay =
+            new Deduplicator().setText("name").setWithin(0).groups(rows.limit(4), rows);
+        SearchResult none =
+            new Deduplicator().setText("name").setWithin(0).groups(rows.limit(0), rows)) {
+      assertThat(replay.reportHtml()).contains("both an old row and a new one: 4");
+      assertThat(none.rows().count()).isZero();
+      assertThat(none.reportHtml()).contains("has no rows");
+    }
+  }
+
+  @Test
   void aGroupTooLargeToAuditIsRefusedButStillFound() {
     Deduplicator search = Frames.scaledDown(new Deduplicator(), 2 << 10).setWithin(1e6);
     try (SearchResult result = search.groups(Frames.of(Arrays.copyOf(ROWS, 300)))) {

@@ -125,6 +125,9 @@ class IndexUpkeepTest {
           .hasMessageContaining("have been deleted");
     }
     assertThat(builder.upsert(rows, index()).count()).isEqualTo(30);
+    assertThatThrownBy(
+            () -> builder.upsert(spark.sql("select 'bad' as id, array(1f) as features"), index()))
+        .hasMessageStartingWith("Row 'bad' of column features has 1 features");
     assertThatThrownBy(() -> builder.upsert(rows.drop("id"), index()))
         .hasMessageContaining("finds rows by their ids");
   }

@@ -34,7 +34,7 @@ class KnnFunctionTest {
   @Test
   void itTakesTheConditionsAndStartsNoJobUntilItIsRead() {
     String query =
-        "SELECT * FROM auxin_knn('items', 'users', idCol => 'item', k => 1, SAME => 'shop', exclude => 'seen', carry => 'name') ORDER BY query";
+        "SELECT * FROM auxin_knn('items', 'users', idCol => 'item', k => 1, SAME => 'shop', exclude => 'seen', carry => array('name')) ORDER BY query";
     assertThat(
             StageTotals.of(
                     spark.sparkContext(), () -> spark.sql(query).queryExecution().executedPlan())

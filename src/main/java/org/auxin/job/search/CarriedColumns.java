@@ -31,11 +31,12 @@ final class CarriedColumns {
             ? new UserException(
                 "--carry needs the rows' columns, and an index holds only vectors and ids. Join the result to the rows instead.")
             : UserException.of(
-                "There is no column named %s to carry from %s. Name one of %s with --carry.",
+                "There is no column named %s to carry from %s. Leave it out of --carry. The columns at hand are: %s.",
                 name,
                 sides.stream().map(Side::name).collect(Collectors.joining(" or ")),
                 sides.stream()
                     .flatMap(side -> Arrays.stream(side.data().columns()))
+                    .filter(column -> !column.startsWith("auxin_"))
                     .distinct()
                     .collect(Collectors.joining(", ")));
       }

@@ -1,13 +1,16 @@
 package org.auxin.job.search;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.auxin.search.Metric;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.search.Search;
 import org.auxin.spark.search.SearchContext;
 import org.auxin.spark.search.SparseSides;
 import org.auxin.spark.search.UsableRows;
 import org.auxin.spark.search.Vectors;
+import org.auxin.table.encode.ColumnKind;
 import org.auxin.table.parse.Wording;
 
 /**
@@ -20,6 +23,7 @@ final class ComparableSides {
   /** The vectors of a join. Empty texts and sets are left out, with a warning. */
   static List<Vectors> ofJoin(List<Side> sides, SearchSession session) {
     Vectors base = sides.get(0).vectors();
+    suggestText(session);
     SearchContext job = session.job;
     if (!session.request.hasText() && base.metric() != Metric.JACCARD) {
       return mayBeSparse(sides.get(0))
@@ -44,6 +48,10 @@ final class ComparableSides {
 
   /** The vectors of a search for duplicates, which stay cached with its result. */
   static List<UsableRows> ofDuplicates(List<Side> sides, SearchSession session) {
+    suggestText(session);
+    if (!mayBeSparse(sides.get(0)) && sides.get(0).vectors().metric() != Metric.JACCARD) {
+      sides.forEach(side -> Search.requireRoom(side.vectors(), session.job));
+    }
     List<UsableRows> usable =
         sides.stream()
             .map(side -> UsableRows.of(side.vectors().kept(session.job), session.job))
@@ -69,6 +77,20 @@ final class ComparableSides {
                   rows, sides.stream().mapToLong(UsableRows::count).sum(), session.job));
     }
     return mayBeSparse(first) ? sparseIfFew(rows) : rows;
+  }
+
+  private static void suggestText(SearchSession session) {
+    List<String> categories =
+        session.spec.table().stream()
+            .flatMap(table -> Arrays.stream(table.features))
+            .filter(column -> column.kind() == ColumnKind.CATEGORY)
+            .map(column -> column.name)
+            .toList();
+    if (!categories.isEmpty()) {
+      session.job.note(
+          "The values of %s are compared as categories, which are equal or not. To match names by their spelling, use --text instead.",
+          Wording.quoted(categories));
+    }
   }
 
   private static boolean mayBeSparse(Side side) {

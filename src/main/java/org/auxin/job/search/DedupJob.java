@@ -31,6 +31,7 @@ public record DedupJob(SearchRequest request) {
           "--keep-max and --keep-min each choose the row to keep. Give one of them.");
     }
     request.chosenMetric();
+    request.checkRadius(request.arguments().get(SearchFlags.WITHIN));
   }
 
   /** The groups of some rows, of which those that copy an old row are all dropped. */
@@ -59,7 +60,8 @@ public record DedupJob(SearchRequest request) {
                           .get(1)
                           .rows()
                           .under(new Conditions(request, session.job).ofBase(corpus)));
-          return groups(input, usable.get(0), against, session, UnaryOperator.identity());
+          return groups(
+              input, usable.get(0), against, corpus != null, session, UnaryOperator.identity());
         });
   }
 
@@ -87,6 +89,7 @@ public record DedupJob(SearchRequest request) {
                       input,
                       UsableRows.of(input.vectors().kept(session.job), session.job),
                       index.manifest().statistics().totalRows() == 0 ? null : OldRows.of(index),
+                      true,
                       session,
                       result -> index.detached(result, session.job));
                 }));
@@ -108,12 +111,16 @@ public record DedupJob(SearchRequest request) {
       Side input,
       UsableRows usable,
       @Nullable OldRows old,
+      boolean isBatch,
       SearchSession session,
       UnaryOperator<Dataset<Row>> detach) {
     SearchContext job = session.job;
     CarriedColumns.check(request, List.of(input));
     if (usable.count() + usable.blank() == 0) {
-      throw Vectors.noRows(input.name());
+      if (!isBatch) {
+        throw Vectors.noRows(input.name());
+      }
+      job.warn("The batch has no rows, so the result is empty.");
     }
     if (usable.blank() > 0) {
       input.vectors().requireDistinctIds(job);
@@ -122,10 +129,7 @@ public record DedupJob(SearchRequest request) {
           "Kept %s with nothing to compare: null, empty or all zeros. Each is a group of its own.",
           Wording.count(usable.blank(), "row"));
     }
-    if (old != null && old.names().type() == null && input.names().type() == null) {
-      job.warn(
-          "Both the old rows and the new are named by their positions, so a group does not tell which it means. Give the rows ids.");
-    }
+
     UsableRows rows = usable.with(usable.rows().under(new Conditions(request, job).ofBase(input)));
     Duplicates duplicates = new Duplicates(input, rows, usable.count() == 0 ? null : old, session);
     Dataset<Row> groups = detach.apply(duplicates.groups());

@@ -87,6 +87,9 @@ final class Duplicates {
       return input.names().restore(input.names().restore(carried(sets), "id"), "group");
     }
     Dataset<Row> gone = dropped(old != null, false);
+    if (old != null) {
+      warnOfSharedIds(gone, old.names());
+    }
     job.metrics().groupSizes = new TreeMap<>();
     job.phase(
             "group",
@@ -147,6 +150,25 @@ final class Duplicates {
       traced = tracing || !chains;
     }
     return found;
+  }
+
+  /** A group that is the id of both an old row and a new one does not tell which it means. */
+  private void warnOfSharedIds(Dataset<Row> gone, IdNames earlier) {
+    BiFunction<IdNames, Dataset<Row>, Dataset<Row>> spelt =
+        (names, ids) -> names.restore(ids, "id").select(IdText.of(col("id"), names.shown()));
+    long shared =
+        job.phase(
+            "group",
+            () ->
+                spelt
+                    .apply(earlier, gone.where(col("groupIsOld")).select(col("group").as("id")))
+                    .intersect(spelt.apply(input.names(), sets.select("id")))
+                    .count());
+    if (shared > 0) {
+      job.warn(
+          "Some groups are the id of both an old row and a new one: %,d. If the batch was added before, all is well; otherwise give the new rows ids of their own.",
+          shared);
+    }
   }
 
   private boolean changesGroups() {

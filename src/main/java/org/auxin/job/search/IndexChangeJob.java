@@ -114,7 +114,7 @@ public record IndexChangeJob(SearchRequest request) {
           session.job.note(
               "Deleted %s.%s",
               Wording.count(removed, "row"),
-              removed > 0 ? " They stay in the index's files until --compact." : "");
+              removed > 0 ? " The index's files hold deleted rows until --compact." : "");
           if (removed < asked) {
             session.job.warn(
                 "The index has no row for %s of the %,d to delete.",

@@ -30,8 +30,10 @@ public record KnnJob(SearchRequest request) {
    */
   private static final int USUAL_LENGTH = 8;
 
-  /** The mean length of a radius's lists is limited as k is. */
-  private static final int MAX_LENGTH = 10_000;
+  /**
+   * The trial stops at lists of this length. Longer ones are refused unless the queries are few.
+   */
+  private static final int LONG_LIST = 4000;
 
   /** Refuses what is wrong whatever the data. */
   public void check() {
@@ -40,6 +42,14 @@ public record KnnJob(SearchRequest request) {
           "--query-text names the queries' text, but the base has none. Name that with --text.");
     }
     request.chosenMetric();
+    request.checkRadius(request.arguments().get(SearchFlags.RADIUS));
+    if (request
+        .column(SearchFlags.SAME)
+        .filter(request.arguments().get(SearchFlags.DIFFERENT)::equalsIgnoreCase)
+        .isPresent()) {
+      throw new UserException(
+          "--same and --different name one column, so no row could qualify. Give each its own.");
+    }
   }
 
   /**
@@ -225,16 +235,18 @@ public record KnnJob(SearchRequest request) {
                   queries.sampled(session.job.key("trial"), TRIAL_QUERIES, queries.side());
               long rows =
                   trial
-                      .search(sample, Cutoff.nearestWithin(4 * MAX_LENGTH, within), inner)
+                      .search(sample, Cutoff.nearestWithin(LONG_LIST, within), inner)
                       .map(NeighbourTable::neighboursIn)
                       .reduce(Long::sum)
                       .orElse(0L);
               return (double) rows / (double) Math.max(1, inner.metrics().queries);
             });
-    if (mean > MAX_LENGTH) {
+    if (mean == LONG_LIST
+        && queries.pieces().map(piece -> (long) piece.count()).reduce(Long::sum).orElse(0L)
+            > LONG_LIST) {
       throw UserException.of(
           "Going by %d queries, each has over %,d rows within %s. Lower --within, or take the nearest of them with --k.",
-          inner.metrics().queries, MAX_LENGTH, Wording.number(radius));
+          TRIAL_QUERIES, LONG_LIST, Wording.number(radius));
     }
     return Cutoff.allWithin(within, (int) Math.max(USUAL_LENGTH, mean));
   }

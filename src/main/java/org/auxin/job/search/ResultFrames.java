@@ -8,12 +8,15 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.SpecificInternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.search.join.GroupAudit;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
+import org.auxin.spark.rows.ComputedRelation;
 
 /** Turns the arrays that searches end with into DataFrames. */
 final class ResultFrames {
@@ -34,19 +37,31 @@ final class ResultFrames {
 
   /** The lists of some tables, with their distances times a factor. */
   static Dataset<Row> neighbours(SparkSession spark, Blocks<NeighbourTable> tables, double scale) {
-    return spark.createDataFrame(tables.rows(table -> rows(table, scale)), NEIGHBOURS);
+    return ComputedRelation.frame(
+        spark, "neighbours", NEIGHBOURS, tables.rows(table -> rows(table, scale))::rdd);
   }
 
-  private static Iterator<Row> rows(NeighbourTable table, double scale) {
+  /** One row that takes each neighbour's values in turn. */
+  private static Iterator<InternalRow> rows(NeighbourTable table, double scale) {
     int[] askers = table.askers();
-    return Iterators.map(
-        IntStream.range(0, askers.length).iterator(),
-        at ->
-            RowFactory.create(
-                table.queries()[askers[at]],
-                at - table.starts()[askers[at]] + 1,
-                table.ids()[at],
-                scale * table.distances()[at]));
+    InternalRow row = new SpecificInternalRow(NEIGHBOURS);
+    return new Iterator<>() {
+      private int at;
+
+      @Override
+      public boolean hasNext() {
+        return at < askers.length;
+      }
+
+      @Override
+      public InternalRow next() {
+        row.setLong(0, table.queries()[askers[at]]);
+        row.setInt(1, at - table.starts()[askers[at]] + 1);
+        row.setLong(2, table.ids()[at]);
+        row.setDouble(3, scale * table.distances()[at++]);
+        return row;
+      }
+    };
   }
 
   /** Some rows' numbers, as {@link IdNames#NUMBER}. */

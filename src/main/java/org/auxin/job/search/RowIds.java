@@ -77,21 +77,18 @@ final class RowIds {
   }
 
   JavaRDD<RowBlock> read(FeatureSource source, int width) {
-    return read(source, width, false);
+    return read(source, width, "", false);
   }
 
-  /** The rows under their numbers, perhaps with blank ones for null and empty vectors. */
-  JavaRDD<RowBlock> read(FeatureSource source, int width, boolean blanks) {
+  /** The rows under their numbers, as {@link RowBlocks#readSide} reads them. */
+  JavaRDD<RowBlock> read(FeatureSource source, int width, String side, boolean blanks) {
     Dataset<?> data = source.addTo(this.data);
     FeatureColumn features = source.form();
     Dataset<Row> numbers = names.numbers();
     if (column == null) {
       long first = firstNumber;
       JavaRDD<RowBlock> pieces =
-          Blocks.of(
-                  blanks
-                      ? RowBlocks.readWithBlanks(data, features, width, null)
-                      : RowBlocks.read(data, features, width))
+          Blocks.of(RowBlocks.readSide(data, features, width, null, "", blanks))
               .orderSensitive()
               .values();
       return first == 0
@@ -111,9 +108,7 @@ final class RowIds {
           fields(source, List.of(FeatureColumn.named(features.name()))).toDF(name, features.name());
       number = FeatureColumn.named(name);
     }
-    return blanks
-        ? RowBlocks.readWithBlanks(rows, features, width, number)
-        : RowBlocks.readNamed(rows, features, width, number);
+    return RowBlocks.readSide(rows, features, width, number, side, blanks);
   }
 
   /**

@@ -10,6 +10,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.search.Metric;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.search.SearchSizes;
+import org.auxin.table.parse.Wording;
 
 /**
  * A caller's request for a join, an index or a search for duplicates.
@@ -51,6 +52,17 @@ public record SearchRequest(
           metric);
     }
     return metric;
+  }
+
+  /** Refuses a radius that takes every pair, as when a percentage was meant. */
+  void checkRadius(double radius) {
+    if (radius < Double.MAX_VALUE
+        && radius >= 1
+        && (hasText() || chosenMetric() == Metric.JACCARD)) {
+      throw UserException.of(
+          "--within is %s, but these distances lie between 0 and 1, so it would take every pair. Give one below 1, such as 0.2 for a similarity of 80%%.",
+          Wording.number(radius));
+    }
   }
 
   /** An index was built for one metric, which is the default and the only choice. */

@@ -160,7 +160,7 @@ final class SearchSession {
         ids,
         source,
         new Vectors(
-            Blocks.of(ids.read(source, width, keepsBlanks)),
+            Blocks.of(ids.read(source, width, side, keepsBlanks)),
             width,
             metric,
             side,

@@ -6,6 +6,7 @@ import static org.apache.spark.sql.functions.count;
 import static org.apache.spark.sql.functions.isnan;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.max;
+import static org.apache.spark.sql.functions.min;
 import static org.apache.spark.sql.functions.not;
 import static org.apache.spark.sql.functions.struct;
 import static org.apache.spark.sql.functions.substring;
@@ -28,11 +29,13 @@ import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.search.Cutoff;
+import org.auxin.search.Metric;
 import org.auxin.search.SearchFlags;
 import org.auxin.search.join.NeighbourTable;
 import org.auxin.search.join.ThresholdEvidence;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.search.AttributeTable;
 import org.auxin.spark.search.Search;
 import org.auxin.spark.search.SearchContext;
 import org.auxin.spark.search.Vectors;
@@ -46,6 +49,12 @@ record ThresholdSample(Duplicates duplicates, SearchSession session) {
   private static final int ROWS = 1000;
   private static final int PAIRS = 8;
   private static final int LETTERS = 300;
+
+  /**
+   * If more than one in so many rows were dropped, too few of a sample have no duplicate to show
+   * the pairs beyond the threshold.
+   */
+  private static final int CROWDED = 4;
 
   /** Two rows by their numbers, of which the second may be an old one. */
   private record Link(long row, long other, boolean otherIsOld, double distance) {}
@@ -79,12 +88,18 @@ record ThresholdSample(Duplicates duplicates, SearchSession session) {
     Map<Long, List<Link>> nearOld =
         old == null ? Map.of() : links(old.search().of(sample, Cutoff.nearest(1), 1, job), true);
     double limit = rows.metric().unit() * rows.metric().inner(duplicates.within);
-    List<Link> outside =
-        outside(Stream.of(near, nearOld).flatMap(lists -> lists.values().stream()), limit);
     Dataset<Row> dropped = duplicates.dropped(false, true);
+    boolean crowded = CROWDED * session.job.metrics().duplicates() > duplicates.rows.count();
+    List<Link> outside =
+        outside(
+            Stream.of(crowded ? amongKept(dropped, job) : near, nearOld)
+                .flatMap(lists -> lists.values().stream()),
+            limit);
     List<Link> inside =
         dropped
             .where(col("distance").leq(limit))
+            .groupBy("match", "matchIsOld", "distance")
+            .agg(min("id").as("id"))
             .orderBy(col("distance").desc(), col("id"))
             .select("id", "match", "matchIsOld", "distance")
             .takeAsList(PAIRS)
@@ -99,6 +114,7 @@ record ThresholdSample(Duplicates duplicates, SearchSession session) {
                 .toList());
     return new ThresholdEvidence(
         duplicates.within,
+        session.request.hasText() || rows.metric() == Metric.JACCARD ? 1 : Double.POSITIVE_INFINITY,
         ids.stream()
             .map(
                 id ->
@@ -122,6 +138,21 @@ record ThresholdSample(Duplicates duplicates, SearchSession session) {
             .map(
                 group -> new ThresholdEvidence.Group(group.getLong(4) + 1, pair.apply(link(group))))
             .toList());
+  }
+
+  /** The nearest kept row of a sample of the kept rows. */
+  private Map<Long, List<Link>> amongKept(Dataset<Row> dropped, SearchContext job) {
+    Vectors rows = duplicates.rows.rows();
+    Vectors kept =
+        rows.without(
+            AttributeTable.of(dropped.select("id", "group"), null, rows.side(), false, false, job));
+    return session.job.metrics().duplicates() == duplicates.rows.count()
+        ? Map.of()
+        : links(
+            new Search(1, job)
+                .neighbours(
+                    kept, kept.sampled(job.key("report"), ROWS, rows.side()), Cutoff.nearest(2)),
+            false);
   }
 
   /** The nearest of the lists' first links that lie beyond a limit, each pair once. */

@@ -8,6 +8,7 @@ import java.util.stream.IntStream;
  * What a user needs to judge the threshold of a search for duplicates. Distances are in the user's
  * units.
  *
+ * @param greatest the distance of rows that have nothing in common, or infinity
  * @param nearest for each of a sample of the rows, the distances to its nearest few, ascending
  * @param nearestOld for each of those rows, the distance to the nearest old row, or infinity
  * @param rows the number of rows that the sample stands for
@@ -17,6 +18,7 @@ import java.util.stream.IntStream;
  */
 public record ThresholdEvidence(
     double threshold,
+    double greatest,
     List<double[]> nearest,
     double[] nearestOld,
     long rows,
@@ -49,10 +51,18 @@ public record ThresholdEvidence(
   }
 
   /**
-   * About how many rows a threshold would drop, but for chains. Of n + 1 rows that are all within
-   * it, n are dropped.
+   * About how many rows another threshold would drop. The sample gives the change from the number
+   * that this one did.
    */
-  public double dropped(double distance) {
+  public double dropped(double distance, long now) {
+    double own = estimate(threshold);
+    return distance > threshold
+        ? Math.min((double) rows, (double) now + estimate(distance) - own)
+        : own == 0 ? Double.NaN : (double) now * estimate(distance) / own;
+  }
+
+  /** Of n + 1 rows that are all within a distance, n are dropped. This leaves out chains. */
+  private double estimate(double distance) {
     double share =
         IntStream.range(0, nearest.size())
             .mapToDouble(

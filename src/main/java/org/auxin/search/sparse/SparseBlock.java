@@ -48,7 +48,7 @@ public record SparseBlock(Metric metric, SparseMatrix rows, double[] squares, Ve
       case L2 -> Math.max(0, square + otherSquare - 2 * dot);
       case COSINE -> Math.max(0, 2 - 2 * dot / Math.sqrt(square * otherSquare));
       case DOT -> 0.0 - dot;
-      case JACCARD -> 1 - dot / (square + otherSquare - dot);
+      case JACCARD -> (square + otherSquare - 2 * dot) / (square + otherSquare - dot);
     };
   }
 

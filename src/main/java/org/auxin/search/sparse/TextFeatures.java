@@ -2,19 +2,18 @@ package org.auxin.search.sparse;
 
 import java.text.Normalizer;
 import java.util.Arrays;
-import java.util.EnumSet;
 import java.util.Locale;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.auxin.math.RandomStreams;
 import org.auxin.math.Row;
+import org.auxin.table.parse.Words;
 
 /**
  * Turns a text into a sparse row. The columns are hashes of 31 bits, so no vocabulary is needed.
  *
- * <p>Case, accents on Latin and Greek letters, and forms such as full-width letters do not count.
- * Each character of a script that is written without spaces is a word.
+ * <p>Case, accents, optional vowel marks, and forms such as full-width letters do not count. Each
+ * character of a script that is written without spaces is a word.
  */
 public final class TextFeatures {
   public static final int WIDTH = Integer.MAX_VALUE;
@@ -22,22 +21,23 @@ public final class TextFeatures {
   /** The characters of an n-gram, and the words of a shingle. */
   private static final int LENGTH = 3;
 
-  private static final Set<Character.UnicodeScript> UNSPACED =
-      EnumSet.of(
-          Character.UnicodeScript.HAN,
-          Character.UnicodeScript.HIRAGANA,
-          Character.UnicodeScript.KATAKANA,
-          Character.UnicodeScript.THAI,
-          Character.UnicodeScript.LAO,
-          Character.UnicodeScript.KHMER,
-          Character.UnicodeScript.MYANMAR,
-          Character.UnicodeScript.TIBETAN);
-
   /**
-   * The accents that Unicode parts from Latin and Greek letters. Other scripts' marks are vowels.
+   * The accents that Unicode parts from Latin and Greek letters, and the vowel marks that Hebrew
+   * and Arabic may leave out. Other scripts' marks spell vowels.
    */
   private static final Pattern ACCENTS =
-      Pattern.compile("(?<=[\\p{IsLatin}\\p{IsGreek}])[\\u0300-\\u036F]+");
+      Pattern.compile(
+          "(?<=[\\p{IsLatin}\\p{IsGreek}])[\\u0300-\\u036F]+|[\\u0591-\\u06ED&&\\p{Mn}]|\\u0640");
+
+  /**
+   * Capitals with a stroke, which Unicode does not part, and the letters that they are typed as.
+   */
+  private static final String STROKED = "ŁØĐÐĦ";
+
+  private static final String UNSTROKED = "LODDH";
+
+  /** Marks of trade and service, which Unicode would turn into letters. */
+  private static final Pattern TRADE_MARKS = Pattern.compile("[\\u2120\\u2122]");
 
   private TextFeatures() {}
 
@@ -139,16 +139,21 @@ public final class TextFeatures {
     for (int at = 0; at < text.length(); ) {
       int letter = text.codePointAt(at);
       at += Character.charCount(letter);
-      boolean counts = counts(letter);
+      // A point between digits is a part of its number, and a comma elsewhere ends a word.
+      boolean inNumber =
+          Character.isDigit(letters[size - 1])
+              && at < text.length()
+              && Character.isDigit(text.charAt(at));
+      boolean counts = counts(letter) || (letter == '.' && inNumber && !punctuationParts);
       boolean alone =
           counts
               && letter > 0x7FF
-              && (UNSPACED.contains(Character.UnicodeScript.of(letter))
-                  || Character.getType(letter) == Character.OTHER_SYMBOL);
+              && (Words.isUnspaced(letter) || Character.getType(letter) == Character.OTHER_SYMBOL);
       boolean parts =
           counts
               ? alone
               : Character.isWhitespace(letter)
+                  || (letter == ',' && !inNumber)
                   || (punctuationParts && Character.getType(letter) != Character.FORMAT);
       if (parts && letters[size - 1] != ' ') {
         letters[size++] = ' ';
@@ -179,7 +184,12 @@ public final class TextFeatures {
     for (int i = 0; i < text.length(); i++) {
       if (text.charAt(i) > 0x7F) {
         // Upper case first, so that the German sharp s is "ss".
-        String parted = Normalizer.normalize(text, Normalizer.Form.NFKD).toUpperCase(Locale.ROOT);
+        String parted =
+            Normalizer.normalize(TRADE_MARKS.matcher(text).replaceAll(""), Normalizer.Form.NFKD)
+                .toUpperCase(Locale.ROOT);
+        for (int letter = 0; letter < STROKED.length(); letter++) {
+          parted = parted.replace(STROKED.charAt(letter), UNSTROKED.charAt(letter));
+        }
         return Normalizer.normalize(
             ACCENTS.matcher(parted).replaceAll("").toLowerCase(Locale.ROOT), Normalizer.Form.NFC);
       }

@@ -36,7 +36,7 @@ public final class RowBlocks {
   public static final Metadata POSITION_MARK =
       new MetadataBuilder().putBoolean(POSITION_KEY, true).build();
 
-  /** The label of a row that {@link #readWithBlanks} found null or empty. */
+  /** The label of a row that {@link #readSide} found null or empty. */
   public static final double BLANK = 1;
 
   private RowBlocks() {}
@@ -122,20 +122,22 @@ public final class RowBlocks {
     return RowPieces.read(data, features, width, label, weight, sites, positions(data, features));
   }
 
-  /** As {@link #read}, with ids from a column of whole numbers. */
-  public static JavaRDD<RowBlock> readNamed(
-      Dataset<?> data, FeatureColumn features, int width, Column id) {
-    return RowPieces.read(data, features, width, null, null, null, id);
-  }
-
   /**
-   * As {@link #readNamed}, or with no ids as {@link #read}, but a null or empty vector gives a
-   * {@link #BLANK} row.
+   * As {@link #read}, for a search.
+   *
+   * @param id a column of whole numbers, or null for positions
+   * @param side by which the search can name a bad row; empty if it cannot
+   * @param blanks whether a null or empty vector gives a {@link #BLANK} row, and no error
    */
-  public static JavaRDD<RowBlock> readWithBlanks(
-      Dataset<?> data, FeatureColumn features, int width, @Nullable Column id) {
+  public static JavaRDD<RowBlock> readSide(
+      Dataset<?> data,
+      FeatureColumn features,
+      int width,
+      @Nullable Column id,
+      String side,
+      boolean blanks) {
     Column named = id == null ? positions(data, features) : id.cast(DataTypes.LongType);
-    return new RowPieces(features, width, false, false, 0, true)
+    return new RowPieces(features, width, false, false, 0, blanks, side)
         .read(
             data,
             named == null ? List.of(features.column()) : List.of(features.column(), named),

@@ -15,6 +15,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.rounds.RowBlock;
+import org.auxin.search.BadRowException;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,8 @@ import scala.Tuple2;
  * @param sites how many sites there are, if the number of a row's site follows its weight; else 0
  * @param keepsBlanks whether a row with a null or empty vector becomes one of zeros with the label
  *     {@link RowBlocks#BLANK}
+ * @param side the side of a search that the rows are, which can name a bad one by its id; otherwise
+ *     empty
  */
 record RowPieces(
     FeatureColumn features,
@@ -36,7 +39,8 @@ record RowPieces(
     boolean labelled,
     boolean weighted,
     int sites,
-    boolean keepsBlanks)
+    boolean keepsBlanks,
+    String side)
     implements Serializable {
   private static final int PIECE_ROWS = 8192;
   private static final long PIECE_BYTES = 4L << 20;
@@ -65,7 +69,8 @@ record RowPieces(
             label != null,
             weight != null,
             sites == null ? 0 : sites.count(),
-            false)
+            false,
+            "")
         .read(data, columns, id != null);
   }
 
@@ -89,7 +94,12 @@ record RowPieces(
     long bytes = 0;
     for (int count = 0; count < PIECE_ROWS && bytes < PIECE_BYTES && rows.hasNext(); count++) {
       T row = rows.next();
-      bytes += add(values.apply(row), ids.applyAsLong(row), piece);
+      long id = ids.applyAsLong(row);
+      try {
+        bytes += add(values.apply(row), id, piece);
+      } catch (UserException mistake) {
+        throw side.isEmpty() ? mistake : BadRowException.about(id, side, mistake);
+      }
     }
     return piece.build();
   }

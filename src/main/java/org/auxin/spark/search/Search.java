@@ -5,6 +5,7 @@ import java.util.Map;
 import org.auxin.error.UserException;
 import org.auxin.report.Numbers;
 import org.auxin.search.Cutoff;
+import org.auxin.search.Metric;
 import org.auxin.search.join.GroupAudit;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
@@ -31,6 +32,16 @@ public record Search(double recall, SearchContext job) {
     }
     NeighbourSearch search = new NeighbourSearch(cutoff, recall, job);
     return queries == null ? search.selfJoin(base) : search.join(base, queries);
+  }
+
+  /**
+   * Refuses dense rows in many partitions if a few of those show that the executors' disks cannot
+   * hold them.
+   */
+  public static void requireRoom(Vectors rows, SearchContext job) {
+    // Blank rows are still among them, which no other metric would take.
+    ShuffleVolume.before(
+        new Vectors(rows.pieces(), rows.width(), Metric.L2, rows.side(), false), job);
   }
 
   /**

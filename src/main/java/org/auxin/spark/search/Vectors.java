@@ -105,6 +105,19 @@ public record Vectors(
     }
   }
 
+  /** The cached rows but for those that a table has. */
+  public Vectors without(AttributeTable table) {
+    return derived(
+        table.attach(
+            pieces,
+            RowBlock::ids,
+            (piece, found) ->
+                piece.copy(
+                    IntStream.range(0, piece.count())
+                        .filter(row -> found.size(row) == 0)
+                        .toArray())));
+  }
+
   /** So many of the rows, as a side of their own. */
   public Vectors sampled(long key, int size, String name) {
     return new Vectors(

@@ -79,7 +79,8 @@ public final class Words {
     return halves / 2;
   }
 
-  private static boolean isUnspaced(int letter) {
+  /** Whether a character is of a script that puts no spaces between its words. */
+  public static boolean isUnspaced(int letter) {
     return letter >= FIRST_UNSPACED && UNSPACED.contains(Character.UnicodeScript.of(letter));
   }
 

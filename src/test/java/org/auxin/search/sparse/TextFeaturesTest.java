@@ -20,7 +20,11 @@ class TextFeaturesTest {
         "Straße | STRASSE",
         "ＡＢＣ １２ | abc 12",
         "ΟΔΟΣ Αθήνας | οδός αθηνας",
-        "北京大学 | 北京 大学"
+        "北京大学 | 北京 大学",
+        "Łódź Søren Đà | Lodz Soren Da",
+        "مُحَمَّد שָׁלוֹם | محمد שלום",
+        "Xarelto™ | xarelto",
+        "Smith,John 1,000. | smith john 1000"
       })
   void spellingsOfOneTextHaveTheSameFeatures(String first, String second) {
     assertThat(TextFeatures.nGrams(first))
@@ -46,6 +50,8 @@ class TextFeaturesTest {
   void trigramsAndWordsAreCounted() {
     // " ab", "ab " and the word come twice, and "b a" once.
     assertThat(TextFeatures.nGrams("ab ab").values()).containsExactlyInAnyOrder(2, 2, 2, 1);
+    assertThat(TextFeatures.nGrams("2.5 mg").columns())
+        .isNotEqualTo(TextFeatures.nGrams("25 mg").columns());
     assertThat(TextFeatures.nGrams(" ?! ").columns()).isEmpty();
   }
 
