@@ -61,11 +61,11 @@ record ColumnReader(SparkSession spark, CommandSpec command, FrameCache cache) {
    * @param text the flag that names its text
    * @param others the flags whose columns it must have
    */
-  Dataset<Row> read(
-      String path, ReadOptions options, Flag<String> text, List<Flag<String>> others) {
+  Dataset<Row> read(String path, ReadOptions given, Flag<String> text, List<Flag<String>> others) {
     Map<String, String> required = new LinkedHashMap<>();
     Stream.concat(Stream.of(text), others.stream())
         .forEach(flag -> names(flag).forEach(name -> required.putIfAbsent(name, flag.name())));
+    ReadOptions options = given.expecting(required.keySet());
     List<String> columns = Inputs.explaining(path, () -> Inputs.columnNames(spark, path, options));
     if (columns.isEmpty()) {
       return labelled(path, options, text, required);

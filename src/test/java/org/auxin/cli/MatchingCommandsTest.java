@@ -11,6 +11,8 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
+import org.auxin.input.Inputs;
+import org.auxin.input.source.ReadOptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -191,6 +193,32 @@ class MatchingCommandsTest {
             CommandRun.refused(
                 "knn", "--base", rows, "--same", "shop", "--output", folder.resolve("no.csv")))
         .contains("has no named columns");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "name/Ada Byron/Alan Turing/ada byron",
+        "full name/Ada Byron/Alan Turing/ada byron",
+        "\"address\"/12 High Street/4 Low Road/12 high street",
+        "tags/red;round/green;long/Red;Round",
+        "review/It broke on day one/Fine/It broke on day one!"
+      })
+  void aSingleColumnOfTextIsNotSplit(String lines) throws IOException {
+    String[] rows = lines.split("/");
+    String name = rows[0].replace("\"", "");
+    assertThat(run("dedup", "--input", file("texts.csv", rows), "--text", name, "--within", 0))
+        .containsExactlyInAnyOrder("id,group,keep", "0,0,true", "1,1,true", "2,0,false");
+  }
+
+  @Test
+  void aSingleColumnOfTextShowsWithoutItsName() throws IOException {
+    Path names = file("names.csv", "name", "Ada Byron", "Alan Turing");
+    Path sentences = file("said.csv", "what was said", "No", "Not now", "It is too late for that");
+    for (Path file : List.of(names, sentences)) {
+      assertThat(Inputs.columnNames(TestSpark.local(), file.toString(), ReadOptions.defaults()))
+          .containsExactly(Files.readAllLines(file).get(0));
+    }
   }
 
   @Test

@@ -8,7 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.IntStream;
+import org.auxin.table.parse.CellText;
+import org.auxin.table.parse.DecimalMark;
 
 /** The first rows of a file, split with the delimiter that makes the most regular table of them. */
 final class CsvSample {
@@ -75,7 +77,9 @@ final class CsvSample {
     agreeing = width > 1 ? most : 0;
   }
 
-  static CsvSample read(Lines source, long skip, @Nullable Character chosen) throws IOException {
+  static CsvSample read(Lines source, CsvSniffer.Hints hints) throws IOException {
+    Integer skip = hints.skip();
+    Character chosen = hints.delimiter();
     List<Line> lines = new ArrayList<>();
     Character delimiter = chosen;
     long offset = 0;
@@ -83,7 +87,7 @@ final class CsvSample {
       Matcher declared = DECLARED.matcher(text);
       if (source.number() == 1 && declared.matches()) {
         delimiter = chosen == null ? Character.valueOf(declared.group(1).charAt(0)) : chosen;
-      } else if (source.number() > skip && !(lines.isEmpty() && text.isBlank())) {
+      } else if ((skip == null || source.number() > skip) && !(lines.isEmpty() && text.isBlank())) {
         lines.add(new Line(text, source.number(), offset));
       }
       offset = source.offset();
@@ -91,7 +95,31 @@ final class CsvSample {
         break;
       }
     }
-    return delimiter == null ? mostRegular(lines, source) : new CsvSample(lines, delimiter, source);
+    if (delimiter != null) {
+      return new CsvSample(lines, delimiter, source);
+    }
+    CsvSample best = mostRegular(lines, source);
+    boolean oneColumn =
+        (!lines.isEmpty() && hints.knows(CellText.clean(lines.get(0).text().replace("\"", ""))))
+            || (best.delimiter == ' ' && !hints.integers() && best.splitsTexts());
+    return oneColumn ? new CsvSample(lines, ',', source) : best;
+  }
+
+  /**
+   * Whether the cells are the words of a single column of names or sentences: there is no column of
+   * numbers, and the rows differ in length or stand under a heading of one word.
+   */
+  private boolean splitsTexts() {
+    List<String[]> table =
+        rows.stream().map(Row::cells).filter(cells -> !cells[0].startsWith("#")).toList();
+    return IntStream.range(0, width).allMatch(column -> 2 * numbers(table, column) < table.size())
+        && (2 * agreeing < table.size() || table.get(0).length == 1);
+  }
+
+  private static long numbers(List<String[]> table, int column) {
+    return table.stream()
+        .filter(cells -> column < cells.length && DecimalMark.isNumber(cells[column]))
+        .count();
   }
 
   private static CsvSample mostRegular(List<Line> lines, Lines source) {

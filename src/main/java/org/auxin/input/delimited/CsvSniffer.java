@@ -31,6 +31,10 @@ public final class CsvSniffer {
     public static Hints ofIntegers() {
       return new Hints(null, null, null, null, Set.of(), true);
     }
+
+    boolean knows(String name) {
+      return knownNames.stream().anyMatch(name::equalsIgnoreCase);
+    }
   }
 
   private final String name;
@@ -45,8 +49,7 @@ public final class CsvSniffer {
 
   /** The dialect, or null if the file has nothing but blank lines. */
   public static @Nullable CsvDialect sniff(Lines lines, Hints hints) throws IOException {
-    Integer skip = hints.skip();
-    CsvSample sample = CsvSample.read(lines, skip == null ? 0 : skip, hints.delimiter());
+    CsvSample sample = CsvSample.read(lines, hints);
     return sample.rows.isEmpty()
         ? null
         : new CsvSniffer(lines.name(), hints, sample).dialect(lines);
@@ -123,7 +126,7 @@ public final class CsvSniffer {
     }
     boolean anyNumber = Arrays.stream(cells).anyMatch(DecimalMark::isNumber);
     for (String cell : cells) {
-      if (isText(cell) && hints.knownNames().stream().anyMatch(cell::equalsIgnoreCase)) {
+      if (isText(cell) && hints.knows(cell)) {
         return true;
       }
     }

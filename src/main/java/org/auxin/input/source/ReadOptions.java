@@ -4,11 +4,13 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.auxin.config.InputOption;
@@ -58,6 +60,7 @@ public final class ReadOptions implements Serializable {
   private @Nullable String counterpart;
   private String[] classes = {};
   private String[] kept = {};
+  private String[] expected = {};
 
   private ReadOptions() {}
 
@@ -185,6 +188,20 @@ public final class ReadOptions implements Serializable {
   /** Makes features of these columns even if they look like keys or names. */
   public ReadOptions keeping(List<String> columns) {
     return changed(copy -> copy.kept = columns.toArray(String[]::new));
+  }
+
+  /** Names further columns that the job asks for, by which a reader knows a header. */
+  public ReadOptions expecting(Collection<String> columns) {
+    return changed(copy -> copy.expected = columns.toArray(String[]::new));
+  }
+
+  /** The names that show a row of a text file to be its header. */
+  public Set<String> knownNames() {
+    List<String> known = new ArrayList<>(List.of("label"));
+    Stream.concat(idColumn().stream(), labelColumn().stream()).forEach(known::add);
+    known.addAll(spec.columns());
+    known.addAll(List.of(expected));
+    return Set.copyOf(known);
   }
 
   /** Takes a label for one of these classes if it differs only by case, spaces or a full stop. */
@@ -380,6 +397,7 @@ public final class ReadOptions implements Serializable {
     copy.counterpart = counterpart;
     copy.classes = classes;
     copy.kept = kept;
+    copy.expected = expected;
     change.accept(copy);
     return copy;
   }
