@@ -34,7 +34,7 @@ public record ClusterSearch(int k, int steps, SearchContext job) {
   private static final int STEP_GROUPS = 6;
 
   /** The steps end when one lowers the error by less than this share. */
-  private static final double TOLERANCE = 0.002;
+  private static final double TOLERANCE = 0.005;
 
   /** The centres must fit one file, and the driver holds them about so many times. */
   private static final double MAX_BYTES = 2e9;
