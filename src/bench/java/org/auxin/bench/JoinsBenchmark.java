@@ -105,6 +105,9 @@ public final class JoinsBenchmark {
 
   private static void plan() throws IOException, InterruptedException {
     for (VectorSet set : List.of(VectorSet.sift(false), VectorSet.patches(true))) {
+      // The join comes after the plan, and so would be spared the warming up that a cold plan
+      // counts.
+      warm(set);
       double predicted = set.join().plan(set.base(TestSpark.local()), null, 0).seconds(2);
       double measured = seconds(set);
       Bench.print(

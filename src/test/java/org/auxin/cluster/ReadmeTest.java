@@ -38,6 +38,8 @@ class ReadmeTest {
     ModelKind.NETWORK.write(table, 100);
     Files.writeString(table, Files.readString(table).replace("label", "churn"));
     Files.writeString(folder.resolve("new.csv"), "a,b,c\n1,2,3\n");
+    Files.writeString(folder.resolve("shop.csv"), "name\nSteel kettle\nOak table\nDesk lamp\n");
+    Files.writeString(folder.resolve("offers.csv"), "name\n\"table, oak\"\n");
 
     for (List<String> command : Readme.commands("submit/auxin")) {
       List<Object> words = new ArrayList<>();
@@ -53,6 +55,7 @@ class ReadmeTest {
       }
     }
     assertThat(Files.readAllLines(folder.resolve("found.csv"))).hasSizeGreaterThan(3);
+    assertThat(Files.readAllLines(folder.resolve("matches.csv")).get(1)).startsWith("0,1,1,");
     assertThat(Files.readAllLines(folder.resolve("predictions.csv"))).hasSize(2);
     assertThat(folder.resolve("results/comparison.csv"))
         .content()

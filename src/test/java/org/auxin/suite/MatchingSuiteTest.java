@@ -82,6 +82,10 @@ class MatchingSuiteTest {
             "id,match,distance",
             input.id(3) + "," + input.id(2) + ",2.0",
             input.id(7) + "," + input.id(0) + ",2.0");
+    keepUpAnIndex();
+  }
+
+  private void keepUpAnIndex() throws IOException {
     Path index = folder.resolve("index");
     command("index", "--input", written("first", 0, SearchInput.BUILT), "--output", index);
     command(

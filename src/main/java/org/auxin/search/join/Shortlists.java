@@ -168,7 +168,7 @@ public record Shortlists(long first, Probes finalists) implements Serializable {
     int[] ends = new int[2 * pairs.length];
     for (int i = 0; i < pairs.length; i++) {
       ends[2 * i] = rows.add(pairs[i] >> 32);
-      ends[2 * i + 1] = rows.add((int) pairs[i]);
+      ends[2 * i + 1] = rows.add(pairs[i] << 32 >> 32);
     }
     boolean[] travels = VertexCover.of(rows.size(), ends);
     IntStream.range(0, pairs.length)
