@@ -201,12 +201,13 @@ class MatchingCommandsTest {
         "name/Ada Byron/Alan Turing/ada byron",
         "full name/Ada Byron/Alan Turing/ada byron",
         "\"address\"/12 High Street/4 Low Road/12 high street",
+        "name,/Ada Byron,/Alan Turing,/ada byron,",
         "tags/red;round/green;long/Red;Round",
         "review/It broke on day one/Fine/It broke on day one!"
       })
   void aSingleColumnOfTextIsNotSplit(String lines) throws IOException {
     String[] rows = lines.split("/");
-    String name = rows[0].replace("\"", "");
+    String name = rows[0].replaceAll("[\",]", "");
     assertThat(run("dedup", "--input", file("texts.csv", rows), "--text", name, "--within", 0))
         .containsExactlyInAnyOrder("id,group,keep", "0,0,true", "1,1,true", "2,0,false");
   }

@@ -98,7 +98,8 @@ public final class CsvSniffer {
     if (cells[0].startsWith("#") && !fits) {
       return true;
     }
-    if (!isText(cells[0]) && (fits || !cells[0].isEmpty())) {
+    if ((!isText(cells[0]) && (fits || !cells[0].isEmpty()))
+        || (row.filled() == 1 && hints.knows(cells[0]))) {
       return false;
     }
     boolean textFollows = Arrays.stream(next.cells()).noneMatch(DecimalMark::isNumber);
