@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -310,12 +311,16 @@ public final class TextTableInput implements Input {
   }
 
   private CsvSniffer.Hints hints() {
+    List<String> known = new ArrayList<>(List.of("label"));
+    Stream.concat(options.idColumn().stream(), options.labelColumn().stream()).forEach(known::add);
+    known.addAll(options.spec().columns());
+    known.addAll(options.expected());
     return new CsvSniffer.Hints(
         options.get(InputOption.DELIMITER).map(value -> value.charAt(0)).orElse(null),
         options.decimalMark().orElse(null),
         options.get(InputOption.HEADER).map(Boolean::valueOf).orElse(null),
         options.get(InputOption.SKIP).map(Integer::valueOf).orElse(null),
-        options.knownNames(),
+        Set.copyOf(known),
         false);
   }
 }

@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.auxin.config.InputOption;
@@ -195,13 +194,8 @@ public final class ReadOptions implements Serializable {
     return changed(copy -> copy.expected = columns.toArray(String[]::new));
   }
 
-  /** The names that show a row of a text file to be its header. */
-  public Set<String> knownNames() {
-    List<String> known = new ArrayList<>(List.of("label"));
-    Stream.concat(idColumn().stream(), labelColumn().stream()).forEach(known::add);
-    known.addAll(spec.columns());
-    known.addAll(List.of(expected));
-    return Set.copyOf(known);
+  public List<String> expected() {
+    return List.of(expected);
   }
 
   /** Takes a label for one of these classes if it differs only by case, spaces or a full stop. */
