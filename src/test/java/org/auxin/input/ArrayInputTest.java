@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import org.auxin.NewCaches;
 import org.auxin.input.source.ReadOptions.LabelUse;
 import org.auxin.table.encode.InputSpec;
 import org.junit.jupiter.api.Test;
@@ -18,14 +19,14 @@ class ArrayInputTest extends ReaderFixture {
     write("set/_SUCCESS", "done");
     write("set/c.fvecs", "");
     List<String> rows = List.of("0 0 [1.0]", "1 1 [2.0]", "2 2 [3.0]", "3 3 [4.0]", "4 4 [5.0]");
-    int cached = spark.sparkContext().getPersistentRDDs().size();
+    NewCaches cached = new NewCaches();
     assertThat(read(folder + "/set", PLAIN)).isEqualTo(rows);
     splitEvery(4);
     assertThat(Inputs.read(spark, folder + "/set", PLAIN).javaRDD().getNumPartitions())
         .isEqualTo(4);
     assertThat(read("file://" + folder + "/set/*.fvecs*", PLAIN)).isEqualTo(rows);
     assertThat(read(folder + "/set/a*", PLAIN)).isEqualTo(rows.subList(0, 2));
-    assertThat(spark.sparkContext().getPersistentRDDs().size()).isEqualTo(cached);
+    assertThat(cached.ids()).isEmpty();
   }
 
   @Test

@@ -25,6 +25,7 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.NewCaches;
 import org.auxin.TestSpark;
 import org.auxin.error.UserException;
 import org.auxin.graph.Reference;
@@ -191,7 +192,7 @@ class GraphClassifierTest {
   @Test
   void aPipelineWithOwnCommunitiesSavesLoadsAndLeavesNothingCached() throws IOException {
     SparkSession spark = TestSpark.local();
-    int cached = spark.sparkContext().getPersistentRDDs().size();
+    NewCaches cached = new NewCaches();
     GraphClassifier classifier =
         classifier()
             .setLayers("8,6")
@@ -209,7 +210,7 @@ class GraphClassifierTest {
     model.save(saved.toString());
     GraphClassificationModel loaded = GraphClassificationModel.load(saved.toString());
     assertPredictsAsTheWholeGraph(model, loaded.transform(nodes(spark), edges(spark, true)));
-    assertThat(spark.sparkContext().getPersistentRDDs().size()).isEqualTo(cached);
+    assertThat(cached.ids()).isEmpty();
 
     Matrix dense = new Matrix(GRAPH.size(), GRAPH.width());
     GRAPH.features().copyTo(dense);

@@ -4,13 +4,13 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
-import java.util.Set;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerStageCompleted;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.auxin.NewCaches;
 import org.auxin.TestSpark;
 
 /**
@@ -18,7 +18,7 @@ import org.auxin.TestSpark;
  */
 public final class CacheLosses extends SparkListener implements AutoCloseable {
   private final JavaSparkContext context = TestSpark.context();
-  private final Set<Integer> older = Set.copyOf(context.getPersistentRDDs().keySet());
+  private final NewCaches cached = new NewCaches();
 
   public CacheLosses() {
     // In a queue of its own it waits behind no other listener, and so keeps up with the stages.
@@ -27,10 +27,8 @@ public final class CacheLosses extends SparkListener implements AutoCloseable {
 
   @Override
   public void onStageCompleted(SparkListenerStageCompleted stage) {
-    for (int id : Set.copyOf(context.getPersistentRDDs().keySet())) {
-      if (!older.contains(id)) {
-        context.env().blockManager().master().removeRdd(id, true);
-      }
+    for (int id : cached.ids()) {
+      context.env().blockManager().master().removeRdd(id, true);
     }
   }
 

@@ -4,14 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.storage.StorageLevel;
+import org.auxin.NewCaches;
 import org.auxin.TestSpark;
 import org.auxin.rounds.Gossip;
 import org.auxin.rounds.MemoryRunner;
@@ -52,7 +51,7 @@ class SparkRunnerTest {
   @Test
   void lineageAndCacheStayFlatOver500RoundsAndNothingRemains() {
     JavaSparkContext context = TestSpark.context();
-    Set<Integer> cachedBefore = new HashSet<>(context.getPersistentRDDs().keySet());
+    NewCaches cached = new NewCaches();
     try (SparkRunner<Gossip.Seed> runner = gossip(context, 2, Progress.SILENT)) {
       for (int call = 0; call < 50; call++) {
         Gossip.run(runner, 10);
@@ -61,10 +60,10 @@ class SparkRunnerTest {
                 states ->
                     held(states).toDebugString().lines().filter(l -> l.contains("] at ")).count());
         assertThat(lineage).isEqualTo(2);
-        assertThat(context.getPersistentRDDs()).hasSize(cachedBefore.size() + 2);
+        assertThat(cached.ids()).hasSize(2);
       }
     }
-    assertThat(context.getPersistentRDDs().keySet()).isEqualTo(cachedBefore);
+    assertThat(cached.ids()).isEmpty();
   }
 
   @Test
