@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import IntegralType
 
@@ -101,6 +101,11 @@ class VectorIndex:
         """The rows as ``id, features, number``. The number is the id, or stands for a text id."""
         return DataFrame(run(self._java, "rows", verbose=False), SparkSession.active())
 
+    def centroids(self) -> NDArray[np.float32]:
+        """The centroids of the cells, one to a row."""
+        packed = java_class("org.auxin.python.Floats").packed(self._java)
+        return np.frombuffer(packed, "<f4").reshape(-1, self.numFeatures()).copy()
+
     def to_faiss(self, k: int = 10, recall: float = 0.95, queries: ArrayLike | None = None) -> Any:
         """A FAISS IVF index of the rows, whose ``nprobe`` finds a share of the ``k`` nearest.
 
@@ -119,8 +124,7 @@ class VectorIndex:
             tell("Warning: FAISS takes only whole numbers as ids. rows() has each id's number.")
         if self.bytes() and not self.reranks():
             tell("Warning: the index has only codes, so FAISS gets their decoded rows.")
-        packed = java_class("org.auxin.python.Floats").packed(self._java)
-        centroids = np.frombuffer(packed, "<f4").reshape(-1, width).copy()
+        centroids = self.centroids()
         with plain_mistakes():
             stream = rows.select("number", "features").toLocalIterator()
             index, sample = _faiss_ivf.build(centroids, self.metric(), stream, self.count())
