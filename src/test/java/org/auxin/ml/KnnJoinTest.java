@@ -12,7 +12,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.functions;
-import org.auxin.TestSpark;
+import org.auxin.NewCaches;
 import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
 import org.junit.jupiter.api.Test;
@@ -123,7 +123,7 @@ class KnnJoinTest {
 
   @Test
   void badInputGetsOneClearErrorAndLeavesNothingCached() {
-    int cached = TestSpark.context().getPersistentRDDs().size();
+    NewCaches cached = new NewCaches();
     float[][] rows = SMALL.clone();
     rows[12] = new float[WIDTH];
     Dataset<Row> good = Frames.of(SMALL);
@@ -143,7 +143,7 @@ class KnnJoinTest {
         .hasMessageContaining("Row 8 of the base shares its id");
     assertThatThrownBy(() -> knn().setRecall(95).selfJoin(good))
         .hasMessageStartingWith("recall cannot be 95");
-    assertThat(TestSpark.context().getPersistentRDDs()).hasSizeLessThanOrEqualTo(cached);
+    assertThat(cached.ids()).isEmpty();
   }
 
   private static void assertExact(

@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.SplittableRandom;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
@@ -17,7 +16,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.TestSpark;
+import org.auxin.NewCaches;
 import org.auxin.error.UserException;
 import org.auxin.spark.CacheLosses;
 import org.junit.jupiter.api.BeforeEach;
@@ -187,7 +186,7 @@ class NearestJoinTest {
     spark
         .sql("SELECT id, array(float(id), 0f) AS v FROM range(0, 17000, 1, 2)")
         .createOrReplaceTempView("line");
-    Set<Integer> cached = Set.copyOf(TestSpark.context().getPersistentRDDs().keySet());
+    NewCaches cached = new NewCaches();
     Dataset<Row> joined =
         spark.sql(
             "SELECT count(*), count_if(abs(q.id - b.id) <= 1 AND b.v[0] = b.id) FROM line q JOIN line b APPROX NEAREST 3 "
@@ -195,7 +194,7 @@ class NearestJoinTest {
     Row counts = joined.collectAsList().get(0);
     assertThat(counts.getLong(0)).isEqualTo(51_000);
     assertThat(counts.getLong(1)).isGreaterThan(48_450);
-    assertThat(cached).containsAll(TestSpark.context().getPersistentRDDs().keySet());
+    assertThat(cached.ids()).isEmpty();
     assertThat(joined.collectAsList()).containsExactly(counts);
   }
 
