@@ -160,6 +160,12 @@
       <version>4.33.5</version>
     </dependency>
     <dependency>
+      <!-- Java's own JPEG reader misreads CMYK files and some colour profiles. -->
+      <groupId>com.twelvemonkeys.imageio</groupId>
+      <artifactId>imageio-jpeg</artifactId>
+      <version>3.15.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
@@ -303,7 +309,7 @@
             <goals><goal>copy-dependencies</goal></goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf,org.tribuo</excludeGroupIds>
+              <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf,org.tribuo,com.twelvemonkeys</excludeGroupIds>
               <outputDirectory>${project.build.directory}/spark-home/jars</outputDirectory>
               <silent>true</silent>
             </configuration>
@@ -361,6 +367,7 @@
                   <include>com.google.code.gson:gson</include>
                   <include>info.picocli:picocli</include>
                   <include>io.jhdf:jhdf</include>
+                  <include>com.twelvemonkeys.*:*</include>
                   <include>org.tribuo:tribuo-util-onnx</include>
                   <include>com.google.protobuf:protobuf-java</include>
                 </includes>
@@ -374,6 +381,10 @@
                 <relocation>
                   <pattern>picocli</pattern>
                   <shadedPattern>org.auxin.shaded.picocli</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.twelvemonkeys</pattern>
+                  <shadedPattern>org.auxin.shaded.twelvemonkeys</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>io.jhdf</pattern>
@@ -395,6 +406,7 @@
                     <exclude>**/module-info.class</exclude>
                     <exclude>META-INF/native-image/**</exclude>
                     <exclude>org/tribuo/**</exclude>
+                    <exclude>META-INF/services/javax.imageio.*</exclude>
                     <exclude>google/protobuf/**</exclude>
                     <exclude>org/bytedeco/openblas/*/include/**</exclude>
                     <exclude>org/bytedeco/openblas/*/lib/**</exclude>
