@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 from pyspark.sql import DataFrame, SparkSession
 
+import auxin
 from auxin import ml
 from programs import ROOT
 
-INPUTS = ["VECTORS", "IMAGES", "TABLE", "TABLE_REGRESSION", "WORDS", "WORDS_REGRESSION", "LIBSVM"]
+INPUTS = ["VECTORS", "IMAGES", "PICTURES", "TABLE", "TABLE_REGRESSION"]
+INPUTS += ["WORDS", "WORDS_REGRESSION", "LIBSVM"]
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +48,9 @@ def frames(spark: SparkSession, entry: dict[str, Any]) -> list[DataFrame]:
     if not entry["typed"]:
         return [spark.read.format("libsvm").load(str(entry["file"]))]
     text = spark.read.csv(str(entry["csv"]), header=True)
+    if entry["pictures"]:
+        files = spark.read.format("binaryFile").load(f"{entry['file']}/*").orderBy("path")
+        return [text, files.localCheckpoint().selectExpr(*entry["typed"])]
     return [text, text.selectExpr(*entry["typed"])]
 
 
@@ -102,6 +107,30 @@ def test_python_gives_the_predictions_of_the_command_line(
         assert by_transform(type(model).load(tmp_path / "command"), rows) == same
         model.save(tmp_path / f"python{number}")
         assert by_command(tmp_path / f"python{number}") == same
+
+
+def test_an_imported_network_gives_embeddings_and_gets_a_new_head(
+    spark: SparkSession, inputs: dict[str, dict[str, Any]], tmp_path: Path
+) -> None:
+    pictures = auxin.read(spark, inputs["PICTURES"]["file"])
+    own = ml.NetworkClassifier(layers="conv4,bn,block6s2,gap", augment="flip", batch=16, rounds=1)
+    model = own.setEpochs(6).fit(pictures)
+    model.to_onnx(tmp_path / "own.onnx")
+    (tmp_path / "names.txt").write_text("sky\ngrass\nrose\n")
+    names = {"import.classes": str(tmp_path / "names.txt")}
+    imported = ml.NetworkClassificationModel.fromOnnx(tmp_path / "own.onnx", names)
+    assert imported.labels == ["sky", "grass", "rose"]
+
+    embedded = imported.setEmbeddingCol("embedding").transform(pictures).select("id", "embedding")
+    near = auxin.knn(embedded, k=1).collect()
+    assert sum(pair.query.split("/")[0] == pair.id.split("/")[0] for pair in near) > 140
+
+    imported.save(tmp_path / "imported")
+    red = pictures.withColumn("label", pictures.label == "red")
+    tuning = ml.NetworkClassifier(initialModel=str(tmp_path / "imported"), epochs=200, rounds=1)
+    assert tuning.fit(red).transform(red).where("prediction = label").count() > 140
+    with pytest.raises(ValueError, match="is no ONNX file"):
+        ml.NetworkClassificationModel.fromOnnx(tmp_path / "names.txt")
 
 
 def test_options_of_the_fit_do_not_burden_later_rows(spark: SparkSession) -> None:

@@ -1,5 +1,6 @@
 """Neural networks for tables, vectors, images and text."""
 
+import os
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -8,14 +9,28 @@ from pyspark.sql import DataFrame
 
 from auxin import _params
 from auxin._calls import as_frame, needs_classic, optional_frame, plain_mistakes, run
-from auxin._declared import toListOfOptions
+from auxin._declared import Options, toListOfOptions
 from auxin._jar import java_class
+from auxin.ml._reader import Location
 from auxin.ml._results import Comparison, Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
 
 class NetworkModel(AuxinModel):
     """What trained network classifiers and regressors share."""
+
+    @classmethod
+    def fromOnnx(cls: type["M"], path: Location, options: Options = ()) -> "M":
+        """Imports a network from an ONNX file on any Hadoop path, as ``auxin import`` does.
+
+        ``options`` give what the file lacks: ``import.mean`` and ``import.std``, as in
+        ``{"import.mean": "0.485,0.456,0.406"}``, ``import.image`` and ``import.classes``.
+        """
+        needs_classic("fromOnnx", "Use the command auxin import.")
+        java = java_class(f"org.auxin.ml.{cls.__name__}")._java_lang_class
+        arguments = [os.fspath(path), *toListOfOptions(options)]
+        model: M = cls._from_java(run(java, "fromOnnx", *arguments, verbose=True))
+        return model
 
     def transformOnPeers(self, data: DataFrame) -> DataFrame:
         """As ``transform``, for a split network: each worker computes only its own units."""

@@ -5,6 +5,7 @@ import java.util.List;
 import org.auxin.config.InputOption;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.job.ModelInput;
@@ -48,7 +49,7 @@ final class DataOptions {
 
   /** The options for reading files, with no labels. */
   ReadOptions reading() {
-    ReadOptions reading = ReadOptions.of(options()).id(id);
+    ReadOptions reading = ReadOptions.of(ImageSize.asRead(options())).id(id);
     return showsIds ? reading.showingIds() : reading;
   }
 

@@ -5,6 +5,7 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.input.source.Columns;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.storage.Storage;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -13,14 +14,15 @@ import picocli.CommandLine.Option;
 /** {@code auxin encode}. */
 @Command(
     name = "encode",
-    description = "Turn vectors into codes, in FAISS's bit order, or a graph's nodes into vectors.",
+    description =
+        "Turn vectors into codes, in FAISS's bit order, or rows, images or nodes into a network's last hidden layer.",
     footer = "%nExample: auxin encode --model hash --input base.fvecs --output codes")
 final class EncodeCommand extends ModelCommand {
   @Option(
       names = "--input",
       required = true,
       paramLabel = "PATH",
-      description = "The vectors, or the graph.")
+      description = "The vectors, rows, images or graph.")
   String input;
 
   @Option(
@@ -45,6 +47,10 @@ final class EncodeCommand extends ModelCommand {
           new GraphResults(spark, model, stored, data)
               .embeddings(input, edges.weight, codes.isCsv()),
           Columns.ID);
+    } else if (stored.kind().equals(StoredNetwork.KIND)) {
+      data.showIds();
+      codes.write(
+          new NetworkResults(spark, stored, data).embeddings(input, codes.isCsv()), Columns.ID);
     } else {
       HashFiles files = HashFiles.open(spark, model, data).showingIds();
       codes.write(

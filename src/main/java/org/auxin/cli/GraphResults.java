@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * encode}.
  */
 final class GraphResults {
-  private static final String EMBEDDING = "embedding";
+  static final String EMBEDDING = "embedding";
 
   private final SparkSession spark;
   private final StoredModel stored;

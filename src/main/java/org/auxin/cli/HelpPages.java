@@ -23,7 +23,7 @@ final class HelpPages {
           new Group("Nearest neighbours, duplicates and clusters", "knn, dedup, index, cluster"),
           new Group(
               "Models of tables, text and graphs",
-              "train network, train graph, train covariance, predict, evaluate, inspect, export"),
+              "train network, train graph, train covariance, predict, evaluate, inspect, export, import"),
           new Group("Codes and embeddings", "train hash, encode, search"),
           new Group("Training methods", "compare, methods, merge, split"),
           new Group("Trying it, and sizing a cluster", "demo, doctor, plan"));

@@ -36,6 +36,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       MergeCommand.class,
       SplitCommand.class,
       ExportCommand.class,
+      ImportCommand.class,
       InspectCommand.class,
       MethodsCommand.class,
       DoctorCommand.class,

@@ -9,6 +9,7 @@ import org.auxin.config.MethodChoice;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.covariance.CovarianceFlags;
+import org.auxin.export.OnnxImport;
 import org.auxin.graph.GraphFlags;
 import org.auxin.graph.GraphOptions;
 import org.auxin.graph.GraphSolver;
@@ -82,6 +83,7 @@ final class MethodsCommand implements Runnable {
             CovarianceFlags.CHOICES,
             CovarianceFlags.OPTIONS),
         new Section("split", SplitFlags.ALL, List.of(), List.of(), List.of(RePurpose.ENTRY)),
+        new Section("import", List.of(), List.of(), OnnxImport.OPTIONS),
         new Section("Every train command", CommonFlags.ALL, List.of(), SparkFit.OPTIONS),
         new Section(
             "Reading files",

@@ -1,8 +1,11 @@
 package org.auxin.cli;
 
+import java.util.List;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
@@ -36,6 +39,20 @@ final class NetworkResults {
   Dataset<Row> predictions(String input, PredictionTable table, boolean onPeers) {
     return table.of(
         labels, columns -> model.addTo(Inputs.read(spark, input, reading), columns, onPeers));
+  }
+
+  /**
+   * Each row's id and last hidden layer, which for a CSV file is text such as {@code [0.5,1.0]}.
+   */
+  Dataset<Row> embeddings(String input, boolean asText) {
+    Column vector =
+        org.apache.spark.ml.functions.vector_to_array(
+            functions.col(GraphResults.EMBEDDING), "float32");
+    return model
+        .addTo(Inputs.read(spark, input, reading), List.of(), GraphResults.EMBEDDING)
+        .select(
+            functions.col(Columns.ID),
+            (asText ? functions.to_json(vector) : vector).as(GraphResults.EMBEDDING));
   }
 
   Dataset<Row> labelled(String input, @Nullable String label) {

@@ -42,15 +42,19 @@ class TrainNetworkCommand extends TrainCommand {
    */
   final <T> T withRows(
       SparkSession spark, BiFunction<LabelledRows, NetworkEstimator<?, ?>, T> work) {
-    Continuation start = Continuation.of(spark, value(NetworkFlags.CONTINUE_FROM)).orElse(null);
+    Continuation start =
+        Continuation.of(spark, value(NetworkFlags.CONTINUE_FROM), data.methodOptions())
+            .orElse(null);
     if (start == null) {
       return work.apply(network.read(spark, this), estimator());
     }
-    if (spec.commandLine().getParseResult().hasMatchedOption("--task")) {
-      start.requireTask(network.task.regresses());
-    }
+    boolean regresses =
+        spec.commandLine().getParseResult().hasMatchedOption("--task")
+            ? network.task.regresses()
+            : start.regresses();
+    start.requireTask(regresses);
     return work.apply(
-        network.read(spark, this, start.reading(data.reading()).numericLabel(start.regresses())),
-        network.estimator(this, start.regresses()));
+        network.read(spark, this, start.reading(data.reading()).numericLabel(regresses)),
+        network.estimator(this, regresses));
   }
 }

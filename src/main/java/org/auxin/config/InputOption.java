@@ -12,7 +12,7 @@ public enum InputOption {
   FORMAT(
       "auto",
       "the file format",
-      "auto fvecs bvecs ivecs fbin u8bin i8bin ibin idx npy npz hdf5 csv tsv jsonl libsvm parquet orc"),
+      "auto fvecs bvecs ivecs fbin u8bin i8bin ibin idx npy npz hdf5 csv tsv jsonl libsvm parquet orc image cifar10 cifar100"),
   DELIMITER("auto", "between cells: comma, semicolon, tab, space or any one character", ""),
   DECIMAL("auto", "the decimal mark", "auto point comma"),
   ENCODING("auto", "the character set of a text file, such as UTF-8 or Shift_JIS", ""),
@@ -27,7 +27,11 @@ public enum InputOption {
   FEATURES("auto", "the column that holds a whole vector in each cell", ""),
   BINARY("auto", "the numbers in a binary Parquet cell", "auto uint8 int8 float16 float32 float64"),
   LABELS("auto", "an IDX or npy file with the labels of a binary file", ""),
-  BASE("auto", "the first feature index of a LIBSVM file", "auto 0 1");
+  BASE("auto", "the first feature index of a LIBSVM file", "auto 0 1"),
+  IMAGE(
+      "auto",
+      "the height and width that images are resized to, such as 64x64, or 28x28x1 for grey",
+      "");
 
   private static final String PREFIX = "input.";
 
@@ -87,6 +91,7 @@ public enum InputOption {
       case IGNORE, KEEP, TEXT, FEATURES, LABELS -> value;
       case DELIMITER -> delimiter(value, word);
       case ENCODING -> encoding(value);
+      case IMAGE -> valid(word.matches("[1-9]\\d{0,2}x[1-9]\\d{0,2}(x[13])?"), word);
       case SKIP -> valid(word.matches("\\d{1,6}"), word);
       case DECIMAL -> choice(word.equals(".") ? "point" : word.equals(",") ? "comma" : word);
       default -> choice(word);

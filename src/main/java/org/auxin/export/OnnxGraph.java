@@ -16,6 +16,8 @@ import org.auxin.model.format.Json;
  * Builds an ONNX graph. A tensor is known by its name, which each method that makes one returns.
  */
 final class OnnxGraph {
+  static final String PRODUCER = "Auxin";
+
   /** The first with a sum in {@code ScatterElements} is 16; runtimes from 2022 on have 17. */
   private static final int OPSET = 17;
 
@@ -171,7 +173,7 @@ final class OnnxGraph {
   byte[] toBytes() {
     return model
         .setIrVersion(IR_VERSION)
-        .setProducerName("Auxin")
+        .setProducerName(PRODUCER)
         .addOpsetImport(OnnxMl.OperatorSetIdProto.newBuilder().setDomain("").setVersion(OPSET))
         .setGraph(graph)
         .build()

@@ -2,6 +2,8 @@ package org.auxin.export;
 
 import static org.auxin.export.OnnxGraph.integers;
 
+import ai.onnx.proto.OnnxMl.AttributeProto;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.error.UserException;
@@ -17,6 +19,7 @@ import org.auxin.layer.Pooling;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
+import org.auxin.layer.Window;
 import org.auxin.math.Matrix;
 
 /** Adds a network's layers to a graph, as they are when they predict. */
@@ -43,8 +46,12 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
       return value;
     } else if (layer instanceof Residual block) {
       Value branch = add(block.branch(), at, input);
-      String skipped = branch.planar ? planar(input, block.input()) : flat(input);
-      return new Value(graph.op("Add", skipped, branch.name), branch.planar);
+      Value passed = add(block.shortcut(), at + block.branch().parameters(), input);
+      String sum =
+          graph.op(
+              "Add", branch.planar ? planar(passed, block.output()) : flat(passed), branch.name);
+      Activation activation = block.activation();
+      return new Value(activation == null ? sum : activate(activation, sum), branch.planar);
     } else if (layer instanceof Dense dense) {
       return new Value(
           graph.op(
@@ -58,12 +65,7 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
     } else if (layer instanceof Convolution convolution) {
       return new Value(convolve(convolution, at, planar(input, layer.input())), true);
     } else if (layer instanceof Pooling pooling) {
-      return new Value(
-          graph.op(
-              pooling.average() ? "AveragePool" : "MaxPool",
-              List.of(integers("kernel_shape", 2, 2), integers("strides", 2, 2)),
-              planar(input, layer.input())),
-          true);
+      return new Value(pool(pooling, planar(input, layer.input())), true);
     } else if (layer instanceof BatchNorm norm) {
       return normalise(norm, at, input);
     } else if (layer instanceof Nonlinearity unit) {
@@ -88,7 +90,7 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
   private String convolve(Convolution layer, int at, String images) {
     Matrix kernel = layer.matrix(weights, at);
     int channels = layer.input().channels();
-    int cells = layer.kernel() * layer.kernel();
+    int cells = layer.window().cells();
     float[] byFilter = new float[kernel.size()];
     for (int row = 0; row < kernel.rows; row++) {
       for (int filter = 0; filter < kernel.columns; filter++) {
@@ -96,13 +98,33 @@ record OnnxLayers(OnnxGraph graph, float[] weights) {
             kernel.get(row, filter);
       }
     }
-    int pad = layer.kernel() / 2;
+
     return graph.op(
         "Conv",
-        List.of(integers("pads", pad, pad, pad, pad)),
+        attributes(layer.window()),
         images,
-        graph.floats(byFilter, layer.filters(), channels, layer.kernel(), layer.kernel()),
+        graph.floats(
+            byFilter, layer.filters(), channels, layer.window().height(), layer.window().width()),
         run(at + kernel.size(), layer.filters()));
+  }
+
+  private String pool(Pooling layer, String images) {
+    if (layer.equals(Pooling.global(layer.input()))) {
+      return graph.op("GlobalAveragePool", images);
+    }
+    List<AttributeProto> attributes = attributes(layer.window());
+    if (layer.average()) {
+      attributes.add(OnnxGraph.integer("count_include_pad", 1));
+    }
+    return graph.op(layer.average() ? "AveragePool" : "MaxPool", attributes, images);
+  }
+
+  private static List<AttributeProto> attributes(Window window) {
+    return new ArrayList<>(
+        List.of(
+            integers("kernel_shape", window.height(), window.width()),
+            integers("strides", window.strideY(), window.strideX()),
+            integers("pads", window.top(), window.left(), window.bottom(), window.right())));
   }
 
   /** ONNX's default epsilon is Auxin's, and its four inputs are in the same order. */

@@ -1,4 +1,4 @@
-/** Internal. Saved models as ONNX graphs. */
+/** ONNX files: saved models as graphs, and graphs as networks. */
 @NullMarked
 package org.auxin.export;
 

@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.spark.sql.Column;
@@ -31,6 +32,8 @@ import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InParallel;
 import org.auxin.input.files.InputFile;
 import org.auxin.input.files.TableSources;
+import org.auxin.input.image.CifarFiles;
+import org.auxin.input.image.ImageFolder;
 import org.auxin.input.source.ArrayRole;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.Format;
@@ -57,7 +60,7 @@ public final class Inputs {
    * <ul>
    *   <li>{@code position}: the row's place from 0, over all files in name order. Rows that {@code
    *       input.missing=drop} removes leave gaps.
-   *   <li>{@code id}: the position, or the id column as long or string.
+   *   <li>{@code id}: the position, the id column as long or string, or an image file's name.
    *   <li>{@code features}: binary for unsigned bytes, a sparse Vector for LIBSVM, else an array of
    *       floats. Its metadata holds the {@link InputSpec}.
    *   <li>{@code label}: string or double, if labels are wanted and present.
@@ -195,7 +198,14 @@ public final class Inputs {
     if (table.isPresent()) {
       return new ColumnarInput(spark, new ColumnarTable(path, table.get(), options), options);
     }
-    List<InputFile> files = FileListing.of(spark, path, configuration);
+    List<FileStatus> found = FileListing.listed(spark, path, configuration);
+    if (ImageFolder.holds(found, options)) {
+      return new ImageFolder(spark, configuration, path, found, options);
+    }
+    List<InputFile> files = FileListing.opened(path, found, configuration);
+    if (CifarFiles.holds(files, options)) {
+      return new CifarFiles(new FileTasks(spark, configuration, files), path, files, options);
+    }
     List<Format> formats =
         InParallel.map(files, file -> Delimited.formatOf(file.source(configuration), options));
     Format format = formats.get(0);

@@ -6,6 +6,8 @@ import org.auxin.config.Audience;
 import org.auxin.config.Settings;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.input.columnar.FrameDrift;
+import org.auxin.input.image.ImageColumn;
+import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.rounds.Progress;
 import org.auxin.table.encode.InputSpec;
@@ -28,6 +30,11 @@ public record ModelInput(InputSpec spec, String vectors, Settings options, Progr
     if (source.isEncoded() && source.form().spec().table().isPresent()) {
       FrameDrift.check(data, spec, reading(), progress);
     }
+    ImageSize.of(spec)
+        .flatMap(
+            shape ->
+                ImageColumn.in(data.schema(), vectors).flatMap(images -> images.enlargement(shape)))
+        .ifPresent(progress::warn);
     return source;
   }
 

@@ -1,6 +1,8 @@
 package org.auxin.job;
 
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
@@ -41,6 +43,23 @@ public record OutputColumn(StructField field, Value value) implements Serializab
   /** A regression's value. */
   public static List<OutputColumn> ofNumber(String prediction) {
     return List.of(of(prediction, DataTypes.DoubleType, false, outputs -> outputs[0]));
+  }
+
+  /** The columns of a network whose embedding follows so many outputs, and last that embedding. */
+  public static List<OutputColumn> withEmbedding(
+      List<OutputColumn> columns, int outputs, String embedding) {
+    List<OutputColumn> all = new ArrayList<>();
+    for (OutputColumn column : columns) {
+      all.add(
+          new OutputColumn(column.field, both -> column.value.of(Arrays.copyOf(both, outputs))));
+    }
+    all.add(
+        of(
+            embedding,
+            SQLDataTypes.VectorType(),
+            true,
+            both -> Vectors.dense(Arrays.copyOfRange(both, outputs, both.length))));
+    return all;
   }
 
   /** The columns of a clustering, whose outputs are the nearest centre's number and distance. */

@@ -1,85 +1,115 @@
 package org.auxin.layer;
 
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.error.UserException;
-import org.jspecify.annotations.Nullable;
 
 /** The hidden layers as users list them, such as {@code conv16,pool,8xres64,dropout0.2}. */
 public record Architecture(List<Item> items) implements Serializable {
-  private static final int MAX_ITEMS = 1000;
-  private static final Pattern ITEM =
-      Pattern.compile("(?:(\\d{1,9})x)?([a-z]*)(\\d{0,9}(?:\\.\\d+)?)(?:k(\\d{1,2}))?");
-
   /** The kinds of item, by the word that starts them. */
   public enum Kind {
     DENSE(""),
     CONV("conv"),
     RES("res"),
     RESCONV("resconv"),
+    /** The basic block of He et al. (2016). */
+    BLOCK("block"),
+    /** Any sum of a branch and a shortcut. */
+    RESIDUAL("residual"),
     POOL("pool"),
     AVGPOOL("avgpool"),
+    GAP("gap"),
     BN("bn"),
-    DROPOUT("dropout");
+    DROPOUT("dropout"),
+    // These take the place of the activation that is due, or else add one.
+    RELU("relu"),
+    TANH("tanh"),
+    SIGMOID("sigmoid"),
+    LINEAR("linear");
 
-    private final String word;
+    final String word;
 
     Kind(String word) {
       this.word = word;
     }
 
     public boolean needsImages() {
-      return hasKernel() || this == POOL || this == AVGPOOL;
+      return convolves() || pools() || this == GAP;
     }
 
-    boolean hasKernel() {
-      return this == CONV || this == RESCONV;
+    boolean convolves() {
+      return this == CONV || this == RESCONV || this == BLOCK;
     }
 
+    boolean pools() {
+      return this == POOL || this == AVGPOOL;
+    }
+
+    /** Whether a number of units or filters follows the word. */
+    boolean isSized() {
+      return convolves() || this == DENSE || this == RES;
+    }
+
+    /** Whether it is a layer with weights, or a block of such layers. */
     public boolean hasUnits() {
-      return hasKernel() || this == DENSE || this == RES;
+      return isSized() || this == RESIDUAL;
+    }
+
+    public boolean isResidual() {
+      return this == RES || this == RESCONV || this == BLOCK || this == RESIDUAL;
+    }
+
+    public boolean namesActivation() {
+      return this == RELU || this == TANH || this == SIGMOID || this == LINEAR;
     }
   }
 
-  /** One layer. Its size is the units, the filters or the share dropped. */
-  public record Item(Kind kind, double size, int kernel) implements Serializable {
-    private String text() {
-      return kind.word
-          + (kind.hasUnits() ? String.valueOf((long) size) : "")
-          + (kernel == 3 ? "" : "k" + kernel);
+  /**
+   * One layer.
+   *
+   * @param size the units, the filters or the share dropped
+   * @param window that of a convolution or a pool; a block has only its stride
+   * @param branch of a {@link Kind#RESIDUAL}, as is the shortcut
+   */
+  public record Item(Kind kind, double size, Window window, List<Item> branch, List<Item> shortcut)
+      implements Serializable {
+    public Item(Kind kind, double size, Window window) {
+      this(kind, size, window, List.of(), List.of());
+    }
+
+    /** An item with the usual window of its kind. */
+    public Item(Kind kind, double size) {
+      this(kind, size, kind.pools() ? Window.HALVING : Window.same(3, 1));
+    }
+
+    public static Item residual(List<Item> branch, List<Item> shortcut) {
+      return new Item(
+          Kind.RESIDUAL, 0, Window.same(3, 1), List.copyOf(branch), List.copyOf(shortcut));
+    }
+
+    /** Itself, and the items within it. */
+    Stream<Item> all() {
+      return Stream.concat(
+          Stream.of(this), Stream.concat(branch.stream(), shortcut.stream()).flatMap(Item::all));
+    }
+
+    /** Whether a model of format version 4 could hold it. */
+    boolean isOfVersion4() {
+      return switch (kind) {
+        case DENSE, RES, BN, DROPOUT -> true;
+        case CONV, RESCONV -> window.isCentred();
+        case POOL, AVGPOOL -> window.equals(Window.HALVING);
+        default -> false;
+      };
     }
   }
 
   /** Reads a list; {@code none} stands for no hidden layer. */
   public static Architecture parse(String text) {
-    List<Item> items = new ArrayList<>();
-    if (!text.strip().equalsIgnoreCase("none")) {
-      for (String part : text.split(",", -1)) {
-        Matcher match = ITEM.matcher(part.strip().toLowerCase(Locale.ROOT));
-        Item item = match.matches() ? item(match) : null;
-        int repeats = item == null || match.group(1) == null ? 1 : Integer.parseInt(match.group(1));
-        if (item == null || repeats < 1) {
-          throw UserException.of(
-              "--layers cannot hold '%s'. List hidden layers with commas: 256 (dense), conv16,"
-                  + " conv16k5 (odd kernel size), pool, avgpool, bn, dropout0.2, res64, resconv16,"
-                  + " or 8xres64 to repeat one.",
-              part.strip());
-        }
-        if (items.size() + repeats > MAX_ITEMS) {
-          throw UserException.of("--layers lists more than %,d layers. List fewer.", MAX_ITEMS);
-        }
-        items.addAll(Collections.nCopies(repeats, item));
-      }
-    }
-    return new Architecture(List.copyOf(items));
+    return new Architecture(LayerSyntax.parse(text));
   }
 
   /** As {@link #parse}, for a caller that takes only some lists and words its own refusal. */
@@ -91,8 +121,36 @@ public record Architecture(List<Item> items) implements Serializable {
     }
   }
 
+  /** The list as {@link #parse} reads it. */
+  public String text() {
+    return items.isEmpty() ? LayerSyntax.NONE : LayerSyntax.text(items);
+  }
+
+  /** Whether it has such a layer, alone or within a block. */
   public boolean has(Kind kind) {
-    return items.stream().anyMatch(item -> item.kind == kind);
+    return kinds().anyMatch(own -> own == kind || (own == Kind.BLOCK && kind == Kind.BN));
+  }
+
+  public boolean hasResiduals() {
+    return kinds().anyMatch(Kind::isResidual);
+  }
+
+  /** Whether it has He et al.'s blocks, or others that may change the shape. */
+  public boolean isResNet() {
+    return has(Kind.BLOCK) || has(Kind.RESIDUAL);
+  }
+
+  public boolean needsImages() {
+    return kinds().anyMatch(Kind::needsImages);
+  }
+
+  /** Whether a model of format version 4 could hold all its layers. */
+  public boolean isOfVersion4() {
+    return items.stream().allMatch(Item::isOfVersion4);
+  }
+
+  private Stream<Kind> kinds() {
+    return items.stream().flatMap(Item::all).map(Item::kind);
   }
 
   /**
@@ -110,18 +168,15 @@ public record Architecture(List<Item> items) implements Serializable {
 
   private List<String> texts() {
     return Stream.concat(
-            items.stream().filter(item -> item.kind != Kind.DROPOUT).map(Item::text),
+            items.stream().filter(item -> item.kind != Kind.DROPOUT).map(LayerSyntax::text),
             Stream.of("the output"))
         .toList();
   }
 
-  public boolean needsImages() {
-    return items.stream().anyMatch(item -> item.kind.needsImages());
-  }
-
   /**
-   * The network as a chain of blocks, the last of them the linear output layer. A block is a {@link
-   * Residual}, or a {@link Sequential} of one linear layer and what follows it up to the next.
+   * The network as a chain of blocks, the last of which ends in the linear output layer. A block is
+   * a {@link Residual}, or a {@link Sequential} of one linear layer and what follows it up to the
+   * next.
    */
   public Sequential build(Shape input, int outputs, Activation activation) {
     return build(input, outputs, activation, false);
@@ -129,23 +184,6 @@ public record Architecture(List<Item> items) implements Serializable {
 
   /** The same, with a choice of what {@link Pooling} does where maxima tie. */
   public Sequential build(Shape input, int outputs, Activation activation, boolean splitsTies) {
-    return new BlockBuilder(input, activation, items, splitsTies).finish(outputs);
-  }
-
-  private static @Nullable Item item(Matcher match) {
-    String number = match.group(3);
-    double size = number.isEmpty() ? 0 : Double.parseDouble(number);
-    int kernel = match.group(4) == null ? 3 : Integer.parseInt(match.group(4));
-    for (Kind kind : Kind.values()) {
-      boolean sized =
-          kind.hasUnits()
-              ? size >= 1 && !number.contains(".")
-              : kind == Kind.DROPOUT ? !number.isEmpty() && size < 1 : number.isEmpty();
-      boolean shaped = kind.hasKernel() ? kernel % 2 == 1 : match.group(4) == null;
-      if (kind.word.equals(match.group(2)) && sized && shaped) {
-        return new Item(kind, size, kernel);
-      }
-    }
-    return null;
+    return BlockBuilder.network(this, input, outputs, activation, splitsTies);
   }
 }

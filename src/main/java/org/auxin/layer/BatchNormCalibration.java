@@ -7,11 +7,15 @@ import org.auxin.rounds.Bundle;
 /** Measures the means and variances that batch-norm layers predict with. */
 public final class BatchNormCalibration {
   private final Tape tape;
-  private final List<Trace> norms;
+  private final List<NormTrace> norms;
 
   public BatchNormCalibration(Sequential chain) {
     tape = chain.trace(0);
-    norms = tape.leaves().stream().filter(trace -> trace.layer() instanceof BatchNorm).toList();
+    norms =
+        tape.leaves().stream()
+            .filter(NormTrace.class::isInstance)
+            .map(NormTrace.class::cast)
+            .toList();
   }
 
   public boolean isNeeded() {
@@ -22,14 +26,7 @@ public final class BatchNormCalibration {
   public Bundle measure(float[] weights, Matrix inputs) {
     tape.forward(weights, inputs, Pass.CALIBRATE);
     Bundle moments = new Bundle();
-    for (Trace norm : norms) {
-      int channels = norm.layer().input().channels();
-      double[] sums = new double[channels];
-      double[] squares = new double[channels];
-      BatchNorm.moments(norm.input(), sums, squares);
-      Bundle layer = new Bundle().put("sums", sums).put("squares", squares);
-      moments.put("at" + norm.at(), layer.putCount("count", norm.input().size() / channels));
-    }
+    norms.forEach(norm -> moments.put("at" + norm.at(), norm.moments()));
     return moments;
   }
 

@@ -2,8 +2,6 @@ package org.auxin.layer;
 
 import java.util.List;
 import java.util.SplittableRandom;
-import org.auxin.math.Matrix;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A block that a worker does not hold: the identity. It keeps the block's place in the vector, so
@@ -32,21 +30,10 @@ public record IdentityBlock(Residual block) implements Layer {
 
   @Override
   public Trace trace(int at) {
-    return new Trace(this, at) {
+    return new Identity(this, at) {
       @Override
       public List<Trace> leaves() {
         return List.of();
-      }
-
-      @Override
-      protected Matrix compute(float[] weights, Matrix rows, Pass pass) {
-        return rows;
-      }
-
-      @Override
-      protected Matrix adjoint(
-          float[] weights, Matrix error, float @Nullable [] gradient, boolean toInput) {
-        return error;
       }
     };
   }

@@ -1,44 +1,73 @@
 package org.auxin.layer;
 
+import java.util.Arrays;
 import org.auxin.math.Matrix;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Unfolds images into one row for each position, holding the square window around it, so that a
- * convolution is a matrix product. It takes a few images at a time, to keep the rows in cache.
+ * Unfolds images into one row for each position, holding the window there, so that a convolution is
+ * a matrix product. Columns run over the window's rows, then its columns, then channels.
+ *
+ * <p>It works on <i>lines</i>: the rows of the output, counted over all images. A few lines at a
+ * time keep the patches in the cache. Patches last until a convolution next runs on the thread.
  */
 public final class Im2Col {
-  private static final int CACHED_FLOATS = 32 * 1024;
+  static final int CACHED_FLOATS = 32 * 1024;
 
-  private final Shape shape;
-  private final int kernel;
+  private final Convolution conv;
+  private final int height;
+  private final int width;
   private final PaddedImage padded;
-  private float[] patches = new float[0];
+  private @Nullable PaddedImage sums;
 
-  public Im2Col(Shape shape, int kernel) {
-    this.shape = shape;
-    this.kernel = kernel;
-    this.padded = new PaddedImage(shape, kernel);
+  public Im2Col(Convolution conv) {
+    this.conv = conv;
+    height = conv.output().height();
+    width = conv.output().width();
+    padded = new PaddedImage(conv.input(), conv.window());
   }
 
-  /** The number of images to unfold at once. */
+  /** The number of whole images to unfold at once. */
   public int imagesAtOnce() {
-    return Math.max(1, CACHED_FLOATS / shape.size() / (kernel * kernel));
+    return Math.max(1, CACHED_FLOATS / (height * width) / conv.fanIn());
   }
 
-  /** Columns run over the window's rows, then its columns, then channels. */
+  /** The patches of whole images. */
   public Matrix of(Matrix images) {
-    int rows = images.rows * shape.positions();
-    int columns = kernel * kernel * shape.channels();
-    int room = Math.multiplyExact(rows, columns) + WindowKernels.SLACK;
-    if (patches.length < room) {
-      patches = new float[room];
+    return of(images, 0, images.rows * height);
+  }
+
+  /** The patches of some lines. Calls must take an image's lines in order, from its first. */
+  Matrix of(Matrix images, int first, int count) {
+    if (conv.window().equals(Window.same(1, 1))) {
+      return new Matrix(
+          images.data, images.offset + first * width * conv.fanIn(), count * width, conv.fanIn());
     }
-    Matrix out = new Matrix(patches, 0, rows, columns);
-    for (int image = 0; image < images.rows; image++) {
-      padded.copyFrom(images, image);
+    Matrix patches = Workspace.INPUTS.matrix(count * width, conv.fanIn());
+    for (int line = first; line < first + count; line++) {
+      if (line % height == 0) {
+        padded.copyFrom(images, line / height);
+      }
       WindowKernels.Chosen.KERNELS.unfold(
-          padded.values, shape, kernel, patches, out.start(image * shape.positions()));
+          padded, line % height, patches.data, patches.start((line - first) * width));
     }
-    return out;
+    return patches;
+  }
+
+  /** The adjoint of unfolding, with the lines in the same order. It overwrites the images. */
+  void fold(Matrix patches, int first, Matrix images) {
+    if (sums == null) {
+      sums = new PaddedImage(conv.input(), conv.window());
+    }
+    for (int line = first; line < first + patches.rows / width; line++) {
+      if (line % height == 0) {
+        Arrays.fill(sums.values, 0);
+      }
+      WindowKernels.Chosen.KERNELS.fold(
+          patches.data, patches.start((line - first) * width), sums, line % height);
+      if (line % height == height - 1) {
+        sums.copyTo(images, line / height);
+      }
+    }
   }
 }

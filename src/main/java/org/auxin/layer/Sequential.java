@@ -58,4 +58,14 @@ public record Sequential(List<Layer> layers) implements Layer {
   public Tape trace(int at) {
     return new Tape(this, at);
   }
+
+  /** The blocks of a network up to its last hidden layer: all but the output layer. */
+  public Sequential hidden() {
+    List<Layer> hidden = new ArrayList<>(layers);
+    List<Layer> last = ((Sequential) hidden.remove(layers.size() - 1)).layers();
+    if (last.size() > 1) {
+      hidden.add(new Sequential(last.subList(0, last.size() - 1)));
+    }
+    return new Sequential(hidden);
+  }
 }

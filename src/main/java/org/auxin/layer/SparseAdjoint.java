@@ -8,7 +8,7 @@ import org.auxin.math.Matrix;
  * in four, and ReLU stops about half of those. Adding up the rest is several times less work than
  * the products, and needs no unfolding. It serves one thread.
  */
-final class SparseAdjoint {
+final class SparseAdjoint implements ConvolutionAdjoint {
   private static final double MAX_DENSITY = 0.27;
 
   private final Convolution conv;
@@ -37,13 +37,15 @@ final class SparseAdjoint {
   private final int[] offsets;
   private final int[] ends;
 
+  private final Biases biases = new Biases();
+
   SparseAdjoint(Convolution conv) {
     this.conv = conv;
     Shape shape = conv.input();
     positions = shape.positions();
     channels = shape.channels();
-    run = conv.kernel() * channels;
-    image = new PaddedImage(shape, conv.kernel());
+    run = conv.window().height() * channels;
+    image = new PaddedImage(shape, conv.window());
     byFilter = new Matrix(conv.filters(), conv.fanIn());
     corners = new int[positions];
     Arrays.setAll(corners, p -> p / shape.width() * image.stride + p % shape.width() * channels);
@@ -57,7 +59,9 @@ final class SparseAdjoint {
 
   /** Whether it would be quicker than the products, as far as the first image tells. */
   static boolean suits(Convolution conv, Matrix error) {
-    if (conv.input().channels() % WindowKernels.MAX_LANES != 0 || error.rows == 0) {
+    if (!conv.window().isCentred()
+        || conv.input().channels() % WindowKernels.MAX_LANES != 0
+        || error.rows == 0) {
       return false;
     }
     int count = 0;
@@ -68,13 +72,15 @@ final class SparseAdjoint {
   }
 
   /** Writes the gradient of the weights: for each filter, the sum of its errors times windows. */
-  void toWeights(Matrix input, Matrix error, Matrix gradient) {
+  @Override
+  public void toWeights(Matrix input, Matrix error, Matrix gradient, Matrix bias) {
+    biases.sum(new Matrix(error.data, error.offset, error.rows * positions, ends.length), 0, bias);
     byFilter.fill(0);
     for (int row = 0; row < error.rows; row++) {
       image.copyFrom(input, row);
       listByFilter(error, row);
       for (int filter = 0; filter < ends.length; filter++) {
-        for (int dy = 0; dy < conv.kernel(); dy++) {
+        for (int dy = 0; dy < conv.window().height(); dy++) {
           WindowKernels.Chosen.KERNELS.addTerms(
               factors,
               offsets,
@@ -92,11 +98,12 @@ final class SparseAdjoint {
   }
 
   /** Writes the error of the input: at each position, the nearby errors times their weights. */
-  void toInput(Matrix weights, Matrix error, Matrix below) {
+  @Override
+  public void toInput(Matrix weights, Matrix error, Matrix below) {
     weights.transposeInto(byFilter);
     below.fill(0);
     int height = conv.input().height();
-    int reach = conv.kernel() / 2;
+    int reach = conv.window().height() / 2;
     for (int row = 0; row < error.rows; row++) {
       listByPosition(error, row);
       for (int y = 0; y < height; y++) {
@@ -110,7 +117,7 @@ final class SparseAdjoint {
   /** Adds what one row of errors gives a row of the input, through row {@code dy} of the kernel. */
   private void addRow(int errorRow, int dy, float[] below, int to) {
     int width = conv.input().width();
-    int reach = conv.kernel() / 2;
+    int reach = conv.window().height() / 2;
     int first = errorRow * width;
     for (int x = 0; x < width; x++) {
       WindowKernels.Chosen.KERNELS.addTerms(

@@ -9,6 +9,11 @@ public final class StagePartitioner {
 
   private static final double PER_PARAMETER = 0.75;
 
+  /** Winograd's products take this share of the plain ones' time, and its transforms the rest. */
+  private static final double WINOGRAD_SHARE = 0.42;
+
+  private static final double WINOGRAD_PER_UNIT = 33;
+
   private StagePartitioner() {}
 
   /** The work of one row of a batch of about 128 in each block: forward, backward and step. */
@@ -64,9 +69,20 @@ public final class StagePartitioner {
     if (layer instanceof Sequential chain) {
       return chain.layers().stream().mapToDouble(inner -> cost(inner, products)).sum();
     }
+    if (layer instanceof FrozenLayers frozen) {
+      return cost(frozen.chain(), 1) / 3;
+    }
     double units = PER_UNIT * layer.input().size();
     if (layer instanceof Residual residual) {
-      return units + cost(residual.branch(), 3);
+      double arms = cost(residual.branch(), 3) + cost(residual.shortcut(), 3);
+      return units + arms;
+    }
+    // Stored local rules depend on their cuts, so the networks of earlier formats keep their costs.
+    if (layer instanceof Convolution conv
+        && conv.sums() == Convolution.Sums.QUICKEST
+        && Winograd.suits(conv)) {
+      return units
+          + products * (WINOGRAD_SHARE * conv.fanIn() + WINOGRAD_PER_UNIT) * conv.output().size();
     }
     return layer instanceof Linear linear
         ? units + (double) products * linear.fanIn() * linear.output().size()

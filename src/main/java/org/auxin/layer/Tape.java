@@ -12,8 +12,20 @@ public final class Tape extends Trace {
 
   Tape(Sequential chain, int at) {
     super(chain, at);
-    for (int i = 0; i < chain.layers().size(); i++) {
-      traces.add(chain.layers().get(i).trace(at + chain.offset(i)));
+    List<Layer> layers = chain.layers();
+    while (traces.size() < layers.size()) {
+      int i = traces.size();
+      int own = at + chain.offset(i);
+      // A batch norm does the work of the ReLU after it, which saves two passes over memory.
+      if (layers.get(i) instanceof BatchNorm norm
+          && i + 1 < layers.size()
+          && layers.get(i + 1) instanceof Nonlinearity units
+          && units.activation() == Activation.RELU) {
+        traces.add(new NormTrace(norm, own, true));
+        traces.add(new Identity(units, at + chain.offset(i + 1)));
+      } else {
+        traces.add(layers.get(i).trace(own));
+      }
     }
   }
 

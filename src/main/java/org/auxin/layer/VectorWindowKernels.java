@@ -12,8 +12,6 @@ final class VectorWindowKernels extends WindowKernels {
   private static final VectorSpecies<Float> WIDE = FloatVector.SPECIES_PREFERRED;
   private static final int LANES = WIDE.length();
 
-  private static final int COMMON_KERNEL = 3;
-
   VectorWindowKernels() {
     if (LANES < 8 || LANES > MAX_LANES) {
       throw new UnsupportedOperationException("the processor's vectors have " + LANES + " floats");
@@ -21,31 +19,66 @@ final class VectorWindowKernels extends WindowKernels {
   }
 
   /**
-   * The inner loop runs along a row of the image, since a window's own runs are too short to repay
-   * setting up a loop. A run shorter than a vector spills over, and the next run then overwrites
-   * that.
+   * One flat loop takes all vectors of all runs, since a window's own runs are too short to repay
+   * setting up a loop. A run's last vector may spill over, and the next run then overwrites that.
    */
   @Override
-  void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
-    if (kernel != COMMON_KERNEL) {
-      super.unfold(padded, shape, kernel, out, to);
-      return;
-    }
-    int channels = shape.channels();
-    int run = kernel * channels;
-    int row = (shape.width() + kernel - 1) * channels;
-    for (int y = 0; y < shape.height(); y++) {
-      for (int first = 0; first < run; first += LANES) {
-        int skipped = Math.max(0, Math.min(first, run - LANES));
-        int from = y * row + skipped;
-        int at = to + y * shape.width() * kernel * run + skipped;
-        for (int x = shape.width(); x > 0; x--, from += channels, at += kernel * run) {
-          FloatVector.fromArray(WIDE, padded, from).intoArray(out, at);
-          FloatVector.fromArray(WIDE, padded, from + row).intoArray(out, at + run);
-          FloatVector.fromArray(WIDE, padded, from + 2 * row).intoArray(out, at + 2 * run);
+  void unfold(PaddedImage image, int row, float[] out, int to) {
+    float[] padded = image.values;
+    int run = image.window.width() * image.channels;
+    int rows = image.window.height();
+    int stride = image.stride;
+    int back = rows * stride - image.window.strideX() * image.channels;
+    int from = image.start(row);
+    for (int at = to, end = to + image.across * rows * run, i = 0, dy = 0; at < end; ) {
+      FloatVector.fromArray(WIDE, padded, from + i).intoArray(out, at + i);
+      i += LANES;
+      if (i >= run) {
+        i = 0;
+        at += run;
+        from += stride;
+        if (++dy == rows) {
+          dy = 0;
+          from -= back;
         }
       }
     }
+  }
+
+  /** Runs may overlap, so each is finished before the next, as in the scalar form. */
+  @Override
+  void addRuns(
+      float[] in, int from, int fromStep, float[] out, int to, int toStep, int runs, int length) {
+    if (length < LANES) {
+      super.addRuns(in, from, fromStep, out, to, toStep, runs, length);
+      return;
+    }
+    for (int left = runs, i = 0, source = from, at = to; left > 0; ) {
+      FloatVector.fromArray(WIDE, out, at + i)
+          .add(FloatVector.fromArray(WIDE, in, source + i))
+          .intoArray(out, at + i);
+      i += LANES;
+      if (i > length - LANES) {
+        for (; i < length; i++) {
+          out[at + i] += in[source + i];
+        }
+        i = 0;
+        left--;
+        source += fromStep;
+        at += toStep;
+      }
+    }
+  }
+
+  @Override
+  void raise(float[] in, int from, float[] out, int to, int length) {
+    int i = 0;
+    for (; i <= length - LANES; i += LANES) {
+      FloatVector.fromArray(WIDE, out, to + i)
+          .max(FloatVector.fromArray(WIDE, in, from + i))
+          .intoArray(out, to + i);
+    }
+    super.raise(in, from + i, out, to + i, length - i);
   }
 
   /** Two vectors go together. Where the run has only one left, both are that one. */

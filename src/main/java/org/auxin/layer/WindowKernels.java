@@ -24,18 +24,47 @@ class WindowKernels {
    */
   static final int SLACK = MAX_LANES;
 
-  /** Writes the window of each position of a padded image in turn, row by row. */
-  void unfold(float[] padded, Shape shape, int kernel, float[] out, int to) {
-    int channels = shape.channels();
-    int run = kernel * channels;
-    int row = (shape.width() + kernel - 1) * channels;
-    int at = to;
-    for (int y = 0; y < shape.height(); y++) {
-      for (int x = 0; x < shape.width(); x++) {
-        for (int dy = 0; dy < kernel; dy++, at += run) {
-          System.arraycopy(padded, (y + dy) * row + x * channels, out, at, run);
-        }
+  /** Writes each window of one row of windows in turn. */
+  void unfold(PaddedImage image, int row, float[] out, int to) {
+    int run = image.window.width() * image.channels;
+    int step = image.window.strideX() * image.channels;
+    for (int x = 0, from = image.start(row), at = to; x < image.across; x++, from += step) {
+      for (int dy = 0; dy < image.window.height(); dy++, at += run) {
+        System.arraycopy(image.values, from + dy * image.stride, out, at, run);
       }
+    }
+  }
+
+  /** The adjoint of {@link #unfold}, which adds the windows to the image. */
+  final void fold(float[] patches, int from, PaddedImage image, int row) {
+    int run = image.window.width() * image.channels;
+    for (int dy = 0; dy < image.window.height(); dy++) {
+      addRuns(
+          patches,
+          from + dy * run,
+          image.window.height() * run,
+          image.values,
+          image.start(row) + dy * image.stride,
+          image.window.strideX() * image.channels,
+          image.across,
+          run);
+    }
+  }
+
+  /** Adds so many runs of one length, whose starts are a fixed step apart on either side. */
+  void addRuns(
+      float[] in, int from, int fromStep, float[] out, int to, int toStep, int runs, int length) {
+    for (int run = 0; run < runs; run++) {
+      for (int i = 0; i < length; i++) {
+        out[to + run * toStep + i] += in[from + run * fromStep + i];
+      }
+    }
+  }
+
+  /** Raises each value of a run to that of another run, if that is greater. */
+  void raise(float[] in, int from, float[] out, int to, int length) {
+    for (int i = 0; i < length; i++) {
+      out[to + i] = Math.max(out[to + i], in[from + i]);
     }
   }
 
@@ -89,7 +118,7 @@ class WindowKernels {
   }
 
   /** The maximum of the window whose first corner is {@code at}. */
-  static float maximum(float[] in, int at, int channels, int row) {
+  private static float maximum(float[] in, int at, int channels, int row) {
     return Math.max(
         Math.max(in[at], in[at + channels]), Math.max(in[at + row], in[at + row + channels]));
   }

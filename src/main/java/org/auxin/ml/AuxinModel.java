@@ -161,6 +161,9 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   private Map<String, byte[]> files(String input) {
     Map<String, byte[]> files = new LinkedHashMap<>(ModelFolder.files(stored));
     files.putAll(ownFiles());
+    if (stored.isImported()) {
+      return files;
+    }
     try {
       files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
     } catch (RuntimeException e) {

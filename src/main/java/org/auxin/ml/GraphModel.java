@@ -58,11 +58,7 @@ public abstract class GraphModel<M extends GraphModel<M>> extends AuxinModel<M> 
     labelCol = text("labelCol", "the column of labels, for evaluate", "label");
     splitCol = text("splitCol", SPLIT_DOC, "split");
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
-    embeddingCol =
-        text(
-            "embeddingCol",
-            "the column to add for the last hidden layer's vector; empty for none",
-            "");
+    embeddingCol = text("embeddingCol", NetworkModel.EMBEDDING_DOC, "");
     partitions = new IntParam(uid, "partitions", "communities; 0 to go by the graph's size");
     verbose = new BooleanParam(uid, "verbose", "print warnings to standard error, not to the log");
     setDefault(partitions, 0);

@@ -50,6 +50,16 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return read().load(path);
   }
 
+  /**
+   * Imports a classifier from an ONNX file on any Hadoop path, as {@code auxin import} does.
+   *
+   * @param options such as {@code import.mean=0.485,0.456,0.406} or {@code import.classes=FILE}
+   */
+  public static NetworkClassificationModel fromOnnx(String path, String... options) {
+    return new NetworkClassificationModel(
+        StagePersistence.newUid("network"), imported(path, options));
+  }
+
   public Param<String> rawPredictionCol() {
     return rawPredictionCol;
   }

@@ -4,8 +4,8 @@ import org.apache.spark.ml.param.Param;
 import org.auxin.network.train.NetworkFlags;
 
 /**
- * The params of a {@link NetworkEstimator} that choose its method. Each is {@code auto} at first:
- * its default, or else the nearest that suits the other choices.
+ * The params of a {@link NetworkEstimator} that choose its method. Each but {@code augment} is
+ * {@code auto} at first: its default, or else the nearest that suits the other choices.
  *
  * @param <E> the concrete estimator, which setters return
  * @param <M> its model
@@ -25,6 +25,7 @@ public abstract class NetworkMethodParams<
   private final Param<String> merge;
   private final Param<String> shards;
   private final Param<String> start;
+  private final Param<String> augment;
 
   NetworkMethodParams(String uid) {
     super(uid);
@@ -38,6 +39,7 @@ public abstract class NetworkMethodParams<
     merge = FlagParams.text(this, NetworkFlags.MERGE);
     shards = FlagParams.text(this, NetworkFlags.SHARDS);
     start = FlagParams.text(this, NetworkFlags.START);
+    augment = FlagParams.text(this, NetworkFlags.AUGMENT);
   }
 
   public Param<String> rule() {
@@ -170,5 +172,21 @@ public abstract class NetworkMethodParams<
   /** Chooses whether gossip's or DIMAT's agents start from the same weights. */
   public E setStart(String value) {
     return with(start, value);
+  }
+
+  public Param<String> augment() {
+    return augment;
+  }
+
+  public String getAugment() {
+    return getOrDefault(augment);
+  }
+
+  /**
+   * Changes training images at random: {@code crop}, {@code flip} or {@code crop,flip}; empty for
+   * not at all.
+   */
+  public E setAugment(String value) {
+    return with(augment, value);
   }
 }

@@ -8,9 +8,13 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.auxin.config.Settings;
+import org.auxin.error.UserException;
+import org.auxin.job.ImportJob;
 import org.auxin.job.LabelColumn;
 import org.auxin.job.OutputColumn;
 import org.auxin.job.evaluate.PredictionMetrics;
@@ -18,6 +22,7 @@ import org.auxin.job.network.NetworkPredictions;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +34,8 @@ import org.jspecify.annotations.Nullable;
 public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel<M> {
   static final String PREDICTION_DOC = "the column to add for predictions; empty for none";
 
+  static final String EMBEDDING_DOC =
+      "the column to add for the last hidden layer's vector; empty for none";
   static final String NUMERIC_LABEL_DOC =
       "the column to add for the label as a number, for Spark's evaluators; empty for none";
 
@@ -37,6 +44,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   private final Param<String> predictionCol;
   private final Param<String> labelCol;
   private final Param<String> numericLabelCol;
+  private final Param<String> embeddingCol;
   private transient volatile @Nullable StoredNetwork network;
 
   NetworkModel(String uid, StoredModel stored) {
@@ -44,6 +52,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     predictionCol = text("predictionCol", PREDICTION_DOC, "prediction");
     labelCol = text("labelCol", "the column of labels, for evaluate and numericLabelCol", "label");
     numericLabelCol = text("numericLabelCol", NUMERIC_LABEL_DOC, "");
+    embeddingCol = text("embeddingCol", EMBEDDING_DOC, "");
   }
 
   public Param<String> predictionCol() {
@@ -92,6 +101,22 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return with(numericLabelCol, value);
   }
 
+  public Param<String> embeddingCol() {
+    return embeddingCol;
+  }
+
+  public String getEmbeddingCol() {
+    return getOrDefault(embeddingCol);
+  }
+
+  /**
+   * Names a column to add with the last hidden layer as a vector, for searches or other models;
+   * empty for none.
+   */
+  public M setEmbeddingCol(String value) {
+    return with(embeddingCol, value);
+  }
+
   public int numFeatures() {
     return network().features();
   }
@@ -99,7 +124,10 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   @Override
   public StructType transformSchema(StructType schema) {
     input().in(schema);
-    return appended(schema, added(), addsNumericLabel(schema) ? getNumericLabelCol() : "");
+    return appended(
+        schema,
+        OutputColumn.withEmbedding(added(), 0, getEmbeddingCol()),
+        addsNumericLabel(schema) ? getNumericLabelCol() : "");
   }
 
   @Override
@@ -130,9 +158,18 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
 
   private Dataset<Row> transform(Dataset<?> data, boolean onPeers) {
     transformSchema(data.schema());
+    if (onPeers && !getEmbeddingCol().isEmpty()) {
+      throw new UserException(
+          "No peer holds the whole last hidden layer. Use transform, or leave embeddingCol empty.");
+    }
+    NetworkPredictions model = new NetworkPredictions(stored, input());
     Dataset<Row> predicted =
         messages()
-            .call(() -> new NetworkPredictions(stored, input()).addTo(data, added(), onPeers));
+            .call(
+                () ->
+                    getEmbeddingCol().isEmpty()
+                        ? model.addTo(data, added(), onPeers)
+                        : model.addTo(data, added(), getEmbeddingCol()));
     if (!addsNumericLabel(data.schema())) {
       return predicted;
     }
@@ -187,5 +224,15 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return OutputColumn.appended(
         OutputColumn.appended(schema, columns),
         DataTypes.createStructField(numericLabel, DataTypes.DoubleType, true));
+  }
+
+  static StoredModel imported(String path, String[] options) {
+    CallerMessages messages = new CallerMessages(List.of());
+    return messages.call(
+        () ->
+            new ImportJob(path, Settings.parse(options))
+                .read(
+                    new Storage(SparkSession.active()),
+                    messages.progress(NetworkModel.class, false)));
   }
 }

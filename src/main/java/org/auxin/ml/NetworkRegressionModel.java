@@ -35,6 +35,16 @@ public final class NetworkRegressionModel extends NetworkModel<NetworkRegression
     return read().load(path);
   }
 
+  /**
+   * Imports a network of one output from an ONNX file on any Hadoop path, as {@code auxin import}
+   * does.
+   *
+   * @param options such as {@code import.mean=0.485,0.456,0.406} or {@code import.classes=FILE}
+   */
+  public static NetworkRegressionModel fromOnnx(String path, String... options) {
+    return new NetworkRegressionModel(StagePersistence.newUid("network"), imported(path, options));
+  }
+
   public double predict(Vector features) {
     return outputs(features)[0];
   }

@@ -9,6 +9,9 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.error.UserException;
+import org.auxin.image.EncodedImage;
+import org.auxin.image.Picture;
+import org.auxin.layer.Shape;
 import org.auxin.math.Row;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
@@ -143,6 +146,33 @@ public final class NetworkPredictor {
 
   public double[] regress(List<TableRow> rows) {
     return values(encoded(rows));
+  }
+
+  /** The last hidden layer for one row, as {@code auxin encode} writes it. */
+  public float[] embed(float[] row) {
+    return network.embeddings(checked(new float[][] {row}))[0];
+  }
+
+  /** The same for a row of a table. */
+  public float[] embed(TableRow row) {
+    return network.embeddings(List.of(row.features(table, "The row")))[0];
+  }
+
+  /**
+   * The features of an image, turned upright and resized as training would have done.
+   *
+   * @param file the bytes of a PNG or JPEG file
+   * @throws IllegalArgumentException if they are damaged, or the model takes no images
+   */
+  public float[] encodeImage(byte[] file) {
+    Shape shape = network.model().network().blocks().input();
+    if (shape.positions() == 1 || !Picture.canHave(shape)) {
+      throw new UserException(
+          "This model takes no grey or colour images. Give it rows like its training rows.");
+    }
+    float[] features = new float[features()];
+    new Row.Bytes(new EncodedImage("The image", file).pixels(shape)).copyTo(features, 0);
+    return features;
   }
 
   private List<Row> encoded(List<TableRow> rows) {

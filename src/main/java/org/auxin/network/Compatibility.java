@@ -13,16 +13,27 @@ import org.auxin.optim.LearningRateSchedule;
 public final class Compatibility {
   private Compatibility() {}
 
-  public static Optional<String> layers(TrainingConfig config, Architecture.Kind... allowed) {
+  /**
+   * For a rule that takes only some kinds of layer.
+   *
+   * @param why the clause that says what it would lack for the others
+   */
+  public static Optional<String> layers(
+      TrainingConfig config, String why, Architecture.Kind... allowed) {
     if (config.architecture().items().stream()
         .allMatch(item -> List.of(allowed).contains(item.kind()))) {
       return Optional.empty();
     }
     String kinds =
-        List.of(allowed).stream()
+        Stream.of(allowed)
             .map(kind -> kind.name().toLowerCase(Locale.ROOT))
             .collect(Collectors.joining(", "));
-    return Optional.of(config.flag(MethodAxis.RULE) + " takes only these kinds of layer: " + kinds);
+    return Optional.of(
+        config.flag(MethodAxis.RULE)
+            + " "
+            + why
+            + ", so it takes only these kinds of layer: "
+            + kinds);
   }
 
   /** For a rule whose tape does not hold the inputs and errors behind its update. */
@@ -50,7 +61,8 @@ public final class Compatibility {
     }
     if (config.architecture().has(Architecture.Kind.BN)) {
       return Optional.of(
-          self + " needs a loss that is a sum over rows, so --layers cannot hold bn");
+          self
+              + " needs a loss that is a sum over rows, so --layers cannot hold bn, or blocks that have it");
     }
     return noSchedule(config, self, List.of(NetworkOptions.ANGLES));
   }

@@ -3,6 +3,8 @@ package org.auxin.network;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import org.auxin.config.Flag;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Activation;
@@ -17,7 +19,7 @@ public final class NetworkOptions {
       Option.text(
           "layers",
           "256,128",
-          "hidden layers: 256, conv16, pool, avgpool, bn, dropout0.2, res64, resconv16, 8xres64");
+          "hidden layers: 256, conv16, conv32s2, pool, gap, bn, dropout0.2, res64, block32, 8xres64, resnet20");
   public static final Option<String> TASK =
       Option.word("task", List.of("classify", "regress"), "what the label is");
   public static final Option<Integer> EPOCHS = count("epochs", "passes over the rows");
@@ -147,6 +149,25 @@ public final class NetworkOptions {
           "for sparse rows, the most weights in all members' first layers; beyond that, rare features are"
               + " ignored, or in a table share hashed inputs");
 
+  public static final Option<String> FREEZE =
+      new Option<>(
+          "network.freeze",
+          Flag.AUTO,
+          "auto, none, all or a number",
+          "under --continue-from, the first hidden layers or blocks that keep their weights; auto is all for an imported network, and else none",
+          text ->
+              Optional.of(text.strip().toLowerCase(Locale.ROOT))
+                  .filter(word -> word.matches("auto|none|all|\\d{1,4}")));
+  public static final Option<String> HEAD =
+      Option.word(
+          "network.head",
+          List.of("auto", "keep", "new"),
+          "under --continue-from, whether the output layer keeps its classes; auto is new for an imported network of other classes");
+
+  /** The stored setting of an imported network, and of all that descend from one. */
+  public static final Option<Boolean> PRETRAINED =
+      Option.flag("pretrained", false, "whether the weights come from an import");
+
   public static final Option<String> WEIGHT =
       Option.text("weight", "", "the column of each row's weight in the loss");
   public static final Option<String> SITE =
@@ -177,6 +198,8 @@ public final class NetworkOptions {
           PATIENCE,
           SELECT,
           ANGLES,
+          FREEZE,
+          HEAD,
           LearningRateSchedule.DECAY,
           LearningRateSchedule.WARM_UP);
 

@@ -26,7 +26,7 @@ public enum Refusal {
   SPARSE_LAYERS(
       "Sparse rows, such as those of a table with words or ids, are no images, and their non-zeros pick rows of a matrix. Begin --layers with a plain layer, and leave out convolutions and network.image."),
   SETTLES(
-      "A network that predicts by settling, and not in one pass, cannot be exported or split. Use the Java predictor, or train with another rule."),
+      "A network that predicts by settling, and not in one pass, cannot be exported or split, and gives no embeddings. Use the Java predictor, or train with another rule."),
   HASHED_EXPORT(
       "A network whose rare features share hashed inputs cannot be exported, since ONNX has no such hash. Use the Java predictor, or train it again with a larger network.sparse-weights."),
   HASHED_MERGE(
@@ -35,6 +35,18 @@ public enum Refusal {
       "Layer 1 is a residual block for one number of inputs and not for another, and the categories or bins change that number. Begin --layers with a dense layer."),
   SETTLING_GRAMS(
       "A network that predicts by settling has no Gram matrices to keep. Leave out --keep-grams, and merge with --input."),
+  SPLIT_BLOCKS(
+      "A network of block or residual layers cannot be split, since a worker adds its share of a shortcut straight after a linear layer, with no batch norm or projection. Build it of resconv layers."),
+  AUGMENTED_LOOP(
+      "--augment draws new images for every batch, but this rule or optimizer has a loop of its own that needs the same rows each time. Leave out one of them."),
+  AUGMENTED_ROWS(
+      "--augment needs images, and these rows have no height and width. Give their shape with --set network.image=HEIGHTxWIDTHxCHANNELS, or leave it out."),
+  NOTHING_TO_KEEP(
+      "network.freeze and network.head are about a saved network. Name one with --continue-from, or leave them out."),
+  FROZEN_LAYERS(
+      "Layers can be frozen only in a single network of dense rows, under --rule backprop and without --keep-grams. Use --set network.freeze=none."),
+  LINEAR_EMBEDDING(
+      "A linear model has no hidden layer to give as an embedding. Use the rows' own features, or train with --layers."),
   DUAL_START(
       "A dual solver finds its optimum from zero, and cannot start from a model's weights. Leave out --optimizer, or --continue-from.");
 
@@ -74,7 +86,10 @@ public enum Refusal {
             && !settings.get(NetworkOptions.SHARDS).equals("iid"));
     met.put(
         REGRESSION_BALANCE, regresses && !settings.get(NetworkOptions.CLASS_WEIGHT).equals("none"));
-    met.put(ENCODED_PIXELS, encodes && images);
+    met.put(
+        AUGMENTED_LOOP,
+        !config.augmentation().isNone() && config.loopAxis() != MethodAxis.STRATEGY);
+    met.put(ENCODED_PIXELS, encodes && (images || !config.augmentation().isNone()));
     met.put(
         CENTRED_WORDS,
         sparse

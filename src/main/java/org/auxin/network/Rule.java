@@ -5,9 +5,8 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import org.auxin.layer.ParameterSpec;
-import org.auxin.layer.Pass;
+import org.auxin.layer.Predictions;
 import org.auxin.layer.Sequential;
-import org.auxin.layer.Tape;
 
 /**
  * The way in which a network learns, and then predicts. A rule is either a {@link GradientRule},
@@ -59,7 +58,6 @@ public interface Rule extends Method {
 
   /** The forward pass of validation and of the saved model. One thread uses the result. */
   default Inference inference(Sequential blocks) {
-    Tape tape = blocks.trace(0);
-    return (weights, inputs) -> tape.forward(weights, inputs, Pass.PREDICT);
+    return new Predictions(blocks)::of;
   }
 }

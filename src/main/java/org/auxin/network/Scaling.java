@@ -40,6 +40,18 @@ public record Scaling(
     return new Scaling(null, new float[0], new float[0], targetMean, targetDeviation, rows);
   }
 
+  /** The scaling that leaves so many features as they are. */
+  public static Scaling identity(int features) {
+    float[] ones = new float[features];
+    Arrays.fill(ones, 1);
+    return new Scaling(new float[features], ones, 0, 1);
+  }
+
+  /** The same for features, with the target's scaling from another. */
+  public Scaling withTargetOf(Scaling other) {
+    return new Scaling(encoding, means, factors, other.targetMean, other.targetDeviation, sparse);
+  }
+
   /** A scaling of the features as they are. */
   public Scaling(float[] means, float[] factors, double targetMean, double targetDeviation) {
     this(null, means, factors, targetMean, targetDeviation);

@@ -30,6 +30,8 @@ import org.auxin.rounds.Shard;
  */
 public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     implements Serializable {
+  /** The rows on which the statistics of a saved or validated network are measured. */
+  public static final int CALIBRATION_ROWS = 8192;
 
   /** An ensemble of members that share their network and scaling. */
   public static TrainedNetwork of(List<TrainedNetwork> members) {
@@ -155,19 +157,25 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
 
   /** A copy whose batch-norm statistics are measured on training rows of all partitions. */
   public TrainedNetwork calibrated(Runner<Shard> runner, long seed) {
+    return calibrated(runner, seed, CALIBRATION_ROWS);
+  }
+
+  /** The same on about so many rows. */
+  public TrainedNetwork calibrated(Runner<Shard> runner, long seed, int rows) {
     BatchNormCalibration calibration = new BatchNormCalibration(network.blocks());
     if (!calibration.isNeeded()) {
       return this;
     }
     float[] measured = weights.clone();
     calibration.store(
-        Collectives.sum(runner, (place, shard, state) -> moments(place, shard.training(), seed)),
+        Collectives.sum(
+            runner, (place, shard, state) -> moments(place, shard.training(), seed, rows)),
         measured);
     return new TrainedNetwork(network, scaling, measured);
   }
 
-  private Bundle moments(PartitionInfo place, RowBlock block, long seed) {
-    int enough = Math.max(512, 8192 / place.partitions());
+  private Bundle moments(PartitionInfo place, RowBlock block, long seed, int rows) {
+    int enough = Math.max(rows / 16, rows / place.partitions());
     int[] order =
         RandomStreams.permutation(
             block.count(), RandomStreams.of(seed, "calibration", place.partition()));

@@ -9,8 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
@@ -26,8 +24,6 @@ import org.auxin.layer.Shape;
  * from what the user gave.
  */
 public final class TrainingConfig implements Serializable {
-  private static final Pattern IMAGE =
-      Pattern.compile("([1-9]\\d{0,4})x([1-9]\\d{0,4})(?:x([1-9]\\d{0,4}))?");
 
   private final Settings given;
   private final Settings settings;
@@ -66,6 +62,7 @@ public final class TrainingConfig implements Serializable {
     Map<String, String> all = new TreeMap<>(settings.asMap());
     all.keySet().removeIf(key -> key.contains("."));
     all.put(NetworkOptions.LAYERS.key(), settings.get(NetworkOptions.LAYERS));
+    all.put(Augmentation.OPTION.key(), augmentation().text());
     all.remove(LearningRate.FLAG.option().key()); // The method's own rate option records it.
     options().forEach(option -> all.put(option.key(), String.valueOf(settings.get(option))));
     return new Settings(all);
@@ -133,14 +130,13 @@ public final class TrainingConfig implements Serializable {
     if (text.equals("auto")) {
       return Optional.empty();
     }
-    Matcher match = IMAGE.matcher(text);
-    if (!match.matches()) {
-      throw UserException.of(
-          "network.image cannot be '%s': it is auto, or a shape such as 28x28 or 32x32x3.", text);
-    }
-    int channels = match.group(3) == null ? 1 : Integer.parseInt(match.group(3));
     return Optional.of(
-        new Shape(Integer.parseInt(match.group(1)), Integer.parseInt(match.group(2)), channels));
+        Shape.parse(text, 1)
+            .orElseThrow(
+                () ->
+                    UserException.of(
+                        "network.image cannot be '%s': it is auto, or a shape such as 28x28 or 32x32x3.",
+                        text)));
   }
 
   public long seed() {
@@ -153,6 +149,10 @@ public final class TrainingConfig implements Serializable {
 
   public Recipe recipe() {
     return Recipe.of(settings);
+  }
+
+  public Augmentation augmentation() {
+    return Augmentation.of(settings);
   }
 
   public Activation activation() {

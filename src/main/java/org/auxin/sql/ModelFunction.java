@@ -17,6 +17,7 @@ import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.source.Columns;
 import org.auxin.math.Softmax;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredNetwork;
@@ -30,7 +31,8 @@ import scala.Tuple3;
 enum ModelFunction {
   PREDICT(StoredNetwork.KIND, "a network's label or value for a row"),
   PROBABILITY(StoredNetwork.KIND, "a map from each of a classifier's labels to its probability"),
-  ENCODE(StoredHash.KIND, "the code of a vector under a hash model");
+  ENCODE(
+      StoredHash.KIND, "the code of a vector under a hash model, or a network's last hidden layer");
 
   private final String kind;
   private final String result;
@@ -65,7 +67,10 @@ enum ModelFunction {
           sqlName(), sqlName());
     }
     SparkSession spark = SparkSession.active();
-    SharedModel.Handle handle = SharedModel.of(spark, path.toString(), kind);
+    SharedModel.Handle handle = SharedModel.of(spark, path.toString());
+    if (!handle.model().isNetwork()) {
+      handle.model().expect(kind, path.toString());
+    }
     RowArguments row = new RowArguments(arguments.subList(1, arguments.size()));
     Expression call =
         handle
@@ -97,10 +102,14 @@ enum ModelFunction {
   }
 
   private DataType type(SharedModel model, Object path) {
-    if (this == ENCODE) {
+    if (!model.isNetwork()) {
       return DataTypes.BinaryType;
     }
     StoredNetwork network = model.network();
+    if (this == ENCODE) {
+      network.requireEmbeddings();
+      return Columns.FLOATS;
+    }
     if (this == PREDICT) {
       return PredictionType.of(network.labels().type());
     }
@@ -122,12 +131,16 @@ enum ModelFunction {
       }
       SharedModel model = shared.get();
 
-      if (function == ENCODE) {
+      if (!model.isNetwork()) {
         return model.encode(features.require(value, model.codes().width()));
       }
       StoredNetwork network = model.network();
 
-      double[] outputs = network.outputs(List.of(features.require(value, network.features())))[0];
+      List<org.auxin.math.Row> row = List.of(features.require(value, network.features()));
+      if (function == ENCODE) {
+        return network.embeddings(row)[0];
+      }
+      double[] outputs = network.outputs(row)[0];
       if (function == PREDICT) {
         return network.isClassifier()
             ? network.labels().value(Softmax.argmax(outputs))

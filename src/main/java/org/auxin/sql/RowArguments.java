@@ -10,6 +10,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
+import org.auxin.input.image.ImageColumn;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
@@ -21,7 +22,9 @@ final class RowArguments {
   private StructType schema = new StructType();
 
   RowArguments(List<Expression> arguments) {
-    if (arguments.size() == 1 && arguments.get(0).dataType() instanceof StructType struct) {
+    if (arguments.size() == 1
+        && arguments.get(0).dataType() instanceof StructType struct
+        && !ImageColumn.isSparkImage(struct)) {
       for (String name : struct.fieldNames()) {
         add(name, new GetStructField(arguments.get(0), values.size(), scala.Option.apply(name)));
       }
@@ -46,7 +49,10 @@ final class RowArguments {
 
   /** The model's features among the arguments: a column of vectors, or the columns of a table. */
   FeatureSource features(InputSpec spec, String function) {
-    boolean oneVector = schema.size() == 1 && FeatureColumn.holdsVectors(schema.fields()[0]);
+    boolean oneVector =
+        schema.size() == 1
+            && (FeatureColumn.holdsVectors(schema.fields()[0])
+                || ImageColumn.isSparkImage(schema.fields()[0].dataType()));
     String vectors =
         oneVector ? schema.fieldNames()[0] : spec.table().isEmpty() ? Columns.FEATURES : "";
     if (!vectors.isEmpty() && schema.getFieldIndex(vectors).isEmpty()) {

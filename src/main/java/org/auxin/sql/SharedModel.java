@@ -77,7 +77,7 @@ final class SharedModel implements Serializable {
     this.stored = stored;
   }
 
-  static synchronized Handle of(SparkSession spark, String path, String kind) {
+  static synchronized Handle of(SparkSession spark, String path) {
     Storage storage = new Storage(spark);
     try {
       Path description = new Path(storage.resolve(path), ModelFolder.MODEL);
@@ -93,7 +93,7 @@ final class SharedModel implements Serializable {
         RECENT.put(key, shared);
         RECENT.keySet().removeIf(other -> RECENT.size() > MAX_CACHED);
       }
-      ModelFolder.expect(kind, shared.model().stored, path);
+
       return shared;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -102,6 +102,15 @@ final class SharedModel implements Serializable {
 
   InputSpec spec() {
     return stored.spec();
+  }
+
+  boolean isNetwork() {
+    return stored.kind().equals(StoredNetwork.KIND);
+  }
+
+  /** Refuses a model of another kind. */
+  void expect(String kind, String path) {
+    ModelFolder.expect(kind, stored, path);
   }
 
   synchronized StoredNetwork network() {

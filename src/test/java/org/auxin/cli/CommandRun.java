@@ -65,7 +65,7 @@ public record CommandRun(int status, String out, String err) {
   }
 
   /** The share of a model's assessed rows that lie on the diagonal of its confusion matrix. */
-  static double diagonalShare(JsonObject metrics) {
+  public static double diagonalShare(JsonObject metrics) {
     JsonObject cells = metrics.getAsJsonObject("assessment");
     double right = 0;
     for (int i = 0; i < cells.getAsJsonArray("count").size(); i++) {

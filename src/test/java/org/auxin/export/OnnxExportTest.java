@@ -66,7 +66,8 @@ class OnnxExportTest {
         "layers=res6,res6 network.activation=sigmoid | 1 | 1 | 6",
         "layers=conv3,bn,pool,resconv3,avgpool,5 | 9 | 6 | 2",
         "layers=resconv2,res4 network.activation=cutoff | 4 | 5 | 2",
-        "layers=6 rule=svd-alignment | 1 | 1 | 7"
+        "layers=6 rule=svd-alignment | 1 | 1 | 7",
+        "layers=conv4k2x3s1x2,poolk3s2p1,block4,block5s2,avgpools1p1,gap | 9 | 11 | 2"
       })
   void everyKindOfLayer(String settings, int height, int width, int channels) throws Exception {
     Path model = randomNetwork(settings, new Shape(height, width, channels));

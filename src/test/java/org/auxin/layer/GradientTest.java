@@ -40,7 +40,14 @@ class GradientTest {
         "conv3,pool",
         "conv2,avgpool",
         "pool,conv2,bn",
-        "resconv2,pool,res3");
+        "resconv2,pool,res3",
+        "conv3s2,conv2k2x3s1x2p0x1x2x0",
+        "conv2k4,poolk3s2p1",
+        "conv2,avgpoolk3x2s2x1p1",
+        "conv2,bn,block2,block3s2,gap",
+        "block3,linear,bn,tanh",
+        "residual(conv3,conv3k1s2|avgpoolk1s2,conv3k1),gap,4",
+        "4,residual(bn,relu,3,residual(3),4),linear");
   }
 
   /** Few enough cases that jqwik tries every one. */
@@ -98,12 +105,13 @@ class GradientTest {
 
   @Test
   void convolutionSumsOverMoreImagesThanItUnfoldsAtOnce() {
-    Convolution conv = new Convolution(new Shape(12, 12, 9), 9, 3, 1);
+    Convolution conv =
+        new Convolution(new Shape(12, 12, 9), 9, Window.same(3, 1), 1, Convolution.Sums.QUICKEST);
     SplittableRandom random = new SplittableRandom(1);
     float[] weights = sampler(1, conv.parameters(), 0.1, random).data;
     Matrix inputs = sampler(ROWS, conv.input().size(), 1, random);
     Matrix error = sampler(ROWS, conv.output().size(), 1, random);
-    assertThat(new Im2Col(conv.input(), 3).imagesAtOnce()).isBetween(2, ROWS - 1);
+    assertThat(new Im2Col(conv).imagesAtOnce()).isBetween(2, ROWS - 1);
     Trace all = conv.trace(0);
     float[] gradient = new float[weights.length];
     Matrix outputs = all.forward(weights, inputs, TRAIN);
@@ -156,7 +164,7 @@ class GradientTest {
   @ParameterizedTest
   @CsvSource({"1,1,1,1,0", "0,2,2,2,1", "-3,-2,-1,-1,2", "0,0,0,1e-20,3"})
   void theFirstOfTiedMaximaGetsTheWholeError(float a, float b, float c, float d, int winner) {
-    Trace pool = new Pooling(new Shape(2, 2, 1), false).trace(0);
+    Trace pool = new Pooling(new Shape(2, 2, 1), Window.HALVING, false, false).trace(0);
     pool.forward(new float[0], new Matrix(new float[] {a, b, c, d}, 0, 1, 4), TRAIN);
     float[] expected = new float[4];
     expected[winner] = 5;
@@ -168,7 +176,7 @@ class GradientTest {
   @ParameterizedTest
   @CsvSource({"false", "true"})
   void aPoolsErrorIgnoresChangesToItsOutput(boolean splitsTies) {
-    Trace pool = new Pooling(new Shape(2, 2, 1), false, splitsTies).trace(0);
+    Trace pool = new Pooling(new Shape(2, 2, 1), Window.HALVING, false, splitsTies).trace(0);
     pool.forward(new float[0], new Matrix(new float[] {1, 4, 2, 3}, 0, 1, 4), TRAIN).fill(2);
     assertThat(pool.backward(new float[0], new Matrix(new float[] {5}, 0, 1, 1), null).data)
         .containsExactly(0, 5, 0, 0);
@@ -178,7 +186,7 @@ class GradientTest {
   @CsvSource({"1,1,1,1", "0,2,2,2", "-3,-2,-1,-1", "7,0,0,7", "0,0,0,1e-20"})
   void anEvenSplitGivesEachTiedMaximumItsShare(float a, float b, float c, float d) {
     float[] window = {a, b, c, d};
-    Trace pool = new Pooling(new Shape(2, 2, 1), false, true).trace(0);
+    Trace pool = new Pooling(new Shape(2, 2, 1), Window.HALVING, false, true).trace(0);
     float most = pool.forward(new float[0], new Matrix(window, 0, 1, 4), TRAIN).get(0, 0);
     long tied = IntStream.range(0, 4).filter(i -> window[i] == most).count();
     assertThat(pool.backward(new float[0], new Matrix(new float[] {12}, 0, 1, 1), null).toDoubles())
@@ -192,7 +200,7 @@ class GradientTest {
   void theTwoRulesForTiesDisagreeOnlyAtATie(float t, double difference) {
     double slope = 0;
     for (boolean even : new boolean[] {false, true}) {
-      Trace pool = new Pooling(new Shape(2, 2, 1), false, even).trace(0);
+      Trace pool = new Pooling(new Shape(2, 2, 1), Window.HALVING, false, even).trace(0);
       pool.forward(new float[0], new Matrix(new float[] {t, 2 * t, 3 * t, 4 * t}, 0, 1, 4), TRAIN);
       Matrix error = new Matrix(new float[] {even ? -1 : 1}, 0, 1, 1);
       slope +=

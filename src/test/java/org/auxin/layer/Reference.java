@@ -21,26 +21,36 @@ public final class Reference {
     }
     double[][] branch =
         layer instanceof Residual block ? forward(block.branch(), weights, at, rows) : rows;
+    double[][] passed =
+        layer instanceof Residual block
+            ? forward(block.shortcut(), weights, at + block.branch().parameters(), rows)
+            : rows;
     double[][] out = new double[rows.length][layer.output().size()];
     for (int r = 0; r < rows.length; r++) {
       for (int i = 0; i < out[r].length; i++) {
         out[r][i] =
-            layer instanceof Residual
-                ? rows[r][i] + branch[r][i]
+            layer instanceof Residual block
+                ? activated(block.activation(), passed[r][i] + branch[r][i])
                 : unit(layer, weights, at, rows[r], i);
       }
     }
     return out;
   }
 
+  private static double activated(Activation activation, double x) {
+    return activation == null
+        ? x
+        : switch (activation) {
+          case RELU -> Math.max(0, x);
+          case TANH -> Math.tanh(x);
+          case SIGMOID -> 1 / (1 + Math.exp(-x));
+          case CUTOFF -> Math.max(0, Math.min(1, x));
+        };
+  }
+
   private static double unit(Layer layer, double[] weights, int at, double[] in, int unit) {
     if (layer instanceof Nonlinearity f) {
-      return switch (f.activation()) {
-        case RELU -> Math.max(0, in[unit]);
-        case TANH -> Math.tanh(in[unit]);
-        case SIGMOID -> 1 / (1 + Math.exp(-in[unit]));
-        case CUTOFF -> Math.max(0, Math.min(1, in[unit]));
-      };
+      return activated(f.activation(), in[unit]);
     }
     int units = layer.output().channels();
     int c = unit % units;
@@ -48,8 +58,18 @@ public final class Reference {
     int y = unit / units / layer.output().width();
     if (layer instanceof Pooling pool) {
       DoubleStream window =
-          IntStream.range(0, 4)
-              .mapToDouble(k -> pixel(pool.input(), in, 2 * y + k / 2, 2 * x + k % 2, c));
+          IntStream.range(0, pool.window().cells())
+              .mapToDouble(
+                  k ->
+                      pixel(
+                          pool.input(),
+                          in,
+                          pool.window(),
+                          y,
+                          x,
+                          k,
+                          c,
+                          pool.average() ? 0 : Double.NEGATIVE_INFINITY));
       return (pool.average() ? window.average() : window.max()).orElseThrow();
     }
     int fanIn = ((Linear) layer).fanIn();
@@ -58,9 +78,7 @@ public final class Reference {
       double value;
       if (layer instanceof Convolution conv) {
         int channels = conv.input().channels();
-        int dy = k / channels / conv.kernel() - conv.kernel() / 2;
-        int dx = k / channels % conv.kernel() - conv.kernel() / 2;
-        value = pixel(conv.input(), in, y + dy, x + dx, k % channels);
+        value = pixel(conv.input(), in, conv.window(), y, x, k / channels, k % channels, 0);
       } else {
         value = in[k];
       }
@@ -69,9 +87,20 @@ public final class Reference {
     return sum;
   }
 
-  private static double pixel(Shape shape, double[] image, int y, int x, int channel) {
+  /** The value under one cell of the window of an output. */
+  private static double pixel(
+      Shape shape,
+      double[] image,
+      Window window,
+      int row,
+      int column,
+      int cell,
+      int channel,
+      double padding) {
+    int y = row * window.strideY() - window.top() + cell / window.width();
+    int x = column * window.strideX() - window.left() + cell % window.width();
     boolean inside = y >= 0 && y < shape.height() && x >= 0 && x < shape.width();
-    return inside ? image[(y * shape.width() + x) * shape.channels() + channel] : 0;
+    return inside ? image[(y * shape.width() + x) * shape.channels() + channel] : padding;
   }
 
   private static double[][] normalised(int channels, double[] weights, int at, double[][] rows) {

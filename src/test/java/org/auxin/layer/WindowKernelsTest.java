@@ -22,12 +22,18 @@ class WindowKernelsTest {
   private static float[][] work(WindowKernels kernels, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
     Shape shape = new Shape(2, random.nextInt(2, 8), random.nextInt(1, 40));
-    int kernel = 1 + 2 * random.nextInt(3);
-    int padded = (kernel + 1) * (shape.width() + kernel - 1) * shape.channels();
-    float[] in = tying(padded + WindowKernels.SLACK, random);
-    int end = 1 + shape.size() * kernel * kernel;
+    Window window =
+        Window.same(
+            random.nextInt(1, 6), random.nextInt(1, 6), random.nextInt(1, 3), random.nextInt(1, 3));
+    float[] in = tying(shape.size() + 2, random);
+    PaddedImage padded = new PaddedImage(shape, window);
+    padded.copyFrom(new Matrix(in, 0, 1, shape.size()), 0);
+    int end = 1 + padded.across * window.cells() * shape.channels();
     float[] patches = new float[end + WindowKernels.SLACK];
-    kernels.unfold(in, shape, kernel, patches, 1);
+    kernels.unfold(padded, 0, patches, 1);
+    kernels.fold(RandomFloats.of(1, end, random).data, 1, padded, 0);
+    float[] raised = tying(in.length, random);
+    kernels.raise(in, 2, raised, 1, shape.size());
 
     float[] maxima = new float[shape.size()];
     float[] below = tying(shape.size() + 3, random);
@@ -39,7 +45,7 @@ class WindowKernelsTest {
     float[] sums = tying(length + 2, random);
     int[] offsets = random.ints(9, -2, 18).toArray();
     kernels.addTerms(source, offsets, 1, random.nextInt(10), source, 2, sums, 1, length);
-    return new float[][] {Arrays.copyOf(patches, end), maxima, below, sums};
+    return new float[][] {Arrays.copyOf(patches, end), padded.values, raised, maxima, below, sums};
   }
 
   private static float[] tying(int count, SplittableRandom random) {

@@ -78,8 +78,8 @@ class ModelFunctionTest {
                   .first()
                   .isNullAt(0))
           .isTrue();
-      assertThat(SharedModel.of(spark, path, "hash")).isSameAs(SharedModel.of(spark, path, "hash"));
-      seen.add(SharedModel.of(spark, path, "hash").model());
+      assertThat(SharedModel.of(spark, path)).isSameAs(SharedModel.of(spark, path));
+      seen.add(SharedModel.of(spark, path).model());
     }
     assertThat(seen).doesNotHaveDuplicates();
   }

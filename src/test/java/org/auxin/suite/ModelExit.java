@@ -10,6 +10,8 @@ enum ModelExit {
   PREDICTOR("the Spark-free predictor", ModelExits::predictor, ModelWay.TYPED),
   COMPARE("`auxin compare`", ModelExits::compare),
   ONNX("ONNX", ModelExits::onnx),
+  IMPORT("`auxin import`", ModelExits::imported),
+  ENCODE("embeddings", EmbeddingExit::embeddings, ModelWay.FILE, ModelWay.TYPED),
   MERGE("merge", ModelExits::merge),
   ROUND("a round between sites", ModelExits::round),
   SPLIT("split", ModelExits::split),

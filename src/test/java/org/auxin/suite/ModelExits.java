@@ -90,6 +90,13 @@ final class ModelExits {
     return trained.predictions(NetworkPredictor.load(trained.saved), rows);
   }
 
+  static double[][] imported(ModelCase trained, ModelWay rows) throws IOException {
+    Path file = trained.path("exported.onnx");
+    trained.model.toOnnx(file.toString());
+    ModelCase.command(List.of("import", "--onnx", file, "--output", trained.path("imported")));
+    return trained.predictions(trained.path("imported"));
+  }
+
   /**
    * A comparison saves no model and gives no predictions. So this route checks that its method is
    * judged on the same predictions as when it is trained alone, and under the same recipe. A

@@ -13,6 +13,7 @@ import java.util.Random;
 import java.util.function.DoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.auxin.input.Pictures;
 
 /**
  * The rows of the suite's inputs. The tables' columns have the names that Auxin uses for its own,
@@ -63,6 +64,15 @@ final class ModelFiles {
     }
     Files.write(folder.resolve("train-images-idx3-ubyte"), pixels.array());
     Files.write(folder.resolve("train-labels-idx1-ubyte"), labels.array());
+    return lines;
+  }
+
+  static List<String> pictures(Path folder) throws IOException {
+    List<String> lines = new ArrayList<>(List.of("features,label"));
+    Pictures.write(folder.resolve("pictures"), ROWS, SIDE, Pictures.CLASSES)
+        .forEach(
+            (name, pixels) ->
+                lines.add("\"" + Arrays.toString(pixels) + "\"," + name.split("/")[0]));
     return lines;
   }
 

@@ -30,6 +30,14 @@ public enum ModelInput {
       "unhex(array_join(transform(from_json(features, 'array<int>'), v -> lpad(hex(v), 2, '0')), '')) features; bigint(label) label",
       "conv2,pool,4",
       "network.image=6x6x1"),
+  PICTURES(
+      "image files",
+      ModelFiles::pictures,
+      "pictures",
+      "label",
+      "content features; regexp_extract(path, '([^/]*)/[^/]*$', 1) label",
+      "conv3s2,residual(conv4s2,conv4|conv4k1s2),gap",
+      "network.image=6x6x3"),
   TABLE(
       "a plain table",
       ModelFiles::table,
@@ -106,6 +114,7 @@ public enum ModelInput {
       entry.put("label", input.label);
       entry.put("task", input.task());
       entry.put("typed", input.typed);
+      entry.put("pictures", input == PICTURES);
       entry.put("layers", input.layers);
       entry.put("options", input.options);
       all.add(entry);

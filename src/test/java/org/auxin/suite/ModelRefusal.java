@@ -35,7 +35,25 @@ record ModelRefusal(
               List.of(ModelWay.TEXT),
               List.of(ModelExit.TRANSFORM, ModelExit.SQL),
               "but the model takes vectors",
-              "Only a dense list of numbers is read from text."));
+              "Only a dense list of numbers is read from text."),
+          new ModelRefusal(
+              List.of(ModelInput.PICTURES),
+              ANY_WAY,
+              List.of(ModelExit.SPLIT),
+              "cannot be split",
+              "Their network here has a projection, which no worker can take a share of."),
+          new ModelRefusal(
+              List.of(ModelInput.TABLE, ModelInput.TABLE_REGRESSION, LIBSVM),
+              ANY_WAY,
+              List.of(ModelExit.IMPORT),
+              "has no layer for Gather",
+              "Bins and vocabularies are no layers. Keep the model's own folder."),
+          new ModelRefusal(
+              List.of(ModelInput.WORDS, ModelInput.WORDS_REGRESSION),
+              ANY_WAY,
+              List.of(ModelExit.IMPORT),
+              "takes 2 inputs",
+              "An imported network takes dense rows."));
 
   static Optional<ModelRefusal> ofTraining(ModelInput input, ModelWay way) {
     return ALL.stream().filter(row -> row.covers(input, way) && row.exits.isEmpty()).findFirst();

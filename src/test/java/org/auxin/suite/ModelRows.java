@@ -30,7 +30,15 @@ final class ModelRows {
         ModelWay.TYPED,
         input.typed.isEmpty()
             ? spark.read().format("libsvm").load(file.toString())
-            : text.selectExpr(input.typed.toArray(String[]::new)));
+            : (input == ModelInput.PICTURES
+                    ? spark
+                        .read()
+                        .format("binaryFile")
+                        .load(file + "/*")
+                        .orderBy("path")
+                        .localCheckpoint()
+                    : text)
+                .selectExpr(input.typed.toArray(String[]::new)));
     frames.forEach((way, frame) -> collected.put(way, frame.collectAsList()));
   }
 

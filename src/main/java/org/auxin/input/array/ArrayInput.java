@@ -18,6 +18,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
+import org.auxin.image.Picture;
 import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.Compression;
 import org.auxin.input.files.Cursor;
@@ -26,10 +27,12 @@ import org.auxin.input.files.FileTasks;
 import org.auxin.input.files.InParallel;
 import org.auxin.input.files.InputFile;
 import org.auxin.input.files.Notes;
+import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.input.source.ReadOptions.LabelUse;
+import org.auxin.layer.Shape;
 import org.auxin.table.encode.DataDescription;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableRequest;
@@ -103,8 +106,13 @@ public final class ArrayInput implements Input {
   public Dataset<Row> rows() throws IOException {
     ArrayFile first = arrays.get(0);
     options.requireNoIdColumn(first.name);
+    boolean bytes = arrays.stream().allMatch(array -> array.header.holdsBytes());
+    InputSpec stored = new InputSpec(first.header.width()).withRowShape(first.header.rowShape());
+    Shape own = ImageSize.of(stored).filter(shape -> bytes).orElse(null);
+    Shape resized = own == null ? null : ImageSize.other(first.name, own, options).orElse(null);
+    InputSpec spec = resized == null ? stored : ImageSize.spec(resized);
     for (ArrayFile array : arrays) {
-      options.requireWidth(array.name, array.header.width());
+      options.requireWidth(array.name, resized == null ? array.header.width() : resized.size());
       if (array.header.width() != first.header.width()) {
         throw UserException.of(
             "%s has %d values a row, but %s has %d. Name only files that belong together.",
@@ -115,10 +123,9 @@ public final class ArrayInput implements Input {
       attachLabels();
     }
     boolean labelled = arrays.stream().anyMatch(array -> array.labels != null);
-    boolean bytes = arrays.stream().allMatch(array -> array.header.holdsBytes());
     boolean numeric = options.hasNumericLabel();
     ClassNames classes = new ClassNames(options.tableRequest().trainedClasses());
-    InputSpec spec = new InputSpec(first.header.width()).withRowShape(first.header.rowShape());
+
     List<Part> parts = parts();
     if (options.tableRequest().learns()) {
       DataDescription description =
@@ -138,7 +145,9 @@ public final class ArrayInput implements Input {
                         Columns.row(
                             position,
                             position,
-                            bytes ? values.bytes() : values.floats(),
+                            own != null && resized != null
+                                ? new Picture(own, values.bytes()).as(resized).pixels()
+                                : bytes ? values.bytes() : values.floats(),
                             labelled,
                             label == null
                                 ? null

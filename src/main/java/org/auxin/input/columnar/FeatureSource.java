@@ -3,6 +3,7 @@ package org.auxin.input.columnar;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -13,8 +14,11 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Audience;
 import org.auxin.error.UserException;
+import org.auxin.input.image.ImageColumn;
+import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.layer.Shape;
 import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.spark.Failures;
@@ -40,6 +44,21 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
    */
   public static FeatureSource of(
       InputSpec spec, StructType schema, String vectors, ReadOptions reading, Audience audience) {
+    Optional<FeatureSource> images =
+        ImageSize.of(spec)
+            .flatMap(
+                shape ->
+                    ImageColumn.in(schema, vectors)
+                        .filter(
+                            column ->
+                                column
+                                    .decoded()
+                                    .map(own -> !own.equals(shape))
+                                    .orElse(FeatureColumn.specOf(column.field()).isEmpty()))
+                        .map(column -> ofImages(column, shape, schema)));
+    if (images.isPresent()) {
+      return images.get();
+    }
     // Vectors that a reader made come first, as do any for a model from before plain columns.
     boolean plain =
         spec.table().isPresent()
@@ -99,6 +118,17 @@ public record FeatureSource(Column column, FeatureColumn form, boolean isEncoded
 
   public static boolean hasVectors(StructType schema, String name) {
     return schema.getFieldIndex(name).isDefined() && FeatureColumn.holdsVectors(schema.apply(name));
+  }
+
+  /** The pixels of a column of images, in a shape. */
+  public static FeatureSource ofImages(ImageColumn images, Shape shape, StructType schema) {
+    return new FeatureSource(
+        images.pixels(shape),
+        new FeatureColumn(
+            FeatureColumn.unusedName(schema, "pixels"),
+            FeatureColumn.Form.BYTES,
+            ImageSize.spec(shape)),
+        true);
   }
 
   /** A column that holds vectors already, or lists of numbers as text, as a file's column may. */

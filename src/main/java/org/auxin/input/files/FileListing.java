@@ -18,6 +18,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
+import org.auxin.image.EncodedImage;
 
 /** Finds the files that a file name, a folder or a glob stands for. */
 public final class FileListing {
@@ -31,11 +32,24 @@ public final class FileListing {
   /** The files in name order. Hidden and empty ones, as Spark jobs leave them, are passed over. */
   public static List<InputFile> of(SparkSession spark, String location, Configuration configuration)
       throws IOException {
+    return opened(location, listed(spark, location, configuration), configuration);
+  }
+
+  /** The same files with any empty ones, none of which has been opened. */
+  public static List<FileStatus> listed(
+      SparkSession spark, String location, Configuration configuration) throws IOException {
+    Matcher named = NAMED_ARRAY.matcher(location);
+    List<FileStatus> found =
+        new ArrayList<>(find(spark, named.matches() ? named.group(1) : location, configuration));
+    found.sort(Comparator.comparing(status -> status.getPath().toString()));
+    return found;
+  }
+
+  /** Looks at the start of each file that was {@link #listed} for a location. */
+  public static List<InputFile> opened(
+      String location, List<FileStatus> found, Configuration configuration) throws IOException {
     Matcher named = NAMED_ARRAY.matcher(location);
     String array = named.matches() ? named.group(2) : null;
-    String place = array == null ? location : named.group(1);
-    List<FileStatus> found = new ArrayList<>(find(spark, place, configuration));
-    found.sort(Comparator.comparing(status -> status.getPath().toString()));
     List<InputFile> files = new ArrayList<>();
     for (InputFile file :
         InParallel.map(found, status -> new InputFile(status, configuration, array))) {
@@ -46,7 +60,7 @@ public final class FileListing {
       }
     }
     if (files.isEmpty()) {
-      throw noRows(place);
+      throw noRows(array == null ? location : named.group(1));
     }
     return files;
   }
@@ -95,7 +109,13 @@ public final class FileListing {
       }
       matches = new FileStatus[] {status};
     } else {
-      matches = storage.globStatus(path, FileListing::isVisible);
+      try {
+        matches = storage.globStatus(path, FileListing::isVisible);
+      } catch (IllegalArgumentException colon) {
+        throw UserException.of(
+            "Hadoop cannot match %s against a name with a colon (%s). Name the folder in place of a pattern, or rename the file.",
+            location, String.valueOf(colon.getMessage()));
+      }
       if (matches == null || matches.length == 0) {
         throw UserException.of(
             "There is no file at %s. Check the path; a local file on a cluster needs file://.",
@@ -151,7 +171,8 @@ public final class FileListing {
   private static boolean isVisible(Path path) {
     String name = path.getName().toLowerCase(Locale.ROOT);
     return !name.startsWith(".")
-        && !name.startsWith("_")
+        // Cameras begin some names with an underscore.
+        && (!name.startsWith("_") || EncodedImage.isNamedSo(name))
         && !name.equals("readme")
         && !name.startsWith("readme.");
   }

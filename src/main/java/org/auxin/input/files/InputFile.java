@@ -33,7 +33,7 @@ public final class InputFile implements Serializable {
     this.array = array;
     Path path = status.getPath();
     uri = path.toUri().toString();
-    name = "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();
+    name = nameOf(path);
     storedBytes = status.getLen();
     try (InputStream in = path.getFileSystem(configuration).open(path)) {
       byte[] head = in.readNBytes(Compression.HEAD_BYTES);
@@ -98,5 +98,10 @@ public final class InputFile implements Serializable {
         }
       }
     };
+  }
+
+  /** A file's name in messages. */
+  public static String nameOf(Path path) {
+    return "file".equals(path.toUri().getScheme()) ? path.toUri().getPath() : path.toString();
   }
 }

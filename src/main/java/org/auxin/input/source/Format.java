@@ -2,11 +2,13 @@ package org.auxin.input.source;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.auxin.config.InputOption;
 import org.auxin.error.UserException;
+import org.auxin.image.EncodedImage;
 import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.Compression;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +40,10 @@ public enum Format {
   public static Optional<Format> evident(ByteSource file, ReadOptions options) throws IOException {
     Optional<String> chosen = options.get(InputOption.FORMAT);
     if (chosen.isPresent()) {
-      return chosen.map(name -> name.equals("tsv") ? CSV : valueOf(name.toUpperCase(Locale.ROOT)));
+      String name = chosen.get().equals("tsv") ? "csv" : chosen.get();
+      return Arrays.stream(values())
+          .filter(format -> format.name().equalsIgnoreCase(name))
+          .findFirst();
     }
     return Optional.ofNullable(marked(file));
   }
@@ -83,6 +88,11 @@ public enum Format {
     }
     if (marksIdx(head) || name.endsWith("-UBYTE")) {
       return IDX;
+    }
+    if (EncodedImage.begins(file.head(12))) {
+      throw UserException.of(
+          "%s is an image, but most files here are not named as images are. Name only the images, as by 'photos/*/*.jpg', or add --set input.format=image.",
+          file.name());
     }
     if (CONTAINERS.stream().anyMatch(start::startsWith)) {
       throw UserException.of(

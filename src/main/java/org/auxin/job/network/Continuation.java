@@ -51,18 +51,23 @@ public final class Continuation {
   private final String path;
   private final SavedNetwork saved;
 
-  private Continuation(String path, SavedNetwork saved) {
+  private final FineTuning tuning;
+
+  private Continuation(String path, SavedNetwork saved, Settings options) {
     this.path = path;
     this.saved = saved;
+    tuning = new FineTuning(saved, path, options);
   }
 
-  /** Opens the network in a folder, unless the path is empty. */
-  public static Optional<Continuation> of(SparkSession spark, String path) {
+  /** Opens the network in a folder, unless the path is empty, for a run with these options. */
+  public static Optional<Continuation> of(SparkSession spark, String path, Settings options) {
     return path.isEmpty()
         ? Optional.empty()
         : Optional.of(
             new Continuation(
-                path, SavedNetwork.of(new Storage(spark).readModel(path, StoredNetwork.KIND))));
+                path,
+                SavedNetwork.of(new Storage(spark).readModel(path, StoredNetwork.KIND)),
+                options));
   }
 
   public boolean regresses() {
@@ -71,9 +76,9 @@ public final class Continuation {
 
   /** Refuses a run of the other task. */
   public void requireTask(boolean regresses) {
-    if (regresses != regresses()) {
+    if (regresses != regresses() && !tuning.mayReplaceHead()) {
       throw UserException.of(
-          "%s is a %s, so its output layer suits no other task. Use --task %s, or train afresh.",
+          "%s is a %s, so its output layer suits no other task. Use --task %s, or replace that layer by --set network.head=new.",
           path, regresses() ? "regression" : "classifier", regresses() ? "regress" : "classify");
     }
   }
@@ -131,9 +136,20 @@ public final class Continuation {
     return new Arguments(all.flags(), all.options().over(fixed));
   }
 
-  /** The classes of the model and of the new rows, of the type that the rows' labels have. */
+  /**
+   * The classes of the new rows, and of the model if it keeps them, of the type that the rows'
+   * labels have.
+   */
   Labels labels(Labels found) {
-    return Labels.joined(List.of(found, saved.labels()));
+    if (!tuning.replacesHead(found)) {
+      return Labels.joined(List.of(found, saved.labels()));
+    }
+    if (found.names().size() == 1) {
+      throw UserException.of(
+          "The rows have only the class '%s', and a new output layer needs two. Add rows of another.",
+          found.names().get(0));
+    }
+    return found;
   }
 
   /** The spec of the new model, given that of the rows and their width. */
@@ -163,58 +179,88 @@ public final class Continuation {
    *
    * @param lineage the settings by which a checkpoint and later runs know where it began
    */
-  record Planned(NetworkPlan plan, WarmStart start, Settings lineage) {}
+  record Planned(
+      NetworkPlan plan, WarmStart start, Settings lineage, Optional<Freezing> freezing) {}
 
   /** Adjusts the plan of a first fit, and says what the model gains and loses. */
-  Planned adjusted(NetworkPlan first, DataProfile data, Labels labels, NetworkJob job) {
+  Planned adjusted(NetworkPlan first, DataProfile data, Labels found, NetworkJob job) {
+    Labels labels = labels(found);
+    boolean newHead = tuning.replacesHead(found);
     if (first.config().optimizer().solvesTheDual()) {
       throw Refusal.DUAL_START.exception();
     }
-    explain(labels, job.progress());
+    explain(labels, newHead, job.progress());
     long rows = data.rows().getAsLong();
     ContinuedDefaults defaults =
         new ContinuedDefaults(
             (double) rows / (double) saved.rowsLearnt(),
             data.width() > saved.scaling().features(),
-            labels.names().size() > saved.labels().names().size());
-    TrainingConfig config =
-        defaults.withRate(first.config(), job.arguments().options(), job.progress());
+            newHead || labels.names().size() > saved.labels().names().size());
     Optional<Vocabulary> words =
         first.vocabulary().map(fresh -> scaling(Scaling.NONE.with(fresh), data.spec()).sparse());
-    Network network =
+    Network whole =
         words
-            .map(all -> Network.of(config, Shape.flat(all.inputs()), data.outputs()))
-            .orElse(first.network());
+            .map(all -> Network.of(first.config(), Shape.flat(all.inputs()), data.outputs()))
+            .orElse(
+                tuning.frozen() == 0
+                    ? first.network()
+                    : Network.of(first.config(), saved.input(saved.scaling()), data.outputs()));
+    Optional<Freezing> freezing =
+        tuning.freezing(
+            whole, first.config(), job.arguments().get(NetworkFlags.KEEP_GRAMS), job.progress());
+    Network network = freezing.map(Freezing::trained).orElse(whole);
+    TrainingConfig config =
+        tuning.trainsPretrainedLayers()
+            ? tuning.gentler(first.config(), network, first.partitions(), job.progress())
+            : defaults.withRate(first.config(), job.arguments().options(), job.progress());
     NetworkPlan plan = new NetworkPlan(config, first.partitions(), network, words, first.choices());
     boolean open =
         job.arguments().given(List.of(NetworkFlags.EPOCHS, CommonFlags.ROUNDS)).asMap().isEmpty();
+    Settings lineage =
+        Settings.DEFAULTS
+            .with(FINGERPRINT.key(), saved.fingerprint())
+            .with(SavedNetwork.ORIGIN, saved.origin())
+            .with(SavedNetwork.ROWS_LEARNT.key(), Math.max(rows, saved.rowsLearnt()));
     return new Planned(
         plan,
         new WarmStart(
             grows(),
-            measured -> members(plan, measured, data.spec(), labels),
+            measured ->
+                members(plan, measured, data.spec(), labels, newHead).stream()
+                    .map(member -> freezing.map(cut -> cut.start(member)).orElse(member))
+                    .toList(),
             open ? defaults.epochShare(config) : 1),
-        Settings.DEFAULTS
-            .with(FINGERPRINT.key(), saved.fingerprint())
-            .with(SavedNetwork.ORIGIN, saved.origin())
-            .with(SavedNetwork.ROWS_LEARNT.key(), Math.max(rows, saved.rowsLearnt())));
+        saved.isPretrained() ? lineage.with(NetworkOptions.PRETRAINED.key(), true) : lineage,
+        freezing);
   }
 
   /** The model, rewritten for the new rows. Sparse ones reach the trainer encoded. */
   private List<TrainedNetwork> members(
-      NetworkPlan plan, Scaling measured, InputSpec spec, Labels labels) {
+      NetworkPlan plan, Scaling measured, InputSpec spec, Labels labels, boolean newHead) {
     Scaling scaling =
         plan.vocabulary().map(saved.scaling()::with).orElseGet(() -> scaling(measured, spec));
-    Network network = Network.of(plan.config(), saved.input(scaling), plan.network().outputs());
-    TrainedNetwork start =
-        saved.onto(network, scaling, spec, labels).of(saved.model(), plan.config().seed());
+    Shape input = saved.input(scaling);
+    long seed = plan.config().seed();
+    Network network = Network.of(plan.config(), input, plan.network().outputs());
+    Rewrite rewrite =
+        newHead
+            ? saved.onto(
+                Network.of(plan.config(), input, saved.model().network().outputs()),
+                scaling,
+                spec,
+                saved.labels())
+            : saved.onto(network, scaling, spec, labels);
     return new TrainedNetwork(
-            network,
+            rewrite.network(),
             scaling.sparse() == null
                 ? scaling
                 : scaling.with(Vocabulary.identity(scaling.inputs())),
-            start.weights())
-        .members();
+            rewrite.of(saved.model(), seed).weights())
+        .members().stream()
+            .map(
+                member ->
+                    newHead ? FineTuning.withNewHead(member, network, measured, seed) : member)
+            .toList();
   }
 
   private Scaling scaling(Scaling fresh, InputSpec spec) {
@@ -225,7 +271,9 @@ public final class Continuation {
 
   /** Whether the model can take further inputs. */
   private boolean grows() {
-    return Rewrite.takesOtherInputs(saved.model().network()) && !saved.hashes();
+    return Rewrite.takesOtherInputs(saved.model().network())
+        && !saved.hashes()
+        && tuning.frozen() == 0;
   }
 
   /** The options that say how the model's rows become its outputs. */
@@ -269,27 +317,31 @@ public final class Continuation {
         .without(LearningRate.among(options).stream().<Option<?>>map(rate -> rate).toList());
   }
 
-  private void explain(Labels labels, Progress progress) {
+  private void explain(Labels labels, boolean newHead, Progress progress) {
     List<String> added = new ArrayList<>(labels.names());
     Arrays.stream(saved.labels().placesIn(labels))
+        .filter(place -> place >= 0)
         .mapToObj(labels.names()::get)
         .forEach(added::remove);
-    progress.note(
-        "Continuing from "
-            + path
-            + (added.isEmpty()
-                ? "."
+    String change =
+        newHead
+            ? ", with a new output layer"
+                + (labels.names().isEmpty()
+                    ? ""
+                    : " for " + Wording.count(labels.names().size(), "class"))
+            : added.isEmpty()
+                ? ""
                 : ", which gains "
                     + Wording.count(added.size(), "class")
                     + ": "
-                    + Wording.quoted(added)
-                    + "."));
+                    + Wording.quoted(added);
+    progress.note("Continuing from " + path + change + ".");
     if (!grows() && !saved.layers().needsImages()) {
       progress.note(
           "Its inputs stay as they are, with no new categories or bins, because "
               + (saved.hashes()
                   ? "its rare features share hashed inputs."
-                  : "layer 1 is no dense layer."));
+                  : tuning.frozen() > 0 ? "layer 1 is frozen." : "layer 1 is no dense layer."));
     }
     if (!StoredSplit.in(saved.stored()).isEmpty()) {
       progress.warn(

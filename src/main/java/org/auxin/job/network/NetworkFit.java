@@ -16,6 +16,7 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.input.image.ImageSize;
 import org.auxin.job.FitContext;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredGrams;
@@ -89,15 +90,22 @@ record NetworkFit(
               rows -> RowSample.draw(kept.values(), rows, spec.table().orElseThrow().denseWidth()));
       NetworkPlan first = plan(given, profile);
       Optional<Continuation.Planned> continued =
-          start.map(from -> from.adjusted(first, profile, labels, job));
+          start.map(from -> from.adjusted(first, profile, found, job));
       NetworkPlan plan = continued.map(Continuation.Planned::plan).orElse(first);
+      Optional<Freezing> freezing = continued.flatMap(Continuation.Planned::freezing);
       Sides sides =
           plan.vocabulary()
               .map(known -> new Sides(kept.values(), raw.validation).encoded(known, scratch))
-              .orElse(raw);
+              .orElseGet(
+                  () ->
+                      freezing
+                          .map(cut -> raw.map(pieces -> cut.rows(pieces, scratch)))
+                          .orElse(raw));
       TrainingConfig config = plan.config();
       FeatureGroups columns =
-          config.recipe() == Recipe.TABLE ? columns(data, features, width) : FeatureGroups.NONE;
+          config.recipe() == Recipe.TABLE && freezing.isEmpty()
+              ? columns(data, features, width)
+              : FeatureGroups.NONE;
       SparkFit fit =
           context.newFit(
               continued
@@ -122,13 +130,13 @@ record NetworkFit(
                   known ->
                       new TrainedNetwork(
                           trained.network(), trained.scaling().with(known), trained.weights()))
-              .orElse(trained);
+              .orElseGet(() -> freezing.map(cut -> cut.joined(trained)).orElse(trained));
       return StoredGrams.with(
           StoredNetwork.store(
               new Selected<>(model, result.model().divergence()),
               labels,
               fit.settings(),
-              spec,
+              ImageSize.named(spec, model.network().blocks().input()),
               result.metrics()),
           Objects.requireNonNull(grams.get()));
     }

@@ -3,6 +3,7 @@ package org.auxin.job.network;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -15,23 +16,30 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.config.Arguments;
 import org.auxin.config.Audience;
 import org.auxin.config.CommonFlags;
+import org.auxin.config.Flag;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.input.columnar.FrameNumbers;
 import org.auxin.input.columnar.FrameTable;
+import org.auxin.input.image.ImageColumn;
+import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.job.ColumnName;
 import org.auxin.job.FeatureRequest;
 import org.auxin.job.FitContext;
 import org.auxin.job.LabelColumn;
+import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.NetworkOptions;
+import org.auxin.network.Refusal;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.rounds.Progress;
+import org.auxin.spark.Failures;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +58,8 @@ public record NetworkJob(
     String label,
     String heldOut,
     Progress progress) {
+  private static final String LEAVE_OUT = "Leave them out, or call setInputCols.";
+
   /**
    * Rows whose features are in one column, so that any number of fits can share them.
    *
@@ -70,14 +80,14 @@ public record NetworkJob(
   public void check(StructType schema) {
     reading();
     FeatureRequest features = features();
-    if (features.takesVectors(schema)) {
+    if (features.takesVectors(schema) && images(schema).isEmpty()) {
       StructField field = FeatureColumn.field(schema, vectors.name());
       if (!FeatureColumn.holdsVectors(field)) {
         throw UserException.of(
             "Column %s is of type %s, but featuresCol is for ML Vectors, arrays of numbers or bytes. Name it with setInputCols instead.",
             vectors.name(), field.dataType().simpleString());
       }
-      features.refuseReadingOptions(arguments.options(), "Leave them out, or call setInputCols.");
+      features.refuseReadingOptions(arguments.options(), LEAVE_OUT);
     }
     for (String name : inputs) {
       FeatureColumn.field(schema, name);
@@ -116,17 +126,51 @@ public record NetworkJob(
     Column held = FeatureColumn.named(heldOut).eqNullSafe(true);
     Dataset<?> training = heldOut.isEmpty() ? rows : rows.filter(functions.not(held));
     Dataset<?> judges = heldOut.isEmpty() ? validation : rows.filter(held);
-    if (features().takesVectors(rows.schema())) {
+    ImageColumn images =
+        images(rows.schema()).filter(column -> column.holdsImages(rows)).orElse(null);
+    if (images == null && features().takesVectors(rows.schema())) {
+      features().refuseReadingOptions(arguments.options(), LEAVE_OUT);
       return new Encoded(training, judges, vectors.name());
     }
     ReadOptions reading =
         continuation(rows).map(start -> start.reading(reading())).orElse(reading());
-    FrameTable.Learnt learnt = features().learn(training, label, regresses, reading, progress);
     String name = FeatureColumn.unusedName(rows.schema(), Columns.FEATURES);
+    UnaryOperator<Dataset<?>> encoding;
+    if (images == null) {
+      FrameTable.Learnt learnt = features().learn(training, label, regresses, reading, progress);
+      encoding = data -> encoded(data, learnt, name);
+    } else {
+      Shape shape = Failures.unwrapped(() -> images.shape(training, reading));
+      images.enlargement(shape).ifPresent(progress::warn);
+      if (images.decoded().equals(Optional.of(shape))
+          && (judges == null
+              || images(judges.schema()).flatMap(ImageColumn::decoded).equals(images.decoded()))) {
+        return new Encoded(training, judges, vectors.name());
+      }
+      encoding =
+          data ->
+              data.select(
+                  functions.col("*"),
+                  FeatureSource.of(
+                          ImageSize.spec(shape),
+                          data.schema(),
+                          vectors.name(),
+                          reading,
+                          Audience.ofCaller())
+                      .column()
+                      .as(name, FeatureColumn.metadataOf(ImageSize.spec(shape))));
+    }
     return new Encoded(
-        encoded(training, learnt, name),
-        judges == null ? null : encoded(judges, learnt, name),
-        name);
+        encoding.apply(training), judges == null ? null : encoding.apply(judges), name);
+  }
+
+  /** The column that the features may be decoded from. */
+  private Optional<ImageColumn> images(StructType schema) {
+    return ImageColumn.in(schema, vectors.name())
+        .filter(
+            column ->
+                inputs.isEmpty()
+                    && (!vectors.isGiven() || column.field().name().equals(vectors.name())));
   }
 
   public StoredModel fit(Encoded rows) {
@@ -162,6 +206,7 @@ public record NetworkJob(
                     NetworkFlags.METHOD,
                     List.of(
                         CommonFlags.ROUNDS,
+                        NetworkFlags.AUGMENT,
                         NetworkFlags.WEIGHT,
                         NetworkFlags.CLASS_WEIGHT,
                         NetworkFlags.SITE)))
@@ -192,7 +237,13 @@ public record NetworkJob(
 
   private Optional<Continuation> continuation(Dataset<?> rows) {
     Optional<Continuation> start =
-        Continuation.of(rows.sparkSession(), arguments.get(NetworkFlags.CONTINUE_FROM));
+        Continuation.of(
+            rows.sparkSession(), arguments.get(NetworkFlags.CONTINUE_FROM), arguments.options());
+    if (start.isEmpty()
+        && Stream.of(NetworkOptions.FREEZE, NetworkOptions.HEAD)
+            .anyMatch(option -> !arguments.options().get(option).equals(Flag.AUTO))) {
+      throw Refusal.NOTHING_TO_KEEP.exception();
+    }
     start.ifPresent(from -> from.requireTask(regresses));
     return start;
   }
@@ -227,7 +278,7 @@ public record NetworkJob(
   }
 
   private ReadOptions reading() {
-    return ReadOptions.of(arguments.options());
+    return ReadOptions.of(ImageSize.asRead(arguments.options()));
   }
 
   /** The features under this name, the label, and the weight and the site if the rows have them. */

@@ -1,5 +1,6 @@
 package org.auxin.job.network;
 
+import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.api.java.function.MapPartitionsFunction;
 import org.apache.spark.sql.Dataset;
@@ -25,16 +26,40 @@ public record NetworkPredictions(StoredModel stored, ModelInput input) {
     FeatureSource features = input.checked(data);
     List<OutputColumn> wanted = OutputColumn.wanted(columns);
     Dataset<Row> rows = BatchOutputs.withFeatures(data, features);
-    StoredModel model = stored;
-    BatchOutputs.Source source =
-        () -> {
-          StoredNetwork network = new StoredNetwork(model);
-          return new BatchOutputs.Opened(
-              network.features(), StoredNetwork.BATCH_ROWS, network::outputs);
-        };
-    MapPartitionsFunction<Row, Row> batches = new BatchOutputs(source, features.form(), wanted);
+    MapPartitionsFunction<Row, Row> batches =
+        new BatchOutputs(source(StoredNetwork::outputs), features.form(), wanted);
     return onPeers
         ? PeerPredictions.of(stored, input.progress(), rows, features.form(), wanted, schema)
         : rows.mapPartitions(batches, Encoders.row(schema));
+  }
+
+  /** The rows with more columns, and after them the last hidden layer as a vector. */
+  public Dataset<Row> addTo(Dataset<?> data, List<OutputColumn> columns, String embedding) {
+    StoredNetwork network = new StoredNetwork(stored);
+    network.requireEmbeddings();
+    List<OutputColumn> all =
+        OutputColumn.withEmbedding(columns, network.model().network().outputs(), embedding);
+    FeatureSource features = input.checked(data);
+    return BatchOutputs.withFeatures(data, features)
+        .mapPartitions(
+            new BatchOutputs(
+                source(StoredNetwork::outputsAndEmbeddings),
+                features.form(),
+                OutputColumn.wanted(all)),
+            Encoders.row(OutputColumn.appended(data.schema(), all)));
+  }
+
+  /** One of a network's ways to apply itself to rows. */
+  private interface Outputs extends Serializable {
+    double[][] of(StoredNetwork network, List<org.auxin.math.Row> rows);
+  }
+
+  private BatchOutputs.Source source(Outputs outputs) {
+    StoredModel model = stored;
+    return () -> {
+      StoredNetwork network = new StoredNetwork(model);
+      return new BatchOutputs.Opened(
+          network.features(), network.batchRows(), rows -> outputs.of(network, rows));
+    };
   }
 }

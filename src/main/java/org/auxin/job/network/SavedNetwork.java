@@ -57,6 +57,10 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
     return settings().get(Rules.CHOICE.option());
   }
 
+  boolean isPretrained() {
+    return settings().get(NetworkOptions.PRETRAINED);
+  }
+
   /** Whether it predicts by settling, and not in one pass. */
   boolean settles() {
     return model

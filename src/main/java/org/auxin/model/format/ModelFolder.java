@@ -24,7 +24,7 @@ public final class ModelFolder {
   public static final String METRICS = "metrics.json";
 
   private static final String FORMAT = "auxin";
-  private static final FormatVersion VERSION = new FormatVersion("model", 1, 4);
+  private static final FormatVersion VERSION = new FormatVersion("model", 1, 5);
   private static final List<String> COMMON_ENTRIES =
       List.of("format", "formatVersion", "kind", "seed", "settings", "input", "checksums");
 
@@ -44,9 +44,11 @@ public final class ModelFolder {
     // A model gets the oldest version that can hold it, so that earlier releases can open it too.
     json.addProperty(
         "formatVersion",
-        StoredGraph.needsVersion4(model)
-            ? 4
-            : StoredNetwork.needsVersion3(model) ? 3 : StoredHash.needsVersion2(model) ? 2 : 1);
+        StoredNetwork.needsVersion5(model)
+            ? 5
+            : StoredGraph.needsVersion4(model)
+                ? 4
+                : StoredNetwork.needsVersion3(model) ? 3 : StoredHash.needsVersion2(model) ? 2 : 1);
     json.addProperty("kind", model.kind());
     json.addProperty("seed", model.seed());
     json.add("settings", Json.GSON.toJsonTree(model.settings().asMap()));

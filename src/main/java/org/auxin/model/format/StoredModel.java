@@ -6,6 +6,7 @@ import java.io.Serializable;
 import java.util.Optional;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.network.NetworkOptions;
 import org.auxin.rounds.Bundle;
 import org.auxin.table.encode.InputSpec;
 
@@ -36,6 +37,11 @@ public record StoredModel(
 
   public boolean isEmpty() {
     return kind.isEmpty();
+  }
+
+  /** Whether it is a network as it was imported, of whose training nothing is known. */
+  public boolean isImported() {
+    return settings.get(NetworkOptions.PRETRAINED) && !settings.asMap().containsKey("origin");
   }
 
   /** Why training stopped, if it diverged. */

@@ -3,6 +3,7 @@ package org.auxin.model.format;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -11,16 +12,21 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiConsumer;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Settings;
+import org.auxin.layer.Architecture;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Predictions;
 import org.auxin.layer.Shape;
+import org.auxin.math.DoubleVectors;
 import org.auxin.math.Matrix;
 import org.auxin.math.Row;
 import org.auxin.network.Batch;
 import org.auxin.network.Network;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.restore.Embedder;
 import org.auxin.network.restore.Rules;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.RowBlock;
@@ -34,6 +40,7 @@ public final class StoredNetwork {
   /** The most rows to pass to {@link #outputs} at once. */
   public static final int BATCH_ROWS = 128;
 
+  private static final int WIDE_ROW = 1 << 15;
   private static final String BINS = "bins";
   private static final String EDGES = "encoding.edges";
   private static final String MEMBERS = "members";
@@ -46,7 +53,11 @@ public final class StoredNetwork {
   private final Queue<BiConsumer<RowBlock, BiConsumer<Batch, Matrix>>> idle =
       new ConcurrentLinkedQueue<>();
 
+  private final Queue<Embedder> idleEmbedders = new ConcurrentLinkedQueue<>();
+  private final Settings settings;
+
   public StoredNetwork(StoredModel stored) {
+    settings = stored.settings();
     JsonObject details = stored.detailsObject();
     int[] input = Json.GSON.fromJson(details.get("inputShape"), int[].class);
     labels = labels(details);
@@ -86,6 +97,12 @@ public final class StoredNetwork {
         && (details.has(BINS)
             || details.has(MEMBERS)
             || Vocabulary.in(model.weights()).isPresent());
+  }
+
+  /** Whether the model is a network with strides, blocks or other layers that version 4 lacks. */
+  static boolean needsVersion5(StoredModel model) {
+    return model.kind().equals(KIND)
+        && !Architecture.parse(model.settings().get(NetworkOptions.LAYERS)).isOfVersion4();
   }
 
   private static String tensorName(int member, ParameterSpec spec) {
@@ -156,18 +173,24 @@ public final class StoredNetwork {
     return model.scaling().features();
   }
 
+  /** The rows to pass at once: {@link #BATCH_ROWS}, or fewer if they are large images. */
+  public int batchRows() {
+    return model.scaling().sparse() != null || features() <= WIDE_ROW
+        ? BATCH_ROWS
+        : Math.min(BATCH_ROWS, Predictions.rowsAtOnce(model.network().blocks().trace(0)));
+  }
+
   public boolean isClassifier() {
     return !labels.names().isEmpty();
   }
 
   /** For each row a score for each class, or the one predicted value in the label's units. */
   public double[][] outputs(List<? extends Row> rows) {
-    RowBlock.Builder block = new RowBlock.Builder(features());
-    rows.forEach(row -> block.add(0, row, 0));
+
     List<double[]> result = new ArrayList<>();
     var predictor = Objects.requireNonNullElseGet(idle.poll(), model::visitor);
     predictor.accept(
-        block.build(),
+        block(rows),
         (batch, outputs) -> {
           for (int row = 0; row < outputs.rows; row++) {
             result.add(model.scaling().labels(outputs, row));
@@ -175,6 +198,36 @@ public final class StoredNetwork {
         });
     idle.add(predictor);
     return result.toArray(new double[0][]);
+  }
+
+  /** For each row its {@link #outputs}, and after them its last hidden layer. */
+  public double[][] outputsAndEmbeddings(List<? extends Row> rows) {
+    Embedder embedder =
+        Objects.requireNonNullElseGet(idleEmbedders.poll(), () -> new Embedder(model, settings));
+    double[][] all = embedder.of(block(rows));
+    idleEmbedders.add(embedder);
+    return all;
+  }
+
+  /** The last hidden layer alone. */
+  public float[][] embeddings(List<? extends Row> rows) {
+    return Arrays.stream(outputsAndEmbeddings(rows))
+        .map(
+            all ->
+                DoubleVectors.rounded(
+                    Arrays.copyOfRange(all, model.network().outputs(), all.length)))
+        .toArray(float[][]::new);
+  }
+
+  /** Refuses a network that gives no embeddings. */
+  public void requireEmbeddings() {
+    embeddings(List.of());
+  }
+
+  private RowBlock block(List<? extends Row> rows) {
+    RowBlock.Builder block = new RowBlock.Builder(features());
+    rows.forEach(row -> block.add(0, row, 0));
+    return block.build();
   }
 
   static Labels labels(JsonObject details) {

@@ -57,7 +57,7 @@ final class GramSums {
   /** Shows a visitor the rows of X that a batch of a layer's inputs makes. */
   static void visitRows(PermutationGroups.Affine affine, Matrix input, Consumer<Matrix> visitor) {
     if (affine.layer() instanceof Convolution convolution) {
-      Im2Col patches = new Im2Col(convolution.input(), convolution.kernel());
+      Im2Col patches = new Im2Col(convolution);
       for (int image = 0; image < Math.min(input.rows, IMAGES_A_BATCH); image++) {
         visitor.accept(patches.of(input.slice(image, 1)));
       }

@@ -1,7 +1,9 @@
 package org.auxin.network.merge;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.auxin.layer.Layer;
 import org.auxin.layer.Linear;
@@ -11,6 +13,7 @@ import org.auxin.layer.Sequential;
 import org.auxin.layer.Tape;
 import org.auxin.layer.Trace;
 import org.auxin.math.Matrix;
+import org.auxin.math.UnionFind;
 
 /**
  * The groups of hidden units that can be reordered without changing what a network computes. A
@@ -46,7 +49,10 @@ final class PermutationGroups {
   }
 
   PermutationGroups(Sequential blocks) {
-    walk(blocks, 0, FIXED, blocks.parameters(), FIXED);
+    // Every linear layer's outputs begin as a group of their own, and the sums then join them.
+    List<int[]> joined = new ArrayList<>();
+    joined.add(new int[] {FIXED, walk(blocks, 0, FIXED, joined)});
+    renumber(joined);
   }
 
   int groups() {
@@ -105,32 +111,53 @@ final class PermutationGroups {
     return sources;
   }
 
-  /**
-   * Returns the group of the layer's output. The linear layer that ends at {@code end} has it
-   * given.
-   */
-  private int walk(Layer layer, int at, int input, int end, int lastGroup) {
+  /** Returns the group of the layer's output, and lists the pairs of groups that are added up. */
+  private int walk(Layer layer, int at, int input, List<int[]> joined) {
     if (layer instanceof Residual residual) {
-      return walk(residual.branch(), at, input, at + residual.parameters(), input);
+      int added = walk(residual.branch(), at, input, joined);
+      int passed = walk(residual.shortcut(), at + residual.branch().parameters(), input, joined);
+      joined.add(new int[] {added, passed});
+      return added;
     }
     int output = input;
     if (layer instanceof Sequential chain) {
       for (int i = 0; i < chain.layers().size(); i++) {
-        output = walk(chain.layers().get(i), at + chain.offset(i), output, end, lastGroup);
+        output = walk(chain.layers().get(i), at + chain.offset(i), output, joined);
       }
       return output;
     }
     if (layer instanceof Linear linear) {
       affines.add(new Affine(linear, at, input));
-      output = lastGroup;
-      if (at + linear.parameters() != end) {
-        output = sizes.size();
-        sizes.add(linear.output().channels());
-      }
+      output = sizes.size();
+      sizes.add(linear.output().channels());
     }
     for (ParameterSpec spec : layer.parameterSpecs("", at)) {
       tensors.add(new Axes(spec, spec.kind() == ParameterSpec.Kind.WEIGHT ? input : FIXED, output));
     }
     return output;
+  }
+
+  /**
+   * Makes one group of those that are joined, and numbers all in the order of their first layers.
+   */
+  private void renumber(List<int[]> joined) {
+    UnionFind sets = new UnionFind();
+    IntStream.range(FIXED, sizes.size()).forEach(sets::add);
+    joined.forEach(pair -> sets.union(pair[0] - FIXED, pair[1] - FIXED));
+    List<Integer> before = List.copyOf(sizes);
+    sizes.clear();
+    Map<Integer, Integer> numbers = new HashMap<>(Map.of(sets.root(0), FIXED));
+    int[] renamed = new int[before.size() + 1];
+    for (int i = 0; i < renamed.length; i++) {
+      if (numbers.putIfAbsent(sets.root(i), sizes.size()) == null) {
+        sizes.add(before.get(i + FIXED));
+      }
+      renamed[i] = numbers.getOrDefault(sets.root(i), FIXED);
+    }
+    tensors.replaceAll(
+        axes ->
+            new Axes(axes.spec, renamed[axes.rowGroup - FIXED], renamed[axes.columnGroup - FIXED]));
+    affines.replaceAll(
+        affine -> new Affine(affine.layer, affine.at, renamed[affine.inputGroup - FIXED]));
   }
 }

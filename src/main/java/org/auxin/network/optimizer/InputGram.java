@@ -56,16 +56,13 @@ final class InputGram {
     Matrix inputs = trace.input();
     long[] ids = trace.pass().ids();
     if (rows < order && ids.length > 0) {
-      Matrix flat =
-          layer instanceof Convolution conv
-              ? new Im2Col(conv.input(), conv.kernel()).of(inputs)
-              : inputs;
+      Matrix flat = layer instanceof Convolution conv ? new Im2Col(conv).of(inputs) : inputs;
       return new Bundle().put("rows" + ids[0], new RowBuffer(order).withOnes(flat));
     }
     Matrix square = new Matrix(order, order);
     RowBuffer scratch = new RowBuffer(order);
     if (layer instanceof Convolution conv) {
-      Im2Col patches = new Im2Col(conv.input(), conv.kernel());
+      Im2Col patches = new Im2Col(conv);
       for (int from = 0; from < inputs.rows; from += patches.imagesAtOnce()) {
         int count = Math.min(patches.imagesAtOnce(), inputs.rows - from);
         Blas.addGram(scratch.withOnes(patches.of(inputs.slice(from, count))), square);

@@ -53,11 +53,13 @@ public final class ConfigResolver {
     Map<MethodAxis, MethodEntry<? extends Method>> entries = new EnumMap<>(MethodAxis.class);
     for (MethodAxis axis : AXES) {
       MethodEntry<? extends Method> entry =
-          choice(choices, axis).find(all.getOrDefault(axis.key(), axis.defaultName()));
+          choice(choices, axis)
+              .find(all.getOrDefault(axis.key(), BlockDefaults.method(axis, given)));
       all.put(axis.key(), entry.name());
       entry.create(new Settings(all)).preferences().asMap().forEach(all::putIfAbsent);
       entries.put(axis, entry);
     }
+    BlockDefaults.options(given).asMap().forEach(all::putIfAbsent);
     Settings settings = new Settings(all);
     Map<MethodAxis, Method> methods = new EnumMap<>(MethodAxis.class);
     Map<MethodAxis, List<Option<?>>> options = new EnumMap<>(MethodAxis.class);

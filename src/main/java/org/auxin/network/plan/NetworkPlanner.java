@@ -17,6 +17,7 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
 import org.auxin.layer.Shape;
+import org.auxin.network.Augmentation;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
@@ -56,6 +57,7 @@ public final class NetworkPlanner {
   /** Any of these, or any method, says that a linear model is to be trained by steps on batches. */
   private static final List<Option<?>> STEP_OPTIONS =
       List.of(
+          Augmentation.OPTION,
           NetworkOptions.EPOCHS,
           NetworkOptions.ROUNDS,
           NetworkOptions.BATCH,
@@ -136,7 +138,10 @@ public final class NetworkPlanner {
    * choose.
    */
   public static TrainingConfig beforeData(Settings given) {
-    if (hasAny(given, Adam.DECOUPLED_ENTRY.options()) && !given.has(NetworkOptions.RECIPE)) {
+    if (hasAny(given, Adam.DECOUPLED_ENTRY.options())
+        && !given.has(NetworkOptions.RECIPE)
+        && !given.has(MethodRegistry.OPTIMIZERS.option())
+        && !Architecture.parse(given.get(NetworkOptions.LAYERS)).needsImages()) {
       return resolve(Recipe.TABLE.in(given));
     }
     return resolve(hasAny(given, Sdca.ENTRY.options()) ? withSolver(given, 1) : given);
@@ -166,6 +171,9 @@ public final class NetworkPlanner {
             .inputShape(
                 data.width(),
                 data.spec().image().map(shape -> new Shape(shape[0], shape[1], shape[2])));
+    if (input.positions() == 1 && !Augmentation.of(settings).isNone()) {
+      throw Refusal.AUGMENTED_ROWS.exception();
+    }
     Optional<String> earlier = request.resumed.apply(NetworkOptions.RECIPE);
     if (earlier.equals(Optional.of("")) && data.hashedTable().isEmpty()) {
       adopt(settings.over(Recipe.PLAIN.in(settings)), "The run began before there were recipes.");

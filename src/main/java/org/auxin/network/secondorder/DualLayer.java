@@ -6,9 +6,9 @@ import org.auxin.layer.Activation;
 import org.auxin.layer.Dropout;
 import org.auxin.layer.Layer;
 import org.auxin.layer.Linear;
-import org.auxin.layer.Matrices;
 import org.auxin.layer.Nonlinearity;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PoolTrace;
 import org.auxin.layer.Pooling;
 import org.auxin.layer.Residual;
 import org.auxin.layer.RowBuffer;
@@ -51,7 +51,15 @@ interface DualLayer {
               .toList());
     }
     if (layer instanceof Residual residual) {
-      return new Shortcut(of(residual.branch(), at));
+      DualLayer sum =
+          new Sum(
+              of(residual.branch(), at),
+              of(residual.shortcut(), at + residual.branch().parameters()),
+              residual);
+      Activation activation = residual.activation();
+      return activation == null
+          ? sum
+          : new Series(List.of(sum, new Units(new Nonlinearity(layer.output(), activation))));
     }
     if (layer instanceof Linear linear) {
       return new DualLinear(linear, at);
@@ -86,28 +94,46 @@ interface DualLayer {
     }
   }
 
-  /**
-   * A residual block. Its branch starts and ends in a linear layer, whose buffers take the sums.
-   */
-  record Shortcut(DualLayer branch) implements DualLayer {
+  /** The sum in a residual block. */
+  final class Sum implements DualLayer {
+    private final DualLayer branch;
+    private final DualLayer shortcut;
+    private final RowBuffer values;
+    private final RowBuffer changes;
+    private final RowBuffer errors;
+    private final RowBuffer faults;
+    private boolean moved;
+
+    Sum(DualLayer branch, DualLayer shortcut, Layer block) {
+      this.branch = branch;
+      this.shortcut = shortcut;
+      values = new RowBuffer(block.output().size());
+      changes = new RowBuffer(block.output().size());
+      errors = new RowBuffer(block.input().size());
+      faults = new RowBuffer(block.input().size());
+    }
+
     @Override
     public Signal forward(Frame frame, Signal input, Pass pass) {
-      Signal inner = branch.forward(frame, input, pass);
-      Matrices.add(1, input.value, inner.value);
-      if (inner.change != null && input.change != null) {
-        Matrices.add(1, input.change, inner.change);
-      }
-      return inner;
+      moved = input.change != null;
+      Signal added = branch.forward(frame, input, pass);
+      Signal passed = shortcut.forward(frame, input, pass);
+      return new Signal(
+          values.sum(1, added.value, 1, passed.value), sum(added.change, passed.change, changes));
     }
 
     @Override
     public Fault backward(Frame frame, Fault output) {
-      Fault inner = branch.backward(frame, output);
-      Matrices.add(1, output.change, inner.change);
-      if (inner.value != null && output.value != null) {
-        Matrices.add(1, output.value, inner.value);
-      }
-      return inner;
+      Fault added = branch.backward(frame, output);
+      Fault passed = shortcut.backward(frame, output);
+      return moved
+          ? new Fault(
+              faults.sum(1, added.change, 1, passed.change), sum(added.value, passed.value, errors))
+          : output;
+    }
+
+    private static @Nullable Matrix sum(@Nullable Matrix a, @Nullable Matrix b, RowBuffer buffer) {
+      return a == null ? b : b == null ? a : buffer.sum(1, a, 1, b);
     }
   }
 
@@ -162,18 +188,16 @@ interface DualLayer {
   /** Pooling or dropout: linear, once the forward pass has chosen what to let through. */
   final class Gate implements DualLayer {
     private final Trace trace;
-    private final @Nullable Trace mean;
+
     private final RowBuffer changes;
     private final RowBuffer faults;
-    private final RowBuffer fours;
+
     private boolean moved;
 
     Gate(Layer layer) {
       trace = layer.trace(0);
-      mean = layer instanceof Pooling ? new Pooling(layer.input(), true).trace(0) : null;
-      changes = new RowBuffer(layer.input().size());
+      changes = new RowBuffer(layer.output().size());
       faults = new RowBuffer(layer.input().size());
-      fours = new RowBuffer(layer.output().size());
     }
 
     @Override
@@ -184,17 +208,12 @@ interface DualLayer {
       if (change == null) {
         return new Signal(value, null);
       }
-      if (mean == null) {
-        return new Signal(value, changes.scaled(1, trace.backward(frame.weights, change, null)));
+      if (trace instanceof PoolTrace pool) {
+        Matrix pooled = changes.rows(value.rows);
+        pool.gather(change, pooled);
+        return new Signal(value, pooled);
       }
-      // The adjoint shows each input's weight in its window; a mean of four then sums the window.
-      Matrix four = fours.rows(value.rows);
-      four.fill(4);
-      Matrix weighted = trace.backward(frame.weights, four, null);
-      for (int i = 0, count = weighted.size(); i < count; i++) {
-        weighted.data[i] *= change.data[i];
-      }
-      return new Signal(value, mean.forward(frame.weights, weighted, pass));
+      return new Signal(value, changes.scaled(1, trace.backward(frame.weights, change, null)));
     }
 
     @Override

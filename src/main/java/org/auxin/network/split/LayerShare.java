@@ -154,7 +154,7 @@ final class LayerShare {
       return new Nonlinearity(shape, nonlinearity.activation());
     }
     if (layer instanceof Pooling pooling) {
-      return new Pooling(shape, pooling.average());
+      return pooling.withChannels(units);
     }
     if (layer instanceof BatchNorm) {
       return new BatchNorm(shape);
@@ -168,8 +168,7 @@ final class LayerShare {
     int fanIn = whole.rows / below * read.length;
     Linear layer =
         link.layer() instanceof Convolution convolution
-            ? new Convolution(
-                convolution.input().withChannels(read.length), own.length, convolution.kernel(), 1)
+            ? convolution.narrowed(read.length, own.length)
             : new Dense(Shape.flat(fanIn), own.length, 1);
     float[] kept = new float[layer.parameters()];
     for (int row = 0; row <= fanIn; row++) { // The bias is one more row.

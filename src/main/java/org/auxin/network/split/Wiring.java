@@ -11,6 +11,7 @@ import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
+import org.auxin.network.Refusal;
 
 /**
  * A network as groups of units and the linear layers between them. A unit is a dense layer's output
@@ -82,6 +83,9 @@ final class Wiring {
         walk(chain.layers().get(i), at + chain.offset(i));
       }
     } else if (layer instanceof Residual residual) {
+      if (!isPlain(residual)) {
+        throw Refusal.SPLIT_BLOCKS.exception();
+      }
       int stream = current();
       Sequential branch = residual.branch();
       int end = branch.layers().size() - 1;
@@ -103,6 +107,17 @@ final class Wiring {
     } else if (!(layer instanceof Dropout)) { // It does nothing in a prediction.
       (links.isEmpty() ? leading : last().following).add(new Placed(layer, at));
     }
+  }
+
+  /** Whether the block only adds the output of a linear layer to its input. */
+  private static boolean isPlain(Residual block) {
+    List<Layer> branch = block.branch().layers();
+    return block.hasIdentityShortcut()
+        && block.activation() == null
+        && branch.size() > 1
+        && branch.get(0) instanceof Linear
+        && branch.get(branch.size() - 1) instanceof Linear
+        && branch.stream().noneMatch(Residual.class::isInstance);
   }
 
   private void link(Linear layer, int at, boolean opens) {

@@ -5,6 +5,7 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
+import org.auxin.network.Augmentation;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.plan.MethodRegistry;
@@ -22,6 +23,7 @@ public final class NetworkFlags {
   public static final Flag<String> SITE =
       Flag.of(NetworkOptions.SITE).withParam("siteCol").withLabel("COL");
   public static final Flag<String> CLASS_WEIGHT = Flag.of(NetworkOptions.CLASS_WEIGHT);
+  public static final Flag<String> AUGMENT = Flag.of(Augmentation.OPTION).withLabel("LIST");
   public static final Flag<Integer> EPOCHS =
       Flag.of(NetworkOptions.EPOCHS)
           .withDefault(0, "10, and up to 100 on small data; tables stop early");
@@ -31,7 +33,7 @@ public final class NetworkFlags {
   public static final Flag<String> RULE = auto(Rules.CHOICE.option());
   public static final Flag<String> OPTIMIZER =
       Flag.of(MethodRegistry.OPTIMIZERS.option())
-          .withDefault(Flag.AUTO, "adam, or adamw for tables");
+          .withDefault(Flag.AUTO, "adam, or adamw for tables and ResNets");
   public static final Flag<String> PRECONDITION = auto(MethodRegistry.PRECONDITIONERS.option());
   public static final Flag<String> STRATEGY =
       Flag.of(MethodRegistry.STRATEGIES.option().pointingTo(Rules.CHOICE.option()))
@@ -80,7 +82,7 @@ public final class NetworkFlags {
   public static final List<Flag<?>> LINEAGE = List.of(CONTINUE_FROM, KEEP_GRAMS);
 
   public static final List<Flag<?>> ALL =
-      CommonFlags.join(List.of(LAYERS, WEIGHT, CLASS_WEIGHT, SITE), METHOD);
+      CommonFlags.join(List.of(LAYERS, AUGMENT, WEIGHT, CLASS_WEIGHT, SITE), METHOD);
 
   private NetworkFlags() {}
 

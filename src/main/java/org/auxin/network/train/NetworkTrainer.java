@@ -42,6 +42,9 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   /** A guess loses about 1 a row, so a mean loss over this comes only from runaway weights. */
   private static final double RUNAWAY_OBJECTIVE = 1000;
 
+  /** A point of the learning curve needs only rough statistics for batch norm. */
+  private static final int OBSERVED_CALIBRATION_ROWS = 512;
+
   private final Runner<Shard> runner;
   private final TrainingConfig config;
 
@@ -153,7 +156,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   public Map<String, Double> observe() {
     return started().validationRows > 0 || selection.diverged() || selection.bestRound() == 0
         ? Map.of()
-        : inspection(model(selection.best())).observe(runner);
+        : inspection(model(selection.best(), OBSERVED_CALIBRATION_ROWS)).observe(runner);
   }
 
   @Override
@@ -294,6 +297,10 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   }
 
   private TrainedNetwork model(float[] weights) {
+    return model(weights, TrainedNetwork.CALIBRATION_ROWS);
+  }
+
+  private TrainedNetwork model(float[] weights, int calibrationRows) {
     Network trained = started().plan.network().startingFrom(new float[0]);
     Scaling scaling = started().plan.scaling();
     return TrainedNetwork.of(
@@ -302,7 +309,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
                 .map(member -> trained.rule().finished(trained.blocks(), member.weights()))
                 .map(
                     own ->
-                        new TrainedNetwork(trained, scaling, own).calibrated(runner, config.seed()))
+                        new TrainedNetwork(trained, scaling, own)
+                            .calibrated(runner, config.seed(), calibrationRows))
                 .toList());
   }
 

@@ -9,6 +9,7 @@ import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
+import org.auxin.network.Augmentation;
 import org.auxin.network.Batch;
 import org.auxin.network.BatchSampler;
 import org.auxin.network.Batches;
@@ -37,6 +38,7 @@ public final class Replica {
   private final TrainingPlan plan;
   public final Batches batches;
   private final BatchSampler sampler;
+  private final Augmentation augmentation;
   private final Learner learner;
   private final WeightAverage average;
   private final @Nullable GradientAngles angles;
@@ -57,6 +59,7 @@ public final class Replica {
     weights = state.has("weights") ? state.floats("weights") : network.initialWeights(seed);
     gradient = new float[weights.length];
     batches = new Batches(rows, plan.scaling());
+    augmentation = plan.config().augmentation();
     average = new WeightAverage(plan, state);
     sampler = plan.config().sampler().open(plan, place, state.part("sampler"));
     learner = ((GradientRule) network.rule()).open(network, seed, state.part("rule"));
@@ -70,7 +73,9 @@ public final class Replica {
   /** Works out the gradient of this partition's part of a step, and returns its rows. */
   public int learn(long step) {
     int[] rows = draw(step);
-    learn(step, rows, batches.of(rows, RandomStreams.mix(plan.seed(), step)));
+    Batch batch = batches.of(rows, RandomStreams.mix(plan.seed(), step));
+    augmentation.apply(network.blocks().input(), batch.inputs(), batch.pass());
+    learn(step, rows, batch);
     return rows.length;
   }
 

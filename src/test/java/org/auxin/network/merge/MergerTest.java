@@ -40,7 +40,9 @@ class MergerTest {
           "conv5,bn,pool,conv4,6",
           "6,3xres6,res4",
           "2xresconv3,avgpool,5",
-          "resconv2,bn,5");
+          "resconv2,bn,5",
+          "conv4,bn,block4,block6s2,block6,gap",
+          "residual(conv3s2,conv4|conv4k1s2),residual(conv5,conv4,residual(conv4)),3");
   private static final RowBlock ROWS = rows(200, 0, 32);
   private static final Scaling PLAIN = scaling(0, 1);
   private static final ActivationSample SAMPLE = sample(ROWS);

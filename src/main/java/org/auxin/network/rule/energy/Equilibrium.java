@@ -173,8 +173,12 @@ public record Equilibrium(
       return Optional.of(ANGLE.key() + " needs " + VECTOR_FIELD.key() + "=true");
     }
     return (innerRate > 0
-            ? Compatibility.layers(config, DENSE)
-            : Compatibility.layers(config, DENSE, CONV, POOL))
+            ? Compatibility.layers(
+                config,
+                "changes one matrix between each two layers of states while they settle",
+                DENSE)
+            : Compatibility.layers(
+                config, "has an energy only for a plain chain of states", DENSE, CONV, POOL))
         .or(() -> Compatibility.noPreconditioner(config));
   }
 

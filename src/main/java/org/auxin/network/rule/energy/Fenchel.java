@@ -86,6 +86,7 @@ public record Fenchel(float beta, boolean negativeStart) implements GradientRule
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    return Compatibility.layers(config, DENSE, CONV, POOL, DROPOUT);
+    return Compatibility.layers(
+        config, "nudges one linear layer and one activation at a time", DENSE, CONV, POOL, DROPOUT);
   }
 }

@@ -74,7 +74,9 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
       return Optional.of(
           config.flag(MethodAxis.RULE) + " needs the squared loss, and relu or cutoff units");
     }
-    return Compatibility.layers(config, DENSE).or(() -> Compatibility.noPreconditioner(config));
+    return Compatibility.layers(
+            config, "solves for each layer's states from the matrices on its two sides", DENSE)
+        .or(() -> Compatibility.noPreconditioner(config));
   }
 
   private static MethodEntry<Rule> entry(String name, String summary, boolean contrastive) {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Settings;
+import org.auxin.layer.Architecture;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Layer;
 import org.auxin.layer.Trace;
@@ -70,7 +71,16 @@ public record DirectFeedback() implements GradientRule {
   /** Inside a residual block the error would have to pass through forward weights. */
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    return Compatibility.layers(config, DENSE, CONV, POOL, AVGPOOL, BN, DROPOUT);
+    return Compatibility.layers(
+        config,
+        "sends the error straight to each linear layer, and a residual block hides some",
+        DENSE,
+        CONV,
+        POOL,
+        AVGPOOL,
+        Architecture.Kind.GAP,
+        BN,
+        DROPOUT);
   }
 
   /** One for each hidden block. They are never stepped, so the seed is all their state. */

@@ -97,7 +97,13 @@ public record SvdAlignment(
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    return Compatibility.layers(config, DENSE, CONV, POOL, DROPOUT)
+    return Compatibility.layers(
+            config,
+            "sends the error straight to the factors of one matrix in each block",
+            DENSE,
+            CONV,
+            POOL,
+            DROPOUT)
         .or(() -> Compatibility.noPreconditioner(config));
   }
 

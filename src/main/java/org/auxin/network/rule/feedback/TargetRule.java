@@ -127,8 +127,9 @@ public record TargetRule(
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
     return maps == Maps.CHAINED
-        ? Compatibility.layers(config, DENSE)
-        : Compatibility.layers(config, DENSE, CONV, POOL);
+        ? Compatibility.layers(config, "learns a dense inverse of each layer", DENSE)
+        : Compatibility.layers(
+            config, "gives a target to each layer of a plain chain, row by row", DENSE, CONV, POOL);
   }
 
   private static MethodEntry<Rule> entry(

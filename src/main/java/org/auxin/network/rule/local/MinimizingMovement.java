@@ -7,7 +7,6 @@ import java.util.function.ToDoubleFunction;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
-import org.auxin.layer.Architecture;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Sequential;
 import org.auxin.math.Matrix;
@@ -119,8 +118,7 @@ public final class MinimizingMovement extends LocalRule {
     if (lapsIgnored) {
       return Optional.of(LAPS.key() + " counts only with " + SCHEDULE.key() + "=multi-lap");
     }
-    return config.architecture().has(Architecture.Kind.RES)
-            || config.architecture().has(Architecture.Kind.RESCONV)
+    return config.architecture().hasResiduals()
         ? Optional.empty()
         : Optional.of(
             "--rule minimizing-movement needs residual blocks, such as --layers 8xres128");

@@ -78,14 +78,15 @@ final class Module {
   /**
    * Takes an error back through the body, as far as its input.
    *
-   * @param kinetic each residual branch g adds {@code kinetic / 2} times the mean of g^2 to the
-   *     loss
+   * @param kinetic each residual block without a projection adds {@code kinetic / 2} times the mean
+   *     square of its output less its input to the loss
    */
   void backward(float[] weights, Matrix outputError, float kinetic, float[] gradient) {
     Matrix error = outputError;
     for (int i = body.size() - 1; i >= 0; i--) {
       Trace trace = body.get(i);
-      boolean penalised = kinetic != 0 && trace.layer() instanceof Residual;
+      boolean penalised =
+          kinetic != 0 && trace.layer() instanceof Residual block && block.hasIdentityShortcut();
       Matrix push = penalised ? push(trace, kinetic) : error;
       Matrix arriving = error;
       if (penalised) {

@@ -55,7 +55,7 @@ public record Modules(Sequential blocks, int[] cuts) {
       List<Layer> layers = new ArrayList<>();
       Shape shape = blocks.layers().get(cuts[module + 1] - 1).output();
       while (Math.min(shape.height(), shape.width()) > HEAD_SIDE) {
-        layers.add(new Pooling(shape, true));
+        layers.add(Pooling.halving(shape));
         shape = layers.get(layers.size() - 1).output();
       }
       layers.add(new Dense(shape, blocks.output().size(), 1));

@@ -70,14 +70,19 @@ final class BatchFeeder {
     }
     Matrix batch = inputs.rows(count);
     plan.scaling().apply(raw, batch);
-    return new Microbatch(
-        shares.get(0).count(Microbatch.STEP),
-        batch,
-        targets,
-        ids,
-        shares.stream().allMatch(share -> share.doubles("weights").length == 0)
-            ? new float[0]
-            : weights);
+    Microbatch joined =
+        new Microbatch(
+            shares.get(0).count(Microbatch.STEP),
+            batch,
+            targets,
+            ids,
+            shares.stream().allMatch(share -> share.doubles("weights").length == 0)
+                ? new float[0]
+                : weights);
+    plan.config()
+        .augmentation()
+        .apply(plan.network().blocks().input(), batch, joined.batch(plan).pass());
+    return joined;
   }
 
   private Bundle values(Rows drawn) {

@@ -5,8 +5,10 @@ import java.util.Optional;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.layer.Architecture;
 import org.auxin.layer.StagePartitioner;
 import org.auxin.network.MethodAxis;
+import org.auxin.network.NetworkOptions;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
@@ -82,6 +84,7 @@ public final class DelayedGradients extends PipelineStrategy {
   final boolean backwardFirst;
   final float shrink;
   private final boolean alone;
+  private final boolean normalised;
 
   private DelayedGradients(
       boolean shortDelay, boolean replays, boolean backwardFirst, float shrink, Settings settings) {
@@ -90,11 +93,14 @@ public final class DelayedGradients extends PipelineStrategy {
     this.backwardFirst = backwardFirst;
     this.shrink = shrink;
     alone = "1".equals(settings.asMap().get("partitions"));
+    normalised =
+        Architecture.parse(settings.get(NetworkOptions.LAYERS)).has(Architecture.Kind.BLOCK);
   }
 
   /**
    * Momentum is one more delay, and together they make the steps overshoot. One stage has none. A
-   * replay pairs an old error with a new pass, and can run away at Adam's default learning rate.
+   * replay pairs an old error with a new pass, and can run away at Adam's default learning rate,
+   * unless batch norm holds it. A ResNet's usual rate is halved.
    */
   @Override
   public Settings preferences() {
@@ -102,6 +108,9 @@ public final class DelayedGradients extends PipelineStrategy {
       return Settings.DEFAULTS;
     }
     Settings calm = Settings.parse("adam.beta1=0", "adamw.beta1=0", "sgd.momentum=0.5");
+    if (normalised) {
+      return calm.with("adamw.rate", 0.01);
+    }
     return replays ? calm.with("adam.rate", 0.001).with("adamw.rate", 0.001) : calm;
   }
 

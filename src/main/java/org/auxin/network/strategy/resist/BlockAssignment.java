@@ -3,13 +3,23 @@ package org.auxin.network.strategy.resist;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.auxin.error.UserException;
+import org.auxin.layer.Activation;
+import org.auxin.layer.BatchNorm;
+import org.auxin.layer.Dropout;
 import org.auxin.layer.IdentityBlock;
 import org.auxin.layer.Layer;
+import org.auxin.layer.Linear;
+import org.auxin.layer.Nonlinearity;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.Pooling;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
+import org.auxin.math.Blas;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.ParameterSlice;
@@ -20,12 +30,26 @@ import org.auxin.network.TrainingPlan;
  * out the same deals from the seed.
  */
 record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements Serializable {
-  /** The places of the residual blocks among all the network's blocks. */
+
+  /**
+   * The places of the blocks that are dealt, among all the network's blocks. Of a ResNet these are
+   * the blocks that keep their shape in one section: the one that has most weights in such blocks.
+   */
   int[] residuals() {
     List<Layer> blocks = blocks().layers();
-    return IntStream.range(0, blocks.size())
-        .filter(i -> blocks.get(i) instanceof Residual)
-        .toArray();
+    IntPredicate skippable =
+        i -> blocks.get(i) instanceof Residual block && block.hasIdentityShortcut();
+    int[] all = IntStream.range(0, blocks.size()).filter(skippable).toArray();
+    if (!plan.config().architecture().isResNet()) {
+      return all;
+    }
+    return Arrays.stream(all)
+        .filter(first -> first == 0 || !skippable.test(first - 1))
+        .mapToObj(first -> IntStream.range(first, blocks.size()).takeWhile(skippable).toArray())
+        .max(
+            Comparator.comparingInt(
+                section -> Arrays.stream(section).map(i -> blocks.get(i).parameters()).sum()))
+        .orElse(all);
   }
 
   int depth() {
@@ -62,7 +86,7 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
       } else if (isWarmUp(step)) {
         List<Layer> branch = new ArrayList<>(block.branch().layers());
         branch.add(new ScaleLayer(block.output(), scale()));
-        layers.set(residuals[i], new Residual(new Sequential(branch)));
+        layers.set(residuals[i], block.withBranch(new Sequential(branch)));
       }
     }
     return new Network(new Sequential(layers), plan.network().loss(), plan.network().rule());
@@ -84,12 +108,36 @@ record BlockAssignment(Resist resist, TrainingPlan plan, int workers) implements
 
   private void scaleBranches(float[] weights, float scale) {
     for (int index : residuals()) {
-      Sequential branch = ((Residual) blocks().layers().get(index)).branch();
-      int from = blocks().offset(index) + branch.offset(branch.layers().size() - 1);
-      for (int i = from, end = blocks().offset(index + 1); i < end; i++) {
-        weights[i] *= scale;
+      scale(
+          ((Residual) blocks().layers().get(index)).branch(),
+          blocks().offset(index),
+          weights,
+          scale);
+    }
+  }
+
+  /** Scales a linear layer, or the gain and shift of a batch norm. Pools and ReLUs pass it on. */
+  private static void scale(Sequential branch, int at, float[] weights, float scale) {
+    int last = branch.layers().size() - 1;
+    while (last > 0 && passesScale(branch.layers().get(last))) {
+      last--;
+    }
+    Layer layer = branch.layers().get(last);
+    if (!(layer instanceof Linear || layer instanceof BatchNorm)) {
+      throw new UserException(
+          "--strategy resist scales each branch by its last weights, so a branch must end in a linear layer or bn. Change --layers.");
+    }
+    for (ParameterSpec spec : layer.parameterSpecs("", at + branch.offset(last))) {
+      if (spec.kind() != ParameterSpec.Kind.STATISTIC) {
+        Blas.scale(spec.size(), scale, weights, spec.offset());
       }
     }
+  }
+
+  private static boolean passesScale(Layer layer) {
+    return layer instanceof Pooling
+        || layer instanceof Dropout
+        || (layer instanceof Nonlinearity units && units.activation() == Activation.RELU);
   }
 
   /** Each residual block's part of the vector. */

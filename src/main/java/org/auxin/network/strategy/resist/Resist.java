@@ -5,7 +5,6 @@ import java.util.Optional;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.error.UserException;
-import org.auxin.layer.Architecture;
 import org.auxin.network.Periods;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
@@ -13,8 +12,10 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.network.TrainingStrategy;
 import org.auxin.network.worker.Replica;
 import org.auxin.rounds.Program;
+import org.auxin.rounds.Progress;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
+import org.auxin.table.parse.Wording;
 
 /**
  * ResIST (Dun et al., algorithm 1). The P residual blocks are dealt at random to the S workers,
@@ -53,8 +54,7 @@ public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    Architecture layers = config.architecture();
-    return layers.has(Architecture.Kind.RES) || layers.has(Architecture.Kind.RESCONV)
+    return config.architecture().hasResiduals()
         ? Optional.empty()
         : Optional.of(
             "--strategy resist deals out residual blocks, so it needs --layers such as 16xres64");
@@ -73,14 +73,31 @@ public record Resist(int period, int minDepth, int warmUp, boolean byWorkers)
           warmUp, plan.epochs());
     }
     BlockAssignment assignment = new BlockAssignment(this, plan, runner.partitions());
-    return number -> {
-      Periods periods = Periods.of(plan, number, period);
-      Program<Shard> program =
-          (place, shard, state) -> new ResistWorker(assignment, periods, place, shard, state);
-      StrategyDriver.Result result =
-          Replica.gather(plan, runner.run(program, 2 * periods.count() + 1));
-      assignment.scaleBranches(result.weights());
-      return result;
+    if (assignment.residuals().length == 0) {
+      throw new UserException(
+          "--strategy resist deals out the residual blocks that keep their input's shape, and none of those is trained here. Use a deeper network, such as --layers resnet32.");
+    }
+    return new StrategyDriver() {
+      @Override
+      public Result round(int number) {
+        Periods periods = Periods.of(plan, number, period);
+        Program<Shard> program =
+            (place, shard, state) -> new ResistWorker(assignment, periods, place, shard, state);
+        Result result = Replica.gather(plan, runner.run(program, 2 * periods.count() + 1));
+        assignment.scaleBranches(result.weights());
+        return result;
+      }
+
+      @Override
+      public void explain(Progress progress) {
+        int blocks = assignment.residuals().length;
+        if (assignment.depth() == blocks && assignment.workers() > 1) {
+          progress.note(
+              "Every worker held all "
+                  + Wording.count(blocks, "block")
+                  + " that can be dealt, so this was local SGD. Lower resist.min-depth, or use more blocks.");
+        }
+      }
     };
   }
 }
