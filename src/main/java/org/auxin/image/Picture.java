@@ -31,7 +31,10 @@ public record Picture(Shape shape, byte[] pixels) {
     boolean swaps = orientation >= 5;
     boolean mirrorsX = orientation == 2 || orientation == 3 || orientation >= 7;
     boolean mirrorsY = orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
-    Shape turned = swaps ? new Shape(shape.width(), shape.height(), shape.channels()) : shape;
+    Shape turned =
+        swaps
+            ? new Shape(/* height= */ shape.width(), /* width= */ shape.height(), shape.channels())
+            : shape;
     byte[] out = new byte[pixels.length];
     for (int place = 0; place < turned.positions(); place++) {
       int y = swaps ? place % turned.width() : place / turned.width();

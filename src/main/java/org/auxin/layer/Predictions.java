@@ -33,7 +33,7 @@ public final class Predictions {
       return tape.forward(weights, inputs, Pass.PREDICT);
     }
     Matrix all = outputs.rows(inputs.rows);
-    long count = (inputs.rows - 1) / rowsAtOnce + 1;
+    long count = (inputs.rows - 1L) / rowsAtOnce + 1;
     for (int i = 0; i < count; i++) {
       int from = (int) (inputs.rows * (long) i / count);
       Matrix piece = pieces.rows((int) (inputs.rows * (i + 1L) / count) - from);

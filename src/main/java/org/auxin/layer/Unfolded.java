@@ -56,7 +56,7 @@ final class Unfolded implements ConvolutionAlgorithm {
 
   @Override
   public void toInput(Matrix kernel, Matrix error, Matrix below) {
-    Matrix byFilter = Workspace.KERNEL.matrix(kernel.columns, kernel.rows);
+    Matrix byFilter = Workspace.KERNEL.matrix(conv.filters(), conv.fanIn());
     kernel.transposeInto(byFilter);
     for (int first = 0, lines = error.rows * output.height(); first < lines; first += linesAtOnce) {
       Matrix part = lines(error, first, Math.min(linesAtOnce, lines - first));

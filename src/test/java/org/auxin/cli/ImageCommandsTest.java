@@ -19,6 +19,7 @@ import org.auxin.TestSpark;
 import org.auxin.input.Pictures;
 import org.auxin.layer.Sequential;
 import org.auxin.math.DoubleVectors;
+import org.auxin.math.Softmax;
 import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkRegressionModel;
 import org.auxin.ml.NetworkRegressor;
@@ -85,6 +86,55 @@ class ImageCommandsTest {
     }
     assertThat(Files.readString(folder.resolve("embeddings.csv")))
         .startsWith("id,embedding\nblue/8-100.png,\"[");
+  }
+
+  @Test
+  void aSearchOfThePixelsKnowsEachFilesFolder() throws IOException {
+    Path near = folder.resolve("unlike.csv");
+    CommandRun.ok("knn", "--base", pictures, "--k", 1, "--different", "label", "--output", near);
+    assertThat(Files.readAllLines(near).stream().skip(1).map(line -> line.split("[,/]")))
+        .hasSize(60)
+        .noneMatch(pair -> pair[0].equals(pair[3]));
+  }
+
+  @Test
+  void stridedLayersAreSplitAfterAnAugmentedRun() throws IOException {
+    Path whole = folder.resolve("strided");
+    Path split = folder.resolve("split");
+    CommandRun.ok(training(whole, "--layers", "conv4s2,poolk3s1p1,conv4k2,gap"));
+    CommandRun.ok(
+        "split",
+        "--model",
+        whole,
+        "--workers",
+        2,
+        "--output",
+        split,
+        "--input",
+        pictures,
+        "--epochs",
+        1,
+        "--learning-rate",
+        1e-9,
+        "--set",
+        "split.crossing=1");
+    CommandRun.ok(
+        "predict",
+        "--model",
+        split,
+        "--input",
+        pictures,
+        "--peers",
+        "--output",
+        folder.resolve("peers.csv"));
+    NetworkPredictor predictor = NetworkPredictor.load(whole);
+    double[] shares =
+        predictor.probabilities(
+            predictor.encodeImage(Files.readAllBytes(pictures.resolve("blue/8-100.png"))));
+    assertThat(
+            Double.parseDouble(
+                Files.readAllLines(folder.resolve("peers.csv")).get(1).split(",")[2]))
+        .isCloseTo(shares[Softmax.argmax(shares)], within(1e-4));
   }
 
   /**

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
 import org.auxin.cli.CommandRun;
+import org.auxin.input.Pictures;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -110,6 +111,65 @@ class StandaloneTest {
         .ok();
     assertThat(text("knn.csv").lines()).hasSize(1 + 2 * 600).contains("7,1,7,0.0", "7,2,607,0.0");
     assertThat(text("knn.report.html")).contains("Sizes of the cells");
+  }
+
+  /** The jar has the decoder under another name, and a model travels to executors that use Kryo. */
+  @Test
+  void picturesOnHdfsTrainAResNetWhoseImportIsFineTuned() throws Exception {
+    Path local = folder.resolve("pictures");
+    Pictures.write(local, 60, 8, Pictures.CLASSES);
+    Files.copy(Path.of("src/test/resources/images/colour-cmyk.jpg"), local.resolve("red/cmyk.jpg"));
+    String pictures = upload(local);
+    Object[] kryo = {"--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"};
+    submit(kryo)
+        .with(
+            "train",
+            "network",
+            "--input",
+            pictures,
+            "--model",
+            cluster.url("resnet"),
+            "--layers",
+            "resnet8",
+            "--augment",
+            "crop,flip",
+            "--strategy",
+            "ddg",
+            "--batch",
+            10,
+            "--epochs",
+            6,
+            "--rounds",
+            1)
+        .ok();
+    CommandRun.ok(
+        "export", "--model", cluster.url("resnet"), "--output", cluster.url("resnet.onnx"));
+    CommandRun.ok(
+        "import", "--onnx", cluster.url("resnet.onnx"), "--output", cluster.url("imported"));
+    submit(kryo)
+        .with(
+            "train",
+            "network",
+            "--input",
+            pictures,
+            "--model",
+            cluster.url("tuned"),
+            "--continue-from",
+            cluster.url("imported"),
+            "--set",
+            "network.head=new",
+            "--rounds",
+            2,
+            "--epochs",
+            100)
+        .ok();
+    assertThat(
+            CommandRun.ok(
+                    "evaluate", "--model", cluster.url("tuned"), "--input", pictures, "--json")
+                .json()
+                .get("accuracy")
+                .getAsDouble())
+        .isGreaterThan(0.9);
   }
 
   @Test

@@ -73,7 +73,7 @@ public record ImageColumn(StructField field, String path) {
     if (isSparkImage(field.dataType()) || !FeatureColumn.specOf(field).isEmpty()) {
       return isSparkImage(field.dataType()) || decoded().isPresent();
     }
-    return (field.name().equals(CONTENT) && !path.isEmpty())
+    return holdsFiles()
         || data.select(value()).where(value().isNotNull()).takeAsList(1).stream()
             .anyMatch(row -> EncodedImage.begins(row.<byte[]>getAs(0)));
   }
@@ -98,9 +98,10 @@ public record ImageColumn(StructField field, String path) {
                     + ". If their files hold more, read them for the model: by DataReader.readFor, or with like=model in Python.");
   }
 
-  /** Each image's pixels in a shape. Bytes that are no file, and are as many, stay as they are. */
+  /** Each image's pixels in a shape. */
   public Column pixels(Shape shape) {
     Shape own = decoded().orElse(null);
+    boolean files = holdsFiles();
     UDF2<@Nullable Object, String, byte @Nullable []> decode =
         (value, name) -> {
           if (!(value instanceof byte[] bytes)) {
@@ -109,15 +110,31 @@ public record ImageColumn(StructField field, String path) {
           if (own != null && bytes.length == own.size()) {
             return new Picture(own, bytes).as(shape).pixels();
           }
-          return bytes.length == shape.size() && !EncodedImage.begins(bytes)
-              ? bytes
-              : new EncodedImage(name, bytes).pixels(shape);
+          return files
+              ? new EncodedImage(name, bytes).pixels(shape)
+              : pixelsOrFile(bytes, name, shape);
         };
     return functions.udf(decode, DataTypes.BinaryType).apply(value(), name());
   }
 
   private Column value() {
     return FeatureColumn.named(field.name());
+  }
+
+  private boolean holdsFiles() {
+    return field.name().equals(CONTENT) && !path.isEmpty();
+  }
+
+  /** Any other column may hold pixels, whose first bytes can look like a file's by chance. */
+  private static byte[] pixelsOrFile(byte[] bytes, String name, Shape shape) {
+    try {
+      return EncodedImage.begins(bytes) ? new EncodedImage(name, bytes).pixels(shape) : bytes;
+    } catch (UserException noFile) {
+      if (bytes.length == shape.size()) {
+        return bytes;
+      }
+      throw noFile;
+    }
   }
 
   private Column name() {

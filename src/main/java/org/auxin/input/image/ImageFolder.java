@@ -11,8 +11,10 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
@@ -63,13 +65,14 @@ public final class ImageFolder implements Input {
   private final String location;
   private final ReadOptions options;
   private final List<ImageFile> files = new ArrayList<>();
+  private final List<String> others = new ArrayList<>();
   private final long bytes;
 
   /** One image. Its label is null if it lies in no subfolder. */
   private record ImageFile(long position, String uri, String id, @Nullable String label)
       implements Serializable {}
 
-  /** Takes the images among some files, and says which others it leaves out. */
+  /** Takes the images among some files. */
   public ImageFolder(
       SparkSession spark,
       Configuration configuration,
@@ -82,7 +85,7 @@ public final class ImageFolder implements Input {
     this.location = location;
     this.options = options;
     int depth = root(found).depth();
-    List<String> others = new ArrayList<>();
+
     for (FileStatus file : found) {
       Deque<String> steps = new ArrayDeque<>(List.of(file.getPath().getName()));
       for (Path folder = file.getPath().getParent();
@@ -103,16 +106,6 @@ public final class ImageFolder implements Input {
       }
     }
     bytes = found.stream().mapToLong(FileStatus::getLen).sum();
-    if (!others.isEmpty()) {
-      Notes.say(
-          "Leaving out "
-              + Wording.count(others.size(), "file")
-              + " of "
-              + location
-              + " with no image's ending: "
-              + Wording.listed(others)
-              + ".");
-    }
   }
 
   /** Whether the user has said that the files are images, or most are named so. */
@@ -134,31 +127,22 @@ public final class ImageFolder implements Input {
     }
     Map<String, Long> classes =
         options.labelUse() == ReadOptions.LabelUse.NONE ? Map.of() : classes();
+    if (!others.isEmpty()) {
+      Notes.say(
+          "Leaving out "
+              + Wording.count(others.size(), "file")
+              + " of "
+              + location
+              + " with no image's ending: "
+              + Wording.listed(others)
+              + ".");
+    }
     Shape shape = ImageSize.chosen(location, options, this::sample);
     InputSpec spec = ImageRows.spec(shape, files.size(), "the subfolders", classes, options);
-    boolean labelled = !classes.isEmpty();
-    boolean numeric = options.hasNumericLabel();
-    long tasks =
-        Math.max(
-            spark.sparkContext().defaultParallelism(),
-            Math.max(files.size() / FILES_PER_TASK, bytes / BYTES_PER_TASK));
-    JavaRDD<Row> listed =
-        Blocks.of(spark.sparkContext(), files, (int) Math.min(tasks, files.size()))
-            .rows(
-                file ->
-                    List.of(
-                            Columns.row(
-                                file.position,
-                                file.id,
-                                file.uri,
-                                labelled,
-                                labelled ? ImageRows.label(file.label, numeric) : null))
-                        .iterator());
+
     PackedConfiguration shipped = new PackedConfiguration(configuration);
     UDF1<String, byte[]> decode = uri -> read(uri, shipped.value()).pixels(shape);
-    return spark
-        .createDataFrame(
-            listed, Columns.schema(true, DataTypes.StringType, spec, labelled, options))
+    return listed(spec, !classes.isEmpty())
         .withColumn(
             Columns.FEATURES,
             functions
@@ -170,7 +154,36 @@ public final class ImageFolder implements Input {
 
   @Override
   public List<String> columnNames() {
-    return List.of(Columns.ID);
+    return List.of(Columns.ID, Columns.LABEL);
+  }
+
+  @Override
+  public Optional<Dataset<Row>> numberedColumns(Predicate<String> wanted) {
+    return Optional.of(
+        listed(InputSpec.NONE, true).withColumnRenamed(Columns.POSITION, Columns.ROW));
+  }
+
+  /** The rows, with each file's address in place of its pixels. */
+  private Dataset<Row> listed(InputSpec spec, boolean labelled) {
+    boolean numeric = options.hasNumericLabel();
+    long tasks =
+        Math.max(
+            spark.sparkContext().defaultParallelism(),
+            Math.max(files.size() / FILES_PER_TASK, bytes / BYTES_PER_TASK));
+    JavaRDD<Row> rows =
+        Blocks.of(spark.sparkContext(), files, (int) Math.min(tasks, files.size()))
+            .rows(
+                file ->
+                    List.of(
+                            Columns.row(
+                                file.position,
+                                file.id,
+                                file.uri,
+                                labelled,
+                                labelled ? ImageRows.label(file.label, numeric) : null))
+                        .iterator());
+    return spark.createDataFrame(
+        rows, Columns.schema(true, DataTypes.StringType, spec, labelled, options));
   }
 
   @Override

@@ -39,8 +39,8 @@ import org.auxin.spark.rows.RowBlocks;
 record Freezing(
     Network whole, FrozenLayers frozen, Sequential rest, Scaling scaling, boolean once) {
   /**
-   * The frozen layers' outputs replace the rows if they have at most so many floats, or take no
-   * more room.
+   * The frozen layers' outputs replace the rows if they have at most so many floats, or take at
+   * most twice the room of bytes.
    */
   private static final int FEW_FLOATS = 8192;
 

@@ -98,7 +98,7 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
    */
   String origin() {
     String drawn =
-        settings().get(NetworkFlags.START.option()).equals("shared")
+        settings().get(NetworkFlags.START.option()).equals("shared") && !isPretrained()
             ? HexFormat.of()
                 .toHexDigits(List.of(stored.seed(), scaling().inputs(), encoding()).hashCode())
             : fingerprint();

@@ -56,6 +56,21 @@ class ResistTest {
   }
 
   @Test
+  void ofAResNetTheThirdSectionsPlainBlocksAreDealtAndScaledByTheirLastNorms() {
+    BlockAssignment assignment =
+        assignment("layers=resnet32 strategy=resist resist.min-depth=1 resist.warm-up=1", 2);
+    assertThat(assignment.residuals()).containsExactly(12, 13, 14, 15);
+    Network whole = assignment.plan().network();
+    float[] weights = whole.initialWeights(1);
+    float[] unscaled = outputs(whole, weights);
+    float[] scaled = outputs(assignment.subNetwork(0, 0), weights);
+    assignment.scaleBranches(weights);
+    assertThat(outputs(whole, weights))
+        .containsExactly(scaled, within(1e-4f))
+        .isNotEqualTo(unscaled);
+  }
+
+  @Test
   void withConstantBranchesTheScaledNetworkIsTheMeanOfItsSubNetworks() {
     BlockAssignment assignment = assignment(RESIST, 3);
     Network whole = assignment.plan().network();
@@ -185,7 +200,13 @@ class ResistTest {
 
   private static BlockAssignment assignment(String settings, int workers) {
     TrainingConfig config = ToyProblems.config(settings.strip());
-    Network network = Network.of(config, Shape.flat(ToyProblems.WIDTH), ToyProblems.CLASSES);
+    Network network =
+        Network.of(
+            config,
+            config.architecture().needsImages()
+                ? new Shape(4, 2, 1)
+                : Shape.flat(ToyProblems.WIDTH),
+            ToyProblems.CLASSES);
     Scaling unused = new Scaling(new float[0], new float[0], 0, 1);
     return new BlockAssignment(
         (Resist) config.strategy(),
