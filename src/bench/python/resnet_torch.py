@@ -14,7 +14,7 @@ BATCH = 128
 WARM_STEPS = 5
 
 
-class Block(nn.Module):
+class Block(nn.Module):  # type: ignore[misc, unused-ignore]
     """The basic block, with a projection where the shape changes."""
 
     def __init__(self, inputs: int, outputs: int) -> None:
@@ -25,7 +25,8 @@ class Block(nn.Module):
             nn.ReLU(inplace=True),
             *normalised(outputs, outputs, 3, 1),
         )
-        self.shortcut = nn.Sequential(*normalised(inputs, outputs, 1, stride) * (stride > 1))
+        projection = normalised(inputs, outputs, 1, stride) if stride > 1 else []
+        self.shortcut = nn.Sequential(*projection)
 
     def forward(self, images: Tensor) -> Tensor:
         added: Tensor = self.branch(images)

@@ -80,7 +80,7 @@ class NetworkClassificationModel(_params.NetworkClassificationModelParams, Netwo
 
     @property
     def labels(self) -> list[str]:
-        """The classes as text, sorted by value if all are numbers."""
+        """The classes as text, sorted by value if all are numbers; an import keeps its order."""
         return list(self._ask("labels"))
 
     @property

@@ -3,19 +3,25 @@ package org.auxin.cli;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.error.UserException;
 import org.auxin.input.Inputs;
+import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.report.TextTable;
 import org.auxin.rounds.Tensor;
+import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.storage.Storage;
+import org.auxin.table.parse.Wording;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,6 +35,7 @@ import picocli.CommandLine.Parameters;
     footer = "%nExample: auxin inspect --input table.csv --label churn")
 final class InspectCommand extends SparkCommand {
   private static final int LONGEST_VALUE = 100;
+  private static final int MAX_FAULTS = 1000;
 
   @Option(names = "--model", paramLabel = "DIR", description = "The model's folder.")
   @Nullable String model;
@@ -85,7 +92,17 @@ final class InspectCommand extends SparkCommand {
             .labels(ReadOptions.LabelUse.OPTIONAL)
             .label(label)
             .numericLabel(task.regresses());
-    DescriptionTable.print(file, Inputs.read(spark, file, reading), true, out());
+    Dataset<Row> rows = Inputs.read(spark, file, reading);
+    DescriptionTable.print(file, rows, true, out());
+    boolean images =
+        FeatureColumn.specOf(rows.schema().apply(Columns.FEATURES)).image().isPresent();
+    List<String> faults = images ? Inputs.faults(spark, file, reading, MAX_FAULTS) : List.of();
+    faults.forEach(fault -> out().println(fault.replaceAll("\\p{Cntrl}", "?")));
+    if (!faults.isEmpty()) {
+      throw UserException.of(
+          "%s%s cannot be read. Mend or remove what is listed above.",
+          faults.size() == MAX_FAULTS ? "At least " : "", Wording.count(faults.size(), "image"));
+    }
   }
 
   private void showModel(SparkSession spark, String model) throws IOException {

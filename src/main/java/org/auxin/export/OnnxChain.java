@@ -136,7 +136,13 @@ final class OnnxChain {
     Matrix matrix = OnnxFile.integer(node, "transB", 0) == 1 ? given.transposed() : given;
     require(layout.isFlat() && OnnxFile.integer(node, "transA", 0) == 0, node, "gets no flat rows");
     require(
-        matrix.rows == shape.size(), node, "takes " + matrix.rows + " inputs, but gets " + shape);
+        matrix.rows == shape.size(),
+        node,
+        "takes "
+            + matrix.rows
+            + " inputs, but gets "
+            + shape
+            + "; import.image can change only the size of a network with global pooling");
     Matrix layer = biased(node, matrix.rows, matrix.columns, OnnxFile.number(node, "beta", 1));
     float scale = OnnxFile.number(node, "alpha", 1);
     for (int row = 0; row < matrix.rows; row++) {

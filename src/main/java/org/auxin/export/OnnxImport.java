@@ -177,7 +177,7 @@ public final class OnnxImport {
     if (Arrays.stream(dims).anyMatch(size -> size < 1)
         || Arrays.stream(dims).asDoubleStream().reduce(1, (a, b) -> a * b) > MAX_INPUTS) {
       throw UserException.of(
-          "The input of %s has no fixed size of up to %,d values. Give that of its images, as in --set import.image=224x224.",
+          "The input of %s has no fixed size of up to %,d values. Give that of its images by an option such as import.image=224x224.",
           file.name, MAX_INPUTS);
     }
     int[] n = Arrays.stream(dims).mapToInt(Math::toIntExact).toArray();
@@ -230,8 +230,8 @@ public final class OnnxImport {
     if (chain.input.positions() > 1 && largest > UNSCALED) {
       progress.warn(
           file.name
-              + " does not scale pixels of 0 to 255 down, and images have those. If it was trained on others, give its normalisation, as in"
-              + " --set import.mean=0.485,0.456,0.406 --set import.std=0.229,0.224,0.225, or for pixels of 0 to 1, --set import.mean=0.");
+              + " does not scale pixels of 0 to 255 down, and images have those. If it was trained on others, give its normalisation by options such as"
+              + " import.mean=0.485,0.456,0.406 and import.std=0.229,0.224,0.225, or for pixels of 0 to 1 by import.mean=0.");
     } else if (normalises() && largest < UNSCALED / WHITE) {
       progress.warn(
           file.name

@@ -42,7 +42,8 @@ record OnnxStep(NodeProto node, List<OnnxStep> branch, List<OnnxStep> shortcut) 
           node.getInputList().stream().filter(ways::containsKey).map(ways::get).toList();
       if (arriving.size() > (node.getOpType().equals("Add") ? 2 : 1)) {
         throw file.refuse(
-            node, "joins two computed tensors, which only the sum of a residual block may do");
+            node,
+            "joins two computed tensors, as SiLU and gates do, and Auxin does only in the sum of a residual block");
       }
       ways.put(
           node.getOutput(0),

@@ -191,6 +191,12 @@ public final class Inputs {
         path, () -> open(spark, path, ReadOptions.defaults().role(ArrayRole.TRUTH)).neighbours());
   }
 
+  /** Decodes every file of a folder of images, and gives the errors of up to so many. */
+  public static List<String> faults(
+      SparkSession spark, String path, ReadOptions options, int most) {
+    return explaining(path, () -> open(spark, path, options).faults(most));
+  }
+
   private static Input open(SparkSession spark, String path, ReadOptions options)
       throws IOException {
     Configuration configuration = spark.sessionState().newHadoopConf();

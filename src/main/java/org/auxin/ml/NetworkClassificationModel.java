@@ -102,7 +102,9 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return with(numericPredictionCol, value);
   }
 
-  /** The classes as text, sorted by value if all are numbers. */
+  /**
+   * The classes as text, sorted by value if all are numbers; those of an import keep their order.
+   */
   public String[] labels() {
     return network().labels().names().toArray(new String[0]);
   }

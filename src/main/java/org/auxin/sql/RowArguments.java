@@ -53,9 +53,13 @@ final class RowArguments {
         schema.size() == 1
             && (FeatureColumn.holdsVectors(schema.fields()[0])
                 || ImageColumn.isSparkImage(schema.fields()[0].dataType()));
+    boolean images =
+        spec.image().isPresent() && ImageColumn.in(schema, Columns.FEATURES).isPresent();
     String vectors =
-        oneVector ? schema.fieldNames()[0] : spec.table().isEmpty() ? Columns.FEATURES : "";
-    if (!vectors.isEmpty() && schema.getFieldIndex(vectors).isEmpty()) {
+        oneVector
+            ? schema.fieldNames()[0]
+            : images || spec.table().isEmpty() ? Columns.FEATURES : "";
+    if (!images && !vectors.isEmpty() && schema.getFieldIndex(vectors).isEmpty()) {
       throw UserException.of(
           "This model was trained on vectors, so %s takes one ML Vector or array of numbers after the folder. Make one with array(...).",
           function);

@@ -96,6 +96,10 @@ class ImageInputTest {
                 folder.resolve("model")))
         .contains(broken + " is a damaged or truncated PNG file");
     assertThat(folder.resolve("model")).doesNotExist();
+    Files.write(folder.resolve("train/blue/none.jpg"), new byte[0]);
+    CommandRun inspection = CommandRun.of("inspect", folder.resolve("train"));
+    assertThat(inspection.out()).contains("cut.png is a damaged", "none.jpg is empty");
+    assertThat(inspection.err()).contains("2 images cannot be read");
   }
 
   @ParameterizedTest

@@ -57,8 +57,7 @@ class ModelFunctionTest {
             });
     assertThatThrownBy(() -> rows.selectExpr("auxin_predict(" + path + ", calls, seen, vector)"))
         .hasMessageContaining("plan");
-    assertThatThrownBy(() -> rows.selectExpr("auxin_encode(" + path + ", vector)"))
-        .hasMessageContaining("needs a hash model");
+
     assertThatThrownBy(() -> rows.selectExpr("auxin_predict(plan, vector)"))
         .hasMessageContaining("folder in quotes");
   }
@@ -70,6 +69,8 @@ class ModelFunctionTest {
     for (int bits = 8; bits <= 9; bits++) {
       HashModel model = estimator.setBits(bits).fit(rows);
       String path = save(model);
+      assertThatThrownBy(() -> rows.selectExpr("auxin_predict('" + path + "', vector)"))
+          .hasMessageContaining("needs a network model");
       assertThat(model.transform(rows).where("code = auxin_encode('" + path + "', vector)").count())
           .isEqualTo(90);
       assertThat(

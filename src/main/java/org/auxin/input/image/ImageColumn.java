@@ -93,7 +93,7 @@ public record ImageColumn(StructField field, String path) {
             own ->
                 "The images were read as "
                     + own
-                    + ", and are enlarged to "
+                    + ", but the model takes "
                     + shape
                     + ". If their files hold more, read them for the model: by DataReader.readFor, or with like=model in Python.");
   }

@@ -8,12 +8,14 @@ import java.net.URI;
 import java.nio.file.AccessDeniedException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -166,12 +168,9 @@ public final class ImageFolder implements Input {
   /** The rows, with each file's address in place of its pixels. */
   private Dataset<Row> listed(InputSpec spec, boolean labelled) {
     boolean numeric = options.hasNumericLabel();
-    long tasks =
-        Math.max(
-            spark.sparkContext().defaultParallelism(),
-            Math.max(files.size() / FILES_PER_TASK, bytes / BYTES_PER_TASK));
+
     JavaRDD<Row> rows =
-        Blocks.of(spark.sparkContext(), files, (int) Math.min(tasks, files.size()))
+        spread()
             .rows(
                 file ->
                     List.of(
@@ -189,6 +188,30 @@ public final class ImageFolder implements Input {
   @Override
   public Dataset<Row> neighbours() {
     throw ImageRows.noNeighbours(location);
+  }
+
+  @Override
+  public List<String> faults(int most) {
+    PackedConfiguration shipped = new PackedConfiguration(configuration);
+    return spread()
+        .<String>rows(
+            file -> {
+              try {
+                Io.get(() -> read(file.uri, shipped.value())).pixels(new Shape(1, 1, 3));
+                return Collections.emptyIterator();
+              } catch (UserException fault) {
+                return List.of(String.valueOf(fault.getMessage())).iterator();
+              }
+            })
+        .take(most);
+  }
+
+  private Blocks<ImageFile> spread() {
+    long tasks =
+        Math.max(
+            spark.sparkContext().defaultParallelism(),
+            Math.max(files.size() / FILES_PER_TASK, bytes / BYTES_PER_TASK));
+    return Blocks.of(spark.sparkContext(), files, (int) Math.min(tasks, files.size()));
   }
 
   /** The folder that was named, or the part of a pattern before its first wildcard. */
@@ -214,22 +237,36 @@ public final class ImageFolder implements Input {
     }
     Map<String, Long> classes = new TreeMap<>();
     for (ImageFile file : files) {
-      if (file.label == null && required) {
-        throw UserException.of(
-            "%s lies in no subfolder of %s, so it has no label. Put the images of each class in a subfolder.",
-            file.id, location);
-      }
       if (file.label != null) {
         classes.merge(file.label, 1L, Long::sum);
       }
     }
-    if (required
-        && classes.size() > 1
+    Consumer<String> objection =
+        text -> {
+          if (required) {
+            throw new UserException(text);
+          }
+          Notes.say("Warning: " + text);
+        };
+    files.stream()
+        .filter(file -> file.label == null && (required || !classes.isEmpty()))
+        .limit(1)
+        .forEach(
+            file ->
+                objection.accept(
+                    file.id
+                        + " lies in no subfolder of "
+                        + location
+                        + ", so it has no label. Put the images of each class in a subfolder."));
+    if (classes.size() > 1
         && classes.keySet().stream().allMatch(name -> SPLIT.matcher(name).matches())
         && files.stream().allMatch(file -> file.id.indexOf('/') < file.id.lastIndexOf('/'))) {
-      throw UserException.of(
-          "The subfolders of %s are %s, which are parts of a data set and not classes. Name one of them.",
-          location, Wording.quoted(List.copyOf(classes.keySet())));
+      objection.accept(
+          "The subfolders of "
+              + location
+              + " are "
+              + Wording.quoted(List.copyOf(classes.keySet()))
+              + ", which are parts of a data set and not classes. Name one of them.");
     }
     for (String name : options.hasNumericLabel() ? classes.keySet() : Set.<String>of()) {
       if (!name.matches("-?\\d+(\\.\\d+)?")) {
@@ -247,7 +284,22 @@ public final class ImageFolder implements Input {
         IntStream.range(0, count)
             .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
             .toList();
-    return Io.get(() -> InParallel.map(spread, file -> read(file.uri, configuration).shape()));
+    List<Shape> shapes = new ArrayList<>();
+    UserException first = null;
+    // Labels are optional for an inspection, which goes on to list all broken files.
+    for (EncodedImage image :
+        Io.get(() -> InParallel.map(spread, file -> read(file.uri, configuration)))) {
+      try {
+        shapes.add(image.shape());
+      } catch (UserException fault) {
+        first = first == null ? fault : first;
+      }
+    }
+    if (first != null
+        && (shapes.isEmpty() || options.labelUse() != ReadOptions.LabelUse.OPTIONAL)) {
+      throw first;
+    }
+    return shapes;
   }
 
   private static EncodedImage read(String uri, Configuration configuration) throws IOException {

@@ -69,7 +69,7 @@ public final class ImageSize {
     Shape shape = wanted(options).orElseGet(() -> suiting(source, sample.get()));
     if (!options.spec().isEmpty() && options.spec().width() != shape.size()) {
       throw UserException.of(
-          "%s holds images, but the rows must have %,d features of no known shape. If those are pixels, give their shape, as in --set input.image=28x28x1.",
+          "%s holds images, but the rows must have %,d features of no known shape. If those are pixels, give their shape by an option such as input.image=28x28x1.",
           source, options.spec().width());
     }
     return shape;
@@ -99,7 +99,7 @@ public final class ImageSize {
             + (kept
                 ? ", and stretching any of another size to that"
                 : ", stretched from their own sizes")
-            + "; --set input.image=HEIGHTxWIDTH chooses the size.");
+            + "; the option input.image=HEIGHTxWIDTH chooses the size.");
     return shape;
   }
 }

@@ -32,5 +32,10 @@ public interface Input {
     return List.of();
   }
 
+  /** Up to so many errors of single files, for a format in which each row is a file. */
+  default List<String> faults(int most) {
+    return List.of();
+  }
+
   Dataset<Row> neighbours() throws IOException;
 }

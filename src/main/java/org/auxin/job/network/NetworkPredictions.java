@@ -13,9 +13,13 @@ import org.auxin.job.ModelInput;
 import org.auxin.job.OutputColumn;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.rounds.Tensor;
+import org.auxin.spark.rdd.Shared;
 
 /** Applies a network to a DataFrame. */
 public record NetworkPredictions(StoredModel stored, ModelInput input) {
+  private static final int MAX_WEIGHTS_IN_TASK = 1 << 20;
+
   /**
    * The rows with more columns.
    *
@@ -27,7 +31,7 @@ public record NetworkPredictions(StoredModel stored, ModelInput input) {
     List<OutputColumn> wanted = OutputColumn.wanted(columns);
     Dataset<Row> rows = BatchOutputs.withFeatures(data, features);
     MapPartitionsFunction<Row, Row> batches =
-        new BatchOutputs(source(StoredNetwork::outputs), features.form(), wanted);
+        new BatchOutputs(source(data, StoredNetwork::outputs), features.form(), wanted);
     return onPeers
         ? PeerPredictions.of(stored, input.progress(), rows, features.form(), wanted, schema)
         : rows.mapPartitions(batches, Encoders.row(schema));
@@ -43,7 +47,7 @@ public record NetworkPredictions(StoredModel stored, ModelInput input) {
     return BatchOutputs.withFeatures(data, features)
         .mapPartitions(
             new BatchOutputs(
-                source(StoredNetwork::outputsAndEmbeddings),
+                source(data, StoredNetwork::outputsAndEmbeddings),
                 features.form(),
                 OutputColumn.wanted(all)),
             Encoders.row(OutputColumn.appended(data.schema(), all)));
@@ -54,12 +58,20 @@ public record NetworkPredictions(StoredModel stored, ModelInput input) {
     double[][] of(StoredNetwork network, List<org.auxin.math.Row> rows);
   }
 
-  private BatchOutputs.Source source(Outputs outputs) {
+  /** A large model is broadcast, so that an executor gets it once and not with every stage. */
+  private BatchOutputs.Source source(Dataset<?> data, Outputs outputs) {
+    if (stored.weights().tensors().values().stream().mapToLong(Tensor::length).sum()
+        > MAX_WEIGHTS_IN_TASK) {
+      Shared<StoredModel> shared = Shared.of(data.sparkSession().sparkContext(), stored);
+      return () -> opened(shared.get(), outputs);
+    }
     StoredModel model = stored;
-    return () -> {
-      StoredNetwork network = new StoredNetwork(model);
-      return new BatchOutputs.Opened(
-          network.features(), network.batchRows(), rows -> outputs.of(network, rows));
-    };
+    return () -> opened(model, outputs);
+  }
+
+  private static BatchOutputs.Opened opened(StoredModel model, Outputs outputs) {
+    StoredNetwork network = new StoredNetwork(model);
+    return new BatchOutputs.Opened(
+        network.features(), network.batchRows(), rows -> outputs.of(network, rows));
   }
 }
