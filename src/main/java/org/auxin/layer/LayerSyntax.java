@@ -95,7 +95,7 @@ final class LayerSyntax {
         throw UserException.of(
             "--layers cannot hold '%s'. List hidden layers with commas: 256 (dense), conv16,"
                 + " conv16k5s2 (kernel and stride), pool, avgpool, gap, bn, dropout0.2, res64,"
-                + " resconv16, block32, resnet20, or 8xres64 to repeat one.",
+                + " resconv16k5 (odd kernel size), block32, resnet20, or 8xres64 to repeat one.",
             part.strip());
       }
       count += repeats * once.stream().flatMap(Item::all).count();

@@ -83,7 +83,7 @@ class TrainingConfigTest {
         "layers=256,,10 | --layers cannot hold ''",
         "layers=0 | cannot hold '0'",
         "layers=dropout1 | cannot hold 'dropout1'",
-        "layers=conv8k4 | odd kernel",
+        "layers=resconv8k4 | odd kernel",
         "layers=99999xres8 | more than 1,000 layers",
         "layers=20000,20000 | over the limit",
         "layers=conv4 | not square images",

@@ -89,7 +89,7 @@ public enum Format {
     if (marksIdx(head) || name.endsWith("-UBYTE")) {
       return IDX;
     }
-    if (EncodedImage.begins(file.head(12))) {
+    if (EncodedImage.begins(file.head(Compression.HEAD_BYTES))) {
       throw UserException.of(
           "%s is an image, but most files here are not named as images are. Name only the images, as by 'photos/*/*.jpg', or add --set input.format=image.",
           file.name());
