@@ -61,7 +61,7 @@ public final class CifarFiles implements Input {
     }
 
     int stride() {
-      return labelBytes + SHAPE.size();
+      return recordBytes(labelBytes);
     }
 
     int label(byte[] records, int row, int classes) {
@@ -130,7 +130,7 @@ public final class CifarFiles implements Input {
             .allMatch(
                 file ->
                     HUNDRED.matcher(file.path().getName()).matches()
-                        && file.storedBytes % (2 + SHAPE.size()) == 0)
+                        && file.storedBytes % recordBytes(2) == 0)
         ? 2
         : 0;
   }
@@ -197,7 +197,7 @@ public final class CifarFiles implements Input {
 
   private List<Part> parts() {
     List<Part> parts = new ArrayList<>();
-    int stride = labelBytes + SHAPE.size();
+    int stride = recordBytes(labelBytes);
     long position = 0;
     for (InputFile file : files) {
       long rows = file.storedBytes / stride;
@@ -244,5 +244,9 @@ public final class CifarFiles implements Input {
           InputFile.nameOf(list), names.size(), count);
     }
     return names;
+  }
+
+  private static int recordBytes(int labelBytes) {
+    return labelBytes + SHAPE.size();
   }
 }
