@@ -98,7 +98,7 @@ class ArchitectureTest {
             "table.parse table.encode table.infer",
             "search search.flat search.ivf search.join search.sparse",
             "spark spark.rdd spark.storage spark.rows spark.peer spark.runner",
-            "input.files input.source input.image input.array input.delimited input.columnar input input.graph",
+            "input.files input.source input.convert input.image input.array input.delimited input.columnar input input.graph",
             "job job.covariance job.hash job.graph job.network job.search job.evaluate job.compare job.plan")) {
       String[] names =
           Stream.of(order.split(" ", -1)).map(name -> "org.auxin." + name).toArray(String[]::new);

@@ -62,7 +62,7 @@ final class CompareCommand extends FitCommand {
   @Override
   void run(SparkSession spark) throws IOException {
     Output folder = Output.folder(new Storage(spark), output, overwrite);
-    LabelledRows rows = network.read(spark, this);
+    LabelledRows rows = network.read(spark, this, network.targets(), data.reading());
     ComparisonTable comparison = job().run(rows.training(), rows.validation().orElse(null));
     comparison.print(out());
     folder.writeFiles(comparison.files(input));
@@ -74,10 +74,9 @@ final class CompareCommand extends FitCommand {
     return new CompareJob(
         new NetworkJob(
             arguments,
-            network.task.regresses(),
+            network.targets(),
             new ColumnName(Columns.FEATURES, true),
             List.of(),
-            Columns.LABEL,
             "",
             PROGRESS),
         methods == null ? "" : methods);

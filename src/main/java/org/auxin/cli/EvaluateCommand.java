@@ -4,8 +4,11 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.job.evaluate.Measures;
+import org.auxin.job.network.PredictionFlags;
+import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
@@ -47,18 +50,32 @@ final class EvaluateCommand extends ModelCommand {
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
+  @Option(
+      names = "--store-threshold",
+      description = "Store --threshold with the model, for all that use it from now on.")
+  boolean stores;
+
   @Mixin RetrievalOptions hashing;
   @Mixin EdgeOptions edges;
 
   @Override
+  public List<Flag<?>> flags() {
+    return List.of(PredictionFlags.THRESHOLD);
+  }
+
+  @Override
   void check() {
     super.check();
+    if (stores && value(PredictionFlags.THRESHOLD) == 0) {
+      throw new UserException("--store-threshold needs a threshold. Give one with --threshold.");
+    }
     hashing.check();
   }
 
   @Override
   void run(SparkSession spark) throws IOException {
-    StoredModel stored = stored(spark);
+    StoredModel stored =
+        StoredNetwork.withThreshold(stored(spark), value(PredictionFlags.THRESHOLD));
     edges.check(stored);
     refuseFlagsOfOtherKinds(stored.kind());
     if (split != null && !stored.kind().equals(StoredGraph.KIND)) {
@@ -88,6 +105,15 @@ final class EvaluateCommand extends ModelCommand {
       out().print(Json.text(measures.toJson()));
     } else {
       measures.print(out());
+    }
+    if (stores) {
+      save(
+          NetworkClassificationModel.load(model)
+              .setThreshold(value(PredictionFlags.THRESHOLD))
+              .write(),
+          model,
+          true);
+      err().println("Stored the threshold with " + model + ".");
     }
   }
 

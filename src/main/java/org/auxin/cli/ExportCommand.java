@@ -27,7 +27,8 @@ final class ExportCommand extends SparkCommand {
   @Option(
       names = "--inputs",
       paramLabel = "FORM",
-      description = "sparse, for a network of sparse rows to take indices and values; or auto.")
+      description =
+          "columns, for a network to take a table's own columns; sparse, for indices and values; or auto.")
   String inputs = "auto";
 
   @Option(

@@ -22,6 +22,7 @@ import org.auxin.job.graph.GraphPredictions;
 import org.auxin.ml.GraphClassificationModel;
 import org.auxin.ml.GraphModel;
 import org.auxin.ml.GraphRegressionModel;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.model.format.StoredModel;
 import org.auxin.spark.graph.Edges;
@@ -69,11 +70,12 @@ final class GraphResults {
 
   Dataset<Row> predictions(String input, @Nullable String edgeWeight, PredictionTable table) {
     return table.of(
-        contents.labels(),
+        Head.of(contents.labels()),
         columns -> {
           GraphTables graph = read(input, reading, edgeWeight);
           return model.addTo(graph.nodes(), edges(graph), columns, "");
-        });
+        },
+        List.of());
   }
 
   /** Each node's hidden vector, in one column or in a column for each unit. */

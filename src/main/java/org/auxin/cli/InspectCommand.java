@@ -56,6 +56,7 @@ final class InspectCommand extends SparkCommand {
   @Nullable String label;
 
   @Mixin TaskOption task;
+  @Mixin ColumnKindOptions kinds;
 
   @Mixin DataOptions data;
 
@@ -88,7 +89,8 @@ final class InspectCommand extends SparkCommand {
 
   private void showData(SparkSession spark, String file) {
     ReadOptions reading =
-        data.reading()
+        kinds
+            .applied(data.reading())
             .labels(ReadOptions.LabelUse.OPTIONAL)
             .label(label)
             .numericLabel(task.regresses());
@@ -120,6 +122,7 @@ final class InspectCommand extends SparkCommand {
       metrics.addProperty("rounds", metrics.getAsJsonArray("rounds").size());
     }
     metrics.remove("assessment");
+    metrics.remove("effects");
     addAll(table, metrics);
     table.print(out());
   }

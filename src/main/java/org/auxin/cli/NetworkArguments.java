@@ -1,5 +1,6 @@
 package org.auxin.cli;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
@@ -8,11 +9,15 @@ import org.auxin.config.Flag;
 import org.auxin.error.UserException;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.job.network.NetworkJob;
+import org.auxin.job.network.TargetColumns;
 import org.auxin.ml.NetworkClassifier;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.ml.NetworkRegressor;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Task;
 import org.auxin.network.train.NetworkFlags;
+import org.auxin.table.encode.ExtraColumn;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -33,24 +38,41 @@ final class NetworkArguments implements FlagValues.Source {
       description = "A table's label column. Default: the one named label.")
   @Nullable String label;
 
+  @Option(
+      names = "--labels",
+      paramLabel = "COL,...",
+      split = ",",
+      order = 2,
+      description = "Several label columns, to predict at once.")
+  List<String> labels = new ArrayList<>();
+
   @Mixin TaskOption task;
+  @Mixin ColumnKindOptions kinds;
 
   @Override
   public List<Flag<?>> flags() {
     return NetworkFlags.ALL;
   }
 
-  /** An estimator of this network, with the command's common flags too. */
-  NetworkEstimator<?, ?> estimator(FitCommand command) {
-    return estimator(command, task.regresses());
+  /** The task and the labels, as the reader gives them. */
+  TargetColumns targets() {
+    if (label != null && !labels.isEmpty()) {
+      throw new UserException(
+          "--label and --labels both name what to predict. Leave out one of them.");
+    }
+    return new TargetColumns(
+        task.value(), Columns.LABEL, labels.stream().map(String::strip).toList());
   }
 
-  NetworkEstimator<?, ?> estimator(FitCommand command, boolean regresses) {
+  /** An estimator of this network, with the command's common flags too. */
+  NetworkEstimator<?, ?> estimator(FitCommand command, TargetColumns targets) {
     NetworkEstimator<?, ?> estimator =
-        regresses
-            ? command.<NetworkRegressor>configured(new NetworkRegressor())
-            : command.<NetworkClassifier>configured(new NetworkClassifier());
+        targets.task() == Task.CLASSIFY
+            ? command.<NetworkClassifier>configured(new NetworkClassifier())
+            : command.<NetworkRegressor>configured(
+                new NetworkRegressor().setTask(targets.task().word()));
     return FlagValues.apply(spec, flags(), estimator)
+        .setLabelCols(targets.several().toArray(String[]::new))
         .setWeightCol(readAs(NetworkFlags.WEIGHT, Columns.WEIGHT))
         .setSiteCol(readAs(NetworkFlags.SITE, Columns.SITE));
   }
@@ -62,18 +84,22 @@ final class NetworkArguments implements FlagValues.Source {
         .with(NetworkFlags.SITE, readAs(NetworkFlags.SITE, Columns.SITE));
   }
 
-  LabelledRows read(SparkSession spark, FitCommand command) {
-    return read(spark, command, command.data.reading().numericLabel(task.regresses()));
-  }
-
-  /** Reads the labelled rows with these options, which say whether the label is a number. */
-  LabelledRows read(SparkSession spark, FitCommand command, ReadOptions options) {
+  /**
+   * Reads the rows for these targets, with options that a model to continue from may have changed.
+   */
+  LabelledRows read(
+      SparkSession spark, FitCommand command, TargetColumns targets, ReadOptions options) {
     ReadOptions reading =
-        options
-            .labels(ReadOptions.LabelUse.REQUIRED)
-            .label(label)
+        NetworkJob.reading(
+                command.arguments(), targets, targets.reading(kinds.applied(options), label))
             .weight(given(NetworkFlags.WEIGHT))
-            .site(given(NetworkFlags.SITE));
+            .site(given(NetworkFlags.SITE))
+            .extra(ExtraColumn.Role.TIME, given(NetworkFlags.HOLD_OUT_TIME))
+            .extra(ExtraColumn.Role.GROUP, given(NetworkFlags.HOLD_OUT_GROUP));
+    reading =
+        command.resumesRunWithout(spark, NetworkOptions.LABEL_MEANS)
+            ? reading.withoutGuesses()
+            : reading;
     LabelledRows rows =
         LabelledRows.read(
             spark,

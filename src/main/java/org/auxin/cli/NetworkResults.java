@@ -12,7 +12,8 @@ import org.auxin.input.source.ReadOptions;
 import org.auxin.job.evaluate.Measures;
 import org.auxin.job.evaluate.PredictionMetrics;
 import org.auxin.job.network.NetworkPredictions;
-import org.auxin.model.format.Labels;
+import org.auxin.job.network.TargetColumns;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.jspecify.annotations.Nullable;
@@ -22,23 +23,27 @@ final class NetworkResults {
 
   private final SparkSession spark;
   private final NetworkPredictions model;
-  private final Labels labels;
+  private final Head head;
   private final ReadOptions reading;
 
   NetworkResults(SparkSession spark, StoredModel stored, DataOptions data) {
     StoredNetwork network = new StoredNetwork(stored);
     this.spark = spark;
     model = new NetworkPredictions(stored, DataOptions.inputOf(stored));
-    labels = network.labels();
+    head = network.head();
     reading =
         data.readingFor(stored.spec(), network.features())
             .numericLabel(!network.isClassifier())
-            .classes(labels.names());
+            .classes(network.labels().names());
   }
 
-  Dataset<Row> predictions(String input, PredictionTable table, boolean onPeers) {
+  Dataset<Row> predictions(String input, PredictionTable table, boolean onPeers, boolean explains) {
+    Dataset<Row> rows = Inputs.read(spark, input, reading);
     return table.of(
-        labels, columns -> model.addTo(Inputs.read(spark, input, reading), columns, onPeers));
+        head,
+        columns ->
+            onPeers ? model.addOnPeers(rows, columns) : model.addTo(rows, columns, "", explains),
+        explains ? new StoredNetwork(model.stored()).explanationNames() : List.of());
   }
 
   /**
@@ -49,14 +54,14 @@ final class NetworkResults {
         org.apache.spark.ml.functions.vector_to_array(
             functions.col(GraphResults.EMBEDDING), "float32");
     return model
-        .addTo(Inputs.read(spark, input, reading), List.of(), GraphResults.EMBEDDING)
+        .addTo(Inputs.read(spark, input, reading), List.of(), GraphResults.EMBEDDING, false)
         .select(
             functions.col(Columns.ID),
             (asText ? functions.to_json(vector) : vector).as(GraphResults.EMBEDDING));
   }
 
   Dataset<Row> labelled(String input, @Nullable String label) {
-    return Inputs.read(spark, input, reading.labels(ReadOptions.LabelUse.REQUIRED).label(label));
+    return Inputs.read(spark, input, TargetColumns.of(head, Columns.LABEL).reading(reading, label));
   }
 
   Measures measures(String input, @Nullable String label) {

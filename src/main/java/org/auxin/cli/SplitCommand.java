@@ -16,7 +16,7 @@ import org.auxin.ml.NetworkSplitter;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.network.NetworkOptions;
+import org.auxin.network.Task;
 import org.auxin.network.split.SplitFlags;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.report.RunMetrics;
@@ -76,7 +76,7 @@ final class SplitCommand extends ModelCommand {
     Output.folder(new Storage(spark), output, overwrite);
     StoredModel stored = ModelFolder.expect(StoredNetwork.KIND, stored(spark), model);
     NetworkModel<?> split =
-        stored.settings().get(NetworkOptions.TASK).equals("regress")
+        Task.of(stored.settings()) != Task.CLASSIFY
             ? split(spark, stored, NetworkRegressionModel.load(model))
             : split(spark, stored, NetworkClassificationModel.load(model));
     save(split.write().option("input", input == null ? "" : input), output, overwrite);

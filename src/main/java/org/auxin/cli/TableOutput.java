@@ -15,11 +15,13 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 import org.apache.spark.storage.StorageLevel;
+import org.auxin.input.files.Notes;
 import org.auxin.report.Csv;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.storage.FolderManifest;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code --output} of a command: one CSV file if its name ends in .csv, else a Parquet folder.
@@ -31,10 +33,14 @@ final class TableOutput {
   private final Storage storage;
   private final Output output;
   private final boolean isCsv;
+  private final String path;
+  private long altered;
+  private String firstAltered = "";
 
   /** Checks the place. */
   TableOutput(Storage storage, String path, boolean overwrite) {
     this.storage = storage;
+    this.path = path;
     isCsv = path.toLowerCase(Locale.ROOT).endsWith(".csv");
     output =
         isCsv ? Output.file(storage, path, overwrite) : Output.folder(storage, path, overwrite);
@@ -48,6 +54,14 @@ final class TableOutput {
   void write(Dataset<Row> table, String... order) throws IOException {
     if (isCsv) {
       output.write(file -> writeCsv(table, order, file));
+      if (altered > 0) {
+        Notes.say(
+            Csv.warning(
+                altered,
+                firstAltered,
+                path,
+                "For cells as they were, give an --output that does not end in .csv, and get Parquet."));
+      }
     } else {
       output.write(
           folder -> {
@@ -73,10 +87,10 @@ final class TableOutput {
         new BufferedWriter(
             new OutputStreamWriter(storage.of(file).create(file), StandardCharsets.UTF_8))) {
       String[] names = table.columns();
-      writeLine(out, names.length, i -> Csv.cell(names[i]));
+      writeLine(out, names.length, i -> names[i]);
       for (Iterator<Row> rows = sorted(table, keys).toLocalIterator(); rows.hasNext(); ) {
         Row row = rows.next();
-        writeLine(out, names.length, i -> Csv.cell(row.get(i)));
+        writeLine(out, names.length, row::get);
       }
     } finally {
       table.unpersist();
@@ -90,10 +104,14 @@ final class TableOutput {
         .sortWithinPartitions(keys);
   }
 
-  private static void writeLine(Writer out, int cells, IntFunction<String> cell)
+  private void writeLine(Writer out, int cells, IntFunction<@Nullable Object> cell)
       throws IOException {
     for (int i = 0; i < cells; i++) {
-      out.write(cell.apply(i));
+      Object value = cell.apply(i);
+      if (Csv.alters(value) && altered++ == 0) {
+        firstAltered = String.valueOf(value);
+      }
+      out.write(Csv.cell(value));
       out.write(i + 1 < cells ? ',' : '\n');
     }
   }

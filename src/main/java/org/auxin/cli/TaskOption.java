@@ -1,7 +1,7 @@
 package org.auxin.cli;
 
-import org.auxin.config.Settings;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Task;
 import picocli.CommandLine.Option;
 
 /** The flag of every command that reads labels to learn from. */
@@ -10,10 +10,15 @@ final class TaskOption {
       names = "--task",
       paramLabel = "NAME",
       order = 3,
-      description = "classify (default) or regress.")
+      description =
+          "classify (default) or regress; for a network also reconstruct, which trains an autoencoder.")
   String task = NetworkOptions.TASK.defaultValue();
 
+  Task value() {
+    return Task.named(task);
+  }
+
   boolean regresses() {
-    return Settings.DEFAULTS.with("task", task).get(NetworkOptions.TASK).equals("regress");
+    return value() == Task.REGRESS;
   }
 }

@@ -15,6 +15,7 @@ import org.auxin.ml.AuxinModel;
 import org.auxin.ml.GraphClassifier;
 import org.auxin.ml.GraphEstimator;
 import org.auxin.ml.GraphRegressor;
+import org.auxin.network.Task;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -57,6 +58,10 @@ class TrainGraphCommand extends TrainCommand {
       throw new UserException(
           "A graph validates on its own nodes. Leave out --validation, and mark them in"
               + " split.csv.");
+    }
+    if (task.value() == Task.RECONSTRUCT) {
+      throw new UserException(
+          "A graph network cannot reconstruct. Use --task classify or regress, or 'auxin train network'.");
     }
     if (task.regresses() && FlagValues.given(spec, GraphFlags.CLASS_WEIGHT).isPresent()) {
       throw new UserException("A regression has no classes. Leave out --class-weight.");

@@ -7,6 +7,8 @@ import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.job.network.Continuation;
+import org.auxin.job.network.PredictionFlags;
+import org.auxin.job.network.TargetColumns;
 import org.auxin.ml.AuxinModel;
 import org.auxin.ml.NetworkEstimator;
 import org.auxin.network.train.NetworkFlags;
@@ -16,19 +18,20 @@ import picocli.CommandLine.Mixin;
 /** {@code auxin train network}. */
 @Command(
     name = "network",
-    description = "Train a model of a table, text or images, to classify or regress.",
+    description = "Train a model of a table, text or images, to classify, regress or reconstruct.",
     footer = "%nExample: auxin train network --input table.csv --label churn --model churn")
 class TrainNetworkCommand extends TrainCommand {
   @Mixin NetworkArguments network;
 
   @Override
   public List<Flag<?>> flags() {
-    return CommonFlags.join(NetworkFlags.LINEAGE, super.flags());
+    return CommonFlags.join(
+        CommonFlags.join(List.of(PredictionFlags.THRESHOLD), NetworkFlags.LINEAGE), super.flags());
   }
 
   @Override
   NetworkEstimator<?, ?> estimator() {
-    return network.estimator(this);
+    return network.estimator(this, network.targets());
   }
 
   @Override
@@ -45,16 +48,21 @@ class TrainNetworkCommand extends TrainCommand {
     Continuation start =
         Continuation.of(spark, value(NetworkFlags.CONTINUE_FROM), data.methodOptions())
             .orElse(null);
-    if (start == null) {
-      return work.apply(network.read(spark, this), estimator());
+    TargetColumns targets = network.targets();
+    if (start != null) {
+      boolean named = network.label != null || !targets.several().isEmpty();
+      targets =
+          new TargetColumns(
+              spec.commandLine().getParseResult().hasMatchedOption("--task")
+                  ? targets.task()
+                  : start.task(),
+              targets.label(),
+              named ? targets.several() : start.labelColumns());
+      start.requireTask(targets.task());
     }
-    boolean regresses =
-        spec.commandLine().getParseResult().hasMatchedOption("--task")
-            ? network.task.regresses()
-            : start.regresses();
-    start.requireTask(regresses);
     return work.apply(
-        network.read(spark, this, start.reading(data.reading()).numericLabel(regresses)),
-        network.estimator(this, regresses));
+        network.read(
+            spark, this, targets, start == null ? data.reading() : start.reading(data.reading())),
+        network.estimator(this, targets));
   }
 }

@@ -23,6 +23,8 @@ public enum InputOption {
   IGNORE("", "columns to leave out of the features, separated by commas", ""),
   KEEP("", "columns to use even if they look like keys or names, separated by commas", ""),
   TEXT("", "columns to one-hot encode whatever they hold, separated by commas", ""),
+  CATEGORICAL("", "columns that hold categories, as --categorical names them", ""),
+  WORDS("", "columns that hold words, as --text names them", ""),
   UNSEEN("zero", "what to do with a category that training did not see", "zero refuse"),
   FEATURES("auto", "the column that holds a whole vector in each cell", ""),
   BINARY("auto", "the numbers in a binary Parquet cell", "auto uint8 int8 float16 float32 float64"),
@@ -88,7 +90,7 @@ public enum InputOption {
       return word;
     }
     return switch (this) {
-      case IGNORE, KEEP, TEXT, FEATURES, LABELS -> value;
+      case IGNORE, KEEP, TEXT, CATEGORICAL, WORDS, FEATURES, LABELS -> value;
       case DELIMITER -> delimiter(value, word);
       case ENCODING -> encoding(value);
       case IMAGE -> valid(word.matches("[1-9]\\d{0,2}x[1-9]\\d{0,2}(x[13])?"), word);

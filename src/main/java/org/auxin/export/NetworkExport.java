@@ -4,7 +4,6 @@ import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
-import java.util.stream.LongStream;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredModel;
@@ -16,13 +15,12 @@ import org.auxin.network.Scaling;
 import org.auxin.network.SparseNetwork;
 import org.auxin.network.Vocabulary;
 
-/** A network or an ensemble, from unscaled features to probabilities or a value. */
+/** A network or an ensemble, from unscaled features or raw columns to its predictions. */
 final class NetworkExport {
-  private static final String ROWS = "rows";
 
   private NetworkExport() {}
 
-  static void addTo(OnnxGraph graph, StoredModel stored, boolean sparseInputs) {
+  static void addTo(OnnxGraph graph, StoredModel stored, OnnxInputs form) {
     StoredNetwork saved = new StoredNetwork(stored);
     Network network = saved.model().network();
     Scaling scaling = saved.model().scaling();
@@ -30,14 +28,28 @@ final class NetworkExport {
     if (vocabulary != null && vocabulary.buckets() > 0) {
       throw Refusal.HASHED_EXPORT.exception();
     }
+    OnnxRows raw =
+        form == OnnxInputs.COLUMNS
+            ? OnnxColumns.of(graph, stored.spec().table().orElseThrow())
+            : vocabulary != null && (form == OnnxInputs.SPARSE || stored.spec().hasHashedColumns())
+                ? OnnxRows.sparse(graph, vocabulary.dense().features() - saved.means().features())
+                : OnnxRows.dense(graph, saved.features());
+    OnnxRows rows =
+        saved.means().isEmpty()
+            ? raw
+            : new OnnxRows(
+                OnnxLabelMeans.appended(
+                    graph, saved.means(), stored.spec().table().orElseThrow(), raw),
+                raw.indices(),
+                raw.values());
+    String inputs = rows.isSparse() ? "" : scaled(graph, scaling, rows.dense());
     Function<float[], String> member;
-    if (vocabulary == null || !(sparseInputs || stored.spec().hasHashedColumns())) {
-      String inputs =
-          scaled(graph, scaling, graph.input("features", DataType.FLOAT, ROWS, saved.features()));
+    if (vocabulary == null || !rows.isSparse()) {
       member = weights -> new OnnxLayers(graph, weights).outputs(network.blocks(), 0, inputs);
     } else {
       SparseNetwork split = SparseNetwork.of(network);
-      Function<float[], String> products = products(graph, vocabulary, split.units());
+      Function<float[], String> products =
+          products(graph, rows, vocabulary, saved.means().features(), split.units());
       member =
           weights ->
               new OnnxLayers(graph, weights)
@@ -50,11 +62,7 @@ final class NetworkExport {
             .toList();
     String outputs =
         members.size() == 1 ? members.get(0) : graph.op("Mean", members.toArray(String[]::new));
-    if (saved.isClassifier()) {
-      graph.classes(outputs, saved.labels().names(), ROWS);
-    } else {
-      graph.prediction(outputs, scaling.targetMean(), scaling.targetDeviation(), ROWS);
-    }
+    OnnxHead.addTo(graph, saved, outputs, inputs);
   }
 
   /** A network's inputs for a tensor of features. */
@@ -81,15 +89,16 @@ final class NetworkExport {
     return graph.standardised(values, scaling.means(), scaling.factors());
   }
 
-  /** Declares the inputs of sparse rows, and gives their products with a member's first matrix. */
+  /**
+   * Gives the products of sparse rows with a member's first matrix. The vocabulary counts so many
+   * label means before its features.
+   */
   private static Function<float[], String> products(
-      OnnxGraph graph, Vocabulary vocabulary, int units) {
-    int[] columns = vocabulary.columns();
+      OnnxGraph graph, OnnxRows given, Vocabulary vocabulary, int means, int units) {
+    int[] columns = Arrays.stream(vocabulary.columns()).map(column -> column - means).toArray();
     Scaling dense = vocabulary.dense();
-
-    String indices = graph.lists("indices", DataType.INT64, ROWS);
-    String values =
-        graph.op("Unsqueeze", graph.lists("values", DataType.FLOAT, ROWS), graph.longs(2));
+    String indices = given.indices();
+    String values = graph.op("Unsqueeze", given.values(), graph.longs(2));
     // The places of the indices among the known features come from a binary search, a bit at a
     // time.
     long[] sorted = new long[2 * Integer.highestOneBit(Math.max(1, columns.length))];
@@ -109,22 +118,7 @@ final class NetworkExport {
             graph.op("Equal", graph.op("Gather", known, rows), indices),
             graph.longs(2));
     String counted = graph.op("Mul", values, graph.cast(found, DataType.FLOAT));
-    String leading =
-        dense.features() == 0
-            ? ""
-            : scaled(
-                graph,
-                dense,
-                graph.sums(
-                    graph.op(
-                        "Mul",
-                        values,
-                        graph.cast(
-                            graph.op(
-                                "Equal",
-                                graph.op("Unsqueeze", indices, graph.longs(2)),
-                                graph.longs(LongStream.range(0, dense.features()).toArray())),
-                            DataType.FLOAT))));
+    String leading = dense.features() == 0 ? "" : scaled(graph, dense, given.dense());
     return weights -> {
       Matrix words = new Matrix(Math.max(1, columns.length), units);
       for (int input = 0; input < columns.length; input++) {

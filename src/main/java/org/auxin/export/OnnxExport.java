@@ -20,19 +20,24 @@ public final class OnnxExport {
    * @throws UserException naming the part of the model that ONNX cannot express
    */
   public static byte[] of(StoredModel stored) {
-    return of(stored, false);
+    return of(stored, OnnxInputs.AUTO);
   }
 
-  /** The same, with a choice of indices and values as the inputs of a network of sparse rows. */
-  public static byte[] of(StoredModel stored, boolean sparseInputs) {
-    if (sparseInputs && Vocabulary.in(stored.weights()).isEmpty()) {
+  /** The same, with a choice of a network's inputs. */
+  public static byte[] of(StoredModel stored, OnnxInputs inputs) {
+    if (inputs == OnnxInputs.COLUMNS
+        && !(stored.kind().equals(StoredNetwork.KIND) && stored.spec().table().isPresent())) {
+      throw new UserException(
+          "--inputs columns is for a network that was trained on a table's columns, and this model is none. Leave it out.");
+    }
+    if (inputs == OnnxInputs.SPARSE && Vocabulary.in(stored.weights()).isEmpty()) {
       throw new UserException(
           "--inputs sparse is for a network of sparse rows, and this model is none. Leave it out.");
     }
     OnnxGraph graph = new OnnxGraph();
     stored.spec().table().ifPresent(table -> describe(graph, table, stored.spec()));
     switch (stored.kind()) {
-      case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored, sparseInputs);
+      case StoredNetwork.KIND -> NetworkExport.addTo(graph, stored, inputs);
       case StoredHash.KIND -> HashExport.addTo(graph, stored);
       case StoredGraph.KIND -> GraphExport.addTo(graph, stored);
       default ->

@@ -8,7 +8,10 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.auxin.error.UserException;
 import org.auxin.math.Matrix;
 import org.auxin.model.format.Json;
 
@@ -22,6 +25,11 @@ final class OnnxGraph {
   private static final int OPSET = 17;
 
   private static final int IR_VERSION = 8;
+
+  /** The standard operators for tables, of which only LabelEncoder is used. */
+  private static final String ML_DOMAIN = "ai.onnx.ml";
+
+  private static final int ML_OPSET = 3;
 
   private final OnnxMl.GraphProto.Builder graph = OnnxMl.GraphProto.newBuilder().setName("auxin");
   private final OnnxMl.ModelProto.Builder model = OnnxMl.ModelProto.newBuilder();
@@ -51,6 +59,11 @@ final class OnnxGraph {
   }
 
   void output(String name, String value, TensorProto.DataType type, String rows, int... rest) {
+    if (graph.getInputList().stream().anyMatch(input -> input.getName().equals(name))) {
+      throw UserException.of(
+          "Column '%s' has the name of one of the file's outputs. Rename it and train again, or leave out --inputs columns.",
+          name);
+    }
     graph.addNode(
         OnnxMl.NodeProto.newBuilder().setOpType("Identity").addInput(value).addOutput(name));
     graph.addOutput(info(name, type, rows, rest));
@@ -147,21 +160,74 @@ final class OnnxGraph {
 
   /** A classifier's outputs, given a row of scores for each row. */
   void classes(String scores, List<String> labels, String rows) {
-    output(
-        "probabilities",
-        along(1, "Softmax", scores),
-        TensorProto.DataType.FLOAT,
-        rows,
-        labels.size());
-    String texts =
-        constant(
-            TensorProto.newBuilder()
-                .addAllStringData(labels.stream().map(ByteString::copyFromUtf8).toList()),
-            TensorProto.DataType.STRING,
-            labels.size());
-    String best = op("ArgMax", List.of(integer("axis", 1), integer("keepdims", 0)), scores);
-    output("label", op("Gather", texts, best), TensorProto.DataType.STRING, rows);
-    describe("labels", Json.GSON.toJsonTree(labels).toString());
+    classes(scores, labels, 0, "", rows);
+  }
+
+  /**
+   * The same for one of several labels, whose outputs' names have a suffix.
+   *
+   * @param threshold the probability from which the second class is predicted; 0 for the likeliest
+   */
+  void classes(String scores, List<String> labels, double threshold, String suffix, String rows) {
+    String shares = along(1, "Softmax", scores);
+    output("probabilities" + suffix, shares, TensorProto.DataType.FLOAT, rows, labels.size());
+    String best =
+        threshold == 0
+            ? op("ArgMax", List.of(integer("axis", 1), integer("keepdims", 0)), scores)
+            : cast(
+                op("GreaterOrEqual", along(1, "Gather", shares, index(1)), scalar(threshold)),
+                TensorProto.DataType.INT64);
+    output("label" + suffix, op("Gather", texts(labels), best), TensorProto.DataType.STRING, rows);
+    describe("labels" + suffix, Json.GSON.toJsonTree(labels).toString());
+  }
+
+  String texts(List<String> values) {
+    return constant(
+        TensorProto.newBuilder()
+            .addAllStringData(values.stream().map(ByteString::copyFromUtf8).toList()),
+        TensorProto.DataType.STRING,
+        values.size());
+  }
+
+  /** A double with no dimension. */
+  String exact(double value) {
+    return constant(TensorProto.newBuilder().addDoubleData(value), TensorProto.DataType.DOUBLE);
+  }
+
+  /** Each row's values, of which it has so many, in ascending order. */
+  String ascending(String rows, int count) {
+    return results(2, "TopK", List.of(integer("largest", 0)), rows, longs(count)).get(0);
+  }
+
+  /** The number of each text, or the fallback. */
+  String lookUp(String texts, Map<String, Long> numbers, long fallback) {
+    AttributeProto keys =
+        AttributeProto.newBuilder()
+            .setName("keys_strings")
+            .setType(AttributeProto.AttributeType.STRINGS)
+            .addAllStrings(numbers.keySet().stream().map(ByteString::copyFromUtf8).toList())
+            .build();
+    return encoded(
+        texts, keys, numbers.values().stream().mapToLong(number -> number).toArray(), fallback);
+  }
+
+  /** The place of each number among some keys, or the place after the last. */
+  String placeAmong(String numbers, long[] keys) {
+    return encoded(
+        numbers,
+        integers("keys_int64s", keys),
+        LongStream.range(0, keys.length).toArray(),
+        keys.length);
+  }
+
+  private String encoded(String input, AttributeProto keys, long[] values, long fallback) {
+    String output =
+        op(
+            "LabelEncoder",
+            List.of(keys, integers("values_int64s", values), integer("default_int64", fallback)),
+            input);
+    graph.getNodeBuilder(graph.getNodeCount() - 1).setDomain(ML_DOMAIN);
+    return output;
   }
 
   /** A regression's output in the label's units. */
@@ -171,6 +237,10 @@ final class OnnxGraph {
   }
 
   byte[] toBytes() {
+    if (graph.getNodeList().stream().anyMatch(node -> node.getDomain().equals(ML_DOMAIN))) {
+      model.addOpsetImport(
+          OnnxMl.OperatorSetIdProto.newBuilder().setDomain(ML_DOMAIN).setVersion(ML_OPSET));
+    }
     return model
         .setIrVersion(IR_VERSION)
         .setProducerName(PRODUCER)

@@ -9,11 +9,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
 import org.apache.hadoop.security.AccessControlException;
+import org.apache.parquet.io.ParquetDecodingException;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -24,6 +26,7 @@ import org.auxin.error.UserException;
 import org.auxin.input.array.ArrayInput;
 import org.auxin.input.columnar.ColumnarInput;
 import org.auxin.input.columnar.ColumnarTable;
+import org.auxin.input.convert.Conversions;
 import org.auxin.input.delimited.Delimited;
 import org.auxin.input.delimited.LibsvmInput;
 import org.auxin.input.delimited.TextTableInput;
@@ -40,6 +43,7 @@ import org.auxin.input.source.Format;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
+import org.auxin.table.encode.ExtraColumn;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.infer.RowNames;
 import org.auxin.table.parse.Header;
@@ -67,7 +71,15 @@ public final class Inputs {
    * </ul>
    */
   public static Dataset<Row> read(SparkSession spark, String path, ReadOptions options) {
-    return explaining(path, () -> open(spark, path, options).rows());
+    Dataset<Row> rows = explaining(path, () -> open(spark, path, options).rows());
+    for (ExtraColumn extra : options.tableRequest().extras()) {
+      if (!List.of(rows.columns()).contains(Columns.extra(extra.name()))) {
+        throw UserException.of(
+            "%s has no named columns, so it has no column '%s'. Give a table, or leave out %s.",
+            path, extra.name(), extra.role().flag);
+      }
+    }
+    return rows;
   }
 
   /**
@@ -80,6 +92,8 @@ public final class Inputs {
             InputOption.IGNORE,
             InputOption.KEEP,
             InputOption.TEXT,
+            InputOption.CATEGORICAL,
+            InputOption.WORDS,
             InputOption.MISSING,
             InputOption.DATES,
             InputOption.UNSEEN)) {
@@ -208,7 +222,11 @@ public final class Inputs {
     if (ImageFolder.holds(found, options)) {
       return new ImageFolder(spark, configuration, path, found, options);
     }
-    List<InputFile> files = FileListing.opened(path, found, configuration);
+    List<InputFile> stored = FileListing.opened(path, found, configuration);
+    List<InputFile> files =
+        options.get(InputOption.FORMAT).isPresent()
+            ? stored
+            : InParallel.map(stored, file -> Conversions.applied(file, configuration));
     if (CifarFiles.holds(files, options)) {
       return new CifarFiles(new FileTasks(spark, configuration, files), path, files, options);
     }
@@ -263,6 +281,11 @@ public final class Inputs {
       return UserException.of(
           "%s cannot be read: %s. Check the path, its permissions and any .crc file beside it.",
           path, Objects.toString(failure.getMessage(), "access failed"));
+    }
+    if (ExceptionUtils.indexOfType(failure, ParquetDecodingException.class) >= 0) {
+      return UserException.of(
+          "Spark's Parquet reader fails on %s: %.150s. Copy it again, or write it anew with pyarrow's defaults.",
+          path, ExceptionUtils.getRootCauseMessage(failure).lines().findFirst().orElse(""));
     }
     if (failure instanceof IOException storage) {
       return new UncheckedIOException("Reading " + path + " failed", storage);

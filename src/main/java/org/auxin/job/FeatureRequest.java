@@ -47,16 +47,21 @@ public record FeatureRequest(ColumnName vectors, List<String> inputs, List<Strin
     }
   }
 
-  /** Finds the encoding of the plain columns, and says what was understood. */
+  /**
+   * Finds the encoding of the plain columns, and says what was understood. The label may be empty.
+   */
   public FrameTable.Learnt learn(
       Dataset<?> data, String label, boolean regresses, ReadOptions reading, Progress progress) {
     FrameTable.Learnt learnt =
         FrameTable.learn(
             data,
-            Stream.concat(plainColumns(data.schema()).stream(), Stream.of(label)).toList(),
+            Stream.concat(
+                    plainColumns(data.schema()).stream(),
+                    Stream.of(label).filter(name -> !name.isEmpty()))
+                .toList(),
             reading
                 .labels(ReadOptions.LabelUse.OPTIONAL)
-                .label(label)
+                .label(label.isEmpty() ? null : label)
                 .numericLabel(regresses)
                 .keeping(inputs));
     learnt.spec().description().ifPresent(found -> tell(found, progress));

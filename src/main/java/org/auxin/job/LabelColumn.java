@@ -5,9 +5,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
@@ -53,37 +54,48 @@ public record LabelColumn(String name, Labels.Type type) {
 
   /** Finds the classes. Rows with no label are left for the reading of rows to refuse. */
   public Labels classes(Dataset<?> data) {
-    return classes(data, false);
+    return classes(List.of(this), data, false).get(0);
   }
 
-  /** The same. Rows that add to a model's classes may all be of one. */
-  public Labels classes(Dataset<?> data, boolean adds) {
-    Metadata known = data.schema().apply(name).metadata();
-    Set<String> found =
-        known.contains(Columns.CLASSES)
-            ? Set.of(known.getStringArray(Columns.CLASSES))
-            : data.select(asText())
-                .as(Encoders.STRING())
+  /**
+   * The same for several columns in one pass. Rows that add to a model's classes may all be of one.
+   */
+  public static List<Labels> classes(List<LabelColumn> columns, Dataset<?> data, boolean adds) {
+    Metadata known = data.schema().apply(columns.get(0).name).metadata();
+    List<? extends Set<String>> found =
+        columns.size() == 1 && known.contains(Columns.CLASSES)
+            ? List.of(Set.of(known.getStringArray(Columns.CLASSES)))
+            : data.select(columns.stream().map(LabelColumn::asText).toArray(Column[]::new))
                 .javaRDD()
-                .treeAggregate(new HashSet<String>(), LabelColumn::add, LabelColumn::addAll);
+                .treeAggregate(
+                    columns.stream().map(column -> new HashSet<String>()).toList(),
+                    LabelColumn::addRow,
+                    LabelColumn::addAll);
+    return IntStream.range(0, columns.size())
+        .mapToObj(i -> columns.get(i).checked(found.get(i), data.schema(), adds))
+        .toList();
+  }
+
+  private Labels checked(Set<String> found, StructType schema, boolean adds) {
     if (found.size() < (adds ? 1 : 2)) {
       throw UserException.of(
           "A classifier needs two classes or more, but column %s has %s. Check the label column.",
-          name, found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
+          Columns.ownName(name),
+          found.isEmpty() ? "no labels" : "only '" + found.iterator().next() + "'");
     }
     if (found.size() > MAX_CLASSES) {
       throw UserException.of(
           "Column %s has over %,d different labels, the limit for classes. Name another --label,"
               + " or use --task regress.",
-          name, MAX_CLASSES);
+          Columns.ownName(name), MAX_CLASSES);
     }
     if (found.size() > MAX_FRACTIONAL_CLASSES && areMeasurements(found)) {
       throw UserException.of(
           "Column %s has %d different numbers with fractions among them, which are hardly classes."
               + " Use --task regress.",
-          name, found.size());
+          Columns.ownName(name), found.size());
     }
-    DataType stored = data.schema().apply(name).dataType();
+    DataType stored = schema.apply(name).dataType();
     boolean integers =
         stored instanceof IntegralType
             || (stored instanceof DecimalType decimal && decimal.scale() == 0);
@@ -142,15 +154,21 @@ public record LabelColumn(String name, Labels.Type type) {
             .anyMatch(number -> number.orElseThrow().stripTrailingZeros().scale() > 0);
   }
 
-  private static HashSet<String> add(HashSet<String> found, @Nullable String label) {
+  private static void add(Set<String> found, @Nullable String label) {
     if (label != null && found.size() <= MAX_CLASSES) {
       found.add(label);
     }
+  }
+
+  private static List<HashSet<String>> addRow(List<HashSet<String>> found, Row row) {
+    IntStream.range(0, found.size()).forEach(i -> add(found.get(i), row.getString(i)));
     return found;
   }
 
-  private static HashSet<String> addAll(HashSet<String> found, HashSet<String> more) {
-    more.forEach(label -> add(found, label));
+  private static List<HashSet<String>> addAll(
+      List<HashSet<String>> found, List<HashSet<String>> more) {
+    IntStream.range(0, found.size())
+        .forEach(i -> more.get(i).forEach(label -> add(found.get(i), label)));
     return found;
   }
 }

@@ -1,57 +1,42 @@
 package org.auxin.layer;
 
+import java.io.Serializable;
 import org.auxin.math.Matrix;
-import org.auxin.math.Softmax;
 
-/**
- * The loss of one row. With several outputs the target is a class number; with one output it is the
- * value to predict.
- */
-public enum Loss {
-  /** Cross-entropy of the softmax of the outputs. */
-  SOFTMAX {
-    @Override
-    public double of(Matrix outputs, int row, double target, Matrix errors) {
-      return Softmax.crossEntropy(outputs, row, (int) target, errors);
-    }
-  },
-  /** Half the squared distance to the target, or to the one-hot vector of its class. */
-  SQUARED {
-    @Override
-    public double of(Matrix outputs, int row, double target, Matrix errors) {
-      double sum = 0;
-      for (int j = 0; j < outputs.columns; j++) {
-        double wanted = outputs.columns == 1 ? target : j == (int) target ? 1 : 0;
-        double miss = outputs.get(row, j) - wanted;
-        errors.set(row, j, (float) miss);
-        sum += miss * miss;
-      }
-      return sum / 2;
-    }
-  },
-  /** The true class should score above 1 and the others, which share one unit weight, below -1. */
-  HINGE {
-    @Override
-    public double of(Matrix outputs, int row, double target, Matrix errors) {
-      double sum = 0;
-      for (int j = 0; j < outputs.columns; j++) {
-        float sign = j == (int) target ? -1 : 1;
-        float weight = j == (int) target ? 1 : 1f / (outputs.columns - 1);
-        float shortfall = Math.max(0, 1 + sign * outputs.get(row, j));
-        errors.set(row, j, shortfall > 0 ? sign * weight : 0);
-        sum += weight * shortfall;
-      }
-      return sum;
-    }
-  };
-
-  /** Returns a row's loss and writes its derivative by the outputs to that row of errors. */
-  public abstract double of(Matrix outputs, int row, double target, Matrix errors);
+/** What a network's outputs mean, and how far a row's outputs are from its targets. */
+public interface Loss extends Serializable {
+  /**
+   * Returns a row's loss, and writes its derivative by the outputs to that row of errors.
+   *
+   * @param targets those of all rows, one row after another
+   */
+  double of(Matrix outputs, int row, double[] targets, Matrix errors);
 
   /** Fills in every row's loss and error. */
-  public void ofRows(Matrix outputs, double[] targets, float[] losses, Matrix errors) {
+  default void ofRows(Matrix outputs, double[] targets, float[] losses, Matrix errors) {
     for (int row = 0; row < outputs.rows; row++) {
-      losses[row] = (float) of(outputs, row, targets[row], errors);
+      losses[row] = (float) of(outputs, row, targets, errors);
     }
   }
+
+  /**
+   * For each label, the number of its classes, whose scores follow one another in the outputs. It
+   * is empty if the outputs are numbers.
+   */
+  default int[] classes(int outputs) {
+    return new int[0];
+  }
+
+  /** Whether it is half the squared distance from some vector, whose curvature is the identity. */
+  default boolean isSquared() {
+    return false;
+  }
+
+  /** Whether the outputs are the logarithms of the predictions. */
+  default boolean isLogarithmic() {
+    return false;
+  }
+
+  /** Turns a row's outputs, in place, into predictions on the scale of the targets. */
+  default void link(double[] outputs) {}
 }

@@ -1,5 +1,7 @@
 package org.auxin.math;
 
+import java.util.Arrays;
+
 /** Arithmetic on the driver's vectors, which hold one double for each parameter. */
 public final class DoubleVectors {
   private DoubleVectors() {}
@@ -34,5 +36,15 @@ public final class DoubleVectors {
 
   public static double[] widened(float[] x) {
     return new Matrix(x, 0, 1, x.length).toDoubles();
+  }
+
+  /** Each of the first rows, followed by its like among the second. */
+  public static double[][] sideBySide(double[][] first, double[][] second) {
+    double[][] both = new double[first.length][];
+    for (int row = 0; row < both.length; row++) {
+      both[row] = Arrays.copyOf(first[row], first[row].length + second[row].length);
+      System.arraycopy(second[row], 0, both[row], first[row].length, second[row].length);
+    }
+    return both;
   }
 }

@@ -102,6 +102,29 @@ public record ScoreHistogram(double[] cells) implements Serializable {
     return new Curve(x.build().toArray(), y.build().toArray());
   }
 
+  /**
+   * The precision and the recall if the rows from each threshold up count as of the class. A bin
+   * goes by its mean probability, and a precision of no rows is NaN.
+   */
+  public Curve precisionAndRecall(double[] thresholds) {
+    double[] precisions = new double[thresholds.length];
+    double[] recalls = new double[thresholds.length];
+    for (int i = 0; i < thresholds.length; i++) {
+      double hits = 0;
+      double rows = 0;
+      for (int at = 0; at < cells.length; at += 3) {
+        double own = cells[at] + cells[at + 1];
+        if (cells[at + 2] >= thresholds[i] * own) {
+          hits += cells[at];
+          rows += own;
+        }
+      }
+      precisions[i] = hits / rows;
+      recalls[i] = hits / total(0);
+    }
+    return new Curve(precisions, recalls);
+  }
+
   /** The share of rows that are of the class against their mean probability, in equal groups. */
   public Curve calibration(int groups) {
     DoubleStream.Builder x = DoubleStream.builder();

@@ -37,25 +37,40 @@ public final class Softmax {
    * derivative by the scores to that row of {@code errors}.
    */
   public static double crossEntropy(Matrix scores, int row, int label, Matrix errors) {
-    float top = scores.get(row, argmax(scores, row));
+    return crossEntropy(scores, row, 0, scores.columns, label, errors);
+  }
+
+  /** The same for the scores of so many classes from the column {@code first} on. */
+  public static double crossEntropy(
+      Matrix scores, int row, int first, int classes, int label, Matrix errors) {
+    int end = first + classes;
+    float top = scores.get(row, first);
+    for (int j = first + 1; j < end; j++) {
+      top = scores.get(row, j) > top ? scores.get(row, j) : top;
+    }
     double sum = 0;
-    for (int j = 0; j < scores.columns; j++) {
+    for (int j = first; j < end; j++) {
       float gap = scores.get(row, j) - top;
       float share = gap < MIN_EXPONENT ? 0 : (float) Math.exp(gap);
       errors.set(row, j, share);
       sum += share;
     }
-    for (int j = 0; j < scores.columns; j++) {
-      errors.set(row, j, (float) (errors.get(row, j) / sum - (j == label ? 1 : 0)));
+    for (int j = first; j < end; j++) {
+      errors.set(row, j, (float) (errors.get(row, j) / sum - (j == first + label ? 1 : 0)));
     }
-    return Math.log(sum) + (top - scores.get(row, label));
+    return Math.log(sum) + (top - scores.get(row, first + label));
   }
 
   /** The index of the first of the largest values. */
   public static int argmax(double[] values) {
+    return argmax(values, 0, values.length);
+  }
+
+  /** The same among so many values from {@code first} on, counted from there. */
+  public static int argmax(double[] values, int first, int count) {
     int best = 0;
-    for (int i = 1; i < values.length; i++) {
-      best = values[i] > values[best] ? i : best;
+    for (int i = 1; i < count; i++) {
+      best = values[first + i] > values[first + best] ? i : best;
     }
     return best;
   }

@@ -134,11 +134,12 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
    * The same with the command's flags.
    *
    * @param overwrite allows it to replace an earlier ONNX file
-   * @param inputs {@code auto}, or {@code sparse} for indices and values in place of dense rows
+   * @param inputs {@code auto}; {@code sparse} for indices and values in place of dense rows; or
+   *     {@code columns} for a table's own columns
    */
   public void toOnnx(String path, boolean overwrite, String inputs) throws IOException {
     try {
-      new ExportJob(path, overwrite, inputs).write(new Storage(SparkSession.active()), stored);
+      new ExportJob(path, overwrite, inputs).write(new Storage(SparkSession.active()), toStore());
     } catch (UserException mistake) {
       throw messages()
           .naming("--overwrite", "overwrite")
@@ -159,18 +160,23 @@ public abstract class AuxinModel<M extends AuxinModel<M>> extends Model<M> imple
   }
 
   private Map<String, byte[]> files(String input) {
-    Map<String, byte[]> files = new LinkedHashMap<>(ModelFolder.files(stored));
+    Map<String, byte[]> files = new LinkedHashMap<>(ModelFolder.files(toStore()));
     files.putAll(ownFiles());
     if (stored.isImported()) {
       return files;
     }
     try {
-      files.put(TrainingReport.FILE, TrainingReport.of(stored, input));
+      files.put(TrainingReport.FILE, TrainingReport.of(toStore(), input));
     } catch (RuntimeException e) {
       // No checksum guards the metrics of a loaded model, and they must not cost the model itself.
       progress().warn("Saving no report, since metrics.json cannot be understood: " + e);
     }
     return files;
+  }
+
+  /** What is stored, with any params that belong in the folder. */
+  StoredModel toStore() {
+    return stored;
   }
 
   CallerMessages messages() {

@@ -27,6 +27,13 @@ public final class Evaluation {
     return Collections.unmodifiableMap(measures.classes());
   }
 
+  /**
+   * For a model of several labels, the measures of each, of which {@link #measures} has the means.
+   */
+  public Map<String, Map<String, Double>> labels() {
+    return Collections.unmodifiableMap(measures.labels());
+  }
+
   /** The text that {@code auxin evaluate --json} prints. */
   public String toJson() {
     return Json.text(measures.toJson());

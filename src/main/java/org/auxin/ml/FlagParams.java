@@ -9,6 +9,7 @@ import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.LongParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.Params;
+import org.apache.spark.ml.param.StringArrayParam;
 import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
@@ -42,6 +43,11 @@ final class FlagParams {
   /** A param that names a column, and has no flag. */
   static Param<String> column(Params stage, String name, String doc, String value) {
     return withDefault(stage, new Param<>(stage.uid(), name, doc), value);
+  }
+
+  /** A param that names any number of columns, at first none. */
+  static StringArrayParam columns(Params stage, String name, String doc) {
+    return withDefault(stage, new StringArrayParam(stage, name, doc), new String[0]);
   }
 
   static ColumnName name(Params stage, Param<String> column) {

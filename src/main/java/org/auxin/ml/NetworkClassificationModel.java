@@ -3,11 +3,14 @@ package org.auxin.ml;
 import java.util.List;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
 import org.auxin.error.UserException;
 import org.auxin.job.OutputColumn;
+import org.auxin.job.network.PredictionFlags;
 import org.auxin.math.Softmax;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 
@@ -24,6 +27,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
   private final Param<String> rawPredictionCol;
   private final Param<String> probabilityCol;
   private final Param<String> numericPredictionCol;
+  private final DoubleParam threshold;
 
   /**
    * An empty model, which Spark Connect needs to find the class. Use {@code fit} or {@link #load}.
@@ -40,6 +44,7 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     rawPredictionCol = text("rawPredictionCol", RAW_DOC, "rawPrediction");
     probabilityCol = text("probabilityCol", PROBABILITY_DOC, "probability");
     numericPredictionCol = text("numericPredictionCol", NUMERIC_PREDICTION_DOC, "");
+    threshold = FlagParams.number(this, PredictionFlags.THRESHOLD);
   }
 
   public static MLReader<NetworkClassificationModel> read() {
@@ -102,6 +107,29 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return with(numericPredictionCol, value);
   }
 
+  public DoubleParam threshold() {
+    return threshold;
+  }
+
+  public double getThreshold() {
+    return (Double) getOrDefault(threshold);
+  }
+
+  /**
+   * Sets the probability from which the second of two classes is predicted. Saving and exporting
+   * the model keep it.
+   */
+  public NetworkClassificationModel setThreshold(double value) {
+    return with(threshold, value);
+  }
+
+  @Override
+  StoredModel toStore() {
+    return messages()
+        .naming("--threshold", "threshold")
+        .call(() -> StoredNetwork.withThreshold(stored, getThreshold()));
+  }
+
   /**
    * The classes as text, sorted by value if all are numbers; those of an import keep their order.
    */
@@ -119,12 +147,13 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
 
   @Override
   List<OutputColumn> added() {
-    return OutputColumn.ofClasses(
-        network().labels(),
-        getRawPredictionCol(),
-        getProbabilityCol(),
-        getPredictionCol(),
-        getNumericPredictionCol());
+    return OutputColumn.of(
+        Head.of(toStore().settings(), network().head().targets()),
+        new OutputColumn.Names(
+            getRawPredictionCol(),
+            getProbabilityCol(),
+            getPredictionCol(),
+            getNumericPredictionCol()));
   }
 
   @Override

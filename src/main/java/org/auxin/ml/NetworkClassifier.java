@@ -1,13 +1,12 @@
 package org.auxin.ml;
 
-import java.util.List;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.types.StructType;
-import org.auxin.job.LabelColumn;
 import org.auxin.job.OutputColumn;
-import org.auxin.model.format.Labels;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.Task;
 
 /**
  * Trains a neural network to classify. Labels may be any numbers, text or booleans, and predictions
@@ -27,7 +26,7 @@ public final class NetworkClassifier
   }
 
   public NetworkClassifier(String uid) {
-    super(uid, "classify");
+    super(uid);
     rawPredictionCol =
         text("rawPredictionCol", NetworkClassificationModel.RAW_DOC, "rawPrediction");
     probabilityCol =
@@ -104,17 +103,19 @@ public final class NetworkClassifier
   }
 
   @Override
-  StructType withOutputs(StructType schema) {
-    Labels labels = new Labels(List.of(), LabelColumn.of(schema, getLabelCol()).type());
-    return NetworkModel.appended(
-        schema,
-        OutputColumn.ofClasses(
-            labels,
+  Task predicts() {
+    return Task.CLASSIFY;
+  }
+
+  @Override
+  StructType withOutputs(StructType schema, Head head) {
+    OutputColumn.Names names =
+        new OutputColumn.Names(
             getRawPredictionCol(),
             getProbabilityCol(),
             getPredictionCol(),
-            getNumericPredictionCol()),
-        getNumericLabelCol());
+            getNumericPredictionCol());
+    return NetworkModel.appended(schema, OutputColumn.of(head, names), getNumericLabelCol());
   }
 
   @Override

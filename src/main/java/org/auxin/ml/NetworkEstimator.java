@@ -14,8 +14,12 @@ import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.job.compare.CompareJob;
 import org.auxin.job.network.NetworkJob;
+import org.auxin.job.network.PredictionFlags;
+import org.auxin.job.network.TargetColumns;
 import org.auxin.job.plan.NetworkTrials;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredModel;
+import org.auxin.network.Task;
 import org.auxin.network.train.NetworkFlags;
 import org.jspecify.annotations.Nullable;
 
@@ -26,10 +30,9 @@ import org.jspecify.annotations.Nullable;
  * @param <M> its model
  */
 public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
-    extends NetworkMethodParams<E, M> {
+    extends NetworkTableParams<E, M> {
   private static final long serialVersionUID = 1L;
 
-  private final String task;
   private final StringArrayParam inputCols;
   private final Param<String> labelCol;
   private final Param<String> predictionCol;
@@ -44,11 +47,9 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   private final Param<String> initialModel;
   private final BooleanParam keepGrams;
 
-  NetworkEstimator(String uid, String task) {
+  NetworkEstimator(String uid) {
     super(uid);
-    this.task = task;
-    inputCols = new StringArrayParam(this, "inputCols", "plain columns, in place of featuresCol");
-    setDefault(inputCols, new String[0]);
+    inputCols = FlagParams.columns(this, "inputCols", "plain columns, in place of featuresCol");
     labelCol = text("labelCol", "the column of labels", "label");
     predictionCol = text("predictionCol", NetworkModel.PREDICTION_DOC, "prediction");
     validationIndicatorCol = text("validationIndicatorCol", "true for the validation rows", "");
@@ -270,17 +271,34 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
   @Override
   public StructType transformSchema(StructType schema) {
     messages().run(() -> job(0).check(schema));
-    return withOutputs(schema);
+    NetworkJob job = job(0);
+    return messages()
+        .call(() -> withOutputs(schema, Head.of(job.objective(), job.targets().unseen(schema))));
   }
 
-  abstract StructType withOutputs(StructType schema);
+  /** The schema with the columns of a model whose classes are not known yet. */
+  abstract StructType withOutputs(StructType schema, Head head);
+
+  /** What the network is to predict. */
+  abstract Task predicts();
+
+  @Override
+  final CallerMessages messages() {
+    return super.messages()
+        .naming("--labels", "labelCols")
+        .naming("--categorical", "categoricalCols")
+        .naming("--text", "textCols")
+        .naming("--task reconstruct", "NetworkRegressor.setTask(\"reconstruct\")");
+  }
 
   @Override
   abstract M model(StoredModel stored);
 
   @Override
   final List<Flag<?>> ownFlags() {
-    return CommonFlags.join(NetworkFlags.ALL, NetworkFlags.LINEAGE);
+    return CommonFlags.join(
+        CommonFlags.join(NetworkFlags.ALL, NetworkFlags.LINEAGE),
+        List.of(PredictionFlags.THRESHOLD));
   }
 
   @Override
@@ -290,11 +308,10 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   private NetworkJob job(int trialRows) {
     return new NetworkJob(
-        arguments().with(CommonFlags.TRIAL_ROWS, trialRows),
-        task.equals("regress"),
+        withColumnKinds(arguments()).with(CommonFlags.TRIAL_ROWS, trialRows),
+        new TargetColumns(predicts(), getLabelCol(), List.of(getLabelCols())),
         FlagParams.name(this, featuresCol()),
         List.of(getInputCols()),
-        getLabelCol(),
         getValidationIndicatorCol(),
         progress());
   }

@@ -3,6 +3,7 @@ package org.auxin.ml;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Column;
@@ -19,6 +20,7 @@ import org.auxin.job.LabelColumn;
 import org.auxin.job.OutputColumn;
 import org.auxin.job.evaluate.PredictionMetrics;
 import org.auxin.job.network.NetworkPredictions;
+import org.auxin.job.network.PredictionFlags;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.rows.FeatureColumn;
@@ -45,6 +47,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   private final Param<String> labelCol;
   private final Param<String> numericLabelCol;
   private final Param<String> embeddingCol;
+  private final BooleanParam explain;
   private transient volatile @Nullable StoredNetwork network;
 
   NetworkModel(String uid, StoredModel stored) {
@@ -53,6 +56,7 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     labelCol = text("labelCol", "the column of labels, for evaluate and numericLabelCol", "label");
     numericLabelCol = text("numericLabelCol", NUMERIC_LABEL_DOC, "");
     embeddingCol = text("embeddingCol", EMBEDDING_DOC, "");
+    explain = FlagParams.bool(this, PredictionFlags.EXPLAIN);
   }
 
   public Param<String> predictionCol() {
@@ -117,6 +121,22 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return with(embeddingCol, value);
   }
 
+  public BooleanParam explain() {
+    return explain;
+  }
+
+  public boolean getExplain() {
+    return (Boolean) getOrDefault(explain);
+  }
+
+  /**
+   * Makes {@code transform} add {@code baseline}, and {@code why_COL} for each column. They add up
+   * to a regression's value, or to the log odds of the predicted class.
+   */
+  public M setExplain(boolean value) {
+    return with(explain, value);
+  }
+
   public int numFeatures() {
     return network().features();
   }
@@ -126,7 +146,12 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     input().in(schema);
     return appended(
         schema,
-        OutputColumn.withEmbedding(added(), 0, getEmbeddingCol()),
+        messages()
+            .naming("--explain", "explain")
+            .call(
+                () ->
+                    NetworkPredictions.columns(
+                        network(), added(), getEmbeddingCol(), getExplain())),
         addsNumericLabel(schema) ? getNumericLabelCol() : "");
   }
 
@@ -151,25 +176,25 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
     return evaluation(
         () ->
             PredictionMetrics.ofNetwork(
-                new NetworkPredictions(stored, input()),
+                new NetworkPredictions(toStore(), input()),
                 data,
                 trainedLabel(labelCol, data.schema())));
   }
 
   private Dataset<Row> transform(Dataset<?> data, boolean onPeers) {
     transformSchema(data.schema());
-    if (onPeers && !getEmbeddingCol().isEmpty()) {
+    if (onPeers && (!getEmbeddingCol().isEmpty() || getExplain())) {
       throw new UserException(
-          "No peer holds the whole last hidden layer. Use transform, or leave embeddingCol empty.");
+          "No peer holds a whole layer. Use transform, or leave embeddingCol and explain unset.");
     }
-    NetworkPredictions model = new NetworkPredictions(stored, input());
+    NetworkPredictions model = new NetworkPredictions(toStore(), input());
     Dataset<Row> predicted =
         messages()
             .call(
                 () ->
-                    getEmbeddingCol().isEmpty()
-                        ? model.addTo(data, added(), onPeers)
-                        : model.addTo(data, added(), getEmbeddingCol()));
+                    onPeers
+                        ? model.addOnPeers(data, added())
+                        : model.addTo(data, added(), getEmbeddingCol(), getExplain()));
     if (!addsNumericLabel(data.schema())) {
       return predicted;
     }
@@ -213,6 +238,10 @@ public abstract class NetworkModel<M extends NetworkModel<M>> extends AuxinModel
   }
 
   final double[] outputs(Vector vector) {
+    if (network().head().targets().labels().size() > 1) {
+      throw new UserException(
+          "This model has several labels, and this method answers for one. Use transform.");
+    }
     org.auxin.math.Row row = FeatureColumn.of(vector);
     new FeatureColumn(getFeaturesCol(), FeatureColumn.Form.VECTOR, InputSpec.NONE)
         .check(row, numFeatures(), -1);

@@ -45,13 +45,15 @@ public final class NetworkRegressionModel extends NetworkModel<NetworkRegression
     return new NetworkRegressionModel(StagePersistence.newUid("network"), imported(path, options));
   }
 
+  /** The value for one row: under quantiles the median, and for an autoencoder the error. */
   public double predict(Vector features) {
-    return outputs(features)[0];
+    return outputs(features)[network().head().placeOfNumber(0)];
   }
 
   @Override
   List<OutputColumn> added() {
-    return OutputColumn.ofNumber(getPredictionCol());
+    return OutputColumn.of(
+        network().head(), new OutputColumn.Names("", "", getPredictionCol(), ""));
   }
 
   @Override

@@ -4,8 +4,12 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.auxin.error.UserException;
@@ -13,7 +17,6 @@ import org.auxin.image.EncodedImage;
 import org.auxin.image.Picture;
 import org.auxin.layer.Shape;
 import org.auxin.math.Row;
-import org.auxin.math.Softmax;
 import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
@@ -30,9 +33,18 @@ public final class NetworkPredictor {
 
   private final Optional<Featurizer> table;
 
-  private NetworkPredictor(StoredModel stored) {
-    network = new StoredNetwork(stored);
-    table = stored.spec().table().map(TableLayout::featurizer);
+  /** The place of the label that it answers for. */
+  private final int label;
+
+  /** Whether it is one of several that has yet to be chosen. */
+  private final boolean undecided;
+
+  private NetworkPredictor(
+      StoredNetwork network, Optional<Featurizer> table, int label, boolean undecided) {
+    this.network = network;
+    this.table = table;
+    this.label = label;
+    this.undecided = undecided;
   }
 
   /**
@@ -41,8 +53,53 @@ public final class NetworkPredictor {
    * @throws IllegalArgumentException if it holds no sound network model
    */
   public static NetworkPredictor load(Path folder) throws IOException {
+    StoredModel stored =
+        ModelFolder.expect(StoredNetwork.KIND, ModelFolder.read(folder), folder.toString());
+    StoredNetwork network = new StoredNetwork(stored);
     return new NetworkPredictor(
-        ModelFolder.expect(StoredNetwork.KIND, ModelFolder.read(folder), folder.toString()));
+        network,
+        stored.spec().table().map(TableLayout::featurizer),
+        0,
+        network.head().targets().labels().size() > 1);
+  }
+
+  /** The names of its labels, if it was trained on a list of them; otherwise none. */
+  public List<String> labelColumns() {
+    return network.head().targets().names();
+  }
+
+  /** The predictor of one of the {@link #labelColumns}, which shares this one's weights. */
+  public NetworkPredictor forLabel(String column) {
+    if (!labelColumns().contains(column)) {
+      throw UserException.of(
+          "The model has no label '%s' among several. Take one of labelColumns().", column);
+    }
+    return new NetworkPredictor(network, table, labelColumns().indexOf(column), false);
+  }
+
+  /** Each quantile that training was asked for, by its level. */
+  public SortedMap<Double, Double> quantiles(TableRow row) {
+    return quantiles(row.features(table, "The row"));
+  }
+
+  /** The same for a row of features. */
+  public SortedMap<Double, Double> quantiles(float[] row) {
+    return quantiles(RowChecks.checked(row, 0, features()));
+  }
+
+  /**
+   * The {@code baseline}, and then {@code why_COL} for each column. They add up to a regression's
+   * value, or to the log odds of the predicted class.
+   */
+  public Map<String, Double> explain(TableRow row) {
+    return explain(row.features(table, "The row"));
+  }
+
+  /**
+   * The same for a row of features, whose columns are numbered from 0 unless they are a table's.
+   */
+  public Map<String, Double> explain(float[] row) {
+    return explain(RowChecks.checked(row, 0, features()));
   }
 
   /** The length of a row. */
@@ -52,7 +109,7 @@ public final class NetworkPredictor {
 
   /** The classes, in the order of {@link #probabilities}; empty for a regression. */
   public List<String> labels() {
-    return network.labels().names();
+    return network.head().targets().labels().get(label).names();
   }
 
   /** A classifier's label for one row. */
@@ -73,7 +130,9 @@ public final class NetworkPredictor {
     return shares(checked(rows));
   }
 
-  /** A regression's value for one row. */
+  /**
+   * A regression's value for one row: under quantiles the median, and for an autoencoder the error.
+   */
   public double regress(float[] row) {
     return regress(new float[][] {row})[0];
   }
@@ -175,6 +234,26 @@ public final class NetworkPredictor {
     return features;
   }
 
+  private SortedMap<Double, Double> quantiles(Row row) {
+    if (network.head().quantiles().isEmpty()) {
+      throw new UserException("This model has no quantiles. Train it with some, or call regress.");
+    }
+    double[] outputs = network.outputs(List.of(row))[0];
+    SortedMap<Double, Double> all = new TreeMap<>();
+    network
+        .head()
+        .quantiles()
+        .forEach(level -> all.put(level, outputs[network.head().placeOfQuantile(level)]));
+    return all;
+  }
+
+  private Map<String, Double> explain(Row row) {
+    double[] shares = network.explanations(List.of(row))[0];
+    Map<String, Double> named = new LinkedHashMap<>();
+    network.explanationNames().forEach(name -> named.put(name, shares[named.size()]));
+    return named;
+  }
+
   private List<Row> encoded(List<TableRow> rows) {
     List<Row> features = new ArrayList<>();
     rows.forEach(row -> features.add(row.features(table, "Row " + features.size())));
@@ -189,19 +268,26 @@ public final class NetworkPredictor {
 
   private String[] classes(List<Row> rows) {
     return outputs(rows, true)
-        .map(scores -> labels().get(Softmax.argmax(scores)))
+        .map(scores -> labels().get(network.head().decision(scores, label)))
         .toArray(String[]::new);
   }
 
   private double[][] shares(List<Row> rows) {
-    return outputs(rows, true).map(Softmax::of).toArray(double[][]::new);
+    return outputs(rows, true)
+        .map(scores -> network.head().probabilities(scores, label))
+        .toArray(double[][]::new);
   }
 
   private double[] values(List<Row> rows) {
-    return outputs(rows, false).mapToDouble(values -> values[0]).toArray();
+    return outputs(rows, false)
+        .mapToDouble(values -> values[network.head().placeOfNumber(label)])
+        .toArray();
   }
 
   private Stream<double[]> outputs(List<Row> rows, boolean asClasses) {
+    if (undecided) {
+      throw new UserException("This model has several labels. Choose one with forLabel.");
+    }
     if (asClasses != network.isClassifier()) {
       throw new UserException(
           asClasses

@@ -1,5 +1,6 @@
 package org.auxin.model;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -14,6 +15,7 @@ import org.auxin.config.Audience;
 import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
+import org.auxin.model.format.Json;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
@@ -69,6 +71,16 @@ public final class TableRow {
 
   public TableRow set(String column, @Nullable LocalDateTime value) {
     return set(column, value == null ? "" : value.toString());
+  }
+
+  /** Sets a column that holds lengths of time. */
+  public TableRow setDuration(String column, @Nullable Duration value) {
+    return set(column, value == null ? "" : value.toString());
+  }
+
+  /** Sets a column that holds a list of tags in each cell. */
+  public TableRow setTags(String column, @Nullable List<String> tags) {
+    return set(column, tags == null ? "" : Json.GSON.toJsonTree(tags).toString());
   }
 
   /** An instant has the calendar features of its time in UTC. */

@@ -7,7 +7,7 @@ import org.auxin.math.Matrix;
 /**
  * Some rows, scaled and ready for a network.
  *
- * @param targets class numbers, or scaled values to predict
+ * @param targets class numbers, or scaled values to predict, one row after another
  * @param pass for a forward pass in training; it holds the rows' ids and a key that is the same on
  *     all partitions in a step, from which a rule can derive its random numbers
  * @param losses where a rule leaves each row's loss

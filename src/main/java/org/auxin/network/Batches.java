@@ -2,6 +2,7 @@ package org.auxin.network;
 
 import java.util.Arrays;
 import java.util.function.Consumer;
+import java.util.function.ObjDoubleConsumer;
 import java.util.stream.IntStream;
 import org.auxin.layer.Pass;
 import org.auxin.layer.RowBuffer;
@@ -68,10 +69,10 @@ public final class Batches {
 
   /** The rows at these places, with inputs that the caller has worked out. */
   public Batch of(int[] places, Matrix rows, long key) {
-    double[] targets = new double[places.length];
+    double[] targets = scaling.targets().targets(block.labelsOf(places), rows);
     long[] ids = new long[places.length];
     for (int i = 0; i < places.length; i++) {
-      targets[i] = scaling.target(block.labels()[places[i]]);
+
       ids[i] = block.ids()[places[i]];
     }
     float[] weights = new float[block.weights().length == 0 ? 0 : places.length];
@@ -90,6 +91,18 @@ public final class Batches {
   /** Visits the given rows, in batches of nearly equal size. */
   public void sweep(int[] places, Consumer<Batch> visitor) {
     cut(places, some -> visitor.accept(of(some, 0)));
+  }
+
+  /** Visits the targets of every row, with its weight. */
+  public void sweepTargets(ObjDoubleConsumer<double[]> visitor) {
+    for (int place = 0; place < block.count(); place++) {
+      int[] one = {place};
+      visitor.accept(
+          scaling.targets().isInputs()
+              ? of(one, 0).targets()
+              : scaling.targets().targets(block.labelsOf(one), inputs.rows(0)),
+          block.weight(place));
+    }
   }
 
   private void scale(int place) {

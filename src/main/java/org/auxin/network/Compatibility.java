@@ -36,6 +36,16 @@ public final class Compatibility {
             + kinds);
   }
 
+  /**
+   * For a method that takes only some losses.
+   *
+   * @param which the words for those that it takes
+   */
+  public static Optional<String> loss(
+      TrainingConfig config, MethodAxis axis, boolean takes, String which) {
+    return takes ? Optional.empty() : Optional.of(config.flag(axis) + " takes only " + which);
+  }
+
   /** For a rule whose tape does not hold the inputs and errors behind its update. */
   public static Optional<String> noPreconditioner(TrainingConfig config) {
     if (config.optimizer() instanceof GradientTransform update && update.readsTape()) {

@@ -5,8 +5,10 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.auxin.config.Settings;
 import org.auxin.math.Matrix;
 import org.auxin.math.QuantileSummary;
 import org.auxin.rounds.Bundle;
@@ -37,16 +39,18 @@ public record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
   private static final int MIN_BINS = 8;
   private static final int MAX_BINS = 48;
 
+  /** Label means and their counts are noisy, and finer bins would be learnt by heart. */
+  private static final int MEAN_BINS = 3;
+
   /** A table of many numeric columns gets fewer bins, so that they add about this many inputs. */
   private static final int MAX_INPUTS = 1024;
 
   /**
    * The encoding of the training rows.
    *
-   * @param outputs the number of classes, or 1 for a regression
-   * @param asked the most quantile bins of a feature, or 0 to go by the rows
+   * @param classes those of a single label; otherwise 0, and the first label counts as a number
    */
-  public static FeatureBins find(Runner<Shard> runner, int width, int outputs, int asked) {
+  public static FeatureBins find(Runner<Shard> runner, int width, int classes, Settings settings) {
     Bundle found =
         Collectives.reduce(
             runner, (place, shard, state) -> summarise(shard.training()), FeatureBins::merge);
@@ -55,20 +59,28 @@ public record FeatureBins(PiecewiseEncoding encoding, float[] factors) {
             .mapToObj(i -> QuantileSummary.of(found.doubles(name(i))))
             .toList();
     TrainingPlan.requireRows(summaries.get(0).count());
-    long numeric = summaries.stream().filter(summary -> summary.distinct() > MIN_BINS).count();
+    int own = width - settings.get(NetworkOptions.MEAN_FEATURES);
+    long numeric =
+        summaries.stream().limit(own).filter(summary -> summary.distinct() > MIN_BINS).count();
     long wanted = Math.min(summaries.get(0).count() / ROWS_PER_BIN, MAX_INPUTS / (numeric + 1));
+    int asked = settings.get(NetworkOptions.BINS);
     int bins = asked > 0 ? asked : (int) Math.max(MIN_BINS, Math.min(MAX_BINS, wanted));
-    PiecewiseEncoding fine = quantiles(summaries, FINE_BINS);
+    // A step in a label mean would only tell the folds apart, so those features get none.
+    PiecewiseEncoding fine = quantiles(summaries, feature -> feature < own ? FINE_BINS : 1);
     return withSteps(
-        quantiles(summaries, bins).byFeature(),
+        quantiles(summaries, feature -> feature < own ? bins : MEAN_BINS).byFeature(),
         fine.byFeature(),
-        new LabelSteps(fine, outputs).find(runner, Math.min(bins, MAX_BINS)));
+        new LabelSteps(fine, Math.max(1, classes)).find(runner, Math.min(bins, MAX_BINS)));
   }
 
-  private static PiecewiseEncoding quantiles(List<QuantileSummary> summaries, int bins) {
+  private static PiecewiseEncoding quantiles(
+      List<QuantileSummary> summaries, IntUnaryOperator bins) {
     return PiecewiseEncoding.of(
-        summaries.stream()
-            .map(summary -> PiecewiseEncoding.distinct(Arrays.stream(summary.edges(bins))))
+        IntStream.range(0, summaries.size())
+            .mapToObj(
+                i ->
+                    PiecewiseEncoding.distinct(
+                        Arrays.stream(summaries.get(i).edges(bins.applyAsInt(i)))))
             .toList());
   }
 

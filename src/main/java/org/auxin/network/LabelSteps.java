@@ -74,8 +74,8 @@ record LabelSteps(PiecewiseEncoding fine, int outputs) implements Serializable {
     float[] values = new float[fine.features()];
     for (int row = 0; row < block.count(); row++) {
       block.rows().copyRow(row, values, 0);
-      double label = outputs == 1 ? block.labels()[row] : 1;
-      int slot = outputs == 1 ? 2 : 2 + (int) block.labels()[row];
+      double label = outputs == 1 ? block.label(row) : 1;
+      int slot = outputs == 1 ? 2 : 2 + (int) block.label(row);
       for (int feature = 0, first = 0; feature < values.length; feature++) {
         int last = first + fine.bins()[feature];
         int found = Arrays.binarySearch(edges, first, last, values[feature] + 0f);

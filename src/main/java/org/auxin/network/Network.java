@@ -7,6 +7,7 @@ import org.auxin.config.Settings;
 import org.auxin.layer.Architecture;
 import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.math.RandomStreams;
@@ -38,7 +39,8 @@ public record Network(Sequential blocks, Loss loss, Rule rule, float[] start)
   }
 
   /**
-   * The network for rows of this shape; {@code outputs} is the number of classes, or 1 to regress.
+   * The network for rows of this shape; {@code outputs} is the number of classes, or of values to
+   * predict.
    */
   public static Network of(TrainingConfig config, Shape input, int outputs) {
     return of(config.settings(), config.rule(), input, outputs);
@@ -50,7 +52,7 @@ public record Network(Sequential blocks, Loss loss, Rule rule, float[] start)
     Sequential blocks =
         Architecture.parse(settings.get(NetworkOptions.LAYERS))
             .build(input, outputs, NetworkOptions.activation(settings), splitsTies);
-    return new Network(blocks, NetworkOptions.loss(settings), rule);
+    return new Network(blocks, LossOptions.loss(settings), rule);
   }
 
   public int inputs() {
@@ -59,6 +61,16 @@ public record Network(Sequential blocks, Loss loss, Rule rule, float[] start)
 
   public int outputs() {
     return blocks.output().size();
+  }
+
+  /** The number of classes of a single label; 0 for numbers, and for several labels. */
+  public int classes() {
+    return loss instanceof PlainLoss && outputs() > 1 ? outputs() : 0;
+  }
+
+  /** Whether its outputs are the scores of classes. */
+  public boolean classifies() {
+    return loss.classes(outputs()).length > 0;
   }
 
   public List<ParameterSpec> parameterSpecs() {

@@ -8,7 +8,6 @@ import org.auxin.config.Flag;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Activation;
-import org.auxin.layer.Loss;
 import org.auxin.optim.LearningRateSchedule;
 import org.auxin.rounds.ModelSelection;
 
@@ -21,7 +20,10 @@ public final class NetworkOptions {
           "256,128",
           "hidden layers: 256, conv16, conv32s2, pool, gap, bn, dropout0.2, res64, block32, 8xres64, resnet20");
   public static final Option<String> TASK =
-      Option.word("task", List.of("classify", "regress"), "what the label is");
+      Option.word(
+          "task",
+          Arrays.stream(Task.values()).map(Task::word).toList(),
+          "what the network predicts");
   public static final Option<Integer> EPOCHS = count("epochs", "passes over the rows");
   public static final Option<Integer> ROUNDS = count("rounds", "rounds that the passes make");
   public static final Option<Integer> BATCH = count("batch", "rows in a step, over all partitions");
@@ -52,7 +54,7 @@ public final class NetworkOptions {
   public static final Option<String> LOSS =
       Option.word(
           "network.loss",
-          List.of("auto", "softmax", "squared", "hinge"),
+          List.of("auto", "softmax", "squared", "hinge", "absolute", "huber", "poisson", "tweedie"),
           "auto is softmax for classes and squared for regression");
   public static final Option<String> SCALING =
       Option.word(
@@ -78,9 +80,8 @@ public final class NetworkOptions {
   public static final Option<String> SELECT =
       Option.word(
           "network.select",
-          List.of("auto", "quality", "loss"),
-          "which round is saved: that of the best validation accuracy or RMSE, or of the least loss;"
-              + " auto is loss for tables and sparse rows");
+          List.of("auto", "quality", "loss", "accuracy", "auc", "rmse", "mae"),
+          "the held-out measure that chooses the saved round and stops training; quality is accuracy or rmse; auto is loss for tables, sparse rows and losses other than the squared one");
 
   public static final Option<Boolean> ANGLES =
       Option.flag(
@@ -109,6 +110,16 @@ public final class NetworkOptions {
           0,
           1000,
           "the most bins of a feature in the piecewise encoding; 0 goes by the rows");
+  public static final Option<String> LABEL_MEANS =
+      Option.word(
+          "network.label-means",
+          List.of("auto", "always", "none"),
+          "out-of-fold label means and counts for a table's columns of many categories and their combinations; auto has none under --site or --keep-grams");
+
+  /** The stored number of the label means' features, which follow a table's other dense ones. */
+  public static final Option<Integer> MEAN_FEATURES =
+      Option.atLeast("mean-features", 0, 0, "the features that label means add");
+
   public static final Option<Double> AVERAGE =
       Option.number(
           "network.average",
@@ -183,6 +194,7 @@ public final class NetworkOptions {
           RECIPE,
           ENCODING,
           BINS,
+          LABEL_MEANS,
           AVERAGE,
           MEMBERS,
           MEMBER_HOLD_OUT,
@@ -191,6 +203,8 @@ public final class NetworkOptions {
           ACTIVATION,
           POOL_TIES,
           LOSS,
+          LossOptions.HUBER_DELTA,
+          LossOptions.TWEEDIE_POWER,
           SCALING,
           IMAGE,
           CONCENTRATION,
@@ -210,19 +224,7 @@ public final class NetworkOptions {
     return Option.atLeast(key, 0, 1, help);
   }
 
-  public static boolean isRegression(Settings settings) {
-    return settings.get(TASK).equals("regress");
-  }
-
   static Activation activation(Settings settings) {
     return Activation.valueOf(settings.get(ACTIVATION).toUpperCase(Locale.ROOT));
-  }
-
-  static Loss loss(Settings settings) {
-    String name = settings.get(LOSS);
-    if (name.equals("auto")) {
-      return isRegression(settings) ? Loss.SQUARED : Loss.SOFTMAX;
-    }
-    return Loss.valueOf(name.toUpperCase(Locale.ROOT));
   }
 }

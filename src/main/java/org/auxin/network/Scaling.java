@@ -18,8 +18,7 @@ public record Scaling(
     @Nullable PiecewiseEncoding encoding,
     float[] means,
     float[] factors,
-    double targetMean,
-    double targetDeviation,
+    TargetScale targets,
     @Nullable Vocabulary sparse)
     implements Serializable {
   /** The scaling of no features. */
@@ -32,12 +31,12 @@ public record Scaling(
       float[] factors,
       double targetMean,
       double targetDeviation) {
-    this(encoding, means, factors, targetMean, targetDeviation, null);
+    this(encoding, means, factors, TargetScale.of(targetMean, targetDeviation), null);
   }
 
   /** The same for targets, with sparse rows. */
   public Scaling with(Vocabulary rows) {
-    return new Scaling(null, new float[0], new float[0], targetMean, targetDeviation, rows);
+    return new Scaling(null, new float[0], new float[0], targets, rows);
   }
 
   /** The scaling that leaves so many features as they are. */
@@ -49,7 +48,7 @@ public record Scaling(
 
   /** The same for features, with the target's scaling from another. */
   public Scaling withTargetOf(Scaling other) {
-    return new Scaling(encoding, means, factors, other.targetMean, other.targetDeviation, sparse);
+    return new Scaling(encoding, means, factors, other.targets, sparse);
   }
 
   /** A scaling of the features as they are. */
@@ -99,21 +98,9 @@ public record Scaling(
     }
   }
 
-  /** A label as the loss sees it. Class numbers stay as they are. */
+  /** A single label as the loss sees it. Class numbers stay as they are. */
   public double target(double label) {
-    return (label - targetMean) / targetDeviation;
-  }
-
-  /** A regression's output in the label's units. */
-  public double label(double output) {
-    return output * targetDeviation + targetMean;
-  }
-
-  /** A row of outputs in the label's units. Scores of classes stay as they are. */
-  public double[] labels(Matrix outputs, int row) {
-    double[] labels = new double[outputs.columns];
-    Arrays.setAll(labels, i -> label(outputs.get(row, i)));
-    return labels;
+    return (label - targets.mean(0)) / targets.deviation(0);
   }
 
   public Bundle toBundle() {
@@ -121,8 +108,8 @@ public record Scaling(
         .put("encoding", encoding == null ? new Bundle() : encoding.toBundle())
         .put("means", means)
         .put("factors", factors)
-        .putNumber("targetMean", targetMean)
-        .putNumber("targetDeviation", targetDeviation);
+        .put("targetMean", targets.means())
+        .put("targetDeviation", targets.deviations());
   }
 
   public static Scaling of(Bundle bundle) {
@@ -130,7 +117,7 @@ public record Scaling(
         bundle.has("encoding") ? PiecewiseEncoding.of(bundle.part("encoding")) : null,
         bundle.floats("means"),
         bundle.floats("factors"),
-        bundle.number("targetMean"),
-        bundle.number("targetDeviation"));
+        new TargetScale(bundle.doubles("targetMean"), bundle.doubles("targetDeviation")),
+        null);
   }
 }

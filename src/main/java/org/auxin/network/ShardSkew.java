@@ -32,7 +32,7 @@ public record ShardSkew(double labels, double features) {
   /** Takes a sum over the partitions, or two for classes. */
   public static ShardSkew of(TrainingPlan plan, Runner<Shard> runner) {
     Bundle sums = Collectives.sum(runner, (place, shard, state) -> moments(plan, shard.training()));
-    int classes = plan.network().outputs();
+    int classes = plan.network().classes();
     return new ShardSkew(
         classes > 1 ? ofClasses(runner, classes) : explained(sums.part("target")),
         explained(sums.part("inputs")));
@@ -81,7 +81,7 @@ public record ShardSkew(double labels, double features) {
     Matrix targets =
         Matrix.of(
             Arrays.stream(sample)
-                .mapToDouble(row -> plan.scaling().target(rows.labels()[row]))
+                .mapToDouble(row -> plan.scaling().target(rows.label(row)))
                 .toArray(),
             sample.length,
             1);

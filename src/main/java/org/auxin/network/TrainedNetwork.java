@@ -10,11 +10,9 @@ import java.util.stream.IntStream;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.BatchNormCalibration;
-import org.auxin.layer.Loss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
-import org.auxin.math.Softmax;
 import org.auxin.math.SparseMatrix;
 import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Collectives;
@@ -116,43 +114,66 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     visitor().accept(block, visitor);
   }
 
-  /** Scores a block, in sums that add up over partitions. Each row counts by its weight. */
+  /** The {@link Scores} of a block. */
   public Bundle score(RowBlock block) {
-    Bundle sums = scores(0);
-    predict(block, (batch, outputs) -> addScores(network.loss(), batch, outputs, sums));
+    return score(block, false);
+  }
+
+  /** The same, with or without the ranks that an AUC needs. */
+  public Bundle score(RowBlock block, boolean ranks) {
+    Bundle sums = Scores.none();
+    predict(
+        block,
+        (batch, outputs) -> {
+          Scores.add(network.loss(), batch, outputs, sums);
+          if (ranks) {
+            Scores.addRanks(network.loss(), batch, outputs, sums);
+          }
+        });
     return sums;
   }
 
-  /** Adds a batch's scores to some sums, which may be empty at first. */
-  public static void addScores(Loss loss, Batch batch, Matrix outputs, Bundle sums) {
-    Collectives.add(sums, scores(outputs.rows));
-    double[] losses = sums.doubles("loss");
-    double[] correct = sums.doubles("correct");
-    double[] weights = sums.doubles("weight");
-    Matrix unused = new Matrix(outputs.rows, outputs.columns);
-    for (int row = 0; row < outputs.rows; row++) {
-      double target = batch.targets()[row];
-      float weight = batch.weight(row);
-      weights[0] += weight;
-      losses[0] += weight * loss.of(outputs, row, target, unused);
-      correct[0] += Softmax.argmax(outputs, row) == (int) target ? weight : 0;
-    }
-  }
-
-  private static Bundle scores(int rows) {
-    return new Bundle()
-        .putNumber("loss", 0)
-        .putNumber("correct", 0)
-        .putNumber("weight", 0)
-        .putCount("rows", rows);
-  }
-
-  /** The accuracy or, for a regression, the root mean squared error, from summed scores. */
+  /** The accuracy or, for numbers, the root mean squared error, from summed scores. */
   public double quality(Bundle scores) {
-    return network.outputs() > 1
-        ? scores.number("correct") / scores.number("weight")
-        : Math.sqrt(2 * scores.number("loss") / scores.number("weight"))
-            * scaling.targetDeviation();
+    return network.classifies()
+        ? Scores.mean(scores, "correct")
+        : Math.sqrt(Scores.mean(scores, "squares")) * unit();
+  }
+
+  /** The mean absolute error, from summed scores. */
+  public double absoluteError(Bundle scores) {
+    return Scores.mean(scores, "absolute") * unit();
+  }
+
+  /** The errors of one target are in its own units, and those of several in their deviations. */
+  public double unit() {
+    return scaling.targets().deviations().length == 1 ? scaling.targets().deviation(0) : 1;
+  }
+
+  /**
+   * What a row's outputs predict: the scores of classes, numbers in their labels' units, or for an
+   * autoencoder one number, the mean squared error of its inputs.
+   *
+   * @param outputs the members' mean, which it may overwrite
+   * @param inputs those of the batch that the row is in
+   */
+  public double[] predictions(double[] outputs, Matrix inputs, int row) {
+    if (scaling.targets().isInputs()) {
+      return new double[] {
+        IntStream.range(0, outputs.length)
+            .mapToDouble(j -> Math.pow(outputs[j] - inputs.get(row, j), 2))
+            .average()
+            .orElseThrow()
+      };
+    }
+    return predictions(outputs);
+  }
+
+  /** The same for any network but an autoencoder. */
+  public double[] predictions(double[] outputs) {
+    network.loss().link(outputs);
+    Arrays.setAll(outputs, j -> scaling.targets().label(outputs[j], j));
+    return outputs;
   }
 
   /** A copy whose batch-norm statistics are measured on training rows of all partitions. */

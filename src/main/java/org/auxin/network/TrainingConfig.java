@@ -143,8 +143,13 @@ public final class TrainingConfig implements Serializable {
     return Long.parseLong(settings.asMap().getOrDefault("seed", "1"));
   }
 
+  public Task task() {
+    return Task.of(settings);
+  }
+
+  /** Whether the outputs are numbers, as an autoencoder's are too. */
   public boolean isRegression() {
-    return NetworkOptions.isRegression(settings);
+    return task() != Task.CLASSIFY;
   }
 
   public Recipe recipe() {
@@ -160,7 +165,7 @@ public final class TrainingConfig implements Serializable {
   }
 
   public Loss loss() {
-    return NetworkOptions.loss(settings);
+    return LossOptions.loss(settings);
   }
 
   public Rule rule() {

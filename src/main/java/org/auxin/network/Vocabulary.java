@@ -103,7 +103,7 @@ public final class Vocabulary implements Serializable {
     for (int row = 0; row < block.count(); row++) {
       rows.add(encode(block.rows().row(row)));
     }
-    return new RowBlock(block.ids(), rows.build(), block.labels(), block.weights());
+    return block.with(rows.build());
   }
 
   private Row encode(Row row) {

@@ -4,9 +4,12 @@ import static org.auxin.report.Html.tag;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** A confusion matrix. Of many classes it shows those in the most mistakes, and pools the rest. */
@@ -35,6 +38,13 @@ final class Confusion {
             .mapToDouble(i -> actual[i] == predicted[i] ? counts[i] : 0)
             .sum();
     return right / Arrays.stream(counts).sum();
+  }
+
+  /** The share of the rows that are of the commonest class. */
+  double commonestShare() {
+    Map<Double, Double> rows = new HashMap<>();
+    IntStream.range(0, counts.length).forEach(i -> rows.merge(actual[i], counts[i], Double::sum));
+    return Collections.max(rows.values()) / Arrays.stream(counts).sum();
   }
 
   Html figure(String title, String rows) {

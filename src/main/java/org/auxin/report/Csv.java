@@ -1,7 +1,9 @@
 package org.auxin.report;
 
 import java.util.HexFormat;
+import java.util.Locale;
 import java.util.regex.Pattern;
+import org.auxin.table.parse.Wording;
 import org.jspecify.annotations.Nullable;
 
 /** Cells of the CSV files that Auxin writes. */
@@ -24,10 +26,27 @@ public final class Csv {
     return value instanceof Number ? value.toString() : text(value.toString());
   }
 
+  /** Whether a value would be written with a leading apostrophe. */
+  public static boolean alters(@Nullable Object value) {
+    return value instanceof String text
+        && FORMULA.matcher(text).matches()
+        && !NUMBER.matcher(text).matches();
+  }
+
+  /** The warning about so many cells that were altered, of which this is the first. */
+  public static String warning(long cells, String first, String file, String remedy) {
+    return String.format(
+        Locale.ROOT,
+        "Warning: %s of %s, such as '%.40s', got a leading apostrophe, so that no spreadsheet runs it as a formula. %s",
+        Wording.count(cells, "cell"),
+        file,
+        first,
+        remedy);
+  }
+
   /** A leading apostrophe makes a spreadsheet show as text what it would run as a formula. */
   private static String text(String text) {
-    boolean formula = FORMULA.matcher(text).matches() && !NUMBER.matcher(text).matches();
-    String safe = formula ? "'" + text : text;
+    String safe = alters(text) ? "'" + text : text;
     return NEEDS_QUOTES.matcher(safe).find() ? '"' + safe.replace("\"", "\"\"") + '"' : safe;
   }
 }

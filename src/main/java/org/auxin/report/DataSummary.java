@@ -60,12 +60,12 @@ public record DataSummary(String input, InputSpec spec, List<String> labels) {
         table.add(row("...", "model.json describes the other columns"));
       }
     }
-    section.add(table);
+    section.add(Html.tag("div", "scroll").add(table));
     return description.warnings().isEmpty() ? section : section.set("open", "");
   }
 
   private static Html row(String name, String value) {
-    return Html.tag("tr").add(Html.tag("th").text(name), Html.tag("td").text(value));
+    return Html.tag("tr").add(Html.tag("th").add(Page.name(name)), Html.tag("td").text(value));
   }
 
   private static String listed(List<String> names) {

@@ -1,6 +1,7 @@
 package org.auxin.report;
 
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
@@ -37,6 +38,82 @@ record EvaluationCharts(RunMetrics assessment, List<String> labels, String thing
         .stream()
         .mapToObj(mean -> Page.tile(Numbers.significant(Math.sqrt(mean), 4), "RMSE on " + rows()))
         .findFirst();
+  }
+
+  Optional<Html> auc() {
+    return has("auc") && labels.size() == 2
+        ? Optional.of(
+            Page.tile(
+                Numbers.significant(assessment.numbers("auc")[0], 3),
+                "AUC on " + rows() + "; guessing gives 0.5"))
+        : Optional.empty();
+  }
+
+  /** What a model that looks at no column would reach. */
+  Optional<Html> trivial() {
+    if (has("count")) {
+      return Optional.of(
+          Page.tile(
+              Numbers.percent(new Confusion(assessment, labels).commonestShare()),
+              "accuracy of always saying the commonest class"));
+    }
+    return Arrays.stream(assessment.numbers("trivialRmse"))
+        .mapToObj(rmse -> Page.tile(Numbers.significant(rmse, 4), "RMSE of always saying the mean"))
+        .findFirst();
+  }
+
+  Optional<Html> thresholds() {
+    if (!has("threshold") || labels.size() != 2) {
+      return Optional.empty();
+    }
+    List<String> series = List.of("threshold", "precision", "recall");
+    Html table =
+        Html.tag("table")
+            .add(
+                Html.tag("tr")
+                    .add(
+                        series.stream().map(name -> Html.tag("th", "number").text(name)).toList()));
+    for (int i = 0; i < assessment.numbers("threshold").length; i++) {
+      Html row =
+          Html.tag("tr")
+              .add(
+                  Html.tag("td", "number")
+                      .text(Numbers.significant(assessment.numbers("threshold")[i], 2)));
+      for (String name : series.subList(1, series.size())) {
+        row.add(Html.tag("td", "number").text(Numbers.percent(assessment.numbers(name)[i])));
+      }
+      table.add(row);
+    }
+    return Optional.of(
+        Page.figure(
+            "Precision and recall by threshold",
+            "For "
+                + scored()
+                + " on "
+                + rows()
+                + ", if it is predicted from this probability on. --threshold sets that.",
+            table));
+  }
+
+  Optional<Html> residuals() {
+    if (has("count") || !has("actual")) {
+      return Optional.empty();
+    }
+    double[] actual = assessment.numbers("actual");
+    double[] predicted = assessment.numbers("predicted");
+    DoubleSummaryStatistics range = Arrays.stream(predicted).summaryStatistics();
+    return new Plot(
+            new Axis("predicted", Axis.Kind.LINEAR),
+            new Axis("true less predicted", Axis.Kind.LINEAR))
+        .guide("", new double[] {range.getMin(), range.getMax()}, new double[2])
+        .dots(
+            predicted,
+            IntStream.range(0, actual.length).mapToDouble(i -> actual[i] - predicted[i]).toArray())
+        .figure(
+            "Residuals",
+            "For "
+                + rows()
+                + ". A curve shows a bias, and a fan that errors grow with the prediction.");
   }
 
   Optional<Html> roc() {

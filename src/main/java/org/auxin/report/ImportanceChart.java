@@ -33,7 +33,7 @@ final class ImportanceChart {
       table.add(
           Html.tag("tr")
               .add(
-                  Html.tag("td").text(names.get(i)),
+                  Html.tag("td").add(Page.name(names.get(i))),
                   Html.tag("td")
                       .add(Html.tag("div", "bar").add(Html.tag("i", "c0").set("style", width))),
                   Html.tag("td", "number").text(Numbers.percent(rises[i]))));
@@ -49,6 +49,6 @@ final class ImportanceChart {
                 + assessment.text("on")
                 + " rows. Columns that say the same can stand in for each other."
                 + shown,
-            table));
+            Html.tag("div", "scroll").add(table)));
   }
 }

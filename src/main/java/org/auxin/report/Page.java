@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** The frame and the style of every report. A page has no script and refers to nothing else. */
 final class Page {
@@ -51,7 +52,7 @@ final class Page {
       .legend .dashed::before,.key.dashed::before{border-top-style:dotted}
       .bar{display:flex;height:22px;margin:2px 0 8px} .bar i{background:var(--c)}
       .ranking td{width:42%;padding:1px 8px;vertical-align:middle} .ranking .bar{height:12px;margin:0}
-      .scroll{overflow-x:auto}
+      .scroll{overflow-x:auto} .name{overflow-wrap:normal} .name span{display:inline-block;white-space:pre-wrap}
       table{width:100%;border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums}
       th,td{padding:5px 8px;border-top:1px solid var(--rule);text-align:left;vertical-align:top}
       th{color:var(--soft);font-weight:normal} tr:first-child>*{border-top:0}
@@ -90,6 +91,15 @@ final class Page {
 
   static Html figures(List<Optional<Html>> figures) {
     return tag("div", "figures").add(figures.stream().flatMap(Optional::stream).toList());
+  }
+
+  /** A column's name, which breaks only between its words. */
+  static Html name(String column) {
+    Html name = tag("span", "name");
+    Pattern.compile("(?<=[_./])|(?<=\\p{Ll})(?=\\p{Lu})")
+        .splitAsStream(column)
+        .forEach(word -> name.add(tag("span").text(word)));
+    return name;
   }
 
   static Html tile(String value, String meaning) {

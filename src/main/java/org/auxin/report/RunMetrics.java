@@ -59,6 +59,10 @@ public final class RunMetrics {
     return partOf(json.get(key));
   }
 
+  List<RunMetrics> parts(String key) {
+    return list(key).stream().map(RunMetrics::partOf).toList();
+  }
+
   double[] numbers(String key) {
     return list(key).stream().mapToDouble(RunMetrics::numberOf).toArray();
   }

@@ -14,6 +14,10 @@ import java.util.stream.Stream;
 import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.model.format.Targets;
+import org.auxin.network.Task;
+import org.auxin.table.parse.Wording;
 
 /** The report in a model's folder. It shows nothing that model.json and metrics.json lack. */
 public final class TrainingReport {
@@ -30,6 +34,8 @@ public final class TrainingReport {
           "rule",
           "optimizer",
           "strategy");
+
+  private static final int NAMES_IN_TITLE = 3;
 
   private final StoredModel model;
   private final RunMetrics run;
@@ -68,18 +74,19 @@ public final class TrainingReport {
       parts.add(tag("p", "alert").text(divergence.getAsString()));
     }
     List<Optional<Html>> figures = new ArrayList<>();
-    figures.add(learningCurve());
-    figures.add(findings.figure(""));
-    figures.add(ImportanceChart.of(run.part("assessment")));
+    figures.add(findings.thresholds());
     figures.add(findings.roc());
+    figures.add(findings.figure(""));
+    figures.add(findings.residuals());
+    figures.add(EffectTable.of(run.parts("effects"), subject.labels()));
+    figures.add(ImportanceChart.of(run.part("assessment")));
     figures.add(findings.calibration());
-    figures.add(TimeChart.of(run));
-    figures.add(against(Axis.SECONDS, "time", run.cumulative("seconds")));
-    figures.add(against(Axis.BYTES, "bytes", run.cumulative("bytesSent")));
+    figures.add(learningCurve());
     figures.addAll(MethodCurves.of(run));
     parts.add(tiles());
     parts.add(Page.figures(figures));
     subject.understood().ifPresent(parts::add);
+    parts.add(cost());
     Map<String, String> facts = subject.facts();
     facts.put(
         "training " + things,
@@ -91,10 +98,28 @@ public final class TrainingReport {
   }
 
   private String title() {
+    List<String> several =
+        model.kind().equals(StoredNetwork.KIND)
+            ? Targets.in(model.detailsObject()).names()
+            : List.of();
+    List<String> targets =
+        several.isEmpty() ? model.spec().labelColumn().stream().toList() : several;
+    String of =
+        targets.isEmpty()
+            ? ""
+            : " of "
+                + (targets.size() > NAMES_IN_TITLE
+                    ? targets.size() + " labels"
+                    : Wording.listed(targets));
     return switch (model.kind()) {
       case "hash" -> "Hash codes";
       case "graph" -> "Graph network";
-      default -> subject.labels().isEmpty() ? "Network regression" : "Network classifier";
+      default ->
+          switch (Task.of(model.settings())) {
+            case RECONSTRUCT -> "Autoencoder";
+            case REGRESS -> "Network regression" + of;
+            case CLASSIFY -> "Network classifier" + of;
+          };
     };
   }
 
@@ -107,7 +132,7 @@ public final class TrainingReport {
   }
 
   private Html tiles() {
-    Html tiles = tag("div", "tiles");
+    Html tiles = tag("div", "tiles").add(findings.auc().stream().toList());
     List<Html> quality =
         Stream.of(
                 Measure.VALIDATION_ACCURACY,
@@ -121,18 +146,29 @@ public final class TrainingReport {
                         measure.show(run.kept(measure)),
                         measure.title() + (model.kind().equals("hash") ? ", on a sample" : "")))
             .toList();
-    tiles.add(quality.isEmpty() ? findings.tile().stream().toList() : quality);
+    return tiles
+        .add(quality.isEmpty() ? findings.tile().stream().toList() : quality)
+        .add(findings.trivial().stream().toList());
+  }
+
+  /** What the run took, with the one figure that says where its time went. */
+  private Html cost() {
     int kept = run.keptRound();
     String which = kept == 0 ? "; the start is kept" : "; round " + kept + " is kept";
-    return tiles.add(
-        Page.tile(Numbers.seconds(run.number("trainSeconds")), "training time"),
-        Page.tile(
-            Numbers.count(run.rounds()),
-            (run.rounds() == 1 ? "round" : "rounds") + (kept == run.rounds() ? "" : which)),
-        Page.tile(Numbers.bytes(run.number("bytesSent")), "sent"),
-        Page.tile(
-            Numbers.count(run.number("partitions")),
-            (run.number("partitions") == 1 ? "worker" : "workers") + ", on " + run.text("runner")));
+    Html tiles =
+        tag("div", "tiles")
+            .add(
+                Page.tile(Numbers.seconds(run.number("trainSeconds")), "training time"),
+                Page.tile(
+                    Numbers.count(run.rounds()),
+                    (run.rounds() == 1 ? "round" : "rounds") + (kept == run.rounds() ? "" : which)),
+                Page.tile(Numbers.bytes(run.number("bytesSent")), "sent"),
+                Page.tile(
+                    Numbers.count(run.number("partitions")),
+                    (run.number("partitions") == 1 ? "worker" : "workers")
+                        + ", on "
+                        + run.text("runner")));
+    return tag("section").add(tiles, Page.figures(List.of(TimeChart.of(run))));
   }
 
   private Optional<Html> learningCurve() {
@@ -140,7 +176,16 @@ public final class TrainingReport {
         .flatMap(
             quality ->
                 qualityPlot(quality, Axis.ROUND, run.curve("round"))
-                    .figure("Learning curve", quality.caption(run, things) + restart()));
+                    .figure("Learning curve", quality.caption(run, things) + restart()))
+        .or(
+            () ->
+                new Plot(Axis.ROUND, MethodCurves.OBJECTIVE)
+                    .line("", 0, run.curve("round"), run.curve("objective"))
+                    .figure(
+                        "Learning curve",
+                        "On the training "
+                            + things
+                            + ". This run did not measure quality between rounds."));
   }
 
   private String restart() {
@@ -157,24 +202,6 @@ public final class TrainingReport {
             quality ->
                 Arrays.stream(run.curve(quality.key())).filter(Double::isFinite).count()
                     >= Math.min(2, run.rounds()));
-  }
-
-  /** Methods that are judged only at their end have their objective to show. */
-  private Optional<Html> against(Axis axis, String name, double[] x) {
-    return curved()
-        .map(
-            quality ->
-                qualityPlot(quality, axis, x)
-                    .figure("Quality against " + name, "The rows are those of the learning curve."))
-        .orElseGet(
-            () ->
-                new Plot(axis, MethodCurves.OBJECTIVE)
-                    .line("", 0, x, run.curve("objective"))
-                    .figure(
-                        "Objective against " + name,
-                        "On the training "
-                            + things
-                            + ". This run did not measure quality between rounds."));
   }
 
   private Plot qualityPlot(Measure quality, Axis across, double[] x) {

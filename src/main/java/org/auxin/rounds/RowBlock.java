@@ -15,7 +15,8 @@ import org.auxin.math.Rows;
  * A partition's rows.
  *
  * @param ids each row's position in the input: distinct over all partitions, but with gaps
- * @param labels each row's class number or target; 0 where there are no labels
+ * @param labels each row's class numbers or targets, one row after another; a 0 for each row where
+ *     there are no labels
  * @param weights each row's weight in the loss; empty if all are 1
  */
 public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights) implements Block {
@@ -27,12 +28,37 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
     return weights.length == 0 ? 1 : weights[row];
   }
 
+  /** The number of labels that each row has. */
+  public int labelsPerRow() {
+    return ids.length == 0 ? 1 : labels.length / ids.length;
+  }
+
+  /** A row's only label, or its first. */
+  public double label(int row) {
+    return labels[row * labelsPerRow()];
+  }
+
+  /** The labels of the rows at these places. */
+  public double[] labelsOf(int[] places) {
+    int each = labelsPerRow();
+    double[] chosen = new double[places.length * each];
+    for (int i = 0; i < chosen.length; i++) {
+      chosen[i] = labels[places[i / each] * each + i % each];
+    }
+    return chosen;
+  }
+
+  /** The same ids, labels and weights, with other features. */
+  public RowBlock with(Rows features) {
+    return new RowBlock(ids, features, labels, weights);
+  }
+
   /** A view of the rows at these places, which shares their features. */
   public RowBlock select(int[] places) {
     return new RowBlock(
         Arrays.stream(places).mapToLong(row -> ids[row]).toArray(),
         rows.select(places),
-        Arrays.stream(places).mapToDouble(row -> labels[row]).toArray(),
+        labelsOf(places),
         weights.length == 0
             ? weights
             : Arrays.stream(places).mapToDouble(row -> weights[row]).toArray());
@@ -56,7 +82,9 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
         .map(
             rows -> {
               LongBuffer ids = LongBuffer.allocate(rows.count());
-              DoubleBuffer labels = DoubleBuffer.allocate(rows.count());
+              DoubleBuffer labels =
+                  DoubleBuffer.allocate(
+                      blocks.stream().mapToInt(block -> block.labels.length).sum());
               for (RowBlock block : blocks) {
                 ids.put(block.ids);
                 labels.put(block.labels);
@@ -99,7 +127,10 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
 
     /** Adds a row of another block, with its id, label and weight. */
     public void add(RowBlock block, int row) {
-      add(block.ids[row], block.rows.row(row), block.labels[row], block.weight(row));
+      add(block.ids[row], block.rows.row(row), block.label(row), block.weight(row));
+      for (int each = block.labelsPerRow(), i = 1; i < each; i++) {
+        addLabel(block.labels[row * each + i]);
+      }
     }
 
     public void add(long id, Row row, double label) {
@@ -111,6 +142,11 @@ public record RowBlock(long[] ids, Rows rows, double[] labels, double[] weights)
       weighted |= weight != 1;
       ids.add(id);
       rows.add(row);
+      labels.add(label);
+    }
+
+    /** Gives the last row a further label. */
+    public void addLabel(double label) {
       labels.add(label);
     }
 

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.api.java.UDF1;
@@ -18,7 +19,9 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.error.UserException;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.input.source.Columns;
+import org.auxin.job.OutputColumn;
 import org.auxin.math.Softmax;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.spark.rdd.Shared;
@@ -79,7 +82,7 @@ enum ModelFunction {
                     this, row.schema(), spark.sessionState().conf().sessionLocalTimeZone()),
                 () -> CallTemplate.of(spark, row.schema(), column(handle, row, path)))
             .bind(row.values());
-    if (this == PROBABILITY) {
+    if (!keys(handle.model()).isEmpty()) {
       ProbabilityKeys.mark(call, keys(handle.model()));
     }
     return call;
@@ -97,8 +100,29 @@ enum ModelFunction {
         .apply(source.column());
   }
 
+  /**
+   * Whether a model has several predictions for a row, which then come as the fields of a struct.
+   */
+  private static boolean isStruct(Head head) {
+    return head.targets().isSeveral() || !head.quantiles().isEmpty();
+  }
+
+  /** The fields of that struct, under the names that {@code auxin predict} gives them. */
+  private List<OutputColumn> fields(Head head) {
+    return OutputColumn.wanted(
+        OutputColumn.of(
+            head,
+            new OutputColumn.Names(
+                "",
+                this == PROBABILITY ? "probability" : "",
+                this == PREDICT ? "prediction" : "",
+                "")));
+  }
+
   private List<String> keys(SharedModel model) {
-    return this == PROBABILITY ? ProbabilityKeys.of(model.network().labels()) : List.of();
+    return this == PROBABILITY && !isStruct(model.network().head())
+        ? ProbabilityKeys.of(model.network().labels())
+        : List.of();
   }
 
   private DataType type(SharedModel model, Object path) {
@@ -110,12 +134,17 @@ enum ModelFunction {
       network.requireEmbeddings();
       return Columns.FLOATS;
     }
+    if (this == PROBABILITY && !network.isClassifier()) {
+      throw UserException.of(
+          "%s is %s, so it has no probabilities. Use auxin_predict.",
+          path, network.head().task().model());
+    }
+    if (isStruct(network.head())) {
+      return DataTypes.createStructType(
+          fields(network.head()).stream().map(OutputColumn::field).toList());
+    }
     if (this == PREDICT) {
       return PredictionType.of(network.labels().type());
-    }
-    if (!network.isClassifier()) {
-      throw UserException.of(
-          "%s is a regression, so it has no probabilities. Use auxin_predict.", path);
     }
     return DataTypes.createMapType(DataTypes.StringType, DataTypes.DoubleType, false);
   }
@@ -141,10 +170,13 @@ enum ModelFunction {
         return network.embeddings(row)[0];
       }
       double[] outputs = network.outputs(row)[0];
+      Head head = network.head();
+      if (isStruct(head)) {
+        return RowFactory.create(
+            function.fields(head).stream().map(field -> field.value().of(outputs)).toArray());
+      }
       if (function == PREDICT) {
-        return network.isClassifier()
-            ? network.labels().value(Softmax.argmax(outputs))
-            : outputs[0];
+        return head.prediction(outputs, 0);
       }
       double[] shares = Softmax.of(outputs);
       Map<String, Double> byLabel = new LinkedHashMap<>();

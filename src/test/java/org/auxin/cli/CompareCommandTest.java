@@ -21,7 +21,9 @@ import org.auxin.config.Settings;
 import org.auxin.job.ColumnName;
 import org.auxin.job.compare.CompareJob;
 import org.auxin.job.network.NetworkJob;
+import org.auxin.job.network.TargetColumns;
 import org.auxin.model.format.Json;
+import org.auxin.network.Task;
 import org.auxin.rounds.Progress;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -87,10 +89,9 @@ class CompareCommandTest {
     return new CompareJob(
             new NetworkJob(
                 arguments,
-                false,
+                new TargetColumns(Task.CLASSIFY, "label", List.of()),
                 new ColumnName("features", false),
                 List.of(),
-                "label",
                 "",
                 Progress.SILENT),
             "")

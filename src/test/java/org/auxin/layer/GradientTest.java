@@ -132,7 +132,7 @@ class GradientTest {
 
   @Property(seed = "1")
   void everyLossMatchesItsFormula(
-      @ForAll Loss loss, @ForAll @IntRange(min = 0, max = 3) int target) {
+      @ForAll PlainLoss loss, @ForAll @IntRange(min = 0, max = 3) int target) {
     Matrix outputs = sampler(2, 4, 1.5, new SplittableRandom(target));
     Matrix errors = new Matrix(2, 4);
     double[] z = outputs.slice(1, 1).toDoubles();
@@ -156,7 +156,7 @@ class GradientTest {
   @Test
   void softmaxSurvivesHugeScores() {
     Matrix errors = new Matrix(1, 2);
-    assertThat(Loss.SOFTMAX.of(new Matrix(new float[] {500, -500}, 0, 1, 2), 0, 1, errors))
+    assertThat(PlainLoss.SOFTMAX.of(new Matrix(new float[] {500, -500}, 0, 1, 2), 0, 1, errors))
         .isEqualTo(1000);
     assertThat(errors.data).containsExactly(1, -1);
   }

@@ -57,7 +57,7 @@ class NetworkTrainerTest {
     TrainedNetwork model =
         ToyProblems.model(
             ToyProblems.config("task=regress layers=32,16 batch=32"), ToyProblems.dealt(rows, 2));
-    assertThat(model.scaling().targetMean()).isCloseTo(5.01e6, within(1.0));
+    assertThat(model.scaling().targets().mean(0)).isCloseTo(5.01e6, within(1.0));
     assertThat(model.quality(model.score(rows))).isBetween(1.0, 2000.0);
   }
 

@@ -188,11 +188,12 @@ class TableRecipeTest {
     double mean =
         IntStream.range(0, 400).mapToDouble(row -> seen.weight(row) * seen.labels()[row]).sum()
             / Arrays.stream(seen.weights()).sum();
-    assertThat(model.scaling().label(outputs(model, blind)[0])).isCloseTo(mean, within(0.05));
+    assertThat(model.scaling().targets().label(outputs(model, blind)[0], 0))
+        .isCloseTo(mean, within(0.05));
     for (String method :
         List.of("rule=admm", "optimizer=lbfgs", "optimizer=newton-cg", "strategy=dimat")) {
       TrainedNetwork other = model("task=regress layers=none batch=400 " + method, blind, 2);
-      assertThat(other.scaling().label(outputs(other, blind)[0]))
+      assertThat(other.scaling().targets().label(outputs(other, blind)[0], 0))
           .as(method)
           .isCloseTo(mean, within(0.05));
     }

@@ -6,6 +6,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Bundle;
@@ -75,7 +76,9 @@ public record TinyNetwork(Network network, int rows) {
   public double loss(Matrix outputs) {
     return IntStream.range(0, rows)
         .mapToDouble(
-            row -> network.loss().of(outputs, row, row % ToyProblems.CLASSES, outputs.copy()))
+            row ->
+                ((PlainLoss) network.loss())
+                    .of(outputs, row, row % ToyProblems.CLASSES, outputs.copy()))
         .sum();
   }
 

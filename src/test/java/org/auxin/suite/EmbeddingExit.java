@@ -80,7 +80,7 @@ final class EmbeddingExit {
       }
     }
     return scores.length == 1
-        ? new double[] {model.scaling().label(scores[0])}
+        ? new double[] {model.scaling().targets().label(scores[0], 0)}
         : Softmax.of(scores);
   }
 }

@@ -22,7 +22,7 @@ final class ArrayFile implements Serializable {
   /** The array's name in messages. */
   final String name;
 
-  final ArrayHeader header;
+  ArrayHeader header;
 
   /** A note for the user on any assumption about the file; else empty. */
   final String note;
@@ -50,6 +50,9 @@ final class ArrayFile implements Serializable {
       stored = arrays.get(names.indexOf(options.role().choose(file.name, names, file.array)));
       if (file.array == null && arrays.size() > 1) {
         remark = "Reading " + stored.nameIn(whole) + " as the " + options.role() + ".";
+      }
+      if (stored instanceof Hdf5Array array) {
+        remark += Hdf5File.missingChunks(whole, array);
       }
       if (hdf != null && hdf.distance().equals("angular") && options.role() == ArrayRole.BASE) {
         remark += " The file's distance is angular, which is --metric cosine.";
@@ -93,6 +96,11 @@ final class ArrayFile implements Serializable {
       return stored.content(whole);
     }
     return length == ByteSource.UNKNOWN ? whole : new ByteRange(whole, whole.name(), 0, length);
+  }
+
+  /** Takes an array of one axis as a single row. */
+  void takeAsOneRow(Configuration configuration) throws IOException {
+    header = header.asOneRow(content(file.source(configuration), stored, length));
   }
 
   boolean isSplittable() {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -28,6 +29,7 @@ import org.auxin.input.files.InParallel;
 import org.auxin.input.files.InputFile;
 import org.auxin.input.files.Notes;
 import org.auxin.input.image.ImageSize;
+import org.auxin.input.source.ArrayRole;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.Input;
 import org.auxin.input.source.ReadOptions;
@@ -97,6 +99,27 @@ public final class ArrayInput implements Input {
         InParallel.map(
             files.stream().filter(file -> !labelFiles.contains(file.path())).toList(),
             file -> new ArrayFile(file, tasks.configuration, options)));
+    long length = arrays.get(0).header.rows();
+    if (arrays.size() > 1
+        && length > 1
+        && options.spec().isEmpty()
+        && options.role() != ArrayRole.TRUTH
+        && arrays.stream().allMatch(array -> array.header.rowShape().length == 0)) {
+      if (arrays.stream().allMatch(array -> array.header.rows() == length)) {
+        for (ArrayFile array : arrays) {
+          array.takeAsOneRow(tasks.configuration);
+        }
+        Notes.say(
+            String.format(
+                Locale.ROOT,
+                "Reading each of the %,d files as one vector of %,d numbers, in the order of their names. For rows of one number, save the shape (n, 1).",
+                arrays.size(),
+                length));
+      } else {
+        Notes.say(
+            "Warning: the files have one axis and differ in length, so each number is read as a row. If each file is one vector, give them all one length.");
+      }
+    }
     if (!arrays.get(0).note.isEmpty()) {
       Notes.say(arrays.get(0).note);
     }

@@ -7,6 +7,7 @@ import io.jhdf.api.Group;
 import io.jhdf.api.Node;
 import io.jhdf.api.dataset.ChunkedDataset;
 import io.jhdf.api.dataset.ContiguousDataset;
+import io.jhdf.exceptions.HdfException;
 import io.jhdf.object.datatype.DataType;
 import io.jhdf.object.datatype.FixedPoint;
 import io.jhdf.object.datatype.FloatingPoint;
@@ -15,8 +16,11 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
+import java.util.stream.LongStream;
 import org.auxin.error.UserException;
 import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.SourceChannel;
@@ -34,6 +38,7 @@ public record Hdf5File(List<StoredArray> arrays, String distance) {
   private static final int MAX_NODES = 10_000;
 
   private static final int MAX_DEPTH = 8;
+  private static final int PROBES = 32;
 
   /** Lists the arrays of one or more axes. Links, which may lead to other files, are left out. */
   public static Hdf5File of(ByteSource file) throws IOException {
@@ -50,6 +55,54 @@ public record Hdf5File(List<StoredArray> arrays, String distance) {
           arrays, distance != null && distance.getData() instanceof String name ? name : "");
     } catch (RuntimeException failure) {
       throw explained(file.name(), channel, failure);
+    }
+  }
+
+  /**
+   * Looks for chunks that were never written, at places spread over an array. It refuses an array
+   * that has none of those, and returns a warning if it lacks some.
+   */
+  static String missingChunks(ByteSource file, Hdf5Array array) throws IOException {
+    if (array.chunkRows() == 0 || Arrays.stream(array.shape()).anyMatch(size -> size == 0)) {
+      return "";
+    }
+    SourceChannel channel = new SourceChannel(file);
+    try (channel;
+        HdfFile hdf = open(channel)) {
+      ChunkedDataset data = (ChunkedDataset) hdf.getDatasetByPath(array.name());
+      long chunks = (array.shape()[0] - 1) / array.chunkRows() + 1;
+      long[] starts =
+          LongStream.rangeClosed(0, PROBES)
+              .map(probe -> (chunks - 1) * probe / PROBES * array.chunkRows())
+              .distinct()
+              .toArray();
+      long[] missing = Arrays.stream(starts).filter(row -> !hasChunk(data, row)).toArray();
+      channel.rethrowFailure();
+      if (missing.length == starts.length
+          || (missing.length > 0 && array.shape()[0] > Integer.MAX_VALUE)) {
+        throw UserException.of(
+            "%s has a shape of %,d rows, but their values are not in the file. Write the file again.",
+            array.nameIn(file), array.shape()[0]);
+      }
+      return missing.length == 0
+          ? ""
+          : String.format(
+              Locale.ROOT,
+              " Warning: some rows of %s, such as row %,d, were never written, and are read as zeros.",
+              array.nameIn(file),
+              missing[0] + 1);
+    } catch (RuntimeException failure) {
+      throw explained(file.name(), channel, failure);
+    }
+  }
+
+  private static boolean hasChunk(ChunkedDataset data, long row) {
+    int[] corner = new int[data.getChunkDimensions().length];
+    corner[0] = (int) row;
+    try {
+      return row == corner[0] && !data.isEmpty() && data.getRawChunkBuffer(corner) != null;
+    } catch (HdfException absent) {
+      return false;
     }
   }
 

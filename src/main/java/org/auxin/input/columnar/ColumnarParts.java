@@ -1,10 +1,6 @@
 package org.auxin.input.columnar;
 
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
-import java.time.LocalTime;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -14,24 +10,23 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
-import org.apache.orc.OrcFile;
 import org.apache.parquet.column.ColumnDescriptor;
-import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.TimeLogicalTypeAnnotation;
-import org.apache.parquet.schema.LogicalTypeAnnotation.TimeUnit;
-import org.apache.parquet.schema.LogicalTypeAnnotation.TimestampLogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.PrimitiveType;
 import org.apache.parquet.schema.Type;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
@@ -58,6 +53,12 @@ import scala.Tuple2;
  */
 final class ColumnarParts {
   private static final String SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
+
+  /** A folder such as branch=010, whose value would lose its spelling as a number. */
+  private static final Pattern SPELT_NUMBER =
+      Pattern.compile(
+          "=(?:\\+[\\d.]+|-?0\\d[\\d.]*|-?\\d*\\.\\d+0|-?[\\d.]+(?:[eE]-?\\d+|[dDfF]))/");
+
   static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
 
@@ -80,10 +81,18 @@ final class ColumnarParts {
       FileTasks tasks, String location, List<InputFile> files, Format format, ReadOptions options)
       throws IOException {
     Collection<Group> groups = groups(tasks, files, format);
+    boolean spelt = files.stream().anyMatch(file -> SPELT_NUMBER.matcher(file.name).find());
+    boolean byRow = groups.stream().anyMatch(ColumnarParts::hasLongDecimals);
     SparkSession spark =
-        groups.stream().anyMatch(ColumnarParts::needsOwnSession)
+        spelt || byRow || groups.stream().anyMatch(ColumnarParts::needsOwnSession)
             ? exactSession(tasks.spark)
             : tasks.spark;
+    if (spelt) {
+      spark.conf().set("spark.sql.sources.partitionColumnTypeInference.enabled", false);
+    }
+    if (byRow) {
+      spark.conf().set("spark.sql.parquet.enableVectorizedReader", false);
+    }
     Path root = new Path(location);
     boolean folder =
         root.getFileSystem(tasks.configuration).exists(root)
@@ -97,9 +106,13 @@ final class ColumnarParts {
           read(folder ? spark.read().option("basePath", location) : spark.read(), group, spark);
       Map<String, TypedColumn> own = new LinkedHashMap<>();
       List<TypedColumn> all = TypedColumn.allOf(part.schema(), options);
+      UnaryOperator<TypedColumn> times =
+          group.footer() == null
+              ? UnaryOperator.identity()
+              : new ParquetTimes(group.footer(), options).restorer();
       for (TypedColumn column : all) {
         String name = nameAmong(common.keySet(), column.name(), all);
-        TypedColumn usable = withTimes(column, group);
+        TypedColumn usable = times.apply(column);
         own.put(name, usable);
         common.merge(name, usable.field(), ColumnarParts::widened);
       }
@@ -213,43 +226,16 @@ final class ColumnarParts {
             .orElse(name);
   }
 
-  private static boolean isTimeOfDay(Type field) {
-    return field.getLogicalTypeAnnotation() instanceof TimeLogicalTypeAnnotation time
-        && time.getUnit() == TimeUnit.MICROS;
-  }
-
-  /** Spark reads a time of day, and pandas' timestamps in nanoseconds, only as whole numbers. */
-  private static TypedColumn withTimes(TypedColumn column, Group group) {
-    FileMetaData footer = group.footer();
-    if (footer != null
-        && footer.getSchema().containsField(column.name())
-        && isTimeOfDay(footer.getSchema().getType(column.name()))) {
-      UDF1<@Nullable Long, @Nullable String> clock =
-          micros ->
-              micros == null ? null : LocalTime.MIDNIGHT.plus(micros, ChronoUnit.MICROS).toString();
-      return new TypedColumn(
-          DataTypes.createStructField(column.name(), DataTypes.StringType, true),
-          functions.udf(clock, DataTypes.StringType).apply(column.column()));
-    }
-    if (!column.type().equals(DataTypes.LongType)
-        || nanosecondColumns(group).noneMatch(column.name()::equals)) {
-      return column;
-    }
-    Column micros = functions.call_function("div", column.column(), functions.lit(1000L));
-    return new TypedColumn(
-        DataTypes.createStructField(column.name(), DataTypes.TimestampType, true),
-        functions.timestamp_micros(micros));
-  }
-
-  private static Stream<String> nanosecondColumns(Group group) {
+  /** Spark's reader of batches fails on decimals of any length, and its reader of rows does not. */
+  private static boolean hasLongDecimals(Group group) {
     return Stream.ofNullable(group.footer())
         .flatMap(footer -> footer.getSchema().getColumns().stream())
-        .filter(
-            column ->
-                column.getPrimitiveType().getLogicalTypeAnnotation()
-                        instanceof TimestampLogicalTypeAnnotation time
-                    && time.getUnit() == TimeUnit.NANOS)
-        .map(column -> String.join(".", column.getPath()));
+        .map(ColumnDescriptor::getPrimitiveType)
+        .anyMatch(
+            type ->
+                type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.BINARY
+                    && type.getLogicalTypeAnnotation()
+                        instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation);
   }
 
   private static boolean needsOwnSession(Group group) {
@@ -258,7 +244,7 @@ final class ColumnarParts {
       return true;
     }
     List<ColumnDescriptor> leaves = footer.getSchema().getColumns();
-    return nanosecondColumns(group).findAny().isPresent()
+    return !ParquetTimes.nanosecondColumns(footer).isEmpty()
         || leaves.stream()
                 .map(leaf -> String.join(".", leaf.getPath()).toLowerCase(Locale.ROOT))
                 .distinct()
@@ -286,11 +272,9 @@ final class ColumnarParts {
       return reader.orc(paths);
     }
     List<Type> plain =
-        footer.getSchema().getFields().stream()
-            .filter(field -> !HalfFloatColumn.is(field))
-            .toList();
-    boolean hasHalves = plain.size() < footer.getSchema().getFieldCount();
-    if (!hasHalves && footer.getKeyValueMetaData().containsKey(SPARK_SCHEMA)) {
+        footer.getSchema().getFields().stream().filter(field -> !FetchedColumn.is(field)).toList();
+    boolean fetches = plain.size() < footer.getSchema().getFieldCount();
+    if (!fetches && footer.getKeyValueMetaData().containsKey(SPARK_SCHEMA)) {
       return reader.parquet(paths); // Spark's own description knows of ML Vectors.
     }
     ParquetToSparkSchemaConverter converter =
@@ -301,7 +285,7 @@ final class ColumnarParts {
         StructField converted = converter.convert(new MessageType("one", field)).fields()[0];
         if (!(field.getLogicalTypeAnnotation() instanceof TimeLogicalTypeAnnotation)) {
           fields.add(converted);
-        } else if (isTimeOfDay(field)) {
+        } else if (ParquetTimes.isTimeOfDay(field)) {
           fields.add(DataTypes.createStructField(field.getName(), DataTypes.LongType, true));
         } else {
           unreadable.put(field.getName(), "a time of day");
@@ -312,8 +296,8 @@ final class ColumnarParts {
       }
     }
     Dataset<Row> rows = reader.schema(DataTypes.createStructType(fields)).parquet(paths);
-    return hasHalves
-        ? HalfFloatColumn.addTo(rows, footer.getSchema(), spark.sessionState().newHadoopConf())
+    return fetches
+        ? FetchedColumn.addTo(rows, footer.getSchema(), spark.sessionState().newHadoopConf())
         : rows;
   }
 
@@ -325,10 +309,10 @@ final class ColumnarParts {
             files,
             file -> {
               if (format == Format.ORC) {
-                return orcSchema(file, tasks);
+                return Footers.orcSchema(file, tasks);
               }
-              FileMetaData footer = footer(file, tasks);
-              String schema = footer.getSchema().toString();
+              FileMetaData footer = Footers.parquet(file, tasks);
+              String schema = footer.getSchema().toString() + ArrowTypes.of(footer);
               // Spark's own description serves only if every file of the schema has one.
               footers.merge(
                   schema,
@@ -346,50 +330,5 @@ final class ColumnarParts {
           .add(files.get(i));
     }
     return groups.values();
-  }
-
-  private static FileMetaData footer(InputFile file, FileTasks tasks) throws IOException {
-    requireUncompressed(file, "Parquet");
-    try (InputStream in =
-        file.source(tasks.configuration).open(Math.max(0, file.storedBytes - 4))) {
-      if (!new String(in.readNBytes(4), StandardCharsets.ISO_8859_1).matches("PAR[1E]")) {
-        throw truncated(file, "a Parquet");
-      }
-    }
-    try (ParquetFileReader reader = HalfFloatColumn.open(file.path(), tasks.configuration)) {
-      return reader.getFileMetaData();
-    } catch (NullPointerException unknownType) {
-      // This is how Spark 3.5's Parquet library fails on a type that is newer than itself.
-      throw UserException.of(
-          "%s has a column of a type that this Spark's Parquet library does not know, such as 16-bit floats. Use Spark 4, or write 32-bit floats.",
-          file.name);
-    }
-  }
-
-  private static String orcSchema(InputFile file, FileTasks tasks) throws IOException {
-    requireUncompressed(file, "ORC");
-    try (org.apache.orc.Reader reader =
-        OrcFile.createReader(file.path(), OrcFile.readerOptions(tasks.configuration))) {
-      return reader.getSchema().toString();
-    } catch (IOException
-        | IllegalArgumentException
-        | IndexOutOfBoundsException
-        | NegativeArraySizeException damage) {
-      throw truncated(file, "an ORC");
-    }
-  }
-
-  private static void requireUncompressed(InputFile file, String format) {
-    if (file.compressed) {
-      throw UserException.of(
-          "%s is a compressed %s file, which cannot be read in parts. Unpack it first.",
-          file.name, format);
-    }
-  }
-
-  private static UserException truncated(InputFile file, String format) {
-    return UserException.of(
-        "%s does not end as %s file does: it is truncated or in another format. Copy or write it again.",
-        file.name, format);
   }
 }

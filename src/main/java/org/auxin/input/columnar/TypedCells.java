@@ -2,6 +2,7 @@ package org.auxin.input.columnar;
 
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
@@ -13,6 +14,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.spark.rows.FeatureColumn;
@@ -61,6 +63,10 @@ final class TypedCells implements Serializable {
             .orElse(DecimalMark.POINT);
     cleans = options.tableRequest().cleansText();
     isVector = new boolean[places.length];
+    boolean typed =
+        Arrays.stream(places)
+            .skip(Cells.FIRST_FEATURE)
+            .anyMatch(place -> place >= 0 && all.get(place).type() instanceof NumericType);
     Optional<TableLayout> trained = options.spec().table();
     for (int i = 0; i < places.length; i++) {
       if (places[i] < 0) {
@@ -69,7 +75,12 @@ final class TypedCells implements Serializable {
       }
       TypedColumn column = all.get(places[i]);
       String feature =
-          i < Cells.FIRST_FEATURE ? null : choice.features().get(i - Cells.FIRST_FEATURE);
+          i < Cells.FIRST_FEATURE || i >= Cells.FIRST_FEATURE + choice.features().size()
+              ? null
+              : choice.features().get(i - Cells.FIRST_FEATURE);
+      if (feature != null && typed && column.type() instanceof StringType) {
+        choice.markAsText(feature);
+      }
       boolean asWritten = feature == null || choice.isCategorical(feature);
       isVector[i] =
           feature != null

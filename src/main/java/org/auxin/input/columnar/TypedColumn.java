@@ -1,13 +1,21 @@
 package org.auxin.input.columnar;
 
 import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -29,6 +37,12 @@ import org.jspecify.annotations.Nullable;
  * @param field its type, and its name, which is {@code outer.inner} for a struct's field
  */
 record TypedColumn(StructField field, Column column) {
+  /** The key, in a timestamp column's metadata, of the zone that its file gives it. */
+  static final String ZONE = "auxin.zone";
+
+  /** The fields in which Spark stores an ML Vector. */
+  private static final Set<String> VECTOR_FIELDS = Set.of("type", "size", "indices", "values");
+
   /** The columns of a schema, with structs opened unless a model took one whole, as text. */
   static List<TypedColumn> allOf(StructType schema, ReadOptions options) {
     Set<String> whole = Set.copyOf(options.spec().columns());
@@ -40,7 +54,10 @@ record TypedColumn(StructField field, Column column) {
   }
 
   private void addTo(List<TypedColumn> columns, Set<String> whole) {
-    if (type() instanceof StructType struct && !whole.contains(name())) {
+    if (type() instanceof StructType struct
+        && Set.copyOf(List.of(struct.fieldNames())).equals(VECTOR_FIELDS)) {
+      columns.add(asVectors());
+    } else if (type() instanceof StructType struct && !whole.contains(name())) {
       for (StructField inner : struct.fields()) {
         new TypedColumn(
                 DataTypes.createStructField(name() + "." + inner.name(), inner.dataType(), true),
@@ -50,6 +67,44 @@ record TypedColumn(StructField field, Column column) {
     } else {
       columns.add(this);
     }
+  }
+
+  /** A column of ML Vectors that has lost Spark's metadata, as in passing through pandas. */
+  private TypedColumn asVectors() {
+    String name = name();
+    UDF1<@Nullable Row, @Nullable Vector> restored =
+        row -> {
+          if (row == null) {
+            return null;
+          }
+          double[] values =
+              row.<Double>getList(3).stream()
+                  .mapToDouble(value -> value == null ? Double.NaN : value)
+                  .toArray();
+          try {
+            return row.getInt(0) == 1
+                ? Vectors.dense(values)
+                : Vectors.sparse(
+                    row.getInt(1),
+                    row.<Integer>getList(2).stream().mapToInt(index -> index).toArray(),
+                    values);
+          } catch (RuntimeException broken) {
+            throw UserException.of(
+                "Column '%s' has a sparse vector whose size, indices and values do not fit each other. Write it again.",
+                name);
+          }
+        };
+    Column fields =
+        functions.struct(
+            column.getField("type").cast("int"),
+            column.getField("size").cast("int"),
+            column.getField("indices").cast("array<int>"),
+            column.getField("values").cast("array<double>"));
+    return new TypedColumn(
+        DataTypes.createStructField(name, SQLDataTypes.VectorType(), true),
+        functions
+            .udf(restored, SQLDataTypes.VectorType())
+            .apply(functions.when(column.getField("values").isNotNull(), fields)));
   }
 
   String name() {
@@ -65,14 +120,22 @@ record TypedColumn(StructField field, Column column) {
   }
 
   /**
-   * The cells as a text file would have them. An instant is in UTC, whatever the session's zone.
+   * The cells as a text file would have them. An instant has the offset of its column's zone, or
+   * else of the session's.
    */
   Column text() {
     if (type().equals(DataTypes.TimestampType)) {
-      UDF1<@Nullable Long, @Nullable String> inUtc =
+      ZoneId zone =
+          DateTimeUtils.getZoneId(
+              field.metadata().contains(ZONE)
+                  ? field.metadata().getString(ZONE)
+                  : SQLConf.get().sessionLocalTimeZone());
+      UDF1<@Nullable Long, @Nullable String> spelt =
           micros ->
-              micros == null ? null : Instant.EPOCH.plus(micros, ChronoUnit.MICROS).toString();
-      return functions.udf(inUtc, DataTypes.StringType).apply(functions.unix_micros(column));
+              micros == null
+                  ? null
+                  : withOffset(Instant.EPOCH.plus(micros, ChronoUnit.MICROS), zone);
+      return functions.udf(spelt, DataTypes.StringType).apply(functions.unix_micros(column));
     }
     if (isBinary()) {
       UDF1<byte @Nullable [], @Nullable String> spelt =
@@ -80,6 +143,14 @@ record TypedColumn(StructField field, Column column) {
       return functions.udf(spelt, DataTypes.StringType).apply(column);
     }
     return column.cast(DataTypes.StringType);
+  }
+
+  /** An offset with seconds, as zones had before standard time, has no usual spelling. */
+  private static String withOffset(Instant instant, ZoneId zone) {
+    ZoneOffset offset = zone.getRules().getOffset(instant);
+    return offset.getTotalSeconds() == 0 || offset.getTotalSeconds() % 60 != 0
+        ? instant.toString()
+        : instant.atOffset(offset).toString();
   }
 
   /** This column as the rows' ids, whose numbers are spelt alike however they are stored. */

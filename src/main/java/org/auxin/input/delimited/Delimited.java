@@ -34,7 +34,7 @@ public final class Delimited {
 
   /** Picks a file's columns, in the order in which a {@link Step} gets their cells. */
   public interface Chooser {
-    int[] places(String file, CsvDialect dialect);
+    int[] places(String file, RowFormat dialect);
   }
 
   /**
@@ -55,11 +55,18 @@ public final class Delimited {
     Configuration configuration = spark.sessionState().newHadoopConf();
     List<InputFile> files = FileListing.of(spark, path, configuration);
     parts = new TextParts<>(new FileTasks(spark, configuration, files));
-    CsvDialect first = null;
+    RowFormat first = null;
     for (InputFile file : files) {
       ByteSource source = file.source(configuration);
       Encoding encoding = options.encoding(source);
-      CsvDialect dialect = sniff(source, encoding, names, names.isEmpty() ? false : null);
+      RowFormat dialect;
+      try (Lines lines = new Lines(source, encoding)) {
+        dialect = BracedPairs.of(lines).orElse(null);
+      }
+      dialect =
+          dialect != null
+              ? dialect
+              : sniff(source, encoding, names, names.isEmpty() ? false : null);
       if (dialect != null
           && dialect.hasHeader()
           && !otherHeaders

@@ -147,6 +147,10 @@ public final class JsonLines implements RowFormat {
     try {
       json = JsonParser.parseString(line);
     } catch (JsonParseException malformed) {
+      if (String.valueOf(malformed.getMessage()).contains("Nesting limit")) {
+        throw lines.refuse(
+            "its objects or lists are nested over 255 deep. Flatten them into columns.");
+      }
       json = null;
     }
     if (json instanceof JsonObject object) {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -42,9 +43,6 @@ import org.auxin.table.parse.Header;
  * by name.
  */
 public final class TextTableInput implements Input {
-
-  /** Where a vector in text comes among the chosen cells: after the id and the label. */
-  private static final int VECTOR_CELL = Cells.FIRST_FEATURE;
 
   private record Table(InputFile file, Encoding encoding, RowFormat dialect) {
     Header header() {
@@ -90,12 +88,13 @@ public final class TextTableInput implements Input {
         name,
         first.dialect().columns(),
         checks == null ? choice.features() : List.of(checks.column()));
+    int vectorCell = choice.cells(); // A vector in text comes after all the chosen cells.
     TextParts<LocatedColumns> parts = new TextParts<>(tasks);
     for (Table table : tables) {
       int[] places = choice.locate(table.header());
       if (checks != null) {
-        places = Arrays.copyOf(places, VECTOR_CELL + 1);
-        places[VECTOR_CELL] =
+        places = Arrays.copyOf(places, vectorCell + 1);
+        places[vectorCell] =
             table.dialect().hasHeader()
                 ? table.header().require(checks.column(), "--set input.features=NAME")
                 : vectors.orElseThrow();
@@ -129,9 +128,7 @@ public final class TextTableInput implements Input {
                         new TableRows.Entry(
                             position,
                             row,
-                            checks == null
-                                ? null
-                                : checks.ofText(row.values()[VECTOR_CELL], row))));
+                            checks == null ? null : checks.ofText(row.values()[vectorCell], row))));
     TableRows result = new TableRows(tasks.spark, name, choice, whole, options);
     return checks == null
         ? result.ofColumns(rows)
@@ -304,6 +301,15 @@ public final class TextTableInput implements Input {
   private Optional<Table> sniffed(InputFile file, CsvSniffer.Hints hints) throws IOException {
     ByteSource source = file.source(tasks.configuration);
     Encoding encoding = options.encoding(source);
+    if (!hints.integers()
+        && Stream.of(hints.delimiter(), hints.header(), hints.skip()).allMatch(Objects::isNull)) {
+      try (Lines lines = new Lines(source, encoding)) {
+        Optional<RowFormat> words = WordVectors.of(lines);
+        if (words.isPresent()) {
+          return Optional.of(new Table(file, encoding, words.get()));
+        }
+      }
+    }
     try (Lines lines = new Lines(source, encoding)) {
       return Optional.ofNullable(CsvSniffer.sniff(lines, hints))
           .map(dialect -> new Table(file, encoding, dialect));

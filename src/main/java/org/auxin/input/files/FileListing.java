@@ -22,7 +22,8 @@ import org.auxin.image.EncodedImage;
 
 /** Finds the files that a file name, a folder or a glob stands for. */
 public final class FileListing {
-  private static final Pattern NAMED_ARRAY = Pattern.compile("(?i)(.*\\.(?:npz|hdf5|hdf|h5))#(.+)");
+  private static final Pattern NAMED_ARRAY =
+      Pattern.compile("(?i)(.*\\.(?:npz|hdf5|hdf|h5|xlsx|xlsm))#(.+)");
 
   /** The ending that {@code hdfs dfs -put} adds to the name of a file until it is whole. */
   private static final String BEING_COPIED = "._COPYING_";

@@ -17,6 +17,8 @@ public final class InputFile implements Serializable {
 
   public final String name;
   public final long storedBytes;
+
+  /** Whether the content is not what is stored, and so can only be read from its start. */
   public final boolean compressed;
 
   /** The array that the user named after a #; null if none. */
@@ -27,6 +29,9 @@ public final class InputFile implements Serializable {
 
   private final String uri;
   private final @Nullable Compression compression;
+  private final @Nullable Converted converted;
+
+  private record Converted(InputFile stored, Conversion conversion) implements Serializable {}
 
   public InputFile(FileStatus status, Configuration configuration, @Nullable String array)
       throws IOException {
@@ -41,6 +46,22 @@ public final class InputFile implements Serializable {
       start = compression == null ? head : decompressed(compression, head, in, name);
     }
     compressed = compression != null;
+    converted = null;
+  }
+
+  /** A file whose content is the lines that a conversion makes of another's. */
+  public InputFile(InputFile stored, Conversion conversion, Configuration configuration)
+      throws IOException {
+    array = stored.array;
+    uri = stored.uri;
+    name = stored.name;
+    storedBytes = stored.storedBytes;
+    compression = null;
+    compressed = true;
+    converted = new Converted(stored, conversion);
+    try (InputStream in = conversion.open(stored.source(configuration), array)) {
+      start = in.readNBytes(Compression.HEAD_BYTES);
+    }
   }
 
   private static byte[] decompressed(Compression kind, byte[] head, InputStream rest, String name)
@@ -85,6 +106,12 @@ public final class InputFile implements Serializable {
 
       @Override
       public InputStream open(long offset) throws IOException {
+        if (converted != null) {
+          InputStream lines =
+              converted.conversion.open(converted.stored.source(configuration), array);
+          lines.skipNBytes(offset);
+          return lines;
+        }
         FSDataInputStream in = path().getFileSystem(configuration).open(path());
         if (compression != null) {
           return compression.open(in, name, offset);

@@ -3,8 +3,8 @@ package org.auxin.input.graph;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import org.auxin.input.delimited.CsvDialect;
 import org.auxin.input.delimited.Lines;
+import org.auxin.input.delimited.RowFormat;
 import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +15,7 @@ final class IdTables {
   private IdTables() {}
 
   /** The place of the first column that has one of the names, or -1. */
-  static int find(CsvDialect csv, List<String> names) {
+  static int find(RowFormat csv, List<String> names) {
     return csv.hasHeader() ? find(csv.columns(), names) : -1;
   }
 

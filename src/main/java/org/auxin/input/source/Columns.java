@@ -57,7 +57,25 @@ public final class Columns {
    */
   private static final String MARK = "auxin.decimal";
 
+  /** It keeps a table's own columns apart from the readers', whatever their names. */
+  private static final String EXTRA = "auxin:";
+
   private Columns() {}
+
+  /** The name under which a reader gives an {@code ExtraColumn}. */
+  public static String extra(String column) {
+    return EXTRA + column;
+  }
+
+  /** The user's name of a column. */
+  public static String ownName(String column) {
+    return column.startsWith(EXTRA) ? column.substring(EXTRA.length()) : column;
+  }
+
+  /** The name that a column of the user's has in a schema, whether or not a reader made that. */
+  public static String holding(StructType schema, String column) {
+    return schema.getFieldIndex(extra(column)).isDefined() ? extra(column) : column;
+  }
 
   public static Metadata marked(DecimalMark mark) {
     return new MetadataBuilder().putString(MARK, mark.name()).build();

@@ -33,7 +33,7 @@ public enum Format {
   ORC,
   AVRO;
 
-  /** The signatures of zip (so xlsx too), xls and xz. */
+  /** The signatures of zip, xls and xz. */
   private static final List<String> CONTAINERS = List.of("PK\3\4", "\320\317\21\340", "\3757zXZ");
 
   /** The format that the user named, or that the file's first bytes or its name show. */
@@ -96,7 +96,7 @@ public enum Format {
     }
     if (CONTAINERS.stream().anyMatch(start::startsWith)) {
       throw UserException.of(
-          "%s is an archive or a workbook. Unpack it, or export it as CSV, npy or"
+          "%s is an archive, or a workbook of another kind than xlsx. Unpack it, or export it as xlsx, CSV, npy or"
               + " Parquet; gzip, bzip2 and zstd are read directly.",
           file.name());
     }

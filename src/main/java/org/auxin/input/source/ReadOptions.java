@@ -18,7 +18,9 @@ import org.auxin.error.UserException;
 import org.auxin.input.files.ByteSource;
 import org.auxin.input.files.Encoding;
 import org.auxin.input.files.Notes;
+import org.auxin.table.encode.ExtraColumn;
 import org.auxin.table.encode.InputSpec;
+import org.auxin.table.encode.KindRequest;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.infer.ColumnChoice;
@@ -31,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The options for reading a file. Immutable: start from {@link #defaults} and chain the changes.
  */
-public final class ReadOptions implements Serializable {
+public final class ReadOptions implements Serializable, Cloneable {
 
   /** Whether the result has a label column. A table's label is never among its features. */
   public enum LabelUse {
@@ -41,7 +43,7 @@ public final class ReadOptions implements Serializable {
     REQUIRED
   }
 
-  private final EnumMap<InputOption, String> settings = new EnumMap<>(InputOption.class);
+  private EnumMap<InputOption, String> settings = new EnumMap<>(InputOption.class);
   private @Nullable String idColumn;
   private @Nullable String lackedIdColumn;
   private LabelUse labelUse = LabelUse.NONE;
@@ -55,6 +57,9 @@ public final class ReadOptions implements Serializable {
   private boolean modelBegun;
   private boolean dense;
   private boolean grows;
+  private boolean guesses = true;
+  private boolean prefersDense;
+  private ExtraColumn[] extras = {};
   private boolean keepsBlanks;
   private @Nullable String counterpart;
   private String[] classes = {};
@@ -139,6 +144,27 @@ public final class ReadOptions implements Serializable {
   /** Takes a table's column out of the features, into {@link Columns#SITE}; null takes none. */
   public ReadOptions site(@Nullable String column) {
     return changed(copy -> copy.siteColumn = column);
+  }
+
+  /** Gives one more column as text, under {@link Columns#extra}; null gives none. */
+  public ReadOptions extra(ExtraColumn.Role role, @Nullable String column) {
+    return column == null
+        ? this
+        : changed(
+            copy ->
+                copy.extras =
+                    Stream.concat(Arrays.stream(extras), Stream.of(new ExtraColumn(role, column)))
+                        .toArray(ExtraColumn[]::new));
+  }
+
+  /** See {@link KindRequest#guesses}. */
+  public ReadOptions withoutGuesses() {
+    return changed(copy -> copy.guesses = false);
+  }
+
+  /** See {@link KindRequest#prefersDense}. */
+  public ReadOptions preferringDense() {
+    return changed(copy -> copy.prefersDense = true);
   }
 
   /** Whether the label is a double to regress on rather than the name of a class. */
@@ -288,7 +314,12 @@ public final class ReadOptions implements Serializable {
   /** Whether the user has named this column as the label, or in an option about features. */
   public boolean hasOtherUseFor(String column) {
     return column.equalsIgnoreCase(labelColumn)
-        || Stream.of(InputOption.IGNORE, InputOption.KEEP, InputOption.TEXT)
+        || Stream.of(
+                InputOption.IGNORE,
+                InputOption.KEEP,
+                InputOption.TEXT,
+                InputOption.CATEGORICAL,
+                InputOption.WORDS)
             .anyMatch(option -> columns(option).stream().anyMatch(column::equalsIgnoreCase));
   }
 
@@ -339,20 +370,17 @@ public final class ReadOptions implements Serializable {
         spec.numericClasses(),
         List.of(classes),
         !dense,
-        grows);
+        grows,
+        List.of(extras),
+        new KindRequest(
+            columns(InputOption.CATEGORICAL),
+            columns(InputOption.WORDS),
+            guesses && !modelBegun,
+            prefersDense));
   }
 
   public void requireWidth(String file, int width) {
-    if (!spec.isEmpty() && spec.width() != width && counterpart != null) {
-      throw UserException.of(
-          "%s has %d features a row, but %s has %d. Give vectors of the same kind.",
-          file, width, counterpart, spec.width());
-    }
-    if (!spec.isEmpty() && spec.width() != width) {
-      throw UserException.of(
-          "%s has %d features a row, but the model takes %d. Give it data like its training data.",
-          file, width, spec.width());
-    }
+    spec.requireWidth(file, width, counterpart);
   }
 
   public void requireNoIdColumn(String file) {
@@ -372,27 +400,13 @@ public final class ReadOptions implements Serializable {
   }
 
   private ReadOptions changed(Consumer<ReadOptions> change) {
-    ReadOptions copy = new ReadOptions();
-    copy.settings.putAll(settings);
-    copy.idColumn = idColumn;
-    copy.lackedIdColumn = lackedIdColumn;
-    copy.labelUse = labelUse;
-    copy.labelColumn = labelColumn;
-    copy.weightColumn = weightColumn;
-    copy.siteColumn = siteColumn;
-    copy.numericLabel = numericLabel;
-    copy.spec = spec;
-    copy.role = role;
-    copy.showsIds = showsIds;
-    copy.modelBegun = modelBegun;
-    copy.dense = dense;
-    copy.grows = grows;
-    copy.keepsBlanks = keepsBlanks;
-    copy.counterpart = counterpart;
-    copy.classes = classes;
-    copy.kept = kept;
-    copy.expected = expected;
-    change.accept(copy);
-    return copy;
+    try {
+      ReadOptions copy = (ReadOptions) clone();
+      copy.settings = new EnumMap<>(settings);
+      change.accept(copy);
+      return copy;
+    } catch (CloneNotSupportedException impossible) {
+      throw new AssertionError(impossible);
+    }
   }
 }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
@@ -16,6 +17,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.auxin.input.files.Notes;
 import org.auxin.math.DoubleVectors;
+import org.auxin.table.encode.ExtraColumn;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
@@ -124,6 +126,14 @@ public record TableRows(
     if (encoder.hasSites()) {
       schema = schema.add(Columns.SITE, DataTypes.StringType, false);
     }
+    for (ExtraColumn extra : encoder.extras()) {
+      boolean number = extra.role() == ExtraColumn.Role.LABEL && options.hasNumericLabel();
+      schema =
+          schema.add(
+              Columns.extra(extra.name()),
+              number ? DataTypes.DoubleType : DataTypes.StringType,
+              false);
+    }
     return spark.createDataFrame(rows.filter(Objects::nonNull), schema);
   }
 
@@ -135,18 +145,22 @@ public record TableRows(
       return null;
     }
     Object id = encoder.id(cells, entry.position);
-    if (!encoder.hasWeights() && !encoder.hasSites()) {
+    if (!encoder.hasWeights() && !encoder.hasSites() && encoder.extras().isEmpty()) {
       return Columns.row(entry.position, id, features, labelled, encoder.label(cells));
     }
-    // Only training reads weights and sites, and its rows are labelled.
+
     List<@Nullable Object> values = new ArrayList<>(List.of(entry.position, id, features));
-    values.add(encoder.label(cells));
+    if (labelled) {
+      values.add(encoder.label(cells));
+    }
     if (encoder.hasWeights()) {
       values.add(encoder.weight(cells));
     }
     if (encoder.hasSites()) {
       values.add(encoder.site(cells));
     }
+    IntStream.range(0, encoder.extras().size())
+        .forEach(place -> values.add(encoder.extra(cells, place)));
     return RowFactory.create(values.toArray());
   }
 }

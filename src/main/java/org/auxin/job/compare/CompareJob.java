@@ -124,8 +124,7 @@ public record CompareJob(NetworkJob network, String methods) {
             .over(network.arguments().given(NetworkFlags.METHOD))
             .over(validated ? defaults : defaults.with(NetworkOptions.HOLD_OUT.key(), HELD_OUT))
             .with(NetworkOptions.SELECT.key(), selectsByLoss() ? "loss" : "quality");
-    return ComparisonPlan.of(
-        methods, shared, Settings.DEFAULTS.with("layers", layers()).with("task", network.task()));
+    return ComparisonPlan.of(methods, shared, network.objective().with("layers", layers()));
   }
 
   /** Left to themselves, methods would choose their best rounds by different rules. */

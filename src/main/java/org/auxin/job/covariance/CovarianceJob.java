@@ -29,6 +29,7 @@ import org.auxin.job.ModelInput;
 import org.auxin.math.RandomStreams;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
+import org.auxin.report.Csv;
 import org.auxin.report.Numbers;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.HoldOut;
@@ -87,6 +88,15 @@ public record CovarianceJob(Arguments arguments, String vectors, Progress progre
     CovarianceTrainer.Sums sums =
         sums(source.read(data, width), judges, width, partitions, fit.settings());
     warnOfConstants(sums.all().factors(), names);
+    names.stream()
+        .filter(Csv::alters)
+        .findFirst()
+        .ifPresent(
+            name ->
+                progress.warn(
+                    "In edges.csv a name such as '"
+                        + name
+                        + "' gets a leading apostrophe, so that no spreadsheet runs it as a formula. The model's edges() and model.json have the names as they are."));
     long fingerprint =
         RandomStreams.mix(sums.training().fingerprint(), sums.validation().fingerprint());
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());

@@ -10,7 +10,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.auxin.math.ScoreHistogram;
-import org.auxin.math.Softmax;
 import org.auxin.table.infer.ClassNames;
 import org.auxin.table.parse.Wording;
 
@@ -58,8 +57,7 @@ final class ClassTally implements Serializable {
   }
 
   /** Counts a row whose label has this number, or -1 if the model does not know the label. */
-  void add(int number, String label, double[] probabilities) {
-    int prediction = Softmax.argmax(probabilities);
+  void add(int number, String label, double[] probabilities, int prediction) {
     predicted[prediction]++;
     if (number < 0) {
       addUnknown(label, 1);

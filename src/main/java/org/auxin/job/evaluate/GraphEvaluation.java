@@ -1,5 +1,6 @@
 package org.auxin.job.evaluate;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.apache.spark.sql.Column;
@@ -13,6 +14,7 @@ import org.auxin.graph.data.NodeSplit;
 import org.auxin.graph.prepare.Unlabelled;
 import org.auxin.job.LabelColumn;
 import org.auxin.job.graph.GraphPredictions;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredGraph;
 import org.auxin.spark.graph.Edges;
 import org.auxin.spark.rows.FeatureColumn;
@@ -57,8 +59,8 @@ public record GraphEvaluation(GraphPredictions model, String label, String split
                 : "Judging the " + chosen + " nodes.");
     return PredictionMetrics.of(
         nodes.schema(),
-        label,
-        StoredGraph.of(model.stored()).labels(),
+        List.of(label),
+        Head.of(StoredGraph.of(model.stored()).labels()),
         model.input(),
         columns -> model.addTo(nodes, edges, columns, "").where(judged));
   }

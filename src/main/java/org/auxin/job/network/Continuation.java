@@ -7,33 +7,29 @@ import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
-import org.auxin.config.Flag;
-import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.input.source.ReadOptions;
-import org.auxin.layer.Architecture;
 import org.auxin.layer.Shape;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
-import org.auxin.network.MethodAxis;
+import org.auxin.model.format.Targets;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
-import org.auxin.network.Recipe;
 import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
+import org.auxin.network.Task;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
-import org.auxin.network.TrainingStrategy;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.means.LabelMeans;
 import org.auxin.network.merge.CommonScaling;
 import org.auxin.network.merge.Rewrite;
 import org.auxin.network.plan.ContinuedDefaults;
 import org.auxin.network.plan.DataProfile;
 import org.auxin.network.plan.NetworkPlan;
-import org.auxin.network.restore.Rules;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.network.train.WarmStart;
 import org.auxin.rounds.Progress;
@@ -70,91 +66,78 @@ public final class Continuation {
                 options));
   }
 
-  public boolean regresses() {
-    return saved.labels().names().isEmpty();
+  public Task task() {
+    return saved.head().task();
   }
 
-  /** Refuses a run of the other task. */
-  public void requireTask(boolean regresses) {
-    if (regresses != regresses() && !tuning.mayReplaceHead()) {
+  /** The columns of its labels, if they were named as a list. */
+  public List<String> labelColumns() {
+    return saved.head().targets().names();
+  }
+
+  LabelMeans means() {
+    return saved.means();
+  }
+
+  /** Whether rows with these classes get a new output layer. */
+  boolean replacesHead(Targets found) {
+    return tuning.replacesHead(found.first());
+  }
+
+  /** Refuses a run of another task. */
+  public void requireTask(Task asked) {
+    boolean replaceable = asked != Task.RECONSTRUCT && task() != Task.RECONSTRUCT;
+    if (asked != task() && !(replaceable && tuning.mayReplaceHead())) {
       throw UserException.of(
-          "%s is a %s, so its output layer suits no other task. Use --task %s, or replace that layer by --set network.head=new.",
-          path, regresses() ? "regression" : "classifier", regresses() ? "regress" : "classify");
+          "%s is %s, so its output layer suits no other task. Use --task %s%s.",
+          path,
+          task().model(),
+          task().word(),
+          replaceable ? ", or replace that layer by --set network.head=new" : "");
     }
   }
 
   /** Reads rows as the model's were read, and lets its spec grow by what is new in them. */
   public ReadOptions reading(ReadOptions given) {
-    ReadOptions like =
-        given.like(saved.spec(), saved.scaling().features()).classes(saved.labels().names());
+    ReadOptions like = given.like(saved.spec(), saved.features()).classes(saved.labels().names());
     return grows() ? like.growing() : like;
   }
 
-  /**
-   * The arguments, with all that the model fixes, and its seed and rule unless others are given.
-   */
+  /** See {@link ContinuedArguments#completed}. */
   Arguments completed(Arguments given) {
-    Settings fixed = fixed();
-    for (Option<?> option :
-        List.of(
-            NetworkOptions.ACTIVATION,
-            NetworkOptions.RECIPE,
-            NetworkOptions.ENCODING,
-            NetworkOptions.SCALING,
-            NetworkOptions.MEMBERS,
-            NetworkOptions.IMAGE)) {
-      if (given.options().has(option) && !given.options().get(option).equals(fixed.get(option))) {
-        throw UserException.of(
-            "%s is %s, but %s has %s. Leave it out, or train afresh.",
-            option.key(), given.options().get(option), path, fixed.get(option));
-      }
-    }
-    Arguments all =
-        given.has(CommonFlags.SEED) ? given : given.with(CommonFlags.SEED, saved.stored().seed());
-    if (given.has(NetworkFlags.LAYERS)) {
-      Architecture.parse(given.get(NetworkFlags.LAYERS))
-          .differenceFrom(saved.layers())
-          .ifPresent(
-              layer -> {
-                throw UserException.of(
-                    "--layers differs from %s: %s. Leave it out, or train afresh.", path, layer);
-              });
-    } else {
-      all = all.with(NetworkFlags.LAYERS, saved.settings().get(NetworkOptions.LAYERS));
-    }
-    if (List.of(Flag.AUTO, saved.rule()).contains(given.get(NetworkFlags.RULE))) {
-      fixed = fixed.over(ruleOptions());
-      all =
-          saved.rule().equals(MethodAxis.RULE.defaultName())
-              ? all
-              : all.with(NetworkFlags.RULE, saved.rule());
-    } else if (saved.settles()) {
-      throw UserException.of(
-          "%s predicts by settling, so only --rule %s can go on with its weights. Leave out --rule.",
-          path, saved.rule());
-    }
-    return new Arguments(all.flags(), all.options().over(fixed));
+    return new ContinuedArguments(path, saved, tuning).completed(given);
   }
 
   /**
    * The classes of the new rows, and of the model if it keeps them, of the type that the rows'
    * labels have.
    */
-  Labels labels(Labels found) {
-    if (!tuning.replacesHead(found)) {
-      return Labels.joined(List.of(found, saved.labels()));
+  Targets targets(Targets found) {
+    Targets own = saved.head().targets();
+    if (!replacesHead(found)) {
+      return (own.isSeveral() ? own.joinedWith(found) : found.joinedWith(own))
+          .orElseThrow(
+              () ->
+                  UserException.of(
+                      "%s predicts other labels than these rows have, and one of several labels can gain no classes. Name the same --labels, or replace the output layer by --set network.head=new.",
+                      path));
     }
-    if (found.names().size() == 1) {
+    if (found.labels().stream().anyMatch(labels -> labels.names().size() == 1)) {
       throw UserException.of(
           "The rows have only the class '%s', and a new output layer needs two. Add rows of another.",
-          found.names().get(0));
+          found.labels().stream()
+              .filter(labels -> labels.names().size() == 1)
+              .findFirst()
+              .orElseThrow()
+              .names()
+              .get(0));
     }
     return found;
   }
 
   /** The spec of the new model, given that of the rows and their width. */
   InputSpec spec(InputSpec rows, int width) {
-    int own = saved.scaling().features();
+    int own = saved.features();
     boolean indexed = rows.indexBase().isPresent() && saved.spec().indexBase().isPresent();
     int shift = indexed ? saved.spec().indexBase().get() - rows.indexBase().get() : 0;
     boolean named = indexed || (rows.table().isPresent() && saved.spec().table().isPresent());
@@ -183,9 +166,9 @@ public final class Continuation {
       NetworkPlan plan, WarmStart start, Settings lineage, Optional<Freezing> freezing) {}
 
   /** Adjusts the plan of a first fit, and says what the model gains and loses. */
-  Planned adjusted(NetworkPlan first, DataProfile data, Labels found, NetworkJob job) {
-    Labels labels = labels(found);
-    boolean newHead = tuning.replacesHead(found);
+  Planned adjusted(
+      NetworkPlan first, DataProfile data, Targets targets, boolean newHead, NetworkJob job) {
+    Labels labels = targets.first();
     if (first.config().optimizer().solvesTheDual()) {
       throw Refusal.DUAL_START.exception();
     }
@@ -245,7 +228,10 @@ public final class Continuation {
     Rewrite rewrite =
         newHead
             ? saved.onto(
-                Network.of(plan.config(), input, saved.model().network().outputs()),
+                new Network(
+                    Network.of(plan.config(), input, saved.model().network().outputs()).blocks(),
+                    saved.model().network().loss(),
+                    network.rule()),
                 scaling,
                 spec,
                 saved.labels())
@@ -265,7 +251,8 @@ public final class Continuation {
 
   private Scaling scaling(Scaling fresh, InputSpec spec) {
     return grows()
-        ? CommonScaling.extended(saved.scaling(), FeatureMatch.between(saved.spec(), spec), fresh)
+        ? CommonScaling.extended(
+            saved.scaling(), FeatureMatch.between(saved.widened(), spec), fresh)
         : saved.scaling();
   }
 
@@ -273,48 +260,8 @@ public final class Continuation {
   private boolean grows() {
     return Rewrite.takesOtherInputs(saved.model().network())
         && !saved.hashes()
+        && task() != Task.RECONSTRUCT
         && tuning.frozen() == 0;
-  }
-
-  /** The options that say how the model's rows become its outputs. */
-  private Settings fixed() {
-    Settings own = saved.settings();
-    Shape input = saved.model().network().blocks().input();
-    Settings fixed =
-        (Recipe.of(own) == Recipe.AUTO ? Recipe.PLAIN : Recipe.of(own))
-            .in(Settings.DEFAULTS)
-            .with(NetworkOptions.MEMBERS.key(), saved.model().members().size())
-            .with(
-                NetworkOptions.IMAGE.key(),
-                input.positions() == 1
-                    ? Flag.AUTO
-                    : input.height() + "x" + input.width() + "x" + input.channels());
-    for (Option<?> option :
-        List.of(
-            NetworkOptions.ACTIVATION,
-            NetworkOptions.POOL_TIES,
-            NetworkOptions.LOSS,
-            NetworkOptions.ENCODING,
-            NetworkOptions.SCALING)) {
-      fixed = fixed.with(option.key(), own.get(option));
-    }
-    return fixed;
-  }
-
-  /**
-   * Those that the model's rule had, but for a learning rate, which belongs to the run. So do all
-   * options of a rule with a loop of its own, whose defaults go by the batch.
-   */
-  private Settings ruleOptions() {
-    if (saved.model().network().rule() instanceof TrainingStrategy) {
-      return Settings.DEFAULTS;
-    }
-    List<Option<?>> options = Rules.CHOICE.find(saved.rule()).options();
-    List<String> keys = options.stream().map(Option::key).toList();
-    return saved
-        .settings()
-        .where(keys::contains)
-        .without(LearningRate.among(options).stream().<Option<?>>map(rate -> rate).toList());
   }
 
   private void explain(Labels labels, boolean newHead, Progress progress) {
@@ -341,7 +288,11 @@ public final class Continuation {
           "Its inputs stay as they are, with no new categories or bins, because "
               + (saved.hashes()
                   ? "its rare features share hashed inputs."
-                  : tuning.frozen() > 0 ? "layer 1 is frozen." : "layer 1 is no dense layer."));
+                  : tuning.frozen() > 0
+                      ? "layer 1 is frozen."
+                      : task() == Task.RECONSTRUCT
+                          ? "they are its outputs too."
+                          : "layer 1 is no dense layer."));
     }
     if (!StoredSplit.in(saved.stored()).isEmpty()) {
       progress.warn(

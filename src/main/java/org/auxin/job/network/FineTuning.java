@@ -15,6 +15,7 @@ import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
+import org.auxin.network.Task;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.merge.Rewrite;
@@ -93,6 +94,7 @@ record FineTuning(SavedNetwork saved, String path, Settings options) {
     }
     if (!config.isDefault(MethodAxis.RULE)
         || keepsGrams
+        || config.task() == Task.RECONSTRUCT
         || saved.scaling().sparse() != null
         || saved.model().members().size() > 1) {
       throw Refusal.FROZEN_LAYERS.exception();

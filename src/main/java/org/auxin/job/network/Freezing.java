@@ -138,7 +138,7 @@ record Freezing(
                   rows.add(new Row.Floats(outputs.slice(row, 1).copy().data));
                 }
               });
-          return new RowBlock(piece.ids(), rows.build(), piece.labels(), piece.weights());
+          return piece.with(rows.build());
         });
   }
 }

@@ -16,6 +16,7 @@ import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Recipe;
 import org.auxin.network.Scaling;
+import org.auxin.network.Task;
 import org.auxin.network.merge.Rewrite;
 import org.auxin.table.encode.FeatureMatch;
 import org.auxin.table.encode.HashedEncoding;
@@ -45,7 +46,7 @@ final class MergeChecks {
 
   /** Hashed inputs go by a feature's number, which further dense features would change. */
   static void keepsHashes(SavedNetwork model, InputSpec joined, int number) {
-    IntUnaryOperator targets = FeatureMatch.between(model.spec(), joined).targets();
+    IntUnaryOperator targets = FeatureMatch.between(model.widened(), joined).targets();
     int first = model.scaling().dense().features();
     boolean moves =
         model.hashes()
@@ -91,9 +92,28 @@ final class MergeChecks {
   }
 
   private static Optional<String> settings(SavedNetwork first, SavedNetwork other) {
-    if (first.labels().names().isEmpty() != other.labels().names().isEmpty()) {
+    if (first.head().task() != other.head().task()) {
       return Optional.of(
-          "its task: one is a classifier, and the other a regression. Merge only one kind");
+          "its task: one is "
+              + first.head().task().model()
+              + ", and the other "
+              + other.head().task().model()
+              + ". Merge only one kind");
+    }
+    if ((first.head().targets().isSeveral() || other.head().targets().isSeveral())
+        && (first.head().targets().joinedWith(other.head().targets()).isEmpty()
+            || other.head().targets().joinedWith(first.head().targets()).isEmpty())) {
+      return Optional.of(
+          "its labels or their classes. Train all with the same --labels, on rows of every class");
+    }
+    if (!first.head().quantiles().equals(other.head().quantiles())) {
+      return Optional.of("its quantiles. Train all with the same --quantiles");
+    }
+    if (first.head().task() == Task.RECONSTRUCT
+        && !(Arrays.equals(first.scaling().means(), other.scaling().means())
+            && Arrays.equals(first.scaling().factors(), other.scaling().factors()))) {
+      return Optional.of(
+          "the scaling of its features, which an autoencoder's outputs have too. Continue all from one model");
     }
     Optional<String> label = other.spec().labelColumn();
     if (label.isPresent()
@@ -111,7 +131,7 @@ final class MergeChecks {
               + activation
               + ". Train all with the same network.activation");
     }
-    if (first.model().network().loss() != other.model().network().loss()) {
+    if (!first.model().network().loss().equals(other.model().network().loss())) {
       return Optional.of("the loss of its output layer. Train all with the same network.loss");
     }
     return first.settles() == other.settles() && ownParameters(first).equals(ownParameters(other))

@@ -12,14 +12,17 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.job.ModelInput;
 import org.auxin.math.Backend;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.Metrics;
 import org.auxin.model.format.StoredGrams;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.model.format.Targets;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.Scaling;
+import org.auxin.network.means.LabelMeans;
 import org.auxin.network.merge.CommonScaling;
 import org.auxin.network.merge.KeptGrams;
 import org.auxin.network.merge.MergeMethod;
@@ -53,6 +56,7 @@ public final class MergeJob {
   private final List<KeptGrams> grams;
   private final boolean kept;
   private final InputSpec spec;
+  private final LabelMeans means;
 
   /** Checks all that needs no rows, given the number of samples that will come. */
   public MergeJob(String method, List<StoredModel> stored, int samples) {
@@ -72,9 +76,11 @@ public final class MergeJob {
             .toList();
     kept = grams.stream().noneMatch(KeptGrams::isEmpty);
     spec = SpecJoin.of(stored.stream().map(StoredModel::spec).toList());
+    means =
+        models.stream().map(SavedNetwork::means).reduce(LabelMeans.NONE, LabelMeans::joinedWith);
     for (int i = 0; i < models.size(); i++) {
       MergeChecks.alike(models.get(0), models.get(i), i + 1);
-      MergeChecks.keepsHashes(models.get(i), spec, i + 1);
+      MergeChecks.keepsHashes(models.get(i), means.widened(spec), i + 1);
     }
     if (samples == 0 && !kept) {
       throw UserException.of(
@@ -104,16 +110,23 @@ public final class MergeJob {
    */
   public StoredModel merge(ModelInput input, List<? extends Dataset<?>> samples) {
     ModelInput joined = new ModelInput(spec, input.vectors(), input.options(), input.progress());
-    List<RowBlock> drawn = samples.stream().map(data -> draw(data, joined, features())).toList();
+    List<RowBlock> drawn =
+        samples.stream().map(data -> means.addedTo(draw(data, joined, features()), spec)).toList();
     long start = System.nanoTime();
     SavedNetwork first = models.get(0);
     Labels labels = Labels.joined(models.stream().map(SavedNetwork::labels).toList());
     Settings settings = settings();
+    if (labels.names().size() > 2 && settings.has(Head.THRESHOLD)) {
+      input
+          .progress()
+          .warn("The merged model has more than two classes, so it keeps no threshold.");
+      settings = settings.without(List.of(Head.THRESHOLD));
+    }
     explain(labels, input.progress());
     SavedMerge.Merged merged =
         SavedMerge.of(
             parties(settings, labels, drawn),
-            pooled(drawn, features()),
+            pooled(drawn, width()),
             method,
             models.stream().anyMatch(model -> !model.origin().equals(first.origin())));
 
@@ -125,8 +138,18 @@ public final class MergeJob {
     }
     return StoredGrams.with(
         StoredNetwork.store(
-            new Selected<>(merged.model(), ""), labels, settings, spec, metrics(start, summary)),
+            new Selected<>(merged.model(), ""),
+            first.head().targets().isSeveral() ? first.head().targets() : Targets.of(labels),
+            means,
+            settings,
+            spec,
+            metrics(start, summary)),
         merged.grams());
+  }
+
+  /** The length of a row with its label means. */
+  private int width() {
+    return features() + means.features();
   }
 
   /** Factors cannot be merged, so a model that is made of them becomes a plain one. */
@@ -146,32 +169,37 @@ public final class MergeJob {
 
   /** The models, rewritten for the features, the bins and the classes of them all. */
   private List<SavedMerge.Party> parties(Settings settings, Labels labels, List<RowBlock> samples) {
+    InputSpec widened = means.widened(spec);
     List<CommonScaling.Part> parts =
         IntStream.range(0, models.size())
             .mapToObj(
                 i ->
                     new CommonScaling.Part(
                         models.get(i).scaling(),
-                        FeatureMatch.between(models.get(i).spec(), spec),
+                        FeatureMatch.between(models.get(i).widened(), widened),
                         share(i)))
             .toList();
     int dense =
         models.get(0).hasOnlyVocabulary()
             ? 0
-            : spec.table().map(TableLayout::denseWidth).orElse(features());
-    Scaling scaling = CommonScaling.of(parts, features(), dense, kept);
+            : widened.table().map(TableLayout::denseWidth).orElse(width());
+    Scaling scaling = CommonScaling.of(parts, width(), dense, kept);
+    Network own = models.get(0).model().network();
     Network network =
-        Rules.network(settings, models.get(0).input(scaling), Math.max(1, labels.names().size()));
+        Rules.network(
+            settings,
+            models.get(0).input(scaling),
+            own.classes() > 0 ? labels.names().size() : own.outputs());
     List<SavedMerge.Party> parties = new ArrayList<>();
     for (int i = 0; i < models.size(); i++) {
       SavedNetwork model = models.get(i);
-      Rewrite rewrite = model.onto(network, scaling, spec, labels);
+      Rewrite rewrite = model.onto(network, scaling, widened, labels);
       parties.add(
           new SavedMerge.Party(
               rewrite.of(model.model(), model.stored().seed()),
               share(i),
               kept ? rewrite.of(model.model(), grams.get(i)) : KeptGrams.NONE,
-              samples.isEmpty() ? pooled(samples, features()) : samples.get(i % samples.size())));
+              samples.isEmpty() ? pooled(samples, width()) : samples.get(i % samples.size())));
     }
     return parties;
   }

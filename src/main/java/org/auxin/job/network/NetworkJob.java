@@ -29,12 +29,11 @@ import org.auxin.input.source.ReadOptions;
 import org.auxin.job.ColumnName;
 import org.auxin.job.FeatureRequest;
 import org.auxin.job.FitContext;
-import org.auxin.job.LabelColumn;
 import org.auxin.layer.Shape;
-import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Refusal;
+import org.auxin.network.Task;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.train.NetworkFlags;
@@ -52,10 +51,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record NetworkJob(
     Arguments arguments,
-    boolean regresses,
+    TargetColumns targets,
     ColumnName vectors,
     List<String> inputs,
-    String label,
     String heldOut,
     Progress progress) {
   private static final String LEAVE_OUT = "Leave them out, or call setInputCols.";
@@ -93,7 +91,7 @@ public record NetworkJob(
       FeatureColumn.field(schema, name);
       if (features.others().contains(name)) {
         throw UserException.of(
-            "Column %s is the label, the weight, the site or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
+            "Column %s is a label, the weight, the site, the group or the mark of validation rows, so it cannot be among the inputCols. Take it out.",
             name);
       }
     }
@@ -102,16 +100,29 @@ public record NetworkJob(
       throw UserException.of(
           "Column %s marks validation rows, so it must be boolean. Cast it.", heldOut);
     }
-    if (!site().isEmpty() && site().equals(label)) {
-      throw UserException.of("--site names the label, %s. Name another column.", label);
+    if (targets.in(schema).contains(site())) {
+      throw UserException.of("--site names the label, %s. Name another column.", site());
     }
-    target(schema, Labels.NONE);
+    HeldOutColumn.of(arguments)
+        .ifPresent(
+            column ->
+                FeatureColumn.field(
+                    schema,
+                    Columns.holding(schema, column.name()),
+                    " Name another with " + column.flag() + "."));
+    targets.numbers(schema, targets.unseen(schema), reading());
   }
 
   /** Checks the rows, sets apart any that are marked for validation, and encodes plain columns. */
   public Encoded encode(Dataset<?> rows, @Nullable Dataset<?> validation) {
     if (validation != null && !heldOut.isEmpty()) {
       throw new UserException("Give either validation data or validationIndicatorCol, not both.");
+    }
+    Optional<HeldOutColumn> heldOutColumn = HeldOutColumn.of(arguments);
+    if (heldOutColumn.isPresent() && (validation != null || !heldOut.isEmpty())) {
+      throw UserException.of(
+          "%s and validation data both say which rows judge the rounds. Leave out one of them.",
+          heldOutColumn.get().flag());
     }
     check(rows.schema());
     if (validation != null) {
@@ -132,36 +143,61 @@ public record NetworkJob(
       features().refuseReadingOptions(arguments.options(), LEAVE_OUT);
       return new Encoded(training, judges, vectors.name());
     }
-    ReadOptions reading =
-        continuation(rows).map(start -> start.reading(reading())).orElse(reading());
+    ReadOptions asked = reading(arguments, targets, reading());
+    ReadOptions reading = continuation(rows).map(start -> start.reading(asked)).orElse(asked);
     String name = FeatureColumn.unusedName(rows.schema(), Columns.FEATURES);
-    UnaryOperator<Dataset<?>> encoding;
-    if (images == null) {
-      FrameTable.Learnt learnt = features().learn(training, label, regresses, reading, progress);
-      encoding = data -> encoded(data, learnt, name);
-    } else {
-      Shape shape = Failures.unwrapped(() -> images.shape(training, reading));
-      images.enlargement(shape).ifPresent(progress::warn);
-      if (images.decoded().equals(Optional.of(shape))
-          && (judges == null
-              || images(judges.schema()).flatMap(ImageColumn::decoded).equals(images.decoded()))) {
-        return new Encoded(training, judges, vectors.name());
-      }
-      encoding =
-          data ->
-              data.select(
-                  functions.col("*"),
-                  FeatureSource.of(
-                          ImageSize.spec(shape),
-                          data.schema(),
-                          vectors.name(),
-                          reading,
-                          Audience.ofCaller())
-                      .column()
-                      .as(name, FeatureColumn.metadataOf(ImageSize.spec(shape))));
+    if (images != null) {
+      return decoded(images, new Encoded(training, judges, vectors.name()), reading, name);
     }
+    boolean early =
+        new FitContext(rows.sparkSession(), arguments, progress)
+            .resumesRunWithout(NetworkOptions.LABEL_MEANS);
+    FrameTable.Learnt learnt =
+        features()
+            .learn(
+                training,
+                targets.in(rows.schema()).stream().findFirst().orElse(""),
+                targets.task() == Task.REGRESS,
+                early ? reading.withoutGuesses() : reading,
+                progress);
     return new Encoded(
-        encoding.apply(training), judges == null ? null : encoding.apply(judges), name);
+        encoded(training, learnt, name),
+        judges == null ? null : encoded(judges, learnt, name),
+        name);
+  }
+
+  /**
+   * The options for reading the rows of a run, which make no sparse rows that it has no use for.
+   */
+  public static ReadOptions reading(Arguments arguments, TargetColumns targets, ReadOptions given) {
+    if (targets.task() == Task.RECONSTRUCT) {
+      return given.dense();
+    }
+    return NetworkPlanner.prefersDenseRows(given(arguments, targets))
+        ? given.preferringDense()
+        : given;
+  }
+
+  /** The rows with their images' pixels under this name, unless they hold those already. */
+  private Encoded decoded(ImageColumn images, Encoded rows, ReadOptions reading, String name) {
+    Shape shape = Failures.unwrapped(() -> images.shape(rows.training, reading));
+    images.enlargement(shape).ifPresent(progress::warn);
+    Dataset<?> judges = rows.validation;
+    if (images.decoded().equals(Optional.of(shape))
+        && (judges == null
+            || images(judges.schema()).flatMap(ImageColumn::decoded).equals(images.decoded()))) {
+      return rows;
+    }
+    InputSpec spec = ImageSize.spec(shape);
+    UnaryOperator<Dataset<?>> decoding =
+        data ->
+            data.select(
+                functions.col("*"),
+                FeatureSource.of(spec, data.schema(), vectors.name(), reading, Audience.ofCaller())
+                    .column()
+                    .as(name, FeatureColumn.metadataOf(spec)));
+    return new Encoded(
+        decoding.apply(rows.training), judges == null ? null : decoding.apply(judges), name);
   }
 
   /** The column that the features may be decoded from. */
@@ -181,24 +217,33 @@ public record NetworkJob(
     return new NetworkFit(
             with(placed, progress),
             new FitContext(rows.training.sparkSession(), placed, progress),
-            rows.vectors,
             sites,
             start)
-        .run(rows.training, rows.validation);
+        .run(rows);
   }
 
   /** The same columns, with other arguments and another listener. */
   public NetworkJob with(Arguments other, Progress listener) {
-    return new NetworkJob(other, regresses, vectors, inputs, label, heldOut, listener);
-  }
-
-  /** The value of {@code --task}. */
-  public String task() {
-    return regresses ? "regress" : "classify";
+    return new NetworkJob(other, targets, vectors, inputs, heldOut, listener);
   }
 
   /** The options and flags as the user gave them. */
   Settings given() {
+    return given(arguments, targets);
+  }
+
+  /** Those of them that say what the network predicts. */
+  public Settings objective() {
+    return objective(arguments, targets);
+  }
+
+  private static Settings objective(Arguments arguments, TargetColumns targets) {
+    Settings given = arguments.given(List.of(NetworkFlags.QUANTILES, PredictionFlags.THRESHOLD));
+    String loss = arguments.get(NetworkFlags.LOSS);
+    return targets.in(loss.equals(Flag.AUTO) ? given : given.with(NetworkOptions.LOSS.key(), loss));
+  }
+
+  private static Settings given(Arguments arguments, TargetColumns targets) {
     Settings given =
         arguments
             .given(
@@ -210,8 +255,8 @@ public record NetworkJob(
                         NetworkFlags.WEIGHT,
                         NetworkFlags.CLASS_WEIGHT,
                         NetworkFlags.SITE)))
+            .over(objective(arguments, targets))
             .over(arguments.methodOptions())
-            .with("task", task())
             .with("seed", arguments.get(CommonFlags.SEED));
     return arguments.has(NetworkFlags.LAYERS)
         ? given.with("layers", arguments.get(NetworkFlags.LAYERS))
@@ -223,12 +268,6 @@ public record NetworkJob(
     return config
         .complete()
         .over(FitContext.resolve(arguments, arguments.methodOptions(), config.options()));
-  }
-
-  Labels labels(Dataset<?> data) {
-    return regresses
-        ? Labels.NONE
-        : LabelColumn.of(data.schema(), label).classes(data, continues());
   }
 
   private boolean continues() {
@@ -244,15 +283,8 @@ public record NetworkJob(
             .anyMatch(option -> !arguments.options().get(option).equals(Flag.AUTO))) {
       throw Refusal.NOTHING_TO_KEEP.exception();
     }
-    start.ifPresent(from -> from.requireTask(regresses));
+    start.ifPresent(from -> from.requireTask(targets.task()));
     return start;
-  }
-
-  /** Each row's class number or target. */
-  Column target(StructType schema, Labels labels) {
-    return regresses
-        ? LabelColumn.quantities(schema, label, reading())
-        : LabelColumn.of(schema, label).numbers(labels);
   }
 
   /** The name of the column of weights; empty for none. */
@@ -274,33 +306,41 @@ public record NetworkJob(
   }
 
   private FeatureRequest features() {
-    return new FeatureRequest(vectors, inputs, List.of(label, heldOut, weight(), site()));
+    List<String> others =
+        new ArrayList<>(targets.several().isEmpty() ? List.of(targets.label()) : targets.several());
+    others.addAll(List.of(heldOut, weight(), site(), arguments.get(NetworkFlags.HOLD_OUT_GROUP)));
+    return new FeatureRequest(vectors, inputs, others);
   }
 
-  private ReadOptions reading() {
+  ReadOptions reading() {
     return ReadOptions.of(ImageSize.asRead(arguments.options()));
   }
 
-  /** The features under this name, the label, and the weight and the site if the rows have them. */
+  /**
+   * The features under this name, the labels, and the other columns of the run that the rows have.
+   */
   private Dataset<?> encoded(Dataset<?> data, FrameTable.Learnt learnt, String name) {
-    FeatureSource source =
-        FrameTable.features(data.schema(), learnt.spec(), reading(), Audience.ofCaller());
-    StructField given = data.schema().apply(label);
-    Column labels =
-        given.dataType() instanceof StringType
-            ? learnt
-                .classes(FeatureColumn.named(label))
-                .as(label, Columns.markOf(given).map(Columns::marked).orElse(Metadata.empty()))
-            : FeatureColumn.named(label);
-    List<Column> columns = new ArrayList<>(List.of(source.named(name), labels));
-    Stream.of(weight(), site())
+    List<String> labels = targets.in(data.schema());
+    List<Column> columns = new ArrayList<>();
+    columns.add(
+        FrameTable.features(data.schema(), learnt.spec(), reading(), Audience.ofCaller())
+            .named(name));
+    Column whole = FeatureColumn.named(name).isNotNull();
+    for (String label : labels) {
+      StructField given = data.schema().apply(label);
+      columns.add(
+          given.dataType() instanceof StringType && targets.several().isEmpty()
+              ? learnt
+                  .classes(FeatureColumn.named(label))
+                  .as(label, Columns.markOf(given).map(Columns::marked).orElse(Metadata.empty()))
+              : FeatureColumn.named(label));
+      whole = whole.and(FeatureColumn.named(label).isNotNull());
+    }
+    Stream.of(weight(), site(), HeldOutColumn.of(arguments).map(HeldOutColumn::name).orElse(""))
         .distinct()
-        .filter(other -> !other.equals(label) && List.of(data.columns()).contains(other))
+        .filter(other -> !labels.contains(other) && List.of(data.columns()).contains(other))
         .forEach(other -> columns.add(FeatureColumn.named(other)));
     Dataset<?> rows = data.select(columns.toArray(Column[]::new));
-    return reading().dropsRows()
-        ? rows.filter(
-            FeatureColumn.named(name).isNotNull().and(FeatureColumn.named(label).isNotNull()))
-        : rows;
+    return reading().dropsRows() ? rows.filter(whole) : rows;
   }
 }

@@ -14,11 +14,12 @@ import org.auxin.math.Matrix;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
-import org.auxin.network.Scaling;
+import org.auxin.network.Task;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.network.split.Assignment;
 import org.auxin.network.split.SplitInference;
 import org.auxin.rounds.Progress;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
@@ -44,7 +45,12 @@ final class PeerPredictions {
       throw new UserException(
           "This model has no workers to predict on. Split it first, with 'auxin split' or NetworkSplitter.");
     }
-    TrainedNetwork network = new StoredNetwork(model).model();
+    StoredNetwork stored = new StoredNetwork(model);
+    TrainedNetwork network = stored.model();
+    if (stored.head().task() == Task.RECONSTRUCT) {
+      throw new UserException(
+          "An autoencoder's error needs all inputs and outputs of a row, and no peer holds them. Predict in the ordinary way.");
+    }
     // Outputs find their rows by position, so the rows must never be computed in another order.
     Dataset<Row> fixed = rows.localCheckpoint();
     int kept = fixed.columns().length - 1;
@@ -53,7 +59,12 @@ final class PeerPredictions {
     SplitPrediction result =
         SplitPrediction.of(
             new SplitInference(network, assignments),
-            RowBlocks.read(inputs, features, network.scaling().features()),
+            LabelMeanFit.fixed(
+                    stored.means(),
+                    model.spec(),
+                    rows.sparkSession().sparkContext(),
+                    Scratch.neverClosed())
+                .addedTo(RowBlocks.read(inputs, features, stored.features())),
             network.network().outputs(),
             progress);
     progress.note(
@@ -65,14 +76,16 @@ final class PeerPredictions {
             result.seconds(),
             result.bytesSent()));
     Shared<Matrix> shared = Shared.of(rows.sparkSession().sparkContext(), result.outputs());
-    Scaling scaling = network.scaling();
+    // Only its loss and its scaling are needed, so the weights stay behind.
+    TrainedNetwork link = new TrainedNetwork(network.network(), network.scaling(), new float[0]);
     JavaRDD<Row> joined =
         fixed
             .javaRDD()
             .zipWithIndex()
             .map(
                 row -> {
-                  double[] outputs = scaling.labels(shared.get(), row._2().intValue());
+                  double[] outputs =
+                      link.predictions(shared.get().slice(row._2().intValue(), 1).toDoubles());
                   Object[] cells = new Object[kept + added.size()];
                   Arrays.setAll(
                       cells,

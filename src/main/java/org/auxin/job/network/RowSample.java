@@ -14,7 +14,16 @@ final class RowSample {
 
   /** About so many rows, chosen by their ids alone, and cut to their leading features. */
   static RowBlock draw(JavaRDD<RowBlock> pieces, int rows, int width) {
-    double share = (double) rows / pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
+    return draw(pieces, count(pieces), rows, width);
+  }
+
+  static long count(JavaRDD<RowBlock> pieces) {
+    return pieces.map(piece -> (long) piece.count()).fold(0L, Long::sum);
+  }
+
+  /** The same for pieces whose rows have been counted. */
+  static RowBlock draw(JavaRDD<RowBlock> pieces, long total, int rows, int width) {
+    double share = (double) rows / (double) total;
     return RowBlocks.joined(
         Blocks.of(pieces)
             .map(
@@ -37,7 +46,7 @@ final class RowSample {
           block.ids()[row],
           new Row.Sparse(
               width, Arrays.copyOf(all.columns(), kept), Arrays.copyOf(all.values(), kept)),
-          block.labels()[row]);
+          block.label(row));
     }
     return cut.build();
   }

@@ -8,6 +8,7 @@ import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Architecture;
 import org.auxin.layer.Shape;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.Labels;
 import org.auxin.model.format.StoredModel;
@@ -16,6 +17,7 @@ import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Scaling;
 import org.auxin.network.TrainedNetwork;
+import org.auxin.network.means.LabelMeans;
 import org.auxin.network.merge.Rewrite;
 import org.auxin.network.restore.Rules;
 import org.auxin.network.train.NetworkFlags;
@@ -24,7 +26,7 @@ import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
 
 /** A stored network that is to be merged or continued. */
-record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
+record SavedNetwork(StoredModel stored, TrainedNetwork model, Head head, LabelMeans means) {
   /** The setting that a merged or continued model has in place of its seed: see {@link #origin}. */
   static final String ORIGIN = "origin";
 
@@ -34,7 +36,7 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
 
   static SavedNetwork of(StoredModel stored) {
     StoredNetwork network = new StoredNetwork(stored);
-    return new SavedNetwork(stored, network.model(), network.labels());
+    return new SavedNetwork(stored, network.model(), network.head(), network.means());
   }
 
   Settings settings() {
@@ -43,6 +45,21 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
 
   InputSpec spec() {
     return stored.spec();
+  }
+
+  /** The spec of the rows that its scaling takes, which have their label means. */
+  InputSpec widened() {
+    return means.widened(spec());
+  }
+
+  /** The length of a row, before any label means. */
+  int features() {
+    return scaling().features() - means.features();
+  }
+
+  /** The classes of its only label, or of its first. */
+  Labels labels() {
+    return head.targets().first();
   }
 
   Scaling scaling() {
@@ -63,6 +80,10 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
 
   /** Whether it predicts by settling, and not in one pass. */
   boolean settles() {
+    return settles(model);
+  }
+
+  static boolean settles(TrainedNetwork model) {
     return model
         .network()
         .rule()
@@ -117,14 +138,16 @@ record SavedNetwork(StoredModel stored, TrainedNetwork model, Labels labels) {
     return rows == null ? 0 : rows.getAsLong();
   }
 
-  /** Its rewrite for a network with this scaling, of rows with this spec and these classes. */
+  /**
+   * Its rewrite for a network with this scaling, of widened rows with this spec and these classes.
+   */
   Rewrite onto(Network network, Scaling scaling, InputSpec spec, Labels classes) {
     return new Rewrite(
         network,
         scaling,
-        FeatureMatch.between(spec(), spec),
-        FeatureMatch.between(spec, spec()),
-        labels.placesIn(classes));
+        FeatureMatch.between(widened(), spec),
+        FeatureMatch.between(spec, widened()),
+        labels().placesIn(classes));
   }
 
   /** The shape of its first layer's input under another scaling. */

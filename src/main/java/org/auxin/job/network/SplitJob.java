@@ -6,20 +6,20 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.functions;
+import org.apache.spark.storage.StorageLevel;
 import org.auxin.config.Arguments;
 import org.auxin.config.Settings;
 import org.auxin.error.DivergenceException;
 import org.auxin.input.columnar.FeatureSource;
 import org.auxin.job.FitContext;
-import org.auxin.job.LabelColumn;
 import org.auxin.job.ModelInput;
 import org.auxin.model.format.Json;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.StoredSplit;
+import org.auxin.model.format.Targets;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
@@ -38,6 +38,7 @@ import org.auxin.rounds.Progress;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Selected;
 import org.auxin.rounds.Shard;
+import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.spark.runner.SparkFit;
 import org.jspecify.annotations.Nullable;
@@ -117,7 +118,12 @@ public record SplitJob(Arguments arguments, Progress progress) {
             .with(MethodAxis.RULE.key(), Backprop.ENTRY.name());
     return StoredSplit.with(
         StoredNetwork.store(
-            tuned.model(), model.labels(), settings, stored.spec(), Json.text(metrics)),
+            tuned.model(),
+            model.head().targets(),
+            model.means(),
+            settings,
+            stored.spec(),
+            Json.text(metrics)),
         results.stream().map(RePurpose.Result::assignment).toList());
   }
 
@@ -138,21 +144,33 @@ public record SplitJob(Arguments arguments, Progress progress) {
         .ifPresent(
             reason -> progress.note("Fine-tuning by local SGD on stages, because " + reason + "."));
     TrainingConfig config = runner.obstacle().isPresent() ? ConfigResolver.forStages(asked) : asked;
-    StructType schema = tuning.rows.schema();
-    Column target =
-        model.isClassifier()
-            ? LabelColumn.of(schema, tuning.label).numbers(model.labels())
-            : LabelColumn.quantities(schema, tuning.label, tuning.input.reading());
+    Targets targets = model.head().targets();
     FeatureSource features = tuning.input.checked(tuning.rows);
-    JavaRDD<RowBlock> rows =
-        RowBlocks.read(features.addTo(tuning.rows), features.form(), model.features(), target);
-    return context
-        .newFit(config.complete(), partitions, runner)
-        .run(
-            scratch ->
-                RowBlocks.deal(
-                        rows, model.features(), partitions, RowBlocks.RowPartitioner.DEALT, scratch)
-                    .map(Shard::new),
-            tuner -> NetworkTrainer.continuing(tuner, config, pruned));
+    JavaRDD<RowBlock> raw =
+        RowBlocks.readWeighted(
+            features.addTo(tuning.rows),
+            features.form(),
+            model.features(),
+            TargetColumns.of(model.head(), tuning.label)
+                .numbers(tuning.rows.schema(), targets, tuning.input.reading()),
+            functions.lit(1.0),
+            null);
+    try (Scratch scratch = new Scratch(StorageLevel.DISK_ONLY())) {
+      // These may be the training rows, whose own labels are in the model's means.
+      JavaRDD<RowBlock> rows =
+          model.means().isEmpty()
+              ? raw
+              : TableSample.draw(raw, tuning.input.spec(), targets, false, config.seed())
+                  .fit(model.means().groups(), raw, scratch)
+                  .addedTo(raw);
+      int width = model.model().scaling().features();
+      return context
+          .newFit(config.complete(), partitions, runner)
+          .run(
+              dealt ->
+                  RowBlocks.deal(rows, width, partitions, RowBlocks.RowPartitioner.DEALT, dealt)
+                      .map(Shard::new),
+              tuner -> NetworkTrainer.continuing(tuner, config, pruned));
+    }
   }
 }

@@ -130,6 +130,9 @@ public record DedupJob(SearchRequest request) {
           Wording.count(usable.blank(), "row"));
     }
 
+    if (request.column(SearchFlags.TEXT).isEmpty() && usable.count() > 0) {
+      LostDigits.warnOf(input.vectors(), session.spec, job);
+    }
     UsableRows rows = usable.with(usable.rows().under(new Conditions(request, job).ofBase(input)));
     Duplicates duplicates = new Duplicates(input, rows, usable.count() == 0 ? null : old, session);
     Dataset<Row> groups = detach.apply(duplicates.groups());

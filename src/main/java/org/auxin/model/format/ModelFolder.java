@@ -13,6 +13,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.table.encode.InputSpec;
@@ -24,7 +26,7 @@ public final class ModelFolder {
   public static final String METRICS = "metrics.json";
 
   private static final String FORMAT = "auxin";
-  private static final FormatVersion VERSION = new FormatVersion("model", 1, 5);
+  private static final FormatVersion VERSION = new FormatVersion("model", 1, 6);
   private static final List<String> COMMON_ENTRIES =
       List.of("format", "formatVersion", "kind", "seed", "settings", "input", "checksums");
 
@@ -41,14 +43,7 @@ public final class ModelFolder {
     byte[] weights = Safetensors.write(model.weights());
     JsonObject json = new JsonObject();
     json.addProperty("format", FORMAT);
-    // A model gets the oldest version that can hold it, so that earlier releases can open it too.
-    json.addProperty(
-        "formatVersion",
-        StoredNetwork.needsVersion5(model)
-            ? 5
-            : StoredGraph.needsVersion4(model)
-                ? 4
-                : StoredNetwork.needsVersion3(model) ? 3 : StoredHash.needsVersion2(model) ? 2 : 1);
+    json.addProperty("formatVersion", version(model));
     json.addProperty("kind", model.kind());
     json.addProperty("seed", model.seed());
     json.add("settings", Json.GSON.toJsonTree(model.settings().asMap()));
@@ -66,6 +61,22 @@ public final class ModelFolder {
     files.put(METRICS, model.metrics().getBytes(StandardCharsets.UTF_8));
     files.put(MODEL, Json.text(json).getBytes(StandardCharsets.UTF_8));
     return files;
+  }
+
+  /** A model gets the oldest version that can hold it, so that earlier releases can open it too. */
+  private static int version(StoredModel model) {
+    List<Predicate<StoredModel>> needs =
+        List.of(
+            StoredHash::needsVersion2,
+            StoredNetwork::needsVersion3,
+            StoredGraph::needsVersion4,
+            StoredNetwork::needsVersion5,
+            StoredNetwork::needsVersion6);
+    return IntStream.range(0, needs.size())
+        .filter(i -> needs.get(i).test(model))
+        .map(i -> i + 2)
+        .max()
+        .orElse(1);
   }
 
   /** Reads a folder on the local file system. */

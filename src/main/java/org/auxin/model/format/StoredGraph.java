@@ -38,7 +38,7 @@ public record StoredGraph(
     JsonObject details = stored.detailsObject();
     return new StoredGraph(
         Gcn.of(stored.weights()),
-        StoredNetwork.labels(details),
+        Targets.labels(details),
         NodeEncoding.of(details.get(FEATURES).getAsInt(), stored.weights()),
         details.has(WEIGHTED),
         details.has(MEAN) ? details.get(MEAN).getAsDouble() : 0,

@@ -2,7 +2,7 @@ package org.auxin.network.coordinates;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
@@ -69,7 +69,7 @@ final class BatchSums {
    */
   void add(Batch batch, double loss, SlackStep slacks, boolean withFirstGram) {
     measures[LOSS] += loss;
-    if (layers.loss() == Loss.SOFTMAX) {
+    if (layers.loss() == PlainLoss.SOFTMAX) {
       addCurvatures(batch, slacks.forward().lossSlopes());
     }
     for (int layer = 0; layer <= layers.top(); layer++) {

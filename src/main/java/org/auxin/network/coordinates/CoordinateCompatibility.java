@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.auxin.layer.Architecture;
+import org.auxin.layer.LabelsLoss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
@@ -28,6 +30,13 @@ final class CoordinateCompatibility {
                 + DenseLayers.WIDEST
                 + " units, such as 256,128");
       }
+    }
+    if (!(config.loss() instanceof PlainLoss
+        || config.loss() instanceof LabelsLoss
+        || config.loss().isSquared())) {
+      return Optional.of(
+          rule
+              + " sizes its steps by the curvature of a loss of classes or of the squared loss, and takes no other");
     }
     if (!config.name(MethodAxis.STRATEGY).equals(strategy)) {
       return Optional.of(rule + " runs only under --strategy " + strategy);

@@ -44,8 +44,7 @@ final class ForwardPass {
     double loss = 0;
     for (int row = 0; row < rows; row++) {
       loss +=
-          batch.weight(row)
-              * layers.loss().of(sums[layers.top()], row, batch.targets()[row], slopes);
+          batch.weight(row) * layers.loss().of(sums[layers.top()], row, batch.targets(), slopes);
     }
     return loss;
   }

@@ -7,6 +7,7 @@ import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Rule;
@@ -105,6 +106,8 @@ public record Mac(
    * The output layer goes after the same error in the same round, so the step is a cautious one.
    */
   double curvature(Loss loss) {
-    return curvature > 0 ? curvature : loss == Loss.SOFTMAX ? SOFTMAX_CURVATURE : OTHER_CURVATURE;
+    return curvature > 0
+        ? curvature
+        : loss == PlainLoss.SOFTMAX ? SOFTMAX_CURVATURE : OTHER_CURVATURE;
   }
 }

@@ -1,6 +1,6 @@
 package org.auxin.network.coordinates;
 
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 
 /**
  * The state of the outputs in the last batch, by which {@link Admm} sizes its steps.
@@ -24,6 +24,6 @@ record OutputFit(double loss, double curvature) {
   static OutputFit of(DenseLayers layers, double loss, double ownCurvature) {
     double outputs = layers.units(layers.top());
     return new OutputFit(
-        loss, layers.loss() == Loss.SOFTMAX ? ownCurvature * outputs / (outputs - 1) : 1);
+        loss, layers.loss() == PlainLoss.SOFTMAX ? ownCurvature * outputs / (outputs - 1) : 1);
   }
 }

@@ -1,7 +1,7 @@
 package org.auxin.network.coordinates;
 
 import org.auxin.config.Settings;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 
 /**
  * Hundreds of plain steps on batches of 1,500 rows. It talks ten times as often as {@link
@@ -56,7 +56,7 @@ record SmallBatches(double rho) implements AdmmForm {
   /** The paper's suits a loss that flattens as rows are learnt. Other losses overshoot with it. */
   @Override
   public double curvature(DenseLayers layers, OutputFit fit) {
-    return layers.loss() == Loss.SOFTMAX ? SOFTMAX_CURVATURE : OTHER_CURVATURE;
+    return layers.loss() == PlainLoss.SOFTMAX ? SOFTMAX_CURVATURE : OTHER_CURVATURE;
   }
 
   /** Stiffer outputs pull less, and must not be outweighed. */

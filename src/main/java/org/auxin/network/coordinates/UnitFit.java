@@ -1,7 +1,7 @@
 package org.auxin.network.coordinates;
 
 import java.util.Arrays;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Blas;
 import org.auxin.math.Matrix;
@@ -93,7 +93,7 @@ final class UnitFit {
   private double stiffness(long seen, int inBatch, double dimensions) {
     boolean hidden = layer < layers.top();
     double typical =
-        hidden ? HIDDEN_CURVATURE : layers.loss() == Loss.SOFTMAX ? SOFTMAX_CURVATURE : 1;
+        hidden ? HIDDEN_CURVATURE : layers.loss() == PlainLoss.SOFTMAX ? SOFTMAX_CURVATURE : 1;
     return bound() * (typical * (double) seen + (1 - typical) * inBatch / 2 + dimensions);
   }
 

@@ -5,12 +5,13 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.ToDoubleFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.auxin.math.DoubleVectors;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
+import org.auxin.network.TargetScale;
 import org.auxin.network.Vocabulary;
 import org.auxin.table.encode.FeatureMatch;
 
@@ -82,15 +83,22 @@ public final class CommonScaling {
             encoding,
             means(common),
             factors,
-            mean(Scaling::targetMean),
-            mean(Scaling::targetDeviation));
+            new TargetScale(mean(TargetScale::means), mean(TargetScale::deviations)),
+            null);
     return parts.get(0).scaling.sparse() == null ? scaling : scaling.with(words(features, scaling));
   }
 
-  private double mean(ToDoubleFunction<Scaling> value) {
+  private double[] mean(Function<TargetScale, double[]> values) {
+    double[] first = values.apply(parts.get(0).scaling.targets());
     return anchored
-        ? value.applyAsDouble(parts.get(0).scaling)
-        : parts.stream().mapToDouble(part -> part.share * value.applyAsDouble(part.scaling)).sum();
+        ? first
+        : IntStream.range(0, first.length)
+            .mapToDouble(
+                i ->
+                    parts.stream()
+                        .mapToDouble(part -> part.share * values.apply(part.scaling.targets())[i])
+                        .sum())
+            .toArray();
   }
 
   /** The means of sparse rows are whole codes, so that most of their inputs stay zero. */

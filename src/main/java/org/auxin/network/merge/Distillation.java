@@ -4,8 +4,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.auxin.layer.Loss;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
 import org.auxin.math.Cholesky;
@@ -110,7 +110,7 @@ final class Distillation {
   /** Under the softmax these are probabilities, whose difference is the cross-entropy's error. */
   private void predictBatch(float[] weights, Matrix inputs, Matrix out) {
     out.copyFrom(tape.forward(weights, inputs, Pass.PREDICT));
-    for (int row = 0; network.loss() == Loss.SOFTMAX && row < out.rows; row++) {
+    for (int row = 0; network.loss() == PlainLoss.SOFTMAX && row < out.rows; row++) {
       // The error against class 0 is the probabilities, less 1 for that class.
       Softmax.crossEntropy(tape.output(), row, 0, out);
       out.set(row, 0, out.get(row, 0) + 1);

@@ -3,8 +3,8 @@ package org.auxin.network.merge;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.auxin.layer.Loss;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.layer.Tape;
 import org.auxin.math.Blas;
@@ -82,7 +82,7 @@ public final class OutputLayer {
       return Optional.empty();
     }
     double[] solution =
-        network.loss() == Loss.SOFTMAX
+        network.loss() == PlainLoss.SOFTMAX
             ? discriminant(gram, cross, ridge)
             : new Cholesky(gram, inputs + 1, ridge).solve(cross);
     float[] solved = weights.clone();

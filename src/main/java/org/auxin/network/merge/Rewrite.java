@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Linear;
-import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
 import org.auxin.math.Matrix;
@@ -14,6 +14,7 @@ import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.Refusal;
 import org.auxin.network.Scaling;
+import org.auxin.network.TargetScale;
 import org.auxin.network.TrainedNetwork;
 import org.auxin.table.encode.FeatureMatch;
 
@@ -109,25 +110,31 @@ public record Rewrite(
         new Matrix(
             weights, weights.length - (last.fanIn() + 1) * outputs, last.fanIn() + 1, outputs);
     return replaced(
-        weights, old, outputs == 1 ? rescaled(old, member.scaling()) : withClasses(old));
+        weights,
+        old,
+        network.classes() == 0 ? rescaled(old, member.scaling().targets()) : withClasses(old));
   }
 
-  private Matrix rescaled(Matrix layer, Scaling from) {
+  private Matrix rescaled(Matrix layer, TargetScale from) {
+    TargetScale to = scaling.targets();
     Matrix out = layer.copy();
     for (int row = 0; row < out.rows; row++) {
-      double shift = row == out.rows - 1 ? from.targetMean() - scaling.targetMean() : 0;
-      out.set(
-          row,
-          0,
-          (float)
-              ((layer.get(row, 0) * from.targetDeviation() + shift) / scaling.targetDeviation()));
+      boolean bias = row == out.rows - 1;
+      for (int j = 0; j < out.columns; j++) {
+        double value =
+            network.loss().isLogarithmic()
+                ? layer.get(row, j) + (bias ? Math.log(from.deviation(j) / to.deviation(j)) : 0)
+                : (layer.get(row, j) * from.deviation(j) + (bias ? from.mean(j) - to.mean(j) : 0))
+                    / to.deviation(j);
+        out.set(row, j, (float) value);
+      }
     }
     return out;
   }
 
   private Matrix withClasses(Matrix layer) {
     Matrix out = new Matrix(layer.rows, network.outputs());
-    double margin = network.loss() == Loss.SOFTMAX ? UNKNOWN_CLASS_MARGIN : 1;
+    double margin = network.loss() == PlainLoss.SOFTMAX ? UNKNOWN_CLASS_MARGIN : 1;
     for (int row = 0; row < out.rows; row++) {
       double mean = Arrays.stream(layer.slice(row, 1).toDoubles()).average().orElseThrow();
       out.slice(row, 1).fill((float) (row == out.rows - 1 ? mean - margin : mean));

@@ -14,7 +14,7 @@ import org.auxin.table.encode.TableLayout;
  * The facts about the training rows that a plan may depend on. Those that cost a pass over the rows
  * are functions, which the planner calls only if it needs them.
  *
- * @param outputs the number of classes, or 1 for a regression
+ * @param outputs the number of classes, or of the values to predict
  * @param validated whether there are validation rows beside them
  * @param sample gives at most so many of the first rows
  * @param denseSample gives about so many rows, with their labels and only the features of a table

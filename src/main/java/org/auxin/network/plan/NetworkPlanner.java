@@ -9,13 +9,13 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
-import java.util.stream.Stream;
 import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Shape;
 import org.auxin.network.Augmentation;
 import org.auxin.network.MethodAxis;
@@ -23,6 +23,7 @@ import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Recipe;
 import org.auxin.network.Refusal;
+import org.auxin.network.Task;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.Vocabulary;
 import org.auxin.network.coordinates.Admm;
@@ -30,14 +31,11 @@ import org.auxin.network.optimizer.Adam;
 import org.auxin.network.plan.NetworkPlan.Choice;
 import org.auxin.network.plan.NetworkPlan.Notice;
 import org.auxin.network.restore.Rules;
-import org.auxin.network.secondorder.Lbfgs;
 import org.auxin.network.shared.Async;
 import org.auxin.network.shared.Sdca;
 import org.auxin.network.sparse.FeatureCounts;
 import org.auxin.network.strategy.gossip.Dimat;
-import org.auxin.network.strategy.gossip.Gossip;
 import org.auxin.network.strategy.gossip.Tracking;
-import org.auxin.optim.LearningRateSchedule;
 
 /**
  * Makes every choice that the user left open, in this order: the recipe, a linear model's solver,
@@ -50,25 +48,6 @@ public final class NetworkPlanner {
    * each.
    */
   private static final int MIN_DUAL_ROWS_PER_PARTITION = 100_000;
-
-  /** Wider dense rows are quicker in matrix products than one at a time. */
-  private static final int MAX_DUAL_WIDTH = 200;
-
-  /** Any of these, or any method, says that a linear model is to be trained by steps on batches. */
-  private static final List<Option<?>> STEP_OPTIONS =
-      List.of(
-          Augmentation.OPTION,
-          NetworkOptions.EPOCHS,
-          NetworkOptions.ROUNDS,
-          NetworkOptions.BATCH,
-          NetworkOptions.SHARDS,
-          NetworkOptions.ANGLES,
-          NetworkOptions.AVERAGE,
-          NetworkOptions.MEMBERS,
-          NetworkOptions.MEMBER_HOLD_OUT,
-          LearningRate.FLAG.option(),
-          LearningRateSchedule.DECAY,
-          LearningRateSchedule.WARM_UP);
 
   private final DataProfile data;
   private final List<Choice> choices = new ArrayList<>();
@@ -144,7 +123,7 @@ public final class NetworkPlanner {
         && !Architecture.parse(given.get(NetworkOptions.LAYERS)).needsImages()) {
       return resolve(Recipe.TABLE.in(given));
     }
-    return resolve(hasAny(given, Sdca.ENTRY.options()) ? withSolver(given, 1) : given);
+    return resolve(hasAny(given, Sdca.ENTRY.options()) ? LinearSolver.added(given, 1) : given);
   }
 
   /**
@@ -155,10 +134,33 @@ public final class NetworkPlanner {
   public static TrainingConfig sized(TrainingConfig config, long[] counts, boolean validated) {
     TrainingConfig sized =
         TableDefaults.sized(config, Arrays.stream(counts).sum(), counts.length, validated);
-    boolean byLoss = TableDefaults.holdsOutRows(config) || config.recipe().isSparse();
+    boolean byLoss =
+        TableDefaults.holdsOutRows(config)
+            || config.recipe().isSparse()
+            || !(config.loss() instanceof PlainLoss);
     return config.settings().get(NetworkOptions.SELECT).equals(Flag.AUTO)
         ? sized.with(NetworkOptions.SELECT.key(), byLoss ? "loss" : "quality")
         : sized;
+  }
+
+  /** Whether a run with these settings gets label means, if its columns have use for any. */
+  public static boolean takesLabelMeans(Settings given, DataProfile data) {
+    TrainingConfig config = beforeData(given);
+    boolean table =
+        Recipe.of(given).isTable()
+            || (Recipe.of(given) == Recipe.AUTO
+                && TableDefaults.areOpen(config)
+                && config.task() != Task.RECONSTRUCT
+                && (data.hashedTable().isPresent() || TableDetector.isTable(data)));
+    return table && data.spec().table().isPresent();
+  }
+
+  /** Whether these settings would refuse sparse rows, or would have to expand them. */
+  public static boolean prefersDenseRows(Settings given) {
+    TrainingConfig config = ConfigResolver.create(given);
+    return config.recipe() == Recipe.PLAIN
+        || config.denseNeed().isPresent()
+        || Refusal.of(config, true).isPresent();
   }
 
   static boolean hasAny(Settings settings, List<? extends Option<?>> options) {
@@ -185,7 +187,14 @@ public final class NetworkPlanner {
                   adopt(
                       settings.with(NetworkOptions.RECIPE.key(), word), "The run began with it."));
       chooseRecipe(input);
-      adopt(withSolver(settings, data.width()), "This solver suits a linear model of such rows.");
+      adopt(
+          LinearSolver.added(settings, data.width()),
+          "This solver suits a linear model of such rows.");
+      if (!request.resumed.apply(NetworkOptions.LABEL_MEANS).equals(Optional.of(""))) {
+        adopt(
+            TableDefaults.forRows(settings, data),
+            "So many rows can take larger steps and less dropout.");
+      }
     }
     if (request
         .resumed
@@ -228,7 +237,11 @@ public final class NetworkPlanner {
 
   private void chooseRecipe(Shape input) {
     TrainingConfig config = resolve(settings);
-    if (data.hashedTable().isPresent() && !config.recipe().isSparse()) {
+    if (config.task() == Task.RECONSTRUCT) {
+      adopt(
+          Recipe.PLAIN.in(settings).over(AutoencoderDefaults.of(data, input)),
+          "These are the defaults for an autoencoder of so many features.");
+    } else if (data.hashedTable().isPresent() && !config.recipe().isSparse()) {
       if (config.recipe() == Recipe.PLAIN) {
         throw Refusal.CENTRED_WORDS.exception();
       }
@@ -270,33 +283,6 @@ public final class NetworkPlanner {
                       Notice.WARNING),
               () -> adopt(Recipe.SPARSE.in(settings), "The rows are wide and have few non-zeros."));
     }
-  }
-
-  /**
-   * The settings, with the solver that suits a linear model if the user has said nothing about
-   * that.
-   */
-  private static Settings withSolver(Settings given, int width) {
-    boolean named =
-        Stream.of(STEP_OPTIONS, Gossip.FLAGS, Adam.ENTRY.options(), Adam.DECOUPLED_ENTRY.options())
-                .anyMatch(options -> hasAny(given, options))
-            || MethodRegistry.CHOICES.stream().anyMatch(choice -> given.has(choice.option()));
-    if (named
-        || Recipe.of(given) == Recipe.TABLE
-        || !Architecture.parse(given.get(NetworkOptions.LAYERS)).items().isEmpty()) {
-      return given;
-    }
-    boolean weighted =
-        !given.get(NetworkOptions.WEIGHT).isEmpty()
-            || !given.get(NetworkOptions.CLASS_WEIGHT).equals("none");
-    boolean smooth = !given.get(NetworkOptions.LOSS).equals("hinge");
-    boolean products =
-        !Recipe.of(given).isSparse()
-            && width > MAX_DUAL_WIDTH
-            && smooth
-            && !weighted
-            && !hasAny(given, Sdca.ENTRY.options());
-    return given.with(MethodAxis.OPTIMIZER.key(), (products ? Lbfgs.ENTRY : Sdca.ENTRY).name());
   }
 
   /** The partitions asked for, or else no more than the rows can keep busy. */

@@ -15,6 +15,7 @@ import org.auxin.config.LearningRate;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.layer.Architecture;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.Rows;
 import org.auxin.math.SparseMatrix;
 import org.auxin.network.FeatureBins;
@@ -28,6 +29,7 @@ import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Runner;
 import org.auxin.rounds.Shard;
 import org.auxin.table.encode.TableLayout;
+import org.auxin.table.encode.WordsEncoding;
 
 /** When rows stay sparse, and the defaults that then fill in what the user has not set. */
 final class SparseDefaults {
@@ -168,6 +170,14 @@ final class SparseDefaults {
       // Half of a large vocabulary occurs once, and could only be learnt by heart.
       room = Math.min(room, counts.repeated());
     }
+    if (table
+            .filter(
+                layout -> Arrays.stream(layout.features).anyMatch(WordsEncoding.class::isInstance))
+            .isPresent()
+        && !settings.has(NetworkOptions.SPARSE_WEIGHTS)) {
+      // Pairs of words outnumber the rows many times over, and the rarer ones only cost memory.
+      room = (int) Math.min(room, Math.max(MANY_INPUTS, counts.rows()));
+    }
     Vocabulary vocabulary =
         table.isPresent()
             ? counts.vocabulary(
@@ -227,8 +237,8 @@ final class SparseDefaults {
     Runner<Shard> sample =
         new MemoryRunner<>(
             List.of(new Shard(data.denseSample().apply(SAMPLE_VALUES / (width + 64)))));
-    return FeatureBins.find(
-        sample, width, data.outputs(), config.settings().get(NetworkOptions.BINS));
+    int classes = config.loss() instanceof PlainLoss ? data.outputs() : 0;
+    return FeatureBins.find(sample, width, classes, config.settings());
   }
 
   /** The sentences that say what is in a vocabulary. */

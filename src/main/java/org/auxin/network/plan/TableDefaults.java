@@ -4,9 +4,12 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.auxin.config.Flag;
+import org.auxin.config.LearningRate;
+import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
+import org.auxin.network.Recipe;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.optimizer.Adam;
 
@@ -17,6 +20,19 @@ import org.auxin.network.optimizer.Adam;
  */
 final class TableDefaults {
   static final String LAYERS = "128,dropout0.15,64,dropout0.15";
+
+  /** From this many rows on, a table gets the three values that follow. */
+  private static final int MANY_ROWS = 5000;
+
+  /** It is not for words and ids, which would be learnt by heart the sooner. */
+  private static final double LARGE_RATE = 0.003;
+
+  /** Dropout blurs a number by more than it guards so many rows against chance. */
+  private static final String REGRESSION_LAYERS = "128,64";
+
+  /** For more than two classes, or several labels. */
+  private static final String WIDE_LAYERS = "256,dropout0.1,128,dropout0.1";
+
   private static final Settings TRAINING =
       Settings.parse("network.average=0.99", "network.patience=4", "schedule.warm-up=0.005");
   private static final double HELD_OUT = 0.1;
@@ -58,6 +74,29 @@ final class TableDefaults {
         .filter(config -> ConfigResolver.incompatibility(config).isEmpty())
         .findFirst()
         .orElse(chosen);
+  }
+
+  /** The settings, with what a table of many rows gets beyond the other defaults. */
+  static Settings forRows(Settings given, DataProfile data) {
+    if (!Recipe.of(given).isTable()) {
+      return given;
+    }
+    TrainingConfig config = NetworkPlanner.resolve(given);
+    if (!setsTraining(config)
+        || !config.isDefault(MethodAxis.RULE)
+        || given.has(MethodRegistry.OPTIMIZERS.option())
+        || data.rows().getAsLong() < MANY_ROWS) {
+      return given;
+    }
+    Settings more =
+        Settings.DEFAULTS.with(
+            NetworkOptions.LAYERS.key(),
+            config.isRegression() ? REGRESSION_LAYERS : data.outputs() > 2 ? WIDE_LAYERS : LAYERS);
+    Option<?> rate = LearningRate.among(config.options(MethodAxis.OPTIMIZER)).orElseThrow();
+    return given.over(
+        given.has(LearningRate.FLAG.option()) || config.recipe().isSparse()
+            ? more
+            : more.with(rate.key(), LARGE_RATE));
   }
 
   private static Settings defaults(TrainingConfig chosen, boolean withDropout) {

@@ -24,7 +24,8 @@ public final class TableDetector {
 
   private static final double LOPSIDED_SKEWNESS = 1.5;
 
-  private static final int SAMPLE_ROWS = 1000;
+  /** The rows that it looks at. */
+  public static final int SAMPLE_ROWS = 1000;
 
   private TableDetector() {}
 

@@ -3,6 +3,7 @@ package org.auxin.network.secondorder;
 import java.util.Objects;
 import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
 import org.auxin.network.Batch;
@@ -39,7 +40,7 @@ final class Curvature {
     loss.ofRows(outputs.value(), batch.targets(), batch.losses(), error);
     // The squared loss has the identity for its curvature.
     Matrix change = Objects.requireNonNull(outputs.change());
-    if (loss == Loss.SOFTMAX) {
+    if (loss == PlainLoss.SOFTMAX) {
       for (int row = 0; row < change.rows; row++) {
         throughSoftmax(error, change, row, (int) batch.targets()[row]);
       }

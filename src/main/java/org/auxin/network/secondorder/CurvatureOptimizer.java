@@ -5,7 +5,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
+import org.auxin.network.Compatibility;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
@@ -72,11 +73,16 @@ abstract class CurvatureOptimizer extends SecondOrder {
 
   @Override
   public final Optional<String> incompatibility(TrainingConfig config) {
-    if (config.loss() == Loss.HINGE) {
+    if (config.loss() == PlainLoss.HINGE) {
       return Optional.of(
           config.flag(MethodAxis.OPTIMIZER)
               + " needs a loss with curvature, which network.loss=hinge lacks");
     }
-    return super.incompatibility(config);
+    return Compatibility.loss(
+            config,
+            MethodAxis.OPTIMIZER,
+            config.loss() instanceof PlainLoss || config.loss().isSquared(),
+            "the squared loss, or the softmax of one label, whose curvatures it knows")
+        .or(() -> super.incompatibility(config));
   }
 }

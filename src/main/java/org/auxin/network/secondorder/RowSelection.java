@@ -62,8 +62,7 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
               Matrix error = errors.rows(outputs.rows);
               for (int row = 0; row < outputs.rows; row++) {
                 loss[0] +=
-                    batch.weight(row)
-                        * network.loss().of(outputs, row, batch.targets()[row], error);
+                    batch.weight(row) * network.loss().of(outputs, row, batch.targets(), error);
               }
               if (withGradient) {
                 tape.gradient(weights, batch.weigh(error, 1), part);

@@ -1,7 +1,7 @@
 package org.auxin.network.shared;
 
 import java.util.Arrays;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.network.Batches;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
@@ -27,7 +27,7 @@ final class DualFreeStep {
             (place, shard, state) ->
                 new Bundle().putNumber("square", longestSquare(plan, shard.training())),
             (first, second) -> first.number("square") >= second.number("square") ? first : second);
-    return longest.number("square") * (plan.network().loss() == Loss.SOFTMAX ? 0.5 : 1);
+    return longest.number("square") * (plan.network().loss() == PlainLoss.SOFTMAX ? 0.5 : 1);
   }
 
   /**

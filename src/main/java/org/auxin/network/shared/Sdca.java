@@ -6,6 +6,9 @@ import org.auxin.config.CommonFlags;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.error.UserException;
+import org.auxin.layer.PlainLoss;
+import org.auxin.network.Compatibility;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Optimizer;
 import org.auxin.network.StrategyDriver;
 import org.auxin.network.TrainingConfig;
@@ -72,7 +75,12 @@ public record Sdca(double ridge, double gap, boolean dualFree, double eta)
           "sdca.eta is the size of the dual-free step. Leave it out, or add --set sdca.step=dual-free.");
     }
     return config.architecture().items().isEmpty()
-        ? Async.incompatibilityOfOptimizer(config)
+        ? Compatibility.loss(
+                config,
+                MethodAxis.OPTIMIZER,
+                config.loss() instanceof PlainLoss,
+                "one label, under the softmax, the squared loss or the hinge")
+            .or(() -> Async.incompatibilityOfOptimizer(config))
         : Optional.of("--optimizer sdca trains a linear model, so it needs --layers none");
   }
 

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.auxin.error.DivergenceException;
 import org.auxin.error.UserException;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.Blas;
 import org.auxin.math.Softmax;
 import org.auxin.network.NetworkOptions;
@@ -65,7 +65,7 @@ final class SdcaDriver implements StrategyDriver {
     // A row's squared length is about 1 if it is sparse, and 1 for each input if it is
     // standardised.
     double length = plan.scaling().sparse() == null ? plan.network().inputs() : 1;
-    boolean softmax = plan.network().loss() == Loss.SOFTMAX;
+    boolean softmax = plan.network().loss() == PlainLoss.SOFTMAX;
     ridge =
         sdca.ridge() > 0
             ? sdca.ridge()
@@ -146,7 +146,7 @@ final class SdcaDriver implements StrategyDriver {
    * A gap that is still wide tells of a ridge that is slow to solve for, which must then gain more.
    */
   private void choose(Bundle sums, int number) {
-    boolean hinge = plan.network().loss() == Loss.HINGE;
+    boolean hinge = plan.network().loss() == PlainLoss.HINGE;
     double[] logLosses = sums.doubles("logLosses");
     int best = Softmax.argmax(Arrays.stream(logLosses).map(value -> -value).toArray());
     double loss = hinge ? logLosses[best] : sums.number("heldLoss");

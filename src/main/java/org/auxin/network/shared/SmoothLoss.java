@@ -1,6 +1,7 @@
 package org.auxin.network.shared;
 
 import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.Softmax;
 
 /**
@@ -156,7 +157,7 @@ enum SmoothLoss {
   }
 
   static SmoothLoss of(Loss loss) {
-    return valueOf(loss.name());
+    return valueOf(((PlainLoss) loss).name());
   }
 
   abstract double value(double[] scores, double target);

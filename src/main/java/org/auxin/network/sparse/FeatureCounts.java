@@ -107,7 +107,7 @@ public final class FeatureCounts implements Serializable {
       RowBlock block = blocks.next();
       rows += block.count();
       for (int row = 0; row < block.count(); row++) {
-        double label = block.labels()[row];
+        double label = block.label(row);
         sums.totals[0] += label;
         sums.totals[1] += label * label;
         values.clear();

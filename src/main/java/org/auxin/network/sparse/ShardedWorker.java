@@ -12,9 +12,9 @@ import org.auxin.math.SparseMatrix;
 import org.auxin.network.Batches;
 import org.auxin.network.ParameterSlice;
 import org.auxin.network.ProgramDriver;
+import org.auxin.network.Scores;
 import org.auxin.network.SparseNetwork;
 import org.auxin.network.StrategyDriver;
-import org.auxin.network.TrainedNetwork;
 import org.auxin.network.TrainingPlan;
 import org.auxin.network.worker.Replica;
 import org.auxin.network.worker.ScheduledOptimizer;
@@ -208,7 +208,7 @@ final class ShardedWorker implements Worker {
   private void score(List<Bundle> inbox, int[] places) {
     if (places.length > 0) {
       Matrix sum = sum(inbox, places.length);
-      TrainedNetwork.addScores(
+      Scores.add(
           steps.plan.network().loss(),
           validation.of(places, sum, 0),
           replica.tape().forward(replica.weights, sum, Pass.PREDICT),

@@ -32,6 +32,10 @@ final class ColumnImportance {
       int rows = Math.min(most, count - from);
       block.rows().gather(order, from, raw.top(rows));
       block.rows().copyRow(order[(from + rows) % count], raw.data, raw.start(rows));
+      double[] targets =
+          scaling
+              .targets()
+              .targets(block.labelsOf(Arrays.copyOfRange(order, from, from + rows)), inputs);
       for (int column = 0; column < losses.length; column++) {
         shuffled.copyFrom(raw.top(rows));
         int[] features = column < losses.length - 1 ? columns.features().get(column) : new int[0];
@@ -44,9 +48,9 @@ final class ColumnImportance {
         Matrix outputs = predictor.apply(inputs.top(rows));
         for (int row = 0; row < rows; row++) {
           int place = order[from + row];
-          double target = scaling.target(block.labels()[place]);
+
           losses[column] +=
-              block.weight(place) * model.network().loss().of(outputs, row, target, unused);
+              block.weight(place) * model.network().loss().of(outputs, row, targets, unused);
         }
       }
     }

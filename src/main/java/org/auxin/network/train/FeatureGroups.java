@@ -1,9 +1,7 @@
 package org.auxin.network.train;
 
 import java.io.Serializable;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
@@ -14,14 +12,21 @@ import java.util.stream.IntStream;
 public record FeatureGroups(List<String> names, List<int[]> features) implements Serializable {
   public static final FeatureGroups NONE = new FeatureGroups(List.of(), List.of());
 
+  /** Groups features by the places of each one's columns among the names. */
+  public static FeatureGroups of(List<String> names, List<int[]> columnsOfFeature) {
+    List<IntStream.Builder> groups = names.stream().map(name -> IntStream.builder()).toList();
+    for (int feature = 0; feature < columnsOfFeature.size(); feature++) {
+      for (int column : columnsOfFeature.get(feature)) {
+        groups.get(column).add(feature);
+      }
+    }
+    return new FeatureGroups(names, groups.stream().map(group -> group.build().toArray()).toList());
+  }
+
   /** Groups features by the name of each one's column. */
   public static FeatureGroups of(List<String> columnOfFeature) {
-    Map<String, IntStream.Builder> groups = new LinkedHashMap<>();
-    for (int i = 0; i < columnOfFeature.size(); i++) {
-      groups.computeIfAbsent(columnOfFeature.get(i), name -> IntStream.builder()).add(i);
-    }
-    return new FeatureGroups(
-        List.copyOf(groups.keySet()),
-        groups.values().stream().map(group -> group.build().toArray()).toList());
+    List<String> names = columnOfFeature.stream().distinct().toList();
+    return of(
+        names, columnOfFeature.stream().map(name -> new int[] {names.indexOf(name)}).toList());
   }
 }

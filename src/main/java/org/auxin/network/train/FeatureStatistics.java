@@ -3,11 +3,14 @@ package org.auxin.network.train;
 import java.util.Arrays;
 import org.auxin.config.Settings;
 import org.auxin.layer.Shape;
+import org.auxin.layer.ValueLoss;
 import org.auxin.network.FeatureBins;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.PiecewiseEncoding;
 import org.auxin.network.Scaling;
+import org.auxin.network.TargetScale;
+import org.auxin.network.Task;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.TrainingPlan;
 import org.auxin.rounds.Bundle;
@@ -33,16 +36,17 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
     Settings settings = config.settings();
     FeatureBins bins =
         scales && settings.get(NetworkOptions.ENCODING).equals(NetworkOptions.PIECEWISE)
-            ? FeatureBins.find(
-                runner, input.size(), network.outputs(), settings.get(NetworkOptions.BINS))
+            ? FeatureBins.find(runner, input.size(), network.classes(), settings)
             : null;
     PiecewiseEncoding encoding = bins == null ? null : bins.encoding();
 
     int width = !scales ? 0 : encoding == null ? input.size() : encoding.width();
+    int labels =
+        config.task() == Task.REGRESS && config.loss() instanceof ValueLoss ? network.outputs() : 1;
     Bundle found =
         Collectives.reduce(
             runner,
-            (place, shard, state) -> measure(place, shard, width, encoding),
+            (place, shard, state) -> measure(place, shard, width, labels, encoding),
             FeatureStatistics::merge);
     long[] counts = found.longs("sum/counts");
     long rows = Arrays.stream(counts).sum();
@@ -66,18 +70,27 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
       int groups = !shared ? width : input.positions() > 1 ? input.channels() : 1;
       standardise(found, rows, groups, means, factors);
     }
-    double[] target = found.doubles("sum/target");
-    double mean = target[0] / rows;
-    double deviation = deviation(mean, target[1] / rows);
-    boolean regresses = config.isRegression();
     Scaling scaling =
         new Scaling(
-            encoding,
-            means,
-            factors,
-            regresses ? mean : 0,
-            regresses && deviation > 0 ? deviation : 1);
+            encoding, means, factors, targets(config, found.doubles("sum/target"), rows), null);
     return new FeatureStatistics(counts, found.count("sum/validationRows"), scaling);
+  }
+
+  /** Under a logarithmic loss a label stays positive, and is only divided by its mean. */
+  private static TargetScale targets(TrainingConfig config, double[] sums, long rows) {
+    if (config.task() != Task.REGRESS) {
+      return config.task() == Task.CLASSIFY ? TargetScale.NONE : TargetScale.INPUTS;
+    }
+    boolean logarithmic = config.loss().isLogarithmic();
+    double[] means = new double[sums.length / 2];
+    double[] deviations = new double[means.length];
+    for (int j = 0; j < means.length; j++) {
+      double mean = sums[2 * j] / rows;
+      double spread = logarithmic ? mean : deviation(mean, sums[2 * j + 1] / rows);
+      means[j] = logarithmic ? 0 : mean;
+      deviations[j] = spread > 0 ? spread : 1;
+    }
+    return new TargetScale(means, deviations);
   }
 
   Bundle toBundle() {
@@ -136,11 +149,15 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
   }
 
   private static Bundle measure(
-      PartitionInfo place, Shard shard, int width, @Nullable PiecewiseEncoding encoding) {
+      PartitionInfo place,
+      Shard shard,
+      int width,
+      int labels,
+      @Nullable PiecewiseEncoding encoding) {
     RowBlock block = shard.training();
     double[] sums = new double[width];
     double[] squares = new double[width];
-    double[] target = new double[2];
+    double[] target = new double[2 * labels];
     float[] least = new float[width];
     float[] most = new float[width];
     Arrays.fill(least, Float.POSITIVE_INFINITY);
@@ -156,8 +173,11 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
       }
       add(values, sums, squares);
       widen(least, most, values, values);
-      target[0] += block.labels()[row];
-      target[1] += block.labels()[row] * block.labels()[row];
+      for (int j = 0; j < labels; j++) {
+        double label = block.labels()[row * block.labelsPerRow() + j];
+        target[2 * j] += label;
+        target[2 * j + 1] += label * label;
+      }
     }
     long[] counts = place.ownEntry(block.count());
     Bundle sum = new Bundle().put("values", sums).put("squares", squares).put("target", target);

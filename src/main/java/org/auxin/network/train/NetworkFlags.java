@@ -6,6 +6,7 @@ import org.auxin.config.Flag;
 import org.auxin.config.LearningRate;
 import org.auxin.config.Option;
 import org.auxin.network.Augmentation;
+import org.auxin.network.LossOptions;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.network.plan.MethodRegistry;
@@ -23,6 +24,30 @@ public final class NetworkFlags {
   public static final Flag<String> SITE =
       Flag.of(NetworkOptions.SITE).withParam("siteCol").withLabel("COL");
   public static final Flag<String> CLASS_WEIGHT = Flag.of(NetworkOptions.CLASS_WEIGHT);
+  public static final Flag<String> LOSS =
+      Flag.of(
+              Option.word(
+                  "loss",
+                  NetworkOptions.LOSS.words(),
+                  "what training minimises; poisson and tweedie are for labels of 0 or more"))
+          .withDefault(Flag.AUTO, "softmax for classes, and squared for numbers");
+  public static final Flag<String> QUANTILES = Flag.of(LossOptions.QUANTILES).withLabel("LIST");
+  public static final Flag<String> HOLD_OUT_TIME =
+      Flag.of(
+              Option.text(
+                  "hold-out-time",
+                  "",
+                  "a column of times or numbers, whose latest rows are held out to judge the rounds"))
+          .withParam("holdOutTimeCol")
+          .withLabel("COL");
+  public static final Flag<String> HOLD_OUT_GROUP =
+      Flag.of(
+              Option.text(
+                  "hold-out-group",
+                  "",
+                  "a column, such as a patient's id, whose groups are held out whole to judge the rounds; it is no feature"))
+          .withParam("holdOutGroupCol")
+          .withLabel("COL");
   public static final Flag<String> AUGMENT = Flag.of(Augmentation.OPTION).withLabel("LIST");
   public static final Flag<Integer> EPOCHS =
       Flag.of(NetworkOptions.EPOCHS)
@@ -82,7 +107,18 @@ public final class NetworkFlags {
   public static final List<Flag<?>> LINEAGE = List.of(CONTINUE_FROM, KEEP_GRAMS);
 
   public static final List<Flag<?>> ALL =
-      CommonFlags.join(List.of(LAYERS, AUGMENT, WEIGHT, CLASS_WEIGHT, SITE), METHOD);
+      CommonFlags.join(
+          List.of(
+              LAYERS,
+              LOSS,
+              QUANTILES,
+              AUGMENT,
+              WEIGHT,
+              CLASS_WEIGHT,
+              SITE,
+              HOLD_OUT_TIME,
+              HOLD_OUT_GROUP),
+          METHOD);
 
   private NetworkFlags() {}
 

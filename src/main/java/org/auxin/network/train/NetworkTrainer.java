@@ -23,7 +23,6 @@ import org.auxin.network.plan.MethodAdvice;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.sparse.SparseDriver;
 import org.auxin.rounds.Bundle;
-import org.auxin.rounds.Collectives;
 import org.auxin.rounds.Evaluation;
 import org.auxin.rounds.ModelSelection;
 import org.auxin.rounds.Progress;
@@ -39,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
-  /** A guess loses about 1 a row, so a mean loss over this comes only from runaway weights. */
+  /** A guess loses about 1 a label, so a mean loss over this comes only from runaway weights. */
   private static final double RUNAWAY_OBJECTIVE = 1000;
 
   /** A point of the learning curve needs only rough statistics for batch norm. */
@@ -55,10 +54,9 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   private Consumer<TrainedNetwork> onFinish = model -> {};
 
   private @Nullable Started started;
+  private Descent descent = new Descent(new Bundle());
 
-  /**
-   * Scores are the validation error and the loss, in the order that {@code network.select} sets.
-   */
+  /** Scores are those of {@link Validation#judge}. */
   private ModelSelection<float[]> selection =
       new ModelSelection<>(new float[0], Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
 
@@ -183,6 +181,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     return new Bundle()
         .put("survey", started().featureStatistics.toBundle())
         .put("training", started().training.save())
+        .put("descent", descent.save())
         .put("kept", selection.best())
         .put("keptScore", selection.bestScore())
         .putCount("keptRound", selection.bestRound())
@@ -194,6 +193,7 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   public void restore(Bundle saved) {
     begin(FeatureStatistics.of(saved.part("survey")));
     started().training.restore(saved.part("training"));
+    descent = new Descent(saved.part("descent"));
     selection =
         new ModelSelection<>(
             saved.floats("kept"),
@@ -216,12 +216,17 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
   @Override
   public void explain(Progress progress) {
     started().training.explain(progress);
+    if (selection.bestRound() == plannedRounds()) {
+      descent.warning(started().plan.epochs()).ifPresent(progress::warn);
+    }
   }
 
   private void offer(int number, StrategyDriver.Result result, Map<String, Double> measures) {
     float[] weights = result.weights();
     if (started().validationRows > 0) {
-      selection.offer(number, weights, validate(result, measures));
+      Validation validation = new Validation(started().plan, started().members, runner);
+      selection.offer(number, weights, validation.judge(model(weights), result.scores(), measures));
+      descent.add(number, plannedRounds(), Objects.requireNonNull(measures.get("validationLoss")));
     }
     // Even a score that is not a number beats having no model.
     if (started().validationRows == 0 || selection.bestRound() == 0) {
@@ -279,7 +284,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
     boolean averages = plan.config().settings().get(NetworkOptions.AVERAGE) > 0;
     StrategyDriver driver =
         SparseDriver.suits(plan)
-            ? SparseDriver.of(plan, runner, averages ? 0 : scored)
+            ? SparseDriver.of(
+                plan, runner, averages || Validation.needsRanks(plan.config()) ? 0 : scored)
             : plan.config().strategy().driver(plan, runner);
     return averages && !(driver instanceof ProgramDriver)
         ? new AveragedDriver(plan, driver)
@@ -314,38 +320,9 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
                 .toList());
   }
 
-  /** Validates, adds the result to the measures, and returns the score. */
-  private double[] validate(StrategyDriver.Result result, Map<String, Double> measures) {
-    TrainedNetwork model = model(result.weights());
-    Members members = started().members;
-    // A run that was given no validation rows also reports on training rows, here in the same job.
-    boolean samples = members.share() > 0;
-    NetworkEvaluator training = new NetworkEvaluator(model, members, false, started().plan.rows());
-    Bundle scores =
-        !result.scores().isEmpty()
-            ? result.scores()
-            : Collectives.sum(
-                runner,
-                (place, shard, state) ->
-                    members.validation(model, shard).stream()
-                        .map(part -> part.model().score(part.rows()))
-                        .reduce(new Bundle(), Collectives::add)
-                        .put("sample", samples ? training.score(shard) : new Bundle()));
-    double quality = model.quality(scores);
-    double loss = scores.number("loss") / scores.number("weight");
-    measures.put(config.isRegression() ? "validationRmse" : "validationAccuracy", quality);
-    measures.put("validationLoss", loss);
-    if (samples) {
-      measures.putAll(training.point(scores.part("sample")));
-    }
-    double error = config.isRegression() ? quality : 1 - quality;
-    boolean byLoss = started().plan.config().settings().get(NetworkOptions.SELECT).equals("loss");
-    return byLoss ? new double[] {loss, error} : new double[] {error, loss};
-  }
-
   private String explainDivergence(double objective) {
     String symptom =
-        objective < RUNAWAY_OBJECTIVE
+        objective < runaway()
             ? "the weights are no longer finite"
             : String.format(Locale.ROOT, "the objective is %.3g", objective);
     String remedy =
@@ -359,9 +336,13 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
         + ".";
   }
 
-  private static boolean hasDiverged(StrategyDriver.Result result) {
+  private double runaway() {
+    return RUNAWAY_OBJECTIVE * (network.classes() > 0 ? 1 : network.outputs());
+  }
+
+  private boolean hasDiverged(StrategyDriver.Result result) {
     double objective = Objects.requireNonNull(result.measures().get(StrategyDriver.OBJECTIVE));
-    return !(objective < RUNAWAY_OBJECTIVE) || !allFinite(result.weights());
+    return !(objective < runaway()) || !allFinite(result.weights());
   }
 
   private static boolean allFinite(float[] values) {

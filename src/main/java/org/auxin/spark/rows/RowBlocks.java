@@ -99,27 +99,28 @@ public final class RowBlocks {
 
   /** Pieces of a few thousand rows, where they are. A row's id is its position. */
   public static JavaRDD<RowBlock> read(Dataset<?> data, FeatureColumn features, int width) {
-    return RowPieces.read(data, features, width, null, null, null, positions(data, features));
+    return RowPieces.read(data, features, width, List.of(), null, null, positions(data, features));
   }
 
   /** As the other {@code read}, with a label for each row. */
   public static JavaRDD<RowBlock> read(
       Dataset<?> data, FeatureColumn features, int width, Column label) {
-    return RowPieces.read(data, features, width, label, null, null, positions(data, features));
+    return RowPieces.read(
+        data, features, width, List.of(label), null, null, positions(data, features));
   }
 
   /**
-   * As {@link #read}, with a weight for each row, and perhaps a site. Rows whose weight is 0 are
-   * left out.
+   * As {@link #read}, with one label or more and a weight for each row, and perhaps a site. Rows
+   * whose weight is 0 are left out.
    */
   public static JavaRDD<RowBlock> readWeighted(
       Dataset<?> data,
       FeatureColumn features,
       int width,
-      Column label,
+      List<Column> labels,
       Column weight,
       @Nullable SiteNumbers sites) {
-    return RowPieces.read(data, features, width, label, weight, sites, positions(data, features));
+    return RowPieces.read(data, features, width, labels, weight, sites, positions(data, features));
   }
 
   /**
@@ -137,7 +138,7 @@ public final class RowBlocks {
       String side,
       boolean blanks) {
     Column named = id == null ? positions(data, features) : id.cast(DataTypes.LongType);
-    return new RowPieces(features, width, false, false, 0, blanks, side)
+    return new RowPieces(features, width, 0, false, 0, blanks, side)
         .read(
             data,
             named == null ? List.of(features.column()) : List.of(features.column(), named),
@@ -204,7 +205,7 @@ public final class RowBlocks {
       RowBlock piece, int partitions, RowPartitioner partitioner) {
     RowBlock.Builder[] shares = new RowBlock.Builder[partitions];
     for (int row = 0; row < piece.count(); row++) {
-      int to = partitioner.partition(piece.ids()[row], piece.labels()[row], partitions);
+      int to = partitioner.partition(piece.ids()[row], piece.label(row), partitions);
       if (shares[to] == null) {
         shares[to] = new RowBlock.Builder(piece.rows().width());
       }

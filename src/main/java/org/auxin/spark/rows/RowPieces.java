@@ -11,6 +11,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.error.UserException;
 import org.auxin.math.Row;
@@ -25,7 +27,7 @@ import scala.Tuple2;
  * Checks a DataFrame's rows and cuts them into blocks of a few thousand. Only the columns that are
  * wanted are selected, since a constant beside them would make Spark copy every row.
  *
- * @param labelled whether a label follows the features
+ * @param labels how many labels follow the features; several come as one array
  * @param weighted whether a weight follows the label
  * @param sites how many sites there are, if the number of a row's site follows its weight; else 0
  * @param keepsBlanks whether a row with a null or empty vector becomes one of zeros with the label
@@ -36,7 +38,7 @@ import scala.Tuple2;
 record RowPieces(
     FeatureColumn features,
     int width,
-    boolean labelled,
+    int labels,
     boolean weighted,
     int sites,
     boolean keepsBlanks,
@@ -50,14 +52,18 @@ record RowPieces(
       Dataset<?> data,
       FeatureColumn features,
       int width,
-      @Nullable Column label,
+      List<Column> labels,
       @Nullable Column weight,
       RowBlocks.@Nullable SiteNumbers sites,
       @Nullable Column id) {
+    Column[] numbers =
+        labels.stream().map(label -> label.cast(DataTypes.DoubleType)).toArray(Column[]::new);
     List<Column> columns =
         Stream.of(
                 features.column(),
-                label == null ? null : label.cast(DataTypes.DoubleType),
+                numbers.length == 0
+                    ? null
+                    : numbers.length == 1 ? numbers[0] : functions.array(numbers),
                 weight == null ? null : weight.cast(DataTypes.DoubleType),
                 sites == null ? null : sites.column(),
                 id == null ? null : id.cast(DataTypes.LongType))
@@ -66,7 +72,7 @@ record RowPieces(
     return new RowPieces(
             features,
             width,
-            label != null,
+            numbers.length,
             weight != null,
             sites == null ? 0 : sites.count(),
             false,
@@ -106,13 +112,17 @@ record RowPieces(
 
   /** Returns the bytes of the row's features. */
   private long add(InternalRow values, long id, RowBlock.Builder piece) {
-    double label = labelled ? numberAt(values, 1) : 0;
+    double label = labels == 0 ? 0 : labelAt(values, 0);
+    boolean usable = Double.isFinite(label);
+    for (int i = 1; i < labels; i++) {
+      usable &= Double.isFinite(labelAt(values, i));
+    }
     Row row = values.isNullAt(0) ? null : features.read(values, 0);
     if (keepsBlanks && (row == null || row.width() == 0)) {
       piece.add(id, new Row.Sparse(width, new int[0], new float[0]), RowBlocks.BLANK);
       return 0;
     }
-    if (row == null || !Double.isFinite(label)) {
+    if (row == null || !usable) {
       throw UserException.of(
           "Row %d has no %s. Fill in or drop such rows.",
           id, values.isNullAt(0) ? "value in column " + features.name() : "usable label");
@@ -126,8 +136,19 @@ record RowPieces(
     }
     if (weight > 0) {
       piece.add(sites == 0 ? id : id * sites + siteOf(values, id), row, label, weight);
+      for (int i = 1; i < labels; i++) {
+        piece.addLabel(labelAt(values, i));
+      }
     }
     return row.bytes();
+  }
+
+  private double labelAt(InternalRow values, int label) {
+    if (labels == 1) {
+      return numberAt(values, 1);
+    }
+    ArrayData all = values.getArray(1);
+    return all.isNullAt(label) ? Double.NaN : all.getDouble(label);
   }
 
   private static int siteOf(InternalRow values, long id) {

@@ -5,12 +5,14 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
+import org.auxin.table.parse.FlagText;
 import org.jspecify.annotations.Nullable;
 
 /** A category is a 1 among zeros. One that has no feature of its own is all zeros. */
@@ -58,6 +60,22 @@ public final class CategoryEncoding extends ColumnEncoding {
     return category >= 0 || !isNothing(text);
   }
 
+  @Override
+  Optional<CategoryFeatures> categoryFeatures(int start, int firstSlot) {
+    return Optional.of(
+        new CategoryFeatures(start, values(), meaning(), flagsGaps ? start + values() : -1));
+  }
+
+  @Override
+  public boolean namesCategories() {
+    return true;
+  }
+
+  @Override
+  public Optional<CategoryEncoding> oneHot() {
+    return Optional.of(this);
+  }
+
   /** Whether the text is a category that has no feature. */
   public boolean isUnseen(String text) {
     return !isNothing(text) && indexOf(text) < 0;
@@ -72,8 +90,11 @@ public final class CategoryEncoding extends ColumnEncoding {
     return text.isEmpty() || (lenient && DecimalMark.meansNoValue(text));
   }
 
-  /** The category spelt this way, or else the only one that is spelt nearly so. */
-  private int indexOf(String text) {
+  /**
+   * The category spelt this way, or else the only one that is spelt nearly so, or that says the
+   * same yes or no.
+   */
+  public int indexOf(String text) {
     int found = Arrays.binarySearch(categories, text);
     if (found >= 0) {
       return found;
@@ -86,7 +107,8 @@ public final class CategoryEncoding extends ColumnEncoding {
       }
       looseIndex = index;
     }
-    return index.getOrDefault(loosely(text), -1);
+    Integer near = index.get(loosely(text));
+    return near != null ? near : FlagText.placeAmong(Arrays.asList(categories), text);
   }
 
   private String loosely(String text) {

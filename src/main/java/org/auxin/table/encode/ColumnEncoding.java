@@ -3,6 +3,7 @@ package org.auxin.table.encode;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -47,6 +48,19 @@ public abstract class ColumnEncoding implements Serializable {
   /** The hashed features of a column that has them. They follow the dense ones of all columns. */
   public int slots() {
     return 0;
+  }
+
+  /**
+   * Where its category is, if it has one, given the places of its first dense and first hashed
+   * feature.
+   */
+  Optional<CategoryFeatures> categoryFeatures(int start, int firstSlot) {
+    return Optional.empty();
+  }
+
+  /** Whether its first feature is a number that the column's values are ordered by. */
+  public boolean isOrdered() {
+    return false;
   }
 
   /**
@@ -106,5 +120,22 @@ public abstract class ColumnEncoding implements Serializable {
 
   final List<String> allGapWords() {
     return gapWords == null ? List.of() : List.of(gapWords);
+  }
+
+  /** Whether it keeps the names of its categories, to which later rows are compared. */
+  public boolean namesCategories() {
+    return false;
+  }
+
+  /** Its categories, if each has a dense feature. */
+  public Optional<CategoryEncoding> oneHot() {
+    return Optional.empty();
+  }
+
+  /** The features that stand in for a gap, without the flag. */
+  public final float[] fills() {
+    float[] fills = new float[values()];
+    fill(fills, 0);
+    return fills;
   }
 }

@@ -19,7 +19,10 @@ public enum ColumnKind {
   VECTOR(VectorEncoding.class),
   PRESENCE(PresenceEncoding.class),
   WORDS(WordsEncoding.class),
-  EMBEDDING(EmbeddingEncoding.class);
+  EMBEDDING(EmbeddingEncoding.class),
+  CODE(CodeEncoding.class),
+  TAGS(TagsEncoding.class),
+  MEASURE(MeasureEncoding.class);
 
   private static final String KEY = "kind";
 

@@ -227,8 +227,10 @@ public final class DataDescription implements Serializable {
   /** Describes a column by its encoding, and then by any remarks. */
   public void addColumn(ColumnEncoding column, String remarks) {
     String detail =
-        column instanceof CategoryEncoding
-            ? Wording.count(column.values(), "value") + ": " + Wording.listed(column.meaning())
+        column.oneHot().isPresent()
+            ? Wording.count(column.meaning().size(), "value")
+                + ": "
+                + Wording.listed(column.meaning())
             : "as in earlier training";
     addColumn(column.name, column.kind().word(), detail + remarks);
   }

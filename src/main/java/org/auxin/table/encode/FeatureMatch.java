@@ -99,8 +99,8 @@ public record FeatureMatch(IntFunction<Source> sources, IntUnaryOperator targets
 
   private static List<Source> sources(ColumnEncoding from, int start, ColumnEncoding to) {
     int flag = from.flagsGaps ? start + from.values() : ZERO;
-    float[] fills = fills(from);
-    float[] ownFills = fills(to);
+    float[] fills = from.fills();
+    float[] ownFills = to.fills();
     int[] places = to.placesIn(from);
     List<Source> sources = new ArrayList<>();
     for (int value = 0; value < places.length; value++) {
@@ -116,11 +116,5 @@ public record FeatureMatch(IntFunction<Source> sources, IntUnaryOperator targets
       sources.add(Source.at(flag));
     }
     return sources;
-  }
-
-  private static float[] fills(ColumnEncoding column) {
-    float[] fills = new float[column.values()];
-    column.fill(fills, 0);
-    return fills;
   }
 }

@@ -51,7 +51,9 @@ public final class Featurizer implements Serializable {
       }
     }
     for (int i = 0, first = width; i < columns.length; first += columns[i++].slots()) {
-      columns[i].addEntries(row.values()[cells[i]], first, entries);
+      if (columns[i].slots() > 0) {
+        columns[i].addEntries(row.textAt(cells[i]), first, entries);
+      }
     }
     long[] all = entries.build().toArray();
     return Row.Sparse.ofEntries(width + slots, all, all.length);
@@ -68,9 +70,7 @@ public final class Featurizer implements Serializable {
           return null;
         }
         fill(column, row, cells[i], features, at);
-      } else if (refusesUnseen
-          && column instanceof CategoryEncoding known
-          && known.isUnseen(row.values()[cells[i]])) {
+      } else if (refusesUnseen && isUnseen(column, row.values()[cells[i]])) {
         CellLocation cell = row.locate(cells[i]);
         throw cell.refuse(
             column.name,
@@ -81,6 +81,10 @@ public final class Featurizer implements Serializable {
       at += column.width();
     }
     return features;
+  }
+
+  private static boolean isUnseen(ColumnEncoding column, String text) {
+    return column.oneHot().filter(known -> known.isUnseen(text)).isPresent();
   }
 
   public static UserException refuseGap(CellLocation gap, String column) {

@@ -23,6 +23,6 @@ public abstract class HashedEncoding extends ColumnEncoding {
 
   @Override
   final boolean encode(Cells row, int cell, float[] features, int at) {
-    return !isGap(row.values()[cell]);
+    return !isGap(row.textAt(cell));
   }
 }

@@ -3,6 +3,7 @@ package org.auxin.table.encode;
 import com.google.gson.Gson;
 import com.google.gson.JsonParseException;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * field names are a stored format, to which fields may only be added.
  */
 public final class InputSpec implements Serializable {
-  private static final int VERSION = 2;
+  private static final int VERSION = 3;
 
   /** The spec of vectors that the user made, of which Auxin knows nothing. It is never stored. */
   public static final InputSpec NONE = new InputSpec(0);
@@ -150,12 +151,15 @@ public final class InputSpec implements Serializable {
   public static InputSpec of(TableLayout table) {
     InputSpec spec = new InputSpec(table.width());
     spec.table = table;
-    spec.version = table.isPlain() ? 1 : VERSION;
+    boolean pairs =
+        Arrays.stream(table.features)
+            .anyMatch(column -> column instanceof WordsEncoding words && words.pairs);
+    spec.version = table.isPlain() ? 1 : pairs ? VERSION : 2;
     return spec;
   }
 
   /** The same, with the features of a spec that has nothing else. */
-  InputSpec withFeaturesOf(InputSpec bare) {
+  public InputSpec withFeaturesOf(InputSpec bare) {
     return copied(bare, copy -> {});
   }
 
@@ -171,5 +175,22 @@ public final class InputSpec implements Serializable {
     copy.description = description;
     change.accept(copy);
     return copy;
+  }
+
+  /**
+   * Refuses a file whose rows have another width, unless this spec is empty.
+   *
+   * @param counterpart the other vectors whose spec this is; null if it is a model's
+   */
+  public void requireWidth(String file, int found, @Nullable String counterpart) {
+    if (!isEmpty() && width() != found) {
+      throw counterpart != null
+          ? UserException.of(
+              "%s has %d features a row, but %s has %d. Give vectors of the same kind.",
+              file, found, counterpart, width())
+          : UserException.of(
+              "%s has %d features a row, but the model takes %d. Give it data like its training data.",
+              file, found, width());
+    }
   }
 }

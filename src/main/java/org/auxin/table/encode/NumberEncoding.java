@@ -6,6 +6,8 @@ import org.auxin.table.parse.Amount;
 import org.auxin.table.parse.CellLocation;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
+import org.auxin.table.parse.FlagText;
+import org.jspecify.annotations.Nullable;
 
 /** A number, an amount or a percentage is one feature: its value. */
 public final class NumberEncoding extends ColumnEncoding {
@@ -14,14 +16,35 @@ public final class NumberEncoding extends ColumnEncoding {
   /** The column's median in training, or its mean unless gaps were filled by default. */
   private final double fill;
 
+  /**
+   * True if training saw only 0 and 1, which later rows may spell as no and yes; otherwise null.
+   */
+  private final @Nullable Boolean yesOrNo;
+
   public NumberEncoding(String name, double fill, boolean flagsGaps, List<String> gapWords) {
+    this(name, fill, flagsGaps, gapWords, false);
+  }
+
+  public NumberEncoding(
+      String name, double fill, boolean flagsGaps, List<String> gapWords, boolean yesOrNo) {
     super(name, flagsGaps, gapWords);
     this.fill = fill;
+    this.yesOrNo = yesOrNo ? true : null;
+  }
+
+  /** Whether it reads a text that is no number. */
+  public boolean takes(String text) {
+    return isGap(text) || (yesOrNo != null && !Double.isNaN(FlagText.valueOf(text)));
   }
 
   @Override
   public ColumnKind kind() {
     return ColumnKind.NUMBER;
+  }
+
+  @Override
+  public boolean isOrdered() {
+    return true;
   }
 
   @Override
@@ -32,6 +55,10 @@ public final class NumberEncoding extends ColumnEncoding {
   @Override
   boolean encode(Cells row, int cell, float[] features, int at) {
     float value = (float) row.numberAt(cell);
+    value =
+        yesOrNo != null && Float.isNaN(value)
+            ? (float) FlagText.valueOf(row.values()[cell])
+            : value;
     if (Float.isFinite(value)) {
       features[at] = value;
       return true;
@@ -72,6 +99,6 @@ public final class NumberEncoding extends ColumnEncoding {
 
   @Override
   ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
-    return new NumberEncoding(name, fill, flags, words);
+    return new NumberEncoding(name, fill, flags, words, yesOrNo != null);
   }
 }

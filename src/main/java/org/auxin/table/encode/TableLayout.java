@@ -67,6 +67,25 @@ public final class TableLayout implements Serializable {
     return Arrays.stream(features).mapToInt(ColumnEncoding::width).sum();
   }
 
+  /** Whether a gap gets zeros, and not what its column fills in. */
+  public boolean fillsGapsWithZeros() {
+    return missing == MissingValuePolicy.ZERO;
+  }
+
+  /** The place of a column's first dense feature. */
+  public int start(String column) {
+    return Arrays.stream(features)
+        .takeWhile(feature -> !feature.name.equals(column))
+        .mapToInt(ColumnEncoding::width)
+        .sum();
+  }
+
+  /** The features that tell a column's category, if it has categories. */
+  public Optional<CategoryFeatures> categories(String column) {
+    int slots = denseWidth() + hashedColumns().indexOf(column) * HashedEncoding.SLOTS;
+    return feature(column).flatMap(encoding -> encoding.categoryFeatures(start(column), slots));
+  }
+
   /** The columns of words or of very many categories, which make the rows sparse. */
   public List<String> hashedColumns() {
     return Arrays.stream(features)

@@ -34,7 +34,9 @@ public record TableRequest(
     List<String> trainedClasses,
     List<String> knownClasses,
     boolean takesSparse,
-    boolean grows) {
+    boolean grows,
+    List<ExtraColumn> extras,
+    KindRequest kinds) {
 
   /** Whether the rows are described to the user, as those that a model learns from are. */
   public boolean describes() {

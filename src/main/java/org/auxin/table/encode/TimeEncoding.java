@@ -4,6 +4,7 @@ import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.auxin.table.parse.CellLocation;
 import org.auxin.table.parse.Cells;
@@ -47,14 +48,19 @@ public final class TimeEncoding extends ColumnEncoding {
   /** The median in training, in seconds from 1970. */
   private final double fill;
 
+  /** Whether training's times had zones; null if that is not known, or made no difference. */
+  public final @Nullable Boolean zoned;
+
   private TimeEncoding(
       String name,
       boolean flagsGaps,
       List<String> gapWords,
       Part[] parts,
       @Nullable DateOrder order,
-      double fill) {
+      double fill,
+      @Nullable Boolean zoned) {
     super(name, flagsGaps, gapWords);
+    this.zoned = zoned;
     this.parts = parts;
     this.order = order;
     this.fill = fill;
@@ -82,7 +88,7 @@ public final class TimeEncoding extends ColumnEncoding {
         Arrays.stream(Part.values())
             .filter(part -> part == Part.HOUR ? hasClock || !dated : dated && days >= part.minDays)
             .toArray(Part[]::new);
-    return new TimeEncoding(name, flagsGaps, gapWords, parts, order, range[1]);
+    return new TimeEncoding(name, flagsGaps, gapWords, parts, order, range[1], null);
   }
 
   public static LocalDate dateOf(double seconds) {
@@ -92,6 +98,11 @@ public final class TimeEncoding extends ColumnEncoding {
   @Override
   public ColumnKind kind() {
     return ColumnKind.TIME;
+  }
+
+  @Override
+  public boolean isOrdered() {
+    return true;
   }
 
   @Override
@@ -108,7 +119,9 @@ public final class TimeEncoding extends ColumnEncoding {
     TimeText time = TimeText.of(text);
 
     double seconds =
-        time == null ? NumericTime.seconds(row.numberAt(cell)) : seconds(time, row, cell);
+        time == null
+            ? NumericTime.seconds(row.numberAt(cell))
+            : seconds(Boolean.FALSE.equals(zoned) ? time.local() : time, row, cell);
     if (Double.isNaN(seconds)) {
       CellLocation place = row.locate(cell);
       throw place.refuse(
@@ -137,7 +150,20 @@ public final class TimeEncoding extends ColumnEncoding {
   }
 
   public TimeEncoding in(@Nullable DateOrder newOrder) {
-    return new TimeEncoding(name, flagsGaps, allGapWords(), parts, newOrder, fill);
+    return new TimeEncoding(name, flagsGaps, allGapWords(), parts, newOrder, fill, zoned);
+  }
+
+  /**
+   * The same for times that had zones, or that had none. Later times with zones are then read by
+   * their own clocks.
+   */
+  public TimeEncoding zoned(boolean had) {
+    return new TimeEncoding(name, flagsGaps, allGapWords(), parts, order, fill, had);
+  }
+
+  /** The day, from 1970, at which the trend is 0. */
+  public long originDay() {
+    return originDay;
   }
 
   /** With no order to go by, a date must show its own. */
@@ -177,7 +203,14 @@ public final class TimeEncoding extends ColumnEncoding {
             .distinct()
             .sorted()
             .toArray(Part[]::new);
-    return new TimeEncoding(name, flags, words, all, order == null ? theirs.order : order, fill);
+    return new TimeEncoding(
+        name,
+        flags,
+        words,
+        all,
+        order == null ? theirs.order : order,
+        fill,
+        Objects.equals(zoned, theirs.zoned) ? zoned : null);
   }
 
   @Override

@@ -4,17 +4,22 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
+import org.auxin.math.RandomStreams;
 import org.auxin.math.Row;
 import org.auxin.table.parse.Words;
 
 /**
- * A sentence is its hashed {@link Words}. One that occurs n times has the value {@code 1 + ln n},
- * and the cell's values are then scaled to a length of 1.
+ * A sentence is its hashed {@link Words}, and their pairs. One that occurs n times has the value
+ * {@code 1 + ln n}, and the cell's values are then scaled to a length of 1.
  */
 public final class WordsEncoding extends HashedEncoding {
 
-  public WordsEncoding(String name, boolean flagsGaps) {
+  /** Whether each two words in a row count as a word too. Early models say no. */
+  final boolean pairs;
+
+  public WordsEncoding(String name, boolean flagsGaps, boolean pairs) {
     super(name, flagsGaps);
+    this.pairs = pairs;
   }
 
   @Override
@@ -25,9 +30,17 @@ public final class WordsEncoding extends HashedEncoding {
   @Override
   void addEntries(String text, int first, LongConsumer entries) {
     LongStream.Builder words = LongStream.builder();
+    long[] previous = {0};
     Words.hashes(
         isGap(text) ? "" : text,
-        hash -> words.add(Row.Sparse.entry(Math.floorMod(hash, SLOTS), 1)));
+        hash -> {
+          words.add(Row.Sparse.entry(Math.floorMod(hash, SLOTS), 1));
+          if (pairs && previous[0] != 0) {
+            words.add(
+                Row.Sparse.entry(Math.floorMod(RandomStreams.mix(~previous[0], hash), SLOTS), 1));
+          }
+          previous[0] = hash;
+        });
     long[] all = words.build().toArray();
     Row.Sparse counts = Row.Sparse.ofEntries(SLOTS, all, all.length);
     double[] weights = new double[counts.values().length];
@@ -40,6 +53,6 @@ public final class WordsEncoding extends HashedEncoding {
 
   @Override
   ColumnEncoding joined(ColumnEncoding other, boolean flags, List<String> words) {
-    return new WordsEncoding(name, flags);
+    return new WordsEncoding(name, flags, pairs || ((WordsEncoding) other).pairs);
   }
 }

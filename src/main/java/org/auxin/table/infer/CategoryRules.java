@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import org.auxin.table.encode.CategoryEncoding;
 import org.auxin.table.encode.EmbeddingEncoding;
 import org.auxin.table.encode.MissingValuePolicy;
@@ -28,6 +30,11 @@ final class CategoryRules {
   private static final int SENTENCE_SPACES = 5;
   private static final double MIN_REPEATS = 2;
 
+  /** A short text has this many words on average, and each word is in this many different texts. */
+  private static final double MIN_WORDS = 1.5;
+
+  private static final double MIN_REUSE = 4;
+
   private final String name;
   private final ColumnStatistics column;
   private final TableRequest request;
@@ -38,7 +45,12 @@ final class CategoryRules {
 
   private final boolean kept;
 
-  CategoryRules(String name, ColumnStatistics column, TableRequest request, boolean kept) {
+  /** Whether the column is known to hold categories. */
+  private final boolean named;
+
+  CategoryRules(
+      String name, ColumnStatistics column, TableRequest request, boolean kept, boolean named) {
+    this.named = named;
     this.name = name;
     this.column = column;
     this.request = request;
@@ -101,21 +113,27 @@ final class CategoryRules {
     long filled = column.filled() + column.noValues + column.empties - gaps;
     long covered = chosen.stream().mapToLong(Map.Entry::getValue).sum();
     boolean repeats = column.distinct.estimate() <= (double) filled / MIN_REPEATS;
+    boolean poorlyCovered = (double) covered < NEARLY_ALL * (double) filled;
+    // Label means need to tell the rare values apart too, which only their hashes can.
     if (!all
         && hashes()
-        && repeats
-        && !areSentences()
+        && (repeats || named)
+        && (named || !areSentences())
         && column.distinct.estimate() > MAX_LEARNT
-        && (double) covered < NEARLY_ALL * (double) filled) {
+        && (poorlyCovered || guessesSparse())) {
+      Optional<Set<String>> names =
+          Optional.of(counts.keySet())
+              .filter(
+                  values -> values.size() <= TableLimits.CATEGORIES && request.kinds().guesses());
       return new ColumnVerdict(
-          new EmbeddingEncoding(name, gaps > 0),
+          new EmbeddingEncoding(name, gaps > 0).named(names),
           String.format(
               Locale.ROOT,
               "about %,.0f values, each with weights of its own",
               column.distinct.estimate()),
           "");
     }
-    if (!all && hashes() && areSentences() && (double) covered < NEARLY_ALL * (double) filled) {
+    if (!all && !named && hashes() && areText() && poorlyCovered) {
       return unrepeated(any);
     }
     if (!all && (double) covered < MIN_COVERAGE * (double) filled) {
@@ -143,7 +161,7 @@ final class CategoryRules {
   }
 
   private String mixtureWarning() {
-    return column.categorical || column.numbers <= column.texts || column.firstText == null
+    return column.categorical || named || column.numbers <= column.texts || column.firstText == null
         ? ""
         : "Column '"
             + name
@@ -158,6 +176,30 @@ final class CategoryRules {
 
   private boolean areSentences() {
     return column.spaces >= SENTENCE_SPACES * column.filled();
+  }
+
+  /** Whether a guess may make the rows sparse. */
+  private boolean guessesSparse() {
+    return request.kinds().guesses() && !request.kinds().prefersDense();
+  }
+
+  /** Short texts are words if the different texts are made of far fewer different words. */
+  private boolean areText() {
+    double length = (double) column.textShapes.words / (double) Math.max(1, column.words);
+    return areSentences()
+        || (guessesSparse()
+            && length >= MIN_WORDS
+            && column.distinct.estimate() * length
+                >= MIN_REUSE * column.textShapes.vocabulary.estimate());
+  }
+
+  /** The verdict on a column of text. */
+  static ColumnVerdict words(String name, ColumnStatistics column, TableRequest request) {
+    return new ColumnVerdict(
+        new WordsEncoding(name, column.empties + column.noValues > 0, request.kinds().guesses()),
+        "sentences of about "
+            + Wording.count(column.spaces / Math.max(1, column.filled()) + 1, "word"),
+        "");
   }
 
   private boolean isUnique() {
@@ -181,11 +223,8 @@ final class CategoryRules {
           column.firstText, name, "Write it as a plain number, " + ColumnRules.WAYS);
     }
     long gaps = column.empties + column.noValues;
-    if (areSentences() && hashes()) {
-      return new ColumnVerdict(
-          new WordsEncoding(name, gaps > 0),
-          "sentences of about " + Wording.count(column.spaces / column.filled() + 1, "word"),
-          "");
+    if (areText() && hashes()) {
+      return words(name, column, request);
     }
     String reason =
         areSentences()

@@ -7,11 +7,15 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.auxin.table.encode.DataDescription;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.DecimalMark;
+import org.auxin.table.parse.FlagText;
 import org.auxin.table.parse.Wording;
 
 /**
@@ -19,6 +23,8 @@ import org.auxin.table.parse.Wording;
  * label that differs from a model's class only by case, spaces or a final full stop is that class.
  */
 public final class ClassNames implements Serializable {
+
+  private static final Pattern DRESS = Pattern.compile("^\\+|^-(?=0[.,]?0*$)|[.,]0*$");
 
   private final Map<String, String> byNumber = new LinkedHashMap<>();
   private final Map<String, String> byCell = new HashMap<>();
@@ -33,8 +39,16 @@ public final class ClassNames implements Serializable {
   }
 
   /** Adds the classes of a column. Among text, 1 and 1.0 are different words and stay so. */
-  void add(ColumnStatistics column) {
+  void add(ColumnStatistics column, DataDescription description) {
     if (column.texts > 0 && byNumber.isEmpty()) {
+      return;
+    }
+    Optional<List<String>> alike = byNumber.isEmpty() ? codesOfOneNumber(column) : Optional.empty();
+    if (alike.isPresent()) {
+      description.warn(
+          "The labels "
+              + Wording.quoted(alike.get())
+              + " are equal as numbers, but are spelt as different codes, so each is a class of its own.");
       return;
     }
     for (String cell : column.values.keySet()) {
@@ -45,6 +59,27 @@ public final class ClassNames implements Serializable {
     }
   }
 
+  /**
+   * Spellings of one number, such as 1.1 and 1.10 or 7 and 007, that differ by more than a sign or
+   * zeros after a whole number.
+   */
+  private static Optional<List<String>> codesOfOneNumber(ColumnStatistics column) {
+    return column.values.keySet().stream()
+        .filter(column.canonical::containsKey)
+        .collect(Collectors.groupingBy(column.canonical::get, TreeMap::new, Collectors.toList()))
+        .values()
+        .stream()
+        .filter(
+            cells ->
+                cells.stream()
+                        .map(cell -> DRESS.matcher(cell).replaceAll(""))
+                        .filter(cell -> !cell.matches(".*[eE].*"))
+                        .distinct()
+                        .count()
+                    > 1)
+        .findFirst();
+  }
+
   /** Matches labels to a model's classes, and warns if any was spelt otherwise. */
   void match(Set<String> labels, List<String> known, String file, DataDescription description) {
     Set<String> exact = new HashSet<>(known);
@@ -53,7 +88,10 @@ public final class ClassNames implements Serializable {
     List<String> matched = new ArrayList<>();
 
     for (String cell : labels) {
-      List<String> alike = loose.getOrDefault(CellText.looseLabel(cell), List.of());
+      int flag = FlagText.placeAmong(known, cell);
+      List<String> alike =
+          loose.getOrDefault(
+              CellText.looseLabel(cell), flag < 0 ? List.of() : List.of(known.get(flag)));
       if (!exact.contains(ofCell(cell))
           && alike.size() == 1
           && byCell.put(cell, alike.get(0)) == null

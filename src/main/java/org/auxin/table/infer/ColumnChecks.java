@@ -18,8 +18,8 @@ final class ColumnChecks {
    */
   static ColumnEncoding checked(
       ColumnEncoding encoding, ColumnStatistics column, TableRequest request) {
-    if (encoding instanceof NumberEncoding) {
-      if (column.firstText != null && encoding.isGap(column.firstText.text())) {
+    if (encoding instanceof NumberEncoding number) {
+      if (column.firstText != null && number.takes(column.firstText.text())) {
         requireFinite(encoding.name, column);
       } else {
         requireNumbers(encoding.name, column, NumberEncoding.REMEDY);

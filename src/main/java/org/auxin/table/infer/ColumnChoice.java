@@ -12,10 +12,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.auxin.error.UserException;
 import org.auxin.table.encode.ColumnEncoding;
-import org.auxin.table.encode.ColumnKind;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.ExtraColumn;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
@@ -31,6 +32,14 @@ public final class ColumnChoice {
 
   /** The features whose every value is a category. */
   final Set<String> text = new HashSet<>();
+
+  /** The features that the user has called categories, or words. */
+  final Set<String> categorical = new HashSet<>();
+
+  final Set<String> words = new HashSet<>();
+
+  /** The features that a typed table stores as text, though it stores others as numbers. */
+  final Set<String> storedAsText = new HashSet<>();
 
   /** The features that are never left out. */
   final Set<String> kept = new HashSet<>();
@@ -76,7 +85,7 @@ public final class ColumnChoice {
       choice.label = trained.label;
       for (ColumnEncoding feature : trained.features) {
         choice.features.add(feature.name);
-        if (feature.kind() == ColumnKind.CATEGORY) {
+        if (feature.namesCategories()) {
           choice.text.add(feature.name);
         }
       }
@@ -108,6 +117,11 @@ public final class ColumnChoice {
     return text.contains(feature);
   }
 
+  /** Records that a feature is stored as text, in a table that stores others as numbers. */
+  public void markAsText(String feature) {
+    storedAsText.add(feature);
+  }
+
   /** Leaves out a column that the reader cannot offer, unless a model takes it. */
   public void withdraw(String column, String reason) {
     if (request.trained() == null && features.remove(column)) {
@@ -134,10 +148,20 @@ public final class ColumnChoice {
     return labelFound;
   }
 
+  /** The number of a row's cells. Any extra columns follow the features. */
+  public int cells() {
+    return Cells.FIRST_FEATURE + features.size() + request.extras().size();
+  }
+
   /** For each cell of {@link Cells}, the file's column, or -1 if it has none. */
   public int[] locate(Header file) {
     Header named = withUsableNames(file);
-    int[] places = new int[Cells.FIRST_FEATURE + features.size()];
+    int[] places = new int[cells()];
+    for (int i = 0; i < request.extras().size(); i++) {
+      ExtraColumn extra = request.extras().get(i);
+      places[Cells.FIRST_FEATURE + features.size() + i] =
+          named.require(extra.name(), extra.role().flag);
+    }
     String id = request.id();
     places[Cells.ID] = id == null ? Header.ABSENT : named.require(id, "--id");
     places[Cells.LABEL] = request.wantsLabel() ? labelPlace(named) : Header.ABSENT;
@@ -205,7 +229,30 @@ public final class ColumnChoice {
     for (String name : request.kept()) {
       kept.add(file.names.get(file.require(name, "--set input.keep=NAME")));
     }
-    kept.addAll(text);
+    for (ExtraColumn extra : request.extras()) {
+      int place = file.require(extra.name(), extra.role().flag);
+      if (extra.role() != ExtraColumn.Role.TIME) {
+        reasons.put(place, extra.role().flag + " names it");
+      }
+    }
+    request
+        .kinds()
+        .categorical()
+        .forEach(name -> categorical.add(file.names.get(file.require(name, "--categorical"))));
+    request
+        .kinds()
+        .words()
+        .forEach(name -> words.add(file.names.get(file.require(name, "--text"))));
+    words.stream()
+        .filter(name -> categorical.contains(name) || text.contains(name))
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw UserException.of(
+                  "Column '%s' is named both as words and as categories. Leave it out of --text or of the other.",
+                  name);
+            });
+    Stream.of(text, categorical, words).forEach(kept::addAll);
     for (int i = 0; i < file.names.size(); i++) {
       String name = file.names.get(i);
       if (!kept.contains(name) && (file.isIndex(i) || name.equalsIgnoreCase("id"))) {

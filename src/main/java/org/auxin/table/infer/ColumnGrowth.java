@@ -2,9 +2,12 @@ package org.auxin.table.infer;
 
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.auxin.table.encode.CategoryEncoding;
+import org.auxin.table.encode.CodeEncoding;
 import org.auxin.table.encode.ColumnEncoding;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.EmbeddingEncoding;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.Wording;
@@ -23,14 +26,23 @@ final class ColumnGrowth {
       TableRequest request,
       DataDescription description) {
     boolean fills = request.missing() == MissingValuePolicy.FILL;
-    ColumnEncoding grown = known;
     List<String> added = List.of();
     boolean hasGaps = ColumnChecks.firstGap(known, column) != null || column.partialVectors > 0;
-    if (known instanceof CategoryEncoding categories) {
+    ColumnEncoding inner = known instanceof CodeEncoding codes ? codes.categories() : known;
+    if (inner instanceof CategoryEncoding categories) {
       added = newCategories(categories, column, request);
-      grown = categories.plus(added);
+      inner = categories.plus(added);
       hasGaps |= column.values.keySet().stream().anyMatch(CategoryEncoding::meansGap);
+    } else if (inner instanceof EmbeddingEncoding ids) {
+      inner =
+          ids.named(
+              ids.names()
+                  .filter(names -> !column.overflows())
+                  .map(
+                      names ->
+                          Stream.concat(names.stream(), column.values.keySet().stream()).toList()));
     }
+    ColumnEncoding grown = known instanceof CodeEncoding codes ? codes.with(inner) : inner;
     boolean flags = fills && hasGaps && !known.flagsGaps;
     grown = flags ? grown.flaggingGaps() : grown;
     description.addColumn(

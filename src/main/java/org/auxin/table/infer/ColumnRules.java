@@ -5,11 +5,14 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.auxin.error.UserException;
 import org.auxin.math.QuantileSummary;
 import org.auxin.table.encode.ColumnEncoding;
+import org.auxin.table.encode.MeasureEncoding;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.NumberEncoding;
 import org.auxin.table.encode.TableRequest;
+import org.auxin.table.encode.TagsEncoding;
 import org.auxin.table.encode.TimeEncoding;
 import org.auxin.table.encode.VectorEncoding;
 import org.auxin.table.parse.CellLocation;
@@ -38,16 +41,19 @@ final class ColumnRules {
   private final boolean kept;
   private final boolean fills;
 
+  private final ColumnChoice choice;
+
   /**
    * Judges a column.
    *
    * @param kept whether the column is a feature even if it looks like a key
    */
-  ColumnRules(String name, ColumnStatistics column, TableRequest request, boolean kept) {
+  ColumnRules(String name, ColumnStatistics column, ColumnChoice choice, boolean kept) {
     this.name = name;
     this.column = column;
-    this.request = request;
+    this.choice = choice;
     this.kept = kept;
+    request = choice.request;
     fills = request.missing() == MissingValuePolicy.FILL;
   }
 
@@ -56,7 +62,16 @@ final class ColumnRules {
     if (column.filled() == 0 && fills && !kept && request.learns() && column.values.size() < 2) {
       return Optional.of(ColumnVerdict.leftOut("it has no values"));
     }
-    if (fills && request.learns() && !kept && KeyRules.namesThings(name, column)) {
+    if (choice.words.contains(name)) {
+      if (!fills || !request.takesSparse()) {
+        throw UserException.of(
+            "--text names column '%s', but words need sparse rows whose gaps are filled, which this job does not have. Leave out --text, or input.missing.",
+            name);
+      }
+      return Optional.of(CategoryRules.words(name, column, request));
+    }
+    if (choice.categorical.contains(name)
+        || (fills && request.learns() && !kept && KeyRules.namesThings(name, column))) {
       return Optional.empty();
     }
     if (column.categorical ? column.values.isEmpty() : column.texts == 0) {
@@ -64,6 +79,13 @@ final class ColumnRules {
     }
     if (column.categorical) {
       return Optional.empty();
+    }
+    Optional<ColumnVerdict> shaped =
+        request.kinds().guesses() && column.numbers == 0
+            ? tags().or(this::measures)
+            : Optional.empty();
+    if (shaped.isPresent()) {
+      return shaped;
     }
     if (column.hasClearVector && 2 * column.vectors >= column.filled()) {
       return Optional.of(vectors());
@@ -76,6 +98,54 @@ final class ColumnRules {
       return timesAmongWords(times);
     }
     return numbersAmongText();
+  }
+
+  /** Lists of words are tags, and so are lists of whole numbers that have no fixed length. */
+  private Optional<ColumnVerdict> tags() {
+    boolean lists =
+        column.textShapes.lists
+            && (column.words > 0
+                ? column.distinct.estimate() > FEW_VALUES
+                : column.isRagged() && !column.fractions);
+    long gaps = column.empties + column.noValues;
+    return lists
+            && fills
+            && request.learns()
+            && request.takesSparse()
+            && !request.kinds().prefersDense()
+        ? Optional.of(
+            new ColumnVerdict(
+                new TagsEncoding(name, gaps > 0), "lists, with a feature for each tag", ""))
+        : Optional.empty();
+  }
+
+  /** Times of day are read as such, and "5 m" is more likely a distance than a length of time. */
+  private Optional<ColumnVerdict> measures() {
+    TextShapes shapes = column.textShapes;
+    boolean timed =
+        shapes.durations != null
+            && column.words > 0
+            && !(shapes.measures != null && "m".equalsIgnoreCase(shapes.unit));
+    QuantileSummary values = timed ? shapes.durations : shapes.measures;
+    if (values == null
+        || values.count() < column.texts
+        || (request.learns()
+            && column.distinct.estimate() <= FEW_VALUES
+            && shapes.measures != null)) {
+      return Optional.empty();
+    }
+    long gaps = column.empties + column.noValues;
+    String unit = timed ? MeasureEncoding.DURATION : Objects.requireNonNull(shapes.unit);
+    return Optional.of(
+        new ColumnVerdict(
+            new MeasureEncoding(name, unit, values.median(), fills && gaps > 0),
+            Wording.number(values.quantile(0))
+                + " to "
+                + Wording.number(values.quantile(1))
+                + " "
+                + (timed ? "seconds" : unit)
+                + gaps(gaps, "the median"),
+            ""));
   }
 
   private Optional<ColumnVerdict> timesAmongWords(TimeStatistics times) {
@@ -151,7 +221,7 @@ final class ColumnRules {
                 + ". The numbers are taken as they stand."
             : gapWarning(gapWords);
     return new ColumnVerdict(
-        new NumberEncoding(name, fill, fills && gaps > 0, gapWords),
+        new NumberEncoding(name, fill, fills && gaps > 0, gapWords, isYesOrNo()),
         detail + gaps(gaps, "the median, " + Wording.number(fill)),
         warning);
   }
@@ -178,6 +248,10 @@ final class ColumnRules {
         Arrays.stream(encoding.parts)
             .map(TimeEncoding.Part::words)
             .collect(Collectors.joining(", "));
+    TimeStatistics times = column.times;
+    if (times != null && (times.zoned == 0 || times.zoned == times.count) && request.learns()) {
+      encoding = encoding.zoned(times.zoned > 0);
+    }
     return new ColumnVerdict(
         encoding,
         span
@@ -207,6 +281,13 @@ final class ColumnRules {
             new VectorEncoding(name, column.vectorWidth, fills && gaps > 0), column, request);
     return new ColumnVerdict(
         encoding, Wording.count(column.vectorWidth, "value") + gaps(gaps, "zeros"), "");
+  }
+
+  private boolean isYesOrNo() {
+    return column.numbers > 0
+        && column.wholeNumbers == column.numbers
+        && column.quantiles.quantile(0) >= 0
+        && column.quantiles.quantile(1) <= 1;
   }
 
   private String gapWarning(List<String> gapWords) {

@@ -55,6 +55,8 @@ final class ColumnStatistics implements Serializable {
   QuantileSummary quantiles;
   DistinctSample distinct;
   @Nullable TimeStatistics times;
+  TextShapes textShapes = new TextShapes();
+  final NumberShapes numberShapes = new NumberShapes();
 
   long empties;
 
@@ -77,6 +79,10 @@ final class ColumnStatistics implements Serializable {
   long vectors;
   long partialVectors;
   boolean hasClearVector;
+
+  /** Whether any vector holds more than whole numbers. */
+  boolean fractions;
+
   int vectorWidth;
   double sum;
 
@@ -142,6 +148,7 @@ final class ColumnStatistics implements Serializable {
     }
     if (summarisesNumbers) {
       quantiles.add(value);
+      numberShapes.add(value, row, cell);
       wholeNumbers += value == Math.rint(value) ? 1 : 0;
       double seconds = NumericTime.seconds(value);
       if (!Double.isNaN(seconds)) {
@@ -168,6 +175,9 @@ final class ColumnStatistics implements Serializable {
     boolean known = categorical || values.containsKey(text);
     float[] vector = known ? null : VectorText.parse(text);
     TimeText time = known || vector != null ? null : TimeText.of(text);
+    if (capacity > 0 && !categorical) {
+      textShapes.add(text, row.mark(), vector == null && time == null);
+    }
     if (vector != null) {
       hasClearVector = hasClearVector || VectorText.marks(text);
       addVector(vector, row, cell);
@@ -189,6 +199,9 @@ final class ColumnStatistics implements Serializable {
       return;
     }
     addLength(vector.length);
+    for (int i = 0; i < vector.length && !fractions; i++) {
+      fractions = vector[i] != Math.rint(vector[i]);
+    }
     if (firstVector == null) {
       vectorWidth = vector.length;
       firstVector = row.locate(cell);
@@ -246,6 +259,8 @@ final class ColumnStatistics implements Serializable {
     firstInfinite = CellLocation.first(firstInfinite, later.firstInfinite, lineShift);
     firstVector = CellLocation.first(firstVector, later.firstVector, lineShift);
     firstOtherWidth = CellLocation.first(firstOtherWidth, otherWidth, lineShift);
+    numberShapes.merge(later.numberShapes, lineShift);
+    fractions |= later.fractions;
     later.units.forEach(this::addUnit);
     later.lengths.forEach(this::addLength);
     takeBulk(later);
@@ -266,6 +281,8 @@ final class ColumnStatistics implements Serializable {
         });
     other.values = new LinkedHashMap<>();
     other.canonical.clear();
+    textShapes.merge(other.textShapes);
+    other.textShapes = new TextShapes();
     quantiles.merge(other.quantiles);
     other.quantiles = new QuantileSummary(capacity);
     distinct.merge(other.distinct);

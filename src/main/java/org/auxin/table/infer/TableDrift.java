@@ -3,12 +3,14 @@ package org.auxin.table.infer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.auxin.table.encode.CategoryEncoding;
 import org.auxin.table.encode.ColumnEncoding;
 import org.auxin.table.encode.ColumnKind;
 import org.auxin.table.encode.MissingValuePolicy;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
+import org.auxin.table.encode.TimeEncoding;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.Wording;
 
@@ -32,7 +34,11 @@ public final class TableDrift {
                 "%s has %s in column '%s', which had none in training. Gaps are filled in.",
                 file, Wording.count(gaps, "gap"), encoding.name));
       }
-      if (encoding instanceof CategoryEncoding known && !request.refusesUnseen()) {
+      if (encoding instanceof TimeEncoding time && time.zoned != null && column.times != null) {
+        zones(time, time.zoned, column.times, file).ifPresent(warnings::add);
+      }
+      CategoryEncoding known = encoding.oneHot().orElse(null);
+      if (known != null && !request.refusesUnseen()) {
         List<String> unseen = column.values.keySet().stream().filter(known::isUnseen).toList();
         long rows = unseen.stream().mapToLong(value -> column.values.getOrDefault(value, 0L)).sum();
         // Rare values had no feature in training either, and the model is used to so many.
@@ -48,5 +54,19 @@ public final class TableDrift {
       }
     }
     return warnings;
+  }
+
+  private static Optional<String> zones(
+      TimeEncoding column, boolean hadZones, TimeStatistics times, String file) {
+    if (hadZones ? times.zoned == times.count || !times.hasClock : times.zoned == 0) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        String.format(
+            hadZones
+                ? "In %s, column '%s' has times without a zone, and training's had one. They are taken for UTC; if they are not, give them their zone."
+                : "In %s, column '%s' has times with a zone, and training's had none. Each is read by its own clock, and a Spark timestamp by the session's.",
+            file,
+            column.name));
   }
 }

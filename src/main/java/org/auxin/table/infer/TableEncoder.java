@@ -6,12 +6,17 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
+import org.auxin.table.encode.CategoryEncoding;
 import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.ExtraColumn;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.MissingValuePolicy;
+import org.auxin.table.encode.NumberEncoding;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.CellLocation;
+import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +29,9 @@ public final class TableEncoder implements Serializable {
   private final DataDescription description;
   private final @Nullable String weightColumn;
   private final @Nullable String siteColumn;
+  private final List<ExtraColumn> extras;
+  private final int firstExtra;
+  private final boolean dropsRows;
   private final boolean hasIds;
   private final boolean textIds;
   private final boolean requiresLabel;
@@ -42,6 +50,9 @@ public final class TableEncoder implements Serializable {
     String id = request.id();
     weightColumn = choice.weighted ? request.weight() : null;
     siteColumn = choice.sited ? request.site() : null;
+    extras = request.extras();
+    firstExtra = choice.cells() - extras.size();
+    dropsRows = request.missing() == MissingValuePolicy.DROP;
     hasIds = id != null;
     textIds = survey.textIds;
     CellLocation noId = survey.columns[Cells.ID].firstEmpty;
@@ -64,7 +75,7 @@ public final class TableEncoder implements Serializable {
     labelsAreNumbers = labels.texts == 0 && !(textClasses && labels.numbers == 0);
     checkLabels(request, labels);
     classes = new ClassNames(request.trainedClasses());
-    classes.add(labels);
+    classes.add(labels, description);
     if (!labels.values.isEmpty() || labels.numbers > 0) {
       describeLabels(request, Objects.toString(choice.label, "the first field"), labels, file);
     }
@@ -144,7 +155,46 @@ public final class TableEncoder implements Serializable {
 
   /** Whether the row lacks a label that it must have; unless rows are dropped, none does. */
   public boolean lacksLabel(Cells row) {
-    return requiresLabel && label(row) == null;
+    return (requiresLabel && label(row) == null)
+        || (dropsRows
+            && IntStream.range(0, extras.size())
+                .anyMatch(
+                    i ->
+                        extras.get(i).role() == ExtraColumn.Role.LABEL
+                            && isNoLabel(row.values()[firstExtra + i])));
+  }
+
+  public List<ExtraColumn> extras() {
+    return extras;
+  }
+
+  /**
+   * The value of an extra column: text, or for a label to regress on a Double. A label is checked.
+   */
+  public Object extra(Cells row, int place) {
+    int cell = firstExtra + place;
+    String text = CellText.clean(row.values()[cell]);
+    ExtraColumn column = extras.get(place);
+    if (column.role() != ExtraColumn.Role.LABEL) {
+      return text;
+    }
+    if (isNoLabel(text)) {
+      CellLocation gap = row.locate(cell);
+      throw gap.refuse(
+          column.name(),
+          gap.asGap() + ", so the row has no label. Give it one, or use --set input.missing=drop.");
+    }
+    if (numericLabel && !Double.isFinite(row.numberAt(cell))) {
+      throw NumberEncoding.notANumber(
+          row.locate(cell),
+          column.name(),
+          "Regression needs numbers: mend the cell, or use --task classify.");
+    }
+    return numericLabel ? (Object) row.numberAt(cell) : CellText.plainWholeNumber(text);
+  }
+
+  private static boolean isNoLabel(String text) {
+    return text.isBlank() || CategoryEncoding.meansGap(text);
   }
 
   /** The encoder of a table whose features are its columns. */

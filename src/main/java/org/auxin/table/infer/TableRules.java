@@ -2,17 +2,23 @@ package org.auxin.table.infer;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.auxin.config.FlagSpelling;
 import org.auxin.error.UserException;
+import org.auxin.table.encode.CodeEncoding;
 import org.auxin.table.encode.ColumnEncoding;
+import org.auxin.table.encode.ColumnKind;
 import org.auxin.table.encode.DataDescription;
 import org.auxin.table.encode.Featurizer;
 import org.auxin.table.encode.MissingValuePolicy;
+import org.auxin.table.encode.NumberEncoding;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.CellLocation;
@@ -68,6 +74,9 @@ final class TableRules {
       }
       description.warn(verdicts[i].warning());
     }
+    if (request.learns()) {
+      warnOfOddRow();
+    }
     long width = encodings.stream().mapToLong(ColumnEncoding::width).sum();
     if (width > TableLimits.DENSE_WIDTH) {
       throw UserException.of(
@@ -112,14 +121,25 @@ final class TableRules {
   private ColumnVerdict[] verdicts(Recount recount, boolean keepsNumbers) {
     ColumnVerdict[] verdicts = new ColumnVerdict[choice.features.size()];
     Map<Integer, CategoryRules> uncounted = new LinkedHashMap<>();
+    Map<Integer, String> reasons = new HashMap<>();
     for (int i = 0; i < verdicts.length; i++) {
       String name = choice.features.get(i);
       boolean kept = choice.kept.contains(name);
       Optional<ColumnVerdict> verdict =
-          new ColumnRules(name, column(i), request, kept || (keepsNumbers && column(i).numbers > 0))
+          new ColumnRules(name, column(i), choice, kept || (keepsNumbers && column(i).numbers > 0))
               .verdict();
-      CategoryRules categories = new CategoryRules(name, column(i), request, kept);
-      if (verdict.isPresent()) {
+      Optional<String> codes =
+          verdict.filter(this::mayBeCodes).isPresent()
+              ? CodeRules.reason(name, column(i), choice.storedAsText.contains(name))
+              : Optional.empty();
+      CategoryRules categories =
+          new CategoryRules(
+              name, column(i), request, kept && codes.isEmpty(), choice.categorical.contains(name));
+      if (codes.isPresent()) {
+        verdicts[i] = verdict.orElseThrow();
+        reasons.put(i, codes.get());
+        uncounted.put(i, categories);
+      } else if (verdict.isPresent()) {
         verdicts[i] = verdict.get();
       } else if (categories.needsRecount()) {
         uncounted.put(i, categories);
@@ -132,10 +152,39 @@ final class TableRules {
       Iterator<Map<String, Long>> counts =
           recount.commonest(places, TableLimits.CATEGORIES + 1).iterator();
       for (Map.Entry<Integer, CategoryRules> column : uncounted.entrySet()) {
-        verdicts[column.getKey()] = column.getValue().verdict(counts.next());
+        int i = column.getKey();
+        ColumnVerdict categories = column.getValue().verdict(counts.next());
+        String reason = reasons.get(i);
+        verdicts[i] = reason == null ? categories : asCodes(verdicts[i], categories, reason);
       }
     }
     return verdicts;
+  }
+
+  private boolean mayBeCodes(ColumnVerdict verdict) {
+    return verdict.encoding() instanceof NumberEncoding
+        && request.learns()
+        && request.kinds().guesses()
+        && request.missing() == MissingValuePolicy.FILL;
+  }
+
+  /**
+   * A number that is a category too, unless its values are too rare for that, or would make
+   * unwanted sparse rows.
+   */
+  private ColumnVerdict asCodes(ColumnVerdict number, ColumnVerdict categories, String reason) {
+    ColumnEncoding value = Objects.requireNonNull(number.encoding());
+    ColumnEncoding codes = categories.encoding();
+    if (codes == null
+        || codes.kind() == ColumnKind.PRESENCE
+        || (codes.slots() > 0 && request.kinds().prefersDense())) {
+      return number;
+    }
+    return new ColumnVerdict(
+        new CodeEncoding(value.fills()[0], value.flagsGaps, codes),
+        number.detail() + "; categories too, since " + reason + ": " + categories.detail(),
+        "",
+        categories.rareShare());
   }
 
   /** Numbers that look like keys are features after all if the table has nothing else. */
@@ -162,6 +211,23 @@ final class TableRules {
     }
     encodings.add(encoding);
     cells.add(Cells.FIRST_FEATURE + feature);
+  }
+
+  /** A row of totals shows in many columns, and is named once. */
+  private void warnOfOddRow() {
+    Optional<String> ofLabel =
+        request.numericLabel()
+            ? OddRows.warning(request.labelName(), survey.columns[Cells.LABEL], true)
+            : Optional.empty();
+    ofLabel
+        .or(
+            () ->
+                IntStream.range(0, choice.features.size())
+                    .boxed()
+                    .flatMap(
+                        i -> OddRows.warning(choice.features.get(i), column(i), false).stream())
+                    .findFirst())
+        .ifPresent(description::warn);
   }
 
   private void warnOfLeak(int feature, String name) {

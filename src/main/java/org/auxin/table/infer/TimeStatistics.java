@@ -16,6 +16,7 @@ final class TimeStatistics implements Serializable {
 
   long count;
   long dated;
+  long zoned;
   boolean hasClock;
 
   /** Whether any date leaves the order of its numbers unsaid. */
@@ -36,6 +37,7 @@ final class TimeStatistics implements Serializable {
   void add(TimeText time, Cells row, int cell) {
     count++;
     dated += time.dated() ? 1 : 0;
+    zoned += time.isZoned() ? 1 : 0;
     hasClock |= time.clock() != 0;
     if (time.order() != null) {
       seconds[ORDERS.length].add(time.seconds(DateOrder.YMD));
@@ -57,6 +59,7 @@ final class TimeStatistics implements Serializable {
   void merge(TimeStatistics later, long lineShift) {
     count += later.count;
     dated += later.dated;
+    zoned += later.zoned;
     hasClock |= later.hasClock;
     needsOrder |= later.needsOrder;
     firstAmbiguous = CellLocation.first(firstAmbiguous, later.firstAmbiguous, lineShift);

@@ -27,7 +27,12 @@ public record CellLocation(String file, String unit, long number, String text)
   }
 
   public UserException refuse(String column, String causeAndRemedy) {
-    String place = unit.isEmpty() ? file : file + ", " + unit + " " + number;
-    return UserException.of("%s, column '%s': %s", place, column, causeAndRemedy);
+
+    return UserException.of("%s, column '%s': %s", where(), column, causeAndRemedy);
+  }
+
+  /** The file, and the row if that is known. */
+  public String where() {
+    return unit.isEmpty() ? file : file + ", " + unit + " " + number;
   }
 }

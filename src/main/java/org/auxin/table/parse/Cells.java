@@ -1,5 +1,6 @@
 package org.auxin.table.parse;
 
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,12 @@ public record Cells(
 
   public float @Nullable [] vectorAt(int cell) {
     return cell < vectors.length ? vectors[cell] : null;
+  }
+
+  /** A cell's text, which for a vector is its list in brackets. */
+  public String textAt(int cell) {
+    float[] vector = vectorAt(cell);
+    return vector == null ? values[cell] : Arrays.toString(vector);
   }
 
   /** Whether none of its features has a value. */

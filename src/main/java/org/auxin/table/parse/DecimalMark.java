@@ -41,7 +41,11 @@ public enum DecimalMark {
     String point = "[" + mark + "]";
     simple =
         Pattern.compile("[+-]?(\\d+(" + point + "\\d*)?|" + point + "\\d+)([eE][+-]?\\d{1,4})?");
-    grouped = Pattern.compile("[+-]?[1-9]\\d{0,2}(" + group + "\\d{3})+(" + point + "\\d*)?");
+    // South Asia groups all but the last three digits in twos, as in 12,34,567.
+    String lakhs = thousands.equals(",") ? "|[1-9]\\d?(,\\d\\d)+,\\d{3}" : "";
+    grouped =
+        Pattern.compile(
+            "[+-]?([1-9]\\d{0,2}(" + group + "\\d{3})+" + lakhs + ")(" + point + "\\d*)?");
     separator = Pattern.compile(group);
   }
 

@@ -18,9 +18,16 @@ import org.jspecify.annotations.Nullable;
  * @param order that of the three numbers, or null if the text does not show it
  * @param clock seconds from midnight, less the offset from UTC if the text gives one
  * @param dated false for a time of day alone
+ * @param east that offset in seconds, or NaN if the text gives none
  */
 public record TimeText(
-    int first, int second, int third, @Nullable DateOrder order, double clock, boolean dated) {
+    int first,
+    int second,
+    int third,
+    @Nullable DateOrder order,
+    double clock,
+    boolean dated,
+    double east) {
   public static final int DAY_SECONDS = 86_400;
 
   private static final int LONGEST = 80;
@@ -82,6 +89,25 @@ public record TimeText(
           " november novembre noviembre novembro",
           " december dezember d\u00e9cembre diciembre dicembre dezembro");
 
+  /** A time without a zone. */
+  TimeText(
+      int first, int second, int third, @Nullable DateOrder order, double clock, boolean dated) {
+    this(first, second, third, order, clock, dated, Double.NaN);
+  }
+
+  public boolean isZoned() {
+    return !Double.isNaN(east);
+  }
+
+  /** What a clock in its own zone showed. */
+  public TimeText local() {
+    return isZoned() ? new TimeText(first, second, third, order, clock + east, dated) : this;
+  }
+
+  private TimeText zoned(double offset) {
+    return new TimeText(first, second, third, order, clock, dated, offset);
+  }
+
   /** Null if the cell has no usual form of a time, or names a day that no calendar has. */
   public static @Nullable TimeText of(String cell) {
     if (cell.length() > LONGEST
@@ -94,6 +120,7 @@ public record TimeText(
     }
     Matcher clock = CLOCK.matcher(text);
     boolean timed = clock.find();
+    double east = timed ? east(clock) : Double.NaN;
     double seconds = timed ? seconds(clock) : 0;
     String date =
         (timed ? text.substring(0, clock.start()) + " " + text.substring(clock.end()) : text)
@@ -102,7 +129,7 @@ public record TimeText(
       return null;
     }
     if (timed && date.isEmpty()) {
-      return new TimeText(1970, 1, 1, DateOrder.YMD, seconds, false);
+      return new TimeText(1970, 1, 1, DateOrder.YMD, seconds, false, east);
     }
     TimeText time =
         onDate(date.endsWith(",") ? date.substring(0, date.length() - 1) : date, seconds);
@@ -111,7 +138,7 @@ public record TimeText(
                 && Double.isNaN(time.seconds(DateOrder.MDY))
                 && Double.isNaN(time.seconds(DateOrder.YMD)))
         ? null
-        : time;
+        : time.zoned(east);
   }
 
   /** Seconds from 1970, with the given order unless the text shows its own; NaN for no such day. */
@@ -141,14 +168,18 @@ public record TimeText(
       return Double.NaN;
     }
     hour = half == null ? hour : hour % 12 + (half.equals("p") ? 12 : 0);
+    double east = east(clock);
+    return 60.0 * (60 * hour + minute) - (Double.isNaN(east) ? 0 : east) + second;
+  }
+
+  private static double east(Matcher clock) {
     String offset = clock.group("offset");
-    int east =
-        offset == null
-            ? 60 * ZONE_HOURS.getOrDefault(Objects.toString(clock.group("zone"), "z"), 0)
-            : 60 * Integer.parseInt(offset)
-                + Integer.parseInt(
-                    offset.charAt(0) + Objects.toString(clock.group("minutes"), "0"));
-    return 60.0 * (60 * hour + minute - east) + second;
+    String zone = clock.group("zone");
+    if (offset == null) {
+      return zone == null ? Double.NaN : 3600.0 * ZONE_HOURS.getOrDefault(zone, 0);
+    }
+    return 3600.0 * Integer.parseInt(offset)
+        + 60 * Integer.parseInt(offset.charAt(0) + Objects.toString(clock.group("minutes"), "0"));
   }
 
   private static @Nullable TimeText onDate(String date, double clock) {

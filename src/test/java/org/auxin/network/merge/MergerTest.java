@@ -13,8 +13,8 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.auxin.layer.Activation;
 import org.auxin.layer.Architecture;
-import org.auxin.layer.Loss;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Shape;
 import org.auxin.math.LinearAssignment;
 import org.auxin.math.Matrix;
@@ -128,7 +128,7 @@ class MergerTest {
     Network network =
         new Network(
             Architecture.parse("none").build(Shape.flat(width), 1, Activation.RELU),
-            Loss.SQUARED,
+            PlainLoss.SQUARED,
             new Backprop());
     float[] heavy = new float[width + 1];
     float[] light = new float[width + 1];
@@ -182,7 +182,7 @@ class MergerTest {
                 .of(new TrainedNetwork(network, from, weights), 0)
                 .weights());
     for (int i = 0; i < before.length; i++) {
-      assertThat((double) after[i]).isCloseTo(from.label(before[i]), within(1e-4));
+      assertThat((double) after[i]).isCloseTo(from.targets().label(before[i], 0), within(1e-4));
     }
   }
 
@@ -198,7 +198,7 @@ class MergerTest {
   private static Network network(String layers, int outputs) {
     return new Network(
         Architecture.parse(layers).build(IMAGE, outputs, Activation.RELU),
-        Loss.SQUARED,
+        PlainLoss.SQUARED,
         new Backprop());
   }
 

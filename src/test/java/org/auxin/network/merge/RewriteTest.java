@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
+import org.auxin.config.Settings;
 import org.auxin.layer.Shape;
 import org.auxin.math.Blas;
 import org.auxin.math.DoubleVectors;
@@ -83,7 +84,7 @@ class RewriteTest {
                       new MemoryRunner<>(List.of(new Shard(rows(spec, cells)))),
                       spec.width(),
                       1,
-                      4 + number)
+                      Settings.parse("network.bins=" + (4 + number)))
                   .encoding()
               : null;
       int inputs = bins == null ? spec.width() : bins.width();
@@ -147,7 +148,9 @@ class RewriteTest {
     model.predict(
         rows,
         (batch, outputs) ->
-            Arrays.stream(outputs.toDoubles()).map(model.scaling()::label).forEach(all));
+            Arrays.stream(outputs.toDoubles())
+                .map(output -> model.scaling().targets().label(output, 0))
+                .forEach(all));
     return all.build().toArray();
   }
 

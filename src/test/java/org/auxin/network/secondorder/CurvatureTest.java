@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Reference;
 import org.auxin.math.Blas;
 import org.auxin.math.DoubleVectors;
@@ -144,7 +144,7 @@ class CurvatureTest {
 
   private static double loss(TinyNetwork probe, double[] outputs, int row) {
     int label = row % ToyProblems.CLASSES;
-    if (probe.network().loss() == Loss.SOFTMAX) {
+    if (probe.network().loss() == PlainLoss.SOFTMAX) {
       return Math.log(Arrays.stream(outputs).map(Math::exp).sum()) - outputs[label];
     }
     return IntStream.range(0, outputs.length)

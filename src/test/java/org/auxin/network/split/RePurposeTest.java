@@ -11,8 +11,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.auxin.layer.Activation;
 import org.auxin.layer.Architecture;
-import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Shape;
 import org.auxin.math.Matrix;
 import org.auxin.math.RandomStreams;
@@ -38,7 +38,7 @@ class RePurposeTest {
     Network network =
         new Network(
             Architecture.parse(layers).build(input, outputs, Activation.TANH),
-            Loss.SOFTMAX,
+            PlainLoss.SOFTMAX,
             new Backprop());
     float[] weights = network.initialWeights(seed);
     SplittableRandom random = new SplittableRandom(seed);

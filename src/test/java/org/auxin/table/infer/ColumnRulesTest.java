@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 import org.auxin.math.Row;
 import org.auxin.table.encode.DataDescription;
 import org.auxin.table.encode.InputSpec;
+import org.auxin.table.encode.KindRequest;
 import org.auxin.table.encode.TableLayout;
 import org.auxin.table.encode.TableRequest;
 import org.auxin.table.parse.Cells;
@@ -118,7 +119,9 @@ class ColumnRulesTest {
         List.of(),
         List.of(),
         false,
-        false);
+        false,
+        List.of(),
+        KindRequest.OPEN);
   }
 
   private static Table table(String... cells) {

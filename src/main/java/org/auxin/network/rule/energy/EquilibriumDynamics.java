@@ -61,7 +61,7 @@ final class EquilibriumDynamics implements Relaxation.Dynamics {
   void push(Batch batch, Loss loss) {
     Matrix push = pushes.rows(batch.count());
     for (int row = 0; row < push.rows; row++) {
-      loss.of(outputs(), row, batch.targets()[row], push);
+      loss.of(outputs(), row, batch.targets(), push);
     }
     pushes.scaled(-beta, batch.weigh(push, 1));
     if (!physics.outputSettles()) {

@@ -8,7 +8,7 @@ import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Activation;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.network.Compatibility;
 import org.auxin.network.GradientRule;
@@ -44,7 +44,7 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
 
   @Override
   public Learner open(Network network, long seed, Bundle state) {
-    return new LiftedLearner(this, network.blocks());
+    return new LiftedLearner(this, network.blocks(), network.loss());
   }
 
   @Override
@@ -54,7 +54,7 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
 
   @Override
   public Inference inference(Sequential blocks) {
-    return new LiftedLearner(this, blocks)::predict;
+    return new LiftedLearner(this, blocks, PlainLoss.SQUARED)::predict;
   }
 
   /**
@@ -69,7 +69,7 @@ public record Lifted(boolean contrastive, float gamma, int sweeps) implements Gr
 
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
-    if (config.loss() != Loss.SQUARED
+    if (!config.loss().isSquared()
         || !List.of(Activation.RELU, Activation.CUTOFF).contains(config.activation())) {
       return Optional.of(
           config.flag(MethodAxis.RULE) + " needs the squared loss, and relu or cutoff units");

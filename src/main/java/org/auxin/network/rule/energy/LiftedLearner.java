@@ -29,6 +29,7 @@ final class LiftedLearner implements Learner, Relaxation.Dynamics {
   final Relaxation net;
 
   private final Lifted rule;
+  private final Loss loss;
   private final Tape tape;
   private final Activation clip;
   private final List<RowBuffer> residuals;
@@ -38,8 +39,10 @@ final class LiftedLearner implements Learner, Relaxation.Dynamics {
   private final float[] freeGradient;
   private boolean clamped;
 
-  LiftedLearner(Lifted rule, Sequential blocks) {
+  /** The loss is a squared one. */
+  LiftedLearner(Lifted rule, Sequential blocks, Loss loss) {
     this.rule = rule;
+    this.loss = loss;
     tape = blocks.trace(0);
     net = new Relaxation(tape);
     clip = Nonlinearity.in(tape).orElse(Activation.RELU);
@@ -68,9 +71,9 @@ final class LiftedLearner implements Learner, Relaxation.Dynamics {
   public void learn(float[] weights, Batch batch, float[] gradient) {
     Matrix outputs = predict(weights, batch.inputs());
     Matrix wanted = targets.rows(batch.count());
-    Loss.SQUARED.ofRows(outputs, batch.targets(), batch.losses(), wanted);
+    loss.ofRows(outputs, batch.targets(), batch.losses(), wanted);
     targets.sum(1, outputs, -1, wanted);
-    batch.judge(Loss.SQUARED, outputs, residuals.get(net.top()).rows(batch.count()));
+    batch.judge(loss, outputs, residuals.get(net.top()).rows(batch.count()));
     // The first layer has the same input in both phases, so its residuals are subtracted instead.
     Matrix firstFree = freeResidual.scaled(rule.contrastive() ? 1 : 0, residual(0, 1));
     for (int k = 1; rule.contrastive() && k <= net.top(); k++) {

@@ -6,8 +6,11 @@ import java.util.Optional;
 import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.math.Matrix;
+import org.auxin.network.Compatibility;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Rule;
 import org.auxin.network.TrainingConfig;
 import org.auxin.rounds.Bundle;
@@ -98,7 +101,9 @@ public final class BlockLocal extends LocalRule {
   public Optional<String> incompatibility(TrainingConfig config) {
     return config.isRegression()
         ? Optional.of("--rule block-local makes its targets from classes, so it cannot regress")
-        : super.incompatibility(config);
+        : Compatibility.loss(
+                config, MethodAxis.RULE, config.loss() instanceof PlainLoss, "one label")
+            .or(() -> super.incompatibility(config));
   }
 
   private static Option<Double> weight(String name, double value, String of) {

@@ -7,6 +7,7 @@ import org.auxin.config.MethodEntry;
 import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.error.UserException;
+import org.auxin.layer.PlainLoss;
 import org.auxin.math.RandomStreams;
 import org.auxin.network.Network;
 import org.auxin.network.StrategyDriver;
@@ -184,7 +185,10 @@ public record Gossip(
   }
 
   boolean solvesOutput(Network network) {
-    return solvesOutput && merge == MergeMethod.GRAM && new OutputLayer(network).isSolvable();
+    return solvesOutput
+        && merge == MergeMethod.GRAM
+        && network.loss() instanceof PlainLoss
+        && new OutputLayer(network).isSolvable();
   }
 
   /** A skewed shard tells little of a unit's spread, and repairs made on it blow the weights up. */

@@ -4,7 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.auxin.layer.Loss;
+import org.auxin.layer.PlainLoss;
 import org.auxin.network.Network;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.ShardSkew;
@@ -136,7 +136,7 @@ final class GossipDriver implements StrategyDriver {
   }
 
   private boolean heedsSkew() {
-    return plan.network().outputs() > 1;
+    return plan.network().classes() > 0;
   }
 
   /** The plan as agents see it: with their loss, and a schedule that spans the pre-training too. */
@@ -145,7 +145,7 @@ final class GossipDriver implements StrategyDriver {
     return new TrainingPlan(
         plan.config(),
         isSkewed() && gossip.solvesOutput(network)
-            ? new Network(network.blocks(), Loss.SQUARED, network.rule())
+            ? new Network(network.blocks(), PlainLoss.SQUARED, network.rule())
             : network,
         plan.scaling(),
         plan.counts(),

@@ -1,5 +1,6 @@
 package org.auxin.network.strategy.pipeline;
 
+import java.util.Arrays;
 import java.util.List;
 import org.auxin.layer.RowBuffer;
 import org.auxin.math.Matrix;
@@ -50,12 +51,13 @@ final class BatchFeeder {
     int count = shares.stream().mapToInt(share -> share.longs("ids").length).sum();
     Matrix raw = features.rows(count);
     long[] ids = new long[count];
-    double[] targets = new double[count];
+    double[] labels =
+        shares.stream().flatMapToDouble(share -> Arrays.stream(share.doubles("labels"))).toArray();
     float[] weights = new float[count];
     int filled = 0;
     for (Bundle share : shares) {
       long[] shareIds = share.longs("ids");
-      double[] labels = share.doubles("labels");
+
       double[] shareWeights = share.doubles("weights");
       Row all =
           share.has("bytes")
@@ -65,7 +67,6 @@ final class BatchFeeder {
       for (int i = 0; i < shareIds.length; i++, filled++) {
         ids[filled] = shareIds[i];
         weights[filled] = shareWeights.length == 0 ? 1 : (float) shareWeights[i];
-        targets[filled] = plan.scaling().target(labels[i]);
       }
     }
     Matrix batch = inputs.rows(count);
@@ -74,7 +75,7 @@ final class BatchFeeder {
         new Microbatch(
             shares.get(0).count(Microbatch.STEP),
             batch,
-            targets,
+            plan.scaling().targets().targets(labels, batch),
             ids,
             shares.stream().allMatch(share -> share.doubles("weights").length == 0)
                 ? new float[0]

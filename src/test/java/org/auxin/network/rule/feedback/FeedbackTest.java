@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.within;
 import java.util.Arrays;
 import java.util.List;
 import org.auxin.layer.Dense;
-import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.layer.Trace;
@@ -126,7 +126,7 @@ class FeedbackTest {
             Sequential.of(new Dense(Shape.flat(4), 5, 1)),
             Sequential.of(new Dense(Shape.flat(5), 3, 1)));
     TinyNetwork probe =
-        new TinyNetwork(new Network(blocks, Loss.SQUARED, new ChainedFeedback(0.5f)), 6);
+        new TinyNetwork(new Network(blocks, PlainLoss.SQUARED, new ChainedFeedback(0.5f)), 6);
     Learner learner = probe.learner(new Bundle());
     List<ParameterSpec> parameterSpecs = probe.network().parameterSpecs();
     Matrix random = parameterSpecs.get(2).in(learner.save().floats("feedback")).copy();

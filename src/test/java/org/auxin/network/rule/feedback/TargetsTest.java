@@ -7,8 +7,8 @@ import java.util.Arrays;
 import java.util.function.Consumer;
 import org.auxin.layer.Dense;
 import org.auxin.layer.Layer;
-import org.auxin.layer.Loss;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.math.Blas;
@@ -45,7 +45,8 @@ class TargetsTest {
     Layer[] blocks = new Layer[WIDTHS.length - 1];
     Arrays.setAll(blocks, i -> Sequential.of(new Dense(Shape.flat(WIDTHS[i]), WIDTHS[i + 1], 1)));
     return new TinyNetwork(
-        new Network(Sequential.of(blocks), Loss.SQUARED, ToyProblems.config(settings).rule()), 2);
+        new Network(Sequential.of(blocks), PlainLoss.SQUARED, ToyProblems.config(settings).rule()),
+        2);
   }
 
   private static Matrix matrix(TinyNetwork probe, int block) {

@@ -10,9 +10,9 @@ import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.auxin.layer.Dense;
-import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Residual;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
@@ -170,7 +170,7 @@ class LocalRuleTest {
             .trace(network.blocks().parameters());
     Matrix scores = head.forward(weights, output, Pass.PREDICT);
     return IntStream.range(0, ROWS)
-        .mapToDouble(row -> Loss.SOFTMAX.of(scores, row, row % 3, scores.copy()))
+        .mapToDouble(row -> PlainLoss.SOFTMAX.of(scores, row, row % 3, scores.copy()))
         .sum();
   }
 
@@ -206,7 +206,7 @@ class LocalRuleTest {
   /** A module of one layer whose output is its input, and a head of zeros. */
   private static Module identity(int index, int count) {
     Dense layer = new Dense(Shape.flat(2), 2, 1);
-    return new Module(index, count, List.of(layer.trace(0)), layer.trace(6), Loss.SOFTMAX);
+    return new Module(index, count, List.of(layer.trace(0)), layer.trace(6), PlainLoss.SOFTMAX);
   }
 
   @Test
@@ -278,7 +278,7 @@ class LocalRuleTest {
             1,
             List.of(block.trace(0), block.trace(2)),
             new Dense(one, 1, 1).trace(4),
-            Loss.SQUARED);
+            PlainLoss.SQUARED);
     float[] weights = {0, 3, 0, -3, 1, 0};
     float[] gradient = new float[6];
     assertThat(module.forward(weights, new Matrix(1, 1), Pass.PREDICT).get(0, 0)).isZero();
@@ -302,7 +302,8 @@ class LocalRuleTest {
     float mean = (rows[0] + rows[1]) / 2;
     Shape one = Shape.flat(1);
     Trace block = new Residual(Sequential.of(new Dense(one, 1, 1))).trace(0);
-    Module module = new Module(0, 1, List.of(block), new Dense(one, 1, 1).trace(2), Loss.SQUARED);
+    Module module =
+        new Module(0, 1, List.of(block), new Dense(one, 1, 1).trace(2), PlainLoss.SQUARED);
     float[] weights = {0, 0, 1, 0};
     float[] gradient = new float[4];
     Batch batch =

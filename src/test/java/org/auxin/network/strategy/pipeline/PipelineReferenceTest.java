@@ -7,9 +7,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.auxin.layer.Layer;
-import org.auxin.layer.Loss;
 import org.auxin.layer.ParameterSpec;
 import org.auxin.layer.Pass;
+import org.auxin.layer.PlainLoss;
 import org.auxin.layer.Sequential;
 import org.auxin.layer.Shape;
 import org.auxin.layer.Trace;
@@ -60,7 +60,7 @@ class PipelineReferenceTest {
                 + " optimizer=sgd sgd.rate=0.1 sgd.momentum=0 schedule.decay=constant schedule.warm-up=0");
     Layer[] layers = new Layer[start.length];
     Arrays.setAll(layers, i -> new Factor(start[i]));
-    Network network = new Network(Sequential.of(layers), Loss.SQUARED, config.rule());
+    Network network = new Network(Sequential.of(layers), PlainLoss.SQUARED, config.rule());
     Scaling none = new Scaling(new float[] {0}, new float[] {1}, 0, 1);
     TrainingPlan plan =
         new TrainingPlan(

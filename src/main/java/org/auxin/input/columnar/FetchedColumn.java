@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.parquet.HadoopReadOptions;
@@ -23,6 +24,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF2;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ElementType;
@@ -31,31 +33,38 @@ import org.auxin.spark.storage.PackedConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A Parquet column of 16-bit floats, or of lists of them. Spark refuses that type, so it reads the
- * file's other columns, and this function fetches each row's value by the Parquet library. Every
- * task has its own copy, which holds the column's pages of one row group and steps through them.
+ * A Parquet column of UUIDs, of 16-bit floats or of lists of those floats. Spark refuses these
+ * types, so it reads the file's other columns, and this function fetches each row's value by the
+ * Parquet library. Every task has its own copy, which holds the column's pages of one row group and
+ * steps through them.
  */
-final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
+final class FetchedColumn implements UDF2<String, Long, @Nullable Object> {
 
   private final String name;
-  private final boolean isList;
+  private final DataType type;
   private final PackedConfiguration hadoop;
   private transient @Nullable RowGroup group;
 
-  private HalfFloatColumn(String name, boolean isList, PackedConfiguration hadoop) {
+  private FetchedColumn(String name, DataType type, PackedConfiguration hadoop) {
     this.name = name;
-    this.isList = isList;
+    this.type = type;
     this.hadoop = hadoop;
   }
 
   static boolean is(Type field) {
     List<ColumnDescriptor> leaves = new MessageType("one", field).getColumns();
-    return leaves.size() == 1
-        && String.valueOf(leaves.get(0).getPrimitiveType().getLogicalTypeAnnotation())
-            .equals("FLOAT16")
-        && (field.isPrimitive()
-            || (leaves.get(0).getMaxRepetitionLevel() == 1
-                && String.valueOf(field.getLogicalTypeAnnotation()).equals("LIST")));
+    return isUuid(field)
+        || (leaves.size() == 1
+            && String.valueOf(leaves.get(0).getPrimitiveType().getLogicalTypeAnnotation())
+                .equals("FLOAT16")
+            && (field.isPrimitive()
+                || (leaves.get(0).getMaxRepetitionLevel() == 1
+                    && String.valueOf(field.getLogicalTypeAnnotation()).equals("LIST"))));
+  }
+
+  private static boolean isUuid(Type field) {
+    return String.valueOf(field.getLogicalTypeAnnotation()).equals("UUID")
+        && !field.isRepetition(Type.Repetition.REPEATED);
   }
 
   /** The rows that Spark read of some files, with such columns put back in their places. */
@@ -66,11 +75,11 @@ final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
     for (Type field : schema.getFields()) {
       if (is(field)) {
         boolean isList = !field.isPrimitive() || field.isRepetition(Type.Repetition.REPEATED);
+        DataType type =
+            isUuid(field) ? DataTypes.StringType : isList ? Columns.FLOATS : DataTypes.FloatType;
         columns.add(
             functions
-                .udf(
-                    new HalfFloatColumn(field.getName(), isList, hadoop),
-                    isList ? Columns.FLOATS : DataTypes.FloatType)
+                .udf(new FetchedColumn(field.getName(), type, hadoop), type)
                 .apply(functions.col("_metadata.file_path"), functions.col("_metadata.row_index"))
                 .as(field.getName()));
       } else if (others.remove(field.getName())) {
@@ -95,8 +104,16 @@ final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
         group = new RowGroup(file, reader, name, row);
       }
     }
-    float[] values = group.at(row);
-    return values == null || isList ? values : (Object) values[0];
+    byte[] bytes = group.at(row);
+    if (bytes == null) {
+      return null;
+    }
+    if (type.equals(DataTypes.StringType)) {
+      ByteBuffer halves = ByteBuffer.wrap(bytes);
+      return new UUID(halves.getLong(), halves.getLong()).toString();
+    }
+    float[] values = ElementType.FLOAT16.littleEndianFloats(bytes);
+    return type.equals(Columns.FLOATS) ? values : (Object) values[0];
   }
 
   /** The column's values in the row group that holds some row. */
@@ -110,7 +127,7 @@ final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
 
     private long next;
     private long valuesLeft;
-    private float @Nullable [] last;
+    private byte @Nullable [] last;
     private ByteBuffer bytes = ByteBuffer.allocate(1 << 12);
 
     RowGroup(String file, ParquetFileReader reader, String name, long row) throws IOException {
@@ -136,15 +153,17 @@ final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
               .getColumnReader(column);
     }
 
-    float @Nullable [] at(long row) {
+    byte @Nullable [] at(long row) {
       for (; next <= row; next++) {
         last = read();
       }
       return last;
     }
 
-    /** The next row's values, with NaN for a null element; null if the row has none. */
-    private float @Nullable [] read() {
+    /**
+     * The bytes of the next row's values, with NaN for a null element; null if the row has none.
+     */
+    private byte @Nullable [] read() {
       boolean isNull = halves.getCurrentDefinitionLevel() < presentLevel;
       bytes.clear();
       do {
@@ -158,9 +177,7 @@ final class HalfFloatColumn implements UDF2<String, Long, @Nullable Object> {
         }
         halves.consume();
       } while (--valuesLeft > 0 && halves.getCurrentRepetitionLevel() > 0);
-      return isNull
-          ? null
-          : ElementType.FLOAT16.littleEndianFloats(Arrays.copyOf(bytes.array(), bytes.position()));
+      return isNull ? null : Arrays.copyOf(bytes.array(), bytes.position());
     }
   }
 }
