@@ -144,7 +144,8 @@ public final class NetworkTrainer implements Trainer<Selected<TrainedNetwork>> {
 
   @Override
   public Selected<TrainedNetwork> finish() {
-    TrainedNetwork model = model(selection.best());
+    TrainedNetwork model =
+        QuantileCalibration.of(model(selection.best()), started().members, runner);
     onFinish.accept(model);
     return new Selected<>(model, selection.divergence());
   }
