@@ -1,7 +1,6 @@
 """Calls into the JVM that show progress, can be interrupted, and raise ValueError for mistakes."""
 
 import html
-import os
 import sys
 import time
 from collections.abc import Iterator
@@ -51,32 +50,6 @@ def needs_classic(what: str, instead: str) -> None:
             f"{what} cannot work under Spark Connect, whose plug-ins can only fit, transform, "
             f"save and load. {instead}"
         )
-
-
-def as_frame(rows: object, role: str) -> DataFrame:
-    """The rows, which must be a Spark DataFrame. Anything else is told how to become one."""
-    if isinstance(rows, DataFrame):
-        return rows
-    package = type(rows).__module__.split(".")[0]
-    if isinstance(rows, str | os.PathLike):
-        found = "a path"
-        remedy = "Read it first, as by auxin.read(spark, path)."
-    elif hasattr(type(rows), "to_spark"):
-        found, remedy = "a pandas-on-Spark frame", "Pass its to_spark()."
-    elif package == "pandas":
-        found = f"a pandas {type(rows).__name__}"
-        remedy = "Pass spark.createDataFrame(frame), with any vectors as lists of floats."
-    elif package == "numpy":
-        found = "a NumPy array"
-        remedy = 'Pass spark.createDataFrame(enumerate(array.tolist()), ["id", "features"]).'
-    else:
-        found = "None" if rows is None else f"a {type(rows).__name__}"
-        remedy = "Make one by spark.read or spark.createDataFrame."
-    raise ValueError(f"{role} must be a Spark DataFrame, not {found}. {remedy}")
-
-
-def optional_frame(rows: object, role: str) -> DataFrame | None:
-    return None if rows is None else as_frame(rows, role)
 
 
 def framed(page: str) -> str:

@@ -11,6 +11,9 @@ Options = Mapping[str, str | float | bool] | Sequence[str]
 Columns = str | Sequence[str]
 """Names of columns, as ``"name,city"`` or ``["name", "city"]``."""
 
+Numbers = str | Sequence[float]
+"""Numbers, as ``"0.1,0.9"`` or ``[0.1, 0.9]``."""
+
 T = TypeVar("T")
 S = TypeVar("S", bound="DeclaredParams")
 
@@ -34,6 +37,14 @@ def toListOfOptions(value: Options) -> list[str]:
 
 def toColumns(value: Columns) -> str:
     return value if isinstance(value, str) else ",".join(TypeConverters.toListString(value))
+
+
+def toListOfColumns(value: Columns) -> list[str]:
+    return TypeConverters.toListString(value.split(",") if isinstance(value, str) else list(value))
+
+
+def toNumbers(value: Numbers) -> str:
+    return value if isinstance(value, str) else ",".join(str(float(number)) for number in value)
 
 
 class DeclaredParams(Params):

@@ -6,6 +6,7 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession
 
 from auxin._declared import Options
+from auxin._frames import Frame
 from auxin.ml import AuxinModel, Comparison, DataReader, NetworkClassifier, NetworkRegressor
 from auxin.ml._reader import Location
 
@@ -26,20 +27,24 @@ def read(
 
 
 def compare(
-    rows: DataFrame,
+    rows: Frame,
     methods: Sequence[str] = "",
     *,
     task: str = "classify",
-    validation: DataFrame | None = None,
+    validation: "Frame | None" = None,
     **params: Any,
 ) -> Comparison:
     """Trains one network by several methods, and compares their quality, time and bytes.
 
     ``methods`` are as in ``["adam", "local-sgd+sgd+sgd.rate=0.1"]``; by default six usual ones.
     Without ``validation`` a fifth of the rows is held out. The ``params`` are those of
-    :class:`auxin.ml.NetworkClassifier`, or with ``task="regress"`` of the regressor.
+    :class:`auxin.ml.NetworkClassifier`, or with ``task="regress"`` or ``"reconstruct"`` of the
+    regressor.
     """
-    if task not in ("classify", "regress"):
-        raise ValueError(f"task cannot be '{task}'. The choices are classify, regress.")
-    estimator = NetworkRegressor if task == "regress" else NetworkClassifier
-    return estimator(**params).compare(rows, validation, methods)
+    if task == "classify":
+        return NetworkClassifier(**params).compare(rows, validation, methods)
+    if task not in ("regress", "reconstruct"):
+        raise ValueError(
+            f"task cannot be '{task}'. The choices are classify, regress, reconstruct."
+        )
+    return NetworkRegressor(task=task, **params).compare(rows, validation, methods)

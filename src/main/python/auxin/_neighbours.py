@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from pyspark.sql import DataFrame
-
 from auxin._calls import tell
 from auxin._declared import Columns
+from auxin._frames import Frame
 from auxin.ml import Deduplicator, KnnJoin, SearchResult
 from auxin.ml._reader import Location
 from auxin.ml._search import Base
@@ -14,7 +13,7 @@ from auxin.ml._search import Base
 
 def knn(
     base: Base,
-    queries: DataFrame | None = None,
+    queries: "Frame | None" = None,
     *,
     k: int | None = None,
     metric: str | None = None,
@@ -27,17 +26,18 @@ def knn(
     within: float | None = None,
     same: str | None = None,
     different: str | None = None,
-    exclude: DataFrame | None = None,
+    exclude: "Frame | None" = None,
     carry: Columns | None = None,
     seed: int | None = None,
     verbose: bool = True,
     report: Location | None = None,
-) -> DataFrame:
+) -> Frame:
     """Each query's ``k`` nearest rows of the base, as ``query, rank, id, distance``.
 
     Without queries the base is joined to itself, and no row is its own neighbour. The base may be
     an index, or its folder. Each side's vectors are in ``features``, or in its only column that
     has any. ``queryIdCol`` names the queries' key, where it is not the base's ``idCol``.
+    A pandas frame without that column is named by its index, and gets a pandas frame back.
 
     ``text`` compares columns of text in place of vectors. A query gets only rows that have its
     value of ``same``, another value of ``different``, lie ``within`` a distance, and are not among
@@ -74,7 +74,7 @@ def knn(
 
 
 def dedup(
-    rows: DataFrame,
+    rows: Frame,
     within: float,
     *,
     metric: str | None = None,
@@ -86,12 +86,12 @@ def dedup(
     keepMax: str | None = None,
     keepMin: str | None = None,
     noChains: bool | None = None,
-    against: Base | None = None,
+    against: "Base | None" = None,
     carry: Columns | None = None,
     seed: int | None = None,
     verbose: bool = True,
     report: Location | None = None,
-) -> DataFrame:
+) -> Frame:
     """Groups the rows that lie ``within`` a distance of each other, as ``id, group, keep``.
 
     ``keep`` is true for one row of each group. Under ``metric="cosine"``, 0.05 finds near copies.
@@ -118,7 +118,7 @@ def dedup(
     return _rows(lambda: search.groups(rows, against), verbose, report)
 
 
-def _rows(search: Callable[[], SearchResult], verbose: bool, report: Location | None) -> DataFrame:
+def _rows(search: Callable[[], SearchResult], verbose: bool, report: Location | None) -> Frame:
     page = None if report is None else Path(report)
     if page is not None and (page.suffix != ".html" or not page.parent.is_dir()):
         raise ValueError(f"report cannot be {report}. Name a .html file in a local folder.")

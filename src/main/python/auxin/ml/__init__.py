@@ -25,6 +25,7 @@ from auxin.ml._network import (
     NetworkRegressionModel,
     NetworkRegressor,
     NetworkSplitter,
+    NetworkTableParams,
 )
 from auxin.ml._reader import DataReader
 from auxin.ml._results import Comparison, Evaluation, Plan
@@ -68,6 +69,7 @@ __all__ = [
     "NetworkRegressionModel",
     "NetworkRegressor",
     "NetworkSplitter",
+    "NetworkTableParams",
     "Plan",
     "SearchResult",
     "VectorIndex",

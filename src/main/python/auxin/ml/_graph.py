@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from pyspark.sql import DataFrame, is_remote
 
 from auxin import _params
-from auxin._calls import as_frame, optional_frame
 from auxin._declared import DeclaredParams
+from auxin._frames import Frame, as_frame, optional_frame
 from auxin.ml._results import Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
@@ -17,9 +17,9 @@ S = TypeVar("S", bound="_HasEdges")
 class _HasEdges(DeclaredParams):
     _edges: DataFrame | None = None
 
-    def setEdges(self: S, edges: DataFrame) -> S:
+    def setEdges(self: S, edges: Frame) -> S:
         """Sets the edges, as a Pipeline needs it. They are never saved."""
-        as_frame(edges, "The edges")
+        edges = as_frame(edges, "The edges")
         if is_remote():
             # Params alone reach the server, so the edges go by a name.
             name = f"auxin_edges_{uuid.uuid4().hex}"
@@ -41,14 +41,12 @@ class _HasEdges(DeclaredParams):
 class GraphModel(_HasEdges, AuxinModel):
     """A trained graph network, for its graph or any other with the same features."""
 
-    def transform(self, dataset: DataFrame, params: Any = None) -> DataFrame:
+    def transform(self, dataset: Frame, params: Any = None) -> Frame:
         """Adds predictions to the nodes. The second argument may be the edges."""
         model, params = self._taking(params)
         return AuxinModel.transform(model, dataset, params)
 
-    def evaluate(
-        self, nodes: DataFrame, edges: DataFrame | None = None, split: str = ""
-    ) -> Evaluation:
+    def evaluate(self, nodes: Frame, edges: "Frame | None" = None, split: str = "") -> Evaluation:
         """The quality on the nodes of a ``split``, or on ``all``. By default they are the test
         nodes if any are marked, and the edges are the model's.
         """
@@ -64,12 +62,12 @@ M = TypeVar("M", bound=GraphModel)
 class GraphEstimator(_HasEdges, AuxinEstimator[M]):
     """Trains a graph network on nodes, of which some have a label, and on their edges."""
 
-    def fit(self, dataset: DataFrame, params: Any = None) -> Any:
+    def fit(self, dataset: Frame, params: Any = None) -> Any:
         """Trains on the nodes. The second argument may be the edges, which the model then keeps."""
         estimator, params = self._taking(params)
         return AuxinEstimator.fit(estimator, dataset, params)
 
-    def plan(self, nodes: DataFrame, edges: DataFrame) -> Plan:
+    def plan(self, nodes: Frame, edges: Frame) -> Plan:
         """Predicts a round's time on more workers, from a few rounds on the whole graph."""
         return self._plan(nodes, as_frame(edges, "The edges"))
 

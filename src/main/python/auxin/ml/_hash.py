@@ -7,7 +7,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql.types import IntegralType
 
 from auxin import _faiss, _params
-from auxin._calls import as_frame, needs_classic, optional_frame
+from auxin._calls import needs_classic
+from auxin._frames import Frame, as_frame, is_pandas, local, optional_frame
 from auxin.ml._results import Evaluation, Plan
 from auxin.ml._stage import AuxinEstimator, AuxinModel
 
@@ -22,34 +23,35 @@ class HashModel(_params.HashModelParams, AuxinModel):
         """The length of a code."""
         return int(self._ask("bits"))
 
-    def search(self, base: DataFrame, queries: DataFrame, k: int) -> DataFrame:
+    def search(self, base: Frame, queries: Frame, k: int) -> Frame:
         """Each query's ``k`` nearest rows by their codes, as ``query, rank, id, distance``.
 
         The base has vectors, or the codes that ``transform`` made of them.
         """
         needs_classic("HashModel.search", "Use nearestByJoin, or the command auxin search.")
-        return self._frame("search", base, as_frame(queries, "The queries"), k)
+        return self._search("search", base, queries, k)
 
-    def searchExactly(self, base: DataFrame, queries: DataFrame, k: int) -> DataFrame:
+    def searchExactly(self, base: Frame, queries: Frame, k: int) -> Frame:
         """As :meth:`search`, but the true neighbours, from every pair of vectors."""
         needs_classic("HashModel.searchExactly", "Use nearestByJoin.")
-        return self._frame("searchExactly", base, as_frame(queries, "The queries"), k)
+        return self._search("searchExactly", base, queries, k)
 
     def evaluate(
         self,
-        base: DataFrame,
-        queries: DataFrame | None = None,
+        base: Frame,
+        queries: "Frame | None" = None,
         k: int = 100,
-        truth: DataFrame | None = None,
+        truth: "Frame | None" = None,
     ) -> Evaluation:
         """The precision and recall of :meth:`search`, by default for some rows of the base.
 
         ``truth`` has the queries' true neighbours as ``query, rank, id``, or they are computed.
         """
-        asked = optional_frame(queries, "The queries")
-        return self._evaluate(base, asked, k, optional_frame(truth, "The truth"))
+        asked = optional_frame(queries, "The queries", self.getIdCol())
+        rows = as_frame(base, "The base", self.getIdCol())
+        return self._evaluate(rows, asked, k, optional_frame(truth, "The truth"))
 
-    def to_faiss(self, base: DataFrame, *, rank: str | None = None) -> Any:
+    def to_faiss(self, base: Frame, *, rank: str | None = None) -> Any:
         """A FAISS index of the base's codes, which returns the neighbours of :meth:`search`.
 
         The base has vectors or codes, and the codes are brought into this process. Rows are named
@@ -63,7 +65,7 @@ class HashModel(_params.HashModelParams, AuxinModel):
         if rank not in ("asymmetric", "hamming"):
             raise ValueError(f"rank cannot be '{rank}'. The choices are asymmetric, hamming.")
         build = _faiss.builder(self.toFiles(), rank == "hamming")
-        coded = self._with_codes(as_frame(base, "The base"))
+        coded = self._with_codes(as_frame(base, "The base", self.getIdCol()))
         named = self.getIdCol() in coded.columns
         if named and not isinstance(coded.schema[self.getIdCol()].dataType, IntegralType):
             raise ValueError(
@@ -80,6 +82,12 @@ class HashModel(_params.HashModelParams, AuxinModel):
             ids.append(row[1] if named else len(ids))
         matrix = np.frombuffer(codes, np.uint8).reshape(len(ids), (self.bits + 7) // 8)
         return build(np.array(ids, np.int64), matrix)
+
+    def _search(self, method: str, base: Frame, queries: Frame, k: int) -> Frame:
+        key = self.getIdCol()
+        asked = as_frame(queries, "The queries", key)
+        found = self._frame(method, as_frame(base, "The base", key), asked, k)
+        return local(found, "query", "rank") if is_pandas(queries) else found
 
     def _with_codes(self, base: DataFrame) -> DataFrame:
         name = self.getOutputCol()
@@ -103,8 +111,6 @@ class HashEstimator(_params.HashEstimatorParams, AuxinEstimator[HashModel]):
 
     _model = HashModel
 
-    def plan(
-        self, rows: DataFrame, validation: DataFrame | None = None, trialRows: int = 0
-    ) -> Plan:
+    def plan(self, rows: Frame, validation: "Frame | None" = None, trialRows: int = 0) -> Plan:
         """Predicts a round's time on more workers, from trials on up to ``trialRows`` rows."""
         return self._plan(rows, optional_frame(validation, "The validation rows"), trialRows)

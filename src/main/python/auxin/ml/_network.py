@@ -1,15 +1,16 @@
 """Neural networks for tables, vectors, images and text."""
 
 import os
+import re
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pyspark.ml.linalg import Vector
-from pyspark.sql import DataFrame
 
 from auxin import _params
-from auxin._calls import as_frame, needs_classic, optional_frame, plain_mistakes, run
+from auxin._calls import needs_classic, plain_mistakes, run
 from auxin._declared import Options, toListOfOptions
+from auxin._frames import Frame, as_frame, extended, is_pandas, optional_frame
 from auxin._jar import java_class
 from auxin.ml._reader import Location
 from auxin.ml._results import Comparison, Evaluation, Plan
@@ -32,12 +33,12 @@ class NetworkModel(AuxinModel):
         model: M = cls._from_java(run(java, "fromOnnx", *arguments, verbose=True))
         return model
 
-    def transformOnPeers(self, data: DataFrame) -> DataFrame:
+    def transformOnPeers(self, data: Frame) -> Frame:
         """As ``transform``, for a split network: each worker computes only its own units."""
         needs_classic("transformOnPeers", "Use transform.")
-        return self._frame("transformOnPeers", data)
+        return extended(data, "The rows", lambda rows: self._frame("transformOnPeers", rows))
 
-    def evaluate(self, rows: DataFrame) -> Evaluation:
+    def evaluate(self, rows: Frame) -> Evaluation:
         """The model's quality on rows that have its ``labelCol``."""
         return self._evaluate(rows)
 
@@ -48,9 +49,35 @@ class NetworkModel(AuxinModel):
 
 
 M = TypeVar("M", bound=NetworkModel)
+E = TypeVar("E", bound="NetworkTableParams[Any]")
 
 
-class NetworkMethodParams(AuxinEstimator[M]):
+class NetworkTableParams(AuxinEstimator[M]):
+    """The base of the estimators whose params say what a table's columns are."""
+
+    def _told_of(self: E, rows: Any) -> E:
+        """The estimator that takes a pandas frame's categories for such, even if numbers."""
+        if not is_pandas(rows):
+            return self
+        named: set[str] = set()
+        for value in self.extractParamMap().values():
+            for text in value if isinstance(value, list) else [value]:
+                named.update(re.split("[=,]", text) if isinstance(text, str) else [])
+        chosen = self.getOrDefault("inputCols")
+        coded = [
+            str(name)
+            for name, kind in rows.dtypes.items()
+            if kind == "category" and kind.categories.dtype.kind in "iuf" and not kind.ordered
+            if (str(name) in chosen if chosen else str(name) not in named)
+        ]
+        told = [*self.getOrDefault("categoricalCols"), *coded]
+        return self.copy()._set(categoricalCols=list(dict.fromkeys(told))) if coded else self
+
+    def _fit(self, dataset: Frame) -> M:
+        return AuxinEstimator._fit(self._told_of(dataset), dataset)
+
+
+class NetworkMethodParams(NetworkTableParams[M]):
     """The base of the estimators whose params choose a rule, an optimizer and a strategy."""
 
 
@@ -62,15 +89,17 @@ class NetworkEstimator(NetworkMethodParams[M]):
     """
 
     def compare(
-        self, rows: DataFrame, validation: DataFrame | None = None, methods: Sequence[str] = ""
+        self, rows: Frame, validation: "Frame | None" = None, methods: Sequence[str] = ""
     ) -> Comparison:
         """Trains this network by several methods on one split: see :func:`auxin.compare`."""
         needs_classic("compare", "Use the command auxin compare.")
         listed = methods if isinstance(methods, str) else ",".join(methods)
         held = optional_frame(validation, "The validation rows")
-        return Comparison(self._run("compare", as_frame(rows, "The rows"), held, listed))
+        return Comparison(
+            self._told_of(rows)._run("compare", as_frame(rows, "The rows"), held, listed)
+        )
 
-    def plan(self, rows: DataFrame, trialRows: int = 0) -> Plan:
+    def plan(self, rows: Frame, trialRows: int = 0) -> Plan:
         """Predicts an epoch's time on more workers, from trials on about ``trialRows`` rows."""
         return self._plan(rows, trialRows)
 
@@ -115,7 +144,7 @@ class NetworkClassifier(
 
 
 class NetworkRegressor(_params.NetworkRegressorParams, NetworkEstimator[NetworkRegressionModel]):
-    """Trains a network to predict a number.
+    """Trains a network to predict numbers, or with ``task="reconstruct"`` its own input.
 
     >>> model = NetworkRegressor(labelCol="price").fit(houses)
     """
@@ -127,7 +156,7 @@ class NetworkMerger:
     """Combines trained networks of one architecture into one."""
 
     @staticmethod
-    def merge(method: str, models: Sequence[M], samples: Sequence[DataFrame] = ()) -> M:
+    def merge(method: str, models: Sequence[M], samples: Sequence[Frame] = ()) -> M:
         """Merges the models by ``gram``, ``activations``, ``weights`` or ``average``, and joins
         their categories, words and classes by name.
 
@@ -192,7 +221,7 @@ class NetworkSplitter:
         """Raises a ValueError if the settings are wrong."""
         self._call("validate")
 
-    def split(self, model: M, data: DataFrame | None = None) -> M:
+    def split(self, model: M, data: "Frame | None" = None) -> M:
         """Assigns and prunes, and fine-tunes what is left if labelled rows are given."""
         rows = [] if data is None else [as_frame(data, "The rows to fine-tune on")]
         split = run(self._java, "split", model._to_java(), *rows, verbose=True)

@@ -18,11 +18,15 @@ class Evaluation(dict[str, Any]):
 
     def measures(self) -> dict[str, float]:
         """The measures of all the rows, such as ``accuracy``, ``auc`` or ``rmse``."""
-        return {name: value for name, value in self.items() if name != "classes"}
+        return {name: value for name, value in self.items() if name not in ("classes", "labels")}
 
     def classes(self) -> dict[str, dict[str, float]]:
         """For each of a classifier's classes, its ``rows``, ``precision`` and ``recall``."""
         return dict(self.get("classes", {}))
+
+    def labels(self) -> dict[str, dict[str, float]]:
+        """For a model of several labels, the measures of each; :meth:`measures` has the means."""
+        return dict(self.get("labels", {}))
 
     def toJson(self) -> str:
         """The same as text."""

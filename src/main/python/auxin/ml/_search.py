@@ -1,7 +1,7 @@
 """Nearest neighbours, stored indexes and duplicates."""
 
 import os
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +9,8 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import IntegralType
 
 from auxin import _faiss_ivf, _params
-from auxin._calls import as_frame, framed, needs_classic, optional_frame, plain_mistakes, run, tell
+from auxin._calls import framed, needs_classic, plain_mistakes, run, tell
+from auxin._frames import Frame, as_frame, is_pandas, local, optional_frame
 from auxin._jar import java_class
 from auxin.ml._results import Plan
 from auxin.ml._stage import JavaBacked
@@ -20,17 +21,18 @@ _INSTEAD = "Use DataFrame.nearestByJoin for neighbours, or the auxin command."
 class SearchResult:
     """A finished search. The executors hold its rows until it is closed or out of use."""
 
-    def __init__(self, java_result: Any) -> None:
+    def __init__(self, java_result: Any, in_pandas: bool = False) -> None:
         self._java = java_result
+        self._in_pandas = in_pandas
         self._spark = SparkSession.active()
 
-    def rows(self) -> DataFrame:
-        """The neighbours or the groups, in no particular order."""
-        return DataFrame(self._java.rows(), self._spark)
+    def rows(self) -> Frame:
+        """The neighbours or the groups: in no particular order, or for pandas rows sorted."""
+        return self._frame(self._java.rows())
 
-    def matches(self) -> DataFrame:
+    def matches(self) -> Frame:
         """For each dropped duplicate, the row that it was linked by: ``id, match, distance``."""
-        return DataFrame(run(self._java, "matches", verbose=False, spark=self._spark), self._spark)
+        return self._frame(run(self._java, "matches", verbose=False, spark=self._spark))
 
     def recall(self) -> float:
         """The share of the true neighbours that sample queries got; 1 for an exact search."""
@@ -53,6 +55,10 @@ class SearchResult:
 
     def __exit__(self, *failure: object) -> None:
         self.close()
+
+    def _frame(self, java_rows: Any) -> Frame:
+        rows = DataFrame(java_rows, self._spark)
+        return local(rows, *rows.columns[:2]) if self._in_pandas else rows
 
     def _repr_html_(self) -> str:
         return framed(self.reportHtml())
@@ -144,6 +150,10 @@ class VectorIndex:
         self.close()
 
 
+Base: TypeAlias = "Frame | VectorIndex | str | os.PathLike[str]"
+"""What can be searched: rows, an index, or the folder of an index."""
+
+
 class VectorSearch(JavaBacked):
     """What :class:`KnnJoin`, :class:`IndexBuilder` and :class:`Deduplicator` share."""
 
@@ -151,46 +161,40 @@ class VectorSearch(JavaBacked):
         needs_classic(type(self).__name__, _INSTEAD)
         return super()._run(method, *arguments)
 
+    def _searchable(self, base: Base, role: str) -> Any:
+        if isinstance(base, str | os.PathLike):
+            base = VectorIndex.load(SparkSession.active(), base)
+        return base._java if isinstance(base, VectorIndex) else self._rows(base, role)
 
-Base = DataFrame | VectorIndex | str | os.PathLike[str]
-"""What can be searched: rows, an index, or the folder of an index."""
-
-
-def _searchable(base: Base, role: str) -> Any:
-    if isinstance(base, str | os.PathLike):
-        base = VectorIndex.load(SparkSession.active(), base)
-    return base._java if isinstance(base, VectorIndex) else as_frame(base, role)
-
-
-def _rows(rows: object, role: str) -> DataFrame:
-    if isinstance(rows, VectorIndex):
-        raise ValueError(
-            f"{role} must be a DataFrame: an index can only be the base of a search for "
-            "neighbours. Pass the rows that it was built from."
-        )
-    return as_frame(rows, role)
+    def _rows(self, rows: object, role: str, key: str = "") -> DataFrame:
+        if isinstance(rows, VectorIndex):
+            raise ValueError(
+                f"{role} must be a DataFrame: an index can only be the base of a search for "
+                "neighbours. Pass the rows that it was built from."
+            )
+        return as_frame(rows, role, key or self.getOrDefault("idCol"))
 
 
 class KnnJoin(_params.KnnJoinParams, VectorSearch):
     """Finds nearest neighbours at a chosen recall, as ``query, rank, id, distance``."""
 
-    def selfJoin(self, rows: Base, exclude: DataFrame | None = None) -> SearchResult:
+    def selfJoin(self, rows: Base, exclude: "Frame | None" = None) -> SearchResult:
         """Each row's neighbours among the other rows. ``exclude`` is as in :meth:`join`."""
-        return self._join(rows, None, exclude)
+        return self._join(rows, None, exclude, is_pandas(rows))
 
-    def join(
-        self, base: Base, queries: DataFrame, exclude: DataFrame | None = None
-    ) -> SearchResult:
+    def join(self, base: Base, queries: Frame, exclude: "Frame | None" = None) -> SearchResult:
         """Each query's neighbours in the base, but for the pairs ``query, id`` of ``exclude``."""
-        return self._join(base, _rows(queries, "The queries"), exclude)
+        asked = self._rows(queries, "The queries", self.getQueryIdCol())
+        return self._join(base, asked, exclude, is_pandas(queries))
 
     def _join(
-        self, base: Base, queries: DataFrame | None, exclude: DataFrame | None
+        self, base: Base, queries: DataFrame | None, exclude: "Frame | None", in_pandas: bool
     ) -> SearchResult:
         pairs = optional_frame(exclude, "The pairs to exclude")
-        return SearchResult(self._run("join", _searchable(base, "The base"), queries, pairs))
+        found = self._run("join", self._searchable(base, "The base"), queries, pairs)
+        return SearchResult(found, in_pandas)
 
-    def plan(self, base: DataFrame, queries: DataFrame | None = None, trialRows: int = 0) -> Plan:
+    def plan(self, base: Frame, queries: "Frame | None" = None, trialRows: int = 0) -> Plan:
         """Predicts the join's time on more workers, from samples of up to ``trialRows`` rows."""
         return self._plan(base, optional_frame(queries, "The queries"), trialRows)
 
@@ -198,25 +202,29 @@ class KnnJoin(_params.KnnJoinParams, VectorSearch):
 class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
     """Writes an index, so that later searches need not read or cluster the whole base."""
 
-    def build(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+    def build(self, rows: Frame, path: str | os.PathLike[str]) -> VectorIndex:
         """Writes a new index. Its folder appears whole or not at all."""
-        return VectorIndex(self._run("build", _rows(rows, "The rows to index"), os.fspath(path)))
+        return VectorIndex(
+            self._run("build", self._rows(rows, "The rows to index"), os.fspath(path))
+        )
 
-    def append(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+    def append(self, rows: Frame, path: str | os.PathLike[str]) -> VectorIndex:
         """Adds rows to an index, without training again."""
-        return VectorIndex(self._run("append", _rows(rows, "The rows to add"), os.fspath(path)))
+        return VectorIndex(
+            self._run("append", self._rows(rows, "The rows to add"), os.fspath(path))
+        )
 
-    def upsert(self, rows: DataFrame, path: str | os.PathLike[str]) -> VectorIndex | None:
+    def upsert(self, rows: Frame, path: str | os.PathLike[str]) -> VectorIndex | None:
         """Adds rows, each in place of any that has its id. Repeating a batch changes nothing.
 
         If there is no index yet, the rows make one. The result is None only if there are none.
         """
-        index = self._run("upsert", _rows(rows, "The rows to add"), os.fspath(path))
+        index = self._run("upsert", self._rows(rows, "The rows to add"), os.fspath(path))
         return None if index is None else VectorIndex(index)
 
-    def delete(self, ids: DataFrame, path: str | os.PathLike[str]) -> VectorIndex:
+    def delete(self, ids: Frame, path: str | os.PathLike[str]) -> VectorIndex:
         """Removes the rows that a table names. They stay in the files until :meth:`compact`."""
-        return VectorIndex(self._run("delete", _rows(ids, "The ids to delete"), os.fspath(path)))
+        return VectorIndex(self._run("delete", as_frame(ids, "The ids to delete"), os.fspath(path)))
 
     def compact(self, spark: SparkSession, path: str | os.PathLike[str]) -> VectorIndex:
         """Writes the index anew, so that no file holds a deleted or replaced row."""
@@ -227,10 +235,11 @@ class IndexBuilder(_params.IndexBuilderParams, VectorSearch):
 class Deduplicator(_params.DeduplicatorParams, VectorSearch):
     """Groups the rows that lie within a distance of each other, as ``id, group, keep``."""
 
-    def groups(self, rows: DataFrame, against: Base | None = None) -> SearchResult:
+    def groups(self, rows: Frame, against: "Base | None" = None) -> SearchResult:
         """Every row with its group. A row with no duplicate is a group of its own.
 
         ``against`` has old rows, or their index. A copy of one is dropped, with its id as group.
         """
-        old = [] if against is None else [_searchable(against, "The old rows")]
-        return SearchResult(self._run("groups", _rows(rows, "The rows to group"), *old))
+        old = [] if against is None else [self._searchable(against, "The old rows")]
+        found = self._run("groups", self._rows(rows, "The rows to group"), *old)
+        return SearchResult(found, is_pandas(rows))

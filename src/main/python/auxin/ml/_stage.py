@@ -1,7 +1,6 @@
 """What all estimators and models share."""
 
 import os
-from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pyspark.ml.param import Param, Params
@@ -9,8 +8,9 @@ from pyspark.ml.util import JavaMLReadable, JavaMLWritable
 from pyspark.ml.wrapper import JavaEstimator, JavaModel, JavaParams
 from pyspark.sql import DataFrame, is_remote
 
-from auxin._calls import as_frame, framed, needs_classic, plain_mistakes, run
+from auxin._calls import framed, needs_classic, plain_mistakes, run
 from auxin._declared import toListOfOptions
+from auxin._frames import Frame, as_frame, extended
 from auxin._jar import java_class
 from auxin.ml._results import Evaluation, Plan
 from auxin.ml._storage import Reader, Writer, java_name
@@ -55,7 +55,7 @@ class JavaBacked(JavaParams):
     def _run(self, method: str, *arguments: Any) -> Any:
         return run(self._to_java(), method, *arguments, verbose=shows_progress(self))
 
-    def _plan(self, rows: DataFrame, *more: Any) -> Plan:
+    def _plan(self, rows: Frame, *more: Any) -> Plan:
         needs_classic("plan", "Use the command auxin plan.")
         return Plan(self._run("plan", as_frame(rows, "The rows"), *more))
 
@@ -93,15 +93,12 @@ class AuxinEstimator(JavaBacked, JavaEstimator[M], _Stored):
     def _create_model(self, java_model: Any) -> M:
         return self._model(java_model)
 
-    def _fit(self, dataset: DataFrame) -> M:
-        as_frame(dataset, "The rows to fit")
+    def _fit(self, dataset: Frame) -> M:
+        rows = as_frame(dataset, "The rows to fit")
         if is_remote():
             with plain_mistakes():
-                return super()._fit(dataset)
-        return self._fit_to([dataset])
-
-    def _fit_to(self, frames: Sequence[DataFrame]) -> M:
-        model = self._create_model(self._run("fit", *frames))
+                return super()._fit(rows)
+        model = self._create_model(self._run("fit", rows))
         self._copyValues(model)
         return model
 
@@ -149,7 +146,8 @@ class AuxinModel(JavaModel, _Stored):
     ) -> None:
         """Writes the model as an ONNX file on any Hadoop path, as ``auxin export`` does.
 
-        With ``inputs="sparse"`` a model of sparse vectors takes indices and values.
+        With ``inputs="sparse"`` a model of sparse vectors takes indices and values. With
+        ``inputs="columns"`` a model of a table takes its raw columns, each under its name.
         """
         self._ask("toOnnx", os.fspath(path), overwrite, inputs)
 
@@ -168,23 +166,24 @@ class AuxinModel(JavaModel, _Stored):
         for param, value in self._paramMap.items():
             model.set(model.getParam(param.name).w(value))
 
-    def _transform(self, dataset: DataFrame) -> DataFrame:
-        as_frame(dataset, "The rows to transform")
+    def _transform(self, dataset: Frame) -> Frame:
+        return extended(dataset, "The rows to transform", self._transform_in_spark)
+
+    def _transform_in_spark(self, rows: DataFrame) -> DataFrame:
         if is_remote():
             with plain_mistakes():
-                result = super()._transform(dataset)
+                result = super()._transform(rows)
                 _ = result.schema  # This makes the server check the columns now.
                 return result
-        return self._frame("transform", dataset)
+        return self._frame("transform", rows)
 
     def _frame(self, method: str, rows: DataFrame, *more: Any) -> DataFrame:
-        as_frame(rows, "The rows")
         result = run(self._to_java(), method, rows, *more, verbose=shows_progress(self))
         return DataFrame(result, rows.sparkSession)
 
-    def _evaluate(self, rows: DataFrame, *more: Any) -> Evaluation:
+    def _evaluate(self, rows: Frame, *more: Any) -> Evaluation:
         needs_classic("A model's evaluate", "Use transform and one of Spark's evaluators.")
-        as_frame(rows, "The rows to evaluate")
+        rows = as_frame(rows, "The rows to evaluate")
         java = self._to_java()
         return Evaluation(run(java, "evaluate", rows, *more, verbose=shows_progress(self)))
 

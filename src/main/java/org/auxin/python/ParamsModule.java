@@ -23,6 +23,7 @@ import org.apache.spark.ml.param.StringArrayParam;
 import org.auxin.ml.Deduplicator;
 import org.auxin.ml.IndexBuilder;
 import org.auxin.ml.KnnJoin;
+import org.auxin.network.train.NetworkFlags;
 import org.auxin.search.SearchFlags;
 
 /**
@@ -34,12 +35,12 @@ public final class ParamsModule {
       """
       \"""The params of each stage. The build writes this module from the Java classes.\"""
 
-      from collections.abc import Sequence
       from typing import TypeVar
 
       from pyspark.ml.param import Param, TypeConverters
 
-      from auxin._declared import Columns, DeclaredParams, Options, declare, toColumns, toListOfOptions
+      from auxin._declared import Columns, DeclaredParams, Numbers, Options, declare
+      from auxin._declared import toColumns, toListOfColumns, toListOfOptions, toNumbers
 
       S = TypeVar("S", bound=DeclaredParams)
       """;
@@ -150,11 +151,14 @@ public final class ParamsModule {
     if (param instanceof StringArrayParam) {
       return param.name().equals("options")
           ? new PythonType("list[str]", "Options", "toListOfOptions")
-          : new PythonType("list[str]", "Sequence[str]", "TypeConverters.toListString");
+          : new PythonType("list[str]", "Columns", "toListOfColumns");
     }
     if (Stream.of(SearchFlags.TEXT, SearchFlags.QUERY_TEXT, SearchFlags.CARRY)
         .anyMatch(flag -> flag.param().equals(param.name()))) {
       return new PythonType("str", "Columns", "toColumns");
+    }
+    if (param.name().equals(NetworkFlags.QUANTILES.param())) {
+      return new PythonType("str", "Numbers", "toNumbers");
     }
     if (param instanceof IntParam || param instanceof LongParam) {
       return new PythonType("int", "int", "TypeConverters.toInt");
