@@ -31,7 +31,6 @@ TABLES = {
     "diamonds": Table(("price",), regresses=True),
     "letter": Table(("Letter",)),
     "mammography": Table(("6",), header=False),
-    "titanic": Table(("Survived",), ignored=("PassengerId", "Name", "Ticket", "Cabin")),
     "yeast": Table(tuple(f"Class{number}" for number in range(1, 15))),
 }
 

@@ -6,6 +6,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import org.apache.commons.io.FileUtils;
@@ -19,11 +21,16 @@ import org.auxin.cli.PublicTable;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.ml.DataReader;
+import org.auxin.ml.NetworkClassificationModel;
 import org.auxin.ml.NetworkClassifier;
+import org.auxin.ml.NetworkModel;
+import org.auxin.ml.NetworkRegressionModel;
 
 /**
- * Tables, with default settings on every side. The parts are quality, beside XGBoost and LightGBM;
- * time, beside XGBoost4J-Spark; scale, the time for ten times the rows; and memory, the driver's.
+ * Tables, with default settings on every side. The parts are quality, beside CatBoost;
+ * explanations, their cost; time, beside XGBoost4J-Spark; scale, the time for ten times the rows;
+ * and memory, the driver's.
  */
 public final class TablesBenchmark {
   private static final String XGBOOST = "ml.dmlc.xgboost4j.scala.spark.XGBoostClassifier";
@@ -36,10 +43,11 @@ public final class TablesBenchmark {
     try {
       Bench.runAll(
           arguments,
-          new String[] {"quality", "time", "scale", "memory"},
+          new String[] {"quality", "explanations", "time", "scale", "memory"},
           name -> {
             switch (name) {
               case "quality" -> quality(folder);
+              case "explanations" -> explanations(folder);
               case "time" -> time(folder);
               case "scale" -> scale(folder);
               case "memory" -> memory(folder);
@@ -51,32 +59,66 @@ public final class TablesBenchmark {
     }
   }
 
+  /**
+   * Both sides train on the same five splits, in turn. Auxin's time includes reading the file and
+   * saving the model.
+   */
   private static void quality(Path folder) throws IOException, InterruptedException {
+    PublicTable.ADULT.trainAndTest(folder, 0);
     List<String> lines = new ArrayList<>();
-    for (PublicTable table : PublicTable.values()) {
-      String name = table.name().toLowerCase(Locale.ROOT);
-      double ours = 0;
-      double[] trees = new double[2];
-      for (int fold = 0; fold < table.folds(); fold++) {
-        ours += table.trainAndTest(folder, fold) / table.folds();
-        double[] found =
-            Bench.baseline("tables_trees.py", name, folder, Scores.THREADS)
+    for (PublicTable table : EnumSet.range(PublicTable.AMAZON, PublicTable.YEAST)) {
+      double[] sums = new double[4];
+      int folds = table == PublicTable.YEAST ? 1 : PublicTable.FOLDS;
+      for (int fold = 0; fold < folds; fold++) {
+        table.split(folder, fold);
+        double seconds = Bench.seconds(() -> table.train(folder));
+        double ours = table.test(folder).get(table.measure()).getAsDouble();
+        double[] theirs =
+            Bench.baseline(
+                    "tables_catboost.py",
+                    table.name().toLowerCase(Locale.ROOT),
+                    folder,
+                    Scores.THREADS)
                 .orElse(new double[] {Scores.NONE, Scores.NONE});
-        trees[0] += found[0] / table.folds();
-        trees[1] += found[1] / table.folds();
+        double[] found = {ours, theirs[0], seconds, theirs[1]};
+        print("%s, split %d: %s", table, fold, Arrays.toString(found));
+        Arrays.setAll(sums, i -> sums[i] + found[i] / folds);
       }
       lines.add(
           String.format(
               Locale.ROOT,
-              "| %s | %s | %.5g | %.5g | %.5g |",
-              name,
+              "| %s | %s | %.5g | %.5g | %.1f | %.1f |",
+              table,
               table.measure(),
-              ours,
-              trees[0],
-              trees[1]));
+              sums[0],
+              sums[1],
+              sums[2],
+              sums[3]));
     }
-    print("%n| Table | Measure | Auxin | XGBoost | LightGBM |%n|---|---|---|---|---|");
+    print(
+        "%n| Table | Measure | Auxin | CatBoost | Auxin, s | CatBoost, s |%n|---|---|---|---|---|---|");
     lines.forEach(line -> print("%s", line));
+  }
+
+  /** The time to explain cached rows over that to predict them. */
+  private static void explanations(Path folder) throws IOException {
+    for (PublicTable table :
+        List.of(
+            PublicTable.ADULT, PublicTable.CALIFORNIA, PublicTable.AMAZON, PublicTable.CLOTHING)) {
+      table.trainAndTest(folder, 0);
+      NetworkModel<?> model =
+          table.measure().equals("rmse")
+              ? NetworkRegressionModel.load(folder + "/model")
+              : NetworkClassificationModel.load(folder + "/model");
+      Dataset<Row> rows = DataReader.read(TestSpark.local(), folder + "/train.csv").cache();
+      Runnable work = () -> model.transform(rows).write().format("noop").mode("overwrite").save();
+      double predicting = Bench.warmSeconds(3, work);
+      model.setExplain(true);
+      print(
+          "%s: an explanation costs %.1f predictions",
+          table, Bench.warmSeconds(3, work) / predicting);
+      rows.unpersist();
+    }
   }
 
   /** Both sides fit the same cached vectors, and take turns after one fit each to warm up. */

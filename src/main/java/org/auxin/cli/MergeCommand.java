@@ -19,7 +19,7 @@ import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
-import org.auxin.network.NetworkOptions;
+import org.auxin.network.Task;
 import org.auxin.network.merge.MergeMethod;
 import org.auxin.spark.storage.Output;
 import org.auxin.spark.storage.Storage;
@@ -78,15 +78,15 @@ final class MergeCommand extends SparkCommand {
     for (String model : models) {
       stored.add(new Storage(spark).readModel(model, StoredNetwork.KIND));
     }
-    List<String> tasks =
-        stored.stream().map(model -> model.settings().get(NetworkOptions.TASK)).distinct().toList();
+    List<Task> tasks = stored.stream().map(model -> Task.of(model.settings())).distinct().toList();
     if (tasks.size() > 1) {
-      throw new UserException("The models mix classifiers and regressions. Merge only one kind.");
+      throw new UserException(
+          "The models mix classifiers and regressions, or autoencoders. Merge only one kind.");
     }
     MergeJob job = new MergeJob(value(MERGE), stored, inputs.size());
     ReadOptions reading = data.readingFor(job.spec(), job.features());
     NetworkModel<?> merged =
-        tasks.contains("regress")
+        !tasks.contains(Task.CLASSIFY)
             ? merge(spark, reading, NetworkRegressionModel::load)
             : merge(spark, reading, NetworkClassificationModel::load);
     save(merged.write(), output, overwrite);

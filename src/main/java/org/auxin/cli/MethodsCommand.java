@@ -2,6 +2,7 @@ package org.auxin.cli;
 
 import java.io.PrintWriter;
 import java.util.List;
+import java.util.stream.Stream;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
 import org.auxin.config.InputOption;
@@ -16,7 +17,6 @@ import org.auxin.graph.GraphSolver;
 import org.auxin.hashing.search.RankingFlags;
 import org.auxin.hashing.train.HashFlags;
 import org.auxin.hashing.train.HashMethods;
-import org.auxin.input.source.ReadOptions;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.plan.MethodRegistry;
 import org.auxin.network.plan.Refusals;
@@ -89,7 +89,7 @@ final class MethodsCommand implements Runnable {
             "Reading files",
             List.of(),
             List.of(),
-            ReadOptions.options().stream().<Option<?>>map(MethodsCommand::described).toList()));
+            Stream.of(InputOption.values()).<Option<?>>map(MethodsCommand::described).toList()));
   }
 
   private static Option<String> described(InputOption option) {

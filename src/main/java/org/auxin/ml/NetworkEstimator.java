@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * @param <M> its model
  */
 public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
-    extends NetworkTableParams<E, M> {
+    extends NetworkMethodParams<E, M> {
   private static final long serialVersionUID = 1L;
 
   private final StringArrayParam inputCols;

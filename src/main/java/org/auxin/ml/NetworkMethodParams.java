@@ -12,7 +12,7 @@ import org.auxin.network.train.NetworkFlags;
  */
 public abstract class NetworkMethodParams<
         E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
-    extends AuxinEstimator<E, M> {
+    extends NetworkTableParams<E, M> {
   private static final long serialVersionUID = 1L;
 
   private final Param<String> rule;

@@ -19,7 +19,7 @@ import org.auxin.network.train.NetworkFlags;
  */
 public abstract class NetworkTableParams<
         E extends NetworkEstimator<E, M>, M extends NetworkModel<M>>
-    extends NetworkMethodParams<E, M> {
+    extends AuxinEstimator<E, M> {
   private static final long serialVersionUID = 1L;
 
   private final StringArrayParam labelCols;

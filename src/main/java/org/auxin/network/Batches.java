@@ -72,7 +72,6 @@ public final class Batches {
     double[] targets = scaling.targets().targets(block.labelsOf(places), rows);
     long[] ids = new long[places.length];
     for (int i = 0; i < places.length; i++) {
-
       ids[i] = block.ids()[places[i]];
     }
     float[] weights = new float[block.weights().length == 0 ? 0 : places.length];

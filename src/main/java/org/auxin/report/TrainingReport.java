@@ -14,7 +14,6 @@ import java.util.stream.Stream;
 import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
-import org.auxin.model.format.StoredNetwork;
 import org.auxin.model.format.Targets;
 import org.auxin.network.Task;
 import org.auxin.table.parse.Wording;
@@ -98,10 +97,7 @@ public final class TrainingReport {
   }
 
   private String title() {
-    List<String> several =
-        model.kind().equals(StoredNetwork.KIND)
-            ? Targets.in(model.detailsObject()).names()
-            : List.of();
+    List<String> several = Targets.namesIn(model.detailsObject());
     List<String> targets =
         several.isEmpty() ? model.spec().labelColumn().stream().toList() : several;
     String of =

@@ -23,7 +23,8 @@ public record SiteRows(Path folder, Path test, String flags, String measure) {
   /** Writes the table's training rows to train.csv, and judges on every fifth row. */
   public static SiteRows of(PublicTable table, Path folder) throws IOException {
     table.split(folder, 0);
-    return new SiteRows(folder, folder.resolve("test.csv"), table.flags(), table.measure());
+    return new SiteRows(
+        folder, folder.resolve("test.csv"), String.join(" ", table.flags()), table.measure());
   }
 
   public static SiteRows fashion(Path folder) {

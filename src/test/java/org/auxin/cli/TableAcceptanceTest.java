@@ -15,10 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/**
- * The quality figures of docs/benchmarks.md, with default settings. Where those put Auxin ahead of
- * XGBoost 3.2.0, the floor lies beyond XGBoost's figure.
- */
+/** The quality figures of docs/benchmarks.md, with default settings. */
 @Tag("acceptance")
 class TableAcceptanceTest {
   @TempDir Path folder;
@@ -67,10 +64,10 @@ class TableAcceptanceTest {
     return auc;
   }
 
-  /** Auxin is level with XGBoost here. One fold of 178 rows can be 0.05 from the mean. */
+  /** One fold of 178 rows can be 0.05 from the mean. */
   @Test
   void titanic() throws IOException {
-    double[] folds = new double[PublicTable.TITANIC.folds()];
+    double[] folds = new double[PublicTable.FOLDS];
     for (int fold = 0; fold < folds.length; fold++) {
       folds[fold] = PublicTable.TITANIC.trainAndTest(folder, fold);
     }
@@ -80,11 +77,40 @@ class TableAcceptanceTest {
 
   @Test
   void california() throws IOException {
-    assertThat(PublicTable.CALIFORNIA.trainAndTest(folder, 0)).isLessThanOrEqualTo(46_500);
+    assertThat(PublicTable.CALIFORNIA.trainAndTest(folder, 0)).isLessThanOrEqualTo(43_500);
   }
 
   @Test
   void bikeHours() throws IOException {
-    assertThat(PublicTable.BIKE.trainAndTest(folder, 0)).isLessThanOrEqualTo(35);
+    assertThat(PublicTable.BIKE.trainAndTest(folder, 0)).isLessThanOrEqualTo(33.5);
+  }
+
+  @Test
+  void amazonAccess() throws IOException {
+    assertThat(PublicTable.AMAZON.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.885);
+  }
+
+  @Test
+  void openPayments() throws IOException {
+    assertThat(PublicTable.PAYMENTS.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.975);
+  }
+
+  /** The floor is the mean AUC of one CatBoost 1.2.10 for each label. */
+  @Test
+  void yeast() throws IOException {
+    assertThat(PublicTable.YEAST.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.7193);
+  }
+
+  @Test
+  void clothingReviews() throws IOException {
+    assertThat(PublicTable.CLOTHING_TITLES.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.9);
+    assertThat(PublicTable.CLOTHING.trainAndTest(folder, 0)).isGreaterThanOrEqualTo(0.957);
+  }
+
+  @Test
+  void californiaInterval() throws IOException {
+    PublicTable.CALIFORNIA.trainAndTest(folder, 0, "--quantiles 0.1,0.9");
+    assertThat(PublicTable.CALIFORNIA.test(folder).get("coverage").getAsDouble())
+        .isBetween(0.78, 0.82);
   }
 }

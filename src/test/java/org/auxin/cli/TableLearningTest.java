@@ -66,7 +66,7 @@ class TableLearningTest {
     assertThat(rises.get(2).getAsDouble()).isLessThan(0.5);
     assertThat(folder.resolve("model/report.html"))
         .content()
-        .contains("ROC curve", "Calibration", "Which columns matter", "<td>&lt;noise&gt;</td>");
+        .contains("ROC curve", "Calibration", "Which columns matter", ">&lt;noise&gt;<");
   }
 
   @ParameterizedTest

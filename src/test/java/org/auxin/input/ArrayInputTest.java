@@ -82,7 +82,7 @@ class ArrayInputTest extends ReaderFixture {
     assertThatThrownBy(() -> PLAIN.with("delimeter", ";")).hasMessageContaining("input.delimiter");
     assertThatThrownBy(() -> PLAIN.with("missing", "median")).hasMessageContaining("zero, mean");
     assertThatThrownBy(() -> PLAIN.with("encoding", "utf-9")).hasMessageContaining("utf-9");
-    assertThatThrownBy(() -> InputSpec.fromJson("{\"version\":3}")).hasMessageContaining("newer");
+    assertThatThrownBy(() -> InputSpec.fromJson("{\"version\":4}")).hasMessageContaining("newer");
     assertThatThrownBy(() -> InputSpec.fromJson("[")).hasMessageContaining("damaged");
   }
 

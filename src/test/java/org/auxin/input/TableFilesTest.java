@@ -126,7 +126,7 @@ class TableFilesTest extends ReaderFixture {
             "select unhex(md5(string(id))) digest, id % 2 a, if(id = 1, null, array(id, 0.5d)) v, sequence(0, id) visits, id % 3 label, id __index_level_0__ from range(0, 30, 1, 2)")
         .write()
         .parquet(file);
-    assertThat(read(file, LABELLED))
+    assertThat(read(file, LABELLED.dense()))
         .contains("1 1 [1.0, 0.0, 0.0, 1.0] 1", "3 3 [1.0, 3.0, 0.5, 0.0] 0");
   }
 

@@ -90,7 +90,7 @@ class TrainingConfigTest {
         "layers=8,conv4 network.image=2x4 | Layer 2 of --layers needs an image",
         "layers=pool,pool network.image=2x4 | Layer 2 of --layers needs an image",
         "network.image=big | such as 28x28",
-        "task=regress network.loss=hinge | only the squared loss",
+        "task=regress network.loss=hinge | a regression has none",
         "adam.rate=-1 | above 0",
         "batch=0 | at least 1"
       })

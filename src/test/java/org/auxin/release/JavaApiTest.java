@@ -8,6 +8,7 @@ import japicmp.cmp.JarArchiveComparatorOptions;
 import japicmp.config.Options;
 import japicmp.model.AccessModifier;
 import japicmp.model.JApiClass;
+import japicmp.output.OutputFilter;
 import japicmp.output.stdout.StdoutOutputGenerator;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -47,6 +48,8 @@ class JavaApiTest {
       assertThat(classes.stream().filter(type -> type.getOldClass().isPresent()))
           .extracting(JApiClass::getFullyQualifiedName)
           .contains("org.auxin.ml.HashEstimator", "org.auxin.model.HashEncoder");
+      // No program outside the package can have called a member that is private to it.
+      new OutputFilter(options).filter(classes);
       List<JApiClass> broken =
           classes.stream()
               .filter(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())

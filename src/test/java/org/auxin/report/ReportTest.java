@@ -63,8 +63,7 @@ class ReportTest {
         "{'secondNetworkRound': 2, 'rounds': [{'round': 1, 'seconds': 1, 'objective': 2 %s},"
             + " {'round': 2, 'seconds': 1, 'objective': 1, 'validationAccuracy': 0.9}]}";
     assertThat(SyntheticReports.report(2, metrics.replace("%s", "").replace('\'', '"')))
-        .contains("Objective against time")
-        .doesNotContain("Learning curve");
+        .contains("This run did not measure quality between rounds");
     String twice = metrics.replace("%s", ", 'validationAccuracy': 0.8").replace('\'', '"');
     assertThat(SyntheticReports.report(2, twice))
         .contains("Learning curve", "starts afresh in round 2");

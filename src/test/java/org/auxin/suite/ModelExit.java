@@ -10,6 +10,8 @@ enum ModelExit {
   PREDICTOR("the Spark-free predictor", ModelExits::predictor, ModelWay.TYPED),
   COMPARE("`auxin compare`", ModelExits::compare),
   ONNX("ONNX", ModelExits::onnx),
+  ONNX_COLUMNS("ONNX of raw columns", ColumnsExit::predictions),
+  EXPLAIN("explanations", ExplanationExit::predictions, ModelWay.FILE, ModelWay.TYPED),
   IMPORT("`auxin import`", ModelExits::imported),
   ENCODE("embeddings", EmbeddingExit::embeddings, ModelWay.FILE, ModelWay.TYPED),
   MERGE("merge", ModelExits::merge),

@@ -26,6 +26,7 @@ final class ModelFiles {
 
   private static final int ROWS = 150;
   private static final int SIDE = 6;
+  private static final int CATEGORIES = 60;
   private static final int SPARSE_WIDTH = 1500;
 
   /** Only with more than a thousand values does a column of ids get an embedding. */
@@ -90,6 +91,30 @@ final class ModelFiles {
 
   static List<String> pricedWords(Path folder) {
     return words("price", ModelFiles::price);
+  }
+
+  /**
+   * Both columns of categories, one of which is written as numbers, have enough for label means.
+   */
+  static List<String> codes(Path folder) {
+    Random random = new Random(6);
+    double[] effects = random.doubles(CATEGORIES + 7).toArray();
+    List<String> lines = new ArrayList<>(List.of("depot,route,load,late"));
+    for (int row = 0; row < 15 * CATEGORIES; row++) {
+      int depot = random.nextInt(CATEGORIES);
+      int route = random.nextInt(CATEGORIES);
+      double load = Math.rint(100 * random.nextGaussian()) / 100;
+      boolean late = effects[depot] + effects[route + 7] + load / 4 > 1;
+      lines.add(
+          (row % 37 == 0 ? "" : "d" + depot)
+              + ","
+              + (7000 + 13 * route)
+              + ","
+              + load
+              + ","
+              + (late ? "yes" : "no"));
+    }
+    return lines;
   }
 
   /** As text, a row is what Spark prints for its sparse Vector. */

@@ -52,6 +52,13 @@ public enum ModelInput {
       "price",
       ModelFiles.TYPED_TABLE + "; double(substring(price, 2)) price",
       "8"),
+  CODES(
+      "a table of many categories",
+      ModelFiles::codes,
+      "codes.csv",
+      "late",
+      "depot; bigint(route) route; double(load) load; late",
+      "8"),
   WORDS(
       "a table with sentences and ids",
       ModelFiles::words,

@@ -43,7 +43,7 @@ record ModelRefusal(
               "cannot be split",
               "Their network here has a projection, which no worker can take a share of."),
           new ModelRefusal(
-              List.of(ModelInput.TABLE, ModelInput.TABLE_REGRESSION, LIBSVM),
+              List.of(ModelInput.TABLE, ModelInput.TABLE_REGRESSION, ModelInput.CODES, LIBSVM),
               ANY_WAY,
               List.of(ModelExit.IMPORT),
               "has no layer for Gather",
@@ -53,7 +53,31 @@ record ModelRefusal(
               ANY_WAY,
               List.of(ModelExit.IMPORT),
               "takes 2 inputs",
-              "An imported network takes dense rows."));
+              "An imported network takes dense rows."),
+          new ModelRefusal(
+              List.of(ModelInput.WORDS, ModelInput.WORDS_REGRESSION),
+              ANY_WAY,
+              List.of(ModelExit.ONNX_COLUMNS),
+              "Column 'review' holds words",
+              "ONNX cannot cut up or hash text as Auxin does."),
+          new ModelRefusal(
+              List.of(ModelInput.IMAGES, ModelInput.PICTURES, LIBSVM),
+              ANY_WAY,
+              List.of(ModelExit.EXPLAIN),
+              "gives each column a share",
+              "Pixels, and thousands of features without names, are no columns."),
+          new ModelRefusal(
+              List.of(ModelInput.VECTORS, ModelInput.IMAGES, ModelInput.PICTURES, LIBSVM),
+              List.of(ModelWay.FILE, ModelWay.TYPED),
+              List.of(ModelExit.ONNX_COLUMNS),
+              "trained on a table's columns",
+              "The plain export takes these rows."),
+          new ModelRefusal(
+              List.of(ModelInput.TABLE),
+              ANY_WAY,
+              List.of(ModelExit.ONNX_COLUMNS),
+              "the name of one of the file's outputs",
+              "This table has a feature named `label`, and an ONNX file uses a name once."));
 
   static Optional<ModelRefusal> ofTraining(ModelInput input, ModelWay way) {
     return ALL.stream().filter(row -> row.covers(input, way) && row.exits.isEmpty()).findFirst();

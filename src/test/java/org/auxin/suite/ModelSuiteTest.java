@@ -18,6 +18,8 @@ import org.apache.spark.sql.SparkSession;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.auxin.error.UserException;
 import org.auxin.model.format.ModelFolder;
+import org.auxin.model.format.StoredNetwork;
+import org.auxin.network.means.MeanGroup;
 import org.auxin.sql.SqlSessions;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -112,6 +114,11 @@ class ModelSuiteTest {
     if (trained.rows.input.typed.contains("review")) {
       assertThat(ModelFolder.read(trained.saved).spec().table().orElseThrow().hashedColumns())
           .containsExactly("review", "shop_id");
+    }
+    if (trained.rows.input == ModelInput.CODES) {
+      assertThat(new StoredNetwork(ModelFolder.read(trained.saved)).means().groups())
+          .flatExtracting(MeanGroup::names)
+          .contains("depot", "route");
     }
     assertSame(name, trained.expected, fromFile.expected);
   }

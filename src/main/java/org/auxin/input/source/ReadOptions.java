@@ -82,11 +82,6 @@ public final class ReadOptions implements Serializable, Cloneable {
     return reading;
   }
 
-  /** The options that {@link #with} takes. */
-  public static List<InputOption> options() {
-    return List.of(InputOption.values());
-  }
-
   /** Takes ids from a column; null keeps the positions. */
   public ReadOptions id(@Nullable String column) {
     return changed(copy -> copy.idColumn = column);
@@ -115,9 +110,7 @@ public final class ReadOptions implements Serializable, Cloneable {
     return changed(copy -> copy.dense = true);
   }
 
-  /**
-   * For a command that keeps the rows whose vectors are null or empty, and so reads those as empty.
-   */
+  /** For a command that keeps rows whose vectors are null or empty: it reads those as empty. */
   public ReadOptions keepingBlanks() {
     return changed(copy -> copy.keepsBlanks = true);
   }
@@ -250,8 +243,7 @@ public final class ReadOptions implements Serializable, Cloneable {
   }
 
   public Optional<DecimalMark> decimalMark() {
-    return get(InputOption.DECIMAL)
-        .map(value -> DecimalMark.valueOf(value.toUpperCase(Locale.ROOT)));
+    return choice(InputOption.DECIMAL, DecimalMark.class);
   }
 
   /** The type of the numbers in binary cells, if the user or the model names it. */
@@ -293,16 +285,11 @@ public final class ReadOptions implements Serializable, Cloneable {
     if (!showsIds || idColumn != null) {
       return;
     }
-    String label = spec.labelColumn().orElse("");
-    List<String> spare =
-        columns.stream()
-            .filter(name -> RowNames.find(features, name).isEmpty())
-            .filter(name -> !Header.alike(name, label) && !Header.alike(name, Columns.LABEL))
-            .toList();
+
     RowNames.warning(
             file,
             lackedIdColumn,
-            RowNames.likelyKey(spare, spec.isEmpty() ? features : List.of()),
+            RowNames.likelyKey(columns, features, spec),
             role == ArrayRole.QUERIES ? "--query-id" : "--id")
         .ifPresent(warning -> Notes.say("Warning: " + warning));
   }
@@ -358,12 +345,8 @@ public final class ReadOptions implements Serializable, Cloneable {
         columns(InputOption.IGNORE),
         columns(InputOption.TEXT),
         Stream.concat(columns(InputOption.KEEP).stream(), Arrays.stream(kept)).toList(),
-        get(InputOption.DATES)
-            .map(value -> DateOrder.valueOf(value.toUpperCase(Locale.ROOT)))
-            .orElse(null),
-        get(InputOption.MISSING)
-            .map(value -> MissingValuePolicy.valueOf(value.toUpperCase(Locale.ROOT)))
-            .orElse(null),
+        choice(InputOption.DATES, DateOrder.class).orElse(null),
+        choice(InputOption.MISSING, MissingValuePolicy.class).orElse(null),
         get(InputOption.UNSEEN).equals(Optional.of("refuse")),
         spec().table().orElse(null),
         !spec.isEmpty() || modelBegun,
@@ -390,6 +373,10 @@ public final class ReadOptions implements Serializable, Cloneable {
               + " its position from 0.",
           file, idColumn);
     }
+  }
+
+  private <E extends Enum<E>> Optional<E> choice(InputOption option, Class<E> type) {
+    return get(option).map(value -> Enum.valueOf(type, value.toUpperCase(Locale.ROOT)));
   }
 
   private List<String> columns(InputOption option) {

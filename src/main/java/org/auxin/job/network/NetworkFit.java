@@ -215,10 +215,11 @@ record NetworkFit(
       StructType schema,
       Scratch scratch) {
     int means = prepared.means.features();
-    NetworkPlan first =
-        plan(
-            means == 0 ? given : given.with(NetworkOptions.MEAN_FEATURES.key(), means),
-            prepared.profile);
+    Settings counted =
+        means == 0
+            ? Settings.DEFAULTS
+            : Settings.DEFAULTS.with(NetworkOptions.MEAN_FEATURES.key(), means);
+    NetworkPlan first = plan(counted.over(given), prepared.profile);
     Optional<Continuation.Planned> continued =
         start.map(
             from ->
@@ -245,7 +246,9 @@ record NetworkFit(
             continued
                 .map(Continuation.Planned::lineage)
                 .orElse(Settings.DEFAULTS)
-                .over(job.resolved(config)),
+                .over(job.resolved(config))
+                // The rows decide it, so a checkpoint of other rows is refused for those.
+                .without(List.of(NetworkOptions.MEAN_FEATURES)),
             plan.partitions(),
             context.runner(plan.partitions(), true));
     WarmStart warm = continued.map(Continuation.Planned::start).orElse(null);
@@ -270,7 +273,7 @@ record NetworkFit(
             new Selected<>(model, result.model().divergence()),
             prepared.targets,
             prepared.means,
-            fit.settings(),
+            counted.over(fit.settings()),
             ImageSize.named(prepared.spec, model.network().blocks().input()),
             result.metrics()),
         Objects.requireNonNull(grams.get()));

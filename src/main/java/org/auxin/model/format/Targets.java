@@ -77,9 +77,16 @@ public record Targets(List<String> names, List<Labels> labels) implements Serial
         details.getAsJsonArray(SEVERAL).asList().stream()
             .map(JsonElement::getAsJsonObject)
             .toList();
-    return new Targets(
-        all.stream().map(own -> own.get("name").getAsString()).toList(),
-        all.stream().map(Targets::labels).toList());
+    return new Targets(namesIn(details), all.stream().map(Targets::labels).toList());
+  }
+
+  /** The names of a stored model's several labels; none for any other model. */
+  public static List<String> namesIn(JsonObject details) {
+    return details.has(SEVERAL)
+        ? details.getAsJsonArray(SEVERAL).asList().stream()
+            .map(own -> own.getAsJsonObject().get("name").getAsString())
+            .toList()
+        : List.of();
   }
 
   void addTo(JsonObject details) {

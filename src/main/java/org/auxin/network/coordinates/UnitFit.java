@@ -35,6 +35,7 @@ final class UnitFit {
   private final int layer;
   private final double shrinkage;
   private final int batch;
+  private final boolean reconstructs;
 
   private final Batches batches;
   private final Bundle state;
@@ -54,6 +55,7 @@ final class UnitFit {
 
     this.state = state;
     batch = plan.batch();
+    reconstructs = plan.scaling().targets().isInputs();
 
     batches = new Batches(rows, plan.scaling());
     padded = new RowBuffer(layers.inputs(layer));
@@ -77,7 +79,11 @@ final class UnitFit {
         int[] places = Arrays.copyOfRange(order, at, Math.min(to, at + ForwardPass.ROWS));
         Matrix inputs = inputs(places);
         Blas.times(1, inputs, units, 0, outputs.top(places.length));
-        Batch some = batches.of(places, inputs, 0);
+        // An autoencoder's targets are the rows' own features, and not this layer's inputs.
+        Batch some =
+            reconstructs && layer == layers.top()
+                ? batches.of(places, 0)
+                : batches.of(places, inputs, 0);
         findErrors(some, places, first, outputs, errors);
         Blas.transposedTimes(
             1, inputs, some.weigh(errors.top(places.length), 1), at == from ? 0 : 1, gradient);

@@ -13,6 +13,7 @@ import org.auxin.network.Scaling;
 import org.auxin.network.Vocabulary;
 import org.auxin.network.means.LabelMeans;
 import org.auxin.network.means.MeanGroup;
+import org.auxin.table.encode.ColumnKind;
 import org.auxin.table.encode.HashedEncoding;
 import org.auxin.table.encode.InputSpec;
 import org.auxin.table.encode.TableLayout;
@@ -28,17 +29,17 @@ public record InputColumns(List<String> names, int[][] ofInput) {
 
   /** The names alone, of the columns of rows with this spec and width. */
   public static List<String> names(InputSpec spec, int width) {
-    if (spec.table().isEmpty() && (width > MAX_UNNAMED || spec.image().isPresent())) {
+    if (!hasNames(spec) && (width > MAX_UNNAMED || spec.image().isPresent())) {
       throw Refusal.EXPLAINED_FEATURES.exception();
     }
-    return spec.table().isPresent()
+    return hasNames(spec)
         ? spec.columns()
         : IntStream.range(0, width).mapToObj(String::valueOf).toList();
   }
 
   public static InputColumns of(InputSpec spec, LabelMeans means, Scaling scaling) {
     List<String> names = names(spec, scaling.features());
-    List<int[]> dense = ofDenseFeatures(spec, means, names);
+    List<int[]> dense = ofDenseFeatures(hasNames(spec) ? spec : InputSpec.NONE, means, names);
     int[] hashed =
         spec.table().stream()
             .flatMap(table -> table.hashedColumns().stream())
@@ -87,5 +88,12 @@ public record InputColumns(List<String> names, int[][] ofInput) {
     for (int column : ofInput[input]) {
       shares[first + column] += share / ofInput[input].length;
     }
+  }
+
+  /** A table of one column of vectors is explained as those vectors would be. */
+  private static boolean hasNames(InputSpec spec) {
+    return spec.table()
+        .filter(table -> table.features.length > 1 || table.features[0].kind() != ColumnKind.VECTOR)
+        .isPresent();
   }
 }

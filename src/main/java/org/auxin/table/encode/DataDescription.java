@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.auxin.table.parse.Amount;
 import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.DecimalMark;
@@ -48,6 +49,10 @@ public final class DataDescription implements Serializable {
       this.name = name;
       this.kind = kind;
       this.detail = detail;
+    }
+
+    private boolean isLabel() {
+      return detail.equals(ExtraColumn.Role.LABEL.flag + " names it");
     }
 
     /** Whether the column is left out for what it holds, and not because a setting names it. */
@@ -155,16 +160,32 @@ public final class DataDescription implements Serializable {
   public Map<String, String> facts() {
     Map<String, String> facts = new LinkedHashMap<>();
     facts.put("rows", String.format(Locale.ROOT, "%,d", rows));
-    facts.put("label", task.isEmpty() ? "none" : label);
-    if (!task.isEmpty()) {
+    List<String> labels = labelColumns();
+    if (labels.size() > 1) {
+      facts.put("labels", labels.size() + ": " + Wording.listed(labels));
+      facts.put("task", task + "; " + label + " has " + target);
+    } else if (task.isEmpty()) {
+      facts.put("label", "none");
+    } else {
+      facts.put("label", label);
       facts.put("task", task + ", " + target);
     }
     return facts;
   }
 
+  /** The columns that the model predicts. */
+  public List<String> labelColumns() {
+    return Stream.concat(
+            Stream.of(label).filter(name -> !task.isEmpty()),
+            columns.stream().filter(Column::isLabel).map(column -> column.name))
+        .distinct()
+        .toList();
+  }
+
   /** The features in their order, and then the columns that were left out. */
   public List<Column> columns() {
     return columns.stream()
+        .filter(column -> !column.isLabel())
         .sorted(Comparator.comparing(column -> column.kind.equals(LEFT_OUT)))
         .toList();
   }

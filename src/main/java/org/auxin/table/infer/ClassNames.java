@@ -7,7 +7,6 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
@@ -39,16 +38,12 @@ public final class ClassNames implements Serializable {
   }
 
   /** Adds the classes of a column. Among text, 1 and 1.0 are different words and stay so. */
-  void add(ColumnStatistics column, DataDescription description) {
+  void add(ColumnStatistics column) {
     if (column.texts > 0 && byNumber.isEmpty()) {
       return;
     }
-    Optional<List<String>> alike = byNumber.isEmpty() ? codesOfOneNumber(column) : Optional.empty();
-    if (alike.isPresent()) {
-      description.warn(
-          "The labels "
-              + Wording.quoted(alike.get())
-              + " are equal as numbers, but are spelt as different codes, so each is a class of its own.");
+    if (byNumber.isEmpty() && hasCodesOfOneNumber(column)) {
+      // The description warns of classes that look alike.
       return;
     }
     for (String cell : column.values.keySet()) {
@@ -60,24 +55,23 @@ public final class ClassNames implements Serializable {
   }
 
   /**
-   * Spellings of one number, such as 1.1 and 1.10 or 7 and 007, that differ by more than a sign or
-   * zeros after a whole number.
+   * Whether there are spellings of one number, such as 1.1 and 1.10 or 7 and 007, that differ by
+   * more than a sign or zeros after a whole number.
    */
-  private static Optional<List<String>> codesOfOneNumber(ColumnStatistics column) {
+  private static boolean hasCodesOfOneNumber(ColumnStatistics column) {
     return column.values.keySet().stream()
         .filter(column.canonical::containsKey)
         .collect(Collectors.groupingBy(column.canonical::get, TreeMap::new, Collectors.toList()))
         .values()
         .stream()
-        .filter(
+        .anyMatch(
             cells ->
                 cells.stream()
                         .map(cell -> DRESS.matcher(cell).replaceAll(""))
                         .filter(cell -> !cell.matches(".*[eE].*"))
                         .distinct()
                         .count()
-                    > 1)
-        .findFirst();
+                    > 1);
   }
 
   /** Matches labels to a model's classes, and warns if any was spelt otherwise. */

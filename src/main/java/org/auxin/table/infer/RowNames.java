@@ -1,8 +1,11 @@
 package org.auxin.table.infer;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.auxin.table.encode.DataDescription;
+import org.auxin.table.encode.InputSpec;
 import org.auxin.table.parse.Header;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +38,20 @@ public final class RowNames {
                     .filter(KeyRules::isKeyName)
                     .findFirst())
         .or(() -> spare.stream().filter(name -> !name.isEmpty()).findFirst());
+  }
+
+  /**
+   * The same among a file's columns, which are read for a model of this spec, if it is not empty.
+   */
+  public static Optional<String> likelyKey(
+      List<String> columns, List<String> features, InputSpec spec) {
+    List<String> used = new ArrayList<>(features);
+    used.add("label");
+    spec.labelColumn().ifPresent(used::add);
+    spec.description().map(DataDescription::labelColumns).ifPresent(used::addAll);
+    return likelyKey(
+        columns.stream().filter(name -> find(used, name).isEmpty()).toList(),
+        spec.isEmpty() ? features : List.of());
   }
 
   /**

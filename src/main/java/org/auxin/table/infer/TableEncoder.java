@@ -75,7 +75,7 @@ public final class TableEncoder implements Serializable {
     labelsAreNumbers = labels.texts == 0 && !(textClasses && labels.numbers == 0);
     checkLabels(request, labels);
     classes = new ClassNames(request.trainedClasses());
-    classes.add(labels, description);
+    classes.add(labels);
     if (!labels.values.isEmpty() || labels.numbers > 0) {
       describeLabels(request, Objects.toString(choice.label, "the first field"), labels, file);
     }

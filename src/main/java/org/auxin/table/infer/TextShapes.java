@@ -48,7 +48,10 @@ final class TextShapes implements Serializable {
     } else {
       measures = null;
     }
-    if (isWords && text.length() <= LONGEST_TITLE) {
+    // What Spark prints for a sparse vector, as in (9,[2],[0.5]), has no words.
+    if (isWords
+        && text.length() <= LONGEST_TITLE
+        && !(text.startsWith("(") && text.endsWith("])"))) {
       Words.hashes(
           text,
           hash -> {
