@@ -9,6 +9,8 @@ from pyspark.sql import DataFrame, SparkSession
 import auxin
 
 os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 # Small tests end before the optimising compiler would pay for itself.
 os.environ["SPARK_SUBMIT_OPTS"] = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
 

@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas
 import pytest
 from pyspark.sql import DataFrame, SparkSession
 
 import auxin
 from auxin import ml
-from programs import ROOT
+from programs import ROOT, command
 
 INPUTS = ["VECTORS", "IMAGES", "PICTURES", "TABLE", "TABLE_REGRESSION"]
-INPUTS += ["WORDS", "WORDS_REGRESSION", "LIBSVM"]
+INPUTS += ["CODES", "WORDS", "WORDS_REGRESSION", "LIBSVM"]
 
 
 @pytest.fixture(scope="module")
@@ -31,17 +32,6 @@ def inputs(tmp_path_factory: pytest.TempPathFactory) -> dict[str, dict[str, Any]
     entries = json.loads((folder / "inputs.json").read_text())
     assert [entry["name"] for entry in entries] == INPUTS
     return {e["name"]: e | {"file": folder / e["file"], "csv": folder / e["csv"]} for e in entries}
-
-
-def command(spark: SparkSession, *words: object) -> None:
-    """Runs the command line in this session's JVM."""
-    jvm: Any = spark._jvm
-    arguments = spark.sparkContext._gateway.new_array(jvm.java.lang.String, len(words))
-    for place, word in enumerate(words):
-        arguments[place] = str(word)
-    said = jvm.java.io.StringWriter()
-    printer = jvm.java.io.PrintWriter(said)
-    assert jvm.org.auxin.cli.Main.run(arguments, printer, printer) == 0, said.toString()
 
 
 def frames(spark: SparkSession, entry: dict[str, Any]) -> list[DataFrame]:
@@ -107,6 +97,10 @@ def test_python_gives_the_predictions_of_the_command_line(
         assert by_transform(type(model).load(tmp_path / "command"), rows) == same
         model.save(tmp_path / f"python{number}")
         assert by_command(tmp_path / f"python{number}") == same
+    if entry["typed"] and entry["label"] != "label":
+        frame = pandas.read_csv(entry["csv"], dtype={"price": str})
+        scored = estimator.fit(frame).transform(frame)
+        assert np.vstack(scored.prediction if regresses else scored.probability) == same
 
 
 def test_an_imported_network_gives_embeddings_and_gets_a_new_head(

@@ -39,12 +39,11 @@ CALLS: dict[str, Callable[[object, DataFrame, ml.HashModel], object]] = {
 
 
 @pytest.mark.parametrize("call", CALLS)
-def test_pandas_and_numpy_are_told_how_to_become_a_dataframe(
+def test_numpy_is_told_how_to_become_a_dataframe(
     call: str, items: DataFrame, codes: ml.HashModel
 ) -> None:
-    for rows in pandas.DataFrame({"features": [[1.0, 2.0]]}), np.zeros((2, 2)):
-        with pytest.raises(ValueError, match=r"must be a Spark DataFrame.*createDataFrame"):
-            CALLS[call](rows, items, codes)
+    with pytest.raises(ValueError, match=r"must be a Spark DataFrame.*createDataFrame"):
+        CALLS[call](np.zeros((2, 2)), items, codes)
 
 
 def test_that_advice_works(spark: SparkSession, points: np.ndarray) -> None:

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.apache.commons.io.FileUtils;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.sql.Dataset;
@@ -28,13 +29,15 @@ import org.auxin.ml.NetworkModel;
 import org.auxin.ml.NetworkRegressionModel;
 
 /**
- * Tables, with default settings on every side. The parts are quality, beside CatBoost;
- * explanations, their cost; time, beside XGBoost4J-Spark; scale, the time for ten times the rows;
- * and memory, the driver's.
+ * Tables, with default settings on every side. The parts are quality, beside CatBoost; race, the
+ * same on one split; explanations, their cost; time, beside XGBoost4J-Spark; scale, the time for
+ * ten times the rows; and memory, the driver's.
  */
 public final class TablesBenchmark {
   private static final String XGBOOST = "ml.dmlc.xgboost4j.scala.spark.XGBoostClassifier";
   private static final int COPIES = 10;
+  private static final Set<PublicTable> EIGHT =
+      EnumSet.range(PublicTable.AMAZON, PublicTable.MAMMOGRAPHY);
 
   private TablesBenchmark() {}
 
@@ -43,10 +46,14 @@ public final class TablesBenchmark {
     try {
       Bench.runAll(
           arguments,
-          new String[] {"quality", "explanations", "time", "scale", "memory"},
+          new String[] {"quality", "race", "explanations", "time", "scale", "memory"},
           name -> {
             switch (name) {
-              case "quality" -> quality(folder);
+              case "quality" -> {
+                race(folder, EIGHT, PublicTable.FOLDS);
+                race(folder, Set.of(PublicTable.YEAST), 1);
+              }
+              case "race" -> race(folder, EIGHT, 1);
               case "explanations" -> explanations(folder);
               case "time" -> time(folder);
               case "scale" -> scale(folder);
@@ -60,15 +67,16 @@ public final class TablesBenchmark {
   }
 
   /**
-   * Both sides train on the same five splits, in turn. Auxin's time includes reading the file and
-   * saving the model.
+   * Both sides train on the same splits, in turn. Auxin's time includes reading the file and saving
+   * the model.
    */
-  private static void quality(Path folder) throws IOException, InterruptedException {
+  private static void race(Path folder, Set<PublicTable> tables, int folds)
+      throws IOException, InterruptedException {
     PublicTable.ADULT.trainAndTest(folder, 0);
     List<String> lines = new ArrayList<>();
-    for (PublicTable table : EnumSet.range(PublicTable.AMAZON, PublicTable.YEAST)) {
+    for (PublicTable table : tables) {
       double[] sums = new double[4];
-      int folds = table == PublicTable.YEAST ? 1 : PublicTable.FOLDS;
+
       for (int fold = 0; fold < folds; fold++) {
         table.split(folder, fold);
         double seconds = Bench.seconds(() -> table.train(folder));

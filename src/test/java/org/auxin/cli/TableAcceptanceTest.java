@@ -108,7 +108,7 @@ class TableAcceptanceTest {
   }
 
   @Test
-  void californiaInterval() throws IOException {
+  void theIntervalOnCalifornia() throws IOException {
     PublicTable.CALIFORNIA.trainAndTest(folder, 0, "--quantiles 0.1,0.9");
     assertThat(PublicTable.CALIFORNIA.test(folder).get("coverage").getAsDouble())
         .isBetween(0.78, 0.82);
