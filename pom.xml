@@ -26,6 +26,8 @@
     <netlib.version>3.2.0</netlib.version>
     <javacpp.version>1.5.13</javacpp.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
+    <!-- The last release whose libgfortran and libgcc call nothing that glibc 2.28 lacks. -->
+    <gcc.libraries.version>0.3.28-1.5.11</gcc.libraries.version>
     <!-- The source that this Spark cannot compile. -->
     <sources.excluded>none</sources.excluded>
     <jmh.version>1.37</jmh.version>
@@ -92,30 +94,6 @@
       <groupId>org.bytedeco</groupId>
       <artifactId>openblas</artifactId>
       <version>${openblas.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.bytedeco</groupId>
-      <artifactId>openblas</artifactId>
-      <version>${openblas.version}</version>
-      <classifier>linux-x86_64</classifier>
-    </dependency>
-    <dependency>
-      <groupId>org.bytedeco</groupId>
-      <artifactId>javacpp</artifactId>
-      <version>${javacpp.version}</version>
-      <classifier>linux-x86_64</classifier>
-    </dependency>
-    <dependency>
-      <groupId>org.bytedeco</groupId>
-      <artifactId>openblas</artifactId>
-      <version>${openblas.version}</version>
-      <classifier>linux-arm64</classifier>
-    </dependency>
-    <dependency>
-      <groupId>org.bytedeco</groupId>
-      <artifactId>javacpp</artifactId>
-      <version>${javacpp.version}</version>
-      <classifier>linux-arm64</classifier>
     </dependency>
     <dependency>
       <groupId>org.bytedeco</groupId>
@@ -304,6 +282,79 @@
         <version>3.8.1</version>
         <executions>
           <execution>
+            <!-- Linux's native libraries, which the next plug-in adapts, and a private copy of netlib. -->
+            <id>native-libraries</id>
+            <phase>generate-resources</phase>
+            <goals><goal>unpack</goal></goals>
+            <configuration>
+              <silent>true</silent>
+              <outputDirectory>${project.build.outputDirectory}</outputDirectory>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>javacpp</artifactId><version>${javacpp.version}</version><classifier>linux-x86_64</classifier>
+                  <includes>org/**/*.so</includes>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${openblas.version}</version><classifier>linux-x86_64</classifier>
+                  <includes>org/*/*/*/libopenblas.so.0,org/*/*/*/libjniopenblas_nolapack.so</includes>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${gcc.libraries.version}</version><classifier>linux-x86_64</classifier>
+                  <includes>org/*/*/*/libg*,org/*/*/*/libquadmath*</includes>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>javacpp</artifactId><version>${javacpp.version}</version><classifier>linux-arm64</classifier>
+                  <includes>org/**/*.so</includes>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${openblas.version}</version><classifier>linux-arm64</classifier>
+                  <includes>org/*/*/*/libopenblas.so.0,org/*/*/*/libjniopenblas_nolapack.so</includes>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${gcc.libraries.version}</version><classifier>linux-arm64</classifier>
+                  <includes>org/*/*/*/libg*,org/*/*/*/libquadmath*</includes>
+                </artifactItem>
+                <!-- JavaCPP makes this second name when it unpacks a jar, but not in a folder of classes. -->
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${openblas.version}</version><classifier>linux-x86_64</classifier>
+                  <includes>**/linux-x86_64/libopenblas.so.0</includes>
+                  <fileMappers>
+                    <fileMapper implementation="org.codehaus.plexus.components.io.filemappers.RegExpFileMapper">
+                      <pattern>libopenblas</pattern><replacement>libopenblas_nolapack</replacement>
+                    </fileMapper>
+                  </fileMappers>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId><artifactId>openblas</artifactId><version>${openblas.version}</version><classifier>linux-arm64</classifier>
+                  <includes>**/linux-arm64/libopenblas.so.0</includes>
+                  <fileMappers>
+                    <fileMapper implementation="org.codehaus.plexus.components.io.filemappers.RegExpFileMapper">
+                      <pattern>libopenblas</pattern><replacement>libopenblas_nolapack</replacement>
+                    </fileMapper>
+                  </fileMappers>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>dev.ludovic.netlib</groupId><artifactId>blas</artifactId><version>${netlib.version}</version>
+                  <includes>dev/**/JNI*,dev/**/Abstract*,**/Linux-amd64/*,**/Linux-aarch64/*,**/macos-aarch64/*</includes>
+                  <fileMappers>
+                    <fileMapper implementation="org.codehaus.plexus.components.io.filemappers.RegExpFileMapper">
+                      <pattern>^(.*?)(\.class)?$</pattern><replacement>org/auxin/math/netlib/$1</replacement>
+                    </fileMapper>
+                  </fileMappers>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>dev.ludovic.netlib</groupId><artifactId>lapack</artifactId><version>${netlib.version}</version>
+                  <includes>dev/**/JNI*,dev/**/Abstract*,**/Linux-amd64/*,**/Linux-aarch64/*,**/macos-aarch64/*</includes>
+                  <fileMappers>
+                    <fileMapper implementation="org.codehaus.plexus.components.io.filemappers.RegExpFileMapper">
+                      <pattern>^(.*?)(\.class)?$</pattern><replacement>org/auxin/math/netlib/$1</replacement>
+                    </fileMapper>
+                  </fileMappers>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
             <id>spark-home</id>
             <phase>process-classes</phase>
             <goals><goal>copy-dependencies</goal></goals>
@@ -312,6 +363,26 @@
               <excludeGroupIds>org.bytedeco,info.picocli,io.jhdf,org.tribuo,com.twelvemonkeys</excludeGroupIds>
               <outputDirectory>${project.build.directory}/spark-home/jars</outputDirectory>
               <silent>true</silent>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.1</version>
+        <executions>
+          <execution>
+            <id>glibc-floor</id>
+            <phase>process-resources</phase>
+            <goals><goal>exec</goal></goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>-XX:TieredStopAtLevel=1</argument>
+                <argument>src/assembly/java/GlibcFloor.java</argument>
+                <argument>${project.build.outputDirectory}</argument>
+              </arguments>
             </configuration>
           </execution>
         </executions>
@@ -341,6 +412,7 @@
         <version>3.4.2</version>
         <configuration>
           <forceCreation>true</forceCreation>
+          <excludes><exclude>**/libopenblas_nolapack.so.0</exclude></excludes>
           <archive>
             <manifest>
               <mainClass>org.auxin.cli.Main</mainClass>
@@ -406,6 +478,7 @@
                     <exclude>**/module-info.class</exclude>
                     <exclude>META-INF/native-image/**</exclude>
                     <exclude>org/tribuo/**</exclude>
+                    <exclude>resources/native/**</exclude>
                     <exclude>META-INF/services/javax.imageio.*</exclude>
                     <exclude>google/protobuf/**</exclude>
                     <exclude>org/bytedeco/openblas/*/include/**</exclude>
@@ -438,6 +511,7 @@
             <directory>src/main/java</directory>
             <directory>src/test/java</directory>
             <directory>src/bench/java</directory>
+            <directory>src/assembly/java</directory>
             <directory>examples</directory>
           </sourceDirectories>
           <consoleOutput>true</consoleOutput>

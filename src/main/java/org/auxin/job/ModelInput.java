@@ -10,6 +10,7 @@ import org.auxin.input.image.ImageColumn;
 import org.auxin.input.image.ImageSize;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.rounds.Progress;
+import org.auxin.spark.BlasCheck;
 import org.auxin.table.encode.InputSpec;
 
 /**
@@ -24,8 +25,12 @@ public record ModelInput(InputSpec spec, String vectors, Settings options, Progr
     return FeatureSource.of(spec, schema, vectors, reading(), Audience.ofCaller());
   }
 
-  /** As {@link #in}, with a warning for each column whose first rows are unlike training's. */
+  /**
+   * As {@link #in}, with a warning for each column whose first rows are unlike training's, and for
+   * a slow BLAS.
+   */
   public FeatureSource checked(Dataset<?> data) {
+    BlasCheck.warn(data.sparkSession().sparkContext(), progress);
     FeatureSource source = in(data.schema());
     if (source.isEncoded() && source.form().spec().table().isPresent()) {
       FrameDrift.check(data, spec, reading(), progress);

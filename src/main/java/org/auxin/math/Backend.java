@@ -79,13 +79,25 @@ public final class Backend {
             NetlibLoader.bind(BLAS.class, library), NetlibLoader.bind(LAPACK.class, library), "");
       } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError e) {
         String platform = System.getProperty("os.name") + " " + System.getProperty("os.arch");
-        reason = "the bundled OpenBLAS did not load on " + platform + ": " + e;
+        Throwable cause = e;
+        while (cause.getCause() != null) {
+          cause = cause.getCause();
+        }
+        reason = "the bundled OpenBLAS did not load on " + platform + ": " + cause + remedy(cause);
       }
     }
     Backend fallback = new Backend(BLAS.getInstance(), LAPACK.getInstance(), reason);
     System.getLogger(Backend.class.getName())
         .log(System.Logger.Level.WARNING, "Auxin runs on " + fallback.description());
     return fallback;
+  }
+
+  private static String remedy(Throwable cause) {
+    return String.valueOf(cause)
+            .matches(
+                "(?s).*(failed to map segment|not permitted|Permission denied|Read-only|Could not create the cache).*")
+        ? "; give the JVM -Djava.io.tmpdir=DIR and -Dorg.bytedeco.javacpp.cachedir=DIR, with a folder that it may write to and that is not mounted noexec"
+        : "";
   }
 
   private static String unpackOpenBlas() throws IOException {

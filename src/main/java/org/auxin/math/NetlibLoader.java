@@ -3,6 +3,8 @@ package org.auxin.math;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Method;
+import java.net.URL;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Loads a private copy of netlib's JNI classes.
@@ -17,6 +19,12 @@ import java.lang.reflect.Method;
  */
 final class NetlibLoader extends ClassLoader {
   private static final String NETLIB = "dev.ludovic.netlib.";
+
+  /**
+   * Where the build puts the copy. Spark has a netlib of its own, of any version and for newer
+   * systems.
+   */
+  private static final String COPY = "org/auxin/math/netlib/";
 
   private NetlibLoader() {
     super(NetlibLoader.class.getClassLoader());
@@ -55,17 +63,22 @@ final class NetlibLoader extends ClassLoader {
   }
 
   @Override
+  public @Nullable URL getResource(String name) {
+    return getParent().getResource(COPY + name);
+  }
+
+  @Override
   protected synchronized Class<?> loadClass(String name, boolean resolve)
       throws ClassNotFoundException {
     // The interfaces stay shared, so that callers can use what the private classes implement.
-    if (!name.startsWith(NETLIB) || getParent().loadClass(name).isInterface()) {
+    if (!name.startsWith(NETLIB) || getResource(name.replace('.', '/')) == null) {
       return super.loadClass(name, resolve);
     }
     Class<?> loaded = findLoadedClass(name);
     if (loaded != null) {
       return loaded;
     }
-    try (InputStream in = getParent().getResourceAsStream(name.replace('.', '/') + ".class")) {
+    try (InputStream in = getResourceAsStream(name.replace('.', '/'))) {
       if (in == null) {
         throw new ClassNotFoundException(name);
       }

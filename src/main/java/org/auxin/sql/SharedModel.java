@@ -18,10 +18,14 @@ import org.auxin.model.format.ModelFolder;
 import org.auxin.model.format.StoredHash;
 import org.auxin.model.format.StoredModel;
 import org.auxin.model.format.StoredNetwork;
+import org.auxin.rounds.Progress;
+import org.auxin.spark.BlasCheck;
 import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.storage.Storage;
 import org.auxin.table.encode.InputSpec;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A saved model as SQL functions use it. It travels as a broadcast, so an executor fetches and
@@ -88,6 +92,8 @@ final class SharedModel implements Serializable {
       Key key = new Key(spark.sparkContext().applicationId(), text);
       Handle shared = RECENT.get(key);
       if (shared == null) {
+        Logger log = LoggerFactory.getLogger(SharedModel.class);
+        BlasCheck.warn(spark.sparkContext(), new Progress(log::info, log::warn));
         shared =
             new Handle(Shared.of(spark.sparkContext(), new SharedModel(storage.readModel(path))));
         RECENT.put(key, shared);

@@ -8,6 +8,7 @@ import org.apache.spark.storage.StorageLevel;
 import org.auxin.math.RandomStreams;
 import org.auxin.rounds.Progress;
 import org.auxin.search.join.SearchMetrics;
+import org.auxin.spark.BlasCheck;
 import org.auxin.spark.rdd.JobNames;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
@@ -38,6 +39,7 @@ public record SearchContext(
 
   public static SearchContext start(
       SparkSession spark, long seed, SearchSizes sizes, Progress progress) {
+    BlasCheck.warn(spark.sparkContext(), progress);
     return new SearchContext(
         spark.sparkContext(),
         newScratch(),
