@@ -18,8 +18,8 @@ import org.apache.spark.storage.StorageLevel;
 import org.auxin.input.files.Notes;
 import org.auxin.report.Csv;
 import org.auxin.spark.rows.FeatureColumn;
-import org.auxin.spark.storage.FolderManifest;
 import org.auxin.spark.storage.Output;
+import org.auxin.spark.storage.ParquetFolder;
 import org.auxin.spark.storage.Storage;
 import org.jspecify.annotations.Nullable;
 
@@ -63,11 +63,7 @@ final class TableOutput {
                 "For cells as they were, give an --output that does not end in .csv, and get Parquet."));
       }
     } else {
-      output.write(
-          folder -> {
-            table.write().parquet(folder.toString());
-            FolderManifest.write(storage, folder);
-          });
+      new ParquetFolder(storage, table).writeTo(output);
     }
   }
 

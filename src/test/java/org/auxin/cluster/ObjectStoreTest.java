@@ -13,6 +13,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.apache.hadoop.fs.StorageStatistics;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.Shell;
 import org.auxin.TestSpark;
@@ -20,6 +21,7 @@ import org.auxin.cli.CommandRun;
 import org.auxin.input.Inputs;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
+import org.auxin.spark.storage.KilledWrites;
 import org.auxin.spark.storage.Storage;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -107,6 +109,15 @@ class ObjectStoreTest {
         storage.write(storage.resolve(BUCKET + "in/vectors.fvecs"), Files.readAllBytes(input));
         trainAndResume(storage, ModelKind.HASH.weights(spark, input));
         encodeAndSearch(spark, storage);
+        StorageStatistics counts = storage.of(storage.resolve(BUCKET)).getStorageStatistics();
+        long copies = counts.getLong("object_copy_requests");
+        assertThat(copies).as("checkpoints are renamed").isPositive();
+        KilledWrites.check(
+            spark,
+            "org.apache.hadoop.fs.s3a.S3AFileSystem",
+            BUCKET + "killed",
+            Path.of(arguments[0]));
+        assertThat(counts.getLong("object_copy_requests")).isEqualTo(copies);
         System.out.println("all done");
       } finally {
         spark.stop();

@@ -16,13 +16,20 @@ import org.apache.hadoop.fs.Path;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.spark.SparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.storage.PackedConfiguration;
+import org.auxin.spark.storage.ParquetFolder;
 import org.auxin.spark.storage.Storage;
 
 /** The Parquet files that hold an index's ids, and the checks that they are those it was given. */
 record IdFiles(SparkSession spark, Storage storage, Path folder) {
+  void write(String table, Dataset<Row> ids) throws IOException {
+    new ParquetFolder(storage, ids).writeUnlisted(new Path(folder, table));
+  }
+
   /** The files of some tables, by their paths from the index's folder, in order. */
   List<String> list(List<String> tables) throws IOException {
     List<String> files = new ArrayList<>();

@@ -5,6 +5,9 @@ import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -26,6 +29,7 @@ import org.auxin.report.TrainingReport;
 import org.auxin.search.SearchFlags;
 import org.auxin.spark.rdd.Scratch;
 import org.auxin.spark.rdd.Shared;
+import org.auxin.spark.search.IndexManifest;
 import org.auxin.spark.search.IndexWriter;
 import org.auxin.spark.search.Vectors;
 import org.auxin.spark.storage.Output;
@@ -49,23 +53,29 @@ public record IndexJob(SearchRequest request) {
           Vectors input = session.read(rows, SearchSession.INPUT, request.chosenMetric()).vectors();
           SearchSession.requireDense(input.width(), input.side());
           IdNames ids = session.names(SearchSession.INPUT);
-          output.write(
+          Output.InPlace index =
               folder -> {
-                new IndexWriter(storage, session.job)
-                    .create(
-                        input,
-                        folder,
-                        bytes() == 0 ? null : residuals -> quantizer(spark, residuals),
-                        reranks(),
-                        (greatest, table) ->
-                            StoredIds.NONE
-                                .plus(ids, greatest, table, new IdFiles(spark, storage, folder))
-                                .toBundle(session.spec));
-
-                storage.write(
-                    new Path(folder, Output.MARKER), "index\n".getBytes(StandardCharsets.UTF_8));
-                writeReport(storage, folder, session);
-              });
+                IndexManifest manifest =
+                    new IndexWriter(storage, session.job)
+                        .create(
+                            input,
+                            folder,
+                            bytes() == 0 ? null : residuals -> quantizer(spark, residuals),
+                            reranks(),
+                            (greatest, table) ->
+                                StoredIds.NONE
+                                    .plus(ids, greatest, table, new IdFiles(spark, storage, folder))
+                                    .toBundle(session.spec));
+                return () -> {
+                  Set<String> entries = new HashSet<>(manifest.commitAsNewest(storage, folder));
+                  storage.write(
+                      new Path(folder, Output.MARKER), "index\n".getBytes(StandardCharsets.UTF_8));
+                  writeReport(storage, folder, session);
+                  entries.addAll(List.of(Output.MARKER, TrainingReport.FILE));
+                  return entries;
+                };
+              };
+          output.write(folder -> index.prepare(folder).run(), index);
         });
   }
 

@@ -118,11 +118,11 @@ record StoredIds(
     if (numbers == null) {
       return this;
     }
-    numbers
-        .join(live, new String[] {IdNames.NUMBER}, "left_semi")
-        .select(IdNames.KEY, IdNames.NUMBER)
-        .write()
-        .parquet(new Path(files.folder(), table).toString());
+    files.write(
+        table,
+        numbers
+            .join(live, new String[] {IdNames.NUMBER}, "left_semi")
+            .select(IdNames.KEY, IdNames.NUMBER));
     return new StoredIds(type, next, List.of(table), files.checksums(files.list(List.of(table))));
   }
 
@@ -133,10 +133,7 @@ record StoredIds(
     Dataset<Row> numbers = added.numbers();
     if (numbers != null) {
       all.add(table);
-      numbers
-          .where(functions.col(IdNames.NUMBER).geq(next))
-          .write()
-          .parquet(new Path(files.folder(), table).toString());
+      files.write(table, numbers.where(functions.col(IdNames.NUMBER).geq(next)));
       sums.putAll(files.checksums(files.list(List.of(table))));
     }
 

@@ -69,14 +69,22 @@ record IndexCommit(
     // A rebuild after this write takes the file away with the old folder, and the check finds one
     // before it.
     Path temporary = new Path(folder, "part-manifest-" + token);
-    after.write(storage, temporary);
+    boolean inPlace = storage.renamesByCopying(folder);
+    if (!inPlace) {
+      after.write(storage, temporary);
+    }
     requireUnchanged();
     // Whoever wrote these began no later than this change, and so cannot commit after it.
     Set<String> needed = after.entries();
     boolean compacts = after.isCompactedFrom(before);
     List<Path> leftovers = unused(storage, folder, after, compacts);
-    publish(temporary, new Path(folder, after.fileName()));
-    // An object store lets the later of two renames win, so only reading tells who did.
+    Path file = new Path(folder, after.fileName());
+    if (inPlace) {
+      after.write(storage, file);
+    } else {
+      publish(temporary, file);
+    }
+    // An object store lets the later of two writers win, so only reading tells who did.
     IndexManifest now = IndexManifest.read(storage, folder.toString());
     if (!now.entries().containsAll(needed)) {
       throw overtaken(now);

@@ -1,6 +1,7 @@
 package org.auxin.spark.search;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * number, and alters no file that exists, so the newest manifest always describes a whole index.
  *
  * @param origin names the build that it stems from
- * @param number counts the manifests since that build, from 1
+ * @param number counts the manifests of its folder, from 1
  * @param codeRecalls for k from 1, the share of the k nearest rows that the codes find
  * @param vectorSegments the vectors that are kept beside codes, segment for segment; or else none
  * @param tuning an {@link Evidence}, the rows that the index had then, and those that have come or
@@ -234,6 +235,34 @@ public record IndexManifest(
     return String.format(Locale.ROOT, "%s%06d", PREFIX, number);
   }
 
+  /**
+   * Writes this manifest of a new index after any that the folder has, and returns the entries that
+   * the index needs.
+   */
+  public Set<String> commitAsNewest(Storage storage, Path folder) throws IOException {
+    int next =
+        1
+            + newest(storage, folder)
+                .map(file -> Integer.parseInt(file.getName().substring(PREFIX.length())))
+                .orElse(0);
+    IndexManifest numbered =
+        new IndexManifest(
+            origin,
+            next,
+            metric,
+            centroids,
+            statistics,
+            quantizer,
+            codeRecalls,
+            segments,
+            vectorSegments,
+            tuning,
+            input);
+    numbered.write(storage, new Path(folder, numbered.fileName()));
+    return Stream.concat(entries().stream(), Stream.of(numbered.fileName()))
+        .collect(Collectors.toSet());
+  }
+
   void write(Storage storage, Path file) throws IOException {
 
     Bundle bundle =
@@ -254,7 +283,10 @@ public record IndexManifest(
         bundle.put(VECTOR_SEGMENT + i, vectorSegments.get(i).toBundle());
       }
     }
-    FILE.write(storage, file, bundle);
+    // Where the store can refuse to replace an object, only one of two writers gets this name.
+    try (OutputStream out = storage.of(file).create(file, false)) {
+      out.write(FILE.encode(bundle));
+    }
   }
 
   private static Optional<Path> newest(Storage storage, Path folder) throws IOException {

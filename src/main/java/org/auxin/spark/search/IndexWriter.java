@@ -44,7 +44,7 @@ public record IndexWriter(Storage storage, SearchContext job) {
   }
 
   /**
-   * Writes a new index into an empty folder.
+   * Writes the cells of a new index, whose manifest is then to be committed.
    *
    * @param training makes the codes from residuals; null for no codes
    * @param reranks whether to keep the vectors beside the codes
@@ -57,17 +57,8 @@ public record IndexWriter(Storage storage, SearchContext job) {
       Ids ids)
       throws IOException {
     String token = IndexCommit.newToken();
-    IndexManifest manifest =
-        build(
-            input,
-            new SegmentWriter(storage, folder, token, job),
-            token,
-            1,
-            training,
-            reranks,
-            ids);
-    manifest.write(storage, new Path(folder, manifest.fileName()));
-    return manifest;
+    return build(
+        input, new SegmentWriter(storage, folder, token, job), token, 1, training, reranks, ids);
   }
 
   /**

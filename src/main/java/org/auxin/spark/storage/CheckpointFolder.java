@@ -144,9 +144,21 @@ public final class CheckpointFolder {
       int round = numberOf(checkpoint);
       deleteAll(newestFirst().stream().filter(other -> numberOf(other) >= round).toList());
     }
-    storage.rename(partial(checkpoint), checkpoint);
+    Storage.persistently(() -> publish(checkpoint));
     deleteAll(superseded);
     deleteAll(newestFirst().stream().skip(KEPT).toList());
+  }
+
+  /** A rename that failed on an object store may have moved some of the files, or all. */
+  private void publish(Path checkpoint) throws IOException {
+    Path partial = partial(checkpoint);
+    if (!storage.exists(checkpoint)) {
+      storage.rename(partial, checkpoint);
+    } else if (storage.exists(partial)) {
+      for (FileStatus file : storage.of(partial).listStatus(partial)) {
+        storage.publish(file.getPath(), new Path(checkpoint, file.getPath().getName()));
+      }
+    }
   }
 
   private Optional<Bundle> newestManifest() {
@@ -173,7 +185,7 @@ public final class CheckpointFolder {
 
   private void deleteAll(List<Path> checkpoints) throws IOException {
     for (Path checkpoint : checkpoints) {
-      storage.delete(checkpoint);
+      Storage.persistently(() -> storage.delete(checkpoint));
     }
   }
 }

@@ -5,23 +5,24 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import org.apache.hadoop.fs.Path;
 import org.auxin.error.UserException;
 
 /**
  * The list of a folder's data files and their sizes, which is the content of its {@link
- * Output#MARKER}. An object store renames a folder by copying one file after another, so a kill can
- * leave some of them; the list tells such a folder from a whole one.
+ * Output#MARKER}. A copy of the folder that is cut short leaves some of them; the list tells such a
+ * folder from a whole one.
  */
 public final class FolderManifest {
   private static final String HEADING = "files";
 
   private FolderManifest() {}
 
-  /** Marks a finished folder as Auxin's own. */
-  public static void write(Storage storage, Path folder) throws IOException {
+  /** Marks a finished folder as Auxin's own, with those of its data files that count. */
+  static void write(Storage storage, Path folder, Predicate<String> counts) throws IOException {
     List<String> lines = new ArrayList<>(List.of(HEADING));
-    lines.addAll(listing(storage, folder));
+    listing(storage, folder).stream().filter(line -> counts.test(name(line))).forEach(lines::add);
     storage.write(
         new Path(folder, Output.MARKER),
         (String.join("\n", lines) + "\n").getBytes(StandardCharsets.UTF_8));
@@ -36,7 +37,7 @@ public final class FolderManifest {
         new String(storage.read(new Path(folder, Output.MARKER)), StandardCharsets.UTF_8)
             .lines()
             .toList();
-    if (lines.isEmpty() || !lines.get(0).equals(HEADING)) {
+    if (lines.isEmpty() || !lines.get(0).equals(HEADING) || ParquetFolder.hasLog(storage, folder)) {
       return;
     }
     List<String> written = lines.subList(1, lines.size());

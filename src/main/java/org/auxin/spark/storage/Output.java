@@ -1,9 +1,16 @@
 package org.auxin.spark.storage;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.hadoop.fs.FSError;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -13,16 +20,23 @@ import org.auxin.spark.FullDisk;
 
 /**
  * A file or folder that appears whole or not at all: it is written under a hidden name beside its
- * place and then renamed. Making one checks the place, so a bad path is found before the work.
+ * place and then renamed. On an object store, a file is uploaded when it is whole, and a folder is
+ * written {@link InPlace}. Making one checks the place, so a bad path is found before the work.
  */
 public final class Output {
   /** Marks a folder that holds no model as Auxin's own. */
   public static final String MARKER = "_AUXIN";
 
+  /**
+   * The marker of a folder whose first writing in place has not ended. Anyone may write there
+   * again.
+   */
+  private static final byte[] UNFINISHED = "unfinished\n".getBytes(StandardCharsets.UTF_8);
+
   private static final Pattern OUR_NAMES =
       Pattern.compile(
           "model\\.json|weights\\.safetensors|metrics\\.json|report\\.html|metadata"
-              + "|edges\\.csv|comparison\\.(csv|json)|manifest-\\d+"
+              + "|edges\\.csv|comparison\\.(csv|json)|manifest-\\d+|weights-.*\\.next|_spark_metadata"
               + "|_AUXIN|_SUCCESS|part-.*|\\..*\\.crc|\\.DS_Store");
 
   private final Storage storage;
@@ -35,6 +49,21 @@ public final class Output {
   @FunctionalInterface
   public interface Content {
     void writeTo(Path temporary) throws IOException;
+  }
+
+  /** Writes a folder's new files beside the old ones, under names that no reader looks at yet. */
+  @FunctionalInterface
+  public interface InPlace {
+    Commit prepare(Path folder) throws IOException;
+  }
+
+  /**
+   * Turns readers to the new files by writing one object, and returns the names of all entries that
+   * are to stay.
+   */
+  @FunctionalInterface
+  public interface Commit {
+    Set<String> run() throws IOException;
   }
 
   private Output(Storage storage, String given, boolean isFolder, boolean overwrite) {
@@ -71,15 +100,80 @@ public final class Output {
 
   /** Writes a folder of small files; a name may include a subfolder. */
   public void writeFiles(Map<String, byte[]> files) throws IOException {
-    write(
-        folder -> {
-          for (Map.Entry<String, byte[]> file : files.entrySet()) {
-            storage.write(new Path(folder, file.getKey()), file.getValue());
-          }
-        });
+    SmallFiles small = new SmallFiles(storage, files);
+    write(small::writeTo, small::prepare);
   }
 
+  /** Writes a folder, in the way that suits its storage. */
+  public void write(Content renamed, InPlace inPlace) throws IOException {
+    if (storage.renamesByCopying(path)) {
+      FullDisk.guarding(given, () -> writeInPlace(inPlace));
+    } else {
+      writeAndRename(renamed);
+    }
+  }
+
+  /** Writes a file. */
   public void write(Content content) throws IOException {
+    if (!storage.renamesByCopying(path)) {
+      writeAndRename(content);
+      return;
+    }
+    // Closing a stream publishes an object, even after a failure, so only a whole file goes to the
+    // store.
+    java.nio.file.Path local = Files.createTempFile("auxin-", ".partial");
+    try {
+      FullDisk.guarding(
+          given,
+          () -> {
+            content.writeTo(new Path(local.toUri()));
+            checkReplaceable();
+            storage.of(path).copyFromLocalFile(false, true, new Path(local.toUri()), path);
+          });
+    } finally {
+      Files.deleteIfExists(local);
+    }
+  }
+
+  private void writeInPlace(InPlace content) throws IOException {
+    checkReplaceable();
+    Set<String> before = entries();
+    Commit commit;
+    try {
+      if (before.isEmpty()) {
+        storage.write(new Path(path, MARKER), UNFINISHED);
+      }
+      commit = content.prepare(path);
+    } catch (Exception | FSError failure) { // Spark throws its checked exception undeclared.
+      try {
+        keepOnly(before);
+      } catch (IOException second) {
+        failure.addSuppressed(second);
+      }
+      throw failure;
+    }
+    keepOnly(commit.run());
+  }
+
+  /** The names that begin with an underscore go last, since they tell readers what to pass over. */
+  private void keepOnly(Set<String> names) throws IOException {
+    for (String name :
+        entries().stream().sorted(Comparator.comparing(name -> name.startsWith("_"))).toList()) {
+      if (!names.contains(name)) {
+        storage.delete(new Path(path, name));
+      }
+    }
+  }
+
+  private Set<String> entries() throws IOException {
+    return storage.exists(path)
+        ? Arrays.stream(storage.of(path).listStatus(path))
+            .map(entry -> entry.getPath().getName())
+            .collect(Collectors.toCollection(TreeSet::new))
+        : Set.of();
+  }
+
+  private void writeAndRename(Content content) throws IOException {
     Path temporary = sibling("partial");
     try {
       FullDisk.guarding(
@@ -125,6 +219,10 @@ public final class Output {
         return;
       }
       checkOurs(entries);
+      Path marker = new Path(path, MARKER);
+      if (storage.exists(marker) && Arrays.equals(storage.read(marker), UNFINISHED)) {
+        return;
+      }
     }
     if (!overwrite) {
       throw UserException.of(

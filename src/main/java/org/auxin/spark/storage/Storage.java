@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
@@ -21,6 +22,9 @@ import org.auxin.model.format.StoredModel;
 public record Storage(Configuration hadoop) {
   private static final int ATTEMPTS = 4;
   private static final long FIRST_PAUSE_MILLIS = 200;
+
+  private static final Set<String> RENAMING =
+      Set.of("file", "hdfs", "viewfs", "webhdfs", "swebhdfs", "maprfs", "ofs", "o3fs");
 
   /** The storage as a session is set up to reach it. */
   public Storage(SparkSession spark) {
@@ -63,6 +67,13 @@ public record Storage(Configuration hadoop) {
   public FileSystem of(Path path) throws IOException {
     FileSystem files = path.getFileSystem(hadoop);
     return files instanceof LocalFileSystem local ? local.getRawFileSystem() : files;
+  }
+
+  /**
+   * Whether a path is on an object store, where a rename copies every byte and can stop halfway.
+   */
+  public boolean renamesByCopying(Path path) throws IOException {
+    return !RENAMING.contains(of(path).getUri().getScheme());
   }
 
   public byte[] read(Path file) throws IOException {
@@ -140,7 +151,7 @@ public record Storage(Configuration hadoop) {
 
   public StoredModel readModel(String path) throws IOException {
     Path folder = resolve(path);
-    return ModelFolder.read(path, name -> read(new Path(folder, name)));
+    return SmallFiles.readModel(this, folder, path);
   }
 
   /** Reads and verifies a model that must be of this kind. */

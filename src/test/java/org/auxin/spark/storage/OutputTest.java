@@ -8,6 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
+import org.auxin.TestSpark;
+import org.auxin.spark.FaultyFileSystem;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -63,5 +66,16 @@ class OutputTest {
 
   private Output folder(boolean overwrite) {
     return Output.folder(STORAGE, parent.resolve("out").toString(), overwrite);
+  }
+
+  @Test
+  @Tag("acceptance")
+  void onAnObjectStoreAKillAtAnyPointLeavesTheOldOutputOrTheNew(@TempDir java.nio.file.Path folder)
+      throws IOException {
+    KilledWrites.check(
+        TestSpark.local(),
+        FaultyFileSystem.class.getName(),
+        "store://" + folder.resolve("out"),
+        folder);
   }
 }
