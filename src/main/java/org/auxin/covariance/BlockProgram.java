@@ -69,7 +69,21 @@ record BlockProgram(
   }
 
   Result run(Runner<Block> runner) {
-    List<Bundle> reports = new ArrayList<>(runner.run(Program.of(this), 1));
+    List<Program<Block>> programs =
+        IntStream.range(0, runner.partitions())
+            .mapToObj(
+                partition -> parts.stream().filter(part -> part.partition == partition).toList())
+            .map(
+                own ->
+                    Program.of(
+                        new BlockProgram(
+                            own,
+                            solver,
+                            threads,
+                            own.isEmpty() ? Precision.EMPTY : start,
+                            startPenalty)))
+            .toList();
+    List<Bundle> reports = new ArrayList<>(runner.run(new Program.Separate<>(programs), 1));
     reports.sort(Comparator.comparingInt(report -> report.ints("precision.rows")[0]));
     return new Result(
         Precision.joined(reports.stream().map(Precision::of).toList()),
@@ -83,16 +97,14 @@ record BlockProgram(
   public void take(SuperstepContext context, Block unused, Bundle state) {
     try (Threads pool = new Threads(threads, context::isCancelled)) {
       for (Part part : parts) {
-        if (part.partition == context.partition()) {
-          Problem.Solution solution = solve(part, pool);
-          context.report(
-              Precision.of(solution.precision(), part.members)
-                  .toBundle()
-                  .putNumber("logDeterminant", solution.logDeterminant())
-                  .putNumber("objective", solution.objective())
-                  .putNumber("gap", solution.gap())
-                  .putCount("iterations", solution.iterations()));
-        }
+        Problem.Solution solution = solve(part, pool);
+        context.report(
+            Precision.of(solution.precision(), part.members)
+                .toBundle()
+                .putNumber("logDeterminant", solution.logDeterminant())
+                .putNumber("objective", solution.objective())
+                .putNumber("gap", solution.gap())
+                .putCount("iterations", solution.iterations()));
       }
     }
   }

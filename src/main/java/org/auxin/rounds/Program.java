@@ -1,6 +1,7 @@
 package org.auxin.rounds;
 
 import java.io.Serializable;
+import java.util.List;
 
 /**
  * The work of every partition in a run of supersteps. The driver's decisions, such as a penalty or
@@ -44,6 +45,17 @@ public interface Program<D> extends Serializable {
             return state;
           }
         };
+  }
+
+  /**
+   * A program for each partition, none of which sends messages. A runner gives a partition only its
+   * own.
+   */
+  record Separate<D>(List<Program<D>> programs) implements Program<D> {
+    @Override
+    public Worker open(PartitionInfo place, D data, Bundle state) {
+      return programs.get(place.partition()).open(place, data, state);
+    }
   }
 
   /** One superstep of a simple program. */

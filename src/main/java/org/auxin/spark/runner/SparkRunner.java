@@ -21,6 +21,7 @@ import org.auxin.rounds.Runner;
 import org.auxin.rounds.TaskClock;
 import org.auxin.rounds.TimeSpent;
 import org.auxin.rounds.Traffic;
+import org.auxin.spark.BlasCheck;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
@@ -187,7 +188,9 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
         job.stream().mapToLong(summary -> summary.bytesSent).sum(),
         new Traffic(
             clocks.get(0).supersteps(),
-            programBytes * executors * transport.stages(count),
+            programBytes
+                * (entry.program() instanceof Program.Separate ? 1 : executors)
+                * transport.stages(count),
             executors > 1
                 ? clocks.stream().mapToDouble(TaskClock::idleSeconds).min().orElse(0)
                 : 0));
@@ -289,7 +292,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
 
   private void noteLibrary(Summary summary) {
     if (libraries.add(summary.blas) && !summary.bundledBlas) {
-      progress.warn("an executor runs on " + summary.blas + ", which may be much slower.");
+      progress.warn(BlasCheck.warning(summary.blas));
     }
   }
 

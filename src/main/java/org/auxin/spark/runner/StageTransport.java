@@ -22,6 +22,7 @@ import org.auxin.spark.rdd.CachedBlock;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rdd.Shared;
 
 /** One ordinary stage for each superstep, with messages by shuffle. It runs on any cluster. */
 public final class StageTransport implements Transport {
@@ -49,6 +50,7 @@ public final class StageTransport implements Transport {
   @Override
   public <D extends Block> Blocks<PartitionState> advance(Job<D> job) {
     Blocks<PartitionState> states = job.states();
+    Program<D> program = shipped(job);
     for (int superstep = job.from(); superstep < job.to(); superstep++) {
       boolean first = superstep == job.from();
       if (!first) {
@@ -56,10 +58,24 @@ public final class StageTransport implements Transport {
         states = states.cache("states between supersteps", job.scratch());
       }
       Blocks<Delivery> deliveries = deliver(states, !first || job.messagesWaiting(), job.scratch());
-      Step<D> step = new Step<>(job.program(), states.partitions(), superstep, first);
+      Step<D> step = new Step<>(program, states.partitions(), superstep, first);
       states = job.data().zip(deliveries, step::take);
     }
     return states;
+  }
+
+  /**
+   * Separate programs travel as a broadcast each, which only the partition's own executor fetches.
+   */
+  private static <D extends Block> Program<D> shipped(Job<D> job) {
+    if (!(job.program() instanceof Program.Separate<D> separate)) {
+      return job.program();
+    }
+    List<Shared<Program<D>>> own =
+        separate.programs().stream()
+            .map(one -> Shared.of(job.data().context(), one, job.scratch()))
+            .toList();
+    return (place, data, state) -> own.get(place.partition()).get().open(place, data, state);
   }
 
   /** A partition's last outcome, its inbox, and the time that it took to fetch that. */
