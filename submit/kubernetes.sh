@@ -11,7 +11,8 @@ root=$(dirname "$0")/..
 # shellcheck source=submit/settings.sh
 source "$root/submit/settings.sh"
 
-AUXIN_JAR=local:///opt/auxin/auxin.jar exec "$root/submit/auxin" \
+export AUXIN_JAR=local:///opt/auxin/auxin.jar
+run_logged "$root/submit/auxin" \
   --master "${1:?Give the k8s:// URL of the cluster, and then the command.}" \
   --deploy-mode cluster \
   --conf spark.kubernetes.container.image="${IMAGE:?Set IMAGE to the container image.}" \
@@ -19,5 +20,15 @@ AUXIN_JAR=local:///opt/auxin/auxin.jar exec "$root/submit/auxin" \
   --conf spark.executor.instances="${EXECUTORS:-4}" \
   --conf spark.executor.cores="${EXECUTOR_CORES:-4}" \
   --conf spark.executor.memory="${EXECUTOR_MEMORY:-8g}" \
+  --conf spark.driver.memory="${DRIVER_MEMORY:-2g}" \
+  --conf spark.kubernetes.submission.waitAppCompletion=true \
   "${settings[@]}" \
   "${@:2}"
+
+# Help and the version are answered here, with no pod. A pod that was deleted has no last phase.
+phase=$(grep -Eo 'phase: [A-Za-z]+' <<<"$logged" | tail -n 1) || true
+code=$(grep -Eo 'exit code: [0-9]+' <<<"$logged" | tail -n 1) || true
+if [[ -n $phase && $phase != *Succeeded ]]; then
+  echo "auxin: The job failed: its driver's pod ended in $phase${code:+, $code}. Its messages are in that pod's log." >&2
+  [[ $code == *': 2' ]] && exit 2 || exit 1
+fi

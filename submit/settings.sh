@@ -23,3 +23,15 @@ done <"$(dirname "${BASH_SOURCE[0]}")/../conf/spark-defaults.conf"
 # OpenBLAS and the sockets work outside the heap, where Spark leaves a tenth of it by default.
 unless_site_sets spark.executor.memoryOverheadFactor 0.25
 settings+=(--conf spark.scheduler.minRegisteredResourcesRatio=1)
+
+# Runs a command whose driver is on the cluster, and puts Spark's log of that run into "logged".
+# spark-submit exits with 0 however such a driver ended, and says how only there.
+run_logged() {
+  export AUXIN_LOG=${AUXIN_LOG:-$(mktemp "${TMPDIR:-/tmp}/auxin-XXXXXX")}
+  touch "$AUXIN_LOG"
+  local earlier
+  earlier=$(wc -l <"$AUXIN_LOG")
+  "$@"
+  # shellcheck disable=SC2034
+  logged=$(tail -n "+$((earlier + 1))" "$AUXIN_LOG")
+}

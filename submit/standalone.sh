@@ -19,14 +19,10 @@ job=("$root/submit/auxin"
   "${settings[@]}")
 [[ ${DEPLOY_MODE:-client} == cluster ]] || exec "${job[@]}" "${@:2}"
 
-# spark-submit exits with 0 however the driver ended (SPARK-56539), and says how only in its log.
-# Its REST client does not even wait.
-export AUXIN_LOG=${AUXIN_LOG:-$(mktemp "${TMPDIR:-/tmp}/auxin-XXXXXX")}
-touch "$AUXIN_LOG"
-earlier=$(wc -l <"$AUXIN_LOG")
-"${job[@]}" --conf spark.standalone.submit.waitAppCompletion=true \
+# Spark's REST client does not wait for the driver (SPARK-56539).
+run_logged "${job[@]}" --conf spark.standalone.submit.waitAppCompletion=true \
   --conf spark.master.rest.enabled=false "${@:2}"
-ending=$(tail -n "+$((earlier + 1))" "$AUXIN_LOG" | grep -Eo 'driver-[0-9-]+ is [A-Z]+' | tail -n 1) || true
+ending=$(grep -Eo 'driver-[0-9-]+ is [A-Z]+' <<<"$logged" | tail -n 1) || true
 if [[ -n $ending && $ending != *FINISHED ]]; then
   echo "auxin: The job failed: $ending. Its messages are in that driver's log on its worker." >&2
   exit 1

@@ -1,10 +1,12 @@
 package org.auxin;
 
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
+import org.auxin.spark.AuxinRegistrator;
 
 /**
  * The sessions that tests share. A JVM can hold one at a time, so asking for another kind stops the
@@ -19,13 +21,25 @@ public final class TestSpark {
     return session("local[2]", Map.of());
   }
 
-  /** Two real executor JVMs of one core each, with Kryo. Starting them takes several seconds. */
+  /**
+   * Two real executor JVMs of one core each, with Kryo that requires registration. Starting them
+   * takes several seconds.
+   */
   public static SparkSession cluster() {
-    return session(
-        "local-cluster[2,1,1024]",
+    return cluster(Map.of());
+  }
+
+  /** The same with further settings. */
+  public static SparkSession cluster(Map<String, String> more) {
+    Map<String, String> settings = new HashMap<>(more);
+    settings.putAll(
         Map.of(
             "spark.serializer",
             "org.apache.spark.serializer.KryoSerializer",
+            "spark.kryo.registrationRequired",
+            "true",
+            "spark.kryo.registrator",
+            AuxinRegistrator.class.getName(),
             "spark.executor.extraJavaOptions",
             "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
             "spark.scheduler.minRegisteredResourcesRatio",
@@ -34,6 +48,7 @@ public final class TestSpark {
             "2",
             "spark.executor.extraClassPath",
             System.getProperty("java.class.path")));
+    return session("local-cluster[2,1,1024]", settings);
   }
 
   public static synchronized SparkSession session(String master, Map<String, String> settings) {

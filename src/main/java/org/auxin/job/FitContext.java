@@ -1,7 +1,9 @@
 package org.auxin.job;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.Arguments;
@@ -29,6 +31,10 @@ public final class FitContext {
   private final SparkSession spark;
   private final Arguments arguments;
   private final Progress progress;
+
+  /** The plan and the run must get the same answer, and trying the links can take seconds. */
+  private final Map<Integer, Optional<String>> obstacles = new HashMap<>();
+
   private int partitions;
 
   public FitContext(SparkSession spark, Arguments arguments, Progress progress) {
@@ -88,7 +94,8 @@ public final class FitContext {
     // A lone partition has no peers to reach, so nothing can stand in its way.
     Optional<String> obstacle =
         peers && count > 1
-            ? PeerRequirements.obstacle(spark.sparkContext(), count)
+            ? obstacles.computeIfAbsent(
+                count, peerCount -> PeerRequirements.obstacle(spark.sparkContext(), peerCount))
             : Optional.empty();
     return new RunnerChoice(
         peers && obstacle.isEmpty() ? new PeerTransport() : new StageTransport(), obstacle);

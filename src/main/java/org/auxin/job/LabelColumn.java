@@ -1,10 +1,12 @@
 package org.auxin.job;
 
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -25,6 +27,7 @@ import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.model.format.ClassIndex;
 import org.auxin.model.format.Labels;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.jspecify.annotations.Nullable;
 
@@ -65,12 +68,14 @@ public record LabelColumn(String name, Labels.Type type) {
     List<? extends Set<String>> found =
         columns.size() == 1 && known.contains(Columns.CLASSES)
             ? List.of(Set.of(known.getStringArray(Columns.CLASSES)))
-            : data.select(columns.stream().map(LabelColumn::asText).toArray(Column[]::new))
-                .javaRDD()
-                .treeAggregate(
-                    columns.stream().map(column -> new HashSet<String>()).toList(),
-                    LabelColumn::addRow,
-                    LabelColumn::addAll);
+            : Blocks.aggregate(
+                data.select(columns.stream().map(LabelColumn::asText).toArray(Column[]::new))
+                    .javaRDD(),
+                columns.stream()
+                    .map(column -> new HashSet<String>())
+                    .collect(Collectors.toCollection(ArrayList::new)),
+                LabelColumn::addRow,
+                LabelColumn::addAll);
     return IntStream.range(0, columns.size())
         .mapToObj(i -> columns.get(i).checked(found.get(i), data.schema(), adds))
         .toList();
@@ -160,13 +165,13 @@ public record LabelColumn(String name, Labels.Type type) {
     }
   }
 
-  private static List<HashSet<String>> addRow(List<HashSet<String>> found, Row row) {
+  private static ArrayList<HashSet<String>> addRow(ArrayList<HashSet<String>> found, Row row) {
     IntStream.range(0, found.size()).forEach(i -> add(found.get(i), row.getString(i)));
     return found;
   }
 
-  private static List<HashSet<String>> addAll(
-      List<HashSet<String>> found, List<HashSet<String>> more) {
+  private static ArrayList<HashSet<String>> addAll(
+      ArrayList<HashSet<String>> found, ArrayList<HashSet<String>> more) {
     IntStream.range(0, found.size())
         .forEach(i -> more.get(i).forEach(label -> add(found.get(i), label)));
     return found;

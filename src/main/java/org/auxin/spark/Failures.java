@@ -20,6 +20,8 @@ public final class Failures {
   private static final Pattern TOO_LARGE =
       Pattern.compile("is bigger than spark.driver.maxResultSize \\(([^)]*)\\)");
 
+  private static final Pattern UNREGISTERED = Pattern.compile("Class is not registered: (\\S+)");
+
   private Failures() {}
 
   /** The error for a run that gives up after so many losses in a row. */
@@ -57,6 +59,14 @@ public final class Failures {
                             UserException.of(
                                 "The partitions' results are larger than spark.driver.maxResultSize, which is %s. Raise it, or set it to 0: the driver gets at most eight times the model.",
                                 match.group(1))))
+        .or(
+            () ->
+                find(UNREGISTERED, failure)
+                    .map(
+                        match ->
+                            UserException.of(
+                                "Kryo requires registration, and does not know %s. Add %s to spark.kryo.registrator; if it is there already, add the class to spark.kryo.classesToRegister.",
+                                match.group(1), AuxinRegistrator.class.getName())))
         .or(() -> FullDisk.ofScratch(failure));
   }
 

@@ -52,6 +52,18 @@ class SubmitScriptsTest {
     assertThat(ended.status()).as(ended.err()).isEqualTo(status);
   }
 
+  @ParameterizedTest
+  @CsvSource({"Succeeded, 0, 0", "Failed, 1, 1", "Failed, 2, 2", "Failed, 137, 1", "Running, , 1"})
+  void theDriversPodDecidesTheExitCode(String phase, String code, int status) throws Exception {
+    String log =
+        "State changed, new state:\n\t phase: Pending\nState changed, new state:\n\t phase: "
+            + phase
+            + (code == null ? "" : "\n\t\t exit code: " + code);
+    Shell.Ended ended =
+        script("kubernetes.sh").with("k8s://cluster", "doctor").env("ENDING", log).run();
+    assertThat(ended.status()).as(ended.err()).isEqualTo(status);
+  }
+
   private Shell script(String name) {
     return Shell.of("bash", folder.resolve("submit").resolve(name))
         .env("SPARK_HOME", folder.resolve("spark"))

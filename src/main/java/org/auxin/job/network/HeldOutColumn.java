@@ -23,6 +23,7 @@ import org.auxin.network.TrainingPlan;
 import org.auxin.network.means.FoldSums;
 import org.auxin.network.train.NetworkFlags;
 import org.auxin.rounds.Progress;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.IdText;
 import org.auxin.spark.rows.RowBlocks;
@@ -60,16 +61,14 @@ record HeldOutColumn(String name, boolean byTime) {
         options.has(NetworkOptions.HOLD_OUT) ? options.get(NetworkOptions.HOLD_OUT) : SHARE;
     Column number = byTime ? time(data, options) : hash(data.schema()).cast(DataTypes.DoubleType);
     QuantileSummary numbers =
-        data.select(number)
-            .as(Encoders.DOUBLE())
-            .javaRDD()
-            .treeAggregate(
-                new QuantileSummary(),
-                (all, value) -> {
-                  all.add(value);
-                  return all;
-                },
-                QuantileSummary::merge);
+        Blocks.aggregate(
+            data.select(number).as(Encoders.DOUBLE()).javaRDD(),
+            new QuantileSummary(),
+            (all, value) -> {
+              all.add(value);
+              return all;
+            },
+            QuantileSummary::merge);
     TrainingPlan.requireRows(numbers.count());
     if (share == 0 || numbers.quantile(0) == numbers.quantile(1)) {
       throw UserException.of(

@@ -21,6 +21,7 @@ import org.auxin.config.Arguments;
 import org.auxin.config.CommonFlags;
 import org.auxin.error.UserException;
 import org.auxin.spark.Failures;
+import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rows.FeatureColumn;
 import org.auxin.spark.rows.RowBlocks;
 import org.auxin.table.parse.Wording;
@@ -56,14 +57,11 @@ record Sites(String column, SortedMap<String, Long> rows) {
     SortedMap<String, Long> rows =
         Failures.unwrapped(
             () ->
-                data.filter(name.isNotNull())
-                    .select(name)
-                    .as(Encoders.STRING())
-                    .javaRDD()
-                    .treeAggregate(
-                        new TreeMap<String, Long>(),
-                        (found, site) -> add(found, site, 1),
-                        Sites::addAll));
+                Blocks.aggregate(
+                    data.filter(name.isNotNull()).select(name).as(Encoders.STRING()).javaRDD(),
+                    new TreeMap<String, Long>(),
+                    (found, site) -> add(found, site, 1),
+                    Sites::addAll));
     if (rows.size() > MAX_SITES) {
       throw UserException.of(
           "The column of --site has over %,d different values, and each would get a partition. Name a column with fewer, such as a region.",

@@ -29,24 +29,24 @@ final class ConnectionPool {
   private final CountDownLatch closed = new CountDownLatch(1);
   private final AtomicInteger working = new AtomicInteger();
 
-  private ConnectionPool(String key, Secret secret, String host, int partitions, Duration silence)
+  private ConnectionPool(String key, Secret secret, Ports ports, int partitions, Duration silence)
       throws IOException {
     this.key = key;
     this.secret = secret;
     this.silence = silence;
-    listener = new PeerListener(host, secret, partitions);
+    listener = new PeerListener(ports, secret, partitions);
     PeerListener.start("heartbeat", this::beat);
   }
 
   /** Every task joins before the addresses are handed out, and so before any can finish. */
   static ConnectionPool join(
-      Secret secret, String process, String host, int partitions, Duration silence)
+      Secret secret, String process, Ports ports, int partitions, Duration silence)
       throws IOException {
     String key = secret.stage() + "/" + process;
     synchronized (OPEN) {
       ConnectionPool pool = OPEN.get(key);
       if (pool == null) {
-        pool = new ConnectionPool(key, secret, host, partitions, silence);
+        pool = new ConnectionPool(key, secret, ports, partitions, silence);
         OPEN.put(key, pool);
       }
       pool.working.incrementAndGet();

@@ -66,15 +66,15 @@ public final class Mesh implements AutoCloseable {
     }
   }
 
-  /** Links up with tasks anywhere, listening on {@code ownHost} alone. */
-  public void link(Secret secret, Meeting meeting, String ownHost) {
-    link(secret, meeting, ownHost, THIS_PROCESS);
+  /** Links up with tasks anywhere, which reach this one as {@code ownHost}. */
+  public void link(Secret secret, Meeting meeting, String ownHost, Ports ports) {
+    link(secret, meeting, ownHost, ports, THIS_PROCESS);
   }
 
-  void link(Secret secret, Meeting meeting, String ownHost, String process) {
+  void link(Secret secret, Meeting meeting, String ownHost, Ports ports, String process) {
     try (Wire driver = PeerListener.call(meeting.host, meeting.port, secret, self)) {
       ConnectionPool joined =
-          ConnectionPool.join(secret, process, ownHost, partitions, timeouts.silence());
+          ConnectionPool.join(secret, process, ports, partitions, timeouts.silence());
       pool = joined;
       Rendezvous.Address own = new Rendezvous.Address(process, ownHost, joined.port());
       List<Rendezvous.Address> table = Rendezvous.meet(driver.socket(), own, partitions, timeouts);

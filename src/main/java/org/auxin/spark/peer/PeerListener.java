@@ -2,7 +2,6 @@ package org.auxin.spark.peer;
 
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -21,8 +20,8 @@ final class PeerListener implements AutoCloseable {
   private final List<CompletableFuture<Wire>> callers;
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
 
-  PeerListener(String host, Secret secret, int partitions) throws IOException {
-    this.server = new ServerSocket(0, Math.max(50, partitions), InetAddress.getByName(host));
+  PeerListener(Ports ports, Secret secret, int partitions) throws IOException {
+    this.server = ports.open(Math.max(50, partitions));
     this.secret = secret;
     this.callers = Stream.generate(CompletableFuture<Wire>::new).limit(partitions).toList();
     start("door", this::listen);

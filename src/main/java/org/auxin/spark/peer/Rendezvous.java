@@ -21,8 +21,8 @@ public final class Rendezvous implements AutoCloseable {
   /** Where a task listens, and the process that it runs in. */
   record Address(String process, String host, int port) {}
 
-  public Rendezvous(String bindAddress, Secret secret, int partitions) throws IOException {
-    listener = new PeerListener(bindAddress, secret, partitions);
+  public Rendezvous(Ports ports, Secret secret, int partitions) throws IOException {
+    listener = new PeerListener(ports, secret, partitions);
     PeerListener.start("rendezvous", () -> serve(partitions));
   }
 

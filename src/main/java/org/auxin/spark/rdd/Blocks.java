@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.apache.commons.lang3.SerializationUtils;
 import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -66,6 +67,25 @@ public final class Blocks<T> {
   /** The blocks into which a function cuts each partition's rows. */
   public static <A, T> Blocks<T> of(JavaRDD<A> rows, Step<Iterator<A>, Iterator<T>> cut) {
     return new Blocks<>(new Mapped<>(rows.rdd(), (partition, own) -> wrapped(cut.apply(own))));
+  }
+
+  /**
+   * As Spark's {@code treeAggregate}, in the rows' order and with no need for Kryo to know the
+   * sums. Each partition begins with a copy of {@code zero}.
+   */
+  public static <A, S extends Serializable> S aggregate(
+      JavaRDD<A> rows, S zero, Join<S, A, S> add, Join<S, S, S> merge) {
+    return Blocks.<A, S>of(
+            rows,
+            own -> {
+              S sum = SerializationUtils.clone(zero);
+              while (own.hasNext()) {
+                sum = add.of(sum, own.next());
+              }
+              return List.of(sum).iterator();
+            })
+        .reduce(merge)
+        .orElse(zero);
   }
 
   /** Some of the driver's values, in order over so many partitions. */

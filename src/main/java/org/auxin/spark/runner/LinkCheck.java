@@ -13,12 +13,16 @@ import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.CachedBlock;
 import org.auxin.spark.rdd.PartitionState;
 import org.auxin.spark.rdd.Scratch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes sure that peers can reach each other before lost work is repeated. Over a cut link a repeat
  * would sit through Spark's own timeouts and retries, which take minutes each time.
  */
 record LinkCheck(SparkContext context, ExecutorAffinity affinity, Transport peers, int partitions) {
+  /** Links each partition with the next, and no others. */
+  static final Program<RowBlock> RING = new Silence(null);
+
   /**
    * Returns once a ring of the partitions links up, and those that talk in a program do too. It
    * tries for as long as Spark waits for a silent executor.
@@ -56,7 +60,7 @@ record LinkCheck(SparkContext context, ExecutorAffinity affinity, Transport peer
   }
 
   /** Opens the links, and sends nothing over them. */
-  private record Silence(Program<?> failed) implements Program<RowBlock> {
+  private record Silence(@Nullable Program<?> failed) implements Program<RowBlock> {
     @Override
     public Worker open(PartitionInfo place, RowBlock data, Bundle state) {
       return Program.<RowBlock>of((context, rows, unchanged) -> {}).open(place, data, state);
@@ -64,7 +68,8 @@ record LinkCheck(SparkContext context, ExecutorAffinity affinity, Transport peer
 
     @Override
     public boolean talks(int from, int to, int partitions) {
-      return failed.talks(from, to, partitions) || to == (from + 1) % partitions;
+      return (failed != null && failed.talks(from, to, partitions))
+          || to == (from + 1) % partitions;
     }
   }
 }

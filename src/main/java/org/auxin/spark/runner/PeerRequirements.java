@@ -1,12 +1,17 @@
 package org.auxin.spark.runner;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.WeakHashMap;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.auxin.error.UserException;
 import org.auxin.spark.TaskSlots;
+import org.auxin.spark.peer.Ports;
+import org.auxin.spark.rdd.JobNames;
 
 /** The conditions that a cluster must meet before {@link PeerTransport} can run on it. */
 public final class PeerRequirements {
@@ -19,6 +24,9 @@ public final class PeerRequirements {
   /** An application this young may still be getting its executors. */
   private static final long START_UP_MILLIS = 15_000;
 
+  private static final Set<SparkContext> LINKED =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
   private PeerRequirements() {}
 
   /** Why peers cannot run, if they cannot. */
@@ -29,7 +37,7 @@ public final class PeerRequirements {
     }
     int slots = slots(context, partitions, context.startTime() + START_UP_MILLIS);
     return slots >= partitions
-        ? Optional.empty()
+        ? unreachable(context, partitions)
         : Optional.of(
             String.format(
                 Locale.ROOT,
@@ -37,6 +45,28 @@ public final class PeerRequirements {
                 partitions,
                 partitions,
                 slots));
+  }
+
+  /** An application's first use of peers tries their links. */
+  private static Optional<String> unreachable(SparkContext context, int partitions) {
+    if (context.isLocal() || partitions == 1 || LINKED.contains(context)) {
+      return Optional.empty();
+    }
+    Optional<String> fault =
+        JobNames.during(
+            context,
+            "try the links between peers",
+            () -> new PeerTransport().probe(context, partitions));
+    if (fault.isEmpty()) {
+      LINKED.add(context);
+    }
+    return fault.map(
+        cause ->
+            "peers cannot reach each other ("
+                + cause
+                + "), for which "
+                + Ports.SETTING
+                + " can name a range of open ports");
   }
 
   static Optional<String> obstacle(SparkConf conf) {

@@ -2,14 +2,16 @@ package org.auxin.spark.runner;
 
 import java.io.IOException;
 import java.io.Serializable;
-import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
+import org.apache.spark.storage.StorageLevel;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Block;
 import org.auxin.rounds.BundleFormat;
@@ -22,6 +24,7 @@ import org.auxin.rounds.Worker;
 import org.auxin.spark.peer.Mesh;
 import org.auxin.spark.peer.PeerLostException;
 import org.auxin.spark.peer.PeerTimeouts;
+import org.auxin.spark.peer.Ports;
 import org.auxin.spark.peer.Rendezvous;
 import org.auxin.spark.peer.Secret;
 import org.auxin.spark.peer.TlsIdentity;
@@ -39,6 +42,9 @@ public final class PeerTransport implements Transport {
   public static final String NAME = "peers";
 
   private static final Duration SILENCE = Duration.ofSeconds(30);
+
+  /** It outlasts a call to a port that a firewall keeps silent. */
+  private static final Duration PROBE = Duration.ofSeconds(15);
 
   /** Gives the task that failed first the time to tell the driver why, before its peers do. */
   private static final long COURTESY_MILLIS = 500;
@@ -85,10 +91,7 @@ public final class PeerTransport implements Transport {
     if (job.to() - job.from() == 1) {
       return stages.advance(job);
     }
-    if (tls == null && !context.isLocal() && PeerRequirements.needsEncryption(context.getConf())) {
-      tls = TlsIdentity.fresh();
-    }
-    Secret secret = Secret.fresh(tls);
+    Secret secret = secret(context);
     Mesh.Meeting meeting =
         context.isLocal() || partitions == 1
             ? null
@@ -101,17 +104,73 @@ public final class PeerTransport implements Transport {
         .zip(job.data(), (delivery, data) -> supersteps.take(data, delivery));
   }
 
+  /**
+   * Links up a ring of so many tasks, and says why that failed, if it did. No task fails, so Spark
+   * repeats nothing.
+   */
+  Optional<String> probe(SparkContext context, int partitions) {
+    Secret secret = secret(context);
+    try (Scratch scratch = new Scratch(StorageLevel.NONE())) {
+      Mesh.Meeting meeting = host(context, secret, partitions, scratch);
+      return Blocks.numbers(context, partitions)
+          .barrier()
+          .map(partition -> faultOfRing(new PartitionInfo(partition, partitions), secret, meeting))
+          .collect()
+          .stream()
+          .filter(fault -> !fault.isEmpty())
+          // A task that only waited knows less than the one that it waited for.
+          .min(Comparator.comparing(fault -> !fault.matches(".*no (link|port).*")));
+    } catch (PeerLostException onDriver) {
+      return Optional.of(String.valueOf(onDriver.getMessage()));
+    }
+  }
+
+  private static String faultOfRing(PartitionInfo place, Secret secret, Mesh.Meeting meeting) {
+    long deadline = System.nanoTime() + PROBE.toNanos();
+    TaskContext task = TaskContext.get();
+    try (Mesh mesh =
+        new Mesh(
+            LinkCheck.RING,
+            place,
+            new PeerTimeouts(
+                SILENCE, () -> task.isInterrupted() || System.nanoTime() - deadline > 0))) {
+      link(mesh, secret, meeting);
+      mesh.exchange(0, List.of());
+      mesh.finish();
+      return "";
+    } catch (PeerLostException lost) {
+      return String.valueOf(lost.getMessage());
+    }
+  }
+
+  private static void link(Mesh mesh, Secret secret, Mesh.Meeting meeting) {
+    String host = SparkEnv.get().blockManager().blockManagerId().host();
+    mesh.link(
+        secret, meeting, host, ports(SparkEnv.get().conf(), "spark.executor.bindAddress", host));
+  }
+
+  private static Ports ports(SparkConf conf, String bindAddress, String host) {
+    return Ports.of(conf.get(bindAddress, host), conf.get(Ports.SETTING, ""));
+  }
+
+  private Secret secret(SparkContext context) {
+    if (tls == null && !context.isLocal() && PeerRequirements.needsEncryption(context.getConf())) {
+      tls = TlsIdentity.fresh();
+    }
+    return Secret.fresh(tls);
+  }
+
   private static Mesh.Meeting host(
       SparkContext context, Secret secret, int partitions, Scratch scratch) {
     String host = context.getConf().get("spark.driver.host");
     try {
       Rendezvous rendezvous =
           new Rendezvous(
-              context.getConf().get("spark.driver.bindAddress", host), secret, partitions);
+              ports(context.getConf(), "spark.driver.bindAddress", host), secret, partitions);
       scratch.onClose(rendezvous::close);
       return new Mesh.Meeting(host, rendezvous.port());
     } catch (IOException e) {
-      throw new UncheckedIOException("The driver could not open a port for peers", e);
+      throw new PeerLostException("the driver could not listen for peers: " + e.getMessage());
     }
   }
 
@@ -133,7 +192,7 @@ public final class PeerTransport implements Transport {
         if (meeting == null) {
           mesh.linkLocally(secret);
         } else {
-          mesh.link(secret, meeting, SparkEnv.get().blockManager().blockManagerId().host());
+          link(mesh, secret, meeting);
         }
         return work(place, data.blockFor(delivery.before()), delivery, mesh);
       } catch (PeerLostException lost) {

@@ -60,7 +60,7 @@ class MeshTest {
       Task<T> task)
       throws Exception {
     ExecutorService threads = Executors.newCachedThreadPool();
-    try (Rendezvous rendezvous = new Rendezvous(HOST, secret, partitions)) {
+    try (Rendezvous rendezvous = new Rendezvous(Ports.of(HOST, ""), secret, partitions)) {
       List<Future<T>> futures = new ArrayList<>();
       for (int i = 0; i < partitions; i++) {
         PartitionInfo place = new PartitionInfo(i, partitions);
@@ -69,7 +69,12 @@ class MeshTest {
             threads.submit(
                 () -> {
                   try (Mesh mesh = new Mesh(program, place, timeouts)) {
-                    mesh.link(secret, new Mesh.Meeting(HOST, rendezvous.port()), HOST, process);
+                    mesh.link(
+                        secret,
+                        new Mesh.Meeting(HOST, rendezvous.port()),
+                        HOST,
+                        Ports.of(HOST, ""),
+                        process);
                     return task.run(mesh, place);
                   }
                 }));
@@ -147,7 +152,7 @@ class MeshTest {
   @Test
   void anEncryptedPortLetsInOnlyTheRunsOwnCertificate() throws Exception {
     Secret own = Secret.fresh(TlsIdentity.fresh());
-    try (PeerListener listener = new PeerListener(HOST, own, 2)) {
+    try (PeerListener listener = new PeerListener(Ports.of(HOST, ""), own, 2)) {
       assertThatThrownBy(
               () ->
                   PeerListener.call(
@@ -285,7 +290,7 @@ class MeshTest {
 
   @Test
   void onlyThoseWhoKnowTheSecretGetIn() throws Exception {
-    try (PeerListener listener = new PeerListener(HOST, secret, 2);
+    try (PeerListener listener = new PeerListener(Ports.of(HOST, ""), secret, 2);
         Socket idler = new Socket(HOST, listener.port())) {
       assertThatThrownBy(() -> PeerListener.call(HOST, listener.port(), Secret.fresh(null), 1))
           .isInstanceOf(IOException.class);
@@ -308,7 +313,7 @@ class MeshTest {
 
   /** How a link fails whose other end begins a frame with these numbers and then sends nothing. */
   private String failureAfter(int[] numbers) throws Exception {
-    try (PeerListener listener = new PeerListener(HOST, secret, 2);
+    try (PeerListener listener = new PeerListener(Ports.of(HOST, ""), secret, 2);
         Wire other = PeerListener.call(HOST, listener.port(), secret, 1);
         Connection connection =
             new Connection(listener.caller(1).get(), "partition 1", BRIEF.silence())) {
