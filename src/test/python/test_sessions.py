@@ -1,9 +1,11 @@
 """auxin.session() keeps what the user has chosen, wherever that was, and says what it cannot do."""
 
 import sys
+import zipfile
 from pathlib import Path
 
 import pyspark
+import pytest
 
 import auxin
 from programs import run
@@ -54,3 +56,38 @@ print(auxin.session().catalog.functionExists("auxin_predict"))
     before, after = run(tmp_path, sys.executable, "-c", program).split("Stopped.\n")
     assert "Warning: Spark was running already, without Auxin's SQL extension." in before
     assert after == "True\n"
+
+
+def test_the_jar_arrives_though_the_site_resets_the_class_path(tmp_path: Path) -> None:
+    (tmp_path / "spark-env.sh").write_text("export SPARK_DIST_CLASSPATH=/opt/hadoop/lib\n")
+    printed = run(tmp_path, sys.executable, "-c", SHOW, SPARK_CONF_DIR=str(tmp_path))
+    assert f"spark.sql.extensions {auxin.EXTENSIONS}\n" in printed
+
+
+@pytest.mark.parametrize(
+    ("core", "first", "expected"),
+    [
+        ("2.13-4.1.7", "", "the platform's PySpark"),
+        ("2.13-4.1.7", "import pyspark", "about to drive Spark 4.1.7"),
+        ("2.13-4.0.0", "", "needs Spark 4.0.1 or later"),
+        ("2.12-3.5.6", "", "has Spark 3.5.6 with Scala 2.12"),
+    ],
+)
+def test_a_platforms_own_spark_is_taken_or_named(
+    tmp_path: Path, core: str, first: str, expected: str
+) -> None:
+    (tmp_path / "jars").mkdir()
+    (tmp_path / f"jars/spark-core_{core}.jar").touch()
+    (tmp_path / "python/lib").mkdir(parents=True)
+    with zipfile.ZipFile(tmp_path / "python/lib/pyspark.zip", "w") as archive:
+        archive.writestr("pyspark/__init__.py", """raise ImportError("the platform's PySpark")""")
+    program = f"""{first}
+try:
+    import auxin
+    print(auxin._platform.check_spark_home())
+except (ImportError, RuntimeError) as error:
+    print(error)
+"""
+    printed = run(tmp_path, sys.executable, "-c", program, SPARK_HOME=str(tmp_path))
+    assert expected in printed
+    assert len(printed.splitlines()) == 1

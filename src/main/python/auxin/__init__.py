@@ -12,6 +12,9 @@ Import this package before the SparkSession starts, so that its JVM has Auxin's 
 
 from importlib.metadata import version
 
+from auxin import _platform  # noqa: F401 - It chooses the PySpark that the others import.
+
+# isort: split
 from auxin import _jar, ml
 from auxin._jar import jar_path
 from auxin._jobs import compare, read

@@ -10,6 +10,7 @@ from pyspark.sql import SparkSession, is_remote
 
 from auxin._calls import plain_mistakes, tell
 from auxin._jar import HOME, jar_path, java_class
+from auxin._platform import check_spark_home
 
 EXTENSIONS = "org.auxin.sql.AuxinExtensions"
 """The entry for ``spark.sql.extensions``."""
@@ -29,6 +30,8 @@ def session(settings: Mapping[str, str] | None = None) -> SparkSession:
     if is_remote():
         return builder.config(map=dict(settings or {})).getOrCreate()
     if SparkSession.getActiveSession() is None:
+        if warning := check_spark_home():
+            tell(warning)
         settings = _for_a_new_session(settings or {})
     with plain_mistakes():
         spark = builder.config(map=dict(settings or {})).getOrCreate()
@@ -62,7 +65,8 @@ def _for_a_new_session(settings: Mapping[str, str]) -> dict[str, str]:
     chosen.update(settings)
     named = [given.get(_EXTENSIONS_KEY, ""), settings.get(_EXTENSIONS_KEY, ""), EXTENSIONS]
     chosen[_EXTENSIONS_KEY] = _joined(named)
-    if not os.path.isfile(jar_path()):
+    # A site's spark-env.sh may overwrite the variable by which the import offered the jar.
+    if not os.path.isfile(jar_path()) or os.path.isfile(_site_file("spark-env.sh")):
         chosen["spark.jars"] = _joined([(given | chosen).get("spark.jars", ""), jar_path()])
     return chosen
 
@@ -85,11 +89,15 @@ def _submit_arguments() -> tuple[str | None, dict[str, str]]:
     return found.pop("properties_file"), pairs | {k: v for k, v in found.items() if v}
 
 
-def _site_defaults() -> dict[str, str]:
+def _site_file(name: str) -> str:
     from pyspark.find_spark_home import _find_spark_home
 
     folder = os.environ.get("SPARK_CONF_DIR") or os.path.join(_find_spark_home(), "conf")
-    path = os.path.join(folder, "spark-defaults.conf")
+    return os.path.join(folder, name)
+
+
+def _site_defaults() -> dict[str, str]:
+    path = _site_file("spark-defaults.conf")
     return _read(path) if os.path.isfile(path) else {}
 
 
