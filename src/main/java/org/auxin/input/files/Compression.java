@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.zip.GZIPInputStream;
+import java.util.zip.InflaterInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.auxin.error.Io;
 import org.auxin.error.UserException;
@@ -19,15 +20,23 @@ import org.auxin.error.UserException;
 public enum Compression {
   GZIP("\037\213\010.*"),
   BZIP2("BZh[1-9](1AY&SY|\027rE8P\220)"),
+  /**
+   * Hive's .deflate. A vector of 40,056 values would begin with the same two bytes, and then a
+   * zero.
+   */
+  DEFLATE("x\234[^\0].*"),
   ZSTD("(\\(\265/\375|[P-_]\\*M\030).*");
 
   /** The number of bytes that {@link #of} needs. */
   public static final int HEAD_BYTES = 10;
 
   /** The endings of compressed files' names, as a pattern. */
-  public static final String SUFFIX = "(?i:\\.(?:gz|bz2|zst|zstd))";
+  public static final String SUFFIX = "(?i:\\.(?:gz|bz2|zst|zstd|deflate))";
 
   private static final int BUFFER = 1 << 16;
+
+  /** As a power of two; {@code zstd --long=31} writes such files. */
+  private static final int LARGEST_WINDOW = 31;
 
   private final String signature;
 
@@ -82,7 +91,8 @@ public enum Compression {
     return switch (this) {
       case GZIP -> new GZIPInputStream(in, BUFFER);
       case BZIP2 -> new BZip2CompressorInputStream(new BufferedInputStream(in, BUFFER), true);
-      case ZSTD -> new ZstdInputStreamNoFinalizer(in);
+      case DEFLATE -> new InflaterInputStream(new BufferedInputStream(in, BUFFER));
+      case ZSTD -> new ZstdInputStreamNoFinalizer(in).setLongMax(LARGEST_WINDOW);
     };
   }
 

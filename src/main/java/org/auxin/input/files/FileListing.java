@@ -172,8 +172,9 @@ public final class FileListing {
   private static boolean isVisible(Path path) {
     String name = path.getName().toLowerCase(Locale.ROOT);
     return !name.startsWith(".")
-        // Cameras begin some names with an underscore.
-        && (!name.startsWith("_") || EncodedImage.isNamedSo(name))
+        // A partition's column may begin with an underscore, and so do the names that some cameras
+        // give.
+        && (!name.startsWith("_") || name.contains("=") || EncodedImage.isNamedSo(name))
         && !name.equals("readme")
         && !name.startsWith("readme.");
   }

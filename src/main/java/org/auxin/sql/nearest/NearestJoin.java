@@ -87,11 +87,10 @@ record NearestJoin(SparkSession spark, NearestSpec spec, JoinSide left, JoinSide
       return delivered.mapPartitions(
           new JoinedRows(left.keptTypes(), right.keptTypes(), spec.outer()));
     } finally {
-      // The shuffles and broadcasts stay for Spark's cleaner, since a lost task is computed from
-      // them.
-      job.scratch().uncache();
-      job.passing().uncache();
-      job.results().uncache();
+      // The broadcasts stay for Spark's cleaner, since a lost task is computed anew from them.
+      job.scratch().free();
+      job.passing().free();
+      job.results().free();
     }
   }
 

@@ -21,7 +21,7 @@ import scala.runtime.AbstractPartialFunction;
 /** Replaces each {@code NEAREST BY} join that a vector search can answer, and leaves the others. */
 final class NearestRewrite extends Rule<LogicalPlan> {
 
-  private static final String ENABLED = "spark.auxin.nearest.enabled";
+  static final String ENABLED = "spark.auxin.nearest.enabled";
 
   @Override
   public LogicalPlan apply(LogicalPlan plan) {

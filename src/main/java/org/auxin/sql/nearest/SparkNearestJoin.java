@@ -11,7 +11,6 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
-import org.apache.spark.sql.catalyst.optimizer.RewriteNearestByJoin;
 import org.apache.spark.sql.catalyst.plans.Inner$;
 import org.apache.spark.sql.catalyst.plans.LeftOuter$;
 import org.apache.spark.sql.catalyst.plans.NearestByDistance$;
@@ -21,6 +20,7 @@ import org.apache.spark.sql.catalyst.plans.logical.NearestByJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.classic.SparkSession;
 import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.internal.SQLConf;
 import org.auxin.search.Metric;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -49,24 +49,29 @@ final class SparkNearestJoin {
     Expression ranking = negated ? new UnaryMinus(function, false) : function;
 
     LogicalPlan join =
-        RewriteNearestByJoin.apply(
-            new NearestByJoin(
-                queries,
-                base,
-                spec.outer() ? LeftOuter$.MODULE$ : Inner$.MODULE$,
-                false,
-                spec.k(),
-                ranking,
-                spec.greatestFirst() ? NearestBySimilarity$.MODULE$ : NearestByDistance$.MODULE$));
+        new NearestByJoin(
+            queries,
+            base,
+            spec.outer() ? LeftOuter$.MODULE$ : Inner$.MODULE$,
+            false,
+            spec.k(),
+            ranking,
+            spec.greatestFirst() ? NearestBySimilarity$.MODULE$ : NearestByDistance$.MODULE$);
     List<NamedExpression> kept = new ArrayList<>();
     Arrays.stream(left.kept()).forEach(place -> kept.add(join.output().apply(place)));
     Arrays.stream(right.kept())
         .forEach(place -> kept.add(join.output().apply(left.schema().size() + place)));
-    return spark
-        .sessionState()
-        .executePlan(new Project(toScala(kept), join), CommandExecutionMode.ALL())
-        .toRdd()
-        .toJavaRDD();
+    // Otherwise the rewrite would hand the join back to this method, without end.
+    SQLConf plain = spark.sessionState().conf().clone();
+    plain.setConfString(NearestRewrite.ENABLED, "false");
+    return SQLConf.withExistingConf(
+        plain,
+        () ->
+            spark
+                .sessionState()
+                .executePlan(new Project(toScala(kept), join), CommandExecutionMode.ALL())
+                .toRdd()
+                .toJavaRDD());
   }
 
   private static LogicalPlan scan(SparkSession spark, JoinSide side) {
