@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -101,6 +102,8 @@ def test_searches_name_rows_by_the_index(spark: SparkSession, points: np.ndarray
     found = auxin.knn(frame, k=1)
     assert found["query"].tolist() == names
     assert found.id.tolist() == [names[i] for i in distances.argmin(axis=1)]
+    nested = frame.set_axis(pandas.MultiIndex.from_product([range(5), range(10)]))
+    assert auxin.knn(nested, k=1)["query"].tolist()[:2] == ["(0, 0)", "(0, 1)"]
     vectors = frame.assign(embedding=frame.embedding.map(Vectors.dense))
     assert auxin.knn(vectors, frame[:3], k=1).id.tolist() == names[:3]
     groups = auxin.dedup(pandas.concat([frame, frame[:2]], ignore_index=True), within=0)
@@ -116,3 +119,13 @@ def test_what_no_table_can_hold_is_named(spark: SparkSession) -> None:
         ml.NetworkClassifier().fit(pandas.DataFrame({"extra": [{"a": 1}], "label": [1]}))
     with pytest.raises(ValueError, match="two columns are named 'a'"):
         auxin.knn(pandas.DataFrame([[1, 2]], columns=["a", "a"]))
+
+
+def test_a_continued_model_shows_the_threshold_that_it_inherits(
+    spark: SparkSession, table: pandas.DataFrame, tmp_path: Path
+) -> None:
+    small = {"labelCol": "big", "epochs": 1, "verbose": False}
+    ml.NetworkClassifier(threshold=0.3, **small).fit(table).save(tmp_path / "first")
+    assert "the stored threshold" in (tmp_path / "first/report.html").read_text()
+    later = ml.NetworkClassifier(initialModel=str(tmp_path / "first"), **small).fit(table)
+    assert later.getThreshold() == 0.3

@@ -167,3 +167,18 @@ def test_edge_weights_may_stand_in_braces(spark: SparkSession, tmp_path: Path) -
         command(spark, "train", "graph", "--input", graph, "--model", model, "--rounds", 2)
         weights.append((model / "weights.safetensors").read_bytes())
     assert weights[0] == weights[1]
+
+
+def test_later_rows_that_a_model_would_misread_get_a_warning(
+    spark: SparkSession, tmp_path: Path
+) -> None:
+    codes, tags = [f"0{n % 30 + 100}" for n in NUMBERS], [[f"t{n % 3}", "a b"] for n in NUMBERS]
+    frame = pandas.DataFrame({"delay": NUMBERS / 86400, "code": codes, "tags": tags})
+    model = ["--model", tmp_path / "model", "--input"]
+    train = save(frame, tmp_path / "train", "csv")
+    command(spark, "train", "network", "--task", "reconstruct", "--epochs", 1, *model, train)
+    later = save(frame.assign(delay=SECONDS.dt.as_unit("ms"), code=NUMBERS % 30 + 100), train, "parquet")
+    said = command(spark, "evaluate", *model, later)
+    assert "counts of milliseconds" in said
+    assert "lost its leading zeros" in said
+    assert "'tags'" not in said

@@ -34,7 +34,8 @@ def as_frame(rows: Any, role: str, key: str | None = None) -> DataFrame:
         from auxin._pandas import to_spark
 
         if key and key.lower() not in [str(name).lower() for name in rows.columns]:
-            rows = rows.assign(**{key: rows.index.to_flat_index()})
+            index = rows.index
+            rows = rows.assign(**{key: [str(one) for one in index] if index.nlevels > 1 else index})
         return to_spark(SparkSession.getActiveSession() or session(), rows, role)
     package = type(rows).__module__.split(".")[0]
     if isinstance(rows, str | os.PathLike):

@@ -33,7 +33,12 @@ def to_spark(spark: SparkSession, frame: pd.DataFrame, role: str) -> DataFrame:
     import pyarrow
     from pyspark.sql.pandas.types import to_arrow_type
 
-    arrays = [pyarrow.array(values, to_arrow_type(k), from_pandas=True) for k, values in columns]
+    instants = pyarrow.timestamp("us", "UTC")
+    types = [instants if kind == t.TimestampType() else to_arrow_type(kind) for kind in kinds]
+    arrays = [
+        pyarrow.array(values, kind, from_pandas=True)
+        for kind, (_, values) in zip(types, columns, strict=True)
+    ]
     return spark.createDataFrame(pyarrow.table(arrays, names), schema)
 
 

@@ -29,13 +29,16 @@ def session(settings: Mapping[str, str] | None = None) -> SparkSession:
     builder = SparkSession.Builder()
     if is_remote():
         return builder.config(map=dict(settings or {})).getOrCreate()
-    if SparkSession.getActiveSession() is None:
+    starts = SparkSession.getActiveSession() is None
+    if starts:
         if warning := check_spark_home():
             tell(warning)
         settings = _for_a_new_session(settings or {})
     with plain_mistakes():
         spark = builder.config(map=dict(settings or {})).getOrCreate()
     java_class(EXTENSIONS)
+    if starts and not os.path.isfile(_site_file("log4j2.properties")):
+        _hush_warnings_of_size(spark)
     functions = spark._jsparkSession.sessionState().functionRegistry().listFunction()
     if "auxin_predict" not in functions.mkString(" "):
         tell(
@@ -44,6 +47,16 @@ def session(settings: Mapping[str, str] | None = None) -> SparkSession:
             f"then auxin.session(), or start Spark with {_EXTENSIONS_KEY}={EXTENSIONS}"
         )
     return spark
+
+
+def _hush_warnings_of_size(spark: SparkSession) -> None:
+    """Weights and pandas rows travel with tasks, which in one JVM is no cause for a warning."""
+    if spark.sparkContext.master.split("[")[0] == "local":
+        jvm: Any = spark._jvm
+        log4j = jvm.org.apache.logging.log4j
+        for name in ("DAGScheduler", "TaskSetManager"):
+            logger = f"org.apache.spark.scheduler.{name}"
+            log4j.core.config.Configurator.setLevel(logger, log4j.Level.ERROR)
 
 
 def _for_a_new_session(settings: Mapping[str, str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pyspark.ml.linalg import Vector
+from pyspark.sql import is_remote
 
 from auxin import _params
 from auxin._calls import needs_classic, plain_mistakes, run
@@ -116,6 +117,12 @@ class NetworkClassificationModel(_params.NetworkClassificationModelParams, Netwo
     def numClasses(self) -> int:
         """The number of labels."""
         return int(self._ask("numClasses"))
+
+    def getThreshold(self) -> float:
+        """The threshold that was set, or else the one stored with the model; 0 if there is none."""
+        if self.isSet("threshold") or is_remote():
+            return super().getThreshold()
+        return float(self.settings().get("threshold", 0))
 
     def predictProbability(self, features: Vector) -> Vector:
         """The probability of each class for one row."""

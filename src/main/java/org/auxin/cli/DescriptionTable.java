@@ -37,7 +37,13 @@ final class DescriptionTable {
     }
     TextTable facts = new TextTable().row(input);
     description.facts().forEach((name, value) -> facts.row("  " + name, value));
-    facts.row("  features", String.format(Locale.ROOT, "%,d", spec.width())).row("").print(out);
+    facts
+        .row(
+            "  features",
+            String.format(Locale.ROOT, "%,d", spec.width())
+                + (spec.hasHashedColumns() ? ", most of them unused slots for hashes" : ""))
+        .row("")
+        .print(out);
     List<DataDescription.Column> columns = description.columns();
     TextTable table = new TextTable();
     Map<String, Integer> counts = new LinkedHashMap<>();

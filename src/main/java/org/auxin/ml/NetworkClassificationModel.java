@@ -111,8 +111,13 @@ public final class NetworkClassificationModel extends NetworkModel<NetworkClassi
     return threshold;
   }
 
+  /**
+   * The threshold that was set, or else the one that is stored with the model; 0 if there is none.
+   */
   public double getThreshold() {
-    return (Double) getOrDefault(threshold);
+    return isSet(threshold) || stored.isEmpty()
+        ? (Double) getOrDefault(threshold)
+        : network().head().threshold();
   }
 
   /**

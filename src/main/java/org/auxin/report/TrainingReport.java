@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.auxin.model.format.Head;
 import org.auxin.model.format.StoredClusters;
 import org.auxin.model.format.StoredCovariance;
 import org.auxin.model.format.StoredModel;
@@ -75,7 +76,7 @@ public final class TrainingReport {
     List<Optional<Html>> figures = new ArrayList<>();
     figures.add(findings.thresholds());
     figures.add(findings.roc());
-    figures.add(findings.figure(""));
+    figures.add(findings.figure(model.settings().has(Head.THRESHOLD) ? ", at 0.5" : ""));
     figures.add(findings.residuals());
     figures.add(EffectTable.of(run.parts("effects"), subject.labels()));
     figures.add(ImportanceChart.of(run.part("assessment")));
@@ -129,6 +130,12 @@ public final class TrainingReport {
 
   private Html tiles() {
     Html tiles = tag("div", "tiles").add(findings.auc().stream().toList());
+    if (model.settings().has(Head.THRESHOLD)) {
+      tiles.add(
+          Page.tile(
+              String.valueOf(model.settings().get(Head.THRESHOLD)),
+              "the stored threshold; accuracies here are at 0.5"));
+    }
     List<Html> quality =
         Stream.of(
                 Measure.VALIDATION_ACCURACY,

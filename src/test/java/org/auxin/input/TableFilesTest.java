@@ -3,12 +3,15 @@ package org.auxin.input;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.luben.zstd.Zstd;
+import com.github.luben.zstd.ZstdOutputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import java.util.zip.DeflaterOutputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
@@ -166,5 +169,36 @@ class TableFilesTest extends ReaderFixture {
                     assertThat(read(file, model))
                         .containsExactly("0 0 [1.0] <=50K", "1 1 [2.0] >50K", "2 2 [3.0] other")))
         .contains("Warning", "'<=50k.'", "'<=50K'");
+  }
+
+  @Test
+  void hiddenLookingPartitionsLongWindowsAndDeflateAreRead() throws IOException {
+    ByteArrayOutputStream deflated = new ByteArrayOutputStream();
+    try (OutputStream out = new DeflaterOutputStream(deflated)) {
+      out.write(Samples.utf8(CSV));
+    }
+    assertThat(
+            read(
+                Files.write(folder.resolve("000000_0.deflate"), deflated.toByteArray()).toString(),
+                LABELLED))
+        .isEqualTo(ROWS);
+
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (OutputStream out = new ZstdOutputStream(packed).setLong(27).setWindowLog(28)) {
+      out.write(Samples.utf8(CSV));
+      out.flush();
+    }
+    byte[] zstd = packed.toByteArray();
+    zstd[5] = (byte) ((31 - 10) << 3); // The frame now asks for a window of 2 GB.
+    assertThat(read(Files.write(folder.resolve("long.zst"), zstd).toString(), LABELLED))
+        .isEqualTo(ROWS);
+
+    String parts = folder.resolve("parts").toString();
+    spark
+        .sql("select id % 5 x, id % 2 label, id % 3 _day from range(12)")
+        .write()
+        .partitionBy("_day")
+        .parquet(parts);
+    assertThat(read(parts, LABELLED)).hasSize(12);
   }
 }

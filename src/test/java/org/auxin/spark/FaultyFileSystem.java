@@ -16,6 +16,7 @@ import org.apache.hadoop.util.Progressable;
 /** Local files under the scheme {@code store}, with the habits and faults of an object store. */
 public final class FaultyFileSystem extends RawLocalFileSystem {
   public static final AtomicInteger WRITES_TO_FAIL = new AtomicInteger();
+  public static final AtomicInteger RENAMES_TO_BREAK = new AtomicInteger();
   public static final AtomicInteger OPENED = new AtomicInteger();
   public static final AtomicLong BYTES_READ = new AtomicLong();
 
@@ -34,6 +35,12 @@ public final class FaultyFileSystem extends RawLocalFileSystem {
   public boolean rename(Path from, Path to) throws IOException {
     if (exists(to)) {
       throw new FileAlreadyExistsException(to + " exists");
+    }
+    if (getFileStatus(from).isDirectory() && RENAMES_TO_BREAK.getAndDecrement() > 0) {
+      Path first = listStatus(from)[0].getPath();
+      mkdirs(to);
+      super.rename(first, new Path(to, first.getName()));
+      throw new IOException("503 Slow Down");
     }
     return super.rename(from, to);
   }

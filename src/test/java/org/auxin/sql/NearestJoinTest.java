@@ -8,7 +8,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.apache.spark.MapOutputTrackerMaster;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -261,5 +264,24 @@ class NearestJoinTest {
 
   private String explain(String query) {
     return spark.sql("EXPLAIN " + query).first().getString(0);
+  }
+
+  @Test
+  void theSearchsShufflesAreFreedAndALostResultIsComputedAgain() {
+    MapOutputTrackerMaster tracker =
+        (MapOutputTrackerMaster) spark.sparkContext().env().mapOutputTracker();
+    spark
+        .sql("SELECT id, array(float(id), float(id % 7)) AS v FROM range(0, 300, 1, 2)")
+        .createOrReplaceTempView("points");
+    int first = spark.sparkContext().newShuffleId();
+    JavaRDD<Row> rows =
+        spark.sql("SELECT q.id, b.id FROM points q JOIN points b APPROX NEAREST 3 " + L2).javaRDD();
+    List<Row> expected = rows.collect();
+    int[] made = IntStream.range(first + 1, spark.sparkContext().newShuffleId()).toArray();
+    int[] kept = Arrays.stream(made).filter(id -> tracker.getNumAvailableOutputs(id) > 0).toArray();
+    assertThat(kept).as("the pairs and the joined rows").hasSize(2).hasSizeLessThan(made.length);
+    Arrays.stream(kept)
+        .forEach(id -> spark.sparkContext().cleaner().get().doCleanupShuffle(id, true));
+    assertThat(rows.collect()).containsExactlyInAnyOrderElementsOf(expected);
   }
 }

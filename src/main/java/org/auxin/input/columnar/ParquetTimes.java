@@ -6,6 +6,7 @@ import java.time.LocalTime;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
@@ -21,6 +22,7 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.MetadataBuilder;
+import org.auxin.input.files.Notes;
 import org.auxin.input.source.Columns;
 import org.auxin.input.source.ReadOptions;
 import org.auxin.table.encode.ColumnKind;
@@ -70,6 +72,16 @@ record ParquetTimes(FileMetaData footer, ReadOptions options) {
       if (whole && unit != null && !wantsCount(name)) {
         return converted(
             column, DataTypes.StringType, count -> Duration.of(count, unit).toString());
+      }
+      if (whole && unit != null && options.spec().columns().contains(name)) {
+        Notes.say(
+            "Warning: Column '"
+                + name
+                + "' holds lengths of time, but the model was trained on plain numbers there. It gets counts of "
+                + (unit == ChronoUnit.SECONDS
+                    ? ""
+                    : unit.name().toLowerCase(Locale.ROOT).replaceAll("s$", ""))
+                + "seconds; if training had another unit, convert the column.");
       }
       if (whole && Boolean.FALSE.equals(nanoseconds.get(name))) {
         return converted(

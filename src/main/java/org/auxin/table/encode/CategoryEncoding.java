@@ -13,6 +13,7 @@ import org.auxin.table.parse.CellText;
 import org.auxin.table.parse.Cells;
 import org.auxin.table.parse.DecimalMark;
 import org.auxin.table.parse.FlagText;
+import org.auxin.table.parse.ListText;
 import org.jspecify.annotations.Nullable;
 
 /** A category is a 1 among zeros. One that has no feature of its own is all zeros. */
@@ -117,6 +118,10 @@ public final class CategoryEncoding extends ColumnEncoding {
       return plain;
     }
 
+    // Each format has its own spelling of a list.
+    if (lenient && ListText.marks(text)) {
+      return ListText.items(text).toString();
+    }
     StringBuilder folded = new StringBuilder();
     (lenient ? BLANKS.matcher(text).replaceAll(" ") : text)
         .codePoints()

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.auxin.table.encode.CategoryEncoding;
 import org.auxin.table.encode.ColumnEncoding;
 import org.auxin.table.encode.ColumnKind;
@@ -45,11 +46,15 @@ public final class TableDrift {
         if ((double) rows > (trained.rareShare(encoding.name) + 0.1) * (double) survey.rows) {
           warnings.add(
               String.format(
-                  "In %s of %s, column '%s' has a category that the model does not know, such as %s.",
+                  "In %s of %s, column '%s' has a category that the model does not know, such as %s.%s",
                   Wording.count(rows, "row"),
                   file,
                   encoding.name,
-                  Wording.quoted(unseen.subList(0, 1))));
+                  Wording.quoted(unseen.subList(0, 1)),
+                  IntStream.rangeClosed(1, 4)
+                          .anyMatch(zeros -> !known.isUnseen("0".repeat(zeros) + unseen.get(0)))
+                      ? " It has lost its leading zeros: read the column as text."
+                      : ""));
         }
       }
     }

@@ -174,4 +174,19 @@ class CheckpointFaultsTest {
                 TestSpark.context().parallelize(List.of(0, 1), 2).map(i -> new Gossip.Seed(i)),
             Rounds::new);
   }
+
+  @Test
+  void aRenameThatStopsHalfwayIsFinished() throws IOException {
+    CheckpointFolder saves =
+        new CheckpointFolder(
+            storage,
+            FaultyFileSystem.name(storage.hadoop(), folder),
+            CheckpointFolder.Existing.REFUSE);
+    for (String name : List.of("manifest", "part-00000", "part-00001")) {
+      storage.write(CheckpointFolder.partial(saves.ofRound(1)).suffix("/" + name), new byte[1]);
+    }
+    FaultyFileSystem.RENAMES_TO_BREAK.set(1);
+    saves.commit(saves.ofRound(1));
+    assertThat(folder.resolve("round-000001").toFile().list()).hasSize(3);
+  }
 }

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -12,13 +14,16 @@ import org.apache.spark.rdd.RDD;
 import org.apache.spark.storage.StorageLevel;
 import org.auxin.NewCaches;
 import org.auxin.TestSpark;
+import org.auxin.rounds.Bundle;
 import org.auxin.rounds.Gossip;
 import org.auxin.rounds.MemoryRunner;
 import org.auxin.rounds.Program;
 import org.auxin.rounds.Progress;
+import org.auxin.rounds.SuperstepContext;
 import org.auxin.spark.Failures;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.JavaSerialized;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -120,5 +125,37 @@ class SparkRunnerTest {
   /** The cached RDD behind some blocks. */
   private static RDD<?> held(Blocks<?> blocks) {
     return blocks.values().rdd().dependencies().head().rdd();
+  }
+
+  @Test
+  @Tag("cluster")
+  void aTaskGetsOnlyItsOwnOfSeparatePrograms() {
+    JavaSparkContext context =
+        JavaSparkContext.fromSparkContext(TestSpark.cluster().sparkContext());
+    try (SparkRunner<Gossip.Seed> runner = gossip(context, 2, Progress.SILENT)) {
+      List<Bundle> reports =
+          runner.run(
+              new Program.Separate<>(
+                  List.of(Program.of(new Counted(0)), Program.of(new Counted(1)))),
+              1);
+      assertThat(reports).extracting(report -> report.integer("owner")).containsExactly(0, 1);
+      assertThat(reports).extracting(report -> report.integer("arrived")).containsOnly(1);
+    }
+  }
+
+  /** A step that reports how many of its kind its task has unpacked. */
+  private record Counted(int owner) implements Program.Step<Gossip.Seed> {
+    private static final ThreadLocal<Set<Integer>> ARRIVED = ThreadLocal.withInitial(HashSet::new);
+
+    Counted {
+      ARRIVED.get().add(owner);
+    }
+
+    @Override
+    public void take(SuperstepContext context, Gossip.Seed data, Bundle state) {
+      context.report(
+          new Bundle().putCount("owner", owner).putCount("arrived", ARRIVED.get().size()));
+      ARRIVED.remove();
+    }
   }
 }
