@@ -9,6 +9,7 @@ import time
 from typing import Any
 
 import catboost
+
 from public_tables import TABLES, read, score
 
 

@@ -177,7 +177,9 @@ def test_later_rows_that_a_model_would_misread_get_a_warning(
     model = ["--model", tmp_path / "model", "--input"]
     train = save(frame, tmp_path / "train", "csv")
     command(spark, "train", "network", "--task", "reconstruct", "--epochs", 1, *model, train)
-    later = save(frame.assign(delay=SECONDS.dt.as_unit("ms"), code=NUMBERS % 30 + 100), train, "parquet")
+    later = save(
+        frame.assign(delay=SECONDS.dt.as_unit("ms"), code=NUMBERS % 30 + 100), train, "parquet"
+    )
     said = command(spark, "evaluate", *model, later)
     assert "counts of milliseconds" in said
     assert "lost its leading zeros" in said

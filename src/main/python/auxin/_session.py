@@ -51,7 +51,7 @@ def session(settings: Mapping[str, str] | None = None) -> SparkSession:
 
 def _hush_warnings_of_size(spark: SparkSession) -> None:
     """Weights and pandas rows travel with tasks, which in one JVM is no cause for a warning."""
-    if spark.sparkContext.master.split("[")[0] == "local":
+    if str(spark.sparkContext.master).split("[")[0] == "local":
         jvm: Any = spark._jvm
         log4j = jvm.org.apache.logging.log4j
         for name in ("DAGScheduler", "TaskSetManager"):

@@ -62,7 +62,7 @@ final class Feather implements Conversion {
           channel.rethrowFailure();
           throw UserException.of(
               "%s is truncated, or uses a part of Arrow that this Spark does not have (%.100s). Copy it again, or save it with to_parquet.",
-              stored.name(), damage.getMessage());
+              stored.name(), String.valueOf(damage.getMessage()));
         }
       }
 

@@ -91,7 +91,9 @@ final class Workbook implements Conversion {
       if (id == null) {
         throw UserException.of(
             "%s has no sheet '%s'. Name one of %s.",
-            stored.name(), part, Wording.quoted(List.copyOf(contents.sheets.keySet())));
+            stored.name(),
+            String.valueOf(part),
+            Wording.quoted(List.copyOf(contents.sheets.keySet())));
       }
       String path = pathOf(zip, id);
       SheetCells cells = new SheetCells(zip, contents.from1904);

@@ -121,17 +121,7 @@ final class CategoryRules {
         && (named || !areSentences())
         && column.distinct.estimate() > MAX_LEARNT
         && (poorlyCovered || guessesSparse())) {
-      Optional<Set<String>> names =
-          Optional.of(counts.keySet())
-              .filter(
-                  values -> values.size() <= TableLimits.CATEGORIES && request.kinds().guesses());
-      return new ColumnVerdict(
-          new EmbeddingEncoding(name, gaps > 0).named(names),
-          String.format(
-              Locale.ROOT,
-              "about %,.0f values, each with weights of its own",
-              column.distinct.estimate()),
-          "");
+      return embedding(counts, gaps);
     }
     if (!all && !named && hashes() && areText() && poorlyCovered) {
       return unrepeated(any);
@@ -158,6 +148,19 @@ final class CategoryRules {
         detail,
         mixtureWarning(),
         (double) (filled - covered) / (double) (filled + gaps));
+  }
+
+  private ColumnVerdict embedding(Map<String, Long> counts, long gaps) {
+    Optional<Set<String>> names =
+        Optional.of(counts.keySet())
+            .filter(values -> values.size() <= TableLimits.CATEGORIES && request.kinds().guesses());
+    return new ColumnVerdict(
+        new EmbeddingEncoding(name, gaps > 0).named(names),
+        String.format(
+            Locale.ROOT,
+            "about %,.0f values, each with weights of its own",
+            column.distinct.estimate()),
+        "");
   }
 
   private String mixtureWarning() {
