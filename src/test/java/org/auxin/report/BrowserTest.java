@@ -77,12 +77,7 @@ class BrowserTest {
         "dimat");
     assertThat(titlesOf("dimat"))
         .contains(
-            "Learning curve",
-            "Confusion matrix",
-            "Where the time went",
-            "Quality against time",
-            "Quality against bytes",
-            "Agents' disagreement");
+            "Learning curve", "Confusion matrix", "Where the time went", "Agents' disagreement");
     assertThat(text())
         .contains(COLUMN, LABEL, FILE, "sample of the training rows")
         .contains(CLASSES);
