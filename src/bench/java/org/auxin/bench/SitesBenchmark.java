@@ -47,9 +47,10 @@ public final class SitesBenchmark {
 
   private static void rounds(String name, SiteRows rows, Path all, List<Path> sites, int count) {
     double pooled = rows.quality(rows.train(all, "pooled"));
+    double plain = rows.quality(rows.train(all, "plain", "--set", "network.label-means=none"));
     print(
-        "%s, %s: pooled %.5g, after each round %s",
-        name, rows.measure(), pooled, Arrays.toString(rows.rounds(sites, count)));
+        "%s, %s: pooled %.5g, without label means %.5g, after each round %s",
+        name, rows.measure(), pooled, plain, Arrays.toString(rows.rounds(sites, count)));
   }
 
   private static void retraining(Path folder) throws IOException {

@@ -17,10 +17,15 @@ import org.junit.jupiter.api.io.TempDir;
 class SitesAcceptanceTest {
   @TempDir Path folder;
 
+  /**
+   * Sites cannot share label means, so the pooled rows are learnt from the same features as theirs.
+   */
   @Test
   void roundsOnFourBandsOfCalifornia() throws IOException {
     SiteRows rows = SiteRows.of(PublicTable.CALIFORNIA, folder);
-    double pooled = rows.quality(rows.train(folder.resolve("train.csv"), "pooled"));
+    double pooled =
+        rows.quality(
+            rows.train(folder.resolve("train.csv"), "pooled", "--set", "network.label-means=none"));
     assertThat(rows.rounds(rows.bands(1, 4), 8)[7]).isLessThanOrEqualTo(1.04 * pooled);
   }
 
