@@ -100,9 +100,12 @@ class NetworkEstimator(NetworkMethodParams[M]):
             self._told_of(rows)._run("compare", as_frame(rows, "The rows"), held, listed)
         )
 
-    def plan(self, rows: Frame, trialRows: int = 0) -> Plan:
-        """Predicts an epoch's time on more workers, from trials on about ``trialRows`` rows."""
-        return self._plan(rows, trialRows)
+    def plan(self, rows: Frame, trialRows: int = 0, totalRows: int = 0) -> Plan:
+        """Predicts an epoch's time on more workers, from trials on about ``trialRows`` rows.
+
+        With ``totalRows`` the prediction is for so many rows like these.
+        """
+        return self._plan(rows, trialRows, totalRows)
 
 
 class NetworkClassificationModel(_params.NetworkClassificationModelParams, NetworkModel):

@@ -4,8 +4,10 @@ import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.auxin.config.CommonFlags;
 import org.auxin.config.Flag;
+import org.auxin.error.UserException;
 import org.auxin.ml.Plan;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** {@code auxin plan network}: a {@code train network} command line, timed and not carried out. */
 @Command(
@@ -14,6 +16,20 @@ import picocli.CommandLine.Command;
     footer = "%nExample: auxin plan network --input table.csv --label churn --strategy local-sgd",
     modelTransformer = PlanCommand.WritesNothing.class)
 final class PlanNetworkCommand extends TrainNetworkCommand {
+  @Option(
+      names = "--total-rows",
+      paramLabel = "N",
+      description = "Predict for so many rows like those of the input. Default: the input's.")
+  long totalRows;
+
+  @Override
+  void check() {
+    super.check();
+    if (totalRows < 0) {
+      throw new UserException(
+          "--total-rows cannot be negative. Give the number of rows to predict for.");
+    }
+  }
 
   @Override
   public List<Flag<?>> flags() {
@@ -25,7 +41,8 @@ final class PlanNetworkCommand extends TrainNetworkCommand {
     Plan plan =
         withRows(
             spark,
-            (rows, estimator) -> estimator.plan(rows.training(), value(CommonFlags.TRIAL_ROWS)));
+            (rows, estimator) ->
+                estimator.plan(rows.training(), value(CommonFlags.TRIAL_ROWS), totalRows));
     out().print(plan);
   }
 }

@@ -15,6 +15,7 @@ import org.auxin.config.Settings;
 import org.auxin.error.UserException;
 import org.auxin.rounds.Progress;
 import org.auxin.spark.TaskSlots;
+import org.auxin.spark.rows.LocalSpill;
 import org.auxin.spark.runner.PeerRequirements;
 import org.auxin.spark.runner.PeerTransport;
 import org.auxin.spark.runner.SparkFit;
@@ -99,6 +100,16 @@ public final class FitContext {
             : Optional.empty();
     return new RunnerChoice(
         peers && obstacle.isEmpty() ? new PeerTransport() : new StageTransport(), obstacle);
+  }
+
+  /** The bytes of heap that each of so many tasks has. */
+  public long heapOfEach(int tasks) {
+    return TaskSlots.heapOfEach(spark.sparkContext(), tasks);
+  }
+
+  /** Whether the user has said when rows spill, which then holds for every method. */
+  public boolean forcesSpills() {
+    return spark.sparkContext().getConf().contains(LocalSpill.SETTING);
   }
 
   /** A run with these settings. Making it checks the checkpoint folder. */

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** A few hundred rows packed into shared arrays, so that a row costs no object. */
-sealed interface Chunk extends Serializable {
+interface Chunk extends Serializable {
   void copyRow(int row, float[] out, int offset);
 
   /** Writes {@code (row - mean) * factor}. */
@@ -19,7 +19,7 @@ sealed interface Chunk extends Serializable {
   long bytes();
 
   default boolean isDense() {
-    return this instanceof Bytes || this instanceof Floats;
+    return !(this instanceof Sparse || this instanceof Mixed);
   }
 
   default void addTo(int row, SparseMatrix out) {
@@ -49,7 +49,7 @@ sealed interface Chunk extends Serializable {
     for (int i = 0; i < rows.size(); i++) {
       rows.get(i).copyTo(values, i * width);
     }
-    return new Floats(values, width);
+    return OneHot.suits(values, width) ? OneHot.pack(values, width) : new Floats(values, width);
   }
 
   /** Rows of unsigned bytes. */

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * become floats one batch at a time, in the caller's buffer.
  */
 public final class Rows implements Serializable {
-  private static final int CHUNK_ROWS = 256;
+  /** The rows that are packed together, and that a file gives back at once. */
+  public static final int CHUNK_ROWS = 256;
 
   private final Chunk[] chunks;
   private final int count;
@@ -49,6 +50,19 @@ public final class Rows implements Serializable {
       count += part.count;
     }
     return Optional.of(new Rows(chunks.toArray(new Chunk[0]), count, width, null));
+  }
+
+  /** Gives the rows of a page, which has {@link #CHUNK_ROWS} unless it is the last. */
+  @FunctionalInterface
+  public interface Pages extends Serializable {
+    Rows page(int number);
+  }
+
+  /** Rows that are fetched a page at a time. */
+  public static Rows paged(Pages pages, int count, int width) {
+    Chunk[] chunks = new Chunk[(int) ((count + CHUNK_ROWS - 1L) / CHUNK_ROWS)];
+    Arrays.setAll(chunks, number -> new Paged(pages, number));
+    return new Rows(chunks, count, width, null);
   }
 
   public int count() {
@@ -156,6 +170,43 @@ public final class Rows implements Serializable {
   private static long term(int column, float value) {
     return Long.rotateLeft(
         Float.floatToRawIntBits(value + 0f) * (0x9E3779B97F4A7C15L + 2L * column), column);
+  }
+
+  /** A chunk that is elsewhere, and takes no room here. */
+  private record Paged(Pages pages, int number) implements Chunk {
+    private Chunk fetched() {
+      return pages.page(number).chunks[0];
+    }
+
+    @Override
+    public void copyRow(int row, float[] out, int offset) {
+      fetched().copyRow(row, out, offset);
+    }
+
+    @Override
+    public void centreRow(int row, float[] mean, float factor, float[] out, int offset) {
+      fetched().centreRow(row, mean, factor, out, offset);
+    }
+
+    @Override
+    public void addTo(int row, SparseMatrix out) {
+      fetched().addTo(row, out);
+    }
+
+    @Override
+    public Row row(int row) {
+      return fetched().row(row);
+    }
+
+    @Override
+    public boolean isDense() {
+      return fetched().isDense();
+    }
+
+    @Override
+    public long bytes() {
+      return 0;
+    }
   }
 
   /** Collects rows of one width. */

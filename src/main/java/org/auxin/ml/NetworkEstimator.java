@@ -265,7 +265,12 @@ public abstract class NetworkEstimator<E extends NetworkEstimator<E, M>, M exten
 
   /** Predicts an epoch's time on more workers, from trials on so many rows; 0 means 5,000. */
   public Plan plan(Dataset<?> data, int trialRows) {
-    return new Plan(run(() -> new NetworkTrials(job(trialRows)).run(data)));
+    return plan(data, trialRows, 0);
+  }
+
+  /** The same for {@code totalRows} rows like these; 0 means as many as there are. */
+  public Plan plan(Dataset<?> data, int trialRows, long totalRows) {
+    return new Plan(run(() -> new NetworkTrials(job(trialRows)).run(data, totalRows)));
   }
 
   @Override

@@ -72,11 +72,11 @@ public final class Batches {
     double[] targets = scaling.targets().targets(block.labelsOf(places), rows);
     long[] ids = new long[places.length];
     for (int i = 0; i < places.length; i++) {
-      ids[i] = block.ids()[places[i]];
+      ids[i] = block.id(places[i]);
     }
-    float[] weights = new float[block.weights().length == 0 ? 0 : places.length];
+    float[] weights = new float[block.isWeighted() ? places.length : 0];
     for (int i = 0; i < weights.length; i++) {
-      weights[i] = (float) block.weights()[places[i]];
+      weights[i] = (float) block.weight(places[i]);
     }
     Pass pass = new Pass(Pass.Mode.TRAIN, key, ids);
     return new Batch(rows, targets, pass, new float[places.length], 0, weights);
@@ -84,7 +84,7 @@ public final class Batches {
 
   /** Visits every row in order. */
   public void sweep(Consumer<Batch> visitor) {
-    sweep(IntStream.range(0, block.count()).toArray(), visitor);
+    cut(block.count(), some -> visitor.accept(of(some, 0)));
   }
 
   /** Visits the given rows, in batches of nearly equal size. */
@@ -109,12 +109,19 @@ public final class Batches {
     scaling.apply(row, scaled);
   }
 
-  static void cut(int[] places, Consumer<int[]> visitor) {
-    long count = places.length;
+  private static void cut(int[] places, Consumer<int[]> visitor) {
+    cut(
+        places.length,
+        some -> visitor.accept(Arrays.copyOfRange(places, some[0], some[0] + some.length)));
+  }
+
+  /** Visits the numbers below a count, in runs of nearly equal size. */
+  static void cut(long count, Consumer<int[]> visitor) {
     long batches = (count + SWEEP_ROWS - 1) / SWEEP_ROWS;
     for (int i = 0; i < batches; i++) {
-      int from = (int) (count * i / batches);
-      visitor.accept(Arrays.copyOfRange(places, from, (int) (count * (i + 1) / batches)));
+      visitor.accept(
+          IntStream.range((int) (count * i / batches), (int) (count * (i + 1) / batches))
+              .toArray());
     }
   }
 }

@@ -60,4 +60,9 @@ public interface Rule extends Method {
   default Inference inference(Sequential blocks) {
     return new Predictions(blocks)::of;
   }
+
+  /** The floats that a worker keeps for each of its rows from one step to the next. */
+  default long floatsPerRow(Sequential blocks) {
+    return 0;
+  }
 }

@@ -45,8 +45,8 @@ public record ShardSkew(double labels, double features) {
             runner,
             (place, shard, state) -> {
               long[] counts = new long[classes];
-              for (double label : shard.training().labels()) {
-                counts[(int) label]++;
+              for (int row = 0; row < shard.training().count(); row++) {
+                counts[(int) shard.training().label(row)]++;
               }
               return new Bundle().put("counts", counts).putNumber("within", entropy(counts));
             });

@@ -88,7 +88,7 @@ public record TrainedNetwork(Network network, Scaling scaling, float[] weights)
     return (block, visitor) -> {
       Batches batches = new Batches(block, scaling);
       Batches.cut(
-          IntStream.range(0, block.count()).toArray(),
+          block.count(),
           places -> {
             Matrix outputs = predictor.apply(batches.nonZeros(places));
             visitor.accept(batches.of(places, outputs, 0), outputs);

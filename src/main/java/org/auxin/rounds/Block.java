@@ -9,4 +9,15 @@ public interface Block extends Serializable {
    * on, so that neither a recomputed input nor a resumed run pairs a state with other rows.
    */
   long fingerprint();
+
+  /** Frees what it holds outside the heap. It cannot be read afterwards. */
+  default void release() {}
+
+  /**
+   * Whether this is a serialised copy of a block whose rows stayed behind in a local file. It must
+   * be computed again.
+   */
+  default boolean isHollow() {
+    return false;
+  }
 }

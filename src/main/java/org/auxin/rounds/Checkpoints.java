@@ -1,5 +1,6 @@
 package org.auxin.rounds;
 
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -15,6 +16,18 @@ public interface Checkpoints {
 
         @Override
         public void offer(int round, Supplier<Bundle> driverState) {}
+
+        @Override
+        public Optional<String> warning(double seconds) {
+          return Optional.of(seconds / 3600)
+              .filter(hours -> hours >= 1)
+              .map(
+                  hours ->
+                      String.format(
+                          Locale.ROOT,
+                          "this fit may take %.1f hours, and a lost executor would make it start again. Give it --checkpoint.",
+                          hours));
+        }
       };
 
   /** Puts the partitions back as they were and returns the driver's state, if there is one. */
@@ -28,4 +41,9 @@ public interface Checkpoints {
 
   /** Marks the end of a round, where a checkpoint may be taken. */
   void offer(int round, Supplier<Bundle> driverState);
+
+  /** The warning for a run that is likely to take so long. */
+  default Optional<String> warning(double seconds) {
+    return Optional.empty();
+  }
 }

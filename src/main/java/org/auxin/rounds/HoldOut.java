@@ -47,21 +47,25 @@ public record HoldOut(double share, long key) implements Serializable {
 
   /** A copy of the rows that are held out. */
   public RowBlock validation(RowBlock block) {
-    return block.copy(validationRows(block));
+    return block.where(id -> RandomStreams.uniform(key, id) < share);
   }
 
-  /** The block's rows, divided. */
+  /** The block's rows, divided. A block that has spilled cannot be read afterwards. */
   public Shard split(RowBlock block) {
-    return share == 0
-        ? new Shard(block)
-        : new Shard(block.copy(trainingRows(block, 1)), validation(block));
+    if (share == 0) {
+      return new Shard(block);
+    }
+    Shard divided =
+        new Shard(block.where(id -> RandomStreams.uniform(key, id) >= share), validation(block));
+    block.release();
+    return divided;
   }
 
   private int[] between(RowBlock block, double low, double high) {
     int[] chosen = new int[block.count()];
     int count = 0;
     for (int row = 0; row < chosen.length; row++) {
-      double number = RandomStreams.uniform(key, block.ids()[row]);
+      double number = RandomStreams.uniform(key, block.id(row));
       if (number >= low && number < high) {
         chosen[count++] = row;
       }

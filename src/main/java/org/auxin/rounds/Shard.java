@@ -25,4 +25,15 @@ public record Shard(RowBlock training, RowBlock validation, long fingerprint) im
   public Shard withValidation(RowBlock exchanged) {
     return new Shard(training, exchanged, fingerprint);
   }
+
+  @Override
+  public void release() {
+    training.release();
+    validation.release();
+  }
+
+  @Override
+  public boolean isHollow() {
+    return training.isHollow() || validation.isHollow();
+  }
 }

@@ -82,6 +82,11 @@ public final class TrainingLoop {
     while (rounds.size() < trainer.plannedRounds() && !trainer.stopped()) {
       rounds.add(round(trainer, rounds.size() + 1));
       progress.round(rounds, trainer.plannedRounds());
+      if (rounds.size() == 1) {
+        checkpoints
+            .warning(rounds.get(0).seconds() * trainer.plannedRounds())
+            .ifPresent(progress::warn);
+      }
       advised = advised || advise(trainer, rounds.get(rounds.size() - 1), progress);
       checkpoints.offer(
           rounds.size(),

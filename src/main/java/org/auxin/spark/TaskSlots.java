@@ -60,6 +60,23 @@ public final class TaskSlots {
         : Optional.empty();
   }
 
+  /**
+   * The bytes of heap that fall to one of so many tasks. Where the settings leave an executor's
+   * cores open, it goes by those that have registered.
+   */
+  public static long heapOfEach(SparkContext context, int tasks) {
+    if (context.isLocal()) {
+      return Runtime.getRuntime().maxMemory() / Math.max(1, Math.min(tasks, registered(context)));
+    }
+    int executors = Math.max(1, context.getExecutorIds().size());
+    int cores =
+        context
+            .conf()
+            .getInt("spark.executor.cores", Math.max(1, context.defaultParallelism() / executors));
+    return ((long) context.executorMemory() << 20)
+        / Math.max(1, Math.min(tasks, cores / taskCpus(context.conf())));
+  }
+
   public static int registered(SparkContext context) {
     return context.maxNumConcurrentTasks(context.resourceProfileManager().defaultResourceProfile());
   }

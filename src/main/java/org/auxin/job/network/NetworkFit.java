@@ -40,6 +40,7 @@ import org.auxin.network.TrainingConfig;
 import org.auxin.network.means.LabelMeans;
 import org.auxin.network.merge.KeptGrams;
 import org.auxin.network.plan.DataProfile;
+import org.auxin.network.plan.MemoryCheck;
 import org.auxin.network.plan.NetworkPlan;
 import org.auxin.network.plan.NetworkPlanner;
 import org.auxin.network.plan.TableDetector;
@@ -295,6 +296,8 @@ record NetworkFit(
             .isEmpty()) {
       throw Refusal.SETTLING_GRAMS.exception();
     }
+    MemoryCheck.require(
+        plan, profile, context.forcesSpills(), context.heapOfEach(plan.partitions()));
     plan.explain(job.progress());
     if (sites != null) {
       job.progress().note(sites.describe());

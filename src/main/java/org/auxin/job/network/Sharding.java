@@ -19,7 +19,9 @@ import org.auxin.network.plan.NetworkPlan;
 import org.auxin.rounds.HoldOut;
 import org.auxin.rounds.RowBlock;
 import org.auxin.rounds.Shard;
+import org.auxin.rounds.Spill;
 import org.auxin.spark.rdd.Scratch;
+import org.auxin.spark.rows.LocalSpill;
 import org.auxin.spark.rows.RowBlocks;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +40,14 @@ final class Sharding {
     int width = plan.network().inputs();
     RowBlocks.RowPartitioner partitioner =
         partitioner(config, training, plan.network().outputs(), partitions);
-    JavaRDD<RowBlock> rows = RowBlocks.deal(training, width, partitions, partitioner, scratch);
+    Spill spill =
+        LocalSpill.of(
+            training.context(),
+            partitions,
+            plan.vocabulary().isEmpty() ? width : 0,
+            plan.streamsRows());
+    JavaRDD<RowBlock> rows =
+        RowBlocks.deal(training, width, partitions, partitioner, spill, scratch);
     HoldOut holdOut = HoldOut.of(config.settings().get(NetworkOptions.HOLD_OUT), config.seed());
     if (validation == null) {
       JavaRDD<Shard> shards = rows.map(holdOut::split);
@@ -48,7 +57,7 @@ final class Sharding {
       // Otherwise a partition would be judged only on rows like its own, such as its own classes.
       JavaRDD<RowBlock> held =
           RowBlocks.deal(
-              rows.map(holdOut::validation),
+              training.map(holdOut::validation),
               width,
               partitions,
               RowBlocks.RowPartitioner.DEALT,
@@ -59,7 +68,8 @@ final class Sharding {
       throw new UserException("network.hold-out and validation data exclude each other. Give one.");
     }
     return rows.zip(
-            RowBlocks.deal(validation, width, partitions, RowBlocks.RowPartitioner.DEALT, scratch))
+            RowBlocks.deal(
+                validation, width, partitions, RowBlocks.RowPartitioner.DEALT, spill, scratch))
         .map(both -> new Shard(both._1(), both._2()));
   }
 

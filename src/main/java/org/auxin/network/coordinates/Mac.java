@@ -8,6 +8,7 @@ import org.auxin.config.Option;
 import org.auxin.config.Settings;
 import org.auxin.layer.Loss;
 import org.auxin.layer.PlainLoss;
+import org.auxin.layer.Sequential;
 import org.auxin.network.MethodAxis;
 import org.auxin.network.NetworkOptions;
 import org.auxin.network.Rule;
@@ -85,6 +86,14 @@ public record Mac(
   @Override
   public Optional<String> incompatibility(TrainingConfig config) {
     return CoordinateCompatibility.of(config, ParMacRing.NAME);
+  }
+
+  @Override
+  public long floatsPerRow(Sequential blocks) {
+    return blocks.hidden().layers().stream()
+        .mapToLong(layer -> layer.output().size())
+        .max()
+        .orElse(0);
   }
 
   /** The mu of a round, which is numbered from 1. */

@@ -3,9 +3,11 @@ package org.auxin.network.plan;
 import java.util.List;
 import java.util.Optional;
 import org.auxin.config.Settings;
+import org.auxin.network.MethodAxis;
 import org.auxin.network.Network;
 import org.auxin.network.TrainingConfig;
 import org.auxin.network.Vocabulary;
+import org.auxin.network.sampler.Uniform;
 import org.auxin.rounds.Progress;
 
 /**
@@ -32,6 +34,13 @@ public record NetworkPlan(
    * Some settings that the user left open, and the sentence that says why they have these values.
    */
   public record Choice(Settings values, String reason, Notice notice) {}
+
+  /** Whether its workers take a large partition a window at a time, and so need not hold it. */
+  public boolean streamsRows() {
+    return config.sampler() instanceof Uniform
+        && config.strategy().isDataParallel()
+        && config.loopAxis() == MethodAxis.STRATEGY;
+  }
 
   /** Prints the reasons that the user should know. */
   public void explain(Progress progress) {

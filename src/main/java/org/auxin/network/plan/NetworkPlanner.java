@@ -221,7 +221,8 @@ public final class NetworkPlanner {
             cluster, () -> counts.map(FeatureCounts::rows).orElseGet(data.rows()::getAsLong));
     adopt(
         settings.with("partitions", partitions), "More would have too few rows to keep them busy.");
-    TrainingConfig config = suitRunner(resolve(settings), partitions, cluster);
+    TrainingConfig config =
+        suitRows(suitRunner(resolve(settings), partitions, cluster), request, partitions);
     Dimat.departure(config)
         .or(() -> Admm.formNote(config))
         .ifPresent(line -> adopt(settings, line, Notice.NOTE));
@@ -337,6 +338,19 @@ public final class NetworkPlanner {
           Notice.WARNING);
     }
     return config;
+  }
+
+  private TrainingConfig suitRows(TrainingConfig config, Request request, int partitions) {
+    if (!LargeTables.suit(config, data.rows())
+        || request.resumed.apply(NetworkOptions.LABEL_MEANS).equals(Optional.of(""))) {
+      return config;
+    }
+    TrainingConfig large =
+        ConfigResolver.create(
+            LargeTables.added(
+                config, request.given, data.rows().getAsLong(), partitions, data.validated()));
+    adopt(large.settings(), "So many rows take larger batches and fewer epochs.");
+    return large;
   }
 
   private Vocabulary vocabulary(TrainingConfig config, FeatureCounts counts) {

@@ -117,7 +117,7 @@ record RowSelection(TrainingPlan plan, long step, double share) implements Seria
         IntStream.range(0, block.count())
             .filter(
                 row -> {
-                  double lot = RandomStreams.uniform(key, block.ids()[row]);
+                  double lot = RandomStreams.uniform(key, block.id(row));
                   return lot >= from && lot < to;
                 })
             .toArray();

@@ -243,7 +243,7 @@ final class SdcaSolver implements LocalSolver {
   }
 
   private double target(int row) {
-    return round.plan.scaling().target(block.labels()[row]);
+    return round.plan.scaling().target(block.label(row));
   }
 
   @Override

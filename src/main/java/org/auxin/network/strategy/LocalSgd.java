@@ -29,7 +29,7 @@ import org.auxin.rounds.Worker;
  * @param period the most steps between two merges; a round always ends with one
  */
 public record LocalSgd(int period) implements TrainingStrategy {
-  private static final Option<Integer> PERIOD =
+  public static final Option<Integer> PERIOD =
       Option.atLeast("local-sgd.steps", 50, 1, "the most steps between merges");
 
   public static final MethodEntry<TrainingStrategy> ENTRY =

@@ -174,7 +174,7 @@ public record FeatureStatistics(long[] counts, long validationRows, Scaling scal
       add(values, sums, squares);
       widen(least, most, values, values);
       for (int j = 0; j < labels; j++) {
-        double label = block.labels()[row * block.labelsPerRow() + j];
+        double label = block.label(row, j);
         target[2 * j] += label;
         target[2 * j + 1] += label * label;
       }

@@ -91,7 +91,7 @@ record Members(int count, double share, long seed) implements Serializable {
     long key = HoldOut.of(share, seed).key();
     return IntStream.range(0, block.count())
         .filter(
-            row -> held == ((int) (RandomStreams.uniform(key, block.ids()[row]) / share) == member))
+            row -> held == ((int) (RandomStreams.uniform(key, block.id(row)) / share) == member))
         .toArray();
   }
 }

@@ -199,10 +199,12 @@ record NetworkEvaluator(TrainedNetwork model, Members members, boolean validatio
             : List.of(new Members.HeldOut(model, shard.training()));
     List<Members.HeldOut> samples = new ArrayList<>();
     for (Members.HeldOut part : parts) {
-      long[] ids = part.rows().ids();
+
       int[] places =
-          IntStream.range(0, ids.length)
-              .filter(row -> RandomStreams.uniform(key, ids[row]) < rows / (double) available)
+          IntStream.range(0, part.rows().count())
+              .filter(
+                  row ->
+                      RandomStreams.uniform(key, part.rows().id(row)) < rows / (double) available)
               .toArray();
       samples.add(new Members.HeldOut(part.model(), part.rows().select(places)));
     }

@@ -211,6 +211,14 @@ public final class Blocks<T> {
     return this;
   }
 
+  /**
+   * The cached values, of which each partition has one. One that has come from another executor or
+   * from disk, and fails a test, is computed again and cached where the task is.
+   */
+  public Blocks<T> recomputing(Step<T, Boolean> useless) {
+    return new Blocks<>(new RecomputedRdd<>(rdd, useless));
+  }
+
   /** Makes cached values forget, after their next job, how they were computed. */
   public void cutLineage() {
     rdd.localCheckpoint();

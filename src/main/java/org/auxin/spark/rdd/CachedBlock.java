@@ -5,7 +5,8 @@ import org.auxin.error.UserException;
 import org.auxin.rounds.Block;
 
 /** A partition's data in the cache, with the fingerprint it had when it was computed. */
-public record CachedBlock<D extends Block>(D block, long fingerprint) implements Serializable {
+public record CachedBlock<D extends Block>(D block, long fingerprint)
+    implements Serializable, JavaSerialized.Releasable {
   public static <D extends Block> CachedBlock<D> of(D block) {
     return new CachedBlock<>(block, block.fingerprint());
   }
@@ -19,5 +20,10 @@ public record CachedBlock<D extends Block>(D block, long fingerprint) implements
               + " cause this. Write the input to a file or checkpoint it, and train on that.");
     }
     return block;
+  }
+
+  @Override
+  public void release() {
+    block.release();
   }
 }

@@ -20,6 +20,7 @@ import org.auxin.error.UserException;
 import org.auxin.math.Row;
 import org.auxin.math.Rows;
 import org.auxin.rounds.RowBlock;
+import org.auxin.rounds.Spill;
 import org.auxin.spark.rdd.Blocks;
 import org.auxin.spark.rdd.Iterators;
 import org.auxin.spark.rdd.Scratch;
@@ -155,9 +156,20 @@ public final class RowBlocks {
       int partitions,
       RowPartitioner partitioner,
       Scratch scratch) {
+    return deal(pieces, width, partitions, partitioner, null, scratch);
+  }
+
+  /** The same, with a place for the rows of a partition that has too many for the heap. */
+  public static JavaRDD<RowBlock> deal(
+      JavaRDD<RowBlock> pieces,
+      int width,
+      int partitions,
+      RowPartitioner partitioner,
+      @Nullable Spill spill,
+      Scratch scratch) {
     return Blocks.of(pieces)
         .send(piece -> split(piece, partitions, partitioner), partitions, scratch)
-        .perPartition((partition, shares) -> joined(shares, width))
+        .perPartition((partition, shares) -> joined(shares, width, spill))
         .values();
   }
 
@@ -219,8 +231,12 @@ public final class RowBlocks {
 
   /** One block of all the rows of some pieces, in order of id. */
   public static RowBlock joined(Iterator<RowBlock> pieces, int width) {
-    SortedRows sorted = new SortedRows();
+    return joined(pieces, width, null);
+  }
+
+  static RowBlock joined(Iterator<RowBlock> pieces, int width, @Nullable Spill spill) {
+    SortedRows sorted = new SortedRows(width, spill);
     pieces.forEachRemaining(sorted::add);
-    return sorted.drain(width);
+    return sorted.drain();
   }
 }

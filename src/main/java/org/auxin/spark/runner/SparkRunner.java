@@ -38,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class SparkRunner<D extends Block> implements Runner<D>, AutoCloseable {
   private static final int MAX_RECOVERIES = 4;
 
+  private final Blocks<CachedBlock<D>> cachedData;
   private final Blocks<CachedBlock<D>> data;
   private final Transport transport;
   private final ExecutorAffinity affinity;
@@ -76,16 +77,18 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
     this.level = level;
     this.progress = progress;
     affinity = new ExecutorAffinity(blocks.context(), blocks.getNumPartitions());
-    data = affinity.apply(Blocks.of(blocks)).map(CachedBlock::of).cache("training rows", level);
+    cachedData =
+        affinity.apply(Blocks.of(blocks)).map(CachedBlock::of).cache("training rows", level);
+    data = cachedData.recomputing(held -> held.block().isHollow());
     boolean cached = false;
     try {
       fingerprints =
-          data.map(CachedBlock::fingerprint).collect().stream().mapToLong(f -> f).toArray();
+          cachedData.map(CachedBlock::fingerprint).collect().stream().mapToLong(f -> f).toArray();
       journal = new Journal<>();
       cached = true;
     } finally {
       if (!cached) {
-        data.release();
+        cachedData.release();
       }
     }
     List<PartitionState> empty =
@@ -299,7 +302,7 @@ public final class SparkRunner<D extends Block> implements Runner<D>, AutoClosea
   @Override
   public void close() {
     states.release();
-    data.release();
+    cachedData.release();
     journal.close();
   }
 

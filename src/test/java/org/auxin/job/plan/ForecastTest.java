@@ -36,7 +36,7 @@ class ForecastTest {
     int trialRows = 10 * BATCH;
     int rows = 60 * BATCH;
     IntFunction<Demand> plan =
-        new NetworkTrials.Schedule(strategy, BATCH, false, period, allReduces)
+        new NetworkTrials.Schedule(strategy, false, BATCH, false, false, period, allReduces)
             .demand(
                 rows,
                 trialRows,
