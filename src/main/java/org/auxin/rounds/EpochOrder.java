@@ -78,7 +78,8 @@ public final class EpochOrder {
         int right = result & mask;
         result =
             right << half
-                | (result >>> half ^ (int) (RandomStreams.mix(key + round, right) >>> 32) & mask);
+                | ((result >>> half)
+                    ^ ((int) (RandomStreams.mix(key + round, right) >>> 32) & mask));
       }
     } while (result >= size);
     return result;
