@@ -3,6 +3,7 @@ package org.auxin.spark.rdd;
 import com.esotericsoftware.kryo.DefaultSerializer;
 import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import java.io.Serializable;
+import org.apache.spark.TaskContext;
 
 /**
  * Wraps a value that Spark caches, shuffles or collects, so that Java serialisation carries it even
@@ -22,10 +23,13 @@ public final class JavaSerialized<T> implements Serializable, AutoCloseable {
     void release();
   }
 
-  /** Spark calls this when it drops the value from memory. */
+  /**
+   * Spark calls this when it drops the value from memory. A task that evicts it to make room may
+   * have a neighbour that still reads it, so then it is left to the garbage collector.
+   */
   @Override
   public void close() {
-    if (value instanceof Releasable held) {
+    if (TaskContext.get() == null && value instanceof Releasable held) {
       held.release();
     }
   }
