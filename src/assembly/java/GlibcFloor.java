@@ -4,6 +4,8 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -86,7 +88,12 @@ public final class GlibcFloor {
       // oldest.
       elf.putInt(need.at, elf.getInt(oldest.at)).putInt(need.at + 8, elf.getInt(oldest.at + 8));
     }
+    // The loader's cache is shared, and rewrites a library whose date differs, even under a JVM
+    // that
+    // is loading it. So every build gives a library the same date, which is not the original's.
+    Instant original = Files.getLastModifiedTime(file).toInstant();
     Files.write(file, elf.array());
+    Files.setLastModifiedTime(file, FileTime.from(original.plusSeconds(60)));
   }
 
   private List<Need> needs() {
