@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.FilterOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,6 +18,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.auxin.TestSpark;
@@ -49,13 +52,17 @@ class IndexFaultsTest {
     }
 
     @Override
-    public boolean rename(org.apache.hadoop.fs.Path from, org.apache.hadoop.fs.Path to)
-        throws IOException {
-      boolean renamed = super.rename(from, to);
-      if (to.getName().startsWith("manifest-")) {
-        letTheOtherJobRun();
-      }
-      return renamed;
+    protected OutputStream createOutputStreamWithMode(
+        org.apache.hadoop.fs.Path file, boolean append, FsPermission mode) throws IOException {
+      return new FilterOutputStream(super.createOutputStreamWithMode(file, append, mode)) {
+        @Override
+        public void close() throws IOException {
+          super.close();
+          if (file.getName().startsWith("manifest-")) {
+            letTheOtherJobRun();
+          }
+        }
+      };
     }
   }
 

@@ -115,7 +115,7 @@ public final class Output {
 
   /** Writes a file. */
   public void write(Content content) throws IOException {
-    if (!storage.renamesByCopying(path)) {
+    if (!storage.uploadsWhole(path)) {
       writeAndRename(content);
       return;
     }
@@ -220,7 +220,9 @@ public final class Output {
       }
       checkOurs(entries);
       Path marker = new Path(path, MARKER);
-      if (storage.exists(marker) && Arrays.equals(storage.read(marker), UNFINISHED)) {
+      if (storage.renamesByCopying(path)
+          && storage.exists(marker)
+          && Arrays.equals(storage.read(marker), UNFINISHED)) {
         return;
       }
     }

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.util.List;
 import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.CommonPathCapabilities;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
@@ -25,6 +26,9 @@ public record Storage(Configuration hadoop) {
 
   private static final Set<String> RENAMING =
       Set.of("file", "hdfs", "viewfs", "webhdfs", "swebhdfs", "maprfs", "ofs", "o3fs");
+
+  private static final Set<String> UPLOADING =
+      Set.of("s3", "s3a", "s3n", "gs", "oss", "obs", "cos", "cosn");
 
   /** The storage as a session is set up to reach it. */
   public Storage(SparkSession spark) {
@@ -74,6 +78,12 @@ public record Storage(Configuration hadoop) {
    */
   public boolean renamesByCopying(Path path) throws IOException {
     return !RENAMING.contains(of(path).getUri().getScheme());
+  }
+
+  /** Whether a file at this path is known to appear only once its upload has ended. */
+  public boolean uploadsWhole(Path path) throws IOException {
+    return UPLOADING.contains(of(path).getUri().getScheme())
+        || of(path).hasPathCapability(path, CommonPathCapabilities.ABORTABLE_STREAM);
   }
 
   public byte[] read(Path file) throws IOException {
