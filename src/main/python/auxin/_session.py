@@ -15,6 +15,7 @@ from auxin._platform import check_spark_home
 EXTENSIONS = "org.auxin.sql.AuxinExtensions"
 """The entry for ``spark.sql.extensions``."""
 
+_FATAL_KEY = "spark.executor.killOnFatalError.depth"
 _EXTENSIONS_KEY = "spark.sql.extensions"
 
 
@@ -76,6 +77,9 @@ def _for_a_new_session(settings: Mapping[str, str]) -> dict[str, str]:
             own = _read(HOME / "conf" / "spark-defaults.conf")
             chosen = {key: value for key, value in own.items() if key not in submitted}
     chosen.update(settings)
+    if (given | chosen).get("spark.master", "local").split("[")[0] == "local":
+        # A task that runs out of memory would otherwise end the JVM, and with it the session.
+        chosen[_FATAL_KEY] = (given | chosen).get(_FATAL_KEY, "0")
     named = [given.get(_EXTENSIONS_KEY, ""), settings.get(_EXTENSIONS_KEY, ""), EXTENSIONS]
     chosen[_EXTENSIONS_KEY] = _joined(named)
     # A site's spark-env.sh may overwrite the variable by which the import offered the jar.

@@ -129,7 +129,9 @@ public final class Main {
     }
     failure.printStackTrace(err);
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      if (cause instanceof OutOfMemoryError) {
+      // A barrier stage keeps only the text of its tasks' failures.
+      if (cause instanceof OutOfMemoryError
+          || String.valueOf(cause.getMessage()).contains(OutOfMemoryError.class.getName())) {
         err.println(
             "auxin: Out of memory. Raise --driver-memory or --executor-memory (before the command),"
                 + " or use more --partitions.");

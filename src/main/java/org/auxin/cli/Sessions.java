@@ -25,6 +25,8 @@ final class Sessions {
       conf.setIfMissing("spark.ui.enabled", "false")
           .setIfMissing("spark.driver.host", "127.0.0.1")
           .setIfMissing("spark.driver.bindAddress", "127.0.0.1");
+      // A task that runs out of memory would otherwise end this JVM before it can say so.
+      conf.setIfMissing("spark.executor.killOnFatalError.depth", "0");
     }
     SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
     stop = spark::stop;
