@@ -3,6 +3,7 @@ package org.auxin.job.plan;
 import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.auxin.report.TextTable;
 import org.auxin.rounds.Demand;
 import org.auxin.rounds.SpeedUp;
@@ -46,6 +47,14 @@ record DemandForecast(
         "Predicted best: %s, %.1f times as fast as one.%n",
         Wording.count(best, "worker"),
         seconds(1) / seconds(best));
+    int enough =
+        IntStream.rangeClosed(1, best)
+            .filter(count -> seconds(count) <= 1.1 * seconds(best))
+            .findFirst()
+            .orElse(best);
+    if (enough <= best / 2) {
+      out.println(Wording.count(enough, "worker") + " would take at most a tenth longer.");
+    }
     out.printf(
         Locale.ROOT,
         "Measured here: %.2f ms a hop, %.1f ms a megabyte, and %.2f ms a task.%n",
