@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
-import org.auxin.spark.AuxinRegistrator;
+import org.auxin.spark.rdd.AuxinRegistrator;
 
 /**
  * The sessions that tests share. A JVM can hold one at a time, so asking for another kind stops the

@@ -66,7 +66,7 @@ public final class Failures {
                         match ->
                             UserException.of(
                                 "Kryo requires registration, and does not know %s. Add %s to spark.kryo.registrator; if it is there already, add the class to spark.kryo.classesToRegister.",
-                                match.group(1), AuxinRegistrator.class.getName())))
+                                match.group(1), "org.auxin.spark.rdd.AuxinRegistrator")))
         .or(() -> FullDisk.ofScratch(failure));
   }
 

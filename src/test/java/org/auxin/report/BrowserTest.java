@@ -132,7 +132,9 @@ class BrowserTest {
         "--rounds",
         1);
     assertThat(titlesOf("regression")).contains("Predicted against true");
-    assertThat(texts(".dots circle", "tagName")).hasSize(400);
+    assertThat(texts(".dots circle", "tagName"))
+        .as("each row there and among the residuals")
+        .hasSize(2 * 400);
   }
 
   @Test

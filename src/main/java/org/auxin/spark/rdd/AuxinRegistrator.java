@@ -1,4 +1,4 @@
-package org.auxin.spark;
+package org.auxin.spark.rdd;
 
 import com.esotericsoftware.kryo.Kryo;
 import java.util.stream.Stream;
@@ -11,7 +11,6 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.util.io.ChunkedByteBuffer;
-import org.auxin.spark.rdd.JavaSerialized;
 
 /**
  * For {@code spark.kryo.registrator}, where {@code spark.kryo.registrationRequired} is on. Users'
