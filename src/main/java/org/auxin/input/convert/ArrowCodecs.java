@@ -22,7 +22,7 @@ final class ArrowCodecs implements CompressionCodec.Factory {
         : new Unpacker(type);
   }
 
-  @Override
+  @SuppressWarnings("MissingOverride") // The Arrow of Spark 3.5 does not ask for this method.
   public CompressionCodec createCodec(CompressionUtil.CodecType type, int level) {
     return createCodec(type);
   }
