@@ -86,7 +86,11 @@ class FewExchangesAcceptanceTest {
   private double measure(PublicTable table, String rule) throws IOException {
     double measure =
         table.trainAndTest(Files.createDirectory(folder.resolve(rule)), 0, "--rule", rule);
-    System.out.println(table + ", " + rule + ": " + table.measure() + " " + measure);
+    JsonObject metrics =
+        Json.object(Files.readString(folder.resolve(rule + "/model/metrics.json")));
+    System.out.printf(
+        "%s, %s: %s %s, in %s bytes%n",
+        table, rule, table.measure(), measure, metrics.get("bytesSent"));
     return measure;
   }
 }

@@ -12,7 +12,6 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.sql.Dataset;
@@ -24,6 +23,7 @@ import org.apache.spark.sql.types.StructType;
 import org.auxin.TestSpark;
 import org.auxin.search.BruteForce;
 import org.auxin.search.Metric;
+import org.auxin.spark.rdd.Shared;
 import org.auxin.spark.search.SearchSizes;
 
 /** Vectors as DataFrames, and search results as maps. */
@@ -32,13 +32,12 @@ public final class Frames {
 
   /** Columns {@code id}, from 0, and {@code features}. */
   public static Dataset<Row> of(SparkSession spark, float[][] rows, int partitions) {
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
-    Broadcast<float[][]> shared = context.broadcast(rows);
+    Shared<float[][]> shared = Shared.of(spark.sparkContext(), rows);
     return spark.createDataFrame(
         spark
             .range(0, rows.length, 1, partitions)
             .javaRDD()
-            .map(id -> RowFactory.create(id, shared.value()[id.intValue()])),
+            .map(id -> RowFactory.create(id, shared.get()[id.intValue()])),
         new StructType()
             .add("id", DataTypes.LongType)
             .add("features", DataTypes.createArrayType(DataTypes.FloatType, false)));

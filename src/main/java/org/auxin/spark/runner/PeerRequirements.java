@@ -47,6 +47,13 @@ public final class PeerRequirements {
                 slots));
   }
 
+  /** An executor may have been lost just now, so its replacement gets the time to start. */
+  static void awaitLateExecutors(SparkContext context, int partitions) {
+    if (obstacle(context.getConf()).isEmpty()) {
+      slots(context, partitions, System.currentTimeMillis() + START_UP_MILLIS);
+    }
+  }
+
   /** An application's first use of peers tries their links. */
   private static Optional<String> unreachable(SparkContext context, int partitions) {
     if (context.isLocal() || partitions == 1 || LINKED.contains(context)) {

@@ -52,8 +52,9 @@ public final class PeerTransport implements Transport {
   private final StageTransport stages = new StageTransport();
   private @Nullable TlsIdentity tls;
 
-  /** For a user who has asked for peers: refuses at once if they cannot run. */
+  /** For a user who has asked for peers: refuses before the work if they cannot run. */
   public static PeerTransport required(SparkContext context, int partitions) {
+    PeerRequirements.awaitLateExecutors(context, partitions);
     Optional<String> obstacle = PeerRequirements.obstacle(context, partitions);
     if (obstacle.isPresent()) {
       throw UserException.of(
